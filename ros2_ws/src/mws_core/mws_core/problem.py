@@ -1,0 +1,38 @@
+"""What a solver is asked: jobs for robots on a site, perhaps in mid-work."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from mws_core.jobs import Job, StepKey
+from mws_core.robots import Robot
+from mws_core.site import Site
+
+
+@dataclass(frozen=True)
+class RobotState:
+    """A robot at time 0 of a plan.
+
+    Its base is free at `location` from `base_free` on: that covers both the rest of a lane and the rest of a fetch
+    or delivery. `on_board` holds each job it has claimed, with the time at which each step already started ends
+    (0 for a finished one). Such a job stays on this robot and takes up capacity from time 0; its started steps
+    do not appear in a plan, though their ends count in the objective.
+    """
+
+    location: str
+    base_free: float = 0
+    machine_free: Mapping[str, float] = field(default_factory=dict)
+    on_board: Mapping[str, Mapping[StepKey, float]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A planning problem. Releases and deadlines count from its time 0."""
+
+    site: Site
+    robots: tuple[Robot, ...]
+    jobs: tuple[Job, ...]
+    states: Mapping[str, RobotState] = field(default_factory=dict)
+
+    def state(self, robot: Robot) -> RobotState:
+        """Where `robot` starts from: idle at its `start`, unless `states` has it."""
+        return self.states.get(robot.name) or RobotState(robot.start)

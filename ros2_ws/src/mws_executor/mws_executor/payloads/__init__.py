@@ -1,0 +1,1 @@
+"""What does the steps of a job: machines, and the hand-over of fetches and deliveries."""
