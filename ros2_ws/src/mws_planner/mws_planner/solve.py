@@ -1,0 +1,50 @@
+"""The one door to every solver."""
+
+import dataclasses
+import importlib
+from collections.abc import Callable
+
+from mws_core import InputError, Plan, Problem, Scenario
+from mws_core.errors import suggestion
+from mws_planner.options import Options, Progress
+
+SOLVERS = ("auto", "exact", "local", "complete", "forward")
+"""Each names a module of `mws_planner.solvers` with a `solve(problem, options) -> Plan`, imported on first use."""
+
+
+def solve(
+    problem: Problem | Scenario,
+    solver: str = "auto",
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    initial: Plan | None = None,
+    workers: int | None = None,
+    stop: Callable[[], bool] | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    restarts: int | None = None,
+    repeats: int | None = None,
+) -> Plan:
+    """Return the best plan that `solver` finds. Raises InputError for bad options or jobs that cannot be done.
+
+    Args:
+        problem: What to plan.
+        solver: One of `SOLVERS`.
+        time_limit: Seconds. With neither this nor `iterations`, `auto` takes a second at most.
+        iterations: Search steps per worker. With no time limit, a seed then gives the same plan every time.
+            0 searches nothing: it keeps what is valid of `initial`, inserts the rest, and sets the times.
+        seed: For the random choices.
+        initial: An earlier plan to start from. Only its assignment and orders count, and it may be out of date.
+        workers: Threads to search with; by default one for each core.
+        stop: Asked every few milliseconds; once it says True, the best plan so far is returned.
+        progress: Told of the best plan so far, on the calling thread.
+        restarts: For `local`, its N_restart.
+        repeats: For `local`, its N_repeat.
+    """
+    if solver not in SOLVERS:
+        raise InputError(f'there is no solver "{solver}"{suggestion(solver, SOLVERS)}', "solver")
+    run = importlib.import_module(f"mws_planner.solvers.{solver}").solve
+    options = Options(time_limit, iterations, seed, initial, workers, stop, progress, restarts, repeats)
+    plan: Plan = run(problem.problem() if isinstance(problem, Scenario) else problem, options)
+    return dataclasses.replace(plan, solver=solver, solve_time=options.elapsed())

@@ -1,0 +1,1 @@
+"""The solvers that `solve` reaches, a module each."""
