@@ -2,6 +2,8 @@
 
 from mws_core.errors import InputError
 from mws_core.jobs import Deliver, Fetch, Job, Process, Product, StepKey
+from mws_core.order_files import load_orders
+from mws_core.orders import Order
 from mws_core.plan import Action, Plan
 from mws_core.problem import Problem, RobotState
 from mws_core.robots import Robot
@@ -16,6 +18,7 @@ __all__ = [
     "Job",
     "Lane",
     "Location",
+    "Order",
     "Plan",
     "Problem",
     "Process",
@@ -25,5 +28,6 @@ __all__ = [
     "Scenario",
     "Site",
     "StepKey",
+    "load_orders",
     "load_scenario",
 ]

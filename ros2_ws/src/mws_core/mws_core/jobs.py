@@ -130,9 +130,13 @@ class Product(Model):
     process: tuple[Process, ...] = ()
     deliver: tuple[ProductDeliver, ...] = Field(min_length=1)
 
-    def order(self, job_id: str, place: str) -> Job:
-        """Return the job that brings this product to `place`."""
-        fields = self.model_dump(exclude={"description", "needs_document"})
+    def order(
+        self, job_id: str, place: str, release: float = 0, deadline: float | None = None, priority: float | None = None
+    ) -> Job:
+        """Return the job that brings this product to `place`. The product's own deadline counts from `release`."""
+        if deadline is None and self.deadline is not None:
+            deadline = min(release + self.deadline, 1e9)
+        fields = self.model_dump(include={"fetch", "process", "deliver"})
         for step in (*fields["fetch"], *fields["deliver"]):
             step["location"] = step["location"] or place
-        return Job(id=job_id, **fields)
+        return Job(id=job_id, release=release, deadline=deadline, priority=priority or self.priority, **fields)

@@ -1,0 +1,171 @@
+"""Whether a temporal plan keeps every rule of its problem."""
+
+import itertools
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+
+from mws_core.jobs import Job, Process, StepKey
+from mws_core.plan import Action, Plan
+from mws_core.problem import Problem
+from mws_core.robots import Robot
+from mws_core.scenario import Scenario
+
+
+def violations(problem: Problem | Scenario, plan: Plan, tolerance: float = 2e-3) -> list[str]:
+    """Return a sentence for each rule that `plan` breaks, so none for a valid plan. `tolerance` is in seconds."""
+    rules = _Rules(problem.problem() if isinstance(problem, Scenario) else problem, plan, tolerance)
+    # The other rules look names up and compare times, so they mean nothing until these hold.
+    return list(rules.names_and_numbers()) or list(rules.schedule())
+
+
+def _label(action: Action) -> str:
+    what = f"move to {action.location}" if action.type == "move" else f"{action.type} {action.index} of {action.job}"
+    return f"{action.robot}'s {what} at {action.start:g} s"
+
+
+class _Rules:
+    def __init__(self, problem: Problem, plan: Plan, tolerance: float) -> None:
+        self.problem, self.plan, self.tolerance = problem, plan, tolerance
+        self.robots = {robot.name: robot for robot in problem.robots}
+        self.jobs = {job.id: job for job in problem.jobs}
+        self.by_robot: dict[str, list[Action]] = defaultdict(list)
+        self.by_job: dict[str, list[Action]] = defaultdict(list)
+        for action in plan.actions:
+            self.by_robot[action.robot].append(action)
+            if action.type != "move":
+                self.by_job[action.job].append(action)
+        self.holder: dict[str, str] = {}
+        self.started: dict[str, Mapping[StepKey, float]] = {}
+        for robot in problem.robots:
+            for job_id, ends in problem.state(robot).on_board.items():
+                if job_id in self.jobs:
+                    self.holder[job_id], self.started[job_id] = robot.name, ends
+
+    def names_and_numbers(self) -> Iterator[str]:
+        for action in self.plan.actions:
+            if action.robot not in self.robots:
+                yield f"{_label(action)}: there is no such robot"
+            if action.type != "move" and action.job not in self.jobs:
+                yield f"{_label(action)}: there is no such job"
+            elif action.type != "move" and action.step not in self.jobs[action.job].steps:
+                yield f"{_label(action)}: the job has no such step"
+            if action.type != "process" and action.location not in self.problem.site.locations:
+                yield f'{_label(action)}: there is no place "{action.location}"'
+            if not (math.isfinite(action.end) and action.start >= -self.tolerance and action.duration >= 0):
+                yield f"{_label(action)}: its start and its duration ({action.duration:g} s) must be finite, from 0 up"
+
+    def schedule(self) -> Iterator[str]:
+        for job in self.problem.jobs:
+            yield from self._one_robot_does_each_step_once(job)
+            yield from self._steps_match(job)
+            yield from self._steps_wait(job)
+        for robot in self.problem.robots:
+            actions = self.by_robot[robot.name]
+            for earlier, later in itertools.pairwise(actions):
+                if later.start < earlier.start - self.tolerance:
+                    yield f"{_label(later)} is listed after {_label(earlier)}"
+            yield from self._resources(robot, actions)
+            yield from self._travel(robot, [action for action in actions if action.type != "process"])
+            yield from self._capacity(robot, actions)
+        yield from self._totals()
+
+    def _one_robot_does_each_step_once(self, job: Job) -> Iterator[str]:
+        planned = [action.step for action in self.by_job[job.id]]
+        for key in job.steps:
+            count, name = planned.count(key), f"{key[0]} {key[1]} of {job.id}"
+            if key in self.started.get(job.id, {}):
+                if count:
+                    yield f"{name} has already started, and is planned again"
+            elif count != 1:
+                yield f"{name} is planned {count} times" if count else f"{name} is not planned"
+        robots = {action.robot for action in self.by_job[job.id]}
+        if job.id in self.holder and robots - {self.holder[job.id]}:
+            yield f"{job.id} is on board {self.holder[job.id]}, and is planned for {' and '.join(sorted(robots))}"
+        elif len(robots) > 1:
+            yield f"{job.id} is split over {' and '.join(sorted(robots))}"
+
+    def _steps_match(self, job: Job) -> Iterator[str]:
+        for action in self.by_job[job.id]:
+            step = job.steps[action.step]
+            if abs(action.duration - step.duration) > self.tolerance:
+                yield f"{_label(action)} lasts {action.duration:g} s, not {step.duration:g} s"
+            if not isinstance(step, Process):
+                if action.location != step.location:
+                    yield f"{_label(action)} is at {action.location}, not {step.location}"
+            elif action.machine != step.machine:
+                yield f"{_label(action)} runs on {action.machine}, not {step.machine}"
+            elif step.machine not in self.robots[action.robot].machines:
+                yield f"{_label(action)}: the robot has no {step.machine}"
+
+    def _steps_wait(self, job: Job) -> Iterator[str]:
+        actions = self.by_job[job.id]
+        listed = set(self.started.get(job.id, {}))
+        ends = {action.step: action.end for action in actions} | dict(self.started.get(job.id, {}))
+        for action in actions:
+            if action.start < job.release - self.tolerance:
+                yield f"{_label(action)} starts before the job's release at {job.release:g} s"
+            for key in job.prerequisites[action.step]:
+                if key in ends and action.start < ends[key] - self.tolerance:
+                    yield f"{_label(action)} starts before {key[0]} {key[1]} ends at {ends[key]:g} s"
+                elif key in ends and key not in listed:
+                    yield f"{_label(action)} is listed before {key[0]} {key[1]}, which it needs"
+            listed.add(action.step)
+
+    def _resources(self, robot: Robot, actions: Sequence[Action]) -> Iterator[str]:
+        """The base and each machine do one thing at a time. The base's key is None."""
+        state = self.problem.state(robot)
+        free: dict[str | None, float] = defaultdict(float, {None: state.base_free})
+        for machine, end in state.machine_free.items():
+            free[machine] = end
+        for job_id in state.on_board.keys() & self.jobs.keys():
+            for key, end in state.on_board[job_id].items():
+                step = self.jobs[job_id].steps.get(key)
+                resource = step.machine if isinstance(step, Process) else None
+                free[resource] = max(free[resource], end)
+        for action in actions:
+            resource = action.machine if action.type == "process" else None
+            if action.start < free[resource] - self.tolerance:
+                yield f"{_label(action)} starts while the {resource or 'base'} is busy until {free[resource]:g} s"
+            free[resource] = max(free[resource], action.end)
+
+    def _travel(self, robot: Robot, base: Sequence[Action]) -> Iterator[str]:
+        here, site = self.problem.state(robot).location, self.problem.site
+        for action in base:
+            needed = 0 if here == action.location else site.travel(here, action.location)
+            if math.isinf(needed):
+                yield f"{_label(action)}: no way leads from {here} to {action.location}"
+            elif action.type == "move" and action.duration < needed - self.tolerance:
+                yield f"{_label(action)} lasts {action.duration:g} s, but the way from {here} takes {needed:g} s"
+            elif action.type != "move" and needed > self.tolerance:
+                yield f"{_label(action)} is at {action.location}, but the robot is at {here}"
+            here = action.location
+        if robot.end is not None and site.travel(here, robot.end) > self.tolerance:
+            yield f"{robot.name} ends at {here}, not {robot.end}"
+
+    def _capacity(self, robot: Robot, actions: Sequence[Action]) -> Iterator[str]:
+        if robot.capacity is None:
+            return
+        held = [job_id for job_id, holder in self.holder.items() if holder == robot.name]
+        spans = {job_id: (-math.inf, max(self.started[job_id].values(), default=0)) for job_id in held}
+        for action in actions:
+            if action.type != "move":
+                first, last = spans.get(action.job, (action.start, action.end))
+                spans[action.job] = min(first, action.start), max(last, action.end)
+        # Only taking a job can break the rule: a robot may begin with more on board than its capacity.
+        aboard: list[float] = []
+        for job_id, (first, last) in sorted(spans.items(), key=lambda item: item[1]):
+            aboard = [end for end in (*aboard, last) if end > first + self.tolerance]
+            if len(aboard) > robot.capacity and job_id not in held:
+                yield f"{robot.name} has {len(aboard)} jobs on board at {first:g} s; its capacity is {robot.capacity}"
+
+    def _totals(self) -> Iterator[str]:
+        ends = [action.end for action in self.plan.actions]
+        last = max(ends + [end for steps in self.started.values() for end in steps.values()], default=0)
+        # The rest of a lane, or of a cancelled job's step, belongs to no job: a solver may count it or not.
+        states = [self.problem.state(robot) for robot in self.problem.robots]
+        busy = [end for state in states for end in (state.base_free, *state.machine_free.values()) if end > last]
+        if not any(abs(self.plan.makespan - end) <= self.tolerance for end in (last, *busy)):
+            yield f"the makespan is {last:g} s, not {self.plan.makespan:g} s"
+        elif not self.plan.lower_bound <= self.plan.makespan + self.tolerance:
+            yield f"the lower bound of {self.plan.lower_bound:g} s exceeds the makespan of {self.plan.makespan:g} s"
