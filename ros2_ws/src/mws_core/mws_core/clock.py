@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from dataclasses import dataclass
 
 Clock = Callable[[], float]
 """Seconds from an origin of its own. Readings of two clocks are never compared."""
@@ -11,3 +12,24 @@ def scaled_clock(time_scale: float = 1) -> Clock:
     """A monotonic clock that starts at 0 and runs `time_scale` times as fast as real time."""
     origin = time.monotonic()
     return lambda: (time.monotonic() - origin) * time_scale
+
+
+@dataclass(frozen=True)
+class Pace:
+    """The periods and time-outs of the protocol. They suit a network, so they stay real seconds at any time scale."""
+
+    time_scale: float = 1
+    lost_after: float = 10
+    """Real seconds of silence after which a robot counts as lost."""
+
+    def real(self, seconds: float) -> float:
+        """So many real seconds, on a clock of this time scale."""
+        return seconds * self.time_scale
+
+    @property
+    def heartbeat(self) -> float:
+        return self.real(1)
+
+    @property
+    def silence(self) -> float:
+        return self.real(self.lost_after)

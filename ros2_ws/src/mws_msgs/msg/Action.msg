@@ -1,0 +1,15 @@
+# A durative action of a temporal plan.
+
+string FETCH=fetch
+string PROCESS=process
+string DELIVER=deliver
+string MOVE=move
+
+string robot
+string type
+string job        # empty for a move
+uint32 index      # the step's position in its list
+string location   # where it happens, or where a move goes; empty for a process
+string machine    # only for a process
+float64 start     # seconds from the plan's origin; negative if it had begun by then
+float64 duration

@@ -1,0 +1,4 @@
+# The lanes between two places, both ways.
+
+string source
+string target

@@ -1,0 +1,13 @@
+# /mws/controls: what operators have set, and the fleet clock. Published on each change and once a second.
+# The fleet clock is the queue's. It counts seconds, simulated ones where time_scale is not 1,
+# from the first plan of a database. No node compares it with a clock of its own.
+
+string session   # differs with each start of the queue node
+uint64 revision  # grows within a session
+string fleet_id  # the identity of the job database
+float64 now
+float64 time_scale
+bool clock_running
+bool stopped     # every base and machine is halted
+string[] paused  # robots that stand still and start no step
+ClosedLane[] closed_lanes

@@ -1,0 +1,6 @@
+# A job that a robot has claimed.
+
+string id
+uint32 attempt
+bool finished       # over, though the queue may not have heard yet
+StepStatus[] steps  # those started so far

@@ -1,0 +1,7 @@
+# A robot's whole account of a job it holds, so that any one report is enough.
+
+string id
+string claim    # from ClaimJob
+StepId[] steps_done
+string outcome  # empty, delivered, cancelled or failed
+string reason

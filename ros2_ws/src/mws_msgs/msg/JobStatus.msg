@@ -1,0 +1,22 @@
+# What the queue knows of a job. Times are on the fleet clock (see FleetControls) unless named otherwise.
+
+string QUEUED=queued
+string ACTIVE=active
+string DELIVERED=delivered
+string CANCELLED=cancelled
+string FAILED=failed
+
+Job job
+string state
+string robot           # the robot that claimed it; empty while queued
+string reason          # why it failed, or what a cancellation left on board
+bool cancelling        # cancelled, but its robot has not yet said that it stopped
+StepId[] steps_done
+string product
+string owner
+float64 submitted_at   # the job's release and deadline count from here
+float64 finished_at    # 0 until then
+float64 submitted_utc  # Unix time, for display only
+uint32 attempt         # 1, and one more each time an operator takes it back
+string journal         # the identity of the robot journal that holds the claim
+uint64 revision        # grows with each change of this job

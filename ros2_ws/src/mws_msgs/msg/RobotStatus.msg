@@ -1,0 +1,33 @@
+# /<robot>/status: published on each change, and at least once a second. It holds spans of time, never clock readings.
+
+string IDLE=idle
+string WORKING=working
+string PAUSED=paused
+string STOPPED=stopped
+# Navigation failed too often; see Rescue.
+string STUCK=stuck
+# Its executor shut down, or is silent. Only the planner can tell the latter, in FleetStatus.
+string LOST=lost
+
+string name
+string state
+string detail          # why it is stuck or waits
+string journal         # the identity of its journal
+uint64 sequence        # grows within a journal
+
+string[] machines
+uint32 capacity        # 0: no limit
+string end             # where plans must leave it; may be empty
+
+float64 x              # metres in the site's frame
+float64 y
+float64 yaw
+string place           # where it stands or, between places, the next one on its lane
+bool between
+float64 time_to_place
+bool moving
+string goal            # where it is driving to
+
+HeldJob[] jobs
+uint64 plan_id         # the plan it follows
+string plan_source

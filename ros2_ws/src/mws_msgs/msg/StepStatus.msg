@@ -1,0 +1,19 @@
+# A step that a robot has started.
+
+string RUNNING=running
+# It needs something from a person, which `detail` says.
+string WAITING=waiting
+string DONE=done
+# It was cut short and nobody knows its outcome; see DecideStep.
+string UNKNOWN=unknown
+
+string type
+uint32 index
+string state
+string item
+string location
+string machine
+float64 elapsed    # seconds
+float64 remaining  # seconds, estimated
+string detail
+bool confirmable   # ConfirmStep ends it

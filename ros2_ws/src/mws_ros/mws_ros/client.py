@@ -1,0 +1,157 @@
+"""A client for a running fleet, for programs that do not spin a node of their own."""
+
+import dataclasses
+import itertools
+import threading
+import time
+import uuid
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, Literal, TypeVar
+
+import rclpy
+from mws_msgs import srv
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.signals import SignalHandlerOptions
+
+from mws_core import Order
+from mws_core.protocol import JobFilter, JobPage, JobStatus, NotFoundError, Submission, UnavailableError, is_namespace
+from mws_ros.answers import SERVICE_QOS, checked
+from mws_ros.convert import from_msg, to_msg
+from mws_ros.job_messages import submission_to_msg
+from mws_ros.topics import JOBS, JobQueueReader, Topic
+
+T = TypeVar("T")
+
+_RESEND_AFTER = 2.0
+
+
+class FleetClient:
+    """Calls block, and are safe from any thread.
+
+    A refusal raises InputError, or its kinds NotFoundError and ConflictError. No answer within `timeout` seconds
+    raises UnavailableError.
+    """
+
+    def __init__(self, name: str = "", timeout: float = 10) -> None:
+        self.timeout = timeout
+        self._context = rclpy.Context()
+        rclpy.init(args=[], context=self._context, signal_handler_options=SignalHandlerOptions.NO)
+        name = name or f"mws_client_{uuid.uuid4().hex[:8]}"
+        self.node = rclpy.create_node(name, context=self._context, start_parameter_services=False, enable_rosout=False)
+        self._clients: dict[str, Any] = {}
+        self._lock = threading.Lock()
+        self._closing = False
+        self._executor = SingleThreadedExecutor(context=self._context)
+        self._executor.add_node(self.node)
+        self._thread = threading.Thread(target=self._spin, name="fleet client", daemon=True)
+        self._thread.start()
+
+    def __enter__(self) -> "FleetClient":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        if not self._closing:
+            self._closing = True
+            self._executor.wake()
+            self._thread.join()
+            self._executor.shutdown()
+            self.node.destroy_node()
+            self._context.try_shutdown()
+
+    def subscribe(self, topic: Topic[T], callback: Callable[[T], None]) -> None:
+        """Call `callback`, on the client's own thread, with each message of one of `mws_ros.topics`."""
+        read: Any = JobQueueReader() if topic.name == JOBS.name else None
+        with self._lock:
+            topic.subscribe(self.node, callback, read)
+
+    def submit(self, orders: Sequence[Order], owner: str = "", request_id: str = "") -> list[str]:
+        """Submit all of the orders or none, and return their job ids. Repeating a `request_id` orders nothing more."""
+        request_id = request_id or uuid.uuid4().hex
+        messages = [submission_to_msg(Submission(o, owner, f"{request_id}/{i}")) for i, o in enumerate(orders)]
+        return list(self._call(srv.SubmitJobs, "/mws/submit_jobs", orders=messages).job_ids)
+
+    def cancel(self, job_id: str) -> str:
+        return self._ask(srv.CancelJob, "/mws/cancel_job", job_id=job_id)
+
+    def list_jobs(self, wanted: JobFilter = JobFilter()) -> JobPage:  # noqa: B008 (frozen)
+        return from_msg(self.call(srv.ListJobs, "/mws/list_jobs", to_msg(wanted, srv.ListJobs.Request)), JobPage)
+
+    def all_jobs(self, wanted: JobFilter = JobFilter()) -> Iterator[JobStatus]:  # noqa: B008 (frozen)
+        """Every page of `list_jobs`."""
+        while (page := self.list_jobs(wanted)).jobs:
+            yield from page.jobs
+            wanted = dataclasses.replace(wanted, offset=wanted.offset + len(page.jobs))
+            if wanted.offset >= page.total:
+                return
+
+    def set_stopped(self, stopped: bool) -> str:
+        return self._ask(srv.SetStopped, "/mws/set_stopped", stopped=stopped)
+
+    def set_paused(self, robot: str, paused: bool) -> str:
+        return self._ask(srv.SetPaused, "/mws/set_paused", robot=robot, paused=paused)
+
+    def set_lane(self, source: str, target: str, closed: bool) -> str:
+        return self._ask(srv.SetLane, "/mws/set_lane", source=source, target=target, closed=closed)
+
+    def take_back(self, robot: str, fail: bool = False) -> str:
+        return self._ask(srv.TakeBack, "/mws/take_back", False, robot=robot, fail=fail)
+
+    def rescue(self, robot: str, place: str) -> str:
+        return self._ask(srv.Rescue, _service_of(robot, "rescue"), False, place=place)
+
+    def decide(self, robot: str, job_id: str, decision: Literal["retry", "done", "fail"]) -> str:
+        return self._ask(srv.DecideStep, _service_of(robot, "decide_step"), False, job_id=job_id, decision=decision)
+
+    def confirm(self, robot: str, job_id: str = "") -> str:
+        return self._ask(srv.ConfirmStep, _service_of(robot, "confirm_step"), False, job_id=job_id)
+
+    def simulate_obstacle(self, robot: str) -> str:
+        """Block a simulated base until it is rescued."""
+        return self._ask(srv.SimulateObstacle, _service_of(robot, "simulate_obstacle"))
+
+    def call(self, service_type: Any, name: str, request: Any, repeatable: bool = True) -> Any:
+        """Return the accepted response of any mws service.
+
+        DDS may lose the first answer to a client it has only just met, so a `repeatable` request is sent again.
+        """
+        with self._lock:
+            if name not in self._clients:
+                self._clients[name] = self.node.create_client(service_type, name, qos_profile=SERVICE_QOS)
+            client = self._clients[name]
+        deadline = time.monotonic() + self.timeout
+        while not client.service_is_ready():
+            if time.monotonic() > deadline:
+                raise UnavailableError(f"nothing offers {name} in ROS domain {self._context.get_domain_id()}")
+            time.sleep(0.02)
+        answered, futures = threading.Event(), []
+        try:
+            for tries in itertools.count(1):
+                futures.append(client.call_async(request))
+                futures[-1].add_done_callback(lambda _: answered.set())
+                left = deadline - time.monotonic()
+                if answered.wait(min(left, _RESEND_AFTER * tries) if repeatable else left):
+                    return checked(next(future for future in futures if future.done()).result())
+                if time.monotonic() >= deadline:
+                    raise UnavailableError(f"{name} did not answer in {self.timeout:g} s; it may or may not have acted")
+        finally:
+            for future in futures:
+                client.remove_pending_request(future)
+
+    def _call(self, service_type: Any, name: str, repeatable: bool = True, /, **fields: Any) -> Any:
+        return self.call(service_type, name, service_type.Request(**fields), repeatable)
+
+    def _ask(self, service_type: Any, name: str, repeatable: bool = True, /, **fields: Any) -> str:
+        return str(self._call(service_type, name, repeatable, **fields).message)
+
+    def _spin(self) -> None:
+        while not self._closing:
+            self._executor.spin_once()
+
+
+def _service_of(robot: str, service: str) -> str:
+    if not is_namespace(robot):
+        raise NotFoundError(f'there is no robot "{robot}"', "robot")
+    return f"/{robot}/{service}"

@@ -1,0 +1,90 @@
+"""Jobs and orders as ROS messages, which have no optional fields."""
+
+import array
+from typing import Any
+
+from mws_msgs import msg
+from pydantic import ValidationError
+
+from mws_core import InputError, Job, Order
+from mws_core.errors import from_validation
+from mws_core.jobs import Step
+from mws_core.protocol import Submission
+
+_STEP_MESSAGES = {"fetch": msg.Fetch, "process": msg.Process, "deliver": msg.Deliver}
+
+
+def job_to_msg(job: Job) -> msg.Job:
+    steps = {kind: [_step_to_msg(step, cls) for step in getattr(job, kind)] for kind, cls in _STEP_MESSAGES.items()}
+    return _header_to_msg(job, job.document, **steps)
+
+
+def job_from_msg(message: msg.Job, job_id: str = "") -> Job:
+    """Raises InputError."""
+    fields = _header_from_msg(message) | {"id": message.id or job_id, "document": message.document or None}
+    fields |= {kind: [_step_from_msg(step) for step in getattr(message, kind)] for kind in _STEP_MESSAGES}
+    try:
+        return Job.model_validate(fields)
+    except ValidationError as error:
+        raise from_validation(error, f"job {message.id}".strip()) from None
+
+
+def submission_to_msg(submission: Submission) -> msg.Order:
+    order = submission.order
+    message = msg.Order(product=order.product or "", deliver_to=order.deliver_to or "", owner=submission.owner)
+    message.request_id, message.document = submission.request_id, array.array("B", order.document)
+    message.job = job_to_msg(order.job) if order.job else _header_to_msg(order, order.document_name)
+    message.job.document = message.job.document or order.document_name or ""
+    if message.job.id == Submission.UNNAMED:
+        message.job.id = ""
+    return message
+
+
+def submission_from_msg(message: Any) -> Submission:
+    """Read an Order, or a SubmitJob request, which has the same fields. Raises InputError."""
+    job = message.job
+    fields: dict[str, Any] = {"document": bytes(message.document), "document_name": job.document or None}
+    if job.fetch or job.process or job.deliver:
+        if message.product or message.deliver_to:
+            raise InputError("give a whole `job`, or `product` and `deliver_to`, not both", "product")
+        fields["job"] = job_from_msg(job, Submission.UNNAMED)
+    else:
+        fields |= _header_from_msg(job)
+        fields |= {"id": job.id or None, "product": message.product or None, "deliver_to": message.deliver_to or None}
+    try:
+        return Submission(Order.model_validate(fields), message.owner, message.request_id)
+    except ValidationError as error:
+        raise from_validation(error, "order") from None
+
+
+def _header_to_msg(source: Job | Order, document: str | None, **steps: Any) -> msg.Job:
+    return msg.Job(
+        id=source.id or "",
+        release=float(source.release),
+        deadline=msg.Job.NO_DEADLINE if source.deadline is None else float(source.deadline),
+        priority=float(source.priority or 0),
+        document=document or "",
+        **steps,
+    )
+
+
+def _header_from_msg(message: msg.Job) -> dict[str, Any]:
+    fields = {"release": message.release}
+    if message.deadline != msg.Job.NO_DEADLINE:
+        fields["deadline"] = message.deadline
+    if message.priority != 0:
+        fields["priority"] = message.priority
+    return fields
+
+
+def _step_to_msg(step: Step, cls: Any) -> Any:
+    fields = step.model_dump(exclude_none=True) | {"duration": float(step.duration)}
+    return cls(**fields, needs_nothing=True) if fields.get("needs") == () else cls(**fields)
+
+
+def _step_from_msg(message: Any) -> dict[str, Any]:
+    fields = {name: getattr(message, name) for name in message.get_fields_and_field_types()}
+    fields["item"] = fields["item"] or None
+    if "needs" in fields and not fields.pop("needs_nothing"):
+        fields["needs"] = fields["needs"] or None
+    return fields
