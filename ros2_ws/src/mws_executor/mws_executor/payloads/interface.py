@@ -24,7 +24,8 @@ class TaskReport:
 
     It is `waiting` while it needs something from a person (a confirmation, a closed door, paper), which `detail`
     says. `failed` fails the job. `unknown` means that the payload cannot tell whether the step happened, so
-    a person decides. `remaining` estimates the seconds left.
+    a person decides. `remaining` estimates the seconds left; once `done`, it is minus how long ago the task ended,
+    or 0 where that is not known.
     """
 
     state: Literal["running", "waiting", "done", "failed", "unknown"]

@@ -15,7 +15,7 @@ class SimulatedPayload:
 
     def poll(self) -> TaskReport:
         remaining = self._ends - (self._clock() if self._paused_at is None else self._paused_at)
-        return TaskReport("running", remaining) if remaining > 1e-9 else TaskReport("done")
+        return TaskReport("running", remaining) if remaining > 1e-9 else TaskReport("done", min(remaining, 0))
 
     def confirm(self) -> None:
         """A timed task needs no confirmation."""
