@@ -1,0 +1,82 @@
+"""The virtual environment, and the record of what has been installed in it."""
+
+import os
+import shutil
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+from mws_bringup.ros_environment.steps import SetupError, locked, replace_text, run_step
+
+
+@dataclass(frozen=True)
+class VirtualEnv:
+    """Several checkouts may share one, so every change is made under its lock."""
+
+    path: Path
+
+    @property
+    def python(self) -> Path:
+        return self.path / "bin/python"
+
+    @property
+    def records(self) -> Path:
+        return self.path / "mws"
+
+    def exists(self) -> bool:
+        return self.python.exists() and not (self.records / "creating").exists()
+
+    def create(self, system_packages: bool) -> None:
+        with locked(self.path):
+            if self.exists():
+                return
+            if any(self.path.iterdir()) and not self.records.is_dir():
+                raise SetupError(
+                    f"{self.path} is neither empty nor a virtual environment; set MWS_VENV to one that is."
+                )
+            self.records.mkdir(exist_ok=True)
+            (self.records / "creating").touch()
+            for record in self.records.glob("installed-*"):
+                record.unlink()
+            for leftover in ("bin", "lib"):
+                shutil.rmtree(self.path / leftover, ignore_errors=True)
+            command = [sys.executable, "-m", "venv", str(self.path), *["--system-site-packages"] * system_packages]
+            self._run("making a virtual environment", command)
+            (self.records / "creating").unlink()
+
+    def has(self, requirements: Path) -> bool:
+        return set(_lines(requirements)) <= set(_lines(self._record(requirements)))
+
+    def install(self, title: str, requirements: Path) -> None:
+        """Installs a file of pins exactly (*.txt), or lets pip complete a file of requirements (*.in)."""
+        if self.has(requirements):
+            return
+        with locked(self.path):
+            if self.has(requirements):
+                return
+            self.records.mkdir(exist_ok=True)
+            self._record(requirements).unlink(missing_ok=True)
+            command = [str(self.python), "-m", "pip", "install", "--no-compile", "-r", str(requirements)]
+            if requirements.suffix == ".txt":
+                command.append("--no-deps")
+            unfinished = self.records / f"installing-{requirements.stem}"
+            if unfinished.exists():
+                # pip takes a package that it had half unpacked for installed.
+                command.append("--ignore-installed")
+            unfinished.touch()
+            self._run(title, command)
+            replace_text(self._record(requirements), requirements.read_text(encoding="utf-8"))
+            unfinished.unlink()
+
+    def _record(self, requirements: Path) -> Path:
+        return self.records / f"installed-{requirements.name}"
+
+    def _run(self, title: str, command: list[str]) -> None:
+        # pip would take what a sourced ROS has on PYTHONPATH for installed, or try to remove it.
+        environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+        run_step(title, command, self.records / "install.log", environment)
+
+
+def _lines(path: Path) -> list[str]:
+    text = path.read_text(encoding="utf-8") if path.exists() else ""
+    return [line for line in text.splitlines() if line and not line.startswith("#")]

@@ -1,0 +1,88 @@
+"""The checkout's Python packages: their colcon build, and the planner's compiled kernels."""
+
+import shutil
+import sys
+from collections.abc import Callable, Mapping, MutableMapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from mws_bringup.ros_environment.prefixes import prepend, use_prefix
+from mws_bringup.ros_environment.steps import SetupError, locked, replace_text, run_step
+
+MANIFESTS = ("package.xml", "setup.py", "setup.cfg")
+
+
+@dataclass(frozen=True)
+class Workspace:
+    """Code is imported straight from `sources`, so editing it needs no build; `output` holds what ROS's tools need."""
+
+    sources: Path
+    output: Path
+    python: Path
+
+    def packages(self) -> list[Path]:
+        return sorted(path.parent for path in self.sources.glob("*/setup.py"))
+
+    def use_sources(self, environment: MutableMapping[str, str]) -> None:
+        prepend(environment, "PYTHONPATH", self.packages())
+
+    def use_build(self, environment: MutableMapping[str, str]) -> None:
+        use_prefix(environment, self.output / "install")
+        prepend(environment, "PATH", [self.output / "install/lib/mws_bringup"])
+        # Executables look their entry points up in the metadata that colcon leaves in the build folders.
+        prepend(environment, "PYTHONPATH", [self.output / "build" / package.name for package in self.packages()])
+        self.use_sources(environment)
+
+    def build(self, environment: Mapping[str, str]) -> None:
+        """Builds the packages whose manifests changed, or that gained or lost a launch file or other shared file."""
+
+        def colcon(names: list[str]) -> None:
+            for name in names:
+                shutil.rmtree(self.output / "build" / name, ignore_errors=True)
+                shutil.rmtree(self.output / "install/share" / name, ignore_errors=True)
+            command = [str(self.python), "-m", "colcon", "build", "--merge-install", "--symlink-install"]
+            command += ["--paths", *(str(self.sources / name) for name in names)]
+            run_step(f"building {', '.join(names)}", command, self.output / "build.log", environment)
+
+        self._refresh({package.name: _layout(package) for package in self.packages()}, colcon)
+
+    def compile_kernels(self, environment: Mapping[str, str]) -> None:
+        """Fills Numba's cache, which goes by the time and size of each source file."""
+        planner = self.sources / "mws_planner/mws_planner"
+        if not (planner / "warm_up.py").exists():
+            return
+        files = sorted(planner.glob("search/**/*.py"))
+        state = "\n".join(f"{path} {path.stat().st_mtime_ns} {path.stat().st_size}" for path in files)
+
+        def warm_up(_: list[str]) -> None:
+            command = [str(self.python), "-m", "mws_planner.warm_up"]
+            run_step("compiling the planner", command, self.output / "kernels.log", environment)
+
+        try:
+            self._refresh({"kernels": state}, warm_up)
+        except SetupError as error:
+            # A broken kernel must not lock out the tests that would find the fault.
+            print(f"mws: {error}", file=sys.stderr)
+
+    def _refresh(self, states: Mapping[str, str], rebuild: Callable[[list[str]], None]) -> None:
+        stamps = {self.output / f"{name}.stamp": f"{self.python}\n{state}" for name, state in states.items()}
+
+        def stale() -> list[Path]:
+            return [path for path, text in stamps.items() if not path.exists() or path.read_text("utf-8") != text]
+
+        if not stale():
+            return
+        with locked(self.output):
+            if outdated := stale():
+                for path in outdated:
+                    path.unlink(missing_ok=True)
+                rebuild([path.stem for path in outdated])
+                for path in outdated:
+                    replace_text(path, stamps[path])
+
+
+def _layout(package: Path) -> str:
+    manifests = [(package / name).read_text("utf-8") for name in MANIFESTS if (package / name).exists()]
+    folders = [path for path in package.iterdir() if path.name not in (package.name, "test") and path.name[0] != "."]
+    shared = sorted(str(path) for folder in folders for path in folder.rglob("*") if "__pycache__" not in path.parts)
+    return "\n".join([*manifests, *shared])

@@ -1,0 +1,39 @@
+"""Builds mws_msgs once for each ROS, Python and content of the interface files."""
+
+import hashlib
+import shutil
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+
+from mws_bringup.ros_environment.prefixes import PYTHON_FOLDER
+from mws_bringup.ros_environment.steps import locked, run_step
+
+SOURCE_FILES = ("CMakeLists.txt", "package.xml", "msg/*.msg", "srv/*.srv", "action/*.action")
+
+
+def interfaces_prefix(source: Path, ros: Path, cache: Path) -> Path:
+    """Where the build of `source` against the ROS at `ros` belongs. It exists only when that build is whole."""
+    digest = hashlib.sha256(f"{ros} {sys.implementation.cache_tag}".encode())
+    digest.update((ros / "share/rclpy/package.xml").read_bytes())
+    for path in sorted(path for pattern in SOURCE_FILES for path in source.glob(pattern)):
+        digest.update(f"\0{path.name}\0".encode() + path.read_bytes())
+    return cache / digest.hexdigest()[:16]
+
+
+def build_interfaces(source: Path, prefix: Path, python: Path, environment: Mapping[str, str]) -> None:
+    """Builds `source` with colcon, aside, and moves the result to `prefix` in one step."""
+    with locked(prefix.parent):
+        if prefix.exists():
+            return
+        work = prefix.parent / "unfinished"
+        shutil.rmtree(work, ignore_errors=True)
+        work.mkdir()
+        options = [f"-DPython3_EXECUTABLE={python}", f"-DPYTHON_INSTALL_DIR={PYTHON_FOLDER}", "-DBUILD_TESTING=OFF"]
+        options.append("-DCMAKE_INSTALL_RPATH=$ORIGIN")
+        if shutil.which("ninja", path=environment.get("PATH")):
+            options.append("-GNinja")
+        colcon = [str(python), "-m", "colcon", "build", "--merge-install", "--base-paths", str(source)]
+        run_step("building the ROS interfaces", [*colcon, "--cmake-args", *options], work / "build.log", environment)
+        (work / "install").rename(prefix)
+        shutil.rmtree(work)

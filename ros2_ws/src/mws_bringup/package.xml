@@ -1,0 +1,27 @@
+<?xml version="1.0"?>
+<?xml-model href="http://download.ros.org/schema/package_format3.xsd" schematypens="http://www.w3.org/2001/XMLSchema"?>
+<package format="3">
+  <name>mws_bringup</name>
+  <version>0.1.0</version>
+  <description>Launch files, RViz markers, example scenarios and the command line.</description>
+  <maintainer email="maintainers@mws.invalid">mws maintainers</maintainer>
+  <license>Apache-2.0</license>
+
+  <exec_depend>launch</exec_depend>
+  <exec_depend>launch_ros</exec_depend>
+  <exec_depend>mws_core</exec_depend>
+  <exec_depend>mws_executor</exec_depend>
+  <exec_depend>mws_msgs</exec_depend>
+  <exec_depend>mws_planner</exec_depend>
+  <exec_depend>mws_ros</exec_depend>
+  <exec_depend>mws_web</exec_depend>
+  <exec_depend>python3-rich</exec_depend>
+  <exec_depend>rclpy</exec_depend>
+  <exec_depend>visualization_msgs</exec_depend>
+
+  <test_depend>python3-pytest</test_depend>
+
+  <export>
+    <build_type>ament_python</build_type>
+  </export>
+</package>

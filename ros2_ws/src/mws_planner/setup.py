@@ -1,0 +1,19 @@
+from setuptools import find_packages, setup
+
+setup(
+    name="mws_planner",
+    version="0.1.0",
+    packages=find_packages(include=["mws_planner*"]),
+    package_data={"mws_planner": ["py.typed"]},
+    data_files=[
+        ("share/ament_index/resource_index/packages", ["resource/mws_planner"]),
+        ("share/mws_planner", ["package.xml"]),
+    ],
+    extras_require={"test": ["pytest"]},
+    entry_points={
+        "console_scripts": [
+            "job_queue = mws_planner.nodes.job_queue:main",
+            "planner = mws_planner.nodes.planner:main",
+        ],
+    },
+)
