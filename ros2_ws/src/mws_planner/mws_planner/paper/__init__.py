@@ -1,0 +1,1 @@
+"""What the solvers from the paper share."""
