@@ -1,0 +1,69 @@
+"""The paper's local search (its Algorithm 1): random restarts, and random swaps after each."""
+
+import dataclasses
+import itertools
+import random
+from collections.abc import Iterator
+
+from mws_core import Plan, Problem
+from mws_planner.options import Options
+from mws_planner.paper.incumbent import Incumbent
+from mws_planner.paper.sampling import random_routes
+from mws_planner.supertree import Supertree, Task
+from mws_planner.task_graph import Route, TaskGraph
+
+RESTARTS = 4
+REPEATS = 4
+SWAP_TRIES = 5
+
+
+def solve(problem: Problem, options: Options) -> Plan:
+    """Keep the best of N_restart times N_repeat task graphs.
+
+    Given a time limit or `iterations` (graphs to measure) and no `restarts`, it restarts until that limit.
+    """
+    tree = Supertree(problem)
+    best = Incumbent(tree, options)
+    for measured, graph in enumerate(_task_graphs(tree, options), start=1):
+        best.offer(graph)
+        if options.expired() or (options.iterations is not None and measured >= options.iterations):
+            break
+    return best.plan()
+
+
+def _task_graphs(tree: Supertree, options: Options) -> Iterator[TaskGraph]:
+    rng = random.Random(options.seed)
+    limited = options.time_limit is not None or options.iterations is not None
+    for _ in itertools.count() if limited and not options.restarts else range(options.restarts or RESTARTS):
+        routes = random_routes(tree, rng)
+        yield TaskGraph(tree, routes)
+        for _ in range((options.repeats or REPEATS) - 1):
+            # As in the paper, a swap is kept whether or not it helps.
+            for i, route in enumerate(routes):
+                if options.expired():
+                    return
+                routes[i] = _swap_processes(tree, _swap_stops(tree, route, rng), rng)
+            yield TaskGraph(tree, routes)
+
+
+def _swap_stops(tree: Supertree, route: Route, rng: random.Random) -> Route:
+    return _first_without_cycle(tree, (dataclasses.replace(route, stops=s) for s in _swaps(route.stops, rng))) or route
+
+
+def _swap_processes(tree: Supertree, route: Route, rng: random.Random) -> Route:
+    for machine, order in route.machines.items():
+        swapped = [dataclasses.replace(route, machines={**route.machines, machine: s}) for s in _swaps(order, rng)]
+        route = _first_without_cycle(tree, iter(swapped)) or route
+    return route
+
+
+def _swaps(order: tuple[Task, ...], rng: random.Random) -> Iterator[tuple[Task, ...]]:
+    for _ in range(SWAP_TRIES if len(order) > 1 else 0):
+        i, j = rng.sample(range(len(order)), 2)
+        swapped = list(order)
+        swapped[i], swapped[j] = order[j], order[i]
+        yield tuple(swapped)
+
+
+def _first_without_cycle(tree: Supertree, routes: Iterator[Route]) -> Route | None:
+    return next((route for route in routes if TaskGraph(tree, [route]).starts is not None), None)
