@@ -1,0 +1,106 @@
+"""Planning on a terminal: progress while it runs, and the plan as a table."""
+
+import signal
+import threading
+import time
+
+from rich import box
+from rich.console import Console
+from rich.live import Live
+from rich.table import Column, Table
+from rich.text import Text
+
+from mws_core import Action, Job, Plan, Problem
+from mws_planner import Progress, objective
+
+QUIET_FOR = 1.5
+LOG_EVERY = 5
+"""Seconds between lines of progress where standard error is no terminal."""
+
+
+class Watch:
+    """Shows the progress of a long run on standard error, and turns the first Ctrl-C into a request to stop."""
+
+    def __init__(self) -> None:
+        self._console = Console(stderr=True, highlight=False, markup=False)
+        self._best: Progress | None = None
+        self._interrupted = False
+        self._started = time.monotonic()
+        self._over = threading.Event()
+        self._thread = threading.Thread(target=self._show, daemon=True)
+
+    def __enter__(self) -> "Watch":
+        self._handler = signal.signal(signal.SIGINT, self._interrupt)
+        self._thread.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        signal.signal(signal.SIGINT, self._handler)
+        self._over.set()
+        self._thread.join()
+        if self._interrupted:
+            self._console.print("Interrupted: this is the best plan so far.")
+
+    def interrupted(self) -> bool:
+        return self._interrupted
+
+    def update(self, best: Progress) -> None:
+        self._best = best
+
+    def _interrupt(self, *_: object) -> None:
+        self._interrupted = True
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    def _show(self) -> None:
+        if self._over.wait(QUIET_FOR):
+            return
+        if self._console.is_terminal:
+            with Live(console=self._console, get_renderable=self._line, transient=True, redirect_stdout=False):
+                self._over.wait()
+        else:
+            self._console.print(self._line(), soft_wrap=True)
+            while not self._over.wait(LOG_EVERY):
+                self._console.print(self._line(), soft_wrap=True)
+
+    def _line(self) -> str:
+        head = f"Planning for {time.monotonic() - self._started:.0f} s"
+        if (best := self._best) is None:
+            return head
+        late = f", lateness {_seconds(best.lateness)} s" if best.lateness else ""
+        return (
+            f"{head}: makespan {_seconds(best.makespan)} s, bound {_seconds(best.lower_bound)} s{late}. Ctrl-C stops."
+        )
+
+
+def print_plan(problem: Problem, plan: Plan) -> None:
+    """Print a table of each robot's actions, and what the plan achieves."""
+    console = Console(highlight=False, markup=False, emoji=False)
+    jobs = {job.id: job for job in problem.jobs}
+    if not jobs:
+        console.print("There are no jobs: list some under `jobs` in the scenario, or give --orders FILE.")
+    times = (Column(name, justify="right", no_wrap=True) for name in ("Start", "End"))
+    names = (Column(name, overflow="fold") for name in ("Robot", "Action", "Job", "Item", "Where"))
+    table = Table(*times, *names, box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    for robot in problem.robots:
+        for action in plan.actions:
+            if action.robot == robot.name:
+                table.add_row(
+                    *map(Text, _cells(action, jobs)), style={"move": "dim", "process": "cyan"}.get(action.type)
+                )
+        table.add_section()
+    if plan.actions:
+        console.print(table)
+    proof = "optimal" if plan.optimal else f"lower bound {_seconds(plan.lower_bound)} s"
+    console.print(f"Makespan {_seconds(plan.makespan)} s ({proof}), by {plan.solver} in {plan.solve_time:.2f} s")
+    if lateness := objective(problem, plan).lateness:
+        console.print(f"Deadlines are missed: the lateness, weighted by priority, is {_seconds(lateness)} s")
+
+
+def _cells(action: Action, jobs: dict[str, Job]) -> tuple[str, ...]:
+    item = "" if action.type == "move" else jobs[action.job].steps[action.step].item or ""
+    where = action.machine or action.location
+    return _seconds(action.start), _seconds(action.end), action.robot, action.type, action.job, item, where
+
+
+def _seconds(value: float) -> str:
+    return f"{value:.1f}".removesuffix(".0")
