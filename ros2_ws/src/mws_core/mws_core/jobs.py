@@ -1,19 +1,24 @@
 """Jobs, their steps, and the products that jobs are made from."""
 
+from collections.abc import Iterator, Mapping
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
-from typing import Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationError, model_validator
 
-from mws_core.errors import suggestion
-from mws_core.fields import Model, Name, Positive, Seconds
+from mws_core.errors import Fault, FaultsError, faults_of, raise_any, suggestion
+from mws_core.fields import MAX_NUMBER, Model, Name, Offset, Positive, Seconds
+from mws_core.limits import MAX_STEPS
 
 Kind = Literal["fetch", "process", "deliver"]
 StepKey = tuple[Kind, int]
 """A step of a job: the list it is in, and its position there."""
 
-MAX_STEPS = 200
+Needs = Annotated[
+    Annotated[tuple[Name, ...], Field(max_length=2 * MAX_STEPS)] | None,
+    Field(description="The items that must be ready first, in place of the default order of steps."),
+]
 
 
 class Fetch(Model):
@@ -30,7 +35,7 @@ class Process(Model):
     item: Name | None = None
     machine: Name
     duration: Seconds
-    needs: tuple[Name, ...] | None = None
+    needs: Needs = None
 
 
 class Deliver(Model):
@@ -39,7 +44,7 @@ class Deliver(Model):
     item: Name | None = None
     location: Name
     duration: Seconds
-    needs: tuple[Name, ...] | None = None
+    needs: Needs = None
 
 
 Step = Fetch | Process | Deliver
@@ -49,9 +54,9 @@ class Job(Model):
     """A graph of steps that one robot does."""
 
     id: Name
-    release: Seconds = 0
-    deadline: Seconds | None = None
-    priority: Positive = 1
+    release: Offset = Field(0, description="No step starts earlier.")
+    deadline: Offset | None = Field(None, description="Soft: lateness is what a plan avoids first.")
+    priority: Positive = Field(1, description="The weight of the job's lateness.")
     fetch: tuple[Fetch, ...] = Field((), max_length=MAX_STEPS)
     process: tuple[Process, ...] = Field((), max_length=MAX_STEPS)
     deliver: tuple[Deliver, ...] = Field(min_length=1, max_length=MAX_STEPS)
@@ -67,11 +72,13 @@ class Job(Model):
     def prerequisites(self) -> dict[StepKey, tuple[StepKey, ...]]:
         """The steps that must end before each step starts. The keys are in a topological order."""
         graph = {key: self._needed_by(key) for key in self.steps}
+        if all(step.needs is None for step in self.process):
+            return graph
         try:
             return {key: graph[key] for key in TopologicalSorter(graph).static_order()}
         except CycleError as error:
             cycle = " -> ".join(self.steps[key].item or f"{key[0]} {key[1]}" for key in error.args[1])
-            raise ValueError(f"`needs` form a cycle: {cycle}") from None
+            raise FaultsError([Fault((*error.args[1][0], "needs"), f"`needs` form a cycle: {cycle}")]) from None
 
     @property
     def machines(self) -> frozenset[str]:
@@ -81,26 +88,43 @@ class Job(Model):
     def locations(self) -> frozenset[str]:
         return frozenset([step.location for step in self.fetch] + [step.location for step in self.deliver])
 
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> "Job":
+        copy = super().model_copy(update=update, deep=deep)
+        if update and update.keys() & {"fetch", "process", "deliver"}:
+            for cached in ("steps", "prerequisites", "_makers"):
+                vars(copy).pop(cached, None)
+        return copy
+
     def _needed_by(self, key: StepKey) -> tuple[StepKey, ...]:
         step = self.steps[key]
         if isinstance(step, Fetch):
             return ()
         if step.needs is not None:
-            return tuple(dict.fromkeys(self._maker(item) for item in step.needs))
+            return tuple(dict.fromkeys(self._makers[item][0] for item in step.needs))
         stage = key[1] if isinstance(step, Process) else len(self.process)
         return (("process", stage - 1),) if stage else tuple(("fetch", i) for i in range(len(self.fetch)))
 
-    def _maker(self, item: str) -> StepKey:
-        made = {key: step.item for key, step in self.steps.items() if key[0] != "deliver" and step.item}
-        makers = [key for key, name in made.items() if name == item]
-        if not makers:
-            raise ValueError(f'`needs` names "{item}", which no step fetches or makes{suggestion(item, made.values())}')
-        if len(makers) > 1:
-            raise ValueError(f'`needs` names "{item}", which {len(makers)} steps fetch or make; name them apart')
-        return makers[0]
+    @cached_property
+    def _makers(self) -> dict[str, list[StepKey]]:
+        makers: dict[str, list[StepKey]] = {}
+        for key, step in self.steps.items():
+            if key[0] != "deliver" and step.item:
+                makers.setdefault(step.item, []).append(key)
+        return makers
+
+    def _unclear_needs(self) -> Iterator[Fault]:
+        for key, step in self.steps.items():
+            for item in getattr(step, "needs", None) or ():
+                count = len(self._makers.get(item, ()))
+                if not count:
+                    cause = f'names "{item}", which no step fetches or makes{suggestion(item, self._makers)}'
+                    yield Fault((*key, "needs"), cause)
+                elif count > 1:
+                    yield Fault((*key, "needs"), f'names "{item}", which {count} steps fetch or make; name them apart')
 
     @model_validator(mode="after")
     def _has_an_order(self) -> "Job":
+        raise_any(self._unclear_needs())
         _ = self.prerequisites
         return self
 
@@ -116,27 +140,35 @@ class ProductFetch(Model):
 class ProductDeliver(ProductFetch):
     """A product's delivery. Without a location it happens at the place of the order."""
 
-    needs: tuple[Name, ...] | None = None
+    needs: Needs = None
 
 
 class Product(Model):
     """A job template, so that an order is only a product and a place."""
 
-    description: str = ""
+    description: str = Field("", max_length=1000)
     needs_document: bool = Field(False, description="Each order must carry a PDF.")
-    deadline: Seconds | None = None
+    deadline: Offset | None = Field(None, description="Counts from the order's release.")
     priority: Positive = 1
-    fetch: tuple[ProductFetch, ...] = ()
-    process: tuple[Process, ...] = ()
-    deliver: tuple[ProductDeliver, ...] = Field(min_length=1)
+    fetch: tuple[ProductFetch, ...] = Field((), max_length=MAX_STEPS)
+    process: tuple[Process, ...] = Field((), max_length=MAX_STEPS)
+    deliver: tuple[ProductDeliver, ...] = Field(min_length=1, max_length=MAX_STEPS)
 
     def order(
         self, job_id: str, place: str, release: float = 0, deadline: float | None = None, priority: float | None = None
     ) -> Job:
         """Return the job that brings this product to `place`. The product's own deadline counts from `release`."""
         if deadline is None and self.deadline is not None:
-            deadline = min(release + self.deadline, 1e9)
+            deadline = min(release + self.deadline, MAX_NUMBER)
         fields = self.model_dump(include={"fetch", "process", "deliver"})
         for step in (*fields["fetch"], *fields["deliver"]):
             step["location"] = step["location"] or place
         return Job(id=job_id, release=release, deadline=deadline, priority=priority or self.priority, **fields)
+
+    @model_validator(mode="after")
+    def _makes_a_job(self) -> "Product":
+        try:
+            self.order("any", "anywhere")
+        except ValidationError as error:
+            raise_any(faults_of(error))
+        return self

@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationError, model_validator
 
-from mws_core.errors import InputError, suggestion
-from mws_core.fields import Model, Name, Positive, Seconds
+from mws_core.errors import InputError, from_validation, suggestion
+from mws_core.fields import Model, Name, Offset, Positive
 from mws_core.jobs import Job, Product
+from mws_core.limits import MAX_DOCUMENT_BYTES
 
-MAX_DOCUMENT_BYTES = 10_000_000
+__all__ = ["MAX_DOCUMENT_BYTES", "Order", "check_document"]
 
 
 def check_document(document: bytes) -> None:
@@ -26,8 +27,8 @@ class Order(Model):
     product: Name | None = None
     deliver_to: Name | None = None
     id: Name | None = Field(None, description="Without one, each submission is a new order.")
-    release: Seconds = 0
-    deadline: Seconds | None = Field(None, description="By default the product's, counted from the release.")
+    release: Offset = 0
+    deadline: Offset | None = Field(None, description="By default the product's, counted from the release.")
     priority: Positive | None = Field(None, description="By default the product's.")
     document: bytes = Field(b"", repr=False)
     document_name: Name | None = None
@@ -44,19 +45,25 @@ class Order(Model):
         """Return the job that fills this order. Raises InputError; `check_job` tells whether a fleet can do it."""
         if self.document:
             check_document(self.document)
-        job = self.job or self._from_product(products, self.id or default_id)
-        if not self.document:
-            if job.document:
-                raise InputError(f'job {job.id} names the document "{job.document}", but carries none', "document")
-            return job
-        return job.model_copy(update={"document": job.document or self.document_name or "document.pdf"})
+        job = self.draft(products, default_id)
+        if job.document and not self.document:
+            raise InputError(f'job {job.id} names the document "{job.document}", but carries none', "document")
+        return job
 
-    def _from_product(self, products: Mapping[str, Product], job_id: str) -> Job:
-        name = self.product or ""
-        if name not in products:
-            hint = suggestion(name, products) or "; the scenario has no `products`"
-            raise InputError(f'there is no product "{name}"{hint}', "product")
-        product = products[name]
-        if product.needs_document and not self.document:
-            raise InputError(f'an order of "{name}" needs a PDF as its document', "document")
-        return product.order(job_id, self.deliver_to or "", self.release, self.deadline, self.priority)
+    def draft(self, products: Mapping[str, Product], default_id: str) -> Job:
+        """As `to_job`, but the document need only be named: planning does not read it."""
+        name = self.document_name or ("document.pdf" if self.document else None)
+        job = self.job
+        if job is None:
+            wanted = self.product or ""
+            if (product := products.get(wanted)) is None:
+                hint = suggestion(wanted, products) or "; the scenario has no `products`"
+                raise InputError(f'there is no product "{wanted}"{hint}', "product")
+            if product.needs_document and not name:
+                raise InputError(f'an order of "{wanted}" needs a PDF as its document', "document")
+            try:
+                place = self.deliver_to or ""
+                job = product.order(self.id or default_id, place, self.release, self.deadline, self.priority)
+            except ValidationError as error:
+                raise from_validation(error, f'an order of "{wanted}"') from None
+        return job.model_copy(update={"document": name}) if name and not job.document else job

@@ -1,16 +1,16 @@
-"""The scenario file: a planning problem and a fleet alike."""
+"""The scenario: a planning problem and a fleet alike."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Literal
 
-import yaml
-from pydantic import Field, ValidationError
+from pydantic import Field, PrivateAttr
 
 from mws_core.admission import check_job
-from mws_core.errors import InputError, from_validation
+from mws_core.errors import InputError
 from mws_core.fields import Model, Name
 from mws_core.jobs import Job, Product
+from mws_core.limits import MAX_JOBS, MAX_PRODUCTS, MAX_ROBOTS, too_many
 from mws_core.orders import Order
 from mws_core.problem import Problem
 from mws_core.robots import Robot
@@ -18,11 +18,16 @@ from mws_core.site import Site
 
 
 class Scenario(Model):
+    """A site, its robots, and what they are asked to do."""
+
     version: Literal[1] = 1
     site: Site
-    robots: tuple[Robot, ...] = Field(min_length=1)
-    jobs: tuple[Job, ...] = ()
-    products: dict[Name, Product] = {}
+    robots: tuple[Robot, ...] = Field(min_length=1, max_length=MAX_ROBOTS)
+    jobs: tuple[Job, ...] = Field((), max_length=MAX_JOBS, description="Submitted when the fleet starts.")
+    products: dict[Name, Product] = Field({}, max_length=MAX_PRODUCTS, description="Job templates, by name.")
+
+    # Read only on demand, so that a robot's computer needs the scenario but not the PDFs that it names.
+    _read_documents: Callable[[], Mapping[str, bytes]] = PrivateAttr(dict)
 
     def problem(self) -> Problem:
         """The scenario's jobs for its robots, from their starts."""
@@ -30,24 +35,46 @@ class Scenario(Model):
 
     def orders(self) -> tuple[Order, ...]:
         """The scenario's own jobs, each with the document that it names. Raises InputError."""
-        return tuple(Order(job=job) for job in self.jobs)
+        documents = self._read_documents()
+        return tuple(Order(job=job, document=documents.get(job.id, b"")) for job in self.jobs)
 
     def with_orders(self, orders: Iterable[Order]) -> "Scenario":
-        """This scenario with `orders` after its own jobs. Raises InputError unless its fleet can do them all."""
-        jobs = [order.to_job(self.products, f"order-{i}") for i, order in enumerate(orders, 1)]
-        for job in jobs:
+        """This scenario with `orders` after its own jobs. Raises InputError unless its fleet can do them all.
+
+        As in a running fleet, an order that repeats a job's id and content adds nothing.
+        """
+        orders = tuple(orders)
+        jobs = {job.id: job for job in self.jobs}
+        taken = {*jobs, *(order.job.id if order.job else order.id for order in orders)}
+        free_ids = (name for n in range(1, len(taken) + len(orders) + 1) if (name := f"order-{n}") not in taken)
+        documents = {}
+        for order in orders:
+            job = order.to_job(self.products, "" if order.job or order.id else next(free_ids))
             check_job(job, self.site, self.robots)
-        return self.model_copy(update={"jobs": (*self.jobs, *jobs)})
+            if jobs.setdefault(job.id, job) != job:
+                raise InputError(f'the id "{job.id}" is already that of a different job', "id")
+            documents[job.id] = order.document
+        if len(jobs) > MAX_JOBS:
+            raise InputError(f"with these orders, {too_many('jobs')}", "jobs")
+        extended = self.model_copy(update={"jobs": tuple(jobs.values())})
+        if any(documents.values()):
+            extended._read_documents = lambda: {**self._read_documents(), **documents}
+        return extended
 
 
 def load_scenario(path: str | Path) -> Scenario:
-    """Read and check a scenario file. Raises InputError."""
-    try:
-        scenario = Scenario.model_validate(yaml.safe_load(Path(path).read_bytes()))
-    except ValidationError as error:
-        raise from_validation(error, str(path)) from None
-    except (OSError, yaml.YAMLError) as error:
-        raise InputError(f"{path}: {error}") from None
-    for job in scenario.jobs:
-        check_job(job, scenario.site, scenario.robots)
-    return scenario
+    """Read and check a scenario file. Raises InputError, with a line for each problem."""
+    from mws_core.reading.scenario_file import read_scenario
+    from mws_core.reading.source import Source
+
+    return read_scenario(Source.open(path))
+
+
+def load_orders(path: str | Path, scenario: Scenario | None = None) -> tuple[Order, ...]:
+    """Read a YAML, JSON or CSV file of orders, whole or not at all. Raises InputError, with a line for each problem.
+
+    With a `scenario`, also check that its fleet can do them.
+    """
+    from mws_core.reading.order_file import read_orders
+
+    return read_orders(Path(path), scenario)

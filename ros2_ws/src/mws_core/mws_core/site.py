@@ -1,36 +1,48 @@
 """Sites: named places, the lanes between them, and travel times."""
 
 import itertools
-import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
-import networkx as nx
-import numpy as np
-from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
-from mws_core.errors import suggestion
+from mws_core.errors import Fault, raise_any, suggestion
 from mws_core.fields import Metres, Model, Name, Positive, Seconds
+from mws_core.limits import MAX_LANES, MAX_LOCATIONS, MAX_WALLS
+
+if TYPE_CHECKING:
+    import networkx as nx
+    import numpy as np
+    from numpy.typing import NDArray
+
+    from mws_core.travel import Travel
 
 
 class Location(Model):
+    """A point of the site, in the map's frame."""
+
     x: Metres
     y: Metres
-    yaw: Metres | None = None
+    yaw: Metres | None = Field(None, description="The heading to arrive with, in radians.")
     level: str = Field("", description="The floor of the building, where there are several.")
-    waypoint: bool = Field(False, description="Only a corner of the lanes: not drawn with a name, nor offered to people.")
+    waypoint: bool = Field(False, description="Only a corner of the lanes: not drawn with a name, nor offered.")
+    note: str = Field("", max_length=200, description="Added to the message if the place cannot be reached.")
 
 
 class Lane(Model):
+    """A straight way between two locations."""
+
     source: Name = Field(alias="from")
     target: Name = Field(alias="to")
-    time: Seconds | None = None
+    time: Seconds | None = Field(None, description="By default its length over the site's speed.")
     one_way: bool = False
     lift: bool = Field(False, description="A ride in a lift.")
 
 
 class Wall(Model):
+    """A straight wall, for drawing and simulation. Travel times take no account of it."""
+
     source: tuple[Metres, Metres] = Field(alias="from")
     target: tuple[Metres, Metres] = Field(alias="to")
     level: str = ""
@@ -39,71 +51,82 @@ class Wall(Model):
 class Site(Model):
     """Where the robots work. Travel follows the shortest path over `lanes`, or takes `travel_times` as given."""
 
-    speed: Positive = 0.5
-    locations: dict[Name, Location] = Field(min_length=1)
-    lanes: tuple[Lane, ...] = ()
-    travel_times: tuple[tuple[Seconds, ...], ...] | None = None
-    walls: tuple[Wall, ...] = ()
+    speed: Positive = Field(0.5, description="In m/s, for lanes that give no time.")
+    locations: dict[Name, Location] = Field(min_length=1, max_length=MAX_LOCATIONS)
+    lanes: tuple[Lane, ...] = Field((), max_length=MAX_LANES)
+    travel_times: tuple[tuple[Seconds, ...], ...] | None = Field(
+        None, description="Instead of lanes: a matrix in the order of the locations, used as given."
+    )
+    walls: tuple[Wall, ...] = Field((), max_length=MAX_WALLS)
 
     @model_validator(mode="after")
     def _is_consistent(self) -> "Site":
-        for name in (end for lane in self.lanes for end in (lane.source, lane.target)):
-            if name not in self.locations:
-                raise ValueError(f'a lane names the unknown place "{name}"{suggestion(name, self.locations)}')
-        if self.travel_times is not None:
-            size = len(self.locations)
-            if self.lanes:
-                raise ValueError("give `lanes` or `travel_times`, not both")
-            if len(self.travel_times) != size or any(len(row) != size for row in self.travel_times):
-                raise ValueError(f"`travel_times` must have {size} rows of {size} times, one for each location")
+        raise_any(itertools.chain(self._lane_faults(), self._matrix_faults()))
         return self
 
-    @cached_property
-    def graph(self) -> "nx.DiGraph[str]":
-        """The lanes, with their `time`s."""
-        graph: nx.DiGraph[str] = nx.DiGraph()
-        graph.add_nodes_from(self.locations)
-        for lane in self.lanes:
-            a, b = self.locations[lane.source], self.locations[lane.target]
-            time = math.dist((a.x, a.y), (b.x, b.y)) / self.speed if lane.time is None else lane.time
-            ways = [(lane.source, lane.target)] + ([] if lane.one_way else [(lane.target, lane.source)])
-            for way in ways:
-                graph.add_edge(*way, time=min(time, graph.edges.get(way, {}).get("time", time)))
-        return graph
+    def _lane_faults(self) -> Iterator[Fault]:
+        for i, lane in enumerate(self.lanes):
+            for key, name in (("from", lane.source), ("to", lane.target)):
+                if name not in self.locations:
+                    yield Fault(("lanes", i, key), f'names the unknown place "{name}"{suggestion(name, self.locations)}')
+
+    def _matrix_faults(self) -> Iterator[Fault]:
+        if self.travel_times is None:
+            return
+        size = len(self.locations)
+        if self.lanes:
+            yield Fault(("travel_times",), "give `lanes` or `travel_times`, not both")
+        if len(self.travel_times) != size:
+            yield Fault(("travel_times",), f"must have {size} rows, one for each location, not {len(self.travel_times)}")
+        for i, (name, row) in enumerate(zip(self.locations, self.travel_times, strict=False)):
+            if len(row) != size:
+                yield Fault(("travel_times", i), f"must have {size} times, one for each location, not {len(row)}")
+            elif row[i]:
+                yield Fault(("travel_times", i, i), f'the time from "{name}" to itself must be 0, not {row[i]:g}')
 
     @cached_property
-    def _rows(self) -> dict[str, dict[str, float]]:
-        return {}
+    def _travel(self) -> "Travel":
+        # Importing networkx and NumPy takes longer than all that a command such as `mws submit` does.
+        from mws_core.travel import Travel
+
+        return Travel(self)
+
+    @property
+    def places(self) -> list[str]:
+        """The locations that people know by name: all but the waypoints."""
+        return [name for name, location in self.locations.items() if not location.waypoint]
+
+    @property
+    def levels(self) -> list[str]:
+        """The floors, in the order of their first locations."""
+        return list(dict.fromkeys(location.level for location in self.locations.values()))
+
+    @property
+    def graph(self) -> "nx.DiGraph[str]":
+        """The lanes, with their `time`s."""
+        return self._travel.graph
+
+    def reaches(self, source: str, target: str) -> bool:
+        """Whether a way leads from `source` to `target`. Much quicker than a travel time on a large site."""
+        return self._travel.reaches(source, target)
 
     def times_from(self, source: str) -> dict[str, float]:
         """The travel time to every place that `source` reaches. Computed on first use, so large sites load fast."""
-        if source not in self._rows:
-            if self.travel_times is None:
-                self._rows[source] = dict(nx.single_source_dijkstra_path_length(self.graph, source, weight="time"))
-            else:
-                row = self.travel_times[list(self.locations).index(source)]
-                self._rows[source] = dict(zip(self.locations, row, strict=True))
-        return self._rows[source]
+        return self._travel.times_from(source)
 
     def travel(self, source: str, target: str) -> float:
         """The travel time, which is infinite where there is no way."""
-        return self.times_from(source).get(target, math.inf)
+        return self._travel.time(source, target)
 
-    def matrix(self, places: Sequence[str]) -> NDArray[np.float64]:
+    def matrix(self, places: Sequence[str]) -> "NDArray[np.float64]":
         """The travel times between `places`, in their order."""
-        rows = map(self.times_from, places)
-        return np.array([[row.get(place, math.inf) for place in places] for row in rows], dtype=np.float64)
+        return self._travel.matrix(places)
 
     def route(self, source: str, target: str) -> list[str]:
         """The places on the quickest way, both ends included; empty where there is no way."""
         if source == target:
             return [source]
-        if self.travel_times is not None:
-            return [source, target]
-        try:
-            return list(nx.bidirectional_dijkstra(self.graph, source, target, weight="time")[1])
-        except nx.NetworkXNoPath:
-            return []
+        return [source, target] if self.travel_times is not None else self._travel.route(source, target)
 
     def leg_times(self, route: Sequence[str]) -> list[float]:
         """The time of each leg of a `route`."""
@@ -117,4 +140,9 @@ class Site(Model):
         if not pairs:
             return self
         lanes = tuple(lane for lane in self.lanes if frozenset((lane.source, lane.target)) not in pairs)
-        return Site(**{name: getattr(self, name) for name in Site.model_fields} | {"lanes": lanes})
+        return self.model_copy(update={"lanes": lanes})
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> "Site":
+        copy = super().model_copy(update=update, deep=deep)
+        vars(copy).pop("_travel", None)
+        return copy

@@ -1,0 +1,139 @@
+"""A site while a map is being read into it."""
+
+import itertools
+import math
+from collections import Counter, defaultdict
+from collections.abc import Collection, Hashable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict
+
+from mws_core.errors import Fault, suggestion
+from mws_core.maps.options import MapSite
+
+Point = tuple[float, float]
+
+
+class Foreign(BaseModel):
+    """A part of another stack's file. That stack keeps much else there, so unknown keys are passed over."""
+
+    model_config = ConfigDict(frozen=True, coerce_numbers_to_str=True, str_strip_whitespace=True, allow_inf_nan=False)
+
+
+@dataclass
+class Vertex:
+    """A point of a map. `name` is the map's own, if it has one; `label` stands in for it otherwise."""
+
+    point: Point
+    label: str
+    name: str = ""
+    level: str = ""
+    lift: str = ""
+    yaw: float | None = None
+    waypoint: bool = False
+    note: str = ""
+
+
+class Draft:
+    """Vertices by a key of the reader's choice, the ways between them, walls, and the faults of the options."""
+
+    def __init__(self, options: MapSite) -> None:
+        self.options = options
+        self.vertices: dict[Hashable, Vertex] = {}
+        self.walls: list[dict[str, Any]] = []
+        self.faults: list[Fault] = []
+        self.adds_locations = True
+        self._speeds: dict[tuple[Hashable, Hashable], float] = {}
+
+    def levels(self, known: Collection[str]) -> list[str]:
+        """Those of a map's levels that the options ask for."""
+        level = self.options.level
+        if level is not None and level not in known:
+            self.faults.append(Fault(("level",), f'the map has no level "{level}"{suggestion(level, known)}'))
+        return [name for name in known if level in (None, name)]
+
+    def connect(self, source: Hashable, target: Hashable, both_ways: bool, speed_limit: float = 0) -> None:
+        """Add a way. A `speed_limit` of 0 is none."""
+        speed = min(self.options.speed, speed_limit) if speed_limit > 0 else self.options.speed
+        for way in ((source, target), (target, source))[: 1 + both_ways] if source != target else ():
+            self._speeds[way] = max(speed, self._speeds.get(way, 0))
+
+    def add_wall(self, source: Point, target: Point, level: str = "") -> None:
+        self.walls.append({"from": source, "to": target, "level": level})
+
+    def site_fields(self) -> dict[str, Any]:
+        """The fields of the Site, with what the options add."""
+        options, names = self.options, self._names()
+        locations: dict[str, Any] = {}
+        for key, vertex in self.vertices.items():
+            renamed = names[key] in options.names
+            locations[names[key]] = {
+                "x": vertex.point[0],
+                "y": vertex.point[1],
+                "yaw": vertex.yaw,
+                "level": vertex.level,
+                "waypoint": vertex.waypoint and not renamed,
+                "note": vertex.note,
+            }
+        levels = list(dict.fromkeys(vertex.level for vertex in self.vertices.values())) or [""]
+        for name, location in options.locations.items() if self.adds_locations else ():
+            if name in locations:
+                self.faults.append(Fault(("locations", name), "the map already has a place of this name"))
+            level = location.level or (levels[0] if len(levels) == 1 else "")
+            if level not in levels:
+                self.faults.append(Fault(("locations", name, "level"), f"must be one of {', '.join(levels)}"))
+            locations[name] = location.model_copy(update={"level": level})
+        # The options' lanes come first, so that a fault in one is reported at its own position.
+        lanes = [*options.lanes, *self._lanes(names), *self._rides(names)]
+        return {"speed": options.speed, "locations": locations, "lanes": lanes, "walls": [*options.walls, *self.walls]}
+
+    def _names(self) -> dict[Hashable, str]:
+        """A name of its own for each vertex. Maps may use a name on several levels, or twice on one."""
+        levels = defaultdict(set)
+        for vertex in self.vertices.values():
+            levels[vertex.name].add(vertex.level)
+        wanted = {
+            key: (f"{v.name}@{v.level}" if len(levels[v.name]) > 1 else v.name) if v.name else v.label
+            for key, v in sorted(self.vertices.items(), key=lambda item: (item[1].waypoint, not item[1].name))
+        }
+        names, taken, uses = {}, set(wanted.values()), Counter[str]()
+        for key, name in wanted.items():
+            uses[name] += 1
+            if uses[name] > 1:
+                name = next(other for n in itertools.count(uses[name]) if (other := f"{name}_{n}") not in taken)
+                taken.add(name)
+            names[key] = name
+        keys = {name: key for key, name in names.items()}
+        for new, old in self.options.names.items():
+            if old not in keys:
+                cause = "is renamed twice" if old in taken else f"is not in the map{suggestion(old, keys)}"
+                self.faults.append(Fault(("names", new), f'"{old}" {cause}'))
+            elif new in taken and new not in self.options.names.values():
+                self.faults.append(Fault(("names", new), "the map already has a place of this name"))
+            else:
+                names[keys.pop(old)] = new
+        return names
+
+    def _lanes(self, names: dict[Hashable, str]) -> Iterator[dict[str, Any]]:
+        """Opposite ways of one speed become one two-way lane, which leaves `one_way` to the lanes that are."""
+        done = set()
+        for (source, target), speed in self._speeds.items():
+            if (target, source) in done:
+                continue
+            one_way = self._speeds.get((target, source)) != speed
+            if not one_way:
+                done.add((source, target))
+            length = math.dist(self.vertices[source].point, self.vertices[target].point)
+            time = None if speed == self.options.speed else length / speed
+            yield {"from": names[source], "to": names[target], "time": time, "one_way": one_way}
+
+    def _rides(self, names: dict[Hashable, str]) -> Iterator[dict[str, Any]]:
+        cabins = defaultdict(list)
+        for key, vertex in self.vertices.items():
+            if vertex.lift:
+                cabins[vertex.lift].append(key)
+        for keys in cabins.values():
+            for a, b in itertools.combinations(keys, 2):
+                if self.vertices[a].level != self.vertices[b].level:
+                    yield {"from": names[a], "to": names[b], "time": self.options.lift_time, "lift": True}

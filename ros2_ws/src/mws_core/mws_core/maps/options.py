@@ -1,0 +1,49 @@
+"""How a scenario asks for a site made from a map."""
+
+from collections.abc import Iterator
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from mws_core.errors import Fault
+from mws_core.fields import Model, Name, Positive, Seconds
+from mws_core.site import Lane, Location, Wall
+
+MapFormat = Literal["rmf_building", "rmf_nav_graph", "nav2_route", "occupancy"]
+
+FORMAT_NAMES: dict[MapFormat, str] = {
+    "rmf_building": "an Open-RMF building",
+    "rmf_nav_graph": "an Open-RMF nav graph",
+    "nav2_route": "a Nav2 route graph",
+    "occupancy": "a Nav2 occupancy map",
+}
+_ONLY_FOR: dict[str, tuple[MapFormat, ...]] = {
+    "graph": ("rmf_building",),
+    "level": ("rmf_building", "rmf_nav_graph"),
+    "lift_time": ("rmf_building", "rmf_nav_graph"),
+    "names": ("rmf_building", "rmf_nav_graph", "nav2_route"),
+    "radius": ("occupancy",),
+}
+
+
+class MapSite(Model):
+    """A site made from a map file."""
+
+    map: str = Field(min_length=1, description="The path of the map, relative to this file.")
+    speed: Positive = Field(0.5, description="In m/s; a lane's speed limit lowers it.")
+    graph: Annotated[int, Field(ge=0)] | None = Field(
+        None, description="The `graph_idx` of a building's lanes; by default the lowest."
+    )
+    level: Name | None = Field(None, description="Use only this floor.")
+    lift_time: Seconds = Field(30, description="A ride in a lift, with the wait for it.")
+    radius: Positive = Field(0.3, description="The robots' radius in metres, for an occupancy map.")
+    names: dict[Name, Name] = Field({}, description="New names for the map's vertices, as `new: old`.")
+    locations: dict[Name, Location] = Field({}, description="Places to add, in the map's frame.")
+    lanes: tuple[Lane, ...] = Field((), description="Lanes to add.")
+    walls: tuple[Wall, ...] = Field((), description="Walls to add, for drawing.")
+
+    def misplaced(self, kind: MapFormat) -> Iterator[Fault]:
+        """The options given that a map of this `kind` would ignore."""
+        for key, kinds in _ONLY_FOR.items():
+            if key in self.model_fields_set and kind not in kinds:
+                yield Fault((key,), f"does not apply to {FORMAT_NAMES[kind]}")

@@ -1,0 +1,199 @@
+"""Open-RMF's building.yaml, as its traffic editor saves it.
+
+Points are complex numbers here, so that a level's scale and rotation are one factor.
+"""
+
+import cmath
+import itertools
+import math
+from collections import defaultdict
+from collections.abc import Callable
+from statistics import fmean
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field
+
+from mws_core.errors import Fault, suggestion
+from mws_core.maps.draft import Draft, Foreign, Point, Vertex
+from mws_core.reading.source import Source
+
+Transform = Callable[[float, float], complex]
+"""From a level's own coordinates to metres in the building's frame."""
+
+_WGS84_RADIUS, _WGS84_ECCENTRICITY_SQUARED = 6_378_137.0, 6.69437999014e-3
+
+
+def _with_parameters(length: int) -> BeforeValidator:
+    """Gives a row that leaves out its last entry, the parameters, an empty set of them."""
+    return BeforeValidator(lambda row: [*row, {}] if isinstance(row, list) and len(row) == length - 1 else row)
+
+
+# Each parameter is [type tag, value].
+class _VertexParameters(Foreign):
+    lift_cabin: tuple[Any, str] = (1, "")
+
+
+class _EdgeParameters(Foreign):
+    bidirectional: tuple[Any, bool] = (4, False)
+    graph_idx: tuple[Any, int] = (2, 0)
+    speed_limit: tuple[Any, float] = (3, 0)
+    distance: tuple[Any, float] = (3, 0)
+
+
+_Edge = Annotated[tuple[int, int, _EdgeParameters], _with_parameters(3)]
+
+
+class _Level(Foreign):
+    vertices: list[Annotated[tuple[float, float, float, str | None, _VertexParameters], _with_parameters(5)]] = []
+    lanes: list[_Edge] = []
+    walls: list[_Edge] = []
+    measurements: list[_Edge] = []
+    fiducials: list[tuple[float, float, str | None]] = []
+
+
+class _Lift(Foreign):
+    x: float
+    y: float
+    yaw: float = 0
+    width: float = 0
+    depth: float = 0
+    reference_floor_name: str | None = None
+    level_doors: dict[str, Any] | None = None
+
+
+class _Building(Foreign):
+    coordinate_system: Literal["reference_image", "cartesian_meters", "wgs84"] = "reference_image"
+    reference_level_name: str | None = None
+    levels: dict[str, _Level] = Field(min_length=1)
+    lifts: dict[str, _Lift] | None = None
+
+    @property
+    def reference(self) -> str:
+        return self.reference_level_name or next(iter(self.levels))
+
+
+def read(file: Source, draft: Draft) -> None:
+    building = file.require(_Building)
+    _check_references(file, building)
+    chosen = draft.levels(building.levels)
+    graphs = sorted({lane.graph_idx[1] for name in chosen for _, _, lane in building.levels[name].lanes})
+    if draft.faults:
+        return
+    if not graphs:
+        file.fail(("levels",), "the building has no lanes; draw them in the traffic editor")
+    graph = graphs[0] if draft.options.graph is None else draft.options.graph
+    if graph not in graphs:
+        draft.faults.append(Fault(("graph",), f"the map has no graph {graph}; it has {', '.join(map(str, graphs))}"))
+        return
+    transforms = _transforms(file, building, chosen)
+    for name in chosen:
+        _read_level(draft, building, name, graph, transforms)
+
+
+def _check_references(file: Source, building: _Building) -> None:
+    if building.reference not in building.levels:
+        cause = f'there is no level "{building.reference}"{suggestion(building.reference, building.levels)}'
+        file.add(("reference_level_name",), cause)
+    for name, level in building.levels.items():
+        for key, edges in (("lanes", level.lanes), ("walls", level.walls), ("measurements", level.measurements)):
+            for i, (a, b, _) in enumerate(edges):
+                if min(a, b) < 0 or max(a, b) >= len(level.vertices):
+                    cause = f"a {key[:-1]} joins vertices {a} and {b}, but level {name} has {len(level.vertices)} vertices"
+                    file.add(("levels", name, key, i), cause)
+    file.finish()
+
+
+def _transforms(file: Source, building: _Building, chosen: list[str]) -> dict[str, Transform]:
+    if building.coordinate_system == "cartesian_meters":
+        return dict.fromkeys(building.levels, complex)
+    if building.coordinate_system == "wgs84":
+        first = next(vertex for level in building.levels.values() for vertex in level.vertices)
+        return dict.fromkeys(building.levels, _tangent_plane(first[0], first[1]))
+    reference = building.levels[building.reference]
+    scales = [
+        measured.distance[1] / pixels
+        for a, b, measured in reference.measurements
+        if measured.distance[1] > 0 and (pixels := math.dist(reference.vertices[a][:2], reference.vertices[b][:2]))
+    ]
+    if not scales:
+        cause = f"level {building.reference} has no `measurements`, so its scale is unknown; add one in the editor"
+        file.fail(("levels", building.reference), cause)
+    transforms = {building.reference: _from_pixels(fmean(scales), 0)}
+    for name, level in building.levels.items():
+        if name in transforms:
+            continue
+        if aligned := _align(level, reference, fmean(scales)):
+            transforms[name] = aligned
+        elif name in chosen and (level.lanes or level.walls):
+            cause = f"level {name} shares fewer than two `fiducials` with {building.reference}, so it cannot be aligned"
+            file.add(("levels", name), cause)
+    file.finish()
+    return transforms
+
+
+def _from_pixels(factor: complex, shift: complex) -> Transform:
+    return lambda x, y: complex(x, -y) * factor + shift
+
+
+def _align(level: _Level, reference: _Level, scale: float) -> Transform | None:
+    """The mean scale, turn and shift that lay a level's fiducials on the reference level's."""
+    marks = {name: complex(x, -y) * scale for x, y, name in reference.fiducials}
+    pairs = [(complex(x, -y), marks[name]) for x, y, name in level.fiducials if name and name in marks][:100]
+    ratios = [(a - b) / (to_a - to_b) for (a, to_a), (b, to_b) in itertools.combinations(pairs, 2) if a != b and to_a != to_b]
+    if not ratios:
+        return None
+    turn = cmath.phase(sum(ratio / abs(ratio) for ratio in ratios))
+    factor = 1 / cmath.rect(fmean(map(abs, ratios)), turn)
+    return _from_pixels(factor, sum(target - source * factor for source, target in pairs) / len(pairs))
+
+
+def _tangent_plane(longitude: float, latitude: float) -> Transform:
+    """Metres east and north of a point, on the plane that touches the ellipsoid there."""
+    flattening = 1 - _WGS84_ECCENTRICITY_SQUARED * math.sin(math.radians(latitude)) ** 2
+    east = _WGS84_RADIUS / math.sqrt(flattening) * math.cos(math.radians(latitude))
+    north = _WGS84_RADIUS * (1 - _WGS84_ECCENTRICITY_SQUARED) / flattening**1.5
+    return lambda x, y: complex(math.radians(x - longitude) * east, math.radians(y - latitude) * north)
+
+
+def _read_level(draft: Draft, building: _Building, name: str, graph: int, transforms: dict[str, Transform]) -> None:
+    if name not in transforms:
+        return
+    level = building.levels[name]
+    points = [transforms[name](vertex[0], vertex[1]) for vertex in level.vertices]
+    graphs: dict[int, set[int]] = defaultdict(set)
+    for a, b, lane in level.lanes:
+        graphs[a].add(lane.graph_idx[1])
+        graphs[b].add(lane.graph_idx[1])
+        if lane.graph_idx[1] == graph:
+            draft.connect((name, a), (name, b), lane.bidirectional[1], lane.speed_limit[1])
+    for i, (*_, given, parameters) in enumerate(level.vertices):
+        vertex = Vertex(_pair(points[i]), f"{name}.{i}", given or "", name, waypoint=True)
+        if graph in graphs[i]:
+            vertex.waypoint = not given
+            vertex.lift = _lift_at(building, name, points[i], parameters.lift_cabin[1], transforms)
+        elif given:
+            # Kept, though not offered, so that an order for it is told why it is refused.
+            others = " or ".join(f"`graph: {other}`" for other in sorted(graphs[i]))
+            vertex.note = f"not on the lanes of graph {graph}" + (f"; it is on those of {others}" if others else "")
+        else:
+            continue
+        draft.vertices[name, i] = vertex
+    for a, b, _ in level.walls:
+        draft.add_wall(_pair(points[a]), _pair(points[b]), name)
+
+
+def _lift_at(building: _Building, level: str, point: complex, marked: str, transforms: dict[str, Transform]) -> str:
+    """The lift that opens on `level` and whose cabin holds the `point`, or that its vertex is `marked` with."""
+    lifts = building.lifts or {}
+    for name, lift in lifts.items():
+        if lift.level_doors is not None and not lift.level_doors.get(level):
+            continue
+        transform = transforms.get(lift.reference_floor_name or "", transforms[building.reference])
+        offset = (point - transform(lift.x, lift.y)) * cmath.rect(1, -lift.yaw)
+        if name == marked or (abs(offset.real) <= lift.width / 2 and abs(offset.imag) <= lift.depth / 2):
+            return name
+    return "" if marked in lifts else marked
+
+
+def _pair(point: complex) -> Point:
+    return point.real, point.imag

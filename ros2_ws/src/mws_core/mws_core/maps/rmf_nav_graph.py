@@ -1,0 +1,39 @@
+"""Open-RMF's nav graph: vertices in metres, and directed lanes."""
+
+from mws_core.maps.draft import Draft, Foreign, Vertex
+from mws_core.reading.source import Source
+
+
+class _VertexParameters(Foreign):
+    name: str | None = None
+    lift: str | None = None
+
+
+class _LaneParameters(Foreign):
+    speed_limit: float = 0
+    is_bidirectional: bool = False
+
+
+class _Level(Foreign):
+    vertices: list[tuple[float, float, _VertexParameters]] = []
+    lanes: list[tuple[int, int, _LaneParameters]] = []
+
+
+class _NavGraph(Foreign):
+    levels: dict[str, _Level]
+
+
+def read(file: Source, draft: Draft) -> None:
+    levels = file.require(_NavGraph).levels
+    for name in draft.levels(levels):
+        level = levels[name]
+        for i, (x, y, vertex) in enumerate(level.vertices):
+            draft.vertices[name, i] = Vertex(
+                (x, y), f"{name}.{i}", vertex.name or "", name, vertex.lift or "", waypoint=not vertex.name
+            )
+        for i, (a, b, lane) in enumerate(level.lanes):
+            if 0 <= min(a, b) and max(a, b) < len(level.vertices):
+                draft.connect((name, a), (name, b), lane.is_bidirectional, lane.speed_limit)
+            else:
+                cause = f"a lane joins vertices {a} and {b}, but level {name} has {len(level.vertices)} vertices"
+                file.add(("levels", name, "lanes", i), cause)

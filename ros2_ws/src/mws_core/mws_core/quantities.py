@@ -1,0 +1,70 @@
+"""Numbers and durations as people write them."""
+
+import re
+
+from mws_core.errors import shown
+
+_UNITS = {
+    **dict.fromkeys(("ms",), 0.001),
+    **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1),
+    **dict.fromkeys(("m", "min", "mins", "minute", "minutes"), 60),
+    **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 3600),
+}
+_TERM = re.compile(r"([\d.,]+)\s*([a-z]+)\s*")
+_CLOCK = re.compile(r"(?:(\d+):(?=[0-5]\d:))?(\d+):([0-5]\d(?:[.,]\d+)?)")
+_TIME_OF_DAY = re.compile(r"(0?[6-9]|1\d|2[0-3]):([0-5]\d)(:00)?")
+
+
+def refuse_grouped(text: str, mark: str) -> None:
+    """Raise ValueError if `mark` in the number `text` could set off either thousands or decimals."""
+    if found := re.match(rf"[-+]?[1-9]\d{{0,2}}{re.escape(mark)}\d{{3}}(?![\d.,])", text):
+        whole, decimal = found[0].replace(mark, ""), float(found[0].replace(mark, "."))
+        plain = f"{decimal}0" if len(str(decimal).partition(".")[2]) == 3 else f"{decimal:g}"
+        raise ValueError(f"{shown(text)} could mean {whole} or {decimal:g}; write {whole} or {plain}")
+
+
+def parse_number(value: object) -> object:
+    """Read a number that may have a decimal comma. What is not text passes through, for pydantic to judge."""
+    if isinstance(value, bool):
+        raise ValueError(f"must be a number, not {shown(value)}")
+    if not isinstance(value, str):
+        return value
+    text = value.strip().replace("\N{MINUS SIGN}", "-")
+    if "," in text:
+        refuse_grouped(text, ",")
+    try:
+        return float(text.replace(",", "."))
+    except ValueError:
+        raise ValueError(f"must be a finite number, not {shown(value)}") from None
+
+
+def parse_duration(value: object) -> object:
+    """Read `90`, `90s`, `1.5min`, `1min 30s`, `1:30` or `0:01:30` as seconds."""
+    if not isinstance(value, str):
+        return parse_number(value)
+    try:
+        return float(value)
+    except ValueError:
+        text = value.strip().lower()[:100]
+    if text.startswith(("-", "\N{MINUS SIGN}")):
+        raise ValueError(f"must be 0 or more, not {shown(value)}")
+    if clock := _CLOCK.fullmatch(text):
+        return int(clock[1] or 0) * 3600 + int(clock[2]) * 60 + float(clock[3].replace(",", "."))
+    if re.fullmatch(r"[\d.,]+", text):
+        return parse_number(text)
+    terms = _TERM.findall(text)
+    if terms and not _TERM.sub("", text) and all(unit in _UNITS for _, unit in terms):
+        return sum(float(str(parse_number(number))) * _UNITS[unit] for number, unit in terms)
+    raise ValueError(f"must be a finite duration such as 90, 90s, 2min or 1:30, not {shown(value)}")
+
+
+def parse_offset(value: object) -> object:
+    """Read a release or deadline. It is a duration, so what looks like a time in the working day is refused."""
+    if isinstance(value, str) and (found := _TIME_OF_DAY.fullmatch(value.strip())):
+        first, second = int(found[1]), int(found[2])
+        spelt = f"{first}h {second}min" if found[3] else f"{first}min {second}s"
+        raise ValueError(
+            f"{shown(value)} could be a time of day, but this counts from the start or the submission; "
+            f"write it with units, such as {spelt}"
+        )
+    return parse_duration(value)

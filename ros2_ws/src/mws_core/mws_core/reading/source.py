@@ -1,0 +1,163 @@
+"""A file that is being checked: its data, and the problems found so far."""
+
+import contextlib
+import json
+from collections.abc import Callable, Collection, Iterable, Iterator
+from functools import cache
+from pathlib import Path
+from typing import Any, NoReturn, TypeVar
+
+from pydantic import BaseModel, ValidationError
+
+from mws_core import limits
+from mws_core.errors import Fault, InputError, KeyPath, faults_of, shown, unknown_key
+from mws_core.reading.json_tree import parse_json
+from mws_core.reading.text import read_text
+from mws_core.reading.yaml_tree import ParseError, Tree, parse_yaml
+
+M = TypeVar("M", bound=BaseModel)
+
+FORMAT_VERSION = 1
+
+
+class Source:
+    """Collects problems instead of raising the first, so that one run reports them all."""
+
+    def __init__(self, path: Path, data: Any, line_of: Callable[[KeyPath], int]) -> None:
+        self.path, self.data, self._line_of = path, data, line_of
+        self._found: list[tuple[int, str, str]] = []
+
+    @staticmethod
+    def open(path: str | Path) -> "Source":
+        """Read a YAML or JSON file. Raises InputError if it cannot be parsed."""
+        return Source.parse(Path(path), read_text(Path(path)))
+
+    @staticmethod
+    def parse(path: Path, text: str) -> "Source":
+        try:
+            if max(text.count(","), text.count("\n")) > limits.MAX_VALUES:
+                raise ParseError(0, limits.TOO_MANY_VALUES)
+            tree, with_lines = _parse(text, must_be_json=path.suffix.lower() in (".json", ".geojson"))
+        except ParseError as error:
+            raise InputError(f"{_place(path, error.line)}: {error}") from None
+        if tree.data is None:
+            raise InputError(f"{path}: the file is empty")
+        source = Source(path, tree.data, lambda keys: with_lines().line(keys))
+        for line, cause in tree.duplicates and (with_lines().duplicates or tree.duplicates):
+            source.add_at(line, cause)
+        return source
+
+    def line(self, path: KeyPath) -> int:
+        return self._line_of(path)
+
+    def nest(self, key: str) -> None:
+        """Treat the file as a mapping that holds its data under `key`."""
+        line_of = self._line_of
+        self.data, self._line_of = {key: self.data}, lambda path: line_of(path[1:])
+
+    def add(self, path: KeyPath, cause: str) -> None:
+        """Note a problem with the value at `path`."""
+        self.add_at(self.line(path), cause, Fault(path, cause).field)
+
+    def add_at(self, line: int, cause: str, field: str = "") -> None:
+        self._keep(line, f"{_place(self.path, line)}: {cause}", field)
+
+    def _keep(self, line: int, message: str, field: str) -> None:
+        if len(self._found) == limits.MAX_REPORTED:
+            self._raise(f"{self.path}: there are more problems; these are the first {limits.MAX_REPORTED}")
+        self._found.append((line, message, field))
+
+    def add_faults(self, path: KeyPath, subject: str, faults: Iterable[Fault]) -> None:
+        """Note faults whose paths go on from `path`, and whose causes read on from `subject`."""
+        for fault in faults:
+            self.add((*path, *fault.path), f"{subject} {fault.cause}")
+
+    def validate(self, model: type[M], value: Any, path: KeyPath = (), subject: str = "") -> M | None:
+        """Return `value` as a `model`, or note why it is none."""
+        try:
+            return model.model_validate(value)
+        except ValidationError as error:
+            for fault in faults_of(error, model):
+                self.add((*path, *fault.path), f"{subject}: {fault}" if subject else str(fault))
+            return None
+
+    def require(self, model: type[M]) -> M:
+        """The whole file as a `model`. Raises InputError."""
+        value = self.validate(model, self.data)
+        if value is None:
+            self._raise()
+        return value
+
+    @contextlib.contextmanager
+    def including(self, path: KeyPath) -> Iterator[None]:
+        """Take over the problems of another file, which this one names at `path`."""
+        try:
+            yield
+        except InputError as error:
+            if len(self._found) >= limits.MAX_REPORTED:
+                raise
+            for message in str(error).splitlines():
+                self._keep(self.line(path), message, Fault(path, "").field)
+
+    def check_keys(self, known: Collection[str]) -> None:
+        """Check the version and the keys of a file in one of mws's own formats."""
+        version = self.data.get("version", FORMAT_VERSION)
+        if str(version) not in (str(FORMAT_VERSION), f"{FORMAT_VERSION}.0"):
+            # Nothing else is reported, as the rest may be right in that version.
+            mend = "upgrade mws" if isinstance(version, int) and version > FORMAT_VERSION else "write `version: 1`"
+            cause = f"the file has version {shown(version)}, and this mws reads version {FORMAT_VERSION}; {mend}"
+            self.fail(("version",), cause)
+        for key in self.data:
+            if key not in known and key not in ("version", "$schema"):
+                self.add((key,), f"{key}: {unknown_key(key, [*known, 'version'])}")
+
+    def entries(self, key: str, kind: type[list[Any]] | type[dict[str, Any]]) -> Any:
+        """The list or mapping under a top-level `key`; empty if it is absent, or is noted as something else."""
+        value = self.data.get(key)
+        if value is not None and not isinstance(value, kind):
+            self.add((key,), f"{key}: must be {shown(kind())}, not {shown(value)}")
+        return value if isinstance(value, kind) else kind()
+
+    def named_file(self, name: str) -> Path:
+        """The file that this one means by `name`, which may have been typed on Windows."""
+        return self.path.parent / name.strip().replace("\\", "/")
+
+    def fail(self, path: KeyPath, cause: str) -> NoReturn:
+        """Note a problem that leaves nothing more to check, and raise InputError."""
+        self.add(path, cause)
+        self._raise()
+
+    def finish(self) -> None:
+        """Raise InputError if any problem was noted."""
+        if self._found:
+            self._raise()
+
+    def _raise(self, *ending: str) -> NoReturn:
+        found = sorted(self._found, key=lambda problem: problem[0])
+        raise InputError("\n".join([*dict.fromkeys(message for _, message, _ in found), *ending]), found[0][2])
+
+
+def _place(path: Path, line: int) -> str:
+    return f"{path}:{line}" if line else str(path)
+
+
+def _parse(text: str, must_be_json: bool) -> tuple[Tree, Callable[[], Tree]]:
+    """The tree, and a way to the same tree with lines."""
+
+    @cache
+    def with_lines() -> Tree:
+        try:
+            return parse_yaml(text)  # JSON is YAML but for rare escapes, so a problem in JSON has a line too
+        except ParseError:
+            return Tree()
+
+    if text.lstrip().startswith(("{", "[")):
+        try:
+            return parse_json(text), with_lines
+        except json.JSONDecodeError as error:
+            if must_be_json:
+                comment = text[error.pos :].startswith(("//", "/*", "#"))
+                cause = "JSON has no comments" if comment else f"{error.msg.removesuffix(' at')} at column {error.colno}"
+                raise ParseError(error.lineno, f"not valid JSON: {cause}") from None
+    tree = parse_yaml(text)
+    return tree, lambda: tree
