@@ -48,16 +48,17 @@ def unknown_names(
 
 def beyond_the_fleet(job: Job, site: Site, robots: Sequence[Robot]) -> Iterator[Fault]:
     """The fault of a job whose names are all known, if no one robot has both its machines and its ways."""
-    needed = job.machines
     first: tuple[Robot, tuple[str, str]] | None = None
     for robot in robots:
-        if needed.issubset(robot.machines):
+        if robot.can_make(job):
             way = _missing_way(job, site, robot)
             if way is None:
                 return
             first = first or (robot, way)
     if first is None:
-        yield Fault(("process",), f"needs {' and '.join(sorted(needed))} on one robot; none has them all")
+        objections = (fault for r in robots if job.machines.issubset(r.machines) for fault in r.objections(job))
+        apart = f"needs {' and '.join(sorted(job.machines))} on one robot; none has them all"
+        yield next(objections, Fault(("process",), apart))
         return
     robot, way = first
     stops = {step.location: key for key, step in job.steps.items() if not isinstance(step, Process)}
@@ -91,6 +92,8 @@ def _forced_ways(job: Job) -> Iterator[tuple[str, str]]:
     """From each fetch to each delivery that depends on it."""
     sources: dict[tuple[Kind, int], set[str]] = {}
     for (kind, i), needed in job.prerequisites.items():
-        sources[kind, i] = {job.fetch[i].location} if kind == "fetch" else set().union(*map(sources.__getitem__, needed))
+        sources[kind, i] = (
+            {job.fetch[i].location} if kind == "fetch" else set().union(*map(sources.__getitem__, needed))
+        )
         if kind == "deliver":
             yield from ((source, job.deliver[i].location) for source in sorted(sources[kind, i]))

@@ -155,6 +155,10 @@ def _cause(detail: Mapping[str, Any]) -> str:
         return f"has more than {context['max_length']:,} entries, which is the limit"
     if kind == "string_pattern_mismatch" and not value.isprintable():
         return f"must not hold a line break or control character, as {shown(value)} does"
+    if kind == "union_tag_not_found":
+        return f"needs the key `{context['discriminator'].strip(chr(39))}`"
+    if kind == "union_tag_invalid":
+        return f"has the unknown type {shown(context['tag'])}; known: {context['expected_tags']}"
     if kind in _MUST:
         return f"must {_MUST[kind].format(**context)}, not {shown(value)}"
     return str(detail["msg"]).removeprefix("Value error, ")

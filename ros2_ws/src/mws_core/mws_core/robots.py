@@ -1,12 +1,16 @@
 """Mobile workstations."""
 
+from collections import Counter
+from collections.abc import Iterator
 from typing import Annotated
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from mws_core.base_settings import BaseSettings
+from mws_core.errors import Fault, raise_any, suggestion
 from mws_core.fields import Model, Name
-from mws_core.payload_settings import HandoverSettings, PayloadSettings
+from mws_core.jobs import Job
+from mws_core.payload_settings import HandoverSettings, PayloadSettings, check_wiring
 
 
 class Robot(Model):
@@ -14,7 +18,7 @@ class Robot(Model):
 
     name: Name
     start: Name
-    machines: tuple[Name, ...] = ()
+    machines: tuple[Name, ...] = Field((), max_length=100)
     capacity: Annotated[int, Field(ge=1, le=1_000_000)] | None = Field(None, description="Jobs on board at once.")
     end: Name | None = Field(None, description="Where a plan must leave the robot; counts in the makespan.")
     parking: Name | None = Field(None, description="Where the robot waits when idle; not part of any plan.")
@@ -25,4 +29,36 @@ class Robot(Model):
     @property
     def simulated(self) -> bool:
         """Whether nothing of this robot is hardware."""
-        return self.base.type == "simulated" and all(payload.type == "simulated" for payload in self.payloads.values())
+        parts = (self.base, *self.payloads.values())
+        return all(part.type == "simulated" for part in parts) and self.handover.type != "button"
+
+    def can_make(self, job: Job) -> bool:
+        """Whether the robot has the machines for `job`, and their settings allow its steps. Ways are the site's."""
+        return job.machines.issubset(self.machines) and not (self.payloads and any(self.objections(job)))
+
+    def objections(self, job: Job) -> Iterator[Fault]:
+        """The steps of `job` that the settings of this robot's machines rule out."""
+        for i, step in enumerate(job.process):
+            payload, whose = self.payloads.get(step.machine), f"{self.name}'s {step.machine}"
+            if payload and payload.type == "microwave" and step.duration > payload.max_time:
+                cause = f"heats for {step.duration:g} s, but the `max_time` of {whose} is {payload.max_time:g} s"
+                yield Fault(("process", i, "duration"), cause)
+            elif payload and payload.type == "ipp_printer" and job.document is None:
+                yield Fault(("document",), f"has no document for {whose} to print")
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> "Robot":
+        raise_any(self._machine_faults())
+        return self
+
+    def _machine_faults(self) -> Iterator[Fault]:
+        for machine, count in Counter(self.machines).items():
+            if count > 1:
+                yield Fault(("machines",), f'lists "{machine}" {count} times; give each machine a name of its own')
+        for machine in self.payloads:
+            if machine not in self.machines:
+                yield Fault(("payloads", machine), f"is not one of its `machines`{suggestion(machine, self.machines)}")
+        try:
+            check_wiring(self.payloads, self.handover)
+        except ValueError as error:
+            yield Fault(("payloads",), str(error))

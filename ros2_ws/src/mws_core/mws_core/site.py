@@ -68,7 +68,9 @@ class Site(Model):
         for i, lane in enumerate(self.lanes):
             for key, name in (("from", lane.source), ("to", lane.target)):
                 if name not in self.locations:
-                    yield Fault(("lanes", i, key), f'names the unknown place "{name}"{suggestion(name, self.locations)}')
+                    yield Fault(
+                        ("lanes", i, key), f'names the unknown place "{name}"{suggestion(name, self.locations)}'
+                    )
 
     def _matrix_faults(self) -> Iterator[Fault]:
         if self.travel_times is None:
@@ -77,7 +79,9 @@ class Site(Model):
         if self.lanes:
             yield Fault(("travel_times",), "give `lanes` or `travel_times`, not both")
         if len(self.travel_times) != size:
-            yield Fault(("travel_times",), f"must have {size} rows, one for each location, not {len(self.travel_times)}")
+            yield Fault(
+                ("travel_times",), f"must have {size} rows, one for each location, not {len(self.travel_times)}"
+            )
         for i, (name, row) in enumerate(zip(self.locations, self.travel_times, strict=False)):
             if len(row) != size:
                 yield Fault(("travel_times", i), f"must have {size} times, one for each location, not {len(row)}")

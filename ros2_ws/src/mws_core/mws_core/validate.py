@@ -84,6 +84,8 @@ class _Rules:
             yield f"{job.id} is on board {self.holder[job.id]}, and is planned for {' and '.join(sorted(robots))}"
         elif len(robots) > 1:
             yield f"{job.id} is split over {' and '.join(sorted(robots))}"
+        for name in sorted(robots) if job.id not in self.holder else ():
+            yield from (f"{job.id} {fault.cause}" for fault in self.robots[name].objections(job))
 
     def _steps_match(self, job: Job) -> Iterator[str]:
         for action in self.by_job[job.id]:

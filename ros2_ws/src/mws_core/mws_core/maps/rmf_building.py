@@ -44,11 +44,13 @@ _Edge = Annotated[tuple[int, int, _EdgeParameters], _with_parameters(3)]
 
 
 class _Level(Foreign):
-    vertices: list[Annotated[tuple[float, float, float, str | None, _VertexParameters], _with_parameters(5)]] = []
-    lanes: list[_Edge] = []
-    walls: list[_Edge] = []
-    measurements: list[_Edge] = []
-    fiducials: list[tuple[float, float, str | None]] = []
+    vertices: list[Annotated[tuple[float, float, float, str | None, _VertexParameters], _with_parameters(5)]] = Field(
+        []
+    )
+    lanes: list[_Edge] = Field([])
+    walls: list[_Edge] = Field([])
+    measurements: list[_Edge] = Field([])
+    fiducials: list[tuple[float, float, str | None]] = Field([])
 
 
 class _Lift(Foreign):
@@ -98,7 +100,9 @@ def _check_references(file: Source, building: _Building) -> None:
         for key, edges in (("lanes", level.lanes), ("walls", level.walls), ("measurements", level.measurements)):
             for i, (a, b, _) in enumerate(edges):
                 if min(a, b) < 0 or max(a, b) >= len(level.vertices):
-                    cause = f"a {key[:-1]} joins vertices {a} and {b}, but level {name} has {len(level.vertices)} vertices"
+                    cause = (
+                        f"a {key[:-1]} joins vertices {a} and {b}, but level {name} has {len(level.vertices)} vertices"
+                    )
                     file.add(("levels", name, key, i), cause)
     file.finish()
 
@@ -139,7 +143,9 @@ def _align(level: _Level, reference: _Level, scale: float) -> Transform | None:
     """The mean scale, turn and shift that lay a level's fiducials on the reference level's."""
     marks = {name: complex(x, -y) * scale for x, y, name in reference.fiducials}
     pairs = [(complex(x, -y), marks[name]) for x, y, name in level.fiducials if name and name in marks][:100]
-    ratios = [(a - b) / (to_a - to_b) for (a, to_a), (b, to_b) in itertools.combinations(pairs, 2) if a != b and to_a != to_b]
+    ratios = [
+        (a - b) / (to_a - to_b) for (a, to_a), (b, to_b) in itertools.combinations(pairs, 2) if a != b and to_a != to_b
+    ]
     if not ratios:
         return None
     turn = cmath.phase(sum(ratio / abs(ratio) for ratio in ratios))

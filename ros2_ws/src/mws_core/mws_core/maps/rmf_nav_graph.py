@@ -15,8 +15,8 @@ class _LaneParameters(Foreign):
 
 
 class _Level(Foreign):
-    vertices: list[tuple[float, float, _VertexParameters]] = []
-    lanes: list[tuple[int, int, _LaneParameters]] = []
+    vertices: list[tuple[float, float, _VertexParameters]] = Field([])
+    lanes: list[tuple[int, int, _LaneParameters]] = Field([])
 
 
 class _NavGraph(Foreign):
@@ -32,7 +32,7 @@ def read(file: Source, draft: Draft) -> None:
                 (x, y), f"{name}.{i}", vertex.name or "", name, vertex.lift or "", waypoint=not vertex.name
             )
         for i, (a, b, lane) in enumerate(level.lanes):
-            if 0 <= min(a, b) and max(a, b) < len(level.vertices):
+            if min(a, b) >= 0 and max(a, b) < len(level.vertices):
                 draft.connect((name, a), (name, b), lane.is_bidirectional, lane.speed_limit)
             else:
                 cause = f"a lane joins vertices {a} and {b}, but level {name} has {len(level.vertices)} vertices"

@@ -89,8 +89,6 @@ def _read_robots(source: Source, known: Known) -> Known:
         robot = source.validate(Robot, entry, path, subject)
         unknown = list(_unknown_places(entry, known))
         source.add_faults(path, subject, unknown)
-        if robot:
-            source.add_faults(path, subject, _machine_faults(robot))
         if robot and not unknown:
             robots.append(robot)
             source.add_faults(path, subject, _missing_ways(robot, known.site) if known.site else ())
@@ -115,16 +113,6 @@ def _unknown_places(robot: Any, known: Known) -> Iterator[Fault]:
         if place and known.locations is not None and place not in known.locations:
             hint = suggestion(place, known.site.places if known.site else known.locations)
             yield Fault((key,), f'{verb} at the unknown place "{place}"{hint}')
-
-
-def _machine_faults(robot: Robot) -> Iterator[Fault]:
-    for machine, count in Counter(robot.machines).items():
-        if count > 1:
-            yield Fault(("machines",), f'lists the machine "{machine}" {count} times; give each machine its own name')
-    for machine in robot.payloads:
-        if machine not in robot.machines:
-            cause = f'has a payload for "{machine}", which is not one of its `machines`'
-            yield Fault(("payloads", machine), cause + suggestion(machine, robot.machines))
 
 
 def _missing_ways(robot: Robot, site: Site) -> Iterator[Fault]:
@@ -158,7 +146,9 @@ def _never_orderable(product: Product, site: Site, robots: Sequence[Robot]) -> l
     starts = [robot.start for robot in robots if machines.issubset(robot.machines)] or [robots[0].start]
     first: list[Fault] = []
     for place in dict.fromkeys([*starts, *own]):
-        faults = list(beyond_the_fleet(product.order("any", place), site, robots))
+        faults = list(
+            beyond_the_fleet(product.order("any", place).model_copy(update={"document": "any"}), site, robots)
+        )
         if not faults:
             return []
         first = first or faults

@@ -49,13 +49,15 @@ def read_site(source: Source) -> Found:
     return None, None
 
 
-def read_site_file(file: Source) -> Site:
-    """A site file, or a map with the default options. Raises InputError."""
+def read_site_file(file: Source, options: MapSite | None = None) -> Site:
+    """A site file, or a map. Raises InputError."""
     if kind := map_format(file.data):
-        site = _convert(kind, file, MapSite(map=file.path.name), file, ())
+        site = _convert(kind, file, options or MapSite(map=file.path.name), file, ())
     elif isinstance(file.data, dict) and "site" not in file.data and file.data.keys() - {"version"}:
         file.check_keys(file.data)
-        site, _ = _written_site(file, (), {key: value for key, value in file.data.items() if key != "version"})
+        site, _ = _written_site(
+            file, (), {key: value for key, value in file.data.items() if key not in ("version", "$schema")}
+        )
     else:
         file.fail((), f"the file is neither a site nor {_FORMATS}")
     file.finish()

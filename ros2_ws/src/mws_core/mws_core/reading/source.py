@@ -157,7 +157,9 @@ def _parse(text: str, must_be_json: bool) -> tuple[Tree, Callable[[], Tree]]:
         except json.JSONDecodeError as error:
             if must_be_json:
                 comment = text[error.pos :].startswith(("//", "/*", "#"))
-                cause = "JSON has no comments" if comment else f"{error.msg.removesuffix(' at')} at column {error.colno}"
+                cause = (
+                    "JSON has no comments" if comment else f"{error.msg.removesuffix(' at')} at column {error.colno}"
+                )
                 raise ParseError(error.lineno, f"not valid JSON: {cause}") from None
     tree = parse_yaml(text)
     return tree, lambda: tree

@@ -83,7 +83,9 @@ def _find_header(text: str) -> _Header | None:
     weak = None
     for number, line in enumerate(text.split("\n", _TITLE_LINES)[:_TITLE_LINES], 1):
         for delimiter in _DELIMITERS:
-            cells = [_clean(cell) for cell in next(csv.reader([line[:20_000]], delimiter=delimiter, skipinitialspace=True))]
+            cells = [
+                _clean(cell) for cell in next(csv.reader([line[:20_000]], delimiter=delimiter, skipinitialspace=True))
+            ]
             named = sum(_column(cell) is not None for cell in cells)
             if named > 1:
                 return _Header(number, delimiter, cells)

@@ -1,0 +1,31 @@
+"""`mws check`: every problem of a file, and a picture of its site."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+app = typer.Typer()
+
+
+@app.command()
+def check(
+    file: Annotated[Path, typer.Argument(help="A scenario, a site or map, or a file of orders.")],
+    scenario: Annotated[Path | None, typer.Option(help="Check FILE as orders for this scenario's fleet.")] = None,
+    picture: Annotated[Path | None, typer.Option(help="Draw the site into this PNG, SVG or PDF file.")] = None,
+) -> None:
+    """Report every problem of a file, with its line."""
+    from mws_core.checking import check_file
+    from mws_core.errors import InputError
+
+    checked = check_file(file, scenario)
+    for warning in checked.warnings:
+        typer.echo(f"{file}: warning: {warning}", err=True)
+    typer.echo(f"{file} is valid: {checked.summary}")
+    if picture:
+        from mws_core.picture import draw_site
+
+        if checked.site is None:
+            raise InputError(f"{file} has no site to draw; name a scenario with --scenario")
+        draw_site(checked.site, checked.robots, picture)
+        typer.echo(f"Drew the site in {picture}")

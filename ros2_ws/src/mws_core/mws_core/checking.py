@@ -1,0 +1,87 @@
+"""Checking any file that mws reads: a scenario, a site or map, or orders."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from mws_core.reading.scenario_file import read_scenario
+from mws_core.reading.site_file import map_format, read_site_file
+from mws_core.reading.source import Source
+from mws_core.reading.table import is_table
+from mws_core.reading.text import read_text
+from mws_core.robots import Robot
+from mws_core.scenario import load_orders, load_scenario
+from mws_core.site import Site
+from mws_core.starter import starter_site
+
+
+@dataclass(frozen=True)
+class Checked:
+    """What a sound file holds. `warnings` are about what is allowed, but seldom meant."""
+
+    summary: str
+    warnings: Sequence[str] = ()
+    site: Site | None = None
+    robots: Sequence[Robot] = ()
+
+
+def check_file(path: Path, scenario_path: Path | None = None) -> Checked:
+    """Raise InputError with every problem of the file. With a `scenario_path`, it holds orders for that scenario."""
+    if scenario_path:
+        scenario = load_scenario(scenario_path)
+        orders = _count(len(load_orders(path, scenario)), "order")
+        return Checked(f"{orders} that the fleet of {scenario_path} can do", (), scenario.site, scenario.robots)
+    text = read_text(path)
+    source = None if is_table(path, text) else Source.parse(path, text)
+    keys = source.data.keys() if source and isinstance(source.data, dict) else set()
+    if source is None or isinstance(source.data, list) or ("jobs" in keys and not keys & {"site", "robots"}):
+        unchecked = "products, places and machines were not checked; name a scenario with --scenario"
+        return Checked(_count(len(load_orders(path)), "order"), [unchecked])
+    if map_format(source.data) == "occupancy":
+        unnamed = f"an occupancy map names no places, so some were picked; `mws init --map {path}` writes them down"
+        site = starter_site(source)[0]
+        return Checked(_describe(site), [unnamed], site)
+    if map_format(source.data) or (keys & {"map", "locations"} and not keys & {"site", "robots"}):
+        site = read_site_file(source)
+        return Checked(_describe(site), list(_site_warnings(site, ())), site)
+    scenario = read_scenario(source, with_documents=True)
+    parts = ((scenario.robots, "robot"), (scenario.products, "product"), (scenario.jobs, "job"))
+    summary = ", ".join([*(_count(len(part), noun) for part, noun in parts), _describe(scenario.site)])
+    return Checked(summary, list(_site_warnings(scenario.site, scenario.robots)), scenario.site, scenario.robots)
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def _some(names: Sequence[str]) -> str:
+    return ", ".join(names[:10]) + (f" and {len(names) - 10:,} more" if len(names) > 10 else "")
+
+
+def _describe(site: Site) -> str:
+    parts = [_count(len(site.places), "place")]
+    parts.append(_count(len(site.lanes), "lane") if site.travel_times is None else "a matrix of travel times")
+    if site.walls:
+        parts.append(_count(len(site.walls), "wall"))
+    if len(site.levels) > 1:
+        parts.append(_count(len(site.levels), "level"))
+    return ", ".join(parts)
+
+
+def _site_warnings(site: Site, robots: Sequence[Robot]) -> Iterator[str]:
+    notes: dict[str, list[str]] = {}
+    for name, location in site.locations.items():
+        if location.waypoint and location.note:
+            notes.setdefault(location.note, []).append(name)
+    for note, names in notes.items():
+        yield f"{_some(names)}: {note}"
+    starts = list(dict.fromkeys(robot.start for robot in robots)) or site.places[:1]
+    origin = "any robot's start" if robots else "".join(starts)
+    reached = {place: [start for start in starts if site.reaches(start, place)] for place in site.places}
+    if cut_off := [place for place, sources in reached.items() if not sources]:
+        yield f"no way leads from {origin} to {_some(cut_off)}"
+    if traps := [p for p, sources in reached.items() if sources and not any(site.reaches(p, s) for s in sources)]:
+        yield f"one-way lanes lead to {_some(traps)}, but no way leads back to {origin}"
+    driven = [robot.name for robot in robots if robot.base.type == "nav2"]
+    if driven and any(lane.lift for lane in site.lanes):
+        yield f"the site has lifts, which the Nav2 base of {_some(driven)} cannot call; keep to one `level`"

@@ -1,0 +1,105 @@
+"""A picture of a site, with a panel for each level."""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from mws_core.errors import InputError
+from mws_core.robots import Robot
+from mws_core.site import Site
+
+_SUFFIXES = (".png", ".svg", ".pdf")
+_WALL, _LANE, _ONE_WAY, _PLACE, _LIFT, _UNUSED = "#374151", "#60a5fa", "#d97706", "#1d4ed8", "#7c3aed", "#9ca3af"
+_MOST_NAMES = 300
+
+
+def draw_site(site: Site, robots: Sequence[Robot], path: Path) -> None:
+    """Write the picture in the format of the `path`'s suffix. Raises InputError."""
+    if path.suffix.lower() not in _SUFFIXES:
+        raise InputError(f"{path}: the name of a picture ends in {', '.join(_SUFFIXES[:-1])} or {_SUFFIXES[-1]}")
+    points = [(place.x, place.y) for place in site.locations.values()]
+    points += [end for wall in site.walls for end in (wall.source, wall.target)]
+    xs, ys = zip(*points, strict=True)
+    pad = max(max(xs) - min(xs), max(ys) - min(ys), 10) * 0.06
+    shape = min(max((max(ys) - min(ys) + 2 * pad) / (max(xs) - min(xs) + 2 * pad), 0.3), 1.5)
+    levels = site.levels
+    columns = min(len(levels), math.ceil(math.sqrt(len(levels) * shape * 1.5)))
+    rows, width = math.ceil(len(levels) / columns), min(max(7, 10 / shape**0.5 / columns**0.5), 14, 40 / columns)
+    figure = Figure(figsize=(width * columns, (width * shape + 0.5) * rows + 0.4), layout="constrained")
+    for i, level in enumerate(levels, 1):
+        axes = figure.add_subplot(rows, columns, i, aspect="equal", xlabel="x (m)", ylabel="y (m)")
+        axes.set(xlim=(min(xs) - pad, max(xs) + pad), ylim=(min(ys) - pad, max(ys) + pad), axisbelow=True)
+        axes.set_title(level, parse_math=False)
+        axes.grid(color="#eef0f3")
+        _draw_lines(axes, site, level)
+        _draw_places(axes, site, robots, level)
+    figure.legend(handles=_legend(site), loc="outside lower center", ncols=6, frameon=False)
+    try:
+        figure.savefig(path, dpi=110)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+
+
+def _draw_lines(axes: Axes, site: Site, level: str) -> None:
+    walls = [(wall.source, wall.target) for wall in site.walls if wall.level == level]
+    axes.add_collection(LineCollection(walls, colors=_WALL, linewidths=1.2, capstyle="round"))
+    two_way, one_way, lifts = [], [], set()
+    for lane in site.lanes:
+        a, b = site.locations[lane.source], site.locations[lane.target]
+        if lane.lift or a.level != b.level:
+            lifts |= {(end.x, end.y) for end in (a, b) if end.level == level}
+        elif a.level == level and lane.one_way:
+            one_way.append((a.x, a.y, b.x - a.x, b.y - a.y))
+        elif a.level == level:
+            two_way.append(((a.x, a.y), (b.x, b.y)))
+    axes.add_collection(LineCollection(two_way, colors=_LANE, linewidths=1.8, capstyle="round"))
+    if one_way:
+        arrows = zip(*one_way, strict=True)
+        axes.quiver(*arrows, angles="xy", scale_units="xy", scale=1, color=_ONE_WAY, width=0.002, headwidth=6)
+    axes.plot([x for x, _ in lifts], [y for _, y in lifts], "s", color=_LIFT, markersize=9)
+
+
+def _draw_places(axes: Axes, site: Site, robots: Sequence[Robot], level: str) -> None:
+    named = {name: at for name, at in site.locations.items() if at.level == level and (at.note or not at.waypoint)}
+    colours = [_UNUSED if at.waypoint else _PLACE for at in named.values()]
+    axes.scatter([at.x for at in named.values()], [at.y for at in named.values()], 24, colours, zorder=3)
+    if len(named) > _MOST_NAMES:
+        return
+    # Neighbours in a row take turns above and below it, or their names would run together.
+    for i, (name, at) in enumerate(sorted(named.items(), key=lambda item: (round(item[1].y), item[1].x))):
+        here = [robot.name for robot in robots if robot.start == name]
+        starting = ", ".join(here) if len(here) < 4 else f"{len(here)} robots"
+        axes.annotate(
+            f"{name} ({starting})" if here else name,
+            (at.x, at.y),
+            xytext=(0, -6 if i % 2 else 6),
+            textcoords="offset points",
+            ha="center",
+            va="top" if i % 2 else "bottom",
+            fontsize=8,
+            color="#6b7280" if at.waypoint else "black",
+            bbox={"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 0.5},
+            parse_math=False,
+        )
+
+
+def _legend(site: Site) -> list[Line2D]:
+    off_lanes = any(at.waypoint and at.note for at in site.locations.values())
+    entries = [
+        (True, "place (robots that start there)", _PLACE, "o"),
+        (off_lanes, "place off these lanes", _UNUSED, "o"),
+        (site.lanes, "lane", _LANE, ""),
+        (any(lane.one_way for lane in site.lanes), "one-way lane", _ONE_WAY, ""),
+        (any(lane.lift for lane in site.lanes), "lift", _LIFT, "s"),
+        (site.walls, "wall", _WALL, ""),
+    ]
+    return [
+        Line2D([], [], label=label, color=colour, marker=marker, linestyle="" if marker else "-")
+        for present, label, colour, marker in entries
+        if present
+    ]

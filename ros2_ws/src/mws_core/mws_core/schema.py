@@ -1,0 +1,57 @@
+"""The JSON Schema of a scenario file, for editors."""
+
+import json
+from typing import Any, Literal
+
+from pydantic import Field
+from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
+from pydantic_core import core_schema
+
+from mws_core.fields import Model, Name
+from mws_core.jobs import Job, Product
+from mws_core.limits import MAX_JOBS, MAX_PRODUCTS, MAX_ROBOTS
+from mws_core.maps.options import MapSite
+from mws_core.quantities import parse_duration, parse_offset
+from mws_core.reading.job_list import ProductOrder
+from mws_core.robots import Robot
+from mws_core.site import Site
+
+
+class _ScenarioFile(Model):
+    """A site, its mobile workstations and their jobs: a planning problem and a fleet alike."""
+
+    schema_file: str = Field("", alias="$schema")
+    version: Literal[1] = 1
+    site: Site | MapSite | str = Field(description="Written here, or the path of a site or map file.")
+    robots: list[Robot] = Field(min_length=1, max_length=MAX_ROBOTS)
+    products: dict[Name, Product] | None = Field(None, max_length=MAX_PRODUCTS, description="Job templates, by name.")
+    jobs: list[Job | ProductOrder] | None = Field(None, max_length=MAX_JOBS, description="Submitted at the start.")
+
+
+class _AsWritten(GenerateJsonSchema):
+    """Describes what people may write, which is more than what the models hold."""
+
+    def str_schema(self, schema: core_schema.StringSchema) -> JsonSchemaValue:
+        return super().str_schema(schema) | {"type": ["string", "number"]}
+
+    def dict_schema(self, schema: core_schema.DictSchema) -> JsonSchemaValue:
+        described = super().dict_schema(schema)
+        described.pop("propertyNames", None)
+        for values in described.pop("patternProperties", {}).values():
+            described["additionalProperties"] = values
+        return described
+
+    def function_before_schema(self, schema: core_schema.BeforeValidatorFunctionSchema) -> JsonSchemaValue:
+        described = super().function_before_schema(schema)
+        if schema["function"]["function"] in (parse_duration, parse_offset):
+            return described | {"type": ["number", "string"], "pattern": r"^[0-9.][0-9.,: A-Za-z]*$"}
+        return described
+
+    def field_title_should_be_set(self, schema: Any) -> bool:
+        return False
+
+
+def scenario_schema() -> str:
+    """The schema as JSON. It knows shapes only; `mws check` also knows names and ways."""
+    schema = _ScenarioFile.model_json_schema(schema_generator=_AsWritten) | {"title": "mws scenario"}
+    return json.dumps({"$schema": _AsWritten.schema_dialect} | schema, indent=1) + "\n"
