@@ -1,5 +1,7 @@
 """Open-RMF's nav graph: vertices in metres, and directed lanes."""
 
+from pydantic import Field
+
 from mws_core.maps.draft import Draft, Foreign, Vertex
 from mws_core.reading.source import Source
 

@@ -16,6 +16,7 @@ from mws_core.errors import KeyPath, shown
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NULLS = frozenset(("", "~", "null", "Null", "NULL"))
 _WHOLE = re.compile(r"0|-?[1-9][0-9]{0,17}").fullmatch
+_FRAMING = (yaml.StreamStartEvent, yaml.DocumentStartEvent, yaml.DocumentEndEvent)
 _TAGS = {"!", *(f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "null", "seq", "map"))}
 
 
@@ -60,10 +61,12 @@ def parse_yaml(text: str) -> Tree:
 
 def _syntax_error(error: yaml.MarkedYAMLError, text: str) -> ParseError:
     lines = text.rstrip("\n").split("\n")
-    line = min(error.problem_mark.line + 1 if error.problem_mark else 1, len(lines))
+    mark = error.problem_mark
+    line = min(mark.line + 1 if mark else 1, len(lines))
     if re.match(r" *[\t\xa0]", lines[line - 1]):
         return ParseError(line, "not valid YAML: the line is indented with a tab or no-break space; use plain spaces")
-    begun = f" ({error.context} from line {error.context_mark.line + 1})" if error.context_mark else ""
+    mark = error.context_mark
+    begun = f" ({error.context} from line {mark.line + 1})" if mark else ""
     return ParseError(line, f"not valid YAML: {error.problem}{begun}")
 
 
@@ -75,8 +78,9 @@ class _Builder:
         self._values = self._aliased = 0
 
     def document(self) -> Tree:
-        while not isinstance(event := self._next(), yaml.StreamEndEvent):
-            if isinstance(event, yaml.NodeEvent) and (data := self._value(event, "jobs", 0)) is not None:
+        event: Any
+        while type(event := self._next()) is not yaml.StreamEndEvent:
+            if type(event) not in _FRAMING and (data := self._value(event, "jobs", 0)) is not None:
                 if self._tree.data is not None:
                     raise ParseError(event.start_mark.line + 1, "a second YAML document begins; a file holds one")
                 self._tree.data = data
