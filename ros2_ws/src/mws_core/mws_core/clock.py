@@ -4,6 +4,8 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from mws_core.errors import InputError
+
 Clock = Callable[[], float]
 """Seconds from an origin of its own. Readings of two clocks are never compared."""
 
@@ -21,6 +23,12 @@ class Pace:
     time_scale: float = 1
     lost_after: float = 10
     """Real seconds of silence after which a robot counts as lost."""
+
+    def __post_init__(self) -> None:
+        if not 0.001 <= self.time_scale <= 10_000:
+            raise InputError(f"the time scale must be from 0.001 to 10000, not {self.time_scale:g}")
+        if not 2 <= self.lost_after <= 86_400:
+            raise InputError(f"lost_after must be from 2 to 86400 seconds, not {self.lost_after:g}")
 
     def real(self, seconds: float) -> float:
         """So many real seconds, on a clock of this time scale."""

@@ -9,12 +9,12 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, Literal, TypeVar
 
 import rclpy
-from mws_msgs import srv
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
 from mws_core import Order
 from mws_core.protocol import JobFilter, JobPage, JobStatus, NotFoundError, Submission, UnavailableError, is_namespace
+from mws_msgs import srv
 from mws_ros.answers import SERVICE_QOS, checked
 from mws_ros.convert import from_msg, to_msg
 from mws_ros.job_messages import submission_to_msg
@@ -23,6 +23,10 @@ from mws_ros.topics import JOBS, JobQueueReader, Topic
 T = TypeVar("T")
 
 _RESEND_AFTER = 2.0
+
+
+class NoFleetError(UnavailableError):
+    """Nothing offers a service, so the request was never sent."""
 
 
 class FleetClient:
@@ -124,7 +128,7 @@ class FleetClient:
         deadline = time.monotonic() + self.timeout
         while not client.service_is_ready():
             if time.monotonic() > deadline:
-                raise UnavailableError(f"nothing offers {name} in ROS domain {self._context.get_domain_id()}")
+                raise NoFleetError(f"nothing offers {name} in ROS domain {self._context.get_domain_id()}")
             time.sleep(0.02)
         answered, futures = threading.Event(), []
         try:

@@ -7,9 +7,8 @@ import typing
 from collections.abc import Callable
 from typing import Any, Literal, NamedTuple, TypeVar
 
-from mws_msgs import msg
-
 from mws_core import InputError, Job
+from mws_msgs import msg
 from mws_ros.job_messages import job_from_msg, job_to_msg
 
 T = TypeVar("T")
@@ -24,6 +23,12 @@ def to_msg(value: Any, message_type: Any = None) -> Any:
     """Return `value` as a `message_type`, by default the message named like its class."""
     fields = {name: codec.write(getattr(value, name)) for name, codec in _fields(type(value)).items()}
     return (message_type or getattr(msg, type(value).__name__))(**fields)
+
+
+def fill(message: Any, value: Any) -> None:
+    """Set those fields of an existing `message`, such as a response, that `value` has."""
+    for name, codec in _fields(type(value)).items():
+        setattr(message, name, codec.write(getattr(value, name)))
 
 
 def from_msg(message: Any, cls: type[T]) -> T:

@@ -4,7 +4,8 @@ import gc
 import signal
 import sys
 from collections.abc import Callable
-from typing import Any, TypeVar
+from pathlib import Path
+from typing import Any, NoReturn, TypeVar
 
 import rclpy
 from rcl_interfaces.msg import ParameterDescriptor
@@ -23,6 +24,10 @@ REFUSED = 2
 """The exit status of a node that refuses its input. Starting it again would not help."""
 
 
+class RefusalError(Exception):
+    """Raised in a callback, ends the node with the status REFUSED."""
+
+
 def parameter(node: Node, name: str, default: T, description: str) -> T:
     """Declare a read-only parameter and return it as the type of its default, so that 25 serves for 25.0."""
     descriptor = ParameterDescriptor(description=description, read_only=True, dynamic_typing=True)
@@ -37,6 +42,12 @@ def scenario_parameter(node: Node) -> Scenario:
     if not (path := parameter(node, "scenario", "", "The scenario file.")):
         raise InputError("the parameter `scenario` must name a scenario file")
     return load_scenario(path)
+
+
+def state_dir_parameter(node: Node) -> Path:
+    if not (path := parameter(node, "state_dir", "", "The folder of the job database and the robot journals.")):
+        raise InputError("the parameter `state_dir` must name a folder")
+    return Path(path).expanduser()
 
 
 def pace_parameters(node: Node) -> Pace:
@@ -71,14 +82,20 @@ def run_node(make: Callable[[], Node]) -> None:
     try:
         node = make()
     except (InputError, UnavailableError) as error:
-        print(f"error: {error}", file=sys.stderr)
-        sys.exit(REFUSED)
+        _refuse(error)
     gc.freeze()  # a full collection over the imported libraries would stall a callback for tens of milliseconds
     try:
         executor = SingleThreadedExecutor()
         executor.add_node(node)
         while not signals:
             executor.spin_once(timeout_sec=0.5)
+    except RefusalError as error:
+        _refuse(error)
     finally:
         node.destroy_node()
         rclpy.try_shutdown()
+
+
+def _refuse(error: Exception) -> NoReturn:
+    print(f"error: {error}", file=sys.stderr)
+    sys.exit(REFUSED)

@@ -1,0 +1,22 @@
+"""Start one robot's executor on its own computer, beside its Nav2."""
+
+from launch.actions import DeclareLaunchArgument, OpaqueFunction
+
+from launch import LaunchContext, LaunchDescription
+from mws_bringup import launching
+from mws_bringup.nodes import describe
+
+
+def generate_launch_description() -> LaunchDescription:
+    return LaunchDescription(
+        [
+            DeclareLaunchArgument("robot", description="The robot's name in the scenario, and its namespace."),
+            *launching.declare(["scenario", "state_dir", "time_scale", "base"]),
+            OpaqueFunction(function=_robot),
+        ]
+    )
+
+
+def _robot(context: LaunchContext) -> list[object]:
+    arguments = launching.read(context, robots=context.launch_configurations["robot"], server="false")
+    return launching.start(describe(arguments))

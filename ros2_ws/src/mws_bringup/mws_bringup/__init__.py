@@ -1,0 +1,1 @@
+"""Starting and operating a fleet: the command line, the launch files and the bundled office."""

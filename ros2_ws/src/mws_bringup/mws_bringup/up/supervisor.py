@@ -1,0 +1,117 @@
+"""Starts a fleet's processes, starts again any that dies, and leaves none behind."""
+
+import ctypes
+import dataclasses
+import json
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from mws_bringup.nodes import REFUSED, RESTART_DELAY, Fleet, NodeSpec
+from mws_core import InputError
+
+_PR_SET_PDEATHSIG = 1
+_GRACE = 15
+_ROUTINE = re.compile(rf"\[INFO\]|process has died .*exit code {REFUSED},")
+_REFUSAL = re.compile(r"(?:\[[^\]]+\] )?error: (.*)")
+
+
+def has_launch() -> bool:
+    """Whether `ros2 launch` is there, and can find this package."""
+
+    def indexed(package: str) -> bool:
+        prefixes = os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep)
+        return any(Path(prefix, "share/ament_index/resource_index/packages", package).exists() for prefix in prefixes)
+
+    return shutil.which("ros2") is not None and indexed("ros2launch") and indexed("mws_bringup")
+
+
+def node_command(spec: NodeSpec) -> list[str]:
+    # JSON is YAML, and its quotes keep a folder named 123 a string.
+    values = (
+        f"{name}:={json.dumps(value, ensure_ascii=False)}" for name, value in spec.parameters.items() if value != ""
+    )
+    parameters = [word for value in values for word in ("-p", value)]
+    return [sys.executable, "-m", spec.module, "--ros-args", "-r", f"__ns:=/{spec.namespace}", *parameters]
+
+
+class Supervisor:
+    """Passes whatever the nodes print to `complain`, but for their routine log lines, which repeat their events."""
+
+    def __init__(self, fleet: Fleet, complain: Callable[[str], None]) -> None:
+        self._complain = complain
+        self._launches = has_launch()
+        if self._launches:
+            given = [f"{name}:={value}" for name, value in dataclasses.asdict(fleet.arguments).items() if value]
+            self._commands = {
+                "launch": ["ros2", "launch", "--noninteractive", "mws_bringup", "fleet.launch.py", *given]
+            }
+        else:
+            self._commands = {spec.label: node_command(spec) for spec in fleet.nodes}
+        self._processes: dict[str, tuple[subprocess.Popen[str], threading.Thread]] = {}
+        self._due = dict.fromkeys(self._commands, 0.0)
+        self._refusal = ""
+        self.quiet = False
+
+    def tend(self) -> None:
+        """Call this often, on the main thread. Raises InputError once a node has refused its input."""
+        for label, (process, reader) in list(self._processes.items()):
+            if process.poll() is None or self.quiet:
+                continue
+            reader.join(2)
+            del self._processes[label]
+            if process.returncode == REFUSED or self._launches:
+                raise InputError(self._refusal or f"{label} ended with status {process.returncode}")
+            self._complain(f"{label} ended with status {process.returncode}, and starts again")
+            self._due[label] = time.monotonic() + RESTART_DELAY
+        for label in [label for label, due in self._due.items() if due <= time.monotonic()]:
+            del self._due[label]
+            self._start(label)
+
+    def stop(self) -> None:
+        self.quiet = True
+        processes = [process for process, _ in self._processes.values()]
+        for process in processes:
+            process.send_signal(signal.SIGINT)
+        deadline = time.monotonic() + _GRACE
+        for process in processes:
+            try:
+                process.wait(max(0, deadline - time.monotonic()))
+            except subprocess.TimeoutExpired:
+                process.kill()
+                process.wait()
+
+    def _start(self, label: str) -> None:
+        prctl = getattr(ctypes.CDLL(None), "prctl", lambda *_: 0)
+
+        def in_child() -> None:
+            prctl(_PR_SET_PDEATHSIG, signal.SIGINT)  # so that even a killed `mws up` leaves no node behind
+
+        process = subprocess.Popen(
+            self._commands[label],
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            errors="replace",
+            preexec_fn=in_child,
+        )
+        reader = threading.Thread(target=self._read, args=(label, process), daemon=True)
+        reader.start()
+        self._processes[label] = process, reader
+
+    def _read(self, label: str, process: "subprocess.Popen[str]") -> None:
+        assert process.stdout
+        with process.stdout as lines:
+            for line in map(str.rstrip, lines):
+                if refusal := _REFUSAL.fullmatch(line):
+                    self._refusal = self._refusal or refusal[1]
+                elif line and not (self.quiet or self._refusal or _ROUTINE.search(line)):
+                    self._complain(line if self._launches else f"[{label}] {line}")

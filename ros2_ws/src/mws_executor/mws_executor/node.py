@@ -1,0 +1,101 @@
+"""The executor node, one for each robot."""
+
+import contextlib
+from collections.abc import Callable
+from typing import Any
+
+from rclpy.node import Node
+
+from mws_core import InputError, Robot, Scenario
+from mws_core.clock import scaled_clock
+from mws_core.errors import suggestion
+from mws_core.protocol import ConflictError, FleetControls
+from mws_core.storage import Database
+from mws_executor.bases.factory import make_base
+from mws_executor.bases.simulated import SimulatedBase
+from mws_executor.journal import JOURNAL, Journal
+from mws_executor.payloads.factory import make_payloads
+from mws_executor.plan_server import PlanServer
+from mws_executor.ros_link import RosLink
+from mws_executor.runner import Hardware, Runner
+from mws_msgs import srv
+from mws_ros import topics
+from mws_ros.answers import serve
+from mws_ros.running import pace_parameters, parameter, run_node, scenario_parameter, state_dir_parameter
+
+
+class ExecutorNode(Node):
+    def __init__(self) -> None:
+        super().__init__("executor")
+        scenario, self._pace = scenario_parameter(self), pace_parameters(self)
+        robot = self._robot(scenario)
+        if self._pace.time_scale != 1 and not robot.simulated:
+            raise InputError(f"{robot.name} has hardware, so time_scale must be 1")
+        clock = scaled_clock(self._pace.time_scale)
+        path = state_dir_parameter(self) / f"{robot.name}.journal.sqlite"
+        with contextlib.ExitStack() as opened:
+            database = opened.enter_context(contextlib.closing(Database(path, JOURNAL)))
+            journal = Journal(database, robot.name, robot.start)
+            place = journal.memory.place if journal.memory.place in scenario.site.locations else robot.start
+            self._base = opened.enter_context(contextlib.closing(make_base(robot, scenario.site, clock, place, self)))
+            handover, machines = make_payloads(robot, clock)
+            for payload in (handover, *machines.values()):
+                opened.callback(payload.close)
+            link = RosLink(self, robot.name, self._tick)
+            hardware = Hardware(self._base, handover, machines)
+            self._runner = runner = Runner(robot, scenario.site, hardware, journal, link, clock, self._pace)
+            self._opened = opened.pop_all()
+        self._plans = PlanServer(self, f"/{robot.name}/execute_plan", runner, self._tick)
+        topics.CONTROLS.subscribe(self, self._on_controls)
+        self._offer(robot, srv.Rescue, "rescue", lambda r: runner.rescue(r.place))
+        self._offer(robot, srv.DecideStep, "decide_step", lambda r: runner.workshop.decide(r.job_id, r.decision))
+        self._offer(robot, srv.ConfirmStep, "confirm_step", lambda r: runner.workshop.confirm(r.job_id))
+        self._offer(robot, srv.SimulateObstacle, "simulate_obstacle", lambda _: self._obstruct(robot))
+        self._timer = self.create_timer(0.01, self._tick)
+
+    def destroy_node(self) -> None:
+        with self._opened:
+            self._runner.leave()
+        super().destroy_node()
+
+    def _robot(self, scenario: Scenario) -> Robot:
+        name = parameter(self, "robot", self.get_namespace().strip("/"), "The robot's name; by default the namespace.")
+        base = parameter(self, "base", "", "A base type that overrides the scenario's.")
+        robots = {robot.name: robot for robot in scenario.robots}
+        if name not in robots:
+            raise InputError(f'the scenario has no robot "{name}"{suggestion(name, robots)}')
+        if base not in ("", "simulated", "nav2"):
+            raise InputError(f'the base must be simulated or nav2, not "{base}"')
+        robot = robots[name]
+        return robot.model_copy(update={"base": robot.base.model_copy(update={"type": base})}) if base else robot
+
+    def _offer(self, robot: Robot, service_type: Any, name: str, act: Callable[[Any], str]) -> None:
+        def handle(request: Any, _: Any) -> str:
+            message = act(request)
+            self._tick()
+            return message
+
+        serve(self, service_type, f"/{robot.name}/{name}", handle)
+
+    def _obstruct(self, robot: Robot) -> str:
+        if not isinstance(self._base, SimulatedBase):
+            raise ConflictError(f"the base of {robot.name} is not simulated")
+        self._base.obstructed = True
+        return f"a simulated obstacle blocks {robot.name} until it is rescued"
+
+    def _on_controls(self, controls: FleetControls) -> None:
+        self._runner.obey(controls)
+        self._tick()
+
+    def _tick(self) -> None:
+        self._timer.timer_period_ns = int(self._runner.tick() / self._pace.time_scale * 1e9)
+        self._timer.reset()
+        self._plans.update()
+
+
+def main() -> None:
+    run_node(ExecutorNode)
+
+
+if __name__ == "__main__":
+    main()

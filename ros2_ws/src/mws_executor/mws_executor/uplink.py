@@ -1,0 +1,110 @@
+"""A robot's side of its conversation with the queue, over a link that loses, delays and repeats messages."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from mws_core.clock import Clock, Pace
+from mws_core.protocol import Claim, Event, Grant, Report, RobotStatus, Verdict
+
+
+class Link(Protocol):
+    """No method blocks. An `answer` may be called late, twice or never, but not before the method has returned."""
+
+    def claim(self, claim: Claim, answer: Callable[[Grant | None], None]) -> None:
+        """Ask for a job; None is a final refusal."""
+
+    def report(self, report: Report, answer: Callable[[Sequence[Verdict]], None]) -> None: ...
+
+    def status(self, status: RobotStatus) -> None: ...
+
+    def event(self, event: Event) -> None: ...
+
+
+@dataclass(eq=False)
+class _Asking:
+    claim: Claim
+    sent: float = -math.inf
+
+
+class Uplink:
+    """Repeats claims and reports until they are answered, and knows whether the queue is in reach."""
+
+    def __init__(
+        self,
+        link: Link,
+        clock: Clock,
+        pace: Pace,
+        on_claim: Callable[[Claim, Grant | None], None],
+        on_verdicts: Callable[[Sequence[Verdict]], None],
+    ) -> None:
+        self._link, self._clock, self._pace = link, clock, pace
+        self._on_claim, self._on_verdicts = on_claim, on_verdicts
+        self._patience = pace.real(3)
+        self._asking: dict[str, _Asking] = {}
+        self._answered = self._reported = self._published = -math.inf
+        self._gist: object = None
+        self._last: Report | None = None
+        self._doubt: tuple[float] | None = (clock(),)
+
+    @property
+    def online(self) -> bool:
+        return self._clock() - self._answered < self._patience
+
+    @property
+    def in_doubt(self) -> bool:
+        """Whether it is still worth waiting to hear that the robot's claims hold."""
+        return self._doubt is not None and self._clock() - self._doubt[0] < self._patience
+
+    def doubt(self) -> None:
+        """An operator may have taken the jobs back while the robot stood still, so ask before going on."""
+        self._doubt = (self._clock(),)
+        self.report_soon()
+
+    def report_soon(self) -> None:
+        self._last = None
+
+    def ask_for(self, claim: Claim) -> None:
+        self._asking.setdefault(claim.job_id, _Asking(claim))
+
+    def publish(self, status: RobotStatus) -> None:
+        """Pass the status on if it has news, or the last one is getting old."""
+        steps = [(job.id, job.finished, [(s.key, s.state, s.confirmable) for s in job.steps]) for job in status.jobs]
+        gist = status.state, status.detail, status.goal, status.plan_id, status.plan_source, steps
+        period = self._pace.heartbeat * (0.29 if status.moving else 0.9)
+        if gist != self._gist or self._clock() - self._published >= period:
+            self._gist, self._published = gist, self._clock()
+            self._link.status(status)
+
+    def report(self, report: Report) -> None:
+        """Send the claims that are due, and the report if it has news or the last one is getting old."""
+        now = self._clock()
+        for asking in list(self._asking.values()):
+            if now - asking.sent >= self._pace.real(0.5):
+                asking.sent = now
+                self._send_claim(asking)
+        if report != self._last or now - self._reported >= self._pace.heartbeat * (0.9 if self.online else 0.2):
+            self._last, self._reported = report, now
+            self._send_report(report)
+
+    def _send_claim(self, asking: _Asking) -> None:
+        def answer(grant: Grant | None) -> None:
+            # A grant that arrives again after the job is done and forgotten must not start it again.
+            if self._asking.get(asking.claim.job_id) is asking:
+                del self._asking[asking.claim.job_id]
+                self._answered = self._clock()
+                self._on_claim(asking.claim, grant)
+
+        self._link.claim(asking.claim, answer)
+
+    def _send_report(self, report: Report) -> None:
+        doubt = self._doubt
+
+        def answer(verdicts: Sequence[Verdict]) -> None:
+            self._answered = self._clock()
+            if self._doubt is doubt:
+                self._doubt = None
+            self._on_verdicts(verdicts)
+
+        self._link.report(report, answer)

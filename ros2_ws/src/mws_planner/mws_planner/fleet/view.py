@@ -1,0 +1,143 @@
+"""What the planner knows of the fleet: the latest word from the queue and from each robot."""
+
+import dataclasses
+from collections import deque
+from collections.abc import Callable, Sequence
+
+from mws_core import Robot, Site
+from mws_core.clock import Clock, Pace
+from mws_core.protocol import (
+    OPEN_STATES,
+    Event,
+    FleetControls,
+    FleetStatus,
+    HeldJob,
+    JobQueue,
+    JobStatus,
+    RobotStatus,
+    is_namespace,
+)
+from mws_planner.fleet.reach import Reach
+
+_FORGET_AFTER = 600
+"""Real seconds after which a robot that joined, left and holds no job is no longer shown."""
+
+
+class FleetView:
+    """Takes messages in any order. Each `hear_*` method returns whether its message calls for a new plan."""
+
+    def __init__(
+        self, site: Site, robots: Sequence[Robot], clock: Clock, pace: Pace, tell: Callable[[Event], None]
+    ) -> None:
+        self._site, self._clock, self._pace, self._tell = site, clock, pace, tell
+        self._listed = {robot.name: robot for robot in robots}
+        self._started = clock()
+        self.reach = Reach(site)
+        self.controls = FleetControls()
+        self.queue: JobQueue | None = None
+        self.jobs: dict[str, JobStatus] = {}
+        self.robots: dict[str, RobotStatus] = {}
+        self._finished: dict[tuple[str, int], str] = {}
+        self._heard: dict[str, float] = {}
+        self._offsets: deque[float] = deque(maxlen=5)
+
+    @property
+    def ready(self) -> bool:
+        """Whether to start planning: everyone has been heard, or has had time enough."""
+        everyone = self._listed.keys() <= self.robots.keys() or self._clock() - self._started > self._pace.silence
+        return everyone and self.queue is not None and bool(self.controls.session)
+
+    def now(self) -> float:
+        """The fleet clock. Delay only ever makes a reading look early, so the latest of the last few is the truest."""
+        return self._clock() + max(self._offsets) if self._offsets else self.controls.now
+
+    def age(self, robot: str) -> float:
+        return self._clock() - self._heard[robot]
+
+    def holders(self) -> dict[tuple[str, int], tuple[str, HeldJob]]:
+        """By job and attempt, the robot that holds it, or has finished it and perhaps forgotten it since."""
+        names = {status.journal: name for name, status in self.robots.items()}
+        gone = {key: (names[j], HeldJob(*key, finished=True)) for key, j in self._finished.items() if j in names}
+        return gone | {
+            (job.id, job.attempt): (name, job) for name, status in self.robots.items() for job in status.jobs
+        }
+
+    def hear_controls(self, controls: FleetControls) -> bool:
+        before = self.controls
+        if controls.older_than(before):
+            return False
+        self.controls = controls
+        if controls.session != before.session:
+            self._offsets.clear()
+        if controls.clock_running:
+            self._offsets.append(controls.now - self._clock())
+        if controls.closed_lanes != before.closed_lanes:
+            self.reach = Reach(self._site.without_lanes(controls.closed_pairs))
+        return _settings(controls) != _settings(before)
+
+    def hear_queue(self, queue: JobQueue) -> bool:
+        if self.queue and queue.session == self.queue.session and queue.revision <= self.queue.revision:
+            return False
+        before, self.queue = self.jobs, queue
+        self.jobs = {status.job.id: status for status in queue.jobs if status.state in OPEN_STATES}
+        self._finished = {key: journal for key, journal in self._finished.items() if key[0] in self.jobs}
+        delivered = {status.job.id for status in queue.jobs if status.state == "delivered"}
+        return _demand(self.jobs) != {job for job in _demand(before) if job[0] not in delivered}
+
+    def hear_robot(self, status: RobotStatus) -> bool:
+        before = self.robots.get(status.name)
+        if before and before.journal == status.journal and status.sequence <= before.sequence:
+            return False
+        if not is_namespace(status.name) or status.place not in self._site.locations or not _is_sane(status):
+            return False
+        self.robots[status.name], self._heard[status.name] = status, self._clock()
+        self._finished.update(((job.id, job.attempt), status.journal) for job in status.jobs if job.finished)
+        if before is None and status.name not in self._listed:
+            self._say(f"{status.name} joins the fleet")
+        elif before and (before.state == "lost") != (status.state == "lost"):
+            self._say(f"{status.name} has left" if status.state == "lost" else f"{status.name} is back")
+        return before is None or _ability(status) != _ability(before)
+
+    def notice_silence(self) -> bool:
+        """Mark silent robots as lost, and return whether there was one."""
+        silent = [s for s in self.robots.values() if s.state != "lost" and self.age(s.name) > self._pace.silence]
+        for status in silent:
+            detail = f"silent for over {self._pace.lost_after:g} s"
+            self.robots[status.name] = dataclasses.replace(status, state="lost", detail=detail, moving=False)
+            self._say(f"{status.name} is lost ({detail}); its unclaimed jobs go to others", warning=True)
+        for name in self.robots.keys() - self._listed.keys():
+            if self.age(name) > self._pace.real(_FORGET_AFTER) and all(j.robot != name for j in self.jobs.values()):
+                del self.robots[name], self._heard[name]
+        return bool(silent)
+
+    def fleet_status(self) -> FleetStatus:
+        robots = {name: self.robots.get(name) or self._unheard(robot) for name, robot in self._listed.items()}
+        return FleetStatus(self.now(), self._pace.time_scale, tuple((robots | self.robots).values()))
+
+    def _unheard(self, robot: Robot) -> RobotStatus:
+        at = self._site.locations[robot.start]
+        return RobotStatus(
+            robot.name, "lost", "not heard from yet", machines=robot.machines, x=at.x, y=at.y, place=robot.start
+        )
+
+    def _say(self, text: str, warning: bool = False) -> None:
+        self._tell(Event("planner", text, warning, time=self.now()))
+
+
+def _settings(controls: FleetControls) -> object:
+    return controls.fleet_id, controls.stopped, controls.paused, controls.closed_lanes
+
+
+def _demand(jobs: dict[str, JobStatus]) -> set[tuple[str, int]]:
+    return {(job_id, status.attempt) for job_id, status in jobs.items() if not status.cancelling}
+
+
+def _ability(status: RobotStatus) -> object:
+    unknown = [job.id for job in status.jobs if any(step.state == "unknown" for step in job.steps)]
+    mode = "working" if status.state == "idle" else status.state
+    return mode, status.journal, status.sequence >> 32, status.machines, status.capacity, status.end, unknown
+
+
+def _is_sane(status: RobotStatus) -> bool:
+    spans = [status.time_to_place, *(t for job in status.jobs for s in job.steps for t in (s.elapsed, s.remaining))]
+    return all(0 <= span <= 1e10 for span in spans)

@@ -1,0 +1,1 @@
+"""The job_queue and planner nodes. They only translate messages."""

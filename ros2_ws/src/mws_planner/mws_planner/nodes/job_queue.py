@@ -1,0 +1,130 @@
+"""The job_queue node."""
+
+import dataclasses
+import time
+from typing import Any
+
+from rclpy.node import Node
+
+from mws_core.clock import scaled_clock
+from mws_core.protocol import Claim, FleetControls, JobFilter, JobQueue, Report
+from mws_core.storage import Database
+from mws_msgs import msg, srv
+from mws_planner.queue.desk import Desk
+from mws_planner.queue.store import JOB_DATABASE
+from mws_ros import topics
+from mws_ros.answers import serve
+from mws_ros.convert import fill, from_msg, to_msg
+from mws_ros.job_messages import submission_from_msg
+from mws_ros.running import (
+    RefusalError,
+    event_publisher,
+    pace_parameters,
+    run_node,
+    scenario_parameter,
+    state_dir_parameter,
+)
+
+DATABASE_FILE = "jobs.sqlite"
+_BURST = 0.04
+"""Seconds for which changes are gathered into one message after another has just gone out."""
+
+
+class JobQueueNode(Node):
+    def __init__(self) -> None:
+        super().__init__("job_queue")
+        scenario, pace = scenario_parameter(self), pace_parameters(self)
+        self._database = Database(state_dir_parameter(self) / DATABASE_FILE, JOB_DATABASE)
+        self._desk = desk = Desk(self._database, scenario, scaled_clock(pace.time_scale), pace, event_publisher(self))
+        self._jobs = self.create_publisher(msg.JobQueue, topics.JOBS.name, topics.JOBS.qos)
+        self._publish_controls = topics.CONTROLS.publisher(self)
+        self._messages: dict[tuple[str, int], msg.JobStatus] = {}
+        self._jobs_revision, self._jobs_sent = -1, 0.0
+        self._controls = FleetControls()
+        handlers = {
+            "submit_job": (srv.SubmitJob, self._submit_one),
+            "submit_jobs": (srv.SubmitJobs, self._submit_many),
+            "cancel_job": (srv.CancelJob, lambda r, _: desk.claims.cancel(r.job_id)),
+            "list_jobs": (srv.ListJobs, self._list),
+            "claim_job": (srv.ClaimJob, lambda r, out: fill(out, desk.claims.claim(from_msg(r, Claim)))),
+            "report_jobs": (srv.ReportJobs, self._report),
+            "take_back": (srv.TakeBack, self._take_back),
+            "set_stopped": (srv.SetStopped, lambda r, _: desk.controls.set_stopped(r.stopped)),
+            "set_paused": (srv.SetPaused, lambda r, _: desk.controls.set_paused(r.robot, r.paused)),
+            "set_lane": (srv.SetLane, lambda r, _: desk.controls.set_lane(r.source, r.target, r.closed)),
+        }
+        for name, (service_type, handler) in handlers.items():
+            serve(self, service_type, f"/mws/{name}", handler)
+        self._first_plan = self.create_subscription(
+            msg.TemporalPlan, topics.PLAN.name, self._on_plan, topics.PLAN.qos, raw=True
+        )
+        self._started = time.monotonic()
+        topics.CONTROLS.subscribe(self, self._on_controls)
+        self.create_timer(0.02, self._publish_news)
+        self.create_timer(1, self._send_controls)
+
+    def destroy_node(self) -> None:
+        self._database.close()
+        super().destroy_node()
+
+    def _submit_one(self, request: Any, response: Any) -> str:
+        [response.job_id] = self._desk.submit([submission_from_msg(request)])
+        return f"job {response.job_id} is accepted"
+
+    def _submit_many(self, request: Any, response: Any) -> str:
+        response.job_ids = self._desk.submit([submission_from_msg(order) for order in request.orders])
+        return f"{len(response.job_ids)} jobs are accepted"
+
+    def _list(self, request: Any, response: Any) -> None:
+        fill(response, self._desk.store.page(from_msg(request, JobFilter)))
+
+    def _report(self, request: Any, response: Any) -> None:
+        response.verdicts = [to_msg(verdict) for verdict in self._desk.claims.report(from_msg(request, Report))]
+
+    def _take_back(self, request: Any, response: Any) -> str:
+        response.job_ids = ids = self._desk.claims.take_back(request.robot, request.fail)
+        return f"took back from {request.robot}: {', '.join(ids)}" if ids else f"{request.robot} holds no job"
+
+    def _on_plan(self, _: bytes) -> None:
+        self._desk.store.start_clock()
+        self.destroy_subscription(self._first_plan)
+
+    def _on_controls(self, controls: FleetControls) -> None:
+        """Two queues would each take every order. The one that has only just started gives way."""
+        if controls.fleet_id != self._database.identity:
+            cause = "another fleet runs in this ROS domain; stop it, or set another ROS_DOMAIN_ID"
+            if time.monotonic() - self._started < 10:
+                raise RefusalError(cause)
+            self.get_logger().error(cause, throttle_duration_sec=10)
+
+    def _publish_news(self) -> None:
+        desk, sent = self._desk, self._controls
+        if not sent.session or (desk.controls.revision, desk.store.clock_running) != (
+            sent.revision,
+            sent.clock_running,
+        ):
+            self._send_controls()
+        # A long queue makes a long message, which must not crowd out the answers to orders.
+        pause = _BURST * max(1, len(desk.store.open) / 100)
+        if desk.store.revision != self._jobs_revision and time.monotonic() - self._jobs_sent >= pause:
+            self._jobs_revision, self._jobs_sent = desk.store.revision, time.monotonic()
+            self._jobs.publish(self._queue_message(desk.job_queue()))
+
+    def _send_controls(self) -> None:
+        self._controls = self._desk.fleet_controls()
+        self._publish_controls(self._controls)
+
+    def _queue_message(self, queue: JobQueue) -> msg.JobQueue:
+        jobs = {(status.job.id, status.revision): status for status in queue.jobs}
+        self._messages = {key: self._messages.get(key) or to_msg(status) for key, status in jobs.items()}
+        message = to_msg(dataclasses.replace(queue, jobs=()))
+        message.jobs = list(self._messages.values())
+        return message
+
+
+def main() -> None:
+    run_node(JobQueueNode)
+
+
+if __name__ == "__main__":
+    main()

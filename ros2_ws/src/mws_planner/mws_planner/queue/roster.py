@@ -1,0 +1,38 @@
+"""The robots that the queue knows: those of the scenario, and any that report to it."""
+
+from collections.abc import Sequence
+
+from mws_core import Robot, Site
+from mws_core.clock import Clock, Pace
+from mws_core.errors import suggestion
+from mws_core.protocol import NotFoundError, Report, RobotMode
+
+
+class Roster:
+    def __init__(self, site: Site, robots: Sequence[Robot], clock: Clock, pace: Pace) -> None:
+        self._site, self._clock, self._pace = site, clock, pace
+        self._started = clock()
+        self.robots = {robot.name: robot for robot in robots}
+        self._heard: dict[str, tuple[float, Report]] = {}
+
+    def hear(self, report: Report) -> None:
+        self._heard[report.robot] = self._clock(), report
+        known = self.robots.get(report.robot)
+        if known is not None and known.machines != report.machines:
+            self.robots[report.robot] = known.model_copy(update={"machines": report.machines})
+        elif known is None and report.place in self._site.locations:
+            self.robots[report.robot] = Robot(name=report.robot, start=report.place, machines=report.machines)
+
+    def require(self, name: str) -> None:
+        if name not in self.robots:
+            raise NotFoundError(f'there is no robot "{name}"{suggestion(name, self.robots)}', "robot")
+
+    def mode(self, name: str) -> RobotMode:
+        """What a robot last said it was doing. One not yet heard since this start has the benefit of the doubt."""
+        heard, report = self._heard.get(name, (self._started, None))
+        if self._clock() - heard > self._pace.silence:
+            return "lost"
+        return report.state if report else "working"
+
+    def journal(self, name: str) -> str | None:
+        return self._heard[name][1].journal if name in self._heard else None
