@@ -1,12 +1,12 @@
-"""Lower bounds on the makespan."""
+"""The lower bound on the makespan."""
 
 from mws_core import Problem, Scenario
 
 
 def lower_bound(problem: Problem | Scenario) -> float:
-    """A makespan that no plan can beat."""
-    if isinstance(problem, Scenario):
-        problem = problem.problem()
-    claimed = {job_id for state in problem.states.values() for job_id in state.on_board}
-    waiting = (job for job in problem.jobs if job.id not in claimed)
-    return max((job.release + step.duration for job in waiting for step in job.steps.values()), default=0.0)
+    """A makespan that no plan can beat. Raises InputError for a job that no robot can do."""
+    # Imported here so that importing the package does not load Numba.
+    from mws_planner.search.encoding import Encoding
+    from mws_planner.search.relaxation import bounds
+
+    return bounds(Encoding(problem.problem() if isinstance(problem, Scenario) else problem)).makespan

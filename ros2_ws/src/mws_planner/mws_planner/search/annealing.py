@@ -1,0 +1,38 @@
+"""The hot loop."""
+
+import math
+
+from mws_planner.search.chance import uniform
+from mws_planner.search.compiling import entry
+from mws_planner.search.exchange import exchange
+from mws_planner.search.model import Model
+from mws_planner.search.pricing import keep_if_best, set_level
+from mws_planner.search.ruin import ruin_and_recreate
+from mws_planner.search.state import State
+from mws_planner.search.timing import refresh
+
+
+@entry
+def anneal(model: Model, state: State, iterations: int, effort: int) -> int:
+    """Search at the control's temperature and weights until either budget is spent; return the iterations done.
+
+    An iteration is one ruin and a batch of exchanges.
+    """
+    control = state.control[0]
+    if control.lateness or control.completions:
+        # The visits hold prices, which were set by the last call's weights.
+        for robot in range(len(model.robots)):
+            refresh(model, state, robot)
+    control.effort = 0
+    for done in range(iterations):
+        if control.effort > effort:
+            return done
+        if done % 16 == 0:
+            set_level(model, state)
+        if ruin_and_recreate(model, state, -control.temperature * math.log(uniform(control))):
+            keep_if_best(model, state)
+        for _ in range(control.exchanges):
+            if exchange(model, state):
+                keep_if_best(model, state)
+        control.effort += 8 * control.exchanges + len(model.robots)
+    return iterations
