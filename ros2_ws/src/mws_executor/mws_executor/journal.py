@@ -78,7 +78,8 @@ class Journal:
 
     def hold(self, held: Held, document: bytes) -> None:
         self.memory.jobs[held.job.id] = held
-        self._unsaved_documents[held.job.id] = document
+        if document:
+            self._unsaved_documents[held.job.id] = document
         self.save()
 
     def document(self, job_id: str) -> bytes:
@@ -96,7 +97,7 @@ class Journal:
                     if job_id in self._unsaved_documents or job_id not in self.memory.jobs
                 ]
                 sql.executemany("DELETE FROM documents WHERE id = ?", gone)
-                sql.executemany("INSERT INTO documents VALUES (?, ?)", filter(all, self._unsaved_documents.items()))
+                sql.executemany("INSERT INTO documents VALUES (?, ?)", self._unsaved_documents.items())
         except UnavailableError as error:
             self.error = str(error)
             return False

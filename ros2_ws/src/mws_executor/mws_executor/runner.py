@@ -84,7 +84,7 @@ class Runner:
             due = self._work()
         self._remember_base()
         jobs = tuple(held.report() for held in self._memory.jobs.values())
-        robot, mode = self._robot, self._mode()
+        robot, mode = self._robot, self.mode
         self._uplink.report(Report(robot.name, self._journal.identity, mode, self._memory.place, robot.machines, jobs))
         self._uplink.publish(self._status(mode, self._trouble()))
         return self._next_tick(due)
@@ -165,7 +165,8 @@ class Runner:
             memory.place, memory.stuck = place, driver.stuck
             self._journal.save()
 
-    def _mode(self) -> RobotMode:
+    @property
+    def mode(self) -> RobotMode:
         if self._driver.stuck:
             return "stuck"
         if self._memory.paused or self._memory.stopped:

@@ -19,6 +19,9 @@ class _Codec(NamedTuple):
     read: Callable[[Any], Any]
 
 
+_FIELDS: dict[type, dict[str, _Codec]] = {}
+
+
 def to_msg(value: Any, message_type: Any = None) -> Any:
     """Return `value` as a `message_type`, by default the message named like its class."""
     fields = {name: codec.write(getattr(value, name)) for name, codec in _fields(type(value)).items()}
@@ -33,13 +36,14 @@ def fill(message: Any, value: Any) -> None:
 
 def from_msg(message: Any, cls: type[T]) -> T:
     """Return `message` as a `cls`. Raises InputError where it holds a bad job or an unknown word."""
-    return cls(**{name: codec.read(getattr(message, name)) for name, codec in _fields(cls).items()})  # type: ignore[arg-type]
+    return cls(**{name: codec.read(getattr(message, name)) for name, codec in _fields(cls).items()})
 
 
-@functools.cache
 def _fields(cls: type) -> dict[str, _Codec]:
-    hints = typing.get_type_hints(cls)
-    return {field.name: _codec(hints[field.name]) for field in dataclasses.fields(cls)}
+    if cls not in _FIELDS:
+        hints = typing.get_type_hints(cls)
+        _FIELDS[cls] = {field.name: _codec(hints[field.name]) for field in dataclasses.fields(cls)}
+    return _FIELDS[cls]
 
 
 def _codec(hint: Any) -> _Codec:

@@ -4,6 +4,7 @@ import contextlib
 import math
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 from mws_bringup.simulation.host import Disk, Host
 from mws_bringup.simulation.robot import Effort, RobotHost
@@ -38,7 +39,8 @@ class SimulatedFleet:
         self.real_duration: Callable[[Task], float] = lambda task: task.duration
         self.queue, self.planner = _QueueHost(self), _PlannerHost(self)
         self.robots = {robot.name: RobotHost(self, robot) for robot in scenario.robots}
-        for host in (self.queue, self.planner, *self.robots.values()):
+        self.hosts: list[Host[Any]] = [self.queue, self.planner, *self.robots.values()]
+        for host in self.hosts:
             host.start()
 
     def tell(self, event: Event) -> None:

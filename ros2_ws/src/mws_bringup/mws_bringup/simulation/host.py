@@ -54,7 +54,7 @@ class Host(Generic[T]):
         self.logic = None
         self.power_off()
         self._restarts = restart = self._restarts + 1
-        self.world.after(down_for, lambda: self._restarts == restart and self.start())
+        self.world.after(down_for, lambda: self.start() if self._restarts == restart else None)
 
     def may_crash(self) -> None:
         if self.world.happens(self.world.faults.crash):

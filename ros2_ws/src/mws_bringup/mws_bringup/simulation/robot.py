@@ -92,8 +92,9 @@ class RobotHost(Host[Runner]):
         return logic.tick()
 
     def power_off(self) -> None:
-        for part in (self.base, self._handover, *self._machines.values()):
-            part.close()
+        self.base.close()
+        for payload in (self._handover, *self._machines.values()):
+            payload.close()
 
     def claim(self, claim: Claim, answer: Callable[[Grant | None], None]) -> None:
         def decide(desk: Desk) -> Grant | None:
@@ -119,6 +120,6 @@ class RobotHost(Host[Runner]):
         def respond(desk: Desk) -> None:
             with contextlib.suppress(UnavailableError):
                 result = serve(desk)
-                queue.send(self, lambda runner: runner is asker and answer(result))
+                queue.send(self, lambda runner: answer(result) if runner is asker else None)
 
         self.send(queue, respond)

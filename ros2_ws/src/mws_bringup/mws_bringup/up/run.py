@@ -79,6 +79,7 @@ def _banner(fleet: Fleet) -> str:
         lines.append(f"Time runs at {scale:g} times real time.")
     products = [name for name, product in scenario.products.items() if not product.needs_document]
     if products:
-        places = [name for name, place in scenario.site.locations.items() if not place.waypoint]
-        lines.append(f"Order from another terminal: mws submit {products[0]} --to {places[0]}")
+        lines.append(
+            f"Order from another terminal: mws submit {products[0]} --to {next(iter(scenario.site.places), 'PLACE')}"
+        )
     return "\n".join(lines)

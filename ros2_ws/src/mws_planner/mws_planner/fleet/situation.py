@@ -51,11 +51,9 @@ def situation_of(view: FleetView) -> Situation:
             ends = {s.key: max(0, s.remaining - view.age(name)) for s in progress.steps if s.key in status.job.steps}
             loads[name].on_board[job_id] = ends
     robots = [robot for status in able.values() if (robot := _robot(view, status, loads[status.name]))]
-    kinds = {(frozenset(robot.machines), view.reach.home(robot.start)) for robot in robots}
     for status in unclaimed:
         job = status.job
-        machines, places = job.machines, job.locations
-        if any(machines <= carried and places <= home for carried, home in kinds):
+        if any(robot.can_make(job) and job.locations <= view.reach.home(robot.start) for robot in robots):
             planned.append(status)
         else:
             waiting.append(JobForecast(job.id, waiting=_why_nobody(view, job, modes)))
@@ -98,7 +96,7 @@ def _why_nobody(view: FleetView, job: Job, modes: dict[str, str]) -> str:
         return "the fleet is stopped"
     reasons = []
     for name, status in view.robots.items():
-        if job.machines <= set(status.machines):
+        if view.robot(status).can_make(job):
             if modes[name] not in ("idle", "working"):
                 reasons.append(f"{name} is {modes[name]}")
             elif outside := job.locations - view.reach.home(status.place):
@@ -115,19 +113,7 @@ def _robot(view: FleetView, status: RobotStatus, load: _Load) -> Robot | None:
         return None
     end = status.end if status.end in view.reach.home(status.place) else None
     capacity = max(room, 1) if status.capacity else None
-    # Not validated again: this is built for every robot in every replan.
-    return _ROBOT.model_copy(
-        update={
-            "name": status.name,
-            "start": status.place,
-            "machines": status.machines,
-            "capacity": capacity,
-            "end": end,
-        }
-    )
-
-
-_ROBOT = Robot(name="robot", start="place")
+    return view.robot(status).model_copy(update={"capacity": capacity, "end": end})
 
 
 def _state(site: Site, status: RobotStatus, age: float, load: _Load) -> RobotState:

@@ -19,6 +19,7 @@ from mws_core.protocol import (
 )
 from mws_planner.fleet.reach import Reach
 
+_STRANGER = Robot(name="stranger", start="anywhere")
 _FORGET_AFTER = 600
 """Real seconds after which a robot that joined, left and holds no job is no longer shown."""
 
@@ -50,6 +51,11 @@ class FleetView:
     def now(self) -> float:
         """The fleet clock. Delay only ever makes a reading look early, so the latest of the last few is the truest."""
         return self._clock() + max(self._offsets) if self._offsets else self.controls.now
+
+    def robot(self, status: RobotStatus) -> Robot:
+        """A robot as it says it is now, with the limits of its payloads where the scenario has them."""
+        known = self._listed.get(status.name, _STRANGER)
+        return known.model_copy(update={"name": status.name, "start": status.place, "machines": status.machines})
 
     def age(self, robot: str) -> float:
         return self._clock() - self._heard[robot]

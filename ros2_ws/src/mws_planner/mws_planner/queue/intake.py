@@ -71,7 +71,7 @@ class Intake:
         try:
             job = order.to_job(self._scenario.products, job_id).model_copy(update={"id": job_id})
             check_job(job, site, robots)
-            able = [robot for robot in robots if job.machines <= set(robot.machines)]
+            able = [robot for robot in robots if robot.can_make(job)]
             if all(outside := [job.locations - self._reach.home(robot.start) for robot in able]):
                 raise InputError(
                     f'job {job.id} would strand {able[0].name}: no way leads back from "{min(outside[0])}"'
