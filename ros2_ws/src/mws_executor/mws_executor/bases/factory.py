@@ -5,7 +5,10 @@ from typing import TYPE_CHECKING
 from mws_core import InputError, Robot, Site
 from mws_core.clock import Clock
 from mws_executor.bases.interface import Base
+from mws_executor.bases.nav2 import Nav2Base, lift_rides
 from mws_executor.bases.simulated import SimulatedBase
+from mws_executor.bases.turn_taking import TurnTakingBase
+from mws_executor.bases.turns import PlaceClaim, Turns
 
 if TYPE_CHECKING:
     from rclpy.node import Node
@@ -13,6 +16,30 @@ if TYPE_CHECKING:
 
 def make_base(robot: Robot, site: Site, clock: Clock, place: str, node: "Node") -> Base:
     """Return the base of a robot last known at `place`. `node` is its executor's, spun on the calling thread."""
-    if robot.base.type != "simulated":
-        raise InputError(f"robot {robot.name}: no driver for the base type {robot.base.type}")
-    return SimulatedBase(site, clock, place)
+    settings = robot.base
+    if settings.type == "simulated":
+        return SimulatedBase(site, clock, place)
+    if lift_rides(site):
+        node.get_logger().warning(
+            f"robot {robot.name}: the site has lifts, and a Nav2 base cannot call one: a drive that needs one fails"
+        )
+    try:
+        from mws_executor.bases.nav2_commander import ThreadedGoals
+    except ImportError as error:
+        raise InputError(
+            f"robot {robot.name}: a Nav2 base needs nav2_simple_commander ({error}). "
+            "Install ros-jazzy-nav2-simple-commander, and source ROS 2 before starting mws."
+        ) from None
+    goals = ThreadedGoals(robot.name, settings.namespace or robot.name, settings.frame, settings.startup_timeout)
+    base = Nav2Base(site, place, goals, settings)
+    return TurnTakingBase(base, site, join_turns(robot.name, clock, node), clock, settings)
+
+
+def join_turns(robot: str, clock: Clock, node: "Node") -> Turns:
+    """Connect a robot to the others on /mws/turns."""
+    from mws_ros.topics import Topic
+
+    topic = Topic("/mws/turns", PlaceClaim, depth=50)
+    turns = Turns(robot, clock, topic.publisher(node))
+    topic.subscribe(node, turns.hear)
+    return turns

@@ -1,0 +1,161 @@
+"""A base that Nav2 drives along the site's lanes. Imports no ROS."""
+
+import itertools
+import math
+from collections import deque
+from collections.abc import Sequence
+from typing import Literal
+
+from mws_core import Site
+from mws_core.base_settings import BaseSettings
+from mws_executor.bases.interface import BaseReport
+from mws_executor.bases.nav2_goals import Goals, Pose
+
+
+def lift_rides(site: Site) -> set[tuple[str, str]]:
+    """The lanes, both ways, that a robot cannot drive by itself."""
+    places = site.locations
+    lanes = [lane for lane in site.lanes if lane.lift or places[lane.source].level != places[lane.target].level]
+    return {way for lane in lanes for way in ((lane.source, lane.target), (lane.target, lane.source))}
+
+
+class Nav2Base:
+    """Gives Nav2 each place of a route in turn, the next one just before it gets there, so the robot rolls through.
+
+    Nav2 knows nothing of one-way or closed lanes, and given only the last place it would take any short cut.
+    """
+
+    def __init__(self, site: Site, place: str, goals: Goals, settings: BaseSettings) -> None:
+        self._site, self._goals, self._settings = site, goals, settings
+        self._rides = lift_rides(site)
+        self._behind = self._place = place
+        self._ahead: deque[str] = deque()
+        self._phase: Literal["standing", "driving", "stopping", "failed"] = "standing"
+        self._failure = ""
+        self._on_lane = False
+        # The robot may have been moved while its executor was down, so `place` needs Nav2's or a person's word.
+        self._confirmed = False
+        self._resent = False
+
+    def go(self, route: Sequence[str]) -> None:
+        levels = self._site.locations
+        for a, b in itertools.pairwise(route):
+            if (a, b) in self._rides or levels[a].level != levels[b].level:
+                self._fail(f"the way from {a} to {b} needs a lift, which a Nav2 base cannot call")
+                return
+        at_start = not self._between()
+        if at_start and len(route) == 1:
+            self.halt()
+            return
+        turns_round = self._on_lane and len(route) > 1 and route[1] == self._behind
+        if at_start or turns_round:
+            self._behind, route = route[0], route[1:]
+        self._place, self._ahead = route[0], deque(route[1:])
+        self._phase, self._on_lane, self._resent = "driving", True, False
+        self._pass_places()
+        self._send()
+
+    def halt(self) -> None:
+        if self._phase == "driving":
+            self._goals.stop()
+            self._phase = "stopping"
+        elif self._phase == "failed":
+            self._phase = "standing"
+
+    def relocalise(self, place: str) -> None:
+        self.halt()
+        self._behind = self._place = place
+        self._on_lane, self._confirmed = False, True
+        # An estimate that agrees is better than the person's word, which has no heading.
+        if self._goals.pose is None or self._distance() > self._settings.arrival_radius:
+            location = self._site.locations[place]
+            self._goals.set_pose(
+                Pose(location.x, location.y, self._pose().yaw if location.yaw is None else location.yaw)
+            )
+
+    def close(self) -> None:
+        self.halt()
+        self._goals.close()
+
+    def poll(self) -> BaseReport:
+        self._advance()
+        errand = self._goals.errand
+        state: Literal["standing", "driving", "waiting", "failed"]
+        state, detail = "driving" if self._phase == "stopping" else self._phase, ""
+        if self._phase == "failed":
+            detail = self._failure
+        elif self._phase == "driving" and errand.state == "pending" and errand.detail:
+            state, detail = "waiting", errand.detail
+        between = self._between()
+        time_to_place = self._distance() / self._site.speed if between else 0.0
+        return BaseReport(state, self._place, *self._pose(), between, time_to_place, detail)
+
+    def _advance(self) -> None:
+        errand = self._goals.errand
+        state = errand.state
+        if self._phase not in ("driving", "stopping"):
+            return
+        if state == "failed":
+            self._phase, self._failure = "failed", errand.detail
+        elif self._phase == "stopping":
+            self._phase = "standing" if state == "done" else "stopping"
+        elif self._pass_places():
+            self._send()
+        elif state == "done":
+            self._arrive()
+
+    def _arrive(self) -> None:
+        # Nav2 also reports success at the nearest free spot to an occupied goal, and for a goal that came
+        # just as it reached the one before.
+        if (miss := self._distance()) > self._settings.arrival_radius:
+            if self._resent:
+                self._fail(f"Nav2 ended the drive {miss:.1f} m from {self._place}; is something in the way?")
+            else:
+                self._resent = True
+                self._send()
+        elif self._ahead:
+            self._head_on()
+            self._send()
+        else:
+            self._behind, self._phase, self._on_lane, self._confirmed = self._place, "standing", False, True
+
+    def _pass_places(self) -> bool:
+        passed = False
+        while self._ahead and self._goals.pose and self._distance() <= self._settings.pass_radius:
+            self._head_on()
+            passed = True
+        return passed
+
+    def _head_on(self) -> None:
+        self._behind, self._place, self._resent = self._place, self._ahead.popleft(), False
+
+    def _send(self) -> None:
+        goal, behind = self._site.locations[self._place], self._site.locations[self._behind]
+        if goal.yaw is not None and not self._ahead:
+            yaw = goal.yaw
+        elif (behind.x, behind.y) != (goal.x, goal.y):
+            yaw = math.atan2(goal.y - behind.y, goal.x - behind.x)
+        else:
+            yaw = self._pose().yaw
+        self._goals.drive_to(Pose(goal.x, goal.y, yaw))
+
+    def _fail(self, cause: str) -> None:
+        if self._phase == "driving":
+            self._goals.stop()
+        self._phase, self._failure = "failed", cause
+
+    def _between(self) -> bool:
+        if self._on_lane:
+            return True
+        return self._distance() > self._settings.arrival_radius if self._goals.pose else not self._confirmed
+
+    def _pose(self) -> Pose:
+        """Nav2's estimate or, until there is one, the last place."""
+        last = self._site.locations[self._behind]
+        return self._goals.pose or Pose(last.x, last.y, last.yaw or 0.0)
+
+    def _distance(self) -> float:
+        if (pose := self._goals.pose) is None:
+            return 0.0
+        place = self._site.locations[self._place]
+        return math.dist((pose.x, pose.y), (place.x, place.y))

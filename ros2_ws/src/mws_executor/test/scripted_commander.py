@@ -1,0 +1,94 @@
+"""A simulated robot behind the `Commander` protocol, and a bench that steps a Nav2 base on it."""
+
+import math
+
+from mws_core import Site
+from mws_core.base_settings import BaseSettings
+from mws_executor.bases.nav2 import Nav2Base
+from mws_executor.bases.nav2_goals import Goals, Outcome, Pose
+
+TICK = 0.1
+
+
+class ScriptedCommander:
+    """Drives straight to its goal at 1 m/s, and coasts for a second after a cancel."""
+
+    def __init__(self, pose):
+        self.true_pose = self.pose = pose
+        self.feedbacks = 0
+        self.running = self.accepting = self.answering = True
+        self.stops_short_by = 0.0
+        self.goal = self.result = None
+        self.coasting = 0.0
+        self.sent, self.set_poses = [], []
+
+    def present(self):
+        return self.running
+
+    def send(self, goal):
+        assert self.coasting <= 0, "Nav2 would abort this goal with the one being cancelled"
+        if self.accepting:
+            self.goal, self.result = goal, None
+            self.sent.append(goal)
+        if not self.answering:
+            raise TimeoutError
+        return self.accepting
+
+    def cancel_all(self):
+        if self.goal:
+            self.end(Outcome("cancelled"))
+            self.coasting = 1.0
+
+    def outcome(self):
+        return self.result
+
+    def busy(self):
+        return self.goal is not None or self.coasting > 0
+
+    def set_pose(self, pose):
+        self.set_poses.append(pose)
+        self.true_pose = self.pose = pose
+
+    def end(self, outcome):
+        self.goal, self.result = None, outcome
+
+    def move(self):
+        self.coasting -= TICK
+        if self.goal is None or not self.running:
+            return
+        x, y, _ = self.true_pose
+        left = math.dist((x, y), self.goal[:2])
+        if left <= self.stops_short_by + 1e-9:
+            self.end(Outcome("succeeded"))
+        else:
+            part = min(TICK / left, 1)
+            self.true_pose = Pose(x + (self.goal.x - x) * part, y + (self.goal.y - y) * part, self.goal.yaw)
+        self.pose = self.true_pose
+        self.feedbacks += 1
+
+
+class Bench:
+    def __init__(self, site: Site, place: str, **settings):
+        self.now = 0.0
+        self.settings = BaseSettings(type="nav2", **settings)
+        self.nav2 = ScriptedCommander(Pose(site.locations[place].x, site.locations[place].y, 0.0))
+        self.goals = Goals(self.nav2, self.clock, self.settings.startup_timeout)
+        self.base = Nav2Base(site, place, self.goals, self.settings)
+
+    def clock(self):
+        return self.now
+
+    def tick(self):
+        self.now += TICK
+        self.nav2.move()
+        self.goals.step()
+        return self.base.poll()
+
+    def until(self, condition, seconds=200):
+        for _ in range(round(seconds / TICK)):
+            if condition(report := self.tick()):
+                return report
+        raise AssertionError(f"still {report} after {seconds} s")
+
+    def until_state(self, state, seconds=200):
+        return self.until(lambda report: report.state == state, seconds)
