@@ -1,0 +1,36 @@
+"""Jobs as CSV."""
+
+import csv
+import io
+import unicodedata
+from collections.abc import Iterable
+from datetime import datetime, timezone
+
+from mws_core.protocol import OPEN_STATES, JobStatus
+
+_COLUMNS = ("id", "state", "product", "items", "deliver_to", "owner", "robot", "submitted", "seconds_taken", "reason")
+
+
+def jobs_csv(statuses: Iterable[JobStatus]) -> bytes:
+    """With a byte-order mark, without which Excel misreads UTF-8."""
+    out = io.StringIO()
+    # Quoting everything keeps a spreadsheet that splits on semicolons from starting a cell inside a text.
+    writer = csv.writer(out, quoting=csv.QUOTE_ALL)
+    writer.writerow(_COLUMNS)
+    writer.writerows(map(_as_text, _row(status)) for status in statuses)
+    return out.getvalue().encode("utf-8-sig")
+
+
+def _row(status: JobStatus) -> tuple[str, ...]:
+    job = status.job
+    items = ", ".join(dict.fromkeys(step.item for step in job.steps.values() if step.item))
+    submitted = datetime.fromtimestamp(status.submitted_utc, timezone.utc).isoformat(timespec="seconds")
+    taken = "" if status.state in OPEN_STATES else f"{max(status.finished_at - status.submitted_at, 0):.1f}"
+    place = job.deliver[-1].location
+    return job.id, status.state, status.product, items, place, status.owner, status.robot, submitted, taken, status.reason
+
+
+def _as_text(cell: str) -> str:
+    """Put an apostrophe before what a spreadsheet would run as a formula, full-width signs included."""
+    start = unicodedata.normalize("NFKC", cell).lstrip()[:1]
+    return f"'{cell}" if start in ("=", "+", "-", "@") or cell[:1] in ("\t", "\r", "\n") else cell

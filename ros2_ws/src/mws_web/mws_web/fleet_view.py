@@ -1,0 +1,126 @@
+"""The fleet, its robots and its plan as the API shows them."""
+
+import functools
+from typing import Literal
+
+from pydantic import BaseModel, Field
+
+from mws_core import Action, Site
+from mws_core.protocol import ClosedLane, JobForecast, RobotMode, RobotStatus, StepStatus, TemporalPlan
+from mws_web.mirror import Mirror, Part
+
+
+class FleetView(BaseModel):
+    fleet_id: str = Field(description="The identity of the job database.")
+    silent: list[Part] = Field(description="The nodes that have not been heard for 5 s.")
+    time_scale: float = Field(description="Seconds of the fleet clock in a real second.")
+    clock_running: bool
+    stopped: bool
+    paused: list[str]
+    closed_lanes: list[tuple[str, str]]
+
+    @staticmethod
+    def of(mirror: Mirror) -> "FleetView":
+        controls = mirror.controls
+        return FleetView(
+            fleet_id=controls.fleet_id,
+            silent=mirror.silent(),
+            time_scale=controls.time_scale,
+            clock_running=controls.clock_running,
+            stopped=controls.stopped,
+            paused=list(controls.paused),
+            closed_lanes=controls.closed_pairs,
+        )
+
+
+class RobotView(BaseModel):
+    name: str
+    state: RobotMode
+    detail: str = Field(description="Why it is stuck or waits.")
+    machines: list[str]
+    x: float
+    y: float
+    yaw: float
+    level: str
+    place: str = Field(description="Where it stands or, between places, the next one on its lane.")
+    moving: bool
+    goal: str | None
+    route: list[str] = Field(description="The places still ahead of it, up to its goal.")
+    jobs: list[str] = Field(description="The jobs that it has claimed.")
+    steps: dict[str, list[StepStatus]] = Field(description="By job, the steps that have started and are not done.")
+
+
+class RobotViews:
+    def __init__(self, site: Site) -> None:
+        self._site = site
+        self._open_site = functools.lru_cache(1)(site.without_lanes)
+        self._route = functools.lru_cache(1024)(self._find_route)
+
+    def of(self, robot: RobotStatus, closed: tuple[ClosedLane, ...]) -> RobotView:
+        place = self._site.locations.get(robot.place)
+        jobs = [job for job in robot.jobs if not job.finished]
+        return RobotView(
+            name=robot.name,
+            state=robot.state,
+            detail=robot.detail,
+            machines=list(robot.machines),
+            x=round(robot.x, 3),
+            y=round(robot.y, 3),
+            yaw=round(robot.yaw, 3),
+            level=place.level if place else "",
+            place=robot.place,
+            moving=robot.moving,
+            goal=robot.goal or None,
+            route=self._route(robot.place, robot.goal, closed),
+            jobs=[job.id for job in jobs],
+            steps={job.id: [step for step in job.steps if step.state != "done"] for job in jobs},
+        )
+
+    def _find_route(self, place: str, goal: str, closed: tuple[ClosedLane, ...]) -> list[str]:
+        if place not in self._site.locations or goal not in self._site.locations:
+            return []
+        return self._open_site(tuple((lane.source, lane.target) for lane in closed)).route(place, goal)
+
+
+class ActionView(BaseModel):
+    robot: str
+    type: Literal["fetch", "process", "deliver", "move"]
+    start: float
+    duration: float
+    job: str | None = None
+    index: int | None = None
+    location: str | None = None
+    machine: str | None = None
+
+    @staticmethod
+    def of(action: Action) -> "ActionView":
+        return ActionView(
+            robot=action.robot,
+            type=action.type,
+            start=action.start,
+            duration=action.duration,
+            job=action.job or None,
+            index=None if action.type == "move" else action.index,
+            location=action.location or None,
+            machine=action.machine or None,
+        )
+
+
+class PlanView(BaseModel):
+    """A plan file, and where it lies on the fleet clock."""
+
+    id: int
+    origin: float = Field(description="The fleet clock at the plan's time 0.")
+    now: float = Field(description="The fleet clock.")
+    makespan: float
+    lower_bound: float
+    optimal: bool
+    solver: str
+    solve_time: float
+    actions: list[ActionView]
+    forecasts: list[JobForecast]
+
+    @staticmethod
+    def of(plan: TemporalPlan, now: float) -> "PlanView":
+        actions = [ActionView.of(action) for action in plan.actions]
+        return PlanView.model_validate(vars(plan) | {"now": now, "actions": actions})

@@ -1,0 +1,101 @@
+"""Refuses what it can from a request's headers alone, before its body is read or the fleet is asked."""
+
+import math
+
+from fastapi import HTTPException
+from starlette.datastructures import MutableHeaders
+from starlette.requests import HTTPConnection
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from mws_core.protocol import UnavailableError
+from mws_web.access import Access, Caller, is_same_origin
+from mws_web.limits import CUSTOMER_COST, MAX_FORM_BYTES, MAX_JSON_BYTES, RateLimit
+from mws_web.refusals import response_for
+
+_SAFETY_HEADERS = {
+    "Content-Security-Policy": "default-src 'self'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'",
+    "Cross-Origin-Resource-Policy": "same-origin",
+    "Referrer-Policy": "same-origin",
+    "X-Content-Type-Options": "nosniff",
+}
+
+
+def token_of(connection: HTTPConnection) -> str:
+    """A browser cannot set a WebSocket's headers, so there the token may be the subprotocol `bearer.TOKEN`."""
+    scheme, _, token = connection.headers.get("authorization", "").partition(" ")
+    if scheme.lower() == "bearer":
+        return token.strip()
+    offered: list[str] = connection.scope.get("subprotocols", [])
+    return next((name.removeprefix("bearer.") for name in offered if name.startswith("bearer.")), "")
+
+
+class Guard:
+    """ASGI middleware. Leaves the Caller in `state.caller`."""
+
+    def __init__(self, app: ASGIApp, access: Access, rate: RateLimit) -> None:
+        self._app, self._access, self._rate = app, access, rate
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] == "lifespan":
+            return await self._app(scope, receive, send)
+        connection = HTTPConnection(scope)
+        private = scope["path"].startswith(("/api/", "/metrics"))
+        send = _adding_headers(send, "no-store" if private else "no-cache")
+        try:
+            self._check_source(connection)
+            connection.state.caller = self._admit(connection, private)
+            receive = _limiting_body(connection, receive)
+        except (HTTPException, UnavailableError) as refusal:
+            if scope["type"] == "websocket":
+                return await send({"type": "websocket.close", "code": 1008})
+            return await response_for(refusal)(scope, receive, send)
+        await self._app(scope, receive, send)
+
+    def _check_source(self, connection: HTTPConnection) -> None:
+        host, origin = connection.headers.get("host", ""), connection.headers.get("origin")
+        if not self._access.answers_to(host, connection.scope["server"][0]):
+            raise HTTPException(403, f'the Host "{host}" is not a name of this server; `allowed_hosts` adds names')
+        if origin is not None and not is_same_origin(origin, host):
+            raise HTTPException(403, f'the Origin "{origin}" is another site')
+
+    def _admit(self, connection: HTTPConnection, private: bool) -> Caller | None:
+        caller = self._access.caller(token_of(connection)) if private else None
+        address = connection.client.host if connection.client else ""
+        # The page's own files have a bucket apart, so that a busy script on this address does not blank the page.
+        key = f"name {caller.name}" if caller and caller.name else f"address {address} {private}"
+        cost = CUSTOMER_COST if caller and not caller.is_operator else 1
+        if wait := self._rate.wait(key, cost):
+            cause = f"too many requests; the limit is {self._rate.rate / cost:g} a second"
+            raise HTTPException(429, cause, {"Retry-After": str(math.ceil(wait))})
+        if private and not caller:
+            cause = "this server needs a valid token, sent as `Authorization: Bearer TOKEN`"
+            raise HTTPException(401, cause, {"WWW-Authenticate": "Bearer"})
+        return caller
+
+
+def _limiting_body(connection: HTTPConnection, receive: Receive) -> Receive:
+    is_form = connection.headers.get("content-type", "").lower().startswith("multipart/form-data")
+    limit = MAX_FORM_BYTES if is_form and connection.scope["path"] == "/api/jobs" else MAX_JSON_BYTES
+    too_large = HTTPException(413, "the request is too large: JSON may have 1 MB, and an attached `document` 10 MB")
+    if int(connection.headers.get("content-length", 0)) > limit:
+        raise too_large
+    received = 0
+
+    async def counting() -> Message:  # a chunked body states no length
+        nonlocal received
+        message = await receive()
+        received += len(message.get("body", b""))
+        if received > limit:
+            raise too_large
+        return message
+
+    return counting
+
+
+def _adding_headers(send: Send, caching: str) -> Send:
+    async def adding(message: Message) -> None:
+        if message["type"] == "http.response.start":
+            MutableHeaders(scope=message).update(_SAFETY_HEADERS | {"Cache-Control": caching})
+        await send(message)
+
+    return adding

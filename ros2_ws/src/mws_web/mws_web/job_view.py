@@ -1,0 +1,100 @@
+"""A job as the API shows it: what the queue, the plan and its robot each know of it, put together."""
+
+from typing import Literal
+
+from pydantic import BaseModel, Field
+
+from mws_core.jobs import Kind
+from mws_core.protocol import OPEN_STATES, JobForecast, JobState, JobStatus
+from mws_web.mirror import Mirror
+
+Progress = dict[tuple[Kind, int], tuple[str, str, bool]]
+"""The state, detail and `confirmable` of each started step."""
+
+
+class StepView(BaseModel):
+    item: str | None
+    location: str | None = None
+    machine: str | None = None
+    duration: float
+    needs: list[str] | None = None
+    state: Literal["pending", "running", "waiting", "done", "unknown"]
+    detail: str
+    confirmable: bool = Field(description="A person can end it by confirming.")
+
+
+class JobView(BaseModel):
+    """Times are seconds on the fleet clock, but `release` and `deadline` count from `submitted_at`."""
+
+    id: str
+    state: JobState
+    robot: str | None = Field(description="The robot that claimed it.")
+    planned_robot: str | None = Field(description="The robot that the plan gives it to; this may change.")
+    arrival: float | None = Field(description="When its last delivery starts, by the plan.")
+    waiting: str = Field(description="Why it cannot go on just now.")
+    reason: str = Field(description="Why it failed, or what a cancellation left on board.")
+    cancelling: bool = Field(description="Cancelled, but its robot has not yet said that it stopped.")
+    product: str | None
+    deliver_to: str = Field(description="The place of its last delivery.")
+    owner: str | None
+    document: str | None
+    release: float
+    deadline: float | None
+    priority: float
+    attempt: int
+    submitted_at: float
+    submitted_utc: float = Field(description="Unix time.")
+    finished_at: float | None
+    fetch: list[StepView]
+    process: list[StepView]
+    deliver: list[StepView]
+
+
+class JobViews:
+    """Views of jobs at one moment."""
+
+    def __init__(self, mirror: Mirror) -> None:
+        heard = "planner" not in mirror.silent()  # an old arrival time is worse than none
+        self._forecasts = {forecast.job: forecast for forecast in mirror.plan.forecasts if heard}
+        self._held = {(robot.name, job.id, job.attempt): job for robot in mirror.fleet.robots for job in robot.jobs}
+
+    def live_facts(self, status: JobStatus) -> tuple[JobForecast | None, Progress]:
+        """All that a job's view holds beyond its status."""
+        if status.state not in OPEN_STATES:
+            return None, {}
+        held = self._held.get((status.robot, status.job.id, status.attempt))
+        progress: Progress = {s.key: (s.state, s.detail, s.confirmable) for s in (held.steps if held else ())}
+        return self._forecasts.get(status.job.id), progress
+
+    def of(self, status: JobStatus) -> JobView:
+        job, (forecast, progress) = status.job, self.live_facts(status)
+        progress |= {step.key: ("done", "", False) for step in status.steps_done}
+        steps: dict[str, list[StepView]] = {"fetch": [], "process": [], "deliver": []}
+        for key, step in job.steps.items():
+            state, detail, confirmable = progress.get(key, ("pending", "", False))
+            fields = {"state": state, "detail": detail, "confirmable": confirmable}
+            steps[key[0]].append(StepView.model_validate(step.model_dump() | fields))
+        return JobView(
+            id=job.id,
+            state=status.state,
+            robot=status.robot or None,
+            planned_robot=(forecast.robot or None) if forecast else None,
+            arrival=round(forecast.arrival, 1) if forecast and not forecast.waiting else None,
+            waiting=forecast.waiting if forecast else "",
+            reason=status.reason,
+            cancelling=status.cancelling,
+            product=status.product or None,
+            deliver_to=job.deliver[-1].location,
+            owner=status.owner or None,
+            document=job.document,
+            release=job.release,
+            deadline=job.deadline,
+            priority=job.priority,
+            attempt=status.attempt,
+            submitted_at=status.submitted_at,
+            submitted_utc=status.submitted_utc,
+            finished_at=None if status.state in OPEN_STATES else status.finished_at,
+            fetch=steps["fetch"],
+            process=steps["process"],
+            deliver=steps["deliver"],
+        )

@@ -1,0 +1,80 @@
+"""What /metrics tells Prometheus. Histograms and machine time count from the start of this node."""
+
+from collections.abc import Iterator
+
+from prometheus_client import CollectorRegistry, Counter, Histogram, ProcessCollector
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
+from prometheus_client.registry import Collector
+
+from mws_core.protocol import OPEN_STATES, Event, JobQueue, TemporalPlan
+from mws_web.mirror import PARTS, Mirror
+
+_WAIT_BUCKETS = (30, 60, 120, 300, 600, 900, 1800, 3600, 7200)
+
+
+class Metrics(Collector):
+    def __init__(self, mirror: Mirror) -> None:
+        self._mirror = mirror
+        self.registry = CollectorRegistry()
+        self.registry.register(self)
+        ProcessCollector(registry=self.registry)
+        self._waits = Histogram(
+            "mws_job_wait_seconds", "From release to delivery.", buckets=_WAIT_BUCKETS, registry=self.registry
+        )
+        self._planning = Histogram("mws_planning_seconds", "Real time taken by a replan.", registry=self.registry)
+        self._machine_time = Counter(
+            "mws_machine_busy_seconds", "Time spent producing.", ["robot", "machine"], registry=self.registry
+        )
+        self._delivered: set[str] | None = None
+        self._last_solve = 0.0
+
+    def hear_queue(self, queue: JobQueue) -> None:
+        delivered = {status.job.id: status for status in queue.jobs if status.state == "delivered"}
+        if self._delivered is not None:  # those in the first message were delivered before this node started
+            for status in map(delivered.__getitem__, delivered.keys() - self._delivered):
+                self._waits.observe(max(status.finished_at - status.submitted_at - status.job.release, 0))
+        self._delivered = set(delivered)
+
+    def hear_plan(self, plan: TemporalPlan) -> None:
+        if plan.solve_time and plan.solve_time != self._last_solve:  # a plan whose times drift is published again
+            self._planning.observe(plan.solve_time)
+        self._last_solve = plan.solve_time
+
+    def hear_event(self, event: Event) -> None:
+        for action in event.done:
+            if action.type == "process":
+                self._machine_time.labels(action.robot, action.machine).inc(max(action.duration, 0))
+
+    def collect(self) -> Iterator[Metric]:
+        silent = self._mirror.silent()
+        up = GaugeMetricFamily("mws_up", "Whether a node of the fleet is heard.", labels=["node"])
+        for part in PARTS:
+            up.add_metric([part], part not in silent)
+        yield up
+        # What a silent node last said is left out, not passed off as current.
+        if "queue" not in silent:
+            yield from self._of_queue()
+        if "planner" not in silent:
+            yield from self._of_robots()
+
+    def _of_queue(self) -> Iterator[Metric]:
+        queue, now = self._mirror.queue, self._mirror.now()
+        length = GaugeMetricFamily("mws_queue_length", "Open jobs.", labels=["state"])
+        for state in OPEN_STATES:
+            length.add_metric([state], sum(status.state == state for status in queue.jobs))
+        finished = CounterMetricFamily("mws_jobs_finished", "Over the life of the database.", labels=["state"])
+        for outcome in ("delivered", "cancelled", "failed"):
+            finished.add_metric([outcome], getattr(queue, outcome))
+        waits = [now - s.submitted_at - s.job.release for s in queue.jobs if s.state in OPEN_STATES]
+        longest = GaugeMetricFamily("mws_longest_wait_seconds", "Of an open job, since its release.", max([0, *waits]))
+        yield from (length, finished, longest)
+
+    def _of_robots(self) -> Iterator[Metric]:
+        states = GaugeMetricFamily("mws_robot_state", "1 for each robot's state.", labels=["robot", "state"])
+        busy = GaugeMetricFamily("mws_machine_busy", "Whether a machine is producing.", labels=["robot", "machine"])
+        for robot in self._mirror.fleet.robots:
+            states.add_metric([robot.name, robot.state], 1)
+            running = {step.machine for job in robot.jobs for step in job.steps if step.state == "running"}
+            for machine in dict.fromkeys(robot.machines):
+                busy.add_metric([robot.name, machine], machine in running and robot.state != "lost")
+        yield from (states, busy)

@@ -1,0 +1,48 @@
+"""What the robots did lately, for the left of the Gantt chart: a plan holds nothing that has ended."""
+
+import dataclasses
+from typing import NamedTuple
+
+from mws_core import Action
+from mws_core.protocol import Event
+
+KEPT_ACTIONS = 40
+"""For each robot."""
+
+
+class _Track(NamedTuple):
+    offset: float
+    last_time: float
+    actions: tuple[Action, ...]
+
+
+class Past:
+    """Moves the times of events from each robot's own clock to the fleet clock.
+
+    An event only ever arrives late, and much later where it is replayed to a node that has just started. So the
+    least difference seen between the two clocks is the best, and it is applied on reading.
+    """
+
+    def __init__(self) -> None:
+        self._tracks: dict[str, _Track] = {}
+
+    def hear(self, event: Event, now: float) -> None:
+        if not event.done:
+            return
+        offset, kept = now - event.time, self._tracks.get(event.source)
+        if kept and event.time < kept.last_time:  # a restarted executor has a new clock
+            kept = _Track(offset, event.time, _shifted(kept.actions, kept.offset - offset))
+        actions = (*(kept.actions if kept else ()), *event.done)[-KEPT_ACTIONS:]
+        self._tracks[event.source] = _Track(min(offset, kept.offset) if kept else offset, event.time, actions)
+
+    def of(self, robot: str) -> tuple[Action, ...]:
+        track = self._tracks.get(robot)
+        return _shifted(track.actions, track.offset) if track else ()
+
+    def version(self, robot: str) -> object:
+        """Differs whenever `of` would."""
+        return self._tracks.get(robot)
+
+
+def _shifted(actions: tuple[Action, ...], seconds: float) -> tuple[Action, ...]:
+    return tuple(dataclasses.replace(action, start=action.start + seconds) for action in actions)

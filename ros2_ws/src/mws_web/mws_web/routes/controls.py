@@ -1,0 +1,60 @@
+"""What an operator does to robots, lanes and the whole fleet."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Depends
+from pydantic import BaseModel, Field
+
+from mws_core.fields import Name
+from mws_core.protocol import NotFoundError
+from mws_web.bodies import LaneState, Paused, Rescue, Stopped, TakeBack
+from mws_web.refusals import documented, require_known
+from mws_web.services import OPERATOR, QUEUE, Shared
+
+router = APIRouter(tags=["controls"], dependencies=[OPERATOR], responses=documented(400, 404, 409, 413, 422))
+
+
+class Done(BaseModel):
+    message: str = Field(description="What happened, for people.")
+
+
+async def _known_robot(services: Shared, name: Name) -> str:
+    known = [robot.name for robot in services.scenario.robots] + [robot.name for robot in services.mirror.fleet.robots]
+    require_known(name, known, "robot", "name", NotFoundError)
+    return name
+
+
+Robot = Annotated[str, Depends(_known_robot)]
+
+
+@router.put("/fleet/stopped")  # tried even where the queue seems silent
+def set_stopped(services: Shared, body: Stopped) -> Done:
+    """Halt every base and machine, or let them go on. Not an emergency stop: it needs the network."""
+    return Done(message=services.client.set_stopped(body.stopped))
+
+
+@router.put("/fleet/lanes", dependencies=[QUEUE])
+def set_lane(services: Shared, body: LaneState) -> Done:
+    """Close or reopen the lanes between two places."""
+    require_known(body.source, services.scenario.site.locations, "place", "from")
+    require_known(body.target, services.scenario.site.locations, "place", "to")
+    return Done(message=services.client.set_lane(body.source, body.target, body.closed))
+
+
+@router.put("/robots/{name}/paused", dependencies=[QUEUE])
+def set_paused(services: Shared, robot: Robot, body: Paused) -> Done:
+    """A paused robot stands still, lets its running steps end and starts no other."""
+    return Done(message=services.client.set_paused(robot, body.paused))
+
+
+@router.post("/robots/{name}/rescue")
+def rescue(services: Shared, robot: Robot, body: Rescue) -> Done:
+    """A person has put the robot at a place. It goes on from there with what it has on board."""
+    require_known(body.place, services.scenario.site.locations, "place", "place")
+    return Done(message=services.client.rescue(robot, body.place))
+
+
+@router.post("/robots/{name}/take-back", dependencies=[QUEUE])
+def take_back(services: Shared, robot: Robot, body: TakeBack) -> Done:
+    """Void the claims of a lost, stuck or paused robot. Its jobs start again from their first steps."""
+    return Done(message=services.client.take_back(robot, body.fail))

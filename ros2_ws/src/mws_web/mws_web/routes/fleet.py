@@ -1,0 +1,42 @@
+"""Watching the fleet."""
+
+from fastapi import APIRouter, WebSocket
+
+from mws_web.fleet_view import FleetView, PlanView, RobotView
+from mws_web.guard import token_of
+from mws_web.refusals import documented
+from mws_web.routes.paging import DEFAULT_LIMIT, Limit, Offset, Page
+from mws_web.services import OPERATOR, PLANNER, QUEUE, Calling, Shared
+
+router = APIRouter(tags=["fleet"])
+
+
+class RobotList(Page):
+    robots: list[RobotView]
+
+
+@router.get("/fleet", dependencies=[QUEUE])
+async def get_fleet(services: Shared) -> FleetView:
+    """What operators have set."""
+    return FleetView.of(services.mirror)
+
+
+@router.get("/robots", dependencies=[OPERATOR, PLANNER], responses=documented(422))
+async def list_robots(services: Shared, offset: Offset = 0, limit: Limit = DEFAULT_LIMIT) -> RobotList:
+    """A page of robots, by name."""
+    mirror = services.mirror
+    robots = sorted(mirror.fleet.robots, key=lambda robot: robot.name)
+    views = [services.robot_views.of(robot, mirror.controls.closed_lanes) for robot in robots[offset : offset + limit]]
+    return RobotList(robots=views, total=len(robots), offset=offset, limit=limit, now=mirror.now())
+
+
+@router.get("/plan", dependencies=[OPERATOR, PLANNER], response_model_exclude_none=True)
+def get_plan(services: Shared) -> PlanView:
+    """What the fleet is doing and will do."""
+    return PlanView.of(services.mirror.plan, services.mirror.now())
+
+
+@router.websocket("/live")
+async def watch(socket: WebSocket, services: Shared, caller: Calling) -> None:
+    token = token_of(socket)
+    await services.live.serve(socket, caller, lambda: services.access.caller(token))

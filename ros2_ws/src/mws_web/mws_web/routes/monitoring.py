@@ -1,0 +1,29 @@
+"""Routes for supervisors and Prometheus."""
+
+from typing import Literal
+
+from fastapi import APIRouter, Response
+from fastapi.responses import PlainTextResponse
+from prometheus_client import generate_latest
+from pydantic import BaseModel
+
+from mws_web.refusals import documented
+from mws_web.services import OPERATOR, PLANNER, QUEUE, Shared
+
+router = APIRouter(tags=["monitoring"], responses=documented(403, 429, 503))
+
+
+class Health(BaseModel):
+    status: Literal["ok"]
+
+
+@router.get("/healthz", dependencies=[QUEUE, PLANNER], openapi_extra={"security": []})
+async def get_health() -> Health:
+    """Whether the queue and the planner are heard. Needs no token."""
+    return Health(status="ok")
+
+
+@router.get("/metrics", dependencies=[OPERATOR], response_class=PlainTextResponse, responses=documented(401))
+def get_metrics(services: Shared) -> Response:
+    """Prometheus's text format."""
+    return Response(generate_latest(services.metrics.registry), media_type="text/plain; version=0.0.4")

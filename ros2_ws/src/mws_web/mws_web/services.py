@@ -1,0 +1,83 @@
+"""The parts that the routes share, and the dependencies that hand them out."""
+
+import asyncio
+from typing import TYPE_CHECKING, Annotated
+
+from fastapi import Depends, HTTPException
+from starlette.requests import HTTPConnection
+
+from mws_core import Scenario
+from mws_core.protocol import Event, JobQueue, TemporalPlan, UnavailableError
+from mws_web.access import Access, Caller
+from mws_web.board import Board
+from mws_web.fleet_view import RobotViews
+from mws_web.live import Live
+from mws_web.metrics import Metrics
+from mws_web.mirror import Mirror, Part
+from mws_web.past import Past
+
+if TYPE_CHECKING:
+    from mws_ros.client import FleetClient
+
+
+class Services:
+    def __init__(self, scenario: Scenario, access: Access, client: "FleetClient") -> None:
+        self.scenario, self.access, self.client = scenario, access, client
+        self.mirror = Mirror()
+        self.metrics = Metrics(self.mirror)
+        self.robot_views = RobotViews(scenario.site)
+        self._past = Past()
+        self.live = Live(self.mirror, Board(self.mirror, self._past, self.robot_views))
+        self.upload = asyncio.Lock()
+        """Held while a document is in memory, so that many at once cannot exhaust it."""
+
+    def hear_queue(self, queue: JobQueue) -> None:
+        self.mirror.hear_queue(queue)
+        self.metrics.hear_queue(queue)
+
+    def hear_plan(self, plan: TemporalPlan) -> None:
+        self.mirror.hear_plan(plan)
+        self.metrics.hear_plan(plan)
+
+    def hear_event(self, event: Event) -> None:
+        self.metrics.hear_event(event)
+        if self.mirror.controls.clock_running:
+            self._past.hear(event, self.mirror.now())
+
+    async def require(self, part: Part) -> None:
+        """Raise UnavailableError at once, rather than after a time-out, where `part` is silent."""
+        while self.mirror.expects(part):
+            await asyncio.sleep(0.05)
+        if part in self.mirror.silent():
+            raise UnavailableError(f"the fleet is silent: its {part} node is not heard")
+
+
+# These are coroutines only because FastAPI would hand a plain function to another thread.
+async def _services(connection: HTTPConnection) -> Services:
+    services: Services = connection.app.state.services
+    return services
+
+
+async def _caller(connection: HTTPConnection) -> Caller:
+    caller: Caller = connection.state.caller
+    return caller
+
+
+Shared = Annotated[Services, Depends(_services)]
+Calling = Annotated[Caller, Depends(_caller)]
+
+
+async def _operator(caller: Calling) -> None:
+    if not caller.is_operator:
+        raise HTTPException(403, "this needs an operator's token")
+
+
+async def _queue(services: Shared) -> None:
+    await services.require("queue")
+
+
+async def _planner(services: Shared) -> None:
+    await services.require("planner")
+
+
+OPERATOR, QUEUE, PLANNER = Depends(_operator), Depends(_queue), Depends(_planner)
