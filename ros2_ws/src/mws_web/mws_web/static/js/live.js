@@ -1,0 +1,77 @@
+// Keeps the store up to date over a WebSocket, and connects again whenever that ends or goes quiet.
+
+import { call } from "./api.js";
+import { load } from "./saved.js";
+import { setCatalogue } from "./site.js";
+import { redraw, store } from "./store.js";
+
+const QUIET_MS = 6000; // the server speaks every second
+const listeners = [];
+let attempt = 0;
+let failures = 0;
+let timer, socket;
+
+/** Call `listener(fresh)` after each push; `fresh` is true for a connection's first. */
+export const onPush = (listener) => listeners.push(listener);
+
+export async function connect() {
+  const mine = hangUp();
+  timer = setTimeout(retry, 2 * QUIET_MS);
+  try {
+    // Asked over HTTP because a refused WebSocket does not say why. A restarted server may have another site, too.
+    const [me, catalogue] = await Promise.all([call("GET", "me"), call("GET", "catalogue")]);
+    if (mine !== attempt) return;
+    if (me.name !== store.me?.name) store.entries = new Map();
+    store.me = me;
+    setCatalogue(catalogue);
+    listen();
+  } catch (error) {
+    if (mine !== attempt) return;
+    if (error.status !== 401) return retry();
+    hangUp();
+    Object.assign(store, { link: "signed-out", me: null, entries: new Map() });
+  }
+  redraw();
+}
+
+function listen() {
+  const token = load("token");
+  const address = `${location.protocol.replace("http", "ws")}//${location.host}/api/live`;
+  let fresh = true;
+  socket = new WebSocket(address, token ? ["mws", `bearer.${token}`] : ["mws"]);
+  socket.onclose = retry;
+  socket.onmessage = ({ data }) => {
+    clearTimeout(timer);
+    timer = setTimeout(retry, QUIET_MS);
+    const push = JSON.parse(data);
+    if (fresh) store.entries = new Map();
+    for (const key of push.drop) store.entries.delete(key);
+    for (const [key, value] of Object.entries(push.set)) store.entries.set(key, value);
+    Object.assign(store, { link: "live", clock: { now: push.now, at: performance.now() } });
+    for (const listener of listeners) listener(fresh);
+    fresh = false;
+    failures = 0;
+    redraw();
+  };
+}
+
+function retry() {
+  hangUp();
+  store.link = "lost";
+  // Spread out, so that a restarted server does not meet every page at once.
+  timer = setTimeout(connect, Math.min(400 * 2 ** failures++, 3000) * (0.75 + Math.random() / 2));
+  redraw();
+}
+
+function hangUp() {
+  clearTimeout(timer);
+  if (socket) {
+    socket.onclose = socket.onmessage = null;
+    socket.close();
+  }
+  return ++attempt;
+}
+
+for (const event of ["online", "visibilitychange"]) {
+  addEventListener(event, () => store.link === "lost" && !document.hidden && connect());
+}

@@ -1,0 +1,67 @@
+// The part of the map that moves: robots, their routes, and what each is making.
+
+import { h } from "../dom.js";
+import { iconPath, machineIcon } from "../icons.js";
+import { isInTrouble, making, progress } from "../robots.js";
+import { site } from "../site.js";
+import { initials, robotColours } from "../widgets.js";
+
+const MOST_WITH_WORDS = 8;
+
+export function robotLayer({ robots, level, project, width }) {
+  const colourOf = robotColours();
+  const here = robots.filter((robot) => robot.level === level);
+  const spots = fannedOut(here.map(project));
+  return h(
+    "g",
+    null,
+    robots.map((robot) => route(robot, level, project, colourOf(robot.name))),
+    here.map((robot, i) => marker(robot, spots[i], colourOf(robot.name), here.length <= MOST_WITH_WORDS, width)),
+  );
+}
+
+/** Robots on one spot are drawn side by side. */
+function fannedOut(spots) {
+  return spots.map(([x, y], i) => {
+    const before = spots.slice(0, i).filter(([u, v]) => Math.hypot(u - x, v - y) < 6).length;
+    return [x + (before % 4) * 20, y - Math.floor(before / 4) * 20];
+  });
+}
+
+function route(robot, level, project, style) {
+  if (!robot.route?.length || robot.state === "lost") return null;
+  const points = [robot, ...robot.route.map((name) => site.locations.get(name)).filter(Boolean)];
+  const d = points.map((p, i) => (p.level === level ? `${points[i - 1]?.level === level ? "L" : "M"}${project(p)}` : "")).join("");
+  const [cx, cy] = project(points.at(-1));
+  return h("g.route", { key: robot.name, style }, h("path", { d }), points.at(-1).level === level && h("circle", { cx, cy, r: 8 }));
+}
+
+function marker(robot, [x, y], colour, withWords, width) {
+  const steps = making(robot);
+  const tags = steps.map((step, i) => tag(step, withWords, -34 - 25 * i, [-x, width - x]));
+  return h(
+    "g.robot",
+    { key: robot.name, class: isInTrouble(robot) ? "trouble" : robot.state, style: { ...colour, transform: `translate(${x}px, ${y}px)` } },
+    h("title", null, `${robot.name}: ${robot.state}`),
+    h("circle.halo", { r: 20 }),
+    robot.moving && h("path.nose", { d: "M12-7l8 7-8 7z", transform: `rotate(${(-robot.yaw * 180) / Math.PI})` }),
+    h("circle.body", { r: 13 }),
+    steps.length > 0 && h("circle.making", { r: 16.5, pathLength: 1, transform: "rotate(-90)", "stroke-dasharray": `${progress(steps[0]).toFixed(3)} 1` }),
+    h("text", null, initials(robot.name)),
+    withWords ? tags : tags.slice(0, 1),
+  );
+}
+
+function tag(step, withWords, y, [leftEdge, rightEdge]) {
+  const item = [...(step.item || step.machine)];
+  const text = !withWords ? "" : item.length > 18 ? `${item.slice(0, 17).join("")}…` : item.join("");
+  const width = text ? 34 + text.length * 6.4 : 26;
+  const x = Math.min(Math.max(-width / 2, leftEdge + 2), rightEdge - width - 2);
+  return h(
+    "g.tag",
+    { transform: `translate(${x} ${y})` },
+    h("rect", { y: -11, width, height: 22, rx: 11 }),
+    h("path", { d: iconPath(machineIcon(step.machine)), transform: "translate(6 -7) scale(.58)" }),
+    h("text", { x: 25 }, text),
+  );
+}

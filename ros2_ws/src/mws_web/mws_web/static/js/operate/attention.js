@@ -1,0 +1,78 @@
+// Robots and steps that go no further without a person.
+
+import { jobPath } from "../api.js";
+import { command } from "../commands.js";
+import { h } from "../dom.js";
+import { count, sentence } from "../format.js";
+import { icon } from "../icons.js";
+import { confirmButton } from "../job-actions.js";
+import { stepText } from "../jobs.js";
+import { openSteps } from "../robots.js";
+import { whereIs } from "../site.js";
+import { robots } from "../store.js";
+import { askToRescue, askToTakeBack } from "./recovery.js";
+
+export function attentionItems() {
+  const all = robots();
+  const heard = all.filter((robot) => robot.state !== "lost");
+  const steps = heard.flatMap((robot) => openSteps(robot).map((step) => [robot, step]));
+  return [
+    ...all.filter((robot) => robot.state === "stuck").map(stuck),
+    ...all.filter((robot) => robot.state === "lost").map(lost),
+    ...steps.filter(([, step]) => step.state === "unknown").map(([robot, step]) => undecided(robot, step)),
+    ...steps.filter(([, step]) => step.state === "waiting").map(([robot, step]) => waiting(robot, step)),
+  ];
+}
+
+export function attentionView(items) {
+  const card = ({ key, kind, title, text, buttons }) =>
+    h(
+      "article.alert",
+      { key, class: kind },
+      icon(kind === "urgent" ? "warning" : "clock"),
+      h("p.grow", null, h("strong", null, title), h("span", null, text)),
+      h("div.actions", null, buttons),
+    );
+  return h("section.attention", { "aria-label": "Needs attention", "aria-live": "polite" }, items.map(card));
+}
+
+const load = (robot) => (robot.jobs.length ? `It holds ${count(robot.jobs.length, "job")}.` : "It holds no jobs.");
+
+const said = (detail) => (detail ? sentence(detail).replace(/\.?$/, ". ") : "");
+
+const takeBackButton = (robot) => robot.jobs.length > 0 && h("button", { onclick: () => askToTakeBack(robot) }, "Take back jobs");
+
+const stuck = (robot) => ({
+  key: `stuck/${robot.name}`,
+  kind: "urgent",
+  title: `${robot.name} is stuck ${whereIs(robot.place)}`,
+  text: said(robot.detail) + load(robot),
+  buttons: [takeBackButton(robot), h("button.primary", { onclick: () => askToRescue(robot) }, "Rescue")],
+});
+
+const lost = (robot) => ({
+  key: `lost/${robot.name}`,
+  kind: "urgent",
+  title: `${robot.name} is not heard from`,
+  text: (robot.place ? `Last seen ${whereIs(robot.place)}. ` : "") + load(robot),
+  buttons: [takeBackButton(robot)],
+});
+
+function undecided(robot, step) {
+  const button = (selector, text, decision) => h(selector, command("POST", `${jobPath(step.job)}/decide`, { decision }), text);
+  return {
+    key: `step/${step.job}/${step.type}/${step.index}`,
+    kind: "urgent",
+    title: `Did ${robot.name} finish this step of ${step.job}?`,
+    text: `${stepText(step)}. ${said(step.detail) || "It was cut short."}`,
+    buttons: [button("button", "Fail job", "fail"), button("button", "It is done", "done"), button("button.primary", "Retry", "retry")],
+  };
+}
+
+const waiting = (robot, step) => ({
+  key: `step/${step.job}/${step.type}/${step.index}`,
+  kind: "patient",
+  title: `${robot.name} waits for a person`,
+  text: `${stepText(step)}, for ${step.job}. ${said(step.detail)}`,
+  buttons: [step.confirmable && confirmButton(step.job, step)],
+});

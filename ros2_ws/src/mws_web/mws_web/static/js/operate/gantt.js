@@ -1,0 +1,114 @@
+// The plan against time: for each robot a row for its base and one for each machine, so that overlap shows.
+
+import { h } from "../dom.js";
+import { label, span } from "../format.js";
+import { placeName } from "../site.js";
+import { changing, entry, now } from "../store.js";
+import { avatar, robotColours, segments } from "../widgets.js";
+
+const NOW_AT = 0.2;
+/** Seconds between grid lines, of which ten fill the chart. */
+const STEPS = [10, 15, 30, 60, 120, 180, 300, 600, 900, 1800, 3600];
+const ZOOMS = [[0, "Fit"], [30, "5 min"], [120, "20 min"], [360, "1 h"]];
+const KINDS = { move: "Drive", fetch: "Collect", process: "Make", deliver: "Hand over" };
+
+let chosenStep = 0;
+let fittedStep = 30;
+let pointedJob = null;
+
+export function ganttView(robots) {
+  const time = now();
+  const step = chosenStep || fit(entry("plan")?.end - time);
+  const window = { time, from: time - 10 * step * NOW_AT, length: 10 * step };
+  const colourOf = robotColours();
+  const point = changing((event) => (pointedJob = event.target.dataset.job || null));
+  return h(
+    "section.card.gantt",
+    { "aria-label": "Plan" },
+    h(
+      "header.card-head",
+      null,
+      h("h2", null, "Plan"),
+      h("span.muted.grow", null, summary(time)),
+      h("ul.legend", null, Object.entries(KINDS).map(([kind, text]) => h("li", { class: kind }, text))),
+      segments("Time shown", ZOOMS, chosenStep, (value) => (chosenStep = value)),
+    ),
+    h(
+      "div.gantt-scroll",
+      { tabindex: 0, role: "group", "aria-label": "Gantt chart", onpointerover: point, onpointerleave: point },
+      h(
+        "div.gantt-chart",
+        { style: { "--now-at": NOW_AT } },
+        axis(step),
+        robots.map((robot) => robotRows(robot, window, colourOf(robot.name))),
+        h("div.now-line"),
+      ),
+    ),
+  );
+}
+
+/** It zooms out at once but in only when much room is spare, so that the scale does not flicker. */
+function fit(secondsLeft) {
+  const needed = secondsLeft / (10 * (1 - NOW_AT));
+  if (needed > fittedStep || (needed > 0 && needed < fittedStep / 3)) fittedStep = STEPS.find((step) => step >= needed) ?? STEPS.at(-1);
+  return fittedStep;
+}
+
+function summary(time) {
+  const plan = entry("plan");
+  return plan?.end > time ? `All done in ${span(plan.end - time)}${plan.optimal ? ", proven the soonest" : ""}` : "Nothing planned";
+}
+
+function axis(step) {
+  const exact = (seconds) => (seconds > 60 && seconds % 60 ? `${seconds / 60} min` : span(seconds));
+  const tick = (i) => {
+    const offset = Math.round((i - 10 * NOW_AT) * step);
+    const text = offset === 0 ? "now" : `${offset < 0 ? "−" : "+"}${exact(Math.abs(offset))}`;
+    return h("span", { class: offset === 0 && "now", style: { left: `${10 * i}%` } }, text);
+  };
+  return h("div.axis", null, h("div", null, [1, 2, 3, 4, 5, 6, 7, 8, 9].map(tick)));
+}
+
+function robotRows(robot, window, colour) {
+  const read = (kind) =>
+    (entry(`${kind}/${robot.name}`) ?? []).map(([type, start, duration, job, index, where]) => ({ kind, type, start, duration, job, index, where }));
+  const bars = [...read("past"), ...read("plan")];
+  const row = (name, own) => h("div.gantt-row", { key: name }, h("span.row-name", null, name), h("div.track", null, track(own, window)));
+  return h(
+    "div.gantt-robot",
+    { key: robot.name, role: "group", "aria-label": robot.name },
+    h("div.robot-name", null, avatar(robot.name, colour), h("strong", null, robot.name)),
+    h(
+      "div",
+      null,
+      row("Base", bars.filter((bar) => bar.type !== "process")),
+      [...new Set(robot.machines)].map((machine) => row(label(machine), bars.filter((bar) => bar.type === "process" && bar.where === machine))),
+    ),
+  );
+}
+
+function track(bars, window) {
+  // A plan still lists what has ended since it was made; there the measured bar stands in for it.
+  const measuredUntil = Math.max(...bars.filter((bar) => bar.kind === "past").map((bar) => bar.start + bar.duration));
+  return bars
+    .filter((bar) => bar.kind === "past" || bar.start + bar.duration / 2 > measuredUntil || bar.start + bar.duration > window.time + 1)
+    .filter((bar) => bar.start + bar.duration > window.from && bar.start < window.from + window.length)
+    .map((bar) => barView(bar, window));
+}
+
+function barView({ type, start, duration, job, index, where }, { time, from, length }) {
+  const percent = (seconds) => (100 * Math.min(Math.max((seconds - from) / length, 0), 1)).toFixed(2);
+  const [left, right] = [percent(start), percent(start + duration)];
+  const text = type === "process" ? (entry(`job/${job}`)?.process[index]?.item ?? job) : placeName(where);
+  const classes = [type, start + duration < time && "over", job && job === pointedJob && "pointed"];
+  return h(
+    "span.bar",
+    {
+      class: classes.filter(Boolean).join(" "),
+      style: { left: `${left}%`, width: `${(right - left).toFixed(2)}%` },
+      "data-job": job,
+      title: [KINDS[type], text, job, span(duration)].filter(Boolean).join(" · "),
+    },
+    right - left > 4 && text,
+  );
+}

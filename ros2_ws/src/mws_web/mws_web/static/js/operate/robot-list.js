@@ -1,0 +1,63 @@
+import { command } from "../commands.js";
+import { h } from "../dom.js";
+import { countdown, label, sentence } from "../format.js";
+import { icon, machineIcon } from "../icons.js";
+import { making, openSteps, progress } from "../robots.js";
+import { placeName, whereIs } from "../site.js";
+import { fleet } from "../store.js";
+import { avatar, iconButton, robotColours } from "../widgets.js";
+import { askToRescue, askToTakeBack } from "./recovery.js";
+
+export function robotList(robots) {
+  const colourOf = robotColours();
+  return h(
+    "section.card.robots",
+    { "aria-label": "Robots" },
+    h("header.card-head", null, h("h2", null, "Robots")),
+    robots.length ? h("ul", null, robots.map((robot) => row(robot, colourOf(robot.name)))) : h("p.empty", null, "No robot has been heard yet."),
+  );
+}
+
+function row(robot, colour) {
+  const paused = fleet().paused.includes(robot.name);
+  const toggle = command("PUT", `robots/${robot.name}/paused`, { paused: !paused });
+  return h(
+    "li",
+    { key: robot.name },
+    h(
+      "div.robot-head",
+      null,
+      avatar(robot.name, colour),
+      h("span.grow", null, h("strong", null, robot.name), h("span.muted", null, activity(robot))),
+      h("span.pill", { class: robot.state }, label(robot.state)),
+      iconButton(paused ? "play" : "pause", `${paused ? "Resume" : "Pause"} ${robot.name}`, toggle.onclick, toggle),
+    ),
+    [...new Set(robot.machines)].map((machine) => machineRow(machine, making(robot).find((step) => step.machine === machine))),
+    robot.state === "paused" &&
+      h(
+        "div.actions",
+        null,
+        h("button.small", { onclick: () => askToRescue(robot) }, "Set its place"),
+        robot.jobs.length > 0 && h("button.small", { onclick: () => askToTakeBack(robot) }, "Take back jobs"),
+      ),
+  );
+}
+
+function activity(robot) {
+  const stop = openSteps(robot).find((step) => step.type !== "process");
+  if (robot.detail) return sentence(robot.detail);
+  if (stop) return `${stop.type === "fetch" ? "Collecting" : "Handing over"} at ${placeName(stop.location)}`;
+  if (robot.moving && robot.goal) return `Driving to ${placeName(robot.goal)}`;
+  return robot.place && sentence(whereIs(robot.place));
+}
+
+function machineRow(machine, step) {
+  return h(
+    "div.machine",
+    { key: machine, class: step && "busy", title: label(machine) },
+    icon(machineIcon(machine)),
+    h("span.what", null, step ? step.item || step.job : label(machine)),
+    h("span.meter", null, step && h("span", { style: { width: `${(100 * progress(step)).toFixed(1)}%` } })),
+    h("span.figure", null, step ? countdown(step.remaining) : "free"),
+  );
+}

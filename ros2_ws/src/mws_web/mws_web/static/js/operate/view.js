@@ -1,0 +1,59 @@
+// The operator's view: what needs a person first, then the map, the plan and the jobs.
+
+import { command } from "../commands.js";
+import { h } from "../dom.js";
+import { icon } from "../icons.js";
+import { FloorMap } from "../map/floor-map.js";
+import { making } from "../robots.js";
+import { site } from "../site.js";
+import { entries, entry, fleet, robots } from "../store.js";
+import { attentionView } from "./attention.js";
+import { showCustomJob } from "./custom-job.js";
+import { ganttView } from "./gantt.js";
+import { jobsView } from "./job-table.js";
+import { askAboutLane, closedLanesView, chooseLane } from "./lanes.js";
+import { robotList } from "./robot-list.js";
+
+const map = new FloorMap();
+
+export function operateView(attention) {
+  const all = robots();
+  return h(
+    "div.operate",
+    null,
+    h("h1.unseen", null, "Fleet"),
+    h("div.overview", null, figures(all), actions()),
+    attentionView(attention),
+    h("section.card.floor", { "aria-label": "Floor" }, map.view({ robots: all, onLane: askAboutLane }), closedLanesView()),
+    robotList(all),
+    ganttView(all),
+    jobsView(),
+  );
+}
+
+function figures(all) {
+  const jobs = entries("job");
+  const inState = (state) => jobs.filter((job) => job.state === state).length;
+  const busy = all.flatMap(making).length;
+  const machines = all.flatMap((robot) => robot.machines).length;
+  const figure = (name, value, of) => h("div", null, h("dt", null, name), h("dd.figure", null, value, of > 0 && h("span.muted", null, ` / ${of}`)));
+  return h(
+    "dl.figures",
+    null,
+    figure("Queued", inState("queued")),
+    figure("Active", inState("active")),
+    figure("Delivered", entry("totals")?.delivered ?? 0),
+    figure("Machines busy", busy, machines),
+  );
+}
+
+function actions() {
+  const stop = { ...command("PUT", "fleet/stopped", { stopped: true }), title: "Halts every base and machine. Not an emergency stop." };
+  return h(
+    "div.actions",
+    null,
+    h("button", { onclick: () => showCustomJob() }, icon("plus"), "Custom job"),
+    site.lanes.length > 0 && h("button", { onclick: chooseLane }, icon("lane"), "Close a lane"),
+    h("button.danger", { ...stop, disabled: Boolean(fleet().stopped) }, icon("stop"), "Stop fleet"),
+  );
+}

@@ -1,0 +1,10 @@
+// Questions about a robot's status.
+
+export const isInTrouble = (robot) => robot.state === "stuck" || robot.state === "lost";
+
+/** The steps that have started and are not done, each with its `job`. A customer is told of none. */
+export const openSteps = (robot) => Object.entries(robot.steps ?? {}).flatMap(([job, steps]) => steps.map((step) => ({ job, ...step })));
+
+export const making = (robot) => openSteps(robot).filter((step) => step.type === "process" && step.state !== "unknown");
+
+export const progress = ({ elapsed, remaining }) => elapsed / (elapsed + Math.max(remaining, 0) || 1);

@@ -1,0 +1,61 @@
+// What surrounds every view: the top bar, and the banner that says when the page cannot be trusted.
+
+import { command } from "./commands.js";
+import { h } from "./dom.js";
+import { icon } from "./icons.js";
+import { load, save } from "./saved.js";
+import { signIn } from "./sign-in.js";
+import { fleet, isOperator, store } from "./store.js";
+import { iconButton } from "./widgets.js";
+
+const systemTheme = () => (matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light");
+
+export function applyTheme() {
+  document.documentElement.style.colorScheme = load("theme", "");
+}
+
+function switchTheme() {
+  const theme = load("theme", systemTheme()) === "dark" ? "light" : "dark";
+  save("theme", theme === systemTheme() ? null : theme); // back to following the system
+  applyTheme();
+}
+
+export function topBar(view, needsAttention) {
+  const tab = (name, text, extra) => h("a", { href: `#/${name}`, "aria-current": view === name ? "page" : null }, text, extra);
+  const alarm = needsAttention > 0 && h("span.count", { title: "Needs attention" }, needsAttention);
+  return h(
+    "header.top",
+    null,
+    h("a.brand", { href: "#/" }, h("img", { src: "/static/icon.svg", alt: "" }), h("span", null, "mws")),
+    isOperator() && h("nav", { "aria-label": "Views" }, tab("order", "Order"), tab("fleet", "Fleet", alarm)),
+    h("span.spacer"),
+    fleet().time_scale !== 1 && h("span.pill.speed", null, `Simulated at ${fleet().time_scale}×`),
+    store.link !== "signed-out" && linkLight(),
+    iconButton("theme", "Switch between light and dark", switchTheme),
+    store.me?.name && iconButton("leave", `Sign out ${store.me.name}`, () => signIn(null)),
+  );
+}
+
+function linkLight() {
+  const state = store.link === "live" && fleet().silent.length ? "silent" : store.link;
+  const text = { live: "Live", silent: "Silent", lost: "Offline", connecting: "Connecting" }[state];
+  return h("span.link", { class: state }, text);
+}
+
+export function banner() {
+  const show = (kind, title, text, button) =>
+    h("div.banner", { class: kind }, icon(kind === "stopped" ? "stop" : "warning"), h("p", null, h("strong", null, title), " ", text), button);
+  const { silent, stopped } = fleet();
+  let content = null;
+  if (store.link === "lost") {
+    content = show("lost", "Connection lost.", "What you see may be out of date. Reconnecting…");
+  } else if (silent.includes("queue")) {
+    content = show("silent", "The fleet is silent.", "Its queue does not answer, so orders cannot be placed just now.");
+  } else if (stopped) {
+    const resume = isOperator() && h("button", command("PUT", "fleet/stopped", { stopped: false }), icon("play"), "Resume fleet");
+    content = show("stopped", "The fleet is stopped.", "Orders are kept until an operator resumes it.", resume);
+  } else if (silent.length) {
+    content = show("silent", "The fleet is silent.", "Its planner does not answer. Orders are kept, but positions and times are old.");
+  }
+  return h("div.banners", { role: "alert" }, content);
+}
