@@ -4,8 +4,8 @@ from typing import Literal
 
 from pydantic import Field, StrictBool
 
-from mws_core import Deliver, Fetch, Job, Process
-from mws_core.fields import Model, Name, Positive, Seconds
+from mws_core import Job
+from mws_core.fields import Model, Name, Offset, Positive
 from mws_core.protocol import Submission
 
 
@@ -14,10 +14,10 @@ class ProductOrder(Model):
 
     product: Name
     deliver_to: Name
-    deliver_in: Seconds | None = Field(None, description="When it is wanted. Sets `release` and `deadline`.")
-    release: Seconds = Field(0, description="No step starts earlier.")
+    deliver_in: Offset | None = Field(None, description="When it is wanted. Sets `release` and `deadline`.")
+    release: Offset = Field(0, description="No step starts earlier.")
     id: Name | None = Field(None, description="Operators only. By default the queue names the job.")
-    deadline: Seconds | None = Field(None, description="Operators only. By default the product's.")
+    deadline: Offset | None = Field(None, description="Operators only. By default the product's.")
     priority: Positive | None = Field(None, description="Operators only. By default the product's.")
 
 
@@ -57,8 +57,3 @@ class LaneState(Model):
     source: Name = Field(alias="from")
     target: Name = Field(alias="to")
     closed: StrictBool
-
-
-_MODELS = (ProductOrder, WholeJob, WrappedJob, Fetch, Process, Deliver, Decision, Rescue, TakeBack, Paused, Stopped)
-FIELD_NAMES = {field.alias or name for model in (*_MODELS, LaneState) for name, field in model.model_fields.items()}
-"""What a misspelt key may have meant."""

@@ -27,7 +27,18 @@ def _row(status: JobStatus) -> tuple[str, ...]:
     submitted = datetime.fromtimestamp(status.submitted_utc, timezone.utc).isoformat(timespec="seconds")
     taken = "" if status.state in OPEN_STATES else f"{max(status.finished_at - status.submitted_at, 0):.1f}"
     place = job.deliver[-1].location
-    return job.id, status.state, status.product, items, place, status.owner, status.robot, submitted, taken, status.reason
+    return (
+        job.id,
+        status.state,
+        status.product,
+        items,
+        place,
+        status.owner,
+        status.robot,
+        submitted,
+        taken,
+        status.reason,
+    )
 
 
 def _as_text(cell: str) -> str:

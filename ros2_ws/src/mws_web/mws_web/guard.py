@@ -9,7 +9,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from mws_core.protocol import UnavailableError
 from mws_web.access import Access, Caller, is_same_origin
-from mws_web.limits import CUSTOMER_COST, MAX_FORM_BYTES, MAX_JSON_BYTES, RateLimit
+from mws_web.limits import CUSTOMER_COST, FILE_COST, MAX_FORM_BYTES, MAX_JSON_BYTES, RateLimit
 from mws_web.refusals import response_for
 
 _SAFETY_HEADERS = {
@@ -63,7 +63,7 @@ class Guard:
         address = connection.client.host if connection.client else ""
         # The page's own files have a bucket apart, so that a busy script on this address does not blank the page.
         key = f"name {caller.name}" if caller and caller.name else f"address {address} {private}"
-        cost = CUSTOMER_COST if caller and not caller.is_operator else 1
+        cost = CUSTOMER_COST if caller and not caller.is_operator else 1 if private else FILE_COST
         if wait := self._rate.wait(key, cost):
             cause = f"too many requests; the limit is {self._rate.rate / cost:g} a second"
             raise HTTPException(429, cause, {"Retry-After": str(math.ceil(wait))})

@@ -4,7 +4,7 @@ import time
 from collections import OrderedDict
 
 from mws_core.clock import Clock
-from mws_core.orders import MAX_DOCUMENT_BYTES
+from mws_core.limits import MAX_DOCUMENT_BYTES
 
 MAX_JSON_BYTES = 1_000_000
 MAX_FORM_BYTES = MAX_DOCUMENT_BYTES + MAX_JSON_BYTES
@@ -17,6 +17,9 @@ BURST_SECONDS = 5
 CUSTOMER_COST = 10
 """A customer's request counts as so many of an operator's."""
 
+FILE_COST = 0.1
+"""A page is some forty small files."""
+
 _REMEMBERED = 10_000
 
 
@@ -28,7 +31,7 @@ class RateLimit:
         self._clock = clock
         self._full_at: OrderedDict[str, float] = OrderedDict()
 
-    def wait(self, caller: str, cost: int = 1) -> float:
+    def wait(self, caller: str, cost: float = 1) -> float:
         """Count a request and return 0, or return the seconds until it would be allowed."""
         now = self._clock()
         owed, price = max(self._full_at.get(caller, now) - now, 0), cost / self.rate

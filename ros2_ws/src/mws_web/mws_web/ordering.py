@@ -1,21 +1,23 @@
 """Turns the body of POST /api/jobs into an order that its sender may place."""
 
 import itertools
-import json
 import math
 from collections.abc import Mapping
+from typing import TypeVar
 
 from fastapi import HTTPException
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 from pydantic_core import from_json
 
 from mws_core import InputError, Job, Order, Scenario
 from mws_core.errors import from_validation
+from mws_core.fields import MAX_NUMBER
 from mws_web.access import Caller
 from mws_web.bodies import ProductOrder, WholeJob, WrappedJob
 from mws_web.refusals import naming_fields, require_known
 
 Body = ProductOrder | WholeJob
+M = TypeVar("M", bound=BaseModel)
 
 
 def read_json(text: str | bytes) -> Body:
@@ -29,14 +31,9 @@ def read_json(text: str | bytes) -> Body:
     is_whole = fields.keys() & {"job", "fetch", "process", "deliver"}
     if is_whole and "product" in fields and "deliver_to" in fields:
         raise InputError("give a whole job, or `product` and `deliver_to`, not both", "product")
-    try:
-        # Strict, so that `true` is not taken for one second. Only pydantic's JSON mode lets a list be a tuple then.
-        if "job" in fields:
-            return WrappedJob.model_validate_json(json.dumps(fields), strict=True).job
-        model: type[Body] = WholeJob if is_whole and "product" not in fields else ProductOrder
-        return model.model_validate_json(json.dumps(fields), strict=True)
-    except ValidationError as error:
-        raise naming_fields(error.errors()) from None
+    if "job" in fields:
+        return _read(WrappedJob, fields).job
+    return _read(WholeJob, fields) if is_whole and "product" not in fields else _read(ProductOrder, fields)
 
 
 def read_form(fields: Mapping[str, str]) -> Body:
@@ -45,10 +42,7 @@ def read_form(fields: Mapping[str, str]) -> Body:
         if other := sorted(fields.keys() - {"job"}):
             raise InputError(f"{other[0]}: no such field beside `job`", other[0])
         return read_json(fields["job"])
-    try:
-        return ProductOrder.model_validate(fields)
-    except ValidationError as error:
-        raise naming_fields(error.errors()) from None
+    return _read(ProductOrder, fields)
 
 
 def make_order(body: Body, caller: Caller, scenario: Scenario, document: bytes = b"", name: str = "") -> Order:
@@ -70,7 +64,7 @@ def lead_time(job: Job, scenario: Scenario) -> float:
     site = scenario.site
     stops = [step.location for step in job.fetch] + [step.location for step in job.deliver]
     legs = [site.travel(a, b) for a, b in itertools.pairwise(stops)]
-    starts = [robot.start for robot in scenario.robots if job.machines <= set(robot.machines)]
+    starts = [robot.start for robot in scenario.robots if robot.can_make(job)]
     approach = max(filter(math.isfinite, (site.travel(start, stops[0]) for start in starts)), default=0)
     legs = [leg if math.isfinite(leg) else 0 for leg in (approach, *legs)]
     loaded = len(job.fetch)
@@ -79,20 +73,26 @@ def lead_time(job: Job, scenario: Scenario) -> float:
     return sum(legs) - legs[loaded] + making + handling
 
 
+def _read(model: type[M], fields: Mapping[str, object]) -> M:
+    try:
+        return model.model_validate(fields)
+    except ValidationError as error:
+        raise naming_fields(error, model) from None
+
+
 def _product_fields(body: ProductOrder, caller: Caller, scenario: Scenario) -> dict[str, object]:
     for field in ("id", "deadline", "priority"):
         if not caller.is_operator and getattr(body, field) is not None:
             raise HTTPException(403, f"`{field}` needs an operator")
     require_known(body.product, scenario.products, "product", "product")
-    places = [name for name, place in scenario.site.locations.items() if not place.waypoint]
-    require_known(body.deliver_to, places, "place", "deliver_to")
+    require_known(body.deliver_to, scenario.site.places, "place", "deliver_to")
     fields = body.model_dump(exclude={"deliver_in"})
     if body.deliver_in is None:
         return fields
     if body.release or body.deadline is not None:
         raise InputError("give `deliver_in`, or `release` and `deadline`, not both", "deliver_in")
-    job = scenario.products[body.product].order("estimate", body.deliver_to)
+    job = scenario.products[body.product].order("estimate", body.deliver_to).model_copy(update={"document": "any"})
     release = body.deliver_in - lead_time(job, scenario)
     if release <= 0:  # an impossible time must not buy a place at the front of the queue
         return fields
-    return fields | {"release": release, "deadline": min(body.deliver_in + job.deliver[-1].duration, 1e9)}
+    return fields | {"release": release, "deadline": min(body.deliver_in + job.deliver[-1].duration, MAX_NUMBER)}

@@ -1,18 +1,18 @@
 """Every refusal has one shape: the cause, and the field at fault."""
 
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from fastapi import Response
 from fastapi.exceptions import RequestValidationError
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, ValidationError
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
-from mws_core.errors import InputError, suggestion
+from mws_core.errors import InputError, faults_of, near_match, suggestion
+from mws_core.limits import MAX_REPORTED
 from mws_core.protocol import ConflictError, NotFoundError, UnavailableError
-from mws_web.bodies import FIELD_NAMES
 
 REFUSED = (HTTPException, RequestValidationError, InputError, UnavailableError, ClientDisconnect)
 
@@ -42,8 +42,7 @@ def documented(*statuses: int) -> dict[int | str, dict[str, Any]]:
 
 def response_for(error: Exception) -> Response:
     if isinstance(error, RequestValidationError):
-        # The first part of FastAPI's locations is "body", "query", "path" or "header".
-        error = naming_fields([fault | {"loc": fault["loc"][1:]} for fault in error.errors()])
+        error = _in_our_words(error)
     if isinstance(error, HTTPException):
         return _response(error.status_code, error.detail, headers=error.headers)
     if isinstance(error, InputError):
@@ -54,10 +53,9 @@ def response_for(error: Exception) -> Response:
     return _response(503, str(error), headers={"Retry-After": "2"})
 
 
-def naming_fields(faults: Sequence[Mapping[str, Any]]) -> InputError:
-    """Word pydantic's faults. A misspelt key comes first, since it explains the missing one."""
-    found = [_worded(fault) for fault in sorted(faults, key=lambda fault: fault["type"] != "extra_forbidden")[:5]]
-    return InputError("; ".join(f"{field}: {cause}" if field else cause for field, cause in found), found[0][0])
+def naming_fields(error: ValidationError, model: type[BaseModel] | None = None) -> InputError:
+    faults = list(faults_of(error, model))[:MAX_REPORTED]
+    return InputError("; ".join(map(str, faults)), faults[0].field)
 
 
 def require_known(name: str, known: Iterable[str], noun: str, field: str, cls: type[InputError] = InputError) -> None:
@@ -66,20 +64,20 @@ def require_known(name: str, known: Iterable[str], noun: str, field: str, cls: t
         raise cls(f'{field}: there is no {noun} "{name}"{suggestion(name, names)}', field)
 
 
-def _worded(fault: Mapping[str, Any]) -> tuple[str, str]:
-    field, context = ".".join(str(part)[:60] for part in fault["loc"]), fault.get("ctx", {})
-    if fault["type"] == "json_invalid":
-        return "", f"the body is not JSON: {context['error']}"
-    if fault["type"] == "extra_forbidden":
-        key = str(fault["loc"][-1])[:60]
-        hint = "" if key in FIELD_NAMES else suggestion(key, FIELD_NAMES)
-        return field, f"no such field here{hint if 'did you mean' in hint else ''}"
-    if fault["type"] == "literal_error" and isinstance(fault["input"], str):
-        words = context["expected"].split("'")[1::2]
-        return field, f'"{fault["input"][:60]}" is not allowed{suggestion(fault["input"][:60], words)}'
-    if fault["type"] == "string_pattern_mismatch":
-        return field, "must not hold control characters"
-    return field, fault["msg"].removeprefix("Value error, ")
+def _in_our_words(error: RequestValidationError) -> InputError:
+    first = error.errors()[0]
+    if first["type"] == "json_invalid":
+        return InputError(f"the body is not JSON: {first['ctx']['error']}")
+    if first["loc"] == ("body",):
+        return InputError("the body must be a JSON object, sent with the Content-Type application/json")
+    # The first part of FastAPI's locations is "body", "query", "path" or "header".
+    details = [detail | {"loc": detail["loc"][1:]} for detail in error.errors()]
+    refusal = naming_fields(ValidationError.from_exception_data("request", details))
+    if first["type"] == "literal_error" and (
+        near := near_match(str(first["input"]), first["ctx"]["expected"].split("'")[1::2])
+    ):
+        return InputError(f'{refusal}; did you mean "{near}"?', refusal.field)
+    return refusal
 
 
 def _response(status: int, detail: str, field: str = "", headers: Mapping[str, str] | None = None) -> Response:

@@ -3,6 +3,7 @@
 import contextlib
 import fcntl
 import hashlib
+import json
 import os
 import secrets
 import tempfile
@@ -41,13 +42,15 @@ class _Contents(Model):
 def read_holders(path: Path) -> tuple[Holder, ...]:
     """Raises InputError."""
     try:
-        return _Contents.model_validate_json(path.read_text(encoding="utf-8-sig")).tokens
+        return _Contents.model_validate(json.loads(path.read_bytes())).tokens
     except OSError as error:
         raise InputError(f"cannot read the tokens file {path}: {error.strerror}") from None
     except UnicodeDecodeError:
         raise InputError(f"the tokens file {path} is not UTF-8 text") from None
+    except json.JSONDecodeError as error:
+        raise InputError(f"the tokens file {path} is not JSON: {error}") from None
     except ValidationError as error:
-        raise from_validation(error, f"the tokens file {path}") from None
+        raise from_validation(error, f"the tokens file {path}", _Contents) from None
 
 
 def add_token(path: Path, name: str, role: Role) -> str:
@@ -58,9 +61,9 @@ def add_token(path: Path, name: str, role: Role) -> str:
     except ValidationError as error:
         raise from_validation(error, "token") from None
     with _editing(path) as holders:
-        if name in holders:
+        if holder.name in holders:
             raise InputError(f'"{name}" already has a token in {path}; remove it first to replace it')
-        holders[name] = holder
+        holders[holder.name] = holder
     return token
 
 

@@ -1,0 +1,118 @@
+"""What the server makes of the fleet's messages, on a simulated clock."""
+
+import csv
+import io
+import json
+
+import pytest
+
+from mws_core import Action, Job, Site
+from mws_core.protocol import (
+    ClosedLane,
+    Event,
+    FleetControls,
+    FleetStatus,
+    JobForecast,
+    JobQueue,
+    JobStatus,
+    RobotStatus,
+    TemporalPlan,
+)
+from mws_web.access import Caller
+from mws_web.board import Board
+from mws_web.export import jobs_csv
+from mws_web.fleet_view import RobotViews
+from mws_web.job_view import JobViews
+from mws_web.mirror import Mirror
+from mws_web.past import Past
+
+SITE = Site.model_validate(
+    {
+        "locations": {"a": {"x": 0, "y": 0}, "b": {"x": 4, "y": 0}, "c": {"x": 2, "y": 3}},
+        "lanes": [{"from": "a", "to": "b"}, {"from": "a", "to": "c"}, {"from": "c", "to": "b"}],
+    }
+)
+ROBOT = RobotStatus("waiter", "working", place="a", goal="b")
+
+
+def status(job_id, item="tea", **fields):
+    return JobStatus(Job(id=job_id, deliver=[{"item": item, "location": "b", "duration": 5}]), **fields)
+
+
+@pytest.fixture
+def clock():
+    return [0.0]
+
+
+@pytest.fixture
+def mirror(clock):
+    mirror = Mirror(lambda: clock[0])
+    mirror.hear_controls(FleetControls(now=100, time_scale=10, clock_running=True))
+    mirror.hear_fleet(FleetStatus(100, 10, (ROBOT,)))
+    return mirror
+
+
+def pushes(mirror, caller):
+    board, sent = Board(mirror, Past(), RobotViews(SITE)), {}
+    while True:
+        board.refresh()
+        yield json.loads(board.update(caller, sent))
+
+
+def test_the_clock_runs_on_between_messages_but_not_through_silence(mirror, clock):
+    clock[0] = 2
+    assert (mirror.now(), mirror.silent()) == (120, [])
+    clock[0] = 60
+    mirror.hear_fleet(mirror.fleet)
+    assert (mirror.now(), mirror.silent()) == (150, ["queue"])
+
+
+def test_a_silent_planner_gives_no_arrival_time(mirror, clock):
+    mirror.hear_plan(TemporalPlan(forecasts=(JobForecast("j", "waiter", 130, 135),)))
+    assert JobViews(mirror).of(status("j")).arrival == 130
+    clock[0] = 60
+    assert JobViews(mirror).of(status("j")).arrival is None
+
+
+def test_a_push_holds_only_what_changed(mirror):
+    mirror.hear_queue(JobQueue("s", 1, 0, (status("kept"), status("gone"))))
+    watcher = pushes(mirror, Caller("", "operator"))
+    assert {"job/kept", "job/gone", "robot/waiter"} <= next(watcher)["set"].keys()
+    mirror.hear_queue(JobQueue("s", 2, 0, (status("kept"), status('"new"'))))
+    push = next(watcher)
+    assert (list(push["set"]), push["drop"]) == (['job/"new"'], ["job/gone"])
+
+
+def test_a_customer_is_pushed_their_own_jobs_and_only_the_position_of_their_robot(mirror):
+    others = status("other", owner="room 2"), status("nobody's")
+    mirror.hear_queue(JobQueue("s", 1, 0, (status("own", owner="room 1", state="active", robot="waiter"), *others)))
+    entries = next(pushes(mirror, Caller("room 1", "customer")))["set"]
+    assert entries.keys() == {"fleet", "job/own", "position/waiter"}
+    assert entries["position/waiter"].keys() == {"name", "state", "x", "y", "yaw", "level"}
+    assert next(pushes(mirror, Caller("room 2", "customer")))["set"].keys() == {"fleet", "job/other"}
+
+
+def test_a_route_goes_around_a_closed_lane():
+    views = RobotViews(SITE)
+    assert views.of(ROBOT, ()).route == ["a", "b"]
+    assert views.of(ROBOT, (ClosedLane("b", "a"),)).route == ["a", "c", "b"]
+
+
+def test_replayed_events_and_a_restarted_robot_keep_their_places_in_time():
+    past = Past()
+
+    def hear(start, end, now):
+        past.hear(Event("waiter", "", time=end, done=(Action("waiter", "move", start, end - start),)), now)
+
+    hear(0, 10, now=1050)  # replayed, 40 s late
+    hear(50, 60, now=1060)
+    hear(1, 3, now=1103)  # its clock has begun again
+    assert [action.start for action in past.of("waiter")] == [1000, 1050, 1101]
+
+
+@pytest.mark.parametrize("text", ["=1+1", "+1", "-1", "@SUM(A1)", "＝1+1"])
+def test_a_formula_is_exported_as_text(text):
+    exported = jobs_csv([status(text, text, owner=text, reason=text), status('plain, "quoted"')])
+    marked, plain = csv.DictReader(io.StringIO(exported.decode("utf-8-sig")))
+    assert [marked[column] for column in ("id", "items", "owner", "reason")] == [f"'{text}"] * 4
+    assert plain["id"] == 'plain, "quoted"'
