@@ -1,88 +1,75 @@
-"""Decides what a command needs, sets that up, and becomes the command."""
+"""Sets up what a command needs, and becomes the command."""
 
 import os
 import sys
-from enum import Flag, auto
 from pathlib import Path
 from typing import NoReturn
 
+from bootstrap.interpreter import choose_python, ros_python_folder
+from bootstrap.needs import Needs, needs_of
 from bootstrap.virtualenv import VirtualEnv
 from bootstrap.workspace import Workspace
-from mws_bringup.ros_environment.interfaces import build_interfaces, interfaces_prefix
-from mws_bringup.ros_environment.prefixes import prefixes_with, prepend, use_prefix
+from mws_bringup.ros_environment.interfaces import build_interfaces, interfaces_prefix, require_build_tools
+from mws_bringup.ros_environment.prefixes import PYTHON_FOLDER, prefixes_with, prepend, use_prefix
 from mws_bringup.ros_environment.steps import SetupError
-from mws_bringup.ros_environment.wheels import WITHOUT_WHEELS, patch_wheels, use_wheels, why_no_wheels
+from mws_bringup.ros_environment.wheels import patch_wheels, require_wheels, use_wheels
 
 ROOT = Path(__file__).resolve().parent.parent
 REQUIREMENTS = ROOT / "requirements"
 SOURCES = ROOT / "ros2_ws/src"
 
 
-class Needs(Flag):
-    """What a command needs beyond the Python libraries."""
-
-    NOTHING = 0
-    KERNELS = auto()
-    ROS = auto()
-    TOOLS = auto()
-
-
-def needs_of(arguments: list[str]) -> Needs:
-    match arguments:
-        case ["test", *_] | ["exec", "pytest", *_]:
-            return Needs.ROS | Needs.KERNELS | Needs.TOOLS
-        case ["exec", "ruff" | "mypy", *_]:
-            return Needs.TOOLS
-        case ["exec", *_]:
-            return Needs.ROS | Needs.KERNELS
-        case _ if not arguments or arguments[0].startswith("-") or "--help" in arguments:
-            return Needs.NOTHING
-        case ["check" | "doctor" | "export" | "init" | "schema", *_]:
-            return Needs.NOTHING
-        case ["plan", *_]:
-            return Needs.KERNELS
-        case ["up", *_]:
-            return Needs.ROS | Needs.KERNELS
-        case _:
-            return Needs.ROS
-
-
-def set_up(needs: Needs) -> tuple[Path, dict[str, str]]:
-    """Returns the Python and the environment variables to run a command with."""
+def set_up(arguments: list[str]) -> tuple[Path, dict[str, str]]:
+    """Returns the Python and the environment variables to run the command with."""
+    needs = needs_of(arguments)
     # Our own wheels are on the path when one ./mws runs inside another; they are not a sourced ROS.
-    sourced = next((prefix for prefix in prefixes_with("rclpy") if not VirtualEnv(prefix).records.is_dir()), None)
-    if Needs.ROS in needs and not sourced and (obstacle := why_no_wheels()):
-        raise SetupError(f"this command needs ROS 2, and {obstacle}. {WITHOUT_WHEELS}")
-
+    sourced = next((prefix for prefix in prefixes_with("rclpy") if not VirtualEnv(prefix).has_wheels()), None)
     home = ROOT / ".mws" / ("sourced" if sourced else "wheels")
-    venv = VirtualEnv(Path(os.environ.get("MWS_VENV") or home / "venv").absolute())
+    venv = VirtualEnv(Path(os.environ.get("MWS_VENV") or home / "venv").expanduser().resolve())
     if not venv.exists():
-        venv.create(system_packages=sourced is not None)
+        venv.create(choose_python(sourced), system_packages=sourced is not None)
+    if os.path.realpath(sys.executable) != os.path.realpath(venv.python):
+        # From here on, versions and header folders are read from the running interpreter.
+        os.execv(venv.python, [str(venv.python), "-S", str(ROOT / "mws"), *arguments])
+    if Needs.ROS in needs and not sourced and not venv.has_wheels():
+        require_wheels()
+        require_build_tools()
+
     venv.install("installing the Python libraries", REQUIREMENTS / "base.txt")
     if Needs.TOOLS in needs:
         venv.install("installing the test tools", REQUIREMENTS / "test.txt")
-
     environment = dict(os.environ, VIRTUAL_ENV=str(venv.path))
+    prepend(environment, "PATH", [venv.path / "bin"])
     workspace = Workspace(SOURCES, home, venv.python)
     if Needs.ROS in needs:
-        if sourced:
-            venv.install("installing colcon", REQUIREMENTS / "build.in")
-        else:
-            venv.install("installing ROS 2 Jazzy", REQUIREMENTS / "ros.txt")
-            use_wheels(environment, venv.path)
-        interfaces = interfaces_prefix(SOURCES / "mws_msgs", sourced or venv.path, venv.records / "interfaces")
-        if not interfaces.exists():
-            if not sourced:
-                patch_wheels(venv.path)
-            build_interfaces(SOURCES / "mws_msgs", interfaces, venv.python, environment)
-        use_prefix(environment, interfaces)
+        _set_up_ros(venv, sourced, environment)
         workspace.build(environment)
         workspace.use_build(environment)
-    prepend(environment, "PATH", [venv.path / "bin"])
     workspace.use_sources(environment)
     if Needs.KERNELS in needs:
         workspace.compile_kernels(environment)
     return venv.python, environment
+
+
+def _set_up_ros(venv: VirtualEnv, sourced: Path | None, environment: dict[str, str]) -> None:
+    if sourced:
+        folder = ros_python_folder(sourced)
+        if folder and folder.parent.name != Path(PYTHON_FOLDER).parent.name:
+            raise SetupError(f"the sourced ROS 2 is for {folder.parent.name}, but {venv.path} is not; remove it.")
+        if folder and not venv.has_wheels():
+            # A ROS in an environment of its own (conda, or wheels) is not on PYTHONPATH.
+            venv.see_also(folder)
+        venv.install("installing colcon", REQUIREMENTS / "build.in")
+        # `ros2 launch` runs on the ROS's own Python, and our launch files import the libraries.
+        prepend(environment, "PYTHONPATH", [venv.path / PYTHON_FOLDER])
+    else:
+        venv.install("installing ROS 2 Jazzy", REQUIREMENTS / "ros.txt")
+        patch_wheels(venv.path)
+        use_wheels(environment, venv.path)
+    interfaces = interfaces_prefix(SOURCES / "mws_msgs", sourced or venv.path, venv.records / "interfaces")
+    if not interfaces.exists():
+        build_interfaces(SOURCES / "mws_msgs", interfaces, venv.python, environment)
+    use_prefix(environment, interfaces)
 
 
 def command_line(arguments: list[str], python: Path) -> list[str]:
@@ -99,7 +86,7 @@ def main(arguments: list[str]) -> NoReturn:
     try:
         if arguments == ["exec"]:
             raise SetupError("exec needs a command, as in `./mws exec python`.")
-        python, environment = set_up(needs_of(arguments))
+        python, environment = set_up(arguments)
         command = command_line(arguments, python)
         os.execvpe(command[0], command, environment)
     except (SetupError, OSError) as error:

@@ -2,10 +2,10 @@
 
 import os
 import shutil
-import sys
 from dataclasses import dataclass
 from pathlib import Path
 
+from mws_bringup.ros_environment.prefixes import PYTHON_FOLDER
 from mws_bringup.ros_environment.steps import SetupError, locked, replace_text, run_step
 
 
@@ -24,9 +24,11 @@ class VirtualEnv:
         return self.path / "mws"
 
     def exists(self) -> bool:
-        return self.python.exists() and not (self.records / "creating").exists()
+        """False also for one that was left half made, or that was moved: its scripts hold absolute paths."""
+        home = self.records / "made-at"
+        return self.python.exists() and (not home.exists() or home.read_text("utf-8") == str(self.path))
 
-    def create(self, system_packages: bool) -> None:
+    def create(self, python: str, system_packages: bool) -> None:
         with locked(self.path):
             if self.exists():
                 return
@@ -35,14 +37,23 @@ class VirtualEnv:
                     f"{self.path} is neither empty nor a virtual environment; set MWS_VENV to one that is."
                 )
             self.records.mkdir(exist_ok=True)
-            (self.records / "creating").touch()
+            replace_text(self.records / "made-at", "")
             for record in self.records.glob("installed-*"):
                 record.unlink()
-            for leftover in ("bin", "lib"):
+            for leftover in ("bin", "lib", "share"):
                 shutil.rmtree(self.path / leftover, ignore_errors=True)
-            command = [sys.executable, "-m", "venv", str(self.path), *["--system-site-packages"] * system_packages]
+            command = [python, "-m", "venv", str(self.path), *["--system-site-packages"] * system_packages]
             self._run("making a virtual environment", command)
-            (self.records / "creating").unlink()
+            replace_text(self.records / "made-at", str(self.path))
+
+    def see_also(self, folder: Path) -> None:
+        """Lets the environment import from `folder` what it does not hold itself."""
+        link = self.path / PYTHON_FOLDER / "sourced_ros.pth"
+        if _lines(link) != [str(folder)]:
+            replace_text(link, f"{folder}\n")
+
+    def has_wheels(self) -> bool:
+        return (self.records / "installed-ros.txt").exists()
 
     def has(self, requirements: Path) -> bool:
         return set(_lines(requirements)) <= set(_lines(self._record(requirements)))

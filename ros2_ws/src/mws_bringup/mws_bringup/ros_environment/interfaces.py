@@ -1,15 +1,27 @@
 """Builds mws_msgs once for each ROS, Python and content of the interface files."""
 
 import hashlib
+import os
 import shutil
 import sys
+import sysconfig
 from collections.abc import Mapping
 from pathlib import Path
 
 from mws_bringup.ros_environment.prefixes import PYTHON_FOLDER
-from mws_bringup.ros_environment.steps import locked, run_step
+from mws_bringup.ros_environment.steps import SetupError, locked, run_step
 
 SOURCE_FILES = ("CMakeLists.txt", "package.xml", "msg/*.msg", "srv/*.srv", "action/*.action")
+
+
+def require_build_tools() -> None:
+    """Raises SetupError unless the machine has what pip cannot bring."""
+    compilers = [*os.environ.get("CXX", "").split()[:1], "c++", "g++", "clang++"]
+    if not any(map(shutil.which, compilers)):
+        raise SetupError("building the ROS interfaces needs a C++ compiler: `sudo apt install g++`.")
+    if not Path(sysconfig.get_path("include"), "Python.h").exists():
+        package = f"python{sysconfig.get_python_version()}-dev"
+        raise SetupError(f"building the ROS interfaces needs Python's headers: `sudo apt install {package}`.")
 
 
 def interfaces_prefix(source: Path, ros: Path, cache: Path) -> Path:
@@ -26,6 +38,7 @@ def build_interfaces(source: Path, prefix: Path, python: Path, environment: Mapp
     with locked(prefix.parent):
         if prefix.exists():
             return
+        require_build_tools()
         work = prefix.parent / "unfinished"
         shutil.rmtree(work, ignore_errors=True)
         work.mkdir()

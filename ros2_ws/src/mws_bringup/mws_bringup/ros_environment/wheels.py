@@ -8,18 +8,22 @@ from collections.abc import MutableMapping
 from pathlib import Path
 
 from mws_bringup.ros_environment.prefixes import PYTHON_FOLDER, prepend
-from mws_bringup.ros_environment.steps import replace_text
+from mws_bringup.ros_environment.steps import SetupError, replace_text
 
 PYTHON_VERSIONS = ((3, 10), (3, 11), (3, 12), (3, 13))
 OLDEST_GLIBC = (2, 28)
-WITHOUT_WHEELS = (
-    "Install ROS 2 Jazzy and run `source /opt/ros/jazzy/setup.bash` first, or use docker/ (see docs/install.md). "
-    "`mws plan` needs no ROS and works here."
-)
 
 
-def why_no_wheels() -> str | None:
-    """What rules the wheels out on this machine and interpreter, if anything does."""
+def require_wheels() -> None:
+    """Raises SetupError, with what to do instead, unless there are wheels for this machine and interpreter."""
+    if obstacle := _why_no_wheels():
+        raise SetupError(
+            f"the fleet needs ROS 2, and {obstacle}. Install ROS 2 Jazzy and run `source /opt/ros/jazzy/setup.bash` "
+            "first, or use docker/ (see docs/install.md). `mws plan` needs no ROS and works here."
+        )
+
+
+def _why_no_wheels() -> str | None:
     if (platform.system(), platform.machine()) != ("Linux", "x86_64"):
         return f"there are no ROS 2 wheels for {platform.system()} on {platform.machine()}, only for Linux on x86_64"
     library, version = platform.libc_ver()
@@ -50,7 +54,11 @@ def patch_wheels(prefix: Path) -> None:
         r"/opt/python/[^/]+/lib/python3\.\d+/site-packages": str(packages),
         r"/usr/lib64/libtinyxml2\.so": str(next(packages.glob("ros_fastrtps.libs/libtinyxml2*"), "tinyxml2")),
     }
-    for path in prefix.glob("share/*/cmake/*.cmake"):
+    # This file is patched last, so it tells at a glance whether all were, even after pip put the originals back.
+    witness = prefix / "share/std_msgs/cmake/export_std_msgs__rosidl_generator_pyExport.cmake"
+    if "/opt/python/" not in witness.read_text(encoding="utf-8"):
+        return
+    for path in sorted(prefix.glob("share/*/cmake/*.cmake"), key=witness.__eq__):
         text = patched = path.read_text(encoding="utf-8")
         for pattern, replacement in replacements.items():
             patched = re.sub(pattern, replacement.replace("\\", r"\\"), patched)
