@@ -12,6 +12,11 @@ import pytest
 TEST_DOMAINS = range(60, 101)
 
 
+def pytest_addoption(parser: pytest.Parser) -> None:
+    parser.addoption("--histories", type=int, default=200, help="how many simulated histories of faults to check")
+    parser.addoption("--kills", type=int, default=6, help="how many times to kill a real node")
+
+
 @pytest.fixture(scope="session")
 def shared() -> Path:
     """The folder of scenarios, maps and benchmarks that lies beside the checkout."""
