@@ -1,0 +1,1 @@
+"""The fleet as RViz markers. Only `messages` and `node` import ROS."""

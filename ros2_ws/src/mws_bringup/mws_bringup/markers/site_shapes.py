@@ -1,0 +1,65 @@
+"""The picture of a site: walls, lanes, lifts and named places."""
+
+from collections.abc import Collection
+
+from mws_bringup.markers.layout import Layout
+from mws_bringup.markers.shapes import Point, Shape, chevron, cross, heading, middle
+from mws_core import Site
+
+WALL = (0.78, 0.8, 0.84, 1.0)
+LANE = (0.36, 0.39, 0.44, 1.0)
+ONE_WAY = (0.72, 0.66, 0.42, 1.0)
+LIFT = (0.55, 0.5, 0.85, 1.0)
+CLOSED = (1.0, 0.25, 0.22, 1.0)
+PLACE = (0.92, 0.93, 0.95, 1.0)
+MAX_NAMES = 300
+"""RViz slows down with each text, and more names than this cannot be read at once."""
+
+
+def site_shapes(site: Site, layout: Layout, closed: Collection[tuple[str, str]]) -> list[Shape]:
+    letter = layout.letter
+    walls = tuple(layout.on_level(wall.level, end) for wall in site.walls for end in (wall.source, wall.target))
+    named = [name for name, place in site.locations.items() if not place.waypoint]
+    shapes = [
+        Shape("walls", "lines", walls, letter * 0.22, WALL),
+        *_lanes(site, layout, {frozenset(pair) for pair in closed}),
+        Shape("places", "dots", tuple(map(layout.place, named)), letter * 0.6, PLACE),
+    ]
+    for name in named[:MAX_NAMES]:
+        x, y = layout.place(name)
+        shapes.append(Shape("places", "text", ((x, y - letter * 1.5),), letter, PLACE, name))
+    if len(layout.offsets) > 1:
+        floor = layout.floor
+        title = floor.left + floor.width / 2, floor.bottom + floor.height + letter * 3
+        for level in filter(None, layout.offsets):
+            shapes.append(Shape("levels", "text", (layout.on_level(level, title),), letter * 3, WALL, level))
+    return [shape for shape in shapes if shape.points]
+
+
+def _lanes(site: Site, layout: Layout, closed: set[frozenset[str]]) -> list[Shape]:
+    letter = layout.letter
+    lines: dict[str, list[Point]] = {"lanes": [], "one_way": [], "closed": []}
+    lifts: set[Point] = set()
+    drawn = set()
+    # The graph, not the list of lanes: map files give a two-way lane as two one-way ones.
+    for source, target in site.graph.edges:
+        if (pair := frozenset((source, target))) in drawn:
+            continue
+        drawn.add(pair)
+        a, b = layout.place(source), layout.place(target)
+        if not layout.same_level(source, target):
+            lifts |= {a, b}
+            if pair in closed:
+                lines["closed"] += *cross(a, 0, letter * 2), *cross(b, 0, letter * 2)
+        elif pair in closed:
+            lines["closed"] += a, b, *cross(middle(a, b), heading(a, b), letter * 2)
+        elif site.graph.has_edge(target, source):
+            lines["lanes"] += a, b
+        else:
+            lines["one_way"] += a, b, *chevron(middle(a, b), heading(a, b), letter * 0.9)
+    return [
+        Shape("lanes", "lines", tuple(lines["lanes"]), letter * 0.16, LANE),
+        Shape("one_way", "lines", tuple(lines["one_way"]), letter * 0.16, ONE_WAY),
+        Shape("closed", "lines", tuple(lines["closed"]), letter * 0.24, CLOSED),
+        Shape("lifts", "dots", tuple(sorted(lifts)), letter * 1.3, LIFT),
+    ]

@@ -1,0 +1,152 @@
+"""What the markers show, without ROS."""
+
+import itertools
+import math
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+import yaml
+
+from mws_bringup.markers.scene import MAX_LABELS_AT_A_PLACE, MAX_STOP_LABELS, Scene
+from mws_bringup.markers.view import fitted_config
+from mws_core import Action, Scenario
+from mws_core.protocol import ClosedLane, FleetControls, FleetStatus, HeldJob, RobotStatus, StepStatus, TemporalPlan
+
+SITE = yaml.safe_load("""
+locations:
+  kitchen: {x: 0, y: 0, level: L1}
+  corner: {x: 10, y: 0, level: L1, waypoint: true}
+  lounge: {x: 10, y: 10, level: L1}
+  attic: {x: 10, y: 10, level: L2}
+lanes:
+  - {from: kitchen, to: corner, one_way: true}
+  - {from: corner, to: kitchen, one_way: true}
+  - {from: corner, to: lounge}
+  - {from: lounge, to: kitchen, one_way: true}
+  - {from: lounge, to: attic, time: 30, lift: true}
+walls:
+  - {from: [-1, -1], to: [11, -1], level: L1}
+""")
+SCENARIO = Scenario(site=SITE, robots=[{"name": "waiter", "start": "kitchen"}])
+WAITER = RobotStatus("waiter", "working", place="kitchen")
+LUNCH = TemporalPlan(
+    origin=100,
+    actions=(
+        Action("waiter", "fetch", 0, 20, "lunch", location="kitchen"),
+        Action("waiter", "process", 20, 180, "lunch", machine="microwave"),
+        Action("waiter", "move", 20, 40, location="lounge"),
+        Action("waiter", "deliver", 200, 15, "lunch", location="lounge"),
+    ),
+)
+
+
+def draw(*robots, plan=LUNCH, now=100, closed=(), scene=None):
+    controls = FleetControls(closed_lanes=tuple(ClosedLane(*pair) for pair in closed))
+    return (scene or Scene(SCENARIO)).draw(FleetStatus(now, 1, robots), plan, controls)
+
+
+def texts(shapes, layer):
+    return [shape.text for shape in shapes if shape.layer == layer and shape.text]
+
+
+def lines(shapes, layer):
+    points = [point for shape in shapes if (shape.layer, shape.kind) == (layer, "lines") for point in shape.points]
+    return list(zip(points[::2], points[1::2], strict=True))
+
+
+def holding(*steps, **fields):
+    return replace(WAITER, jobs=(HeldJob("lunch", 1, steps=steps),), **fields)
+
+
+def test_the_site_shows_walls_named_places_and_each_kind_of_lane():
+    shapes = draw()
+    assert texts(shapes, "places") == ["kitchen", "lounge", "attic"]
+    assert lines(shapes, "walls") == [((-1, -1), (11, -1))]
+    assert lines(shapes, "lanes") == [((0, 0), (10, 0)), ((10, 0), (10, 10))]
+    lane, (tail, tip), _ = lines(shapes, "one_way")
+    assert lane == ((10, 10), (0, 0))
+    assert math.hypot(*tip) < math.hypot(*tail)
+
+
+def test_a_closed_lane_is_marked_until_it_reopens_and_routes_avoid_it():
+    scene, homeward = Scene(SCENARIO), replace(WAITER, place="lounge", x=10, y=10, goal="kitchen")
+    shapes = draw(homeward, plan=TemporalPlan(), closed=[("kitchen", "lounge")], scene=scene)
+    assert (lines(shapes, "closed")[0], lines(shapes, "one_way")) == (((10, 10), (0, 0)), [])
+    assert lines(shapes, "routes") == [((10, 10), (10, 0)), ((10, 0), (0, 0))]
+    shapes = draw(homeward, plan=TemporalPlan(), scene=scene)
+    assert (lines(shapes, "closed"), lines(shapes, "routes")) == ([], [((10, 10), (0, 0))])
+
+
+def test_stops_are_numbered_and_timed_from_now():
+    assert texts(draw(WAITER), "stops") == ["1. fetch lunch now", "2. deliver lunch in 3:20"]
+    assert texts(draw(WAITER, now=130), "stops") == ["1. deliver lunch in 2:50"]
+    assert texts(draw(WAITER, now=400), "stops") == []
+
+
+def test_the_robot_not_the_clock_says_which_of_its_stops_are_left():
+    early = holding(StepStatus("fetch", 0, "done"))
+    assert texts(draw(early), "stops") == ["1. deliver lunch in 3:20"]
+    assert texts(draw(early, now=400), "stops") == ["1. deliver lunch now"]
+
+
+def test_a_plan_that_ends_with_a_move_has_a_last_stop():
+    plan = replace(LUNCH, actions=(*LUNCH.actions, Action("waiter", "move", 215, 25, location="kitchen")))
+    assert "3. end in 4:00" in texts(draw(WAITER, plan=plan), "stops")
+
+
+@pytest.mark.parametrize(
+    ("state", "words"), [("running", "2:05 left"), ("waiting", "close the door"), ("unknown", "needs a decision")]
+)
+def test_a_robot_shows_what_it_is_making(state, words):
+    step = StepStatus("process", 0, state, "meal", machine="microwave", remaining=125, detail="close the door")
+    assert texts(draw(holding(step)), "robots") == [f"waiter\nmicrowave: meal, {words}"]
+
+
+def test_the_route_starts_at_the_robot_and_follows_the_lanes():
+    driving = holding(StepStatus("fetch", 0, "done"), x=4, place="corner", between=True, goal="lounge")
+    assert lines(draw(driving), "routes") == [((4, 0), (10, 0)), ((10, 0), (10, 10))]
+
+
+def test_levels_lie_apart_with_their_robots_and_no_line_joins_them():
+    shapes = draw(replace(WAITER, place="attic", x=10, y=10))
+    dots = {shape.layer: shape.points for shape in shapes if shape.kind == "dots"}
+    _, lounge, attic = dots["places"]
+    assert (lounge, dots["robots"], set(dots["lifts"])) == ((10, 10), (attic,), {lounge, attic})
+    assert math.dist(lounge, attic) > 12
+    assert texts(shapes, "levels") == ["L1", "L2"]
+    assert all(math.dist(point, attic) > 5 for line in lines(shapes, "routes") for point in line)
+
+
+def test_statuses_and_plans_of_another_site_do_no_harm():
+    plan = TemporalPlan(actions=(Action("guest", "deliver", math.inf, 1, "x", location="kitchen"),))
+    plan = replace(plan, actions=(*plan.actions, Action("waiter", "fetch", 500, 1, "y", location="moon")))
+    guest, nowhere = RobotStatus("guest", "idle", place="moon", goal="mars"), RobotStatus("nan", "idle", x=math.nan)
+    shapes = draw(WAITER, guest, nowhere, plan=plan, closed=[("moon", "mars")])
+    assert texts(shapes, "robots") == ["waiter", "guest"]
+    assert all(math.isfinite(value) for shape in shapes for point in shape.points for value in point)
+
+
+@pytest.mark.parametrize("places", [2, 200])
+def test_a_large_fleet_labels_only_its_soonest_stops(places):
+    names = [f"room {i}" for i in range(places)]
+    site = {"locations": {name: {"x": i, "y": 0} for i, name in enumerate(names)}}
+    site["lanes"] = [{"from": a, "to": b} for a, b in itertools.pairwise(names)]
+    scene = Scene(Scenario(site=site, robots=[{"name": "r0", "start": names[0]}]))
+    robots = [RobotStatus(f"r{i}", "working", place=names[0]) for i in range(20)]
+    actions = [Action(f"r{i // 20}", "deliver", i % 20, 1, f"j{i}", location=names[i % places]) for i in range(400)]
+    labels = texts(draw(*robots, plan=TemporalPlan(actions=tuple(actions)), now=0, scene=scene), "stops")
+    numbers = [int(label.split(".")[0]) for label in labels if not label.startswith("+")]
+    assert len(numbers) == min(MAX_STOP_LABELS, MAX_LABELS_AT_A_PLACE * places)
+    assert max(numbers) <= 5
+
+
+def test_the_config_shows_the_markers_and_is_fitted_to_the_site():
+    config = Path(__file__).parent.parent / "rviz" / "fleet.rviz"
+    manager = yaml.safe_load(fitted_config(config, SCENARIO.site))["Visualization Manager"]
+    topic, view = manager["Displays"][0]["Topic"], manager["Views"]["Current"]
+    assert (topic["Value"], topic["Durability Policy"]) == ("/mws/markers", "Transient Local")
+    assert manager["Global Options"]["Fixed Frame"] == "map"
+    for x, y in (point for shape in draw() for point in shape.points):
+        assert abs(x - view["X"]) * view["Scale"] < 525
+        assert abs(y - view["Y"]) * view["Scale"] < 380
