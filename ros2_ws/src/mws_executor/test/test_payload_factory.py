@@ -1,13 +1,17 @@
 """Settings and missing hardware are refused with their cause."""
 
+import re
 import sys
 import time
 from pathlib import Path
 
 import pytest
+import yaml
 from payload_bench import task
+from pydantic import TypeAdapter
 
 from mws_core import InputError, Robot
+from mws_core.payload_settings import HandoverSettings, PayloadSettings
 from mws_executor.payloads.factory import make_payloads
 
 OVEN = {"type": "microwave", "pins": "mock", "relay": 17, "door_closed": 27}
@@ -70,3 +74,11 @@ def test_hardware_takes_real_time_however_fast_the_fleets_clock_runs():
     oven, kettle = (machine.poll() for machine in machines.values())
     machines["oven"].close()
     assert (oven.state, kettle.state, kettle.remaining) == ("running", "done", -2)
+
+
+def test_the_examples_in_the_manual_are_valid():
+    page = Path(__file__).resolve().parents[4] / "docs" / "payloads.md"
+    examples = re.findall(r"```yaml\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+    settings = TypeAdapter(PayloadSettings | HandoverSettings)
+    types = [settings.validate_python(yaml.safe_load(example)).type for example in examples]
+    assert types == ["microwave", "pin_printer", "ipp_printer", "button"]
