@@ -13,27 +13,32 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import caching
 
+from mws_planner.search.linking import NUMBA_VERSIONS, PartCompiler, WholeCompiler
+
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Kernels allocate nothing, so they do without reference counts, which would cost an atomic operation per array and call.
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, object] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_PART, _WHOLE = _OPTIONS | {"no_cpython_wrapper": True}, _OPTIONS | {"nogil": True}
+if numba.__version__.startswith(NUMBA_VERSIONS):
+    _PART["pipeline_class"], _WHOLE["pipeline_class"] = PartCompiler, WholeCompiler
 _PACKAGE = Path(__file__).parent
 _PYTHON_ONLY = {"__init__", "encoding", "plans", "schedule", "shapes", "worker"}
 
 
 def kernel(function: F) -> F:
     """Compile a function that only other kernels call."""
-    return cast(F, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(F, numba.njit(**_PART)(function))
 
 
 def inlined(function: F) -> F:
     """Compile a kernel into its callers, for an inner loop where passing the tables would cost more than the work."""
-    return cast(F, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+    return cast(F, numba.njit(forceinline=True, **_PART)(function))
 
 
 def entry(function: F) -> F:
     """Compile a kernel that Python calls. It releases the GIL, and is kept on disk together with all that it calls."""
-    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+    compiled = numba.njit(**_WHOLE)(function)
     if cache_folder() is not None and not numba.config.DISABLE_JIT:
         compiled._cache = _Cache(function)
     return cast(F, compiled)

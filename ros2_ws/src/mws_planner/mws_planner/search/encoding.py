@@ -79,7 +79,9 @@ class Encoding:
             self._growth_ranges[id(shape)] = len(self._growths), len(self._growths) + len(shape.growths), shape
             self._growths += shape.growths
         growths = self._growth_ranges[id(shape)][:2]
-        self._jobs.append((deadline, job.priority, floor, stop_work, first, len(steps), *growths, shape.stages, holder))
+        bulky = holder != NONE or len(steps) > 1 or steps[0].duration > 0
+        times = deadline, job.priority, floor, stop_work
+        self._jobs.append((*times, first, len(steps), *growths, shape.stages, holder, bulky))
         self.jobs.append(job)
 
     def _model(self) -> Model:
@@ -99,8 +101,8 @@ class Encoding:
         ways = np.isfinite(travel)
         able = self._able(steps, jobs, rows, ways)
         horizon = steps["duration"].sum() + len(steps) * travel.max(where=ways, initial=1) + free.max(initial=0)
-        horizon += steps["ready"].max(initial=0) - jobs["deadline"].min(initial=0)
-        no_way = float(4 * horizon * max(1, jobs["priority"].sum()))
+        horizon += rows["floor"].max(initial=0) + steps["ready"].max(initial=0) - jobs["deadline"].min(initial=0)
+        no_way = float(4 * (horizon + 1) * max(1, jobs["priority"].sum()))
         self.has_dead_ends = not ways.all()
         travel[~ways] = no_way
         needs, growths = np.array(self._needs, np.uint32), np.array(self._growths, GROWTH)
@@ -151,7 +153,10 @@ class Encoding:
         return able
 
     def _refuse(self, job: Job, holder: int) -> None:
-        robots = [r.model_copy(update={"start": s.location}) for r, s in zip(self.problem.robots, self.states, strict=True)]
+        pairs = zip(self.problem.robots, self.states, strict=True)
+        robots = [robot.model_copy(update={"start": state.location}) for robot, state in pairs]
+        if holder != NONE and (lacking := job.machines - set(robots[holder].machines)):
+            raise InputError(f'job {job.id} is on board {robots[holder].name}, which lacks the machine "{min(lacking)}"')
         check_job(job, self.problem.site, robots if holder == NONE else [robots[holder]])
         raise InputError(f"job {job.id} cannot be done by any robot")
 

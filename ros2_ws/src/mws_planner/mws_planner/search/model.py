@@ -45,6 +45,7 @@ JOB = record(
     growth_to="u4",
     stages="u4",
     holder="i4",  # the robot that has it on board, or NONE
+    bulky="u4",  # whether it uses capacity; a lone step of no duration does not
 )
 ROBOT = record(
     floor="f8",  # when its started steps end

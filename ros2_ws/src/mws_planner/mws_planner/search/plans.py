@@ -43,7 +43,7 @@ def _feasible_part(encoding: Encoding, r: int, route: list[int], job_of: list[in
         aboard = {j for j in left if model.jobs["holder"][j] != NONE}
         for s in route:
             j = job_of[s]
-            if j not in aboard and (len(aboard) >= capacity or left[j] < 0):
+            if j not in aboard and model.jobs["bulky"][j] and (len(aboard) >= capacity or left[j] < 0):
                 left[j] = -1
                 continue
             aboard.add(j)

@@ -72,8 +72,8 @@ def _ruin(model: Model, state: State) -> int:
     """Move jobs from up to three routes to `pending`, and return how many."""
     control, steps = state.control[0], len(model.steps) - len(model.robots)
     seed = _seed(model, state)
-    routes = 1 + below(control, min(MOST_ROUTES, len(model.robots)))
-    scattered, count, anchor = uniform(control) < 0.3, 0, seed
+    routes = min(1 + int(uniform(control) * control.spread), len(model.robots))
+    scattered, count, anchor = uniform(control) < control.scatter, control.touched, seed
     for _ in range(4 * routes):
         robot = state.visits[anchor].robot + 0
         if not _is_touched(model, state, robot):
@@ -83,7 +83,7 @@ def _ruin(model: Model, state: State) -> int:
             if control.touched == routes:
                 break
         anchor = below(control, steps)
-        if model.steps[seed].resource == BASE and uniform(control) < 0.8:
+        if model.steps[seed].resource == BASE and uniform(control) < control.nearness:
             anchor = model.near[model.steps[seed].place, below(control, model.near.shape[1])] + 0
     return count
 

@@ -44,7 +44,7 @@ class Search:
         self._construct()
         first = self._workers[0]
         self._best, self._objective = first.state.best.copy(), first.objective
-        if self._objective.makespan >= self._model.no_way:
+        if (first.state.routes["travel"] >= self._model.no_way).any():
             self._untangle()
         self._report(self._objective)
         if len(self._model.jobs) and not self._spent():

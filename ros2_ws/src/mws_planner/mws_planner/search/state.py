@@ -13,6 +13,7 @@ from mws_planner.search.model import NONE, Model, Table, record
 SPARE_ROWS = 8
 """Rows of `order` and `routes` after the robots' own, for backups and drafts."""
 SPARE_LABELS = 2048
+SPARE_LAGS = 8192
 
 ROUTE = record(
     span="f8",  # its makespan
@@ -29,6 +30,7 @@ VISIT = record(
     tail="f8",  # the longest path from its start to the end of the route
     left="f8",  # when the base is free to drive the gap
     busy="f8",  # the same, had it never waited
+    worked="f8",  # when it would end if its resource had never waited
     pressure="f8",  # the price, in lateness and completions, of starting a second later
     room="f8",  # the delay up to which that price holds
     robot="u4",
@@ -38,23 +40,22 @@ VISIT = record(
     stop="u4",  # the stop that ends it
     follower="i4",  # the next step on its resource, or NONE
     load="i4",  # jobs on board just before it
-    crossing="i4",  # the first position at which its delay holds up the other side: base or machines
 )
 TIMES = record(start="f8", end="f8")
 TALLY = record(boarded="f8", done="f8", seen="u4")
-RESOURCE = record(free="f8", follower="i8")
+RESOURCE = record(free="f8", worked="f8", follower="i8")
 STAGE = record(settled="i4", fresh="i4")
 LABEL = record(
     score="f8",
     span="f8",
     harm="f8",  # the price of what it delays
     travel="f8",  # its detours
-    lag="f8",  # the base's time spent on it, or waiting, up to the end of `gap`
     work="f8",  # the duration of the stops still to insert
     ready="f8",  # when its steps have ended
     left="f8",  # when its last stop has ended
-    shift="f8",  # how much it lengthens the route by holding up the route's own steps
-    crossing="i4",  # from which position on that holds up the other side too
+    base_lag="u4",  # the latest of its lags, on each side
+    machine_lag="u4",
+    crossed="u4",  # how many crossings those take in
     place="u4",  # of its last stop
     gap="i4",  # the stop that follows its last stop
     step="u4",
@@ -62,7 +63,20 @@ LABEL = record(
     parent="i4",
     older="i4",  # the label that it displaced from its stage
 )
-"""A way to insert some of a job's steps: see `insertion`."""
+"""A way to insert some of a job's steps: see `labels`."""
+LAG = record(seconds="f8", since="u4", previous="u4")
+"""From this position on, a resource's steps end at least so much later than their `worked`."""
+CROSSING = record(gain="f8", natural="f8", position="u4", source="u4", to_base="u4")
+"""A step of the route that needs one on the other side, at `source`, and so inherits its lag plus `gain`."""
+SWEEP = record(
+    best="f8",  # the score to beat
+    longest_detour="f8",  # no insertion that adds more travel can beat it
+    least_span="f8",
+    machine="u4",  # the one whose lag is followed
+    labels="u4",  # how many of each are in use
+    lags="u4",
+    crossings="u4",
+)
 CONTROL = record(
     temperature="f8",
     # The weights of the energy: see `pricing`.
@@ -77,8 +91,10 @@ CONTROL = record(
     # The mix of moves.
     exchanges="i8",  # tried for each ruin
     ruin_size="i8",
+    scatter="f8",
+    nearness="f8",
+    spread="f8",
     boldness="f8",  # the share of exchanges that are timed even though they lengthen the drive
-    trust="f8",
     # The running totals.
     best_lateness="f8",
     best_makespan="f8",
@@ -96,6 +112,8 @@ class State(NamedTuple):
     """By row and position: the steps, then the finish."""
     routes: Table
     visits: Table
+    firsts: Table
+    """By robot and machine: its first step, or NONE."""
     best: Table
     """The best solution so far: the routes one after another, each closed by its finish."""
     ranked: Table
@@ -105,7 +123,10 @@ class State(NamedTuple):
     resources: Table
     closings: Table
     stages: Table
+    sweep: Table
     labels: Table
+    lags: Table
+    crossings: Table
     detours: Table
     chosen: Table
     """The cheapest insertion so far: the steps and their positions, in order."""
@@ -123,6 +144,7 @@ def new_state(model: Model) -> State:
         order=np.empty((rows, steps - len(model.robots) + 1), np.uint32),
         routes=np.zeros(rows, ROUTE),
         visits=np.zeros(steps, VISIT),
+        firsts=np.zeros(model.free.shape, np.int32),
         best=np.zeros(steps, np.uint32),
         ranked=np.arange(steps, dtype=np.uint32),
         times=np.zeros(steps, TIMES),
@@ -130,7 +152,10 @@ def new_state(model: Model) -> State:
         resources=np.zeros(model.free.shape[1], RESOURCE),
         closings=np.zeros(jobs + len(model.leaving)),
         stages=np.full(most_growths + 1, NONE, STAGE),
+        sweep=np.zeros(1, SWEEP),
         labels=np.empty(SPARE_LABELS + 8 * most_growths, LABEL),
+        lags=np.zeros(SPARE_LAGS + 8 * most_growths, LAG),
+        crossings=np.empty(steps, CROSSING),
         detours=np.zeros(most_steps),
         chosen=np.zeros((most_steps, 2), np.uint32),
         pending=np.zeros(jobs, np.uint32),

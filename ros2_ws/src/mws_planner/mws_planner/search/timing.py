@@ -28,7 +28,7 @@ def evaluate(model: Model, state: State, row: int) -> bool:
         job, tally = model.jobs[step.job], state.tallies[step.job]
         if tally.seen == 0:
             tally.boarded, tally.done = 0.0, job.floor
-            if robot.capacity and job.holder == NONE:
+            if robot.capacity and job.bulky and job.holder == NONE:
                 if must_leave > closed:
                     fits = False
                 elif must_leave > 0:
@@ -54,7 +54,7 @@ def evaluate(model: Model, state: State, row: int) -> bool:
             span = max(span, tally.done)
             completions += tally.done
             lateness += job.priority * max(0.0, tally.done - job.deadline)
-            if robot.capacity:
+            if robot.capacity and job.bulky:
                 _insert_sorted(state.closings, closed, tally.done)
                 closed += 1
     finish = state.order[row, route.length]
@@ -106,17 +106,21 @@ def _look_back(model: Model, state: State, robot: int) -> None:
     route = state.routes[robot]
     here, left, load = model.robots[robot].place, model.free[robot, BASE], route.aboard
     busy = left
+    for resource in range(len(state.resources)):
+        state.resources[resource].worked = model.free[robot, resource]
     for position in range(route.length + 1):
         s = state.order[robot, position]
         step, visit = model.steps[s], state.visits[s]
         visit.robot, visit.position, visit.start = robot, position, state.times[s].start
         visit.origin, visit.left, visit.busy, visit.load = here, left, busy, load
-        visit.tail, visit.pressure, visit.room, visit.crossing = 0.0, 0.0, math.inf, route.length
+        visit.tail, visit.pressure, visit.room = 0.0, 0.0, math.inf
         if position == route.length:
             break
         if step.resource == BASE:
             busy += model.travel[here, step.place] + step.duration
-            here, left = step.place, state.times[s].end
+            here, left, visit.worked = step.place, state.times[s].end, busy
+        else:
+            visit.worked = state.resources[step.resource].worked = state.resources[step.resource].worked + step.duration
         job, tally = model.jobs[step.job], state.tallies[step.job]
         load += tally.seen == 0 and job.holder == NONE
         tally.seen += 1
@@ -128,7 +132,7 @@ def _look_back(model: Model, state: State, robot: int) -> None:
 @inlined
 def _look_ahead(model: Model, state: State, robot: int) -> None:
     for resource in range(len(state.resources)):
-        state.resources[resource].follower = NONE
+        state.firsts[robot, resource] = NONE
     length = state.routes[robot].length
     stop = state.order[robot, length]
     target = model.steps[stop].place
@@ -140,18 +144,15 @@ def _look_ahead(model: Model, state: State, robot: int) -> None:
             visit.follower, leg = stop, model.travel[step.place, target]
             stop, target = s, step.place
         else:
-            visit.follower, leg = state.resources[step.resource].follower, 0.0
-            state.resources[step.resource].follower = s
+            visit.follower, leg = state.firsts[robot, step.resource], 0.0
+            state.firsts[robot, step.resource] = s
         visit.stop, visit.target = stop, target
         if visit.follower != NONE:
             visit.tail = max(visit.tail, leg + state.visits[visit.follower].tail)
-            visit.crossing = min(visit.crossing, state.visits[visit.follower].crossing)
         visit.tail += step.duration
         for i in range(step.needs_from, step.needs_to):
             needed = state.visits[model.needs[i]]
             needed.tail = max(needed.tail, visit.tail)
-            if model.steps[model.needs[i]].resource != step.resource:
-                needed.crossing = min(needed.crossing, position)
 
 
 @inlined

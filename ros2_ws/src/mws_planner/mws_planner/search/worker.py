@@ -16,8 +16,8 @@ SLICE_EFFORT = 400_000
 """About 2 ms in the kernel, after which the clock and the caller have their say."""
 FIRM = 1e4
 """The weight of a cost that a weightier part of the objective forbids to rise."""
-P = dict(t0=0.5, t1=0.02, soft=4.0, slope=0.3, travel=0.15, ex=30, rex=200, ruin=5, rruin=15, bold=0.1, trust=0, pt0=0.5,
-         pt1=0.05, lt0=2.0, lt1=0.1, sp=1.0)
+P = dict(t0=0.5, t1=0.08, soft=6.0, slope=0.3, travel=0.2, ex=15, rex=60, ruin=4, rruin=12, bold=0.1, pt0=0.5,
+         pt1=0.05, lt0=2.0, lt1=0.1, sp=1.0, scatter=0.3, near=0.8, spread=3, slope1=0.1, travel1=0.1)
 
 
 class Aim(enum.Enum):
@@ -45,7 +45,7 @@ class Worker:
 
     def load(self, routes: Table) -> None:
         self._set(temperature=0, lateness=FIRM * FIRM * self._lateness, completions=1, travel=0.01, slope=0.01)
-        self._set(softness=0, knee=1e-3, curve=FIRM / 1e-3, trust=P["trust"])
+        self._set(softness=0, knee=1e-3, curve=FIRM / 1e-3)
         load(self.model, self.state, routes)
 
     def add(self, jobs: Table, breadth: int) -> None:
@@ -58,7 +58,8 @@ class Worker:
         `scale` is the seconds that a typical move gains or loses.
         """
         done = 0
-        while (progress := max(done / iterations, clock())) < 1:
+        # The kernel checks no index, and needs a step to choose.
+        while len(self.model.jobs) and (progress := max(done / iterations, clock())) < 1:
             self._weigh(aim, scale, progress)
             batch = int(min(iterations - done, iterations / 20 + 1, 1e6))
             done += anneal(self.model, self.state, max(1, batch), SLICE_EFFORT)
@@ -69,19 +70,19 @@ class Worker:
             return first * math.pow(last / first, progress)
 
         single = len(self.model.steps) - len(self.model.robots) == len(self.model.jobs)
-        self._set(exchanges=P["rex"] if self._routing else P["ex"], ruin_size=P["rruin"] if self._routing else P["ruin"], boldness=P["bold"])
+        self._set(exchanges=P["rex"] if self._routing else P["ex"], ruin_size=P["rruin"] if self._routing else P["ruin"], boldness=P["bold"], scatter=P["scatter"], nearness=P["near"], spread=P["spread"])
         if aim is Aim.LATENESS:
             temperature = scale * fade(P["lt0"], P["lt1"])
             self._set(temperature=temperature, lateness=self._lateness, completions=0, travel=0.1, slope=0.1)
-            self._set(softness=0, curve=0, trust=P["trust"])
+            self._set(softness=0, curve=0)
         elif aim is Aim.MAKESPAN:
             temperature = scale * fade(P["t0"], P["t1"])
             self._set(temperature=temperature, lateness=self._lateness * fade(2, 200), completions=0)
-            self._set(travel=P["travel"], slope=P["slope"], softness=P["soft"] * scale * fade(P["t0"], P["t0"] * (P["t1"] / P["t0"]) ** P["sp"]), trust=P["trust"])
+            self._set(travel=fade(P["travel"],P["travel1"]), slope=fade(P["slope"],P["slope1"]), softness=P["soft"] * scale * fade(P["t0"], P["t0"] * (P["t1"] / P["t0"]) ** P["sp"]))
         else:
             temperature = scale * fade(P["pt0"], P["pt1"])
             self._set(temperature=temperature, lateness=FIRM * self._lateness, completions=1, travel=0.01, slope=0.01)
-            self._set(softness=0, knee=1e-3, curve=FIRM / 1e-3, trust=P["trust"])
+            self._set(softness=0, knee=1e-3, curve=FIRM / 1e-3)
 
     def _set(self, **fields: float) -> None:
         for name, value in fields.items():
