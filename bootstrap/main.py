@@ -68,7 +68,7 @@ def _set_up_ros(venv: VirtualEnv, sourced: Path | None, environment: dict[str, s
         use_wheels(environment, venv.path)
     interfaces = interfaces_prefix(SOURCES / "mws_msgs", sourced or venv.path, venv.records / "interfaces")
     if not interfaces.exists():
-        build_interfaces(SOURCES / "mws_msgs", interfaces, venv.python, environment)
+        build_interfaces(SOURCES / "mws_msgs", interfaces, venv.python, environment, wheels=not sourced)
     use_prefix(environment, interfaces)
 
 

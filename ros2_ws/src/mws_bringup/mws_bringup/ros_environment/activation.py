@@ -37,7 +37,7 @@ def activate() -> None:
     if not prefix.exists():
         if from_wheels:
             patch_wheels(ros)
-        build_interfaces(BUNDLED_INTERFACES, prefix, Path(sys.executable), os.environ)
+        build_interfaces(BUNDLED_INTERFACES, prefix, Path(sys.executable), os.environ, from_wheels)
     use_prefix(os.environ, prefix)
     sys.path.insert(0, str(prefix / PYTHON_FOLDER))
     importlib.invalidate_caches()

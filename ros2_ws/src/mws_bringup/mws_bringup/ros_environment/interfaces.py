@@ -33,17 +33,17 @@ def interfaces_prefix(source: Path, ros: Path, cache: Path) -> Path:
     return cache / digest.hexdigest()[:16]
 
 
-def build_interfaces(source: Path, prefix: Path, python: Path, environment: Mapping[str, str]) -> None:
+def build_interfaces(source: Path, prefix: Path, python: Path, environment: Mapping[str, str], wheels: bool) -> None:
     """Builds `source` with colcon, aside, and moves the result to `prefix` in one step."""
-    with locked(prefix.parent):
+    with locked(prefix.with_suffix(".build")):
         if prefix.exists():
             return
         require_build_tools()
-        work = prefix.parent / "unfinished"
+        work = prefix.with_suffix(".build") / "colcon"
         shutil.rmtree(work, ignore_errors=True)
         work.mkdir()
         options = [f"-DPython3_EXECUTABLE={python}", f"-DPYTHON_INSTALL_DIR={PYTHON_FOLDER}", "-DBUILD_TESTING=OFF"]
-        options.append("-DCMAKE_INSTALL_RPATH=$ORIGIN")
+        options += ["-DCMAKE_INSTALL_RPATH=$ORIGIN", f"-DMWS_PYTHON_ONLY={wheels}"]
         if shutil.which("ninja", path=environment.get("PATH")):
             options.append("-GNinja")
         colcon = [str(python), "-m", "colcon", "build", "--merge-install", "--base-paths", str(source)]
