@@ -2,11 +2,17 @@
 
 import os
 import shutil
+import sys
 from dataclasses import dataclass
 from pathlib import Path
 
-from mws_bringup.ros_environment.prefixes import PYTHON_FOLDER
+from mws_bringup.ros_environment.prefixes import PACKAGE_INDEX, PYTHON_FOLDER
 from mws_bringup.ros_environment.steps import SetupError, locked, replace_text, run_step
+
+COMPILE = """
+import compileall, re, sys
+compileall.compile_dir(sys.argv[1], rx=re.compile("site-packages/.*/tests/"), quiet=2, workers=0)
+"""
 
 
 @dataclass(frozen=True)
@@ -53,7 +59,7 @@ class VirtualEnv:
             replace_text(link, f"{folder}\n")
 
     def has_wheels(self) -> bool:
-        return (self.records / "installed-ros.txt").exists()
+        return self.records.is_dir() and (self.path / PACKAGE_INDEX / "rclpy").exists()
 
     def has(self, requirements: Path) -> bool:
         return set(_lines(requirements)) <= set(_lines(self._record(requirements)))
@@ -76,6 +82,9 @@ class VirtualEnv:
                 command.append("--ignore-installed")
             unfinished.touch()
             self._run(title, command)
+            if sys.dont_write_bytecode:
+                # Python normally compiles just the modules in use, on first import. Told not to, it would each time.
+                self._run("compiling their bytecode", [str(self.python), "-c", COMPILE, str(self.path / "lib")])
             replace_text(self._record(requirements), requirements.read_text(encoding="utf-8"))
             unfinished.unlink()
 

@@ -20,7 +20,7 @@ if(unmet)
   add_custom_command(
     OUTPUT installed.stamp
     COMMAND "${CMAKE_COMMAND}" -E rm -rf "${libraries}"
-    COMMAND "${Python3_EXECUTABLE}" -m pip install --no-deps --no-compile --target "${libraries}"
+    COMMAND "${Python3_EXECUTABLE}" -m pip install --no-deps --target "${libraries}"
       -r "${requirements}/base.txt"
     COMMAND "${CMAKE_COMMAND}" -E touch installed.stamp
     DEPENDS "${requirements}/base.txt"
