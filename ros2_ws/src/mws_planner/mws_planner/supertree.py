@@ -76,7 +76,7 @@ class Supertree:
         return tuple(tasks.values())
 
     def _able(self, job: Job) -> tuple[Robot, ...]:
-        robots = [self.owner[job.id]] if job.id in self.owner else self.problem.robots
+        robots = [self.owner[job.id]] if job.id in self.owner else [r for r in self.problem.robots if r.can_make(job)]
         if able := tuple(robot for robot in robots if all(self._can_do(robot, task) for task in self.tasks[job.id])):
             return able
         check_job(job, self.problem.site, self.problem.robots)

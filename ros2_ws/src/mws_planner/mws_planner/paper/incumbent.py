@@ -27,9 +27,14 @@ class Incumbent:
     def offer(self, graph: TaskGraph) -> None:
         if rounded(graph.objective) < self.costs:
             self.graph, self.costs = graph, rounded(graph.objective)
-            self.report()
+            self._report()
 
-    def report(self) -> None:
+    def raise_bound(self, bound: float) -> None:
+        if bound > self.bound:
+            self.bound = bound
+            self._report()
+
+    def _report(self) -> None:
         if self._options.progress and self.graph:
             lateness, makespan, _ = self.costs
             self._options.progress(Progress(self._options.elapsed(), makespan, min(self.bound, makespan), lateness))
@@ -39,5 +44,5 @@ class Incumbent:
         if self.graph is None:
             raise InputError("found no order of stops that the one-way lanes allow")
         plan = self.graph.plan()
-        proven = proven or (not self.costs.lateness and plan.makespan <= self.bound + 1e-9)
+        proven = proven or (not self.costs.lateness and plan.makespan <= self.bound + 1e-6)
         return dataclasses.replace(plan, lower_bound=plan.makespan if proven else self.bound, optimal=proven)

@@ -1,0 +1,162 @@
+"""CP-SAT, started from the search's plan. It gives a proof, or else a bound."""
+
+import dataclasses
+import os
+import queue
+from concurrent.futures import ThreadPoolExecutor, wait
+
+from ortools.sat.python import cp_model
+
+from mws_core import InputError, Plan, Problem
+from mws_planner.options import Options
+from mws_planner.paper.incumbent import Incumbent
+from mws_planner.proof.constraint_model import ConstraintModel
+from mws_planner.proof.drive_table import DriveTable
+from mws_planner.proof.one_robot import MAX_TASKS, OneRobotSearch
+from mws_planner.solvers import auto
+from mws_planner.supertree import Supertree
+from mws_planner.task_graph import TaskGraph
+
+TIME_LIMIT = 60
+MAX_ARCS = 250_000
+TOLERANCE = 1e-3
+"""A makespan this close to its bound, in seconds, counts as proven. Whole or decimal times leave no gap at all."""
+ONE_ROBOT_EFFORTS = ((200_000, 1_000), (3_000_000, 10_000), (10_000_000, 60_000))
+"""The size of the drive table, and the width of the search. The last takes about 1 GB."""
+TIE_BREAK_TIME = 2
+"""The sum of completion times is far harder to prove than the makespan. It gets as long as that took, or this."""
+
+
+def solve(problem: Problem, options: Options) -> Plan:
+    """Run `auto` briefly, then CP-SAT from its plan. `iterations` and `initial` apply to `auto`."""
+    tree, options = _prepare(problem, options)
+    best = Incumbent(tree, options)
+    warm_up = min((options.time_limit or 0) / 5, 0.005 * len(tree.all_tasks()))
+    first = auto.solve(problem, dataclasses.replace(options, time_limit=options.elapsed() + warm_up))
+    best.offer(TaskGraph.of_plan(tree, first))
+    best.raise_bound(first.lower_bound)
+    _bound_one_robot(tree, best, options)
+    return best.plan(_improve(tree, best, options))
+
+
+def solve_alone(problem: Problem, options: Options) -> Plan | None:
+    """CP-SAT with no plan to start from, as a peer to measure against. None where it finds no plan in time."""
+    tree, options = _prepare(problem, options)
+    best = Incumbent(tree, options)
+    best.bound = 0
+    proven = _improve(tree, best, options)
+    return dataclasses.replace(best.plan(proven), solver="cp-sat", solve_time=options.elapsed()) if best.graph else None
+
+
+def _prepare(problem: Problem, options: Options) -> tuple[Supertree, Options]:
+    tree = Supertree(problem)
+    stops = {robot.name: 0 for robot in problem.robots}
+    for job, able in tree.able.items():
+        count = sum(bool(task.location) for task in tree.tasks[job])
+        for robot in able:
+            stops[robot.name] += count
+    if (arcs := sum(count**2 for count in stops.values())) > MAX_ARCS:
+        cause = f"CP-SAT takes at most {MAX_ARCS:,} pairs of stops over all robots, and this problem has {arcs:,}"
+        raise InputError(f'{cause}; use the solver "auto"', "solver")
+    return tree, options if options.time_limit is not None else dataclasses.replace(options, time_limit=TIME_LIMIT)
+
+
+def _bound_one_robot(tree: Supertree, best: Incumbent, options: Options) -> None:
+    """Raise the bound, and shorten the plan, with ever larger searches for as long as half of the time lasts."""
+    robots, tasks = tree.problem.robots, tree.all_tasks()
+    if len(robots) != 1 or len(tasks) > MAX_TASKS or not any(task.location for task in tasks):
+        return
+    expired = dataclasses.replace(options, time_limit=(options.time_limit or 0) / 2).expired
+    for most_sets, width in ONE_ROBOT_EFFORTS:
+        if _meets_bound(best):
+            return
+        table = DriveTable(tree, robots[0], best.costs.makespan, most_sets)
+        if not table.fill(expired):
+            return
+        bound, graph = OneRobotSearch(tree, table, best.costs.makespan, width).run(expired)
+        if graph:
+            best.offer(graph)
+        best.raise_bound(bound)
+
+
+def _improve(tree: Supertree, best: Incumbent, options: Options) -> bool:
+    """Minimise the parts of the objective one after the other. Returns whether the makespan is proven."""
+    model = ConstraintModel(tree)
+    if not all(model.add_robot(robot, options.expired) for robot in tree.problem.robots):
+        return not best.costs.lateness and _meets_bound(best)
+    if model.late:
+        known = best.costs.lateness * model.lateness_scale
+        if known and not _Stage(model, best, options).minimise(model.lateness, known):
+            return False
+        model.model.add(model.lateness <= int(best.costs.lateness * model.lateness_scale + 1e-3))
+    model.model.add(model.makespan >= model.units(best.bound))
+    if not _meets_bound(best):
+        _Stage(model, best, options, bounds_makespan=True).minimise(model.makespan, best.costs.makespan * model.scale)
+        if not _meets_bound(best):
+            return False
+    model.model.add(model.makespan <= model.units(best.costs.makespan))
+    limit = min(options.time_limit or 0, options.elapsed() + max(TIE_BREAK_TIME, options.elapsed()))
+    stage = _Stage(model, best, dataclasses.replace(options, time_limit=limit))
+    stage.minimise(model.completions, best.costs.completions * model.scale)
+    return True
+
+
+def _meets_bound(best: Incumbent) -> bool:
+    return best.costs.makespan <= best.bound + TOLERANCE
+
+
+class _Stage(cp_model.CpSolverSolutionCallback):
+    """One run of CP-SAT. It works on another thread, so that this one can report progress and be stopped."""
+
+    def __init__(
+        self, model: ConstraintModel, best: Incumbent, options: Options, bounds_makespan: bool = False
+    ) -> None:
+        super().__init__()
+        self._model, self._best, self._options, self._bounds_makespan = model, best, options, bounds_makespan
+        self._found: queue.SimpleQueue[TaskGraph | float] = queue.SimpleQueue()
+
+    def on_solution_callback(self) -> None:
+        self._found.put(self._model.task_graph(self.value))
+
+    def minimise(self, cost: cp_model.LinearExpr, known: float) -> bool:
+        """Minimise `cost`, which the best plan has at `known`. Returns whether the least is proven."""
+        if self._options.expired():
+            return False
+        model, solver = self._model.model, self._solver()
+        model.minimize(cost)
+        if self._best.graph:
+            self._model.hint(self._best.graph)
+            model.add(cost <= int(known + 1e-3))
+        with ThreadPoolExecutor(1) as thread:
+            run = thread.submit(solver.solve, model, self)
+            try:
+                while wait([run], timeout=0.01).not_done and not self._options.expired():
+                    self._collect()
+            finally:
+                while not run.done():
+                    solver.stop_search()
+                    wait([run], timeout=0.01)
+        if run.result() == cp_model.MODEL_INVALID:
+            raise InputError(f"CP-SAT cannot hold this problem's numbers: {model.validate()}", "solver")
+        if proven := run.result() == cp_model.OPTIMAL:
+            self._found.put(solver.objective_value)
+        self._collect()
+        return proven
+
+    def _solver(self) -> cp_model.CpSolver:
+        solver = cp_model.CpSolver()
+        solver.best_bound_callback = self._found.put
+        parameters = solver.parameters
+        parameters.max_time_in_seconds = max(0.0, (self._options.time_limit or 0) - self._options.elapsed())
+        parameters.num_workers = self._options.workers or os.cpu_count() or 1
+        parameters.random_seed = self._options.seed % 2**31
+        parameters.catch_sigint_signal = False
+        return solver
+
+    def _collect(self) -> None:
+        while not self._found.empty():
+            found = self._found.get()
+            if isinstance(found, TaskGraph):
+                self._best.offer(found)
+            elif self._bounds_makespan:
+                self._best.raise_bound(found / self._model.scale)
