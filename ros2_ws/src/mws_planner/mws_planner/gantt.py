@@ -11,7 +11,6 @@ ROW_HEIGHT = 0.42
 MAX_HEIGHT = 60
 CHARACTER_WIDTH = 0.062
 """Like the sizes above, in inches."""
-LEGEND_JOBS = 20
 MOVE_COLOUR = "#d9d9d9"
 BAR = 0.7
 
@@ -39,7 +38,8 @@ def draw_gantt(problem: Problem, plan: Plan, path: Path) -> None:
     for action in plan.actions:
         rows[action.robot, action.machine].append(action)
     # The pale half of tab20 first, and no greys, which are for moves.
-    palette = [mpl.colormaps["tab20"](i) for i in (*range(1, 20, 2), *range(0, 20, 2)) if i not in (14, 15)]
+    shades = (i for i in (*range(1, 20, 2), *range(0, 20, 2)) if i not in (14, 15))
+    palette = [mpl.colormaps["tab20"](i, alpha=1 if i % 2 else 0.7) for i in shades]
     colours = {job.id: palette[i % len(palette)] for i, job in enumerate(problem.jobs)}
     span = plan.makespan or 1
 
@@ -61,7 +61,7 @@ def draw_gantt(problem: Problem, plan: Plan, path: Path) -> None:
         axes.set(xlim=(0, span), ylim=(len(rows) - 0.4, -0.6), xlabel="Time (s)")
         axes.set_title(f"Makespan {round(plan.makespan, 1):g} s{' (optimal)' if plan.optimal else ''}")
         axes.spines[["top", "right"]].set_visible(False)
-        named = colours if len(colours) <= LEGEND_JOBS else {}
+        named = colours if len(colours) <= len(palette) else {}
         keys = [*(Patch(color=colour) for colour in (*named.values(), MOVE_COLOUR)), Line2D([], [], color="black")]
         labels = [*named, "move", "critical path"]
         figure.legend(keys, labels, loc="outside lower center", ncols=11, frameon=False, fontsize=8)

@@ -28,8 +28,8 @@ ARGUMENTS = {
 def planner_command(planner: str) -> list[str]:
     """The command line for `planner`: "lpg", a binary, or a command with {domain}, {problem} and perhaps {plan}."""
     try:
-        binary, *arguments = [planner] if Path(planner).is_file() else shlex.split(planner)
-    except (ValueError, OSError):
+        binary, *arguments = [planner] if os.path.isfile(planner) else shlex.split(planner)
+    except ValueError:
         raise InputError(f"cannot read the planner's command {planner!r}", "planner") from None
     found = shutil.which(binary) or (_packaged_lpg() if binary == LPG else None)
     if found is None:
