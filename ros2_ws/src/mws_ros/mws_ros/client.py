@@ -45,6 +45,8 @@ class FleetClient:
         self._clients: dict[str, Any] = {}
         self._lock = threading.Lock()
         self._closing = False
+        # Executor.wake() alone does not end spin_once: that waits again until some callback is ready.
+        self._nudge = self.node.create_guard_condition(lambda: None)
         self._executor = SingleThreadedExecutor(context=self._context)
         self._executor.add_node(self.node)
         self._thread = threading.Thread(target=self._spin, name="fleet client", daemon=True)
@@ -59,7 +61,7 @@ class FleetClient:
     def close(self) -> None:
         if not self._closing:
             self._closing = True
-            self._executor.wake()
+            self._nudge.trigger()
             self._thread.join()
             self._executor.shutdown()
             self.node.destroy_node()
