@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 import yaml
 
-from mws_bringup.markers.scene import MAX_LABELS_AT_A_PLACE, MAX_STOP_LABELS, Scene
+from mws_bringup.markers.scene import MAX_LABELS_AT_A_PLACE, MAX_STOPS, Scene
 from mws_bringup.markers.view import fitted_config
 from mws_core import Action, Scenario
 from mws_core.protocol import ClosedLane, FleetControls, FleetStatus, HeldJob, RobotStatus, StepStatus, TemporalPlan
@@ -103,6 +103,12 @@ def test_a_robot_shows_what_it_is_making(state, words):
     assert texts(draw(holding(step)), "robots") == [f"waiter\nmicrowave: meal, {words}"]
 
 
+def test_a_stuck_robot_stands_out_with_its_cause():
+    shapes = draw(replace(WAITER, state="stuck", detail="no valid path"))
+    assert texts(shapes, "robots") == ["waiter (stuck)\nno valid path"]
+    assert [shape.points for shape in shapes if shape.layer == "alerts"] == [((0, 0),)]
+
+
 def test_the_route_starts_at_the_robot_and_follows_the_lanes():
     driving = holding(StepStatus("fetch", 0, "done"), x=4, place="corner", between=True, goal="lounge")
     assert lines(draw(driving), "routes") == [((4, 0), (10, 0)), ((10, 0), (10, 10))]
@@ -137,8 +143,8 @@ def test_a_large_fleet_labels_only_its_soonest_stops(places):
     actions = [Action(f"r{i // 20}", "deliver", i % 20, 1, f"j{i}", location=names[i % places]) for i in range(400)]
     labels = texts(draw(*robots, plan=TemporalPlan(actions=tuple(actions)), now=0, scene=scene), "stops")
     numbers = [int(label.split(".")[0]) for label in labels if not label.startswith("+")]
-    assert len(numbers) == min(MAX_STOP_LABELS, MAX_LABELS_AT_A_PLACE * places)
-    assert max(numbers) <= 5
+    assert len(numbers) == min(MAX_STOPS, MAX_LABELS_AT_A_PLACE * places)
+    assert max(numbers) <= 3
 
 
 def test_the_config_shows_the_markers_and_is_fitted_to_the_site():

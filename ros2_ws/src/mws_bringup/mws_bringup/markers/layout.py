@@ -1,6 +1,7 @@
 """Where each level of a site is drawn, and how large the lettering is."""
 
 import math
+import statistics
 from typing import NamedTuple
 
 from mws_bringup.markers.shapes import Point
@@ -22,6 +23,12 @@ def _box(points: list[Point]) -> Box:
     return Box(min(xs), min(ys), max(xs) - min(xs), max(ys) - min(ys))
 
 
+def _spacing(points: list[Point]) -> float:
+    """The usual distance from a point to its nearest neighbour."""
+    nearest = (min((math.dist(a, b) for b in points if b != a), default=math.inf) for a in points)
+    return statistics.median(nearest) if points else math.inf
+
+
 class Layout:
     """The first level keeps the site's coordinates, so that it lies on Nav2's map. The others lie apart."""
 
@@ -36,8 +43,9 @@ class Layout:
         columns = min(range(1, len(levels) + 1), key=lambda n: max(n * across, math.ceil(len(levels) / n) * up * _WIDE))
         self.offsets = {level: (i % columns * across, i // columns * up) for i, level in enumerate(levels)}
         self.whole = _box([self.on_level(level, (x, y)) for x, y, level in points])
-        # Legible with a whole floor in view, but not so large on a big one that zooming in cannot part the labels.
-        self.letter = min(max(max(self.floor.width, self.floor.height * _WIDE) / 70, 0.15), 0.9)
+        # Text grows with the zoom, so labels that overlap never part: where places are dense, letters must be small.
+        legible = max(self.floor.width, self.floor.height * _WIDE) / 60
+        self.letter = max(min(legible, _spacing([self.place(name) for name in site.places[:300]]) / 7), 0.15)
 
     def on_level(self, level: str, point: Point) -> Point:
         dx, dy = self.offsets[level]

@@ -57,8 +57,8 @@ class MarkersNode(Node):
         latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
         self._publisher = self.create_publisher(MarkerArray, "/mws/markers", latched)
         self._shown: list[Shape] = []
-        self._drawn_at = self._cost = 0.0
         self._draw()
+        self._cost = 0.0  # The site is built only once, so the first picture says nothing about the next.
         self.create_timer(PERIOD, self._tick)
 
     def _tick(self) -> None:

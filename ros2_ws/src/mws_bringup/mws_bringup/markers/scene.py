@@ -14,7 +14,8 @@ from mws_bringup.markers.site_shapes import CLOSED, LANE, PLACE, site_shapes
 from mws_core import Action, Scenario
 from mws_core.protocol import FleetControls, FleetStatus, RobotStatus, TemporalPlan
 
-MAX_STOP_LABELS = 100
+MAX_STOPS = 60
+"""Shared among the robots: a large fleet's whole plan would hide the site, and slow RViz down."""
 MAX_LABELS_AT_A_PLACE = 4
 MAX_LINE = 48
 _DARK = (0.1, 0.1, 0.12, 1.0)
@@ -36,12 +37,13 @@ class Scene:
                 actions[action.robot].append(action)
         shapes = list(self._backdrop)
         labels = []
+        horizon = max(MAX_STOPS // max(len(fleet.robots), 1), 1)
         above: dict[tuple[int, int], float] = defaultdict(float)
         for robot in fleet.robots:
             if not all(map(math.isfinite, (robot.x, robot.y, robot.yaw))):
                 continue
             rank = self._ranks.setdefault(robot.name, len(self._ranks))
-            stops = stops_ahead(robot, actions[robot.name], fleet.now - plan.origin)
+            stops = stops_ahead(robot, actions[robot.name], fleet.now - plan.origin)[:horizon]
             at = self._layout.beside(robot.place, (robot.x, robot.y))
             shapes += self._route(robot, at, stops, rank)
             shapes += self._robot(robot, at, _colour(rank), above)
@@ -60,7 +62,7 @@ class Scene:
         letter = self._layout.letter
         needs_help = robot.state == "stuck" or any(s.state == "unknown" for job in robot.jobs for s in job.steps)
         if needs_help:
-            yield Shape("stops", "dots", (at,), letter * 2.6, CLOSED)
+            yield Shape("alerts", "dots", (at,), letter * 2.6, CLOSED)
         yield Shape("robots", "dots", (at,), letter * 1.8, LANE if robot.state == "lost" else colour)
         yield Shape("robots", "lines", chevron(at, robot.yaw, letter * 0.8), letter * 0.2, _DARK)
         lines = list(map(_short, _doing(robot)))
@@ -79,11 +81,11 @@ class Scene:
         if robot.goal == robot.place:
             ways.insert(0, [])
         bold = (at, self._layout.place(robot.place)) if robot.between and len(goals) > 1 else ()
-        letter, colour = self._layout.letter, _colour(rank)
-        yield Shape("routes", "lines", (*bold, *self._legs(ways[:1], 0)), letter * 0.36, colour)
+        letter = self._layout.letter
+        yield Shape("routes", "lines", (*bold, *self._legs(ways[:1], 0)), letter * 0.36, _colour(rank, 0.62))
         # Each robot keeps a track of its own to the right of the lane, so that shared lanes show several.
         later = self._legs(ways[1:], letter * (0.35 + 0.16 * (rank % 5)))
-        yield Shape("routes", "lines", later, letter * 0.12, (*colour[:3], 0.6))
+        yield Shape("routes", "lines", later, letter * 0.12, _colour(rank, 0.5))
 
     def _legs(self, ways: list[list[str]], aside: float) -> tuple[Point, ...]:
         points: list[Point] = []
@@ -98,11 +100,9 @@ class Scene:
         """The soonest stops, listed under their places' names."""
         by_place: dict[str, list[tuple[Stop, Colour]]] = defaultdict(list)
         hidden: dict[str, int] = defaultdict(int)
-        room = MAX_STOP_LABELS
         for stop, colour in sorted(labels, key=lambda label: label[0].due):
-            if room and len(by_place[stop.place]) < MAX_LABELS_AT_A_PLACE:
+            if len(by_place[stop.place]) < MAX_LABELS_AT_A_PLACE:
                 by_place[stop.place].append((stop, colour))
-                room -= 1
             else:
                 hidden[stop.place] += 1
         letter = self._layout.letter
@@ -115,9 +115,9 @@ class Scene:
                 yield Shape("stops", "text", ((x, y - letter * (2.5 + 0.9 * row)),), letter * 0.85, colour, text)
 
 
-def _colour(rank: int) -> Colour:
-    """Hues a golden ratio apart, which leave out the red of trouble."""
-    return *colorsys.hsv_to_rgb(0.08 + 0.8 * ((0.58 + rank * 0.618) % 1), 0.55, 1.0), 1.0
+def _colour(rank: int, brightness: float = 1) -> Colour:
+    """Hues a golden ratio apart, which leave out the red of trouble. Routes are dimmer, so text reads over them."""
+    return *colorsys.hsv_to_rgb(0.08 + 0.8 * ((0.58 + rank * 0.618) % 1), 0.55, brightness), 1.0
 
 
 def _doing(robot: RobotStatus) -> Iterator[str]:

@@ -7,7 +7,7 @@ from typing import Literal
 Point = tuple[float, float]
 Colour = tuple[float, float, float, float]
 
-LAYERS = ("walls", "lanes", "one_way", "lifts", "closed", "routes", "places", "stops", "robots", "levels")
+LAYERS = ("walls", "lanes", "one_way", "lifts", "routes", "closed", "places", "stops", "alerts", "robots", "levels")
 """The markers' namespaces, from the bottom up."""
 
 

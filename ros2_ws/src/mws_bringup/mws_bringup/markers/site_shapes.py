@@ -6,10 +6,10 @@ from mws_bringup.markers.layout import Layout
 from mws_bringup.markers.shapes import Point, Shape, chevron, cross, heading, middle
 from mws_core import Site
 
-WALL = (0.78, 0.8, 0.84, 1.0)
-LANE = (0.36, 0.39, 0.44, 1.0)
+WALL = (0.46, 0.5, 0.57, 1.0)
+LANE = (0.29, 0.31, 0.35, 1.0)
 ONE_WAY = (0.72, 0.66, 0.42, 1.0)
-LIFT = (0.55, 0.5, 0.85, 1.0)
+LIFT = (0.2, 0.42, 0.5, 1.0)
 CLOSED = (1.0, 0.25, 0.22, 1.0)
 PLACE = (0.92, 0.93, 0.95, 1.0)
 MAX_NAMES = 300
@@ -19,9 +19,9 @@ MAX_NAMES = 300
 def site_shapes(site: Site, layout: Layout, closed: Collection[tuple[str, str]]) -> list[Shape]:
     letter = layout.letter
     walls = tuple(layout.on_level(wall.level, end) for wall in site.walls for end in (wall.source, wall.target))
-    named = [name for name, place in site.locations.items() if not place.waypoint]
+    named = site.places
     shapes = [
-        Shape("walls", "lines", walls, letter * 0.22, WALL),
+        Shape("walls", "lines", walls, letter * 0.26, WALL),
         *_lanes(site, layout, {frozenset(pair) for pair in closed}),
         Shape("places", "dots", tuple(map(layout.place, named)), letter * 0.6, PLACE),
     ]
@@ -32,7 +32,7 @@ def site_shapes(site: Site, layout: Layout, closed: Collection[tuple[str, str]])
         floor = layout.floor
         title = floor.left + floor.width / 2, floor.bottom + floor.height + letter * 3
         for level in filter(None, layout.offsets):
-            shapes.append(Shape("levels", "text", (layout.on_level(level, title),), letter * 3, WALL, level))
+            shapes.append(Shape("levels", "text", (layout.on_level(level, title),), letter * 3, PLACE, level))
     return [shape for shape in shapes if shape.points]
 
 
@@ -61,5 +61,5 @@ def _lanes(site: Site, layout: Layout, closed: set[frozenset[str]]) -> list[Shap
         Shape("lanes", "lines", tuple(lines["lanes"]), letter * 0.16, LANE),
         Shape("one_way", "lines", tuple(lines["one_way"]), letter * 0.16, ONE_WAY),
         Shape("closed", "lines", tuple(lines["closed"]), letter * 0.24, CLOSED),
-        Shape("lifts", "dots", tuple(sorted(lifts)), letter * 1.3, LIFT),
+        Shape("lifts", "dots", tuple(sorted(lifts)), letter * 2.2, LIFT),
     ]
