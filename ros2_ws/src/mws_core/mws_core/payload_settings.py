@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from mws_core.fields import Model, Positive
+from mws_core.fields import Model, PositiveSeconds
 
 Level = Literal["high", "low"]
 _PULLED_UP_ON_THE_BOARD = (2, 3)
@@ -87,9 +87,9 @@ class MicrowaveSettings(Wired):
     keep_alive: Output | None = Field(None, description="Toggles while heating, for a watchdog in hardware.")
     done: Input | None = Field(None, description="Ends a step before its duration.")
     fault: Input | None = None
-    max_time: Annotated[Positive, Field(le=3600)] = Field(600, description="The most seconds that a step may heat.")
-    door_timeout: Positive = Field(600, description="A door left open for this many seconds fails the step.")
-    stall_time: Annotated[float, Field(ge=0.5, le=10)] = Field(
+    max_time: Annotated[PositiveSeconds, Field(le=3600)] = Field(600, description="The longest that a step may heat.")
+    door_timeout: PositiveSeconds = Field(600, description="A door left open for this many seconds fails the step.")
+    stall_time: Annotated[PositiveSeconds, Field(ge=0.5, le=10)] = Field(
         2, description="The relay drops when the executor has hung for this many seconds."
     )
 
@@ -108,9 +108,9 @@ class PinPrinterSettings(Wired):
     start: Output
     busy: Input | None = Field(None, description="Active for the whole cycle. Without it, a step takes its duration.")
     fault: Input | None = None
-    pulse: Annotated[float, Field(ge=0.02, le=10)] = Field(0.2, description="Seconds for which `start` is active.")
-    start_timeout: Positive = Field(10, description="Seconds from the pulse for `busy` to answer.")
-    timeout: Positive = Field(600, description="Seconds past its duration after which a step fails.")
+    pulse: Annotated[PositiveSeconds, Field(ge=0.02, le=10)] = Field(0.2, description="Seconds for which `start` is active.")
+    start_timeout: PositiveSeconds = Field(10, description="Seconds from the pulse for `busy` to answer.")
+    timeout: PositiveSeconds = Field(600, description="Seconds past its duration after which a step fails.")
 
 
 class IppPrinterSettings(Model):
@@ -119,7 +119,7 @@ class IppPrinterSettings(Model):
     type: Literal["ipp_printer"]
     uri: str = Field(max_length=1000, description="Such as ipp://localhost/printers/office.")
     verify_certificate: bool = Field(True, description="For ipps. Most printers sign their own certificate.")
-    timeout: Positive = Field(600, description="Seconds past its duration after which a step fails.")
+    timeout: PositiveSeconds = Field(600, description="Seconds past its duration after which a step fails.")
 
     @field_validator("uri")
     @classmethod
@@ -146,7 +146,7 @@ class HandoverSettings(Wired):
     steps: tuple[Literal["fetch", "deliver"], ...] = Field(
         ("fetch", "deliver"), description="The steps that wait for a person. The others take their duration."
     )
-    timeout: Positive = Field(300, description="Seconds to wait for a person.")
+    timeout: PositiveSeconds = Field(300, description="Seconds to wait for a person.")
     on_timeout: Literal["fail", "done"] = "fail"
 
     @model_validator(mode="after")

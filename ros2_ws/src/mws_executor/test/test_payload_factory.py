@@ -11,7 +11,7 @@ from payload_bench import task
 from pydantic import TypeAdapter
 
 from mws_core import InputError, Robot
-from mws_core.payload_settings import HandoverSettings, PayloadSettings
+from mws_core.payload_settings import HandoverSettings, MicrowaveSettings, PayloadSettings
 from mws_executor.payloads.factory import make_payloads
 
 OVEN = {"type": "microwave", "pins": "mock", "relay": 17, "door_closed": 27}
@@ -36,6 +36,7 @@ def build(clock=time.monotonic, handover=None, **payloads):
         ({"a": OVEN | {"pins": "lgpio", "mock_folder": "/pins"}}, "needs `pins: mock`"),
         ({"a": OVEN | {"mock_folder": "pins"}}, "absolute"),
         ({"a": OVEN | {"max_time": float("inf")}}, "finite"),
+        ({"a": OVEN | {"max_time": "61min"}}, "3600"),
         ({"a": {"type": "microwave", "relay": 17}}, "door_closed"),
         ({"a": PRINTER | {"uri": "localhost:631"}}, "not a printer's address"),
         ({"a": PRINTER | {"uri": "ipp://me:secret@localhost/"}}, "cannot hold a login"),
@@ -47,6 +48,11 @@ def build(clock=time.monotonic, handover=None, **payloads):
 def test_bad_settings_are_refused(settings, cause):
     with pytest.raises(ValueError, match=cause):
         build(**settings)
+
+
+def test_times_are_spelled_as_in_the_rest_of_a_scenario():
+    oven = MicrowaveSettings(**OVEN, max_time="5min", door_timeout="1:30", stall_time="3s")
+    assert (oven.max_time, oven.door_timeout, oven.stall_time) == (300, 90, 3)
 
 
 @pytest.mark.skipif(Path("/proc/device-tree").exists(), reason="this computer may have real pins")
