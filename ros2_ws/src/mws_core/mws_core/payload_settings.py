@@ -108,7 +108,9 @@ class PinPrinterSettings(Wired):
     start: Output
     busy: Input | None = Field(None, description="Active for the whole cycle. Without it, a step takes its duration.")
     fault: Input | None = None
-    pulse: Annotated[PositiveSeconds, Field(ge=0.02, le=10)] = Field(0.2, description="Seconds for which `start` is active.")
+    pulse: Annotated[PositiveSeconds, Field(ge=0.02, le=10)] = Field(
+        0.2, description="Seconds for which `start` is active."
+    )
     start_timeout: PositiveSeconds = Field(10, description="Seconds from the pulse for `busy` to answer.")
     timeout: PositiveSeconds = Field(600, description="Seconds past its duration after which a step fails.")
 
