@@ -8,9 +8,11 @@ from urllib.parse import urlsplit
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from mws_core.fields import Model, PositiveSeconds
+from mws_core.quantities import parse_duration
 
 Level = Literal["high", "low"]
 _PULLED_UP_ON_THE_BOARD = (2, 3)
+_DURATION = BeforeValidator(parse_duration)
 
 
 def _pin_number(value: object) -> object:
@@ -87,9 +89,11 @@ class MicrowaveSettings(Wired):
     keep_alive: Output | None = Field(None, description="Toggles while heating, for a watchdog in hardware.")
     done: Input | None = Field(None, description="Ends a step before its duration.")
     fault: Input | None = None
-    max_time: Annotated[PositiveSeconds, Field(le=3600)] = Field(600, description="The longest that a step may heat.")
+    max_time: Annotated[float, Field(gt=0, le=3600, allow_inf_nan=False), _DURATION] = Field(
+        600, description="The longest that a step may heat."
+    )
     door_timeout: PositiveSeconds = Field(600, description="A door left open for this many seconds fails the step.")
-    stall_time: Annotated[PositiveSeconds, Field(ge=0.5, le=10)] = Field(
+    stall_time: Annotated[float, Field(ge=0.5, le=10, allow_inf_nan=False), _DURATION] = Field(
         2, description="The relay drops when the executor has hung for this many seconds."
     )
 
@@ -108,7 +112,7 @@ class PinPrinterSettings(Wired):
     start: Output
     busy: Input | None = Field(None, description="Active for the whole cycle. Without it, a step takes its duration.")
     fault: Input | None = None
-    pulse: Annotated[PositiveSeconds, Field(ge=0.02, le=10)] = Field(
+    pulse: Annotated[float, Field(ge=0.02, le=10, allow_inf_nan=False), _DURATION] = Field(
         0.2, description="Seconds for which `start` is active."
     )
     start_timeout: PositiveSeconds = Field(10, description="Seconds from the pulse for `busy` to answer.")
