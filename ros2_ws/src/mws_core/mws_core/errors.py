@@ -4,6 +4,7 @@ import difflib
 import heapq
 import itertools
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, get_args
 
@@ -64,16 +65,16 @@ def near_match(name: str, known: Iterable[str]) -> str | None:
 
 
 def _plain(name: str) -> str:
-    """`name` without letter case, and without the leading zeros that a spreadsheet drops."""
-    return re.sub(r"\b0+(?=\d)", "", name.casefold())
+    """`name` without letter case, letter width, or the leading zeros that a spreadsheet drops."""
+    return re.sub(r"\b0+(?=\d)", "", unicodedata.normalize("NFKC", name).casefold())
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:
     """Return the end of a message about an unknown name: the near match, or else some of the known names."""
-    names = sorted(known)
+    names = sorted(set(known))
     if near := near_match(name, names):
         return f'; did you mean "{near}"?'
-    return f"; known: {', '.join(names[:8])}{', ...' if len(names) > 8 else ''}" if names else ""
+    return f"; known: {', '.join(names[:12])}{', ...' if len(names) > 12 else ''}" if names else ""
 
 
 def shown(value: object) -> str:
@@ -83,13 +84,18 @@ def shown(value: object) -> str:
     if not isinstance(value, str):
         return "empty" if value is None else str(value).lower()[:40]
     text = value[:60] + ("..." if len(value) > 60 else "")
-    return '"' + "".join(c if c.isprintable() else repr(c)[1:-1] for c in text) + '"'
+    return f'"{printable(text)}"'
+
+
+def printable(text: str) -> str:
+    """`text` with line breaks and control characters spelt out, so that it cannot garble a terminal or a log."""
+    return text if text.isprintable() else "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
 
 
 def from_validation(error: ValidationError, subject: str, model: type[BaseModel] | None = None) -> InputError:
     """Turn pydantic's report on `subject` (such as "job lunch-1") into one line. `model` gives near matches of keys."""
     found = list(itertools.islice(faults_of(error, model), MAX_REPORTED))
-    return InputError(f"{subject}: {'; '.join(map(str, found))}", found[0].field)
+    return InputError(printable(f"{subject}: {'; '.join(map(str, found))}"), found[0].field)
 
 
 def faults_of(error: ValidationError, model: type[BaseModel] | None = None) -> Iterator[Fault]:

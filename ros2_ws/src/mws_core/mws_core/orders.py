@@ -37,7 +37,8 @@ class Order(Model):
     def _is_one_kind(self) -> "Order":
         if self.job is None and not (self.product and self.deliver_to):
             raise ValueError("give a whole job, or both `product` and `deliver_to`")
-        if self.job and any((self.product, self.deliver_to, self.id, self.release, self.deadline, self.priority)):
+        extras = (self.product, self.deliver_to, self.id, self.release, self.deadline is not None, self.priority)
+        if self.job and any(extras):
             raise ValueError("a whole job takes no `product` or `deliver_to`, and holds its own id, times and priority")
         return self
 

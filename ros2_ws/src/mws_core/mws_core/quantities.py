@@ -5,7 +5,7 @@ import re
 from mws_core.errors import shown
 
 _UNITS = {
-    **dict.fromkeys(("ms",), 0.001),
+    "ms": 0.001,
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1),
     **dict.fromkeys(("m", "min", "mins", "minute", "minutes"), 60),
     **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 3600),
@@ -45,8 +45,8 @@ def parse_duration(value: object) -> object:
     try:
         return float(value)
     except ValueError:
-        text = value.strip().lower()[:100]
-    if text.startswith(("-", "\N{MINUS SIGN}")):
+        text = value.strip().lower() if len(value) < 100 else ""
+    if re.match("[-\N{MINUS SIGN}] ?[0-9.]", text):
         raise ValueError(f"must be 0 or more, not {shown(value)}")
     if clock := _CLOCK.fullmatch(text):
         return int(clock[1] or 0) * 3600 + int(clock[2]) * 60 + float(clock[3].replace(",", "."))

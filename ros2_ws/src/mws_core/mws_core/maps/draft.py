@@ -5,14 +5,15 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Collection, Hashable, Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Annotated, Any
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
 
 from mws_core.errors import Fault, suggestion
 from mws_core.maps.options import MapSite
 
 Point = tuple[float, float]
+Coordinate = Annotated[float, Field(ge=-1e8, le=1e8)]
 
 
 class Foreign(BaseModel):

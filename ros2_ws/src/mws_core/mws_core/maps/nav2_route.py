@@ -4,7 +4,7 @@ from typing import Any
 
 from pydantic import Field
 
-from mws_core.maps.draft import Draft, Foreign, Vertex
+from mws_core.maps.draft import Coordinate, Draft, Foreign, Vertex
 from mws_core.reading.source import Source
 
 
@@ -28,7 +28,7 @@ class _Geometry(Foreign):
 
 
 class _Point(Foreign):
-    coordinates: list[float] = Field(min_length=2)
+    coordinates: list[Coordinate] = Field(min_length=2)
 
 
 class _Feature(Foreign):

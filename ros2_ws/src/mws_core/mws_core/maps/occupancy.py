@@ -13,7 +13,7 @@ from pydantic import Field
 
 from mws_core.errors import Fault
 from mws_core.limits import MAX_MAP_CORNERS, MAX_MAP_PIXELS, MAX_MAP_PLACES, MAX_WALLS
-from mws_core.maps.draft import Draft, Foreign, Point, Vertex
+from mws_core.maps.draft import Coordinate, Draft, Foreign, Point, Vertex
 from mws_core.maps.free_space import FreeSpace, TooClutteredError
 from mws_core.maps.outlines import Points, outlines, regions_around
 from mws_core.reading.source import Source
@@ -26,7 +26,7 @@ _MAX_CELLS = 6_000_000
 class _MapFile(Foreign):
     image: str = Field(min_length=1)
     resolution: float = Field(ge=1e-4, le=100)
-    origin: tuple[float, float, float]
+    origin: tuple[Coordinate, Coordinate, Coordinate]
     negate: bool = False
     free_thresh: float = Field(ge=0, le=1)
     mode: Literal["trinary", "scale", "raw"] = "trinary"

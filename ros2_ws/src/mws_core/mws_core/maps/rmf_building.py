@@ -14,7 +14,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field
 
 from mws_core.errors import Fault, suggestion
-from mws_core.maps.draft import Draft, Foreign, Point, Vertex
+from mws_core.maps.draft import Coordinate, Draft, Foreign, Point, Vertex
 from mws_core.reading.source import Source
 
 Transform = Callable[[float, float], complex]
@@ -37,25 +37,24 @@ class _EdgeParameters(Foreign):
     bidirectional: tuple[Any, bool] = (4, False)
     graph_idx: tuple[Any, int] = (2, 0)
     speed_limit: tuple[Any, float] = (3, 0)
-    distance: tuple[Any, float] = (3, 0)
+    distance: tuple[Any, Coordinate] = (3, 0)
 
 
+_Vertex = Annotated[tuple[Coordinate, Coordinate, float, str | None, _VertexParameters], _with_parameters(5)]
 _Edge = Annotated[tuple[int, int, _EdgeParameters], _with_parameters(3)]
 
 
 class _Level(Foreign):
-    vertices: list[Annotated[tuple[float, float, float, str | None, _VertexParameters], _with_parameters(5)]] = Field(
-        []
-    )
+    vertices: list[_Vertex] = Field([])
     lanes: list[_Edge] = Field([])
     walls: list[_Edge] = Field([])
     measurements: list[_Edge] = Field([])
-    fiducials: list[tuple[float, float, str | None]] = Field([])
+    fiducials: list[tuple[Coordinate, Coordinate, str | None]] = Field([])
 
 
 class _Lift(Foreign):
-    x: float
-    y: float
+    x: Coordinate
+    y: Coordinate
     yaw: float = 0
     width: float = 0
     depth: float = 0

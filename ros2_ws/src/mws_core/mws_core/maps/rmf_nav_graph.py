@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from mws_core.maps.draft import Draft, Foreign, Vertex
+from mws_core.maps.draft import Coordinate, Draft, Foreign, Vertex
 from mws_core.reading.source import Source
 
 
@@ -17,7 +17,7 @@ class _LaneParameters(Foreign):
 
 
 class _Level(Foreign):
-    vertices: list[tuple[float, float, _VertexParameters]] = Field([])
+    vertices: list[tuple[Coordinate, Coordinate, _VertexParameters]] = Field([])
     lanes: list[tuple[int, int, _LaneParameters]] = Field([])
 
 

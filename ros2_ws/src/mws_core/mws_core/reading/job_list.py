@@ -67,8 +67,7 @@ class Entry:
 def name_in(written: Any, key: str) -> str:
     """The name under `key` of a mapping that has not been validated; empty if there is none."""
     value = written.get(key) if isinstance(written, dict) else None
-    name = str(value).strip() if type(value) in (str, int, float) else ""
-    return name if len(name) <= 200 and name.isprintable() else name[:200].encode("unicode_escape").decode()
+    return str(value).strip()[:200] if type(value) in (str, int, float) else ""
 
 
 def _names(written: Any) -> Iterator[tuple[StepKey, str]]:

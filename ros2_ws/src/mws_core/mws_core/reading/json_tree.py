@@ -11,11 +11,17 @@ from mws_core.reading.yaml_tree import ParseError, Tree
 def parse_json(text: str) -> Tree:
     """The tree has no lines, which the quick parser does not give. Raises ParseError, or json.JSONDecodeError."""
     tree = Tree()
+    harmless: set[str] = set()
 
     def mapping(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        entries: dict[str, Any] = {}
+        entries = dict(pairs)
+        if len(entries) == len(pairs) and harmless.issuperset(entries):
+            return entries
+        entries = {}
         for written, value in pairs:
             key = written.strip()
+            if key == written and key not in limits.MAX_ENTRIES:
+                harmless.add(key)
             if key in entries:
                 tree.duplicates.append((0, f"duplicate key {shown(key)}"))
             elif key in limits.MAX_ENTRIES and isinstance(value, list | dict) and len(value) > limits.MAX_ENTRIES[key]:
@@ -39,3 +45,13 @@ def parse_json(text: str) -> Tree:
     if level:
         raise ParseError(0, limits.TOO_DEEP)
     return tree
+
+
+def cause_of(error: json.JSONDecodeError) -> str:
+    """A syntax error in words that say what to mend."""
+    before, after = error.doc[: error.pos].rstrip(), error.doc[error.pos :]
+    if after.startswith(("//", "/*", "#")):
+        return "JSON has no comments"
+    if before.endswith(",") and after.startswith(("]", "}")):
+        return "a comma follows the last entry"
+    return f"{error.msg.removesuffix(' at')} at column {error.colno}"

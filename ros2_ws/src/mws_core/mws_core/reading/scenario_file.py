@@ -101,7 +101,7 @@ def _machines(robots: list[Any]) -> Collection[str] | None:
     if not robots or not all(isinstance(robot, dict) for robot in robots):
         return None
     # A robot with an unknown key may have misspelt `machines`.
-    lists = [robot.get("machines", None if robot.keys() - Robot.model_fields else []) for robot in robots]
+    lists = [robot.get("machines") or (None if robot.keys() - Robot.model_fields else []) for robot in robots]
     if not all(isinstance(machines, list) for machines in lists):
         return None
     return {name_in({"machine": machine}, "machine") for machines in lists for machine in machines}

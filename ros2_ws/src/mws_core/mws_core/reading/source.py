@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import re
 from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import cache
 from pathlib import Path
@@ -10,8 +11,8 @@ from typing import Any, NoReturn, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from mws_core import limits
-from mws_core.errors import Fault, InputError, KeyPath, faults_of, shown, unknown_key
-from mws_core.reading.json_tree import parse_json
+from mws_core.errors import Fault, InputError, KeyPath, faults_of, printable, shown, unknown_key
+from mws_core.reading.json_tree import cause_of, parse_json
 from mws_core.reading.text import read_text
 from mws_core.reading.yaml_tree import ParseError, Tree, parse_yaml
 
@@ -35,8 +36,7 @@ class Source:
     @staticmethod
     def parse(path: Path, text: str) -> "Source":
         try:
-            if max(text.count(","), text.count("\n")) > limits.MAX_VALUES:
-                raise ParseError(0, limits.TOO_MANY_VALUES)
+            _check_bulk(text)
             tree, with_lines = _parse(text, must_be_json=path.suffix.lower() in (".json", ".geojson"))
         except ParseError as error:
             raise InputError(f"{_place(path, error.line)}: {error}") from None
@@ -60,7 +60,7 @@ class Source:
         self.add_at(self.line(path), cause, Fault(path, cause).field)
 
     def add_at(self, line: int, cause: str, field: str = "") -> None:
-        self._keep(line, f"{_place(self.path, line)}: {cause}", field)
+        self._keep(line, printable(f"{_place(self.path, line)}: {cause[:1000]}"), field)
 
     def _keep(self, line: int, message: str, field: str) -> None:
         if len(self._found) == limits.MAX_REPORTED:
@@ -73,7 +73,9 @@ class Source:
             self.add((*path, *fault.path), f"{subject} {fault.cause}")
 
     def validate(self, model: type[M], value: Any, path: KeyPath = (), subject: str = "") -> M | None:
-        """Return `value` as a `model`, or note why it is none."""
+        """Return `value` as a `model`, or note why it is none. One of its keys left empty counts as left out."""
+        if isinstance(value, dict) and None in value.values():
+            value = {key: entry for key, entry in value.items() if entry is not None or key not in model.model_fields}
         try:
             return model.model_validate(value)
         except ValidationError as error:
@@ -141,6 +143,16 @@ def _place(path: Path, line: int) -> str:
     return f"{path}:{line}" if line else str(path)
 
 
+def _check_bulk(text: str) -> None:
+    """Raise ParseError for excess that counting shows, as parsing up to it would take seconds."""
+    if max(text.count(","), text.count("\n")) > limits.MAX_VALUES:
+        raise ParseError(0, limits.TOO_MANY_VALUES)
+    if text.count("deliver") > limits.MAX_JOBS:
+        uncommented = re.sub(r"\n *#.*", "", text) if "#" in text else text
+        if len(re.findall(r"""deliver(?:_to)?["']?:""", uncommented)) > limits.MAX_JOBS:
+            raise ParseError(0, f"the file has more than {limits.MAX_JOBS:,} jobs and products, which is the limit")
+
+
 def _parse(text: str, must_be_json: bool) -> tuple[Tree, Callable[[], Tree]]:
     """The tree, and a way to the same tree with lines."""
 
@@ -151,15 +163,11 @@ def _parse(text: str, must_be_json: bool) -> tuple[Tree, Callable[[], Tree]]:
         except ParseError:
             return Tree()
 
-    if text.lstrip().startswith(("{", "[")):
+    if must_be_json or text.lstrip().startswith(("{", "[")):
         try:
             return parse_json(text), with_lines
         except json.JSONDecodeError as error:
-            if must_be_json:
-                comment = text[error.pos :].startswith(("//", "/*", "#"))
-                cause = (
-                    "JSON has no comments" if comment else f"{error.msg.removesuffix(' at')} at column {error.colno}"
-                )
-                raise ParseError(error.lineno, f"not valid JSON: {cause}") from None
+            if must_be_json and text.strip():
+                raise ParseError(error.lineno, f"not valid JSON: {cause_of(error)}") from None
     tree = parse_yaml(text)
     return tree, lambda: tree

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from mws_core.errors import InputError, shown, suggestion
+from mws_core.errors import InputError, near_match, shown, suggestion
 from mws_core.limits import MAX_JOBS, MAX_VALUES, TOO_MANY_VALUES, too_many
 from mws_core.quantities import refuse_grouped
 from mws_core.reading.source import Source
@@ -24,7 +24,7 @@ _COLUMNS = ("id", "product", "deliver_to", "release", "deadline", "priority", "d
 _NUMBERS = ("release", "deadline", "priority", "fetch_duration", "process_duration", "deliver_duration")
 _HEADINGS = {column.replace("_", ""): column for column in _COLUMNS} | {
     **dict.fromkeys(("to", "place", "destination"), "deliver_to"),
-    **dict.fromkeys(("notes", "comment"), "note"),
+    **dict.fromkeys(("notes", "comment", "comments", "remark", "remarks"), "note"),
 }
 _DELIMITERS = ",;\t|"
 _TITLE_LINES = 50
@@ -53,8 +53,9 @@ def parse_table(path: Path, text: str) -> Source:
     lines: list[int] = []
     source = Source(path, {"jobs": jobs}, lambda keys: lines[int(keys[1])] if len(keys) > 1 else 0)
     columns = _columns(source, header)
+    _check_title(source, text, header, columns)
     for line, cells in _rows(source, text, header):
-        if [_column(cell) for cell in cells] == [_column(cell) for cell in header.cells]:
+        if cells == header.cells:
             continue  # two exports joined
         if len(jobs) == MAX_JOBS:
             raise InputError(f"{path}:{line}: {too_many('jobs')}")
@@ -70,8 +71,12 @@ def parse_table(path: Path, text: str) -> Source:
 
 def _clean(cell: str) -> str:
     """A cell without its padding, nor the ="..." by which exports keep a spreadsheet from dropping zeros."""
-    cell = cell.replace("\u200b", "").strip()
+    cell = cell.strip()
     return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    return [_clean(cell) for cell in next(csv.reader([line[:20_000]], delimiter=delimiter, skipinitialspace=True))]
 
 
 def _column(heading: str) -> str | None:
@@ -83,9 +88,7 @@ def _find_header(text: str) -> _Header | None:
     weak = None
     for number, line in enumerate(text.split("\n", _TITLE_LINES)[:_TITLE_LINES], 1):
         for delimiter in _DELIMITERS:
-            cells = [
-                _clean(cell) for cell in next(csv.reader([line[:20_000]], delimiter=delimiter, skipinitialspace=True))
-            ]
+            cells = _cells(line, delimiter)
             named = sum(_column(cell) is not None for cell in cells)
             if named > 1:
                 return _Header(number, delimiter, cells)
@@ -98,7 +101,8 @@ def _columns(source: Source, header: _Header) -> list[str | None]:
     columns = [_column(cell) for cell in header.cells]
     for i, (cell, column) in enumerate(zip(header.cells, columns, strict=True)):
         if cell and column is None:
-            source.add_at(header.line, f"unknown column {shown(cell)}{suggestion(cell, _COLUMNS)}")
+            hint = suggestion(cell, _COLUMNS) if near_match(cell, _COLUMNS) else "; head it `note` to have it ignored"
+            source.add_at(header.line, f"unknown column {shown(cell)}{hint}")
         elif column not in (None, "note") and column in columns[:i]:
             source.add_at(header.line, f"duplicate column: {shown(cell)} is the second for `{column}`")
     if all(column or not cell for cell, column in zip(header.cells, columns, strict=True)):
@@ -109,6 +113,15 @@ def _columns(source: Source, header: _Header) -> list[str | None]:
     # Under a wrong header every row would be reported too.
     source.finish()
     return columns
+
+
+def _check_title(source: Source, text: str, header: _Header, columns: list[str | None]) -> None:
+    """Sorting a sheet can move its header down among the orders, which must not then pass for a title."""
+    needed = [i for i, column in enumerate(columns) if column in ("product", "deliver_to")]
+    for number, line in enumerate(text.split("\n", header.line)[: header.line - 1], 1):
+        cells = _cells(line, header.delimiter)
+        if len(cells) == len(columns) and all(cells[i] for i in needed):
+            source.add_at(number, "this row looks like an order, but stands above the header; move or delete it")
 
 
 def _rows(source: Source, text: str, header: _Header) -> Iterator[tuple[int, list[str]]]:
@@ -138,13 +151,21 @@ def _row(columns: list[str | None], cells: list[str], delimiter: str) -> dict[st
             raise ValueError(f"{shown(cell)} is in column {i + 1}, which has no heading")
         if cell and column and column != "note":
             row[column] = cell
-    # Spreadsheets that part cells with semicolons may also set off thousands with a point.
-    for column in _NUMBERS if delimiter == ";" else ():
+    for column in filter(row.__contains__, _NUMBERS):
         try:
-            refuse_grouped(row.get(column, ""), ".")
+            _refuse_reformatted(column, row[column], delimiter)
         except ValueError as error:
             raise ValueError(f"{column}: {error}") from None
     return row
+
+
+def _refuse_reformatted(column: str, cell: str, delimiter: str) -> None:
+    """Raise ValueError for a number that a spreadsheet may have rewritten into something else."""
+    if delimiter == ";":  # such a spreadsheet sets off thousands with a point
+        refuse_grouped(cell, ".")
+    if column.endswith("duration") and (found := re.fullmatch(r"0?([1-9]\d?):(\d\d):00", cell)):
+        short, long = f"{found[1]}min {int(found[2])}s", f"{found[1]}h {int(found[2])}min"
+        raise ValueError(f"a spreadsheet makes {shown(cell)} of {found[1]}:{found[2]}; write {short} or {long}")
 
 
 def _job(row: dict[str, str]) -> dict[str, Any]:

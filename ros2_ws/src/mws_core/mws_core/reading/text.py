@@ -82,6 +82,8 @@ def read_text(path: Path, names: Collection[str] = ()) -> str:
         text = _from_code_page(raw, path, names)
     # Joined files have marks in the middle, and DOS tools end a file with Ctrl-Z.
     text = text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    # Text pasted from a web page has spaces that look plain, or cannot be seen at all.
+    text = text.replace("\N{NO-BREAK SPACE}", " ").replace("\N{ZERO WIDTH SPACE}", "")
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(f"{path}:{line}: the file holds a zero byte, so it is damaged or not text")
@@ -125,6 +127,10 @@ def _from_code_page(raw: bytes, path: Path, names: Collection[str]) -> str:
     best = [text for text, count in found.items() if count == max(found.values()) > 0]
     if len(best) == 1:
         return best[0]
+    repaired = raw.decode("utf-8", errors="replace")
+    if len(re.findall(r"[^\0-\x7f]", repaired)) > 2 * repaired.count("\ufffd"):
+        line = repaired.count("\n", 0, repaired.index("\ufffd")) + 1
+        raise InputError(f"{path}:{line}: the file is UTF-8, but this line has a byte of another encoding; retype it")
     word = next(word for word in re.split(r"[\t ,;:{}\[\]\"]+", first[1]) if not _UNAMBIGUOUS.sub("", word).isascii())
     raise InputError(
         f"{path}:{first[0]}: the encoding is not UTF-8, and the code page is unclear (Windows-1252 would give "

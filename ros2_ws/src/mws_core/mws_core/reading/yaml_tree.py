@@ -63,8 +63,10 @@ def _syntax_error(error: yaml.MarkedYAMLError, text: str) -> ParseError:
     lines = text.rstrip("\n").split("\n")
     mark = error.problem_mark
     line = min(mark.line + 1 if mark else 1, len(lines))
-    if re.match(r" *[\t\xa0]", lines[line - 1]):
-        return ParseError(line, "not valid YAML: the line is indented with a tab or no-break space; use plain spaces")
+    if "nesting depth" in str(error.problem):  # libyaml's scanner runs ahead, and has a limit of its own
+        return ParseError(line, limits.TOO_DEEP)
+    if re.match(r" *\t", lines[line - 1]):
+        return ParseError(line, "not valid YAML: the line is indented with a tab; use spaces")
     mark = error.context_mark
     begun = f" ({error.context} from line {mark.line + 1})" if mark else ""
     return ParseError(line, f"not valid YAML: {error.problem}{begun}")
@@ -142,7 +144,7 @@ class _Builder:
                 raise ParseError(line, limits.too_many(key))
             name = event.value.strip() if type(event) is yaml.ScalarEvent and not event.anchor else self._key(event)
             value = self._value(self._next(), name, depth)
-            if name == "<<":
+            if name == "<<" and getattr(event, "implicit", (False,))[0]:
                 merged += [(line, other) for other in (value if isinstance(value, list) else [value])]
             elif name in entries:
                 self._tree.duplicates.append((line, f"duplicate key {shown(name)}; it is also on line {lines[name]}"))
