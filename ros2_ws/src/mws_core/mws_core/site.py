@@ -90,7 +90,7 @@ class Site(Model):
 
     @cached_property
     def _travel(self) -> "Travel":
-        # Importing networkx and NumPy takes longer than all that a command such as `mws submit` does.
+        # Importing NumPy takes longer than all that a command such as `mws submit` does.
         from mws_core.travel import Travel
 
         return Travel(self)

@@ -1,18 +1,32 @@
-"""Shortest ways over a site, each computed when first asked for."""
+"""Shortest ways over a site, each computed when first asked for.
+
+Checking a scenario needs only `reaches`, so networkx and SciPy, each slower to import than a file is to read, wait.
+"""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
 from mws_core.site import Site
 
+if TYPE_CHECKING:
+    import networkx as nx
+
 # Up to here networkx finds every time of a site sooner than SciPy is imported.
 _SMALL_SITE = 250
+
+
+def _flood(start: str, neighbours: dict[str, list[str]]) -> set[str]:
+    reached, edge = {start}, {start}
+    while edge:
+        edge = {other for name in edge for other in neighbours.get(name, ())} - reached
+        reached |= edge
+    return reached
 
 
 class Travel:
@@ -23,7 +37,8 @@ class Travel:
         self._index = {name: i for i, name in enumerate(site.locations)}
         self._rows: dict[str, NDArray[np.float64]] = {}
         self._named_rows: dict[str, dict[str, float]] = {}
-        self._downstream: dict[int, set[int]] = {}
+        self._downstream: dict[str, set[str]] = {}
+        self._upstream: dict[str, set[str]] = {}
 
     @cached_property
     def _lane_times(self) -> dict[tuple[str, str], float]:
@@ -38,15 +53,21 @@ class Travel:
 
     @cached_property
     def graph(self) -> "nx.DiGraph[str]":
+        import networkx as nx
+
         graph: nx.DiGraph[str] = nx.DiGraph()
         graph.add_nodes_from(self._index)
         graph.add_edges_from((a, b, {"time": time}) for (a, b), time in self._lane_times.items())
         return graph
 
     @cached_property
-    def _parts(self) -> "nx.DiGraph[int]":
-        """The graph of the parts within which every location reaches every other."""
-        return nx.condensation(self.graph)
+    def _neighbours(self) -> tuple[dict[str, list[str]], dict[str, list[str]]]:
+        """Where lanes lead from each location, and from where they lead to it."""
+        after, before = defaultdict(list), defaultdict(list)
+        for a, b in self._lane_times:
+            after[a].append(b)
+            before[b].append(a)
+        return after, before
 
     @cached_property
     def _sparse(self) -> Any:
@@ -60,11 +81,14 @@ class Travel:
             return False
         if self._site.travel_times is not None:
             return True
-        part = self._parts.graph["mapping"]
-        here, there = part[source], part[target]
-        if here != there and here not in self._downstream:
-            self._downstream[here] = nx.descendants(self._parts, here)
-        return bool(here == there or there in self._downstream[here])
+        if target in self._upstream:
+            return source in self._upstream[target]
+        if source not in self._downstream:
+            downstream, upstream = (_flood(source, neighbours) for neighbours in self._neighbours)
+            # Locations that reach each other share both sets, so most sites are flooded once.
+            for name in downstream & upstream:
+                self._upstream[name], self._downstream[name] = upstream, downstream
+        return target in self._downstream[source]
 
     def _row(self, source: str) -> NDArray[np.float64]:
         if source not in self._rows:
@@ -76,6 +100,8 @@ class Travel:
         if self._site.travel_times is not None:
             return self._site.travel_times[position]
         if len(self._index) <= _SMALL_SITE:
+            import networkx as nx
+
             times = nx.single_source_dijkstra_path_length(self.graph, source, weight="time")
             return [times.get(name, math.inf) for name in self._index]
         from scipy.sparse.csgraph import dijkstra
@@ -96,6 +122,8 @@ class Travel:
         return np.array([self._row(place)[columns] for place in places], np.float64).reshape(len(places), len(places))
 
     def route(self, source: str, target: str) -> list[str]:
+        import networkx as nx
+
         try:
             return list(nx.bidirectional_dijkstra(self.graph, source, target, weight="time")[1])
         except nx.NetworkXNoPath:
