@@ -47,7 +47,7 @@ def test_a_lunch_ordered_on_the_web_crosses_the_building(shared, ros_env, tmp_pa
         fleet.client.node.create_subscription(MarkerArray, "/mws/markers", lambda m: markers.extend(m.markers), latched)
         with httpx.Client(base_url=fleet.url, timeout=60, trust_env=False) as web:
             fleet.wait(lambda: web.get("/healthz").is_success, "the web node")
-            drawn = web.get("/api/catalogue").json()["site"]
+            drawn = web.get("/api/catalogue").json()
             assert (drawn["locations"].keys(), len(drawn["walls"])) == (site.locations.keys(), len(site.walls))
 
             job = web.post("/api/jobs", json={"product": "hot_lunch", "deliver_to": target}).json()

@@ -28,15 +28,21 @@ class Scenario(Model):
 
     # Read only on demand, so that a robot's computer needs the scenario but not the PDFs that it names.
     _read_documents: Callable[[], Mapping[str, bytes]] = PrivateAttr(dict)
+    _product_orders: Mapping[Job, Order] = PrivateAttr({})
 
     def problem(self) -> Problem:
         """The scenario's jobs for its robots, from their starts."""
         return Problem(self.site, self.robots, self.jobs)
 
     def orders(self) -> tuple[Order, ...]:
-        """The scenario's own jobs, each with the document that it names. Raises InputError."""
+        """The scenario's own jobs as they were ordered, each with an id and with its document. Raises InputError."""
         documents = self._read_documents()
-        return tuple(Order(job=job, document=documents.get(job.id, b"")) for job in self.jobs)
+        return tuple(
+            order.model_copy(update={"id": job.id, "document": documents.get(job.id, b"")})
+            if (order := self._product_orders.get(job))
+            else Order(job=job, document=documents.get(job.id, b""))
+            for job in self.jobs
+        )
 
     def with_orders(self, orders: Iterable[Order]) -> "Scenario":
         """This scenario with `orders` after its own jobs. Raises InputError unless its fleet can do them all.

@@ -147,7 +147,10 @@ def test_a_scenario_loads_without_its_documents_but_its_orders_need_them(tmp_pat
     scenario = load_scenario(path)
     assert refusal(path, lambda _: scenario.orders()) == ["s.yaml:13: document: there is no file ../m.pdf"]
     save(tmp_path, b"%PDF-1", "m.pdf")
-    assert [(order.job.document, order.document) for order in scenario.orders()] == [(None, b""), ("m.pdf", b"%PDF-1")]
+    orders = scenario.orders()
+    assert [(order.product, order.document) for order in orders] == [(None, b""), ("tea", b"%PDF-1")]
+    assert tuple(order.to_job(scenario.products, "unused") for order in orders) == scenario.jobs
+    assert scenario.jobs[1].document == "m.pdf"
 
 
 def test_orders_join_a_scenario_as_they_would_a_fleet(tmp_path):

@@ -39,7 +39,9 @@ def read_scenario(source: Source, with_documents: bool = False) -> Scenario:
     source.finish()
     jobs = tuple(_identified(entries))
     scenario = Scenario.model_validate({"site": site, "robots": known.robots, "jobs": jobs, "products": products})
-    named = [(job.id, entry) for job, entry in zip(jobs, entries, strict=True) if entry.document]
+    ordered = list(zip(jobs, entries, strict=True))
+    scenario._product_orders = {job: entry.order for job, entry in ordered if entry.order.product}
+    named = [(job.id, entry) for job, entry in ordered if entry.document]
     if named:
         lines = {entry.path: source.line((*entry.path, "document")) for _, entry in named}
         scenario._read_documents = _Documents(source.path, lines, named)
@@ -101,7 +103,9 @@ def _machines(robots: list[Any]) -> Collection[str] | None:
     if not robots or not all(isinstance(robot, dict) for robot in robots):
         return None
     # A robot with an unknown key may have misspelt `machines`.
-    lists = [robot.get("machines") or (None if robot.keys() - Robot.model_fields else []) for robot in robots]
+    lists: list[Any] = [
+        robot.get("machines") or (None if robot.keys() - Robot.model_fields else []) for robot in robots
+    ]
     if not all(isinstance(machines, list) for machines in lists):
         return None
     return {name_in({"machine": machine}, "machine") for machines in lists for machine in machines}
