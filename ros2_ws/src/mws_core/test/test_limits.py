@@ -21,6 +21,7 @@ PAST_A_LIMIT = {
         lambda: "site:\n  locations:\n" + "".join(f"    p{i}:\n" for i in range(20_001)),
         "20003: `locations` has more than 20,000",
     ),
+    "locations in json": (lambda: json.dumps([{"x": 0}] * 20_001), "more than 20,000 locations"),
     "jobs": (lambda: json.dumps({"jobs": [0] * 20_001}), "`jobs` has more than 20,000"),
     "whole jobs": (lambda: "jobs:\n" + "- {deliver: []}\n" * 20_001, "more than 20,000 jobs and products"),
     "steps": (lambda: FLEET + f"jobs: [{{id: a, deliver: {[STEP] * 201}}}]", "9: `deliver` has more than 200"),

@@ -20,6 +20,14 @@ M = TypeVar("M", bound=BaseModel)
 
 FORMAT_VERSION = 1
 
+# The start of a key that each entry of a kind has once, a pattern for the rest of it, the limit, and the kind.
+# The quoted keys are JSON's, whose parser cannot stop at the first entry too many.
+_COUNTED = (
+    ("deliver", r"""(?:_to)?["']?:""", limits.MAX_JOBS, "jobs and products"),
+    ('"x"', ":", limits.MAX_LOCATIONS, "locations"),
+    ('"from"', ":", limits.MAX_LANES + limits.MAX_WALLS, "lanes and walls"),
+)
+
 
 class Source:
     """Collects problems instead of raising the first, so that one run reports them all."""
@@ -147,10 +155,11 @@ def _check_bulk(text: str) -> None:
     """Raise ParseError for excess that counting shows, as parsing up to it would take seconds."""
     if max(text.count(","), text.count("\n")) > limits.MAX_VALUES:
         raise ParseError(0, limits.TOO_MANY_VALUES)
-    if text.count("deliver") > limits.MAX_JOBS:
-        uncommented = re.sub(r"\n *#.*", "", text) if "#" in text else text
-        if len(re.findall(r"""deliver(?:_to)?["']?:""", uncommented)) > limits.MAX_JOBS:
-            raise ParseError(0, f"the file has more than {limits.MAX_JOBS:,} jobs and products, which is the limit")
+    for key, rest, limit, what in _COUNTED:
+        if text.count(key) > limit:
+            uncommented = re.sub(r"\n *#.*", "", text) if "#" in text else text
+            if len(re.findall(key + rest, uncommented)) > limit:
+                raise ParseError(0, f"the file has more than {limit:,} {what}, which is the limit")
 
 
 def _parse(text: str, must_be_json: bool) -> tuple[Tree, Callable[[], Tree]]:
