@@ -68,7 +68,7 @@ class Board:
             self._put(f"robot/{robot.name}", view)
             # A route or a load would tell a customer of other people's orders.
             self._put(f"position/{robot.name}", view.model_dump(include={"name", "state", "x", "y", "yaw", "level"}))
-            done = functools.partial(self._bars_of_past, robot.name)
+            done = functools.partial(self._past_of, robot.name)
             self._put(f"past/{robot.name}", self._past.version(robot.name), done)
 
     def _put_plan(self) -> None:
@@ -81,8 +81,8 @@ class Board:
         for name, actions in by_robot.items():
             self._put(f"plan/{name}", (plan.origin, actions), functools.partial(_bars, actions, plan.origin))
 
-    def _bars_of_past(self, robot: str) -> object:
-        return _bars(self._past.of(robot), 0)
+    def _past_of(self, robot: str) -> object:
+        return {"bars": _bars(self._past.of(robot), 0), "driving_since": self._past.driving_since(robot)}
 
     def _put(self, key: str, facts: object, make: Callable[[], object] | None = None) -> None:
         """Set an entry to `make()`, by default to its `facts`. It is made again only when those differ."""

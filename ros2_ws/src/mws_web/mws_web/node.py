@@ -37,7 +37,7 @@ class WebNode(Node):
         services = Services(scenario, access, self._fleet)
         self._server = Server(make_app(services, RateLimit(rate)), listener)
         topics.CONTROLS.subscribe(self, services.mirror.hear_controls)
-        topics.FLEET.subscribe(self, services.mirror.hear_fleet)
+        topics.FLEET.subscribe(self, services.hear_fleet)
         topics.JOBS.subscribe(self, services.hear_queue, topics.JobQueueReader())
         topics.PLAN.subscribe(self, services.hear_plan)
         topics.EVENTS.subscribe(self, services.hear_event)

@@ -4,7 +4,7 @@ import dataclasses
 from typing import NamedTuple
 
 from mws_core import Action
-from mws_core.protocol import Event
+from mws_core.protocol import Event, FleetStatus
 
 KEPT_ACTIONS = 40
 """For each robot."""
@@ -25,6 +25,7 @@ class Past:
 
     def __init__(self) -> None:
         self._tracks: dict[str, _Track] = {}
+        self._drives: dict[str, tuple[str, float]] = {}
 
     def hear(self, event: Event, now: float) -> None:
         if not event.done:
@@ -35,13 +36,26 @@ class Past:
         actions = (*(kept.actions if kept else ()), *event.done)[-KEPT_ACTIONS:]
         self._tracks[event.source] = _Track(min(offset, kept.offset) if kept else offset, event.time, actions)
 
+    def hear_fleet(self, fleet: FleetStatus) -> None:
+        driving = [(robot.name, robot.goal) for robot in fleet.robots if robot.moving]
+        self._drives = {name: (goal, self._drive_start(name, goal, fleet.now)) for name, goal in driving}
+
+    def driving_since(self, robot: str) -> float | None:
+        """A plan holds only the rest of a drive."""
+        drive = self._drives.get(robot)
+        return round(drive[1], 1) if drive else None
+
     def of(self, robot: str) -> tuple[Action, ...]:
         track = self._tracks.get(robot)
         return _shifted(track.actions, track.offset) if track else ()
 
     def version(self, robot: str) -> object:
-        """Differs whenever `of` would."""
-        return self._tracks.get(robot)
+        """Differs whenever `of` or `driving_since` would."""
+        return self._tracks.get(robot), self._drives.get(robot)
+
+    def _drive_start(self, robot: str, goal: str, now: float) -> float:
+        old_goal, start = self._drives.get(robot, (goal, now))
+        return start if old_goal == goal else now
 
 
 def _shifted(actions: tuple[Action, ...], seconds: float) -> tuple[Action, ...]:

@@ -7,7 +7,7 @@ from fastapi import Depends, HTTPException
 from starlette.requests import HTTPConnection
 
 from mws_core import Scenario
-from mws_core.protocol import Event, JobQueue, TemporalPlan, UnavailableError
+from mws_core.protocol import Event, FleetStatus, JobQueue, TemporalPlan, UnavailableError
 from mws_web.access import Access, Caller
 from mws_web.board import Board
 from mws_web.fleet_view import RobotViews
@@ -38,6 +38,10 @@ class Services:
     def hear_plan(self, plan: TemporalPlan) -> None:
         self.mirror.hear_plan(plan)
         self.metrics.hear_plan(plan)
+
+    def hear_fleet(self, fleet: FleetStatus) -> None:
+        self._past.hear_fleet(fleet)
+        self.mirror.hear_fleet(fleet)
 
     def hear_event(self, event: Event) -> None:
         self.metrics.hear_event(event)

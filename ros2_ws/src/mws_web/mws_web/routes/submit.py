@@ -11,7 +11,7 @@ from starlette.datastructures import FormData, UploadFile
 
 from mws_core import InputError, Order
 from mws_core.orders import MAX_DOCUMENT_BYTES, check_document
-from mws_core.protocol import JobFilter, UnavailableError
+from mws_core.protocol import ConflictError, JobFilter, UnavailableError
 from mws_web.access import Caller
 from mws_web.bodies import ProductOrder
 from mws_web.job_view import JobView, JobViews
@@ -86,10 +86,10 @@ def _submit(services: Services, caller: Caller, order: Order, key: str) -> JobVi
     request_id = key and "web-" + hashlib.sha256(json.dumps([caller.name, key]).encode()).hexdigest()
     try:
         [job_id] = services.client.submit([order], caller.name, request_id)
-    except InputError as error:
-        if order.product and error.field.endswith(".location"):  # the sender wrote no steps
-            error.field = "deliver_to"
-        raise
+    except ConflictError as error:
+        if error.field != "request_id":
+            raise
+        raise ConflictError("this Idempotency-Key was used for a different order", "Idempotency-Key") from None
     try:
         [status] = services.client.list_jobs(JobFilter(ids=(job_id,))).jobs
     except UnavailableError as error:

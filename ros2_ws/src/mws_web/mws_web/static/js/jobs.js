@@ -1,7 +1,7 @@
 // Words and pictures for jobs and their steps.
 
 import { h } from "./dom.js";
-import { label } from "./format.js";
+import { label, sentence } from "./format.js";
 import { icon, machineIcon } from "./icons.js";
 import { placeName } from "./site.js";
 
@@ -15,7 +15,7 @@ export const robotOf = (job) => job.robot ?? job.planned_robot;
 
 export function jobTitle(job) {
   if (job.product) return label(job.product);
-  return stepsOf(job).findLast((step) => step.item)?.item ?? "Custom job";
+  return sentence(stepsOf(job).findLast((step) => step.item)?.item ?? "custom job");
 }
 
 /** For a job or a product. */

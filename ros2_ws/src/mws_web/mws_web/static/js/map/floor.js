@@ -30,7 +30,7 @@ export function floorLayer({ level, project, width, closedLanes, target, onLane 
     flat.filter((lane) => lane.closed).map(({ a, b }) => closure(project(a), project(b))),
     onLane && flat.map(clickable),
     [...lifts].map((lift) => h("g.lift", { transform: `translate(${project(lift)})` }, h("title", null, "Lift"), h("rect", { x: -8, y: -8, width: 16, height: 16, rx: 4 }), h("path", { d: "M-3-1.5l3-3 3 3M-3 1.5l3 3 3-3" }))),
-    placeMarks(places, project, width, target),
+    placeMarks(places, project, width, target, reachedFromBelow(flat)),
   );
 }
 
@@ -39,8 +39,13 @@ function closure(a, b) {
   return h("g.closed-lane", null, h("path", { d: `M${a}L${b}` }), h("circle", { cx, cy, r: 8 }), h("path.bar", { d: `M${cx - 4} ${cy}h8` }));
 }
 
+function reachedFromBelow(lanes) {
+  const steep = lanes.filter(({ a, b }) => Math.abs(a.y - b.y) > Math.abs(a.x - b.x));
+  return new Set(steep.map(({ a, b }) => (a.y > b.y ? a : b)));
+}
+
 /** Each name takes the first free side of its place; one with no room is left to its tooltip until zoomed in. */
-function placeMarks(places, project, width, target) {
+function placeMarks(places, project, width, target, preferAbove) {
   const taken = places.map(project).map(([x, y]) => [x - 5, y - 5, x + 5, y + 5]);
   const isFree = (box) => box[0] >= 0 && box[2] <= width && !taken.some((t) => box[0] < t[2] && t[0] < box[2] && box[1] < t[3] && t[1] < box[3]);
   const targetFirst = [...places].sort((a, b) => (b.name === target) - (a.name === target));
@@ -49,7 +54,8 @@ function placeMarks(places, project, width, target) {
     const text = placeName(place.name);
     const half = text.length * 3.3 + 2;
     const boxAt = ([dx, dy]) => [x + dx - half, y + dy - 7, x + dx + half, y + dy + 7];
-    const side = [[0, 22], [0, -22], [half + 12, 0], [-half - 12, 0]].find((offset) => isFree(boxAt(offset)));
+    const gap = (preferAbove.has(place) ? -1 : 1) * (width < 500 ? 14 : 24);
+    const side = [[0, gap], [0, -gap], [half + 12, 0], [-half - 12, 0]].find((offset) => isFree(boxAt(offset)));
     if (side) taken.push(boxAt(side));
     return h(
       "g.place",

@@ -16,7 +16,7 @@ export function robotLayer({ robots, level, project, width }) {
     "g",
     null,
     robots.map((robot) => route(robot, level, project, colourOf(robot.name))),
-    here.map((robot, i) => marker(robot, spots[i], colourOf(robot.name), here.length <= MOST_WITH_WORDS, width)),
+    here.map((robot, i) => marker(robot, spots[i], colourOf(robot.name), here.length <= MOST_WITH_WORDS && width > 500, width)),
   );
 }
 

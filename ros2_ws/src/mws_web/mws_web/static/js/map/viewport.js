@@ -2,7 +2,7 @@
 
 import { redraw } from "../store.js";
 
-const MARGIN = 44;
+const MARGIN = 30;
 
 export class Viewport {
   width = 0;

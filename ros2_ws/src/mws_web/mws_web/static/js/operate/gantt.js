@@ -11,7 +11,10 @@ const NOW_AT = 0.2;
 const STEPS = [10, 15, 30, 60, 120, 180, 300, 600, 900, 1800, 3600];
 const ZOOMS = [[0, "Fit"], [30, "5 min"], [120, "20 min"], [360, "1 h"]];
 const KINDS = { move: "Drive", fetch: "Collect", process: "Make", deliver: "Hand over" };
+const LEAST_FOR_TEXT = 50; // pixels
 
+let trackWidth = 0;
+const sizes = new ResizeObserver(([{ contentRect }]) => (trackWidth = contentRect.width));
 let chosenStep = 0;
 let fittedStep = 30;
 let pointedJob = null;
@@ -66,13 +69,22 @@ function axis(step) {
     const text = offset === 0 ? "now" : `${offset < 0 ? "−" : "+"}${exact(Math.abs(offset))}`;
     return h("span", { class: offset === 0 && "now", style: { left: `${10 * i}%` } }, text);
   };
-  return h("div.axis", null, h("div", null, [1, 2, 3, 4, 5, 6, 7, 8, 9].map(tick)));
+  const mounted = (element) => {
+    sizes.disconnect();
+    sizes.observe(element);
+  };
+  return h("div.axis", null, h("div", { mounted }, [1, 2, 3, 4, 5, 6, 7, 8, 9].map(tick)));
 }
 
 function robotRows(robot, window, colour) {
-  const read = (kind) =>
-    (entry(`${kind}/${robot.name}`) ?? []).map(([type, start, duration, job, index, where]) => ({ kind, type, start, duration, job, index, where }));
-  const bars = [...read("past"), ...read("plan")];
+  const read = (kind, rows = []) => rows.map(([type, start, duration, job, index, where]) => ({ kind, type, start, duration, job, index, where }));
+  const past = entry(`past/${robot.name}`);
+  const planned = read("plan", entry(`plan/${robot.name}`));
+  const drive = planned.find((bar) => bar.type === "move" && bar.start + bar.duration > window.time);
+  if (drive && drive.where === robot.goal && past?.driving_since != null && past.driving_since < drive.start) {
+    Object.assign(drive, { start: past.driving_since, duration: drive.start + drive.duration - past.driving_since });
+  }
+  const bars = [...read("past", past?.bars), ...planned];
   const row = (name, own) => h("div.gantt-row", { key: name }, h("span.row-name", null, name), h("div.track", null, track(own, window)));
   return h(
     "div.gantt-robot",
@@ -109,6 +121,6 @@ function barView({ type, start, duration, job, index, where }, { time, from, len
       "data-job": job,
       title: [KINDS[type], text, job, span(duration)].filter(Boolean).join(" · "),
     },
-    right - left > 4 && text,
+    ((right - left) / 100) * trackWidth > LEAST_FOR_TEXT && text,
   );
 }

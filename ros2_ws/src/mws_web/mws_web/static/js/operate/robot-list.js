@@ -2,7 +2,7 @@ import { command } from "../commands.js";
 import { h } from "../dom.js";
 import { countdown, label, sentence } from "../format.js";
 import { icon, machineIcon } from "../icons.js";
-import { making, openSteps, progress } from "../robots.js";
+import { isInTrouble, making, openSteps, progress } from "../robots.js";
 import { placeName, whereIs } from "../site.js";
 import { fleet } from "../store.js";
 import { avatar, iconButton, robotColours } from "../widgets.js";
@@ -33,6 +33,7 @@ function row(robot, colour) {
       iconButton(paused ? "play" : "pause", `${paused ? "Resume" : "Pause"} ${robot.name}`, toggle.onclick, toggle),
     ),
     [...new Set(robot.machines)].map((machine) => machineRow(machine, making(robot).find((step) => step.machine === machine))),
+    h("div.machine", null, icon("box"), h("span.what.load", { title: robot.jobs.join(", ") }, robot.jobs.join(", ") || "Nothing on board")),
     robot.state === "paused" &&
       h(
         "div.actions",
@@ -45,7 +46,7 @@ function row(robot, colour) {
 
 function activity(robot) {
   const stop = openSteps(robot).find((step) => step.type !== "process");
-  if (robot.detail) return sentence(robot.detail);
+  if (robot.detail && !isInTrouble(robot)) return sentence(robot.detail);
   if (stop) return `${stop.type === "fetch" ? "Collecting" : "Handing over"} at ${placeName(stop.location)}`;
   if (robot.moving && robot.goal) return `Driving to ${placeName(robot.goal)}`;
   return robot.place && sentence(whereIs(robot.place));

@@ -87,7 +87,7 @@ function stepRow(step, job) {
 }
 
 function miniMap(job) {
-  const robot = job.robot && (entry(`robot/${job.robot}`) ?? entry(`position/${job.robot}`));
+  const robot = job.robot && entry(`position/${job.robot}`);
   const level = (robot || site.locations.get(job.deliver_to))?.level;
   return h("section.card.mini-map", null, map.view({ robots: robot ? [robot] : [], target: job.deliver_to, level }));
 }

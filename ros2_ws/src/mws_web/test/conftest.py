@@ -1,0 +1,89 @@
+"""A real fleet with its web page, and beside it a second web node that asks for tokens."""
+
+import contextlib
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import httpx
+import pytest
+
+from mws_core.protocol import OPEN_STATES, ConflictError, JobFilter
+from mws_web.tokens import add_token
+
+SCENARIO = Path(__file__).with_name("web_fleet.yaml")
+
+
+class WebProcess:
+    """A web node of its own, in the ROS domain of the test."""
+
+    def __init__(self, folder, **parameters):
+        self.parameters = {"scenario": SCENARIO, "port": 0} | parameters
+        self.log = folder / "web.log"
+
+    def start(self):
+        settings = [word for name, value in self.parameters.items() for word in ("-p", f"{name}:={value}")]
+        with self.log.open("w") as log:
+            command = [sys.executable, "-m", "mws_web.node", "--ros-args", *settings]
+            self.process = subprocess.Popen(command, stdout=log, stderr=log)
+
+    def wait_until_healthy(self, fleet):
+        found = fleet.wait(lambda: re.search(r"is at (http://\S+:(\d+))", self.log.read_text()), "a second web node")
+        self.url, self.parameters["port"] = found.groups()
+        fleet.wait(lambda: httpx.get(f"{self.url}/healthz", timeout=60).is_success, "its health")
+
+    def stop(self):
+        self.process.kill()
+        self.process.wait()
+
+
+@pytest.fixture
+def lone_node(ros_env, tmp_path):
+    """Starts a web node with the given parameters, and no fleet."""
+    started = []
+
+    def start(**parameters):
+        started.append(WebProcess(tmp_path, **parameters))
+        started[-1].start()
+        return started[-1]
+
+    yield start
+    for node in started:
+        node.stop()
+
+
+@pytest.fixture(scope="module")
+def web_fleet(module_ros_env, tmp_path_factory):
+    from mws_bringup.testing import LiveFleet
+
+    with LiveFleet(tmp_path_factory.mktemp("fleet"), SCENARIO, "--time-scale", 40, web=True) as fleet:
+        fleet.wait(lambda: httpx.get(f"{fleet.url}/healthz", timeout=60).is_success, "the page's health")
+        yield fleet
+
+
+@pytest.fixture
+def idle_fleet(web_fleet):
+    """The fleet, which is left with no open job for the next test."""
+    yield web_fleet
+    wanted = JobFilter(states=OPEN_STATES)
+    web_fleet.client.set_stopped(False)
+    for status in list(web_fleet.client.all_jobs(wanted)):
+        with contextlib.suppress(ConflictError):  # delivered meanwhile
+            web_fleet.client.cancel(status.job.id)
+    web_fleet.wait(lambda: not web_fleet.client.list_jobs(wanted).total, "an empty queue")
+
+
+@pytest.fixture(scope="module")
+def guarded(web_fleet, tmp_path_factory):
+    """A web node with `tokens` for an operator, desk, and two customers, east and west."""
+    folder = tmp_path_factory.mktemp("guarded")
+    node = WebProcess(folder, tokens_file=folder / "tokens.json", rate_limit=10000)
+    roles = {"desk": "operator", "east": "customer", "west": "customer"}
+    node.tokens = {name: add_token(node.parameters["tokens_file"], name, role) for name, role in roles.items()}
+    node.start()
+    try:
+        node.wait_until_healthy(web_fleet)
+        yield node
+    finally:
+        node.stop()
