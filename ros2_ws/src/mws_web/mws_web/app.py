@@ -7,6 +7,7 @@ from fastapi import FastAPI, Request, Response
 from fastapi.responses import FileResponse
 from fastapi.staticfiles import StaticFiles
 from pydantic.json_schema import models_json_schema
+from starlette.routing import compile_path
 
 from mws_web.bodies import ProductOrder, WrappedJob
 from mws_web.guard import Guard
@@ -47,8 +48,13 @@ async def _page() -> Response:
     return FileResponse(_STATIC / "index.html")
 
 
-async def _refuse(_: Request, error: Exception) -> Response:
-    return response_for(error)
+async def _refuse(request: Request, error: Exception) -> Response:
+    response = response_for(error)
+    if response.status_code == 405:  # Starlette names only the methods of the first route with this path
+        for template, operations in request.app.openapi()["paths"].items():
+            if compile_path(template)[0].match(request.url.path):
+                response.headers["Allow"] = ", ".join(map(str.upper, operations))
+    return response
 
 
 def _complete(spec: dict[str, Any]) -> None:

@@ -88,7 +88,7 @@ class Board:
         """Set an entry to `make()`, by default to its `facts`. It is made again only when those differ."""
         old = self._old.get(key)
         if old is None or old.facts != facts:
-            value = to_json(make() if make else facts, inf_nan_mode="null")
+            value = to_json(make() if make else facts, by_alias=True, inf_nan_mode="null")
             old = _Entry(facts, (to_json(key) + b":" + value).decode())
         self._entries[key] = old
 

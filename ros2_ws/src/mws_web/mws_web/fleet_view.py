@@ -10,6 +10,11 @@ from mws_core.protocol import ClosedLane, JobForecast, RobotMode, RobotStatus, S
 from mws_web.mirror import Mirror, Part
 
 
+class LaneView(BaseModel):
+    source: str = Field(serialization_alias="from")
+    target: str = Field(serialization_alias="to")
+
+
 class FleetView(BaseModel):
     fleet_id: str = Field(description="The identity of the job database.")
     silent: list[Part] = Field(description="The nodes that have not been heard for 5 s.")
@@ -17,7 +22,7 @@ class FleetView(BaseModel):
     clock_running: bool
     stopped: bool
     paused: list[str]
-    closed_lanes: list[tuple[str, str]]
+    closed_lanes: list[LaneView]
 
     @staticmethod
     def of(mirror: Mirror) -> "FleetView":
@@ -29,7 +34,7 @@ class FleetView(BaseModel):
             clock_running=controls.clock_running,
             stopped=controls.stopped,
             paused=list(controls.paused),
-            closed_lanes=controls.closed_pairs,
+            closed_lanes=[LaneView(source=lane.source, target=lane.target) for lane in controls.closed_lanes],
         )
 
 

@@ -58,6 +58,7 @@ def web_fleet(module_ros_env, tmp_path_factory):
     from mws_bringup.testing import LiveFleet
 
     with LiveFleet(tmp_path_factory.mktemp("fleet"), SCENARIO, "--time-scale", 40, web=True) as fleet:
+        fleet.page = fleet.url  # which will name the second node once that starts
         fleet.wait(lambda: httpx.get(f"{fleet.url}/healthz", timeout=60).is_success, "the page's health")
         yield fleet
 

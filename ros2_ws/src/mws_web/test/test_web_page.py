@@ -35,7 +35,7 @@ def visit(browser, idle_fleet):
     context, faults = browser.new_context(reduced_motion="reduce"), []
     context.set_default_timeout(90_000)
 
-    def open_page(size, path="", url=idle_fleet.url):
+    def open_page(size, path="", url=idle_fleet.page):
         page = context.new_page()
         page.set_viewport_size(size)
         page.on("pageerror", faults.append)

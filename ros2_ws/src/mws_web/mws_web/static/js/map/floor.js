@@ -11,7 +11,7 @@ export function extentOf(level) {
 }
 
 export function floorLayer({ level, project, width, closedLanes, target, onLane }) {
-  const closed = new Set(closedLanes.map((lane) => laneKey(...lane)));
+  const closed = new Set(closedLanes.map((lane) => laneKey(lane.from, lane.to)));
   const line = (a, b) => `M${project(a)}L${project(b)}`;
   const lanes = site.lanes
     .map((lane) => ({ ...lane, a: site.locations.get(lane.from), b: site.locations.get(lane.to), closed: closed.has(laneKey(lane.from, lane.to)) }))

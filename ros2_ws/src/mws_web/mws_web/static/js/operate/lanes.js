@@ -22,7 +22,7 @@ export function askAboutLane({ from, to, closed }) {
 
 export function chooseLane() {
   const names = new Map(site.lanes.map(({ from, to }) => [laneKey(from, to), laneName(from, to)]));
-  for (const lane of fleet().closed_lanes) names.delete(laneKey(...lane));
+  for (const lane of fleet().closed_lanes) names.delete(laneKey(lane.from, lane.to));
   const seen = new Map(); // lanes between waypoints can be near the same places
   const option = ([value, name]) => {
     seen.set(name, (seen.get(name) ?? 0) + 1);
@@ -46,7 +46,7 @@ export function chooseLane() {
 }
 
 export function closedLanesView() {
-  const chip = ([from, to]) =>
+  const chip = ({ from, to }) =>
     h(
       "li",
       { key: laneKey(from, to) },
