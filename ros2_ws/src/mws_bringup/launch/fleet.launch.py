@@ -9,6 +9,7 @@ from launch_ros.actions import Node
 
 from launch import LaunchContext, LaunchDescription
 from mws_bringup import launching
+from mws_bringup.markers.view import fitted_config
 from mws_bringup.nodes import describe, flag
 
 
@@ -47,5 +48,8 @@ def _fleet(context: LaunchContext) -> list[object]:
         actions.append(GroupAction([include]))
     if flag(given["rviz"], "rviz"):
         config = Path(get_package_share_directory("mws_bringup"), "rviz", "fleet.rviz")
-        actions.append(Node(package="rviz2", executable="rviz2", arguments=["-d", str(config)]))
+        fitted = Path(fleet.arguments.state_dir, "fleet.rviz")
+        fitted.parent.mkdir(parents=True, exist_ok=True)
+        fitted.write_text(fitted_config(config.read_text(), fleet.scenario.site))
+        actions.append(Node(package="rviz2", executable="rviz2", arguments=["-d", str(fitted)]))
     return actions

@@ -11,6 +11,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TypeVar
 
+from mws_bringup.up.supervisor import end_with_parent
 from mws_core import Order
 from mws_core.protocol import Event, FleetStatus, JobFilter, JobStatus, RobotStatus, TemporalPlan
 from mws_ros import topics
@@ -19,6 +20,11 @@ from mws_ros.client import FleetClient
 T = TypeVar("T")
 
 MWS = (sys.executable, "-m", "mws_bringup.cli")
+
+
+def _lead_group() -> None:
+    os.setpgid(0, 0)
+    end_with_parent()
 
 
 class LiveFleet:
@@ -61,7 +67,7 @@ class LiveFleet:
 
     def start(self) -> None:
         with self._log.open("a") as log:
-            self.process = subprocess.Popen(self._command, stdout=log, stderr=log, start_new_session=True)
+            self.process = subprocess.Popen(self._command, stdout=log, stderr=log, preexec_fn=_lead_group)
 
     def stop(self) -> None:
         self.process.send_signal(signal.SIGINT)
@@ -88,10 +94,11 @@ class LiveFleet:
                     found[program.removeprefix("mws_") if namespace == "mws" else namespace] = int(folder.name)
         return found
 
-    def wait(self, condition: Callable[[], T | None], what: str = "a condition") -> T:
+    def wait(self, condition: Callable[[], T | None], what: str = "a condition", running: bool = True) -> T:
+        """Return the first true value of `condition`. Unless `running` is False, the fleet must not end first."""
         deadline = time.monotonic() + self._patience
         while not (value := condition()):
-            if time.monotonic() > deadline or self.process.poll() is not None:
+            if time.monotonic() > deadline or (running and self.process.poll() is not None):
                 raise AssertionError(f"gave up waiting for {what}; the fleet said:\n{self.output[-8000:]}")
             time.sleep(0.03)
         return value

@@ -1,7 +1,8 @@
 """Clocks. Decisions take one as an argument, so that tests can drive them on a simulated one."""
 
+import contextlib
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from mws_core.errors import InputError
@@ -14,6 +15,26 @@ def scaled_clock(time_scale: float = 1) -> Clock:
     """A monotonic clock that starts at 0 and runs `time_scale` times as fast as real time."""
     origin = time.monotonic()
     return lambda: (time.monotonic() - origin) * time_scale
+
+
+class StillClock:
+    """Stands still while `held`, so that all that one decision starts and ends has the same time."""
+
+    def __init__(self, clock: Clock) -> None:
+        self._clock = clock
+        self._held: float | None = None
+
+    def __call__(self) -> float:
+        held = self._held
+        return self._clock() if held is None else held
+
+    @contextlib.contextmanager
+    def held(self) -> Iterator[None]:
+        self._held = self._clock()
+        try:
+            yield
+        finally:
+            self._held = None
 
 
 @dataclass(frozen=True)

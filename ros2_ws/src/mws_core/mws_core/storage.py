@@ -79,7 +79,7 @@ class Database:
 
     def _open(self, path: Path, kind: Format) -> sqlite3.Connection:
         if not path.exists():
-            if Path(f"{path}-wal").exists():
+            if (log := Path(f"{path}-wal")).exists() and log.stat().st_size:
                 raise self._damaged("it is missing, but its -wal file is there")
             # Made under another name, so that a crash never leaves a half-made file and an empty one is always damage.
             draft = path.with_suffix(".new")

@@ -7,7 +7,7 @@ from typing import Any
 from rclpy.node import Node
 
 from mws_core import InputError, Robot, Scenario
-from mws_core.clock import scaled_clock
+from mws_core.clock import StillClock, scaled_clock
 from mws_core.errors import suggestion
 from mws_core.protocol import ConflictError, FleetControls
 from mws_core.storage import Database
@@ -31,7 +31,7 @@ class ExecutorNode(Node):
         robot = self._robot(scenario)
         if self._pace.time_scale != 1 and not robot.simulated:
             raise InputError(f"{robot.name} has hardware, so time_scale must be 1")
-        clock = scaled_clock(self._pace.time_scale)
+        self._clock_of_work = clock = StillClock(scaled_clock(self._pace.time_scale))
         path = state_dir_parameter(self) / f"{robot.name}.journal.sqlite"
         with contextlib.ExitStack() as opened:
             database = opened.enter_context(contextlib.closing(Database(path, JOURNAL)))
@@ -88,7 +88,9 @@ class ExecutorNode(Node):
         self._tick()
 
     def _tick(self) -> None:
-        self._timer.timer_period_ns = int(self._runner.tick() / self._pace.time_scale * 1e9)
+        with self._clock_of_work.held():
+            due = self._clock_of_work() + self._runner.tick()
+        self._timer.timer_period_ns = max(1_000_000, int((due - self._clock_of_work()) / self._pace.time_scale * 1e9))
         self._timer.reset()
         self._plans.update()
 

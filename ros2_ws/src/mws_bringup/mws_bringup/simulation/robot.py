@@ -81,11 +81,11 @@ class RobotHost(Host[Runner]):
         self.disk = Disk(JOURNAL, self.world, self.may_crash)
         self.base = SimulatedBase(fleet.scenario.site, lambda: self.world.now, robot.start)
         self._handover = _WatchedPayload(self)
-        self._machines = {machine: _WatchedPayload(self) for machine in robot.machines}
+        self.machines = {machine: _WatchedPayload(self) for machine in robot.machines}
 
     def boot(self) -> Runner:
         journal = Journal(self.disk, self.robot.name, self.robot.start)
-        hardware = Hardware(self.base, self._handover, self._machines)
+        hardware = Hardware(self.base, self._handover, self.machines)
         return Runner(self.robot, self.fleet.scenario.site, hardware, journal, self, self.clock, self.fleet.pace)
 
     def tick(self, logic: Runner) -> float:
@@ -93,7 +93,7 @@ class RobotHost(Host[Runner]):
 
     def power_off(self) -> None:
         self.base.close()
-        for payload in (self._handover, *self._machines.values()):
+        for payload in (self._handover, *self.machines.values()):
             payload.close()
 
     def claim(self, claim: Claim, answer: Callable[[Grant | None], None]) -> None:

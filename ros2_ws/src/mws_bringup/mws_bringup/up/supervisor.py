@@ -18,9 +18,15 @@ from mws_bringup.nodes import REFUSED, RESTART_DELAY, Fleet, NodeSpec
 from mws_core import InputError
 
 _PR_SET_PDEATHSIG = 1
+_prctl = getattr(ctypes.CDLL(None), "prctl", lambda *_: 0)
 _GRACE = 15
 _ROUTINE = re.compile(rf"\[INFO\]|process has died .*exit code {REFUSED},")
 _REFUSAL = re.compile(r"(?:\[[^\]]+\] )?error: (.*)")
+
+
+def end_with_parent() -> None:
+    """Run in a new child, so that even a killed parent does not leave it behind."""
+    _prctl(_PR_SET_PDEATHSIG, signal.SIGINT)
 
 
 def has_launch() -> bool:
@@ -89,11 +95,6 @@ class Supervisor:
                 process.wait()
 
     def _start(self, label: str) -> None:
-        prctl = getattr(ctypes.CDLL(None), "prctl", lambda *_: 0)
-
-        def in_child() -> None:
-            prctl(_PR_SET_PDEATHSIG, signal.SIGINT)  # so that even a killed `mws up` leaves no node behind
-
         process = subprocess.Popen(
             self._commands[label],
             stdin=subprocess.DEVNULL,
@@ -101,7 +102,7 @@ class Supervisor:
             stderr=subprocess.STDOUT,
             text=True,
             errors="replace",
-            preexec_fn=in_child,
+            preexec_fn=end_with_parent,
         )
         reader = threading.Thread(target=self._read, args=(label, process), daemon=True)
         reader.start()

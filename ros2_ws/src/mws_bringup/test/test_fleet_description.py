@@ -1,0 +1,47 @@
+import pytest
+
+from mws_bringup.nodes import OFFICE, Arguments, describe
+from mws_core import InputError
+
+
+def labels(**arguments):
+    return {node.label for node in describe(Arguments(**arguments)).nodes}
+
+
+def test_the_server_and_each_robot_can_run_alone():
+    assert labels(robots="none") == {"job_queue", "planner", "markers", "web"}
+    assert labels(robots="clerk", server="false") == {"clerk"}
+    assert labels(web="false") == {"job_queue", "planner", "markers", "waiter", "clerk"}
+
+
+def test_a_users_scenario_keeps_its_state_in_a_folder_of_its_own(tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path))
+    (copy := tmp_path / "office.yaml").write_text(OFFICE.read_text())
+    a, b, again = (describe(Arguments(scenario=str(path))).arguments.state_dir for path in (OFFICE, copy, OFFICE))
+    assert a == again != b
+    assert a.startswith(str(tmp_path))
+    assert describe(Arguments(scenario=str(copy)), keep_state=False).temporary
+    assert not describe(Arguments(scenario=str(copy), base="nav2"), keep_state=False).temporary
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ({"time_scale": "0"}, "time scale must be"),
+        ({"time_scale": "nan"}, "time scale must be"),
+        ({"time_scale": "fast"}, "must be a number"),
+        ({"robots": "waitr"}, 'did you mean "waiter"'),
+        ({"robots": "none", "server": "false"}, "nothing to start"),
+        ({"port": "99999"}, "port must be"),
+        ({"web": "perhaps"}, "true or false"),
+    ],
+)
+def test_bad_arguments_are_refused_before_anything_starts(arguments, cause):
+    with pytest.raises(InputError, match=cause):
+        describe(Arguments(**arguments))
+
+
+def test_a_robot_name_must_be_a_namespace(tmp_path):
+    (path := tmp_path / "fleet.yaml").write_text(OFFICE.read_text().replace("name: clerk", "name: clerk-2"))
+    with pytest.raises(InputError, match='"clerk-2" cannot be a ROS namespace'):
+        describe(Arguments(scenario=str(path)))
