@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, TypeVar
 
 import typer
 
@@ -11,6 +11,8 @@ from mws_bringup.commands.export import PLANNER_HELP
 if TYPE_CHECKING:
     from mws_core import Problem
     from mws_planner.experiments.sweep import Entrant
+
+T = TypeVar("T")
 
 app = typer.Typer()
 experiments = typer.Typer(help="Run one of the paper's experiments; needs no ROS.", no_args_is_help=True)
@@ -57,24 +59,37 @@ def job_shop(problems: Problems = PROBLEMS, sizes: Sizes = SIZES, time_limit: Li
     _sweep([*entrants.searches(), entrants.job_shop(time_limit)], job_shop_problem, sizes, problems, out / "job-shop")
 
 
+@experiments.command()
+def overlap(
+    rates: Annotated[str, typer.Option(metavar="N,N,...", help="Orders an hour.")] = "15,30,45,60",
+    hours: Annotated[float, typer.Option(min=0.1, max=240, metavar="H", help="The length of a day.")] = 8,
+    days: Annotated[int, typer.Option(min=1, metavar="N", help="Days for each point, each on another floor.")] = 1,
+    out: Out = Path(),
+) -> None:
+    """What overlap is worth: the waits in a simulated day of orders, through the real replanning logic."""
+    from mws_bringup.day.comparison import Wait, compare, far_order_waits, plot_waits
+    from mws_planner.experiments.sweep import write_csv
+
+    loads, stem = _numbers("--rates", rates, least=1), out / "overlap"
+    _make_folder(out)
+    points = _until_interrupted(compare(loads, hours, days, _tell))
+    write_csv(stem.with_suffix(".csv"), Wait._fields, (wait for point in points for wait in point.waits))
+    plot_waits(points, stem.with_suffix(".png"))
+    columns = ("Orders/h", "Fleet", "Orders", "Mean (s)", "95th (s)", "Longest (s)", "Moved", "For no gain")
+    _report(columns, (point.row() for point in points), stem)
+    for name, wait in far_order_waits(hours=2).items():
+        print(f"A far order among two hours of near ones waits {wait:.0f} s with {name}")
+
+
 def _sweep(
     entrants: Sequence["Entrant"], generate: Callable[[int, int], "Problem"], sizes: str, problems: int, stem: Path
 ) -> None:
-    from mws_core import InputError
     from mws_planner.experiments.plots import plot_sweep
     from mws_planner.experiments.sweep import Run, summarise, sweep, write_csv
 
-    if not all(size.strip().isdecimal() and int(size) >= 3 for size in sizes.split(",")):
-        raise InputError(f'--nodes takes whole numbers from 3 up with commas between them, not "{sizes}"')
+    counts = _numbers("--nodes", sizes, least=3)
     _make_folder(stem.parent)
-    runs: list[Run] = []
-    try:
-        for run in sweep(entrants, generate, map(int, sizes.split(",")), problems, _tell):
-            runs.append(run)
-    except KeyboardInterrupt:
-        _tell("Interrupted: keeping the points that are done.")
-    if not runs:
-        raise typer.Exit(1)
+    runs = _until_interrupted(sweep(entrants, generate, counts, problems, _tell))
     points = summarise(runs)
     write_csv(stem.with_suffix(".csv"), Run._fields, runs)
     plot_sweep(points, stem.with_suffix(".png"))
@@ -90,6 +105,26 @@ def _sweep(
         for point in points
     )
     _report(("Nodes", "Solver", "Time (s)", "Length (s)", "Length / best", "Proven"), rows, stem)
+
+
+def _numbers(option: str, text: str, least: int) -> list[int]:
+    from mws_core import InputError
+
+    if not all(word.strip().isdecimal() and int(word) >= least for word in text.split(",")):
+        raise InputError(f'{option} takes whole numbers from {least} up with commas between them, not "{text}"')
+    return sorted(set(map(int, text.split(","))))
+
+
+def _until_interrupted(results: Iterable[T]) -> list[T]:
+    kept: list[T] = []
+    try:
+        for result in results:
+            kept.append(result)
+    except KeyboardInterrupt:
+        _tell("Interrupted: keeping the points that are done.")
+    if not kept:
+        raise typer.Exit(1)
+    return kept
 
 
 def _make_folder(folder: Path) -> None:

@@ -37,7 +37,7 @@ class Round:
     error: str = ""
 
     def run(self) -> None:
-        problem, policy = self.situation.problem, self.policy
+        problem, policy = self.policy.problem_for(self.situation), self.policy
         try:
             if not problem.jobs:
                 self.result = _NOTHING
