@@ -95,6 +95,7 @@ OVEN = "type: microwave, relay: 17, door_closed: 27"
         (robot("payloads: {microwav: {type: simulated}}"), 8, 'not one of its `machines`; did you mean "microwave"'),
         (robot("payloads: {microwave: {type: oven}}"), 8, 'unknown type "oven"'),
         (robot(f"payloads: {{microwave: {{{OVEN}, max_tme: 1}}}}"), 8, 'did you mean "max_time"'),
+        (robot(f"payloads: {{microwave: {{{OVEN}, max_time: 0}}}}"), 8, "waiter: payloads.microwave.max_time: must be"),
         (robot(f"payloads: {{microwave: {{{OVEN}}}}}, handover: {{type: button, button: 17}}"), 8, "both use GPIO17"),
         (matrix("[[0, 1], [1]]"), 5, "must have 2 times"),
         (matrix("[[0, 1]]"), 5, "must have 2 rows"),

@@ -87,7 +87,8 @@ class Source:
         try:
             return model.model_validate(value)
         except ValidationError as error:
-            for fault in faults_of(error, model):
+            for found in faults_of(error, model):
+                fault = Fault(tuple(_as_written(found.path, value)), found.cause)
                 self.add((*path, *fault.path), f"{subject}: {fault}" if subject else str(fault))
             return None
 
@@ -145,6 +146,16 @@ class Source:
     def _raise(self, *ending: str) -> NoReturn:
         found = sorted(self._found, key=lambda problem: problem[0])
         raise InputError("\n".join([*dict.fromkeys(message for _, message, _ in found), *ending]), found[0][2])
+
+
+def _as_written(path: KeyPath, value: Any) -> Iterator[str | int]:
+    """The `path` without the `type` that pydantic puts in it for a member of a union."""
+    for part in path:
+        if isinstance(value, dict) and part not in value and value.get("type") == part:
+            continue
+        yield part
+        with contextlib.suppress(LookupError, TypeError):
+            value = value[part]
 
 
 def _place(path: Path, line: int) -> str:

@@ -43,7 +43,7 @@ class Tree:
             try:
                 value, line = value[part], self.lines[id(value)][part]
             except (LookupError, TypeError):
-                continue  # a missing key, or the tag of a union
+                continue  # a key that is missing, or that only a model has
         return line
 
 
