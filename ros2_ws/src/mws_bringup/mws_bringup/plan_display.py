@@ -34,11 +34,11 @@ class Watch:
         self._thread.start()
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, error: object, *_: object) -> None:
         signal.signal(signal.SIGINT, self._handler)
         self._over.set()
         self._thread.join()
-        if self._interrupted:
+        if self._interrupted and not error:
             self._console.print("Interrupted: this is the best plan so far.")
 
     def interrupted(self) -> bool:

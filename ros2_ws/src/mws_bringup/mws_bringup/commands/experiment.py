@@ -1,5 +1,6 @@
 """mws experiment: the paper's experiments."""
 
+import signal
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, TypeVar
@@ -61,7 +62,7 @@ def job_shop(problems: Problems = PROBLEMS, sizes: Sizes = SIZES, time_limit: Li
 
 @experiments.command()
 def overlap(
-    rates: Annotated[str, typer.Option(metavar="N,N,...", help="Orders an hour.")] = "15,30,45,60",
+    rates: Annotated[str, typer.Option(metavar="N,N,...", help="Orders an hour.")] = "15,30,45,60,75",
     hours: Annotated[float, typer.Option(min=0.1, max=240, metavar="H", help="The length of a day.")] = 8,
     days: Annotated[int, typer.Option(min=1, metavar="N", help="Days for each point, each on another floor.")] = 1,
     out: Out = Path(),
@@ -115,13 +116,23 @@ def _numbers(option: str, text: str, least: int) -> list[int]:
     return sorted(set(map(int, text.split(","))))
 
 
+class _Interrupt(BaseException):
+    """Ctrl-C. `auto` would take a KeyboardInterrupt as its own, and hand a search cut short to the experiment."""
+
+
 def _until_interrupted(results: Iterable[T]) -> list[T]:
+    def interrupt(*_: object) -> None:
+        raise _Interrupt
+
     kept: list[T] = []
+    handler = signal.signal(signal.SIGINT, interrupt)
     try:
         for result in results:
             kept.append(result)
-    except KeyboardInterrupt:
+    except _Interrupt:
         _tell("Interrupted: keeping the points that are done.")
+    finally:
+        signal.signal(signal.SIGINT, handler)
     if not kept:
         raise typer.Exit(1)
     return kept

@@ -2,12 +2,15 @@
 
 import dataclasses
 
-from mws_core import InputError, Plan
+from mws_core import InputError, Location, Plan, Problem, Robot, Site
 from mws_planner.bounds import lower_bound
 from mws_planner.objective import Objective
 from mws_planner.options import Options, Progress
 from mws_planner.supertree import Supertree
 from mws_planner.task_graph import INFEASIBLE, TaskGraph
+
+# The bound loads its libraries on first use. `solve` imports a solver before it starts the clock, so let that be now.
+lower_bound(Problem(Site(locations={"a": Location(x=0, y=0)}), (Robot(name="a", start="a"),), ()))
 
 
 def rounded(costs: Objective) -> Objective:

@@ -28,14 +28,15 @@ TIE_BREAK_TIME = 2
 
 
 def solve(problem: Problem, options: Options) -> Plan:
-    """Run `auto` briefly, then CP-SAT from its plan. `iterations` and `initial` apply to `auto`."""
+    """Run `auto`, then CP-SAT from its plan. `iterations` and `initial` apply to `auto`."""
     tree, options = _prepare(problem, options)
     best = Incumbent(tree, options)
-    warm_up = min((options.time_limit or 0) / 5, 0.005 * len(tree.all_tasks()))
-    first = auto.solve(problem, dataclasses.replace(options, time_limit=options.elapsed() + warm_up))
-    best.offer(TaskGraph.of_plan(tree, first))
-    best.raise_bound(first.lower_bound)
+    nodes = len(tree.all_tasks())
+    _search(tree, best, options, seconds=0.005 * nodes)
     _bound_one_robot(tree, best, options)
+    if best.costs.lateness or not _meets_bound(best):
+        # The larger the problem, the less CP-SAT can add, and the more its result is the search's.
+        _search(tree, best, dataclasses.replace(options, initial=best.plan()), seconds=(nodes / 25) ** 3)
     return best.plan(_improve(tree, best, options))
 
 
@@ -59,6 +60,15 @@ def _prepare(problem: Problem, options: Options) -> tuple[Supertree, Options]:
         cause = f"CP-SAT takes at most {MAX_ARCS:,} pairs of stops over all robots, and this problem has {arcs:,}"
         raise InputError(f'{cause}; use the solver "auto"', "solver")
     return tree, options if options.time_limit is not None else dataclasses.replace(options, time_limit=TIME_LIMIT)
+
+
+def _search(tree: Supertree, best: Incumbent, options: Options, seconds: float) -> None:
+    """Run `auto` for `seconds`, or for a third of the time left if that is less."""
+    now = options.elapsed()
+    limit = now + min(seconds, max(0.0, (options.time_limit or 0) - now) / 3)
+    plan = auto.solve(tree.problem, dataclasses.replace(options, time_limit=limit))
+    best.offer(TaskGraph.of_plan(tree, plan))
+    best.raise_bound(plan.lower_bound)
 
 
 def _bound_one_robot(tree: Supertree, best: Incumbent, options: Options) -> None:

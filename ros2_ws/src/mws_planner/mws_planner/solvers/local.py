@@ -24,26 +24,34 @@ def solve(problem: Problem, options: Options) -> Plan:
     """
     tree = Supertree(problem)
     best = Incumbent(tree, options)
-    for measured, graph in enumerate(_task_graphs(tree, options), start=1):
-        best.offer(graph)
-        if options.expired() or (options.iterations is not None and measured >= options.iterations):
+    rng = random.Random(options.seed)
+    first = random_routes(tree, rng)
+    best.offer(TaskGraph(tree, first))
+    if options.time_limit is not None:
+        # The last graph and its plan take about as long as everything so far, which matters on a large problem.
+        options = dataclasses.replace(options, time_limit=max(0.0, options.time_limit - options.elapsed()))
+    more = None if options.iterations is None else max(0, options.iterations - 1)
+    for routes in itertools.islice(_solutions(tree, first, rng, options), more):
+        if options.expired():
             break
+        best.offer(TaskGraph(tree, routes))
     return best.plan()
 
 
-def _task_graphs(tree: Supertree, options: Options) -> Iterator[TaskGraph]:
-    rng = random.Random(options.seed)
+def _solutions(tree: Supertree, routes: list[Route], rng: random.Random, options: Options) -> Iterator[list[Route]]:
+    """The solutions that follow the first one, `routes`."""
     limited = options.time_limit is not None or options.iterations is not None
-    for _ in itertools.count() if limited and not options.restarts else range(options.restarts or RESTARTS):
-        routes = random_routes(tree, rng)
-        yield TaskGraph(tree, routes)
+    for restart in itertools.count() if limited and not options.restarts else range(options.restarts or RESTARTS):
+        if restart:
+            routes = random_routes(tree, rng)
+            yield routes
         for _ in range((options.repeats or REPEATS) - 1):
             # As in the paper, a swap is kept whether or not it helps.
             for i, route in enumerate(routes):
                 if options.expired():
                     return
                 routes[i] = _swap_processes(tree, _swap_stops(tree, route, rng), rng)
-            yield TaskGraph(tree, routes)
+            yield routes
 
 
 def _swap_stops(tree: Supertree, route: Route, rng: random.Random) -> Route:
