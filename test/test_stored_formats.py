@@ -1,0 +1,46 @@
+"""What each released format stored still opens, whole. The dumps in stored/ never change; a new format adds its own."""
+
+import contextlib
+import sqlite3
+from pathlib import Path
+
+from mws_bringup.nodes import OFFICE
+from mws_core import Order, load_scenario
+from mws_core.clock import Pace
+from mws_core.protocol import Claim, JobFilter, Report, Submission
+from mws_core.storage import Database
+from mws_executor.journal import JOURNAL, Journal
+from mws_planner.queue.desk import Desk
+from mws_planner.queue.store import JOB_DATABASE
+
+PDF = b"%PDF-1.4 stored"
+
+
+def restore(folder, dump, kind):
+    with contextlib.closing(sqlite3.connect(folder / dump)) as sql:
+        sql.executescript((Path(__file__).parent / "stored" / f"{dump}.sql").read_text())
+    return Database(folder / dump, kind)
+
+
+def test_format_1_of_the_job_database_and_the_journal(tmp_path):
+    database = restore(tmp_path, "jobs.1", JOB_DATABASE)
+    desk = Desk(database, load_scenario(OFFICE), lambda: 0, Pace(), lambda _: None)
+    journal = Journal(restore(tmp_path, "clerk.journal.1", JOURNAL), "clerk", "dock_2")
+
+    assert [(s.job.id, s.state, s.robot, len(s.steps_done)) for s in desk.store.page(JobFilter()).jobs] == [
+        ("first-lunch", "active", "waiter", 1),
+        ("first-coffee", "delivered", "clerk", 2),
+        ("first-newsletter", "delivered", "clerk", 2),
+        ("report", "active", "clerk", 0),
+        ("later", "queued", "", 0),
+        ("dropped", "cancelled", "", 0),
+    ]
+    assert desk.fleet_controls().closed_pairs == journal.memory.closed_lanes == [("north_2", "north_3")]
+    assert desk.submit([Submission(Order(id="later", product="parcel", deliver_to="lab", release=300))]) == ["later"]
+
+    held = journal.memory.jobs["report"]
+    assert (journal.memory.place, held.started, held.done) == ("studio", [("process", 0)], [])
+    grant = desk.claims.claim(Claim("clerk", journal.identity, "report", 1))
+    assert (grant.claim, grant.job, grant.document) == (held.claim, held.job, journal.document("report"))
+    assert (held.job.deadline, held.job.priority, grant.document) == (600, 2, PDF)
+    assert desk.claims.report(Report("clerk", journal.identity, "working", "studio", jobs=(held.report(),))) == []
