@@ -2,7 +2,7 @@
 
 import functools
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
 from pydantic_core import to_json
@@ -14,6 +14,8 @@ from mws_web.fleet_view import FleetView, RobotViews
 from mws_web.job_view import JobViews
 from mws_web.mirror import Mirror
 from mws_web.past import Past
+
+Texts = Mapping[str, str]
 
 
 class _Entry(NamedTuple):
@@ -30,6 +32,8 @@ class Board:
         self._entries: dict[str, _Entry] = {}
         self._old: dict[str, _Entry] = {}
         self._of_customer: dict[str, list[str]] = {}
+        self._texts: Texts = {}
+        self._last_update: tuple[Texts, str] | None = None
 
     def refresh(self) -> None:
         self._old, self._entries, self._of_customer = self._entries, {}, defaultdict(list)
@@ -39,18 +43,25 @@ class Board:
         self._put_robots()
         self._put_plan()
         self._put_jobs()
+        self._texts = {key: entry.text for key, entry in self._entries.items()}
+        self._last_update = None
 
-    def update(self, caller: Caller, sent: dict[str, str]) -> str:
-        """Return the message that brings a watcher up to date from the entries `sent`, and note them there.
+    def update(self, caller: Caller, sent: Texts) -> tuple[str, Texts]:
+        """Return the message that brings a watcher up to date from the entries `sent`, and the entries it then has.
 
-        So a slow watcher skips states instead of queueing them.
+        So a slow watcher skips states instead of queueing them, and operators who keep up share one message.
         """
-        keys = self._entries if caller.is_operator else ["fleet", *self._of_customer.get(caller.name, ())]
-        texts = {key: self._entries[key].text for key in keys if key in self._entries}
+        if not caller.is_operator:
+            keys = ["fleet", *self._of_customer.get(caller.name, ())]
+            texts = {key: self._texts[key] for key in keys if key in self._texts}
+            return self._message(sent, texts), texts
+        if not self._last_update or self._last_update[0] is not sent:
+            self._last_update = sent, self._message(sent, self._texts)
+        return self._last_update[1], self._texts
+
+    def _message(self, sent: Texts, texts: Texts) -> str:
         changed = ",".join(text for key, text in texts.items() if sent.get(key) != text)
         dropped = to_json(list(sent.keys() - texts.keys())).decode()
-        sent.clear()
-        sent.update(texts)
         return f'{{"now":{self._mirror.now():.3f},"set":{{{changed}}},"drop":{dropped}}}'
 
     def _put_jobs(self) -> None:
@@ -63,11 +74,10 @@ class Board:
                 self._of_customer[status.owner].append(f"position/{status.robot}")
 
     def _put_robots(self) -> None:
+        closed = self._mirror.controls.closed_lanes
         for robot in self._mirror.fleet.robots:
-            view = self._robots.of(robot, self._mirror.controls.closed_lanes)
-            self._put(f"robot/{robot.name}", view)
-            # A route or a load would tell a customer of other people's orders.
-            self._put(f"position/{robot.name}", view.model_dump(include={"name", "state", "x", "y", "yaw", "level"}))
+            self._put(f"robot/{robot.name}", (robot, closed), functools.partial(self._robots.of, robot, closed))
+            self._put(f"position/{robot.name}", robot, functools.partial(self._robots.position_of, robot))
             done = functools.partial(self._past_of, robot.name)
             self._put(f"past/{robot.name}", self._past.version(robot.name), done)
 

@@ -38,15 +38,20 @@ class FleetView(BaseModel):
         )
 
 
-class RobotView(BaseModel):
+class Position(BaseModel):
+    """All that a customer is told of a robot: a route or a load would speak of other people's orders."""
+
     name: str
     state: RobotMode
-    detail: str = Field(description="Why it is stuck or waits.")
-    machines: list[str]
     x: float
     y: float
     yaw: float
     level: str
+
+
+class RobotView(Position):
+    detail: str = Field(description="Why it is stuck or waits.")
+    machines: list[str]
     place: str = Field(description="Where it stands or, between places, the next one on its lane.")
     moving: bool
     goal: str | None
@@ -61,18 +66,17 @@ class RobotViews:
         self._open_site = functools.lru_cache(1)(site.without_lanes)
         self._route = functools.lru_cache(1024)(self._find_route)
 
-    def of(self, robot: RobotStatus, closed: tuple[ClosedLane, ...]) -> RobotView:
+    def position_of(self, robot: RobotStatus) -> Position:
         place = self._site.locations.get(robot.place)
+        x, y, yaw = (round(number, 3) for number in (robot.x, robot.y, robot.yaw))
+        return Position(name=robot.name, state=robot.state, x=x, y=y, yaw=yaw, level=place.level if place else "")
+
+    def of(self, robot: RobotStatus, closed: tuple[ClosedLane, ...]) -> RobotView:
         jobs = [job for job in robot.jobs if not job.finished]
         return RobotView(
-            name=robot.name,
-            state=robot.state,
+            **vars(self.position_of(robot)),
             detail=robot.detail,
             machines=list(robot.machines),
-            x=round(robot.x, 3),
-            y=round(robot.y, 3),
-            yaw=round(robot.yaw, 3),
-            level=place.level if place else "",
             place=robot.place,
             moving=robot.moving,
             goal=robot.goal or None,

@@ -1,6 +1,6 @@
 """A job as the API shows it: what the queue, the plan and its robot each know of it, put together."""
 
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from pydantic import BaseModel, Field
 
@@ -50,21 +50,32 @@ class JobView(BaseModel):
     deliver: list[StepView]
 
 
+class _Outlook(NamedTuple):
+    robot: str | None = None
+    arrival: float | None = None
+    waiting: str = ""
+
+    @staticmethod
+    def of(forecast: JobForecast) -> "_Outlook":
+        # Whole seconds, or each replan's jitter would push every job again.
+        return _Outlook(forecast.robot or None, None if forecast.waiting else round(forecast.arrival), forecast.waiting)
+
+
 class JobViews:
     """Views of jobs at one moment."""
 
     def __init__(self, mirror: Mirror) -> None:
         heard = "planner" not in mirror.silent()  # an old arrival time is worse than none
-        self._forecasts = {forecast.job: forecast for forecast in mirror.plan.forecasts if heard}
+        self._forecasts = {forecast.job: _Outlook.of(forecast) for forecast in mirror.plan.forecasts if heard}
         self._held = {(robot.name, job.id, job.attempt): job for robot in mirror.fleet.robots for job in robot.jobs}
 
-    def live_facts(self, status: JobStatus) -> tuple[JobForecast | None, Progress]:
+    def live_facts(self, status: JobStatus) -> tuple[_Outlook, Progress]:
         """All that a job's view holds beyond its status."""
         if status.state not in OPEN_STATES:
-            return None, {}
+            return _Outlook(), {}
         held = self._held.get((status.robot, status.job.id, status.attempt))
         progress: Progress = {s.key: (s.state, s.detail, s.confirmable) for s in (held.steps if held else ())}
-        return self._forecasts.get(status.job.id), progress
+        return self._forecasts.get(status.job.id, _Outlook()), progress
 
     def of(self, status: JobStatus) -> JobView:
         job, (forecast, progress) = status.job, self.live_facts(status)
@@ -78,9 +89,9 @@ class JobViews:
             id=job.id,
             state=status.state,
             robot=status.robot or None,
-            planned_robot=(forecast.robot or None) if forecast else None,
-            arrival=round(forecast.arrival, 1) if forecast and not forecast.waiting else None,
-            waiting=forecast.waiting if forecast else "",
+            planned_robot=forecast.robot,
+            arrival=forecast.arrival,
+            waiting=forecast.waiting,
             reason=status.reason,
             cancelling=status.cancelling,
             product=status.product or None,

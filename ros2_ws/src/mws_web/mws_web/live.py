@@ -10,7 +10,7 @@ from fastapi import WebSocket, WebSocketDisconnect
 
 from mws_core.protocol import UnavailableError
 from mws_web.access import Caller
-from mws_web.board import Board
+from mws_web.board import Board, Texts
 from mws_web.limits import MAX_SOCKETS, MAX_SOCKETS_OF_CUSTOMER
 from mws_web.mirror import Mirror
 
@@ -61,14 +61,15 @@ class Live:
             self.watchers[caller] -= 1
 
     async def _push(self, socket: WebSocket, caller: Caller, identify: Callable[[], Caller | None]) -> None:
-        sent: dict[str, str] = {}
+        sent: Texts = {}
         self._changed.set()
         with contextlib.suppress(WebSocketDisconnect, RuntimeError):  # the latter: it has closed meanwhile
             with contextlib.suppress(UnavailableError):
                 refreshed = self._refreshed
                 while await refreshed.wait() and identify() == caller:
                     refreshed = self._refreshed
-                    await socket.send_text(self._board.update(caller, sent))
+                    message, sent = self._board.update(caller, sent)
+                    await socket.send_text(message)
             await socket.close(1008)
 
     async def _refresh(self) -> None:

@@ -1,6 +1,7 @@
 """The web node: feeds the mirror from the fleet's topics while the server answers browsers."""
 
 import math
+import sys
 from pathlib import Path
 
 from rclpy.node import Node
@@ -59,6 +60,8 @@ class WebNode(Node):
 
 
 def main() -> None:
+    # Each send gives up the interpreter's lock. By default it comes back after 5 ms while a large message is read.
+    sys.setswitchinterval(0.0005)
     run_node(WebNode)
 
 

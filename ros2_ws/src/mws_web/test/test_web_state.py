@@ -56,7 +56,8 @@ def pushes(mirror, caller):
     board, sent = Board(mirror, Past(), RobotViews(SITE)), {}
     while True:
         board.refresh()
-        yield json.loads(board.update(caller, sent))
+        message, sent = board.update(caller, sent)
+        yield json.loads(message)
 
 
 def test_the_clock_runs_on_between_messages_but_not_through_silence(mirror, clock):

@@ -1,0 +1,111 @@
+"""How soon a change reaches the pages that watch a busy fleet, and the web node's peak memory.
+
+The fleet is real: 20 executors with simulated hardware, in real time, with 200 open jobs. A change is an order or its
+cancellation, timed from before its HTTP request until the last watcher has the push.
+Run with `./mws exec python benchmarks/web.py`, in a ROS domain of its own.
+"""
+
+import asyncio
+import contextlib
+import json
+import random
+import re
+import statistics
+import tempfile
+import time
+from pathlib import Path
+
+import httpx
+import yaml
+from websockets.asyncio.client import ClientConnection, connect
+
+from mws_bringup.nodes import OFFICE
+from mws_bringup.testing import LiveFleet
+from mws_core import Order
+from mws_core.protocol import OPEN_STATES, JobFilter
+
+ROBOTS, JOBS, WATCHERS, ROUNDS = 20, 200, 50, 20
+PRODUCTS = ("hot_lunch", "coffee", "newsletter", "parcel")
+PLACES = ("lounge", "office_1", "office_2", "meeting_room", "studio", "library", "lab")
+
+
+def write_scenario(folder: Path) -> Path:
+    machines = (["microwave", "coffee_maker"], ["printer", "coffee_maker"])
+    robots = [
+        {"name": f"robot_{i + 1}", "start": PLACES[i % len(PLACES)], "machines": machines[i % 2], "capacity": 4}
+        for i in range(ROBOTS)
+    ]
+    path = folder / "busy.json"
+    path.write_text(json.dumps(yaml.safe_load(OFFICE.read_text()) | {"robots": robots, "jobs": []}))
+    return path
+
+
+def fill_queue(fleet: LiveFleet, rng: random.Random) -> None:
+    missing = JOBS - fleet.client.list_jobs(JobFilter(states=OPEN_STATES, limit=1)).total
+    if missing > 0:
+        fleet.client.submit(
+            [Order(product=rng.choice(PRODUCTS), deliver_to=rng.choice(PLACES)) for _ in range(missing)]
+        )
+
+
+class Watcher:
+    """Reads every push, but searches it rather than parsing it, so that 50 watchers fit in one process."""
+
+    def __init__(self, socket: ClientConnection) -> None:
+        self._awaited: dict[str, asyncio.Future[float]] = {}
+        self.reading = asyncio.create_task(self._read(socket))
+
+    def arrival_of(self, text: str) -> asyncio.Future[float]:
+        return self._awaited.setdefault(text, asyncio.get_running_loop().create_future())
+
+    async def _read(self, socket: ClientConnection) -> None:
+        async for push in socket:
+            for text in [text for text in self._awaited if text in str(push)]:
+                self._awaited.pop(text).set_result(time.perf_counter())
+
+
+async def delays(fleet: LiveFleet, count: int, rng: random.Random) -> list[float]:
+    """Milliseconds for each change."""
+    found = []
+    async with contextlib.AsyncExitStack() as stack:
+        api = await stack.enter_async_context(httpx.AsyncClient(base_url=fleet.url, timeout=60))
+        address = f"{fleet.url.replace('http', 'ws')}/api/live"
+        sockets = [await stack.enter_async_context(connect(address, proxy=None, max_size=None)) for _ in range(count)]
+        watchers = [Watcher(socket) for socket in sockets]
+        for number in range(ROUNDS):
+            await asyncio.to_thread(fill_queue, fleet, rng)
+            job_id = f"probe-{count}-{number}"
+            # Released late, so that no robot claims it and a cancellation is final at once.
+            order = {"id": job_id, "product": "coffee", "deliver_to": "lab", "release": 300}
+            changes = ("queued", "POST", "/api/jobs", order), ("cancelled", "DELETE", f"/api/jobs/{job_id}", None)
+            for state, method, path, body in changes:
+                await asyncio.sleep(rng.uniform(0.2, 0.8))
+                arrivals = [watcher.arrival_of(f'"id":"{job_id}","state":"{state}"') for watcher in watchers]
+                began = time.perf_counter()
+                (await api.request(method, path, json=body)).raise_for_status()
+                found.append(1000 * (max(await asyncio.wait_for(asyncio.gather(*arrivals), 60)) - began))
+    return found
+
+
+def measure(fleet: LiveFleet) -> None:
+    rng = random.Random(0)
+    fleet.wait(lambda: fleet.fleet and sum(r.state == "idle" for r in fleet.fleet.robots) == ROBOTS, "every robot")
+    fill_queue(fleet, rng)
+    fleet.wait(lambda: fleet.fleet and all(r.state == "working" for r in fleet.fleet.robots), "the robots to start")
+    medians = []
+    for count in (1, WATCHERS):
+        found = asyncio.run(delays(fleet, count, rng))
+        medians.append(statistics.median(found))
+        slow = statistics.quantiles(found, n=20, method="inclusive")[-1]
+        print(f"{count:2} watching: median {medians[-1]:.0f} ms, 95% {slow:.0f} ms, worst {max(found):.0f} ms")
+    print(
+        f"{WATCHERS} watchers wait {medians[1] / medians[0]:.2f} times as long as one, over {2 * ROUNDS} changes each"
+    )
+    status = Path(f"/proc/{fleet.processes()['web']}/status").read_text()
+    peak = int(re.findall(r"VmHWM:\s*(\d+)", status)[0]) * 1024
+    print(f"peak memory of the web node: {peak / 1e6:.0f} MB")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as name, LiveFleet(Path(name), write_scenario(Path(name)), web=True) as running:
+        measure(running)
