@@ -65,6 +65,8 @@ class RobotViews:
         self._site = site
         self._open_site = functools.lru_cache(1)(site.without_lanes)
         self._route = functools.lru_cache(1024)(self._find_route)
+        places = list(site.locations)
+        site.route(places[0], places[-1])  # the first search imports a library, which would stall every push
 
     def position_of(self, robot: RobotStatus) -> Position:
         place = self._site.locations.get(robot.place)

@@ -42,6 +42,8 @@ class Guard:
         private = scope["path"].startswith(("/api/", "/metrics"))
         send = _adding_headers(send, "no-store" if private else "no-cache")
         try:
+            if scope["type"] == "websocket" and not private:
+                raise HTTPException(404)
             self._check_source(connection)
             connection.state.caller = self._admit(connection, private)
             receive = _limiting_body(connection, receive)

@@ -17,7 +17,7 @@ from mws_web.mirror import Mirror
 HEARTBEAT = 1.0
 """A page hears at least this often, so it can tell a dead connection from a quiet fleet."""
 
-_REST = 0.05
+_REST = 0.015
 """Changes within this time of a push go out together."""
 
 

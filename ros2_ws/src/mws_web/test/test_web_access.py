@@ -3,7 +3,9 @@ import stat
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+from typer.testing import CliRunner
 
+from mws_bringup.commands import token as token_command
 from mws_core import InputError
 from mws_core.protocol import UnavailableError
 from mws_web.access import Access, Caller, is_same_origin
@@ -47,6 +49,18 @@ def test_tokens_added_at_once_are_all_kept(path):
     with ThreadPoolExecutor(8) as pool:
         list(pool.map(lambda i: add_token(path, f"room {i}", "customer"), range(16)))
     assert len(read_holders(path)) == 16
+
+
+def test_the_command_adds_lists_and_removes(path):
+    def run(*words):
+        return CliRunner().invoke(token_command.app, ["token", *words, "--file", str(path)]).stdout
+
+    token = run("add", "desk", "--role", "operator").split()[0]
+    run("add", "room 12")
+    assert TokenFile(path).holder_of(token).name == "desk"
+    assert run("list") == "operator desk\ncustomer room 12\n"
+    run("remove", "desk")
+    assert run("list") == "customer room 12\n"
 
 
 def test_a_name_has_one_token(path):

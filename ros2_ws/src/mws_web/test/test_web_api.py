@@ -163,6 +163,12 @@ def test_a_document_is_checked_and_kept(api):
     assert post(b"plain text").json() == {"detail": "the document is not a PDF", "field": "document"}
 
 
+@pytest.mark.parametrize("boundary", ["", "; boundary=x"])
+def test_a_broken_form_is_refused(api, boundary):
+    headers = {"Content-Type": f"multipart/form-data{boundary}"}
+    assert api.post("/api/jobs", content=b"--y\r\nnonsense", headers=headers).status_code == 400
+
+
 def test_a_large_body_is_refused_unread(api):
     with contextlib.closing(http.client.HTTPConnection(api.base_url.host, api.base_url.port, timeout=60)) as connection:
         connection.request("POST", "/api/jobs", headers={"Content-Type": "application/json", "Content-Length": 1000001})
@@ -223,6 +229,16 @@ def test_removing_a_token_ends_its_socket(guarded):
         with pytest.raises(ConnectionClosed, match="1008"):
             for _ in range(50):
                 socket.recv(60)
+
+
+def test_the_jobs_of_a_paused_robot_are_taken_back(api, idle_fleet):
+    job_id = api.post("/api/jobs", json={"product": "hot_lunch", "deliver_to": "lab"}).json()["id"]
+    idle_fleet.wait_for_state(job_id, "active")
+    assert api.post("/api/robots/waiter/take-back", json={}).status_code == 409
+    assert api.put("/api/robots/waiter/paused", json={"paused": True}).is_success
+    idle_fleet.wait(lambda: api.post("/api/robots/waiter/take-back", json={"fail": True}).is_success, "the pause")
+    assert api.get(f"/api/jobs/{job_id}").json()["state"] == "failed"
+    assert api.put("/api/robots/waiter/paused", json={"paused": False}).is_success
 
 
 @pytest.mark.skipif(not shutil.which("curl"), reason="needs curl")

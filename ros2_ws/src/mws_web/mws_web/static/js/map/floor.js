@@ -54,7 +54,7 @@ function placeMarks(places, project, width, target, preferAbove) {
     const text = placeName(place.name);
     const half = text.length * 3.3 + 2;
     const boxAt = ([dx, dy]) => [x + dx - half, y + dy - 7, x + dx + half, y + dy + 7];
-    const gap = (preferAbove.has(place) ? -1 : 1) * (width < 500 ? 14 : 24);
+    const gap = (preferAbove.has(place) ? -1 : 1) * (width < 500 || places.length > 14 ? 14 : 24);
     const side = [[0, gap], [0, -gap], [half + 12, 0], [-half - 12, 0]].find((offset) => isFree(boxAt(offset)));
     if (side) taken.push(boxAt(side));
     return h(

@@ -8,13 +8,14 @@ import { avatar, robotColours, segments } from "../widgets.js";
 
 const NOW_AT = 0.2;
 /** Seconds between grid lines, of which ten fill the chart. */
-const STEPS = [10, 15, 30, 60, 120, 180, 300, 600, 900, 1800, 3600];
+const STEPS = [15, 30, 60, 90, 120, 180, 300, 600, 900, 1800, 3600];
 const ZOOMS = [[0, "Fit"], [30, "5 min"], [120, "20 min"], [360, "1 h"]];
 const KINDS = { move: "Drive", fetch: "Collect", process: "Make", deliver: "Hand over" };
 const LEAST_FOR_TEXT = 50; // pixels
 
 let trackWidth = 0;
 const sizes = new ResizeObserver(([{ contentRect }]) => (trackWidth = contentRect.width));
+const drawn = new Map();
 let chosenStep = 0;
 let fittedStep = 30;
 let pointedJob = null;
@@ -22,7 +23,7 @@ let pointedJob = null;
 export function ganttView(robots) {
   const time = now();
   const step = chosenStep || fit(entry("plan")?.end - time);
-  const window = { time, from: time - 10 * step * NOW_AT, length: 10 * step };
+  const period = { time, from: time - 10 * step * NOW_AT, length: 10 * step };
   const colourOf = robotColours();
   const point = changing((event) => (pointedJob = event.target.dataset.job || null));
   return h(
@@ -43,17 +44,19 @@ export function ganttView(robots) {
         "div.gantt-chart",
         { style: { "--now-at": NOW_AT } },
         axis(step),
-        robots.map((robot) => robotRows(robot, window, colourOf(robot.name))),
+        robots.map((robot) => keptRows(robot, period, colourOf(robot.name))),
         h("div.now-line"),
       ),
     ),
   );
 }
 
-/** It zooms out at once but in only when much room is spare, so that the scale does not flicker. */
+/** It zooms out at once but in only with room to spare, so that the scale does not flicker. */
 function fit(secondsLeft) {
   const needed = secondsLeft / (10 * (1 - NOW_AT));
-  if (needed > fittedStep || (needed > 0 && needed < fittedStep / 3)) fittedStep = STEPS.find((step) => step >= needed) ?? STEPS.at(-1);
+  const stepFor = (seconds) => STEPS.find((step) => step >= seconds) ?? STEPS.at(-1);
+  if (needed > fittedStep) fittedStep = stepFor(needed);
+  else if (needed > 0) fittedStep = Math.min(fittedStep, stepFor(1.25 * needed));
   return fittedStep;
 }
 
@@ -76,16 +79,27 @@ function axis(step) {
   return h("div.axis", null, h("div", { mounted }, [1, 2, 3, 4, 5, 6, 7, 8, 9].map(tick)));
 }
 
-function robotRows(robot, window, colour) {
+/** A large fleet has a thousand bars, so a robot's are drawn again only if they change or move by a pixel. */
+function keptRows(robot, period, colour) {
+  const pixel = Math.round((period.from / period.length) * trackWidth);
+  const look = JSON.stringify([pixel, period.length, trackWidth, pointedJob, robot.goal, robot.machines, colour]);
+  const facts = [look, entry(`past/${robot.name}`), entry(`plan/${robot.name}`)];
+  if (!drawn.get(robot.name)?.facts.every((fact, i) => fact === facts[i])) {
+    drawn.set(robot.name, { facts, rows: robotRows(robot, period, colour) });
+  }
+  return drawn.get(robot.name).rows;
+}
+
+function robotRows(robot, period, colour) {
   const read = (kind, rows = []) => rows.map(([type, start, duration, job, index, where]) => ({ kind, type, start, duration, job, index, where }));
   const past = entry(`past/${robot.name}`);
   const planned = read("plan", entry(`plan/${robot.name}`));
-  const drive = planned.find((bar) => bar.type === "move" && bar.start + bar.duration > window.time);
+  const drive = planned.find((bar) => bar.type === "move" && bar.start + bar.duration > period.time);
   if (drive && drive.where === robot.goal && past?.driving_since != null && past.driving_since < drive.start) {
     Object.assign(drive, { start: past.driving_since, duration: drive.start + drive.duration - past.driving_since });
   }
   const bars = [...read("past", past?.bars), ...planned];
-  const row = (name, own) => h("div.gantt-row", { key: name }, h("span.row-name", null, name), h("div.track", null, track(own, window)));
+  const row = (name, own) => h("div.gantt-row", { key: name }, h("span.row-name", null, name), h("div.track", null, track(own, period)));
   return h(
     "div.gantt-robot",
     { key: robot.name, role: "group", "aria-label": robot.name },
@@ -99,13 +113,13 @@ function robotRows(robot, window, colour) {
   );
 }
 
-function track(bars, window) {
+function track(bars, period) {
   // A plan still lists what has ended since it was made; there the measured bar stands in for it.
   const measuredUntil = Math.max(...bars.filter((bar) => bar.kind === "past").map((bar) => bar.start + bar.duration));
   return bars
-    .filter((bar) => bar.kind === "past" || bar.start + bar.duration / 2 > measuredUntil || bar.start + bar.duration > window.time + 1)
-    .filter((bar) => bar.start + bar.duration > window.from && bar.start < window.from + window.length)
-    .map((bar) => barView(bar, window));
+    .filter((bar) => bar.kind === "past" || bar.start + bar.duration / 2 > measuredUntil || bar.start + bar.duration > period.time + 1)
+    .filter((bar) => bar.start + bar.duration > period.from && bar.start < period.from + period.length)
+    .map((bar) => barView(bar, period));
 }
 
 function barView({ type, start, duration, job, index, where }, { time, from, length }) {

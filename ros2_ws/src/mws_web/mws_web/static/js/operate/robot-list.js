@@ -13,7 +13,7 @@ export function robotList(robots) {
   return h(
     "section.card.robots",
     { "aria-label": "Robots" },
-    h("header.card-head", null, h("h2", null, "Robots")),
+    h("header.card-head", null, h("h2", null, "Robots"), h("span.count.plain", null, robots.length)),
     robots.length ? h("ul", null, robots.map((robot) => row(robot, colourOf(robot.name)))) : h("p.empty", null, "No robot has been heard yet."),
   );
 }
