@@ -1,6 +1,7 @@
 """Sets up what a command needs, and becomes the command."""
 
 import os
+import shutil
 import sys
 from pathlib import Path
 from typing import NoReturn
@@ -88,6 +89,8 @@ def main(arguments: list[str]) -> NoReturn:
             raise SetupError("exec needs a command, as in `./mws exec python`.")
         python, environment = set_up(arguments)
         command = command_line(arguments, python)
+        if not shutil.which(command[0], path=environment["PATH"]):
+            raise SetupError(f'there is no program "{command[0]}" to run.')
         os.execvpe(command[0], command, environment)
     except (SetupError, OSError) as error:
         print(f"mws: {error}", file=sys.stderr)

@@ -22,7 +22,7 @@ def needs_of(arguments: list[str]) -> Needs:
             return Needs.ROS | Needs.KERNELS
         case _ if not arguments or arguments[0].startswith("-") or "--help" in arguments:
             return Needs.NOTHING
-        case ["check" | "doctor" | "export" | "init" | "schema", *_]:
+        case ["check" | "doctor" | "export" | "init" | "schema" | "token", *_]:
             return Needs.NOTHING
         case ["plan", *_]:
             return Needs.KERNELS

@@ -28,7 +28,7 @@ class Workspace:
 
     def use_build(self, environment: MutableMapping[str, str]) -> None:
         use_prefix(environment, self.output / "install")
-        prepend(environment, "PATH", [self.output / "install/lib/mws_bringup"])
+        prepend(environment, "PATH", [self.output / "install/bin"])
         # Executables look their entry points up in the metadata that colcon leaves in the build folders.
         prepend(environment, "PYTHONPATH", [self.output / "build" / package.name for package in self.packages()])
         self.use_sources(environment)

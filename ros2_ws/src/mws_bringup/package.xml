@@ -7,16 +7,20 @@
   <maintainer email="maintainers@mws.invalid">mws maintainers</maintainer>
   <license>Apache-2.0</license>
 
+  <exec_depend>ament_index_python</exec_depend>
+  <exec_depend>geometry_msgs</exec_depend>
   <exec_depend>launch</exec_depend>
   <exec_depend>launch_ros</exec_depend>
   <exec_depend>mws_core</exec_depend>
   <exec_depend>mws_executor</exec_depend>
-  <exec_depend>mws_msgs</exec_depend>
+  <exec_depend>mws_gazebo</exec_depend>
   <exec_depend>mws_planner</exec_depend>
+  <exec_depend>mws_python_vendor</exec_depend>
   <exec_depend>mws_ros</exec_depend>
   <exec_depend>mws_web</exec_depend>
-  <exec_depend>python3-rich</exec_depend>
   <exec_depend>rclpy</exec_depend>
+  <exec_depend>ros2launch</exec_depend>
+  <exec_depend>rviz2</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
 
   <test_depend>python3-pytest</test_depend>

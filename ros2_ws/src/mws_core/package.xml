@@ -7,13 +7,7 @@
   <maintainer email="maintainers@mws.invalid">mws maintainers</maintainer>
   <license>Apache-2.0</license>
 
-  <exec_depend>python3-matplotlib</exec_depend>
-  <exec_depend>python3-networkx</exec_depend>
-  <exec_depend>python3-numpy</exec_depend>
-  <exec_depend>python3-pil</exec_depend>
-  <exec_depend>python3-pydantic</exec_depend>
-  <exec_depend>python3-scipy</exec_depend>
-  <exec_depend>python3-yaml</exec_depend>
+  <exec_depend>mws_python_vendor</exec_depend>
 
   <test_depend>python3-pytest</test_depend>
 

@@ -7,13 +7,14 @@
   <maintainer email="maintainers@mws.invalid">mws maintainers</maintainer>
   <license>Apache-2.0</license>
 
-  <exec_depend>diagnostic_msgs</exec_depend>
+  <exec_depend>action_msgs</exec_depend>
   <exec_depend>geometry_msgs</exec_depend>
   <exec_depend>mws_core</exec_depend>
   <exec_depend>mws_msgs</exec_depend>
+  <exec_depend>mws_python_vendor</exec_depend>
   <exec_depend>mws_ros</exec_depend>
   <exec_depend>nav2_simple_commander</exec_depend>
-  <exec_depend>python3-gpiozero</exec_depend>
+  <exec_depend>nav_msgs</exec_depend>
   <exec_depend>rclpy</exec_depend>
 
   <test_depend>python3-pytest</test_depend>

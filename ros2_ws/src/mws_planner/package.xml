@@ -10,11 +10,8 @@
   <exec_depend>diagnostic_msgs</exec_depend>
   <exec_depend>mws_core</exec_depend>
   <exec_depend>mws_msgs</exec_depend>
+  <exec_depend>mws_python_vendor</exec_depend>
   <exec_depend>mws_ros</exec_depend>
-  <exec_depend>python3-matplotlib</exec_depend>
-  <exec_depend>python3-networkx</exec_depend>
-  <exec_depend>python3-numba</exec_depend>
-  <exec_depend>python3-numpy</exec_depend>
   <exec_depend>rclpy</exec_depend>
 
   <test_depend>python3-pytest</test_depend>

@@ -7,12 +7,11 @@
   <maintainer email="maintainers@mws.invalid">mws maintainers</maintainer>
   <license>Apache-2.0</license>
 
-  <exec_depend>builtin_interfaces</exec_depend>
-  <exec_depend>geometry_msgs</exec_depend>
   <exec_depend>mws_core</exec_depend>
   <exec_depend>mws_msgs</exec_depend>
+  <exec_depend>mws_python_vendor</exec_depend>
+  <exec_depend>rcl_interfaces</exec_depend>
   <exec_depend>rclpy</exec_depend>
-  <exec_depend>std_msgs</exec_depend>
 
   <test_depend>python3-pytest</test_depend>
 

@@ -8,10 +8,8 @@
   <license>Apache-2.0</license>
 
   <exec_depend>mws_core</exec_depend>
-  <exec_depend>mws_msgs</exec_depend>
+  <exec_depend>mws_python_vendor</exec_depend>
   <exec_depend>mws_ros</exec_depend>
-  <exec_depend>python3-fastapi</exec_depend>
-  <exec_depend>python3-uvicorn</exec_depend>
   <exec_depend>rclpy</exec_depend>
 
   <test_depend>python3-pytest</test_depend>

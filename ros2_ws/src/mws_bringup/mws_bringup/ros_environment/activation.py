@@ -26,7 +26,7 @@ def activate() -> None:
     """See `ensure_ros`."""
     if importable("rclpy") and importable("mws_msgs"):
         return
-    ros = _find_ros()
+    ros = find_ros()
     if not BUNDLED_INTERFACES.is_dir():
         raise SetupError("mws_msgs is not built. Use ./mws, or run `colcon build` and `source install/setup.bash`.")
     from_wheels = ros == Path(sys.prefix)
@@ -46,12 +46,15 @@ def activate() -> None:
         ctypes.CDLL(str(library))
 
 
-def _find_ros() -> Path:
+def find_ros() -> Path:
+    """The prefix that holds rclpy: a sourced one, or this environment with its wheels. Raises SetupError."""
     candidates = [*prefixes_with("rclpy"), Path(sys.prefix)]
     for prefix in candidates:
         if importable("rclpy") and (prefix / PACKAGE_INDEX / "rclpy").exists():
             return prefix
     require_wheels()
+    if not BUNDLED_INTERFACES.is_dir():
+        raise SetupError("the fleet needs ROS 2. `./mws up` installs it, or run `source /opt/ros/jazzy/setup.bash`.")
     raise SetupError(
         'the fleet needs ROS 2. Install mws with its extra (`pip install ".[ros]"` in a clone), '
         "or run `source /opt/ros/jazzy/setup.bash` first."

@@ -51,7 +51,8 @@ def patch_wheels(prefix: Path) -> None:
     packages = prefix / PYTHON_FOLDER
     replacements = {
         r"/opt/python/[^/]+/include/python3\.\d+": sysconfig.get_path("include"),
-        r"/opt/python/[^/]+/lib/python3\.\d+/site-packages": str(packages),
+        # NumPy 1 keeps its headers in core/, NumPy 2 in _core/.
+        r"/opt/python/[^;\"]+/numpy/_?core/include": str(next(packages.glob("numpy/*core/include"), packages)),
         r"/usr/lib64/libtinyxml2\.so": str(next(packages.glob("ros_fastrtps.libs/libtinyxml2*"), "tinyxml2")),
     }
     # This file is patched last, so it tells at a glance whether all were, even after pip put the originals back.
