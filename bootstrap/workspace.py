@@ -65,7 +65,9 @@ class Workspace:
             print(f"mws: {error}", file=sys.stderr)
 
     def _refresh(self, states: Mapping[str, str], rebuild: Callable[[list[str]], None]) -> None:
-        stamps = {self.output / f"{name}.stamp": f"{self.python}\n{self.sources}\n{state}" for name, state in states.items()}
+        stamps = {
+            self.output / f"{name}.stamp": f"{self.python}\n{self.sources}\n{state}" for name, state in states.items()
+        }
 
         def stale() -> list[Path]:
             return [path for path, text in stamps.items() if not path.exists() or path.read_text("utf-8") != text]

@@ -13,7 +13,7 @@ x-ros: &ros
     ROS_AUTOMATIC_DISCOVERY_RANGE: SUBNET
   volumes:
     - state:/state
-    - ${MWS_SITE:-../docs/examples}:/site:ro
+    - ${MWS_SITE:-../examples}:/site:ro
 
 services:
   simulated:

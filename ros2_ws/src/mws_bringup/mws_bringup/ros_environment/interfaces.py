@@ -46,6 +46,8 @@ def build_interfaces(source: Path, prefix: Path, python: Path, environment: Mapp
         options += ["-DCMAKE_INSTALL_RPATH=$ORIGIN", f"-DMWS_PYTHON_ONLY={wheels}"]
         if shutil.which("ninja", path=environment.get("PATH")):
             options.append("-GNinja")
+        # By default colcon also limits the load average, which makes the build serial on a busy computer.
+        environment = {"MAKEFLAGS": f"-j{os.cpu_count() or 1}", **environment}
         colcon = [str(python), "-m", "colcon", "build", "--merge-install", "--base-paths", str(source)]
         run_step("building the ROS interfaces", [*colcon, "--cmake-args", *options], work / "build.log", environment)
         (work / "install").rename(prefix)
