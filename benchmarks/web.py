@@ -8,6 +8,7 @@ Run with `./mws exec python benchmarks/web.py`, in a ROS domain of its own.
 import asyncio
 import contextlib
 import json
+import os
 import random
 import re
 import statistics
@@ -72,9 +73,9 @@ async def delays(fleet: LiveFleet, count: int, rng: random.Random) -> list[float
         address = f"{fleet.url.replace('http', 'ws')}/api/live"
         sockets = [await stack.enter_async_context(connect(address, proxy=None, max_size=None)) for _ in range(count)]
         watchers = [Watcher(socket) for socket in sockets]
-        for number in range(ROUNDS):
+        for _ in range(ROUNDS):
             await asyncio.to_thread(fill_queue, fleet, rng)
-            job_id = f"probe-{count}-{number}"
+            job_id = f"probe-{rng.getrandbits(32)}"
             # Released late, so that no robot claims it and a cancellation is final at once.
             order = {"id": job_id, "product": "coffee", "deliver_to": "lab", "release": 300}
             changes = ("queued", "POST", "/api/jobs", order), ("cancelled", "DELETE", f"/api/jobs/{job_id}", None)
@@ -87,20 +88,28 @@ async def delays(fleet: LiveFleet, count: int, rng: random.Random) -> list[float
     return found
 
 
+def yield_processor(processes: list[int]) -> None:
+    """Real executors run on their robots, where they take no time from the server."""
+    for thread in (thread for process in processes for thread in Path(f"/proc/{process}/task").iterdir()):
+        os.setpriority(os.PRIO_PROCESS, int(thread.name), min(os.getpriority(os.PRIO_PROCESS, 0) + 10, 19))
+
+
 def measure(fleet: LiveFleet) -> None:
     rng = random.Random(0)
     fleet.wait(lambda: fleet.fleet and sum(r.state == "idle" for r in fleet.fleet.robots) == ROBOTS, "every robot")
     fill_queue(fleet, rng)
     fleet.wait(lambda: fleet.fleet and all(r.state == "working" for r in fleet.fleet.robots), "the robots to start")
-    medians = []
-    for count in (1, WATCHERS):
+
+    def report(count: int, note: str = "") -> float:
         found = asyncio.run(delays(fleet, count, rng))
-        medians.append(statistics.median(found))
-        slow = statistics.quantiles(found, n=20, method="inclusive")[-1]
-        print(f"{count:2} watching: median {medians[-1]:.0f} ms, 95% {slow:.0f} ms, worst {max(found):.0f} ms")
-    print(
-        f"{WATCHERS} watchers wait {medians[1] / medians[0]:.2f} times as long as one, over {2 * ROUNDS} changes each"
-    )
+        median, slow = statistics.median(found), statistics.quantiles(found, n=20, method="inclusive")[-1]
+        print(f"{count:2} watching{note}: median {median:.0f} ms, 95% {slow:.0f} ms, worst {max(found):.0f} ms")
+        return median
+
+    alone, together = report(1), report(WATCHERS)
+    print(f"{WATCHERS} watchers wait {together / alone:.2f} times as long as one, over {2 * ROUNDS} changes each")
+    yield_processor([process for name, process in fleet.processes().items() if name.startswith("robot_")])
+    report(WATCHERS, ", executors at low priority")
     status = Path(f"/proc/{fleet.processes()['web']}/status").read_text()
     peak = int(re.findall(r"VmHWM:\s*(\d+)", status)[0]) * 1024
     print(f"peak memory of the web node: {peak / 1e6:.0f} MB")

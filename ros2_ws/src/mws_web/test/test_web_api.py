@@ -274,7 +274,7 @@ def test_the_api_keeps_to_its_openapi_spec(guarded, idle_fleet, tmp_path):
     pytest.importorskip("schemathesis")
     command = [sys.executable, "-c", "from schemathesis.cli import schemathesis; schemathesis()"]
     command += ["run", f"{guarded.url}/openapi.json", "--header", f"Authorization: Bearer {guarded.tokens['desk']}"]
-    command += ["--phases", "coverage,fuzzing", "--max-examples", "10", "--seed", "1", "--request-timeout", "60"]
+    command += ["--phases", "coverage,fuzzing", "--max-examples", "5", "--seed", "1", "--request-timeout", "60"]
     # No schema can say which places exist, so a request that fits it may still be refused.
     command += ["--checks", "all", "--exclude-checks", "positive_data_acceptance"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=500)

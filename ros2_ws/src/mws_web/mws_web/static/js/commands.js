@@ -21,7 +21,8 @@ export function notify(text, failed = false) {
 }
 
 export function notesView() {
-  const view = ({ key, text, failed }) => h("p.note", { key, class: failed && "failed" }, icon(failed ? "warning" : "check"), text);
+  const view = ({ key, text, failed }) =>
+    h("p.note", { key, class: failed && "failed" }, icon(failed ? "warning" : "check"), text);
   return h("div.notes", { role: "status" }, notes.map(view));
 }
 

@@ -28,7 +28,8 @@ export function render(parent, children) {
 function keyed(children, path = "", found = []) {
   children.forEach((child, index) => {
     if (Array.isArray(child)) keyed(child, `${path}${index}.`, found);
-    else if (child || child === 0) found.push([child.props?.key == null ? path + index : `${path}:${child.props.key}`, child]);
+    else if (child || child === 0)
+      found.push([child.props?.key == null ? path + index : `${path}:${child.props.key}`, child]);
   });
   return found;
 }
@@ -60,7 +61,8 @@ function setProp(node, name, value, old) {
   } else if (name.startsWith("on")) {
     node[name] = value;
   } else if (name === "style") {
-    for (const key in { ...old, ...value }) if (value?.[key] !== old?.[key]) node.style.setProperty(key, value?.[key] ?? "");
+    for (const key in { ...old, ...value })
+      if (value?.[key] !== old?.[key]) node.style.setProperty(key, value?.[key] ?? "");
   } else if (value == null || (value === false && !name.startsWith("aria-"))) {
     node.removeAttribute(name);
   } else {

@@ -2,7 +2,8 @@ import { h } from "./dom.js";
 
 // Strokes on a 24 by 24 grid.
 const PATHS = {
-  microwave: "M4 5h16a2 2 0 0 1 2 2v10a2 2 0 0 1-2 2H4a2 2 0 0 1-2-2V7a2 2 0 0 1 2-2zM5.5 8.5h9v7h-9zM18.3 9v.1M18.3 12v.1M18.3 15v.1",
+  microwave:
+    "M4 5h16a2 2 0 0 1 2 2v10a2 2 0 0 1-2 2H4a2 2 0 0 1-2-2V7a2 2 0 0 1 2-2zM5.5 8.5h9v7h-9zM18.3 9v.1M18.3 12v.1M18.3 15v.1",
   printer: "M7 8V3h10v5M7 17H5a2 2 0 0 1-2-2v-5a2 2 0 0 1 2-2h14a2 2 0 0 1 2 2v5a2 2 0 0 1-2 2h-2M7 13.5h10V21H7z",
   cup: "M4 10h13v5a5 5 0 0 1-5 5H9a5 5 0 0 1-5-5zM17 11.5h1.5a2.5 2.5 0 0 1 0 5H17M8 6.5c-1-1.2 1-2 0-3.3M12.5 6.5c-1-1.2 1-2 0-3.3",
   machine: "M12 8.5a3.5 3.5 0 1 0 0 7 3.5 3.5 0 0 0 0-7zM12 2.5l8.2 4.75v9.5L12 21.5l-8.2-4.75v-9.5z",
@@ -31,7 +32,8 @@ const PATHS = {
 
 export const iconPath = (name) => PATHS[name];
 
-export const icon = (name) => h("svg.icon", { class: `icon-${name}`, viewBox: "0 0 24 24", "aria-hidden": true }, h("path", { d: PATHS[name] }));
+export const icon = (name) =>
+  h("svg.icon", { class: `icon-${name}`, viewBox: "0 0 24 24", "aria-hidden": true }, h("path", { d: PATHS[name] }));
 
 /** The name of the icon for a machine, which a scenario may call anything. Without one there is only a parcel. */
 export function machineIcon(machine) {

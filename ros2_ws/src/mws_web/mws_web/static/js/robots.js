@@ -3,7 +3,8 @@
 export const isInTrouble = (robot) => robot.state === "stuck" || robot.state === "lost";
 
 /** The steps that have started and are not done, each with its `job`. A customer is told of none. */
-export const openSteps = (robot) => Object.entries(robot.steps ?? {}).flatMap(([job, steps]) => steps.map((step) => ({ job, ...step })));
+export const openSteps = (robot) =>
+  Object.entries(robot.steps ?? {}).flatMap(([job, steps]) => steps.map((step) => ({ job, ...step })));
 
 export const making = (robot) => openSteps(robot).filter((step) => step.type === "process" && step.state !== "unknown");
 

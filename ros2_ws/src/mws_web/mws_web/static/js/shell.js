@@ -21,7 +21,8 @@ function switchTheme() {
 }
 
 export function topBar(view, needsAttention) {
-  const tab = (name, text, extra) => h("a", { href: `#/${name}`, "aria-current": view === name ? "page" : null }, text, extra);
+  const tab = (name, text, extra) =>
+    h("a", { href: `#/${name}`, "aria-current": view === name ? "page" : null }, text, extra);
   const alarm = needsAttention > 0 && h("span.count", { title: "Needs attention" }, needsAttention);
   return h(
     "header.top",
@@ -44,7 +45,13 @@ function linkLight() {
 
 export function banner() {
   const show = (kind, title, text, button) =>
-    h("div.banner", { class: kind }, icon(kind === "stopped" ? "stop" : "warning"), h("p", null, h("strong", null, title), " ", text), button);
+    h(
+      "div.banner",
+      { class: kind },
+      icon(kind === "stopped" ? "stop" : "warning"),
+      h("p", null, h("strong", null, title), " ", text),
+      button,
+    );
   const { silent, stopped } = fleet();
   let content = null;
   if (store.link === "lost") {
@@ -52,10 +59,15 @@ export function banner() {
   } else if (silent.includes("queue")) {
     content = show("silent", "The fleet is silent.", "Its queue does not answer, so orders cannot be placed just now.");
   } else if (stopped) {
-    const resume = isOperator() && h("button", command("PUT", "fleet/stopped", { stopped: false }), icon("play"), "Resume fleet");
+    const resume =
+      isOperator() && h("button", command("PUT", "fleet/stopped", { stopped: false }), icon("play"), "Resume fleet");
     content = show("stopped", "The fleet is stopped.", "Orders are kept until an operator resumes it.", resume);
   } else if (silent.length) {
-    content = show("silent", "The fleet is silent.", "Its planner does not answer. Orders are kept, but positions and times are old.");
+    content = show(
+      "silent",
+      "The fleet is silent.",
+      "Its planner does not answer. Orders are kept, but positions and times are old.",
+    );
   }
   return h("div.banners", { role: "alert" }, content);
 }

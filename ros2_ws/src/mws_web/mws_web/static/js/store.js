@@ -33,7 +33,8 @@ export const changing = (change) => (event) => {
 
 export const entry = (key) => store.entries.get(key);
 
-export const entries = (kind) => [...store.entries].filter(([key]) => key.startsWith(`${kind}/`)).map(([, value]) => value);
+export const entries = (kind) =>
+  [...store.entries].filter(([key]) => key.startsWith(`${kind}/`)).map(([, value]) => value);
 
 export const fleet = () => entry("fleet") ?? { silent: [], paused: [], closed_lanes: [], time_scale: 1 };
 

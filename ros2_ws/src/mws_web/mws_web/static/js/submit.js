@@ -18,7 +18,9 @@ export async function submitOnce(draft, body, file) {
   save(name, sending, "sessionStorage");
   for (;;) {
     try {
-      const job = await call("POST", "jobs", file ? asForm(sending.body, file) : sending.body, { "Idempotency-Key": sending.key });
+      const job = await call("POST", "jobs", file ? asForm(sending.body, file) : sending.body, {
+        "Idempotency-Key": sending.key,
+      });
       save(name, null, "sessionStorage");
       return job;
     } catch (refusal) {
@@ -26,7 +28,10 @@ export async function submitOnce(draft, body, file) {
       if (!refusal.uncertain && ![401, 429].includes(refusal.status)) save(name, null, "sessionStorage");
       if (!refusal.uncertain) throw refusal;
       if (performance.now() > giveUp) {
-        throw new Refusal(refusal.status, `not confirmed: ${refusal.message}. Try again; it will not be ordered twice.`);
+        throw new Refusal(
+          refusal.status,
+          `not confirmed: ${refusal.message}. Try again; it will not be ordered twice.`,
+        );
       }
       await new Promise((resolve) => setTimeout(resolve, 1500));
     }

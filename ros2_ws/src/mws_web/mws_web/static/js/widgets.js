@@ -19,7 +19,8 @@ export function segments(name, choices, chosen, choose) {
 
 export function placeSelect(value, choose, props) {
   const option = ({ name }) => h("option", { value: name }, placeName(name));
-  const ofLevel = (level) => h("optgroup", { label: level }, site.places.filter((place) => place.level === level).map(option));
+  const ofLevel = (level) =>
+    h("optgroup", { label: level }, site.places.filter((place) => place.level === level).map(option));
   return h(
     "select",
     { required: true, value, onchange: changing((event) => choose(event.target.value)), ...props },

@@ -26,7 +26,13 @@ export class FloorMap {
       { mounted: (element) => viewport.watch(element) },
       h(
         "svg",
-        { class: classes, role: "img", "aria-label": `Floor map ${level}`.trim(), tabindex: viewport.zoom > 1 ? 0 : null, ...viewport.handlers() },
+        {
+          class: classes,
+          role: "img",
+          "aria-label": `Floor map ${level}`.trim(),
+          tabindex: viewport.zoom > 1 ? 0 : null,
+          ...viewport.handlers(),
+        },
         viewport.width > 0 && [layer, robotLayer({ robots, level, project, width: viewport.width })],
       ),
       isFixed ? site.levels.length > 1 && h("span.pill.levels", null, level) : this.#controls(level, robots),
@@ -39,7 +45,12 @@ export class FloorMap {
     const key = JSON.stringify([level, target, width, height, zoom, pan, closedLanes]);
     if (key !== this.#floor.key || site.lanes !== this.#floor.lanes) {
       const project = this.#viewport.projection(extentOf(level));
-      this.#floor = { key, lanes: site.lanes, project, layer: floorLayer({ level, project, width, closedLanes, target, onLane }) };
+      this.#floor = {
+        key,
+        lanes: site.lanes,
+        project,
+        layer: floorLayer({ level, project, width, closedLanes, target, onLane }),
+      };
     }
     return this.#floor;
   }

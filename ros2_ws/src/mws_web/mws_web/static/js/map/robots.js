@@ -16,7 +16,9 @@ export function robotLayer({ robots, level, project, width }) {
     "g",
     null,
     robots.map((robot) => route(robot, level, project, colourOf(robot.name))),
-    here.map((robot, i) => marker(robot, spots[i], colourOf(robot.name), here.length <= MOST_WITH_WORDS && width > 500, width)),
+    here.map((robot, i) =>
+      marker(robot, spots[i], colourOf(robot.name), here.length <= MOST_WITH_WORDS && width > 500, width),
+    ),
   );
 }
 
@@ -31,9 +33,16 @@ function fannedOut(spots) {
 function route(robot, level, project, style) {
   if (!robot.route?.length || robot.state === "lost") return null;
   const points = [robot, ...robot.route.map((name) => site.locations.get(name)).filter(Boolean)];
-  const d = points.map((p, i) => (p.level === level ? `${points[i - 1]?.level === level ? "L" : "M"}${project(p)}` : "")).join("");
+  const d = points
+    .map((p, i) => (p.level === level ? `${points[i - 1]?.level === level ? "L" : "M"}${project(p)}` : ""))
+    .join("");
   const [cx, cy] = project(points.at(-1));
-  return h("g.route", { key: robot.name, style }, h("path", { d }), points.at(-1).level === level && h("circle", { cx, cy, r: 8 }));
+  return h(
+    "g.route",
+    { key: robot.name, style },
+    h("path", { d }),
+    points.at(-1).level === level && h("circle", { cx, cy, r: 8 }),
+  );
 }
 
 function marker(robot, [x, y], colour, withWords, width) {
@@ -41,12 +50,22 @@ function marker(robot, [x, y], colour, withWords, width) {
   const tags = steps.map((step, i) => tag(step, withWords, -34 - 25 * i, [-x, width - x]));
   return h(
     "g.robot",
-    { key: robot.name, class: isInTrouble(robot) ? "trouble" : robot.state, style: { ...colour, transform: `translate(${x}px, ${y}px)` } },
+    {
+      key: robot.name,
+      class: isInTrouble(robot) ? "trouble" : robot.state,
+      style: { ...colour, transform: `translate(${x}px, ${y}px)` },
+    },
     h("title", null, `${robot.name}: ${robot.state}`),
     h("circle.halo", { r: 20 }),
     robot.moving && h("path.nose", { d: "M12-7l8 7-8 7z", transform: `rotate(${(-robot.yaw * 180) / Math.PI})` }),
     h("circle.body", { r: 13 }),
-    steps.length > 0 && h("circle.making", { r: 16.5, pathLength: 1, transform: "rotate(-90)", "stroke-dasharray": `${progress(steps[0]).toFixed(3)} 1` }),
+    steps.length > 0 &&
+      h("circle.making", {
+        r: 16.5,
+        pathLength: 1,
+        transform: "rotate(-90)",
+        "stroke-dasharray": `${progress(steps[0]).toFixed(3)} 1`,
+      }),
     h("text", null, initials(robot.name)),
     withWords ? tags : tags.slice(0, 1),
   );

@@ -12,7 +12,9 @@ export class Viewport {
   /** True from a change of the view until it has been drawn, so that robots jump with it instead of gliding. */
   moved = false;
   #drag = null;
-  #observer = new ResizeObserver(([{ contentRect }]) => this.#change({ width: contentRect.width, height: contentRect.height }));
+  #observer = new ResizeObserver(([{ contentRect }]) =>
+    this.#change({ width: contentRect.width, height: contentRect.height }),
+  );
 
   watch(element) {
     this.#observer.disconnect();

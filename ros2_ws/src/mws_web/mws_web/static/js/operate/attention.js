@@ -40,7 +40,8 @@ const load = (robot) => (robot.jobs.length ? `It holds ${count(robot.jobs.length
 
 const said = (detail) => (detail ? sentence(detail).replace(/\.?$/, ". ") : "");
 
-const takeBackButton = (robot) => robot.jobs.length > 0 && h("button", { onclick: () => askToTakeBack(robot) }, "Take back jobs");
+const takeBackButton = (robot) =>
+  robot.jobs.length > 0 && h("button", { onclick: () => askToTakeBack(robot) }, "Take back jobs");
 
 const stuck = (robot) => ({
   key: `stuck/${robot.name}`,
@@ -59,13 +60,18 @@ const lost = (robot) => ({
 });
 
 function undecided(robot, step) {
-  const button = (selector, text, decision) => h(selector, command("POST", `${jobPath(step.job)}/decide`, { decision }), text);
+  const button = (selector, text, decision) =>
+    h(selector, command("POST", `${jobPath(step.job)}/decide`, { decision }), text);
   return {
     key: `step/${step.job}/${step.type}/${step.index}`,
     kind: "urgent",
     title: `Did ${robot.name} finish this step of ${step.job}?`,
     text: `${stepText(step)}. ${said(step.detail) || "It was cut short."}`,
-    buttons: [button("button", "Fail job", "fail"), button("button", "It is done", "done"), button("button.primary", "Retry", "retry")],
+    buttons: [
+      button("button", "Fail job", "fail"),
+      button("button", "It is done", "done"),
+      button("button.primary", "Retry", "retry"),
+    ],
   };
 }
 

@@ -18,7 +18,14 @@ const machines = () => [...new Set(robots().flatMap((robot) => robot.machines))]
 function draftStep(kind, { item, location, machine, duration, needs } = {}) {
   const seconds = String(duration ?? (kind === "process" ? 120 : 15));
   const where = { location: location ?? "", machine: machine ?? machines()[0] ?? "" };
-  return { key: Math.random(), item: item ?? "", ...where, duration: seconds, needsText: needs?.join(", ") ?? "", needs };
+  return {
+    key: Math.random(),
+    item: item ?? "",
+    ...where,
+    duration: seconds,
+    needsText: needs?.join(", ") ?? "",
+    needs,
+  };
 }
 
 /** Given a finished `job`, the form starts from its steps. */
@@ -29,7 +36,10 @@ export function showCustomJob(job) {
   showDialog({
     title: job ? `Submit ${job.id} again` : "Custom job",
     wide: true,
-    body: (refusal) => [KINDS.map((kind) => stepList(draft, kind, refusal)), options(draft, refusal, Boolean(job?.document))],
+    body: (refusal) => [
+      KINDS.map((kind) => stepList(draft, kind, refusal)),
+      options(draft, refusal, Boolean(job?.document)),
+    ],
     action: "Submit job",
     async submit() {
       const body = toJob(draft);
@@ -40,7 +50,12 @@ export function showCustomJob(job) {
 
 function toJob(draft) {
   const number = (text) => (text === "" ? undefined : Number(text));
-  const job = { id: draft.id.trim() || undefined, release: number(draft.release), deadline: number(draft.deadline), priority: number(draft.priority) };
+  const job = {
+    id: draft.id.trim() || undefined,
+    release: number(draft.release),
+    deadline: number(draft.deadline),
+    priority: number(draft.priority),
+  };
   for (const kind of KINDS) {
     job[kind] = draft[kind].map(({ item, location, machine, duration, needs }) => ({
       item: item.trim() || undefined,
@@ -53,7 +68,12 @@ function toJob(draft) {
 }
 
 function input(owner, name, invalid, props) {
-  return h("input", { value: owner[name], oninput: changing((event) => (owner[name] = event.target.value)), "aria-invalid": invalid, ...props });
+  return h("input", {
+    value: owner[name],
+    oninput: changing((event) => (owner[name] = event.target.value)),
+    "aria-invalid": invalid,
+    ...props,
+  });
 }
 
 function stepList(draft, kind, refusal) {
@@ -62,7 +82,9 @@ function stepList(draft, kind, refusal) {
     "fieldset",
     { class: kind },
     h("legend", null, TITLES[kind]),
-    draft[kind].map((step, index) => stepRow(draft[kind], index, kind, (name) => refusal?.field === `${kind}.${index}.${name}`)),
+    draft[kind].map((step, index) =>
+      stepRow(draft[kind], index, kind, (name) => refusal?.field === `${kind}.${index}.${name}`),
+    ),
     h("button.small", { type: "button", onclick: add }, icon("plus"), "Add a step"),
   );
 }
@@ -71,7 +93,10 @@ function stepRow(steps, index, kind, isWrong) {
   const step = steps[index];
   const setMachine = changing((event) => (step.machine = event.target.value));
   const setNeeds = changing(({ target }) => {
-    const names = target.value.split(",").map((name) => name.trim()).filter(Boolean);
+    const names = target.value
+      .split(",")
+      .map((name) => name.trim())
+      .filter(Boolean);
     Object.assign(step, { needsText: target.value, needs: names.length ? names : null });
   });
   const machineOptions = machines().map((value) => h("option", { value }, label(value)));
@@ -81,11 +106,28 @@ function stepRow(steps, index, kind, isWrong) {
     { key: step.key },
     field("Item", input(step, "item", isWrong("item"), { maxlength: 200, autofocus: kind === "fetch" && index === 0 })),
     kind === "process"
-      ? field("Machine", h("select", { required: true, value: step.machine, onchange: setMachine, "aria-invalid": isWrong("machine") }, machineOptions))
-      : field("Place", placeSelect(step.location, (name) => (step.location = name), { "aria-invalid": isWrong("location") })),
+      ? field(
+          "Machine",
+          h(
+            "select",
+            { required: true, value: step.machine, onchange: setMachine, "aria-invalid": isWrong("machine") },
+            machineOptions,
+          ),
+        )
+      : field(
+          "Place",
+          placeSelect(step.location, (name) => (step.location = name), { "aria-invalid": isWrong("location") }),
+        ),
     field("Seconds", input(step, "duration", isWrong("duration"), { ...NUMBER, required: true })),
-    kind === "fetch" ? h("span") : field("Needs items", h("input", { value: step.needsText, oninput: setNeeds, placeholder: needsHint })),
-    iconButton("close", "Remove this step", changing(() => steps.splice(index, 1)), { disabled: kind === "deliver" && steps.length === 1 }),
+    kind === "fetch"
+      ? h("span")
+      : field("Needs items", h("input", { value: step.needsText, oninput: setNeeds, placeholder: needsHint })),
+    iconButton(
+      "close",
+      "Remove this step",
+      changing(() => steps.splice(index, 1)),
+      { disabled: kind === "deliver" && steps.length === 1 },
+    ),
   );
 }
 
@@ -100,6 +142,9 @@ function options(draft, refusal, needsDocument) {
     option("Start after (s)", "release", { ...NUMBER, placeholder: "0" }),
     option("Deadline (s)", "deadline", { ...NUMBER, placeholder: "none" }),
     option("Priority", "priority", { ...NUMBER, placeholder: "1" }),
-    field("PDF to print", h("input", { type: "file", accept: "application/pdf,.pdf", required: needsDocument, onchange })),
+    field(
+      "PDF to print",
+      h("input", { type: "file", accept: "application/pdf,.pdf", required: needsDocument, onchange }),
+    ),
   );
 }

@@ -9,7 +9,12 @@ import { avatar, robotColours, segments } from "../widgets.js";
 const NOW_AT = 0.2;
 /** Seconds between grid lines, of which ten fill the chart. */
 const STEPS = [15, 30, 60, 90, 120, 180, 300, 600, 900, 1800, 3600];
-const ZOOMS = [[0, "Fit"], [30, "5 min"], [120, "20 min"], [360, "1 h"]];
+const ZOOMS = [
+  [0, "Fit"],
+  [30, "5 min"],
+  [120, "20 min"],
+  [360, "1 h"],
+];
 const KINDS = { move: "Drive", fetch: "Collect", process: "Make", deliver: "Hand over" };
 const LEAST_FOR_TEXT = 50; // pixels
 
@@ -34,7 +39,11 @@ export function ganttView(robots) {
       null,
       h("h2", null, "Plan"),
       h("span.muted.grow", null, summary(time)),
-      h("ul.legend", null, Object.entries(KINDS).map(([kind, text]) => h("li", { class: kind }, text))),
+      h(
+        "ul.legend",
+        null,
+        Object.entries(KINDS).map(([kind, text]) => h("li", { class: kind }, text)),
+      ),
       segments("Time shown", ZOOMS, chosenStep, (value) => (chosenStep = value)),
     ),
     h(
@@ -62,7 +71,9 @@ function fit(secondsLeft) {
 
 function summary(time) {
   const plan = entry("plan");
-  return plan?.end > time ? `All done in ${span(plan.end - time)}${plan.optimal ? ", proven the soonest" : ""}` : "Nothing planned";
+  return plan?.end > time
+    ? `All done in ${span(plan.end - time)}${plan.optimal ? ", proven the soonest" : ""}`
+    : "Nothing planned";
 }
 
 function axis(step) {
@@ -91,7 +102,8 @@ function keptRows(robot, period, colour) {
 }
 
 function robotRows(robot, period, colour) {
-  const read = (kind, rows = []) => rows.map(([type, start, duration, job, index, where]) => ({ kind, type, start, duration, job, index, where }));
+  const read = (kind, rows = []) =>
+    rows.map(([type, start, duration, job, index, where]) => ({ kind, type, start, duration, job, index, where }));
   const past = entry(`past/${robot.name}`);
   const planned = read("plan", entry(`plan/${robot.name}`));
   const drive = planned.find((bar) => bar.type === "move" && bar.start + bar.duration > period.time);
@@ -99,7 +111,8 @@ function robotRows(robot, period, colour) {
     Object.assign(drive, { start: past.driving_since, duration: drive.start + drive.duration - past.driving_since });
   }
   const bars = [...read("past", past?.bars), ...planned];
-  const row = (name, own) => h("div.gantt-row", { key: name }, h("span.row-name", null, name), h("div.track", null, track(own, period)));
+  const row = (name, own) =>
+    h("div.gantt-row", { key: name }, h("span.row-name", null, name), h("div.track", null, track(own, period)));
   return h(
     "div.gantt-robot",
     { key: robot.name, role: "group", "aria-label": robot.name },
@@ -107,8 +120,16 @@ function robotRows(robot, period, colour) {
     h(
       "div",
       null,
-      row("Base", bars.filter((bar) => bar.type !== "process")),
-      [...new Set(robot.machines)].map((machine) => row(label(machine), bars.filter((bar) => bar.type === "process" && bar.where === machine))),
+      row(
+        "Base",
+        bars.filter((bar) => bar.type !== "process"),
+      ),
+      [...new Set(robot.machines)].map((machine) =>
+        row(
+          label(machine),
+          bars.filter((bar) => bar.type === "process" && bar.where === machine),
+        ),
+      ),
     ),
   );
 }
@@ -117,7 +138,12 @@ function track(bars, period) {
   // A plan still lists what has ended since it was made; there the measured bar stands in for it.
   const measuredUntil = Math.max(...bars.filter((bar) => bar.kind === "past").map((bar) => bar.start + bar.duration));
   return bars
-    .filter((bar) => bar.kind === "past" || bar.start + bar.duration / 2 > measuredUntil || bar.start + bar.duration > period.time + 1)
+    .filter(
+      (bar) =>
+        bar.kind === "past" ||
+        bar.start + bar.duration / 2 > measuredUntil ||
+        bar.start + bar.duration > period.time + 1,
+    )
     .filter((bar) => bar.start + bar.duration > period.from && bar.start < period.from + period.length)
     .map((bar) => barView(bar, period));
 }

@@ -25,7 +25,10 @@ export function jobsView() {
   if (offset >= total) offset = Math.max(Math.ceil(total / PAGE) - 1, 0) * PAGE;
   if (tab === "history") refreshHistory();
   const jobs = tab === "queue" ? open.slice(offset, offset + PAGE) : history.jobs;
-  const tabs = [["queue", ["Queue", h("span.count.plain", null, open.length)]], ["history", "History"]];
+  const tabs = [
+    ["queue", ["Queue", h("span.count.plain", null, open.length)]],
+    ["history", "History"],
+  ];
   return h(
     "section.card.jobs",
     { "aria-label": "Jobs" },
@@ -37,7 +40,9 @@ export function jobsView() {
       segments("Jobs shown", tabs, tab, (name) => ([tab, offset] = [name, 0])),
     ),
     tab === "history" && errorNote(history.error),
-    jobs.length ? table(jobs) : h("p.empty", null, tab === "queue" ? "Nothing is waiting." : "No job has finished yet."),
+    jobs.length
+      ? table(jobs)
+      : h("p.empty", null, tab === "queue" ? "Nothing is waiting." : "No job has finished yet."),
     total > PAGE && pager(total),
   );
 }
@@ -58,8 +63,29 @@ async function refreshHistory() {
 }
 
 function table(jobs) {
-  const heads = ["Job", "To", "Robot", "State", "Ordered", tab === "queue" ? "Arrives in" : "Took", h("span.unseen", null, "Actions")];
-  return h("table", null, h("thead", null, h("tr", null, heads.map((head) => h("th", null, head)))), h("tbody", null, jobs.map(row)));
+  const heads = [
+    "Job",
+    "To",
+    "Robot",
+    "State",
+    "Ordered",
+    tab === "queue" ? "Arrives in" : "Took",
+    h("span.unseen", null, "Actions"),
+  ];
+  return h(
+    "table",
+    null,
+    h(
+      "thead",
+      null,
+      h(
+        "tr",
+        null,
+        heads.map((head) => h("th", null, head)),
+      ),
+    ),
+    h("tbody", null, jobs.map(row)),
+  );
 }
 
 function row(job) {
@@ -68,7 +94,16 @@ function row(job) {
   return h(
     "tr",
     { key: job.id },
-    h("td", null, h("a.job", { href: orderLink(job.id) }, jobBadge(job), h("span.grow", null, h("strong", null, jobTitle(job)), h("span.muted", null, subtitle)))),
+    h(
+      "td",
+      null,
+      h(
+        "a.job",
+        { href: orderLink(job.id) },
+        jobBadge(job),
+        h("span.grow", null, h("strong", null, jobTitle(job)), h("span.muted", null, subtitle)),
+      ),
+    ),
     h("td", null, placeName(job.deliver_to)),
     h("td", { class: !job.robot && "muted" }, robotOf(job) ?? "–"),
     h("td", null, statePill(job), note && h("span.muted.why", null, sentence(note))),
@@ -81,7 +116,8 @@ function row(job) {
 function timing(job) {
   if (!isOpen(job)) return span(job.finished_at - job.submitted_at);
   if (job.arrival === null || !isCurrent()) return "–";
-  const isLate = job.deadline !== null && job.arrival + job.deliver.at(-1).duration > job.submitted_at + job.deadline + 1;
+  const isLate =
+    job.deadline !== null && job.arrival + job.deliver.at(-1).duration > job.submitted_at + job.deadline + 1;
   return [countdown(job.arrival - now()), isLate && h("span.pill.failed", null, "Late")];
 }
 

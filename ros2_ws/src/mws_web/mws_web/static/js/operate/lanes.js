@@ -35,7 +35,15 @@ export function chooseLane() {
     title: "Close a lane",
     body: () => [
       h("p", null, `${EFFECT} You can also click a lane on the map.`),
-      field("Lane", h("select", { required: true, autofocus: true, value: chosen, onchange }, h("option", { value: "", disabled: true }, "Choose a lane"), options)),
+      field(
+        "Lane",
+        h(
+          "select",
+          { required: true, autofocus: true, value: chosen, onchange },
+          h("option", { value: "", disabled: true }, "Choose a lane"),
+          options,
+        ),
+      ),
     ],
     action: "Close lane",
     submit() {
@@ -54,5 +62,8 @@ export function closedLanesView() {
       laneName(from, to),
       h("button.small", command("PUT", "fleet/lanes", { from, to, closed: false }), "Reopen"),
     );
-  return fleet().closed_lanes.length > 0 && h("ul.closed-lanes", { "aria-label": "Closed lanes" }, fleet().closed_lanes.map(chip));
+  return (
+    fleet().closed_lanes.length > 0 &&
+    h("ul.closed-lanes", { "aria-label": "Closed lanes" }, fleet().closed_lanes.map(chip))
+  );
 }

@@ -13,7 +13,10 @@ export function askToRescue(robot) {
     title: `Rescue ${robot.name}`,
     body: () => [
       h("p", null, "Clear its way and put it at a place. It goes on from there with what it has on board."),
-      field("It now stands at", placeSelect(place, (name) => (place = name), { autofocus: true })),
+      field(
+        "It now stands at",
+        placeSelect(place, (name) => (place = name), { autofocus: true }),
+      ),
     ],
     action: "Go on from here",
     submit: async () => notify((await call("POST", `robots/${robot.name}/rescue`, { place })).message),
@@ -22,11 +25,18 @@ export function askToRescue(robot) {
 
 export function askToTakeBack(robot) {
   let fail = false;
-  const choices = [[false, "Start them again"], [true, "Fail them"]];
+  const choices = [
+    [false, "Start them again"],
+    [true, "Fail them"],
+  ];
   showDialog({
     title: `Take back the jobs of ${robot.name}?`,
     body: () => [
-      h("p", null, `It holds ${robot.jobs.join(", ")}. A job that starts again is made from its first step, so take out what is on board.`),
+      h(
+        "p",
+        null,
+        `It holds ${robot.jobs.join(", ")}. A job that starts again is made from its first step, so take out what is on board.`,
+      ),
       segments("What becomes of the jobs", choices, fail, (value) => (fail = value)),
     ],
     action: "Take them back",

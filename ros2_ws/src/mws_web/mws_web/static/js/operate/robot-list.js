@@ -14,7 +14,13 @@ export function robotList(robots) {
     "section.card.robots",
     { "aria-label": "Robots" },
     h("header.card-head", null, h("h2", null, "Robots"), h("span.count.plain", null, robots.length)),
-    robots.length ? h("ul", null, robots.map((robot) => row(robot, colourOf(robot.name)))) : h("p.empty", null, "No robot has been heard yet."),
+    robots.length
+      ? h(
+          "ul",
+          null,
+          robots.map((robot) => row(robot, colourOf(robot.name))),
+        )
+      : h("p.empty", null, "No robot has been heard yet."),
   );
 }
 
@@ -32,8 +38,18 @@ function row(robot, colour) {
       h("span.pill", { class: robot.state }, label(robot.state)),
       iconButton(paused ? "play" : "pause", `${paused ? "Resume" : "Pause"} ${robot.name}`, toggle.onclick, toggle),
     ),
-    [...new Set(robot.machines)].map((machine) => machineRow(machine, making(robot).find((step) => step.machine === machine))),
-    h("div.machine", null, icon("box"), h("span.what.load", { title: robot.jobs.join(", ") }, robot.jobs.join(", ") || "Nothing on board")),
+    [...new Set(robot.machines)].map((machine) =>
+      machineRow(
+        machine,
+        making(robot).find((step) => step.machine === machine),
+      ),
+    ),
+    h(
+      "div.machine",
+      null,
+      icon("box"),
+      h("span.what.load", { title: robot.jobs.join(", ") }, robot.jobs.join(", ") || "Nothing on board"),
+    ),
     robot.state === "paused" &&
       h(
         "div.actions",

@@ -24,7 +24,12 @@ export function operateView(attention) {
     h("h1.unseen", null, "Fleet"),
     h("div.overview", null, figures(all), actions()),
     attentionView(attention),
-    h("section.card.floor", { "aria-label": "Floor" }, map.view({ robots: all, onLane: askAboutLane }), closedLanesView()),
+    h(
+      "section.card.floor",
+      { "aria-label": "Floor" },
+      map.view({ robots: all, onLane: askAboutLane }),
+      closedLanesView(),
+    ),
     robotList(all),
     ganttView(all),
     jobsView(),
@@ -36,7 +41,8 @@ function figures(all) {
   const inState = (state) => jobs.filter((job) => job.state === state).length;
   const busy = all.flatMap(making).length;
   const machines = all.flatMap((robot) => robot.machines).length;
-  const figure = (name, value, of) => h("div", null, h("dt", null, name), h("dd.figure", null, value, of > 0 && h("span.muted", null, ` / ${of}`)));
+  const figure = (name, value, of) =>
+    h("div", null, h("dt", null, name), h("dd.figure", null, value, of > 0 && h("span.muted", null, ` / ${of}`)));
   return h(
     "dl.figures",
     null,
@@ -48,7 +54,10 @@ function figures(all) {
 }
 
 function actions() {
-  const stop = { ...command("PUT", "fleet/stopped", { stopped: true }), title: "Halts every base and machine. Not an emergency stop." };
+  const stop = {
+    ...command("PUT", "fleet/stopped", { stopped: true }),
+    title: "Halts every base and machine. Not an emergency stop.",
+  };
   return h(
     "div.actions",
     null,

@@ -16,7 +16,12 @@ const map = new FloorMap();
 export function followView(id) {
   const job = findJob(id);
   const missing = job === null ? `There is no order ${id}.` : "Looking for the order…";
-  return h("div.narrow", null, h("a.back", { href: "#/order" }, icon("back"), "All orders"), job ? details(job) : h("p.card.empty", null, missing));
+  return h(
+    "div.narrow",
+    null,
+    h("a.back", { href: "#/order" }, icon("back"), "All orders"),
+    job ? details(job) : h("p.card.empty", null, missing),
+  );
 }
 
 function details(job) {
@@ -27,15 +32,34 @@ function details(job) {
     h(
       "section.card.follow",
       { class: job.state },
-      h("header", null, jobBadge(job), h("span.grow", null, h("strong", null, jobTitle(job)), h("span.muted", null, `${placeName(job.deliver_to)} · ${job.id}`)), statePill(job)),
+      h(
+        "header",
+        null,
+        jobBadge(job),
+        h(
+          "span.grow",
+          null,
+          h("strong", null, jobTitle(job)),
+          h("span.muted", null, `${placeName(job.deliver_to)} · ${job.id}`),
+        ),
+        statePill(job),
+      ),
       dial(job, steps),
       h("div.story", { role: "status" }, h("h1", null, headline), h("p.muted", null, detail)),
       toConfirm && confirmButton(job.id, toConfirm, "large"),
-      h("ol.steps", null, steps.map((step) => stepRow(step, job))),
+      h(
+        "ol.steps",
+        null,
+        steps.map((step) => stepRow(step, job)),
+      ),
     ),
     isOpen(job) && miniMap(job),
-    isOpen(job) && !job.cancelling && h("button.large.quiet-danger", { onclick: () => askToCancel(job) }, "Cancel order"),
-    !isOpen(job) && site.products.has(job.product) && h("a.button.large", { href: "#/order", onclick: () => prefill(job) }, "Order again"),
+    isOpen(job) &&
+      !job.cancelling &&
+      h("button.large.quiet-danger", { onclick: () => askToCancel(job) }, "Cancel order"),
+    !isOpen(job) &&
+      site.products.has(job.product) &&
+      h("a.button.large", { href: "#/order", onclick: () => prefill(job) }, "Order again"),
   ];
 }
 
@@ -43,11 +67,13 @@ function details(job) {
 function story(job, steps) {
   const robot = robotOf(job);
   const underWay = (type) => steps.find((step) => step.type === type && ["running", "waiting"].includes(step.state));
-  if (job.state === "delivered") return ["Delivered", `${robot} brought it in ${span(job.finished_at - job.submitted_at - job.release)}.`];
+  if (job.state === "delivered")
+    return ["Delivered", `${robot} brought it in ${span(job.finished_at - job.submitted_at - job.release)}.`];
   if (job.state === "failed") return ["It could not be delivered", sentence(job.reason)];
   if (job.state === "cancelled") return ["Cancelled", sentence(job.reason)];
   if (job.cancelling) return ["Cancelling", `Waiting for ${robot} to stop working on it.`];
-  if (steps.some((step) => step.state === "unknown")) return ["Held up", "A step was interrupted. An operator will check it."];
+  if (steps.some((step) => step.state === "unknown"))
+    return ["Held up", "A step was interrupted. An operator will check it."];
   if (underWay("deliver")) return ["It is here", `${robot} is at ${placeName(underWay("deliver").location)}.`];
   if (job.waiting || fleet().stopped) return ["Held up", sentence(job.waiting || "the fleet is stopped.")];
   if (underWay("fetch")) return ["Being loaded", `${robot} is at ${placeName(underWay("fetch").location)}.`];
@@ -67,9 +93,19 @@ function dial(job, steps) {
   return h(
     "div.dial",
     null,
-    h("svg.ring", { viewBox: "0 0 100 100", "aria-hidden": true }, h("circle", circle), done > 0 && h("circle.done", { ...circle, style: { "stroke-dashoffset": 1 - done } })),
+    h(
+      "svg.ring",
+      { viewBox: "0 0 100 100", "aria-hidden": true },
+      h("circle", circle),
+      done > 0 && h("circle.done", { ...circle, style: { "stroke-dashoffset": 1 - done } }),
+    ),
     isTimed
-      ? h("div", { role: "timer" }, h("strong.figure", null, countdown(job.arrival - now())), h("span.muted", null, `arrives ${timeOfDayAt(job.arrival)}`))
+      ? h(
+          "div",
+          { role: "timer" },
+          h("strong.figure", null, countdown(job.arrival - now())),
+          h("span.muted", null, `arrives ${timeOfDayAt(job.arrival)}`),
+        )
       : icon(sign),
   );
 }

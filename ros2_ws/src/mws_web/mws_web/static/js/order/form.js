@@ -34,7 +34,9 @@ export function orderView() {
     null,
     open.length > 0 && orderList("On the way", open),
     h("h1", null, "What can we bring you?"),
-    site.products.size ? form() : h("p.card.empty", null, "This fleet offers no products. An operator can still submit a custom job."),
+    site.products.size
+      ? form()
+      : h("p.card.empty", null, "This fleet offers no products. An operator can still submit a custom job."),
     earlier.length > 0 && orderList("Earlier", earlier),
   );
 }
@@ -42,15 +44,26 @@ export function orderView() {
 function form() {
   const product = site.products.get(draft.product);
   const place = site.locations.has(draft.place) ? draft.place : "";
-  const times = [[false, "As soon as possible"], [true, "At a time"]];
+  const times = [
+    [false, "As soon as possible"],
+    [true, "At a time"],
+  ];
   const setTime = changing((event) => edit({ time: event.target.value }));
   return h(
     "form.order",
     { onsubmit },
     h("div.products", { role: "radiogroup", "aria-label": "Product" }, [...site.products].map(productCard)),
     product?.needs_document && documentField(),
-    field("Deliver to", placeSelect(place, (name) => edit({ place: name }))),
-    h("div.field", null, h("span", null, "When"), segments("When", times, draft.later, (later) => edit({ later }))),
+    field(
+      "Deliver to",
+      placeSelect(place, (name) => edit({ place: name })),
+    ),
+    h(
+      "div.field",
+      null,
+      h("span", null, "When"),
+      segments("When", times, draft.later, (later) => edit({ later })),
+    ),
     draft.later && field("Time", h("input", { type: "time", required: true, value: draft.time, oninput: setTime })),
     errorNote(refusal && sentence(refusal.message)),
     h("button.primary.large", { "aria-disabled": busy }, busy ? "Ordering…" : "Place order", !busy && icon("drive")),
@@ -77,7 +90,12 @@ function documentField() {
     null,
     h("input.unseen", { type: "file", accept: "application/pdf,.pdf", required: !draft.file, onchange }),
     icon("file"),
-    h("span", null, h("strong", null, draft.file?.name ?? "Attach a PDF"), h("span.muted", null, draft.file ? "Choose another" : "Up to 10 MB")),
+    h(
+      "span",
+      null,
+      h("strong", null, draft.file?.name ?? "Attach a PDF"),
+      h("span.muted", null, draft.file ? "Choose another" : "Up to 10 MB"),
+    ),
   );
 }
 
@@ -87,7 +105,12 @@ function orderList(title, jobs) {
       "a.order-row",
       { key: job.id, href: orderLink(job.id) },
       jobBadge(job),
-      h("span.grow", null, h("strong", null, jobTitle(job)), h("span.muted", null, `${placeName(job.deliver_to)} · ${timeOfDay(job.submitted_utc)}`)),
+      h(
+        "span.grow",
+        null,
+        h("strong", null, jobTitle(job)),
+        h("span.muted", null, `${placeName(job.deliver_to)} · ${timeOfDay(job.submitted_utc)}`),
+      ),
       job.arrival > now() && isCurrent() ? h("strong.figure", null, countdown(job.arrival - now())) : statePill(job),
       icon("next"),
     );

@@ -31,8 +31,13 @@ export function findJob(id) {
 }
 
 export function myOrders() {
-  const ids = store.me.name ? [...fetched.values()].filter((job) => job?.owner === store.me.name).map((job) => job.id) : rememberedIds();
-  const jobs = [...new Set(ids)].filter((id) => fetched.has(id)).map(findJob).filter(Boolean);
+  const ids = store.me.name
+    ? [...fetched.values()].filter((job) => job?.owner === store.me.name).map((job) => job.id)
+    : rememberedIds();
+  const jobs = [...new Set(ids)]
+    .filter((id) => fetched.has(id))
+    .map(findJob)
+    .filter(Boolean);
   jobs.sort((a, b) => isOpen(b) - isOpen(a) || b.submitted_utc - a.submitted_utc);
   return jobs.filter((job, index) => isOpen(job) || index < 5);
 }
@@ -55,7 +60,10 @@ async function fetchList() {
   listed = true;
   if (!store.me.name && !filter.length) return;
   try {
-    const { jobs } = await call("GET", `jobs?${new URLSearchParams([...filter, ["order", "newest"], ["limit", KEPT]])}`);
+    const { jobs } = await call(
+      "GET",
+      `jobs?${new URLSearchParams([...filter, ["order", "newest"], ["limit", KEPT]])}`,
+    );
     for (const job of jobs) if (!pushed.has(job.id)) into.set(job.id, job);
   } catch {
     listed = false;
