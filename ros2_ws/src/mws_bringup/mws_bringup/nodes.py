@@ -45,6 +45,10 @@ class Arguments:
     server: str = _argument("true", "Whether the queue, the planner, the markers and the web page run here.")
     base: str = _argument("", "simulated or nav2, in place of each robot's base type in the scenario.")
     lost_after: str = _argument("10", "Real seconds of silence after which a robot's unclaimed jobs go to others.")
+    search_time: str = _argument("", "Real seconds for each search of the planner. Empty: its default.")
+    batch_window: str = _argument(
+        "", "Orders that came within so many seconds are planned for makespan, others for waits. Empty: the default."
+    )
     web: str = _argument("true", "Whether to serve the web page.")
     host: str = _argument("127.0.0.1", "The address of the web page. Any but loopback needs tokens_file.")
     port: str = _argument("", f"The port of the web page. 0: any free one. Empty: {WEB_PORT} if that is free.")
@@ -107,7 +111,7 @@ def describe(given: Arguments, keep_state: bool = True) -> Fleet:
         NodeSpec("mws_executor", "executor", "mws_executor.node", stored | {"base": given.base}, name) for name in local
     ]
     if serves:
-        nodes.append(NodeSpec("mws_planner", "planner", "mws_planner.nodes.planner", timed))
+        nodes.append(NodeSpec("mws_planner", "planner", "mws_planner.nodes.planner", timed | _policy(given)))
         nodes.append(NodeSpec("mws_planner", "job_queue", "mws_planner.nodes.job_queue", stored))
         nodes.append(NodeSpec("mws_bringup", "markers", "mws_bringup.markers.node", site))
     if serves and flag(given.web, "web"):
@@ -127,6 +131,15 @@ def _number(text: str, name: str) -> float:
         return float(text)
     except ValueError:
         raise InputError(f'{name} must be a number, not "{text}"') from None
+
+
+def _policy(given: Arguments) -> dict[str, str | float | int]:
+    texts = {"search_time": given.search_time, "batch_window": given.batch_window}
+    seconds = {name: _number(text, name) for name, text in texts.items() if text}
+    for name, value in seconds.items():
+        if not 0 <= value <= 1e9:
+            raise InputError(f"{name} must be from 0 to 1e9 seconds, not {texts[name]}")
+    return dict(seconds)
 
 
 def _local_robots(text: str, scenario: Scenario) -> list[str]:

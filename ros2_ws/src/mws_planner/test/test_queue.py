@@ -119,6 +119,7 @@ def test_one_bad_order_refuses_them_all_with_the_cause(queue, order, cause, fiel
     with pytest.raises(InputError, match=cause) as refusal:
         queue.submit(tea(id="good"), order)
     assert refusal.value.field == field
+    assert str(refusal.value).startswith("order 2 of 2: ")
     assert queue.ids() == list(queue.store.open) == ["first"]
 
 
@@ -149,6 +150,12 @@ def test_only_one_robot_and_journal_gets_a_job(queue):
     for claim in Claim("b", "journal of b", "first", 1), Claim("a", "a wiped journal", "first", 1):
         with pytest.raises(ConflictError, match="active on a"):
             queue.claims.claim(claim)
+
+
+def test_a_claim_in_nobodys_name_does_not_hold_a_job_for_ever(queue):
+    with pytest.raises(InputError, match="robot's name"):
+        queue.claims.claim(Claim("", "", "first", 1))
+    assert queue.claim("a")
 
 
 def test_a_robot_that_missed_its_grant_is_told_to_claim_again(queue):

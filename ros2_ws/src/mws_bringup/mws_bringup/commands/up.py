@@ -19,6 +19,10 @@ def up(
     robots: Annotated[str, typer.Option(help="Whose executors run here: all, none, or names with commas.")] = "all",
     server: Annotated[bool, typer.Option(help="Run the queue, the planner and the web page here.")] = True,
     lost_after: Annotated[float, typer.Option(help="Real seconds of silence after which a robot is lost.")] = 10,
+    search_time: Annotated[float | None, typer.Option(help="Real seconds for each search of the planner.")] = None,
+    batch_window: Annotated[
+        float | None, typer.Option(help="Orders within so many seconds are planned for makespan, others for waits.")
+    ] = None,
     web: Annotated[bool, typer.Option(help="Serve the web page.")] = True,
     port: Annotated[int | None, typer.Option(help="The web page's port; by default 8080 if that is free.")] = None,
     host: Annotated[str, typer.Option(help="The web page's address. Any but loopback needs tokens.")] = "127.0.0.1",

@@ -141,6 +141,8 @@ class Replanner:
                 self._round.interrupt.set()
 
     def _announce(self, plan: TemporalPlan) -> None:
+        if self.view.controls.stopped:
+            return  # every job waits, and the queue has said why
         before = {forecast.job: forecast for forecast in self.published.forecasts}
         for new in plan.forecasts:
             old = before.get(new.job)

@@ -50,7 +50,10 @@ class PlannerNode(Node):
     def __init__(self) -> None:
         super().__init__("planner")
         scenario, pace = scenario_parameter(self), pace_parameters(self)
-        policy = Policy(search_time=parameter(self, "search_time", Policy.search_time, "Real seconds for one search."))
+        policy = Policy(
+            search_time=parameter(self, "search_time", Policy.search_time, "Real seconds for one search."),
+            batch_window=parameter(self, "batch_window", Policy.batch_window, "Orders this close in time are a batch."),
+        )
         _warm_up(policy, scenario)
         clock = scaled_clock(pace.time_scale)
         self._replanner = replanner = Replanner(

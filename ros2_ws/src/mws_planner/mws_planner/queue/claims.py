@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from mws_core import InputError
 from mws_core.protocol import (
     Claim,
     ConflictError,
@@ -13,6 +14,7 @@ from mws_core.protocol import (
     NotFoundError,
     Report,
     Verdict,
+    is_namespace,
 )
 from mws_planner.queue.roster import Roster
 from mws_planner.queue.store import JobStore
@@ -26,6 +28,7 @@ class Claims:
 
     def claim(self, claim: Claim) -> Grant:
         """Give a job to a robot, unless another has it. This is what keeps a job from being made twice."""
+        _require_sender(claim)
         status = self._get(claim.job_id)
         if not self._is_free_for(status, claim):
             raise ConflictError(f"job {claim.job_id} is {status.state}" + (f" on {status.robot}" * bool(status.robot)))
@@ -36,6 +39,7 @@ class Claims:
 
     def report(self, report: Report) -> list[Verdict]:
         """Store what a robot has done, and tell it what to drop, cancel or claim again."""
+        _require_sender(report)
         self._roster.hear(report)
         held = {s.job.id: s for s in self._held_by(report.robot) if s.journal == report.journal}
         changed: dict[str, JobStatus] = {}
@@ -116,6 +120,11 @@ class Claims:
                 what = {"queued": "is back in the queue", "failed": "failed"}.get(status.state, f"is {status.state}")
                 text = f"{status.job.id} {what}" + f": {status.reason}" * bool(status.reason)
                 self._tell(Event("queue", text, bool(status.reason), status.job.id, self._store.now()))
+
+
+def _require_sender(request: Claim | Report) -> None:
+    if not (is_namespace(request.robot) and request.journal):
+        raise InputError("an executor must give its robot's name and its journal's identity", "robot")
 
 
 def _with_report(status: JobStatus, report: JobReport) -> JobStatus:

@@ -3,6 +3,7 @@
 import hashlib
 import itertools
 from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
 
 from pydantic import ValidationError
 
@@ -18,6 +19,15 @@ MAX_OPEN_JOBS = 5000
 MAX_LABEL = 300
 
 
+@dataclass
+class _Batch:
+    """Orders on their way to being stored together, by job id and by request id."""
+
+    ids: set[str]
+    jobs: dict[str, NewJob] = field(default_factory=dict)
+    requests: dict[str, NewJob] = field(default_factory=dict)
+
+
 class Intake:
     def __init__(self, store: JobStore, scenario: Scenario, roster: Roster) -> None:
         self._store, self._scenario, self._roster = store, scenario, roster
@@ -25,42 +35,46 @@ class Intake:
 
     def accept(self, submissions: Sequence[Submission]) -> tuple[list[str], list[JobStatus]]:
         """Store all of the orders or none. Return the id of each, and the jobs that were not already there."""
-        ids: list[str] = []
-        fresh: dict[str, NewJob] = {}
-        requests: dict[str, tuple[str, str]] = {}
-        taken = {_given_id(submission.order) for submission in submissions}
-        for submission in submissions:
-            given, fingerprint = _given_id(submission.order), _fingerprint(submission)
-            earlier = (given, fresh[given].fingerprint) if given in fresh else requests.get(submission.request_id)
-            if earlier := earlier or self._store.earlier(given, submission.request_id):
-                if earlier[1] != fingerprint:
-                    what, field = (
-                        (f'the id "{given}"', "id") if earlier[0] == given else ("the request id", "request_id")
-                    )
-                    raise ConflictError(f"{what} already belongs to a different job", field)
-                ids.append(earlier[0])
-                continue
-            job = self._job(submission.order, given or self._make_id(submission.order, len(fresh), taken))
-            status = JobStatus(
-                job,
-                product=submission.order.product or "",
-                owner=submission.owner,
-                submitted_at=self._store.now(),
-                submitted_utc=self._store.utc(),
-            )
-            fresh[job.id] = NewJob(status, fingerprint, submission.request_id, submission.order.document)
-            if submission.request_id:
-                requests[submission.request_id] = job.id, fingerprint
-            taken.add(job.id)
-            ids.append(job.id)
-        if fresh:
-            if len(self._store.open) + len(fresh) > MAX_OPEN_JOBS:
+        batch = _Batch({_given_id(submission.order) for submission in submissions})
+        ids = []
+        for number, submission in enumerate(submissions, 1):
+            try:
+                ids.append(self._admit(submission, batch))
+            except InputError as error:
+                if len(submissions) == 1:
+                    raise
+                raise type(error)(f"order {number} of {len(submissions)}: {error}", error.field) from None
+        if batch.jobs:
+            if len(self._store.open) + len(batch.jobs) > MAX_OPEN_JOBS:
                 raise UnavailableError(f"the queue holds at most {MAX_OPEN_JOBS} open jobs")
-            self._store.add(list(fresh.values()))
-        return ids, [new.status for new in fresh.values()]
+            self._store.add(list(batch.jobs.values()))
+        return ids, [new.status for new in batch.jobs.values()]
 
     def is_stored(self, order: Order) -> bool:
         return self._store.earlier(_given_id(order)) is not None
+
+    def _admit(self, submission: Submission, batch: _Batch) -> str:
+        order, request = submission.order, submission.request_id
+        given, fingerprint = _given_id(order), _fingerprint(submission)
+        twin = batch.jobs.get(given) or batch.requests.get(request)
+        if earlier := (twin.status.job.id, twin.fingerprint) if twin else self._store.earlier(given, request):
+            if earlier[1] != fingerprint:
+                what, name = (f'the id "{given}"', "id") if earlier[0] == given else ("the request id", "request_id")
+                raise ConflictError(f"{what} already belongs to a different job", name)
+            return earlier[0]
+        job = self._job(order, given or self._make_id(order, len(batch.jobs), batch.ids))
+        status = JobStatus(
+            job,
+            product=order.product or "",
+            owner=submission.owner,
+            submitted_at=self._store.now(),
+            submitted_utc=self._store.utc(),
+        )
+        batch.jobs[job.id] = NewJob(status, fingerprint, request, order.document)
+        batch.ids.add(job.id)
+        if request:
+            batch.requests[request] = batch.jobs[job.id]
+        return job.id
 
     def _make_id(self, order: Order, offset: int, taken: Collection[str]) -> str:
         names = (f"{(order.product or 'job')[:100]}-{n}" for n in itertools.count(self._store.next_number() + offset))
