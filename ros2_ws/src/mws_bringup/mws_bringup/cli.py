@@ -12,6 +12,12 @@ from mws_core.errors import InputError
 from mws_core.protocol import UnavailableError
 
 VERSION = "0.1.0"
+_HEADINGS = {
+    "Run a fleet": ("up", "orders", "status"),
+    "Plan offline": ("plan",),
+    "Write a scenario": ("init", "check", "schema"),
+    "Operate a fleet": ("operate",),
+}
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False)
 
@@ -31,8 +37,19 @@ def _options(
     """Plan and run fleets of mobile workstations: robots that produce while they drive."""
 
 
-for _module in pkgutil.iter_modules(commands.__path__):
-    app.add_typer(importlib.import_module(f"{commands.__name__}.{_module.name}").app)
+def _add_commands() -> None:
+    """Add every module of `commands`, under its heading in the help."""
+    headings = {module: heading for heading, modules in _HEADINGS.items() for module in modules}
+    for name in dict.fromkeys([*headings, *(module.name for module in pkgutil.iter_modules(commands.__path__))]):
+        part: typer.Typer = importlib.import_module(f"{commands.__name__}.{name}").app
+        for command in part.registered_commands:
+            command.rich_help_panel = headings.get(name, "More")
+        for group in part.registered_groups:
+            group.rich_help_panel = headings.get(name, "More")
+        app.add_typer(part)
+
+
+_add_commands()
 
 
 def main() -> None:

@@ -8,7 +8,7 @@ import typer
 app = typer.Typer()
 
 
-@app.command(rich_help_panel="Write a scenario")
+@app.command()
 def check(
     file: Annotated[Path, typer.Argument(help="A scenario, a site or map, or a file of orders.")],
     scenario: Annotated[Path | None, typer.Option(help="Check FILE as orders for this scenario's fleet.")] = None,

@@ -9,7 +9,7 @@ import typer
 app = typer.Typer()
 
 
-@app.command(rich_help_panel="Write a scenario")
+@app.command()
 def init(
     file: Annotated[Path, typer.Argument(help="The file to write. It must not exist yet.")] = Path("scenario.yaml"),
     map_file: Annotated[

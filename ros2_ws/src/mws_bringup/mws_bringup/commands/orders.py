@@ -11,7 +11,7 @@ from mws_core import InputError, Order, load_orders
 app = typer.Typer()
 
 
-@app.command(rich_help_panel="Run a fleet")
+@app.command()
 def submit(
     what: Annotated[str, typer.Argument(metavar="FILE|PRODUCT", help="A file of orders, or a product with --to.")],
     to: Annotated[str | None, typer.Option(help="Where to deliver the product.")] = None,
@@ -37,7 +37,7 @@ def submit(
             print(f"accepted {accepted}")
 
 
-@app.command(rich_help_panel="Run a fleet")
+@app.command()
 def cancel(job_id: Annotated[str, typer.Argument(metavar="ID", help="The job to cancel.")]) -> None:
     """Cancel a job. A machine that works on it stops, and what was fetched for it stays on board."""
     with connect() as client:

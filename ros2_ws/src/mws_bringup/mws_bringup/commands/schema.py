@@ -5,7 +5,7 @@ import typer
 app = typer.Typer()
 
 
-@app.command(rich_help_panel="Write a scenario")
+@app.command()
 def schema() -> None:
     """Print the JSON Schema of a scenario file, for an editor."""
     from mws_core.schema import scenario_schema

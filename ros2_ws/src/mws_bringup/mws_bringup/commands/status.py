@@ -13,7 +13,7 @@ app = typer.Typer()
 RECENT = 10
 
 
-@app.command(rich_help_panel="Run a fleet")
+@app.command()
 def status(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, with every job there has been.")] = False,
     everything: Annotated[bool, typer.Option("--all", help=f"List every finished job, not the last {RECENT}.")] = False,
@@ -22,14 +22,15 @@ def status(
     with connect() as client:
         from mws_ros import topics
 
+        client.list_jobs(JobFilter(limit=1))  # says so if there is no fleet
+        controls = latest(client, topics.CONTROLS) or FleetControls()
+        fleet = latest(client, topics.FLEET)
+        plan = latest(client, topics.PLAN, timeout=2) if fleet else None
         if as_json or everything:
             jobs = list(client.all_jobs())
         else:
             finished = JobFilter(states=("delivered", "cancelled", "failed"), newest_first=True, limit=RECENT)
             jobs = [*reversed(client.list_jobs(finished).jobs), *client.all_jobs(JobFilter(states=OPEN_STATES))]
-        controls = latest(client, topics.CONTROLS) or FleetControls()
-        fleet = latest(client, topics.FLEET)
-        plan = latest(client, topics.PLAN, timeout=2) if fleet else None
     forecasts = {forecast.job: forecast for forecast in plan.forecasts} if plan else {}
     now = fleet.now if fleet else controls.now
     summary = {
@@ -75,7 +76,7 @@ def _doing(robot: RobotStatus) -> str:
 def _print_tables(summary: dict[str, Any], robots: tuple[RobotStatus, ...]) -> None:
     from rich import box
     from rich.console import Console
-    from rich.table import Table
+    from rich.table import Column, Table
 
     console = Console(highlight=False, markup=False)
     notes = [f"The lane between {a} and {b} is closed." for a, b in summary["closed_lanes"]]
@@ -89,7 +90,16 @@ def _print_tables(summary: dict[str, Any], robots: tuple[RobotStatus, ...]) -> N
             robot.name, robot.state, robot.place, _doing(robot), style="red" * (robot.state in ("stuck", "lost"))
         )
     console.print(table)
-    table = Table("job", "state", "robot", "to", "steps", "arrives in", "note", box=box.SIMPLE_HEAD)
+    table = Table(
+        Column("job", no_wrap=True),
+        "state",
+        "robot",
+        "to",
+        "steps",
+        "arrives in",
+        Column("note", overflow="fold"),
+        box=box.SIMPLE_HEAD,
+    )
     for job in summary["jobs"]:
         arrival = "" if job["arrives_in"] is None else f"{job['arrives_in']:.0f} s"
         cells = (

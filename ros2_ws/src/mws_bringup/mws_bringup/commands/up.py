@@ -9,7 +9,7 @@ import typer
 app = typer.Typer()
 
 
-@app.command(rich_help_panel="Run a fleet")
+@app.command()
 def up(
     scenario: Annotated[Path | None, typer.Argument(help="The scenario file; by default the bundled office.")] = None,
     time_scale: Annotated[float | None, typer.Option(help="Simulated seconds in a real second.")] = None,
