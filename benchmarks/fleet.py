@@ -5,12 +5,14 @@
 
 import argparse
 import json
+import multiprocessing
 import os
 import random
 import sqlite3
 import statistics
 import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 from mws_bringup.testing import LiveFleet
@@ -18,6 +20,7 @@ from mws_core import Order
 from mws_core.protocol import OPEN_STATES, JobFilter, TemporalPlan
 from mws_planner.experiments.floors import floor
 from mws_ros import topics
+from mws_ros.client import FleetClient
 
 TIME_SCALE = 20
 
@@ -60,6 +63,22 @@ def bare_commit(folder: Path) -> float:
     return (time.monotonic() - began) / 100
 
 
+def place_orders(places: list[str], options: argparse.Namespace) -> tuple[dict[str, float], list[float]]:
+    """Return when each job was ordered, and how long each answer took. In a process that does nothing else."""
+    rng, ordered, answers = random.Random(1), {}, []
+    burst = range(options.orders // 5, options.orders // 5 + options.burst)
+    with FleetClient(timeout=60) as client:
+        client.submit([])  # discovery is not part of an answer
+        for n in range(options.orders):
+            if n not in burst:
+                time.sleep(rng.expovariate(options.rate))
+            order = Order(product=f"meal_{rng.randrange(3)}", deliver_to=rng.choice(places))
+            began = time.monotonic()
+            ordered[client.submit([order])[0]] = began
+            answers.append(time.monotonic() - began)
+    return ordered, answers
+
+
 def measure(folder: Path, options: argparse.Namespace) -> None:
     rng = random.Random(0)
     places = write_scenario(folder / "fleet.json", options.robots, rng)
@@ -80,19 +99,15 @@ def measure(folder: Path, options: argparse.Namespace) -> None:
         time.sleep(10)
         idle = [(cpu_seconds(pid) - used) / 10 for pid, used in zip(executors, before, strict=True)]
 
-        ordered: dict[str, float] = {}
-        answers, memory = [], []
-        burst = range(options.orders // 5, options.orders // 5 + options.burst)
+        memory = []
         used, started = {name: cpu_seconds(pid) for name, pid in nodes.items()}, time.monotonic()
-        for n in range(options.orders):
-            if n not in burst:
-                time.sleep(rng.expovariate(options.rate))
-            order = Order(product=f"meal_{rng.randrange(3)}", deliver_to=rng.choice(places))
-            began = time.monotonic()
-            ordered[fleet.client.submit([order])[0]] = began
-            answers.append(time.monotonic() - began)
-            if n in (options.orders * 6 // 10, options.orders * 8 // 10, options.orders - 1):
-                memory.append((n + 1, {name: megabytes(pid) for name, pid in nodes.items()}))
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+            customers = pool.submit(place_orders, places, options)
+            for count in options.orders * 6 // 10, options.orders * 8 // 10, options.orders:
+                while len(planned) < count and not customers.done():
+                    time.sleep(0.5)
+                memory.append((count, {name: megabytes(pid) for name, pid in nodes.items()}))
+            ordered, answers = customers.result()
         while fleet.client.list_jobs(JobFilter(states=OPEN_STATES, limit=1)).total:
             time.sleep(1)
         took = time.monotonic() - started

@@ -272,14 +272,13 @@ class JobReport:
 
 @dataclass(frozen=True)
 class Report:
-    """The request of ReportJobs."""
-
     robot: str
     journal: str
     state: RobotMode
     place: str
     machines: tuple[str, ...] = ()
     jobs: tuple[JobReport, ...] = ()
+    request: str = ""
 
 
 @dataclass(frozen=True)
@@ -288,3 +287,9 @@ class Verdict:
     claim: str
     attempt: int
     verdict: Literal["cancel", "forget", "claim"]
+
+
+@dataclass(frozen=True)
+class Verdicts:
+    request: str
+    verdicts: tuple[Verdict, ...] = ()

@@ -26,7 +26,8 @@ from mws_ros.running import pace_parameters, parameter, run_node, scenario_param
 
 class ExecutorNode(Node):
     def __init__(self) -> None:
-        super().__init__("executor")
+        # The parameters are read-only, and their six services would add to every wait of the node.
+        super().__init__("executor", start_parameter_services=False)
         scenario, self._pace = scenario_parameter(self), pace_parameters(self)
         robot = self._robot(scenario)
         if self._pace.time_scale != 1 and not robot.simulated:

@@ -1,5 +1,7 @@
 """The runner's link to the fleet, over ROS."""
 
+import dataclasses
+import uuid
 from collections import deque
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -7,30 +9,14 @@ from typing import Any
 from rclpy.node import Node
 
 from mws_core import InputError
-from mws_core.protocol import Claim, Event, Grant, Report, RobotStatus, Verdict
+from mws_core.protocol import Claim, Event, Grant, Report, RobotStatus, Verdict, Verdicts
 from mws_msgs import srv
 from mws_ros import topics
 from mws_ros.convert import from_msg, to_msg
 from mws_ros.running import event_publisher
 
-_AWAITED = 10
-
-
-class _Caller:
-    """A client that never waits, and gives up on its oldest requests, as a future can stay unfinished for ever."""
-
-    def __init__(self, node: Node, service_type: Any, name: str) -> None:
-        self._client = node.create_client(service_type, name)
-        self._request_type = service_type.Request
-        self._futures: deque[Any] = deque()
-
-    def call(self, request: Claim | Report, on_response: Callable[[Any], None]) -> None:
-        if not self._client.service_is_ready():
-            return
-        self._futures.append(future := self._client.call_async(to_msg(request, self._request_type)))
-        future.add_done_callback(lambda done: on_response(done.result()))
-        if len(self._futures) > _AWAITED:
-            self._client.remove_pending_request(self._futures.popleft())
+_AWAITED = 20
+"""The latest requests of each kind whose answers still count. A future can stay unfinished for ever."""
 
 
 class RosLink:
@@ -38,26 +24,35 @@ class RosLink:
 
     def __init__(self, node: Node, robot: str, wake: Callable[[], None]) -> None:
         self._node, self._wake = node, wake
-        self._claims = _Caller(node, srv.ClaimJob, "/mws/claim_job")
-        self._reports = _Caller(node, srv.ReportJobs, "/mws/report_jobs")
+        self._claim_client = node.create_client(srv.ClaimJob, "/mws/claim_job")
+        self._claims: deque[Any] = deque()
+        self._reports: deque[tuple[str, Callable[[Sequence[Verdict]], None]]] = deque(maxlen=_AWAITED)
+        topics.verdicts_for(robot).subscribe(node, self._on_verdicts)
+        # Only the latest report and status are worth keeping for a late subscriber.
+        self._send_report = dataclasses.replace(topics.REPORTS, depth=1).publisher(node)
         outlets = topics.status_of(robot), topics.ROBOT_STATUS
-        # Only the latest status is worth keeping for a late subscriber.
-        self._outlets = [node.create_publisher(t.message_type, t.name, outlets[0].qos) for t in outlets]
+        self._outlets = [dataclasses.replace(topic, depth=1).message_publisher(node) for topic in outlets]
         self._tell = event_publisher(node)
 
     def claim(self, claim: Claim, answer: Callable[[Grant | None], None]) -> None:
-        def respond(response: Any) -> None:
-            if response.accepted or response.code != "unavailable":
-                self._hand_over(lambda: answer(from_msg(response, Grant) if response.accepted else None))
+        def respond(future: Any) -> None:
+            response = future.result()
+            try:
+                if response.accepted or response.code != "unavailable":
+                    answer(from_msg(response, Grant) if response.accepted else None)
+            except InputError as error:
+                self._node.get_logger().error(f"a granted job cannot be read: {error}", throttle_duration_sec=10)
+            self._wake()
 
-        self._claims.call(claim, respond)
+        if self._claim_client.service_is_ready():
+            self._claims.append(self._claim_client.call_async(to_msg(claim, srv.ClaimJob.Request)))
+            self._claims[-1].add_done_callback(respond)
+            if len(self._claims) > _AWAITED:
+                self._claim_client.remove_pending_request(self._claims.popleft())
 
     def report(self, report: Report, answer: Callable[[Sequence[Verdict]], None]) -> None:
-        def respond(response: Any) -> None:
-            if response.accepted:
-                self._hand_over(lambda: answer([from_msg(verdict, Verdict) for verdict in response.verdicts]))
-
-        self._reports.call(report, respond)
+        self._reports.append((request := uuid.uuid4().hex, answer))
+        self._send_report(dataclasses.replace(report, request=request))
 
     def status(self, status: RobotStatus) -> None:
         message = to_msg(status)
@@ -67,9 +62,7 @@ class RosLink:
     def event(self, event: Event) -> None:
         self._tell(event)
 
-    def _hand_over(self, deliver: Callable[[], None]) -> None:
-        try:
-            deliver()
-        except InputError as error:
-            self._node.get_logger().error(f"the queue's answer cannot be read: {error}", throttle_duration_sec=10)
-        self._wake()
+    def _on_verdicts(self, verdicts: Verdicts) -> None:
+        if answer := dict(self._reports).get(verdicts.request):
+            answer(verdicts.verdicts)
+            self._wake()

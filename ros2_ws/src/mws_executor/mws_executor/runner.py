@@ -203,9 +203,17 @@ class Runner:
         )
 
     def _next_tick(self, due: float) -> float:
-        busy = self.workshop.running or self._driver.goal or self.workload.steps_left or not self._uplink.online
-        ends = [] if self._memory.stopped else [run.report.remaining for run in self.workshop.running.values()]
-        if self._driver.report.state == "driving":
-            ends.append(self._driver.report.time_to_place)
-        soonest = min(due, *(end for end in ends if end > 0), self._pace.real(0.15 if busy else 0.5))
-        return max(soonest, self._pace.real(0.002))
+        """Hardware has to be polled. What is simulated says when it will end, and each wake of a node is dear."""
+        base, ends = self._driver.report, [due]
+        if not self._memory.stopped:
+            ends += [run.report.remaining for run in self.workshop.running.values() if run.report.remaining > 0]
+        if base.state == "driving" and self._driver.goal:
+            ends.append(base.time_to_place + self.workload.site.travel(base.place, self._driver.goal) or math.inf)
+        busy = self.workshop.running or self._driver.goal or self.workload.steps_left
+        if self._uplink.unsettled or (busy and not self._robot.simulated):
+            poll = 0.15
+        elif self._driver.goal or self._driver.problem or not self._robot.simulated:
+            poll = 0.5
+        else:
+            poll = 1.1  # the queue's heartbeat usually comes first
+        return max(min(*ends, self._pace.real(poll)), self._pace.real(0.002))

@@ -45,7 +45,7 @@ class Uplink:
         self._asking: dict[str, _Asking] = {}
         self._answered = self._reported = self._published = -math.inf
         self._gist: object = None
-        self._last: Report | None = None
+        self._last: object = None
         self._doubt: tuple[float] | None = (clock(),)
 
     @property
@@ -56,6 +56,11 @@ class Uplink:
     def in_doubt(self) -> bool:
         """Whether it is still worth waiting to hear that the robot's claims hold."""
         return self._doubt is not None and self._clock() - self._doubt[0] < self._patience
+
+    @property
+    def unsettled(self) -> bool:
+        """Whether something may soon have to be sent again."""
+        return bool(self._asking) or self._doubt is not None or not self.online
 
     def doubt(self) -> None:
         """An operator may have taken the jobs back while the robot stood still, so ask before going on."""
@@ -72,7 +77,7 @@ class Uplink:
         """Pass the status on if it has news, or the last one is getting old."""
         steps = [(job.id, job.finished, [(s.key, s.state, s.confirmable) for s in job.steps]) for job in status.jobs]
         gist = status.state, status.detail, status.goal, status.plan_id, status.plan_source, steps
-        period = self._pace.heartbeat * (0.29 if status.moving else 0.9)
+        period = self._pace.heartbeat * (0.45 if status.moving else 0.9)
         if gist != self._gist or self._clock() - self._published >= period:
             self._gist, self._published = gist, self._clock()
             self._link.status(status)
@@ -84,8 +89,9 @@ class Uplink:
             if now - asking.sent >= self._pace.real(0.5):
                 asking.sent = now
                 self._send_claim(asking)
-        if report != self._last or now - self._reported >= self._pace.heartbeat * (0.9 if self.online else 0.2):
-            self._last, self._reported = report, now
+        news = report.state, report.jobs
+        if news != self._last or now - self._reported >= self._pace.heartbeat * (0.9 if self.online else 0.2):
+            self._last, self._reported = news, now
             self._send_report(report)
 
     def _send_claim(self, asking: _Asking) -> None:

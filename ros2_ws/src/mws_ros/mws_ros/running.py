@@ -88,7 +88,7 @@ def run_node(make: Callable[[], Node]) -> None:
         executor = SingleThreadedExecutor()
         executor.add_node(node)
         while not signals:
-            executor.spin_once(timeout_sec=0.5)
+            executor.spin_once(timeout_sec=1)
     except RefusalError as error:
         _refuse(error)
     finally:

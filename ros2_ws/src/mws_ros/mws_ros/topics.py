@@ -4,11 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
-from mws_msgs import msg
+from rclpy.event_handler import PublisherEventCallbacks, SubscriptionEventCallbacks
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
 from mws_core import InputError, protocol
+from mws_msgs import msg
 from mws_ros.convert import from_msg, to_msg
 
 T = TypeVar("T")
@@ -30,8 +31,13 @@ class Topic(Generic[T]):
     def qos(self) -> QoSProfile:
         return QoSProfile(depth=self.depth, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
+    def message_publisher(self, node: Node) -> Any:
+        # rclpy's default handlers only log a mismatch of quality of service, and each adds to every wait of the node.
+        events = PublisherEventCallbacks(use_default_callbacks=False)
+        return node.create_publisher(self.message_type, self.name, self.qos, event_callbacks=events)
+
     def publisher(self, node: Node) -> Callable[[T], None]:
-        publisher = node.create_publisher(self.message_type, self.name, self.qos)
+        publisher = self.message_publisher(node)
         return lambda value: publisher.publish(to_msg(value))
 
     def subscribe(self, node: Node, callback: Callable[[T], None], read: Callable[[Any], T] | None = None) -> Any:
@@ -45,7 +51,8 @@ class Topic(Generic[T]):
             else:
                 callback(value)
 
-        return node.create_subscription(self.message_type, self.name, receive, self.qos)
+        events = SubscriptionEventCallbacks(use_default_callbacks=False)
+        return node.create_subscription(self.message_type, self.name, receive, self.qos, event_callbacks=events)
 
 
 JOBS = Topic("/mws/jobs", protocol.JobQueue)
@@ -55,6 +62,11 @@ FLEET = Topic("/mws/fleet", protocol.FleetStatus)
 EVENTS = Topic("/mws/events", protocol.Event, depth=500)
 ROBOT_STATUS = Topic("/mws/robot_status", protocol.RobotStatus, depth=200)
 """Every executor repeats its status here, which is how the planner meets a robot that joins."""
+REPORTS = Topic("/mws/reports", protocol.Report, depth=200)
+
+
+def verdicts_for(robot: str) -> Topic[protocol.Verdicts]:
+    return Topic(f"/{robot}/verdicts", protocol.Verdicts, depth=10)
 
 
 def status_of(robot: str) -> Topic[protocol.RobotStatus]:

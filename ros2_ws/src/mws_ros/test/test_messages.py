@@ -20,7 +20,6 @@ JOB = Job(
 )
 SERVICE_PARTS = {
     "Claim": srv.ClaimJob.Request,
-    "Report": srv.ReportJobs.Request,
     "JobFilter": srv.ListJobs.Request,
     "Grant": srv.ClaimJob.Response,
     "JobPage": srv.ListJobs.Response,

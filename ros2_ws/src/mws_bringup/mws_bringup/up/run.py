@@ -34,7 +34,7 @@ def run(fleet: Fleet, exit_when_done: bool, report: Path | None) -> bool:
         out.print(_banner(fleet), soft_wrap=True)
         watch.start()
         if exit_when_done:
-            watch.follow_robots()
+            watch.follow_work()
         failed_before = None
         try:
             while not supervisor.quiet and not watch.done:

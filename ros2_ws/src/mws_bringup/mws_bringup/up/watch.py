@@ -23,10 +23,10 @@ class Watch:
 
     def start(self) -> None:
         self._client.subscribe(topics.EVENTS, self._on_event)
-        self._client.subscribe(topics.JOBS, lambda queue: setattr(self, "queue", queue))
 
-    def follow_robots(self) -> None:
+    def follow_work(self) -> None:
         """`done` needs this."""
+        self._client.subscribe(topics.JOBS, lambda queue: setattr(self, "queue", queue))
         self._client.subscribe(topics.FLEET, lambda fleet: setattr(self, "_fleet", fleet))
 
     @property

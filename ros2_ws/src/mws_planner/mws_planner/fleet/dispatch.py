@@ -10,23 +10,27 @@ from mws_core.clock import Clock, Pace
 from mws_core.protocol import Assignment, JobStatus, RobotPlan, RobotStatus
 from mws_planner.fleet.view import FleetView
 
+HORIZON = 8
+"""The steps ahead that a robot must know. Changes further off are sent as they come near."""
+
 _Step = tuple[str, int, StepKey]
 """A job's id, its attempt, and one of its steps."""
 
 
 @dataclass
 class _Orders:
-    """What a robot should be doing. `first_id` is that of the first plan sent with these steps; 0 before that."""
+    """What a robot should be doing. It was `told` steps that begin alike, in every plan from `first_id` on."""
 
     actions: tuple[Action, ...] = ()
     jobs: tuple[JobStatus, ...] = ()
     steps: tuple[_Step, ...] = ()
     sent: float = -math.inf
     first_id: int = 0
+    told: tuple[_Step, ...] = ()
 
 
 class Dispatcher:
-    """Sends a robot a plan only when its order of steps changes, and then until its status shows that plan."""
+    """Sends a robot a plan only when its next steps change, and then until its status shows that plan."""
 
     def __init__(self, view: FleetView, clock: Clock, pace: Pace) -> None:
         self._view, self._clock, self._pace = view, clock, pace
@@ -42,8 +46,8 @@ class Dispatcher:
         for name, actions in by_robot.items():
             steps = tuple((a.job, jobs[a.job].attempt, a.step) for a in actions if a.type != "move")
             orders = _Orders(tuple(actions), tuple({job: jobs[job] for job, _, _ in steps}.values()), steps)
-            if (old := before.get(name)) and self._still_to_do(name, old.steps) == self._still_to_do(name, steps):
-                orders = dataclasses.replace(orders, sent=old.sent, first_id=old.first_id)
+            if (old := before.get(name)) and self._next_steps(name, old.told) == self._next_steps(name, steps):
+                orders = dataclasses.replace(orders, sent=old.sent, first_id=old.first_id, told=old.told)
             self._orders[name] = orders
 
     def due(self) -> list[str]:
@@ -62,7 +66,9 @@ class Dispatcher:
         orders = self._orders[robot]
         # The planner stores nothing, so after a restart it learns from the robots how far the ids have come.
         self._last_id = max(self._last_id, self._view.robots[robot].plan_id) + 1
-        orders.sent, orders.first_id = self._clock(), orders.first_id or self._last_id
+        if not orders.first_id or orders.told != orders.steps:
+            orders.first_id, orders.told = self._last_id, orders.steps
+        orders.sent = self._clock()
         now = self._view.now()
         jobs = tuple(Assignment(s.job, s.attempt, max(0, s.submitted_at + s.job.release - now)) for s in orders.jobs)
         return RobotPlan(self._last_id, self._source, jobs, orders.actions)
@@ -70,8 +76,8 @@ class Dispatcher:
     def _follows(self, status: RobotStatus, orders: _Orders) -> bool:
         return status.plan_source == self._source and 0 < orders.first_id <= status.plan_id
 
-    def _still_to_do(self, robot: str, steps: tuple[_Step, ...]) -> list[_Step]:
+    def _next_steps(self, robot: str, steps: tuple[_Step, ...]) -> list[_Step]:
         status, queue = self._view.robots.get(robot), self._view.queue
         started = {(job.id, step.key) for job in (status.jobs if status else ()) for step in job.steps}
         done = {s.job.id for s in (queue.jobs if queue else ()) if s.state == "delivered" and s.robot == robot}
-        return [step for step in steps if (step[0], step[2]) not in started and step[0] not in done]
+        return [step for step in steps if (step[0], step[2]) not in started and step[0] not in done][:HORIZON]

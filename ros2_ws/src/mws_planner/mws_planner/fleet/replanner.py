@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from mws_core import InputError, Plan, Robot, Site
 from mws_core.clock import Clock, Pace
-from mws_core.protocol import Event, FleetControls, JobQueue, RobotStatus, TemporalPlan
+from mws_core.protocol import Event, FleetControls, JobForecast, JobQueue, RobotStatus, TemporalPlan
 from mws_planner.fleet.dispatch import Dispatcher
 from mws_planner.fleet.forecast import differ, shift, temporal_plan
 from mws_planner.fleet.policy import Policy
@@ -16,6 +16,7 @@ from mws_planner.fleet.view import FleetView
 
 _NOTHING = Plan(0, (), optimal=True)
 _SHOWN_TOLERANCE = 1.0
+_NAMED_MOVES = 3
 
 
 @dataclass
@@ -94,7 +95,8 @@ class Replanner:
         if self._round or not self.view.ready:
             return None
         age = self._clock() - self._timed
-        stale = age >= self._pace.heartbeat * (0.25 if self._progressed else 1)
+        # Progress only shifts times, and the longer the plan, the more it costs everyone to publish it.
+        stale = age >= self._pace.heartbeat * (max(0.25, min(1, len(self.view.jobs) / 100)) if self._progressed else 1)
         timing_due = self._changed or self._proposal or (stale and (self.view.jobs or self.published.forecasts))
         # With no plan yet, search first: the jobs given at start are planned together before any is claimed.
         if self._search_due and not (timing_due and (self._present or self._proposal)):
@@ -144,13 +146,21 @@ class Replanner:
         if self.view.controls.stopped:
             return  # every job waits, and the queue has said why
         before = {forecast.job: forecast for forecast in self.published.forecasts}
+        moved = {new.job for new in plan.forecasts if new.job in before and _moves(before[new.job], new)}
+        if len(moved) > _NAMED_MOVES:
+            self._tell(Event("planner", f"{len(moved)} jobs go to other robots", time=plan.origin))
+            moved.clear()
         for new in plan.forecasts:
             old = before.get(new.job)
             if new.waiting and (old is None or old.waiting != new.waiting):
                 self._tell(Event("planner", f"{new.job} waits: {new.waiting}", False, new.job, plan.origin))
-            elif not new.waiting and (old is None or old.waiting or old.robot != new.robot):
+            elif not new.waiting and (old is None or old.waiting or new.job in moved):
                 text = f"{new.job} goes to {new.robot}, and arrives in {max(0, new.arrival - plan.origin):.0f} s"
                 self._tell(Event("planner", text, False, new.job, plan.origin))
+
+
+def _moves(old: JobForecast, new: JobForecast) -> bool:
+    return old.robot != new.robot and not (old.waiting or new.waiting)
 
 
 def _steps(plan: TemporalPlan) -> set[tuple[str, str, int, bool]]:

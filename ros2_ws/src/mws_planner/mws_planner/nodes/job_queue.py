@@ -2,12 +2,14 @@
 
 import dataclasses
 import time
+from collections.abc import Callable
 from typing import Any
 
 from rclpy.node import Node
 
+from mws_core import InputError
 from mws_core.clock import scaled_clock
-from mws_core.protocol import Claim, FleetControls, JobFilter, JobQueue, Report
+from mws_core.protocol import Claim, FleetControls, JobFilter, JobQueue, Report, UnavailableError, Verdicts
 from mws_core.storage import Database
 from mws_msgs import msg, srv
 from mws_planner.queue.desk import Desk
@@ -26,8 +28,8 @@ from mws_ros.running import (
 )
 
 DATABASE_FILE = "jobs.sqlite"
-_BURST = 0.04
-"""Seconds for which changes are gathered into one message after another has just gone out."""
+_QUIET = 0.0006
+"""Seconds of pause after a message of /mws/jobs, for each job in it, so that a long queue leaves time for answers."""
 
 
 class JobQueueNode(Node):
@@ -36,10 +38,10 @@ class JobQueueNode(Node):
         scenario, pace = scenario_parameter(self), pace_parameters(self)
         self._database = Database(state_dir_parameter(self) / DATABASE_FILE, JOB_DATABASE)
         self._desk = desk = Desk(self._database, scenario, scaled_clock(pace.time_scale), pace, event_publisher(self))
-        self._jobs = self.create_publisher(msg.JobQueue, topics.JOBS.name, topics.JOBS.qos)
+        self._jobs = topics.JOBS.message_publisher(self)
         self._publish_controls = topics.CONTROLS.publisher(self)
         self._messages: dict[tuple[str, int], msg.JobStatus] = {}
-        self._jobs_revision, self._jobs_sent = -1, 0.0
+        self._jobs_revision, self._quiet_until = -1, 0.0
         self._controls = FleetControls()
         handlers = {
             "submit_job": (srv.SubmitJob, self._submit_one),
@@ -47,25 +49,34 @@ class JobQueueNode(Node):
             "cancel_job": (srv.CancelJob, lambda r, _: desk.claims.cancel(r.job_id)),
             "list_jobs": (srv.ListJobs, self._list),
             "claim_job": (srv.ClaimJob, lambda r, out: fill(out, desk.claims.claim(from_msg(r, Claim)))),
-            "report_jobs": (srv.ReportJobs, self._report),
             "take_back": (srv.TakeBack, self._take_back),
             "set_stopped": (srv.SetStopped, lambda r, _: desk.controls.set_stopped(r.stopped)),
             "set_paused": (srv.SetPaused, lambda r, _: desk.controls.set_paused(r.robot, r.paused)),
             "set_lane": (srv.SetLane, lambda r, _: desk.controls.set_lane(r.source, r.target, r.closed)),
         }
         for name, (service_type, handler) in handlers.items():
-            serve(self, service_type, f"/mws/{name}", handler)
+            serve(self, service_type, f"/mws/{name}", self._then_publish(handler))
         self._first_plan = self.create_subscription(
             msg.TemporalPlan, topics.PLAN.name, self._on_plan, topics.PLAN.qos, raw=True
         )
+        self._answer = {robot.name: topics.verdicts_for(robot.name).publisher(self) for robot in scenario.robots}
+        topics.REPORTS.subscribe(self, self._on_report)
         self._started = time.monotonic()
         topics.CONTROLS.subscribe(self, self._on_controls)
-        self.create_timer(0.02, self._publish_news)
+        self._news = self.create_timer(0.001, self._publish_news)
         self.create_timer(1, self._send_controls)
 
     def destroy_node(self) -> None:
         self._database.close()
         super().destroy_node()
+
+    def _then_publish(self, handler: Callable[[Any, Any], str | None]) -> Callable[[Any, Any], str | None]:
+        def handle(request: Any, response: Any) -> str | None:
+            message = handler(request, response)
+            self._schedule_news()
+            return message
+
+        return handle
 
     def _submit_one(self, request: Any, response: Any) -> str:
         [response.job_id] = self._desk.submit([submission_from_msg(request)])
@@ -78,8 +89,16 @@ class JobQueueNode(Node):
     def _list(self, request: Any, response: Any) -> None:
         fill(response, self._desk.store.page(from_msg(request, JobFilter)))
 
-    def _report(self, request: Any, response: Any) -> None:
-        response.verdicts = [to_msg(verdict) for verdict in self._desk.claims.report(from_msg(request, Report))]
+    def _on_report(self, report: Report) -> None:
+        try:
+            verdicts = self._desk.claims.report(report)
+        except (InputError, UnavailableError) as error:
+            self.get_logger().error(f"a report is not stored: {error}", throttle_duration_sec=10)
+            return
+        if report.robot not in self._answer:
+            self._answer[report.robot] = topics.verdicts_for(report.robot).publisher(self)
+        self._answer[report.robot](Verdicts(report.request, tuple(verdicts)))
+        self._schedule_news()
 
     def _take_back(self, request: Any, response: Any) -> str:
         response.job_ids = ids = self._desk.claims.take_back(request.robot, request.fail)
@@ -87,6 +106,7 @@ class JobQueueNode(Node):
 
     def _on_plan(self, _: bytes) -> None:
         self._desk.store.start_clock()
+        self._send_controls()
         self.destroy_subscription(self._first_plan)
 
     def _on_controls(self, controls: FleetControls) -> None:
@@ -97,18 +117,22 @@ class JobQueueNode(Node):
                 raise RefusalError(cause)
             self.get_logger().error(cause, throttle_duration_sec=10)
 
-    def _publish_news(self) -> None:
+    def _schedule_news(self) -> None:
+        """The long message goes out after the answer, and changes that follow closely share the next one."""
         desk, sent = self._desk, self._controls
-        if not sent.session or (desk.controls.revision, desk.store.clock_running) != (
-            sent.revision,
-            sent.clock_running,
-        ):
+        if (desk.controls.revision, desk.store.clock_running) != (sent.revision, sent.clock_running):
             self._send_controls()
-        # A long queue makes a long message, which must not crowd out the answers to orders.
-        pause = _BURST * max(1, len(desk.store.open) / 100)
-        if desk.store.revision != self._jobs_revision and time.monotonic() - self._jobs_sent >= pause:
-            self._jobs_revision, self._jobs_sent = desk.store.revision, time.monotonic()
-            self._jobs.publish(self._queue_message(desk.job_queue()))
+        if desk.store.revision != self._jobs_revision and self._news.is_canceled():
+            self._news.timer_period_ns = int(max(0.001, self._quiet_until - time.monotonic()) * 1e9)
+            self._news.reset()
+
+    def _publish_news(self) -> None:
+        self._news.cancel()
+        if not self._controls.session:
+            self._send_controls()
+        self._jobs_revision = self._desk.store.revision
+        self._jobs.publish(self._queue_message(self._desk.job_queue()))
+        self._quiet_until = time.monotonic() + _QUIET * max(40, len(self._desk.store.open))
 
     def _send_controls(self) -> None:
         self._controls = self._desk.fleet_controls()

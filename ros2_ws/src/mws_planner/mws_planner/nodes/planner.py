@@ -70,9 +70,8 @@ class PlannerNode(Node):
         self._fleet_sent = 0.0
         topics.JOBS.subscribe(self, self._then_advance(replanner.hear_queue), topics.JobQueueReader())
         topics.CONTROLS.subscribe(self, self._then_advance(replanner.hear_controls))
-        topics.ROBOT_STATUS.subscribe(self, replanner.hear_robot)
-        self.create_timer(0.05, self._advance)
-        self.create_timer(0.2, self._send_fleet)
+        topics.ROBOT_STATUS.subscribe(self, self._then_advance(replanner.hear_robot))
+        self.create_timer(0.2, self._on_timer)
         self.create_timer(1, self._send_diagnostics)
 
     def destroy_node(self) -> None:
@@ -106,7 +105,8 @@ class PlannerNode(Node):
             self._running = due, self._worker.submit(due.run)
             self._running[1].add_done_callback(lambda _: self._round_done.trigger())
 
-    def _send_fleet(self) -> None:
+    def _on_timer(self) -> None:
+        self._advance()
         fleet = self._replanner.view.fleet_status()
         if fleet.robots != self._fleet or time.monotonic() - self._fleet_sent > 0.7:
             self._fleet, self._fleet_sent = fleet.robots, time.monotonic()

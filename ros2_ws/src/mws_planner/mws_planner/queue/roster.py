@@ -21,7 +21,8 @@ class Roster:
         if known is not None and known.machines != report.machines:
             self.robots[report.robot] = known.model_copy(update={"machines": report.machines})
         elif known is None and report.place in self._site.locations:
-            self.robots[report.robot] = Robot(name=report.robot, start=report.place, machines=report.machines)
+            joined = Robot(name=report.robot, start=report.place)
+            self.robots[report.robot] = joined.model_copy(update={"machines": report.machines})
 
     def require(self, name: str) -> None:
         if name not in self.robots:

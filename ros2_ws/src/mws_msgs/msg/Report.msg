@@ -1,0 +1,10 @@
+# /mws/reports: an executor's account to the queue, on each change and once a second. Verdicts answers it.
+# These are topics because DDS sends each response of a service to all of its clients, which would wake every robot.
+
+string robot
+string journal
+string state    # as in RobotStatus
+string place
+string[] machines
+JobReport[] jobs
+string request  # unique; the answer repeats it

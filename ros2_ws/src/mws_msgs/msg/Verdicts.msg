@@ -1,0 +1,4 @@
+# /<robot>/verdicts: the queue has stored a Report, and asks this of the robot.
+
+string request
+Verdict[] verdicts
