@@ -17,6 +17,8 @@ from mws_planner.fleet.view import FleetView
 _NOTHING = Plan(0, (), optimal=True)
 _SHOWN_TOLERANCE = 1.0
 _NAMED_MOVES = 3
+_SETTLE = 0.1
+"""Real seconds without a change before a search starts: in a burst it would only be cut short."""
 
 
 @dataclass
@@ -76,7 +78,7 @@ class Replanner:
         self._round: Round | None = None
         self._changed = self._search_due = True
         self._progressed = False
-        self._timed = -math.inf
+        self._timed = self._changed_at = -math.inf
         self._searches = 0
 
     def hear_queue(self, queue: JobQueue) -> None:
@@ -99,7 +101,9 @@ class Replanner:
         stale = age >= self._pace.heartbeat * (max(0.25, min(1, len(self.view.jobs) / 100)) if self._progressed else 1)
         timing_due = self._changed or self._proposal or (stale and (self.view.jobs or self.published.forecasts))
         # With no plan yet, search first: the jobs given at start are planned together before any is claimed.
-        if self._search_due and not (timing_due and (self._present or self._proposal)):
+        first = not (self._present or self._proposal)
+        settled = not timing_due and self._clock() - self._changed_at >= self._pace.real(_SETTLE)
+        if self._search_due and (first or settled):
             self._search_due, self._searches = False, self._searches + 1
             self._round = Round(situation_of(self.view), self._policy, self._present, search_seed=self._searches)
         elif timing_due:
@@ -139,6 +143,7 @@ class Replanner:
     def _note(self, changed: bool) -> None:
         if changed:
             self._changed = self._search_due = True
+            self._changed_at = self._clock()
             if self._round and self._present:
                 self._round.interrupt.set()
 
