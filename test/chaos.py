@@ -30,7 +30,10 @@ def random_scenario(rng):
     ]
     site = {
         "locations": {name: {"x": i, "y": i % 2} for i, name in enumerate(PLACES)},
-        "lanes": [{"from": a, "to": b, "time": rng.randint(0, 4)} for a, b in LANES],
+        "lanes": [
+            {"from": a, "to": b, "time": rng.randint(0, 4), "one_way": b != "e" and rng.random() < 0.3}
+            for a, b in LANES
+        ],
     }
     return Scenario(site=site, robots=robots, jobs=[random_job(rng, f"start{n}") for n in range(rng.randint(0, 3))])
 

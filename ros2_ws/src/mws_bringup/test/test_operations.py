@@ -6,7 +6,7 @@ from mws_bringup.simulation import SimulatedFleet
 from mws_bringup.simulation.host import Disk
 from mws_bringup.simulation.robot import RobotHost
 from mws_core import Order, Robot, Scenario
-from mws_core.protocol import ConflictError, RobotPlan
+from mws_core.protocol import ConflictError, FleetControls, RobotPlan, RobotStatus
 from mws_executor.journal import JOURNAL
 from mws_executor.payloads.interface import TaskReport
 
@@ -257,6 +257,15 @@ def test_a_robot_may_join_a_running_fleet():
     fleet.robots["guest"].start()
     assert fleet.finish()
     assert fleet.job(job_id).robot == "guest"
+
+
+def test_a_robot_set_up_for_another_site_or_time_scale_is_pointed_out_once():
+    fleet = make_fleet(["near"])
+    for _ in range(2):
+        fleet.planner.call(lambda replanner: replanner.hear_robot(RobotStatus("guest", "idle", place="moon")))
+        fleet.robots["near"].call(lambda runner: runner.obey(FleetControls("another start", time_scale=5)))
+    assert said(fleet, 'guest is left out: its place "moon"') == 1
+    assert said(fleet, "near has a time scale of 1, and the server 5") == 1
 
 
 def test_a_late_step_moves_arrival_times_and_the_jobs_behind_it():

@@ -51,6 +51,10 @@ class Runner:
     def obey(self, controls: FleetControls) -> None:
         if controls.older_than(self._controls):
             return
+        if controls.session != self._controls.session and controls.time_scale != self._pace.time_scale:
+            scales = f"a time scale of {self._pace.time_scale:g}, and the server {controls.time_scale:g}"
+            text = f"{self._robot.name} has {scales}, so its arrival times will be wrong"
+            self._link.event(Event(self._robot.name, text, warning=True, time=self._clock()))
         self._controls, memory = controls, self._memory
         wanted = controls.stopped, self._robot.name in controls.paused, controls.closed_pairs
         if wanted != (memory.stopped, memory.paused, memory.closed_lanes):

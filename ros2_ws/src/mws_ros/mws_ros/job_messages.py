@@ -3,13 +3,13 @@
 import array
 from typing import Any
 
-from mws_msgs import msg
 from pydantic import ValidationError
 
 from mws_core import InputError, Job, Order
 from mws_core.errors import from_validation
 from mws_core.jobs import Step
 from mws_core.protocol import Submission
+from mws_msgs import msg
 
 _STEP_MESSAGES = {"fetch": msg.Fetch, "process": msg.Process, "deliver": msg.Deliver}
 

@@ -39,6 +39,7 @@ class FleetView:
         self.jobs: dict[str, JobStatus] = {}
         self.robots: dict[str, RobotStatus] = {}
         self._finished: dict[tuple[str, int], str] = {}
+        self._astray: set[str] = set()
         self._heard: dict[str, float] = {}
         self._offsets: deque[float] = deque(maxlen=5)
 
@@ -94,7 +95,13 @@ class FleetView:
         before = self.robots.get(status.name)
         if before and before.journal == status.journal and status.sequence <= before.sequence:
             return False
-        if not is_namespace(status.name) or status.place not in self._site.locations or not _is_sane(status):
+        if not is_namespace(status.name) or not _is_sane(status):
+            return False
+        if status.place not in self._site.locations:
+            if status.name not in self._astray:
+                self._astray.add(status.name)
+                cause = f'its place "{status.place}" is not on this site; give every computer the same site'
+                self._say(f"{status.name} is left out: {cause}", warning=True)
             return False
         self.robots[status.name], self._heard[status.name] = status, self._clock()
         self._finished.update(((job.id, job.attempt), status.journal) for job in status.jobs if job.finished)

@@ -34,7 +34,12 @@ class Desk:
         self.claims = Claims(self.store, roster, tell)
         self.controls = Controls(self.store, scenario.site, roster, tell)
         self._intake = Intake(self.store, scenario, roster)
-        self.submit([Submission(order) for order in scenario.orders() if not self._intake.is_stored(order)])
+        orders = scenario.orders()
+        new = [order for order in orders if not self._intake.is_stored(order)]
+        if known := len(orders) - len(new):
+            text = f"the database already has {known} of the scenario's jobs, which are not ordered again"
+            tell(Event("queue", text, time=self.store.now()))
+        self.submit([Submission(order) for order in new])
 
     def submit(self, submissions: Sequence[Submission]) -> list[str]:
         """Store all of the orders or none, and return their job ids."""
