@@ -8,6 +8,8 @@ from numbers import Integral, Real
 
 from mws_core import InputError, Plan
 
+MAX_WORKERS = 256
+
 
 @dataclass(frozen=True)
 class Progress:
@@ -37,11 +39,15 @@ class Options:
     def __post_init__(self) -> None:
         limit = self.time_limit
         if limit is not None and not (isinstance(limit, Real) and 0 <= limit < math.inf):
-            raise InputError(f"the time limit must be a finite number of seconds, 0 or more, not {limit!r}", "time_limit")
+            raise InputError(
+                f"the time limit must be a finite number of seconds, 0 or more, not {limit!r}", "time_limit"
+            )
         for name, least in (("iterations", 0), ("seed", 0), ("workers", 1), ("restarts", 1), ("repeats", 1)):
             value = getattr(self, name)
             if (value is not None or name == "seed") and not (isinstance(value, Integral) and int(value) >= least):
                 raise InputError(f"{name} must be a whole number, {least} or more, not {value!r}", name)
+        if (self.workers or 0) > MAX_WORKERS:
+            raise InputError(f"workers must be {MAX_WORKERS} or fewer, not {self.workers}", "workers")
         if not isinstance(self.initial, Plan | None):
             raise InputError(f"initial must be a Plan, not a {type(self.initial).__name__}", "initial")
 

@@ -36,7 +36,7 @@ def solve(
             0 searches nothing: it keeps what is valid of `initial`, inserts the rest, and sets the times.
         seed: For the random choices.
         initial: An earlier plan to start from. Only its assignment and orders count, and it may be out of date.
-        workers: Threads to search with; by default one for each core.
+        workers: Threads to search with; by default one for each core, up to 16.
         stop: Asked every few milliseconds; once it says True, the best plan so far is returned.
         progress: Told of the best plan so far, on the calling thread.
         restarts: For `local`, its N_restart.

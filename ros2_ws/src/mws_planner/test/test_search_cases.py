@@ -87,6 +87,13 @@ def test_a_robot_that_is_not_critical_does_not_dawdle():
     assert objective(problem, plan).completions == objective(problem, solve(problem, "complete")).completions
 
 
+def test_an_idle_robot_is_used_though_the_fleet_then_drives_further():
+    jobs = job("x", "a", deliver="d", release=500), job("y", "d", 20, "a", release=500)
+    problem = Problem(LINE, (robot(), robot("s", machines=[])), jobs)
+    alone = checked(Problem(LINE, (robot(),), jobs))
+    assert checked(problem, initial=alone).makespan == 540 < alone.makespan
+
+
 def test_one_way_lanes_set_the_order_and_the_assignment():
     site = site_of("a>b", "b>c", "c>d", "a>x", "x>y")
     jobs = job("1", "cb", 30, "d"), job("2", "x", 30, "y"), job("3", "b", 30, "dc"), job("4", "a", None, "x")
@@ -144,5 +151,5 @@ def test_a_job_on_board_two_robots_or_one_that_lacks_its_machine_is_refused():
     robots, held = (robot(machines=[]), robot("s")), RobotState("a", on_board={"j": {}})
     with pytest.raises(InputError, match="job j is on board both r and s"):
         solve(Problem(LINE, robots, (job("j"),), {"r": held, "s": held}))
-    with pytest.raises(InputError, match='job j is on board r, .* machine "oven"'):
+    with pytest.raises(InputError, match=r'job j is on board r, .* machine "oven"'):
         solve(Problem(LINE, robots, (job("j", heat=1),), {"r": held}))

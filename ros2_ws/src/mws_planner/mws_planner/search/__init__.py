@@ -8,9 +8,10 @@ one pass over it gives the task graph's earliest starts.
 |---|---|
 | `model`, `shapes`, `encoding`, `plans` | The problem as arrays, and the way there and back |
 | `state`, `timing`, `pricing` | A solution, its times, and the energy that the search lowers |
-| `insertion`, `construction` | The cheapest way to add a job to a route, and the first plan |
+| `labels`, `insertion` | The cheapest way to add a job to a route |
+| `construction`, `first_plan` | The solution that a search starts from |
 | `ruin`, `exchange`, `annealing` | The two kinds of move, and the loop that tries them |
 | `worker`, `schedule` | Temperatures, phases and threads |
-| `relaxation` | Lower bounds |
-| `compiling`, `chance` | Numba's options and cache; random numbers |
+| `relaxation`, `bound_kernels` | Lower bounds |
+| `compiling`, `linking`, `chance` | Numba's options and cache; random numbers |
 """

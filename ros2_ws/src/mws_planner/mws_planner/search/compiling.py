@@ -2,6 +2,7 @@
 
 import contextlib
 import hashlib
+import logging
 import os
 import sys
 import tempfile
@@ -17,13 +18,13 @@ from mws_planner.search.linking import NUMBA_VERSIONS, PartCompiler, WholeCompil
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-# Kernels allocate nothing, so they do without reference counts, which would cost an atomic operation per array and call.
+# Kernels allocate nothing, so they do without reference counts, which cost an atomic operation per array and call.
 _OPTIONS: dict[str, object] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _PART, _WHOLE = _OPTIONS | {"no_cpython_wrapper": True}, _OPTIONS | {"nogil": True}
 if numba.__version__.startswith(NUMBA_VERSIONS):
     _PART["pipeline_class"], _WHOLE["pipeline_class"] = PartCompiler, WholeCompiler
 _PACKAGE = Path(__file__).parent
-_PYTHON_ONLY = {"__init__", "encoding", "plans", "schedule", "shapes", "worker"}
+_PYTHON_ONLY = {"__init__", "encoding", "first_plan", "plans", "relaxation", "schedule", "shapes", "worker"}
 
 
 def kernel(function: F) -> F:
@@ -65,14 +66,19 @@ def cache_folder() -> Path | None:
 @cache
 def _fingerprint() -> str:
     """Numba watches only an entry's own file, and would keep stale code after a change to one of its callees."""
-    digest = hashlib.sha256(f"{numba.__version__} {sys.version_info[:2]} {numba.config.BOUNDSCHECK}".encode())
+    digest = hashlib.sha256(f"{numba.__version__} {sys.version_info[:2]} {bool(numba.config.BOUNDSCHECK)}".encode())
     for path in sorted(_PACKAGE.glob("*.py")):
         if path.stem not in _PYTHON_ONLY:
             digest.update(path.read_bytes())
     return digest.hexdigest()[:16]
 
 
-class _Locator(caching._CacheLocator):  # type: ignore[misc]
+@cache
+def _announce() -> None:
+    logging.getLogger("mws_planner").warning("Compiling the planner's search, once; this takes about 20 s.")
+
+
+class _Locator(caching._CacheLocator):
     def get_cache_path(self) -> str:
         return str(cache_folder())
 
@@ -87,22 +93,24 @@ class _Locator(caching._CacheLocator):  # type: ignore[misc]
         return cls()
 
 
-class _Storage(caching.CompileResultCacheImpl):  # type: ignore[misc]
+class _Storage(caching.CompileResultCacheImpl):
     _locator_classes = (_Locator,)
 
 
-class _Cache(caching.FunctionCache):  # type: ignore[misc]
+class _Cache(caching.FunctionCache):
     _impl_class = _Storage
 
     def load_overload(self, sig: object, target_context: object) -> Any:
         # Numba would first import its whole library of compiled functions, which costs half a second and is of no
         # use to finished code. A damaged file only means compiling again.
         try:
-            return self._load_overload(sig, target_context)
+            if (found := self._load_overload(sig, target_context)) is not None:
+                return found
         except Exception:
             with contextlib.suppress(OSError):
                 self.flush()
-            return None
+        _announce()
+        return None
 
     def save_overload(self, sig: object, data: object) -> None:
         with contextlib.suppress(OSError):

@@ -4,7 +4,7 @@ import math
 
 from mws_planner.search.compiling import entry, inlined
 from mws_planner.search.insertion import cheapest_insertion, insert_chosen
-from mws_planner.search.model import NONE, Model, Table
+from mws_planner.search.model import NONE, Model, Table, signed
 from mws_planner.search.pricing import keep_if_best, makespan
 from mws_planner.search.state import State
 from mws_planner.search.timing import refresh
@@ -33,17 +33,20 @@ def load(model: Model, state: State, routes: Table) -> None:
 @entry
 def add_jobs(model: Model, state: State, jobs: Table, breadth: int) -> None:
     """Insert each job where it costs least among the `breadth` shortest routes that can take it."""
-    for j in jobs:
+    for number in jobs:
+        j = signed(number)
         state.control[0].level = makespan(model, state)
-        cheapest, winner, robot = math.inf, NONE + 0, NONE + 0
+        cheapest, winner, robot = math.inf, signed(NONE), signed(NONE)
         for _ in range(breadth):
-            robot = _next_shortest(model, state, j + 0, robot)
+            robot = _next_shortest(model, state, j, robot)
             if robot == NONE:
                 break
-            cost = cheapest_insertion(model, state, j + 0, robot, cheapest)
+            cost = cheapest_insertion(model, state, j, robot, cheapest)
             if cost < cheapest:
                 cheapest, winner = cost, robot
-        insert_chosen(model, state, j + 0, winner)
+        if winner == NONE:
+            raise RuntimeError("a job that some robot is able to do fits into no route")
+        insert_chosen(model, state, j, winner)
     state.control[0].best_lateness = math.inf
     keep_if_best(model, state)
 

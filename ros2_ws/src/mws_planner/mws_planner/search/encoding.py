@@ -102,6 +102,8 @@ class Encoding:
         able = self._able(steps, jobs, rows, ways)
         horizon = steps["duration"].sum() + len(steps) * travel.max(where=ways, initial=1) + free.max(initial=0)
         horizon += rows["floor"].max(initial=0) + steps["ready"].max(initial=0) - jobs["deadline"].min(initial=0)
+        if not math.isfinite(horizon):
+            raise InputError("a job has a release, a deadline or a duration that is not a finite number")
         no_way = float(4 * (horizon + 1) * max(1, jobs["priority"].sum()))
         self.has_dead_ends = not ways.all()
         travel[~ways] = no_way
@@ -156,7 +158,9 @@ class Encoding:
         pairs = zip(self.problem.robots, self.states, strict=True)
         robots = [robot.model_copy(update={"start": state.location}) for robot, state in pairs]
         if holder != NONE and (lacking := job.machines - set(robots[holder].machines)):
-            raise InputError(f'job {job.id} is on board {robots[holder].name}, which lacks the machine "{min(lacking)}"')
+            raise InputError(
+                f'job {job.id} is on board {robots[holder].name}, which lacks the machine "{min(lacking)}"'
+            )
         check_job(job, self.problem.site, robots if holder == NONE else [robots[holder]])
         raise InputError(f"job {job.id} cannot be done by any robot")
 

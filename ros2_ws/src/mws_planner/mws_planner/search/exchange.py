@@ -9,12 +9,14 @@ from typing import NamedTuple
 
 from mws_planner.search.chance import below, bits, rank, uniform
 from mws_planner.search.compiling import inlined, kernel
-from mws_planner.search.model import BASE, Model, Record
+from mws_planner.search.model import BASE, Model, Record, signed
 from mws_planner.search.pricing import energy, price
 from mws_planner.search.ruin import copy_route
 from mws_planner.search.state import State
 from mws_planner.search.timing import evaluate, survey
 
+BOLD = 0.1
+"""The share of exchanges that are timed though they lengthen the drive, in the hope that they cut a wait."""
 MOST_DEFERRED = 8
 
 
@@ -31,7 +33,7 @@ def exchange(model: Model, state: State) -> bool:
     """Try one exchange, and say whether it was made."""
     control = state.control[0]
     s = below(control, len(model.steps) - len(model.robots))
-    bold = uniform(control) < control.boldness
+    bold = uniform(control) < BOLD
     if model.steps[s].resource != BASE and not bold:
         return False
     one, other = _propose(model, state, s)
@@ -46,7 +48,7 @@ def exchange(model: Model, state: State) -> bool:
             return False
         change = _least_change(control, state.routes[one.robot], _busy_between(model, state, one, other), bold)
         change += _least_change(control, state.routes[other.robot], _busy_between(model, state, other, one), bold)
-    if change > 12 * control.temperature:
+    if change > 12 * control.temperature:  # hopeless, so spare the logarithm
         return False
     allowance = -control.temperature * math.log(uniform(control))
     return change < allowance and _make(model, state, one, other, allowance)
@@ -56,30 +58,33 @@ def exchange(model: Model, state: State) -> bool:
 def _propose(model: Model, state: State, s: int) -> tuple[Piece, Piece]:
     """Two pieces whose exchange puts `s` next to a partner: mostly a stop nearby, else any step of its route."""
     control, step, visit = state.control[0], model.steps[s], state.visits[s]
-    robot, at, length = visit.robot + 0, visit.position + 0, state.routes[visit.robot].length
+    robot, at, length = signed(visit.robot), signed(visit.position), state.routes[visit.robot].length
     dice = bits(control)
-    if dice >> 24 == 0:
+    if dice >> 24 == 0:  # two robots swap all their work
         other = below(control, len(model.robots))
         return Piece(robot, 0, length, False), Piece(other, 0, state.routes[other].length, False)
     other, there = robot, below(control, length)
     if step.resource == BASE and dice & 7:
         partner = state.visits[model.near[step.place, rank(control, model.near.shape[1])]]
         if partner.robot == robot or (visit.load == 0 and partner.load == 0):
-            other, there = partner.robot + 0, partner.position + 0
+            other, there = signed(partner.robot), signed(partner.position)
+    # Whether `s` leads its piece or ends it, and whether the piece goes after the partner or before.
     leads, after, kind = bool(dice & 8), bool(dice & 16), dice >> 5 & 7
-    if other == robot and kind < 2:
+    if other == robot and kind < 2:  # 2-opt
         low, high = min(at, there) + after, max(at, there) + after
         return Piece(robot, low, high, True), Piece(robot, high, high, False)
     size, room = 1 + rank(control, 4), 0
-    if kind < 2:
+    if kind < 2:  # the rest of both routes
         size, room = length, state.routes[other].length
-    elif kind < 4:
+    elif kind < 4:  # long pieces
         size, room = 1 + rank(control, 30), rank(control, 30) if kind == 2 and other != robot else 0
-    elif kind == 4:
+    elif kind == 4:  # a swap of short ones
         room = 1 + rank(control, 4)
     low, high = (at, min(at + size, length)) if leads else (max(0, at + 1 - size), at + 1)
     moved = Piece(robot, low, high, leads != after)
-    low, high = (there + 1, min(there + 1 + room, state.routes[other].length)) if after else (max(0, there - room), there)
+    low, high = (
+        (there + 1, min(there + 1 + room, state.routes[other].length)) if after else (max(0, there - room), there)
+    )
     return moved, Piece(other, low, high, moved.turned if kind < 2 else bool(dice & 256))
 
 
@@ -177,7 +182,9 @@ def _make(model: Model, state: State, one: Piece, other: Piece, allowance: float
 def _append(state: State, row: int, piece: Piece) -> None:
     draft = state.routes[row]
     for k in range(piece.high - piece.low):
-        state.order[row, draft.length + k] = state.order[piece.robot, piece.high - 1 - k if piece.turned else piece.low + k]
+        state.order[row, draft.length + k] = state.order[
+            piece.robot, piece.high - 1 - k if piece.turned else piece.low + k
+        ]
     draft.length += piece.high - piece.low
 
 
@@ -210,7 +217,7 @@ def _mend(model: Model, state: State, piece: Piece) -> bool:
 
 @inlined
 def _must_wait(model: Model, state: State, s: int) -> bool:
+    waits = False
     for i in range(model.steps[s].needs_from, model.steps[s].needs_to):
-        if state.waiting[model.needs[i]]:
-            return True
-    return False
+        waits |= state.waiting[model.needs[i]]
+    return waits

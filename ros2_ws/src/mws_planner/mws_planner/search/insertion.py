@@ -43,6 +43,7 @@ def _sweep(model: Model, state: State, job: Record, route: Record) -> None:
     capacity = model.robots[robot].capacity if job.bulky else 0
     # Overlooking one position in 16 varies what a ruin is rebuilt into.
     blinks = bits(control) & bits(control) & bits(control) & bits(control) if control.temperature else 0
+    sweep.careless = control.temperature > 0 and bits(control) < 2**32 // 16
     news = True  # whether a process may find something here that it has not been offered yet
     for position in range(route.length + 1):
         s = state.order[robot, position]
@@ -73,6 +74,7 @@ def _sweep(model: Model, state: State, job: Record, route: Record) -> None:
                 if job.holder != NONE:
                     break
                 _forget(state, job)
+                news = True
 
 
 @inlined
@@ -184,6 +186,9 @@ def _grow(model: Model, state: State, job: Record, visit: Record, stage: int) ->
         waits = add_stop(model, state, visit, step, (old, new))
     else:
         add_process(state, visit, step, (old, new))
+    if sweep.careless and step.resource == BASE and bits(control) & 1:
+        # Scores cannot tell which order of the stops in one gap suits the next stop, so now and then chance decides.
+        state.stages[stage].fresh = NONE
     score = new.score + own_cost(control, job, new.ready if stage == job.stages - 1 else new.ready + step.chain)
     if score < sweep.best:
         if stage == job.stages - 1:

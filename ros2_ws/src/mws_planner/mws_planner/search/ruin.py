@@ -5,12 +5,18 @@ import math
 from mws_planner.search.chance import below, rank, uniform
 from mws_planner.search.compiling import inlined, kernel
 from mws_planner.search.insertion import cheapest_insertion, insert_chosen
-from mws_planner.search.model import BASE, NONE, Model
+from mws_planner.search.model import BASE, NONE, Model, signed
 from mws_planner.search.pricing import energy
 from mws_planner.search.state import SPARE_ROWS, State
 from mws_planner.search.timing import refresh
 
 MOST_ROUTES = 3
+SCATTERED = 0.1
+"""The share of ruins that take jobs from all over a route, and not from one stretch."""
+NEARBY = 0.7
+"""The share of a ruin's further routes that are found by a stop near its first."""
+ASTRAY = 0.01
+"""The share of jobs that are offered to a random robot only, so that every assignment can be reached."""
 SMALL_FLEET = 4
 """In a fleet up to this size, a job is offered to every robot."""
 
@@ -32,7 +38,7 @@ def ruin_and_recreate(model: Model, state: State, allowance: float) -> bool:
         allowance += energy(control, state.routes[row]) - energy(control, state.routes[state.routes[row].robot])
     while count > 0 and allowance > 0:
         pick = below(control, count)
-        j = state.pending[pick] + 0
+        j = signed(state.pending[pick])
         count -= 1
         state.pending[pick] = state.pending[count]
         # The estimate of lateness and completions can be too high, so it must not rule an insertion out.
@@ -72,10 +78,10 @@ def _ruin(model: Model, state: State) -> int:
     """Move jobs from up to three routes to `pending`, and return how many."""
     control, steps = state.control[0], len(model.steps) - len(model.robots)
     seed = _seed(model, state)
-    routes = min(1 + int(uniform(control) * control.spread), len(model.robots))
-    scattered, count, anchor = uniform(control) < control.scatter, control.touched, seed
+    routes = min(1 + below(control, MOST_ROUTES), len(model.robots))
+    scattered, count, anchor = uniform(control) < SCATTERED, signed(0), seed
     for _ in range(4 * routes):
-        robot = state.visits[anchor].robot + 0
+        robot = signed(state.visits[anchor].robot)
         if not _is_touched(model, state, robot):
             _back_up(model, state, robot)
             wanted = 1 + below(control, max(2, control.ruin_size // routes))
@@ -83,8 +89,8 @@ def _ruin(model: Model, state: State) -> int:
             if control.touched == routes:
                 break
         anchor = below(control, steps)
-        if model.steps[seed].resource == BASE and uniform(control) < control.nearness:
-            anchor = model.near[model.steps[seed].place, below(control, model.near.shape[1])] + 0
+        if model.steps[seed].resource == BASE and uniform(control) < NEARBY:
+            anchor = signed(model.near[model.steps[seed].place, below(control, model.near.shape[1])])
     return count
 
 
@@ -103,7 +109,7 @@ def _mark(model: Model, state: State, anchor: int, wanted: tuple[int, int], scat
     control, visit = state.control[0], state.visits[anchor]
     count, most = wanted
     length = state.routes[visit.robot].length
-    low = high = position = visit.position + 0
+    low = high = position = signed(visit.position)
     leftward = uniform(control)
     for _ in range(2 * (most - count) + 2):
         s = state.order[visit.robot, position]
@@ -136,6 +142,7 @@ def _remove(model: Model, state: State, robot: int, count: int) -> int:
         state.waiting[s] = False
         job, tally = model.jobs[model.steps[s].job], state.tallies[model.steps[s].job]
         if job.stages == job.count + 1:
+            # Its growths allow one order only, so let that be the order that the search has come to.
             state.ranked[job.first + tally.seen] = s
         tally.seen += 1
         if tally.seen == job.count:
@@ -150,10 +157,12 @@ def _remove(model: Model, state: State, robot: int, count: int) -> int:
 def _best_robot(model: Model, state: State, j: int, limit: float) -> int:
     """Offer the job to the ruined routes, to one that passes nearby and to any one; NONE if all cost `limit`."""
     control, robots, job = state.control[0], len(model.robots), model.jobs[j]
-    nearby, anyone, winner = NONE + 0, below(control, robots), NONE + 0
-    step = model.steps[job.first + below(control, job.count + 0)]
+    nearby, anyone, winner = signed(NONE), below(control, robots), signed(NONE)
+    step = model.steps[job.first + below(control, signed(job.count))]
     if step.resource == BASE:
-        nearby = state.visits[model.near[step.place, rank(control, model.near.shape[1])]].robot + 0
+        nearby = signed(state.visits[model.near[step.place, rank(control, model.near.shape[1])]].robot)
+    if robots > 1 and control.touched < SPARE_ROWS and model.able[j, anyone] and uniform(control) < ASTRAY:
+        return anyone if cheapest_insertion(model, state, j, anyone, limit) < limit else NONE
     others = 0 if control.touched == SPARE_ROWS else robots if robots <= SMALL_FLEET else 2
     for k in range(control.touched + others):
         other = k - control.touched

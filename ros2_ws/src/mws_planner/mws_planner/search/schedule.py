@@ -8,48 +8,56 @@ import math
 import os
 from concurrent.futures import ThreadPoolExecutor, wait
 
-import numpy as np
-
 from mws_planner.objective import Objective
 from mws_planner.options import Options, Progress
 from mws_planner.search.encoding import Encoding
-from mws_planner.search.model import BASE, EPSILON, NONE, Table
-from mws_planner.search.plans import pack, routes_of, unpack
+from mws_planner.search.first_plan import build_first_plan
+from mws_planner.search.model import EPSILON
 from mws_planner.search.relaxation import bounds
 from mws_planner.search.state import State
 from mws_planner.search.worker import Aim, Worker
 
 DEFAULT_SECONDS = 1.0
 GRACE_SECONDS = 0.02
-"""A first plan may run this far over the time limit before the rest of its jobs are simply queued."""
-Q = dict(first=10, growth=6, longest=40, polish=0.1, patience=10)
+"""A first plan may run this far over the time limit."""
+MOST_CORES = 16
+"""More workers would queue for the GIL between their slices."""
+GROWTH = 6
+LATENESS_SHARE = 0.6
+MAKESPAN_SHARE = 0.9
+"""Each of what is left of its round."""
+FULL_HEAT = 300
+"""The iterations per job that a cooling needs to recover from full heat. A shorter one starts cooler."""
+PATIENCE = 30
+DEFAULT_PATIENCE = 2
+"""How many of the longest rounds may gain nothing before the search ends: with a limit given, and with none."""
 
 
 class Search:
     def __init__(self, encoding: Encoding, options: Options) -> None:
-        self._encoding, self._options, self._model = encoding, options, encoding.model
+        self._encoding, self._options, self._jobs = encoding, options, len(encoding.jobs)
         self.bounds = bounds(encoding)
-        self._workers = [Worker(self._model, options.seed, 0)]
+        self._workers = [Worker(encoding.model, options.seed, 0)]
         unlimited = options.time_limit is None and options.iterations is None
         self._end = DEFAULT_SECONDS if unlimited else math.inf if options.time_limit is None else options.time_limit
-        self._iterations_left = math.inf if options.iterations is None else float(options.iterations)
-        steps = len(encoding.keys)
-        self._longest_round = Q["longest"] * steps * steps + 100
-        self._patience = self._longest_round * (1 if unlimited else Q["patience"])
+        self._iterations_left: float = math.inf if options.iterations is None else options.iterations
+        # Beyond this, starting again is worth more than cooling more slowly.
+        self._longest_round = 15 * len(encoding.keys) ** 2 + 100
+        self._patience = self._longest_round * (DEFAULT_PATIENCE if unlimited else PATIENCE)
+        self._rate = math.inf
+        """Iterations a second, once known."""
         self._stopped = self._bound_met = False
-        self._reported: Objective | None = None
+        self._best = Objective(math.inf, math.inf, math.inf), self._workers[0].state.best
+        self._reported = self._best[0]
 
     def run(self) -> State:
         """Return a state whose current solution is the best found. Ctrl-C ends the search, not the program."""
-        self._construct()
-        first = self._workers[0]
-        self._best, self._objective = first.state.best.copy(), first.objective
-        if (first.state.routes["travel"] >= self._model.no_way).any():
-            self._untangle()
-        self._report(self._objective)
-        if len(self._model.jobs) and not self._spent():
-            count = self._options.workers or _cores()
-            self._workers += [Worker(self._model, self._options.seed, number) for number in range(1, count)]
+        first, options = self._workers[0], self._options
+        build_first_plan(self._encoding, first, options.initial, lambda: self._is_over(GRACE_SECONDS))
+        self._harvest()
+        if self._jobs and self._iterations_left and not self._is_over():
+            count = options.workers or min(_cores(), MOST_CORES)
+            self._workers += [Worker(first.model, options.seed, number) for number in range(1, count)]
             with ThreadPoolExecutor(max(1, count - 1), "mws-search") as self._pool:
                 try:
                     self._rounds()
@@ -58,130 +66,84 @@ class Search:
                 finally:
                     self._stopped = True
             self._harvest()
-            self._report(self._objective)
-        first.load(self._best)
+        first.load(self._best[1])
         return first.state
 
-    def _construct(self) -> None:
-        worker, jobs = self._workers[0], self._model.jobs
-        routes = routes_of(self._encoding, self._options.initial)
-        packed = pack(self._encoding, routes)
-        worker.load(packed)
-        missing = np.flatnonzero(~np.isin(jobs["first"], packed))
-        steps = self._model.steps[jobs["first"][missing]]
-        # Jobs on board first, then the urgent, the early and the long.
-        keys = -steps["chain"] - jobs["stop_work"][missing], steps["ready"], jobs["deadline"][missing]
-        missing = missing[np.lexsort((*keys, jobs["holder"][missing] == NONE))].astype(np.uint32)
-        breadth = len(routes) if len(missing) <= 50 or self._encoding.has_dead_ends else 6
-        for done in range(0, len(missing), 32):
-            if done and (self._options.elapsed() > self._end + GRACE_SECONDS or self._asked_to_stop()):
-                self._queue_up(missing[done:])
-                break
-            worker.add(missing[done : done + 32], breadth)
-
-    def _queue_up(self, missing: Table) -> None:
-        """Put each job at the end of the shortest route that can take it, or at the front if it is on board."""
-        model, worker = self._model, self._workers[0]
-        routes, spans = unpack(self._encoding, worker.state), worker.state.routes["span"][: len(model.robots)].copy()
-        work = np.bincount(model.steps["job"], model.steps["duration"] + 1)
-        for j, (first, count, holder) in zip(missing, model.jobs[["first", "count", "holder"]][missing].tolist(), strict=True):
-            r = int(np.where(model.able[j], spans, math.inf).argmin())
-            at = len(routes[r]) if holder == NONE else 0
-            routes[r][at:at] = range(first, first + count)
-            spans[r] += work[j]
-        worker.load(pack(self._encoding, routes))
-
-    def _untangle(self) -> None:
-        """Look for an order that one-way lanes allow. No limit of the caller's applies, as there is no plan yet."""
-        worker = self._workers[0]
-        worker.cool(Aim.MAKESPAN, self._scale(), 5000, lambda: worker.objective.makespan < self._model.no_way)
-        self._harvest()
-
     def _rounds(self) -> None:
-        jobs = len(self._model.jobs)
-        size, fruitless, rate = float(Q["first"] * jobs + 50), 0.0, 0.0
-        while not self._spent() and fruitless < self._patience:
-            began, before = self._options.elapsed(), self._objective
-            # A round that would leave too little for a longer one takes it all.
-            ahead = min(size * Q["growth"], self._longest_round)
-            last = size + ahead > min(self._iterations_left, rate * (self._end - began) if rate else math.inf)
+        size, fruitless = 10 * self._jobs + 50, 0
+        while self._iterations_left > 0 and fruitless < self._patience and not self._is_over():
+            began, before = self._options.elapsed(), self._best[0]
+            # A round that would leave too little for the next one takes it all.
+            following = min(size * GROWTH, self._longest_round)
+            last = size + following > min(self._iterations_left, self._rate * (self._end - began))
             done = self._round(self._iterations_left if last else size)
-            if self._meets_bounds(self._objective):
+            if self._meets_bounds(self._best[0]) or not done:
                 return
-            rate = done / max(self._options.elapsed() - began, 1e-6)
-            fruitless = 0 if _better(self._objective, before) else fruitless + done
-            size = ahead
+            self._rate = done / max(self._options.elapsed() - began, 1e-6)
+            size, fruitless = following, 0 if _better(self._best[0], before) else fruitless + done
 
     def _round(self, iterations: float) -> int:
         done = 0
-        if self._objective.lateness > self.bounds.lateness + EPSILON:
-            done += self._cool(Aim.LATENESS, iterations, 0.5)
-        if not self._meets_bounds(self._objective):
-            done += self._cool(Aim.MAKESPAN, iterations - done, 1 - Q["polish"])
-        if self._meets_bounds(self._objective):
-            iterations = done + min(self._iterations_left, 200 * len(self._model.jobs) + 200)
+        for aim, share in ((Aim.LATENESS, LATENESS_SHARE), (Aim.MAKESPAN, MAKESPAN_SHARE)):
+            if not self._meets_bounds(self._best[0], aim):
+                done += self._cool(aim, iterations - done, share)
+        if self._meets_bounds(self._best[0]):
+            # Only the tie is left to break, and this round is the last.
+            iterations = done + min(self._iterations_left, 200 * self._jobs + 200, 10_000)
         return done + self._cool(Aim.COMPLETIONS, iterations - done, 1)
 
     def _cool(self, aim: Aim, iterations: float, share: float) -> int:
         """Give every worker `share` of the iterations, or of the time left if that runs out first."""
-        began = self._options.elapsed()
+        began, first = self._options.elapsed(), self._workers[0]
         seconds, iterations = share * (self._end - began), share * iterations
-        if self._spent() or iterations < 1:
+        if iterations <= 0 or seconds <= 0 or self._is_over():
             return 0
-        self._bound_met = False
-        self._workers[0].load(self._best)
-        scale = self._scale()
+        first.load(self._best[1])
+        heat = math.sqrt(min(1, min(iterations, self._rate * seconds) / self._jobs / FULL_HEAT))
+        scale, self._bound_met = heat * first.typical_move(), False
 
         def work(worker: Worker) -> int:
             def clock() -> float:
-                found = worker.objective
-                if worker is self._workers[0]:
-                    self._asked_to_stop()
-                    self._report(found)
-                met = aim is not Aim.COMPLETIONS and self._meets_bounds(found, aim)
-                # Where one worker ends another's search, the run no longer repeats.
-                self._bound_met |= met and self._options.iterations is None
+                if worker is first:
+                    self._is_over()
+                    self._report(worker.objective)
+                met = aim is not Aim.COMPLETIONS and self._meets_bounds(worker.objective, aim)
+                if met and self._options.iterations is None:
+                    # Ending the others' search too is a race, so a run that must repeat does not.
+                    self._bound_met = True
                 return 1 if met or self._bound_met or self._stopped else (self._options.elapsed() - began) / seconds
 
-            worker.load(self._best)
-            return worker.cool(aim, scale, iterations // 1 if iterations < math.inf else iterations, clock)
+            if worker is not first:
+                worker.load(self._best[1])
+            return worker.cool(aim, scale, iterations, clock)
 
         others = [self._pool.submit(work, worker) for worker in self._workers[1:]]
-        done = work(self._workers[0])
-        for other in others:
-            while not other.done() and not self._asked_to_stop():
-                wait([other], 0.002)
-            done = max(done, other.result())
+        done = work(first)
+        while others and wait(others, 0.002).not_done:
+            self._is_over()
+        done = max([done, *(other.result() for other in others)])
         self._iterations_left -= done
         self._harvest()
         return done
 
-    def _scale(self) -> float:
-        """What a typical move gains or loses: about a leg of the drive, or part of a step where legs are short."""
-        model, visits = self._model, self._workers[0].state.visits
-        steps = model.steps[: len(self._encoding.keys)]
-        legs = model.travel[visits["origin"], visits["target"]][: len(steps)][steps["resource"] == BASE]
-        legs = legs[legs < model.no_way]
-        return float(max(legs.sum() / max(1, len(legs)) + 0.1 * steps["duration"].mean(), 1e-6))
-
     def _harvest(self) -> None:
         for worker in self._workers:
-            if worker.state.routes["length"].any() and _better(worker.objective, self._objective):
-                self._best, self._objective = worker.state.best.copy(), worker.objective
+            if _better(worker.objective, self._best[0]):
+                self._best = worker.objective, worker.state.best.copy()
+        self._report(self._best[0])
 
     def _meets_bounds(self, found: Objective, aim: Aim = Aim.MAKESPAN) -> bool:
         punctual = found.lateness <= self.bounds.lateness + EPSILON
         return punctual and (aim is Aim.LATENESS or found.makespan <= self.bounds.makespan + EPSILON)
 
-    def _asked_to_stop(self) -> bool:
-        self._stopped = self._stopped or (self._options.stop is not None and bool(self._options.stop()))
-        return self._stopped
-
-    def _spent(self) -> bool:
-        return self._iterations_left < 1 or self._options.elapsed() >= self._end or self._asked_to_stop()
+    def _is_over(self, grace: float = 0) -> bool:
+        """Whether the time is up or the caller says stop. Only the calling thread may ask."""
+        if not self._stopped and self._options.stop is not None and self._options.stop():
+            self._stopped = True
+        return self._stopped or self._options.elapsed() >= self._end + grace
 
     def _report(self, found: Objective) -> None:
-        if self._options.progress and (self._reported is None or _better(found, self._reported)):
+        if self._options.progress and _better(found, self._reported) and found.makespan < self._encoding.model.no_way:
             self._reported, bound = found, min(self.bounds.makespan, found.makespan)
             lateness = found.lateness + self._encoding.settled_lateness
             self._options.progress(Progress(self._options.elapsed(), found.makespan, bound, lateness))

@@ -43,6 +43,7 @@ VISIT = record(
 )
 TIMES = record(start="f8", end="f8")
 TALLY = record(boarded="f8", done="f8", seen="u4")
+"""A job during a pass over its route. Each pass leaves `seen` at 0."""
 RESOURCE = record(free="f8", worked="f8", follower="i8")
 STAGE = record(settled="i4", fresh="i4")
 LABEL = record(
@@ -73,6 +74,7 @@ SWEEP = record(
     longest_detour="f8",  # no insertion that adds more travel can beat it
     least_span="f8",
     machine="u4",  # the one whose lag is followed
+    careless="u4",
     labels="u4",  # how many of each are in use
     lags="u4",
     crossings="u4",
@@ -90,11 +92,7 @@ CONTROL = record(
     softness="f8",  # where not 0, the level and the knee follow the solution
     # The mix of moves.
     exchanges="i8",  # tried for each ruin
-    ruin_size="i8",
-    scatter="f8",
-    nearness="f8",
-    spread="f8",
-    boldness="f8",  # the share of exchanges that are timed even though they lengthen the drive
+    ruin_size="i8",  # the most jobs that a ruin removes
     # The running totals.
     best_lateness="f8",
     best_makespan="f8",
@@ -133,6 +131,7 @@ class State(NamedTuple):
     pending: Table
     """The jobs that are in no route."""
     waiting: Table
+    """By step: a mark that a move may use, and leaves clear."""
 
 
 def new_state(model: Model) -> State:

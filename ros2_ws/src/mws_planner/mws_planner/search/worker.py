@@ -2,7 +2,7 @@
 
 import enum
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
@@ -12,12 +12,13 @@ from mws_planner.search.construction import add_jobs, load
 from mws_planner.search.model import BASE, Model, Table
 from mws_planner.search.state import new_state
 
-SLICE_EFFORT = 400_000
+SLICE_EFFORT = 100_000
 """About 2 ms in the kernel, after which the clock and the caller have their say."""
 FIRM = 1e4
 """The weight of a cost that a weightier part of the objective forbids to rise."""
-P = dict(t0=0.5, t1=0.08, soft=6.0, slope=0.3, travel=0.2, ex=15, rex=60, ruin=4, rruin=12, bold=0.1, pt0=0.5,
-         pt1=0.05, lt0=2.0, lt1=0.1, sp=1.0, scatter=0.3, near=0.8, spread=3, slope1=0.1, travel1=0.1)
+
+Recipe = Mapping[str, float | tuple[float, float]]
+"""Fields of the control record. A pair fades from its first value to its last, geometrically."""
 
 
 class Aim(enum.Enum):
@@ -28,11 +29,43 @@ class Aim(enum.Enum):
     COMPLETIONS = enum.auto()
 
 
+# Temperature and softness count in a typical move's seconds, and lateness in a typical job's priority.
+_FIRM_MAKESPAN: Recipe = {"travel": 0.01, "slope": 0.01, "softness": 0, "knee": 1e-3, "curve": FIRM / 1e-3}
+_GREEDY: Recipe = {"temperature": 0, "lateness": FIRM * FIRM, "completions": 1, **_FIRM_MAKESPAN}
+_RECIPES: dict[Aim, Recipe] = {
+    # Short routes make room to be punctual, which guides the search where lateness itself is flat.
+    Aim.LATENESS: {
+        "temperature": (1.5, 0.15),
+        "lateness": 1,
+        "completions": 0,
+        "travel": (0.7, 0.3),
+        "slope": 0.3,
+        "softness": 0,
+        "curve": 0,
+    },
+    # Lateness starts cheap, so that the search can cross late plans on its way between punctual ones.
+    Aim.MAKESPAN: {
+        "temperature": (0.55, 0.09),
+        "lateness": (0.15, 60),
+        "completions": 0,
+        "travel": (0.3, 0.05),
+        "slope": (0.1, 0.05),
+    },
+    Aim.COMPLETIONS: {"temperature": (1.5, 0.1), "lateness": FIRM, "completions": 1, **_FIRM_MAKESPAN},
+}
+_SOFTNESS = 3.3, 0.5
+_MOVES: Recipe = {"exchanges": 15, "ruin_size": 6}
+_ROUTING_MOVES: Recipe = {"exchanges": 60, "ruin_size": 12}
+# With no machine to wait for, travel is the span over again, and would favour a short sum over a short longest route.
+_ROUTING_MAKESPAN: Recipe = {"travel": 0.01, "slope": (0.05, 0.03)}
+
+
 class Worker:
     def __init__(self, model: Model, seed: int, number: int) -> None:
         self.model, self.state = model, new_state(model)
         self._control = self.state.control[0]
         self._control["random"] = np.random.SeedSequence([seed, number]).generate_state(1, np.uint64)[0]
+        self._control["best_lateness"] = math.inf
         has_deadlines = np.isfinite(model.jobs["deadline"]).any()
         self._lateness = 1 / model.jobs["priority"].mean() if has_deadlines else 0.0
         self._routing = bool((model.steps["resource"] == BASE).all())
@@ -40,50 +73,44 @@ class Worker:
     @property
     def objective(self) -> Objective:
         """That of `state.best`."""
-        control = self._control
-        return Objective(*(float(control[f"best_{part}"]) for part in Objective._fields))
+        return Objective(*(float(self._control[f"best_{part}"]) for part in Objective._fields))
 
     def load(self, routes: Table) -> None:
-        self._set(temperature=0, lateness=FIRM * FIRM * self._lateness, completions=1, travel=0.01, slope=0.01)
-        self._set(softness=0, knee=1e-3, curve=FIRM / 1e-3)
+        """Start again from these routes."""
+        self._set(_GREEDY)
         load(self.model, self.state, routes)
 
     def add(self, jobs: Table, breadth: int) -> None:
         """Insert jobs into the routes just loaded, greedily by the objective."""
         add_jobs(self.model, self.state, jobs, breadth)
 
-    def cool(self, aim: Aim, scale: float, iterations: float, clock: Callable[[], float]) -> int:
-        """Anneal until the `iterations` are done or `clock` reaches 1, and return how many were done.
+    def typical_move(self) -> float:
+        """The seconds that a move gains or loses: about a leg of the drive, or part of a step where legs are short."""
+        model, count = self.model, len(self.model.steps) - len(self.model.robots)
+        steps, visits = model.steps[:count], self.state.visits[:count]
+        legs = model.travel[visits["origin"], visits["target"]][steps["resource"] == BASE]
+        legs = legs[legs < model.no_way]
+        return float(max(legs.sum() / max(1, len(legs)) + 0.1 * steps["duration"].mean(), 1e-6))
 
-        `scale` is the seconds that a typical move gains or loses.
-        """
+    def cool(self, aim: Aim, scale: float, iterations: float, clock: Callable[[], float]) -> int:
+        """Anneal until the `iterations` are done or `clock` reaches 1, and return how many were done."""
+        recipe = {**_RECIPES[aim], **(_ROUTING_MOVES if self._routing else _MOVES)}
+        if aim is Aim.MAKESPAN:
+            recipe.update(_ROUTING_MAKESPAN if self._routing else {})
+            # A route gains nothing by falling far below the level, so uneven routes need a wide knee at first.
+            spans = self.state.routes["span"][: len(self.model.robots)]
+            recipe["softness"] = max(_SOFTNESS[0], 2 * (spans.max() - spans.mean()) / scale), _SOFTNESS[1]
         done = 0
         # The kernel checks no index, and needs a step to choose.
         while len(self.model.jobs) and (progress := max(done / iterations, clock())) < 1:
-            self._weigh(aim, scale, progress)
-            batch = int(min(iterations - done, iterations / 20 + 1, 1e6))
-            done += anneal(self.model, self.state, max(1, batch), SLICE_EFFORT)
+            self._set(recipe, scale, progress)
+            done += anneal(
+                self.model, self.state, math.ceil(min(iterations - done, iterations / 20, 1e6)), SLICE_EFFORT
+            )
         return done
 
-    def _weigh(self, aim: Aim, scale: float, progress: float) -> None:
-        def fade(first: float, last: float) -> float:
-            return first * math.pow(last / first, progress)
-
-        single = len(self.model.steps) - len(self.model.robots) == len(self.model.jobs)
-        self._set(exchanges=P["rex"] if self._routing else P["ex"], ruin_size=P["rruin"] if self._routing else P["ruin"], boldness=P["bold"], scatter=P["scatter"], nearness=P["near"], spread=P["spread"])
-        if aim is Aim.LATENESS:
-            temperature = scale * fade(P["lt0"], P["lt1"])
-            self._set(temperature=temperature, lateness=self._lateness, completions=0, travel=0.1, slope=0.1)
-            self._set(softness=0, curve=0)
-        elif aim is Aim.MAKESPAN:
-            temperature = scale * fade(P["t0"], P["t1"])
-            self._set(temperature=temperature, lateness=self._lateness * fade(2, 200), completions=0)
-            self._set(travel=fade(P["travel"],P["travel1"]), slope=fade(P["slope"],P["slope1"]), softness=P["soft"] * scale * fade(P["t0"], P["t0"] * (P["t1"] / P["t0"]) ** P["sp"]))
-        else:
-            temperature = scale * fade(P["pt0"], P["pt1"])
-            self._set(temperature=temperature, lateness=FIRM * self._lateness, completions=1, travel=0.01, slope=0.01)
-            self._set(softness=0, knee=1e-3, curve=FIRM / 1e-3)
-
-    def _set(self, **fields: float) -> None:
-        for name, value in fields.items():
-            self._control[name] = value
+    def _set(self, recipe: Recipe, scale: float = 1, progress: float = 0) -> None:
+        units = {"temperature": scale, "softness": scale, "lateness": self._lateness}
+        for name, value in recipe.items():
+            now = value[0] * (value[1] / value[0]) ** progress if isinstance(value, tuple) else value
+            self._control[name] = now * units.get(name, 1)

@@ -1,0 +1,59 @@
+"""The solution that a search starts from: what is valid of an earlier plan, with the other jobs inserted."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from mws_core import Plan
+from mws_planner.search.encoding import Encoding
+from mws_planner.search.model import NONE, Model, Table
+from mws_planner.search.plans import pack, routes_of, unpack
+from mws_planner.search.worker import Aim, Worker
+
+BATCH = 32
+FEW_JOBS = 50
+"""Up to this many missing jobs are each offered to every robot; more, only to the `BREADTH` least busy."""
+BREADTH = 6
+UNTANGLING_ITERATIONS = 5000
+
+
+def build_first_plan(encoding: Encoding, worker: Worker, initial: Plan | None, hurry: Callable[[], bool]) -> None:
+    """Give `worker` a solution with every job. Once `hurry` says so, the jobs that are left are simply queued."""
+    model = encoding.model
+    kept = pack(encoding, routes_of(encoding, initial))
+    worker.load(kept)
+    missing = _missing_jobs(model, kept)
+    breadth = len(model.robots) if len(missing) <= FEW_JOBS or encoding.has_dead_ends else BREADTH
+    for done in range(0, len(missing), BATCH):
+        if done and not encoding.has_dead_ends and hurry():
+            _queue_up(encoding, worker, missing[done:])
+            break
+        worker.add(missing[done : done + BATCH], breadth)
+    if (worker.state.routes["travel"] >= model.no_way).any():
+        # One-way lanes rule this order out. No limit of the caller's applies, as there is no plan yet.
+        scale = worker.typical_move()
+        worker.cool(Aim.MAKESPAN, scale, UNTANGLING_ITERATIONS, lambda: worker.objective.makespan < model.no_way)
+
+
+def _missing_jobs(model: Model, routes: Table) -> Table:
+    """Those on board first, then the urgent, the early and the long."""
+    missing = np.flatnonzero(~np.isin(model.jobs["first"], routes))
+    jobs = model.jobs[missing]
+    steps = model.steps[jobs["first"]]
+    keys = -steps["chain"] - jobs["stop_work"], steps["ready"], jobs["deadline"], jobs["holder"] == NONE
+    return missing[np.lexsort(keys)].astype(np.uint32)
+
+
+def _queue_up(encoding: Encoding, worker: Worker, missing: Table) -> None:
+    """Put each job at the end of the shortest route that can take it, or at the front if it is on board."""
+    model = encoding.model
+    routes, spans = unpack(encoding, worker.state), worker.state.routes["span"][: len(model.robots)].copy()
+    work = np.bincount(model.steps["job"], model.steps["duration"] + 1)
+    jobs = model.jobs[["first", "count", "holder"]][missing].tolist()
+    for j, (first, count, holder) in zip(missing, jobs, strict=True):
+        r = int(np.where(model.able[j], spans, math.inf).argmin())
+        at = len(routes[r]) if holder == NONE else 0
+        routes[r][at:at] = range(first, first + count)
+        spans[r] += work[j]
+    worker.load(pack(encoding, routes))
