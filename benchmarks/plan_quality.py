@@ -1,0 +1,134 @@
+"""How good `auto`'s plans are for their time. Every plan is validated, and a missed target gives exit status 1.
+
+Run with `./mws exec python benchmarks/plan_quality.py COMMAND`. All but `small` read the folder ../shared.
+"""
+
+import csv
+import statistics
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from routing_instances import read_pickups, read_tours
+
+from mws_core import InputError, Plan, Problem, load_scenario
+from mws_core.validate import violations
+from mws_planner import Options, solve
+from mws_planner.experiments.floors import fleet_problem
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+SMALL_SIZES = ((1, 3), (1, 4), (1, 5), (2, 4), (2, 5))
+"""Robots and jobs."""
+
+app = typer.Typer(help=__doc__, add_completion=False)
+Only = Annotated[str, typer.Option(help="Run only the files whose name holds this.")]
+
+
+@app.command()
+def floors(seconds: float = 1, seeds: int = 1, only: Only = "") -> None:
+    """The generated floors, against their best known makespans."""
+    ratios = []
+    for row in _best_known("scenarios", only):
+        problem = load_scenario(SHARED / "scenarios" / row["file"]).problem()
+        ratios += [_ratio(row, _plan(problem, seconds, seed)) for seed in range(seeds)]
+    _judge(ratios, mean=1.005, worst=1.02)
+
+
+@app.command()
+def cp_sat(seconds: float = 1, peer_seconds: float = 60, only: Only = "") -> None:
+    """The same floors, against CP-SAT with no plan to start from."""
+    from mws_planner.solvers.exact import solve_alone
+
+    never_longer = True
+    for row in _best_known("scenarios", only):
+        problem = load_scenario(SHARED / "scenarios" / row["file"]).problem()
+        ours = _plan(problem, seconds)
+        try:
+            peer = solve_alone(problem, Options(time_limit=peer_seconds))
+        except InputError as refusal:
+            print(f"{row['file']:26} auto {ours.makespan:g}  CP-SAT refused: {refusal}")
+            continue
+        theirs = f"{_valid(problem, peer).makespan:g}{' (proven)' * peer.optimal}" if peer else "no plan"
+        print(f"{row['file']:26} auto {ours.makespan:g}  CP-SAT {theirs}", flush=True)
+        never_longer &= peer is None or ours.makespan <= peer.makespan + 1e-6
+    _conclude("never longer than CP-SAT", never_longer)
+
+
+@app.command()
+def small(seconds: float = 0.1, count: int = 100, first_seed: int = 1000) -> None:
+    """Small floors, against the optima that `exact` proves."""
+    optimal = 0
+    for i in range(count):
+        robots, jobs = SMALL_SIZES[i % len(SMALL_SIZES)]
+        problem = fleet_problem(robots, jobs, first_seed + i, process=(80, 300) if i % 2 else (1, 100))
+        ours, proof = _plan(problem, seconds), _prove(problem)
+        optimal += ours.makespan <= proof.makespan
+        print(f"{i:3} {robots}x{jobs}  auto {ours.makespan:g}  optimum {proof.makespan:g}", flush=True)
+    _conclude(f"optimal on {optimal} of {count}, target 99%", optimal >= 0.99 * count)
+
+
+@app.command()
+def pickups(seconds: float = 5, seed: int = 0, only: Only = "") -> None:
+    """Pickup and delivery tours, against their published lengths."""
+    rows = [row for row in _best_known("benchmarks", only) if row["file"].startswith("pdtsp")]
+    problems = (read_pickups(SHARED / "benchmarks" / row["file"], int(row["robots"])) for row in rows)
+    _judge([_ratio(row, _plan(problem, seconds, seed)) for row, problem in zip(rows, problems, strict=True)], 1.005)
+
+
+@app.command()
+def tours(seconds: float = 10, seed: int = 0, only: Only = "") -> None:
+    """Min-max tours, against their published lengths."""
+    rows = [row for row in _best_known("benchmarks", only) if row["file"].startswith("mtsp")]
+    problems = (read_tours(SHARED / "benchmarks" / row["file"], int(row["robots"])) for row in rows)
+    _judge([_ratio(row, _plan(problem, seconds, seed)) for row, problem in zip(rows, problems, strict=True)], 1.015)
+
+
+def _best_known(folder: str, only: str) -> list[dict[str, str]]:
+    path = SHARED / folder / "best_known.csv"
+    if not path.is_file():
+        raise SystemExit(f"this benchmark needs {path}")
+    return [row for row in csv.DictReader(path.read_text().splitlines()) if only in row["file"]]
+
+
+def _plan(problem: Problem, seconds: float, seed: int = 0) -> Plan:
+    return _valid(problem, solve(problem, time_limit=seconds, seed=seed))
+
+
+def _valid(problem: Problem, plan: Plan) -> Plan:
+    if broken := violations(problem, plan):
+        raise SystemExit(f"{plan.solver} made an invalid plan: {broken[0]}")
+    return plan
+
+
+def _prove(problem: Problem) -> Plan:
+    """Stops at the proof of the makespan, without waiting for the tie to be broken."""
+    proven = [False]
+    plan = solve(
+        problem, "exact", progress=lambda p: proven.append(p.makespan <= p.lower_bound), stop=lambda: proven[-1]
+    )
+    if not plan.optimal:
+        raise SystemExit("exact found no proof in its time")
+    return _valid(problem, plan)
+
+
+def _ratio(row: dict[str, str], plan: Plan) -> float:
+    ratio = plan.makespan / float(row["best_known"])
+    found = f"{plan.makespan:9.2f}  known {row['best_known']:>8}  ratio {ratio:.4f}  bound {plan.lower_bound:9.2f}"
+    print(f"{row['file']:26} {found}  {plan.solve_time:.2f} s", flush=True)
+    return ratio
+
+
+def _judge(ratios: list[float], mean: float, worst: float = float("inf")) -> None:
+    if not ratios:
+        raise SystemExit("no file matches")
+    found = f"mean {statistics.fmean(ratios):.4f} (target {mean}), worst {max(ratios):.4f}"
+    _conclude(found, statistics.fmean(ratios) <= mean and max(ratios) <= worst)
+
+
+def _conclude(what: str, met: bool) -> None:
+    print(f"{'met' if met else 'MISSED'}: {what}")
+    raise typer.Exit(0 if met else 1)
+
+
+if __name__ == "__main__":
+    app()

@@ -1,0 +1,108 @@
+"""How soon `auto` answers. Every plan is validated, and a missed target gives exit status 1.
+
+Run with `./mws exec python benchmarks/plan_speed.py`.
+"""
+
+import dataclasses
+import resource
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from mws_core import Plan, Problem, RobotState, StepKey
+from mws_core.validate import violations
+from mws_planner import solve
+from mws_planner.experiments.floors import fleet_problem
+
+ROOT = Path(__file__).resolve().parents[1]
+SLOW = (80, 300)
+Results = Iterator[tuple[str, bool]]
+
+
+def timed(problem: Problem, repeats: int = 1, **options: Any) -> tuple[list[float], Plan]:
+    """The seconds of each whole call of `solve`, and the last plan."""
+    seconds = []
+    for _ in range(repeats):
+        began = time.perf_counter()
+        plan = solve(problem, **options)
+        seconds.append(time.perf_counter() - began)
+    if broken := violations(problem, plan):
+        sys.exit(f"invalid plan: {broken[0]}")
+    return seconds, plan
+
+
+def under_way(problem: Problem, plan: Plan, now: float) -> Problem:
+    """The problem as it stands `now` seconds into `plan`."""
+    states = {}
+    for robot in problem.robots:
+        place, free = robot.start, {"": 0.0}
+        on_board: dict[str, dict[StepKey, float]] = {}
+        for action in (action for action in plan.actions if action.robot == robot.name and action.start < now):
+            place, free[action.machine] = action.location or place, max(0.0, action.end - now)
+            if action.job:
+                on_board.setdefault(action.job, {})[action.step] = free[action.machine]
+        states[robot.name] = RobotState(place, free.pop(""), free, on_board)
+    return dataclasses.replace(problem, states=states)
+
+
+def new_job() -> Results:
+    problem = fleet_problem(20, 201, 0, SLOW)
+    earlier = dataclasses.replace(problem, jobs=problem.jobs[:-1])
+    plan = solve(earlier, time_limit=1)
+    problem = under_way(problem, plan, 200)
+    seconds, first = timed(problem, 50, initial=plan, iterations=0)
+    _, improved = timed(problem, initial=first, time_limit=1, workers=1)
+    took = f"median {statistics.median(seconds) * 1000:.1f} ms, slowest of 50 {max(seconds) * 1000:.1f} ms"
+    yield f"one new job into 20 robots and 200 jobs under way: {took}", max(seconds) <= 0.05
+    gain = f"from {first.makespan:g} s to {improved.makespan:g} s"
+    yield f"a second on one core then takes the makespan {gain}", improved.makespan < first.makespan
+
+
+def scale() -> Results:
+    # A site of its own each time, so that the shortest paths are timed too.
+    def first_plan(robots: int, jobs: int) -> float:
+        problem = fleet_problem(robots, jobs, 0, SLOW)
+        sites = (type(problem.site)(locations=problem.site.locations, lanes=problem.site.lanes) for _ in range(5))
+        return statistics.median(timed(dataclasses.replace(problem, site=s), iterations=0)[0][0] for s in sites)
+
+    large = first_plan(100, 2000)
+    yield f"a first plan for 100 robots and 2,000 jobs: {large * 1000:.0f} ms", large <= 2
+    for robots in (100, 10):
+        ratio = large / first_plan(robots, 200)
+        yield f"that is {ratio:.1f} times the time for {robots} robots and 200 jobs", ratio <= 20
+
+
+def time_limits() -> Results:
+    for robots, jobs in ((1, 10), (20, 200), (100, 2000)):
+        for limit in (0.1, 1, 3):
+            (seconds,), plan = timed(fleet_problem(robots, jobs, 0, SLOW), time_limit=limit)
+            took = f"{seconds:.3f} s, makespan {plan.makespan:g} s, bound {plan.lower_bound:g} s"
+            yield f"{robots} robots, {jobs} jobs, limit {limit} s: {took}", seconds <= 1.1 * limit + 0.05
+    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000
+    yield f"peak memory of this process: {megabytes:.0f} MB", megabytes < 1000
+
+
+def whole_command() -> Results:
+    scenario = ROOT.parent / "shared" / "scenarios" / "three_lattes.yaml"
+    if not scenario.is_file():
+        print(f"skipped: the whole command, for want of {scenario}")
+        return
+    seconds = []
+    for _ in range(5):
+        began = time.perf_counter()
+        subprocess.run([ROOT / "mws", "plan", scenario], check=True, capture_output=True)
+        seconds.append(time.perf_counter() - began)
+    yield f"./mws plan three_lattes.yaml: median {statistics.median(seconds):.2f} s", statistics.median(seconds) < 2
+
+
+if __name__ == "__main__":
+    missed = False
+    for measure in (new_job, scale, time_limits, whole_command):
+        for found, met in measure():
+            print(f"{'met' if met else 'MISSED':6} {found}", flush=True)
+            missed |= not met
+    sys.exit(missed)

@@ -1,0 +1,39 @@
+"""The public routing instances, read as planning problems: closed tours, and steps that take no time."""
+
+import math
+from collections.abc import Callable
+from pathlib import Path
+
+from mws_core import Deliver, Fetch, Job, Location, Problem, Robot, Site
+
+
+def read_tours(path: Path, robots: int) -> Problem:
+    """A min-max multiple travelling salesman instance: a header, then `id x y`, the depot first."""
+    rows = _rows(path)
+    jobs = [Job(id=row[0], deliver=(Deliver(location=row[0], duration=0),)) for row in rows[1:]]
+    return _problem(rows, robots, jobs, lambda distance: distance)
+
+
+def read_pickups(path: Path, robots: int) -> Problem:
+    """A pickup and delivery instance: a count, the depot, then `id x y type partner`, where type 0 is a pickup."""
+    rows = _rows(path)
+    jobs = [
+        Job(id=name, fetch=(Fetch(location=name, duration=0),), deliver=(Deliver(location=partner, duration=0),))
+        for name, _, _, kind, partner in rows[1:]
+        if kind == "0"
+    ]
+    return _problem(rows, robots, jobs, lambda distance: int(distance + 0.5))
+
+
+def _rows(path: Path) -> list[list[str]]:
+    return [fields for line in path.read_text().splitlines()[1:] if len(fields := line.split()) >= 3]
+
+
+def _problem(rows: list[list[str]], robots: int, jobs: list[Job], time: Callable[[float], float]) -> Problem:
+    points = {row[0]: (float(row[1]), float(row[2])) for row in rows}
+    site = Site(
+        locations={name: Location(x=x, y=y) for name, (x, y) in points.items()},
+        travel_times=tuple(tuple(time(math.dist(a, b)) for b in points.values()) for a in points.values()),
+    )
+    depot = rows[0][0]
+    return Problem(site, tuple(Robot(name=f"r{i}", start=depot, end=depot) for i in range(robots)), tuple(jobs))
