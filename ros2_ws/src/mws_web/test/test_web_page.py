@@ -154,6 +154,13 @@ def test_an_operator_pauses_stops_and_closes_a_lane(visit, idle_fleet):
     expect(page.locator(".closed-lane")).to_have_count(1)
     button(page, "Reopen").click()
     expect(page.locator(".closed-lane")).to_have_count(0)
+    lane = page.locator(".lane-target").first.bounding_box()
+    page.mouse.click(lane["x"] + lane["width"] * 0.3, lane["y"] + lane["height"] / 2)
+    expect(page.get_by_role("dialog")).to_contain_text("Kitchen – Lounge")
+    page.keyboard.press("Escape")
+    button(page, "Switch between light and dark").click()
+    page.reload()
+    expect(page.locator("body")).to_have_css("background-color", "rgb(17, 19, 22)")
 
 
 def test_markup_in_a_custom_job_stays_text(visit, idle_fleet):
