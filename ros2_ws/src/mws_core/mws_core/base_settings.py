@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from mws_core.fields import Model, Positive
+from mws_core.fields import Model, Positive, PositiveSeconds
 
 
 class BaseSettings(Model):
@@ -12,17 +12,19 @@ class BaseSettings(Model):
 
     type: Literal["simulated", "nav2"] = "simulated"
     retries: int = Field(2, ge=0, le=100, description="Further tries after a failed drive, before the robot is stuck.")
-    stall_timeout: Positive = Field(60, description="Seconds without progress after which a drive has failed.")
+    stall_timeout: PositiveSeconds = Field(60, description="Seconds without progress after which a drive has failed.")
     namespace: str | None = Field(
         None,
         pattern=r"^(/|/?[A-Za-z][A-Za-z0-9]*([_/][A-Za-z0-9]+)*)$",
         description='Nav2: its ROS namespace, "/" for none. By default the name of the robot.',
     )
     frame: str = Field("map", min_length=1, description="Nav2: the frame that the site's coordinates are in.")
-    startup_timeout: Positive = Field(120, description="Nav2: seconds that a drive waits for Nav2 to take its goal.")
+    startup_timeout: PositiveSeconds = Field(
+        120, description="Nav2: seconds that a drive waits for Nav2 to take its goal."
+    )
     pass_radius: Positive = Field(1, description="Nav2: metres from a place on the way at which the robot heads on.")
     arrival_radius: Positive = Field(0.6, description="Nav2: metres from a place within which the robot is at it.")
     turn_distance: Positive = Field(2, description="Nav2: metres before a taken place at which the robot waits.")
-    turn_timeout: Positive = Field(
+    turn_timeout: PositiveSeconds = Field(
         900, description="Nav2: seconds of waiting for one robot, after which a drive fails."
     )

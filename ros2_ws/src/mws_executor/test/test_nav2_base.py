@@ -150,12 +150,33 @@ def test_success_far_from_the_place_is_no_arrival(bench):
 
 
 def test_at_start_it_cancels_a_goal_left_by_a_crash_and_does_not_relocalise(bench):
-    bench.nav2.true_pose = bench.nav2.pose = Pose(3, 0, 0)
+    bench.nav2.true_pose = bench.nav2.pose = Pose(2, 0, 0)
     bench.nav2.goal = Pose(6, 0, 0)
     report = bench.tick()
     assert bench.nav2.goal is None
     assert not bench.nav2.set_poses
     assert (report.place, report.between) == ("a", True)
+
+
+@pytest.mark.parametrize(
+    ("x", "y", "place", "between"),
+    [(0.3, 0, "a", False), (5, 0.4, "b", True), (6, 1, "c", True), (0.2, 6, "d", False), (-1, 5, "a", True)],
+)
+def test_a_robot_moved_by_hand_takes_up_the_nearest_lane_in_its_direction(bench, x, y, place, between):
+    bench.tick()
+    bench.nav2.pose = Pose(x, y, 0)
+    report = bench.tick()
+    assert (report.state, report.place, report.between) == ("standing", place, between)
+
+
+@pytest.mark.parametrize("first_route", ["a", "abcd"])
+def test_a_drive_begun_with_no_estimate_does_not_go_back_against_the_lanes(bench, first_route):
+    bench.nav2.true_pose, bench.nav2.pose = Pose(6, 2, 0), None
+    bench.base.go(first_route)
+    bench.until(lambda _: bench.nav2.pose)
+    if first_route == "a":
+        bench.base.go("abcd")
+    assert bench.until(lambda report: bench.nav2.true_pose.y < 1.5 or report.state == "standing").place == "d"
 
 
 def test_with_no_estimate_it_is_at_its_place_only_once_nav2_says_so(bench):

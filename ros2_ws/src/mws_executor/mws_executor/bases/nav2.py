@@ -9,6 +9,7 @@ from typing import Literal
 from mws_core import Site
 from mws_core.base_settings import BaseSettings
 from mws_executor.bases.interface import BaseReport
+from mws_executor.bases.locating import locate
 from mws_executor.bases.nav2_goals import Goals, Pose
 
 
@@ -36,6 +37,7 @@ class Nav2Base:
         # The robot may have been moved while its executor was down, so `place` needs Nav2's or a person's word.
         self._confirmed = False
         self._resent = False
+        self._known_at: Pose | None = None
 
     def go(self, route: Sequence[str]) -> None:
         levels = self._site.locations
@@ -52,6 +54,7 @@ class Nav2Base:
             self._behind, route = route[0], route[1:]
         self._place, self._ahead = route[0], deque(route[1:])
         self._phase, self._on_lane, self._resent = "driving", True, False
+        self._catch_up()
         self._pass_places()
         self._send()
 
@@ -72,12 +75,14 @@ class Nav2Base:
             self._goals.set_pose(
                 Pose(location.x, location.y, self._pose().yaw if location.yaw is None else location.yaw)
             )
+        self._known_at = self._goals.pose
 
     def close(self) -> None:
         self.halt()
         self._goals.close()
 
     def poll(self) -> BaseReport:
+        self._find_itself()
         self._advance()
         errand = self._goals.errand
         state: Literal["standing", "driving", "waiting", "failed"]
@@ -89,6 +94,32 @@ class Nav2Base:
         between = self._between()
         time_to_place = self._distance() / self._site.speed if between else 0.0
         return BaseReport(state, self._place, *self._pose(), between, time_to_place, detail)
+
+    def _find_itself(self) -> None:
+        """Take up the lanes where the robot really is: at the first estimate, and after someone has moved it."""
+        pose, known, radius = self._goals.pose, self._known_at, self._settings.arrival_radius
+        moving = self._phase in ("driving", "stopping")
+        if pose is None or (known and not moving and math.dist(pose[:2], known[:2]) <= radius):
+            return
+        self._known_at = pose
+        if known and moving:
+            return
+        if not moving:
+            self._behind, self._place = locate(self._site, self._place, pose.x, pose.y, radius)
+            self._on_lane, self._confirmed = self._behind != self._place, True
+        elif self._phase == "driving" and self._catch_up():
+            self._send()
+
+    def _catch_up(self) -> bool:
+        """Skip what the robot has already driven of a route that starts from an unconfirmed place."""
+        if self._confirmed or (pose := self._goals.pose) is None:
+            return False
+        _, place = locate(self._site, self._place, pose.x, pose.y, self._settings.arrival_radius)
+        if place not in self._ahead:
+            return False
+        while self._place != place:
+            self._head_on()
+        return True
 
     def _advance(self) -> None:
         errand = self._goals.errand

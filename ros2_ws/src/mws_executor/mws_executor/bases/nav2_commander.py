@@ -97,6 +97,11 @@ class BoundedNavigator(BasicNavigator, _Unremapped):
         for _ in range(4):
             rclpy.spin_once(self, timeout_sec=0)
 
+    def destroy_node(self) -> None:
+        # BasicNavigator's own would destroy the unused action clients a second time, which raises.
+        self.nav_to_pose_client.destroy()
+        Node.destroy_node(self)
+
     def info(self, msg: str) -> None:
         # goToPose's wait for its server spins nothing; this call is the only way into that loop.
         self._check_deadline()

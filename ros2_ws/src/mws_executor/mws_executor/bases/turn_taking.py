@@ -96,13 +96,16 @@ class TurnTakingBase:
         return self._route[self._route.index(report.place) :] if report.place in self._route else self._route
 
     def _give_up_places(self, report: BaseReport) -> None:
+        # One that leaves keeps the place until it is past whoever waits: Nav2 passes a standing robot best.
+        reach = self._settings.turn_distance * (1 if report.state == "driving" else 0.5)
+
         def near(name: str) -> bool:
             place = self._site.locations[name]
-            return math.dist((report.x, report.y), (place.x, place.y)) <= self._settings.turn_distance / 2
+            return report.between and math.dist((report.x, report.y), (place.x, place.y)) <= reach
 
         holds = [name for name in self._turns.holds if near(name) or self._route[-1:] == [name]]
-        if not report.between and report.state != "driving" and report.place not in holds:
-            holds.append(report.place)
+        if not report.between and report.place not in holds:
+            holds.insert(0, report.place)
         self._turns.hold(tuple(holds))
 
     def _forget_route(self) -> None:
