@@ -3,12 +3,13 @@
 import os
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from launch.actions import ExecuteProcess, LogInfo, Shutdown
 from launch_ros.actions import ComposableNodeContainer, Node
 from launch_ros.descriptions import ComposableNode
 
-from launch import Action
+from launch import Action, LaunchContext
 from mws_core import InputError, Scenario
 from mws_core.protocol import is_namespace
 from mws_gazebo.floor import Floor, Spawn, cramped_places, floor_of
@@ -63,6 +64,15 @@ def _check(scenario: Scenario, options: Options) -> None:
             raise InputError("the engine ogre needs a display even when headless; run this under xvfb-run")
 
 
+def _vital(what: str) -> dict[str, Any]:
+    """The options of a process without which the rest would only wait."""
+
+    def on_exit(_: object, context: LaunchContext) -> list[Action]:
+        return [] if context.is_shutdown else [Shutdown(reason=f"{what} ended")]
+
+    return {"output": "screen", "on_exit": on_exit}
+
+
 def _gazebo(scenario: Scenario, floor: Floor, options: Options) -> list[Action]:
     world = options.folder / "world.sdf"
     world.write_text(world_sdf(floor, scenario.robots, options.engine))
@@ -70,10 +80,7 @@ def _gazebo(scenario: Scenario, floor: Floor, options: Options) -> list[Action]:
     environment = {"GZ_IP": os.environ.get("GZ_IP", "127.0.0.1")}
 
     def gz_sim(name: str, *arguments: str) -> Action:
-        stop = Shutdown(reason=f"{name} ended")
-        return ExecuteProcess(
-            cmd=["gz", "sim", *arguments], name=name, additional_env=environment, output="screen", on_exit=stop
-        )
+        return ExecuteProcess(cmd=["gz", "sim", *arguments], name=name, additional_env=environment, **_vital(name))
 
     offscreen = [] if os.environ.get("DISPLAY") else ["--headless-rendering"]
     actions = [
@@ -84,7 +91,7 @@ def _gazebo(scenario: Scenario, floor: Floor, options: Options) -> list[Action]:
             parameters=[{"config_file": str(bridge)}],
             additional_env=environment,
             ros_arguments=["--log-level", "warn"],
-            output="screen",
+            **_vital("the bridge"),
         ),
     ]
     if not options.headless:
@@ -93,21 +100,21 @@ def _gazebo(scenario: Scenario, floor: Floor, options: Options) -> list[Action]:
 
 
 def _nav2(robot: str, parameters: Path, gazebo: bool) -> Action:
-    # One process a robot: discovery on localhost reaches only 32 processes.
+    """One process a robot, since discovery on localhost reaches only 32 processes."""
+    # A component reads only its own settings; the costmaps and tf listeners that it makes read only the process's.
+    shared = {"namespace": robot, "parameters": [str(parameters)], "remappings": _OWN_TF}
     servers = [
-        ComposableNode(package=package, plugin=plugin, name=name, namespace=robot, remappings=_OWN_TF)
+        ComposableNode(package=package, plugin=plugin, name=name, **shared)
         for name, (package, plugin) in nav2_servers(gazebo).items()
     ]
     return ComposableNodeContainer(
         package="rclcpp_components",
         executable="component_container_isolated",
         name="nav2",
-        namespace=robot,
         composable_node_descriptions=servers,
-        parameters=[str(parameters)],
-        remappings=_OWN_TF,
+        **shared,
         ros_arguments=["--log-level", "warn"],
-        output="screen",
+        **_vital(f"the Nav2 of {robot}"),
     )
 
 
@@ -127,7 +134,7 @@ def _loopback(robot: str, spawn: Spawn) -> list[Action]:
             parameters=[settings],
             remappings=_OWN_TF,
             ros_arguments=["--log-level", "error"],
-            output="screen",
+            **_vital(f"the simulator of {robot}"),
         ),
         Node(package="mws_gazebo", executable="place_robot", namespace=robot, parameters=[spawn._asdict()]),
     ]

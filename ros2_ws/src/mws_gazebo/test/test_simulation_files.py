@@ -8,8 +8,9 @@ import numpy as np
 import pytest
 import yaml
 from PIL import Image
+from simulated_fleet import DOCS, EXAMPLES
 
-from mws_core import InputError, Scenario
+from mws_core import InputError, Scenario, load_scenario
 from mws_gazebo.floor import cramped_places, floor_of
 from mws_gazebo.occupancy import FREE, OCCUPIED, write_map
 from mws_gazebo.settings import bridged_topics, nav2_parameters, write_yaml
@@ -122,3 +123,9 @@ def test_ros_reads_each_robot_s_nav2_settings(tmp_path, ros_env, gazebo):
         assert value("r1/local_costmap", "local_costmap", "obstacle_layer.scan.topic") == "/r1/scan"
     finally:
         context.shutdown()
+
+
+def test_the_manual_s_examples_have_room_for_robots_and_are_quoted_as_they_are():
+    for name in ("small-floor.yaml", "first-delivery.yaml"):
+        assert not cramped_places(floor_of(load_scenario(EXAMPLES / name)))
+    assert (EXAMPLES / "first-delivery.yaml").read_text() in (DOCS / "first-delivery.md").read_text()
