@@ -62,7 +62,7 @@ def job_shop(problems: Problems = PROBLEMS, sizes: Sizes = SIZES, time_limit: Li
 
 @experiments.command()
 def overlap(
-    rates: Annotated[str, typer.Option(metavar="N,N,...", help="Orders an hour.")] = "15,30,45,60,75",
+    rates: Annotated[str, typer.Option(metavar="N,N,...", help="Orders an hour.")] = "15,30,45,60",
     hours: Annotated[float, typer.Option(min=0.1, max=240, metavar="H", help="The length of a day.")] = 8,
     days: Annotated[int, typer.Option(min=1, metavar="N", help="Days for each point, each on another floor.")] = 1,
     out: Out = Path(),
@@ -76,7 +76,7 @@ def overlap(
     points = _until_interrupted(compare(loads, hours, days, _tell))
     write_csv(stem.with_suffix(".csv"), Wait._fields, (wait for point in points for wait in point.waits))
     plot_waits(points, stem.with_suffix(".png"))
-    columns = ("Orders/h", "Fleet", "Orders", "Mean (s)", "95th (s)", "Longest (s)", "Moved", "For no gain")
+    columns = ("Rate", "Fleet", "Orders", "Mean (s)", "95th (s)", "Max (s)", "Moved", "No gain")
     _report(columns, (point.row() for point in points), stem)
     for name, wait in far_order_waits(hours=2).items():
         print(f"A far order among two hours of near ones waits {wait:.0f} s with {name}")

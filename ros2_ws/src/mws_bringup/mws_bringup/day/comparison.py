@@ -15,8 +15,8 @@ from mws_bringup.day.simulate import MAKESPAN_ONLY, POLICY, Reassignment, simula
 from mws_planner.experiments.plots import DPI, MARKERS
 from mws_planner.fleet.policy import Policy
 
-OVERLOADED = 1200
-"""A fleet whose mean wait passes so many seconds is falling behind, and is not tried at higher rates."""
+OVERLOADED = 500
+"""A fleet whose mean wait passes so many seconds is near its limit. Above it, its queue would only grow."""
 
 
 class Fleet(NamedTuple):
@@ -73,7 +73,7 @@ def compare(rates: Iterable[int], hours: float, days: int, tell: Callable[[str],
             tell(f"{rate} orders an hour: {fleet.name} is done")
             if point.figures()[0] > OVERLOADED:
                 fleets.remove(fleet)
-                tell(f"{rate} orders an hour: {fleet.name} falls behind, and drops out")
+                tell(f"{rate} orders an hour: {fleet.name} is at its limit, and drops out")
 
 
 def far_order_waits(hours: float) -> dict[str, float]:
