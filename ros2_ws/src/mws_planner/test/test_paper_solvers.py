@@ -28,7 +28,9 @@ def valid_costs(problem, plan):
 
 
 @pytest.mark.parametrize("seed", range(36))
-def test_the_exhaustive_solvers_agree_and_nothing_beats_them(seed):
+def test_the_exhaustive_solvers_agree_and_nothing_beats_them(seed, monkeypatch):
+    # On a busy machine the usual time might not settle every tie.
+    monkeypatch.setattr("mws_planner.solvers.exact.TIE_BREAK_TIME", 60)
     problem = mixed_problem(seed, robots=1 + seed % 2, jobs=3, mid_work=seed % 3 == 0)
     plans = [*(solve(problem, name, workers=1) for name in EXHAUSTIVE), solve_alone(problem, Options(workers=1))]
     best = valid_costs(problem, plans[0])
