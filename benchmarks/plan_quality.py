@@ -55,7 +55,7 @@ def cp_sat(seconds: float = 1, peer_seconds: float = 60, only: Only = "") -> Non
 
 
 @app.command()
-def small(seconds: float = 0.1, count: int = 100, first_seed: int = 1000) -> None:
+def small(seconds: float = 0.1, count: int = 100, first_seed: int = 2000) -> None:
     """Small floors, against the optima that `exact` proves."""
     optimal = 0
     for i in range(count):

@@ -12,9 +12,8 @@ from mws_planner.search.plans import pack, routes_of, unpack
 from mws_planner.search.worker import Aim, Worker
 
 BATCH = 32
-FEW_JOBS = 50
-"""Up to this many missing jobs are each offered to every robot; more, only to the `BREADTH` least busy."""
-BREADTH = 6
+OFFERS = 1200
+"""In all. Each missing job is offered to its share of robots, the least busy first, and to two at least."""
 UNTANGLING_ITERATIONS = 5000
 
 
@@ -24,7 +23,7 @@ def build_first_plan(encoding: Encoding, worker: Worker, initial: Plan | None, h
     kept = pack(encoding, routes_of(encoding, initial))
     worker.load(kept)
     missing = _missing_jobs(model, kept)
-    breadth = len(model.robots) if len(missing) <= FEW_JOBS or encoding.has_dead_ends else BREADTH
+    breadth = len(model.robots) if encoding.has_dead_ends else max(2, OFFERS // max(1, len(missing)))
     for done in range(0, len(missing), BATCH):
         if done and not encoding.has_dead_ends and hurry():
             _queue_up(encoding, worker, missing[done:])

@@ -20,6 +20,8 @@ from mws_planner.search.worker import Aim, Worker
 DEFAULT_SECONDS = 1.0
 GRACE_SECONDS = 0.02
 """A first plan may run this far over the time limit."""
+WRITING_SECONDS = 4e-6
+"""Kept back for each step, to write the plan in."""
 MOST_CORES = 16
 """More workers would queue for the GIL between their slices."""
 GROWTH = 6
@@ -27,9 +29,9 @@ LATENESS_SHARE = 0.6
 MAKESPAN_SHARE = 0.9
 """Each of what is left of its round."""
 FULL_HEAT = 300
-"""The iterations per job that a cooling needs to recover from full heat. A shorter one starts cooler."""
+"""The iterations per job that a large problem needs to recover from full heat. A shorter cooling starts cooler."""
 PATIENCE = 30
-DEFAULT_PATIENCE = 2
+DEFAULT_PATIENCE = 5
 """How many of the longest rounds may gain nothing before the search ends: with a limit given, and with none."""
 
 
@@ -40,9 +42,11 @@ class Search:
         self._workers = [Worker(encoding.model, options.seed, 0)]
         unlimited = options.time_limit is None and options.iterations is None
         self._end = DEFAULT_SECONDS if unlimited else math.inf if options.time_limit is None else options.time_limit
+        self._end -= WRITING_SECONDS * len(encoding.keys)
         self._iterations_left: float = math.inf if options.iterations is None else options.iterations
         # Beyond this, starting again is worth more than cooling more slowly.
-        self._longest_round = 15 * len(encoding.keys) ** 2 + 100
+        steps = len(encoding.keys)
+        self._longest_round = steps**2 * min(15, steps // 6 + 1) + 100
         self._patience = self._longest_round * (DEFAULT_PATIENCE if unlimited else PATIENCE)
         self._rate = math.inf
         """Iterations a second, once known."""
@@ -99,7 +103,7 @@ class Search:
         if iterations <= 0 or seconds <= 0 or self._is_over():
             return 0
         first.load(self._best[1])
-        heat = math.sqrt(min(1, min(iterations, self._rate * seconds) / self._jobs / FULL_HEAT))
+        heat = math.sqrt(min(1, min(iterations, self._rate * seconds) / self._jobs / min(FULL_HEAT, 10 * self._jobs)))
         scale, self._bound_met = heat * first.typical_move(), False
 
         def work(worker: Worker) -> int:

@@ -58,6 +58,9 @@ _MOVES: Recipe = {"exchanges": 15, "ruin_size": 6}
 _ROUTING_MOVES: Recipe = {"exchanges": 60, "ruin_size": 12}
 # With no machine to wait for, travel is the span over again, and would favour a short sum over a short longest route.
 _ROUTING_MAKESPAN: Recipe = {"travel": 0.01, "slope": (0.05, 0.03)}
+SMALL_STEPS = 50
+# A small problem gets many rounds. Every other one is cooled another way, as each way has optima that it tends to miss.
+_ROAMING_MAKESPAN: Recipe = {"temperature": (0.9, 0.2), "travel": 0.02, "exchanges": 60}
 
 
 class Worker:
@@ -68,6 +71,7 @@ class Worker:
         self._control["best_lateness"] = math.inf
         has_deadlines = np.isfinite(model.jobs["deadline"]).any()
         self._lateness = 1 / model.jobs["priority"].mean() if has_deadlines else 0.0
+        self._turn = number
         self._routing = bool((model.steps["resource"] == BASE).all())
 
     @property
@@ -97,6 +101,9 @@ class Worker:
         recipe = {**_RECIPES[aim], **(_ROUTING_MOVES if self._routing else _MOVES)}
         if aim is Aim.MAKESPAN:
             recipe.update(_ROUTING_MAKESPAN if self._routing else {})
+            self._turn += 1
+            if self._turn % 2 and len(self.model.steps) <= SMALL_STEPS:
+                recipe.update(_ROAMING_MAKESPAN)
             # A route gains nothing by falling far below the level, so uneven routes need a wide knee at first.
             spans = self.state.routes["span"][: len(self.model.robots)]
             recipe["softness"] = max(_SOFTNESS[0], 2 * (spans.max() - spans.mean()) / scale), _SOFTNESS[1]

@@ -1,5 +1,7 @@
 """The default solver: the compiled anytime search of `mws_planner.search`."""
 
+import gc
+
 from mws_core import Plan, Problem
 from mws_planner.options import Options
 from mws_planner.search.encoding import Encoding
@@ -10,6 +12,8 @@ from mws_planner.warm_up import warm_up
 
 # `solve` imports a solver before it starts the clock, so no search spends its time limit on loading.
 warm_up()
+# Numba brings so many lasting objects that each full garbage collection would stall a replan for 70 ms or more.
+gc.freeze()
 
 
 def solve(problem: Problem, options: Options) -> Plan:
