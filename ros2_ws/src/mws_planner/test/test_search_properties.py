@@ -55,6 +55,13 @@ def test_small_problems_get_the_optimum_of_the_whole_objective_and_no_bound_exce
         assert lower_bound(problem) <= shortest, seed
 
 
+def test_robots_whose_offers_for_a_job_tie_do_not_mix_their_insertions_up():
+    # Short routes on one floor often cost the same but for rounding.
+    for seed in range(40, 100):
+        problem = fleet_problem(2, 3 + seed // 2 % 3, seed // 6)
+        assert violations(problem, solve(problem, iterations=1500, workers=1, seed=seed)) == [], seed
+
+
 def test_no_bound_exceeds_a_plan():
     for seed in SEEDS:
         problem = problem_of(seed)

@@ -42,7 +42,7 @@ def add_jobs(model: Model, state: State, jobs: Table, breadth: int) -> None:
             if robot == NONE:
                 break
             cost = cheapest_insertion(model, state, j, robot, cheapest)
-            if cost < cheapest:
+            if cost < math.inf:
                 cheapest, winner = cost, robot
         if winner == NONE:
             raise RuntimeError("a job that some robot is able to do fits into no route")

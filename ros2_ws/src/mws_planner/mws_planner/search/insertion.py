@@ -21,20 +21,23 @@ TRIES = 4
 
 @kernel
 def cheapest_insertion(model: Model, state: State, j: int, robot: int, limit: float) -> float:
-    """Return the energy that job `j` would add to the route, and leave the way in `chosen`; `limit` if no less."""
+    """Return the energy that job `j` would add to the route, or infinity if that is not under `limit`.
+
+    A finite answer means that `chosen` now holds this route's way, even where rounding makes it equal `limit`.
+    """
     control, sweep, job, route = state.control[0], state.sweep[0], model.jobs[j], state.routes[robot]
     paid = price(control, route.span)
     sweep.least_span = max(route.span, route.busy + job.stop_work)
     if price(control, sweep.least_span) - paid >= limit:
-        return limit
+        return math.inf
     _look_at_machines(model, state, job, robot)
     if price(control, sweep.least_span) - paid >= limit:
-        return limit
+        return math.inf
     _begin(state, job, route)
     _set_best(control, sweep, job, route, paid + limit)
     _sweep(model, state, job, route)
     control.effort += route.length + 4 * sweep.labels
-    return min(limit, sweep.best - paid) if state.stages[job.stages - 1].settled != NONE else limit
+    return float(sweep.best - paid) if state.stages[job.stages - 1].settled != NONE else math.inf
 
 
 @inlined

@@ -162,7 +162,7 @@ def _best_robot(model: Model, state: State, j: int, limit: float) -> int:
     if step.resource == BASE:
         nearby = signed(state.visits[model.near[step.place, rank(control, model.near.shape[1])]].robot)
     if robots > 1 and control.touched < SPARE_ROWS and model.able[j, anyone] and uniform(control) < ASTRAY:
-        return anyone if cheapest_insertion(model, state, j, anyone, limit) < limit else NONE
+        return anyone if cheapest_insertion(model, state, j, anyone, limit) < math.inf else NONE
     others = 0 if control.touched == SPARE_ROWS else robots if robots <= SMALL_FLEET else 2
     for k in range(control.touched + others):
         other = k - control.touched
@@ -174,6 +174,6 @@ def _best_robot(model: Model, state: State, j: int, limit: float) -> int:
                 continue
         if model.able[j, robot]:
             cost = cheapest_insertion(model, state, j, robot, limit)
-            if cost < limit:
+            if cost < math.inf:
                 limit, winner = cost, robot
     return winner
