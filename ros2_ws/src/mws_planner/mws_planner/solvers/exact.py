@@ -161,6 +161,13 @@ class _Stage(cp_model.CpSolverSolutionCallback):
         parameters.num_workers = self._options.workers or os.cpu_count() or 1
         parameters.random_seed = self._options.seed % 2**31
         parameters.catch_sigint_signal = False
+        if self._best.graph and 2 <= parameters.num_workers <= 3:
+            # With a good plan in hand, few cores are best spent on proofs: the linear relaxation suits busy bases,
+            # and the search without it busy machines.
+            parameters.subsolvers.extend(["default_lp", "no_lp"])
+            parameters.num_full_subsolvers = 2
+            parameters.use_lns = parameters.use_rins_lns = False
+            parameters.use_feasibility_jump = parameters.use_feasibility_pump = False
         return solver
 
     def _collect(self) -> None:
