@@ -52,10 +52,10 @@ def catch_up(state: State, label: Record) -> None:
 
 
 @inlined
-def _add_lag(sweep: Record, lags: Table, previous: Record, since: int, seconds: float) -> Record:
+def _add_lag(sweep: Record, lags: Table, previous: int, since: int, seconds: float) -> int:
     if seconds <= lags[previous].seconds:
         return previous
-    added = sweep.lags
+    added: int = sweep.lags
     lags[added].seconds, lags[added].since, lags[added].previous = seconds, since, previous
     sweep.lags += 1
     return added
