@@ -11,11 +11,13 @@ import warnings
 from typing import NamedTuple
 
 import pytest
+import yaml
 from geometry_msgs.msg import PoseStamped
 from PIL import Image
 from sensor_msgs.msg import Image as ImageMessage
 from simulated_fleet import PATIENCE, LaunchedFleet, distance, example, needs_stack
 
+from mws_bringup.nodes import OFFICE
 from mws_gazebo.floor import ROBOT_RADIUS
 from mws_ros import topics
 
@@ -151,3 +153,9 @@ def test_a_blocked_way_ends_in_a_stuck_robot(launch, scenario, tmp_path):
         assert fleet.job(meal).state == "queued"
         assert min(sample.y for sample in track) > 2.65 + ROBOT_RADIUS
         assert not any(sample.relay for sample in track)
+
+
+def test_the_bundled_office_delivers_its_first_orders(launch):
+    office = yaml.safe_load(OFFICE.read_text())
+    with launch(office) as fleet:
+        fleet.deliver(*(job["id"] for job in office["jobs"]))
