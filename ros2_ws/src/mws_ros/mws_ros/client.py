@@ -1,7 +1,7 @@
 """A client for a running fleet, for programs that do not spin a node of their own."""
 
+import contextlib
 import dataclasses
-import itertools
 import threading
 import time
 import uuid
@@ -12,7 +12,7 @@ import rclpy
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
-from mws_core import Order
+from mws_core import InputError, Order
 from mws_core.protocol import JobFilter, JobPage, JobStatus, NotFoundError, Submission, UnavailableError, is_namespace
 from mws_msgs import srv
 from mws_ros.answers import SERVICE_QOS, checked
@@ -77,7 +77,7 @@ class FleetClient:
         """Submit all of the orders or none, and return their job ids. Repeating a `request_id` orders nothing more."""
         request_id = request_id or uuid.uuid4().hex
         messages = [submission_to_msg(Submission(o, owner, f"{request_id}/{i}")) for i, o in enumerate(orders)]
-        return list(self._call(srv.SubmitJobs, "/mws/submit_jobs", orders=messages).job_ids)
+        return list(self.call(srv.SubmitJobs, "/mws/submit_jobs", srv.SubmitJobs.Request(orders=messages)).job_ids)
 
     def cancel(self, job_id: str) -> str:
         return self._ask(srv.CancelJob, "/mws/cancel_job", job_id=job_id)
@@ -103,16 +103,18 @@ class FleetClient:
         return self._ask(srv.SetLane, "/mws/set_lane", source=source, target=target, closed=closed)
 
     def take_back(self, robot: str, fail: bool = False) -> str:
-        return self._ask(srv.TakeBack, "/mws/take_back", False, robot=robot, fail=fail)
+        return self._ask_once(srv.TakeBack, "/mws/take_back", {"robot": ""}, robot=robot, fail=fail)
 
     def rescue(self, robot: str, place: str) -> str:
-        return self._ask(srv.Rescue, _service_of(robot, "rescue"), False, place=place)
+        return self._ask_once(srv.Rescue, _service_of(robot, "rescue"), {"place": ""}, place=place)
 
     def decide(self, robot: str, job_id: str, decision: Literal["retry", "done", "fail"]) -> str:
-        return self._ask(srv.DecideStep, _service_of(robot, "decide_step"), False, job_id=job_id, decision=decision)
+        name = _service_of(robot, "decide_step")
+        return self._ask_once(srv.DecideStep, name, {"decision": ""}, job_id=job_id, decision=decision)
 
     def confirm(self, robot: str, job_id: str = "") -> str:
-        return self._ask(srv.ConfirmStep, _service_of(robot, "confirm_step"), False, job_id=job_id)
+        name = _service_of(robot, "confirm_step")
+        return self._ask_once(srv.ConfirmStep, name, {"job_id": Submission.UNNAMED}, job_id=job_id)
 
     def simulate_obstacle(self, robot: str) -> str:
         """Block a simulated base until it is rescued."""
@@ -121,7 +123,8 @@ class FleetClient:
     def call(self, service_type: Any, name: str, request: Any, repeatable: bool = True) -> Any:
         """Return the accepted response of any mws service.
 
-        DDS may lose the first answer to a client it has only just met, so a `repeatable` request is sent again.
+        A killed server looks ready for a while yet, and DDS may lose the first answer to a client that it has only
+        just met, so a `repeatable` request is sent again.
         """
         with self._lock:
             if name not in self._clients:
@@ -134,11 +137,11 @@ class FleetClient:
             time.sleep(0.02)
         answered, futures = threading.Event(), []
         try:
-            for tries in itertools.count(1):
+            while True:
                 futures.append(client.call_async(request))
                 futures[-1].add_done_callback(lambda _: answered.set())
                 left = deadline - time.monotonic()
-                if answered.wait(min(left, _RESEND_AFTER * tries) if repeatable else left):
+                if answered.wait(min(left, _RESEND_AFTER) if repeatable else left):
                     return checked(next(future for future in futures if future.done()).result())
                 if time.monotonic() >= deadline:
                     raise UnavailableError(f"{name} did not answer in {self.timeout:g} s; it may or may not have acted")
@@ -146,11 +149,14 @@ class FleetClient:
             for future in futures:
                 client.remove_pending_request(future)
 
-    def _call(self, service_type: Any, name: str, repeatable: bool = True, /, **fields: Any) -> Any:
-        return self.call(service_type, name, service_type.Request(**fields), repeatable)
+    def _ask(self, service_type: Any, name: str, /, **fields: Any) -> str:
+        return str(self.call(service_type, name, service_type.Request(**fields)).message)
 
-    def _ask(self, service_type: Any, name: str, repeatable: bool = True, /, **fields: Any) -> str:
-        return str(self._call(service_type, name, repeatable, **fields).message)
+    def _ask_once(self, service_type: Any, name: str, void: dict[str, str], /, **fields: Any) -> str:
+        """Send a request that must not act twice, after a `void` one has been refused and so shown the way open."""
+        with contextlib.suppress(InputError):
+            self.call(service_type, name, service_type.Request(**void))
+        return str(self.call(service_type, name, service_type.Request(**fields), repeatable=False).message)
 
     def _spin(self) -> None:
         while not self._closing:
