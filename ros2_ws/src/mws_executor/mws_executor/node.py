@@ -1,7 +1,6 @@
 """The executor node, one for each robot."""
 
 import contextlib
-import os
 from collections.abc import Callable
 from typing import Any
 
@@ -22,7 +21,7 @@ from mws_executor.runner import Hardware, Runner
 from mws_msgs import srv
 from mws_ros import topics
 from mws_ros.answers import serve
-from mws_ros.running import pace_parameters, parameter, run_node, scenario_parameter, state_dir_parameter
+from mws_ros.running import give_way, pace_parameters, parameter, run_node, scenario_parameter, state_dir_parameter
 
 _SIMULATED_NICENESS = 8
 """A simulated robot has no computer of its own, and twenty of them would keep the server from answering."""
@@ -57,7 +56,7 @@ class ExecutorNode(Node):
         self._offer(robot, srv.ConfirmStep, "confirm_step", lambda r: runner.workshop.confirm(r.job_id))
         self._offer(robot, srv.SimulateObstacle, "simulate_obstacle", lambda _: self._obstruct(robot))
         if robot.simulated:
-            os.nice(_SIMULATED_NICENESS)
+            give_way(_SIMULATED_NICENESS)
         self._timer = self.create_timer(0.01, self._tick)
 
     def destroy_node(self) -> None:

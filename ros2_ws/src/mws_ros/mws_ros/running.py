@@ -1,6 +1,8 @@
 """What every node of the fleet does alike: parameters, events, and a clean start and end."""
 
+import contextlib
 import gc
+import os
 import signal
 import sys
 from collections.abc import Callable
@@ -66,6 +68,15 @@ def event_publisher(node: Node) -> Callable[[Event], None]:
         publish(event)
 
     return tell
+
+
+def give_way(niceness: int) -> None:
+    """Lower this process's priority, so that on a busy computer the queue answers orders first."""
+    wanted = os.nice(0) + niceness
+    # Linux keeps a priority for each thread, and DDS has started several by now.
+    for thread in Path("/proc/self/task").glob("*"):
+        with contextlib.suppress(OSError):
+            os.setpriority(os.PRIO_PROCESS, int(thread.name), wanted)
 
 
 def run_node(make: Callable[[], Node]) -> None:
