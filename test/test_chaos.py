@@ -21,6 +21,12 @@ def test_every_history_keeps_the_invariants(request):
     assert all(seen[what] for what in ("delivered", "cancelled", "failed", "retried", "taken_back")), seen
 
 
+def test_a_robot_guessed_to_have_passed_a_one_way_lane_keeps_the_plan_possible():
+    """In this history a closed lane makes the one-way lane that a robot is heading for a point of no return."""
+    history = History(254).run()
+    assert history.final.keys() == history.jobs.keys()
+
+
 def test_a_seed_repeats_its_history():
     def story(history):
         return [(time, event.text) for time, event in history.fleet.events]

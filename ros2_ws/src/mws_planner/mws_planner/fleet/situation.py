@@ -3,8 +3,9 @@
 from collections import defaultdict
 from dataclasses import dataclass, field
 
-from mws_core import Action, Job, Problem, Robot, RobotState, Site, StepKey
+from mws_core import Action, Job, Problem, Robot, RobotState, StepKey
 from mws_core.protocol import HeldJob, JobForecast, JobStatus, RobotStatus
+from mws_planner.fleet.reach import Reach
 from mws_planner.fleet.view import FleetView
 
 
@@ -58,7 +59,7 @@ def situation_of(view: FleetView) -> Situation:
         else:
             waiting.append(JobForecast(job.id, waiting=_why_nobody(view, job, modes)))
     site = view.reach.site
-    states = {r.name: _state(site, able[r.name], view.age(r.name), loads[r.name]) for r in robots}
+    states = {r.name: _state(view.reach, able[r.name], view.age(r.name), loads[r.name]) for r in robots}
     problem = Problem(site, tuple(robots), tuple(_from_now(status, now) for status in planned), states)
     under_way = [action for status in able.values() for action in _under_way(status, view.age(status.name))]
     return Situation(now, problem, {status.job.id: status for status in planned}, tuple(waiting), tuple(under_way))
@@ -116,13 +117,16 @@ def _robot(view: FleetView, status: RobotStatus, load: _Load) -> Robot | None:
     return view.robot(status).model_copy(update={"capacity": capacity, "end": end})
 
 
-def _state(site: Site, status: RobotStatus, age: float, load: _Load) -> RobotState:
+def _state(reach: Reach, status: RobotStatus, age: float, load: _Load) -> RobotState:
+    """Where a robot must have come to by now, but never past a point of no return: its jobs were chosen before it."""
+    site, home = reach.site, reach.home(status.place)
     place, ahead = status.place, status.time_to_place - (age if status.moving else 0)
     if ahead < 0 and status.goal in site.locations:
         route = site.route(place, status.goal)
         for following, time in zip(route[1:], site.leg_times(route), strict=True):
-            if ahead < 0:
-                place, ahead = following, ahead + time
+            if ahead >= 0 or reach.home(following) != home:
+                break
+            place, ahead = following, ahead + time
     busy = {s.machine: max(0, s.remaining - age) for job in status.jobs for s in job.steps if s.under_way}
     return RobotState(place, max(0, ahead, busy.pop("", 0)), busy, load.on_board)
 
