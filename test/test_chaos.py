@@ -21,9 +21,13 @@ def test_every_history_keeps_the_invariants(request):
     assert all(seen[what] for what in ("delivered", "cancelled", "failed", "retried", "taken_back")), seen
 
 
-def test_a_robot_guessed_to_have_passed_a_one_way_lane_keeps_the_plan_possible():
-    """In this history a closed lane makes the one-way lane that a robot is heading for a point of no return."""
-    history = History(254).run()
+@pytest.mark.parametrize(
+    "seed",
+    [254, 1085],
+    ids=["heading for a one-way lane with no way back", "a job of no duration on an overfull robot"],
+)
+def test_rare_histories_keep_the_invariants(seed):
+    history = History(seed).run()
     assert history.final.keys() == history.jobs.keys()
 
 

@@ -155,10 +155,11 @@ class _Rules:
                 first, last = spans.get(action.job, (action.start, action.end))
                 spans[action.job] = min(first, action.start), max(last, action.end)
         # Only taking a job can break the rule: a robot may begin with more on board than its capacity.
+        # A job of no duration takes no room.
         aboard: list[float] = []
         for job_id, (first, last) in sorted(spans.items(), key=lambda item: item[1]):
             aboard = [end for end in (*aboard, last) if end > first + self.tolerance]
-            if len(aboard) > robot.capacity and job_id not in held:
+            if len(aboard) > robot.capacity and job_id not in held and last > first + self.tolerance:
                 yield f"{robot.name} has {len(aboard)} jobs on board at {first:g} s; its capacity is {robot.capacity}"
 
     def _totals(self) -> Iterator[str]:
