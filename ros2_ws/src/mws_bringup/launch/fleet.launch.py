@@ -37,7 +37,8 @@ def _fleet(context: LaunchContext) -> list[object]:
     given = context.launch_configurations
     simulated = given["sim"] != "none"
     fleet = describe(launching.read(context, **({"base": "nav2"} if simulated else {})))
-    actions = launching.start(fleet)
+    # An exception ends launch without stopping what it has started, so whatever may be missing comes first.
+    actions: list[object] = []
     if simulated:
         source = Path(get_package_share_directory("mws_gazebo"), "launch", "simulation.launch.py")
         arguments = {name: given[name] for name in ("sim", "headless", "engine")}
@@ -47,9 +48,10 @@ def _fleet(context: LaunchContext) -> list[object]:
         )
         actions.append(GroupAction([include]))
     if flag(given["rviz"], "rviz"):
+        get_package_share_directory("rviz2")
         config = Path(get_package_share_directory("mws_bringup"), "rviz", "fleet.rviz")
         fitted = Path(fleet.arguments.state_dir, "fleet.rviz")
         fitted.parent.mkdir(parents=True, exist_ok=True)
         fitted.write_text(fitted_config(config, fleet.scenario.site))
         actions.append(Node(package="rviz2", executable="rviz2", arguments=["-d", str(fitted)]))
-    return actions
+    return [*actions, *launching.start(fleet)]
