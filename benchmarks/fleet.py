@@ -15,7 +15,7 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from mws_bringup.testing import LiveFleet
+from mws_cli.testing import LiveFleet
 from mws_core import Order
 from mws_core.protocol import OPEN_STATES, JobFilter, TemporalPlan
 from mws_planner.experiments.floors import floor

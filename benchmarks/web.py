@@ -21,7 +21,7 @@ import yaml
 from websockets.asyncio.client import ClientConnection, connect
 
 from mws_bringup.nodes import OFFICE
-from mws_bringup.testing import LiveFleet
+from mws_cli.testing import LiveFleet
 from mws_core import Order
 from mws_core.protocol import OPEN_STATES, JobFilter
 

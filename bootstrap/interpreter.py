@@ -6,8 +6,8 @@ import subprocess
 import sys
 from pathlib import Path
 
-from mws_bringup.ros_environment.steps import SetupError
-from mws_bringup.ros_environment.wheels import PYTHON_VERSIONS
+from mws_cli.ros_environment.steps import SetupError
+from mws_cli.ros_environment.wheels import PYTHON_VERSIONS
 
 
 def ros_python_folder(ros: Path) -> Path | None:

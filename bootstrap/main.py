@@ -10,10 +10,10 @@ from bootstrap.interpreter import choose_python, ros_python_folder
 from bootstrap.needs import Needs, needs_of
 from bootstrap.virtualenv import VirtualEnv
 from bootstrap.workspace import Workspace
-from mws_bringup.ros_environment.interfaces import build_interfaces, interfaces_prefix, require_build_tools
-from mws_bringup.ros_environment.prefixes import PYTHON_FOLDER, prefixes_with, prepend, use_prefix
-from mws_bringup.ros_environment.steps import SetupError
-from mws_bringup.ros_environment.wheels import patch_wheels, require_wheels, use_wheels
+from mws_cli.ros_environment.interfaces import build_interfaces, interfaces_prefix, require_build_tools
+from mws_cli.ros_environment.prefixes import PYTHON_FOLDER, prefixes_with, prepend, use_prefix
+from mws_cli.ros_environment.steps import SetupError
+from mws_cli.ros_environment.wheels import patch_wheels, require_wheels, use_wheels
 
 ROOT = Path(__file__).resolve().parent.parent
 REQUIREMENTS = ROOT / "requirements"
@@ -80,7 +80,7 @@ def command_line(arguments: list[str], python: Path) -> list[str]:
         case ["exec", *command]:
             return command
         case _:
-            return [str(python), "-m", "mws_bringup.cli", *arguments]
+            return [str(python), "-m", "mws_cli.cli", *arguments]
 
 
 def main(arguments: list[str]) -> NoReturn:

@@ -24,7 +24,7 @@ def needs_of(arguments: list[str]) -> Needs:
             return Needs.NOTHING
         case ["check" | "doctor" | "export" | "init" | "schema" | "token", *_]:
             return Needs.NOTHING
-        case ["plan", *_]:
+        case ["plan" | "simulate", *_]:
             return Needs.KERNELS
         case ["up", *_]:
             return Needs.ROS | Needs.KERNELS

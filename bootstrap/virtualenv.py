@@ -6,8 +6,8 @@ import sys
 from dataclasses import dataclass
 from pathlib import Path
 
-from mws_bringup.ros_environment.prefixes import PACKAGE_INDEX, PYTHON_FOLDER
-from mws_bringup.ros_environment.steps import SetupError, locked, replace_text, run_step
+from mws_cli.ros_environment.prefixes import PACKAGE_INDEX, PYTHON_FOLDER
+from mws_cli.ros_environment.steps import SetupError, locked, replace_text, run_step
 
 COMPILE = """
 import compileall, re, sys

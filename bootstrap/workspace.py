@@ -6,8 +6,8 @@ from collections.abc import Callable, Mapping, MutableMapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from mws_bringup.ros_environment.prefixes import prepend, use_prefix
-from mws_bringup.ros_environment.steps import SetupError, locked, replace_text, run_step
+from mws_cli.ros_environment.prefixes import prepend, use_prefix
+from mws_cli.ros_environment.steps import SetupError, locked, replace_text, run_step
 
 MANIFESTS = ("package.xml", "setup.py", "setup.cfg")
 

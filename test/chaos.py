@@ -5,12 +5,12 @@ import itertools
 import random
 from collections import defaultdict
 
-from mws_bringup.simulation import Faults, SimulatedFleet
 from mws_core import Job, Order, Scenario
 from mws_core.clock import Pace
 from mws_core.protocol import OPEN_STATES, ConflictError, NotFoundError, UnavailableError
 from mws_core.validate import violations
 from mws_planner.fleet.policy import Policy
+from mws_sim import Faults, SimulatedFleet
 
 PLACES = "abcde"
 LANES = [("a", "b"), ("b", "c"), ("c", "d"), ("d", "a"), ("c", "e")]
@@ -115,7 +115,7 @@ class History:
     def _cancel(self):
         if self.jobs:
             self.cancelled.add(job_id := self.rng.choice(sorted(self.jobs)))
-            self._ask_queue(lambda desk: desk.claims.cancel(job_id))
+            self._ask_queue(lambda service: service.claims.cancel(job_id))
 
     def _crash(self):
         for host in self.fleet.hosts if self.rng.random() < 0.2 else [self.rng.choice(self.fleet.hosts)]:
@@ -132,14 +132,14 @@ class History:
     def _take_back(self):
         name, fail = self._robot().robot.name, self.rng.random() < 0.2
 
-        def take(desk):
+        def take(service):
             # Noted first, as the queue may die between storing and answering.
-            held = {job_id for job_id, status in desk.store.open.items() if status.robot == name}
+            held = {job_id for job_id, status in service.store.open.items() if status.robot == name}
             before = set(self.taken_back), set(self.given_up)
             self.taken_back |= held
             self.given_up |= held if fail else set()
             try:
-                desk.claims.take_back(name, fail)
+                service.claims.take_back(name, fail)
             except (ConflictError, UnavailableError):
                 self.taken_back, self.given_up = before
 
@@ -148,9 +148,9 @@ class History:
     def _control(self):
         on, name, lane = self.rng.random() < 0.7, self._robot().robot.name, self.rng.choice(LANES)
         requests = [
-            lambda desk: desk.controls.set_stopped(on),
-            lambda desk: desk.controls.set_paused(name, on),
-            lambda desk: desk.controls.set_lane(*lane, on),
+            lambda service: service.controls.set_stopped(on),
+            lambda service: service.controls.set_paused(name, on),
+            lambda service: service.controls.set_lane(*lane, on),
         ]
         self._ask_queue(self.rng.choice(requests))
 
@@ -175,8 +175,8 @@ class History:
         """Once the faults end and people have done their part, every job must finish."""
         self.world.faults = Faults()
 
-        def lift_controls(desk):
-            controls = desk.controls
+        def lift_controls(service):
+            controls = service.controls
             if controls.stopped:
                 controls.set_stopped(False)
             for name in sorted(controls.paused):

@@ -12,8 +12,8 @@ import pytest
 from bootstrap.needs import Needs, needs_of
 from bootstrap.virtualenv import VirtualEnv
 from bootstrap.workspace import Workspace
-from mws_bringup.ros_environment.prefixes import PYTHON_FOLDER
-from mws_bringup.ros_environment.steps import SetupError
+from mws_cli.ros_environment.prefixes import PYTHON_FOLDER
+from mws_cli.ros_environment.steps import SetupError
 
 ROOT = Path(__file__).resolve().parent.parent
 
@@ -87,7 +87,7 @@ def test_a_platform_with_no_wheels_is_told_what_to_do_before_any_download(venv):
 
 
 def test_only_what_changed_is_built_and_python_never(tmp_path, capsys):
-    for name in ("mws_core", "mws_bringup"):
+    for name in ("mws_core", "mws_bringup", "mws_cli"):
         ignore = shutil.ignore_patterns("test", "__pycache__")
         shutil.copytree(ROOT / "ros2_ws/src" / name, tmp_path / "src" / name, ignore=ignore)
     workspace = Workspace(tmp_path / "src", tmp_path / "out", Path(sys.executable))
@@ -97,8 +97,8 @@ def test_only_what_changed_is_built_and_python_never(tmp_path, capsys):
         workspace.build(os.environ)
         return capsys.readouterr().err
 
-    assert "building mws_bringup, mws_core ..." in build()
-    (bringup / "mws_bringup/cli.py").write_text("def main():\n    print('edited')\n")
+    assert "building mws_bringup, mws_cli, mws_core ..." in build()
+    (tmp_path / "src/mws_cli/mws_cli/cli.py").write_text("def main():\n    print('edited')\n")
     assert build() == ""
     environment = dict(os.environ)
     workspace.use_build(environment)

@@ -8,7 +8,7 @@ import pytest
 import typer.main
 import yaml
 
-from mws_bringup.cli import app
+from mws_cli.cli import app
 
 DOCKER = Path(__file__).resolve().parent.parent / "docker"
 SERVICES = yaml.safe_load((DOCKER / "compose.yaml").read_text())["services"]

@@ -8,7 +8,7 @@ from collections import Counter
 
 import pytest
 
-from mws_bringup.testing import LiveFleet
+from mws_cli.testing import LiveFleet
 from mws_core import InputError, Order
 from mws_core.protocol import OPEN_STATES, JobFilter, UnavailableError
 

@@ -9,7 +9,7 @@ import time
 
 import pytest
 
-from mws_bringup.up.supervisor import has_launch
+from mws_cli.up.supervisor import has_launch
 
 pytestmark = pytest.mark.skipif(not has_launch(), reason="needs `ros2 launch`, from a sourced ROS 2")
 

@@ -14,7 +14,7 @@ import pytest
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from rclpy.action import ActionClient
 
-from mws_bringup.testing import MWS, LiveFleet
+from mws_cli.testing import MWS, LiveFleet
 from mws_core import InputError, Job, Order, Plan
 from mws_core.protocol import Assignment, RobotPlan
 from mws_msgs import msg, srv

@@ -11,7 +11,7 @@ import uuid
 
 import pytest
 
-from mws_bringup.testing import MWS
+from mws_cli.testing import MWS
 
 HOSTS = ("server", "waiter", "clerk")
 SLOW_MEAL = {

@@ -33,8 +33,8 @@ def test_the_readmes_offline_examples_run(tmp_path):
     plan, init = re.findall(r"^\./mws ((?:plan|init) [^#]*)", text, re.MULTILINE)
     [program] = re.findall(r"```python\n(.*?)```", text, re.DOTALL)
     for arguments in (
-        ["-m", "mws_bringup.cli", *shlex.split(plan)],
-        ["-m", "mws_bringup.cli", *shlex.split(init)],
+        ["-m", "mws_cli.cli", *shlex.split(plan)],
+        ["-m", "mws_cli.cli", *shlex.split(init)],
         ["-c", program],
     ):
         subprocess.run([sys.executable, *arguments], cwd=tmp_path, check=True)

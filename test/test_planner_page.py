@@ -8,7 +8,7 @@ from pathlib import Path
 from typer.main import get_command
 from typer.testing import CliRunner
 
-from mws_bringup.commands.plan import app
+from mws_cli.commands.plan import app
 from mws_planner import solve
 
 ROOT = Path(__file__).resolve().parent.parent

@@ -7,7 +7,7 @@ import pytest
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from visualization_msgs.msg import MarkerArray
 
-from mws_bringup.testing import LiveFleet
+from mws_cli.testing import LiveFleet
 from mws_core import load_scenario
 
 DEPOT = {"dock": {"x": 0, "y": 0}, "shelf": {"x": 14.9, "y": -6.4}, "gate": {"x": 17, "y": 6.4}}

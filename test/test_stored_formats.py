@@ -10,7 +10,7 @@ from mws_core.clock import Pace
 from mws_core.protocol import Claim, JobFilter, Report, Submission
 from mws_core.storage import Database
 from mws_executor.journal import JOURNAL, Journal
-from mws_planner.queue.desk import Desk
+from mws_planner.queue.service import QueueService
 from mws_planner.queue.store import JOB_DATABASE
 
 PDF = b"%PDF-1.4 stored"
@@ -24,7 +24,7 @@ def restore(folder, dump, kind):
 
 def test_format_1_of_the_job_database_and_the_journal(tmp_path):
     database = restore(tmp_path, "jobs.1", JOB_DATABASE)
-    desk = Desk(database, load_scenario(OFFICE), lambda: 0, Pace(), lambda _: None)
+    desk = QueueService(database, load_scenario(OFFICE), lambda: 0, Pace(), lambda _: None)
     journal = Journal(restore(tmp_path, "clerk.journal.1", JOURNAL), "clerk", "dock_2")
 
     assert [(s.job.id, s.state, s.robot, len(s.steps_done)) for s in desk.store.page(JobFilter()).jobs] == [

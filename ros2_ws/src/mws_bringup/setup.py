@@ -10,7 +10,6 @@ setup(
     data_files=[
         ("share/ament_index/resource_index/packages", ["resource/mws_bringup"]),
         ("share/mws_bringup", ["package.xml"]),
-        ("bin", ["scripts/mws"]),
         ("share/mws_bringup/launch", glob("launch/*.py")),
         ("share/mws_bringup/rviz", glob("rviz/*.rviz")),
     ],

@@ -1,64 +1,15 @@
-"""The `mws` command line."""
+"""Keeps `ros2 run mws_bringup mws` and `python -m mws_bringup.cli` working. The command line is in mws_cli."""
 
 import importlib
-import pkgutil
-import sys
-from typing import Annotated
 
-import typer
+from mws_core.moved import forward_names
 
-from mws_bringup import commands
-from mws_core.errors import InputError
-from mws_core.protocol import UnavailableError
-
-VERSION = "0.1.0"
-_HEADINGS = {
-    "Run a fleet": ("up", "orders", "status"),
-    "Plan offline": ("plan",),
-    "Write a scenario": ("init", "check", "schema"),
-    "Operate a fleet": ("operate",),
-}
-
-app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False)
-
-
-def _print_version(wanted: bool) -> None:
-    if wanted:
-        print(f"mws {VERSION}")
-        raise typer.Exit
-
-
-@app.callback()
-def _options(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
-    ] = False,
-) -> None:
-    """Plan and run fleets of mobile workstations: robots that produce while they drive."""
-
-
-def _add_commands() -> None:
-    """Add every module of `commands`, under its heading in the help."""
-    headings = {module: heading for heading, modules in _HEADINGS.items() for module in modules}
-    for name in dict.fromkeys([*headings, *(module.name for module in pkgutil.iter_modules(commands.__path__))]):
-        part: typer.Typer = importlib.import_module(f"{commands.__name__}.{name}").app
-        for command in part.registered_commands:
-            command.rich_help_panel = headings.get(name, "More")
-        for group in part.registered_groups:
-            group.rich_help_panel = headings.get(name, "More")
-        app.add_typer(part)
-
-
-_add_commands()
+# By name, as mws_cli depends on this package and colcon allows no circle.
+__getattr__ = forward_names(__name__, app="mws_cli.cli:app", VERSION="mws_cli.cli:VERSION")
 
 
 def main() -> None:
-    """Exit with status 2 for bad input, and 1 where the fleet cannot be reached or cannot store."""
-    try:
-        app(prog_name="mws")
-    except (InputError, UnavailableError) as error:
-        print(f"error: {error}", file=sys.stderr)
-        sys.exit(2 if isinstance(error, InputError) else 1)
+    importlib.import_module("mws_cli.cli").main()
 
 
 if __name__ == "__main__":

@@ -14,13 +14,12 @@ from typing import Any
 from mws_core import InputError, Scenario, load_scenario
 from mws_core.clock import Pace
 from mws_core.errors import suggestion
+from mws_core.protocol import REFUSED as REFUSED
 from mws_core.protocol import is_namespace
 
 OFFICE = Path(__file__).parent / "scenarios" / "office.yaml"
 DEMO_TIME_SCALE = 5
 WEB_PORT = 8080
-REFUSED = 2
-"""The exit status of a node that refuses its input. The fleet then ends; after any other, the node starts again."""
 RESTART_DELAY = 1.0
 
 

@@ -1,23 +1,27 @@
 """Whether a fleet can do a job at all."""
 
-import itertools
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
+from mws_core.eligibility import Candidates, Ground
+from mws_core.eligibility import no_way as no_way
 from mws_core.errors import Fault, InputError, suggestion
-from mws_core.jobs import Job, Kind, Process, StepKey
+from mws_core.jobs import Job, Process, StepKey
+from mws_core.problem import RobotState
 from mws_core.robots import Robot
 from mws_core.site import Site
 
 _VERBS = {"fetch": "fetches from", "deliver": "delivers to"}
 
 
-def check_job(job: Job, site: Site, robots: Sequence[Robot]) -> None:
-    """Raise InputError, naming the cause, unless some robot could do `job` from its start."""
-    for fault in job_faults(job, site, robots):
+def check_job(job: Job, site: Site, robots: Sequence[Robot], states: Mapping[str, RobotState] | None = None) -> None:
+    """Raise InputError, naming the cause, unless some robot could do `job`: from its state, or else its start."""
+    for fault in job_faults(job, site, robots, states):
         raise InputError(f"job {job.id} {fault.cause}", fault.field)
 
 
-def job_faults(job: Job, site: Site, robots: Sequence[Robot]) -> Iterator[Fault]:
+def job_faults(
+    job: Job, site: Site, robots: Sequence[Robot], states: Mapping[str, RobotState] | None = None
+) -> Iterator[Fault]:
     """Every reason why no robot could do `job`. Each cause reads on from the job's name."""
     names = ((key, step.machine if isinstance(step, Process) else step.location) for key, step in job.steps.items())
     carried = {machine for robot in robots for machine in robot.machines}
@@ -26,7 +30,7 @@ def job_faults(job: Job, site: Site, robots: Sequence[Robot]) -> Iterator[Fault]
         known = False
         yield fault
     if known:
-        yield from beyond_the_fleet(job, site, robots)
+        yield from beyond_the_fleet(job, site, robots, states)
 
 
 def unknown_names(
@@ -46,54 +50,19 @@ def unknown_names(
             yield Fault((kind, i, "location"), f'{_VERBS[kind]} the unknown place "{name}"{hint}')
 
 
-def beyond_the_fleet(job: Job, site: Site, robots: Sequence[Robot]) -> Iterator[Fault]:
-    """The fault of a job whose names are all known, if no one robot has both its machines and its ways."""
-    first: tuple[Robot, tuple[str, str]] | None = None
-    for robot in robots:
-        if robot.can_make(job):
-            way = _missing_way(job, site, robot)
-            if way is None:
-                return
-            first = first or (robot, way)
-    if first is None:
-        objections = (fault for r in robots if job.machines.issubset(r.machines) for fault in r.objections(job))
-        apart = f"needs {' and '.join(sorted(job.machines))} on one robot; none has them all"
-        yield next(objections, Fault(("process",), apart))
+def beyond_the_fleet(
+    job: Job, site: Site, robots: Sequence[Robot], states: Mapping[str, RobotState] | None = None
+) -> Iterator[Fault]:
+    """The fault of a job whose names are all known, if no robot may do it: that of the robot that comes nearest."""
+    eligibility = Candidates(site, robots, states).for_job(job)
+    if eligibility.robots:
         return
-    robot, way = first
-    stops = {step.location: key for key, step in job.steps.items() if not isinstance(step, Process)}
-    at_fault = stops.get(way[1]) or stops[way[0]]
-    yield Fault((*at_fault, "location"), f"is unreachable for {robot.name}: {no_way(site, *way)}")
-
-
-def no_way(site: Site, source: str, target: str) -> str:
-    """Say that `source` does not reach `target`, and why where that is known."""
-    notes = [f"{name}: {site.locations[name].note}" for name in (source, target) if site.locations[name].note]
-    if not site.lanes:
-        notes = notes or ["the site has no `lanes` or `travel_times`"]
-    return f'no way leads from "{source}" to "{target}"' + "".join(f" ({note})" for note in notes)
-
-
-def _missing_way(job: Job, site: Site, robot: Robot) -> tuple[str, str] | None:
-    places = sorted(job.locations)
-    if all(site.reaches(robot.start, place) and site.reaches(place, robot.start) for place in places):
-        return (places[0], robot.end) if robot.end and not site.reaches(robot.start, robot.end) else None
-    # Some place cannot be reached, or a one-way lane leads there for good. Then the order of the stops matters.
-    ways = itertools.chain(
-        ((robot.start, place) for place in places),
-        ((place, robot.end) for place in places if robot.end),
-        _forced_ways(job),
-        ((a, b) for a, b in itertools.combinations(places, 2) if not site.reaches(b, a)),
-    )
-    return next((way for way in ways if not site.reaches(*way)), None)
-
-
-def _forced_ways(job: Job) -> Iterator[tuple[str, str]]:
-    """From each fetch to each delivery that depends on it."""
-    sources: dict[tuple[Kind, int], set[str]] = {}
-    for (kind, i), needed in job.prerequisites.items():
-        sources[kind, i] = (
-            {job.fetch[i].location} if kind == "fetch" else set().union(*map(sources.__getitem__, needed))
-        )
-        if kind == "deliver":
-            yield from ((source, job.deliver[i].location) for source in sorted(sources[kind, i]))
+    names = [robot.name for robot in robots]
+    if job.robot and job.robot not in names:
+        yield Fault(("robot",), f'is for the unknown robot "{job.robot}"{suggestion(job.robot, names)}')
+        return
+    objections = list(eligibility.objections.values())
+    if len(objections) != 1 and all(why.ground is Ground.MACHINE for why in objections):
+        yield Fault(("process",), f"needs {' and '.join(sorted(job.machines))} on one robot; none has them all")
+    else:
+        yield max(objections, key=lambda why: why.ground).fault

@@ -4,13 +4,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from mws_core.loading import load_orders, load_scenario
 from mws_core.reading.scenario_file import read_scenario
 from mws_core.reading.site_file import map_format, read_site_file
 from mws_core.reading.source import Source
 from mws_core.reading.table import is_table
 from mws_core.reading.text import read_text
 from mws_core.robots import Robot
-from mws_core.scenario import load_orders, load_scenario
 from mws_core.site import Site
 from mws_core.starter import starter_site
 

@@ -61,6 +61,7 @@ class Job(Model):
     process: tuple[Process, ...] = Field((), max_length=MAX_STEPS)
     deliver: tuple[Deliver, ...] = Field(min_length=1, max_length=MAX_STEPS)
     document: Name | None = Field(None, description="The file name of a PDF that the job prints.")
+    robot: Name | None = Field(None, description="The one robot that may do the job; by default any that can.")
 
     @cached_property
     def steps(self) -> dict[StepKey, Step]:

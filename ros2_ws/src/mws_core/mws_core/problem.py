@@ -16,12 +16,17 @@ class RobotState:
     or delivery. `on_board` holds each job it has claimed, with the time at which each step already started ends
     (0 for a finished one). Such a job stays on this robot and takes up capacity from time 0; its started steps
     do not appear in a plan, though their ends count in the objective.
+
+    A robot of a running fleet keeps to the places of its `side` (see `mws_core.sides`), and is given none of the jobs
+    that it has `refused`, which maps their ids to its reasons.
     """
 
     location: str
     base_free: float = 0
     machine_free: Mapping[str, float] = field(default_factory=dict)
     on_board: Mapping[str, Mapping[StepKey, float]] = field(default_factory=dict)
+    side: frozenset[str] | None = None
+    refused: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

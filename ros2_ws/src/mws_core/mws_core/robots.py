@@ -10,6 +10,7 @@ from mws_core.base_settings import BaseSettings
 from mws_core.errors import Fault, raise_any, suggestion
 from mws_core.fields import Model, Name
 from mws_core.jobs import Job
+from mws_core.payload_limits import payload_limits
 from mws_core.payload_settings import HandoverSettings, PayloadSettings, check_wiring
 
 
@@ -33,18 +34,15 @@ class Robot(Model):
         return all(part.type == "simulated" for part in parts) and self.handover.type != "button"
 
     def can_make(self, job: Job) -> bool:
-        """Whether the robot has the machines for `job`, and their settings allow its steps. Ways are the site's."""
-        return job.machines.issubset(self.machines) and not (self.payloads and any(self.objections(job)))
+        """Whether the robot has the machines for `job`, and their settings allow its steps.
+
+        `mws_core.eligibility` gives the whole answer.
+        """
+        return job.machines.issubset(self.machines) and not any(self.objections(job))
 
     def objections(self, job: Job) -> Iterator[Fault]:
         """The steps of `job` that the settings of this robot's machines rule out."""
-        for i, step in enumerate(job.process):
-            payload, whose = self.payloads.get(step.machine), f"{self.name}'s {step.machine}"
-            if payload and payload.type == "microwave" and step.duration > payload.max_time:
-                cause = f"heats for {step.duration:g} s, but the `max_time` of {whose} is {payload.max_time:g} s"
-                yield Fault(("process", i, "duration"), cause)
-            elif payload and payload.type == "ipp_printer" and job.document is None:
-                yield Fault(("document",), f"has no document for {whose} to print")
+        return payload_limits(job, self.name, self.payloads)
 
     @model_validator(mode="after")
     def _is_consistent(self) -> "Robot":

@@ -1,7 +1,6 @@
 """The scenario: a planning problem and a fleet alike."""
 
 from collections.abc import Callable, Iterable, Mapping
-from pathlib import Path
 from typing import Literal
 
 from pydantic import Field, PrivateAttr
@@ -11,6 +10,7 @@ from mws_core.errors import InputError
 from mws_core.fields import Model, Name
 from mws_core.jobs import Job, Product
 from mws_core.limits import MAX_JOBS, MAX_PRODUCTS, MAX_ROBOTS, too_many
+from mws_core.moved import forward_names
 from mws_core.orders import Order
 from mws_core.problem import Problem
 from mws_core.robots import Robot
@@ -68,19 +68,6 @@ class Scenario(Model):
         return extended
 
 
-def load_scenario(path: str | Path) -> Scenario:
-    """Read and check a scenario file. Raises InputError, with a line for each problem."""
-    from mws_core.reading.scenario_file import read_scenario
-    from mws_core.reading.source import Source
-
-    return read_scenario(Source.open(path))
-
-
-def load_orders(path: str | Path, scenario: Scenario | None = None) -> tuple[Order, ...]:
-    """Read a YAML, JSON or CSV file of orders, whole or not at all. Raises InputError, with a line for each problem.
-
-    With a `scenario`, also check that its fleet can do them.
-    """
-    from mws_core.reading.order_file import read_orders
-
-    return read_orders(Path(path), scenario)
+__getattr__ = forward_names(
+    __name__, load_scenario="mws_core.loading:load_scenario", load_orders="mws_core.loading:load_orders"
+)

@@ -1,6 +1,7 @@
 """Sites: named places, the lanes between them, and travel times."""
 
 import itertools
+import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -93,7 +94,20 @@ class Site(Model):
         # Importing NumPy takes longer than all that a command such as `mws submit` does.
         from mws_core.travel import Travel
 
-        return Travel(self)
+        return Travel(list(self.locations), self._lane_times(), self.travel_times)
+
+    def _lane_times(self) -> dict[tuple[str, str], float]:
+        """By its ends, the time of the quickest lane in each direction that may be driven."""
+        times: dict[tuple[str, str], float] = {}
+        for lane in self.lanes:
+            a, b = self.locations[lane.source], self.locations[lane.target]
+            time = math.hypot(a.x - b.x, a.y - b.y) / self.speed if lane.time is None else lane.time
+            ways = [(lane.source, lane.target)]
+            if not lane.one_way:
+                ways.append((lane.target, lane.source))
+            for way in ways:
+                times[way] = min(time, times.get(way, time))
+        return times
 
     @property
     def places(self) -> list[str]:
@@ -113,6 +127,10 @@ class Site(Model):
     def reaches(self, source: str, target: str) -> bool:
         """Whether a way leads from `source` to `target`. Much quicker than a travel time on a large site."""
         return self._travel.reaches(source, target)
+
+    def side(self, place: str) -> frozenset[str]:
+        """The locations that `place` reaches and that reach it: its strongly connected component."""
+        return self._travel.side(place)
 
     def times_from(self, source: str) -> dict[str, float]:
         """The travel time to every place that `source` reaches. Computed on first use, so large sites load fast."""
@@ -136,7 +154,7 @@ class Site(Model):
         """The time of each leg of a `route`."""
         if self.travel_times is not None:
             return [self.travel(a, b) for a, b in itertools.pairwise(route)]
-        return [self.graph.edges[leg]["time"] for leg in itertools.pairwise(route)]
+        return [self._travel.lane_times[leg] for leg in itertools.pairwise(route)]
 
     def without_lanes(self, closed: Collection[tuple[str, str]]) -> "Site":
         """This site with the lanes between each pair of places closed, both ways."""

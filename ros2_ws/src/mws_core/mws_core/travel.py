@@ -1,55 +1,86 @@
 """Shortest ways over a site, each computed when first asked for.
 
 Checking a scenario needs only `reaches`, so networkx and SciPy, each slower to import than a file is to read, wait.
+Every cache has a budget, as a fleet runs for months and a site may have thousands of places.
 """
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mws_core.site import Site
-
 if TYPE_CHECKING:
     import networkx as nx
 
-# Up to here networkx finds every time of a site sooner than SciPy is imported.
+K = TypeVar("K")
+V = TypeVar("V")
+
 _SMALL_SITE = 250
+"""Up to so many locations, networkx finds every time of a site sooner than SciPy is imported."""
+_QUERIED_TIMES = 500_000
+"""The travel times kept for single queries, at 8 bytes each."""
+_PLANNED_TIMES = 16_000_000
+"""The travel times kept for `matrix`, which a planner asks for again with each change."""
+_NAMES = 100_000
+"""The names kept in each cache of dictionaries, lists or sets, at up to 100 bytes each."""
 
 
-def _flood(start: str, neighbours: dict[str, list[str]]) -> set[str]:
-    reached, edge = {start}, {start}
-    while edge:
-        edge = {other for name in edge for other in neighbours.get(name, ())} - reached
-        reached |= edge
+class _Cache(Generic[K, V]):
+    """Holds values up to a total size, and starts afresh when it is full. Threads may share one."""
+
+    def __init__(self, budget: int) -> None:
+        self._budget = budget
+        self._used = 0
+        self._values: dict[K, V] = {}
+        self.get = self._values.get
+
+    def put(self, keys: Sequence[K], value: V, size: int) -> V:
+        if self._used + size > self._budget:
+            self._values.clear()
+            self._used = 0
+        self._values.update(dict.fromkeys(keys, value))
+        self._used += size
+        return value
+
+
+class _Component(NamedTuple):
+    """Locations that all reach each other, with everything that they reach and that reaches them."""
+
+    members: frozenset[str]
+    downstream: set[str]
+    upstream: set[str]
+
+
+def _flood(start: str, neighbours: Mapping[str, list[str]]) -> set[str]:
+    reached = {start}
+    frontier = {start}
+    while frontier:
+        frontier = {other for name in frontier for other in neighbours.get(name, ())} - reached
+        reached |= frontier
     return reached
 
 
 class Travel:
-    """The caches behind a Site's travel methods."""
+    """The searches and caches behind a Site's travel methods. A `table` of times takes the place of lanes."""
 
-    def __init__(self, site: Site) -> None:
-        self._site = site
-        self._index = {name: i for i, name in enumerate(site.locations)}
-        self._rows: dict[str, NDArray[np.float64]] = {}
-        self._named_rows: dict[str, dict[str, float]] = {}
-        self._downstream: dict[str, set[str]] = {}
-        self._upstream: dict[str, set[str]] = {}
-
-    @cached_property
-    def _lane_times(self) -> dict[tuple[str, str], float]:
-        site = self._site
-        times: dict[tuple[str, str], float] = {}
-        for lane in site.lanes:
-            a, b = site.locations[lane.source], site.locations[lane.target]
-            time = math.hypot(a.x - b.x, a.y - b.y) / site.speed if lane.time is None else lane.time
-            for way in [(lane.source, lane.target)] + ([] if lane.one_way else [(lane.target, lane.source)]):
-                times[way] = min(time, times.get(way, time))
-        return times
+    def __init__(
+        self,
+        locations: Sequence[str],
+        lane_times: Mapping[tuple[str, str], float],
+        table: Sequence[Sequence[float]] | None,
+    ) -> None:
+        self.lane_times = lane_times
+        self._table = table
+        self._index = {name: i for i, name in enumerate(locations)}
+        self._queried_rows = _Cache[str, NDArray[np.float64]](_QUERIED_TIMES)
+        self._planned_rows = _Cache[str, NDArray[np.float64]](_PLANNED_TIMES)
+        self._named_rows = _Cache[str, dict[str, float]](_NAMES)
+        self._routes = _Cache[tuple[str, str], list[str]](_NAMES)
+        self._components = _Cache[str, _Component](max(_NAMES, 30 * len(locations)))
 
     @cached_property
     def graph(self) -> "nx.DiGraph[str]":
@@ -57,14 +88,14 @@ class Travel:
 
         graph: nx.DiGraph[str] = nx.DiGraph()
         graph.add_nodes_from(self._index)
-        graph.add_edges_from((a, b, {"time": time}) for (a, b), time in self._lane_times.items())
+        graph.add_edges_from((a, b, {"time": time}) for (a, b), time in self.lane_times.items())
         return graph
 
     @cached_property
     def _neighbours(self) -> tuple[dict[str, list[str]], dict[str, list[str]]]:
         """Where lanes lead from each location, and from where they lead to it."""
         after, before = defaultdict(list), defaultdict(list)
-        for a, b in self._lane_times:
+        for a, b in self.lane_times:
             after[a].append(b)
             before[b].append(a)
         return after, before
@@ -73,32 +104,44 @@ class Travel:
     def _sparse(self) -> Any:
         from scipy.sparse import csr_matrix
 
-        ends = np.array([(self._index[a], self._index[b]) for a, b in self._lane_times], dtype=np.int32).reshape(-1, 2)
-        return csr_matrix((list(self._lane_times.values()), (ends[:, 0], ends[:, 1])), shape=(len(self._index),) * 2)
+        ends = np.array([(self._index[a], self._index[b]) for a, b in self.lane_times], dtype=np.int32).reshape(-1, 2)
+        return csr_matrix((list(self.lane_times.values()), (ends[:, 0], ends[:, 1])), shape=(len(self._index),) * 2)
 
     def reaches(self, source: str, target: str) -> bool:
         if source not in self._index or target not in self._index:
             return False
-        if self._site.travel_times is not None:
-            return True
-        if target in self._upstream:
-            return source in self._upstream[target]
-        if source not in self._downstream:
-            downstream, upstream = (_flood(source, neighbours) for neighbours in self._neighbours)
-            # Locations that reach each other share both sets, so most sites are flooded once.
-            for name in downstream & upstream:
-                self._upstream[name], self._downstream[name] = upstream, downstream
-        return target in self._downstream[source]
+        if known := self._components.get(target):
+            return source in known.upstream
+        return target in self._component(source).downstream
 
-    def _row(self, source: str) -> NDArray[np.float64]:
-        if source not in self._rows:
-            self._rows[source] = np.asarray(self._search(source), dtype=np.float64)
-        return self._rows[source]
+    def side(self, place: str) -> frozenset[str]:
+        return self._component(place).members if place in self._index else frozenset()
+
+    def _component(self, place: str) -> _Component:
+        if known := self._components.get(place):
+            return known
+        if self._table is None:
+            after, before = self._neighbours
+            downstream, upstream = _flood(place, after), _flood(place, before)
+        else:
+            downstream = upstream = set(self._index)
+        members = frozenset(downstream & upstream)
+        # The members share one entry, so most sites are flooded once.
+        component = _Component(members, downstream, upstream)
+        return self._components.put(list(members), component, len(downstream) + len(upstream))
+
+    def _row(self, source: str, keep_in: _Cache[str, NDArray[np.float64]]) -> NDArray[np.float64]:
+        row = self._planned_rows.get(source)
+        if row is None:
+            row = keep_in.get(source)
+        if row is None:
+            row = keep_in.put([source], np.asarray(self._search(source), dtype=np.float64), len(self._index))
+        return row
 
     def _search(self, source: str) -> Any:
         position = self._index[source]
-        if self._site.travel_times is not None:
-            return self._site.travel_times[position]
+        if self._table is not None:
+            return self._table[position]
         if len(self._index) <= _SMALL_SITE:
             import networkx as nx
 
@@ -109,19 +152,32 @@ class Travel:
         return dijkstra(self._sparse, indices=position)
 
     def time(self, source: str, target: str) -> float:
-        return self._row(source).item(self._index[target]) if target in self._index else math.inf
+        if target not in self._index:
+            return math.inf
+        return self._row(source, self._queried_rows).item(self._index[target])
 
     def times_from(self, source: str) -> dict[str, float]:
-        if source not in self._named_rows:
-            row = zip(self._index, self._row(source).tolist(), strict=True)
-            self._named_rows[source] = {name: time for name, time in row if time < math.inf}
-        return self._named_rows[source]
+        if known := self._named_rows.get(source):
+            return known
+        row = zip(self._index, self._row(source, self._queried_rows).tolist(), strict=True)
+        times = {name: time for name, time in row if time < math.inf}
+        return self._named_rows.put([source], times, len(times))
 
     def matrix(self, places: Sequence[str]) -> NDArray[np.float64]:
         columns = np.array([self._index[place] for place in places], dtype=np.intp)
-        return np.array([self._row(place)[columns] for place in places], np.float64).reshape(len(places), len(places))
+        times = np.empty((len(places), len(places)))
+        for i, place in enumerate(places):
+            times[i] = self._row(place, self._planned_rows)[columns]
+        return times
 
     def route(self, source: str, target: str) -> list[str]:
+        route = self._routes.get((source, target))
+        if route is None:
+            route = self._search_route(source, target)
+            self._routes.put([(source, target)], route, len(route) + 2)
+        return list(route)
+
+    def _search_route(self, source: str, target: str) -> list[str]:
         import networkx as nx
 
         try:

@@ -16,8 +16,8 @@ _PROGRESS = 0.25
 class Driver:
     """Call `poll`, then `head_for` or `halt`, as often as you like: a drive to an unchanged goal is left alone."""
 
-    def __init__(self, base: Base, robot: Robot, clock: Clock, tell: Callable[[Event], None]) -> None:
-        self._base, self._name, self._settings, self._clock, self._tell = base, robot.name, robot.base, clock, tell
+    def __init__(self, base: Base, robot: Robot, clock: Clock, emit: Callable[[Event], None]) -> None:
+        self._base, self._name, self._settings, self._clock, self._emit = base, robot.name, robot.base, clock, emit
         self._departed: float | None = None
         self.report = base.poll()
         self.stuck = ""
@@ -91,10 +91,10 @@ class Driver:
                 self._name, "move", self._departed, self._clock() - self._departed, location=self.report.place
             )
             self._departed = None
-            self._tell(Event(self._name, f"{self._name} is at {move.location}", time=self._clock(), done=(move,)))
+            self._emit(Event(self._name, f"{self._name} is at {move.location}", time=self._clock(), done=(move,)))
 
     def _say(self, text: str, warning: bool = False) -> None:
-        self._tell(Event(self._name, f"{self._name} {text}", warning, time=self._clock()))
+        self._emit(Event(self._name, f"{self._name} {text}", warning, time=self._clock()))
 
     def _fail(self, cause: str) -> None:
         self.problem = f"the drive to {self.goal} failed: {cause}"

@@ -21,7 +21,14 @@ from mws_executor.runner import Hardware, Runner
 from mws_msgs import srv
 from mws_ros import topics
 from mws_ros.answers import serve
-from mws_ros.running import give_way, pace_parameters, parameter, run_node, scenario_parameter, state_dir_parameter
+from mws_ros.running import (
+    lower_priority,
+    pace_parameters,
+    parameter,
+    run_node,
+    scenario_parameter,
+    state_dir_parameter,
+)
 
 _SIMULATED_NICENESS = 8
 """A simulated robot has no computer of its own, and twenty of them would keep the server from answering."""
@@ -56,7 +63,7 @@ class ExecutorNode(Node):
         self._offer(robot, srv.ConfirmStep, "confirm_step", lambda r: runner.workshop.confirm(r.job_id))
         self._offer(robot, srv.SimulateObstacle, "simulate_obstacle", lambda _: self._obstruct(robot))
         if robot.simulated:
-            give_way(_SIMULATED_NICENESS)
+            lower_priority(_SIMULATED_NICENESS)
         self._timer = self.create_timer(0.01, self._tick)
 
     def destroy_node(self) -> None:

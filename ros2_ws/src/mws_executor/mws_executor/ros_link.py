@@ -32,7 +32,7 @@ class RosLink:
         self._send_report = dataclasses.replace(topics.REPORTS, depth=1).publisher(node)
         outlets = topics.status_of(robot), topics.ROBOT_STATUS
         self._outlets = [dataclasses.replace(topic, depth=1).message_publisher(node) for topic in outlets]
-        self._tell = event_publisher(node)
+        self._emit = event_publisher(node)
 
     def claim(self, claim: Claim, answer: Callable[[Grant | None], None]) -> None:
         def respond(future: Any) -> None:
@@ -60,7 +60,7 @@ class RosLink:
             outlet.publish(message)
 
     def event(self, event: Event) -> None:
-        self._tell(event)
+        self._emit(event)
 
     def _on_verdicts(self, verdicts: Verdicts) -> None:
         if answer := dict(self._reports).get(verdicts.request):

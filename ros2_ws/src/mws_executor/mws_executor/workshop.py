@@ -30,9 +30,9 @@ class Workshop:
     """A step that was started but neither runs nor is done has an unknown outcome, and waits for a person."""
 
     def __init__(
-        self, journal: Journal, payloads: Mapping[str, Payload], clock: Clock, tell: Callable[[Event], None]
+        self, journal: Journal, payloads: Mapping[str, Payload], clock: Clock, emit: Callable[[Event], None]
     ) -> None:
-        self._journal, self._payloads, self._clock, self._tell = journal, payloads, clock, tell
+        self._journal, self._payloads, self._clock, self._emit = journal, payloads, clock, emit
         self._robot = journal.memory.robot
         self.jobs = journal.memory.jobs
         self.running: dict[str, Running] = {}
@@ -145,7 +145,7 @@ class Workshop:
             where = _whereabouts(run.held.job.steps[run.key])
             action = Action(self._robot, run.key[0], run.since, took, run.held.job.id, run.key[1], *where)
             text = f"{self._robot} has finished {_describe(run.held, run.key)}"
-            self._tell(Event(self._robot, text, False, action.job, self._clock(), (action,)))
+            self._emit(Event(self._robot, text, False, action.job, self._clock(), (action,)))
         elif report.state == "failed":
             self.end(run.held, "failed", f"{_describe(run.held, run.key)}: {report.detail}")
         elif report.state == "unknown":
@@ -189,7 +189,7 @@ class Workshop:
         self._say(held, text, warning=True)
 
     def _say(self, held: Held, text: str, warning: bool = False) -> None:
-        self._tell(Event(self._robot, f"{self._robot} {text}", warning, held.job.id, self._clock()))
+        self._emit(Event(self._robot, f"{self._robot} {text}", warning, held.job.id, self._clock()))
 
 
 def _whereabouts(step: Step) -> tuple[str, str]:

@@ -10,7 +10,7 @@ from private_cups import PDF, PrivateCups
 
 from mws_core import Order
 
-testing = pytest.importorskip("mws_bringup.testing", reason="needs the whole workspace, with ROS")
+testing = pytest.importorskip("mws_cli.testing", reason="needs the whole workspace, with ROS")
 
 EXAMPLE = Path(__file__).resolve().parents[4] / "examples" / "payloads.yaml"
 RELAY, KEEP_ALIVE, DOOR = "GPIO17", "GPIO18", "GPIO27"

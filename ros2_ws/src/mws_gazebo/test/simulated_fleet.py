@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 import yaml
 
-from mws_bringup.testing import LiveFleet
+from mws_cli.testing import LiveFleet
 from mws_gazebo.needs import missing
 
 DOCS = Path(__file__).resolve().parents[4] / "docs"

@@ -12,3 +12,4 @@ Fetch[] fetch
 Process[] process
 Deliver[] deliver      # at least one
 string document        # the file name of the PDF that it prints
+string robot           # the one robot that may do it; empty: any that can

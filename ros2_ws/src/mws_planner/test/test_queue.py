@@ -16,7 +16,7 @@ from mws_core.protocol import (
     UnavailableError,
 )
 from mws_core.storage import Database
-from mws_planner.queue.desk import Desk
+from mws_planner.queue.service import QueueService
 from mws_planner.queue.store import JOB_DATABASE, RECENT_JOBS
 
 PDF = b"%PDF-1.4 " + b"x" * 50_000
@@ -38,15 +38,15 @@ class Queue:
 
     def _open(self):
         self.database = Database(self.path, JOB_DATABASE)
-        self.desk = Desk(self.database, SCENARIO, lambda: self.now, Pace(), lambda _: None, lambda: self.now)
-        self.claims, self.store = self.desk.claims, self.desk.store
+        self.service = QueueService(self.database, SCENARIO, lambda: self.now, Pace(), lambda _: None, lambda: self.now)
+        self.claims, self.store = self.service.claims, self.service.store
 
     def restart(self):
         self.database.close()
         self._open()
 
     def submit(self, *orders, **labels):
-        return self.desk.submit([Submission(order, **labels) for order in orders])
+        return self.service.submit([Submission(order, **labels) for order in orders])
 
     def claim(self, robot, job_id="first", attempt=1):
         return self.claims.claim(Claim(robot, f"journal of {robot}", job_id, attempt))
@@ -73,16 +73,16 @@ def whole(**fields):
 
 
 def test_orders_claims_and_controls_outlive_a_restart_and_the_scenario_is_not_submitted_again(queue):
-    [job_id] = queue.submit(tea(document=PDF), owner="desk 4")
+    [job_id] = queue.submit(tea(document=PDF), owner="service 4")
     queue.claims.cancel("first")
     grant = queue.claim("a", job_id)
-    queue.desk.controls.set_lane("lounge", "dock", True)
-    queue.desk.controls.set_paused("b", True)
+    queue.service.controls.set_lane("lounge", "dock", True)
+    queue.service.controls.set_paused("b", True)
     queue.now = 40
-    jobs, controls = queue.desk.job_queue().jobs, queue.desk.fleet_controls()
+    jobs, controls = queue.service.job_queue().jobs, queue.service.fleet_controls()
     queue.restart()
-    assert queue.desk.job_queue().jobs == jobs
-    assert dataclasses.replace(queue.desk.fleet_controls(), session=controls.session, revision=2) == controls
+    assert queue.service.job_queue().jobs == jobs
+    assert dataclasses.replace(queue.service.fleet_controls(), session=controls.session, revision=2) == controls
     assert queue.claim("a", job_id) == grant
     assert grant.document == PDF
 
@@ -134,8 +134,8 @@ def test_a_full_disk_refuses_the_order_and_loses_nothing(queue):
 
 def test_the_fleet_can_be_stopped_when_nothing_can_be_stored(queue):
     queue.database.sql.execute("PRAGMA query_only = 1")
-    assert "only until the queue restarts" in queue.desk.controls.set_stopped(True)
-    assert queue.desk.fleet_controls().stopped
+    assert "only until the queue restarts" in queue.service.controls.set_stopped(True)
+    assert queue.service.fleet_controls().stopped
 
 
 def test_an_unreadable_job_refuses_the_database_by_name(queue):
@@ -201,11 +201,11 @@ def test_a_robot_that_joins_brings_its_machines(queue):
 
 
 def test_finished_jobs_leave_the_topic_but_stay_in_the_pages(queue):
-    ids = queue.submit(*[tea()] * 60, owner="desk 4")
+    ids = queue.submit(*[tea()] * 60, owner="service 4")
     for job_id in ids:
         queue.claims.cancel(job_id)
-    assert (len(queue.desk.job_queue().jobs), queue.desk.job_queue().cancelled) == (RECENT_JOBS + 1, 60)
-    assert queue.ids(owner="desk 4", offset=10, limit=5) == ids[10:15]
+    assert (len(queue.service.job_queue().jobs), queue.service.job_queue().cancelled) == (RECENT_JOBS + 1, 60)
+    assert queue.ids(owner="service 4", offset=10, limit=5) == ids[10:15]
     assert queue.ids(states=("cancelled",), newest_first=True, limit=1) == ids[-1:]
     assert queue.ids(states=("queued",)) == ["first"]
 
@@ -214,8 +214,8 @@ def test_requests_about_things_that_do_not_exist_say_so(queue):
     with pytest.raises(NotFoundError, match='no job "nothing"'):
         queue.claims.cancel("nothing")
     with pytest.raises(NotFoundError, match='no robot "c"'):
-        queue.desk.controls.set_paused("c", True)
+        queue.service.controls.set_paused("c", True)
     with pytest.raises(InputError, match="its lanes lead to lounge"):
-        queue.desk.controls.set_lane("dock", "chute", True)
+        queue.service.controls.set_lane("dock", "chute", True)
     with pytest.raises(InputError, match="not a job state"):
         queue.ids(states=("done",))

@@ -16,12 +16,13 @@ _STEP_MESSAGES = {"fetch": msg.Fetch, "process": msg.Process, "deliver": msg.Del
 
 def job_to_msg(job: Job) -> msg.Job:
     steps = {kind: [_step_to_msg(step, cls) for step in getattr(job, kind)] for kind, cls in _STEP_MESSAGES.items()}
-    return _header_to_msg(job, job.document, **steps)
+    return _header_to_msg(job, job.document, robot=job.robot or "", **steps)
 
 
 def job_from_msg(message: msg.Job, job_id: str = "") -> Job:
     """Raises InputError."""
     fields = _header_from_msg(message) | {"id": message.id or job_id, "document": message.document or None}
+    fields["robot"] = message.robot or None
     fields |= {kind: [_step_from_msg(step) for step in getattr(message, kind)] for kind in _STEP_MESSAGES}
     try:
         return Job.model_validate(fields)
@@ -57,14 +58,14 @@ def submission_from_msg(message: Any) -> Submission:
         raise from_validation(error, "order") from None
 
 
-def _header_to_msg(source: Job | Order, document: str | None, **steps: Any) -> msg.Job:
+def _header_to_msg(source: Job | Order, document: str | None, **more: Any) -> msg.Job:
     return msg.Job(
         id=source.id or "",
         release=float(source.release),
         deadline=msg.Job.NO_DEADLINE if source.deadline is None else float(source.deadline),
         priority=float(source.priority or 0),
         document=document or "",
-        **steps,
+        **more,
     )
 
 

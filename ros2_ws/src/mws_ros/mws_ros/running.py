@@ -17,13 +17,10 @@ from rclpy.signals import SignalHandlerOptions
 
 from mws_core import InputError, Scenario, load_scenario
 from mws_core.clock import Pace
-from mws_core.protocol import Event, UnavailableError
+from mws_core.protocol import REFUSED, Event, UnavailableError
 from mws_ros.topics import EVENTS
 
 T = TypeVar("T", str, float, int, bool)
-
-REFUSED = 2
-"""The exit status of a node that refuses its input. Starting it again would not help."""
 
 
 class RefusalError(Exception):
@@ -63,20 +60,24 @@ def event_publisher(node: Node) -> Callable[[Event], None]:
     """Return a function that logs an event and publishes it on /mws/events."""
     publish = EVENTS.publisher(node)
 
-    def tell(event: Event) -> None:
+    def emit(event: Event) -> None:
         node.get_logger().info(event.text)
         publish(event)
 
-    return tell
+    return emit
 
 
-def give_way(niceness: int) -> None:
+def lower_priority(niceness: int) -> None:
     """Lower this process's priority, so that on a busy computer the queue answers orders first."""
     wanted = os.nice(0) + niceness
     # Linux keeps a priority for each thread, and DDS has started several by now.
     for thread in Path("/proc/self/task").glob("*"):
         with contextlib.suppress(OSError):
             os.setpriority(os.PRIO_PROCESS, int(thread.name), wanted)
+
+
+give_way = lower_priority
+"""The name in the first release."""
 
 
 def run_node(make: Callable[[], Node]) -> None:

@@ -55,7 +55,7 @@ def lone_node(ros_env, tmp_path):
 
 @pytest.fixture(scope="module")
 def web_fleet(module_ros_env, tmp_path_factory):
-    from mws_bringup.testing import LiveFleet
+    from mws_cli.testing import LiveFleet
 
     with LiveFleet(tmp_path_factory.mktemp("fleet"), SCENARIO, "--time-scale", 40, web=True) as fleet:
         fleet.page = fleet.url  # which will name the second node once that starts

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from typer.testing import CliRunner
 
-from mws_bringup.commands import token as token_command
+from mws_cli.commands import token as token_command
 from mws_core import InputError
 from mws_core.protocol import UnavailableError
 from mws_web.access import Access, Caller, is_same_origin

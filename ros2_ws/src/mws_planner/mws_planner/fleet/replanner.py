@@ -66,10 +66,10 @@ class Replanner:
         policy: Policy,
         clock: Clock,
         pace: Pace,
-        tell: Callable[[Event], None],
+        emit: Callable[[Event], None],
     ) -> None:
-        self._policy, self._clock, self._pace, self._tell = policy, clock, pace, tell
-        self.view = FleetView(site, robots, clock, pace, tell)
+        self._policy, self._clock, self._pace, self._emit = policy, clock, pace, emit
+        self.view = FleetView(site, robots, clock, pace, emit)
         self.dispatcher = Dispatcher(self.view, clock, pace)
         self.published = self._searched = TemporalPlan()
         self.error = ""
@@ -115,7 +115,7 @@ class Replanner:
         """Take a round's result, and return the plan to publish if there is news."""
         self._round = None
         if done.error and done.error != self.error:
-            self._tell(Event("planner", f"cannot plan: {done.error}", warning=True, time=self.view.now()))
+            self._emit(Event("planner", f"cannot plan: {done.error}", warning=True, time=self.view.now()))
         self.error = done.error
         if done.error:
             return None
@@ -153,15 +153,15 @@ class Replanner:
         before = {forecast.job: forecast for forecast in self.published.forecasts}
         moved = {new.job for new in plan.forecasts if new.job in before and _moves(before[new.job], new)}
         if len(moved) > _NAMED_MOVES:
-            self._tell(Event("planner", f"{len(moved)} jobs go to other robots", time=plan.origin))
+            self._emit(Event("planner", f"{len(moved)} jobs go to other robots", time=plan.origin))
             moved.clear()
         for new in plan.forecasts:
             old = before.get(new.job)
             if new.waiting and (old is None or old.waiting != new.waiting):
-                self._tell(Event("planner", f"{new.job} waits: {new.waiting}", False, new.job, plan.origin))
+                self._emit(Event("planner", f"{new.job} waits: {new.waiting}", False, new.job, plan.origin))
             elif not new.waiting and (old is None or old.waiting or new.job in moved):
                 text = f"{new.job} goes to {new.robot}, and arrives in {max(0, new.arrival - plan.origin):.0f} s"
-                self._tell(Event("planner", text, False, new.job, plan.origin))
+                self._emit(Event("planner", text, False, new.job, plan.origin))
 
 
 def _moves(old: JobForecast, new: JobForecast) -> bool:

@@ -28,9 +28,9 @@ class FleetView:
     """Takes messages in any order. Each `hear_*` method returns whether its message calls for a new plan."""
 
     def __init__(
-        self, site: Site, robots: Sequence[Robot], clock: Clock, pace: Pace, tell: Callable[[Event], None]
+        self, site: Site, robots: Sequence[Robot], clock: Clock, pace: Pace, emit: Callable[[Event], None]
     ) -> None:
-        self._site, self._clock, self._pace, self._tell = site, clock, pace, tell
+        self._site, self._clock, self._pace, self._emit = site, clock, pace, emit
         self._listed = {robot.name: robot for robot in robots}
         self._started = clock()
         self.reach = Reach(site)
@@ -134,7 +134,7 @@ class FleetView:
         )
 
     def _say(self, text: str, warning: bool = False) -> None:
-        self._tell(Event("planner", text, warning, time=self.now()))
+        self._emit(Event("planner", text, warning, time=self.now()))
 
 
 def _settings(controls: FleetControls) -> object:

@@ -12,7 +12,7 @@ from mws_core.clock import scaled_clock
 from mws_core.protocol import Claim, FleetControls, JobFilter, JobQueue, Report, UnavailableError, Verdicts
 from mws_core.storage import Database
 from mws_msgs import msg, srv
-from mws_planner.queue.desk import Desk
+from mws_planner.queue.service import QueueService
 from mws_planner.queue.store import JOB_DATABASE
 from mws_ros import topics
 from mws_ros.answers import serve
@@ -37,7 +37,9 @@ class JobQueueNode(Node):
         super().__init__("job_queue")
         scenario, pace = scenario_parameter(self), pace_parameters(self)
         self._database = Database(state_dir_parameter(self) / DATABASE_FILE, JOB_DATABASE)
-        self._desk = desk = Desk(self._database, scenario, scaled_clock(pace.time_scale), pace, event_publisher(self))
+        self._service = service = QueueService(
+            self._database, scenario, scaled_clock(pace.time_scale), pace, event_publisher(self)
+        )
         self._jobs = topics.JOBS.message_publisher(self)
         self._publish_controls = topics.CONTROLS.publisher(self)
         self._messages: dict[tuple[str, int], msg.JobStatus] = {}
@@ -46,13 +48,13 @@ class JobQueueNode(Node):
         handlers = {
             "submit_job": (srv.SubmitJob, self._submit_one),
             "submit_jobs": (srv.SubmitJobs, self._submit_many),
-            "cancel_job": (srv.CancelJob, lambda r, _: desk.claims.cancel(r.job_id)),
+            "cancel_job": (srv.CancelJob, lambda r, _: service.claims.cancel(r.job_id)),
             "list_jobs": (srv.ListJobs, self._list),
-            "claim_job": (srv.ClaimJob, lambda r, out: fill(out, desk.claims.claim(from_msg(r, Claim)))),
+            "claim_job": (srv.ClaimJob, lambda r, out: fill(out, service.claims.claim(from_msg(r, Claim)))),
             "take_back": (srv.TakeBack, self._take_back),
-            "set_stopped": (srv.SetStopped, lambda r, _: desk.controls.set_stopped(r.stopped)),
-            "set_paused": (srv.SetPaused, lambda r, _: desk.controls.set_paused(r.robot, r.paused)),
-            "set_lane": (srv.SetLane, lambda r, _: desk.controls.set_lane(r.source, r.target, r.closed)),
+            "set_stopped": (srv.SetStopped, lambda r, _: service.controls.set_stopped(r.stopped)),
+            "set_paused": (srv.SetPaused, lambda r, _: service.controls.set_paused(r.robot, r.paused)),
+            "set_lane": (srv.SetLane, lambda r, _: service.controls.set_lane(r.source, r.target, r.closed)),
         }
         for name, (service_type, handler) in handlers.items():
             serve(self, service_type, f"/mws/{name}", self._then_publish(handler))
@@ -79,19 +81,19 @@ class JobQueueNode(Node):
         return handle
 
     def _submit_one(self, request: Any, response: Any) -> str:
-        [response.job_id] = self._desk.submit([submission_from_msg(request)])
+        [response.job_id] = self._service.submit([submission_from_msg(request)])
         return f"job {response.job_id} is accepted"
 
     def _submit_many(self, request: Any, response: Any) -> str:
-        response.job_ids = self._desk.submit([submission_from_msg(order) for order in request.orders])
+        response.job_ids = self._service.submit([submission_from_msg(order) for order in request.orders])
         return f"{len(response.job_ids)} jobs are accepted"
 
     def _list(self, request: Any, response: Any) -> None:
-        fill(response, self._desk.store.page(from_msg(request, JobFilter)))
+        fill(response, self._service.store.page(from_msg(request, JobFilter)))
 
     def _on_report(self, report: Report) -> None:
         try:
-            verdicts = self._desk.claims.report(report)
+            verdicts = self._service.claims.report(report)
         except (InputError, UnavailableError) as error:
             self.get_logger().error(f"a report is not stored: {error}", throttle_duration_sec=10)
             return
@@ -101,11 +103,11 @@ class JobQueueNode(Node):
         self._schedule_news()
 
     def _take_back(self, request: Any, response: Any) -> str:
-        response.job_ids = ids = self._desk.claims.take_back(request.robot, request.fail)
+        response.job_ids = ids = self._service.claims.take_back(request.robot, request.fail)
         return f"took back from {request.robot}: {', '.join(ids)}" if ids else f"{request.robot} holds no job"
 
     def _on_plan(self, _: bytes) -> None:
-        self._desk.store.start_clock()
+        self._service.store.start_clock()
         self._send_controls()
         self.destroy_subscription(self._first_plan)
 
@@ -119,10 +121,10 @@ class JobQueueNode(Node):
 
     def _schedule_news(self) -> None:
         """The long message goes out after the answer, and changes that follow closely share the next one."""
-        desk, sent = self._desk, self._controls
-        if (desk.controls.revision, desk.store.clock_running) != (sent.revision, sent.clock_running):
+        service, sent = self._service, self._controls
+        if (service.controls.revision, service.store.clock_running) != (sent.revision, sent.clock_running):
             self._send_controls()
-        if desk.store.revision != self._jobs_revision and self._news.is_canceled():
+        if service.store.revision != self._jobs_revision and self._news.is_canceled():
             self._news.timer_period_ns = int(max(0.001, self._quiet_until - time.monotonic()) * 1e9)
             self._news.reset()
 
@@ -130,12 +132,12 @@ class JobQueueNode(Node):
         self._news.cancel()
         if not self._controls.session:
             self._send_controls()
-        self._jobs_revision = self._desk.store.revision
-        self._jobs.publish(self._queue_message(self._desk.job_queue()))
-        self._quiet_until = time.monotonic() + _QUIET * max(40, len(self._desk.store.open))
+        self._jobs_revision = self._service.store.revision
+        self._jobs.publish(self._queue_message(self._service.job_queue()))
+        self._quiet_until = time.monotonic() + _QUIET * max(40, len(self._service.store.open))
 
     def _send_controls(self) -> None:
-        self._controls = self._desk.fleet_controls()
+        self._controls = self._service.fleet_controls()
         self._publish_controls(self._controls)
 
     def _queue_message(self, queue: JobQueue) -> msg.JobQueue:

@@ -18,7 +18,7 @@ from mws_planner.fleet.replanner import Replanner, Round
 from mws_planner.nodes.diagnostics import diagnose
 from mws_ros import topics
 from mws_ros.convert import to_msg
-from mws_ros.running import event_publisher, give_way, pace_parameters, parameter, run_node, scenario_parameter
+from mws_ros.running import event_publisher, lower_priority, pace_parameters, parameter, run_node, scenario_parameter
 
 T = TypeVar("T")
 
@@ -55,7 +55,7 @@ class PlannerNode(Node):
             batch_window=parameter(self, "batch_window", Policy.batch_window, "Orders this close in time are a batch."),
         )
         _warm_up(policy, scenario)
-        give_way(5)
+        lower_priority(5)
         clock = scaled_clock(pace.time_scale)
         self._replanner = replanner = Replanner(
             scenario.site, scenario.robots, policy, clock, pace, event_publisher(self)

@@ -23,8 +23,8 @@ from mws_planner.queue.store import JobStore
 class Claims:
     """Every request may arrive late, twice or out of order. A finished job never changes again."""
 
-    def __init__(self, store: JobStore, roster: Roster, tell: Callable[[Event], None]) -> None:
-        self._store, self._roster, self._tell = store, roster, tell
+    def __init__(self, store: JobStore, roster: Roster, emit: Callable[[Event], None]) -> None:
+        self._store, self._roster, self._emit = store, roster, emit
 
     def claim(self, claim: Claim) -> Grant:
         """Give a job to a robot, unless another has it. This is what keeps a job from being made twice."""
@@ -119,7 +119,7 @@ class Claims:
             if status.state != "active":
                 what = {"queued": "is back in the queue", "failed": "failed"}.get(status.state, f"is {status.state}")
                 text = f"{status.job.id} {what}" + f": {status.reason}" * bool(status.reason)
-                self._tell(Event("queue", text, bool(status.reason), status.job.id, self._store.now()))
+                self._emit(Event("queue", text, bool(status.reason), status.job.id, self._store.now()))
 
 
 def _require_sender(request: Claim | Report) -> None:

@@ -12,8 +12,8 @@ from mws_planner.queue.store import JobStore
 class Controls:
     """A change takes effect even where it cannot be stored: a full disk must not keep anyone from stopping a robot."""
 
-    def __init__(self, store: JobStore, site: Site, roster: Roster, tell: Callable[[Event], None]) -> None:
-        self._store, self._site, self._roster, self._tell = store, site, roster, tell
+    def __init__(self, store: JobStore, site: Site, roster: Roster, emit: Callable[[Event], None]) -> None:
+        self._store, self._site, self._roster, self._emit = store, site, roster, emit
         stored = store.database.setting("controls", {})
         self.revision = 0
         self.stopped: bool = stored.get("stopped", False)
@@ -54,5 +54,5 @@ class Controls:
                 self._store.database.set("controls", settings)
         except UnavailableError as error:
             text = f"{text}, but only until the queue restarts: {error}"
-        self._tell(Event("queue", text, time=self._store.now()))
+        self._emit(Event("queue", text, time=self._store.now()))
         return text

@@ -1,0 +1,86 @@
+"""The operator's commands."""
+
+import enum
+from typing import Annotated
+
+import typer
+
+from mws_cli.connection import connect, holder_of, require_robot
+
+app = typer.Typer()
+
+RobotName = Annotated[str, typer.Argument(metavar="ROBOT")]
+JobId = Annotated[str, typer.Argument(metavar="ID", help="The job.")]
+Place = Annotated[str, typer.Argument(metavar="PLACE", help="One end of the lane.")]
+
+
+class Decision(str, enum.Enum):
+    retry = "retry"
+    done = "done"
+    fail = "fail"
+
+
+@app.command()
+def rescue(robot: RobotName, at: Annotated[str, typer.Option(help="The place where you have put it.")]) -> None:
+    """Relocalise a stuck robot. It goes on with what it has on board."""
+    with connect() as client:
+        require_robot(client, robot)
+        print(client.rescue(robot, at))
+
+
+@app.command()
+def pause(robot: RobotName) -> None:
+    """Make a robot stand still. Its running steps end, and its unclaimed jobs go to others."""
+    with connect() as client:
+        print(client.set_paused(robot, True))
+
+
+@app.command()
+def stop() -> None:
+    """Halt every base and machine until `mws resume`. This needs the network: it is no emergency stop."""
+    with connect() as client:
+        print(client.set_stopped(True))
+
+
+@app.command()
+def resume(robot: Annotated[str | None, typer.Argument(help="Leave out for the whole fleet.")] = None) -> None:
+    """Let a paused robot, or the stopped fleet, go on."""
+    with connect() as client:
+        print(client.set_stopped(False) if robot is None else client.set_paused(robot, False))
+
+
+@app.command()
+def close_lane(source: Place, target: Place) -> None:
+    """Close the lane between two places, both ways."""
+    with connect() as client:
+        print(client.set_lane(source, target, True))
+
+
+@app.command()
+def open_lane(source: Place, target: Place) -> None:
+    """Reopen a closed lane."""
+    with connect() as client:
+        print(client.set_lane(source, target, False))
+
+
+@app.command()
+def take_back(
+    robot: RobotName, fail: Annotated[bool, typer.Option("--fail", help="Fail the jobs instead.")] = False
+) -> None:
+    """Put the jobs of a lost, stuck or paused robot back in the queue, to be made again from the start."""
+    with connect() as client:
+        print(client.take_back(robot, fail))
+
+
+@app.command()
+def decide(job_id: JobId, decision: Decision) -> None:
+    """Settle a step that was cut short: do it again, count it as done, or fail the job."""
+    with connect() as client:
+        print(client.decide(holder_of(client, job_id), job_id, decision.value))
+
+
+@app.command()
+def confirm(job_id: JobId) -> None:
+    """Say that a job's item has been loaded or taken."""
+    with connect() as client:
+        print(client.confirm(holder_of(client, job_id), job_id))

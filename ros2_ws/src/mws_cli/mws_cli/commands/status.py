@@ -1,0 +1,113 @@
+"""`mws status`."""
+
+import dataclasses
+import json
+from typing import Annotated, Any
+
+import typer
+
+from mws_cli.connection import connect, latest
+from mws_core.protocol import OPEN_STATES, FleetControls, JobFilter, JobForecast, JobStatus, RobotStatus
+
+app = typer.Typer()
+RECENT = 10
+
+
+@app.command()
+def status(
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON, with every job there has been.")] = False,
+    everything: Annotated[bool, typer.Option("--all", help=f"List every finished job, not the last {RECENT}.")] = False,
+) -> None:
+    """Show the robots and the jobs of a running fleet."""
+    with connect() as client:
+        from mws_ros import topics
+
+        client.list_jobs(JobFilter(limit=1))  # says so if there is no fleet
+        controls = latest(client, topics.CONTROLS) or FleetControls()
+        fleet = latest(client, topics.FLEET)
+        plan = latest(client, topics.PLAN, timeout=2) if fleet else None
+        if as_json or everything:
+            jobs = list(client.all_jobs())
+        else:
+            finished = JobFilter(states=("delivered", "cancelled", "failed"), newest_first=True, limit=RECENT)
+            jobs = [*reversed(client.list_jobs(finished).jobs), *client.all_jobs(JobFilter(states=OPEN_STATES))]
+    forecasts = {forecast.job: forecast for forecast in plan.forecasts} if plan else {}
+    now = fleet.now if fleet else controls.now
+    summary = {
+        "now": now,
+        "planner_running": fleet is not None,
+        "stopped": controls.stopped,
+        "closed_lanes": controls.closed_pairs,
+        "robots": [dataclasses.asdict(robot) for robot in (fleet.robots if fleet else ())],
+        "jobs": [_job(job, forecasts.get(job.job.id) if job.state in OPEN_STATES else None, now) for job in jobs],
+    }
+    if as_json:
+        print(json.dumps(summary, indent=1))
+    else:
+        _print_tables(summary, fleet.robots if fleet else ())
+
+
+def _job(status: JobStatus, forecast: JobForecast | None, now: float) -> dict[str, Any]:
+    return {
+        "id": status.job.id,
+        "state": status.state,
+        "robot": status.robot or (forecast.robot if forecast else "") or None,
+        "product": status.product or None,
+        "deliver_to": list(dict.fromkeys(step.location for step in status.job.deliver)),
+        "steps": len(status.job.steps),
+        "steps_done": len(status.steps_done),
+        "arrives_in": round(max(0, forecast.arrival - now), 1) if forecast and not forecast.waiting else None,
+        "reason": status.reason or (forecast.waiting if forecast else ""),
+    }
+
+
+def _doing(robot: RobotStatus) -> str:
+    parts = [robot.detail, f"driving to {robot.goal}" * bool(robot.goal)]
+    for job in robot.jobs:
+        for step in job.steps:
+            what = f"{step.machine or step.type} {job.id}"
+            if step.state == "unknown":
+                parts.append(f"{what}: outcome unknown; mws decide {job.id} retry|done|fail")
+            elif step.under_way:
+                parts.append(f"{what}: {step.remaining:.0f} s left" + f" ({step.detail})" * bool(step.detail))
+    return "\n".join(filter(None, parts))
+
+
+def _print_tables(summary: dict[str, Any], robots: tuple[RobotStatus, ...]) -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Column, Table
+
+    console = Console(highlight=False, markup=False)
+    notes = [f"The lane between {a} and {b} is closed." for a, b in summary["closed_lanes"]]
+    notes += ["The fleet is stopped; `mws resume` lets it go on."] * summary["stopped"]
+    notes += ["The planner is silent, so robots and arrival times are missing."] * (not summary["planner_running"])
+    for note in notes:
+        console.print(note, style="bold yellow")
+    table = Table("robot", "state", "near", "doing", box=box.SIMPLE_HEAD)
+    for robot in robots:
+        table.add_row(
+            robot.name, robot.state, robot.place, _doing(robot), style="red" * (robot.state in ("stuck", "lost"))
+        )
+    console.print(table)
+    table = Table(
+        Column("job", no_wrap=True),
+        "state",
+        "robot",
+        "to",
+        "steps",
+        "arrives in",
+        Column("note", overflow="fold"),
+        box=box.SIMPLE_HEAD,
+    )
+    for job in summary["jobs"]:
+        arrival = "" if job["arrives_in"] is None else f"{job['arrives_in']:.0f} s"
+        cells = (
+            job["robot"],
+            ", ".join(job["deliver_to"]),
+            f"{job['steps_done']}/{job['steps']}",
+            arrival,
+            job["reason"],
+        )
+        table.add_row(job["id"], job["state"], *cells, style="" if job["state"] in OPEN_STATES else "dim")
+    console.print(table if summary["jobs"] else "No jobs yet.")

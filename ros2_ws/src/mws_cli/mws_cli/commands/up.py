@@ -1,0 +1,47 @@
+"""`mws up`."""
+
+import os
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+app = typer.Typer()
+
+
+@app.command()
+def up(
+    scenario: Annotated[Path | None, typer.Argument(help="The scenario file; by default the bundled office.")] = None,
+    time_scale: Annotated[float | None, typer.Option(help="Simulated seconds in a real second.")] = None,
+    state_dir: Annotated[Path | None, typer.Option(help="The folder of the job database and journals.")] = None,
+    exit_when_done: Annotated[bool, typer.Option("--exit-when-done", help="End when no job is open.")] = False,
+    report: Annotated[Path | None, typer.Option(help="Write what was really executed, as a plan file.")] = None,
+    robots: Annotated[str, typer.Option(help="Whose executors run here: all, none, or names with commas.")] = "all",
+    server: Annotated[bool, typer.Option(help="Run the queue, the planner and the web page here.")] = True,
+    lost_after: Annotated[float, typer.Option(help="Real seconds of silence after which a robot is lost.")] = 10,
+    search_time: Annotated[float | None, typer.Option(help="Real seconds for each search of the planner.")] = None,
+    batch_window: Annotated[
+        float | None, typer.Option(help="Orders within so many seconds are planned for makespan, others for waits.")
+    ] = None,
+    web: Annotated[bool, typer.Option(help="Serve the web page.")] = True,
+    port: Annotated[int | None, typer.Option(help="The web page's port; by default 8080 if that is free.")] = None,
+    host: Annotated[str, typer.Option(help="The web page's address. Any but loopback needs tokens.")] = "127.0.0.1",
+    tokens_file: Annotated[Path | None, typer.Option(help="Access tokens, from `mws token add`.")] = None,
+    allowed_hosts: Annotated[str, typer.Option(help="The names that the page is reached by, with commas.")] = "",
+) -> None:
+    """Run the fleet, printing a line for each event."""
+    given = dict(locals())
+    from mws_bringup.nodes import Arguments, describe
+    from mws_cli.ros_environment import ensure_ros
+    from mws_core import InputError
+
+    del given["exit_when_done"], given["report"]
+    if report and (report.is_dir() or not os.access(report if report.exists() else report.parent, os.W_OK)):
+        raise InputError(f"the report cannot be written to {report}")
+    arguments = Arguments(**{name: str(value) for name, value in given.items() if value is not None})
+    fleet = describe(arguments, keep_state=not exit_when_done)
+    ensure_ros()
+    from mws_cli.up.run import run
+
+    if not run(fleet, exit_when_done, report) and exit_when_done:
+        raise typer.Exit(1)

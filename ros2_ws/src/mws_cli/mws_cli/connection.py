@@ -1,0 +1,59 @@
+"""How a command reaches a running fleet."""
+
+import contextlib
+import queue
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, TypeVar
+
+from mws_cli.ros_environment import ensure_ros
+from mws_core.errors import suggestion
+from mws_core.protocol import JobFilter, NotFoundError, UnavailableError
+
+if TYPE_CHECKING:
+    from mws_ros.client import FleetClient
+    from mws_ros.topics import Topic
+
+T = TypeVar("T")
+
+
+@contextlib.contextmanager
+def connect() -> Iterator["FleetClient"]:
+    ensure_ros()
+    from mws_ros.client import FleetClient, NoFleetError
+
+    with FleetClient() as client:
+        try:
+            yield client
+        except NoFleetError as error:
+            raise UnavailableError(f"{error}; is the fleet running (`mws up`), with the same ROS_DOMAIN_ID?") from None
+
+
+def latest(client: "FleetClient", topic: "Topic[T]", timeout: float = 5) -> T | None:
+    """The last message of a topic, or None if its publisher is not there."""
+    inbox: queue.SimpleQueue[T] = queue.SimpleQueue()
+    client.subscribe(topic, inbox.put)
+    try:
+        return inbox.get(timeout=timeout)
+    except queue.Empty:
+        return None
+
+
+def require_robot(client: "FleetClient", name: str) -> None:
+    """Say at once that a robot is unknown or lost, rather than wait for its services."""
+    from mws_ros.topics import FLEET
+
+    if fleet := latest(client, FLEET):
+        robots = {robot.name: robot for robot in fleet.robots}
+        if name not in robots:
+            raise NotFoundError(f'there is no robot "{name}"{suggestion(name, robots)}')
+        if robots[name].state == "lost":
+            raise UnavailableError(f"{name} is lost: {robots[name].detail}")
+
+
+def holder_of(client: "FleetClient", job_id: str) -> str:
+    jobs = client.list_jobs(JobFilter(ids=(job_id,))).jobs
+    if not jobs:
+        raise NotFoundError(f'there is no job "{job_id}"')
+    if jobs[0].state != "active":
+        raise NotFoundError(f"job {job_id} is {jobs[0].state}, so no robot holds it")
+    return jobs[0].robot

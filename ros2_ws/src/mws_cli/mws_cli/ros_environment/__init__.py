@@ -1,0 +1,18 @@
+"""Finds ROS 2 and builds the interfaces on it.
+
+`./mws` runs these modules before anything is installed, so they import only the standard library.
+"""
+
+__all__ = ["ensure_ros"]
+
+
+def ensure_ros() -> None:
+    """Makes `rclpy` and `mws_msgs` importable in this process and its children, or raises InputError with the mend."""
+    from mws_cli.ros_environment.activation import activate
+    from mws_cli.ros_environment.steps import SetupError
+    from mws_core.errors import InputError
+
+    try:
+        activate()
+    except (SetupError, OSError) as error:
+        raise InputError(str(error)) from error

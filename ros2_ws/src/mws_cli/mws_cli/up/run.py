@@ -1,0 +1,85 @@
+"""`mws up`, from the first check to the last process."""
+
+import contextlib
+import os
+import signal
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+from rich.console import Console
+
+from mws_bringup.nodes import Fleet, flag
+from mws_cli.up.supervisor import Supervisor
+from mws_cli.up.watch import Watch
+from mws_core import InputError
+from mws_core.storage import lock_file
+from mws_ros.client import FleetClient
+
+_LISTEN = 0.8
+"""Seconds in which another fleet in this ROS domain would be heard."""
+
+
+def run(fleet: Fleet, exit_when_done: bool, report: Path | None) -> bool:
+    """Run until a signal, or until the work is done. Return whether no job failed meanwhile."""
+    out, errors = Console(highlight=False, markup=False), Console(stderr=True, highlight=False, markup=False)
+    supervisor = Supervisor(fleet, lambda line: errors.print(line, style="yellow", soft_wrap=True))
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, lambda *_: setattr(supervisor, "quiet", True))
+    serves = flag(fleet.arguments.server, "server")
+    with _sole_use(Path(fleet.arguments.state_dir), serves), FleetClient() as client:
+        watch = Watch(client, out, float(fleet.arguments.time_scale))
+        if serves:
+            _refuse_second_fleet(watch)
+        out.print(_banner(fleet), soft_wrap=True)
+        watch.start()
+        if exit_when_done:
+            watch.follow_work()
+        failed_before = None
+        try:
+            while not supervisor.quiet and not watch.done:
+                supervisor.tend()
+                if failed_before is None and watch.queue:
+                    failed_before = watch.queue.failed
+                time.sleep(0.05)
+        finally:
+            supervisor.stop()
+    if report:
+        plan = watch.record.plan()
+        report.write_text(plan.to_json() + "\n")
+        out.print(f"{len(plan.actions)} actions in {plan.makespan:.1f} s are written to {report}", soft_wrap=True)
+    return watch.queue is None or failed_before in (None, watch.queue.failed)
+
+
+@contextlib.contextmanager
+def _sole_use(state_dir: Path, serves: bool) -> Iterator[None]:
+    with contextlib.ExitStack() as held:
+        try:
+            state_dir.mkdir(parents=True, exist_ok=True)
+            if serves:
+                held.enter_context(lock_file(state_dir / "fleet.lock", f"{state_dir} is in use by another fleet"))
+        except OSError as error:
+            raise InputError(f"{state_dir} cannot be the state folder: {error.strerror}") from None
+        yield
+
+
+def _refuse_second_fleet(watch: Watch) -> None:
+    time.sleep(_LISTEN)
+    if watch.controls:
+        domain = os.environ.get("ROS_DOMAIN_ID", "0")
+        raise InputError(f"a fleet already runs in ROS domain {domain}; stop it, or set another ROS_DOMAIN_ID")
+
+
+def _banner(fleet: Fleet) -> str:
+    arguments, scenario = fleet.arguments, fleet.scenario
+    robots = ", ".join(r.name + " (simulated)" * (r.simulated and arguments.base != "nav2") for r in scenario.robots)
+    kept = "is temporary; --state-dir keeps orders" if fleet.temporary else f"is in {arguments.state_dir}"
+    lines = [f"Starting {Path(arguments.scenario).name} with {robots}.", f"State {kept}. Ctrl-C stops the fleet."]
+    if (scale := float(arguments.time_scale)) != 1:
+        lines.append(f"Time runs at {scale:g} times real time.")
+    products = [name for name, product in scenario.products.items() if not product.needs_document]
+    if products:
+        lines.append(
+            f"Order from another terminal: mws submit {products[0]} --to {next(iter(scenario.site.places), 'PLACE')}"
+        )
+    return "\n".join(lines)

@@ -1,0 +1,59 @@
+"""Follows a running fleet for `mws up`: prints its events, and knows when its work is done."""
+
+from rich.console import Console
+from rich.text import Text
+
+from mws_cli.up.record import Record
+from mws_core.clock import scaled_clock
+from mws_core.protocol import OPEN_STATES, Event, FleetControls, FleetStatus, JobQueue
+from mws_ros import topics
+from mws_ros.client import FleetClient
+
+
+class Watch:
+    def __init__(self, client: FleetClient, console: Console, time_scale: float) -> None:
+        self._client, self._console = client, console
+        self._clock = scaled_clock(time_scale)
+        self.record = Record(self._clock)
+        self.controls: FleetControls | None = None
+        self.queue: JobQueue | None = None
+        self._fleet: FleetStatus | None = None
+        self._offset: float | None = None
+        client.subscribe(topics.CONTROLS, self._on_controls)
+
+    def start(self) -> None:
+        self._client.subscribe(topics.EVENTS, self._on_event)
+
+    def follow_work(self) -> None:
+        """`done` needs this."""
+        self._client.subscribe(topics.JOBS, lambda queue: setattr(self, "queue", queue))
+        self._client.subscribe(topics.FLEET, lambda fleet: setattr(self, "_fleet", fleet))
+
+    @property
+    def done(self) -> bool:
+        """Whether every job is finished, and every robot in touch has heard so and stands at its `end`."""
+        if self.queue is None or self._fleet is None or any(job.state in OPEN_STATES for job in self.queue.jobs):
+            return False
+        robots = [robot for robot in self._fleet.robots if robot.state in ("idle", "working")]
+        return self._fleet.now >= self.queue.now and not any(
+            robot.jobs or (robot.end and robot.goal) for robot in robots
+        )
+
+    def _on_controls(self, controls: FleetControls) -> None:
+        self.controls = controls
+        if controls.clock_running:
+            self._offset = controls.now - self._clock()
+            self.record.begin()
+
+    def _on_event(self, event: Event) -> None:
+        self.record.hear(event)
+        if event.done and event.done[0].type in ("move", "fetch"):
+            return  # the next line says as much
+        seconds = 0 if self._offset is None else int(self._clock() + self._offset)
+        stamp = f"{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+        style = (
+            "bold yellow"
+            if event.warning
+            else {"queue": "bold", "web": "bold cyan", "planner": "cyan"}.get(event.source, "")
+        )
+        self._console.print(Text.assemble((stamp, "dim"), "  ", (event.text, style)), soft_wrap=True)

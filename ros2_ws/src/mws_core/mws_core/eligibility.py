@@ -1,0 +1,206 @@
+"""Which robots may do a job, and why the others may not.
+
+The queue, the planner, the solvers and the executor all ask `objection`, directly or through `Candidates`.
+Only the validator repeats these rules, as it is the check on them.
+"""
+
+import itertools
+from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from enum import IntEnum, auto
+from typing import NamedTuple
+
+from mws_core.errors import Fault, KeyPath
+from mws_core.jobs import Job, Process, StepKey
+from mws_core.payload_limits import payload_limits
+from mws_core.problem import RobotState
+from mws_core.robots import Robot
+from mws_core.site import Site
+
+
+class Ground(IntEnum):
+    """The kinds of objection, in the order that they are checked: a later one means that the robot came nearer."""
+
+    RESERVED = auto()
+    """The job names another robot, or another has it on board."""
+    MACHINE = auto()
+    PAYLOAD_LIMIT = auto()
+    UNKNOWN_PLACE = auto()
+    NO_WAY = auto()
+    NO_WAY_BACK = auto()
+    REFUSED = auto()
+    """The robot itself has said no, by its own copy of the scenario."""
+
+
+class Objection(NamedTuple):
+    """Why one robot may not do a job. `cause` reads on from the job's name; `path` leads to the key at fault."""
+
+    ground: Ground
+    path: KeyPath
+    cause: str
+    place: str = ""
+
+    @property
+    def fault(self) -> Fault:
+        return Fault(self.path, self.cause)
+
+
+class _Demand(NamedTuple):
+    """What the steps of a job that have not started ask of a robot."""
+
+    job: Job
+    started: Collection[StepKey]
+    machines: frozenset[str]
+    places: frozenset[str]
+
+
+def objection(job: Job, robot: Robot, state: RobotState, site: Site) -> Objection | None:
+    """Why `robot`, as it is in `state`, may not do what is left of `job`; None if it may."""
+    demand = _demand(job, state.on_board.get(job.id, ()))
+    return _personal_objection(job, robot, state) or _objection(demand, robot, state, site)
+
+
+@dataclass(frozen=True)
+class Eligibility:
+    """The answer for one job."""
+
+    job: Job
+    robots: tuple[Robot, ...]
+    """Those that may do it, in the fleet's order."""
+    _candidates: "Candidates"
+
+    @property
+    def objections(self) -> dict[str, Objection]:
+        """By name, why each of the other robots may not."""
+        return self._candidates.objections(self.job)
+
+
+class Candidates:
+    """Asks `objection` for a whole fleet, once for each kind of robot. One without a state stands at its `start`."""
+
+    def __init__(self, site: Site, robots: Sequence[Robot], states: Mapping[str, RobotState] | None = None) -> None:
+        self._site = site
+        self._robots = robots
+        self._states = [(states or {}).get(robot.name) or RobotState(robot.start) for robot in robots]
+        self._holders = {job: i for i, state in enumerate(self._states) for job in state.on_board}
+        self._refused = {job for state in self._states for job in state.refused}
+        examples: dict[Hashable, int] = {}
+        self._example_of = [examples.setdefault(self._kind(i), i) for i in range(len(robots))]
+        self._examples = list(examples.values())
+        self._robots_of_kinds: dict[tuple[int, ...], tuple[Robot, ...]] = {}
+
+    def for_job(self, job: Job) -> Eligibility:
+        """Which robots may do `job`, and why the others may not."""
+        if job.robot or job.id in self._holders or job.id in self._refused:
+            robots = tuple(robot for i, robot in enumerate(self._robots) if not self._objection_of(i, job))
+            return Eligibility(job, robots, self)
+        demand = _demand(job, ())
+        kinds = tuple(i for i in self._examples if not _objection(demand, self._robots[i], self._states[i], self._site))
+        if kinds not in self._robots_of_kinds:
+            pairs = zip(self._robots, self._example_of, strict=True)
+            self._robots_of_kinds[kinds] = tuple(robot for robot, example in pairs if example in kinds)
+        return Eligibility(job, self._robots_of_kinds[kinds], self)
+
+    def objections(self, job: Job) -> dict[str, Objection]:
+        found = ((robot.name, self._objection_of(i, job)) for i, robot in enumerate(self._robots))
+        return {name: why for name, why in found if why}
+
+    def _objection_of(self, i: int, job: Job) -> Objection | None:
+        holder = self._holders.get(job.id, i)
+        if holder != i:
+            return Objection(Ground.RESERVED, (), f"is on board {self._robots[holder].name}")
+        return objection(job, self._robots[i], self._states[i], self._site)
+
+    def _kind(self, i: int) -> Hashable:
+        """Everything of a robot that `_objection` depends on, but for the wording."""
+        robot, state = self._robots[i], self._states[i]
+        payloads = tuple((machine, repr(settings)) for machine, settings in robot.payloads.items())
+        return frozenset(robot.machines), payloads, self._site.side(state.location), state.side, robot.end
+
+
+def stops_left(job: Job, started: Collection[StepKey]) -> frozenset[str]:
+    """The places of the fetches and deliveries that have not started."""
+    return _demand(job, started).places
+
+
+def no_way(site: Site, source: str, target: str) -> str:
+    """Say that `source` does not reach `target`, and why where that is known."""
+    notes = [f"{name}: {site.locations[name].note}" for name in (source, target) if site.locations[name].note]
+    if not site.lanes:
+        notes = notes or ["the site has no `lanes` or `travel_times`"]
+    return f'no way leads from "{source}" to "{target}"' + "".join(f" ({note})" for note in notes)
+
+
+def _demand(job: Job, started: Collection[StepKey]) -> _Demand:
+    if not started:
+        return _Demand(job, started, job.machines, job.locations)
+    steps = [step for key, step in job.steps.items() if key not in started]
+    machines = frozenset(step.machine for step in steps if isinstance(step, Process))
+    places = frozenset(step.location for step in steps if not isinstance(step, Process))
+    return _Demand(job, started, machines, places)
+
+
+def _personal_objection(job: Job, robot: Robot, state: RobotState) -> Objection | None:
+    """What tells this robot from others of its kind."""
+    if job.robot not in (None, robot.name) and job.id not in state.on_board:
+        return Objection(Ground.RESERVED, ("robot",), f'is only for the robot "{job.robot}"')
+    if job.id in state.refused:
+        return Objection(Ground.REFUSED, (), state.refused[job.id])
+    return None
+
+
+def _objection(demand: _Demand, robot: Robot, state: RobotState, site: Site) -> Objection | None:
+    if not demand.machines.issubset(robot.machines):
+        machine = min(demand.machines.difference(robot.machines))
+        return Objection(Ground.MACHINE, ("process",), f'needs the machine "{machine}", which {robot.name} lacks')
+    if robot.payloads:
+        for fault in payload_limits(demand.job, robot.name, robot.payloads, demand.started):
+            return Objection(Ground.PAYLOAD_LIMIT, *fault)
+    side = site.side(state.location) if state.side is None else state.side
+    if demand.places <= side and (robot.end is None or robot.end in side):
+        return None
+    return _way_objection(demand, robot, state, site)
+
+
+def _way_objection(demand: _Demand, robot: Robot, state: RobotState, site: Site) -> Objection | None:
+    def at(ground: Ground, place: str, cause: str) -> Objection:
+        stops = {step.location: key for key, step in demand.job.steps.items() if not isinstance(step, Process)}
+        return Objection(ground, (*stops[place], "location") if place in stops else (), cause, place)
+
+    places = sorted(demand.places)
+    for place in places:
+        if place not in site.locations:
+            return at(Ground.UNKNOWN_PLACE, place, f'stops at "{place}", which is no place on the site of {robot.name}')
+    for source, target in _needed_ways(demand, robot, state.location, site):
+        if not site.reaches(source, target):
+            cause = f"is unreachable for {robot.name}: {no_way(site, source, target)}"
+            return at(Ground.NO_WAY, target if target in demand.places else source, cause)
+    for place in places:
+        if state.side is not None and place not in state.side:
+            return at(Ground.NO_WAY_BACK, place, f'would strand {robot.name}: no way leads back from "{place}"')
+    return None
+
+
+def _needed_ways(demand: _Demand, robot: Robot, here: str, site: Site) -> Iterator[tuple[str, str]]:
+    """The ways that must exist for some order of the stops to be drivable, where one-way lanes make it matter."""
+    places = sorted(demand.places)
+    yield from ((here, place) for place in places)
+    if robot.end:
+        yield from ((place, robot.end) for place in places)
+    yield from _fetch_to_delivery(demand)
+    yield from ((a, b) for a, b in itertools.combinations(places, 2) if not site.reaches(b, a))
+
+
+def _fetch_to_delivery(demand: _Demand) -> Iterator[tuple[str, str]]:
+    """The way from each fetch that is still to come to each delivery that depends on it."""
+    job = demand.job
+    sources: dict[StepKey, set[str]] = {}
+    for key, needed in job.prerequisites.items():
+        kind, i = key
+        sources[key] = {source for earlier in needed for source in sources[earlier]}
+        if key in demand.started:
+            continue
+        if kind == "fetch":
+            sources[key].add(job.fetch[i].location)
+        elif kind == "deliver":
+            yield from ((source, job.deliver[i].location) for source in sorted(sources[key]))

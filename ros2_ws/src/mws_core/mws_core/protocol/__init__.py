@@ -1,0 +1,48 @@
+"""What the queue, the planner and the executors tell each other.
+
+Each class mirrors the message or service of the same name in mws_msgs, which documents the fields.
+"""
+
+from mws_core.protocol.claims import Claim, Grant, JobReport, Outcome, Report, Verdict, Verdicts
+from mws_core.protocol.controls import ClosedLane, FleetControls
+from mws_core.protocol.events import Event
+from mws_core.protocol.jobs import OPEN_STATES, JobFilter, JobPage, JobQueue, JobState, JobStatus, StepId, Submission
+from mws_core.protocol.plans import Assignment, JobForecast, RobotPlan, TemporalPlan
+from mws_core.protocol.refusals import REFUSED, ConflictError, NotFoundError, UnavailableError
+from mws_core.protocol.robots import FleetStatus, HeldJob, RobotMode, RobotStatus, StepState, StepStatus, is_namespace
+
+__all__ = [
+    "OPEN_STATES",
+    "REFUSED",
+    "Assignment",
+    "Claim",
+    "ClosedLane",
+    "ConflictError",
+    "Event",
+    "FleetControls",
+    "FleetStatus",
+    "Grant",
+    "HeldJob",
+    "JobFilter",
+    "JobForecast",
+    "JobPage",
+    "JobQueue",
+    "JobReport",
+    "JobState",
+    "JobStatus",
+    "NotFoundError",
+    "Outcome",
+    "Report",
+    "RobotMode",
+    "RobotPlan",
+    "RobotStatus",
+    "StepId",
+    "StepState",
+    "StepStatus",
+    "Submission",
+    "TemporalPlan",
+    "UnavailableError",
+    "Verdict",
+    "Verdicts",
+    "is_namespace",
+]

@@ -1,0 +1,82 @@
+"""Orders, and what the queue tells of its jobs."""
+
+from dataclasses import dataclass
+from typing import ClassVar, Literal
+
+from mws_core.jobs import Job, Kind, StepKey
+from mws_core.orders import Order
+
+JobState = Literal["queued", "active", "delivered", "cancelled", "failed"]
+OPEN_STATES: tuple[JobState, ...] = ("queued", "active")
+
+
+@dataclass(frozen=True)
+class Submission:
+    """The message Order."""
+
+    UNNAMED: ClassVar[str] = "(unnamed)"
+    """The id of a whole job that leaves its naming to the queue."""
+
+    order: Order
+    owner: str = ""
+    request_id: str = ""
+
+
+@dataclass(frozen=True, order=True)
+class StepId:
+    type: Kind
+    index: int
+
+    @property
+    def key(self) -> StepKey:
+        return self.type, self.index
+
+
+@dataclass(frozen=True)
+class JobStatus:
+    job: Job
+    state: JobState = "queued"
+    robot: str = ""
+    reason: str = ""
+    cancelling: bool = False
+    steps_done: tuple[StepId, ...] = ()
+    product: str = ""
+    owner: str = ""
+    submitted_at: float = 0
+    finished_at: float = 0
+    submitted_utc: float = 0
+    attempt: int = 1
+    journal: str = ""
+    revision: int = 0
+
+
+@dataclass(frozen=True)
+class JobQueue:
+    session: str
+    revision: int
+    now: float
+    jobs: tuple[JobStatus, ...]
+    delivered: int = 0
+    cancelled: int = 0
+    failed: int = 0
+
+
+@dataclass(frozen=True)
+class JobFilter:
+    """The request of ListJobs."""
+
+    ids: tuple[str, ...] = ()
+    states: tuple[str, ...] = ()
+    owner: str = ""
+    newest_first: bool = False
+    offset: int = 0
+    limit: int = 0
+
+
+@dataclass(frozen=True)
+class JobPage:
+    """The response of ListJobs."""
+
+    jobs: tuple[JobStatus, ...]
+    total: int
+    now: float

@@ -1,0 +1,132 @@
+"""A whole simulated fleet."""
+
+import contextlib
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from mws_core import Order, Scenario
+from mws_core.clock import Pace
+from mws_core.protocol import ConflictError, Event, JobStatus, RobotPlan, Submission, TemporalPlan
+from mws_executor.payloads.interface import Task
+from mws_executor.runner import Runner
+from mws_planner.fleet.policy import Policy
+from mws_planner.fleet.replanner import Replanner, Round
+from mws_planner.queue.service import QueueService
+from mws_planner.queue.store import JOB_DATABASE, JobStore
+from mws_sim.host import Disk, Host
+from mws_sim.robot import Effort, RobotHost
+from mws_sim.world import Faults, World
+
+
+class SimulatedFleet:
+    """Reach a node through its host, as in `fleet.queue.call(lambda service: ...)`, and let time pass with `world.run`.
+
+    A larger `pace.time_scale` stretches heartbeats, polls and latency, which makes a long day cheaper to simulate.
+    """
+
+    def __init__(
+        self, scenario: Scenario, policy: Policy | None = None, pace: Pace | None = None, seed: int = 0
+    ) -> None:
+        self.scenario, self.pace = scenario, pace or Pace()
+        self.policy = policy or Policy(search_iterations=200)
+        self.world = World(seed, Faults(), latency=self.pace.real(0.005))
+        self.events: list[tuple[float, Event]] = []
+        self.efforts: list[Effort] = []
+        self.plan = TemporalPlan()
+        self.on_round: Callable[[Round], None] = lambda _: None
+        self.real_duration: Callable[[Task], float] = lambda task: task.duration
+        self.queue, self.planner = _QueueHost(self), _PlannerHost(self)
+        self.robots = {robot.name: RobotHost(self, robot) for robot in scenario.robots}
+        self.hosts: list[Host[Any]] = [self.queue, self.planner, *self.robots.values()]
+        for host in self.hosts:
+            host.start()
+
+    def tell(self, event: Event) -> None:
+        self.events.append((self.world.now, event))
+
+    def submit(self, order: Order) -> str | None:
+        """Return the job's id, or None where the queue is down."""
+        return self.queue.call(lambda service: service.submit([Submission(order)])[0])
+
+    def job(self, job_id: str) -> JobStatus | None:
+        """What the database holds, whether or not the queue is up."""
+        return self._store().get(job_id)
+
+    def finish(self, seconds: float = 1e5) -> bool:
+        """Run until no job is open, and return whether that came in time."""
+        return self.world.run(seconds, lambda: self.queue.logic is not None and not self.queue.logic.store.open)
+
+    def _store(self) -> JobStore:
+        return self.queue.logic.store if self.queue.logic else JobStore(self.queue.disk, self.queue.clock)
+
+
+class _QueueHost(Host[QueueService]):
+    def __init__(self, fleet: SimulatedFleet) -> None:
+        super().__init__(fleet.world)
+        self._fleet = fleet
+        self.disk = Disk(JOB_DATABASE, self.world, self.may_crash)
+        self._sent: tuple[object, object, float] = None, None, -math.inf
+
+    def boot(self) -> QueueService:
+        self._sent = None, None, -math.inf
+        fleet = self._fleet
+        return QueueService(
+            self.disk,
+            fleet.scenario,
+            self.clock,
+            fleet.pace,
+            fleet.tell,
+            lambda: self.world.now / fleet.pace.time_scale,
+        )
+
+    def tick(self, logic: QueueService) -> float:
+        """Publish on each change, and again with each heartbeat, in place of the resending that DDS does."""
+        fleet, (jobs, settings, beat) = self._fleet, self._sent
+        beats = self.world.now - beat >= fleet.pace.heartbeat * 0.999
+        self._sent = (
+            logic.store.revision,
+            (logic.controls.revision, logic.store.clock_running),
+            self.world.now if beats else beat,
+        )
+        if beats or settings != self._sent[1]:
+            controls = logic.fleet_controls()
+            self.send(fleet.planner, lambda replanner: replanner.hear_controls(controls))
+            for robot in fleet.robots.values():
+                self.send(robot, lambda runner: runner.obey(controls))
+        if beats or jobs != self._sent[0]:
+            queue = logic.job_queue()
+            self.send(fleet.planner, lambda replanner: replanner.hear_queue(queue))
+        return self._sent[2] + fleet.pace.heartbeat - self.world.now
+
+
+class _PlannerHost(Host[Replanner]):
+    def __init__(self, fleet: SimulatedFleet) -> None:
+        super().__init__(fleet.world)
+        self._fleet = fleet
+
+    def boot(self) -> Replanner:
+        fleet = self._fleet
+        return Replanner(fleet.scenario.site, fleet.scenario.robots, fleet.policy, self.clock, fleet.pace, fleet.tell)
+
+    def tick(self, logic: Replanner) -> float:
+        fleet = self._fleet
+        for name in logic.dispatcher.due():
+            self.send(fleet.robots[name], partial(_offer, logic.dispatcher.plan_for(name)))
+        if due := logic.next_round():
+            due.run()
+            fleet.on_round(due)
+            took = fleet.pace.real(0.01 if due.search_seed is None else fleet.policy.search_time)
+            self.world.after(took, lambda: self.logic is logic and self.call(partial(self._finish, due)))
+        return fleet.pace.heartbeat / 2
+
+    def _finish(self, done: Round, replanner: Replanner) -> None:
+        if plan := replanner.finish(done):
+            self._fleet.plan = plan
+            self.send(self._fleet.queue, lambda service: service.store.start_clock())
+
+
+def _offer(plan: RobotPlan, runner: Runner) -> None:
+    with contextlib.suppress(ConflictError):  # an older plan
+        runner.follow(plan)

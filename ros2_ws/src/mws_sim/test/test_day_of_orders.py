@@ -1,0 +1,50 @@
+"""The replanning policy under load, through the real queue, replanner and executors on a simulated clock."""
+
+import statistics
+
+import pytest
+
+from mws_core import Deliver, Job, load_scenario
+from mws_sim.day.comparison import FLEETS, compare
+from mws_sim.day.orders import Arrival, arrivals, day_fleet, far_order
+from mws_sim.day.simulate import MAKESPAN_ONLY, POLICY, simulate
+
+
+@pytest.mark.parametrize("deadline", [None, 1500])
+def test_a_far_order_is_not_postponed_for_as_long_as_near_ones_keep_coming(deadline):
+    scenario, orders = far_order(hours=0.6)
+    orders = [
+        Arrival(t, job if job.id == "far" else job.model_copy(update={"deadline": deadline})) for t, job in orders
+    ]
+    assert simulate(scenario, orders, MAKESPAN_ONLY).waits["far"] > 0.6 * 3600
+    assert simulate(scenario, orders, POLICY).waits["far"] < 1800
+
+
+def test_a_deadline_outranks_the_waits_of_other_orders():
+    scenario, orders = far_order(hours=0.2)
+    urgent = Job(id="urgent", deadline=600, deliver=(Deliver(location="far", duration=60),))
+    orders = sorted([*(o for o in orders if o.job.id != "far"), Arrival(500, urgent)], key=lambda order: order.time)
+    assert simulate(scenario, orders, POLICY).waits["urgent"] <= 600
+
+
+def test_orders_that_come_together_get_the_shortest_makespan(shared):
+    scenario = load_scenario(shared / "scenarios" / "three_lattes.yaml")
+    empty = scenario.model_copy(update={"jobs": ()})
+    day = simulate(empty, [Arrival(0, job) for job in scenario.jobs], POLICY)
+    assert max(day.waits.values()) == pytest.approx(610, rel=0.03)
+
+
+def test_a_replan_moves_jobs_between_robots_only_for_a_gain():
+    scenario = day_fleet(0)
+    changes = simulate(scenario, arrivals(scenario, per_hour=60, hours=0.4, seed=0), POLICY).reassignments
+    assert changes
+    for change in changes:
+        weightiest = next(gain for gain in change.gains if not -1e-6 < gain < POLICY.min_gain - 1e-6)
+        assert weightiest > 0
+
+
+def test_overlap_shortens_the_waits():
+    points = list(compare([40], hours=0.3, days=1, tell=print))
+    assert [point.fleet for point in points] == list(FLEETS)
+    mean = {point.fleet.name: statistics.fmean(wait.wait for wait in point.waits) for point in points}
+    assert mean["mws"] < min(mean["no overlap"], mean["first come"])
