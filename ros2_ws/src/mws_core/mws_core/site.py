@@ -6,11 +6,12 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from pydantic import Field, model_validator
+from pydantic import Field, TypeAdapter, ValidationError, model_validator
 
 from mws_core.errors import Fault, raise_any, suggestion
 from mws_core.fields import Metres, Model, Name, Positive, Seconds
 from mws_core.limits import MAX_LANES, MAX_LOCATIONS, MAX_WALLS
+from mws_core.passages import DoorSettings, LiftSettings
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
     from mws_core.travel import Travel
+
+_TRUTH = TypeAdapter(bool)
 
 
 class Location(Model):
@@ -29,6 +32,12 @@ class Location(Model):
     level: str = Field("", description="The floor of the building, where there are several.")
     waypoint: bool = Field(False, description="Only a corner of the lanes: not drawn with a name, nor offered.")
     note: str = Field("", max_length=200, description="Added to the message if the place cannot be reached.")
+    lift: Name | None = Field(None, description="The lift in whose cabin it lies.")
+    mutex: Name | None = Field(None, description="A group of places and lanes that holds one robot at a time.")
+    parking_spot: bool = Field(False, description="Meant for parking; `mws init` prefers it.")
+    holding_point: bool = Field(False, description="A robot may wait here for as long as it needs.")
+    passthrough: bool = Field(False, description="A robot must not wait here.")
+    dock: Name | None = Field(None, description="The name of the dock that is here.")
 
 
 class Lane(Model):
@@ -38,7 +47,33 @@ class Lane(Model):
     target: Name = Field(alias="to")
     time: Seconds | None = Field(None, description="By default its length over the site's speed.")
     one_way: bool = False
-    lift: bool = Field(False, description="A ride in a lift.")
+    lift: bool = Field(
+        False,
+        description="A ride in a lift: true, or the lift's name.",
+        json_schema_extra={"type": ["boolean", "string"]},
+    )
+    lift_name: Name | None = Field(None, description="The lift of a ride. By default that of the cabins at its ends.")
+    door: Name | None = Field(None, description="The door that it passes through.")
+    more_doors: tuple[Name, ...] = Field((), description="Any doors after that one, in order from `from`.")
+    mutex: Name | None = Field(None, description="A group of places and lanes that holds one robot at a time.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _a_named_lift_makes_a_ride(cls, fields: Any) -> Any:
+        if not isinstance(fields, dict):
+            return fields
+        lift = fields.get("lift")
+        if isinstance(lift, str):
+            try:
+                _TRUTH.validate_python(lift)
+            except ValidationError:
+                return fields | {"lift": True, "lift_name": lift}
+        return fields | {"lift": True} if fields.get("lift_name") else fields
+
+    @property
+    def doors(self) -> tuple[str, ...]:
+        """Every door that it passes through, in order from its source."""
+        return (self.door, *self.more_doors) if self.door else self.more_doors
 
 
 class Wall(Model):
@@ -59,10 +94,13 @@ class Site(Model):
         None, description="Instead of lanes: a matrix in the order of the locations, used as given."
     )
     walls: tuple[Wall, ...] = Field((), max_length=MAX_WALLS)
+    door_time: Seconds = Field(0, description="Added to a lane for each door that has no time of its own.")
+    doors: dict[Name, DoorSettings] = Field({}, description="Settings of the doors that lanes name.")
+    lifts: dict[Name, LiftSettings] = Field({}, description="Settings of the lifts that rides and cabins name.")
 
     @model_validator(mode="after")
     def _is_consistent(self) -> "Site":
-        raise_any(itertools.chain(self._lane_faults(), self._matrix_faults()))
+        raise_any(itertools.chain(self._lane_faults(), self._matrix_faults(), self._passage_faults()))
         return self
 
     def _lane_faults(self) -> Iterator[Fault]:
@@ -72,6 +110,12 @@ class Site(Model):
                     yield Fault(
                         ("lanes", i, key), f'names the unknown place "{name}"{suggestion(name, self.locations)}'
                     )
+
+    def _passage_faults(self) -> Iterator[Fault]:
+        for name in self.doors.keys() - self.door_names if self.doors else ():
+            yield Fault(("doors", name), f"no lane passes through this door{suggestion(name, self.door_names)}")
+        for name in self.lifts.keys() - self.lift_names if self.lifts else ():
+            yield Fault(("lifts", name), f"no lane or location names this lift{suggestion(name, self.lift_names)}")
 
     def _matrix_faults(self) -> Iterator[Fault]:
         if self.travel_times is None:
@@ -100,14 +144,55 @@ class Site(Model):
         """By its ends, the time of the quickest lane in each direction that may be driven."""
         times: dict[tuple[str, str], float] = {}
         for lane in self.lanes:
-            a, b = self.locations[lane.source], self.locations[lane.target]
-            time = math.hypot(a.x - b.x, a.y - b.y) / self.speed if lane.time is None else lane.time
+            time = self.lane_time(lane)
             ways = [(lane.source, lane.target)]
             if not lane.one_way:
                 ways.append((lane.target, lane.source))
             for way in ways:
                 times[way] = min(time, times.get(way, time))
         return times
+
+    def lane_time(self, lane: Lane) -> float:
+        """The time from one end of a lane to the other, with that of its doors."""
+        return self.moving_time(lane) + sum(map(self.time_of_door, lane.doors))
+
+    def moving_time(self, lane: Lane) -> float:
+        """The time of a lane's drive or ride alone."""
+        if lane.time is not None:
+            return lane.time
+        lift = self.lifts.get(self.lift_of(lane) or "") if self.lifts else None
+        if lift and lift.time is not None:
+            return lift.time
+        source = self.locations[lane.source]
+        target = self.locations[lane.target]
+        return math.hypot(source.x - target.x, source.y - target.y) / self.speed
+
+    def time_of_door(self, name: str) -> float:
+        """What a door adds to each lane through it."""
+        door = self.doors.get(name)
+        return self.door_time if door is None or door.time is None else door.time
+
+    def lift_of(self, lane: Lane) -> str | None:
+        """The name of the lift that a lane rides in; None for a lane on the floor, or a lift with no name."""
+        if lane.lift_name:
+            return lane.lift_name
+        source = self.locations[lane.source]
+        target = self.locations[lane.target]
+        if lane.lift:
+            return source.lift or target.lift
+        return source.lift if source.lift == target.lift and source.level != target.level else None
+
+    @property
+    def door_names(self) -> list[str]:
+        """The doors that lanes pass through, whether or not `doors` has settings for them."""
+        return list(dict.fromkeys(door for lane in self.lanes for door in lane.doors))
+
+    @property
+    def lift_names(self) -> list[str]:
+        """The lifts that cabins and rides name, whether or not `lifts` has settings for them."""
+        cabins = (location.lift for location in self.locations.values())
+        rides = (lane.lift_name for lane in self.lanes)
+        return list(dict.fromkeys(filter(None, itertools.chain(cabins, rides))))
 
     @property
     def places(self) -> list[str]:

@@ -4,8 +4,8 @@ import itertools
 import math
 from collections import Counter, defaultdict
 from collections.abc import Collection, Hashable, Iterator
-from dataclasses import dataclass
-from typing import Annotated, Any
+from dataclasses import dataclass, field
+from typing import Annotated, Any, NamedTuple
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -34,6 +34,19 @@ class Vertex:
     yaw: float | None = None
     waypoint: bool = False
     note: str = ""
+    traits: dict[str, Any] = field(default_factory=dict)
+    """Further fields of its Location."""
+
+
+class _Way(NamedTuple):
+    """One direction of a lane."""
+
+    speed: float
+    doors: tuple[str, ...]
+    mutex: str | None
+
+    def reversed(self) -> "_Way":
+        return self._replace(doors=self.doors[::-1])
 
 
 class Draft:
@@ -45,7 +58,7 @@ class Draft:
         self.walls: list[dict[str, Any]] = []
         self.faults: list[Fault] = []
         self.adds_locations = True
-        self._speeds: dict[tuple[Hashable, Hashable], float] = {}
+        self._ways: dict[tuple[Hashable, Hashable], _Way] = {}
 
     def levels(self, known: Collection[str]) -> list[str]:
         """Those of a map's levels that the options ask for."""
@@ -54,11 +67,30 @@ class Draft:
             self.faults.append(Fault(("level",), f'the map has no level "{level}"{suggestion(level, known)}'))
         return [name for name in known if level in (None, name)]
 
-    def connect(self, source: Hashable, target: Hashable, both_ways: bool, speed_limit: float = 0) -> None:
+    def connect(
+        self,
+        source: Hashable,
+        target: Hashable,
+        both_ways: bool,
+        speed_limit: float = 0,
+        doors: tuple[str, ...] = (),
+        mutex: str | None = None,
+    ) -> None:
         """Add a way. A `speed_limit` of 0 is none."""
         speed = min(self.options.speed, speed_limit) if speed_limit > 0 else self.options.speed
-        for way in ((source, target), (target, source))[: 1 + both_ways] if source != target else ():
-            self._speeds[way] = max(speed, self._speeds.get(way, 0))
+        if source == target:
+            return
+        way = _Way(speed, doors, mutex)
+        self._add_way(source, target, way)
+        if both_ways:
+            self._add_way(target, source, way.reversed())
+
+    def _add_way(self, source: Hashable, target: Hashable, way: _Way) -> None:
+        """A lane that is drawn twice has the higher speed, and the doors and mutex group of either."""
+        known = self._ways.get((source, target), way)
+        self._ways[source, target] = _Way(
+            max(known.speed, way.speed), known.doors or way.doors, known.mutex or way.mutex
+        )
 
     def add_wall(self, source: Point, target: Point, level: str = "") -> None:
         self.walls.append({"from": source, "to": target, "level": level})
@@ -76,6 +108,8 @@ class Draft:
                 "level": vertex.level,
                 "waypoint": vertex.waypoint and not renamed,
                 "note": vertex.note,
+                "lift": vertex.lift or None,
+                **vertex.traits,
             }
         levels = list(dict.fromkeys(vertex.level for vertex in self.vertices.values())) or [""]
         for name, location in options.locations.items() if self.adds_locations else ():
@@ -87,7 +121,15 @@ class Draft:
             locations[name] = location.model_copy(update={"level": level})
         # The options' lanes come first, so that a fault in one is reported at its own position.
         lanes = [*options.lanes, *self._lanes(names), *self._rides(names)]
-        return {"speed": options.speed, "locations": locations, "lanes": lanes, "walls": [*options.walls, *self.walls]}
+        return {
+            "speed": options.speed,
+            "locations": locations,
+            "lanes": lanes,
+            "walls": [*options.walls, *self.walls],
+            "door_time": options.door_time,
+            "doors": options.doors,
+            "lifts": options.lifts,
+        }
 
     def _names(self) -> dict[Hashable, str]:
         """A name of its own for each vertex. Maps may use a name on several levels, or twice on one."""
@@ -117,24 +159,34 @@ class Draft:
         return names
 
     def _lanes(self, names: dict[Hashable, str]) -> Iterator[dict[str, Any]]:
-        """Opposite ways of one speed become one two-way lane, which leaves `one_way` to the lanes that are."""
+        """Opposite ways that are alike become one two-way lane, which leaves `one_way` to the lanes that are."""
         done = set()
-        for (source, target), speed in self._speeds.items():
+        for (source, target), way in self._ways.items():
             if (target, source) in done:
                 continue
-            one_way = self._speeds.get((target, source)) != speed
+            one_way = self._ways.get((target, source)) != way.reversed()
             if not one_way:
                 done.add((source, target))
             length = math.dist(self.vertices[source].point, self.vertices[target].point)
-            time = None if speed == self.options.speed else length / speed
-            yield {"from": names[source], "to": names[target], "time": time, "one_way": one_way}
+            time = None if way.speed == self.options.speed else length / way.speed
+            yield {
+                "from": names[source],
+                "to": names[target],
+                "time": time,
+                "one_way": one_way,
+                "door": way.doors[0] if way.doors else None,
+                "more_doors": way.doors[1:],
+                "mutex": way.mutex,
+            }
 
     def _rides(self, names: dict[Hashable, str]) -> Iterator[dict[str, Any]]:
         cabins = defaultdict(list)
         for key, vertex in self.vertices.items():
             if vertex.lift:
                 cabins[vertex.lift].append(key)
-        for keys in cabins.values():
+        for lift, keys in cabins.items():
+            settings = self.options.lifts.get(lift)
+            time = self.options.lift_time if settings is None or settings.time is None else settings.time
             for a, b in itertools.combinations(keys, 2):
                 if self.vertices[a].level != self.vertices[b].level:
-                    yield {"from": names[a], "to": names[b], "time": self.options.lift_time, "lift": True}
+                    yield {"from": names[a], "to": names[b], "time": time, "lift_name": lift}

@@ -7,6 +7,7 @@ from pydantic import Field
 
 from mws_core.errors import Fault
 from mws_core.fields import Model, Name, Positive, Seconds
+from mws_core.passages import DoorSettings, LiftSettings
 from mws_core.site import Lane, Location, Wall
 
 MapFormat = Literal["rmf_building", "rmf_nav_graph", "nav2_route", "occupancy"]
@@ -41,6 +42,9 @@ class MapSite(Model):
     locations: dict[Name, Location] = Field({}, description="Places to add, in the map's frame.")
     lanes: tuple[Lane, ...] = Field((), description="Lanes to add.")
     walls: tuple[Wall, ...] = Field((), description="Walls to add, for drawing.")
+    door_time: Seconds = Field(0, description="Added to a lane for each door that has no time of its own.")
+    doors: dict[Name, DoorSettings] = Field({}, description="Settings of the map's doors, by name.")
+    lifts: dict[Name, LiftSettings] = Field({}, description="Settings of the map's lifts, by name.")
 
     def misplaced(self, kind: MapFormat) -> Iterator[Fault]:
         """The options given that a map of this `kind` would ignore."""

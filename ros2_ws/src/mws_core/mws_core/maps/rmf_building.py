@@ -11,10 +11,12 @@ from collections.abc import Callable
 from statistics import fmean
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, ConfigDict, Field
 
 from mws_core.errors import Fault, suggestion
+from mws_core.maps.crossings import Doorway, doors_crossed
 from mws_core.maps.draft import Coordinate, Draft, Foreign, Point, Vertex
+from mws_core.maps.rmf_parameters import name_or_none, vertex_traits
 from mws_core.reading.source import Source
 
 Transform = Callable[[float, float], complex]
@@ -28,12 +30,23 @@ def _with_parameters(length: int) -> BeforeValidator:
     return BeforeValidator(lambda row: [*row, {}] if isinstance(row, list) and len(row) == length - 1 else row)
 
 
-# Each parameter is [type tag, value].
-class _VertexParameters(Foreign):
+class _Parameters(Foreign):
+    """Each parameter is [type tag, value]."""
+
+    model_config = ConfigDict(extra="allow")
+
+    @property
+    def others(self) -> dict[str, Any]:
+        """The values of the parameters that have no field."""
+        extra = self.model_extra or {}
+        return {key: entry[-1] for key, entry in extra.items() if isinstance(entry, list) and entry}
+
+
+class _VertexParameters(_Parameters):
     lift_cabin: tuple[Any, str] = (1, "")
 
 
-class _EdgeParameters(Foreign):
+class _EdgeParameters(_Parameters):
     bidirectional: tuple[Any, bool] = (4, False)
     graph_idx: tuple[Any, int] = (2, 0)
     speed_limit: tuple[Any, float] = (3, 0)
@@ -48,6 +61,7 @@ class _Level(Foreign):
     vertices: list[_Vertex] = Field([])
     lanes: list[_Edge] = Field([])
     walls: list[_Edge] = Field([])
+    doors: list[_Edge] | None = None
     measurements: list[_Edge] = Field([])
     fiducials: list[tuple[Coordinate, Coordinate, str | None]] = Field([])
 
@@ -165,16 +179,24 @@ def _read_level(draft: Draft, building: _Building, name: str, graph: int, transf
         return
     level = building.levels[name]
     points = [transforms[name](vertex[0], vertex[1]) for vertex in level.vertices]
+    doorways = [
+        Doorway(name_or_none(door.others.get("name")) or f"{name}.door.{i}", points[a], points[b])
+        for i, (a, b, door) in enumerate(level.doors or ())
+        if min(a, b) >= 0 and max(a, b) < len(points)
+    ]
     graphs: dict[int, set[int]] = defaultdict(set)
     for a, b, lane in level.lanes:
         graphs[a].add(lane.graph_idx[1])
         graphs[b].add(lane.graph_idx[1])
         if lane.graph_idx[1] == graph:
-            draft.connect((name, a), (name, b), lane.bidirectional[1], lane.speed_limit[1])
+            doors = doors_crossed(points[a], points[b], doorways)
+            mutex = name_or_none(lane.others.get("mutex"))
+            draft.connect((name, a), (name, b), lane.bidirectional[1], lane.speed_limit[1], doors, mutex)
     for i, (*_, given, parameters) in enumerate(level.vertices):
         vertex = Vertex(_pair(points[i]), f"{name}.{i}", given or "", name, waypoint=True)
         if graph in graphs[i]:
             vertex.waypoint = not given
+            vertex.traits = vertex_traits(parameters.others)
             vertex.lift = _lift_at(building, name, points[i], parameters.lift_cabin[1], transforms)
         elif given:
             # Kept, though not offered, so that an order for it is told why it is refused.

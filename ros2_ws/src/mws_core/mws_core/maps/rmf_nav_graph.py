@@ -1,12 +1,17 @@
 """Open-RMF's nav graph: vertices in metres, and directed lanes."""
 
-from pydantic import Field
+from typing import Any
+
+from pydantic import ConfigDict, Field
 
 from mws_core.maps.draft import Coordinate, Draft, Foreign, Vertex
+from mws_core.maps.rmf_parameters import name_or_none, vertex_traits
 from mws_core.reading.source import Source
 
 
 class _VertexParameters(Foreign):
+    model_config = ConfigDict(extra="allow")
+
     name: str | None = None
     lift: str | None = None
 
@@ -14,6 +19,9 @@ class _VertexParameters(Foreign):
 class _LaneParameters(Foreign):
     speed_limit: float = 0
     is_bidirectional: bool = False
+    door_name: Any = None
+    mutex: Any = None
+    dock_name: Any = None
 
 
 class _Level(Foreign):
@@ -31,11 +39,24 @@ def read(file: Source, draft: Draft) -> None:
         level = levels[name]
         for i, (x, y, vertex) in enumerate(level.vertices):
             draft.vertices[name, i] = Vertex(
-                (x, y), f"{name}.{i}", vertex.name or "", name, vertex.lift or "", waypoint=not vertex.name
+                (x, y),
+                f"{name}.{i}",
+                vertex.name or "",
+                name,
+                vertex.lift or "",
+                waypoint=not vertex.name,
+                traits=vertex_traits(vertex.model_extra or {}),
             )
         for i, (a, b, lane) in enumerate(level.lanes):
             if min(a, b) >= 0 and max(a, b) < len(level.vertices):
-                draft.connect((name, a), (name, b), lane.is_bidirectional, lane.speed_limit)
+                door = name_or_none(lane.door_name)
+                doors = (door,) if door else ()
+                draft.connect(
+                    (name, a), (name, b), lane.is_bidirectional, lane.speed_limit, doors, name_or_none(lane.mutex)
+                )
+                # A nav graph also names a dock on each lane that ends at it.
+                traits = draft.vertices[name, b].traits
+                traits["dock"] = traits["dock"] or name_or_none(lane.dock_name)
             else:
                 cause = f"a lane joins vertices {a} and {b}, but level {name} has {len(level.vertices)} vertices"
                 file.add(("levels", name, "lanes", i), cause)

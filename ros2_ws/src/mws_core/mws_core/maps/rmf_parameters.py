@@ -1,0 +1,29 @@
+"""What Open-RMF says of a vertex, in a building and in a nav graph alike."""
+
+from collections.abc import Mapping
+from typing import Any
+
+_FLAGS = {
+    "is_parking_spot": "parking_spot",
+    "is_holding_point": "holding_point",
+    "is_passthrough_point": "passthrough",
+}
+
+
+def name_or_none(value: Any) -> str | None:
+    """The editor writes an empty text for a name that is not set."""
+    if isinstance(value, bool) or not isinstance(value, str | int | float):
+        return None
+    return str(value).strip() or None
+
+
+def vertex_traits(parameters: Mapping[str, Any]) -> dict[str, Any]:
+    """The fields of a Location that a vertex's parameters set."""
+    traits: dict[str, Any] = {field: _is_set(parameters.get(key)) for key, field in _FLAGS.items()}
+    traits["mutex"] = name_or_none(parameters.get("mutex"))
+    traits["dock"] = name_or_none(parameters.get("dock_name"))
+    return traits
+
+
+def _is_set(flag: Any) -> bool:
+    return str(flag).lower() in ("true", "1")

@@ -1,0 +1,17 @@
+"""The settings of a site's doors and lifts."""
+
+from pydantic import Field
+
+from mws_core.fields import Model, Seconds
+
+
+class DoorSettings(Model):
+    """An entry of a site's `doors`."""
+
+    time: Seconds | None = Field(None, description="Added to each lane through the door. By default `door_time`.")
+
+
+class LiftSettings(Model):
+    """An entry of a site's `lifts`."""
+
+    time: Seconds | None = Field(None, description="A ride with the wait for it, where its lane gives no time.")
