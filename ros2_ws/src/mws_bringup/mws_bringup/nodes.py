@@ -15,7 +15,7 @@ from mws_core import InputError, Scenario, load_scenario
 from mws_core.clock import Pace
 from mws_core.errors import suggestion
 from mws_core.protocol import REFUSED as REFUSED
-from mws_core.protocol import is_namespace
+from mws_core.robot_names import name_objection
 
 OFFICE = Path(__file__).parent / "scenarios" / "office.yaml"
 DEMO_TIME_SCALE = 5
@@ -83,9 +83,8 @@ def describe(given: Arguments, keep_state: bool = True) -> Fleet:
     path = Path(given.scenario or OFFICE).expanduser()
     scenario = load_scenario(path)
     for robot in scenario.robots:
-        if not is_namespace(robot.name):
-            mend = "use letters, digits and single underscores, with a letter first, and not mws"
-            raise InputError(f'{path}: the robot name "{robot.name}" cannot be a ROS namespace; {mend}')
+        if cause := name_objection(robot.name):
+            raise InputError(f"{path}: {cause}")
     simulated = all(robot.simulated for robot in scenario.robots) and given.base != "nav2"
     demo = simulated and not given.scenario
     scale = _number(given.time_scale or str(DEMO_TIME_SCALE if demo else 1), "time_scale")

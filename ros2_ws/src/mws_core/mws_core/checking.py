@@ -4,12 +4,15 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from mws_core.fleet_warnings import fleet_warnings
 from mws_core.loading import load_orders, load_scenario
+from mws_core.reading.job_list import name_in
 from mws_core.reading.scenario_file import read_scenario
 from mws_core.reading.site_file import map_format, read_site_file
 from mws_core.reading.source import Source
 from mws_core.reading.table import is_table
 from mws_core.reading.text import read_text
+from mws_core.robot_names import name_objection
 from mws_core.robots import Robot
 from mws_core.site import Site
 from mws_core.starter import starter_site
@@ -44,10 +47,19 @@ def check_file(path: Path, scenario_path: Path | None = None) -> Checked:
     if map_format(source.data) or (keys & {"map", "locations"} and not keys & {"site", "robots"}):
         site = read_site_file(source)
         return Checked(_describe(site), list(_site_warnings(site, ())), site)
+    _check_robot_names(source)
     scenario = read_scenario(source, with_documents=True)
     parts = ((scenario.robots, "robot"), (scenario.products, "product"), (scenario.jobs, "job"))
     summary = ", ".join([*(_count(len(part), noun) for part, noun in parts), _describe(scenario.site)])
-    return Checked(summary, list(_site_warnings(scenario.site, scenario.robots)), scenario.site, scenario.robots)
+    warnings = [*_site_warnings(scenario.site, scenario.robots), *fleet_warnings(scenario)]
+    return Checked(summary, warnings, scenario.site, scenario.robots)
+
+
+def _check_robot_names(source: Source) -> None:
+    robots = source.data.get("robots") if isinstance(source.data, dict) else None
+    for i, robot in enumerate(robots if isinstance(robots, list) else ()):
+        if (name := name_in(robot, "name")) and (cause := name_objection(name)):
+            source.add(("robots", i, "name"), cause)
 
 
 def _count(number: int, noun: str) -> str:

@@ -11,7 +11,7 @@ from launch_ros.descriptions import ComposableNode
 
 from launch import Action, LaunchContext
 from mws_core import InputError, Scenario
-from mws_core.protocol import is_namespace
+from mws_core.robot_names import name_objection
 from mws_gazebo.floor import Floor, Spawn, cramped_places, floor_of
 from mws_gazebo.needs import missing
 from mws_gazebo.occupancy import write_map
@@ -53,8 +53,8 @@ def _check(scenario: Scenario, options: Options) -> None:
     if absent := missing(options.gazebo):
         raise InputError(f"the simulation needs {', '.join(absent)}; see docs/gazebo.md")
     for robot in scenario.robots:
-        if not is_namespace(robot.name):
-            raise InputError(f'robot "{robot.name}": its name must serve as a ROS namespace')
+        if cause := name_objection(robot.name):
+            raise InputError(cause)
         if (robot.base.namespace or robot.name).strip("/") != robot.name or robot.base.frame != "map":
             raise InputError(f"robot {robot.name}: a simulated Nav2 takes the default `namespace` and `frame`")
     if options.gazebo and not os.environ.get("DISPLAY"):

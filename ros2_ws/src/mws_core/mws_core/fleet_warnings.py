@@ -1,0 +1,42 @@
+"""What a scenario allows, but a running fleet does otherwise than its author may think."""
+
+from collections.abc import Iterator
+
+from mws_core.admission import beyond_the_fleet
+from mws_core.problem import RobotState
+from mws_core.scenario import Scenario
+from mws_core.sides import home_of, side_for
+
+_MOST_JOBS = 10
+
+
+def fleet_warnings(scenario: Scenario) -> Iterator[str]:
+    """The warnings of `mws check` about a scenario's robots and jobs."""
+    yield from _end_and_parking(scenario)
+    yield from _jobs_with_no_way_back(scenario)
+
+
+def _end_and_parking(scenario: Scenario) -> Iterator[str]:
+    for robot in scenario.robots:
+        if robot.end and robot.parking and robot.end != robot.parking:
+            yield (
+                f'robot {robot.name} has both `end` and `parking`: it goes to its `parking` "{robot.parking}" when '
+                f'idle. Its `end` "{robot.end}" is only where a plan\'s makespan is counted to, and where a robot '
+                "with no `parking` waits"
+            )
+
+
+def _jobs_with_no_way_back(scenario: Scenario) -> Iterator[str]:
+    site = scenario.site
+    states = {
+        robot.name: RobotState(robot.start, side=side_for(robot.start, home_of(robot, site), site))
+        for robot in scenario.robots
+    }
+    # Each job has passed with no limit to a side, so only one that leaves some robot's side can fail now.
+    sides = {state.side for state in states.values() if state.side is not None}
+    suspects = (job for job in scenario.jobs if not all(job.locations <= side for side in sides))
+    refused = [(job, fault) for job in suspects for fault in beyond_the_fleet(job, site, scenario.robots, states)]
+    for job, fault in refused[:_MOST_JOBS]:
+        yield f"job {job.id} {fault.cause}. `mws plan` plans it, but a running fleet refuses it; add a lane back"
+    if len(refused) > _MOST_JOBS:
+        yield f"a running fleet likewise refuses {len(refused) - _MOST_JOBS:,} more of the jobs"
