@@ -38,7 +38,7 @@ def free_port():
 
 
 class PrivateCups:
-    def __init__(self, folder):
+    def __init__(self, folder, *settings):
         self._cupsd = shutil.which("cupsd") or shutil.which("cupsd", path="/usr/sbin")
         if not self._cupsd:
             pytest.skip("cupsd is not installed (Debian: cups-daemon)")
@@ -55,7 +55,7 @@ class PrivateCups:
         places |= {"CacheDir": "cache", "StateDir": "state", "ServerKeychain": "ssl", "Printcap": "printcap"}
         places |= {"AccessLog": "access.log", "ErrorLog": "error.log", "PageLog": "page.log"}
         self._write("cups-files.conf", *(f"{key} {self.folder / name}" for key, name in places.items()))
-        self._write("cupsd.conf", f"Listen 127.0.0.1:{self.port}", "Browsing No", "DirtyCleanInterval 0")
+        self._write("cupsd.conf", f"Listen 127.0.0.1:{self.port}", "Browsing No", "DirtyCleanInterval 0", *settings)
         queue = ("DeviceURI tray:/", "State Idle", "Accepting Yes", "ErrorPolicy abort-job")
         self._write("printers.conf", "<Printer office>", *queue, "</Printer>")
 

@@ -16,11 +16,12 @@ from mws_executor.payloads.ipp_printer import IppPrinter
 from mws_executor.payloads.ipp_printout import Printout
 
 PRINT = task(document=PDF)
+with_no_history = pytest.mark.parametrize("cups", [["PreserveJobHistory No"]], indirect=True)
 
 
 @pytest.fixture
-def cups(tmp_path):
-    with PrivateCups(tmp_path) as cups:
+def cups(tmp_path, request):
+    with PrivateCups(tmp_path, *getattr(request, "param", ())) as cups:
         yield cups
 
 
@@ -91,19 +92,22 @@ def test_the_document_comes_out_byte_for_byte(cups, connect, size):
 def test_ipps_checks_the_certificate_unless_told_not_to(cups, connect):
     wary = connect(cups.uri.replace("ipp:", "ipps:"))
     wary.start(PRINT)
-    reaches(wary, "waiting", saying="certificate")
+    reaches(wary, "failed", saying="verify_certificate: false")
     trusting = connect(cups.uri.replace("ipp:", "ipps:"), verify_certificate=False)
     trusting.start(PRINT)
     reaches(trusting, "done")
     assert cups.printed() == [PDF]
 
 
-@pytest.mark.parametrize(("reason", "words"), [("media-jam-error", "paper jam"), ("media-empty-warning", "of paper")])
-def test_trouble_is_reported_and_the_print_ends_once_it_is_mended(cups, connect, reason, words):
+@pytest.mark.parametrize(
+    ("reason", "state", "words"),
+    [("media-jam-error", "waiting", "paper jam"), ("media-empty-warning", "running", "warning: the printer is out of")],
+)
+def test_trouble_is_reported_and_only_an_error_holds_the_print_up(cups, connect, reason, state, words):
     cups.trouble(reason)
     printer = connect()
     printer.start(PRINT)
-    reaches(printer, "waiting", saying=words)
+    reaches(printer, state, saying=words)
     cups.trouble(None)
     reaches(printer, "done")
     assert cups.printed() == [PDF]
@@ -129,6 +133,30 @@ def test_a_print_that_the_printer_aborts_fails(cups, connect):
     printer = connect()
     printer.start(PRINT)
     reaches(printer, "failed", saying="the printer gave up")
+
+
+@with_no_history
+def test_with_no_history_a_good_print_is_done_and_a_bad_one_is_not(cups, connect):
+    printer = connect()
+    cups.trouble("broken")
+    printer.start(PRINT)
+    reaches(printer, "unknown", saying="the fuser is broken")
+    cups.trouble(None)
+    printer.start(task(key="try-2", document=PDF))
+    reaches(printer, "done")
+    assert cups.printed() == [PDF]
+    assert client(cups).jobs(finished=True) == []
+
+
+@with_no_history
+def test_with_no_history_a_print_that_is_cancelled_in_a_jam_is_not_done(cups, connect):
+    cups.trouble("media-jam-error")
+    printer = connect()
+    printer.start(PRINT)
+    reaches(printer, "waiting", saying="jam")
+    client(cups).cancel(1)
+    reaches(printer, "failed", "unknown")  # cupsd lists it as cancelled only until its backend has ended.
+    assert cups.printed() == []
 
 
 def test_the_same_try_prints_once_across_restarts_and_a_new_try_prints_again(cups, connect):
