@@ -9,6 +9,7 @@
 
   <exec_depend>mws_bringup</exec_depend>
   <exec_depend>mws_core</exec_depend>
+  <exec_depend>mws_executor</exec_depend>
   <exec_depend>mws_planner</exec_depend>
   <exec_depend>mws_python_vendor</exec_depend>
   <exec_depend>mws_ros</exec_depend>

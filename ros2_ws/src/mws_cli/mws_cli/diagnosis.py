@@ -12,6 +12,8 @@ from mws_cli.ros_environment.activation import find_ros, importable
 from mws_cli.ros_environment.interfaces import require_build_tools
 from mws_cli.ros_environment.prefixes import prefixes_with
 from mws_cli.ros_environment.steps import SetupError
+from mws_core import InputError
+from mws_executor.payloads.gpio_chips import choose_chip, list_chips
 
 # Subject, what it is for, and the ROS packages that stand for it.
 _STACKS = (
@@ -77,15 +79,15 @@ def _stack(subject: str, purpose: str, packages: tuple[str, ...]) -> Finding:
 
 def gpio(devices: Path) -> Finding:
     """Whether real pins can be opened, judged by the device files in `devices`."""
-    chips = sorted(devices.glob("gpiochip*"))
+    chips = list_chips(devices)
     if not chips:
         mend = "Run the executor on the robot's Raspberry Pi, or say `pins: mock` in the scenario."
         return Finding("GPIO", f"for real payloads; there is no {devices}/gpiochip*", mend)
-    usable = [chip for chip in chips if os.access(chip, os.R_OK | os.W_OK)]
-    if not usable:
-        mend = f"`sudo usermod -aG $(stat -c %G {chips[0]}) $USER`, then log in again."
-        return Finding("GPIO", f"this user may not open {chips[0]}", mend)
+    try:
+        header = choose_chip(chips)
+    except InputError as error:
+        return Finding("GPIO", "the chip of a Raspberry Pi's header", str(error))
     libraries = [name for name in ("lgpio", "RPi") if importable(name)]
     if not libraries:
-        return Finding("GPIO", f"{usable[0]} has no pin library", f"`{sys.executable} -m pip install lgpio`.")
-    return Finding("GPIO", f"{', '.join(map(str, usable))} through {libraries[0]}")
+        return Finding("GPIO", f"{header} has no pin library", f"`{sys.executable} -m pip install lgpio`.")
+    return Finding("GPIO", f"{header} through {libraries[0]}")

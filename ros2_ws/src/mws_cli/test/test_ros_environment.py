@@ -99,5 +99,7 @@ def test_doctor_finds_what_is_there_and_names_the_package_that_is_not(monkeypatc
 def test_doctor_tells_no_pins_from_no_pin_library(monkeypatch, tmp_path):
     assert "pins: mock" in diagnosis.gpio(tmp_path).mend
     write(tmp_path / "gpiochip0")
+    assert "no GPIO chip has the label pinctrl-rp1" in diagnosis.gpio(tmp_path).mend
+    monkeypatch.setattr("mws_executor.payloads.gpio_chips.read_label", lambda _: "pinctrl-rp1")
     monkeypatch.setattr(diagnosis, "importable", lambda _: False)
     assert "pip install lgpio" in diagnosis.gpio(tmp_path).mend

@@ -1,5 +1,6 @@
 """How a robot's machines and hand-overs are driven."""
 
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Literal
@@ -12,6 +13,7 @@ from mws_core.quantities import parse_duration
 
 Level = Literal["high", "low"]
 _PULLED_UP_ON_THE_BOARD = (2, 3)
+_LAST_ON_THE_HEADER = 27
 _DURATION = BeforeValidator(parse_duration)
 
 
@@ -21,8 +23,28 @@ def _pin_number(value: object) -> object:
     return value.upper().removeprefix("GPIO").removeprefix("BCM") if isinstance(value, str) else value
 
 
+def _chip_number(value: object) -> object:
+    """A chip may be written as 4, gpiochip4 or /dev/gpiochip4. Any other text is a label."""
+    if isinstance(value, bool):
+        raise ValueError("a chip is a label, such as pinctrl-rp1, or a device, such as /dev/gpiochip4")
+    match = re.fullmatch(r"(?:(?:/dev/)?gpiochip)?([0-9]{1,4})", value.strip()) if isinstance(value, str) else None
+    return int(match[1]) if match else value
+
+
 class Pin(Model):
-    pin: Annotated[int, Field(ge=0, le=53, description="The GPIO (BCM) number."), BeforeValidator(_pin_number)]
+    pin: Annotated[
+        int,
+        Field(ge=0, description="The GPIO (BCM) number.", json_schema_extra={"maximum": _LAST_ON_THE_HEADER}),
+        BeforeValidator(_pin_number),
+    ]
+
+    @field_validator("pin")
+    @classmethod
+    def _is_on_the_header(cls, pin: int) -> int:
+        if pin > _LAST_ON_THE_HEADER:
+            mend = "give the GPIO (BCM) number, not the pin's position"
+            raise ValueError(f"the header has GPIO0 to GPIO{_LAST_ON_THE_HEADER}, and no GPIO{pin}; {mend}")
+        return pin
 
 
 class OutputPin(Pin):
@@ -43,6 +65,12 @@ class InputPin(Pin):
     def bias(self) -> Literal["up", "down", "none"]:
         return self.pull or ("up" if self.active == "low" else "down")
 
+    @model_validator(mode="after")
+    def _can_be_pulled(self) -> "InputPin":
+        if self.bias != "up" and self.pin in _PULLED_UP_ON_THE_BOARD:
+            raise ValueError(f"the board pulls GPIO{self.pin} up, whatever is set; say `pull: up`, or use another pin")
+        return self
+
 
 def _spelled_out(value: object) -> object:
     return {"pin": value} if isinstance(value, int | str) else value
@@ -56,6 +84,9 @@ class Wired(Model):
     """The settings of anything on GPIO pins."""
 
     pins: Literal["lgpio", "rpigpio", "mock"] = Field("lgpio", description="The library behind gpiozero.")
+    chip: Annotated[int | str | None, BeforeValidator(_chip_number)] = Field(
+        None, description="The GPIO chip's label or device. By default the one with the label of a Pi's header."
+    )
     mock_folder: Path | None = Field(None, description="With mock pins: an absolute folder with a file for each pin.")
 
     @property
@@ -169,11 +200,13 @@ class HandoverSettings(Wired):
 
 
 def check_wiring(payloads: Mapping[str, PayloadSettings], handover: HandoverSettings) -> None:
-    """Raise ValueError where two parts of one robot share a pin, or drive real pins through two libraries."""
+    """Raise ValueError where two parts of one robot share a pin, or drive real pins through two libraries or chips."""
     parts = [(name, part) for name, part in (*payloads.items(), ("handover", handover)) if isinstance(part, Wired)]
     _check_distinct({f"{name}.{use}": pin for name, part in parts for use, pin in part.wiring.items()})
     if {"lgpio", "rpigpio"} <= {part.pins for _, part in parts if part.wiring}:
         raise ValueError("some `pins` are lgpio and some rpigpio; use one library on a robot")
+    if len({part.chip for _, part in parts if part.wiring and part.pins != "mock"}) > 1:
+        raise ValueError("the parts on pins differ in their `chip`; a robot has one header, so give each the same")
 
 
 def _check_distinct(wiring: Mapping[str, Pin]) -> None:

@@ -31,7 +31,10 @@ def build(clock=time.monotonic, handover=None, **payloads):
         ({"a": OVEN, "handover": {"type": "button", "button": 17}}, "`a.relay` and `handover.button` both use"),
         ({"a": OVEN | {"relay": 2}}, "on at rest"),
         ({"a": OVEN | {"relay": True}}, "a pin is a GPIO number"),
-        ({"a": OVEN | {"relay": 50}}, "robot waiter, a: cannot open GPIO50"),
+        ({"a": OVEN | {"relay": 50}}, "GPIO0 to GPIO27, and no GPIO50"),
+        ({"a": OVEN | {"door_closed": "GPIO28"}}, "no GPIO28"),
+        ({"a": OVEN | {"door_closed": {"pin": 3, "active": "high"}}}, "the board pulls GPIO3 up"),
+        ({"a": OVEN | {"pins": "lgpio", "chip": 4}, "handover": {"type": "button", "button": 5}}, "their `chip`"),
         ({"a": OVEN | {"door_closed": {"pin": 27, "pull": "down"}}}, "a broken wire would read as a closed door"),
         ({"a": OVEN | {"pins": "lgpio", "mock_folder": "/pins"}}, "needs `pins: mock`"),
         ({"a": OVEN | {"mock_folder": "pins"}}, "absolute"),
@@ -64,7 +67,7 @@ def test_real_pins_never_fall_back_to_mock_ones(monkeypatch):
 
 @pytest.mark.parametrize(("library", "settings"), [("gpiozero", OVEN), ("pyipp", PRINTER)])
 def test_a_missing_library_is_named(monkeypatch, library, settings):
-    for module in [name for name in sys.modules if name.startswith("mws_executor.payloads.ipp")]:
+    for module in [name for name in sys.modules if name.startswith(("mws_executor.payloads.ipp", "pyipp."))]:
         monkeypatch.delitem(sys.modules, module)
     monkeypatch.setitem(sys.modules, library, None)
     with pytest.raises(InputError, match=f"pip install {library}"):

@@ -1,14 +1,12 @@
 """GPIO pins through gpiozero, with the polarity of the scenario."""
 
 from contextlib import ExitStack
-from functools import cache
 from importlib import import_module
 from typing import Any
 
 from mws_core import InputError
 from mws_core.payload_settings import InputPin, OutputPin, Wired
-
-_LIBRARIES = {"lgpio": ("LGPIOFactory", "lgpio"), "rpigpio": ("RPiGPIOFactory", "RPi.GPIO")}
+from mws_executor.payloads.real_pins import real_factory
 
 
 class Output:
@@ -76,18 +74,4 @@ def open_pins(settings: Wired) -> Pins:
         from mws_executor.payloads.mock_pins import mock_factory
 
         return Pins(mock_factory(settings.mock_folder))
-    return Pins(_real_factory(settings.pins))
-
-
-@cache
-def _real_factory(library: str) -> Any:
-    """One for the process, as the pins of all gpiozero's factories are shared but each holds its own handle."""
-    factory, package = _LIBRARIES[library]
-    without = "With no hardware, say `pins: mock`"
-    try:
-        return getattr(import_module(f"gpiozero.pins.{library}"), factory)()
-    except ImportError as error:
-        raise InputError(f"`pins: {library}` needs `pip install {package}` ({error}). {without}") from error
-    except Exception as error:
-        mend = "Is this a Raspberry Pi, and may this user open /dev/gpiochip0?"
-        raise InputError(f"{package} finds no GPIO pins ({error}). {mend} {without}") from error
+    return Pins(real_factory(settings.pins, settings.chip))
