@@ -13,6 +13,7 @@
   <exec_depend>mws_msgs</exec_depend>
   <exec_depend>mws_python_vendor</exec_depend>
   <exec_depend>mws_ros</exec_depend>
+  <exec_depend>nav2_msgs</exec_depend>
   <exec_depend>nav2_simple_commander</exec_depend>
   <exec_depend>nav_msgs</exec_depend>
   <exec_depend>rclpy</exec_depend>

@@ -1,6 +1,6 @@
 """How a robot's base is driven."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -28,3 +28,13 @@ class BaseSettings(Model):
     turn_timeout: PositiveSeconds = Field(
         900, description="Nav2: seconds of waiting for one robot, after which a drive fails."
     )
+    max_uncertainty: Positive = Field(
+        0.75, description="Nav2: metres of standard deviation in AMCL's estimate, above which the pose is in doubt."
+    )
+    max_jump: Positive = Field(
+        1, description="Nav2: metres that the estimate may move beyond what the wheels did, before it is in doubt."
+    )
+    maps: dict[str, Annotated[str, Field(min_length=1)]] = Field(
+        {}, description="Nav2: by level, the map's YAML file, as a path on the computer that runs Nav2."
+    )
+    dock_timeout: PositiveSeconds = Field(180, description="Nav2: seconds that docking or undocking may take.")

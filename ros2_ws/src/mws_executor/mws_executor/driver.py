@@ -7,10 +7,9 @@ from mws_core import Action, Robot, Site
 from mws_core.clock import Clock
 from mws_core.protocol import Event
 from mws_executor.bases.interface import Base
+from mws_executor.progress import Progress
 
 RETRY_PAUSE = 2.0
-_PROGRESS = 0.25
-"""The seconds of travel gained that count as progress; less is noise in the localisation."""
 
 
 class Driver:
@@ -26,15 +25,15 @@ class Driver:
         self._site: Site | None = None
         self._failures = 0
         self._retry_at = -math.inf
-        self._best = self.report.place, math.inf
-        self._progressed = clock()
+        self._progress = Progress(clock)
 
     @property
     def goal(self) -> str:
         return self._route[-1] if self._route else ""
 
     def stands_at(self, place: str) -> bool:
-        return self.report.state == "standing" and not self.report.between and self.report.place == place
+        report = self.report
+        return report.state == "standing" and not report.between and not report.doubt and report.place == place
 
     def poll(self) -> None:
         self.report = report = self._base.poll()
@@ -44,14 +43,8 @@ class Driver:
             self._route, self._failures, self.problem = [], 0, ""
             self._arrive()
         elif report.state in ("failed", "standing"):
-            self._fail(report.detail or "the base stopped short of its goal")
-        elif (
-            report.state == "waiting"
-            or report.place != self._best[0]
-            or report.time_to_place < self._best[1] - _PROGRESS
-        ):
-            self._best, self._progressed = (report.place, report.time_to_place), self._clock()
-        elif self._clock() - self._progressed > self._settings.stall_timeout:
+            self._fail(report.detail or report.doubt or "the base stopped short of its goal")
+        elif self._progress.stalled_for(report) > self._settings.stall_timeout:
             self._fail(f"no progress for {self._settings.stall_timeout:g} s")
 
     def head_for(self, goal: str | None, site: Site) -> None:
@@ -68,7 +61,7 @@ class Driver:
         if self._departed is None:
             self._departed = self._clock()
         self._route = route
-        self._best, self._progressed = (place, math.inf), self._clock()
+        self._progress = Progress(self._clock)
         self._base.go(route)
         self.poll()
 

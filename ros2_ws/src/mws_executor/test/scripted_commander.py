@@ -4,8 +4,9 @@ import math
 
 from mws_core import Site
 from mws_core.base_settings import BaseSettings
-from mws_executor.bases.nav2 import Nav2Base
+from mws_executor.bases.localisation import Localisation
 from mws_executor.bases.nav2_goals import Goals, Outcome, Pose
+from mws_executor.bases.nav2_manoeuvring import ManoeuvringNav2Base
 
 TICK = 0.1
 
@@ -13,7 +14,14 @@ TICK = 0.1
 class ScriptedCommander:
     """Drives straight to its goal at 1 m/s, and coasts for a second after a cancel."""
 
-    def __init__(self, pose):
+    def __init__(self, pose, localisation):
+        self.localisation = localisation
+        self.odometry = 0.0
+        self.requests = []
+        self.has_maps = self.has_docks = self.takes_poses = True
+        self.map_result = 0
+        self.dock_outcome = self.undock_outcome = Outcome("succeeded")
+        self.manoeuvre = None
         self.true_pose = self.pose = pose
         self.feedbacks = 0
         self.running = self.accepting = self.answering = True
@@ -35,7 +43,7 @@ class ScriptedCommander:
         return self.accepting
 
     def cancel_all(self):
-        if self.goal:
+        if self.goal or self.manoeuvre:
             self.end(Outcome("cancelled"))
             self.coasting = 1.0
 
@@ -47,13 +55,51 @@ class ScriptedCommander:
 
     def set_pose(self, pose):
         self.set_poses.append(pose)
+        self.requests.append("set_pose")
         self.true_pose = self.pose = pose
+        self.localisation.reset(pose)
+        if self.takes_poses:
+            self.localisation.note_estimate(pose)
+
+    def serves_maps(self):
+        return self.has_maps
+
+    def load_map(self, file):
+        self.requests.append(f"load {file}")
+        if not self.answering:
+            raise TimeoutError
+        return self.map_result
+
+    def clear_costmaps(self):
+        self.requests.append("clear")
+
+    def serves_docks(self):
+        return self.has_docks
+
+    def dock(self, name):
+        return self._start(f"dock {name}", self.dock_outcome, 0.8)
+
+    def undock(self, timeout):
+        return self._start("undock", self.undock_outcome, -0.8)
+
+    def _start(self, request, outcome, forward):
+        if self.accepting:
+            self.requests.append(request)
+            self.result = None
+            self.manoeuvre = outcome, forward
+        return self.accepting
 
     def end(self, outcome):
+        self.manoeuvre = None
         self.goal, self.result = None, outcome
 
     def move(self):
         self.coasting -= TICK
+        if self.manoeuvre and self.manoeuvre[0]:
+            outcome, forward = self.manoeuvre
+            if outcome.status == "succeeded":
+                self.true_pose = self.pose = self.true_pose._replace(x=self.true_pose.x + forward)
+            self.end(outcome)
         if self.goal is None or not self.running:
             return
         x, y, _ = self.true_pose
@@ -63,7 +109,10 @@ class ScriptedCommander:
         else:
             part = min(TICK / left, 1)
             self.true_pose = Pose(x + (self.goal.x - x) * part, y + (self.goal.y - y) * part, self.goal.yaw)
+            self.odometry += part * left
         self.pose = self.true_pose
+        self.localisation.note_odometry(self.odometry, 0)
+        self.localisation.note_estimate(self.pose)
         self.feedbacks += 1
 
 
@@ -71,9 +120,10 @@ class Bench:
     def __init__(self, site: Site, place: str, **settings):
         self.now = 0.0
         self.settings = BaseSettings(type="nav2", **settings)
-        self.nav2 = ScriptedCommander(Pose(site.locations[place].x, site.locations[place].y, 0.0))
-        self.goals = Goals(self.nav2, self.clock, self.settings.startup_timeout)
-        self.base = Nav2Base(site, place, self.goals, self.settings)
+        self.localisation = Localisation(self.clock)
+        self.nav2 = ScriptedCommander(Pose(site.locations[place].x, site.locations[place].y, 0.0), self.localisation)
+        self.goals = Goals(self.nav2, self.clock, self.settings.startup_timeout, self.localisation)
+        self.base = ManoeuvringNav2Base(site, place, self.goals, self.settings)
 
     def clock(self):
         return self.now

@@ -1,8 +1,8 @@
-"""The one floor of a site that is simulated: its walls, its extent, and where each robot appears."""
+"""A simulated floor of a site: its walls, its extent, and where each robot appears."""
 
 import itertools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -53,10 +53,19 @@ def floor_of(scenario: Scenario) -> Floor:
     levels = sorted({site.locations[robot.start].level for robot in scenario.robots})
     if len(levels) > 1:
         raise InputError(f"one level is simulated, but the robots start on {' and '.join(map(repr, levels))}")
-    locations = {name: place for name, place in site.locations.items() if place.level == levels[0]}
+    floor = empty_floor(site, levels[0])
+    spawns: dict[str, Spawn] = {}
+    for robot in scenario.robots:
+        spawns[robot.name] = _free_spot(site, robot.start, floor.walls, list(spawns.values()))
+    return replace(floor, spawns=spawns)
+
+
+def empty_floor(site: Site, level: str) -> Floor:
+    """Return a level with no robots on it. Raises InputError."""
+    locations = {name: place for name, place in site.locations.items() if place.level == level}
     points = [(place.x, place.y) for place in locations.values()]
     low, high = _box(points, _ROOM_AROUND_PLACES)
-    walls = tuple((wall.source, wall.target) for wall in site.walls if wall.level == levels[0])
+    walls = tuple((wall.source, wall.target) for wall in site.walls if wall.level == level)
     if not walls:  # a lidar needs something to see
         walls = tuple(itertools.pairwise([low, (high[0], low[1]), high, (low[0], high[1]), low]))
     ends = [end for wall in walls for end in wall]
@@ -65,10 +74,7 @@ def floor_of(scenario: Scenario) -> Floor:
     low, high = _box(ends, _ROOM_AROUND_WALLS)
     if (side := max(high[0] - low[0], high[1] - low[1])) > _LONGEST_SIDE:
         raise InputError(f"the floor is {side:.0f} m long; at most {_LONGEST_SIDE} m can be simulated")
-    spawns: dict[str, Spawn] = {}
-    for robot in scenario.robots:
-        spawns[robot.name] = _free_spot(site, robot.start, walls, list(spawns.values()))
-    return Floor(walls, low, high, {name: (p.x, p.y) for name, p in locations.items() if not p.waypoint}, spawns)
+    return Floor(walls, low, high, {name: (p.x, p.y) for name, p in locations.items() if not p.waypoint}, {})
 
 
 def cramped_places(floor: Floor) -> list[str]:

@@ -30,20 +30,20 @@ def draw(floor: Floor) -> NDArray[np.uint8]:
     return cells
 
 
-def write_map(floor: Floor, folder: Path) -> Path:
-    """Write map.pgm and map.yaml, and return the path of the latter."""
+def write_map(floor: Floor, folder: Path, name: str = "map") -> Path:
+    """Write NAME.pgm and NAME.yaml, and return the path of the latter."""
     cells = draw(floor)
     height, width = cells.shape
-    (folder / "map.pgm").write_bytes(f"P5\n{width} {height}\n255\n".encode() + cells[::-1].tobytes())
+    (folder / f"{name}.pgm").write_bytes(f"P5\n{width} {height}\n255\n".encode() + cells[::-1].tobytes())
     description = {
-        "image": "map.pgm",
+        "image": f"{name}.pgm",
         "mode": "trinary",
         "resolution": RESOLUTION,
         "origin": [*floor.low, 0.0],
         "negate": 0,
         "occupied_thresh": 0.65,
-        "free_thresh": 0.25,
+        "free_thresh": 0.196,
     }
-    path = folder / "map.yaml"
+    path = folder / f"{name}.yaml"
     path.write_text(yaml.safe_dump(description))
     return path

@@ -4,6 +4,7 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 from launch.actions import ExecuteProcess, LogInfo, Shutdown
 from launch_ros.actions import ComposableNodeContainer, Node
@@ -12,7 +13,7 @@ from launch_ros.descriptions import ComposableNode
 from launch import Action, LaunchContext
 from mws_core import InputError, Scenario
 from mws_core.robot_names import name_objection
-from mws_gazebo.floor import Floor, Spawn, cramped_places, floor_of
+from mws_gazebo.floor import Floor, Spawn, cramped_places, empty_floor, floor_of
 from mws_gazebo.needs import missing
 from mws_gazebo.occupancy import write_map
 from mws_gazebo.settings import bridged_topics, nav2_parameters, nav2_servers, write_yaml
@@ -36,6 +37,9 @@ def simulate(scenario: Scenario, options: Options) -> list[Action]:
     floor = floor_of(scenario)
     options.folder.mkdir(parents=True, exist_ok=True)
     map_file = write_map(floor, options.folder)
+    if any(robot.base.maps for robot in scenario.robots):
+        for level in {place.level for place in scenario.site.locations.values()}:
+            write_map(empty_floor(scenario.site, level), options.folder, f"map_{quote(level, safe='')}")
     actions = [LogInfo(msg=f"The simulation's files are in {options.folder}")]
     if cramped := cramped_places(floor):
         actions.append(LogInfo(msg=f"Too near a wall for a simulated robot to stand on: {', '.join(cramped)}"))
@@ -112,6 +116,7 @@ def _nav2(robot: str, parameters: Path, gazebo: bool) -> Action:
         executable="component_container_isolated",
         name="nav2",
         composable_node_descriptions=servers,
+        cwd=str(parameters.parent),  # so that `base.maps` can name the maps that are written there
         **shared,
         ros_arguments=["--log-level", "warn"],
         **_vital(f"the Nav2 of {robot}"),

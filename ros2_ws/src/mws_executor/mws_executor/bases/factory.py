@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 from mws_core import InputError, Robot, Site
 from mws_core.clock import Clock
 from mws_executor.bases.interface import Base
-from mws_executor.bases.nav2 import Nav2Base, lift_rides
+from mws_executor.bases.nav2 import lift_rides
+from mws_executor.bases.nav2_manoeuvring import ManoeuvringNav2Base
 from mws_executor.bases.simulated import SimulatedBase
 from mws_executor.bases.turn_taking import TurnTakingBase
 from mws_executor.bases.turns import PlaceClaim, Turns
@@ -30,8 +31,10 @@ def make_base(robot: Robot, site: Site, clock: Clock, place: str, node: "Node") 
             f"robot {robot.name}: a Nav2 base needs nav2_simple_commander ({error}). "
             "Install ros-jazzy-nav2-simple-commander, and source ROS 2 before starting mws."
         ) from None
-    goals = ThreadedGoals(robot.name, settings.namespace or robot.name, settings.frame, settings.startup_timeout)
-    base = Nav2Base(site, place, goals, settings)
+    goals = ThreadedGoals(
+        robot.name, settings.namespace or robot.name, settings.frame, settings.startup_timeout, settings
+    )
+    base = ManoeuvringNav2Base(site, place, goals, settings)
     return TurnTakingBase(base, site, join_turns(robot.name, clock, node), clock, settings)
 
 

@@ -12,6 +12,9 @@ from mws_executor.bases.interface import BaseReport
 from mws_executor.bases.locating import locate
 from mws_executor.bases.nav2_goals import Goals, Pose
 
+DOUBT_TIMEOUT = 10.0
+"""Seconds that a robot waits at the end of its route for its localisation to settle."""
+
 
 def lift_rides(site: Site) -> set[tuple[str, str]]:
     """The lanes, both ways, that a robot cannot drive by itself."""
@@ -38,6 +41,7 @@ class Nav2Base:
         self._confirmed = False
         self._resent = False
         self._known_at: Pose | None = None
+        self._doubted_since: float | None = None
 
     def go(self, route: Sequence[str]) -> None:
         levels = self._site.locations
@@ -45,7 +49,7 @@ class Nav2Base:
             if (a, b) in self._rides or levels[a].level != levels[b].level:
                 self._fail(f"the way from {a} to {b} needs a lift, which a Nav2 base cannot call")
                 return
-        at_start = not self._between()
+        at_start = not self._between() and not self._doubt()
         if at_start and len(route) == 1:
             self.halt()
             return
@@ -67,14 +71,10 @@ class Nav2Base:
 
     def relocalise(self, place: str) -> None:
         self.halt()
-        self._behind = self._place = place
-        self._on_lane, self._confirmed = False, True
-        # An estimate that agrees is better than the person's word, which has no heading.
-        if self._goals.pose is None or self._distance() > self._settings.arrival_radius:
-            location = self._site.locations[place]
-            self._goals.set_pose(
-                Pose(location.x, location.y, self._pose().yaw if location.yaw is None else location.yaw)
-            )
+        self._take_place(place)
+        # A sound estimate that agrees is better than the person's word, which has no heading.
+        if self._goals.pose is None or self._doubt() or self._distance() > self._settings.arrival_radius:
+            self._goals.set_pose(self._pose_at(place))
         self._known_at = self._goals.pose
 
     def close(self) -> None:
@@ -84,21 +84,40 @@ class Nav2Base:
     def poll(self) -> BaseReport:
         self._find_itself()
         self._advance()
-        errand = self._goals.errand
+        handle = self._goals.handle
         state: Literal["standing", "driving", "waiting", "failed"]
         state, detail = "driving" if self._phase == "stopping" else self._phase, ""
         if self._phase == "failed":
             detail = self._failure
-        elif self._phase == "driving" and errand.state == "pending" and errand.detail:
-            state, detail = "waiting", errand.detail
-        between = self._between()
-        time_to_place = self._distance() / self._site.speed if between else 0.0
-        return BaseReport(state, self._place, *self._pose(), between, time_to_place, detail)
+        elif self._phase == "driving" and handle.state == "pending" and handle.detail:
+            state, detail = "waiting", handle.detail
+        elif self._phase == "driving" and self._doubted_since is not None:
+            state = "waiting"
+        doubt = self._doubt()
+        between = self._between() or doubt is not None
+        pose = self._pose()
+        place = self._site.locations[self._place]
+        time_to_place = math.dist(pose[:2], (place.x, place.y)) / self._site.speed if between else 0.0
+        return BaseReport(state, self._place, *pose, between, time_to_place, detail or doubt or "", doubt)
+
+    def _doubt(self) -> str | None:
+        return self._goals.doubt
+
+    def _take_place(self, place: str) -> None:
+        self._behind = self._place = place
+        self._on_lane = False
+        self._confirmed = True
+
+    def _pose_at(self, place: str) -> Pose:
+        location = self._site.locations[place]
+        return Pose(location.x, location.y, self._pose().yaw if location.yaw is None else location.yaw)
 
     def _find_itself(self) -> None:
         """Take up the lanes where the robot really is: at the first estimate, and after someone has moved it."""
         pose, known, radius = self._goals.pose, self._known_at, self._settings.arrival_radius
         moving = self._phase in ("driving", "stopping")
+        if self._doubt() and not moving:
+            return
         if pose is None or (known and not moving and math.dist(pose[:2], known[:2]) <= radius):
             return
         self._known_at = pose
@@ -122,12 +141,12 @@ class Nav2Base:
         return True
 
     def _advance(self) -> None:
-        errand = self._goals.errand
-        state = errand.state
+        handle = self._goals.handle
+        state = handle.state
         if self._phase not in ("driving", "stopping"):
             return
         if state == "failed":
-            self._phase, self._failure = "failed", errand.detail
+            self._phase, self._failure = "failed", handle.detail
         elif self._phase == "stopping":
             self._phase = "standing" if state == "done" else "stopping"
         elif self._pass_places():
@@ -147,8 +166,18 @@ class Nav2Base:
         elif self._ahead:
             self._head_on()
             self._send()
+        elif doubt := self._doubt():
+            self._wait_out(doubt)
         else:
-            self._behind, self._phase, self._on_lane, self._confirmed = self._place, "standing", False, True
+            self._take_place(self._place)
+            self._phase = "standing"
+
+    def _wait_out(self, doubt: str) -> None:
+        now = self._goals.clock()
+        if self._doubted_since is None:
+            self._doubted_since = now
+        elif now - self._doubted_since > DOUBT_TIMEOUT:
+            self._fail(doubt)
 
     def _pass_places(self) -> bool:
         passed = False
@@ -168,6 +197,7 @@ class Nav2Base:
             yaw = math.atan2(goal.y - behind.y, goal.x - behind.x)
         else:
             yaw = self._pose().yaw
+        self._doubted_since = None
         self._goals.drive_to(Pose(goal.x, goal.y, yaw))
 
     def _fail(self, cause: str) -> None:

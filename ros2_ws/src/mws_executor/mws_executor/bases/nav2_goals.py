@@ -1,9 +1,25 @@
 """Sees one Nav2 goal at a time through to its end, with a bound on every wait. Imports no ROS."""
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Literal, NamedTuple, Protocol
+from typing import Literal
 
 from mws_core.clock import Clock
+from mws_executor.bases.localisation import Localisation
+from mws_executor.bases.nav2_interface import Commander, Outcome, Pose
+
+__all__ = [
+    "SILENCE",
+    "STOP_TIMEOUT",
+    "Commander",
+    "GoalHandle",
+    "Goals",
+    "Manoeuvre",
+    "ManoeuvreError",
+    "Outcome",
+    "Pose",
+]
 
 SILENCE = 20.0
 """Seconds without feedback after which Nav2 counts as gone."""
@@ -11,91 +27,51 @@ STOP_TIMEOUT = 15.0
 _SETTLE = 0.5
 _ASK_AGAIN = 1.0
 
-# The codes of Jazzy's FollowPath and ComputePathToPose, which NavigateToPose passes on without a text.
-_CAUSES = {
-    101: "its controller is not loaded",
-    102: "the controller cannot find the robot in tf",
-    103: "the path is invalid",
-    104: "the way stays blocked",
-    105: "the robot makes no progress",
-    106: "no safe motion follows the path",
-    107: "the controller timed out",
-    201: "its planner is not loaded",
-    202: "the planner cannot find the robot or the goal in tf",
-    203: "the robot is outside the map",
-    204: "the goal is outside the map",
-    205: "the robot is inside an obstacle",
-    206: "the goal is occupied",
-    207: "the planner timed out",
-    208: "there is no path",
-}
+
+Manoeuvre = Iterator[None]
+"""Several requests to a Nav2 at rest. It yields whenever it must wait, bounds each wait, and raises ManoeuvreError."""
 
 
-class Pose(NamedTuple):
-    x: float
-    y: float
-    yaw: float
-
-
-class Outcome(NamedTuple):
-    """How Nav2 ended a goal."""
-
-    status: Literal["succeeded", "cancelled", "aborted"]
-    code: int = 0
-    message: str = ""
-
-    @property
-    def failure(self) -> str:
-        if self.status == "cancelled":
-            return "something else cancelled the Nav2 goal"
-        cause = self.message or _CAUSES.get(self.code, "see its log")
-        return f"Nav2 gave up: {cause}" + (f" (error {self.code})" if self.code else "")
-
-
-class Commander(Protocol):
-    """Nav2, as one thread sees it. A call that gets no answer in time raises TimeoutError."""
-
-    pose: Pose | None
-    """The latest estimate. This alone may be read from any thread."""
-    feedbacks: int
-    """How many feedback messages have come."""
-
-    def present(self) -> bool: ...
-
-    def send(self, goal: Pose) -> bool:
-        """Replace any running goal. Returns whether Nav2 accepted."""
-
-    def cancel_all(self) -> None:
-        """Cancel every goal of the robot, whoever sent it."""
-
-    def outcome(self) -> Outcome | None:
-        """The end of the last goal sent, once it has come."""
-
-    def busy(self) -> bool:
-        """Whether a goal is still running or the wheels are still turning."""
-
-    def set_pose(self, pose: Pose) -> None: ...
+class ManoeuvreError(Exception):
+    """The text is the cause, for the robot's status."""
 
 
 @dataclass
-class Errand:
-    """One wish, to reach `goal` or (with none) to stop, and what has become of it."""
+class GoalHandle:
+    """One request, to reach `goal`, to do a `manoeuvre` or (with neither) to stop, and what has become of it."""
 
     goal: Pose | None
     since: float
     state: Literal["pending", "running", "done", "failed"] = "pending"
     detail: str = ""
+    manoeuvre: Manoeuvre | None = None
+
+    @property
+    def is_stop(self) -> bool:
+        return self.goal is None and self.manoeuvre is None
+
+
+Errand = GoalHandle
+"""The name in the first release."""
 
 
 class Goals:
-    """One thread makes wishes and reads `errand`; another, which owns the commander, calls `step`.
+    """One thread makes requests and reads `handle`; another, which owns the commander, calls `step`.
 
-    They need no lock: a wish replaces the errand, and `step` writes only to the errand that it began with.
+    They need no lock: a request replaces the handle, and `step` writes only to the handle that it began with.
     """
 
-    def __init__(self, commander: Commander, clock: Clock, startup_timeout: float) -> None:
-        self._commander, self._clock, self._startup_timeout = commander, clock, startup_timeout
-        self.errand = Errand(None, clock(), "done")
+    def __init__(
+        self, commander: Commander, clock: Clock, startup_timeout: float, localisation: Localisation | None = None
+    ) -> None:
+        self.commander = commander
+        self.clock = clock
+        self.localisation = localisation or Localisation(clock)
+        self._startup_timeout = startup_timeout
+        self.found_at = math.inf
+        """When Nav2 was first there for a request."""
+        self._manoeuvring: GoalHandle | None = None
+        self.handle = GoalHandle(None, clock(), "done")
         self._new_poses: list[Pose] = []
         # Nav2 outlives a crashed executor, and may still be driving to the goal that it left.
         self._stray = True
@@ -105,14 +81,26 @@ class Goals:
         self._feedbacks = 0
 
     @property
+    def errand(self) -> GoalHandle:
+        """The name of `handle` in the first release."""
+        return self.handle
+
+    @property
     def pose(self) -> Pose | None:
-        return self._new_poses[-1] if self._new_poses else self._commander.pose
+        return self._new_poses[-1] if self._new_poses else self.commander.pose
+
+    @property
+    def doubt(self) -> str | None:
+        return None if self._new_poses else self.localisation.doubt
+
+    def perform(self, manoeuvre: Manoeuvre) -> None:
+        self.handle = GoalHandle(None, self.clock(), manoeuvre=manoeuvre)
 
     def drive_to(self, goal: Pose) -> None:
-        self.errand = Errand(goal, self._clock())
+        self.handle = GoalHandle(goal, self.clock())
 
     def stop(self) -> None:
-        self.errand = Errand(None, self._clock())
+        self.handle = GoalHandle(None, self.clock())
 
     def set_pose(self, pose: Pose) -> None:
         self._new_poses.append(pose)
@@ -121,70 +109,104 @@ class Goals:
         """Release whatever calls `step`."""
 
     def step(self) -> None:
-        errand = self.errand
+        handle = self.handle
         while self._new_poses:
-            self._commander.set_pose(self._new_poses[0])
+            self.commander.set_pose(self._new_poses[0])
             del self._new_poses[0]
-        if self._driving and (errand.goal is None or errand.state == "failed"):
+        self.localisation.update()
+        if self._driving and (handle.goal is None or handle.state == "failed"):
+            self._abandon()
+        if self._manoeuvring and (self._manoeuvring is not handle or handle.state == "failed"):
             self._abandon()
         try:
             at_rest = self._come_to_rest()
-            if errand.state == "running":
-                self._follow(errand)
-            elif errand.state == "pending" and errand.goal is None:
-                errand.state = "done" if at_rest else "pending"
-            elif errand.state == "pending" and errand.goal is not None:
-                self._send(errand, errand.goal, at_rest)
+            if handle.manoeuvre:
+                self._go_on_with(handle, handle.manoeuvre, at_rest)
+            elif handle.state == "running":
+                self._follow(handle)
+            elif handle.state == "pending" and handle.goal is None:
+                handle.state = "done" if at_rest else "pending"
+            elif handle.state == "pending" and handle.goal is not None:
+                self._send(handle, handle.goal, at_rest)
         except TimeoutError:
             # The request may yet arrive, and start a drive that nobody follows.
             self._abandon()
-            errand.detail = "Nav2 does not answer"
-        self._limit_wait(errand)
+            handle.detail = "Nav2 does not answer"
+            if handle.manoeuvre and handle.state == "running":
+                handle.state = "failed"
+        self._limit_wait(handle)
 
     def _abandon(self) -> None:
-        self._stray, self._driving = True, False
+        self._stray = True
+        self._driving = False
+        self._manoeuvring = None
 
     def _come_to_rest(self) -> bool:
         """Cancel what may be running unwanted. A goal sent before Nav2 has wound that up would be aborted with it."""
         if self._stray:
-            if not self._commander.present():
+            if not self.commander.present():
                 return False
-            self._commander.cancel_all()
-            self._stray, self._cancelled_at = False, self._clock()
+            self.commander.cancel_all()
+            self._stray, self._cancelled_at = False, self.clock()
         if self._cancelled_at is not None:
-            if self._clock() - self._cancelled_at < _SETTLE or self._commander.busy():
+            if self.clock() - self._cancelled_at < _SETTLE or self.commander.busy():
                 return False
             self._cancelled_at = None
         return True
 
-    def _send(self, errand: Errand, goal: Pose, at_rest: bool) -> None:
-        if not self._commander.present():
-            errand.detail = "Nav2 is not running"
-        elif not at_rest:
-            if self._cancelled_at is not None and self._clock() - self._cancelled_at > STOP_TIMEOUT:
-                errand.detail = "the robot still moves, with no goal from mws"
-        elif self._clock() >= self._next_try:
-            if self._commander.send(goal):
-                self._driving, self._heard_at = True, self._clock()
-                errand.state, errand.detail = "running", ""
-            else:
-                self._next_try = self._clock() + _ASK_AGAIN
-                errand.detail = "Nav2 rejects goals: it is not active, or not localised"
+    def _may_begin(self, handle: GoalHandle, at_rest: bool) -> bool:
+        if not self.commander.present():
+            handle.detail = "Nav2 is not running"
+            self.found_at = math.inf
+            return False
+        self.found_at = min(self.found_at, self.clock())
+        if self._cancelled_at is not None and self.clock() - self._cancelled_at > STOP_TIMEOUT:
+            handle.detail = "the robot still moves, with no goal from mws"
+        return at_rest
 
-    def _follow(self, errand: Errand) -> None:
-        if self._commander.feedbacks != self._feedbacks:
-            self._feedbacks, self._heard_at = self._commander.feedbacks, self._clock()
-        if outcome := self._commander.outcome():
+    def _go_on_with(self, handle: GoalHandle, manoeuvre: Manoeuvre, at_rest: bool) -> None:
+        if handle.state == "pending" and self._may_begin(handle, at_rest):
+            handle.detail = ""
+            handle.state = "running"
+            self._manoeuvring = handle
+        if handle.state != "running":
+            return
+        try:
+            next(manoeuvre)
+        except StopIteration:
+            self._manoeuvring = None
+            handle.state = "done"
+        except ManoeuvreError as error:
+            handle.detail = str(error)
+            handle.state = "failed"
+
+    def _send(self, handle: GoalHandle, goal: Pose, at_rest: bool) -> None:
+        if self._may_begin(handle, at_rest) and self.clock() >= self._next_try:
+            self.localisation.frame_error = None  # this goal's feedback will tell whether it has been mended
+            if self.commander.send(goal):
+                self._driving, self._heard_at = True, self.clock()
+                handle.state, handle.detail = "running", ""
+            else:
+                self._next_try = self.clock() + _ASK_AGAIN
+                handle.detail = "Nav2 rejects goals: it is not active, or not localised"
+
+    def _follow(self, handle: GoalHandle) -> None:
+        if self.commander.feedbacks != self._feedbacks:
+            self._feedbacks, self._heard_at = self.commander.feedbacks, self.clock()
+        if cause := self.localisation.frame_error:
+            handle.detail = cause
+            handle.state = "failed"
+        elif outcome := self.commander.outcome():
             self._driving = False
             if outcome.status == "succeeded":
-                errand.state = "done"
+                handle.state = "done"
             else:
-                errand.detail, errand.state = outcome.failure, "failed"
-        elif self._clock() - self._heard_at > SILENCE:
-            errand.detail, errand.state = f"Nav2 has been silent for {SILENCE:g} s", "failed"
+                handle.detail, handle.state = outcome.failure, "failed"
+        elif self.clock() - self._heard_at > SILENCE:
+            handle.detail, handle.state = f"Nav2 has been silent for {SILENCE:g} s", "failed"
 
-    def _limit_wait(self, errand: Errand) -> None:
-        limit = STOP_TIMEOUT if errand.goal is None else self._startup_timeout
-        if errand.state == "pending" and self._clock() - errand.since > limit:
-            cause = "Nav2 has not confirmed the stop" if errand.goal is None else errand.detail or "Nav2 took no goal"
-            errand.detail, errand.state = f"{cause} (waited {limit:g} s)", "failed"
+    def _limit_wait(self, handle: GoalHandle) -> None:
+        limit = STOP_TIMEOUT if handle.is_stop else self._startup_timeout
+        if handle.state == "pending" and self.clock() - handle.since > limit:
+            cause = "Nav2 has not confirmed the stop" if handle.is_stop else handle.detail or "Nav2 took no goal"
+            handle.detail, handle.state = f"{cause} (waited {limit:g} s)", "failed"

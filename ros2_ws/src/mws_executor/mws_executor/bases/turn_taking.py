@@ -8,7 +8,7 @@ from dataclasses import replace
 from mws_core import Site
 from mws_core.base_settings import BaseSettings
 from mws_core.clock import Clock
-from mws_executor.bases.interface import Base, BaseReport
+from mws_executor.bases.interface import Base, BaseReport, ChangesLevel, Docks
 from mws_executor.bases.turns import Turns
 
 _ASK_EARLY = 1.0
@@ -43,6 +43,17 @@ class TurnTakingBase:
     def relocalise(self, place: str) -> None:
         self._forget_route()
         self._base.relocalise(place)
+
+    def change_level(self, place: str) -> None:
+        self._forget_route()
+        if isinstance(self._base, ChangesLevel):
+            self._base.change_level(place)
+        else:
+            self._base.relocalise(place)
+
+    def dock(self) -> None:
+        if isinstance(self._base, Docks):
+            self._base.dock()
 
     def close(self) -> None:
         self._forget_route()
@@ -96,6 +107,8 @@ class TurnTakingBase:
         return self._route[self._route.index(report.place) :] if report.place in self._route else self._route
 
     def _give_up_places(self, report: BaseReport) -> None:
+        if report.doubt:
+            return
         # One that leaves keeps the place until it is past whoever waits: Nav2 passes a standing robot best.
         reach = self._settings.turn_distance * (1 if report.state == "driving" else 0.5)
 

@@ -1,0 +1,182 @@
+"""One base with no fleet around it, on Nav2 itself and its loopback simulator."""
+
+import contextlib
+import math
+import time
+from statistics import fmean
+
+import pytest
+import rclpy
+from ament_index_python import get_packages_with_prefixes
+from geometry_msgs.msg import PolygonStamped, PoseWithCovarianceStamped
+from nav_msgs.msg import OccupancyGrid
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from simulated_fleet import PATIENCE, launch_command, needs_stack, running, save
+
+from mws_core import load_scenario
+from mws_executor.bases.factory import make_base
+from mws_gazebo.settings import write_yaml
+
+pytestmark = [pytest.mark.nav2, needs_stack(gazebo=False), pytest.mark.timeout(2 * PATIENCE)]
+
+LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+TWO_PLACES = {
+    "locations": {"hall": {"x": 0, "y": 0}, "charger": {"x": 1.5, "y": 0, "yaw": 0, "dock": "dock_a"}},
+    "lanes": [{"from": "hall", "to": "charger"}],
+}
+
+
+class Rig:
+    def __init__(self, node, scenario):
+        self.node = node
+        self.executor = SingleThreadedExecutor()
+        self.executor.add_node(node)
+        self.scenario = scenario
+        self.base = None
+
+    def start_base(self, place, **settings):
+        if self.base:
+            self.base.close()
+        robot = self.scenario.robots[0]
+        robot = robot.model_copy(update={"base": robot.base.model_copy(update=settings)})
+        self.base = make_base(robot, self.scenario.site, time.monotonic, place, self.node)
+
+    def until(self, condition):
+        deadline = time.monotonic() + PATIENCE
+        while not condition(report := self.base.poll()):
+            assert time.monotonic() < deadline, report
+            self.executor.spin_once(timeout_sec=0.05)
+        return report
+
+    def end(self):
+        return self.until(lambda report: report.state in ("standing", "failed"))
+
+    def expect_at(self, place):
+        report = self.end()
+        assert (report.state, report.place, report.between, report.detail) == ("standing", place, False, "")
+        return report
+
+    def listen(self, kind, topic, qos=10):
+        messages = []
+        self.node.create_subscription(kind, f"/rover/{topic}", messages.append, qos)
+        return messages
+
+
+@contextlib.contextmanager
+def on_nav2(folder, site, **settings):
+    start = next(iter(site["locations"]))
+    robot = {"name": "rover", "start": start, "base": {"type": "nav2", "startup_timeout": 600, **settings}}
+    path = save({"site": site, "robots": [robot]}, folder)
+    nav2 = launch_command("mws_gazebo", "simulation.launch.py", scenario=path, sim="loopback", work_dir=folder / "sim")
+    with running(nav2, folder / "nav2.log"), contextlib.ExitStack() as stack:
+        rclpy.init()
+        stack.callback(rclpy.shutdown)
+        rig = Rig(rclpy.create_node("rig"), load_scenario(path))
+        rig.start_base(start)
+        stack.callback(lambda: rig.base.close())
+        yield rig
+
+
+@contextlib.contextmanager
+def lifecycle_node(folder, package, plugin, name, parameters):
+    """One more server of Nav2, with a lifecycle manager of its own."""
+    if package not in get_packages_with_prefixes():
+        pytest.skip(f"needs {package}")
+    manager = {"autostart": True, "bond_timeout": 0.0, "node_names": [name]}
+    settings = write_yaml(folder / f"{name}.yaml", {"/**": {"ros__parameters": parameters | manager}})
+    shared = {"namespace": "rover", "param": [{"from": str(settings)}]}
+    shared["remap"] = [{"from": "/tf", "to": "tf"}, {"from": "/tf_static", "to": "tf_static"}]
+    nodes = [
+        {"pkg": package, "plugin": plugin, "name": name},
+        {"pkg": "nav2_lifecycle_manager", "plugin": "nav2_lifecycle_manager::LifecycleManager", "name": "manager"},
+    ]
+    container = {"pkg": "rclcpp_components", "exec": "component_container_isolated", "name": "more", **shared}
+    container["composable_node"] = [node | shared for node in nodes]
+    file = write_yaml(folder / f"{name}.launch.yaml", {"launch": [{"node_container": container}]})
+    with running(["ros2", "launch", str(file)], folder / f"{name}.log"):
+        yield
+
+
+def test_it_changes_level_or_says_what_failed(tmp_path, ros_env):
+    site = {
+        "locations": {
+            "cabin_1": {"x": 0, "y": 0, "level": "1"},
+            "cabin_2": {"x": 20, "y": 10, "level": "2"},
+            "ward": {"x": 21.5, "y": 10, "level": "2"},
+        },
+        "lanes": [{"from": "cabin_1", "to": "cabin_2", "lift": True, "time": 9}, {"from": "cabin_2", "to": "ward"}],
+    }
+    with on_nav2(tmp_path, site, maps={"1": "missing.yaml", "2": "map_2.yaml"}) as rig:
+        maps = rig.listen(OccupancyGrid, "map", LATCHED)
+        rig.base.go(["cabin_1"])
+        rig.expect_at("cabin_1")
+
+        rig.base.change_level("cabin_2")
+        rig.expect_at("cabin_2")
+        rig.base.go(["cabin_2", "ward"])
+        assert rig.expect_at("ward").x == pytest.approx(21.5, abs=0.4)
+        assert maps[-1].info.origin.position.x > 15
+
+        rig.base.relocalise("cabin_1")
+        report = rig.end()
+        assert "cannot load the map missing.yaml" in report.detail
+        assert report.doubt
+
+
+def test_it_docks_and_a_new_executor_undocks(tmp_path, ros_env):
+    parameters = {
+        "controller_frequency": 20.0,
+        "dock_approach_timeout": 120.0,
+        "controller": {"use_collision_detection": False},
+        "dock_plugins": ["plain"],
+        "plain": {
+            "plugin": "opennav_docking::SimpleChargingDock",
+            "use_battery_status": False,
+            "docking_threshold": 0.15,
+        },
+        "docks": ["dock_a"],
+        "dock_a": {"type": "plain", "frame": "map", "pose": [2.2, 0.0, 0.0]},
+    }
+    server = lifecycle_node(tmp_path, "opennav_docking", "opennav_docking::DockingServer", "docking_server", parameters)
+    with server, on_nav2(tmp_path, TWO_PLACES) as rig:
+        footprints = rig.listen(PolygonStamped, "global_costmap/published_footprint")
+
+        def wait_for_x(condition):
+            footprints.clear()
+            rig.until(lambda _: footprints and condition(fmean(point.x for point in footprints[-1].polygon.points)))
+
+        rig.base.go(["hall", "charger"])
+        rig.expect_at("charger")
+        rig.base.dock()
+        rig.expect_at("charger")
+        wait_for_x(lambda x: x > 2)
+
+        rig.start_base("charger")
+        rig.base.go(["charger", "hall"])
+        assert rig.expect_at("hall").x == pytest.approx(0, abs=0.4)
+    assert "Robot has undocked" in (tmp_path / "docking_server.log").read_text()
+
+
+def test_a_wrong_frame_and_a_wide_covariance_are_named_and_a_rescue_has_a_covariance(tmp_path, ros_env):
+    with on_nav2(tmp_path, TWO_PLACES) as rig:
+        poses = rig.listen(PoseWithCovarianceStamped, "initialpose")
+        rig.start_base("hall", frame="odom")
+        rig.base.go(["hall", "charger"])
+        assert 'in the frame "map", not "odom"' in rig.end().detail
+
+        rig.start_base("hall")
+        rig.base.go(["hall"])
+        rig.expect_at("hall")
+        unsure = PoseWithCovarianceStamped()
+        unsure.header.frame_id = "map"
+        unsure.pose.covariance[0] = 4
+        rig.node.create_publisher(PoseWithCovarianceStamped, "/rover/amcl_pose", LATCHED).publish(unsure)
+        assert "unsure by 2.0 m" in rig.until(lambda report: report.doubt).detail
+
+        poses.clear()
+        rig.base.relocalise("charger")
+        rig.until(lambda _: poses)
+        assert math.sqrt(poses[0].pose.covariance[0]) == pytest.approx(0.25)
+        assert poses[0].pose.covariance[35] > 0
+        rig.expect_at("charger")
