@@ -12,6 +12,7 @@ from mws_core.reading.site_file import map_format, read_site_file
 from mws_core.reading.source import Source
 from mws_core.reading.table import is_table
 from mws_core.reading.text import read_text
+from mws_core.reading.workbook import is_workbook
 from mws_core.robot_names import name_objection
 from mws_core.robots import Robot
 from mws_core.site import Site
@@ -26,20 +27,23 @@ class Checked:
     warnings: Sequence[str] = ()
     site: Site | None = None
     robots: Sequence[Robot] = ()
+    doubts: Sequence[str] = ()
+    """Warnings about single lines, each with its file and line."""
 
 
 def check_file(path: Path, scenario_path: Path | None = None) -> Checked:
     """Raise InputError with every problem of the file. With a `scenario_path`, it holds orders for that scenario."""
+    doubts: list[str] = []
     if scenario_path:
         scenario = load_scenario(scenario_path)
-        orders = _count(len(load_orders(path, scenario)), "order")
-        return Checked(f"{orders} that the fleet of {scenario_path} can do", (), scenario.site, scenario.robots)
-    text = read_text(path)
-    source = None if is_table(path, text) else Source.parse(path, text)
+        orders = _count(len(load_orders(path, scenario, doubts.append)), "order")
+        return Checked(f"{orders} that the fleet of {scenario_path} can do", (), scenario.site, scenario.robots, doubts)
+    text = None if is_workbook(path) else read_text(path)
+    source = None if text is None or is_table(path, text) else Source.parse(path, text)
     keys = source.data.keys() if source and isinstance(source.data, dict) else set()
     if source is None or isinstance(source.data, list) or ("jobs" in keys and not keys & {"site", "robots"}):
         unchecked = "products, places and machines were not checked; name a scenario with --scenario"
-        return Checked(_count(len(load_orders(path)), "order"), [unchecked])
+        return Checked(_count(len(load_orders(path, warn=doubts.append)), "order"), [unchecked], doubts=doubts)
     if map_format(source.data) == "occupancy":
         unnamed = f"an occupancy map names no places, so some were picked; `mws init --map {path}` writes them down"
         site = starter_site(source)[0]
@@ -52,7 +56,7 @@ def check_file(path: Path, scenario_path: Path | None = None) -> Checked:
     parts = ((scenario.robots, "robot"), (scenario.products, "product"), (scenario.jobs, "job"))
     summary = ", ".join([*(_count(len(part), noun) for part, noun in parts), _describe(scenario.site)])
     warnings = [*_site_warnings(scenario.site, scenario.robots), *fleet_warnings(scenario)]
-    return Checked(summary, warnings, scenario.site, scenario.robots)
+    return Checked(summary, warnings, scenario.site, scenario.robots, source.warnings)
 
 
 def _check_robot_names(source: Source) -> None:

@@ -1,5 +1,6 @@
 """Loads scenarios and orders from files. The readers are imported on first use, so that commands start quickly."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from mws_core.orders import Order
@@ -14,11 +15,14 @@ def load_scenario(path: str | Path) -> Scenario:
     return read_scenario(Source.open(path))
 
 
-def load_orders(path: str | Path, scenario: Scenario | None = None) -> tuple[Order, ...]:
-    """Read a YAML, JSON or CSV file of orders, whole or not at all. Raises InputError, with a line for each problem.
+def load_orders(
+    path: str | Path, scenario: Scenario | None = None, warn: Callable[[str], None] | None = None
+) -> tuple[Order, ...]:
+    """Read a YAML, JSON, CSV or Excel file, whole or not at all, as one order an item. Raises InputError.
 
-    With a `scenario`, also check that its fleet can do them.
+    With a `scenario`, also check that its fleet can do them. `warn` gets a line for each thing that can be read, but
+    may have been meant otherwise.
     """
     from mws_core.reading.order_file import read_orders
 
-    return read_orders(Path(path), scenario)
+    return read_orders(Path(path), scenario, warn)

@@ -4,15 +4,17 @@ import re
 
 from mws_core.errors import shown
 
-_UNITS = {
+UNITS = {
     "ms": 0.001,
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1),
     **dict.fromkeys(("m", "min", "mins", "minute", "minutes"), 60),
     **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 3600),
+    **dict.fromkeys(("d", "day", "days"), 86_400),
 }
 _TERM = re.compile(r"([\d.,]+)\s*([a-z]+)\s*")
 _CLOCK = re.compile(r"(?:(\d+):(?=[0-5]\d:))?(\d+):([0-5]\d(?:[.,]\d+)?)")
 _TIME_OF_DAY = re.compile(r"(0?[6-9]|1\d|2[0-3]):([0-5]\d)(:00)?")
+_ONLY_A_TIME = re.compile(r"\d ?[ap]\.?m\b|\d([-/.])\d\d?\1\d\d|today|tomorrow|noon", re.IGNORECASE)
 
 
 def refuse_grouped(text: str, mark: str) -> None:
@@ -53,8 +55,8 @@ def parse_duration(value: object) -> object:
     if re.fullmatch(r"[\d.,]+", text):
         return parse_number(text)
     terms = _TERM.findall(text)
-    if terms and not _TERM.sub("", text) and all(unit in _UNITS for _, unit in terms):
-        return sum(float(str(parse_number(number))) * _UNITS[unit] for number, unit in terms)
+    if terms and not _TERM.sub("", text) and all(unit in UNITS for _, unit in terms):
+        return sum(float(str(parse_number(number))) * UNITS[unit] for number, unit in terms)
     raise ValueError(f"must be a finite duration such as 90, 90s, 2min or 1:30, not {shown(value)}")
 
 
@@ -62,9 +64,23 @@ def parse_offset(value: object) -> object:
     """Read a release or deadline. It is a duration, so what looks like a time in the working day is refused."""
     if isinstance(value, str) and (found := _TIME_OF_DAY.fullmatch(value.strip())):
         first, second = int(found[1]), int(found[2])
-        spelt = f"{first}h {second}min" if found[3] else f"{first}min {second}s"
+        span = f"{first}h {second}min" if found[3] else f"{first}min {second}s"
         raise ValueError(
             f"{shown(value)} could be a time of day, but this counts from the start or the submission; "
-            f"write it with units, such as {spelt}"
+            f"for a time of day use `deliver_at`, and otherwise write units, such as {span}"
         )
+    if isinstance(value, str) and _ONLY_A_TIME.search(value[:100]):
+        raise ValueError(f"{shown(value)} is a date or a time of day, which belongs under `deliver_at`")
     return parse_duration(value)
+
+
+def spelt(seconds: float) -> str:
+    """A duration as `parse_duration` reads it, such as `1h 30min`."""
+    parts = []
+    for unit in ("d", "h", "min"):
+        count, seconds = divmod(seconds, UNITS[unit])
+        if count:
+            parts.append(f"{count:.0f}{unit}")
+    if seconds or not parts:
+        parts.append(f"{round(seconds, 3):g}s")
+    return " ".join(parts)

@@ -1,13 +1,15 @@
 """The scenario: a planning problem and a fleet alike."""
 
+import time
 from collections.abc import Callable, Iterable, Mapping
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field, PrivateAttr
 
 from mws_core.admission import check_job
+from mws_core.booking import timed
 from mws_core.errors import InputError
-from mws_core.fields import Model, Name
+from mws_core.fields import Model, Name, PositiveSeconds
 from mws_core.jobs import Job, Product
 from mws_core.limits import MAX_JOBS, MAX_PRODUCTS, MAX_ROBOTS, too_many
 from mws_core.moved import forward_names
@@ -15,6 +17,13 @@ from mws_core.orders import Order
 from mws_core.problem import Problem
 from mws_core.robots import Robot
 from mws_core.site import Site
+
+
+class Ordering(Model):
+    """Caps on what one customer may order. Operators are not held to them."""
+
+    max_open: Annotated[int, Field(ge=1)] | None = Field(None, description="Items on order at once.")
+    max_ahead: PositiveSeconds | None = Field(None, description="How far ahead an order may be wanted.")
 
 
 class Scenario(Model):
@@ -25,10 +34,11 @@ class Scenario(Model):
     robots: tuple[Robot, ...] = Field(min_length=1, max_length=MAX_ROBOTS)
     jobs: tuple[Job, ...] = Field((), max_length=MAX_JOBS, description="Submitted when the fleet starts.")
     products: dict[Name, Product] = Field({}, max_length=MAX_PRODUCTS, description="Job templates, by name.")
+    ordering: Ordering = Ordering()
 
     # Read only on demand, so that a robot's computer needs the scenario but not the PDFs that it names.
     _read_documents: Callable[[], Mapping[str, bytes]] = PrivateAttr(dict)
-    _product_orders: Mapping[Job, Order] = PrivateAttr({})
+    _orders: Mapping[Job, Order] = PrivateAttr({})
 
     def problem(self) -> Problem:
         """The scenario's jobs for its robots, from their starts."""
@@ -38,18 +48,20 @@ class Scenario(Model):
         """The scenario's own jobs as they were ordered, each with an id and with its document. Raises InputError."""
         documents = self._read_documents()
         return tuple(
-            order.model_copy(update={"id": job.id, "document": documents.get(job.id, b"")})
-            if (order := self._product_orders.get(job))
+            order.with_id(job.id).model_copy(update={"document": documents.get(job.id, b"")})
+            if (order := self._orders.get(job))
             else Order(job=job, document=documents.get(job.id, b""))
             for job in self.jobs
         )
 
-    def with_orders(self, orders: Iterable[Order]) -> "Scenario":
+    def with_orders(self, orders: Iterable[Order], now: float | None = None) -> "Scenario":
         """This scenario with `orders` after its own jobs. Raises InputError unless its fleet can do them all.
 
-        As in a running fleet, an order that repeats a job's id and content adds nothing.
+        As in a running fleet, an order that repeats a job's id and content adds nothing. A `deliver_at` counts from
+        the Unix time `now`, by default the present.
         """
-        orders = tuple(orders)
+        now = time.time() if now is None else now
+        orders = tuple(item for n, order in enumerate(orders) for item in order.items(f"order {n}"))
         jobs = {job.id: job for job in self.jobs}
         taken = {*jobs, *(order.job.id if order.job else order.id for order in orders)}
         free_ids = (name for n in range(1, len(taken) + len(orders) + 1) if (name := f"order-{n}") not in taken)
@@ -57,6 +69,7 @@ class Scenario(Model):
         for order in orders:
             job = order.to_job(self.products, "" if order.job or order.id else next(free_ids))
             check_job(job, self.site, self.robots)
+            job = timed(job, order, self, now)
             if jobs.setdefault(job.id, job) != job:
                 raise InputError(f'the id "{job.id}" is already that of a different job', "id")
             documents[job.id] = order.document

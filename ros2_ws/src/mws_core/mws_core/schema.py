@@ -8,12 +8,13 @@ from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
 from pydantic_core import core_schema
 
 from mws_core.fields import Model, Name
-from mws_core.jobs import Job, Product
+from mws_core.jobs import Product
 from mws_core.limits import MAX_JOBS, MAX_PRODUCTS, MAX_ROBOTS
 from mws_core.maps.options import MapSite
 from mws_core.quantities import parse_duration, parse_offset
-from mws_core.reading.job_list import ProductOrder
+from mws_core.reading.job_list import ProductOrder, WholeJob
 from mws_core.robots import Robot
+from mws_core.scenario import Ordering
 from mws_core.site import Site
 
 
@@ -25,7 +26,8 @@ class _ScenarioFile(Model):
     site: Site | MapSite | str = Field(description="Written here, or the path of a site or map file.")
     robots: list[Robot] = Field(min_length=1, max_length=MAX_ROBOTS)
     products: dict[Name, Product] | None = Field(None, max_length=MAX_PRODUCTS, description="Job templates, by name.")
-    jobs: list[Job | ProductOrder] | None = Field(None, max_length=MAX_JOBS, description="Submitted at the start.")
+    jobs: list[WholeJob | ProductOrder] | None = Field(None, max_length=MAX_JOBS, description="Submitted at the start.")
+    ordering: Ordering | None = None
 
 
 class _AsWritten(GenerateJsonSchema):

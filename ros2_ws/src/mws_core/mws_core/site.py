@@ -5,6 +5,7 @@ import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
+from zoneinfo import ZoneInfo
 
 from pydantic import Field, TypeAdapter, ValidationError, model_validator
 
@@ -12,6 +13,7 @@ from mws_core.errors import Fault, raise_any, suggestion
 from mws_core.fields import Metres, Model, Name, Positive, Seconds
 from mws_core.limits import MAX_LANES, MAX_LOCATIONS, MAX_WALLS
 from mws_core.passages import DoorSettings, LiftSettings
+from mws_core.time_zones import TimeZone, zone_named
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -38,6 +40,7 @@ class Location(Model):
     holding_point: bool = Field(False, description="A robot may wait here for as long as it needs.")
     passthrough: bool = Field(False, description="A robot must not wait here.")
     dock: Name | None = Field(None, description="The name of the dock that is here.")
+    offered: bool | None = Field(None, description="Whether customers may order to it. By default all but docks.")
 
 
 class Lane(Model):
@@ -97,6 +100,7 @@ class Site(Model):
     door_time: Seconds = Field(0, description="Added to a lane for each door that has no time of its own.")
     doors: dict[Name, DoorSettings] = Field({}, description="Settings of the doors that lanes name.")
     lifts: dict[Name, LiftSettings] = Field({}, description="Settings of the lifts that rides and cabins name.")
+    timezone: TimeZone | None = Field(None, description="Such as Europe/Berlin. By default that of the server.")
 
     @model_validator(mode="after")
     def _is_consistent(self) -> "Site":
@@ -198,6 +202,11 @@ class Site(Model):
     def places(self) -> list[str]:
         """The locations that people know by name: all but the waypoints."""
         return [name for name, location in self.locations.items() if not location.waypoint]
+
+    @property
+    def zone(self) -> ZoneInfo:
+        """The time zone of its times of day."""
+        return zone_named(self.timezone)
 
     @property
     def levels(self) -> list[str]:

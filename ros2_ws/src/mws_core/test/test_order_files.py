@@ -54,7 +54,6 @@ SAVED_AS = {
     "padded quotes": CSV.replace("hot_lunch", ' "hot_lunch" '),
     "zeros kept by a formula": CSV.replace("007", '="007"'),
     "other durations": CSV.replace("90", "1:30").replace("30min", "0:30:00"),
-    "notes": f'{HEADER},Notes\n{ROWS[:-1]},"two\nlines"\n',
     "two exports joined": CSV.replace("menu-1", f"\ufeff{HEADER}\nmenu-1"),
 }
 
@@ -89,7 +88,7 @@ def test_of_a_scenario_only_the_jobs_are_read():
     ("content", "line", "cause"),
     [
         (CSV.replace("deadline", "dedline"), 1, 'unknown column "dedline"; did you mean "deadline"?'),
-        (CSV.replace("deadline", "cost centre"), 1, "head it `note`"),
+        (CSV.replace("deadline", "cost centre"), 1, "head it with what it holds"),
         (CSV.replace("release", "To"), 1, "duplicate column"),
         ("id,product\na,hot_lunch", 1, "no column `deliver_to`"),
         (ROWS, 0, "no row is a header"),
@@ -104,7 +103,7 @@ def test_of_a_scenario_only_the_jobs_are_read():
         ("product,to,machine\nhot_lunch,101,oven", 2, "both `product` and `machine`"),
         (CSV + "Total,,,90", 5, "no `product`"),
         (CSV.replace("007", "7"), 3, 'unknown place "7"; did you mean "007"?'),
-        (CSV.replace("printout", "Printout"), 4, 'did you mean "printout"?'),
+        (CSV.replace("printout", "Printot"), 4, 'did you mean "printout"?'),
         (CSV.replace("lunch-2", "lunch-1"), 3, 'duplicate job id "lunch-1"; it is also on line 2'),
         (CSV.replace("lunch-2", "breakfast"), 3, "a different job of the scenario"),
         (CSV.replace("menu.pdf", ""), 4, "needs a PDF"),
@@ -112,7 +111,7 @@ def test_of_a_scenario_only_the_jobs_are_read():
         (CSV.replace("menu.pdf", "o.csv"), 4, "not a PDF"),
         (CSV.encode("utf-16")[:-1], 0, "not valid UTF-16"),
         ((CSV + "ä,hot_lunch,café\n").encode() + b"\xe4,hot_lunch,101", 6, "a byte of another encoding"),
-        (b"PK\x03\x04", 0, 'save the sheet as "CSV UTF-8"'),
+        (b"PK\x03\x04", 0, "save orders as .xlsx"),
     ],
 )
 def test_one_bad_row_refuses_the_whole_table(folder, content, line, cause):

@@ -75,6 +75,8 @@ class FleetClient:
 
     def submit(self, orders: Sequence[Order], owner: str = "", request_id: str = "") -> list[str]:
         """Submit all of the orders or none, and return their job ids. Repeating a `request_id` orders nothing more."""
+        if any(order.deliver_at or order.deliver_in or order.quantity > 1 for order in orders):
+            raise InputError("the queue does not yet take `deliver_at`, `deliver_in` or `quantity`")
         request_id = request_id or uuid.uuid4().hex
         messages = [submission_to_msg(Submission(o, owner, f"{request_id}/{i}")) for i, o in enumerate(orders)]
         return list(self.call(srv.SubmitJobs, "/mws/submit_jobs", srv.SubmitJobs.Request(orders=messages)).job_ids)

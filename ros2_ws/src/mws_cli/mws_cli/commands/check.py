@@ -19,6 +19,8 @@ def check(
     from mws_core.errors import InputError
 
     checked = check_file(file, scenario)
+    for doubt in checked.doubts:
+        typer.echo(doubt, err=True)
     for warning in checked.warnings:
         typer.echo(f"{file}: warning: {warning}", err=True)
     typer.echo(f"{file} is valid: {checked.summary}")

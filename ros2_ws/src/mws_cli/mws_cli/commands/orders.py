@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from mws_cli.connection import connect
+from mws_cli.terminal import warn
 from mws_core import InputError, Order, load_orders
 
 app = typer.Typer()
@@ -21,7 +22,7 @@ def submit(
     deadline: Annotated[str | None, typer.Option(help="Try to deliver within this time from now.")] = None,
     priority: Annotated[float | None, typer.Option(help="The weight of its lateness.")] = None,
 ) -> None:
-    """Order a product, or everything in a YAML, JSON or CSV file. A file is accepted whole or not at all."""
+    """Order a product, or everything in a YAML, JSON, CSV or Excel file. A file is accepted whole or not at all."""
     details = {"id": job_id, "release": release, "deadline": deadline, "priority": priority}
     given: dict[str, object] = {name: value for name, value in details.items() if value is not None}
     if to is not None:
@@ -31,7 +32,7 @@ def submit(
     elif given or document:
         raise InputError("a file of orders holds its own ids, times, priorities and documents")
     else:
-        orders = list(load_orders(what))
+        orders = list(load_orders(what, warn=warn))
     with connect() as client:
         for accepted in client.submit(orders):
             print(f"accepted {accepted}")

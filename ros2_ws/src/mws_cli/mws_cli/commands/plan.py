@@ -25,6 +25,7 @@ def plan(
 ) -> None:
     """Plan a scenario's jobs offline; needs no ROS. Ctrl-C gives the best plan so far."""
     from mws_cli.plan_display import Watch, print_plan
+    from mws_cli.terminal import warn
     from mws_core import InputError, load_orders, load_scenario
     from mws_planner import solve
     from mws_planner.gantt import check_chart_path, draw_gantt
@@ -34,7 +35,7 @@ def plan(
     if gantt:
         check_chart_path(gantt)
     loaded = load_scenario(scenario)
-    problem = (loaded.with_orders(load_orders(orders, loaded)) if orders else loaded).problem()
+    problem = (loaded.with_orders(load_orders(orders, loaded, warn)) if orders else loaded).problem()
     with Watch() as watch:
         found = solve(
             problem,

@@ -129,6 +129,7 @@ class Draft:
             "door_time": options.door_time,
             "doors": options.doors,
             "lifts": options.lifts,
+            "timezone": options.timezone,
         }
 
     def _names(self) -> dict[Hashable, str]:

@@ -9,6 +9,7 @@ from mws_core.errors import Fault
 from mws_core.fields import Model, Name, Positive, Seconds
 from mws_core.passages import DoorSettings, LiftSettings
 from mws_core.site import Lane, Location, Wall
+from mws_core.time_zones import TimeZone
 
 MapFormat = Literal["rmf_building", "rmf_nav_graph", "nav2_route", "occupancy"]
 
@@ -45,6 +46,7 @@ class MapSite(Model):
     door_time: Seconds = Field(0, description="Added to a lane for each door that has no time of its own.")
     doors: dict[Name, DoorSettings] = Field({}, description="Settings of the map's doors, by name.")
     lifts: dict[Name, LiftSettings] = Field({}, description="Settings of the map's lifts, by name.")
+    timezone: TimeZone | None = Field(None, description="Such as Europe/Berlin. By default that of the server.")
 
     def misplaced(self, kind: MapFormat) -> Iterator[Fault]:
         """The options given that a map of this `kind` would ignore."""

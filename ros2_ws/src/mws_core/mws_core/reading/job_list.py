@@ -1,7 +1,7 @@
 """The `jobs` list, which scenarios and files of orders share."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -9,10 +9,11 @@ from pydantic import Field
 
 from mws_core.admission import beyond_the_fleet, unknown_names
 from mws_core.errors import InputError, KeyPath, near_match
-from mws_core.fields import Model, Name, Offset, Positive
+from mws_core.fields import Name, Offset, Positive
 from mws_core.jobs import Job, Kind, Product, StepKey
-from mws_core.limits import MAX_DOCUMENT_BYTES, MAX_DOCUMENT_BYTES_PER_FILE
-from mws_core.orders import Order, check_document
+from mws_core.limits import MAX_DOCUMENT_BYTES, MAX_DOCUMENT_BYTES_PER_FILE, MAX_JOBS, too_many
+from mws_core.orders import Order, OrderDetails, check_document
+from mws_core.reading.doubts import time_doubts
 from mws_core.reading.source import Source
 from mws_core.reading.text import not_a_file, read_bytes
 from mws_core.robots import Robot
@@ -21,7 +22,11 @@ from mws_core.site import Site
 _KINDS: tuple[Kind, ...] = ("fetch", "process", "deliver")
 
 
-class ProductOrder(Model):
+class WholeJob(OrderDetails, Job):
+    """A graph of steps that one robot does."""
+
+
+class ProductOrder(OrderDetails):
     """An order of one of the scenario's products."""
 
     product: Name
@@ -31,6 +36,7 @@ class ProductOrder(Model):
     deadline: Offset | None = Field(None, description="By default the product's, counted from the release.")
     priority: Positive | None = Field(None, description="By default the product's.")
     document: Name | None = Field(None, description="The path of a PDF, relative to this file.")
+    robot: Name | None = Field(None, description="The one robot that may do the job; by default any that can.")
 
 
 @dataclass(frozen=True)
@@ -79,15 +85,29 @@ def _names(written: Any) -> Iterator[tuple[StepKey, str]]:
 
 
 def read_jobs(source: Source, known: Known) -> list[Entry]:
-    """The sound entries of the file's `jobs`. The problems of the others are noted in `source`."""
-    entries, seen = [], dict[str, KeyPath]()
-    for i, written in enumerate(source.entries("jobs", list)):
-        path, job_id = ("jobs", i), name_in(written, "id")
+    """The sound entries of the file's `jobs`, one an item. The problems of the others are noted in `source`."""
+    entries: list[Entry] = []
+    seen: dict[str, KeyPath] = {}
+
+    def check_id(job_id: str | None, path: KeyPath) -> None:
         if job_id and seen.setdefault(job_id, path) != path:
             source.add((*path, "id"), f'duplicate job id "{job_id}"; it is also on line {source.line(seen[job_id])}')
+
+    for i, written in enumerate(source.entries("jobs", list)):
+        path, job_id = ("jobs", i), name_in(written, "id")
+        check_id(job_id, path)
         read = _product_order if _is_product_order(written) else _whole_job
         if entry := read(source, path, written, known):
-            entries.append(entry)
+            for doubt in time_doubts(written, source.is_sheet):
+                source.warn_at(source.line((*path, *doubt.path)), str(doubt))
+            for item in entry.order.items(f"entry {i + 1}"):
+                check_id(item.given_id, path)
+                job = entry.job
+                if job and item.given_id not in (None, job.id):
+                    job = job.model_copy(update={"id": item.given_id})
+                entries.append(replace(entry, order=item, job=job))
+        if len(entries) > MAX_JOBS:
+            source.fail(path, f"with the quantities, {too_many('jobs')}")
     return entries
 
 
@@ -106,13 +126,17 @@ def _document(source: Source, name: str | None) -> tuple[Path | None, str | None
 
 def _whole_job(source: Source, path: KeyPath, written: Any, known: Known) -> Entry | None:
     subject = f"job {name_in(written, 'id') or f'number {int(path[1]) + 1}'}"
-    job = source.validate(Job, written, path, subject)
-    if not known.check_names(source, path, subject, written) or job is None:
+    has_details = isinstance(written, dict) and not written.keys() <= Job.model_fields.keys()
+    fields = source.validate(WholeJob if has_details else Job, written, path, subject)
+    if not known.check_names(source, path, subject, written) or fields is None:
         return None
+    job = Job(**{key: getattr(fields, key) for key in Job.model_fields}) if has_details else fields
     known.check_ways(source, path, subject, job)
     file, name = _document(source, job.document)
     job = job.model_copy(update={"document": name}) if name else job
-    return Entry(path, Order(job=job), job, file)
+    details = fields.model_dump(include=set(OrderDetails.model_fields))
+    order = source.validate(Order, details | {"job": job}, path, subject)
+    return Entry(path, order, job, file) if order else None
 
 
 def _product_order(source: Source, path: KeyPath, written: Any, known: Known) -> Entry | None:
@@ -124,7 +148,9 @@ def _product_order(source: Source, path: KeyPath, written: Any, known: Known) ->
     if fields is None:
         return None
     file, name = _document(source, fields.document)
-    order = Order(**fields.model_dump(exclude={"document"}), document_name=name)
+    order = source.validate(Order, fields.model_dump(exclude={"document"}) | {"document_name": name}, path, subject)
+    if order is None:
+        return None
     if known.products is None:
         return Entry(path, order, None, file)
     if fields.product in known.products and known.products[fields.product] is None:

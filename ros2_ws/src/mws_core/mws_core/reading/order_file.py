@@ -1,34 +1,65 @@
 """Files of orders."""
 
+import time
+from collections.abc import Callable
 from pathlib import Path
 
-from mws_core.errors import shown
+from mws_core.booking import require_not_past
+from mws_core.errors import InputError, shown
 from mws_core.limits import MAX_JOBS, too_many
 from mws_core.orders import Order
-from mws_core.reading.job_list import Known, read_documents, read_jobs
+from mws_core.plain_text import id_fault
+from mws_core.reading.job_list import Entry, Known, read_documents, read_jobs
 from mws_core.reading.source import Source
-from mws_core.reading.table import is_table, parse_table
+from mws_core.reading.table import is_table, parse_sheets, parse_table
 from mws_core.reading.text import read_text
+from mws_core.reading.workbook import is_workbook, read_sheets
 from mws_core.scenario import Scenario
+from mws_core.spelling import Spelling
 
 
-def read_orders(path: Path, scenario: Scenario | None) -> tuple[Order, ...]:
+def read_orders(path: Path, scenario: Scenario | None, warn: Callable[[str], None] | None = None) -> tuple[Order, ...]:
     """Raises InputError."""
-    text = read_text(path, [*scenario.site.locations, *scenario.products] if scenario else ())
-    source = parse_table(path, text) if is_table(path, text) else _with_jobs(Source.parse(path, text))
+    source = _open(path, [*scenario.site.locations, *scenario.products] if scenario else [])
+    if scenario:
+        spelling = Spelling(scenario)
+        for written in source.entries("jobs", list):
+            spelling.mend(written)
     entries = read_jobs(source, _known(scenario) if scenario else Known())
     own = {job.id: job for job in scenario.jobs} if scenario else {}
     for entry in entries:
+        if fault := id_fault(entry.order.given_id or ""):
+            source.add((*entry.path, "id"), fault)
+        if scenario:
+            _check_time(source, entry, scenario)
         if entry.job and (entry.order.job or entry.order.id) and own.get(entry.job.id, entry.job) != entry.job:
             source.add((*entry.path, "id"), f'the id "{entry.job.id}" is that of a different job of the scenario')
     documents = read_documents(source, entries)
     source.finish()
     if not entries:
         source.fail((), "the file holds no orders")
+    if warn:
+        for warning in source.warnings:
+            warn(warning)
     return tuple(
         entry.order.model_copy(update={"document": document}) if document else entry.order
         for entry, document in zip(entries, documents, strict=True)
     )
+
+
+def _open(path: Path, names: list[str]) -> Source:
+    if is_workbook(path):
+        return parse_sheets(path, read_sheets(path), names)
+    text = read_text(path, names)
+    return parse_table(path, text, names) if is_table(path, text) else _with_jobs(Source.parse(path, text))
+
+
+def _check_time(source: Source, entry: Entry, scenario: Scenario) -> None:
+    """Only a warning, as a sheet may be checked this evening to be submitted tomorrow."""
+    try:
+        require_not_past(entry.order, scenario, time.time())
+    except InputError as error:
+        source.warn_at(source.line((*entry.path, "deliver_at")), str(error))
 
 
 def _with_jobs(source: Source) -> Source:

@@ -1,6 +1,7 @@
 """The scenario file. Its parts are checked one by one, so that a fault in one does not hide those in the others."""
 
 import itertools
+import time
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -8,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from mws_core.admission import beyond_the_fleet, no_way
+from mws_core.booking import timed
 from mws_core.errors import Fault, shown, suggestion
 from mws_core.fields import Model, Name
 from mws_core.jobs import Job, Product
@@ -15,7 +17,7 @@ from mws_core.reading.job_list import Entry, Known, name_in, read_documents, rea
 from mws_core.reading.site_file import map_format, read_site
 from mws_core.reading.source import Source
 from mws_core.robots import Robot
-from mws_core.scenario import Scenario
+from mws_core.scenario import Ordering, Scenario
 from mws_core.site import Site
 
 
@@ -34,13 +36,16 @@ def read_scenario(source: Source, with_documents: bool = False) -> Scenario:
     known = _read_robots(source, Known(locations=locations, site=site))
     products = _read_products(source, known)
     entries = read_jobs(source, replace(known, products=products))
+    ordering = source.validate(Ordering, source.data.get("ordering") or {}, ("ordering",), "ordering")
     if with_documents:
         read_documents(source, entries)
     source.finish()
     jobs = tuple(_identified(entries))
     scenario = Scenario.model_validate({"site": site, "robots": known.robots, "jobs": jobs, "products": products})
-    ordered = list(zip(jobs, entries, strict=True))
-    scenario._product_orders = {job: entry.order for job, entry in ordered if entry.order.product}
+    now = time.time()
+    ordered = [(timed(job, entry.order, scenario, now), entry) for job, entry in zip(jobs, entries, strict=True)]
+    scenario = scenario.model_copy(update={"jobs": tuple(job for job, _ in ordered), "ordering": ordering})
+    scenario._orders = {job: entry.order for job, entry in ordered}
     named = [(job.id, entry) for job, entry in ordered if entry.document]
     if named:
         lines = {entry.path: source.line((*entry.path, "document")) for _, entry in named}

@@ -35,6 +35,8 @@ class Source:
     def __init__(self, path: Path, data: Any, line_of: Callable[[KeyPath], int]) -> None:
         self.path, self.data, self._line_of = path, data, line_of
         self._found: list[tuple[int, str, str]] = []
+        self._warnings: list[tuple[int, str]] = []
+        self.is_sheet = False
 
     @staticmethod
     def open(path: str | Path) -> "Source":
@@ -69,6 +71,18 @@ class Source:
 
     def add_at(self, line: int, cause: str, field: str = "") -> None:
         self._keep(line, printable(f"{_place(self.path, line)}: {cause[:1000]}"), field)
+
+    def warn_at(self, line: int, cause: str) -> None:
+        """Note what is allowed, but may not be meant."""
+        self._warnings.append((line, printable(f"{_place(self.path, line)}: warning: {cause[:1000]}")))
+
+    @property
+    def warnings(self) -> list[str]:
+        """Whole lines, in the order of the file."""
+        lines = list(dict.fromkeys(text for _, text in sorted(self._warnings, key=lambda warning: warning[0])))
+        if (more := len(lines) - limits.MAX_REPORTED) > 0:
+            return [*lines[: limits.MAX_REPORTED], f"{self.path}: warning: there are {more:,} more warnings"]
+        return lines
 
     def _keep(self, line: int, message: str, field: str) -> None:
         if len(self._found) == limits.MAX_REPORTED:

@@ -20,7 +20,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _NOT_TEXT = {
-    (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"): 'a workbook or archive; save the sheet as "CSV UTF-8"',
+    (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"): "an archive, or a workbook that cannot be read here; save orders as .xlsx",
     (b"\x89PNG", b"P5\n", b"P5\r", b"P5 "): "an image; for an occupancy map, name the YAML file that goes with it",
     (b"%PDF-",): "a PDF; name it as the `document` of an order",
     (b"\x1f\x8b",): "compressed; unpack it first",
@@ -82,12 +82,15 @@ def read_text(path: Path, names: Collection[str] = ()) -> str:
         text = _from_code_page(raw, path, names)
     # Joined files have marks in the middle, and DOS tools end a file with Ctrl-Z.
     text = text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
-    # Text pasted from a web page has spaces that look plain, or cannot be seen at all.
-    text = text.replace("\N{NO-BREAK SPACE}", " ").replace("\N{ZERO WIDTH SPACE}", "")
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(f"{path}:{line}: the file holds a zero byte, so it is damaged or not text")
-    return unicodedata.normalize("NFC", text)
+    return plain(text)
+
+
+def plain(text: str) -> str:
+    """With composed accents, and without the spaces of a web page, which look plain or cannot be seen at all."""
+    return unicodedata.normalize("NFC", text.replace("\N{NO-BREAK SPACE}", " ").replace("\N{ZERO WIDTH SPACE}", ""))
 
 
 def _stated_encoding(raw: bytes) -> str | None:

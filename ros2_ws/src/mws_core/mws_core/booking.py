@@ -1,0 +1,60 @@
+"""Orders for a given time: when the work must start, so that they arrive then."""
+
+import itertools
+import math
+from typing import TYPE_CHECKING
+
+from mws_core.errors import InputError
+from mws_core.fields import MAX_NUMBER
+from mws_core.jobs import Job
+from mws_core.orders import Order
+from mws_core.times_of_day import local_text, parse_moment
+
+if TYPE_CHECKING:
+    from mws_core.scenario import Scenario
+
+JUST_MISSED = 300
+"""Seconds for which a time that has passed still means "at once"."""
+
+
+def wanted_at(order: Order, scenario: "Scenario", now: float) -> float | None:
+    """The Unix time of the order's `deliver_at`, if it has one."""
+    return parse_moment(order.deliver_at).instant(scenario.site.zone, now) if order.deliver_at else None
+
+
+def require_not_past(order: Order, scenario: "Scenario", now: float) -> None:
+    """Raise InputError if the order is for a time that has passed."""
+    instant = wanted_at(order, scenario, now)
+    if instant is not None and instant < now - JUST_MISSED:
+        zone = scenario.site.zone
+        cause = f"{local_text(instant, zone)} has passed, as it is {local_text(now, zone)} in {zone.key}"
+        raise InputError(f'deliver_at: {cause}; name a later time or day, such as "tomorrow 12:30"', "deliver_at")
+
+
+def timed(job: Job, order: Order, scenario: "Scenario", now: float, time_scale: float = 1) -> Job:
+    """The `job` of an `order` placed at the Unix time `now`, with the times that `deliver_at` or `deliver_in` asks."""
+    instant = wanted_at(order, scenario, now)
+    seconds = order.deliver_in if instant is None else (instant - now) * time_scale
+    return job if seconds is None else booked(job, seconds, scenario)
+
+
+def booked(job: Job, seconds: float, scenario: "Scenario") -> Job:
+    """`job`, to arrive in so many `seconds`."""
+    release = min(seconds, MAX_NUMBER) - lead_time(job, scenario)
+    if release <= 0:  # an impossible time must not buy a place at the front of the queue
+        return job
+    return job.model_copy(update={"release": release, "deadline": min(seconds + job.deliver[-1].duration, MAX_NUMBER)})
+
+
+def lead_time(job: Job, scenario: "Scenario") -> float:
+    """About how long `job` takes an idle fleet until its last delivery starts, from the farthest able robot."""
+    site = scenario.site
+    stops = [step.location for step in job.fetch] + [step.location for step in job.deliver]
+    starts = [robot.start for robot in scenario.robots if robot.can_make(job)]
+    approach = max(filter(math.isfinite, (site.travel(start, stops[0]) for start in starts)), default=0)
+    between = [site.travel(a, b) for a, b in itertools.pairwise(stops)]
+    legs = [leg if math.isfinite(leg) else 0 for leg in (approach, *between)]
+    loaded = len(job.fetch)
+    making = max(sum(step.duration for step in job.process), legs[loaded])  # the machines run during that leg
+    handling = sum(step.duration for step in job.fetch) + sum(step.duration for step in job.deliver[:-1])
+    return sum(legs) - legs[loaded] + making + handling

@@ -1,0 +1,33 @@
+"""Which places are offered to customers, and which are the robots' docks."""
+
+import re
+
+from mws_core.scenario import Scenario
+
+_NAME_OF_A_DOCK = re.compile(r"^dock([ _-]?(\d+|[a-z]))?(@.*)?$|charger", re.IGNORECASE)
+_NAME_OF_A_HOME = re.compile(r"dock|charg|parking", re.IGNORECASE)
+
+
+def docks(scenario: Scenario) -> list[str]:
+    """The places that are there for the robots: chargers, docks and parking places, and those named like one.
+
+    A robot's `start` alone makes no dock, as a robot may well start in the kitchen.
+    """
+    parkings = {robot.parking for robot in scenario.robots}
+    homes = {place for robot in scenario.robots for place in (robot.start, robot.end)}
+    return [
+        name
+        for name, location in scenario.site.locations.items()
+        if name in parkings
+        or location.dock
+        or _NAME_OF_A_DOCK.search(name)
+        or (name in homes and _NAME_OF_A_HOME.search(name))
+    ]
+
+
+def destinations(scenario: Scenario) -> list[str]:
+    """The places that a customer may order to. A location's own `offered` overrules the rest."""
+    locations = scenario.site.locations
+    hidden = set(docks(scenario))
+    usual = set(scenario.site.places) - hidden
+    return [name for name, at in locations.items() if (name in usual if at.offered is None else at.offered)]
