@@ -16,7 +16,8 @@ from mws_core.reading.workbook import is_workbook
 from mws_core.robot_names import name_objection
 from mws_core.robots import Robot
 from mws_core.site import Site
-from mws_core.starter import starter_site
+from mws_core.site_warnings import site_warnings
+from mws_core.wording import counted, some
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,8 @@ class Checked:
     robots: Sequence[Robot] = ()
     doubts: Sequence[str] = ()
     """Warnings about single lines, each with its file and line."""
+    remarks: Sequence[str] = ()
+    """What was worked out from the file, such as the fit of a `transform`."""
 
 
 def check_file(path: Path, scenario_path: Path | None = None) -> Checked:
@@ -36,27 +39,33 @@ def check_file(path: Path, scenario_path: Path | None = None) -> Checked:
     doubts: list[str] = []
     if scenario_path:
         scenario = load_scenario(scenario_path)
-        orders = _count(len(load_orders(path, scenario, doubts.append)), "order")
+        orders = counted(len(load_orders(path, scenario, doubts.append)), "order")
         return Checked(f"{orders} that the fleet of {scenario_path} can do", (), scenario.site, scenario.robots, doubts)
     text = None if is_workbook(path) else read_text(path)
     source = None if text is None or is_table(path, text) else Source.parse(path, text)
     keys = source.data.keys() if source and isinstance(source.data, dict) else set()
     if source is None or isinstance(source.data, list) or ("jobs" in keys and not keys & {"site", "robots"}):
         unchecked = "products, places and machines were not checked; name a scenario with --scenario"
-        return Checked(_count(len(load_orders(path, warn=doubts.append)), "order"), [unchecked], doubts=doubts)
+        return Checked(counted(len(load_orders(path, warn=doubts.append)), "order"), [unchecked], doubts=doubts)
     if map_format(source.data) == "occupancy":
+        from mws_core.starter_site import starting_site
+
         unnamed = f"an occupancy map names no places, so some were picked; `mws init --map {path}` writes them down"
-        site = starter_site(source)[0]
-        return Checked(_describe(site), [unnamed], site)
+        start = starting_site(source)
+        return Checked(_describe(start.site), [unnamed], start.site, doubts=start.warnings)
     if map_format(source.data) or (keys & {"map", "locations"} and not keys & {"site", "robots"}):
         site = read_site_file(source)
-        return Checked(_describe(site), list(_site_warnings(site, ())), site)
+        return Checked(_describe(site), list(site_warnings(site, ())), site, (), source.warnings, source.remarks)
     _check_robot_names(source)
     scenario = read_scenario(source, with_documents=True)
     parts = ((scenario.robots, "robot"), (scenario.products, "product"), (scenario.jobs, "job"))
-    summary = ", ".join([*(_count(len(part), noun) for part, noun in parts), _describe(scenario.site)])
-    warnings = [*_site_warnings(scenario.site, scenario.robots), *fleet_warnings(scenario)]
-    return Checked(summary, warnings, scenario.site, scenario.robots, source.warnings)
+    summary = ", ".join([*(counted(len(part), noun) for part, noun in parts), _describe(scenario.site)])
+    warnings = [
+        *site_warnings(scenario.site, scenario.robots),
+        *_lift_warnings(scenario.site, scenario.robots),
+        *fleet_warnings(scenario),
+    ]
+    return Checked(summary, warnings, scenario.site, scenario.robots, source.warnings, source.remarks)
 
 
 def _check_robot_names(source: Source) -> None:
@@ -66,38 +75,19 @@ def _check_robot_names(source: Source) -> None:
             source.add(("robots", i, "name"), cause)
 
 
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-def _some(names: Sequence[str]) -> str:
-    return ", ".join(names[:10]) + (f" and {len(names) - 10:,} more" if len(names) > 10 else "")
-
-
 def _describe(site: Site) -> str:
-    parts = [_count(len(site.places), "place")]
-    parts.append(_count(len(site.lanes), "lane") if site.travel_times is None else "a matrix of travel times")
+    parts = [counted(len(site.places), "place")]
+    parts.append(counted(len(site.lanes), "lane") if site.travel_times is None else "a matrix of travel times")
     if site.walls:
-        parts.append(_count(len(site.walls), "wall"))
+        parts.append(counted(len(site.walls), "wall"))
+    if site.door_names:
+        parts.append(counted(len(site.door_names), "door"))
     if len(site.levels) > 1:
-        parts.append(_count(len(site.levels), "level"))
+        parts.append(counted(len(site.levels), "level"))
     return ", ".join(parts)
 
 
-def _site_warnings(site: Site, robots: Sequence[Robot]) -> Iterator[str]:
-    notes: dict[str, list[str]] = {}
-    for name, location in site.locations.items():
-        if location.waypoint and location.note:
-            notes.setdefault(location.note, []).append(name)
-    for note, names in notes.items():
-        yield f"{_some(names)}: {note}"
-    starts = list(dict.fromkeys(robot.start for robot in robots)) or site.places[:1]
-    origin = "any robot's start" if robots else "".join(starts)
-    reached = {place: [start for start in starts if site.reaches(start, place)] for place in site.places}
-    if cut_off := [place for place, sources in reached.items() if not sources]:
-        yield f"no way leads from {origin} to {_some(cut_off)}"
-    if traps := [p for p, sources in reached.items() if sources and not any(site.reaches(p, s) for s in sources)]:
-        yield f"one-way lanes lead to {_some(traps)}, but no way leads back to {origin}"
+def _lift_warnings(site: Site, robots: Sequence[Robot]) -> Iterator[str]:
     driven = [robot.name for robot in robots if robot.base.type == "nav2"]
     if driven and any(lane.lift for lane in site.lanes):
-        yield f"the site has lifts, which the Nav2 base of {_some(driven)} cannot call; keep to one `level`"
+        yield f"the site has lifts, which the Nav2 base of {some(driven)} cannot call; keep to one `level`"

@@ -7,12 +7,20 @@ from mws_core.orders import Order
 from mws_core.scenario import Scenario
 
 
-def load_scenario(path: str | Path) -> Scenario:
-    """Read and check a scenario file. Raises InputError, with a line for each problem."""
+def load_scenario(path: str | Path, warn: Callable[[str], None] | None = None) -> Scenario:
+    """Read and check a scenario file. Raises InputError, with a line for each problem.
+
+    `warn` gets a line for each thing in it, or in its map, that may have been meant otherwise.
+    """
     from mws_core.reading.scenario_file import read_scenario
     from mws_core.reading.source import Source
 
-    return read_scenario(Source.open(path))
+    source = Source.open(path)
+    scenario = read_scenario(source)
+    if warn:
+        for warning in source.warnings:
+            warn(warning)
+    return scenario
 
 
 def load_orders(

@@ -11,6 +11,7 @@ from mws_core.fields import Model, Name
 from mws_core.jobs import Product
 from mws_core.limits import MAX_JOBS, MAX_PRODUCTS, MAX_ROBOTS
 from mws_core.maps.options import MapSite
+from mws_core.maps.transform import TransformOption
 from mws_core.quantities import parse_duration, parse_offset
 from mws_core.reading.job_list import ProductOrder, WholeJob
 from mws_core.robots import Robot
@@ -18,12 +19,16 @@ from mws_core.scenario import Ordering
 from mws_core.site import Site
 
 
+class WrittenSite(Site, TransformOption):
+    """A site that is written in place."""
+
+
 class _ScenarioFile(Model):
     """A site, its mobile workstations and their jobs: a planning problem and a fleet alike."""
 
     schema_file: str = Field("", alias="$schema")
     version: Literal[1] = 1
-    site: Site | MapSite | str = Field(description="Written here, or the path of a site or map file.")
+    site: WrittenSite | MapSite | str = Field(description="Written here, or the path of a site or map file.")
     robots: list[Robot] = Field(min_length=1, max_length=MAX_ROBOTS)
     products: dict[Name, Product] | None = Field(None, max_length=MAX_PRODUCTS, description="Job templates, by name.")
     jobs: list[WholeJob | ProductOrder] | None = Field(None, max_length=MAX_JOBS, description="Submitted at the start.")

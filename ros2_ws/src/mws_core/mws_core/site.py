@@ -100,6 +100,9 @@ class Site(Model):
     door_time: Seconds = Field(0, description="Added to a lane for each door that has no time of its own.")
     doors: dict[Name, DoorSettings] = Field({}, description="Settings of the doors that lanes name.")
     lifts: dict[Name, LiftSettings] = Field({}, description="Settings of the lifts that rides and cabins name.")
+    level_turns: dict[str, Metres] = Field(
+        {}, description="Set by `transform`: the radians that it turned each level by."
+    )
     timezone: TimeZone | None = Field(None, description="Such as Europe/Berlin. By default that of the server.")
 
     @model_validator(mode="after")
@@ -185,6 +188,10 @@ class Site(Model):
         if lane.lift:
             return source.lift or target.lift
         return source.lift if source.lift == target.lift and source.level != target.level else None
+
+    def level_turn(self, level: str) -> float:
+        """The radians by which `transform` has turned a level. A heading changes by the difference between two."""
+        return self.level_turns.get(level, 0)
 
     @property
     def door_names(self) -> list[str]:

@@ -3,24 +3,29 @@
 import json
 import os
 import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
-from mws_core.maps.options import FORMAT_NAMES, MapSite
-from mws_core.reading.site_file import map_format, read_site_file
+from mws_core.errors import InputError, printable
+from mws_core.maps.formats import FORMAT_NAMES, map_format
 from mws_core.reading.source import Source
 from mws_core.site import Site
+from mws_core.starter_site import StartingSite, joined_places, starting_site
+from mws_core.wording import plain_number
 
 _OWN_SITE = """\
 site:                         # or the path of a site or map file: see `mws init --map`
   speed: 0.5                  # m/s, for lanes that give no time
   locations:                  # x and y in metres; yaw, in radians, is optional
-    dock: {x: 0, y: 0}
-    kitchen: {x: 6, y: 0}
-    lounge: {x: 6, y: 8}
+    dock: {{x: 0, y: 0}}
+    kitchen: {{x: 6, y: 0}}
+    lounge: {{x: 6, y: 8}}
+{more_locations}\
   lanes:                      # two-way unless `one_way: true`; robots take the quickest way
-    - {from: dock, to: kitchen}
-    - {from: kitchen, to: lounge, time: 20s}
-"""
+    - {{from: dock, to: kitchen}}
+    - {{from: kitchen, to: lounge, time: 20s}}
+{more_lanes}"""
 
 _SCENARIO = """\
 # A scenario for mws. `mws check` finds mistakes in it, `mws plan` plans its jobs, and `mws up` runs its fleet.
@@ -31,10 +36,11 @@ version: 1
 robots:
   - name: waiter
     start: {start}
+    parking: {start:<16} # where it waits when idle: its own place, out of the others' way
     machines: [microwave]     # each does one step at a time, also while the robot drives
     capacity: 3               # optional: jobs on board at once
     # base: {{type: nav2}}      # simulated unless you say so
-
+{more_robots}
 products:                     # an order is a product and a place: mws submit hot_lunch --to PLACE
   hot_lunch:
     fetch:
@@ -51,66 +57,97 @@ jobs:                         # optional; submitted when the fleet starts
     fetch:
       - {{item: parcel, location: {target}, duration: 10s}}
     deliver:
-      - {{location: {start}, duration: 10s}}
+      - {{location: {source}, duration: 10s}}
 """
+
+
+@dataclass(frozen=True)
+class Starter:
+    """The text of a scenario, and what its reader should be told about the choices in it."""
+
+    text: str
+    remarks: Sequence[str] = ()
+    warnings: Sequence[str] = ()
+
+
+def starter(folder: Path, map_path: Path | None = None, robots: int = 1, radius: float | None = None) -> Starter:
+    """A scenario to be saved in `folder`, on the site or map at `map_path`. Raises InputError."""
+    if map_path is None:
+        if radius is not None:
+            raise InputError("--radius applies only to a Nav2 occupancy map; name one with --map")
+        docks = ["dock", *(f"dock_{number}" for number in range(2, robots + 1))]
+        return Starter(_scenario(_own_site(docks), docks, "kitchen", "lounge"))
+    file = Source.open(map_path)
+    start = starting_site(file, robots, radius)
+    written = _quoted(_seen_from(folder, map_path))
+    places = joined_places(start.site)
+    lines = [f"site: {written}"]
+    if kind := map_format(file.data):
+        lines = [f"site:                         # {FORMAT_NAMES[kind]}", f"  map: {written}"]
+        lines += ["  speed: 0.5                  # m/s", *_option_lines(start)]
+    lines.append(f"# Places: {', '.join(places[:12])}{', ...' if len(places) > 12 else ''}")
+    lines.append("# `mws check FILE --picture site.png` shows where they are.")
+    stops = [place for place in places if place not in start.parkings] or places
+    text = _scenario("\n".join(lines) + "\n", start.parkings, stops[0], stops[-1])
+    return Starter(text, start.graphs, start.warnings)
 
 
 def starter_scenario(folder: Path, map_path: Path | None = None) -> str:
     """The text of a scenario to be saved in `folder`, on the site or map at `map_path`. Raises InputError."""
-    if map_path is None:
-        return _SCENARIO.format(site=_OWN_SITE, start="dock", source="kitchen", target="lounge")
-    file = Source.open(map_path)
-    site, options = starter_site(file)
-    written, kind = _quoted(_seen_from(folder, map_path)), map_format(file.data)
-    places = _joined_places(site)
-    lines = [f"site: {written}"]
-    if kind:
-        lines = [f"site:                         # {FORMAT_NAMES[kind]}", f"  map: {written}"]
-        lines += ["  speed: 0.5                  # m/s", *options]
-    lines.append(f"# Places: {', '.join(places[:12])}{', ...' if len(places) > 12 else ''}")
-    lines.append("# `mws check FILE --picture site.png` shows where they are.")
-    start = next((place for place in places if "charger" in place or "dock" in place), places[0])
-    others = [place for place in places if place != start] or [start]
-    names = {"start": start, "source": others[0], "target": others[-1]}
-    return _SCENARIO.format(site="\n".join(lines) + "\n", **{key: _quoted(name) for key, name in names.items()})
+    return starter(folder, map_path).text
 
 
 def starter_site(file: Source) -> tuple[Site, list[str]]:
     """The site of a map, with places picked if it has none, and the lines of the options worth showing."""
-    kind = map_format(file.data)
-    if kind == "occupancy":
-        from mws_core.maps.occupancy import some_places
-
-        radius = MapSite.model_fields["radius"].default
-        points = dict(zip(("dock", "place_1", "place_2", "place_3"), some_places(file, radius, 4), strict=False))
-        options = MapSite.model_validate(
-            {"map": "-", "locations": {n: {"x": x, "y": y} for n, (x, y) in points.items()}}
-        )
-        return read_site_file(file, options), [
-            f"  radius: {radius}                 # of the robots, in metres",
-            "  locations:                  # picked from the free space: put your own, in the map's frame",
-            *(f"    {name}: {{x: {x:g}, y: {y:g}}}" for name, (x, y) in points.items()),
-        ]
-    site, lines = read_site_file(file), []
-    if kind == "rmf_building":
-        lines.append("  # graph: 1                  # the lanes' graph_idx; by default the lowest")
-    if len(site.levels) > 1:
-        lines.append("  lift_time: 30s              # a ride in a lift, with the wait for it")
-        lines.append(f"  # level: {_quoted(site.levels[0]):<18} # one floor only, as a Nav2 base needs")
-    old = _quoted(_joined_places(site)[0])
-    return site, [*lines, f"  # names: {{reception: {old}}}   # your own names for the map's vertices"]
+    start = starting_site(file)
+    return start.site, list(_option_lines(start))
 
 
-def _joined_places(site: Site) -> list[str]:
-    """The most places that all reach one another; waypoints where the site has no places."""
-    groups: list[list[str]] = []
-    for place in site.places or site.locations:
-        joined = (group for group in groups if site.reaches(group[0], place) and site.reaches(place, group[0]))
-        if group := next(joined, None):
-            group.append(place)
-        elif len(groups) < 100:
-            groups.append([place])
-    return max(groups, key=len)
+def _scenario(site: str, parkings: Sequence[str], source: str, target: str) -> str:
+    first, *others = map(_quoted, parkings)
+    more_robots = "".join(
+        f"  - {{name: waiter_{number}, start: {place}, parking: {place}, machines: [microwave], capacity: 3}}\n"
+        for number, place in enumerate(others, 2)
+    )
+    return _SCENARIO.format(
+        site=site, start=first, more_robots=more_robots, source=_quoted(source), target=_quoted(target)
+    )
+
+
+def _own_site(docks: Sequence[str]) -> str:
+    """Further docks stand in a row, each at the end of a spur of its own."""
+    locations = ""
+    lanes = ""
+    previous = "kitchen"
+    for i, dock in enumerate(docks[1:]):
+        aisle = f"aisle_{i + 2}"
+        locations += f"    {aisle}: {{x: {8 + 2 * i}, y: 0, waypoint: true}}\n    {dock}: {{x: {8 + 2 * i}, y: -2}}\n"
+        lanes += f"    - {{from: {previous}, to: {aisle}}}\n    - {{from: {aisle}, to: {dock}}}\n"
+        previous = aisle
+    return _OWN_SITE.format(more_locations=locations, more_lanes=lanes)
+
+
+def _option_lines(start: StartingSite) -> Iterator[str]:
+    options = start.options
+    if "locations" in options:
+        yield f"  radius: {plain_number(options['radius']):<19} # of the robots, in metres"
+        if "specks" in options:
+            yield f"  specks: {plain_number(options['specks']):<19} # lone obstacles up to this width are noise"
+        yield "  locations:                  # picked from the free space: put your own, in the map's frame"
+        for name, at in options["locations"].items():
+            mark = ", parking_spot: true" if at.get("parking_spot") else ""
+            yield f"    {name}: {{x: {plain_number(at['x'])}, y: {plain_number(at['y'])}{mark}}}"
+        return
+    if "graph" in options:
+        graph = options["graph"]
+        written = graph if re.fullmatch("0|[1-9][0-9]*", graph) else _quoted(graph)
+        yield f"  graph: {written:<20} # the one that joins the most places"
+        yield from (f"  #   {printable(line)}" for line in start.graphs)
+    if len(start.site.levels) > 1:
+        yield "  lift_time: 30s              # a ride in a lift, with the wait for it"
+        yield f"  # level: {_quoted(start.site.levels[0]):<18} # one floor only"
+    yield f"  # names: {{reception: {_quoted(joined_places(start.site)[0])}}}   # your own names for the map's vertices"
+    yield "  # transform: {x: 0, y: 0, yaw: 0}   # into Nav2's frame; see the fit with `mws check --over NAV2_MAP`"
 
 
 def _seen_from(folder: Path, path: Path) -> str:

@@ -13,21 +13,36 @@ def check(
     file: Annotated[Path, typer.Argument(help="A scenario, a site or map, or a file of orders.")],
     scenario: Annotated[Path | None, typer.Option(help="Check FILE as orders for this scenario's fleet.")] = None,
     picture: Annotated[Path | None, typer.Option(help="Draw the site into this PNG, SVG or PDF file.")] = None,
+    over: Annotated[
+        list[str] | None,
+        typer.Option(metavar="[LEVEL=]MAP", help="Lay the site over the robots' Nav2 map. Repeat it for each level."),
+    ] = None,
 ) -> None:
     """Report every problem of a file, with its line."""
     from mws_core.checking import check_file
     from mws_core.errors import InputError
 
     checked = check_file(file, scenario)
+    warnings = list(checked.warnings)
+    underlays = {}
+    if over:
+        from mws_core.overlay import misfits, read_underlays
+
+        if checked.site is None:
+            raise InputError(f"{file} has no site to lay over a map; name a scenario with --scenario")
+        underlays = read_underlays(checked.site, over)
+        warnings += misfits(checked.site, underlays)
     for doubt in checked.doubts:
         typer.echo(doubt, err=True)
-    for warning in checked.warnings:
+    for warning in warnings:
         typer.echo(f"{file}: warning: {warning}", err=True)
     typer.echo(f"{file} is valid: {checked.summary}")
+    for remark in checked.remarks:
+        typer.echo(remark)
     if picture:
         from mws_core.picture import draw_site
 
         if checked.site is None:
             raise InputError(f"{file} has no site to draw; name a scenario with --scenario")
-        draw_site(checked.site, checked.robots, picture)
+        draw_site(checked.site, checked.robots, picture, underlays)
         typer.echo(f"Drew the site in {picture}")

@@ -14,24 +14,38 @@ def init(
     file: Annotated[Path, typer.Argument(help="The file to write. It must not exist yet.")] = Path("scenario.yaml"),
     map_file: Annotated[
         Path | None,
-        typer.Option("--map", help="An Open-RMF building or nav graph, or a Nav2 route graph or occupancy map."),
+        typer.Option(
+            "--map", help="An Open-RMF building, site or nav graph, a LIF layout, or a Nav2 map or route graph."
+        ),
+    ] = None,
+    robots: Annotated[
+        int, typer.Option(min=1, max=100, help="How many robots, each with a parking place of its own.")
+    ] = 1,
+    radius: Annotated[
+        float | None, typer.Option(help="The robots' radius in metres, for an occupancy map: 0.3 unless given.")
     ] = None,
 ) -> None:
     """Write a commented scenario to start from, on your own map if you give one."""
     from mws_core.errors import InputError
-    from mws_core.starter import starter_scenario
+    from mws_core.starter import starter
 
     if file.exists():
         hint = "" if map_file else f", or if that is your map, write `mws init --map {shlex.quote(str(file))}`"
         raise InputError(f"{file} exists, and is left as it is; name another file{hint}")
     if file.suffix.lower() not in (".yaml", ".yml"):
         raise InputError(f"{file}: the scenario is written as YAML, so its name ends in .yaml")
-    text = starter_scenario(file.parent, map_file)
+    if radius is not None and not 0.001 <= radius <= 100:
+        raise InputError(f"--radius is in metres, from 0.001 to 100, not {radius:g}")
+    scenario = starter(file.parent, map_file, robots, radius)
     try:
         file.parent.mkdir(parents=True, exist_ok=True)
         with file.open("x", encoding="utf-8") as output:
-            output.write(text)
+            output.write(scenario.text)
     except OSError as error:
         raise InputError(f"{file}: cannot be written: {error.strerror}") from None
+    for warning in scenario.warnings:
+        typer.echo(warning, err=True)
+    if scenario.remarks:
+        typer.echo("\n  ".join(["The map has several graphs; `graph` in the scenario chooses one.", *scenario.remarks]))
     name = shlex.quote(str(file))
     typer.echo(f"Wrote {file}. Next:\n  mws check {name} --picture site.png\n  mws plan {name}\n  mws up {name}")

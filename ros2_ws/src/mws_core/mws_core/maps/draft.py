@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections import Counter, defaultdict
-from collections.abc import Collection, Hashable, Iterator
+from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Annotated, Any, NamedTuple
 
@@ -11,6 +11,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from mws_core.errors import Fault, suggestion
 from mws_core.maps.options import MapSite
+from mws_core.wording import some
 
 Point = tuple[float, float]
 Coordinate = Annotated[float, Field(ge=-1e8, le=1e8)]
@@ -34,8 +35,15 @@ class Vertex:
     yaw: float | None = None
     waypoint: bool = False
     note: str = ""
+    is_charger: bool = False
     traits: dict[str, Any] = field(default_factory=dict)
     """Further fields of its Location."""
+
+
+def off_graph_note(graph: str, others: Iterable[str]) -> str:
+    """The note of a place that is kept, though not offered, so that an order for it is told why it is refused."""
+    options = " or ".join(f"`graph: {other}`" for other in sorted(others))
+    return f"not on the lanes of graph {graph}" + (f"; it is on those of {options}" if options else "")
 
 
 class _Way(NamedTuple):
@@ -57,7 +65,10 @@ class Draft:
         self.vertices: dict[Hashable, Vertex] = {}
         self.walls: list[dict[str, Any]] = []
         self.faults: list[Fault] = []
+        self.warnings: list[str] = []
+        self.graphs: list[str] = []
         self.adds_locations = True
+        self._drawn_rides: dict[tuple[Hashable, Hashable], None] = {}
         self._ways: dict[tuple[Hashable, Hashable], _Way] = {}
 
     def levels(self, known: Collection[str]) -> list[str]:
@@ -66,6 +77,30 @@ class Draft:
         if level is not None and level not in known:
             self.faults.append(Fault(("level",), f'the map has no level "{level}"{suggestion(level, known)}'))
         return [name for name in known if level in (None, name)]
+
+    def graph(self, known: Sequence[str]) -> str | None:
+        """That of a map's graphs which the options ask for, or else its first; None if it has no such graph."""
+        self.graphs = list(known)
+        if self.options.graph is None:
+            if len(known) > 1:
+                self.warn(
+                    f"the map has the graphs {some(known)}, and {known[0]} is used as it comes first; "
+                    "choose one with `graph` beside `map`, or see what each holds with `mws init --map`"
+                )
+            return known[0]
+        graph = str(self.options.graph)
+        if graph not in known:
+            self.faults.append(Fault(("graph",), f"the map has no graph {graph}; it has {some(known)}"))
+            return None
+        return graph
+
+    def warn(self, cause: str) -> None:
+        """Note something in the map that is legal, but seldom meant."""
+        self.warnings.append(cause)
+
+    def add_ride(self, source: Hashable, target: Hashable) -> None:
+        """Add a way from one level to another, in a lift that the map does not name."""
+        self._drawn_rides[source, target] = None
 
     def connect(
         self,
@@ -181,6 +216,18 @@ class Draft:
             }
 
     def _rides(self, names: dict[Hashable, str]) -> Iterator[dict[str, Any]]:
+        done = set()
+        for source, target in self._drawn_rides:
+            if (target, source) not in done:
+                done.add((source, target))
+                one_way = (target, source) not in self._drawn_rides
+                yield {
+                    "from": names[source],
+                    "to": names[target],
+                    "time": self.options.lift_time,
+                    "lift": True,
+                    "one_way": one_way,
+                }
         cabins = defaultdict(list)
         for key, vertex in self.vertices.items():
             if vertex.lift:

@@ -23,6 +23,8 @@ _TOLERANCE = 0.5
 _MARGIN = _TOLERANCE + 0.15
 # Lanes may make a way this much longer than the shortest, which spares most of the lanes between places in view.
 _DETOUR = 1.02
+_SPREAD_KEPT = 0.7
+_MOST_CANDIDATES = 200_000
 _PAIRS_AT_ONCE = 2_000_000
 
 
@@ -57,13 +59,13 @@ class FreeSpace:
         if not found:
             return np.empty((0, 2))
         room = np.where(regions == np.bincount(regions[regions > 0]).argmax(), self.clearance, 0)
-        cells = np.argwhere(room >= min(3 * self.radius, room.max()))[:, ::-1].astype(np.float64)
-        chosen = [cells[np.hypot(*(cells - cells.mean(axis=0)).T).argmin()]]
-        apart = np.hypot(*(cells - chosen[0]).T)
-        while len(chosen) < count and apart.max() > 0:
-            chosen.append(cells[apart.argmax()])
-            apart = np.minimum(apart, np.hypot(*(cells - chosen[-1]).T))
-        return np.array(chosen)
+        tightest = _farthest_points(room > 0, count, 2 * self.radius)
+        # Room is worth having only while it costs little spread: a corridor's one wide spot must not draw them all.
+        for wanted in np.linspace(min(3 * self.radius, room.max()), self.radius + 1, 8)[:-1]:
+            points, gap = _farthest_points(room >= wanted, count, 2 * self.radius)
+            if len(points) == len(tightest[0]) and gap >= _SPREAD_KEPT * tightest[1]:
+                return points
+        return tightest[0]
 
     def lanes(self, places: Points) -> tuple[Points, set[tuple[int, int]]]:
         """Points, which begin with the `places`, and the pairs of them that the ways between the places use."""
@@ -109,6 +111,20 @@ class FreeSpace:
             clear[going[fits & arrived]] = True
             going, gone = going[fits & ~arrived], gone[fits & ~arrived]
         return clear
+
+
+def _farthest_points(allowed: NDArray[np.bool_], count: int, least_gap: float) -> tuple[Points, float]:
+    """Up to `count` cells, each the farthest from those before it, and the least gap between two of them."""
+    cells = np.argwhere(allowed)[:, ::-1]
+    cells = cells[:: len(cells) // _MOST_CANDIDATES + 1].astype(np.float64)
+    chosen = [cells[np.hypot(*(cells - cells.mean(axis=0)).T).argmax()]]
+    apart = np.hypot(*(cells - chosen[0]).T)
+    gap = 0.0
+    while len(chosen) < count and apart.max() >= least_gap:
+        gap = float(apart.max())
+        chosen.append(cells[apart.argmax()])
+        apart = np.minimum(apart, np.hypot(*(cells - chosen[-1]).T))
+    return np.array(chosen), gap
 
 
 def _pairs_with_places(places: int, points: int) -> Iterator[tuple[Indices, Indices]]:

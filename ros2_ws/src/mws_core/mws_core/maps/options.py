@@ -6,39 +6,48 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from mws_core.errors import Fault
-from mws_core.fields import Model, Name, Positive, Seconds
+from mws_core.fields import Metres, Name, Positive, Seconds
+from mws_core.maps.formats import FORMAT_NAMES as FORMAT_NAMES
+from mws_core.maps.formats import MapFormat as MapFormat
+from mws_core.maps.transform import Placement, TransformOption
 from mws_core.passages import DoorSettings, LiftSettings
 from mws_core.site import Lane, Location, Wall
 from mws_core.time_zones import TimeZone
 
-MapFormat = Literal["rmf_building", "rmf_nav_graph", "nav2_route", "occupancy"]
-
-FORMAT_NAMES: dict[MapFormat, str] = {
-    "rmf_building": "an Open-RMF building",
-    "rmf_nav_graph": "an Open-RMF nav graph",
-    "nav2_route": "a Nav2 route graph",
-    "occupancy": "a Nav2 occupancy map",
-}
+_WITH_LEVELS: tuple[MapFormat, ...] = ("rmf_building", "rmf_nav_graph", "rmf_site", "lif")
 _ONLY_FOR: dict[str, tuple[MapFormat, ...]] = {
-    "graph": ("rmf_building",),
-    "level": ("rmf_building", "rmf_nav_graph"),
-    "lift_time": ("rmf_building", "rmf_nav_graph"),
-    "names": ("rmf_building", "rmf_nav_graph", "nav2_route"),
+    "graph": ("rmf_building", "rmf_site", "lif"),
+    "level": _WITH_LEVELS,
+    "lift_time": _WITH_LEVELS,
+    "names": (*_WITH_LEVELS, "nav2_route"),
+    "frames": ("nav2_route",),
     "radius": ("occupancy",),
+    "specks": ("occupancy",),
+    "unknown": ("occupancy",),
 }
 
 
-class MapSite(Model):
+class MapSite(TransformOption):
     """A site made from a map file."""
 
     map: str = Field(min_length=1, description="The path of the map, relative to this file.")
     speed: Positive = Field(0.5, description="In m/s; a lane's speed limit lowers it.")
-    graph: Annotated[int, Field(ge=0)] | None = Field(
-        None, description="The `graph_idx` of a building's lanes; by default the lowest."
+    graph: int | Name | None = Field(
+        None,
+        description="The lanes to use: a building's `graph_idx`, the name of a site's graph, or a LIF vehicle type.",
     )
     level: Name | None = Field(None, description="Use only this floor.")
     lift_time: Seconds = Field(30, description="A ride in a lift, with the wait for it.")
     radius: Positive = Field(0.3, description="The robots' radius in metres, for an occupancy map.")
+    specks: Annotated[Metres, Field(ge=0)] | None = Field(
+        None, description="Lone obstacles up to so many metres across are noise, in an occupancy map."
+    )
+    unknown: Literal["blocked", "free"] = Field(
+        "blocked", description="`free` lets lanes cross grey that an occupancy map's `free_thresh` calls free."
+    )
+    frames: dict[Name, Placement] = Field(
+        {}, description="Where each `frame` of a route graph's nodes lies in the map's."
+    )
     names: dict[Name, Name] = Field({}, description="New names for the map's vertices, as `new: old`.")
     locations: dict[Name, Location] = Field({}, description="Places to add, in the map's frame.")
     lanes: tuple[Lane, ...] = Field((), description="Lanes to add.")

@@ -1,5 +1,7 @@
 """Outlines of a grid's regions, as polygons with few corners."""
 
+import itertools
+
 import contourpy
 import numpy as np
 from numpy.typing import NDArray
@@ -34,7 +36,14 @@ def _simplified(ring: Points, tolerance: float) -> Points:
     points = np.roll(points, -int(np.abs(points - points.mean()).argmax()))
     points = np.append(points, points[0])
     opposite = int(np.abs(points - points[0]).argmax())
-    kept, spans = {0, opposite}, [(0, opposite), (opposite, len(points) - 1)]
+    corners = points[kept_on_line(points, [0, opposite, len(points) - 1], tolerance)[:-1]]
+    return np.column_stack([corners.real, corners.imag])
+
+
+def kept_on_line(points: NDArray[np.complex128], fixed: list[int], tolerance: float) -> list[int]:
+    """The positions of the points that keep a line within `tolerance`, with the `fixed` ones, which hold its ends."""
+    kept = set(fixed)
+    spans = list(itertools.pairwise(fixed))
     while spans:
         first, last = spans.pop()
         chord = points[last] - points[first]
@@ -46,5 +55,4 @@ def _simplified(ring: Points, tolerance: float) -> Points:
         if strays[worst] * abs(chord) > tolerance:
             kept.add(first + worst)
             spans += [(first, first + worst), (first + worst, last)]
-    corners = points[sorted(kept)]
-    return np.column_stack([corners.real, corners.imag])
+    return sorted(kept)

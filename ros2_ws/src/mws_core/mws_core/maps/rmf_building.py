@@ -13,16 +13,18 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, ConfigDict, Field
 
-from mws_core.errors import Fault, suggestion
+from mws_core.errors import suggestion
 from mws_core.maps.crossings import Doorway, doors_crossed
-from mws_core.maps.draft import Coordinate, Draft, Foreign, Point, Vertex
-from mws_core.maps.rmf_parameters import name_or_none, vertex_traits
+from mws_core.maps.draft import Coordinate, Draft, Foreign, Point, Vertex, off_graph_note
+from mws_core.maps.rmf_parameters import is_set, name_or_none, vertex_traits
 from mws_core.reading.source import Source
 
 Transform = Callable[[float, float], complex]
 """From a level's own coordinates to metres in the building's frame."""
 
-_WGS84_RADIUS, _WGS84_ECCENTRICITY_SQUARED = 6_378_137.0, 6.69437999014e-3
+_WGS84_RADIUS = 6_378_137.0
+_WGS84_ECCENTRICITY_SQUARED = 6.69437999014e-3
+_PLAUSIBLE_SCALE_RATIO = 1.2
 
 
 def _with_parameters(length: int) -> BeforeValidator:
@@ -96,13 +98,12 @@ def read(file: Source, draft: Draft) -> None:
         return
     if not graphs:
         file.fail(("levels",), "the building has no lanes; draw them in the traffic editor")
-    graph = graphs[0] if draft.options.graph is None else draft.options.graph
-    if graph not in graphs:
-        draft.faults.append(Fault(("graph",), f"the map has no graph {graph}; it has {', '.join(map(str, graphs))}"))
+    graph = draft.graph([str(graph) for graph in graphs])
+    if graph is None:
         return
-    transforms = _transforms(file, building, chosen)
+    transforms = _transforms(file, draft, building, chosen)
     for name in chosen:
-        _read_level(draft, building, name, graph, transforms)
+        _read_level(draft, building, name, int(graph), transforms)
 
 
 def _check_references(file: Source, building: _Building) -> None:
@@ -120,7 +121,7 @@ def _check_references(file: Source, building: _Building) -> None:
     file.finish()
 
 
-def _transforms(file: Source, building: _Building, chosen: list[str]) -> dict[str, Transform]:
+def _transforms(file: Source, draft: Draft, building: _Building, chosen: list[str]) -> dict[str, Transform]:
     if building.coordinate_system == "cartesian_meters":
         return dict.fromkeys(building.levels, complex)
     if building.coordinate_system == "wgs84":
@@ -135,6 +136,11 @@ def _transforms(file: Source, building: _Building, chosen: list[str]) -> dict[st
     if not scales:
         cause = f"level {building.reference} has no `measurements`, so its scale is unknown; add one in the editor"
         file.fail(("levels", building.reference), cause)
+    if max(scales) > _PLAUSIBLE_SCALE_RATIO * min(scales):
+        spread = f"from {min(scales):.4g} to {max(scales):.4g} m a pixel"
+        draft.warn(
+            f"the `measurements` of {building.reference} disagree, {spread}; their mean is used, so mend the wrong one"
+        )
     transforms = {building.reference: _from_pixels(fmean(scales), 0)}
     for name, level in building.levels.items():
         if name in transforms:
@@ -197,14 +203,16 @@ def _read_level(draft: Draft, building: _Building, name: str, graph: int, transf
         if graph in graphs[i]:
             vertex.waypoint = not given
             vertex.traits = vertex_traits(parameters.others)
+            vertex.is_charger = is_set(parameters.others.get("is_charger"))
             vertex.lift = _lift_at(building, name, points[i], parameters.lift_cabin[1], transforms)
         elif given:
-            # Kept, though not offered, so that an order for it is told why it is refused.
-            others = " or ".join(f"`graph: {other}`" for other in sorted(graphs[i]))
-            vertex.note = f"not on the lanes of graph {graph}" + (f"; it is on those of {others}" if others else "")
+            vertex.note = off_graph_note(str(graph), map(str, graphs[i]))
         else:
             continue
         draft.vertices[name, i] = vertex
+    for i, (a, b, _) in enumerate(level.doors or ()):
+        if min(a, b) < 0 or max(a, b) >= len(points):
+            draft.warn(f"door {i} of {name} is left out: it joins vertices {a} and {b}, and there are {len(points)}")
     for a, b, _ in level.walls:
         draft.add_wall(_pair(points[a]), _pair(points[b]), name)
 

@@ -5,7 +5,7 @@ from typing import Any
 from pydantic import ConfigDict, Field
 
 from mws_core.maps.draft import Coordinate, Draft, Foreign, Vertex
-from mws_core.maps.rmf_parameters import name_or_none, vertex_traits
+from mws_core.maps.rmf_parameters import is_set, name_or_none, vertex_traits
 from mws_core.reading.source import Source
 
 
@@ -45,6 +45,7 @@ def read(file: Source, draft: Draft) -> None:
                 name,
                 vertex.lift or "",
                 waypoint=not vertex.name,
+                is_charger=is_set((vertex.model_extra or {}).get("is_charger")),
                 traits=vertex_traits(vertex.model_extra or {}),
             )
         for i, (a, b, lane) in enumerate(level.lanes):

@@ -19,11 +19,11 @@ def name_or_none(value: Any) -> str | None:
 
 def vertex_traits(parameters: Mapping[str, Any]) -> dict[str, Any]:
     """The fields of a Location that a vertex's parameters set."""
-    traits: dict[str, Any] = {field: _is_set(parameters.get(key)) for key, field in _FLAGS.items()}
+    traits: dict[str, Any] = {field: is_set(parameters.get(key)) for key, field in _FLAGS.items()}
     traits["mutex"] = name_or_none(parameters.get("mutex"))
     traits["dock"] = name_or_none(parameters.get("dock_name"))
     return traits
 
 
-def _is_set(flag: Any) -> bool:
+def is_set(flag: Any) -> bool:
     return str(flag).lower() in ("true", "1")

@@ -2,35 +2,26 @@
 
 import importlib
 from collections.abc import Collection
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from mws_core.errors import KeyPath, shown, suggestion
-from mws_core.maps.options import MapFormat, MapSite
+from mws_core.maps.formats import MapFormat
+from mws_core.maps.formats import map_format as map_format
+from mws_core.maps.frames import level_transforms, transformed
+from mws_core.maps.options import MapSite
+from mws_core.maps.transform import TransformOption
 from mws_core.reading.job_list import name_in
 from mws_core.reading.source import Source
 from mws_core.reading.text import not_a_file
 from mws_core.site import Site
 
+if TYPE_CHECKING:
+    from mws_core.maps.draft import Draft
+
 Found = tuple[Site | None, Collection[str] | None]
 """The site unless it is at fault, and the names of its locations unless those are unclear too."""
 
-_FORMATS = "an Open-RMF building or nav graph, a Nav2 route GeoJSON or a Nav2 occupancy map"
-
-
-def map_format(data: Any) -> MapFormat | None:
-    """The format of a map file, told by its content; None for anything else."""
-    if not isinstance(data, dict) or "map" in data:
-        return None
-    if "features" in data or data.get("type") == "FeatureCollection":
-        return "nav2_route"
-    if "image" in data:
-        return "occupancy"
-    if not isinstance(data.get("levels"), dict):
-        return None
-    # A building's vertices are [x, y, z, name, ...], and a nav graph's [x, y, parameters].
-    lists = [level.get("vertices") for level in data["levels"].values() if isinstance(level, dict)]
-    first = next((vertices[0] for vertices in lists if isinstance(vertices, list) and vertices), None)
-    return "rmf_nav_graph" if isinstance(first, list) and len(first) < 4 else "rmf_building"
+_FORMATS = "an Open-RMF building, site or nav graph, a LIF layout, a Nav2 route GeoJSON or a Nav2 occupancy map"
 
 
 def read_site(source: Source) -> Found:
@@ -44,7 +35,9 @@ def read_site(source: Source) -> Found:
         source.add(path, f"site: {cause}")
     else:
         with source.including(path):
-            site = read_site_file(Source.open(source.named_file(written)))
+            file = Source.open(source.named_file(written))
+            site = read_site_file(file)
+            source.take_notes(file)
             return site, site.locations
     return None, None
 
@@ -65,12 +58,22 @@ def read_site_file(file: Source, options: MapSite | None = None) -> Site:
     return site
 
 
+def map_graphs(file: Source) -> list[str]:
+    """The values that the option `graph` may have for a map `file`; none for a site file. Raises InputError."""
+    kind = map_format(file.data)
+    return _draft(kind, file, MapSite(map=file.path.name)).graphs if kind else []
+
+
 def _written_site(source: Source, path: KeyPath, written: dict[str, Any]) -> Found:
     if "map" in written:
         site = _map_site(source, path, written)
         return site, site.locations if site else None
-    if site := source.validate(Site, written, path, "site"):
-        return site, site.locations
+    option = source.validate(TransformOption, {"transform": written.get("transform")}, path, "site")
+    if site := source.validate(
+        Site, {key: value for key, value in written.items() if key != "transform"}, path, "site"
+    ):
+        placed = _in_nav2s_frame(source, path, site, option, len(site.lanes)) if option else None
+        return placed, site.locations
     locations, lanes = written.get("locations"), written.get("lanes")
     if not isinstance(locations, dict) or not locations:
         return None, None
@@ -95,12 +98,26 @@ def _map_site(source: Source, path: KeyPath, written: dict[str, Any]) -> Site | 
         kind = map_format(file.data) or file.fail((), f"the file is not {_FORMATS}")
         site = _convert(kind, file, options, source, path)
         file.finish()
+        source.take_notes(file)
         return site
     return None
 
 
 def _convert(kind: MapFormat, file: Source, options: MapSite, source: Source, path: KeyPath) -> Site | None:
     """Problems of the map are noted in `file`, and those of the `options` in `source`, where they are at `path`."""
+    draft = _draft(kind, file, options)
+    fields = None if draft.faults else draft.site_fields()
+    for fault in draft.faults:
+        source.add((*path, *fault.path), f"site: {fault}")
+    for warning in draft.warnings:
+        file.warn_at(0, warning)
+    site = None if draft.faults else source.validate(Site, fields, path, "site")
+    if site is None:
+        return None
+    return _in_nav2s_frame(source, path, site, options, len(options.lanes), is_whole=options.level is None)
+
+
+def _draft(kind: MapFormat, file: Source, options: MapSite) -> "Draft":
     from mws_core.maps.draft import Draft
 
     draft = Draft(options)
@@ -109,7 +126,15 @@ def _convert(kind: MapFormat, file: Source, options: MapSite, source: Source, pa
         # Only the reader in use is imported: that of occupancy maps brings SciPy and Pillow.
         importlib.import_module(f"mws_core.maps.{kind}").read(file, draft)
         file.finish()
-    fields = None if draft.faults else draft.site_fields()
-    for fault in draft.faults:
-        source.add((*path, *fault.path), f"site: {fault}")
-    return None if draft.faults else source.validate(Site, fields, path, "site")
+    return draft
+
+
+def _in_nav2s_frame(
+    source: Source, path: KeyPath, site: Site, option: TransformOption, written_lanes: int, is_whole: bool = True
+) -> Site | None:
+    if option.transform is None:
+        return site
+    by_level = level_transforms(source, (*path, "transform"), site, option.transform, is_whole)
+    if by_level is None:
+        return None
+    return source.validate(Site, transformed(site, by_level, written_lanes), path, "site")

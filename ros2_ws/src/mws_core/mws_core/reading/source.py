@@ -12,6 +12,7 @@ from pydantic import BaseModel, ValidationError
 
 from mws_core import limits
 from mws_core.errors import Fault, InputError, KeyPath, faults_of, printable, shown, unknown_key
+from mws_core.maps.formats import unread_format
 from mws_core.reading.json_tree import cause_of, parse_json
 from mws_core.reading.text import read_text
 from mws_core.reading.yaml_tree import ParseError, Tree, parse_yaml
@@ -37,6 +38,8 @@ class Source:
         self._found: list[tuple[int, str, str]] = []
         self._warnings: list[tuple[int, str]] = []
         self.is_sheet = False
+        self.remarks: list[str] = []
+        """What was worked out from the file, for `mws check` to report."""
 
     @staticmethod
     def open(path: str | Path) -> "Source":
@@ -45,6 +48,8 @@ class Source:
 
     @staticmethod
     def parse(path: Path, text: str) -> "Source":
+        if cause := unread_format(path, text):
+            raise InputError(f"{path}: {cause}")
         try:
             _check_bulk(text)
             tree, with_lines = _parse(text, must_be_json=path.suffix.lower() in (".json", ".geojson"))
@@ -75,6 +80,11 @@ class Source:
     def warn_at(self, line: int, cause: str) -> None:
         """Note what is allowed, but may not be meant."""
         self._warnings.append((line, printable(f"{_place(self.path, line)}: warning: {cause[:1000]}")))
+
+    def take_notes(self, named: "Source") -> None:
+        """Take over the warnings and remarks of a file that this one names."""
+        self._warnings += ((0, warning) for warning in named.warnings)
+        self.remarks += named.remarks
 
     @property
     def warnings(self) -> list[str]:
