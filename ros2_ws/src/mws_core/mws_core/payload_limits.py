@@ -3,8 +3,8 @@
 from collections.abc import Collection, Iterator, Mapping
 
 from mws_core.errors import Fault
-from mws_core.jobs import Job, StepKey
-from mws_core.payload_settings import PayloadSettings
+from mws_core.jobs import Job, Process, StepKey
+from mws_core.payload_settings import PayloadPlugin, PayloadSettings
 
 
 def payload_limits(
@@ -16,8 +16,20 @@ def payload_limits(
         if payload is None or ("process", i) in started:
             continue
         whose = f"{robot}'s {step.machine}"
-        if payload.type == "microwave" and step.duration > payload.max_time:
+        if isinstance(payload, PayloadPlugin):
+            if objection := _ask_plugin(payload, job, step):
+                yield Fault(("process", i), f"cannot be made in {whose}: {objection}")
+        elif payload.type == "microwave" and step.duration > payload.max_time:
             cause = f"heats for {step.duration:g} s, but the `max_time` of {whose} is {payload.max_time:g} s"
             yield Fault(("process", i, "duration"), cause)
-        elif payload.type == "ipp_printer" and job.document is None:
+        elif job.document is None and payload.type == "ipp_printer":
             yield Fault(("document",), f"has no document for {whose} to print")
+        elif job.document is None and payload.type == "command" and payload.needs_document:
+            yield Fault(("document",), f"has no document for the command of {whose}")
+
+
+def _ask_plugin(payload: PayloadPlugin, job: Job, step: Process) -> str | None:
+    try:
+        return payload.objection(job, step)
+    except Exception as error:  # One odd order must not bring the queue and the planner down.
+        return f'the plug-in "{payload.type}" failed on it ({error!r})'

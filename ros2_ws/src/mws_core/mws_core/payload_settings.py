@@ -1,14 +1,18 @@
 """How a robot's machines and hand-overs are driven."""
 
 import re
+from abc import abstractmethod
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal, get_args
 from urllib.parse import urlsplit
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from mws_core.fields import Model, PositiveSeconds
+from mws_core.general_payload_settings import CommandSettings, RosActionSettings, RosServiceSettings
+from mws_core.jobs import Job, Process
+from mws_core.plugins import PluginGroup
 from mws_core.quantities import parse_duration
 
 Level = Literal["high", "low"]
@@ -169,9 +173,36 @@ class IppPrinterSettings(Model):
         return uri
 
 
-PayloadSettings = Annotated[
-    SimulatedSettings | MicrowaveSettings | PinPrinterSettings | IppPrinterSettings, Field(discriminator="type")
-]
+class PayloadPlugin(Model):
+    """The settings of a plug-in's machine. Name the subclass in the entry-point group `mws.payloads`."""
+
+    type: str
+
+    @abstractmethod
+    def build(self, context: Any) -> Any:
+        """Return the `Payload`, given a `mws_executor.plugins.PayloadContext`. May raise InputError."""
+
+    def objection(self, job: Job, step: Process) -> str | None:
+        """Why this machine cannot do a step, if it cannot. The job then goes to another robot, or is refused."""
+        return None
+
+
+_BuiltIn = (
+    SimulatedSettings
+    | MicrowaveSettings
+    | PinPrinterSettings
+    | IppPrinterSettings
+    | CommandSettings
+    | RosActionSettings
+    | RosServiceSettings
+)
+PAYLOADS = PluginGroup(
+    "mws.payloads",
+    PayloadPlugin,
+    Annotated[_BuiltIn, Field(discriminator="type")],
+    tuple(get_args(model.model_fields["type"].annotation)[0] for model in get_args(_BuiltIn)),
+)
+PayloadSettings = Annotated[_BuiltIn | PayloadPlugin, PAYLOADS]
 """One machine's entry in a robot's `payloads`."""
 
 

@@ -6,6 +6,7 @@ from typing import Annotated
 
 from pydantic import Field, model_validator
 
+from mws_core.base_plugins import AnyBaseSettings
 from mws_core.base_settings import BaseSettings
 from mws_core.errors import Fault, raise_any, suggestion
 from mws_core.fields import Model, Name
@@ -23,7 +24,7 @@ class Robot(Model):
     capacity: Annotated[int, Field(ge=1, le=1_000_000)] | None = Field(None, description="Jobs on board at once.")
     end: Name | None = Field(None, description="Where a plan must leave the robot; counts in the makespan.")
     parking: Name | None = Field(None, description="Where the robot waits when idle; not part of any plan.")
-    base: BaseSettings = BaseSettings()
+    base: AnyBaseSettings = BaseSettings()
     payloads: dict[Name, PayloadSettings] = Field({}, description="By machine. A machine left out is simulated.")
     handover: HandoverSettings = HandoverSettings()
 

@@ -90,4 +90,4 @@ def test_the_examples_in_the_manual_are_valid():
     examples = re.findall(r"```yaml\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
     settings = TypeAdapter(PayloadSettings | HandoverSettings)
     types = [settings.validate_python(yaml.safe_load(example)).type for example in examples]
-    assert types == ["microwave", "pin_printer", "ipp_printer", "button"]
+    assert types == ["microwave", "pin_printer", "ipp_printer", "command", "ros_action", "button"]

@@ -1,6 +1,5 @@
 """Starts a fleet's processes, starts again any that dies, and leaves none behind."""
 
-import ctypes
 import dataclasses
 import json
 import os
@@ -16,17 +15,11 @@ from pathlib import Path
 
 from mws_bringup.nodes import REFUSED, RESTART_DELAY, Fleet, NodeSpec
 from mws_core import InputError
+from mws_core.processes import end_with_parent as end_with_parent
 
-_PR_SET_PDEATHSIG = 1
-_prctl = getattr(ctypes.CDLL(None), "prctl", lambda *_: 0)
 _GRACE = 15
 _ROUTINE = re.compile(rf"\[INFO\]|process has died .*exit code {REFUSED},")
 _REFUSAL = re.compile(r"(?:\[[^\]]+\] )?error: (.*)")
-
-
-def end_with_parent() -> None:
-    """Run in a new child, so that even a killed parent does not leave it behind."""
-    _prctl(_PR_SET_PDEATHSIG, signal.SIGINT)
 
 
 def has_launch() -> bool:

@@ -3,13 +3,16 @@
 from typing import TYPE_CHECKING
 
 from mws_core import InputError, Robot, Site
+from mws_core.base_plugins import BasePlugin
 from mws_core.clock import Clock
+from mws_core.plugins import build_driver
 from mws_executor.bases.interface import Base
 from mws_executor.bases.nav2 import lift_rides
 from mws_executor.bases.nav2_manoeuvring import ManoeuvringNav2Base
 from mws_executor.bases.simulated import SimulatedBase
 from mws_executor.bases.turn_taking import TurnTakingBase
 from mws_executor.bases.turns import PlaceClaim, Turns
+from mws_executor.plugins import BaseContext
 
 if TYPE_CHECKING:
     from rclpy.node import Node
@@ -20,6 +23,10 @@ def make_base(robot: Robot, site: Site, clock: Clock, place: str, node: "Node") 
     settings = robot.base
     if settings.type == "simulated":
         return SimulatedBase(site, clock, place)
+    if isinstance(settings, BasePlugin) and settings.type != "nav2":  # A launch argument may have replaced its type.
+        context = BaseContext(robot.name, site, place, clock, node)
+        plugin: Base = build_driver(settings.type, lambda: settings.build(context), Base)
+        return plugin
     if lift_rides(site):
         node.get_logger().warning(
             f"robot {robot.name}: the site has lifts, and a Nav2 base cannot call one: a drive that needs one fails"

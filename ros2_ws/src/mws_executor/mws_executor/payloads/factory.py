@@ -2,30 +2,40 @@
 
 import time
 from contextlib import ExitStack
+from typing import TYPE_CHECKING
 
 from mws_core import InputError, Robot
 from mws_core.clock import Clock
-from mws_core.payload_settings import HandoverSettings, IppPrinterSettings, PayloadSettings, check_wiring
+from mws_core.general_payload_settings import RosActionSettings, RosServiceSettings
+from mws_core.payload_settings import HandoverSettings, IppPrinterSettings, PayloadPlugin, PayloadSettings, check_wiring
+from mws_core.plugins import build_driver
+from mws_executor.payloads.command import CommandPayload
 from mws_executor.payloads.handover import Button, ConfirmedHandover
 from mws_executor.payloads.interface import Payload
 from mws_executor.payloads.microwave import Microwave
 from mws_executor.payloads.pin_printer import PinPrinter
 from mws_executor.payloads.pins import open_pins
 from mws_executor.payloads.simulated import SimulatedPayload
+from mws_executor.plugins import PayloadContext
+
+if TYPE_CHECKING:
+    from rclpy.node import Node
 
 
-def make_payloads(robot: Robot, clock: Clock) -> tuple[Payload, dict[str, Payload]]:
+def make_payloads(robot: Robot, clock: Clock, node: "Node | None" = None) -> tuple[Payload, dict[str, Payload]]:
     """Return the robot's hand-over, and its machines by name. Raises InputError where hardware is missing.
 
     `clock` times what is simulated. Hardware and people take real time, however fast that clock runs.
+    `node` is the executor's, spun on the calling thread.
     """
     with ExitStack() as on_error:
         part = "wiring"
         try:
             check_wiring(robot.payloads, robot.handover)
-            machines = {}
+            machines: dict[str, Payload] = {}
             for part in dict.fromkeys(robot.machines):
-                machines[part] = _machine(robot.payloads.get(part), clock)
+                context = PayloadContext(robot.name, part, time.monotonic, node)
+                machines[part] = _machine(robot.payloads.get(part), clock, context)
                 on_error.callback(machines[part].close)
             part = "handover"
             handover = _handover(robot.handover, clock)
@@ -35,14 +45,31 @@ def make_payloads(robot: Robot, clock: Clock) -> tuple[Payload, dict[str, Payloa
     return handover, machines
 
 
-def _machine(settings: PayloadSettings | None, clock: Clock) -> Payload:
+def _machine(settings: PayloadSettings | None, simulated_clock: Clock, context: PayloadContext) -> Payload:
+    if isinstance(settings, PayloadPlugin):
+        payload: Payload = build_driver(settings.type, lambda: settings.build(context), Payload)
+        return payload
     if settings is None or settings.type == "simulated":
-        return SimulatedPayload(clock)
+        return SimulatedPayload(simulated_clock)
     if settings.type == "microwave":
-        return Microwave(settings, open_pins(settings), time.monotonic)
+        return Microwave(settings, open_pins(settings), context.clock)
     if settings.type == "pin_printer":
-        return PinPrinter(settings, open_pins(settings), time.monotonic)
-    return _ipp_printer(settings)
+        return PinPrinter(settings, open_pins(settings), context.clock)
+    if settings.type == "command":
+        return CommandPayload(settings, context.clock)
+    if settings.type == "ipp_printer":
+        return _ipp_printer(settings)
+    return _ros_call(settings, context)
+
+
+def _ros_call(settings: RosActionSettings | RosServiceSettings, context: PayloadContext) -> Payload:
+    if context.node is None:
+        raise InputError(f"`type: {settings.type}` needs a ROS node")
+    from mws_executor.payloads.ros_call import RosActionPayload, RosServicePayload
+
+    if settings.type == "ros_action":
+        return RosActionPayload(settings, context.robot, context.node, context.clock)
+    return RosServicePayload(settings, context.robot, context.node, context.clock)
 
 
 def _ipp_printer(settings: IppPrinterSettings) -> Payload:

@@ -1,0 +1,29 @@
+"""The kettle's driver. `PinPayload` switches its outputs off on every way out."""
+
+from mws_core.clock import Clock
+from mws_example.settings import KettleSettings
+from mws_executor.payloads.interface import Task, TaskReport
+from mws_executor.payloads.pin_payload import PinPayload
+from mws_executor.payloads.pins import open_pins
+
+
+class Kettle(PinPayload):
+    def __init__(self, settings: KettleSettings, clock: Clock) -> None:
+        pins = open_pins(settings)
+        self._heater = pins.output(settings.heater)
+        super().__init__(pins, [self._heater], clock)
+
+    def _begin(self, task: Task, now: float) -> None:
+        self._remaining = task.duration
+        self._stepped_at = now
+
+    def _step(self, now: float, polled: bool) -> TaskReport:
+        if self._heater.on:
+            self._remaining -= now - self._stepped_at
+        self._stepped_at = now
+        if self._remaining <= 0:
+            return TaskReport("done")
+        self._heater.set(not self._paused)
+        if self._paused:
+            return TaskReport("waiting", self._remaining, "paused")
+        return TaskReport("running", self._remaining, "boiling")
