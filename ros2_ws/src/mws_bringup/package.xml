@@ -18,8 +18,10 @@
   <exec_depend>mws_python_vendor</exec_depend>
   <exec_depend>mws_ros</exec_depend>
   <exec_depend>mws_web</exec_depend>
+  <exec_depend>python3-numpy</exec_depend>
   <exec_depend>rclpy</exec_depend>
   <exec_depend>ros2launch</exec_depend>
+  <exec_depend>tf2_msgs</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
 
   <test_depend>python3-pytest</test_depend>

@@ -52,6 +52,6 @@ def _fleet(context: LaunchContext) -> list[object]:
         config = Path(get_package_share_directory("mws_bringup"), "rviz", "fleet.rviz")
         fitted = Path(fleet.arguments.state_dir, "fleet.rviz")
         fitted.parent.mkdir(parents=True, exist_ok=True)
-        fitted.write_text(fitted_config(config, fleet.scenario.site))
+        fitted.write_text(fitted_config(config, fleet.scenario))
         actions.append(Node(package="rviz2", executable="rviz2", arguments=["-d", str(fitted)]))
     return [*actions, *launching.start(fleet)]

@@ -8,8 +8,10 @@ from pathlib import Path
 import pytest
 import yaml
 
-from mws_bringup.markers.scene import MAX_LABELS_AT_A_PLACE, MAX_STOPS, Scene
-from mws_bringup.markers.view import fitted_config
+from mws_bringup.markers.layout import VIEW_PIXELS
+from mws_bringup.markers.scene import MAX_LABELS_AT_A_PLACE, MAX_LINE, MAX_STOPS, Scene
+from mws_bringup.markers.shapes import LAYERS
+from mws_bringup.markers.view import fitted_config, into_view
 from mws_core import Action, Scenario
 from mws_core.protocol import ClosedLane, FleetControls, FleetStatus, HeldJob, RobotStatus, StepStatus, TemporalPlan
 
@@ -119,7 +121,7 @@ def test_levels_lie_apart_with_their_robots_and_no_line_joins_them():
     dots = {shape.layer: shape.points for shape in shapes if shape.kind == "dots"}
     _, lounge, attic = dots["places"]
     assert (lounge, dots["robots"], set(dots["lifts"])) == ((10, 10), (attic,), {lounge, attic})
-    assert math.dist(lounge, attic) > 12
+    assert attic[0] > 12
     assert texts(shapes, "levels") == ["L1", "L2"]
     assert all(math.dist(point, attic) > 5 for line in lines(shapes, "routes") for point in line)
 
@@ -147,12 +149,84 @@ def test_a_large_fleet_labels_only_its_soonest_stops(places):
     assert max(numbers) <= 3
 
 
-def test_the_config_shows_the_markers_and_is_fitted_to_the_site():
-    config = Path(__file__).parent.parent / "rviz" / "fleet.rviz"
-    manager = yaml.safe_load(fitted_config(config, SCENARIO.site))["Visualization Manager"]
+def test_a_long_cause_is_shown_whole():
+    cause = "the drive to lounge failed: Nav2 ended the drive 0.9 m from lounge; is something in the way?"
+    (text,) = texts(draw(replace(WAITER, state="stuck", detail=cause)), "robots")
+    assert " ".join(text.split()) == f"waiter (stuck) {cause}"
+    assert max(map(len, text.splitlines())) <= MAX_LINE
+
+
+def boxes(shapes, *layers):
+    points = [point for shape in shapes if shape.layer in layers and shape.kind == "boxes" for point in shape.points]
+    return list(zip(points[::2], points[1::2], strict=True))
+
+
+def test_each_label_has_a_plate_over_the_routes_and_none_hides_another():
+    crowd = [replace(WAITER, name=name) for name in ("waiter", "clerk", "porter")]
+    scene = Scene(SCENARIO)
+    shapes = draw(*crowd, scene=scene)
+    layers = ("places", "stops", "robots")
+    plates = boxes(shapes, *layers)
+    assert all(LAYERS.index(layer) > LAYERS.index("routes") for layer in layers)
+    for x, y in (shape.points[0] for shape in shapes if shape.text and shape.layer in layers):
+        assert sum(low[0] < x < high[0] and low[1] < y < high[1] for low, high in plates) == 1
+    for (a_low, a_high), (b_low, b_high) in itertools.combinations(plates, 2):
+        shared = min(min(a_high[axis], b_high[axis]) - max(a_low[axis], b_low[axis]) for axis in (0, 1))
+        assert shared < scene.layout.letter / 4
+
+
+def test_the_timeline_has_a_row_for_the_base_and_each_machine_with_bars_to_scale():
+    scenario = Scenario(site=SITE, robots=[{"name": "waiter", "start": "kitchen", "machines": ["microwave", "coffee"]}])
+    scene = Scene(scenario)
+    shapes = draw(WAITER, scene=scene)
+    at = {shape.text.strip(): shape.points[0] for shape in shapes if shape.layer == "timeline" and shape.text}
+    assert at["waiter"][1] > at["microwave"][1] > at["coffee"][1]
+
+    def bars(row):
+        def seconds(x):
+            return round((x - at["now"][0]) / (at["+4:00"][0] - at["now"][0]) * 240 / 5) * 5
+
+        drawn = boxes([shape for shape in shapes if shape.lift == 2], "timeline")
+        return sorted((seconds(low[0]), seconds(high[0])) for low, high in drawn if low[1] < at[row][1] < high[1])
+
+    assert bars("waiter") == [(0, 20), (20, 60), (200, 215)]
+    assert bars("microwave") == [(20, 200)]
+    assert bars("coffee") == []
+    area = scene.layout.map
+    assert all(x > area.right or y < area.bottom for x, y in at.values())
+
+
+def test_an_order_for_tonight_does_not_squash_the_timeline():
+    tonight = Action("waiter", "deliver", 8 * 3600, 15, "supper", location="lounge")
+    assert "+20:00" in texts(draw(WAITER, plan=replace(LUNCH, actions=(*LUNCH.actions, tonight))), "timeline")
+
+
+CONFIG = Path(__file__).parent.parent / "rviz" / "fleet.rviz"
+
+
+def tower(levels, side, origin):
+    corners = {f"{level}{end}": (level, end) for level in range(levels) for end in range(2)}
+    locations = {
+        name: {"x": origin + side * end, "y": origin + side * end / 2, "level": str(level)}
+        for name, (level, end) in corners.items()
+    }
+    lanes = [{"from": a, "to": b, "time": 5} for a, b in itertools.pairwise(locations)]
+    return Scenario(site={"locations": locations, "lanes": lanes}, robots=[{"name": "waiter", "start": "00"}])
+
+
+@pytest.mark.parametrize("fitted", [False, True], ids=["as shipped", "as launched"])
+@pytest.mark.parametrize("scenario", [SCENARIO, tower(1, 0.5, 0), tower(3, 80, -300), tower(6, 900, 5e4)])
+def test_the_config_shows_the_whole_of_any_site_in_legible_letters(scenario, fitted):
+    scene = Scene(scenario)
+    shapes = draw(scene=scene)
+    if not fitted:
+        shapes = [into_view(shape, scene.layout) for shape in shapes]
+    manager = yaml.safe_load(fitted_config(CONFIG, scenario) if fitted else CONFIG.read_text())["Visualization Manager"]
     topic, view = manager["Displays"][0]["Topic"], manager["Views"]["Current"]
-    assert (topic["Value"], topic["Durability Policy"]) == ("/mws/markers", "Transient Local")
-    assert manager["Global Options"]["Fixed Frame"] == "map"
-    for x, y in (point for shape in draw() for point in shape.points):
-        assert abs(x - view["X"]) * view["Scale"] < 525
-        assert abs(y - view["Y"]) * view["Scale"] < 380
+    assert topic["Value"] == ("/mws/markers" if fitted else "/mws/view")
+    assert topic["Durability Policy"] == "Transient Local"
+    assert manager["Global Options"]["Fixed Frame"] == ("map" if fitted else "mws_view")
+    for x, y in (point for shape in shapes for point in shape.points):
+        assert abs(x - view["X"]) * view["Scale"] < VIEW_PIXELS[0] / 2
+        assert abs(y - view["Y"]) * view["Scale"] < VIEW_PIXELS[1] / 2
+    assert min(shape.size for shape in shapes if shape.text) * view["Scale"] > 13

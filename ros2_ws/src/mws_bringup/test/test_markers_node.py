@@ -12,7 +12,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from mws_core import Action
 from mws_core.protocol import ClosedLane, FleetControls, FleetStatus, RobotStatus, TemporalPlan
-from mws_ros.topics import CONTROLS, FLEET, PLAN
+from mws_ros.topics import CONTROLS, FLEET, PLAN, ROBOT_STATUS
 
 SCENARIO = """
 site:
@@ -40,7 +40,7 @@ def node(ros_env, tmp_path):
         assert markers.wait(60) == 0
 
 
-def view(node):
+def view(node, topic="/mws/markers", frame="map"):
     """Subscribe and keep markers as RViz does. Return a function that waits for their texts and layers."""
     shown = {}
 
@@ -48,18 +48,20 @@ def view(node):
         added = [(marker.ns, marker.id) for marker in array.markers if marker.action == Marker.ADD]
         assert len(set(added)) == len(added)
         for marker in array.markers:
-            assert marker.header.frame_id == "map"
+            assert marker.header.frame_id == frame
             if marker.action == Marker.DELETEALL:
                 shown.clear()
             else:
                 shown[marker.ns, marker.id] = marker
 
     latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-    node.create_subscription(MarkerArray, "/mws/markers", receive, latched)
+    node.create_subscription(MarkerArray, topic, receive, latched)
 
-    def wait(condition):
+    def wait(condition, reset=False):
+        if reset:
+            shown.clear()
         deadline = time.monotonic() + 90
-        while not condition({marker.text or marker.ns for marker in shown.values()}):
+        while not condition({marker.text or marker.ns for marker in shown.values() if marker.ns != "timeline"}):
             assert time.monotonic() < deadline, shown.keys()
             node.executor.spin_once(timeout_sec=0.1)
 
@@ -74,10 +76,17 @@ def test_the_picture_follows_the_fleet_and_leaves_nothing_stale(node):
 
     plan(TemporalPlan(actions=(Action("waiter", "deliver", 90, 5, "lunch", location="lounge"),)))
     fleet(FleetStatus(10, 1, (RobotStatus("waiter", "working", place="Küche"),)))
-    working = site | {"robots", "waiter", "routes", "1. deliver lunch in 1:20"}
+    working = site | {"robots", "waiter", "routes", "stops", "1. deliver lunch in 1:20"}
     wait(lambda shown: shown == working)
     view(node)(lambda shown: shown == working)
 
     fleet(FleetStatus(20, 1, ()))
     controls(FleetControls(closed_lanes=(ClosedLane("lounge", "Küche"),)))
     wait(lambda shown: shown == site - {"lanes"} | {"closed"})
+
+
+def test_robots_show_with_no_planner_and_an_idle_picture_comes_again_after_a_reset(node):
+    wait = view(node, "/mws/view", "mws_view")
+    ROBOT_STATUS.publisher(node)(RobotStatus("waiter", "idle", place="Küche"))
+    wait(lambda shown: "waiter" in shown)
+    wait(lambda shown: "waiter" in shown, reset=True)

@@ -1,1 +1,1 @@
-"""The fleet as RViz markers. Only `messages` and `node` import ROS."""
+"""The fleet as RViz markers. Only `messages`, `sources` and `node` import ROS."""

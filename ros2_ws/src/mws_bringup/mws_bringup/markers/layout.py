@@ -1,51 +1,93 @@
-"""Where each level of a site is drawn, and how large the lettering is."""
+"""Where each level of a site and the timeline are drawn, and how large the lettering is."""
 
 import math
-import statistics
-from typing import NamedTuple
+from collections import defaultdict
 
-from mws_bringup.markers.shapes import Point
+from mws_bringup.markers.shapes import Box, Point
 from mws_core import Site
 
-_WIDE = 1.4
-"""The shape of a window, as width over height."""
+__all__ = ["LETTER_PIXELS", "VIEW_PIXELS", "Box", "Layout"]
+
+VIEW_PIXELS = (1340, 800)
+"""What the window of fleet.rviz leaves for the picture, beside its panel."""
+LETTER_PIXELS = 15
+"""The height of a line of text, when the whole picture fills that window."""
+ROW_PIXELS = 21
+_MARGIN_PIXELS = (100, 80)
+"""Around each level, for the labels at its edge and its title."""
+_TIMELINE_PIXELS = 480
+"""The width of a timeline that stands beside the map."""
+_SMALLEST_FLOOR = 5.0
 
 
-class Box(NamedTuple):
-    left: float
-    bottom: float
-    width: float
-    height: float
-
-
-def _box(points: list[Point]) -> Box:
+def _around(points: list[Point]) -> Box:
     xs, ys = zip(*points, strict=True)
     return Box(min(xs), min(ys), max(xs) - min(xs), max(ys) - min(ys))
 
 
-def _spacing(points: list[Point]) -> float:
-    """The usual distance from a point to its nearest neighbour."""
-    nearest = (min((math.dist(a, b) for b in points if b != a), default=math.inf) for a in points)
-    return statistics.median(nearest) if points else math.inf
+def _spaces_for_the_map(rows: int) -> list[tuple[float, float]]:
+    """In pixels: what is left by a timeline to the right of the map, and by one under it if that is low enough."""
+    width, height = VIEW_PIXELS
+    if not rows:
+        return [(width, height)]
+    under = (rows + 2) * ROW_PIXELS
+    spaces: list[tuple[float, float]] = [(width - _TIMELINE_PIXELS, height)]
+    if under <= height * 0.45:
+        spaces.append((width, height - under))
+    return spaces
 
 
 class Layout:
-    """The first level keeps the site's coordinates, so that it lies on Nav2's map. The others lie apart."""
+    """Fills RViz's window. Text grows with the zoom, so only letters that are legible in the whole view are of use.
 
-    def __init__(self, site: Site) -> None:
+    The first level keeps the site's coordinates, so that it lies on Nav2's map. The others lie apart.
+    """
+
+    def __init__(self, site: Site, rows: int = 0) -> None:
+        """`rows` is the number of rows in the timeline."""
         self._site = site
-        points = [(place.x, place.y, place.level) for place in site.locations.values()]
-        points += [(*end, wall.level) for wall in site.walls for end in (wall.source, wall.target)]
-        self.floor = _box([(x, y) for x, y, _ in points])
-        levels = sorted({level for _, _, level in points}, key=lambda level: (len(level), level))
-        gap = max(self.floor.width, self.floor.height, 5) * 0.15
-        across, up = self.floor.width + gap, self.floor.height + gap
-        columns = min(range(1, len(levels) + 1), key=lambda n: max(n * across, math.ceil(len(levels) / n) * up * _WIDE))
-        self.offsets = {level: (i % columns * across, i // columns * up) for i, level in enumerate(levels)}
-        self.whole = _box([self.on_level(level, (x, y)) for x, y, level in points])
-        # Text grows with the zoom, so labels that overlap never part: where places are dense, letters must be small.
-        legible = max(self.floor.width, self.floor.height * _WIDE) / 60
-        self.letter = max(min(legible, _spacing([self.place(name) for name in site.places[:300]]) / 7), 0.15)
+        points: dict[str, list[Point]] = defaultdict(list)
+        for place in site.locations.values():
+            points[place.level].append((place.x, place.y))
+        for wall in site.walls:
+            points[wall.level] += wall.source, wall.target
+        floors = {level: _around(points[level]) for level in sorted(points, key=lambda level: (len(level), level))}
+        longest = max(_SMALLEST_FLOOR, *(floor.width for floor in floors.values()))
+        deepest = max(_SMALLEST_FLOOR, *(floor.height for floor in floors.values()))
+
+        def cell(space: tuple[float, float], columns: int) -> tuple[float, float]:
+            return space[0] / columns, space[1] / math.ceil(len(floors) / columns)
+
+        def fit(space: tuple[float, float], columns: int) -> float:
+            across, up = cell(space, columns)
+            # A tower of many levels cannot afford whole margins.
+            across = max(across - _MARGIN_PIXELS[0], across / 2)
+            up = max(up - _MARGIN_PIXELS[1], up / 2)
+            return min(across / longest, up / deepest)
+
+        choices = [(space, columns) for space in _spaces_for_the_map(rows) for columns in range(1, len(floors) + 1)]
+        space, columns = max(choices, key=lambda choice: fit(*choice))
+        self.pixel = 1 / fit(space, columns)
+        """In metres."""
+        self.letter = LETTER_PIXELS * self.pixel
+        across, up = (pixels * self.pixel for pixels in cell(space, columns))
+
+        self.floor = next(iter(floors.values()))
+        x, y = self.floor.centre
+        self.offsets: dict[str, Point] = {}
+        self.titles: dict[str, Point] = {}
+        for i, (level, floor) in enumerate(floors.items()):
+            centre = x + i % columns * across, y + i // columns * up
+            self.offsets[level] = centre[0] - floor.centre[0], centre[1] - floor.centre[1]
+            self.titles[level] = centre[0], centre[1] + floor.height / 2 + self.letter * 1.6
+
+        self.map = Box(x - across / 2, y - up / 2, space[0] * self.pixel, space[1] * self.pixel)
+        width, height = (pixels * self.pixel for pixels in VIEW_PIXELS)
+        self.whole = Box(self.map.left, self.map.top - height, width, height)
+        if space[0] < VIEW_PIXELS[0]:
+            self.timeline = Box(self.map.right, self.whole.bottom, width - self.map.width, height)
+        else:
+            self.timeline = Box(self.whole.left, self.whole.bottom, width, height - self.map.height)
 
     def on_level(self, level: str, point: Point) -> Point:
         dx, dy = self.offsets[level]

@@ -1,78 +1,95 @@
-"""The markers node: draws the fleet on /mws/markers."""
+"""The markers node: draws the fleet on /mws/markers, and the same picture scaled to a window on /mws/view."""
 
+import functools
+import math
 import time
-from typing import Generic, TypeVar
 
+from geometry_msgs.msg import TransformStamped
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
-from rclpy.serialization import deserialize_message
 from visualization_msgs.msg import MarkerArray
 
+from mws_bringup.markers import view
 from mws_bringup.markers.messages import MarkerWriter
 from mws_bringup.markers.scene import Scene
 from mws_bringup.markers.shapes import Shape
-from mws_core import InputError
-from mws_core.protocol import FleetControls, FleetStatus, TemporalPlan
-from mws_ros.convert import from_msg
+from mws_bringup.markers.sources import Latest, Robots
+from mws_core.protocol import FleetControls, TemporalPlan
 from mws_ros.running import run_node, scenario_parameter
-from mws_ros.topics import CONTROLS, FLEET, PLAN, Topic
-
-T = TypeVar("T")
+from mws_ros.timers import steady_timer
+from mws_ros.topics import CONTROLS, PLAN
 
 PERIOD = 0.25
 UNWATCHED_PERIOD = 5.0
+REPEAT_PERIOD = 2.0
+"""RViz forgets its markers on a Reset, or when a namespace is unticked, and does not subscribe again."""
 CPU_SHARE = 0.05
 """A picture that is dear to draw is drawn less often, so as to take about this much of a core."""
 
+_LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
-class _Latest(Generic[T]):
-    """A topic's last message, kept as bytes: most are replaced before anything is drawn."""
 
-    def __init__(self, node: Node, topic: Topic[T], initial: T) -> None:
-        self._logger, self._topic, self._value = node.get_logger(), topic, initial
-        self._unread: bytes | None = None
-        node.create_subscription(topic.message_type, topic.name, self._keep, topic.qos, raw=True)
+class _Outlet:
+    """One topic of the picture."""
 
-    def _keep(self, serialized: bytes) -> None:
-        self._unread = serialized
+    def __init__(self, node: Node, topic: str, writer: MarkerWriter) -> None:
+        self._publisher = node.create_publisher(MarkerArray, topic, _LATCHED)
+        self._writer = writer
+        self._shown: list[Shape] = []
+        self._shown_at = -math.inf
 
-    def get(self) -> T:
-        if self._unread is not None:
-            message, self._unread = deserialize_message(self._unread, self._topic.message_type), None
-            try:
-                self._value = from_msg(message, self._topic.cls)
-            except InputError as error:
-                self._logger.warning(f"{self._topic.name}: ignored a message: {error}", throttle_duration_sec=10)
-        return self._value
+    @property
+    def watched(self) -> bool:
+        return bool(self._publisher.get_subscription_count())
+
+    def show(self, shapes: list[Shape], now: float) -> None:
+        age = now - self._shown_at
+        changed = shapes != self._shown
+        due = (changed or age >= REPEAT_PERIOD) if self.watched else (changed and age >= UNWATCHED_PERIOD)
+        if due:
+            self._publisher.publish(self._writer.write(shapes))
+            self._shown = shapes
+            self._shown_at = now
 
 
 class MarkersNode(Node):
     def __init__(self) -> None:
         super().__init__("markers")
         self._scene = Scene(scenario_parameter(self))
-        self._writer = MarkerWriter()
-        self._fleet = _Latest(self, FLEET, FleetStatus(0, 1, ()))
-        self._plan = _Latest(self, PLAN, TemporalPlan())
-        self._controls = _Latest(self, CONTROLS, FleetControls())
-        latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-        self._publisher = self.create_publisher(MarkerArray, "/mws/markers", latched)
-        self._shown: list[Shape] = []
+        self._robots = Robots(self)
+        self._plan = Latest(self, PLAN, TemporalPlan())
+        self._controls = Latest(self, CONTROLS, FleetControls())
+        scaled = MarkerWriter(view.VIEW_FRAME, functools.partial(view.into_view, layout=self._scene.layout))
+        self._on_map = _Outlet(self, view.MAP_TOPIC, MarkerWriter())
+        self._in_view = _Outlet(self, view.VIEW_TOPIC, scaled)
+        self._announce_frame()
         self._draw()
         self._cost = 0.0  # The site is built only once, so the first picture says nothing about the next.
-        self.create_timer(PERIOD, self._tick)
+        steady_timer(self, PERIOD, self._tick)
+
+    def _announce_frame(self) -> None:
+        """RViz warns until some transform names its fixed frame. A leaf of our own disturbs no robot's tree."""
+        try:
+            from tf2_msgs.msg import TFMessage
+        except ImportError:  # the ROS wheels have none, and fleet.rviz needs none
+            return
+        leaf = TransformStamped(child_frame_id="mws_site")
+        leaf.header.frame_id = view.MAP_FRAME
+        self.create_publisher(TFMessage, "/tf_static", _LATCHED).publish(TFMessage(transforms=[leaf]))
 
     def _tick(self) -> None:
-        watched = self._publisher.get_subscription_count() > 0
+        watched = self._on_map.watched or self._in_view.watched
         rest = min(self._cost / CPU_SHARE, UNWATCHED_PERIOD) if watched else UNWATCHED_PERIOD
         if time.monotonic() - self._drawn_at >= rest:
             self._draw()
 
     def _draw(self) -> None:
-        self._drawn_at, began = time.monotonic(), time.thread_time()
-        shapes = self._scene.draw(self._fleet.get(), self._plan.get(), self._controls.get())
-        if shapes != self._shown:
-            self._publisher.publish(self._writer.write(shapes))
-            self._shown = shapes
+        self._drawn_at = time.monotonic()
+        began = time.thread_time()
+        shapes = self._scene.draw(self._robots.get(), self._plan.get(), self._controls.get())
+        self._on_map.show(shapes, self._drawn_at)
+        if self._in_view.watched:
+            self._in_view.show(shapes, self._drawn_at)
         self._cost = time.thread_time() - began
 
 

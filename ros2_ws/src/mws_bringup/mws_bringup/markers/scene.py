@@ -8,23 +8,31 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from mws_bringup.markers.itinerary import Stop, stops_ahead
-from mws_bringup.markers.layout import Layout
-from mws_bringup.markers.shapes import Colour, Point, Shape, chevron, heading, shifted
-from mws_bringup.markers.site_shapes import CLOSED, LANE, PLACE, site_shapes
+from mws_bringup.markers.labels import Label, Page
+from mws_bringup.markers.shapes import DARK, Box, Colour, Point, Shape, chevron, heading, shifted
+from mws_bringup.markers.site_shapes import CLOSED, LANE, PLACE, ROBOT_SIZE, site_names, site_shapes
+from mws_bringup.markers.timeline import Row, Timeline
+from mws_bringup.markers.view import layout_of
+from mws_bringup.markers.wording import MAX_LINE, caption, shortened, when
 from mws_core import Action, Scenario
 from mws_core.protocol import FleetControls, FleetStatus, RobotStatus, TemporalPlan
+
+__all__ = ["MAX_LABELS_AT_A_PLACE", "MAX_LINE", "MAX_STOPS", "Scene"]
 
 MAX_STOPS = 60
 """Shared among the robots: a large fleet's whole plan would hide the site, and slow RViz down."""
 MAX_LABELS_AT_A_PLACE = 4
-MAX_LINE = 48
-_DARK = (0.1, 0.1, 0.12, 1.0)
+ALARM = (1.0, 0.5, 0.45, 1.0)
 
 
 class Scene:
     def __init__(self, scenario: Scenario) -> None:
         self._site = scenario.site
-        self._layout = Layout(scenario.site)
+        self.layout = layout_of(scenario)
+        self._page = Page(self.layout.map, self.layout.letter)
+        self._names = site_names(scenario.site, self.layout, self._page)
+        self._timeline = Timeline(self.layout)
+        self._machines = {robot.name: robot.machines for robot in scenario.robots}
         self._ranks = {robot.name: rank for rank, robot in enumerate(scenario.robots)}
         self._close([])
 
@@ -35,41 +43,53 @@ class Scene:
         for action in plan.actions:
             if action.location in self._site.locations:
                 actions[action.robot].append(action)
-        shapes = list(self._backdrop)
-        labels = []
-        horizon = max(MAX_STOPS // max(len(fleet.robots), 1), 1)
-        above: dict[tuple[int, int], float] = defaultdict(float)
-        for robot in fleet.robots:
-            if not all(map(math.isfinite, (robot.x, robot.y, robot.yaw))):
-                continue
+        now = fleet.now - plan.origin
+        robots = [robot for robot in fleet.robots if all(map(math.isfinite, (robot.x, robot.y, robot.yaw)))]
+        horizon = max(MAX_STOPS // max(len(robots), 1), 1)
+        page = self._page.overlay()
+        shapes = [*self._backdrop, *self._names]
+        due = []
+        for robot in robots:
             rank = self._ranks.setdefault(robot.name, len(self._ranks))
-            stops = stops_ahead(robot, actions[robot.name], fleet.now - plan.origin)[:horizon]
-            at = self._layout.beside(robot.place, (robot.x, robot.y))
-            shapes += self._route(robot, at, stops, rank)
-            shapes += self._robot(robot, at, _colour(rank), above)
-            labels += [(stop, _colour(rank)) for stop in stops]
-        return [shape for shape in (*shapes, *self._stops(labels)) if shape.points]
+            self._machines.setdefault(robot.name, robot.machines)
+            stops = stops_ahead(robot, actions[robot.name], now)[:horizon]
+            shapes += self._route(robot, self._position(robot), stops, rank)
+            shapes += self._body(robot, page)
+            due += [(stop, _colour(rank)) for stop in stops]
+        # The labels come once every body is on the page, and the most needed first.
+        for robot in sorted(robots, key=_needs_help, reverse=True):
+            shapes += self._caption(robot, page)
+        shapes += self._stops(due, page)
+        shapes += self._timeline.draw(list(self._rows()), plan.actions, now)
+        return [shape for shape in shapes if shape.points]
 
     def _close(self, pairs: list[tuple[str, str]]) -> None:
         self._closed = pairs
-        self._backdrop = site_shapes(self._site, self._layout, pairs)
+        self._backdrop = site_shapes(self._site, self.layout, pairs)
         self._way = functools.lru_cache(maxsize=4096)(self._site.without_lanes(pairs).route)
 
-    def _robot(
-        self, robot: RobotStatus, at: Point, colour: Colour, above: dict[tuple[int, int], float]
-    ) -> Iterator[Shape]:
-        """`above` holds the height of the text already written over each spot, so that robots at one place stack."""
-        letter = self._layout.letter
-        needs_help = robot.state == "stuck" or any(s.state == "unknown" for job in robot.jobs for s in job.steps)
-        if needs_help:
-            yield Shape("alerts", "dots", (at,), letter * 2.6, CLOSED)
-        yield Shape("robots", "dots", (at,), letter * 1.8, LANE if robot.state == "lost" else colour)
-        yield Shape("robots", "lines", chevron(at, robot.yaw, letter * 0.8), letter * 0.2, _DARK)
-        lines = list(map(_short, _doing(robot)))
-        spot = round(at[0] / letter), round(at[1] / letter)
-        centre = at[0], at[1] + letter * (1.4 + above[spot] + len(lines) / 2)
-        above[spot] += len(lines) + 0.2
-        yield Shape("robots", "text", (centre,), letter, CLOSED if needs_help else colour, "\n".join(lines))
+    def _rows(self) -> Iterator[Row]:
+        for robot, machines in self._machines.items():
+            for machine in (None, *machines):
+                yield Row(robot, machine, _colour(self._ranks[robot]))
+
+    def _position(self, robot: RobotStatus) -> Point:
+        return self.layout.beside(robot.place, (robot.x, robot.y))
+
+    def _body(self, robot: RobotStatus, page: Page) -> Iterator[Shape]:
+        at = self._position(robot)
+        size = self.layout.letter * ROBOT_SIZE
+        page.take(Box.around(at, size, size))
+        if _needs_help(robot):
+            yield Shape("alerts", "dots", (at,), size * 1.5, CLOSED)
+        yield Shape("robots", "dots", (at,), size, LANE if robot.state == "lost" else _colour(self._ranks[robot.name]))
+        yield Shape("robots", "lines", chevron(at, robot.yaw, size * 0.45), size * 0.12, DARK)
+
+    def _caption(self, robot: RobotStatus, page: Page) -> list[Shape]:
+        letter = self.layout.letter
+        colour = ALARM if _needs_help(robot) else _colour(self._ranks[robot.name])
+        label = Label("robots", self._position(robot), letter * ROBOT_SIZE * 0.75, [(caption(robot), colour)], letter)
+        return page.write(label, f"robot {robot.name}", vital=True)
 
     def _route(self, robot: RobotStatus, at: Point, stops: list[Stop], rank: int) -> Iterator[Shape]:
         """The way to the next goal in bold, and the later ways faintly."""
@@ -80,24 +100,24 @@ class Scene:
         ways = [self._way(a, b) for a, b in itertools.pairwise(goals) if a != b]
         if robot.goal == robot.place:
             ways.insert(0, [])
-        bold = (at, self._layout.place(robot.place)) if robot.between and len(goals) > 1 else ()
-        letter = self._layout.letter
-        yield Shape("routes", "lines", (*bold, *self._legs(ways[:1], 0)), letter * 0.36, _colour(rank, 0.62))
+        bold = (at, self.layout.place(robot.place)) if robot.between and len(goals) > 1 else ()
+        letter = self.layout.letter
+        yield Shape("routes", "lines", (*bold, *self._legs(ways[:1], 0)), letter * 0.3, _colour(rank, 0.85))
         # Each robot keeps a track of its own to the right of the lane, so that shared lanes show several.
-        later = self._legs(ways[1:], letter * (0.35 + 0.16 * (rank % 5)))
-        yield Shape("routes", "lines", later, letter * 0.12, _colour(rank, 0.5))
+        later = self._legs(ways[1:], letter * (0.25 + 0.12 * (rank % 5)))
+        yield Shape("routes", "lines", later, letter * 0.1, _colour(rank, 0.65))
 
     def _legs(self, ways: list[list[str]], aside: float) -> tuple[Point, ...]:
         points: list[Point] = []
         for source, target in dict.fromkeys(leg for way in ways for leg in itertools.pairwise(way)):
-            if self._layout.same_level(source, target):
-                a, b = self._layout.place(source), self._layout.place(target)
+            if self.layout.same_level(source, target):
+                a, b = self.layout.place(source), self.layout.place(target)
                 right = heading(a, b) - math.pi / 2
                 points += shifted(a, right, aside), shifted(b, right, aside)
         return tuple(points)
 
-    def _stops(self, labels: list[tuple[Stop, Colour]]) -> Iterator[Shape]:
-        """The soonest stops, listed under their places' names."""
+    def _stops(self, labels: list[tuple[Stop, Colour]], page: Page) -> Iterator[Shape]:
+        """The soonest stops, listed beside their places."""
         by_place: dict[str, list[tuple[Stop, Colour]]] = defaultdict(list)
         hidden: dict[str, int] = defaultdict(int)
         for stop, colour in sorted(labels, key=lambda label: label[0].due):
@@ -105,44 +125,19 @@ class Scene:
                 by_place[stop.place].append((stop, colour))
             else:
                 hidden[stop.place] += 1
-        letter = self._layout.letter
+        letter = self.layout.letter
         for place, listed in by_place.items():
-            rows = [(f"{stop.number}. {_short(stop.work)} {_when(stop.due)}", colour) for stop, colour in listed]
+            rows = [(f"{stop.number}. {shortened(stop.work)} {when(stop.due)}", colour) for stop, colour in listed]
             if hidden[place]:
                 rows.append((f"+{hidden[place]} more", PLACE))
-            x, y = self._layout.place(place)
-            for row, (text, colour) in enumerate(rows):
-                yield Shape("stops", "text", ((x, y - letter * (2.5 + 0.9 * row)),), letter * 0.85, colour, text)
+            label = Label("stops", self.layout.place(place), letter * ROBOT_SIZE / 2, rows, letter * 0.9)
+            yield from page.write(label, f"stops {place}")
 
 
 def _colour(rank: int, brightness: float = 1) -> Colour:
-    """Hues a golden ratio apart, which leave out the red of trouble. Routes are dimmer, so text reads over them."""
+    """Hues a golden ratio apart, which leave out the red of trouble."""
     return *colorsys.hsv_to_rgb(0.08 + 0.8 * ((0.58 + rank * 0.618) % 1), 0.55, brightness), 1.0
 
 
-def _doing(robot: RobotStatus) -> Iterator[str]:
-    yield robot.name if robot.state in ("idle", "working") else f"{robot.name} ({robot.state})"
-    if robot.state == "stuck" and robot.detail:
-        yield robot.detail
-    for job in robot.jobs:
-        for step in job.steps:
-            what = f"{step.machine or step.type}: {step.item or job.id}"
-            if step.state == "running":
-                yield f"{what}, {_span(step.remaining)} left"
-            elif step.state != "done":
-                yield f"{what}, {'needs a decision' if step.state == 'unknown' else step.detail or 'waiting'}"
-
-
-def _short(text: str) -> str:
-    return text if len(text) <= MAX_LINE else f"{text[: MAX_LINE - 3]}..."
-
-
-def _when(due: float) -> str:
-    return f"in {_span(due)}" if due >= 0.5 else "now"
-
-
-def _span(seconds: float) -> str:
-    if not math.isfinite(seconds):
-        return "?"
-    minutes, rest = divmod(round(max(seconds, 0)), 60)
-    return f"{minutes}:{rest:02}" if minutes < 60 else f"{minutes // 60}:{minutes % 60:02}:{rest:02}"
+def _needs_help(robot: RobotStatus) -> bool:
+    return robot.state == "stuck" or any(step.state == "unknown" for job in robot.jobs for step in job.steps)

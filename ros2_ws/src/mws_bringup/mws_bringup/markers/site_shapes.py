@@ -2,8 +2,9 @@
 
 from collections.abc import Collection
 
+from mws_bringup.markers.labels import Label, Page, text_width
 from mws_bringup.markers.layout import Layout
-from mws_bringup.markers.shapes import Point, Shape, chevron, cross, heading, middle
+from mws_bringup.markers.shapes import Box, Point, Shape, chevron, cross, heading, middle
 from mws_core import Site
 
 WALL = (0.46, 0.5, 0.57, 1.0)
@@ -12,6 +13,8 @@ ONE_WAY = (0.72, 0.66, 0.42, 1.0)
 LIFT = (0.2, 0.42, 0.5, 1.0)
 CLOSED = (1.0, 0.25, 0.22, 1.0)
 PLACE = (0.92, 0.93, 0.95, 1.0)
+ROBOT_SIZE = 1.2
+"""In letter heights."""
 MAX_NAMES = 300
 """RViz slows down with each text, and more names than this cannot be read at once."""
 
@@ -19,21 +22,34 @@ MAX_NAMES = 300
 def site_shapes(site: Site, layout: Layout, closed: Collection[tuple[str, str]]) -> list[Shape]:
     letter = layout.letter
     walls = tuple(layout.on_level(wall.level, end) for wall in site.walls for end in (wall.source, wall.target))
-    named = site.places
     shapes = [
-        Shape("walls", "lines", walls, letter * 0.26, WALL),
+        Shape("walls", "lines", walls, letter * 0.16, WALL),
         *_lanes(site, layout, {frozenset(pair) for pair in closed}),
-        Shape("places", "dots", tuple(map(layout.place, named)), letter * 0.6, PLACE),
+        Shape("places", "dots", tuple(map(layout.place, site.places)), letter * 0.5, PLACE),
     ]
-    for name in named[:MAX_NAMES]:
-        x, y = layout.place(name)
-        shapes.append(Shape("places", "text", ((x, y - letter * 1.5),), letter, PLACE, name))
-    if len(layout.offsets) > 1:
-        floor = layout.floor
-        title = floor.left + floor.width / 2, floor.bottom + floor.height + letter * 3
-        for level in filter(None, layout.offsets):
-            shapes.append(Shape("levels", "text", (layout.on_level(level, title),), letter * 3, PLACE, level))
     return [shape for shape in shapes if shape.points]
+
+
+def site_names(site: Site, layout: Layout, page: Page) -> list[Shape]:
+    """Write the names of the levels and the places on an empty page."""
+    letter = layout.letter
+    shapes = []
+    for shape in site_shapes(site, layout, ()):
+        if shape.kind == "lines":
+            page.add_lines(shape.points)
+    if len(layout.titles) > 1:
+        for level in filter(None, layout.titles):
+            size = letter * 1.5
+            shapes.append(Shape("levels", "text", (layout.titles[level],), size, PLACE, level))
+            page.take(Box.around(layout.titles[level], text_width(level, size), size))
+    named = site.places[:MAX_NAMES]
+    for name in named:
+        page.take(Box.around(layout.place(name), letter * 0.5, letter * 0.5))
+    for name in named:
+        # Clear of a robot that stands on the place.
+        label = Label("places", layout.place(name), letter * ROBOT_SIZE / 2, [(name, PLACE)], letter)
+        shapes += page.write(label, f"place {name}")
+    return shapes
 
 
 def _lanes(site: Site, layout: Layout, closed: set[frozenset[str]]) -> list[Shape]:
@@ -50,16 +66,16 @@ def _lanes(site: Site, layout: Layout, closed: set[frozenset[str]]) -> list[Shap
         if not layout.same_level(source, target):
             lifts |= {a, b}
             if pair in closed:
-                lines["closed"] += *cross(a, 0, letter * 2), *cross(b, 0, letter * 2)
+                lines["closed"] += *cross(a, 0, letter * 1.4), *cross(b, 0, letter * 1.4)
         elif pair in closed:
-            lines["closed"] += a, b, *cross(middle(a, b), heading(a, b), letter * 2)
+            lines["closed"] += a, b, *cross(middle(a, b), heading(a, b), letter * 1.4)
         elif site.graph.has_edge(target, source):
             lines["lanes"] += a, b
         else:
-            lines["one_way"] += a, b, *chevron(middle(a, b), heading(a, b), letter * 0.9)
+            lines["one_way"] += a, b, *chevron(middle(a, b), heading(a, b), letter * 0.6)
     return [
-        Shape("lanes", "lines", tuple(lines["lanes"]), letter * 0.16, LANE),
-        Shape("one_way", "lines", tuple(lines["one_way"]), letter * 0.16, ONE_WAY),
-        Shape("closed", "lines", tuple(lines["closed"]), letter * 0.24, CLOSED),
-        Shape("lifts", "dots", tuple(sorted(lifts)), letter * 2.2, LIFT),
+        Shape("lanes", "lines", tuple(lines["lanes"]), letter * 0.12, LANE),
+        Shape("one_way", "lines", tuple(lines["one_way"]), letter * 0.12, ONE_WAY),
+        Shape("closed", "lines", tuple(lines["closed"]), letter * 0.2, CLOSED),
+        Shape("lifts", "dots", tuple(sorted(lifts)), letter * 1.5, LIFT),
     ]

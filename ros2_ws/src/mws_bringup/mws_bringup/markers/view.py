@@ -1,22 +1,48 @@
-"""Points RViz's camera at a site."""
+"""Makes RViz's camera and the picture meet, by moving either one."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import yaml
 
 from mws_bringup.markers.layout import Layout
-from mws_core import Site
+from mws_bringup.markers.shapes import Shape
+from mws_core import Scenario, Site
 
-_VIEW_PIXELS = (1050, 760)
-"""What the window of fleet.rviz leaves for the picture, beside its panel."""
+MAP_TOPIC = "/mws/markers"
+MAP_FRAME = "map"
+VIEW_TOPIC = "/mws/view"
+VIEW_FRAME = "mws_view"
+VIEW_SCALE = 50
+"""Pixels to a unit of VIEW_FRAME, as in fleet.rviz, whose camera looks at that frame's origin."""
 
 
-def fitted_config(config: Path, site: Site) -> str:
-    """Return the text of the RViz `config`, with its top-down view showing the whole of `site`."""
+def layout_of(scenario: Scenario) -> Layout:
+    return Layout(scenario.site, rows=sum(1 + len(robot.machines) for robot in scenario.robots))
+
+
+def into_view(shape: Shape, layout: Layout) -> Shape:
+    """Scale and shift a shape so that the whole picture fills the camera of fleet.rviz, which knows no site."""
+    factor = 1 / (layout.pixel * VIEW_SCALE)
+    cx, cy = layout.whole.centre
+    points = tuple(((x - cx) * factor, (y - cy) * factor) for x, y in shape.points)
+    return replace(shape, points=points, size=shape.size * factor)
+
+
+def fitted_config(config: Path, site: Site | Scenario) -> str:
+    """Return the text of the RViz `config`, changed to show the whole picture in the site's own coordinates.
+
+    Given only a site, the view leaves out the timeline.
+    """
     settings = yaml.safe_load(config.read_text(encoding="utf-8"))
-    layout = Layout(site)
-    whole, margin = layout.whole, layout.letter * 16
-    scale = min(_VIEW_PIXELS[0] / (whole.width + margin), _VIEW_PIXELS[1] / (whole.height + margin))
-    view = {"X": whole.left + whole.width / 2, "Y": whole.bottom + whole.height / 2, "Scale": scale}
-    settings["Visualization Manager"]["Views"]["Current"] |= view
+    layout = layout_of(site) if isinstance(site, Scenario) else Layout(site)
+    manager = settings["Visualization Manager"]
+    x, y = layout.whole.centre
+    manager["Views"]["Current"] |= {"X": x, "Y": y, "Scale": 1 / layout.pixel}
+    manager["Global Options"]["Fixed Frame"] = MAP_FRAME
+    manager["Transformation"] = {"Current": {"Class": "rviz_default_plugins/TF"}}
+    manager["Tools"].append({"Class": "rviz_default_plugins/Measure"})
+    for display in manager["Displays"]:
+        if display.get("Topic", {}).get("Value") == VIEW_TOPIC:
+            display["Topic"]["Value"] = MAP_TOPIC
     return yaml.safe_dump(settings, sort_keys=False)
