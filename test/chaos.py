@@ -159,17 +159,17 @@ class History:
         for host in self.fleet.robots.values():
             if host.logic and host.logic.mode == "stuck":
                 host.call(lambda runner: runner.rescue(self.rng.choice(PLACES)))
-            for job_id in list(host.logic.workshop.jobs) if host.logic else ():
-                host.call(lambda runner, job_id=job_id: self._decide(runner.workshop, job_id))
+            for job_id in list(host.logic.steps.jobs) if host.logic else ():
+                host.call(lambda runner, job_id=job_id: self._decide(runner.steps, job_id))
 
-    def _decide(self, workshop, job_id):
-        if job_id in workshop.jobs and (keys := workshop.unknown(workshop.jobs[job_id])):
+    def _decide(self, steps, job_id):
+        if job_id in steps.jobs and (keys := steps.unknown(steps.jobs[job_id])):
             decision = self.rng.choice(["retry", "retry", "done", "fail"])
             for key in keys:
                 self.retries[job_id, key] += decision == "retry"
                 self.vouched_for |= {(job_id, key)} if decision == "done" else set()
             self.given_up |= {job_id} if decision == "fail" else set()
-            workshop.decide(job_id, decision)
+            steps.decide(job_id, decision)
 
     def _calm(self):
         """Once the faults end and people have done their part, every job must finish."""
@@ -189,7 +189,7 @@ class History:
             self._help()
             self.world.run(8)
             self._check_final_states()
-            idle = all(host.logic and not host.logic.workshop.jobs for host in self.fleet.robots.values())
+            idle = all(host.logic and not host.logic.steps.jobs for host in self.fleet.robots.values())
             if idle and self.final.keys() == self.jobs.keys():
                 return
         raise AssertionError(f"never finished: {self.jobs.keys() - self.final.keys()}")

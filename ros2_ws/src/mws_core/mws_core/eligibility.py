@@ -56,8 +56,12 @@ class _Demand(NamedTuple):
 
 def objection(job: Job, robot: Robot, state: RobotState, site: Site) -> Objection | None:
     """Why `robot`, as it is in `state`, may not do what is left of `job`; None if it may."""
-    demand = _demand(job, state.on_board.get(job.id, ()))
-    return _personal_objection(job, robot, state) or _objection(demand, robot, state, site)
+    if job.robot not in (None, robot.name) and job.id not in state.on_board:
+        return Objection(Ground.RESERVED, ("robot",), f'is only for the robot "{job.robot}"')
+    found = _objection(_demand(job, state.on_board.get(job.id, ())), robot, state, site)
+    if found is None and job.id in state.refused:
+        return Objection(Ground.REFUSED, (), state.refused[job.id])
+    return found
 
 
 @dataclass(frozen=True)
@@ -138,15 +142,6 @@ def _demand(job: Job, started: Collection[StepKey]) -> _Demand:
     machines = frozenset(step.machine for step in steps if isinstance(step, Process))
     places = frozenset(step.location for step in steps if not isinstance(step, Process))
     return _Demand(job, started, machines, places)
-
-
-def _personal_objection(job: Job, robot: Robot, state: RobotState) -> Objection | None:
-    """What tells this robot from others of its kind."""
-    if job.robot not in (None, robot.name) and job.id not in state.on_board:
-        return Objection(Ground.RESERVED, ("robot",), f'is only for the robot "{job.robot}"')
-    if job.id in state.refused:
-        return Objection(Ground.REFUSED, (), state.refused[job.id])
-    return None
 
 
 def _objection(demand: _Demand, robot: Robot, state: RobotState, site: Site) -> Objection | None:

@@ -6,6 +6,7 @@ that all reach each other along open lanes.
 
 from collections.abc import Collection, Iterable
 
+from mws_core.problem import RobotState
 from mws_core.robots import Robot
 from mws_core.site import Site
 
@@ -36,3 +37,19 @@ def side_for(place: str, home: str, site: Site, held_stops: Iterable[Collection[
     if any(stops and here.issuperset(stops) for stops in held_stops):
         return here
     return site.side(home)
+
+
+def at_home(home: str, site: Site) -> RobotState:
+    """The state in which to ask whether a robot with this home could ever do a job."""
+    return RobotState(home, side=site.side(home))
+
+
+def resting_place(robot: Robot, place: str, side: Collection[str], site: Site) -> str:
+    """Where a robot at `place` waits when it has nothing to do: its `parking`, else its `end`, else out of the way."""
+    for wanted in (robot.parking, robot.end):
+        if wanted and wanted in side:
+            return wanted
+    if not site.locations[place].waypoint:
+        return place
+    places = [name for name in site.places if name in side]
+    return min(places, key=lambda name: site.travel(place, name), default=place)

@@ -59,8 +59,8 @@ class ExecutorNode(Node):
         self._plans = PlanServer(self, f"/{robot.name}/execute_plan", runner, self._tick)
         topics.CONTROLS.subscribe(self, self._on_controls)
         self._offer(robot, srv.Rescue, "rescue", lambda r: runner.rescue(r.place))
-        self._offer(robot, srv.DecideStep, "decide_step", lambda r: runner.workshop.decide(r.job_id, r.decision))
-        self._offer(robot, srv.ConfirmStep, "confirm_step", lambda r: runner.workshop.confirm(r.job_id))
+        self._offer(robot, srv.DecideStep, "decide_step", lambda r: runner.steps.decide(r.job_id, r.decision))
+        self._offer(robot, srv.ConfirmStep, "confirm_step", lambda r: runner.steps.confirm(r.job_id))
         self._offer(robot, srv.SimulateObstacle, "simulate_obstacle", lambda _: self._obstruct(robot))
         if robot.simulated:
             lower_priority(_SIMULATED_NICENESS)
@@ -97,7 +97,7 @@ class ExecutorNode(Node):
         return f"a simulated obstacle blocks {robot.name} until it is rescued"
 
     def _on_controls(self, controls: FleetControls) -> None:
-        self._runner.obey(controls)
+        self._runner.apply_controls(controls)
         self._tick()
 
     def _tick(self) -> None:

@@ -44,9 +44,9 @@ class PlanServer:
             self._end(ExecutePlan.Result.CANCELLED)
         elif not steps_left:
             self._end(ExecutePlan.Result.COMPLETED)
-        elif (progress := (steps_left, list(self._runner.workshop.running))) != self._progress:
+        elif (progress := (steps_left, list(self._runner.steps.running))) != self._progress:
             self._progress = progress
-            jobs = [to_msg(job) for job in self._runner.workshop.status()]
+            jobs = [to_msg(job) for job in self._runner.steps.status()]
             self._goal.publish_feedback(ExecutePlan.Feedback(steps_left=steps_left, jobs=jobs))
 
     def _consider(self, request: ExecutePlan.Goal) -> GoalResponse:
@@ -55,6 +55,7 @@ class PlanServer:
             self._runner.follow(from_msg(request.plan, RobotPlan))
         except InputError as error:
             self._node.get_logger().info(f"rejected a plan: {error}")
+            self._wake()  # its status tells the planner what it has refused
             return GoalResponse.REJECT
         if self._goal is not None:
             self._end(ExecutePlan.Result.REPLACED)

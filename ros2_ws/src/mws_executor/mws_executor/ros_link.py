@@ -25,7 +25,8 @@ class RosLink:
     def __init__(self, node: Node, robot: str, wake: Callable[[], None]) -> None:
         self._node, self._wake = node, wake
         self._claim_client = node.create_client(srv.ClaimJob, "/mws/claim_job")
-        self._claims: deque[Any] = deque()
+        # By `without_document`: a slow answer with a PDF must outlast the repetitions that follow its request.
+        self._claims: dict[bool, deque[Any]] = {False: deque(), True: deque()}
         self._reports: deque[tuple[str, Callable[[Sequence[Verdict]], None]]] = deque(maxlen=_AWAITED)
         topics.verdicts_for(robot).subscribe(node, self._on_verdicts)
         # Only the latest report and status are worth keeping for a late subscriber.
@@ -35,8 +36,12 @@ class RosLink:
         self._emit = event_publisher(node)
 
     def claim(self, claim: Claim, answer: Callable[[Grant | None], None]) -> None:
+        awaited = self._claims[claim.without_document]
+
         def respond(future: Any) -> None:
             response = future.result()
+            if future in awaited:
+                awaited.remove(future)  # it holds the PDF
             try:
                 if response.accepted or response.code != "unavailable":
                     answer(from_msg(response, Grant) if response.accepted else None)
@@ -45,10 +50,10 @@ class RosLink:
             self._wake()
 
         if self._claim_client.service_is_ready():
-            self._claims.append(self._claim_client.call_async(to_msg(claim, srv.ClaimJob.Request)))
-            self._claims[-1].add_done_callback(respond)
-            if len(self._claims) > _AWAITED:
-                self._claim_client.remove_pending_request(self._claims.popleft())
+            awaited.append(self._claim_client.call_async(to_msg(claim, srv.ClaimJob.Request)))
+            awaited[-1].add_done_callback(respond)
+            if len(awaited) > _AWAITED:
+                self._claim_client.remove_pending_request(awaited.popleft())
 
     def report(self, report: Report, answer: Callable[[Sequence[Verdict]], None]) -> None:
         self._reports.append((request := uuid.uuid4().hex, answer))

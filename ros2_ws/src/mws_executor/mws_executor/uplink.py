@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 from mws_core.clock import Clock, Pace
@@ -25,7 +25,18 @@ class Link(Protocol):
 @dataclass(eq=False)
 class _Asking:
     claim: Claim
+    since: float
     sent: float = -math.inf
+    wants_document: bool = True
+    """Only one request at a time asks for the job's PDF, which may be megabytes."""
+    asked_for_document: float = -math.inf
+
+
+@dataclass(eq=False)
+class _Revalidation:
+    """Only the answer to a report that was sent during it ends it."""
+
+    since: float
 
 
 class Uplink:
@@ -39,44 +50,53 @@ class Uplink:
         on_claim: Callable[[Claim, Grant | None], None],
         on_verdicts: Callable[[Sequence[Verdict]], None],
     ) -> None:
-        self._link, self._clock, self._pace = link, clock, pace
-        self._on_claim, self._on_verdicts = on_claim, on_verdicts
+        self._link = link
+        self._clock = clock
+        self._pace = pace
+        self._on_claim = on_claim
+        self._on_verdicts = on_verdicts
         self._patience = pace.real(3)
         self._asking: dict[str, _Asking] = {}
         self._answered = self._reported = self._published = -math.inf
         self._gist: object = None
         self._last: object = None
-        self._doubt: tuple[float] | None = (clock(),)
+        self._revalidation: _Revalidation | None = _Revalidation(clock())
 
     @property
     def online(self) -> bool:
         return self._clock() - self._answered < self._patience
 
     @property
-    def in_doubt(self) -> bool:
+    def revalidating(self) -> bool:
         """Whether it is still worth waiting to hear that the robot's claims hold."""
-        return self._doubt is not None and self._clock() - self._doubt[0] < self._patience
+        return self._revalidation is not None and self._clock() - self._revalidation.since < self._patience
+
+    @property
+    def unanswered_for(self) -> float:
+        """The seconds since the oldest open claim was first made."""
+        return max((self._clock() - asking.since for asking in self._asking.values()), default=0)
 
     @property
     def unsettled(self) -> bool:
         """Whether something may soon have to be sent again."""
-        return bool(self._asking) or self._doubt is not None or not self.online
+        return bool(self._asking) or self._revalidation is not None or not self.online
 
-    def doubt(self) -> None:
+    def revalidate(self) -> None:
         """An operator may have taken the jobs back while the robot stood still, so ask before going on."""
-        self._doubt = (self._clock(),)
+        self._revalidation = _Revalidation(self._clock())
         self.report_soon()
 
     def report_soon(self) -> None:
         self._last = None
 
     def ask_for(self, claim: Claim) -> None:
-        self._asking.setdefault(claim.job_id, _Asking(claim))
+        self._asking.setdefault(claim.job_id, _Asking(claim, self._clock()))
 
     def publish(self, status: RobotStatus) -> None:
         """Pass the status on if it has news, or the last one is getting old."""
         steps = [(job.id, job.finished, [(s.key, s.state, s.confirmable) for s in job.steps]) for job in status.jobs]
-        gist = status.state, status.detail, status.goal, status.plan_id, status.plan_source, steps
+        gist: tuple[object, ...] = status.state, status.detail, status.goal, status.plan_id, status.plan_source, steps
+        gist += status.waits_for, status.refusals
         period = self._pace.heartbeat * (0.45 if status.moving else 0.9)
         if gist != self._gist or self._clock() - self._published >= period:
             self._gist, self._published = gist, self._clock()
@@ -95,22 +115,33 @@ class Uplink:
             self._send_report(report)
 
     def _send_claim(self, asking: _Asking) -> None:
+        claim = replace(asking.claim, without_document=not asking.wants_document)
+        if asking.wants_document:
+            asking.wants_document = False
+            asking.asked_for_document = asking.sent
+        sent = asking.sent
+
         def answer(grant: Grant | None) -> None:
             # A grant that arrives again after the job is done and forgotten must not start it again.
-            if self._asking.get(asking.claim.job_id) is asking:
-                del self._asking[asking.claim.job_id]
-                self._answered = self._clock()
-                self._on_claim(asking.claim, grant)
+            if self._asking.get(claim.job_id) is not asking:
+                return
+            self._answered = self._clock()
+            if grant and grant.job.document and claim.without_document and not grant.cancelling:
+                # The answer to a later request has come first, so the one with the PDF is probably lost.
+                asking.wants_document |= sent - asking.asked_for_document >= self._pace.heartbeat
+                return
+            del self._asking[claim.job_id]
+            self._on_claim(asking.claim, grant)
 
-        self._link.claim(asking.claim, answer)
+        self._link.claim(claim, answer)
 
     def _send_report(self, report: Report) -> None:
-        doubt = self._doubt
+        revalidation = self._revalidation
 
         def answer(verdicts: Sequence[Verdict]) -> None:
             self._answered = self._clock()
-            if self._doubt is doubt:
-                self._doubt = None
+            if self._revalidation is revalidation:
+                self._revalidation = None
             self._on_verdicts(verdicts)
 
         self._link.report(report, answer)

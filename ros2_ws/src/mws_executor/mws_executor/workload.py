@@ -4,11 +4,13 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from mws_core import InputError, Job, Process, Robot, Site
+from mws_core import InputError, Job, Process, Robot
 from mws_core.clock import Clock
 from mws_core.protocol import ConflictError, RobotPlan
 from mws_executor.agenda import Entry, completed_order, within_capacity
-from mws_executor.workshop import Workshop, resource_of
+from mws_executor.schedule import Schedule, schedule_of
+from mws_executor.screening import Screening
+from mws_executor.steps import StepExecutor, resource_of
 
 
 @dataclass(frozen=True)
@@ -21,11 +23,17 @@ class Offer:
 
 
 class Workload:
-    def __init__(self, robot: Robot, site: Site, workshop: Workshop, clock: Clock) -> None:
-        self._robot, self._workshop, self._clock = robot, workshop, clock
-        self._held = workshop.jobs
-        self.site = site
-        self.plan_id, self.plan_source = 0, ""
+    """Keeps to the plan. Claimed jobs that it lacks, as after a restart out of the planner's reach, come first."""
+
+    def __init__(self, robot: Robot, screening: Screening, steps: StepExecutor, clock: Clock) -> None:
+        self._robot = robot
+        self._screening = screening
+        self._steps = steps
+        self._clock = clock
+        self._held = steps.jobs
+        self.plan_id = 0
+        self.plan_source = ""
+        self.schedule = Schedule()
         self.offers: dict[str, Offer] = {}
         self._order: list[Entry] = []
         self.reorder()
@@ -35,94 +43,116 @@ class Workload:
         held = sum(len(held.job.steps) - len(held.done) for held in self._held.values() if not held.outcome)
         return held + sum(len(offer.job.steps) for offer in self.offers.values())
 
+    @property
+    def has_work(self) -> bool:
+        """Whether a job is on board or due. One that is booked for later is not."""
+        if any(not held.outcome for held in self._held.values()):
+            return True
+        now = self._clock()
+        return any(
+            offer.release <= now and offer.job.id not in self._screening.objections for offer in self.offers.values()
+        )
+
     def job(self, job_id: str) -> Job:
         return (self._held.get(job_id) or self.offers[job_id]).job
 
-    def lack(self, job: Job) -> str:
-        """Why this robot can never do `job`, or nothing."""
-        if machines := job.machines - set(self._robot.machines):
-            return f'{self._robot.name} has no machine "{min(machines)}"'
-        if places := [place for place in job.locations if place not in self.site.locations]:
-            return f'{self._robot.name} knows no place "{min(places)}"'
-        return ""
-
-    def check(self, plan: RobotPlan) -> None:
-        """Raise InputError unless the robot can take this plan."""
-        if plan.id <= self.plan_id:
-            raise ConflictError(f"plan {plan.id} is not newer than plan {self.plan_id}")
-        if plan.id >= 1 << 63:
-            raise InputError(f"the id {plan.id} would leave no room for a newer plan")
-        for assignment in plan.jobs:
-            if lack := self.lack(assignment.job):
-                raise InputError(f"job {assignment.job.id}: {lack}")
-            if not math.isfinite(assignment.release_in):
-                raise InputError(f"job {assignment.job.id}: its release is not a finite time")
+    def due(self, entry: Entry) -> float:
+        """The moment before which a step must not start."""
+        planned = self.schedule.not_before.get(entry, -math.inf)
+        return planned if entry[0] in self._held else max(planned, self.offers[entry[0]].release)
 
     def follow(self, plan: RobotPlan) -> bool:
-        """Take a new plan, and return whether it omits a claimed job. Such jobs come first."""
-        self.check(plan)
-        self.plan_id, self.plan_source = plan.id, plan.source
-        offers = (Offer(given.job, given.attempt, self._clock() + given.release_in) for given in plan.jobs)
+        """Take a new plan, and return whether it omits a claimed job. Raises InputError, and then keeps the old one."""
+        self._check(plan)
+        now = self._clock()
+        self.plan_id = plan.id
+        self.plan_source = plan.source
+        self.schedule = schedule_of(plan, now)
         self.offers = {
-            o.job.id: o for o in offers if o.job.id not in self._held or self._held[o.job.id].attempt < o.attempt
+            given.job.id: Offer(given.job, given.attempt, now + given.release_in)
+            for given in plan.jobs
+            if given.job.id not in self._held or self._held[given.job.id].attempt < given.attempt
         }
-        planned = [(action.job, action.step) for action in plan.actions if action.type != "move"]
-        omitted = self._held.keys() - {job_id for job_id, _ in planned}
-        self._order = [entry for entry in self._order if entry[0] in omitted] + planned
+        self._screening.forget_all_but(set(plan.refused))
+        omitted = self._held.keys() - {job_id for job_id, _ in self.schedule.order}
+        self._order = [entry for entry in self._order if entry[0] in omitted] + self.schedule.order
         self.reorder()
         return bool(omitted)
 
     def drop_plan(self) -> None:
         """Keep only the claimed jobs."""
-        self.offers, self.plan_source = {}, ""
+        self.offers = {}
+        self.plan_source = ""
+        self.schedule = Schedule()
         self.reorder()
 
     def reorder(self) -> None:
         """Call this when the held or offered jobs change."""
         self._order = completed_order(self._order, {job_id: self.job(job_id) for job_id in [*self._held, *self.offers]})
 
-    def agenda(self, place: str, can_claim: bool) -> list[Entry]:
-        """The steps to do from `place`, without those of jobs that cannot go on just now."""
-        reached = self.site.times_from(place)
-
-        def possible(job_id: str) -> bool:
-            held = self._held.get(job_id)
-            if (held.outcome or self._workshop.unknown(held)) if held else not can_claim:
-                return False
-            left = (step for key, step in self.job(job_id).steps.items() if not (held and key in held.started))
-            return all(
-                s.machine in self._robot.machines if isinstance(s, Process) else s.location in reached for s in left
-            )
-
-        able = set(filter(possible, [*self._held, *self.offers]))
+    def agenda(self, can_claim: bool) -> list[Entry]:
+        """The steps still to start, without those of jobs that cannot go on just now."""
+        going = {job_id for job_id, held in self._held.items() if not (held.outcome or self._steps.unknown(held))}
+        if can_claim:
+            going |= self.offers.keys() - self._held.keys()
+        going -= self._screening.objections.keys()
         started = {(job_id, key) for job_id, held in self._held.items() for key in held.started}
-        agenda = [entry for entry in self._order if entry[0] in able and entry not in started]
+        agenda = [entry for entry in self._order if entry[0] in going and entry not in started]
         if self._robot.capacity is None:
             return agenda
         opened = self._opened()
-        return within_capacity(agenda, opened, self._robot.capacity - len(opened - able))
+        return within_capacity(agenda, opened, self._robot.capacity - len(opened - going))
+
+    def heads(self, agenda: list[Entry]) -> Iterator[Entry]:
+        """The next step of each free resource, unless its job must first wait for room on board."""
+        taken = set(self._steps.running)
+        opened = self._opened()
+        next_to_open = next((job_id for job_id, _ in agenda if job_id not in opened), None)
+        for job_id, key in agenda:
+            if len(taken) > len(self._robot.machines):
+                return
+            resource = resource_of(self.job(job_id).steps[key])
+            if resource not in taken:
+                taken.add(resource)
+                if job_id in opened or self._may_open(job_id == next_to_open, opened):
+                    yield job_id, key
 
     def ready(self, agenda: list[Entry], stands_at: Callable[[str], bool]) -> Iterator[Entry]:
-        """Yield each free resource's next step, if it can start now once its job is claimed."""
-        passed = set(self._workshop.running)
-        capacity, next_to_open = self._robot.capacity, ""
-        for job_id, key in agenda:
-            if len(passed) > len(self._robot.machines):
-                return
-            held, job = self._held.get(job_id), self.job(job_id)
-            step, opens = job.steps[key], not (held and held.started)
-            if opens and not next_to_open:
-                next_to_open = job_id
-            if resource_of(step) in passed:
+        """The steps that can start now, once their jobs are claimed."""
+        for entry in self.heads(agenda):
+            job_id, key = entry
+            job = self.job(job_id)
+            done = self._held[job_id].done if job_id in self._held else ()
+            step = job.steps[key]
+            if job_id in self._held and self._held[job_id].outcome:
+                continue  # a step that failed to start has just ended it
+            if self.due(entry) > self._clock() or not all(needed in done for needed in job.prerequisites[key]):
                 continue
-            passed.add(resource_of(step))
-            if (
-                all(held and needed in held.done for needed in job.prerequisites[key])
-                and (not held.outcome if held else self.offers[job_id].release <= self._clock())
-                and (isinstance(step, Process) or stands_at(step.location))
-                and (not opens or capacity is None or (job_id == next_to_open and len(self._opened()) < capacity))
-            ):
-                yield job_id, key
+            if isinstance(step, Process) or stands_at(step.location):
+                yield entry
+
+    def _may_open(self, is_next: bool, opened: set[str]) -> bool:
+        """Under a capacity, jobs open in the agenda's order, which keeps the robot from deadlock."""
+        return self._robot.capacity is None or (is_next and len(opened) < self._robot.capacity)
 
     def _opened(self) -> set[str]:
         return {job_id for job_id, held in self._held.items() if held.started and not held.outcome}
+
+    def _check(self, plan: RobotPlan) -> None:
+        if plan.id <= self.plan_id:
+            raise ConflictError(f"plan {plan.id} is not newer than plan {self.plan_id}")
+        if plan.id >= 1 << 63:
+            raise InputError(f"the id {plan.id} would leave no room for a newer plan")
+        for assignment in plan.jobs:
+            if not math.isfinite(assignment.release_in):
+                raise InputError(f"job {assignment.job.id}: its release is not a finite time")
+        if not all(math.isfinite(activity.not_before) for activity in plan.activities):
+            raise InputError("an activity's `not_before` is not a finite time")
+        new = [given.job for given in plan.jobs if given.job.id not in self._held]
+        refusals = [f"job {job.id} {why.cause}" for job in new if (why := self._screening.lasting_objection(job))]
+        if refusals:
+            raise RefusedPlanError(refusals[0])
+
+
+class RefusedPlanError(InputError):
+    """A plan has a job that this robot can never do."""

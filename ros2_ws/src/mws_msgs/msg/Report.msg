@@ -8,3 +8,4 @@ string place
 string[] machines
 JobReport[] jobs
 string request  # unique; the answer repeats it
+string home     # as in RobotStatus

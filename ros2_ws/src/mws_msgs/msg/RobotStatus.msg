@@ -31,3 +31,24 @@ string goal            # where it is driving to
 HeldJob[] jobs
 uint64 plan_id         # the plan it follows
 string plan_source
+
+# What it waits for.
+# An activity's not_before.
+string FOR_TIME=time
+string FOR_MACHINE=machine
+string FOR_PERSON=person
+# Its turn at a place, or an obstacle to clear.
+string FOR_WAY=way
+# The queue's answer to a claim.
+string FOR_QUEUE=queue
+# Room to write its journal.
+string FOR_DISK=disk
+
+string waits_for       # one of the above, or empty
+string wait_detail     # the same, for people
+float64 waited         # seconds
+Refusal[] refusals
+string parking         # where it waits when idle; may be empty
+string home            # the place that it must always be able to get back to
+string instance        # differs with each start of its executor
+string fault           # only in FleetStatus: why the planner gives it no work, though it is in touch

@@ -6,9 +6,9 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from mws_core import Order, Scenario
+from mws_core import InputError, Order, Scenario
 from mws_core.clock import Pace
-from mws_core.protocol import ConflictError, Event, JobStatus, RobotPlan, Submission, TemporalPlan
+from mws_core.protocol import Event, JobStatus, RobotPlan, Submission, TemporalPlan
 from mws_executor.payloads.interface import Task
 from mws_executor.runner import Runner
 from mws_planner.fleet.policy import Policy
@@ -94,7 +94,7 @@ class _QueueHost(Host[QueueService]):
             controls = logic.fleet_controls()
             self.send(fleet.planner, lambda replanner: replanner.hear_controls(controls))
             for robot in fleet.robots.values():
-                self.send(robot, lambda runner: runner.obey(controls))
+                self.send(robot, lambda runner: runner.apply_controls(controls))
         if beats or jobs != self._sent[0]:
             queue = logic.job_queue()
             self.send(fleet.planner, lambda replanner: replanner.hear_queue(queue))
@@ -128,5 +128,5 @@ class _PlannerHost(Host[Replanner]):
 
 
 def _offer(plan: RobotPlan, runner: Runner) -> None:
-    with contextlib.suppress(ConflictError):  # an older plan
+    with contextlib.suppress(InputError):  # an older or impossible plan
         runner.follow(plan)

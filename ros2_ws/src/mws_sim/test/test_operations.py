@@ -137,7 +137,7 @@ def test_a_step_cut_short_waits_for_a_person_while_other_jobs_go_on(decision, he
     fleet.world.run(300)
     assert "a person must decide" in forecast(fleet, job_id).waiting
     assert (fleet.job(job_id).state, fleet.job(other).state) == ("active", "delivered")
-    fleet.robots["near"].call(lambda runner: runner.workshop.decide(job_id, decision))
+    fleet.robots["near"].call(lambda runner: runner.steps.decide(job_id, decision))
     assert fleet.finish()
     assert (len(efforts(fleet, job_id, "process")), fleet.job(job_id).state) == (heatings, state)
     assert len({effort.task.key for effort in efforts(fleet, job_id, "process")}) == heatings
@@ -193,7 +193,7 @@ def test_a_blocked_robot_gives_up_after_its_retries_and_goes_on_once_rescued():
     run_until(fleet, lambda: fleet.job(unclaimed).state == "delivered")
     assert (said(fleet, "near tries again"), said(fleet, "near is stuck near")) == (2, 1)
     assert (fleet.robots["near"].logic.mode, fleet.job(unclaimed).robot) == ("stuck", "far")
-    fleet.robots["near"].call(lambda runner: runner.workshop.decide(on_board, "done"))
+    fleet.robots["near"].call(lambda runner: runner.steps.decide(on_board, "done"))
     fleet.robots["near"].call(lambda runner: runner.rescue("lounge"))
     assert fleet.finish(7)
     assert fleet.job(on_board).state == "delivered"
@@ -263,7 +263,7 @@ def test_a_robot_set_up_for_another_site_or_time_scale_is_pointed_out_once():
     fleet = make_fleet(["near"])
     for _ in range(2):
         fleet.planner.call(lambda replanner: replanner.hear_robot(RobotStatus("guest", "idle", place="moon")))
-        fleet.robots["near"].call(lambda runner: runner.obey(FleetControls("another start", time_scale=5)))
+        fleet.robots["near"].call(lambda runner: runner.apply_controls(FleetControls("another start", time_scale=5)))
     assert said(fleet, 'guest is left out: its place "moon"') == 1
     assert said(fleet, "near has a time scale of 1, and the server 5") == 1
 

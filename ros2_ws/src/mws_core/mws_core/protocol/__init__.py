@@ -7,13 +7,24 @@ from mws_core.protocol.claims import Claim, Grant, JobReport, Outcome, Report, V
 from mws_core.protocol.controls import ClosedLane, FleetControls
 from mws_core.protocol.events import Event
 from mws_core.protocol.jobs import OPEN_STATES, JobFilter, JobPage, JobQueue, JobState, JobStatus, StepId, Submission
-from mws_core.protocol.plans import Assignment, JobForecast, RobotPlan, TemporalPlan
+from mws_core.protocol.plans import Activity, Assignment, JobForecast, RobotPlan, TemporalPlan
 from mws_core.protocol.refusals import REFUSED, ConflictError, NotFoundError, UnavailableError
-from mws_core.protocol.robots import FleetStatus, HeldJob, RobotMode, RobotStatus, StepState, StepStatus, is_namespace
+from mws_core.protocol.robots import (
+    FleetStatus,
+    HeldJob,
+    Refusal,
+    RobotMode,
+    RobotStatus,
+    StepState,
+    StepStatus,
+    WaitKind,
+    is_namespace,
+)
 
 __all__ = [
     "OPEN_STATES",
     "REFUSED",
+    "Activity",
     "Assignment",
     "Claim",
     "ClosedLane",
@@ -32,6 +43,7 @@ __all__ = [
     "JobStatus",
     "NotFoundError",
     "Outcome",
+    "Refusal",
     "Report",
     "RobotMode",
     "RobotPlan",
@@ -44,5 +56,6 @@ __all__ = [
     "UnavailableError",
     "Verdict",
     "Verdicts",
+    "WaitKind",
     "is_namespace",
 ]

@@ -18,6 +18,7 @@ class Claim:
     journal: str
     job_id: str
     attempt: int
+    without_document: bool = False
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,7 @@ class Report:
     machines: tuple[str, ...] = ()
     jobs: tuple[JobReport, ...] = ()
     request: str = ""
+    home: str = ""
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,9 @@
 """What the planner tells people and robots."""
 
 from dataclasses import dataclass
+from typing import Literal
 
-from mws_core.jobs import Job
+from mws_core.jobs import Job, StepKey
 from mws_core.plan import Action
 
 
@@ -36,8 +37,26 @@ class Assignment:
 
 
 @dataclass(frozen=True)
+class Activity:
+    type: Literal["move", "fetch", "process", "deliver", "park"]
+    job: str = ""
+    index: int = 0
+    location: str = ""
+    not_before: float = 0
+
+    @property
+    def step(self) -> StepKey | None:
+        """The step of its job that this activity does, if it is one."""
+        if self.type == "fetch" or self.type == "process" or self.type == "deliver":
+            return self.type, self.index
+        return None
+
+
+@dataclass(frozen=True)
 class RobotPlan:
     id: int = 0
     source: str = ""
     jobs: tuple[Assignment, ...] = ()
     actions: tuple[Action, ...] = ()
+    activities: tuple[Activity, ...] = ()
+    refused: tuple[str, ...] = ()

@@ -7,6 +7,7 @@ from typing import Literal
 from mws_core.jobs import Kind, StepKey
 
 RobotMode = Literal["idle", "working", "paused", "stopped", "stuck", "lost"]
+WaitKind = Literal["", "time", "machine", "person", "way", "queue", "disk"]
 StepState = Literal["running", "waiting", "done", "unknown"]
 
 
@@ -46,6 +47,12 @@ class HeldJob:
 
 
 @dataclass(frozen=True)
+class Refusal:
+    job: str
+    cause: str
+
+
+@dataclass(frozen=True)
 class RobotStatus:
     name: str
     state: RobotMode
@@ -66,6 +73,14 @@ class RobotStatus:
     jobs: tuple[HeldJob, ...] = ()
     plan_id: int = 0
     plan_source: str = ""
+    waits_for: WaitKind = ""
+    wait_detail: str = ""
+    waited: float = 0
+    refusals: tuple[Refusal, ...] = ()
+    parking: str = ""
+    home: str = ""
+    instance: str = ""
+    fault: str = ""
 
 
 @dataclass(frozen=True)

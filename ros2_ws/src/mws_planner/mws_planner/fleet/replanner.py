@@ -3,13 +3,15 @@
 import math
 import threading
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
-from mws_core import InputError, Plan, Robot, Site
+from mws_core import Plan, Problem, Robot, Site
 from mws_core.clock import Clock, Pace
 from mws_core.protocol import Event, FleetControls, JobForecast, JobQueue, RobotStatus, TemporalPlan
 from mws_planner.fleet.dispatch import Dispatcher
 from mws_planner.fleet.forecast import differ, shift, temporal_plan
+from mws_planner.fleet.isolation import unplannable_jobs
+from mws_planner.fleet.itinerary import itineraries
 from mws_planner.fleet.policy import Policy
 from mws_planner.fleet.situation import Situation, situation_of
 from mws_planner.fleet.view import FleetView
@@ -19,6 +21,8 @@ _SHOWN_TOLERANCE = 1.0
 _NAMED_MOVES = 3
 _SETTLE = 0.1
 """Real seconds without a change before a search starts: in a burst it would only be cut short."""
+_RETRY_UNPLANNABLE = 60
+"""Real seconds after which the jobs that could not be planned are tried again."""
 
 
 @dataclass
@@ -38,22 +42,30 @@ class Round:
     result: Plan = _NOTHING
     adopted: bool = False
     error: str = ""
+    unplannable: dict[str, str] = field(default_factory=dict)
+    """After an error, the jobs that caused it."""
 
     def run(self) -> None:
-        problem, policy = self.policy.problem_for(self.situation), self.policy
+        problem = self.policy.problem_for(self.situation)
         try:
-            if not problem.jobs:
-                self.result = _NOTHING
-            elif self.search_seed is not None:
-                self.result = policy.search(problem, self.present, self.search_seed, self.interrupt.is_set)
-            else:
-                self.result = policy.repair(problem, self.present or self.proposal)
-                if self.present and self.proposal:
-                    proposal = policy.repair(problem, self.proposal)
-                    if policy.prefers(problem, proposal, self.result):
-                        self.result, self.adopted = proposal, True
-        except InputError as error:
-            self.error = str(error)
+            self._plan(problem)
+        except Exception as error:  # whatever a solver raises over one job, the fleet must go on
+            self.error = str(error) or repr(error)
+            self.unplannable = unplannable_jobs(problem, lambda part: self.policy.repair(part, None))
+
+    def _plan(self, problem: Problem) -> None:
+        policy = self.policy
+        if not problem.jobs:
+            self.result = _NOTHING
+        elif self.search_seed is not None:
+            self.result = policy.search(problem, self.present, self.search_seed, self.interrupt.is_set)
+        else:
+            self.result = policy.repair(problem, self.present or self.proposal)
+            if self.present and self.proposal:
+                proposal = policy.repair(problem, self.proposal)
+                self.adopted = policy.prefers(problem, proposal, self.result)
+                if self.adopted:
+                    self.result = proposal
 
 
 class Replanner:
@@ -68,7 +80,10 @@ class Replanner:
         pace: Pace,
         emit: Callable[[Event], None],
     ) -> None:
-        self._policy, self._clock, self._pace, self._emit = policy, clock, pace, emit
+        self._policy = policy
+        self._clock = clock
+        self._pace = pace
+        self._emit = emit
         self.view = FleetView(site, robots, clock, pace, emit)
         self.dispatcher = Dispatcher(self.view, clock, pace)
         self.published = self._searched = TemporalPlan()
@@ -80,6 +95,8 @@ class Replanner:
         self._progressed = False
         self._timed = self._changed_at = -math.inf
         self._searches = 0
+        self._unplannable: dict[str, str] = {}
+        self._retry_at = math.inf
 
     def hear_queue(self, queue: JobQueue) -> None:
         self._progressed = True
@@ -89,42 +106,52 @@ class Replanner:
         self._note(self.view.hear_controls(controls))
 
     def hear_robot(self, status: RobotStatus) -> None:
+        before = self.view.robots.get(status.name)
         self._note(self.view.hear_robot(status))
+        after = self.view.robots.get(status.name)
+        if before and after and after.state == "idle" and (before.state, before.place) != (after.state, after.place):
+            self._changed = True  # it may have come to rest where it should not wait
 
     def next_round(self) -> Round | None:
         """The planning that is due, if any. However many changes came since the last round, they make one."""
         self._note(self.view.notice_silence())
+        self._note(self.view.set_deaf(self.dispatcher.deaf()))
         if self._round or not self.view.ready:
             return None
-        age = self._clock() - self._timed
-        # Progress only shifts times, and the longer the plan, the more it costs everyone to publish it.
-        stale = age >= self._pace.heartbeat * (max(0.25, min(1, len(self.view.jobs) / 100)) if self._progressed else 1)
-        timing_due = self._changed or self._proposal or (stale and (self.view.jobs or self.published.forecasts))
+        if self._clock() >= self._retry_at:
+            self._unplannable = {}
+            self._retry_at = math.inf
+            self._changed = True
+        timing_due = self._changed or self._proposal is not None or self._times_are_stale()
         # With no plan yet, search first: the jobs given at start are planned together before any is claimed.
         first = not (self._present or self._proposal)
         settled = not timing_due and self._clock() - self._changed_at >= self._pace.real(_SETTLE)
         if self._search_due and (first or settled):
-            self._search_due, self._searches = False, self._searches + 1
-            self._round = Round(situation_of(self.view), self._policy, self._present, search_seed=self._searches)
+            self._search_due = False
+            self._searches += 1
+            self._round = Round(self._situation(), self._policy, self._present, search_seed=self._searches)
         elif timing_due:
-            self._round = Round(situation_of(self.view), self._policy, self._present, self._proposal)
-            self._changed, self._progressed, self._proposal, self._timed = False, False, None, self._clock()
+            self._round = Round(self._situation(), self._policy, self._present, self._proposal)
+            self._changed = self._progressed = False
+            self._proposal = None
+            self._timed = self._clock()
         return self._round
 
     def finish(self, done: Round) -> TemporalPlan | None:
         """Take a round's result, and return the plan to publish if there is news."""
         self._round = None
-        if done.error and done.error != self.error:
-            self._emit(Event("planner", f"cannot plan: {done.error}", warning=True, time=self.view.now()))
-        self.error = done.error
         if done.error:
+            self._fail(done)
             return None
         if done.search_seed is not None:
             self._proposal = done.result
             return None
+        self.error = ""
         self._present = done.result
-        self.dispatcher.assign(done.result, done.situation.jobs)
-        plan = temporal_plan(self.published.id + 1, done.situation, done.result)
+        routes = itineraries(done.situation, done.result)
+        self.dispatcher.assign(done.situation, routes)
+        expected = tuple(action for route in routes.values() for action in route.actions)
+        plan = temporal_plan(self.published.id + 1, done.situation, replace(done.result, actions=expected))
         if done.proposal:
             self._searched = plan
         # A search that gained may gain more, and so may one after steps have ended early or late.
@@ -135,6 +162,30 @@ class Replanner:
         self._announce(plan)
         self.published = plan
         return plan
+
+    def _situation(self) -> Situation:
+        return situation_of(self.view, self._unplannable)
+
+    def _times_are_stale(self) -> bool:
+        if not (self.view.jobs or self.published.forecasts):
+            return False
+        period = self._pace.heartbeat
+        if self._progressed:
+            # Progress only shifts times, and the longer the plan, the more it costs everyone to publish it.
+            period *= max(0.25, min(1, len(self.view.jobs) / 100))
+        return self._clock() - self._timed >= period
+
+    def _fail(self, done: Round) -> None:
+        if done.unplannable:
+            self._unplannable |= {job: f"it cannot be planned: {error}" for job, error in done.unplannable.items()}
+            self._retry_at = min(self._retry_at, self._clock() + self._pace.real(_RETRY_UNPLANNABLE))
+            self._note(changed=True)
+            return
+        if done.error != self.error:
+            self._emit(Event("planner", f"cannot plan: {done.error}", warning=True, time=self.view.now()))
+        self.error = done.error
+        if done.search_seed is None:
+            self._present = None  # the fault may lie in the plan that was to be repaired
 
     def _is_old(self, plan: TemporalPlan) -> bool:
         """Whether the published plan still shows as coming a step that has since begun, or ended."""

@@ -1,12 +1,29 @@
 """Turns what the planner knows at one moment into a planning problem."""
 
-from collections import defaultdict
+import dataclasses
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
 from mws_core import Action, Job, Problem, Robot, RobotState, StepKey
-from mws_core.protocol import HeldJob, JobForecast, JobStatus, RobotStatus
-from mws_planner.fleet.reach import Reach
+from mws_core.eligibility import Candidates, Ground, Objection, objection, stops_left
+from mws_core.protocol import HeldJob, JobForecast, JobStatus, RobotStatus, StepStatus
+from mws_core.sides import side_for
+from mws_planner.fleet.availability import hold_up, position, time_left
 from mws_planner.fleet.view import FleetView
+
+_NAMED_ROBOTS = 3
+
+
+@dataclass(frozen=True)
+class Member:
+    """A robot of the fleet, be it in the problem or not."""
+
+    robot: Robot
+    state: RobotState
+    goal: str
+    """Where it is driving to, if anywhere."""
+    absence: str
+    """Why it can do nothing just now, if so."""
 
 
 @dataclass(frozen=True)
@@ -18,141 +35,199 @@ class Situation:
     jobs: dict[str, JobStatus]
     waiting: tuple[JobForecast, ...] = ()
     under_way: tuple[Action, ...] = ()
+    members: Mapping[str, Member] = field(default_factory=dict)
 
 
-@dataclass
-class _Load:
-    """What one robot carries."""
+@dataclass(frozen=True)
+class _Claimed:
+    """An unfinished job on its robot."""
 
-    on_board: dict[str, dict[StepKey, float]] = field(default_factory=dict)
-    set_aside: int = 0
+    status: JobStatus
+    progress: HeldJob
 
 
-def situation_of(view: FleetView) -> Situation:
+def situation_of(view: FleetView, unplannable: Mapping[str, str] | None = None) -> Situation:
+    """The jobs in `unplannable` wait, for the reasons that it gives."""
     now = view.now()
-    modes = {name: _mode(view, status) for name, status in view.robots.items()}
-    able = {name: status for name, status in view.robots.items() if modes[name] in ("idle", "working")}
-    held = view.holders()
-    loads: dict[str, _Load] = defaultdict(_Load)
-    waiting: list[JobForecast] = []
+    unplannable = unplannable or {}
+    claimed, unclaimed = _sort_jobs(view)
+    members = {name: _member(view, status, claimed.get(name, [])) for name, status in view.robots.items()}
     planned: list[JobStatus] = []
-    unclaimed: list[JobStatus] = []
-    for job_id, status in view.jobs.items():
-        # The robot's word may be newer than the queue's, or the other way round.
-        name, progress = held.get((job_id, status.attempt), (status.robot, HeldJob(job_id, status.attempt)))
-        if not name:
-            unclaimed.append(status)
-        elif progress.finished:
-            continue
-        elif reason := _hindrance(view, status, name, modes.get(name, "lost"), progress):
-            waiting.append(JobForecast(job_id, name, waiting=reason))
-            loads[name].set_aside += bool(progress.steps)
-        else:
-            planned.append(status)
-            ends = {s.key: max(0, s.remaining - view.age(name)) for s in progress.steps if s.key in status.job.steps}
-            loads[name].on_board[job_id] = ends
-    robots = [robot for status in able.values() if (robot := _robot(view, status, loads[status.name]))]
-    for status in unclaimed:
-        job = status.job
-        if any(robot.can_make(job) and job.locations <= view.reach.home(robot.start) for robot in robots):
-            planned.append(status)
-        else:
-            waiting.append(JobForecast(job.id, waiting=_why_nobody(view, job, modes)))
-    site = view.reach.site
-    states = {r.name: _state(view.reach, able[r.name], view.age(r.name), loads[r.name]) for r in robots}
-    problem = Problem(site, tuple(robots), tuple(_from_now(status, now) for status in planned), states)
-    under_way = [action for status in able.values() for action in _under_way(status, view.age(status.name))]
-    return Situation(now, problem, {status.job.id: status for status in planned}, tuple(waiting), tuple(under_way))
-
-
-def _mode(view: FleetView, status: RobotStatus) -> str:
-    """A robot's state, with what operators have set but it may not yet have heard."""
-    if status.state in ("idle", "working"):
-        return "paused" if status.name in view.controls.paused else "stopped" if view.controls.stopped else status.state
-    return status.state
-
-
-def _hindrance(view: FleetView, status: JobStatus, name: str, mode: str, progress: HeldJob) -> str:
-    """Why a claimed job cannot go on, or nothing."""
-    if status.cancelling:
-        return f"it is cancelled as soon as {name} hears"
-    if name in view.robots and status.journal not in ("", view.robots[name].journal):
-        return f"{name} no longer has the journal of this job; take the job back"
-    if any(step.state == "unknown" for step in progress.steps):
-        return "a step was cut short, and a person must decide how it ended"
-    if mode not in ("idle", "working"):
-        return "the fleet is stopped" if mode == "stopped" else f"{name} is {mode}"
-    robot, started = view.robots[name], {step.key for step in progress.steps}
-    home = view.reach.home(robot.place)
-    for key, step in status.job.steps.items():
-        if key not in started and (machine := getattr(step, "machine", None)) not in (None, *robot.machines):
-            return f"{name} no longer has a {machine}"
-        if key not in started and (place := getattr(step, "location", None)) and place not in home:
-            return f"no open way leads {name} to {place} and back"
-    return ""
-
-
-def _why_nobody(view: FleetView, job: Job, modes: dict[str, str]) -> str:
-    if view.controls.stopped:
-        return "the fleet is stopped"
-    reasons = []
-    for name, status in view.robots.items():
-        if view.robot(status).can_make(job):
-            if modes[name] not in ("idle", "working"):
-                reasons.append(f"{name} is {modes[name]}")
-            elif outside := job.locations - view.reach.home(status.place):
-                reasons.append(f"no open way leads {name} to {min(outside)} and back")
+    waiting: list[JobForecast] = []
+    set_aside: dict[str, list[_Claimed]] = {name: [] for name in (*members, *claimed)}
+    for name, jobs in claimed.items():
+        for job in jobs:
+            job_id = job.status.job.id
+            if reason := _hindrance(view, job, name, members.get(name)) or unplannable.get(job_id):
+                waiting.append(JobForecast(job_id, name, waiting=reason))
+                set_aside[name].append(job)
             else:
-                reasons.append(f"{name} is full of jobs that wait")
-    needs = f" with a {' and a '.join(sorted(job.machines))}" if job.machines else ""
-    return "; ".join(reasons[:3]) or f"no robot{needs} is in touch"
-
-
-def _robot(view: FleetView, status: RobotStatus, load: _Load) -> Robot | None:
-    room = status.capacity - load.set_aside
-    if status.capacity and room <= 0 and not load.on_board:
-        return None
-    end = status.end if status.end in view.reach.home(status.place) else None
-    capacity = max(room, 1) if status.capacity else None
-    return view.robot(status).model_copy(update={"capacity": capacity, "end": end})
-
-
-def _state(reach: Reach, status: RobotStatus, age: float, load: _Load) -> RobotState:
-    """Where a robot must have come to by now, but never past a point of no return: its jobs were chosen before it."""
-    site, home = reach.site, reach.home(status.place)
-    place, ahead = status.place, status.time_to_place - (age if status.moving else 0)
-    if ahead < 0 and status.goal in site.locations:
-        route = site.route(place, status.goal)
-        for following, time in zip(route[1:], site.leg_times(route), strict=True):
-            if ahead >= 0 or reach.home(following) != home:
-                break
-            place, ahead = following, ahead + time
-    busy = {s.machine: max(0, s.remaining - age) for job in status.jobs for s in job.steps if s.under_way}
-    return RobotState(place, max(0, ahead, busy.pop("", 0)), busy, load.on_board)
-
-
-def _from_now(status: JobStatus, now: float) -> Job:
-    job, passed = status.job, now - status.submitted_at
-    if not job.release and job.deadline is None:
-        return job
-    release = max(0, job.release - passed) if status.state == "queued" else 0
-    return job.model_copy(
-        update={"release": release, "deadline": None if job.deadline is None else job.deadline - passed}
+                planned.append(job.status)
+    working = [able for name, member in members.items() if (able := _with_room(member, set_aside[name]))]
+    robots = tuple(member.robot for member in working)
+    states = {member.robot.name: member.state for member in working}
+    candidates = Candidates(view.site, robots, states)
+    for status in unclaimed:
+        job_id = status.job.id
+        if job_id not in unplannable and candidates.for_job(status.job).robots:
+            planned.append(status)
+        else:
+            waiting.append(
+                JobForecast(job_id, waiting=unplannable.get(job_id) or _why_nobody(view, status.job, members))
+            )
+    problem = Problem(view.site, robots, tuple(_from_now(status, now) for status in planned), states)
+    under_way = [action for name, member in members.items() if not member.absence for action in _under_way(view, name)]
+    return Situation(
+        now, problem, {status.job.id: status for status in planned}, tuple(waiting), tuple(under_way), members
     )
 
 
-def _under_way(status: RobotStatus, age: float) -> list[Action]:
-    steps = [(job.id, step) for job in status.jobs for step in job.steps if step.under_way]
-    return [
-        Action(
-            status.name,
-            s.type,
-            -s.elapsed - age,
-            s.elapsed + max(s.remaining, age),
-            job,
-            s.index,
-            s.location,
-            s.machine,
-        )
-        for job, s in steps
-    ]
+def _sort_jobs(view: FleetView) -> tuple[dict[str, list[_Claimed]], list[JobStatus]]:
+    """The unfinished jobs of each robot, and those of none."""
+    claimed: dict[str, list[_Claimed]] = {}
+    unclaimed = []
+    holders = view.holders()
+    for job_id, status in view.jobs.items():
+        # The robot's word may be newer than the queue's, or the other way round.
+        name, progress = holders.get((job_id, status.attempt)) or (status.robot, None)
+        if not name:
+            unclaimed.append(status)
+        elif progress is None or not progress.finished:
+            claimed.setdefault(name, []).append(_Claimed(status, progress or HeldJob(job_id, status.attempt)))
+    return claimed, unclaimed
+
+
+def _member(view: FleetView, status: RobotStatus, claimed: list[_Claimed]) -> Member:
+    age = view.age(status.name)
+    on_board = {job.status.job.id: _step_ends(view, job, age) for job in claimed}
+    stops = (stops_left(job.status.job, on_board[job.status.job.id]) for job in claimed)
+    side = side_for(status.place, view.home(status), view.site, stops)
+    place, driving = position(status, age, view.site)
+    base_delay, machine_delay = hold_up(status, age)
+    busy = dict.fromkeys(status.machines, machine_delay) if machine_delay else {}
+    base_free = driving + base_delay
+    for job in status.jobs:
+        for step in job.steps:
+            if step.under_way and step.machine:
+                busy[step.machine] = max(machine_delay, _time_left(view, job.id, step, age))
+            elif step.under_way:
+                base_free = max(base_free, _time_left(view, job.id, step, age))
+    refused = {refusal.job: refusal.cause for refusal in status.refusals}
+    robot = view.robot(status)
+    if robot.end and (robot.parking or robot.end not in side):
+        robot = robot.model_copy(update={"end": None})
+    return Member(
+        robot, RobotState(place, base_free, busy, on_board, side, refused), status.goal, _absence(view, status)
+    )
+
+
+def _step_ends(view: FleetView, job: _Claimed, age: float) -> dict[StepKey, float]:
+    steps = (step for step in job.progress.steps if step.key in job.status.job.steps)
+    return {step.key: _time_left(view, job.progress.id, step, age) for step in steps}
+
+
+def _time_left(view: FleetView, job_id: str, step: StepStatus, age: float) -> float:
+    status = view.jobs.get(job_id)
+    stated = status.job.steps.get(step.key) if status else None
+    return time_left(step, stated.duration if stated else step.elapsed + step.remaining, age)
+
+
+def _absence(view: FleetView, status: RobotStatus) -> str:
+    """This goes by what operators have set too, which the robot may not yet have heard."""
+    state = status.state
+    if state in ("idle", "working"):
+        if status.name in view.controls.paused:
+            state = "paused"
+        elif view.controls.stopped:
+            state = "stopped"
+        else:
+            return view.fault(status.name)
+    return "the fleet is stopped" if state == "stopped" else f"{status.name} is {state}"
+
+
+def _hindrance(view: FleetView, job: _Claimed, name: str, member: Member | None) -> str:
+    """Why a claimed job cannot go on, or nothing."""
+    if job.status.cancelling:
+        return f"it is cancelled as soon as {name} hears"
+    if member is None:
+        return f"{name} is lost"
+    if not view.fault(name) and job.status.journal not in ("", view.robots[name].journal):
+        return f"{name} no longer has the journal of this job; take the job back"
+    if any(step.state == "unknown" for step in job.progress.steps):
+        return "a step was cut short, and a person must decide how it ended"
+    if member.absence:
+        return member.absence
+    found = objection(job.status.job, member.robot, member.state, view.site)
+    return _reason(found, name) if found else ""
+
+
+def _why_nobody(view: FleetView, job: Job, members: Mapping[str, Member]) -> str:
+    if unknown := job.locations - view.site.locations.keys():
+        return _place_is_gone(min(unknown))
+    if view.controls.stopped:
+        return "the fleet is stopped"
+    reasons = []
+    unfit = []
+    for name, member in members.items():
+        found = objection(job, member.robot, member.state, view.site)
+        if found and found.ground in (Ground.RESERVED, Ground.MACHINE):
+            continue
+        if found and found.ground is Ground.PAYLOAD_LIMIT:
+            unfit.append(_reason(found, name))
+        else:
+            reasons.append(member.absence or (_reason(found, name) if found else f"{name} is full of jobs that wait"))
+    if reasons or unfit:
+        return "; ".join([*reasons, *unfit][:_NAMED_ROBOTS])
+    if job.robot and job.robot not in members:
+        return f"{job.robot} is not in touch"
+    needs = f" with a {' and a '.join(sorted(job.machines))}" if job.machines else ""
+    return f"no robot{needs} is in touch"
+
+
+def _reason(found: Objection, robot: str) -> str:
+    if found.ground in (Ground.NO_WAY, Ground.NO_WAY_BACK):
+        return f"no open way leads {robot} to {found.place} and back"
+    if found.ground is Ground.UNKNOWN_PLACE:
+        return _place_is_gone(found.place)
+    return f"{robot} refuses it: it {found.cause}" if found.ground is Ground.REFUSED else f"it {found.cause}"
+
+
+def _place_is_gone(place: str) -> str:
+    return f'the scenario no longer has the place "{place}"; restore it, or cancel the job'
+
+
+def _with_room(member: Member, set_aside: list[_Claimed]) -> Member | None:
+    """A robot as the solver sees it, without the jobs that wait and the room that they take. None if it cannot work."""
+    if member.absence:
+        return None
+    if not set_aside:
+        return member
+    waiting = {job.status.job.id for job in set_aside}
+    on_board = {job_id: ends for job_id, ends in member.state.on_board.items() if job_id not in waiting}
+    robot = member.robot
+    if robot.capacity:
+        room = robot.capacity - sum(bool(job.progress.steps) for job in set_aside)
+        if room <= 0 and not on_board:
+            return None
+        robot = robot.model_copy(update={"capacity": max(room, 1)})
+    return dataclasses.replace(member, robot=robot, state=dataclasses.replace(member.state, on_board=on_board))
+
+
+def _from_now(status: JobStatus, now: float) -> Job:
+    job = status.job
+    if not job.release and job.deadline is None:
+        return job
+    passed = now - status.submitted_at
+    release = max(0, job.release - passed) if status.state == "queued" else 0
+    deadline = None if job.deadline is None else job.deadline - passed
+    return job.model_copy(update={"release": release, "deadline": deadline})
+
+
+def _under_way(view: FleetView, name: str) -> Iterator[Action]:
+    age = view.age(name)
+    for job in view.robots[name].jobs:
+        for step in job.steps:
+            if step.under_way:
+                elapsed = step.elapsed + age
+                duration = elapsed + _time_left(view, job.id, step, age)
+                yield Action(name, step.type, -elapsed, duration, job.id, step.index, step.location, step.machine)

@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 from mws_core import Robot, Site
 from mws_core.clock import Clock, Pace
@@ -17,7 +17,8 @@ from mws_core.protocol import (
     RobotStatus,
     is_namespace,
 )
-from mws_planner.fleet.reach import Reach
+from mws_core.sides import home_of
+from mws_planner.fleet.namesakes import Namesakes
 
 _STRANGER = Robot(name="stranger", start="anywhere")
 _FORGET_AFTER = 600
@@ -30,10 +31,17 @@ class FleetView:
     def __init__(
         self, site: Site, robots: Sequence[Robot], clock: Clock, pace: Pace, emit: Callable[[Event], None]
     ) -> None:
-        self._site, self._clock, self._pace, self._emit = site, clock, pace, emit
+        self._whole_site = site
+        self._clock = clock
+        self._pace = pace
+        self._emit = emit
         self._listed = {robot.name: robot for robot in robots}
         self._started = clock()
-        self.reach = Reach(site)
+        self._homes = {robot.name: home_of(robot, site) for robot in robots}
+        self._namesakes = Namesakes(clock, pace)
+        self._deaf: set[str] = set()
+        self.site = site
+        """Without the closed lanes."""
         self.controls = FleetControls()
         self.queue: JobQueue | None = None
         self.jobs: dict[str, JobStatus] = {}
@@ -56,7 +64,34 @@ class FleetView:
     def robot(self, status: RobotStatus) -> Robot:
         """A robot as it says it is now, with the limits of its payloads where the scenario has them."""
         known = self._listed.get(status.name, _STRANGER)
-        return known.model_copy(update={"name": status.name, "start": status.place, "machines": status.machines})
+        said = {
+            "name": status.name,
+            "start": status.place,
+            "machines": status.machines,
+            "capacity": status.capacity or None,
+            "end": status.end or None,
+            "parking": status.parking or known.parking,
+        }
+        return known.model_copy(update=said)
+
+    def home(self, status: RobotStatus) -> str:
+        """The place that a robot must always be able to get back to."""
+        return status.home if status.home in self.site.locations else self._homes.get(status.name, status.place)
+
+    def fault(self, name: str) -> str:
+        """Why a robot that is in touch can be given no work, or nothing."""
+        if self._namesakes.doubled(name):
+            return f"two executors run under the name {name}; stop one, or give it a name of its own"
+        if name in self._deaf:
+            return f"{name} is heard, but takes no plan; `mws doctor` tests its link"
+        return ""
+
+    def set_deaf(self, names: Collection[str]) -> bool:
+        """Say which robots leave their plans unanswered, and return whether that is news."""
+        before, self._deaf = self._deaf, set(names)
+        for name in sorted(self._deaf - before):
+            self._say(f"{self.fault(name)}; its unclaimed jobs go to others", warning=True)
+        return self._deaf != before
 
     def age(self, robot: str) -> float:
         return self._clock() - self._heard[robot]
@@ -79,7 +114,7 @@ class FleetView:
         if controls.clock_running:
             self._offsets.append(controls.now - self._clock())
         if controls.closed_lanes != before.closed_lanes:
-            self.reach = Reach(self._site.without_lanes(controls.closed_pairs))
+            self.site = self._whole_site.without_lanes(controls.closed_pairs)
         return _settings(controls) != _settings(before)
 
     def hear_queue(self, queue: JobQueue) -> bool:
@@ -92,12 +127,22 @@ class FleetView:
         return _demand(self.jobs) != {job for job in _demand(before) if job[0] not in delivered}
 
     def hear_robot(self, status: RobotStatus) -> bool:
-        before = self.robots.get(status.name)
-        if before and before.journal == status.journal and status.sequence <= before.sequence:
-            return False
         if not is_namespace(status.name) or not _is_sane(status):
             return False
-        if status.place not in self._site.locations:
+        was_doubled = self._namesakes.doubled(status.name)
+        self._namesakes.hear(status)
+        doubled = self._namesakes.doubled(status.name)
+        if doubled and not was_doubled:
+            self._say(self.fault(status.name), warning=True)
+        before = self.robots.get(status.name)
+        if before and doubled and (status.instance, status.journal) != (before.instance, before.journal):
+            return not was_doubled
+        if before and _is_outdated(status, before):
+            return doubled != was_doubled
+        return self._take(status, before) or doubled != was_doubled
+
+    def _take(self, status: RobotStatus, before: RobotStatus | None) -> bool:
+        if status.place not in self.site.locations:
             if status.name not in self._astray:
                 self._astray.add(status.name)
                 cause = f'its place "{status.place}" is not on this site; give every computer the same site'
@@ -121,14 +166,19 @@ class FleetView:
         for name in self.robots.keys() - self._listed.keys():
             if self.age(name) > self._pace.real(_FORGET_AFTER) and all(j.robot != name for j in self.jobs.values()):
                 del self.robots[name], self._heard[name]
+                self._namesakes.forget(name)
         return bool(silent)
 
     def fleet_status(self) -> FleetStatus:
         robots = {name: self.robots.get(name) or self._unheard(robot) for name, robot in self._listed.items()}
-        return FleetStatus(self.now(), self._pace.time_scale, tuple((robots | self.robots).values()))
+        robots |= self.robots
+        for name, status in self.robots.items():
+            if status.state != "lost" and (fault := self.fault(name)):
+                robots[name] = dataclasses.replace(status, fault=fault, detail=fault)
+        return FleetStatus(self.now(), self._pace.time_scale, tuple(robots.values()))
 
     def _unheard(self, robot: Robot) -> RobotStatus:
-        at = self._site.locations[robot.start]
+        at = self.site.locations[robot.start]
         return RobotStatus(
             robot.name, "lost", "not heard from yet", machines=robot.machines, x=at.x, y=at.y, place=robot.start
         )
@@ -148,9 +198,15 @@ def _demand(jobs: dict[str, JobStatus]) -> set[tuple[str, int]]:
 def _ability(status: RobotStatus) -> object:
     unknown = [job.id for job in status.jobs if any(step.state == "unknown" for step in job.steps)]
     mode = "working" if status.state == "idle" else status.state
-    return mode, status.journal, status.sequence >> 32, status.machines, status.capacity, status.end, unknown
+    boots = status.sequence >> 32
+    return mode, status.journal, boots, status.machines, status.capacity, status.end, unknown, status.refusals
+
+
+def _is_outdated(status: RobotStatus, latest: RobotStatus) -> bool:
+    return status.journal == latest.journal and status.sequence <= latest.sequence
 
 
 def _is_sane(status: RobotStatus) -> bool:
-    spans = [status.time_to_place, *(t for job in status.jobs for s in job.steps for t in (s.elapsed, s.remaining))]
+    spans = [status.time_to_place, status.waited]
+    spans += [span for job in status.jobs for step in job.steps for span in (step.elapsed, step.remaining)]
     return all(0 <= span <= 1e10 for span in spans)

@@ -15,13 +15,16 @@ def diagnose(fleet: FleetStatus, plan: TemporalPlan, error: str) -> list[Diagnos
 
 def _diagnose_robot(robot: RobotStatus) -> DiagnosticStatus:
     undecided = [job.id for job in robot.jobs if any(step.state == "unknown" for step in job.steps)]
-    notes = [robot.state, robot.detail, f"a person must decide on {', '.join(undecided)}" * bool(undecided)]
+    notes = [robot.state, robot.detail]
+    if undecided:
+        notes.append(f"a person must decide on {', '.join(undecided)}")
+    notes += [f"refuses {refusal.job}, which {refusal.cause}" for refusal in robot.refusals[:3]]
     level = DiagnosticStatus.OK
-    if robot.state in ("stuck", "lost"):
+    if robot.state in ("stuck", "lost") or robot.fault:
         level = DiagnosticStatus.ERROR
-    elif undecided or robot.state in ("paused", "stopped"):
+    elif undecided or robot.refusals or robot.state in ("paused", "stopped"):
         level = DiagnosticStatus.WARN
-    values = {"place": robot.place, "jobs": ", ".join(job.id for job in robot.jobs)}
+    values = {"place": robot.place, "jobs": ", ".join(job.id for job in robot.jobs), "waits for": robot.wait_detail}
     return _status(robot.name, level, ": ".join(filter(None, notes)), values)
 
 

@@ -112,7 +112,7 @@ class JobQueueNode(Node):
         self.destroy_subscription(self._first_plan)
 
     def _on_controls(self, controls: FleetControls) -> None:
-        """Two queues would each take every order. The one that has only just started gives way."""
+        """Two queues would each take every order. The one that has only just started ends."""
         if controls.fleet_id != self._database.identity:
             cause = "another fleet runs in this ROS domain; stop it, or set another ROS_DOMAIN_ID"
             if time.monotonic() - self._started < 10:

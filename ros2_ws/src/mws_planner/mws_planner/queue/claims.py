@@ -24,18 +24,22 @@ class Claims:
     """Every request may arrive late, twice or out of order. A finished job never changes again."""
 
     def __init__(self, store: JobStore, roster: Roster, emit: Callable[[Event], None]) -> None:
-        self._store, self._roster, self._emit = store, roster, emit
+        self._store = store
+        self._roster = roster
+        self._emit = emit
 
     def claim(self, claim: Claim) -> Grant:
         """Give a job to a robot, unless another has it. This is what keeps a job from being made twice."""
         _require_sender(claim)
         status = self._get(claim.job_id)
         if not self._is_free_for(status, claim):
-            raise ConflictError(f"job {claim.job_id} is {status.state}" + (f" on {status.robot}" * bool(status.robot)))
+            where = f" on {status.robot}" if status.robot else ""
+            raise ConflictError(f"job {claim.job_id} is {status.state}{where}")
         if status.state == "queued":
             self._store.start_clock()
             self._store.update([replace(status, state="active", robot=claim.robot, journal=claim.journal)])
-        return Grant(self._token(status.attempt), status.job, self._store.document(claim.job_id), status.cancelling)
+        document = b"" if claim.without_document else self._store.document(claim.job_id)
+        return Grant(self._token(status.attempt), status.job, document, status.cancelling)
 
     def report(self, report: Report) -> list[Verdict]:
         """Store what a robot has done, and tell it what to drop, cancel or claim again."""
@@ -118,7 +122,7 @@ class Claims:
         for status in changed:
             if status.state != "active":
                 what = {"queued": "is back in the queue", "failed": "failed"}.get(status.state, f"is {status.state}")
-                text = f"{status.job.id} {what}" + f": {status.reason}" * bool(status.reason)
+                text = f"{status.job.id} {what}: {status.reason}" if status.reason else f"{status.job.id} {what}"
                 self._emit(Event("queue", text, bool(status.reason), status.job.id, self._store.now()))
 
 

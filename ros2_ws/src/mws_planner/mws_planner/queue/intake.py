@@ -8,10 +8,8 @@ from dataclasses import dataclass, field
 from pydantic import ValidationError
 
 from mws_core import InputError, Job, Order, Scenario
-from mws_core.admission import check_job
 from mws_core.errors import from_validation
 from mws_core.protocol import ConflictError, JobStatus, Submission, UnavailableError
-from mws_planner.fleet.reach import Reach
 from mws_planner.queue.roster import Roster
 from mws_planner.queue.store import JobStore, NewJob
 
@@ -30,8 +28,9 @@ class _Batch:
 
 class Intake:
     def __init__(self, store: JobStore, scenario: Scenario, roster: Roster) -> None:
-        self._store, self._scenario, self._roster = store, scenario, roster
-        self._reach = Reach(scenario.site)
+        self._store = store
+        self._scenario = scenario
+        self._roster = roster
 
     def accept(self, submissions: Sequence[Submission]) -> tuple[list[str], list[JobStatus]]:
         """Store all of the orders or none. Return the id of each, and the jobs that were not already there."""
@@ -81,15 +80,9 @@ class Intake:
         return next(name for name in names if name not in taken and not self._store.earlier(name))
 
     def _job(self, order: Order, job_id: str) -> Job:
-        site, robots = self._scenario.site, list(self._roster.robots.values())
         try:
             job = order.to_job(self._scenario.products, job_id).model_copy(update={"id": job_id})
-            check_job(job, site, robots)
-            able = [robot for robot in robots if robot.can_make(job)]
-            if all(outside := [job.locations - self._reach.home(robot.start) for robot in able]):
-                raise InputError(
-                    f'job {job.id} would strand {able[0].name}: no way leads back from "{min(outside[0])}"'
-                )
+            self._roster.admit(job)
         except ValidationError as error:
             raise from_validation(error, f"job {job_id}") from None
         except InputError as error:

@@ -2,17 +2,23 @@
 
 from collections.abc import Sequence
 
-from mws_core import Robot, Site
+from mws_core import Job, Robot, Site
+from mws_core.admission import check_job
 from mws_core.clock import Clock, Pace
 from mws_core.errors import suggestion
 from mws_core.protocol import NotFoundError, Report, RobotMode
+from mws_core.sides import at_home, home_of
 
 
 class Roster:
     def __init__(self, site: Site, robots: Sequence[Robot], clock: Clock, pace: Pace) -> None:
-        self._site, self._clock, self._pace = site, clock, pace
+        self._site = site
+        self._clock = clock
+        self._pace = pace
         self._started = clock()
-        self.robots = {robot.name: robot for robot in robots}
+        # A running robot has no last job, so its `end` counts only as its home.
+        self.robots = {robot.name: robot.model_copy(update={"end": None}) for robot in robots}
+        self._homes = {robot.name: at_home(home_of(robot, site), site) for robot in robots}
         self._heard: dict[str, tuple[float, Report]] = {}
 
     def hear(self, report: Report) -> None:
@@ -23,6 +29,12 @@ class Roster:
         elif known is None and report.place in self._site.locations:
             joined = Robot(name=report.robot, start=report.place)
             self.robots[report.robot] = joined.model_copy(update={"machines": report.machines})
+            home = report.home if report.home in self._site.locations else report.place
+            self._homes[report.robot] = at_home(home, self._site)
+
+    def admit(self, job: Job) -> None:
+        """Raise InputError unless some robot could do `job` and get home again, with every lane open."""
+        check_job(job, self._site, list(self.robots.values()), self._homes)
 
     def require(self, name: str) -> None:
         if name not in self.robots:

@@ -8,6 +8,7 @@ from mws_core import Scenario
 from mws_core.clock import Clock, Pace
 from mws_core.protocol import ClosedLane, Event, FleetControls, JobQueue, Submission
 from mws_core.storage import Database
+from mws_planner.queue.audit import audit
 from mws_planner.queue.claims import Claims
 from mws_planner.queue.controls import Controls
 from mws_planner.queue.intake import Intake
@@ -27,13 +28,16 @@ class QueueService:
         emit: Callable[[Event], None],
         utc: Clock = time.time,
     ) -> None:
-        self._pace, self._emit = pace, emit
+        self._pace = pace
+        self._emit = emit
         self._session = uuid.uuid4().hex[:16]
         roster = Roster(scenario.site, scenario.robots, clock, pace)
         self.store = JobStore(database, clock, pace.time_scale, utc)
         self.claims = Claims(self.store, roster, emit)
         self.controls = Controls(self.store, scenario.site, roster, emit)
         self._intake = Intake(self.store, scenario, roster)
+        for warning in audit(self.store, self.controls, roster):
+            emit(warning)
         orders = scenario.orders()
         new = [order for order in orders if not self._intake.is_stored(order)]
         if known := len(orders) - len(new):

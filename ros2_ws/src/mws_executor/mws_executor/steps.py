@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from mws_core import Action, InputError, Process, StepKey
 from mws_core.clock import Clock
 from mws_core.jobs import Step
-from mws_core.protocol import ConflictError, Event, HeldJob, NotFoundError, Outcome, StepStatus
+from mws_core.protocol import ConflictError, Event, HeldJob, NotFoundError, Outcome, StepState, StepStatus
 from mws_executor.journal import Held, Journal
 from mws_executor.payloads.interface import Payload, Task, TaskReport
 
@@ -26,13 +26,16 @@ class Running:
     report: TaskReport
 
 
-class Workshop:
+class StepExecutor:
     """A step that was started but neither runs nor is done has an unknown outcome, and waits for a person."""
 
     def __init__(
         self, journal: Journal, payloads: Mapping[str, Payload], clock: Clock, emit: Callable[[Event], None]
     ) -> None:
-        self._journal, self._payloads, self._clock, self._emit = journal, payloads, clock, emit
+        self._journal = journal
+        self._payloads = payloads
+        self._clock = clock
+        self._emit = emit
         self._robot = journal.memory.robot
         self.jobs = journal.memory.jobs
         self.running: dict[str, Running] = {}
@@ -122,7 +125,8 @@ class Workshop:
             if run.report.confirmable and job_id in ("", run.held.job.id):
                 self._payloads[resource].confirm()
                 return f"confirmed {_describe(run.held, run.key)}"
-        raise ConflictError(f"{self._robot} waits for no confirmation" + f" of {job_id}" * bool(job_id))
+        of_what = f" of {job_id}" if job_id else ""
+        raise ConflictError(f"{self._robot} waits for no confirmation{of_what}")
 
     def status(self) -> tuple[HeldJob, ...]:
         return tuple(
@@ -181,8 +185,8 @@ class Workshop:
         times = self._clock() - run.since, max(report.remaining, 0)
         if self._stopped:
             return StepStatus(*key, "waiting", *what, *times, "the fleet is stopped")
-        state = "waiting" if report.state == "waiting" else "running"
-        return StepStatus(*key, state, *what, *times, report.detail, report.confirmable)  # type: ignore[arg-type]
+        state: StepState = "waiting" if report.state == "waiting" else "running"
+        return StepStatus(*key, state, *what, *times, report.detail, report.confirmable)
 
     def _ask_person(self, held: Held, key: StepKey, cause: str) -> None:
         text = f"cannot tell how {_describe(held, key)} ended ({cause}): mws decide {held.job.id} retry|done|fail"
@@ -203,3 +207,7 @@ def _describe(held: Held, key: StepKey) -> str:
     if isinstance(step, Process):
         return f"making {what} in the {step.machine}"
     return f"fetching {what} at {step.location}" if key[0] == "fetch" else f"delivering {what} to {step.location}"
+
+
+Workshop = StepExecutor
+"""The name in the first release."""

@@ -1,0 +1,15 @@
+# One thing that a plan asks of a robot.
+
+# Drive to `location`.
+string MOVE=move
+string FETCH=fetch
+string PROCESS=process
+string DELIVER=deliver
+# Wait at `location`, or with none where it is, until the base's next activity is due.
+string PARK=park
+
+string type
+string job          # the job that it serves; may be empty for all but a step
+uint32 index        # a step's position in its list
+string location     # empty for a process
+float64 not_before  # seconds from receipt; 0 for as soon as it can start

@@ -1,0 +1,61 @@
+"""When, and where, a robot's base and machines will be free."""
+
+from typing import NamedTuple
+
+from mws_core import Site
+from mws_core.protocol import RobotStatus, StepStatus
+
+LEAST_DELAY = 15.0
+_GRACE = 2.0
+"""Seconds that a step may run over, or a wait last, before it counts as a delay."""
+
+
+class Position(NamedTuple):
+    place: str
+    seconds: float
+
+
+def expected_delay(overdue: float) -> float:
+    """How much longer a wait of unknown length is taken to last: as long again as it has.
+
+    Its robot's next jobs then move once they have waited about as long as another robot would need more. That costs
+    at most twice what knowing the wait would, as in the ski rental problem.
+    """
+    return max(overdue, LEAST_DELAY) if overdue > _GRACE else 0
+
+
+def time_left(step: StepStatus, duration: float, age: float) -> float:
+    """The seconds until a started step ends, `age` seconds after its robot spoke of it."""
+    if not step.under_way:
+        return 0
+    if step.state == "running" and step.remaining > 0:
+        return max(0, step.remaining - age)
+    elapsed = step.elapsed + (age if step.state == "waiting" else 0)
+    left = max(0, step.remaining - age)
+    return left + expected_delay(elapsed + left - duration)
+
+
+def hold_up(status: RobotStatus, age: float) -> tuple[float, float]:
+    """How much longer a robot's base, and each of its machines, will be kept from starting anything."""
+    if status.waits_for not in ("way", "queue", "disk"):
+        return 0, 0
+    delay = expected_delay(status.waited + age)
+    return delay, 0 if status.waits_for == "way" else delay
+
+
+def position(status: RobotStatus, age: float, site: Site) -> Position:
+    """The next place that a robot will come to, by dead reckoning, and in how many seconds.
+
+    The guess never passes a point of no return, as the robot's jobs are chosen for the side that it was heard on.
+    """
+    place = status.place
+    ahead = status.time_to_place - (age if status.moving and status.waits_for != "way" else 0)
+    if ahead < 0 and status.goal in site.locations:
+        side = site.side(place)
+        route = site.route(place, status.goal)
+        for following, time in zip(route[1:], site.leg_times(route), strict=True):
+            if ahead >= 0 or following not in side:
+                break
+            place = following
+            ahead += time
+    return Position(place, max(0, ahead))

@@ -1,0 +1,101 @@
+"""Turns a solver's plan into what each robot is to do: its steps, and when to drive and where to wait between them.
+
+A solver lets a robot leave as soon as it can and wait where it arrives. For a job that is booked for later, that would
+keep it in somebody's way for hours. So it parks meanwhile, and leaves just in time. No step's time changes.
+"""
+
+from dataclasses import dataclass, field, replace
+
+from mws_core import Action, Plan, Site
+from mws_core.protocol import Activity
+from mws_core.sides import resting_place
+from mws_planner.fleet.situation import Member, Situation
+
+
+@dataclass
+class Itinerary:
+    """Times count from the plan's origin. An activity has one only where it must wait on purpose."""
+
+    actions: list[Action] = field(default_factory=list)
+    """What is expected to happen, and when."""
+    activities: list[Activity] = field(default_factory=list)
+
+
+def itineraries(situation: Situation, plan: Plan) -> dict[str, Itinerary]:
+    """One for every robot of the fleet, which ends with a park."""
+    releases = {job.id: job.release for job in situation.problem.jobs}
+    builders = {name: _Builder(member, situation.problem.site) for name, member in situation.members.items()}
+    for action in plan.actions:
+        builders[action.robot].add(action, releases.get(action.job, 0))
+    return {name: builder.finish() for name, builder in builders.items()}
+
+
+class _Builder:
+    def __init__(self, member: Member, site: Site) -> None:
+        self._robot = member.robot
+        self._side = member.state.side or frozenset()
+        self._site = site
+        self._place = member.state.location
+        self._free = member.state.base_free
+        self._goal = member.goal
+        """Where the base is driving to, up to its first stop."""
+        self._move: Action | None = None
+        self._itinerary = Itinerary()
+
+    def add(self, action: Action, release: float) -> None:
+        if action.type == "move":
+            self._move = action
+            return
+        if action.type != "process":
+            self._approach(action, release)
+            self._place = action.location
+            self._free = action.end
+            self._goal = ""
+            self._move = None
+        self._itinerary.actions.append(action)
+        self._itinerary.activities.append(Activity(action.type, action.job, action.index, action.location, release))
+
+    def finish(self) -> Itinerary:
+        if self._move:
+            self._itinerary.actions.append(self._move)
+        rest = self._resting_place()
+        stays = rest == self._place and rest not in (self._goal, self._robot.parking, self._robot.end)
+        self._itinerary.activities.append(Activity("park", location="" if stays else rest))
+        self._itinerary.actions.sort(key=lambda action: action.start)
+        return self._itinerary
+
+    def _approach(self, stop: Action, release: float) -> None:
+        waiting_place = self._waiting_place(stop) if release > self._free else None
+        if waiting_place is None:
+            if self._move:
+                self._itinerary.actions.append(self._move)
+                self._itinerary.activities.append(Activity("move", stop.job, location=stop.location))
+            return
+        move = Action(
+            self._robot.name, "move", self._free, self._travel(self._place, waiting_place), location=waiting_place
+        )
+        if waiting_place != self._place:
+            self._itinerary.actions.append(move)
+        way = self._travel(waiting_place, stop.location)
+        # Never after the release: from then on, the next plan would send it off at once.
+        departure = min(release, stop.start - way)
+        if waiting_place != stop.location:
+            start = max(departure, move.end)
+            self._itinerary.actions.append(replace(move, start=start, duration=way, location=stop.location))
+        self._itinerary.activities.append(Activity("park", location=waiting_place))
+        self._itinerary.activities.append(Activity("move", stop.job, location=stop.location, not_before=departure))
+
+    def _waiting_place(self, stop: Action) -> str | None:
+        """Where to wait for a stop of a job that is not yet released; None to drive there at once."""
+        rest = self._resting_place()
+        if rest == self._place and self._goal == stop.location:
+            return None  # it has set off, and only passes here
+        if self._free + self._travel(self._place, rest) + self._travel(rest, stop.location) <= stop.start:
+            return rest
+        return None if self._goal or self._site.locations[self._place].waypoint else self._place
+
+    def _resting_place(self) -> str:
+        return resting_place(self._robot, self._place, self._side, self._site)
+
+    def _travel(self, source: str, target: str) -> float:
+        return 0 if source == target else self._site.travel(source, target)
