@@ -78,13 +78,19 @@ class Fleet:
     temporary: bool
 
 
-def describe(given: Arguments, keep_state: bool = True) -> Fleet:
-    """Check the arguments and the scenario, and list the nodes to start. Raises InputError."""
-    path = Path(given.scenario or OFFICE).expanduser()
+def load_fleet(path: Path) -> Scenario:
+    """Load a scenario that is to run, not only to be planned. Raises InputError."""
     scenario = load_scenario(path)
     for robot in scenario.robots:
         if cause := name_objection(robot.name):
             raise InputError(f"{path}: {cause}")
+    return scenario
+
+
+def describe(given: Arguments, keep_state: bool = True) -> Fleet:
+    """Check the arguments and the scenario, and list the nodes to start. Raises InputError."""
+    path = Path(given.scenario or OFFICE).expanduser()
+    scenario = load_fleet(path)
     simulated = all(robot.simulated for robot in scenario.robots) and given.base != "nav2"
     demo = simulated and not given.scenario
     scale = _number(given.time_scale or str(DEMO_TIME_SCALE if demo else 1), "time_scale")
@@ -113,6 +119,7 @@ def describe(given: Arguments, keep_state: bool = True) -> Fleet:
         nodes.append(NodeSpec("mws_planner", "job_queue", "mws_planner.nodes.job_queue", stored))
         nodes.append(NodeSpec("mws_bringup", "markers", "mws_bringup.markers.node", site))
     if serves and flag(given.web, "web"):
+        _check_page(arguments)
         access = {"host": given.host, "tokens_file": given.tokens_file, "allowed_hosts": given.allowed_hosts}
         nodes.append(NodeSpec("mws_web", "web", "mws_web.node", {**site, **access, "port": int(arguments.port)}))
     return Fleet(arguments, scenario, tuple(nodes), temporary)
@@ -157,6 +164,13 @@ def _default_state_dir(scenario: Path, temporary: bool) -> Path:
     home = Path(os.environ.get("XDG_STATE_HOME") or Path.home() / ".local" / "state")
     # Two sites may both call their file fleet.yaml.
     return home / "mws" / f"{scenario.stem}-{hashlib.sha256(bytes(scenario.resolve())).hexdigest()[:8]}"
+
+
+def _check_page(arguments: Arguments) -> None:
+    """Refuse now what the web node would refuse only after the robots have started."""
+    from mws_web.server import listen  # a robot's computer never loads the web server
+
+    listen(arguments.host, int(arguments.port)).close()
 
 
 def _port(given: Arguments) -> str:

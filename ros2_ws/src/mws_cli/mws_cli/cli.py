@@ -14,7 +14,7 @@ from mws_core.protocol import UnavailableError
 VERSION = "0.1.0"
 _HEADINGS = {
     "Run a fleet": ("up", "orders", "status"),
-    "Plan offline": ("plan",),
+    "Plan offline": ("plan", "simulate"),
     "Write a scenario": ("init", "check", "schema"),
     "Operate a fleet": ("operate",),
 }

@@ -25,8 +25,11 @@ def check_chart_path(path: Path) -> None:
         raise InputError(f"{path} is a folder")
 
 
-def draw_gantt(problem: Problem, plan: Plan, path: Path) -> None:
-    """Write the chart as SVG or PNG, by the suffix of `path`. The critical path is underlined."""
+def draw_gantt(problem: Problem, plan: Plan, path: Path, executed: bool = False) -> None:
+    """Write the chart as SVG or PNG, by the suffix of `path`.
+
+    The critical path is underlined, except in what was `executed`, where waits have causes that no plan shows.
+    """
     import matplotlib as mpl
     from matplotlib.figure import Figure
     from matplotlib.lines import Line2D
@@ -54,16 +57,20 @@ def draw_gantt(problem: Problem, plan: Plan, path: Path) -> None:
                 if label := _label(action, int(action.duration / span * (WIDTH - 2) / CHARACTER_WIDTH)):
                     middle = action.start + action.duration / 2
                     axes.text(middle, y, label, ha="center", va="center", size=7, in_layout=False)
-        for action in TaskGraph.of_plan(problem, plan).critical_path():
+        for action in () if executed else TaskGraph.of_plan(problem, plan).critical_path():
             below = resources.index((action.robot, action.machine)) + BAR / 2 + 0.05
             axes.hlines(below, action.start, action.end, color="black", linewidth=1.5)
         axes.set_yticks(range(len(rows)), [f"{robot}: {machine or 'base'}" for robot, machine in rows])
         axes.set(xlim=(0, span), ylim=(len(rows) - 0.4, -0.6), xlabel="Time (s)")
-        axes.set_title(f"Makespan {round(plan.makespan, 1):g} s{' (optimal)' if plan.optimal else ''}")
+        title = f"{'Simulated:' if executed else 'Makespan'} {round(plan.makespan, 1):g} s"
+        axes.set_title(f"{title} (optimal)" if plan.optimal else title)
         axes.spines[["top", "right"]].set_visible(False)
         named = colours if len(colours) <= len(palette) else {}
-        keys = [*(Patch(color=colour) for colour in (*named.values(), MOVE_COLOUR)), Line2D([], [], color="black")]
-        labels = [*named, "move", "critical path"]
+        keys: list[Patch | Line2D] = [Patch(color=colour) for colour in (*named.values(), MOVE_COLOUR)]
+        labels = [*named, "move"]
+        if not executed:
+            keys.append(Line2D([], [], color="black"))
+            labels.append("critical path")
         figure.legend(keys, labels, loc="outside lower center", ncols=11, frameon=False, fontsize=8)
         try:
             figure.savefig(path, dpi=110, metadata={"Date": None} if path.suffix.lower() == ".svg" else None)

@@ -21,23 +21,35 @@ from mws_sim.world import Faults, World
 
 
 class SimulatedFleet:
-    """Reach a node through its host, as in `fleet.queue.call(lambda service: ...)`, and let time pass with `world.run`.
+    """Reach a node through its host, as in `fleet.queue.call(lambda queue: ...)`, and let time pass with `world.run`.
 
-    A larger `pace.time_scale` stretches heartbeats, polls and latency, which makes a long day cheaper to simulate.
+    A larger `pace.time_scale` stretches heartbeats and polls, which makes a long day cheaper to simulate. It also
+    stretches the time that a message takes, unless that `latency` is given.
     """
 
     def __init__(
-        self, scenario: Scenario, policy: Policy | None = None, pace: Pace | None = None, seed: int = 0
+        self,
+        scenario: Scenario,
+        policy: Policy | None = None,
+        pace: Pace | None = None,
+        seed: int = 0,
+        latency: float | None = None,
     ) -> None:
-        self.scenario, self.pace = scenario, pace or Pace()
+        self.scenario = scenario
+        self.pace = pace or Pace()
+        self.latency = self.pace.real(0.005) if latency is None else latency
         self.policy = policy or Policy(search_iterations=200)
-        self.world = World(seed, Faults(), latency=self.pace.real(0.005))
+        self.world = World(seed, Faults(), self.latency)
         self.events: list[tuple[float, Event]] = []
         self.efforts: list[Effort] = []
         self.plan = TemporalPlan()
         self.on_round: Callable[[Round], None] = lambda _: None
         self.real_duration: Callable[[Task], float] = lambda task: task.duration
-        self.queue, self.planner = _QueueHost(self), _PlannerHost(self)
+        self.real_lane_time: Callable[[str, str, float], float] = lambda _source, _target, stated: stated
+        self.absence: Callable[[Task], float] = lambda _: 0
+        """The seconds for which a step must wait for a person."""
+        self.queue = _QueueHost(self)
+        self.planner = _PlannerHost(self)
         self.robots = {robot.name: RobotHost(self, robot) for robot in scenario.robots}
         self.hosts: list[Host[Any]] = [self.queue, self.planner, *self.robots.values()]
         for host in self.hosts:
@@ -67,10 +79,12 @@ class _QueueHost(Host[QueueService]):
         super().__init__(fleet.world)
         self._fleet = fleet
         self.disk = Disk(JOB_DATABASE, self.world, self.may_crash)
-        self._sent: tuple[object, object, float] = None, None, -math.inf
+        self._sent_jobs: object = None
+        self._sent_controls: object = None
+        self._next_beat = -math.inf
 
     def boot(self) -> QueueService:
-        self._sent = None, None, -math.inf
+        self._next_beat = -math.inf
         fleet = self._fleet
         return QueueService(
             self.disk,
@@ -83,22 +97,22 @@ class _QueueHost(Host[QueueService]):
 
     def tick(self, logic: QueueService) -> float:
         """Publish on each change, and again with each heartbeat, in place of the resending that DDS does."""
-        fleet, (jobs, settings, beat) = self._fleet, self._sent
-        beats = self.world.now - beat >= fleet.pace.heartbeat * 0.999
-        self._sent = (
-            logic.store.revision,
-            (logic.controls.revision, logic.store.clock_running),
-            self.world.now if beats else beat,
-        )
-        if beats or settings != self._sent[1]:
+        fleet = self._fleet
+        beats = self.world.now >= self._next_beat - 0.001 * fleet.pace.heartbeat
+        if beats:
+            self._next_beat = self.world.now + fleet.pace.heartbeat
+        settings = logic.controls.revision, logic.store.clock_running
+        if beats or settings != self._sent_controls:
+            self._sent_controls = settings
             controls = logic.fleet_controls()
             self.send(fleet.planner, lambda replanner: replanner.hear_controls(controls))
             for robot in fleet.robots.values():
                 self.send(robot, lambda runner: runner.apply_controls(controls))
-        if beats or jobs != self._sent[0]:
+        if beats or logic.store.revision != self._sent_jobs:
+            self._sent_jobs = logic.store.revision
             queue = logic.job_queue()
             self.send(fleet.planner, lambda replanner: replanner.hear_queue(queue))
-        return self._sent[2] + fleet.pace.heartbeat - self.world.now
+        return self._next_beat - self.world.now
 
 
 class _PlannerHost(Host[Replanner]):
@@ -117,7 +131,7 @@ class _PlannerHost(Host[Replanner]):
         if due := logic.next_round():
             due.run()
             fleet.on_round(due)
-            took = fleet.pace.real(0.01 if due.search_seed is None else fleet.policy.search_time)
+            took = 2 * fleet.latency if due.search_seed is None else fleet.pace.real(fleet.policy.search_time)
             self.world.after(took, lambda: self.logic is logic and self.call(partial(self._finish, due)))
         return fleet.pace.heartbeat / 2
 

@@ -4,9 +4,10 @@ import contextlib
 import dataclasses
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, TypeVar
+from typing import Protocol, TypeVar
 
-from mws_core import Robot
+from mws_core import Robot, Scenario
+from mws_core.clock import Pace
 from mws_core.protocol import (
     Claim,
     ConflictError,
@@ -18,16 +19,15 @@ from mws_core.protocol import (
     UnavailableError,
     Verdict,
 )
-from mws_executor.bases.simulated import SimulatedBase
+from mws_executor.bases.simulated import SimulatedBase, TrackPoint
 from mws_executor.journal import JOURNAL, Journal
 from mws_executor.payloads.interface import Task, TaskReport
 from mws_executor.payloads.simulated import SimulatedPayload
 from mws_executor.runner import Hardware, Runner
+from mws_planner.fleet.replanner import Replanner
 from mws_planner.queue.service import QueueService
 from mws_sim.host import Disk, Host
-
-if TYPE_CHECKING:
-    from mws_sim.fleet import SimulatedFleet
+from mws_sim.world import World
 
 T = TypeVar("T")
 
@@ -44,11 +44,34 @@ class Effort:
     completed: bool = False
 
 
+class Surroundings(Protocol):
+    """What a simulated robot needs of its fleet."""
+
+    world: World
+    scenario: Scenario
+    pace: Pace
+    efforts: list[Effort]
+    real_duration: Callable[[Task], float]
+    real_lane_time: Callable[[str, str, float], float]
+    absence: Callable[[Task], float]
+
+    @property
+    def queue(self) -> Host[QueueService]: ...
+
+    @property
+    def planner(self) -> Host[Replanner]: ...
+
+    def tell(self, event: Event) -> None: ...
+
+
 class _WatchedPayload(SimulatedPayload):
+    """Notes each step as an Effort, and waits for the people who are absent."""
+
     def __init__(self, host: "RobotHost") -> None:
         super().__init__(lambda: host.world.now)
         self._host = host
         self._effort: Effort | None = None
+        self._absence = 0.0
 
     def start(self, task: Task) -> None:
         host = self._host
@@ -57,13 +80,17 @@ class _WatchedPayload(SimulatedPayload):
         place = base.place if base.state == "standing" and not base.between else ""
         host.fleet.efforts.append(effort := Effort(host.robot.name, task, place, host.world.now))
         self._effort = effort
-        super().start(dataclasses.replace(task, duration=host.fleet.real_duration(task)))
+        self._absence = host.fleet.absence(task)
+        super().start(dataclasses.replace(task, duration=host.fleet.real_duration(task) + self._absence))
 
     def poll(self) -> TaskReport:
         report = super().poll()
         if report.state == "done" and self._effort:
             self._effort.completed = True
             self.abort()
+        elif report.state == "running" and self._absence:
+            # Like a real hand-over, it does not know when the person will come.
+            return TaskReport("waiting", max(0, report.remaining - self._absence), "a simulated person is absent")
         return report
 
     def abort(self) -> None:
@@ -75,18 +102,24 @@ class _WatchedPayload(SimulatedPayload):
 class RobotHost(Host[Runner]):
     """Also the runner's Link."""
 
-    def __init__(self, fleet: "SimulatedFleet", robot: Robot) -> None:
+    def __init__(self, fleet: Surroundings, robot: Robot) -> None:
         super().__init__(fleet.world)
-        self.fleet, self.robot = fleet, robot
+        self.fleet = fleet
+        self.robot = robot
+        self.track: list[TrackPoint] = []
         self.disk = Disk(JOURNAL, self.world, self.may_crash)
-        self.base = SimulatedBase(fleet.scenario.site, lambda: self.world.now, robot.start)
+        self.site = fleet.scenario.site
+        """The robot's own copy, as its executor reads it at each start."""
+        self.base = SimulatedBase(
+            self.site, lambda: self.world.now, robot.start, self._note_point, lambda *lane: fleet.real_lane_time(*lane)
+        )
         self._handover = _WatchedPayload(self)
         self.machines = {machine: _WatchedPayload(self) for machine in robot.machines}
 
     def boot(self) -> Runner:
         journal = Journal(self.disk, self.robot.name, self.robot.start)
-        hardware = Hardware(self.base, self._handover, self.machines)
-        return Runner(self.robot, self.fleet.scenario.site, hardware, journal, self, self.clock, self.fleet.pace)
+        hardware = Hardware(self.base, self._handover, self.machines, simulated=True)
+        return Runner(self.robot, self.site, hardware, journal, self, self.clock, self.fleet.pace)
 
     def tick(self, logic: Runner) -> float:
         return logic.tick()
@@ -113,6 +146,10 @@ class RobotHost(Host[Runner]):
 
     def event(self, event: Event) -> None:
         self.fleet.tell(event)
+
+    def _note_point(self, point: TrackPoint) -> None:
+        if not self.track or self.track[-1] != point:
+            self.track.append(point)
 
     def _request(self, serve: Callable[[QueueService], T], answer: Callable[[T], None]) -> None:
         queue, asker = self.fleet.queue, self.logic

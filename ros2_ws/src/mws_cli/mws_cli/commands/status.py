@@ -62,14 +62,24 @@ def _job(status: JobStatus, forecast: JobForecast | None, now: float) -> dict[st
 
 
 def _doing(robot: RobotStatus) -> str:
-    parts = [robot.detail, f"driving to {robot.goal}" * bool(robot.goal)]
+    parts = [robot.detail]
+    if robot.goal:
+        parts.append(f"driving to {robot.goal}")
+    if robot.waits_for == "time":
+        parts.append("waiting for a booked job")
+    elif robot.waits_for in ("way", "queue", "disk") and robot.wait_detail != robot.detail:
+        parts.append(f"held up for {robot.waited:.0f} s: {robot.wait_detail}")
+    parts += [f"refuses {refusal.job}, which {refusal.cause}" for refusal in robot.refusals[:3]]
     for job in robot.jobs:
         for step in job.steps:
             what = f"{step.machine or step.type} {job.id}"
             if step.state == "unknown":
                 parts.append(f"{what}: outcome unknown; mws decide {job.id} retry|done|fail")
             elif step.under_way:
-                parts.append(f"{what}: {step.remaining:.0f} s left" + f" ({step.detail})" * bool(step.detail))
+                progress = (
+                    f"waiting for {step.elapsed:.0f} s" if step.state == "waiting" else f"{step.remaining:.0f} s left"
+                )
+                parts.append(f"{what}: {progress} ({step.detail})" if step.detail else f"{what}: {progress}")
     return "\n".join(filter(None, parts))
 
 
@@ -86,9 +96,8 @@ def _print_tables(summary: dict[str, Any], robots: tuple[RobotStatus, ...]) -> N
         console.print(note, style="bold yellow")
     table = Table("robot", "state", "near", "doing", box=box.SIMPLE_HEAD)
     for robot in robots:
-        table.add_row(
-            robot.name, robot.state, robot.place, _doing(robot), style="red" * (robot.state in ("stuck", "lost"))
-        )
+        in_trouble = robot.state in ("stuck", "lost") or robot.fault
+        table.add_row(robot.name, robot.state, robot.place, _doing(robot), style="red" if in_trouble else "")
     console.print(table)
     table = Table(
         Column("job", no_wrap=True),

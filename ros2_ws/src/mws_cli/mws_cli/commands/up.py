@@ -1,6 +1,5 @@
 """`mws up`."""
 
-import os
 from pathlib import Path
 from typing import Annotated
 
@@ -32,12 +31,12 @@ def up(
     """Run the fleet, printing a line for each event."""
     given = dict(locals())
     from mws_bringup.nodes import Arguments, describe
+    from mws_cli.files import check_writable
     from mws_cli.ros_environment import ensure_ros
-    from mws_core import InputError
 
     del given["exit_when_done"], given["report"]
-    if report and (report.is_dir() or not os.access(report if report.exists() else report.parent, os.W_OK)):
-        raise InputError(f"the report cannot be written to {report}")
+    if report:
+        check_writable(report, "the report")
     arguments = Arguments(**{name: str(value) for name, value in given.items() if value is not None})
     fleet = describe(arguments, keep_state=not exit_when_done)
     ensure_ros()

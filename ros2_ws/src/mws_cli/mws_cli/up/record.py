@@ -1,8 +1,11 @@
 """What the robots really did, as a plan file."""
 
 import dataclasses
+import json
 import math
-from dataclasses import dataclass, field
+import tempfile
+import threading
+from dataclasses import dataclass
 
 from mws_core import Action, Plan
 from mws_core.clock import Clock
@@ -11,35 +14,49 @@ from mws_core.protocol import Event
 
 @dataclass
 class _Run:
-    """The events of one start of one executor, whose clock is `offset` behind ours."""
+    """One start of one executor, whose clock is `offset` behind ours."""
 
     latest: float = -math.inf
     offset: float = math.inf
-    actions: list[Action] = field(default_factory=list)
 
 
 class Record:
-    """Robots measure on their own clocks. The event that was least delayed tells how each lies against ours."""
+    """Robots measure on their own clocks. The event that was least delayed tells how each lies against ours.
+
+    A fleet may run for months, so the actions wait in a temporary file.
+    """
 
     def __init__(self, clock: Clock) -> None:
         self._clock = clock
-        self._runs: dict[str, list[_Run]] = {}
+        self._runs: list[_Run] = []
+        self._current: dict[str, int] = {}
         self._origin = math.inf
+        self._lock = threading.Lock()
+        self._spool = tempfile.TemporaryFile("a+")  # noqa: SIM115 - it lasts as long as the record
 
     def begin(self) -> None:
         """Time 0 is the first plan."""
         self._origin = min(self._origin, self._clock())
 
     def hear(self, event: Event) -> None:
-        runs = self._runs.setdefault(event.source, [_Run()])
-        if event.time < runs[-1].latest:
-            runs.append(_Run())
-        run = runs[-1]
-        run.latest, run.offset = event.time, min(run.offset, self._clock() - event.time)
-        run.actions.extend(event.done)
+        if event.source in ("queue", "planner", "web") and not event.done:
+            return
+        with self._lock:
+            number = self._current.get(event.source)
+            if number is None or event.time < self._runs[number].latest:
+                number = self._current[event.source] = len(self._runs)
+                self._runs.append(_Run())
+            run = self._runs[number]
+            run.latest = event.time
+            run.offset = min(run.offset, self._clock() - event.time)
+            for action in event.done:
+                print(json.dumps([number, dataclasses.astuple(action)]), file=self._spool)
 
     def plan(self) -> Plan:
-        timed = [(a.start + run.offset, a) for runs in self._runs.values() for run in runs for a in run.actions]
+        with self._lock:
+            self._spool.seek(0)
+            heard = [(self._runs[number], Action(*fields)) for number, fields in map(json.loads, self._spool)]
+        timed = [(action.start + run.offset, action) for run, action in heard]
         origin = min([self._origin, *(start for start, _ in timed)])
         actions = [
             dataclasses.replace(action, start=round(start - origin, 4), duration=round(action.duration, 4))

@@ -10,6 +10,7 @@ from pathlib import Path
 from rich.console import Console
 
 from mws_bringup.nodes import Fleet, flag
+from mws_cli.files import write_text
 from mws_cli.up.supervisor import Supervisor
 from mws_cli.up.watch import Watch
 from mws_core import InputError
@@ -28,7 +29,7 @@ def run(fleet: Fleet, exit_when_done: bool, report: Path | None) -> bool:
         signal.signal(number, lambda *_: setattr(supervisor, "quiet", True))
     serves = flag(fleet.arguments.server, "server")
     with _sole_use(Path(fleet.arguments.state_dir), serves), FleetClient() as client:
-        watch = Watch(client, out, float(fleet.arguments.time_scale))
+        watch = Watch(client, out, float(fleet.arguments.time_scale), records=report is not None)
         if serves:
             _refuse_second_fleet(watch)
         out.print(_banner(fleet), soft_wrap=True)
@@ -44,9 +45,9 @@ def run(fleet: Fleet, exit_when_done: bool, report: Path | None) -> bool:
                 time.sleep(0.05)
         finally:
             supervisor.stop()
-    if report:
+    if report and watch.record:
         plan = watch.record.plan()
-        report.write_text(plan.to_json() + "\n")
+        write_text(report, plan.to_json() + "\n")
         out.print(f"{len(plan.actions)} actions in {plan.makespan:.1f} s are written to {report}", soft_wrap=True)
     return watch.queue is None or failed_before in (None, watch.queue.failed)
 
@@ -72,7 +73,9 @@ def _refuse_second_fleet(watch: Watch) -> None:
 
 def _banner(fleet: Fleet) -> str:
     arguments, scenario = fleet.arguments, fleet.scenario
-    robots = ", ".join(r.name + " (simulated)" * (r.simulated and arguments.base != "nav2") for r in scenario.robots)
+    robots = ", ".join(
+        f"{r.name} (simulated)" if r.simulated and arguments.base != "nav2" else r.name for r in scenario.robots
+    )
     kept = "is temporary; --state-dir keeps orders" if fleet.temporary else f"is in {arguments.state_dir}"
     lines = [f"Starting {Path(arguments.scenario).name} with {robots}.", f"State {kept}. Ctrl-C stops the fleet."]
     if (scale := float(arguments.time_scale)) != 1:

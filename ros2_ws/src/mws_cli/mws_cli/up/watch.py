@@ -11,10 +11,11 @@ from mws_ros.client import FleetClient
 
 
 class Watch:
-    def __init__(self, client: FleetClient, console: Console, time_scale: float) -> None:
-        self._client, self._console = client, console
+    def __init__(self, client: FleetClient, console: Console, time_scale: float, records: bool = True) -> None:
+        self._client = client
+        self._console = console
         self._clock = scaled_clock(time_scale)
-        self.record = Record(self._clock)
+        self.record = Record(self._clock) if records else None
         self.controls: FleetControls | None = None
         self.queue: JobQueue | None = None
         self._fleet: FleetStatus | None = None
@@ -43,10 +44,12 @@ class Watch:
         self.controls = controls
         if controls.clock_running:
             self._offset = controls.now - self._clock()
-            self.record.begin()
+            if self.record:
+                self.record.begin()
 
     def _on_event(self, event: Event) -> None:
-        self.record.hear(event)
+        if self.record:
+            self.record.hear(event)
         if event.done and event.done[0].type in ("move", "fetch"):
             return  # the next line says as much
         seconds = 0 if self._offset is None else int(self._clock() + self._offset)

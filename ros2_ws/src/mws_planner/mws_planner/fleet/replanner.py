@@ -80,7 +80,7 @@ class Replanner:
         pace: Pace,
         emit: Callable[[Event], None],
     ) -> None:
-        self._policy = policy
+        self.policy = policy
         self._clock = clock
         self._pace = pace
         self._emit = emit
@@ -129,9 +129,9 @@ class Replanner:
         if self._search_due and (first or settled):
             self._search_due = False
             self._searches += 1
-            self._round = Round(self._situation(), self._policy, self._present, search_seed=self._searches)
+            self._round = Round(self._situation(), self.policy, self._present, search_seed=self._searches)
         elif timing_due:
-            self._round = Round(self._situation(), self._policy, self._present, self._proposal)
+            self._round = Round(self._situation(), self.policy, self._present, self._proposal)
             self._changed = self._progressed = False
             self._proposal = None
             self._timed = self._clock()
@@ -155,7 +155,7 @@ class Replanner:
         if done.proposal:
             self._searched = plan
         # A search that gained may gain more, and so may one after steps have ended early or late.
-        self._search_due |= done.adopted or shift(self._searched, plan) > self._policy.drift
+        self._search_due |= done.adopted or shift(self._searched, plan) > self.policy.drift
         tolerance = max(_SHOWN_TOLERANCE, self._pace.real(0.05))
         if self.published.id and not (done.adopted or differ(self.published, plan, tolerance) or self._is_old(plan)):
             return None

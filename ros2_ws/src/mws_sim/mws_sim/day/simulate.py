@@ -6,17 +6,14 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from mws_core import Order, Scenario
-from mws_core.clock import Pace
 from mws_planner import objective
 from mws_planner.fleet.policy import Policy
 from mws_planner.fleet.replanner import Round
 from mws_sim import SimulatedFleet
 from mws_sim.day.orders import Arrival
+from mws_sim.run import PACE as PACE
+from mws_sim.run import POLICY as POLICY
 
-PACE = Pace(time_scale=20)
-"""A heartbeat every 20 simulated seconds, not every second, makes a day 20 times cheaper to simulate."""
-POLICY = Policy(search_time=Policy.search_time / PACE.time_scale, search_iterations=300)
-"""The fleet's own, with a count in place of the search's time, so that a day repeats exactly."""
 MAKESPAN_ONLY = dataclasses.replace(POLICY, batch_window=math.inf)
 """The paper's replanning: the shortest makespan for the open jobs, however long each has waited."""
 

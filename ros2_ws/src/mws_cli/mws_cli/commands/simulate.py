@@ -1,0 +1,60 @@
+"""`mws simulate`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+app = typer.Typer()
+
+
+@app.command()
+def simulate(
+    scenario: Annotated[Path | None, typer.Argument(help="The scenario file; by default the bundled office.")] = None,
+    orders: Annotated[Path | None, typer.Option(metavar="FILE", help="Place the orders of this file too.")] = None,
+    online: Annotated[bool, typer.Option("--online", help="Submit each job only at its release.")] = False,
+    rate: Annotated[float | None, typer.Option(metavar="N", help="Add random orders, so many an hour.")] = None,
+    hours: Annotated[
+        float | None, typer.Option(metavar="H", help="How long random orders come for; 8 by default.")
+    ] = None,
+    delay: Annotated[
+        float, typer.Option(metavar="SHARE", help="Lanes and hand-overs take longer by a random share with this mean.")
+    ] = 0,
+    seed: Annotated[int, typer.Option(metavar="N", help="The same seed repeats a run exactly.")] = 0,
+    report: Annotated[Path | None, typer.Option(metavar="FILE", help="Write what was done, with the tracks.")] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the figures as JSON.")] = False,
+    gantt: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw what was done, as .svg or .png.")] = None,
+) -> None:
+    """Run the fleet on a simulated clock, and print its waits and use; needs no ROS. Exits 1 if a job is undone."""
+    from mws_bringup.nodes import OFFICE, load_fleet
+    from mws_cli.files import check_writable, write_text
+    from mws_cli.simulation_display import print_figures, print_json, progress_line
+    from mws_core import InputError, load_orders
+    from mws_planner.gantt import check_chart_path, draw_gantt
+    from mws_sim import demand, run
+    from mws_sim.figures import figures_of
+
+    if hours is not None and rate is None:
+        raise InputError("--hours needs --rate, the number of random orders an hour")
+    if gantt:
+        check_chart_path(gantt)
+    if report:
+        check_writable(report, "the report")
+    loaded = load_fleet(scenario or OFFICE)
+    if orders:
+        loaded = loaded.with_orders(load_orders(orders, loaded))
+    arrivals = demand.listed_orders(loaded, online)
+    if rate is not None:
+        arrivals += demand.random_orders(loaded, rate, 8 if hours is None else hours, seed)
+    elif not arrivals:
+        raise InputError("there is nothing to simulate: give the scenario `jobs`, or use --orders FILE or --rate N")
+    with progress_line(len(arrivals)) as progress:
+        outcome = run.simulate(loaded, arrivals, delay, seed, progress)
+    figures = figures_of(outcome)
+    (print_json if as_json else print_figures)(figures)
+    if report:
+        write_text(report, outcome.to_json() + "\n")
+    if gantt:
+        draw_gantt(outcome.problem, outcome.plan, gantt, executed=True)
+    if outcome.undelivered:
+        raise typer.Exit(1)

@@ -1,0 +1,66 @@
+"""How `mws simulate` shows a run."""
+
+import contextlib
+import dataclasses
+import itertools
+import json
+from collections.abc import Callable, Iterator
+
+from rich import box
+from rich.console import Console
+from rich.progress import Progress
+from rich.table import Column, Table
+
+from mws_sim.figures import Figures, Spread
+
+_NAMED_JOBS = 10
+
+
+@contextlib.contextmanager
+def progress_line(orders: int) -> Iterator[Callable[[float, int], None]]:
+    """A bar on a terminal's standard error, and nothing elsewhere."""
+    console = Console(stderr=True)
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("planning", total=orders)
+        yield lambda time, finished: bar.update(task, completed=finished, description=f"at {_span(time)}")
+
+
+def print_json(figures: Figures) -> None:
+    print(json.dumps(dataclasses.asdict(figures), indent=1))
+
+
+def print_figures(figures: Figures) -> None:
+    console = Console(highlight=False, markup=False, soft_wrap=True)
+    last = f", the last after {_span(figures.last_delivery)}" if figures.delivered else ""
+    console.print(f"Simulated: {figures.delivered} of {figures.orders} orders delivered{last}.", style="bold")
+    for job_id, reason in itertools.islice(figures.undelivered.items(), _NAMED_JOBS):
+        console.print(f"{job_id} is {reason}", style="red")
+    if len(figures.undelivered) > _NAMED_JOBS:
+        console.print(f"and {len(figures.undelivered) - _NAMED_JOBS} more; --json lists them", style="red")
+    if figures.wait:
+        console.print(f"Wait: {_spread(figures.wait)}.")
+    if figures.with_deadline:
+        how_late = f"; {_spread(figures.lateness)}" if figures.lateness else ""
+        console.print(f"Late: {figures.late} of {figures.with_deadline} with a deadline{how_late}.")
+    console.print(_use_table(figures), soft_wrap=False)
+
+
+def _use_table(figures: Figures) -> Table:
+    numbers = (Column(heading, justify="right") for heading in ("jobs", "driving", "handing over"))
+    table = Table("robot", *numbers, "machines", box=box.SIMPLE_HEAD)
+    for name, use in figures.robots.items():
+        machines = ", ".join(f"{machine} {share:.0%}" for machine, share in use.machines.items())
+        table.add_row(name, str(use.jobs), f"{use.driving:.0%}", f"{use.handing_over:.0%}", machines)
+    return table
+
+
+def _spread(spread: Spread) -> str:
+    parts = {"mean": spread.mean, "median": spread.median, "95% within": spread.p95, "longest": spread.longest}
+    return ", ".join(f"{name} {_span(seconds)}" for name, seconds in parts.items())
+
+
+def _span(seconds: float) -> str:
+    if seconds < 7200:
+        return f"{seconds:.0f} s"
+    hours, minutes = divmod(round(seconds / 60), 60)
+    return f"{hours} h {minutes:02} min"

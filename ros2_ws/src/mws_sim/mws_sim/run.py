@@ -1,0 +1,111 @@
+"""Runs a fleet through given orders on the simulated clock."""
+
+import math
+import random
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from mws_core import InputError, Scenario
+from mws_core.clock import Pace
+from mws_core.protocol import Submission, UnavailableError
+from mws_planner.fleet.policy import Policy
+from mws_sim.demand import Arrival
+from mws_sim.fleet import SimulatedFleet
+from mws_sim.outcome import Outcome, outcome_of
+
+PACE = Pace(time_scale=20)
+"""A heartbeat every 20 simulated seconds makes a day cheap. Every change is still told at once."""
+POLICY = Policy(search_time=Policy.search_time / PACE.time_scale, search_iterations=300)
+"""The fleet's own, with a count in place of the search's time, so that a run repeats exactly."""
+_LATENCY = 0.001
+_FIRST_SEARCH = 20_000
+"""Iterations for the jobs given at time 0: about what a running fleet's first search gets through."""
+_PATIENCE = 3600
+"""Simulated seconds in which nothing happens, and nothing is due to, after which the open jobs count as never done."""
+
+
+def simulate(
+    scenario: Scenario,
+    arrivals: Sequence[Arrival],
+    delay: float = 0,
+    seed: int = 0,
+    progress: Callable[[float, int], None] = lambda _time, _finished: None,
+) -> Outcome:
+    """Place each order at its time, and run until the fleet is at rest. The scenario's own jobs are not submitted.
+
+    Each lane and hand-over takes longer than stated by an exponentially distributed share, whose mean is `delay`.
+    `progress` hears the simulated time and the number of finished jobs. Raises InputError for an impossible order.
+    """
+    if not 0 <= delay <= 100:
+        raise InputError(f"the delay must be a share from 0 to 100, such as 0.2 for a fifth, not {delay:g}", "delay")
+    run = _Run(scenario, seed, progress)
+    if delay:
+        _slow_down(run.fleet, delay, random.Random(f"delays {seed}"))
+    arrivals = sorted(arrivals, key=lambda arrival: arrival.time)
+    run.open([arrival for arrival in arrivals if arrival.time == 0])
+    for arrival in arrivals:
+        if arrival.time > 0:
+            run.wait_until(arrival.time)
+            run.submit([arrival])
+    run.finish()
+    return outcome_of(run.fleet, run.origin, arrivals, run.refused)
+
+
+def _slow_down(fleet: SimulatedFleet, delay: float, rng: random.Random) -> None:
+    def longer(seconds: float) -> float:
+        return seconds * (1 + rng.expovariate(1 / delay))
+
+    fleet.real_lane_time = lambda _source, _target, stated: longer(stated)
+    fleet.real_duration = lambda task: task.duration if task.kind == "process" else longer(task.duration)
+
+
+class _Run:
+    def __init__(self, scenario: Scenario, seed: int, progress: Callable[[float, int], None]) -> None:
+        empty = scenario.model_copy(update={"jobs": ()})
+        self.fleet = SimulatedFleet(empty, replace(POLICY, search_iterations=_FIRST_SEARCH), PACE, seed, _LATENCY)
+        self.origin = 0.0
+        self.refused: dict[str, str] = {}
+        self._progress = progress
+        assert self.fleet.queue.logic
+        self._store = self.fleet.queue.logic.store
+
+    def open(self, arrivals: Sequence[Arrival]) -> None:
+        """Plan the first orders together. Time 0 is that plan, as for a real fleet."""
+        fleet = self.fleet
+        self.submit(arrivals)
+        fleet.world.run(PACE.silence * 2, lambda: fleet.plan.id > 0)
+        self.origin = fleet.world.now
+        assert fleet.planner.logic
+        fleet.planner.logic.policy = fleet.policy = POLICY
+
+    def submit(self, arrivals: Sequence[Arrival]) -> None:
+        try:
+            self.fleet.queue.call(lambda queue: queue.submit([Submission(arrival.order) for arrival in arrivals]))
+        except UnavailableError as error:
+            if not self.origin:
+                raise InputError(f"{error}; --online submits each job only at its release") from None
+            self.refused.update((arrival.job_id, str(error)) for arrival in arrivals)
+
+    def wait_until(self, time: float) -> None:
+        world = self.fleet.world
+        world.run(self.origin + time - world.now)
+        self._progress(time, self._store.finished.total())
+
+    def finish(self) -> None:
+        world = self.fleet.world
+        while not world.run(PACE.silence, self._at_rest) and world.now < self._last_hope() + _PATIENCE:
+            self._progress(world.now - self.origin, self._store.finished.total())
+
+    def _at_rest(self) -> bool:
+        robots = self.fleet.robots.values()
+        return not self._store.open and all(host.logic and host.logic.mode != "working" for host in robots)
+
+    def _last_hope(self) -> float:
+        """The last moment at which something has happened or, whatever any node believes, is going to."""
+        fleet = self.fleet
+        busy = any(effort.end is None for effort in fleet.efforts[-1000:])
+        if busy or any(host.base.driving for host in fleet.robots.values()):
+            return math.inf
+        releases = [self.origin + status.submitted_at + status.job.release for status in self._store.open.values()]
+        moved = [host.track[-1].time for host in fleet.robots.values()]
+        return max([*releases, *moved, *(effort.end or 0 for effort in fleet.efforts[-1000:])])
