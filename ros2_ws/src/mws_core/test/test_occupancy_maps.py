@@ -81,21 +81,37 @@ WHITE = np.full(FREE.shape, 255, np.uint8)
     ("pixels", "description"),
     [
         (np.where(FREE, 254, 205).astype(np.uint8), {}),
+        (np.where(FREE, 254, 205).astype(np.uint8), {"free_thresh": 0.25, "mode": "Trinary"}),
+        (np.where(FREE, 1, 50).astype(np.uint8), {"free_thresh": 0.25, "negate": 1}),
         (255 - grey(FREE), {"negate": 1}),
-        (np.where(FREE, 0, 100).astype(np.uint8), {"mode": "raw"}),
+        (np.where(FREE, 0, 100).astype(np.uint8), {"mode": "RAW"}),
         (np.dstack([grey(FREE)] * 3), {"image": "m.png"}),
         (np.dstack([WHITE, WHITE, WHITE, WHITE * FREE]), {"image": "m.png", "mode": "scale"}),
         (np.where(FREE, 65000, 3000).astype(np.uint16), {"image": "m.png"}),
         (FREE, {"image": "m.bmp"}),
     ],
-    ids=["unknown", "negated", "raw", "colour", "transparent", "16 bits", "1 bit"],
+    ids=[
+        "unknown",
+        "unknown called free",
+        "the same negated",
+        "negated",
+        "raw",
+        "colour",
+        "transparent",
+        "16 bits",
+        "1 bit",
+    ],
 )
 def test_every_kind_of_image_gives_the_same_site(tmp_path, pixels, description):
     assert site_of(tmp_path, pixels, WEST_AND_EAST, **description) == site_of(tmp_path, grey(FREE), WEST_AND_EAST)
 
 
-def test_the_origin_moves_and_turns_the_map(tmp_path):
-    site = site_of(tmp_path, np.pad(grey(FREE), 20), {"west": (8, 22), "east": (8, 30)}, origin=[10, 20, math.pi / 2])
+@pytest.mark.parametrize(
+    "places", [{"west": (12, 22), "east": (20, 22)}, {"west": (8, 22), "east": (8, 30)}], ids=["as in Nav2", "turned"]
+)
+def test_the_origin_moves_the_map_but_does_not_turn_it(tmp_path, places):
+    site = site_of(tmp_path, np.pad(grey(FREE), 20), places, origin=[10, 20, math.pi / 2])
+    assert (site.locations["east"].x, site.locations["east"].y) == pytest.approx((20, 22))
     assert site.travel("west", "east") == pytest.approx(around_the_door_post(0.3), abs=0.06)
 
 

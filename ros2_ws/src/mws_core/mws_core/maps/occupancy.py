@@ -99,7 +99,8 @@ def some_places(file: Source, radius: float, count: int, specks: float = 0) -> l
 def _open(file: Source, grey_is_free: bool = False) -> OccupancyMap:
     occupancy = read_occupancy_map(file, grey_is_free)
     if not occupancy.free.any():
-        file.fail(("image",), "the image has no free space; check `negate` and `free_thresh`")
+        mend = "check `negate` and `free_thresh`, and paint a floor that is grey white, as grey is unknown space"
+        file.fail(("image",), f"the image has no free space; {mend}")
     return occupancy
 
 

@@ -31,6 +31,15 @@ def _yaw_or_nan(yaw: Any) -> Any:
     return math.nan if str(yaw).lower().lstrip("-.") == "nan" else yaw
 
 
+def _number_or_none(value: Any) -> float | None:
+    """For a value that only a warning needs, and that must therefore never refuse a map."""
+    try:
+        number = float(value)
+    except (TypeError, ValueError):
+        return None
+    return number if math.isfinite(number) else None
+
+
 class MapFile(Foreign):
     """The YAML file."""
 
@@ -39,7 +48,7 @@ class MapFile(Foreign):
     origin: tuple[Coordinate, Coordinate, Annotated[float, Field(allow_inf_nan=True), BeforeValidator(_yaw_or_nan)]]
     negate: bool = False
     free_thresh: float = Field(ge=0, le=1)
-    occupied_thresh: Any = None
+    occupied_thresh: Annotated[float | None, BeforeValidator(_number_or_none)] = None
     mode: Annotated[Literal["trinary", "scale", "raw"], BeforeValidator(lambda mode: str(mode).strip().lower())] = (
         "trinary"
     )
@@ -54,6 +63,8 @@ class OccupancyMap:
     free: NDArray[np.bool_]
     grey: NDArray[np.bool_] | None
     """Any pixels of unknown space that `free_thresh` calls free. They are not among the `free`."""
+    is_floor_grey: bool = False
+    """Whether that grey is all the free space that there is. It is then taken for a floor that was drawn grey."""
 
     @property
     def corner(self) -> complex:
@@ -83,13 +94,15 @@ class OccupancyMap:
                 f"`free_thresh: {described.free_thresh:g}` makes Nav2 take the grey of unknown space for free; "
                 "mws keeps out of it, but write `free_thresh: 0.196` so that the robots do too"
             )
+        if self.is_floor_grey:
+            yield "the only free space is the grey of unknown space, so that is taken for floor; paint the floor white"
         if described.origin[2] != 0:
             yield f"`origin` has a yaw of {described.origin[2]:g}, which Nav2 ignores, and so does mws; write 0"
         if not _USUAL_RESOLUTIONS[0] <= described.resolution <= _USUAL_RESOLUTIONS[1]:
             size = " by ".join(f"{pixels * described.resolution:g}" for pixels in self.free.shape[::-1])
             yield f"`resolution: {described.resolution:g}` makes the map {size} m; it is metres a pixel, often 0.05"
         occupied = described.occupied_thresh
-        if described.mode != "raw" and isinstance(occupied, int | float) and occupied <= described.free_thresh:
+        if described.mode != "raw" and occupied is not None and occupied <= described.free_thresh:
             yield f"`free_thresh` is not below `occupied_thresh: {occupied:g}`; the usual values are 0.196 and 0.65"
         mostly_light = np.count_nonzero(self.shades > 127) > 0.8 * self.shades.size
         if mostly_light and (described.negate or described.mode == "raw"):
@@ -109,13 +122,14 @@ def read_occupancy_map(file: Source, grey_is_free: bool = False) -> OccupancyMap
         is_free = darkness / 255 <= description.free_thresh
     free = is_free[shades] & opaque
     grey = None
+    is_floor_grey = False
     if description.mode != "raw" and not grey_is_free and description.free_thresh >= _UNKNOWN / 255:
         unknown = np.isin(darkness, _NEAR_UNKNOWN)[shades] & free
-        # Where nothing else is free, the floor itself was drawn in that grey.
-        if 0 < np.count_nonzero(unknown) < np.count_nonzero(free):
+        is_floor_grey = np.count_nonzero(unknown) == np.count_nonzero(free) > 0
+        if unknown.any() and not is_floor_grey:
             grey = unknown[::-1]
             free &= ~unknown
-    return OccupancyMap(description, shades[::-1], free[::-1], grey)
+    return OccupancyMap(description, shades[::-1], free[::-1], grey, bool(is_floor_grey))
 
 
 def _image_path(file: Source, written: str) -> Path:

@@ -34,6 +34,7 @@ class MapSite(TransformOption):
     speed: Positive = Field(0.5, description="In m/s; a lane's speed limit lowers it.")
     graph: int | Name | None = Field(
         None,
+        union_mode="left_to_right",
         description="The lanes to use: a building's `graph_idx`, the name of a site's graph, or a LIF vehicle type.",
     )
     level: Name | None = Field(None, description="Use only this floor.")
