@@ -18,7 +18,14 @@ from mws_core.validate import violations
 ROOT = Path(__file__).resolve().parents[4]
 SCHEMA = ROOT / "docs/scenario.schema.json"
 SCENARIOS = ["cafe.yaml", "maps/annex.yaml", "maps/aisles.yaml", "maps/workshop.yaml"]
-MAPS = ["annex.building.yaml", "ward.nav.yaml", "aisles.geojson", "workshop.map.yaml"]
+MAPS = [
+    "annex.building.yaml",
+    "ward.nav.yaml",
+    "aisles.geojson",
+    "workshop.map.yaml",
+    "lab.site.json",
+    "depot.lif.json",
+]
 
 
 @pytest.fixture
@@ -115,6 +122,11 @@ def test_check_draws_a_panel_for_each_level(mws):
         (["check", "examples/orders/lunch.csv", "--scenario", "examples/maps/annex.yaml"], "no product"),
         (["init", "examples/maps/ward.nav.yaml"], "mws init --map examples/maps/ward.nav.yaml"),
         (["init", "--map", "examples/cafe.yaml"], "neither a site nor"),
+        (["check", "examples/maps/annex.yaml", "--over", "m.yaml"], "write --over ground=m.yaml"),
+        (["check", "examples/maps/annex.yaml", "--over", "uper=m.yaml"], 'did you mean "upper"'),
+        (["check", "examples/cafe.yaml", "--over", "examples/maps/ward.nav.yaml"], "Nav2 occupancy map"),
+        (["init", "--map", "examples/maps/ward.nav.yaml", "--robots", "9"], "room to park only 4 robots"),
+        (["init", "--map", "examples/maps/ward.nav.yaml", "--radius", "1"], "only to a Nav2 occupancy map"),
         (["init", "s.json"], "ends in .yaml"),
     ],
 )
@@ -126,6 +138,21 @@ def test_bad_input_exits_with_2_and_writes_nothing(mws, tmp_path, arguments, cau
     status, _, errors = mws(*arguments)
     assert (status, files()) == (2, before)
     assert cause in errors
+
+
+def test_check_lays_a_site_over_a_nav2_map(mws):
+    over = ["--over", "examples/maps/workshop.map.yaml"]
+    assert mws("check", "examples/maps/workshop.yaml", *over)[2] == ""
+    status, _, errors = mws("check", "examples/cafe.yaml", *over, "--picture", "fit.svg")
+    assert status == 0
+    assert "places are off the free space of the Nav2 map" in errors
+    assert "<image" in Path("fit.svg").read_text(encoding="utf-8")
+
+
+def test_plan_repeats_the_warnings_of_a_map(mws):
+    path = Path("examples/maps/workshop.map.yaml")
+    path.write_text(path.read_text().replace("0.196", "0.7"))
+    assert "warning: `free_thresh" in mws("plan", "examples/maps/workshop.yaml", "--time-limit", 0.1)[2]
 
 
 def check_starter(mws, *arguments):

@@ -25,7 +25,8 @@ class Drawbacks(NamedTuple):
     is_beside_a_lane: bool
     is_no_dead_end: bool
     is_no_charger: bool
-    is_unnamed: bool
+    is_a_destination: bool
+    """Nobody else could deliver there while a robot is parked."""
 
 
 def choose_parkings(site: Site, side: Collection[str], count: int, only_places: bool = False) -> dict[str, Drawbacks]:
@@ -61,7 +62,7 @@ def choose_parkings(site: Site, side: Collection[str], count: int, only_places: 
             is_beside_a_lane=name in beside,
             is_no_dead_end=name not in dead_ends,
             is_no_charger="charger" not in name.lower() and "dock" not in name.lower(),
-            is_unnamed=at.waypoint,
+            is_a_destination=not at.waypoint,
         )
     chosen: dict[str, Drawbacks] = {}
     while ranked and len(chosen) < count:

@@ -85,7 +85,7 @@ def starter(folder: Path, map_path: Path | None = None, robots: int = 1, radius:
     if kind := map_format(file.data):
         lines = [f"site:                         # {FORMAT_NAMES[kind]}", f"  map: {written}"]
         lines += ["  speed: 0.5                  # m/s", *_option_lines(start)]
-    lines.append(f"# Places: {', '.join(places[:12])}{', ...' if len(places) > 12 else ''}")
+    lines.append(f"# Places: {printable(', '.join(places[:12]))}{', ...' if len(places) > 12 else ''}")
     lines.append("# `mws check FILE --picture site.png` shows where they are.")
     stops = [place for place in places if place not in start.parkings] or places
     text = _scenario("\n".join(lines) + "\n", start.parkings, stops[0], stops[-1])

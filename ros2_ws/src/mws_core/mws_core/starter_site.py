@@ -51,7 +51,9 @@ def joined_places(site: Site) -> list[str]:
 def _read(file: Source, options: dict[str, Any]) -> StartingSite:
     # A copy, so that the problems and warnings of one try do not carry over to the next.
     copy = Source(file.path, file.data, file.line)
-    site = read_site_file(copy, MapSite.model_validate({"map": file.path.name} | options))
+    map_site = copy.validate(MapSite, {"map": file.path.name} | options)
+    copy.finish()
+    site = read_site_file(copy, map_site)
     return StartingSite(site, options, warnings=copy.warnings)
 
 

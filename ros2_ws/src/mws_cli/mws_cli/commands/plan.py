@@ -34,7 +34,7 @@ def plan(
         raise InputError("--restarts and --repeats are for --solver local")
     if gantt:
         check_chart_path(gantt)
-    loaded = load_scenario(scenario)
+    loaded = load_scenario(scenario, warn)
     problem = (loaded.with_orders(load_orders(orders, loaded, warn)) if orders else loaded).problem()
     with Watch() as watch:
         found = solve(

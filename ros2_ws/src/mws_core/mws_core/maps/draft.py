@@ -90,6 +90,9 @@ class Draft:
             return known[0]
         graph = str(self.options.graph)
         if graph not in known:
+            # A name such as 007 has been read as a number.
+            graph = next((name for name in known if name.isdigit() and name.lstrip("0") == graph.lstrip("0")), graph)
+        if graph not in known:
             self.faults.append(Fault(("graph",), f"the map has no graph {graph}; it has {some(known)}"))
             return None
         return graph
