@@ -22,6 +22,10 @@ def needs_of(arguments: list[str]) -> Needs:
             return Needs.ROS | Needs.KERNELS
         case _ if not arguments or arguments[0].startswith("-") or "--help" in arguments:
             return Needs.NOTHING
+        case ["doctor", *options] if "--fleet" in options:
+            return Needs.ROS
+        case ["backup" | "restore", *_]:
+            return Needs.NOTHING
         case ["check" | "doctor" | "export" | "init" | "schema" | "token", *_]:
             return Needs.NOTHING
         case ["plan" | "simulate", *_]:

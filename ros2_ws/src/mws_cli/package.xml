@@ -7,9 +7,11 @@
   <maintainer email="maintainers@mws.invalid">mws maintainers</maintainer>
   <license>Apache-2.0</license>
 
+  <exec_depend>lifecycle_msgs</exec_depend>
   <exec_depend>mws_bringup</exec_depend>
   <exec_depend>mws_core</exec_depend>
   <exec_depend>mws_executor</exec_depend>
+  <exec_depend>mws_msgs</exec_depend>
   <exec_depend>mws_planner</exec_depend>
   <exec_depend>mws_python_vendor</exec_depend>
   <exec_depend>mws_ros</exec_depend>

@@ -53,6 +53,7 @@ class Arguments:
     port: str = _argument("", f"The port of the web page. 0: any free one. Empty: {WEB_PORT} if that is free.")
     tokens_file: str = _argument("", "The web page's access tokens, from `mws token add`.")
     allowed_hosts: str = _argument("", "The host names that the web page is reached by, with commas between.")
+    keep_finished: str = _argument("", "How long finished jobs are kept, such as 30d. Empty: for ever.")
 
 
 @dataclass(frozen=True)
@@ -116,7 +117,8 @@ def describe(given: Arguments, keep_state: bool = True) -> Fleet:
     ]
     if serves:
         nodes.append(NodeSpec("mws_planner", "planner", "mws_planner.nodes.planner", timed | _policy(given)))
-        nodes.append(NodeSpec("mws_planner", "job_queue", "mws_planner.nodes.job_queue", stored))
+        kept = {"keep_finished": given.keep_finished}
+        nodes.append(NodeSpec("mws_planner", "job_queue", "mws_planner.nodes.job_queue", stored | kept))
         nodes.append(NodeSpec("mws_bringup", "markers", "mws_bringup.markers.node", site))
     if serves and flag(given.web, "web"):
         _check_page(arguments)
@@ -161,6 +163,11 @@ def _default_state_dir(scenario: Path, temporary: bool) -> Path:
         folder = tempfile.mkdtemp(prefix="mws-")
         atexit.register(shutil.rmtree, folder, ignore_errors=True)
         return Path(folder)
+    return state_dir_of(scenario)
+
+
+def state_dir_of(scenario: Path) -> Path:
+    """Where a scenario's state is kept when no folder is named."""
     home = Path(os.environ.get("XDG_STATE_HOME") or Path.home() / ".local" / "state")
     # Two sites may both call their file fleet.yaml.
     return home / "mws" / f"{scenario.stem}-{hashlib.sha256(bytes(scenario.resolve())).hexdigest()[:8]}"

@@ -16,7 +16,10 @@ _HEADINGS = {
     "Run a fleet": ("up", "orders", "status"),
     "Plan offline": ("plan", "simulate"),
     "Write a scenario": ("init", "check", "schema"),
-    "Operate a fleet": ("operate",),
+    "Operate a fleet": (
+        "operate",
+        "backup",
+    ),
 }
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False)

@@ -5,7 +5,9 @@ import platform
 import shutil
 import subprocess
 import sys
+from collections.abc import Iterator
 from dataclasses import dataclass
+from importlib.metadata import entry_points
 from pathlib import Path
 
 from mws_cli.ros_environment.activation import find_ros, importable
@@ -13,8 +15,10 @@ from mws_cli.ros_environment.interfaces import require_build_tools
 from mws_cli.ros_environment.prefixes import prefixes_with
 from mws_cli.ros_environment.steps import SetupError
 from mws_core import InputError
+from mws_core.plugins import GROUPS, package_of
 from mws_executor.payloads.gpio_chips import choose_chip, list_chips
 
+_NAME_THE_RMW = "import rclpy.node, rclpy.utilities as u; print(u.get_rmw_implementation_identifier())"
 # Subject, what it is for, and the ROS packages that stand for it.
 _STACKS = (
     ("ros2 launch", "launch files; `mws up` works without", ("ros2launch", "launch_ros")),
@@ -36,25 +40,49 @@ class Finding:
 
 def examine() -> list[Finding]:
     python = Finding("Python", f"{platform.python_version()} on {platform.machine()}, at {sys.executable}")
-    return [python, _ros(), _interfaces(), *(_stack(*stack) for stack in _STACKS), gpio(Path("/dev"))]
+    stacks = [_stack(*stack) for stack in _STACKS]
+    return [python, *_ros(), _interfaces(), *stacks, gpio(Path("/dev")), *plugins()]
 
 
-def _ros() -> Finding:
+def _ros() -> Iterator[Finding]:
     try:
         prefix = find_ros()
     except SetupError as error:
-        return Finding("ROS 2", "`mws plan` works without it", str(error))
+        yield Finding("ROS 2", "`mws plan` works without it", str(error))
+        return
     # In a process of its own, as a ROS built for another Python or another libstdc++ can crash the importer.
-    trial = subprocess.run([sys.executable, "-c", "import rclpy.node"], capture_output=True, text=True)
-    if trial.returncode != 0:
-        cause = next((line for line in reversed(trial.stderr.splitlines()) if "Error" in line), "it crashed")
-        return Finding("ROS 2", f"rclpy at {prefix} does not import: {cause}", "Use the Python that ROS was built for.")
+    trial = subprocess.run([sys.executable, "-c", _NAME_THE_RMW], capture_output=True, text=True)
     distro = "jazzy from wheels" if prefix == Path(sys.prefix) else os.environ.get("ROS_DISTRO", "unnamed")
-    if not distro.startswith("jazzy"):
-        return Finding("ROS 2", f"{distro} at {prefix}; mws is made for Jazzy", "Source Jazzy instead, or use docker/.")
-    domain = os.environ.get("ROS_DOMAIN_ID") or "0"
-    reach = os.environ.get("ROS_AUTOMATIC_DISCOVERY_RANGE") or "SUBNET"
-    return Finding("ROS 2", f"{distro} at {prefix}; domain {domain}, discovery {reach}")
+    wanted_rmw = os.environ.get("RMW_IMPLEMENTATION")
+    if trial.returncode != 0 and wanted_rmw and wanted_rmw in trial.stderr:
+        mend = f"Unset RMW_IMPLEMENTATION, or `sudo apt install ros-jazzy-{wanted_rmw.replace('_', '-')}`."
+        yield Finding("DDS", f"RMW_IMPLEMENTATION is {wanted_rmw}, which the ROS at {prefix} lacks", mend)
+    elif trial.returncode != 0:
+        cause = next((line for line in reversed(trial.stderr.splitlines()) if "Error" in line), "it crashed")
+        yield Finding("ROS 2", f"rclpy at {prefix} does not import: {cause}", "Use the Python that ROS was built for.")
+    elif not distro.startswith("jazzy"):
+        yield Finding("ROS 2", f"{distro} at {prefix}; mws is made for Jazzy", "Source Jazzy instead, or use docker/.")
+    else:
+        yield Finding("ROS 2", f"{distro} at {prefix}")
+        domain = os.environ.get("ROS_DOMAIN_ID") or "0"
+        reach = os.environ.get("ROS_AUTOMATIC_DISCOVERY_RANGE") or "SUBNET"
+        yield Finding("DDS", f"RMW {trial.stdout.strip()}, domain {domain}, discovery {reach}")
+
+
+def plugins() -> Iterator[Finding]:
+    """One finding for each type that a package adds."""
+    for group in GROUPS:
+        for point in entry_points(group=group.name):
+            what = f"{point.name} in {group.name}, from {package_of(point)}"
+            if point.name in group.built_in_types:
+                yield Finding("Plug-in", what, "It is ignored, as mws has a type of that name; rename it.")
+                continue
+            try:
+                group.load(point.name)
+            except InputError as error:
+                yield Finding("Plug-in", what, str(error))
+            else:
+                yield Finding("Plug-in", what)
 
 
 def _interfaces() -> Finding:

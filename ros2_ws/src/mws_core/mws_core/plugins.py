@@ -19,7 +19,8 @@ from mws_core.fields import Model
 S = TypeVar("S", bound=Model)
 D = TypeVar("D")
 
-GROUP_PREFIX = "mws."
+GROUPS: list["PluginGroup[Any]"] = []
+"""Every group. Importing `mws_core` makes them, as each belongs to a part of the scenario."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +35,9 @@ class PluginGroup(Generic[S]):
     parent: type[S]
     built_in: Any
     built_in_types: Collection[str]
+
+    def __post_init__(self) -> None:
+        GROUPS.append(self)
 
     def installed(self) -> list[str]:
         """The types that packages on this computer add."""

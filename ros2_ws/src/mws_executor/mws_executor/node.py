@@ -29,6 +29,7 @@ from mws_ros.running import (
     scenario_parameter,
     state_dir_parameter,
 )
+from mws_ros.timers import steady_timer
 
 _SIMULATED_NICENESS = 8
 """A simulated robot has no computer of its own, and twenty of them would keep the server from answering."""
@@ -49,7 +50,7 @@ class ExecutorNode(Node):
             journal = Journal(database, robot.name, robot.start)
             place = journal.memory.place if journal.memory.place in scenario.site.locations else robot.start
             self._base = opened.enter_context(contextlib.closing(make_base(robot, scenario.site, clock, place, self)))
-            handover, machines = make_payloads(robot, clock)
+            handover, machines = make_payloads(robot, clock, self)
             for payload in (handover, *machines.values()):
                 opened.callback(payload.close)
             link = RosLink(self, robot.name, self._tick)
@@ -64,7 +65,7 @@ class ExecutorNode(Node):
         self._offer(robot, srv.SimulateObstacle, "simulate_obstacle", lambda _: self._obstruct(robot))
         if robot.simulated:
             lower_priority(_SIMULATED_NICENESS)
-        self._timer = self.create_timer(0.01, self._tick)
+        self._timer = steady_timer(self, 0.01, self._tick)
 
     def destroy_node(self) -> None:
         with self._opened:

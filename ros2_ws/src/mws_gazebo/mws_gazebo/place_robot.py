@@ -7,6 +7,7 @@ from rclpy.node import Node
 from tf2_msgs.msg import TFMessage
 
 from mws_ros.running import parameter, run_node
+from mws_ros.timers import steady_timer
 
 
 class PlaceRobot(Node):
@@ -21,7 +22,7 @@ class PlaceRobot(Node):
         pose.position.x, pose.position.y = x, y
         pose.orientation.z, pose.orientation.w = math.sin(yaw / 2), math.cos(yaw / 2)
         publisher = self.create_publisher(PoseWithCovarianceStamped, "initialpose", 1)
-        self.create_timer(0.5, lambda: publisher.publish(message))
+        steady_timer(self, 0.5, lambda: publisher.publish(message))
         self.create_subscription(TFMessage, "tf", self._on_transforms, 10)
 
     def _on_transforms(self, message: TFMessage) -> None:

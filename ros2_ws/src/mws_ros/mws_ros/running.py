@@ -18,6 +18,7 @@ from rclpy.signals import SignalHandlerOptions
 from mws_core import InputError, Scenario, load_scenario
 from mws_core.clock import Pace
 from mws_core.protocol import REFUSED, Event, UnavailableError
+from mws_ros.middleware import avoid_shared_memory
 from mws_ros.topics import EVENTS
 
 T = TypeVar("T", str, float, int, bool)
@@ -90,6 +91,7 @@ def run_node(make: Callable[[], Node]) -> None:
     # A flag, not an exception: that could land between storing a change and acting on it.
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, finish)
+    avoid_shared_memory()
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     try:
         node = make()

@@ -1,19 +1,45 @@
 """`mws doctor`."""
 
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Annotated
+
 import typer
+
+if TYPE_CHECKING:
+    from mws_cli.diagnosis import Finding
 
 app = typer.Typer()
 
 
 @app.command()
-def doctor() -> None:
-    """Say what this computer has and lacks (ROS, Nav2, Gazebo, GPIO), and how to get the rest."""
+def doctor(
+    fleet: Annotated[bool, typer.Option("--fleet", help="Also test the links to a running fleet.")] = False,
+    timeout: Annotated[float, typer.Option(min=0.1, max=600, help="With --fleet: seconds to wait for each link.")] = 5,
+) -> None:
+    """Say what this computer has and lacks (ROS, DDS, Nav2, GPIO, plug-ins), and how to get the rest."""
     from mws_cli.diagnosis import examine
 
-    findings = examine()
+    _show(examine(), "found", "missing")
+    if not fleet:
+        typer.echo("\n`mws doctor --fleet` tests the links to a running fleet.")
+        return
+    from mws_cli.connection import connect
+
+    with connect() as client:
+        from mws_cli.links import examine_links
+
+        client.timeout = timeout
+        links = list(examine_links(client))
+    typer.echo()
+    _show(links, "works", "broken")
+    if any(link.mend for link in links):
+        raise typer.Exit(1)
+
+
+def _show(findings: Sequence["Finding"], good: str, bad: str) -> None:
     width = max(len(finding.subject) for finding in findings)
     for finding in findings:
-        mark = typer.style("missing", fg="yellow") if finding.mend else typer.style("found  ", fg="green")
+        mark = typer.style(f"{bad:7}", fg="yellow") if finding.mend else typer.style(f"{good:7}", fg="green")
         typer.echo(f"{mark}  {finding.subject:{width}}  {finding.detail}")
         if finding.mend:
             typer.echo(f"{'':{width + 11}}{finding.mend}")

@@ -27,6 +27,9 @@ def up(
     host: Annotated[str, typer.Option(help="The web page's address. Any but loopback needs tokens.")] = "127.0.0.1",
     tokens_file: Annotated[Path | None, typer.Option(help="Access tokens, from `mws token add`.")] = None,
     allowed_hosts: Annotated[str, typer.Option(help="The names that the page is reached by, with commas.")] = "",
+    keep_finished: Annotated[
+        str | None, typer.Option(help="Delete finished jobs after this long, such as 30d. By default they are kept.")
+    ] = None,
 ) -> None:
     """Run the fleet, printing a line for each event."""
     given = dict(locals())

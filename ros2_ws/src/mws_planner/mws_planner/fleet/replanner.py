@@ -2,7 +2,7 @@
 
 import math
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from mws_core import Plan, Problem, Robot, Site
@@ -111,6 +111,9 @@ class Replanner:
         after = self.view.robots.get(status.name)
         if before and after and after.state == "idle" and (before.state, before.place) != (after.state, after.place):
             self._changed = True  # it may have come to rest where it should not wait
+
+    def hear_link_faults(self, faults: Mapping[str, str]) -> None:
+        self._note(self.view.set_link_faults(faults))
 
     def next_round(self) -> Round | None:
         """The planning that is due, if any. However many changes came since the last round, they make one."""

@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections import deque
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 
 from mws_core import Robot, Site
 from mws_core.clock import Clock, Pace
@@ -40,6 +40,7 @@ class FleetView:
         self._homes = {robot.name: home_of(robot, site) for robot in robots}
         self._namesakes = Namesakes(clock, pace)
         self._deaf: set[str] = set()
+        self._link_faults: Mapping[str, str] = {}
         self.site = site
         """Without the closed lanes."""
         self.controls = FleetControls()
@@ -82,9 +83,19 @@ class FleetView:
         """Why a robot that is in touch can be given no work, or nothing."""
         if self._namesakes.doubled(name):
             return f"two executors run under the name {name}; stop one, or give it a name of its own"
+        if name in self._link_faults:
+            return self._link_faults[name]
         if name in self._deaf:
             return f"{name} is heard, but takes no plan; `mws doctor` tests its link"
         return ""
+
+    def set_link_faults(self, faults: Mapping[str, str]) -> bool:
+        """Say, by robot, what is known to keep plans from reaching it, and return whether that is news."""
+        before = self._link_faults
+        self._link_faults = faults
+        for name in sorted(faults.keys() - before.keys()):
+            self._say(faults[name], warning=True)
+        return faults != before
 
     def set_deaf(self, names: Collection[str]) -> bool:
         """Say which robots leave their plans unanswered, and return whether that is news."""

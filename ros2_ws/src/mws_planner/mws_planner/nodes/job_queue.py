@@ -14,6 +14,7 @@ from mws_core.storage import Database
 from mws_msgs import msg, srv
 from mws_planner.queue.service import QueueService
 from mws_planner.queue.store import JOB_DATABASE
+from mws_planner.queue.upkeep import Upkeep, read_keep_finished
 from mws_ros import topics
 from mws_ros.answers import serve
 from mws_ros.convert import fill, from_msg, to_msg
@@ -22,10 +23,12 @@ from mws_ros.running import (
     RefusalError,
     event_publisher,
     pace_parameters,
+    parameter,
     run_node,
     scenario_parameter,
     state_dir_parameter,
 )
+from mws_ros.timers import steady_timer
 
 DATABASE_FILE = "jobs.sqlite"
 _QUIET = 0.0006
@@ -36,10 +39,12 @@ class JobQueueNode(Node):
     def __init__(self) -> None:
         super().__init__("job_queue")
         scenario, pace = scenario_parameter(self), pace_parameters(self)
+        keep = read_keep_finished(parameter(self, "keep_finished", "", "How long finished jobs are kept, as 30d."))
         self._database = Database(state_dir_parameter(self) / DATABASE_FILE, JOB_DATABASE)
         self._service = service = QueueService(
             self._database, scenario, scaled_clock(pace.time_scale), pace, event_publisher(self)
         )
+        self._upkeep = Upkeep(service.store, pace.time_scale, keep, {job.id for job in scenario.jobs})
         self._jobs = topics.JOBS.message_publisher(self)
         self._publish_controls = topics.CONTROLS.publisher(self)
         self._messages: dict[tuple[str, int], msg.JobStatus] = {}
@@ -65,8 +70,8 @@ class JobQueueNode(Node):
         topics.REPORTS.subscribe(self, self._on_report)
         self._started = time.monotonic()
         topics.CONTROLS.subscribe(self, self._on_controls)
-        self._news = self.create_timer(0.001, self._publish_news)
-        self.create_timer(1, self._send_controls)
+        self._news = steady_timer(self, 0.001, self._publish_news)
+        steady_timer(self, 1, self._each_second)
 
     def destroy_node(self) -> None:
         self._database.close()
@@ -135,6 +140,14 @@ class JobQueueNode(Node):
         self._jobs_revision = self._service.store.revision
         self._jobs.publish(self._queue_message(self._service.job_queue()))
         self._quiet_until = time.monotonic() + _QUIET * max(40, len(self._service.store.open))
+
+    def _each_second(self) -> None:
+        self._send_controls()
+        try:
+            self._upkeep.run()
+        except (InputError, UnavailableError) as error:
+            self.get_logger().error(str(error), throttle_duration_sec=60)
+        self._schedule_news()
 
     def _send_controls(self) -> None:
         self._controls = self._service.fleet_controls()

@@ -18,7 +18,9 @@ from mws_planner.fleet.replanner import Replanner, Round
 from mws_planner.nodes.diagnostics import diagnose
 from mws_ros import topics
 from mws_ros.convert import to_msg
+from mws_ros.middleware import foreign_rmw, mismatch
 from mws_ros.running import event_publisher, lower_priority, pace_parameters, parameter, run_node, scenario_parameter
+from mws_ros.timers import steady_timer
 
 T = TypeVar("T")
 
@@ -72,8 +74,9 @@ class PlannerNode(Node):
         topics.JOBS.subscribe(self, self._then_advance(replanner.hear_queue), topics.JobQueueReader())
         topics.CONTROLS.subscribe(self, self._then_advance(replanner.hear_controls))
         topics.ROBOT_STATUS.subscribe(self, self._then_advance(replanner.hear_robot))
-        self.create_timer(0.2, self._on_timer)
-        self.create_timer(1, self._send_diagnostics)
+        steady_timer(self, 0.2, self._on_timer)
+        steady_timer(self, 1, self._send_diagnostics)
+        steady_timer(self, 1, self._check_middleware)
 
     def destroy_node(self) -> None:
         if self._running:
@@ -112,6 +115,12 @@ class PlannerNode(Node):
         if fleet.robots != self._fleet or time.monotonic() - self._fleet_sent > 0.7:
             self._fleet, self._fleet_sent = fleet.robots, time.monotonic()
             self._publish_fleet(fleet)
+
+    def _check_middleware(self) -> None:
+        """Topics cross from one make of DDS to another, so such a robot is heard. Plans are services, which do not."""
+        rmws = {name: foreign_rmw(self, topics.status_of(name).name) for name in self._replanner.view.robots}
+        faults = {name: mismatch(name, rmw, "the planner") for name, rmw in rmws.items() if rmw}
+        self._replanner.hear_link_faults(faults)
 
     def _send_diagnostics(self) -> None:
         replanner = self._replanner

@@ -1,9 +1,11 @@
 """The job database."""
 
+import contextlib
 import dataclasses
+import itertools
 import time
 from collections import Counter, deque
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from pydantic import TypeAdapter
@@ -66,7 +68,7 @@ class JobStore:
         counts = database.sql.execute(
             "SELECT state, count(*) FROM jobs WHERE state NOT IN (?, ?) GROUP BY 1", OPEN_STATES
         )
-        self.finished: Counter[str] = Counter(dict(counts))
+        self.finished: Counter[str] = Counter(dict(counts)) + Counter(database.setting("forgotten", {}))
         self._origin: float | None = None
         if stamp := database.setting("clock"):
             self._origin = clock() - stamp["now"] - max(0, utc() - stamp["utc"]) * time_scale
@@ -84,7 +86,12 @@ class JobStore:
         return 0.0 if self._origin is None else self._clock() - self._origin
 
     def next_number(self) -> int:
-        return int(self.database.sql.execute("SELECT coalesce(max(number), 0) + 1 FROM jobs").fetchone()[0])
+        after_stored = self.database.sql.execute("SELECT coalesce(max(number), 0) + 1 FROM jobs").fetchone()[0]
+        return int(max(after_stored, self.database.setting("next_number", 1)))
+
+    def reserve_numbers(self, below: int) -> None:
+        """Inside a transaction: give no new job a number below this, so that no id is used twice."""
+        self.database.set("next_number", below)
 
     def get(self, job_id: str) -> JobStatus | None:
         return self.open.get(job_id) or next(iter(self._select("WHERE id = ?", [job_id])), None)
@@ -115,10 +122,10 @@ class JobStore:
 
     def add(self, jobs: Sequence[NewJob]) -> None:
         with self.database.transaction() as sql:
-            for new in jobs:
+            for number, new in enumerate(jobs, self.next_number()):
                 status = new.status
                 head = status.job.id, new.request_id or None, new.fingerprint, status.owner, status.state
-                sql.execute("INSERT INTO jobs VALUES (NULL, ?, ?, ?, ?, ?, 0, ?)", (*head, _text(status)))
+                sql.execute("INSERT INTO jobs VALUES (?, ?, ?, ?, ?, ?, 0, ?)", (number, *head, _text(status)))
                 if new.document:
                     sql.execute("INSERT INTO documents VALUES (?, ?)", (status.job.id, new.document))
             self._stamp()
@@ -147,6 +154,25 @@ class JobStore:
                 self.recent.append(self.open.pop(status.job.id))
                 self.finished[status.state] += 1
         self.revision += 1
+
+    def forget_finished(self, before: float, spared: Collection[str], most: int) -> None:
+        """Delete the oldest jobs that finished `before` a time, but for the `spared`. They stay in the totals."""
+        query = "SELECT id, state FROM jobs WHERE finished_at < ? AND +state NOT IN (?, ?) ORDER BY finished_at"
+        with self.database.reading(), contextlib.closing(self.database.sql.cursor()) as cursor:
+            rows = cursor.execute(query, (before, *OPEN_STATES))
+            states = dict(itertools.islice((row for row in rows if row[0] not in spared), most))
+        if not states:
+            return
+        with self.database.transaction() as sql:
+            self.reserve_numbers(self.next_number())
+            self.database.set("forgotten", Counter(self.database.setting("forgotten", {})) + Counter(states.values()))
+            sql.executemany("DELETE FROM jobs WHERE id = ?", [(job_id,) for job_id in states])
+        self.recent = deque((status for status in self.recent if status.job.id not in states), RECENT_JOBS)
+        self.revision += 1
+
+    def save_clock(self) -> None:
+        with self.database.transaction():
+            self._stamp()
 
     def _stamp(self) -> None:
         if self.clock_running:

@@ -1,0 +1,95 @@
+"""Puts a backup back, so that nothing is made twice unasked and nothing that was there is lost."""
+
+import contextlib
+import itertools
+import os
+import tempfile
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+from mws_core import InputError
+from mws_core.archive import databases_in, flush_to_disk, unpack_archive
+from mws_core.storage import Database, lock_file
+from mws_planner.queue.restored import prepare_restored
+from mws_planner.queue.store import JOB_DATABASE
+
+_JOBS = "jobs.sqlite"
+_JOURNAL = ".journal.sqlite"
+_SIDE_FILES = ("-wal", "-shm", "-journal")
+
+
+@dataclass(frozen=True)
+class Restored:
+    made: datetime
+    files: Sequence[str]
+    left_out: Sequence[str]
+    open_jobs: Sequence[str] | None
+    """None where the backup has no job database, as a robot's has not."""
+    set_aside_in: Path | None
+
+
+def restore(archive: Path, state_dir: Path, replace: bool = False, journals: bool = False) -> Restored:
+    """Raises InputError, and then the state folder's files are as they were.
+
+    A robot's journal is left out unless `journals`: with an old one, it would repeat the steps that it has done since.
+    """
+    if not archive.is_file():
+        raise InputError(f"{archive} is not a file")
+    try:
+        state_dir.mkdir(parents=True, exist_ok=True)
+        with _sole_use(state_dir), tempfile.TemporaryDirectory(prefix=".restoring-", dir=state_dir) as scratch:
+            manifest = unpack_archive(archive, Path(scratch))
+            names = [name for name in manifest.files if journals or not name.endswith(_JOURNAL)]
+            if not names:
+                raise InputError(f"{archive} holds only journals. A robot is safe with a new one; or say --journals")
+            open_jobs = _prepare(Path(scratch, _JOBS), archive) if _JOBS in names else None
+            aside = _set_aside(state_dir, names, replace)
+            for name in names:
+                _put_in_place(Path(scratch, name), state_dir)
+            flush_to_disk(state_dir)
+    except OSError as error:
+        raise InputError(f"{state_dir} cannot be restored into: {error.strerror}") from None
+    return Restored(manifest.made, names, [name for name in manifest.files if name not in names], open_jobs, aside)
+
+
+@contextlib.contextmanager
+def _sole_use(state_dir: Path) -> Iterator[None]:
+    refusal = f"{state_dir} is in use; stop the fleet before restoring"
+    with contextlib.ExitStack() as held:
+        for lock in {*state_dir.glob("*.lock"), *(path.with_suffix(".lock") for path in databases_in(state_dir))}:
+            if lock.exists():
+                held.enter_context(lock_file(lock, refusal))
+        yield
+
+
+def _prepare(jobs: Path, archive: Path) -> list[str]:
+    try:
+        with contextlib.closing(Database(jobs, JOB_DATABASE)) as database:
+            return prepare_restored(database)
+    except InputError as error:
+        raise InputError(str(error).replace(str(jobs), str(archive))) from None
+
+
+def _set_aside(state_dir: Path, names: Sequence[str], replace: bool) -> Path | None:
+    # A log that stayed behind would be played into the restored file.
+    paths = [state_dir / f"{name}{ending}" for name in names for ending in ("", *_SIDE_FILES)]
+    present = [path for path in paths if path.exists()]
+    if not present:
+        return None
+    if not replace:
+        raise InputError(f"{present[0]} exists already; --replace moves it aside and restores all the same")
+    aside = next(path for n in itertools.count(1) if not (path := state_dir / f"before-restore-{n}").exists())
+    aside.mkdir()
+    for path in present:
+        path.rename(aside / path.name)
+    return aside
+
+
+def _put_in_place(file: Path, state_dir: Path) -> None:
+    if os.geteuid() == 0:  # Restored with sudo, it must still be the service's to write.
+        folder = state_dir.stat()
+        os.chown(file, folder.st_uid, folder.st_gid)
+    flush_to_disk(file)
+    file.rename(state_dir / file.name)

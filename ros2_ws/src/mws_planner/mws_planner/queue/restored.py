@@ -1,0 +1,16 @@
+"""What a job database needs after it has been put back from a backup."""
+
+from mws_core.storage import Database
+from mws_planner.queue.store import JobStore
+
+_SKIPPED_NUMBERS = 100_000
+
+
+def prepare_restored(database: Database) -> list[str]:
+    """Stop the fleet, since the open jobs may have been delivered after the backup, and return their ids."""
+    store = JobStore(database, clock=lambda: 0)
+    with database.transaction():
+        database.set("controls", database.setting("controls", {}) | {"stopped": True})
+        # Customers, robots and printers still know the ids that were given out after the backup.
+        store.reserve_numbers(round(store.next_number() + _SKIPPED_NUMBERS, -3))
+    return list(store.open)
