@@ -66,7 +66,8 @@ def test_stations_may_share_a_node(tmp_path):
 
 
 def test_an_edge_between_two_levels_is_a_ride(tmp_path):
-    site, _ = changed(tmp_path, DEPOT, lambda data: layout(data)["nodes"][0].update(mapId="cellar"), lift_time=45)
+    site, said = changed(tmp_path, DEPOT, lambda data: layout(data)["nodes"][0].update(mapId="cellar"), lift_time=45)
+    assert "each `mapId` (cellar, hall) is taken for a level" in said
     assert (site.levels, site.travel("charger", "packing")) == (["cellar", "hall"], 45)
     assert [lane.one_way for lane in site.lanes if lane.lift] == [False]
 
@@ -91,6 +92,7 @@ def test_a_trajectory_that_is_no_way_along_its_edge_is_left_out_with_a_warning(t
     [
         (LAB, lambda site: site["levels"]["20"]["anchors"].update({"21": [1, 2]}), "must be a `Translate2D`"),
         (LAB, lambda site: site["navigation"]["guided"]["lanes"]["50"].update(anchors=[11, 9]), "names anchor 9"),
+        (LAB, lambda site: site["navigation"]["guided"]["lanes"]["50"].update(graphs="all"), 'graphs: must be "All"'),
         (LAB, lambda site: site["anchors"].pop("1"), "lifts.30: names anchor 1"),
         (LAB, lambda site: site["navigation"]["guided"].pop("lanes"), "the site has no lanes"),
         (DEPOT, lambda data: layout(data)["edges"][0].update(endNodeId="n9"), 'edge out names the node "n9"'),

@@ -33,7 +33,7 @@ def level_transforms(
         source.add((*path, level), f'site: transform: there is no level "{level}"{hint}')
     if unknown:
         return None
-    found = {}
+    found: dict[str, Similarity] = {}
     for level in levels:
         locations = {name: location for name, location in site.locations.items() if location.level == level}
         if not level and not locations:

@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Hashable, Iterator, Sequence
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from pydantic import ConfigDict, Field
 from pydantic.alias_generators import to_camel
@@ -10,6 +10,7 @@ from pydantic.alias_generators import to_camel
 from mws_core.errors import KeyPath
 from mws_core.maps.draft import Coordinate, Draft, Foreign, Vertex, off_graph_note
 from mws_core.reading.source import Source
+from mws_core.wording import some
 
 _ANY_VEHICLE = "any"
 # A trajectory whose end is further than this from its node, in metres, is not that edge's.
@@ -123,6 +124,10 @@ def read(file: Source, draft: Draft) -> None:
         file.fail(("layouts",), f'no node is for the vehicle type "{vehicle}"')
     _name_stations(draft, layouts, nodes, levels, vehicle)
     _add_edges(draft, edges, vehicle)
+    if len(chosen) > 1 and not all(layout.layout_level_id for layout in layouts):
+        draft.warn(
+            f"each `mapId` ({some(chosen)}) is taken for a level; on one floor, give the layouts one `layoutLevelId`"
+        )
 
 
 def _for(vehicle: str, entries: Sequence[P] | None, unrestricted: P) -> P | None:
@@ -157,7 +162,11 @@ def _references(layouts: Sequence[_Layout]) -> Iterator[tuple[KeyPath, str, str]
 
 def _levels(layouts: Sequence[_Layout]) -> dict[str, str]:
     """The level of each node: its layout's, or else its map."""
-    return {node.node_id: layout.layout_level_id or node.map_id or "" for layout in layouts for node in layout.nodes}
+    levels: dict[str, str] = {}
+    for layout in layouts:
+        first_map = next((node.map_id for node in layout.nodes if node.map_id), "")
+        levels |= {node.node_id: layout.layout_level_id or node.map_id or first_map for node in layout.nodes}
+    return levels
 
 
 def _name_stations(
@@ -193,7 +202,7 @@ def _name_stations(
 
 def _add_edges(draft: Draft, edges: Sequence[_Edge], vehicle: str) -> None:
     restricted = []
-    bends: dict[Any, Hashable] = {}
+    bends: dict[Hashable, Hashable] = {}
     for edge in edges:
         properties = _for(vehicle, edge.vehicle_type_edge_properties, _EdgeProperties())
         if not properties or edge.start_node_id not in draft.vertices or edge.end_node_id not in draft.vertices:

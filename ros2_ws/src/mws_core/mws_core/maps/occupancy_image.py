@@ -125,11 +125,11 @@ def read_occupancy_map(file: Source, grey_is_free: bool = False) -> OccupancyMap
     is_floor_grey = False
     if description.mode != "raw" and not grey_is_free and description.free_thresh >= _UNKNOWN / 255:
         unknown = np.isin(darkness, _NEAR_UNKNOWN)[shades] & free
-        is_floor_grey = np.count_nonzero(unknown) == np.count_nonzero(free) > 0
+        is_floor_grey = bool(np.count_nonzero(unknown) == np.count_nonzero(free) > 0)
         if unknown.any() and not is_floor_grey:
             grey = unknown[::-1]
             free &= ~unknown
-    return OccupancyMap(description, shades[::-1], free[::-1], grey, bool(is_floor_grey))
+    return OccupancyMap(description, shades[::-1], free[::-1], grey, is_floor_grey)
 
 
 def _image_path(file: Source, written: str) -> Path:

@@ -3,9 +3,17 @@
 import cmath
 from collections import defaultdict
 from collections.abc import Collection, Iterator
-from typing import Any, Literal
+from typing import Annotated, Any, Literal, TypeVar
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    Field,
+    ValidationError,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+    field_validator,
+    model_validator,
+)
 
 from mws_core.errors import KeyPath
 from mws_core.maps.crossings import Doorway, doors_crossed
@@ -14,6 +22,22 @@ from mws_core.reading.source import Source
 
 _UNNAMED = ("", "<Unnamed>")
 _GUIDED = ("navigation", "guided")
+
+T = TypeVar("T")
+_Numbered = Annotated[dict[int, T], AfterValidator(lambda things: dict(sorted(things.items())))]
+"""In the order of their numbers, so that the first graph does not depend on how the file was formatted."""
+
+
+def _one_of(forms: str) -> WrapValidator:
+    """Says once what a value may be, instead of once for each member of its union."""
+
+    def validate(value: Any, handler: ValidatorFunctionWrapHandler) -> Any:
+        try:
+            return handler(value)
+        except ValidationError:
+            raise ValueError(f"must be {forms}") from None
+
+    return WrapValidator(validate)
 
 
 class _Anchor(Foreign):
@@ -42,9 +66,9 @@ class _Edge(_Named):
 
 class _Level(Foreign):
     properties: _Named
-    anchors: dict[int, _Anchor] = Field({})
-    doors: dict[int, _Edge] = Field({})
-    walls: dict[int, _Edge] = Field({})
+    anchors: _Numbered[_Anchor] = Field({})
+    doors: _Numbered[_Edge] = Field({})
+    walls: _Numbered[_Edge] = Field({})
 
 
 class _CabinDoor(Foreign):
@@ -82,12 +106,15 @@ class _LiftProperties(_Named):
 
 class _Lift(Foreign):
     properties: _LiftProperties
-    cabin_doors: dict[int, _CabinDoor] = Field({})
-    cabin_anchors: dict[int, _Anchor] = Field({})
+    cabin_doors: _Numbered[_CabinDoor] = Field({})
+    cabin_anchors: _Numbered[_Anchor] = Field({})
 
 
 class _OnGraphs(Foreign):
-    graphs: Literal["All"] | dict[Literal["Only", "AllExcept"], list[int]] = "All"
+    graphs: Annotated[
+        Literal["All"] | dict[Literal["Only", "AllExcept"], list[int]],
+        _one_of('"All", or `Only` or `AllExcept` with the numbers of graphs'),
+    ] = "All"
     mutex: int | None = None
 
     def is_on(self, graph: int) -> bool:
@@ -104,7 +131,10 @@ class _Motion(Foreign):
 class _Lane(_OnGraphs):
     anchors: tuple[int, int]
     forward: _Motion = _Motion()
-    reverse: Literal["Same", "Disable"] | dict[Literal["Different"], _Motion] = "Same"
+    reverse: Annotated[
+        Literal["Same", "Disable"] | dict[Literal["Different"], _Motion],
+        _one_of('"Same", "Disable", or `Different` with a motion'),
+    ] = "Same"
 
     def ways(self) -> Iterator[tuple[int, int, _Motion]]:
         start, end = self.anchors
@@ -122,10 +152,10 @@ class _Location(_OnGraphs):
 
 
 class _Guided(Foreign):
-    graphs: dict[int, _Named] = Field({})
-    lanes: dict[int, _Lane] = Field({})
-    locations: dict[int, _Location] = Field({})
-    mutex_groups: dict[int, _Named] = Field({})
+    graphs: _Numbered[_Named] = Field({})
+    lanes: _Numbered[_Lane] = Field({})
+    locations: _Numbered[_Location] = Field({})
+    mutex_groups: _Numbered[_Named] = Field({})
 
     def mutex_of(self, member: _OnGraphs) -> str | None:
         if member.mutex not in self.mutex_groups:
@@ -139,9 +169,9 @@ class _Navigation(Foreign):
 
 class _Site(Foreign):
     format_version: str
-    anchors: dict[int, _Anchor] = Field({})
-    levels: dict[int, _Level] = Field({})
-    lifts: dict[int, _Lift] = Field({})
+    anchors: _Numbered[_Anchor] = Field({})
+    levels: _Numbered[_Level] = Field({})
+    lifts: _Numbered[_Lift] = Field({})
     navigation: _Navigation = _Navigation()
 
     @field_validator("format_version")
