@@ -9,6 +9,7 @@ from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
 from mws_core import InputError, protocol
+from mws_core.protocol.ways import TrafficStatus, WayGrant, WayRequest
 from mws_msgs import msg
 from mws_ros.convert import from_msg, to_msg
 
@@ -63,6 +64,12 @@ EVENTS = Topic("/mws/events", protocol.Event, depth=500)
 ROBOT_STATUS = Topic("/mws/robot_status", protocol.RobotStatus, depth=200)
 """Every executor repeats its status here, which is how the planner meets a robot that joins."""
 REPORTS = Topic("/mws/reports", protocol.Report, depth=200)
+WAY_REQUESTS = Topic("/mws/way_requests", WayRequest, depth=200)
+TRAFFIC = Topic("/mws/traffic", TrafficStatus)
+
+
+def way_of(robot: str) -> Topic[WayGrant]:
+    return Topic(f"/{robot}/way", WayGrant)
 
 
 def verdicts_for(robot: str) -> Topic[protocol.Verdicts]:

@@ -81,6 +81,7 @@ class RobotStatus:
     home: str = ""
     instance: str = ""
     fault: str = ""
+    held_back: float = 0
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,5 @@
+# A place at which a robot means to stand. Times are estimates, which only shape the timetable.
+
+string place
+float64 ready_in  # seconds until its work there can begin
+float64 duration  # seconds of that work
