@@ -7,6 +7,7 @@ import os
 import shutil
 import socket
 import tempfile
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -77,11 +78,13 @@ class Fleet:
     scenario: Scenario
     nodes: tuple[NodeSpec, ...]
     temporary: bool
+    warnings: tuple[str, ...] = ()
+    """What the scenario or its map may have meant otherwise."""
 
 
-def load_fleet(path: Path) -> Scenario:
+def load_fleet(path: Path, warn: Callable[[str], None] | None = None) -> Scenario:
     """Load a scenario that is to run, not only to be planned. Raises InputError."""
-    scenario = load_scenario(path)
+    scenario = load_scenario(path, warn)
     for robot in scenario.robots:
         if cause := name_objection(robot.name):
             raise InputError(f"{path}: {cause}")
@@ -91,7 +94,8 @@ def load_fleet(path: Path) -> Scenario:
 def describe(given: Arguments, keep_state: bool = True) -> Fleet:
     """Check the arguments and the scenario, and list the nodes to start. Raises InputError."""
     path = Path(given.scenario or OFFICE).expanduser()
-    scenario = load_fleet(path)
+    warnings: list[str] = []
+    scenario = load_fleet(path, warnings.append)
     simulated = all(robot.simulated for robot in scenario.robots) and given.base != "nav2"
     demo = simulated and not given.scenario
     scale = _number(given.time_scale or str(DEMO_TIME_SCALE if demo else 1), "time_scale")
@@ -124,7 +128,7 @@ def describe(given: Arguments, keep_state: bool = True) -> Fleet:
         _check_page(arguments)
         access = {"host": given.host, "tokens_file": given.tokens_file, "allowed_hosts": given.allowed_hosts}
         nodes.append(NodeSpec("mws_web", "web", "mws_web.node", {**site, **access, "port": int(arguments.port)}))
-    return Fleet(arguments, scenario, tuple(nodes), temporary)
+    return Fleet(arguments, scenario, tuple(nodes), temporary, tuple(warnings))
 
 
 def flag(text: str, name: str) -> bool:

@@ -45,3 +45,10 @@ def test_a_robot_name_must_be_a_namespace(tmp_path):
     (path := tmp_path / "fleet.yaml").write_text(OFFICE.read_text().replace("name: clerk", "name: clerk-2"))
     with pytest.raises(InputError, match='"clerk-2" cannot be a ROS namespace'):
         describe(Arguments(scenario=str(path)))
+
+
+def test_the_warnings_of_a_site_are_kept_for_whoever_starts_the_fleet(tmp_path):
+    path = tmp_path / "s.yaml"
+    path.write_text("site: {locations: {a: {x: 0, y: 0}}, transform: {yaw: 90}}\nrobots: [{name: r, start: a}]")
+    (warning,) = describe(Arguments(scenario=str(path), web="false"), keep_state=False).warnings
+    assert "s.yaml:1: warning: transform: yaw is in radians" in warning

@@ -36,6 +36,7 @@ def up(
     from mws_bringup.nodes import Arguments, describe
     from mws_cli.files import check_writable
     from mws_cli.ros_environment import ensure_ros
+    from mws_cli.terminal import warn
 
     del given["exit_when_done"], given["report"]
     if report:
@@ -45,5 +46,7 @@ def up(
     ensure_ros()
     from mws_cli.up.run import run
 
+    for warning in fleet.warnings:
+        warn(warning)
     if not run(fleet, exit_when_done, report) and exit_when_done:
         raise typer.Exit(1)
