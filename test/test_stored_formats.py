@@ -2,6 +2,7 @@
 
 import contextlib
 import sqlite3
+from datetime import datetime
 from pathlib import Path
 
 from mws_bringup.nodes import OFFICE
@@ -35,6 +36,10 @@ def test_format_1_of_the_job_database_and_the_journal(tmp_path):
         ("later", "queued", "", 0),
         ("dropped", "cancelled", "", 0),
     ]
+    assert [s.job.id for s in desk.store.page(JobFilter(text="LAB parcel", states=("queued",))).jobs] == ["later"]
+    delivered = desk.store.page(JobFilter(states=("delivered",), robot="clerk")).jobs
+    day = datetime.fromtimestamp(delivered[0].finished_utc, load_scenario(OFFICE).site.zone).date()
+    assert (desk.figures(str(day)).ordered, desk.figures(str(day)).delivered) == (6, 2)
     assert desk.fleet_controls().closed_pairs == journal.memory.closed_lanes == [("north_2", "north_3")]
     assert desk.submit([Submission(Order(id="later", product="parcel", deliver_to="lab", release=300))]) == ["later"]
 

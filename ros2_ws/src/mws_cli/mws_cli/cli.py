@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from mws_cli import commands
+from mws_cli.terminal import guard_terminal, warn
 from mws_core.errors import InputError
 from mws_core.protocol import UnavailableError
 
@@ -16,10 +17,7 @@ _HEADINGS = {
     "Run a fleet": ("up", "orders", "status"),
     "Plan offline": ("plan", "simulate"),
     "Write a scenario": ("init", "check", "schema"),
-    "Operate a fleet": (
-        "operate",
-        "backup",
-    ),
+    "Operate a fleet": ("operate", "history", "backup"),
 }
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False)
@@ -57,10 +55,12 @@ _add_commands()
 
 def main() -> None:
     """Exit with status 2 for bad input, and 1 where the fleet cannot be reached or cannot store."""
+    guard_terminal()
     try:
         app(prog_name="mws")
     except (InputError, UnavailableError) as error:
-        print(f"error: {error}", file=sys.stderr)
+        for line in f"error: {error}".split("\n"):
+            warn(line)
         sys.exit(2 if isinstance(error, InputError) else 1)
 
 

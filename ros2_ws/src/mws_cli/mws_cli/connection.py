@@ -4,10 +4,13 @@ import contextlib
 import queue
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, TypeVar
+from zoneinfo import ZoneInfo
 
 from mws_cli.ros_environment import ensure_ros
 from mws_core.errors import suggestion
+from mws_core.plain_text import unescape_controls
 from mws_core.protocol import JobFilter, NotFoundError, UnavailableError
+from mws_core.time_zones import zone_named
 
 if TYPE_CHECKING:
     from mws_ros.client import FleetClient
@@ -48,6 +51,23 @@ def require_robot(client: "FleetClient", name: str) -> None:
             raise NotFoundError(f'there is no robot "{name}"{suggestion(name, robots)}')
         if robots[name].state == "lost":
             raise UnavailableError(f"{name} is lost: {robots[name].detail}")
+
+
+def zone_of(client: "FleetClient") -> ZoneInfo:
+    """The site's time zone, which may not be this computer's."""
+    from mws_ros.topics import CONTROLS
+
+    client.list_jobs(JobFilter(limit=1))  # says so if there is no fleet
+    controls = latest(client, CONTROLS, client.timeout)
+    if controls is None:
+        raise UnavailableError("the queue did not tell its time zone; try again")
+    return zone_named(controls.timezone)
+
+
+def stored_id(client: "FleetClient", shown: str) -> str:
+    """The id that a person means, who may have copied it from where its control characters were spelt out."""
+    stored = unescape_controls(shown)
+    return shown if stored == shown or client.list_jobs(JobFilter(ids=(shown,))).jobs else stored
 
 
 def holder_of(client: "FleetClient", job_id: str) -> str:

@@ -1,9 +1,10 @@
 """Keeps what others have typed from driving the terminal."""
 
 import sys
+from collections.abc import Sequence
 from typing import Any, TextIO, cast
 
-from mws_core.plain_text import escape_beyond_ascii
+from mws_core.plain_text import escape_beyond_ascii, escape_controls
 
 
 class _Guarded:
@@ -24,5 +25,23 @@ def guard_terminal() -> None:
     sys.stderr = cast(TextIO, _Guarded(sys.stderr))
 
 
+def say(line: str) -> None:
+    print(escape_controls(line))
+
+
 def warn(line: str) -> None:
-    print(line, file=sys.stderr)
+    print(escape_controls(line), file=sys.stderr)
+
+
+def print_table(headings: Sequence[str], rows: Sequence[Sequence[str]], if_empty: str) -> None:
+    """Columns that are empty throughout are left out. No cell is cut short, and the first is never wrapped."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Column, Table
+
+    filled = [i for i in range(len(headings)) if any(row[i] for row in rows)]
+    table = Table(*(Column(headings[i], overflow="fold", no_wrap=not i) for i in filled), box=box.SIMPLE_HEAD)
+    for row in rows:
+        table.add_row(*(escape_controls(row[i]) for i in filled))
+    console = Console(highlight=False, markup=False, emoji=False, width=None if sys.stdout.isatty() else 1000)
+    console.print(table if rows else if_empty)

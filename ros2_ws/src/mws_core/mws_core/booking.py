@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from mws_core.errors import InputError
@@ -40,10 +41,31 @@ def timed(job: Job, order: Order, scenario: "Scenario", now: float, time_scale: 
 
 def booked(job: Job, seconds: float, scenario: "Scenario") -> Job:
     """`job`, to arrive in so many `seconds`."""
-    release = min(seconds, MAX_NUMBER) - lead_time(job, scenario)
-    if release <= 0:  # an impossible time must not buy a place at the front of the queue
-        return job
-    return job.model_copy(update={"release": release, "deadline": min(seconds + job.deliver[-1].duration, MAX_NUMBER)})
+    lead = lead_time(job, scenario)
+    # An impossible time must not buy a place at the front of the queue.
+    return _arriving_in(job, seconds, lead) if seconds > lead else job
+
+
+def rebooked(job: Job, seconds: float, scenario: "Scenario") -> Job:
+    """A booked `job`, to arrive in so many `seconds` from its submission instead."""
+    return _arriving_in(job, seconds, max(lead_time(job, scenario), seconds_booked(job) - job.release))
+
+
+def with_company(job: Job, basket: Sequence[Job]) -> Job:
+    """A booked `job`, started early enough for one robot to load and make the rest of its `basket` too."""
+    work = sum(step.duration for other in basket if other.id != job.id for step in (*other.fetch, *other.process))
+    return job.model_copy(update={"release": max(0, job.release - work)})
+
+
+def seconds_booked(job: Job) -> float:
+    """When a booked job is wanted, from its submission."""
+    return (job.deadline or 0) - job.deliver[-1].duration
+
+
+def _arriving_in(job: Job, seconds: float, lead: float) -> Job:
+    seconds = min(max(seconds, 0), MAX_NUMBER)
+    deadline = min(seconds + job.deliver[-1].duration, MAX_NUMBER)
+    return job.model_copy(update={"release": max(0, seconds - lead), "deadline": deadline})
 
 
 def lead_time(job: Job, scenario: "Scenario") -> float:

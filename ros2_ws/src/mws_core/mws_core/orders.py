@@ -14,7 +14,7 @@ from mws_core.plain_text import escape_controls, has_controls, one_line
 from mws_core.quantities import parse_number
 from mws_core.times_of_day import parse_moment
 
-__all__ = ["MAX_DOCUMENT_BYTES", "DeliverAt", "Note", "Order", "OrderDetails", "Quantity", "check_document"]
+__all__ = ["MAX_DOCUMENT_BYTES", "UNNAMED", "DeliverAt", "Note", "Order", "OrderDetails", "Quantity", "check_document"]
 
 UNNAMED = "(unnamed)"
 """The id of a whole job that leaves its naming to the queue."""

@@ -11,3 +11,5 @@ bool clock_running
 bool stopped     # every base and machine is halted
 string[] paused  # robots that stand still and start no step
 ClosedLane[] closed_lanes
+string[] home    # robots that take no new job, and park
+string timezone  # the site's, such as Europe/Berlin

@@ -17,6 +17,13 @@ string owner
 float64 submitted_at   # the job's release and deadline count from here
 float64 finished_at    # 0 until then
 float64 submitted_utc  # Unix time, for display only
-uint32 attempt         # 1, and one more each time an operator takes it back
+uint32 attempt         # 1, and one more each time an operator takes it back or changes its robot
 string journal         # the identity of the robot journal that holds the claim
 uint64 revision        # grows with each change of this job
+string note
+string recipient
+string basket           # the id of the first job of its basket; empty if it was ordered alone
+string recurring        # the id of the recurring order that it comes from, if any
+float64 deliver_at_utc  # the Unix time for which it is ordered; 0 if none
+float64 finished_utc    # Unix time, for display only; 0 until then
+string deadline_from "order"  # order, product, or booking (deliver_at or deliver_in)

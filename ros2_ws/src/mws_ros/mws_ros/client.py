@@ -13,7 +13,21 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
 from mws_core import InputError, Order
-from mws_core.protocol import JobFilter, JobPage, JobStatus, NotFoundError, Submission, UnavailableError, is_namespace
+from mws_core.fields import MAX_NUMBER
+from mws_core.protocol import (
+    AlertPage,
+    Cancellation,
+    DayFigures,
+    JobFilter,
+    JobPage,
+    JobStatus,
+    NotFoundError,
+    Receipt,
+    RecurringOrder,
+    Submission,
+    UnavailableError,
+    is_namespace,
+)
 from mws_msgs import srv
 from mws_ros.answers import SERVICE_QOS, checked
 from mws_ros.convert import from_msg, to_msg
@@ -73,16 +87,73 @@ class FleetClient:
         with self._lock:
             topic.subscribe(self.node, callback, read)
 
-    def submit(self, orders: Sequence[Order], owner: str = "", request_id: str = "") -> list[str]:
-        """Submit all of the orders or none, and return their job ids. Repeating a `request_id` orders nothing more."""
-        if any(order.deliver_at or order.deliver_in or order.quantity > 1 for order in orders):
-            raise InputError("the queue does not yet take `deliver_at`, `deliver_in` or `quantity`")
+    def submit(self, orders: Sequence[Order], owner: str = "", request_id: str = "", capped: bool = True) -> list[str]:
+        """Submit all of the orders or none, and return a job id for each item.
+
+        Repeating a `request_id` orders nothing more. The scenario's caps apply to an `owner`, if `capped`.
+        """
+        return list(self.place(orders, owner, request_id, capped).job_ids)
+
+    def place(self, orders: Sequence[Order], owner: str = "", request_id: str = "", capped: bool = True) -> Receipt:
+        """As `submit`, but it also tells which ids had been ordered before."""
         request_id = request_id or uuid.uuid4().hex
-        messages = [submission_to_msg(Submission(o, owner, f"{request_id}/{i}")) for i, o in enumerate(orders)]
-        return list(self.call(srv.SubmitJobs, "/mws/submit_jobs", srv.SubmitJobs.Request(orders=messages)).job_ids)
+        messages = [submission_to_msg(Submission(o, owner, f"{request_id}/{i}", capped)) for i, o in enumerate(orders)]
+        return from_msg(self.call(srv.SubmitJobs, "/mws/submit_jobs", srv.SubmitJobs.Request(orders=messages)), Receipt)
 
     def cancel(self, job_id: str) -> str:
         return self._ask(srv.CancelJob, "/mws/cancel_job", job_id=job_id)
+
+    def cancel_many(self, ids: Sequence[str]) -> tuple[Cancellation, ...]:
+        """One that cannot be cancelled does not hold up the others."""
+        response = self.call(srv.CancelJobs, "/mws/cancel_jobs", srv.CancelJobs.Request(job_ids=list(ids)))
+        return tuple(from_msg(result, Cancellation) for result in response.results)
+
+    def set_priority(self, job_id: str, priority: float) -> str:
+        if not 0 < priority <= MAX_NUMBER:  # in the request, 0 would mean no change
+            raise InputError(f"priority: must be more than 0 and at most {MAX_NUMBER:g}, not {priority:g}", "priority")
+        return self._ask(srv.ChangeJob, "/mws/change_job", job_id=job_id, priority=float(priority))
+
+    def set_robot(self, job_id: str, robot: str | None) -> str:
+        """Name the one robot that may do a queued job; None lets any do it."""
+        return self._ask(srv.ChangeJob, "/mws/change_job", job_id=job_id, robot=robot or "", any_robot=not robot)
+
+    def add_recurring(
+        self,
+        orders: Sequence[Order],
+        repeat: str,
+        owner: str = "",
+        recurring_id: str = "",
+        request_id: str = "",
+        capped: bool = True,
+    ) -> RecurringOrder:
+        """Have the queue place `orders` for each time of `repeat`, such as "weekdays at 12:00"."""
+        request = srv.AddRecurring.Request(
+            orders=[submission_to_msg(Submission(order)) for order in orders],
+            repeat=repeat,
+            id=recurring_id,
+            owner=owner,
+            request_id=request_id or uuid.uuid4().hex,
+            uncapped=not capped,
+        )
+        return from_msg(self.call(srv.AddRecurring, "/mws/add_recurring", request).recurring, RecurringOrder)
+
+    def list_recurring(self, owner: str = "") -> tuple[RecurringOrder, ...]:
+        """With no `owner`, everyone's."""
+        response = self.call(srv.ListRecurring, "/mws/list_recurring", srv.ListRecurring.Request(owner=owner))
+        return tuple(from_msg(order, RecurringOrder) for order in response.recurring)
+
+    def cancel_recurring(self, recurring_id: str, owner: str = "") -> str:
+        """With an `owner`, someone else's is not found."""
+        return self._ask_once(srv.CancelRecurring, "/mws/cancel_recurring", {"id": ""}, id=recurring_id, owner=owner)
+
+    def alerts(self, limit: int = 100, offset: int = 0) -> AlertPage:
+        """Past warnings, newest first."""
+        request = srv.ListAlerts.Request(limit=limit, offset=offset)
+        return from_msg(self.call(srv.ListAlerts, "/mws/list_alerts", request), AlertPage)
+
+    def figures(self, day: str = "") -> DayFigures:
+        """Those of a day such as 2031-05-24; by default today."""
+        return from_msg(self.call(srv.GetFigures, "/mws/get_figures", srv.GetFigures.Request(day=day)), DayFigures)
 
     def list_jobs(self, wanted: JobFilter = JobFilter()) -> JobPage:  # noqa: B008 (frozen)
         return from_msg(self.call(srv.ListJobs, "/mws/list_jobs", to_msg(wanted, srv.ListJobs.Request)), JobPage)
@@ -100,6 +171,9 @@ class FleetClient:
 
     def set_paused(self, robot: str, paused: bool) -> str:
         return self._ask(srv.SetPaused, "/mws/set_paused", robot=robot, paused=paused)
+
+    def set_home(self, robot: str, home: bool) -> str:
+        return self._ask(srv.SetHome, "/mws/set_home", robot=robot, home=home)
 
     def set_lane(self, source: str, target: str, closed: bool) -> str:
         return self._ask(srv.SetLane, "/mws/set_lane", source=source, target=target, closed=closed)

@@ -12,17 +12,18 @@ from mws_core.protocol import Submission
 from mws_msgs import msg
 
 _STEP_MESSAGES = {"fetch": msg.Fetch, "process": msg.Process, "deliver": msg.Deliver}
+_TEXT_DETAILS = ("note", "recipient", "basket", "deliver_at")
+_NO_TIME = -1.0
 
 
 def job_to_msg(job: Job) -> msg.Job:
     steps = {kind: [_step_to_msg(step, cls) for step in getattr(job, kind)] for kind, cls in _STEP_MESSAGES.items()}
-    return _header_to_msg(job, job.document, robot=job.robot or "", **steps)
+    return _header_to_msg(job, job.document, **steps)
 
 
 def job_from_msg(message: msg.Job, job_id: str = "") -> Job:
     """Raises InputError."""
     fields = _header_from_msg(message) | {"id": message.id or job_id, "document": message.document or None}
-    fields["robot"] = message.robot or None
     fields |= {kind: [_step_from_msg(step) for step in getattr(message, kind)] for kind in _STEP_MESSAGES}
     try:
         return Job.model_validate(fields)
@@ -33,7 +34,13 @@ def job_from_msg(message: msg.Job, job_id: str = "") -> Job:
 def submission_to_msg(submission: Submission) -> msg.Order:
     order = submission.order
     message = msg.Order(product=order.product or "", deliver_to=order.deliver_to or "", owner=submission.owner)
-    message.request_id, message.document = submission.request_id, array.array("B", order.document)
+    message.request_id = submission.request_id
+    message.uncapped = not submission.capped
+    message.document = array.array("B", order.document)
+    message.quantity = order.quantity
+    message.deliver_in = _NO_TIME if order.deliver_in is None else float(order.deliver_in)
+    for name in _TEXT_DETAILS:
+        setattr(message, name, getattr(order, name) or "")
     message.job = job_to_msg(order.job) if order.job else _header_to_msg(order, order.document_name)
     message.job.document = message.job.document or order.document_name or ""
     if message.job.id == Submission.UNNAMED:
@@ -45,6 +52,9 @@ def submission_from_msg(message: Any) -> Submission:
     """Read an Order, or a SubmitJob request, which has the same fields. Raises InputError."""
     job = message.job
     fields: dict[str, Any] = {"document": bytes(message.document), "document_name": job.document or None}
+    fields |= {name: getattr(message, name) or None for name in _TEXT_DETAILS}
+    fields["quantity"] = message.quantity or 1
+    fields["deliver_in"] = None if message.deliver_in == _NO_TIME else message.deliver_in
     if job.fetch or job.process or job.deliver:
         if message.product or message.deliver_to:
             raise InputError("give a whole `job`, or `product` and `deliver_to`, not both", "product")
@@ -53,7 +63,7 @@ def submission_from_msg(message: Any) -> Submission:
         fields |= _header_from_msg(job)
         fields |= {"id": job.id or None, "product": message.product or None, "deliver_to": message.deliver_to or None}
     try:
-        return Submission(Order.model_validate(fields), message.owner, message.request_id)
+        return Submission(Order.model_validate(fields), message.owner, message.request_id, not message.uncapped)
     except ValidationError as error:
         raise from_validation(error, "order") from None
 
@@ -65,12 +75,13 @@ def _header_to_msg(source: Job | Order, document: str | None, **more: Any) -> ms
         deadline=msg.Job.NO_DEADLINE if source.deadline is None else float(source.deadline),
         priority=float(source.priority or 0),
         document=document or "",
+        robot=source.robot or "",
         **more,
     )
 
 
 def _header_from_msg(message: msg.Job) -> dict[str, Any]:
-    fields = {"release": message.release}
+    fields = {"release": message.release, "robot": message.robot or None}
     if message.deadline != msg.Job.NO_DEADLINE:
         fields["deadline"] = message.deadline
     if message.priority != 0:

@@ -17,6 +17,7 @@ from rclpy.signals import SignalHandlerOptions
 
 from mws_core import InputError, Scenario, load_scenario
 from mws_core.clock import Pace
+from mws_core.plain_text import escape_controls
 from mws_core.protocol import REFUSED, Event, UnavailableError
 from mws_ros.middleware import avoid_shared_memory
 from mws_ros.topics import EVENTS
@@ -62,7 +63,7 @@ def event_publisher(node: Node) -> Callable[[Event], None]:
     publish = EVENTS.publisher(node)
 
     def emit(event: Event) -> None:
-        node.get_logger().info(event.text)
+        node.get_logger().info(escape_controls(event.text))
         publish(event)
 
     return emit

@@ -23,6 +23,9 @@ SERVICE_PARTS = {
     "JobFilter": srv.ListJobs.Request,
     "Grant": srv.ClaimJob.Response,
     "JobPage": srv.ListJobs.Response,
+    "Receipt": srv.SubmitJobs.Response,
+    "AlertPage": srv.ListAlerts.Response,
+    "DayFigures": srv.GetFigures.Response,
 }
 CLASSES = [cls for cls in vars(protocol).values() if dataclasses.is_dataclass(cls) and cls is not protocol.Submission]
 
@@ -34,7 +37,8 @@ def over_the_wire(message):
 @pytest.mark.parametrize("cls", CLASSES, ids=lambda cls: cls.__name__)
 def test_each_class_of_the_protocol_has_the_fields_of_its_message(cls):
     message_type = SERVICE_PARTS.get(cls.__name__) or getattr(msg, cls.__name__)
-    fields = message_type.get_fields_and_field_types().keys() - {"accepted", "message", "code"}
+    of_the_answer = {"accepted", "message", "code", "field"} if cls.__name__ in SERVICE_PARTS else set()
+    fields = message_type.get_fields_and_field_types().keys() - of_the_answer
     assert {field.name for field in dataclasses.fields(cls)} == fields
 
 
@@ -58,6 +62,8 @@ def test_values_cross_the_wire_unchanged(value):
         Order(job=JOB),
         Order(job=JOB.model_copy(update={"id": protocol.Submission.UNNAMED})),
         Order(product="tea", deliver_to="no"),
+        Order(product="tea", deliver_to="no", quantity=2, note="n", recipient="r", basket="b", deliver_at="9:30"),
+        Order(product="tea", deliver_to="no", deliver_in=0, robot="a"),
         Order(
             product="p",
             deliver_to="no",

@@ -5,7 +5,9 @@ from typing import Annotated
 
 import typer
 
-from mws_cli.connection import connect, holder_of, require_robot
+from mws_cli.connection import connect, holder_of, require_robot, stored_id
+from mws_cli.terminal import say
+from mws_core import InputError
 
 app = typer.Typer()
 
@@ -25,42 +27,76 @@ def rescue(robot: RobotName, at: Annotated[str, typer.Option(help="The place whe
     """Relocalise a stuck robot. It goes on with what it has on board."""
     with connect() as client:
         require_robot(client, robot)
-        print(client.rescue(robot, at))
+        say(client.rescue(robot, at))
 
 
 @app.command()
 def pause(robot: RobotName) -> None:
     """Make a robot stand still. Its running steps end, and its unclaimed jobs go to others."""
     with connect() as client:
-        print(client.set_paused(robot, True))
+        say(client.set_paused(robot, True))
 
 
 @app.command()
 def stop() -> None:
     """Halt every base and machine until `mws resume`. This needs the network: it is no emergency stop."""
     with connect() as client:
-        print(client.set_stopped(True))
+        say(client.set_stopped(True))
 
 
 @app.command()
 def resume(robot: Annotated[str | None, typer.Argument(help="Leave out for the whole fleet.")] = None) -> None:
     """Let a paused robot, or the stopped fleet, go on."""
     with connect() as client:
-        print(client.set_stopped(False) if robot is None else client.set_paused(robot, False))
+        say(client.set_stopped(False) if robot is None else client.set_paused(robot, False))
+
+
+@app.command()
+def send_home(robot: RobotName) -> None:
+    """Let a robot finish the jobs it holds, take no new one, and park until `mws release`."""
+    with connect() as client:
+        say(client.set_home(robot, True))
+
+
+@app.command()
+def release(robot: RobotName) -> None:
+    """Let a robot that was sent home take jobs again."""
+    with connect() as client:
+        say(client.set_home(robot, False))
+
+
+@app.command()
+def priority(job_id: JobId, weight: Annotated[float, typer.Argument(help="1 is usual, and 10 urgent.")]) -> None:
+    """Change the priority of a queued job."""
+    with connect() as client:
+        say(client.set_priority(stored_id(client, job_id), weight))
+
+
+@app.command()
+def assign(
+    job_id: JobId,
+    robot: Annotated[str | None, typer.Argument(metavar="[ROBOT]")] = None,
+    any_robot: Annotated[bool, typer.Option("--any", help="Let any robot do it again.")] = False,
+) -> None:
+    """Name the one robot that may do a queued job."""
+    if bool(robot) == any_robot:
+        raise InputError("name either a robot, or --any")
+    with connect() as client:
+        say(client.set_robot(stored_id(client, job_id), robot))
 
 
 @app.command()
 def close_lane(source: Place, target: Place) -> None:
     """Close the lane between two places, both ways."""
     with connect() as client:
-        print(client.set_lane(source, target, True))
+        say(client.set_lane(source, target, True))
 
 
 @app.command()
 def open_lane(source: Place, target: Place) -> None:
     """Reopen a closed lane."""
     with connect() as client:
-        print(client.set_lane(source, target, False))
+        say(client.set_lane(source, target, False))
 
 
 @app.command()
@@ -69,18 +105,20 @@ def take_back(
 ) -> None:
     """Put the jobs of a lost, stuck or paused robot back in the queue, to be made again from the start."""
     with connect() as client:
-        print(client.take_back(robot, fail))
+        say(client.take_back(robot, fail))
 
 
 @app.command()
 def decide(job_id: JobId, decision: Decision) -> None:
     """Settle a step that was cut short: do it again, count it as done, or fail the job."""
     with connect() as client:
-        print(client.decide(holder_of(client, job_id), job_id, decision.value))
+        job_id = stored_id(client, job_id)
+        say(client.decide(holder_of(client, job_id), job_id, decision.value))
 
 
 @app.command()
 def confirm(job_id: JobId) -> None:
     """Say that a job's item has been loaded or taken."""
     with connect() as client:
-        print(client.confirm(holder_of(client, job_id), job_id))
+        job_id = stored_id(client, job_id)
+        say(client.confirm(holder_of(client, job_id), job_id))

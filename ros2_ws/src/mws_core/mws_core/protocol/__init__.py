@@ -6,8 +6,22 @@ Each class mirrors the message or service of the same name in mws_msgs, which do
 from mws_core.protocol.claims import Claim, Grant, JobReport, Outcome, Report, Verdict, Verdicts
 from mws_core.protocol.controls import ClosedLane, FleetControls
 from mws_core.protocol.events import Event
-from mws_core.protocol.jobs import OPEN_STATES, JobFilter, JobPage, JobQueue, JobState, JobStatus, StepId, Submission
+from mws_core.protocol.history import Alert, AlertPage, DayFigures, Tally
+from mws_core.protocol.jobs import (
+    OPEN_STATES,
+    Cancellation,
+    DeadlineSource,
+    JobFilter,
+    JobPage,
+    JobQueue,
+    JobState,
+    JobStatus,
+    Receipt,
+    StepId,
+    Submission,
+)
 from mws_core.protocol.plans import Activity, Assignment, JobForecast, RobotPlan, TemporalPlan
+from mws_core.protocol.recurring import RecurringItem, RecurringOrder
 from mws_core.protocol.refusals import REFUSED, ConflictError, NotFoundError, UnavailableError
 from mws_core.protocol.robots import (
     FleetStatus,
@@ -25,10 +39,15 @@ __all__ = [
     "OPEN_STATES",
     "REFUSED",
     "Activity",
+    "Alert",
+    "AlertPage",
     "Assignment",
+    "Cancellation",
     "Claim",
     "ClosedLane",
     "ConflictError",
+    "DayFigures",
+    "DeadlineSource",
     "Event",
     "FleetControls",
     "FleetStatus",
@@ -43,6 +62,9 @@ __all__ = [
     "JobStatus",
     "NotFoundError",
     "Outcome",
+    "Receipt",
+    "RecurringItem",
+    "RecurringOrder",
     "Refusal",
     "Report",
     "RobotMode",
@@ -52,6 +74,7 @@ __all__ = [
     "StepState",
     "StepStatus",
     "Submission",
+    "Tally",
     "TemporalPlan",
     "UnavailableError",
     "Verdict",

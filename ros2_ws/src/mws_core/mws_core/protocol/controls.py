@@ -20,6 +20,8 @@ class FleetControls:
     stopped: bool = False
     paused: tuple[str, ...] = ()
     closed_lanes: tuple[ClosedLane, ...] = ()
+    home: tuple[str, ...] = ()
+    timezone: str = ""
 
     @property
     def closed_pairs(self) -> list[tuple[str, str]]:

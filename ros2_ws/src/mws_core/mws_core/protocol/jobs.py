@@ -4,22 +4,40 @@ from dataclasses import dataclass
 from typing import ClassVar, Literal
 
 from mws_core.jobs import Job, Kind, StepKey
-from mws_core.orders import Order
+from mws_core.orders import UNNAMED, Order
 
 JobState = Literal["queued", "active", "delivered", "cancelled", "failed"]
 OPEN_STATES: tuple[JobState, ...] = ("queued", "active")
+DeadlineSource = Literal["order", "product", "booking"]
 
 
 @dataclass(frozen=True)
 class Submission:
     """The message Order."""
 
-    UNNAMED: ClassVar[str] = "(unnamed)"
+    UNNAMED: ClassVar[str] = UNNAMED
     """The id of a whole job that leaves its naming to the queue."""
 
     order: Order
     owner: str = ""
     request_id: str = ""
+    capped: bool = True
+    """Whether the scenario's caps apply, which they do only to an order with an owner."""
+
+
+@dataclass(frozen=True)
+class Receipt:
+    """The response of SubmitJobs."""
+
+    job_ids: tuple[str, ...]
+    repeated: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Cancellation:
+    job: str
+    accepted: bool
+    message: str
 
 
 @dataclass(frozen=True, order=True)
@@ -48,6 +66,13 @@ class JobStatus:
     attempt: int = 1
     journal: str = ""
     revision: int = 0
+    note: str = ""
+    recipient: str = ""
+    basket: str = ""
+    recurring: str = ""
+    deliver_at_utc: float = 0
+    finished_utc: float = 0
+    deadline_from: DeadlineSource = "order"
 
 
 @dataclass(frozen=True)
@@ -71,6 +96,13 @@ class JobFilter:
     newest_first: bool = False
     offset: int = 0
     limit: int = 0
+    text: str = ""
+    robot: str = ""
+    product: str = ""
+    place: str = ""
+    basket: str = ""
+    since_utc: float = 0
+    until_utc: float = 0
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """What the headings of a sheet of orders mean."""
 
 import re
+import unicodedata
 from typing import NamedTuple
 
 from mws_core.errors import near_match, shown
@@ -55,7 +56,7 @@ _HEADINGS = {_squeezed(column): column for column in COLUMNS} | {
 
 
 def column_of(heading: str) -> Column | None:
-    heading = heading[:200].removesuffix(":")
+    heading = unicodedata.normalize("NFKC", heading[:200]).removesuffix(":")
     if name := _HEADINGS.get(_squeezed(heading)):
         return Column(name)
     stem, remark = _split(heading)
@@ -80,6 +81,9 @@ def unknown_column(heading: str) -> str:
     if _HEADINGS.get(_squeezed(stem)) in SPANS or (remark and near_match(stem, SPANS)):
         return f"{start}; a unit in a heading is (s), (min) or (h), and a time of day belongs under `deliver_at`"
     near = None if remark else near_match(_squeezed(heading), _HEADINGS)
+    if near and _HEADINGS[near] in SPANS:
+        name = _HEADINGS[near]
+        return f'{start}; did you mean "{name}"? Unless its numbers are seconds, add their unit: "{name} (min)"'
     if near and near[0] == _squeezed(heading)[0]:
         return f'{start}; did you mean "{_HEADINGS[near]}"?'
     return (
@@ -90,5 +94,5 @@ def unknown_column(heading: str) -> str:
 
 def _split(heading: str) -> tuple[str, str]:
     """The heading's own words, and what follows them, such as a unit."""
-    found = _REMARK.fullmatch(heading.casefold())
+    found = _REMARK.fullmatch(unicodedata.normalize("NFKC", heading).casefold())
     return (found[1], (found[2] or found[3] or found[4]).strip(" .")) if found else (heading, "")

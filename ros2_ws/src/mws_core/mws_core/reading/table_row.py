@@ -3,6 +3,7 @@
 import contextlib
 import itertools
 import re
+import unicodedata
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -28,10 +29,10 @@ class RowReader:
             return None
         for column in filter(row.__contains__, (*SPANS, "priority")):
             try:
-                row[column] = self._number(column, row[column])
+                row[column] = self._number(column, _ascii_digits(row[column]))
             except ValueError as error:
                 raise ValueError(f"{column}: {error}") from None
-        if count := _COUNT.fullmatch(row.get("quantity", "")):
+        if count := _COUNT.fullmatch(_ascii_digits(row.get("quantity", ""))):
             row["quantity"] = count[1]
             if not count[1].strip("0"):
                 warn("the quantity is 0, so the row orders nothing")
@@ -89,6 +90,11 @@ class RowReader:
                 if parse_moment(row["deliver_at"]).day != "today":
                     return
             raise ValueError("the row has a time but no date; fill in the date, or write today")
+
+
+def _ascii_digits(cell: str) -> str:
+    """East Asian keyboards type digits in full width."""
+    return re.sub("[\uff01-\uff5e]", lambda found: unicodedata.normalize("NFKC", found[0]), cell)
 
 
 def _is_only_a_time(cell: str) -> bool:

@@ -7,12 +7,16 @@ from dataclasses import dataclass
 
 import networkx as nx
 
-from mws_core import Plan, Problem
+from mws_core import Job, Plan, Problem
+from mws_core.protocol import JobStatus
 from mws_planner import objective, solve
+from mws_planner.fleet.fairness import Turn, ready_at, turns
 from mws_planner.fleet.situation import Situation
 
 BESIDE_DEADLINES = 0.01
 """What a second of plain waiting weighs against a second past a real deadline."""
+NEARLY_DUE = 10
+"""While the fleet is shared out, what a job weighs whose product's deadline is less than `patience` away."""
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,8 @@ class Policy:
     """Open jobs that all came within so many seconds are a batch, and are planned for their makespan."""
     patience: float = 400
     """The wait at which an order weighs twice as much as a new one."""
+    backlog: int = 3
+    """Once a customer has more open jobs than this, customers take turns."""
 
     def problem_for(self, situation: Situation) -> Problem:
         """The problem to solve. For a stream of orders it minimises the waits, and the longer ones most.
@@ -38,28 +44,49 @@ class Policy:
         The shortest makespan leaves a far order for last again and again, for as long as near ones keep coming. So a
         job without a deadline counts as late from the start, with a weight that grows with the square of its wait.
         Beside real deadlines it is late only after `patience`, and weighs far less.
+
+        A booking is no real deadline: it waits from its release, like an order placed then. While a customer has a
+        backlog, a product's deadline is none either, and a job's weight falls with the square of its customer's turn.
         """
-        problem, statuses = situation.problem, situation.jobs
-        times = [status.submitted_at for status in statuses.values()]
-        undated = (statuses[job.id] for job in problem.jobs if job.deadline is None)
-        waits = {s.job.id: situation.now - s.submitted_at - s.job.release for s in undated}
-        if not waits or max(times) - min(times) <= self.batch_window:
+        problem = situation.problem
+        statuses = list(situation.jobs.values())
+        shares = turns(statuses, situation.delivered, self.backlog)
+        firm = ("order",) if shares else ("order", "product")
+        undated = [status for status in statuses if status.job.deadline is None or status.deadline_from not in firm]
+        if not undated or (not shares and self._is_batch(statuses)):
             return problem
-        weights = {job: 1 + (max(0, wait) / self.patience) ** 2 for job, wait in waits.items()}
-        if len(waits) == len(problem.jobs):
-            # An average weight of 1 keeps `min_gain` in seconds.
-            grace, scale = 0.0, 1 / statistics.fmean(weights.values())
-        else:
-            grace, scale = self.patience, BESIDE_DEADLINES
-        jobs = tuple(
-            job.model_copy(
-                update={"deadline": max(0, grace - waits[job.id]), "priority": job.priority * weights[job.id] * scale}
-            )
-            if job.id in waits
-            else job
-            for job in problem.jobs
-        )
+        weights = {s.job.id: self._weight(s, situation.now, shares.get(s.job.id)) for s in undated}
+        beside_deadlines = len(undated) < len(statuses)
+        # An average weight of 1 keeps `min_gain` in seconds.
+        scale = BESIDE_DEADLINES if beside_deadlines else 1 / statistics.fmean(weights.values())
+        # A backlog is late at any time, so it would take up all of a newcomer's grace.
+        grace = self.patience if beside_deadlines and not shares else 0
+
+        def weighted(job: Job) -> Job:
+            deadline = max(0, ready_at(situation.jobs[job.id]) + grace - situation.now)
+            return job.model_copy(update={"deadline": deadline, "priority": job.priority * weights[job.id] * scale})
+
+        jobs = tuple(weighted(job) if job.id in weights else job for job in problem.jobs)
         return dataclasses.replace(problem, jobs=jobs)
+
+    def _is_batch(self, statuses: list[JobStatus]) -> bool:
+        """A makespan knows no priorities, and would count a booking as a real deadline."""
+        times = [status.submitted_at for status in statuses]
+        return (
+            max(times) - min(times) <= self.batch_window
+            and len({status.job.priority for status in statuses if status.job.deadline is None}) <= 1
+            and all(status.deadline_from != "booking" for status in statuses)
+        )
+
+    def _weight(self, status: JobStatus, now: float, turn: Turn | None) -> float:
+        waited = max(0, now - (turn.since if turn else ready_at(status)))
+        weight = 1 + (waited / self.patience) ** 2
+        if turn is None:
+            return weight
+        if status.deadline_from == "product" and not turn.in_backlog:
+            time_left = status.submitted_at + (status.job.deadline or 0) - now
+            weight *= NEARLY_DUE if time_left < self.patience else 1
+        return weight / (1 + turn.ahead) ** 2
 
     def repair(self, problem: Problem, plan: Plan | None) -> Plan:
         """Keep what still holds of `plan`, insert the jobs that it lacks, and time it from now."""

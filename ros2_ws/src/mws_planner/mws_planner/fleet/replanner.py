@@ -4,10 +4,12 @@ import math
 import threading
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 from mws_core import Plan, Problem, Robot, Site
 from mws_core.clock import Clock, Pace
 from mws_core.protocol import Event, FleetControls, JobForecast, JobQueue, RobotStatus, TemporalPlan
+from mws_planner.fleet.baskets import baskets_of, keep_together
 from mws_planner.fleet.dispatch import Dispatcher
 from mws_planner.fleet.forecast import differ, shift, temporal_plan
 from mws_planner.fleet.isolation import unplannable_jobs
@@ -60,12 +62,16 @@ class Round:
         elif self.search_seed is not None:
             self.result = policy.search(problem, self.present, self.search_seed, self.interrupt.is_set)
         else:
-            self.result = policy.repair(problem, self.present or self.proposal)
+            self.result = self._repaired(problem, self.present or self.proposal)
             if self.present and self.proposal:
-                proposal = policy.repair(problem, self.proposal)
+                proposal = self._repaired(problem, self.proposal)
                 self.adopted = policy.prefers(problem, proposal, self.result)
                 if self.adopted:
                     self.result = proposal
+
+    def _repaired(self, problem: Problem, plan: Plan | None) -> Plan:
+        retime = partial(self.policy.repair, problem)
+        return keep_together(problem, retime(plan), baskets_of(self.situation.jobs.values()), retime)
 
 
 class Replanner:

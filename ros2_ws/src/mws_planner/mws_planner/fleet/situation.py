@@ -36,6 +36,8 @@ class Situation:
     waiting: tuple[JobForecast, ...] = ()
     under_way: tuple[Action, ...] = ()
     members: Mapping[str, Member] = field(default_factory=dict)
+    delivered: tuple[JobStatus, ...] = ()
+    """The last few jobs that were delivered."""
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,8 @@ def situation_of(view: FleetView, unplannable: Mapping[str, str] | None = None) 
     unplannable = unplannable or {}
     claimed, unclaimed = _sort_jobs(view)
     members = {name: _member(view, status, claimed.get(name, [])) for name, status in view.robots.items()}
+    for name in members.keys() & view.controls.home:
+        members[name] = _sent_home(members[name], view.home(view.robots[name]), unclaimed)
     planned: list[JobStatus] = []
     waiting: list[JobForecast] = []
     set_aside: dict[str, list[_Claimed]] = {name: [] for name in (*members, *claimed)}
@@ -77,9 +81,9 @@ def situation_of(view: FleetView, unplannable: Mapping[str, str] | None = None) 
             )
     problem = Problem(view.site, robots, tuple(_from_now(status, now) for status in planned), states)
     under_way = [action for name, member in members.items() if not member.absence for action in _under_way(view, name)]
-    return Situation(
-        now, problem, {status.job.id: status for status in planned}, tuple(waiting), tuple(under_way), members
-    )
+    statuses = {status.job.id: status for status in planned}
+    delivered = tuple(status for status in (view.queue.jobs if view.queue else ()) if status.state == "delivered")
+    return Situation(now, problem, statuses, tuple(waiting), tuple(under_way), members, delivered)
 
 
 def _sort_jobs(view: FleetView) -> tuple[dict[str, list[_Claimed]], list[JobStatus]]:
@@ -118,6 +122,17 @@ def _member(view: FleetView, status: RobotStatus, claimed: list[_Claimed]) -> Me
         robot = robot.model_copy(update={"end": None})
     return Member(
         robot, RobotState(place, base_free, busy, on_board, side, refused), status.goal, _absence(view, status)
+    )
+
+
+def _sent_home(member: Member, home: str, unclaimed: list[JobStatus]) -> Member:
+    """It parks at its `home`, and is open to no job but those that it holds."""
+    member = dataclasses.replace(member, robot=member.robot.model_copy(update={"parking": home, "end": None}))
+    if not member.state.on_board:
+        return dataclasses.replace(member, absence=member.absence or f"{member.robot.name} is sent home")
+    refused = dict.fromkeys((status.job.id for status in unclaimed), "is not for a robot that is sent home")
+    return dataclasses.replace(
+        member, state=dataclasses.replace(member.state, refused=refused | {**member.state.refused})
     )
 
 
@@ -174,6 +189,9 @@ def _why_nobody(view: FleetView, job: Job, members: Mapping[str, Member]) -> str
             continue
         if found and found.ground is Ground.PAYLOAD_LIMIT:
             unfit.append(_reason(found, name))
+        elif name in view.controls.home and not member.absence:
+            if member.robot.can_make(job):
+                reasons.append(f"{name} is sent home")
         else:
             reasons.append(member.absence or (_reason(found, name) if found else f"{name} is full of jobs that wait"))
     if reasons or unfit:

@@ -199,11 +199,13 @@ class FleetView:
 
 
 def _settings(controls: FleetControls) -> object:
-    return controls.fleet_id, controls.stopped, controls.paused, controls.closed_lanes
+    return controls.fleet_id, controls.stopped, controls.paused, controls.home, controls.closed_lanes
 
 
-def _demand(jobs: dict[str, JobStatus]) -> set[tuple[str, int]]:
-    return {(job_id, status.attempt) for job_id, status in jobs.items() if not status.cancelling}
+def _demand(jobs: dict[str, JobStatus]) -> set[tuple[str, int, float, float]]:
+    """All that can change of what is asked. A job that is given another robot has another attempt."""
+    wanted = (status for status in jobs.values() if not status.cancelling)
+    return {(status.job.id, status.attempt, status.job.priority, status.job.release) for status in wanted}
 
 
 def _ability(status: RobotStatus) -> object:

@@ -9,7 +9,17 @@ from rclpy.node import Node
 
 from mws_core import InputError
 from mws_core.clock import scaled_clock
-from mws_core.protocol import Claim, FleetControls, JobFilter, JobQueue, Report, UnavailableError, Verdicts
+from mws_core.protocol import (
+    Claim,
+    Event,
+    FleetControls,
+    JobFilter,
+    JobQueue,
+    Receipt,
+    Report,
+    UnavailableError,
+    Verdicts,
+)
 from mws_core.storage import Database
 from mws_msgs import msg, srv
 from mws_planner.queue.service import QueueService
@@ -60,6 +70,14 @@ class JobQueueNode(Node):
             "set_stopped": (srv.SetStopped, lambda r, _: service.controls.set_stopped(r.stopped)),
             "set_paused": (srv.SetPaused, lambda r, _: service.controls.set_paused(r.robot, r.paused)),
             "set_lane": (srv.SetLane, lambda r, _: service.controls.set_lane(r.source, r.target, r.closed)),
+            "set_home": (srv.SetHome, lambda r, _: service.controls.set_home(r.robot, r.home)),
+            "cancel_jobs": (srv.CancelJobs, self._cancel_many),
+            "change_job": (srv.ChangeJob, self._change),
+            "list_alerts": (srv.ListAlerts, lambda r, out: fill(out, service.alerts.page(r.limit, r.offset))),
+            "get_figures": (srv.GetFigures, lambda r, out: fill(out, service.figures(r.day))),
+            "add_recurring": (srv.AddRecurring, self._add_recurring),
+            "list_recurring": (srv.ListRecurring, self._list_recurring),
+            "cancel_recurring": (srv.CancelRecurring, lambda r, _: service.cancel_recurring(r.id, r.owner)),
         }
         for name, (service_type, handler) in handlers.items():
             serve(self, service_type, f"/mws/{name}", self._then_publish(handler))
@@ -67,6 +85,7 @@ class JobQueueNode(Node):
             msg.TemporalPlan, topics.PLAN.name, self._on_plan, topics.PLAN.qos, raw=True
         )
         self._answer = {robot.name: topics.verdicts_for(robot.name).publisher(self) for robot in scenario.robots}
+        topics.EVENTS.subscribe(self, service.alerts.hear, _warning_of)
         topics.REPORTS.subscribe(self, self._on_report)
         self._started = time.monotonic()
         topics.CONTROLS.subscribe(self, self._on_controls)
@@ -74,6 +93,7 @@ class JobQueueNode(Node):
         steady_timer(self, 1, self._each_second)
 
     def destroy_node(self) -> None:
+        self._service.alerts.save()
         self._database.close()
         super().destroy_node()
 
@@ -86,12 +106,34 @@ class JobQueueNode(Node):
         return handle
 
     def _submit_one(self, request: Any, response: Any) -> str:
-        [response.job_id] = self._service.submit([submission_from_msg(request)])
-        return f"job {response.job_id} is accepted"
+        receipt = self._service.place([submission_from_msg(request)])
+        fill(response, receipt)
+        response.job_id = receipt.job_ids[0]
+        return _in_words(receipt)
 
     def _submit_many(self, request: Any, response: Any) -> str:
-        response.job_ids = self._service.submit([submission_from_msg(order) for order in request.orders])
-        return f"{len(response.job_ids)} jobs are accepted"
+        receipt = self._service.place([submission_from_msg(order) for order in request.orders])
+        fill(response, receipt)
+        return _in_words(receipt)
+
+    def _cancel_many(self, request: Any, response: Any) -> str:
+        results = self._service.claims.cancel_many(request.job_ids)
+        response.results = [to_msg(result) for result in results]
+        return f"{sum(result.accepted for result in results)} of {len(results)} jobs are being cancelled"
+
+    def _change(self, request: Any, _: Any) -> str:
+        return self._service.changes.change(request.job_id, request.priority or None, request.robot, request.any_robot)
+
+    def _add_recurring(self, request: Any, response: Any) -> str:
+        orders = [submission_from_msg(order).order for order in request.orders]
+        added = self._service.recurring.add(
+            orders, request.repeat, request.owner, request.id, request.request_id, capped=not request.uncapped
+        )
+        response.recurring = to_msg(added)
+        return f"{added.id} is ordered {added.repeat}"
+
+    def _list_recurring(self, request: Any, response: Any) -> None:
+        response.recurring = [to_msg(order) for order in self._service.recurring.of(request.owner)]
 
     def _list(self, request: Any, response: Any) -> None:
         fill(response, self._service.store.page(from_msg(request, JobFilter)))
@@ -144,6 +186,7 @@ class JobQueueNode(Node):
     def _each_second(self) -> None:
         self._send_controls()
         try:
+            self._service.tick()
             self._upkeep.run()
         except (InputError, UnavailableError) as error:
             self.get_logger().error(str(error), throttle_duration_sec=60)
@@ -159,6 +202,19 @@ class JobQueueNode(Node):
         message = to_msg(dataclasses.replace(queue, jobs=()))
         message.jobs = list(self._messages.values())
         return message
+
+
+def _warning_of(message: msg.Event) -> Event:
+    """Without the actions that most events carry, which the queue has no use for."""
+    return Event(message.source, message.text, message.warning, message.job, message.time)
+
+
+def _in_words(receipt: Receipt) -> str:
+    if len(receipt.job_ids) == 1:
+        what = "was ordered before, so nothing more is ordered" if receipt.repeated else "is accepted"
+        return f"job {receipt.job_ids[0]} {what}"
+    accepted = f"{len(receipt.job_ids) - len(receipt.repeated)} jobs are accepted"
+    return f"{accepted}, and {len(receipt.repeated)} were ordered before" if receipt.repeated else accepted
 
 
 def main() -> None:

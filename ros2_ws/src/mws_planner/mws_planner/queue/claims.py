@@ -1,23 +1,25 @@
 """Who holds which job: claims, the robots' reports, cancellation and taking back."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from mws_core import InputError
 from mws_core.protocol import (
+    Cancellation,
     Claim,
     ConflictError,
     Event,
     Grant,
     JobReport,
     JobStatus,
-    NotFoundError,
     Report,
     Verdict,
     is_namespace,
 )
 from mws_planner.queue.roster import Roster
 from mws_planner.queue.store import JobStore
+
+MAX_CANCELLED = 5000
 
 
 class Claims:
@@ -31,11 +33,13 @@ class Claims:
     def claim(self, claim: Claim) -> Grant:
         """Give a job to a robot, unless another has it. This is what keeps a job from being made twice."""
         _require_sender(claim)
-        status = self._get(claim.job_id)
+        status = self._store.require(claim.job_id)
         if not self._is_free_for(status, claim):
             where = f" on {status.robot}" if status.robot else ""
             raise ConflictError(f"job {claim.job_id} is {status.state}{where}")
         if status.state == "queued":
+            if status.job.robot not in (None, claim.robot):
+                raise ConflictError(f"job {claim.job_id} is only for {status.job.robot}")
             self._store.start_clock()
             self._store.update([replace(status, state="active", robot=claim.robot, journal=claim.journal)])
         document = b"" if claim.without_document else self._store.document(claim.job_id)
@@ -66,16 +70,24 @@ class Claims:
         return verdicts + [Verdict(status.job.id, "", status.attempt, "claim") for status in held.values()]
 
     def cancel(self, job_id: str) -> str:
-        status = self._get(job_id)
-        if status.state in ("delivered", "failed"):
-            raise ConflictError(f"job {job_id} is already {status.state}")
-        if status.state == "queued":
-            self._update([replace(status, state="cancelled")])
-        if status.state != "active":
-            return f"job {job_id} is cancelled"
-        if not status.cancelling:
-            self._store.update([replace(status, cancelling=True)])
-        return f"job {job_id} will be cancelled as soon as {status.robot} hears; what it has fetched stays on board"
+        changed: dict[str, JobStatus] = {}
+        message = self._cancel(job_id, changed)
+        self._update(list(changed.values()))
+        return message
+
+    def cancel_many(self, job_ids: Sequence[str]) -> list[Cancellation]:
+        """One that cannot be cancelled does not hold up the others, and all share one write."""
+        if len(job_ids) > MAX_CANCELLED:
+            raise InputError(f"cancel at most {MAX_CANCELLED} jobs at once", "job_ids")
+        changed: dict[str, JobStatus] = {}
+        results = []
+        for job_id in dict.fromkeys(job_ids):
+            try:
+                results.append(Cancellation(job_id, True, self._cancel(job_id, changed)))
+            except InputError as error:
+                results.append(Cancellation(job_id, False, str(error)))
+        self._update(list(changed.values()))
+        return results
 
     def take_back(self, robot: str, fail: bool = False) -> list[str]:
         """Void a robot's claims, on an operator's word."""
@@ -98,6 +110,18 @@ class Claims:
         )
         return [status.job.id for status in held]
 
+    def _cancel(self, job_id: str, changed: dict[str, JobStatus]) -> str:
+        status = self._store.require(job_id)
+        if status.state in ("delivered", "failed"):
+            raise ConflictError(f"job {job_id} is already {status.state}")
+        if status.state == "queued":
+            changed[job_id] = replace(status, state="cancelled")
+        if status.state != "active":
+            return f"job {job_id} is cancelled"
+        if not status.cancelling:
+            changed[job_id] = replace(status, cancelling=True)
+        return f"job {job_id} will be cancelled as soon as {status.robot} hears; what it has fetched stays on board"
+
     def _is_free_for(self, status: JobStatus, claim: Claim) -> bool:
         same_holder = status.state == "active" and (status.robot, status.journal) == (claim.robot, claim.journal)
         return status.attempt == claim.attempt and (status.state == "queued" or same_holder)
@@ -111,11 +135,6 @@ class Claims:
 
     def _held_by(self, robot: str) -> list[JobStatus]:
         return [status for status in self._store.open.values() if status.state == "active" and status.robot == robot]
-
-    def _get(self, job_id: str) -> JobStatus:
-        if (status := self._store.get(job_id)) is None:
-            raise NotFoundError(f'there is no job "{job_id}"', "job_id")
-        return status
 
     def _update(self, changed: list[JobStatus]) -> None:
         self._store.update(changed)

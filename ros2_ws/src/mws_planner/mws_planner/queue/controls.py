@@ -21,6 +21,7 @@ class Controls:
         self.revision = 0
         self.stopped: bool = stored.get("stopped", False)
         self.paused: set[str] = set(stored.get("paused", ()))
+        self.home: set[str] = set(stored.get("home", ()))
         closures = {(a, b) for a, b in stored.get("closed", ())}
         self.closed: set[tuple[str, str]] = {(a, b) for a, b in closures if b in self._neighbours(a)}
         self.stale = closures - self.closed
@@ -35,6 +36,14 @@ class Controls:
             self._roster.require(robot)
         (self.paused.add if paused else self.paused.discard)(robot)
         return self._changed(f"{robot} is paused" if paused else f"{robot} goes on")
+
+    def set_home(self, robot: str, home: bool) -> str:
+        if robot not in self.home:
+            self._roster.require(robot)
+        (self.home.add if home else self.home.discard)(robot)
+        if home:
+            return self._changed(f"{robot} is sent home: it finishes the jobs it holds, and parks until it is released")
+        return self._changed(f"{robot} takes jobs again")
 
     def set_lane(self, source: str, target: str, closed: bool) -> str:
         pair = min(source, target), max(source, target)
@@ -65,7 +74,7 @@ class Controls:
             with self._store.database.transaction():
                 closures = sorted(self.closed | self.stale)
                 settings = {"stopped": self.stopped, "paused": sorted(self.paused), "closed": closures}
-                self._store.database.set("controls", settings)
+                self._store.database.set("controls", settings | {"home": sorted(self.home)})
         except UnavailableError as error:
             text = f"{text}, but only until the queue restarts: {error}"
         self._emit(Event("queue", text, time=self._store.now()))

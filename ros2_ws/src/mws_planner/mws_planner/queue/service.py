@@ -1,17 +1,32 @@
 """The queue as a whole."""
 
+import contextlib
 import time
 import uuid
 from collections.abc import Callable, Sequence
 
 from mws_core import Scenario
 from mws_core.clock import Clock, Pace
-from mws_core.protocol import ClosedLane, Event, FleetControls, JobQueue, Submission
+from mws_core.protocol import (
+    ClosedLane,
+    DayFigures,
+    Event,
+    FleetControls,
+    JobQueue,
+    JobStatus,
+    Receipt,
+    Submission,
+    UnavailableError,
+)
 from mws_core.storage import Database
+from mws_planner.queue.alerts import Alerts
 from mws_planner.queue.audit import audit
+from mws_planner.queue.changes import Changes
 from mws_planner.queue.claims import Claims
 from mws_planner.queue.controls import Controls
+from mws_planner.queue.figures import day_figures
 from mws_planner.queue.intake import Intake
+from mws_planner.queue.recurring import Recurring
 from mws_planner.queue.roster import Roster
 from mws_planner.queue.store import JobStore
 
@@ -29,31 +44,51 @@ class QueueService:
         utc: Clock = time.time,
     ) -> None:
         self._pace = pace
-        self._emit = emit
+        self._publish = emit
+        self._zone = scenario.site.zone
         self._session = uuid.uuid4().hex[:16]
         roster = Roster(scenario.site, scenario.robots, clock, pace)
         self.store = JobStore(database, clock, pace.time_scale, utc)
-        self.claims = Claims(self.store, roster, emit)
-        self.controls = Controls(self.store, scenario.site, roster, emit)
+        self.alerts = Alerts(self.store)
+        self.claims = Claims(self.store, roster, self._emit)
+        self.controls = Controls(self.store, scenario.site, roster, self._emit)
+        self.changes = Changes(self.store, scenario, roster, self._emit)
         self._intake = Intake(self.store, scenario, roster)
+        self.recurring = Recurring(self.store, scenario, self._intake, self._place_standing, self._emit)
         for warning in audit(self.store, self.controls, roster):
-            emit(warning)
+            self._emit(warning)
         orders = scenario.orders()
         new = [order for order in orders if not self._intake.is_stored(order)]
         if known := len(orders) - len(new):
             text = f"the database already has {known} of the scenario's jobs, which are not ordered again"
             emit(Event("queue", text, time=self.store.now()))
-        self.submit([Submission(order) for order in new])
+        self._place_standing([Submission(order) for order in new])
 
     def submit(self, submissions: Sequence[Submission]) -> list[str]:
-        """Store all of the orders or none, and return their job ids."""
-        ids, fresh = self._intake.accept(submissions)
-        for status in fresh:
-            places = ", ".join(dict.fromkeys(step.location for step in status.job.deliver))
-            self._emit(
-                Event("queue", f"{status.job.id} is ordered to {places}", False, status.job.id, self.store.now())
-            )
-        return ids
+        """Store all of the orders or none, and return their job ids, one for each item."""
+        return list(self.place(submissions).job_ids)
+
+    def place(self, submissions: Sequence[Submission]) -> Receipt:
+        """As `submit`, but it also tells which jobs had been ordered before."""
+        return self._announced(*self._intake.accept(submissions))
+
+    def cancel_recurring(self, recurring_id: str, owner: str = "") -> str:
+        self.recurring.remove(recurring_id, owner)
+        queued = [s.job.id for s in self.store.open.values() if s.recurring == recurring_id and s.state == "queued"]
+        self.claims.cancel_many(queued)
+        ended = f"{recurring_id} is cancelled"
+        self._emit(Event("queue", ended, time=self.store.now()))
+        return f"{ended}, and with it {', '.join(queued)}" if queued else ended
+
+    def figures(self, day: str = "") -> DayFigures:
+        return day_figures(self.store, self.alerts, self._zone, day)
+
+    def tick(self) -> None:
+        """Do what the time of day calls for. Call it about once a second; what a full disk refuses is tried again."""
+        self.recurring.fire()
+        with contextlib.suppress(UnavailableError):
+            self.changes.follow_wall_clock()
+        self.alerts.save()
 
     def job_queue(self) -> JobQueue:
         store = self.store
@@ -71,7 +106,24 @@ class QueueService:
             self.controls.stopped,
             tuple(sorted(self.controls.paused)),
             tuple(ClosedLane(*pair) for pair in sorted(self.controls.closed)),
+            home=tuple(sorted(self.controls.home)),
+            timezone=self._zone.key,
         )
+
+    def _place_standing(self, submissions: Sequence[Submission], recurring: str = "") -> Receipt:
+        return self._announced(*self._intake.accept(submissions, standing=True, recurring=recurring))
+
+    def _announced(self, receipt: Receipt, fresh: Sequence[JobStatus]) -> Receipt:
+        for status in fresh:
+            places = ", ".join(dict.fromkeys(step.location for step in status.job.deliver))
+            self._emit(
+                Event("queue", f"{status.job.id} is ordered to {places}", False, status.job.id, self.store.now())
+            )
+        return receipt
+
+    def _emit(self, event: Event) -> None:
+        self.alerts.hear(event)
+        self._publish(event)
 
 
 Desk = QueueService

@@ -7,41 +7,30 @@ import time
 from collections import Counter, deque
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from typing import Literal, NamedTuple
 
 from pydantic import TypeAdapter
 
-from mws_core import InputError
 from mws_core.clock import Clock
-from mws_core.protocol import OPEN_STATES, JobFilter, JobPage, JobStatus
-from mws_core.storage import Database, Format
+from mws_core.protocol import OPEN_STATES, JobFilter, JobPage, JobStatus, NotFoundError
+from mws_core.storage import Database
+from mws_planner.queue.filtering import PAGE, searchable, where
+from mws_planner.queue.job_database import JOB_DATABASE
 
-JOB_DATABASE = Format(
-    "job database",
-    0x6D77734A,
-    (
-        """
-        CREATE TABLE jobs (
-            number INTEGER PRIMARY KEY,
-            id TEXT NOT NULL UNIQUE,
-            request_id TEXT UNIQUE,
-            fingerprint TEXT NOT NULL,
-            owner TEXT NOT NULL,
-            state TEXT NOT NULL,
-            finished_at REAL NOT NULL,
-            status TEXT NOT NULL
-        );
-        CREATE INDEX jobs_by_state ON jobs (state);
-        CREATE INDEX jobs_by_owner ON jobs (owner);
-        CREATE INDEX jobs_by_finish ON jobs (finished_at);
-        CREATE TABLE documents (id TEXT PRIMARY KEY, content BLOB NOT NULL)
-        """,
-    ),
-)
+__all__ = ["JOB_DATABASE", "PAGE", "RECENT_JOBS", "Identity", "JobStore", "NewJob"]
+
 RECENT_JOBS = 20
-PAGE = 500
 
+_KEPT_FIRINGS = 400
 _STATUS = TypeAdapter(JobStatus)
-_STATES = (*OPEN_STATES, "delivered", "cancelled", "failed")
+
+
+class Identity(NamedTuple):
+    """What tells whether an order repeats a stored job."""
+
+    id: str
+    fingerprint: str
+    request_id: str | None
 
 
 @dataclass(frozen=True)
@@ -53,15 +42,22 @@ class NewJob:
     request_id: str = ""
     document: bytes = b""
 
+    @property
+    def identity(self) -> Identity:
+        return Identity(self.status.job.id, self.fingerprint, self.request_id)
+
 
 class JobStore:
     """Stores jobs and keeps the fleet clock. Only open and recent jobs stay in memory, once stored."""
 
     def __init__(self, database: Database, clock: Clock, time_scale: float = 1, utc: Clock = time.time) -> None:
-        """`utc` only tells how long the queue was down, and what time of day to show for an order."""
+        """`utc` tells how long the queue was down, and the time of day. Nothing is put in order by it."""
         self.database = database
         self.revision = 0
-        self._clock, self.utc = clock, utc
+        self._clock = clock
+        self.utc = utc
+        self.time_scale = time_scale
+        self._index_older_rows()
         self.open = {s.job.id: s for s in self._select("WHERE state IN (?, ?) ORDER BY number", OPEN_STATES)}
         last = self._select(f"WHERE state NOT IN (?, ?) ORDER BY finished_at DESC LIMIT {RECENT_JOBS}", OPEN_STATES)
         self.recent = deque(reversed(last), RECENT_JOBS)
@@ -96,38 +92,44 @@ class JobStore:
     def get(self, job_id: str) -> JobStatus | None:
         return self.open.get(job_id) or next(iter(self._select("WHERE id = ?", [job_id])), None)
 
-    def earlier(self, job_id: str, request_id: str = "") -> tuple[str, str] | None:
-        """The id and fingerprint of the stored job with this id or request id."""
-        query = "SELECT id, fingerprint FROM jobs WHERE id = ? OR request_id = ?"
-        row: tuple[str, str] | None = self.database.sql.execute(query, (job_id, request_id)).fetchone()
-        return row
+    def require(self, job_id: str) -> JobStatus:
+        if (status := self.get(job_id)) is None:
+            raise NotFoundError(f'there is no job "{job_id}"', "job_id")
+        return status
+
+    def earlier(self, job_id: str, request_id: str = "") -> Identity | None:
+        """The stored job with this id or request id."""
+        query = "SELECT id, fingerprint, request_id FROM jobs WHERE id = ? OR request_id = ?"
+        row = self.database.sql.execute(query, (job_id, request_id)).fetchone()
+        return Identity(*row) if row else None
+
+    def between(self, column: Literal["submitted_utc", "finished_utc"], start: float, end: float) -> list[JobStatus]:
+        return self._select(f"WHERE {column} >= ? AND {column} < ?", (start, end))
 
     def document(self, job_id: str) -> bytes:
         row = self.database.sql.execute("SELECT content FROM documents WHERE id = ?", (job_id,)).fetchone()
         return row[0] if row else b""
 
     def page(self, wanted: JobFilter) -> JobPage:
-        if unknown := set(wanted.states) - set(_STATES):
-            raise InputError(f'"{min(unknown)}" is not a job state; they are {", ".join(_STATES)}', "states")
-        if len(wanted.ids) > PAGE:
-            raise InputError(f"ask for at most {PAGE} ids at once", "ids")
-        filters = {"id": wanted.ids, "state": set(wanted.states), "owner": [wanted.owner] if wanted.owner else []}
-        tests = [f"{column} IN ({','.join('?' * len(values))})" for column, values in filters.items() if values]
-        where = f"WHERE {' AND '.join(tests)}" if tests else ""
-        values = [value for given in filters.values() for value in given]
-        total = self.database.sql.execute(f"SELECT count(*) FROM jobs {where}", values).fetchone()[0]
+        clause, values = where(wanted)
+        total = self.database.sql.execute(f"SELECT count(*) FROM jobs {clause}", values).fetchone()[0]
         window = f"ORDER BY number {'DESC' if wanted.newest_first else 'ASC'} LIMIT ? OFFSET ?"
-        jobs = self._select(f"{where} {window}", [*values, min(wanted.limit or PAGE, PAGE), wanted.offset])
+        jobs = self._select(f"{clause} {window}", [*values, min(wanted.limit or PAGE, PAGE), wanted.offset])
         return JobPage(tuple(jobs), total, self.now())
 
     def add(self, jobs: Sequence[NewJob]) -> None:
         with self.database.transaction() as sql:
             for number, new in enumerate(jobs, self.next_number()):
                 status = new.status
-                head = status.job.id, new.request_id or None, new.fingerprint, status.owner, status.state
-                sql.execute("INSERT INTO jobs VALUES (?, ?, ?, ?, ?, ?, 0, ?)", (number, *head, _text(status)))
+                row = _columns(status) | {"number": number, "id": status.job.id, "owner": status.owner}
+                row |= {"request_id": new.request_id or None, "fingerprint": new.fingerprint}
+                sql.execute(
+                    f"INSERT INTO jobs ({', '.join(row)}) VALUES ({', '.join('?' * len(row))})", [*row.values()]
+                )
                 if new.document:
                     sql.execute("INSERT INTO documents VALUES (?, ?)", (status.job.id, new.document))
+            if jobs and jobs[0].status.recurring:
+                self._note_firing(jobs[0].request_id, jobs[0].status.recurring)
             self._stamp()
         self.open.update((new.status.job.id, new.status) for new in jobs)
         self.revision += 1
@@ -136,15 +138,10 @@ class JobStore:
         """Store new states of open jobs."""
         if not changed:
             return
-        now = self.now()
-        changed = [
-            dataclasses.replace(s, revision=s.revision + 1, finished_at=0 if s.state in OPEN_STATES else now)
-            for s in changed
-        ]
+        changed = [self._revised(status) for status in changed]
         with self.database.transaction() as sql:
             for status in changed:
-                row = status.state, status.finished_at, _text(status), status.job.id
-                sql.execute("UPDATE jobs SET state = ?, finished_at = ?, status = ? WHERE id = ?", row)
+                self._rewrite(status)
                 if status.state not in OPEN_STATES:
                     sql.execute("DELETE FROM documents WHERE id = ?", (status.job.id,))
             self._stamp()
@@ -174,6 +171,33 @@ class JobStore:
         with self.database.transaction():
             self._stamp()
 
+    def _note_firing(self, request_id: str, recurring: str) -> None:
+        """Apart from the jobs, which may be deleted soon after they have finished."""
+        sql = self.database.sql
+        sql.execute("INSERT INTO firings VALUES (?, ?)", (request_id, recurring))
+        last = f"SELECT rowid FROM firings WHERE recurring = :id ORDER BY rowid DESC LIMIT {_KEPT_FIRINGS}"
+        sql.execute(f"DELETE FROM firings WHERE recurring = :id AND rowid NOT IN ({last})", {"id": recurring})
+
+    def _revised(self, status: JobStatus) -> JobStatus:
+        status = dataclasses.replace(status, revision=status.revision + 1)
+        if status.state in OPEN_STATES:
+            return status
+        return dataclasses.replace(status, finished_at=self.now(), finished_utc=self.utc())
+
+    def _rewrite(self, status: JobStatus) -> None:
+        row = _columns(status)
+        settings = ", ".join(f"{column} = ?" for column in row)
+        self.database.sql.execute(f"UPDATE jobs SET {settings} WHERE id = ?", [*row.values(), status.job.id])
+
+    def _index_older_rows(self) -> None:
+        """Finish the migration from format 1, in parts that each leave a sound database."""
+        while older := self._select("WHERE submitted_utc IS NULL LIMIT 5000", ()):
+            with self.database.transaction():
+                for status in older:
+                    took = max(0, status.finished_at - status.submitted_at) / self.time_scale
+                    finished_utc = 0 if status.state in OPEN_STATES else status.submitted_utc + took
+                    self._rewrite(dataclasses.replace(status, finished_utc=finished_utc))
+
     def _stamp(self) -> None:
         if self.clock_running:
             self.database.set("clock", {"now": self.now(), "utc": self.utc()})
@@ -184,5 +208,5 @@ class JobStore:
             return [_STATUS.validate_json(text) for (text,) in rows]
 
 
-def _text(status: JobStatus) -> str:
-    return _STATUS.dump_json(status).decode()
+def _columns(status: JobStatus) -> dict[str, object]:
+    return searchable(status) | {"finished_at": status.finished_at, "status": _STATUS.dump_json(status).decode()}

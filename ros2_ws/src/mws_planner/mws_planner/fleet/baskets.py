@@ -1,0 +1,130 @@
+"""Brings the items of one basket in one visit, where one robot can do that.
+
+The solvers know only single jobs, so this reorders their plan, and has it timed again.
+"""
+
+import dataclasses
+import itertools
+from collections.abc import Callable, Iterable, Sequence
+
+from mws_core import Action, Job, Plan, Problem, Robot
+from mws_core.booking import seconds_booked
+from mws_core.eligibility import Candidates
+from mws_core.limits import MAX_TOGETHER
+from mws_core.protocol import JobStatus
+
+Routes = dict[str, list[Action]]
+"""By robot, its steps in their order."""
+
+_PAUSE = 1
+"""Seconds between two hand-overs that still make one visit."""
+
+
+def baskets_of(statuses: Iterable[JobStatus]) -> list[set[str]]:
+    """The ids of the items that are wanted at the same place and time."""
+    groups: dict[object, set[str]] = {}
+    for status in statuses:
+        if status.basket and len(status.job.deliver) == 1:
+            job = status.job
+            when = round(seconds_booked(job)) if status.deadline_from == "booking" else job.release
+            groups.setdefault((status.basket, job.deliver[0].location, status.deliver_at_utc or when), set()).add(
+                job.id
+            )
+    return [ids for ids in groups.values() if 1 < len(ids) <= MAX_TOGETHER]
+
+
+def keep_together(problem: Problem, plan: Plan, baskets: Sequence[set[str]], retime: Callable[[Plan], Plan]) -> Plan:
+    """`plan`, with the hand-overs of each basket right after one another."""
+    split = [basket for basket in baskets if _is_split(plan, basket)]
+    if not split:
+        return plan
+    candidates = Candidates(problem.site, problem.robots, problem.states)
+    routes = _routes(problem, plan)
+    gathered = []
+    for basket in split:
+        jobs = [job for job in problem.jobs if job.id in basket]
+        if robot := _carrier(candidates, routes, jobs):
+            _gather(problem, routes, basket, robot)
+            gathered.append(basket)
+    if not gathered:
+        return plan
+    routes = _routes(problem, retime(_as_plan(routes)))
+    for basket in gathered:
+        _last_ready_first(problem, routes, basket)
+    return retime(_as_plan(routes))
+
+
+def _is_split(plan: Plan, basket: set[str]) -> bool:
+    handovers = sorted((a for a in plan.actions if a.type == "deliver" and a.job in basket), key=lambda a: a.start)
+    return any(a.robot != b.robot or b.start > a.end + _PAUSE for a, b in itertools.pairwise(handovers))
+
+
+def _routes(problem: Problem, plan: Plan) -> Routes:
+    routes: Routes = {robot.name: [] for robot in problem.robots}
+    for action in plan.actions:
+        if action.job and action.type in ("fetch", "process", "deliver"):
+            routes[action.robot].append(action)
+    return routes
+
+
+def _as_plan(routes: Routes) -> Plan:
+    """Only its order means anything."""
+    steps = ((name, i, step) for name, route in routes.items() for i, step in enumerate(route))
+    return Plan(0, tuple(dataclasses.replace(step, robot=name, start=i) for name, i, step in steps))
+
+
+def _carrier(candidates: Candidates, routes: Routes, jobs: list[Job]) -> Robot | None:
+    """Of the robots that can take all of the `jobs` at once, the one that was to bring one first, or is free first."""
+    eligible = [candidates.for_job(job).robots for job in jobs]
+    names = set.intersection(*({robot.name for robot in robots} for robots in eligible))
+    ids = {job.id for job in jobs}
+
+    def earliness(robot: Robot) -> tuple[bool, float]:
+        route = routes[robot.name]
+        if own := [step.start for step in route if step.job in ids and step.type == "deliver"]:
+            return False, min(own)
+        return True, max((step.end for step in route), default=0)
+
+    able = [robot for robot in eligible[0] if robot.name in names and _has_room(robot, jobs)]
+    return min(able, key=earliness, default=None)
+
+
+def _has_room(robot: Robot, jobs: list[Job]) -> bool:
+    return robot.capacity is None or len(jobs) <= robot.capacity
+
+
+def _gather(problem: Problem, routes: Routes, basket: set[str], robot: Robot) -> None:
+    """Make the basket one block on `robot`. Every other job lies wholly before it or after it, so there is room."""
+    steps = [step for route in routes.values() for step in route if step.job in basket]
+    for name, route in routes.items():
+        routes[name] = [step for step in route if step.job not in basket]
+    route = routes[robot.name]
+    arrival = min(step.start for step in steps if step.type == "deliver")
+    later = {step.job for step in route if step.type == "deliver" and step.start >= arrival}
+    carried = later.intersection(problem.state(robot).on_board)
+    if not _has_room(robot, [job for job in problem.jobs if job.id in basket or job.id in carried]):
+        later -= carried
+    block = sorted(steps, key=lambda step: (("fetch", "process", "deliver").index(step.type), step.start))
+    before = [step for step in route if step.job not in later]
+    after = [step for step in route if step.job in later]
+    routes[robot.name] = [*before, *block, *after]
+
+
+def _last_ready_first(problem: Problem, routes: Routes, basket: set[str]) -> None:
+    """With the item that is ready last handed over first, nobody stands waiting for the rest."""
+    for robot in problem.robots:
+        route = routes[robot.name]
+        started = problem.state(robot).on_board
+        ready = {job: max(started.get(job, {}).values(), default=0) for job in basket}
+        handovers = []
+        for step in route:
+            if step.job in basket and step.type == "deliver":
+                handovers.append(step)
+            elif step.job in basket:
+                ready[step.job] = max(ready[step.job], step.end)
+        if not handovers:
+            continue
+        # They take the place of the last, behind every step that one of them needs.
+        end = route.index(handovers[-1])
+        handovers.sort(key=lambda step: -ready[step.job])
+        route[: end + 1] = [*(step for step in route[:end] if step not in handovers), *handovers]

@@ -1,0 +1,47 @@
+"""Shares the fleet between customers: each one's first job comes before anyone's tenth."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from mws_core.protocol import JobStatus
+
+
+class Turn(NamedTuple):
+    """Where a job stands among those of its customer."""
+
+    ahead: int
+    """The customer's jobs that come before it, with those delivered while someone else waited."""
+    since: float
+    """When its wait began: at its release, or at the customer's last delivery if that is later."""
+    in_backlog: bool
+
+
+def ready_at(status: JobStatus) -> float:
+    """On the fleet clock. A booked job joins the line only then, as if it had just been ordered."""
+    return status.submitted_at + status.job.release
+
+
+def turns(jobs: Sequence[JobStatus], delivered: Sequence[JobStatus], backlog: int) -> dict[str, Turn]:
+    """By job id; empty unless a customer has more than `backlog` jobs while another has any.
+
+    Jobs without an owner count as one customer's. A job stands only behind those of at least its own priority, so
+    raising one job's priority brings it forward, and ordering many of a high priority does not.
+    """
+    by_owner: dict[str, list[JobStatus]] = {}
+    for status in jobs:
+        by_owner.setdefault(status.owner, []).append(status)
+    if len(by_owner) < 2 or max(map(len, by_owner.values())) <= backlog:
+        return {}
+    first, second, *_ = sorted((min(map(ready_at, own)), owner) for owner, own in by_owner.items())
+    found = {}
+    for owner, own in by_owner.items():
+        others_wait_since, _ = second if owner == first[1] else first
+        served = [status for status in delivered if status.owner == owner]
+        last_served = max((status.finished_at for status in served), default=0)
+        passed = Counter(status.job.priority for status in served if status.finished_at > others_wait_since)
+        for status in sorted(own, key=lambda status: (status.state == "queued", ready_at(status))):
+            ahead = sum(count for priority, count in passed.items() if priority >= status.job.priority)
+            found[status.job.id] = Turn(ahead, max(ready_at(status), last_served), len(own) > backlog)
+            passed[status.job.priority] += 1
+    return found
