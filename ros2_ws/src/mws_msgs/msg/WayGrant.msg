@@ -11,3 +11,5 @@ float64 arrives_in  # seconds to its next stop by the timetable; 0 where that is
 bool recalled       # it is to stop at the next point, and begin a new epoch
 bool may_be_put     # the place in `put_at` is clear
 bool removed        # an operator has declared it removed; it holds nothing until it is rescued
+string[] cut_off    # the places that it cannot reach while other robots stand still
+string cut_off_by   # those robots, for people

@@ -40,6 +40,8 @@ class WayGrant:
     recalled: bool = False
     may_be_put: bool = False
     removed: bool = False
+    cut_off: tuple[str, ...] = ()
+    cut_off_by: str = ""
 
 
 @dataclass(frozen=True)
