@@ -49,3 +49,22 @@ def test_format_1_of_the_job_database_and_the_journal(tmp_path):
     assert (grant.claim, grant.job, grant.document) == (held.claim, held.job, journal.document("report"))
     assert (held.job.deadline, held.job.priority, grant.document) == (600, 2, PDF)
     assert desk.claims.report(Report("clerk", journal.identity, "working", "studio", jobs=(held.report(),))) == []
+
+
+def test_format_2_of_the_job_database(tmp_path):
+    office = load_scenario(OFFICE)
+    scenario = office.model_copy(update={"jobs": (), "site": office.site.model_copy(update={"timezone": "UTC"})})
+    ten_to_twelve = 1806061800
+    database = restore(tmp_path, "jobs.2", JOB_DATABASE)
+    service = QueueService(database, scenario, lambda: 0, Pace(), lambda _: None, lambda: ten_to_twelve)
+    service.tick()
+
+    assert [(s.job.id, s.basket, s.note, s.recipient, s.recurring) for s in service.store.page(JobFilter()).jobs] == [
+        ("pair-1", "pair-1", "black", "Zoé", ""),
+        ("pair-2", "pair-1", "black", "Zoé", ""),
+        ("hot_lunch-3", "", "", "", "lunch"),
+    ]
+    [lunch] = service.recurring.of("bo")
+    assert (lunch.repeat, lunch.next_utc) == ("weekdays at 12:00", ten_to_twelve + 600 + 3 * 86_400)
+    assert [alert.text for alert in service.alerts.page().alerts] == ["clerk is stuck"]
+    assert service.fleet_controls().home == ("clerk",)

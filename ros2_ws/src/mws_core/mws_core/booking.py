@@ -53,7 +53,8 @@ def rebooked(job: Job, seconds: float, scenario: "Scenario") -> Job:
 
 def with_company(job: Job, basket: Sequence[Job]) -> Job:
     """A booked `job`, started early enough for one robot to load and make the rest of its `basket` too."""
-    work = sum(step.duration for other in basket if other.id != job.id for step in (*other.fetch, *other.process))
+    others = [other for other in basket if other.id != job.id]
+    work = sum(step.duration for other in others for (kind, _), step in other.steps.items() if kind != "deliver")
     return job.model_copy(update={"release": max(0, job.release - work)})
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from mws_core import InputError, Order, Scenario
 from mws_core.clock import Pace
+from mws_core.destinations import destinations
 from mws_core.limits import MAX_JOBS
 from mws_planner.queue.roster import Roster
 
@@ -22,7 +23,7 @@ class Arrival(NamedTuple):
 
     @property
     def job_id(self) -> str:
-        return self.order.job.id if self.order.job else self.order.id or ""
+        return self.order.given_id or ""
 
 
 def listed_orders(scenario: Scenario, online: bool = False) -> list[Arrival]:
@@ -70,8 +71,7 @@ def random_orders(scenario: Scenario, per_hour: float, hours: float, seed: int) 
 
 def _places_served(scenario: Scenario, product: str) -> Iterator[str]:
     roster = Roster(scenario.site, scenario.robots, lambda: 0, Pace())
-    docks = {robot.parking for robot in scenario.robots}
-    for place in [place for place in scenario.site.places if place not in docks] or scenario.site.places:
+    for place in destinations(scenario) or scenario.site.places:
         try:
             roster.admit(_order(scenario, "any", product, place).to_job(scenario.products, "any"))
         except InputError:

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from mws_cli.connection import connect, latest
+from mws_core.plain_text import escape_controls
 from mws_core.protocol import OPEN_STATES, FleetControls, JobFilter, JobForecast, JobStatus, RobotStatus
 
 app = typer.Typer()
@@ -38,6 +39,7 @@ def status(
         "planner_running": fleet is not None,
         "stopped": controls.stopped,
         "closed_lanes": controls.closed_pairs,
+        "sent_home": controls.home,
         "robots": [dataclasses.asdict(robot) for robot in (fleet.robots if fleet else ())],
         "jobs": [_job(job, forecasts.get(job.job.id) if job.state in OPEN_STATES else None, now) for job in jobs],
     }
@@ -80,7 +82,7 @@ def _doing(robot: RobotStatus) -> str:
                     f"waiting for {step.elapsed:.0f} s" if step.state == "waiting" else f"{step.remaining:.0f} s left"
                 )
                 parts.append(f"{what}: {progress} ({step.detail})" if step.detail else f"{what}: {progress}")
-    return "\n".join(filter(None, parts))
+    return "\n".join(escape_controls(part) for part in parts if part)
 
 
 def _print_tables(summary: dict[str, Any], robots: tuple[RobotStatus, ...]) -> None:
@@ -90,6 +92,7 @@ def _print_tables(summary: dict[str, Any], robots: tuple[RobotStatus, ...]) -> N
 
     console = Console(highlight=False, markup=False)
     notes = [f"The lane between {a} and {b} is closed." for a, b in summary["closed_lanes"]]
+    notes += [f"{name} is sent home; `mws release {name}` lets it work again." for name in summary["sent_home"]]
     notes += ["The fleet is stopped; `mws resume` lets it go on."] * summary["stopped"]
     notes += ["The planner is silent, so robots and arrival times are missing."] * (not summary["planner_running"])
     for note in notes:
@@ -116,7 +119,7 @@ def _print_tables(summary: dict[str, Any], robots: tuple[RobotStatus, ...]) -> N
             ", ".join(job["deliver_to"]),
             f"{job['steps_done']}/{job['steps']}",
             arrival,
-            job["reason"],
+            escape_controls(job["reason"]),
         )
         table.add_row(job["id"], job["state"], *cells, style="" if job["state"] in OPEN_STATES else "dim")
     console.print(table if summary["jobs"] else "No jobs yet.")
