@@ -39,7 +39,9 @@ def workbook(folder, *sheets):
         ("Name", "Ada", "recipient", "Ada"),
         ("First name,Last name", "Ada,King", "recipient", "Ada King"),
         ("Notes,Comment", '"no\nnuts",knock', "note", "no nuts; knock"),
+        ("Note", "a\x9bb", "note", "a\\u009bb"),
         ("Deadline (min)", "30", "deadline", 1800),
+        ("Deadline （min）", "３０", "deadline", 1800),
         ("deadline_minutes", "30", "deadline", 1800),
         ("Deadline in hours", '"1,5"', "deadline", 5400),
         ("Deadline [h]", "1:30", "deadline", 5400),
@@ -105,6 +107,7 @@ def test_a_doubtful_release_keeps_its_meaning_and_both_readings_are_named(tmp_pa
         ("product,to,time\nhot_lunch,101,2001-01-01 12:00", "has passed"),
         ("product,to,deadline\nhot_lunch,101,2091-01-01 2pm", "read as `deliver_at`"),
         ("Lunches,Monday\nproduct,to,note\nhot_lunch,101,", "read as a title"),
+        ("hot lunch for 007\nproduct,to\nhot_lunch,101", "read as a title"),
     ],
 )
 def test_other_warnings(tmp_path, text, words):
@@ -126,11 +129,17 @@ def test_an_order_above_the_header_is_never_dropped(tmp_path, above, scenario):
     assert message.startswith("o.csv:1: this row looks like an order")
 
 
+@pytest.mark.parametrize("title", ["Date,2091-05-24", "Kitchen:,café", "Orders of hot lunch", "Lunch orders,Monday"])
+def test_a_title_is_still_a_title(tmp_path, title):
+    assert len(load_orders(sheet(tmp_path, f"{title}\nproduct,deliver_to,note\nhot_lunch,101,"))) == 1
+
+
 @pytest.mark.parametrize(
     ("heading", "cell", "cause"),
     [
         ("Dedline (min)", "30", 'did you mean "deadline (min)"?'),
         ("Deadline (weeks)", "1", "a unit in a heading is (s), (min) or (h)"),
+        ("DeadlineMin", "30", 'add their unit: "deadline (min)"'),
         ("Time (min)", "30", "the columns that take a unit"),
         ("Anzahl", "3", "head it with what it holds"),
         ("Quantiy", "3", 'did you mean "quantity"?'),
@@ -142,7 +151,7 @@ def test_an_order_above_the_header_is_never_dropped(tmp_path, above, scenario):
         ("release,time", "5min,12:00", "give only one of"),
         ("id", "a\u202eb", 'the id "a\\u202eb" holds a control character'),
         ("id", "..", "cannot be part of a web address"),
-        ("note", "a\x9bb", "must not hold a control character"),
+        ("name", "a\x9bb", "must not hold a control character"),
     ],
 )
 def test_what_is_unclear_is_refused_with_a_hint_that_loses_nothing(tmp_path, heading, cell, cause):

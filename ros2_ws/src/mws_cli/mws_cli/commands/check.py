@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+from mws_cli.terminal import warn
+
 app = typer.Typer()
 
 
@@ -33,9 +35,9 @@ def check(
         underlays = read_underlays(checked.site, over)
         warnings += misfits(checked.site, underlays)
     for doubt in checked.doubts:
-        typer.echo(doubt, err=True)
+        warn(doubt)
     for warning in warnings:
-        typer.echo(f"{file}: warning: {warning}", err=True)
+        warn(f"{file}: warning: {warning}")
     typer.echo(f"{file} is valid: {checked.summary}")
     for remark in checked.remarks:
         typer.echo(remark)

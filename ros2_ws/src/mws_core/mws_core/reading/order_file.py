@@ -20,7 +20,7 @@ from mws_core.spelling import Spelling
 
 def read_orders(path: Path, scenario: Scenario | None, warn: Callable[[str], None] | None = None) -> tuple[Order, ...]:
     """Raises InputError."""
-    source = _open(path, [*scenario.site.locations, *scenario.products] if scenario else [])
+    source = _open(path, scenario)
     if scenario:
         spelling = Spelling(scenario)
         for written in source.entries("jobs", list):
@@ -47,11 +47,11 @@ def read_orders(path: Path, scenario: Scenario | None, warn: Callable[[str], Non
     )
 
 
-def _open(path: Path, names: list[str]) -> Source:
+def _open(path: Path, scenario: Scenario | None) -> Source:
     if is_workbook(path):
-        return parse_sheets(path, read_sheets(path), names)
-    text = read_text(path, names)
-    return parse_table(path, text, names) if is_table(path, text) else _with_jobs(Source.parse(path, text))
+        return parse_sheets(path, read_sheets(path), scenario)
+    text = read_text(path, [*scenario.site.locations, *scenario.products] if scenario else ())
+    return parse_table(path, text, scenario) if is_table(path, text) else _with_jobs(Source.parse(path, text))
 
 
 def _check_time(source: Source, entry: Entry, scenario: Scenario) -> None:

@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,7 +13,8 @@ from mws_core.limits import MAX_JOBS, MAX_VALUES, TOO_MANY_VALUES, too_many
 from mws_core.reading.headings import JOINED, Column, column_of, unknown_column
 from mws_core.reading.source import Source
 from mws_core.reading.table_row import RowReader
-from mws_core.spelling import loosely
+from mws_core.reading.title_rows import Likeness, TitleRows
+from mws_core.scenario import Scenario
 
 _DELIMITERS = ",;\t|"
 _TITLE_LINES = 50
@@ -31,10 +32,10 @@ def is_table(path: Path, text: str) -> bool:
     return suffix in (".csv", ".tsv") or (suffix not in (".yaml", ".yml", ".json") and _find_header(text) is not None)
 
 
-def parse_table(path: Path, text: str, names: Collection[str] = ()) -> Source:
+def parse_table(path: Path, text: str, scenario: Scenario | None = None) -> Source:
     """The rows as a `jobs` list. Raises InputError if the table as a whole cannot be read.
 
-    `names` are the scenario's products and places, which tell an order above the header from a title.
+    The `scenario`'s products and places help to tell an order above the header from a title.
     """
     header = _find_header(text)
     if header is None:
@@ -58,18 +59,19 @@ def parse_table(path: Path, text: str, names: Collection[str] = ()) -> Source:
                 lines.append(line)
         except ValueError as error:
             source.add_at(line, str(error))
-    _check_title(source, text, header, columns, names)
+    if header.line > 1:
+        _check_title(source, text, header, TitleRows(columns, jobs, scenario))
     return source
 
 
-def parse_sheets(path: Path, sheets: Mapping[str, str], names: Collection[str] = ()) -> Source:
+def parse_sheets(path: Path, sheets: Mapping[str, str], scenario: Scenario | None = None) -> Source:
     """As `parse_table`, for the one sheet of a workbook that holds orders."""
     headers = {name: header for name, text in sheets.items() if (header := _find_header(text))}
     tables = [name for name, header in headers.items() if _is_whole(header.cells)] or list(headers)[:1]
     if len(tables) > 1:
         listed = " and ".join(map(shown, tables))
         raise InputError(f"{path}: the sheets {listed} all hold orders; join them, or save each as a file of its own")
-    source = parse_table(path, sheets[tables[0]] if tables else "", names)
+    source = parse_table(path, sheets[tables[0]] if tables else "", scenario)
     for name in sheets:
         if name not in tables:
             source.warn_at(0, f"the sheet {shown(name)} is not read, as it has no columns `product` and `deliver_to`")
@@ -133,29 +135,13 @@ def _columns(source: Source, header: _Header) -> list[Column | None]:
     return columns
 
 
-def _check_title(
-    source: Source, text: str, header: _Header, columns: list[Column | None], names: Collection[str]
-) -> None:
-    """Sorting a sheet can move its header down among the orders, which must not then pass for a title."""
-    needed = [i for i, column in enumerate(columns) if column and column.name in ("product", "deliver_to")]
-    ordered = (job.get(key) for job in source.data["jobs"] for key in ("product", "deliver_to"))
-    known = {loosely(name) for name in (*names, *ordered) if name} if header.line > 1 else set()
+def _check_title(source: Source, text: str, header: _Header, title_rows: TitleRows) -> None:
     for number, line in enumerate(text.split("\n", header.line)[: header.line - 1], 1):
-        if line.startswith("# "):
-            continue
-        cells = _cells(line, header.delimiter)
-        filled = [cell for cell in cells if cell]
-        fits = all(i < len(cells) and cells[i] for i in needed) and len(filled) > 1
-        # A row that was pasted in may have another delimiter, or other columns.
-        recognised = sum(loosely(part.strip('" ')) in known for part in re.split(f"[{_DELIMITERS}]", line[:20_000]))
-        if fits and not recognised and filled[0].endswith(":"):
-            continue
-        if fits and not recognised and names and len(cells) < len(columns):
-            source.warn_at(number, "this row is read as a title; if it is an order, move it below the header")
-        elif fits or recognised > 1 or (recognised and len(filled) > 1 and not filled[0].endswith(":")):
+        likeness = title_rows.likeness(_cells(line, header.delimiter))
+        if likeness is Likeness.ORDER:
             mend = "move it below the header, or if it is a title, put it in one cell"
             source.add_at(number, f"this row looks like an order, but stands above the header; {mend}")
-        elif recognised and len(filled) == 1:
+        elif likeness is Likeness.UNCLEAR:
             source.warn_at(number, "this row is read as a title; if it is an order, move it below the header")
 
 

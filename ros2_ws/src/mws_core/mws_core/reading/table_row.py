@@ -9,6 +9,7 @@ from typing import Any
 
 from mws_core.errors import shown
 from mws_core.limits import MAX_NOTE
+from mws_core.plain_text import escape_controls, one_line
 from mws_core.quantities import UNITS, parse_duration, refuse_grouped
 from mws_core.reading.headings import JOINED, SPANS, STEP_COLUMNS, Column
 from mws_core.times_of_day import UnclearDateError, parse_moment
@@ -37,6 +38,8 @@ class RowReader:
             if not count[1].strip("0"):
                 warn("the quantity is 0, so the row orders nothing")
                 return None
+        if "note" in row:  # a sheet is never refused for what its notes hold
+            row["note"] = escape_controls(str(one_line(row["note"])))
         if len(row.get("note", "")) > MAX_NOTE:
             warn(f"the order keeps only the first {MAX_NOTE:,} characters of its note")
             row["note"] = row["note"][:MAX_NOTE]
