@@ -3,6 +3,7 @@
 import signal
 import threading
 import time
+from collections.abc import Iterator
 
 from rich import box
 from rich.console import Console
@@ -11,8 +12,13 @@ from rich.table import Column, Table
 from rich.text import Text
 
 from mws_core import Action, Job, Plan, Problem
-from mws_planner import Progress, objective
+from mws_core.energy import charge_curve
+from mws_core.urgency import dues
+from mws_core.wording import counted
+from mws_planner import Progress
+from mws_planner.objective import completions
 
+STYLES = {"move": "dim", "process": "cyan", "charge": "green"}
 QUIET_FOR = 1.5
 LOG_EVERY = 5
 """Seconds between lines of progress where standard error is no terminal."""
@@ -84,20 +90,35 @@ def print_plan(problem: Problem, plan: Plan) -> None:
     for robot in problem.robots:
         for action in plan.actions:
             if action.robot == robot.name:
-                table.add_row(
-                    *map(Text, _cells(action, jobs)), style={"move": "dim", "process": "cyan"}.get(action.type)
-                )
+                table.add_row(*map(Text, _cells(action, jobs)), style=STYLES.get(action.type))
         table.add_section()
     if plan.actions:
         console.print(table)
     proof = "optimal" if plan.optimal else f"lower bound {_seconds(plan.lower_bound)} s"
     console.print(f"Makespan {_seconds(plan.makespan)} s ({proof}), by {plan.solver} in {plan.solve_time:.2f} s")
-    if lateness := objective(problem, plan).lateness:
-        console.print(f"Deadlines are missed: the lateness, weighted by priority, is {_seconds(lateness)} s")
+    for line in _remarks(problem, plan):
+        console.print(line)
+
+
+def _remarks(problem: Problem, plan: Plan) -> Iterator[str]:
+    ends = completions(problem, plan)
+    due = dues(problem.jobs)
+    dated = {job.id for job in problem.jobs if job.deadline is not None}
+    if lateness := sum(due[job].lateness(ends[job]) for job in dated):
+        yield f"Deadlines are missed: the lateness, weighted by priority, is {_seconds(lateness)} s"
+    if urgent := len(due) - len(dated):
+        yield f"Priorities differ, so the wait of {counted(urgent, 'job')} comes before the makespan"
+    for robot in problem.robots:
+        actions = [action for action in plan.actions if action.robot == robot.name] if robot.battery else []
+        if robot.battery and actions:
+            lowest = min(share for _, share in charge_curve(problem, robot, actions))
+            charging = sum(action.duration for action in actions if action.type == "charge")
+            falls = f"its battery falls to {lowest:.0%}, with a reserve of {robot.battery.reserve:.0%}"
+            yield f"{robot.name} charges for {_seconds(charging)} s; {falls}"
 
 
 def _cells(action: Action, jobs: dict[str, Job]) -> tuple[str, ...]:
-    item = "" if action.type == "move" else jobs[action.job].steps[action.step].item or ""
+    item = (jobs[action.job].steps[action.step].item or "") if action.is_step else ""
     where = action.machine or action.location
     return _seconds(action.start), _seconds(action.end), action.robot, action.type, action.job, item, where
 

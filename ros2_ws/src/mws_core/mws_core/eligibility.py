@@ -10,11 +10,14 @@ from dataclasses import dataclass
 from enum import IntEnum, auto
 from typing import NamedTuple
 
+from mws_core.endurance import Endurance
 from mws_core.errors import Fault, KeyPath
+from mws_core.freshness import fresh_order
 from mws_core.jobs import Job, Process, StepKey
 from mws_core.payload_limits import payload_limits
 from mws_core.problem import RobotState
 from mws_core.robots import Robot
+from mws_core.room import WHOLE_ROBOT, Room
 from mws_core.site import Site
 
 
@@ -28,6 +31,11 @@ class Ground(IntEnum):
     UNKNOWN_PLACE = auto()
     NO_WAY = auto()
     NO_WAY_BACK = auto()
+    STALE = auto()
+    """No order of its steps keeps a `fresh_for`."""
+    ENERGY = auto()
+    NO_ROOM = auto()
+    """What will not leave the robot, such as leftovers, fills a compartment that the job needs."""
     REFUSED = auto()
     """The robot itself has said no, by its own copy of the scenario."""
 
@@ -59,6 +67,8 @@ def objection(job: Job, robot: Robot, state: RobotState, site: Site) -> Objectio
     if job.robot not in (None, robot.name) and job.id not in state.on_board:
         return Objection(Ground.RESERVED, ("robot",), f'is only for the robot "{job.robot}"')
     found = _objection(_demand(job, state.on_board.get(job.id, ())), robot, state, site)
+    if found is None and job.id not in state.on_board:
+        found = _boarding_objection(job, robot, state, site, _endurance(robot, state, site))
     if found is None and job.id in state.refused:
         return Objection(Ground.REFUSED, (), state.refused[job.id])
     return found
@@ -88,6 +98,7 @@ class Candidates:
         self._states = [(states or {}).get(robot.name) or RobotState(robot.start) for robot in robots]
         self._holders = {job: i for i, state in enumerate(self._states) for job in state.on_board}
         self._refused = {job for state in self._states for job in state.refused}
+        self._endurances = [_endurance(robot, state, site) for robot, state in zip(robots, self._states, strict=True)]
         examples: dict[Hashable, int] = {}
         self._example_of = [examples.setdefault(self._kind(i), i) for i in range(len(robots))]
         self._examples = list(examples.values())
@@ -96,10 +107,10 @@ class Candidates:
     def for_job(self, job: Job) -> Eligibility:
         """Which robots may do `job`, and why the others may not."""
         if job.robot or job.id in self._holders or job.id in self._refused:
-            robots = tuple(robot for i, robot in enumerate(self._robots) if not self._objection_of(i, job))
-            return Eligibility(job, robots, self)
+            asked = [self._holders[job.id]] if job.id in self._holders else range(len(self._robots))
+            return Eligibility(job, tuple(self._robots[i] for i in asked if not self._objection_of(i, job)), self)
         demand = _demand(job, ())
-        kinds = tuple(i for i in self._examples if not _objection(demand, self._robots[i], self._states[i], self._site))
+        kinds = tuple(i for i in self._examples if self._suits(demand, i))
         if kinds not in self._robots_of_kinds:
             pairs = zip(self._robots, self._example_of, strict=True)
             self._robots_of_kinds[kinds] = tuple(robot for robot, example in pairs if example in kinds)
@@ -109,6 +120,13 @@ class Candidates:
         found = ((robot.name, self._objection_of(i, job)) for i, robot in enumerate(self._robots))
         return {name: why for name, why in found if why}
 
+    def _suits(self, demand: _Demand, i: int) -> bool:
+        robot = self._robots[i]
+        state = self._states[i]
+        if _objection(demand, robot, state, self._site):
+            return False
+        return not _boarding_objection(demand.job, robot, state, self._site, self._endurances[i])
+
     def _objection_of(self, i: int, job: Job) -> Objection | None:
         holder = self._holders.get(job.id, i)
         if holder != i:
@@ -116,10 +134,15 @@ class Candidates:
         return objection(job, self._robots[i], self._states[i], self._site)
 
     def _kind(self, i: int) -> Hashable:
-        """Everything of a robot that `_objection` depends on, but for the wording."""
-        robot, state = self._robots[i], self._states[i]
+        """Everything of a robot that `_suits` depends on, but for the wording."""
+        robot = self._robots[i]
+        state = self._states[i]
+        endurance = self._endurances[i]
         payloads = tuple((machine, repr(settings)) for machine, settings in robot.payloads.items())
-        return frozenset(robot.machines), payloads, self._site.side(state.location), state.side, robot.end
+        ways = self._site.side(state.location), state.side, robot.end
+        # Few robots have anything in the way, so each of those is a kind of its own.
+        blocked = robot.name if state.occupied else None
+        return frozenset(robot.machines), payloads, ways, blocked, endurance and endurance.kind
 
 
 def stops_left(job: Job, started: Collection[StepKey]) -> frozenset[str]:
@@ -155,6 +178,26 @@ def _objection(demand: _Demand, robot: Robot, state: RobotState, site: Site) -> 
     if demand.places <= side and (robot.end is None or robot.end in side):
         return None
     return _way_objection(demand, robot, state, site)
+
+
+def _endurance(robot: Robot, state: RobotState, site: Site) -> Endurance | None:
+    if robot.battery is None or state.location not in site.locations:
+        return None
+    return Endurance(robot.name, robot.battery, state, site)
+
+
+def _boarding_objection(
+    job: Job, robot: Robot, state: RobotState, site: Site, endurance: Endurance | None
+) -> Objection | None:
+    """What keeps a job from boarding. One that is on board is finished, however stale or short of power."""
+    if job.perishable and isinstance(stale := fresh_order(job, site), Fault):
+        return Objection(Ground.STALE, *stale)
+    if endurance and (fault := endurance.fault(job)):
+        return Objection(Ground.ENERGY, *fault)
+    for compartment in Room(robot, occupied=state.occupied).full_for(job) if state.occupied else ():
+        where = robot.name if compartment is WHOLE_ROBOT else f"the {compartment} of {robot.name}"
+        return Objection(Ground.NO_ROOM, (), f"finds no place, as {where} is full of items that wait")
+    return None
 
 
 def _way_objection(demand: _Demand, robot: Robot, state: RobotState, site: Site) -> Objection | None:

@@ -1,5 +1,6 @@
 """Jobs, their steps, and the products that jobs are made from."""
 
+import math
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
@@ -19,6 +20,10 @@ Needs = Annotated[
     Annotated[tuple[Name, ...], Field(max_length=2 * MAX_STEPS)] | None,
     Field(description="The items that must be ready first, in place of the default order of steps."),
 ]
+FreshFor = Annotated[
+    Seconds | None, Field(description="The most seconds from its end to the start of each step that needs it.")
+]
+NotBefore = Annotated[Offset | None, Field(description="It starts no earlier. Counts from the moment `release` does.")]
 
 
 class Fetch(Model):
@@ -27,6 +32,8 @@ class Fetch(Model):
     item: Name | None = None
     location: Name
     duration: Seconds
+    fresh_for: FreshFor = None
+    not_before: NotBefore = None
 
 
 class Process(Model):
@@ -36,6 +43,8 @@ class Process(Model):
     machine: Name
     duration: Seconds
     needs: Needs = None
+    fresh_for: FreshFor = None
+    not_before: NotBefore = None
 
 
 class Deliver(Model):
@@ -45,6 +54,7 @@ class Deliver(Model):
     location: Name
     duration: Seconds
     needs: Needs = None
+    not_before: NotBefore = None
 
 
 Step = Fetch | Process | Deliver
@@ -56,7 +66,7 @@ class Job(Model):
     id: Name
     release: Offset = Field(0, description="No step starts earlier.")
     deadline: Offset | None = Field(None, description="Soft: lateness is what a plan avoids first.")
-    priority: Positive = Field(1, description="The weight of the job's lateness.")
+    priority: Positive = Field(1, description="Weighs its lateness. With no deadline, a higher one goes first.")
     fetch: tuple[Fetch, ...] = Field((), max_length=MAX_STEPS)
     process: tuple[Process, ...] = Field((), max_length=MAX_STEPS)
     deliver: tuple[Deliver, ...] = Field(min_length=1, max_length=MAX_STEPS)
@@ -89,10 +99,34 @@ class Job(Model):
     def locations(self) -> frozenset[str]:
         return frozenset([step.location for step in self.fetch] + [step.location for step in self.deliver])
 
+    @cached_property
+    def perishable(self) -> bool:
+        """Whether any step has a `fresh_for`."""
+        made: tuple[Fetch | Process, ...] = (*self.fetch, *self.process)
+        return any(step.fresh_for is not None for step in made)
+
+    def fresh_for(self, key: StepKey) -> float:
+        """How long the item of a step keeps, which may be for ever."""
+        step = self.steps[key]
+        return math.inf if isinstance(step, Deliver) or step.fresh_for is None else step.fresh_for
+
+    def with_steps_shifted(self, passed: float) -> "Job":
+        """This job with each `not_before` counted from `passed` seconds later."""
+        if not any(step.not_before for step in self.steps.values()):
+            return self
+
+        def shifted(step: Step) -> Step:
+            if not step.not_before:
+                return step
+            return step.model_copy(update={"not_before": max(0.0, step.not_before - passed)})
+
+        lists = {kind: tuple(map(shifted, getattr(self, kind))) for kind in ("fetch", "process", "deliver")}
+        return self.model_copy(update=lists)
+
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> "Job":
         copy = super().model_copy(update=update, deep=deep)
         if update and update.keys() & {"fetch", "process", "deliver"}:
-            for cached in ("steps", "prerequisites", "_makers"):
+            for cached in ("steps", "prerequisites", "perishable", "_makers"):
                 vars(copy).pop(cached, None)
         return copy
 
@@ -130,15 +164,20 @@ class Job(Model):
         return self
 
 
-class ProductFetch(Model):
-    """A product's fetch. Without a location it happens at the place of the order."""
-
+class _ProductStop(Model):
     item: Name | None = None
     location: Name | None = None
     duration: Seconds
+    not_before: NotBefore = None
 
 
-class ProductDeliver(ProductFetch):
+class ProductFetch(_ProductStop):
+    """A product's fetch. Without a location it happens at the place of the order."""
+
+    fresh_for: FreshFor = None
+
+
+class ProductDeliver(_ProductStop):
     """A product's delivery. Without a location it happens at the place of the order."""
 
     needs: Needs = None

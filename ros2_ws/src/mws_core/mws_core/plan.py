@@ -14,10 +14,10 @@ PLAN_FORMAT = 1
 
 @dataclass(frozen=True, slots=True)
 class Action:
-    """A Fetch, Process, Deliver or Move with its start time. A move's `location` is where it goes."""
+    """A step of a job, a move or a charge, with its start time. A move's `location` is where it goes."""
 
     robot: str
-    type: Literal["fetch", "process", "deliver", "move"]
+    type: Literal["fetch", "process", "deliver", "move", "charge"]
     start: float
     duration: float
     job: str = ""
@@ -30,11 +30,32 @@ class Action:
         return self.start + self.duration
 
     @property
+    def is_step(self) -> bool:
+        """Whether it belongs to a job, as a move or a charge does not."""
+        return self.type not in ("move", "charge")
+
+    @property
     def step(self) -> StepKey:
-        """The step of its job that this action does. A move has none."""
-        if self.type == "move":
-            raise ValueError("a move is not a step of a job")
+        """The step of its job that this action does. A move or a charge has none."""
+        if self.type == "move" or self.type == "charge":
+            raise ValueError(f"a {self.type} is not a step of a job")
         return self.type, self.index
+
+
+@dataclass(frozen=True)
+class Overrun:
+    """A limit that a plan for a fleet in mid-work could not keep."""
+
+    rule: Literal["fresh_for", "reserve"]
+    robot: str
+    amount: float
+    """The seconds past a `fresh_for`, or the Wh under the reserve, at the worst moment."""
+    job: str | None = None
+
+    def __str__(self) -> str:
+        if self.rule == "reserve":
+            return f"the battery of {self.robot} falls {self.amount:.4g} Wh under its reserve"
+        return f"an item of {self.job} is {self.amount:.4g} s past its `fresh_for` on {self.robot}"
 
 
 @dataclass(frozen=True)
@@ -51,10 +72,14 @@ class Plan:
     optimal: bool = False
     solver: str = ""
     solve_time: float = 0
+    overruns: tuple[Overrun, ...] = ()
 
     def to_json(self) -> str:
         """The plan file, an action a line."""
-        head = {"version": PLAN_FORMAT} | {name: value for name, value in vars(self).items() if name != "actions"}
+        head: dict[str, object] = {"version": PLAN_FORMAT}
+        head |= {name: value for name, value in vars(self).items() if name not in ("actions", "overruns")}
+        if self.overruns:
+            head["overruns"] = [asdict(overrun) for overrun in self.overruns]
         rows = ",".join(f"\n  {json.dumps(_fields(action))}" for action in self.actions)
         return f'{json.dumps(head)[:-1]}, "actions": [{rows}]}}'
 
@@ -67,5 +92,7 @@ class Plan:
 
 
 def _fields(action: Action) -> dict[str, object]:
-    unused = {"move": ("job", "index", "machine"), "process": ("location",)}.get(action.type, ("machine",))
+    unused = ["location" if action.type == "process" else "machine"]
+    if not action.is_step:
+        unused += ["job", "index"]
     return {name: value for name, value in asdict(action).items() if name not in unused}

@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from mws_core.jobs import Job, StepKey
 from mws_core.robots import Robot
+from mws_core.room import Compartment
 from mws_core.site import Site
 
 
@@ -14,8 +16,9 @@ class RobotState:
 
     Its base is free at `location` from `base_free` on: that covers both the rest of a lane and the rest of a fetch
     or delivery. `on_board` holds each job it has claimed, with the time at which each step already started ends
-    (0 for a finished one). Such a job stays on this robot and takes up capacity from time 0; its started steps
-    do not appear in a plan, though their ends count in the objective.
+    (0 or less for a finished one: -30 if it ended 30 s ago, which matters to its `fresh_for`). Such a job stays on
+    this robot and takes up room from time 0; its started steps do not appear in a plan, though their ends count in
+    the objective, and a running process draws its power until it ends.
 
     A robot of a running fleet keeps to the places of its `side` (see `mws_core.sides`), and is given none of the jobs
     that it has `refused`, which maps their ids to its reasons.
@@ -27,6 +30,19 @@ class RobotState:
     on_board: Mapping[str, Mapping[StepKey, float]] = field(default_factory=dict)
     side: frozenset[str] | None = None
     refused: Mapping[str, str] = field(default_factory=dict)
+    occupied: Mapping[Compartment, int] = field(default_factory=dict)
+    """The places on board that things outside the problem take, such as leftovers: see `mws_core.room`."""
+    charge: float | None = None
+    """The battery's measured share of its capacity; by default its stated `charge`."""
+    driving: float = 0
+    """The first seconds of `base_free` that the base spends driving, which its battery pays for."""
+    charger_free: Mapping[str, float] = field(default_factory=dict)
+    """By place, when this robot may first use a charger. Infinity rules one out, as for a dead one."""
+
+    @property
+    def running(self) -> bool:
+        """Whether this is a robot of a running fleet, which can charge before it takes a job however low it is."""
+        return self.side is not None or self.charge is not None
 
 
 @dataclass(frozen=True)
@@ -37,6 +53,10 @@ class Problem:
     robots: tuple[Robot, ...]
     jobs: tuple[Job, ...]
     states: Mapping[str, RobotState] = field(default_factory=dict)
+
+    @cached_property
+    def jobs_by_id(self) -> dict[str, Job]:
+        return {job.id: job for job in self.jobs}
 
     def state(self, robot: Robot) -> RobotState:
         """Where `robot` starts from: idle at its `start`, unless `states` has it."""

@@ -1,18 +1,21 @@
 """Mobile workstations."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Annotated
 
 from pydantic import Field, model_validator
 
 from mws_core.base_plugins import AnyBaseSettings
 from mws_core.base_settings import BaseSettings
+from mws_core.battery import Battery
 from mws_core.errors import Fault, raise_any, suggestion
 from mws_core.fields import Model, Name
 from mws_core.jobs import Job
 from mws_core.payload_limits import payload_limits
 from mws_core.payload_settings import HandoverSettings, PayloadSettings, check_wiring
+
+Places = Annotated[int, Field(ge=1, le=1_000_000)]
 
 
 class Robot(Model):
@@ -21,12 +24,14 @@ class Robot(Model):
     name: Name
     start: Name
     machines: tuple[Name, ...] = Field((), max_length=100)
-    capacity: Annotated[int, Field(ge=1, le=1_000_000)] | None = Field(None, description="Jobs on board at once.")
+    capacity: Places | None = Field(None, description="Jobs on board at once.")
     end: Name | None = Field(None, description="Where a plan must leave the robot; counts in the makespan.")
     parking: Name | None = Field(None, description="Where the robot waits when idle; not part of any plan.")
     base: AnyBaseSettings = BaseSettings()
     payloads: dict[Name, PayloadSettings] = Field({}, description="By machine. A machine left out is simulated.")
     handover: HandoverSettings = HandoverSettings()
+    slots: dict[Name, Places] = Field({}, description="By machine, the most jobs that use it on board at once.")
+    battery: Battery | None = Field(None, description="Without one, the robot never runs down.")
 
     @property
     def simulated(self) -> bool:
@@ -54,9 +59,15 @@ class Robot(Model):
         for machine, count in Counter(self.machines).items():
             if count > 1:
                 yield Fault(("machines",), f'lists "{machine}" {count} times; give each machine a name of its own')
-        for machine in self.payloads:
-            if machine not in self.machines:
-                yield Fault(("payloads", machine), f"is not one of its `machines`{suggestion(machine, self.machines)}")
+        by_machine: dict[tuple[str, ...], Collection[str]] = {
+            ("payloads",): self.payloads,
+            ("slots",): self.slots,
+            ("battery", "machines"): self.battery.machines if self.battery else (),
+        }
+        for path, machines in by_machine.items():
+            for machine in machines:
+                if machine not in self.machines:
+                    yield Fault((*path, machine), f"is not one of its `machines`{suggestion(machine, self.machines)}")
         try:
             check_wiring(self.payloads, self.handover)
         except ValueError as error:

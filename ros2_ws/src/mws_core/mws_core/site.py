@@ -41,6 +41,7 @@ class Location(Model):
     passthrough: bool = Field(False, description="A robot must not wait here.")
     dock: Name | None = Field(None, description="The name of the dock that is here.")
     offered: bool | None = Field(None, description="Whether customers may order to it. By default all but docks.")
+    charger: Positive | None = Field(None, description="The watts that it gives to the battery of one robot at a time.")
 
 
 class Lane(Model):
@@ -210,6 +211,11 @@ class Site(Model):
         """The locations that people know by name: all but the waypoints."""
         return [name for name, location in self.locations.items() if not location.waypoint]
 
+    @cached_property
+    def chargers(self) -> dict[str, float]:
+        """The watts of each place that has a charger."""
+        return {name: location.charger for name, location in self.locations.items() if location.charger}
+
     @property
     def zone(self) -> ZoneInfo:
         """The time zone of its times of day."""
@@ -268,4 +274,5 @@ class Site(Model):
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> "Site":
         copy = super().model_copy(update=update, deep=deep)
         vars(copy).pop("_travel", None)
+        vars(copy).pop("chargers", None)
         return copy

@@ -3,20 +3,20 @@
 from typing import NamedTuple
 
 from mws_core import Plan, Problem, Scenario
+from mws_core.urgency import dues
 
 
 class Objective(NamedTuple):
     """A plan's costs, weightiest first, so that the lesser tuple is the better plan."""
 
     lateness: float
+    """Past deadlines, and the waits of urgent jobs: see `mws_core.urgency`."""
     makespan: float
     completions: float
 
 
-def objective(problem: Problem | Scenario, plan: Plan) -> Objective:
-    """Measure `plan` from its actions. A job is complete when its last step ends, be it one already started."""
-    if isinstance(problem, Scenario):
-        problem = problem.problem()
+def completions(problem: Problem, plan: Plan) -> dict[str, float]:
+    """When each job's last step ends, be it one already started."""
     ends = {job.id: 0.0 for job in problem.jobs}
     for robot in problem.robots:
         for job_id, started in problem.state(robot).on_board.items():
@@ -25,6 +25,14 @@ def objective(problem: Problem | Scenario, plan: Plan) -> Objective:
     for action in plan.actions:
         if action.job in ends:
             ends[action.job] = max(ends[action.job], action.end)
-    lateness = sum(j.priority * max(0.0, ends[j.id] - j.deadline) for j in problem.jobs if j.deadline is not None)
+    return ends
+
+
+def objective(problem: Problem | Scenario, plan: Plan) -> Objective:
+    """Measure `plan` from its actions."""
+    if isinstance(problem, Scenario):
+        problem = problem.problem()
+    ends = completions(problem, plan)
+    lateness = sum(due.lateness(ends[job_id]) for job_id, due in dues(problem.jobs).items())
     makespan = max([0.0, *ends.values(), *(action.end for action in plan.actions)])
     return Objective(float(lateness), makespan, float(sum(ends.values())))

@@ -7,9 +7,13 @@ from collections.abc import Callable
 from mws_core import InputError, Plan, Problem, Scenario
 from mws_core.errors import suggestion
 from mws_planner.options import Options, Progress
+from mws_planner.rules import refuse_unhandled
 
 SOLVERS = ("auto", "exact", "local", "complete", "forward")
-"""Each names a module of `mws_planner.solvers` with a `solve(problem, options) -> Plan`, imported on first use."""
+"""Each names a module of `mws_planner.solvers`, imported on first use.
+
+It has a `solve(problem, options) -> Plan`, and lists in `HANDLES` the rules of `mws_planner.rules` that it keeps.
+"""
 
 
 def solve(
@@ -44,7 +48,10 @@ def solve(
     """
     if solver not in SOLVERS:
         raise InputError(f'there is no solver "{solver}"{suggestion(solver, SOLVERS)}', "solver")
-    run = importlib.import_module(f"mws_planner.solvers.{solver}").solve
+    module = importlib.import_module(f"mws_planner.solvers.{solver}")
     options = Options(time_limit, iterations, seed, initial, workers, stop, progress, restarts, repeats)
-    plan: Plan = run(problem.problem() if isinstance(problem, Scenario) else problem, options)
+    if isinstance(problem, Scenario):
+        problem = problem.problem()
+    refuse_unhandled(problem, module.HANDLES, f'the solver "{solver}"')
+    plan: Plan = module.solve(problem, options)
     return dataclasses.replace(plan, solver=solver, solve_time=options.elapsed())

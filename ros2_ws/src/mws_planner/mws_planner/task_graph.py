@@ -9,6 +9,7 @@ from functools import cached_property
 import networkx as nx
 
 from mws_core import Action, InputError, Plan, Problem, Robot
+from mws_core.room import turns
 from mws_planner.objective import Objective
 from mws_planner.supertree import Supertree, Task
 
@@ -43,7 +44,7 @@ class Route:
     stops: tuple[Task, ...]
     machines: Mapping[str, tuple[Task, ...]]
     turns: tuple[tuple[str, str], ...] = ()
-    """How a capacity is kept: in each pair of jobs, the second takes the room on board that the first leaves."""
+    """How capacity and slots are kept: in each pair of jobs, the second takes the place that the first leaves."""
 
     @staticmethod
     def of_sequence(tree: Supertree, robot: Robot, ends: Mapping[Task, float]) -> "Route":
@@ -51,11 +52,12 @@ class Route:
         leaves = {job: (tree.busy_until(job), -1) for job, owner in tree.owner.items() if owner is robot}
         for position, (task, end) in enumerate(ends.items()):
             leaves[task.job] = (max(end, leaves.get(task.job, (0.0, 0))[0]), position)
-        boarding = [job for job in leaves if tree.takes_room(job)]
-        leaving = sorted(boarding, key=leaves.__getitem__)
-        turns = zip(leaving, boarding[robot.capacity or len(boarding) :], strict=False)
+        pairs: list[tuple[str, str]] = []
+        for compartment, limit in tree.limits(robot).items():
+            boarding = [job for job in leaves if tree.takes_room(job, compartment)]
+            pairs += turns(limit, boarding, sorted(boarding, key=leaves.__getitem__))
         machines = {name: tuple(task for task in ends if task.machine == name) for name in robot.machines}
-        return Route(robot, tuple(leaves), tuple(task for task in ends if task.location), machines, tuple(turns))
+        return Route(robot, tuple(leaves), tuple(task for task in ends if task.location), machines, tuple(pairs))
 
 
 class TaskGraph:
@@ -80,7 +82,7 @@ class TaskGraph:
         tasks = {(task.job, task.key): task for task in tree.all_tasks()}
         ends: dict[str, dict[Task, float]] = {robot.name: {} for robot in tree.problem.robots}
         robot_of = {job: robot.name for job, robot in tree.owner.items()}
-        for action in sorted((action for action in plan.actions if action.type != "move"), key=lambda a: a.start):
+        for action in sorted((action for action in plan.actions if action.is_step), key=lambda a: a.start):
             task = tasks.pop((action.job, action.step), None)
             if task is None or action.robot not in (robot.name for robot in tree.able[action.job]):
                 raise InputError(f"{action.robot} has no {action.type} {action.index} of job {action.job} to do")

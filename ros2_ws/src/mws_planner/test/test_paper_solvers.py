@@ -12,6 +12,7 @@ from mws_core.validate import violations
 from mws_planner import Options, lower_bound, objective, solve
 from mws_planner.experiments.floors import fleet_problem, problem_with_nodes, random_job
 from mws_planner.experiments.mixed import mixed_problem
+from mws_planner.paper.incumbent import rounded
 from mws_planner.proof.drive_table import DriveTable
 from mws_planner.proof.one_robot import OneRobotSearch
 from mws_planner.solvers.exact import solve_alone
@@ -24,7 +25,7 @@ SOLVERS = (*EXHAUSTIVE, "local")
 
 def valid_costs(problem, plan):
     assert violations(problem, plan) == []
-    return objective(problem, plan)
+    return rounded(objective(problem, plan))
 
 
 @pytest.mark.parametrize("seed", range(36))
@@ -122,7 +123,7 @@ def test_local_repeats_with_a_seed_and_improves_with_more_graphs():
 def test_the_one_robot_search_finds_the_optimum_and_a_narrow_one_a_true_bound(most_sets):
     for seed in range(40):
         problem = mixed_problem(seed, robots=1, jobs=3, mid_work=seed % 2)
-        jobs = tuple(job.model_copy(update={"deadline": None}) for job in problem.jobs)
+        jobs = tuple(job.model_copy(update={"deadline": None, "priority": 1}) for job in problem.jobs)
         robot = problem.robots[0].model_copy(update={"capacity": None})
         tree = Supertree(dataclasses.replace(problem, robots=(robot,), jobs=jobs))
         if not any(task.location for task in tree.all_tasks()):

@@ -36,7 +36,7 @@ def python_planner(code):
 def test_lpg_gives_a_valid_plan_no_shorter_than_the_optimum(seed):
     problem = mixed_problem(seed)
     problem = dataclasses.replace(
-        problem, jobs=tuple(job.model_copy(update={"deadline": None}) for job in problem.jobs)
+        problem, jobs=tuple(job.model_copy(update={"deadline": None, "priority": 1}) for job in problem.jobs)
     )
     plan = run_planner(problem)
     assert violations(problem, plan, TOLERANCE) == []
@@ -73,6 +73,14 @@ def test_a_planner_that_hangs_or_is_missing_is_reported():
         run_planner(PROBLEM, python_planner("import time; time.sleep(600)"), time_limit=0.2)
     with pytest.raises(InputError, match='no program "sgplan522"'):
         planner_command("sgplan522")
+
+
+def test_only_the_types_that_have_objects_are_declared():
+    assert "(:types robot job place machine step)" in Encoding(PROBLEM).domain()
+    carrier = Robot(name="a", start="Café", capacity=1)
+    domain = Encoding(Problem(SITE, (carrier,), (TEA.model_copy(update={"process": ()}),))).domain()
+    assert "(:types robot job place step slot)" in domain
+    assert "- machine" not in domain
 
 
 def test_a_deadline_is_refused():

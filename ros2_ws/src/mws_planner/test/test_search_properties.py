@@ -10,6 +10,7 @@ from mws_core.validate import violations
 from mws_planner import lower_bound, objective, solve
 from mws_planner.experiments.floors import fleet_problem
 from mws_planner.experiments.mixed import mixed_problem
+from mws_planner.paper.incumbent import rounded
 from mws_planner.search.encoding import Encoding
 from mws_planner.search.relaxation import bounds
 from mws_planner.task_graph import TaskGraph
@@ -19,6 +20,10 @@ SEEDS = range(150)
 
 def problem_of(seed: int) -> Problem:
     return mixed_problem(seed, robots=1 + seed % 6, jobs=seed % 13, mid_work=seed % 5 < 3)
+
+
+def costs(problem: Problem, plan: Plan):
+    return rounded(objective(problem, plan))
 
 
 def orders(plan: Plan, without: str = "") -> dict[tuple[str, str], list[tuple[str, str, int]]]:
@@ -39,17 +44,17 @@ def test_plans_are_valid_and_timed_as_the_task_graph_times_them(iterations):
         assert violations(problem, plan) == [], seed
         graph = TaskGraph.of_plan(problem, plan)
         assert plan.makespan == graph.makespan, seed
-        assert objective(problem, plan) == graph.objective, seed
-        assert objective(problem, plan)[:2] <= (reports[-1].lateness, reports[-1].makespan), seed
+        assert objective(problem, plan) == pytest.approx(graph.objective), seed
+        assert costs(problem, plan)[:2] <= (round(reports[-1].lateness, 6), reports[-1].makespan), seed
 
 
 def test_small_problems_get_the_optimum_of_the_whole_objective_and_no_bound_exceeds_it():
     for seed in range(60):
         problem = mixed_problem(seed, robots=1 + seed % 2, jobs=2 + seed % 4 // 2, mid_work=seed % 3 == 0)
-        best = objective(problem, solve(problem, "complete"))
-        assert objective(problem, solve(problem, iterations=3000, workers=1)) == best, seed
-        assert bounds(Encoding(problem)).lateness <= best.lateness, seed
-        jobs = tuple(job.model_copy(update={"deadline": None}) for job in problem.jobs)
+        best = costs(problem, solve(problem, "complete"))
+        assert costs(problem, solve(problem, iterations=3000, workers=1)) == best, seed
+        assert bounds(Encoding(problem)).lateness <= best.lateness + 1e-6, seed
+        jobs = tuple(job.model_copy(update={"deadline": None, "priority": 1}) for job in problem.jobs)
         unhurried = dataclasses.replace(problem, jobs=jobs)
         shortest = best.makespan if jobs == problem.jobs else solve(unhurried, "complete").makespan
         assert lower_bound(problem) <= shortest, seed
@@ -87,7 +92,7 @@ def test_retiming_keeps_every_order_and_a_search_never_loses_to_it():
         retimed = solve(problem, iterations=0, initial=plan)
         assert orders(retimed) == orders(plan), seed
         searched = solve(problem, iterations=20, initial=plan, seed=1, workers=1)
-        assert objective(problem, searched) <= objective(problem, retimed) <= objective(problem, plan), seed
+        assert costs(problem, searched) <= costs(problem, retimed) <= costs(problem, plan), seed
 
 
 def test_a_new_job_is_inserted_without_disturbing_the_others():

@@ -13,11 +13,12 @@ from mws_core.validate import violations
 from mws_planner import objective
 from mws_planner.experiments.floors import problem_with_nodes
 from mws_planner.experiments.mixed import mixed_problem
+from mws_planner.paper.incumbent import rounded
 from mws_planner.paper.sampling import random_routes
 from mws_planner.supertree import Supertree
 from mws_planner.task_graph import TaskGraph
 
-SCENARIOS = Path(__file__).parents[5] / "shared" / "scenarios"
+SCENARIOS = Path(__file__).parents[4] / "benchmarks" / "scenarios"
 
 
 def random_graph(problem, seed=0):
@@ -25,7 +26,6 @@ def random_graph(problem, seed=0):
     return TaskGraph(tree, random_routes(tree, random.Random(seed)))
 
 
-@pytest.mark.skipif(not SCENARIOS.is_dir(), reason="../shared is absent")
 def test_the_papers_own_plan_takes_610_s():
     problem = load_scenario(SCENARIOS / "three_lattes.yaml").problem()
     papers = Plan.from_json((SCENARIOS / "three_lattes.paper-plan.json").read_text())
@@ -42,8 +42,8 @@ def test_earliest_starts_are_a_valid_plan_with_the_graphs_costs(mid_work):
         graph = random_graph(problem, seed)
         plan = graph.plan()
         assert violations(problem, plan) == [], seed
-        assert objective(problem, plan) == graph.objective, seed
-        assert TaskGraph.of_plan(problem, plan).objective <= graph.objective, seed
+        assert objective(problem, plan) == pytest.approx(graph.objective), seed
+        assert rounded(TaskGraph.of_plan(problem, plan).objective) <= rounded(graph.objective), seed
 
 
 def test_the_critical_path_has_no_slack_and_ends_at_the_makespan():

@@ -27,7 +27,10 @@ def pddl(
     from mws_planner.pddl.planners import run_planner, write_pddl
 
     problem = load_scenario(scenario).problem()
-    print("Wrote {} and {}".format(*write_pddl(Encoding(problem), out)))
+    encoding = Encoding(problem)
+    print("Wrote {} and {}".format(*write_pddl(encoding, out)))
+    for omission in encoding.omissions:
+        print(f"Left out: {omission}")
     if planner is not None:
         plan = run_planner(problem, planner, time_limit)
         answer = out / "pddl-plan.json"

@@ -3,6 +3,7 @@
 import random
 
 from mws_core import Robot
+from mws_core.room import Room
 from mws_planner.supertree import Supertree, Task
 from mws_planner.task_graph import Route
 
@@ -18,17 +19,17 @@ def random_routes(tree: Supertree, rng: random.Random) -> list[Route]:
 def _random_route(tree: Supertree, robot: Robot, jobs: list[str], rng: random.Random) -> Route:
     """Draw one topological order of all the tasks, and read the order of each resource off it."""
     left = {job: list(tree.tasks[job]) for job in jobs if tree.tasks[job]}
-    on_board = {job for job in left if job in tree.owner}
+    on_board = (tree.jobs[job] for job in left if job in tree.owner)
+    room = Room(robot, on_board, tree.problem.state(robot).occupied)
     sequence: dict[Task, float] = {}
     while left:
-        full = robot.capacity is not None and len(on_board) >= robot.capacity
-        job = rng.choice(sorted(on_board) if full else list(left))
+        job = rng.choice([job for job in left if room.fits(tree.jobs[job])] if tree.limits(robot) else list(left))
         task = rng.choice([task for task in left[job] if all(need in sequence for need in task.needs)])
         # Later than any running step ends, so that jobs leave in the order of the sequence.
         sequence[task] = float("inf")
         left[job].remove(task)
-        on_board.add(job)
+        room.board(tree.jobs[job])
         if not left[job]:
             del left[job]
-            on_board.remove(job)
+            room.leave(job)
     return Route.of_sequence(tree, robot, sequence)

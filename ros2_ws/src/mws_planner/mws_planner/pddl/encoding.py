@@ -6,7 +6,9 @@ import re
 from collections.abc import Iterable, Iterator
 
 from mws_core import Action, InputError, Plan, Problem
+from mws_core.room import WHOLE_ROBOT
 from mws_core.validate import violations
+from mws_planner.rules import refuse_unhandled
 from mws_planner.supertree import Supertree, Task
 
 INSTANT = 0.001
@@ -48,6 +50,7 @@ class Encoding:
             raise InputError("the PDDL export starts from idle robots, not from a fleet in mid-work")
         if timed := [job.id for job in problem.jobs if job.deadline is not None]:
             raise InputError(f"job {timed[0]} has a deadline, and PDDL 2.1 has no soft deadlines; remove it to export")
+        refuse_unhandled(problem, (), "the PDDL export")
         if not problem.jobs:
             raise InputError("there are no jobs to export")
         self._problem, self._tree = problem, Supertree(problem)
@@ -58,28 +61,46 @@ class Encoding:
         self._places = _names("p", [*ends, *(task.location for task in tasks if task.location)])
         self._machines = _names("m", (task.machine for task in tasks if task.machine))
         self._steps = {task: f"{self._jobs[task.job]}_{task.key[0]}{task.key[1]}" for task in tasks}
-        self._limited = any(robot.capacity for robot in problem.robots)
+        self._limited = any(map(self._tree.limits, problem.robots))
+
+    @property
+    def omissions(self) -> list[str]:
+        """What the export leaves out, though a plan that ignores it is still valid."""
+        return ["priorities, as PDDL 2.1 minimises only the makespan"] if self._tree.dues else []
 
     def domain(self) -> str:
         named = {"job": self._jobs, "place": self._places, "machine": self._machines}
-        constants = {kind: [*names.values()] for kind, names in named.items()} | {"step": [*self._steps.values()]}
+        constants = {kind: [*names.values()] for kind, names in named.items() if names}
+        constants["step"] = [*self._steps.values()]
+        # SGPlan refuses a type that has no object.
+        types = ["robot", *constants, *(["slot"] if self._limited else [])]
         return "\n".join(
             [
                 "(define (domain mobile_workstations)",
                 "  (:requirements :typing :durative-actions :fluents)",
-                "  (:types robot place machine job step slot)",
+                f"  (:types {' '.join(types)})",
                 "  (:constants",
-                *(f"    {' '.join(names)} - {kind}" for kind, names in constants.items() if names),
+                *(f"    {' '.join(names)} - {kind}" for kind, names in constants.items()),
                 "  )",
-                "  (:predicates (is_at ?r - robot ?p - place) (way ?a ?b - place) (still ?r - robot)",
-                "    (free ?r - robot ?m - machine) (able ?r - robot ?j - job) (has ?r - robot ?j - job)",
-                "    (announced ?j - job) (released ?j - job) (finished ?j - job) (todo ?s - step) (done ?s - step)",
-                "    (vacant ?r - robot ?x - slot) (fills ?j - job ?r - robot ?x - slot))",
+                "  (:predicates",
+                *(f"    {predicates}" for predicates in self._predicates()),
+                "  )",
                 "  (:functions (travel ?a ?b - place))",
                 *self._actions(),
                 ")\n",
             ]
         )
+
+    def _predicates(self) -> Iterator[str]:
+        yield "(is_at ?r - robot ?p - place) (way ?a ?b - place) (still ?r - robot)"
+        yield "(able ?r - robot ?j - job) (has ?r - robot ?j - job) (released ?j - job)"
+        yield "(todo ?s - step) (done ?s - step)"
+        if self._machines:
+            yield "(free ?r - robot ?m - machine)"
+        if any(job.release for job in self._problem.jobs):
+            yield "(announced ?j - job)"
+        if self._limited:
+            yield "(vacant ?r - robot ?x - slot) (fills ?j - job ?r - robot ?x - slot) (finished ?j - job)"
 
     def problem(self) -> str:
         robots = self._problem.robots
@@ -169,7 +190,8 @@ class Encoding:
                 f"(free {name} {pddl})" for machine, pddl in self._machines.items() if machine in robot.machines
             )
             if self._limited:
-                yield " ".join(f"(vacant {name} slot{i})" for i in range(len(self._jobs))[: robot.capacity])
+                limit = self._tree.limits(robot).get(WHOLE_ROBOT)
+                yield " ".join(f"(vacant {name} slot{i})" for i in range(len(self._jobs))[:limit])
         for job in self._problem.jobs:
             name = self._jobs[job.id]
             yield f"({'announced' if job.release else 'released'} {name})"

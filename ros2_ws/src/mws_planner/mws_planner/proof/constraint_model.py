@@ -36,10 +36,15 @@ class ConstraintModel:
 
     def __init__(self, tree: Supertree) -> None:
         self.tree, self.model = tree, cp_model.CpModel()
-        tasks, jobs = tree.all_tasks(), tree.jobs.values()
+        tasks = tree.all_tasks()
+        weights = [due.weight for due in tree.dues.values()]
         times, latest = self._times()
         self.scale = _scale(times, latest * (len(tasks) + 1))
-        weight = _scale({job.priority for job in jobs}, latest * self.scale * sum(job.priority for job in jobs))
+        weight = _scale(set(weights), latest * self.scale * sum(weights))
+        whole_weights = [math.floor(value * weight + 1e-6) for value in weights]
+        pairs = zip(whole_weights, weights, strict=True)
+        self.weights_are_exact = all(math.isclose(whole, value * weight, rel_tol=1e-4) for whole, value in pairs)
+        """If not, the least `lateness` proves nothing about the true one."""
         self.lateness_scale = self.scale * weight
         self.ticks = 1 + sum(not self.units(task.duration) for task in tasks)
         self.horizon = self.units(latest) + 1
@@ -51,10 +56,11 @@ class ConstraintModel:
         self.does = {(robot.name, job): self.model.new_bool_var("") for job in tree.jobs for robot in tree.able[job]}
         self.arcs: dict[str, dict[Arc, cp_model.IntVar]] = {}
         self.on_board: dict[str, tuple[cp_model.IntVar, cp_model.IntVar, cp_model.IntVar]] = {}
-        self.late = {job.id: self.model.new_int_var(0, self.horizon, "") for job in jobs if job.deadline is not None}
-        self.lateness = cp_model.LinearExpr.weighted_sum(
-            list(self.late.values()), [math.floor(tree.jobs[job].priority * weight + 1e-6) for job in self.late]
-        )
+        self.late = {
+            job: self.model.new_int_var(0, self.horizon + max(0, self.units(-due.time)), "")
+            for job, due in tree.dues.items()
+        }
+        self.lateness = cp_model.LinearExpr.weighted_sum(list(self.late.values()), whole_weights)
         self.completions = cp_model.LinearExpr.sum(list(self.done.values()))
         for job in tree.jobs:
             self._add_job(job)
@@ -68,9 +74,10 @@ class ConstraintModel:
         tasks = [task for job in jobs for task in self.tree.tasks[job]]
         for resource in ("", *dict.fromkeys(robot.machines)):
             self._add_resource(robot, resource, [task for task in tasks if task.machine == resource])
-        if robot.capacity is not None and robot.capacity < len(jobs):
-            stays = [self._stay(robot, job) for job in jobs if self.tree.takes_room(job)]
-            self.model.add_cumulative(stays, [1] * len(stays), robot.capacity)
+        for compartment, limit in self.tree.limits(robot).items():
+            users = [job for job in jobs if self.tree.takes_room(job, compartment)]
+            if len(users) > max(limit, 0):
+                self.model.add_cumulative([self._stay(robot, job) for job in users], [1] * len(users), limit)
         return self._add_circuit(robot, [task for task in tasks if task.location], expired)
 
     def hint(self, graph: TaskGraph) -> None:
@@ -105,7 +112,7 @@ class ConstraintModel:
         begins = {task.release for task in tasks} | {self.tree.busy_until(job) for job in self.tree.jobs}
         begins |= {time for state in states for time in (state.base_free, *state.machine_free.values())}
         latest = max(begins, default=0) + sum(t.duration for t in tasks) + (len(tasks) + 1) * max(drives, default=0)
-        deadlines = {job.deadline for job in problem.jobs if job.deadline is not None}
+        deadlines = {due.time for due in self.tree.dues.values()}
         return drives | begins | deadlines | {task.duration for task in tasks}, latest
 
     def _instant(self, earliest: float) -> cp_model.IntVar:
@@ -127,8 +134,8 @@ class ConstraintModel:
             for need in task.needs:
                 self.model.add(self.start[task] >= self._end(need))
         self.model.add(self.makespan >= self.done[job])
-        if (deadline := self.tree.jobs[job].deadline) is not None:
-            self.model.add(self.late[job] >= self.done[job] + self.units(-min(deadline, self.horizon / self.scale)))
+        if due := self.tree.dues.get(job):
+            self.model.add(self.late[job] >= self.done[job] + self.units(-min(due.time, self.horizon / self.scale)))
 
     def _add_resource(self, robot: Robot, machine: str, tasks: list[Task]) -> None:
         """One task at a time on a machine, or on the base if `machine` is empty."""

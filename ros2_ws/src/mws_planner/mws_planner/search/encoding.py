@@ -1,14 +1,14 @@
 """From a Problem to the kernels' tables, refusing what no plan could satisfy."""
 
 import math
-from collections import Counter
 from collections.abc import Mapping
 
 import numpy as np
 
 from mws_core import InputError, Job, Problem, Process, StepKey
-from mws_core.admission import check_job
-from mws_core.errors import suggestion
+from mws_core.room import WHOLE_ROBOT, limits
+from mws_core.urgency import Due, dues
+from mws_planner.assignment import able_robots
 from mws_planner.search.model import BASE, GROWTH, JOB, NONE, ROBOT, STEP, Model, Table
 from mws_planner.search.shapes import Shape, shape_of
 
@@ -19,7 +19,8 @@ class Encoding:
     """A problem's `model`, and the names behind its numbers."""
 
     def __init__(self, problem: Problem) -> None:
-        _check_names(problem)
+        self._able_robots = able_robots(problem)
+        self._dues = dues(problem.jobs)
         self.problem = problem
         self.states = [problem.state(robot) for robot in problem.robots]
         self.jobs: list[Job] = []
@@ -44,17 +45,15 @@ class Encoding:
         holders: dict[str, int] = {}
         for r, state in enumerate(self.states):
             for job_id in state.on_board:
-                if holders.setdefault(job_id, r) != r:
-                    first, second = self.problem.robots[holders[job_id]], self.problem.robots[r]
-                    raise InputError(f"job {job_id} is on board both {first.name} and {second.name}")
+                holders[job_id] = r
         return holders
 
     def _add_job(self, job: Job, holder: int, started: Mapping[StepKey, float]) -> None:
         shape = shape_of(tuple(job.prerequisites.items()), tuple(started))
         floor = max([0.0, *started.values()])
-        deadline = math.inf if job.deadline is None else job.deadline
+        deadline, weight = self._dues.get(job.id) or Due(math.inf, 0)
         if not shape.keys:
-            self.settled_lateness += job.priority * max(0.0, floor - deadline)
+            self.settled_lateness += weight * max(0.0, floor - deadline)
             return
         steps = [job.steps[key] for key in shape.keys]
         chains = [0.0] * len(steps)
@@ -80,7 +79,7 @@ class Encoding:
             self._growths += shape.growths
         growths = self._growth_ranges[id(shape)][:2]
         bulky = holder != NONE or len(steps) > 1 or steps[0].duration > 0
-        times = deadline, job.priority, floor, stop_work
+        times = deadline, weight, floor, stop_work
         self._jobs.append((*times, first, len(steps), *growths, shape.stages, holder, bulky))
         self.jobs.append(job)
 
@@ -89,7 +88,6 @@ class Encoding:
         for place in [state.location for state in self.states] + [robot.end for robot in robots if robot.end]:
             numbers.setdefault(place, len(numbers))
         self.places, self.machines = list(numbers), list(self._machine_numbers)
-        self._check_places()
         anywhere = len(numbers)
         finishes = [(0, 0, 0, 0, BASE, numbers[robot.end] if robot.end else anywhere, 0, 0) for robot in robots]
         steps, jobs = np.array(self._steps + finishes, STEP), np.array(self._jobs, JOB)
@@ -99,7 +97,7 @@ class Encoding:
             travel[:-1, :-1] = self.problem.site.matrix(self.places)
         np.fill_diagonal(travel, 0)
         ways = np.isfinite(travel)
-        able = self._able(steps, jobs, rows, ways)
+        able = self._able()
         horizon = steps["duration"].sum() + len(steps) * travel.max(where=ways, initial=1) + free.max(initial=0)
         horizon += rows["floor"].max(initial=0) + steps["ready"].max(initial=0) - jobs["deadline"].min(initial=0)
         if not math.isfinite(horizon):
@@ -131,55 +129,17 @@ class Encoding:
                 if (resource := self._machine_numbers.get(machine)) is not None and end > free[r, resource]:
                     free[r, resource] = end
             place = self._place_numbers[state.location]
-            rows.append((floor, place, robot.capacity or 0, len(leaving), len(leaving) + len(ends)))
+            capacity = max(1, limits(robot, state.occupied)[WHOLE_ROBOT]) if robot.capacity else 0
+            rows.append((floor, place, capacity, len(leaving), len(leaving) + len(ends)))
             leaving += sorted(ends)
         return np.array(rows, ROBOT), np.array(leaving, np.float64), free
 
-    def _able(self, steps: Table, jobs: Table, rows: Table, ways: Table) -> Table:
-        """Which robots have each job's machines and can reach its places."""
-        robots = self.problem.robots
-        steps, ends = steps[: len(self.keys)], steps["place"][len(self.keys) :]
-        for r in np.flatnonzero(~ways[rows["place"], ends]):
-            way = f'from "{self.states[r].location}" to its end, "{robots[r].end}"'
-            raise InputError(f"robot {robots[r].name}: no way leads {way}")
-        if not len(jobs):
-            return np.zeros((0, len(robots)), bool)
-        carries = np.array([[name in robot.machines for robot in robots] for name in self.machines], bool)
-        reaches = ways[rows["place"]].T & ways[:, ends]
-        can = np.where((steps["resource"] == BASE)[:, None], reaches[steps["place"]], carries[steps["resource"]])
-        able: Table = np.ascontiguousarray(np.logical_and.reduceat(can, jobs["first"].astype(np.intp)))
-        holders = jobs["holder"][:, None]
-        able &= (holders == NONE) | (holders == np.arange(len(robots)))
-        for j in np.flatnonzero(~able.any(axis=1)):
-            self._refuse(self.jobs[j], jobs["holder"][j])
+    def _able(self) -> Table:
+        numbers = {robot.name: r for r, robot in enumerate(self.problem.robots)}
+        able = np.zeros((len(self.jobs), len(numbers)), bool)
+        for j, job in enumerate(self.jobs):
+            able[j, [numbers[robot.name] for robot in self._able_robots[job.id]]] = True
         return able
-
-    def _refuse(self, job: Job, holder: int) -> None:
-        pairs = zip(self.problem.robots, self.states, strict=True)
-        robots = [robot.model_copy(update={"start": state.location}) for robot, state in pairs]
-        if holder != NONE and (lacking := job.machines - set(robots[holder].machines)):
-            raise InputError(
-                f'job {job.id} is on board {robots[holder].name}, which lacks the machine "{min(lacking)}"'
-            )
-        check_job(job, self.problem.site, robots if holder == NONE else [robots[holder]])
-        raise InputError(f"job {job.id} cannot be done by any robot")
-
-    def _check_places(self) -> None:
-        known = self.problem.site.locations
-        for robot, state in zip(self.problem.robots, self.states, strict=True):
-            for place in (state.location, robot.end or state.location):
-                if place not in known:
-                    raise InputError(f'robot {robot.name}: there is no place "{place}"{suggestion(place, known)}')
-        if unknown := self._place_numbers.keys() - known.keys():
-            self._refuse(next(job for job in self.jobs if job.locations & unknown), NONE)
-
-
-def _check_names(problem: Problem) -> None:
-    if problem.jobs and not problem.robots:
-        raise InputError("there are jobs, but no robot")
-    for kind, names in (("jobs", [j.id for j in problem.jobs]), ("robots", [r.name for r in problem.robots])):
-        if len(set(names)) < len(names):
-            raise InputError(f'two {kind} are called "{Counter(names).most_common(1)[0][0]}"')
 
 
 def _near_stops(steps: Table, travel: Table) -> Table:

@@ -69,8 +69,8 @@ class Worker:
         self._control = self.state.control[0]
         self._control["random"] = np.random.SeedSequence([seed, number]).generate_state(1, np.uint64)[0]
         self._control["best_lateness"] = math.inf
-        has_deadlines = np.isfinite(model.jobs["deadline"]).any()
-        self._lateness = 1 / model.jobs["priority"].mean() if has_deadlines else 0.0
+        weights = model.jobs["priority"][np.isfinite(model.jobs["deadline"])]
+        self._lateness = 1 / weights.mean() if len(weights) else 0.0
         self._turn = number
         self._routing = bool((model.steps["resource"] == BASE).all())
 

@@ -4,11 +4,14 @@ import gc
 
 from mws_core import Plan, Problem
 from mws_planner.options import Options
+from mws_planner.rules import Rule
 from mws_planner.search.encoding import Encoding
 from mws_planner.search.model import EPSILON
 from mws_planner.search.plans import actions_of
 from mws_planner.search.schedule import Search
 from mws_planner.warm_up import warm_up
+
+HANDLES: tuple[Rule, ...] = ()
 
 # `solve` imports a solver before it starts the clock, so no search spends its time limit on loading.
 warm_up()
@@ -21,5 +24,9 @@ def solve(problem: Problem, options: Options) -> Plan:
     search = Search(encoding, options)
     state = search.run()
     makespan = float(state.routes["span"][: len(problem.robots)].max(initial=0))
-    optimal = makespan <= search.bounds.makespan + EPSILON
-    return Plan(makespan, actions_of(encoding, state), makespan if optimal else search.bounds.makespan, optimal, "auto")
+    lateness = float(state.routes["lateness"][: len(problem.robots)].sum())
+    shortest = makespan <= search.bounds.makespan + EPSILON
+    optimal = shortest and lateness <= search.bounds.lateness + EPSILON
+    return Plan(
+        makespan, actions_of(encoding, state), makespan if shortest else search.bounds.makespan, optimal, "auto"
+    )

@@ -13,12 +13,16 @@ from collections.abc import Callable, Iterator
 import networkx as nx
 
 from mws_core import Plan, Problem, Robot
+from mws_core.room import WHOLE_ROBOT
 from mws_planner.objective import Objective
 from mws_planner.options import Options
 from mws_planner.paper.exhaustive import OutOfTimeError, exhaust
 from mws_planner.paper.incumbent import Incumbent, rounded
+from mws_planner.rules import Rule
 from mws_planner.supertree import Supertree, Task
 from mws_planner.task_graph import Done, Route, TaskGraph, Vertex
+
+HANDLES: tuple[Rule, ...] = ()
 
 Front = dict[Objective, Route]
 """Routes for one robot and its jobs, of which none makes another needless."""
@@ -115,7 +119,7 @@ class _Orders:
         """Every way to line the jobs up for the places on board."""
         jobs = [job for job in self.jobs if self.tree.takes_room(job)]
         waiting = [job for job in jobs if job not in self.tree.owner]
-        turns = len(jobs) - (self.robot.capacity or len(jobs))
+        turns = len(jobs) - self.tree.limits(self.robot).get(WHOLE_ROBOT, len(jobs))
         for boarding in itertools.combinations(waiting, max(0, turns)):
             for leaving in itertools.permutations(jobs, len(boarding)):
                 yield tuple(zip(leaving, boarding, strict=True))

@@ -13,10 +13,12 @@ from mws_planner.paper.incumbent import Incumbent
 from mws_planner.proof.constraint_model import ConstraintModel
 from mws_planner.proof.drive_table import DriveTable
 from mws_planner.proof.one_robot import MAX_TASKS, OneRobotSearch
+from mws_planner.rules import Rule, refuse_unhandled
 from mws_planner.solvers import auto
 from mws_planner.supertree import Supertree
 from mws_planner.task_graph import TaskGraph
 
+HANDLES: tuple[Rule, ...] = ()
 TIME_LIMIT = 60
 MAX_ARCS = 250_000
 TOLERANCE = 1e-3
@@ -42,6 +44,7 @@ def solve(problem: Problem, options: Options) -> Plan:
 
 def solve_alone(problem: Problem, options: Options) -> Plan | None:
     """CP-SAT with no plan to start from, as a peer to measure against. None where it finds no plan in time."""
+    refuse_unhandled(problem, HANDLES, "CP-SAT")
     tree, options = _prepare(problem, options)
     best = Incumbent(tree, options)
     best.bound = 0
@@ -96,7 +99,7 @@ def _improve(tree: Supertree, best: Incumbent, options: Options) -> bool:
         return not best.costs.lateness and _meets_bound(best)
     if model.late:
         known = best.costs.lateness * model.lateness_scale
-        if known and not _Stage(model, best, options).minimise(model.lateness, known):
+        if known and not (_Stage(model, best, options).minimise(model.lateness, known) and model.weights_are_exact):
             return False
         model.model.add(model.lateness <= int(best.costs.lateness * model.lateness_scale + 1e-3))
     model.model.add(model.makespan >= model.units(best.bound))

@@ -8,12 +8,16 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from mws_core import Plan, Problem, Robot
+from mws_core.room import WHOLE_ROBOT
 from mws_planner.objective import Objective
 from mws_planner.options import Options
 from mws_planner.paper.exhaustive import OutOfTimeError, exhaust
 from mws_planner.paper.incumbent import Incumbent, rounded
+from mws_planner.rules import Rule
 from mws_planner.supertree import Supertree, Task
 from mws_planner.task_graph import Route, TaskGraph
+
+HANDLES: tuple[Rule, ...] = ()
 
 BASE = ""
 """Stands for a robot's base where a machine's name would: a stop's `machine` is empty."""
@@ -83,14 +87,15 @@ class _Search:
 
     def _room_from(self, plan: _Partial, robot: Robot, job: str) -> float:
         """When `robot` has room for `job`."""
-        if robot.capacity is None or job in plan.robot_of or not self.tree.takes_room(job):
+        limit = self.tree.limits(robot).get(WHOLE_ROBOT)
+        if limit is None or job in plan.robot_of or not self.tree.takes_room(job):
             return 0
         leaves = sorted(
             max([self.busy_until[other], *(plan.ends.get(task, math.inf) for task in self.tree.tasks[other])])
             for other, owner in plan.robot_of.items()
             if owner is robot and self.tree.takes_room(other)
         )
-        return leaves[-robot.capacity] if len(leaves) >= robot.capacity else 0
+        return leaves[-limit] if len(leaves) >= limit else 0
 
     def _least_costs(self, plan: _Partial) -> Objective:
         """Costs that no completion of `plan` beats, from each job's own edges and from each resource's work."""

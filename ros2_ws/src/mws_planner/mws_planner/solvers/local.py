@@ -9,9 +9,11 @@ from mws_core import Plan, Problem
 from mws_planner.options import Options
 from mws_planner.paper.incumbent import Incumbent
 from mws_planner.paper.sampling import random_routes
+from mws_planner.rules import Rule
 from mws_planner.supertree import Supertree, Task
 from mws_planner.task_graph import Route, TaskGraph
 
+HANDLES: tuple[Rule, ...] = ()
 RESTARTS = 4
 REPEATS = 4
 SWAP_TRIES = 5

@@ -1,0 +1,61 @@
+"""Which robots a solver may give each job to. Every solver asks here, and this asks `mws_core.eligibility`."""
+
+from collections import Counter
+from typing import NoReturn
+
+from mws_core import InputError, Job, Problem, Robot
+from mws_core.admission import check_job
+from mws_core.eligibility import Candidates, objection
+from mws_core.errors import suggestion
+
+
+def holders(problem: Problem) -> dict[str, Robot]:
+    """The robot of each job that is on board."""
+    found: dict[str, Robot] = {}
+    for robot in problem.robots:
+        for job_id in problem.state(robot).on_board:
+            if found.setdefault(job_id, robot) is not robot:
+                raise InputError(f"job {job_id} is on board both {found[job_id].name} and {robot.name}")
+    return found
+
+
+def able_robots(problem: Problem) -> dict[str, tuple[Robot, ...]]:
+    """By job, the robots that may do it. Raises InputError, with the cause, for a problem that has no plan."""
+    _check_names(problem)
+    for robot in problem.robots:
+        _check_places(problem, robot)
+    holder_of = holders(problem)
+    candidates = Candidates(problem.site, problem.robots, problem.states)
+    able: dict[str, tuple[Robot, ...]] = {}
+    for job in problem.jobs:
+        holder = holder_of.get(job.id)
+        if holder and problem.state(holder).on_board[job.id].keys() >= job.steps.keys():
+            able[job.id] = (holder,)  # nothing of it is left to ask about
+        else:
+            able[job.id] = candidates.for_job(job).robots or _refuse(problem, job, holder)
+    return able
+
+
+def _refuse(problem: Problem, job: Job, holder: Robot | None) -> NoReturn:
+    if holder and (found := objection(job, holder, problem.state(holder), problem.site)):
+        raise InputError(f"job {job.id} is on board {holder.name}, but {found.cause}", found.fault.field)
+    check_job(job, problem.site, problem.robots, problem.states)
+    raise AssertionError(f"job {job.id} is admitted, though no robot may do it")
+
+
+def _check_names(problem: Problem) -> None:
+    if problem.jobs and not problem.robots:
+        raise InputError("there are jobs, but no robot")
+    for kind, names in (("jobs", [j.id for j in problem.jobs]), ("robots", [r.name for r in problem.robots])):
+        if len(set(names)) < len(names):
+            raise InputError(f'two {kind} are called "{Counter(names).most_common(1)[0][0]}"')
+
+
+def _check_places(problem: Problem, robot: Robot) -> None:
+    known = problem.site.locations
+    here = problem.state(robot).location
+    for place in (here, robot.end or here):
+        if place not in known:
+            raise InputError(f'robot {robot.name}: there is no place "{place}"{suggestion(place, known)}')
+    if robot.end and not problem.site.reaches(here, robot.end):
+        raise InputError(f'robot {robot.name}: no way leads from "{here}" to its end, "{robot.end}"')

@@ -1,0 +1,39 @@
+"""The rules beyond the paper's model. Each solver declares those that it `HANDLES`, and the rest are refused."""
+
+import enum
+from collections.abc import Collection, Iterator
+
+from mws_core import InputError, Problem
+
+
+class Rule(enum.Enum):
+    """Named after its key in a scenario."""
+
+    SLOTS = "slots"
+    FRESH_FOR = "fresh_for"
+    NOT_BEFORE = "not_before"
+    BATTERY = "battery"
+
+
+def rules_in(problem: Problem) -> Iterator[tuple[Rule, str]]:
+    """Each use of a rule, with the robot or job that has it."""
+    for robot in problem.robots:
+        if robot.slots:
+            yield Rule.SLOTS, f"robot {robot.name}"
+        if robot.battery:
+            yield Rule.BATTERY, f"robot {robot.name}"
+    for job in problem.jobs:
+        if job.perishable:
+            yield Rule.FRESH_FOR, f"job {job.id}"
+        if any(step.not_before for step in job.steps.values()):
+            yield Rule.NOT_BEFORE, f"job {job.id}"
+
+
+def refuse_unhandled(problem: Problem, handled: Collection[Rule], who: str) -> None:
+    """Raise InputError if `problem` uses a rule that `who`, such as 'the solver "local"', does not handle."""
+    if len(handled) == len(Rule):
+        return
+    for rule, owner in rules_in(problem):
+        if rule not in handled:
+            mend = "remove the key"
+            raise InputError(f"{owner} has `{rule.value}`, which {who} does not handle; {mend}", "solver")
