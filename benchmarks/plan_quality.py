@@ -1,6 +1,6 @@
 """How good `auto`'s plans are for their time. Every plan is validated, and a missed target gives exit status 1.
 
-Run with `./mws exec python benchmarks/plan_quality.py COMMAND`. All but `small` read the folder ../shared.
+Run with `./mws exec python benchmarks/plan_quality.py COMMAND`. Public instances are read from `--data`.
 """
 
 import csv
@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
+from data_folders import DEFAULT_DATA, SCENARIOS
 from routing_instances import read_pickups, read_tours
 
 from mws_core import InputError, Plan, Problem, load_scenario
@@ -16,20 +17,20 @@ from mws_core.validate import violations
 from mws_planner import Options, solve
 from mws_planner.experiments.floors import fleet_problem
 
-SHARED = Path(__file__).resolve().parents[2] / "shared"
 SMALL_SIZES = ((1, 3), (1, 4), (1, 5), (2, 4), (2, 5))
 """Robots and jobs."""
 
 app = typer.Typer(help=__doc__, add_completion=False)
 Only = Annotated[str, typer.Option(help="Run only the files whose name holds this.")]
+Data = Annotated[Path, typer.Option(help="The folder of other people's instances.")]
 
 
 @app.command()
 def floors(seconds: float = 1, seeds: int = 1, only: Only = "") -> None:
     """The generated floors, against their best known makespans."""
     ratios = []
-    for row in _best_known("scenarios", only):
-        problem = load_scenario(SHARED / "scenarios" / row["file"]).problem()
+    for row in _best_known(SCENARIOS, only):
+        problem = load_scenario(SCENARIOS / row["file"]).problem()
         ratios += [_ratio(row, _plan(problem, seconds, seed)) for seed in range(seeds)]
     _judge(ratios, mean=1.005, worst=1.02)
 
@@ -40,8 +41,8 @@ def cp_sat(seconds: float = 1, peer_seconds: float = 60, only: Only = "") -> Non
     from mws_planner.solvers.exact import solve_alone
 
     never_longer = True
-    for row in _best_known("scenarios", only):
-        problem = load_scenario(SHARED / "scenarios" / row["file"]).problem()
+    for row in _best_known(SCENARIOS, only):
+        problem = load_scenario(SCENARIOS / row["file"]).problem()
         ours = _plan(problem, seconds)
         try:
             peer = solve_alone(problem, Options(time_limit=peer_seconds))
@@ -68,25 +69,25 @@ def small(seconds: float = 0.1, count: int = 100, first_seed: int = 2000) -> Non
 
 
 @app.command()
-def pickups(seconds: float = 5, seed: int = 0, only: Only = "") -> None:
+def pickups(seconds: float = 5, seed: int = 0, only: Only = "", data: Data = DEFAULT_DATA) -> None:
     """Pickup and delivery tours, against their published lengths."""
-    rows = [row for row in _best_known("benchmarks", only) if row["file"].startswith("pdtsp")]
-    problems = (read_pickups(SHARED / "benchmarks" / row["file"], int(row["robots"])) for row in rows)
+    rows = [row for row in _best_known(data / "benchmarks", only) if row["file"].startswith("pdtsp")]
+    problems = (read_pickups(data / "benchmarks" / row["file"], int(row["robots"])) for row in rows)
     _judge([_ratio(row, _plan(problem, seconds, seed)) for row, problem in zip(rows, problems, strict=True)], 1.005)
 
 
 @app.command()
-def tours(seconds: float = 10, seed: int = 0, only: Only = "") -> None:
+def tours(seconds: float = 10, seed: int = 0, only: Only = "", data: Data = DEFAULT_DATA) -> None:
     """Min-max tours, against their published lengths."""
-    rows = [row for row in _best_known("benchmarks", only) if row["file"].startswith("mtsp")]
-    problems = (read_tours(SHARED / "benchmarks" / row["file"], int(row["robots"])) for row in rows)
+    rows = [row for row in _best_known(data / "benchmarks", only) if row["file"].startswith("mtsp")]
+    problems = (read_tours(data / "benchmarks" / row["file"], int(row["robots"])) for row in rows)
     _judge([_ratio(row, _plan(problem, seconds, seed)) for row, problem in zip(rows, problems, strict=True)], 1.015)
 
 
-def _best_known(folder: str, only: str) -> list[dict[str, str]]:
-    path = SHARED / folder / "best_known.csv"
+def _best_known(folder: Path, only: str) -> list[dict[str, str]]:
+    path = folder / "best_known.csv"
     if not path.is_file():
-        raise SystemExit(f"this benchmark needs {path}")
+        raise SystemExit(f"this benchmark needs {path}: see docs/data.md")
     return [row for row in csv.DictReader(path.read_text().splitlines()) if only in row["file"]]
 
 

@@ -13,6 +13,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from data_folders import SCENARIOS
+
 from mws_core import Plan, Problem, RobotState, StepKey
 from mws_core.validate import violations
 from mws_planner import solve
@@ -87,10 +89,7 @@ def time_limits() -> Results:
 
 
 def whole_command() -> Results:
-    scenario = ROOT.parent / "shared" / "scenarios" / "three_lattes.yaml"
-    if not scenario.is_file():
-        print(f"skipped: the whole command, for want of {scenario}")
-        return
+    scenario = SCENARIOS / "three_lattes.yaml"
     seconds = []
     for _ in range(5):
         began = time.perf_counter()

@@ -14,6 +14,8 @@ import pytest
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from rclpy.action import ActionClient
 
+import check_plan
+from benchmarks.data_folders import SCENARIOS
 from mws_cli.testing import MWS, LiveFleet
 from mws_core import InputError, Job, Order, Plan
 from mws_core.protocol import Assignment, RobotPlan
@@ -28,10 +30,10 @@ def mws(*arguments, status=0):
     return done.stderr if status else done.stdout
 
 
-def test_the_papers_example_runs_each_step_once_and_brews_while_driving(shared, ros_env, tmp_path):
-    scenario, report = shared / "scenarios/three_lattes.yaml", tmp_path / "report.json"
+def test_the_papers_example_runs_each_step_once_and_brews_while_driving(ros_env, tmp_path):
+    scenario, report = SCENARIOS / "three_lattes.yaml", tmp_path / "report.json"
     output = mws("up", scenario, "--time-scale", 60, "--exit-when-done", "--report", report, "--no-web")
-    subprocess.run([sys.executable, shared / "check_plan.py", scenario, report], check=True)
+    subprocess.run([sys.executable, check_plan.__file__, scenario, report], check=True)
     actions = Plan.from_json(report.read_text()).actions
     assert sum(action.type != "move" for action in actions) == 15
     pairs = itertools.product(actions, actions)

@@ -10,6 +10,8 @@ import pytest
 from PIL import Image
 from typer.testing import CliRunner
 
+import check_plan
+from benchmarks.data_folders import SCENARIOS
 from mws_cli.cli import app
 from mws_core import InputError, Plan, load_scenario
 from mws_core.validate import violations
@@ -87,8 +89,8 @@ def test_bad_options_name_their_cause(scenario, arguments, cause):
 
 
 @pytest.mark.parametrize("solver", ["auto", "exact"])
-def test_a_long_run_shows_progress_and_ctrl_c_gives_the_best_so_far(shared, solver):
-    path = shared / "scenarios" / "floor_3x20_slow.json"
+def test_a_long_run_shows_progress_and_ctrl_c_gives_the_best_so_far(solver):
+    path = SCENARIOS / "floor_3x20_slow.json"
     command = [sys.executable, "-m", "mws_cli.cli", "plan", path, "--json", "--time-limit=500", "--solver", solver]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
         try:
@@ -103,10 +105,10 @@ def test_a_long_run_shows_progress_and_ctrl_c_gives_the_best_so_far(shared, solv
 
 
 @pytest.mark.parametrize("solver", ["auto", "exact"])
-def test_three_lattes_takes_610_s_and_the_independent_checker_agrees(shared, tmp_path, solver):
-    path, plan = shared / "scenarios" / "three_lattes.yaml", tmp_path / "plan.json"
+def test_three_lattes_takes_610_s_and_the_independent_checker_agrees(tmp_path, solver):
+    path, plan = SCENARIOS / "three_lattes.yaml", tmp_path / "plan.json"
     plan.write_text(mws("plan", path, "--json", "--solver", solver))
-    checked = subprocess.run([sys.executable, shared / "check_plan.py", path, plan], capture_output=True, text=True)
+    checked = subprocess.run([sys.executable, check_plan.__file__, path, plan], capture_output=True, text=True)
     assert checked.stdout.strip() == "valid, makespan 610.0"
     assert solver == "auto" or json.loads(plan.read_text())["optimal"]
 

@@ -4,6 +4,7 @@ import pytest
 import yaml
 from core_files import EXAMPLES, FLEET, refusal, save
 
+from benchmarks.data_folders import SCENARIOS
 from mws_core import InputError, Order, load_scenario
 
 PRODUCT = "products:\n  tea: {deliver: [{duration: 1}]}\n"
@@ -167,8 +168,8 @@ def test_orders_join_a_scenario_as_they_would_a_fleet(tmp_path):
         scenario.with_orders([Order(**tea, id="a", release=1)])
 
 
-def test_the_shared_scenarios_load_with_all_their_jobs(shared):
-    for path in (shared / "scenarios").glob("floor_*.json"):
+def test_the_generated_floors_load_with_all_their_jobs():
+    for path in SCENARIOS.glob("floor_*.json"):
         robots, jobs = map(int, path.name.split("_")[1].split("x"))
         scenario = load_scenario(path)
         assert (len(scenario.robots), len(scenario.jobs)) == (robots, jobs)

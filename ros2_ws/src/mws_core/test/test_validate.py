@@ -1,10 +1,11 @@
-import importlib.util
 import json
 import random
 from dataclasses import replace
 
 import pytest
 
+import check_plan
+from benchmarks.data_folders import SCENARIOS
 from mws_core import Action, Job, Plan, Problem, Robot, RobotState, Site, load_scenario
 from mws_core.validate import violations
 
@@ -123,13 +124,10 @@ def test_a_running_step_counts_in_the_makespan():
     assert violations(problem, Plan(0, ())) == ["the makespan is 3 s, not 0 s"]
 
 
-def test_verdicts_match_the_independent_checker_on_disturbed_plans(shared):
-    spec = importlib.util.spec_from_file_location("check_plan", shared / "check_plan.py")
-    judge = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(judge)
-    path = shared / "scenarios/three_lattes.yaml"
-    scenario, written = load_scenario(path), judge.read(str(path))
-    paper = Plan.from_json((shared / "scenarios/three_lattes.paper-plan.json").read_text())
+def test_verdicts_match_the_independent_checker_on_disturbed_plans():
+    path = SCENARIOS / "three_lattes.yaml"
+    scenario, written = load_scenario(path), check_plan.read(str(path))
+    paper = Plan.from_json((SCENARIOS / "three_lattes.paper-plan.json").read_text())
     assert (violations(scenario, paper), paper.makespan) == ([], 610)
     rng, verdicts = random.Random(0), set()
     for _ in range(300):
@@ -138,6 +136,6 @@ def test_verdicts_match_the_independent_checker_on_disturbed_plans(shared):
         actions = sorted(changed(position, paper, **{field: value}).actions, key=lambda action: action.start)
         plan = Plan(max(action.end for action in actions), tuple(actions))
         valid = not violations(scenario, plan)
-        assert valid == (not judge.violations(written, json.loads(plan.to_json())))
+        assert valid == (not check_plan.violations(written, json.loads(plan.to_json())))
         verdicts.add(valid)
     assert verdicts == {True, False}

@@ -1,7 +1,8 @@
-"""How a run of `auto` begins and ends, and its plans for the shared scenarios."""
+"""How a run of `auto` begins and ends, and its plans for the generated floors."""
 
 import csv
 import itertools
+import json
 import math
 import signal
 import subprocess
@@ -10,6 +11,8 @@ import threading
 
 import pytest
 
+import check_plan
+from benchmarks.data_folders import SCENARIOS
 from mws_core import InputError, load_scenario
 from mws_core.validate import violations
 from mws_planner import objective, solve
@@ -106,18 +109,17 @@ def test_a_new_process_loads_the_kernels_without_compiling():
     assert "Compiling" not in run.stderr
 
 
-def test_three_lattes_is_proven_to_take_610_seconds(shared):
-    plan = solve(load_scenario(shared / "scenarios" / "three_lattes.yaml"), time_limit=FOR_EVER)
+def test_three_lattes_is_proven_to_take_610_seconds():
+    plan = solve(load_scenario(SCENARIOS / "three_lattes.yaml"), time_limit=FOR_EVER)
     assert (plan.makespan, plan.lower_bound, plan.optimal) == (610, 610, True)
 
 
-def test_the_independent_checker_accepts_a_plan_for_each_shared_floor(shared, tmp_path):
-    rows = list(csv.DictReader((shared / "scenarios" / "best_known.csv").read_text().splitlines()))
+def test_the_independent_checker_accepts_a_plan_for_each_floor():
+    rows = list(csv.DictReader((SCENARIOS / "best_known.csv").read_text().splitlines()))
     assert rows
     for row in rows:
-        path = shared / "scenarios" / row["file"]
+        path = SCENARIOS / row["file"]
         plan = solve(load_scenario(path), iterations=2000, workers=1)
-        (tmp_path / "plan.json").write_text(plan.to_json())
-        subprocess.run([sys.executable, shared / "check_plan.py", path, tmp_path / "plan.json"], check=True)
+        assert check_plan.violations(check_plan.read(str(path)), json.loads(plan.to_json())) == []
         assert plan.lower_bound <= float(row["best_known"])
         assert plan.makespan <= 1.06 * float(row["best_known"])

@@ -4,10 +4,10 @@ import dataclasses
 import itertools
 import math
 import random
-from pathlib import Path
 
 import pytest
 
+from benchmarks.data_folders import SCENARIOS
 from mws_core import InputError, Plan, load_scenario
 from mws_core.validate import violations
 from mws_planner import objective
@@ -17,8 +17,6 @@ from mws_planner.paper.incumbent import rounded
 from mws_planner.paper.sampling import random_routes
 from mws_planner.supertree import Supertree
 from mws_planner.task_graph import TaskGraph
-
-SCENARIOS = Path(__file__).parents[4] / "benchmarks" / "scenarios"
 
 
 def random_graph(problem, seed=0):

@@ -4,6 +4,7 @@ import statistics
 
 import pytest
 
+from benchmarks.data_folders import SCENARIOS
 from mws_core import Deliver, Job, load_scenario
 from mws_sim.day.comparison import FLEETS, compare
 from mws_sim.day.orders import Arrival, arrivals, day_fleet, far_order
@@ -27,8 +28,8 @@ def test_a_deadline_outranks_the_waits_of_other_orders():
     assert simulate(scenario, orders, POLICY).waits["urgent"] <= 600
 
 
-def test_orders_that_come_together_get_the_shortest_makespan(shared):
-    scenario = load_scenario(shared / "scenarios" / "three_lattes.yaml")
+def test_orders_that_come_together_get_the_shortest_makespan():
+    scenario = load_scenario(SCENARIOS / "three_lattes.yaml")
     empty = scenario.model_copy(update={"jobs": ()})
     day = simulate(empty, [Arrival(0, job) for job in scenario.jobs], POLICY)
     assert max(day.waits.values()) == pytest.approx(610, rel=0.03)
