@@ -61,7 +61,7 @@ def choose_parkings(site: Site, side: Collection[str], count: int, only_places: 
             is_not_marked=name not in marked,
             is_beside_a_lane=name in beside,
             is_no_dead_end=name not in dead_ends,
-            is_no_charger="charger" not in name.lower() and "dock" not in name.lower(),
+            is_no_charger=not (at.charger or "charger" in name.lower() or "dock" in name.lower()),
             is_a_destination=not at.waypoint,
         )
     chosen: dict[str, Drawbacks] = {}

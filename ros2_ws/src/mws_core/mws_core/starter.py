@@ -146,6 +146,8 @@ def _option_lines(start: StartingSite) -> Iterator[str]:
     if len(start.site.levels) > 1:
         yield "  lift_time: 30s              # a ride in a lift, with the wait for it"
         yield f"  # level: {_quoted(start.site.levels[0]):<18} # one floor only"
+    if start.site.chargers:
+        yield "  # charger_power: 400        # watts; the map marks its chargers, but not their power"
     yield f"  # names: {{reception: {_quoted(joined_places(start.site)[0])}}}   # your own names for the map's vertices"
     yield "  # transform: {x: 0, y: 0, yaw: 0}   # into Nav2's frame; see the fit with `mws check --over NAV2_MAP`"
 

@@ -70,3 +70,21 @@ def test_the_office_has_the_same_doors_as_the_nav_graph_that_open_rmf_made_of_it
     for site in (building, graph):
         route = set(site.route("pantry", "coe"))
         assert [lane.door for lane in site.lanes if lane.door and {lane.source, lane.target} <= route] == ["coe_door"]
+
+
+@pytest.mark.parametrize(("name", "place"), [("lab.site.json", "lab"), ("depot.lif.json", "charger")])
+def test_a_maps_chargers_have_the_power_that_the_scenario_gives(tmp_path, name, place):
+    assert site_in(save(tmp_path, f"map: {EXAMPLES}/maps/{name}\ncharger_power: 250")).chargers == {place: 250}
+
+
+@pytest.mark.parametrize(
+    "vertices",
+    [
+        "[[0, 0, {name: a, is_charger: true}], [1, 0, {name: b, is_charger: false}]]",
+        "[[0, 0, 0, a, {is_charger: [4, true]}], [1, 0, 0, b, {is_charger: [4, false]}]]",
+    ],
+    ids=["nav graph", "building"],
+)
+def test_is_charger_makes_a_charger(tmp_path, vertices):
+    text = f"coordinate_system: cartesian_meters\nlevels: {{L: {{vertices: {vertices}, lanes: [[0, 1, {{}}]]}}}}"
+    assert site_in(save(tmp_path, text)).chargers == {"a": 400}

@@ -147,6 +147,7 @@ class Draft:
                 "waypoint": vertex.waypoint and not renamed,
                 "note": vertex.note,
                 "lift": vertex.lift or None,
+                "charger": options.charger_power if vertex.is_charger else None,
                 **vertex.traits,
             }
         levels = list(dict.fromkeys(vertex.level for vertex in self.vertices.values())) or [""]

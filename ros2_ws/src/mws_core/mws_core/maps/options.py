@@ -19,6 +19,7 @@ _ONLY_FOR: dict[str, tuple[MapFormat, ...]] = {
     "graph": ("rmf_building", "rmf_site", "lif"),
     "level": _WITH_LEVELS,
     "lift_time": _WITH_LEVELS,
+    "charger_power": _WITH_LEVELS,
     "names": (*_WITH_LEVELS, "nav2_route"),
     "frames": ("nav2_route",),
     "radius": ("occupancy",),
@@ -39,6 +40,7 @@ class MapSite(TransformOption):
     )
     level: Name | None = Field(None, description="Use only this floor.")
     lift_time: Seconds = Field(30, description="A ride in a lift, with the wait for it.")
+    charger_power: Positive = Field(400, description="The watts of each charger that the map marks.")
     radius: Positive = Field(0.3, description="The robots' radius in metres, for an occupancy map.")
     specks: Annotated[Metres, Field(ge=0)] | None = Field(
         None, description="Lone obstacles up to so many metres across are noise, in an occupancy map."
