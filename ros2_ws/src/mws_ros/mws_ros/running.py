@@ -19,6 +19,7 @@ from mws_core import InputError, Scenario, load_scenario
 from mws_core.clock import Pace
 from mws_core.plain_text import escape_controls
 from mws_core.protocol import REFUSED, Event, UnavailableError
+from mws_ros.clock_steps import StepWatch
 from mws_ros.middleware import avoid_shared_memory
 from mws_ros.topics import EVENTS
 
@@ -102,8 +103,9 @@ def run_node(make: Callable[[], Node]) -> None:
     try:
         executor = SingleThreadedExecutor()
         executor.add_node(node)
-        while not signals:
-            executor.spin_once(timeout_sec=1)
+        with StepWatch(executor.wake):
+            while not signals:
+                executor.spin_once(timeout_sec=1)
     except RefusalError as error:
         _refuse(error)
     finally:
