@@ -20,6 +20,7 @@ def docks(scenario: Scenario) -> list[str]:
         for name, location in scenario.site.locations.items()
         if name in parkings
         or location.dock
+        or location.charger
         or _NAME_OF_A_DOCK.search(name)
         or (name in homes and _NAME_OF_A_HOME.search(name))
     ]

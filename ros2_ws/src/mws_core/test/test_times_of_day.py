@@ -61,10 +61,22 @@ def test_an_unknown_zone_is_refused_with_the_likely_one(tmp_path):
 
 
 def test_docks_are_not_offered_but_a_mere_start_is():
-    names = ["kitchen", "bay", "dock_3", "east_charger", "robot_dock", "loading_dock", "lounge", "store", "corner"]
+    names = [
+        "kitchen",
+        "bay",
+        "dock_3",
+        "east_charger",
+        "robot_dock",
+        "loading_dock",
+        "lounge",
+        "store",
+        "corner",
+        "plug",
+    ]
     locations = {name: {"x": i, "y": 0} for i, name in enumerate(names)}
     locations["lounge"]["offered"] = True
     locations["store"]["offered"] = False
+    locations["plug"]["charger"] = 400
     locations["corner"]["waypoint"] = True
     robots = [
         {"name": "a", "start": "kitchen", "parking": "bay"},

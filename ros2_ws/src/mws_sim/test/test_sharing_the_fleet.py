@@ -87,11 +87,12 @@ def test_two_floods_take_turns():
     assert max(counts) - min(counts) <= 3
 
 
-def test_a_booking_does_not_pass_those_who_already_wait():
+@pytest.mark.parametrize("timing", [{"to": "far", "deliver_in": 90}, {"deliver_in": 45}], ids=["farther", "alike"])
+def test_a_booking_does_not_pass_those_who_already_wait(timing):
     fleet = make_fleet(capacity=1)
     waiting = [place(fleet, name, order())[0] for name in ("ann", "bo", "cy", "di")]
     fleet.world.run(35)
-    [booked] = place(fleet, "ed", order(to="far", deliver_in=90))
+    [booked] = place(fleet, "ed", order(**timing))
     assert fleet.job(booked).deadline_from == "booking"
     assert fleet.finish()
     assert handovers(fleet, [*waiting, booked])[-1].task.job == booked
@@ -129,6 +130,16 @@ def test_a_basket_arrives_in_one_visit_among_other_orders(timing):
     assert len({fleet.job(job_id).robot for job_id in basket}) == 1
     first, _, last = handovers(fleet, basket)
     assert last.start - first.start == pytest.approx(2 * 8, abs=3)
+
+
+def test_a_basket_that_comes_later_splits_no_earlier_one():
+    fleet = make_fleet()
+    first = place(fleet, "ann", order(to="far", basket="x"), order("parcel", to="far", basket="x"))
+    assert fleet.world.run(20, lambda: fleet.job(first[0]).state == "active")
+    second = place(fleet, "bo", order("parcel", quantity=4))
+    assert fleet.finish()
+    for basket in (first, second):
+        assert all(b.start - a.end < 2 for a, b in itertools.pairwise(handovers(fleet, basket)))
 
 
 def test_a_basket_that_no_robot_can_hold_still_arrives():

@@ -5,6 +5,7 @@ The solvers know only single jobs, so this reorders their plan, and has it timed
 
 import dataclasses
 import itertools
+import statistics
 from collections.abc import Callable, Iterable, Sequence
 
 from mws_core import Action, Job, Plan, Problem, Robot
@@ -12,6 +13,7 @@ from mws_core.booking import seconds_booked
 from mws_core.eligibility import Candidates
 from mws_core.limits import MAX_TOGETHER
 from mws_core.protocol import JobStatus
+from mws_core.room import limits, occupied_by
 
 Routes = dict[str, list[Action]]
 """By robot, its steps in their order."""
@@ -43,15 +45,19 @@ def keep_together(problem: Problem, plan: Plan, baskets: Sequence[set[str]], ret
     gathered = []
     for basket in split:
         jobs = [job for job in problem.jobs if job.id in basket]
-        if robot := _carrier(candidates, routes, jobs):
-            _gather(problem, routes, basket, robot)
+        if _keeps_fresh(jobs) and (robot := _carrier(candidates, routes, jobs)):
+            _gather(problem, routes, basket, robot, baskets)
             gathered.append(basket)
     if not gathered:
         return plan
-    routes = _routes(problem, retime(_as_plan(routes)))
+    timed = retime(_as_plan(routes))
     for basket in gathered:
-        _last_ready_first(problem, routes, basket)
+        _last_ready_first(problem, routes, basket, timed)
     return retime(_as_plan(routes))
+
+
+def count_split(plan: Plan, baskets: Sequence[set[str]]) -> int:
+    return sum(_is_split(plan, basket) for basket in baskets)
 
 
 def _is_split(plan: Plan, basket: set[str]) -> bool:
@@ -90,41 +96,45 @@ def _carrier(candidates: Candidates, routes: Routes, jobs: list[Job]) -> Robot |
 
 
 def _has_room(robot: Robot, jobs: list[Job]) -> bool:
-    return robot.capacity is None or len(jobs) <= robot.capacity
+    taken = occupied_by(jobs)
+    return all(taken[compartment] <= limit for compartment, limit in limits(robot).items())
 
 
-def _gather(problem: Problem, routes: Routes, basket: set[str], robot: Robot) -> None:
+def _keeps_fresh(jobs: Sequence[Job]) -> bool:
+    """Whether each item would keep even if all of the work for the others came after it."""
+    work = {job.id: sum(step.duration for step in job.steps.values()) for job in jobs}
+    return all(job.fresh_for(key) >= sum(work.values()) - work[job.id] for job in jobs for key in job.steps)
+
+
+def _gather(problem: Problem, routes: Routes, basket: set[str], robot: Robot, baskets: Sequence[set[str]]) -> None:
     """Make the basket one block on `robot`. Every other job lies wholly before it or after it, so there is room."""
     steps = [step for route in routes.values() for step in route if step.job in basket]
     for name, route in routes.items():
         routes[name] = [step for step in route if step.job not in basket]
     route = routes[robot.name]
-    arrival = min(step.start for step in steps if step.type == "deliver")
+    arrival = statistics.fmean(step.start for step in steps if step.type == "deliver")
     later = {step.job for step in route if step.type == "deliver" and step.start >= arrival}
     carried = later.intersection(problem.state(robot).on_board)
     if not _has_room(robot, [job for job in problem.jobs if job.id in basket or job.id in carried]):
-        later -= carried
+        later -= carried.union(*(other for other in baskets if other & carried))
     block = sorted(steps, key=lambda step: (("fetch", "process", "deliver").index(step.type), step.start))
     before = [step for step in route if step.job not in later]
     after = [step for step in route if step.job in later]
     routes[robot.name] = [*before, *block, *after]
 
 
-def _last_ready_first(problem: Problem, routes: Routes, basket: set[str]) -> None:
+def _last_ready_first(problem: Problem, routes: Routes, basket: set[str], timed: Plan) -> None:
     """With the item that is ready last handed over first, nobody stands waiting for the rest."""
+    ready = dict.fromkeys(basket, 0.0)
     for robot in problem.robots:
-        route = routes[robot.name]
-        started = problem.state(robot).on_board
-        ready = {job: max(started.get(job, {}).values(), default=0) for job in basket}
-        handovers = []
-        for step in route:
-            if step.job in basket and step.type == "deliver":
-                handovers.append(step)
-            elif step.job in basket:
-                ready[step.job] = max(ready[step.job], step.end)
-        if not handovers:
-            continue
-        # They take the place of the last, behind every step that one of them needs.
-        end = route.index(handovers[-1])
-        handovers.sort(key=lambda step: -ready[step.job])
-        route[: end + 1] = [*(step for step in route[:end] if step not in handovers), *handovers]
+        for job_id, ends in problem.state(robot).on_board.items():
+            if job_id in basket:
+                ready[job_id] = max(ends.values(), default=0)
+    for action in timed.actions:
+        if action.job in basket and action.type in ("fetch", "process"):
+            ready[action.job] = max(ready[action.job], action.end)
+    for route in routes.values():
+        positions = [i for i, step in enumerate(route) if step.job in basket and step.type == "deliver"]
+        handovers = sorted((route[i] for i in positions), key=lambda step: -ready[step.job])
+        for i, step in zip(positions, handovers, strict=True):
+            route[i] = step

@@ -1,10 +1,13 @@
 """Shares the fleet between customers: each one's first job comes before anyone's tenth."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from mws_core.protocol import JobStatus
+
+BOOKING_WEIGHT = 0.8
 
 
 class Turn(NamedTuple):
@@ -20,6 +23,16 @@ class Turn(NamedTuple):
 def ready_at(status: JobStatus) -> float:
     """On the fleet clock. A booked job joins the line only then, as if it had just been ordered."""
     return status.submitted_at + status.job.release
+
+
+def behind_earlier_orders(jobs: Sequence[JobStatus], now: float) -> dict[str, float]:
+    """By id, a factor for the weight of each booking that joins the line behind an order that is still queued.
+
+    Between orders of about the same age, the planner hardly minds which goes first. A booking must not win that way.
+    """
+    unbooked = (status for status in jobs if status.state == "queued" and status.deadline_from != "booking")
+    first = min((ready for status in unbooked if (ready := ready_at(status)) <= now), default=math.inf)
+    return {s.job.id: BOOKING_WEIGHT for s in jobs if s.deadline_from == "booking" and ready_at(s) > first}
 
 
 def turns(jobs: Sequence[JobStatus], delivered: Sequence[JobStatus], backlog: int) -> dict[str, Turn]:

@@ -9,12 +9,11 @@ import networkx as nx
 
 from mws_core import Job, Plan, Problem
 from mws_core.protocol import JobStatus
+from mws_core.urgency import BESIDE_DEADLINES
 from mws_planner import objective, solve
-from mws_planner.fleet.fairness import Turn, ready_at, turns
+from mws_planner.fleet.fairness import Turn, behind_earlier_orders, ready_at, turns
 from mws_planner.fleet.situation import Situation
 
-BESIDE_DEADLINES = 0.01
-"""What a second of plain waiting weighs against a second past a real deadline."""
 NEARLY_DUE = 10
 """While the fleet is shared out, what a job weighs whose product's deadline is less than `patience` away."""
 
@@ -56,6 +55,8 @@ class Policy:
         if not undated or (not shares and self._is_batch(statuses)):
             return problem
         weights = {s.job.id: self._weight(s, situation.now, shares.get(s.job.id)) for s in undated}
+        for job_id, factor in behind_earlier_orders(undated, situation.now).items():
+            weights[job_id] *= factor
         beside_deadlines = len(undated) < len(statuses)
         # An average weight of 1 keeps `min_gain` in seconds.
         scale = BESIDE_DEADLINES if beside_deadlines else 1 / statistics.fmean(weights.values())
@@ -70,13 +71,10 @@ class Policy:
         return dataclasses.replace(problem, jobs=jobs)
 
     def _is_batch(self, statuses: list[JobStatus]) -> bool:
-        """A makespan knows no priorities, and would count a booking as a real deadline."""
+        """Never with a booking, which would count there as a real deadline."""
         times = [status.submitted_at for status in statuses]
-        return (
-            max(times) - min(times) <= self.batch_window
-            and len({status.job.priority for status in statuses if status.job.deadline is None}) <= 1
-            and all(status.deadline_from != "booking" for status in statuses)
-        )
+        has_booking = any(status.deadline_from == "booking" for status in statuses)
+        return max(times) - min(times) <= self.batch_window and not has_booking
 
     def _weight(self, status: JobStatus, now: float, turn: Turn | None) -> float:
         waited = max(0, now - (turn.since if turn else ready_at(status)))

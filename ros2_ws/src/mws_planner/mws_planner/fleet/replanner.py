@@ -4,12 +4,12 @@ import math
 import threading
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cached_property, partial
 
 from mws_core import Plan, Problem, Robot, Site
 from mws_core.clock import Clock, Pace
 from mws_core.protocol import Event, FleetControls, JobForecast, JobQueue, RobotStatus, TemporalPlan
-from mws_planner.fleet.baskets import baskets_of, keep_together
+from mws_planner.fleet.baskets import baskets_of, count_split, keep_together
 from mws_planner.fleet.dispatch import Dispatcher
 from mws_planner.fleet.forecast import differ, shift, temporal_plan
 from mws_planner.fleet.isolation import unplannable_jobs
@@ -65,13 +65,18 @@ class Round:
             self.result = self._repaired(problem, self.present or self.proposal)
             if self.present and self.proposal:
                 proposal = self._repaired(problem, self.proposal)
-                self.adopted = policy.prefers(problem, proposal, self.result)
+                splits_more = count_split(proposal, self._baskets) > count_split(self.result, self._baskets)
+                self.adopted = not splits_more and policy.prefers(problem, proposal, self.result)
                 if self.adopted:
                     self.result = proposal
 
+    @cached_property
+    def _baskets(self) -> list[set[str]]:
+        return baskets_of(self.situation.jobs.values())
+
     def _repaired(self, problem: Problem, plan: Plan | None) -> Plan:
         retime = partial(self.policy.repair, problem)
-        return keep_together(problem, retime(plan), baskets_of(self.situation.jobs.values()), retime)
+        return keep_together(problem, retime(plan), self._baskets, retime)
 
 
 class Replanner:
