@@ -4,13 +4,15 @@ name: mws
 x-ros: &ros
   build: {context: .., dockerfile: docker/Dockerfile, target: fleet}
   init: true
-  # DDS finds other computers by multicast, and talks to neighbours on this one through shared memory.
+  # DDS finds other computers by multicast. Only the simulated fleet uses shared memory.
   network_mode: host
   ipc: host
   stop_grace_period: 30s
   environment:
     ROS_DOMAIN_ID: ${ROS_DOMAIN_ID:-0}
     ROS_AUTOMATIC_DISCOVERY_RANGE: SUBNET
+    # Shared memory does not cross users, and Nav2 on the host may run as another.
+    FASTDDS_BUILTIN_TRANSPORTS: UDPv4
   volumes:
     - state:/state
     - ${MWS_SITE:-../examples}:/site:ro
