@@ -14,6 +14,7 @@ TEST_DOMAINS = range(60, 101)
 
 def pytest_addoption(parser: pytest.Parser) -> None:
     parser.addoption("--histories", type=int, default=200, help="how many simulated histories of faults to check")
+    parser.addoption("--first-history", type=int, default=0, help="the seed of the first, to share out a long run")
     parser.addoption("--kills", type=int, default=6, help="how many times to kill a real node")
 
 

@@ -8,17 +8,21 @@ from chaos import History
 from mws_planner.queue.claims import Claims
 
 
+@pytest.mark.timeout(0)
 def test_every_history_keeps_the_invariants(request):
     seen = Counter()
-    for seed in range(request.config.getoption("histories")):
+    first = request.config.getoption("first_history")
+    for seed in range(first, first + request.config.getoption("histories")):
         try:
             history = History(seed).run()
         except Exception as error:
             raise AssertionError(f"history {seed}: {error!r}") from error
         seen.update(history.final.values())
+        seen.update(history.seen)
         seen.update(retried=sum(history.retries.values()), taken_back=len(history.taken_back))
     print(dict(seen))
-    assert all(seen[what] for what in ("delivered", "cancelled", "failed", "retried", "taken_back")), seen
+    kinds = "delivered", "cancelled", "failed", "retried", "taken_back", "booked", "no_way", "refused"
+    assert all(seen[kind] for kind in kinds), seen
 
 
 @pytest.mark.parametrize(

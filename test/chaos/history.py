@@ -3,57 +3,20 @@
 import contextlib
 import itertools
 import random
-from collections import defaultdict
+from collections import Counter, defaultdict
 
-from mws_core import Job, Order, Scenario
+from chaos.progress import Progress
+from chaos.worlds import TOMORROW, random_job, random_scenario
+from mws_core import Order, Site
 from mws_core.clock import Pace
 from mws_core.protocol import OPEN_STATES, ConflictError, NotFoundError, UnavailableError
 from mws_core.validate import violations
 from mws_planner.fleet.policy import Policy
 from mws_sim import Faults, SimulatedFleet
 
-PLACES = "abcde"
-LANES = [("a", "b"), ("b", "c"), ("c", "d"), ("d", "a"), ("c", "e")]
 STORM = 70
-
-
-def random_scenario(rng):
-    robots = [
-        {
-            "name": f"r{n}",
-            "start": rng.choice(PLACES),
-            "machines": ["oven", "mixer"] if n == 0 else rng.choice([["oven"], ["oven", "mixer"], []]),
-            "capacity": rng.choice([None, 1, 2]),
-            "end": rng.choice([None, None, "a"]),
-        }
-        for n in range(rng.randint(2, 3))
-    ]
-    site = {
-        "locations": {name: {"x": i, "y": i % 2} for i, name in enumerate(PLACES)},
-        "lanes": [
-            {"from": a, "to": b, "time": rng.randint(0, 4), "one_way": b != "e" and rng.random() < 0.3}
-            for a, b in LANES
-        ],
-    }
-    return Scenario(site=site, robots=robots, jobs=[random_job(rng, f"start{n}") for n in range(rng.randint(0, 3))])
-
-
-def random_job(rng, job_id):
-    def stop(**more):
-        return {"location": rng.choice(PLACES), "duration": rng.randint(0, 3), **more}
-
-    def some_of(items):
-        return {"needs": rng.sample(items, rng.randint(0, len(items)))} if rng.random() < 0.3 else {}
-
-    items = [f"part{n}" for n in range(rng.randint(0, 2))]
-    fetch, process = [stop(item=item) for item in items], []
-    for n in range(rng.randint(0, 2)):
-        machine = rng.choice(["oven", "oven", "mixer"])
-        process.append({"item": f"made{n}", "machine": machine, "duration": rng.randint(0, 9), **some_of(items)})
-        items = [*items, f"made{n}"]
-    deliver = [stop(**some_of(items)) for _ in range(rng.choice([1, 1, 2]))]
-    times = {"release": rng.choice([0, 0, 0, 10]), "deadline": rng.choice([None, None, 30])}
-    return Job(id=job_id, fetch=fetch, process=process, deliver=deliver, **times)
+ABSENCE = 100
+"""Seconds for which a customer may keep a robot waiting."""
 
 
 class History:
@@ -72,6 +35,10 @@ class History:
         self.final = {}
         fleet.on_round = self._check_round
         fleet.real_duration = lambda task: task.duration * rng.choice([1, 1, 0.5, 2])
+        fleet.absence = lambda task: ABSENCE if task.kind == "deliver" and rng.random() < 0.02 else 0
+        self.places = "".join(self.scenario.site.locations)
+        self.progress = Progress(fleet)
+        self.seen = Counter()
 
     def run(self):
         rng, world = self.rng, self.world
@@ -84,13 +51,15 @@ class History:
             disk_full=rng.choice([0, 0, 0.1]),
         )
         mishaps = [self._cancel, self._crash, self._cut, self._obstruct, self._take_back, self._control, self._help]
+        mishaps += [self._close_lane, self._close_lane, self._edit_site]
         for n in range(rng.randint(3, 6)):
-            world.after(rng.uniform(0, STORM * 0.7), lambda n=n: self._submit(random_job(rng, f"job{n}")))
-        for _ in range(rng.randint(0, 12)):
+            world.after(rng.uniform(0, STORM * 0.7), lambda n=n: self._submit(random_job(rng, f"job{n}", self.places)))
+        for _ in range(rng.randint(0, 14)):
             world.after(rng.uniform(0, STORM), rng.choice(mishaps))
         for _ in range(STORM // 5):
             world.run(5)
             self._check_final_states()
+        self._lull()
         self._calm()
         self._check_efforts()
         return self
@@ -146,19 +115,34 @@ class History:
         self._ask_queue(take)
 
     def _control(self):
-        on, name, lane = self.rng.random() < 0.7, self._robot().robot.name, self.rng.choice(LANES)
+        on = self.rng.random() < 0.7
+        name = self._robot().robot.name
         requests = [
             lambda service: service.controls.set_stopped(on),
             lambda service: service.controls.set_paused(name, on),
-            lambda service: service.controls.set_lane(*lane, on),
         ]
         self._ask_queue(self.rng.choice(requests))
+
+    def _close_lane(self):
+        lane = self.rng.choice(self.scenario.site.lanes)
+        closed = self.rng.random() < 0.8
+        self._ask_queue(lambda service: service.controls.set_lane(lane.source, lane.target, closed))
+
+    def _edit_site(self):
+        """A robot restarts with a copy of the site that lacks the place e."""
+        host = self.fleet.robots.get("r1")
+        if host and "e" not in (host.robot.start, host.robot.parking, host.base._place):
+            site = self.scenario.site
+            locations = {name: place for name, place in site.locations.items() if name != "e"}
+            host.site = Site(locations=locations, lanes=[lane for lane in site.lanes if lane.target != "e"])
+            host.crash()
 
     def _help(self):
         """A person rescues stuck robots and settles steps that were cut short."""
         for host in self.fleet.robots.values():
             if host.logic and host.logic.mode == "stuck":
-                host.call(lambda runner: runner.rescue(self.rng.choice(PLACES)))
+                side = self.scenario.site.side(host.robot.start) & host.site.locations.keys()
+                host.call(lambda runner, side=side: runner.rescue(self.rng.choice(sorted(side))))
             for job_id in list(host.logic.steps.jobs) if host.logic else ():
                 host.call(lambda runner, job_id=job_id: self._decide(runner.steps, job_id))
 
@@ -171,27 +155,63 @@ class History:
             self.given_up |= {job_id} if decision == "fail" else set()
             steps.decide(job_id, decision)
 
-    def _calm(self):
-        """Once the faults end and people have done their part, every job must finish."""
+    def _lull(self):
+        """The faults end, but closed lanes stay closed. Whatever can be done must be, and the robots then park."""
         self.world.faults = Faults()
 
-        def lift_controls(service):
-            controls = service.controls
-            if controls.stopped:
-                controls.set_stopped(False)
-            for name in sorted(controls.paused):
-                controls.set_paused(name, False)
-            for lane in sorted(controls.closed):
-                controls.set_lane(*lane, False)
+        def go_on(service):
+            if service.controls.stopped:
+                service.controls.set_stopped(False)
+            for name in sorted(service.controls.paused):
+                service.controls.set_paused(name, False)
 
-        for _ in range(100):
-            self._ask_queue(lift_controls)
+        settled = 0
+        for _ in range(150):
+            self._ask_queue(go_on)
             self._help()
-            self.world.run(8)
+            self.world.run(5)
+            self._check_final_states()
+            if all(host.logic and host.linked for host in self.fleet.hosts):
+                neglected = self.progress.neglected()
+                settled = 0 if neglected or any(self.progress.unparked()) or self._busy() else settled + 1
+                if settled == 2:
+                    self._note_what_is_left()
+                    return
+        raise AssertionError(f"never came to rest; not parked: {list(self.progress.unparked())}")
+
+    def _busy(self):
+        moving = any(host.base.driving or host.logic.steps.running for host in self.fleet.robots.values())
+        return moving or self.accepted != self.jobs.keys()
+
+    def _note_what_is_left(self):
+        self.seen.update(booked=sum(job.release == TOMORROW for job in self.jobs.values()))
+        for forecast in self.fleet.plan.forecasts:
+            self.seen.update(no_way="no open way" in forecast.waiting)
+        self.seen.update(refused=sum("refused a plan" in event.text for _, event in self.fleet.events))
+
+    def _calm(self):
+        """Once people have done their part, every job must finish."""
+
+        def open_lanes(service):
+            for lane in sorted(service.controls.closed):
+                service.controls.set_lane(*lane, False)
+
+        for host in self.fleet.robots.values():
+            if host.site is not self.scenario.site:
+                host.site = self.scenario.site
+                host.crash()
+        for job in self.jobs.values():
+            if job.release == TOMORROW:
+                self.cancelled.add(job.id)
+                self._ask_queue(lambda service, job=job: service.claims.cancel(job.id))
+        for _ in range(100):
             self._check_final_states()
             idle = all(host.logic and not host.logic.steps.jobs for host in self.fleet.robots.values())
             if idle and self.final.keys() == self.jobs.keys():
                 return
+            self._ask_queue(open_lanes)
+            self._help()
+            self.world.run(8)
         raise AssertionError(f"never finished: {self.jobs.keys() - self.final.keys()}")
 
     def _check_round(self, done):
