@@ -79,7 +79,7 @@ def test_a_robot_with_a_booking_parks_idle_and_leaves_in_time(product, pause):
     robot = status(fleet, "a")
     assert (robot.state, robot.place, robot.waits_for) == ("idle", "dock_a", "time")
     promised = forecast(fleet, booked).arrival
-    assert fleet.finish()
+    assert fleet.finish(600)
     assert effort(fleet, booked, "deliver").start == pytest.approx(release + (10 if product == "tea" else 25), abs=1)
     assert fleet.job(booked).finished_at == pytest.approx(promised + 5, abs=1)
 
@@ -99,7 +99,7 @@ def test_a_robot_does_not_go_home_where_it_would_be_late_for_a_booking():
     fleet = start(CORRIDOR, cart("a"))
     order(fleet, "tea", "ward")
     booked = order(fleet, "tea", "office", release=50)
-    assert fleet.finish()
+    assert fleet.finish(600)
     assert effort(fleet, booked, "deliver").start == pytest.approx(2 + 50 + 10, abs=1)
 
 
@@ -135,14 +135,14 @@ def test_a_robot_stays_out_of_a_loop_whose_exit_has_closed(planner_down):
     assert fleet.job(other).state == "delivered"
     assert forecast(fleet, trapped).waiting == "no open way leads a to ward and back"
     set_lane(fleet, "ward", "corner", closed=False)
-    assert fleet.finish()
+    assert fleet.finish(600)
 
 
 def test_a_job_goes_only_to_a_robot_that_can_get_back_though_another_is_nearer():
     lanes = "dock_a pantry 1, pantry > ward 1, ward office 1, office lab 50, lab dock_b 50"
     fleet = start(lanes, cart("a"), cart("b"))
     job_id = order(fleet, "tea", "ward")
-    assert fleet.finish()
+    assert fleet.finish(600)
     assert (fleet.job(job_id).robot, visited(fleet, "a")) == ("b", {"dock_a"})
 
 
@@ -151,7 +151,7 @@ def test_back_is_the_robots_own_side_though_the_other_is_larger():
     with pytest.raises(InputError, match='would strand a: no way leads back from "ward"'):
         order(fleet, "tea", "ward")
     order(fleet, "tea", "pantry")
-    assert fleet.finish()
+    assert fleet.finish(600)
 
 
 def test_a_robot_that_starts_on_a_one_way_ramp_works_on_the_floor_that_it_leads_to():
@@ -210,7 +210,7 @@ def test_an_urgent_order_is_next(pause, deadline):
     fleet.world.run(pause)
     urgent = order(fleet, "parcel", "office", priority=1000)
     ordered = fleet.world.now
-    assert fleet.finish()
+    assert fleet.finish(600)
     assert next(e.task.job for e in fleet.efforts if e.task.kind == "fetch" and e.start > ordered) == urgent
 
 
@@ -237,7 +237,7 @@ def test_what_a_robot_refuses_is_shown_and_goes_to_others(own_copy, cause):
         and cause.split(" to ")[-1] in forecast(fleet, refused).waiting
     )
     fleet.queue.call(lambda queue: queue.controls.set_paused("c", False))
-    assert fleet.finish()
+    assert fleet.finish(600)
     assert fleet.job(refused).robot == "c"
 
 
@@ -259,7 +259,7 @@ def test_two_executors_with_one_name_are_reported_once_and_get_no_work():
     twin.start()
     fleet.world.run(10)
     job_id = order(fleet, "tea", "ward")
-    assert fleet.finish()
+    assert fleet.finish(600)
     assert fleet.job(job_id).robot == "c"
     assert warnings(fleet) == [status(fleet, "a").fault]
     assert "two executors run under the name a" in status(fleet, "a").fault
@@ -298,7 +298,7 @@ def test_after_a_rename_the_start_names_the_closure_and_the_order_and_loses_neit
     set_lane(fleet, "yard", "clinic", closed=False)
     restart_on(lanes)
     assert fleet.queue.logic.fleet_controls().closed_pairs == [("pantry", "ward")]
-    assert fleet.finish()
+    assert fleet.finish(600)
 
 
 @dataclass(frozen=True)
@@ -319,21 +319,22 @@ def test_a_job_that_cannot_be_planned_holds_up_no_other():
     assert forecast(fleet, "bad").waiting == "it cannot be planned: too large"
 
 
-def test_a_pdf_is_sent_once_over_a_slow_link_and_again_only_if_it_was_lost():
-    for lost, sent in ((0, 1), (1, 2)):
-        fleet = start(CORRIDOR, cart("a"))
-        host, grants = fleet.robots["a"], []
+@pytest.mark.parametrize(("lost", "sent"), [(0, 1), (1, 2)])
+def test_a_pdf_is_sent_once_over_a_slow_link_and_again_only_if_it_was_lost(lost, sent):
+    fleet = start(CORRIDOR, cart("a"))
+    host, grants = fleet.robots["a"], []
+    claim_now = host.claim
 
-        def slow_claim(claim, answer, host=host, grants=grants, lost=lost, claim_now=host.claim):
-            def late(grant):
-                grants.append(grant)
-                if len(grants) > lost:
-                    host.world.after(5, lambda: host.call(lambda _: answer(grant)))
+    def claim_slowly(claim, answer):
+        def late(grant):
+            grants.append(grant)
+            if len(grants) > lost:
+                host.world.after(5, lambda: host.call(lambda _: answer(grant)))
 
-            claim_now(claim, late)
+        claim_now(claim, late)
 
-        host.claim = slow_claim
-        job_id = order(fleet, "tea", "ward", document=b"%PDF-1.4 one page")
-        assert fleet.finish()
-        assert len(grants) > 5 and sum(bool(grant.document) for grant in grants) == sent
-        assert effort(fleet, job_id, "process").task.document == b"%PDF-1.4 one page"
+    host.claim = claim_slowly
+    job_id = order(fleet, "tea", "ward", document=b"%PDF-1.4 one page")
+    assert fleet.finish(600)
+    assert len(grants) > 5 and sum(bool(grant.document) for grant in grants) == sent
+    assert effort(fleet, job_id, "process").task.document == b"%PDF-1.4 one page"
