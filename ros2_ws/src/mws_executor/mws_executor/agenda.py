@@ -7,7 +7,8 @@ jobs open in it, so the first step on it can always start: the robot cannot dead
 
 from collections.abc import Collection, Iterable, Mapping
 
-from mws_core import Job, StepKey
+from mws_core import Job, Robot, StepKey
+from mws_core.room import Room, occupied_by
 
 Entry = tuple[str, StepKey]
 """A job's id and one of its steps."""
@@ -29,17 +30,16 @@ def completed_order(planned: Iterable[Entry], jobs: Mapping[str, Job]) -> list[E
     return list(order)
 
 
-def within_capacity(order: list[Entry], opened: Collection[str], room: int) -> list[Entry]:
-    """Return `order` if it never has more than `room` jobs on board; otherwise one that empties the robot first."""
-    last = {job_id: i for i, (job_id, _) in enumerate(order)}
-    on_board = {job_id for job_id in opened if job_id in last}
-    for i, (job_id, _) in enumerate(order):
-        if job_id not in on_board and len(on_board) >= room:
-            turn = {name: 0 if name in opened else n for n, name in enumerate(last, 1)}
-            return sorted(
-                (entry for entry in order if room > 0 or entry[0] in opened), key=lambda entry: turn[entry[0]]
-            )
-        on_board.add(job_id)
-        if last[job_id] == i:
-            on_board.remove(job_id)
-    return order
+def within_room(order: list[Entry], robot: Robot, jobs: Mapping[str, Job], opened: Collection[str]) -> list[Entry]:
+    """Return `order` if every job in it finds a place on board; otherwise one that empties the robot first.
+
+    Of the `opened` jobs, those with no step in `order` stay on board throughout.
+    """
+    turns = {job_id: turn for turn, job_id in enumerate(dict.fromkeys(job_id for job_id, _ in order), 1)}
+    staying = occupied_by(jobs[job_id] for job_id in opened if job_id not in turns)
+    room = Room(robot, [jobs[job_id] for job_id in opened if job_id in turns], staying)
+    if not room.overfilling([jobs[job_id] for job_id, _ in order]):
+        return order
+    emptied = Room(robot, occupied=staying)
+    fitting = (entry for entry in order if entry[0] in opened or emptied.fits(jobs[entry[0]]))
+    return sorted(fitting, key=lambda entry: 0 if entry[0] in opened else turns[entry[0]])

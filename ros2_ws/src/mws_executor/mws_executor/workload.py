@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from mws_core import InputError, Job, Process, Robot
 from mws_core.clock import Clock
 from mws_core.protocol import ConflictError, RobotPlan
-from mws_executor.agenda import Entry, completed_order, within_capacity
+from mws_core.room import Room, limits
+from mws_executor.agenda import Entry, completed_order, within_room
 from mws_executor.schedule import Schedule, schedule_of
 from mws_executor.screening import Screening
 from mws_executor.steps import StepExecutor, resource_of
@@ -31,6 +32,7 @@ class Workload:
         self._steps = steps
         self._clock = clock
         self._held = steps.jobs
+        self._limited = bool(limits(robot))
         self.plan_id = 0
         self.plan_source = ""
         self.schedule = Schedule()
@@ -88,7 +90,7 @@ class Workload:
 
     def reorder(self) -> None:
         """Call this when the held or offered jobs change."""
-        self._order = completed_order(self._order, {job_id: self.job(job_id) for job_id in [*self._held, *self.offers]})
+        self._order = completed_order(self._order, self._jobs())
 
     def agenda(self, can_claim: bool) -> list[Entry]:
         """The steps still to start, without those of jobs that cannot go on just now."""
@@ -98,10 +100,7 @@ class Workload:
         going -= self._screening.objections.keys()
         started = {(job_id, key) for job_id, held in self._held.items() for key in held.started}
         agenda = [entry for entry in self._order if entry[0] in going and entry not in started]
-        if self._robot.capacity is None:
-            return agenda
-        opened = self._opened()
-        return within_capacity(agenda, opened, self._robot.capacity - len(opened - going))
+        return within_room(agenda, self._robot, self._jobs(), self._opened()) if self._limited else agenda
 
     def heads(self, agenda: list[Entry]) -> Iterator[Entry]:
         """The next step of each free resource, unless its job must first wait for room on board."""
@@ -114,7 +113,8 @@ class Workload:
             resource = resource_of(self.job(job_id).steps[key])
             if resource not in taken:
                 taken.add(resource)
-                if job_id in opened or self._may_open(job_id == next_to_open, opened):
+                # Where room is limited, jobs open in the agenda's order, which keeps the robot from deadlock.
+                if job_id in opened or not self._limited or (job_id == next_to_open and self._fits(job_id, opened)):
                     yield job_id, key
 
     def ready(self, agenda: list[Entry], stands_at: Callable[[str], bool]) -> Iterator[Entry]:
@@ -131,9 +131,11 @@ class Workload:
             if isinstance(step, Process) or stands_at(step.location):
                 yield entry
 
-    def _may_open(self, is_next: bool, opened: set[str]) -> bool:
-        """Under a capacity, jobs open in the agenda's order, which keeps the robot from deadlock."""
-        return self._robot.capacity is None or (is_next and len(opened) < self._robot.capacity)
+    def _fits(self, job_id: str, opened: set[str]) -> bool:
+        return Room(self._robot, map(self.job, opened)).fits(self.job(job_id))
+
+    def _jobs(self) -> dict[str, Job]:
+        return {job_id: self.job(job_id) for job_id in [*self._held, *self.offers]}
 
     def _opened(self) -> set[str]:
         return {job_id for job_id, held in self._held.items() if held.started and not held.outcome}

@@ -3,8 +3,8 @@ import itertools
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from mws_core import Job
-from mws_executor.agenda import completed_order, within_capacity
+from mws_core import Job, Robot
+from mws_executor.agenda import completed_order, within_room
 
 STOP = {"location": "here", "duration": 1}
 JOBS = {
@@ -31,11 +31,18 @@ def test_any_plan_becomes_a_whole_order_that_can_be_done_and_such_an_order_is_ke
 
 
 @settings(derandomize=True, deadline=None)
-@given(ANY_PLAN, st.sets(st.sampled_from("abcd")), st.integers(0, 4))
+@given(ANY_PLAN, st.sets(st.sampled_from("abcd")), st.integers(1, 4))
 def test_no_job_opens_on_a_full_robot_and_those_on_board_are_finished(planned, opened, room):
-    order = within_capacity(completed_order(planned, JOBS), opened, room)
-    assert sorted(order) == sorted(step for step in STEPS if room or step[0] in opened)
+    order = within_room(completed_order(planned, JOBS), Robot(name="r", start="here", capacity=room), JOBS, opened)
+    assert sorted(order) == sorted(STEPS)
     assert follows_prerequisites(order)
     for i, (job, _) in enumerate(order):
         begun = opened.union(name for name, _ in itertools.islice(order, i))
         assert job in begun or len(begun.intersection(name for name, _ in order[i:])) < room
+
+
+def test_a_job_that_waits_on_board_keeps_its_place():
+    others = [entry for entry in STEPS if entry[0] != "b"]
+    assert within_room(others, Robot(name="r", start="here", capacity=1), JOBS, {"b"}) == []
+    one_oven = Robot(name="r", start="here", machines=["oven"], slots={"oven": 1})
+    assert {job for job, _ in within_room(others, one_oven, JOBS, {"b"})} == {"a", "c"}

@@ -42,7 +42,7 @@ class Policy:
 
         The shortest makespan leaves a far order for last again and again, for as long as near ones keep coming. So a
         job without a deadline counts as late from the start, with a weight that grows with the square of its wait.
-        Beside real deadlines it is late only after `patience`, and weighs far less.
+        Beside real deadlines it is late only after `patience`, unless it is urgent, and weighs far less.
 
         A booking is no real deadline: it waits from its release, like an order placed then. While a customer has a
         backlog, a product's deadline is none either, and a job's weight falls with the square of its customer's turn.
@@ -62,9 +62,11 @@ class Policy:
         scale = BESIDE_DEADLINES if beside_deadlines else 1 / statistics.fmean(weights.values())
         # A backlog is late at any time, so it would take up all of a newcomer's grace.
         grace = self.patience if beside_deadlines and not shares else 0
+        lowest = min(status.job.priority for status in statuses)
 
         def weighted(job: Job) -> Job:
-            deadline = max(0, ready_at(situation.jobs[job.id]) + grace - situation.now)
+            due = ready_at(situation.jobs[job.id]) + (0 if job.priority > lowest else grace)
+            deadline = max(0, due - situation.now)
             return job.model_copy(update={"deadline": deadline, "priority": job.priority * weights[job.id] * scale})
 
         jobs = tuple(weighted(job) if job.id in weights else job for job in problem.jobs)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from mws_core import Action, Job, Problem, Robot, RobotState, StepKey
 from mws_core.eligibility import Candidates, Ground, Objection, objection, stops_left
 from mws_core.protocol import HeldJob, JobForecast, JobStatus, RobotStatus, StepStatus
+from mws_core.room import occupied_by
 from mws_core.sides import side_for
 from mws_planner.fleet.availability import hold_up, position, time_left
 from mws_planner.fleet.view import FleetView
@@ -67,7 +68,8 @@ def situation_of(view: FleetView, unplannable: Mapping[str, str] | None = None) 
                 set_aside[name].append(job)
             else:
                 planned.append(job.status)
-    working = [able for name, member in members.items() if (able := _with_room(member, set_aside[name]))]
+    members = {name: _without(set_aside[name], member) for name, member in members.items()}
+    working = [member for member in members.values() if not member.absence]
     robots = tuple(member.robot for member in working)
     states = {member.robot.name: member.state for member in working}
     candidates = Candidates(view.site, robots, states)
@@ -192,8 +194,10 @@ def _why_nobody(view: FleetView, job: Job, members: Mapping[str, Member]) -> str
         elif name in view.controls.home and not member.absence:
             if member.robot.can_make(job):
                 reasons.append(f"{name} is sent home")
-        else:
-            reasons.append(member.absence or (_reason(found, name) if found else f"{name} is full of jobs that wait"))
+        elif member.absence:
+            reasons.append(member.absence)
+        elif found:
+            reasons.append(_reason(found, name))
     if reasons or unfit:
         return "; ".join([*reasons, *unfit][:_NAMED_ROBOTS])
     if job.robot and job.robot not in members:
@@ -214,21 +218,14 @@ def _place_is_gone(place: str) -> str:
     return f'the scenario no longer has the place "{place}"; restore it, or cancel the job'
 
 
-def _with_room(member: Member, set_aside: list[_Claimed]) -> Member | None:
-    """A robot as the solver sees it, without the jobs that wait and the room that they take. None if it cannot work."""
-    if member.absence:
-        return None
+def _without(set_aside: list[_Claimed], member: Member) -> Member:
+    """A robot as the solver sees it: the jobs that wait are gone, but those that have begun keep their places."""
     if not set_aside:
         return member
     waiting = {job.status.job.id for job in set_aside}
     on_board = {job_id: ends for job_id, ends in member.state.on_board.items() if job_id not in waiting}
-    robot = member.robot
-    if robot.capacity:
-        room = robot.capacity - sum(bool(job.progress.steps) for job in set_aside)
-        if room <= 0 and not on_board:
-            return None
-        robot = robot.model_copy(update={"capacity": max(room, 1)})
-    return dataclasses.replace(member, robot=robot, state=dataclasses.replace(member.state, on_board=on_board))
+    occupied = occupied_by(job.status.job for job in set_aside if job.progress.steps)
+    return dataclasses.replace(member, state=dataclasses.replace(member.state, on_board=on_board, occupied=occupied))
 
 
 def _from_now(status: JobStatus, now: float) -> Job:

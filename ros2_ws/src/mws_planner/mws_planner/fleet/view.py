@@ -101,7 +101,8 @@ class FleetView:
         """Say which robots leave their plans unanswered, and return whether that is news."""
         before, self._deaf = self._deaf, set(names)
         for name in sorted(self._deaf - before):
-            self._say(f"{self.fault(name)}; its unclaimed jobs go to others", warning=True)
+            if not self._namesakes.doubled(name):
+                self._say(f"{self.fault(name)}; its unclaimed jobs go to others", warning=True)
         return self._deaf != before
 
     def age(self, robot: str) -> float:
