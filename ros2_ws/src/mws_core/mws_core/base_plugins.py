@@ -17,5 +17,10 @@ class BasePlugin(BaseSettings):
         """Return the `Base`, given a `mws_executor.plugins.BaseContext`. Raise InputError where it cannot start."""
 
 
-BASES = PluginGroup("mws.bases", BasePlugin, BaseSettings, get_args(BaseSettings.model_fields["type"].annotation))
+BASES = PluginGroup(
+    "mws.bases",
+    BasePlugin,  # type: ignore[type-abstract]
+    BaseSettings,
+    get_args(BaseSettings.model_fields["type"].annotation),
+)
 AnyBaseSettings = Annotated[BaseSettings, BASES]

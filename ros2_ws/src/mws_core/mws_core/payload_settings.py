@@ -198,7 +198,7 @@ _BuiltIn = (
 )
 PAYLOADS = PluginGroup(
     "mws.payloads",
-    PayloadPlugin,
+    PayloadPlugin,  # type: ignore[type-abstract]
     Annotated[_BuiltIn, Field(discriminator="type")],
     tuple(get_args(model.model_fields["type"].annotation)[0] for model in get_args(_BuiltIn)),
 )
