@@ -14,6 +14,7 @@ from mws_bringup.markers.shapes import LAYERS
 from mws_bringup.markers.view import fitted_config, into_view
 from mws_core import Action, Scenario
 from mws_core.protocol import ClosedLane, FleetControls, FleetStatus, HeldJob, RobotStatus, StepStatus, TemporalPlan
+from mws_core.protocol.ways import RobotWay, TrafficStatus, WayPoint
 
 SITE = yaml.safe_load("""
 locations:
@@ -156,6 +157,24 @@ def test_a_long_cause_is_shown_whole():
     assert max(map(len, text.splitlines())) <= MAX_LINE
 
 
+def test_a_grant_is_a_band_and_an_arrow_points_at_the_robot_waited_for():
+    granted = (WayPoint(10, 0, "L1"), WayPoint(10, 10, "L1"), WayPoint(10, 10, "L2"), WayPoint(0, 0, "moon"))
+    ways = (
+        RobotWay("waiter", (WayPoint(0, 0, "L1"),), waits_for="clerk"),
+        RobotWay("clerk", granted, waits_for="gone"),
+    )
+    fleet = FleetStatus(0, 1, (WAITER, RobotStatus("clerk", "working", place="corner", x=10)))
+    scene = Scene(SCENARIO)
+    shapes = scene.draw(fleet, TemporalPlan(), FleetControls(), TrafficStatus(0.9, ways))
+    assert lines(shapes, "grants") == [((10, 0), (10, 10))]
+    held = [shape for shape in shapes if (shape.layer, shape.kind) == ("grants", "dots")]
+    assert [shape.points for shape in held] == [((0, 0),), ((10, 0), (10, 10), scene.layout.place("attic"))]
+    assert {shape.size for shape in held} == {0.9}
+    (tail, tip), (_, point), _ = lines(shapes, "waits")
+    assert 0 < tail[0] < 1 < 9 < tip[0] < 10
+    assert point == pytest.approx(tip)
+
+
 def boxes(shapes, *layers):
     points = [point for shape in shapes if shape.layer in layers and shape.kind == "boxes" for point in shape.points]
     return list(zip(points[::2], points[1::2], strict=True))
@@ -194,6 +213,15 @@ def test_the_timeline_has_a_row_for_the_base_and_each_machine_with_bars_to_scale
     assert bars("coffee") == []
     area = scene.layout.map
     assert all(x > area.right or y < area.bottom for x, y in at.values())
+
+
+def test_a_charge_is_a_stop_and_a_bar_and_its_charger_is_marked():
+    site = SITE | {"locations": SITE["locations"] | {"kitchen": {"x": 0, "y": 0, "level": "L1", "charger": 400}}}
+    plan = TemporalPlan(origin=100, actions=(Action("waiter", "charge", 30, 300, location="kitchen"),))
+    shapes = draw(WAITER, plan=plan, scene=Scene(Scenario(site=site, robots=SCENARIO.robots)))
+    assert texts(shapes, "stops") == ["1. charge in 0:30"]
+    assert "charge" in texts(shapes, "timeline")
+    assert [shape.points for shape in shapes if shape.layer == "chargers"] == [((0, 0),)]
 
 
 def test_an_order_for_tonight_does_not_squash_the_timeline():

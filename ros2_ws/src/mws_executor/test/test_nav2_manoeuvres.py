@@ -12,10 +12,11 @@ TOWER = Site.model_validate(
     {
         "locations": {
             "charger": {"x": 0, "y": 0, "level": "1", "dock": "dock_a"},
-            "cabin_1": {"x": -5, "y": 0, "yaw": 0, "level": "1"},
-            "cabin_2": {"x": 20, "y": 30, "yaw": math.pi / 2, "level": "2"},
+            "cabin_1": {"x": -5, "y": 0, "level": "1"},
+            "cabin_2": {"x": 20, "y": 30, "level": "2"},
             "ward": {"x": 20, "y": 35, "level": "2"},
         },
+        "level_turns": {"2": math.pi / 2},
         "lanes": [
             {"from": "charger", "to": "cabin_1"},
             {"from": "cabin_1", "to": "cabin_2", "lift": True, "time": 30},

@@ -29,7 +29,7 @@ def stops_ahead(robot: RobotStatus, actions: Sequence[Action], now: float) -> li
             return action.job not in finished and action.step not in done[action.job]
         return action.end >= now
 
-    ahead = [action for action in actions if action.type in ("fetch", "deliver") and is_ahead(action)]
+    ahead = [action for action in actions if action.type in ("fetch", "deliver", "charge") and is_ahead(action)]
     stays = [list(stay) for _, stay in itertools.groupby(ahead, lambda action: action.location)]
     stops = [Stop(i, stay[0].location, stay[0].start - now, _work(stay)) for i, stay in enumerate(stays, 1)]
     last = next((action for action in reversed(actions) if action.type != "process"), None)
@@ -42,4 +42,10 @@ def _work(stay: list[Action]) -> str:
     jobs: dict[str, set[str]] = {}
     for action in stay:
         jobs.setdefault(action.type, set()).add(action.job)
-    return ", ".join(f"{kind} {min(ids) if len(ids) == 1 else f'{len(ids)} jobs'}" for kind, ids in jobs.items())
+    return ", ".join(_task(kind, ids) for kind, ids in jobs.items())
+
+
+def _task(kind: str, jobs: set[str]) -> str:
+    if kind == "charge":
+        return kind
+    return f"{kind} {min(jobs)}" if len(jobs) == 1 else f"{kind} {len(jobs)} jobs"

@@ -15,9 +15,10 @@ from mws_bringup.markers.scene import Scene
 from mws_bringup.markers.shapes import Shape
 from mws_bringup.markers.sources import Latest, Robots
 from mws_core.protocol import FleetControls, TemporalPlan
+from mws_core.protocol.ways import TrafficStatus
 from mws_ros.running import run_node, scenario_parameter
 from mws_ros.timers import steady_timer
-from mws_ros.topics import CONTROLS, PLAN
+from mws_ros.topics import CONTROLS, PLAN, TRAFFIC
 
 PERIOD = 0.25
 UNWATCHED_PERIOD = 5.0
@@ -59,6 +60,7 @@ class MarkersNode(Node):
         self._robots = Robots(self)
         self._plan = Latest(self, PLAN, TemporalPlan())
         self._controls = Latest(self, CONTROLS, FleetControls())
+        self._traffic = Latest(self, TRAFFIC, TrafficStatus())
         scaled = MarkerWriter(view.VIEW_FRAME, functools.partial(view.into_view, layout=self._scene.layout))
         self._on_map = _Outlet(self, view.MAP_TOPIC, MarkerWriter())
         self._in_view = _Outlet(self, view.VIEW_TOPIC, scaled)
@@ -86,7 +88,7 @@ class MarkersNode(Node):
     def _draw(self) -> None:
         self._drawn_at = time.monotonic()
         began = time.thread_time()
-        shapes = self._scene.draw(self._robots.get(), self._plan.get(), self._controls.get())
+        shapes = self._scene.draw(self._robots.get(), self._plan.get(), self._controls.get(), self._traffic.get())
         self._on_map.show(shapes, self._drawn_at)
         if self._in_view.watched:
             self._in_view.show(shapes, self._drawn_at)

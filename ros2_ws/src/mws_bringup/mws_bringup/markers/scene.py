@@ -7,6 +7,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 
+from mws_bringup.markers.grants import grant_shapes, wait_arrow
 from mws_bringup.markers.itinerary import Stop, stops_ahead
 from mws_bringup.markers.labels import Label, Page
 from mws_bringup.markers.shapes import DARK, Box, Colour, Point, Shape, chevron, heading, shifted
@@ -16,6 +17,7 @@ from mws_bringup.markers.view import layout_of
 from mws_bringup.markers.wording import MAX_LINE, caption, shortened, when
 from mws_core import Action, Scenario
 from mws_core.protocol import FleetControls, FleetStatus, RobotStatus, TemporalPlan
+from mws_core.protocol.ways import TrafficStatus
 
 __all__ = ["MAX_LABELS_AT_A_PLACE", "MAX_LINE", "MAX_STOPS", "Scene"]
 
@@ -36,7 +38,9 @@ class Scene:
         self._ranks = {robot.name: rank for rank, robot in enumerate(scenario.robots)}
         self._close([])
 
-    def draw(self, fleet: FleetStatus, plan: TemporalPlan, controls: FleetControls) -> list[Shape]:
+    def draw(
+        self, fleet: FleetStatus, plan: TemporalPlan, controls: FleetControls, traffic: TrafficStatus | None = None
+    ) -> list[Shape]:
         if controls.closed_pairs != self._closed:
             self._close(controls.closed_pairs)
         actions: dict[str, list[Action]] = defaultdict(list)
@@ -56,6 +60,8 @@ class Scene:
             shapes += self._route(robot, self._position(robot), stops, rank)
             shapes += self._body(robot, page)
             due += [(stop, _colour(rank)) for stop in stops]
+        if traffic:
+            shapes += self._traffic(traffic, robots)
         # The labels come once every body is on the page, and the most needed first.
         for robot in sorted(robots, key=_needs_help, reverse=True):
             shapes += self._caption(robot, page)
@@ -67,6 +73,14 @@ class Scene:
         self._closed = pairs
         self._backdrop = site_shapes(self._site, self.layout, pairs)
         self._way = functools.lru_cache(maxsize=4096)(self._site.without_lanes(pairs).route)
+
+    def _traffic(self, traffic: TrafficStatus, robots: list[RobotStatus]) -> Iterator[Shape]:
+        positions = {robot.name: self._position(robot) for robot in robots}
+        for way in traffic.ways:
+            rank = self._ranks.setdefault(way.robot, len(self._ranks))
+            yield from grant_shapes(way, traffic.clearance, self.layout, _colour(rank))
+            if way.robot in positions and way.waits_for in positions:
+                yield wait_arrow(positions[way.robot], positions[way.waits_for], self.layout.letter)
 
     def _rows(self) -> Iterator[Row]:
         for robot, machines in self._machines.items():

@@ -8,14 +8,17 @@ Point = tuple[float, float]
 Colour = tuple[float, float, float, float]
 
 LAYERS = (
+    "grants",
     "walls",
     "lanes",
     "one_way",
     "lifts",
+    "chargers",
     "routes",
     "closed",
     "places",
     "stops",
+    "waits",
     "alerts",
     "robots",
     "levels",
@@ -25,6 +28,7 @@ LAYERS = (
 
 BACKGROUND = (30 / 255, 32 / 255, 37 / 255, 1.0)
 """As in fleet.rviz."""
+CHARGE = (0.15, 0.78, 0.3, 1.0)
 DARK = (0.05, 0.05, 0.07, 1.0)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 from mws_bringup.markers.labels import Label, Page, text_width
 from mws_bringup.markers.layout import Layout
-from mws_bringup.markers.shapes import Box, Point, Shape, chevron, cross, heading, middle
+from mws_bringup.markers.shapes import CHARGE, Box, Point, Shape, chevron, cross, heading, middle
 from mws_core import Site
 
 WALL = (0.46, 0.5, 0.57, 1.0)
@@ -22,9 +22,11 @@ MAX_NAMES = 300
 def site_shapes(site: Site, layout: Layout, closed: Collection[tuple[str, str]]) -> list[Shape]:
     letter = layout.letter
     walls = tuple(layout.on_level(wall.level, end) for wall in site.walls for end in (wall.source, wall.target))
+    chargers = tuple(layout.place(name) for name, place in site.locations.items() if place.charger)
     shapes = [
         Shape("walls", "lines", walls, letter * 0.16, WALL),
         *_lanes(site, layout, {frozenset(pair) for pair in closed}),
+        Shape("chargers", "dots", chargers, letter * 1.5, CHARGE),
         Shape("places", "dots", tuple(map(layout.place, site.places)), letter * 0.5, PLACE),
     ]
     return [shape for shape in shapes if shape.points]

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from mws_bringup.markers.labels import text_width
 from mws_bringup.markers.layout import ROW_PIXELS, Layout
-from mws_bringup.markers.shapes import DARK, Box, Colour, Point, Shape
+from mws_bringup.markers.shapes import CHARGE, DARK, Box, Colour, Point, Shape
 from mws_bringup.markers.wording import shortened, span
 from mws_core import Action
 
@@ -75,7 +75,7 @@ class Timeline:
             texts.append(Shape("timeline", "text", (centre,), self._letter, row.colour, name))
             for action in by_row[row.robot, row.machine]:
                 if bar := self._bar(action, strip, axis):
-                    boxes[self._job_colours.get(action.job, _MOVE)] += bar.corners
+                    boxes[self._colour(action)] += bar.corners
                     texts += self._caption(action, bar)
         bars = [Shape("timeline", "boxes", tuple(corners), 0, colour, lift=2) for colour, corners in boxes.items()]
         return [Shape("timeline", "boxes", tuple(stripes), 0, _STRIPE), *self._ruler(axis), *bars, *texts]
@@ -85,6 +85,9 @@ class Timeline:
         known: Mapping[str, Colour] = self._job_colours
         jobs = dict.fromkeys(action.job for action in actions if action.job)
         self._job_colours = {job: known.get(job) or next(self._palette) for job in jobs}
+
+    def _colour(self, action: Action) -> Colour:
+        return CHARGE if action.type == "charge" else self._job_colours.get(action.job, _MOVE)
 
     def _bar(self, action: Action, strip: Box, axis: "_Axis") -> Box | None:
         left = axis.x(action.start)

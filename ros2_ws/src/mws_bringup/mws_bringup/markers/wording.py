@@ -31,7 +31,7 @@ def span(seconds: float) -> str:
 
 def _doing(robot: RobotStatus) -> Iterator[str]:
     yield robot.name if robot.state in ("idle", "working") else f"{robot.name} ({robot.state})"
-    yield robot.detail
+    yield robot.detail or (robot.wait_detail if robot.waits_for == "way" else "")
     for job in robot.jobs:
         for step in job.steps:
             what = f"{step.machine or step.type}: {step.item or job.id}"

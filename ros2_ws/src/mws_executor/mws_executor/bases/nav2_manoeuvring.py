@@ -143,7 +143,7 @@ class ManoeuvringNav2Base(Nav2Base):
         """A lift keeps the robot's spot in the cabin and its heading, but each level's map has a frame of its own."""
         source = self._site.locations[self._place]
         target = self._site.locations[cabin]
-        turn = 0.0 if source.yaw is None or target.yaw is None else target.yaw - source.yaw
+        turn = self._site.level_turn(target.level) - self._site.level_turn(source.level)
         pose = self._pose()
         offset = complex(pose.x - source.x, pose.y - source.y) * cmath.rect(1, turn)
         return Pose(target.x + offset.real, target.y + offset.imag, math.remainder(pose.yaw + turn, math.tau))
