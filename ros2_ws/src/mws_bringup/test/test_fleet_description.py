@@ -1,3 +1,6 @@
+import dataclasses
+import socket
+
 import pytest
 
 from mws_bringup.nodes import OFFICE, Arguments, describe
@@ -52,3 +55,11 @@ def test_the_warnings_of_a_site_are_kept_for_whoever_starts_the_fleet(tmp_path):
     path.write_text("site: {locations: {a: {x: 0, y: 0}}, transform: {yaw: 90}}\nrobots: [{name: r, start: a}]")
     (warning,) = describe(Arguments(scenario=str(path), web="false"), keep_state=False).warnings
     assert "s.yaml:1: warning: transform: yaw is in radians" in warning
+
+
+def test_a_taken_port_is_refused_before_any_node_starts():
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        arguments = Arguments(port=str(taken.getsockname()[1]))
+        with pytest.raises(InputError, match="is in use"):
+            describe(arguments)
+        assert describe(dataclasses.replace(arguments, web="false")).nodes

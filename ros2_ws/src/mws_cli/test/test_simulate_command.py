@@ -1,0 +1,103 @@
+import json
+import subprocess
+import sys
+
+import pytest
+import yaml
+from typer.testing import CliRunner
+
+import check_plan
+import check_tracks
+from benchmarks.data_folders import SCENARIOS
+from mws_cli.cli import app
+from mws_core import InputError, Plan
+
+CORRIDOR = {
+    "site": {
+        "speed": 1,
+        "locations": {
+            "dock": {"x": 0, "y": 0},
+            "bend": {"x": 10, "y": 0, "waypoint": True},
+            "desk": {"x": 10, "y": 10},
+        },
+        "lanes": [{"from": "dock", "to": "bend"}, {"from": "bend", "to": "desk"}],
+    },
+    "robots": [{"name": "cart", "start": "dock", "parking": "dock", "machines": ["kettle"]}],
+    "products": {"tea": {"process": [{"machine": "kettle", "duration": 10}], "deliver": [{"duration": 5}]}},
+}
+CALL = {"id": "call", "release": 100, "deadline": 110, "deliver": [{"location": "desk", "duration": 5}]}
+
+
+@pytest.fixture
+def simulate(tmp_path):
+    def run(*flags, scenario=CORRIDOR, status=0):
+        path, report = tmp_path / "fleet.yaml", tmp_path / "report.json"
+        path.write_text(yaml.safe_dump(scenario, sort_keys=False))
+        arguments = ["simulate", path, "--json", "--report", report, *flags]
+        result = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+        assert result.exit_code == status, result.output
+        return json.loads(result.stdout), json.loads(report.read_text())
+
+    return run
+
+
+def test_the_papers_example_is_done_as_planned(simulate, tmp_path):
+    scenario = yaml.safe_load((SCENARIOS / "three_lattes.yaml").read_text())
+    figures, report = simulate("--gantt", tmp_path / "done.svg", scenario=scenario)
+    assert check_plan.violations(scenario, report) == []
+    assert Plan.from_json(json.dumps(report)).makespan == pytest.approx(610, abs=0.1)
+    assert (figures["delivered"], figures["undelivered"]) == (3, {})
+    assert "Simulated: 610 s" in (tmp_path / "done.svg").read_text()
+
+
+@pytest.mark.parametrize(("flags", "arrival", "late"), [((), 100, 0), (("--online",), 120, 1)])
+def test_a_job_is_known_ahead_unless_it_comes_online(simulate, flags, arrival, late):
+    figures, report = simulate(*flags, scenario=CORRIDOR | {"jobs": [CALL]})
+    assert figures["wait"]["mean"] == pytest.approx(arrival + 5 - 100, abs=0.1)
+    assert figures["late"] == late
+    assert figures["robots"]["cart"]["driving"] == pytest.approx(40 / (arrival + 25), abs=0.01)
+    expected = [(0, 0, 0), (-20, 0, 0), (-10, 10, 0), (0, 10, 10), (5, 10, 10), (15, 10, 0), (25, 0, 0)]
+    track = [(round(time - arrival) if time else 0, x, y) for time, x, y, _ in report["tracks"]["cart"]]
+    assert track == expected
+
+
+def test_random_orders_with_delays_keep_to_the_lanes_and_repeat_with_their_seed(simulate):
+    flags = "--rate", 40, "--hours", 0.5, "--delay", 0.5
+    figures, report = simulate(*flags)
+    assert (figures, report) == simulate(*flags)
+    assert report != simulate(*flags, "--seed", 1)[1]
+    assert figures["delivered"] == figures["orders"] > 10
+    assert check_tracks.track_violations(CORRIDOR | {"traffic": {"clearance": 1}}, report)[0] == []
+    durations = [action["duration"] for action in report["actions"] if action["type"] == "deliver"]
+    assert min(durations) >= 5 and sum(durations) / len(durations) == pytest.approx(7.5, abs=2)
+
+
+def test_a_job_that_is_never_delivered_is_named_and_the_status_is_1(simulate, monkeypatch):
+    monkeypatch.setattr("mws_sim.run._PATIENCE", 100)
+    monkeypatch.setattr("mws_executor.runner.Runner.follow", lambda *_: None)
+    figures, _ = simulate(scenario=CORRIDOR | {"jobs": [CALL]}, status=1)
+    assert (figures["delivered"], list(figures["undelivered"])) == (0, ["call"])
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        ((), "nothing to simulate"),
+        (("--hours", 2), "needs --rate"),
+        (("--rate", 0), "more than 0"),
+        (("--rate", "nan"), "more than 0"),
+        (("--rate", 1, "--hours", 1e6), "at most 744"),
+        (("--rate", 1e9), "the limit is"),
+        (("--rate", 1, "--delay", -1), "the delay must be"),
+        (("--rate", 1, "--gantt", "day.gif"), "must end in"),
+    ],
+)
+def test_bad_flags_are_refused_with_the_cause(simulate, flags, cause):
+    with pytest.raises(InputError, match=cause):
+        simulate(*flags)
+
+
+def test_the_bundled_office_is_simulated_with_no_ros():
+    program = "import sys; sys.modules['rclpy'] = sys.modules['mws_msgs'] = None; from mws_cli.cli import main; main()"
+    printed = subprocess.check_output([sys.executable, "-c", program, "simulate"], text=True)
+    assert "3 of 3 orders delivered" in printed and "waiter" in printed
