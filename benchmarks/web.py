@@ -1,7 +1,8 @@
 """How soon a change reaches the pages that watch a busy fleet, and the web node's peak memory.
 
 The fleet is real: 20 executors with simulated hardware, in real time, with 200 open jobs. A change is an order or its
-cancellation, timed from before its HTTP request until the last watcher has the push.
+cancellation, timed from before its HTTP request until the last watcher has the push. Each watcher is an operator, who
+is sent the most.
 Run with `./mws exec python benchmarks/web.py`, in a ROS domain of its own.
 """
 
@@ -19,13 +20,14 @@ from pathlib import Path
 import httpx
 import yaml
 from websockets.asyncio.client import ClientConnection, connect
+from websockets.exceptions import ConnectionClosed
 
 from mws_bringup.nodes import OFFICE
 from mws_cli.testing import LiveFleet
 from mws_core import Order
 from mws_core.protocol import OPEN_STATES, JobFilter
 
-ROBOTS, JOBS, WATCHERS, ROUNDS = 20, 200, 50, 20
+ROBOTS, JOBS, WATCHERS, ROUNDS = 20, 200, 200, 20
 PRODUCTS = ("hot_lunch", "coffee", "newsletter", "parcel")
 PLACES = ("lounge", "office_1", "office_2", "meeting_room", "studio", "library", "lab")
 
@@ -50,19 +52,23 @@ def fill_queue(fleet: LiveFleet, rng: random.Random) -> None:
 
 
 class Watcher:
-    """Reads every push, but searches it rather than parsing it, so that 50 watchers fit in one process."""
+    """Reads every push, but searches it rather than parsing it, so that all the watchers fit in one process."""
 
     def __init__(self, socket: ClientConnection) -> None:
         self._awaited: dict[str, asyncio.Future[float]] = {}
+        self.bytes_read = 0
         self.reading = asyncio.create_task(self._read(socket))
 
     def arrival_of(self, text: str) -> asyncio.Future[float]:
         return self._awaited.setdefault(text, asyncio.get_running_loop().create_future())
 
     async def _read(self, socket: ClientConnection) -> None:
-        async for push in socket:
-            for text in [text for text in self._awaited if text in str(push)]:
-                self._awaited.pop(text).set_result(time.perf_counter())
+        with contextlib.suppress(ConnectionClosed):
+            while True:
+                push = await socket.recv(decode=False)
+                self.bytes_read += len(push)
+                for text in [text for text in self._awaited if text.encode() in push]:
+                    self._awaited.pop(text).set_result(time.perf_counter())
 
 
 async def delays(fleet: LiveFleet, count: int, rng: random.Random) -> list[float]:
@@ -73,6 +79,9 @@ async def delays(fleet: LiveFleet, count: int, rng: random.Random) -> list[float
         address = f"{fleet.url.replace('http', 'ws')}/api/live"
         sockets = [await stack.enter_async_context(connect(address, proxy=None, max_size=None)) for _ in range(count)]
         watchers = [Watcher(socket) for socket in sockets]
+        await asyncio.gather(
+            *(watcher.arrival_of('"totals"') for watcher in watchers)
+        )  # the first push holds everything
         for _ in range(ROUNDS):
             await asyncio.to_thread(fill_queue, fleet, rng)
             job_id = f"probe-{rng.getrandbits(32)}"
@@ -85,7 +94,13 @@ async def delays(fleet: LiveFleet, count: int, rng: random.Random) -> list[float
                 began = time.perf_counter()
                 (await api.request(method, path, json=body)).raise_for_status()
                 found.append(1000 * (max(await asyncio.wait_for(asyncio.gather(*arrivals), 60)) - began))
+    print(f"    {watchers[0].bytes_read / len(found) / 1000:.0f} kB to each watcher for each change, motion included")
     return found
+
+
+def processor_seconds(process: int) -> float:
+    fields = Path(f"/proc/{process}/stat").read_text().rpartition(")")[2].split()
+    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
 
 def yield_processor(processes: list[int]) -> None:
@@ -100,17 +115,26 @@ def measure(fleet: LiveFleet) -> None:
     fill_queue(fleet, rng)
     fleet.wait(lambda: fleet.fleet and all(r.state == "working" for r in fleet.fleet.robots), "the robots to start")
 
+    web = fleet.processes()["web"]
+
     def report(count: int, note: str = "") -> float:
+        print(f"{count} watching{note}:")
+        used_before = processor_seconds(web)
+        began = time.monotonic()
         found = asyncio.run(delays(fleet, count, rng))
-        median, slow = statistics.median(found), statistics.quantiles(found, n=20, method="inclusive")[-1]
-        print(f"{count:2} watching{note}: median {median:.0f} ms, 95% {slow:.0f} ms, worst {max(found):.0f} ms")
+        share = (processor_seconds(web) - used_before) / (time.monotonic() - began)
+        median = statistics.median(found)
+        slow = statistics.quantiles(found, n=20, method="inclusive")[-1]
+        print(f"    median {median:.0f} ms, 95% {slow:.0f} ms, worst {max(found):.0f} ms")
+        print(f"    the web node used {share:.0%} of a core")
         return median
 
-    alone, together = report(1), report(WATCHERS)
+    alone = report(1)
+    together = report(WATCHERS)
     print(f"{WATCHERS} watchers wait {together / alone:.2f} times as long as one, over {2 * ROUNDS} changes each")
     yield_processor([process for name, process in fleet.processes().items() if name.startswith("robot_")])
     report(WATCHERS, ", executors at low priority")
-    status = Path(f"/proc/{fleet.processes()['web']}/status").read_text()
+    status = Path(f"/proc/{web}/status").read_text()
     peak = int(re.findall(r"VmHWM:\s*(\d+)", status)[0]) * 1024
     print(f"peak memory of the web node: {peak / 1e6:.0f} MB")
 

@@ -55,6 +55,12 @@ class Arguments:
     tokens_file: str = _argument("", "The web page's access tokens, from `mws token add`.")
     allowed_hosts: str = _argument("", "The host names that the web page is reached by, with commas between.")
     keep_finished: str = _argument("", "How long finished jobs are kept, such as 30d. Empty: for ever.")
+    public_url: str = _argument("", "The web page's address as people type it, behind a proxy.")
+    trusted_proxies: str = _argument("", "The addresses of proxies whose headers are believed, with commas between.")
+    user_header: str = _argument("", "The header in which a trusted proxy names who is signed in.")
+    operators: str = _argument("", "The names in user_header that are operators, with commas between.")
+    webhook_url: str = _argument("", "Where arrivals and delays are posted.")
+    webhook_secret_file: str = _argument("", "The file with the secret that signs those posts.")
 
 
 @dataclass(frozen=True)
@@ -125,8 +131,7 @@ def describe(given: Arguments, keep_state: bool = True) -> Fleet:
         nodes.append(NodeSpec("mws_planner", "job_queue", "mws_planner.nodes.job_queue", stored | kept))
         nodes.append(NodeSpec("mws_bringup", "markers", "mws_bringup.markers.node", site))
     if serves and flag(given.web, "web"):
-        _check_page(arguments)
-        access = {"host": given.host, "tokens_file": given.tokens_file, "allowed_hosts": given.allowed_hosts}
+        access = _page_settings(arguments)
         nodes.append(NodeSpec("mws_web", "web", "mws_web.node", {**site, **access, "port": int(arguments.port)}))
     return Fleet(arguments, scenario, tuple(nodes), temporary, tuple(warnings))
 
@@ -177,11 +182,15 @@ def state_dir_of(scenario: Path) -> Path:
     return home / "mws" / f"{scenario.stem}-{hashlib.sha256(bytes(scenario.resolve())).hexdigest()[:8]}"
 
 
-def _check_page(arguments: Arguments) -> None:
-    """Refuse now what the web node would refuse only after the robots have started."""
+def _page_settings(arguments: Arguments) -> dict[str, str]:
+    """Refuses now what the web node would refuse only after the robots have started."""
     from mws_web.server import listen  # a robot's computer never loads the web server
+    from mws_web.settings import WebSettings
 
+    settings = {setting.name: getattr(arguments, setting.name) for setting in dataclasses.fields(WebSettings)}
+    WebSettings(**settings).check()
     listen(arguments.host, int(arguments.port)).close()
+    return settings
 
 
 def _port(given: Arguments) -> str:

@@ -9,11 +9,11 @@ from fastapi.staticfiles import StaticFiles
 from pydantic.json_schema import models_json_schema
 from starlette.routing import compile_path
 
-from mws_web.bodies import ProductOrder, WrappedJob
+from mws_web.bodies import Basket, ProductOrder, WrappedJob
 from mws_web.guard import Guard
 from mws_web.limits import RateLimit
 from mws_web.refusals import REFUSED, documented, response_for
-from mws_web.routes import catalogue, controls, fleet, jobs, monitoring, submit
+from mws_web.routes import catalogue, controls, fleet, history, jobs, monitoring, places, recurring, submit
 from mws_web.services import Services
 
 _STATIC = Path(__file__).parent / "static"
@@ -31,7 +31,7 @@ def make_app(services: Services, rate: RateLimit) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.services = services
-    for module in (submit, jobs, fleet, controls, catalogue):
+    for module in (submit, jobs, recurring, fleet, controls, history, catalogue, places):
         app.include_router(module.router, prefix="/api", responses=documented(401, 403, 429, 503))
     app.include_router(monitoring.router)
     app.add_api_route("/", _page, methods=["GET", "HEAD"], include_in_schema=False)
@@ -58,8 +58,8 @@ async def _refuse(request: Request, error: Exception) -> Response:
 
 
 def _complete(spec: dict[str, Any]) -> None:
-    """Add what FastAPI cannot see: the bodies that POST /api/jobs reads itself, and the guard's tokens."""
-    models = [(ProductOrder, "validation"), (WrappedJob, "validation")]
+    """Add what FastAPI cannot see: the bodies that the ordering routes read themselves, and the guard's tokens."""
+    models = [(ProductOrder, "validation"), (WrappedJob, "validation"), (Basket, "validation")]
     _, bodies = models_json_schema(models, ref_template="#/components/schemas/{model}")  # type: ignore[arg-type]
     spec["components"]["schemas"] |= bodies["$defs"]
     spec["components"]["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}

@@ -8,42 +8,59 @@ from typing import NamedTuple
 from pydantic_core import to_json
 
 from mws_core import Action
-from mws_core.protocol import OPEN_STATES
+from mws_core.protocol import OPEN_STATES, JobStatus, RobotStatus
 from mws_web.access import Caller
 from mws_web.fleet_view import FleetView, RobotViews
 from mws_web.job_view import JobViews
 from mws_web.mirror import Mirror
 from mws_web.past import Past
+from mws_web.tokens import Role
 
 Texts = Mapping[str, str]
 
 
 class _Entry(NamedTuple):
     facts: object
+    gist: object
+    """The part of the facts whose change cannot wait for the next refresh in detail."""
     text: str
     """The member of a JSON object: `"key":value`."""
 
 
 class Board:
-    """The keys are `fleet`, `totals`, `plan`, `job/ID`, and `robot/`, `position/`, `plan/` and `past/` + NAME."""
+    """Operators get `fleet`, `totals`, `plan`, `due`, `job/ID`, and `robot/`, `plan/` and `past/` + NAME.
+
+    A replan moves the arrival of nearly every job, so theirs are all in `due` and the jobs themselves stay as they
+    are. A customer gets `fleet`, their own jobs whole, and `position/` + the name of each robot that has one.
+    """
 
     def __init__(self, mirror: Mirror, past: Past, robots: RobotViews) -> None:
-        self._mirror, self._past, self._robots = mirror, past, robots
-        self._entries: dict[str, _Entry] = {}
-        self._old: dict[str, _Entry] = {}
-        self._of_customer: dict[str, list[str]] = {}
+        self._mirror = mirror
+        self._past = past
+        self._robots = robots
+        self._entries: dict[tuple[Role, str], _Entry] = {}
+        self._old: dict[tuple[Role, str], _Entry] = {}
+        self._in_detail = True
         self._texts: Texts = {}
         self._last_update: tuple[Texts, str] | None = None
+        self._customer_views = JobViews(mirror, for_customer=True)
+        self._jobs_by_owner: dict[str, list[JobStatus]] = {}
+        self._robots_by_name: dict[str, RobotStatus] = {}
 
-    def refresh(self) -> None:
-        self._old, self._entries, self._of_customer = self._entries, {}, defaultdict(list)
-        fleet, queue = FleetView.of(self._mirror), self._mirror.queue
-        self._put("fleet", fleet)
+    def refresh(self, in_detail: bool = True) -> None:
+        """Unless `in_detail`, robots' motion and the chart's bars, which are most of the bytes, stay as they were."""
+        self._old = self._entries
+        self._entries = {}
+        self._in_detail = in_detail
+        queue = self._mirror.queue
+        self._put("fleet", FleetView.of(self._mirror))
         self._put("totals", {"delivered": queue.delivered, "cancelled": queue.cancelled, "failed": queue.failed})
         self._put_robots()
         self._put_plan()
         self._put_jobs()
-        self._texts = {key: entry.text for key, entry in self._entries.items()}
+        texts = {key: entry.text for (_, key), entry in self._entries.items()}
+        if texts != self._texts:
+            self._texts = texts
         self._last_update = None
 
     def update(self, caller: Caller, sent: Texts) -> tuple[str, Texts]:
@@ -52,8 +69,7 @@ class Board:
         So a slow watcher skips states instead of queueing them, and operators who keep up share one message.
         """
         if not caller.is_operator:
-            keys = ["fleet", *self._of_customer.get(caller.name, ())]
-            texts = {key: self._texts[key] for key in keys if key in self._texts}
+            texts = self._texts_of_customer(caller.name)
             return self._message(sent, texts), texts
         if not self._last_update or self._last_update[0] is not sent:
             self._last_update = sent, self._message(sent, self._texts)
@@ -64,22 +80,41 @@ class Board:
         dropped = to_json(list(sent.keys() - texts.keys())).decode()
         return f'{{"now":{self._mirror.now():.3f},"set":{{{changed}}},"drop":{dropped}}}'
 
+    def _texts_of_customer(self, name: str) -> Texts:
+        views = self._customer_views
+        texts = {"fleet": self._texts["fleet"]}
+        for status in self._jobs_by_owner.get(name, ()):
+            key = f"job/{status.job.id}"
+            facts = status, views.live_facts(status), views.word_of(status)
+            texts[key] = self._put(key, facts, functools.partial(views.of, status), role="customer")
+            robot = self._robots_by_name.get(status.robot)
+            if robot and status.state in OPEN_STATES:
+                key = f"position/{robot.name}"
+                position = functools.partial(self._robots.position_of, robot)
+                texts[key] = self._put(key, robot, position, gist=robot.state, role="customer")
+        return texts
+
     def _put_jobs(self) -> None:
         views = JobViews(self._mirror)
+        self._customer_views = JobViews(self._mirror, for_customer=True)
+        self._jobs_by_owner = defaultdict(list)
+        due = {}
         for status in self._mirror.queue.jobs:
-            key = f"job/{status.job.id}"
-            self._put(key, (status, views.live_facts(status)), functools.partial(views.of, status))
-            self._of_customer[status.owner].append(key)
-            if status.robot and status.state in OPEN_STATES:
-                self._of_customer[status.owner].append(f"position/{status.robot}")
+            outlook, progress = views.live_facts(status)
+            facts = status, outlook.waiting, progress, views.word_of(status)
+            self._put(f"job/{status.job.id}", facts, functools.partial(_undated, views, status))
+            self._jobs_by_owner[status.owner].append(status)
+            if outlook.robot:
+                due[status.job.id] = outlook.robot, outlook.arrival
+        self._put("due", list(due.items()))
 
     def _put_robots(self) -> None:
         closed = self._mirror.controls.closed_lanes
-        for robot in self._mirror.fleet.robots:
-            self._put(f"robot/{robot.name}", (robot, closed), functools.partial(self._robots.of, robot, closed))
-            self._put(f"position/{robot.name}", robot, functools.partial(self._robots.position_of, robot))
-            done = functools.partial(self._past_of, robot.name)
-            self._put(f"past/{robot.name}", self._past.version(robot.name), done)
+        self._robots_by_name = {robot.name: robot for robot in self._mirror.fleet.robots}
+        for name, robot in self._robots_by_name.items():
+            view = functools.partial(self._robots.of, robot, closed)
+            self._put(f"robot/{name}", (robot, closed), view, gist=_gist_of(robot))
+            self._put(f"past/{name}", self._past.version(name), functools.partial(self._past_of, name), gist=name)
 
     def _put_plan(self) -> None:
         plan = self._mirror.plan
@@ -89,18 +124,40 @@ class Board:
         for action in plan.actions:
             by_robot[action.robot].append(action)
         for name, actions in by_robot.items():
-            self._put(f"plan/{name}", (plan.origin, actions), functools.partial(_bars, actions, plan.origin))
+            bars = functools.partial(_bars, actions, plan.origin)
+            self._put(f"plan/{name}", (plan.origin, actions), bars, gist=name)
 
     def _past_of(self, robot: str) -> object:
         return {"bars": _bars(self._past.of(robot), 0), "driving_since": self._past.driving_since(robot)}
 
-    def _put(self, key: str, facts: object, make: Callable[[], object] | None = None) -> None:
-        """Set an entry to `make()`, by default to its `facts`. It is made again only when those differ."""
-        old = self._old.get(key)
-        if old is None or old.facts != facts:
+    def _put(
+        self,
+        key: str,
+        facts: object,
+        make: Callable[[], object] | None = None,
+        gist: object = None,
+        role: Role = "operator",
+    ) -> str:
+        """Set an entry to `make()`, by default to its `facts`, and return its text.
+
+        It is made again only when the facts differ. One with a `gist` that is the same waits for a refresh in detail.
+        """
+        entry = self._entries.get((role, key)) or self._old.get((role, key))
+        can_wait = entry is not None and gist is not None and not self._in_detail and entry.gist == gist
+        if entry is None or (not can_wait and entry.facts != facts):
             value = to_json(make() if make else facts, by_alias=True, inf_nan_mode="null")
-            old = _Entry(facts, (to_json(key) + b":" + value).decode())
-        self._entries[key] = old
+            entry = _Entry(facts, gist, (to_json(key) + b":" + value).decode())
+        self._entries[role, key] = entry
+        return entry.text
+
+
+def _undated(views: JobViews, status: JobStatus) -> object:
+    return views.of(status).model_dump(exclude={"planned_robot", "arrival"})
+
+
+def _gist_of(robot: RobotStatus) -> object:
+    steps = [(job.id, job.finished, [(step.key, step.state) for step in job.steps]) for job in robot.jobs]
+    return robot.state, robot.detail, robot.goal, robot.waits_for, robot.refusals, robot.fault, steps
 
 
 def _bars(actions: Iterable[Action], origin: float) -> list[tuple[str, float, float, str, int, str]]:

@@ -6,7 +6,11 @@ from pydantic import Field, StrictBool
 
 from mws_core import Job
 from mws_core.fields import Model, Name, Offset, Positive
+from mws_core.orders import DeliverAt, Note, Quantity
 from mws_core.protocol import Submission
+from mws_web.limits import MAX_BASKET_LINES, MAX_CANCELLED
+
+_DELIVER_AT = "When it is wanted, in the site's time zone: `12:30`, `tomorrow 12:30` or `2031-12-31 12:30`."
 
 
 class ProductOrder(Model):
@@ -19,6 +23,36 @@ class ProductOrder(Model):
     id: Name | None = Field(None, description="Operators only. By default the queue names the job.")
     deadline: Offset | None = Field(None, description="Operators only. By default the product's.")
     priority: Positive | None = Field(None, description="Operators only. By default the product's.")
+    quantity: Quantity = Field(1, description="Each item is a job, and together they are a basket.")
+    note: Note | None = None
+    recipient: Name | None = None
+    deliver_at: DeliverAt | None = Field(None, description=_DELIVER_AT)
+    robot: Name | None = Field(None, description="Operators only. The one robot that may bring it.")
+
+
+class Item(Model):
+    product: Name
+    quantity: Quantity = 1
+
+
+class Contents(Model):
+    """What a basket holds, and whom it is for."""
+
+    items: tuple[Item, ...] = Field(min_length=1, max_length=MAX_BASKET_LINES)
+    deliver_to: Name
+    note: Note | None = None
+    recipient: Name | None = None
+
+
+class Basket(Contents):
+    """Products for one place, which arrive together where one robot can bring them all."""
+
+    deliver_at: DeliverAt | None = Field(None, description=_DELIVER_AT)
+    deliver_in: Offset | None = Field(None, description="When it is wanted, in seconds from now on the fleet clock.")
+
+
+class RecurringBasket(Contents):
+    repeat: Name = Field(description="Such as `weekdays at 12:00`, `daily at 9:30` or `mon, wed at 15:00`.")
 
 
 class WholeJob(Job):
@@ -31,6 +65,21 @@ class WrappedJob(Model):
     """A whole job, as in the ROS service."""
 
     job: WholeJob
+
+
+class JobIds(Model):
+    ids: tuple[Name, ...] = Field(min_length=1, max_length=MAX_CANCELLED)
+
+
+class Amendment(Model):
+    """What is left out stays as it is."""
+
+    priority: Positive | None = None
+    robot: Name | None = Field(None, description="The one robot that may do the job; null lets any.")
+
+
+class Home(Model):
+    home: StrictBool
 
 
 class Decision(Model):

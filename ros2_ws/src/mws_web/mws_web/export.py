@@ -6,9 +6,11 @@ import unicodedata
 from collections.abc import Iterable
 from datetime import datetime, timezone
 
+from mws_core.plain_text import escape_controls
 from mws_core.protocol import OPEN_STATES, JobStatus
 
 _COLUMNS = ("id", "state", "product", "items", "deliver_to", "owner", "robot", "submitted", "seconds_taken", "reason")
+_COLUMNS += ("recipient", "note", "basket")
 
 
 def jobs_csv(statuses: Iterable[JobStatus]) -> bytes:
@@ -17,7 +19,7 @@ def jobs_csv(statuses: Iterable[JobStatus]) -> bytes:
     # Quoting everything keeps a spreadsheet that splits on semicolons from starting a cell inside a text.
     writer = csv.writer(out, quoting=csv.QUOTE_ALL)
     writer.writerow(_COLUMNS)
-    writer.writerows(map(_as_text, _row(status)) for status in statuses)
+    writer.writerows(map(as_text, _row(status)) for status in statuses)
     return out.getvalue().encode("utf-8-sig")
 
 
@@ -38,10 +40,17 @@ def _row(status: JobStatus) -> tuple[str, ...]:
         submitted,
         taken,
         status.reason,
+        status.recipient,
+        status.note,
+        status.basket,
     )
 
 
-def _as_text(cell: str) -> str:
-    """Put an apostrophe before what a spreadsheet would run as a formula, full-width signs included."""
+def as_text(cell: str) -> str:
+    """Put an apostrophe before what a spreadsheet would run as a formula, full-width signs included.
+
+    Control characters, which would act on a terminal or turn the text around, are spelled out.
+    """
+    cell = escape_controls(cell)
     start = unicodedata.normalize("NFKC", cell).lstrip()[:1]
-    return f"'{cell}" if start in ("=", "+", "-", "@") or cell[:1] in ("\t", "\r", "\n") else cell
+    return f"'{cell}" if start in ("=", "+", "-", "@") else cell

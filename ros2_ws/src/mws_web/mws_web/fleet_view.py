@@ -7,6 +7,7 @@ from pydantic import BaseModel, Field
 
 from mws_core import Action, Site
 from mws_core.protocol import ClosedLane, JobForecast, RobotMode, RobotStatus, StepStatus, TemporalPlan
+from mws_core.protocol.robots import WaitKind
 from mws_web.mirror import Mirror, Part
 
 
@@ -23,6 +24,7 @@ class FleetView(BaseModel):
     stopped: bool
     paused: list[str]
     closed_lanes: list[LaneView]
+    home: list[str] = Field([], description="The robots that were sent home.")
 
     @staticmethod
     def of(mirror: Mirror) -> "FleetView":
@@ -34,6 +36,7 @@ class FleetView(BaseModel):
             clock_running=controls.clock_running,
             stopped=controls.stopped,
             paused=list(controls.paused),
+            home=list(controls.home),
             closed_lanes=[LaneView(source=lane.source, target=lane.target) for lane in controls.closed_lanes],
         )
 
@@ -49,6 +52,11 @@ class Position(BaseModel):
     level: str
 
 
+class RefusedJob(BaseModel):
+    job: str
+    cause: str
+
+
 class RobotView(Position):
     detail: str = Field(description="Why it is stuck or waits.")
     machines: list[str]
@@ -58,6 +66,11 @@ class RobotView(Position):
     route: list[str] = Field(description="The places still ahead of it, up to its goal.")
     jobs: list[str] = Field(description="The jobs that it has claimed.")
     steps: dict[str, list[StepStatus]] = Field(description="By job, the steps that have started and are not done.")
+    waits_for: WaitKind | None = Field(None, description="The kind of thing that keeps it from going on.")
+    wait_detail: str | None = None
+    waited: float = Field(0, description="For how many seconds.")
+    refusals: list[RefusedJob] = Field([], description="The jobs that it was planned for, and will not do.")
+    fault: str | None = Field(None, description="Why the planner gives it no work.")
 
 
 class RobotViews:
@@ -85,6 +98,11 @@ class RobotViews:
             route=self._route(robot.place, robot.goal, closed),
             jobs=[job.id for job in jobs],
             steps={job.id: [step for step in job.steps if step.state != "done"] for job in jobs},
+            waits_for=robot.waits_for or None,
+            wait_detail=robot.wait_detail or None,
+            waited=round(robot.waited),
+            refusals=[RefusedJob(job=refusal.job, cause=refusal.cause) for refusal in robot.refusals],
+            fault=robot.fault or None,
         )
 
     def _find_route(self, place: str, goal: str, closed: tuple[ClosedLane, ...]) -> list[str]:
@@ -95,7 +113,7 @@ class RobotViews:
 
 class ActionView(BaseModel):
     robot: str
-    type: Literal["fetch", "process", "deliver", "move"]
+    type: Literal["fetch", "process", "deliver", "move", "charge"]
     start: float
     duration: float
     job: str | None = None
@@ -111,7 +129,7 @@ class ActionView(BaseModel):
             start=action.start,
             duration=action.duration,
             job=action.job or None,
-            index=None if action.type == "move" else action.index,
+            index=action.index if action.job else None,
             location=action.location or None,
             machine=action.machine or None,
         )

@@ -8,7 +8,7 @@ from starlette.requests import HTTPConnection
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from mws_core.protocol import UnavailableError
-from mws_web.access import Access, Caller, is_same_origin
+from mws_web.access import Access, Caller
 from mws_web.limits import CUSTOMER_COST, FILE_COST, MAX_FORM_BYTES, MAX_JSON_BYTES, RateLimit
 from mws_web.refusals import response_for
 
@@ -29,6 +29,10 @@ def token_of(connection: HTTPConnection) -> str:
     return next((name.removeprefix("bearer.") for name in offered if name.startswith("bearer.")), "")
 
 
+def peer_of(connection: HTTPConnection) -> str:
+    return connection.client.host if connection.client else ""
+
+
 class Guard:
     """ASGI middleware. Leaves the Caller in `state.caller`."""
 
@@ -38,6 +42,8 @@ class Guard:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] == "lifespan":
             return await self._app(scope, receive, send)
+        if self._access.public_url:
+            scope["path"] = self._access.public_url.without_prefix(scope["path"])
         connection = HTTPConnection(scope)
         private = scope["path"].startswith(("/api/", "/metrics"))
         send = _adding_headers(send, "no-store" if private else "no-cache")
@@ -54,17 +60,28 @@ class Guard:
         await self._app(scope, receive, send)
 
     def _check_source(self, connection: HTTPConnection) -> None:
-        host, origin = connection.headers.get("host", ""), connection.headers.get("origin")
-        if not self._access.answers_to(host, connection.scope["server"][0]):
+        headers = connection.headers
+        host = headers.get("host", "")
+        local_address, local_port = connection.scope["server"]
+        if not self._access.answers_to(host, local_address):
             raise HTTPException(403, f'the Host "{host}" is not a name of this server; `allowed_hosts` adds names')
-        if origin is not None and not is_same_origin(origin, host):
-            raise HTTPException(403, f'the Origin "{origin}" is another site')
+        # A browser leaves Origin out of a GET, and hides why a WebSocket was refused. So the page names its origin
+        # in each call, and its files are served to any: then it can show this refusal instead of staying blank.
+        origin = headers.get("origin", headers.get("x-page-origin"))
+        if origin is None or connection.scope["path"].startswith("/static/"):
+            return
+        if not self._access.is_own_page(origin, headers, local_port):
+            mend = "behind a proxy, set `public_url` to the page's address"
+            raise HTTPException(403, f'the Origin "{origin}" is another site than the Host "{host}"; {mend}')
 
     def _admit(self, connection: HTTPConnection, private: bool) -> Caller | None:
-        caller = self._access.caller(token_of(connection)) if private else None
-        address = connection.client.host if connection.client else ""
+        peer = peer_of(connection)
+        caller = self._access.identify(token_of(connection), peer, connection.headers) if private else None
+        address = self._access.proxies.client_address(peer, connection.headers)
         # The page's own files have a bucket apart, so that a busy script on this address does not blank the page.
         key = f"name {caller.name}" if caller and caller.name else f"address {address} {private}"
+        if caller and caller.is_operator and connection.scope["path"] == "/api/fleet/stopped":
+            key = f"stop {key}"  # nor may it use up the operator's way to stop the fleet
         cost = CUSTOMER_COST if caller and not caller.is_operator else 1 if private else FILE_COST
         if wait := self._rate.wait(key, cost):
             cause = f"too many requests; the limit is {self._rate.rate / cost:g} a second"
@@ -77,7 +94,7 @@ class Guard:
 
 def _limiting_body(connection: HTTPConnection, receive: Receive) -> Receive:
     is_form = connection.headers.get("content-type", "").lower().startswith("multipart/form-data")
-    limit = MAX_FORM_BYTES if is_form and connection.scope["path"] == "/api/jobs" else MAX_JSON_BYTES
+    limit = MAX_FORM_BYTES if is_form and connection.scope["path"] in ("/api/jobs", "/api/baskets") else MAX_JSON_BYTES
     too_large = HTTPException(413, "the request is too large: JSON may have 1 MB, and an attached `document` 10 MB")
     if int(connection.headers.get("content-length", 0)) > limit:
         raise too_large

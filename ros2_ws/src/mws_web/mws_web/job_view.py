@@ -6,7 +6,8 @@ from pydantic import BaseModel, Field
 
 from mws_core.jobs import Kind
 from mws_core.protocol import OPEN_STATES, JobForecast, JobState, JobStatus
-from mws_web.mirror import Mirror
+from mws_web.mirror import Mirror, Notice, Word
+from mws_web.wording import explanation
 
 Progress = dict[tuple[Kind, int], tuple[str, str, bool]]
 """The state, detail and `confirmable` of each started step."""
@@ -48,6 +49,25 @@ class JobView(BaseModel):
     fetch: list[StepView]
     process: list[StepView]
     deliver: list[StepView]
+    note: str | None = None
+    recipient: str | None = None
+    basket: str | None = Field(None, description="The id of the first job of those that were ordered together.")
+    recurring: str | None = Field(None, description="The recurring order that it comes from.")
+    deliver_at_utc: float | None = Field(None, description="The Unix time for which it was booked.")
+    named_robot: str | None = Field(None, description="The one robot that may do it.")
+    explanation: str | None = Field(None, description="Why it waits or has failed, in words for a customer.")
+    notice: Notice | None = Field(None, description="The latest news of it, as the webhook tells it.")
+    waits_until: float | None = Field(None, description="When the robot that now waits for a person stops waiting.")
+
+    def for_customer(self) -> "JobView":
+        """With the fleet's words for its staff replaced."""
+        plain = self.explanation or ""
+        steps = {
+            kind: [step if step.confirmable else step.model_copy(update={"detail": ""}) for step in getattr(self, kind)]
+            for kind in ("fetch", "process", "deliver")
+        }
+        words = {"waiting": plain if self.waiting else "", "reason": plain if self.state == "failed" else ""}
+        return self.model_copy(update=steps | words)
 
 
 class _Outlook(NamedTuple):
@@ -64,18 +84,23 @@ class _Outlook(NamedTuple):
 class JobViews:
     """Views of jobs at one moment."""
 
-    def __init__(self, mirror: Mirror) -> None:
+    def __init__(self, mirror: Mirror, for_customer: bool = False) -> None:
+        self._for_customer = for_customer
+        self._words = mirror.words
         heard = "planner" not in mirror.silent()  # an old arrival time is worse than none
         self._forecasts = {forecast.job: _Outlook.of(forecast) for forecast in mirror.plan.forecasts if heard}
         self._held = {(robot.name, job.id, job.attempt): job for robot in mirror.fleet.robots for job in robot.jobs}
 
     def live_facts(self, status: JobStatus) -> tuple[_Outlook, Progress]:
-        """All that a job's view holds beyond its status."""
+        """What a job's view holds of the plan and of its robot."""
         if status.state not in OPEN_STATES:
             return _Outlook(), {}
         held = self._held.get((status.robot, status.job.id, status.attempt))
         progress: Progress = {s.key: (s.state, s.detail, s.confirmable) for s in (held.steps if held else ())}
         return self._forecasts.get(status.job.id, _Outlook()), progress
+
+    def word_of(self, status: JobStatus) -> Word:
+        return self._words.get(status.job.id, Word())
 
     def of(self, status: JobStatus) -> JobView:
         job, (forecast, progress) = status.job, self.live_facts(status)
@@ -85,7 +110,8 @@ class JobViews:
             state, detail, confirmable = progress.get(key, ("pending", "", False))
             fields = {"state": state, "detail": detail, "confirmable": confirmable}
             steps[key[0]].append(StepView.model_validate(step.model_dump() | fields))
-        return JobView(
+        word = self.word_of(status)
+        view = JobView(
             id=job.id,
             state=status.state,
             robot=status.robot or None,
@@ -108,4 +134,14 @@ class JobViews:
             fetch=steps["fetch"],
             process=steps["process"],
             deliver=steps["deliver"],
+            note=status.note or None,
+            recipient=status.recipient or None,
+            basket=status.basket or None,
+            recurring=status.recurring or None,
+            deliver_at_utc=status.deliver_at_utc or None,
+            named_robot=job.robot,
+            explanation=explanation(status, forecast.waiting),
+            notice=word.notice,
+            waits_until=word.waits_until,
         )
+        return view.for_customer() if self._for_customer else view

@@ -9,8 +9,21 @@ from mws_core.limits import MAX_DOCUMENT_BYTES
 MAX_JSON_BYTES = 1_000_000
 MAX_FORM_BYTES = MAX_DOCUMENT_BYTES + MAX_JSON_BYTES
 MAX_PAGE = 500
+MAX_BASKET_LINES = 50
+MAX_CANCELLED = 5000
 MAX_SOCKETS = 500
 MAX_SOCKETS_OF_CUSTOMER = 20
+SOCKETS_KEPT_FOR_OPERATORS = 20
+
+MAX_CONNECTIONS = 2000
+MAX_WAITING_OF_ADDRESS = 256
+"""Connections from one address on which the server waits for the peer."""
+
+PATIENCE = 20.0
+"""Seconds for which the server waits for a request's headers, or for more of its body."""
+
+SLOWEST_TRANSFER = 5000
+"""Bytes a second."""
 
 DEFAULT_RATE = 100.0
 BURST_SECONDS = 5
@@ -18,7 +31,7 @@ CUSTOMER_COST = 10
 """A customer's request counts as so many of an operator's."""
 
 FILE_COST = 0.1
-"""A page is some forty small files."""
+"""A page is some sixty small files."""
 
 _REMEMBERED = 10_000
 

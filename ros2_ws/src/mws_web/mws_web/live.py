@@ -3,6 +3,8 @@
 import asyncio
 import contextlib
 import logging
+import math
+import time
 from collections import Counter
 from collections.abc import AsyncIterator, Callable
 
@@ -11,14 +13,17 @@ from fastapi import WebSocket, WebSocketDisconnect
 from mws_core.protocol import UnavailableError
 from mws_web.access import Caller
 from mws_web.board import Board, Texts
-from mws_web.limits import MAX_SOCKETS, MAX_SOCKETS_OF_CUSTOMER
+from mws_web.limits import MAX_SOCKETS, MAX_SOCKETS_OF_CUSTOMER, SOCKETS_KEPT_FOR_OPERATORS
 from mws_web.mirror import Mirror
 
 HEARTBEAT = 1.0
-"""A page hears at least this often, so it can tell a dead connection from a quiet fleet."""
+"""A page that has heard nothing for so long gets an empty push, to tell a quiet fleet from a dead connection."""
 
 _REST = 0.015
 """Changes within this time of a push go out together."""
+
+_DETAIL_REST = 0.0025
+"""Seconds between refreshes in detail, for each watcher: the more watch, the less often robots' motion is sent."""
 
 
 class Live:
@@ -45,8 +50,7 @@ class Live:
 
     async def serve(self, socket: WebSocket, caller: Caller, identify: Callable[[], Caller | None]) -> None:
         """Push until the page leaves, or `identify` no longer gives `caller`."""
-        is_greedy = not caller.is_operator and self.watchers[caller] >= MAX_SOCKETS_OF_CUSTOMER
-        if is_greedy or self.watchers.total() >= MAX_SOCKETS:
+        if not self._has_room_for(caller):
             return await socket.close(1013)
         self.watchers[caller] += 1
         try:
@@ -60,26 +64,49 @@ class Live:
         finally:
             self.watchers[caller] -= 1
 
+    def _has_room_for(self, caller: Caller) -> bool:
+        free = MAX_SOCKETS - self.watchers.total()
+        if caller.is_operator:
+            return free > 0
+        return free > SOCKETS_KEPT_FOR_OPERATORS and self.watchers[caller] < MAX_SOCKETS_OF_CUSTOMER
+
     async def _push(self, socket: WebSocket, caller: Caller, identify: Callable[[], Caller | None]) -> None:
-        sent: Texts = {}
         self._changed.set()
         with contextlib.suppress(WebSocketDisconnect, RuntimeError):  # the latter: it has closed meanwhile
             with contextlib.suppress(UnavailableError):
-                refreshed = self._refreshed
-                while await refreshed.wait() and identify() == caller:
-                    refreshed = self._refreshed
-                    message, sent = self._board.update(caller, sent)
-                    await socket.send_text(message)
+                await self._push_while_admitted(socket, caller, identify)
             await socket.close(1008)
 
+    async def _push_while_admitted(
+        self, socket: WebSocket, caller: Caller, identify: Callable[[], Caller | None]
+    ) -> None:
+        sent: Texts = {}
+        sent_at = -math.inf
+        refreshed = self._refreshed
+        while await refreshed.wait():
+            refreshed = self._refreshed
+            message, texts = self._board.update(caller, sent)
+            if (texts is not sent and texts != sent) or time.monotonic() - sent_at >= HEARTBEAT:
+                if identify() != caller:
+                    return
+                sent_at = time.monotonic()
+                await socket.send_text(message)
+            sent = texts
+
     async def _refresh(self) -> None:
+        detail_due = 0.0
+        owes_detail = False
         while True:
+            longest_wait = min(detail_due - time.monotonic(), HEARTBEAT) if owes_detail else HEARTBEAT
             with contextlib.suppress(asyncio.TimeoutError):
-                await asyncio.wait_for(self._changed.wait(), HEARTBEAT)
+                await asyncio.wait_for(self._changed.wait(), longest_wait)
             self._changed.clear()
-            if self.watchers.total():
+            owes_detail = time.monotonic() < detail_due
+            if watchers := self.watchers.total():
+                if not owes_detail:
+                    detail_due = time.monotonic() + watchers * _DETAIL_REST
                 try:
-                    self._board.refresh()
+                    self._board.refresh(in_detail=not owes_detail)
                 except Exception:  # one odd message must not end the pushes for good
                     logging.getLogger(__name__).exception("cannot show the fleet's state")
                 else:

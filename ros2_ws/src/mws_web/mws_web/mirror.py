@@ -1,8 +1,9 @@
 """The latest that the fleet has said, and which parts of it have gone silent."""
 
 import time
-from collections.abc import Callable
-from typing import Literal
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
 
 from mws_core.clock import Clock
 from mws_core.protocol import FleetControls, FleetStatus, JobQueue, TemporalPlan
@@ -13,6 +14,24 @@ PARTS: tuple[Part, ...] = ("queue", "planner")
 SILENT_AFTER = 5.0
 """Real seconds. Both parts speak at least once a second."""
 
+NoticeEvent = Literal["loading", "arrived", "delayed", "delivered", "failed", "cancelled"]
+
+
+@dataclass(frozen=True)
+class Notice:
+    """Something that a customer should hear of. A new `id` is news."""
+
+    id: str
+    event: NoticeEvent
+    text: str
+
+
+class Word(NamedTuple):
+    """An order's latest notice, and when the robot that now waits for a person will give up or go on."""
+
+    notice: Notice | None = None
+    waits_until: float | None = None
+
 
 class Mirror:
     """One thread calls the `hear_` methods. Any may read, since each attribute is immutable and replaced whole."""
@@ -21,6 +40,7 @@ class Mirror:
         self.queue = JobQueue("", 0, 0, ())
         self.plan = TemporalPlan()
         self.fleet = FleetStatus(0, 1, ())
+        self.words: Mapping[str, Word] = {}
         self.on_change: Callable[[], object] = lambda: None
         self._clock = clock
         self._born = clock()
@@ -47,6 +67,11 @@ class Mirror:
     def hear_fleet(self, fleet: FleetStatus) -> None:
         self.fleet = fleet
         self._changed("planner")
+
+    def hear_words(self, words: Mapping[str, Word]) -> None:
+        if words != self.words:
+            self.words = words
+            self.on_change()
 
     def now(self) -> float:
         """The fleet clock. It stands still while the queue, which keeps it, is silent."""

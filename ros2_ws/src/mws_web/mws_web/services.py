@@ -7,26 +7,34 @@ from fastapi import Depends, HTTPException
 from starlette.requests import HTTPConnection
 
 from mws_core import Scenario
-from mws_core.protocol import Event, FleetStatus, JobQueue, TemporalPlan, UnavailableError
+from mws_core.protocol import Event, FleetStatus, JobQueue, JobStatus, TemporalPlan, UnavailableError
 from mws_web.access import Access, Caller
 from mws_web.board import Board
 from mws_web.fleet_view import RobotViews
+from mws_web.job_view import JobViews
 from mws_web.live import Live
 from mws_web.metrics import Metrics
-from mws_web.mirror import Mirror, Part
+from mws_web.mirror import Mirror, Notice, Part, Word
+from mws_web.notices import Notices
 from mws_web.past import Past
+from mws_web.webhook import Webhook
+from mws_web.webhook_message import webhook_message
 
 if TYPE_CHECKING:
     from mws_ros.client import FleetClient
 
 
 class Services:
-    def __init__(self, scenario: Scenario, access: Access, client: "FleetClient") -> None:
+    def __init__(
+        self, scenario: Scenario, access: Access, client: "FleetClient", webhook: Webhook | None = None
+    ) -> None:
         self.scenario, self.access, self.client = scenario, access, client
         self.mirror = Mirror()
         self.metrics = Metrics(self.mirror)
         self.robot_views = RobotViews(scenario.site)
         self._past = Past()
+        self._webhook = webhook
+        self._notices = Notices(self.mirror, scenario, self._post)
         self.live = Live(self.mirror, Board(self.mirror, self._past, self.robot_views))
         self.upload = asyncio.Lock()
         """Held while a document is in memory, so that many at once cannot exhaust it."""
@@ -34,19 +42,29 @@ class Services:
     def hear_queue(self, queue: JobQueue) -> None:
         self.mirror.hear_queue(queue)
         self.metrics.hear_queue(queue)
+        self._notices.update()
 
     def hear_plan(self, plan: TemporalPlan) -> None:
         self.mirror.hear_plan(plan)
         self.metrics.hear_plan(plan)
+        self._notices.update()
 
     def hear_fleet(self, fleet: FleetStatus) -> None:
         self._past.hear_fleet(fleet)
         self.mirror.hear_fleet(fleet)
+        self._notices.update()
 
     def hear_event(self, event: Event) -> None:
         self.metrics.hear_event(event)
         if self.mirror.controls.clock_running:
             self._past.hear(event, self.mirror.now())
+
+    def job_views(self, caller: Caller) -> JobViews:
+        return JobViews(self.mirror, for_customer=not caller.is_operator)
+
+    def _post(self, notice: Notice, status: JobStatus, word: Word) -> None:
+        if self._webhook:
+            self._webhook.post(notice.id, webhook_message(notice, status, word, self.mirror, self.access.public_url))
 
     async def require(self, part: Part) -> None:
         """Raise UnavailableError at once, rather than after a time-out, where `part` is silent."""

@@ -5,26 +5,49 @@ import fcntl
 import hashlib
 import json
 import os
+import re
 import secrets
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from datetime import date, datetime, time, timedelta, timezone
 from pathlib import Path
 from typing import Annotated, Literal
 
-from pydantic import Field, ValidationError, model_validator
+from pydantic import AwareDatetime, Field, ValidationError, model_validator
 
-from mws_core.errors import InputError, from_validation, suggestion
+from mws_core.errors import InputError, from_validation, shown, suggestion
 from mws_core.fields import Model, Name
 
 Role = Literal["customer", "operator"]
 
 
-class Holder(Model):
-    """Someone with a token. The name owns their orders, so a new token for the same name keeps them."""
+_UNITS = {"h": timedelta(hours=1), "d": timedelta(days=1), "w": timedelta(weeks=1)}
+
+
+class Applicant(Model):
+    """Someone who is to have a token. The name owns their orders, so a new token for the same name keeps them."""
 
     name: Name
     role: Role
+    expires: AwareDatetime | None = None
+
+    @staticmethod
+    def checked(name: str, role: Role, expires: datetime | None) -> "Applicant":
+        """Raises InputError."""
+        try:
+            return Applicant(name=name, role=role, expires=expires)
+        except ValidationError as error:
+            raise from_validation(error, "token") from None
+
+
+class Holder(Applicant):
+    """Someone with a token."""
+
     sha256: Annotated[str, Field(pattern=r"^[0-9a-f]{64}$")]
+
+    @property
+    def has_expired(self) -> bool:
+        return self.expires is not None and self.expires <= datetime.now(timezone.utc)
 
 
 class _Contents(Model):
@@ -53,18 +76,45 @@ def read_holders(path: Path) -> tuple[Holder, ...]:
         raise from_validation(error, f"the tokens file {path}", _Contents) from None
 
 
-def add_token(path: Path, name: str, role: Role) -> str:
-    """Store a new token for `name`, making the file if need be, and return it. Raises InputError."""
-    token = f"mws_{secrets.token_urlsafe(24)}"
+def parse_expiry(text: str) -> datetime:
+    """A span from now such as `90d`, a moment, or a date, which lasts to its end here. Raises InputError."""
+    now = datetime.now().astimezone().replace(microsecond=0)
+    text = text.strip()
     try:
-        holder = Holder(name=name, role=role, sha256=_digest(token))
-    except ValidationError as error:
-        raise from_validation(error, "token") from None
+        if span := re.fullmatch(r"(\d+) *(h|d|w)(?:ours?|ays?|eeks?)?", text.lower()):
+            expires = now + int(span[1]) * _UNITS[span[2]]
+        elif day := re.fullmatch(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:[ T]00:00(?::00)?)?", text):
+            expires = datetime.combine(date(*map(int, day.groups())), time(23, 59, 59)).astimezone()
+        elif re.match(r"\d{4}-\d\d-\d\d[ T]", text):
+            expires = datetime.fromisoformat(text.replace("Z", "+00:00")).astimezone()
+        else:
+            raise ValueError(text)
+    except (ValueError, OverflowError):
+        forms = "a date with the year first, such as 2031-12-31, or a span such as 12h, 90d or 4w"
+        raise InputError(f"the expiry {shown(text)} is unclear; write {forms}") from None
+    if expires <= now:
+        raise InputError(f"the expiry {shown(text)} has passed")
+    return expires
+
+
+def add_token(path: Path, name: str, role: Role, expires: datetime | None = None) -> str:
+    """Store a new token for `name`, making the file if need be, and return it. Raises InputError."""
+    issued = add_tokens(path, [Applicant.checked(name, role, expires)])
+    if not issued:
+        raise InputError(f'"{name}" already has a token in {path}; remove it first to replace it')
+    return issued[0][1]
+
+
+def add_tokens(path: Path, applicants: Iterable[Applicant], replace: bool = False) -> list[tuple[Applicant, str]]:
+    """Store all of the new tokens or none, and return them. A valid token stays, unless told to `replace` it."""
+    issued = []
     with _editing(path) as holders:
-        if holder.name in holders:
-            raise InputError(f'"{name}" already has a token in {path}; remove it first to replace it')
-        holders[holder.name] = holder
-    return token
+        for applicant in applicants:
+            if replace or applicant.name not in holders or holders[applicant.name].has_expired:
+                token = f"mws_{secrets.token_urlsafe(24)}"
+                holders[applicant.name] = Holder(**applicant.model_dump(), sha256=_digest(token))
+                issued.append((applicant, token))
+    return issued
 
 
 def remove_token(path: Path, name: str) -> None:
@@ -86,7 +136,8 @@ class TokenFile:
     def holder_of(self, token: str) -> Holder | None:
         """Raises InputError while the file is unreadable: an old copy might admit someone who was removed."""
         self._refresh()
-        return self._by_digest.get(_digest(token))
+        holder = self._by_digest.get(_digest(token))
+        return None if holder is None or holder.has_expired else holder
 
     def _refresh(self) -> None:
         stamp = None
@@ -116,7 +167,9 @@ def _editing(path: Path) -> Iterator[dict[str, Holder]]:
             yield holders
             draft = Path(stack.enter_context(tempfile.TemporaryDirectory(dir=path.parent))) / "tokens"
             with draft.open("w", encoding="utf-8") as file:
-                file.write(_Contents(version=1, tokens=tuple(holders.values())).model_dump_json(indent=2) + "\n")
+                # A file without expiries stays one that the first release reads. It refuses one with any.
+                contents = _Contents(version=1, tokens=tuple(holders.values()))
+                file.write(contents.model_dump_json(indent=2, exclude_none=True) + "\n")
                 file.flush()
                 os.fsync(file.fileno())
             draft.chmod(path.stat().st_mode if path.exists() else 0o600)

@@ -2,6 +2,7 @@
 
 import contextlib
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -13,6 +14,8 @@ from mws_core.protocol import OPEN_STATES, ConflictError, JobFilter
 from mws_web.tokens import add_token
 
 SCENARIO = Path(__file__).with_name("web_fleet.yaml")
+QUIET = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]
+QUIET += ["--disable-component-update", "--disable-sync"]
 
 
 class WebProcess:
@@ -39,8 +42,14 @@ class WebProcess:
 
 
 @pytest.fixture
-def lone_node(ros_env, tmp_path):
+def lone_node(ros_env, extra_node):
     """Starts a web node with the given parameters, and no fleet."""
+    return extra_node
+
+
+@pytest.fixture
+def extra_node(tmp_path):
+    """Starts a web node with the given parameters."""
     started = []
 
     def start(**parameters):
@@ -88,3 +97,36 @@ def guarded(web_fleet, tmp_path_factory):
         yield node
     finally:
         node.stop()
+
+
+@pytest.fixture(scope="module")
+def browser():
+    playwright = pytest.importorskip("playwright.sync_api")
+    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
+        pytest.skip("needs chromium on the PATH")
+    with playwright.sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=chromium, args=QUIET)
+
+
+@pytest.fixture
+def visit(browser, idle_fleet):
+    """Opens a page. The test fails if that throws, breaks its content policy or asks another server for anything."""
+    faults = []
+    contexts = []
+
+    def open_page(size, path="", url=idle_fleet.page, **options):
+        contexts.append(
+            browser.new_context(viewport=size, reduced_motion="reduce", ignore_https_errors=True, **options)
+        )
+        contexts[-1].set_default_timeout(90_000)
+        page = contexts[-1].new_page()
+        page.on("pageerror", faults.append)
+        page.on("console", lambda line: "Content Security Policy" in line.text and faults.append(line.text))
+        page.on("request", lambda request: url not in request.url and faults.append(request.url))
+        page.goto(f"{url}/{path}")
+        return page
+
+    yield open_page
+    for context in contexts:
+        context.close()
+    assert not faults

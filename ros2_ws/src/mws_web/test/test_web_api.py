@@ -17,6 +17,7 @@ from pathlib import Path
 import httpx
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
+from web_receiver import SECRET, Receiver
 from websockets.exceptions import ConnectionClosed, InvalidStatus
 from websockets.sync.client import connect
 
@@ -99,11 +100,58 @@ def test_a_repeated_key_orders_once(api):
     assert (other.status_code, other.json()["field"]) == (409, "Idempotency-Key")
 
 
+def test_a_repeated_id_says_that_nothing_was_ordered(api):
+    answers = [api.post("/api/jobs", json=LATER | {"id": "twice"}).json() for _ in range(2)]
+    assert [answer["repeated"] for answer in answers] == [False, True]
+
+
 def test_a_wanted_time_leaves_time_to_make_and_bring_it(api):
     job = api.post("/api/jobs", json={"product": "hot_lunch", "deliver_to": "lounge", "deliver_in": 100000}).json()
     # 5 s to load, then 30 s of heating that covers the 20 s drive; the deadline is the end of the 5 s hand-over.
     assert (job["release"], job["deadline"]) == (100000 - 35, 100000 + 5)
     assert api.post("/api/jobs", json=COFFEE | {"deliver_in": 1}).json()["deadline"] is None
+
+
+def test_a_quantity_is_a_basket_that_can_be_searched_for_and_exported(api):
+    placed = api.post("/api/jobs", json=LATER | {"quantity": 3, "note": "oat milk", "recipient": "=desk"}).json()
+    api.post("/api/jobs", json=LATER)
+    assert (len(placed["job_ids"]), placed["basket"], placed["repeated"]) == (3, placed["id"], False)
+    for query in ("q=OAT+lounge", f"basket={placed['id']}"):
+        assert [job["id"] for job in api.get(f"/api/jobs?{query}").json()["jobs"]] == placed["job_ids"]
+    rows = csv.DictReader(io.StringIO(api.get("/api/jobs.csv?q=oat").text[1:]))
+    assert [(row["note"], row["recipient"]) for row in rows] == [("oat milk", "'=desk")] * 3
+
+
+def test_an_id_that_no_path_can_carry_is_cancelled_by_query(api):
+    answer = api.post("/api/jobs", json=LATER | {"id": "a/../b"})
+    assert api.delete(answer.headers["Location"]).json()["state"] == "cancelled"
+    assert api.delete("/api/job?id=..").json()["detail"].startswith('there is no job ".."')
+
+
+def test_the_webhook_tells_of_an_arrival_and_a_hanging_receiver_delays_no_order(idle_fleet, extra_node, tmp_path):
+    (tmp_path / "secret").write_bytes(SECRET)
+    with contextlib.closing(Receiver()) as receiver:
+        node = extra_node(webhook_url=receiver.url, webhook_secret_file=tmp_path / "secret")
+        node.wait_until_healthy(idle_fleet)
+        receiver.is_awake.clear()
+        job_id = httpx.post(f"{node.url}/api/jobs", json=COFFEE | {"product": "hot_lunch"}, timeout=60).json()["id"]
+        for event in ("loading", "arrived"):
+
+            def has_notice(event=event):
+                notice = httpx.get(f"{node.url}/api/jobs/{job_id}", timeout=60).json()["notice"]
+                return notice and notice["event"] == event
+
+            idle_fleet.wait(has_notice, event)
+            idle_fleet.client.confirm("waiter", job_id)
+        idle_fleet.wait_for_state(job_id, "delivered")
+        receiver.is_awake.set()
+        posts = {}
+        while not posts.keys() >= {"order.loading", "order.arrived", "order.delivered"}:
+            post = receiver.next()
+            posts[post.content["type"]] = post
+    assert all(post.is_signed_with(SECRET) for post in posts.values())
+    arrival = posts["order.arrived"].content
+    assert (arrival["text"], arrival["data"]["job"]) == ("Hot lunch has arrived at Lounge.", job_id)
 
 
 def test_lists_are_paged(api):
@@ -128,6 +176,9 @@ def test_lists_are_paged(api):
         ("POST /api/jobs", {"deliver": [{"location": "labb", "duration": 1}]}, 422, "deliver.0.location", '"lab"'),
         ("POST /api/jobs", {"deliver": [{"location": "lab", "duration": -1}]}, 422, "deliver.0.duration", "0 or more"),
         ("POST /api/jobs", {"deliver": [{"location": "lab", "duration": True}]}, 422, "deliver.0.duration", "number"),
+        ("POST /api/jobs", COFFEE | {"quantity": 0}, 422, "quantity", "1"),
+        ("POST /api/jobs", COFFEE | {"deliver_at": "2001-01-01 12:00"}, 422, "deliver_at", "2001"),
+        ("POST /api/baskets", {"items": [{"product": "cofee"}], "deliver_to": "lab"}, 422, "items.0.product", "coffee"),
         ("POST /api/jobs", [], 422, "product", "an object"),
         ("GET /api/jobs?state=qeued", None, 422, "state.0", 'did you mean "queued"'),
         ("GET /api/jobs?limit=501", None, 422, "limit", "at most 500"),
@@ -191,6 +242,8 @@ def test_a_foreign_host_or_origin_is_refused(api, headers):
 
 def test_every_route_needs_a_token_and_all_but_the_customers_need_an_operator(guarded, callers):
     for_customers = {"submit_job", "list_jobs", "export_jobs", "get_job", "cancel_job", "confirm_step"}
+    for_customers |= {"get_job_by_query", "cancel_job_by_query", "confirm_step_by_query", "cancel_jobs"}
+    for_customers |= {"submit_basket", "list_recurring", "add_recurring", "cancel_recurring"}
     for_customers |= {"get_fleet", "get_catalogue", "get_caller"}
     paths = callers["desk"].get("/openapi.json").json()["paths"]
     del paths["/healthz"]
@@ -219,6 +272,22 @@ def test_a_customer_has_only_their_own_orders(guarded, callers):
     assert desk.delete(f"/api/jobs/{other}").json()["owner"] == "west"
     with watch(guarded.url, additional_headers=bearer(guarded.tokens["east"])) as socket:
         assert json.loads(socket.recv(60))["set"].keys() == {"fleet", f"job/{own}"}
+
+
+def test_a_customer_is_capped_and_handles_only_their_own_baskets_and_recurring_orders(callers):
+    east, west, desk = callers["east"], callers["west"], callers["desk"]
+    basket = {"items": [{"product": "coffee", "quantity": 3}], "deliver_to": "lab"}
+    later = basket | {"deliver_in": 1e6}
+    ids = [job["id"] for job in east.post("/api/baskets", json=later).json()["jobs"]]
+    assert east.post("/api/baskets", json=later).status_code == 409
+    assert [desk.post("/api/baskets", json=later).status_code for _ in range(2)] == [201, 201]
+    assert west.get("/api/jobs?owner=east&state=queued").json()["total"] == 0
+    for caller, accepted in ((west, False), (east, True)):
+        results = caller.post("/api/cancellations", json={"ids": ids}).json()["results"]
+        assert [(result["job"], result["accepted"]) for result in results] == [(job, accepted) for job in ids]
+    recurring = east.post("/api/recurring", json=basket | {"repeat": "weekdays at 12:00"}).json()
+    assert [len(caller.get("/api/recurring").json()["recurring"]) for caller in (east, west, desk)] == [1, 0, 1]
+    assert [caller.delete(f"/api/recurring/{recurring['id']}").status_code for caller in (west, east)] == [404, 200]
 
 
 def test_removing_a_token_ends_its_socket(guarded):

@@ -33,6 +33,7 @@ def test_a_hasty_caller_is_refused_and_the_node_ends_cleanly(lone_node):
         time.sleep(0.05)
     first, second = (httpx.get(f"{found[1]}/api/me", timeout=60) for _ in range(2))
     assert (first.status_code, second.status_code) == (200, 429)
+    assert httpx.put(f"{found[1]}/api/fleet/stopped", json={}, timeout=60).status_code == 422  # heard, not limited
     assert int(second.headers["Retry-After"]) >= 1
     node.process.terminate()
     assert node.process.wait(120) == 0

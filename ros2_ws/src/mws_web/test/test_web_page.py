@@ -2,69 +2,16 @@
 
 import csv
 import os
-import re
-import shutil
 import signal
+from datetime import datetime, timedelta
 
 import pytest
+from web_browser import DESKTOP, PHONE, assert_accessible, button, choose, expect, followed_id, headline
 
 from mws_core import Job, Order
 from mws_core.protocol import JobFilter
 
 pytest.importorskip("rclpy", reason="needs ROS 2")
-playwright = pytest.importorskip("playwright.sync_api")
-expect = playwright.expect
-expect.set_options(timeout=90_000)
-
-PHONE, DESKTOP = {"width": 360, "height": 780}, {"width": 1280, "height": 900}
-QUIET = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]
-QUIET += ["--disable-component-update", "--disable-sync"]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
-        pytest.skip("needs chromium on the PATH")
-    with playwright.sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=chromium, args=QUIET)
-
-
-@pytest.fixture
-def visit(browser, idle_fleet):
-    """Opens a page. The test fails if that throws, breaks its content policy or asks another server for anything."""
-    context, faults = browser.new_context(reduced_motion="reduce"), []
-    context.set_default_timeout(90_000)
-
-    def open_page(size, path="", url=idle_fleet.page):
-        page = context.new_page()
-        page.set_viewport_size(size)
-        page.on("pageerror", faults.append)
-        page.on("console", lambda line: "Content Security Policy" in line.text and faults.append(line.text))
-        page.on("request", lambda request: url not in request.url and faults.append(request.url))
-        page.goto(f"{url}/{path}")
-        return page
-
-    yield open_page
-    context.close()
-    assert not faults
-
-
-def button(scope, name):
-    return scope.get_by_role("button", name=name, exact=True)
-
-
-def headline(page, text):
-    expect(page.get_by_role("heading", level=1)).to_have_text(text)
-
-
-def choose(page, product, place):
-    page.locator(".product", has_text=product).click()
-    page.get_by_label("Deliver to").select_option(label=place)
-
-
-def followed_id(page):
-    page.wait_for_url(re.compile("#/order/."))
-    return page.url.rpartition("/")[2]
 
 
 def submit_slow_job(fleet, job_id, item):
@@ -85,6 +32,8 @@ def test_an_order_is_followed_to_its_delivery(visit, idle_fleet):
     button(page, "It is loaded").click()
     headline(page, "It is here")
     page.reload()
+    expect(page.get_by_role("timer")).to_contain_text("the robot waits")
+    assert_accessible(page)
     button(page, "It is taken").click()
     headline(page, "Delivered")
     assert idle_fleet.job(followed_id(page)).state == "delivered"
@@ -94,18 +43,20 @@ def test_an_order_is_followed_to_its_delivery(visit, idle_fleet):
 
 def test_a_printout_for_later_is_ordered_and_cancelled_by_keyboard(visit, idle_fleet):
     page = visit(PHONE)
-    page.clock.set_fixed_time(page.evaluate("new Date().setHours(9, 0, 0, 0) / 1000"))
-    page.get_by_role("radio").first.focus()
-    for key in ("ArrowDown", "ArrowDown"):
+    page.get_by_role("checkbox").first.focus()
+    for key in ("Tab", "Tab", "Space"):
         page.keyboard.press(key)
     page.get_by_label("Attach a PDF").set_input_files({"name": "a.pdf", "mimeType": "", "buffer": b"%PDF-1.4"})
-    for key in ("Tab", "Tab", "L", "Tab", "Tab", "Enter"):
+    for key in ("Tab", "Tab", "Tab", "Tab", "L", "Tab", "Tab", "Enter"):
         page.keyboard.press(key)
+    wanted = datetime.now().replace(hour=10, minute=0, second=0, microsecond=0) + timedelta(days=2)
+    page.get_by_label("Day", exact=True).fill(f"{wanted:%Y-%m-%d}")
     page.get_by_label("Time", exact=True).fill("10:00")
     page.keyboard.press("Enter")
     headline(page, "Scheduled")
-    job = idle_fleet.job(followed_id(page)).job
-    assert (job.document, job.deliver[0].location, job.deadline) == ("a.pdf", "lab", 3600 * 40 + 2)
+    status = idle_fleet.job(followed_id(page))
+    job = status.job
+    assert (job.document, job.deliver[0].location, status.deliver_at_utc) == ("a.pdf", "lab", wanted.timestamp())
     button(page, "Cancel order").press("Enter")
     button(page, "Yes, cancel it").press("Enter")
     headline(page, "Cancelled")
@@ -119,7 +70,7 @@ def test_a_double_tap_and_a_lost_answer_order_once(visit, idle_fleet):
 
     before = idle_fleet.client.list_jobs(JobFilter(limit=1)).total
     page = visit(PHONE)
-    page.route("**/api/jobs", lose_the_answer, times=1)
+    page.route("**/api/baskets", lose_the_answer, times=1)
     choose(page, "Coffee", "Lab")
     button(page, "Place order").dblclick()
     headline(page, "Delivered")
@@ -138,6 +89,7 @@ def test_a_stuck_robot_is_rescued(visit, idle_fleet):
     expect(attention).to_be_empty()
     button(page, "History").click()
     expect(page.get_by_role("row").filter(has_text=job_id)).to_contain_text("Delivered")
+    assert_accessible(page)
 
 
 def test_an_operator_pauses_stops_and_closes_a_lane(visit, idle_fleet):
@@ -148,7 +100,7 @@ def test_an_operator_pauses_stops_and_closes_a_lane(visit, idle_fleet):
     button(page, "Resume fleet").click()
     expect(page.get_by_role("alert")).to_be_empty()
     button(page, "Close a lane").click()
-    page.get_by_role("combobox").select_option(label="Lounge – Lab")
+    page.get_by_role("dialog").get_by_role("combobox").select_option(label="Lounge – Lab")
     button(page, "Close lane").click()
     idle_fleet.wait_for_event("lab and lounge is closed")
     expect(page.locator(".closed-lane")).to_have_count(1)
@@ -236,6 +188,7 @@ def test_each_role_gets_its_own_page(visit, guarded, idle_fleet):
     assert "token" not in page.url
     button(page, "Sign out desk").click()
     headline(page, "Sign in")
+    assert_accessible(page)
 
 
 def test_a_lost_connection_and_a_silent_fleet_are_shown_until_they_mend(visit, guarded, idle_fleet):

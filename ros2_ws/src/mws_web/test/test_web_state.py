@@ -1,6 +1,7 @@
 """What the server makes of the fleet's messages, on a simulated clock."""
 
 import csv
+import dataclasses
 import io
 import json
 
@@ -91,6 +92,40 @@ def test_a_customer_is_pushed_their_own_jobs_and_only_the_position_of_their_robo
     assert entries.keys() == {"fleet", "job/own", "position/waiter"}
     assert entries["position/waiter"].keys() == {"name", "state", "x", "y", "yaw", "level"}
     assert next(pushes(mirror, Caller("room 2", "customer")))["set"].keys() == {"fleet", "job/other"}
+
+
+def test_a_replan_pushes_arrival_times_but_not_the_jobs_again(mirror):
+    mirror.hear_queue(JobQueue("s", 1, 0, (status("j", owner="room 1"),)))
+    operator = pushes(mirror, Caller("", "operator"))
+    customer = pushes(mirror, Caller("room 1", "customer"))
+    next(operator)
+    next(customer)
+    mirror.hear_plan(TemporalPlan(forecasts=(JobForecast("j", "waiter", 130, 135),)))
+    assert next(operator)["set"] == {"due": [["j", ["waiter", 130]]]}
+    assert next(customer)["set"]["job/j"]["arrival"] == 130
+
+
+def test_motion_can_wait_for_a_refresh_in_detail_but_trouble_cannot(mirror):
+    board = Board(mirror, Past(), RobotViews(SITE))
+    sent = {}
+
+    def pushed_x(robot, in_detail):
+        nonlocal sent
+        mirror.hear_fleet(FleetStatus(100, 10, (robot,)))
+        board.refresh(in_detail)
+        message, sent = board.update(Caller("", "operator"), sent)
+        return json.loads(message)["set"].get("robot/waiter", {}).get("x")
+
+    moved = dataclasses.replace(ROBOT, x=1)
+    stuck = dataclasses.replace(ROBOT, x=2, state="stuck")
+    steps = [(ROBOT, False), (moved, False), (moved, True), (stuck, False)]
+    assert [pushed_x(*step) for step in steps] == [0, None, 1, 2]
+
+
+def test_controls_in_a_stored_id_are_spelled_out_in_the_export():
+    exported = jobs_csv([status("a\u202eb\x9bc", owner="\u2066d")]).decode("utf-8-sig")
+    assert exported.isascii()
+    assert "202e" in exported
 
 
 def test_a_route_goes_around_a_closed_lane():

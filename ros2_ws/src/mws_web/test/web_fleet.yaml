@@ -6,14 +6,17 @@ site:
     lounge: {x: 10, y: 0}
     lab: {x: 10, y: 6}
     corner: {x: 0, y: 6, waypoint: true}
+    dock: {x: 12, y: 6}
   lanes:
     - {from: kitchen, to: lounge}
     - {from: lounge, to: lab}
     - {from: lab, to: corner}
     - {from: corner, to: kitchen}
+    - {from: lab, to: dock}
 robots:
-  - {name: clerk, start: lab, machines: [printer, coffee_maker]}
+  - {name: clerk, start: dock, machines: [printer, coffee_maker]}
   - {name: waiter, start: kitchen, machines: [microwave], handover: {type: confirm, timeout: 1000000}}
+ordering: {max_open: 5}
 products:
   hot_lunch:
     description: <i>Heated</i> on the way

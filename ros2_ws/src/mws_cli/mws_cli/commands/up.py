@@ -30,6 +30,12 @@ def up(
     keep_finished: Annotated[
         str | None, typer.Option(help="Delete finished jobs after this long, such as 30d. By default they are kept.")
     ] = None,
+    public_url: Annotated[str, typer.Option(help="The page's address as people type it, behind a proxy.")] = "",
+    trusted_proxies: Annotated[str, typer.Option(help="Proxies whose headers are believed, with commas.")] = "",
+    user_header: Annotated[str, typer.Option(help="The header in which such a proxy names who is signed in.")] = "",
+    operators: Annotated[str, typer.Option(help="The names in that header that are operators, with commas.")] = "",
+    webhook_url: Annotated[str, typer.Option(help="Where arrivals and delays are posted.")] = "",
+    webhook_secret_file: Annotated[Path | None, typer.Option(help="The secret that signs those posts.")] = None,
 ) -> None:
     """Run the fleet, printing a line for each event."""
     given = dict(locals())

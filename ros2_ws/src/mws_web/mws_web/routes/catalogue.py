@@ -1,9 +1,10 @@
 """What does not change while the fleet runs: the site, the products, and who is calling."""
 
 from fastapi import APIRouter
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from mws_core import Lane, Location, Product
+from mws_core.destinations import destinations
 from mws_core.site import Wall
 from mws_web.access import Caller
 from mws_web.services import Calling, Shared
@@ -16,16 +17,32 @@ class Catalogue(BaseModel):
     locations: dict[str, Location]
     lanes: tuple[Lane, ...]
     walls: tuple[Wall, ...]
+    destinations: list[str] = Field(description="The places to offer: neither waypoints nor docks.")
+    timezone: str = Field(description="The site's, in which `deliver_at` is read.")
+    max_open: int | None = Field(description="The most open orders of one customer.")
+    max_ahead: float | None = Field(description="How many seconds ahead a customer may order.")
+    public_url: str | None
 
 
 @router.get("/catalogue")
 def get_catalogue(services: Shared) -> Catalogue:
     """The scenario's products and site. Nothing is delivered to a location that is a `waypoint`."""
-    site = services.scenario.site
-    return Catalogue(products=services.scenario.products, locations=site.locations, lanes=site.lanes, walls=site.walls)
+    scenario = services.scenario
+    public_url = services.access.public_url
+    return Catalogue(
+        products=scenario.products,
+        locations=scenario.site.locations,
+        lanes=scenario.site.lanes,
+        walls=scenario.site.walls,
+        destinations=destinations(scenario),
+        timezone=scenario.site.zone.key,
+        max_open=scenario.ordering.max_open,
+        max_ahead=scenario.ordering.max_ahead,
+        public_url=str(public_url) if public_url else None,
+    )
 
 
 @router.get("/me")
 async def get_caller(caller: Calling) -> Caller:
-    """Whose token this is."""
+    """Who is signed in."""
     return caller

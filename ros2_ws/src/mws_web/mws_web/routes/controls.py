@@ -1,5 +1,6 @@
 """What an operator does to robots, lanes and the whole fleet."""
 
+import asyncio
 from typing import Annotated
 
 from fastapi import APIRouter, Depends
@@ -7,7 +8,7 @@ from pydantic import BaseModel, Field
 
 from mws_core.fields import Name
 from mws_core.protocol import NotFoundError
-from mws_web.bodies import LaneState, Paused, Rescue, Stopped, TakeBack
+from mws_web.bodies import Home, LaneState, Paused, Rescue, Stopped, TakeBack
 from mws_web.refusals import documented, require_known
 from mws_web.services import OPERATOR, QUEUE, Shared
 
@@ -28,9 +29,10 @@ Robot = Annotated[str, Depends(_known_robot)]
 
 
 @router.put("/fleet/stopped")  # tried even where the queue seems silent
-def set_stopped(services: Shared, body: Stopped) -> Done:
+async def set_stopped(services: Shared, body: Stopped) -> Done:
     """Halt every base and machine, or let them go on. Not an emergency stop: it needs the network."""
-    return Done(message=services.client.set_stopped(body.stopped))
+    # Not on the threads that the other routes share, all of which may be busy.
+    return Done(message=await asyncio.to_thread(services.client.set_stopped, body.stopped))
 
 
 @router.put("/fleet/lanes", dependencies=[QUEUE])
@@ -45,6 +47,12 @@ def set_lane(services: Shared, body: LaneState) -> Done:
 def set_paused(services: Shared, robot: Robot, body: Paused) -> Done:
     """A paused robot stands still, lets its running steps end and starts no other."""
     return Done(message=services.client.set_paused(robot, body.paused))
+
+
+@router.put("/robots/{name}/home", dependencies=[QUEUE])
+def set_home(services: Shared, robot: Robot, body: Home) -> Done:
+    """A robot that is sent home finishes what it holds, takes no new job, and parks until it is released."""
+    return Done(message=services.client.set_home(robot, body.home))
 
 
 @router.post("/robots/{name}/rescue")

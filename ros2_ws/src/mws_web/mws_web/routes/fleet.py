@@ -3,7 +3,7 @@
 from fastapi import APIRouter, WebSocket
 
 from mws_web.fleet_view import FleetView, PlanView, RobotView
-from mws_web.guard import token_of
+from mws_web.guard import peer_of, token_of
 from mws_web.refusals import documented
 from mws_web.routes.paging import DEFAULT_LIMIT, Limit, Offset, Page
 from mws_web.services import OPERATOR, PLANNER, QUEUE, Calling, Shared
@@ -39,4 +39,5 @@ def get_plan(services: Shared) -> PlanView:
 @router.websocket("/live")
 async def watch(socket: WebSocket, services: Shared, caller: Calling) -> None:
     token = token_of(socket)
-    await services.live.serve(socket, caller, lambda: services.access.caller(token))
+    peer = peer_of(socket)
+    await services.live.serve(socket, caller, lambda: services.access.identify(token, peer, socket.headers))

@@ -1,62 +1,123 @@
-"""Reading jobs and acting on one. To a customer, other people's jobs do not exist."""
+"""Reading jobs and acting on them. To a customer, other people's jobs do not exist.
 
+Each route for one job is there twice: as /jobs/ID, and as /job?id=ID for an id such as `..`, which no path can carry.
+"""
+
+import dataclasses
 from typing import Annotated, Literal
 
-from fastapi import APIRouter, Query, Response
+from fastapi import APIRouter, Depends, Query, Response
+from pydantic import BaseModel
 
 from mws_core.errors import suggestion
 from mws_core.fields import Name
-from mws_core.protocol import ConflictError, JobFilter, JobState, JobStatus, NotFoundError
+from mws_core.protocol import Cancellation, ConflictError, JobFilter, JobState, JobStatus, NotFoundError
 from mws_web.access import Caller
-from mws_web.bodies import Decision
+from mws_web.bodies import Amendment, Decision, JobIds
 from mws_web.export import jobs_csv
-from mws_web.job_view import JobView, JobViews
+from mws_web.job_view import JobView
 from mws_web.refusals import documented
 from mws_web.routes.controls import Done
 from mws_web.routes.paging import DEFAULT_LIMIT, Limit, Offset, Page
 from mws_web.services import OPERATOR, QUEUE, Calling, Services, Shared
+from mws_web.wording import explanation
 
 router = APIRouter(tags=["jobs"], responses=documented(422))
 
+_CHANGE_REFUSALS = documented(400, 404, 409, 413)
+
 States = Annotated[list[JobState], Query(default_factory=list, max_length=5, description="Repeat it for several.")]
 Ids = Annotated[list[Name], Query(default_factory=list, max_length=100, description="Repeat it for several.")]
+Text = Annotated[
+    str, Query(max_length=200, description="Words that must all be in the job's id, product, places, people or note.")
+]
+UnixTime = Annotated[float, Query(ge=0, le=1e11, description="A bound on the Unix time of ordering.")]
 
 
 class JobList(Page):
     jobs: list[JobView]
 
 
+class Cancellations(BaseModel):
+    results: list[Cancellation]
+
+
+async def _search(
+    caller: Calling,
+    state: States,
+    q: Text = "",
+    robot: Name | None = None,
+    product: Name | None = None,
+    place: Name | None = None,
+    owner: Name | None = None,
+    basket: Name | None = None,
+    since: UnixTime = 0,
+    until: UnixTime = 0,
+) -> JobFilter:
+    return JobFilter(
+        states=tuple(state),
+        owner=caller.only_orders_of or owner or "",
+        text=" ".join("".join(filter(str.isprintable, word)) for word in q.split()),
+        robot=robot or "",
+        product=product or "",
+        place=place or "",
+        basket=basket or "",
+        since_utc=since,
+        until_utc=until,
+    )
+
+
+Search = Annotated[JobFilter, Depends(_search)]
+
+
 @router.get("/jobs", dependencies=[QUEUE])
 def list_jobs(
     services: Shared,
     caller: Calling,
-    state: States,
+    search: Search,
     id: Ids,
     order: Literal["oldest", "newest"] = "oldest",
     offset: Offset = 0,
     limit: Limit = DEFAULT_LIMIT,
 ) -> JobList:
     """A page of jobs, in the order of submission."""
-    wanted = JobFilter(tuple(id), tuple(state), caller.only_orders_of, order == "newest", offset, limit)
+    wanted = dataclasses.replace(search, ids=tuple(id), newest_first=order == "newest", offset=offset, limit=limit)
     page = services.client.list_jobs(wanted)
-    jobs = list(map(JobViews(services.mirror).of, page.jobs))
+    jobs = list(map(services.job_views(caller).of, page.jobs))
     return JobList(jobs=jobs, total=page.total, offset=offset, limit=limit, now=page.now)
 
 
 @router.get("/jobs.csv", dependencies=[QUEUE], response_class=Response, responses={200: {"content": {"text/csv": {}}}})
-def export_jobs(services: Shared, caller: Calling, state: States) -> Response:
-    """Every job, for a spreadsheet."""
-    statuses = services.client.all_jobs(JobFilter(states=tuple(state), owner=caller.only_orders_of))
+def export_jobs(services: Shared, caller: Calling, search: Search) -> Response:
+    """Every job that matches, for a spreadsheet."""
+    statuses = services.client.all_jobs(search)
+    if not caller.is_operator:
+        statuses = (dataclasses.replace(status, reason=explanation(status, "") or "") for status in statuses)
     headers = {"Content-Disposition": 'attachment; filename="jobs.csv"'}
     return Response(jobs_csv(statuses), media_type="text/csv", headers=headers)
 
 
+@router.post("/cancellations", dependencies=[QUEUE], responses=documented(400, 413))
+def cancel_jobs(services: Shared, caller: Calling, body: JobIds) -> Cancellations:
+    """Cancel many jobs. Each is judged alone: one that has finished does not keep the others open."""
+    ids = tuple(dict.fromkeys(body.ids))
+    if caller.is_operator:
+        return Cancellations(results=list(services.client.cancel_many(ids)))
+    own = [status.job.id for status in services.client.all_jobs(JobFilter(ids=ids, owner=caller.name))]
+    results = {job_id: Cancellation(job_id, False, f'there is no job "{job_id}"') for job_id in ids}
+    if own:
+        results |= {result.job: result for result in services.client.cancel_many(own)}
+    return Cancellations(results=list(results.values()))
+
+
 # An id may hold a slash, hence `:path`.
+@router.get("/job", name="get_job_by_query", dependencies=[QUEUE], responses=documented(404))
 @router.get("/jobs/{id:path}", dependencies=[QUEUE], responses=documented(404))
 def get_job(services: Shared, caller: Calling, id: Name) -> JobView:
-    return JobViews(services.mirror).of(_status(services, caller, id))
+    return services.job_views(caller).of(_status(services, caller, id))
 
 
+@router.delete("/job", name="cancel_job_by_query", dependencies=[QUEUE], responses=documented(404, 409))
 @router.delete("/jobs/{id:path}", dependencies=[QUEUE], responses=documented(404, 409))
 def cancel_job(services: Shared, caller: Calling, id: Name) -> JobView:
     """A queued job is cancelled at once. An active one is `cancelling` until its robot has stopped."""
@@ -65,13 +126,27 @@ def cancel_job(services: Shared, caller: Calling, id: Name) -> JobView:
     return get_job(services, caller, id)
 
 
+@router.patch("/job", name="amend_job_by_query", dependencies=[OPERATOR, QUEUE], responses=_CHANGE_REFUSALS)
+@router.patch("/jobs/{id:path}", dependencies=[OPERATOR, QUEUE], responses=_CHANGE_REFUSALS)
+def amend_job(services: Shared, caller: Calling, id: Name, body: Amendment) -> JobView:
+    """Change a queued job's priority, or name its robot."""
+    _status(services, caller, id)
+    if "robot" in body.model_fields_set:  # first, as it is the one that may be refused
+        services.client.set_robot(id, body.robot)
+    if body.priority is not None:
+        services.client.set_priority(id, body.priority)
+    return get_job(services, caller, id)
+
+
+@router.post("/job/confirm", name="confirm_step_by_query", dependencies=[QUEUE], responses=documented(404, 409))
 @router.post("/jobs/{id:path}/confirm", dependencies=[QUEUE], responses=documented(404, 409))
 def confirm_step(services: Shared, caller: Calling, id: Name) -> Done:
     """A person has loaded or taken the item that the robot waits for."""
     return Done(message=services.client.confirm(_robot_of(services, caller, id), id))
 
 
-@router.post("/jobs/{id:path}/decide", dependencies=[OPERATOR, QUEUE], responses=documented(400, 404, 409, 413))
+@router.post("/job/decide", name="decide_step_by_query", dependencies=[OPERATOR, QUEUE], responses=_CHANGE_REFUSALS)
+@router.post("/jobs/{id:path}/decide", dependencies=[OPERATOR, QUEUE], responses=_CHANGE_REFUSALS)
 def decide_step(services: Shared, caller: Calling, id: Name, body: Decision) -> Done:
     """Settle the steps of a job whose outcome is unknown."""
     return Done(message=services.client.decide(_robot_of(services, caller, id), id, body.decision))

@@ -1,67 +1,109 @@
-"""POST /api/jobs, which reads its own body because that comes in several shapes."""
+"""Placing orders. These routes read their own bodies, because those come in several shapes."""
 
-import hashlib
-import json
-from typing import Annotated, Any
+import contextlib
+from collections.abc import AsyncIterator
+from typing import Any, NamedTuple
 from urllib.parse import quote
 
-from fastapi import APIRouter, Header, HTTPException, Request, Response
+from fastapi import APIRouter, HTTPException, Request, Response
+from pydantic import BaseModel, Field
 from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import FormData, UploadFile
 
 from mws_core import InputError, Order
 from mws_core.orders import MAX_DOCUMENT_BYTES, check_document
-from mws_core.protocol import ConflictError, JobFilter, UnavailableError
+from mws_core.protocol import JobFilter, UnavailableError
 from mws_web.access import Caller
 from mws_web.bodies import ProductOrder
-from mws_web.job_view import JobView, JobViews
-from mws_web.ordering import make_order, read_form, read_json
+from mws_web.idempotency import Key, keyed_request
+from mws_web.job_view import JobView
+from mws_web.ordering import basket_orders, make_order, read_basket, read_form, read_json
 from mws_web.refusals import documented
 from mws_web.services import QUEUE, Calling, Services, Shared
 
-router = APIRouter(tags=["jobs"])
+router = APIRouter(tags=["jobs"], dependencies=[QUEUE], responses=documented(400, 409, 413, 415, 422))
 
-_KEY = Header(min_length=1, max_length=200, description="Repeating a request with the same key orders nothing more.")
-_FORM = {
-    "type": "object",
-    "properties": ProductOrder.model_json_schema()["properties"]
-    | {
-        "job": {"type": "string", "description": "A whole job as JSON, instead of the fields of a product."},
-        "document": {"type": "string", "format": "binary", "description": "The PDF to print, at most 10 MB."},
-    },
-    "additionalProperties": False,
+_DOCUMENT = {"type": "string", "format": "binary", "description": "The PDF to print, at most 10 MB."}
+
+
+class PlacedJob(JobView):
+    """The job or, for a quantity, the first of them."""
+
+    job_ids: list[str] = Field(description="One for each item.")
+    repeated: bool = Field(description="An earlier order had this `id` and content, so nothing more was ordered.")
+
+
+class PlacedBasket(BaseModel):
+    jobs: list[JobView] = Field(description="One for each item.")
+
+
+class _Form(NamedTuple):
+    texts: dict[str, str]
+    document: bytes
+    name: str
+
+
+def _body(models: list[str], form_fields: dict[str, Any]) -> dict[str, Any]:
+    """For a route's `openapi_extra`."""
+    form = {"type": "object", "properties": form_fields | {"document": _DOCUMENT}, "additionalProperties": False}
+    shapes = {"oneOf": [{"$ref": f"#/components/schemas/{name}"} for name in models]}
+    content = {"application/json": {"schema": shapes}, "multipart/form-data": {"schema": form}}
+    return {"requestBody": {"required": True, "content": content}}
+
+
+_JOB_FORM = ProductOrder.model_json_schema()["properties"] | {
+    "job": {"type": "string", "description": "A whole job as JSON, instead of the fields of a product."}
 }
-_JSON = {"oneOf": [{"$ref": f"#/components/schemas/{name}"} for name in ("ProductOrder", "WholeJob", "WrappedJob")]}
-_BODY: dict[str, Any] = {"application/json": {"schema": _JSON}, "multipart/form-data": {"schema": _FORM}}
+_BASKET_FORM = {"basket": {"type": "string", "description": "The basket as JSON."}}
 
 
-@router.post(
-    "/jobs",
-    status_code=201,
-    dependencies=[QUEUE],
-    responses=documented(400, 409, 413, 415, 422),
-    openapi_extra={"requestBody": {"required": True, "content": _BODY}},
-)
+@router.post("/jobs", status_code=201, openapi_extra=_body(["ProductOrder", "WholeJob", "WrappedJob"], _JOB_FORM))
 async def submit_job(
-    request: Request, response: Response, services: Shared, caller: Calling, idempotency_key: Annotated[str, _KEY] = ""
-) -> JobView:
+    request: Request, response: Response, services: Shared, caller: Calling, idempotency_key: Key = ""
+) -> PlacedJob:
     """Order a product for a place, or submit a whole job. The job is on disk when the answer comes."""
+    async with _form_of(request, services) as form:
+        if form is None:
+            order = make_order(read_json(await request.body()), caller, services.scenario)
+        else:
+            order = make_order(read_form(form.texts), caller, services.scenario, form.document, form.name)
+        jobs, repeated = await run_in_threadpool(_place, services, caller, [order], idempotency_key)
+    prefix = services.access.public_url.prefix if services.access.public_url else ""
+    response.headers["Location"] = prefix + _path_of(jobs[0].id)
+    return PlacedJob(**vars(jobs[0]), job_ids=[job.id for job in jobs], repeated=repeated)
+
+
+@router.post("/baskets", status_code=201, openapi_extra=_body(["Basket"], _BASKET_FORM))
+async def submit_basket(request: Request, services: Shared, caller: Calling, idempotency_key: Key = "") -> PlacedBasket:
+    """Order several products for one place, all or none."""
+    async with _form_of(request, services) as form:
+        if form is None:
+            orders = basket_orders(read_basket(await request.body()), services.scenario)
+        elif form.texts.keys() == {"basket"}:
+            orders = basket_orders(read_basket(form.texts["basket"]), services.scenario, form.document, form.name)
+        else:
+            raise InputError("the form takes `basket`, which holds JSON, and `document`", "basket")
+        jobs, _ = await run_in_threadpool(_place, services, caller, orders, idempotency_key)
+    return PlacedBasket(jobs=jobs)
+
+
+@contextlib.asynccontextmanager
+async def _form_of(request: Request, services: Services) -> AsyncIterator[_Form | None]:
+    """None for a JSON body."""
     media_type = request.headers.get("content-type", "").partition(";")[0].strip().lower()
     if media_type == "application/json":
-        order = make_order(read_json(await request.body()), caller, services.scenario)
-        job = await run_in_threadpool(_submit, services, caller, order, idempotency_key)
+        yield None
     elif media_type == "multipart/form-data":
         async with request.form(max_files=1, max_fields=20) as form, services.upload:
-            order = await _order_in(form, caller, services)
-            job = await run_in_threadpool(_submit, services, caller, order, idempotency_key)
+            yield await _read_form(form)
     else:
         raise HTTPException(415, "the Content-Type must be application/json, or multipart/form-data to attach a PDF")
-    response.headers["Location"] = f"/api/jobs/{quote(job.id, safe='')}"
-    return job
 
 
-async def _order_in(form: FormData, caller: Caller, services: Services) -> Order:
-    texts, document, name = {}, b"", ""
+async def _read_form(form: FormData) -> _Form:
+    texts: dict[str, str] = {}
+    document = b""
+    name = ""
     for field, value in form.multi_items():
         if isinstance(value, UploadFile) != (field == "document"):
             raise InputError(f"{field}: `document` must be a file, and the other fields text", field)
@@ -72,26 +114,29 @@ async def _order_in(form: FormData, caller: Caller, services: Services) -> Order
         elif (value.size or 0) > MAX_DOCUMENT_BYTES:
             raise HTTPException(413, f"the `document` is larger than {MAX_DOCUMENT_BYTES // 1_000_000} MB")
         else:
-            document, name = await value.read(), _plain_name(value.filename or "")
+            document = await value.read()
+            name = _plain_name(value.filename or "")
             check_document(document)
-    return make_order(read_form(texts), caller, services.scenario, document, name)
+    return _Form(texts, document, name)
 
 
 def _plain_name(filename: str) -> str:
     return "".join(filter(str.isprintable, filename.replace("\\", "/").rpartition("/")[2]))[-200:]
 
 
-def _submit(services: Services, caller: Caller, order: Order, key: str) -> JobView:
-    # A key belongs to its caller: someone else's same key must not fetch this job.
-    request_id = key and "web-" + hashlib.sha256(json.dumps([caller.name, key]).encode()).hexdigest()
+def _path_of(job_id: str) -> str:
+    # Clients and proxies resolve dots in a path, however they are written.
+    has_dots = {".", ".."} & set(job_id.split("/"))
+    return ("/api/job?id=" if has_dots else "/api/jobs/") + quote(job_id, safe="")
+
+
+def _place(services: Services, caller: Caller, orders: list[Order], key: str) -> tuple[list[JobView], bool]:
+    """The jobs, and whether all of them had been ordered before."""
+    with keyed_request(caller, key) as request_id:
+        receipt = services.client.place(orders, caller.name, request_id, capped=not caller.is_operator)
     try:
-        [job_id] = services.client.submit([order], caller.name, request_id)
-    except ConflictError as error:
-        if error.field != "request_id":
-            raise
-        raise ConflictError("this Idempotency-Key was used for a different order", "Idempotency-Key") from None
-    try:
-        [status] = services.client.list_jobs(JobFilter(ids=(job_id,))).jobs
+        statuses = list(services.client.all_jobs(JobFilter(ids=tuple(receipt.job_ids))))
     except UnavailableError as error:
-        raise UnavailableError(f"job {job_id} is stored, but then {error}") from None
-    return JobViews(services.mirror).of(status)
+        raise UnavailableError(f"job {receipt.job_ids[0]} is stored, but then {error}") from None
+    jobs = list(map(services.job_views(caller).of, statuses))
+    return jobs, set(receipt.repeated) == set(receipt.job_ids)

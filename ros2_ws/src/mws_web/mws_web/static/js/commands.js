@@ -27,14 +27,15 @@ export function notesView() {
 }
 
 /** The props of a button that sends a request, once however often it is pressed meanwhile. */
-export function command(method, path, body) {
+export function command(method, path, body, thanks) {
   const key = JSON.stringify([method, path, body]);
   async function onclick() {
     if (pending.has(key)) return;
     pending.add(key);
     redraw();
     try {
-      notify((await call(method, path, body)).message || "done");
+      const { message } = await call(method, path, body);
+      notify(thanks ?? (message || "done"));
     } catch (error) {
       notify(error.message, true);
     }

@@ -2,6 +2,7 @@
 // Strings only ever become text nodes or attribute values: nothing on this page parses markup.
 
 const SVG = "http://www.w3.org/2000/svg";
+const CONTROLS = /[\x7f-\x9f\u202a-\u202e\u2066-\u2069]/g;
 const PROPERTIES = new Set(["value", "checked"]);
 
 /** h("button.primary", {onclick}, "Order"). Beyond attributes: `key`, `class`, `style` (an object), `mounted(element)`. */
@@ -34,10 +35,14 @@ function keyed(children, path = "", found = []) {
   return found;
 }
 
+/** A stored id may hold a control that would turn the rest of its line around. */
+const spelledOut = (text) => text.replace(CONTROLS, (c) => `\\u${c.charCodeAt(0).toString(16).padStart(4, "0")}`);
+
 function patch(node, child, parent) {
   if (typeof child !== "object") {
-    if (!(node instanceof Text)) return new Text(child);
-    if (node.data !== String(child)) node.data = child;
+    const text = spelledOut(String(child));
+    if (!(node instanceof Text)) return new Text(text);
+    if (node.data !== text) node.data = text;
     return node;
   }
   if (node?.description === child) return node;

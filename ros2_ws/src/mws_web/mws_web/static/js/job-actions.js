@@ -1,29 +1,40 @@
 // What both the customer and the operator can do to a job.
 
 import { call, jobPath } from "./api.js";
-import { command } from "./commands.js";
+import { command, notify } from "./commands.js";
 import { showDialog } from "./dialog.js";
 import { h } from "./dom.js";
+import { count } from "./format.js";
 import { icon } from "./icons.js";
-import { jobTitle } from "./jobs.js";
+import { basketTitle } from "./jobs.js";
+import { expectCancellation } from "./order/news.js";
 import { placeName } from "./site.js";
 
-export function askToCancel(job) {
-  const what = `${jobTitle(job)} for ${placeName(job.deliver_to)} (${job.id}).`;
-  const loss = job.state === "active" ? ` ${job.robot} has begun it; what is on board stays there.` : "";
+/** An operator's list also gives the `id`. */
+export function askToCancel(jobs, id) {
+  const places = [...new Set(jobs.map((job) => job.deliver_to))];
+  const where = places.length > 1 ? count(places.length, "place") : placeName(places[0]);
+  const what = `${basketTitle(jobs)} for ${where}${id ? ` (${id})` : ""}.`;
+  const loss = jobs.some((job) => job.state === "active") ? " A robot has already begun." : "";
   showDialog({
-    title: "Cancel this order?",
+    title: jobs.length > 1 ? `Cancel these ${jobs.length} items?` : "Cancel this order?",
     body: () => h("p", null, what + loss),
-    action: "Yes, cancel it",
+    action: jobs.length > 1 ? "Yes, cancel them" : "Yes, cancel it",
     danger: true,
-    submit: () => call("DELETE", jobPath(job.id)),
+    async submit() {
+      const ids = jobs.map((job) => job.id);
+      ids.forEach(expectCancellation);
+      const { results } = await call("POST", "cancellations", { ids });
+      const refused = results.filter((result) => !result.accepted).length;
+      if (refused) notify(`${count(refused, "item")} had already finished`, true);
+    },
   });
 }
 
 export const confirmButton = (jobId, step, size) =>
   h(
     "button.primary",
-    { class: size, ...command("POST", `${jobPath(jobId)}/confirm`) },
+    { class: size, ...command("POST", jobPath(jobId, "confirm"), undefined, "thank you") },
     icon("check"),
     step.type === "deliver" ? "It is taken" : "It is loaded",
   );

@@ -18,6 +18,25 @@ export function jobTitle(job) {
   return sentence(stepsOf(job).findLast((step) => step.item)?.item ?? "custom job");
 }
 
+export const orderLink = (id) => `#/order/${encodeURIComponent(id)}`;
+
+/** The same for all jobs that were ordered together. */
+export const basketKey = (job) => job.basket ?? job.id;
+
+/** [["Coffee", 2], ["Parcel", 1]] as "2 × Coffee, Parcel". */
+export const itemsTitle = (items) => items.map(([name, n]) => (n > 1 ? `${n} × ${name}` : name)).join(", ");
+
+export const basketTitle = (jobs) =>
+  itemsTitle([...Map.groupBy(jobs, jobTitle)].map(([name, alike]) => [name, alike.length]));
+
+/** The job that speaks for its basket: one that a robot waits with, the next to come, or else the worst news. */
+export function leadingJob(jobs) {
+  const open = jobs.filter(isOpen).sort((a, b) => (a.arrival ?? Infinity) - (b.arrival ?? Infinity) || 0);
+  const inState = (state) => jobs.find((job) => job.state === state);
+  const waitedFor = open.find((job) => stepsOf(job).some((step) => step.confirmable));
+  return waitedFor ?? open[0] ?? inState("failed") ?? inState("delivered") ?? jobs[0];
+}
+
 /** For a job or a product. */
 export function jobBadge(job) {
   const name = machineIcon(job.process.at(-1)?.machine);

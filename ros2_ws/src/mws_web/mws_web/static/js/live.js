@@ -3,12 +3,14 @@
 import { call } from "./api.js";
 import { load } from "./saved.js";
 import { setCatalogue } from "./site.js";
-import { redraw, store } from "./store.js";
+import { entries, entry, redraw, store } from "./store.js";
 
 const QUIET_MS = 6000; // the server speaks every second
+const NO_SOCKET = "live updates do not get through: a proxy must pass WebSockets on, or too many pages are open";
 const listeners = [];
 let attempt = 0;
 let failures = 0;
+let socketFailures = 0;
 let timer, socket;
 
 /** Call `listener(fresh)` after each push; `fresh` is true for a connection's first. */
@@ -27,7 +29,7 @@ export async function connect() {
     listen();
   } catch (error) {
     if (mine !== attempt) return;
-    if (error.status !== 401) return retry();
+    if (error.status !== 401) return retry(error.status === 403 ? error.message : null);
     hangUp();
     Object.assign(store, { link: "signed-out", me: null, entries: new Map() });
   }
@@ -36,10 +38,11 @@ export async function connect() {
 
 function listen() {
   const token = load("token");
-  const address = `${location.protocol.replace("http", "ws")}//${location.host}/api/live`;
+  const address = new URL("api/live", location).href.replace("http", "ws");
   let fresh = true;
   socket = new WebSocket(address, token ? ["mws", `bearer.${token}`] : ["mws"]);
-  socket.onclose = retry;
+  // HTTP has just worked, so a socket that keeps failing before its first push is being stopped on the way.
+  socket.onclose = () => retry(fresh && ++socketFailures > 1 ? NO_SOCKET : null);
   socket.onmessage = ({ data }) => {
     clearTimeout(timer);
     timer = setTimeout(retry, QUIET_MS);
@@ -47,17 +50,26 @@ function listen() {
     if (fresh) store.entries = new Map();
     for (const key of push.drop) store.entries.delete(key);
     for (const [key, value] of Object.entries(push.set)) store.entries.set(key, value);
-    Object.assign(store, { link: "live", clock: { now: push.now, at: performance.now() } });
+    dateJobs();
+    Object.assign(store, { link: "live", trouble: null, clock: { now: push.now, at: performance.now() } });
     for (const listener of listeners) listener(fresh);
     fresh = false;
     failures = 0;
+    socketFailures = 0;
     redraw();
   };
 }
 
-function retry() {
+/** An operator's jobs come without their robots and arrivals, which change with every plan. */
+function dateJobs() {
+  if (!entry("due")) return;
+  const due = new Map(entry("due"));
+  for (const job of entries("job")) [job.planned_robot, job.arrival] = due.get(job.id) ?? [null, null];
+}
+
+function retry(trouble = null) {
   hangUp();
-  store.link = "lost";
+  Object.assign(store, { link: "lost", trouble });
   // Spread out, so that a restarted server does not meet every page at once.
   timer = setTimeout(connect, Math.min(400 * 2 ** failures++, 3000) * (0.75 + Math.random() / 2));
   redraw();

@@ -3,11 +3,14 @@
 import { notesView } from "./commands.js";
 import { dialogView } from "./dialog.js";
 import { h, render } from "./dom.js";
-import { connect } from "./live.js";
+import { connect, onPush } from "./live.js";
 import { attentionItems } from "./operate/attention.js";
+import { codesView } from "./operate/codes.js";
+import { reportsView } from "./operate/reports.js";
 import { operateView } from "./operate/view.js";
 import { followView } from "./order/follow.js";
 import { orderView } from "./order/form.js";
+import { newsTitle } from "./order/news.js";
 import { applyTheme, banner, topBar } from "./shell.js";
 import { signInFromAddress, signInView } from "./sign-in.js";
 import { drawWith, isCurrent, isOperator, redraw, store } from "./store.js";
@@ -16,8 +19,10 @@ const startsWide = matchMedia("(min-width: 900px)").matches;
 
 function route() {
   const [, view, id] = location.hash.split("/");
+  if (view === "to") return { view: "order", place: decoded(id ?? "") };
   if (view === "order" || !isOperator()) return { view: "order", id: id && decoded(id) };
-  return { view: view === "fleet" || startsWide ? "fleet" : "order" };
+  if (["fleet", "reports", "codes"].includes(view)) return { view };
+  return { view: startsWide ? "fleet" : "order" };
 }
 
 function decoded(text) {
@@ -28,20 +33,31 @@ function decoded(text) {
   }
 }
 
-function content({ view, id }, attention) {
+function content({ view, id, place }, attention) {
   if (store.link === "signed-out") return signInView();
   if (!store.me) return h("p.empty", null, "Connecting…");
   if (view === "fleet") return operateView(attention);
-  return id ? followView(id) : orderView();
+  if (view === "reports") return reportsView();
+  if (view === "codes") return codesView();
+  return id ? followView(id) : orderView(place);
 }
+
+function setTitle(attention) {
+  const name = attention.length ? `(${attention.length}) mws` : "mws";
+  const news = store.me && newsTitle();
+  const title = news ? `${news} · ${name}` : name;
+  if (document.title !== title) document.title = title;
+}
+
+// A hidden tab is not drawn, and that is when its title matters.
+onPush(() => document.hidden && setTitle(attentionItems()));
 
 drawWith(() => {
   const where = route();
   const attention = attentionItems();
   const isStale = store.me && store.link !== "connecting" && !isCurrent();
   const props = { key: `${where.view}/${where.id}/${!store.me}`, class: isStale && "stale", tabindex: -1 };
-  const title = attention.length ? `(${attention.length}) mws` : "mws";
-  if (document.title !== title) document.title = title;
+  setTitle(attention);
   render(document.getElementById("app"), [
     h("div.masthead", null, topBar(where.view, attention.length), banner()),
     h("main", props, content(where, attention)),
@@ -59,6 +75,7 @@ addEventListener("hashchange", () => {
   });
 });
 setInterval(redraw, 500); // countdowns and the Gantt chart move between pushes
+document.getElementById("unloaded").remove();
 applyTheme();
 if (!signInFromAddress()) connect();
 redraw();

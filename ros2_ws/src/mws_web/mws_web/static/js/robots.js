@@ -1,6 +1,9 @@
 // Questions about a robot's status.
 
-export const isInTrouble = (robot) => robot.state === "stuck" || robot.state === "lost";
+export const isInTrouble = (robot) => robot.state === "stuck" || robot.state === "lost" || Boolean(robot.fault);
+
+/** Those that need a person come first; the rest keep their order. */
+export const troubleFirst = (robots) => [...robots].sort((a, b) => isInTrouble(b) - isInTrouble(a));
 
 /** The steps that have started and are not done, each with its `job`. A customer is told of none. */
 export const openSteps = (robot) =>

@@ -2,6 +2,7 @@
 
 import { command } from "./commands.js";
 import { h } from "./dom.js";
+import { sentence } from "./format.js";
 import { icon } from "./icons.js";
 import { load, save } from "./saved.js";
 import { signIn } from "./sign-in.js";
@@ -24,16 +25,17 @@ export function topBar(view, needsAttention) {
   const tab = (name, text, extra) =>
     h("a", { href: `#/${name}`, "aria-current": view === name ? "page" : null }, text, extra);
   const alarm = needsAttention > 0 && h("span.count", { title: "Needs attention" }, needsAttention);
+  const tabs = [tab("order", "Order"), tab("fleet", "Fleet", alarm), tab("reports", "Reports")];
   return h(
     "header.top",
     null,
-    h("a.brand", { href: "#/" }, h("img", { src: "/static/icon.svg", alt: "" }), h("span", null, "mws")),
-    isOperator() && h("nav", { "aria-label": "Views" }, tab("order", "Order"), tab("fleet", "Fleet", alarm)),
+    h("a.brand", { href: "#/", "aria-label": "mws" }, h("img", { src: "static/icon.svg", alt: "" }), h("span", null, "mws")),
+    isOperator() && h("nav", { "aria-label": "Views" }, tabs),
     h("span.spacer"),
     fleet().time_scale !== 1 && h("span.pill.speed", null, `Simulated at ${fleet().time_scale}×`),
     store.link !== "signed-out" && linkLight(),
     iconButton("theme", "Switch between light and dark", switchTheme),
-    store.me?.name && iconButton("leave", `Sign out ${store.me.name}`, () => signIn(null)),
+    store.me?.name && !store.me.by_proxy && iconButton("leave", `Sign out ${store.me.name}`, () => signIn(null)),
   );
 }
 
@@ -54,14 +56,19 @@ export function banner() {
     );
   const { silent, stopped } = fleet();
   let content = null;
-  if (store.link === "lost") {
+  if (store.link === "lost" && store.trouble) {
+    content = show("lost", "Cannot connect.", `${sentence(store.trouble)}.`);
+  } else if (store.link === "lost") {
     content = show("lost", "Connection lost.", "What you see may be out of date. Reconnecting…");
+  } else if (silent.length && !isOperator()) {
+    const effect = silent.includes("queue") ? "Orders cannot be placed just now." : "Your orders are kept.";
+    content = show("silent", "The robots are out of reach.", effect);
   } else if (silent.includes("queue")) {
     content = show("silent", "The fleet is silent.", "Its queue does not answer, so orders cannot be placed just now.");
   } else if (stopped) {
     const resume =
       isOperator() && h("button", command("PUT", "fleet/stopped", { stopped: false }), icon("play"), "Resume fleet");
-    content = show("stopped", "The fleet is stopped.", "Orders are kept until an operator resumes it.", resume);
+    content = show("stopped", "The fleet is stopped.", "Orders are kept, and go on when it is resumed.", resume);
   } else if (silent.length) {
     content = show(
       "silent",

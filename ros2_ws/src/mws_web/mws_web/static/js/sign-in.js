@@ -15,7 +15,7 @@ export function signIn(token) {
 export function signInFromAddress() {
   if (!location.hash.startsWith("#token=")) return false;
   const token = location.hash.slice("#token=".length);
-  history.replaceState(null, "", "/");
+  history.replaceState(null, "", location.pathname);
   signIn(token);
   return true;
 }
@@ -31,7 +31,7 @@ export function signInView() {
     h("h1", null, "Sign in"),
     h("p.muted", null, "Paste the token that the fleet's operator gave you."),
     field("Token", h("input", { name: "token", type: "password", required: true, autocomplete: "current-password" })),
-    errorNote(load("token") && "That token is not valid here."),
+    errorNote(load("token") && "That token is not valid here, or it has expired."),
     h("button.primary.large", null, "Sign in"),
   );
 }

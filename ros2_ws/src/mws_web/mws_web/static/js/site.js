@@ -1,20 +1,51 @@
 // The scenario's products and places. Maps, not objects: a place may be called "constructor".
 
 import { label } from "./format.js";
+import { store } from "./store.js";
 
-export const site = { products: new Map(), locations: new Map(), places: [], levels: [], lanes: [], walls: [] };
+export const site = {
+  products: new Map(),
+  locations: new Map(),
+  /** Every location with a name for people. */
+  places: [],
+  /** Those of them that a customer may choose. */
+  destinations: [],
+  levels: [],
+  lanes: [],
+  walls: [],
+};
 
-export function setCatalogue({ products, locations, lanes, walls }) {
+export function setCatalogue({ products, locations, lanes, walls, destinations, timezone, max_ahead, public_url }) {
+  const offered = new Set(destinations);
   const all = Object.entries(locations).map(([name, location]) => ({ name, ...location }));
   const byName = (a, b) => a.name.localeCompare(b.name, undefined, { numeric: true });
   Object.assign(site, {
     products: new Map(Object.entries(products)),
     locations: new Map(all.map((location) => [location.name, location])),
     places: all.filter((location) => !location.waypoint).sort(byName),
+    destinations: all.filter((location) => offered.has(location.name)).sort(byName),
     levels: [...new Set(all.map((location) => location.level))].sort(),
     lanes,
     walls,
+    timezone,
+    maxAhead: max_ahead,
+    publicUrl: public_url,
   });
+  store.timezone = knownZone(timezone);
+}
+
+function knownZone(timeZone) {
+  try {
+    return new Intl.DateTimeFormat(undefined, { timeZone }).resolvedOptions().timeZone;
+  } catch {
+    return undefined;
+  }
+}
+
+/** A place's name where its level is plain already: "L1_north_counter" as "North counter". */
+export function shortName({ name, level }) {
+  const hasLevel = level && name.startsWith(`${level}_`) && name.length > level.length + 1;
+  return label(hasLevel ? name.slice(level.length + 1) : name);
 }
 
 /** A place's name for people. A waypoint has none, so it is told by the nearest place. */
@@ -32,10 +63,5 @@ export function nearestPlace({ x, y, level }) {
 }
 
 export const whereIs = (name) => (site.locations.get(name)?.waypoint ? placeName(name) : `at ${placeName(name)}`);
-
-export function laneName(from, to) {
-  const [a, b] = [placeName(from), placeName(to)];
-  return label(a === b ? a : `${a} – ${b}`);
-}
 
 export const laneKey = (from, to) => JSON.stringify([from, to].sort());

@@ -3,7 +3,11 @@
 export const store = {
   /** "connecting", "live", "lost" or "signed-out" */
   link: "connecting",
+  /** Why the link is lost, where that is known. */
+  trouble: null,
   me: null,
+  /** The site's, if this browser knows it. */
+  timezone: undefined,
   /** The entries that the server pushes, by key. */
   entries: new Map(),
   clock: { now: 0, at: 0 },
@@ -36,7 +40,7 @@ export const entry = (key) => store.entries.get(key);
 export const entries = (kind) =>
   [...store.entries].filter(([key]) => key.startsWith(`${kind}/`)).map(([, value]) => value);
 
-export const fleet = () => entry("fleet") ?? { silent: [], paused: [], closed_lanes: [], time_scale: 1 };
+export const fleet = () => entry("fleet") ?? { silent: [], paused: [], home: [], closed_lanes: [], time_scale: 1 };
 
 export const robots = () => entries("robot").sort((a, b) => a.name.localeCompare(b.name, "en", { numeric: true }));
 

@@ -17,15 +17,32 @@ export function segments(name, choices, chosen, choose) {
   return h("div.segments", { role: "group", "aria-label": name }, choices.map(button));
 }
 
-export function placeSelect(value, choose, props) {
+export function placeSelect(value, choose, props, places = site.places) {
   const option = ({ name }) => h("option", { value: name }, placeName(name));
-  const ofLevel = (level) =>
-    h("optgroup", { label: level }, site.places.filter((place) => place.level === level).map(option));
+  const ofLevel = (level) => {
+    const here = places.filter((place) => place.level === level);
+    return here.length > 0 && h("optgroup", { label: level }, here.map(option));
+  };
   return h(
     "select",
     { required: true, value, onchange: changing((event) => choose(event.target.value)), ...props },
     h("option", { value: "", disabled: true }, "Choose a place"),
-    site.levels.length > 1 ? site.levels.map(ofLevel) : site.places.map(option),
+    site.levels.length > 1 ? site.levels.map(ofLevel) : places.map(option),
+  );
+}
+
+/** Nothing, where all fits on one page. `turn` gets the new offset. */
+export function pager(offset, size, total, turn) {
+  const to = (next) => changing(() => turn(next));
+  return (
+    total > size &&
+    h(
+      "div.pager",
+      null,
+      h("span.muted", null, `${offset + 1}–${Math.min(offset + size, total)} of ${total}`),
+      iconButton("back", "Previous page", to(offset - size), { disabled: offset === 0 }),
+      iconButton("next", "Next page", to(offset + size), { disabled: offset + size >= total }),
+    )
   );
 }
 

@@ -1,4 +1,5 @@
 import { h } from "../dom.js";
+import { isInTrouble } from "../robots.js";
 import { site } from "../site.js";
 import { fleet } from "../store.js";
 import { iconButton, segments } from "../widgets.js";
@@ -11,14 +12,27 @@ export class FloorMap {
   #viewport = new Viewport();
   #chosenLevel = null;
   #floor = { key: null };
+  #troubled = new Set();
+  #followed = null;
 
-  /** Given a `level`, the map shows that and has no controls. `target` is a place to mark. */
-  view({ robots, target, level, onLane }) {
+  show(level) {
+    this.#chosenLevel = level;
+    this.#viewport.reset();
+  }
+
+  /**
+   * Given a `level`, the map shows that and has no controls. `target` is a place to mark, and `marked` the key of a
+   * lane. The map turns to the level `follow` when that changes, and to a robot that gets into trouble.
+   */
+  view({ robots, target, level, onLane, marked, follow }) {
     const isFixed = level !== undefined;
     const viewport = this.#viewport;
+    if (!isFixed) this.#turnToNews(robots, follow);
     if (!site.levels.includes(this.#chosenLevel)) this.#chosenLevel = robots[0]?.level ?? null;
     level = [level, this.#chosenLevel, site.levels[0]].find((name) => site.levels.includes(name));
-    const { project, layer } = this.#floorOf(level, target, onLane);
+    const standing = robots.filter((robot) => robot.level === level && robot.moving === false);
+    const spots = standing.map(({ x, y }) => ({ x: Math.round(x * 4) / 4, y: Math.round(y * 4) / 4 }));
+    const { project, layer } = this.#floorOf({ level, target, marked, spots }, onLane);
     const classes = [viewport.moved && "moved", viewport.zoom > 1 && "zoomed"].filter(Boolean).join(" ");
     viewport.moved = false;
     return h(
@@ -39,17 +53,26 @@ export class FloorMap {
     );
   }
 
-  #floorOf(level, target, onLane) {
+  #turnToNews(robots, follow) {
+    const troubled = robots.filter((robot) => isInTrouble(robot) && robot.place);
+    const newcomer = troubled.find((robot) => !this.#troubled.has(robot.name));
+    this.#troubled = new Set(troubled.map((robot) => robot.name));
+    if (newcomer) this.show(newcomer.level);
+    if (follow != null && follow !== this.#followed && follow !== this.#chosenLevel) this.show(follow);
+    this.#followed = follow;
+  }
+
+  #floorOf(look, onLane) {
     const { width, height, zoom, pan } = this.#viewport;
     const closedLanes = fleet().closed_lanes;
-    const key = JSON.stringify([level, target, width, height, zoom, pan, closedLanes]);
+    const key = JSON.stringify([look, width, height, zoom, pan, closedLanes]);
     if (key !== this.#floor.key || site.lanes !== this.#floor.lanes) {
-      const project = this.#viewport.projection(extentOf(level));
+      const project = this.#viewport.projection(extentOf(look.level));
       this.#floor = {
         key,
         lanes: site.lanes,
         project,
-        layer: floorLayer({ level, project, width, closedLanes, target, onLane }),
+        layer: floorLayer({ ...look, project, width, height, closedLanes, onLane }),
       };
     }
     return this.#floor;
@@ -58,13 +81,13 @@ export class FloorMap {
   #controls(level, robots) {
     const viewport = this.#viewport;
     const choices = site.levels.map((name) => {
-      const present = robots.filter((robot) => robot.level === name).length;
-      return [name, [name || "Main", present > 0 && h("span.count.plain", { title: "Robots on this level" }, present)]];
+      const present = robots.filter((robot) => robot.level === name);
+      const mark = present.some(isInTrouble)
+        ? h("span.count", { title: "A robot on this level needs help" }, "!")
+        : h("span.count.plain", { title: "Robots on this level" }, present.length);
+      return [name, [name || "Main", present.length > 0 && mark]];
     });
-    const choose = (name) => {
-      this.#chosenLevel = name;
-      viewport.reset();
-    };
+    const choose = (name) => this.show(name);
     return [
       choices.length > 1 && h("div.levels", null, segments("Level", choices, level, choose)),
       h(

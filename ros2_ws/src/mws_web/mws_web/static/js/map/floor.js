@@ -1,7 +1,9 @@
 // The part of the map that stands still: walls, lanes and places.
 
 import { h } from "../dom.js";
-import { laneKey, laneName, placeName, site } from "../site.js";
+import { laneName } from "../lane-names.js";
+import { laneKey, shortName, site } from "../site.js";
+import { boxAround, labeller } from "./labels.js";
 
 const point = ([x, y]) => ({ x, y });
 
@@ -10,7 +12,8 @@ export function extentOf(level) {
   return [...[...site.locations.values()].filter((location) => location.level === level), ...ends];
 }
 
-export function floorLayer({ level, project, width, closedLanes, target, onLane }) {
+/** `spots` are where robots stand. */
+export function floorLayer({ level, project, width, height, closedLanes, target, marked, spots, onLane }) {
   const closed = new Set(closedLanes.map((lane) => laneKey(lane.from, lane.to)));
   const line = (a, b) => `M${project(a)}L${project(b)}`;
   const lanes = site.lanes
@@ -25,6 +28,14 @@ export function floorLayer({ level, project, width, closedLanes, target, onLane 
   const lifts = new Set(lanes.filter(({ a, b }) => a.level !== b.level).map(({ a, b }) => (a.level === level ? a : b)));
   const walls = site.walls.filter((wall) => wall.level === level);
   const places = site.places.filter((place) => place.level === level);
+  const label = labeller(width, height, [
+    ...places.map((place) => boxAround(project(place), 6)),
+    ...[...lifts].map((lift) => boxAround(project(lift), 9)),
+    ...spots.map((spot) => boxAround(project(spot), 16)),
+    [width - 112, height - 46, width, height], // the zoom buttons
+    [0, 0, site.levels.length > 1 ? 10 + 62 * site.levels.length : 0, 46], // the levels
+  ]);
+  const mark = ({ a, b }) => h("path.marked-lane", { d: line(a, b) });
   const clickable = (lane) =>
     h(
       "path.lane-target",
@@ -37,6 +48,7 @@ export function floorLayer({ level, project, width, closedLanes, target, onLane 
     h("path.walls", { d: walls.map((wall) => line(point(wall.from), point(wall.to))).join("") }),
     h("path.lanes", { d: flat.map(({ a, b }) => line(a, b)).join("") }),
     flat.filter((lane) => lane.closed).map(({ a, b }) => closure(project(a), project(b))),
+    lanes.filter((lane) => laneKey(lane.from, lane.to) === marked).map(mark),
     onLane && flat.map(clickable),
     [...lifts].map((lift) =>
       h(
@@ -47,7 +59,7 @@ export function floorLayer({ level, project, width, closedLanes, target, onLane 
         h("path", { d: "M-3-1.5l3-3 3 3M-3 1.5l3 3 3-3" }),
       ),
     ),
-    placeMarks(places, project, width, target, reachedFromBelow(flat)),
+    placeMarks(places, project, label, target, reachedFromBelow(flat)),
   );
 }
 
@@ -67,27 +79,14 @@ function reachedFromBelow(lanes) {
   return new Set(steep.map(({ a, b }) => (a.y > b.y ? a : b)));
 }
 
-/** Each name takes the first free side of its place; one with no room is left to its tooltip until zoomed in. */
-function placeMarks(places, project, width, target, preferAbove) {
-  const taken = places.map(project).map(([x, y]) => [x - 5, y - 5, x + 5, y + 5]);
-  const isFree = (box) =>
-    box[0] >= 0 &&
-    box[2] <= width &&
-    !taken.some((t) => box[0] < t[2] && t[0] < box[2] && box[1] < t[3] && t[1] < box[3]);
-  const targetFirst = [...places].sort((a, b) => (b.name === target) - (a.name === target));
-  return targetFirst.map((place) => {
+function placeMarks(places, project, label, target, preferAbove) {
+  // Where names compete for room, the target wins, and then the places that people order to.
+  const rank = (place) => 2 * (place.name === target) + site.destinations.includes(place);
+  const ranked = [...places].sort((a, b) => rank(b) - rank(a));
+  return ranked.map((place) => {
     const [x, y] = project(place);
-    const text = placeName(place.name);
-    const half = text.length * 3.3 + 2;
-    const boxAt = ([dx, dy]) => [x + dx - half, y + dy - 7, x + dx + half, y + dy + 7];
-    const gap = (preferAbove.has(place) ? -1 : 1) * (width < 500 || places.length > 14 ? 14 : 24);
-    const side = [
-      [0, gap],
-      [0, -gap],
-      [half + 12, 0],
-      [-half - 12, 0],
-    ].find((offset) => isFree(boxAt(offset)));
-    if (side) taken.push(boxAt(side));
+    const text = shortName(place);
+    const side = label(text, [x, y], { bold: place.name === target, above: preferAbove.has(place) });
     return h(
       "g.place",
       { class: place.name === target && "target", transform: `translate(${x} ${y})` },

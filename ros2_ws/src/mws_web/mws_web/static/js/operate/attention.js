@@ -19,19 +19,20 @@ export function attentionItems() {
   return [
     ...all.filter((robot) => robot.state === "stuck").map(stuck),
     ...all.filter((robot) => robot.state === "lost").map(lost),
+    ...heard.filter((robot) => robot.fault).map(faulty),
     ...steps.filter(([, step]) => step.state === "unknown").map(([robot, step]) => undecided(robot, step)),
     ...steps.filter(([, step]) => step.state === "waiting").map(([robot, step]) => waiting(robot, step)),
   ];
 }
 
-export function attentionView(items) {
-  const card = ({ key, kind, title, text, buttons }) =>
+export function attentionView(items, showOnMap) {
+  const card = ({ key, kind, title, text, buttons, robot }) =>
     h(
       "article.alert",
       { key, class: kind },
       icon(kind === "urgent" ? "warning" : "clock"),
       h("p.grow", null, h("strong", null, title), h("span", null, text)),
-      h("div.actions", null, buttons),
+      h("div.actions", null, robot?.place && h("button", { onclick: () => showOnMap(robot) }, "Show on map"), buttons),
     );
   return h("section.attention", { "aria-label": "Needs attention", "aria-live": "polite" }, items.map(card));
 }
@@ -45,6 +46,7 @@ const takeBackButton = (robot) =>
 
 const stuck = (robot) => ({
   key: `stuck/${robot.name}`,
+  robot,
   kind: "urgent",
   title: `${robot.name} is stuck ${whereIs(robot.place)}`,
   text: said(robot.detail) + load(robot),
@@ -53,15 +55,25 @@ const stuck = (robot) => ({
 
 const lost = (robot) => ({
   key: `lost/${robot.name}`,
+  robot,
   kind: "urgent",
   title: `${robot.name} is not heard from`,
   text: (robot.place ? `Last seen ${whereIs(robot.place)}. ` : "") + load(robot),
   buttons: [takeBackButton(robot)],
 });
 
+const faulty = (robot) => ({
+  key: `fault/${robot.name}`,
+  robot,
+  kind: "urgent",
+  title: `${robot.name} is given no work`,
+  text: said(robot.fault) + load(robot),
+  buttons: [],
+});
+
 function undecided(robot, step) {
   const button = (selector, text, decision) =>
-    h(selector, command("POST", `${jobPath(step.job)}/decide`, { decision }), text);
+    h(selector, command("POST", jobPath(step.job, "decide"), { decision }), text);
   return {
     key: `step/${step.job}/${step.type}/${step.index}`,
     kind: "urgent",

@@ -43,7 +43,8 @@ export function showCustomJob(job) {
     action: "Submit job",
     async submit() {
       const body = toJob(draft);
-      notify(`${(await submitOnce(body, body, draft.file)).id} is queued`);
+      const { id, repeated, state } = await submitOnce("jobs", body, draft.file);
+      notify(repeated ? `nothing new was ordered: ${id} is already ${state}` : `${id} is queued`);
     },
   });
 }

@@ -2,32 +2,39 @@
 
 import { h } from "../dom.js";
 import { label, span } from "../format.js";
+import { isInTrouble, making } from "../robots.js";
 import { placeName } from "../site.js";
 import { changing, entry, now } from "../store.js";
 import { avatar, robotColours, segments } from "../widgets.js";
+import { outlook, summary } from "./outlook.js";
 
 const NOW_AT = 0.2;
 /** Seconds between grid lines, of which ten fill the chart. */
-const STEPS = [15, 30, 60, 90, 120, 180, 300, 600, 900, 1800, 3600];
+const STEPS = [15, 30, 60, 90, 120, 180, 300, 600, 900, 1800, 3600, 7200, 14400, 43200, 86400];
 const ZOOMS = [
-  [0, "Fit"],
+  ["fit", "Fit"],
   [30, "5 min"],
   [120, "20 min"],
   [360, "1 h"],
+  ["all", "All"],
 ];
-const KINDS = { move: "Drive", fetch: "Collect", process: "Make", deliver: "Hand over" };
+const KINDS = { move: "Drive", fetch: "Collect", process: "Make", deliver: "Hand over", charge: "Charge" };
 const LEAST_FOR_TEXT = 50; // pixels
+const LEAST_TYPICAL_BAR = 12; // pixels
 
 let trackWidth = 0;
 const sizes = new ResizeObserver(([{ contentRect }]) => (trackWidth = contentRect.width));
 const drawn = new Map();
-let chosenStep = 0;
+let chosenStep = "fit";
 let fittedStep = 30;
 let pointedJob = null;
 
 export function ganttView(robots) {
   const time = now();
-  const step = chosenStep || fit(entry("plan")?.end - time);
+  const ahead = outlook(time);
+  const step = typeof chosenStep === "number" ? chosenStep : fit(secondsToShow(ahead));
+  const isCharging = robots.some((robot) => entry(`plan/${robot.name}`)?.some(([type]) => type === "charge"));
+  const kinds = Object.entries(KINDS).filter(([kind]) => kind !== "charge" || isCharging);
   const period = { time, from: time - 10 * step * NOW_AT, length: 10 * step };
   const colourOf = robotColours();
   const point = changing((event) => (pointedJob = event.target.dataset.job || null));
@@ -38,11 +45,11 @@ export function ganttView(robots) {
       "header.card-head",
       null,
       h("h2", null, "Plan"),
-      h("span.muted.grow", null, summary(time)),
+      h("span.muted.grow", null, summary(ahead)),
       h(
         "ul.legend",
         null,
-        Object.entries(KINDS).map(([kind, text]) => h("li", { class: kind }, text)),
+        kinds.map(([kind, text]) => h("li", { class: kind }, text)),
       ),
       segments("Time shown", ZOOMS, chosenStep, (value) => (chosenStep = value)),
     ),
@@ -69,11 +76,11 @@ function fit(secondsLeft) {
   return fittedStep;
 }
 
-function summary(time) {
-  const plan = entry("plan");
-  return plan?.end > time
-    ? `All done in ${span(plan.end - time)}${plan.optimal ? ", proven the soonest" : ""}`
-    : "Nothing planned";
+/** "Fit" shows the work in hand, but no more of it than leaves its bars wide enough to see. */
+function secondsToShow({ inHand, whole, typicalBar }) {
+  if (chosenStep === "all") return whole;
+  const legible = (typicalBar * trackWidth * (1 - NOW_AT)) / LEAST_TYPICAL_BAR;
+  return Math.max(Math.min(inHand, legible), 60);
 }
 
 function axis(step) {
@@ -94,7 +101,8 @@ function axis(step) {
 function keptRows(robot, period, colour) {
   const pixel = Math.round((period.from / period.length) * trackWidth);
   const look = JSON.stringify([pixel, period.length, trackWidth, pointedJob, robot.goal, robot.machines, colour]);
-  const facts = [look, entry(`past/${robot.name}`), entry(`plan/${robot.name}`)];
+  const state = [robot.state, ...making(robot).map((step) => `${step.job}/${step.index}/${step.state}`)].join();
+  const facts = [look, state, entry(`past/${robot.name}`), entry(`plan/${robot.name}`)];
   if (!drawn.get(robot.name)?.facts.every((fact, i) => fact === facts[i])) {
     drawn.set(robot.name, { facts, rows: robotRows(robot, period, colour) });
   }
@@ -110,13 +118,18 @@ function robotRows(robot, period, colour) {
   if (drive && drive.where === robot.goal && past?.driving_since != null && past.driving_since < drive.start) {
     Object.assign(drive, { start: past.driving_since, duration: drive.start + drive.duration - past.driving_since });
   }
-  const bars = [...read("past", past?.bars), ...planned];
+  const bars = [...read("past", past?.bars), ...planned, ...unplanned(robot, planned, period.time)];
   const row = (name, own) =>
     h("div.gantt-row", { key: name }, h("span.row-name", null, name), h("div.track", null, track(own, period)));
   return h(
     "div.gantt-robot",
     { key: robot.name, role: "group", "aria-label": robot.name },
-    h("div.robot-name", null, avatar(robot.name, colour), h("strong", null, robot.name)),
+    h(
+      "div.robot-name",
+      { class: isInTrouble(robot) && "trouble", title: `${robot.name}: ${robot.state}` },
+      avatar(robot.name, colour),
+      h("strong", null, robot.name),
+    ),
     h(
       "div",
       null,
@@ -134,13 +147,30 @@ function robotRows(robot, period, colour) {
   );
 }
 
+/** The plan leaves out a robot that is stuck or paused, but its machines run on. */
+function unplanned(robot, planned, time) {
+  if (robot.state === "lost") return [];
+  const isPlanned = (step) => planned.some((bar) => bar.type === "process" && bar.job === step.job && bar.index === step.index);
+  return making(robot)
+    .filter((step) => !isPlanned(step))
+    .map(({ job, index, machine, elapsed, remaining }) => ({
+      kind: "running",
+      type: "process",
+      start: time - elapsed,
+      duration: elapsed + remaining,
+      job,
+      index,
+      where: machine,
+    }));
+}
+
 function track(bars, period) {
   // A plan still lists what has ended since it was made; there the measured bar stands in for it.
   const measuredUntil = Math.max(...bars.filter((bar) => bar.kind === "past").map((bar) => bar.start + bar.duration));
   return bars
     .filter(
       (bar) =>
-        bar.kind === "past" ||
+        bar.kind !== "plan" ||
         bar.start + bar.duration / 2 > measuredUntil ||
         bar.start + bar.duration > period.time + 1,
     )

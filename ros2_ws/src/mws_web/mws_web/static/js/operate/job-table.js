@@ -1,34 +1,34 @@
-// The queue, from the pushes, and the history, a page at a time from the API.
+// The queue, from the pushes; the history, a page at a time from the API; and the orders that repeat.
 
 import { call } from "../api.js";
 import { notify } from "../commands.js";
 import { h } from "../dom.js";
-import { countdown, sentence, span, timeOfDay } from "../format.js";
+import { count } from "../format.js";
 import { icon } from "../icons.js";
 import { askToCancel } from "../job-actions.js";
-import { isOpen, jobBadge, jobTitle, robotOf, statePill } from "../jobs.js";
-import { orderLink } from "../order/form.js";
-import { placeName } from "../site.js";
-import { changing, entries, entry, fleet, isCurrent, now, redraw, store } from "../store.js";
-import { errorNote, iconButton, segments } from "../widgets.js";
-import { showCustomJob } from "./custom-job.js";
+import { isOpen } from "../jobs.js";
+import { recurringOrders, recurringRow } from "../order/recurring.js";
+import { Remote } from "../remote.js";
+import { changing, entries, entry } from "../store.js";
+import { errorNote, pager, segments } from "../widgets.js";
+import { filter, filterQuery, filterView, isFiltered, matches } from "./job-filter.js";
+import { jobRow } from "./job-row.js";
 
 const PAGE = 15;
-const history = { jobs: [], total: 0, loadedFor: null, loading: false, error: "" };
+const STATES = { queue: ["queued", "active"], history: ["delivered", "cancelled", "failed"] };
+const history = new Remote();
+const selected = new Set();
 let tab = "queue";
 let offset = 0;
 
 export function jobsView() {
   const open = entries("job").filter(isOpen);
-  open.sort((a, b) => (a.state === "queued") - (b.state === "queued") || a.submitted_utc - b.submitted_utc);
-  const total = tab === "queue" ? open.length : history.total;
-  if (offset >= total) offset = Math.max(Math.ceil(total / PAGE) - 1, 0) * PAGE;
-  if (tab === "history") refreshHistory();
-  const jobs = tab === "queue" ? open.slice(offset, offset + PAGE) : history.jobs;
   const tabs = [
     ["queue", ["Queue", h("span.count.plain", null, open.length)]],
     ["history", "History"],
+    ["repeating", "Repeating"],
   ];
+  const content = { queue: () => queueView(open), history: historyView, repeating: repeatingView }[tab];
   return h(
     "section.card.jobs",
     { "aria-label": "Jobs" },
@@ -37,111 +37,85 @@ export function jobsView() {
       null,
       h("h2.grow", null, "Jobs"),
       h("button.small", { onclick: download }, icon("download"), "Export CSV"),
-      segments("Jobs shown", tabs, tab, (name) => ([tab, offset] = [name, 0])),
+      segments("Jobs shown", tabs, tab, chooseTab),
     ),
-    tab === "history" && errorNote(history.error),
-    jobs.length
-      ? table(jobs)
-      : h("p.empty", null, tab === "queue" ? "Nothing is waiting." : "No job has finished yet."),
-    total > PAGE && pager(total),
+    tab in STATES && filterView(STATES[tab], () => (offset = 0)),
+    content(),
   );
 }
 
-async function refreshHistory() {
-  const wanted = JSON.stringify([offset, entry("totals"), fleet().fleet_id, fleet().silent, store.link]);
-  if (history.loading || history.loadedFor === wanted) return;
-  history.loading = true;
-  try {
-    const query = `state=delivered&state=cancelled&state=failed&order=newest&offset=${offset}&limit=${PAGE}`;
-    const { jobs, total } = await call("GET", `jobs?${query}`);
-    Object.assign(history, { jobs, total, loadedFor: wanted, error: "", loading: false });
-  } catch (refusal) {
-    history.error = sentence(refusal.message);
-    setTimeout(() => (history.loading = false), 2000);
-  }
-  redraw();
+function chooseTab(name) {
+  tab = name;
+  offset = 0;
+  filter.state = "";
 }
 
-function table(jobs) {
-  const heads = [
-    "Job",
-    "To",
-    "Robot",
-    "State",
-    "Ordered",
-    tab === "queue" ? "Arrives in" : "Took",
-    h("span.unseen", null, "Actions"),
-  ];
+function queueView(open) {
+  const jobs = open.filter(matches);
+  jobs.sort((a, b) => (a.state === "queued") - (b.state === "queued") || a.submitted_utc - b.submitted_utc);
+  // Only what the filter shows stays selected, so that nothing unseen is cancelled.
+  const shown = new Set(jobs.map((job) => job.id));
+  for (const id of selected) if (!shown.has(id)) selected.delete(id);
+  keepWithin(jobs.length);
+  if (!jobs.length) return nothing("Nothing is waiting.");
+  const rows = jobs.slice(offset, offset + PAGE).map((job) => jobRow(job, checkbox(`Select ${job.id}`, [job])));
+  return [selectionBar(jobs), table("Arrives in", rows), pages(jobs.length)];
+}
+
+function historyView() {
+  const path = `jobs?${filterQuery(STATES.history)}&order=newest&offset=${offset}&limit=${PAGE}`;
+  const { jobs, total } = history.get(path, entry("totals")) ?? {};
+  if (!jobs) return errorNote(history.error) || h("p.empty", null, "Loading…");
+  keepWithin(total);
+  const rows = jobs.map((job) => jobRow(job, null));
+  return [errorNote(history.error), total ? [table("Took", rows), pages(total)] : nothing("No job has finished yet.")];
+}
+
+function repeatingView() {
+  const rows = recurringOrders().map((order) => recurringRow(order, true));
+  return rows.length ? h("div.repeating", null, rows) : h("p.empty", null, "No order repeats.");
+}
+
+function keepWithin(total) {
+  if (offset >= total) offset = Math.max(Math.ceil(total / PAGE) - 1, 0) * PAGE;
+}
+
+const pages = (total) => pager(offset, PAGE, total, (next) => (offset = next));
+
+const nothing = (text) => h("p.empty", null, isFiltered() ? "No job matches." : text);
+
+function checkbox(name, jobs) {
+  const onchange = changing(({ target }) => {
+    for (const { id } of jobs) {
+      if (target.checked) selected.add(id);
+      else selected.delete(id);
+    }
+  });
+  const checked = jobs.every((job) => selected.has(job.id));
+  return h("input", { type: "checkbox", "aria-label": name, checked, onchange });
+}
+
+function selectionBar(jobs) {
+  const chosen = jobs.filter((job) => selected.has(job.id));
   return h(
-    "table",
+    "div.selection",
     null,
-    h(
-      "thead",
-      null,
-      h(
-        "tr",
-        null,
-        heads.map((head) => h("th", null, head)),
-      ),
-    ),
-    h("tbody", null, jobs.map(row)),
+    h("label", null, checkbox(null, jobs), `Select all ${jobs.length}`),
+    chosen.length > 0 &&
+      h("button.small.danger", { onclick: () => askToCancel(chosen) }, `Cancel ${count(chosen.length, "job")}`),
   );
 }
 
-function row(job) {
-  const note = job.waiting || job.reason;
-  const subtitle = [job.id, job.owner, job.document].filter(Boolean).join(" · ");
-  return h(
-    "tr",
-    { key: job.id },
-    h(
-      "td",
-      null,
-      h(
-        "a.job",
-        { href: orderLink(job.id) },
-        jobBadge(job),
-        h("span.grow", null, h("strong", null, jobTitle(job)), h("span.muted", null, subtitle)),
-      ),
-    ),
-    h("td", null, placeName(job.deliver_to)),
-    h("td", { class: !job.robot && "muted" }, robotOf(job) ?? "–"),
-    h("td", null, statePill(job), note && h("span.muted.why", null, sentence(note))),
-    h("td.muted", null, timeOfDay(job.submitted_utc)),
-    h("td.figure", null, timing(job)),
-    h("td", null, action(job)),
-  );
-}
-
-function timing(job) {
-  if (!isOpen(job)) return span(job.finished_at - job.submitted_at);
-  if (job.arrival === null || !isCurrent()) return "–";
-  const isLate =
-    job.deadline !== null && job.arrival + job.deliver.at(-1).duration > job.submitted_at + job.deadline + 1;
-  return [countdown(job.arrival - now()), isLate && h("span.pill.failed", null, "Late")];
-}
-
-function action(job) {
-  if (isOpen(job)) return !job.cancelling && iconButton("close", `Cancel ${job.id}`, () => askToCancel(job));
-  const text = job.state === "failed" ? "Retry" : "Repeat";
-  return h("button.small", { "aria-label": `${text} ${job.id}`, onclick: () => showCustomJob(job) }, text);
-}
-
-function pager(total) {
-  const turn = (by) => changing(() => (offset += by));
-  return h(
-    "footer.pager",
-    null,
-    h("span.muted", null, `${offset + 1}–${Math.min(offset + PAGE, total)} of ${total}`),
-    iconButton("back", "Previous page", turn(-PAGE), { disabled: offset === 0 }),
-    iconButton("next", "Next page", turn(PAGE), { disabled: offset + PAGE >= total }),
-  );
+function table(timeHead, rows) {
+  const heads = ["Job", "To", "Robot", "State", "Ordered", timeHead, h("span.unseen", null, "Actions")];
+  const cells = heads.map((head) => h("th", null, head));
+  return h("table", null, h("thead", null, h("tr", null, cells)), h("tbody", null, rows));
 }
 
 // A plain link could not carry the token.
 async function download() {
   try {
-    const href = URL.createObjectURL(await call("GET", "jobs.csv"));
+    const href = URL.createObjectURL(await call("GET", `jobs.csv?${filterQuery([])}`));
     Object.assign(document.createElement("a"), { href, download: "jobs.csv" }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
   } catch (refusal) {

@@ -5,11 +5,29 @@ import { command } from "../commands.js";
 import { showDialog } from "../dialog.js";
 import { h } from "../dom.js";
 import { icon } from "../icons.js";
-import { laneKey, laneName, site } from "../site.js";
-import { changing, fleet } from "../store.js";
+import { laneName, laneNames } from "../lane-names.js";
+import { FloorMap } from "../map/floor-map.js";
+import { laneKey, site } from "../site.js";
+import { changing, fleet, redraw } from "../store.js";
 import { field } from "../widgets.js";
 
 const EFFECT = "Robots go around it. A job with no other way waits until it is reopened.";
+
+const preview = new FloorMap();
+let chosen = "";
+
+// It is kept by the map's cached floor, so it must stay the same function.
+function pick({ from, to, closed }) {
+  if (!closed) chosen = laneKey(from, to);
+  redraw();
+}
+
+/** The map with one lane marked. */
+function previewOf(key, onLane) {
+  const lane = laneNames().get(key);
+  const level = lane && site.locations.get(lane.from).level;
+  return h("div.lane-preview", null, preview.view({ robots: [], marked: key, onLane, follow: level }));
+}
 
 export function askAboutLane({ from, to, closed }) {
   showDialog({
@@ -21,20 +39,22 @@ export function askAboutLane({ from, to, closed }) {
 }
 
 export function chooseLane() {
-  const names = new Map(site.lanes.map(({ from, to }) => [laneKey(from, to), laneName(from, to)]));
-  for (const lane of fleet().closed_lanes) names.delete(laneKey(lane.from, lane.to));
-  const seen = new Map(); // lanes between waypoints can be near the same places
-  const option = ([value, name]) => {
-    seen.set(name, (seen.get(name) ?? 0) + 1);
-    return h("option", { value }, seen.get(name) > 1 ? `${name} (${seen.get(name)})` : name);
-  };
-  const options = [...names].sort((a, b) => a[1].localeCompare(b[1])).map(option);
-  let chosen = "";
+  const closed = new Set(fleet().closed_lanes.map((lane) => laneKey(lane.from, lane.to)));
+  const open = [...laneNames()].filter(([key]) => !closed.has(key));
+  const order = ([, lane]) => `${lane.level ? 0 : 1} ${lane.group} ${lane.landmark} ${lane.name}`;
+  open.sort((a, b) => order(a).localeCompare(order(b), undefined, { numeric: true }));
+  const option = ([value, { name }]) => h("option", { value }, name);
+  const options = [...Map.groupBy(open, ([, lane]) => lane.group)].map(([label, lanes]) =>
+    label ? h("optgroup", { label }, lanes.map(option)) : lanes.map(option),
+  );
+  chosen = "";
   const onchange = changing((event) => (chosen = event.target.value));
   showDialog({
     title: "Close a lane",
+    wide: true,
     body: () => [
-      h("p", null, `${EFFECT} You can also click a lane on the map.`),
+      h("p", null, `${EFFECT} Click it on the map, or choose it below.`),
+      previewOf(chosen, pick),
       field(
         "Lane",
         h(

@@ -1,12 +1,14 @@
 import { command } from "../commands.js";
 import { h } from "../dom.js";
-import { countdown, label, sentence } from "../format.js";
+import { countdown, label, sentence, span } from "../format.js";
 import { icon, machineIcon } from "../icons.js";
 import { isInTrouble, making, openSteps, progress } from "../robots.js";
 import { placeName, whereIs } from "../site.js";
 import { fleet } from "../store.js";
 import { avatar, iconButton, robotColours } from "../widgets.js";
 import { askToRescue, askToTakeBack } from "./recovery.js";
+
+const LONG_WAIT = 10; // seconds
 
 export function robotList(robots) {
   const colourOf = robotColours();
@@ -17,7 +19,8 @@ export function robotList(robots) {
     robots.length
       ? h(
           "ul",
-          null,
+          // A new list is scrolled to its top, where a robot in trouble is.
+          { key: robots.filter(isInTrouble).length },
           robots.map((robot) => row(robot, colourOf(robot.name))),
         )
       : h("p.empty", null, "No robot has been heard yet."),
@@ -27,6 +30,9 @@ export function robotList(robots) {
 function row(robot, colour) {
   const paused = fleet().paused.includes(robot.name);
   const toggle = command("PUT", `robots/${robot.name}/paused`, { paused: !paused });
+  const isHome = fleet().home.includes(robot.name);
+  const home = command("PUT", `robots/${robot.name}/home`, { home: !isHome });
+  const homeText = isHome ? `Put ${robot.name} back to work` : `Send ${robot.name} home`;
   return h(
     "li",
     { key: robot.name },
@@ -36,6 +42,7 @@ function row(robot, colour) {
       avatar(robot.name, colour),
       h("span.grow", null, h("strong", null, robot.name), h("span.muted", null, activity(robot))),
       h("span.pill", { class: robot.state }, label(robot.state)),
+      iconButton("home", homeText, home.onclick, { ...home, class: isHome && "chosen" }),
       iconButton(paused ? "play" : "pause", `${paused ? "Resume" : "Pause"} ${robot.name}`, toggle.onclick, toggle),
     ),
     [...new Set(robot.machines)].map((machine) =>
@@ -50,6 +57,9 @@ function row(robot, colour) {
       icon("box"),
       h("span.what.load", { title: robot.jobs.join(", ") }, robot.jobs.join(", ") || "Nothing on board"),
     ),
+    waitRemark(robot),
+    isHome && remark("home", "Sent home: it takes no new job"),
+    robot.refusals?.map(({ job, cause }) => remark("warning", `Refused ${job}: ${cause}`)),
     robot.state === "paused" &&
       h(
         "div.actions",
@@ -58,6 +68,14 @@ function row(robot, colour) {
         robot.jobs.length > 0 && h("button.small", { onclick: () => askToTakeBack(robot) }, "Take back jobs"),
       ),
   );
+}
+
+const remark = (sign, text) => h("div.machine", null, icon(sign), h("span.load", null, text));
+
+function waitRemark({ waits_for: kind, wait_detail: detail, waited, detail: shownAlready }) {
+  if (!kind || detail === shownAlready) return null;
+  const text = ["machine", "time"].includes(kind) ? `Waits for ${detail}` : `Waits: ${detail}`;
+  return remark("clock", waited >= LONG_WAIT ? `${text} (${span(waited)})` : text);
 }
 
 function activity(robot) {

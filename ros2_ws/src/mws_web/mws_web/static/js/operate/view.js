@@ -4,7 +4,7 @@ import { command } from "../commands.js";
 import { h } from "../dom.js";
 import { icon } from "../icons.js";
 import { FloorMap } from "../map/floor-map.js";
-import { making } from "../robots.js";
+import { making, troubleFirst } from "../robots.js";
 import { site } from "../site.js";
 import { entries, entry, fleet, robots } from "../store.js";
 import { attentionView } from "./attention.js";
@@ -23,17 +23,22 @@ export function operateView(attention) {
     null,
     h("h1.unseen", null, "Fleet"),
     h("div.overview", null, figures(all), actions()),
-    attentionView(attention),
+    attentionView(attention, showOnMap),
     h(
       "section.card.floor",
       { "aria-label": "Floor" },
       map.view({ robots: all, onLane: askAboutLane }),
       closedLanesView(),
     ),
-    robotList(all),
-    ganttView(all),
+    robotList(troubleFirst(all)),
+    ganttView(troubleFirst(all)),
     jobsView(),
   );
+}
+
+function showOnMap(robot) {
+  map.show(robot.level);
+  document.querySelector(".floor").scrollIntoView({ block: "nearest" });
 }
 
 function figures(all) {
@@ -63,6 +68,7 @@ function actions() {
     null,
     h("button", { onclick: () => showCustomJob() }, icon("plus"), "Custom job"),
     site.lanes.length > 0 && h("button", { onclick: chooseLane }, icon("lane"), "Close a lane"),
+    h("a.button", { href: "#/codes" }, icon("code"), "Place codes"),
     h("button.danger", { ...stop, disabled: Boolean(fleet().stopped) }, icon("stop"), "Stop fleet"),
   );
 }

@@ -1,15 +1,19 @@
 // Following one order to the door.
 
 import { h } from "../dom.js";
-import { countdown, sentence, span, timeOfDayAt } from "../format.js";
+import { countdown, sentence, span, timeOfDay, timeOfDayAt } from "../format.js";
 import { icon } from "../icons.js";
 import { askToCancel, confirmButton } from "../job-actions.js";
-import { isOpen, jobBadge, jobTitle, robotOf, statePill, stepsOf, stepText } from "../jobs.js";
+import { basketTitle, isOpen, jobBadge, jobTitle, leadingJob, statePill, stepsOf, stepText } from "../jobs.js";
 import { FloorMap } from "../map/floor-map.js";
 import { placeName, site } from "../site.js";
-import { entry, fleet, isCurrent, now } from "../store.js";
+import { entry, fleet, isCurrent, isOperator, now } from "../store.js";
+import { iconButton } from "../widgets.js";
 import { prefill } from "./form.js";
-import { findJob } from "./mine.js";
+import { basketOf, findJob } from "./mine.js";
+import { isWaitedFor } from "./news.js";
+import { signalsView } from "./signals.js";
+import { story } from "./story.js";
 
 const map = new FloorMap();
 
@@ -20,74 +24,93 @@ export function followView(id) {
     "div.narrow",
     null,
     h("a.back", { href: "#/order" }, icon("back"), "All orders"),
-    job ? details(job) : h("p.card.empty", null, missing),
+    job ? details(basketOf(job)) : h("h1.card.empty", null, missing),
   );
 }
 
-function details(job) {
-  const steps = stepsOf(job);
-  const toConfirm = isOpen(job) && !job.cancelling && steps.find((step) => step.confirmable);
-  const [headline, detail] = story(job, steps);
+const canBeCancelled = (job) => isOpen(job) && !job.cancelling;
+
+function details(jobs) {
+  const job = leadingJob(jobs);
+  const open = jobs.filter(canBeCancelled);
+  const canRepeat = !isOpen(job) && jobs.every(({ product }) => site.products.has(product));
   return [
-    h(
-      "section.card.follow",
-      { class: job.state },
-      h(
-        "header",
-        null,
-        jobBadge(job),
-        h(
-          "span.grow",
-          null,
-          h("strong", null, jobTitle(job)),
-          h("span.muted", null, `${placeName(job.deliver_to)} · ${job.id}`),
-        ),
-        statePill(job),
-      ),
-      dial(job, steps),
-      h("div.story", { role: "status" }, h("h1", null, headline), h("p.muted", null, detail)),
-      toConfirm && confirmButton(job.id, toConfirm, "large"),
-      h(
-        "ol.steps",
-        null,
-        steps.map((step) => stepRow(step, job)),
-      ),
-    ),
-    isOpen(job) && miniMap(job),
-    isOpen(job) &&
-      !job.cancelling &&
-      h("button.large.quiet-danger", { onclick: () => askToCancel(job) }, "Cancel order"),
-    !isOpen(job) &&
-      site.products.has(job.product) &&
-      h("a.button.large", { href: "#/order", onclick: () => prefill(job) }, "Order again"),
+    progressCard(job, jobs),
+    jobs.length > 1 && h("ul.card.items", { "aria-label": "Items", tabindex: 0 }, jobs.map(itemRow)),
+    isOpen(job) && [signalsView(), miniMap(job)],
+    open.length > 0 && h("button.large.quiet-danger", { onclick: () => askToCancel(open) }, "Cancel order"),
+    canRepeat && h("a.button.large", { href: "#/order", onclick: () => prefill(jobs) }, "Order again"),
+    isOperator() && staffDetails(job),
   ];
 }
 
-/** A headline and a line below it. */
-function story(job, steps) {
-  const robot = robotOf(job);
-  const underWay = (type) => steps.find((step) => step.type === type && ["running", "waiting"].includes(step.state));
-  if (job.state === "delivered")
-    return ["Delivered", `${robot} brought it in ${span(job.finished_at - job.submitted_at - job.release)}.`];
-  if (job.state === "failed") return ["It could not be delivered", sentence(job.reason)];
-  if (job.state === "cancelled") return ["Cancelled", sentence(job.reason)];
-  if (job.cancelling) return ["Cancelling", `Waiting for ${robot} to stop working on it.`];
-  if (steps.some((step) => step.state === "unknown"))
-    return ["Held up", "A step was interrupted. An operator will check it."];
-  if (underWay("deliver")) return ["It is here", `${robot} is at ${placeName(underWay("deliver").location)}.`];
-  if (job.waiting || fleet().stopped) return ["Held up", sentence(job.waiting || "the fleet is stopped.")];
-  if (underWay("fetch")) return ["Being loaded", `${robot} is at ${placeName(underWay("fetch").location)}.`];
-  if (underWay("process")) return ["Being made", `${robot} makes it on the way to you.`];
-  if (job.state === "active") return ["On its way", `${robot} is bringing it.`];
-  const title = job.submitted_at + job.release > now() ? "Scheduled" : "In the queue";
-  return [title, robot ? `${robot} is due to bring it.` : "Finding a robot for it."];
+function progressCard(job, jobs) {
+  const steps = stepsOf(job);
+  const toConfirm = canBeCancelled(job) && steps.find((step) => step.confirmable);
+  const [headline, detail] = story(job);
+  const booked = job.deliver_at_utc && timeOfDay(job.deliver_at_utc);
+  const facts = [placeName(job.deliver_to), job.recipient && `for ${job.recipient}`, booked];
+  const isLate = isOpen(job) && job.notice?.event === "delayed" && !job.waiting && !fleet().stopped;
+  const rows = steps.map((step) => stepRow(step, job));
+  return h(
+    "section.card.follow",
+    { class: job.state },
+    h(
+      "header",
+      null,
+      jobBadge(job),
+      h(
+        "span.grow",
+        null,
+        h("strong", null, basketTitle(jobs)),
+        h("span.muted", null, facts.filter(Boolean).join(" · ")),
+      ),
+      statePill(job),
+    ),
+    dial(job, steps),
+    h(
+      "div.story",
+      { role: "status" },
+      h("h1", null, headline),
+      h("p.muted", null, detail),
+      isLate && h("p.late", null, "It is later than we first said. Sorry for the wait."),
+    ),
+    toConfirm && confirmButton(job.id, toConfirm, "large"),
+    job.note && h("p.order-note", null, job.note),
+    h("ol.steps", null, rows),
+  );
+}
+
+const itemRow = (job, index) =>
+  h(
+    "li.order-row",
+    { key: job.id },
+    h("span.grow", null, jobTitle(job)),
+    statePill(job),
+    canBeCancelled(job) && iconButton("close", `Cancel item ${index + 1}`, () => askToCancel([job])),
+  );
+
+function staffDetails(job) {
+  const words = [job.waiting, job.reason, ...stepsOf(job).map((step) => step.detail)].filter(Boolean);
+  const lines = [[job.id, job.owner].filter(Boolean).join(" · "), ...words.map(sentence)];
+  const paragraphs = lines.map((line) => h("p", null, line));
+  return h("details.staff.muted", null, h("summary", null, "Details for staff"), paragraphs);
+}
+
+/** The time in the dial and the words below it, or null where no time is known. */
+function timer(job, isHere) {
+  if (!canBeCancelled(job) || !isCurrent() || fleet().stopped) return null;
+  const loadsHere = job.fetch.some((step) => step.confirmable && step.location === job.deliver_to);
+  if (isWaitedFor(job) && (isHere || loadsHere)) return [job.waits_until, "the robot waits"];
+  return isHere || job.arrival === null ? null : [job.arrival, `arrives ${timeOfDayAt(job.arrival)}`];
 }
 
 function dial(job, steps) {
   const isHere = steps.at(-1).state !== "pending";
-  const isTimed = isOpen(job) && !isHere && !job.cancelling && job.arrival !== null && isCurrent() && !fleet().stopped;
+  const [until, caption] = timer(job, isHere) ?? [];
+  const isTimed = until !== undefined;
   const elapsed = (now() - job.submitted_at) / Math.max(job.arrival - job.submitted_at, 1);
-  const done = isTimed ? Math.min(Math.max(elapsed, 0.01), 1) : Number(isHere || !isOpen(job));
+  const done = isTimed && !isHere ? Math.min(Math.max(elapsed, 0.01), 1) : Number(isHere || !isOpen(job));
   const sign = { delivered: "check", cancelled: "close", failed: "warning" }[job.state] ?? (isHere ? "pin" : "clock");
   const circle = { cx: 50, cy: 50, r: 46, pathLength: 1 };
   return h(
@@ -103,8 +126,8 @@ function dial(job, steps) {
       ? h(
           "div",
           { role: "timer" },
-          h("strong.figure", null, countdown(job.arrival - now())),
-          h("span.muted", null, `arrives ${timeOfDayAt(job.arrival)}`),
+          h("strong.figure", { class: until - now() >= 3599 && "long" }, countdown(until - now())),
+          h("span.muted", null, caption),
         )
       : icon(sign),
   );
@@ -117,13 +140,13 @@ function stepRow(step, job) {
     "li",
     { class: state },
     h("span.dot", null, state === "done" && icon("check")),
-    h("span.grow", null, stepText(step), step.detail && h("span.muted", null, sentence(step.detail))),
+    h("span.grow", null, stepText(step), step.confirmable && h("span.muted", null, sentence(step.detail))),
     h("span.muted", null, word ?? span(step.duration)),
   );
 }
 
 function miniMap(job) {
-  const robot = job.robot && entry(`position/${job.robot}`);
+  const robot = job.robot && (entry(`position/${job.robot}`) ?? entry(`robot/${job.robot}`));
   const level = (robot || site.locations.get(job.deliver_to))?.level;
   return h("section.card.mini-map", null, map.view({ robots: robot ? [robot] : [], target: job.deliver_to, level }));
 }

@@ -1,18 +1,26 @@
-// Choosing a product, a place and a time.
+// Filling a basket, and choosing a place and a time.
 
 import { Refusal } from "../api.js";
+import { notify } from "../commands.js";
 import { h } from "../dom.js";
 import { countdown, label, sentence, timeOfDay } from "../format.js";
 import { icon } from "../icons.js";
-import { isOpen, jobBadge, jobTitle, statePill } from "../jobs.js";
+import { basketTitle, isOpen, itemsTitle, jobBadge, leadingJob, orderLink, statePill } from "../jobs.js";
 import { load, save } from "../saved.js";
 import { placeName, site } from "../site.js";
-import { changing, fleet, isCurrent, now, redraw } from "../store.js";
+import { changing, isCurrent, now, redraw, store } from "../store.js";
 import { submitOnce } from "../submit.js";
-import { errorNote, field, placeSelect, segments } from "../widgets.js";
-import { myOrders, remember } from "./mine.js";
+import { errorNote, field, placeSelect } from "../widgets.js";
+import { myBaskets, remember } from "./mine.js";
+import { isWaitedFor } from "./news.js";
+import { documentField, productCards } from "./products.js";
+import { recurring, recurringOrders, recurringRow } from "./recurring.js";
+import { freshTiming, timingBody, timingFields } from "./when.js";
 
-const draft = { product: "", place: load("place", ""), later: false, time: "", file: null };
+const EARLIER_SHOWN = 5;
+const freshDraft = () => ({ items: new Map(), file: null, note: "", recipient: "", ...freshTiming() });
+const draft = { place: load("place", ""), ...freshDraft() };
+let linkedPlace = null;
 let busy = false;
 let refusal = null;
 
@@ -21,124 +29,133 @@ const edit = (changes) => {
   refusal = null;
 };
 
-export const prefill = (job) => edit({ product: job.product, place: job.deliver_to });
+export function prefill(jobs) {
+  const items = new Map();
+  for (const { product } of jobs) items.set(product, (items.get(product) ?? 0) + 1);
+  const [{ deliver_to: place, note, recipient }] = jobs;
+  edit({ items, place, note: note ?? "", recipient: recipient ?? "" });
+}
 
-export const orderLink = (id) => `#/order/${encodeURIComponent(id)}`;
-
-export function orderView() {
-  const orders = myOrders();
-  const open = orders.filter(isOpen);
-  const earlier = orders.filter((job) => !isOpen(job));
+/** `place` is the one that the page's address names. It is chosen once, so that it can still be changed. */
+export function orderView(place = null) {
+  if (place !== null && place !== linkedPlace) edit({ place });
+  linkedPlace = place;
+  const isUnknown = place !== null && draft.place === place && !isOffered(place);
+  const baskets = myBaskets();
+  const open = baskets.filter((jobs) => jobs.some(isOpen));
+  const earlier = baskets.filter((jobs) => !jobs.some(isOpen)).slice(0, EARLIER_SHOWN);
+  const repeating = recurringOrders().filter((order) => order.owner === store.me.name);
   return h(
     "div.narrow",
     null,
-    open.length > 0 && orderList("On the way", open),
+    list("On the way", open.map(basketRow)),
     h("h1", null, "What can we bring you?"),
+    isUnknown && errorNote(`Nothing is delivered to ${label(place)}. Choose a place below.`),
     site.products.size
       ? form()
       : h("p.card.empty", null, "This fleet offers no products. An operator can still submit a custom job."),
-    earlier.length > 0 && orderList("Earlier", earlier),
+    list(
+      "Repeating",
+      repeating.map((order) => recurringRow(order, false)),
+    ),
+    list("Earlier", earlier.map(basketRow)),
   );
 }
 
+const isOffered = (name) => site.destinations.some((place) => place.name === name);
+
+const chosenItems = () => [...draft.items].filter(([name]) => site.products.has(name));
+
+const needsDocument = () => chosenItems().some(([name]) => site.products.get(name).needs_document);
+
 function form() {
-  const product = site.products.get(draft.product);
-  const place = site.locations.has(draft.place) ? draft.place : "";
-  const times = [
-    [false, "As soon as possible"],
-    [true, "At a time"],
-  ];
-  const setTime = changing((event) => edit({ time: event.target.value }));
+  const choosePlace = (place) => edit({ place });
+  const summary = itemsTitle(chosenItems().map(([name, quantity]) => [label(name), quantity]));
   return h(
     "form.order",
     { onsubmit },
-    h("div.products", { role: "radiogroup", "aria-label": "Product" }, [...site.products].map(productCard)),
-    product?.needs_document && documentField(),
-    field(
-      "Deliver to",
-      placeSelect(place, (name) => edit({ place: name })),
-    ),
+    productCards(draft, edit),
+    needsDocument() && draft.when !== "repeat" && documentField(draft, edit),
+    field("Deliver to", placeSelect(isOffered(draft.place) ? draft.place : "", choosePlace, {}, site.destinations)),
+    timingFields(draft, edit),
+    h("div.pair", null, textField("For (optional)", "recipient", 200), textField("Note (optional)", "note", 1000)),
+    errorNote(refusal && sentence(refusal.withoutField)),
     h(
-      "div.field",
+      "div.checkout",
       null,
-      h("span", null, "When"),
-      segments("When", times, draft.later, (later) => edit({ later })),
+      summary && h("p.muted", null, summary),
+      h("button.primary.large", { "aria-disabled": busy }, busy ? "Ordering…" : "Place order", !busy && icon("drive")),
     ),
-    draft.later && field("Time", h("input", { type: "time", required: true, value: draft.time, oninput: setTime })),
-    errorNote(refusal && sentence(refusal.message)),
-    h("button.primary.large", { "aria-disabled": busy }, busy ? "Ordering…" : "Place order", !busy && icon("drive")),
   );
 }
 
-function productCard([name, product]) {
-  const onchange = changing(() => edit({ product: name }));
-  return h(
-    "label.product",
-    { key: name },
-    h("input.unseen", { type: "radio", name: "product", required: true, checked: draft.product === name, onchange }),
-    jobBadge(product),
-    h("strong", null, label(name)),
-    h("span.muted", null, product.description),
-    h("span.tick", null, icon("check")),
-  );
+function textField(text, name, maxlength) {
+  const oninput = changing((event) => edit({ [name]: event.target.value }));
+  return field(text, h("input", { value: draft[name], maxlength, oninput }));
 }
 
-function documentField() {
-  const onchange = changing((event) => edit({ file: event.target.files[0] ?? draft.file }));
+const list = (title, rows) =>
+  rows.length > 0 && h("section", { "aria-label": title }, h("h2.eyebrow", null, title), h("div.card", null, rows));
+
+function basketRow(jobs) {
+  const job = leadingJob(jobs);
+  const time = job.deliver_at_utc ? `for ${timeOfDay(job.deliver_at_utc)}` : timeOfDay(job.submitted_utc);
   return h(
-    "label.attach",
-    null,
-    h("input.unseen", { type: "file", accept: "application/pdf,.pdf", required: !draft.file, onchange }),
-    icon("file"),
+    "a.order-row",
+    { key: jobs[0].id, href: orderLink(job.id) },
+    jobBadge(job),
     h(
-      "span",
+      "span.grow",
       null,
-      h("strong", null, draft.file?.name ?? "Attach a PDF"),
-      h("span.muted", null, draft.file ? "Choose another" : "Up to 10 MB"),
+      h("strong", null, basketTitle(jobs)),
+      h("span.muted", null, `${placeName(job.deliver_to)} · ${time}`),
     ),
+    progressMark(job),
+    icon("next"),
   );
 }
 
-function orderList(title, jobs) {
-  const row = (job) =>
-    h(
-      "a.order-row",
-      { key: job.id, href: orderLink(job.id) },
-      jobBadge(job),
-      h(
-        "span.grow",
-        null,
-        h("strong", null, jobTitle(job)),
-        h("span.muted", null, `${placeName(job.deliver_to)} · ${timeOfDay(job.submitted_utc)}`),
-      ),
-      job.arrival > now() && isCurrent() ? h("strong.figure", null, countdown(job.arrival - now())) : statePill(job),
-      icon("next"),
-    );
-  return h("section", { "aria-label": title }, h("h2.eyebrow", null, title), h("div.card", null, jobs.map(row)));
+function progressMark(job) {
+  if (isWaitedFor(job) && job.notice?.event === "arrived") return h("span.pill.delivered", null, "It is here");
+  if (isOpen(job) && job.arrival > now() && isCurrent()) return h("strong.figure", null, countdown(job.arrival - now()));
+  return statePill(job);
 }
 
-function secondsUntil(time) {
-  const seconds = (new Date().setHours(...time.split(":"), 0, 0) - Date.now()) / 1000;
-  if (seconds < -60) throw new Refusal(422, "that time has passed today; choose a later one");
-  return Math.max(Math.round(seconds * fleet().time_scale), 0);
+function body() {
+  if (!chosenItems().length) throw new Refusal(422, "choose what you would like first");
+  if (needsDocument() && draft.when === "repeat") throw new Refusal(422, "an order with a PDF cannot repeat");
+  return {
+    items: chosenItems().map(([product, quantity]) => ({ product, quantity })),
+    deliver_to: draft.place,
+    note: draft.note.trim() || undefined,
+    recipient: draft.recipient.trim() || undefined,
+    ...timingBody(draft),
+  };
+}
+
+async function placeOrder() {
+  if (draft.when === "repeat") {
+    const order = await submitOnce("recurring", body());
+    recurring.forget();
+    notify(`it will come ${order.repeat}; next ${timeOfDay(order.next_utc)}`);
+  } else {
+    const { jobs } = await submitOnce("baskets", body(), needsDocument() ? draft.file : null);
+    remember(jobs);
+    location.hash = orderLink(jobs[0].id);
+  }
 }
 
 async function onsubmit(event) {
   event.preventDefault();
   if (busy) return;
-  [busy, refusal] = [true, null];
+  busy = true;
+  refusal = null;
   redraw();
   try {
-    const body = { product: draft.product, deliver_to: draft.place };
-    const file = site.products.get(draft.product).needs_document ? draft.file : null;
-    const timed = draft.later ? { ...body, deliver_in: secondsUntil(draft.time) } : body;
-    const job = await submitOnce([body, draft.later && draft.time], timed, file);
+    await placeOrder();
     save("place", draft.place);
-    remember(job);
-    // With no product chosen, a tap that lands before the next view does cannot order again.
-    edit({ product: "", later: false, file: null });
-    event.target.reset();
-    location.hash = orderLink(job.id);
+    // With an empty basket, a tap that lands before the next view does cannot order again.
+    edit(freshDraft());
   } catch (error) {
     refusal = error;
   }

@@ -1,0 +1,42 @@
+"""Orders that repeat. To a customer, other people's do not exist."""
+
+from fastapi import APIRouter
+from pydantic import BaseModel
+
+from mws_core.fields import Name
+from mws_core.protocol import RecurringOrder
+from mws_web.bodies import RecurringBasket
+from mws_web.idempotency import Key, keyed_request
+from mws_web.ordering import basket_orders
+from mws_web.refusals import documented
+from mws_web.routes.controls import Done
+from mws_web.services import QUEUE, Calling, Shared
+
+router = APIRouter(tags=["recurring"], dependencies=[QUEUE])
+
+
+class RecurringList(BaseModel):
+    recurring: list[RecurringOrder]
+
+
+@router.get("/recurring")
+def list_recurring(services: Shared, caller: Calling) -> RecurringList:
+    return RecurringList(recurring=list(services.client.list_recurring(caller.only_orders_of)))
+
+
+@router.post("/recurring", status_code=201, responses=documented(400, 409, 413, 422))
+def add_recurring(
+    services: Shared, caller: Calling, body: RecurringBasket, idempotency_key: Key = ""
+) -> RecurringOrder:
+    """Have a basket delivered at each of the times that `repeat` names, in the site's time zone."""
+    orders = basket_orders(body, services.scenario)
+    with keyed_request(caller, idempotency_key) as request_id:
+        return services.client.add_recurring(
+            orders, body.repeat, caller.name, request_id=request_id, capped=not caller.is_operator
+        )
+
+
+@router.delete("/recurring/{id:path}", responses=documented(404, 422))
+def cancel_recurring(services: Shared, caller: Calling, id: Name) -> Done:
+    """Order it no more. Those of its jobs that no robot has begun are cancelled."""
+    return Done(message=services.client.cancel_recurring(id, caller.only_orders_of))

@@ -1,0 +1,28 @@
+// What a customer reads about an order. The fleet's own words are for staff, and are not used here.
+
+import { label, span } from "../format.js";
+import { robotOf, stepsOf } from "../jobs.js";
+import { placeName } from "../site.js";
+import { fleet, now } from "../store.js";
+
+/** A headline and a line below it. */
+export function story(job) {
+  const steps = stepsOf(job);
+  const robot = robotOf(job) && label(robotOf(job));
+  const underWay = (type) => steps.find((step) => step.type === type && ["running", "waiting"].includes(step.state));
+  const isAt = (step) => `${robot} is at ${placeName(step.location)}.`;
+  if (job.state === "delivered")
+    return ["Delivered", `${robot} brought it in ${span(job.finished_at - job.submitted_at - job.release)}.`];
+  if (job.state === "failed") return ["It could not be delivered", job.explanation];
+  if (job.state === "cancelled") return ["Cancelled", "It will not be delivered."];
+  if (job.cancelling) return ["Cancelling", `Waiting for ${robot} to stop working on it.`];
+  if (underWay("deliver")) return ["It is here", isAt(underWay("deliver"))];
+  if (fleet().stopped) return ["Held up", "Deliveries are paused for now."];
+  if (job.waiting) return ["Held up", job.explanation];
+  if (underWay("fetch")) return ["Being loaded", isAt(underWay("fetch"))];
+  if (underWay("process")?.state === "waiting") return ["Held up", "The robot's machine needs a moment."];
+  if (underWay("process")) return ["Being made", `${robot} makes it on the way to you.`];
+  if (job.state === "active") return ["On its way", `${robot} is bringing it.`];
+  const title = job.submitted_at + job.release > now() ? "Scheduled" : "In the queue";
+  return [title, robot ? `${robot} is due to bring it.` : "Finding a robot for it."];
+}
