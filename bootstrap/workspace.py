@@ -51,12 +51,15 @@ class Workspace:
         planner = self.sources / "mws_planner/mws_planner"
         if not (planner / "warm_up.py").exists():
             return
-        files = sorted(planner.glob("search/**/*.py"))
+        files = [*sorted(planner.glob("search/**/*.py")), *self.sources.glob("mws_traffic/mws_traffic/kernels.py")]
         state = "\n".join(f"{path} {path.stat().st_mtime_ns} {path.stat().st_size}" for path in files)
 
         def warm_up(_: list[str]) -> None:
             command = [str(self.python), "-m", "mws_planner.warm_up"]
             run_step("compiling the planner", command, self.output / "kernels.log", environment)
+            if (self.sources / "mws_traffic").exists():
+                command = [str(self.python), "-m", "mws_traffic.warm_up"]
+                run_step("compiling the route search", command, self.output / "kernels.log", environment)
 
         try:
             self._refresh({"kernels": state}, warm_up)

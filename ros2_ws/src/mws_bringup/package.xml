@@ -17,6 +17,7 @@
   <exec_depend>mws_planner</exec_depend>
   <exec_depend>mws_python_vendor</exec_depend>
   <exec_depend>mws_ros</exec_depend>
+  <exec_depend>mws_traffic</exec_depend>
   <exec_depend>mws_web</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>rclpy</exec_depend>

@@ -16,6 +16,7 @@
   <exec_depend>mws_python_vendor</exec_depend>
   <exec_depend>mws_ros</exec_depend>
   <exec_depend>mws_sim</exec_depend>
+  <exec_depend>mws_traffic</exec_depend>
   <exec_depend>mws_web</exec_depend>
 
   <test_depend>python3-pytest</test_depend>

@@ -15,6 +15,7 @@ from mws_core.reading.text import read_text
 from mws_core.reading.workbook import is_workbook
 from mws_core.robot_names import name_objection
 from mws_core.robots import Robot
+from mws_core.scenario import Scenario
 from mws_core.site import Site
 from mws_core.site_warnings import site_warnings
 from mws_core.wording import counted, some
@@ -32,6 +33,8 @@ class Checked:
     """Warnings about single lines, each with its file and line."""
     remarks: Sequence[str] = ()
     """What was worked out from the file, such as the fit of a `transform`."""
+    scenario: Scenario | None = None
+    """Where the file is one."""
 
 
 def check_file(path: Path, scenario_path: Path | None = None) -> Checked:
@@ -65,7 +68,7 @@ def check_file(path: Path, scenario_path: Path | None = None) -> Checked:
         *_lift_warnings(scenario.site, scenario.robots),
         *fleet_warnings(scenario),
     ]
-    return Checked(summary, warnings, scenario.site, scenario.robots, source.warnings, source.remarks)
+    return Checked(summary, warnings, scenario.site, scenario.robots, source.warnings, source.remarks, scenario)
 
 
 def _check_robot_names(source: Source) -> None:

@@ -17,6 +17,7 @@ from mws_core.orders import Order
 from mws_core.problem import Problem
 from mws_core.robots import Robot
 from mws_core.site import Site
+from mws_core.traffic_settings import TrafficSettings
 
 
 class Ordering(Model):
@@ -35,6 +36,7 @@ class Scenario(Model):
     jobs: tuple[Job, ...] = Field((), max_length=MAX_JOBS, description="Submitted when the fleet starts.")
     products: dict[Name, Product] = Field({}, max_length=MAX_PRODUCTS, description="Job templates, by name.")
     ordering: Ordering = Ordering()
+    traffic: TrafficSettings | None = Field(None, description="Without it, robots take no account of each other.")
 
     # Read only on demand, so that a robot's computer needs the scenario but not the PDFs that it names.
     _read_documents: Callable[[], Mapping[str, bytes]] = PrivateAttr(dict)

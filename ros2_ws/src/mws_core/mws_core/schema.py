@@ -17,6 +17,7 @@ from mws_core.reading.job_list import ProductOrder, WholeJob
 from mws_core.robots import Robot
 from mws_core.scenario import Ordering
 from mws_core.site import Site
+from mws_core.traffic_settings import TrafficSettings
 
 
 class WrittenSite(Site, TransformOption):
@@ -33,6 +34,7 @@ class _ScenarioFile(Model):
     products: dict[Name, Product] | None = Field(None, max_length=MAX_PRODUCTS, description="Job templates, by name.")
     jobs: list[WholeJob | ProductOrder] | None = Field(None, max_length=MAX_JOBS, description="Submitted at the start.")
     ordering: Ordering | None = None
+    traffic: TrafficSettings | None = None
 
 
 class _AsWritten(GenerateJsonSchema):

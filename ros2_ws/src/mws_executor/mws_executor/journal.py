@@ -54,6 +54,8 @@ class Memory:
     paused: bool = False
     closed_lanes: list[tuple[str, str]] = field(default_factory=list)
     jobs: dict[str, Held] = field(default_factory=dict)
+    point: str | None = None
+    """Under traffic control, the last location or cut that it passed."""
 
 
 _MEMORY = TypeAdapter(Memory)

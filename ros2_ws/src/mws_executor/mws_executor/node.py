@@ -1,15 +1,18 @@
 """The executor node, one for each robot."""
 
 import contextlib
+import dataclasses
 from collections.abc import Callable
 from typing import Any
 
 from rclpy.node import Node
 
 from mws_core import InputError, Robot, Scenario
+from mws_core.cells import Cells
 from mws_core.clock import StillClock, scaled_clock
 from mws_core.errors import suggestion
 from mws_core.protocol import ConflictError, FleetControls
+from mws_core.protocol.ways import WayGrant
 from mws_core.storage import Database
 from mws_executor.bases.factory import make_base
 from mws_executor.bases.simulated import SimulatedBase
@@ -18,6 +21,7 @@ from mws_executor.payloads.factory import make_payloads
 from mws_executor.plan_server import PlanServer
 from mws_executor.ros_link import RosLink
 from mws_executor.runner import Hardware, Runner
+from mws_executor.traffic.granted_driver import TrafficLink
 from mws_msgs import srv
 from mws_ros import topics
 from mws_ros.answers import serve
@@ -48,17 +52,23 @@ class ExecutorNode(Node):
         with contextlib.ExitStack() as opened:
             database = opened.enter_context(contextlib.closing(Database(path, JOURNAL)))
             journal = Journal(database, robot.name, robot.start)
-            place = journal.memory.place if journal.memory.place in scenario.site.locations else robot.start
-            self._base = opened.enter_context(contextlib.closing(make_base(robot, scenario.site, clock, place, self)))
+            traffic = self._traffic_link(scenario)
+            site = traffic.cells.site if traffic else scenario.site
+            places = journal.memory.point if traffic else None, journal.memory.place
+            place = next((place for place in places if place and place in site.locations), robot.start)
+            base = make_base(robot, site, clock, place, self, under_traffic_control=traffic is not None)
+            self._base = opened.enter_context(contextlib.closing(base))
             handover, machines = make_payloads(robot, clock, self)
             for payload in (handover, *machines.values()):
                 opened.callback(payload.close)
             link = RosLink(self, robot.name, self._tick)
             hardware = Hardware(self._base, handover, machines)
-            self._runner = runner = Runner(robot, scenario.site, hardware, journal, link, clock, self._pace)
+            self._runner = runner = Runner(robot, scenario.site, hardware, journal, link, clock, self._pace, traffic)
             self._opened = opened.pop_all()
         self._plans = PlanServer(self, f"/{robot.name}/execute_plan", runner, self._tick)
         topics.CONTROLS.subscribe(self, self._on_controls)
+        if traffic:
+            topics.way_of(robot.name).subscribe(self, self._on_grant)
         self._offer(robot, srv.Rescue, "rescue", lambda r: runner.rescue(r.place))
         self._offer(robot, srv.DecideStep, "decide_step", lambda r: runner.steps.decide(r.job_id, r.decision))
         self._offer(robot, srv.ConfirmStep, "confirm_step", lambda r: runner.steps.confirm(r.job_id))
@@ -83,6 +93,12 @@ class ExecutorNode(Node):
         robot = robots[name]
         return robot.model_copy(update={"base": robot.base.model_copy(update={"type": base})}) if base else robot
 
+    def _traffic_link(self, scenario: Scenario) -> TrafficLink | None:
+        if scenario.traffic is None:
+            return None
+        send = dataclasses.replace(topics.WAY_REQUESTS, depth=1).publisher(self)
+        return TrafficLink(Cells(scenario.site, scenario.traffic), send)
+
     def _offer(self, robot: Robot, service_type: Any, name: str, act: Callable[[Any], str]) -> None:
         def handle(request: Any, _: Any) -> str:
             message = act(request)
@@ -99,6 +115,10 @@ class ExecutorNode(Node):
 
     def _on_controls(self, controls: FleetControls) -> None:
         self._runner.apply_controls(controls)
+        self._tick()
+
+    def _on_grant(self, grant: WayGrant) -> None:
+        self._runner.hear_grant(grant)
         self._tick()
 
     def _tick(self) -> None:

@@ -9,6 +9,8 @@ from mws_core import InputError, Robot, Site
 from mws_core.clock import Clock, Pace
 from mws_core.errors import suggestion
 from mws_core.protocol import Claim, Event, FleetControls, Grant, Report, RobotMode, RobotPlan, RobotStatus, Verdict
+from mws_core.protocol.ways import WayGrant
+from mws_core.traffic_settings import parking_of
 from mws_executor.agenda import Entry
 from mws_executor.bases.interface import Base
 from mws_executor.driver import Driver
@@ -17,6 +19,7 @@ from mws_executor.payloads.interface import Payload
 from mws_executor.screening import Screening
 from mws_executor.steering import Steering
 from mws_executor.steps import HANDOVER, StepExecutor
+from mws_executor.traffic.granted_driver import GrantedDriver, TrafficLink
 from mws_executor.uplink import Link, Uplink
 from mws_executor.waiting import Wait, Waiting
 from mws_executor.workload import RefusedPlanError, Workload
@@ -37,8 +40,18 @@ class Runner:
     """Call `tick` after anything else, and again within the time that it returns."""
 
     def __init__(
-        self, robot: Robot, site: Site, hardware: Hardware, journal: Journal, link: Link, clock: Clock, pace: Pace
+        self,
+        robot: Robot,
+        site: Site,
+        hardware: Hardware,
+        journal: Journal,
+        link: Link,
+        clock: Clock,
+        pace: Pace,
+        traffic: TrafficLink | None = None,
     ) -> None:
+        if traffic:
+            robot = robot.model_copy(update={"parking": parking_of(robot, site)})
         self._robot = robot
         self._journal = journal
         self._memory = journal.memory
@@ -52,7 +65,13 @@ class Runner:
         self._screening = Screening(robot, site)
         self.steps = StepExecutor(journal, {HANDOVER: hardware.handover, **hardware.machines}, clock, link.event)
         self.workload = Workload(robot, self._screening, self.steps, clock)
-        self._driver = Driver(hardware.base, robot, clock, link.event)
+        self._traffic: GrantedDriver | None = None
+        if traffic:
+            work = self.workload, self.steps
+            self._traffic = GrantedDriver(hardware.base, robot, traffic, journal, work, clock, pace, link.event)
+        else:
+            self._memory.point = None
+        self._driver = self._traffic or Driver(hardware.base, robot, clock, link.event)
         self._driver.stuck = self._memory.stuck
         self._steering = Steering(robot, self.workload, self._screening, self._driver, clock)
         self._uplink = Uplink(link, clock, pace, self._on_claim, self._on_verdicts)
@@ -98,6 +117,12 @@ class Runner:
         memory.closed_lanes = closed
         self._journal.save()
 
+    def hear_grant(self, grant: WayGrant) -> None:
+        if self._traffic:
+            self._traffic.hear(grant)
+            self._screening.cut_off = frozenset(self._traffic.grant.cut_off)
+            self._screening.cut_off_by = self._traffic.grant.cut_off_by
+
     def rescue(self, place: str) -> str:
         if place not in self._site.locations:
             raise InputError(f'there is no place "{place}"{suggestion(place, self._site.locations)}', "place")
@@ -123,6 +148,8 @@ class Runner:
             self._driver.halt()
         elif not self._uplink.revalidating:
             due = self._work()
+        if self._traffic:
+            self._traffic.settle(self.mode if halted else None, self._site, due)
         self._remember_base()
         mode = self.mode
         self._uplink.report(self._report(mode))
@@ -159,6 +186,8 @@ class Runner:
             if any(map(self._start, self.workload.ready(agenda, self._driver.stands_at))):
                 self.steps.poll()  # a step of no duration ends at once
                 continue
+            if self._traffic:
+                self._traffic.agenda = agenda
             now = self._clock()
             steer_again = math.inf if HANDOVER in self.steps.running else self._steering.steer(agenda, self._site)
             if steer_again > self._clock():
@@ -257,6 +286,7 @@ class Runner:
             parking=self._robot.parking or "",
             home=self._screening.home,
             instance=self._instance,
+            held_back=self._traffic.held_back if self._traffic else 0,
         )
 
     def _next_tick(self, due: float) -> float:

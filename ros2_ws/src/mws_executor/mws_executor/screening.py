@@ -5,7 +5,7 @@ The planner has asked the same question, but it may have another copy of the sce
 
 from collections.abc import Collection, Iterable, Mapping
 
-from mws_core import Job, Robot, RobotState, Site
+from mws_core import Job, Robot, RobotState, Site, StepKey
 from mws_core.eligibility import Ground, Objection, objection, stops_left
 from mws_core.protocol import Refusal
 from mws_core.sides import at_home, home_of, side_for
@@ -22,6 +22,9 @@ class Screening:
         self.home = home_of(robot, site)
         self.side = site.side(self.home)
         self.objections: dict[str, Objection] = {}
+        self.cut_off: Collection[str] = ()
+        """The places that traffic control cannot get the robot to just now."""
+        self.cut_off_by = ""
         self._robot = robot.model_copy(update={"end": None})  # a running robot has no last job to end after
         self._whole_site = site
         self._refused: dict[str, Job] = {}
@@ -49,6 +52,15 @@ class Screening:
         on_board = {claimed.job.id: dict.fromkeys(claimed.started, 0.0) for claimed in unfinished}
         state = RobotState(place, on_board=on_board, side=self.side)
         jobs = {job.id: job for job in (*self._refused.values(), *offered, *(claimed.job for claimed in unfinished))}
-        answers = ((job_id, objection(job, self._robot, state, site)) for job_id, job in jobs.items())
+        answers = (
+            (job_id, objection(job, self._robot, state, site) or self._blocked(job, on_board.get(job_id, ())))
+            for job_id, job in jobs.items()
+        )
         self.objections = {job_id: found for job_id, found in answers if found}
         self._refused = {job_id: jobs[job_id] for job_id in self.objections if job_id not in held}
+
+    def _blocked(self, job: Job, started: Collection[StepKey]) -> Objection | None:
+        places = sorted(place for place in stops_left(job, started) if place in self.cut_off) if self.cut_off else ()
+        if not places:
+            return None
+        return Objection(Ground.NO_WAY, (), f"needs {places[0]}, and the way is blocked: {self.cut_off_by}", places[0])

@@ -184,6 +184,10 @@ class FleetClient:
     def rescue(self, robot: str, place: str) -> str:
         return self._ask_once(srv.Rescue, _service_of(robot, "rescue"), {"place": ""}, place=place)
 
+    def remove_robot(self, robot: str) -> str:
+        """Tell traffic control that a robot has been taken off the lanes."""
+        return self._ask(srv.RemoveRobot, "/mws/remove_robot", robot=robot)
+
     def decide(self, robot: str, job_id: str, decision: Literal["retry", "done", "fail"]) -> str:
         name = _service_of(robot, "decide_step")
         return self._ask_once(srv.DecideStep, name, {"decision": ""}, job_id=job_id, decision=decision)

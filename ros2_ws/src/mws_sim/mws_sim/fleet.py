@@ -17,6 +17,7 @@ from mws_planner.queue.service import QueueService
 from mws_planner.queue.store import JOB_DATABASE, JobStore
 from mws_sim.host import Disk, Host
 from mws_sim.robot import Effort, RobotHost
+from mws_sim.traffic import TrafficHost
 from mws_sim.world import Faults, World
 
 
@@ -50,8 +51,11 @@ class SimulatedFleet:
         """The seconds for which a step must wait for a person."""
         self.queue = _QueueHost(self)
         self.planner = _PlannerHost(self)
+        self.traffic = TrafficHost(self) if scenario.traffic else None
         self.robots = {robot.name: RobotHost(self, robot) for robot in scenario.robots}
         self.hosts: list[Host[Any]] = [self.queue, self.planner, *self.robots.values()]
+        if self.traffic:
+            self.hosts.append(self.traffic)
         for host in self.hosts:
             host.start()
 
@@ -106,6 +110,8 @@ class _QueueHost(Host[QueueService]):
             self._sent_controls = settings
             controls = logic.fleet_controls()
             self.send(fleet.planner, lambda replanner: replanner.hear_controls(controls))
+            if fleet.traffic:
+                self.send(fleet.traffic, lambda controller: controller.hear_controls(controls))
             for robot in fleet.robots.values():
                 self.send(robot, lambda runner: runner.apply_controls(controls))
         if beats or logic.store.revision != self._sent_jobs:

@@ -19,14 +19,17 @@ from mws_core.protocol import (
     UnavailableError,
     Verdict,
 )
+from mws_core.protocol.ways import WayRequest
 from mws_executor.bases.simulated import SimulatedBase, TrackPoint
 from mws_executor.journal import JOURNAL, Journal
 from mws_executor.payloads.interface import Task, TaskReport
 from mws_executor.payloads.simulated import SimulatedPayload
 from mws_executor.runner import Hardware, Runner
+from mws_executor.traffic.granted_driver import TrafficLink
 from mws_planner.fleet.replanner import Replanner
 from mws_planner.queue.service import QueueService
 from mws_sim.host import Disk, Host
+from mws_sim.traffic import TrafficHost
 from mws_sim.world import World
 
 T = TypeVar("T")
@@ -54,6 +57,7 @@ class Surroundings(Protocol):
     real_duration: Callable[[Task], float]
     real_lane_time: Callable[[str, str, float], float]
     absence: Callable[[Task], float]
+    traffic: TrafficHost | None
 
     @property
     def queue(self) -> Host[QueueService]: ...
@@ -110,8 +114,10 @@ class RobotHost(Host[Runner]):
         self.disk = Disk(JOURNAL, self.world, self.may_crash)
         self.site = fleet.scenario.site
         """The robot's own copy, as its executor reads it at each start."""
+        self._traffic = TrafficLink(fleet.traffic.roadmap.cells, self._ask_way) if fleet.traffic else None
+        lanes = self._traffic.cells.site if self._traffic else self.site
         self.base = SimulatedBase(
-            self.site, lambda: self.world.now, robot.start, self._note_point, lambda *lane: fleet.real_lane_time(*lane)
+            lanes, lambda: self.world.now, robot.start, self._note_point, lambda *lane: fleet.real_lane_time(*lane)
         )
         self._handover = _WatchedPayload(self)
         self.machines = {machine: _WatchedPayload(self) for machine in robot.machines}
@@ -119,7 +125,7 @@ class RobotHost(Host[Runner]):
     def boot(self) -> Runner:
         journal = Journal(self.disk, self.robot.name, self.robot.start)
         hardware = Hardware(self.base, self._handover, self.machines, simulated=True)
-        return Runner(self.robot, self.site, hardware, journal, self, self.clock, self.fleet.pace)
+        return Runner(self.robot, self.site, hardware, journal, self, self.clock, self.fleet.pace, self._traffic)
 
     def tick(self, logic: Runner) -> float:
         return logic.tick()
@@ -146,6 +152,10 @@ class RobotHost(Host[Runner]):
 
     def event(self, event: Event) -> None:
         self.fleet.tell(event)
+
+    def _ask_way(self, request: WayRequest) -> None:
+        if self.fleet.traffic:
+            self.send(self.fleet.traffic, lambda controller: controller.hear(request))
 
     def _note_point(self, point: TrackPoint) -> None:
         if not self.track or self.track[-1] != point:

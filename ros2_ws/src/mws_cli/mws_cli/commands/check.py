@@ -26,6 +26,10 @@ def check(
 
     checked = check_file(file, scenario)
     warnings = list(checked.warnings)
+    if checked.scenario:
+        from mws_traffic.conditions import traffic_warnings
+
+        warnings += traffic_warnings(checked.scenario)
     underlays = {}
     if over:
         from mws_core.overlay import misfits, read_underlays

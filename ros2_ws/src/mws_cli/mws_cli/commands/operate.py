@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from mws_cli.connection import connect, holder_of, require_robot, stored_id
+from mws_cli.connection import connect, holder_of, latest, require_robot, stored_id
 from mws_cli.terminal import say
 from mws_core import InputError
 
@@ -28,6 +28,17 @@ def rescue(robot: RobotName, at: Annotated[str, typer.Option(help="The place whe
     with connect() as client:
         require_robot(client, robot)
         say(client.rescue(robot, at))
+
+
+@app.command()
+def remove(robot: RobotName) -> None:
+    """Say that a dead robot has been taken off the lanes, so that the others may use what it held."""
+    with connect() as client:
+        from mws_ros import topics
+
+        if latest(client, topics.TRAFFIC) is None:
+            raise InputError("no traffic node is running; without `traffic` in the scenario, no robot holds a lane")
+        say(client.remove_robot(robot))
 
 
 @app.command()

@@ -7,8 +7,10 @@ from typing import Annotated, Any
 import typer
 
 from mws_cli.connection import connect, latest
+from mws_cli.traffic_display import print_traffic
 from mws_core.plain_text import escape_controls
 from mws_core.protocol import OPEN_STATES, FleetControls, JobFilter, JobForecast, JobStatus, RobotStatus
+from mws_core.protocol.ways import TrafficStatus
 
 app = typer.Typer()
 RECENT = 10
@@ -27,6 +29,9 @@ def status(
         controls = latest(client, topics.CONTROLS) or FleetControls()
         fleet = latest(client, topics.FLEET)
         plan = latest(client, topics.PLAN, timeout=2) if fleet else None
+        requests = topics.WAY_REQUESTS.name
+        is_controlled = bool(client.node.count_subscribers(requests) or client.node.count_publishers(requests))
+        traffic = latest(client, topics.TRAFFIC) if is_controlled else None
         if as_json or everything:
             jobs = list(client.all_jobs())
         else:
@@ -41,12 +46,14 @@ def status(
         "closed_lanes": controls.closed_pairs,
         "sent_home": controls.home,
         "robots": [dataclasses.asdict(robot) for robot in (fleet.robots if fleet else ())],
+        "traffic_silent": is_controlled and traffic is None,
+        "traffic": dataclasses.asdict(traffic) if traffic else None,
         "jobs": [_job(job, forecasts.get(job.job.id) if job.state in OPEN_STATES else None, now) for job in jobs],
     }
     if as_json:
         print(json.dumps(summary, indent=1))
     else:
-        _print_tables(summary, fleet.robots if fleet else ())
+        _print_tables(summary, fleet.robots if fleet else (), traffic)
 
 
 def _job(status: JobStatus, forecast: JobForecast | None, now: float) -> dict[str, Any]:
@@ -85,7 +92,7 @@ def _doing(robot: RobotStatus) -> str:
     return "\n".join(escape_controls(part) for part in parts if part)
 
 
-def _print_tables(summary: dict[str, Any], robots: tuple[RobotStatus, ...]) -> None:
+def _print_tables(summary: dict[str, Any], robots: tuple[RobotStatus, ...], traffic: TrafficStatus | None) -> None:
     from rich import box
     from rich.console import Console
     from rich.table import Column, Table
@@ -95,6 +102,8 @@ def _print_tables(summary: dict[str, Any], robots: tuple[RobotStatus, ...]) -> N
     notes += [f"{name} is sent home; `mws release {name}` lets it work again." for name in summary["sent_home"]]
     notes += ["The fleet is stopped; `mws resume` lets it go on."] * summary["stopped"]
     notes += ["The planner is silent, so robots and arrival times are missing."] * (not summary["planner_running"])
+    if summary["traffic_silent"]:
+        notes.append("The traffic node is silent, so each robot stops at the end of its grant.")
     for note in notes:
         console.print(note, style="bold yellow")
     table = Table("robot", "state", "near", "doing", box=box.SIMPLE_HEAD)
@@ -102,6 +111,8 @@ def _print_tables(summary: dict[str, Any], robots: tuple[RobotStatus, ...]) -> N
         in_trouble = robot.state in ("stuck", "lost") or robot.fault
         table.add_row(robot.name, robot.state, robot.place, _doing(robot), style="red" if in_trouble else "")
     console.print(table)
+    if traffic:
+        print_traffic(console, traffic)
     table = Table(
         Column("job", no_wrap=True),
         "state",

@@ -19,6 +19,7 @@ from mws_core.reading.source import Source
 from mws_core.robots import Robot
 from mws_core.scenario import Ordering, Scenario
 from mws_core.site import Site
+from mws_core.traffic_settings import NEEDS_LANES, TrafficSettings
 
 
 class _ProductName(Model):
@@ -37,11 +38,13 @@ def read_scenario(source: Source, with_documents: bool = False) -> Scenario:
     products = _read_products(source, known)
     entries = read_jobs(source, replace(known, products=products))
     ordering = source.validate(Ordering, source.data.get("ordering") or {}, ("ordering",), "ordering")
+    traffic = _read_traffic(source, site)
     if with_documents:
         read_documents(source, entries)
     source.finish()
     jobs = tuple(_identified(entries))
     scenario = Scenario.model_validate({"site": site, "robots": known.robots, "jobs": jobs, "products": products})
+    scenario = scenario.model_copy(update={"traffic": traffic})
     now = time.time()
     ordered = [(timed(job, entry.order, scenario, now), entry) for job, entry in zip(jobs, entries, strict=True)]
     scenario = scenario.model_copy(update={"jobs": tuple(job for job, _ in ordered), "ordering": ordering})
@@ -80,6 +83,19 @@ def _identified(entries: Sequence[Entry]) -> Iterator[Job]:
         stem = f"{entry.order.product}-{entry.order.deliver_to}"[:190]
         counts[stem] = next(n for n in itertools.count(counts[stem] + 1) if f"{stem}-{n}" not in taken)
         yield entry.job.model_copy(update={"id": f"{stem}-{counts[stem]}"})
+
+
+def _read_traffic(source: Source, site: Site | None) -> TrafficSettings | None:
+    if "traffic" not in source.data:
+        return None
+    written = source.data["traffic"]
+    if not isinstance(written, dict):
+        mend = "write `traffic: {clearance: 0.6}` to turn it on, and leave the key out to turn it off"
+        source.add(("traffic",), f"traffic must be a mapping, not {shown(written)}; {mend}")
+        return None
+    if site and site.travel_times is not None:
+        source.add(("traffic",), NEEDS_LANES)
+    return source.validate(TrafficSettings, written, ("traffic",), "traffic")
 
 
 def _read_robots(source: Source, known: Known) -> Known:

@@ -18,7 +18,9 @@ if TYPE_CHECKING:
     from rclpy.node import Node
 
 
-def make_base(robot: Robot, site: Site, clock: Clock, place: str, node: "Node") -> Base:
+def make_base(
+    robot: Robot, site: Site, clock: Clock, place: str, node: "Node", under_traffic_control: bool = False
+) -> Base:
     """Return the base of a robot last known at `place`. `node` is its executor's, spun on the calling thread."""
     settings = robot.base
     if settings.type == "simulated":
@@ -42,6 +44,8 @@ def make_base(robot: Robot, site: Site, clock: Clock, place: str, node: "Node") 
         robot.name, settings.namespace or robot.name, settings.frame, settings.startup_timeout, settings
     )
     base = ManoeuvringNav2Base(site, place, goals, settings)
+    if under_traffic_control:
+        return base
     return TurnTakingBase(base, site, join_turns(robot.name, clock, node), clock, settings)
 
 

@@ -37,6 +37,8 @@ def time_left(step: StepStatus, duration: float, age: float) -> float:
 
 def hold_up(status: RobotStatus, age: float) -> tuple[float, float]:
     """How much longer a robot's base, and each of its machines, will be kept from starting anything."""
+    if status.held_back > 0 and status.waits_for not in ("queue", "disk"):
+        return status.held_back, 0  # traffic control knows how long its waits are
     if status.waits_for not in ("way", "queue", "disk"):
         return 0, 0
     delay = expected_delay(status.waited + age)

@@ -1,0 +1,31 @@
+"""The grants, as `mws status` shows them."""
+
+import itertools
+import math
+from typing import TYPE_CHECKING
+
+from mws_core.protocol.ways import RobotWay, TrafficStatus
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+
+def print_traffic(console: "Console", traffic: TrafficStatus) -> None:
+    from rich import box
+    from rich.table import Table
+
+    if traffic.error:
+        console.print(f"Nothing new is granted, as {traffic.error}.", style="bold yellow")
+    table = Table("robot", "granted", "waits for", "why", box=box.SIMPLE_HEAD)
+    for way in traffic.ways:
+        table.add_row(way.robot, _granted(way), way.waits_for, way.detail)
+    console.print(table)
+
+
+def _granted(way: RobotWay) -> str:
+    if not way.granted:
+        return "nothing"
+    if len(way.granted) == 1:
+        return f"where it stands, near {way.towards}"
+    metres = sum(math.hypot(b.x - a.x, b.y - a.y) for a, b in itertools.pairwise(way.granted))
+    return f"{metres:.1f} m towards {way.towards}"

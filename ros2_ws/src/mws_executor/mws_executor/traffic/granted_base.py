@@ -1,0 +1,194 @@
+"""A base that drives only what it has been granted."""
+
+import itertools
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+from mws_core.cells import Cells
+from mws_executor.bases.interface import Base, BaseReport
+from mws_executor.journal import Journal
+from mws_executor.traffic.holding import Holding
+
+_ROUNDING = 1e-6
+
+
+class GrantedBase:
+    """Wraps a base that knows the site with its cuts, and speaks of the whole site's locations only.
+
+    `go` only names the goal: the route is traffic control's. Nothing moves until `drive` is called.
+    """
+
+    def __init__(self, base: Base, cells: Cells, journal: Journal) -> None:
+        self._base = base
+        self._cells = cells
+        self._journal = journal
+        self.holding = Holding(journal.memory.boots << 32)
+        self.report = base.poll()
+        """The wrapped base's own."""
+        self.put_at: str | None = None
+        """The place of a rescue, until that is clear."""
+        self.removed = False
+        self.hindrance: str | None = None
+        """Why it gets no further, if that is worth saying."""
+        self._goal: str | None = None
+        self._behind: str | None = None
+        self._route: list[str] | None = None
+        """What the base was last told to drive, until it has stopped."""
+
+    @property
+    def has_way_ahead(self) -> bool:
+        return len(self.holding.points) > 1
+
+    def go(self, route: Sequence[str]) -> None:
+        self._goal = route[-1]
+
+    def halt(self) -> None:
+        self._goal = None
+        self._stop()
+
+    def relocalise(self, place: str) -> None:
+        """Its own grant is clear already. Any other place must wait for traffic control's word."""
+        self.halt()
+        is_its_own = self.holding.confirmed and place in self.holding.points
+        self.give_up_grant()
+        self.removed = False
+        self.put_at = place
+        if is_its_own:
+            self.put_down()
+
+    def put_down(self) -> None:
+        if self.put_at and self._remember(self.put_at):
+            self._base.relocalise(self.put_at)
+            self.put_at = self._behind = None
+            self.give_up_grant()
+
+    def give_up_grant(self) -> None:
+        """Stop, and begin a new epoch where the base comes to rest."""
+        self._stop()
+        self.holding = Holding(self.holding.epoch + 1)
+
+    def close(self) -> None:
+        self._base.close()
+
+    def poll(self) -> BaseReport:
+        self.report = self._base.poll()
+        if self.report.state == "standing":
+            self._route = None
+        if self.holding.points:
+            self._follow()
+        if not (self.holding.points or self.put_at or self.removed) and self._is_surely_at_rest():
+            points = self._whereabouts()
+            if self._remember(points[0]):
+                self.holding.anchor(points)
+        return self._on_the_whole_site()
+
+    def drive(self, closed: Collection[tuple[str, str]]) -> None:
+        """Drive the grant up to the first of the `closed` cells. If that leaves some over, it is given back."""
+        holding = self.holding
+        report = self.report
+        busy = report.state == "failed" or (self._route is None and report.state != "standing")
+        if busy or not holding.confirmed or holding.points[holding.ahead] != report.place:
+            if holding.recalled and self._is_surely_at_rest():
+                self.give_up_grant()
+            return
+        route = self._route_ahead(closed)
+        if len(route) > 1 or report.between or self._route:
+            if self._route is None or self._route[-len(route) :] != route:
+                self._route = route
+                self._base.go(route)
+        elif holding.recalled or holding.ahead < len(holding.points) - 1:
+            self.give_up_grant()
+
+    def _route_ahead(self, closed: Collection[tuple[str, str]]) -> list[str]:
+        """No point comes twice in it, as the base's report names a point and not its number."""
+        holding = self.holding
+        route = [holding.points[holding.ahead]]
+        for cell in () if holding.recalled else itertools.pairwise(holding.points[holding.ahead :]):
+            if cell in closed or cell[1] in route:
+                break
+            route.append(cell[1])
+        return route
+
+    def _stop(self) -> None:
+        if self._route is not None or self.report.state == "failed":
+            self._route = None
+            self._base.halt()
+            self.report = self._base.poll()
+
+    def _follow(self) -> None:
+        """Release what the measured position has left behind, once that is on disk."""
+        holding = self.holding
+        report = self.report
+        is_inside = holding.find(report.place)
+        if report.doubt:
+            return
+        if not is_inside or (self._is_surely_at_rest() and self._has_strayed()):
+            self.give_up_grant()
+            return
+        cells = holding.ahead if report.state == "standing" and not report.between else self._cells_left()
+        if cells and self._remember(holding.points[cells]):
+            self._behind = holding.points[cells - 1]
+            holding.release(cells)
+
+    def _cells_left(self) -> int:
+        """Nav2 heads for the next point a metre before it reaches one. A cell is left once the next is no farther."""
+        points = self.holding.points[: self.holding.ahead + 1]
+        gaps = [self._cells.distance(self.report.x, self.report.y, *cell) for cell in itertools.pairwise(points)]
+        left = 0
+        while left + 1 < len(gaps) and gaps[left + 1] <= gaps[left] + _ROUNDING:
+            left += 1
+        return left
+
+    def _has_strayed(self) -> bool:
+        """Whether somebody has moved the robot to another cell, though it still heads for the same point."""
+        holding = self.holding
+        points = self._whereabouts()
+        if len(points) == 1 or points == holding.points[holding.ahead - 1 : holding.ahead + 1]:
+            return False
+        cells = itertools.pairwise([holding.points[0], *holding.points[: holding.ahead + 1]])
+        gap = min(self._cells.distance(self.report.x, self.report.y, *cell) for cell in cells)
+        return holding.ahead == 0 or gap > self._cells.clearance / 2
+
+    def _is_surely_at_rest(self) -> bool:
+        return self.report.state in ("standing", "failed") and not self.report.doubt
+
+    def _whereabouts(self) -> list[str]:
+        """The point that the base is at, or the cell that it is on."""
+        report = self.report
+        sources = self._cells.leading_to[report.place]
+        if not (report.between and report.time_to_place and sources):
+            return [report.place]
+        locations = self._cells.site.locations
+
+        def unlikeliness(source: str) -> tuple[float, bool, bool]:
+            gap = round(self._cells.distance(report.x, report.y, source, report.place), 6)
+            is_ride = locations[source].level != locations[report.place].level
+            return gap, source != self._journal.memory.point, not is_ride
+
+        return [min(sources, key=unlikeliness), report.place]
+
+    def _remember(self, point: str) -> bool:
+        """A base starts from this point after a crash, so it must still be held then."""
+        memory = self._journal.memory
+        if memory.point == point and not self._journal.error:
+            return True
+        before, memory.point = memory.point, point
+        if not self._journal.save():
+            memory.point = before
+        return not self._journal.error
+
+    def _on_the_whole_site(self) -> BaseReport:
+        report = self.report
+        holding = self.holding
+        if self._cells.is_cut(report.place):
+            behind = holding.points[holding.ahead - 1] if holding.ahead else self._behind
+            place, further = self._cells.place_ahead(report.place, behind)
+            report = replace(report, place=place, between=True, time_to_place=report.time_to_place + further)
+        if self.put_at or self.removed:
+            report = replace(report, between=True)
+        has_arrived = report.place == self._goal and not (report.between or report.doubt)
+        if report.state != "standing" or self._goal is None or has_arrived:
+            return report
+        if detail := report.doubt or self.hindrance:
+            return replace(report, state="waiting", detail=detail)
+        return replace(report, state="driving")  # the answer to its request is on the way

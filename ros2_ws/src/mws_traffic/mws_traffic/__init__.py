@@ -1,0 +1,1 @@
+"""Traffic control: routes, grants and their node. `controller.py` is the place to start reading."""

@@ -1,0 +1,105 @@
+"""The conditions of the guarantee, as `mws check` tests them."""
+
+import itertools
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from mws_core import Scenario
+from mws_core.cells import Cells
+from mws_core.traffic_settings import parking_of
+from mws_core.wording import some
+from mws_traffic.roadmap import Mask, Roadmap
+
+
+def traffic_warnings(scenario: Scenario) -> list[str]:
+    """None means that every robot can get from its own parking to every other place and back, past no other parking."""
+    if scenario.traffic is None:
+        real = [robot.name for robot in scenario.robots if robot.base.type != "simulated"]
+        if len(real) < 2:
+            return []
+        cause = f"{some(real)} share the lanes with no traffic control, so they can meet and jam"
+        return [f"{cause}; add `traffic: {{clearance: 0.6}}`, with the metres to keep between their centres"]
+    return list(_Conditions(scenario, Roadmap(Cells(scenario.site, scenario.traffic))).faults())
+
+
+class _Conditions:
+    def __init__(self, scenario: Scenario, roadmap: Roadmap) -> None:
+        self._scenario = scenario
+        self._roadmap = roadmap
+        self._everything = roadmap.open_hops(())
+        self._parkings = {robot.name: parking_of(robot, scenario.site) for robot in scenario.robots}
+        self._shadows = {name: roadmap.shadow([roadmap.index[place]]) for name, place in self._parkings.items()}
+        self._parked_near = np.sum(list(self._shadows.values()), axis=0)
+
+    def faults(self) -> Iterator[str]:
+        starts = {robot.name: robot.start for robot in self._scenario.robots}
+        for a, b in self._too_near(starts):
+            yield f'{a} at "{starts[a]}" and {b} at "{starts[b]}" start within the clearance of each other; move one'
+        crowded = list(self._too_near(self._parkings))
+        for a, b in crowded:
+            where = f'{a} parks at "{self._parkings[a]}" and {b} at "{self._parkings[b]}"'
+            yield f"{where}, where only one can stand at a time; give each a `parking` of its own"
+        for name, place in self._parkings.items():
+            if not self._roadmap.may_wait[self._roadmap.index[place]]:
+                where = "in a lift, a doorway or a pass-through point"
+                yield f'{name} parks at "{place}", {where}; choose another `parking`'
+        yield from self._blocked_ways(set(itertools.chain(*crowded)))
+        yield from self._orders_to_parkings()
+
+    def _too_near(self, places: Mapping[str, str]) -> Iterator[tuple[str, str]]:
+        points = {name: self._roadmap.index[place] for name, place in places.items()}
+        for a, b in itertools.combinations(points, 2):
+            if points[b] in self._roadmap.conflicts(points[a]):
+                yield a, b
+
+    def _blocked_ways(self, crowded: set[str]) -> Iterator[str]:
+        roadmap = self._roadmap
+        parkings = set(self._parkings.values())
+        places = [place for place in self._scenario.site.places if place not in parkings]
+        open_sides = roadmap.sides(self._everything)
+        blocked: dict[tuple[str, ...], dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
+        for robot in self._scenario.robots:
+            if robot.name in crowded:
+                continue
+            home = roadmap.index[self._parkings[robot.name]]
+            usable = self._parked_near == self._shadows[robot.name]
+            sides = roadmap.sides(usable)
+            lost = [
+                place
+                for place in places
+                if open_sides[roadmap.index[place]] == open_sides[home] and sides[roadmap.index[place]] != sides[home]
+            ]
+            for place, culprits in self._culprits(robot.name, lost, usable).items():
+                blocked[culprits][robot.name].append(place)
+            if not roadmap.reached_from(roadmap.index[robot.start], usable)[home]:
+                yield f'{robot.name} cannot get from "{robot.start}" to its parking past those of the others'
+        for culprits, victims in blocked.items():
+            who = " and ".join(f'{name} at "{self._parkings[name]}"' for name in culprits)
+            where = some(list(dict.fromkeys(itertools.chain(*victims.values()))))
+            mend = "it is served only where there is room to make way; park in a dead end that nobody else needs"
+            yield f"the parking of {who} keeps {some(list(victims))} from {where}: {mend}"
+
+    def _culprits(self, name: str, places: Sequence[str], usable: Mask) -> dict[str, tuple[str, ...]]:
+        """By place, a robot without whose parking this one would get there and back; else those that hem it in."""
+        if not places:
+            return {}
+        roadmap = self._roadmap
+        home = roadmap.index[self._parkings[name]]
+        leaves_reach = roadmap.reached_from(home, usable)[roadmap.graph.source]
+        near = [other for other, shadow in self._shadows.items() if other != name and (shadow & leaves_reach).any()]
+        culprits = dict.fromkeys(places, tuple(near))
+        for other in near:
+            sides = roadmap.sides(self._parked_near == self._shadows[name].astype(int) + self._shadows[other])
+            culprits |= {place: (other,) for place in places if sides[roadmap.index[place]] == sides[home]}
+        return culprits
+
+    def _orders_to_parkings(self) -> Iterator[str]:
+        scenario = self._scenario
+        steps = (step for product in scenario.products.values() for step in (*product.fetch, *product.deliver))
+        needed = {step.location for step in steps}.union(*(job.locations for job in scenario.jobs))
+        for name, place in self._parkings.items() if len(self._parkings) > 1 else ():
+            if place in needed:
+                mend = "the others can serve it only where there is room to make way; choose another `parking`"
+                yield f'{name} parks at "{place}", which jobs need: {mend}'

@@ -1,0 +1,384 @@
+"""Traffic control: hears where the robots are and want to go, and grants them the lanes in the timetable's order."""
+
+import itertools
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from mws_core import InputError, Scenario
+from mws_core.cells import Cells
+from mws_core.clock import Clock, Pace
+from mws_core.errors import suggestion
+from mws_core.protocol import ConflictError, Event, FleetControls, NotFoundError, UnavailableError, is_namespace
+from mws_core.protocol.ways import RobotWay, TrafficStatus, WayGrant, WayPoint, WayRequest
+from mws_core.storage import Database
+from mws_core.traffic_settings import parking_of
+from mws_traffic.closures import Closures
+from mws_traffic.explaining import Wait, cut_off_by, wait_of
+from mws_traffic.gates import Gates, OpenGates
+from mws_traffic.ledger import Ledger
+from mws_traffic.member import Claim, Member, Record
+from mws_traffic.reviews import Reviews
+from mws_traffic.roadmap import Roadmap
+from mws_traffic.routing import Router
+from mws_traffic.store import GrantStore
+from mws_traffic.timetable import Timetable
+
+_LOOKAHEAD = 3.0
+"""Seconds of driving granted past the hop under way. Nav2 wants its next goal a metre before it reaches one."""
+_SLOW_ANSWER = 0.1
+"""Real seconds. A robot is granted at least that far ahead, however fast the simulated time runs."""
+_ARRIVAL_TOLERANCE = 2.0
+_MOST_STOPS = 8
+_OUT_OF_REACH = "out of reach"
+
+
+def roadmap_of(scenario: Scenario) -> Roadmap:
+    if scenario.traffic is None:
+        raise InputError("the scenario has no `traffic`, so there is nothing to control")
+    return Roadmap(Cells(scenario.site, scenario.traffic))
+
+
+class Controller:
+    """Call `tick` after anything else, and again within the time that it returns."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        roadmap: Roadmap,
+        database: Database,
+        clock: Clock,
+        pace: Pace,
+        send: Callable[[WayGrant], None],
+        emit: Callable[[Event], None],
+        gates: Gates | None = None,
+    ) -> None:
+        self._roadmap = roadmap
+        self._clock = clock
+        self._pace = pace
+        self._send = send
+        self._emit = emit
+        self._gates = gates or OpenGates()
+        self._lookahead = max(_LOOKAHEAD, pace.real(_SLOW_ANSWER))
+        self._store = GrantStore(database, roadmap)
+        self.timetable = Timetable(roadmap)
+        self.members: dict[str, Member] = {}
+        self._ledger = Ledger(self.timetable)
+        self._router = Router(self.timetable)
+        self._closures = Closures(self._ledger, self._router, roadmap)
+        self._reviews = Reviews(self.timetable, self._router, self.members, clock)
+        self._controls = FleetControls()
+        self._load(scenario)
+        # The database may be older than the robots' grants, as after a restore. So they are heard first.
+        self._opens_at = clock() + pace.silence
+        self._needs_repair = True
+        self._touched = set(self.members)
+        self._unsaved: set[str] = set()
+        self._saved_revision = -1
+        self._warned: dict[str, str | None] = {}
+        self.error: str | None = None
+
+    def hear(self, request: WayRequest) -> None:
+        if not (is_namespace(request.robot) and _is_sane(request)):
+            return
+        if request.robot not in self.members:
+            self.members[request.robot] = Member(request.robot, Record(request.parking), self._clock())
+        member = self.members[request.robot]
+        if self._is_outdated(request, member):
+            return
+        record = member.record
+        before = replace(record)
+        wishes = member.stops, record.parking
+        known = self._roadmap.index
+        stops = itertools.takewhile(lambda stop: stop.place in known, request.stops[:_MOST_STOPS])
+        member.request = replace(request, stops=tuple(stops))
+        member.heard_at = self._clock()
+        if (request.journal, request.epoch) != (record.journal, record.epoch):
+            record.anchored = False
+        record.journal = request.journal
+        record.epoch = request.epoch
+        record.parking = request.parking
+        record.put_at = self._claim_at(request.put_at) if request.put_at in known else None
+        record.removed &= record.put_at is None
+        if request.held and not record.removed:
+            self._locate(member, request)
+        if record != before:
+            self._unsaved.add(member.name)
+        record.sequence = request.sequence
+        if wishes != (member.stops, record.parking):
+            self._reviews.ask(member)
+        self._touched.add(member.name)
+
+    def hear_controls(self, controls: FleetControls) -> None:
+        if not controls.older_than(self._controls):
+            self._controls = controls
+
+    def remove(self, name: str) -> str:
+        """Take an operator's word that a robot is off the lanes. Raises where it may still be driving on them."""
+        member = self.members.get(name)
+        if member is None:
+            raise NotFoundError(f'there is no robot "{name}"{suggestion(name, self.members)}')
+        if not (member.record.removed or self._why_halted(member)):
+            raise ConflictError(f"{name} is in touch and may be driving; first run mws pause {name}")
+        record = replace(member.record, removed=True, anchored=False, claim=None, put_at=None)
+        # Stored first: if that fails, the operator is told so and nothing has changed.
+        self._store.save([(name, record, [])], {name: None})
+        member.record = record
+        self._drop_course(member)
+        text = f"{name} is removed from the lanes; to bring it back, run mws rescue {name} --at PLACE"
+        self._emit(Event("traffic", text, time=self._clock()))
+        return text
+
+    def tick(self) -> float:
+        now = self._clock()
+        if now < self._opens_at:
+            if any(member.request is None and not member.record.removed for member in self.members.values()):
+                return self._opens_at - now
+            self._opens_at = now
+        gates_due = self._gates.tick()
+        self._admit()
+        if self._closures.update([*self._controls.closed_pairs, *self._gates.out_of_service()], self.members):
+            self._needs_repair = True
+        self._notice_halts()
+        if self._needs_repair:
+            self._reviews.ask_all()
+        self._touched.update(member.name for member in self._reviews.run(self._needs_repair))
+        self._needs_repair = False
+        self._extend_grants()
+        if not self._save():
+            return self._pace.real(0.5)
+        for name in sorted(self._touched):
+            self._answer(self.members[name])
+        self._touched.clear()
+        falls_silent = min((m.heard_at for m in self.members.values() if m.halted != _OUT_OF_REACH), default=math.inf)
+        due = min(self._reviews.next_due, falls_silent + self._pace.silence * 1.01)
+        return max(min(due - now, gates_due, self._pace.silence), self._pace.real(1e-4))
+
+    def status(self) -> TrafficStatus:
+        cells = self._roadmap.cells
+        ways = []
+        for name, member in self.members.items():
+            claim = member.record.claim
+            held = self._ledger.held(member) or [p for p in (claim.points if claim else ()) if p in self._roadmap.index]
+            points = tuple(WayPoint(at.x, at.y, at.level) for at in map(cells.site.locations.__getitem__, held))
+            towards = cells.place_ahead(held[-1], held[-2] if len(held) > 1 else None)[0] if held else ""
+            wait = self._wait_of(member)
+            ways.append(RobotWay(name, points, towards, wait.robot or "", wait.detail or "", member.record.removed))
+        return TrafficStatus(cells.clearance, tuple(ways), self.error or "")
+
+    def _load(self, scenario: Scenario) -> None:
+        """A robot that has never been heard is taken to stand at its start."""
+        for robot in scenario.robots:
+            record = Record(parking_of(robot, scenario.site), claim=self._claim_at(robot.start))
+            self.members[robot.name] = Member(robot.name, record, self._clock())
+        listed = set(self.members)
+        for stored in self._store.load():
+            record = stored.record
+            if record.journal is None and not record.removed:
+                continue
+            if stored.course:
+                self.timetable.courses[stored.name] = stored.course
+            elif stored.held:
+                known = [point for point in stored.held if point in self._roadmap.index]
+                whole = self._ledger.hops_along(stored.held) is not None
+                record.claim = self._claim_at(*(known if whole else known[:1])) if known else None
+                record.anchored = False
+            if stored.name in listed or not record.removed:
+                self.members[stored.name] = Member(stored.name, record, self._clock())
+
+    def _claim_at(self, *points: str) -> Claim:
+        at = self._roadmap.cells.site.locations[points[0]]
+        return Claim(points, at.x, at.y)
+
+    def _is_outdated(self, request: WayRequest, member: Member) -> bool:
+        """A robot with a new journal is believed once the old one is silent, as two executors may share its name."""
+        record = member.record
+        if record.journal in (None, request.journal):
+            return record.journal is not None and request.sequence <= record.sequence
+        return self._clock() - member.heard_at <= self._pace.silence
+
+    def _locate(self, member: Member, request: WayRequest) -> None:
+        """Take a robot's word for what it holds."""
+        record = member.record
+        if record.anchored:
+            passed = request.passed - record.passed
+            if passed < 0:
+                return
+            if tuple(self._ledger.held(member)[passed : passed + len(request.held)]) == request.held:
+                record.sent = max(record.sent, request.passed + len(request.held) - 1)
+                if passed:
+                    self._ledger.release(member, request.passed)
+                    member.moved_at = self._clock()
+                return
+        known = self._ledger.hops_along(request.held) is not None
+        member.moved_at = self._clock()
+        if known and self._ledger.resume(member, request.held, request.passed, self._closures.barred):
+            self._needs_repair = True
+            return
+        record.anchored = False
+        record.claim = Claim(request.held, request.x, request.y)
+        if known:
+            record.passed = request.passed
+            self._drop_course(member)
+
+    def _drop_course(self, member: Member) -> None:
+        if self.timetable.courses.pop(member.name, None):
+            self.timetable.touch()
+            self._needs_repair = True
+        member.predecessor = None
+        member.in_the_way = []
+        self._unsaved.add(member.name)
+        self._touched.add(member.name)
+
+    def _admit(self) -> None:
+        for name, member in self.members.items():
+            record = member.record
+            if record.claim or record.put_at:
+                self._touched.add(name)
+            if record.claim and self._ledger.admit(member, record.claim):
+                member.moved_at = self._clock()
+                self.timetable.touch()
+                self._needs_repair = True
+                self._unsaved.add(name)
+
+    def _why_halted(self, member: Member) -> str | None:
+        request = member.request
+        if self._clock() - member.heard_at > self._pace.silence or (
+            request is None and self._clock() >= self._opens_at
+        ):
+            return _OUT_OF_REACH
+        if request is None or request.halted:
+            return request.halted if request else None
+        if member.record.put_at:
+            return "being rescued"
+        return None if request.held or member.record.removed else "not sure where it is"
+
+    def _notice_halts(self) -> None:
+        """When a robot halts or goes on, every route is searched again, and each robot learns what is cut off."""
+        courses = self.timetable.courses
+        for member in self.members.values():
+            halted = self._why_halted(member)
+            if halted != member.halted:
+                member.halted = halted
+                member.moved_at = self._clock()
+                self._needs_repair = True
+        if not self._needs_repair:
+            return
+        halted_hops = [hop for name, course in courses.items() if self.members[name].halted for hop in course.held]
+        cut_off = self._closures.cut_off_by(halted_hops)
+        for name, course in courses.items():
+            member = self.members[name]
+            member.cut_off = () if member.halted else cut_off(self.timetable.point_after(course, course.granted))
+
+    def _extend_grants(self) -> None:
+        routes_changed = self.timetable.revision != self._saved_revision
+        news = frozenset(self._touched)
+        for name, member in self.members.items():
+            if not (routes_changed or name in news or member.predecessor in news or member.gate):
+                continue
+            self._touched.add(name)
+            record = member.record
+            course = self.timetable.courses.get(name)
+            before = course.granted if course else 0, record.sent
+            member.predecessor = None
+            if course and record.anchored and not (member.halted or self._is_recalled(member)):
+                self._ledger.extend(member, self._lookahead)
+            way = self._ledger.held(member)
+            cells, member.gate = self._gates.passable(name, way, record.sent - record.passed)
+            if course and record.anchored and not self._is_recalled(member):
+                if record.sent == record.passed:
+                    member.moved_at = self._clock()
+                record.sent = max(record.sent, record.passed + min(cells, len(way) - 1))
+            if before != (course.granted if course else 0, record.sent):
+                self._unsaved.add(name)
+            self._reviews.note_wait(member, member.predecessor is not None)
+
+    def _is_recalled(self, member: Member) -> bool:
+        """Whether a robot holds a barred cell that it cannot yet have entered."""
+        if not self._closures.barred:
+            return False
+        record = member.record
+        way = [self._roadmap.index[point] for point in self._ledger.held(member)]
+        under_way = min(1, record.sent - record.passed)
+        return any(cell in self._closures.barred for cell in itertools.pairwise(way[under_way:]))
+
+    def _save(self) -> bool:
+        courses = self.timetable.courses
+        retimed = self.timetable.revision != self._saved_revision
+        if not (self._unsaved or retimed):
+            return True
+        robots = [(name, self.members[name].record, self._ledger.held(self.members[name])) for name in self._unsaved]
+        try:
+            self._store.save(robots, {name: courses.get(name) for name in (self.members if retimed else self._unsaved)})
+        except UnavailableError as error:
+            if self.error is None:
+                self._emit(Event("traffic", f"nothing new is granted, as {error}", warning=True, time=self._clock()))
+            self.error = str(error)
+            return False
+        self.error = None
+        self._unsaved.clear()
+        self._saved_revision = self.timetable.revision
+        return True
+
+    def _holders_of_claim(self, member: Member) -> Sequence[str]:
+        claim = member.record.put_at or member.record.claim
+        hops = self._ledger.hops_along(claim.points) if claim else None
+        return self.timetable.holders(hops, member.name) if hops else ()
+
+    def _wait_of(self, member: Member) -> Wait:
+        return wait_of(member, self.members, self._holders_of_claim(member))
+
+    def _answer(self, member: Member) -> None:
+        """Send a robot its grant, if that has changed or the robot has missed it."""
+        request = member.request
+        if request is None:
+            return
+        record = member.record
+        wait = self._wait_of(member)
+        self._warn_of(member, wait)
+        halted = [name for name in self.timetable.courses if self.members[name].halted] if member.cut_off else []
+        last = member.grant
+        grant = WayGrant(
+            robot=member.name,
+            journal=request.journal,
+            epoch=record.epoch,
+            revision=last.revision if last else request.heard,
+            first=record.passed,
+            points=tuple(self._ledger.held(member)[: record.sent - record.passed + 1]) if record.anchored else (),
+            detail=wait.detail or "",
+            recalled=record.anchored and self._is_recalled(member),
+            may_be_put=record.put_at is not None and not self._holders_of_claim(member),
+            removed=record.removed,
+            cut_off=member.cut_off,
+            cut_off_by=cut_off_by(self.members, halted),
+        )
+        if last is None or _news(grant) != _news(last) or _has_shifted(member.arrival, member.told_arrival):
+            grant = replace(grant, revision=grant.revision + 1)
+        elif request.heard == grant.revision or self._clock() - member.sent_at < self._pace.real(0.2):
+            return
+        member.grant = grant
+        member.sent_at = self._clock()
+        member.told_arrival = member.arrival
+        self._send(replace(grant, arrives_in=max(0, member.arrival - self._clock())) if member.arrival else grant)
+
+    def _warn_of(self, member: Member, wait: Wait) -> None:
+        lasting = wait.detail if wait.for_good else None
+        if lasting and lasting != self._warned.get(member.name):
+            self._emit(Event("traffic", f"{member.name} {lasting}", warning=True, time=self._clock()))
+        self._warned[member.name] = lasting
+
+
+def _news(grant: WayGrant) -> object:
+    """That a robot has passed a point is no news to it."""
+    return replace(grant, first=grant.first + len(grant.points) if grant.points else 0, points=())
+
+
+def _has_shifted(arrival: float | None, told: float | None) -> bool:
+    if arrival is None or told is None:
+        return arrival != told
+    return abs(arrival - told) > _ARRIVAL_TOLERANCE
+
+
+def _is_sane(request: WayRequest) -> bool:
+    spans = [span for stop in request.stops for span in (stop.ready_in, stop.duration)]
+    return all(0 <= span <= 1e10 for span in spans) and math.isfinite(request.x + request.y)

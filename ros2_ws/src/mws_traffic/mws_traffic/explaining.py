@@ -1,0 +1,63 @@
+"""Why a robot gets no further, for people."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from mws_traffic.member import Member
+
+_NAMED = 3
+
+
+class Wait(NamedTuple):
+    robot: str | None = None
+    detail: str | None = None
+    for_good: bool = False
+    """Whether it may last until an operator acts."""
+
+
+def wait_of(member: Member, members: Mapping[str, Member], holders: Sequence[str]) -> Wait:
+    """`holders` are the robots that hold the room which this one claims."""
+    record = member.record
+    if record.put_at and holders:
+        return Wait(holders[0], f"waits to be put at {record.put_at.points[0]}, where {holders[0]} is in the way")
+    if record.removed:
+        return Wait(detail="has been declared removed")
+    if record.claim and holders:
+        return Wait(holders[0], f"waits for {holders[0]}, which is within the clearance of it")
+    if record.claim:
+        return Wait(detail="is off the lanes that traffic control knows; give every computer the same scenario")
+    if member.halted:
+        return Wait()
+    aim = member.stops[0] if member.stops else record.parking
+    at_end = record.passed == record.sent
+    if member.in_the_way is None:
+        return Wait(detail=f"has no open way to {aim}")
+    if member.in_the_way and (member.stops or at_end):
+        other = members[member.in_the_way[0]]
+        return Wait(other.name, f"cannot get to {aim} past {described(other)}", for_good=True)
+    if at_end and member.gate:
+        return Wait(detail=member.gate)
+    if at_end and member.predecessor:
+        return _queue(member, members)
+    return Wait()
+
+
+def described(member: Member) -> str:
+    return f"{member.name}, which is {member.halted}" if member.halted else member.name
+
+
+def cut_off_by(members: Mapping[str, Member], names: Sequence[str]) -> str:
+    return " and ".join(f"{name} is {members[name].halted}" for name in names[:_NAMED])
+
+
+def _queue(member: Member, members: Mapping[str, Member]) -> Wait:
+    """Names the robot just ahead, and the one at the head of the queue if that has halted."""
+    ahead = head = members[member.predecessor or ""]
+    seen = {member.name}
+    while not head.halted and head.predecessor and head.name not in seen:
+        seen.add(head.name)
+        head = members[head.predecessor]
+    if not head.halted:
+        return Wait(ahead.name, f"waits for {ahead.name}")
+    behind = "" if head is ahead else f"{ahead.name}, behind "
+    return Wait(ahead.name, f"waits for {behind}{described(head)}", for_good=True)

@@ -1,0 +1,46 @@
+"""What holds a robot back inside its own grant: a door that has yet to open, or a lift that has yet to come."""
+
+import math
+from collections.abc import Collection, Sequence
+from typing import NamedTuple, Protocol
+
+
+class Passable(NamedTuple):
+    cells: int
+    """How many cells of its way the robot may drive."""
+    detail: str | None = None
+    """What it waits for after those, as in "waits for the door lab_door to open"."""
+
+
+class Gates(Protocol):
+    """Doors and lifts are resources in the timetable, so a robot that is asked about already has them to itself.
+
+    No method blocks. Call the controller's `tick` when a door or a lift has news.
+    """
+
+    def passable(self, robot: str, way: Sequence[str], sent: int) -> Passable:
+        """Get ready what lies on a robot's `way`, and let go of all else that it had.
+
+        `way` is the points that it holds, from the last one that it passed: none if it is off the lanes. It has been
+        told that it may drive the first `sent` cells, which cannot be taken back. This is called for every robot after
+        each start, whenever its way changes, and on every tick while it is held back.
+        """
+
+    def out_of_service(self) -> Collection[tuple[str, str]]:
+        """The lanes that no robot can use just now, by their ends. They count as closed."""
+
+    def tick(self) -> float:
+        """Repeat requests and notice silence. Return the seconds until that is next due."""
+
+
+class OpenGates:
+    """Every door and lift is ready at once. What one takes is part of its lane's time."""
+
+    def passable(self, robot: str, way: Sequence[str], sent: int) -> Passable:
+        return Passable(len(way))
+
+    def out_of_service(self) -> Collection[tuple[str, str]]:
+        return ()
+
+    def tick(self) -> float:
+        return math.inf

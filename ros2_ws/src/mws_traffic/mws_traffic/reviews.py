@@ -1,0 +1,103 @@
+"""When each robot's route is searched again, and from what estimates."""
+
+import math
+from collections.abc import Mapping
+
+from mws_core.clock import Clock
+from mws_traffic.member import Member
+from mws_traffic.routing import Router
+from mws_traffic.timetable import HALTED, SOON, Course, Stop, Timetable
+
+_FIRST_REVIEW = 2.0
+_LAST_REVIEW = 60.0
+"""A robot that waits has its route searched again each time that its wait has doubled, within these seconds."""
+
+
+class Reviews:
+    """A new route delays nobody in the timetable, and the longest waiting robot is searched for first: none starves."""
+
+    def __init__(self, timetable: Timetable, router: Router, members: Mapping[str, Member], clock: Clock) -> None:
+        self._table = timetable
+        self._roadmap = timetable.roadmap
+        self._router = router
+        self._members = members
+        self._clock = clock
+        self._discontent: set[str] = set()
+
+    @property
+    def next_due(self) -> float:
+        return min((self._members[name].review_at for name in self._table.courses), default=math.inf)
+
+    def ask(self, member: Member) -> None:
+        """What a robot wants has changed. Those whose way it blocks may now get through."""
+        member.review_at = -math.inf
+        for name in self._discontent:
+            other = self._members[name]
+            other.review_at = min(other.review_at, self._clock() + _FIRST_REVIEW)
+
+    def ask_all(self) -> None:
+        for member in self._members.values():
+            member.review_at = -math.inf
+
+    def note_wait(self, member: Member, waits: bool) -> None:
+        if waits and member.waiting_since is None:
+            member.waiting_since = self._clock()
+            member.review_at = min(member.review_at, self._clock() + _FIRST_REVIEW)
+        elif not waits and member.name not in self._discontent:
+            member.waiting_since = None
+
+    def run(self, repair: bool) -> list[Member]:
+        """Review the robots that are due, after a `repair` of the timetable if need be. Return them."""
+        now = self._clock()
+        courses = self._table.courses
+        due = [self._members[name] for name in courses if self._members[name].review_at <= now]
+        if not (due or repair):
+            return []
+        for name, course in courses.items():
+            self._estimate(self._members[name], course)
+        self._table.touch()
+        if repair:
+            self._router.repair()
+        due.sort(key=lambda member: now if member.waiting_since is None else member.waiting_since)
+        for member in due:
+            self._router.review(member.name)
+        for member in due:
+            self._take_stock(member)
+        return due
+
+    def _take_stock(self, member: Member) -> None:
+        now = self._clock()
+        name = member.name
+        arrivals = self._table.arrivals(name)
+        is_content = bool(member.halted) or self._router.is_content(name)
+        serves = self._router.serves(name)
+        member.arrival = now + arrivals[0] if serves and arrivals[0] < SOON else None
+        member.in_the_way = [] if is_content or (serves and member.stops) else self._router.in_the_way(name)
+        if is_content:
+            self._discontent.discard(name)
+        else:
+            self._discontent.add(name)
+            self.note_wait(member, waits=True)
+        if member.waiting_since is None or member.halted:
+            member.review_at = math.inf
+        else:
+            member.review_at = now + min(max(now - member.waiting_since, _FIRST_REVIEW), _LAST_REVIEW)
+
+    def _estimate(self, member: Member, course: Course) -> None:
+        now = self._clock()
+        index = self._roadmap.index
+        age = now - member.heard_at
+        course.parking = index.get(member.record.parking, course.parking)
+        wanted = member.request.stops if member.request else ()
+        course.stops = [Stop(index[stop.place], stop.ready_in - age, stop.duration) for stop in wanted]
+        if member.halted:
+            course.free = HALTED
+        elif course.granted:
+            # A hop that is overdue is taken to need as long again.
+            duration = self._roadmap.durations[course.hops[0]]
+            course.free = min(abs(member.moved_at + duration - now), _LAST_REVIEW) - duration
+        else:
+            course.free = 0
+            if course.stops and course.stops[0].point == course.point:
+                point, ready, dwell = course.stops[0]
+                course.stops = [Stop(point, abs(max(ready, -age) + dwell), 0), *course.stops[1:]]

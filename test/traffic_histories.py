@@ -1,0 +1,265 @@
+"""Seeded histories of a whole fleet under traffic control and every kind of fault.
+
+    python test/traffic_histories.py 10000
+
+They are judged by ../shared/check_tracks.py, on where the simulated bases really were.
+"""
+
+import argparse
+import contextlib
+import importlib
+import itertools
+import random
+import sys
+import time
+from collections import Counter
+from pathlib import Path
+
+from traffic_sites import BUILDINGS, MADE_UP, building, dead_ends
+
+from mws_core import Job, Order, Scenario
+from mws_core.clock import Pace
+from mws_core.protocol import ConflictError, NotFoundError, UnavailableError
+from mws_planner.fleet.policy import Policy
+from mws_sim import Faults, SimulatedFleet
+
+KINDS = [*MADE_UP, *MADE_UP, *BUILDINGS]
+CLEARANCE = 0.6
+CARRIED = "in the air"
+PACE = Pace(time_scale=8, lost_after=3)
+
+
+def judge_in(shared):
+    sys.path.append(str(shared))
+    return importlib.import_module("check_tracks")
+
+
+def random_scenario(rng, kind, shared):
+    """Each robot parks in a dead end of its own. Orders go to the other dead ends, and to places on the way."""
+    robots = rng.choice([2, 2, 3, 3, 3, 4, 4, 5, 6, 8, 10])
+    site = building(shared, kind) if kind in BUILDINGS else MADE_UP[kind](rng, robots)
+    ends = dead_ends(site)
+    parkings = rng.sample(ends, min(robots, len(ends) - 2))
+    fleet = [
+        {"name": f"r{n}", "start": place, "parking": place, "machines": ["oven"], "capacity": rng.choice([1, 1, 2])}
+        for n, place in enumerate(parkings)
+    ]
+    return Scenario(site=site, robots=fleet, traffic={"clearance": CLEARANCE})
+
+
+class History:
+    """A storm of faults, then calm, in which people do their part and every order must be delivered."""
+
+    def __init__(self, seed, shared):
+        self.rng = rng = random.Random(seed)
+        self.kind = KINDS[seed % len(KINDS)]
+        self.scenario = scenario = random_scenario(rng, self.kind, shared)
+        self.fleet = fleet = SimulatedFleet(scenario, Policy(search_iterations=0), PACE, seed, latency=0.01)
+        self.world = fleet.world
+        self.storm = 120 if self.kind in BUILDINGS else 40
+        parkings = {robot.parking for robot in scenario.robots}
+        side = scenario.site.side(scenario.robots[0].parking)
+        free = [place for place in scenario.site.places if place in side and place not in parkings]
+        self.places = rng.sample(free, min(len(free), rng.choice([2, 4, 20])))
+        self.anywhere = sorted(place for place in side if not scenario.site.locations[place].lift)
+        self.jobs = [self._random_job(n) for n in range(len(scenario.robots) + rng.randint(0, 3))]
+        self.cancelled = set()
+        self.seen = Counter()
+        self.jumps = {name: set() for name in fleet.robots}
+        """By robot, the positions in its track to which it was carried."""
+        slowness = rng.choice([0, 0.3, 1])
+        fleet.real_lane_time = lambda _a, _b, stated: stated * (1 + slowness * rng.expovariate(1))
+        fleet.real_duration = lambda task: task.duration * (1 + slowness * rng.expovariate(1))
+        for host in fleet.robots.values():
+            self._note_jumps(host)
+
+    def run(self):
+        rng = self.rng
+        world = self.world
+        world.faults = Faults(
+            drop=rng.choice([0, 0.1, 0.3]),
+            repeat=rng.choice([0, 0.2]),
+            delay=rng.choice([0, 0.1, 0.6]),
+            longest_delay=rng.choice([1, 5, 30]),
+            crash=rng.choice([0, 0, 0.001, 0.005]),
+            disk_full=rng.choice([0, 0, 0.05]),
+        )
+        mishaps = [self._cancel, self._crash, self._cut, self._obstruct, self._pause, self._close, self._carry]
+        for job in self.jobs:
+            world.after(rng.uniform(0, self.storm * rng.choice([0.05, 0.6])), lambda job=job: self._submit(job))
+        for _ in range(rng.randint(0, 8)):
+            world.after(rng.uniform(0, self.storm), rng.choice(mishaps))
+        world.run(self.storm)
+        self._calm()
+        return self
+
+    def closest_approach(self, judge):
+        """Raises where a robot left the lanes or came too near another."""
+        tracks = {name: self._track(name) for name in self.fleet.robots}
+        site = self.scenario.site.model_dump(by_alias=True, exclude_defaults=True, mode="json")
+        for name, track in tracks.items():
+            # The judge cannot follow a robot that halts in a lift, or that a person carries.
+            for _, piece in itertools.groupby(track, lambda point: point[3]):
+                for fault in judge.off_lanes(site, name, list(piece)):
+                    assert self.jumps[name] or self.kind in ("hotel", "clinic"), fault
+        closest = float("inf")
+        for a, b in itertools.combinations(tracks, 2):
+            distance, when = judge.closest_approach(tracks[a], tracks[b])
+            assert distance >= CLEARANCE - judge.NEAR, f"{a} and {b} are {distance:.2f} m apart after {when:.1f} s"
+            closest = min(closest, distance)
+        return closest
+
+    def _track(self, name):
+        """A robot is carried in an instant, and above the others."""
+        track = []
+        for n, point in enumerate(self.fleet.robots[name].track):
+            if n in self.jumps[name]:
+                _, x, y, level = track[-1]
+                track += [(point.time - 3e-9, x, y, level), (point.time - 2e-9, x, y, CARRIED)]
+                track.append((point.time - 1e-9, point.x, point.y, CARRIED))
+            track.append(tuple(point))
+        return track
+
+    def _note_jumps(self, host):
+        relocalise = host.base.relocalise
+
+        def carry(place):
+            before = len(host.track)
+            relocalise(place)
+            self.jumps[host.robot.name].update(range(before, len(host.track)))
+
+        host.base.relocalise = carry
+
+    def _random_job(self, n):
+        rng = self.rng
+
+        def stop():
+            return {"location": rng.choice(self.places), "duration": rng.choice([0, 1, 3, 8])}
+
+        process = [{"machine": "oven", "duration": rng.randint(1, 15)}] if rng.random() < 0.3 else []
+        return Job(id=f"job{n}", fetch=[stop()] if rng.random() < 0.6 else [], process=process, deliver=[stop()])
+
+    def _submit(self, job):
+        with contextlib.suppress(UnavailableError):
+            if self.fleet.submit(Order(job=job)):
+                return
+        self.world.after(3, lambda: self._submit(job))
+
+    def _ask(self, host, request):
+        with contextlib.suppress(ConflictError, NotFoundError, UnavailableError):
+            return host.call(request)
+
+    def _robot(self):
+        return self.rng.choice(list(self.fleet.robots.values()))
+
+    def _cancel(self):
+        job_id = self.rng.choice(self.jobs).id
+        self.cancelled.add(job_id)
+        self._ask(self.fleet.queue, lambda queue: queue.claims.cancel(job_id))
+
+    def _crash(self):
+        self.seen["crashes"] += 1
+        fleet = self.fleet
+        for host in self.rng.choice([fleet.hosts, [fleet.traffic], [self._robot()], [self.rng.choice(fleet.hosts)]]):
+            host.crash(self.rng.uniform(1, 40))
+
+    def _cut(self):
+        self.seen["lost links"] += 1
+        host = self._robot()
+        host.linked = False
+        self.world.after(self.rng.uniform(1, 50), lambda: setattr(host, "linked", True))
+
+    def _obstruct(self):
+        self._robot().base.obstructed = True
+
+    def _pause(self):
+        self.seen["pauses"] += 1
+        name = self._robot().robot.name
+        requests = [lambda queue: queue.controls.set_paused(name, True), lambda queue: queue.controls.set_stopped(True)]
+        self._ask(self.fleet.queue, requests[self.rng.random() < 0.2])
+
+    def _close(self):
+        self.seen["closures"] += 1
+        lane = self.rng.choice(self.scenario.site.lanes)
+        self._ask(self.fleet.queue, lambda queue: queue.controls.set_lane(lane.source, lane.target, True))
+
+    def _carry(self, host=None):
+        """To any place, be it taken or not."""
+        self.seen["rescues"] += 1
+        place = self.rng.choice(self.anywhere)
+        (host or self._robot()).call(lambda runner: runner.rescue(place))
+
+    def _help(self):
+        for host in self.fleet.robots.values():
+            if host.logic and (host.logic.mode == "stuck" or self._has_nowhere_to_be_put(host)):
+                self._carry(host)
+            for job_id, held in list(host.logic.steps.jobs.items()) if host.logic else ():
+                if host.logic.steps.unknown(held):
+                    host.call(lambda runner, job_id=job_id: runner.steps.decide(job_id, "retry"))
+
+    def _has_nowhere_to_be_put(self, host):
+        traffic = self.fleet.traffic.logic
+        ways = traffic.status().ways if traffic else ()
+        return any(way.robot == host.robot.name and way.detail.startswith("waits to be put") for way in ways)
+
+    def _calm(self):
+        self.world.faults = Faults()
+
+        def lift_controls(queue):
+            controls = queue.controls
+            if controls.stopped:
+                controls.set_stopped(False)
+            for name in sorted(controls.paused):
+                controls.set_paused(name, False)
+            for lane in sorted(controls.closed):
+                controls.set_lane(*lane, False)
+
+        for _ in range(self.storm * 3):
+            self._ask(self.fleet.queue, lift_controls)
+            self._help()
+            self.world.run(15)
+            if self._is_over():
+                return
+        raise AssertionError(f"never finished: {self.fleet.traffic.logic.status()}")
+
+    def _is_over(self):
+        """Every order is delivered unless it was cancelled, and every robot is home."""
+        for host in self.fleet.robots.values():
+            report = host.base.poll()
+            if report.between or report.place != host.robot.parking:
+                return False
+        states = {job.id: status.state if (status := self.fleet.job(job.id)) else None for job in self.jobs}
+        self.seen["delivered"] = list(states.values()).count("delivered")
+        return all(
+            state == "delivered" or (state == "cancelled" and job in self.cancelled) for job, state in states.items()
+        )
+
+
+def check_histories(seeds, shared):
+    """Return what happened in them, and the closest approach of all."""
+    judge = judge_in(shared)
+    seen = Counter()
+    closest = float("inf")
+    for seed in seeds:
+        try:
+            history = History(seed, shared).run()
+            closest = min(closest, history.closest_approach(judge))
+        except Exception as error:
+            raise AssertionError(f"history {seed}: {error!r}") from error
+        seen.update(history.seen)
+        seen.update(["histories", history.kind])
+    return seen, closest
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("count", type=int)
+    parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--shared", type=Path, default=Path(__file__).resolve().parents[2] / "shared")
+    options = parser.parse_args()
+    seen, closest = check_histories(range(options.first, options.first + options.count), options.shared)
+    print(f"{dict(seen)}\nclosest approach {closest:.3f} m; {time.process_time():.0f} s of CPU")
+
+
+if __name__ == "__main__":
+    main()
