@@ -130,6 +130,8 @@ def describe(given: Arguments, keep_state: bool = True) -> Fleet:
         kept = {"keep_finished": given.keep_finished}
         nodes.append(NodeSpec("mws_planner", "job_queue", "mws_planner.nodes.job_queue", stored | kept))
         nodes.append(NodeSpec("mws_bringup", "markers", "mws_bringup.markers.node", site))
+    if serves and scenario.traffic:
+        nodes.append(NodeSpec("mws_traffic", "traffic", "mws_traffic.node", stored))
     if serves and flag(given.web, "web"):
         access = _page_settings(arguments)
         nodes.append(NodeSpec("mws_web", "web", "mws_web.node", {**site, **access, "port": int(arguments.port)}))
