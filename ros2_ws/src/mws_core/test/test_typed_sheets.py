@@ -104,6 +104,7 @@ def test_a_doubtful_release_keeps_its_meaning_and_both_readings_are_named(tmp_pa
         ("product,to,deadline\nhot_lunch,101,30", "for minutes write 30min"),
         ("id,to,deliver_duration\na,101,00:45:00", "read as 45min; if a spreadsheet made that of 0:45, write 45s"),
         ("product,to,time\nhot_lunch,101,tomorrow 1:15", "for the afternoon write 13:15"),
+        ("product,to,date,time\nhot_lunch,101,tomorrow,01:15:00", "for the afternoon write 13:15"),
         ("product,to,time\nhot_lunch,101,2001-01-01 12:00", "has passed"),
         ("product,to,deadline\nhot_lunch,101,2091-01-01 2pm", "read as `deliver_at`"),
         ("Lunches,Monday\nproduct,to,note\nhot_lunch,101,", "read as a title"),

@@ -18,6 +18,8 @@ _CLOCK_TIMES = (
 )
 # A spreadsheet drops the zero of 0800. In YAML, such numbers are nearly always the seconds that they seem.
 _CLOCK_TIME_IN_A_SHEET = r"(?P<hour>[7-9]|1\d|2[0-3])(?P<minute>[0-5]0|[14]5)"
+# A typed 01:15 is meant as it stands, but a spreadsheet makes 01:15:00 of 1:15.
+_EARLY_MORNING = re.compile(r"(?:^| )(?:0(?=\d:\d\d:00))?([1-6])[:.]([0-5]\d)(?::00)?$")
 _TOO_SOON = 120
 """Seconds within which hardly anything is delivered."""
 
@@ -32,7 +34,7 @@ def time_doubts(written: dict[str, Any], in_sheet: bool) -> Iterator[Fault]:
             if other := _before_a_spreadsheet(step["duration"]):
                 cause = f"{shown(step['duration'])} is read as {spelt(_seconds(step['duration']))}; {other}"
                 yield Fault((kind, i, "duration"), cause)
-    if found := re.search(r"(?:^| )([1-6])[:.]([0-5]\d)$", str(written.get("deliver_at"))):
+    if found := _EARLY_MORNING.search(str(written.get("deliver_at"))):
         afternoon = f"{int(found[1]) + 12}:{found[2]}"
         cause = f"{shown(found[0].strip())} is read as a time in the early morning; for the afternoon write {afternoon}"
         yield Fault(("deliver_at",), cause)
