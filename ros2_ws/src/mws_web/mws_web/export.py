@@ -9,8 +9,10 @@ from datetime import datetime, timezone
 from mws_core.plain_text import escape_controls
 from mws_core.protocol import OPEN_STATES, JobStatus
 
-_COLUMNS = ("id", "state", "product", "items", "deliver_to", "owner", "robot", "submitted", "seconds_taken", "reason")
-_COLUMNS += ("recipient", "note", "basket")
+_COLUMNS = (
+    *("id", "state", "product", "items", "deliver_to", "owner", "robot", "submitted", "seconds_taken", "reason"),
+    *("recipient", "note", "basket"),
+)
 
 
 def jobs_csv(statuses: Iterable[JobStatus]) -> bytes:

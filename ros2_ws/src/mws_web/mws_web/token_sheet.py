@@ -33,8 +33,8 @@ def read_applicants(path: Path, role: Role, expires: datetime | None) -> tuple[l
     """
     (header_line, header), *rows = _table(path)
     columns = [_column(cell) for cell in header]
-    for column in filter(None, columns):
-        if columns.count(column) > 1:
+    for column in columns:
+        if column and columns.count(column) > 1:
             raise InputError(f"{path}:{header_line}: two columns give the `{column}`; remove one")
     for cell, column in zip(header, columns, strict=True):
         # Passed over, such a column would make tokens that never expire.

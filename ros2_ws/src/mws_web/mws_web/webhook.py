@@ -42,7 +42,7 @@ class _Post:
 class _NoRedirects(urllib.request.HTTPRedirectHandler):
     """Orders go to the address that the operator named, and nowhere else."""
 
-    def redirect_request(self, *_: object) -> None:  # type: ignore[override]
+    def redirect_request(self, *_: object) -> None:
         return None
 
 

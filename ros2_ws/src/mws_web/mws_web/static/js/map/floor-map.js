@@ -1,5 +1,5 @@
 import { h } from "../dom.js";
-import { isInTrouble } from "../robots.js";
+import { isInTrouble, making } from "../robots.js";
 import { site } from "../site.js";
 import { fleet } from "../store.js";
 import { iconButton, segments } from "../widgets.js";
@@ -31,7 +31,8 @@ export class FloorMap {
     if (!site.levels.includes(this.#chosenLevel)) this.#chosenLevel = robots[0]?.level ?? null;
     level = [level, this.#chosenLevel, site.levels[0]].find((name) => site.levels.includes(name));
     const standing = robots.filter((robot) => robot.level === level && robot.moving === false);
-    const spots = standing.map(({ x, y }) => ({ x: Math.round(x * 4) / 4, y: Math.round(y * 4) / 4 }));
+    const coarse = (metres) => Math.round(metres * 4) / 4; // a standing robot's pose jitters
+    const spots = standing.map((robot) => ({ x: coarse(robot.x), y: coarse(robot.y), tags: making(robot).length }));
     const { project, layer } = this.#floorOf({ level, target, marked, spots }, onLane);
     const classes = [viewport.moved && "moved", viewport.zoom > 1 && "zoomed"].filter(Boolean).join(" ");
     viewport.moved = false;

@@ -4,6 +4,7 @@ import { h } from "../dom.js";
 import { laneName } from "../lane-names.js";
 import { laneKey, shortName, site } from "../site.js";
 import { boxAround, labeller } from "./labels.js";
+import { roomForTags } from "./robots.js";
 
 const point = ([x, y]) => ({ x, y });
 
@@ -32,6 +33,7 @@ export function floorLayer({ level, project, width, height, closedLanes, target,
     ...places.map((place) => boxAround(project(place), 6)),
     ...[...lifts].map((lift) => boxAround(project(lift), 9)),
     ...spots.map((spot) => boxAround(project(spot), 16)),
+    ...spots.filter((spot) => spot.tags).map((spot) => roomForTags(project(spot), spot.tags, width)),
     [width - 112, height - 46, width, height], // the zoom buttons
     [0, 0, site.levels.length > 1 ? 10 + 62 * site.levels.length : 0, 46], // the levels
   ]);

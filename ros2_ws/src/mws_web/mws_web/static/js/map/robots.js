@@ -7,6 +7,7 @@ import { site } from "../site.js";
 import { initials, robotColours } from "../widgets.js";
 
 const MOST_WITH_WORDS = 8;
+const LEAST_WIDTH_FOR_WORDS = 500;
 
 export function robotLayer({ robots, level, project, width }) {
   const colourOf = robotColours();
@@ -17,7 +18,7 @@ export function robotLayer({ robots, level, project, width }) {
     null,
     robots.map((robot) => route(robot, level, project, colourOf(robot.name))),
     here.map((robot, i) =>
-      marker(robot, spots[i], colourOf(robot.name), here.length <= MOST_WITH_WORDS && width > 500, width),
+      marker(robot, spots[i], colourOf(robot.name), here.length <= MOST_WITH_WORDS && width > LEAST_WIDTH_FOR_WORDS, width),
     ),
   );
 }
@@ -47,7 +48,7 @@ function route(robot, level, project, style) {
 
 function marker(robot, [x, y], colour, withWords, width) {
   const steps = making(robot);
-  const tags = steps.map((step, i) => tag(step, withWords, -34 - 25 * i, [-x, width - x]));
+  const tags = steps.map((step, i) => tag(step, withWords, tagOffset(y, i, steps.length), [-x, width - x]));
   return h(
     "g.robot",
     {
@@ -69,6 +70,19 @@ function marker(robot, [x, y], colour, withWords, width) {
     h("text", null, initials(robot.name)),
     withWords ? tags : tags.slice(0, 1),
   );
+}
+
+/** Tags are stacked above a robot or, at the top of the map, below it. */
+function tagOffset(y, index, count) {
+  const distance = (i) => 34 + 25 * i;
+  return y > distance(count - 1) + 11 ? -distance(index) : distance(index);
+}
+
+/** The box that a robot's tags are likely to cover. */
+export function roomForTags([x, y], count, width) {
+  const half = width > LEAST_WIDTH_FOR_WORDS ? 42 : 14;
+  const middles = [0, count - 1].map((index) => y + tagOffset(y, index, count));
+  return [x - half, Math.min(...middles) - 11, x + half, Math.max(...middles) + 11];
 }
 
 function tag(step, withWords, y, [leftEdge, rightEdge]) {

@@ -1,7 +1,7 @@
 // The plan against time: for each robot a row for its base and one for each machine, so that overlap shows.
 
 import { h } from "../dom.js";
-import { label, span } from "../format.js";
+import { countdown, label, span } from "../format.js";
 import { isInTrouble, making } from "../robots.js";
 import { placeName } from "../site.js";
 import { changing, entry, now } from "../store.js";
@@ -84,7 +84,7 @@ function secondsToShow({ inHand, whole, typicalBar }) {
 }
 
 function axis(step) {
-  const exact = (seconds) => (seconds > 60 && seconds % 60 ? `${seconds / 60} min` : span(seconds));
+  const exact = (seconds) => (seconds > 60 && seconds % 60 ? countdown(seconds) : span(seconds));
   const tick = (i) => {
     const offset = Math.round((i - 10 * NOW_AT) * step);
     const text = offset === 0 ? "now" : `${offset < 0 ? "−" : "+"}${exact(Math.abs(offset))}`;

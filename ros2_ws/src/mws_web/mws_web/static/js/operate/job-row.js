@@ -1,7 +1,7 @@
 // One job in the operator's table.
 
 import { h } from "../dom.js";
-import { countdown, sentence, span, timeOfDay } from "../format.js";
+import { countdown, span, timeOfDay } from "../format.js";
 import { askToCancel } from "../job-actions.js";
 import { isOpen, jobBadge, jobTitle, orderLink, robotOf, statePill } from "../jobs.js";
 import { placeName } from "../site.js";
@@ -32,7 +32,7 @@ export function jobRow(job, checkbox) {
       null,
       statePill(job),
       isOpen(job) && job.priority !== 1 && h("span.pill.paused", null, `Priority ${job.priority}`),
-      why && h("span.muted.why", null, sentence(why)),
+      why && h("span.muted.why", null, why),
     ),
     h("td.muted", null, timeOfDay(job.submitted_utc)),
     h("td.figure", null, timing(job)),

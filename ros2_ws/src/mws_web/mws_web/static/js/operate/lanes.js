@@ -53,7 +53,7 @@ export function chooseLane() {
     title: "Close a lane",
     wide: true,
     body: () => [
-      h("p", null, `${EFFECT} Click it on the map, or choose it below.`),
+      h("p", null, `Click a lane on the map, or choose one below. ${EFFECT}`),
       previewOf(chosen, pick),
       field(
         "Lane",

@@ -74,7 +74,8 @@ const remark = (sign, text) => h("div.machine", null, icon(sign), h("span.load",
 
 function waitRemark({ waits_for: kind, wait_detail: detail, waited, detail: shownAlready }) {
   if (!kind || detail === shownAlready) return null;
-  const text = ["machine", "time"].includes(kind) ? `Waits for ${detail}` : `Waits: ${detail}`;
+  const awaited = { person: "a person", machine: detail, time: detail }[kind];
+  const text = awaited ? `Waits for ${awaited}` : `Held up: ${detail}`;
   return remark("clock", waited >= LONG_WAIT ? `${text} (${span(waited)})` : text);
 }
 

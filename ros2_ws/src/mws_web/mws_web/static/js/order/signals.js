@@ -71,9 +71,9 @@ export function signalsView() {
     permission === "default" && h("button.small", { onclick: allowNotifications }, icon("bell"), "Notify me"),
     h(
       "button.small",
-      { "aria-pressed": !muted, onclick: changing(() => save("muted", !muted)) },
+      { onclick: changing(() => save("muted", !muted)) },
       icon(muted ? "muted" : "sound"),
-      "Sound",
+      muted ? "Sound is off" : "Sound is on",
     ),
   );
 }
