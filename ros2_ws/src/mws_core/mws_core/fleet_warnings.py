@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from mws_core.admission import beyond_the_fleet
+from mws_core.errors import suggestion
 from mws_core.problem import RobotState
 from mws_core.scenario import Scenario
 from mws_core.sides import home_of, side_for
@@ -13,6 +14,7 @@ _MOST_JOBS = 10
 def fleet_warnings(scenario: Scenario) -> Iterator[str]:
     """The warnings of `mws check` about a scenario's robots and jobs."""
     yield from _end_and_parking(scenario)
+    yield from _maps_of_no_level(scenario)
     yield from _jobs_with_no_way_back(scenario)
 
 
@@ -24,6 +26,14 @@ def _end_and_parking(scenario: Scenario) -> Iterator[str]:
                 f'idle. Its `end` "{robot.end}" is only where a plan\'s makespan is counted to, and where a robot '
                 "with no `parking` waits"
             )
+
+
+def _maps_of_no_level(scenario: Scenario) -> Iterator[str]:
+    levels = scenario.site.levels
+    for robot in scenario.robots:
+        for level in robot.base.maps:
+            if level not in levels:
+                yield f'robot {robot.name} has a Nav2 map for "{level}", which is no level{suggestion(level, levels)}'
 
 
 def _jobs_with_no_way_back(scenario: Scenario) -> Iterator[str]:

@@ -5,7 +5,8 @@ import math
 import pytest
 from scripted_commander import Bench
 
-from mws_core import Site
+from mws_core import Scenario, Site
+from mws_core.fleet_warnings import fleet_warnings
 from mws_executor.bases.nav2_goals import Outcome, Pose
 
 TOWER = Site.model_validate(
@@ -86,6 +87,12 @@ def test_a_level_with_no_map_names_the_setting():
     bench = Bench(TOWER, "cabin_1")
     bench.base.change_level("cabin_2")
     assert 'no Nav2 map of level "2": add it to the robot\'s `base.maps`' in bench.until_state("failed", 1).detail
+
+
+def test_check_warns_of_a_map_for_a_level_that_the_site_lacks():
+    robot = {"name": "waiter", "start": "charger", "base": {"type": "nav2", "maps": {"1": "one.yaml", "3": "x.yaml"}}}
+    (warning,) = fleet_warnings(Scenario(site=TOWER, robots=[robot]))
+    assert 'a Nav2 map for "3", which is no level' in warning
 
 
 def test_a_halt_does_not_cut_a_change_of_level_short(bench):
