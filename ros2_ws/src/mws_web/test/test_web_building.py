@@ -6,6 +6,8 @@ import json
 import pytest
 from web_browser import DESKTOP, PHONE, assert_accessible, button, expect, region
 
+from mws_core import Job, Order
+
 pytest.importorskip("rclpy", reason="needs ROS 2")
 
 BOXES = "texts => texts.map((text) => text.getBoundingClientRect().toJSON())"
@@ -61,12 +63,15 @@ def test_every_lane_has_a_name_of_its_own_and_is_shown_before_it_is_closed(visit
 def test_a_stuck_robot_on_another_level_is_brought_into_view_with_its_microwave(visit, idle_fleet):
     page = visit(DESKTOP)
     expect(page.get_by_role("img", name="Floor map L1")).to_be_visible()
+    job_id = idle_fleet.order("hot_lunch", "L2_north_counter")
+    expect(region(page, "Robots")).to_contain_text("soup")
     idle_fleet.client.simulate_obstacle("waiter")
-    job_id = idle_fleet.order("hot_lunch", "L1_left_nurse_center")
+    errand = Job(id="errand", robot="waiter", deliver=[{"location": "L2_south_counter", "duration": 1}])
+    idle_fleet.client.submit([Order(job=errand)])
     expect(page.get_by_role("img", name="Floor map L2").locator(".robot.trouble")).to_be_visible()
     expect(region(page, "Robots").get_by_role("listitem").first).to_contain_text("Stuck")
     plan = region(page, "Plan")
-    expect(plan).to_contain_text("1 job with no arrival time")
+    expect(plan).to_contain_text("2 jobs with no arrival time")
     expect(plan).not_to_contain_text("All done")
     expect(plan.locator(f'.bar.process[data-job="{job_id}"]')).to_be_visible()
     assert_accessible(page)
