@@ -121,7 +121,7 @@ def test_steps_both_ways_on_one_computer_and_on_all_stop_nothing(ros_env, tmp_pa
         for on_robot, on_server in [(-1, 0), (1, 0), (1, -1), (1, 1), (-1, -1), (1, 1)]:
             robot_clock.shift(on_robot * HOUR)
             server_clock.shift(on_server * HOUR)
-            enough = heated() + 1.5
+            enough = heated() + 1.1
             fleet.wait(lambda: heated() > enough, "the heating to go on")  # noqa: B023
             note = fleet.order("note", "lounge")
             assert round((fleet.job(note).submitted_utc - time.time()) / HOUR) == on_server

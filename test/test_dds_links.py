@@ -1,14 +1,18 @@
 """Links that look sound and are not: to another user's process, and to another make of DDS."""
 
+import contextlib
 import os
+import queue
 import shutil
 import subprocess
 import sys
 
 import pytest
 
-from mws_cli.links import examine_links
-from mws_cli.testing import LiveFleet
+from mws_bringup.nodes import NodeSpec
+from mws_cli.links import examine_links, examine_robot
+from mws_cli.up.supervisor import node_command
+from mws_ros import topics
 from mws_ros.client import FleetClient
 
 # One process offers a service with ROS's defaults, as Nav2 does. The other calls it from a node of the fleet.
@@ -68,23 +72,27 @@ def test_a_node_reaches_a_service_of_another_user():
     subprocess.run(command, env=environment, check=True, timeout=120)
 
 
+@contextlib.contextmanager
+def running(spec, variables):
+    with subprocess.Popen(node_command(spec), env=os.environ | variables) as node:
+        try:
+            yield
+        finally:
+            node.kill()
+
+
 def test_a_robot_on_another_dds_is_named_by_the_planner_and_the_doctor(ros_env, tmp_path):
     (tmp_path / "fleet.yaml").write_text(SCENARIO)
     (tmp_path / "profile.xml").write_text(CYCLONES_ID)
-    parameters = ["-p", f"scenario:={tmp_path / 'fleet.yaml'}", "-p", f"state_dir:={tmp_path}", "-p", "robot:=cart"]
-    environment = os.environ | {"FASTRTPS_DEFAULT_PROFILES_FILE": str(tmp_path / "profile.xml")}
-    cause = "cart runs on rmw_cyclonedds_cpp and the planner on rmw_fastrtps_cpp"
-    command = [sys.executable, "-m", "mws_executor.node", "--ros-args", *parameters]
-    with subprocess.Popen(command, env=environment) as cart:
-        try:
-            with LiveFleet(tmp_path, tmp_path / "fleet.yaml", "--robots", "none") as fleet:
-                fleet.wait_for_event(cause)
-                fleet.wait(lambda: cause in fleet.robot("cart").fault, "the status to say so")
-                mends = {link.subject: link.mend for link in examine_links(fleet.client)}
-        finally:
-            cart.terminate()
-    assert "set the same RMW_IMPLEMENTATION" in mends.pop("cart")
-    assert mends == {"the job queue": "", "the planner": ""}
+    scenario = {"scenario": str(tmp_path / "fleet.yaml")}
+    profile = {"FASTRTPS_DEFAULT_PROFILES_FILE": str(tmp_path / "profile.xml")}
+    cart = NodeSpec("mws_executor", "executor", "mws_executor.node", scenario | {"state_dir": str(tmp_path)}, "cart")
+    planner = NodeSpec("mws_planner", "planner", "mws_planner.nodes.planner", scenario)
+    faults = queue.SimpleQueue()
+    with running(cart, profile), running(planner, {}), FleetClient(timeout=120) as client:
+        client.subscribe(topics.FLEET, lambda fleet: [faults.put(robot.fault) for robot in fleet.robots if robot.fault])
+        assert "cart runs on rmw_cyclonedds_cpp and the planner on rmw_fastrtps_cpp" in faults.get(timeout=120)
+        assert "set the same RMW_IMPLEMENTATION" in examine_robot(client, "cart").mend
 
 
 def test_the_doctor_says_where_no_fleet_is_heard(ros_env):

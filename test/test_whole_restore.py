@@ -1,8 +1,9 @@
 """A fleet is backed up as it runs, works on, loses its server's disk, and is restored. `mws doctor` tests its links."""
 
-import subprocess
+from typer.testing import CliRunner
 
-from mws_cli.testing import MWS, LiveFleet
+from mws_cli.cli import app
+from mws_cli.testing import LiveFleet
 from mws_core import Order
 
 SCENARIO = """
@@ -18,7 +19,7 @@ products:
 
 
 def mws(*arguments):
-    return subprocess.run([*MWS, *map(str, arguments)], capture_output=True, text=True)
+    return CliRunner().invoke(app, list(map(str, arguments)))
 
 
 def test_a_restored_fleet_knows_its_jobs_and_makes_none_twice(ros_env, tmp_path):
@@ -29,13 +30,13 @@ def test_a_restored_fleet_knows_its_jobs_and_makes_none_twice(ros_env, tmp_path)
         early = fleet.order("page", "ward")
         fleet.wait_for_state(early, "delivered")
         links = mws("doctor", "--fleet", "--timeout", 60)
-        assert links.returncode == 0, links.stdout
+        assert links.exit_code == 0, links.stdout
         assert links.stdout.count("is heard and answers, over rmw_") == 2
         fleet.client.set_paused("cart", True)
         fleet.wait(lambda: fleet.robot("cart").state == "paused", "the pause")
         since, owed = fleet.client.submit([Order(product="page", deliver_to="ward")] * 2)
-        assert mws("backup", *files).returncode == 0
-        assert "stop the fleet" in mws("restore", *files, "--replace").stderr
+        assert mws("backup", *files).exit_code == 0
+        assert "stop the fleet" in str(mws("restore", *files, "--replace").exception)
         fleet.client.cancel(owed)
         fleet.client.set_paused("cart", False)
         lost = fleet.order("page", "dock")

@@ -42,13 +42,13 @@ def examine_links(client: FleetClient) -> Iterator[Finding]:
     services = client.node.get_service_names_and_types()
     navigators = sorted(name for name, _ in services if name.endswith(_NAV2_STATE))
     with ThreadPoolExecutor(32) as pool:  # Robots that are silent would otherwise add their time-outs up.
-        robots = pool.map(lambda name: _robot(client, name, planners_view.get(name)), names)
+        robots = pool.map(lambda name: examine_robot(client, name, planners_view.get(name)), names)
         yield from robots
     for service in navigators:
         yield _nav2(client, service)
 
 
-def _robot(client: FleetClient, name: str, planners_view: RobotStatus | None) -> Finding:
+def examine_robot(client: FleetClient, name: str, planners_view: RobotStatus | None = None) -> Finding:
     topic = topics.status_of(name)
     if not latest(client, topic, client.timeout):
         return Finding(name, "is not heard", _UNHEARD)

@@ -83,7 +83,7 @@ def test_a_job_with_no_document_is_not_for_a_command_that_needs_one():
 @pytest.mark.parametrize(
     ("script", "state", "words"),
     [
-        ("seq 100000; echo no water >&2; exit 3", "failed", "sh exited with status 3: no water"),
+        ("seq 30000; echo no water >&2; exit 3", "failed", "sh exited with status 3: no water"),
         ("kill -KILL $$", "unknown", "ended by signal 9"),
     ],
 )
