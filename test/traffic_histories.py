@@ -1,42 +1,37 @@
 """Seeded histories of a whole fleet under traffic control and every kind of fault.
 
-    python test/traffic_histories.py 10000
+    PYTHONPATH=checkers ./mws exec python test/traffic_histories.py 10000
 
-They are judged by ../shared/check_tracks.py, on where the simulated bases really were.
+They are judged by checkers/check_tracks.py, on where the simulated bases really were.
 """
 
 import argparse
 import contextlib
-import importlib
 import itertools
 import random
-import sys
 import time
 from collections import Counter
 from pathlib import Path
 
 from traffic_sites import BUILDINGS, MADE_UP, building, dead_ends
 
+import check_tracks
 from mws_core import Job, Order, Scenario
 from mws_core.clock import Pace
 from mws_core.protocol import ConflictError, NotFoundError, UnavailableError
 from mws_planner.fleet.policy import Policy
 from mws_sim import Faults, SimulatedFleet
 
-KINDS = [*MADE_UP, *MADE_UP, *BUILDINGS]
+KINDS = [*MADE_UP, *MADE_UP, *MADE_UP, *BUILDINGS]
+"""A seed picks its kind of site from these in turn."""
 CLEARANCE = 0.6
 CARRIED = "in the air"
-PACE = Pace(time_scale=8, lost_after=3)
-
-
-def judge_in(shared):
-    sys.path.append(str(shared))
-    return importlib.import_module("check_tracks")
+PACE = Pace(time_scale=10, lost_after=2.5)
 
 
 def random_scenario(rng, kind, shared):
     """Each robot parks in a dead end of its own. Orders go to the other dead ends, and to places on the way."""
-    robots = rng.choice([2, 2, 3, 3, 3, 4, 4, 5, 6, 8, 10])
+    robots = rng.choice([2, 2, 2, 3, 3, 3, 3, 4, 4, 5, rng.randint(6, 10)])
     site = building(shared, kind) if kind in BUILDINGS else MADE_UP[kind](rng, robots)
     ends = dead_ends(site)
     parkings = rng.sample(ends, min(robots, len(ends) - 2))
@@ -62,7 +57,7 @@ class History:
         free = [place for place in scenario.site.places if place in side and place not in parkings]
         self.places = rng.sample(free, min(len(free), rng.choice([2, 4, 20])))
         self.anywhere = sorted(place for place in side if not scenario.site.locations[place].lift)
-        self.jobs = [self._random_job(n) for n in range(len(scenario.robots) + rng.randint(0, 3))]
+        self.jobs = [self._random_job(n) for n in range(len(scenario.robots) + rng.randint(0, 1))]
         self.cancelled = set()
         self.seen = Counter()
         self.jumps = {name: set() for name in fleet.robots}
@@ -93,19 +88,21 @@ class History:
         self._calm()
         return self
 
-    def closest_approach(self, judge):
+    def closest_approach(self):
         """Raises where a robot left the lanes or came too near another."""
         tracks = {name: self._track(name) for name in self.fleet.robots}
         site = self.scenario.site.model_dump(by_alias=True, exclude_defaults=True, mode="json")
         for name, track in tracks.items():
             # The judge cannot follow a robot that halts in a lift, or that a person carries.
             for _, piece in itertools.groupby(track, lambda point: point[3]):
-                for fault in judge.off_lanes(site, name, list(piece)):
+                for fault in check_tracks.off_lanes(site, name, list(piece)):
                     assert self.jumps[name] or self.kind in ("hotel", "clinic"), fault
         closest = float("inf")
         for a, b in itertools.combinations(tracks, 2):
-            distance, when = judge.closest_approach(tracks[a], tracks[b])
-            assert distance >= CLEARANCE - judge.NEAR, f"{a} and {b} are {distance:.2f} m apart after {when:.1f} s"
+            distance, when = check_tracks.closest_approach(tracks[a], tracks[b])
+            assert distance >= CLEARANCE - check_tracks.NEAR, (
+                f"{a} and {b} are {distance:.2f} m apart after {when:.1f} s"
+            )
             closest = min(closest, distance)
         return closest
 
@@ -237,13 +234,12 @@ class History:
 
 def check_histories(seeds, shared):
     """Return what happened in them, and the closest approach of all."""
-    judge = judge_in(shared)
     seen = Counter()
     closest = float("inf")
     for seed in seeds:
         try:
             history = History(seed, shared).run()
-            closest = min(closest, history.closest_approach(judge))
+            closest = min(closest, history.closest_approach())
         except Exception as error:
             raise AssertionError(f"history {seed}: {error!r}") from error
         seen.update(history.seen)

@@ -42,6 +42,10 @@ def print_figures(figures: Figures) -> None:
     if figures.with_deadline:
         how_late = f"; {_spread(figures.lateness)}" if figures.lateness else ""
         console.print(f"Late: {figures.late} of {figures.with_deadline} with a deadline{how_late}.")
+    if figures.lost_to_traffic:
+        lost = sum(figures.lost_to_traffic.values())
+        share = lost / (len(figures.robots) * figures.seconds or 1)
+        console.print(f"Lost to traffic: {_span(lost)} of waits and detours, {share:.1%} of the robots' time.")
     console.print(_use_table(figures), soft_wrap=False)
 
 

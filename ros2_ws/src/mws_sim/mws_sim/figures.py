@@ -49,6 +49,8 @@ class Figures:
     lateness: Spread | None
     """Of the late ones."""
     robots: dict[str, RobotUse]
+    lost_to_traffic: dict[str, float] | None = None
+    """By robot, the seconds of waits and detours; None without traffic control."""
 
 
 def figures_of(outcome: Outcome) -> Figures:
@@ -62,6 +64,7 @@ def figures_of(outcome: Outcome) -> Figures:
     overdue = [delivered_at[job.id] - job.deadline for job in delivered if job.deadline is not None]
     late = [seconds for seconds in overdue if seconds > _ON_TIME]
     seconds = outcome.plan.makespan
+    lost = outcome.lost_to_traffic
     return Figures(
         seconds=round(seconds, 2),
         last_delivery=round(max(delivered_at.values(), default=0), 2),
@@ -73,6 +76,7 @@ def figures_of(outcome: Outcome) -> Figures:
         late=len(late),
         lateness=_spread(late),
         robots={robot.name: _use(robot, by_robot[robot.name], outcome) for robot in outcome.problem.robots},
+        lost_to_traffic=None if lost is None else {name: round(lost[name], 2) for name in lost},
     )
 
 

@@ -128,7 +128,16 @@ class _PlannerHost(Host[Replanner]):
 
     def boot(self) -> Replanner:
         fleet = self._fleet
-        return Replanner(fleet.scenario.site, fleet.scenario.robots, fleet.policy, self.clock, fleet.pace, fleet.tell)
+        scenario = fleet.scenario
+        return Replanner(
+            scenario.site,
+            scenario.robots,
+            fleet.policy,
+            self.clock,
+            fleet.pace,
+            fleet.tell,
+            scenario.traffic is not None,
+        )
 
     def tick(self, logic: Replanner) -> float:
         fleet = self._fleet

@@ -22,6 +22,8 @@ class Outcome:
     tracks: Mapping[str, Sequence[TrackPoint]]
     undelivered: Mapping[str, str]
     """By job, why not."""
+    lost_to_traffic: Mapping[str, float] | None = None
+    """By robot, the seconds of waits and detours; None without traffic control."""
 
     def to_json(self) -> str:
         """The report: a plan file with `tracks`."""
@@ -46,7 +48,8 @@ def outcome_of(
             reason = status.reason or waiting.get(job.id) or "the fleet got no further"
             undelivered[job.id] = f"{status.state}: {reason}"
     plan = Plan(makespan, tuple(actions), solver="simulated")
-    return Outcome(Problem(scenario.site, scenario.robots, jobs), plan, tracks, undelivered)
+    lost = {name: host.time_lost.seconds for name, host in fleet.robots.items()} if fleet.traffic else None
+    return Outcome(Problem(scenario.site, scenario.robots, jobs), plan, tracks, undelivered, lost_to_traffic=lost)
 
 
 def _from_time_zero(fleet: SimulatedFleet, arrival: Arrival) -> Job:

@@ -29,6 +29,7 @@ from mws_executor.traffic.granted_driver import TrafficLink
 from mws_planner.fleet.replanner import Replanner
 from mws_planner.queue.service import QueueService
 from mws_sim.host import Disk, Host
+from mws_sim.time_lost import TimeLost
 from mws_sim.traffic import TrafficHost
 from mws_sim.world import World
 
@@ -116,9 +117,8 @@ class RobotHost(Host[Runner]):
         """The robot's own copy, as its executor reads it at each start."""
         self._traffic = TrafficLink(fleet.traffic.roadmap.cells, self._ask_way) if fleet.traffic else None
         lanes = self._traffic.cells.site if self._traffic else self.site
-        self.base = SimulatedBase(
-            lanes, lambda: self.world.now, robot.start, self._note_point, lambda *lane: fleet.real_lane_time(*lane)
-        )
+        self.time_lost = TimeLost(lanes)
+        self.base = SimulatedBase(lanes, lambda: self.world.now, robot.start, self._note_point, self._enter_lane)
         self._handover = _WatchedPayload(self)
         self.machines = {machine: _WatchedPayload(self) for machine in robot.machines}
 
@@ -128,7 +128,10 @@ class RobotHost(Host[Runner]):
         return Runner(self.robot, self.site, hardware, journal, self, self.clock, self.fleet.pace, self._traffic)
 
     def tick(self, logic: Runner) -> float:
-        return logic.tick()
+        due = logic.tick()
+        if self._traffic:
+            self.time_lost.note_base(self.base.poll(), self.world.now)
+        return due
 
     def power_off(self) -> None:
         self.base.close()
@@ -154,8 +157,13 @@ class RobotHost(Host[Runner]):
         self.fleet.tell(event)
 
     def _ask_way(self, request: WayRequest) -> None:
+        self.time_lost.note_request(request)
         if self.fleet.traffic:
             self.send(self.fleet.traffic, lambda controller: controller.hear(request))
+
+    def _enter_lane(self, source: str, target: str, stated: float) -> float:
+        self.time_lost.note_cell(source, target, stated)
+        return self.fleet.real_lane_time(source, target, stated)
 
     def _note_point(self, point: TrackPoint) -> None:
         if not self.track or self.track[-1] != point:

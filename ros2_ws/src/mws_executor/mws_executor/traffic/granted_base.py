@@ -150,13 +150,17 @@ class GrantedBase:
         return holding.ahead == 0 or gap > self._cells.clearance / 2
 
     def _is_surely_at_rest(self) -> bool:
-        return self.report.state in ("standing", "failed") and not self.report.doubt
+        return self.report.state in ("standing", "failed") and not (self.report.doubt or self._is_unplaced())
+
+    def _is_unplaced(self) -> bool:
+        """Until Nav2 has given a pose, its base only repeats the journal. It may have driven on while that was down."""
+        return self.report.between and not self.report.time_to_place
 
     def _whereabouts(self) -> list[str]:
         """The point that the base is at, or the cell that it is on."""
         report = self.report
         sources = self._cells.leading_to[report.place]
-        if not (report.between and report.time_to_place and sources):
+        if not (report.between and sources):
             return [report.place]
         locations = self._cells.site.locations
 
@@ -172,7 +176,8 @@ class GrantedBase:
         memory = self._journal.memory
         if memory.point == point and not self._journal.error:
             return True
-        before, memory.point = memory.point, point
+        before = memory.point
+        memory.point = point
         if not self._journal.save():
             memory.point = before
         return not self._journal.error
@@ -189,6 +194,8 @@ class GrantedBase:
         has_arrived = report.place == self._goal and not (report.between or report.doubt)
         if report.state != "standing" or self._goal is None or has_arrived:
             return report
+        if not holding.points and self._is_unplaced():
+            return replace(report, state="waiting", detail="its base has not yet said where it is")
         if detail := report.doubt or self.hindrance:
             return replace(report, state="waiting", detail=detail)
         return replace(report, state="driving")  # the answer to its request is on the way

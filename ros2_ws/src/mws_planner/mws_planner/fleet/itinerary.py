@@ -4,12 +4,17 @@ A solver lets a robot leave as soon as it can and wait where it arrives. For a j
 keep it in somebody's way for hours. So it parks meanwhile, and leaves just in time. No step's time changes.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from mws_core import Action, Plan, Site
 from mws_core.protocol import Activity
 from mws_core.sides import resting_place
 from mws_planner.fleet.situation import Member, Situation
+
+_EARLY = 10.0
+"""A parked robot does not queue for a place in the corridor, but leaves to get there so many seconds before it is free.
+Any later, and it would meet the other on its way out."""
 
 
 @dataclass
@@ -21,10 +26,14 @@ class Itinerary:
     activities: list[Activity] = field(default_factory=list)
 
 
-def itineraries(situation: Situation, plan: Plan) -> dict[str, Itinerary]:
-    """One for every robot of the fleet, which ends with a park."""
+def itineraries(
+    situation: Situation, plan: Plan, first_waits: Mapping[str, float] | None = None
+) -> dict[str, Itinerary]:
+    """One for every robot of the fleet, which ends with a park. `first_waits` come from `with_queues`."""
     releases = {job.id: job.release for job in situation.problem.jobs}
     builders = {name: _Builder(member, situation.problem.site) for name, member in situation.members.items()}
+    for name, wait in (first_waits or {}).items():
+        builders[name].stay_parked_for(wait)
     for action in plan.actions:
         builders[action.robot].add(action, releases.get(action.job, 0))
     return {name: builder.finish() for name, builder in builders.items()}
@@ -41,13 +50,20 @@ class _Builder:
         """Where the base is driving to, up to its first stop."""
         self._move: Action | None = None
         self._itinerary = Itinerary()
+        self._turn = 0.0
+        """When it should leave for its first stop, to find that free."""
+
+    def stay_parked_for(self, wait: float) -> None:
+        if wait > _EARLY and self._place == self._robot.parking and not self._goal:
+            self._turn = self._free + wait - _EARLY
 
     def add(self, action: Action, release: float) -> None:
         if action.type == "move":
             self._move = action
             return
         if action.type != "process":
-            self._approach(action, release)
+            self._approach(action, max(release, self._turn))
+            self._turn = 0
             self._place = action.location
             self._free = action.end
             self._goal = ""

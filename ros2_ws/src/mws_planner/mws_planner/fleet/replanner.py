@@ -15,6 +15,7 @@ from mws_planner.fleet.forecast import differ, shift, temporal_plan
 from mws_planner.fleet.isolation import unplannable_jobs
 from mws_planner.fleet.itinerary import itineraries
 from mws_planner.fleet.policy import Policy
+from mws_planner.fleet.queueing import Queued, with_queues
 from mws_planner.fleet.situation import Situation, situation_of
 from mws_planner.fleet.view import FleetView
 
@@ -90,7 +91,9 @@ class Replanner:
         clock: Clock,
         pace: Pace,
         emit: Callable[[Event], None],
+        under_traffic_control: bool = False,
     ) -> None:
+        self._robots_queue = under_traffic_control
         self.policy = policy
         self._clock = clock
         self._pace = pace
@@ -162,10 +165,11 @@ class Replanner:
             return None
         self.error = ""
         self._present = done.result
-        routes = itineraries(done.situation, done.result)
+        queued = with_queues(done.situation, done.result) if self._robots_queue else Queued(done.result, {})
+        routes = itineraries(done.situation, queued.plan, queued.first_waits)
         self.dispatcher.assign(done.situation, routes)
         expected = tuple(action for route in routes.values() for action in route.actions)
-        plan = temporal_plan(self.published.id + 1, done.situation, replace(done.result, actions=expected))
+        plan = temporal_plan(self.published.id + 1, done.situation, replace(queued.plan, actions=expected))
         if done.proposal:
             self._searched = plan
         # A search that gained may gain more, and so may one after steps have ended early or late.

@@ -60,7 +60,7 @@ class PlannerNode(Node):
         lower_priority(5)
         clock = scaled_clock(pace.time_scale)
         self._replanner = replanner = Replanner(
-            scenario.site, scenario.robots, policy, clock, pace, event_publisher(self)
+            scenario.site, scenario.robots, policy, clock, pace, event_publisher(self), scenario.traffic is not None
         )
         self._senders = {robot.name: _PlanSender(self, robot.name) for robot in scenario.robots}
         self._worker = ThreadPoolExecutor(1, "planning")
