@@ -9,7 +9,7 @@ import numpy as np
 
 from mws_bringup.markers.shapes import BACKGROUND, Box, Colour, Point, Shape
 
-SPACE_WIDTH = 0.3
+SPACE_WIDTH = 0.27
 """In letter heights."""
 _CELLS_IN_A_LETTER = 5
 _TAKEN = 1000.0

@@ -8,14 +8,14 @@ from mws_core import Site
 
 __all__ = ["LETTER_PIXELS", "VIEW_PIXELS", "Box", "Layout"]
 
-VIEW_PIXELS = (1340, 800)
+VIEW_PIXELS = (1210, 800)
 """What the window of fleet.rviz leaves for the picture, beside its panel."""
 LETTER_PIXELS = 15
 """The height of a line of text, when the whole picture fills that window."""
 ROW_PIXELS = 21
 _MARGIN_PIXELS = (100, 80)
 """Around each level, for the labels at its edge and its title."""
-_TIMELINE_PIXELS = 480
+_TIMELINE_PIXELS = 450
 """The width of a timeline that stands beside the map."""
 _SMALLEST_FLOOR = 5.0
 

@@ -52,7 +52,7 @@ def _marker(shape: Shape, frame: str) -> Marker:
             marker.text = _ascii(shape.text)
             marker.pose.position = points[0]
             marker.pose.position.z = len(LAYERS) * _LAYER_STEP + size * 3
-            marker.scale.x = size * SPACE_WIDTH
+            marker.scale.x = size * SPACE_WIDTH * 2  # RViz draws a space half as wide as this
             marker.scale.z = size
         case "dots":
             marker.points = points
