@@ -82,6 +82,7 @@ async def delays(fleet: LiveFleet, count: int, rng: random.Random) -> list[float
         await asyncio.gather(
             *(watcher.arrival_of('"totals"') for watcher in watchers)
         )  # the first push holds everything
+        watchers[0].bytes_read = 0
         for _ in range(ROUNDS):
             await asyncio.to_thread(fill_queue, fleet, rng)
             job_id = f"probe-{rng.getrandbits(32)}"

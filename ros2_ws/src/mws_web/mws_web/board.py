@@ -41,14 +41,18 @@ class Board:
         self._entries: dict[tuple[Role, str], _Entry] = {}
         self._old: dict[tuple[Role, str], _Entry] = {}
         self._in_detail = True
+        self._next_chart = 0
         self._texts: Texts = {}
         self._last_update: tuple[Texts, str] | None = None
         self._customer_views = JobViews(mirror, for_customer=True)
         self._jobs_by_owner: dict[str, list[JobStatus]] = {}
         self._robots_by_name: dict[str, RobotStatus] = {}
 
-    def refresh(self, in_detail: bool = True) -> None:
-        """Unless `in_detail`, robots' motion and the chart's bars, which are most of the bytes, stay as they were."""
+    def refresh(self, in_detail: bool = True, most_charts: int | None = None) -> None:
+        """Unless `in_detail`, robots' motion and the chart's bars, which are most of the bytes, stay as they were.
+
+        With `most_charts`, the robots take turns to have their planned bars brought up to date.
+        """
         self._old = self._entries
         self._entries = {}
         self._in_detail = in_detail
@@ -56,7 +60,7 @@ class Board:
         self._put("fleet", FleetView.of(self._mirror))
         self._put("totals", {"delivered": queue.delivered, "cancelled": queue.cancelled, "failed": queue.failed})
         self._put_robots()
-        self._put_plan()
+        self._put_plan(most_charts)
         self._put_jobs()
         texts = {key: entry.text for (_, key), entry in self._entries.items()}
         if texts != self._texts:
@@ -116,16 +120,20 @@ class Board:
             self._put(f"robot/{name}", (robot, closed), view, gist=_gist_of(robot))
             self._put(f"past/{name}", self._past.version(name), functools.partial(self._past_of, name), gist=name)
 
-    def _put_plan(self) -> None:
+    def _put_plan(self, most_charts: int | None) -> None:
         plan = self._mirror.plan
         summary = {"end": plan.origin + plan.makespan, "optimal": plan.optimal, "solve_time": plan.solve_time}
         self._put("plan", summary)
         by_robot = defaultdict(list)
         for action in plan.actions:
             by_robot[action.robot].append(action)
-        for name, actions in by_robot.items():
+        charts = len(by_robot) if most_charts is None else most_charts
+        for position, (name, actions) in enumerate(by_robot.items()):
             bars = functools.partial(_bars, actions, plan.origin)
-            self._put(f"plan/{name}", (plan.origin, actions), bars, gist=name)
+            is_turn = (position - self._next_chart) % len(by_robot) < charts
+            self._put(f"plan/{name}", (plan.origin, actions), bars, gist=name, is_turn=is_turn)
+        if self._in_detail:
+            self._next_chart += charts
 
     def _past_of(self, robot: str) -> object:
         return {"bars": _bars(self._past.of(robot), 0), "driving_since": self._past.driving_since(robot)}
@@ -137,13 +145,15 @@ class Board:
         make: Callable[[], object] | None = None,
         gist: object = None,
         role: Role = "operator",
+        is_turn: bool = True,
     ) -> str:
         """Set an entry to `make()`, by default to its `facts`, and return its text.
 
-        It is made again only when the facts differ. One with a `gist` that is the same waits for a refresh in detail.
+        It is made again only when the facts differ. One whose `gist` is the same waits for its turn in detail.
         """
         entry = self._entries.get((role, key)) or self._old.get((role, key))
-        can_wait = entry is not None and gist is not None and not self._in_detail and entry.gist == gist
+        is_due = self._in_detail and is_turn
+        can_wait = entry is not None and gist is not None and not is_due and entry.gist == gist
         if entry is None or (not can_wait and entry.facts != facts):
             value = to_json(make() if make else facts, by_alias=True, inf_nan_mode="null")
             entry = _Entry(facts, gist, (to_json(key) + b":" + value).decode())

@@ -1,8 +1,8 @@
 """The bodies of requests."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
-from pydantic import Field, StrictBool
+from pydantic import Field, Strict, StrictBool
 
 from mws_core import Job
 from mws_core.fields import Model, Name, Offset, Positive
@@ -68,7 +68,7 @@ class WrappedJob(Model):
 
 
 class JobIds(Model):
-    ids: tuple[Name, ...] = Field(min_length=1, max_length=MAX_CANCELLED)
+    ids: tuple[Annotated[Name, Strict()], ...] = Field(min_length=1, max_length=MAX_CANCELLED)
 
 
 class Amendment(Model):

@@ -25,6 +25,9 @@ _REST = 0.015
 _DETAIL_REST = 0.0025
 """Seconds between refreshes in detail, for each watcher: the more watch, the less often robots' motion is sent."""
 
+_CHARTS_AT_ONCE = 600
+"""Robots' charts times the operators who are sent them, in one push. More would hold up the next change."""
+
 
 class Live:
     """Lives on the server's event loop."""
@@ -105,8 +108,9 @@ class Live:
             if watchers := self.watchers.total():
                 if not owes_detail:
                     detail_due = time.monotonic() + watchers * _DETAIL_REST
+                operators = sum(count for caller, count in self.watchers.items() if caller.is_operator)
                 try:
-                    self._board.refresh(in_detail=not owes_detail)
+                    self._board.refresh(not owes_detail, math.ceil(_CHARTS_AT_ONCE / max(operators, 1)))
                 except Exception:  # one odd message must not end the pushes for good
                     logging.getLogger(__name__).exception("cannot show the fleet's state")
                 else:

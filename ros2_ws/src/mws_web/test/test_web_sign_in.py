@@ -1,6 +1,7 @@
 """Signing in many people: by a proxy's word, and by tokens from a sheet."""
 
 import csv
+import dataclasses
 import hashlib
 import io
 import json
@@ -10,6 +11,7 @@ import pytest
 from starlette.datastructures import Headers
 from typer.testing import CliRunner
 
+from mws_bringup.nodes import Arguments, describe
 from mws_cli.commands import token as token_command
 from mws_core import InputError
 from mws_web.access import Caller
@@ -103,6 +105,14 @@ def test_the_page_is_known_by_its_origin_behind_a_proxy(settings, origin, sent, 
 def test_settings_that_would_not_be_safe_or_not_work_are_refused(settings, cause):
     with pytest.raises(InputError, match=cause):
         WebSettings(**settings).check()
+
+
+def test_a_fleet_hands_the_settings_to_its_web_node_and_refuses_bad_ones_before_it_starts(tmp_path):
+    given = Arguments(state_dir=str(tmp_path), port="0", **SIGN_ON)
+    [web] = [node for node in describe(given).nodes if node.executable == "web"]
+    assert web.parameters.items() >= SIGN_ON.items()
+    with pytest.raises(InputError, match="needs `trusted_proxies`"):
+        describe(dataclasses.replace(given, trusted_proxies=""))
 
 
 def test_a_sheet_gives_each_person_a_token_a_role_and_an_expiry(path):

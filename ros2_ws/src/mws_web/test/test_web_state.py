@@ -122,6 +122,18 @@ def test_motion_can_wait_for_a_refresh_in_detail_but_trouble_cannot(mirror):
     assert [pushed_x(*step) for step in steps] == [0, None, 1, 2]
 
 
+def test_with_many_watchers_the_robots_charts_take_turns(mirror):
+    board = Board(mirror, Past(), RobotViews(SITE))
+    sent = {}
+    charts = []
+    for start in (0, 5, 5, 5):
+        mirror.hear_plan(TemporalPlan(actions=tuple(Action(robot, "move", start, 1) for robot in "abc")))
+        board.refresh(most_charts=2)
+        message, sent = board.update(Caller("", "operator"), sent)
+        charts.append("".join(key[-1] for key in json.loads(message)["set"] if key.startswith("plan/")))
+    assert charts == ["abc", "ac", "b", ""]
+
+
 def test_controls_in_a_stored_id_are_spelled_out_in_the_export():
     exported = jobs_csv([status("a\u202eb\x9bc", owner="\u2066d")]).decode("utf-8-sig")
     assert exported.isascii()

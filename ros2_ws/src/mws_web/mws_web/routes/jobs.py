@@ -127,7 +127,7 @@ def cancel_job(services: Shared, caller: Calling, id: Name) -> JobView:
 
 
 @router.patch("/job", name="amend_job_by_query", dependencies=[OPERATOR, QUEUE], responses=_CHANGE_REFUSALS)
-@router.patch("/jobs/{id:path}", dependencies=[OPERATOR, QUEUE], responses=_CHANGE_REFUSALS)
+@router.patch("/jobs/{id}", dependencies=[OPERATOR, QUEUE], responses=_CHANGE_REFUSALS)
 def amend_job(services: Shared, caller: Calling, id: Name, body: Amendment) -> JobView:
     """Change a queued job's priority, or name its robot."""
     _status(services, caller, id)
