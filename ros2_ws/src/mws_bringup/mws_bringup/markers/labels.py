@@ -20,6 +20,8 @@ _SMALL = 0.5
 # Where a label may lie from its anchor, the best first.
 _BELOW_FIRST = ((0, -1), (0, 1), (1, 0), (-1, 0), (1, -1), (-1, -1), (1, 1), (-1, 1))
 _ABOVE_FIRST = tuple((x, -y) for x, y in _BELOW_FIRST)
+_STRAIGHT = 4
+"""So many of those lie straight beside the anchor. Any other label has a line to it."""
 _STEPS_AWAY = (0, 1.2, 2.6, 4.5)
 """In letter heights."""
 
@@ -96,7 +98,7 @@ class Page:
                 break
         self._spots[key] = spot
         self.take(boxes[spot])
-        return list(self._shapes(label, size, boxes[spot], far=spot >= len(_BELOW_FIRST)))
+        return list(self._shapes(label, size, boxes[spot], far=spot >= _STRAIGHT))
 
     def _best(self, boxes: list[Box]) -> int:
         """The cheapest in the nearest ring that has room."""
