@@ -29,7 +29,7 @@ class BaseSettings(Model):
         900, description="Nav2: seconds of waiting for one robot, after which a drive fails."
     )
     max_uncertainty: Positive = Field(
-        0.75, description="Nav2: metres of standard deviation in AMCL's estimate, above which the pose is in doubt."
+        1, description="Nav2: metres of standard deviation in AMCL's estimate, above which the pose is in doubt."
     )
     max_jump: Positive = Field(
         1, description="Nav2: metres that the estimate may move beyond what the wheels did, before it is in doubt."

@@ -98,7 +98,7 @@ def test_a_robot_arrives_only_once_amcl_is_sure_again():
 
 @pytest.mark.parametrize(
     ("covariance", "doubted"),
-    [((0.25, 0, 0.25), False), ((0.01, 0, 1), True), ((0.4, 0.39, 0.4), True), ((math.nan, 0, 0), True)],
+    [((0.25, 0, 0.25), False), ((0.01, 0, 1.5), True), ((0.7, 0.69, 0.7), True), ((math.nan, 0, 0), True)],
     ids=["RViz's initial pose", "along y", "along a diagonal", "not a number"],
 )
 def test_the_uncertainty_is_that_of_the_worst_direction(covariance, doubted):
