@@ -4,10 +4,11 @@ string FETCH=fetch
 string PROCESS=process
 string DELIVER=deliver
 string MOVE=move
+string CHARGE=charge
 
 string robot
 string type
-string job        # empty for a move
+string job        # empty for a move or a charge
 uint32 index      # the step's position in its list
 string location   # where it happens, or where a move goes; empty for a process
 string machine    # only for a process

@@ -7,3 +7,4 @@ JobStatus[] jobs
 uint64 delivered  # totals over the life of the database
 uint64 cancelled
 uint64 failed
+uint64 stale  # jobs of which an item went stale, over the life of the database

@@ -5,3 +5,4 @@ string claim    # from ClaimJob
 StepId[] steps_done
 string outcome  # empty, delivered, cancelled or failed
 string reason
+bool stale      # an item has outlasted its fresh_for

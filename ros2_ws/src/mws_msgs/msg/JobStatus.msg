@@ -27,3 +27,4 @@ string recurring        # the id of the recurring order that it comes from, if a
 float64 deliver_at_utc  # the Unix time for which it is ordered; 0 if none
 float64 finished_utc    # Unix time, for display only; 0 until then
 string deadline_from "order"  # order, product, or booking (deliver_at or deliver_in)
+bool stale              # an item has outlasted its fresh_for

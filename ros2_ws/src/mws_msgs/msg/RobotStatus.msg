@@ -43,6 +43,8 @@ string FOR_WAY=way
 string FOR_QUEUE=queue
 # Room to write its journal.
 string FOR_DISK=disk
+# A charger, or enough charge for its next process.
+string FOR_CHARGE=charge
 
 string waits_for       # one of the above, or empty
 string wait_detail     # the same, for people
@@ -53,3 +55,8 @@ string home            # the place that it must always be able to get back to
 string instance        # differs with each start of its executor
 string fault           # only in FleetStatus: why the planner gives it no work, though it is in touch
 float64 held_back      # seconds that traffic control expects it to lose on the way to its next stop
+
+uint32[] slots              # in the order of `machines`; 0: no limit. Empty if none has a limit.
+BatteryStatus[<=1] battery  # none where the scenario gives it no battery
+Leftover[] leftovers
+Timing[] timings            # what it has measured since its last status; left out of FleetStatus

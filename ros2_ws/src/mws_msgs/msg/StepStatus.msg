@@ -17,3 +17,4 @@ float64 elapsed    # seconds
 float64 remaining  # seconds, estimated
 string detail
 bool confirmable   # ConfirmStep ends it
+float64 ended_ago  # seconds, for a step that is done and has a fresh_for

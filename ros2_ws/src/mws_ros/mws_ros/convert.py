@@ -54,6 +54,13 @@ def _codec(hint: Any) -> _Codec:
     if typing.get_origin(hint) is tuple:
         item = _codec(typing.get_args(hint)[0])
         return _Codec(lambda values: list(map(item.write, values)), lambda values: tuple(map(item.read, values)))
+    if type(None) in typing.get_args(hint):
+        # A message has no optional field, so this one is a list of at most one.
+        only = _codec(typing.get_args(hint)[0])
+        return _Codec(
+            lambda value: [] if value is None else [only.write(value)],
+            lambda values: only.read(values[0]) if values else None,
+        )
     if typing.get_origin(hint) is Literal:
         return _Codec(str, functools.partial(_one_of, typing.get_args(hint)))
     if isinstance(hint, type) and dataclasses.is_dataclass(hint):

@@ -14,6 +14,7 @@ from mws_msgs import msg
 _STEP_MESSAGES = {"fetch": msg.Fetch, "process": msg.Process, "deliver": msg.Deliver}
 _TEXT_DETAILS = ("note", "recipient", "basket", "deliver_at")
 _NO_TIME = -1.0
+_STEP_TIMES = ("duration", "fresh_for", "not_before")
 
 
 def job_to_msg(job: Job) -> msg.Job:
@@ -90,13 +91,17 @@ def _header_from_msg(message: msg.Job) -> dict[str, Any]:
 
 
 def _step_to_msg(step: Step, cls: Any) -> Any:
-    fields = step.model_dump(exclude_none=True) | {"duration": float(step.duration)}
+    fields = step.model_dump(exclude_none=True)
+    fields |= {name: float(fields[name]) for name in _STEP_TIMES if name in fields}
     return cls(**fields, needs_nothing=True) if fields.get("needs") == () else cls(**fields)
 
 
 def _step_from_msg(message: Any) -> dict[str, Any]:
     fields = {name: getattr(message, name) for name in message.get_fields_and_field_types()}
     fields["item"] = fields["item"] or None
+    for name in ("fresh_for", "not_before"):
+        if fields.get(name) == _NO_TIME:
+            del fields[name]
     if "needs" in fields and not fields.pop("needs_nothing"):
         fields["needs"] = fields["needs"] or None
     return fields

@@ -89,5 +89,5 @@ class JobQueueReader:
     def __call__(self, message: msg.JobQueue) -> protocol.JobQueue:
         jobs = {(message.session, status.job.id, status.revision): status for status in message.jobs}
         self._known = {key: self._known.get(key) or from_msg(job, protocol.JobStatus) for key, job in jobs.items()}
-        totals = message.delivered, message.cancelled, message.failed
+        totals = message.delivered, message.cancelled, message.failed, message.stale
         return protocol.JobQueue(message.session, message.revision, message.now, tuple(self._known.values()), *totals)

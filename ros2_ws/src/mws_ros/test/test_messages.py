@@ -14,9 +14,9 @@ JOB = Job(
     release=5,
     deadline=0,
     priority=2,
-    fetch=[{"item": "tray", "location": "007", "duration": 1}],
+    fetch=[{"item": "tray", "location": "007", "duration": 1, "fresh_for": 0}],
     process=[{"machine": "oven", "duration": 2, "needs": []}, {"item": "meal", "machine": "oven", "duration": 3}],
-    deliver=[{"location": "no", "duration": 4, "needs": ["tray", "meal"]}],
+    deliver=[{"location": "no", "duration": 4, "needs": ["tray", "meal"], "not_before": 9}],
 )
 SERVICE_PARTS = {
     "Claim": srv.ClaimJob.Request,
@@ -47,6 +47,13 @@ def test_each_class_of_the_protocol_has_the_fields_of_its_message(cls):
     [
         protocol.JobQueue("s", 3, 7, (protocol.JobStatus(JOB, steps_done=(protocol.StepId("fetch", 0),)),)),
         protocol.RobotPlan(1, "s", (protocol.Assignment(JOB),), (Action("r", "move", 0, 3, location="no"),)),
+        protocol.RobotStatus(
+            "r",
+            "idle",
+            battery=protocol.BatteryStatus(0.5, faults=(protocol.ChargerFault("a", "why"),), machines=(1100, 0)),
+            leftovers=(protocol.Leftover("j", ("meal",), ("oven",)),),
+            timings=(protocol.Timing("lane", "a", "b", 3, 4),),
+        ),
         protocol.RobotStatus(
             "r", "idle", jobs=(protocol.HeldJob("j", 1, steps=(protocol.StepStatus("fetch", 0, "done"),)),)
         ),

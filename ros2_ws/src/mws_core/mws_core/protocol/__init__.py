@@ -21,11 +21,13 @@ from mws_core.protocol.jobs import (
     Submission,
 )
 from mws_core.protocol.plans import Activity, Assignment, JobForecast, RobotPlan, TemporalPlan
+from mws_core.protocol.power import BatteryStatus, ChargerFault
 from mws_core.protocol.recurring import RecurringItem, RecurringOrder
 from mws_core.protocol.refusals import REFUSED, ConflictError, NotFoundError, UnavailableError
 from mws_core.protocol.robots import (
     FleetStatus,
     HeldJob,
+    Leftover,
     Refusal,
     RobotMode,
     RobotStatus,
@@ -34,6 +36,7 @@ from mws_core.protocol.robots import (
     WaitKind,
     is_namespace,
 )
+from mws_core.protocol.timings import LearntTime, Timing
 
 __all__ = [
     "OPEN_STATES",
@@ -42,7 +45,9 @@ __all__ = [
     "Alert",
     "AlertPage",
     "Assignment",
+    "BatteryStatus",
     "Cancellation",
+    "ChargerFault",
     "Claim",
     "ClosedLane",
     "ConflictError",
@@ -60,6 +65,8 @@ __all__ = [
     "JobReport",
     "JobState",
     "JobStatus",
+    "LearntTime",
+    "Leftover",
     "NotFoundError",
     "Outcome",
     "Receipt",
@@ -76,6 +83,7 @@ __all__ = [
     "Submission",
     "Tally",
     "TemporalPlan",
+    "Timing",
     "UnavailableError",
     "Verdict",
     "Verdicts",

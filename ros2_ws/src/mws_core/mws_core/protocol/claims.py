@@ -38,6 +38,7 @@ class JobReport:
     steps_done: tuple[StepId, ...] = ()
     outcome: Outcome = ""
     reason: str = ""
+    stale: bool = False
 
 
 @dataclass(frozen=True)

@@ -46,3 +46,4 @@ class DayFigures:
     by_product: tuple[Tally, ...] = ()
     by_robot: tuple[Tally, ...] = ()
     by_place: tuple[Tally, ...] = ()
+    stale: int = 0

@@ -73,6 +73,7 @@ class JobStatus:
     deliver_at_utc: float = 0
     finished_utc: float = 0
     deadline_from: DeadlineSource = "order"
+    stale: bool = False
 
 
 @dataclass(frozen=True)
@@ -84,6 +85,7 @@ class JobQueue:
     delivered: int = 0
     cancelled: int = 0
     failed: int = 0
+    stale: int = 0
 
 
 @dataclass(frozen=True)

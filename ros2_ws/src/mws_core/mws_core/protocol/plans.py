@@ -34,15 +34,17 @@ class Assignment:
     job: Job
     attempt: int = 1
     release_in: float = 0
+    age: float = 0
 
 
 @dataclass(frozen=True)
 class Activity:
-    type: Literal["move", "fetch", "process", "deliver", "park"]
+    type: Literal["move", "fetch", "process", "deliver", "park", "charge"]
     job: str = ""
     index: int = 0
     location: str = ""
     not_before: float = 0
+    duration: float = 0
 
     @property
     def step(self) -> StepKey | None:

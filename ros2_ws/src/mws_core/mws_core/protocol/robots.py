@@ -5,9 +5,11 @@ from dataclasses import dataclass
 from typing import Literal
 
 from mws_core.jobs import Kind, StepKey
+from mws_core.protocol.power import BatteryStatus
+from mws_core.protocol.timings import Timing
 
 RobotMode = Literal["idle", "working", "paused", "stopped", "stuck", "lost"]
-WaitKind = Literal["", "time", "machine", "person", "way", "queue", "disk"]
+WaitKind = Literal["", "time", "machine", "person", "way", "queue", "disk", "charge"]
 StepState = Literal["running", "waiting", "done", "unknown"]
 
 
@@ -28,6 +30,7 @@ class StepStatus:
     remaining: float = 0
     detail: str = ""
     confirmable: bool = False
+    ended_ago: float = 0
 
     @property
     def key(self) -> StepKey:
@@ -50,6 +53,13 @@ class HeldJob:
 class Refusal:
     job: str
     cause: str
+
+
+@dataclass(frozen=True)
+class Leftover:
+    job: str
+    items: tuple[str, ...]
+    machines: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -82,6 +92,10 @@ class RobotStatus:
     instance: str = ""
     fault: str = ""
     held_back: float = 0
+    slots: tuple[int, ...] = ()
+    battery: BatteryStatus | None = None
+    leftovers: tuple[Leftover, ...] = ()
+    timings: tuple[Timing, ...] = ()
 
 
 @dataclass(frozen=True)
