@@ -126,7 +126,7 @@ def describe(given: Arguments, keep_state: bool = True) -> Fleet:
         NodeSpec("mws_executor", "executor", "mws_executor.node", stored | {"base": given.base}, name) for name in local
     ]
     if serves:
-        nodes.append(NodeSpec("mws_planner", "planner", "mws_planner.nodes.planner", timed | _policy(given)))
+        nodes.append(NodeSpec("mws_planner", "planner", "mws_planner.nodes.planner", stored | _policy(given)))
         kept = {"keep_finished": given.keep_finished}
         nodes.append(NodeSpec("mws_planner", "job_queue", "mws_planner.nodes.job_queue", stored | kept))
         nodes.append(NodeSpec("mws_bringup", "markers", "mws_bringup.markers.node", site))

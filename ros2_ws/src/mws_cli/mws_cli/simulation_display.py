@@ -46,7 +46,20 @@ def print_figures(figures: Figures) -> None:
         lost = sum(figures.lost_to_traffic.values())
         share = lost / (len(figures.robots) * figures.seconds or 1)
         console.print(f"Lost to traffic: {_span(lost)} of waits and detours, {share:.1%} of the robots' time.")
+    if figures.perishable:
+        console.print(f"Stale: {figures.stale} of {figures.perishable} with a `fresh_for`.")
     console.print(_use_table(figures), soft_wrap=False)
+    if figures.batteries:
+        console.print(_battery_table(figures), soft_wrap=False)
+
+
+def _battery_table(figures: Figures) -> Table:
+    numbers = (Column(heading, justify="right") for heading in ("lowest", "reserve", "plugged in", "lost to charging"))
+    table = Table("battery", *numbers, box=box.SIMPLE_HEAD)
+    for name, use in figures.batteries.items():
+        shares = (f"{share:.0%}" for share in (use.lowest, use.reserve, use.charging))
+        table.add_row(name, *shares, _span(use.lost_to_charging), style="red" if use.lowest < use.reserve else "")
+    return table
 
 
 def _use_table(figures: Figures) -> Table:

@@ -22,6 +22,12 @@ class Battery(Model):
     idle: Watts = Field(0, description="Watts drawn at all times.")
     driving: Watts = Field(0, description="Watts drawn on top during a move.")
     machines: dict[Name, Watts] = Field({}, description="By machine, the watts drawn on top while it runs.")
+    topic: str | None = Field(
+        None,
+        pattern=r"^(simulated|/?[A-Za-z][A-Za-z0-9]*([_/][A-Za-z0-9]+)*)$",
+        description="Of its sensor_msgs/BatteryState, or `simulated`. By default `battery_state`, in the "
+        "namespace of the base; a simulated base has a simulated battery until that is heard.",
+    )
 
     def __hash__(self) -> int:
         return hash((self.capacity, self.charge, self.reserve, self.idle, self.driving, *self.machines.values()))

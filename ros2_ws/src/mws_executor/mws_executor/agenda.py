@@ -8,7 +8,7 @@ jobs open in it, so the first step on it can always start: the robot cannot dead
 from collections.abc import Collection, Iterable, Mapping
 
 from mws_core import Job, Robot, StepKey
-from mws_core.room import Room, occupied_by
+from mws_core.room import Compartment, Room, occupied_by
 
 Entry = tuple[str, StepKey]
 """A job's id and one of its steps."""
@@ -30,13 +30,20 @@ def completed_order(planned: Iterable[Entry], jobs: Mapping[str, Job]) -> list[E
     return list(order)
 
 
-def within_room(order: list[Entry], robot: Robot, jobs: Mapping[str, Job], opened: Collection[str]) -> list[Entry]:
+def within_room(
+    order: list[Entry],
+    robot: Robot,
+    jobs: Mapping[str, Job],
+    opened: Collection[str],
+    taken: Mapping[Compartment, int] | None = None,
+) -> list[Entry]:
     """Return `order` if every job in it finds a place on board; otherwise one that empties the robot first.
 
-    Of the `opened` jobs, those with no step in `order` stay on board throughout.
+    Of the `opened` jobs, those with no step in `order` stay on board throughout, as does what has `taken` places.
     """
     turns = {job_id: turn for turn, job_id in enumerate(dict.fromkeys(job_id for job_id, _ in order), 1)}
     staying = occupied_by(jobs[job_id] for job_id in opened if job_id not in turns)
+    staying.update(taken)
     room = Room(robot, [jobs[job_id] for job_id in opened if job_id in turns], staying)
     if not room.overfilling([jobs[job_id] for job_id, _ in order]):
         return order

@@ -5,13 +5,17 @@ from dataclasses import dataclass, field
 from pydantic import TypeAdapter
 
 from mws_core import InputError, Job, StepKey
-from mws_core.protocol import JobReport, Outcome, StepId, UnavailableError
+from mws_core.protocol import JobReport, Leftover, Outcome, StepId, UnavailableError
 from mws_core.storage import Database, Format
 
 JOURNAL = Format(
     "robot journal",
     0x6D777352,
-    ("CREATE TABLE documents (id TEXT PRIMARY KEY, content BLOB NOT NULL)",),
+    (
+        "CREATE TABLE documents (id TEXT PRIMARY KEY, content BLOB NOT NULL)",
+        # The tables stay. `memory` gains leftovers, the battery and the steps' times, which an older mws would lose.
+        "SELECT 1",
+    ),
 )
 
 
@@ -27,9 +31,13 @@ class Held:
     retries: int = 0
     outcome: Outcome = ""
     reason: str = ""
+    made: list[tuple[StepKey, float]] = field(default_factory=list)
+    """For a job with a `fresh_for`, when each step ended, on the fleet clock."""
+    stale: bool = False
 
     def report(self) -> JobReport:
-        return JobReport(self.job.id, self.claim, tuple(StepId(*key) for key in self.done), self.outcome, self.reason)
+        done = tuple(StepId(*key) for key in self.done)
+        return JobReport(self.job.id, self.claim, done, self.outcome, self.reason, self.stale)
 
     def items_on_board(self) -> list[str]:
         """What has been fetched or made, perhaps only in part, and is not yet used up."""
@@ -40,6 +48,17 @@ class Held:
 
     def _uses_up(self, key: StepKey) -> bool:
         return key in (self.done if key[0] == "deliver" else self.started)
+
+
+@dataclass
+class BatteryMemory:
+    """All in shares of the capacity."""
+
+    charge: float | None = None
+    stated_drain: float = 0
+    """What should have been drawn lately, by the scenario."""
+    real_drain: float = 0
+    """What was measured meanwhile."""
 
 
 @dataclass
@@ -56,6 +75,8 @@ class Memory:
     jobs: dict[str, Held] = field(default_factory=dict)
     point: str | None = None
     """Under traffic control, the last location or cut that it passed."""
+    leftovers: list[Leftover] = field(default_factory=list)
+    battery: BatteryMemory = field(default_factory=BatteryMemory)
 
 
 _MEMORY = TypeAdapter(Memory)

@@ -19,6 +19,7 @@ from mws_executor.bases.simulated import SimulatedBase
 from mws_executor.journal import JOURNAL, Journal
 from mws_executor.payloads.factory import make_payloads
 from mws_executor.plan_server import PlanServer
+from mws_executor.power.ros_sensor import make_battery
 from mws_executor.ros_link import RosLink
 from mws_executor.runner import Hardware, Runner
 from mws_executor.traffic.granted_driver import TrafficLink
@@ -61,8 +62,9 @@ class ExecutorNode(Node):
             handover, machines = make_payloads(robot, clock, self)
             for payload in (handover, *machines.values()):
                 opened.callback(payload.close)
+            battery = make_battery(robot, scenario.site, journal, clock, self._pace.lost_after, self)
             link = RosLink(self, robot.name, self._tick)
-            hardware = Hardware(self._base, handover, machines)
+            hardware = Hardware(self._base, handover, machines, battery=battery)
             self._runner = runner = Runner(robot, scenario.site, hardware, journal, link, clock, self._pace, traffic)
             self._opened = opened.pop_all()
         self._plans = PlanServer(self, f"/{robot.name}/execute_plan", runner, self._tick)
@@ -72,6 +74,8 @@ class ExecutorNode(Node):
         self._offer(robot, srv.Rescue, "rescue", lambda r: runner.rescue(r.place))
         self._offer(robot, srv.DecideStep, "decide_step", lambda r: runner.steps.decide(r.job_id, r.decision))
         self._offer(robot, srv.ConfirmStep, "confirm_step", lambda r: runner.steps.confirm(r.job_id))
+        self._offer(robot, srv.ClearLeftovers, "clear_leftovers", lambda r: runner.clear_leftovers(r.job_id))
+        self._offer(robot, srv.ResetLearnt, "reset_drain", lambda _: runner.forget_drain())
         self._offer(robot, srv.SimulateObstacle, "simulate_obstacle", lambda _: self._obstruct(robot))
         if robot.simulated:
             lower_priority(_SIMULATED_NICENESS)

@@ -2,23 +2,39 @@
 
 import math
 import uuid
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from mws_core import InputError, Robot, Site
+from mws_core import InputError, Process, Robot, Site
 from mws_core.clock import Clock, Pace
 from mws_core.errors import suggestion
-from mws_core.protocol import Claim, Event, FleetControls, Grant, Report, RobotMode, RobotPlan, RobotStatus, Verdict
+from mws_core.protocol import (
+    Claim,
+    ConflictError,
+    Event,
+    FleetControls,
+    Grant,
+    Report,
+    RobotMode,
+    RobotPlan,
+    RobotStatus,
+    Verdict,
+)
 from mws_core.protocol.ways import WayGrant
 from mws_core.traffic_settings import parking_of
 from mws_executor.agenda import Entry
 from mws_executor.bases.interface import Base
 from mws_executor.driver import Driver
 from mws_executor.journal import Held, Journal
+from mws_executor.late_start import LateStart
 from mws_executor.payloads.interface import Payload
+from mws_executor.power.manager import PowerManager
+from mws_executor.power.sensor import BatterySensor
+from mws_executor.power.simulated import simulated_battery
 from mws_executor.screening import Screening
 from mws_executor.steering import Steering
 from mws_executor.steps import HANDOVER, StepExecutor
+from mws_executor.stopwatch import Stopwatch
 from mws_executor.traffic.granted_driver import GrantedDriver, TrafficLink
 from mws_executor.uplink import Link, Uplink
 from mws_executor.waiting import Wait, Waiting
@@ -34,6 +50,8 @@ class Hardware:
     machines: Mapping[str, Payload]
     simulated: bool = False
     """Whether every part is simulated, whatever the robot's settings name."""
+    battery: BatterySensor | None = None
+    """By default a simulated one, for a robot whose settings have a `battery`."""
 
 
 class Runner:
@@ -62,8 +80,10 @@ class Runner:
         self._site = site.without_lanes(self._memory.closed_lanes)
         self._simulated = hardware.simulated or robot.simulated
         self._controls = FleetControls()
-        self._screening = Screening(robot, site)
-        self.steps = StepExecutor(journal, {HANDOVER: hardware.handover, **hardware.machines}, clock, link.event)
+        # Whether the charge will do is the planner's to say, and is checked as each process starts.
+        self._screening = Screening(robot.model_copy(update={"battery": None}), site)
+        payloads = {HANDOVER: hardware.handover, **hardware.machines}
+        self.steps = StepExecutor(journal, payloads, clock, self._on_step_event, robot.slots)
         self.workload = Workload(robot, self._screening, self.steps, clock)
         self._traffic: GrantedDriver | None = None
         if traffic:
@@ -73,7 +93,18 @@ class Runner:
             self._memory.point = None
         self._driver = self._traffic or Driver(hardware.base, robot, clock, link.event)
         self._driver.stuck = self._memory.stuck
-        self._steering = Steering(robot, self.workload, self._screening, self._driver, clock)
+        self._stopwatch = Stopwatch(site, self._driver.report, clock)
+        self._late_start = LateStart(self.workload, self.steps, self._driver, self._held_back)
+        self._held_until = math.inf
+        self.power: PowerManager | None = None
+        if robot.battery:
+            sensor = hardware.battery or simulated_battery(robot.battery, site, journal, clock)
+            parts = journal, self._driver, self.steps
+            self.power = PowerManager(
+                robot, robot.battery, site, (hardware.base, sensor), parts, clock, pace, link.event
+            )
+        self._slots = tuple(robot.slots.get(machine, 0) for machine in robot.machines) if robot.slots else ()
+        self._steering = Steering(robot, self.workload, self._screening, self._driver, clock, self.power)
         self._uplink = Uplink(link, clock, pace, self._on_claim, self._on_verdicts)
         self._waiting = Waiting(journal, self.steps, self.workload, self._driver, self._uplink, clock, pace)
         self._was_halted = False
@@ -105,6 +136,8 @@ class Runner:
             scales = f"a time scale of {self._pace.time_scale:g}, and the server {controls.time_scale:g}"
             self._warn(f"{self._robot.name} has {scales}, so its arrival times will be wrong")
         self._controls = controls
+        if controls.clock_running:
+            self.steps.shelf.hear_fleet_clock(controls.now)
         memory = self._memory
         paused = self._robot.name in controls.paused
         closed = controls.closed_pairs
@@ -126,17 +159,34 @@ class Runner:
     def rescue(self, place: str) -> str:
         if place not in self._site.locations:
             raise InputError(f'there is no place "{place}"{suggestion(place, self._site.locations)}', "place")
+        if self.power:
+            self.power.plug.disconnect()
+            self.power.plug.forget_failures()
         self._driver.rescue(place)
         text = f"{self._robot.name} is rescued, and goes on from {place}"
         self._link.event(Event(self._robot.name, text, time=self._clock()))
         return text
+
+    def clear_leftovers(self, job_id: str = "") -> str:
+        """A person has taken out what one cancelled or failed job has left on board, or all of them."""
+        text = self.steps.leftovers.clear(job_id)
+        self._link.event(Event(self._robot.name, text, job=job_id, time=self._clock()))
+        return text
+
+    def forget_drain(self) -> str:
+        if self.power is None:
+            raise ConflictError(f"{self._robot.name} has no `battery` in its scenario")
+        return self.power.forget_drain()
 
     def tick(self) -> float:
         if self._journal.error:
             self._journal.save()
         self.steps.set_stopped(self._memory.stopped)
         self.steps.poll()
+        if self.power:
+            self.power.update(self._site, in_touch=self._uplink.online and bool(self.workload.plan_source))
         self._driver.poll()
+        self._stopwatch.watch(self._driver.report)
         offered = (offer.job for offer in self.workload.offers.values())
         self._screening.update(self._driver.report.place, self._site, self._memory.jobs, offered)
         halted = bool(self._memory.stopped or self._memory.paused or self._driver.stuck)
@@ -150,14 +200,21 @@ class Runner:
             due = self._work()
         if self._traffic:
             self._traffic.settle(self.mode if halted else None, self._site, due)
+        if self.power:
+            self.power.settle(halted)
+        self._stopwatch.watch(self._driver.report)
         self._remember_base()
         mode = self.mode
         self._uplink.report(self._report(mode))
-        self._uplink.publish(self._status(mode, self._trouble(), self._waiting.update(halted, due)))
+        wait = self._waiting.update(halted, due, self.power.wait if self.power else None)
+        if self._uplink.publish(self._status(mode, self._trouble(), wait)):
+            self._stopwatch.timings.clear()
         return self._next_tick(due - self._clock())
 
     def leave(self) -> None:
         """Say that this executor is shutting down, so that its unclaimed jobs move at once."""
+        if self.power:
+            self._memory.battery.charge = self.power.gauge.charge
         self._memory.place = self._driver.report.place
         self._journal.save()
         self._link.status(self._status("lost", "its executor was shut down", Wait()))
@@ -183,7 +240,7 @@ class Runner:
         """Start what can start and steer the base. Return the moment at which time alone calls for that again."""
         while True:
             agenda = self.workload.agenda(self._uplink.online)
-            if any(map(self._start, self.workload.ready(agenda, self._driver.stands_at))):
+            if any(map(self._start, self._startable(agenda))):
                 self.steps.poll()  # a step of no duration ends at once
                 continue
             if self._traffic:
@@ -192,7 +249,27 @@ class Runner:
             steer_again = math.inf if HANDOVER in self.steps.running else self._steering.steer(agenda, self._site)
             if steer_again > self._clock():
                 dues = (due for entry in self.workload.heads(agenda) if (due := self.workload.due(entry)) > now)
-                return min([steer_again, *dues])
+                return min([steer_again, self._held_until, *dues])
+
+    def _startable(self, agenda: list[Entry]) -> Iterator[Entry]:
+        """The steps that are ready, less each process that the battery cannot finish or whose item would go stale."""
+        self._held_until = math.inf
+        for entry in self.workload.ready(agenda, self._driver.stands_at):
+            step = self.workload.job(entry[0]).steps[entry[1]]
+            if not isinstance(step, Process):
+                yield entry
+            elif delay := self._late_start.delay(entry, agenda, self._site, self._clock()):
+                self._held_until = min(self._held_until, self._clock() + delay)
+            elif self.power is None or self.power.allows(step, entry[0]):
+                yield entry
+
+    def _held_back(self) -> float:
+        return self._traffic.held_back if self._traffic else 0
+
+    def _on_step_event(self, event: Event) -> None:
+        for action in event.done:
+            self._stopwatch.note_step(self._memory.jobs[action.job].job, action)
+        self._link.event(event)
 
     def _start(self, entry: Entry) -> bool:
         """Start a step or, where its job is not yet claimed, ask for that. Return whether it started."""
@@ -286,12 +363,16 @@ class Runner:
             parking=self._robot.parking or "",
             home=self._screening.home,
             instance=self._instance,
-            held_back=self._traffic.held_back if self._traffic else 0,
+            held_back=self._held_back(),
+            slots=self._slots,
+            battery=self.power.status() if self.power else None,
+            leftovers=self.steps.leftovers.status,
+            timings=tuple(self._stopwatch.timings),
         )
 
     def _next_tick(self, due: float) -> float:
         """Hardware has to be polled. What is simulated says when it will end, and each wake of a node is dear."""
-        ends = [due, self._driver.next_change()]
+        ends = [due, self._driver.next_change(), self._stopwatch.next_look()]
         if not self._memory.stopped:
             ends += [run.report.remaining for run in self.steps.running.values() if run.report.remaining > 0]
         busy = self.steps.running or self._driver.goal or self.workload.has_work

@@ -12,7 +12,8 @@ from mws_executor.agenda import Entry
 class Schedule:
     """When each step may start, and what the base does on the way to each stop.
 
-    Moves and parks belong to the stop that follows them. So they lapse with it, be it already begun or now impossible.
+    Moves, parks and charges belong to the stop that follows them. So they lapse with it, be it already begun or now
+    impossible.
     """
 
     order: list[Entry] = field(default_factory=list)
@@ -21,6 +22,11 @@ class Schedule:
     afterwards: list["Leg"] | None = None
     """What follows the last stop. None where no planner has said, and the robot parks by itself."""
 
+    def charges_before(self, stop: Entry | None) -> bool:
+        """Whether a charge must end before a stop; with none, whether one follows the last stop."""
+        legs = self.approaches.get(stop, ()) if stop else self.afterwards or ()
+        return any(leg.is_timed_charge for leg in legs)
+
 
 @dataclass(frozen=True)
 class Leg:
@@ -28,6 +34,15 @@ class Leg:
 
     activity: Activity
     due: float
+
+    @property
+    def is_timed_charge(self) -> bool:
+        return self.activity.type == "charge" and self.activity.duration > 0
+
+    @property
+    def has_own_end(self) -> bool:
+        """Any other lasts until whatever follows it is due."""
+        return self.activity.type == "move" or self.is_timed_charge
 
 
 def schedule_of(plan: RobotPlan, now: float) -> Schedule:
@@ -55,13 +70,13 @@ def schedule_of(plan: RobotPlan, now: float) -> Schedule:
 def current_leg(legs: Sequence[Leg], now: float, stop_due: float = math.inf) -> tuple[Leg | None, float]:
     """The leg to follow now, if any, and when that changes with time alone. The stop after them is due at `stop_due`.
 
-    A park lasts until whatever follows it is due. A move lasts until the caller removes it.
+    One that has an end of its own lasts until the caller removes it.
     """
     dues = [*(leg.due for leg in legs), stop_due]
     for leg, next_due in zip(legs, dues[1:], strict=True):
         if leg.due > now:
             return None, leg.due
-        if leg.activity.type != "park":
+        if leg.has_own_end:
             return leg, math.inf
         if next_due > now:
             return leg, next_due

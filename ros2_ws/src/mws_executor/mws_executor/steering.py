@@ -8,6 +8,7 @@ from mws_core.clock import Clock
 from mws_core.sides import resting_place
 from mws_executor.agenda import Entry
 from mws_executor.driver import Driver
+from mws_executor.power.manager import PowerManager
 from mws_executor.schedule import Leg, current_leg
 from mws_executor.screening import Screening
 from mws_executor.workload import Workload
@@ -16,20 +17,36 @@ from mws_executor.workload import Workload
 class Steering:
     """Whatever the errand, the base is only ever sent to a place on the robot's own side of the site."""
 
-    def __init__(self, robot: Robot, workload: Workload, screening: Screening, driver: Driver, clock: Clock) -> None:
+    def __init__(
+        self,
+        robot: Robot,
+        workload: Workload,
+        screening: Screening,
+        driver: Driver,
+        clock: Clock,
+        power: PowerManager | None = None,
+    ) -> None:
         self._robot = robot
         self._workload = workload
         self._screening = screening
         self._driver = driver
         self._clock = clock
+        self._power = power
 
     def steer(self, agenda: Sequence[Entry], site: Site) -> float:
         """Head for the first stop of `agenda`, or what the plan puts before it. Return the moment to steer again."""
         schedule = self._workload.schedule
-        for entry in agenda:
-            step = self._workload.job(entry[0]).steps[entry[1]]
-            if not isinstance(step, Process):
-                return self._approach(entry, step.location, schedule.approaches.get(entry, []), site)
+        steps = ((entry, self._workload.job(entry[0]).steps[entry[1]]) for entry in agenda)
+        stop, place = next(
+            ((entry, step.location) for entry, step in steps if not isinstance(step, Process)), (None, "")
+        )
+        if self._power:
+            if self._power.plug.docking:
+                return math.inf
+            if own := self._power.own_legs(self._workload.plan_id, schedule.charges_before(stop)):
+                return self._follow(own, math.inf, site)
+        if stop:
+            return self._approach(stop, place, schedule.approaches.get(stop, []), site)
         if schedule.afterwards is None:
             self._head_for(self._own_resting_place(site), site)
             return math.inf
@@ -38,7 +55,7 @@ class Steering:
     def _approach(self, stop: Entry, place: str, legs: list[Leg], site: Site) -> float:
         driver, now = self._driver, self._clock()
         leave = self._workload.due(stop)
-        if any(leg.activity.type == "move" for leg in legs):
+        if any(leg.has_own_end for leg in legs):
             return self._follow(legs, math.inf, site)
         # The plan has no move left that leads there, as when a person has put the robot elsewhere: leave in time.
         if leave > now and place != driver.goal:
@@ -51,14 +68,30 @@ class Steering:
         now = self._clock()
         leg, until = current_leg(legs, now, stop_due)
         place = leg.activity.location if leg else ""
-        self._head_for(place, site)
-        if leg and leg.activity.type == "move" and (self._driver.stands_at(place) or place not in self._screening.side):
+        if leg and leg.activity.type == "charge":
+            ends = self._charge(leg, site)
+        else:
+            self._head_for(place, site)
+            ends = now if self._driver.stands_at(place) or place not in self._screening.side else math.inf
+        if leg is None or not leg.has_own_end:
+            return until
+        if ends <= now:
             del legs[: legs.index(leg) + 1]
-            return now
-        return until
+        return ends
 
-    def _head_for(self, place: str, site: Site) -> bool:
+    def _charge(self, leg: Leg, site: Site) -> float:
+        """Return when the charge ends: at once, if the robot cannot charge there."""
+        place = leg.activity.location
+        if not (self._power and self._power.plug.can_use(place) and place in self._screening.side):
+            self._head_for("", site)
+            return self._clock()
+        self._head_for(place, site, to_charge=True)
+        return self._power.charge(leg) if self._driver.stands_at(place) else math.inf
+
+    def _head_for(self, place: str, site: Site, to_charge: bool = False) -> bool:
         """Return whether that alone has brought the base there, as over a lane of no length."""
+        if self._power:
+            self._power.plug.want(place if to_charge else None)
         was_there = self._driver.stands_at(place)
         self._driver.head_for(place if place in self._screening.side else None, site)
         return self._driver.stands_at(place) and not was_there

@@ -1,6 +1,6 @@
 """The steps of the jobs that a robot holds: starting them, following them, and writing down how they end."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 
 from mws_core import Action, InputError, Process, StepKey
@@ -8,7 +8,9 @@ from mws_core.clock import Clock
 from mws_core.jobs import Step
 from mws_core.protocol import ConflictError, Event, HeldJob, NotFoundError, Outcome, StepState, StepStatus
 from mws_executor.journal import Held, Journal
+from mws_executor.leftovers import Leftovers
 from mws_executor.payloads.interface import Payload, Task, TaskReport
+from mws_executor.shelf import Shelf
 
 HANDOVER = ""
 """The resource of fetches and deliveries; a process has its machine's name."""
@@ -30,8 +32,14 @@ class StepExecutor:
     """A step that was started but neither runs nor is done has an unknown outcome, and waits for a person."""
 
     def __init__(
-        self, journal: Journal, payloads: Mapping[str, Payload], clock: Clock, emit: Callable[[Event], None]
+        self,
+        journal: Journal,
+        payloads: Mapping[str, Payload],
+        clock: Clock,
+        emit: Callable[[Event], None],
+        slots: Collection[str] = (),
     ) -> None:
+        """`slots` names the machines that have a limit."""
         self._journal = journal
         self._payloads = payloads
         self._clock = clock
@@ -39,6 +47,8 @@ class StepExecutor:
         self._robot = journal.memory.robot
         self.jobs = journal.memory.jobs
         self.running: dict[str, Running] = {}
+        self.shelf = Shelf(journal, clock, emit)
+        self.leftovers = Leftovers(journal, slots)
         self._stopped = False
         for held in self.jobs.values():
             for key in self.unknown(held):
@@ -71,6 +81,7 @@ class StepExecutor:
         for resource, run in list(self.running.items()):
             if resource in self.running:
                 self._follow(resource, run)
+        self.shelf.check()
         return len(self.running) < before
 
     def set_stopped(self, stopped: bool) -> None:
@@ -88,6 +99,8 @@ class StepExecutor:
             return
         self._abort(held)
         items = held.items_on_board() if outcome != "delivered" else []
+        if items:
+            self.leftovers.add(held.job, items)
         left = f"remove from {self._robot}: {', '.join(items)}" if items else ""
         held.outcome, held.reason = outcome, "; ".join(filter(None, [cause, left]))
         self._journal.save()
@@ -144,7 +157,7 @@ class StepExecutor:
             run.report = report = TaskReport("failed", detail=str(error) or repr(error))
         if report.state == "done":
             del self.running[resource]
-            self._complete(run.held, [run.key])
+            self._complete(run.held, [run.key], -min(report.remaining, 0))
             took = max(0, self._clock() + min(report.remaining, 0) - run.since)
             where = _whereabouts(run.held.job.steps[run.key])
             action = Action(self._robot, run.key[0], run.since, took, run.held.job.id, run.key[1], *where)
@@ -158,8 +171,10 @@ class StepExecutor:
         elif report.state == "waiting" and before.state != "waiting" and not self._stopped:
             self._say(run.held, f"waits with {run.held.job.id}: {report.detail}")
 
-    def _complete(self, held: Held, keys: list[StepKey]) -> None:
+    def _complete(self, held: Held, keys: list[StepKey], ago: float = 0) -> None:
         held.done.extend(keys)
+        for key in keys:
+            self.shelf.note_made(held, key, ago)
         if len(held.done) == len(held.job.steps):
             held.outcome = "delivered"
         self._journal.save()
@@ -180,7 +195,9 @@ class StepExecutor:
         what = step.item or "", *_whereabouts(step)
         run = self.running.get(resource_of(step))
         if run is None or run.held is not held or run.key != key:
-            return StepStatus(*key, "done" if key in held.done or held.outcome else "unknown", *what)
+            if key in held.done:
+                return StepStatus(*key, "done", *what, ended_ago=self.shelf.age(held, key))
+            return StepStatus(*key, "done" if held.outcome else "unknown", *what)
         report = run.report
         times = self._clock() - run.since, max(report.remaining, 0)
         if self._stopped:

@@ -92,15 +92,19 @@ class Uplink:
     def ask_for(self, claim: Claim) -> None:
         self._asking.setdefault(claim.job_id, _Asking(claim, self._clock()))
 
-    def publish(self, status: RobotStatus) -> None:
-        """Pass the status on if it has news, or the last one is getting old."""
+    def publish(self, status: RobotStatus) -> bool:
+        """Pass the status on if it has news, or the last one is getting old. Return whether it was."""
         steps = [(job.id, job.finished, [(s.key, s.state, s.confirmable) for s in job.steps]) for job in status.jobs]
         gist: tuple[object, ...] = status.state, status.detail, status.goal, status.plan_id, status.plan_source, steps
-        gist += status.waits_for, status.refusals
+        gist += status.waits_for, status.refusals, status.leftovers
+        if battery := status.battery:
+            gist += battery.charger, battery.plugged_in, battery.measured, battery.trouble, battery.faults
         period = self._pace.heartbeat * (0.45 if status.moving else 0.9)
-        if gist != self._gist or self._clock() - self._published >= period:
-            self._gist, self._published = gist, self._clock()
-            self._link.status(status)
+        if gist == self._gist and self._clock() - self._published < period:
+            return False
+        self._gist, self._published = gist, self._clock()
+        self._link.status(status)
+        return True
 
     def report(self, report: Report) -> None:
         """Send the claims that are due, and the report if it has news or the last one is getting old."""

@@ -44,9 +44,11 @@ class Waiting:
         self._last = Wait()
         self._since = clock()
 
-    def update(self, halted: bool, next_due: float) -> Wait:
+    def update(self, halted: bool, next_due: float, for_charge: str | None = None) -> Wait:
         """`next_due` is when the next activity may start, if the robot waits for that."""
         wait = Wait() if halted else self._present(next_due)
+        if for_charge and wait.kind in ("", "machine", "time") and not halted:
+            wait = Wait("charge", for_charge)
         if wait[:2] != self._last[:2]:
             self._since = self._clock()
         self._last = wait

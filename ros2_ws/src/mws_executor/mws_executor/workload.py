@@ -37,6 +37,8 @@ class Workload:
         self.plan_source = ""
         self.schedule = Schedule()
         self.offers: dict[str, Offer] = {}
+        self._started = clock()
+        self._submitted: dict[str, float] = {}
         self._order: list[Entry] = []
         self.reorder()
 
@@ -61,6 +63,9 @@ class Workload:
     def due(self, entry: Entry) -> float:
         """The moment before which a step must not start."""
         planned = self.schedule.not_before.get(entry, -math.inf)
+        if not_before := self.job(entry[0]).steps[entry[1]].not_before:
+            # After a restart with no plan, all that is known is that a claimed job is older than this start.
+            planned = max(planned, self._submitted.get(entry[0], self._started) + not_before)
         return planned if entry[0] in self._held else max(planned, self.offers[entry[0]].release)
 
     def follow(self, plan: RobotPlan) -> bool:
@@ -75,6 +80,8 @@ class Workload:
             for given in plan.jobs
             if given.job.id not in self._held or self._held[given.job.id].attempt < given.attempt
         }
+        self._submitted = {job_id: time for job_id, time in self._submitted.items() if job_id in self._held}
+        self._submitted.update((given.job.id, now - given.age) for given in plan.jobs)
         self._screening.forget_all_but(set(plan.refused))
         omitted = self._held.keys() - {job_id for job_id, _ in self.schedule.order}
         self._order = [entry for entry in self._order if entry[0] in omitted] + self.schedule.order
@@ -100,7 +107,9 @@ class Workload:
         going -= self._screening.objections.keys()
         started = {(job_id, key) for job_id, held in self._held.items() for key in held.started}
         agenda = [entry for entry in self._order if entry[0] in going and entry not in started]
-        return within_room(agenda, self._robot, self._jobs(), self._opened()) if self._limited else agenda
+        if not self._limited:
+            return agenda
+        return within_room(agenda, self._robot, self._jobs(), self._opened(), self._steps.leftovers.occupied)
 
     def heads(self, agenda: list[Entry]) -> Iterator[Entry]:
         """The next step of each free resource, unless its job must first wait for room on board."""
@@ -128,11 +137,11 @@ class Workload:
                 continue  # a step that failed to start has just ended it
             if self.due(entry) > self._clock() or not all(needed in done for needed in job.prerequisites[key]):
                 continue
-            if isinstance(step, Process) or stands_at(step.location):
+            if isinstance(step, Process) or (stands_at(step.location) and not self.schedule.charges_before(entry)):
                 yield entry
 
     def _fits(self, job_id: str, opened: set[str]) -> bool:
-        return Room(self._robot, map(self.job, opened)).fits(self.job(job_id))
+        return Room(self._robot, map(self.job, opened), self._steps.leftovers.occupied).fits(self.job(job_id))
 
     def _jobs(self) -> dict[str, Job]:
         return {job_id: self.job(job_id) for job_id in [*self._held, *self.offers]}
@@ -146,10 +155,12 @@ class Workload:
         if plan.id >= 1 << 63:
             raise InputError(f"the id {plan.id} would leave no room for a newer plan")
         for assignment in plan.jobs:
-            if not math.isfinite(assignment.release_in):
+            if not math.isfinite(assignment.release_in + assignment.age):
                 raise InputError(f"job {assignment.job.id}: its release is not a finite time")
         if not all(math.isfinite(activity.not_before) for activity in plan.activities):
             raise InputError("an activity's `not_before` is not a finite time")
+        if not all(0 <= activity.duration < math.inf for activity in plan.activities):
+            raise InputError("an activity's `duration` is not a finite time from 0 up")
         new = [given.job for given in plan.jobs if given.job.id not in self._held]
         refusals = [f"job {job.id} {why.cause}" for job in new if (why := self._screening.lasting_objection(job))]
         if refusals:

@@ -4,7 +4,7 @@ import random
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from mws_core import InputError, Order, Scenario
+from mws_core import InputError, Job, Order, Scenario
 from mws_core.clock import Pace
 from mws_core.destinations import destinations
 from mws_core.limits import MAX_JOBS
@@ -26,10 +26,15 @@ class Arrival(NamedTuple):
         return self.order.given_id or ""
 
 
+def last_release(job: Job) -> float:
+    """The time from which every step of a job may start."""
+    return max(job.release, *(step.not_before or 0 for step in job.steps.values()))
+
+
 def listed_orders(scenario: Scenario, online: bool = False) -> list[Arrival]:
     """The scenario's jobs: all at time 0 or, `online`, each only at its release."""
     for job in scenario.jobs:
-        if job.release > LONGEST_RUN:
+        if last_release(job) > LONGEST_RUN:
             raise InputError(
                 f"job {job.id} is released after more than {LONGEST_RUN // 86_400} days, which is the limit"
             )
@@ -37,7 +42,7 @@ def listed_orders(scenario: Scenario, online: bool = False) -> list[Arrival]:
     for job in scenario.jobs:
         time = job.release if online else 0
         deadline = None if job.deadline is None else max(0, job.deadline - time)
-        shifted = job.model_copy(update={"release": job.release - time, "deadline": deadline})
+        shifted = job.with_steps_shifted(time).model_copy(update={"release": job.release - time, "deadline": deadline})
         arrivals.append(Arrival(time, Order(job=shifted, document=_ANY_PDF if job.document else b"")))
     return arrivals
 

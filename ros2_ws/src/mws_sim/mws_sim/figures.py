@@ -3,7 +3,7 @@
 import statistics
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -35,6 +35,17 @@ class RobotUse:
 
 
 @dataclass(frozen=True)
+class BatteryUse:
+    lowest: float
+    """The least share of its capacity that it held."""
+    reserve: float
+    charging: float
+    """The share of the run that it was plugged in for."""
+    lost_to_charging: float
+    """The seconds for which its jobs waited while it drove to a charger, queued there or charged."""
+
+
+@dataclass(frozen=True)
 class Figures:
     seconds: float
     """From time 0 until the last robot is at rest."""
@@ -51,6 +62,10 @@ class Figures:
     robots: dict[str, RobotUse]
     lost_to_traffic: dict[str, float] | None = None
     """By robot, the seconds of waits and detours; None without traffic control."""
+    perishable: int = 0
+    """The orders with a `fresh_for`."""
+    stale: int = 0
+    batteries: dict[str, BatteryUse] = field(default_factory=dict)
 
 
 def figures_of(outcome: Outcome) -> Figures:
@@ -77,6 +92,23 @@ def figures_of(outcome: Outcome) -> Figures:
         lateness=_spread(late),
         robots={robot.name: _use(robot, by_robot[robot.name], outcome) for robot in outcome.problem.robots},
         lost_to_traffic=None if lost is None else {name: round(lost[name], 2) for name in lost},
+        perishable=sum(job.perishable for job in outcome.problem.jobs),
+        stale=len(outcome.stale),
+        batteries={
+            robot.name: _battery_use(robot.name, robot.battery.reserve, by_robot[robot.name], outcome)
+            for robot in outcome.problem.robots
+            if robot.battery and robot.name in outcome.batteries
+        },
+    )
+
+
+def _battery_use(robot: str, reserve: float, actions: Sequence[Action], outcome: Outcome) -> BatteryUse:
+    plugged_in = sum(action.duration for action in actions if action.type == "charge")
+    return BatteryUse(
+        lowest=round(min(share for _, share in outcome.batteries[robot]), 4),
+        reserve=reserve,
+        charging=round(plugged_in / (outcome.plan.makespan or 1), 4),
+        lost_to_charging=round(outcome.lost_to_charging[robot], 2),
     )
 
 

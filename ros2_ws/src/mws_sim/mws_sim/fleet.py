@@ -10,7 +10,10 @@ from mws_core import InputError, Order, Scenario
 from mws_core.clock import Pace
 from mws_core.protocol import Event, JobStatus, RobotPlan, Submission, TemporalPlan
 from mws_executor.payloads.interface import Task
+from mws_executor.power.simulated import SimulatedChargers
 from mws_executor.runner import Runner
+from mws_planner.fleet.chargers import Charging
+from mws_planner.fleet.learning import LEARNT_TIMES, Learning
 from mws_planner.fleet.policy import Policy
 from mws_planner.fleet.replanner import Replanner, Round
 from mws_planner.queue.service import QueueService
@@ -25,7 +28,8 @@ class SimulatedFleet:
     """Reach a node through its host, as in `fleet.queue.call(lambda queue: ...)`, and let time pass with `world.run`.
 
     A larger `pace.time_scale` stretches heartbeats and polls, which makes a long day cheaper to simulate. It also
-    stretches the time that a message takes, unless that `latency` is given.
+    stretches the time that a message takes, unless that `latency` is given. Unless it `learns`, the planner
+    keeps to the stated times.
     """
 
     def __init__(
@@ -35,6 +39,7 @@ class SimulatedFleet:
         pace: Pace | None = None,
         seed: int = 0,
         latency: float | None = None,
+        learns: bool = False,
     ) -> None:
         self.scenario = scenario
         self.pace = pace or Pace()
@@ -45,6 +50,10 @@ class SimulatedFleet:
         self.efforts: list[Effort] = []
         self.plan = TemporalPlan()
         self.on_round: Callable[[Round], None] = lambda _: None
+        self.on_plan: Callable[[TemporalPlan], None] = lambda _: None
+        self.chargers = SimulatedChargers(scenario.site.chargers)
+        self.charging = Charging()
+        self.learns = learns
         self.real_duration: Callable[[Task], float] = lambda task: task.duration
         self.real_lane_time: Callable[[str, str, float], float] = lambda _source, _target, stated: stated
         self.absence: Callable[[Task], float] = lambda _: 0
@@ -69,6 +78,10 @@ class SimulatedFleet:
     def job(self, job_id: str) -> JobStatus | None:
         """What the database holds, whether or not the queue is up."""
         return self._store().get(job_id)
+
+    def set_charging(self, charging: Charging) -> None:
+        self.charging = charging
+        self.planner.call(lambda replanner: replanner.set_charging(charging))
 
     def finish(self, seconds: float = 1e5) -> bool:
         """Run until no job is open, and return whether that came in time."""
@@ -125,11 +138,12 @@ class _PlannerHost(Host[Replanner]):
     def __init__(self, fleet: SimulatedFleet) -> None:
         super().__init__(fleet.world)
         self._fleet = fleet
+        self.disk = Disk(LEARNT_TIMES, self.world, self.may_crash) if fleet.learns else None
 
     def boot(self) -> Replanner:
         fleet = self._fleet
         scenario = fleet.scenario
-        return Replanner(
+        replanner = Replanner(
             scenario.site,
             scenario.robots,
             fleet.policy,
@@ -137,7 +151,10 @@ class _PlannerHost(Host[Replanner]):
             fleet.pace,
             fleet.tell,
             scenario.traffic is not None,
+            Learning(self.disk, scenario.site, self.clock) if self.disk else None,
         )
+        replanner.set_charging(fleet.charging)
+        return replanner
 
     def tick(self, logic: Replanner) -> float:
         fleet = self._fleet
@@ -153,6 +170,7 @@ class _PlannerHost(Host[Replanner]):
     def _finish(self, done: Round, replanner: Replanner) -> None:
         if plan := replanner.finish(done):
             self._fleet.plan = plan
+            self._fleet.on_plan(plan)
             self.send(self._fleet.queue, lambda service: service.store.start_clock())
 
 

@@ -2,12 +2,14 @@
 
 import json
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from mws_core import Action, Job, Plan, Problem
 from mws_executor.bases.simulated import TrackPoint
+from mws_sim.battery_log import BatteryPoint
 from mws_sim.demand import Arrival
 from mws_sim.fleet import SimulatedFleet
+from mws_sim.robot import RobotHost
 
 _DIGITS = 6
 
@@ -24,11 +26,21 @@ class Outcome:
     """By job, why not."""
     lost_to_traffic: Mapping[str, float] | None = None
     """By robot, the seconds of waits and detours; None without traffic control."""
+    batteries: Mapping[str, Sequence[BatteryPoint]] = field(default_factory=dict)
+    lost_to_charging: Mapping[str, float] = field(default_factory=dict)
+    """By robot, the seconds for which its jobs waited while it drove to a charger, queued there or charged."""
+    stale: Sequence[str] = ()
+    """The jobs of which an item outlasted its `fresh_for`."""
 
     def to_json(self) -> str:
-        """The report: a plan file with `tracks`."""
-        tracks = ",".join(f"\n  {json.dumps(robot)}: {json.dumps(track)}" for robot, track in self.tracks.items())
-        return f'{self.plan.to_json()[:-1]}, "tracks": {{{tracks}}}}}'
+        """The report: a plan file with `tracks`, and with `batteries` if there are any."""
+        batteries = f', "batteries": {_by_robot(self.batteries)}' if self.batteries else ""
+        return f'{self.plan.to_json()[:-1]}, "tracks": {_by_robot(self.tracks)}{batteries}}}'
+
+
+def _by_robot(points: Mapping[str, Sequence[object]]) -> str:
+    rows = ",".join(f"\n  {json.dumps(robot)}: {json.dumps(row)}" for robot, row in points.items())
+    return f"{{{rows}}}"
 
 
 def outcome_of(
@@ -37,32 +49,64 @@ def outcome_of(
     """Read a fleet's records. `origin` is the world's time at time 0."""
     scenario = fleet.scenario
     jobs = tuple(_from_time_zero(fleet, arrival) for arrival in arrivals)
-    actions = sorted(_actions(fleet, origin), key=lambda action: (action.robot, action.start))
+    actions = list(_actions(fleet, origin))
     makespan = round(max((action.end for action in actions), default=0), _DIGITS)
+    actions += _charges(fleet, origin, makespan)
+    actions.sort(key=lambda action: (action.robot, action.start))
     tracks = {name: _track(host.track, origin) for name, host in fleet.robots.items()}
     waiting = {forecast.job: forecast.waiting for forecast in fleet.plan.forecasts}
     undelivered = {job_id: f"refused: {cause}" for job_id, cause in refused.items()}
+    stale = []
     for job in jobs:
         status = fleet.job(job.id)
+        if status and status.stale:
+            stale.append(job.id)
         if status and status.state != "delivered":
             reason = status.reason or waiting.get(job.id) or "the fleet got no further"
             undelivered[job.id] = f"{status.state}: {reason}"
     plan = Plan(makespan, tuple(actions), solver="simulated")
     lost = {name: host.time_lost.seconds for name, host in fleet.robots.items()} if fleet.traffic else None
-    return Outcome(Problem(scenario.site, scenario.robots, jobs), plan, tracks, undelivered, lost_to_traffic=lost)
+    powered = {name: host for name, host in fleet.robots.items() if host.battery}
+    return Outcome(
+        Problem(scenario.site, scenario.robots, jobs),
+        plan,
+        tracks,
+        undelivered,
+        lost_to_traffic=lost,
+        batteries={name: _battery_curve(host, origin) for name, host in powered.items()},
+        lost_to_charging={name: host.battery_log.time_lost for name, host in powered.items()},
+        stale=stale,
+    )
 
 
 def _from_time_zero(fleet: SimulatedFleet, arrival: Arrival) -> Job:
-    job = arrival.order.to_job(fleet.scenario.products, arrival.job_id)
+    job = arrival.order.to_job(fleet.scenario.products, arrival.job_id).with_steps_shifted(-arrival.time)
     deadline = None if job.deadline is None else job.deadline + arrival.time
     return job.model_copy(update={"release": job.release + arrival.time, "deadline": deadline})
 
 
 def _actions(fleet: SimulatedFleet, origin: float) -> Iterator[Action]:
     for heard, event in fleet.events:
-        for action in event.done:
+        for action in (action for action in event.done if action.type != "charge"):
             start = action.start - event.time + heard - origin  # a robot measures on a clock of its own
             yield replace(action, start=round(max(0, start), _DIGITS), duration=round(action.duration, _DIGITS))
+
+
+def _charges(fleet: SimulatedFleet, origin: float, makespan: float) -> Iterator[Action]:
+    """Those in which a charger really fed a battery. The run ends with the work, and not with the last top-up."""
+    for host in fleet.robots.values():
+        for charge in host.battery_log.charges(fleet.world.now):
+            start = round(max(0, charge.start - origin), _DIGITS)
+            end = min(charge.end - origin, makespan)
+            if end > start:
+                yield replace(charge, start=start, duration=round(end - start, _DIGITS))
+
+
+def _battery_curve(host: RobotHost, origin: float) -> list[BatteryPoint]:
+    assert host.battery
+    points = [*host.battery_log.points, BatteryPoint(host.world.now, host.battery.charge)]
+    rounded = (BatteryPoint(round(max(0, time - origin), _DIGITS), round(share, _DIGITS)) for time, share in points)
+    return list({point.time: point for point in rounded}.values())
 
 
 def _track(points: Sequence[TrackPoint], origin: float) -> list[TrackPoint]:

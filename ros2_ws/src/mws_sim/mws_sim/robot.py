@@ -24,10 +24,14 @@ from mws_executor.bases.simulated import SimulatedBase, TrackPoint
 from mws_executor.journal import JOURNAL, Journal
 from mws_executor.payloads.interface import Task, TaskReport
 from mws_executor.payloads.simulated import SimulatedPayload
+from mws_executor.power.sensor import Load
+from mws_executor.power.simulated import SimulatedBattery, SimulatedChargers
 from mws_executor.runner import Hardware, Runner
+from mws_executor.steps import HANDOVER
 from mws_executor.traffic.granted_driver import TrafficLink
 from mws_planner.fleet.replanner import Replanner
 from mws_planner.queue.service import QueueService
+from mws_sim.battery_log import BatteryLog
 from mws_sim.host import Disk, Host
 from mws_sim.time_lost import TimeLost
 from mws_sim.traffic import TrafficHost
@@ -55,6 +59,7 @@ class Surroundings(Protocol):
     scenario: Scenario
     pace: Pace
     efforts: list[Effort]
+    chargers: SimulatedChargers
     real_duration: Callable[[Task], float]
     real_lane_time: Callable[[str, str, float], float]
     absence: Callable[[Task], float]
@@ -121,20 +126,30 @@ class RobotHost(Host[Runner]):
         self.base = SimulatedBase(lanes, lambda: self.world.now, robot.start, self._note_point, self._enter_lane)
         self._handover = _WatchedPayload(self)
         self.machines = {machine: _WatchedPayload(self) for machine in robot.machines}
+        self.battery_log = BatteryLog(robot.name)
+        self.battery: SimulatedBattery | None = None
+        if stated := robot.battery:
+            note = self.battery_log.note_point
+            self.battery = SimulatedBattery(stated, fleet.chargers, lambda: self.world.now, stated.charge, note)
 
     def boot(self) -> Runner:
         journal = Journal(self.disk, self.robot.name, self.robot.start)
-        hardware = Hardware(self.base, self._handover, self.machines, simulated=True)
+        hardware = Hardware(self.base, self._handover, self.machines, simulated=True, battery=self.battery)
         return Runner(self.robot, self.site, hardware, journal, self, self.clock, self.fleet.pace, self._traffic)
 
     def tick(self, logic: Runner) -> float:
         due = logic.tick()
         if self._traffic:
             self.time_lost.note_base(self.base.poll(), self.world.now)
+        if logic.power:
+            is_held = logic.power.must_charge and logic.workload.has_work and HANDOVER not in logic.steps.running
+            self.battery_log.note_errand(self.world.now, is_held)
         return due
 
     def power_off(self) -> None:
         self.base.close()
+        if self.battery and self.robot.battery:
+            self.battery.set_load(Load(self.robot.battery.idle))
         for payload in (self._handover, *self.machines.values()):
             payload.close()
 

@@ -8,10 +8,12 @@ from dataclasses import replace
 from mws_core import InputError, Scenario
 from mws_core.clock import Pace
 from mws_core.protocol import Submission, UnavailableError
+from mws_planner.fleet.chargers import Charging
 from mws_planner.fleet.policy import Policy
-from mws_sim.demand import Arrival
+from mws_sim.demand import Arrival, last_release
 from mws_sim.fleet import SimulatedFleet
 from mws_sim.outcome import Outcome, outcome_of
+from mws_sim.robot import RobotHost
 
 PACE = Pace(time_scale=20)
 """A heartbeat every 20 simulated seconds makes a day cheap. Every change is still told at once."""
@@ -30,17 +32,20 @@ def simulate(
     delay: float = 0,
     seed: int = 0,
     progress: Callable[[float, int], None] = lambda _time, _finished: None,
+    prepare: Callable[[SimulatedFleet], None] = lambda _: None,
 ) -> Outcome:
     """Place each order at its time, and run until the fleet is at rest. The scenario's own jobs are not submitted.
 
     Each lane and hand-over takes longer than stated by an exponentially distributed share, whose mean is `delay`.
-    `progress` hears the simulated time and the number of finished jobs. Raises InputError for an impossible order.
+    `progress` hears the simulated time and the number of finished jobs. `prepare` may change the fleet's world
+    before the run. Raises InputError for an impossible order.
     """
     if not 0 <= delay <= 100:
         raise InputError(f"the delay must be a share from 0 to 100, such as 0.2 for a fifth, not {delay:g}", "delay")
     run = _Run(scenario, seed, progress)
     if delay:
         _slow_down(run.fleet, delay, random.Random(f"delays {seed}"))
+    prepare(run.fleet)
     arrivals = sorted(arrivals, key=lambda arrival: arrival.time)
     run.open([arrival for arrival in arrivals if arrival.time == 0])
     for arrival in arrivals:
@@ -62,7 +67,8 @@ def _slow_down(fleet: SimulatedFleet, delay: float, rng: random.Random) -> None:
 class _Run:
     def __init__(self, scenario: Scenario, seed: int, progress: Callable[[float, int], None]) -> None:
         empty = scenario.model_copy(update={"jobs": ()})
-        self.fleet = SimulatedFleet(empty, replace(POLICY, search_iterations=_FIRST_SEARCH), PACE, seed, _LATENCY)
+        policy = replace(POLICY, search_iterations=_FIRST_SEARCH)
+        self.fleet = SimulatedFleet(empty, policy, PACE, seed, _LATENCY, learns=True)
         self.origin = 0.0
         self.refused: dict[str, str] = {}
         self._progress = progress
@@ -92,8 +98,16 @@ class _Run:
         self._progress(time, self._store.finished.total())
 
     def finish(self) -> None:
+        fleet = self.fleet
+        if any(robot.end and robot.battery for robot in fleet.scenario.robots):
+            self._run_until(lambda: not self._store.open)
+            fleet.set_charging(Charging(top_up=False))  # so that each robot goes to its `end`
+            fleet.world.run(PACE.heartbeat)
+        self._run_until(self._at_rest)
+
+    def _run_until(self, is_done: Callable[[], bool]) -> None:
         world = self.fleet.world
-        while not world.run(PACE.silence, self._at_rest) and world.now < self._last_hope() + _PATIENCE:
+        while not world.run(PACE.silence, is_done) and world.now < self._last_hope() + _PATIENCE:
             self._progress(world.now - self.origin, self._store.finished.total())
 
     def _at_rest(self) -> bool:
@@ -104,8 +118,15 @@ class _Run:
         """The last moment at which something has happened or, whatever any node believes, is going to."""
         fleet = self.fleet
         busy = any(effort.end is None for effort in fleet.efforts[-1000:])
-        if busy or any(host.base.driving for host in fleet.robots.values()):
+        if busy or any(host.base.driving or _charges_for_a_job(host) for host in fleet.robots.values()):
             return math.inf
-        releases = [self.origin + status.submitted_at + status.job.release for status in self._store.open.values()]
+        releases = [
+            self.origin + status.submitted_at + last_release(status.job) for status in self._store.open.values()
+        ]
         moved = [host.track[-1].time for host in fleet.robots.values()]
         return max([*releases, *moved, *(effort.end or 0 for effort in fleet.efforts[-1000:])])
+
+
+def _charges_for_a_job(host: RobotHost) -> bool:
+    power = host.logic.power if host.logic else None
+    return power is not None and power.must_charge and power.gauge.power > 0 and power.gauge.charge < 1

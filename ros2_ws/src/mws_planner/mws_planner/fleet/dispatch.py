@@ -15,6 +15,8 @@ HORIZON = 8
 """The activities ahead that a robot must know. Changes further off are sent as they come near."""
 _TOLERANCE = 0.5
 """The seconds by which an activity's time may shift before the robot is told."""
+_CHARGE_TOLERANCE = 3.0
+"""The same, for how long a charge lasts."""
 _DEAF_AFTER = 3
 """So many times `lost_after` without taking a plan, and a robot's work goes to others."""
 
@@ -98,9 +100,7 @@ class Dispatcher:
         return RobotPlan(
             self._last_id,
             self._source,
-            tuple(
-                Assignment(s.job, s.attempt, max(0, s.submitted_at + s.job.release - now)) for s in orders.jobs.values()
-            ),
+            tuple(_assignment(job, now) for job in orders.jobs.values()),
             tuple(orders.itinerary.actions),
             tuple(_from(now, activity, orders.origin) for activity in orders.itinerary.activities),
             tuple(refusal.job for refusal in status.refusals if refusal.job in self._view.jobs),
@@ -117,6 +117,8 @@ class Dispatcher:
         return len(old) == len(new) and all(
             (a.type, a.job, a.index, a.location) == (b.type, b.job, b.index, b.location)
             and abs(a.not_before - b.not_before) <= tolerance
+            and abs(a.duration - b.duration) <= _CHARGE_TOLERANCE
+            and bool(a.duration) == bool(b.duration)
             and (not a.job or told.jobs[a.job].attempt == wanted.jobs[a.job].attempt)
             for a, b in zip(old, new, strict=True)
         )
@@ -140,9 +142,16 @@ class Dispatcher:
         return left + approach
 
 
+def _assignment(status: JobStatus, now: float) -> Assignment:
+    age = now - status.submitted_at
+    return Assignment(status.job, status.attempt, max(0, status.job.release - age), age)
+
+
 def _from(now: float, activity: Activity, origin: float) -> Activity:
     return replace(activity, not_before=max(0, origin + activity.not_before - now)) if activity.not_before else activity
 
 
 def _deliberate(approach: Sequence[Activity]) -> Sequence[Activity]:
-    return approach if any(activity.not_before for activity in approach) else ()
+    if any(activity.not_before for activity in approach):
+        return approach
+    return [activity for activity in approach if activity.type == "charge"]

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import networkx as nx
 
 from mws_core import Job, Plan, Problem
+from mws_core.overruns import overruns
 from mws_core.protocol import JobStatus
 from mws_core.urgency import BESIDE_DEADLINES
 from mws_planner import objective, solve
@@ -16,6 +17,7 @@ from mws_planner.fleet.situation import Situation
 
 NEARLY_DUE = 10
 """While the fleet is shared out, what a job weighs whose product's deadline is less than `patience` away."""
+_NOTABLE_EXCESS = 0.5
 
 
 @dataclass(frozen=True)
@@ -104,7 +106,12 @@ class Policy:
             workers=1,
             stop=stop,
         )
-        return found if plan is None else self.without_idle_trades(problem, found, self.repair(problem, plan))
+        if plan is None:
+            return found
+        kept = self.without_idle_trades(problem, found, self.repair(problem, plan))
+        # Charges from two plans may clash at a charger, and the overruns are those of neither.
+        needs_timing = kept is not found and (problem.site.chargers or overruns(problem, kept.actions))
+        return self.repair(problem, kept) if needs_timing else kept
 
     def without_idle_trades(self, problem: Problem, found: Plan, present: Plan) -> Plan:
         """`found`, but each group of robots that trade jobs in it keeps its `present` plan unless the trade gains.
@@ -123,10 +130,20 @@ class Policy:
         return found
 
     def prefers(self, problem: Problem, candidate: Plan, present: Plan) -> bool:
-        """Whether `candidate` gains enough on the first part of the objective in which it does not tie."""
+        """Whether `candidate` gains enough on the first part of the objective in which it does not tie.
+
+        Before the objective come the seconds and Wh by which a plan exceeds a `fresh_for` or a reserve.
+        """
+        excess = _excess(problem, candidate) - _excess(problem, present)
+        if abs(excess) > _NOTABLE_EXCESS:
+            return excess < 0
         for new, old in zip(objective(problem, candidate), objective(problem, present), strict=True):
             if new <= old - self.min_gain:
                 return True
             if new > old + 1e-6:
                 return False
         return False
+
+
+def _excess(problem: Problem, plan: Plan) -> float:
+    return sum(overrun.amount for overrun in overruns(problem, plan.actions))

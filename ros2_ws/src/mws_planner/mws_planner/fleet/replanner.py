@@ -8,12 +8,16 @@ from functools import cached_property, partial
 
 from mws_core import Plan, Problem, Robot, Site
 from mws_core.clock import Clock, Pace
-from mws_core.protocol import Event, FleetControls, JobForecast, JobQueue, RobotStatus, TemporalPlan
+from mws_core.protocol import ConflictError, Event, FleetControls, JobForecast, JobQueue, RobotStatus, TemporalPlan
 from mws_planner.fleet.baskets import baskets_of, count_split, keep_together
+from mws_planner.fleet.batteries import is_news
+from mws_planner.fleet.chargers import Charging
 from mws_planner.fleet.dispatch import Dispatcher
 from mws_planner.fleet.forecast import differ, shift, temporal_plan
 from mws_planner.fleet.isolation import unplannable_jobs
 from mws_planner.fleet.itinerary import itineraries
+from mws_planner.fleet.learning import Learning
+from mws_planner.fleet.overrun_notices import OverrunNotices
 from mws_planner.fleet.policy import Policy
 from mws_planner.fleet.queueing import Queued, with_queues
 from mws_planner.fleet.situation import Situation, situation_of
@@ -81,7 +85,7 @@ class Round:
 
 
 class Replanner:
-    """Stores nothing. Give it every message, then run `next_round` and hand it back to `finish`, one at a time."""
+    """Give it every message, then run `next_round` and hand it back to `finish`, one at a time."""
 
     def __init__(
         self,
@@ -92,13 +96,18 @@ class Replanner:
         pace: Pace,
         emit: Callable[[Event], None],
         under_traffic_control: bool = False,
+        learning: Learning | None = None,
     ) -> None:
+        """With no `learning`, it keeps to the stated times."""
         self._robots_queue = under_traffic_control
         self.policy = policy
         self._clock = clock
         self._pace = pace
         self._emit = emit
-        self.view = FleetView(site, robots, clock, pace, emit)
+        self.view = FleetView(site, robots, clock, pace, emit, learning, under_traffic_control)
+        self.learning = learning
+        self._charging = Charging()
+        self._overruns = OverrunNotices()
         self.dispatcher = Dispatcher(self.view, clock, pace)
         self.published = self._searched = TemporalPlan()
         self.error = ""
@@ -125,6 +134,22 @@ class Replanner:
         after = self.view.robots.get(status.name)
         if before and after and after.state == "idle" and (before.state, before.place) != (after.state, after.place):
             self._changed = True  # it may have come to rest where it should not wait
+        if before and after and is_news(before.battery, after.battery):
+            self._changed = True
+
+    def set_charging(self, charging: Charging) -> None:
+        self._charging = charging
+        self._changed = True
+
+    def reset_learnt(self, place: str = "") -> str:
+        """Forget the learnt times: all, or those of one place and its lanes."""
+        if self.learning is None:
+            raise ConflictError("this planner learns no times")
+        text = self.learning.reset(place)
+        self.view.expected.follow(self.view.site)
+        self._note(changed=True)
+        self._emit(Event("planner", f"the planner {text}", time=self.view.now()))
+        return text
 
     def hear_link_faults(self, faults: Mapping[str, str]) -> None:
         self._note(self.view.set_link_faults(faults))
@@ -135,6 +160,8 @@ class Replanner:
         self._note(self.view.set_deaf(self.dispatcher.deaf()))
         if self._round or not self.view.ready:
             return None
+        if self.learning and self.learning.update():
+            self.view.expected.follow(self.view.site)
         if self._clock() >= self._retry_at:
             self._unplannable = {}
             self._retry_at = math.inf
@@ -166,7 +193,10 @@ class Replanner:
         self.error = ""
         self._present = done.result
         queued = with_queues(done.situation, done.result) if self._robots_queue else Queued(done.result, {})
-        routes = itineraries(done.situation, queued.plan, queued.first_waits)
+        turns = self._charging.turns(done.situation, queued.plan, notice=2 * self._pace.heartbeat)
+        routes = itineraries(done.situation, queued.plan, queued.first_waits, turns)
+        for notice in self._overruns.news(done.situation, done.result):
+            self._emit(notice)
         self.dispatcher.assign(done.situation, routes)
         expected = tuple(action for route in routes.values() for action in route.actions)
         plan = temporal_plan(self.published.id + 1, done.situation, replace(queued.plan, actions=expected))
@@ -182,7 +212,7 @@ class Replanner:
         return plan
 
     def _situation(self) -> Situation:
-        return situation_of(self.view, self._unplannable)
+        return self._charging.adjust(situation_of(self.view, self._unplannable))
 
     def _times_are_stale(self) -> bool:
         if not (self.view.jobs or self.published.forecasts):
@@ -238,4 +268,5 @@ def _moves(old: JobForecast, new: JobForecast) -> bool:
 
 
 def _steps(plan: TemporalPlan) -> set[tuple[str, str, int, bool]]:
-    return {(action.job, action.type, action.index, action.start < 0) for action in plan.actions if action.job}
+    steps = {(action.job, action.type, action.index, action.start < 0) for action in plan.actions if action.job}
+    return steps | {(a.robot, a.location, 0, a.start <= 0) for a in plan.actions if a.type == "charge"}

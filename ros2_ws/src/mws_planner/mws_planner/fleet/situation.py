@@ -1,15 +1,18 @@
 """Turns what the planner knows at one moment into a planning problem."""
 
 import dataclasses
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
 from mws_core import Action, Job, Problem, Robot, RobotState, StepKey
 from mws_core.eligibility import Candidates, Ground, Objection, objection, stops_left
-from mws_core.protocol import HeldJob, JobForecast, JobStatus, RobotStatus, StepStatus
+from mws_core.leftovers import slots_taken
+from mws_core.protocol import BatteryStatus, HeldJob, JobForecast, JobStatus, RobotStatus, StepStatus
 from mws_core.room import occupied_by
 from mws_core.sides import side_for
 from mws_planner.fleet.availability import hold_up, position, time_left
+from mws_planner.fleet.batteries import barred_chargers, charge_now
 from mws_planner.fleet.view import FleetView
 
 _NAMED_ROBOTS = 3
@@ -25,6 +28,9 @@ class Member:
     """Where it is driving to, if anywhere."""
     absence: str
     """Why it can do nothing just now, if so."""
+    battery: BatteryStatus | None = None
+    can_move: bool = True
+    """Whether it follows a plan's parks and charges, as one that is sent home does."""
 
 
 @dataclass(frozen=True)
@@ -51,10 +57,20 @@ class _Claimed:
 
 def situation_of(view: FleetView, unplannable: Mapping[str, str] | None = None) -> Situation:
     """The jobs in `unplannable` wait, for the reasons that it gives."""
+    situation = _situation(view, unplannable or {}, cautious=True)
+    # The margins on the batteries are no reason to leave a job undone.
+    if situation.waiting and any(robot.battery for robot in situation.problem.robots):
+        daring = _situation(view, unplannable or {}, cautious=False)
+        if len(daring.waiting) < len(situation.waiting):
+            return daring
+    return situation
+
+
+def _situation(view: FleetView, unplannable: Mapping[str, str], cautious: bool) -> Situation:
     now = view.now()
-    unplannable = unplannable or {}
+    site = view.expected.site
     claimed, unclaimed = _sort_jobs(view)
-    members = {name: _member(view, status, claimed.get(name, [])) for name, status in view.robots.items()}
+    members = {name: _member(view, status, claimed.get(name, []), cautious) for name, status in view.robots.items()}
     for name in members.keys() & view.controls.home:
         members[name] = _sent_home(members[name], view.home(view.robots[name]), unclaimed)
     planned: list[JobStatus] = []
@@ -72,16 +88,15 @@ def situation_of(view: FleetView, unplannable: Mapping[str, str] | None = None) 
     working = [member for member in members.values() if not member.absence]
     robots = tuple(member.robot for member in working)
     states = {member.robot.name: member.state for member in working}
-    candidates = Candidates(view.site, robots, states)
+    candidates = Candidates(site, robots, states)
     for status in unclaimed:
         job_id = status.job.id
-        if job_id not in unplannable and candidates.for_job(status.job).robots:
+        job = view.expected.job(status.job)
+        if job_id not in unplannable and candidates.for_job(_for_eligibility(job, status, now, robots)).robots:
             planned.append(status)
         else:
-            waiting.append(
-                JobForecast(job_id, waiting=unplannable.get(job_id) or _why_nobody(view, status.job, members))
-            )
-    problem = Problem(view.site, robots, tuple(_from_now(status, now) for status in planned), states)
+            waiting.append(JobForecast(job_id, waiting=unplannable.get(job_id) or _why_nobody(view, job, members)))
+    problem = Problem(site, robots, tuple(_from_now(view.expected.job(s.job), s, now) for s in planned), states)
     under_way = [action for name, member in members.items() if not member.absence for action in _under_way(view, name)]
     statuses = {status.job.id: status for status in planned}
     delivered = tuple(status for status in (view.queue.jobs if view.queue else ()) if status.state == "delivered")
@@ -103,12 +118,12 @@ def _sort_jobs(view: FleetView) -> tuple[dict[str, list[_Claimed]], list[JobStat
     return claimed, unclaimed
 
 
-def _member(view: FleetView, status: RobotStatus, claimed: list[_Claimed]) -> Member:
+def _member(view: FleetView, status: RobotStatus, claimed: list[_Claimed], cautious: bool) -> Member:
     age = view.age(status.name)
     on_board = {job.status.job.id: _step_ends(view, job, age) for job in claimed}
     stops = (stops_left(job.status.job, on_board[job.status.job.id]) for job in claimed)
     side = side_for(status.place, view.home(status), view.site, stops)
-    place, driving = position(status, age, view.site)
+    place, driving = position(status, age, view.expected.site)
     base_delay, machine_delay = hold_up(status, age)
     busy = dict.fromkeys(status.machines, machine_delay) if machine_delay else {}
     base_free = driving + base_delay
@@ -119,12 +134,20 @@ def _member(view: FleetView, status: RobotStatus, claimed: list[_Claimed]) -> Me
             elif step.under_way:
                 base_free = max(base_free, _time_left(view, job.id, step, age))
     refused = {refusal.job: refusal.cause for refusal in status.refusals}
-    robot = view.robot(status)
+    robot = view.robot(status, cautious)
     if robot.end and (robot.parking or robot.end not in side):
         robot = robot.model_copy(update={"end": None})
-    return Member(
-        robot, RobotState(place, base_free, busy, on_board, side, refused), status.goal, _absence(view, status)
-    )
+    state = RobotState(place, base_free, busy, on_board, side, refused, slots_taken(status.leftovers))
+    if status.battery:
+        halted = [name for name, other in view.robots.items() if _absence(view, other)]
+        state = dataclasses.replace(
+            state,
+            charge=charge_now(status.battery, age),
+            driving=driving + base_delay if status.goal else driving,
+            charger_free=barred_chargers(status.name, view.robots, halted, view.site, view.traffic),
+        )
+    absence = _absence(view, status)
+    return Member(robot, state, status.goal, absence, status.battery, can_move=not absence)
 
 
 def _sent_home(member: Member, home: str, unclaimed: list[JobStatus]) -> Member:
@@ -140,7 +163,16 @@ def _sent_home(member: Member, home: str, unclaimed: list[JobStatus]) -> Member:
 
 def _step_ends(view: FleetView, job: _Claimed, age: float) -> dict[StepKey, float]:
     steps = (step for step in job.progress.steps if step.key in job.status.job.steps)
-    return {step.key: _time_left(view, job.progress.id, step, age) for step in steps}
+    return {step.key: _end(view, job.status.job, step, age) for step in steps}
+
+
+def _end(view: FleetView, job: Job, step: StepStatus, age: float) -> float:
+    """Only a `fresh_for` makes it matter how long ago a step has ended."""
+    if job.perishable and step.state == "done":
+        return -(step.ended_ago + age)
+    if job.perishable and step.state == "running" and 0 < step.remaining < age:
+        return step.remaining - age
+    return _time_left(view, job.id, step, age)
 
 
 def _time_left(view: FleetView, job_id: str, step: StepStatus, age: float) -> float:
@@ -186,7 +218,7 @@ def _why_nobody(view: FleetView, job: Job, members: Mapping[str, Member]) -> str
     reasons = []
     unfit = []
     for name, member in members.items():
-        found = objection(job, member.robot, member.state, view.site)
+        found = objection(job, member.robot, member.state, view.expected.site)
         if found and found.ground in (Ground.RESERVED, Ground.MACHINE):
             continue
         if found and found.ground is Ground.PAYLOAD_LIMIT:
@@ -224,15 +256,20 @@ def _without(set_aside: list[_Claimed], member: Member) -> Member:
         return member
     waiting = {job.status.job.id for job in set_aside}
     on_board = {job_id: ends for job_id, ends in member.state.on_board.items() if job_id not in waiting}
-    occupied = occupied_by(job.status.job for job in set_aside if job.progress.steps)
+    occupied = occupied_by(job.status.job for job in set_aside if job.progress.steps) + Counter(member.state.occupied)
     return dataclasses.replace(member, state=dataclasses.replace(member.state, on_board=on_board, occupied=occupied))
 
 
-def _from_now(status: JobStatus, now: float) -> Job:
-    job = status.job
+def _for_eligibility(job: Job, status: JobStatus, now: float, robots: tuple[Robot, ...]) -> Job:
+    """A job's times matter only to a battery, which drains while it waits."""
+    return _from_now(job, status, now) if any(robot.battery for robot in robots) else job
+
+
+def _from_now(job: Job, status: JobStatus, now: float) -> Job:
+    passed = now - status.submitted_at
+    job = job.with_steps_shifted(passed)
     if not job.release and job.deadline is None:
         return job
-    passed = now - status.submitted_at
     release = max(0, job.release - passed) if status.state == "queued" else 0
     deadline = None if job.deadline is None else job.deadline - passed
     return job.model_copy(update={"release": release, "deadline": deadline})

@@ -18,6 +18,9 @@ from mws_core.protocol import (
     is_namespace,
 )
 from mws_core.sides import home_of
+from mws_planner.fleet import batteries
+from mws_planner.fleet.expectations import Expectations
+from mws_planner.fleet.learning import Learning
 from mws_planner.fleet.namesakes import Namesakes
 
 _STRANGER = Robot(name="stranger", start="anywhere")
@@ -29,7 +32,14 @@ class FleetView:
     """Takes messages in any order. Each `hear_*` method returns whether its message calls for a new plan."""
 
     def __init__(
-        self, site: Site, robots: Sequence[Robot], clock: Clock, pace: Pace, emit: Callable[[Event], None]
+        self,
+        site: Site,
+        robots: Sequence[Robot],
+        clock: Clock,
+        pace: Pace,
+        emit: Callable[[Event], None],
+        learning: Learning | None = None,
+        traffic: bool = False,
     ) -> None:
         self._whole_site = site
         self._clock = clock
@@ -43,6 +53,9 @@ class FleetView:
         self._link_faults: Mapping[str, str] = {}
         self.site = site
         """Without the closed lanes."""
+        self.expected = Expectations(site, learning)
+        self.traffic = traffic
+        """Whether the robots are under traffic control, where each has its `parking` to itself."""
         self.controls = FleetControls()
         self.queue: JobQueue | None = None
         self.jobs: dict[str, JobStatus] = {}
@@ -62,17 +75,20 @@ class FleetView:
         """The fleet clock. Delay only ever makes a reading look early, so the latest of the last few is the truest."""
         return self._clock() + max(self._offsets) if self._offsets else self.controls.now
 
-    def robot(self, status: RobotStatus) -> Robot:
+    def robot(self, status: RobotStatus, cautious: bool = True) -> Robot:
         """A robot as it says it is now, with the limits of its payloads where the scenario has them."""
         known = self._listed.get(status.name, _STRANGER)
-        said = {
+        said: dict[str, object] = {
             "name": status.name,
             "start": status.place,
             "machines": status.machines,
             "capacity": status.capacity or None,
             "end": status.end or None,
             "parking": status.parking or known.parking,
+            "battery": batteries.planning_battery(status, status.battery, cautious) if status.battery else None,
         }
+        if status.slots:
+            said["slots"] = {name: limit for name, limit in zip(status.machines, status.slots, strict=False) if limit}
         return known.model_copy(update=said)
 
     def home(self, status: RobotStatus) -> str:
@@ -127,6 +143,7 @@ class FleetView:
             self._offsets.append(controls.now - self._clock())
         if controls.closed_lanes != before.closed_lanes:
             self.site = self._whole_site.without_lanes(controls.closed_pairs)
+            self.expected.follow(self.site)
         return _settings(controls) != _settings(before)
 
     def hear_queue(self, queue: JobQueue) -> bool:
@@ -160,6 +177,10 @@ class FleetView:
                 cause = f'its place "{status.place}" is not on this site; give every computer the same site'
                 self._say(f"{status.name} is left out: {cause}", warning=True)
             return False
+        if status.timings:
+            if self.expected.learning:
+                self.expected.learning.hear(status.timings)
+            status = dataclasses.replace(status, timings=())
         self.robots[status.name], self._heard[status.name] = status, self._clock()
         self._finished.update(((job.id, job.attempt), status.journal) for job in status.jobs if job.finished)
         if before is None and status.name not in self._listed:
@@ -213,7 +234,9 @@ def _ability(status: RobotStatus) -> object:
     unknown = [job.id for job in status.jobs if any(step.state == "unknown" for step in job.steps)]
     mode = "working" if status.state == "idle" else status.state
     boots = status.sequence >> 32
-    return mode, status.journal, boots, status.machines, status.capacity, status.end, unknown, status.refusals
+    power = status.battery and (status.battery.measured, status.battery.faults)
+    room = status.capacity, status.slots, status.leftovers
+    return mode, status.journal, boots, status.machines, room, status.end, unknown, status.refusals, power
 
 
 def _is_outdated(status: RobotStatus, latest: RobotStatus) -> bool:
@@ -222,5 +245,7 @@ def _is_outdated(status: RobotStatus, latest: RobotStatus) -> bool:
 
 def _is_sane(status: RobotStatus) -> bool:
     spans = [status.time_to_place, status.waited]
-    spans += [span for job in status.jobs for step in job.steps for span in (step.elapsed, step.remaining)]
-    return all(0 <= span <= 1e10 for span in spans)
+    spans += [
+        span for job in status.jobs for step in job.steps for span in (step.elapsed, step.remaining, step.ended_ago)
+    ]
+    return all(0 <= span <= 1e10 for span in spans) and (status.battery is None or batteries.is_sane(status.battery))

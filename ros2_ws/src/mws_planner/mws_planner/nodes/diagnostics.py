@@ -2,6 +2,7 @@
 
 from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
 
+from mws_core.leftovers import describe_leftover
 from mws_core.protocol import FleetStatus, RobotStatus, TemporalPlan
 
 
@@ -19,12 +20,16 @@ def _diagnose_robot(robot: RobotStatus) -> DiagnosticStatus:
     if undecided:
         notes.append(f"a person must decide on {', '.join(undecided)}")
     notes += [f"refuses {refusal.job}, which {refusal.cause}" for refusal in robot.refusals[:3]]
+    alerts = [*(robot.battery.alerts if robot.battery else ()), *map(describe_leftover, robot.leftovers[:3])]
+    notes += alerts
     level = DiagnosticStatus.OK
     if robot.state in ("stuck", "lost") or robot.fault:
         level = DiagnosticStatus.ERROR
-    elif undecided or robot.refusals or robot.state in ("paused", "stopped"):
+    elif undecided or alerts or robot.refusals or robot.state in ("paused", "stopped"):
         level = DiagnosticStatus.WARN
     values = {"place": robot.place, "jobs": ", ".join(job.id for job in robot.jobs), "waits for": robot.wait_detail}
+    if robot.battery:
+        values["battery"] = f"{robot.battery.charge:.0%}"
     return _status(robot.name, level, ": ".join(filter(None, notes)), values)
 
 

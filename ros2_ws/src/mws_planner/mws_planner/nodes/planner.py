@@ -4,6 +4,7 @@ import time
 import uuid
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
+from pathlib import Path
 from typing import Any, TypeVar
 
 from diagnostic_msgs.msg import DiagnosticArray
@@ -12,11 +13,15 @@ from rclpy.node import Node
 from mws_core import Deliver, Job, Problem, Scenario
 from mws_core.clock import scaled_clock
 from mws_core.protocol import RobotPlan, RobotStatus
+from mws_core.storage import Database
+from mws_msgs import srv
 from mws_msgs.action import ExecutePlan
+from mws_planner.fleet.learning import LEARNT_TIMES, Learning
 from mws_planner.fleet.policy import Policy
 from mws_planner.fleet.replanner import Replanner, Round
 from mws_planner.nodes.diagnostics import diagnose
 from mws_ros import topics
+from mws_ros.answers import serve
 from mws_ros.convert import to_msg
 from mws_ros.middleware import foreign_rmw, mismatch
 from mws_ros.running import event_publisher, lower_priority, pace_parameters, parameter, run_node, scenario_parameter
@@ -59,8 +64,18 @@ class PlannerNode(Node):
         _warm_up(policy, scenario)
         lower_priority(5)
         clock = scaled_clock(pace.time_scale)
+        folder = parameter(self, "state_dir", "", "The folder of the learnt times. Empty: they last until it stops.")
+        self._database = Database(Path(folder).expanduser() / "learnt.sqlite" if folder else None, LEARNT_TIMES)
+        self._learning = Learning(self._database, scenario.site, clock)
         self._replanner = replanner = Replanner(
-            scenario.site, scenario.robots, policy, clock, pace, event_publisher(self), scenario.traffic is not None
+            scenario.site,
+            scenario.robots,
+            policy,
+            clock,
+            pace,
+            event_publisher(self),
+            scenario.traffic is not None,
+            self._learning,
         )
         self._senders = {robot.name: _PlanSender(self, robot.name) for robot in scenario.robots}
         self._worker = ThreadPoolExecutor(1, "planning")
@@ -74,6 +89,8 @@ class PlannerNode(Node):
         topics.JOBS.subscribe(self, self._then_advance(replanner.hear_queue), topics.JobQueueReader())
         topics.CONTROLS.subscribe(self, self._then_advance(replanner.hear_controls))
         topics.ROBOT_STATUS.subscribe(self, self._then_advance(replanner.hear_robot))
+        serve(self, srv.ListLearnt, "/mws/list_learnt", self._list_learnt)
+        serve(self, srv.ResetLearnt, "/mws/reset_learnt", lambda request, _: replanner.reset_learnt(request.place))
         steady_timer(self, 0.2, self._on_timer)
         steady_timer(self, 1, self._send_diagnostics)
         steady_timer(self, 1, self._check_middleware)
@@ -82,7 +99,12 @@ class PlannerNode(Node):
         if self._running:
             self._running[0].interrupt.set()
         self._worker.shutdown()
+        self._learning.save()
+        self._database.close()
         super().destroy_node()
+
+    def _list_learnt(self, _: Any, response: Any) -> None:
+        response.times = [to_msg(learnt) for learnt in self._learning.table()]
 
     def _then_advance(self, hear: Callable[[T], None]) -> Callable[[T], None]:
         def callback(value: T) -> None:

@@ -104,7 +104,7 @@ class Claims:
             [
                 replace(s, state="cancelled" if s.cancelling else "failed", cancelling=False, reason=reason)
                 if fail or s.cancelling
-                else replace(s, state="queued", robot="", journal="", steps_done=(), attempt=s.attempt + 1)
+                else replace(s, state="queued", robot="", journal="", steps_done=(), attempt=s.attempt + 1, stale=False)
                 for s in held
             ]
         )
@@ -152,5 +152,5 @@ def _require_sender(request: Claim | Report) -> None:
 
 def _with_report(status: JobStatus, report: JobReport) -> JobStatus:
     done = {*status.steps_done, *(step for step in report.steps_done if step.key in status.job.steps)}
-    status = replace(status, steps_done=tuple(sorted(done)))
+    status = replace(status, steps_done=tuple(sorted(done)), stale=status.stale or report.stale)
     return replace(status, state=report.outcome, reason=report.reason, cancelling=False) if report.outcome else status

@@ -42,6 +42,7 @@ def day_figures(store: JobStore, alerts: Alerts, zone: ZoneInfo, written: str = 
         by_product=_tallies(status.product for status in delivered if status.product),
         by_robot=_tallies(status.robot for status in delivered),
         by_place=_tallies(status.job.deliver[-1].location for status in delivered),
+        stale=sum(status.stale for status in finished),
     )
 
 

@@ -92,8 +92,9 @@ class QueueService:
 
     def job_queue(self) -> JobQueue:
         store = self.store
-        totals = (store.finished[state] for state in ("delivered", "cancelled", "failed"))
-        return JobQueue(self._session, store.revision, store.now(), (*store.recent, *store.open.values()), *totals)
+        totals = *(store.finished[state] for state in ("delivered", "cancelled", "failed")), store.stale
+        jobs = *store.recent, *store.open.values()
+        return JobQueue(self._session, store.revision, store.now(), jobs, *totals)
 
     def fleet_controls(self) -> FleetControls:
         return FleetControls(

@@ -65,6 +65,8 @@ class JobStore:
             "SELECT state, count(*) FROM jobs WHERE state NOT IN (?, ?) GROUP BY 1", OPEN_STATES
         )
         self.finished: Counter[str] = Counter(dict(counts)) + Counter(database.setting("forgotten", {}))
+        self.stale: int = database.setting("stale", 0)
+        """How often a job has had an item go stale."""
         self._origin: float | None = None
         if stamp := database.setting("clock"):
             self._origin = clock() - stamp["now"] - max(0, utc() - stamp["utc"]) * time_scale
@@ -139,12 +141,16 @@ class JobStore:
         if not changed:
             return
         changed = [self._revised(status) for status in changed]
+        stale = self.stale + sum(status.stale and not self.open[status.job.id].stale for status in changed)
         with self.database.transaction() as sql:
+            if stale != self.stale:
+                self.database.set("stale", stale)
             for status in changed:
                 self._rewrite(status)
                 if status.state not in OPEN_STATES:
                     sql.execute("DELETE FROM documents WHERE id = ?", (status.job.id,))
             self._stamp()
+        self.stale = stale
         for status in changed:
             self.open[status.job.id] = status
             if status.state not in OPEN_STATES:

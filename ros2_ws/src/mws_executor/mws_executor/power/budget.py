@@ -1,0 +1,39 @@
+"""The rule that no process starts which the battery cannot finish, and still reach a charger."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from mws_core import Process
+from mws_core.battery import Battery
+
+_ROUNDING = 1.0
+"""In joules."""
+
+
+class Outlook(NamedTuple):
+    """What a battery must get through, whether or not the process starts."""
+
+    charge: float
+    drain: float
+    running: Mapping[str, float]
+    """By machine, the seconds that it still runs for."""
+    way: float
+    """The seconds of driving to the nearest charger."""
+    supply: float = 0
+    """The watts of the charger that it is plugged into."""
+    supply_for: float = 0
+    """The seconds for which its plan keeps it there."""
+
+
+def shortfall(battery: Battery, outlook: Outlook, process: Process | None = None) -> float:
+    """The joules by which the battery would end under its reserve, were `process` started now; else 0."""
+    runs = dict(outlook.running)
+    if process:
+        runs[process.machine] = process.duration
+    longest = max(runs.values(), default=0)
+    machines = sum(battery.machines.get(machine, 0) * seconds for machine, seconds in runs.items())
+    # The machines work while it drives.
+    needed = machines + battery.idle * max(longest, outlook.way) + battery.driving * outlook.way
+    supplied = outlook.supply * min(outlook.supply_for, longest)
+    lacking = needed * outlook.drain - supplied - battery.above_reserve(outlook.charge)
+    return lacking if lacking > _ROUNDING else 0

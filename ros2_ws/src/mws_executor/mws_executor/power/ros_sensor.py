@@ -1,0 +1,70 @@
+"""A battery that is measured by whatever publishes sensor_msgs/BatteryState."""
+
+import math
+import time
+
+from rclpy.node import Node
+from rclpy.qos import qos_profile_sensor_data
+from sensor_msgs.msg import BatteryState
+
+from mws_core import Robot, Site
+from mws_core.clock import Clock
+from mws_executor.journal import Journal
+from mws_executor.power.sensor import BatterySensor, Load
+from mws_executor.power.simulated import simulated_battery
+
+_OVERFULL = 1.05
+"""A gauge may show a little more than full. Beyond this, its driver counts from 0 to 100."""
+
+
+class RosBattery:
+    """Silent after so many real seconds with no usable message. Until the first, a `stand_in` answers in its place."""
+
+    def __init__(self, node: Node, topic: str, silent_after: float, stand_in: BatterySensor | None = None) -> None:
+        self._silent_after = silent_after
+        self._stand_in = stand_in
+        self._share: float | None = None
+        self._heard = -math.inf
+        self._full = 1
+        node.create_subscription(BatteryState, topic, self._hear, qos_profile_sensor_data)
+
+    @property
+    def simulated(self) -> bool:
+        return self._stand_in is not None
+
+    def read(self) -> float | None:
+        if self._stand_in:
+            return self._stand_in.read()
+        return self._share if time.monotonic() - self._heard <= self._silent_after else None
+
+    def set_load(self, load: Load) -> None:
+        if self._stand_in:
+            self._stand_in.set_load(load)
+
+    def _hear(self, state: BatteryState) -> None:
+        if _OVERFULL < state.percentage <= 100 * _OVERFULL:
+            self._full = 100
+        share = state.percentage / self._full
+        if math.isnan(share) and state.capacity > 0:
+            share = state.charge / state.capacity
+        if 0 <= share <= _OVERFULL:
+            self._share = min(share, 1.0)
+            self._heard = time.monotonic()
+            self._stand_in = None
+
+
+def make_battery(
+    robot: Robot, site: Site, journal: Journal, clock: Clock, silent_after: float, node: Node
+) -> BatterySensor | None:
+    """The sensor that a robot's settings name."""
+    battery = robot.battery
+    if battery is None:
+        return None
+    if battery.topic == "simulated":
+        return simulated_battery(battery, site, journal, clock)
+    is_simulated = battery.topic is None and robot.base.type == "simulated"
+    stand_in = simulated_battery(battery, site, journal, clock) if is_simulated else None
+    topic = battery.topic or "battery_state"
+    namespace = (robot.base.namespace or robot.name).strip("/")
+    whole = topic if topic.startswith("/") else "/".join(["", *filter(None, [namespace, topic])])
+    return RosBattery(node, whole, silent_after, stand_in)

@@ -1,0 +1,25 @@
+"""What the runner asks of a battery's sensor."""
+
+from typing import NamedTuple, Protocol
+
+
+class Load(NamedTuple):
+    """What a robot does to its battery."""
+
+    watts: float = 0
+    """Drawn, by the figures of its scenario."""
+    charger: str | None = None
+    """The place at which it is plugged in."""
+
+
+class BatterySensor(Protocol):
+    """No method blocks."""
+
+    @property
+    def simulated(self) -> bool: ...
+
+    def read(self) -> float | None:
+        """The share of the capacity that is left; None while the sensor is silent."""
+
+    def set_load(self, load: Load) -> None:
+        """Hear what the robot does from now on. Only a simulated battery needs that."""
