@@ -21,6 +21,7 @@ from mws_core.protocol import (
     JobFilter,
     JobPage,
     JobStatus,
+    LearntTime,
     NotFoundError,
     Receipt,
     RecurringOrder,
@@ -195,6 +196,22 @@ class FleetClient:
     def confirm(self, robot: str, job_id: str = "") -> str:
         name = _service_of(robot, "confirm_step")
         return self._ask_once(srv.ConfirmStep, name, {"job_id": Submission.UNNAMED}, job_id=job_id)
+
+    def clear_leftovers(self, robot: str, job_id: str = "") -> str:
+        """Say that a person has taken out what a cancelled or failed job left on board; by default all of it."""
+        name = _service_of(robot, "clear_leftovers")
+        return self._ask_once(srv.ClearLeftovers, name, {"job_id": Submission.UNNAMED}, job_id=job_id)
+
+    def learnt_times(self) -> tuple[LearntTime, ...]:
+        response = self.call(srv.ListLearnt, "/mws/list_learnt", srv.ListLearnt.Request())
+        return tuple(from_msg(time, LearntTime) for time in response.times)
+
+    def reset_learnt(self, place: str = "") -> str:
+        """Forget the learnt times: all, or those of one place and its lanes."""
+        return self._ask(srv.ResetLearnt, "/mws/reset_learnt", place=place)
+
+    def reset_drain(self, robot: str) -> str:
+        return self._ask(srv.ResetLearnt, _service_of(robot, "reset_drain"))
 
     def simulate_obstacle(self, robot: str) -> str:
         """Block a simulated base until it is rescued."""

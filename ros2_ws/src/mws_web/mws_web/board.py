@@ -167,7 +167,8 @@ def _undated(views: JobViews, status: JobStatus) -> object:
 
 def _gist_of(robot: RobotStatus) -> object:
     steps = [(job.id, job.finished, [(step.key, step.state) for step in job.steps]) for job in robot.jobs]
-    return robot.state, robot.detail, robot.goal, robot.waits_for, robot.refusals, robot.fault, steps
+    alerts = robot.leftovers, robot.battery and robot.battery.alerts
+    return robot.state, robot.detail, robot.goal, robot.waits_for, robot.refusals, robot.fault, steps, alerts
 
 
 def _bars(actions: Iterable[Action], origin: float) -> list[tuple[str, float, float, str, int, str]]:

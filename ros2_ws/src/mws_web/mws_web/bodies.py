@@ -90,6 +90,10 @@ class Rescue(Model):
     place: Name = Field(description="Where a person has put the robot.")
 
 
+class Cleared(Model):
+    job: Name | None = Field(None, description="Only what this job has left. By default all.")
+
+
 class TakeBack(Model):
     fail: StrictBool = Field(False, description="Fail the robot's jobs instead of starting them again.")
 

@@ -8,6 +8,7 @@ from pydantic import BaseModel, Field
 from mws_core import Action, Site
 from mws_core.protocol import ClosedLane, JobForecast, RobotMode, RobotStatus, StepStatus, TemporalPlan
 from mws_core.protocol.robots import WaitKind
+from mws_web.battery_view import BatteryView, LeftoverView
 from mws_web.mirror import Mirror, Part
 
 
@@ -71,6 +72,8 @@ class RobotView(Position):
     waited: float = Field(0, description="For how many seconds.")
     refusals: list[RefusedJob] = Field([], description="The jobs that it was planned for, and will not do.")
     fault: str | None = Field(None, description="Why the planner gives it no work.")
+    battery: BatteryView | None = None
+    leftovers: list[LeftoverView] = Field([], description="What cancelled or failed jobs have left on board.")
 
 
 class RobotViews:
@@ -103,6 +106,8 @@ class RobotViews:
             waited=round(robot.waited),
             refusals=[RefusedJob(job=refusal.job, cause=refusal.cause) for refusal in robot.refusals],
             fault=robot.fault or None,
+            battery=BatteryView.of(robot.battery) if robot.battery else None,
+            leftovers=[LeftoverView.of(leftover) for leftover in robot.leftovers],
         )
 
     def _find_route(self, place: str, goal: str, closed: tuple[ClosedLane, ...]) -> list[str]:

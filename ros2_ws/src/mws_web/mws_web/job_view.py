@@ -19,6 +19,8 @@ class StepView(BaseModel):
     machine: str | None = None
     duration: float
     needs: list[str] | None = None
+    fresh_for: float | None = None
+    not_before: float | None = None
     state: Literal["pending", "running", "waiting", "done", "unknown"]
     detail: str
     confirmable: bool = Field(description="A person can end it by confirming.")
@@ -58,6 +60,7 @@ class JobView(BaseModel):
     explanation: str | None = Field(None, description="Why it waits or has failed, in words for a customer.")
     notice: Notice | None = Field(None, description="The latest news of it, as the webhook tells it.")
     waits_until: float | None = Field(None, description="When the robot that now waits for a person stops waiting.")
+    stale: bool = Field(False, description="An item has outlasted its `fresh_for`.")
 
     def for_customer(self) -> "JobView":
         """With the fleet's words for its staff replaced."""
@@ -143,5 +146,6 @@ class JobViews:
             explanation=explanation(status, forecast.waiting),
             notice=word.notice,
             waits_until=word.waits_until,
+            stale=status.stale,
         )
         return view.for_customer() if self._for_customer else view

@@ -10,6 +10,12 @@ from mws_core.protocol import OPEN_STATES, Event, JobQueue, TemporalPlan
 from mws_web.mirror import PARTS, Mirror
 
 _WAIT_BUCKETS = (30, 60, 120, 300, 600, 900, 1800, 3600, 7200)
+_BATTERY_GAUGES = {
+    "mws_battery_charge_ratio": ("charge", "The share of its capacity that a battery holds."),
+    "mws_battery_measured": ("measured", "0 while its sensor is silent."),
+    "mws_battery_charging": ("plugged_in", "Whether it is plugged into a charger."),
+    "mws_battery_drain_ratio": ("drain", "The real drain over the stated one, as learnt."),
+}
 
 
 class Metrics(Collector):
@@ -56,6 +62,7 @@ class Metrics(Collector):
             yield from self._of_queue()
         if "planner" not in silent:
             yield from self._of_robots()
+            yield from self._of_batteries()
 
     def _of_queue(self) -> Iterator[Metric]:
         queue, now = self._mirror.queue, self._mirror.now()
@@ -68,13 +75,30 @@ class Metrics(Collector):
         waits = [now - s.submitted_at - s.job.release for s in queue.jobs if s.state in OPEN_STATES]
         longest = GaugeMetricFamily("mws_longest_wait_seconds", "Of an open job, since its release.", max([0, *waits]))
         yield from (length, finished, longest)
+        yield CounterMetricFamily("mws_jobs_stale", "Jobs of which an item outlasted its fresh_for.", queue.stale)
 
     def _of_robots(self) -> Iterator[Metric]:
         states = GaugeMetricFamily("mws_robot_state", "1 for each robot's state.", labels=["robot", "state"])
         busy = GaugeMetricFamily("mws_machine_busy", "Whether a machine is producing.", labels=["robot", "machine"])
+        leftovers = GaugeMetricFamily("mws_leftovers", "Jobs whose items wait to be cleared.", labels=["robot"])
         for robot in self._mirror.fleet.robots:
+            leftovers.add_metric([robot.name], len(robot.leftovers))
             states.add_metric([robot.name, robot.state], 1)
             running = {step.machine for job in robot.jobs for step in job.steps if step.state == "running"}
             for machine in dict.fromkeys(robot.machines):
                 busy.add_metric([robot.name, machine], machine in running and robot.state != "lost")
-        yield from (states, busy)
+        yield from (states, busy, leftovers)
+
+    def _of_batteries(self) -> Iterator[Metric]:
+        heard = [robot for robot in self._mirror.fleet.robots if robot.state != "lost"]
+        batteries = {robot.name: robot.battery for robot in heard if robot.battery}
+        for name, (field, meaning) in _BATTERY_GAUGES.items():
+            gauge = GaugeMetricFamily(name, meaning, labels=["robot"])
+            for robot, battery in batteries.items():
+                gauge.add_metric([robot], getattr(battery, field))
+            yield gauge
+        faults = GaugeMetricFamily("mws_charger_fault", "1 while a charger fails a robot.", labels=["robot", "place"])
+        for robot, battery in batteries.items():
+            for fault in battery.faults:
+                faults.add_metric([robot, fault.place], 1)
+        yield faults

@@ -87,7 +87,7 @@ def figures(
     say(f"{found.day}, in {found.timezone}")
     say(f"Ordered: {found.ordered}, of which {found.open} still open. Named customers: {found.customers}")
     say(f"Delivered: {found.delivered}, of which {found.late} late")
-    say(f"Cancelled: {found.cancelled}. Failed: {found.failed}. Alerts: {found.alerts}")
+    say(f"Cancelled: {found.cancelled}. Failed: {found.failed}. Stale: {found.stale}. Alerts: {found.alerts}")
     if found.delivered:
         median, p95, longest = (spelt(round(wait)) for wait in (found.median_wait, found.p95_wait, found.longest_wait))
         say(f"Wait: median {median}, 95% within {p95}, longest {longest}")
@@ -116,4 +116,5 @@ def _job(status: JobStatus, zone: ZoneInfo) -> dict[str, Any]:
         "ordered": local_text(status.submitted_utc, zone),
         "deliver_at": local_text(status.deliver_at_utc, zone) if status.deliver_at_utc else None,
         "reason": status.reason or None,
+        "stale": status.stale,
     }

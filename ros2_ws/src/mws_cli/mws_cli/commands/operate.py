@@ -120,6 +120,16 @@ def take_back(
 
 
 @app.command()
+def clear(
+    robot: RobotName, job_id: Annotated[str, typer.Argument(metavar="[ID]", help="Only this job's.")] = ""
+) -> None:
+    """Say that you have taken out what cancelled or failed jobs left on a robot. That frees their slots."""
+    with connect() as client:
+        require_robot(client, robot)
+        say(client.clear_leftovers(robot, job_id and stored_id(client, job_id)))
+
+
+@app.command()
 def decide(job_id: JobId, decision: Decision) -> None:
     """Settle a step that was cut short: do it again, count it as done, or fail the job."""
     with connect() as client:

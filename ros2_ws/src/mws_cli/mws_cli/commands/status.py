@@ -8,6 +8,7 @@ import typer
 
 from mws_cli.connection import connect, latest
 from mws_cli.traffic_display import print_traffic
+from mws_core.leftovers import describe_leftover
 from mws_core.plain_text import escape_controls
 from mws_core.protocol import OPEN_STATES, FleetControls, JobFilter, JobForecast, JobStatus, RobotStatus
 from mws_core.protocol.ways import TrafficStatus
@@ -67,6 +68,7 @@ def _job(status: JobStatus, forecast: JobForecast | None, now: float) -> dict[st
         "steps_done": len(status.steps_done),
         "arrives_in": round(max(0, forecast.arrival - now), 1) if forecast and not forecast.waiting else None,
         "reason": status.reason or (forecast.waiting if forecast else ""),
+        "stale": status.stale,
     }
 
 
@@ -76,9 +78,13 @@ def _doing(robot: RobotStatus) -> str:
         parts.append(f"driving to {robot.goal}")
     if robot.waits_for == "time":
         parts.append("waiting for a booked job")
+    elif robot.waits_for == "charge":
+        parts.append(f"waiting for {robot.wait_detail}")
     elif robot.waits_for in ("way", "queue", "disk") and robot.wait_detail != robot.detail:
         parts.append(f"held up for {robot.waited:.0f} s: {robot.wait_detail}")
     parts += [f"refuses {refusal.job}, which {refusal.cause}" for refusal in robot.refusals[:3]]
+    parts += robot.battery.alerts if robot.battery else []
+    parts += [f"{describe_leftover(leftover)}; mws clear {robot.name}" for leftover in robot.leftovers]
     for job in robot.jobs:
         for step in job.steps:
             what = f"{step.machine or step.type} {job.id}"
@@ -90,6 +96,15 @@ def _doing(robot: RobotStatus) -> str:
                 )
                 parts.append(f"{what}: {progress} ({step.detail})" if step.detail else f"{what}: {progress}")
     return "\n".join(escape_controls(part) for part in parts if part)
+
+
+def _battery(robot: RobotStatus) -> str:
+    if robot.battery is None:
+        return ""
+    estimated = "" if robot.battery.measured else "about "
+    charging = ", charging" if robot.battery.plugged_in else ""
+    simulated = " (simulated)" if robot.battery.simulated else ""
+    return f"{estimated}{robot.battery.charge:.0%}{charging}{simulated}"
 
 
 def _print_tables(summary: dict[str, Any], robots: tuple[RobotStatus, ...], traffic: TrafficStatus | None) -> None:
@@ -106,10 +121,12 @@ def _print_tables(summary: dict[str, Any], robots: tuple[RobotStatus, ...], traf
         notes.append("The traffic node is silent, so each robot stops at the end of its grant.")
     for note in notes:
         console.print(note, style="bold yellow")
-    table = Table("robot", "state", "near", "doing", box=box.SIMPLE_HEAD)
+    has_batteries = any(robot.battery for robot in robots)
+    table = Table("robot", "state", "near", *(["battery"] if has_batteries else []), "doing", box=box.SIMPLE_HEAD)
     for robot in robots:
         in_trouble = robot.state in ("stuck", "lost") or robot.fault
-        table.add_row(robot.name, robot.state, robot.place, _doing(robot), style="red" if in_trouble else "")
+        battery = [_battery(robot)] if has_batteries else []
+        table.add_row(robot.name, robot.state, robot.place, *battery, _doing(robot), style="red" if in_trouble else "")
     console.print(table)
     if traffic:
         print_traffic(console, traffic)
@@ -130,7 +147,7 @@ def _print_tables(summary: dict[str, Any], robots: tuple[RobotStatus, ...], traf
             ", ".join(job["deliver_to"]),
             f"{job['steps_done']}/{job['steps']}",
             arrival,
-            escape_controls(job["reason"]),
+            escape_controls("; ".join(filter(None, ["stale" if job["stale"] else "", job["reason"]]))),
         )
         table.add_row(job["id"], job["state"], *cells, style="" if job["state"] in OPEN_STATES else "dim")
     console.print(table if summary["jobs"] else "No jobs yet.")

@@ -6,11 +6,13 @@ import { h } from "../dom.js";
 import { count, sentence } from "../format.js";
 import { icon } from "../icons.js";
 import { confirmButton } from "../job-actions.js";
-import { stepText } from "../jobs.js";
+import { isOpen, stepText } from "../jobs.js";
 import { openSteps } from "../robots.js";
 import { whereIs } from "../site.js";
-import { robots } from "../store.js";
+import { entries, robots } from "../store.js";
 import { askToRescue, askToTakeBack } from "./recovery.js";
+
+const LISTED = 5;
 
 export function attentionItems() {
   const all = robots();
@@ -21,6 +23,11 @@ export function attentionItems() {
     ...all.filter((robot) => robot.state === "lost").map(lost),
     ...heard.filter((robot) => robot.fault).map(faulty),
     ...steps.filter(([, step]) => step.state === "unknown").map(([robot, step]) => undecided(robot, step)),
+    ...heard.flatMap((robot) => (robot.battery?.alerts ?? []).map((text) => power(robot, text))),
+    ...heard.filter((robot) => robot.leftovers?.length).map(leftovers),
+    ...entries("job")
+      .filter((job) => job.stale && isOpen(job))
+      .map(stale),
     ...steps.filter(([, step]) => step.state === "waiting").map(([robot, step]) => waiting(robot, step)),
   ];
 }
@@ -68,6 +75,38 @@ const faulty = (robot) => ({
   kind: "urgent",
   title: `${robot.name} is given no work`,
   text: said(robot.fault) + load(robot),
+  buttons: [],
+});
+
+const power = (robot, text) => ({
+  key: `power/${robot.name}/${text}`,
+  robot,
+  kind: "urgent",
+  title: `Check how ${robot.name} is powered`,
+  text: said(text),
+  buttons: [],
+});
+
+function leftovers(robot) {
+  const taken = [...new Set(robot.leftovers.flatMap(({ machines }) => machines))];
+  const items = robot.leftovers.map(({ job, items }) => `${items.join(", ")} of ${job}`);
+  const more = items.length > LISTED ? `, and ${items.length - LISTED} more` : "";
+  const blocks = taken.length ? ` Until then, that takes room in its ${taken.join(" and ")}.` : "";
+  return {
+    key: `leftovers/${robot.name}`,
+    robot,
+    kind: taken.length ? "urgent" : "patient",
+    title: `Items are left on ${robot.name}`,
+    text: `Take out: ${items.slice(0, LISTED).join("; ")}${more}.${blocks}`,
+    buttons: [h("button.primary", command("POST", `robots/${robot.name}/clear`, {}), "They are out")],
+  };
+}
+
+const stale = (job) => ({
+  key: `stale/${job.id}`,
+  kind: "patient",
+  title: `An item of ${job.id} has gone stale`,
+  text: `${job.robot} delivers it all the same, unless you cancel the job.`,
   buttons: [],
 });
 

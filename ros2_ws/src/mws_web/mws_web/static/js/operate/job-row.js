@@ -32,6 +32,7 @@ export function jobRow(job, checkbox) {
       null,
       statePill(job),
       isOpen(job) && job.priority !== 1 && h("span.pill.paused", null, `Priority ${job.priority}`),
+      job.stale && h("span.pill.failed", null, "Stale"),
       why && h("span.muted.why", null, why),
     ),
     h("td.muted", null, timeOfDay(job.submitted_utc)),

@@ -49,13 +49,15 @@ function row(robot, colour) {
       machineRow(
         machine,
         making(robot).find((step) => step.machine === machine),
+        robot.leftovers?.find(({ machines }) => machines.includes(machine)),
       ),
     ),
+    robot.battery && batteryRow(robot.battery),
     h(
       "div.machine",
       null,
       icon("box"),
-      h("span.what.load", { title: robot.jobs.join(", ") }, robot.jobs.join(", ") || "Nothing on board"),
+      h("span.what.load", { title: load(robot) }, load(robot) || "Nothing on board"),
     ),
     waitRemark(robot),
     isHome && remark("home", "Sent home: it takes no new job"),
@@ -70,11 +72,14 @@ function row(robot, colour) {
   );
 }
 
+const load = ({ jobs, leftovers = [] }) =>
+  [...jobs, ...leftovers.map(({ items }) => `${items.join(", ")} (left over)`)].join(", ");
+
 const remark = (sign, text) => h("div.machine", null, icon(sign), h("span.load", null, text));
 
 function waitRemark({ waits_for: kind, wait_detail: detail, waited, detail: shownAlready }) {
   if (!kind || detail === shownAlready) return null;
-  const awaited = { person: "a person", machine: detail, time: detail }[kind];
+  const awaited = { person: "a person", machine: detail, time: detail, charge: detail }[kind];
   const text = awaited ? `Waits for ${awaited}` : `Held up: ${detail}`;
   return remark("clock", waited >= LONG_WAIT ? `${text} (${span(waited)})` : text);
 }
@@ -87,13 +92,26 @@ function activity(robot) {
   return robot.place && sentence(whereIs(robot.place));
 }
 
-function machineRow(machine, step) {
+function batteryRow({ charge, reserve, measured, simulated, charging_at: charger }) {
+  const percent = Math.round(100 * charge);
+  const name = simulated ? "Simulated battery" : "Battery";
+  return h(
+    "div.machine.battery",
+    { class: charge < reserve && "low", title: measured ? name : "Estimated: its sensor is silent" },
+    icon(charger ? "bolt" : "battery"),
+    h("span.what", null, charger ? "Charging" : name),
+    h("span.meter", null, h("span", { style: { width: `${percent}%` } })),
+    h("span.figure", null, `${measured ? "" : "~"}${percent}%`),
+  );
+}
+
+function machineRow(machine, step, leftover) {
   return h(
     "div.machine",
     { key: machine, class: step && "busy", title: label(machine) },
     icon(machineIcon(machine)),
     h("span.what", null, step ? step.item || step.job : label(machine)),
     h("span.meter", null, step && h("span", { style: { width: `${(100 * progress(step)).toFixed(1)}%` } })),
-    h("span.figure", null, step ? countdown(step.remaining) : "free"),
+    h("span.figure", null, step ? countdown(step.remaining) : leftover ? "taken" : "free"),
   );
 }

@@ -1,0 +1,37 @@
+"""A robot's battery, and what jobs have left on it, as the API shows them."""
+
+from pydantic import BaseModel, Field
+
+from mws_core.protocol import BatteryStatus, Leftover
+
+
+class BatteryView(BaseModel):
+    charge: float = Field(description="The share of its capacity.")
+    reserve: float = Field(description="The share that no plan touches.")
+    measured: bool = Field(description="False while its sensor is silent, and the charge is an estimate.")
+    simulated: bool
+    charging_at: str | None = Field(description="The charger that it is plugged into.")
+    drain: float | None = Field(description="The real drain over the stated one, once that is learnt.")
+    alerts: list[str] = Field(description="A silent sensor, a low charge, and each charger that has failed it.")
+
+    @staticmethod
+    def of(battery: BatteryStatus) -> "BatteryView":
+        return BatteryView(
+            charge=round(battery.charge, 3),
+            reserve=battery.reserve,
+            measured=battery.measured,
+            simulated=battery.simulated,
+            charging_at=battery.charger if battery.plugged_in else None,
+            drain=round(battery.drain, 2) if battery.drain_known else None,
+            alerts=battery.alerts,
+        )
+
+
+class LeftoverView(BaseModel):
+    job: str
+    items: list[str]
+    machines: list[str] = Field(description="Those in which it takes one of the `slots`.")
+
+    @staticmethod
+    def of(leftover: Leftover) -> "LeftoverView":
+        return LeftoverView(job=leftover.job, items=list(leftover.items), machines=list(leftover.machines))
