@@ -91,8 +91,8 @@ class Page:
         """
         for size in (label.size,) if vital else (label.size, label.size * _SMALL):
             boxes = list(self._candidates(label, size, _ABOVE_FIRST if vital else _BELOW_FIRST))
-            spot = self._spots.get(key)
-            if spot is None or spot >= len(_BELOW_FIRST) or self._cost(boxes[spot]) >= _TAKEN:
+            spot = self._spots.get(key, len(boxes))
+            if spot >= len(_BELOW_FIRST) or self._cost(boxes[spot]) >= _TAKEN:
                 spot = self._best(boxes)
             if self._cost(boxes[spot]) < _TAKEN:
                 break
