@@ -10,6 +10,7 @@ import uuid
 import warnings
 from typing import NamedTuple
 
+import one_corridor
 import pytest
 import yaml
 from geometry_msgs.msg import PoseStamped
@@ -133,6 +134,18 @@ def test_two_robots_deliver_a_meal_a_print_job_and_an_order_added_on_the_way(lau
     for one in tracks["waiter"]:
         other = min(tracks["clerk"], key=lambda sample: abs(sample.time - one.time))
         assert math.dist(one[1:3], other[1:3]) > 2 * ROBOT_RADIUS
+
+
+def test_three_robots_share_a_corridor_that_is_too_narrow_to_pass_in(launch, tmp_path):
+    scenario = one_corridor.scenario(3)
+    with launch(scenario) as fleet:
+        tracks = [true_track(fleet, robot["name"], tmp_path / "no relay") for robot in scenario["robots"]]
+        fleet.wait(lambda: all(tracks), "Gazebo")
+        one_corridor.deliver_from_both_ends(fleet, 3)
+    for track, other_track in itertools.combinations(tracks, 2):
+        for one in track:
+            other = min(other_track, key=lambda sample: abs(sample.time - one.time))
+            assert math.dist(one[1:3], other[1:3]) > 2 * ROBOT_RADIUS
 
 
 def test_a_blocked_way_ends_in_a_stuck_robot(launch, scenario, tmp_path):

@@ -24,8 +24,8 @@ from mws_traffic.routing import Router
 from mws_traffic.store import GrantStore
 from mws_traffic.timetable import Timetable
 
-_LOOKAHEAD = 3.0
-"""Seconds of driving granted past the hop under way. Nav2 wants its next goal a metre before it reaches one."""
+_LOOKAHEAD = 1.5
+"""Metres granted past the hop under way. Nav2 wants its next goal a metre before it reaches one."""
 _SLOW_ANSWER = 0.1
 """Real seconds. A robot is granted at least that far ahead, however fast the simulated time runs."""
 _ARRIVAL_TOLERANCE = 2.0
@@ -59,7 +59,7 @@ class Controller:
         self._send = send
         self._emit = emit
         self._gates = gates or OpenGates()
-        self._lookahead = max(_LOOKAHEAD, pace.real(_SLOW_ANSWER))
+        self._lookahead = max(_LOOKAHEAD / scenario.site.speed, pace.real(_SLOW_ANSWER))
         self._store = GrantStore(database, roadmap)
         self.timetable = Timetable(roadmap)
         self.members: dict[str, Member] = {}
@@ -142,7 +142,7 @@ class Controller:
         self._notice_halts()
         if self._needs_repair:
             self._reviews.ask_all()
-        self._touched.update(member.name for member in self._reviews.run(self._needs_repair))
+        self._touched.update(self._reviews.run(self._needs_repair))
         self._needs_repair = False
         self._extend_grants()
         if not self._save():
@@ -274,7 +274,9 @@ class Controller:
         routes_changed = self.timetable.revision != self._saved_revision
         news = frozenset(self._touched)
         for name, member in self.members.items():
-            if not (routes_changed or name in news or member.predecessor in news or member.gate):
+            if not (
+                name in news or member.gate or (member.predecessor and routes_changed) or member.predecessor in news
+            ):
                 continue
             self._touched.add(name)
             record = member.record

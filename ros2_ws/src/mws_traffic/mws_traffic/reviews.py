@@ -11,6 +11,8 @@ from mws_traffic.timetable import HALTED, SOON, Course, Stop, Timetable
 _FIRST_REVIEW = 2.0
 _LAST_REVIEW = 60.0
 """A robot that waits has its route searched again each time that its wait has doubled, within these seconds."""
+_NOTICEABLE = 0.5
+"""Seconds."""
 
 
 class Reviews:
@@ -46,8 +48,8 @@ class Reviews:
         elif not waits and member.name not in self._discontent:
             member.waiting_since = None
 
-    def run(self, repair: bool) -> list[Member]:
-        """Review the robots that are due, after a `repair` of the timetable if need be. Return them."""
+    def run(self, repair: bool) -> list[str]:
+        """Review the robots that are due, after a `repair` if need be. Return them, and any that made way for them."""
         now = self._clock()
         courses = self._table.courses
         due = [self._members[name] for name in courses if self._members[name].review_at <= now]
@@ -56,6 +58,7 @@ class Reviews:
         for name, course in courses.items():
             self._estimate(self._members[name], course)
         self._table.touch()
+        routes = {name: course.hops for name, course in courses.items()}
         if repair:
             self._router.repair()
         due.sort(key=lambda member: now if member.waiting_since is None else member.waiting_since)
@@ -63,7 +66,7 @@ class Reviews:
             self._router.review(member.name)
         for member in due:
             self._take_stock(member)
-        return due
+        return [*(m.name for m in due), *(name for name, course in courses.items() if course.hops is not routes[name])]
 
     def _take_stock(self, member: Member) -> None:
         now = self._clock()
@@ -78,8 +81,12 @@ class Reviews:
         else:
             self._discontent.add(name)
             self.note_wait(member, waits=True)
-        if member.waiting_since is None or member.halted:
+        if member.halted:
             member.review_at = math.inf
+        elif member.waiting_since is None:
+            # The routes that it has to avoid may change meanwhile.
+            is_delayed = self._table.delay(name) > _NOTICEABLE
+            member.review_at = now + max(_FIRST_REVIEW, arrivals[0] / 4) if is_delayed else math.inf
         else:
             member.review_at = now + min(max(now - member.waiting_since, _FIRST_REVIEW), _LAST_REVIEW)
 

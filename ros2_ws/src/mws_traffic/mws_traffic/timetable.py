@@ -81,9 +81,11 @@ class Timetable:
         self.revision = 0
         """Rises when routes or times change."""
         self._timing: _Timing | None = None
+        self._is_stale = True
 
     def touch(self) -> None:
         self._timing = None
+        self._is_stale = True
 
     def point_after(self, course: Course, hops: int) -> int:
         return self.roadmap.targets[course.hops[hops - 1]] if hops else course.point
@@ -131,10 +133,21 @@ class Timetable:
 
     def arrivals(self, name: str) -> list[float]:
         """When a robot gets to those of its stops that its route serves, and last to the end of that."""
-        timing = self._timed()
         course = self.courses[name]
-        rows = [*(hops for hops, _ in self._visits(course)), len(course.hops)]
-        return [timing.arrival.item(timing.first_row[name] + row) for row in rows]
+        # A new route leaves the others' times as late as they were, which matters only behind a halted robot.
+        if self._is_stale or self._arrival(course, len(course.hops)) >= SOON:
+            self._timed()
+        visits = [*(hops for hops, _ in self._visits(course)), len(course.hops)]
+        return [self._arrival(course, hops) for hops in visits]
+
+    def delay(self, name: str) -> float:
+        """The seconds that others cost a robot on the way to its next stop."""
+        course = self.courses[name]
+        arrivals = self.arrivals(name)
+        if len(arrivals) < 2:
+            return 0
+        alone = self.roadmap.times_to(course.stops[0].point).item(self.point_after(course, course.granted))
+        return arrivals[0] - self._arrival(course, course.granted) - alone
 
     def search(self, name: str, stops: Sequence[Stop], goals: Mask, usable: Mask, horizon: float) -> Route | None:
         """The quickest route from the end of a robot's grant that delays nobody else."""
@@ -152,10 +165,14 @@ class Timetable:
     def adopt(self, name: str, route: Route) -> None:
         """Replace what follows a robot's grant. A route that was searched must be adopted before any other change."""
         course = self.courses[name]
+        if route.hops == course.hops[course.granted :] and np.allclose(
+            route.starts, course.starts[course.granted :], 0
+        ):
+            return
         course.hops = course.hops[: course.granted] + route.hops
         course.starts = course.starts[: course.granted] + route.starts
         self.revision += 1
-        self.touch()
+        self._timing = None
 
     def snapshot(self) -> Snapshot:
         return {name: (course.hops, course.starts) for name, course in self.courses.items()}
@@ -167,17 +184,22 @@ class Timetable:
 
     def _visits(self, course: Course) -> Iterator[tuple[int, Stop]]:
         """The stops that a route serves, each with the number of hops before it."""
+        points = [course.point, *map(self.roadmap.targets.__getitem__, course.hops)]
         hops = course.granted
         for stop in course.stops:
-            while self.point_after(course, hops) != stop.point:
-                hops += 1
-                if hops > len(course.hops):
-                    return
+            try:
+                hops = points.index(stop.point, hops)
+            except ValueError:
+                return
             yield hops, stop
+
+    def _arrival(self, course: Course, hops: int) -> float:
+        return course.starts[hops - 1] + self.roadmap.durations[course.hops[hops - 1]] if hops else course.free
 
     def _timed(self) -> _Timing:
         if self._timing is None:
             self._timing = self._retime()
+            self._is_stale = False
             self.revision += 1
         return self._timing
 

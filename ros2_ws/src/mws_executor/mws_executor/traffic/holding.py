@@ -29,7 +29,7 @@ class Holding:
         granted = list(grant.points[max(0, self.passed - grant.first) :])
         held = self.points[max(0, grant.first - self.passed) :]
         shared = min(len(held), len(granted))
-        if not held or held[:shared] != granted[:shared]:
+        if held[:shared] != granted[:shared] or not held:
             self.recalled = True  # only a traffic node that has lost its database contradicts itself
             return
         self.points += granted[shared:]

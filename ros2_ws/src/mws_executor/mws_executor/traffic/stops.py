@@ -8,8 +8,8 @@ from mws_executor.agenda import Entry
 from mws_executor.steps import HANDOVER, StepExecutor
 from mws_executor.workload import Workload
 
-MOST_STOPS = 2
-"""More would fill the timetable with visits that the next plan changes."""
+MOST_STOPS = 3
+"""With fewer, others avoid a way home that is never driven; with more, visits that the next plan changes."""
 
 
 def next_stops(
