@@ -13,7 +13,16 @@ from mws_bringup.markers.scene import MAX_LABELS_AT_A_PLACE, MAX_LINE, MAX_STOPS
 from mws_bringup.markers.shapes import LAYERS
 from mws_bringup.markers.view import fitted_config, into_view
 from mws_core import Action, Scenario
-from mws_core.protocol import ClosedLane, FleetControls, FleetStatus, HeldJob, RobotStatus, StepStatus, TemporalPlan
+from mws_core.protocol import (
+    BatteryStatus,
+    ClosedLane,
+    FleetControls,
+    FleetStatus,
+    HeldJob,
+    RobotStatus,
+    StepStatus,
+    TemporalPlan,
+)
 from mws_core.protocol.ways import RobotWay, TrafficStatus, WayPoint
 
 SITE = yaml.safe_load("""
@@ -148,6 +157,18 @@ def test_a_large_fleet_labels_only_its_soonest_stops(places):
     numbers = [int(label.split(".")[0]) for label in labels if not label.startswith("+")]
     assert len(numbers) == min(MAX_STOPS, MAX_LABELS_AT_A_PLACE * places)
     assert max(numbers) <= 3
+
+
+@pytest.mark.parametrize(
+    ("battery", "words"),
+    [
+        (BatteryStatus(0.62), "battery 62%"),
+        (BatteryStatus(0.05, plugged_in=True, reserve=0.1), "battery 5%, charging, under its reserve"),
+        (BatteryStatus(0.4, measured=False, trouble="the sensor is silent"), "battery about 40%\nthe sensor is silent"),
+    ],
+)
+def test_a_robot_shows_its_charge(battery, words):
+    assert texts(draw(replace(WAITER, battery=battery)), "robots") == [f"waiter\n{words}"]
 
 
 def test_a_long_cause_is_shown_whole():
