@@ -4,6 +4,7 @@ from collections import Counter
 
 import pytest
 from chaos import History
+from chaos.history import ABSENCE
 
 from mws_planner.queue.claims import Claims
 
@@ -25,16 +26,6 @@ def test_every_history_keeps_the_invariants(request):
     assert all(seen[kind] for kind in kinds), seen
 
 
-@pytest.mark.parametrize(
-    "seed",
-    [254, 1085],
-    ids=["heading for a one-way lane with no way back", "a job of no duration on an overfull robot"],
-)
-def test_rare_histories_keep_the_invariants(seed):
-    history = History(seed).run()
-    assert history.final.keys() == history.jobs.keys()
-
-
 def test_a_seed_repeats_its_history():
     def story(history):
         return [(time, event.text) for time, event in history.fleet.events]
@@ -47,3 +38,22 @@ def test_the_histories_catch_a_missing_claim_check(monkeypatch):
     with pytest.raises(AssertionError, match="is done twice"):
         for seed in range(200):
             History(seed).run()
+
+
+def test_the_histories_catch_a_robot_that_may_go_anywhere(monkeypatch):
+    for module in ("mws_executor.screening", "mws_planner.fleet.situation"):
+        monkeypatch.setattr(f"{module}.side_for", lambda _place, _home, site, _stops: frozenset(site.locations))
+    with pytest.raises(AssertionError, match="would be stranded"):
+        for seed in range(200):
+            history = History(seed)
+            history.fleet.on_round = lambda _: None  # some of its plans cannot be driven at all
+            history.run()
+
+
+def test_the_histories_catch_a_wait_that_counts_for_nothing(monkeypatch):
+    monkeypatch.setattr("mws_planner.fleet.availability.expected_delay", lambda _: 0)
+    with pytest.raises(AssertionError, match="beside the idle"):
+        for seed in range(200):
+            history = History(seed)
+            history.fleet.absence = lambda task: ABSENCE if task.kind == "deliver" else 0
+            history.run()

@@ -24,7 +24,7 @@ class History:
         self.rng = rng = random.Random(seed)
         self.scenario = random_scenario(rng)
         self.fleet = fleet = SimulatedFleet(
-            self.scenario, Policy(search_iterations=5, min_gain=1), Pace(time_scale=3, lost_after=4), seed
+            self.scenario, Policy(search_iterations=5, min_gain=1), Pace(time_scale=5, lost_after=3), seed
         )
         self.world = fleet.world
         self.jobs = {job.id: job for job in self.scenario.jobs}
@@ -166,7 +166,7 @@ class History:
                 service.controls.set_paused(name, False)
 
         settled = 0
-        for _ in range(150):
+        for _ in range(400):
             self._ask_queue(go_on)
             self._help()
             self.world.run(5)

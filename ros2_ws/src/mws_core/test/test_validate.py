@@ -139,3 +139,18 @@ def test_verdicts_match_the_independent_checker_on_disturbed_plans():
         assert valid == (not check_plan.violations(written, json.loads(plan.to_json())))
         verdicts.add(valid)
     assert verdicts == {True, False}
+
+
+def test_a_job_of_no_duration_takes_no_room_on_an_overfull_robot():
+    def call(job_id, seconds):
+        return Job(id=job_id, deliver=[{"location": "here", "duration": seconds}])
+
+    site = Site(locations={"here": {"x": 0, "y": 0}})
+    state = RobotState("here", on_board={"a": {}, "b": {}})
+    jobs = call("instant", 0), call("a", 1), call("b", 1)
+    problem = Problem(site, (Robot(name="r", start="here", capacity=1),), jobs, {"r": state})
+    starts = (0, 0, 1)
+    actions = [
+        Action("r", "deliver", t, j.deliver[0].duration, j.id, 0, "here") for t, j in zip(starts, jobs, strict=True)
+    ]
+    assert violations(problem, Plan(2, tuple(actions))) == []

@@ -7,7 +7,7 @@ import pytest
 from mws_core import Job, Robot, Site
 from mws_core.clock import Pace
 from mws_core.protocol import FleetControls, JobQueue, JobStatus, Refusal, RobotStatus, StepStatus
-from mws_planner.fleet.availability import time_left
+from mws_planner.fleet.availability import position, time_left
 from mws_planner.fleet.policy import Policy
 from mws_planner.fleet.replanner import Replanner
 
@@ -111,3 +111,14 @@ def test_a_job_leaves_a_robot_that_will_not_get_to_it(trouble):
 )
 def test_a_step_of_10_seconds_that_is_overdue_is_expected_to_be_so_for_as_long_again(state, elapsed, remaining, left):
     assert time_left(StepStatus("deliver", 0, state, elapsed=elapsed, remaining=remaining), 10, age=0) == left
+
+
+@pytest.mark.parametrize(("one_way", "guess"), [(False, ("shed", 60)), (True, ("desk", 0))])
+def test_a_silent_robot_is_guessed_onward_but_never_past_a_point_of_no_return(one_way, guess):
+    site = Site(
+        speed=1,
+        locations=SITE.locations,
+        lanes=[{"from": "dock", "to": "desk"}, {"from": "desk", "to": "shed", "one_way": one_way}],
+    )
+    status = RobotStatus("near", "working", place="desk", time_to_place=5, moving=True, goal="shed")
+    assert position(status, 15, site) == guess
