@@ -20,6 +20,7 @@ TIME_OF_DAY = {
     "mws_planner/queue/service.py",
     "mws_planner/queue/store.py",
     "mws_ros/clock_steps.py",
+    "mws_sim/time_zero.py",
     "mws_web/tokens.py",
     "mws_web/webhook.py",
 }

@@ -35,7 +35,7 @@ class History:
         self.final = {}
         fleet.on_round = self._check_round
         fleet.real_duration = lambda task: task.duration * rng.choice([1, 1, 0.5, 2])
-        fleet.absence = lambda task: ABSENCE if task.kind == "deliver" and rng.random() < 0.02 else 0
+        fleet.absence = lambda task: ABSENCE if task.kind != "process" and rng.random() < 0.01 else 0
         self.places = "".join(self.scenario.site.locations)
         self.progress = Progress(fleet)
         self.seen = Counter()

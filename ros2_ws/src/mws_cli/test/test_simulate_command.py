@@ -44,7 +44,7 @@ def simulate(tmp_path):
 def test_the_papers_example_is_done_as_planned(simulate, tmp_path):
     scenario = yaml.safe_load((SCENARIOS / "three_lattes.yaml").read_text())
     figures, report = simulate("--gantt", tmp_path / "done.svg", scenario=scenario)
-    assert check_plan.violations(scenario, report) == []
+    assert check_plan.violations(scenario, report) == check_tracks.track_violations(scenario, report)[0] == []
     assert Plan.from_json(json.dumps(report)).makespan == pytest.approx(610, abs=0.1)
     assert (figures["delivered"], figures["undelivered"]) == (3, {})
     assert "Simulated: 610 s" in (tmp_path / "done.svg").read_text()
@@ -67,9 +67,21 @@ def test_random_orders_with_delays_keep_to_the_lanes_and_repeat_with_their_seed(
     assert (figures, report) == simulate(*flags)
     assert report != simulate(*flags, "--seed", 1)[1]
     assert figures["delivered"] == figures["orders"] > 10
-    assert check_tracks.track_violations(CORRIDOR | {"traffic": {"clearance": 1}}, report)[0] == []
+    assert check_tracks.track_violations(CORRIDOR, report)[0] == []
     durations = [action["duration"] for action in report["actions"] if action["type"] == "deliver"]
     assert min(durations) >= 5 and sum(durations) / len(durations) == pytest.approx(7.5, abs=2)
+
+
+def test_orders_for_a_time_of_day_are_simulated_alike_at_any_hour(simulate, tmp_path, monkeypatch):
+    sheet = tmp_path / "orders.csv"
+    sheet.write_text("product,deliver_to,deliver_at\ntea,desk,09:00\ntea,desk,09:10\n")
+    scenario = CORRIDOR | {"site": CORRIDOR["site"] | {"timezone": "UTC"}}
+    runs = []
+    for hour in (3, 15):
+        monkeypatch.setattr("time.time", lambda hour=hour: 20_000 * 86_400 + hour * 3600)
+        runs.append(simulate("--orders", sheet, "--online", scenario=scenario))
+    assert runs[0] == runs[1]
+    assert [round(a["start"]) for a in runs[0][1]["actions"] if a["type"] == "deliver"] == [60, 660]
 
 
 def test_a_job_that_is_never_delivered_is_named_and_the_status_is_1(simulate, monkeypatch):

@@ -24,13 +24,17 @@ def load_scenario(path: str | Path, warn: Callable[[str], None] | None = None) -
 
 
 def load_orders(
-    path: str | Path, scenario: Scenario | None = None, warn: Callable[[str], None] | None = None
+    path: str | Path,
+    scenario: Scenario | None = None,
+    warn: Callable[[str], None] | None = None,
+    *,
+    replay: bool = False,
 ) -> tuple[Order, ...]:
     """Read a YAML, JSON, CSV or Excel file, whole or not at all, as one order an item. Raises InputError.
 
     With a `scenario`, also check that its fleet can do them. `warn` gets a line for each thing that can be read, but
-    may have been meant otherwise.
+    may have been meant otherwise. In a `replay`, a time that has passed is no such thing.
     """
     from mws_core.reading.order_file import read_orders
 
-    return read_orders(Path(path), scenario, warn)
+    return read_orders(Path(path), scenario, warn, replay)

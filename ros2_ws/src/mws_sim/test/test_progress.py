@@ -181,6 +181,29 @@ def test_a_robot_that_waits_for_an_absent_customer_does_not_count_as_free():
     assert (fleet.job(parcel).state, fleet.job(parcel).robot) == ("delivered", "b" if waiter == "a" else "a")
 
 
+@pytest.mark.parametrize("into_the_wait", [1, 10, 30])
+@pytest.mark.parametrize("first", PRODUCTS)
+def test_a_robot_that_waits_for_a_person_begins_no_job_that_would_then_wait_with_it(first, into_the_wait):
+    fleet = start(CORRIDOR.replace("dock_b hall 3", "dock_b hall 30"), cart("a"), cart("b"))
+    fleet.absence = lambda task: 300 if task.job == "first" and task.kind != "process" else 0
+    order(fleet, first, "ward", id="first")
+    assert fleet.world.run(100, lambda: status(fleet, "a").waits_for == "person")
+    fleet.world.run(into_the_wait)
+    tea = order(fleet, "tea", "office")
+    fleet.world.run(150)
+    assert (fleet.job(tea).state, fleet.job(tea).robot) == ("delivered", "b")
+
+
+def test_it_begins_that_job_as_soon_as_the_person_has_come():
+    fleet = start(CORRIDOR + ", dock_c office 300", cart("a"), cart("c"))
+    fleet.absence = lambda task: 20 if task.job == "first" and task.kind == "deliver" else 0
+    order(fleet, "tea", "ward", id="first")
+    fleet.world.run(30)
+    tea = order(fleet, "tea", "office")
+    assert fleet.finish(100)
+    assert effort(fleet, tea, "process").start == pytest.approx(effort(fleet, "first", "deliver").end, abs=0.5)
+
+
 def test_the_time_promised_behind_an_absent_customer_grows_with_the_wait():
     fleet = start(CORRIDOR, cart("a"))
     fleet.absence = lambda task: 300 if task.job == "tea-1" and task.kind == "deliver" else 0
@@ -299,6 +322,37 @@ def test_after_a_rename_the_start_names_the_closure_and_the_order_and_loses_neit
     restart_on(lanes)
     assert fleet.queue.logic.fleet_controls().closed_pairs == [("pantry", "ward")]
     assert fleet.finish(600)
+
+
+def restart_queue(fleet, **changes):
+    fleet.scenario = fleet.scenario.model_copy(update=changes)
+    fleet.queue.crash()
+    fleet.world.run(3)
+
+
+def test_the_start_names_what_was_set_for_a_robot_that_is_gone():
+    fleet = start(CORRIDOR, cart("a"))
+    order(fleet, "tea", "office")
+    fleet.world.run(3)
+    fleet.queue.call(lambda queue: [queue.controls.set_paused("a", True), queue.controls.set_home("a", True)])
+    restart_queue(fleet, robots=(cart("b"),))
+    assert [text.split("`")[1] for text in warnings(fleet)] == ["mws resume a", "mws release a", "mws take-back a"]
+
+
+def test_the_start_does_not_name_a_job_that_is_done_with_the_place_that_is_gone():
+    fleet = start(CORRIDOR, cart("a"))
+    order(fleet, "parcel", "office")
+    fleet.world.run(25)
+    restart_queue(fleet, site=site_of(CORRIDOR.replace("pantry", "larder")))
+    assert warnings(fleet) == []
+
+
+def test_the_start_names_a_recurring_order_whose_place_is_gone():
+    fleet = start(CORRIDOR, cart("a"))
+    fleet.queue.call(lambda queue: queue.recurring.add([Order(product="tea", deliver_to="ward")], "daily at 12:00"))
+    restart_queue(fleet, site=site_of(CORRIDOR.replace("ward", "clinic")))
+    [text] = warnings(fleet)
+    assert "recurring order" in text and '"ward"' in text
 
 
 @dataclass(frozen=True)

@@ -29,10 +29,13 @@ def simulate(
     from mws_bringup.nodes import OFFICE, load_fleet
     from mws_cli.files import check_writable, write_text
     from mws_cli.simulation_display import print_figures, print_json, progress_line
+    from mws_cli.terminal import warn
     from mws_core import InputError, load_orders
+    from mws_core.times_of_day import local_text
     from mws_planner.gantt import check_chart_path, draw_gantt
     from mws_sim import demand, run
     from mws_sim.figures import figures_of
+    from mws_sim.time_zero import with_orders
 
     if hours is not None and rate is None:
         raise InputError("--hours needs --rate, the number of random orders an hour")
@@ -40,9 +43,10 @@ def simulate(
         check_chart_path(gantt)
     if report:
         check_writable(report, "the report")
-    loaded = load_fleet(scenario or OFFICE)
-    if orders:
-        loaded = loaded.with_orders(load_orders(orders, loaded))
+    loaded = load_fleet(scenario or OFFICE, warn)
+    loaded, start = with_orders(loaded, load_orders(orders, loaded, warn, replay=True) if orders else ())
+    if start is not None:
+        typer.echo(f"Time 0 is {local_text(start, loaded.site.zone)}.", err=True)
     arrivals = demand.listed_orders(loaded, online)
     if rate is not None:
         arrivals += demand.random_orders(loaded, rate, 8 if hours is None else hours, seed)

@@ -18,7 +18,9 @@ from mws_core.scenario import Scenario
 from mws_core.spelling import Spelling
 
 
-def read_orders(path: Path, scenario: Scenario | None, warn: Callable[[str], None] | None = None) -> tuple[Order, ...]:
+def read_orders(
+    path: Path, scenario: Scenario | None, warn: Callable[[str], None] | None = None, replay: bool = False
+) -> tuple[Order, ...]:
     """Raises InputError."""
     source = _open(path, scenario)
     if scenario:
@@ -30,7 +32,7 @@ def read_orders(path: Path, scenario: Scenario | None, warn: Callable[[str], Non
     for entry in entries:
         if fault := id_fault(entry.order.given_id or ""):
             source.add((*entry.path, "id"), fault)
-        if scenario:
+        if scenario and not replay:
             _check_time(source, entry, scenario)
         if entry.job and (entry.order.job or entry.order.id) and own.get(entry.job.id, entry.job) != entry.job:
             source.add((*entry.path, "id"), f'the id "{entry.job.id}" is that of a different job of the scenario')

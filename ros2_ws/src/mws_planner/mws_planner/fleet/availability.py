@@ -35,6 +35,11 @@ def time_left(step: StepStatus, duration: float, age: float) -> float:
     return left + expected_delay(elapsed + left - duration)
 
 
+def awaits_person(status: RobotStatus) -> bool:
+    """Whether the robot stands at a fetch or a delivery that a person must end."""
+    return any(step.state == "waiting" and not step.machine for job in status.jobs for step in job.steps)
+
+
 def hold_up(status: RobotStatus, age: float) -> tuple[float, float]:
     """How much longer a robot's base, and each of its machines, will be kept from starting anything."""
     if status.held_back > 0 and status.waits_for not in ("queue", "disk"):

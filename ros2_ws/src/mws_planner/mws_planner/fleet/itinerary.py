@@ -17,6 +17,8 @@ from mws_planner.fleet.situation import Member, Situation
 
 _UNTIL_TOLD = 600.0
 """Seconds past its planned time that a robot waits for its turn at a charger, should the planner fall silent."""
+_HOLD_BACK = 60.0
+"""The least seconds for which a robot that holds back begins no job, should the planner fall silent."""
 _MOMENT = 1.0
 """Seconds that are not worth a wait or a charge. A robot leaves a top-up so much before it must."""
 _EARLY = 10.0
@@ -42,8 +44,14 @@ def itineraries(
     builders = {name: _Builder(member, site, turns or Turns()) for name, member in situation.members.items()}
     for name, wait in (first_waits or {}).items():
         builders[name].stay_parked_for(wait)
+    # The same moment for a whole period, so that the robot need not be told again with each round.
+    until_told = 2 * _HOLD_BACK - situation.now % _HOLD_BACK
     for action in plan.actions:
-        builders[action.robot].add(action, earliest.get(action, 0))
+        member = situation.members[action.robot]
+        not_before = earliest.get(action, 0)
+        if member.holds_back and action.type == "process" and action.job not in member.state.on_board:
+            not_before = max(not_before, until_told)
+        builders[action.robot].add(action, not_before)
     return {name: builder.finish() for name, builder in builders.items()}
 
 

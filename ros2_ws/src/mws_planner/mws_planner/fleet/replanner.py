@@ -9,6 +9,7 @@ from functools import cached_property, partial
 from mws_core import Plan, Problem, Robot, Site
 from mws_core.clock import Clock, Pace
 from mws_core.protocol import ConflictError, Event, FleetControls, JobForecast, JobQueue, RobotStatus, TemporalPlan
+from mws_planner.fleet.availability import awaits_person
 from mws_planner.fleet.baskets import baskets_of, count_split, keep_together
 from mws_planner.fleet.batteries import is_news
 from mws_planner.fleet.chargers import Charging
@@ -134,6 +135,8 @@ class Replanner:
         after = self.view.robots.get(status.name)
         if before and after and after.state == "idle" and (before.state, before.place) != (after.state, after.place):
             self._changed = True  # it may have come to rest where it should not wait
+        if before and after and awaits_person(before) != awaits_person(after):
+            self._changed = True
         if before and after and is_news(before.battery, after.battery):
             self._changed = True
 

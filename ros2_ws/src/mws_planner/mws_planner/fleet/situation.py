@@ -11,7 +11,7 @@ from mws_core.leftovers import slots_taken
 from mws_core.protocol import BatteryStatus, HeldJob, JobForecast, JobStatus, RobotStatus, StepStatus
 from mws_core.room import occupied_by
 from mws_core.sides import side_for
-from mws_planner.fleet.availability import hold_up, position, time_left
+from mws_planner.fleet.availability import awaits_person, hold_up, position, time_left
 from mws_planner.fleet.batteries import barred_chargers, charge_now
 from mws_planner.fleet.view import FleetView
 
@@ -31,6 +31,8 @@ class Member:
     battery: BatteryStatus | None = None
     can_move: bool = True
     """Whether it follows a plan's parks and charges, as one that is sent home does."""
+    holds_back: bool = False
+    """Whether it must begin no new job for now."""
 
 
 @dataclass(frozen=True)
@@ -85,7 +87,11 @@ def _situation(view: FleetView, unplannable: Mapping[str, str], cautious: bool) 
             else:
                 planned.append(job.status)
     members = {name: _without(set_aside[name], member) for name, member in members.items()}
-    working = [member for member in members.values() if not member.absence]
+    present = [name for name, member in members.items() if not member.absence]
+    for name in present:
+        if len(present) > 1 and awaits_person(view.robots[name]):
+            members[name] = _holding_back(members[name])
+    working = [members[name] for name in present]
     robots = tuple(member.robot for member in working)
     states = {member.robot.name: member.state for member in working}
     candidates = Candidates(site, robots, states)
@@ -148,6 +154,13 @@ def _member(view: FleetView, status: RobotStatus, claimed: list[_Claimed], cauti
         )
     absence = _absence(view, status)
     return Member(robot, state, status.goal, absence, status.battery, can_move=not absence)
+
+
+def _holding_back(member: Member) -> Member:
+    """A job that a robot has begun can never move to another, so it begins none while a person may keep it for long."""
+    state = member.state
+    busy = {machine: max(state.base_free, state.machine_free.get(machine, 0)) for machine in member.robot.machines}
+    return dataclasses.replace(member, state=dataclasses.replace(state, machine_free=busy), holds_back=True)
 
 
 def _sent_home(member: Member, home: str, unclaimed: list[JobStatus]) -> Member:

@@ -2,7 +2,7 @@
 
 import contextlib
 import itertools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timezone
 
@@ -123,6 +123,15 @@ class Recurring:
             sql.execute("DELETE FROM recurring WHERE id = ?", (recurring_id,))
             sql.execute("DELETE FROM firings WHERE recurring = ?", (recurring_id,))
         del self._entries[recurring_id]
+
+    def misfits(self) -> Iterator[str]:
+        """A sentence for each recurring order that the scenario no longer allows."""
+        for entry in self._entries.values():
+            try:
+                for order in entry.orders:
+                    self._checked(order)
+            except InputError as error:
+                yield f"the recurring order {entry.id} will be refused each time, until it is removed: {error}"
 
     def fire(self) -> None:
         """Place the orders that are due."""

@@ -1,12 +1,14 @@
 """The robots that the queue knows: those of the scenario, and any that report to it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from mws_core import Job, Robot, Site
 from mws_core.admission import check_job
 from mws_core.clock import Clock, Pace
+from mws_core.eligibility import Objection, objection
 from mws_core.errors import suggestion
-from mws_core.protocol import NotFoundError, Report, RobotMode
+from mws_core.protocol import JobStatus, NotFoundError, Report, RobotMode
 from mws_core.sides import at_home, home_of
 
 
@@ -35,6 +37,14 @@ class Roster:
     def admit(self, job: Job) -> None:
         """Raise InputError unless some robot could do `job` and get home again, with every lane open."""
         check_job(job, self._site, list(self.robots.values()), self._homes)
+
+    def objection_of_holder(self, status: JobStatus) -> Objection | None:
+        """Why a known robot could never finish what is left of a job that it has claimed."""
+        if status.robot not in self.robots:
+            return None
+        done = {step.key: 0.0 for step in status.steps_done}
+        state = replace(self._homes[status.robot], on_board={status.job.id: done})
+        return objection(status.job, self.robots[status.robot], state, self._site)
 
     def require(self, name: str) -> None:
         if name not in self.robots:

@@ -55,7 +55,7 @@ class QueueService:
         self.changes = Changes(self.store, scenario, roster, self._emit)
         self._intake = Intake(self.store, scenario, roster)
         self.recurring = Recurring(self.store, scenario, self._intake, self._place_standing, self._emit)
-        for warning in audit(self.store, self.controls, roster):
+        for warning in audit(self.store, self.controls, roster, self.recurring):
             self._emit(warning)
         orders = scenario.orders()
         new = [order for order in orders if not self._intake.is_stored(order)]
