@@ -14,6 +14,7 @@ from mws_core.endurance import Endurance
 from mws_core.errors import Fault, KeyPath
 from mws_core.freshness import fresh_order
 from mws_core.jobs import Job, Process, StepKey
+from mws_core.lift_use import site_for
 from mws_core.payload_limits import payload_limits
 from mws_core.problem import RobotState
 from mws_core.robots import Robot
@@ -139,7 +140,7 @@ class Candidates:
         state = self._states[i]
         endurance = self._endurances[i]
         payloads = tuple((machine, repr(settings)) for machine, settings in robot.payloads.items())
-        ways = self._site.side(state.location), state.side, robot.end
+        ways = site_for(robot, self._site).side(state.location), state.side, robot.end, robot.uses_lifts
         # Few robots have anything in the way, so each of those is a kind of its own.
         blocked = robot.name if state.occupied else None
         return frozenset(robot.machines), payloads, ways, blocked, endurance and endurance.kind
@@ -174,6 +175,8 @@ def _objection(demand: _Demand, robot: Robot, state: RobotState, site: Site) -> 
     if robot.payloads:
         for fault in payload_limits(demand.job, robot.name, robot.payloads, demand.started):
             return Objection(Ground.PAYLOAD_LIMIT, *fault)
+    if not robot.uses_lifts and (found := _way_objection(demand, robot, state, site_for(robot, site))):
+        return found._replace(cause=f"{found.cause}; {robot.name} uses no lift")
     side = site.side(state.location) if state.side is None else state.side
     if demand.places <= side and (robot.end is None or robot.end in side):
         return None
@@ -183,7 +186,7 @@ def _objection(demand: _Demand, robot: Robot, state: RobotState, site: Site) -> 
 def _endurance(robot: Robot, state: RobotState, site: Site) -> Endurance | None:
     if robot.battery is None or state.location not in site.locations:
         return None
-    return Endurance(robot.name, robot.battery, state, site)
+    return Endurance(robot.name, robot.battery, state, site_for(robot, site))
 
 
 def _boarding_objection(

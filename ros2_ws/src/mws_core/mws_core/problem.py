@@ -1,10 +1,12 @@
 """What a solver is asked: jobs for robots on a site, perhaps in mid-work."""
 
+import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from mws_core.jobs import Job, StepKey
+from mws_core.lift_use import site_for
 from mws_core.robots import Robot
 from mws_core.room import Compartment
 from mws_core.site import Site
@@ -60,4 +62,9 @@ class Problem:
 
     def state(self, robot: Robot) -> RobotState:
         """Where `robot` starts from: idle at its `start`, unless `states` has it."""
-        return self.states.get(robot.name) or RobotState(robot.start)
+        state = self.states.get(robot.name) or RobotState(robot.start)
+        if robot.uses_lifts or robot.battery is None or state.location not in self.site.locations:
+            return state
+        floor = site_for(robot, self.site)
+        beyond = {place: math.inf for place in floor.chargers if not floor.reaches(state.location, place)}
+        return replace(state, charger_free={**state.charger_free, **beyond})

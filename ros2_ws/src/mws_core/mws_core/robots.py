@@ -32,6 +32,7 @@ class Robot(Model):
     handover: HandoverSettings = HandoverSettings()
     slots: dict[Name, Places] = Field({}, description="By machine, the most jobs that use it on board at once.")
     battery: Battery | None = Field(None, description="Without one, the robot never runs down.")
+    uses_lifts: bool = Field(True, description="If false, it gets no job and no route that needs a lift.")
 
     @property
     def simulated(self) -> bool:

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from mws_core.battery_check import battery_violations, charger_violations
 from mws_core.jobs import Job, Process, StepKey
+from mws_core.lift_use import site_for
 from mws_core.plan import Action, Plan
 from mws_core.problem import Problem
 from mws_core.robots import Robot
@@ -176,7 +177,7 @@ class _Rules:
             free[resource] = max(free[resource], action.end)
 
     def _travel(self, robot: Robot, base: Sequence[Action]) -> Iterator[str]:
-        site = self.problem.site
+        site = site_for(robot, self.problem.site)
         state = self.problem.state(robot)
         here = state.location
         for action in base:

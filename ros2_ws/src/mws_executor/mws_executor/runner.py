@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from mws_core import InputError, Process, Robot, Site
 from mws_core.clock import Clock, Pace
 from mws_core.errors import suggestion
+from mws_core.lift_use import can_ride, ride_ends, site_for
 from mws_core.protocol import (
     Claim,
     ConflictError,
@@ -70,6 +71,9 @@ class Runner:
     ) -> None:
         if traffic:
             robot = robot.model_copy(update={"parking": parking_of(robot, site)})
+        if not can_ride(robot, traffic is not None) and ride_ends(site):
+            robot = robot.model_copy(update={"uses_lifts": False})
+            site = site_for(robot, site)
         self._robot = robot
         self._journal = journal
         self._memory = journal.memory

@@ -13,6 +13,7 @@ from mws_core.booking import timed
 from mws_core.errors import Fault, shown, suggestion
 from mws_core.fields import Model, Name
 from mws_core.jobs import Job, Product
+from mws_core.lift_use import faults_without_lifts
 from mws_core.reading.job_list import Entry, Known, name_in, read_documents, read_jobs
 from mws_core.reading.site_file import map_format, read_site
 from mws_core.reading.source import Source
@@ -115,6 +116,7 @@ def _read_robots(source: Source, known: Known) -> Known:
         if robot and not unknown:
             robots.append(robot)
             source.add_faults(path, subject, _missing_ways(robot, known.site) if known.site else ())
+            source.add_faults(path, subject, faults_without_lifts(robot, known.site) if known.site else ())
     sound = robots if robots and len(robots) == len(written) else None
     return replace(known, robots=sound, machines=_machines(written))
 

@@ -8,6 +8,7 @@ from typing import Literal
 
 from mws_core import Site
 from mws_core.base_settings import BaseSettings
+from mws_core.lift_use import ride_ends
 from mws_executor.bases.interface import BaseReport
 from mws_executor.bases.locating import locate
 from mws_executor.bases.nav2_goals import Goals, Pose
@@ -15,12 +16,8 @@ from mws_executor.bases.nav2_goals import Goals, Pose
 DOUBT_TIMEOUT = 10.0
 """Seconds that a robot waits at the end of its route for its localisation to settle."""
 
-
-def lift_rides(site: Site) -> set[tuple[str, str]]:
-    """The lanes, both ways, that a robot cannot drive by itself."""
-    places = site.locations
-    lanes = [lane for lane in site.lanes if lane.lift or places[lane.source].level != places[lane.target].level]
-    return {way for lane in lanes for way in ((lane.source, lane.target), (lane.target, lane.source))}
+lift_rides = ride_ends
+"""Its released name."""
 
 
 class Nav2Base:
@@ -31,7 +28,7 @@ class Nav2Base:
 
     def __init__(self, site: Site, place: str, goals: Goals, settings: BaseSettings) -> None:
         self._site, self._goals, self._settings = site, goals, settings
-        self._rides = lift_rides(site)
+        self._rides = ride_ends(site)
         self._behind = self._place = place
         self._ahead: deque[str] = deque()
         self._phase: Literal["standing", "driving", "stopping", "failed"] = "standing"

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from mws_core import Action, Job, Problem, Robot, RobotState, StepKey
 from mws_core.eligibility import Candidates, Ground, Objection, objection, stops_left
 from mws_core.leftovers import slots_taken
+from mws_core.lift_use import site_for
 from mws_core.protocol import BatteryStatus, HeldJob, JobForecast, JobStatus, RobotStatus, StepStatus
 from mws_core.room import occupied_by
 from mws_core.sides import side_for
@@ -128,7 +129,8 @@ def _member(view: FleetView, status: RobotStatus, claimed: list[_Claimed], cauti
     age = view.age(status.name)
     on_board = {job.status.job.id: _step_ends(view, job, age) for job in claimed}
     stops = (stops_left(job.status.job, on_board[job.status.job.id]) for job in claimed)
-    side = side_for(status.place, view.home(status), view.site, stops)
+    robot = view.robot(status, cautious)
+    side = side_for(status.place, view.home(status), site_for(robot, view.site), stops)
     place, driving = position(status, age, view.expected.site)
     base_delay, machine_delay = hold_up(status, age)
     busy = dict.fromkeys(status.machines, machine_delay) if machine_delay else {}
@@ -140,7 +142,6 @@ def _member(view: FleetView, status: RobotStatus, claimed: list[_Claimed], cauti
             elif step.under_way:
                 base_free = max(base_free, _time_left(view, job.id, step, age))
     refused = {refusal.job: refusal.cause for refusal in status.refusals}
-    robot = view.robot(status, cautious)
     if robot.end and (robot.parking or robot.end not in side):
         robot = robot.model_copy(update={"end": None})
     state = RobotState(place, base_free, busy, on_board, side, refused, slots_taken(status.leftovers))
