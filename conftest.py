@@ -9,6 +9,8 @@ from pathlib import Path
 
 import pytest
 
+from benchmarks.data_folders import DEFAULT_DATA
+
 TEST_DOMAINS = range(60, 101)
 
 
@@ -16,14 +18,15 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     parser.addoption("--histories", type=int, default=200, help="how many simulated histories of faults to check")
     parser.addoption("--first-history", type=int, default=0, help="the seed of the first, to share out a long run")
     parser.addoption("--kills", type=int, default=6, help="how many times to kill a real node")
+    parser.addoption("--data", type=Path, default=DEFAULT_DATA, help="the folder of other people's maps and instances")
 
 
 @pytest.fixture(scope="session")
-def shared() -> Path:
-    """The folder of scenarios, maps and benchmarks that lies beside the checkout."""
-    folder = Path(__file__).resolve().parent.parent / "shared"
+def shared(pytestconfig: pytest.Config) -> Path:
+    """The folder of other people's maps and instances."""
+    folder: Path = pytestconfig.getoption("data").resolve()
     if not folder.is_dir():
-        pytest.skip("needs the folder ../shared beside the checkout")
+        pytest.skip(f"needs other people's data in {folder}, or --data DIR: see docs/data.md")
     return folder
 
 

@@ -11,9 +11,9 @@ from typing import Annotated
 import typer
 from data_folders import DEFAULT_DATA, SCENARIOS
 from routing_instances import read_pickups, read_tours
+from verdicts import conclude, prove, valid
 
 from mws_core import InputError, Plan, Problem, load_scenario
-from mws_core.validate import violations
 from mws_planner import Options, solve
 from mws_planner.experiments.floors import fleet_problem
 
@@ -49,10 +49,10 @@ def cp_sat(seconds: float = 1, peer_seconds: float = 60, only: Only = "") -> Non
         except InputError as refusal:
             print(f"{row['file']:26} auto {ours.makespan:g}  CP-SAT refused: {refusal}")
             continue
-        theirs = f"{_valid(problem, peer).makespan:g}{' (proven)' * peer.optimal}" if peer else "no plan"
+        theirs = f"{valid(problem, peer).makespan:g}{' (proven)' * peer.optimal}" if peer else "no plan"
         print(f"{row['file']:26} auto {ours.makespan:g}  CP-SAT {theirs}", flush=True)
         never_longer &= peer is None or ours.makespan <= peer.makespan + 1e-6
-    _conclude("never longer than CP-SAT", never_longer)
+    conclude("never longer than CP-SAT", never_longer)
 
 
 @app.command()
@@ -65,7 +65,7 @@ def small(seconds: float = 0.1, count: int = 100, first_seed: int = 2000) -> Non
         ours, proof = _plan(problem, seconds), _prove(problem)
         optimal += ours.makespan <= proof.makespan
         print(f"{i:3} {robots}x{jobs}  auto {ours.makespan:g}  optimum {proof.makespan:g}", flush=True)
-    _conclude(f"optimal on {optimal} of {count}, target 99%", optimal >= 0.99 * count)
+    conclude(f"optimal on {optimal} of {count}, target 99%", optimal >= 0.99 * count)
 
 
 @app.command()
@@ -92,24 +92,14 @@ def _best_known(folder: Path, only: str) -> list[dict[str, str]]:
 
 
 def _plan(problem: Problem, seconds: float, seed: int = 0) -> Plan:
-    return _valid(problem, solve(problem, time_limit=seconds, seed=seed))
-
-
-def _valid(problem: Problem, plan: Plan) -> Plan:
-    if broken := violations(problem, plan):
-        raise SystemExit(f"{plan.solver} made an invalid plan: {broken[0]}")
-    return plan
+    return valid(problem, solve(problem, time_limit=seconds, seed=seed))
 
 
 def _prove(problem: Problem) -> Plan:
-    """Stops at the proof of the makespan, without waiting for the tie to be broken."""
-    proven = [False]
-    plan = solve(
-        problem, "exact", progress=lambda p: proven.append(p.makespan <= p.lower_bound), stop=lambda: proven[-1]
-    )
+    plan = prove(problem)
     if not plan.optimal:
         raise SystemExit("exact found no proof in its time")
-    return _valid(problem, plan)
+    return plan
 
 
 def _ratio(row: dict[str, str], plan: Plan) -> float:
@@ -123,12 +113,7 @@ def _judge(ratios: list[float], mean: float, worst: float = float("inf")) -> Non
     if not ratios:
         raise SystemExit("no file matches")
     found = f"mean {statistics.fmean(ratios):.4f} (target {mean}), worst {max(ratios):.4f}"
-    _conclude(found, statistics.fmean(ratios) <= mean and max(ratios) <= worst)
-
-
-def _conclude(what: str, met: bool) -> None:
-    print(f"{'met' if met else 'MISSED'}: {what}")
-    raise typer.Exit(0 if met else 1)
+    conclude(found, statistics.fmean(ratios) <= mean and max(ratios) <= worst)
 
 
 if __name__ == "__main__":

@@ -13,9 +13,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from data_folders import SCENARIOS
 
 from mws_core import Plan, Problem, RobotState, StepKey
+from mws_core.energy import charge_curve
 from mws_core.validate import violations
 from mws_planner import solve
 from mws_planner.experiments.floors import fleet_problem
@@ -41,14 +43,22 @@ def under_way(problem: Problem, plan: Plan, now: float) -> Problem:
     """The problem as it stands `now` seconds into `plan`."""
     states = {}
     for robot in problem.robots:
-        place, free = robot.start, {"": 0.0}
+        place = robot.start
+        free = {"": 0.0}
         on_board: dict[str, dict[StepKey, float]] = {}
-        for action in (action for action in plan.actions if action.robot == robot.name and action.start < now):
-            place, free[action.machine] = action.location or place, max(0.0, action.end - now)
+        actions = [action for action in plan.actions if action.robot == robot.name]
+        for action in (action for action in actions if action.start < now):
+            place = action.location or place
+            # A charge can be broken off.
+            free[action.machine] = 0.0 if action.type == "charge" else max(0.0, action.end - now)
             if action.job:
-                on_board.setdefault(action.job, {})[action.step] = free[action.machine]
-        states[robot.name] = RobotState(place, free.pop(""), free, on_board)
-    return dataclasses.replace(problem, states=states)
+                on_board.setdefault(action.job, {})[action.step] = action.end - now
+        curve = charge_curve(problem, robot, actions)
+        charge = float(np.interp(now, *zip(*curve, strict=True))) if curve else None
+        driving = sum(move.end - now for move in actions if move.type == "move" and move.start < now < move.end)
+        states[robot.name] = RobotState(place, free.pop(""), free, on_board, charge=charge, driving=driving)
+    jobs = tuple(job.with_steps_shifted(now) for job in problem.jobs)
+    return dataclasses.replace(problem, jobs=jobs, states=states)
 
 
 def new_job() -> Results:

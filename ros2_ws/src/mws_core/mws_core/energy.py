@@ -39,12 +39,9 @@ def way_to_charger(site: Site, place: str, chargers: Mapping[str, float]) -> flo
     return min((site.travel(place, charger) for charger in chargers), default=0.0)
 
 
-def draws_under_way(problem: Problem, robot: Robot, battery: Battery) -> Iterator[Draw]:
-    """The drive and the processes that are running at time 0, and so are no actions of a plan."""
-    state = problem.state(robot)
-    if state.driving > 0:
-        yield Draw(0, state.driving, battery.driving)
-    for job_id, ends in state.on_board.items():
+def processes_under_way(problem: Problem, robot: Robot, battery: Battery) -> Iterator[Draw]:
+    """Those that are running at time 0, and so are no actions of a plan."""
+    for job_id, ends in problem.state(robot).on_board.items():
         for key, end in ends.items():
             if end > 0 and (job := problem.jobs_by_id.get(job_id)) and isinstance(step := job.steps.get(key), Process):
                 yield Draw(0, end, battery.machines.get(step.machine, 0))
@@ -55,7 +52,7 @@ def charge_curve(problem: Problem, robot: Robot, actions: Sequence[Action]) -> l
     battery = robot.battery
     if battery is None:
         return []
-    draws = list(draws_under_way(problem, robot, battery))
+    draws = [Draw(0, problem.state(robot).driving, battery.driving), *processes_under_way(problem, robot, battery)]
     draws += [Draw(action.start, action.end, _watts(action, battery, problem.site)) for action in actions]
     changes = [(draw.start, draw.watts) for draw in draws] + [(draw.end, -draw.watts) for draw in draws]
     points = [(0.0, first_charge(battery, problem.state(robot)))]

@@ -247,9 +247,9 @@ class Site(Model):
         """The travel time, which is infinite where there is no way."""
         return self._travel.time(source, target)
 
-    def matrix(self, places: Sequence[str]) -> "NDArray[np.float64]":
-        """The travel times between `places`, in their order."""
-        return self._travel.matrix(places)
+    def matrix(self, places: Sequence[str], out: "NDArray[np.float64] | None" = None) -> "NDArray[np.float64]":
+        """The travel times between `places`, in their order; written into `out` if that is given."""
+        return self._travel.matrix(places, out)
 
     def route(self, source: str, target: str) -> list[str]:
         """The places on the quickest way, both ends included; empty where there is no way."""

@@ -163,9 +163,9 @@ class Travel:
         times = {name: time for name, time in row if time < math.inf}
         return self._named_rows.put([source], times, len(times))
 
-    def matrix(self, places: Sequence[str]) -> NDArray[np.float64]:
+    def matrix(self, places: Sequence[str], out: NDArray[np.float64] | None = None) -> NDArray[np.float64]:
         columns = np.array([self._index[place] for place in places], dtype=np.intp)
-        times = np.empty((len(places), len(places)))
+        times = np.empty((len(places), len(places))) if out is None else out
         for i, place in enumerate(places):
             times[i] = self._row(place, self._planned_rows)[columns]
         return times

@@ -1,9 +1,18 @@
-"""A temporal plan as a Gantt chart, with a row for each base and machine."""
+"""A temporal plan as a Gantt chart, with a row for each base, machine and battery."""
 
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from mws_core import Action, InputError, Plan, Problem
+from mws_core.energy import charge_curve
+from mws_planner.rules import has_free_times
 from mws_planner.task_graph import TaskGraph
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Curve = Sequence[tuple[float, float]]
 
 FORMATS = (".svg", ".png")
 WIDTH = 13
@@ -12,6 +21,9 @@ MAX_HEIGHT = 60
 CHARACTER_WIDTH = 0.062
 """Like the sizes above, in inches."""
 MOVE_COLOUR = "#d9d9d9"
+CHARGE_COLOUR = "#ffe14d"
+BATTERY_COLOUR = "#3c8d5a"
+RESERVE_COLOUR = "#c0392b"
 BAR = 0.7
 
 
@@ -25,57 +37,100 @@ def check_chart_path(path: Path) -> None:
         raise InputError(f"{path} is a folder")
 
 
-def draw_gantt(problem: Problem, plan: Plan, path: Path, executed: bool = False) -> None:
+def draw_gantt(
+    problem: Problem, plan: Plan, path: Path, executed: bool = False, batteries: Mapping[str, Curve] | None = None
+) -> None:
     """Write the chart as SVG or PNG, by the suffix of `path`.
 
-    The critical path is underlined, except in what was `executed`, where waits have causes that no plan shows.
+    The critical path is underlined, except where waits have causes that no task graph shows: in what was `executed`,
+    and with batteries or freshness. `batteries` gives measured points (time, share) in place of the planned ones.
     """
     import matplotlib as mpl
     from matplotlib.figure import Figure
-    from matplotlib.lines import Line2D
-    from matplotlib.patches import Patch
 
     check_chart_path(path)
-    resources = [(robot.name, machine) for robot in problem.robots for machine in ("", *dict.fromkeys(robot.machines))]
-    rows: dict[tuple[str, str], list[Action]] = {resource: [] for resource in resources}
-    for action in plan.actions:
-        rows[action.robot, action.machine].append(action)
-    # The pale half of tab20 first, and no greys, which are for moves.
-    shades = (i for i in (*range(1, 20, 2), *range(0, 20, 2)) if i not in (14, 15))
-    palette = [mpl.colormaps["tab20"](i, alpha=1 if i % 2 else 0.7) for i in shades]
-    colours = {job.id: palette[i % len(palette)] for i, job in enumerate(problem.jobs)}
-    span = plan.makespan or 1
-
+    rows = sum(1 + len(robot.machines) + bool(robot.battery) for robot in problem.robots)
     with mpl.rc_context({"text.parse_math": False, "svg.fonttype": "none", "svg.hashsalt": "mws"}):
-        figure = Figure(figsize=(WIDTH, min(MAX_HEIGHT, 1.7 + ROW_HEIGHT * len(rows))), layout="constrained")
+        figure = Figure(figsize=(WIDTH, min(MAX_HEIGHT, 1.7 + ROW_HEIGHT * rows)), layout="constrained")
         axes = figure.subplots()
-        for y, actions in enumerate(rows.values()):
-            faces = [colours.get(action.job, MOVE_COLOUR) for action in actions]
-            bars = [(action.start, action.duration) for action in actions]
-            axes.broken_barh(bars, (y - BAR / 2, BAR), facecolors=faces, edgecolor="white", linewidth=0.6)
-            for action in actions:
-                if label := _label(action, int(action.duration / span * (WIDTH - 2) / CHARACTER_WIDTH)):
-                    middle = action.start + action.duration / 2
-                    axes.text(middle, y, label, ha="center", va="center", size=7, in_layout=False)
-        for action in () if executed else TaskGraph.of_plan(problem, plan).critical_path():
-            below = resources.index((action.robot, action.machine)) + BAR / 2 + 0.05
-            axes.hlines(below, action.start, action.end, color="black", linewidth=1.5)
-        axes.set_yticks(range(len(rows)), [f"{robot}: {machine or 'base'}" for robot, machine in rows])
-        axes.set(xlim=(0, span), ylim=(len(rows) - 0.4, -0.6), xlabel="Time (s)")
+        chart = _Chart(axes, problem, plan)
+        for robot in problem.robots:
+            actions = [action for action in plan.actions if action.robot == robot.name]
+            for machine in ("", *robot.machines):
+                chart.add_resource(robot.name, machine, [action for action in actions if action.machine == machine])
+            if robot.battery:
+                curve = (batteries or {}).get(robot.name) or charge_curve(problem, robot, actions)
+                chart.add_battery(robot.name, curve, robot.battery.reserve)
+        if not (executed or has_free_times(problem)):
+            chart.underline(TaskGraph.of_plan(problem, plan).critical_path())
+        axes.set_yticks(range(rows), chart.names)
+        axes.set(xlim=(0, chart.span), ylim=(rows - 0.4, -0.6), xlabel="Time (s)")
         title = f"{'Simulated:' if executed else 'Makespan'} {round(plan.makespan, 1):g} s"
         axes.set_title(f"{title} (optimal)" if plan.optimal else title)
         axes.spines[["top", "right"]].set_visible(False)
-        named = colours if len(colours) <= len(palette) else {}
-        keys: list[Patch | Line2D] = [Patch(color=colour) for colour in (*named.values(), MOVE_COLOUR)]
-        labels = [*named, "move"]
-        if not executed:
-            keys.append(Line2D([], [], color="black"))
-            labels.append("critical path")
+        labels, keys = zip(*chart.legend, strict=True)
         figure.legend(keys, labels, loc="outside lower center", ncols=11, frameon=False, fontsize=8)
         try:
             figure.savefig(path, dpi=110, metadata={"Date": None} if path.suffix.lower() == ".svg" else None)
         except OSError as error:
             raise InputError(f"{path}: {error.strerror}") from None
+
+
+class _Chart:
+    """Draws rows from the top down, and collects their names and the legend."""
+
+    def __init__(self, axes: "Axes", problem: Problem, plan: Plan) -> None:
+        import matplotlib as mpl
+        from matplotlib.patches import Patch
+
+        self._axes = axes
+        self._rows: dict[tuple[str, str], int] = {}
+        self.names: list[str] = []
+        self.span = plan.makespan or 1
+        # The pale half of tab20 first, and no greys, which are for moves.
+        shades = (i for i in (*range(1, 20, 2), *range(0, 20, 2)) if i not in (14, 15))
+        palette = [mpl.colormaps["tab20"](i, alpha=1 if i % 2 else 0.7) for i in shades]
+        self._colours = {job.id: palette[i % len(palette)] for i, job in enumerate(problem.jobs)}
+        named = self._colours if len(self._colours) <= len(palette) else {}
+        self.legend: list[tuple[str, Any]] = [(job, Patch(color=colour)) for job, colour in named.items()]
+        self.legend.append(("move", Patch(color=MOVE_COLOUR)))
+        if any(action.type == "charge" for action in plan.actions):
+            self.legend.append(("charge", Patch(color=CHARGE_COLOUR)))
+
+    def add_resource(self, robot: str, machine: str, actions: Sequence[Action]) -> None:
+        y = self._rows[robot, machine] = len(self.names)
+        self.names.append(f"{robot}: {machine or 'base'}")
+        faces = [CHARGE_COLOUR if a.type == "charge" else self._colours.get(a.job, MOVE_COLOUR) for a in actions]
+        bars = [(action.start, action.duration) for action in actions]
+        self._axes.broken_barh(bars, (y - BAR / 2, BAR), facecolors=faces, edgecolor="white", linewidth=0.6)
+        for action in actions:
+            if label := _label(action, int(action.duration / self.span * (WIDTH - 2) / CHARACTER_WIDTH)):
+                middle = action.start + action.duration / 2
+                self._axes.text(middle, y, label, ha="center", va="center", size=7, in_layout=False)
+
+    def add_battery(self, robot: str, curve: Curve, reserve: float) -> None:
+        """The row's height is a full battery."""
+        empty = len(self.names) + BAR / 2
+        shares = [share for _, share in curve]
+        self.names.append(f"{robot}: battery\n{min(shares):.0%} to {max(shares):.0%}")
+        self._axes.broken_barh([(0, self.span)], (empty - BAR, BAR), facecolors=BATTERY_COLOUR, alpha=0.08)
+        levels = [empty - BAR * max(0.0, share) for share in shares]
+        self._axes.fill_between(
+            [time for time, _ in curve], empty, levels, color=BATTERY_COLOUR, alpha=0.6, linewidth=0
+        )
+        (line,) = self._axes.plot(
+            [0, self.span], [empty - BAR * reserve] * 2, "--", color=RESERVE_COLOUR, linewidth=0.8
+        )
+        if all(label != "reserve" for label, _ in self.legend):
+            self.legend.append(("reserve", line))
+
+    def underline(self, path: Sequence[Action]) -> None:
+        from matplotlib.lines import Line2D
+
+        for action in path:
+            below = self._rows[action.robot, action.machine] + BAR / 2 + 0.05
+            self._axes.hlines(below, action.start, action.end, color="black", linewidth=1.5)
+        self.legend.append(("critical path", Line2D([], [], color="black")))
 
 
 def _label(action: Action, characters: int) -> str:

@@ -29,11 +29,16 @@ def rules_in(problem: Problem) -> Iterator[tuple[Rule, str]]:
             yield Rule.NOT_BEFORE, f"job {job.id}"
 
 
+def has_free_times(problem: Problem) -> bool:
+    """Whether a plan is more than the earliest starts of its orders, as it may have charges or late starts."""
+    return any(robot.battery for robot in problem.robots) or any(job.perishable for job in problem.jobs)
+
+
 def refuse_unhandled(problem: Problem, handled: Collection[Rule], who: str) -> None:
     """Raise InputError if `problem` uses a rule that `who`, such as 'the solver "local"', does not handle."""
     if len(handled) == len(Rule):
         return
     for rule, owner in rules_in(problem):
         if rule not in handled:
-            mend = "remove the key"
+            mend = 'remove the key, or plan with the solver "auto" or "exact"'
             raise InputError(f"{owner} has `{rule.value}`, which {who} does not handle; {mend}", "solver")

@@ -4,7 +4,7 @@ import dataclasses
 
 from mws_core import InputError, Location, Plan, Problem, Robot, Site
 from mws_planner.bounds import lower_bound
-from mws_planner.objective import Objective
+from mws_planner.objective import Objective, objective
 from mws_planner.options import Options, Progress
 from mws_planner.supertree import Supertree
 from mws_planner.task_graph import INFEASIBLE, TaskGraph
@@ -19,23 +19,36 @@ def rounded(costs: Objective) -> Objective:
 
 
 class Incumbent:
-    """Keeps the best graph offered, and tells the caller of the solver about it."""
+    """Keeps the best task graph or plan offered, and tells the caller of the solver about it."""
 
     def __init__(self, tree: Supertree, options: Options) -> None:
         self.graph: TaskGraph | None = None
         self.costs = INFEASIBLE
         self.bound = lower_bound(tree.problem)
+        self._tree = tree
+        self._timed: Plan | None = None
         self._options = options
 
     def offer(self, graph: TaskGraph) -> None:
         if rounded(graph.objective) < self.costs:
-            self.graph, self.costs = graph, rounded(graph.objective)
-            self._report()
+            self._keep(graph, graph.objective, None)
+
+    def offer_timed(self, plan: Plan) -> None:
+        """Offer a plan whose times must stay as they are, as it has charges or late starts."""
+        costs = objective(self._tree.problem, plan)
+        if rounded(costs) < self.costs:
+            self._keep(TaskGraph.of_plan(self._tree, plan), costs, plan)
 
     def raise_bound(self, bound: float) -> None:
         if bound > self.bound:
             self.bound = bound
             self._report()
+
+    def _keep(self, graph: TaskGraph, costs: Objective, timed: Plan | None) -> None:
+        self.graph = graph
+        self.costs = rounded(costs)
+        self._timed = timed
+        self._report()
 
     def _report(self) -> None:
         if self._options.progress and self.graph:
@@ -46,6 +59,7 @@ class Incumbent:
         """The best plan; `proven` says that there is no better one."""
         if self.graph is None:
             raise InputError("found no order of stops that the one-way lanes allow")
-        plan = self.graph.plan()
+        plan = self._timed or self.graph.plan()
         proven = proven or (not self.costs.lateness and plan.makespan <= self.bound + 1e-6)
-        return dataclasses.replace(plan, lower_bound=plan.makespan if proven else self.bound, optimal=proven)
+        bound = plan.makespan if proven else min(self.bound, plan.makespan)
+        return dataclasses.replace(plan, lower_bound=bound, optimal=proven)

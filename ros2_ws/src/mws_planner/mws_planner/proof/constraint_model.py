@@ -6,12 +6,16 @@ from collections.abc import Callable, Iterator
 
 from ortools.sat.python import cp_model
 
-from mws_core import Robot
+from mws_core import Action, Plan, Robot
+from mws_core.energy import usable_chargers
+from mws_planner.proof.battery_model import BatteryModel, share_chargers
 from mws_planner.supertree import Supertree, Task
 from mws_planner.task_graph import Route, TaskGraph
 
 FINEST_SCALE = 100_000
 LARGEST_VALUE = 2**44
+CHARGING_SCALE = 100
+"""A charge may last any time, so with batteries a unit is a hundredth of a second at most."""
 Arc = tuple[Task | None, Task | None]
 """From a stop to the next. None is the robot's start, or its end."""
 
@@ -27,7 +31,7 @@ def _scale(values: set[float], largest: float) -> float:
 
 
 class ConstraintModel:
-    """The model of a supertree. Call `add_robot` for each robot, then minimise `lateness`, `makespan` or `completions`.
+    """The model of a supertree. Call `add_robots`, then minimise `lateness`, `makespan` or `completions`.
 
     The objective counts whole units of `1 / scale` seconds. Times are rounded down, so its bounds are true bounds.
     Starts count finer ticks, in which a step of no length lasts one tick. All of those together make less than a
@@ -35,11 +39,14 @@ class ConstraintModel:
     """
 
     def __init__(self, tree: Supertree) -> None:
-        self.tree, self.model = tree, cp_model.CpModel()
+        self.tree = tree
+        self.model = cp_model.CpModel()
         tasks = tree.all_tasks()
         weights = [due.weight for due in tree.dues.values()]
         times, latest = self._times()
         self.scale = _scale(times, latest * (len(tasks) + 1))
+        if any(robot.battery for robot in tree.problem.robots):
+            self.scale = max(self.scale, CHARGING_SCALE)
         weight = _scale(set(weights), latest * self.scale * sum(weights))
         whole_weights = [math.floor(value * weight + 1e-6) for value in weights]
         pairs = zip(whole_weights, weights, strict=True)
@@ -54,6 +61,8 @@ class ConstraintModel:
             job: self.model.new_int_var(self.units(tree.busy_until(job)), self.horizon, "") for job in tree.jobs
         }
         self.does = {(robot.name, job): self.model.new_bool_var("") for job in tree.jobs for robot in tree.able[job]}
+        self.batteries: dict[str, BatteryModel] = {}
+        self._begins: dict[Task, cp_model.IntVar] = {}
         self.arcs: dict[str, dict[Arc, cp_model.IntVar]] = {}
         self.on_board: dict[str, tuple[cp_model.IntVar, cp_model.IntVar, cp_model.IntVar]] = {}
         self.late = {
@@ -68,8 +77,22 @@ class ConstraintModel:
     def units(self, seconds: float) -> int:
         return math.floor(seconds * self.scale + 1e-6)
 
+    def begins(self, task: Task) -> cp_model.IntVar:
+        """The unit in which a task starts."""
+        if self.ticks == 1:
+            return self.start[task]
+        if task not in self._begins:
+            unit = self._begins[task] = self.model.new_int_var(0, self.horizon + 1, "")
+            self.model.add_linear_constraint(self.start[task] - unit * self.ticks, 0, self.ticks - 1)
+        return self._begins[task]
+
+    def add_robots(self, expired: Callable[[], bool]) -> bool:
+        """Returns False, with the model unfinished, once `expired` says so."""
+        finished = all(self.add_robot(robot, expired) for robot in self.tree.problem.robots)
+        share_chargers(self.model, self.batteries.values())
+        return finished
+
     def add_robot(self, robot: Robot, expired: Callable[[], bool]) -> bool:
-        """Add a robot's constraints; returns False, with the model unfinished, once `expired` says so."""
         jobs = [job for job in self.tree.jobs if (robot.name, job) in self.does]
         tasks = [task for job in jobs for task in self.tree.tasks[job]]
         for resource in ("", *dict.fromkeys(robot.machines)):
@@ -78,7 +101,22 @@ class ConstraintModel:
             users = [job for job in jobs if self.tree.takes_room(job, compartment)]
             if len(users) > max(limit, 0):
                 self.model.add_cumulative([self._stay(robot, job) for job in users], [1] * len(users), limit)
+        if robot.battery:
+            self.batteries[robot.name] = BatteryModel(self, robot, robot.battery)
         return self._add_circuit(robot, [task for task in tasks if task.location], expired)
+
+    def least_drive(self, robot: Robot, arc: Arc) -> int:
+        return self.units(self._least_drive(robot, arc))
+
+    def _least_drive(self, robot: Robot, arc: Arc) -> float:
+        """A matrix of travel times may make the way by a charger shorter than the direct one."""
+        a, b = arc
+        site = self.tree.problem.site
+        state = self.tree.problem.state(robot)
+        here = a.location if a else state.location
+        there = b.location if b else robot.end or here
+        chargers = usable_chargers(site, state) if robot.battery and site.travel_times else ()
+        return min([site.travel(here, there), *(site.travel(here, c) + site.travel(c, there) for c in chargers)])
 
     def hint(self, graph: TaskGraph) -> None:
         """Start the next search from the assignment and the stops of `graph`."""
@@ -102,18 +140,74 @@ class ConstraintModel:
             routes.append(Route.of_sequence(self.tree, robot, ends))
         return TaskGraph(self.tree, routes)
 
+    def plan(self, value: Callable[[cp_model.LinearExprT], int]) -> Plan:
+        """The plan with the very times of a solution, where not everything may start as early as it can."""
+        actions: list[Action] = []
+        for route in self.task_graph(value).routes:
+            tasks = sorted((t for job in route.jobs for t in self.tree.tasks[job]), key=lambda t: value(self.start[t]))
+            actions += sorted(self._actions(route.robot, tasks, value), key=lambda action: action.start)
+        ends = [*(action.end for action in actions), *map(self.tree.busy_until, self.tree.jobs)]
+        return Plan(max(ends, default=0.0), tuple(actions))
+
+    def _actions(
+        self, robot: Robot, tasks: list[Task], value: Callable[[cp_model.LinearExprT], int]
+    ) -> Iterator[Action]:
+        problem = self.tree.problem
+        here = problem.state(robot).location
+        left = problem.state(robot).base_free
+        battery = self.batteries.get(robot.name)
+        last_stop = None
+        for task in (*tasks, None):
+            action = None
+            if task:
+                start = value(self.start[task]) // self.ticks / self.scale
+                action = Action(
+                    robot.name, task.key[0], start, task.duration, task.job, task.key[1], task.location, task.machine
+                )
+                if task.machine:
+                    yield action
+                    continue
+            charge = battery.charge_after(last_stop, value) if battery else None
+            for stand in filter(None, (charge, action)):
+                if stand.location != here:
+                    # Rounding may have put the stand a hair early, and the move must still be listed before it.
+                    drive = problem.site.travel(here, stand.location)
+                    yield Action(robot.name, "move", min(left, stand.start), drive, location=stand.location)
+                yield stand
+                here = stand.location
+                left = stand.end
+            last_stop = task
+        if robot.end not in (None, here):
+            yield Action(
+                robot.name, "move", left, problem.site.travel(here, robot.end or here), location=robot.end or here
+            )
+
     def _times(self) -> tuple[set[float], float]:
         """Every time that the problem gives, and a time by which any plan without needless waits is over."""
         problem, tasks = self.tree.problem, self.tree.all_tasks()
         states = [problem.state(robot) for robot in problem.robots]
         places = {task.location for task in tasks if task.location} | {state.location for state in states}
         places |= {robot.end for robot in problem.robots if robot.end}
+        powered = [(robot, robot.battery) for robot in problem.robots if robot.battery]
+        places |= set(problem.site.chargers if powered else ())
         drives = {problem.site.travel(a, b) for a in places for b in places} - {math.inf}
         begins = {task.release for task in tasks} | {self.tree.busy_until(job) for job in self.tree.jobs}
         begins |= {time for state in states for time in (state.base_free, *state.machine_free.values())}
-        latest = max(begins, default=0) + sum(t.duration for t in tasks) + (len(tasks) + 1) * max(drives, default=0)
+        begins |= {time for state in states for time in state.charger_free.values() if time < math.inf}
+        work = sum(t.duration for t in tasks) + (len(tasks) + 1) * max(drives, default=0) * (2 if powered else 1)
+        latest = max(begins, default=0) + work
+        # At worst the robots take turns, and each charges for all the work at its weakest charger.
+        for robot, battery in powered:
+            rates = [watts - battery.idle for watts in usable_chargers(problem.site, problem.state(robot)).values()]
+            joules = (
+                (max(begins, default=0) + work) * battery.moving + battery.above_reserve(1) - battery.above_reserve(0)
+            )
+            joules += sum(t.duration * battery.machines.get(t.machine, 0) for t in tasks)
+            latest += joules / min((rate for rate in rates if rate > 0), default=math.inf)
+        limits = {job.fresh_for(key) for job in problem.jobs for key in job.steps} - {math.inf}
+        limits |= {end for job in self.tree.jobs for end in self.tree.started(job).values()}
         deadlines = {due.time for due in self.tree.dues.values()}
-        return drives | begins | deadlines | {task.duration for task in tasks}, latest
+        return drives | begins | deadlines | limits | {task.duration for task in tasks}, latest
 
     def _instant(self, earliest: float) -> cp_model.IntVar:
         return self.model.new_int_var(self.units(earliest) * self.ticks, (self.horizon + 1) * self.ticks, "")
@@ -133,9 +227,22 @@ class ConstraintModel:
             self.model.add(self._last_tick(self.done[job]) >= self._end(task))
             for need in task.needs:
                 self.model.add(self.start[task] >= self._end(need))
+            self._keep_fresh(task)
         self.model.add(self.makespan >= self.done[job])
         if due := self.tree.dues.get(job):
             self.model.add(self.late[job] >= self.done[job] + self.units(-min(due.time, self.horizon / self.scale)))
+
+    def _keep_fresh(self, task: Task) -> None:
+        job = self.tree.jobs[task.job]
+        started = self.tree.started(job.id)
+        makers = {need.key: need for need in task.needs}
+        for key in job.prerequisites[task.key]:
+            if (limit := job.fresh_for(key)) == math.inf:
+                continue
+            if key in started:
+                self.model.add(self.begins(task) <= self.units(started[key] + limit))
+            else:
+                self.model.add(self.begins(task) <= self.begins(makers[key]) + self.units(makers[key].duration + limit))
 
     def _add_resource(self, robot: Robot, machine: str, tasks: list[Task]) -> None:
         """One task at a time on a machine, or on the base if `machine` is empty."""
@@ -183,19 +290,23 @@ class ConstraintModel:
         for stop in stops:
             self.model.add_implication(arcs[None, None], ~self.does[robot.name, stop.job])
         # Implied by the arcs' own constraints, but only in this form does it reach the linear relaxation.
-        self.model.add(self.makespan >= cp_model.LinearExpr.weighted_sum(list(arcs.values()), work))
+        busy = cp_model.LinearExpr.weighted_sum(list(arcs.values()), work)
+        if battery := self.batteries.get(robot.name):
+            if not battery.add(arcs, expired):
+                return False
+            busy += sum(leg.duration for leg in battery.legs.values())
+        self.model.add(self.makespan >= busy)
         return True
 
     def _possible_arcs(self, robot: Robot, stops: list[Task]) -> Iterator[tuple[Arc, int]]:
         """Each arc that some topological order has, with its travel time."""
-        problem, earlier = self.tree.problem, self.tree.earlier_stops()
+        earlier = self.tree.earlier_stops()
         needed = {task for stop in stops for task in earlier[stop]}
         for a, b in itertools.product((None, *stops), repeat=2):
             if a and b:
                 possible = a is not b and b not in earlier[a] and not any(a in earlier[t] for t in earlier[b])
             else:
                 possible = not earlier[b] if b else a not in needed
-            here = a.location if a else problem.state(robot).location
-            drive = problem.site.travel(here, b.location if b else robot.end or here)
+            drive = self._least_drive(robot, (a, b))
             if possible and drive < math.inf:
                 yield (a, b), self.units(drive)

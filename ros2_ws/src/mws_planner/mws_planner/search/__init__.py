@@ -2,16 +2,20 @@
 
 A solution is one **route** per robot: a single list of its stops (fetches and deliveries) and processes, each after
 its prerequisites. The orders of the base and of each machine are read off that list, so they never form a cycle, and
-one pass over it gives the task graph's earliest starts.
+one pass over it gives the task graph's earliest starts. Charges are no part of the list: they are planned for it.
 
 | Module | Holds |
 |---|---|
-| `model`, `shapes`, `encoding`, `plans` | The problem as arrays, and the way there and back |
-| `state`, `timing`, `pricing` | A solution, its times, and the energy that the search lowers |
+| `model`, `shapes`, `encoding`, `fleet_tables`, `plans` | The problem as arrays, and the way there and back |
+| `state`, `caches`, `backups` | A solution, what moves need to know of it, and the way to undo one |
+| `timing`, `retiming` | A route's earliest starts: in one pass, and again with late starts and charges |
+| `room`, `freshness`, `battery` | A rule each, with the measure of its violation |
+| `charging`, `remedies`, `bookings` | Where a route charges and for how long, one robot at a charger |
+| `evaluation`, `pricing` | A route's costs and violations, and the one price that the search lowers |
 | `labels`, `insertion` | The cheapest way to add a job to a route |
 | `construction`, `first_plan` | The solution that a search starts from |
-| `ruin`, `exchange`, `annealing` | The two kinds of move, and the loop that tries them |
+| `ruin`, `operators`, `exchange`, `annealing` | The two kinds of move, and the loop that tries them |
 | `worker`, `schedule` | Temperatures, phases and threads |
 | `relaxation`, `bound_kernels` | Lower bounds |
-| `compiling`, `linking`, `chance` | Numba's options and cache; random numbers |
+| `compiling`, `linking`, `references`, `rng` | Numba's options and cache; random numbers |
 """

@@ -2,14 +2,15 @@
 
 import math
 
-from mws_planner.search.chance import uniform
-from mws_planner.search.compiling import entry
+from mws_planner.search.caches import reprice_delays
+from mws_planner.search.compiling import entry, inlined
 from mws_planner.search.exchange import exchange
 from mws_planner.search.model import Model
 from mws_planner.search.pricing import keep_if_best, set_level
+from mws_planner.search.references import by_reference
+from mws_planner.search.rng import uniform
 from mws_planner.search.ruin import ruin_and_recreate
 from mws_planner.search.state import State
-from mws_planner.search.timing import refresh
 
 
 @entry
@@ -18,11 +19,15 @@ def anneal(model: Model, state: State, iterations: int, effort: int) -> int:
 
     An iteration is one ruin and a batch of exchanges.
     """
+    return _anneal(by_reference(model), by_reference(state), iterations, effort)
+
+
+@inlined
+def _anneal(model: Model, state: State, iterations: int, effort: int) -> int:
     control = state.control[0]
     if control.lateness or control.completions:
-        # The visits hold prices, which were set by the last call's weights.
         for robot in range(len(model.robots)):
-            refresh(model, state, robot)
+            reprice_delays(model, state, robot)
     control.effort = 0
     for done in range(iterations):
         if control.effort > effort:

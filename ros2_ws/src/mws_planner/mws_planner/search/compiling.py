@@ -20,11 +20,23 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 # Kernels allocate nothing, so they do without reference counts, which cost an atomic operation per array and call.
 _OPTIONS: dict[str, object] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_PART, _WHOLE = _OPTIONS | {"no_cpython_wrapper": True}, _OPTIONS | {"nogil": True}
+_PART = _OPTIONS | {"no_cpython_wrapper": True}
+_WHOLE = _OPTIONS | {"nogil": True}
 if numba.__version__.startswith(NUMBA_VERSIONS):
-    _PART["pipeline_class"], _WHOLE["pipeline_class"] = PartCompiler, WholeCompiler
+    _PART["pipeline_class"] = PartCompiler
+    _WHOLE["pipeline_class"] = WholeCompiler
 _PACKAGE = Path(__file__).parent
-_PYTHON_ONLY = {"__init__", "encoding", "first_plan", "plans", "relaxation", "schedule", "shapes", "worker"}
+_PYTHON_ONLY = {
+    "__init__",
+    "encoding",
+    "first_plan",
+    "fleet_tables",
+    "plans",
+    "relaxation",
+    "schedule",
+    "shapes",
+    "worker",
+}
 
 
 def kernel(function: F) -> F:

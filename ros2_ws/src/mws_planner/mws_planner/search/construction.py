@@ -2,62 +2,142 @@
 
 import math
 
-from mws_planner.search.compiling import entry, inlined
+from mws_planner.search.backups import back_up, price_change, undo
+from mws_planner.search.caches import refresh
+from mws_planner.search.charging import plan_charges, replay_charges
+from mws_planner.search.compiling import entry, inlined, kernel
 from mws_planner.search.insertion import cheapest_insertion, insert_chosen
-from mws_planner.search.model import NONE, Model, Table, signed
+from mws_planner.search.model import EPSILON, NONE, Model, Table, signed
 from mws_planner.search.pricing import keep_if_best, makespan
+from mws_planner.search.references import by_reference
 from mws_planner.search.state import State
-from mws_planner.search.timing import refresh
 
 
-@entry
-def load(model: Model, state: State, routes: Table) -> None:
-    """Make `routes`, which are laid out like `State.best` and hold only whole jobs, the current solution."""
-    first_finish, at = len(model.steps) - len(model.robots), 0
-    for robot in range(len(model.robots)):
-        route = state.routes[robot]
-        route.robot, route.length, route.aboard = robot, 0, 0
-        while routes[at] < first_finish:
-            job = model.jobs[model.steps[routes[at]].job]
-            route.aboard += job.holder != NONE and routes[at] == job.first
-            state.order[robot, route.length] = routes[at]
-            route.length += 1
-            at += 1
-        state.order[robot, route.length] = routes[at]
-        at += 1
-        refresh(model, state, robot)
-    state.control[0].best_lateness = math.inf
-    keep_if_best(model, state)
+@kernel
+def load(model: Model, state: State, routes: Table, starts: Table, charges: Table) -> None:
+    """Make `routes`, which are laid out like `State.best` and hold only whole jobs, the current solution.
+
+    Given their `starts`, they get these `charges` again. Given none, charges are planned afresh, route by route in the
+    order that they are listed in.
+    """
+    at = 0
+    for _ in range(len(model.robots)):
+        at = _load_route(model, state, routes, at)
+    first_finish = len(model.steps) - len(model.robots)
+    for at in range(len(routes) if model.powered else 0):
+        robot = signed(routes[at]) - first_finish
+        if robot >= 0 and len(starts):
+            replay_charges(model, state, robot, starts, charges)
+        elif robot >= 0:
+            plan_charges(model, state, robot)
 
 
-@entry
-def add_jobs(model: Model, state: State, jobs: Table, breadth: int) -> None:
-    """Insert each job where it costs least among the `breadth` shortest routes that can take it."""
-    for number in jobs:
-        j = signed(number)
-        state.control[0].level = makespan(model, state)
-        cheapest, winner, robot = math.inf, signed(NONE), signed(NONE)
-        for _ in range(breadth):
-            robot = _next_shortest(model, state, j, robot)
-            if robot == NONE:
-                break
+@inlined
+def _load_route(model: Model, state: State, routes: Table, begin: int) -> int:
+    """Load the route that begins at this index, and return where the next one does."""
+    first_finish = len(model.steps) - len(model.robots)
+    end = begin
+    while routes[end] < first_finish:
+        end += 1
+    robot = signed(routes[end]) - first_finish
+    route = state.routes[robot]
+    route.robot = robot
+    route.length = end - begin
+    route.aboard = 0
+    for position in range(route.length):
+        s = routes[begin + position]
+        job = model.jobs[model.steps[s].job]
+        route.aboard += job.holder != NONE and s == job.first
+        state.order[robot, position] = s
+    state.order[robot, route.length] = routes[end]
+    refresh(model, state, robot)
+    return end + 1
+
+
+@kernel
+def add_job(model: Model, state: State, j: int, breadth: int) -> None:
+    """Insert a job where it costs least among the `breadth` shortest routes that can take it."""
+    state.control[0].level = makespan(model, state)
+    estimates_suffice = not (model.perishable or model.powered)
+    cheapest = math.inf
+    winner = robot = signed(NONE)
+    apart = False
+    for _ in range(breadth):
+        robot = _next_shortest(model, state, j, robot)
+        if robot == NONE:
+            break
+        if estimates_suffice:
             cost = cheapest_insertion(model, state, j, robot, cheapest)
             if cost < math.inf:
-                cheapest, winner = cost, robot
-        if winner == NONE:
-            raise RuntimeError("a job that some robot is able to do fits into no route")
+                cheapest = cost
+                winner = robot
+            continue
+        for attempt in range(2):
+            violation = state.routes[robot].violation
+            cost = _try(model, state, j, robot, attempt == 1)
+            sound = cost < math.inf and state.routes[robot].violation <= violation + EPSILON
+            undo(model, state)
+            if cost < cheapest:
+                cheapest = cost
+                winner = robot
+                apart = attempt == 1
+            if sound:
+                break
+    if winner == NONE:
+        raise RuntimeError("a job that some robot is able to do fits into no route")
+    if estimates_suffice:
         insert_chosen(model, state, j, winner)
-    state.control[0].best_lateness = math.inf
-    keep_if_best(model, state)
+    else:
+        _try(model, state, j, winner, apart)
+
+
+@kernel
+def _try(model: Model, state: State, j: int, robot: int, apart: bool) -> float:
+    """Insert a job, and return its true price. `apart` from the others, it is as fresh as it would be alone."""
+    state.control[0].touched = 0
+    back_up(model, state, robot)
+    job = model.jobs[j]
+    if apart:
+        for k in range(job.count):
+            state.chosen[k, 0] = job.first + k
+            state.chosen[k, 1] = state.routes[robot].length if job.holder == NONE else 0
+    elif cheapest_insertion(model, state, j, robot, math.inf) == math.inf:
+        return math.inf
+    insert_chosen(model, state, j, robot)
+    if model.powered:
+        plan_charges(model, state, robot)
+    return price_change(model, state)
 
 
 @inlined
 def _next_shortest(model: Model, state: State, j: int, last: int) -> int:
     """The able robot that comes after `last` in the order of span, then number."""
     after = state.routes[last].span if last != NONE else -math.inf
-    found, shortest = NONE, math.inf
+    found = signed(NONE)
+    shortest = math.inf
     for robot in range(len(model.robots)):
         span = state.routes[robot].span
         if model.able[j, robot] and span < shortest and (span > after or (span == after and robot > last)):
-            found, shortest = robot, span
+            found = robot
+            shortest = span
     return found
+
+
+@entry
+def construct(model: Model, state: State, given: tuple[Table, Table, Table], jobs: Table, breadth: int) -> None:
+    """`load` the `given` routes, starts and charges, if there are any routes. Then add `jobs`, and call that the best.
+
+    These are one entry, as each entry is compiled with all that it calls.
+    """
+    _construct(by_reference(model), by_reference(state), given, jobs, breadth)
+
+
+@inlined
+def _construct(model: Model, state: State, given: tuple[Table, Table, Table], jobs: Table, breadth: int) -> None:
+    routes, starts, charges = given
+    if len(routes):
+        load(model, state, routes, starts, charges)
+    for k in range(len(jobs)):
+        add_job(model, state, signed(jobs[k]), breadth)
+    state.control[0].best_violation = math.inf
+    keep_if_best(model, state)

@@ -1,31 +1,25 @@
-"""Exchange two pieces of route, either of which may be empty or turned round.
+"""Try the exchange that one of the `operators` proposes.
 
-Within a route that makes 2-opt, or-opt and swaps; between two, relocations, cross and tail exchanges. The new drive's
-length takes constant time, and rules most exchanges out before a route is written or timed.
+The new drive's length takes constant time, and rules most exchanges out before a route is written or timed.
 """
 
 import math
-from typing import NamedTuple
 
-from mws_planner.search.chance import below, bits, rank, uniform
+from mws_planner.search.backups import back_up, charge_touched_routes, copy_route, hoped_saving, price_change, undo
+from mws_planner.search.caches import update_caches
 from mws_planner.search.compiling import inlined, kernel
+from mws_planner.search.evaluation import evaluate
 from mws_planner.search.model import BASE, Model, Record, signed
-from mws_planner.search.pricing import energy, price
-from mws_planner.search.ruin import copy_route
-from mws_planner.search.state import State
-from mws_planner.search.timing import evaluate, survey
+from mws_planner.search.operators import Piece, propose
+from mws_planner.search.pricing import route_price, span_price
+from mws_planner.search.rng import below, uniform
+from mws_planner.search.state import BACKUP_ROWS, State
 
 BOLD = 0.1
 """The share of exchanges that are timed though they lengthen the drive, in the hope that they cut a wait."""
 MOST_DEFERRED = 8
-
-
-class Piece(NamedTuple):
-    robot: int
-    low: int
-    high: int
-    """The position after its last."""
-    turned: bool
+HOPELESS = 12
+"""In temperatures. Such a change is accepted too seldom to be worth a logarithm."""
 
 
 @inlined
@@ -36,9 +30,7 @@ def exchange(model: Model, state: State) -> bool:
     bold = uniform(control) < BOLD
     if model.steps[s].resource != BASE and not bold:
         return False
-    one, other = _propose(model, state, s)
-    if one.robot == other.robot and (other.low < one.low or other.high < one.high):
-        one, other = other, one
+    one, other = _in_route_order(propose(model, state, s))
     if one.robot == other.robot:
         if one.high > other.low or _changes_nothing(one, other):
             return False
@@ -48,49 +40,24 @@ def exchange(model: Model, state: State) -> bool:
             return False
         change = _least_change(control, state.routes[one.robot], _busy_between(model, state, one, other), bold)
         change += _least_change(control, state.routes[other.robot], _busy_between(model, state, other, one), bold)
-    if change > 12 * control.temperature:  # hopeless, so spare the logarithm
+    if change > HOPELESS * control.temperature:
         return False
     allowance = -control.temperature * math.log(uniform(control))
-    return change < allowance and _make(model, state, one, other, allowance)
+    return change < allowance and make(model, state, one, other, allowance)
 
 
 @inlined
-def _propose(model: Model, state: State, s: int) -> tuple[Piece, Piece]:
-    """Two pieces whose exchange puts `s` next to a partner: mostly a stop nearby, else any step of its route."""
-    control, step, visit = state.control[0], model.steps[s], state.visits[s]
-    robot, at, length = signed(visit.robot), signed(visit.position), state.routes[visit.robot].length
-    dice = bits(control)
-    if dice >> 24 == 0:  # two robots swap all their work
-        other = below(control, len(model.robots))
-        return Piece(robot, 0, length, False), Piece(other, 0, state.routes[other].length, False)
-    other, there = robot, below(control, length)
-    if step.resource == BASE and dice & 7:
-        partner = state.visits[model.near[step.place, rank(control, model.near.shape[1])]]
-        if partner.robot == robot or (visit.load == 0 and partner.load == 0):
-            other, there = signed(partner.robot), signed(partner.position)
-    # Whether `s` leads its piece or ends it, and whether the piece goes after the partner or before.
-    leads, after, kind = bool(dice & 8), bool(dice & 16), dice >> 5 & 7
-    if other == robot and kind < 2:  # 2-opt
-        low, high = min(at, there) + after, max(at, there) + after
-        return Piece(robot, low, high, True), Piece(robot, high, high, False)
-    size, room = 1 + rank(control, 4), 0
-    if kind < 2:  # the rest of both routes
-        size, room = length, state.routes[other].length
-    elif kind < 4:  # long pieces
-        size, room = 1 + rank(control, 30), rank(control, 30) if kind == 2 and other != robot else 0
-    elif kind == 4:  # a swap of short ones
-        room = 1 + rank(control, 4)
-    low, high = (at, min(at + size, length)) if leads else (max(0, at + 1 - size), at + 1)
-    moved = Piece(robot, low, high, leads != after)
-    low, high = (
-        (there + 1, min(there + 1 + room, state.routes[other].length)) if after else (max(0, there - room), there)
-    )
-    return moved, Piece(other, low, high, moved.turned if kind < 2 else bool(dice & 256))
+def _in_route_order(pieces: tuple[Piece, Piece]) -> tuple[Piece, Piece]:
+    one, other = pieces
+    if one.robot == other.robot and (other.low < one.low or other.high < one.high):
+        return other, one
+    return pieces
 
 
 @kernel
 def _changes_nothing(one: Piece, other: Piece) -> bool:
-    size, other_size = one.high - one.low, other.high - other.low
+    size = one.high - one.low
+    other_size = other.high - other.low
     turns = (one.turned and size > 1) or (other.turned and other_size > 1)
     return one.high == other.low and min(size, other_size) == 0 and not turns
 
@@ -108,11 +75,13 @@ def _holds_whole_jobs(state: State, piece: Piece) -> bool:
 @inlined
 def _drive(model: Model, state: State, so_far: tuple[int, float], piece: Piece) -> tuple[int, float]:
     """Where the base is, and how busy it has been, after also doing `piece`. Takes lanes to be two-way."""
-    first, last = _at(state, piece.robot, piece.low), _at(state, piece.robot, piece.high)
+    first = _at(state, piece.robot, piece.low)
+    last = _at(state, piece.robot, piece.high)
     if first.stop == last.stop:
         return so_far
     inside = last.busy - first.busy - model.travel[first.origin, first.target]
-    enters, leaves = (last.origin, first.target) if piece.turned else (first.target, last.origin)
+    enters = last.origin if piece.turned else first.target
+    leaves = first.target if piece.turned else last.origin
     return leaves, so_far[1] + model.travel[so_far[0], enters] + inside
 
 
@@ -140,58 +109,84 @@ def _busy_between(model: Model, state: State, lost: Piece, gained: Piece) -> flo
 
 @kernel
 def _least_change(control: Record, route: Record, busy: float, bold: bool) -> float:
-    """What a route's energy will likely change by; if `bold`, the least that it can."""
+    """What a route's price will likely change by; if `bold`, the least that it can."""
+    paid = span_price(control, route.span)
     if bold:
         hope = control.lateness * route.lateness + control.completions * route.completions
-        return price(control, busy) - price(control, route.span) - float(hope)
-    span = max(busy, route.span + min(0.0, busy - route.busy))
-    return price(control, span) - price(control, route.span) + float(control.travel * (busy - route.busy))
+        hope += control.violation * route.violation
+        return span_price(control, busy + route.charging) - paid - float(hope)
+    span = max(busy + route.charging, route.span + min(0.0, busy - route.busy))
+    return span_price(control, span) - paid + float(control.travel * (busy - route.busy))
 
 
 @kernel
-def _make(model: Model, state: State, one: Piece, other: Piece, allowance: float) -> bool:
-    """Draft the new routes in spare rows, and adopt them if they add less than `allowance` to the energy."""
-    control, first_draft = state.control[0], len(model.robots)
-    within = one.robot == other.robot
-    drafts = range(first_draft, first_draft + (1 if within else 2))
+def make(model: Model, state: State, one: Piece, other: Piece, allowance: float) -> bool:
+    """Draft the new routes in spare rows, and adopt them if they add less than `allowance` to the price."""
+    control = state.control[0]
+    first_draft = len(model.robots) + BACKUP_ROWS
+    drafts = range(first_draft, first_draft + (1 if one.robot == other.robot else 2))
+    budget = allowance
     for row in drafts:
-        lost, gained = (one, other) if row == first_draft else (other, one)
-        state.routes[row] = state.routes[lost.robot]
-        draft, length = state.routes[row], state.routes[lost.robot].length
-        draft.length = 0
-        _append(state, row, Piece(lost.robot, 0, lost.low, False))
-        _append(state, row, gained)
-        if within:
-            _append(state, row, Piece(lost.robot, lost.high, gained.low, False))
-            _append(state, row, lost)
-        changed = Piece(row, lost.low, draft.length, False)
-        _append(state, row, Piece(lost.robot, gained.high if within else lost.high, length + 1, False))
-        draft.length -= 1
-        if not (_mend(model, state, changed) and evaluate(model, state, row)):
+        lost = one if row == first_draft else other
+        gained = other if row == first_draft else one
+        if not _draft(model, state, row, lost, gained):
             return False
-        allowance -= energy(control, draft) - energy(control, state.routes[lost.robot])
-    if allowance <= 0:
+        evaluate(model, state, row)
+        budget -= route_price(control, state.routes[row]) - route_price(control, state.routes[lost.robot])
+        if model.powered:
+            budget += hoped_saving(state, lost.robot)
+    if not budget > 0:
         return False
+    control.touched = 0
+    for row in drafts:
+        if model.powered:
+            back_up(model, state, signed(state.routes[row].robot))
     for row in drafts:
         copy_route(state, row, state.routes[row].robot)
-        survey(model, state, state.routes[row].robot)
+        update_caches(model, state, state.routes[row].robot)
+    if model.powered:
+        charge_touched_routes(model, state)
+        if not price_change(model, state) < allowance:
+            undo(model, state)
+            return False
     return True
+
+
+@inlined
+def _draft(model: Model, state: State, row: int, lost: Piece, gained: Piece) -> bool:
+    """Write into `row` the route that has `gained` in the place of `lost`. False if its robot cannot do that."""
+    length = state.routes[lost.robot].length
+    state.routes[row] = state.routes[lost.robot]
+    draft = state.routes[row]
+    draft.length = 0
+    _append(state, row, Piece(lost.robot, 0, lost.low, False))
+    _append(state, row, gained)
+    rest = lost.high
+    if gained.robot == lost.robot:
+        _append(state, row, Piece(lost.robot, lost.high, gained.low, False))
+        _append(state, row, lost)
+        rest = gained.high
+    changed = Piece(row, lost.low, draft.length, False)
+    _append(state, row, Piece(lost.robot, rest, length + 1, False))
+    draft.length -= 1  # the finish does not count
+    return _mend(model, state, changed)
 
 
 @inlined
 def _append(state: State, row: int, piece: Piece) -> None:
     draft = state.routes[row]
     for k in range(piece.high - piece.low):
-        state.order[row, draft.length + k] = state.order[
-            piece.robot, piece.high - 1 - k if piece.turned else piece.low + k
-        ]
+        source = piece.high - 1 - k if piece.turned else piece.low + k
+        state.order[row, draft.length + k] = state.order[piece.robot, source]
     draft.length += piece.high - piece.low
 
 
 @inlined
 def _mend(model: Model, state: State, piece: Piece) -> bool:
     """Defer each step in this piece of a draft until after its prerequisites. False if the robot cannot do it."""
-    row, robot, mended = piece.robot, state.routes[piece.robot].robot, True
+    row = piece.robot
+    robot = state.routes[row].robot
+    mended = True
     for position in range(piece.low, piece.high):
         state.waiting[state.order[row, position]] = True
     placed = piece.low
@@ -207,7 +202,8 @@ def _mend(model: Model, state: State, piece: Piece) -> bool:
                 continue
             for k in range(candidate, placed, -1):
                 state.order[row, k] = state.order[row, k - 1]
-            state.order[row, placed], state.waiting[s] = s, False
+            state.order[row, placed] = s
+            state.waiting[s] = False
             placed += 1
             candidate = placed
     for position in range(placed, piece.high):

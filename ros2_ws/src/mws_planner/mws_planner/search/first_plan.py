@@ -7,18 +7,20 @@ import numpy as np
 
 from mws_core import Plan
 from mws_planner.search.encoding import Encoding
-from mws_planner.search.model import NONE, Model, Table
-from mws_planner.search.plans import pack, routes_of, unpack
+from mws_planner.search.model import EPSILON, NONE, Model, Table
+from mws_planner.search.plans import Solution, pack, routes_of, unpack
 from mws_planner.search.worker import Aim, Worker
 
 BATCH = 32
 OFFERS = 1200
 """In all. Each missing job is offered to its share of robots, the least busy first, and to two at least."""
-UNTANGLING_ITERATIONS = 5000
+MENDING_ITERATIONS = 5000
+QUICK_MENDING_ITERATIONS = 60
+"""For a fleet in mid-work, which wants its answer at once, and whose violation may be past mending."""
 
 
-def build_first_plan(encoding: Encoding, worker: Worker, initial: Plan | None, hurry: Callable[[], bool]) -> None:
-    """Give `worker` a solution with every job. Once `hurry` says so, the jobs that are left are simply queued."""
+def build_first_plan(encoding: Encoding, worker: Worker, initial: Plan | None, hurry: Callable[[], bool]) -> Solution:
+    """A solution with every job. Once `hurry` says so, the jobs that are left are simply queued."""
     model = encoding.model
     kept = pack(encoding, routes_of(encoding, initial))
     worker.load(kept)
@@ -29,10 +31,19 @@ def build_first_plan(encoding: Encoding, worker: Worker, initial: Plan | None, h
             _queue_up(encoding, worker, missing[done:])
             break
         worker.add(missing[done : done + BATCH], breadth)
-    if (worker.state.routes["travel"] >= model.no_way).any():
-        # One-way lanes rule this order out. No limit of the caller's applies, as there is no plan yet.
-        scale = worker.typical_move()
-        worker.cool(Aim.MAKESPAN, scale, UNTANGLING_ITERATIONS, lambda: worker.objective.makespan < model.no_way)
+    return _mended(encoding, worker)
+
+
+def _mended(encoding: Encoding, worker: Worker) -> Solution:
+    """Search until no rule is violated. No limit of the caller's applies, as there is no plan yet."""
+    first = worker.best()
+    if not (first.costs.violation and encoding.jobs):
+        return first
+    may_overrun = encoding.problem.states and first.costs.violation < encoding.model.no_way
+    iterations = QUICK_MENDING_ITERATIONS if may_overrun else MENDING_ITERATIONS
+    worker.cool(Aim.MAKESPAN, worker.typical_move(), iterations, lambda: worker.costs.violation == 0)
+    # A plan that is only repaired keeps its orders, unless they are at fault.
+    return worker.best() if worker.costs.violation < first.costs.violation - EPSILON else first
 
 
 def _missing_jobs(model: Model, routes: Table) -> Table:
@@ -47,7 +58,8 @@ def _missing_jobs(model: Model, routes: Table) -> Table:
 def _queue_up(encoding: Encoding, worker: Worker, missing: Table) -> None:
     """Put each job at the end of the shortest route that can take it, or at the front if it is on board."""
     model = encoding.model
-    routes, spans = unpack(encoding, worker.state), worker.state.routes["span"][: len(model.robots)].copy()
+    routes = unpack(encoding, worker.state)
+    spans = worker.state.routes["span"][: len(model.robots)].copy()
     work = np.bincount(model.steps["job"], model.steps["duration"] + 1)
     jobs = model.jobs[["first", "count", "holder"]][missing].tolist()
     for j, (first, count, holder) in zip(missing, jobs, strict=True):

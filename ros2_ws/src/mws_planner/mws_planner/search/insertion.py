@@ -1,39 +1,48 @@
 """The cheapest way to add a whole job to a route, found in one sweep along it.
 
 At each position the sweep grows its labels by each step that may come next. Each stage keeps its cheapest label
-(`settled`), and also the cheapest whose last stop is in the current gap (`fresh`), since a further stop can share
+(`settled`), and also the cheapest whose last stop is in the current gap (`in_gap`), since a further stop can share
 that one's detour. Labels only choose: a route is timed in full before it is accepted.
 """
 
 import math
 
-from mws_planner.search.chance import bits
+from mws_planner.search.battery import charging_time
+from mws_planner.search.caches import refresh
 from mws_planner.search.compiling import inlined, kernel
 from mws_planner.search.labels import ROOT, add_process, add_stop, catch_up, note_crossing, own_cost
-from mws_planner.search.model import BASE, NONE, Model, Record, Table
-from mws_planner.search.pricing import price, rate
+from mws_planner.search.model import BASE, NONE, Model, Record
+from mws_planner.search.pricing import rate, span_price
+from mws_planner.search.rng import bits, uniform
 from mws_planner.search.state import SPARE_LABELS, SPARE_LAGS, State
-from mws_planner.search.timing import refresh
 
 TRIES = 4
 """The most labels that one growth is tried from."""
+RANDOM_TIES = 1 / 16
+"""The share of sweeps in which chance orders the stops within a gap: scores cannot tell which suits the next stop."""
+HEEDLESS = 0.25
+"""The share of sweeps that leave freshness to the full timing, as the labels' estimate of it is too strict."""
 
 
 @kernel
 def cheapest_insertion(model: Model, state: State, j: int, robot: int, limit: float) -> float:
-    """Return the energy that job `j` would add to the route, or infinity if that is not under `limit`.
+    """Return the price that job `j` would add to the route, or infinity if that is not under `limit`.
 
     A finite answer means that `chosen` now holds this route's way, even where rounding makes it equal `limit`.
     """
-    control, sweep, job, route = state.control[0], state.sweep[0], model.jobs[j], state.routes[robot]
-    paid = price(control, route.span)
-    sweep.least_span = max(route.span, route.busy + job.stop_work)
-    if price(control, sweep.least_span) - paid >= limit:
+    control = state.control[0]
+    sweep = state.sweep[0]
+    job = model.jobs[j]
+    route = state.routes[robot]
+    paid = span_price(control, route.span)
+    sweep.charging = _charging_with(model, job, route) if model.powered else 0.0
+    sweep.least_span = max(route.span - route.charging, route.busy + job.stop_work)
+    if span_price(control, sweep.least_span + sweep.charging) - paid >= limit:
         return math.inf
     _look_at_machines(model, state, job, robot)
-    if price(control, sweep.least_span) - paid >= limit:
+    if span_price(control, sweep.least_span + sweep.charging) - paid >= limit:
         return math.inf
-    _begin(state, job, route)
+    _begin(model, state, job, route)
     _set_best(control, sweep, job, route, paid + limit)
     _sweep(model, state, job, route)
     control.effort += route.length + 4 * sweep.labels
@@ -41,21 +50,34 @@ def cheapest_insertion(model: Model, state: State, j: int, robot: int, limit: fl
 
 
 @inlined
+def _charging_with(model: Model, job: Record, route: Record) -> float:
+    battery = model.batteries[route.robot]
+    if not battery.fitted:
+        return 0.0
+    joules = battery.idle * job.stop_work
+    for k in range(job.count):
+        step = model.steps[job.first + k]
+        joules += step.duration * model.machines[route.robot, step.resource].watts
+    return charging_time(battery, route, joules)
+
+
+@inlined
 def _sweep(model: Model, state: State, job: Record, route: Record) -> None:
-    control, sweep, robot = state.control[0], state.sweep[0], route.robot
-    capacity = model.robots[robot].capacity if job.bulky else 0
-    # Overlooking one position in 16 varies what a ruin is rebuilt into.
+    control = state.control[0]
+    sweep = state.sweep[0]
+    robot = route.robot
+    limited = job.compartments & model.robots[robot].compartments
+    # SISR's blinks: overlooking one position in 16 varies what a ruin is rebuilt into.
     blinks = bits(control) & bits(control) & bits(control) & bits(control) if control.temperature else 0
-    sweep.careless = control.temperature > 0 and bits(control) < 2**32 // 16
-    news = True  # whether a process may find something here that it has not been offered yet
+    dirty = True  # whether a process may find something here that it has not been offered yet
     for position in range(route.length + 1):
         s = state.order[robot, position]
         visit = state.visits[s]
-        full = capacity > 0 and visit.load >= capacity and job.holder == NONE
+        full = limited != 0 and visit.full & limited != 0 and job.holder == NONE
         if not (full or blinks >> (position & 31) & 1):
-            if _measure_detours(model, state, job, visit) <= sweep.longest_detour or news:
-                _grow_all(model, state, job, visit, news)
-            news = False
+            if _measure_detours(model, state, job, visit) <= sweep.longest_detour or dirty:
+                _grow_all(model, state, job, visit, dirty)
+            dirty = False
         if position == route.length:
             break
         step = model.steps[s]
@@ -65,26 +87,27 @@ def _sweep(model: Model, state: State, job: Record, route: Record) -> None:
             _leave_gap(state, job)
         else:
             machine = state.resources[step.resource]
-            machine.free, machine.worked, machine.follower = visit.start + step.duration, visit.worked, visit.follower
-            news = True
-        if capacity > 0:
-            load, other = state.visits[state.order[robot, position + 1]].load, model.jobs[step.job]
-            boards = load > visit.load or (other.count == 1 and other.bulky > 0 and other.holder == NONE)
-            if full and load < capacity:
-                state.labels[ROOT].ready, news = visit.start + step.duration, True
-            elif boards and visit.load + 1 >= capacity:
-                # This job cannot still be on board when another takes the last space.
-                if job.holder != NONE:
-                    break
-                _forget(state, job)
-                news = True
+            machine.free = visit.start + step.duration
+            machine.worked = visit.worked
+            machine.follower = visit.follower
+            dirty = True
+        if full and not state.visits[state.order[robot, position + 1]].full & limited:
+            state.labels[ROOT].ready = visit.start + step.duration
+            dirty = True
+        elif limited != 0 and visit.fills & limited:
+            # This job cannot still be on board when another takes the last place.
+            if job.holder != NONE:
+                break
+            _forget(state, job)
+            dirty = True
 
 
 @inlined
 def _look_at_machines(model: Model, state: State, job: Record, robot: int) -> None:
     """Set the machines to the start of the route, and raise the least span by what the job's first process must add."""
     sweep = state.sweep[0]
-    sweep.machine, process = BASE, model.steps[job.first]
+    sweep.machine = BASE
+    process = model.steps[job.first]
     for k in range(job.count):
         if sweep.machine == BASE:
             process = model.steps[job.first + k]
@@ -95,23 +118,32 @@ def _look_at_machines(model: Model, state: State, job: Record, robot: int) -> No
         machine = state.resources[resource]
         machine.free = machine.worked = model.free[robot, resource]
         machine.follower = state.firsts[robot, resource]
-    free, follower, least = model.free[robot, sweep.machine], state.firsts[robot, sweep.machine], math.inf
+    free = model.free[robot, sweep.machine]
+    follower = state.firsts[robot, sweep.machine]
+    least = math.inf
     while follower != NONE:
         visit = state.visits[follower]
         least = min(least, free + visit.tail)
-        free, follower = visit.start + model.steps[follower].duration, visit.follower
+        free = visit.start + model.steps[follower].duration
+        follower = visit.follower
     sweep.least_span = max(sweep.least_span, min(least, free + process.chain) + process.duration)
 
 
 @inlined
-def _begin(state: State, job: Record, route: Record) -> None:
+def _begin(model: Model, state: State, job: Record, route: Record) -> None:
+    control = state.control[0]
+    sweep = state.sweep[0]
+    sweep.crossings = 0
+    sweep.random_ties = control.temperature > 0 and uniform(control) < RANDOM_TIES
+    sweep.heeds_freshness = model.perishable and not (control.temperature > 0 and uniform(control) < HEEDLESS)
     root = state.labels[ROOT]
-    root.span, root.work = max(route.span, route.busy + job.stop_work), job.stop_work
-    root.harm = root.travel = root.ready = root.left = 0.0
+    root.span = max(route.span - route.charging, route.busy + job.stop_work)
+    root.work = job.stop_work
+    root.delay_cost = root.travel = root.ready = root.left = 0.0
+    root.expires = root.keeps = math.inf
     root.gap = root.older = NONE
     root.place = root.position = 0
     root.base_lag = root.machine_lag = ROOT
-    state.sweep[0].crossings = 0
     state.stages[job.stages - 1].settled = NONE
     _forget(state, job)
 
@@ -120,7 +152,7 @@ def _begin(state: State, job: Record, route: Record) -> None:
 def _forget(state: State, job: Record) -> None:
     """Drop every unfinished insertion."""
     for stage in range(job.stages - 1):
-        state.stages[stage].settled = state.stages[stage].fresh = NONE
+        state.stages[stage].settled = state.stages[stage].in_gap = NONE
     state.stages[0].settled = ROOT
     state.sweep[0].labels = state.sweep[0].lags = ROOT + 1
 
@@ -128,7 +160,8 @@ def _forget(state: State, job: Record) -> None:
 @inlined
 def _set_best(control: Record, sweep: Record, job: Record, route: Record, best: float) -> None:
     # A price is never below its tangent, and a detour adds to the span once it has used up the base's idle time.
-    margin, slope = best - price(control, sweep.least_span), rate(control, sweep.least_span)
+    margin = best - span_price(control, sweep.least_span + sweep.charging)
+    slope = rate(control, sweep.least_span + sweep.charging)
     idle = sweep.least_span - route.busy - job.stop_work
     sweep.best = best
     sweep.longest_detour = min((margin + slope * idle) / (slope + control.travel), margin / control.travel)
@@ -137,7 +170,8 @@ def _set_best(control: Record, sweep: Record, job: Record, route: Record, best: 
 @inlined
 def _measure_detours(model: Model, state: State, job: Record, visit: Record) -> float:
     """Note the detour to each of the job's stops from this gap, and return the shortest."""
-    direct, shortest = model.travel[visit.origin, visit.target], math.inf
+    direct = model.travel[visit.origin, visit.target]
+    shortest = math.inf
     for k in range(job.count):
         step = model.steps[state.ranked[job.first + k]]
         detour = 0.0
@@ -149,7 +183,7 @@ def _measure_detours(model: Model, state: State, job: Record, visit: Record) -> 
 
 
 @inlined
-def _grow_all(model: Model, state: State, job: Record, visit: Record, news: bool) -> None:
+def _grow_all(model: Model, state: State, job: Record, visit: Record, dirty: bool) -> None:
     """Try each growth at the position of `visit`."""
     sweep = state.sweep[0]
     if sweep.labels >= SPARE_LABELS or sweep.lags >= SPARE_LAGS:
@@ -160,45 +194,57 @@ def _grow_all(model: Model, state: State, job: Record, visit: Record, news: bool
         detour = state.detours[growth.step]
         if detour > sweep.longest_detour:
             continue
-        source, s = state.stages[growth.source], state.ranked[job.first + growth.step]
-        parent = source.fresh if source.fresh != NONE else source.settled
+        source = state.stages[growth.source]
+        s = state.ranked[job.first + growth.step]
+        parent = source.in_gap if source.in_gap != NONE else source.settled
         for _ in range(TRIES):
             if parent == NONE:
                 break
-            old, waits = state.labels[parent], False
+            old = state.labels[parent]
             if model.steps[s].resource != BASE:
-                worth_trying = news or old.position == visit.position
+                worth_trying = dirty or old.position == visit.position
             else:
-                worth_trying = parent == source.fresh or old.travel + detour <= sweep.longest_detour
+                worth_trying = parent == source.in_gap or old.travel + detour <= sweep.longest_detour
+            waits = False
             if worth_trying:
-                state.labels[sweep.labels].step, state.labels[sweep.labels].parent = s, parent
+                state.labels[sweep.labels].step = s
+                state.labels[sweep.labels].parent = parent
                 waits = _grow(model, state, job, visit, growth.target)
-            # A dearer label is worth a try if it might spare the base a wait.
-            parent = source.settled if parent == source.fresh else old.older if waits else NONE
+            if parent == source.in_gap:
+                parent = source.settled
+            elif waits or sweep.heeds_freshness:
+                # An older label might spare the base a wait, or have been displaced only for being less fresh.
+                parent = old.older
+            else:
+                break
 
 
 @inlined
 def _grow(model: Model, state: State, job: Record, visit: Record, stage: int) -> bool:
     """Work out the next free label from its step and parent, and keep it if it is good. True if the base waits."""
-    control, sweep = state.control[0], state.sweep[0]
-    new, waits = state.labels[sweep.labels], False
-    step, old = model.steps[new.step], state.labels[new.parent]
+    control = state.control[0]
+    sweep = state.sweep[0]
+    new = state.labels[sweep.labels]
+    old = state.labels[new.parent]
+    step = model.steps[new.step]
     catch_up(state, old)
-    lags, new.position = sweep.lags, visit.position
+    lags = sweep.lags
+    new.position = visit.position
+    waits = False
     if step.resource == BASE:
         waits = add_stop(model, state, visit, step, (old, new))
     else:
         add_process(state, visit, step, (old, new))
-    if sweep.careless and step.resource == BASE and bits(control) & 1:
-        # Scores cannot tell which order of the stops in one gap suits the next stop, so now and then chance decides.
-        state.stages[stage].fresh = NONE
-    score = new.score + own_cost(control, job, new.ready if stage == job.stages - 1 else new.ready + step.chain)
+    if sweep.random_ties and step.resource == BASE and bits(control) & 1:
+        state.stages[stage].in_gap = NONE
+    whole = stage == job.stages - 1
+    score = new.score + own_cost(control, job, sweep.charging + (new.ready if whole else new.ready + step.chain))
     if score < sweep.best:
-        if stage == job.stages - 1:
+        if whole:
             state.stages[stage].settled = sweep.labels
             _choose(state, job, sweep.labels)
             _set_best(control, sweep, job, state.routes[visit.robot], score)
-        elif _enter(state.labels, state.stages[stage], sweep.labels, new.gap == visit.stop):
+        elif _enter(state, state.stages[stage], sweep.labels, new.gap == visit.stop):
             sweep.labels += 1
             return waits
     sweep.lags = lags
@@ -206,15 +252,19 @@ def _grow(model: Model, state: State, job: Record, visit: Record, stage: int) ->
 
 
 @inlined
-def _enter(labels: Table, stage: Record, label: int, fresh: bool) -> bool:
-    """Let the label into its stage if it is cheaper than the one there."""
-    rival = stage.fresh if fresh else stage.settled
-    if rival != NONE and labels[rival].score <= labels[label].score:
-        return False
-    if fresh:
-        stage.fresh = label
+def _enter(state: State, stage: Record, label: int, in_gap: bool) -> bool:
+    """Let the label into its stage if it is cheaper than the one there, or keeps its items fresh for longer."""
+    new = state.labels[label]
+    rival = stage.in_gap if in_gap else stage.settled
+    if rival != NONE and state.labels[rival].score <= new.score:
+        fresher = state.sweep[0].heeds_freshness and not in_gap and new.expires > state.labels[rival].expires
+        if not fresher:
+            return False
+    if in_gap:
+        stage.in_gap = label
     else:
-        labels[label].older, stage.settled = rival, label
+        new.older = rival
+        stage.settled = label
     return True
 
 
@@ -222,21 +272,23 @@ def _enter(labels: Table, stage: Record, label: int, fresh: bool) -> bool:
 def _leave_gap(state: State, job: Record) -> None:
     for k in range(1, job.stages - 1):
         stage = state.stages[k]
-        if stage.fresh != NONE:
-            _enter(state.labels, stage, stage.fresh, False)
-            stage.fresh = NONE
+        if stage.in_gap != NONE:
+            _enter(state, stage, stage.in_gap, False)
+            stage.in_gap = NONE
 
 
 @inlined
 def _choose(state: State, job: Record, label: int) -> None:
     for k in range(job.count - 1, -1, -1):
-        state.chosen[k, 0], state.chosen[k, 1] = state.labels[label].step, state.labels[label].position
+        state.chosen[k, 0] = state.labels[label].step
+        state.chosen[k, 1] = state.labels[label].position
         label = state.labels[label].parent
 
 
 @kernel
 def insert_chosen(model: Model, state: State, j: int, robot: int) -> None:
-    job, route = model.jobs[j], state.routes[robot]
+    job = model.jobs[j]
+    route = state.routes[robot]
     position = route.length
     for k in range(job.count - 1, -1, -1):
         while position >= state.chosen[k, 1]:

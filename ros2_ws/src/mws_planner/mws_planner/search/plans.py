@@ -1,13 +1,39 @@
 """Between temporal plans and the kernels' routes."""
 
+import itertools
+import math
 import operator
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from mws_core import Action, InputError, Plan
+from mws_core.room import Room
 from mws_planner.search.encoding import Encoding
-from mws_planner.search.model import BASE, NONE, Table
+from mws_planner.search.model import BASE, EPSILON, NONE, Table
 from mws_planner.search.state import State
+
+
+class Costs(NamedTuple):
+    """The objective, after the violation of the rules, which outranks it."""
+
+    violation: float = math.inf
+    lateness: float = math.inf
+    makespan: float = math.inf
+    completions: float = math.inf
+
+    def beats(self, other: "Costs") -> bool:
+        return next((a < b for a, b in zip(self, other, strict=True) if abs(a - b) > EPSILON), False)
+
+
+class Solution(NamedTuple):
+    """A copy of a worker's best."""
+
+    costs: Costs
+    routes: Table
+    starts: Table
+    charges: Table
 
 
 def routes_of(encoding: Encoding, plan: Plan | None) -> list[list[int]]:
@@ -17,40 +43,35 @@ def routes_of(encoding: Encoding, plan: Plan | None) -> list[list[int]]:
         return list(routes.values())
     numbers = {key: s for s, key in enumerate(encoding.keys)}
     for action in plan.actions:
-        if action.type != "move" and action.robot in routes:
-            s = numbers.pop((action.job, (action.type, action.index)), None)
-            if s is not None:
-                routes[action.robot].append(s)
+        s = numbers.get((action.job, (action.type, action.index)))  # type: ignore[arg-type]
+        if s is not None and action.robot in routes:
+            del numbers[encoding.keys[s]]
+            routes[action.robot].append(s)
     model = encoding.model
     steps = model.steps[: len(encoding.keys)]
-    robots, positions = np.full(len(steps), NONE), np.zeros(len(steps), int)
+    robots = np.full(len(steps), NONE)
+    positions = np.zeros(len(steps), int)
     for r, route in enumerate(routes.values()):
-        robots[route], positions[route] = r, range(len(route))
+        robots[route] = r
+        positions[route] = range(len(route))
     jobs = steps["job"]
     wrong = (robots == NONE) | (robots != robots[model.jobs["first"][jobs]]) | ~model.able[jobs, robots]
     needers = np.repeat(np.arange(len(steps)), steps["needs_to"] - steps["needs_from"])
     wrong[needers[positions[needers] < positions[model.needs]]] = True
-    dropped, job_of = set(jobs[wrong].tolist()), jobs.tolist()
+    dropped = set(jobs[wrong].tolist())
+    job_of = jobs.tolist()
     kept = [[s for s in route if job_of[s] not in dropped] for route in routes.values()]
     return [_feasible_part(encoding, r, route, job_of) for r, route in enumerate(kept)]
 
 
 def _feasible_part(encoding: Encoding, r: int, route: list[int], job_of: list[int]) -> list[int]:
     """Drop each job that boards a full robot, and each with a stop that no way leads to."""
-    model, capacity = encoding.model, encoding.problem.robots[r].capacity
-    if capacity is not None:
-        left = {j: int(model.jobs["count"][j]) for j in {job_of[s] for s in route}}
-        aboard = {j for j in left if model.jobs["holder"][j] != NONE}
-        for s in route:
-            j = job_of[s]
-            if j not in aboard and model.jobs["bulky"][j] and (len(aboard) >= capacity or left[j] < 0):
-                left[j] = -1
-                continue
-            aboard.add(j)
-            left[j] -= 1
-            if not left[j]:
-                aboard.remove(j)
-        route = [s for s in route if not left[job_of[s]]]
+    if encoding.model.robots["compartments"][r]:
+        state = encoding.states[r]
+        jobs = [encoding.jobs[job_of[s]] for s in route]
+        on_board = {job.id: job for job in jobs if job.id in state.on_board}
+        refused = Room(encoding.problem.robots[r], on_board.values(), state.occupied).overfilling(jobs)
+        route = [s for s, job in zip(route, jobs, strict=True) if job.id not in refused]
     while encoding.has_dead_ends and (stranded := stranded_stop(encoding, r, route)) is not None:
         route = [s for s in route if job_of[s] != job_of[stranded[0]]]
     return route
@@ -66,8 +87,14 @@ def stranded_stop(encoding: Encoding, r: int, route: list[int]) -> tuple[int, st
 
 
 def pack(encoding: Encoding, routes: list[list[int]]) -> Table:
-    """Lay routes out like `State.best`."""
-    return np.array([s for r, route in enumerate(routes) for s in (*route, len(encoding.keys) + r)], np.uint32)
+    """Lay routes out like `State.best`, in the order of the robots' claims on a shared charger.
+
+    One that stands at a charger comes first, as it may be plugged in. The others follow, the emptiest first.
+    """
+    model = encoding.model
+    away = ~np.isin(model.robots["place"], model.chargers["place"])
+    order = np.lexsort((model.batteries["present"], away)).tolist()
+    return np.array([s for r in order for s in (*routes[r], len(encoding.keys) + r)], np.uint32)
 
 
 def unpack(encoding: Encoding, state: State) -> list[list[int]]:
@@ -75,41 +102,71 @@ def unpack(encoding: Encoding, state: State) -> list[list[int]]:
     return [state.order[r, : state.routes["length"][r]].tolist() for r in range(len(encoding.states))]
 
 
-def actions_of(encoding: Encoding, state: State) -> tuple[Action, ...]:
-    """The current solution's actions, robot by robot. A robot leaves as soon as it can, and waits where it arrives."""
-    model, names = encoding.model, encoding.places
-    durations, resources, places = (model.steps[field].tolist() for field in ("duration", "resource", "place"))
-    starts = state.visits["start"].tolist()
-    legs = model.travel[state.visits["origin"], state.visits["target"]].tolist()
+def actions_of(encoding: Encoding, solution: Solution) -> tuple[Action, ...]:
+    """The actions, robot by robot. Raises InputError if one-way lanes rule an order out."""
+    ends = np.flatnonzero(solution.routes >= len(encoding.keys)) + 1
+    writer = _Writer(encoding, solution)
     actions: list[Action] = []
-    for r, route in enumerate(unpack(encoding, state)):
-        if state.routes["travel"][r] >= model.no_way:
-            _refuse(encoding, r, route)
-        robot, here, left = encoding.problem.robots[r], encoding.states[r].location, float(model.free[r, BASE])
-        own = []
-        for s in route:
-            job, (kind, index) = encoding.keys[s]
-            if resources[s] != BASE:
-                machine = encoding.machines[resources[s]]
-                own.append(Action(robot.name, kind, starts[s], durations[s], job, index, "", machine))
-                continue
-            if names[places[s]] != here:
-                here = names[places[s]]
-                own.append(Action(robot.name, "move", left, legs[s], "", 0, here))
-            own.append(Action(robot.name, kind, starts[s], durations[s], job, index, here))
-            left = starts[s] + durations[s]
-        if robot.end is not None and robot.end != here:
-            own.append(Action(robot.name, "move", left, legs[len(encoding.keys) + r], "", 0, robot.end))
-        actions += sorted(own, key=operator.attrgetter("start"))
+    for r, (begin, end) in enumerate(itertools.pairwise([0, *ends.tolist()])):
+        route = solution.routes[begin : end - 1].tolist()
+        if encoding.has_dead_ends:
+            _check_ways(encoding, r, route)
+        actions += sorted(writer.actions(r, route), key=operator.attrgetter("start"))
     return tuple(actions)
 
 
-def _refuse(encoding: Encoding, r: int, route: list[int]) -> None:
-    stranded = stranded_stop(encoding, r, route)
-    assert stranded is not None, "a robot can reach its end from every place of a job that it is able to do"
-    s, origin = stranded
-    place = encoding.places[encoding.model.steps["place"][s]]
-    raise InputError(
-        f"found no order of the jobs that the lanes allow: {encoding.problem.robots[r].name} would have to reach "
-        f'"{place}" for job {encoding.keys[s][0]} after "{origin}", and no way leads from there'
-    )
+class _Writer:
+    """A robot leaves as soon as it can, and waits where it arrives."""
+
+    def __init__(self, encoding: Encoding, solution: Solution) -> None:
+        self._encoding = encoding
+        self._steps = encoding.model.steps[["duration", "resource", "place"]].tolist()
+        self._starts = solution.starts.tolist()
+        self._charges = {
+            stop: (charger, start, duration) for start, duration, stop, charger in solution.charges.tolist()
+        }
+
+    def actions(self, r: int, route: list[int]) -> Iterator[Action]:
+        encoding = self._encoding
+        model = encoding.model
+        self._robot = encoding.problem.robots[r].name
+        self._here = int(model.robots["place"][r])
+        self._left = float(model.free[r, BASE])
+        finish = len(encoding.keys) + r
+        for s in (*route, finish):
+            duration, resource, place = self._steps[s]
+            if s in self._charges:
+                yield from self._charge(*self._charges[s])
+            if resource == BASE and place != self._here and place < len(encoding.places):
+                yield self._move(place)
+            if s == finish:
+                return
+            job, (kind, index) = encoding.keys[s]
+            start = self._starts[s]
+            if resource == BASE:
+                yield Action(self._robot, kind, start, duration, job, index, encoding.places[place])
+                self._left = start + duration
+            else:
+                yield Action(self._robot, kind, start, duration, job, index, "", encoding.machines[resource])
+
+    def _charge(self, charger: int, start: float, duration: float) -> Iterator[Action]:
+        place = int(self._encoding.model.chargers["place"][charger])
+        if place != self._here:
+            yield self._move(place)
+        yield Action(self._robot, "charge", start, duration, location=self._encoding.places[place])
+        self._left = start + duration
+
+    def _move(self, place: int) -> Action:
+        drive = self._encoding.model.travel.item(self._here, place)
+        self._here = place
+        return Action(self._robot, "move", self._left, drive, "", 0, self._encoding.places[place])
+
+
+def _check_ways(encoding: Encoding, r: int, route: list[int]) -> None:
+    if stranded := stranded_stop(encoding, r, route):
+        s, origin = stranded
+        place = encoding.places[encoding.model.steps["place"][s]]
+        raise InputError(
+            f"found no order of the jobs that the lanes allow: {encoding.problem.robots[r].name} would have to reach "
+            f'"{place}" for job {encoding.keys[s][0]} after "{origin}", and no way leads from there'
+        )

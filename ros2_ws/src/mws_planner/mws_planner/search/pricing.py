@@ -1,8 +1,8 @@
-"""The energy that the search lowers, and the objective that it keeps the best of.
+"""The price that the search lowers, and the costs that it keeps the best of.
 
-A makespan says nothing about any robot but the last, so the energy is a sum over routes that stands in for it. A route
+A makespan says nothing about any robot but the last, so the price is a sum over routes that stands in for it. A route
 pays `slope` for each second of its span, and more for each second over a common `level`: the extra rate rises by
-`curve` a second until the `knee`. To that it adds its weighted lateness, completions and travel.
+`curve` a second until the `knee`. To that it adds its weighted violation, lateness, completions and travel.
 """
 
 from mws_planner.search.compiling import inlined, kernel
@@ -14,7 +14,7 @@ CRITICAL = 0.85
 
 
 @kernel
-def price(control: Record, span: float) -> float:
+def span_price(control: Record, span: float) -> float:
     excess = max(0.0, span - control.level)
     bent = min(excess, control.knee)
     return float(control.slope * span + control.curve * bent * (excess - 0.5 * bent))
@@ -22,14 +22,15 @@ def price(control: Record, span: float) -> float:
 
 @kernel
 def rate(control: Record, span: float) -> float:
-    """The derivative of `price`."""
+    """The derivative of `span_price`."""
     return float(control.slope + control.curve * min(max(0.0, span - control.level), control.knee))
 
 
 @kernel
-def energy(control: Record, route: Record) -> float:
-    others = control.lateness * route.lateness + control.completions * route.completions + control.travel * route.travel
-    return price(control, route.span) + float(others)
+def route_price(control: Record, route: Record) -> float:
+    price = span_price(control, route.span) + control.travel * route.travel
+    price += control.lateness * route.lateness + control.completions * route.completions
+    return float(price + control.violation * route.violation)
 
 
 @inlined
@@ -43,17 +44,20 @@ def makespan(model: Model, state: State) -> float:
 @inlined
 def set_level(model: Model, state: State) -> None:
     """Put the level where the critical routes pay 1 a second on average, so that a temperature keeps its meaning."""
-    control, longest = state.control[0], makespan(model, state)
+    control = state.control[0]
     if not control.softness:
         control.level = control.best_makespan
         return
+    longest = makespan(model, state)
     critical = 0
     for robot in range(len(model.robots)):
         critical += state.routes[robot].span >= CRITICAL * longest
-    control.knee, control.curve = critical * (1 - control.slope) * control.softness, 1 / control.softness
+    control.knee = critical * (1 - control.slope) * control.softness
+    control.curve = 1 / control.softness
     control.level = longest - control.knee
     for _ in range(4):
-        total, count = 0.0, 0
+        total = 0.0
+        count = 0
         for robot in range(len(model.robots)):
             if state.routes[robot].span >= control.level:
                 total += state.routes[robot].span
@@ -64,19 +68,39 @@ def set_level(model: Model, state: State) -> None:
 @kernel
 def keep_if_best(model: Model, state: State) -> None:
     control = state.control[0]
-    lateness, completions, longest = 0.0, 0.0, makespan(model, state)
+    longest = makespan(model, state)
+    violation = lateness = completions = 0.0
     for robot in range(len(model.robots)):
+        violation += state.routes[robot].violation
         lateness += state.routes[robot].lateness
         completions += state.routes[robot].completions
-    change = lateness - control.best_lateness
+    change = violation - control.best_violation
+    if abs(change) <= EPSILON:
+        change = lateness - control.best_lateness
     if abs(change) <= EPSILON:
         change = longest - control.best_makespan
     if abs(change) <= EPSILON:
         change = completions - control.best_completions
     if change < -EPSILON:
-        control.best_lateness, control.best_makespan, control.best_completions = lateness, longest, completions
-        count = 0
-        for robot in range(len(model.robots)):
-            for position in range(state.routes[robot].length + 1):
-                state.best[count] = state.order[robot, position]
-                count += 1
+        control.best_violation = violation
+        control.best_lateness = lateness
+        control.best_makespan = longest
+        control.best_completions = completions
+        _note_best(model, state)
+
+
+@inlined
+def _note_best(model: Model, state: State) -> None:
+    control = state.control[0]
+    control.best_charges = 0
+    count = 0
+    for robot in range(len(model.robots)):
+        route = state.routes[robot]
+        for position in range(route.length + 1):
+            s = state.order[robot, position]
+            state.best[count] = s
+            state.best_starts[s] = state.visits[s].planned
+            count += 1
+        for k in range(route.charges):
+            state.best_charges[control.best_charges] = state.charges[robot, k]
+            control.best_charges += 1

@@ -22,7 +22,9 @@ def bounds(encoding: Encoding) -> Bounds:
     """What no plan can beat: in the lateness of the jobs with steps left, and in makespan."""
     model = encoding.model
     count = len(encoding.keys)
-    steps, starts, ends = model.steps[:count], model.robots["place"], model.steps["place"][count:]
+    steps = model.steps[:count]
+    starts = model.robots["place"]
+    ends = model.steps["place"][count:]
     shortest = _shortest_times(encoding)
     homing = (model.free[:, BASE] + shortest[starts, ends])[(ends != starts) & (ends < len(encoding.places))]
     least = max(model.robots["floor"].max(initial=0), homing.max(initial=0))
@@ -31,19 +33,26 @@ def bounds(encoding: Encoding) -> Bounds:
     heads, tails = np.empty((2, len(model.robots), count))
     scratch = np.empty((int(model.jobs["count"].max()), MOST_TOURED + 1), np.int64)
     heads_and_tails(model, shortest, heads, tails, scratch)
-    firsts, finishes = model.jobs["first"].astype(np.intp), heads + steps["duration"]
+    firsts = model.jobs["first"].astype(np.intp)
+    finishes = heads + steps["duration"]
     completions = np.maximum(np.maximum.reduceat(finishes, firsts, axis=1).min(axis=0), model.jobs["floor"])
     alone = np.maximum.reduceat(finishes + tails, firsts, axis=1).min(axis=0).max()
-    least = max(least, alone, _base_bound(model, steps))
+    # A matrix of times may make the way by a charger shorter than the direct one.
+    drives = shortest if model.powered else model.travel
+    least = max(least, alone, _base_bound(model, steps, drives), _room_bound(model, shortest))
     holders = model.jobs["holder"][steps["job"]]
-    for machine in range(1, len(encoding.machines)):
+    for machine in np.setdiff1d(steps["resource"], BASE):
         on_it = steps["resource"] == machine
         least = max(least, _machine_bound(heads[:, on_it], tails[:, on_it], steps["duration"][on_it], holders[on_it]))
-    lateness = model.jobs["priority"] @ np.maximum(0, completions - model.jobs["deadline"])
-    given = steps["duration"], steps["ready"], model.free, model.robots["floor"], model.travel
-    if all((times == times.round()).all() for times in given):
+    lateness = model.jobs["weight"] @ np.maximum(0, completions - model.jobs["deadline"])
+    given = steps["duration"], steps["ready"], model.free, model.robots["floor"]
+    if not (model.powered or model.perishable) and all(map(_is_whole, (*given, *np.array_split(model.travel, 16)))):
         least = math.ceil(least - 1e-6)
     return Bounds(float(lateness), float(least))
+
+
+def _is_whole(times: Table) -> bool:
+    return bool((times == times.round()).all())
 
 
 def _shortest_times(encoding: Encoding) -> Table:
@@ -51,7 +60,8 @@ def _shortest_times(encoding: Encoding) -> Table:
     model = encoding.model
     if encoding.problem.site.travel_times is None:
         return model.travel
-    given, shortest = model.travel[:-1, :-1], np.zeros_like(model.travel)
+    given = model.travel[:-1, :-1]
+    shortest = np.zeros_like(model.travel)
     if len(given) <= MOST_PLACES_CLOSED:
         for via in range(len(given)):
             given = np.minimum(given, given[:, via, None] + given[via])
@@ -70,7 +80,8 @@ def _times_from(given: Table, source: int) -> Table:
     changed = np.ones(len(given), bool)
     while changed.any():
         better = np.minimum(times, (times[changed, None] + given[changed]).min(axis=0))
-        times, changed = better, better < times
+        changed = better < times
+        times = better
     return times
 
 
@@ -79,14 +90,63 @@ def _fill(offsets: Table, work: float) -> float:
     return float(((work + np.cumsum(np.sort(offsets))) / np.arange(1, len(offsets) + 1)).min())
 
 
-def _base_bound(model: Model, steps: Table) -> float:
-    """The bases must do every stop, and their drives together connect every place to a start."""
+def _base_bound(model: Model, steps: Table, drives: Table) -> float:
+    """The bases must do every stop and charge for every joule, and their drives connect every place to a start."""
     stops = steps[steps["resource"] == BASE]
     if not len(stops):
         return 0.0
     places = np.unique(stops["place"])
-    reach = model.travel[model.robots["place"]][:, places].min(axis=0)
-    return _fill(model.free[:, BASE], stops["duration"].sum() + spanning_forest(model.travel, places, reach))
+    reach = drives[model.robots["place"]][:, places].min(axis=0)
+    driving = spanning_forest(drives, places, reach)
+    return _fill(model.free[:, BASE], stops["duration"].sum() + driving + _least_charging(model, steps, driving))
+
+
+def _least_charging(model: Model, steps: Table, driving: float) -> float:
+    """The seconds at the strongest charger that make up for what the batteries lack, if no robot may overrun."""
+    batteries = model.batteries
+    if not (len(model.chargers) and batteries["fitted"].all()) or batteries["measured"].any():
+        return 0.0
+    watts = model.machines["watts"].min(axis=0)
+    watts[BASE] = batteries["idle"].min()
+    joules = watts[steps["resource"]] @ steps["duration"] + driving * (batteries["idle"] + batteries["driving"]).min()
+    return float(max(0.0, joules - batteries["present"].clip(0).sum()) / model.chargers["watts"].max())
+
+
+def _room_bound(model: Model, shortest: Table) -> float:
+    """The places of a compartment, over all robots, must hold each of its jobs for as long as it is on board."""
+    least = 0.0
+    stays = _least_stays(model, shortest) if model.limits.size else np.empty(0)
+    for c in range(model.limits.shape[1]):
+        limited = model.robots["compartments"] >> c & 1 == 1
+        users = (model.jobs["compartments"] >> c & 1 == 1) & (model.jobs["holder"] == NONE)
+        users &= ~model.able[:, ~limited].any(axis=1)
+        if users.any():
+            places = model.limits[model.able[users].any(axis=0), c].sum()
+            least = max(least, stays[users].sum() / places)
+    return least
+
+
+def _least_stays(model: Model, shortest: Table) -> Table:
+    """By job: its longest chain of steps, with the drive from the latest stop in that chain to the next."""
+    needs = model.needs.tolist()
+    ends: list[float] = []
+    departures: list[tuple[float, int]] = []
+    anywhere = len(shortest) - 1
+    steps = model.steps[: -len(model.robots)][["duration", "resource", "place", "needs_from", "needs_to"]]
+    for duration, resource, place, needs_from, needs_to in steps.tolist():
+        start = 0.0
+        departure = 0.0, anywhere
+        for needed in needs[needs_from:needs_to]:
+            start = max(start, ends[needed])
+            if departures[needed][1] != anywhere and departures[needed][0] >= departure[0]:
+                departure = departures[needed]
+        if resource == BASE:
+            start = max(start, departure[0] + shortest.item(departure[1], place))
+            departure = start + duration, place
+        ends.append(start + duration)
+        departures.append(departure)
+    stays: Table = np.maximum.reduceat(np.array(ends), model.jobs["first"].astype(np.intp))
+    return stays
 
 
 def _machine_bound(heads: Table, tails: Table, durations: Table, holders: Table) -> float:
@@ -101,7 +161,8 @@ def _machine_bound(heads: Table, tails: Table, durations: Table, holders: Table)
     if robots < len(durations) and robots <= MOST_ROBOTS_PAIRED:
         # Of the longest steps, one more than there are robots, some two follow each other on one machine.
         longest = np.argsort(-durations)[: robots + 1]
-        before, after = (heads + durations)[carriers][:, longest], (durations + tails)[carriers][:, longest]
+        before = (heads + durations)[carriers][:, longest]
+        after = (durations + tails)[carriers][:, longest]
         pairs = (before[:, :, None] + after[:, None, :]).min(axis=0)
         least = max(least, pairs[~np.eye(robots + 1, dtype=bool)].min())
     return least

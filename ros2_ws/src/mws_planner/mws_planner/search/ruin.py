@@ -1,14 +1,26 @@
-"""Ruin and recreate: take a few related jobs out of their routes, and put each back where it costs least."""
+"""Ruin and recreate: take a few related jobs out of their routes, and put each back where it costs least.
+
+The ruin follows slack induction by string removals (SISR; Christiaens and Vanden Berghe 2020).
+"""
 
 import math
 
-from mws_planner.search.chance import below, rank, uniform
-from mws_planner.search.compiling import inlined, kernel
+from mws_planner.search.backups import (
+    back_up,
+    backup_rows,
+    charge_touched_routes,
+    hoped_saving,
+    is_touched,
+    price_change,
+    undo,
+)
+from mws_planner.search.caches import refresh
+from mws_planner.search.compiling import inlined
 from mws_planner.search.insertion import cheapest_insertion, insert_chosen
 from mws_planner.search.model import BASE, NONE, Model, signed
-from mws_planner.search.pricing import energy
-from mws_planner.search.state import SPARE_ROWS, State
-from mws_planner.search.timing import refresh
+from mws_planner.search.pricing import route_price
+from mws_planner.search.rng import below, rank, uniform
+from mws_planner.search.state import BACKUP_ROWS, State
 
 MOST_ROUTES = 3
 SCATTERED = 0.1
@@ -21,74 +33,63 @@ SMALL_FLEET = 4
 """In a fleet up to this size, a job is offered to every robot."""
 
 
-@kernel
-def copy_route(state: State, source: int, target: int) -> None:
-    state.routes[target] = state.routes[source]
-    for position in range(state.routes[source].length + 1):
-        state.order[target, position] = state.order[source, position]
+@inlined
+def ruin_and_recreate(model: Model, state: State, allowance: float) -> bool:
+    """Keep the result if it adds less than `allowance` to the price, and say whether it did."""
+    state.control[0].touched = 0
+    count = _ruin(model, state)
+    budget = allowance - price_change(model, state)
+    if model.powered:
+        for row in backup_rows(model, state):
+            budget += hoped_saving(state, row)
+    kept = _recreate(model, state, count, budget)
+    if kept and model.powered:
+        charge_touched_routes(model, state)
+        kept = price_change(model, state) < allowance
+    if not kept:
+        undo(model, state)
+    return kept
 
 
 @inlined
-def ruin_and_recreate(model: Model, state: State, allowance: float) -> bool:
-    """Keep the result if it adds less than `allowance` to the energy, and say whether it did."""
+def _recreate(model: Model, state: State, count: int, budget: float) -> bool:
+    """Insert the pending jobs in a random order. False as soon as they have cost the `budget`."""
     control = state.control[0]
-    control.touched = 0
-    count = _ruin(model, state)
-    for row in range(len(model.robots), len(model.robots) + control.touched):
-        allowance += energy(control, state.routes[row]) - energy(control, state.routes[state.routes[row].robot])
-    while count > 0 and allowance > 0:
+    while count > 0 and budget > 0:
         pick = below(control, count)
         j = signed(state.pending[pick])
         count -= 1
         state.pending[pick] = state.pending[count]
         # The estimate of lateness and completions can be too high, so it must not rule an insertion out.
-        robot = _best_robot(model, state, j, math.inf if control.lateness or control.completions else allowance)
+        robot = _best_robot(model, state, j, math.inf if control.lateness or control.completions else budget)
         if robot == NONE:
-            allowance = 0.0
-            break
-        _back_up(model, state, robot)
-        allowance += energy(control, state.routes[robot])
+            return False
+        back_up(model, state, robot)
+        budget += route_price(control, state.routes[robot])
         insert_chosen(model, state, j, robot)
-        allowance -= energy(control, state.routes[robot])
-    if allowance > 0:
-        return True
-    for row in range(len(model.robots), len(model.robots) + control.touched):
-        copy_route(state, row, state.routes[row].robot)
-        refresh(model, state, state.routes[row].robot)
-    return False
-
-
-@inlined
-def _is_touched(model: Model, state: State, robot: int) -> bool:
-    for row in range(len(model.robots), len(model.robots) + state.control[0].touched):
-        if state.routes[row].robot == robot:
-            return True
-    return False
-
-
-@inlined
-def _back_up(model: Model, state: State, robot: int) -> None:
-    if not _is_touched(model, state, robot):
-        copy_route(state, robot, len(model.robots) + state.control[0].touched)
-        state.control[0].touched += 1
+        budget -= route_price(control, state.routes[robot])
+    return budget > 0
 
 
 @inlined
 def _ruin(model: Model, state: State) -> int:
     """Move jobs from up to three routes to `pending`, and return how many."""
-    control, steps = state.control[0], len(model.steps) - len(model.robots)
+    control = state.control[0]
     seed = _seed(model, state)
     routes = min(1 + below(control, MOST_ROUTES), len(model.robots))
-    scattered, count, anchor = uniform(control) < SCATTERED, signed(0), seed
+    scattered = uniform(control) < SCATTERED
+    count = signed(0)
+    anchor = seed
     for _ in range(4 * routes):
         robot = signed(state.visits[anchor].robot)
-        if not _is_touched(model, state, robot):
-            _back_up(model, state, robot)
+        if not is_touched(model, state, robot):
+            back_up(model, state, robot)
             wanted = 1 + below(control, max(2, control.ruin_size // routes))
-            count = _remove(model, state, robot, _mark(model, state, anchor, (count, count + wanted), scattered))
+            count = _mark(model, state, anchor, (count, count + wanted), scattered)
+            _remove_marked(model, state, robot)
             if control.touched == routes:
                 break
-        anchor = below(control, steps)
+        anchor = below(control, len(model.steps) - len(model.robots))
         if model.steps[seed].resource == BASE and uniform(control) < NEARBY:
             anchor = signed(model.near[model.steps[seed].place, below(control, model.near.shape[1])])
     return count
@@ -96,17 +97,24 @@ def _ruin(model: Model, state: State) -> int:
 
 @inlined
 def _seed(model: Model, state: State) -> int:
-    """A step, more often from a costly route."""
-    control, steps = state.control[0], len(model.steps) - len(model.robots)
-    seed, other = below(control, steps), below(control, steps)
-    first, second = state.routes[state.visits[seed].robot], state.routes[state.visits[other].robot]
-    return other if second.lateness + second.span > first.lateness + first.span else seed
+    """The one of two random steps that is in the costlier route."""
+    steps = len(model.steps) - len(model.robots)
+    one = below(state.control[0], steps)
+    other = below(state.control[0], steps)
+    return other if _burden(state, other) > _burden(state, one) else one
+
+
+@inlined
+def _burden(state: State, s: int) -> float:
+    route = state.routes[state.visits[s].robot]
+    return float(route.violation + route.lateness + route.span)
 
 
 @inlined
 def _mark(model: Model, state: State, anchor: int, wanted: tuple[int, int], scattered: bool) -> int:
     """Mark the steps of the jobs around `anchor` as waiting, and list those jobs in this range of `pending`."""
-    control, visit = state.control[0], state.visits[anchor]
+    control = state.control[0]
+    visit = state.visits[anchor]
     count, most = wanted
     length = state.routes[visit.robot].length
     low = high = position = signed(visit.position)
@@ -131,8 +139,9 @@ def _mark(model: Model, state: State, anchor: int, wanted: tuple[int, int], scat
 
 
 @inlined
-def _remove(model: Model, state: State, robot: int, count: int) -> int:
-    route, kept = state.routes[robot], 0
+def _remove_marked(model: Model, state: State, robot: int) -> None:
+    route = state.routes[robot]
+    kept = 0
     for position in range(route.length + 1):
         s = state.order[robot, position]
         if not state.waiting[s]:
@@ -140,7 +149,8 @@ def _remove(model: Model, state: State, robot: int, count: int) -> int:
             kept += 1
             continue
         state.waiting[s] = False
-        job, tally = model.jobs[model.steps[s].job], state.tallies[model.steps[s].job]
+        job = model.jobs[model.steps[s].job]
+        tally = state.tallies[model.steps[s].job]
         if job.stages == job.count + 1:
             # Its growths allow one order only, so let that be the order that the search has come to.
             state.ranked[job.first + tally.seen] = s
@@ -150,30 +160,48 @@ def _remove(model: Model, state: State, robot: int, count: int) -> int:
             route.aboard -= job.holder != NONE
     route.length = kept - 1
     refresh(model, state, robot)
-    return count
 
 
 @inlined
 def _best_robot(model: Model, state: State, j: int, limit: float) -> int:
     """Offer the job to the ruined routes, to one that passes nearby and to any one; NONE if all cost `limit`."""
-    control, robots, job = state.control[0], len(model.robots), model.jobs[j]
-    nearby, anyone, winner = signed(NONE), below(control, robots), signed(NONE)
-    step = model.steps[job.first + below(control, signed(job.count))]
-    if step.resource == BASE:
-        nearby = signed(state.visits[model.near[step.place, rank(control, model.near.shape[1])]].robot)
-    if robots > 1 and control.touched < SPARE_ROWS and model.able[j, anyone] and uniform(control) < ASTRAY:
-        return anyone if cheapest_insertion(model, state, j, anyone, limit) < math.inf else NONE
-    others = 0 if control.touched == SPARE_ROWS else robots if robots <= SMALL_FLEET else 2
-    for k in range(control.touched + others):
-        other = k - control.touched
-        if other < 0:
+    control = state.control[0]
+    robots = len(model.robots)
+    anyone = below(control, robots)
+    nearby = _robot_nearby(model, state, j)
+    has_row = control.touched < BACKUP_ROWS
+    if robots > 1 and has_row and model.able[j, anyone] and uniform(control) < ASTRAY:
+        return anyone if cheapest_insertion(model, state, j, anyone, limit) < math.inf else signed(NONE)
+    others = robots if robots <= SMALL_FLEET else 2
+    winner = signed(NONE)
+    for k in range(control.touched + others if has_row else control.touched):
+        if k < control.touched:
             robot = state.routes[robots + k].robot
         else:
-            robot = other if robots <= SMALL_FLEET else anyone if other else nearby
-            if robot == NONE or _is_touched(model, state, robot):
+            robot = _other_robot(robots, k - control.touched, nearby, anyone)
+            if robot == NONE or is_touched(model, state, robot):
                 continue
         if model.able[j, robot]:
             cost = cheapest_insertion(model, state, j, robot, limit)
             if cost < math.inf:
-                limit, winner = cost, robot
+                limit = cost
+                winner = robot
     return winner
+
+
+@inlined
+def _robot_nearby(model: Model, state: State, j: int) -> int:
+    """The robot of a stop near a random step of the job; NONE if that step is a process."""
+    control = state.control[0]
+    job = model.jobs[j]
+    step = model.steps[job.first + below(control, signed(job.count))]
+    if step.resource != BASE:
+        return signed(NONE)
+    return signed(state.visits[model.near[step.place, rank(control, model.near.shape[1])]].robot)
+
+
+@inlined
+def _other_robot(robots: int, number: int, nearby: int, anyone: int) -> int:
+    if robots <= SMALL_FLEET:
+        return number
+    return nearby if number == 0 else anyone

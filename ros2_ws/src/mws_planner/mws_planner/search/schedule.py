@@ -8,13 +8,12 @@ import math
 import os
 from concurrent.futures import ThreadPoolExecutor, wait
 
-from mws_planner.objective import Objective
 from mws_planner.options import Options, Progress
 from mws_planner.search.encoding import Encoding
 from mws_planner.search.first_plan import build_first_plan
 from mws_planner.search.model import EPSILON
+from mws_planner.search.plans import Costs, Solution
 from mws_planner.search.relaxation import bounds
-from mws_planner.search.state import State
 from mws_planner.search.worker import Aim, Worker
 
 DEFAULT_SECONDS = 1.0
@@ -37,11 +36,15 @@ DEFAULT_PATIENCE = 5
 
 class Search:
     def __init__(self, encoding: Encoding, options: Options) -> None:
-        self._encoding, self._options, self._jobs = encoding, options, len(encoding.jobs)
+        self._encoding = encoding
+        self._options = options
+        self._jobs = len(encoding.jobs)
         self.bounds = bounds(encoding)
         self._workers = [Worker(encoding.model, options.seed, 0)]
         unlimited = options.time_limit is None and options.iterations is None
-        self._end = DEFAULT_SECONDS if unlimited else math.inf if options.time_limit is None else options.time_limit
+        self._end = DEFAULT_SECONDS if unlimited else math.inf
+        if options.time_limit is not None:
+            self._end = options.time_limit
         self._end -= WRITING_SECONDS * len(encoding.keys)
         self._iterations_left: float = math.inf if options.iterations is None else options.iterations
         # Beyond this, starting again is worth more than cooling more slowly.
@@ -51,14 +54,14 @@ class Search:
         self._rate = math.inf
         """Iterations a second, once known."""
         self._stopped = self._bound_met = False
-        self._best = Objective(math.inf, math.inf, math.inf), self._workers[0].state.best
-        self._reported = self._best[0]
+        self._reported = Costs()
 
-    def run(self) -> State:
-        """Return a state whose current solution is the best found. Ctrl-C ends the search, not the program."""
-        first, options = self._workers[0], self._options
-        build_first_plan(self._encoding, first, options.initial, lambda: self._is_over(GRACE_SECONDS))
-        self._harvest()
+    def run(self) -> Solution:
+        """Return the best solution found. Ctrl-C ends the search, not the program."""
+        first = self._workers[0]
+        options = self._options
+        self._best = build_first_plan(self._encoding, first, options.initial, lambda: self._is_over(GRACE_SECONDS))
+        self._report(self._best.costs)
         if self._jobs and self._iterations_left and not self._is_over():
             count = options.workers or min(_cores(), MOST_CORES)
             self._workers += [Worker(first.model, options.seed, number) for number in range(1, count)]
@@ -70,55 +73,62 @@ class Search:
                 finally:
                     self._stopped = True
             self._harvest()
-        first.load(self._best[1])
-        return first.state
+        # Timed once more, with its steps in the order of their starts, a job may find an earlier place on board.
+        first.resume(self._best)
+        return self._best if self._best.costs.beats(first.costs) else first.best()
 
     def _rounds(self) -> None:
-        size, fruitless = 10 * self._jobs + 50, 0
+        size = 10 * self._jobs + 50
+        fruitless = 0
         while self._iterations_left > 0 and fruitless < self._patience and not self._is_over():
-            began, before = self._options.elapsed(), self._best[0]
+            began = self._options.elapsed()
+            before = self._best.costs
             # A round that would leave too little for the next one takes it all.
             following = min(size * GROWTH, self._longest_round)
             last = size + following > min(self._iterations_left, self._rate * (self._end - began))
             done = self._round(self._iterations_left if last else size)
-            if self._meets_bounds(self._best[0]) or not done:
+            if self._meets_bounds(self._best.costs) or not done:
                 return
             self._rate = done / max(self._options.elapsed() - began, 1e-6)
-            size, fruitless = following, 0 if _better(self._best[0], before) else fruitless + done
+            size = following
+            fruitless = 0 if self._best.costs.beats(before) else fruitless + done
 
     def _round(self, iterations: float) -> int:
         done = 0
         for aim, share in ((Aim.LATENESS, LATENESS_SHARE), (Aim.MAKESPAN, MAKESPAN_SHARE)):
-            if not self._meets_bounds(self._best[0], aim):
+            if not self._meets_bounds(self._best.costs, aim):
                 done += self._cool(aim, iterations - done, share)
-        if self._meets_bounds(self._best[0]):
+        if self._meets_bounds(self._best.costs):
             # Only the tie is left to break, and this round is the last.
             iterations = done + min(self._iterations_left, 200 * self._jobs + 200, 10_000)
         return done + self._cool(Aim.COMPLETIONS, iterations - done, 1)
 
     def _cool(self, aim: Aim, iterations: float, share: float) -> int:
         """Give every worker `share` of the iterations, or of the time left if that runs out first."""
-        began, first = self._options.elapsed(), self._workers[0]
-        seconds, iterations = share * (self._end - began), share * iterations
+        began = self._options.elapsed()
+        first = self._workers[0]
+        seconds = share * (self._end - began)
+        iterations *= share
         if iterations <= 0 or seconds <= 0 or self._is_over():
             return 0
-        first.load(self._best[1])
+        first.resume(self._best)
         heat = math.sqrt(min(1, min(iterations, self._rate * seconds) / self._jobs / min(FULL_HEAT, 10 * self._jobs)))
-        scale, self._bound_met = heat * first.typical_move(), False
+        scale = heat * first.typical_move()
+        self._bound_met = False
 
         def work(worker: Worker) -> int:
             def clock() -> float:
                 if worker is first:
                     self._is_over()
-                    self._report(worker.objective)
-                met = aim is not Aim.COMPLETIONS and self._meets_bounds(worker.objective, aim)
+                    self._report(worker.costs)
+                met = aim is not Aim.COMPLETIONS and self._meets_bounds(worker.costs, aim)
                 if met and self._options.iterations is None:
                     # Ending the others' search too is a race, so a run that must repeat does not.
                     self._bound_met = True
                 return 1 if met or self._bound_met or self._stopped else (self._options.elapsed() - began) / seconds
 
             if worker is not first:
-                worker.load(self._best[1])
+                worker.resume(self._best)
             return worker.cool(aim, scale, iterations, clock)
 
         others = [self._pool.submit(work, worker) for worker in self._workers[1:]]
@@ -132,12 +142,12 @@ class Search:
 
     def _harvest(self) -> None:
         for worker in self._workers:
-            if _better(worker.objective, self._best[0]):
-                self._best = worker.objective, worker.state.best.copy()
-        self._report(self._best[0])
+            if worker.costs.beats(self._best.costs):
+                self._best = worker.best()
+        self._report(self._best.costs)
 
-    def _meets_bounds(self, found: Objective, aim: Aim = Aim.MAKESPAN) -> bool:
-        punctual = found.lateness <= self.bounds.lateness + EPSILON
+    def _meets_bounds(self, found: Costs, aim: Aim = Aim.MAKESPAN) -> bool:
+        punctual = not found.violation and found.lateness <= self.bounds.lateness + EPSILON
         return punctual and (aim is Aim.LATENESS or found.makespan <= self.bounds.makespan + EPSILON)
 
     def _is_over(self, grace: float = 0) -> bool:
@@ -146,15 +156,12 @@ class Search:
             self._stopped = True
         return self._stopped or self._options.elapsed() >= self._end + grace
 
-    def _report(self, found: Objective) -> None:
-        if self._options.progress and _better(found, self._reported) and found.makespan < self._encoding.model.no_way:
-            self._reported, bound = found, min(self.bounds.makespan, found.makespan)
+    def _report(self, found: Costs) -> None:
+        if self._options.progress and found.beats(self._reported) and found.violation < self._encoding.model.no_way:
+            self._reported = found
+            bound = min(self.bounds.makespan, found.makespan)
             lateness = found.lateness + self._encoding.settled_lateness
             self._options.progress(Progress(self._options.elapsed(), found.makespan, bound, lateness))
-
-
-def _better(one: Objective, other: Objective) -> bool:
-    return next((a < b for a, b in zip(one, other, strict=True) if abs(a - b) > EPSILON), False)
 
 
 def _cores() -> int:

@@ -6,16 +6,21 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from mws_planner.objective import Objective
 from mws_planner.search.annealing import anneal
-from mws_planner.search.construction import add_jobs, load
+from mws_planner.search.construction import construct
 from mws_planner.search.model import BASE, Model, Table
-from mws_planner.search.state import new_state
+from mws_planner.search.plans import Costs, Solution
+from mws_planner.search.state import CHARGE, new_state
 
 SLICE_EFFORT = 100_000
 """About 2 ms in the kernel, after which the clock and the caller have their say."""
 FIRM = 1e4
 """The weight of a cost that a weightier part of the objective forbids to rise."""
+NEARLY_HARD = 1e7
+"""The weight of a violation, which outranks even what is FIRM."""
+_NO_NUMBERS = np.empty(0, np.uint32)
+_NO_STARTS = np.empty(0)
+_NO_CHARGES = np.empty(0, CHARGE)
 
 Recipe = Mapping[str, float | tuple[float, float]]
 """Fields of the control record. A pair fades from its first value to its last, geometrically."""
@@ -31,7 +36,7 @@ class Aim(enum.Enum):
 
 # Temperature and softness count in a typical move's seconds, and lateness in a typical job's priority.
 _FIRM_MAKESPAN: Recipe = {"travel": 0.01, "slope": 0.01, "softness": 0, "knee": 1e-3, "curve": FIRM / 1e-3}
-_GREEDY: Recipe = {"temperature": 0, "lateness": FIRM * FIRM, "completions": 1, **_FIRM_MAKESPAN}
+_GREEDY: Recipe = {"temperature": 0, "violation": FIRM**3, "lateness": FIRM * FIRM, "completions": 1, **_FIRM_MAKESPAN}
 _RECIPES: dict[Aim, Recipe] = {
     # Short routes make room to be punctual, which guides the search where lateness itself is flat.
     Aim.LATENESS: {
@@ -58,6 +63,8 @@ _MOVES: Recipe = {"exchanges": 15, "ruin_size": 6}
 _ROUTING_MOVES: Recipe = {"exchanges": 60, "ruin_size": 12}
 # With no machine to wait for, travel is the span over again, and would favour a short sum over a short longest route.
 _ROUTING_MAKESPAN: Recipe = {"travel": 0.01, "slope": (0.05, 0.03)}
+WIDE_SPREAD = 10
+"""Where the mean weight is so many times the least, the light jobs come into play as the search cools."""
 SMALL_STEPS = 50
 # A small problem gets many rounds. Every other one is cooled another way, as each way has optima that it tends to miss.
 _ROAMING_MAKESPAN: Recipe = {"temperature": (0.9, 0.2), "travel": 0.02, "exchanges": 60}
@@ -65,40 +72,56 @@ _ROAMING_MAKESPAN: Recipe = {"temperature": (0.9, 0.2), "travel": 0.02, "exchang
 
 class Worker:
     def __init__(self, model: Model, seed: int, number: int) -> None:
-        self.model, self.state = model, new_state(model)
+        self.model = model
+        self.state = new_state(model)
         self._control = self.state.control[0]
         self._control["random"] = np.random.SeedSequence([seed, number]).generate_state(1, np.uint64)[0]
-        self._control["best_lateness"] = math.inf
-        weights = model.jobs["priority"][np.isfinite(model.jobs["deadline"])]
+        self._control["best_violation"] = math.inf
+        weights = model.jobs["weight"][np.isfinite(model.jobs["deadline"])]
         self._lateness = 1 / weights.mean() if len(weights) else 0.0
+        self._weight_spread = weights.mean() / weights.min() if len(weights) else 1.0
         self._turn = number
         self._routing = bool((model.steps["resource"] == BASE).all())
 
     @property
-    def objective(self) -> Objective:
-        """That of `state.best`."""
-        return Objective(*(float(self._control[f"best_{part}"]) for part in Objective._fields))
+    def costs(self) -> Costs:
+        """Those of its best solution."""
+        return Costs(*(float(self._control[f"best_{part}"]) for part in Costs._fields))
+
+    def best(self) -> Solution:
+        state = self.state
+        charges = state.best_charges[: self._control["best_charges"]]
+        return Solution(self.costs, state.best.copy(), state.best_starts.copy(), charges.copy())
 
     def load(self, routes: Table) -> None:
         """Start again from these routes."""
         self._set(_GREEDY)
-        load(self.model, self.state, routes)
+        construct(self.model, self.state, (routes, _NO_STARTS, _NO_CHARGES), _NO_NUMBERS, 0)
+
+    def resume(self, solution: Solution) -> None:
+        """Start again from a solution, with its charges."""
+        self._set(_GREEDY)
+        construct(self.model, self.state, (solution.routes, solution.starts, solution.charges), _NO_NUMBERS, 0)
 
     def add(self, jobs: Table, breadth: int) -> None:
         """Insert jobs into the routes just loaded, greedily by the objective."""
-        add_jobs(self.model, self.state, jobs, breadth)
+        construct(self.model, self.state, (_NO_NUMBERS, _NO_STARTS, _NO_CHARGES), jobs, breadth)
 
     def typical_move(self) -> float:
         """The seconds that a move gains or loses: about a leg of the drive, or part of a step where legs are short."""
-        model, count = self.model, len(self.model.steps) - len(self.model.robots)
-        steps, visits = model.steps[:count], self.state.visits[:count]
+        model = self.model
+        count = len(model.steps) - len(model.robots)
+        steps = model.steps[:count]
+        visits = self.state.visits[:count]
         legs = model.travel[visits["origin"], visits["target"]][steps["resource"] == BASE]
         legs = legs[legs < model.no_way]
         return float(max(legs.sum() / max(1, len(legs)) + 0.1 * steps["duration"].mean(), 1e-6))
 
     def cool(self, aim: Aim, scale: float, iterations: float, clock: Callable[[], float]) -> int:
         """Anneal until the `iterations` are done or `clock` reaches 1, and return how many were done."""
-        recipe = {**_RECIPES[aim], **(_ROUTING_MOVES if self._routing else _MOVES)}
+        recipe = {"violation": NEARLY_HARD, **_RECIPES[aim], **(_ROUTING_MOVES if self._routing else _MOVES)}
+        if aim is Aim.LATENESS and self._weight_spread > WIDE_SPREAD:
+            recipe["lateness"] = 1, min(self._weight_spread, FIRM)
         if aim is Aim.MAKESPAN:
             recipe.update(_ROUTING_MAKESPAN if self._routing else {})
             self._turn += 1
@@ -111,9 +134,8 @@ class Worker:
         # The kernel checks no index, and needs a step to choose.
         while len(self.model.jobs) and (progress := max(done / iterations, clock())) < 1:
             self._set(recipe, scale, progress)
-            done += anneal(
-                self.model, self.state, math.ceil(min(iterations - done, iterations / 20, 1e6)), SLICE_EFFORT
-            )
+            batch = math.ceil(min(iterations - done, iterations / 20, 1e6))
+            done += anneal(self.model, self.state, batch, SLICE_EFFORT)
         return done
 
     def _set(self, recipe: Recipe, scale: float = 1, progress: float = 0) -> None:

@@ -2,7 +2,8 @@
 
 import gc
 
-from mws_core import Plan, Problem
+from mws_core import InputError, Plan, Problem
+from mws_core.overruns import overruns
 from mws_planner.options import Options
 from mws_planner.rules import Rule
 from mws_planner.search.encoding import Encoding
@@ -11,7 +12,8 @@ from mws_planner.search.plans import actions_of
 from mws_planner.search.schedule import Search
 from mws_planner.warm_up import warm_up
 
-HANDLES: tuple[Rule, ...] = ()
+HANDLES = tuple(Rule)
+_MENDS = {"reserve": "add a charger or a robot, or plan fewer jobs", "fresh_for": "allow it more time"}
 
 # `solve` imports a solver before it starts the clock, so no search spends its time limit on loading.
 warm_up()
@@ -22,11 +24,14 @@ gc.freeze()
 def solve(problem: Problem, options: Options) -> Plan:
     encoding = Encoding(problem)
     search = Search(encoding, options)
-    state = search.run()
-    makespan = float(state.routes["span"][: len(problem.robots)].max(initial=0))
-    lateness = float(state.routes["lateness"][: len(problem.robots)].sum())
-    shortest = makespan <= search.bounds.makespan + EPSILON
-    optimal = shortest and lateness <= search.bounds.lateness + EPSILON
-    return Plan(
-        makespan, actions_of(encoding, state), makespan if shortest else search.bounds.makespan, optimal, "auto"
-    )
+    solution = search.run()
+    actions = actions_of(encoding, solution)
+    costs = solution.costs
+    exceeded = overruns(problem, actions) if costs.violation else ()
+    for overrun in exceeded:
+        if overrun.robot not in problem.states:
+            raise InputError(f"found no plan that keeps every rule: in the best one, {overrun}; {_MENDS[overrun.rule]}")
+    shortest = costs.makespan <= search.bounds.makespan + EPSILON
+    optimal = shortest and costs.lateness <= search.bounds.lateness + EPSILON and not exceeded
+    bound = costs.makespan if shortest else search.bounds.makespan
+    return Plan(costs.makespan, actions, bound, optimal, "auto", overruns=exceeded)

@@ -13,14 +13,16 @@ from mws_planner.paper.incumbent import Incumbent
 from mws_planner.proof.constraint_model import ConstraintModel
 from mws_planner.proof.drive_table import DriveTable
 from mws_planner.proof.one_robot import MAX_TASKS, OneRobotSearch
-from mws_planner.rules import Rule, refuse_unhandled
+from mws_planner.rules import Rule, has_free_times
 from mws_planner.solvers import auto
 from mws_planner.supertree import Supertree
 from mws_planner.task_graph import TaskGraph
 
-HANDLES: tuple[Rule, ...] = ()
+HANDLES = tuple(Rule)
 TIME_LIMIT = 60
 MAX_ARCS = 250_000
+MAX_OVERLAPS = 40_000
+"""Of a charge with a process, over all robots that have batteries."""
 TOLERANCE = 1e-3
 """A makespan this close to its bound, in seconds, counts as proven. Whole or decimal times leave no gap at all."""
 ONE_ROBOT_EFFORTS = ((200_000, 1_000), (3_000_000, 10_000), (10_000_000, 60_000))
@@ -34,17 +36,32 @@ def solve(problem: Problem, options: Options) -> Plan:
     tree, options = _prepare(problem, options)
     best = Incumbent(tree, options)
     nodes = len(tree.all_tasks())
-    _search(tree, best, options, seconds=0.005 * nodes)
+    try:
+        overrunning = _search(tree, best, options, seconds=0.005 * nodes)
+    except InputError:
+        # The search has found no plan, but CP-SAT may.
+        if not has_free_times(problem):
+            raise
+        proven = _improve(tree, best, options)
+        if best.graph is None:
+            raise
+        return best.plan(proven)
+    if overrunning:
+        proven = _improve(tree, best, options)
+        return best.plan(proven) if best.graph else overrunning
     _bound_one_robot(tree, best, options)
     if best.costs.lateness or not _meets_bound(best):
         # The larger the problem, the less CP-SAT can add, and the more its result is the search's.
         _search(tree, best, dataclasses.replace(options, initial=best.plan()), seconds=(nodes / 25) ** 3)
-    return best.plan(_improve(tree, best, options))
+    proven = _improve(tree, best, options)
+    if has_free_times(problem):
+        # CP-SAT may leave a step later than it need be, or a charge longer.
+        _search(tree, best, dataclasses.replace(options, initial=best.plan(), iterations=0), seconds=0)
+    return best.plan(proven)
 
 
 def solve_alone(problem: Problem, options: Options) -> Plan | None:
     """CP-SAT with no plan to start from, as a peer to measure against. None where it finds no plan in time."""
-    refuse_unhandled(problem, HANDLES, "CP-SAT")
     tree, options = _prepare(problem, options)
     best = Incumbent(tree, options)
     best.bound = 0
@@ -62,22 +79,45 @@ def _prepare(problem: Problem, options: Options) -> tuple[Supertree, Options]:
     if (arcs := sum(count**2 for count in stops.values())) > MAX_ARCS:
         cause = f"CP-SAT takes at most {MAX_ARCS:,} pairs of stops over all robots, and this problem has {arcs:,}"
         raise InputError(f'{cause}; use the solver "auto"', "solver")
+    overlaps = sum(
+        (stops[robot.name] + 1) * sum(len(job.process) for job in problem.jobs if robot in tree.able[job.id])
+        for robot in problem.robots
+        if robot.battery
+    )
+    if overlaps > MAX_OVERLAPS:
+        cause = f"with batteries, CP-SAT takes at most {MAX_OVERLAPS:,} pairs of a stop and a process, not {overlaps:,}"
+        raise InputError(f'{cause}; use the solver "auto"', "solver")
     return tree, options if options.time_limit is not None else dataclasses.replace(options, time_limit=TIME_LIMIT)
 
 
-def _search(tree: Supertree, best: Incumbent, options: Options, seconds: float) -> None:
-    """Run `auto` for `seconds`, or for a third of the time left if that is less."""
+def _search(tree: Supertree, best: Incumbent, options: Options, seconds: float) -> Plan | None:
+    """Run `auto` for `seconds`, or for a third of the time left if that is less.
+
+    A plan with overruns is returned and not kept, as CP-SAT's model allows none.
+    """
     now = options.elapsed()
     limit = now + min(seconds, max(0.0, (options.time_limit or 0) - now) / 3)
     plan = auto.solve(tree.problem, dataclasses.replace(options, time_limit=limit))
-    best.offer(TaskGraph.of_plan(tree, plan))
     best.raise_bound(plan.lower_bound)
+    if plan.overruns:
+        return plan
+    if has_free_times(tree.problem):
+        best.offer_timed(plan)
+    else:
+        best.offer(TaskGraph.of_plan(tree, plan))
+    return None
 
 
 def _bound_one_robot(tree: Supertree, best: Incumbent, options: Options) -> None:
     """Raise the bound, and shorten the plan, with ever larger searches for as long as half of the time lasts."""
-    robots, tasks = tree.problem.robots, tree.all_tasks()
-    if len(robots) != 1 or len(tasks) > MAX_TASKS or not any(task.location for task in tasks):
+    robots = tree.problem.robots
+    tasks = tree.all_tasks()
+    if (
+        has_free_times(tree.problem)
+        or len(robots) != 1
+        or len(tasks) > MAX_TASKS
+        or not any(task.location for task in tasks)
+    ):
         return
     expired = dataclasses.replace(options, time_limit=(options.time_limit or 0) / 2).expired
     for most_sets, width in ONE_ROBOT_EFFORTS:
@@ -95,11 +135,13 @@ def _bound_one_robot(tree: Supertree, best: Incumbent, options: Options) -> None
 def _improve(tree: Supertree, best: Incumbent, options: Options) -> bool:
     """Minimise the parts of the objective one after the other. Returns whether the makespan is proven."""
     model = ConstraintModel(tree)
-    if not all(model.add_robot(robot, options.expired) for robot in tree.problem.robots):
+    if not model.add_robots(options.expired):
         return not best.costs.lateness and _meets_bound(best)
     if model.late:
         known = best.costs.lateness * model.lateness_scale
         if known and not (_Stage(model, best, options).minimise(model.lateness, known) and model.weights_are_exact):
+            return False
+        if best.graph is None:
             return False
         model.model.add(model.lateness <= int(best.costs.lateness * model.lateness_scale + 1e-3))
     model.model.add(model.makespan >= model.units(best.bound))
@@ -125,17 +167,22 @@ class _Stage(cp_model.CpSolverSolutionCallback):
         self, model: ConstraintModel, best: Incumbent, options: Options, bounds_makespan: bool = False
     ) -> None:
         super().__init__()
-        self._model, self._best, self._options, self._bounds_makespan = model, best, options, bounds_makespan
-        self._found: queue.SimpleQueue[TaskGraph | float] = queue.SimpleQueue()
+        self._model = model
+        self._best = best
+        self._options = options
+        self._bounds_makespan = bounds_makespan
+        self._timed = has_free_times(model.tree.problem)
+        self._found: queue.SimpleQueue[TaskGraph | Plan | float] = queue.SimpleQueue()
 
     def on_solution_callback(self) -> None:
-        self._found.put(self._model.task_graph(self.value))
+        self._found.put(self._model.plan(self.value) if self._timed else self._model.task_graph(self.value))
 
     def minimise(self, cost: cp_model.LinearExpr, known: float) -> bool:
         """Minimise `cost`, which the best plan has at `known`. Returns whether the least is proven."""
         if self._options.expired():
             return False
-        model, solver = self._model.model, self._solver()
+        model = self._model.model
+        solver = self._solver()
         model.minimize(cost)
         if self._best.graph:
             self._model.hint(self._best.graph)
@@ -153,6 +200,10 @@ class _Stage(cp_model.CpSolverSolutionCallback):
             raise InputError(f"CP-SAT cannot hold this problem's numbers: {model.validate()}", "solver")
         if proven := run.result() == cp_model.OPTIMAL:
             self._found.put(solver.objective_value)
+        elif run.result() == cp_model.INFEASIBLE and self._best.graph and self._model.batteries:
+            # The search's charges end between two units, and no plan in whole units is as good.
+            proven = True
+            self._found.put(known)
         self._collect()
         return proven
 
@@ -164,7 +215,12 @@ class _Stage(cp_model.CpSolverSolutionCallback):
         parameters.num_workers = self._options.workers or os.cpu_count() or 1
         parameters.random_seed = self._options.seed % 2**31
         parameters.catch_sigint_signal = False
-        if self._best.graph and 2 <= parameters.num_workers <= 3:
+        if self._model.batteries:
+            # Without the full linear relaxation, a charge's duration is narrowed a unit at a time.
+            parameters.linearization_level = 2
+            parameters.subsolvers.extend(["max_lp", "quick_restart_max_lp"])
+            parameters.num_full_subsolvers = min(2, parameters.num_workers)
+        elif self._best.graph and 2 <= parameters.num_workers <= 3:
             # With a good plan in hand, few cores are best spent on proofs: the linear relaxation suits busy bases,
             # and the search without it busy machines.
             parameters.subsolvers.extend(["default_lp", "no_lp"])
@@ -178,5 +234,7 @@ class _Stage(cp_model.CpSolverSolutionCallback):
             found = self._found.get()
             if isinstance(found, TaskGraph):
                 self._best.offer(found)
+            elif isinstance(found, Plan):
+                self._best.offer_timed(found)
             elif self._bounds_makespan:
                 self._best.raise_bound(found / self._model.scale)

@@ -1,0 +1,87 @@
+"""A move changes routes in place. It backs each one up first, and is then either concluded or undone."""
+
+from mws_planner.search.charging import plan_charges
+from mws_planner.search.compiling import inlined, kernel
+from mws_planner.search.model import Model, signed
+from mws_planner.search.pricing import rate, route_price
+from mws_planner.search.rng import below, uniform
+from mws_planner.search.state import State
+
+
+@kernel
+def copy_route(state: State, source: int, target: int) -> None:
+    state.routes[target] = state.routes[source]
+    for position in range(state.routes[source].length + 1):
+        state.order[target, position] = state.order[source, position]
+
+
+@inlined
+def backup_rows(model: Model, state: State) -> range:
+    return range(len(model.robots), len(model.robots) + state.control[0].touched)
+
+
+@inlined
+def is_touched(model: Model, state: State, robot: int) -> bool:
+    touched = False
+    for row in backup_rows(model, state):
+        touched |= state.routes[row].robot == robot
+    return touched
+
+
+@kernel
+def back_up(model: Model, state: State, robot: int) -> None:
+    if is_touched(model, state, robot):
+        return
+    row = len(model.robots) + state.control[0].touched
+    state.control[0].touched += 1
+    _copy_row(state, robot, row)
+    for position in range(state.routes[robot].length + 1):
+        s = state.order[robot, position]
+        state.saved_visits[s] = state.visits[s]
+
+
+@kernel
+def undo(model: Model, state: State) -> None:
+    for row in backup_rows(model, state):
+        _copy_row(state, row, state.routes[row].robot)
+        for position in range(state.routes[row].length + 1):
+            s = state.order[row, position]
+            state.visits[s] = state.saved_visits[s]
+        state.control[0].effort += state.routes[row].length
+    state.control[0].touched = 0
+
+
+@inlined
+def _copy_row(state: State, source: int, target: int) -> None:
+    copy_route(state, source, target)
+    for resource in range(len(state.resources)):
+        state.firsts[target, resource] = state.firsts[source, resource]
+    for k in range(state.routes[source].charges):
+        state.charges[target, k] = state.charges[source, k]
+
+
+@inlined
+def price_change(model: Model, state: State) -> float:
+    """What the move has added to the price so far."""
+    control = state.control[0]
+    change = 0.0
+    for row in backup_rows(model, state):
+        change += route_price(control, state.routes[state.routes[row].robot]) - route_price(control, state.routes[row])
+    return change
+
+
+@inlined
+def hoped_saving(state: State, row: int) -> float:
+    """A random part of what a route pays for charging, which other charges might save. It is mostly small."""
+    control = state.control[0]
+    route = state.routes[row]
+    return float(uniform(control) ** 4 * route.charging * rate(control, route.span))
+
+
+@kernel
+def charge_touched_routes(model: Model, state: State) -> None:
+    """Plan their charges, from a random route on, as the first has its pick of a shared charger."""
+    control = state.control[0]
+    first = below(control, control.touched)
+    for k in range(control.touched):
+        plan_charges(model, state, signed(state.routes[len(model.robots) + (first + k) % control.touched].robot))
