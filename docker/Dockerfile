@@ -25,6 +25,7 @@ ENTRYPOINT ["/ros_entrypoint.sh", "./mws", "test"]
 FROM sources AS fleet
 RUN cd ros2_ws && /ros_entrypoint.sh colcon build && rm -rf build log
 RUN docker/entrypoint.sh python3 -m mws_planner.warm_up \
+    && docker/entrypoint.sh python3 -m mws_traffic.warm_up \
     && python3 -m pip install --user --break-system-packages lgpio
 ENV XDG_STATE_HOME=/state
 VOLUME /state

@@ -129,7 +129,7 @@ def test_robots_that_a_closure_cuts_off_from_home_keep_working_out_of_each_other
     fleet.until(lambda: fleet.at("b").y > 1)
     fleet.operate(lambda controls: controls.set_lane("sw", "se", True))
     assert fleet.finish(300)
-    fleet.delivers(fleet.order("a", "se"), fleet.order("b", "lab"))
+    fleet.delivers(fleet.order("a", "ne"), fleet.order("b", "se"))
     fleet.operate(lambda controls: controls.set_lane("sw", "se", False))
     fleet.ends_well()
 

@@ -12,7 +12,7 @@ def labels(**arguments):
 
 
 def test_the_server_and_each_robot_can_run_alone():
-    assert labels(robots="none") == {"job_queue", "planner", "markers", "web"}
+    assert labels(robots="none") == {"job_queue", "planner", "traffic", "markers", "web"}
     assert labels(robots="clerk", server="false") == {"clerk"}
     assert labels(web="false") == {"job_queue", "planner", "markers", "waiter", "clerk"}
 

@@ -7,15 +7,26 @@ from mws_core.errors import suggestion
 from mws_core.problem import RobotState
 from mws_core.scenario import Scenario
 from mws_core.sides import home_of, side_for
+from mws_core.wording import some
 
 _MOST_JOBS = 10
 
 
 def fleet_warnings(scenario: Scenario) -> Iterator[str]:
     """The warnings of `mws check` about a scenario's robots and jobs."""
+    yield from _no_traffic_control(scenario)
     yield from _end_and_parking(scenario)
     yield from _maps_of_no_level(scenario)
     yield from _jobs_with_no_way_back(scenario)
+
+
+def _no_traffic_control(scenario: Scenario) -> Iterator[str]:
+    real = [robot.name for robot in scenario.robots if robot.base.type != "simulated"]
+    if scenario.traffic is None and len(real) > 1:
+        yield (
+            f"{some(real)} share the lanes with no traffic control, so they can meet and jam; "
+            "add `traffic: {clearance: 0.6}`, with the metres to keep between their centres"
+        )
 
 
 def _end_and_parking(scenario: Scenario) -> Iterator[str]:

@@ -33,7 +33,7 @@ _SCENARIO = """\
 version: 1
 
 {site}
-robots:
+{traffic}robots:
   - name: waiter
     start: {start}
     parking: {start:<16} # where it waits when idle: its own place, out of the others' way
@@ -58,6 +58,11 @@ jobs:                         # optional; submitted when the fleet starts
       - {{item: parcel, location: {target}, duration: 10s}}
     deliver:
       - {{location: {source}, duration: 10s}}
+"""
+
+_TRAFFIC = """\
+traffic: {clearance: 0.6}     # metres between robots' centres: their diameter, and what they stray from the lanes
+
 """
 
 
@@ -88,7 +93,7 @@ def starter(folder: Path, map_path: Path | None = None, robots: int = 1, radius:
     lines.append(f"# Places: {printable(', '.join(places[:12]))}{', ...' if len(places) > 12 else ''}")
     lines.append("# `mws check FILE --picture site.png` shows where they are.")
     stops = [place for place in places if place not in start.parkings] or places
-    text = _scenario("\n".join(lines) + "\n", start.parkings, stops[0], stops[-1])
+    text = _scenario("\n".join(lines) + "\n", start.parkings, stops[0], stops[-1], start.site.travel_times is None)
     return Starter(text, start.graphs, start.warnings)
 
 
@@ -103,14 +108,19 @@ def starter_site(file: Source) -> tuple[Site, list[str]]:
     return start.site, list(_option_lines(start))
 
 
-def _scenario(site: str, parkings: Sequence[str], source: str, target: str) -> str:
+def _scenario(site: str, parkings: Sequence[str], source: str, target: str, has_lanes: bool = True) -> str:
     first, *others = map(_quoted, parkings)
     more_robots = "".join(
         f"  - {{name: waiter_{number}, start: {place}, parking: {place}, machines: [microwave], capacity: 3}}\n"
         for number, place in enumerate(others, 2)
     )
     return _SCENARIO.format(
-        site=site, start=first, more_robots=more_robots, source=_quoted(source), target=_quoted(target)
+        site=site,
+        traffic=_TRAFFIC if has_lanes else "",
+        start=first,
+        more_robots=more_robots,
+        source=_quoted(source),
+        target=_quoted(target),
     )
 
 

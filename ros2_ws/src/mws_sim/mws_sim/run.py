@@ -22,6 +22,9 @@ POLICY = Policy(search_time=Policy.search_time / PACE.time_scale, search_iterati
 _LATENCY = 0.001
 _FIRST_SEARCH = 20_000
 """Iterations for the jobs given at time 0: about what a running fleet's first search gets through."""
+_ITERATIONS_A_JOB = 10
+"""A few hundred iterations do nothing for a few hundred jobs. Later searches get so many, up to `_MOST_LATER`."""
+_MOST_LATER = 5000
 _PATIENCE = 3600
 """Simulated seconds in which nothing happens, and nothing is due to, after which the open jobs count as never done."""
 
@@ -81,8 +84,7 @@ class _Run:
         self.submit(arrivals)
         fleet.world.run(PACE.silence * 2, lambda: fleet.plan.id > 0)
         self.origin = fleet.world.now
-        assert fleet.planner.logic
-        fleet.planner.logic.policy = fleet.policy = POLICY
+        self._size_the_search()
 
     def submit(self, arrivals: Sequence[Arrival]) -> None:
         try:
@@ -108,7 +110,13 @@ class _Run:
     def _run_until(self, is_done: Callable[[], bool]) -> None:
         world = self.fleet.world
         while not world.run(PACE.silence, is_done) and world.now < self._last_hope() + _PATIENCE:
+            self._size_the_search()
             self._progress(world.now - self.origin, self._store.finished.total())
+
+    def _size_the_search(self) -> None:
+        assert self.fleet.planner.logic and POLICY.search_iterations
+        iterations = max(POLICY.search_iterations, min(_ITERATIONS_A_JOB * len(self._store.open), _MOST_LATER))
+        self.fleet.planner.logic.policy = self.fleet.policy = replace(POLICY, search_iterations=iterations)
 
     def _at_rest(self) -> bool:
         robots = self.fleet.robots.values()

@@ -13,15 +13,11 @@ from mws_core.wording import some
 from mws_traffic.roadmap import Mask, Roadmap
 
 
-def traffic_warnings(scenario: Scenario) -> list[str]:
-    """None means that every robot can get from its own parking to every other place and back, past no other parking."""
+def traffic_warnings(scenario: Scenario, roadmap: Roadmap | None = None) -> list[str]:
+    """With none, every robot can get from its own parking to every other place and back, past no other parking."""
     if scenario.traffic is None:
-        real = [robot.name for robot in scenario.robots if robot.base.type != "simulated"]
-        if len(real) < 2:
-            return []
-        cause = f"{some(real)} share the lanes with no traffic control, so they can meet and jam"
-        return [f"{cause}; add `traffic: {{clearance: 0.6}}`, with the metres to keep between their centres"]
-    return list(_Conditions(scenario, Roadmap(Cells(scenario.site, scenario.traffic))).faults())
+        return []
+    return list(_Conditions(scenario, roadmap or Roadmap(Cells(scenario.site, scenario.traffic))).faults())
 
 
 class _Conditions:

@@ -7,16 +7,17 @@ from mws_core.clock import Clock
 from mws_traffic.member import Member
 from mws_traffic.routing import Router
 from mws_traffic.timetable import HALTED, SOON, Course, Stop, Timetable
+from mws_traffic.yielding import NOTICEABLE, ask_to_yield
 
 _FIRST_REVIEW = 2.0
 _LAST_REVIEW = 60.0
 """A robot that waits has its route searched again each time that its wait has doubled, within these seconds."""
-_NOTICEABLE = 0.5
-"""Seconds."""
+_PATIENCE = 120.0
+"""Seconds on the way to one stop after which a robot's time counts double."""
 
 
 class Reviews:
-    """A new route delays nobody in the timetable, and the longest waiting robot is searched for first: none starves."""
+    """The longest waiting robot is searched for first."""
 
     def __init__(self, timetable: Timetable, router: Router, members: Mapping[str, Member], clock: Clock) -> None:
         self._table = timetable
@@ -25,6 +26,8 @@ class Reviews:
         self._members = members
         self._clock = clock
         self._discontent: set[str] = set()
+        self._asked_at: dict[str, float] = {}
+        """By robot, when its stops last changed."""
 
     @property
     def next_due(self) -> float:
@@ -33,6 +36,7 @@ class Reviews:
     def ask(self, member: Member) -> None:
         """What a robot wants has changed. Those whose way it blocks may now get through."""
         member.review_at = -math.inf
+        self._asked_at[member.name] = self._clock()
         for name in self._discontent:
             other = self._members[name]
             other.review_at = min(other.review_at, self._clock() + _FIRST_REVIEW)
@@ -64,9 +68,21 @@ class Reviews:
         due.sort(key=lambda member: now if member.waiting_since is None else member.waiting_since)
         for member in due:
             self._router.review(member.name)
+        weights = self._weights()
+        for member in due:
+            ask_to_yield(self._table, member.name, self._router.usable, weights)
         for member in due:
             self._take_stock(member)
         return [*(m.name for m in due), *(name for name, course in courses.items() if course.hops is not routes[name])]
+
+    def _weights(self) -> dict[str, float]:
+        """Those of the robots that are free to drive home."""
+        now = self._clock()
+        return {
+            name: 1 + ((now - self._asked_at.get(name, now)) / _PATIENCE) ** 2 if course.stops else 1
+            for name, course in self._table.courses.items()
+            if not course.halted and self._router.is_homed(course)
+        }
 
     def _take_stock(self, member: Member) -> None:
         now = self._clock()
@@ -85,7 +101,7 @@ class Reviews:
             member.review_at = math.inf
         elif member.waiting_since is None:
             # The routes that it has to avoid may change meanwhile.
-            is_delayed = self._table.delay(name) > _NOTICEABLE
+            is_delayed = self._table.delay(name) > NOTICEABLE
             member.review_at = now + max(_FIRST_REVIEW, arrivals[0] / 4) if is_delayed else math.inf
         else:
             member.review_at = now + min(max(now - member.waiting_since, _FIRST_REVIEW), _LAST_REVIEW)

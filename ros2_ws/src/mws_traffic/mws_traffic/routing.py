@@ -29,7 +29,7 @@ class Router:
     def is_content(self, name: str) -> bool:
         """Whether a robot's route serves its next stop and leads home, and waits for no halted robot."""
         course = self._courses[name]
-        return self.serves(name) and self._is_homed(course) and self._table.arrivals(name)[-1] < SOON
+        return self.serves(name) and self.is_homed(course) and self._table.arrivals(name)[-1] < SOON
 
     def serves(self, name: str) -> bool:
         """Whether a robot soon gets to its next stop, if it has one."""
@@ -49,7 +49,7 @@ class Router:
         """Give a robot the best route that there is now. If no search succeeds, its old route stands."""
         course = self._courses[name]
         if course.halted:
-            if not self._is_homed(course):
+            if not self.is_homed(course):
                 self._send_home(name, math.inf)
             return
         if self._serve(name) or self.is_content(name):
@@ -61,7 +61,7 @@ class Router:
             self._send_home(name, SOON)  # so that it is not in the way of those that make room for it
             if self._make_way(name, stop):
                 return
-        if self._send_home(name, SOON) or self._make_way(name, ()) or self._is_homed(course):
+        if self._send_home(name, SOON) or self._make_way(name, ()) or self.is_homed(course):
             return
         if not self._send_home(name, math.inf):
             self._step_aside(name, ())
@@ -104,7 +104,7 @@ class Router:
                 return True
             self._table.restore(before)
             return False
-        return not self._is_homed(course) and self._step_aside(name, course.stops[:1])
+        return not self.is_homed(course) and self._step_aside(name, course.stops[:1])
 
     def _step_aside(self, name: str, stops: Sequence[Stop]) -> bool:
         """End the route at a lay-by that is nobody's parking or, failing that, anywhere."""
@@ -127,7 +127,7 @@ class Router:
         if way is None:
             return False
         before = table.snapshot()
-        homed = [other for other, theirs in self._courses.items() if self._is_homed(theirs)]
+        homed = [other for other, theirs in self._courses.items() if self.is_homed(theirs)]
         shadow = self._roadmap.shadow([table.point_after(course, course.granted), *way.hops])[: self._points]
         movers = self._free_from_their_routes(name, shadow)
         aside = [other for other in movers if not self._courses[other].halted]
@@ -136,9 +136,9 @@ class Router:
                 table.restore(before)
                 return False
         self._route_again(movers)
-        if not self._is_homed(course):
+        if not self.is_homed(course):
             self._try(name, stops, self._home(course), math.inf)
-        if (self.serves(name) or not stops) and all(self._is_homed(self._courses[other]) for other in homed):
+        if (self.serves(name) or not stops) and all(self.is_homed(self._courses[other]) for other in homed):
             return True
         table.restore(before)
         return False
@@ -153,7 +153,7 @@ class Router:
             for other in spoilt:
                 self._cut(other)
             spoilt = table.unsound(self.usable)
-        stranded = (other for other, course in self._courses.items() if not self._is_homed(course))
+        stranded = (other for other, course in self._courses.items() if not self.is_homed(course))
         return [other for other in dict.fromkeys([*ending, *stranded]) if other != name]
 
     def _move_one_aside(self, waiting: list[str], shadow: Mask) -> bool:
@@ -184,7 +184,7 @@ class Router:
     def _cut(self, name: str) -> None:
         self._table.adopt(name, Route([], []))
 
-    def _is_homed(self, course: Course) -> bool:
+    def is_homed(self, course: Course) -> bool:
         return self._table.end(course) == course.parking and not self._keep_clear[course.parking]
 
     def _home(self, course: Course) -> Mask:

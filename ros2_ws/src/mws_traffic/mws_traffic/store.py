@@ -23,8 +23,7 @@ TRAFFIC_DATABASE = Format(
         )""",
     ),
 )
-FILE_NAME = "mws.traffic.sqlite"
-"""No robot may be called mws, so no journal has a name like it."""
+FILE_NAME = "traffic.sqlite"
 
 _RECORD = TypeAdapter(Record)
 _POINTS = TypeAdapter(list[str])

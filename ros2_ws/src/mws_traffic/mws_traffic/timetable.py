@@ -7,7 +7,7 @@ that conflict.
 
 import itertools
 import math
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -137,25 +137,63 @@ class Timetable:
         # A new route leaves the others' times as late as they were, which matters only behind a halted robot.
         if self._is_stale or self._arrival(course, len(course.hops)) >= SOON:
             self._timed()
+        return self.arrivals_on(course)
+
+    def arrivals_on(self, course: Course) -> list[float]:
         visits = [*(hops for hops, _ in self._visits(course)), len(course.hops)]
         return [self._arrival(course, hops) for hops in visits]
 
     def delay(self, name: str) -> float:
-        """The seconds that others cost a robot on the way to its next stop."""
+        """The seconds that others cost a robot on the way through its stops."""
         course = self.courses[name]
         arrivals = self.arrivals(name)
-        if len(arrivals) < 2:
-            return 0
-        alone = self.roadmap.times_to(course.stops[0].point).item(self.point_after(course, course.granted))
-        return arrivals[0] - self._arrival(course, course.granted) - alone
+        point = self.point_after(course, course.granted)
+        time = self._arrival(course, course.granted)
+        delay = 0.0
+        for stop, arrival in zip(course.stops, arrivals[:-1], strict=False):
+            time = max(time + self.roadmap.times_to(stop.point).item(point), stop.ready)
+            delay = arrival - time
+            time += stop.dwell
+            point = stop.point
+        return delay
 
-    def search(self, name: str, stops: Sequence[Stop], goals: Mask, usable: Mask, horizon: float) -> Route | None:
-        """The quickest route from the end of a robot's grant that delays nobody else."""
+    def crossing(self, name: str, route: Route) -> list[str]:
+        """The robots that this route would meet, the first first. It starts from 0, as `search_alone` gives it."""
+        timing = self._timed()
+        graph = self.roadmap.graph
+        course = self.courses[name]
+        offset = self._arrival(course, course.granted)
+        begin = np.full(len(graph.source), np.inf)
+        end = np.full(len(graph.source), -np.inf)
+        for hop, start in zip(*route, strict=True):
+            near = graph.conflicts[graph.first_conflict[hop] : graph.first_conflict[hop + 1]]
+            begin[near] = np.minimum(begin[near], offset + start)
+            end[near] = offset + start + self.roadmap.durations[hop]
+        hops = timing.moves.hop
+        meets = ~timing.granted & (timing.arrival < end[hops]) & (timing.start + graph.duration[hops] > begin[hops])
+        rows = meets.nonzero()[0]
+        names = list(self.courses)
+        met = dict.fromkeys(names[robot] for robot in timing.moves.robot[rows[timing.start[rows].argsort()]])
+        return [other for other in met if other != name]
+
+    def search(
+        self,
+        name: str,
+        stops: Sequence[Stop],
+        goals: Mask,
+        usable: Mask,
+        horizon: float,
+        instead: Mapping[str, Route | None] | None = None,
+    ) -> Route | None:
+        """The quickest route from the end of a robot's grant that delays nobody else.
+
+        The robots in `instead` are taken to follow those routes after their grants or, with None, to vanish.
+        """
         timing = self._timed()
         course = self.courses[name]
         row = timing.first_row[name] + course.granted
         query = self._query(course, timing.arrival.item(row), stops, goals, usable)._replace(horizon=horizon)
-        return self._run(self._taken(timing, timing.moves.robot[row]), query)
+        return self._run(self._taken(timing, name, instead or {}), query)
 
     def search_alone(self, name: str, stops: Sequence[Stop], goals: Mask, usable: Mask) -> Route | None:
         """The same, as if there were no other robot."""
@@ -227,20 +265,32 @@ class Timetable:
             course.starts = starts[first_row[name] : first_row[name] + len(course.hops)]
         return _Timing(moves, arrival, start, granted, first_row)
 
-    def _taken(self, timing: _Timing, robot: int) -> Taken:
+    def _taken(self, timing: _Timing, name: str, instead: Mapping[str, Route | None]) -> Taken:
         """The others' hops, and their stays before them. Nobody can come before what a robot already holds."""
         graph = self.roadmap.graph
-        hop = timing.moves.hop
-        others = timing.moves.robot != robot
+        kept = np.ones(len(timing.start), np.bool_)
         since = timing.arrival.copy()
         since[list(timing.first_row.values())] = -np.inf
-        stays = others & (timing.start > since)
-        drives = others & (timing.start < np.inf)
-        hops = np.concatenate([graph.source[hop[stays]], hop[drives]])
-        begin = np.concatenate([since[stays], np.where(timing.granted, -np.inf, timing.start)[drives]])
-        end = np.concatenate([timing.start[stays], (timing.start + graph.duration[hop])[drives]])
+        kept[timing.first_row[name] :][: len(self.courses[name].hops) + 1] = False
+        parts = []
+        for other, route in instead.items():
+            course = self.courses[other]
+            row = timing.first_row[other] + course.granted
+            kept[row:][: len(course.hops) - course.granted + 1] = False
+            if route is not None:
+                last = self.roadmap.targets[route.hops[-1]] if route.hops else self.point_after(course, course.granted)
+                hops = np.array([*route.hops, last], np.int32)
+                starts = np.array([*route.starts, np.inf])
+                parts.append((hops, np.append(since[row], (starts + graph.duration[hops])[:-1]), starts, starts))
+        begins = np.where(timing.granted, -np.inf, timing.start)
+        parts.append((timing.moves.hop[kept], since[kept], timing.start[kept], begins[kept]))
+        hop, since, start, begins = map(np.concatenate, zip(*parts, strict=True))
+        stays = start > since
+        drives = start < np.inf
+        begin = np.concatenate([since[stays], begins[drives]])
+        end = np.concatenate([start[stays], (start + graph.duration[hop])[drives]])
         order = begin.argsort()
-        return Taken(hops[order], begin[order], end[order])
+        return Taken(np.concatenate([graph.source[hop[stays]], hop[drives]])[order], begin[order], end[order])
 
     def _query(self, course: Course, time: float, stops: Sequence[Stop], goals: Mask, usable: Mask) -> Query:
         points: Numbers = np.array([stop.point for stop in stops], np.int32)

@@ -2,6 +2,7 @@ import pytest
 import yaml
 
 from mws_core import InputError, load_scenario
+from mws_core.fleet_warnings import fleet_warnings
 from mws_traffic.conditions import traffic_warnings
 
 SPOTS = {"dock": (0, 0), "hall": (4, 0), "ward": (8, 0), "nook": (4, 2), "ledge": (6, 0.5), "bay": (4, -2)}
@@ -47,8 +48,9 @@ def test_a_parking_that_jobs_need_is_named(load):
 
 
 def test_only_several_real_robots_are_warned_of_having_no_traffic_control(load):
-    assert traffic_warnings(load("dock", "bay")) == traffic_warnings(load("dock", base="nav2")) == []
-    [warning] = traffic_warnings(load("dock", "bay", base="nav2"))
+    for scenario in (load("dock", "bay"), load("dock", base="nav2"), load("dock", "bay", base="nav2", traffic={})):
+        assert not list(fleet_warnings(scenario))
+    [warning] = fleet_warnings(load("dock", "bay", base="nav2"))
     assert "r0, r1 share the lanes with no traffic control" in warning
 
 

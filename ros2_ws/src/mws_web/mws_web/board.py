@@ -15,6 +15,7 @@ from mws_web.job_view import JobViews
 from mws_web.mirror import Mirror
 from mws_web.past import Past
 from mws_web.tokens import Role
+from mws_web.traffic_view import WayView
 
 Texts = Mapping[str, str]
 
@@ -28,7 +29,7 @@ class _Entry(NamedTuple):
 
 
 class Board:
-    """Operators get `fleet`, `totals`, `plan`, `due`, `job/ID`, and `robot/`, `plan/` and `past/` + NAME.
+    """Operators get `fleet`, `totals`, `plan`, `due`, `job/ID`, and `robot/`, `way/`, `plan/` and `past/` + NAME.
 
     A replan moves the arrival of nearly every job, so theirs are all in `due` and the jobs themselves stay as they
     are. A customer gets `fleet`, their own jobs whole, and `position/` + the name of each robot that has one.
@@ -119,6 +120,8 @@ class Board:
             view = functools.partial(self._robots.of, robot, closed)
             self._put(f"robot/{name}", (robot, closed), view, gist=_gist_of(robot))
             self._put(f"past/{name}", self._past.version(name), functools.partial(self._past_of, name), gist=name)
+        for way in self._mirror.traffic.ways:
+            self._put(f"way/{way.robot}", way, functools.partial(WayView.of, way), gist=(way.detail, way.removed))
 
     def _put_plan(self, most_charts: int | None) -> None:
         plan = self._mirror.plan

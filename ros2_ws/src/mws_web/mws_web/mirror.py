@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 
 from mws_core.clock import Clock
 from mws_core.protocol import FleetControls, FleetStatus, JobQueue, TemporalPlan
+from mws_core.protocol.ways import TrafficStatus
 
 Part = Literal["queue", "planner"]
 PARTS: tuple[Part, ...] = ("queue", "planner")
@@ -40,6 +41,7 @@ class Mirror:
         self.queue = JobQueue("", 0, 0, ())
         self.plan = TemporalPlan()
         self.fleet = FleetStatus(0, 1, ())
+        self.traffic = TrafficStatus()
         self.words: Mapping[str, Word] = {}
         self.on_change: Callable[[], object] = lambda: None
         self._clock = clock
@@ -67,6 +69,10 @@ class Mirror:
     def hear_fleet(self, fleet: FleetStatus) -> None:
         self.fleet = fleet
         self._changed("planner")
+
+    def hear_traffic(self, traffic: TrafficStatus) -> None:
+        self.traffic = traffic
+        self.on_change()
 
     def hear_words(self, words: Mapping[str, Word]) -> None:
         if words != self.words:

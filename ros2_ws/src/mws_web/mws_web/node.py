@@ -46,6 +46,7 @@ class WebNode(Node):
         topics.FLEET.subscribe(self, services.hear_fleet)
         topics.JOBS.subscribe(self, services.hear_queue, topics.JobQueueReader())
         topics.PLAN.subscribe(self, services.hear_plan)
+        topics.TRAFFIC.subscribe(self, services.mirror.hear_traffic)
         topics.EVENTS.subscribe(self, services.hear_event)
         steady_timer(self, 1, self._check_server)
         self._emit(Event("web", announcement(settings.host, listener.getsockname()[1], access.public_url)))

@@ -74,6 +74,8 @@ site:
     - {from: [12, 16], to: [12, 12]}
     - {from: [18, 16], to: [18, 12]}
 
+traffic: {clearance: 0.6}
+
 robots:
   - {name: waiter, start: dock_1, parking: dock_1, machines: [microwave, coffee_maker], capacity: 4}
   - {name: clerk, start: dock_2, parking: dock_2, machines: [printer, coffee_maker], capacity: 4}

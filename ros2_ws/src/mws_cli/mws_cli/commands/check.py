@@ -26,7 +26,7 @@ def check(
 
     checked = check_file(file, scenario)
     warnings = list(checked.warnings)
-    if checked.scenario:
+    if checked.scenario and checked.scenario.traffic:
         from mws_traffic.conditions import traffic_warnings
 
         warnings += traffic_warnings(checked.scenario)

@@ -5,6 +5,7 @@ import { iconPath, machineIcon } from "../icons.js";
 import { isInTrouble, making, progress } from "../robots.js";
 import { site } from "../site.js";
 import { initials, robotColours } from "../widgets.js";
+import { grantLayer, pathOn } from "./grants.js";
 
 const MOST_WITH_WORDS = 8;
 const LEAST_WIDTH_FOR_WORDS = 500;
@@ -17,6 +18,7 @@ export function robotLayer({ robots, level, project, width }) {
     "g",
     null,
     robots.map((robot) => route(robot, level, project, colourOf(robot.name))),
+    grantLayer(robots, level, project, colourOf),
     here.map((robot, i) =>
       marker(robot, spots[i], colourOf(robot.name), here.length <= MOST_WITH_WORDS && width > LEAST_WIDTH_FOR_WORDS, width),
     ),
@@ -34,9 +36,7 @@ function fannedOut(spots) {
 function route(robot, level, project, style) {
   if (!robot.route?.length || robot.state === "lost") return null;
   const points = [robot, ...robot.route.map((name) => site.locations.get(name)).filter(Boolean)];
-  const d = points
-    .map((p, i) => (p.level === level ? `${points[i - 1]?.level === level ? "L" : "M"}${project(p)}` : ""))
-    .join("");
+  const d = pathOn(level, points, project);
   const [cx, cy] = project(points.at(-1));
   return h(
     "g.route",

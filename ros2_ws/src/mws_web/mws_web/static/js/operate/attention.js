@@ -10,7 +10,7 @@ import { isOpen, stepText } from "../jobs.js";
 import { openSteps } from "../robots.js";
 import { whereIs } from "../site.js";
 import { entries, robots } from "../store.js";
-import { askToRescue, askToTakeBack } from "./recovery.js";
+import { askToRescue, askToTakeBack, removeButton } from "./recovery.js";
 
 const LISTED = 5;
 
@@ -57,7 +57,7 @@ const stuck = (robot) => ({
   kind: "urgent",
   title: `${robot.name} is stuck ${whereIs(robot.place)}`,
   text: said(robot.detail) + load(robot),
-  buttons: [takeBackButton(robot), h("button.primary", { onclick: () => askToRescue(robot) }, "Rescue")],
+  buttons: [takeBackButton(robot), removeButton(robot), h("button.primary", { onclick: () => askToRescue(robot) }, "Rescue")],
 });
 
 const lost = (robot) => ({
@@ -66,7 +66,7 @@ const lost = (robot) => ({
   kind: "urgent",
   title: `${robot.name} is not heard from`,
   text: (robot.place ? `Last seen ${whereIs(robot.place)}. ` : "") + load(robot),
-  buttons: [takeBackButton(robot)],
+  buttons: [takeBackButton(robot), removeButton(robot)],
 });
 
 const faulty = (robot) => ({

@@ -1,10 +1,11 @@
-// The two ways out for a robot in trouble.
+// The ways out for a robot in trouble.
 
 import { call } from "../api.js";
 import { notify } from "../commands.js";
 import { showDialog } from "../dialog.js";
 import { h } from "../dom.js";
 import { nearestPlace } from "../site.js";
+import { entry } from "../store.js";
 import { field, placeSelect, segments } from "../widgets.js";
 
 export function askToRescue(robot) {
@@ -20,6 +21,21 @@ export function askToRescue(robot) {
     ],
     action: "Go on from here",
     submit: async () => notify((await call("POST", `robots/${robot.name}/rescue`, { place })).message),
+  });
+}
+
+/** Only where traffic control holds room for the robot. */
+export const removeButton = (robot, selector = "button") =>
+  entry(`way/${robot.name}`)?.removed === false &&
+  h(selector, { onclick: () => askToRemove(robot) }, "Remove from the lanes");
+
+function askToRemove(robot) {
+  showDialog({
+    title: `Have you taken ${robot.name} off the lanes?`,
+    body: () => [h("p", null, "The other robots will drive through where it stood. Only a rescue brings it back.")],
+    action: "It is off the lanes",
+    danger: true,
+    submit: async () => notify((await call("POST", `robots/${robot.name}/remove`)).message),
   });
 }
 

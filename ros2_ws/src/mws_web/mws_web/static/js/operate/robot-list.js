@@ -6,7 +6,7 @@ import { isInTrouble, making, openSteps, progress } from "../robots.js";
 import { placeName, whereIs } from "../site.js";
 import { fleet } from "../store.js";
 import { avatar, iconButton, robotColours } from "../widgets.js";
-import { askToRescue, askToTakeBack } from "./recovery.js";
+import { askToRescue, askToTakeBack, removeButton } from "./recovery.js";
 
 const LONG_WAIT = 10; // seconds
 
@@ -68,6 +68,7 @@ function row(robot, colour) {
         null,
         h("button.small", { onclick: () => askToRescue(robot) }, "Set its place"),
         robot.jobs.length > 0 && h("button.small", { onclick: () => askToTakeBack(robot) }, "Take back jobs"),
+        removeButton(robot, "button.small"),
       ),
   );
 }

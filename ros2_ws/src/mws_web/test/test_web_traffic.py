@@ -1,0 +1,52 @@
+"""The operator's view of traffic control."""
+
+import json
+
+import httpx
+import pytest
+from web_browser import DESKTOP, button, expect, region
+
+pytest.importorskip("rclpy", reason="needs ROS 2")
+
+SPOTS = {"west": (0, 0), "east": (12, 0), "dock_1": (0, 3), "dock_2": (0, -3), "lab": (15, 0), "ward": (12, 3)}
+LANES = [("west", "east"), ("west", "dock_1"), ("west", "dock_2"), ("east", "lab"), ("east", "ward")]
+
+
+@pytest.fixture(scope="module")
+def web_fleet(module_ros_env, tmp_path_factory):
+    """The waiter stands at a hand-over that nobody confirms, and the porter must pass it to get home."""
+    from mws_cli.testing import LiveFleet
+
+    scenario = {
+        "traffic": {"clearance": 0.6},
+        "site": {
+            "locations": {name: {"x": x, "y": y} for name, (x, y) in SPOTS.items()},
+            "lanes": [{"from": a, "to": b} for a, b in LANES],
+        },
+        "robots": [
+            {"name": "waiter", "start": "dock_1", "handover": {"type": "confirm", "timeout": 1e6}},
+            {"name": "porter", "start": "dock_2"},
+        ],
+        "jobs": [{"id": "tea", "robot": "waiter", "deliver": [{"location": "west", "duration": 1}]}],
+    }
+    folder = tmp_path_factory.mktemp("traffic")
+    (folder / "fleet.json").write_text(json.dumps(scenario))
+    with LiveFleet(folder, folder / "fleet.json", "--time-scale", 20, "--lost-after", 60, web=True) as fleet:
+        fleet.page = fleet.url
+        fleet.wait_for_event("starts delivering tea")
+        fleet.client.rescue("porter", "lab")
+        yield fleet
+
+
+def test_the_page_shows_who_waits_for_whom_and_removes_the_robot_in_the_way(visit, web_fleet, tmp_path):
+    page = visit(DESKTOP, "#/fleet")
+    expect(region(page, "Robots")).to_contain_text("Waits for waiter")
+    expect(page.locator(".grant .wait")).to_have_count(1)
+    page.screenshot(path=tmp_path / "traffic.png")
+    ways = httpx.get(f"{web_fleet.page}/api/traffic", timeout=60).json()["ways"]
+    assert ways[0]["granted"] == [{"x": 0, "y": 0, "level": ""}]
+
+    button(page, "Pause waiter").click()
+    button(page, "Remove from the lanes").click()
+    button(page, "It is off the lanes").click()
+    web_fleet.wait_for_event("porter is at dock_2")
