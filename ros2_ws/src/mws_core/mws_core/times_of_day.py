@@ -81,6 +81,15 @@ def parse_moment(text: str, day_first: bool | None = None) -> Moment:
     raise ValueError(f"must be a time such as {_EXAMPLES}, not {shown(text)}")
 
 
+def is_day(text: str) -> bool:
+    """Whether `text` is a date or names a day, with no time."""
+    words = text[:100].lower().replace(",", " ").split()
+    try:
+        return bool(words and _parse_day(words, None))
+    except UnclearDateError:
+        return True
+
+
 def parse_time(text: str) -> time | None:
     """A time of day in lower case, such as `9:05`, `0905`, `9.05` or `9:05 am`; None for anything else."""
     if text in ("noon", "midday"):

@@ -52,6 +52,7 @@ def workbook(folder, *sheets):
         ("Date,Time", "24.05.2091,2:30 PM", "deliver_at", "2091-05-24 14:30"),
         ("Date (dd/mm/yyyy),Time (24h)", "03/04/2091,0800", "deliver_at", "2091-04-03 08:00"),
         ("Date (mm/dd/yyyy),Time", "03/04/2091,12.30", "deliver_at", "2091-03-04 12:30"),
+        ("Date,Time", ",ASAP", "deliver_at", None),
         ("When", "tomorrow at noon", "deliver_at", "tomorrow 12:00"),
     ],
 )
@@ -85,6 +86,8 @@ def test_another_letter_case_is_taken_only_where_one_name_matches(tmp_path):
         ("0800", 800, ["13min 20s", "time of day 8:00"]),
         ("1230", 1230, ["20min 30s", "time of day 12:30"]),
         ("12.30", 12.3, ["12.3s", "time of day 12:30"]),
+        ("12.3", 12.3, ["12.3s", "time of day 12:30"]),
+        ("805", 805, ["13min 25s", "time of day 8:05"]),
         ("1400 hrs", 1400 * 3600, ["58d 8h", "time of day 14:00"]),
         ("00:45:00", 2700, ["45min", "0:45", "45s"]),
         ("12:30:15", 45015, ["12h 30min 15s", "time of day 12:30"]),
@@ -108,6 +111,7 @@ def test_a_doubtful_release_keeps_its_meaning_and_both_readings_are_named(tmp_pa
         ("product,to,time\nhot_lunch,101,2001-01-01 12:00", "has passed"),
         ("product,to,deadline\nhot_lunch,101,2091-01-01 2pm", "read as `deliver_at`"),
         ("Lunches,Monday\nproduct,to,note\nhot_lunch,101,", "read as a title"),
+        ("Customer,lunch,007\nname,product,to\nAda,hot_lunch,101", "read as a title"),
         ("hot lunch for 007\nproduct,to\nhot_lunch,101", "read as a title"),
     ],
 )
@@ -123,7 +127,10 @@ def test_a_scenarios_own_jobs_are_warned_of_too(tmp_path):
 
 
 @pytest.mark.parametrize("scenario", [CAFE, None])
-@pytest.mark.parametrize("above", ["hot_lunch,007", "Hot Lunch,9,,", "hot_lunch;101", ",hot_lunch,007", "hot_lunch,,x"])
+@pytest.mark.parametrize(
+    "above",
+    ["hot_lunch,007", "Hot Lunch,9,,", "hot_lunch;101", ",hot_lunch,007", "hot_lunch,,x", "hot_lnch,7", "printout,007"],
+)
 def test_an_order_above_the_header_is_never_dropped(tmp_path, above, scenario):
     path = sheet(tmp_path, f"{above}\nproduct,deliver_to,note\nhot_lunch,101,no nuts")
     [message] = refusal(path, lambda path: read(path, scenario))
@@ -135,6 +142,13 @@ def test_a_title_is_still_a_title(tmp_path, title):
     assert len(load_orders(sheet(tmp_path, f"{title}\nproduct,deliver_to,note\nhot_lunch,101,"))) == 1
 
 
+@pytest.mark.parametrize("scenario", [CAFE, None])
+@pytest.mark.parametrize("title", ["Orders,café", "Team,101", "Hot lunch,week 12", "kitchen,Monday", "Canteen,Berlin"])
+def test_a_title_of_two_cells_loads_as_it_did_in_the_first_release_but_with_a_warning(tmp_path, title, scenario):
+    [_], [warning] = read(sheet(tmp_path, f"{title}\nproduct,deliver_to,note\nhot_lunch,101,"), scenario)
+    assert warning.startswith("o.csv:1: warning: this row is read as a title")
+
+
 @pytest.mark.parametrize(
     ("heading", "cell", "cause"),
     [
@@ -143,6 +157,9 @@ def test_a_title_is_still_a_title(tmp_path, title):
         ("DeadlineMin", "30", 'add their unit: "deadline (min)"'),
         ("Time (min)", "30", "the columns that take a unit"),
         ("Anzahl", "3", "head it with what it holds"),
+        ("No.", "3", "head it with what it holds"),
+        ("Nos", "3", "head it with what it holds"),
+        ("Floor", "3", "head it with what it holds"),
         ("Quantiy", "3", 'did you mean "quantity"?'),
         ("quantity", "1.5", "must be a whole number"),
         ("date,time", "03/04/2091,12:00", "could mean 2091-04-03 or 2091-03-04"),

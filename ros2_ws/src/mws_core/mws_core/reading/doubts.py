@@ -16,8 +16,11 @@ _CLOCK_TIMES = (
     rf"{_HOUR}{_MINUTE} ?(?:h|hrs?|hours)",
     rf"(?P<hour>0?[6-9]|1\d|2[0-3])[.,]{_MINUTE} ?(?:h|hrs?|hours)",
 )
-# A spreadsheet drops the zero of 0800. In YAML, such numbers are nearly always the seconds that they seem.
-_CLOCK_TIME_IN_A_SHEET = r"(?P<hour>[7-9]|1\d|2[0-3])(?P<minute>[0-5]0|[14]5)"
+# A spreadsheet drops the zeros of 0800 and 12.30. In YAML, such numbers are nearly always the seconds that they seem.
+_CLOCK_TIMES_IN_A_SHEET = (
+    r"(?P<hour>[7-9]|1\d|2[0-3])(?P<minute>[0-5][05])",
+    r"(?P<hour>[7-9]|1\d|2[0-3])[.,](?P<minute>[1-5])",
+)
 # A typed 01:15 is meant as it stands, but a spreadsheet makes 01:15:00 of 1:15.
 _EARLY_MORNING = re.compile(r"(?:^| )(?:0(?=\d:\d\d:00))?([1-6])[:.]([0-5]\d)(?::00)?$")
 _TOO_SOON = 120
@@ -51,10 +54,10 @@ def _other_reading(key: str, text: str, in_sheet: bool) -> str | None:
         readings.append(other)
     elif found := re.fullmatch(r"(0?[0-5]):([0-5]\d)", text):
         readings.append(f"for hours and minutes write {spelt(int(found[1]) * 3600 + int(found[2]) * 60)}")
-    patterns = (*_CLOCK_TIMES, _CLOCK_TIME_IN_A_SHEET) if in_sheet else _CLOCK_TIMES
+    patterns = (*_CLOCK_TIMES, *_CLOCK_TIMES_IN_A_SHEET) if in_sheet else _CLOCK_TIMES
     found = next(filter(None, (re.fullmatch(pattern, text) for pattern in patterns)), None)
     if found and int(found["hour"]):
-        clock = f"{int(found['hour'])}:{found['minute']}"
+        clock = f"{int(found['hour'])}:{found['minute']:0<2}"
         if int(found["hour"]) < 7 and not text.startswith("0"):
             clock = f"{clock} or {int(found['hour']) + 12}:{found['minute']}"
         readings.append(f"for the time of day {clock}, use `deliver_at`")

@@ -1,5 +1,6 @@
 """What the headings of a sheet of orders mean."""
 
+import difflib
 import re
 import unicodedata
 from typing import NamedTuple
@@ -20,10 +21,10 @@ JOINED = {"note": "; ", "recipient": " "}
 
 _OTHER_NAMES = {
     "id": "order id, job id",
-    "product": "products, item, items, what, article, product name",
+    "product": "products, item, items, what, article, product name, item name, meal, dish",
     "deliver_to": "to, place, destination, room, room no, room number, room name, location, where, office, "
-    "delivery location, delivery place",
-    "quantity": "qty, count, amount, how many, pcs, pieces, units, copies",
+    "delivery location, delivery place, delivery room, deliver to room",
+    "quantity": "qty, count, amount, how many, pcs, pieces, units, copies, portions, quantity ordered, number of items",
     "recipient": "name, names, full name, first name, last name, surname, for, who, person, customer, employee, "
     "ordered by, requested by",
     "note": "notes, comment, comments, remark, remarks, instructions",
@@ -38,6 +39,9 @@ _REMARKS = {
     "document": r"pdf",
 }
 _REMARK = re.compile(r"(.+?)(?: ?[(\[](.+)[)\]]| in (\w+)|(?:[ _/-]|, )+([a-z]+)\.?)")
+_SLIP = 0.8
+_SHORT_WORD = 4
+"""Among words of so few letters, one changed letter makes another word."""
 
 
 class Column(NamedTuple):
@@ -80,16 +84,25 @@ def unknown_column(heading: str) -> str:
         return f'{start}; the columns that take a unit are {", ".join(SPANS)}, as in "deadline ({remark})"'
     if _HEADINGS.get(_squeezed(stem)) in SPANS or (remark and near_match(stem, SPANS)):
         return f"{start}; a unit in a heading is (s), (min) or (h), and a time of day belongs under `deliver_at`"
-    near = None if remark else near_match(_squeezed(heading), _HEADINGS)
+    near = None if remark else _misspelt(_squeezed(heading))
     if near and _HEADINGS[near] in SPANS:
         name = _HEADINGS[near]
         return f'{start}; did you mean "{name}"? Unless its numbers are seconds, add their unit: "{name} (min)"'
-    if near and near[0] == _squeezed(heading)[0]:
+    if near:
         return f'{start}; did you mean "{_HEADINGS[near]}"?'
     return (
         f"{start}; head it with what it holds: product, deliver_to, quantity, recipient, date, deliver_at, deadline, "
         "priority or id. Only words for people belong under `note`, which is shown with the order"
     )
+
+
+def _misspelt(heading: str) -> str | None:
+    """The known heading from which this one is a slip of the finger. "No." is no `note`, nor "Floor" a "For"."""
+    near = near_match(heading, _HEADINGS)
+    if near is None or _HEADINGS[near] in SPANS:
+        return near
+    is_close = difflib.SequenceMatcher(None, heading, near).ratio() >= _SLIP
+    return near if is_close and near[0] == heading[0] and len(near) > _SHORT_WORD else None
 
 
 def _split(heading: str) -> tuple[str, str]:

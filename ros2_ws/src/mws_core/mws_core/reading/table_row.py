@@ -15,6 +15,7 @@ from mws_core.reading.headings import JOINED, SPANS, STEP_COLUMNS, Column
 from mws_core.times_of_day import UnclearDateError, parse_moment
 
 _COUNT = re.compile(r"[x×]? ?(\d+)(?:[.,]00?)? ?(?:[x×]|pcs?\.?|pieces?)?", re.IGNORECASE)
+_AT_ONCE = ("now", "asap", "at once", "immediately")
 
 
 class RowReader:
@@ -79,6 +80,9 @@ class RowReader:
         return cell
 
     def _join_date_and_time(self, row: dict[str, str], warn: Callable[[str], None]) -> None:
+        if row.get("deliver_at", "").casefold() in _AT_ONCE and row.get("date", "today").casefold() == "today":
+            del row["deliver_at"]
+            row.pop("date", None)
         if "deliver_at" not in row and "release" not in row and _is_only_a_time(row.get("deadline", "")):
             row["deliver_at"] = row.pop("deadline")
             warn(f"the deadline {shown(row['deliver_at'])} is a time of day, so it is read as `deliver_at`")
