@@ -43,12 +43,15 @@ def booked(job: Job, seconds: float, scenario: "Scenario") -> Job:
     """`job`, to arrive in so many `seconds`."""
     lead = lead_time(job, scenario)
     # An impossible time must not buy a place at the front of the queue.
-    return _arriving_in(job, seconds, lead) if seconds > lead else job
+    return _arriving_in(job, seconds, lead) if seconds > lead else _handed_over_from(job, seconds)
 
 
 def rebooked(job: Job, seconds: float, scenario: "Scenario") -> Job:
     """A booked `job`, to arrive in so many `seconds` from its submission instead."""
-    return _arriving_in(job, seconds, max(lead_time(job, scenario), seconds_booked(job) - job.release))
+    lead = max(lead_time(job, scenario), seconds_booked(job) - job.release)
+    if math.isclose(job.deliver[-1].not_before or 0, seconds_booked(job)):
+        job = _with_not_before(job, None)
+    return _arriving_in(job, seconds, lead)
 
 
 def with_company(job: Job, basket: Sequence[Job]) -> Job:
@@ -66,7 +69,17 @@ def seconds_booked(job: Job) -> float:
 def _arriving_in(job: Job, seconds: float, lead: float) -> Job:
     seconds = min(max(seconds, 0), MAX_NUMBER)
     deadline = min(seconds + job.deliver[-1].duration, MAX_NUMBER)
-    return job.model_copy(update={"release": max(0, seconds - lead), "deadline": deadline})
+    return _handed_over_from(job, seconds).model_copy(update={"release": max(0, seconds - lead), "deadline": deadline})
+
+
+def _handed_over_from(job: Job, seconds: float) -> Job:
+    """The lead time is that of the farthest robot. A nearer one would come early, and find nobody there."""
+    return _with_not_before(job, seconds) if seconds > (job.deliver[-1].not_before or 0) else job
+
+
+def _with_not_before(job: Job, seconds: float | None) -> Job:
+    last = job.deliver[-1].model_copy(update={"not_before": seconds})
+    return job.model_copy(update={"deliver": (*job.deliver[:-1], last)})
 
 
 def lead_time(job: Job, scenario: "Scenario") -> float:

@@ -12,8 +12,8 @@ MAX_PRODUCTS = 1_000
 MAX_JOBS = 20_000
 MAX_STEPS = 200
 MAX_QUANTITY = 500
-MAX_TOGETHER = 8
-"""The most items that are brought in one visit, so that a huge basket cannot take a robot from everyone else."""
+MAX_TOGETHER = 24
+"""The most items that a robot with no `capacity` brings in one visit. No real robot holds a basket of any size."""
 MAX_NOTE = 1_000
 MAX_DOCUMENT_BYTES = 10_000_000
 MAX_DOCUMENT_BYTES_PER_FILE = 200_000_000

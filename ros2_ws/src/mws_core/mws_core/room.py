@@ -10,6 +10,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TypeVar
 
 from mws_core.jobs import Job
+from mws_core.limits import MAX_TOGETHER
 from mws_core.robots import Robot
 
 T = TypeVar("T")
@@ -37,6 +38,13 @@ def compartments(job: Job, claimed: bool = False) -> tuple[Compartment, ...]:
 def occupied_by(jobs: Iterable[Job]) -> Counter[Compartment]:
     """The places that these jobs take while they are on board."""
     return Counter(compartment for job in jobs for compartment in compartments(job, claimed=True))
+
+
+def holds_at_once(robot: Robot, jobs: Sequence[Job]) -> bool:
+    """Whether `robot` has room to bring all of the `jobs` in one visit."""
+    taken = occupied_by(jobs)
+    stated = {WHOLE_ROBOT: MAX_TOGETHER} | limits(robot)
+    return all(taken[compartment] <= limit for compartment, limit in stated.items())
 
 
 def turns(limit: int, boarding: Sequence[T], leaving: Sequence[T]) -> Iterator[tuple[T, T]]:

@@ -177,6 +177,7 @@ def test_when_the_wall_clock_is_set_only_bookings_follow_it(server, step):
     server.utc += step
     server.service.tick()
     assert [status.job.release for status in server.jobs()] == [4 * HOUR - step - 60, 4 * HOUR]
+    assert [status.job.deliver[0].not_before for status in server.jobs()] == [4 * HOUR - step, None]
 
 
 def test_a_booking_outlasts_a_start_with_an_unset_clock(server):
@@ -344,6 +345,8 @@ def test_a_day_that_is_missed_or_refused_is_told_once(server):
     assert server.jobs() == ()
     assert server.alerts() == [
         'lunch is not ordered for 2027-03-27 12:00: there is no product "tea"; known: post',
+        "the recurring order lunch will be refused each time, until it is removed: "
+        'there is no product "tea"; known: post',
         "lunch is not ordered for 2027-03-26 12:00: the queue was not running then",
     ]
 

@@ -132,6 +132,28 @@ def test_a_basket_arrives_in_one_visit_among_other_orders(timing):
     assert last.start - first.start == pytest.approx(2 * 8, abs=3)
 
 
+@pytest.mark.parametrize("capacity", [12, None])
+def test_a_dozen_arrive_in_one_visit_and_a_colleague_goes_first(wait_alone, capacity):
+    fleet = make_fleet(("a", "b"), capacity=capacity)
+    basket = place(fleet, "ann", order(quantity=12))
+    fleet.world.run(60)
+    assert time_until_delivered(fleet, *place(fleet, "bo", order(to="far"))) <= wait_alone + 1.5 * ONE_DELIVERY
+    assert fleet.finish()
+    assert len({fleet.job(job_id).robot for job_id in basket}) == 1
+    assert all(b.start - a.end < 2 for a, b in itertools.pairwise(handovers(fleet, basket)))
+
+
+@pytest.mark.parametrize("seconds", [600, 70], ids=["booked", "too soon for the farthest robot"])
+def test_a_robot_that_is_near_does_not_come_before_the_time(seconds):
+    fleet = make_fleet()
+    time_until_delivered(fleet, *place(fleet, "ann", order(to="far")))
+    start = fleet.world.now
+    booked = place(fleet, "ann", order(to="far", deliver_in=seconds))
+    assert fleet.finish()
+    [handover] = handovers(fleet, booked)
+    assert handover.start - start == pytest.approx(seconds, abs=3)
+
+
 def test_a_basket_that_comes_later_splits_no_earlier_one():
     fleet = make_fleet()
     first = place(fleet, "ann", order(to="far", basket="x"), order("parcel", to="far", basket="x"))

@@ -11,9 +11,8 @@ from collections.abc import Callable, Iterable, Sequence
 from mws_core import Action, Job, Plan, Problem, Robot
 from mws_core.booking import seconds_booked
 from mws_core.eligibility import Candidates
-from mws_core.limits import MAX_TOGETHER
 from mws_core.protocol import JobStatus
-from mws_core.room import limits, occupied_by
+from mws_core.room import holds_at_once
 
 Routes = dict[str, list[Action]]
 """By robot, its steps in their order."""
@@ -22,17 +21,16 @@ _PAUSE = 1
 """Seconds between two hand-overs that still make one visit."""
 
 
-def baskets_of(statuses: Iterable[JobStatus]) -> list[set[str]]:
-    """The ids of the items that are wanted at the same place and time."""
-    groups: dict[object, set[str]] = {}
+def baskets_of(statuses: Iterable[JobStatus], robots: Sequence[Robot]) -> list[set[str]]:
+    """The ids of the items that are wanted at the same place and time, where one of the `robots` has room for all."""
+    groups: dict[object, list[Job]] = {}
     for status in statuses:
         if status.basket and len(status.job.deliver) == 1:
             job = status.job
             when = round(seconds_booked(job)) if status.deadline_from == "booking" else job.release
-            groups.setdefault((status.basket, job.deliver[0].location, status.deliver_at_utc or when), set()).add(
-                job.id
-            )
-    return [ids for ids in groups.values() if 1 < len(ids) <= MAX_TOGETHER]
+            groups.setdefault((status.basket, job.deliver[0].location, status.deliver_at_utc or when), []).append(job)
+    several = (jobs for jobs in groups.values() if len(jobs) > 1)
+    return [{job.id for job in jobs} for jobs in several if any(holds_at_once(robot, jobs) for robot in robots)]
 
 
 def keep_together(problem: Problem, plan: Plan, baskets: Sequence[set[str]], retime: Callable[[Plan], Plan]) -> Plan:
@@ -91,13 +89,8 @@ def _carrier(candidates: Candidates, routes: Routes, jobs: list[Job]) -> Robot |
             return False, min(own)
         return True, max((step.end for step in route), default=0)
 
-    able = [robot for robot in eligible[0] if robot.name in names and _has_room(robot, jobs)]
+    able = [robot for robot in eligible[0] if robot.name in names and holds_at_once(robot, jobs)]
     return min(able, key=earliness, default=None)
-
-
-def _has_room(robot: Robot, jobs: list[Job]) -> bool:
-    taken = occupied_by(jobs)
-    return all(taken[compartment] <= limit for compartment, limit in limits(robot).items())
 
 
 def _keeps_fresh(jobs: Sequence[Job]) -> bool:
@@ -115,7 +108,7 @@ def _gather(problem: Problem, routes: Routes, basket: set[str], robot: Robot, ba
     arrival = statistics.fmean(step.start for step in steps if step.type == "deliver")
     later = {step.job for step in route if step.type == "deliver" and step.start >= arrival}
     carried = later.intersection(problem.state(robot).on_board)
-    if not _has_room(robot, [job for job in problem.jobs if job.id in basket or job.id in carried]):
+    if not holds_at_once(robot, [job for job in problem.jobs if job.id in basket or job.id in carried]):
         later -= carried.union(*(other for other in baskets if other & carried))
     block = sorted(steps, key=lambda step: (("fetch", "process", "deliver").index(step.type), step.start))
     before = [step for step in route if step.job not in later]

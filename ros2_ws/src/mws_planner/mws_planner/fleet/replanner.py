@@ -78,7 +78,7 @@ class Round:
 
     @cached_property
     def _baskets(self) -> list[set[str]]:
-        return baskets_of(self.situation.jobs.values())
+        return baskets_of(self.situation.jobs.values(), self.situation.problem.robots)
 
     def _repaired(self, problem: Problem, plan: Plan | None) -> Plan:
         retime = partial(self.policy.repair, problem)

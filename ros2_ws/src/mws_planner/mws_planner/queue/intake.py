@@ -8,12 +8,13 @@ from dataclasses import dataclass, field, replace
 
 from pydantic import ValidationError
 
-from mws_core import InputError, Job, Order, Scenario
+from mws_core import InputError, Job, Order, Robot, Scenario
 from mws_core.booking import require_not_past, timed, wanted_at, with_company
 from mws_core.errors import from_validation
-from mws_core.limits import MAX_DOCUMENT_BYTES_PER_FILE, MAX_TOGETHER
+from mws_core.limits import MAX_DOCUMENT_BYTES_PER_FILE
 from mws_core.plain_text import id_fault
 from mws_core.protocol import ConflictError, DeadlineSource, JobStatus, Receipt, Submission, UnavailableError
+from mws_core.room import holds_at_once
 from mws_core.spelling import Spelling
 from mws_planner.queue.caps import check_ahead, check_open
 from mws_planner.queue.roster import Roster
@@ -69,7 +70,7 @@ class Intake:
                 check_open(self._scenario.ordering, held[owner], wanted)
         for members in batch.baskets.values():
             if len(members) > 1:
-                _make_basket(members, batch.jobs)
+                _make_basket(members, batch.jobs, self._scenario.robots)
         jobs = [replace(new, status=replace(new.status, recurring=recurring)) for new in batch.jobs.values()]
         if jobs:
             self._store.add(jobs)
@@ -159,7 +160,7 @@ class Intake:
         utc = self._store.utc()
         job = timed(untimed, order, self._scenario, utc, self._store.time_scale)
         deadline_from: DeadlineSource = "order"
-        if job != untimed:
+        if job.release > untimed.release:
             deadline_from = "booking"
         elif order.product and order.deadline is None and job.deadline is not None:
             deadline_from = "product"
@@ -193,8 +194,9 @@ class Intake:
         return job
 
 
-def _make_basket(members: list[str], jobs: dict[str, NewJob]) -> None:
-    together = [jobs[job_id].status.job for job_id in members] if len(members) <= MAX_TOGETHER else []
+def _make_basket(members: list[str], jobs: dict[str, NewJob], robots: Sequence[Robot]) -> None:
+    items = [jobs[job_id].status.job for job_id in members]
+    together = items if any(holds_at_once(robot, items) for robot in robots) else []
     for job_id in members:
         status = jobs[job_id].status
         job = with_company(status.job, together) if status.deadline_from == "booking" else status.job
