@@ -74,4 +74,4 @@ def is_news(before: BatteryStatus | None, after: BatteryStatus | None) -> bool:
     if before is None or after is None:
         return False
     crossed = before.charge // _NEWS != after.charge // _NEWS or (before.charge < 1) != (after.charge < 1)
-    return crossed or (before.charger, before.plugged_in) != (after.charger, after.plugged_in)
+    return crossed or before.plugged_in != after.plugged_in

@@ -5,7 +5,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from mws_core import Action, Plan, Site
+from mws_core import Action, Plan
 from mws_core.battery import JOULES_PER_WH, Battery
 from mws_core.energy import usable_chargers
 from mws_core.sides import resting_place
@@ -16,6 +16,7 @@ LOW = 0.9
 FULL = 0.99
 _SHORTEST_STAY = 60.0
 """The seconds of charging that are worth a drive."""
+_MOMENT = 1.0
 _LEAST_LEAD = 0.03
 """The share by which a robot must be emptier than the one on a charger, to take its place."""
 
@@ -32,17 +33,21 @@ class TopUp(NamedTuple):
 class Turns:
     top_ups: dict[str, TopUp] = field(default_factory=dict)
     """By robot, where it charges until its plan has something else for its base."""
+    prolonged: dict[Action, TopUp] = field(default_factory=dict)
+    """The planned charges that go on as a top-up."""
     queued: set[Action] = field(default_factory=set)
     """The planned charges that another robot's comes before. One robot at a time is told to plug in."""
     wanted: dict[str, set[str]] = field(default_factory=lambda: defaultdict(set))
     """By charger, the robots that are to use it."""
 
 
-@dataclass(frozen=True)
+@dataclass
 class Charging:
     """The fleet's policy. With `top_up` off, robots charge only what their jobs need."""
 
     top_up: bool = True
+    last: Turns = field(default_factory=Turns)
+    """Says who has which charger. The robots' own word lags, and would make two of them swap for ever."""
 
     def adjust(self, situation: Situation) -> Situation:
         """Another policy may keep robots or batteries from the solver."""
@@ -50,64 +55,119 @@ class Charging:
 
     def turns(self, situation: Situation, plan: Plan, notice: float) -> Turns:
         """A robot that tops up leaves so many seconds of `notice` before another's charge is planned there."""
-        turns = Turns()
-        site = situation.problem.site
-        if not site.chargers:
-            return turns
-        plugged = {name: place for name, member in situation.members.items() if (place := _plugged_at(member))}
-        charges = sorted((action for action in plan.actions if action.type == "charge"), key=lambda a: a.start)
-        free_until = {charge.location: charge.start - notice for charge in reversed(charges)}
-        next_stops: dict[str, Action] = {}
+        if not situation.problem.site.chargers:
+            return Turns()
+        rota = _Rota(situation, plan, notice, self.last)
+        able = [member for member in situation.members.values() if self.top_up and member.battery and member.can_move]
+        for member in sorted(able, key=lambda member: (rota.standing(member), member.robot.name)):
+            rota.offer_top_up(member)
+        rota.queue_planned_charges()
+        for member in able:
+            rota.prolong_first_charge(member)
+        self.last = rota.turns
+        return rota.turns
+
+
+class _Rota:
+    def __init__(self, situation: Situation, plan: Plan, notice: float, before: Turns) -> None:
+        self._situation = situation
+        self._site = situation.problem.site
+        self._notice = notice
+        self._charges = sorted((action for action in plan.actions if action.type == "charge"), key=lambda a: a.start)
+        self._stops: dict[str, list[Action]] = defaultdict(list)
+        """By robot, its fetches, deliveries and charges."""
         for action in plan.actions:
             if action.type not in ("move", "process"):
-                next_stops.setdefault(action.robot, action)
-        first_users: dict[str, str | None] = {}
+                self._stops[action.robot].append(action)
+        self._first_users: dict[str, str | None] = {}
+        self._held = {name: top_up.charger for name, top_up in before.top_ups.items()}
+        self._held |= {name: place for name, member in situation.members.items() if (place := _plugged_at(member))}
+        self.turns = Turns()
 
-        def is_free(charger: str, robot: str) -> bool:
-            return all(name == robot for name, place in plugged.items() if place == charger)
+    def standing(self, member: Member) -> float:
+        """Its charge, less a bonus for having a charger, so that two robots do not swap at every per cent.
 
-        for name, member in self._by_need(situation):
-            stays = _stays(member, next_stops.get(name), free_until, site)
-            stays = {place: seconds for place, seconds in stays.items() if place not in first_users}
-            if charger := self._choice(member, stays, _others_places(situation, name), site):
-                seconds = min(stays[charger], _time_to_full(member, site.chargers[charger]))
-                turns.top_ups[name] = TopUp(charger, seconds, is_free(charger, name))
-                turns.wanted[charger].add(name)
-                first_users[charger] = name
-        for charge in charges:
-            turns.wanted[charge.location].add(charge.robot)
-            if first_users.setdefault(charge.location, charge.robot) != charge.robot:
-                first_users[charge.location] = None
-            if first_users[charge.location] is None or not is_free(charge.location, charge.robot):
-                turns.queued.add(charge)
-        return turns
-
-    def _by_need(self, situation: Situation) -> list[tuple[str, Member]]:
-        """The robots that may top up, the emptiest first."""
-        able = [(name, member) for name, member in situation.members.items() if member.battery and member.can_move]
-        return sorted(able, key=lambda item: (_standing(item[1]), item[0])) if self.top_up else []
-
-    def _choice(self, member: Member, stays: dict[str, float], taken: set[str | None], site: Site) -> str | None:
-        """The charger that it has, else the one that fills it soonest; a free one before one that it must ask for."""
+        The bonus shrinks as the reserve comes near.
+        """
         assert member.battery
+        charge = member.state.charge or 0
+        if member.robot.name not in self._held or charge >= FULL:
+            return charge
+        return min(charge - _LEAST_LEAD, (2 * charge + member.battery.reserve) / 3)
+
+    def offer_top_up(self, member: Member) -> None:
+        name = member.robot.name
+        stays = self._stays(member)
+        if charger := self._choice(member, stays):
+            seconds = min(stays[charger], _time_to_full(member, self._site.chargers[charger]))
+            self.turns.top_ups[name] = TopUp(charger, seconds, self._is_free(charger, name))
+            self.turns.wanted[charger].add(name)
+            self._first_users[charger] = name
+
+    def queue_planned_charges(self) -> None:
+        for charge in self._charges:
+            self.turns.wanted[charge.location].add(charge.robot)
+            if self._first_users.setdefault(charge.location, charge.robot) != charge.robot:
+                self._first_users[charge.location] = None
+            if self._first_users[charge.location] is None or not self._is_free(charge.location, charge.robot):
+                self.turns.queued.add(charge)
+
+    def prolong_first_charge(self, member: Member) -> None:
+        """A plan charges only what it needs. A robot that would then only wait stays plugged in."""
+        stops = self._stops[member.robot.name]
+        if not stops or stops[0].type != "charge" or stops[0] in self.turns.queued:
+            return
+        charge = stops[0]
+        seconds = self._must_leave(charge.robot, charge.location, stops[1:]) - charge.end
+        if seconds > _MOMENT:
+            to_full = _time_to_full(member, self._site.chargers[charge.location]) - charge.duration
+            self.turns.prolonged[charge] = TopUp(charge.location, min(seconds, to_full), is_free=True)
+
+    def _is_free(self, charger: str, robot: str) -> bool:
+        members = self._situation.members
+        return all(name == robot for name, member in members.items() if _plugged_at(member) == charger)
+
+    def _must_leave(self, robot: str, charger: str, stops: list[Action]) -> float:
+        """For the first of its `stops`, or for another robot."""
+        times = [c.start - self._notice for c in self._charges if c.location == charger and c.robot != robot]
+        times += [stop.start - self._site.travel(charger, stop.location) for stop in stops[:1]]
+        return min(times, default=math.inf)
+
+    def _stays(self, member: Member) -> dict[str, float]:
+        """For each charger that is worth it, the seconds that a robot could spend there and delay nothing."""
+        site = self._site
+        state = member.state
+        stops = self._stops[member.robot.name]
+        stays = {}
+        for place, watts in usable_chargers(site, state).items():
+            if place in self._first_users or watts <= _battery(member).idle:
+                continue
+            way = site.travel(state.location, place)
+            seconds = self._must_leave(member.robot.name, place, stops) - state.base_free - way
+            detour = way + site.travel(place, stops[0].location) if stops else 0
+            is_worth_a_drive = seconds > _SHORTEST_STAY and watts * seconds > detour * _battery(member).driving
+            if is_worth_a_drive or (seconds > _MOMENT and place in (self._held.get(member.robot.name), state.location)):
+                stays[place] = seconds
+        return stays
+
+    def _choice(self, member: Member, stays: dict[str, float]) -> str | None:
+        """The charger that it has, else the one that fills it soonest; a free one before another robot's."""
+        site = self._site
+        name = member.robot.name
         state = member.state
         charge = state.charge or 0
-        rest = resting_place(member.robot, state.location, state.side or (), site)
-        if member.battery.charger in stays and charge < FULL:
-            return member.battery.charger
+        if self._held.get(name) in stays and charge < FULL:
+            return self._held[name]
         if charge >= LOW:
+            rest = resting_place(member.robot, state.location, state.side or (), site)
             return rest if rest in stays else None
+        others = [other.robot for other in self._situation.members.values() if other is not member]
+        taken = {place for robot in others for place in (robot.parking, self._held.get(robot.name))}
 
         def cost(place: str) -> tuple[bool, float]:
             return place in taken, site.travel(state.location, place) + _time_to_full(member, site.chargers[place])
 
         return min(stays, key=cost, default=None)
-
-
-def _others_places(situation: Situation, robot: str) -> set[str | None]:
-    """Where the other robots charge or park."""
-    others = [member for name, member in situation.members.items() if name != robot]
-    return {member.robot.parking for member in others} | {member.battery.charger for member in others if member.battery}
 
 
 def _plugged_at(member: Member) -> str | None:
@@ -117,35 +177,6 @@ def _plugged_at(member: Member) -> str | None:
 def _battery(member: Member) -> Battery:
     assert member.robot.battery
     return member.robot.battery
-
-
-def _standing(member: Member) -> float:
-    """Its charge, less a bonus for having a charger, so that two robots do not swap at every per cent.
-
-    The bonus shrinks as the reserve comes near.
-    """
-    charge = member.state.charge or 0
-    if not (member.battery and member.battery.charger) or charge >= FULL:
-        return charge
-    return min(charge - _LEAST_LEAD, (2 * charge + _battery(member).reserve) / 3)
-
-
-def _stays(member: Member, next_stop: Action | None, free_until: dict[str, float], site: Site) -> dict[str, float]:
-    """For each charger that is worth it, the seconds that a robot could spend there and delay nothing."""
-    assert member.battery
-    state = member.state
-    stays = {}
-    for place, watts in usable_chargers(site, state).items():
-        leave = free_until.get(place, math.inf)
-        if next_stop:
-            leave = min(leave, next_stop.start - site.travel(place, next_stop.location))
-        seconds = leave - state.base_free - site.travel(state.location, place)
-        is_there = place in (member.battery.charger, state.location)
-        detour = site.travel(state.location, place) + site.travel(place, next_stop.location) if next_stop else 0
-        gains = watts * min(seconds, 1e9) > detour * _battery(member).driving and watts > _battery(member).idle
-        if seconds > (1 if is_there else _SHORTEST_STAY) and (gains or place == member.battery.charger):
-            stays[place] = seconds
-    return stays
 
 
 def _time_to_full(member: Member, watts: float) -> float:

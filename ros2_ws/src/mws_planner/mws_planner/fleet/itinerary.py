@@ -121,6 +121,7 @@ class _Builder:
             self._legs.append(Activity("park", location=charge.location, not_before=drive.not_before))
         not_before = charge.start + _UNTIL_TOLD if is_queued else start
         self._legs.append(Activity("charge", location=charge.location, not_before=not_before, duration=charge.duration))
+        self._top_up = self._turns.prolonged.get(charge)
 
     def _wait_at_charger(self, top_up: TopUp) -> None:
         way = self._travel(self._place, top_up.charger)
