@@ -11,6 +11,8 @@ MARGIN = 0.02
 """The share of the capacity that plans keep on top of the reserve, for delays and errors of measurement."""
 PLUGGED_MARGIN = 0.04
 """A robot that is charging takes more than it needs, or the least delay would call it back."""
+HURRIED_MARGIN = 0.01
+"""In place of either while an item is ageing on board, which must not go stale for a margin's sake."""
 BLIND_MARGIN = 0.05
 """On top, while the sensor is silent."""
 UNKNOWN_DRAIN = 1.25
@@ -19,13 +21,14 @@ _NEWS = 0.02
 """A change of the charge by this share is worth looking at the chargers again."""
 
 
-def planning_battery(status: RobotStatus, battery: BatteryStatus, cautious: bool = True) -> Battery:
-    """With the learnt drain and, if `cautious`, a reserve that leaves a margin."""
+def planning_battery(status: RobotStatus, battery: BatteryStatus, cautious: bool, hurried: bool) -> Battery:
+    """With the learnt drain and, if `cautious`, a reserve that leaves a margin: a small one, if `hurried`."""
     drain = battery.drain
     margin = 0.0
     if cautious:
         drain = drain if battery.drain_known else UNKNOWN_DRAIN
         margin = PLUGGED_MARGIN if battery.plugged_in else MARGIN
+        margin = HURRIED_MARGIN if hurried else margin
         margin += 0 if battery.measured else BLIND_MARGIN
     return Battery.model_construct(
         capacity=battery.capacity,

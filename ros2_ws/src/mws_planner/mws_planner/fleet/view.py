@@ -1,6 +1,7 @@
 """What the planner knows of the fleet: the latest word from the queue and from each robot."""
 
 import dataclasses
+import math
 from collections import deque
 from collections.abc import Callable, Collection, Mapping, Sequence
 
@@ -85,11 +86,20 @@ class FleetView:
             "capacity": status.capacity or None,
             "end": status.end or None,
             "parking": status.parking or known.parking,
-            "battery": batteries.planning_battery(status, status.battery, cautious) if status.battery else None,
+            "battery": None,
         }
+        if status.battery:
+            said["battery"] = batteries.planning_battery(status, status.battery, cautious, self._has_ageing(status))
         if status.slots:
             said["slots"] = {name: limit for name, limit in zip(status.machines, status.slots, strict=False) if limit}
         return known.model_copy(update=said)
+
+    def _has_ageing(self, status: RobotStatus) -> bool:
+        """Whether a robot has begun a step with a `fresh_for`, of a job that is still open."""
+        held = ((self.jobs[job.id].job, job.steps) for job in status.jobs if job.id in self.jobs and not job.finished)
+        return any(
+            step.key in job.steps and job.fresh_for(step.key) < math.inf for job, steps in held for step in steps
+        )
 
     def home(self, status: RobotStatus) -> str:
         """The place that a robot must always be able to get back to."""
