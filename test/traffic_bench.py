@@ -22,10 +22,10 @@ def site_of(places, lanes, **more):
 class Bench(SimulatedFleet):
     """Each robot is given with its parking, or with its start and its parking."""
 
-    def __init__(self, site, **robots):
+    def __init__(self, site, traffic=None, **robots):
         homes = {name: (home, home) if isinstance(home, str) else home for name, home in robots.items()}
         fleet = [{"name": name, "start": a, "parking": b, "machines": ["oven"]} for name, (a, b) in homes.items()]
-        scenario = Scenario(site=site, robots=fleet, traffic={"clearance": CLEARANCE})
+        scenario = Scenario(site=site, robots=fleet, traffic=traffic or {"clearance": CLEARANCE})
         super().__init__(scenario, Policy(search_iterations=5), Pace(time_scale=5, lost_after=3), latency=0.01)
         self._numbers = itertools.count()
         self.world.run(1)

@@ -16,6 +16,9 @@ def print_traffic(console: "Console", traffic: TrafficStatus) -> None:
 
     if traffic.error:
         console.print(f"Nothing new is granted, as {traffic.error}.", style="bold yellow")
+    for passage in traffic.passages:
+        if passage.outage:
+            console.print(f"The {passage.kind} {passage.name} {passage.outage}.", style="bold yellow", markup=False)
     table = Table("robot", "granted", "waits for", "why", box=box.SIMPLE_HEAD)
     for way in traffic.ways:
         table.add_row(way.robot, _granted(way), way.waits_for, way.detail)

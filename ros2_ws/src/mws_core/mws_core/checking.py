@@ -1,11 +1,12 @@
 """Checking any file that mws reads: a scenario, a site or map, or orders."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from mws_core.fleet_warnings import fleet_warnings
 from mws_core.loading import load_orders, load_scenario
+from mws_core.passage_checks import passage_warnings
 from mws_core.reading.job_list import name_in
 from mws_core.reading.scenario_file import read_scenario
 from mws_core.reading.site_file import map_format, read_site_file
@@ -18,7 +19,7 @@ from mws_core.robots import Robot
 from mws_core.scenario import Scenario
 from mws_core.site import Site
 from mws_core.site_warnings import site_warnings
-from mws_core.wording import counted, some
+from mws_core.wording import counted
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,7 @@ def check_file(path: Path, scenario_path: Path | None = None) -> Checked:
     summary = ", ".join([*(counted(len(part), noun) for part, noun in parts), _describe(scenario.site)])
     warnings = [
         *site_warnings(scenario.site, scenario.robots),
-        *_lift_warnings(scenario.site, scenario.robots),
+        *passage_warnings(scenario.site, scenario.robots, scenario.traffic),
         *fleet_warnings(scenario),
     ]
     return Checked(summary, warnings, scenario.site, scenario.robots, source.warnings, source.remarks, scenario)
@@ -88,9 +89,3 @@ def _describe(site: Site) -> str:
     if len(site.levels) > 1:
         parts.append(counted(len(site.levels), "level"))
     return ", ".join(parts)
-
-
-def _lift_warnings(site: Site, robots: Sequence[Robot]) -> Iterator[str]:
-    driven = [robot.name for robot in robots if robot.base.type == "nav2"]
-    if driven and any(lane.lift for lane in site.lanes):
-        yield f"the site has lifts, which the Nav2 base of {some(driven)} cannot call; keep to one `level`"

@@ -2,7 +2,8 @@
 
 from pydantic import Field
 
-from mws_core.fields import Model, Positive
+from mws_core.fields import Model, Name, Positive
+from mws_core.passage_drivers import DoorDriverSettings, DriverSettings, LiftDriverSettings, SimulatedPassage
 from mws_core.robots import Robot
 from mws_core.sides import home_of
 from mws_core.site import Site
@@ -23,6 +24,17 @@ class TrafficSettings(Model):
         description="Long lanes are cut into cells of about so many metres, so that robots can follow each other. "
         "By default 2, or twice the clearance if that is more.",
     )
+
+    door_driver: DoorDriverSettings = Field(SimulatedPassage(), description="What works the doors.")
+    lift_driver: LiftDriverSettings = Field(SimulatedPassage(), description="What works the lifts.")
+    doors: dict[Name, DoorDriverSettings] = Field({}, description="By door, a driver in place of `door_driver`.")
+    lifts: dict[Name, LiftDriverSettings] = Field({}, description="By lift, a driver in place of `lift_driver`.")
+
+    def driver_of_door(self, name: str) -> DriverSettings:
+        return self.doors.get(name, self.door_driver)
+
+    def driver_of_lift(self, name: str | None) -> DriverSettings:
+        return self.lift_driver if name is None else self.lifts.get(name, self.lift_driver)
 
     @property
     def cell(self) -> float:

@@ -189,6 +189,11 @@ class FleetClient:
         """Tell traffic control that a robot has been taken off the lanes."""
         return self._ask(srv.RemoveRobot, "/mws/remove_robot", robot=robot)
 
+    def confirm_passage(self, kind: str, name: str, robot: str | None = None, level: str | None = None) -> str:
+        """Say that a door or a lift is open for `robot` or, with none, that it is to be tried again."""
+        fields = {"kind": kind, "name": name, "robot": robot or "", "level": level or ""}
+        return self._ask(srv.ConfirmPassage, "/mws/confirm_passage", **fields)
+
     def decide(self, robot: str, job_id: str, decision: Literal["retry", "done", "fail"]) -> str:
         name = _service_of(robot, "decide_step")
         return self._ask_once(srv.DecideStep, name, {"decision": ""}, job_id=job_id, decision=decision)

@@ -11,7 +11,10 @@ from mws_executor.runner import Runner
 from mws_sim.host import Disk, Host
 from mws_sim.world import World
 from mws_traffic.controller import Controller, roadmap_of
-from mws_traffic.gates import Gates, OpenGates
+from mws_traffic.gates import Gates
+from mws_traffic.passages.building import Building
+from mws_traffic.passages.factory import make_simulated, wire
+from mws_traffic.passages.holds import HOLDS_DATABASE
 from mws_traffic.store import TRAFFIC_DATABASE
 
 
@@ -33,7 +36,10 @@ class TrafficHost(Host[Controller]):
         self.disk = Disk(TRAFFIC_DATABASE, self.world, self.may_crash)
         self.roadmap = roadmap_of(fleet.scenario)
         self._hop_count = len(self.roadmap.paths)
-        self.make_gates: Callable[[], Gates] = OpenGates
+        self.wirings = wire(fleet.scenario, lambda settings, _: make_simulated(settings, lambda: self.world.now))
+        """Every door and lift is simulated, whatever its driver, and outlives the node's crashes."""
+        self._holds = Disk(HOLDS_DATABASE, self.world, self.may_crash)
+        self.make_gates: Callable[[], Gates] = self._make_building
         """Called at each start."""
 
     def boot(self) -> Controller:
@@ -47,6 +53,11 @@ class TrafficHost(Host[Controller]):
 
     def tick(self, logic: Controller) -> float:
         return logic.tick()
+
+    def _make_building(self) -> Building:
+        fleet = self._fleet
+        self.building = Building(self.roadmap.cells.site, self.wirings, self._holds, self.clock, fleet.pace, fleet.tell)
+        return self.building
 
     def _send(self, grant: WayGrant) -> None:
         self.send(self._fleet.robots[grant.robot], lambda runner: runner.hear_grant(grant))

@@ -1,5 +1,6 @@
 """The cells that no route may take: into closed lanes, and towards robots that are not yet in the timetable."""
 
+import itertools
 from collections.abc import Callable, Collection, Iterator, Mapping
 
 import numpy as np
@@ -37,15 +38,21 @@ class Closures:
         self._router.restrict(self.barred, wanted)
         return True
 
-    def cut_off_by(self, hops: Collection[int]) -> Callable[[int], tuple[str, ...]]:
-        """A function that gives the locations which a robot at a point could reach, if nobody held these hops."""
+    def cut_off_by(
+        self, hops: Collection[int], broken: Collection[tuple[str, str]] = ()
+    ) -> Callable[[int], tuple[str, ...]]:
+        """A function that gives the locations which a robot at a point could reach, if nobody held these hops and
+        the `broken` lanes were mended."""
         roadmap = self._roadmap
         usable = self._router.usable
         free = usable & ~roadmap.shadow(hops)
+        if broken:
+            cells = {(roadmap.index[a], roadmap.index[b]) for a, b in roadmap.cells.entries(broken)}
+            usable = usable | np.array([not cells.isdisjoint(itertools.pairwise(path)) for path in roadmap.paths])
         locations = len(roadmap.cells.whole.locations)
 
         def cut_off(point: int) -> tuple[str, ...]:
-            if not hops:
+            if not (hops or broken):
                 return ()
             lost = roadmap.reached_from(point, usable) & ~roadmap.reached_from(point, free)
             return tuple(roadmap.names[location] for location in np.flatnonzero(lost[:locations]))

@@ -14,7 +14,7 @@ from mws_core.protocol.ways import RobotWay, TrafficStatus, WayGrant, WayPoint, 
 from mws_core.storage import Database
 from mws_core.traffic_settings import parking_of
 from mws_traffic.closures import Closures
-from mws_traffic.explaining import Wait, cut_off_by, wait_of
+from mws_traffic.explaining import Wait, cut_off_by, outages_before, wait_of
 from mws_traffic.gates import Gates, OpenGates
 from mws_traffic.ledger import Ledger
 from mws_traffic.member import Claim, Member, Record
@@ -135,7 +135,7 @@ class Controller:
             if any(member.request is None and not member.record.removed for member in self.members.values()):
                 return self._opens_at - now
             self._opens_at = now
-        gates_due = self._gates.tick()
+        self._gates.tick()
         self._admit()
         if self._closures.update([*self._controls.closed_pairs, *self._gates.out_of_service()], self.members):
             self._needs_repair = True
@@ -145,6 +145,7 @@ class Controller:
         self._touched.update(self._reviews.run(self._needs_repair))
         self._needs_repair = False
         self._extend_grants()
+        gates_due = self._gates.tick()  # again, for what they have just been asked
         if not self._save():
             return self._pace.real(0.5)
         for name in sorted(self._touched):
@@ -265,7 +266,7 @@ class Controller:
         if not self._needs_repair:
             return
         halted_hops = [hop for name, course in courses.items() if self.members[name].halted for hop in course.held]
-        cut_off = self._closures.cut_off_by(halted_hops)
+        cut_off = self._closures.cut_off_by(halted_hops, self._gates.out_of_service())
         for name, course in courses.items():
             member = self.members[name]
             member.cut_off = () if member.halted else cut_off(self.timetable.point_after(course, course.granted))
@@ -286,7 +287,9 @@ class Controller:
             if course and record.anchored and not (member.halted or self._is_recalled(member)):
                 self._ledger.extend(member, self._lookahead)
             way = self._ledger.held(member)
-            cells, member.gate = self._gates.passable(name, way, record.sent - record.passed)
+            sent = record.sent - record.passed
+            stays = member.halted or self._is_recalled(member)
+            cells, member.gate = self._gates.passable(name, way[: sent + 1] if stays else way, sent)
             if course and record.anchored and not self._is_recalled(member):
                 if record.sent == record.passed:
                     member.moved_at = self._clock()
@@ -328,7 +331,10 @@ class Controller:
         return self.timetable.holders(hops, member.name) if hops else ()
 
     def _wait_of(self, member: Member) -> Wait:
-        return wait_of(member, self.members, self._holders_of_claim(member))
+        return wait_of(member, self.members, self._holders_of_claim(member), self._outages_before(member))
+
+    def _outages_before(self, member: Member) -> list[str]:
+        return outages_before(member.cut_off, self._gates.out_of_service())
 
     def _answer(self, member: Member) -> None:
         """Send a robot its grant, if that has changed or the robot has missed it."""
@@ -352,7 +358,7 @@ class Controller:
             may_be_put=record.put_at is not None and not self._holders_of_claim(member),
             removed=record.removed,
             cut_off=member.cut_off,
-            cut_off_by=cut_off_by(self.members, halted),
+            cut_off_by=cut_off_by(self.members, halted, self._outages_before(member)),
         )
         if last is None or _news(grant) != _news(last) or _has_shifted(member.arrival, member.told_arrival):
             grant = replace(grant, revision=grant.revision + 1)

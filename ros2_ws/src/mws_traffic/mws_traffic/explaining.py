@@ -1,6 +1,6 @@
 """Why a robot gets no further, for people."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from mws_traffic.member import Member
@@ -15,8 +15,8 @@ class Wait(NamedTuple):
     """Whether it may last until an operator acts."""
 
 
-def wait_of(member: Member, members: Mapping[str, Member], holders: Sequence[str]) -> Wait:
-    """`holders` are the robots that hold the room which this one claims."""
+def wait_of(member: Member, members: Mapping[str, Member], holders: Sequence[str], outages: Sequence[str] = ()) -> Wait:
+    """`holders` are the robots that hold the room which this one claims. `outages` cut it off from some places."""
     record = member.record
     if record.put_at and holders:
         return Wait(holders[0], f"waits to be put at {record.put_at.points[0]}, where {holders[0]} is in the way")
@@ -30,6 +30,8 @@ def wait_of(member: Member, members: Mapping[str, Member], holders: Sequence[str
         return Wait()
     aim = member.stops[0] if member.stops else record.parking
     at_end = record.passed == record.sent
+    if member.in_the_way is None and outages:
+        return Wait(detail=f"has no open way to {aim}, as {' and '.join(outages[:_NAMED])}")
     if member.in_the_way is None:
         return Wait(detail=f"has no open way to {aim}")
     if member.in_the_way and (member.stops or at_end):
@@ -46,8 +48,17 @@ def described(member: Member) -> str:
     return f"{member.name}, which is {member.halted}" if member.halted else member.name
 
 
-def cut_off_by(members: Mapping[str, Member], names: Sequence[str]) -> str:
-    return " and ".join(f"{name} is {members[name].halted}" for name in names[:_NAMED])
+def cut_off_by(members: Mapping[str, Member], names: Sequence[str], outages: Sequence[str] = ()) -> str:
+    causes = [*outages, *(f"{name} is {members[name].halted}" for name in names)]
+    return " and ".join(causes[:_NAMED])
+
+
+def outages_before(cut_off: Collection[str], out_of_service: Mapping[tuple[str, str], str]) -> list[str]:
+    """What is wrong with the doors and lifts that lead to the `cut_off` places."""
+    if not out_of_service:
+        return []
+    beyond = set(cut_off)
+    return list(dict.fromkeys(why for (a, b), why in out_of_service.items() if (a in beyond) != (b in beyond)))
 
 
 def _queue(member: Member, members: Mapping[str, Member]) -> Wait:

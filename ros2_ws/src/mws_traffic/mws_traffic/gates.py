@@ -1,7 +1,7 @@
 """What holds a robot back inside its own grant: a door that has yet to open, or a lift that has yet to come."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple, Protocol
 
 
@@ -23,11 +23,12 @@ class Gates(Protocol):
 
         `way` is the points that it holds, from the last one that it passed: none if it is off the lanes. It has been
         told that it may drive the first `sent` cells, which cannot be taken back. This is called for every robot after
-        each start, whenever its way changes, and on every tick while it is held back.
+        each start, whenever its way changes, and on every tick while it is held back. A robot that has halted is
+        asked about only as far as it has been told.
         """
 
-    def out_of_service(self) -> Collection[tuple[str, str]]:
-        """The lanes that no robot can use just now, by their ends. They count as closed."""
+    def out_of_service(self) -> Mapping[tuple[str, str], str]:
+        """By its ends, why no robot can use a lane just now. It counts as closed."""
 
     def tick(self) -> float:
         """Repeat requests and notice silence. Return the seconds until that is next due."""
@@ -39,8 +40,8 @@ class OpenGates:
     def passable(self, robot: str, way: Sequence[str], sent: int) -> Passable:
         return Passable(len(way))
 
-    def out_of_service(self) -> Collection[tuple[str, str]]:
-        return ()
+    def out_of_service(self) -> Mapping[tuple[str, str], str]:
+        return {}
 
     def tick(self) -> float:
         return math.inf

@@ -1,12 +1,15 @@
 """The traffic node."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any, TypeVar
 
 from rclpy.node import Node
 
+from mws_core import InputError
 from mws_core.clock import StillClock, scaled_clock
+from mws_core.passage_drivers import DriverSettings
 from mws_core.protocol.ways import TrafficStatus, WayGrant
 from mws_core.storage import Database
 from mws_msgs import srv
@@ -15,6 +18,10 @@ from mws_ros.answers import serve
 from mws_ros.running import event_publisher, pace_parameters, run_node, scenario_parameter, state_dir_parameter
 from mws_ros.timers import steady_timer
 from mws_traffic.controller import Controller, roadmap_of
+from mws_traffic.passages import holds
+from mws_traffic.passages.building import Building
+from mws_traffic.passages.factory import make_driver, wire
+from mws_traffic.passages.interface import PassageContext, PassageDriver
 from mws_traffic.store import FILE_NAME, TRAFFIC_DATABASE
 from mws_traffic.warm_up import warm_up
 
@@ -32,10 +39,15 @@ class TrafficNode(Node):
         roadmap = roadmap_of(scenario)
         warm_up()
         self._clock_of_work = clock = StillClock(scaled_clock(self._pace.time_scale))
-        self._database = Database(state_dir_parameter(self) / FILE_NAME, TRAFFIC_DATABASE)
+        state_dir = state_dir_parameter(self)
+        self._database = Database(state_dir / FILE_NAME, TRAFFIC_DATABASE)
         self._outlets = {robot.name: topics.way_of(robot.name).publisher(self) for robot in scenario.robots}
+        emit = event_publisher(self)
+        self._wirings = wire(scenario, self._make_driver)
+        self._holds = Database(state_dir / holds.FILE_NAME, holds.HOLDS_DATABASE)
+        self._building = Building(roadmap.cells.site, self._wirings, self._holds, clock, self._pace, emit)
         self._controller = Controller(
-            scenario, roadmap, self._database, clock, self._pace, self._send, event_publisher(self)
+            scenario, roadmap, self._database, clock, self._pace, self._send, emit, self._building
         )
         self._publish_status = topics.TRAFFIC.publisher(self)
         self._status: TrafficStatus | None = None
@@ -43,11 +55,21 @@ class TrafficNode(Node):
         topics.WAY_REQUESTS.subscribe(self, self._then_tick(self._controller.hear))
         topics.CONTROLS.subscribe(self, self._then_tick(self._controller.hear_controls))
         serve(self, srv.RemoveRobot, "/mws/remove_robot", self._remove)
+        serve(self, srv.ConfirmPassage, "/mws/confirm_passage", self._confirm)
         self._timer = steady_timer(self, 0.01, self._tick)
 
     def destroy_node(self) -> None:
+        self._building.close()
+        for driver in {id(wiring.driver): wiring.driver for wiring in self._wirings}.values():
+            driver.close()
+        self._holds.close()
         self._database.close()
         super().destroy_node()
+
+    def _make_driver(self, settings: DriverSettings, names: Sequence[str]) -> PassageDriver:
+        if self._pace.time_scale != 1 and settings.type not in ("simulated", "person"):
+            raise InputError(f"{names[0]} has a driver of type {settings.type}, so time_scale must be 1")
+        return make_driver(settings, PassageContext(names, self._clock_of_work, self))
 
     def _then_tick(self, hear: Callable[[T], None]) -> Callable[[T], None]:
         def callback(value: T) -> None:
@@ -66,13 +88,18 @@ class TrafficNode(Node):
         self._tick()
         return message
 
+    def _confirm(self, request: Any, _: Any) -> str:
+        message = self._building.confirm(request.kind, request.name, request.robot or None, request.level or None)
+        self._tick()
+        return message
+
     def _tick(self) -> None:
         with self._clock_of_work.held():
             due = self._controller.tick() / self._pace.time_scale
         now = time.monotonic()
         if now < self._status_due:
             due = min(due, self._status_due - now)
-        elif (status := self._controller.status()) != self._status:
+        elif (status := replace(self._controller.status(), passages=self._building.status())) != self._status:
             self._status = status
             self._status_due = now + _STATUS_PERIOD
             self._publish_status(status)

@@ -62,7 +62,19 @@ class RobotWay:
 
 
 @dataclass(frozen=True)
+class PassageStatus:
+    kind: str
+    name: str
+    robot: str = ""
+    level: str = ""
+    aboard: bool = False
+    outage: str = ""
+    may_retry: bool = False
+
+
+@dataclass(frozen=True)
 class TrafficStatus:
     clearance: float = 0
     ways: tuple[RobotWay, ...] = ()
     error: str = ""
+    passages: tuple[PassageStatus, ...] = ()

@@ -14,6 +14,7 @@ from mws_core.errors import Fault, shown, suggestion
 from mws_core.fields import Model, Name
 from mws_core.jobs import Job, Product
 from mws_core.lift_use import faults_without_lifts
+from mws_core.passage_checks import driver_faults
 from mws_core.reading.job_list import Entry, Known, name_in, read_documents, read_jobs
 from mws_core.reading.site_file import map_format, read_site
 from mws_core.reading.source import Source
@@ -96,7 +97,10 @@ def _read_traffic(source: Source, site: Site | None) -> TrafficSettings | None:
         return None
     if site and site.travel_times is not None:
         source.add(("traffic",), NEEDS_LANES)
-    return source.validate(TrafficSettings, written, ("traffic",), "traffic")
+    traffic = source.validate(TrafficSettings, written, ("traffic",), "traffic")
+    if site and traffic:
+        source.add_faults(("traffic",), "traffic", driver_faults(site, traffic))
+    return traffic
 
 
 def _read_robots(source: Source, known: Known) -> Known:

@@ -4,8 +4,10 @@ import itertools
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
+from mws_core import Site
 from mws_core.cells import Cells
-from mws_executor.bases.interface import Base, BaseReport
+from mws_core.lift_use import ride_ends
+from mws_executor.bases.interface import Base, BaseReport, ChangesLevel
 from mws_executor.journal import Journal
 from mws_executor.traffic.holding import Holding
 
@@ -22,6 +24,9 @@ class GrantedBase:
         self._base = base
         self._cells = cells
         self._journal = journal
+        self._rides = ride_ends(cells.site) if isinstance(base, ChangesLevel) else set()
+        """The cells that the base does not drive: it is told when the lift has carried it."""
+        self._passages = _passage_cells(cells.site)
         self.holding = Holding(journal.memory.boots << 32)
         self.report = base.poll()
         """The wrapped base's own."""
@@ -38,6 +43,12 @@ class GrantedBase:
     @property
     def has_way_ahead(self) -> bool:
         return len(self.holding.points) > 1
+
+    @property
+    def rests_before_a_passage(self) -> bool:
+        """Whether a door or a lift that it has not come to is being kept open for it."""
+        cells = itertools.pairwise(self.holding.points[self.holding.ahead :])
+        return self._is_surely_at_rest() and not self._passages.isdisjoint(cells)
 
     def go(self, route: Sequence[str]) -> None:
         self._goal = route[-1]
@@ -96,6 +107,8 @@ class GrantedBase:
             if self._route is None or self._route[-len(route) :] != route:
                 self._route = route
                 self._base.go(route)
+        elif isinstance(self._base, ChangesLevel) and (cabin := self._end_of_ride(closed)):
+            self._base.change_level(cabin)
         elif holding.recalled or holding.ahead < len(holding.points) - 1:
             self.give_up_grant()
 
@@ -104,10 +117,18 @@ class GrantedBase:
         holding = self.holding
         route = [holding.points[holding.ahead]]
         for cell in () if holding.recalled else itertools.pairwise(holding.points[holding.ahead :]):
-            if cell in closed or cell[1] in route:
+            if cell in closed or cell in self._rides or cell[1] in route:
                 break
             route.append(cell[1])
         return route
+
+    def _end_of_ride(self, closed: Collection[tuple[str, str]]) -> str | None:
+        """The cabin that the lift has reached, if the next cell is a ride: that is granted only on arrival."""
+        holding = self.holding
+        cell = next(itertools.pairwise(holding.points[holding.ahead :]), None)
+        if cell is None or cell not in self._rides or cell in closed or holding.recalled:
+            return None
+        return cell[1]
 
     def _stop(self) -> None:
         if self._route is not None or self.report.state == "failed":
@@ -199,3 +220,10 @@ class GrantedBase:
         if detail := report.doubt or self.hindrance:
             return replace(report, state="waiting", detail=detail)
         return replace(report, state="driving")  # the answer to its request is on the way
+
+
+def _passage_cells(site: Site) -> set[tuple[str, str]]:
+    """Those through a door, or into, in or out of a lift, both ways."""
+    at = site.locations
+    lanes = (lane for lane in site.lanes if lane.doors or lane.lift or at[lane.source].lift or at[lane.target].lift)
+    return {cell for lane in lanes for cell in ((lane.source, lane.target), (lane.target, lane.source))}

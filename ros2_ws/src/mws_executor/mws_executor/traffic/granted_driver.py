@@ -117,7 +117,10 @@ class GrantedDriver(Driver):
         if HANDOVER in self._steps.running:
             if base.has_way_ahead:
                 base.give_up_grant()
-        elif not (halted or self.stuck) and now >= self._retry_at:
+        elif halted or self.stuck:
+            if base.rests_before_a_passage:
+                base.give_up_grant()
+        elif now >= self._retry_at:
             base.drive(self._link.cells.entries(self._journal.memory.closed_lanes))
         if base.report.state != "standing" or base.has_way_ahead or not self.goal:
             self._unmoved_since = now

@@ -1,0 +1,1 @@
+"""Doors and lifts: who asks them for what, and their drivers."""

@@ -1,0 +1,45 @@
+"""Simulated doors and lifts."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+from mws_core.clock import Clock
+from mws_traffic.passages.interface import PassageReport
+
+
+class Request(NamedTuple):
+    level: str | None
+    open_at: float
+
+
+class SimulatedPassages:
+    """Each opens `delay` seconds after a request. Set `faults` or `jammed` to break one."""
+
+    def __init__(self, clock: Clock, delay: float = 0) -> None:
+        self._clock = clock
+        self._delay = delay
+        self.requests: dict[str, dict[str, Request]] = defaultdict(dict)
+        """By name and robot. The oldest is served."""
+        self.faults: dict[str, str] = {}
+        self.jammed: set[str] = set()
+        """Those that stay shut, and report no fault."""
+
+    def request(self, name: str, robot: str, level: str | None) -> None:
+        requests = self.requests[name]
+        if robot not in requests or requests[robot].level != level:
+            requests[robot] = Request(level, self._clock() + self._delay)
+
+    def release(self, name: str, robot: str) -> None:
+        self.requests[name].pop(robot, None)
+
+    def poll(self, name: str) -> PassageReport:
+        requests = self.requests[name]
+        fault = self.faults.get(name)
+        if not requests:
+            return PassageReport(fault=fault)
+        level, open_at = next(iter(requests.values()))
+        is_open = self._clock() >= open_at and name not in self.jammed and not fault
+        return PassageReport(is_open, level, frozenset(requests), fault)
+
+    def close(self) -> None:
+        """It has nothing to free."""
