@@ -227,3 +227,19 @@ def test_a_base_that_changes_level_is_told_so_once_the_lift_has_arrived(monkeypa
     fleet.order("a", "ward")
     fleet.ends_well()
     assert changes == [("near_2", "L2", True), ("near_1", "L1", True)]
+
+
+def test_a_robot_that_uses_no_lift_is_not_sent_round_by_two():
+    fleet = House(["near", "far"])
+    fleet.scenario = fleet.scenario.model_copy(
+        update={
+            "robots": [robot.model_copy(update={"uses_lifts": robot.name == "b"}) for robot in fleet.scenario.robots]
+        }
+    )
+    fleet.traffic.crash()
+    fleet.operate(lambda controls: controls.set_lane("start", "hall", True))
+    fleet.order("a", "lab")
+    fleet.delivers(fleet.order("b", "hall"))
+    assert fleet.way("a").detail == "has no open way to lab"
+    assert ("b", "far_2") in fleet.visited
+    assert ("a", "far_1") not in fleet.visited

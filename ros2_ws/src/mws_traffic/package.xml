@@ -8,6 +8,7 @@
   <license>Apache-2.0</license>
 
   <exec_depend>mws_core</exec_depend>
+  <exec_depend>mws_executor</exec_depend>
   <exec_depend>mws_msgs</exec_depend>
   <exec_depend>mws_python_vendor</exec_depend>
   <exec_depend>mws_ros</exec_depend>

@@ -9,6 +9,7 @@ from mws_core import InputError, Scenario
 from mws_core.cells import Cells
 from mws_core.clock import Clock, Pace
 from mws_core.errors import suggestion
+from mws_core.lift_use import can_ride
 from mws_core.protocol import ConflictError, Event, FleetControls, NotFoundError, UnavailableError, is_namespace
 from mws_core.protocol.ways import RobotWay, TrafficStatus, WayGrant, WayPoint, WayRequest
 from mws_core.storage import Database
@@ -62,6 +63,7 @@ class Controller:
         self._lookahead = max(_LOOKAHEAD / scenario.site.speed, pace.real(_SLOW_ANSWER))
         self._store = GrantStore(database, roadmap)
         self.timetable = Timetable(roadmap)
+        self.timetable.grounded = {robot.name for robot in scenario.robots if not can_ride(robot, has_traffic=True)}
         self.members: dict[str, Member] = {}
         self._ledger = Ledger(self.timetable)
         self._router = Router(self.timetable)

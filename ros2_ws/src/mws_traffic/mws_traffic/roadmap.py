@@ -16,6 +16,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from mws_core.cells import Cells
+from mws_core.lift_use import ride_ends
 from mws_traffic.resources import Resources, waiting_points
 
 Mask = NDArray[np.bool_]
@@ -56,6 +57,7 @@ class Roadmap:
                 if source != target:
                     [time] = site.leg_times([source, target])
                     self._onward[self.index[source]][self.index[target]] = max(time, _SHORTEST)
+        self._rides = {(self.index[a], self.index[b]) for a, b in ride_ends(site)}
         self.paths: list[tuple[int, ...]] = []
         self.hop_of: dict[tuple[int, ...], int] = {}
         stays = [(point,) for point in range(len(self.names))]
@@ -134,6 +136,7 @@ class Roadmap:
         self.paths += new
         self.targets = [path[-1] for path in self.paths]
         self.durations = [self._duration(path) for path in self.paths]
+        self.without_rides: Mask = np.array([self._rides.isdisjoint(itertools.pairwise(path)) for path in self.paths])
         self.graph = graph = self._as_arrays()
         bounds = graph.first_conflict.tolist()
         self.conflicts = lru_cache(20_000)(

@@ -78,6 +78,8 @@ class Timetable:
     def __init__(self, roadmap: Roadmap) -> None:
         self.roadmap = roadmap
         self.courses: dict[str, Course] = {}
+        self.grounded: set[str] = set()
+        """The robots that take no lift."""
         self.revision = 0
         """Rises when routes or times change."""
         self._timing: _Timing | None = None
@@ -192,13 +194,17 @@ class Timetable:
         timing = self._timed()
         course = self.courses[name]
         row = timing.first_row[name] + course.granted
+        usable = self._usable_by(name, usable)
         query = self._query(course, timing.arrival.item(row), stops, goals, usable)._replace(horizon=horizon)
         return self._run(self._taken(timing, name, instead or {}), query)
 
     def search_alone(self, name: str, stops: Sequence[Stop], goals: Mask, usable: Mask) -> Route | None:
         """The same, as if there were no other robot."""
         nothing = Taken(np.empty(0, np.int32), np.empty(0), np.empty(0))
-        return self._run(nothing, self._query(self.courses[name], 0, stops, goals, usable))
+        return self._run(nothing, self._query(self.courses[name], 0, stops, goals, self._usable_by(name, usable)))
+
+    def _usable_by(self, name: str, usable: Mask) -> Mask:
+        return usable & self.roadmap.without_rides if name in self.grounded else usable
 
     def adopt(self, name: str, route: Route) -> None:
         """Replace what follows a robot's grant. A route that was searched must be adopted before any other change."""

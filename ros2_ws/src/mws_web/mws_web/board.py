@@ -15,7 +15,7 @@ from mws_web.job_view import JobViews
 from mws_web.mirror import Mirror
 from mws_web.past import Past
 from mws_web.tokens import Role
-from mws_web.traffic_view import WayView
+from mws_web.traffic_view import PassageView, WayView
 
 Texts = Mapping[str, str]
 
@@ -120,6 +120,8 @@ class Board:
             view = functools.partial(self._robots.of, robot, closed)
             self._put(f"robot/{name}", (robot, closed), view, gist=_gist_of(robot))
             self._put(f"past/{name}", self._past.version(name), functools.partial(self._past_of, name), gist=name)
+        if passages := self._mirror.traffic.passages:
+            self._put("passages", passages, lambda: [PassageView.of(passage) for passage in passages])
         for way in self._mirror.traffic.ways:
             self._put(f"way/{way.robot}", way, functools.partial(WayView.of, way), gist=(way.detail, way.removed))
 

@@ -2,7 +2,7 @@
 
 from pydantic import BaseModel, Field
 
-from mws_core.protocol.ways import RobotWay, WayPoint
+from mws_core.protocol.ways import PassageStatus, RobotWay, WayPoint
 
 
 class WayView(BaseModel):
@@ -21,3 +21,20 @@ class WayView(BaseModel):
             detail=way.detail or None,
             removed=way.removed,
         )
+
+
+class PassageView(BaseModel):
+    """A door or a lift that a person is asked to work, or that is out of service."""
+
+    kind: str
+    name: str
+    robot: str | None = Field(description="The robot for which a person is asked to open it.")
+    level: str | None = Field(description="Where that lift is wanted.")
+    aboard: bool = Field(description="Whether the robot stands in that lift.")
+    outage: str | None = Field(description="Why it is out of service.")
+    may_retry: bool = Field(description="Whether it is only avoided after a time-out.")
+
+    @staticmethod
+    def of(passage: PassageStatus) -> "PassageView":
+        texts = {"robot": passage.robot or None, "level": passage.level or None, "outage": passage.outage or None}
+        return PassageView.model_validate(vars(passage) | texts)

@@ -4,7 +4,6 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from rclpy.node import Node
-from rclpy.time import Time
 from rmf_door_msgs.msg import DoorMode, DoorRequest, DoorState, SupervisorHeartbeat
 
 from mws_core.passage_drivers import RmfDoor
@@ -23,8 +22,8 @@ class _Door:
     """By robot, since when."""
     released: dict[str, float] = field(default_factory=dict)
     """Likewise, until that is known to have worked."""
-    sessions: dict[str, int] = field(default_factory=dict)
-    """By robot, the supervisor's time of its last request, in nanoseconds."""
+    sessions: dict[str, Any] = field(default_factory=dict)
+    """By robot, the supervisor's time of its last request."""
 
 
 class RmfDoors:
@@ -78,9 +77,10 @@ class RmfDoors:
 
     def _send(self, name: str, robot: str, mode: int) -> None:
         # The supervisor ignores a request to close that is older than the one to open, as after a step of the clock.
-        time = max(self._node.get_clock().now().nanoseconds, self._doors[name].sessions.get(robot, 0))
+        now = self._node.get_clock().now().to_msg()
+        last = self._doors[name].sessions.get(robot, now)
         request = DoorRequest(door_name=name, requester_id=session_of(robot), requested_mode=DoorMode(value=mode))
-        request.request_time = Time(nanoseconds=time).to_msg()
+        request.request_time = max(now, last, key=lambda stamp: (stamp.sec, stamp.nanosec))
         self._publisher.publish(request)
 
     def _hear_state(self, state: Any) -> None:
@@ -99,7 +99,7 @@ class RmfDoors:
         listed = {entry.door_name: entry.sessions for entry in heartbeat.all_sessions}
         for name, door in self._doors.items():
             door.sessions = {
-                robot: session.request_time.sec * 10**9 + session.request_time.nanosec
+                robot: session.request_time
                 for session in listed.get(name, ())
                 if (robot := robot_of(session.requester_id))
             }

@@ -1,13 +1,16 @@
-"""Traffic control: its grants, and the removal of a dead robot."""
+"""Traffic control: its grants, its doors and lifts, and the removal of a dead robot."""
+
+from typing import Literal
 
 from fastapi import APIRouter
 from pydantic import BaseModel, Field
 
+from mws_core.fields import Model, Name
 from mws_core.protocol import ConflictError
 from mws_web.refusals import documented
 from mws_web.routes.controls import Done, Robot
 from mws_web.services import OPERATOR, Shared
-from mws_web.traffic_view import WayView
+from mws_web.traffic_view import PassageView, WayView
 
 router = APIRouter(tags=["traffic"], dependencies=[OPERATOR])
 
@@ -15,6 +18,14 @@ router = APIRouter(tags=["traffic"], dependencies=[OPERATOR])
 class TrafficView(BaseModel):
     clearance: float | None = Field(description="In metres; null without traffic control.")
     ways: list[WayView]
+    passages: list[PassageView] = []
+
+
+class PassageAnswer(Model):
+    kind: Literal["door", "lift"]
+    name: Name
+    robot: Name | None = Field(None, description="As in the question. Leave it out to have it tried again.")
+    level: Name | None = Field(None, description="As in the question.")
 
 
 @router.get("/traffic")
@@ -22,7 +33,16 @@ async def get_traffic(services: Shared) -> TrafficView:
     """Each robot's grant, and who waits for whom."""
     settings = services.scenario.traffic
     ways = [WayView.of(way) for way in services.mirror.traffic.ways]
-    return TrafficView(clearance=settings.clearance if settings else None, ways=ways)
+    passages = [PassageView.of(passage) for passage in services.mirror.traffic.passages]
+    return TrafficView(clearance=settings.clearance if settings else None, ways=ways, passages=passages)
+
+
+@router.post("/traffic/passages", responses=documented(400, 404, 409, 413, 422))
+def confirm_passage(services: Shared, body: PassageAnswer) -> Done:
+    """A person has opened a door or a lift for a robot, or wants one that timed out to be tried again."""
+    if services.scenario.traffic is None:
+        raise ConflictError("the scenario has no `traffic`, so no door or lift is worked")
+    return Done(message=services.client.confirm_passage(body.kind, body.name, body.robot, body.level))
 
 
 @router.post("/robots/{name}/remove", responses=documented(404, 409, 422))

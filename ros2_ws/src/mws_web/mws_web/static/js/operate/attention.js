@@ -10,6 +10,7 @@ import { isOpen, stepText } from "../jobs.js";
 import { openSteps } from "../robots.js";
 import { whereIs } from "../site.js";
 import { entries, robots } from "../store.js";
+import { passageItems } from "./passages.js";
 import { askToRescue, askToTakeBack, removeButton } from "./recovery.js";
 
 const LISTED = 5;
@@ -21,6 +22,7 @@ export function attentionItems() {
   return [
     ...all.filter((robot) => robot.state === "stuck").map(stuck),
     ...all.filter((robot) => robot.state === "lost").map(lost),
+    ...passageItems(),
     ...heard.filter((robot) => robot.fault).map(faulty),
     ...steps.filter(([, step]) => step.state === "unknown").map(([robot, step]) => undecided(robot, step)),
     ...heard.flatMap((robot) => (robot.battery?.alerts ?? []).map((text) => power(robot, text))),

@@ -1,0 +1,47 @@
+"""A person opens a door for a robot, through the page."""
+
+import json
+
+import httpx
+import pytest
+from web_browser import DESKTOP, assert_accessible, button, expect
+
+pytest.importorskip("rclpy", reason="needs ROS 2")
+
+SCENARIO = {
+    "site": {
+        "locations": {"dock": {"x": 0, "y": 0}, "lab": {"x": 4, "y": 0}},
+        "lanes": [{"from": "dock", "to": "lab", "door": "front"}],
+    },
+    "robots": [{"name": "porter", "start": "dock"}],
+    "products": {"parcel": {"deliver": [{"duration": 1}]}},
+    "traffic": {"door_driver": {"type": "person", "timeout": 1e5}},
+}
+
+
+@pytest.fixture(scope="module")
+def web_fleet(module_ros_env, tmp_path_factory):
+    from mws_cli.testing import LiveFleet
+
+    folder = tmp_path_factory.mktemp("passages")
+    (path := folder / "scenario.json").write_text(json.dumps(SCENARIO))
+    with LiveFleet(folder, path, "--time-scale", 10, "--lost-after", 60, web=True, patience=240) as fleet:
+        fleet.page = fleet.url
+        yield fleet
+
+
+def test_the_robot_waits_until_a_person_says_that_the_door_is_open(visit, web_fleet, tmp_path):
+    page = visit(DESKTOP)
+    job = web_fleet.order("parcel", "lab")
+    attention = page.get_by_role("region", name="Needs attention")
+    expect(attention).to_contain_text("Open the door front for porter")
+    page.screenshot(path=tmp_path / "door.png")
+    assert_accessible(page)
+    assert web_fleet.robot("porter").x == 0
+    [question] = httpx.get(f"{web_fleet.page}/api/traffic", timeout=60).json()["passages"]
+    assert (question["name"], question["robot"]) == ("front", "porter")
+    for change, status in [({"robot": "other"}, 409), ({"name": "back"}, 404), ({"kind": "gate"}, 422)]:
+        body = {"kind": "door", "name": "front", "robot": "porter"} | change
+        assert httpx.post(f"{web_fleet.page}/api/traffic/passages", json=body, timeout=60).status_code == status
+    button(attention, "It is open").click()
+    web_fleet.wait_for_state(job, "delivered")
