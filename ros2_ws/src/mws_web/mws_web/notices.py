@@ -93,8 +93,11 @@ class Notices:
         timeout = self._timeouts.get(status.robot)
         if not step.confirmable:
             story.waits_until = self._now + step.remaining
+        elif timeout is None:
+            story.waits_until = None
         else:
-            story.waits_until = None if timeout is None else self._now + timeout - step.elapsed
+            # A person is given real seconds, however fast the fleet clock runs.
+            story.waits_until = self._now + timeout * self._mirror.controls.time_scale - step.elapsed
         if step.type == "deliver":
             story.notice = self._notice(status, "arrived", f"has arrived at {label(step.location)}.", step.key)
         else:

@@ -59,9 +59,11 @@ def make_order(body: Body, caller: Caller, scenario: Scenario, document: bytes =
     return _order(fields, document, name)
 
 
-def basket_orders(body: Contents, scenario: Scenario, document: bytes = b"", name: str = "") -> list[Order]:
+def basket_orders(
+    body: Contents, caller: Caller, scenario: Scenario, document: bytes = b"", name: str = ""
+) -> list[Order]:
     """An order for each line. The document goes with the products that need one. Raises InputError."""
-    require_known(body.deliver_to, scenario.site.places, "place", "deliver_to")
+    _require_place(body.deliver_to, caller, scenario)
     shared = body.model_dump(exclude={"items", "repeat"})
     if len(body.items) > 1:
         shared["basket"] = "basket"
@@ -73,6 +75,14 @@ def basket_orders(body: Contents, scenario: Scenario, document: bytes = b"", nam
     if document and not any(order.document for order in orders):
         raise InputError("document: no product of this basket prints one", "document")
     return orders
+
+
+def _require_place(place: str, caller: Caller, scenario: Scenario) -> None:
+    """Only `offered: false` bars a customer: programs written for the first release may order to a dock."""
+    site = scenario.site
+    if not caller.is_operator and place in site.locations and site.locations[place].offered is False:
+        raise InputError(f'deliver_to: nothing is delivered to "{place}"', "deliver_to")
+    require_known(place, site.places, "place", "deliver_to")
 
 
 def _order(fields: dict[str, object], document: bytes, name: str) -> Order:
@@ -101,7 +111,7 @@ def _product_fields(body: ProductOrder, caller: Caller, scenario: Scenario) -> d
         if not caller.is_operator and getattr(body, field) is not None:
             raise HTTPException(403, f"`{field}` needs an operator")
     require_known(body.product, scenario.products, "product", "product")
-    require_known(body.deliver_to, scenario.site.places, "place", "deliver_to")
+    _require_place(body.deliver_to, caller, scenario)
     if body.deliver_in is not None and (body.release or body.deadline is not None):
         raise InputError("give `deliver_in`, or `release` and `deadline`, not both", "deliver_in")
     return body.model_dump()

@@ -6,10 +6,12 @@ import pytest
 from typer.testing import CliRunner
 
 from mws_cli.commands import token as token_command
-from mws_core import InputError
+from mws_core import InputError, Scenario
 from mws_core.protocol import UnavailableError
 from mws_web.access import Access, Caller, is_same_origin
+from mws_web.bodies import Basket, ProductOrder
 from mws_web.limits import RateLimit
+from mws_web.ordering import basket_orders, make_order
 from mws_web.tokens import TokenFile, add_token, read_holders, remove_token
 
 
@@ -118,3 +120,17 @@ def test_each_caller_has_a_burst_and_then_the_rate():
     assert sum(not limit.wait("b", cost=10) for _ in range(80)) == 5
     now[0] += 1
     assert sum(not limit.wait("a") for _ in range(80)) == 10
+
+
+def test_only_an_operator_orders_to_a_place_that_is_not_offered():
+    scenario = Scenario(
+        site={"locations": {"vault": {"x": 0, "y": 0, "offered": False}}},
+        robots=[{"name": "cart", "start": "vault"}],
+        products={"tea": {"deliver": [{"duration": 1}]}},
+    )
+    single = ProductOrder(product="tea", deliver_to="vault")
+    basket = Basket(items=[{"product": "tea"}], deliver_to="vault")
+    for read, body in ((make_order, single), (basket_orders, basket)):
+        assert read(body, Caller("desk", "operator"), scenario)
+        with pytest.raises(InputError, match='nothing is delivered to "vault"'):
+            read(body, Caller("ann", "customer"), scenario)

@@ -34,11 +34,11 @@ class Day:
         self.told = []
         self._notices = Notices(self.mirror, SCENARIO, lambda *news: self.told.append(news))
 
-    def at(self, now, status=LUNCH, steps=(), stopped=False, **forecast):
+    def at(self, now, status=LUNCH, steps=(), stopped=False, time_scale=1, **forecast):
         """The events that are told on hearing this."""
         before = len(self.told)
         robot = RobotStatus("waiter", "working", jobs=(HeldJob("job-1", 1, steps=steps),))
-        self.mirror.hear_controls(FleetControls("session", now=now, stopped=stopped))
+        self.mirror.hear_controls(FleetControls("session", now=now, stopped=stopped, time_scale=time_scale))
         self.mirror.hear_queue(JobQueue("session", 1, now, (status,)))
         self.mirror.hear_fleet(FleetStatus(now, 1, (robot,)))
         self.mirror.hear_plan(TemporalPlan(forecasts=(JobForecast("job-1", "waiter", **forecast),)))
@@ -62,6 +62,11 @@ def test_an_arrival_is_told_once_with_the_time_that_the_robot_waits(day):
     delivered = dataclasses.replace(LUNCH, state="delivered")
     assert day.at(70, delivered) + day.at(71, delivered) == ["delivered"]
     assert day.view(delivered).waits_until is None
+
+
+def test_in_a_fast_simulation_the_countdown_ends_when_the_robot_gives_up(day):
+    day.at(52, steps=(HANDING_OVER,), time_scale=10)
+    assert day.view().waits_until == 50 + 10 * TIMEOUT
 
 
 def test_a_stop_of_the_fleet_holds_the_countdown(day):

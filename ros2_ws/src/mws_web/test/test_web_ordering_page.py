@@ -55,6 +55,18 @@ def test_a_basket_with_a_note_is_ordered_from_a_places_link(visit, idle_fleet):
     assert {job.state for job in idle_fleet.client.list_jobs(basket).jobs} == {"cancelled"}
 
 
+def test_a_basket_for_a_past_time_is_refused_in_plain_words(visit):
+    page = visit(PHONE)
+    choose(page, "Coffee", "Lab")
+    page.locator(".product", has_text="Hot lunch").click()
+    button(page, "At a time").click()
+    page.get_by_label("Day").fill("2001-01-01")
+    page.get_by_label("Time").fill("12:00")
+    page.locator("form").evaluate("form => form.noValidate = true")  # a time earlier today would fail at midnight
+    button(page, "Place order").click()
+    expect(page.locator(".error")).to_have_text(re.compile("^2001-01-01 12:00 has passed"))
+
+
 def test_an_order_repeats_until_it_is_ended(visit, idle_fleet):
     page = visit(PHONE)
     choose(page, "Coffee", "Lab")

@@ -1,12 +1,14 @@
 """The page, in Chromium, against a real fleet."""
 
 import csv
+import json
 import os
+import re
 import signal
 from datetime import datetime, timedelta
 
 import pytest
-from web_browser import DESKTOP, PHONE, assert_accessible, button, choose, expect, followed_id, headline
+from web_browser import DESKTOP, PHONE, assert_accessible, button, choose, expect, followed_id, headline, region
 
 from mws_core import Job, Order
 from mws_core.protocol import JobFilter
@@ -90,6 +92,26 @@ def test_a_stuck_robot_is_rescued(visit, idle_fleet):
     button(page, "History").click()
     expect(page.get_by_role("row").filter(has_text=job_id)).to_contain_text("Delivered")
     assert_accessible(page)
+
+
+def test_a_robots_refusals_and_its_fault_are_shown(visit):
+    """The pushes are the fleet's own, but for these two fields, which need robots that are set up wrong."""
+    refusals = [{"job": f"tea-{n}", "cause": "needs lab, and the way is blocked"} for n in range(40)]
+
+    def rewrite(route):
+        def forward(text):
+            push = json.loads(text)
+            push["set"].get("robot/waiter", {}).update(refusals=refusals, fault="waiter is heard, but takes no plan")
+            route.send(json.dumps(push))
+
+        route.connect_to_server().on_message(forward)
+
+    page = visit(DESKTOP)
+    page.route_web_socket(re.compile("/api/live"), rewrite)
+    page.reload()
+    first = region(page, "Robots").get_by_role("listitem").first
+    expect(first).to_contain_text("Refused tea-0 and 39 more: each needs lab, and the way is blocked")
+    expect(region(page, "Needs attention")).to_contain_text(re.compile("waiter is given no work.*takes no plan"))
 
 
 def test_an_operator_pauses_stops_and_closes_a_lane(visit, idle_fleet):

@@ -29,7 +29,7 @@ def add_recurring(
     services: Shared, caller: Calling, body: RecurringBasket, idempotency_key: Key = ""
 ) -> RecurringOrder:
     """Have a basket delivered at each of the times that `repeat` names, in the site's time zone."""
-    orders = basket_orders(body, services.scenario)
+    orders = basket_orders(body, caller, services.scenario)
     with keyed_request(caller, idempotency_key) as request_id:
         return services.client.add_recurring(
             orders, body.repeat, caller.name, request_id=request_id, capped=not caller.is_operator

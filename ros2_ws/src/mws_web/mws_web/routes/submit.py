@@ -78,9 +78,10 @@ async def submit_basket(request: Request, services: Shared, caller: Calling, ide
     """Order several products for one place, all or none."""
     async with _form_of(request, services) as form:
         if form is None:
-            orders = basket_orders(read_basket(await request.body()), services.scenario)
+            orders = basket_orders(read_basket(await request.body()), caller, services.scenario)
         elif form.texts.keys() == {"basket"}:
-            orders = basket_orders(read_basket(form.texts["basket"]), services.scenario, form.document, form.name)
+            basket = read_basket(form.texts["basket"])
+            orders = basket_orders(basket, caller, services.scenario, form.document, form.name)
         else:
             raise InputError("the form takes `basket`, which holds JSON, and `document`", "basket")
         jobs, _ = await run_in_threadpool(_place, services, caller, orders, idempotency_key)

@@ -7,9 +7,10 @@ export class Refusal extends Error {
     Object.assign(this, { status, field });
   }
 
-  /** The message without the name of the API's field, which means nothing to a customer. */
+  /** The message without the name of the API's field or the line of a basket, which mean nothing to a customer. */
   get withoutField() {
-    return this.field ? this.message.replace(`${this.field}: `, "") : this.message;
+    const message = this.message.replace(/^order \d+ of \d+: /, "");
+    return this.field ? message.replace(`${this.field}: `, "") : message;
   }
 
   /** Whether the request may have been carried out all the same. */

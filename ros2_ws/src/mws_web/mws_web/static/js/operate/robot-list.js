@@ -61,7 +61,7 @@ function row(robot, colour) {
     ),
     waitRemark(robot),
     isHome && remark("home", "Sent home: it takes no new job"),
-    robot.refusals?.map(({ job, cause }) => remark("warning", `Refused ${job}: ${cause}`)),
+    refusalRemarks(robot),
     robot.state === "paused" &&
       h(
         "div.actions",
@@ -78,11 +78,20 @@ const load = ({ jobs, leftovers = [] }) =>
 
 const remark = (sign, text) => h("div.machine", null, icon(sign), h("span.load", null, text));
 
+/** A line for each cause, as one blocked corridor can have a robot refuse every job in the queue. */
+function refusalRemarks({ refusals = [] }) {
+  return [...Map.groupBy(refusals, ({ cause }) => cause)].map(([cause, [{ job }, ...others]]) => {
+    const jobs = others.length ? `${job} and ${others.length} more: each` : `${job}: it`;
+    return remark("warning", `Refused ${jobs} ${cause}`);
+  });
+}
+
 function waitRemark({ waits_for: kind, wait_detail: detail, waited, detail: shownAlready }) {
   if (!kind || detail === shownAlready) return null;
   const awaited = { person: "a person", machine: detail, time: detail, charge: detail }[kind];
   const text = awaited ? `Waits for ${awaited}` : `Held up: ${detail}`;
-  return remark("clock", waited >= LONG_WAIT ? `${text} (${span(waited)})` : text);
+  // Beside a wait for a set time, a span would read as the time that is left.
+  return remark("clock", waited >= LONG_WAIT && kind !== "time" ? `${text} (${span(waited)})` : text);
 }
 
 function activity(robot) {
