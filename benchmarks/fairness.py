@@ -3,8 +3,9 @@
 import argparse
 import statistics
 
-from mws_bringup.nodes import OFFICE
-from mws_core import Order, Scenario, load_scenario
+from plain_office import plain_office
+
+from mws_core import Order, Scenario
 from mws_core.clock import Pace
 from mws_core.protocol import Submission
 from mws_sim import SimulatedFleet
@@ -32,7 +33,7 @@ def wait_behind(scenario: Scenario, flood: Order | None, order: Order, after: fl
 
 def main() -> None:
     argparse.ArgumentParser(description=__doc__).parse_args()
-    scenario = load_scenario(OFFICE).model_copy(update={"jobs": ()})
+    scenario = plain_office()
     for name, flood in FLOODS.items():
         waits = [
             wait_behind(scenario, flood, Order(product=product, deliver_to=place), after, "colleague")

@@ -1,10 +1,10 @@
-"""How long `mws simulate` takes for a day: 8 hours, 5 robots and about 500 orders on the bundled office."""
+"""How long `mws simulate` takes for a day: 8 hours, 5 robots and about 500 orders on the plain office."""
 
 import sys
 import time
 
-from mws_bringup.nodes import OFFICE
-from mws_core import load_scenario
+from plain_office import plain_office
+
 from mws_sim.demand import random_orders
 from mws_sim.figures import figures_of
 from mws_sim.run import simulate
@@ -15,9 +15,9 @@ TARGET = 30
 
 
 def main() -> int:
-    office = load_scenario(OFFICE)
+    office = plain_office()
     robots = [office.robots[n % len(office.robots)].model_copy(update={"name": f"robot{n}"}) for n in range(ROBOTS)]
-    scenario = office.model_copy(update={"robots": tuple(robots), "jobs": ()})
+    scenario = office.model_copy(update={"robots": tuple(robots)})
     before = time.process_time()
     figures = figures_of(simulate(scenario, random_orders(scenario, ORDERS / HOURS, HOURS, seed=0)))
     took = time.process_time() - before

@@ -47,9 +47,9 @@ class History:
 
     def __init__(self, seed, shared):
         self.rng = rng = random.Random(seed)
-        self.kind = KINDS[seed % len(KINDS)]
-        self.scenario = scenario = random_scenario(rng, self.kind, shared)
-        self.fleet = fleet = SimulatedFleet(scenario, Policy(search_iterations=0), PACE, seed, latency=0.01)
+        self.kind = self._choose_site(seed)
+        self.fleet = fleet = self._make_fleet(seed, shared)
+        self.scenario = scenario = fleet.scenario
         self.world = fleet.world
         self.storm = 120 if self.kind in BUILDINGS else 40
         parkings = {robot.parking for robot in scenario.robots}
@@ -105,6 +105,13 @@ class History:
             )
             closest = min(closest, distance)
         return closest
+
+    def _choose_site(self, seed):
+        return KINDS[seed % len(KINDS)]
+
+    def _make_fleet(self, seed, shared):
+        scenario = random_scenario(self.rng, self.kind, shared)
+        return SimulatedFleet(scenario, Policy(search_iterations=0), PACE, seed, latency=0.01)
 
     def _track(self, name):
         """A robot is carried in an instant, and above the others."""

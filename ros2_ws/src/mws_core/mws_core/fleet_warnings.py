@@ -16,6 +16,7 @@ def fleet_warnings(scenario: Scenario) -> Iterator[str]:
     """The warnings of `mws check` about a scenario's robots and jobs."""
     yield from _no_traffic_control(scenario)
     yield from _end_and_parking(scenario)
+    yield from _nowhere_to_charge(scenario)
     yield from _maps_of_no_level(scenario)
     yield from _jobs_with_no_way_back(scenario)
 
@@ -36,6 +37,22 @@ def _end_and_parking(scenario: Scenario) -> Iterator[str]:
                 f'robot {robot.name} has both `end` and `parking`: it goes to its `parking` "{robot.parking}" when '
                 f'idle. Its `end` "{robot.end}" is only where a plan\'s makespan is counted to, and where a robot '
                 "with no `parking` waits"
+            )
+
+
+def _nowhere_to_charge(scenario: Scenario) -> Iterator[str]:
+    site = scenario.site
+    powered = [robot for robot in scenario.robots if robot.battery]
+    if powered and not site.chargers:
+        yield f"the site has no `charger`, so {some([robot.name for robot in powered])} will run down for good"
+    if not (powered and site.chargers and scenario.traffic):
+        return
+    parked = {home_of(robot, site): robot.name for robot in scenario.robots}
+    for robot in powered:
+        if all(parked.get(place, robot.name) != robot.name for place in site.chargers):
+            yield (
+                f"robot {robot.name} can never charge: under traffic control a robot has its `parking` to itself, and "
+                "every charger is another's. Give it one, or park nobody at the charger that they are to share"
             )
 
 

@@ -12,8 +12,8 @@ site:
     studio: {x: 9, y: 14}
     library: {x: 15, y: 14}
     lab: {x: 21, y: 14}
-    dock_1: {x: 1, y: 8, yaw: 0}
-    dock_2: {x: 5, y: 8, yaw: 3.14}
+    dock_1: {x: 1, y: 8, yaw: 0, charger: 600}
+    dock_2: {x: 5, y: 8, yaw: 3.14, charger: 600}
     west: {x: 3, y: 8, waypoint: true}
     east: {x: 21, y: 8, waypoint: true}
     south_1: {x: 3, y: 5.25, waypoint: true}
@@ -77,18 +77,30 @@ site:
 traffic: {clearance: 0.6}
 
 robots:
-  - {name: waiter, start: dock_1, parking: dock_1, machines: [microwave, coffee_maker], capacity: 4}
-  - {name: clerk, start: dock_2, parking: dock_2, machines: [printer, coffee_maker], capacity: 4}
+  - name: waiter
+    start: dock_1
+    parking: dock_1
+    machines: [microwave, coffee_maker]
+    capacity: 4
+    slots: {microwave: 1, coffee_maker: 3}
+    battery: {capacity: 1200, charge: 0.8, reserve: 0.15, idle: 20, driving: 60, machines: {microwave: 1100, coffee_maker: 900}}
+  - name: clerk
+    start: dock_2
+    parking: dock_2
+    machines: [printer, coffee_maker]
+    capacity: 4
+    slots: {coffee_maker: 3}
+    battery: {capacity: 1200, charge: 0.6, reserve: 0.15, idle: 20, driving: 60, machines: {printer: 300, coffee_maker: 900}}
 
 products:
   hot_lunch:
     description: A meal from the kitchen, heated on the way
     fetch: [{item: tray, location: kitchen, duration: 10}]
-    process: [{item: meal, machine: microwave, duration: 60}]
+    process: [{item: meal, machine: microwave, duration: 60, fresh_for: 180}]
     deliver: [{duration: 10}]
   coffee:
     description: A cup of coffee, brewed on the way
-    process: [{item: coffee, machine: coffee_maker, duration: 35}]
+    process: [{item: coffee, machine: coffee_maker, duration: 35, fresh_for: 180}]
     deliver: [{duration: 8}]
   printout:
     description: Your PDF, printed on the way
@@ -101,7 +113,8 @@ products:
     deliver: [{duration: 8}]
   parcel:
     description: Your parcel from the mail room
-    fetch: [{item: parcel, location: mail_room, duration: 10}]
+    # The mail room needs a moment to find it.
+    fetch: [{item: parcel, location: mail_room, duration: 10, not_before: 20}]
     deliver: [{duration: 10}]
 
 # A few orders, so that there is something to see at once.

@@ -59,6 +59,6 @@ def simulate(
     if report:
         write_text(report, outcome.to_json() + "\n")
     if gantt:
-        draw_gantt(outcome.problem, outcome.plan, gantt, executed=True)
+        draw_gantt(outcome.problem, outcome.plan, gantt, executed=True, batteries=outcome.batteries)
     if outcome.undelivered:
         raise typer.Exit(1)

@@ -108,6 +108,7 @@ class Replanner:
         self.view = FleetView(site, robots, clock, pace, emit, learning, under_traffic_control)
         self.learning = learning
         self._charging = Charging()
+        self._battery_news = False
         self._overruns = OverrunNotices()
         self.dispatcher = Dispatcher(self.view, clock, pace)
         self.published = self._searched = TemporalPlan()
@@ -138,7 +139,7 @@ class Replanner:
         if before and after and awaits_person(before) != awaits_person(after):
             self._changed = True
         if before and after and is_news(before.battery, after.battery):
-            self._changed = True
+            self._battery_news = True
 
     def set_charging(self, charging: Charging) -> None:
         self._charging = charging
@@ -179,7 +180,7 @@ class Replanner:
             self._round = Round(self._situation(), self.policy, self._present, search_seed=self._searches)
         elif timing_due:
             self._round = Round(self._situation(), self.policy, self._present, self._proposal)
-            self._changed = self._progressed = False
+            self._changed = self._progressed = self._battery_news = False
             self._proposal = None
             self._timed = self._clock()
         return self._round
@@ -218,6 +219,9 @@ class Replanner:
         return self._charging.adjust(situation_of(self.view, self._unplannable))
 
     def _times_are_stale(self) -> bool:
+        # Not at once, as a new plan may itself bring such news.
+        if self._battery_news and self._clock() - self._timed >= self._pace.real(_SETTLE):
+            return True
         if not (self.view.jobs or self.published.forecasts):
             return False
         period = self._pace.heartbeat
