@@ -114,6 +114,14 @@ def test_a_rescue_to_a_taken_place_waits_until_that_is_clear():
     assert fleet.at("a").x <= 20
 
 
+def test_of_two_robots_rescued_to_one_place_the_second_waits():
+    fleet = Bench(RING, a="dock_a", b="dock_b")
+    for host in fleet.robots.values():
+        host.call(lambda runner: runner.rescue("lab"))
+    fleet.until(lambda: fleet.at("b").place == "lab")
+    assert 15 < fleet.at("a").x <= 20
+
+
 def test_a_lane_closed_inside_a_grant_is_not_entered():
     fleet = Bench(RING, a="dock_a", b="dock_b")
     fleet.order("a", "lab")

@@ -100,9 +100,7 @@ class History:
         closest = float("inf")
         for a, b in itertools.combinations(tracks, 2):
             distance, when = check_tracks.closest_approach(tracks[a], tracks[b])
-            assert distance >= CLEARANCE - check_tracks.NEAR, (
-                f"{a} and {b} are {distance:.2f} m apart after {when:.1f} s"
-            )
+            assert distance >= CLEARANCE - 1e-6, f"{a} and {b} are {distance:.2f} m apart after {when:.1f} s"
             closest = min(closest, distance)
         return closest
 
@@ -260,8 +258,14 @@ def main():
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--shared", type=Path, default=Path(__file__).resolve().parents[2] / "shared")
     options = parser.parse_args()
-    seen, closest = check_histories(range(options.first, options.first + options.count), options.shared)
-    print(f"{dict(seen)}\nclosest approach {closest:.3f} m; {time.process_time():.0f} s of CPU")
+    seen = Counter()
+    closest = float("inf")
+    seeds = range(options.first, options.first + options.count)
+    for start in range(0, len(seeds), 50):
+        more, gap = check_histories(seeds[start : start + 50], options.shared)
+        seen += more
+        closest = min(closest, gap)
+        print(f"{dict(seen)}; closest approach {closest:.3f} m; {time.process_time():.0f} s of CPU", flush=True)
 
 
 if __name__ == "__main__":

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 
 from mws_core import InputError, Scenario
@@ -101,6 +101,7 @@ class Controller:
         record.epoch = request.epoch
         record.parking = request.parking
         record.put_at = self._claim_at(request.put_at) if request.put_at in known else None
+        record.may_be_put &= record.put_at == before.put_at
         record.removed &= record.put_at is None
         if request.held and not record.removed:
             self._locate(member, request)
@@ -122,7 +123,7 @@ class Controller:
             raise NotFoundError(f'there is no robot "{name}"{suggestion(name, self.members)}')
         if not (member.record.removed or self._why_halted(member)):
             raise ConflictError(f"{name} is in touch and may be driving; first run mws pause {name}")
-        record = replace(member.record, removed=True, anchored=False, claim=None, put_at=None)
+        record = replace(member.record, removed=True, anchored=False, claim=None, put_at=None, may_be_put=False)
         # Stored first: if that fails, the operator is told so and nothing has changed.
         self._store.save([(name, record, [])], {name: None})
         member.record = record
@@ -238,6 +239,9 @@ class Controller:
             record = member.record
             if record.claim or record.put_at:
                 self._touched.add(name)
+            if record.put_at and not (record.may_be_put or self._in_the_way_of(member, record.put_at)):
+                record.may_be_put = True
+                self._unsaved.add(name)
             if record.claim and self._ledger.admit(member, record.claim):
                 member.moved_at = self._clock()
                 self.timetable.touch()
@@ -327,13 +331,23 @@ class Controller:
         self._saved_revision = self.timetable.revision
         return True
 
-    def _holders_of_claim(self, member: Member) -> Sequence[str]:
-        claim = member.record.put_at or member.record.claim
-        hops = self._ledger.hops_along(claim.points) if claim else None
-        return self.timetable.holders(hops, member.name) if hops else ()
+    def _in_the_way_of(self, member: Member, claim: Claim) -> list[str]:
+        """The robots that hold this room, stand there without a course, or are just being put there."""
+        hops = self._ledger.hops_along(claim.points)
+        if hops is None:
+            return []
+        shadow = self._roadmap.shadow(hops)
+        names = self.timetable.holders(hops, member.name)
+        for name, other in self.members.items():
+            for theirs in (other.record.claim, other.record.put_at if other.record.may_be_put else None):
+                if theirs and other is not member and shadow[self._ledger.hops_along(theirs.points) or []].any():
+                    names.append(name)
+        return names
 
     def _wait_of(self, member: Member) -> Wait:
-        return wait_of(member, self.members, self._holders_of_claim(member), self._outages_before(member))
+        claim = member.record.put_at or member.record.claim
+        holders = self._in_the_way_of(member, claim) if claim else []
+        return wait_of(member, self.members, holders, self._outages_before(member))
 
     def _outages_before(self, member: Member) -> list[str]:
         return outages_before(member.cut_off, self._gates.out_of_service())
@@ -357,7 +371,7 @@ class Controller:
             points=tuple(self._ledger.held(member)[: record.sent - record.passed + 1]) if record.anchored else (),
             detail=wait.detail or "",
             recalled=record.anchored and self._is_recalled(member),
-            may_be_put=record.put_at is not None and not self._holders_of_claim(member),
+            may_be_put=record.may_be_put,
             removed=record.removed,
             cut_off=member.cut_off,
             cut_off_by=cut_off_by(self.members, halted, self._outages_before(member)),

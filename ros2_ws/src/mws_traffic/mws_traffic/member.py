@@ -32,6 +32,8 @@ class Record:
     """The last point that it has been told it may drive to."""
     claim: Claim | None = None
     put_at: Claim | None = None
+    may_be_put: bool = False
+    """Whether that place is kept for it."""
     removed: bool = False
 
 

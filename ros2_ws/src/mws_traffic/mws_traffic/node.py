@@ -10,6 +10,7 @@ from rclpy.node import Node
 from mws_core import InputError
 from mws_core.clock import StillClock, scaled_clock
 from mws_core.passage_drivers import DriverSettings
+from mws_core.protocol import Event
 from mws_core.protocol.ways import TrafficStatus, WayGrant
 from mws_core.storage import Database
 from mws_msgs import srv
@@ -17,6 +18,7 @@ from mws_ros import topics
 from mws_ros.answers import serve
 from mws_ros.running import event_publisher, pace_parameters, run_node, scenario_parameter, state_dir_parameter
 from mws_ros.timers import steady_timer
+from mws_traffic.conditions import traffic_warnings
 from mws_traffic.controller import Controller, roadmap_of
 from mws_traffic.passages import holds
 from mws_traffic.passages.building import Building
@@ -49,6 +51,8 @@ class TrafficNode(Node):
         self._controller = Controller(
             scenario, roadmap, self._database, clock, self._pace, self._send, emit, self._building
         )
+        for warning in traffic_warnings(scenario, roadmap):
+            emit(Event("traffic", warning, warning=True))
         self._publish_status = topics.TRAFFIC.publisher(self)
         self._status: TrafficStatus | None = None
         self._status_due = 0.0

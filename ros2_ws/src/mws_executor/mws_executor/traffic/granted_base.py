@@ -62,7 +62,6 @@ class GrantedBase:
         self.halt()
         is_its_own = self.holding.confirmed and place in self.holding.points
         self.give_up_grant()
-        self.removed = False
         self.put_at = place
         if is_its_own:
             self.put_down()
@@ -71,6 +70,7 @@ class GrantedBase:
         if self.put_at and self._remember(self.put_at):
             self._base.relocalise(self.put_at)
             self.put_at = self._behind = None
+            self.removed = False
             self.give_up_grant()
 
     def give_up_grant(self) -> None:
@@ -87,7 +87,7 @@ class GrantedBase:
             self._route = None
         if self.holding.points:
             self._follow()
-        if not (self.holding.points or self.put_at or self.removed) and self._is_surely_at_rest():
+        if not (self.holding.points or self.removed) and self._is_surely_at_rest():
             points = self._whereabouts()
             if self._remember(points[0]):
                 self.holding.anchor(points)
@@ -95,8 +95,15 @@ class GrantedBase:
 
     def drive(self, closed: Collection[tuple[str, str]]) -> None:
         """Drive the grant up to the first of the `closed` cells. If that leaves some over, it is given back."""
+        if self.put_at:
+            return
         holding = self.holding
         report = self.report
+        if not (holding.points or self.removed) and self._is_unplaced() and report.state == "standing":
+            # Without AMCL, Nav2 gives a pose only while it drives. The journal's point is still held from before.
+            self._route = [report.place]
+            self._base.go(self._route)
+            return
         busy = report.state == "failed" or (self._route is None and report.state != "standing")
         if busy or not holding.confirmed or holding.points[holding.ahead] != report.place:
             if holding.recalled and self._is_surely_at_rest():
@@ -215,8 +222,6 @@ class GrantedBase:
         has_arrived = report.place == self._goal and not (report.between or report.doubt)
         if report.state != "standing" or self._goal is None or has_arrived:
             return report
-        if not holding.points and self._is_unplaced():
-            return replace(report, state="waiting", detail="its base has not yet said where it is")
         if detail := report.doubt or self.hindrance:
             return replace(report, state="waiting", detail=detail)
         return replace(report, state="driving")  # the answer to its request is on the way
