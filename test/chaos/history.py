@@ -131,11 +131,13 @@ class History:
     def _edit_site(self):
         """A robot restarts with a copy of the site that lacks the place e."""
         host = self.fleet.robots.get("r1")
-        if host and "e" not in (host.robot.start, host.robot.parking, host.base._place):
+        if host is None:
+            return
+        host.crash()
+        if "e" not in (host.robot.start, host.robot.parking, host.base._place):
             site = self.scenario.site
             locations = {name: place for name, place in site.locations.items() if name != "e"}
             host.site = Site(locations=locations, lanes=[lane for lane in site.lanes if lane.target != "e"])
-            host.crash()
 
     def _help(self):
         """A person rescues stuck robots and settles steps that were cut short."""
