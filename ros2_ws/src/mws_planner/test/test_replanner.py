@@ -122,3 +122,19 @@ def test_a_silent_robot_is_guessed_onward_but_never_past_a_point_of_no_return(on
     )
     status = RobotStatus("near", "working", place="desk", time_to_place=5, moving=True, goal="shed")
     assert position(status, 15, site) == guess
+
+
+def test_the_search_is_repeated_while_a_job_waits_beside_an_idle_robot(monkeypatch):
+    bench = Bench(*(Job(id=name, deliver=[{"location": "desk", "duration": 500}]) for name in "ab"))
+    bench.say("far", state="paused")
+    bench.step()
+    bench.say("far", state="idle")
+    with monkeypatch.context() as unlucky:
+        unlucky.setattr(Policy, "search", lambda _self, _problem, plan, *_: plan)
+        bench.step()
+        bench.step()
+    assert {forecast.robot for forecast in bench.replanner.published.forecasts} == {"near"}
+    monkeypatch.setattr("mws_planner.fleet.replanner.shift", lambda *_: 0)  # these robots never get on
+    for _ in range(20):
+        bench.step()
+    assert {forecast.robot for forecast in bench.replanner.published.forecasts} == {"near", "far"}

@@ -15,6 +15,7 @@ from mws_planner.fleet.batteries import is_news
 from mws_planner.fleet.chargers import Charging
 from mws_planner.fleet.dispatch import Dispatcher
 from mws_planner.fleet.forecast import differ, shift, temporal_plan
+from mws_planner.fleet.idleness import waits_beside_idle_robot
 from mws_planner.fleet.isolation import unplannable_jobs
 from mws_planner.fleet.itinerary import itineraries
 from mws_planner.fleet.learning import Learning
@@ -118,7 +119,7 @@ class Replanner:
         self._round: Round | None = None
         self._changed = self._search_due = True
         self._progressed = False
-        self._timed = self._changed_at = -math.inf
+        self._timed = self._changed_at = self._searched_at = -math.inf
         self._searches = 0
         self._unplannable: dict[str, str] = {}
         self._retry_at = math.inf
@@ -177,6 +178,7 @@ class Replanner:
         if self._search_due and (first or settled):
             self._search_due = False
             self._searches += 1
+            self._searched_at = self._clock()
             self._round = Round(self._situation(), self.policy, self._present, search_seed=self._searches)
         elif timing_due:
             self._round = Round(self._situation(), self.policy, self._present, self._proposal)
@@ -208,6 +210,11 @@ class Replanner:
             self._searched = plan
         # A search that gained may gain more, and so may one after steps have ended early or late.
         self._search_due |= done.adopted or shift(self._searched, plan) > self.policy.drift
+        if not self._search_due and self._clock() - self._searched_at >= max(
+            self.policy.drift, 3 * self._pace.heartbeat
+        ):
+            # A search is short and random, so the last one may have missed that.
+            self._search_due = waits_beside_idle_robot(done.situation.problem, done.result, self.policy.drift)
         tolerance = max(_SHOWN_TOLERANCE, self._pace.real(0.05))
         if self.published.id and not (done.adopted or differ(self.published, plan, tolerance) or self._is_old(plan)):
             return None
