@@ -98,6 +98,12 @@ def time_limits() -> Results:
     yield f"peak memory of this process: {megabytes:.0f} MB", megabytes < 1000
 
 
+def at_the_limits() -> Results:
+    (seconds,), _ = timed(fleet_problem(20, 20_000, 0, SLOW), time_limit=1)
+    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000
+    yield f"20 robots and 20,000 jobs, limit 1 s: {seconds:.1f} s, {megabytes:.0f} MB", seconds <= 5 and megabytes < 1000
+
+
 def whole_command() -> Results:
     scenario = SCENARIOS / "three_lattes.yaml"
     seconds = []
@@ -110,7 +116,7 @@ def whole_command() -> Results:
 
 if __name__ == "__main__":
     missed = False
-    for measure in (new_job, scale, time_limits, whole_command):
+    for measure in (new_job, scale, time_limits, at_the_limits, whole_command):
         for found, met in measure():
             print(f"{'met' if met else 'MISSED':6} {found}", flush=True)
             missed |= not met

@@ -14,6 +14,7 @@ PAST_A_LIMIT = {
     "nested blocks": (lambda: "- " * 100_000, "nested more than 32 deep"),
     "nested json": (lambda: "[" * 33 + "]" * 33, "nested more than 32 deep"),
     "endless json": (lambda: "[" * 100_000, "nested more than 32 deep"),
+    "entries": (lambda: "- {a: 1, b: [2, 3]}\n" * (limits.MAX_VALUES // 5 + 1), "more than 2,000,000 values or lines"),
     "aliases": (lambda: BOMB, "aliases repeat more than 500,000 values"),
     "an alias in itself": (lambda: "jobs: &a [*a]", "no finished anchor"),
     "digits": (lambda: '{"version": ' + "9" * 5000 + "}", "digits"),

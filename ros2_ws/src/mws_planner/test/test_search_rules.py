@@ -7,6 +7,7 @@ from search_bench import Bench, job, line
 
 from mws_core import Battery, Problem, Robot, RobotState, Site
 from mws_planner.search.backups import back_up, undo
+from mws_planner.search.caches import update_caches
 from mws_planner.search.evaluation import PER_JOULE, evaluate
 from mws_planner.search.insertion import cheapest_insertion, insert_chosen
 
@@ -119,6 +120,7 @@ def test_undoing_a_move_restores_the_charges():
     timed.run(back_up, 0)
     timed.run(cheapest_insertion, 1, 0, math.inf)
     timed.run(insert_chosen, 1, 0)
+    timed.run(update_caches, 0)
     assert timed.charges() == []
     timed.run(undo)
     assert (timed.charges(), timed.order(), timed.route().span, timed.visit("x.d").planned) == before

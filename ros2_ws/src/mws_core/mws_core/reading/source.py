@@ -188,13 +188,21 @@ def _place(path: Path, line: int) -> str:
 
 def _check_bulk(text: str) -> None:
     """Raise ParseError for excess that counting shows, as parsing up to it would take seconds."""
-    if max(text.count(","), text.count("\n")) > limits.MAX_VALUES:
+    if max(text.count(","), text.count("\n")) > limits.MAX_VALUES or _has_too_many_entries(text):
         raise ParseError(0, limits.TOO_MANY_VALUES)
     for key, rest, limit, what in _COUNTED:
         if text.count(key) > limit:
             uncommented = re.sub(r"\n *#.*", "", text) if "#" in text else text
             if len(re.findall(key + rest, uncommented)) > limit:
                 raise ParseError(0, f"the file has more than {limit:,} {what}, which is the limit")
+
+
+def _has_too_many_entries(text: str) -> bool:
+    """Each entry of a mapping has a colon. Each of a list follows a dash, a bracket, or a comma with no key after it."""
+    entries = sum(map(text.count, (": ", ":\n", "- ", "[", ","))) - text.count("[]")
+    if entries <= limits.MAX_VALUES:
+        return False
+    return entries - len(re.findall(r",(?=[^,:\[\]{}]*:)", text)) > limits.MAX_VALUES
 
 
 def _parse(text: str, must_be_json: bool) -> tuple[Tree, Callable[[], Tree]]:

@@ -60,13 +60,14 @@ def _look_back(model: Model, state: State, robot: int) -> None:
         visit = state.visits[s]
         visit.robot = robot
         visit.position = position
-        visit.start = visit.planned = state.times[s].start
+        visit.start = state.times[s].start
         visit.origin = here
         visit.left = left
         visit.busy = busy
         visit.load = load
-        visit.full = full
-        visit.fills = 0
+        if limited:
+            visit.full = full
+            visit.fills = 0
         visit.tail = visit.marginal_cost = 0.0
         visit.slack = math.inf
         if position == route.length:

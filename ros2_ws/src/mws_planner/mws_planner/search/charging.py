@@ -193,6 +193,7 @@ def _commit(model: Model, state: State, robot: int, shortfall: float) -> None:
     route.charging = route.span - route.charging
     route.overhead = route.charging - max(0.0, route.drain - battery.present) / battery.charging_rate
     route.charges = 0
+    route.charged = True
     for position in range(route.length + 1):
         s = state.order[robot, position]
         gap = state.gaps[s]

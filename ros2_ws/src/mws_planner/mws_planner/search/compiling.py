@@ -41,7 +41,8 @@ _PYTHON_ONLY = {
 
 def kernel(function: F) -> F:
     """Compile a function that only other kernels call."""
-    return cast(F, numba.njit(**_PART)(function))
+    # Left unset, `forceinline` is inherited from the first caller, and a whole entry becomes one vast function.
+    return cast(F, numba.njit(forceinline=False, **_PART)(function))
 
 
 def inlined(function: F) -> F:

@@ -3,7 +3,7 @@
 import math
 
 from mws_planner.search.backups import back_up, price_change, undo
-from mws_planner.search.caches import refresh
+from mws_planner.search.caches import refresh, update_caches
 from mws_planner.search.charging import plan_charges, replay_charges
 from mws_planner.search.compiling import entry, inlined, kernel
 from mws_planner.search.insertion import cheapest_insertion, insert_chosen
@@ -20,7 +20,7 @@ def load(model: Model, state: State, routes: Table, starts: Table, charges: Tabl
     Given their `starts`, they get these `charges` again. Given none, charges are planned afresh, route by route in the
     order that they are listed in.
     """
-    at = 0
+    at = signed(0)
     for _ in range(len(model.robots)):
         at = _load_route(model, state, routes, at)
     first_finish = len(model.steps) - len(model.robots)
@@ -87,8 +87,9 @@ def add_job(model: Model, state: State, j: int, breadth: int) -> None:
         raise RuntimeError("a job that some robot is able to do fits into no route")
     if estimates_suffice:
         insert_chosen(model, state, j, winner)
+        update_caches(model, state, winner)
     else:
-        _try(model, state, j, winner, apart)
+        _try(model, state, j, winner, bool(apart))
 
 
 @kernel
@@ -104,6 +105,7 @@ def _try(model: Model, state: State, j: int, robot: int, apart: bool) -> float:
     elif cheapest_insertion(model, state, j, robot, math.inf) == math.inf:
         return math.inf
     insert_chosen(model, state, j, robot)
+    update_caches(model, state, robot)
     if model.powered:
         plan_charges(model, state, robot)
     return price_change(model, state)

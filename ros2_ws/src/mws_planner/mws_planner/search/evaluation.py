@@ -26,6 +26,7 @@ def evaluate(model: Model, state: State, row: int) -> None:
     route = state.routes[row]
     state.control[0].effort += route.length + 4
     route.charges = 0
+    route.charged = False
     if not earliest_starts(model, state, row):
         route.violation = OVERLOAD
         return

@@ -10,13 +10,11 @@ from mws_planner.search.caches import update_caches
 from mws_planner.search.compiling import inlined, kernel
 from mws_planner.search.evaluation import evaluate
 from mws_planner.search.model import BASE, Model, Record, signed
-from mws_planner.search.operators import Piece, propose
+from mws_planner.search.operators import Piece, propose, throw
 from mws_planner.search.pricing import route_price, span_price
 from mws_planner.search.rng import below, uniform
 from mws_planner.search.state import BACKUP_ROWS, State
 
-BOLD = 0.1
-"""The share of exchanges that are timed though they lengthen the drive, in the hope that they cut a wait."""
 MOST_DEFERRED = 8
 HOPELESS = 12
 """In temperatures. Such a change is accepted too seldom to be worth a logarithm."""
@@ -27,10 +25,11 @@ def exchange(model: Model, state: State) -> bool:
     """Try one exchange, and say whether it was made."""
     control = state.control[0]
     s = below(control, len(model.steps) - len(model.robots))
-    bold = uniform(control) < BOLD
+    dice = throw(control)
+    bold = dice.bold
     if model.steps[s].resource != BASE and not bold:
         return False
-    one, other = _in_route_order(propose(model, state, s))
+    one, other = _in_route_order(propose(model, state, s, dice))
     if one.robot == other.robot:
         if one.high > other.low or _changes_nothing(one, other):
             return False

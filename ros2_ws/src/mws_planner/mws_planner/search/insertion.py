@@ -8,8 +8,8 @@ that one's detour. Labels only choose: a route is timed in full before it is acc
 import math
 
 from mws_planner.search.battery import charging_time
-from mws_planner.search.caches import refresh
 from mws_planner.search.compiling import inlined, kernel
+from mws_planner.search.evaluation import evaluate
 from mws_planner.search.labels import ROOT, add_process, add_stop, catch_up, note_crossing, own_cost
 from mws_planner.search.model import BASE, NONE, Model, Record
 from mws_planner.search.pricing import rate, span_price
@@ -76,7 +76,7 @@ def _sweep(model: Model, state: State, job: Record, route: Record) -> None:
         full = limited != 0 and visit.full & limited != 0 and job.holder == NONE
         if not (full or blinks >> (position & 31) & 1):
             if _measure_detours(model, state, job, visit) <= sweep.longest_detour or dirty:
-                _grow_all(model, state, job, visit, dirty)
+                _grow_all(model, state, job, visit, bool(dirty))
             dirty = False
         if position == route.length:
             break
@@ -287,6 +287,7 @@ def _choose(state: State, job: Record, label: int) -> None:
 
 @kernel
 def insert_chosen(model: Model, state: State, j: int, robot: int) -> None:
+    """Insert the job and time the route. Its caches are left to the caller, who may not need them."""
     job = model.jobs[j]
     route = state.routes[robot]
     position = route.length
@@ -297,4 +298,4 @@ def insert_chosen(model: Model, state: State, j: int, robot: int) -> None:
         state.order[robot, position + k + 1] = state.chosen[k, 0]
     route.length += job.count
     route.aboard += job.holder != NONE
-    refresh(model, state, robot)
+    evaluate(model, state, robot)

@@ -5,6 +5,7 @@ unrolls and vectorises loops that here run once or twice. These pipelines optimi
 They reach into Numba, so `compiling` uses them only with the versions that they are known to work with.
 """
 
+from functools import cache
 from typing import Any
 
 from llvmlite import binding as llvm
@@ -48,6 +49,7 @@ class _Whole(JITCodeLibrary):
         builder.getModulePassManager().run(self._final_module, builder)
 
 
+@cache
 def _height(library: Any) -> int:
     return 1 + max(map(_height, set(getattr(library, "callees", ()))), default=0)
 

@@ -42,6 +42,8 @@ class Pairing(NamedTuple):
 class Dice(NamedTuple):
     """The independent choices of one proposal, which one random number is enough for."""
 
+    bold: bool
+    """1 in 10: the exchange is timed though it lengthens the drive, in the hope that it cuts a wait."""
     near: bool
     """7 in 8: the partner is a stop nearby."""
     leads: bool
@@ -57,6 +59,7 @@ class Dice(NamedTuple):
 def throw(control: Record) -> Dice:
     number = bits(control)
     return Dice(
+        bold=number >> 9 & 0x3FF < 0x400 // 10,
         near=number & 0b111 != 0,
         leads=number & 0b1000 != 0,
         after=number & 0b10000 != 0,
@@ -67,10 +70,9 @@ def throw(control: Record) -> Dice:
 
 
 @inlined
-def propose(model: Model, state: State, s: int) -> tuple[Piece, Piece]:
+def propose(model: Model, state: State, s: int, dice: Dice) -> tuple[Piece, Piece]:
     """Pick a partner for step `s`, and an operator."""
     control = state.control[0]
-    dice = throw(control)
     step = _spot_of(state, state.visits[s])
     if dice.whole_routes:
         other = below(control, len(model.robots))

@@ -99,7 +99,7 @@ def _note_best(model: Model, state: State) -> None:
         for position in range(route.length + 1):
             s = state.order[robot, position]
             state.best[count] = s
-            state.best_starts[s] = state.visits[s].planned
+            state.best_starts[s] = state.visits[s].planned if route.charged else state.visits[s].start
             count += 1
         for k in range(route.charges):
             state.best_charges[control.best_charges] = state.charges[robot, k]

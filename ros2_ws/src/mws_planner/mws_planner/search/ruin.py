@@ -14,7 +14,7 @@ from mws_planner.search.backups import (
     price_change,
     undo,
 )
-from mws_planner.search.caches import refresh
+from mws_planner.search.caches import refresh, update_caches
 from mws_planner.search.compiling import inlined
 from mws_planner.search.insertion import cheapest_insertion, insert_chosen
 from mws_planner.search.model import BASE, NONE, Model, signed
@@ -68,6 +68,8 @@ def _recreate(model: Model, state: State, count: int, budget: float) -> bool:
         budget += route_price(control, state.routes[robot])
         insert_chosen(model, state, j, robot)
         budget -= route_price(control, state.routes[robot])
+        if budget > 0:
+            update_caches(model, state, robot)
     return budget > 0
 
 

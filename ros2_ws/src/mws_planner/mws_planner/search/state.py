@@ -29,6 +29,7 @@ ROUTE = record(
     length="i8",  # without the finish
     aboard="i8",  # how many of its jobs are on board at time 0
     charges="i8",
+    charged="?",  # whether they have been planned, and so its steps' `planned` starts
     robot="i8",  # in a spare row: whose route it is
 )
 VISIT = record(
