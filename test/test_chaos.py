@@ -44,7 +44,7 @@ def test_the_histories_catch_a_robot_that_may_go_anywhere(monkeypatch):
     for module in ("mws_executor.screening", "mws_planner.fleet.situation"):
         monkeypatch.setattr(f"{module}.side_for", lambda _place, _home, site, _stops: frozenset(site.locations))
     with pytest.raises(AssertionError, match="would be stranded"):
-        for seed in range(200):
+        for seed in range(25, 200):  # from a seed that shows it, to save time
             history = History(seed)
             history.fleet.on_round = lambda _: None  # some of its plans cannot be driven at all
             history.run()
@@ -53,7 +53,7 @@ def test_the_histories_catch_a_robot_that_may_go_anywhere(monkeypatch):
 def test_the_histories_catch_a_wait_that_counts_for_nothing(monkeypatch):
     monkeypatch.setattr("mws_planner.fleet.availability.expected_delay", lambda _: 0)
     with pytest.raises(AssertionError, match="beside the idle"):
-        for seed in range(200):
+        for seed in range(37, 200):  # from a seed that shows it, to save time
             history = History(seed)
             history.fleet.absence = lambda task: ABSENCE if task.kind == "deliver" else 0
             history.run()
