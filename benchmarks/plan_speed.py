@@ -101,7 +101,10 @@ def time_limits() -> Results:
 def at_the_limits() -> Results:
     (seconds,), _ = timed(fleet_problem(20, 20_000, 0, SLOW), time_limit=1)
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000
-    yield f"20 robots and 20,000 jobs, limit 1 s: {seconds:.1f} s, {megabytes:.0f} MB", seconds <= 5 and megabytes < 1000
+    yield (
+        f"20 robots and 20,000 jobs, limit 1 s: {seconds:.1f} s, {megabytes:.0f} MB",
+        seconds <= 5 and megabytes < 1000,
+    )
 
 
 def whole_command() -> Results:

@@ -26,6 +26,8 @@ KINDS = [*MADE_UP, *MADE_UP, *MADE_UP, *BUILDINGS]
 """A seed picks its kind of site from these in turn."""
 CLEARANCE = 0.6
 CARRIED = "in the air"
+STANDSTILL = 250
+"""Seconds of calm in which no robot moves, after which the fleet counts as deadlocked."""
 PACE = Pace(time_scale=10, lost_after=2.5)
 
 
@@ -216,12 +218,15 @@ class History:
             for lane in sorted(controls.closed):
                 controls.set_lane(*lane, False)
 
-        for _ in range(self.storm * 3):
+        end = self.world.now + self.storm * 40
+        last_move = self.world.now
+        while self.world.now < min(end, last_move + STANDSTILL):
             self._ask(self.fleet.queue, lift_controls)
             self._help()
             self.world.run(15)
             if self._is_over():
                 return
+            last_move = max(last_move, *(host.track[-1].time for host in self.fleet.robots.values()))
         raise AssertionError(f"never finished: {self.fleet.traffic.logic.status()}")
 
     def _is_over(self):

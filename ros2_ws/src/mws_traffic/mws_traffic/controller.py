@@ -360,7 +360,7 @@ class Controller:
         record = member.record
         wait = self._wait_of(member)
         self._warn_of(member, wait)
-        halted = [name for name in self.timetable.courses if self.members[name].halted] if member.cut_off else []
+        halted = self._halted_in_the_way() if member.cut_off else []
         last = member.grant
         grant = WayGrant(
             robot=member.name,
@@ -384,6 +384,11 @@ class Controller:
         member.sent_at = self._clock()
         member.told_arrival = member.arrival
         self._send(replace(grant, arrives_in=max(0, member.arrival - self._clock())) if member.arrival else grant)
+
+    def _halted_in_the_way(self) -> list[str]:
+        """One that has halted at its own parking is blamed only where no other has."""
+        halted = {name: course for name, course in self.timetable.courses.items() if self.members[name].halted}
+        return [name for name, course in halted.items() if course.held != [course.parking]] or list(halted)
 
     def _warn_of(self, member: Member, wait: Wait) -> None:
         lasting = wait.detail if wait.for_good else None

@@ -86,7 +86,8 @@ class GrantedDriver(Driver):
     def head_for(self, goal: str | None, site: Site) -> None:
         can_park = site.reaches(self.report.place, self._parking)
         # A robot that cannot get home would rest at its goal for ever, in the way of the others.
-        is_stop = goal == self._first_stop() or (can_park and goal != self._parking)
+        may_stay = can_park or goal in site.chargers
+        is_stop = goal == self._first_stop() or (may_stay and goal != self._parking)
         self._stop = goal if is_stop else None
         goal = self._stop or (self._parking if can_park else None)
         if goal != self.goal:
