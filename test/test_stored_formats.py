@@ -8,9 +8,10 @@ from pathlib import Path
 from mws_bringup.nodes import OFFICE
 from mws_core import Order, load_scenario
 from mws_core.clock import Pace
-from mws_core.protocol import Claim, JobFilter, Report, Submission
+from mws_core.protocol import Claim, JobFilter, Leftover, Report, Submission
 from mws_core.storage import Database
 from mws_executor.journal import JOURNAL, Journal
+from mws_planner.fleet.learning import LEARNT_TIMES, Learning
 from mws_planner.queue.service import QueueService
 from mws_planner.queue.store import JOB_DATABASE
 
@@ -68,3 +69,14 @@ def test_format_2_of_the_job_database(tmp_path):
     assert (lunch.repeat, lunch.next_utc) == ("weekdays at 12:00", ten_to_twelve + 600 + 3 * 86_400)
     assert [alert.text for alert in service.alerts.page().alerts] == ["clerk is stuck"]
     assert service.fleet_controls().home == ("clerk",)
+
+
+def test_format_2_of_the_journal_and_format_1_of_the_learnt_times(tmp_path):
+    memory = Journal(restore(tmp_path, "waiter.journal.2", JOURNAL), "waiter", "dock_1").memory
+    cup = memory.jobs["cup"]
+    assert (cup.job.process[0].fresh_for, cup.made, cup.stale) == (180, [(("process", 0), 120)], True)
+    assert memory.leftovers == [Leftover("lunch", ("meal",), ("microwave",))]
+    assert (memory.battery.charge, memory.battery.real_drain / memory.battery.stated_drain) == (0.5, 1.2)
+
+    learning = Learning(restore(tmp_path, "learnt.1", LEARNT_TIMES), load_scenario(OFFICE).site, lambda: 0)
+    assert [(time.place, time.samples, time.learnt) for time in learning.table()] == [("lab", 3, 20), ("west", 3, 6)]

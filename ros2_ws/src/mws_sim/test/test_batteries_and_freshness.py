@@ -7,6 +7,7 @@ import pytest
 import check_plan
 from mws_core import Job, Order, Scenario
 from mws_core.clock import Pace
+from mws_core.fleet_warnings import fleet_warnings
 from mws_core.protocol import ConflictError, NotFoundError
 from mws_planner.fleet.policy import Policy
 from mws_sim import SimulatedFleet
@@ -179,6 +180,18 @@ def test_with_its_only_charger_dead_a_job_waits_with_the_figures_until_that_work
     assert fleet.finish(1000)
 
 
+def test_a_job_on_board_is_not_promised_while_its_robot_is_too_low_and_has_no_charger():
+    fleet = start(cart(charge=1))
+    job = order(fleet, "meal")
+    fleet.world.run(100, lambda: effort(fleet, job, "fetch"))
+    fleet.robots["a"].battery._share = 0.3
+    fleet.chargers.dead.add("plug")
+    fleet.world.run(150)
+    assert "a is too low to make it" in fleet.plan.forecasts[0].waiting
+    fleet.chargers.dead.clear()
+    assert fleet.finish(1000)
+
+
 def test_a_failed_docking_is_shown_and_planned_around():
     fleet = start(cart(charge=0.2), chargers=("plug", "spare"))
     base = fleet.robots["a"].base
@@ -289,3 +302,13 @@ def test_promises_come_true_once_times_are_learnt_and_survive_a_restart():
     assert error_of_a_promise() < 2
     fleet.planner.call(lambda replanner: replanner.reset_learnt())
     assert error_of_a_promise() > 50
+
+
+def test_a_robot_that_could_never_charge_is_warned_of():
+    def warnings_of(**more):
+        return " ".join(fleet_warnings(Scenario.model_validate(document(*robots, **more))))
+
+    robots = [cart("a", 1, start="plug", parking="plug"), cart("b", 1)]
+    assert "robot b can never charge" in warnings_of(traffic={})
+    assert "no `charger`" in warnings_of(chargers=())
+    assert not warnings_of()

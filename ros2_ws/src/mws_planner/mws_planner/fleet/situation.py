@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 from mws_core import Action, Job, Problem, Robot, RobotState, StepKey
 from mws_core.eligibility import Candidates, Ground, Objection, objection, stops_left
+from mws_core.energy import usable_chargers
 from mws_core.leftovers import slots_taken
 from mws_core.lift_use import site_for
 from mws_core.protocol import BatteryStatus, HeldJob, JobForecast, JobStatus, RobotStatus, StepStatus
@@ -220,8 +221,15 @@ def _hindrance(view: FleetView, job: _Claimed, name: str, member: Member | None)
         return "a step was cut short, and a person must decide how it ended"
     if member.absence:
         return member.absence
+    if _lacks_charge_for(job, view.robots[name]) and not usable_chargers(view.site, member.state):
+        return f"{name} is too low to make it, and has no charger that it can use"
     found = objection(job.status.job, member.robot, member.state, view.site)
     return _reason(found, name) if found else ""
+
+
+def _lacks_charge_for(job: _Claimed, robot: RobotStatus) -> bool:
+    begun = sum(step.type == "process" for step in job.progress.steps)
+    return robot.waits_for == "charge" and begun < len(job.status.job.process)
 
 
 def _why_nobody(view: FleetView, job: Job, members: Mapping[str, Member]) -> str:
