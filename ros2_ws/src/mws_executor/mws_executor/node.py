@@ -62,7 +62,10 @@ class ExecutorNode(Node):
             handover, machines = make_payloads(robot, clock, self)
             for payload in (handover, *machines.values()):
                 opened.callback(payload.close)
-            battery = make_battery(robot, scenario.site, journal, clock, self._pace.lost_after, self)
+            # A simulator drives a scenario's simulated base through Nav2, and has no battery either.
+            [listed] = (other for other in scenario.robots if other.name == robot.name)
+            powered = listed if listed.base.type == "simulated" else robot
+            battery = make_battery(powered, scenario.site, journal, clock, self._pace.lost_after, self)
             link = RosLink(self, robot.name, self._tick)
             hardware = Hardware(self._base, handover, machines, battery=battery)
             self._runner = runner = Runner(robot, scenario.site, hardware, journal, link, clock, self._pace, traffic)

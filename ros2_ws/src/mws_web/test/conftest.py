@@ -74,7 +74,7 @@ def web_fleet(module_ros_env, tmp_path_factory):
 
 @pytest.fixture
 def idle_fleet(web_fleet):
-    """The fleet, which is left with no open job for the next test."""
+    """The fleet, which is left with no open job and no leftovers for the next test."""
     yield web_fleet
     wanted = JobFilter(states=OPEN_STATES)
     web_fleet.client.set_stopped(False)
@@ -82,6 +82,10 @@ def idle_fleet(web_fleet):
         with contextlib.suppress(ConflictError):  # delivered meanwhile
             web_fleet.client.cancel(status.job.id)
     web_fleet.wait(lambda: not web_fleet.client.list_jobs(wanted).total, "an empty queue")
+    for robot in web_fleet.fleet.robots:
+        if robot.state != "lost":
+            with contextlib.suppress(ConflictError):  # it has none
+                web_fleet.client.clear_leftovers(robot.name)
 
 
 @pytest.fixture(scope="module")

@@ -1,0 +1,108 @@
+"""Batteries, leftovers and learnt times of a real fleet, as people see them. The test measures the battery for it."""
+
+import json
+import subprocess
+import sys
+
+import httpx
+import pytest
+
+pytest.importorskip("rclpy", reason="needs ROS 2")
+
+SCENARIO = {
+    "site": {
+        "locations": {"dock": {"x": 0, "y": 0, "charger": 600}, "pantry": {"x": 4, "y": 0}, "ward": {"x": 8, "y": 0}},
+        "lanes": [{"from": "dock", "to": "pantry"}, {"from": "pantry", "to": "ward"}],
+    },
+    "robots": [
+        {
+            "name": "cart",
+            "start": "dock",
+            "parking": "dock",
+            "machines": ["oven"],
+            "slots": {"oven": 1},
+            "battery": {"capacity": 50_000, "idle": 10, "driving": 40, "machines": {"oven": 1000}},
+        }
+    ],
+    "products": {
+        "roast": {"process": [{"item": "roast", "machine": "oven", "duration": 50_000}], "deliver": [{"duration": 1}]},
+        "toast": {
+            "process": [{"item": "toast", "machine": "oven", "duration": 20, "fresh_for": 5000}],
+            "deliver": [{"duration": 1, "not_before": 5}],
+        },
+    },
+}
+
+
+@pytest.fixture(scope="module")
+def web_fleet(module_ros_env, tmp_path_factory):
+    from mws_cli.testing import LiveFleet
+
+    folder = tmp_path_factory.mktemp("batteries")
+    (folder / "fleet.json").write_text(json.dumps(SCENARIO))
+    arguments = folder / "fleet.json", "--time-scale", 10, "--lost-after", 20
+    with LiveFleet(folder, *arguments, web=True, patience=300) as fleet:
+        fleet.page = fleet.url
+        yield fleet
+
+
+def mws(*arguments):
+    command = [sys.executable, "-m", "mws_cli.cli", *arguments]
+    return " ".join(subprocess.run(command, capture_output=True, text=True, check=True).stdout.split())
+
+
+def leave_a_roast(fleet):
+    roast = fleet.order("roast", "ward")
+    fleet.wait_for_event(f"starts making roast for {roast}")
+    fleet.client.cancel(roast)
+    fleet.wait(lambda: fleet.robot("cart").leftovers, "the leftovers")
+    return roast
+
+
+def test_the_measured_charge_leftovers_and_learnt_times_reach_the_commands_and_metrics(web_fleet):
+    from rclpy.qos import qos_profile_sensor_data
+    from sensor_msgs.msg import BatteryState
+
+    fleet = web_fleet
+
+    def battery():
+        return (robot := fleet.robot("cart")) and robot.battery
+
+    def is_measured():
+        publisher.publish(BatteryState(percentage=0.95))
+        return abs(battery().charge - 0.95) < 1e-3 and not battery().simulated
+
+    assert fleet.wait(battery).simulated
+    publisher = fleet.client.node.create_publisher(BatteryState, "/cart/battery_state", qos_profile_sensor_data)
+    fleet.wait(is_measured, "the measured charge")
+    roast = leave_a_roast(fleet)
+    toast = fleet.order("toast", "ward")
+    fleet.wait_for_event("the oven of cart is full")
+    fleet.wait(lambda: battery().trouble, "the silent sensor")
+    shown = mws("status")
+    assert f"{roast} left roast" in shown
+    assert "about 9" in shown
+    wanted = 'mws_leftovers{robot="cart"} 1.0', 'mws_battery_measured{robot="cart"} 0.0'
+    fleet.wait(lambda: all(line in httpx.get(f"{fleet.page}/metrics", timeout=60).text for line in wanted), "metrics")
+
+    assert "is cleared" in mws("clear", "cart")
+    fleet.wait_for_state(toast, "delivered")
+    assert fleet.job(toast).job.process[0].fresh_for == 5000
+    fleet.wait(lambda: any(time.kind == "deliver" for time in fleet.client.learnt_times()), "a timing")
+    assert "deliver ward 1" in mws("learnt")
+    assert "forgot" in fleet.client.reset_learnt("ward")
+    assert "forgotten" in fleet.client.reset_drain("cart")
+
+
+def test_the_page_shows_the_battery_and_clears_leftovers(visit, web_fleet, tmp_path):
+    from web_browser import DESKTOP, button, expect, region
+
+    leave_a_roast(web_fleet)
+    page = visit(DESKTOP, "#/fleet")
+    robots = region(page, "Robots")
+    expect(robots).to_contain_text("roast (left over)")
+    expect(robots).to_contain_text("taken")
+    expect(robots.locator(".battery")).to_contain_text("%")
+    page.screenshot(path=tmp_path / "batteries.png")
+    button(page, "They are out").click()
+    expect(robots).to_contain_text("Nothing on board")
