@@ -58,6 +58,13 @@ def test_a_large_first_plan_with_shared_chargers_is_valid_and_a_seed_repeats():
     planned(problem, iterations=None, time_limit=0)
 
 
+def test_a_repair_keeps_the_turns_at_a_shared_charger_that_a_search_has_found():
+    for seed in range(3):
+        problem = lunch_rush(4, 16, seed, batteries=True)
+        plan = planned(problem, iterations=1000)
+        assert planned(problem, iterations=0, initial=plan).makespan <= 1.01 * plan.makespan, seed
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_cp_sat_alone_proves_what_the_search_finds_with_slots_and_freshness(seed):
     problem = lunch_rush(1 + seed % 2, 3, seed)

@@ -70,6 +70,17 @@ def test_a_process_waits_for_space_on_board():
     assert checked(Problem(LINE, (robot(capacity=1),), jobs)).makespan == 210
 
 
+def test_the_bound_counts_each_jobs_time_on_board_against_the_capacity():
+    jobs = tuple(job(f"j{i}", "a", deliver="d") for i in range(6))
+    assert lower_bound(Problem(LINE, (robot(capacity=1), robot("s", capacity=1)), jobs)) == 6 * (5 + 30 + 5) / 2
+
+
+def test_too_many_places_are_refused_before_any_table_is_made(monkeypatch):
+    monkeypatch.setattr("mws_planner.search.encoding.MOST_PLACES", 2)
+    with pytest.raises(InputError, match="use 3 places, and one plan takes 2 at most"):
+        solve(Problem(LINE, (robot(),), (job("j", "b", deliver="c"),)))
+
+
 def test_lateness_comes_before_makespan_and_priority_weighs_it():
     far, near = job("far", deliver="d", deadline=35, priority=3), job("near", deliver="b", deadline=35)
     problem = Problem(site_of("b-a", "a-c", "c-d"), (robot(),), (far, near))

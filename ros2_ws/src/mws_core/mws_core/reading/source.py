@@ -198,7 +198,7 @@ def _check_bulk(text: str) -> None:
 
 
 def _has_too_many_entries(text: str) -> bool:
-    """Each entry of a mapping has a colon. Each of a list follows a dash, a bracket, or a comma with no key after it."""
+    """An entry of a mapping has a colon. One of a list follows a dash, a bracket, or a comma with no key after it."""
     entries = sum(map(text.count, (": ", ":\n", "- ", "[", ","))) - text.count("[]")
     if entries <= limits.MAX_VALUES:
         return False

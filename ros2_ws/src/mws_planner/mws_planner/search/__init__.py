@@ -13,7 +13,7 @@ one pass over it gives the task graph's earliest starts. Charges are no part of 
 | `charging`, `remedies`, `bookings` | Where a route charges and for how long, one robot at a charger |
 | `evaluation`, `pricing` | A route's costs and violations, and the one price that the search lowers |
 | `labels`, `insertion` | The cheapest way to add a job to a route |
-| `construction`, `first_plan` | The solution that a search starts from |
+| `construction`, `first_plan`, `earlier_charges` | The solution that a search starts from |
 | `ruin`, `operators`, `exchange`, `annealing` | The two kinds of move, and the loop that tries them |
 | `worker`, `schedule` | Temperatures, phases and threads |
 | `relaxation`, `bound_kernels` | Lower bounds |

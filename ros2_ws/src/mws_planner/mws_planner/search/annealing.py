@@ -2,7 +2,7 @@
 
 import math
 
-from mws_planner.search.caches import reprice_delays
+from mws_planner.search.caches import price_delays
 from mws_planner.search.compiling import entry, inlined
 from mws_planner.search.exchange import exchange
 from mws_planner.search.model import Model
@@ -26,8 +26,9 @@ def anneal(model: Model, state: State, iterations: int, effort: int) -> int:
 def _anneal(model: Model, state: State, iterations: int, effort: int) -> int:
     control = state.control[0]
     if control.lateness or control.completions:
+        # The visits hold prices, which were set by the last call's weights.
         for robot in range(len(model.robots)):
-            reprice_delays(model, state, robot)
+            price_delays(model, state, robot)
     control.effort = 0
     for done in range(iterations):
         if control.effort > effort:

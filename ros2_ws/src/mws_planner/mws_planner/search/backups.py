@@ -8,7 +8,7 @@ from mws_planner.search.rng import below, uniform
 from mws_planner.search.state import State
 
 
-@kernel
+@inlined
 def copy_route(state: State, source: int, target: int) -> None:
     state.routes[target] = state.routes[source]
     for position in range(state.routes[source].length + 1):

@@ -10,7 +10,7 @@ from mws_planner.search.room import change_vacancies, count_vacancies, full_comp
 from mws_planner.search.state import State
 
 
-@kernel
+@inlined
 def refresh(model: Model, state: State, robot: int) -> None:
     evaluate(model, state, robot)
     update_caches(model, state, robot)
@@ -20,7 +20,8 @@ def refresh(model: Model, state: State, robot: int) -> None:
 def update_caches(model: Model, state: State, robot: int) -> None:
     """Bring the visits of a route up to date, just after `evaluate` has timed it."""
     control = state.control[0]
-    _sort_by_start(state, robot)
+    if len(state.resources) > 1:  # stops alone are in order already
+        _sort_by_start(state, robot)
     _look_back(model, state, robot)
     _look_ahead(model, state, robot)
     if model.perishable:
@@ -68,8 +69,7 @@ def _look_back(model: Model, state: State, robot: int) -> None:
         if limited:
             visit.full = full
             visit.fills = 0
-        visit.tail = visit.marginal_cost = 0.0
-        visit.slack = math.inf
+        visit.tail = 0.0
         if position == route.length:
             break
         if step.resource == BASE:
@@ -130,19 +130,13 @@ def _look_ahead(model: Model, state: State, robot: int) -> None:
 
 
 @kernel
-def reprice_delays(model: Model, state: State, robot: int) -> None:
-    """Call this when the weights have changed."""
-    for position in range(state.routes[robot].length):
-        visit = state.visits[state.order[robot, position]]
-        visit.marginal_cost = 0.0
-        visit.slack = math.inf
-    price_delays(model, state, robot)
-
-
-@inlined
 def price_delays(model: Model, state: State, robot: int) -> None:
     """Pass the price of delaying each completion back along the edges that hold it up."""
     control = state.control[0]
+    for position in range(state.routes[robot].length + 1):
+        visit = state.visits[state.order[robot, position]]
+        visit.marginal_cost = 0.0
+        visit.slack = math.inf
     for position in range(state.routes[robot].length - 1, -1, -1):
         s = state.order[robot, position]
         step = model.steps[s]
@@ -164,7 +158,7 @@ def price_delays(model: Model, state: State, robot: int) -> None:
             _pass_back(needed, visit, visit.start - (needed.start + model.steps[model.needs[i]].duration))
 
 
-@kernel
+@inlined
 def _pass_back(earlier: Record, later: Record, wait: float) -> None:
     # Where two edges are tight they mostly lead to the same completions, which must not count twice.
     if wait <= EPSILON:

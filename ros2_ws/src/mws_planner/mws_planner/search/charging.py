@@ -28,29 +28,21 @@ LEAST_SURPLUS = 1.0
 @kernel
 def plan_charges(model: Model, state: State, robot: int) -> None:
     """Plan the charges of a route whose caches are up to date, and replace its estimated totals by the true ones."""
-    route = state.routes[robot]
-    if not model.batteries[robot].fitted or route.travel >= model.no_way:
-        return
-    control = state.control[0]
-    _begin(model, state, robot)
-    noisy = control.temperature > 0 and uniform(control) < 0.5
-    state.remedy[0].noise = 2 * uniform(control) if noisy else 0.0
-    shortfall = follow_battery(model, state, robot)
-    for number in range(3 * route.length + 12 if len(model.chargers) else 0):
-        if state.meter[0].trouble == math.inf:
-            break
-        _mend_first_dip(model, state, robot, noisy and number == 0 and uniform(control) < RANDOM_STARTS)
-        shortfall = follow_battery(model, state, robot)
-    _commit(model, state, robot, _trim(model, state, robot, shortfall))
+    if _needs_following(model, state, robot):
+        _begin(model, state, robot)
+        _complete(model, state, robot)
 
 
 @kernel
-def replay_charges(model: Model, state: State, robot: int, starts: Table, charges: Table) -> None:
-    """Give a route the starts and the charges that it had when they were noted."""
-    if not model.batteries[robot].fitted or state.routes[robot].travel >= model.no_way:
+def resume_charges(model: Model, state: State, robot: int, starts: Table, charges: Table) -> None:
+    """The same, from those of the `charges` that are this route's.
+
+    With the `starts` that they were noted with, they stay as they are. With none, they are added to and trimmed.
+    """
+    if not _needs_following(model, state, robot):
         return
     _begin(model, state, robot)
-    for position in range(state.routes[robot].length):
+    for position in range(state.routes[robot].length if len(starts) else 0):
         s = state.order[robot, position]
         state.links[s].held = starts[s]
     for k in range(len(charges)):
@@ -61,7 +53,29 @@ def replay_charges(model: Model, state: State, robot: int, starts: Table, charge
             gap.not_before = charge.plug_in
             gap.duration = charge.duration
     retime(model, state, robot)
-    _commit(model, state, robot, follow_battery(model, state, robot))
+    if len(starts):
+        _commit(model, state, robot, follow_battery(model, state, robot))
+    else:
+        _complete(model, state, robot)
+
+
+@inlined
+def _needs_following(model: Model, state: State, robot: int) -> bool:
+    return bool(model.batteries[robot].fitted and state.routes[robot].travel < model.no_way)
+
+
+@kernel
+def _complete(model: Model, state: State, robot: int) -> None:
+    control = state.control[0]
+    noisy = control.temperature > 0 and uniform(control) < 0.5
+    state.remedy[0].noise = 2 * uniform(control) if noisy else 0.0
+    shortfall = follow_battery(model, state, robot)
+    for number in range(3 * state.routes[robot].length + 12 if len(model.chargers) else 0):
+        if state.meter[0].trouble == math.inf:
+            break
+        _mend_first_dip(model, state, robot, noisy and number == 0 and uniform(control) < RANDOM_STARTS)
+        shortfall = follow_battery(model, state, robot)
+    _commit(model, state, robot, _trim(model, state, robot, shortfall))
 
 
 @kernel

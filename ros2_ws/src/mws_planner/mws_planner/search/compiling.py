@@ -28,6 +28,7 @@ if numba.__version__.startswith(NUMBA_VERSIONS):
 _PACKAGE = Path(__file__).parent
 _PYTHON_ONLY = {
     "__init__",
+    "earlier_charges",
     "encoding",
     "first_plan",
     "fleet_tables",
@@ -88,7 +89,7 @@ def _fingerprint() -> str:
 
 @cache
 def _announce() -> None:
-    logging.getLogger("mws_planner").warning("Compiling the planner's search, once; this takes about 20 s.")
+    logging.getLogger("mws_planner").warning("Compiling the planner's search, once; this takes about 30 s.")
 
 
 class _Locator(caching._CacheLocator):

@@ -4,7 +4,7 @@ import math
 
 from mws_planner.search.backups import back_up, price_change, undo
 from mws_planner.search.caches import refresh, update_caches
-from mws_planner.search.charging import plan_charges, replay_charges
+from mws_planner.search.charging import plan_charges, resume_charges
 from mws_planner.search.compiling import entry, inlined, kernel
 from mws_planner.search.insertion import cheapest_insertion, insert_chosen
 from mws_planner.search.model import EPSILON, NONE, Model, Table, signed
@@ -17,8 +17,7 @@ from mws_planner.search.state import State
 def load(model: Model, state: State, routes: Table, starts: Table, charges: Table) -> None:
     """Make `routes`, which are laid out like `State.best` and hold only whole jobs, the current solution.
 
-    Given their `starts`, they get these `charges` again. Given none, charges are planned afresh, route by route in the
-    order that they are listed in.
+    Their charges are resumed from `starts` and `charges`, route by route in the order that they are listed in.
     """
     at = signed(0)
     for _ in range(len(model.robots)):
@@ -26,10 +25,8 @@ def load(model: Model, state: State, routes: Table, starts: Table, charges: Tabl
     first_finish = len(model.steps) - len(model.robots)
     for at in range(len(routes) if model.powered else 0):
         robot = signed(routes[at]) - first_finish
-        if robot >= 0 and len(starts):
-            replay_charges(model, state, robot, starts, charges)
-        elif robot >= 0:
-            plan_charges(model, state, robot)
+        if robot >= 0:
+            resume_charges(model, state, robot, starts, charges)
 
 
 @inlined

@@ -53,7 +53,7 @@ def _in_route_order(pieces: tuple[Piece, Piece]) -> tuple[Piece, Piece]:
     return pieces
 
 
-@kernel
+@inlined
 def _changes_nothing(one: Piece, other: Piece) -> bool:
     size = one.high - one.low
     other_size = other.high - other.low
@@ -106,7 +106,7 @@ def _busy_between(model: Model, state: State, lost: Piece, gained: Piece) -> flo
     return _drive_on(model, state, _drive(model, state, (gap.origin, gap.busy), gained), lost)
 
 
-@kernel
+@inlined
 def _least_change(control: Record, route: Record, busy: float, bold: bool) -> float:
     """What a route's price will likely change by; if `bold`, the least that it can."""
     paid = span_price(control, route.span)

@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from mws_core import Plan
+from mws_planner.search.earlier_charges import charges_of
 from mws_planner.search.encoding import Encoding
 from mws_planner.search.model import EPSILON, NONE, Model, Table
 from mws_planner.search.plans import Solution, pack, routes_of, unpack
@@ -22,8 +23,15 @@ QUICK_MENDING_ITERATIONS = 60
 def build_first_plan(encoding: Encoding, worker: Worker, initial: Plan | None, hurry: Callable[[], bool]) -> Solution:
     """A solution with every job. Once `hurry` says so, the jobs that are left are simply queued."""
     model = encoding.model
-    kept = pack(encoding, routes_of(encoding, initial))
+    routes = routes_of(encoding, initial)
+    kept = pack(encoding, routes)
     worker.load(kept)
+    if initial and model.powered and len(charges := charges_of(encoding, initial, routes)):
+        # The turns at a shared charger may have taken a long search to find.
+        afresh = worker.costs
+        worker.load(kept, charges)
+        if afresh.beats(worker.costs):
+            worker.load(kept)
     missing = _missing_jobs(model, kept)
     breadth = len(model.robots) if encoding.has_dead_ends else max(2, OFFERS // max(1, len(missing)))
     for done in range(0, len(missing), BATCH):

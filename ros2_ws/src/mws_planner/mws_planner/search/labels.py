@@ -26,7 +26,7 @@ is 55 + 20 + 5 = 80. With its delivery in the same gap, end = 15 + 10 + 5 = 30, 
 
 import math
 
-from mws_planner.search.compiling import inlined, kernel
+from mws_planner.search.compiling import inlined
 from mws_planner.search.model import BASE, EPSILON, NONE, Model, Record, Table
 from mws_planner.search.pricing import span_price
 from mws_planner.search.state import SPARE_LAGS, State
@@ -201,6 +201,6 @@ def _delay_cost(control: Record, visit: Record, was: float, will_be: float) -> f
     return float((after - before) * visit.marginal_cost + beyond * weight)
 
 
-@kernel
+@inlined
 def own_cost(control: Record, job: Record, end: float) -> float:
     return float(control.completions * end + control.lateness * job.weight * max(0.0, end - job.deadline))

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mws_planner.search.compiling import kernel
+from mws_planner.search.compiling import inlined
 
 Table = NDArray[Any]
 Record = Any
@@ -77,7 +77,7 @@ GROWTH = record(source="u4", target="u4", step="u4")
 """One more step of a job is inserted, which leads from one stage to another: see `shapes`."""
 
 
-@kernel
+@inlined
 def signed(index: Record) -> int:
     """A plain integer. Numba would compile a callee anew for an unsigned or a constant argument."""
     return int(index + 0)

@@ -13,20 +13,20 @@ CRITICAL = 0.85
 """A route is in the running for the makespan from this share of it on."""
 
 
-@kernel
+@inlined
 def span_price(control: Record, span: float) -> float:
     excess = max(0.0, span - control.level)
     bent = min(excess, control.knee)
     return float(control.slope * span + control.curve * bent * (excess - 0.5 * bent))
 
 
-@kernel
+@inlined
 def rate(control: Record, span: float) -> float:
     """The derivative of `span_price`."""
     return float(control.slope + control.curve * min(max(0.0, span - control.level), control.knee))
 
 
-@kernel
+@inlined
 def route_price(control: Record, route: Record) -> float:
     price = span_price(control, route.span) + control.travel * route.travel
     price += control.lateness * route.lateness + control.completions * route.completions

@@ -98,18 +98,22 @@ def _base_bound(model: Model, steps: Table, drives: Table) -> float:
     places = np.unique(stops["place"])
     reach = drives[model.robots["place"]][:, places].min(axis=0)
     driving = spanning_forest(drives, places, reach)
-    return _fill(model.free[:, BASE], stops["duration"].sum() + driving + _least_charging(model, steps, driving))
+    work = stops["duration"].sum() + driving
+    if not (joules := _least_charge(model, steps, driving)):
+        return _fill(model.free[:, BASE], work)
+    watts = model.chargers["watts"]
+    return max(_fill(model.free[:, BASE], work + joules / watts.max()), float(joules / watts.sum()))
 
 
-def _least_charging(model: Model, steps: Table, driving: float) -> float:
-    """The seconds at the strongest charger that make up for what the batteries lack, if no robot may overrun."""
+def _least_charge(model: Model, steps: Table, driving: float) -> float:
+    """The joules that the batteries lack, if no robot may overrun."""
     batteries = model.batteries
     if not (len(model.chargers) and batteries["fitted"].all()) or batteries["measured"].any():
         return 0.0
     watts = model.machines["watts"].min(axis=0)
     watts[BASE] = batteries["idle"].min()
     joules = watts[steps["resource"]] @ steps["duration"] + driving * (batteries["idle"] + batteries["driving"]).min()
-    return float(max(0.0, joules - batteries["present"].clip(0).sum()) / model.chargers["watts"].max())
+    return float(max(0.0, joules - batteries["present"].clip(0).sum()))
 
 
 def _room_bound(model: Model, shortest: Table) -> float:

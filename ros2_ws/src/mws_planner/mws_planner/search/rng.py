@@ -2,29 +2,29 @@
 
 import numpy as np
 
-from mws_planner.search.compiling import kernel
+from mws_planner.search.compiling import inlined
 from mws_planner.search.model import Record
 
 
-@kernel
+@inlined
 def bits(control: Record) -> int:
     """32 random bits."""
     control.random = control.random * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
     return np.int64(control.random >> np.uint64(32))  # type: ignore[return-value]
 
 
-@kernel
+@inlined
 def uniform(control: Record) -> float:
     """Between 0 and 1, and neither."""
     return (bits(control) + 0.5) / 2.0**32
 
 
-@kernel
+@inlined
 def below(control: Record, count: int) -> int:
     return int(uniform(control) * count)
 
 
-@kernel
+@inlined
 def rank(control: Record, count: int) -> int:
     """Below `count`, and more often small."""
     return int(uniform(control) * uniform(control) * count)

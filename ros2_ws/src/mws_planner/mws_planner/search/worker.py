@@ -93,10 +93,10 @@ class Worker:
         charges = state.best_charges[: self._control["best_charges"]]
         return Solution(self.costs, state.best.copy(), state.best_starts.copy(), charges.copy())
 
-    def load(self, routes: Table) -> None:
-        """Start again from these routes."""
+    def load(self, routes: Table, charges: Table = _NO_CHARGES) -> None:
+        """Start again from these routes. Their charges are planned, beginning with those given."""
         self._set(_GREEDY)
-        construct(self.model, self.state, (routes, _NO_STARTS, _NO_CHARGES), _NO_NUMBERS, 0)
+        construct(self.model, self.state, (routes, _NO_STARTS, charges), _NO_NUMBERS, 0)
 
     def resume(self, solution: Solution) -> None:
         """Start again from a solution, with its charges."""

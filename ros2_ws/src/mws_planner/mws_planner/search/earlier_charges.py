@@ -1,0 +1,60 @@
+"""The charges of an earlier plan, as a start for those of its repair."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from mws_core import Action, Plan
+from mws_planner.search.encoding import Encoding
+from mws_planner.search.model import Table
+from mws_planner.search.state import CHARGE
+
+
+def charges_of(encoding: Encoding, plan: Plan, routes: list[list[int]]) -> Table:
+    """What is left of each charge whose next stop is still in its robot's route, in the times of the new problem."""
+    by_robot = defaultdict(list)
+    for action in plan.actions:
+        if action.type != "process":
+            by_robot[action.robot].append(action)
+    bases = [by_robot[robot.name] for robot in encoding.problem.robots]
+    passed = max([0.0, *(seconds for r, base in enumerate(bases) for seconds in _time_passed(encoding, r, base))])
+    model = encoding.model
+    chargers = {encoding.places[place]: c for c, place in enumerate(model.chargers["place"].tolist())}
+    rows = []
+    for r, base in enumerate(bases):
+        for stop, charge in _charges_by_stop(encoding, r, base, routes[r]):
+            c = chargers.get(charge.location)
+            start = max(0.0, charge.start - passed)
+            left = charge.end - passed - start
+            if c is not None and model.charger_free[r, c] < math.inf and 0 < left < model.no_way:
+                rows.append((start, left, stop, c))
+    return np.array(rows, CHARGE)
+
+
+def _time_passed(encoding: Encoding, r: int, base: Sequence[Action]) -> Iterator[float]:
+    """Since the plan began, had this robot kept to it. A robot that is late or waits makes it seem less."""
+    state = encoding.states[r]
+    for action in base:
+        started = state.on_board.get(action.job, {})
+        if action.is_step and action.step in started:
+            yield action.end - started[action.step]
+        elif action.is_step and action.job in encoding.problem.jobs_by_id:
+            return
+
+
+def _charges_by_stop(
+    encoding: Encoding, r: int, base: Sequence[Action], route: list[int]
+) -> Iterator[tuple[int, Action]]:
+    stops = {encoding.keys[s]: s for s in route}
+    charge = None
+    for action in base:
+        if action.type == "charge":
+            charge = action
+        elif action.is_step:
+            if charge and (action.job, action.step) in stops:
+                yield stops[action.job, action.step], charge
+            charge = None
+    if charge:
+        yield len(encoding.keys) + r, charge
