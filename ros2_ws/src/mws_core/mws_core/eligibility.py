@@ -176,7 +176,8 @@ def _objection(demand: _Demand, robot: Robot, state: RobotState, site: Site) -> 
         for fault in payload_limits(demand.job, robot.name, robot.payloads, demand.started):
             return Objection(Ground.PAYLOAD_LIMIT, *fault)
     if not robot.uses_lifts and (found := _way_objection(demand, robot, state, site_for(robot, site))):
-        return found._replace(cause=f"{found.cause}; {robot.name} uses no lift")
+        is_unreachable = found.ground is Ground.NO_WAY
+        return found._replace(cause=f"{found.cause}; {robot.name} uses no lift") if is_unreachable else found
     side = site.side(state.location) if state.side is None else state.side
     if demand.places <= side and (robot.end is None or robot.end in side):
         return None

@@ -1,0 +1,103 @@
+"""A simulated day in Open-RMF's hotel and clinic, under traffic control, with doors and lifts that take their time.
+
+./mws exec python -m benchmarks.buildings [--buildings hotel clinic] [--hours H] [--rate N] [--seed N]
+"""
+
+import argparse
+import itertools
+import json
+import random
+import statistics
+import sys
+import tempfile
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from benchmarks.data_folders import DEFAULT_DATA
+from mws_core import Order, Scenario
+from mws_core.checking import check_file
+from mws_core.parking import choose_parkings
+from mws_sim import SimulatedFleet
+from mws_sim.demand import Arrival
+from mws_sim.run import simulate
+
+BUILDINGS = {"hotel": {"graph": 2}, "clinic": {}}
+ROBOTS = 3
+TRAFFIC = {"door_driver": {"type": "simulated", "delay": 4}, "lift_driver": {"type": "simulated", "delay": 15}}
+COFFEE = {"process": [{"machine": "coffee_maker", "duration": 35}], "deliver": [{"duration": 10}]}
+
+
+@dataclass(frozen=True)
+class Day:
+    orders: int
+    undelivered: int
+    mean_wait: float
+    rides: int
+    still_held: int
+    """Doors and lifts, once every robot is at rest."""
+
+
+def fleet_in(building: str, data: Path) -> Scenario:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "site.json")
+        path.write_text(json.dumps({"map": str(data / "maps" / f"{building}.building.yaml"), **BUILDINGS[building]}))
+        site = check_file(path).site
+    assert site
+    parkings = choose_parkings(site, max(map(site.side, site.places), key=len), ROBOTS)
+    robots = [
+        {"name": f"r{n}", "start": place, "parking": place, "machines": ["coffee_maker"], "capacity": 4}
+        for n, place in enumerate(parkings)
+    ]
+    return Scenario.model_validate({"site": site, "robots": robots, "products": {"coffee": COFFEE}, "traffic": TRAFFIC})
+
+
+def orders_for(scenario: Scenario, hours: float, rate: float, seed: int) -> Iterator[Arrival]:
+    """At random times, to any place that the robots reach but their parkings."""
+    rng = random.Random(seed)
+    side = scenario.site.side(scenario.robots[0].start) - {robot.start for robot in scenario.robots}
+    places = [place for place in scenario.site.places if place in side]
+    times = sorted(rng.uniform(0, hours * 3600) for _ in range(round(hours * rate)))
+    for n, time in enumerate(times):
+        yield Arrival(time, Order(id=f"order-{n}", product="coffee", deliver_to=rng.choice(places)))
+
+
+def run_day(building: str, data: Path, hours: float, rate: float, seed: int = 0) -> Day:
+    scenario = fleet_in(building, data)
+    arrivals = list(orders_for(scenario, hours, rate, seed))
+    fleets: list[SimulatedFleet] = []
+    outcome = simulate(scenario, arrivals, seed=seed, prepare=fleets.append)
+    [fleet] = fleets
+    assert fleet.traffic
+    fleet.world.run(1800)
+    ordered = {arrival.job_id: arrival.time for arrival in arrivals}
+    waits = [action.end - ordered[action.job] for action in outcome.plan.actions if action.type == "deliver"]
+    steps = (step for track in outcome.tracks.values() for step in itertools.pairwise(track))
+    return Day(
+        orders=len(arrivals),
+        undelivered=len(outcome.undelivered),
+        mean_wait=statistics.fmean(waits),
+        rides=sum(before.level != after.level for before, after in steps),
+        still_held=sum(bool(wiring.driver.poll(wiring.name).holders) for wiring in fleet.traffic.wirings),
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--buildings", nargs="+", choices=list(BUILDINGS), default=list(BUILDINGS))
+    parser.add_argument("--hours", type=float, default=8)
+    parser.add_argument("--rate", type=float, default=10, help="orders an hour")
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--data", type=Path, default=DEFAULT_DATA)
+    options = parser.parse_args()
+    print("| Building | Orders | Undelivered | Mean wait | Rides | Left held |\n|---|---|---|---|---|---|")
+    for building in options.buildings:
+        day = run_day(building, options.data, options.hours, options.rate, options.seed)
+        figures = f"{day.orders} | {day.undelivered} | {day.mean_wait:.0f} s | {day.rides} | {day.still_held}"
+        print(f"| {building} | {figures} |", flush=True)
+        if day.undelivered or day.still_held:
+            sys.exit(f"the day in the {building} did not end well")
+
+
+if __name__ == "__main__":
+    main()
