@@ -7,7 +7,7 @@ from statistics import fmean
 
 import pytest
 import rclpy
-from ament_index_python import get_packages_with_prefixes
+from docking_server import TWO_PLACES, docking_server
 from geometry_msgs.msg import PolygonStamped, PoseWithCovarianceStamped
 from nav_msgs.msg import OccupancyGrid
 from rclpy.executors import SingleThreadedExecutor
@@ -16,15 +16,10 @@ from simulated_fleet import PATIENCE, launch_command, needs_stack, running, save
 
 from mws_core import load_scenario
 from mws_executor.bases.factory import make_base
-from mws_gazebo.settings import write_yaml
 
 pytestmark = [pytest.mark.nav2, needs_stack(gazebo=False), pytest.mark.timeout(2 * PATIENCE)]
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-TWO_PLACES = {
-    "locations": {"hall": {"x": 0, "y": 0}, "charger": {"x": 1.5, "y": 0, "yaw": 0, "dock": "dock_a"}},
-    "lanes": [{"from": "hall", "to": "charger"}],
-}
 
 
 class Rig:
@@ -78,26 +73,6 @@ def on_nav2(folder, site, **settings):
         yield rig
 
 
-@contextlib.contextmanager
-def lifecycle_node(folder, package, plugin, name, parameters):
-    """One more server of Nav2, with a lifecycle manager of its own."""
-    if package not in get_packages_with_prefixes():
-        pytest.skip(f"needs {package}")
-    manager = {"autostart": True, "bond_timeout": 0.0, "node_names": [name]}
-    settings = write_yaml(folder / f"{name}.yaml", {"/**": {"ros__parameters": parameters | manager}})
-    shared = {"namespace": "rover", "param": [{"from": str(settings)}]}
-    shared["remap"] = [{"from": "/tf", "to": "tf"}, {"from": "/tf_static", "to": "tf_static"}]
-    nodes = [
-        {"pkg": package, "plugin": plugin, "name": name},
-        {"pkg": "nav2_lifecycle_manager", "plugin": "nav2_lifecycle_manager::LifecycleManager", "name": "manager"},
-    ]
-    container = {"pkg": "rclcpp_components", "exec": "component_container_isolated", "name": "more", **shared}
-    container["composable_node"] = [node | shared for node in nodes]
-    file = write_yaml(folder / f"{name}.launch.yaml", {"launch": [{"node_container": container}]})
-    with running(["ros2", "launch", str(file)], folder / f"{name}.log"):
-        yield
-
-
 def test_it_changes_level_or_says_what_failed(tmp_path, ros_env):
     site = {
         "locations": {
@@ -125,21 +100,7 @@ def test_it_changes_level_or_says_what_failed(tmp_path, ros_env):
 
 
 def test_it_docks_and_a_new_executor_undocks(tmp_path, ros_env):
-    parameters = {
-        "controller_frequency": 20.0,
-        "dock_approach_timeout": 120.0,
-        "controller": {"use_collision_detection": False},
-        "dock_plugins": ["plain"],
-        "plain": {
-            "plugin": "opennav_docking::SimpleChargingDock",
-            "use_battery_status": False,
-            "docking_threshold": 0.15,
-        },
-        "docks": ["dock_a"],
-        "dock_a": {"type": "plain", "frame": "map", "pose": [2.2, 0.0, 0.0]},
-    }
-    server = lifecycle_node(tmp_path, "opennav_docking", "opennav_docking::DockingServer", "docking_server", parameters)
-    with server, on_nav2(tmp_path, TWO_PLACES) as rig:
+    with docking_server(tmp_path) as log, on_nav2(tmp_path, TWO_PLACES) as rig:
         footprints = rig.listen(PolygonStamped, "global_costmap/published_footprint")
 
         def wait_for_x(condition):
@@ -155,7 +116,7 @@ def test_it_docks_and_a_new_executor_undocks(tmp_path, ros_env):
         rig.start_base("charger")
         rig.base.go(["charger", "hall"])
         assert rig.expect_at("hall").x == pytest.approx(0, abs=0.4)
-    assert "Robot has undocked" in (tmp_path / "docking_server.log").read_text()
+    assert "Robot has undocked" in log.read_text()
 
 
 def test_a_wrong_frame_and_a_wide_covariance_are_named_and_a_rescue_has_a_covariance(tmp_path, ros_env):
