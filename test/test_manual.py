@@ -30,7 +30,7 @@ def test_links_lead_somewhere_and_the_readme_lists_the_page(page):
 def test_the_readmes_offline_examples_run(tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     text = README.read_text()
-    plan, init = re.findall(r"^\./mws ((?:plan|init) [^#]*)", text, re.MULTILINE)
+    plan, init = re.findall(r"^mws ((?:plan|init) [^#]*)", text, re.MULTILINE)
     [program] = re.findall(r"```python\n(.*?)```", text, re.DOTALL)
     for arguments in (
         ["-m", "mws_cli.cli", *shlex.split(plan)],

@@ -22,7 +22,7 @@ def test_every_flag_and_keyword_is_described():
 
 
 def test_the_example_runs(tmp_path, monkeypatch):
-    [example] = re.findall(r"^\./mws plan (examples/.*)", PAGE, re.MULTILINE)
+    [example] = re.findall(r"^mws plan (examples/.*)", PAGE, re.MULTILINE)
     (tmp_path / "examples").symlink_to(ROOT / "examples")
     monkeypatch.chdir(tmp_path)
     result = CliRunner().invoke(app, shlex.split(example))
