@@ -51,7 +51,7 @@ class Endurance:
         if math.isinf(needed):
             return Fault((), f"would leave {self._name} with no way to a charger")
         if not self._chargers:
-            lack = "it has no charger"
+            lack = "it has no charger that it can use" if self._site.chargers else "it has no charger"
         elif self._strongest <= self._battery.idle:
             lack = f"no charger gives more than its `idle` {self._battery.idle:g} W"
         else:

@@ -14,6 +14,7 @@ from mws_core.errors import suggestion
 from mws_core.protocol import ConflictError, FleetControls
 from mws_core.protocol.ways import WayGrant
 from mws_core.storage import Database
+from mws_core.traffic_settings import parking_of
 from mws_executor.bases.factory import make_base
 from mws_executor.bases.simulated import SimulatedBase
 from mws_executor.journal import JOURNAL, Journal
@@ -104,7 +105,8 @@ class ExecutorNode(Node):
         if scenario.traffic is None:
             return None
         send = dataclasses.replace(topics.WAY_REQUESTS, depth=1).publisher(self)
-        return TrafficLink(Cells(scenario.site, scenario.traffic), send)
+        parkings = frozenset(parking_of(robot, scenario.site) for robot in scenario.robots)
+        return TrafficLink(Cells(scenario.site, scenario.traffic), send, parkings)
 
     def _offer(self, robot: Robot, service_type: Any, name: str, act: Callable[[Any], str]) -> None:
         def handle(request: Any, _: Any) -> str:

@@ -104,8 +104,9 @@ class Runner:
         if robot.battery:
             sensor = hardware.battery or simulated_battery(robot.battery, site, journal, clock)
             parts = journal, self._driver, self.steps
+            barred = traffic.parkings - {robot.parking} if traffic else ()
             self.power = PowerManager(
-                robot, robot.battery, site, (hardware.base, sensor), parts, clock, pace, link.event
+                robot, robot.battery, site, (hardware.base, sensor), parts, clock, pace, link.event, barred
             )
         self._slots = tuple(robot.slots.get(machine, 0) for machine in robot.machines) if robot.slots else ()
         self._steering = Steering(robot, self.workload, self._screening, self._driver, clock, self.power)
@@ -159,6 +160,8 @@ class Runner:
             self._traffic.hear(grant)
             self._screening.cut_off = frozenset(self._traffic.grant.cut_off)
             self._screening.cut_off_by = self._traffic.grant.cut_off_by
+            if self.power:
+                self.power.plug.set_blocked(self._screening.cut_off, self._screening.cut_off_by)
 
     def rescue(self, place: str) -> str:
         if place not in self._site.locations:
@@ -188,7 +191,8 @@ class Runner:
         self.steps.set_stopped(self._memory.stopped)
         self.steps.poll()
         if self.power:
-            self.power.update(self._site, in_touch=self._uplink.online and bool(self.workload.plan_source))
+            in_touch = self._uplink.online and bool(self.workload.plan_source)
+            self.power.update(self._site, in_touch, self.workload.has_work)
         self._driver.poll()
         self._stopwatch.watch(self._driver.report)
         offered = (offer.job for offer in self.workload.offers.values())
@@ -377,6 +381,8 @@ class Runner:
     def _next_tick(self, due: float) -> float:
         """Hardware has to be polled. What is simulated says when it will end, and each wake of a node is dear."""
         ends = [due, self._driver.next_change(), self._stopwatch.next_look()]
+        if self.power:
+            ends.append(self.power.next_look())
         if not self._memory.stopped:
             ends += [run.report.remaining for run in self.steps.running.values() if run.report.remaining > 0]
         busy = self.steps.running or self._driver.goal or self.workload.has_work

@@ -82,6 +82,8 @@ class Steering:
     def _charge(self, leg: Leg, site: Site) -> float:
         """Return when the charge ends: at once, if the robot cannot charge there."""
         place = leg.activity.location
+        if self._power:
+            self._power.plug.refuse_unknown(place)
         if not (self._power and self._power.plug.can_use(place) and place in self._screening.side):
             self._head_for("", site)
             return self._clock()

@@ -20,6 +20,7 @@ from mws_core.protocol import (
     Verdict,
 )
 from mws_core.protocol.ways import WayRequest
+from mws_core.traffic_settings import parking_of
 from mws_executor.bases.simulated import SimulatedBase, TrackPoint
 from mws_executor.journal import JOURNAL, Journal
 from mws_executor.payloads.interface import Task, TaskReport
@@ -120,7 +121,8 @@ class RobotHost(Host[Runner]):
         self.disk = Disk(JOURNAL, self.world, self.may_crash)
         self.site = fleet.scenario.site
         """The robot's own copy, as its executor reads it at each start."""
-        self._traffic = TrafficLink(fleet.traffic.roadmap.cells, self._ask_way) if fleet.traffic else None
+        parkings = frozenset(parking_of(other, self.site) for other in fleet.scenario.robots)
+        self._traffic = TrafficLink(fleet.traffic.roadmap.cells, self._ask_way, parkings) if fleet.traffic else None
         lanes = self._traffic.cells.site if self._traffic else self.site
         self.time_lost = TimeLost(lanes)
         self.base = SimulatedBase(lanes, lambda: self.world.now, robot.start, self._note_point, self._enter_lane)

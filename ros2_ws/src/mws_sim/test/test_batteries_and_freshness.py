@@ -40,9 +40,20 @@ def document(*robots, chargers=("plug",), **more):
     return {"site": site, "robots": list(robots), **more}
 
 
-def start(*robots, chargers=("plug",), learns=False):
-    scenario = Scenario.model_validate(document(*robots, chargers=chargers, products={"meal": MEAL, "tea": TEA}))
-    return SimulatedFleet(scenario, Policy(search_iterations=20), Pace(time_scale=5), latency=0.005, learns=learns)
+def start(*robots, chargers=("plug",), learns=False, time_scale=5, **more):
+    written = document(*robots, chargers=chargers, products={"meal": MEAL, "tea": TEA}, **more)
+    scenario = Scenario.model_validate(written)
+    return SimulatedFleet(scenario, Policy(search_iterations=20), Pace(time_scale), latency=0.005, learns=learns)
+
+
+def control(fleet, act):
+    fleet.queue.call(lambda queue: act(queue.controls))
+
+
+def bake(fleet, seconds):
+    """At the charger, so that the oven can run on its power."""
+    process = [{"machine": "oven", "duration": seconds}]
+    fleet.submit(Order(job=Job(id="roast", process=process, deliver=[{"location": "plug", "duration": 5}])))
 
 
 def order(fleet, product, place="ward", **fields):
@@ -126,6 +137,97 @@ def test_a_robot_tops_up_while_it_waits_for_a_booked_job_and_still_comes_in_time
     assert fleet.finish(1000)
     assert max(share for _, share in fleet.robots["a"].battery_log.points) > 0.98
     assert effort(fleet, job, "fetch").start == pytest.approx(400, abs=5)
+
+
+def test_bookings_beyond_a_battery_s_standby_time_put_off_no_order_and_raise_no_alarm():
+    fleet = start(*(cart(name, battery=BATTERY | {"idle": 40}) for name in "ab"), time_scale=20)
+    for name in "ab":
+        order(fleet, "meal", robot=name, release=20_000)
+    for name in "ab":
+        fleet.world.run(300)
+        job = order(fleet, "meal", robot=name)
+        assert fleet.world.run(150, lambda job=job: effort(fleet, job, "deliver"))
+    assert not warnings(fleet)
+
+
+def test_an_idle_robot_charges_by_itself_while_only_the_planner_is_down():
+    fleet = start(cart(battery=BATTERY | {"idle": 40}, parking="home"))
+    fleet.world.run(20)
+    fleet.planner.crash(1e5)
+    fleet.robots["a"].battery._share = 0.2
+    fleet.world.run(1000)
+    assert charges(fleet)
+    assert lowest(fleet) >= 0.1
+
+
+def test_under_traffic_control_a_robot_that_charges_by_itself_goes_to_no_other_s_parking():
+    robots = cart("a", 1, start="spare", parking="spare"), cart("b", 1, start="plug", parking="plug")
+    fleet = start(*robots, chargers=("plug", "spare"), traffic={"clearance": 0.1})
+    job = order(fleet, "meal", "pantry", robot="a")
+    fleet.world.run(100, lambda: effort(fleet, job, "fetch"))
+    fleet.planner.crash(1e5)
+    fleet.robots["a"].battery._share = 0.3
+    assert fleet.finish(1000)
+    assert "so it charges at spare" in warnings(fleet)
+
+
+def test_a_charger_that_a_paused_robot_stands_in_the_way_of_is_shown_and_planned_around():
+    robots = cart("a", 1, parking="home"), cart("b", start="pantry", parking="pantry")
+    fleet = start(*robots, chargers=("plug", "spare"), traffic={"clearance": 0.1})
+    tea = order(fleet, "tea", "plug", robot="b")
+    fleet.world.run(100, lambda: effort(fleet, tea, "deliver"))
+    control(fleet, lambda controls: controls.set_paused("b", True))
+    fleet.robots["a"].battery._share = 0.13
+    order(fleet, "tea", "home", robot="a")
+    assert fleet.finish(600)
+    assert status(fleet).battery.alerts == ["a cannot get to the charger at plug, as b is paused"]
+    control(fleet, lambda controls: controls.set_paused("b", False))
+    assert fleet.world.run(60, lambda: not status(fleet).battery.alerts)
+
+
+def test_a_charger_that_a_robot_s_own_scenario_lacks_is_shown_and_planned_around():
+    fleet = start(cart(charge=0.2), chargers=("plug", "spare"))
+    fleet.robots["a"].site = Scenario.model_validate(document(cart(), chargers=("spare",))).site
+    fleet.robots["a"].crash()
+    order(fleet, "meal")
+    assert fleet.finish(600)
+    assert "there is no charger for it at plug" in warnings(fleet)
+
+
+def test_a_closed_lane_to_the_only_charger_is_told_once_and_the_job_goes_on_when_it_opens():
+    fleet = start(cart(charge=0.19, parking="home"))
+    control(fleet, lambda controls: controls.set_lane("hall", "plug", True))
+    order(fleet, "meal")
+    fleet.world.run(100)
+    assert warnings(fleet).count("has no charger that it can use; no open way leads to plug and back") == 1
+    assert sum("meal-1 waits" in event.text for _, event in fleet.events) == 1
+    control(fleet, lambda controls: controls.set_lane("hall", "plug", False))
+    assert fleet.finish(600)
+
+
+def test_a_low_robot_says_who_is_paused_on_its_only_charger():
+    fleet = start(cart("a", 0.3), cart("b", 1))
+    fleet.world.run(30)
+    control(fleet, lambda controls: controls.set_paused("a", True))
+    fleet.robots["b"].battery._share = 0.181
+    fleet.world.run(20)
+    assert "b is down to 18%, and has no charger that it can use; a is paused at plug" in warnings(fleet)
+
+
+def test_no_process_counts_on_a_charger_that_has_not_been_seen_to_give():
+    fleet = start(cart(charge=0.55, start="plug"), chargers=("plug", "spare"))
+    fleet.chargers.dead.add("plug")
+    bake(fleet, 90)
+    assert fleet.finish(600)
+    assert lowest(fleet) >= 0.1
+
+
+def test_a_machine_that_draws_more_than_stated_does_not_make_a_sound_charger_dead():
+    fleet = start(cart(battery=BATTERY | {"capacity": 120, "charge": 0.85, "machines": {"oven": 2000}}, start="plug"))
+    fleet.robots["a"].battery.drain = 1.3
+    bake(fleet, 150)
+    assert fleet.finish(600)
+    assert not warnings(fleet)
 
 
 def test_the_real_drain_is_learnt_kept_across_a_restart_and_reset():

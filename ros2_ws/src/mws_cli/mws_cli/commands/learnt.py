@@ -43,7 +43,8 @@ def learnt(
         drains = {name: battery.drain if battery.drain_known else None for name, battery in batteries.items()}
         print(json.dumps({"times": list(map(dataclasses.asdict, times)), "drains": drains}, indent=1))
         return
-    print_table(("what", "where", "samples", "stated", "learnt"), list(map(_row, times)), "No times are learnt yet.")
+    nothing = f'No times are learnt at a place "{place}".' if place else "No times are learnt yet."
+    print_table(("what", "where", "samples", "stated", "learnt"), list(map(_row, times)), nothing)
     for name, battery in batteries.items():
         say(f"The battery of {name} {_drain(battery)}.")
 

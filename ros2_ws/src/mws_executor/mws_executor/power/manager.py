@@ -1,7 +1,7 @@
 """All that a runner does about its battery."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 
 from mws_core import Action, Process, Robot, Site
 from mws_core.battery import JOULES_PER_WH, Battery
@@ -21,6 +21,10 @@ _PATIENCE = 30.0
 """Seconds for which a robot that is short of charge waits for a plan that mends that, on top of a few heartbeats."""
 _SPARE = 0.1
 """The share of its capacity that a robot then charges by itself, beyond what it lacks."""
+_LEAST_SPARE = 0.01
+"""An idle robot that hears the queue leaves charging to the planner until it has only this share to spare."""
+_FIRST_CURRENT = 1.0
+"""Seconds between two looks at whether a charger has begun to give."""
 _RECOVERED = 0.01
 """The share above its reserve from which a battery no longer counts as under it."""
 
@@ -38,7 +42,9 @@ class PowerManager:
         clock: Clock,
         pace: Pace,
         emit: Callable[[Event], None],
+        barred: Collection[str] = (),
     ) -> None:
+        """The robot never goes to a `barred` charger."""
         self._robot = robot
         self._battery = battery
         self._site = site
@@ -46,10 +52,12 @@ class PowerManager:
         self._journal, self._driver, self._steps = work
         self._clock = clock
         self._pace = pace
+        self._patience = _PATIENCE + 3 * pace.heartbeat
         self._emit = emit
         self._machine_watts = tuple(battery.machines.get(machine, 0) for machine in robot.machines)
         self.gauge = Gauge(battery, site.chargers, self._sensor, self._journal, clock)
-        self.plug = Plug(robot, battery, site.chargers, (base, self.gauge), clock, self._warn)
+        self._its_chargers = {place: watts for place, watts in site.chargers.items() if place not in barred}
+        self.plug = Plug(robot, battery, self._its_chargers, (base, self.gauge), clock, self._warn)
         self._started = clock()
         self._silent = False
         self._under_reserve = False
@@ -60,6 +68,7 @@ class PowerManager:
         """The joules that a process was refused for, in this tick."""
         self._short_since: float | None = None
         self._in_touch = True
+        self._has_work = False
         self._own: list[Leg] = []
         self._own_since_plan = 0
         self.wait: str | None = None
@@ -67,9 +76,10 @@ class PowerManager:
         self.must_charge = False
         """Whether a charge stands between the base and its next stop."""
 
-    def update(self, site: Site, in_touch: bool) -> None:
+    def update(self, site: Site, in_touch: bool, has_work: bool) -> None:
         """`site` has the open lanes. A robot is `in_touch` while it has a plan and hears the fleet."""
         self._in_touch = in_touch
+        self._has_work = has_work
         self._site = site
         self._lacking = 0.0
         self.wait = None
@@ -103,6 +113,10 @@ class PowerManager:
             self.wait = f"enough charge to run its {process.machine} for {job_id}, and still reach a charger"
         return not lacking
 
+    def next_look(self) -> float:
+        """The seconds until a process that waits for the charger to give is worth another try."""
+        return _FIRST_CURRENT if self._lacking and self.plug.charger and not self.plug.gives else math.inf
+
     def charge(self, leg: Leg) -> float:
         """Charge for a `leg` at whose place the robot stands. Return when that ends, which may be never."""
         self.plug.connect()
@@ -133,14 +147,14 @@ class PowerManager:
 
     def _own_charge(self) -> Leg | None:
         now = self._clock()
-        lacking = self._lacking or (0 if self._in_touch else self._lack_of_spare())
+        lacking = self._lacking or self._lack_of_spare()
         if not lacking or self._driver.goal or self.plug.wanted:
             self._short_since = None
             return None
         if self._short_since is None:
             self._short_since = now
         usable = [place for place in self._chargers() if self.plug.can_use(place)]
-        if not usable or now - self._short_since < _PATIENCE + 3 * self._pace.heartbeat:
+        if not usable or now - self._short_since < self._patience:
             return None
         self._short_since = None
         place = min(usable, key=lambda charger: self._site.travel(self._driver.report.place, charger))
@@ -174,11 +188,16 @@ class PowerManager:
         )
 
     def _lack_of_spare(self) -> float:
+        """A robot cannot tell whether the planner lives, only whether the queue does."""
+        if self._in_touch and self._has_work:
+            return 0
+        spare = _LEAST_SPARE if self._in_touch else _SPARE / 2
+        meanwhile = self._battery.idle * self._patience / (self._battery.capacity * JOULES_PER_WH)
         outlook = self._outlook()
-        return shortfall(self._battery, outlook._replace(charge=outlook.charge - _SPARE / 2))
+        return shortfall(self._battery, outlook._replace(charge=outlook.charge - spare - meanwhile))
 
     def _chargers(self) -> list[str]:
-        return [place for place in self._site.chargers if self._site.reaches(self._driver.report.place, place)]
+        return [place for place in self._its_chargers if self._site.reaches(self._driver.report.place, place)]
 
     def _outlook(self) -> Outlook:
         report = self._driver.report
@@ -187,7 +206,7 @@ class PowerManager:
         way = min((report.time_to_place + self._site.travel(report.place, place) for place in chargers), default=0)
         running = {name: max(0, run.report.remaining) for name, run in self._steps.running.items() if name != HANDOVER}
         outlook = Outlook(self.gauge.charge, self.gauge.drain, running, way)
-        if (place := self.plug.charger) and self._leg_ends:
+        if (place := self.plug.charger) and self.plug.gives and self._leg_ends:
             seconds = max(0, self._leg_ends - self._clock())
             return outlook._replace(supply=self._site.chargers[place], supply_for=seconds)
         return outlook

@@ -1,7 +1,7 @@
 """Docking at a charger, and noticing when that fails or the charger gives nothing."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -20,6 +20,8 @@ _TRIAL_SHARE = 0.025
 """A charger is judged once it should have given this share of the capacity, which any sensor would show."""
 _FEEBLE = 0.2
 """One that gave less than this share of that is dead."""
+_DRAW_ERROR = 0.5
+"""The share by which a machine's real draw may be off. That can be more than all that a small charger gives."""
 _NEARLY_FULL = 0.88
 """From here on a sound charger may give next to nothing."""
 
@@ -28,6 +30,7 @@ class _Trial(NamedTuple):
     since: float
     level: float
     """The charge plus all that has been drawn, which only a charger raises."""
+    drawn: float
 
 
 @dataclass
@@ -52,6 +55,7 @@ class Plug:
         self._name = robot.name
         # Nav2's own limit comes first, as it knows the cause.
         self._dock_timeout = robot.base.dock_timeout * 1.2
+        self._idle = battery.idle
         self._joules = battery.capacity * JOULES_PER_WH
         self._chargers = chargers
         self._base, self._gauge = parts
@@ -60,6 +64,10 @@ class Plug:
         self.wanted: str | None = None
         self.since: float | None = None
         """When it was plugged in, if it is."""
+        self.gives = False
+        """Whether the charger has been seen to work since then, as far as that can be seen."""
+        self._lowest = math.inf
+        self._blocked: tuple[ChargerFault, ...] = ()
         self._docking_since: float | None = None
         self._trial: _Trial | None = None
         self._failures: dict[str, _Failure] = {}
@@ -76,10 +84,24 @@ class Plug:
 
     @property
     def faults(self) -> tuple[ChargerFault, ...]:
-        return tuple(failure.fault for failure in self._failures.values() if self._clock() < failure.until)
+        failed = (failure.fault for failure in self._failures.values() if self._clock() < failure.until)
+        return (*failed, *self._blocked)
 
     def can_use(self, place: str) -> bool:
         return place in self._chargers and all(fault.place != place for fault in self.faults)
+
+    def set_blocked(self, places: Collection[str], cause: str) -> None:
+        """Say which places traffic control cannot get the robot to just now."""
+        self._blocked = tuple(
+            ChargerFault(place, f"{self._name} cannot get to the charger at {place}, as {cause}")
+            for place in self._chargers
+            if place in places
+        )
+
+    def refuse_unknown(self, place: str) -> None:
+        """A planner with another copy of the scenario must hear that the robot will not charge at `place`."""
+        if place not in self._chargers and all(fault.place != place for fault in self.faults):
+            self._fail(place, f"by the scenario of {self._name}, there is no charger for it at {place}", dead=False)
 
     def want(self, place: str | None) -> None:
         if place != self.wanted:
@@ -101,12 +123,17 @@ class Plug:
             self._base.halt()
         self._docking_since = None
         self.since = None
+        self.gives = False
+        self._lowest = math.inf
         self._trial = None
 
     def poll(self) -> None:
         if self._docking_since is not None:
             self._follow_docking(self._docking_since)
         if place := self.charger:
+            charge = self._gauge.charge
+            self.gives |= charge > self._lowest or charge >= _NEARLY_FULL or not self._gauge.measured
+            self._lowest = min(self._lowest, charge)
             self._judge(place)
 
     def forget_failures(self) -> None:
@@ -114,17 +141,18 @@ class Plug:
 
     def _follow_docking(self, since: float) -> None:
         report = self._base.poll()
+        place = self.wanted or ""
         if report.state == "standing":
             self._docking_since = None
             self.since = self._clock()
         elif report.state == "failed":
-            self._fail(f"{self._name} could not dock at {self.wanted} ({report.detail})", dead=False)
+            self._fail(place, f"{self._name} could not dock at {place} ({report.detail})", dead=False)
         elif self._clock() - since > self._dock_timeout:
-            self._fail(f"{self._name} did not dock at {self.wanted} in {self._dock_timeout:g} s", dead=False)
+            self._fail(place, f"{self._name} did not dock at {place} in {self._dock_timeout:g} s", dead=False)
 
     def _judge(self, place: str) -> None:
         gauge = self._gauge
-        now = _Trial(self._clock(), gauge.charge + gauge.drawn)
+        now = _Trial(self._clock(), gauge.charge + gauge.drawn, gauge.drawn)
         if self._trial is None or not gauge.measured or gauge.charge >= _NEARLY_FULL:
             self._trial = now if gauge.measured else None
             return
@@ -132,14 +160,18 @@ class Plug:
         promised = self._chargers[place] * seconds / self._joules
         if seconds < _LEAST_TRIAL or promised < _TRIAL_SHARE:
             return
-        if now.level - self._trial.level < _FEEBLE * promised:
-            self._fail(f"the charger at {place} gave {self._name} next to nothing in {seconds:.0f} s", dead=True)
-        else:
+        given = now.level - self._trial.level
+        for_machines = now.drawn - self._trial.drawn - self._idle * gauge.drain * seconds / self._joules
+        doubt = _DRAW_ERROR * for_machines
+        self._trial = now
+        if given + doubt < _FEEBLE * promised:
+            cause = f"the charger at {place} gave {self._name} next to nothing in {seconds:.0f} s"
+            self._fail(place, cause, dead=True)
+        elif given >= _FEEBLE * promised:
             self._failures.pop(place, None)
-            self._trial = now
+            self.gives = True
 
-    def _fail(self, cause: str, dead: bool) -> None:
-        place = self.wanted or ""
+    def _fail(self, place: str, cause: str, dead: bool) -> None:
         before = self._failures.get(place)
         pause = min(2 * before.pause, _LAST_RETRY) if before else FIRST_RETRY
         self._failures[place] = _Failure(ChargerFault(place, cause, dead), pause, self._clock() + pause)

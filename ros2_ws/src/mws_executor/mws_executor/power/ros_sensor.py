@@ -45,7 +45,8 @@ class RosBattery:
         if _OVERFULL < state.percentage <= 100 * _OVERFULL:
             self._full = 100
         share = state.percentage / self._full
-        if math.isnan(share) and state.capacity > 0:
+        # A driver that measures no percentage should say NaN, but many leave it at 0.
+        if (math.isnan(share) or (share == 0 and state.charge > 0)) and state.capacity > 0:
             share = state.charge / state.capacity
         if 0 <= share <= _OVERFULL:
             self._share = min(share, 1.0)

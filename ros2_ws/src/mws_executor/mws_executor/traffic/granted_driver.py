@@ -28,6 +28,8 @@ class TrafficLink:
 
     cells: Cells
     send: Callable[[WayRequest], None]
+    parkings: frozenset[str] = frozenset()
+    """Those of the whole fleet. Each is one robot's alone, and so is a charger there."""
 
 
 class GrantedDriver(Driver):

@@ -1,7 +1,7 @@
 """Each battery as a plan should count on it, and the chargers that its robot may use."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 
 from mws_core import Site
 from mws_core.battery import JOULES_PER_WH, Battery
@@ -21,7 +21,7 @@ _NEWS = 0.02
 """A change of the charge by this share is worth looking at the chargers again."""
 
 
-def planning_battery(status: RobotStatus, battery: BatteryStatus, cautious: bool, hurried: bool) -> Battery:
+def planning_battery(machines: Sequence[str], battery: BatteryStatus, cautious: bool, hurried: bool) -> Battery:
     """With the learnt drain and, if `cautious`, a reserve that leaves a margin: a small one, if `hurried`."""
     drain = battery.drain
     margin = 0.0
@@ -36,7 +36,7 @@ def planning_battery(status: RobotStatus, battery: BatteryStatus, cautious: bool
         reserve=min(1, battery.reserve + margin),
         idle=battery.idle * drain,
         driving=battery.driving * drain,
-        machines={name: watts * drain for name, watts in zip(status.machines, battery.machines, strict=False)},
+        machines={name: watts * drain for name, watts in zip(machines, battery.machines, strict=False)},
     )
 
 

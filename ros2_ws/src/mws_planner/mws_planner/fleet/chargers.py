@@ -2,13 +2,14 @@
 
 import math
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from mws_core import Action, Plan
 from mws_core.battery import JOULES_PER_WH, Battery
 from mws_core.energy import usable_chargers
 from mws_core.sides import resting_place
+from mws_planner.fleet.long_waits import counting_on_top_ups
 from mws_planner.fleet.situation import Member, Situation
 
 LOW = 0.9
@@ -50,8 +51,10 @@ class Charging:
     """Says who has which charger. The robots' own word lags, and would make two of them swap for ever."""
 
     def adjust(self, situation: Situation) -> Situation:
-        """Another policy may keep robots or batteries from the solver."""
-        return situation
+        """What the solver is to see. Another policy may keep robots or batteries from it."""
+        if not (self.top_up and situation.problem.site.chargers):
+            return situation
+        return replace(situation, problem=counting_on_top_ups(situation.problem))
 
     def turns(self, situation: Situation, plan: Plan, notice: float) -> Turns:
         """A robot that tops up leaves so many seconds of `notice` before another's charge is planned there."""

@@ -1,15 +1,21 @@
-"""Tells the operator, once, of each reserve or `fresh_for` that the plan cannot keep."""
+"""Tells the operator, once, of each reserve or `fresh_for` that the fleet cannot keep."""
 
 import dataclasses
 from collections.abc import Iterator
 
 from mws_core import Plan, Problem, Robot
+from mws_core.energy import usable_chargers
 from mws_core.overruns import overruns
+from mws_core.plan import Overrun
 from mws_core.protocol import Event
+from mws_planner.fleet.batteries import planning_battery
+from mws_planner.fleet.long_waits import counting_on_top_ups
 from mws_planner.fleet.situation import Member, Situation
 
 _NOTABLE = 1.0
 """Seconds, or Wh."""
+_NEAR_RESERVE = 0.1
+"""The share above its reserve from which a robot with no charger is worth a warning."""
 
 
 class OverrunNotices:
@@ -17,24 +23,63 @@ class OverrunNotices:
 
     def __init__(self) -> None:
         self._told: set[tuple[str, str | None]] = set()
+        self._stranded: set[str] = set()
+        self.wants_search = False
+        """Whether the last plan has an overrun that is untold, as a search may yet find a way around it."""
 
-    def news(self, situation: Situation, plan: Plan) -> Iterator[Event]:
+    def news(self, situation: Situation, plan: Plan, searched: bool) -> Iterator[Event]:
+        """`searched` says whether a search has just tried to better `plan`."""
+        yield from self._without_a_charger(situation)
+        untold = self._untold(situation, plan)
+        self.wants_search = bool(untold) and not searched
+        for overrun in untold if searched else ():
+            self._told.add((overrun.robot, overrun.job))
+            yield Event("planner", f"in the best plan, {overrun}", True, overrun.job or "", situation.now)
+
+    def _untold(self, situation: Situation, plan: Plan) -> list[Overrun]:
         if not plan.overruns:
             self._told.clear()
-            return
-        for overrun in overruns(_without_margins(situation), plan.actions):
-            if overrun.amount >= _NOTABLE and (overrun.robot, overrun.job) not in self._told:
-                self._told.add((overrun.robot, overrun.job))
-                yield Event("planner", f"in the best plan, {overrun}", True, overrun.job or "", situation.now)
+            return []
+        notable = (found for found in overruns(_without_margins(situation), plan.actions) if found.amount >= _NOTABLE)
+        return [found for found in notable if (found.robot, found.job) not in self._told]
+
+    def _without_a_charger(self, situation: Situation) -> Iterator[Event]:
+        site = situation.problem.site
+        for name, member in situation.members.items():
+            battery = member.battery
+            if battery is None or not member.can_move:
+                continue
+            if usable_chargers(site, member.state) or battery.charge > battery.reserve + _NEAR_RESERVE:
+                self._stranded.discard(name)
+            elif name not in self._stranded:
+                self._stranded.add(name)
+                causes = "".join(f"; {_why_not(situation, member, place)}" for place in site.chargers)
+                text = f"{name} is down to {battery.charge:.0%}, and has no charger that it can use{causes}"
+                yield Event("planner", text, True, time=situation.now)
+
+
+def _why_not(situation: Situation, member: Member, charger: str) -> str:
+    if charger not in member.state.charger_free:
+        return f"no open way leads to {charger} and back"
+    for other in situation.members.values():
+        for fault in other.battery.faults if other.battery else ():
+            if fault.place == charger and (fault.dead or other is member):
+                return fault.cause
+        if other.absence and other.battery and other.battery.charger == charger:
+            return f"{other.absence} at {charger}"
+    return f"another robot parks at {charger}"
 
 
 def _without_margins(situation: Situation) -> Problem:
-    robots = tuple(_with_stated_reserve(situation.members[robot.name]) for robot in situation.problem.robots)
-    return dataclasses.replace(situation.problem, robots=robots, jobs=tuple(s.job for s in situation.jobs.values()))
+    robots = tuple(_as_measured(situation.members[robot.name]) for robot in situation.problem.robots)
+    problem = counting_on_top_ups(dataclasses.replace(situation.problem, robots=robots))
+    jobs = tuple(status.job for status in situation.jobs.values())
+    return dataclasses.replace(problem, jobs=jobs)
 
 
-def _with_stated_reserve(member: Member) -> Robot:
-    if not (member.battery and member.robot.battery):
-        return member.robot
-    battery = member.robot.battery.model_copy(update={"reserve": member.battery.reserve})
-    return member.robot.model_copy(update={"battery": battery})
+def _as_measured(member: Member) -> Robot:
+    robot = member.robot
+    if member.battery is None:
+        return robot
+    battery = planning_battery(robot.machines, member.battery, cautious=False, hurried=False)
+    return robot.model_copy(update={"battery": battery})

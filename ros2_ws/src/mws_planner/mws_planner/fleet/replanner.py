@@ -1,6 +1,7 @@
 """Decides when to plan. The planning itself is a `Round` that the caller runs wherever it likes."""
 
 import math
+import re
 import threading
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -201,8 +202,9 @@ class Replanner:
         queued = with_queues(done.situation, done.result) if self._robots_queue else Queued(done.result, {})
         turns = self._charging.turns(done.situation, queued.plan, notice=2 * self._pace.heartbeat)
         routes = itineraries(done.situation, queued.plan, queued.first_waits, turns)
-        for notice in self._overruns.news(done.situation, done.result):
+        for notice in self._overruns.news(done.situation, done.result, searched=done.proposal is not None):
             self._emit(notice)
+        self._search_due |= self._overruns.wants_search
         self.dispatcher.assign(done.situation, routes)
         expected = tuple(action for route in routes.values() for action in route.actions)
         plan = temporal_plan(self.published.id + 1, done.situation, replace(queued.plan, actions=expected))
@@ -270,11 +272,16 @@ class Replanner:
             moved.clear()
         for new in plan.forecasts:
             old = before.get(new.job)
-            if new.waiting and (old is None or old.waiting != new.waiting):
+            if new.waiting and (old is None or _gist(old.waiting) != _gist(new.waiting)):
                 self._emit(Event("planner", f"{new.job} waits: {new.waiting}", False, new.job, plan.origin))
             elif not new.waiting and (old is None or old.waiting or new.job in moved):
                 text = f"{new.job} goes to {new.robot}, and arrives in {max(0, new.arrival - plan.origin):.0f} s"
                 self._emit(Event("planner", text, False, new.job, plan.origin))
+
+
+def _gist(reason: str) -> str:
+    """Without its amounts of energy, which change as a battery drains."""
+    return re.sub(r"\S+ Wh", "", reason)
 
 
 def _moves(old: JobForecast, new: JobForecast) -> bool:

@@ -89,7 +89,8 @@ class FleetView:
             "battery": None,
         }
         if status.battery:
-            said["battery"] = batteries.planning_battery(status, status.battery, cautious, self._has_ageing(status))
+            hurried = self._has_ageing(status)
+            said["battery"] = batteries.planning_battery(status.machines, status.battery, cautious, hurried)
         if status.slots:
             said["slots"] = {name: limit for name, limit in zip(status.machines, status.slots, strict=False) if limit}
         return known.model_copy(update=said)
