@@ -13,6 +13,7 @@ from mws_core.protocol import Activity
 from mws_core.sides import resting_place
 from mws_planner.fleet.chargers import TopUp, Turns
 from mws_planner.fleet.late_starts import earliest_times
+from mws_planner.fleet.queueing import LONG_WAIT
 from mws_planner.fleet.situation import Member, Situation
 
 _UNTIL_TOLD = 600.0
@@ -43,7 +44,7 @@ def itineraries(
     site = situation.problem.site
     builders = {name: _Builder(member, site, turns or Turns()) for name, member in situation.members.items()}
     for name, wait in (first_waits or {}).items():
-        builders[name].stay_parked_for(wait)
+        builders[name].first_wait = wait
     # The same moment for a whole period, so that the robot need not be told again with each round.
     until_told = 2 * _HOLD_BACK - situation.now % _HOLD_BACK
     for action in plan.actions:
@@ -70,12 +71,8 @@ class _Builder:
         self._top_up = turns.top_ups.get(member.robot.name)
         self._legs: list[Activity] = []
         """What the base does before its next stop. It is listed right before that stop, after any process."""
-        self._turn = 0.0
-        """When it should leave for its first stop, to find that free."""
-
-    def stay_parked_for(self, wait: float) -> None:
-        if wait > _EARLY and self._place == self._robot.parking and not self._goal:
-            self._turn = self._free + wait - _EARLY
+        self.first_wait = 0.0
+        """The seconds that it would stand about at its first stop, or in the queue for that."""
 
     def add(self, action: Action, release: float) -> None:
         if action.type == "move":
@@ -84,11 +81,11 @@ class _Builder:
         if action.type == "charge":
             self._charge(action)
         elif action.type != "process":
-            self._approach(action, max(release, self._turn))
+            self._approach(action, max(release, self._turn_at(action)))
             self._itinerary.activities += self._legs
             self._legs = []
         if action.type != "process":
-            self._turn = 0
+            self.first_wait = 0
             self._place = action.location
             self._free = action.end
             self._goal = ""
@@ -109,6 +106,19 @@ class _Builder:
         self._itinerary.activities += self._legs
         self._itinerary.actions.sort(key=lambda action: action.start)
         return self._itinerary
+
+    def _turn_at(self, stop: Action) -> float:
+        """When to leave its parking for a stop, if it is to wait there; else 0. Only a long wait is worth a detour."""
+        if not self.first_wait:
+            return 0
+        rest = self._resting_place()
+        way_home = self._travel(self._place, rest)
+        detour = way_home + self._travel(rest, stop.location) - self._travel(self._place, stop.location)
+        parked_for = self.first_wait - detour
+        is_parked = self._place == self._robot.parking and not self._goal
+        if parked_for <= (_EARLY if is_parked else LONG_WAIT):
+            return 0
+        return self._free + way_home + parked_for - _EARLY
 
     def _charge(self, charge: Action) -> None:
         """The robot drives to the charger by itself. Only where it must wait for its turn is there more to say."""

@@ -11,13 +11,15 @@ from typing import NamedTuple
 from mws_core import Action, Plan, Site, StepKey
 from mws_planner.fleet.situation import Situation
 
+LONG_WAIT = 60.0
+"""Seconds for which a robot should not stand about at a stop, where it is in the others' way."""
 _ROUNDING = 1e-6
 
 
 class Queued(NamedTuple):
     plan: Plan
     first_waits: dict[str, float]
-    """By robot, the seconds for which another would still be at its first stop when it got there."""
+    """By robot, the seconds that it would wait at its first stop: for another to leave, or long for its machines."""
 
 
 class _Visit(NamedTuple):
@@ -51,8 +53,9 @@ def with_queues(situation: Situation, plan: Plan) -> Queued:
         ends = (timeline.ends.get((action.job, needed), 0) for needed in needs)
         return max(action.start, timeline.free[action.machine], *ends)
 
+    has_company = len(situation.members) > 1
     timed = []
-    first_waits = {}
+    first_waits: dict[str, float] = {}
     heads = sorted((ready(timeline), robot) for robot, timeline in timelines.items())
     while heads:
         start, robot = heapq.heappop(heads)
@@ -60,9 +63,11 @@ def with_queues(situation: Situation, plan: Plan) -> Queued:
         action = timeline.actions.popleft()
         if action.type not in ("move", "process"):
             last = visits.get(action.location)
+            if has_company and not timeline.has_stopped and (wait := _idle_at(situation, action)) > LONG_WAIT:
+                first_waits[robot] = wait
             if last and last.robot != robot:
                 if not timeline.has_stopped and last.end > start:
-                    first_waits[robot] = last.end - start
+                    first_waits[robot] = first_waits.get(robot, 0) + last.end - start
                 start = max(start, last.end + _changeover(site, action.location))
             timeline.has_stopped = True
             visits[action.location] = _Visit(robot, start + action.duration)
@@ -75,6 +80,12 @@ def with_queues(situation: Situation, plan: Plan) -> Queued:
     makespan = max([plan.makespan, *(action.end for action in timed)])
     is_optimal = plan.optimal and makespan <= plan.makespan + _ROUNDING
     return Queued(replace(plan, actions=tuple(timed), makespan=makespan, optimal=is_optimal), first_waits)
+
+
+def _idle_at(situation: Situation, stop: Action) -> float:
+    """The seconds that a robot which drove straight to this stop would stand there, as while its machines work."""
+    state = situation.members[stop.robot].state
+    return stop.start - state.base_free - situation.problem.site.travel(state.location, stop.location)
 
 
 def _changeover(site: Site, place: str) -> float:
