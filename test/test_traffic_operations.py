@@ -7,6 +7,7 @@ from traffic_bench import Bench, site_of
 
 from mws_core import Robot
 from mws_core.protocol import ConflictError, NotFoundError
+from mws_executor.journal import JOURNAL
 from mws_sim import Faults
 from mws_sim.host import Disk
 from mws_sim.robot import RobotHost
@@ -221,3 +222,63 @@ def test_the_planner_counts_a_queue_and_keeps_the_second_robot_parked_while_its_
     assert starts["process"] < 8
     assert expected > 120
     assert starts["deliver"] == pytest.approx(expected, abs=5)
+
+
+@pytest.mark.parametrize("fetch", [(), ("lab",)], ids=["from its parking", "after a fetch"])
+def test_a_robot_whose_oven_runs_long_does_not_wait_in_the_corridor(fetch):
+    fleet = Bench(HORSESHOE, a="dock_a", b="dock_b")
+    baked = fleet.order("a", *fetch, "se", heat=250)
+    fleet.world.run(60)
+    fleet.delivers(fleet.order("b", "ward"))
+    assert fleet.job(baked).state != "delivered"
+    fleet.ends_well()
+    starts = {effort.task.kind: effort.start for effort in fleet.efforts if effort.robot == "a"}
+    assert starts["deliver"] == pytest.approx(starts["process"] + 250, abs=1)
+
+
+def test_two_robots_that_park_in_each_others_way_do_not_take_turns_to_turn_each_other_back():
+    fleet = Bench(HORSESHOE, a="sw", b="se")
+    fleet.order("a", "ward")
+    fleet.order("b", "dock_c")
+    fleet.ends_well()
+
+
+def test_a_robot_with_a_new_name_says_how_to_be_rid_of_its_old_self():
+    before = Bench(RING, old="dock_a")
+    fleet = Bench(RING, new="dock_a")
+    for host in fleet.hosts:
+        host.crash()
+    before.traffic.disk.sql.backup(fleet.traffic.disk.sql)
+    fleet.until(lambda: any(event.warning and "run mws remove old" in event.text for _, event in fleet.events))
+    fleet.traffic.call(lambda traffic: traffic.remove("old"))
+    fleet.delivers(fleet.order("new", "lab"))
+
+
+def test_a_rescue_takes_effect_once_the_robots_journal_can_be_written():
+    fleet = Bench(RING, a="dock_a", b="dock_b")
+    host = fleet.robots["a"]
+    host.disk.sql.execute("PRAGMA query_only = ON")
+    host.call(lambda runner: runner.rescue("ward"))
+    fleet.world.run(10)
+    assert fleet.at("a").place == "dock_a"
+    host.disk.sql.execute("PRAGMA query_only = OFF")
+    fleet.until(lambda: fleet.at("a").place == "ward")
+
+
+@pytest.mark.parametrize("restarts", [1, 3])
+def test_a_robot_whose_journal_is_restored_from_a_backup_is_granted_routes_again(restarts):
+    fleet = Bench(RING, a="dock_a", b="dock_b")
+    host = fleet.robots["a"]
+    backup = Disk(JOURNAL, fleet.world, host.may_crash)
+    host.disk.sql.backup(backup.sql)
+    backup.identity = host.disk.identity
+    for _ in range(restarts):
+        host.crash()
+        fleet.world.run(5)
+    fleet.world.run(300)
+    host.disk = backup
+    for node in fleet.hosts:
+        node.crash()
+    fleet.world.run(5)
+    fleet.order("a", "lab")
+    assert fleet.finish(100)

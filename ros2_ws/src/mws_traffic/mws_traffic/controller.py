@@ -18,7 +18,7 @@ from mws_traffic.closures import Closures
 from mws_traffic.explaining import Wait, cut_off_by, outages_before, wait_of
 from mws_traffic.gates import Gates, OpenGates
 from mws_traffic.ledger import Ledger
-from mws_traffic.member import Claim, Member, Record
+from mws_traffic.member import OUT_OF_REACH, Claim, Member, Record
 from mws_traffic.reviews import Reviews
 from mws_traffic.roadmap import Roadmap
 from mws_traffic.routing import Router
@@ -31,7 +31,6 @@ _SLOW_ANSWER = 0.1
 """Real seconds. A robot is granted at least that far ahead, however fast the simulated time runs."""
 _ARRIVAL_TOLERANCE = 2.0
 _MOST_STOPS = 8
-_OUT_OF_REACH = "out of reach"
 
 
 def roadmap_of(scenario: Scenario) -> Roadmap:
@@ -87,6 +86,7 @@ class Controller:
             self.members[request.robot] = Member(request.robot, Record(request.parking), self._clock())
         member = self.members[request.robot]
         if self._is_outdated(request, member):
+            self._ask_to_count_on(request, member)
             return
         record = member.record
         before = replace(record)
@@ -154,7 +154,7 @@ class Controller:
         for name in sorted(self._touched):
             self._answer(self.members[name])
         self._touched.clear()
-        falls_silent = min((m.heard_at for m in self.members.values() if m.halted != _OUT_OF_REACH), default=math.inf)
+        falls_silent = min((m.heard_at for m in self.members.values() if m.halted != OUT_OF_REACH), default=math.inf)
         due = min(self._reviews.next_due, falls_silent + self._pace.silence * 1.01)
         return max(min(due - now, gates_due, self._pace.silence), self._pace.real(1e-4))
 
@@ -200,6 +200,13 @@ class Controller:
         if record.journal in (None, request.journal):
             return record.journal is not None and request.sequence <= record.sequence
         return self._clock() - member.heard_at <= self._pace.silence
+
+    def _ask_to_count_on(self, request: WayRequest, member: Member) -> None:
+        """A robot whose journal was restored says only what seems outdated. An empty grant names an unused epoch."""
+        record = member.record
+        if request.journal == record.journal and self._clock() - member.heard_at > self._pace.silence:
+            boots = (record.sequence >> 32) + 1
+            self._send(WayGrant(member.name, request.journal, boots << 32))
 
     def _locate(self, member: Member, request: WayRequest) -> None:
         """Take a robot's word for what it holds."""
@@ -253,7 +260,7 @@ class Controller:
         if self._clock() - member.heard_at > self._pace.silence or (
             request is None and self._clock() >= self._opens_at
         ):
-            return _OUT_OF_REACH
+            return OUT_OF_REACH
         if request is None or request.halted:
             return request.halted if request else None
         if member.record.put_at:

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
-from mws_traffic.member import Member
+from mws_traffic.member import OUT_OF_REACH, Member
 
 _NAMED = 3
 
@@ -19,11 +19,13 @@ def wait_of(member: Member, members: Mapping[str, Member], holders: Sequence[str
     """`holders` are the robots that hold the room which this one claims. `outages` cut it off from some places."""
     record = member.record
     if record.put_at and holders:
-        return Wait(holders[0], f"waits to be put at {record.put_at.points[0]}, where {holders[0]} is in the way")
+        return _for_room(
+            f"waits to be put at {record.put_at.points[0]}, where {holders[0]} is in the way", members[holders[0]]
+        )
     if record.removed:
         return Wait(detail="has been declared removed")
     if record.claim and holders:
-        return Wait(holders[0], f"waits for {holders[0]}, which is within the clearance of it")
+        return _for_room(f"waits for {holders[0]}, which is within the clearance of it", members[holders[0]])
     if record.claim:
         return Wait(detail="is off the lanes that traffic control knows; give every computer the same scenario")
     if member.halted:
@@ -59,6 +61,16 @@ def outages_before(cut_off: Collection[str], out_of_service: Mapping[tuple[str, 
         return []
     beyond = set(cut_off)
     return list(dict.fromkeys(why for (a, b), why in out_of_service.items() if (a in beyond) != (b in beyond)))
+
+
+def _for_room(detail: str, holder: Member) -> Wait:
+    """One that is out of reach may be long gone, as when the scenario has given it another name."""
+    if not holder.halted:
+        return Wait(holder.name, detail)
+    detail += f"; {holder.name} is {holder.halted}"
+    if holder.halted == OUT_OF_REACH:
+        detail += f", and if it is no longer there, run mws remove {holder.name}"
+    return Wait(holder.name, detail, for_good=True)
 
 
 def _queue(member: Member, members: Mapping[str, Member]) -> Wait:

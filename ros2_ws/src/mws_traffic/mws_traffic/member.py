@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 
 from mws_core.protocol.ways import WayGrant, WayRequest
 
+OUT_OF_REACH = "out of reach"
+
 
 @dataclass(frozen=True)
 class Claim:

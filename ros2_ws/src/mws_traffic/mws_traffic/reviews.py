@@ -1,7 +1,9 @@
 """When each robot's route is searched again, and from what estimates."""
 
+import itertools
 import math
 from collections.abc import Mapping
+from typing import NamedTuple
 
 from mws_core.clock import Clock
 from mws_traffic.member import Member
@@ -16,6 +18,11 @@ _PATIENCE = 120.0
 """Seconds on the way to one stop after which a robot's time counts double."""
 
 
+class _Errand(NamedTuple):
+    next_stop: str
+    since: float
+
+
 class Reviews:
     """The longest waiting robot is searched for first."""
 
@@ -26,8 +33,8 @@ class Reviews:
         self._members = members
         self._clock = clock
         self._discontent: set[str] = set()
-        self._asked_at: dict[str, float] = {}
-        """By robot, when its stops last changed."""
+        self._errands: dict[str, _Errand] = {}
+        """By robot with a stop, the oldest first."""
 
     @property
     def next_due(self) -> float:
@@ -36,7 +43,7 @@ class Reviews:
     def ask(self, member: Member) -> None:
         """What a robot wants has changed. Those whose way it blocks may now get through."""
         member.review_at = -math.inf
-        self._asked_at[member.name] = self._clock()
+        self._note_errand(member)
         for name in self._discontent:
             other = self._members[name]
             other.review_at = min(other.review_at, self._clock() + _FIRST_REVIEW)
@@ -67,7 +74,7 @@ class Reviews:
             self._router.repair()
         due.sort(key=lambda member: now if member.waiting_since is None else member.waiting_since)
         for member in due:
-            self._router.review(member.name)
+            self._router.review(member.name, self._seniors(member.name))
         weights = self._weights()
         for member in due:
             ask_to_yield(self._table, member.name, self._router.usable, weights)
@@ -75,11 +82,25 @@ class Reviews:
             self._take_stock(member)
         return [*(m.name for m in due), *(name for name, course in courses.items() if course.hops is not routes[name])]
 
+    def _note_errand(self, member: Member) -> None:
+        errand = self._errands.get(member.name)
+        if errand and member.stops[:1] == (errand.next_stop,):
+            return
+        self._errands.pop(member.name, None)
+        if member.stops:
+            self._errands[member.name] = _Errand(member.stops[0], self._clock())
+
+    def _seniors(self, name: str) -> list[str]:
+        """The robots that have been on the way to their next stops for longer than this one."""
+        earlier = itertools.takewhile(lambda other: other != name, self._errands)
+        return [other for other in earlier if other in self._table.courses]
+
     def _weights(self) -> dict[str, float]:
         """Those of the robots that are free to drive home."""
         now = self._clock()
+        ages = {name: now - errand.since for name, errand in self._errands.items()}
         return {
-            name: 1 + ((now - self._asked_at.get(name, now)) / _PATIENCE) ** 2 if course.stops else 1
+            name: 1 + (ages.get(name, 0) / _PATIENCE) ** 2
             for name, course in self._table.courses.items()
             if not course.halted and self._router.is_homed(course)
         }

@@ -45,8 +45,11 @@ class Router:
             if not [name for name in unsound if self._serve(name) or self._send_home(name, math.inf)]:
                 self._cut(unsound[0])
 
-    def review(self, name: str) -> None:
-        """Give a robot the best route that there is now. If no search succeeds, its old route stands."""
+    def review(self, name: str, seniors: Collection[str]) -> None:
+        """Give a robot the best route that there is now. If no search succeeds, its old route stands.
+
+        It may turn others back, but keeps none of its `seniors` from their next stops. So no two take turns at that.
+        """
         course = self._courses[name]
         if course.halted:
             if not self.is_homed(course):
@@ -59,9 +62,9 @@ class Router:
             if self.serves(name) or self._serve_without_going_home(name):
                 return
             self._send_home(name, SOON)  # so that it is not in the way of those that make room for it
-            if self._make_way(name, stop):
+            if self._make_way(name, stop, seniors):
                 return
-        if self._send_home(name, SOON) or self._make_way(name, ()) or self.is_homed(course):
+        if self._send_home(name, SOON) or self._make_way(name, (), seniors) or self.is_homed(course):
             return
         if not self._send_home(name, math.inf):
             self._step_aside(name, ())
@@ -114,8 +117,11 @@ class Router:
             self._try(name, stops, goals, SOON) for goals in (free & self._lay_bys & ~parkings[: self._points], free)
         )
 
-    def _make_way(self, name: str, stops: Sequence[Stop]) -> bool:
-        """Move others aside until this robot gets through, then route them again. Undone if that strands anyone."""
+    def _make_way(self, name: str, stops: Sequence[Stop], seniors: Collection[str]) -> bool:
+        """Move others aside until this robot gets through, then route them again.
+
+        That is undone if it strands anyone, or keeps one of the `seniors` from its next stop.
+        """
         table = self._table
         course = self._courses[name]
         goal = self._home(course)
@@ -128,6 +134,7 @@ class Router:
             return False
         before = table.snapshot()
         homed = [other for other, theirs in self._courses.items() if self.is_homed(theirs)]
+        served = [other for other in seniors if self.serves(other)]
         shadow = self._roadmap.shadow([table.point_after(course, course.granted), *way.hops])[: self._points]
         movers = self._free_from_their_routes(name, shadow)
         aside = [other for other in movers if not self._courses[other].halted]
@@ -138,7 +145,8 @@ class Router:
         self._route_again(movers)
         if not self.is_homed(course):
             self._try(name, stops, self._home(course), math.inf)
-        if (self.serves(name) or not stops) and all(self.is_homed(self._courses[other]) for other in homed):
+        is_harmless = all(self.is_homed(self._courses[other]) for other in homed) and all(map(self.serves, served))
+        if is_harmless and (self.serves(name) or not stops):
             return True
         table.restore(before)
         return False

@@ -73,10 +73,10 @@ class GrantedBase:
             self.removed = False
             self.give_up_grant()
 
-    def give_up_grant(self) -> None:
+    def give_up_grant(self, epoch: int | None = None) -> None:
         """Stop, and begin a new epoch where the base comes to rest."""
         self._stop()
-        self.holding = Holding(self.holding.epoch + 1)
+        self.holding = Holding(epoch or self.holding.epoch + 1)
 
     def close(self) -> None:
         self._base.close()

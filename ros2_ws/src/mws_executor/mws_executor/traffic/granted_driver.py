@@ -73,6 +73,8 @@ class GrantedDriver(Driver):
 
     def hear(self, grant: WayGrant) -> None:
         base = self._granted
+        if grant.journal == self._journal.identity and grant.epoch >> 32 > self._journal.memory.boots:
+            self._count_on_from(grant.epoch)
         if (grant.journal, grant.epoch) != (self._journal.identity, base.holding.epoch):
             return
         self.grant = grant
@@ -117,6 +119,8 @@ class GrantedDriver(Driver):
         """Drive what is granted, and tell traffic control. The next activity is `due` at that moment."""
         base = self._granted
         now = self._clock()
+        if self.grant.may_be_put and self.grant.epoch == base.holding.epoch:
+            base.put_down()  # again, as the journal could not be written
         if HANDOVER in self._steps.running:
             if base.has_way_ahead:
                 base.give_up_grant()
@@ -133,6 +137,13 @@ class GrantedDriver(Driver):
         self.poll()
         self._request(halted or ("stuck" if self.stuck else ""), self._stops(site, due))
         self.agenda = ()  # its jobs may be gone by the next tick
+
+    def _count_on_from(self, epoch: int) -> None:
+        """Traffic control has heard later starts of this robot than its journal, which is from a backup, knows of."""
+        self._journal.memory.boots = epoch >> 32
+        self._journal.save()
+        self._sequence = epoch
+        self._granted.give_up_grant(epoch + 1)
 
     def _first_stop(self) -> str | None:
         steps = (self._workload.job(job_id).steps[key] for job_id, key in self.agenda)
