@@ -55,7 +55,8 @@ def test_a_lift_and_a_mutex_group_are_taken_in_one_order():
     fleet.ends_well()
     for host in fleet.robots.values():
         in_cabin = [(p, q) for p, q in itertools.pairwise(host.track) if p.x == q.x == 10]
-        assert {p.level == q.level for p, q in in_cabin if q.time > p.time} == {False}, "it waited in the lift"
+        stays = [(p, q) for p, q in in_cabin if q.time - p.time > 3 * fleet.latency]  # longer than asking takes
+        assert {p.level == q.level for p, q in stays} == {False}, "it waited in the lift"
 
 
 @pytest.mark.parametrize("junction", [True, False], ids=["a junction", "lanes that only cross"])

@@ -15,7 +15,8 @@ def seeds(request, on_buildings):
 
 def test_histories_on_corridors_bridges_loops_and_one_way_lanes(request):
     seen, _ = check_histories(seeds(request, on_buildings=False), None)
-    assert all(seen[what] for what in ("delivered", "crashes", "lost links", "closures", "pauses", "rescues")), seen
+    expected = "delivered", "crashes", "lost links", "closures", "pauses", "rescues", "removals"
+    assert all(seen[what] for what in expected), seen
 
 
 def test_histories_in_the_office_the_hotel_and_the_clinic(request, shared):

@@ -7,7 +7,10 @@ They are judged by checkers/check_tracks.py, on where the simulated bases really
 
 import argparse
 import contextlib
+import functools
+import gc
 import itertools
+import math
 import random
 import time
 from collections import Counter
@@ -26,6 +29,7 @@ KINDS = [*MADE_UP, *MADE_UP, *MADE_UP, *BUILDINGS]
 """A seed picks its kind of site from these in turn."""
 CLEARANCE = 0.6
 CARRIED = "in the air"
+IN_CABIN = 0.5
 STANDSTILL = 250
 """Seconds of calm in which no robot moves, after which the fleet counts as deadlocked."""
 PACE = Pace(time_scale=10, lost_after=2.5)
@@ -62,8 +66,8 @@ class History:
         self.jobs = [self._random_job(n) for n in range(len(scenario.robots) + rng.randint(0, 1))]
         self.cancelled = set()
         self.seen = Counter()
-        self.jumps = {name: set() for name in fleet.robots}
-        """By robot, the positions in its track to which it was carried."""
+        self.jumps = {name: {} for name in fleet.robots}
+        """By robot, the positions in its track to which it was carried, and when it was picked up."""
         slowness = rng.choice([0, 0.3, 1])
         fleet.real_lane_time = lambda _a, _b, stated: stated * (1 + slowness * rng.expovariate(1))
         fleet.real_duration = lambda task: task.duration * (1 + slowness * rng.expovariate(1))
@@ -95,10 +99,9 @@ class History:
         tracks = {name: self._track(name) for name in self.fleet.robots}
         site = self.scenario.site.model_dump(by_alias=True, exclude_defaults=True, mode="json")
         for name, track in tracks.items():
-            # The judge cannot follow a robot that halts in a lift, or that a person carries.
-            for _, piece in itertools.groupby(track, lambda point: point[3]):
-                for fault in check_tracks.off_lanes(site, name, list(piece)):
-                    assert self.jumps[name] or self.kind in ("hotel", "clinic"), fault
+            for level, piece in itertools.groupby(track, self._level_driven_on):
+                faults = list(check_tracks.off_lanes(site, name, list(piece))) if level is not None else []
+                assert not faults, faults[0]
         closest = float("inf")
         for a, b in itertools.combinations(tracks, 2):
             distance, when = check_tracks.closest_approach(tracks[a], tracks[b])
@@ -113,15 +116,28 @@ class History:
         scenario = random_scenario(self.rng, self.kind, shared)
         return SimulatedFleet(scenario, Policy(search_iterations=0), PACE, seed, latency=0.01)
 
+    def _level_driven_on(self, point):
+        """None where the judge cannot follow a robot: in a person's arms, or halted in the middle of a ride."""
+        _, x, y, level = point
+        in_lift = any(math.dist((x, y), cabin) < IN_CABIN for cabin in self._cabins)
+        return None if in_lift or level.startswith(CARRIED) else level
+
+    @functools.cached_property
+    def _cabins(self):
+        return [(at.x, at.y) for at in self.scenario.site.locations.values() if at.lift]
+
     def _track(self, name):
-        """A robot is carried in an instant, and above the others."""
+        """A robot is carried above the others, and put down in an instant."""
         track = []
-        for n, point in enumerate(self.fleet.robots[name].track):
+        air = f"{CARRIED} with {name}"
+        points = self.fleet.robots[name].track
+        for n, point in enumerate([*points, None]):
             if n in self.jumps[name]:
-                _, x, y, level = track[-1]
-                track += [(point.time - 3e-9, x, y, level), (point.time - 2e-9, x, y, CARRIED)]
-                track.append((point.time - 1e-9, point.x, point.y, CARRIED))
-            track.append(tuple(point))
+                last, x, y, level = track[-1]
+                since = self.jumps[name][n]
+                track += [(max(last, since - 3e-9), x, y, level), (since - 2e-9, x, y, air)]
+                track += [(point.time - 1e-9, point.x, point.y, air)] if point else []
+            track += [tuple(point)] if point else []
         return track
 
     def _note_jumps(self, host):
@@ -130,7 +146,8 @@ class History:
         def carry(place):
             before = len(host.track)
             relocalise(place)
-            self.jumps[host.robot.name].update(range(before, len(host.track)))
+            for n in range(before, len(host.track)):
+                self.jumps[host.robot.name].setdefault(n, self.world.now)
 
         host.base.relocalise = carry
 
@@ -242,13 +259,44 @@ class History:
         )
 
 
+class EverydayHistory(History):
+    """Also with orders for later, slow ovens and absent people, and robots that die and are removed."""
+
+    def run(self):
+        rng = self.rng
+        absent = rng.choice([0, 0, 0.2])
+        self.fleet.absence = lambda task: rng.uniform(5, 90) * (task.kind != "process" and rng.random() < absent)
+        if rng.random() < 0.2:
+            self.world.after(rng.uniform(0, self.storm), self._die)
+        return super().run()
+
+    def _random_job(self, n):
+        rng = self.rng
+        job = super()._random_job(n)
+        if rng.random() < 0.05:
+            return job.model_copy(update={"release": rng.uniform(0, 60)})
+        if job.process and rng.random() < 0.1:
+            return job.model_copy(update={"process": (job.process[0].model_copy(update={"duration": 100}),)})
+        return job
+
+    def _die(self):
+        host = self._robot()
+        host.crash(PACE.silence + self.rng.uniform(5, 30))
+        self.world.after(PACE.silence + 2, lambda: host.logic or self._remove(host))
+
+    def _remove(self, host):
+        name = host.robot.name
+        self.jumps[name].setdefault(len(host.track), self.world.now)
+        self.seen["removals"] += bool(self._ask(self.fleet.traffic, lambda traffic: traffic.remove(name)))
+
+
 def check_histories(seeds, shared):
     """Return what happened in them, and the closest approach of all."""
     seen = Counter()
     closest = float("inf")
     for seed in seeds:
         try:
-            history = History(seed, shared).run()
+            history = EverydayHistory(seed, shared).run()
             closest = min(closest, history.closest_approach())
         except Exception as error:
             raise AssertionError(f"history {seed}: {error!r}") from error
@@ -268,6 +316,8 @@ def main():
     seeds = range(options.first, options.first + options.count)
     for start in range(0, len(seeds), 50):
         more, gap = check_histories(seeds[start : start + 50], options.shared)
+        gc.collect()
+        gc.freeze()  # what has been imported or cached is not looked through again
         seen += more
         closest = min(closest, gap)
         print(f"{dict(seen)}; closest approach {closest:.3f} m; {time.process_time():.0f} s of CPU", flush=True)
