@@ -3,9 +3,8 @@
 import argparse
 import statistics
 
-from plain_office import plain_office
-
-from mws_core import Order, Scenario
+from mws_bringup.nodes import OFFICE
+from mws_core import Order, Scenario, load_scenario
 from mws_core.clock import Pace
 from mws_core.protocol import Submission
 from mws_sim import SimulatedFleet
@@ -17,6 +16,15 @@ FLOODS = {
 }
 COLLEAGUES = (("coffee", "lounge", 150), ("coffee", "office_1", 200), ("hot_lunch", "lab", 250))
 """What each orders, to where, and how many seconds after the flood."""
+LOW_CHARGE = 0.2
+
+
+def with_charge(scenario: Scenario, charge: float) -> Scenario:
+    robots = [
+        robot.model_copy(update={"battery": robot.battery and robot.battery.model_copy(update={"charge": charge})})
+        for robot in scenario.robots
+    ]
+    return scenario.model_copy(update={"robots": tuple(robots)})
 
 
 def wait_behind(scenario: Scenario, flood: Order | None, order: Order, after: float, owner: str) -> float:
@@ -32,14 +40,19 @@ def wait_behind(scenario: Scenario, flood: Order | None, order: Order, after: fl
 
 
 def main() -> None:
-    argparse.ArgumentParser(description=__doc__).parse_args()
-    scenario = plain_office()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--low", action="store_true", help=f"start with batteries at {100 * LOW_CHARGE:.0f} percent")
+    scenario = load_scenario(OFFICE).model_copy(update={"jobs": ()})
+    if parser.parse_args().low:
+        scenario = with_charge(scenario, LOW_CHARGE)
     for name, flood in FLOODS.items():
         waits = [
             wait_behind(scenario, flood, Order(product=product, deliver_to=place), after, "colleague")
             for product, place, after in COLLEAGUES
         ]
-        print(f"{name}: {', '.join(f'{wait:.0f} s' for wait in waits)}; mean {statistics.fmean(waits):.0f} s")
+        print(
+            f"{name}: {', '.join(f'{wait:.0f} s' for wait in waits)}; mean {statistics.fmean(waits):.0f} s", flush=True
+        )
 
 
 if __name__ == "__main__":

@@ -2,10 +2,11 @@
 
 The fleet is real: 20 executors with simulated hardware, in real time, with 200 open jobs. A change is an order or its
 cancellation, timed from before its HTTP request until the last watcher has the push. Each watcher is an operator, who
-is sent the most.
+is sent the most. The floor is the bundled office, less its traffic control: it has no parking for 20 robots.
 Run with `./mws exec python benchmarks/web.py`, in a ROS domain of its own.
 """
 
+import argparse
 import asyncio
 import contextlib
 import json
@@ -27,7 +28,9 @@ from mws_cli.testing import LiveFleet
 from mws_core import Order
 from mws_core.protocol import OPEN_STATES, JobFilter
 
-ROBOTS, JOBS, WATCHERS, ROUNDS = 20, 200, 200, 20
+ROBOTS = 20
+JOBS = 200
+WATCHERS = 200
 PRODUCTS = ("hot_lunch", "coffee", "newsletter", "parcel")
 PLACES = ("lounge", "office_1", "office_2", "meeting_room", "studio", "library", "lab")
 
@@ -39,7 +42,9 @@ def write_scenario(folder: Path) -> Path:
         for i in range(ROBOTS)
     ]
     path = folder / "busy.json"
-    path.write_text(json.dumps(yaml.safe_load(OFFICE.read_text()) | {"robots": robots, "jobs": []}))
+    office = yaml.safe_load(OFFICE.read_text())
+    del office["traffic"]
+    path.write_text(json.dumps(office | {"robots": robots, "jobs": []}))
     return path
 
 
@@ -71,7 +76,7 @@ class Watcher:
                     self._awaited.pop(text).set_result(time.perf_counter())
 
 
-async def delays(fleet: LiveFleet, count: int, rng: random.Random) -> list[float]:
+async def delays(fleet: LiveFleet, count: int, rounds: int, rng: random.Random) -> list[float]:
     """Milliseconds for each change."""
     found = []
     async with contextlib.AsyncExitStack() as stack:
@@ -83,7 +88,7 @@ async def delays(fleet: LiveFleet, count: int, rng: random.Random) -> list[float
             *(watcher.arrival_of('"totals"') for watcher in watchers)
         )  # the first push holds everything
         watchers[0].bytes_read = 0
-        for _ in range(ROUNDS):
+        for _ in range(rounds):
             await asyncio.to_thread(fill_queue, fleet, rng)
             job_id = f"probe-{rng.getrandbits(32)}"
             # Released late, so that no robot claims it and a cancellation is final at once.
@@ -110,7 +115,7 @@ def yield_processor(processes: list[int]) -> None:
         os.setpriority(os.PRIO_PROCESS, int(thread.name), min(os.getpriority(os.PRIO_PROCESS, 0) + 10, 19))
 
 
-def measure(fleet: LiveFleet) -> None:
+def measure(fleet: LiveFleet, rounds: int) -> None:
     rng = random.Random(0)
     fleet.wait(lambda: fleet.fleet and sum(r.state == "idle" for r in fleet.fleet.robots) == ROBOTS, "every robot")
     fill_queue(fleet, rng)
@@ -122,7 +127,7 @@ def measure(fleet: LiveFleet) -> None:
         print(f"{count} watching{note}:")
         used_before = processor_seconds(web)
         began = time.monotonic()
-        found = asyncio.run(delays(fleet, count, rng))
+        found = asyncio.run(delays(fleet, count, rounds, rng))
         share = (processor_seconds(web) - used_before) / (time.monotonic() - began)
         median = statistics.median(found)
         slow = statistics.quantiles(found, n=20, method="inclusive")[-1]
@@ -132,7 +137,7 @@ def measure(fleet: LiveFleet) -> None:
 
     alone = report(1)
     together = report(WATCHERS)
-    print(f"{WATCHERS} watchers wait {together / alone:.2f} times as long as one, over {2 * ROUNDS} changes each")
+    print(f"{WATCHERS} watchers wait {together / alone:.2f} times as long as one, over {2 * rounds} changes each")
     yield_processor([process for name, process in fleet.processes().items() if name.startswith("robot_")])
     report(WATCHERS, ", executors at low priority")
     status = Path(f"/proc/{web}/status").read_text()
@@ -140,6 +145,15 @@ def measure(fleet: LiveFleet) -> None:
     print(f"peak memory of the web node: {peak / 1e6:.0f} MB")
 
 
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--rounds", type=int, default=20, help="jobs to order and cancel for each figure")
+    rounds = parser.parse_args().rounds
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        with LiveFleet(folder, write_scenario(folder), web=True, patience=300) as fleet:
+            measure(fleet, rounds)
+
+
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as name, LiveFleet(Path(name), write_scenario(Path(name)), web=True) as running:
-        measure(running)
+    main()
