@@ -13,6 +13,7 @@ STAMP = "get_clock().now().to_msg()"
 # A file belongs here only if it reads the time of day to show it, store it or compare it with a date.
 TIME_OF_DAY = {
     "mws_cli/commands/backup.py",
+    "mws_cli/restoring.py",
     "mws_core/archive.py",
     "mws_core/reading/order_file.py",
     "mws_core/reading/scenario_file.py",
@@ -21,6 +22,7 @@ TIME_OF_DAY = {
     "mws_planner/queue/store.py",
     "mws_ros/clock_steps.py",
     "mws_sim/time_zero.py",
+    "mws_web/outbox.py",
     "mws_web/tokens.py",
     "mws_web/webhook.py",
 }

@@ -4,6 +4,7 @@ import contextlib
 import itertools
 import os
 import tempfile
+import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -12,7 +13,7 @@ from pathlib import Path
 from mws_core import InputError
 from mws_core.archive import databases_in, flush_to_disk, unpack_archive
 from mws_core.storage import Database, lock_file
-from mws_planner.queue.restored import prepare_restored
+from mws_planner.queue.restored import prepare_restored, recurring_ids
 from mws_planner.queue.store import JOB_DATABASE
 
 _JOBS = "jobs.sqlite"
@@ -28,6 +29,7 @@ class Restored:
     open_jobs: Sequence[str] | None
     """None where the backup has no job database, as a robot's has not."""
     set_aside_in: Path | None
+    recurring: Sequence[str] = ()
 
 
 def restore(archive: Path, state_dir: Path, replace: bool = False, journals: bool = False) -> Restored:
@@ -44,14 +46,15 @@ def restore(archive: Path, state_dir: Path, replace: bool = False, journals: boo
             names = [name for name in manifest.files if journals or not name.endswith(_JOURNAL)]
             if not names:
                 raise InputError(f"{archive} holds only journals. A robot is safe with a new one; or say --journals")
-            open_jobs = _prepare(Path(scratch, _JOBS), archive) if _JOBS in names else None
+            open_jobs, recurring = _prepare(Path(scratch, _JOBS), archive) if _JOBS in names else (None, [])
             aside = _set_aside(state_dir, names, replace)
             for name in names:
                 _put_in_place(Path(scratch, name), state_dir)
             flush_to_disk(state_dir)
     except OSError as error:
         raise InputError(f"{state_dir} cannot be restored into: {error.strerror}") from None
-    return Restored(manifest.made, names, [name for name in manifest.files if name not in names], open_jobs, aside)
+    left_out = [name for name in manifest.files if name not in names]
+    return Restored(manifest.made, names, left_out, open_jobs, aside, recurring)
 
 
 @contextlib.contextmanager
@@ -64,10 +67,11 @@ def _sole_use(state_dir: Path) -> Iterator[None]:
         yield
 
 
-def _prepare(jobs: Path, archive: Path) -> list[str]:
+def _prepare(jobs: Path, archive: Path) -> tuple[list[str], list[str]]:
+    """The ids of the open jobs, and of the recurring orders."""
     try:
         with contextlib.closing(Database(jobs, JOB_DATABASE)) as database:
-            return prepare_restored(database)
+            return prepare_restored(database, time.time()), recurring_ids(database)
     except InputError as error:
         raise InputError(str(error).replace(str(jobs), str(archive))) from None
 

@@ -21,6 +21,7 @@ from mws_core.protocol import (
 from mws_core.repeats import parse_repeat
 from mws_core.storage import Database
 from mws_planner.queue.alerts import KEPT_ALERTS
+from mws_planner.queue.restored import prepare_restored
 from mws_planner.queue.service import QueueService
 from mws_planner.queue.store import JOB_DATABASE, NewJob
 
@@ -349,6 +350,26 @@ def test_a_day_that_is_missed_or_refused_is_told_once(server):
         'there is no product "tea"; known: post',
         "lunch is not ordered for 2027-03-26 12:00: the queue was not running then",
     ]
+
+
+@pytest.mark.parametrize(("restored_at", "today"), [("11:55", ["Fri 12:00"]), ("12:05", [])])
+def test_a_restore_does_not_repeat_a_day_that_may_have_been_delivered(server, restored_at, today):
+    server.service.recurring.add([tea()], "daily at 12:00")
+    server.utc = berlin(f"2027-03-26 {restored_at}")
+    prepare_restored(server.database, server.utc)
+    server.restart(down_for=60)
+    server.run(25 * HOUR)
+    assert server.times() == [*today, "Sat 12:00"]
+    assert ["before the backup was restored" in text for text in server.alerts()] == ([] if today else [True])
+
+
+@pytest.mark.parametrize("document", [b"", b"%PDF-1.4"])
+def test_an_order_with_a_pdf_cannot_repeat(server, document):
+    leaflet = SCENARIO.products["tea"].model_copy(update={"needs_document": True})
+    server.scenario = SCENARIO.model_copy(update={"products": {"leaflet": leaflet}})
+    server.restart()
+    with pytest.raises(InputError, match="an order with a PDF cannot repeat"):
+        server.service.recurring.add([Order(product="Leaflet", deliver_to="lab", document=document)], "daily at 9:00")
 
 
 def test_a_recurring_order_is_its_owners_and_ending_it_cancels_what_is_queued(server):

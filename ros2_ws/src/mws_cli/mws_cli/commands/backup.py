@@ -1,5 +1,6 @@
 """`mws backup` and `mws restore`."""
 
+from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
 from typing import Annotated
@@ -47,12 +48,20 @@ def restore(
         typer.echo(f"What was there is now in {done.set_aside_in}.")
     if done.left_out:
         typer.echo(f"Left out {', '.join(done.left_out)}: with an old journal, a robot may repeat a step.")
+    if done.recurring:
+        typer.echo(f"These recurring orders go on from now: {_listed(done.recurring)}. End any that were ended since.")
     if done.open_jobs:
-        more = f", and {len(done.open_jobs) - _MOST_SHOWN} more" if len(done.open_jobs) > _MOST_SHOWN else ""
-        typer.echo(f"These jobs were open then: {', '.join(done.open_jobs[:_MOST_SHOWN])}{more}.")
+        typer.echo(f"These jobs were open then: {_listed(done.open_jobs)}.")
         typer.echo("The fleet will start stopped. `mws cancel` those that were delivered since, then `mws resume`.")
     elif done.open_jobs is not None:
         typer.echo("No job was open then. The fleet will start stopped; `mws resume` lets it go on.")
+
+
+def _listed(ids: Sequence[str]) -> str:
+    from mws_core.plain_text import escape_controls
+
+    more = f", and {len(ids) - _MOST_SHOWN} more" if len(ids) > _MOST_SHOWN else ""
+    return escape_controls(", ".join(ids[:_MOST_SHOWN])) + more
 
 
 def _folder(state_dir: Path | None, scenario: Path | None) -> Path:

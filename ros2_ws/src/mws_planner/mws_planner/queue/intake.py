@@ -79,9 +79,13 @@ class Intake:
     def is_stored(self, order: Order) -> bool:
         return self._store.earlier(_given_id(order)) is not None
 
+    def spelt(self, order: Order) -> Order:
+        """The order with its product and places as the scenario writes them."""
+        return self._spelling.of(order)
+
     def draft(self, order: Order) -> tuple[Order, Job]:
         """The order in the scenario's spelling, and a job of it. Raises InputError unless the fleet can do it."""
-        order = self._spelling.of(order)
+        order = self.spelt(order)
         return order, self._job(order, order.product or "job")
 
     def _admit_items(self, submission: Submission, number: int, batch: _Batch) -> list[str]:

@@ -33,6 +33,8 @@ NOTICE = 900
 """Real seconds before the work must start at which the jobs are ordered, so that a customer can still cancel."""
 GRACE = 900
 """Real seconds after its time for which an order is still placed. A lunch is not wanted in the evening."""
+RESTORED_UTC = "restored_utc"
+"""The setting that says when the database was put back from a backup, which lacks the firings since."""
 
 _RETRY = 60
 _WEEK = 7 * 86_400
@@ -74,6 +76,7 @@ class Recurring:
         self._place = place
         self._emit = emit
         self._entries: dict[str, _Entry] = {}
+        self._restored_utc: float = store.database.setting(RESTORED_UTC, 0)
         query = "SELECT number, id, request_id, owner, repeat, orders, created_utc, warned_utc FROM recurring"
         with store.database.reading():
             for number, name, request, owner, repeat, text, *times in store.database.sql.execute(query):
@@ -147,6 +150,10 @@ class Recurring:
         while (instant := next(instants)) - ahead <= now:
             if self._has_fired(entry, instant):
                 continue
+            # A booked job never comes early, so one for a later time had not been delivered by then.
+            if instant <= self._restored_utc <= now:
+                self._warn(entry, instant, "it may have been delivered before the backup was restored")
+                continue
             if instant < now - GRACE:
                 self._warn(entry, instant, "the queue was not running then")
                 continue
@@ -188,8 +195,9 @@ class Recurring:
             sql.execute("UPDATE recurring SET warned_utc = ? WHERE id = ?", (instant, entry.id))
 
     def _checked(self, order: Order) -> Order:
-        if order.document:
-            raise InputError("a recurring order cannot carry a document", "document")
+        product = self._scenario.products.get(self._intake.spelt(order).product or "")
+        if order.document or (product and product.needs_document):
+            raise InputError("an order with a PDF cannot repeat; order it for each day with its time", "document")
         times = order.job or order
         if order.deliver_at or order.deliver_in is not None or times.release or times.deadline is not None:
             raise InputError("a recurring order has its time in `repeat`, and no other", "repeat")
