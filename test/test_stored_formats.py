@@ -14,6 +14,7 @@ from mws_executor.journal import JOURNAL, Journal
 from mws_planner.fleet.learning import LEARNT_TIMES, Learning
 from mws_planner.queue.service import QueueService
 from mws_planner.queue.store import JOB_DATABASE
+from mws_web.outbox import FILE_NAME, OUTBOX, Outbox
 
 PDF = b"%PDF-1.4 stored"
 
@@ -80,3 +81,10 @@ def test_format_2_of_the_journal_and_format_1_of_the_learnt_times(tmp_path):
 
     learning = Learning(restore(tmp_path, "learnt.1", LEARNT_TIMES), load_scenario(OFFICE).site, lambda: 0)
     assert [(time.place, time.samples, time.learnt) for time in learning.table()] == [("lab", 3, 20), ("west", 3, 6)]
+
+
+def test_format_1_of_the_webhooks_outbox(tmp_path):
+    restore(tmp_path, "webhook.1", OUTBOX).close()
+    (tmp_path / "webhook.1").rename(tmp_path / FILE_NAME)
+    outbox = Outbox(tmp_path, utc=lambda: 1806061800)
+    assert (outbox.left_unsent, outbox.add("sent", b"{}")) == ({"unsent": b"{}"}, False)

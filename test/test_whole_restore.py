@@ -10,6 +10,7 @@ SCENARIO = """
 site:
   locations: {dock: {x: 0, y: 0}, ward: {x: 2, y: 0}}
   lanes: [{from: dock, to: ward}]
+traffic: {clearance: 0.6}
 robots: [{name: cart, start: dock, machines: [printer]}]
 products:
   page:
@@ -31,7 +32,7 @@ def test_a_restored_fleet_knows_its_jobs_and_makes_none_twice(ros_env, tmp_path)
         fleet.wait_for_state(early, "delivered")
         links = mws("doctor", "--fleet", "--timeout", 60)
         assert links.exit_code == 0, links.stdout
-        assert links.stdout.count("is heard and answers, over rmw_") == 2
+        assert links.stdout.count("is heard and answers, over rmw_") == 3
         fleet.client.set_paused("cart", True)
         fleet.wait(lambda: fleet.robot("cart").state == "paused", "the pause")
         since, owed = fleet.client.submit([Order(product="page", deliver_to="ward")] * 2)
@@ -39,12 +40,15 @@ def test_a_restored_fleet_knows_its_jobs_and_makes_none_twice(ros_env, tmp_path)
         assert "stop the fleet" in str(mws("restore", *files, "--replace").exception)
         fleet.client.cancel(owed)
         fleet.client.set_paused("cart", False)
-        lost = fleet.order("page", "dock")
+        lost = fleet.order("page", "ward")
         fleet.wait_for_state([since, lost], "delivered")
-    for file in fleet.state_dir.glob("jobs.sqlite*"):
-        file.unlink()
+    for file in fleet.state_dir.glob("*.sqlite*"):
+        if ".journal." not in file.name:
+            file.unlink()
 
-    assert f"These jobs were open then: {since}, {owed}." in mws("restore", *files).stdout
+    said = mws("restore", *files).stdout
+    assert "Restored jobs.sqlite, learnt.sqlite, mws.passages.sqlite, traffic.sqlite into" in said
+    assert f"These jobs were open then: {since}, {owed}." in said
     with LiveFleet(tmp_path, *arguments) as fleet:
         fleet.client.set_paused("cart", False)
         fleet.wait(lambda: fleet.robot("cart") and fleet.robot("cart").state == "stopped", "the robot to be stopped")

@@ -134,7 +134,8 @@ def describe(given: Arguments, keep_state: bool = True) -> Fleet:
         nodes.append(NodeSpec("mws_traffic", "traffic", "mws_traffic.node", stored))
     if serves and flag(given.web, "web"):
         access = _page_settings(arguments)
-        nodes.append(NodeSpec("mws_web", "web", "mws_web.node", {**site, **access, "port": int(arguments.port)}))
+        page = site | access | {"port": int(arguments.port), "state_dir": arguments.state_dir}
+        nodes.append(NodeSpec("mws_web", "web", "mws_web.node", page))
     return Fleet(arguments, scenario, tuple(nodes), temporary, tuple(warnings))
 
 

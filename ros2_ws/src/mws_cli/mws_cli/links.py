@@ -27,7 +27,10 @@ _NAV2_STATE = "/bt_navigator/get_state"
 
 
 def examine_links(client: FleetClient) -> Iterator[Finding]:
-    """One finding for the queue, the planner, each robot, and each Nav2. Every wait is the client's `timeout`."""
+    """One finding for the queue, the planner, any traffic control, each robot and each Nav2.
+
+    Every wait is the client's `timeout`.
+    """
     heard: dict[str, RobotStatus] = {}
     client.subscribe(topics.ROBOT_STATUS, lambda status: heard.update({status.name: status}))
     if latest(client, topics.CONTROLS, client.timeout):
@@ -37,6 +40,8 @@ def examine_links(client: FleetClient) -> Iterator[Finding]:
         yield Finding("the job queue", "is not heard", _UNHEARD)
     fleet = latest(client, topics.FLEET, client.timeout)
     yield Finding("the planner", "is heard") if fleet else Finding("the planner", "is not heard", _UNHEARD)
+    if client.node.count_publishers(topics.WAY_REQUESTS.name):
+        yield _traffic(client)
     planners_view = {robot.name: robot for robot in fleet.robots} if fleet else {}
     names = sorted({*planners_view, *heard})
     services = client.node.get_service_names_and_types()
@@ -59,6 +64,16 @@ def examine_robot(client: FleetClient, name: str, planners_view: RobotStatus | N
             name, "answers here, but the planner does not hear it", "Run `mws doctor --fleet` on the server."
         )
     return finding
+
+
+def _traffic(client: FleetClient) -> Finding:
+    who = "traffic control"
+    if not latest(client, topics.TRAFFIC, client.timeout):
+        return Finding(who, "is not heard, and robots wait for it", _UNHEARD)
+    # A request that names no robot is refused.
+    return _round_trip(
+        client, who, topics.TRAFFIC.name, srv.RemoveRobot, "/mws/remove_robot", srv.RemoveRobot.Request()
+    )
 
 
 def _round_trip(client: FleetClient, who: str, topic: str, service_type: Any, service: str, request: Any) -> Finding:

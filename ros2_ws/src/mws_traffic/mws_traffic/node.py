@@ -31,6 +31,8 @@ T = TypeVar("T")
 
 _STATUS_PERIOD = 0.2
 """Real seconds."""
+_HEARTBEAT = 1.0
+"""Real seconds after which an unchanged status is repeated, so that its silence can be noticed."""
 
 
 class TrafficNode(Node):
@@ -61,6 +63,7 @@ class TrafficNode(Node):
         serve(self, srv.RemoveRobot, "/mws/remove_robot", self._remove)
         serve(self, srv.ConfirmPassage, "/mws/confirm_passage", self._confirm)
         self._timer = steady_timer(self, 0.01, self._tick)
+        steady_timer(self, _HEARTBEAT, self._repeat_status)
 
     def destroy_node(self) -> None:
         self._building.close()
@@ -96,6 +99,10 @@ class TrafficNode(Node):
         message = self._building.confirm(request.kind, request.name, request.robot or None, request.level or None)
         self._tick()
         return message
+
+    def _repeat_status(self) -> None:
+        if self._status:
+            self._publish_status(self._status)
 
     def _tick(self) -> None:
         with self._clock_of_work.held():

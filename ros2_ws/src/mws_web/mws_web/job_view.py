@@ -7,6 +7,7 @@ from pydantic import BaseModel, Field
 from mws_core.jobs import Kind
 from mws_core.protocol import OPEN_STATES, JobForecast, JobState, JobStatus
 from mws_web.mirror import Mirror, Notice, Word
+from mws_web.notices import ending_of
 from mws_web.wording import explanation
 
 Progress = dict[tuple[Kind, int], tuple[str, str, bool]]
@@ -90,6 +91,7 @@ class JobViews:
     def __init__(self, mirror: Mirror, for_customer: bool = False) -> None:
         self._for_customer = for_customer
         self._words = mirror.words
+        self._fleet_id = mirror.controls.fleet_id
         heard = "planner" not in mirror.silent()  # an old arrival time is worse than none
         self._forecasts = {forecast.job: _Outlook.of(forecast) for forecast in mirror.plan.forecasts if heard}
         self._held = {(robot.name, job.id, job.attempt): job for robot in mirror.fleet.robots for job in robot.jobs}
@@ -144,7 +146,7 @@ class JobViews:
             deliver_at_utc=status.deliver_at_utc or None,
             named_robot=job.robot,
             explanation=explanation(status, forecast.waiting),
-            notice=word.notice,
+            notice=word.notice or ending_of(status, self._fleet_id),
             waits_until=word.waits_until,
             stale=status.stale,
         )

@@ -7,7 +7,7 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metri
 from prometheus_client.registry import Collector
 
 from mws_core.protocol import OPEN_STATES, Event, JobQueue, TemporalPlan
-from mws_web.mirror import PARTS, Mirror
+from mws_web.mirror import Mirror
 
 _WAIT_BUCKETS = (30, 60, 120, 300, 600, 900, 1800, 3600, 7200)
 _BATTERY_GAUGES = {
@@ -54,7 +54,7 @@ class Metrics(Collector):
     def collect(self) -> Iterator[Metric]:
         silent = self._mirror.silent()
         up = GaugeMetricFamily("mws_up", "Whether a node of the fleet is heard.", labels=["node"])
-        for part in PARTS:
+        for part in self._mirror.parts:
             up.add_metric([part], part not in silent)
         yield up
         # What a silent node last said is left out, not passed off as current.

@@ -9,11 +9,12 @@ from mws_core.clock import Clock
 from mws_core.protocol import FleetControls, FleetStatus, JobQueue, TemporalPlan
 from mws_core.protocol.ways import TrafficStatus
 
-Part = Literal["queue", "planner"]
+Part = Literal["queue", "planner", "traffic"]
 PARTS: tuple[Part, ...] = ("queue", "planner")
+"""Those that every fleet has."""
 
 SILENT_AFTER = 5.0
-"""Real seconds. Both parts speak at least once a second."""
+"""Real seconds. Each part speaks at least once a second."""
 
 NoticeEvent = Literal["loading", "arrived", "delayed", "delivered", "failed", "cancelled"]
 
@@ -37,7 +38,8 @@ class Word(NamedTuple):
 class Mirror:
     """One thread calls the `hear_` methods. Any may read, since each attribute is immutable and replaced whole."""
 
-    def __init__(self, clock: Clock = time.monotonic) -> None:
+    def __init__(self, clock: Clock = time.monotonic, has_traffic: bool = False) -> None:
+        self.parts: tuple[Part, ...] = (*PARTS, "traffic") if has_traffic else PARTS
         self.queue = JobQueue("", 0, 0, ())
         self.plan = TemporalPlan()
         self.fleet = FleetStatus(0, 1, ())
@@ -72,7 +74,7 @@ class Mirror:
 
     def hear_traffic(self, traffic: TrafficStatus) -> None:
         self.traffic = traffic
-        self.on_change()
+        self._changed("traffic")
 
     def hear_words(self, words: Mapping[str, Word]) -> None:
         if words != self.words:
@@ -87,7 +89,7 @@ class Mirror:
 
     def silent(self) -> list[Part]:
         now = self._clock()
-        return [part for part in PARTS if part not in self._heard or now - self._heard[part] > SILENT_AFTER]
+        return [part for part in self.parts if part not in self._heard or now - self._heard[part] > SILENT_AFTER]
 
     def expects(self, part: Part) -> bool:
         """Whether `part` is unheard only because the nodes are still starting and meeting each other."""

@@ -3,6 +3,7 @@
 import dataclasses
 import math
 import sys
+from pathlib import Path
 
 from rclpy.node import Node
 
@@ -33,9 +34,10 @@ class WebNode(Node):
         rate = parameter(self, "rate_limit", DEFAULT_RATE, "Requests a second from one caller.")
         if not 0 < rate < math.inf:
             raise InputError(f"the parameter rate_limit must be a positive number, not {rate:g}")
+        state_dir = parameter(self, "state_dir", "", "The folder for the webhook's unsent posts. Empty: in memory.")
         access = settings.access()
         self._emit = event_publisher(self)
-        self._webhook = settings.webhook(self._warn)
+        self._webhook = settings.webhook(self._warn, Path(state_dir).expanduser() if state_dir else None)
         listener = listen(settings.host, port)
 
         self._fleet = FleetClient("web_client", timeout=SILENT_AFTER)
@@ -49,6 +51,8 @@ class WebNode(Node):
         topics.TRAFFIC.subscribe(self, services.mirror.hear_traffic)
         topics.EVENTS.subscribe(self, services.hear_event)
         steady_timer(self, 1, self._check_server)
+        if self._webhook:
+            steady_timer(self, 1, self._webhook.save)
         self._emit(Event("web", announcement(settings.host, listener.getsockname()[1], access.public_url)))
 
     def destroy_node(self) -> None:

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from mws_core import Scenario
@@ -34,9 +34,23 @@ class _Story:
 
 
 class Notices:
-    """Follows the mirror on the thread that feeds it, and leaves each order's latest Word there."""
+    """Follows the mirror on the thread that feeds it, and leaves each order's latest Word there.
 
-    def __init__(self, mirror: Mirror, scenario: Scenario, tell: Callable[[Notice, JobStatus, Word], object]) -> None:
+    The queue's topic holds only the last few finished jobs, so when many end at once, some just vanish from it. Their
+    ids go to `look_up`. At the start, jobs that ended within `look_back` real seconds are told too.
+    """
+
+    def __init__(
+        self,
+        mirror: Mirror,
+        scenario: Scenario,
+        tell: Callable[[Notice, JobStatus, Word], object],
+        look_up: Callable[[Sequence[str]], object] = lambda _: None,
+        look_back: float = 0,
+    ) -> None:
+        self._look_up = look_up
+        self._look_back = look_back
+        self._open_ids: list[str] = []
         self._mirror = mirror
         self._timeouts = {robot.name: robot.handover.timeout for robot in scenario.robots}
         self._tell = tell
@@ -53,6 +67,9 @@ class Notices:
         forecasts = {forecast.job: forecast for forecast in mirror.plan.forecasts}
         held = {(robot.name, job.id, job.attempt): job.steps for robot in mirror.fleet.robots for job in robot.jobs}
         self._stories = {status.job.id: self._stories.get(status.job.id) or _Story() for status in mirror.queue.jobs}
+        if vanished := [job_id for job_id in self._open_ids if job_id not in self._stories]:
+            self._look_up(vanished)
+        self._open_ids = [status.job.id for status in mirror.queue.jobs if status.state in OPEN_STATES]
         words = {}
         for status in mirror.queue.jobs:
             story = self._stories[status.job.id]
@@ -70,21 +87,20 @@ class Notices:
                 story.waits_until += passed  # a stop holds the robot's time-out
             word = Word(story.notice, story.waits_until if stop and not mirror.controls.stopped else None)
             words[status.job.id] = word
-            # What had finished before this node started is no news.
-            if story.notice and story.notice is not before and (self._has_heard_queue or status.state in OPEN_STATES):
+            if story.notice and story.notice is not before and self._is_news(status):
                 self._tell(story.notice, status, word)
         self._has_heard_queue = True
         mirror.hear_words(words)
 
+    def _is_news(self, status: JobStatus) -> bool:
+        if self._has_heard_queue or status.state in OPEN_STATES:
+            return True
+        age = max(0, self._now - status.finished_at)
+        return age < self._look_back * self._mirror.controls.time_scale
+
     def _finish(self, story: _Story, status: JobStatus) -> None:
-        if story.notice and story.notice.event == status.state:
-            return
-        if status.state == "delivered":
-            story.notice = self._notice(status, "delivered", f"was delivered to {_destination(status)}.")
-        elif status.state == "cancelled":
-            story.notice = self._notice(status, "cancelled", f"for {_destination(status)} was cancelled.")
-        else:
-            story.notice = self._notice(status, "failed", f"could not be delivered. {explanation(status, '')}")
+        if not (story.notice and story.notice.event == status.state):
+            story.notice = ending_of(status, self._mirror.controls.fleet_id)
 
     def _wait(self, story: _Story, status: JobStatus, step: StepStatus) -> None:
         if story.stop == (status.attempt, step.key) or status.cancelling or self._mirror.controls.stopped:
@@ -127,10 +143,25 @@ class Notices:
             story.notice = self._notice(status, "delayed", f"is delayed. {explanation(status, waiting)}", self._now)
 
     def _notice(self, status: JobStatus, event: NoticeEvent, predicate: str, occasion: object = None) -> Notice:
-        # The same after a restart, so that a receiver can drop an arrival that is told twice.
-        facts = [self._mirror.controls.fleet_id, status.job.id, status.attempt, event, occasion]
-        digest = hashlib.sha256(json.dumps(facts).encode()).hexdigest()
-        return Notice(digest[:24], event, f"{title_of(status)} {predicate}")
+        return _notice(self._mirror.controls.fleet_id, status, event, predicate, occasion)
+
+
+def ending_of(status: JobStatus, fleet_id: str) -> Notice | None:
+    """The last notice of a job, or None while it is open."""
+    if status.state == "delivered":
+        return _notice(fleet_id, status, "delivered", f"was delivered to {_destination(status)}.")
+    if status.state == "cancelled":
+        return _notice(fleet_id, status, "cancelled", f"for {_destination(status)} was cancelled.")
+    if status.state == "failed":
+        return _notice(fleet_id, status, "failed", f"could not be delivered. {explanation(status, '')}")
+    return None
+
+
+def _notice(fleet_id: str, status: JobStatus, event: NoticeEvent, predicate: str, occasion: object = None) -> Notice:
+    # The same after a restart, so that a receiver can drop what is told twice. A deleted job's id may be used again.
+    facts = [fleet_id, status.job.id, status.submitted_utc, status.attempt, event, occasion]
+    digest = hashlib.sha256(json.dumps(facts).encode()).hexdigest()
+    return Notice(digest[:24], event, f"{title_of(status)} {predicate}")
 
 
 def _stop_among(steps: tuple[StepStatus, ...]) -> StepStatus | None:

@@ -7,18 +7,19 @@ from fastapi import Depends, HTTPException
 from starlette.requests import HTTPConnection
 
 from mws_core import Scenario
-from mws_core.protocol import Event, FleetStatus, JobQueue, JobStatus, TemporalPlan, UnavailableError
+from mws_core.protocol import Event, FleetStatus, JobQueue, TemporalPlan, UnavailableError
 from mws_web.access import Access, Caller
+from mws_web.announcer import Announcer
 from mws_web.board import Board
 from mws_web.fleet_view import RobotViews
 from mws_web.job_view import JobViews
 from mws_web.live import Live
 from mws_web.metrics import Metrics
-from mws_web.mirror import Mirror, Notice, Part, Word
+from mws_web.mirror import Mirror, Part
 from mws_web.notices import Notices
+from mws_web.outbox import NEWS_FOR
 from mws_web.past import Past
 from mws_web.webhook import Webhook
-from mws_web.webhook_message import webhook_message
 
 if TYPE_CHECKING:
     from mws_ros.client import FleetClient
@@ -29,12 +30,11 @@ class Services:
         self, scenario: Scenario, access: Access, client: "FleetClient", webhook: Webhook | None = None
     ) -> None:
         self.scenario, self.access, self.client = scenario, access, client
-        self.mirror = Mirror()
+        self.mirror = Mirror(has_traffic=scenario.traffic is not None)
         self.metrics = Metrics(self.mirror)
         self.robot_views = RobotViews(scenario.site)
         self._past = Past()
-        self._webhook = webhook
-        self._notices = Notices(self.mirror, scenario, self._post)
+        self._notices = self._notices_for(webhook)
         self.live = Live(self.mirror, Board(self.mirror, self._past, self.robot_views))
         self.upload = asyncio.Lock()
         """Held while a document is in memory, so that many at once cannot exhaust it."""
@@ -62,9 +62,12 @@ class Services:
     def job_views(self, caller: Caller) -> JobViews:
         return JobViews(self.mirror, for_customer=not caller.is_operator)
 
-    def _post(self, notice: Notice, status: JobStatus, word: Word) -> None:
-        if self._webhook:
-            self._webhook.post(notice.id, webhook_message(notice, status, word, self.mirror, self.access.public_url))
+    def _notices_for(self, webhook: Webhook | None) -> Notices:
+        if webhook is None:
+            return Notices(self.mirror, self.scenario, lambda *_: None)
+        announcer = Announcer(webhook, self.mirror, self.access.public_url, self.client.all_jobs)
+        look_back = NEWS_FOR if webhook.has_run_before else 0
+        return Notices(self.mirror, self.scenario, announcer.post, announcer.post_endings, look_back)
 
     async def require(self, part: Part) -> None:
         """Raise UnavailableError at once, rather than after a time-out, where `part` is silent."""

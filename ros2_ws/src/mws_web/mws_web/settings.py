@@ -43,13 +43,14 @@ class WebSettings:
         public_url = PublicUrl.parse(self.public_url) if self.public_url else None
         return Access(self.host, tokens, _words(self.allowed_hosts), public_url, proxies)
 
-    def webhook(self, warn: Callable[[str], object]) -> Webhook | None:
+    def webhook(self, warn: Callable[[str], object], state_dir: Path | None = None) -> Webhook | None:
         """Raises InputError."""
         if bool(self.webhook_url) != bool(self.webhook_secret_file):
             raise InputError("give both `webhook_url` and `webhook_secret_file`, or neither")
         if not self.webhook_url:
             return None
-        return Webhook(self.webhook_url, read_secret(Path(self.webhook_secret_file).expanduser()), warn)
+        secret = read_secret(Path(self.webhook_secret_file).expanduser())
+        return Webhook(self.webhook_url, secret, warn, state_dir=state_dir)
 
 
 def _words(text: str) -> list[str]:

@@ -20,7 +20,9 @@ from urllib.error import HTTPError
 from urllib.parse import urlsplit
 
 from mws_core import InputError
+from mws_core.protocol import UnavailableError
 from mws_web.access import is_loopback
+from mws_web.outbox import Outbox
 from mws_web.repeats import Repeats
 
 RETRY_AFTER = (1, 4, 15, 60, 120, 300, 600, 900)
@@ -73,7 +75,12 @@ class Webhook:
     """Raises InputError. No message shows more of `url` than its host: chat services keep a secret in the path."""
 
     def __init__(
-        self, url: str, secret: bytes, warn: Callable[[str], object], retry_after: Sequence[float] = RETRY_AFTER
+        self,
+        url: str,
+        secret: bytes,
+        warn: Callable[[str], object],
+        retry_after: Sequence[float] = RETRY_AFTER,
+        state_dir: Path | None = None,
     ) -> None:
         self._host = _host_of(url)
         self._url = url
@@ -86,23 +93,46 @@ class Webhook:
         self._unsent: list[_Post] = []
         self._changed = threading.Condition()
         self._closed = False
+        self._outbox = Outbox(state_dir)
+        for message_id, body in self._outbox.left_unsent.items():
+            self._schedule(_Post(time.monotonic(), message_id, body))
         threading.Thread(target=self._work, name="webhook", daemon=True).start()
 
+    @property
+    def has_run_before(self) -> bool:
+        """Whether it knows what was posted before this process, and so can be given old news."""
+        return not self._outbox.is_new
+
     def post(self, message_id: str, content: Mapping[str, object]) -> None:
-        """Returns at once."""
-        self._schedule(_Post(time.monotonic(), message_id, json.dumps(content).encode()))
+        """Returns at once. Any thread may call it."""
+        body = json.dumps(content).encode()
+        if self._outbox.add(message_id, body):
+            self._schedule(_Post(time.monotonic(), message_id, body))
+
+    def save(self) -> None:
+        """Call it about once a second, on the thread that made this."""
+        try:
+            self._outbox.save()
+        except UnavailableError as error:
+            self._report("unsaved", f"would lose its unsent messages at a restart, as {error}")
 
     def close(self) -> None:
         with self._changed:
+            if self._closed:
+                return
             self._closed = True
             self._changed.notify()
+        self.save()
+        self._outbox.close()
 
     def _schedule(self, post: _Post) -> None:
         with self._changed:
             is_full = len(self._unsent) >= MAX_UNSENT
             if is_full:
                 # The one that has failed most is the oldest news.
-                self._unsent.remove(max(self._unsent, key=lambda unsent: (unsent.failures, -unsent.due)))
+                dropped = max(self._unsent, key=lambda unsent: (unsent.failures, -unsent.due))
+                self._unsent.remove(dropped)
+                self._outbox.settle(dropped.id)
                 heapq.heapify(self._unsent)
             heapq.heappush(self._unsent, post)
             self._changed.notify()
@@ -122,12 +152,13 @@ class Webhook:
         while post := self._next():
             cause = self._failure_of(post)
             if cause is None:
-                continue
-            if post.failures < len(self._retry_after):
+                self._outbox.settle(post.id)
+            elif post.failures < len(self._retry_after):
                 self._report("failing", f"fails ({cause}); its messages will be sent again")
                 due = time.monotonic() + self._retry_after[post.failures]
                 self._schedule(_Post(due, post.id, post.body, post.failures + 1))
             else:
+                self._outbox.settle(post.id)
                 self._report("given up", f"still fails ({cause}); messages are dropped after {post.failures + 1} tries")
 
     def _failure_of(self, post: _Post) -> str | None:

@@ -21,6 +21,7 @@ from web_receiver import SECRET, Receiver
 from websockets.exceptions import ConnectionClosed, InvalidStatus
 from websockets.sync.client import connect
 
+from mws_core import Order
 from mws_web.tokens import add_token, remove_token
 
 pytest.importorskip("rclpy", reason="needs ROS 2")
@@ -152,6 +153,31 @@ def test_the_webhook_tells_of_an_arrival_and_a_hanging_receiver_delays_no_order(
     assert all(post.is_signed_with(SECRET) for post in posts.values())
     arrival = posts["order.arrived"].content
     assert (arrival["text"], arrival["data"]["job"]) == ("Hot lunch has arrived at Lounge.", job_id)
+
+
+def test_the_webhook_tells_of_many_endings_at_once_and_of_one_while_it_was_down(idle_fleet, extra_node, tmp_path):
+    def wait_for_posts_of(job_ids):
+        untold = set(job_ids)
+        while untold:
+            if (content := receiver.next().content)["type"] == "order.cancelled":
+                untold.discard(content["data"]["job"])
+
+    def notice_of(job_id):
+        return httpx.get(f"{node.url}/api/jobs/{job_id}", timeout=60).json()["notice"]
+
+    (tmp_path / "secret").write_bytes(SECRET)
+    last, *many = idle_fleet.client.submit([Order(product="coffee", deliver_to="lab", release=1e6)] * 31)
+    with contextlib.closing(Receiver()) as receiver:
+        node = extra_node(webhook_url=receiver.url, webhook_secret_file=tmp_path / "secret", state_dir=tmp_path)
+        node.wait_until_healthy(idle_fleet)
+        idle_fleet.wait(lambda: 'mws_queue_length{state="queued"} 31.0' in httpx.get(f"{node.url}/metrics").text)
+        idle_fleet.client.cancel_many(many)
+        wait_for_posts_of(many)
+        assert notice_of(many[0])["event"] == "cancelled"
+        node.stop()
+        idle_fleet.client.cancel(last)
+        node.start()
+        wait_for_posts_of([last])
 
 
 def test_lists_are_paged(api):

@@ -106,3 +106,18 @@ def test_the_page_shows_the_battery_and_clears_leftovers(visit, web_fleet, tmp_p
     page.screenshot(path=tmp_path / "batteries.png")
     button(page, "They are out").click()
     expect(robots).to_contain_text("Nothing on board")
+
+
+def test_a_charge_after_the_last_step_is_no_work_in_hand(visit):
+    from web_browser import DESKTOP
+
+    work_in_hand = """async (bars) => {
+      const { store } = await import("./static/js/store.js");
+      const { outlook } = await import("./static/js/operate/outlook.js");
+      store.entries.set("plan/cart", bars);
+      return outlook(0).inHand;
+    }"""
+    tea, charge = ["deliver", 50, 10, "tea", 0, "ward"], ["charge", 70, 600, "", 0, "dock"]
+    page = visit(DESKTOP, "#/order")
+    assert page.evaluate(work_in_hand, [tea, charge]) == 60
+    assert page.evaluate(work_in_hand, [tea, charge, ["deliver", 680, 10, "soup", 0, "ward"]]) == 690

@@ -1,6 +1,8 @@
 """The operator's view of traffic control."""
 
 import json
+import os
+import signal
 
 import httpx
 import pytest
@@ -50,3 +52,26 @@ def test_the_page_shows_who_waits_for_whom_and_removes_the_robot_in_the_way(visi
     button(page, "Remove from the lanes").click()
     button(page, "It is off the lanes").click()
     web_fleet.wait_for_event("porter is at dock_2")
+
+
+def test_a_silent_traffic_node_is_named_by_the_page_the_health_check_and_doctor(visit, web_fleet):
+    from mws_cli.links import examine_links
+    from mws_ros.client import FleetClient
+
+    def doctor_says(timeout):
+        with FleetClient("doctor", timeout=timeout) as client:
+            web_fleet.wait(lambda: client.node.count_publishers("/mws/way_requests"), "the robots")
+            return next(link for link in examine_links(client) if link.subject == "traffic control")
+
+    assert not doctor_says(60).mend
+    page = visit(DESKTOP, "#/fleet")
+    process = web_fleet.processes()["traffic"]
+    os.kill(process, signal.SIGSTOP)
+    try:
+        assert "is not heard" in doctor_says(1).detail
+        expect(page.get_by_role("alert").first).to_contain_text("Traffic control is silent")
+        health = httpx.get(f"{web_fleet.page}/healthz", timeout=60)
+        assert (health.status_code, "traffic node" in health.text) == (503, True)
+    finally:
+        os.kill(process, signal.SIGCONT)
+    expect(page.get_by_role("alert").first).to_be_empty()

@@ -2,12 +2,14 @@
 
 import base64
 import contextlib
+import time
 
 import pytest
 from web_receiver import SECRET, Receiver
 
 from mws_core import InputError
 from mws_web import webhook as webhook_module
+from mws_web.outbox import NEWS_FOR, Outbox
 from mws_web.webhook import Webhook, read_secret
 
 
@@ -59,6 +61,32 @@ def test_a_receiver_that_hangs_holds_up_nobody_and_the_backlog_is_bounded(connec
     receiver.is_awake.set()
     assert [receiver.next().headers["Webhook-Id"] for _ in range(3)] == ["7", "8", "9"]
     assert len(warnings) == 1
+
+
+def test_a_post_that_was_not_taken_is_sent_after_a_restart(tmp_path):
+    with contextlib.closing(Receiver([503])) as receiver:
+        with contextlib.closing(Webhook(receiver.url, SECRET, print, [1000], tmp_path)) as webhook:
+            assert not webhook.has_run_before
+            webhook.post("refused", {"text": "café"})
+            receiver.next()
+        with contextlib.closing(Webhook(receiver.url, SECRET, print, [1000], tmp_path)) as webhook:
+            assert webhook.has_run_before
+            webhook.post("refused", {"text": "told again"})
+            webhook.post("new", {"text": "tea"})
+            assert [receiver.next().content["text"] for _ in range(2)] == ["café", "tea"]
+
+
+def test_the_outbox_keeps_neither_sent_nor_old_posts(tmp_path):
+    with contextlib.closing(Outbox(tmp_path)) as outbox:
+        outbox.add("sent", b"1")
+        outbox.add("unsent", b"2")
+        outbox.settle("sent")
+        outbox.save()
+    with contextlib.closing(Outbox(tmp_path)) as outbox:
+        assert outbox.left_unsent == {"unsent": b"2"}
+        assert not outbox.add("sent", b"1")
+    with contextlib.closing(Outbox(tmp_path, lambda: time.time() + NEWS_FOR)) as outbox:
+        assert outbox.left_unsent == {}
 
 
 @pytest.mark.parametrize("url", ["file:///notes", "127.0.0.1/hook", "http://", "http://a:b@127.0.0.1/", "http://[::1"])

@@ -8,7 +8,7 @@ from prometheus_client import generate_latest
 from pydantic import BaseModel
 
 from mws_web.refusals import documented
-from mws_web.services import OPERATOR, PLANNER, QUEUE, Shared
+from mws_web.services import OPERATOR, Shared
 
 router = APIRouter(tags=["monitoring"], responses=documented(403, 429, 503))
 
@@ -17,9 +17,11 @@ class Health(BaseModel):
     status: Literal["ok"]
 
 
-@router.get("/healthz", dependencies=[QUEUE, PLANNER], openapi_extra={"security": []})
-async def get_health() -> Health:
-    """Whether the queue and the planner are heard. Needs no token."""
+@router.get("/healthz", openapi_extra={"security": []})
+async def get_health(services: Shared) -> Health:
+    """Whether the queue, the planner and any traffic control are heard. Needs no token."""
+    for part in services.mirror.parts:
+        await services.require(part)
     return Health(status="ok")
 
 

@@ -26,8 +26,10 @@ export const basketKey = (job) => job.basket ?? job.id;
 /** [["Coffee", 2], ["Parcel", 1]] as "2 × Coffee, Parcel". */
 export const itemsTitle = (items) => items.map(([name, n]) => (n > 1 ? `${n} × ${name}` : name)).join(", ");
 
-export const basketTitle = (jobs) =>
-  itemsTitle([...Map.groupBy(jobs, jobTitle)].map(([name, alike]) => [name, alike.length]));
+export function basketTitle(jobs) {
+  const items = [...Map.groupBy(jobs, jobTitle)].map(([name, alike]) => [name, alike.length]);
+  return itemsTitle(items.sort(([a], [b]) => a.localeCompare(b)));
+}
 
 /** The job that speaks for its basket: one that a robot waits with, the next to come, or else the worst news. */
 export function leadingJob(jobs) {

@@ -69,12 +69,14 @@ export function banner() {
     const resume =
       isOperator() && h("button", command("PUT", "fleet/stopped", { stopped: false }), icon("play"), "Resume fleet");
     content = show("stopped", "The fleet is stopped.", "Orders are kept, and go on when it is resumed.", resume);
-  } else if (silent.length) {
+  } else if (silent.includes("planner")) {
     content = show(
       "silent",
       "The fleet is silent.",
       "Its planner does not answer. Orders are kept, but positions and times are old.",
     );
+  } else if (silent.length) {
+    content = show("silent", "Traffic control is silent.", "Robots stop where their grants end. Orders are kept.");
   }
   return h("div.banners", { role: "alert" }, content);
 }

@@ -17,13 +17,15 @@ function plannedBars() {
   return kept.bars;
 }
 
-/** The work in hand ends where the whole fleet takes a break that is longer than that work. */
+/** The work in hand ends with the last step before the whole fleet takes a break that is longer than that work. */
 export function outlook(time) {
   const bars = plannedBars().filter((bar) => bar.end > time);
+  let busyUntil = time;
   let end = time;
   for (const bar of bars) {
-    if (bar.start - end > Math.max(end - time, SHORTEST_BREAK)) break;
-    end = Math.max(end, bar.end);
+    if (bar.start - busyUntil > Math.max(busyUntil - time, SHORTEST_BREAK)) break;
+    busyUntil = Math.max(busyUntil, bar.end);
+    if (bar.job) end = Math.max(end, bar.end);
   }
   const later = bars.filter((bar) => bar.start > end && bar.job);
   const durations = bars.filter((bar) => bar.start <= end).map((bar) => bar.end - bar.start);

@@ -18,6 +18,7 @@ import { recurring, recurringOrders, recurringRow } from "./recurring.js";
 import { freshTiming, timingBody, timingFields } from "./when.js";
 
 const EARLIER_SHOWN = 5;
+const NO_REPEAT = "an order with a PDF cannot repeat";
 const freshDraft = () => ({ items: new Map(), file: null, note: "", recipient: "", ...freshTiming() });
 const draft = { place: load("place", ""), ...freshDraft() };
 let linkedPlace = null;
@@ -68,6 +69,8 @@ const chosenItems = () => [...draft.items].filter(([name]) => site.products.has(
 
 const needsDocument = () => chosenItems().some(([name]) => site.products.get(name).needs_document);
 
+const cannotRepeat = () => needsDocument() && draft.when === "repeat";
+
 function form() {
   const choosePlace = (place) => edit({ place });
   const summary = itemsTitle(chosenItems().map(([name, quantity]) => [label(name), quantity]));
@@ -79,7 +82,7 @@ function form() {
     field("Deliver to", placeSelect(isOffered(draft.place) ? draft.place : "", choosePlace, {}, site.destinations)),
     timingFields(draft, edit),
     h("div.pair", null, textField("For (optional)", "recipient", 200), textField("Note (optional)", "note", 1000)),
-    errorNote(refusal && sentence(refusal.withoutField)),
+    errorNote(cannotRepeat() ? sentence(NO_REPEAT) : refusal && sentence(refusal.withoutField)),
     h(
       "div.checkout",
       null,
@@ -123,7 +126,7 @@ function progressMark(job) {
 
 function body() {
   if (!chosenItems().length) throw new Refusal(422, "choose what you would like first");
-  if (needsDocument() && draft.when === "repeat") throw new Refusal(422, "an order with a PDF cannot repeat");
+  if (cannotRepeat()) throw new Refusal(422, NO_REPEAT);
   return {
     items: chosenItems().map(([product, quantity]) => ({ product, quantity })),
     deliver_to: draft.place,
