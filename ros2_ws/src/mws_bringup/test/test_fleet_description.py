@@ -14,7 +14,7 @@ def labels(**arguments):
 def test_the_server_and_each_robot_can_run_alone():
     assert labels(robots="none") == {"job_queue", "planner", "traffic", "markers", "web"}
     assert labels(robots="clerk", server="false") == {"clerk"}
-    assert labels(web="false") == {"job_queue", "planner", "markers", "waiter", "clerk"}
+    assert labels(web="false") == {"job_queue", "planner", "traffic", "markers", "waiter", "clerk"}
 
 
 def test_a_users_scenario_keeps_its_state_in_a_folder_of_its_own(tmp_path, monkeypatch):

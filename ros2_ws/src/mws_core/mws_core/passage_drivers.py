@@ -55,7 +55,7 @@ class DoorPlugin(DriverSettings):
 
     @abstractmethod
     def build(self, context: Any) -> Any:
-        """Return the `DoorDriver`, given a `PassageContext`. Raise InputError where it cannot start."""
+        """Return the `PassageDriver`, given a `PassageContext`. Raise InputError where it cannot start."""
 
 
 class LiftPlugin(DriverSettings):
@@ -63,7 +63,7 @@ class LiftPlugin(DriverSettings):
 
     @abstractmethod
     def build(self, context: Any) -> Any:
-        """Return the `LiftDriver`, given a `PassageContext`. Raise InputError where it cannot start."""
+        """Return the `PassageDriver`, given a `PassageContext`. Raise InputError where it cannot start."""
 
 
 _Door = SimulatedPassage | RmfDoor | PersonPassage
