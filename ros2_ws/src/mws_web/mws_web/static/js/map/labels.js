@@ -3,6 +3,12 @@
 const HALF_HEIGHT = 8;
 const ruler = document.createElement("canvas").getContext("2d");
 
+/** In pixels, at the size of the map's words. */
+export function textWidth(text, weight, fontFamily = getComputedStyle(document.body).fontFamily) {
+  ruler.font = `${weight} 11.5px ${fontFamily}`;
+  return ruler.measureText(text).width;
+}
+
 export const boxAround = ([x, y], halfWidth, halfHeight = halfWidth) => [
   x - halfWidth,
   y - halfHeight,
@@ -19,8 +25,7 @@ export function labeller(width, height, obstacles) {
   const isFree = (box) =>
     box[0] >= 0 && box[1] >= 0 && box[2] <= width && box[3] <= height && !taken.some((other) => overlap(box, other));
   return (text, [x, y], { bold, above }) => {
-    ruler.font = `${bold ? 700 : 500} 11.5px ${fontFamily}`;
-    const half = ruler.measureText(text).width / 2 + 3;
+    const half = textWidth(text, bold ? 700 : 500, fontFamily) / 2 + 3;
     const boxAt = ([dx, dy]) => boxAround([x + dx, y + dy], half, HALF_HEIGHT);
     const offset = offsets(half, above ? -1 : 1).find((candidate) => isFree(boxAt(candidate)));
     if (offset) taken.push(boxAt(offset));

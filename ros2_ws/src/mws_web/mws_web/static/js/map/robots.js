@@ -6,6 +6,7 @@ import { isInTrouble, making, progress } from "../robots.js";
 import { site } from "../site.js";
 import { initials, robotColours } from "../widgets.js";
 import { grantLayer, pathOn } from "./grants.js";
+import { textWidth } from "./labels.js";
 
 const MOST_WITH_WORDS = 8;
 const LEAST_WIDTH_FOR_WORDS = 500;
@@ -88,7 +89,7 @@ export function roomForTags([x, y], count, width) {
 function tag(step, withWords, y, [leftEdge, rightEdge]) {
   const item = [...(step.item || step.machine)];
   const text = !withWords ? "" : item.length > 18 ? `${item.slice(0, 17).join("")}…` : item.join("");
-  const width = text ? 34 + text.length * 6.4 : 26;
+  const width = text ? 34 + textWidth(text, 600) : 26;
   const x = Math.min(Math.max(-width / 2, leftEdge + 2), rightEdge - width - 2);
   return h(
     "g.tag",

@@ -33,8 +33,8 @@ export function ganttView(robots) {
   const time = now();
   const ahead = outlook(time);
   const step = typeof chosenStep === "number" ? chosenStep : fit(secondsToShow(ahead));
-  const isCharging = robots.some((robot) => entry(`plan/${robot.name}`)?.some(([type]) => type === "charge"));
-  const kinds = Object.entries(KINDS).filter(([kind]) => kind !== "charge" || isCharging);
+  const hasBatteries = robots.some((robot) => robot.battery);
+  const kinds = Object.entries(KINDS).filter(([kind]) => kind !== "charge" || hasBatteries);
   const period = { time, from: time - 10 * step * NOW_AT, length: 10 * step };
   const colourOf = robotColours();
   const point = changing((event) => (pointedJob = event.target.dataset.job || null));
