@@ -14,6 +14,7 @@ from mws_cli.files import write_text
 from mws_cli.up.supervisor import Supervisor
 from mws_cli.up.watch import Watch
 from mws_core import InputError
+from mws_core.destinations import destinations
 from mws_core.storage import lock_file
 from mws_ros.client import FleetClient
 
@@ -82,7 +83,6 @@ def _banner(fleet: Fleet) -> str:
         lines.append(f"Time runs at {scale:g} times real time.")
     products = [name for name, product in scenario.products.items() if not product.needs_document]
     if products:
-        lines.append(
-            f"Order from another terminal: mws submit {products[0]} --to {next(iter(scenario.site.places), 'PLACE')}"
-        )
+        place = next(iter(destinations(scenario)), "PLACE")
+        lines.append(f"Order from another terminal: mws submit {products[0]} --to {place}")
     return "\n".join(lines)
