@@ -1,6 +1,7 @@
 """A simulated week with lunch peaks, in which batteries drain 20% faster than stated.
 
-It compares planned charging with "charge to full when below a threshold", on the bundled office's floor.
+It compares planned charging with "charge to full when below a threshold", on the bundled office's floor with no traffic
+control. A rival that breaks the reserve still counts. Each run of a week takes about two minutes of one core.
 """
 
 import argparse
@@ -12,7 +13,7 @@ from dataclasses import dataclass, field
 from mws_bringup.nodes import OFFICE
 from mws_core import Order, Plan, Scenario, load_scenario
 from mws_core.eligibility import Candidates
-from mws_planner.fleet.chargers import FULL, Charging, TopUp, Turns
+from mws_planner.fleet.chargers import FULL, LOW, Charging, TopUp, Turns
 from mws_planner.fleet.situation import Situation
 from mws_sim.demand import Arrival
 from mws_sim.figures import Figures, figures_of
@@ -26,6 +27,7 @@ RESERVE = 0.15
 BATTERY = {"capacity": 600, "reserve": RESERVE, "idle": 20, "driving": 60}
 MACHINES = {"microwave": 1100, "coffee_maker": 900}
 CHARGER = 400
+LAST_LUNCH = RESERVE + 0.13
 PRODUCTS = {
     "lunch": {
         "fetch": [{"item": "tray", "location": "kitchen", "duration": 10}],
@@ -46,18 +48,23 @@ FIRST_HOUR = 8
 
 @dataclass
 class Threshold(Charging):
-    """A robot under `level` takes no new job, finishes its own, and charges to full. Plans know no battery."""
+    """A robot under `level` takes no new job, finishes its own, and charges to full. Plans know no battery.
 
+    While every charger is spoken for, it works on for as long as it has a lunch's worth above its reserve.
+    With `top_up`, robots also charge whenever they are idle, which is more than the target asks of this rival.
+    """
+
+    top_up: bool = False
     level: float = 0.3
     low: set[str] = field(default_factory=set)
 
     def adjust(self, situation: Situation) -> Situation:
-        for name, member in situation.members.items():
-            charge = member.state.charge or 0
-            if charge < self.level:
+        charges = {name: member.state.charge or 0 for name, member in situation.members.items()}
+        self.low = {name for name in self.low if charges[name] < FULL}
+        for name in sorted(charges, key=charges.__getitem__):
+            has_a_charger = len(self.low) < len(situation.problem.site.chargers)
+            if charges[name] < (self.level if has_a_charger else min(self.level, LAST_LUNCH)):
                 self.low.add(name)
-            elif charge >= FULL:
-                self.low.discard(name)
         problem = situation.problem
         states = dict(problem.states)
         for name in self.low & states.keys():
@@ -73,17 +80,29 @@ class Threshold(Charging):
         """Each takes the nearest free charger, the emptiest robot first, and keeps it until it is full."""
         site = situation.problem.site
         members = situation.members
-        held = {name: top_up.charger for name, top_up in self.last.top_ups.items() if name in self.low}
+        busy = {action.robot for action in (*plan.actions, *situation.under_way) if action.is_step}
+        charges = {name: member.state.charge or 0 for name, member in members.items()}
+        before = {name: top_up.charger for name, top_up in self.last.top_ups.items()}
+        idle = {name for name in members.keys() - busy if charges[name] < (FULL if name in before else LOW)}
+        wanting = sorted(self.low | (idle if self.top_up else set()), key=lambda n: (n not in self.low, charges[n], n))
+        held = {name: before[name] for name in wanting if name in before and name in self.low}
         turns = self.last = Turns()
-        for name in sorted(self.low, key=lambda name: (members[name].state.charge or 0, name)):
+        wanting.sort(key=lambda name: (name not in self.low, name not in before))
+        for name in wanting:
             state = members[name].state
             free = [place for place in site.chargers if place not in held.values()]
-            charger = held.get(name) or min(free, key=lambda place: site.travel(state.location, place), default=None)
+            nearest = min(free, key=lambda place: site.travel(state.location, place), default=None)
+            charger = held.get(name) or (before[name] if before.get(name) in free else nearest)
             if charger and not any(action.robot == name and action.is_step for action in plan.actions):
                 held[name] = charger
-                turns.top_ups[name] = TopUp(charger, 0, is_free=True)
+                turns.top_ups[name] = TopUp(charger, 0, is_free=not _has_another(situation, charger, name))
                 turns.wanted[charger].add(name)
         return turns
+
+
+def _has_another(situation: Situation, charger: str, robot: str) -> bool:
+    batteries = (member.battery for name, member in situation.members.items() if name != robot)
+    return any(battery and battery.plugged_in and battery.charger == charger for battery in batteries)
 
 
 def fleet_scenario() -> Scenario:
@@ -127,7 +146,7 @@ def run(name: str, charging: Charging, days: int, seed: int) -> Figures:
     figures = figures_of(simulate(fleet_scenario(), orders(days, seed), seed=seed, prepare=prepare))
     assert figures.wait
     counts = f"{figures.delivered} of {figures.orders} delivered, {figures.stale} stale"
-    print(f"{name:<14} mean wait {figures.wait.mean:5.0f} s, lowest charge {lowest(figures):.1%}, {counts}", flush=True)
+    print(f"{name:<22} mean wait {figures.wait.mean:5.0f} s, lowest charge {lowest(figures):.1%}, {counts}", flush=True)
     return figures
 
 
@@ -139,10 +158,13 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--days", type=int, default=7)
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--thresholds", type=float, nargs="*", default=[0.2, 0.35, 0.5, 0.65, 0.8, 0.9])
+    parser.add_argument("--thresholds", type=float, nargs="*", default=[0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 0.95])
+    parser.add_argument("--with-top-ups", type=float, nargs="*", default=[0.3], help="thresholds of the other rival")
     options = parser.parse_args()
     planned = run("planned", Charging(), options.days, options.seed)
     rivals = [run(f"below {n:.0%}", Threshold(level=n), options.days, options.seed) for n in options.thresholds]
+    for level in options.with_top_ups:
+        run(f"below {level:.0%}, and if idle", Threshold(top_up=True, level=level), options.days, options.seed)
     missed = lowest(planned) < RESERVE or bool(planned.undelivered)
     if waits := [rival.wait.mean for rival in rivals if rival.wait]:
         assert planned.wait
