@@ -134,8 +134,8 @@ def describe(given: Arguments, keep_state: bool = True) -> Fleet:
         nodes.append(NodeSpec("mws_traffic", "traffic", "mws_traffic.node", stored))
     if serves and flag(given.web, "web"):
         access = _page_settings(arguments)
-        page = site | access | {"port": int(arguments.port), "state_dir": arguments.state_dir}
-        nodes.append(NodeSpec("mws_web", "web", "mws_web.node", page))
+        page: dict[str, str | float | int] = {"port": int(arguments.port), "state_dir": arguments.state_dir}
+        nodes.append(NodeSpec("mws_web", "web", "mws_web.node", {**site, **page, **access}))
     return Fleet(arguments, scenario, tuple(nodes), temporary, tuple(warnings))
 
 
