@@ -110,6 +110,16 @@ def test_a_rescue_on_another_level_loads_its_map_before_the_next_drive(bench):
     assert bench.nav2.requests == ["load two.yaml", "set_pose", "clear"]
 
 
+def test_a_rescue_loads_the_map_again_as_nav2_may_have_restarted(bench):
+    bench.nav2.true_pose = bench.nav2.pose = Pose(-4.7, 0, 0)
+    bench.base.change_level("cabin_2")
+    assert stands_at(bench, "cabin_2")
+    bench.base.relocalise("cabin_2")
+    assert stands_at(bench, "cabin_2")
+    assert bench.nav2.requests == ["load two.yaml", "set_pose", "clear"] * 2
+    assert bench.nav2.set_poses[-1] == pytest.approx((20, 30.3, math.pi / 2))
+
+
 def test_it_is_at_its_place_while_docked_and_undocks_before_it_drives(bench):
     arrive_and_dock(bench)
     assert stands_at(bench, "charger")

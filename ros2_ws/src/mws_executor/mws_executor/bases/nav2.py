@@ -69,8 +69,7 @@ class Nav2Base:
     def relocalise(self, place: str) -> None:
         self.halt()
         self._take_place(place)
-        # A sound estimate that agrees is better than the person's word, which has no heading.
-        if self._goals.pose is None or self._doubt() or self._distance() > self._settings.arrival_radius:
+        if not self._is_surely_at(place):
             self._goals.set_pose(self._pose_at(place))
         self._known_at = self._goals.pose
 
@@ -99,6 +98,14 @@ class Nav2Base:
 
     def _doubt(self) -> str | None:
         return self._goals.doubt
+
+    def _is_surely_at(self, place: str) -> bool:
+        """A sound estimate that agrees is better than a person's word, which has no heading."""
+        pose = self._goals.pose
+        location = self._site.locations[place]
+        if pose is None or self._doubt():
+            return False
+        return math.dist((pose.x, pose.y), (location.x, location.y)) <= self._settings.arrival_radius
 
     def _take_place(self, place: str) -> None:
         self._behind = self._place = place

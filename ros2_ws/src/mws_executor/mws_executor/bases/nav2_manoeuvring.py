@@ -66,8 +66,10 @@ class ManoeuvringNav2Base(Nav2Base):
         self._docked = False
         location = self._site.locations[place]
         self._must_undock = self._must_undock and location.dock is not None
-        if location.level in self._settings.maps and location.level != self._loaded_level:
-            self._change_map(place, self._pose_at(place))
+        if location.level in self._settings.maps:
+            # Even the map that was loaded last: a Nav2 that has restarted since is back on its first one.
+            agrees = location.level == self._loaded_level and self._is_surely_at(place)
+            self._change_map(place, self._pose() if agrees else self._pose_at(place))
         else:
             self._interrupt()
             self._pose_on_new_map = None
