@@ -23,7 +23,7 @@ from mws_core.protocol import (
     StepStatus,
     TemporalPlan,
 )
-from mws_core.protocol.ways import RobotWay, TrafficStatus, WayPoint
+from mws_core.protocol.ways import PassageStatus, RobotWay, TrafficStatus, WayPoint
 
 SITE = yaml.safe_load("""
 locations:
@@ -279,3 +279,16 @@ def test_the_config_shows_the_whole_of_any_site_in_legible_letters(scenario, fit
         assert abs(x - view["X"]) * view["Scale"] < VIEW_PIXELS[0] / 2
         assert abs(y - view["Y"]) * view["Scale"] < VIEW_PIXELS[1] / 2
     assert min(shape.size for shape in shapes if shape.text) * view["Scale"] > 13
+
+
+def test_doors_are_drawn_and_what_is_out_of_service_is_crossed_out_with_the_reason():
+    lanes = [{"from": "corner", "to": "lounge", "door": "front"}, {"from": "kitchen", "to": "corner"}]
+    lanes.append({"from": "lounge", "to": "attic", "time": 30, "lift": "main"})
+    scene = Scene(Scenario(site=SITE | {"lanes": lanes}, robots=SCENARIO.robots))
+    passages = (PassageStatus("door", "front", "waiter"), PassageStatus("lift", "main", outage="is in fire mode"))
+    shapes = scene.draw(FleetStatus(0, 1, ()), TemporalPlan(), FleetControls(), TrafficStatus(passages=passages))
+    [(left, right)] = lines(shapes, "doors")
+    assert left[0] < 10 < right[0]
+    assert left[1] == right[1] == pytest.approx(5)
+    assert texts(shapes, "outages") == ["lift main is in fire mode"]
+    assert len(lines(shapes, "outages")) == 4

@@ -10,11 +10,11 @@ from collections.abc import Iterator
 from mws_bringup.markers.grants import grant_shapes, wait_arrow
 from mws_bringup.markers.itinerary import Stop, stops_ahead
 from mws_bringup.markers.labels import Label, Page
-from mws_bringup.markers.shapes import DARK, Box, Colour, Point, Shape, chevron, heading, shifted
-from mws_bringup.markers.site_shapes import CLOSED, LANE, PLACE, ROBOT_SIZE, site_names, site_shapes
+from mws_bringup.markers.shapes import DARK, Box, Colour, Point, Shape, chevron, cross, heading, shifted
+from mws_bringup.markers.site_shapes import CLOSED, LANE, PLACE, ROBOT_SIZE, passage_spots, site_names, site_shapes
 from mws_bringup.markers.timeline import Row, Timeline
 from mws_bringup.markers.view import layout_of
-from mws_bringup.markers.wording import MAX_LINE, caption, shortened, when
+from mws_bringup.markers.wording import MAX_LINE, caption, outage_text, shortened, when
 from mws_core import Action, Scenario
 from mws_core.protocol import FleetControls, FleetStatus, RobotStatus, TemporalPlan
 from mws_core.protocol.ways import TrafficStatus
@@ -33,6 +33,7 @@ class Scene:
         self.layout = layout_of(scenario)
         self._page = Page(self.layout.map, self.layout.letter)
         self._names = site_names(scenario.site, self.layout, self._page)
+        self._passages = passage_spots(scenario.site, self.layout)
         self._timeline = Timeline(self.layout)
         self._machines = {robot.name: robot.machines for robot in scenario.robots}
         self._ranks = {robot.name: rank for rank, robot in enumerate(scenario.robots)}
@@ -65,6 +66,8 @@ class Scene:
         # The labels come once every body is on the page, and the most needed first.
         for robot in sorted(robots, key=_needs_help, reverse=True):
             shapes += self._caption(robot, page)
+        if traffic:
+            shapes += self._outages(traffic, page)
         shapes += self._stops(due, page)
         shapes += self._timeline.draw(list(self._rows()), plan.actions, now)
         return [shape for shape in shapes if shape.points]
@@ -81,6 +84,17 @@ class Scene:
             yield from grant_shapes(way, traffic.clearance, self.layout, _colour(rank))
             if way.robot in positions and way.waits_for in positions:
                 yield wait_arrow(positions[way.robot], positions[way.waits_for], self.layout.letter)
+
+    def _outages(self, traffic: TrafficStatus, page: Page) -> Iterator[Shape]:
+        letter = self.layout.letter
+        for passage in traffic.passages:
+            spots = self._passages.get((passage.kind, passage.name))
+            if not (passage.outage and spots):
+                continue
+            crosses = tuple(point for spot in spots for point in cross(spot, 0, letter * 1.4))
+            yield Shape("outages", "lines", crosses, letter * 0.2, CLOSED)
+            label = Label("outages", spots[0], letter * 0.75, [(outage_text(passage), ALARM)], letter * 0.9)
+            yield from page.write(label, f"{passage.kind} {passage.name}")
 
     def _rows(self) -> Iterator[Row]:
         for robot, machines in self._machines.items():

@@ -1,16 +1,18 @@
-"""The picture of a site: walls, lanes, lifts and named places."""
+"""The picture of a site: walls, lanes, doors, lifts and named places."""
 
-from collections.abc import Collection
+import math
+from collections.abc import Collection, Iterator
 
 from mws_bringup.markers.labels import Label, Page, text_width
 from mws_bringup.markers.layout import Layout
-from mws_bringup.markers.shapes import CHARGE, Box, Point, Shape, chevron, cross, heading, middle
+from mws_bringup.markers.shapes import CHARGE, Box, Point, Shape, chevron, cross, heading, middle, shifted
 from mws_core import Site
 
 WALL = (0.46, 0.5, 0.57, 1.0)
 LANE = (0.29, 0.31, 0.35, 1.0)
 ONE_WAY = (0.72, 0.66, 0.42, 1.0)
 LIFT = (0.2, 0.42, 0.5, 1.0)
+DOOR = (0.35, 0.72, 0.8, 1.0)
 CLOSED = (1.0, 0.25, 0.22, 1.0)
 PLACE = (0.92, 0.93, 0.95, 1.0)
 ROBOT_SIZE = 1.2
@@ -26,6 +28,7 @@ def site_shapes(site: Site, layout: Layout, closed: Collection[tuple[str, str]])
     shapes = [
         Shape("walls", "lines", walls, letter * 0.16, WALL),
         *_lanes(site, layout, {frozenset(pair) for pair in closed}),
+        Shape("doors", "lines", tuple(_door_bars(site, layout)), letter * 0.22, DOOR),
         Shape("chargers", "dots", chargers, letter * 1.5, CHARGE),
         Shape("places", "dots", tuple(map(layout.place, site.places)), letter * 0.5, PLACE),
     ]
@@ -52,6 +55,28 @@ def site_names(site: Site, layout: Layout, page: Page) -> list[Shape]:
         label = Label("places", layout.place(name), letter * ROBOT_SIZE / 2, [(name, PLACE)], letter)
         shapes += page.write(label, f"place {name}")
     return shapes
+
+
+def passage_spots(site: Site, layout: Layout) -> dict[tuple[str, str], list[Point]]:
+    """By kind and name, where each door and lift is drawn. A lift has a spot on each of its levels."""
+    spots: dict[tuple[str, str], list[Point]] = {}
+    for lane in site.lanes:
+        ends = layout.place(lane.source), layout.place(lane.target)
+        for door in lane.doors:
+            spots.setdefault(("door", door), [middle(*ends)])
+        if lift := site.lift_of(lane):
+            spots["lift", lift] = sorted({*spots.get(("lift", lift), ()), *ends})
+    return spots
+
+
+def _door_bars(site: Site, layout: Layout) -> Iterator[Point]:
+    """A site knows only which lanes lead through a door, so it is drawn across their middles."""
+    for lane in site.lanes:
+        if lane.doors and layout.same_level(lane.source, lane.target):
+            a = layout.place(lane.source)
+            b = layout.place(lane.target)
+            for side in (1, -1):
+                yield shifted(middle(a, b), heading(a, b) + side * math.pi / 2, layout.letter * 0.5)
 
 
 def _lanes(site: Site, layout: Layout, closed: set[frozenset[str]]) -> list[Shape]:

@@ -5,6 +5,7 @@ import textwrap
 from collections.abc import Iterator
 
 from mws_core.protocol import BatteryStatus, RobotStatus
+from mws_core.protocol.ways import PassageStatus
 
 MAX_LINE = 48
 
@@ -12,6 +13,10 @@ MAX_LINE = 48
 def caption(robot: RobotStatus) -> str:
     """A robot's name, trouble, charge and work. Long lines are broken, never cut: the mend is often at the end."""
     return "\n".join(part for line in _doing(robot) for part in textwrap.wrap(line, MAX_LINE, subsequent_indent="  "))
+
+
+def outage_text(passage: PassageStatus) -> str:
+    return textwrap.fill(f"{passage.kind} {passage.name} {passage.outage}", MAX_LINE, subsequent_indent="  ")
 
 
 def shortened(text: str, length: int = MAX_LINE) -> str:
