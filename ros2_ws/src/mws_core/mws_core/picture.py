@@ -90,8 +90,9 @@ def _draw_lines(axes: Axes, site: Site, level: str, wall_colour: str) -> None:
 
 
 def _draw_places(axes: Axes, site: Site, robots: Sequence[Robot], level: str) -> None:
-    named = {name: at for name, at in site.locations.items() if at.level == level and (at.note or not at.waypoint)}
-    colours = [_UNUSED if at.waypoint else _PLACE for at in named.values()]
+    in_use = {*site.places, *(robot.start for robot in robots)}
+    named = {name: at for name, at in site.locations.items() if at.level == level and (at.note or name in in_use)}
+    colours = [_PLACE if name in in_use else _UNUSED for name in named]
     axes.scatter([at.x for at in named.values()], [at.y for at in named.values()], 24, colours, zorder=3)
     if len(named) > _MOST_NAMES:
         return
@@ -107,7 +108,7 @@ def _draw_places(axes: Axes, site: Site, robots: Sequence[Robot], level: str) ->
             ha="center",
             va="top" if i % 2 else "bottom",
             fontsize=8,
-            color="#6b7280" if at.waypoint else "black",
+            color="black" if name in in_use else "#6b7280",
             bbox={"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 0.5},
             parse_math=False,
         )

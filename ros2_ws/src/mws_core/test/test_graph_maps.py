@@ -39,9 +39,7 @@ def test_a_building_keeps_its_scale_one_way_lanes_speed_limits_and_lift():
 
 def test_a_place_of_another_graph_is_refused_with_the_graph_that_has_it(tmp_path):
     text = (MAPS / "annex.yaml").read_text().replace("annex.b", f"{MAPS}/annex.b").replace("studio", "store")
-    assert refusal(save(tmp_path, text))[0].endswith(
-        "(store: not on the lanes of graph 0; it is on those of `graph: 1`)"
-    )
+    assert refusal(save(tmp_path, text))[0].endswith("(store: not on the lanes of graph 0, but on those of `graph: 1`)")
     assert load_scenario(save(tmp_path, text.replace("graph: 0", "graph: 1"))).site.places == ["kitchen", "store"]
 
 

@@ -26,7 +26,7 @@ def test_a_site_has_its_graphs_lanes_doors_marks_and_lift(tmp_path):
     assert point(site, "L2.32") == pytest.approx((10, 0))
     assert site.leg_times(site.route("hall", "office")) == pytest.approx([12, 20, 8])
     assert (site.lift_names, len(site.walls)) == (["main"], 1)
-    assert said == "closet: not on the lanes of graph carts; it is on those of `graph: cleaners`"
+    assert said == "closet: not on the lanes of graph carts, but on those of `graph: cleaners`"
 
 
 def test_a_sites_other_graph_has_its_own_lanes(tmp_path):
@@ -47,7 +47,7 @@ def test_a_layout_has_the_stations_edges_and_curves_of_one_type_of_vehicle(tmp_p
     assert site.travel("packing", "shelf") == pytest.approx(2 * math.pi / 0.5, rel=0.002)
     assert site.travel("shelf", "packing") == pytest.approx(math.hypot(4, 4) / 0.5)
     assert site.locations["charger"].yaw == 3.14
-    assert said == "gate: not on the lanes of graph cart; it is on those of `graph: forklift`"
+    assert said == "gate: not on the lanes of graph cart, but on those of `graph: forklift`"
     assert changed(tmp_path, DEPOT, graph="forklift")[0].places == ["packing", "gate"]
 
 

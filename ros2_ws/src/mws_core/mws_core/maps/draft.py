@@ -43,7 +43,7 @@ class Vertex:
 def off_graph_note(graph: str, others: Iterable[str]) -> str:
     """The note of a place that is kept, though not offered, so that an order for it is told why it is refused."""
     options = " or ".join(f"`graph: {other}`" for other in sorted(others))
-    return f"not on the lanes of graph {graph}" + (f"; it is on those of {options}" if options else "")
+    return f"not on the lanes of graph {graph}" + (f", but on those of {options}" if options else "")
 
 
 class _Way(NamedTuple):
