@@ -1,6 +1,8 @@
 """A simulated day in Open-RMF's hotel and clinic, under traffic control, with doors and lifts that take their time.
 
 ./mws exec python -m benchmarks.buildings [--buildings hotel clinic] [--hours H] [--rate N] [--seed N]
+
+`checkers/check_tracks.py` judges where the robots went.
 """
 
 import argparse
@@ -8,6 +10,7 @@ import itertools
 import json
 import random
 import statistics
+import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -20,9 +23,11 @@ from mws_core.checking import check_file
 from mws_core.parking import choose_parkings
 from mws_sim import SimulatedFleet
 from mws_sim.demand import Arrival
+from mws_sim.outcome import Outcome
 from mws_sim.run import simulate
 
 BUILDINGS = {"hotel": {"graph": 2}, "clinic": {}}
+CHECKER = Path(__file__).resolve().parents[1] / "checkers" / "check_tracks.py"
 ROBOTS = 3
 TRAFFIC = {"door_driver": {"type": "simulated", "delay": 4}, "lift_driver": {"type": "simulated", "delay": 15}}
 COFFEE = {"process": [{"machine": "coffee_maker", "duration": 35}], "deliver": [{"duration": 10}]}
@@ -36,6 +41,12 @@ class Day:
     rides: int
     still_held: int
     """Doors and lifts, once every robot is at rest."""
+    verdict: str
+    """The checker's, on the tracks."""
+
+    @property
+    def ended_well(self) -> bool:
+        return not (self.undelivered or self.still_held) and self.verdict.startswith("valid")
 
 
 def fleet_in(building: str, data: Path) -> Scenario:
@@ -62,6 +73,29 @@ def orders_for(scenario: Scenario, hours: float, rate: float, seed: int) -> Iter
         yield Arrival(time, Order(id=f"order-{n}", product="coffee", deliver_to=rng.choice(places)))
 
 
+def judge(scenario: Scenario, outcome: Outcome) -> str:
+    """The checker reads only an inline site, and knows no defaults."""
+    assert scenario.traffic
+    site = scenario.site
+    written = {
+        "site": {
+            "locations": {name: {"x": at.x, "y": at.y, "level": at.level} for name, at in site.locations.items()},
+            "lanes": [
+                {"from": lane.source, "to": lane.target, "one_way": lane.one_way, "time": site.moving_time(lane)}
+                for lane in site.lanes
+            ],
+        },
+        "robots": [{"name": robot.name, "start": robot.start} for robot in scenario.robots],
+        "traffic": {"clearance": scenario.traffic.clearance},
+    }
+    with tempfile.TemporaryDirectory() as folder:
+        files = {Path(folder, "scenario.json"): json.dumps(written), Path(folder, "report.json"): outcome.to_json()}
+        for path, text in files.items():
+            path.write_text(text)
+        checker = subprocess.run([sys.executable, CHECKER, *files], capture_output=True, text=True, check=False)
+    return (checker.stdout or checker.stderr).strip()
+
+
 def run_day(building: str, data: Path, hours: float, rate: float, seed: int = 0) -> Day:
     scenario = fleet_in(building, data)
     arrivals = list(orders_for(scenario, hours, rate, seed))
@@ -79,6 +113,7 @@ def run_day(building: str, data: Path, hours: float, rate: float, seed: int = 0)
         mean_wait=statistics.fmean(waits),
         rides=sum(before.level != after.level for before, after in steps),
         still_held=sum(bool(wiring.driver.poll(wiring.name).holders) for wiring in fleet.traffic.wirings),
+        verdict=judge(scenario, outcome),
     )
 
 
@@ -90,12 +125,12 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--data", type=Path, default=DEFAULT_DATA)
     options = parser.parse_args()
-    print("| Building | Orders | Undelivered | Mean wait | Rides | Left held |\n|---|---|---|---|---|---|")
+    print("| Building | Orders | Undelivered | Mean wait | Rides | Left held | Tracks |\n|---|---|---|---|---|---|---|")
     for building in options.buildings:
         day = run_day(building, options.data, options.hours, options.rate, options.seed)
         figures = f"{day.orders} | {day.undelivered} | {day.mean_wait:.0f} s | {day.rides} | {day.still_held}"
-        print(f"| {building} | {figures} |", flush=True)
-        if day.undelivered or day.still_held:
+        print(f"| {building} | {figures} | {day.verdict} |", flush=True)
+        if not day.ended_well:
             sys.exit(f"the day in the {building} did not end well")
 
 

@@ -1,5 +1,7 @@
 """Doors and lifts under traffic control, in a simulated fleet."""
 
+import random
+
 import pytest
 from traffic_bench import CLEARANCE, Bench, site_of
 
@@ -243,3 +245,31 @@ def test_a_robot_that_uses_no_lift_is_not_sent_round_by_two():
     assert fleet.way("a").detail == "has no open way to lab"
     assert ("b", "far_2") in fleet.visited
     assert ("a", "far_1") not in fleet.visited
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_after_any_run_of_faults_all_is_delivered_and_nothing_stays_held(seed):
+    rng = random.Random(seed)
+    fleet = House(rng.choice([["near"], ["near", "far"]]), back_door=rng.random() < 0.5)
+    drivers = {"front": fleet.doors, "back": fleet.doors, "near": fleet.lifts, "far": fleet.lifts}
+    for _ in range(20):
+        name = rng.choice(list(drivers))
+        robot = rng.choice("ab")
+        match rng.choice(["order", "order", "jam", "fault", "mend", "mend", "crash"]):
+            case "order":
+                fleet.order(robot, *rng.sample(["lab", "ward", "office", "hall"], 2), stay=0)  # no hand-over to cut
+            case "jam":
+                drivers[name].jammed.add(name)
+            case "fault":
+                drivers[name].faults[name] = "is offline"
+            case "mend":
+                drivers[name].jammed.clear()
+                drivers[name].faults.clear()
+            case "crash":
+                rng.choice([fleet.traffic, fleet.robots[robot]]).crash(down_for=rng.choice([1, 40]))
+        fleet.world.run(rng.expovariate(1 / 30))
+    for driver in drivers.values():
+        driver.jammed.clear()
+        driver.faults.clear()
+    fleet.world.run(5000, lambda: not fleet.queue.logic.store.open)
+    fleet.ends_well()
