@@ -247,7 +247,7 @@ def test_a_charge_is_a_stop_and_a_bar_and_its_charger_is_marked():
 
 def test_an_order_for_tonight_does_not_squash_the_timeline():
     tonight = Action("waiter", "deliver", 8 * 3600, 15, "supper", location="lounge")
-    assert "+20:00" in texts(draw(WAITER, plan=replace(LUNCH, actions=(*LUNCH.actions, tonight))), "timeline")
+    assert "+16:00" in texts(draw(WAITER, plan=replace(LUNCH, actions=(*LUNCH.actions, tonight))), "timeline")
 
 
 CONFIG = Path(__file__).parent.parent / "rviz" / "fleet.rviz"

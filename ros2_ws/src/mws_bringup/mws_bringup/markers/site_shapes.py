@@ -12,7 +12,7 @@ WALL = (0.46, 0.5, 0.57, 1.0)
 LANE = (0.29, 0.31, 0.35, 1.0)
 ONE_WAY = (0.72, 0.66, 0.42, 1.0)
 LIFT = (0.2, 0.42, 0.5, 1.0)
-DOOR = (0.35, 0.72, 0.8, 1.0)
+DOOR = (0.72, 0.5, 0.3, 1.0)
 CLOSED = (1.0, 0.25, 0.22, 1.0)
 PLACE = (0.92, 0.93, 0.95, 1.0)
 ROBOT_SIZE = 1.2
@@ -42,6 +42,9 @@ def site_names(site: Site, layout: Layout, page: Page) -> list[Shape]:
     for shape in site_shapes(site, layout, ()):
         if shape.kind == "lines":
             page.add_lines(shape.points)
+        elif shape.layer in ("lifts", "chargers"):
+            for disc in shape.points:
+                page.take(Box.around(disc, letter * ROBOT_SIZE, letter * ROBOT_SIZE))
     if len(layout.titles) > 1:
         for level in filter(None, layout.titles):
             size = letter * 1.5

@@ -15,7 +15,7 @@ from mws_bringup.markers.wording import shortened, span
 from mws_core import Action
 
 MAX_ROWS = 120
-_SPANS = tuple(60 * minutes for minutes in (1, 2, 4, 8, 12, 20, 40, 60, 120, 240, 480, 1440))
+_SPANS = tuple(60 * minutes for minutes in (1, 2, 3, 4, 6, 8, 12, 16, 20, 30, 40, 60, 80, 120, 240, 480, 1440))
 """The seconds ahead that may be shown. Each has four round quarters."""
 _TYPICAL_BARS = 40
 """No more time is shown than so many usual actions take, so an order booked for tonight does not squash the rest."""
