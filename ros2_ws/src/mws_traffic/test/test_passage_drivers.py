@@ -86,7 +86,7 @@ def check(folder, traffic, cabin=None, base=None):
 @pytest.mark.parametrize(
     ("traffic", "cause"),
     [
-        ({"doors": {"fornt": {"type": "person"}}}, 'did you mean "front"'),
+        ({"doors": {"fornt": {"type": "person"}}}, 'traffic: doors.fornt: no lane .*did you mean "front"'),
         ({"lifts": {"mian": {"type": "person"}}}, 'did you mean "main"'),
         ({"door_driver": {"type": "rfm"}}, "unknown type"),
         ({"door_driver": {"type": "gate"}}, "seconds"),

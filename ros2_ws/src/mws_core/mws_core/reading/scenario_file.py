@@ -99,7 +99,8 @@ def _read_traffic(source: Source, site: Site | None) -> TrafficSettings | None:
         source.add(("traffic",), NEEDS_LANES)
     traffic = source.validate(TrafficSettings, written, ("traffic",), "traffic")
     if site and traffic:
-        source.add_faults(("traffic",), "traffic", driver_faults(site, traffic))
+        for fault in driver_faults(site, traffic):
+            source.add(("traffic", *fault.path), f"traffic: {fault}")
     return traffic
 
 
