@@ -59,3 +59,12 @@ def test_a_server_and_a_robot_launched_apart_deliver_and_a_killed_node_comes_bac
         )
         assert "accepted=True" in answer
         server(re.search(r"job_id='(.*?)'", answer)[1] + " is delivered")
+
+
+def test_a_doubtful_site_is_named_at_the_start(ros_env, tmp_path):
+    (path := tmp_path / "turned.yaml").write_text(
+        "site: {locations: {dock: {x: 0, y: 0}}, transform: {yaw: 90}}\nrobots: [{name: porter, start: dock}]\n"
+    )
+    arguments = f"scenario:={path}", f"state_dir:={tmp_path}", "robot:=porter"
+    with launch(tmp_path / "robot.log", "robot.launch.py", *arguments) as robot:
+        robot("yaw is in radians")

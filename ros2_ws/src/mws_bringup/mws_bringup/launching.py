@@ -28,7 +28,8 @@ def read(context: LaunchContext, **fixed: str) -> Arguments:
 
 def start(fleet: Fleet) -> list[Any]:
     where = f"state is in {fleet.arguments.state_dir}" + " until this launch ends" * fleet.temporary
-    return [LogInfo(msg=where), *map(_node, fleet.nodes)]
+    # Not logged as warnings: `mws up`, which has shown them already, would pass those on.
+    return [*(LogInfo(msg=line) for line in (*fleet.warnings, where)), *map(_node, fleet.nodes)]
 
 
 def _node(spec: NodeSpec) -> Node:
