@@ -46,3 +46,6 @@ def test_a_delivery_through_a_door_and_up_a_lift(tmp_path, ros_env):
         assert building.history[0] == "door opens"
         assert "door closes" in building.history
         assert lift[:2] == ["lift opens at L1", "lift opens at L2"]
+        fleet.wait_until_parked("porter", "dock")
+        assert abs(fleet.robot("porter").x) < 0.6
+        fleet.wait(lambda: building.is_free, "the door and the lift to be released")
