@@ -15,7 +15,7 @@ TWO_PLACES = {
 _SETTINGS = {
     "controller_frequency": 20.0,
     "dock_approach_timeout": 120.0,
-    "controller": {"use_collision_detection": False},
+    "controller": {"use_collision_detection": False, "transform_tolerance": 10.0},
     "dock_plugins": ["plain"],
     "plain": {"plugin": "opennav_docking::SimpleChargingDock", "use_battery_status": False, "docking_threshold": 0.15},
     "docks": ["dock_a"],
