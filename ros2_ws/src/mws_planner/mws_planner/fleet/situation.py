@@ -253,7 +253,7 @@ def _why_nobody(view: FleetView, job: Job, members: Mapping[str, Member]) -> str
         elif found:
             reasons.append(_reason(found, name))
     if reasons or unfit:
-        return "; ".join([*reasons, *unfit][:_NAMED_ROBOTS])
+        return "; ".join(list(dict.fromkeys([*reasons, *unfit]))[:_NAMED_ROBOTS])
     if job.robot and job.robot not in members:
         return f"{job.robot} is not in touch"
     needs = f" with a {' and a '.join(sorted(job.machines))}" if job.machines else ""
