@@ -1,15 +1,17 @@
 """`auto` and `exact` with slots, freshness, `not_before` and batteries, judged by the validator and the checker."""
 
+import contextlib
 import dataclasses
 import json
 import math
+import random
 from pathlib import Path
 
 import pytest
 from search_bench import job, line
 
 import check_plan
-from mws_core import Battery, InputError, Plan, Problem, Robot, RobotState, load_scenario
+from mws_core import Battery, InputError, Plan, Problem, Robot, RobotState, Site, load_scenario
 from mws_core.validate import violations
 from mws_planner import Options, lower_bound, solve
 from mws_planner.experiments.rushes import lunch_rush, mixed_with_rules
@@ -135,3 +137,28 @@ def test_the_example_is_planned_and_drawn(tmp_path):
     draw_gantt(problem, planned(problem), tmp_path / "plan.svg")
     chart = (tmp_path / "plan.svg").read_text()
     assert all(words in chart for words in ("waiter: battery", ">charge<", ">reserve<"))
+
+
+def awkward(seed):
+    """Weak chargers, and a matrix in which a way round may be shorter."""
+    rng = random.Random(seed)
+    locations = {place: {"x": 0, "y": 0, "charger": rng.choice([None, 15, 400])} for place in "abcd"}
+    times = [[0 if a == b else rng.choice([1, 5, 20, 90]) for b in locations] for a in locations]
+    robots = [cart(rng.choice([0.1, 0.3]), 20, name, idle=20, driving=200) for name in "rs"]
+    robots[1] = robots[1].model_copy(update={"end": rng.choice("abcd")})
+    jobs = (job(name, rng.choice("abcd"), deliver=rng.choice("abcd"), release=rng.choice([0, 300])) for name in "xyz")
+    return Problem(Site(locations=locations, travel_times=times), tuple(robots), tuple(jobs))
+
+
+def test_weak_chargers_and_short_cuts_give_a_valid_plan_or_a_refusal():
+    plans = []
+    for seed in range(30):
+        with contextlib.suppress(InputError):
+            plans.append(planned(awkward(seed), iterations=50))
+    assert len(plans) > 10
+
+
+def test_a_drive_of_no_time_must_not_leave_a_robot_too_far_from_a_charger():
+    locations = {"a": {"x": 0, "y": 0, "charger": 100}, "b": {"x": 1, "y": 0}}
+    robot = cart(0.1, driving=100).model_copy(update={"end": "b"})
+    assert planned(Problem(Site(locations=locations, travel_times=[[0, 0], [20, 0]]), (robot,), ())).makespan == 20

@@ -9,6 +9,7 @@ import math
 from mws_planner.search.compiling import inlined, kernel
 from mws_planner.search.model import BASE, NONE, Model, Record, signed
 from mws_planner.search.state import State
+from mws_planner.search.timing import drives_to_finish
 
 TOLERANCE = 0.05
 """In joules."""
@@ -22,7 +23,7 @@ def follow_battery(model: Model, state: State, robot: int) -> float:
     meter = state.meter[0]
     finish = state.order[robot, route.length]
     _reset(meter, battery)
-    if not (route.length or state.times[finish].end or battery.measured):
+    if not (route.length or battery.measured or drives_to_finish(model, model.robots[robot].place, finish)):
         return 0.0
     last_switch = _list_events(model, state, robot)
     _run(state, battery, min(battery.driving_until, model.free[robot, BASE]), battery.driving)

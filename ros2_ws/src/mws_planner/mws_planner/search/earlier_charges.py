@@ -28,7 +28,9 @@ def charges_of(encoding: Encoding, plan: Plan, routes: list[list[int]]) -> Table
             c = chargers.get(charge.location)
             start = max(0.0, charge.start - passed)
             left = charge.end - passed - start
-            if c is not None and model.charger_free[r, c] < math.inf and 0 < left < model.no_way:
+            if c is None or model.chargers["watts"][c] <= model.batteries["idle"][r]:
+                continue
+            if model.charger_free[r, c] < math.inf and 0 < left < model.no_way:
                 rows.append((start, left, stop, c))
     return np.array(rows, CHARGE)
 

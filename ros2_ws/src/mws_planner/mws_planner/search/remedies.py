@@ -4,6 +4,7 @@
 |---|---|
 | A charge that fits into a wait, anywhere in the route | Under 0, by what it gains |
 | A charge before the dip, of all that the route lacks, or up to full | Its delay, and that of what is still lacking |
+| The part of such a charge that fits between two other robots' turns | The same |
 | A later start for a process that runs down the battery before or during a charge | Its delay |
 | A charge that cannot be reached above the reserve | The depth of that dip |
 | A charge in a random gap, to vary a first choice | None |
@@ -15,15 +16,17 @@ import math
 from typing import NamedTuple
 
 from mws_planner.search.battery import TOLERANCE
-from mws_planner.search.bookings import first_free
+from mws_planner.search.bookings import first_free, next_booking
 from mws_planner.search.compiling import inlined, kernel
-from mws_planner.search.model import BASE, NONE, Model, Record, signed
+from mws_planner.search.model import BASE, EPSILON, NONE, Model, Record, signed
 from mws_planner.search.rng import below, uniform
 from mws_planner.search.state import State
 
 MOST_EXTENSIONS = 8
 """Of one charge. It ends the rare case where a longer charge only moves the dip along."""
 SHORTEST_FREE_CHARGE = 1.0
+SHORTEST_WINDOW = 30.0
+"""The seconds between two robots' turns that are worth a part of a charge."""
 FORBIDDING = 1e4
 """The cost of a second of staleness, or of a joule under the reserve."""
 DETOUR_COST = 0.02
@@ -52,6 +55,8 @@ class _Call(NamedTuple):
     """At the plugging in, were no machine running."""
     lost: float
     """The seconds of the detour, and of any wait for the charger."""
+    window: float
+    """The seconds until another robot's turn."""
 
 
 @kernel
@@ -65,10 +70,8 @@ def offer_charges(model: Model, state: State, robot: int, s: int) -> None:
     if gap.useful <= TOLERANCE or gap.extensions >= MOST_EXTENSIONS or not (in_time or slack > SHORTEST_FREE_CHARGE):
         return
     if gap.charger != NONE:
-        unplug = gap.plug_in + gap.duration
-        if s != meter.troubled_stop or unplug < meter.trouble:
-            call = _Call(signed(gap.charger), 0.0, unplug, gap.at_unplug, 0.0)
-            _offer_call(model, state, (robot, s), call, _running(model, state, (robot, s), unplug))
+        if s != meter.troubled_stop or gap.plug_in + gap.duration < meter.trouble:
+            _offer_longer_charge(model, state, robot, s, slack)
         return
     running = _running(model, state, (robot, s), gap.departure)
     target = model.steps[s].place
@@ -76,18 +79,61 @@ def offer_charges(model: Model, state: State, robot: int, s: int) -> None:
         charger = model.chargers[c]
         way_in = model.travel[gap.origin, charger.place]
         detour = way_in + model.travel[charger.place, target] - model.travel[gap.origin, target]
-        hopeless = detour > slack and (not in_time or detour - slack > state.remedy[0].cost)
-        if hopeless or detour >= model.no_way / 2 or model.charger_free[robot, c] == math.inf:
-            continue
-        if charger.watts <= battery.idle:
+        if detour >= model.no_way / 2 or not _may_use(model, robot, signed(c)):
             continue
         arrival = gap.departure + way_in
         duration = min(gap.useful, battery.full - gap.at_departure + running.pending) / charger.watts
-        plug_in = first_free(model, state, robot, signed(c), (arrival, duration))
-        level = gap.at_departure - way_in * battery.driving - (plug_in - gap.departure) * battery.idle
-        _offer_call(
-            model, state, (robot, s), _Call(signed(c), detour, plug_in, level, detour + plug_in - arrival), running
-        )
+        plug_in = arrival
+        window = 0.0
+        # Each window between other robots' charges, up to the first that is long enough.
+        while not _is_hopeless(state, detour + plug_in + window - arrival, slack, in_time):
+            plug_in = first_free(model, state, robot, signed(c), (plug_in + window, min(duration, SHORTEST_WINDOW)))
+            window = next_booking(model, state, robot, signed(c), plug_in) - plug_in
+            level = gap.at_departure - way_in * battery.driving - (plug_in - gap.departure) * battery.idle
+            lost = detour + plug_in - arrival
+            call = _Call(signed(c), detour, plug_in, level, lost, _longest_stay(window, duration, slack))
+            _offer_call(model, state, (robot, s), call, running)
+            if window >= duration or window <= EPSILON:
+                break
+
+
+@inlined
+def _longest_stay(window: float, duration: float, slack: float) -> float:
+    """A charge that fills the battery may have to last through a long wait, and so go behind the next robot's turn."""
+    outlasted = (duration <= window) & (window < slack)
+    return math.inf if outlasted else window
+
+
+@inlined
+def _is_hopeless(state: State, lost: float, slack: float, in_time: bool) -> bool:
+    """Whether a call that loses so many seconds can be no better than the best remedy so far."""
+    return bool(lost > slack and (not in_time or lost - slack > state.remedy[0].cost))
+
+
+@inlined
+def _may_use(model: Model, robot: int, charger: int) -> bool:
+    """A charger that gives no more than the robot draws at rest can mend nothing."""
+    gains = model.chargers[charger].watts > model.batteries[robot].idle
+    return bool(gains and model.charger_free[robot, charger] < math.inf)
+
+
+@inlined
+def _offer_longer_charge(model: Model, state: State, robot: int, s: int, slack: float) -> None:
+    """Up to the next robot's turn; or else for as long as is needed, which moves the whole charge behind that turn."""
+    gap = state.gaps[s]
+    battery = model.batteries[robot]
+    charger = signed(gap.charger)
+    unplug = gap.plug_in + gap.duration
+    running = _running(model, state, (robot, s), unplug)
+    window = next_booking(model, state, robot, charger, unplug) - unplug
+    more = min(gap.useful, battery.full - gap.at_unplug + running.pending) / model.chargers[charger].watts
+    stay = _longest_stay(window, more, slack)
+    if stay > EPSILON:
+        _offer_call(model, state, (robot, s), _Call(charger, 0.0, unplug, gap.at_unplug, 0.0, stay), running)
+    if more > window:
+        wait = first_free(model, state, robot, charger, (gap.plug_in, gap.duration + more)) - gap.plug_in
+        call = _Call(charger, 0.0, unplug + wait, gap.at_unplug - wait * battery.idle, wait, math.inf)
+        _offer_call(model, state, (robot, s), call, running)
 
 
 @inlined
@@ -120,16 +166,17 @@ def _offer_call(model: Model, state: State, at: tuple[int, int], call: _Call, ru
     slack = state.links[s].slack + state.times[s].start - state.links[s].arrival
     shelf_life = _shelf_life(model, state, s)
     free = max(0.0, slack - call.lost)
-    toll = call.detour * battery.driving + max(0.0, call.lost - slack) * battery.idle
+    toll = max(0.0, call.detour) * battery.driving + max(0.0, call.lost - slack) * battery.idle
     # A level that is under the reserve after the dip will have been raised by the time that the robot gets here.
     headroom = battery.full - (call.level if in_time else max(0.0, call.level)) + running.pending
     joules = min(gap.useful + toll, headroom + battery.idle * free)
+    joules = min(joules, (watts - battery.idle) * call.window + battery.idle * min(free, call.window))
     if remedy.noise and uniform(state.control[0]) < 0.15:
         joules *= uniform(state.control[0])
     depth = max(0.0, -call.level - running.spent) if in_time and gap.charger == NONE else 0.0
     if joules - toll <= TOLERANCE or (depth > TOLERANCE and _is_heading_for_a_charge(state)):
         return
-    seconds = _seconds_for(joules, headroom, free, (watts, battery.idle))
+    seconds = min(call.window, _seconds_for(joules, headroom, free, (watts, battery.idle)))
     free_seconds = min(seconds, free, shelf_life - call.lost)
     free_gain = min(watts * free_seconds, headroom + battery.idle * free_seconds) - toll
     worthwhile = free_gain >= min(gap.useful - TOLERANCE, watts * SHORTEST_FREE_CHARGE) and free_gain > TOLERANCE
@@ -245,7 +292,7 @@ def offer_random_charge(model: Model, state: State, robot: int) -> None:
     c = below(control, len(model.chargers))
     gap = state.gaps[s]
     charger = model.chargers[c]
-    if model.steps[s].resource != BASE or model.charger_free[robot, c] == math.inf:
+    if model.steps[s].resource != BASE or not _may_use(model, robot, c):
         return
     way_in = model.travel[gap.origin, charger.place]
     level = gap.at_departure - way_in * (battery.idle + battery.driving)
