@@ -21,7 +21,7 @@ def find_folder(tmp_path, monkeypatch):
 
 def test_a_change_to_any_file_with_kernels_leaves_the_old_ones_behind(find_folder, tmp_path):
     folders = [find_folder()]
-    for path in (tmp_path / "search").glob("*.py"):
+    for path in (tmp_path / "search").rglob("*.py"):
         if any(f"\n@{decorator}\n" in path.read_text() for decorator in ("kernel", "inlined", "entry")):
             path.write_text(path.read_text() + "\n")
             folders.append(find_folder())

@@ -16,6 +16,7 @@ one pass over it gives the task graph's earliest starts. Charges are no part of 
 | `construction`, `first_plan`, `earlier_charges` | The solution that a search starts from |
 | `ruin`, `operators`, `exchange`, `annealing` | The two kinds of move, and the loop that tries them |
 | `worker`, `schedule` | Temperatures, phases and threads |
+| `specialists`, `tours/`, `shop/` | Quicker searches for couriers, and for a job shop |
 | `relaxation`, `bound_kernels` | Lower bounds |
 | `compiling`, `linking`, `references`, `rng` | Numba's options and cache; random numbers |
 """

@@ -34,7 +34,7 @@ def _anneal(model: Model, state: State, iterations: int, effort: int) -> int:
         if control.effort > effort:
             return done
         if done % 16 == 0:
-            set_level(model, state)
+            set_level(control, state.routes, len(model.robots))
         if ruin_and_recreate(model, state, -control.temperature * math.log(uniform(control))):
             keep_if_best(model, state)
         for _ in range(control.exchanges):

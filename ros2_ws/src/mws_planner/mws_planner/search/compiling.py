@@ -36,6 +36,8 @@ _PYTHON_ONLY = {
     "relaxation",
     "schedule",
     "shapes",
+    "specialist",
+    "specialists",
     "worker",
 }
 
@@ -81,7 +83,7 @@ def cache_folder() -> Path | None:
 def _fingerprint() -> str:
     """Numba watches only an entry's own file, and would keep stale code after a change to one of its callees."""
     digest = hashlib.sha256(f"{numba.__version__} {sys.version_info[:2]} {bool(numba.config.BOUNDSCHECK)}".encode())
-    for path in sorted(_PACKAGE.glob("*.py")):
+    for path in sorted(_PACKAGE.rglob("*.py")):
         if path.stem not in _PYTHON_ONLY:
             digest.update(path.read_bytes())
     return digest.hexdigest()[:16]
@@ -89,7 +91,7 @@ def _fingerprint() -> str:
 
 @cache
 def _announce() -> None:
-    logging.getLogger("mws_planner").warning("Compiling the planner's search, once; this takes about 30 s.")
+    logging.getLogger("mws_planner").warning("Compiling the planner's search, once; this takes about 40 s.")
 
 
 class _Locator(caching._CacheLocator):

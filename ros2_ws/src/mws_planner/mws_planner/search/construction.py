@@ -54,7 +54,7 @@ def _load_route(model: Model, state: State, routes: Table, begin: int) -> int:
 @kernel
 def add_job(model: Model, state: State, j: int, breadth: int) -> None:
     """Insert a job where it costs least among the `breadth` shortest routes that can take it."""
-    state.control[0].level = makespan(model, state)
+    state.control[0].level = makespan(state.routes, len(model.robots))
     estimates_suffice = not (model.perishable or model.powered)
     cheapest = math.inf
     winner = robot = signed(NONE)

@@ -6,7 +6,7 @@ pays `slope` for each second of its span, and more for each second over a common
 """
 
 from mws_planner.search.compiling import inlined, kernel
-from mws_planner.search.model import EPSILON, Model, Record
+from mws_planner.search.model import EPSILON, Model, Record, Table
 from mws_planner.search.state import State
 
 CRITICAL = 0.85
@@ -34,33 +34,32 @@ def route_price(control: Record, route: Record) -> float:
 
 
 @inlined
-def makespan(model: Model, state: State) -> float:
+def makespan(routes: Table, robots: int) -> float:
     longest = 0.0
-    for robot in range(len(model.robots)):
-        longest = max(longest, state.routes[robot].span)
+    for robot in range(robots):
+        longest = max(longest, routes[robot].span)
     return longest
 
 
 @inlined
-def set_level(model: Model, state: State) -> None:
+def set_level(control: Record, routes: Table, robots: int) -> None:
     """Put the level where the critical routes pay 1 a second on average, so that a temperature keeps its meaning."""
-    control = state.control[0]
     if not control.softness:
         control.level = control.best_makespan
         return
-    longest = makespan(model, state)
+    longest = makespan(routes, robots)
     critical = 0
-    for robot in range(len(model.robots)):
-        critical += state.routes[robot].span >= CRITICAL * longest
+    for robot in range(robots):
+        critical += routes[robot].span >= CRITICAL * longest
     control.knee = critical * (1 - control.slope) * control.softness
     control.curve = 1 / control.softness
     control.level = longest - control.knee
     for _ in range(4):
         total = 0.0
         count = 0
-        for robot in range(len(model.robots)):
-            if state.routes[robot].span >= control.level:
-                total += state.routes[robot].span
+        for robot in range(robots):
+            if routes[robot].span >= control.level:
+                total += routes[robot].span
                 count += 1
         control.level = min(longest, (total - control.knee) / count)
 
@@ -68,7 +67,7 @@ def set_level(model: Model, state: State) -> None:
 @kernel
 def keep_if_best(model: Model, state: State) -> None:
     control = state.control[0]
-    longest = makespan(model, state)
+    longest = makespan(state.routes, len(model.robots))
     violation = lateness = completions = 0.0
     for robot in range(len(model.robots)):
         violation += state.routes[robot].violation

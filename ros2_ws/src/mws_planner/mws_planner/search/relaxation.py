@@ -153,10 +153,23 @@ def _least_stays(model: Model, shortest: Table) -> Table:
     return stays
 
 
+def _share_machine(heads: Table, tails: Table, work: float) -> float:
+    """As `_fill`, where each robot that takes a part has a first step and a last that no other robot has."""
+    most = min(heads.shape)
+
+    def least_sums(times: Table) -> Table:
+        sums: Table = np.cumsum(np.sort(times)[:most])
+        return sums
+
+    lead_ins, lead_outs = (np.maximum(least_sums(t.min(axis=0)), least_sums(t.min(axis=1))) for t in (heads, tails))
+    offsets = np.maximum(lead_ins + lead_outs, least_sums(heads.min(axis=1) + tails.min(axis=1)))
+    return float(((work + offsets) / np.arange(1, most + 1)).min())
+
+
 def _machine_bound(heads: Table, tails: Table, durations: Table, holders: Table) -> float:
     """One kind of machine must do these steps. Heads and tails are by robot and step, and infinite where not able."""
     carriers = np.isfinite(heads).any(axis=1)
-    least = _fill(heads.min(axis=1)[carriers] + tails.min(axis=1)[carriers], durations.sum())
+    least = _share_machine(heads[carriers], tails[carriers], durations.sum())
     if (holders != NONE).any():
         held = holders == np.arange(len(heads))[:, None]
         around = heads.min(axis=1, where=held, initial=math.inf) + tails.min(axis=1, where=held, initial=math.inf)

@@ -14,6 +14,7 @@ from mws_planner.search.first_plan import build_first_plan
 from mws_planner.search.model import EPSILON
 from mws_planner.search.plans import Costs, Solution
 from mws_planner.search.relaxation import bounds
+from mws_planner.search.specialists import specialist_for
 from mws_planner.search.worker import Aim, Worker
 
 DEFAULT_SECONDS = 1.0
@@ -26,6 +27,7 @@ MOST_CORES = 16
 GROWTH = 6
 LATENESS_SHARE = 0.6
 MAKESPAN_SHARE = 0.9
+SPECIALIST_SHARE = 0.97
 """Each of what is left of its round."""
 FULL_HEAT = 300
 """The iterations per job that a large problem needs to recover from full heat. A shorter cooling starts cooler."""
@@ -55,6 +57,7 @@ class Search:
         """Iterations a second, once known."""
         self._stopped = self._bound_met = False
         self._reported = Costs()
+        self._makespan_share = MAKESPAN_SHARE
 
     def run(self) -> Solution:
         """Return the best solution found. Ctrl-C ends the search, not the program."""
@@ -65,6 +68,7 @@ class Search:
         if self._jobs and self._iterations_left and not self._is_over():
             count = options.workers or min(_cores(), MOST_CORES)
             self._workers += [Worker(first.model, options.seed, number) for number in range(1, count)]
+            self._employ_specialists()
             with ThreadPoolExecutor(max(1, count - 1), "mws-search") as self._pool:
                 try:
                     self._rounds()
@@ -76,6 +80,12 @@ class Search:
         # Timed once more, with its steps in the order of their starts, a job may find an earlier place on board.
         first.resume(self._best)
         return self._best if self._best.costs.beats(first.costs) else first.best()
+
+    def _employ_specialists(self) -> None:
+        if make := specialist_for(self._encoding, self._end - self._options.elapsed()):
+            self._makespan_share = SPECIALIST_SHARE
+            for worker in self._workers:
+                worker.employ(make)
 
     def _rounds(self) -> None:
         size = 10 * self._jobs + 50
@@ -95,7 +105,7 @@ class Search:
 
     def _round(self, iterations: float) -> int:
         done = 0
-        for aim, share in ((Aim.LATENESS, LATENESS_SHARE), (Aim.MAKESPAN, MAKESPAN_SHARE)):
+        for aim, share in ((Aim.LATENESS, LATENESS_SHARE), (Aim.MAKESPAN, self._makespan_share)):
             if not self._meets_bounds(self._best.costs, aim):
                 done += self._cool(aim, iterations - done, share)
         if self._meets_bounds(self._best.costs):

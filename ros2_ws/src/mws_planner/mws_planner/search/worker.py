@@ -8,8 +8,9 @@ import numpy as np
 
 from mws_planner.search.annealing import anneal
 from mws_planner.search.construction import construct
-from mws_planner.search.model import BASE, Model, Table
+from mws_planner.search.model import BASE, EPSILON, Model, Table
 from mws_planner.search.plans import Costs, Solution
+from mws_planner.search.specialists import Specialist
 from mws_planner.search.state import CHARGE, new_state
 
 SLICE_EFFORT = 100_000
@@ -82,6 +83,11 @@ class Worker:
         self._weight_spread = weights.mean() / weights.min() if len(weights) else 1.0
         self._turn = number
         self._routing = bool((model.steps["resource"] == BASE).all())
+        self._specialist: Specialist | None = None
+
+    def employ(self, make: Callable[[int], Specialist]) -> None:
+        """Leave the makespan to a specialist, made from a seed."""
+        self._specialist = make(int(self._control["random"]))
 
     @property
     def costs(self) -> Costs:
@@ -119,6 +125,8 @@ class Worker:
 
     def cool(self, aim: Aim, scale: float, iterations: float, clock: Callable[[], float]) -> int:
         """Anneal until the `iterations` are done or `clock` reaches 1, and return how many were done."""
+        if aim is Aim.MAKESPAN and self._specialist:
+            return self._delegate(self._specialist, scale, iterations, clock)
         recipe = {"violation": NEARLY_HARD, **_RECIPES[aim], **(_ROUTING_MOVES if self._routing else _MOVES)}
         if aim is Aim.LATENESS and self._weight_spread > WIDE_SPREAD:
             recipe["lateness"] = 1, min(self._weight_spread, FIRM)
@@ -136,6 +144,17 @@ class Worker:
             self._set(recipe, scale, progress)
             batch = math.ceil(min(iterations - done, iterations / 20, 1e6))
             done += anneal(self.model, self.state, batch, SLICE_EFFORT)
+        return done
+
+    def _delegate(self, specialist: Specialist, scale: float, iterations: float, clock: Callable[[], float]) -> int:
+        specialist.begin(self.state.best)
+        adopted = min(specialist.makespan, self.costs.makespan)
+        done = 0
+        while (progress := max(done / iterations, clock())) < 1:
+            done += specialist.run(scale, progress, math.ceil(min(iterations - done, iterations / 20, 1e6)))
+            if specialist.makespan < adopted - EPSILON:
+                adopted = specialist.makespan
+                self.load(specialist.best())
         return done
 
     def _set(self, recipe: Recipe, scale: float = 1, progress: float = 0) -> None:
