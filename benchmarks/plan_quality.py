@@ -4,17 +4,21 @@ Run with `./mws exec python benchmarks/plan_quality.py COMMAND`. Public instance
 """
 
 import csv
+import math
 import statistics
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
 
 import typer
 from data_folders import DEFAULT_DATA, SCENARIOS
-from routing_instances import read_pickups, read_tours
+from peers import cp_sat_job_shop, pyvrp_tour
+from routing_instances import read_job_shop, read_pickups, read_tours
+from traffic import warehouse
 from verdicts import conclude, prove, valid
 
-from mws_core import InputError, Plan, Problem, load_scenario
-from mws_planner import Options, solve
+from mws_core import InputError, Plan, Problem, Scenario, load_scenario
+from mws_planner import Options, lower_bound, solve
 from mws_planner.experiments.floors import fleet_problem
 
 SMALL_SIZES = ((1, 3), (1, 4), (1, 5), (2, 4), (2, 5))
@@ -81,7 +85,73 @@ def tours(seconds: float = 10, seed: int = 0, only: Only = "", data: Data = DEFA
     """Min-max tours, against their published lengths."""
     rows = [row for row in _best_known(data / "benchmarks", only) if row["file"].startswith("mtsp")]
     problems = (read_tours(data / "benchmarks" / row["file"], int(row["robots"])) for row in rows)
-    _judge([_ratio(row, _plan(problem, seconds, seed)) for row, problem in zip(rows, problems, strict=True)], 1.015)
+    ratios = [_ratio(row, _plan(problem, seconds, seed)) for row, problem in zip(rows, problems, strict=True)]
+    _judge(ratios, mean=1.003, worst=1.015)
+
+
+@app.command()
+def long_pickups(seconds: float = 5, seed: int = 0, only: Only = "", data: Data = DEFAULT_DATA) -> None:
+    """Long pickup and delivery tours, against their published lengths and PyVRP, which must be installed."""
+    rows = [row for row in _best_known(data / "benchmarks", only) if row["file"].startswith("renaud")]
+    problems = [read_pickups(data / "benchmarks" / row["file"], 1) for row in rows]
+    _race(list(zip(rows, problems, strict=True)), seconds, seed, "PyVRP", pyvrp_tour)
+
+
+@app.command()
+def job_shops(seconds: float = 5, seed: int = 0, only: Only = "", data: Data = DEFAULT_DATA) -> None:
+    """Job shops, against their optima and CP-SAT's own job-shop model."""
+    rows = [row for row in _best_known(data / "benchmarks", only) if row["file"].startswith("jobshop")]
+    problems = [read_job_shop(data / "benchmarks" / row["file"]) for row in rows]
+    _race(list(zip(rows, problems, strict=True)), seconds, seed, "CP-SAT", cp_sat_job_shop)
+
+
+@app.command()
+def one_at_a_time(seconds: float = 1, seed: int = 0, data: Data = DEFAULT_DATA) -> None:
+    """The warehouse's 500 jobs for 10 robots that carry one each, with no traffic."""
+    written = warehouse(data / "benchmarks" / "mapd", 10)
+    del written["traffic"]
+    plan = _plan(Scenario.model_validate(written).problem(), seconds, seed)
+    found = f"makespan {plan.makespan:g} (target 1030), bound {plan.lower_bound:g} (target over 900)"
+    conclude(found, plan.makespan <= 1030 and plan.lower_bound > 900)
+
+
+@app.command()
+def bound(seconds: float = 1) -> None:
+    """How far the lower bound lies under the plan, on the floors."""
+    gaps = []
+    for row in _best_known(SCENARIOS, ""):
+        problem = load_scenario(SCENARIOS / row["file"]).problem()
+        makespan = _plan(problem, seconds).makespan
+        least = lower_bound(problem)
+        gaps.append(1 - least / makespan)
+        print(f"{row['file']:26} auto {makespan:g}  bound {least:g}  {gaps[-1]:.1%} under", flush=True)
+    conclude(f"mean {statistics.fmean(gaps):.1%} under, target 5%", statistics.fmean(gaps) <= 0.05)
+
+
+def _race(
+    instances: list[tuple[dict[str, str], Problem]],
+    seconds: float,
+    seed: int,
+    name: str,
+    peer: Callable[[Problem, float, int], float],
+) -> None:
+    """`auto` and then a peer on each instance, with the same cores and time."""
+    if not instances:
+        raise SystemExit("no file matches")
+    ratios = []
+    leads = []
+    for row, problem in instances:
+        plan = _plan(problem, seconds, seed)
+        ratios.append(_ratio(row, plan))
+        theirs = peer(problem, seconds, seed)
+        leads.append(theirs - plan.makespan)
+        print(f"{name:>26} {theirs:9.2f}{'':17} ratio {theirs / float(row['best_known']):.4f}", flush=True)
+    shorter = sum(lead > 0 for lead in leads)
+    longer = sum(lead < 0 for lead in leads)
+    mean = statistics.fmean(ratios)
+    found = f"mean {mean:.4f} (target 1.01), worst {max(ratios):.4f}"
+    tally = f"shorter than {name} on {shorter}, equal on {leads.count(0)}, longer on {longer}"
+    conclude(f"{found}; {tally}", mean <= 1.01 and not longer)
 
 
 def _best_known(folder: Path, only: str) -> list[dict[str, str]]:
@@ -109,7 +179,7 @@ def _ratio(row: dict[str, str], plan: Plan) -> float:
     return ratio
 
 
-def _judge(ratios: list[float], mean: float, worst: float = float("inf")) -> None:
+def _judge(ratios: list[float], mean: float, worst: float = math.inf) -> None:
     if not ratios:
         raise SystemExit("no file matches")
     found = f"mean {statistics.fmean(ratios):.4f} (target {mean}), worst {max(ratios):.4f}"

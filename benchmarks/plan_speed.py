@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 from data_folders import SCENARIOS
 
-from mws_core import Plan, Problem, RobotState, StepKey
+from mws_core import Job, Plan, Problem, RobotState, StepKey
 from mws_core.energy import charge_curve
 from mws_core.validate import violations
 from mws_planner import solve
@@ -57,8 +57,12 @@ def under_way(problem: Problem, plan: Plan, now: float) -> Problem:
         charge = float(np.interp(now, *zip(*curve, strict=True))) if curve else None
         driving = sum(move.end - now for move in actions if move.type == "move" and move.start < now < move.end)
         states[robot.name] = RobotState(place, free.pop(""), free, on_board, charge=charge, driving=driving)
-    jobs = tuple(job.with_steps_shifted(now) for job in problem.jobs)
-    return dataclasses.replace(problem, jobs=jobs, states=states)
+    return dataclasses.replace(problem, jobs=tuple(_shifted(job, now) for job in problem.jobs), states=states)
+
+
+def _shifted(job: Job, now: float) -> Job:
+    deadline = None if job.deadline is None else job.deadline - now
+    return job.with_steps_shifted(now).model_copy(update={"release": max(0.0, job.release - now), "deadline": deadline})
 
 
 def new_job() -> Results:

@@ -1,10 +1,10 @@
-"""The public routing instances, read as planning problems: closed tours, and steps that take no time."""
+"""The public instances, read as planning problems. Tours are closed, and stops take no time."""
 
 import math
 from collections.abc import Callable
 from pathlib import Path
 
-from mws_core import Deliver, Fetch, Job, Location, Problem, Robot, Site
+from mws_core import Deliver, Fetch, Job, Location, Problem, Process, Robot, Site
 
 
 def read_tours(path: Path, robots: int) -> Problem:
@@ -23,6 +23,21 @@ def read_pickups(path: Path, robots: int) -> Problem:
         if kind == "0"
     ]
     return _problem(rows, robots, jobs, lambda distance: int(distance + 0.5))
+
+
+def read_job_shop(path: Path) -> Problem:
+    """Comments, `jobs machines`, then a row of `machine duration` pairs for each job: one robot with every machine."""
+    size, *rows = (line.split() for line in path.read_text().splitlines() if line.strip() and line[0] != "#")
+    jobs = tuple(
+        Job(
+            id=f"job{j}",
+            process=tuple(Process(machine=f"m{row[k]}", duration=int(row[k + 1])) for k in range(0, len(row), 2)),
+            deliver=(Deliver(location="shop", duration=0),),
+        )
+        for j, row in enumerate(rows)
+    )
+    robot = Robot(name="r0", start="shop", machines=tuple(f"m{m}" for m in range(int(size[1]))))
+    return Problem(Site(locations={"shop": Location(x=0, y=0)}), (robot,), jobs)
 
 
 def _rows(path: Path) -> list[list[str]]:

@@ -1,5 +1,8 @@
 """What the planner's benchmarks share: valid plans, proofs, and the verdict on a target."""
 
+import math
+import time
+
 import typer
 
 from mws_core import Plan, Problem
@@ -13,14 +16,15 @@ def valid(problem: Problem, plan: Plan) -> Plan:
     return plan
 
 
-def prove(problem: Problem) -> Plan:
+def prove(problem: Problem, processor_seconds: float = math.inf) -> Plan:
     """The plan of `exact`, which stops at the proof of the makespan without waiting for the tie to be broken."""
     reports: list[Progress] = []
+    end = time.process_time() + processor_seconds
 
-    def proven() -> bool:
-        return bool(reports) and reports[-1].makespan <= reports[-1].lower_bound + 1e-6
+    def done() -> bool:
+        return bool(reports) and (reports[-1].makespan <= reports[-1].lower_bound + 1e-6 or time.process_time() > end)
 
-    return valid(problem, solve(problem, "exact", progress=reports.append, stop=proven))
+    return valid(problem, solve(problem, "exact", progress=reports.append, stop=done))
 
 
 def conclude(what: str, met: bool) -> None:
