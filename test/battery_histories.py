@@ -19,6 +19,8 @@ from mws_sim import SimulatedFleet
 
 BATTERY = {"capacity": 10, "reserve": 0.1, "idle": 1, "driving": 30, "machines": {"oven": 600}}
 JOULES = BATTERY["capacity"] * 3600
+MENDED = 250
+"""From then on a person ends each wait for a charger that has failed, which would outlast what counts as a deadlock."""
 SURELY_STALE = 3
 """Seconds past a `fresh_for`. A robot may notice an end or a start that much later."""
 
@@ -107,6 +109,8 @@ class BatteryHistory(History):
     def _help(self):
         super()._help()
         for host in self.fleet.robots.values():
+            if host.logic and self.world.now > MENDED:
+                host.call(lambda runner: runner.power.plug.forget_failures())
             if host.logic and host.logic.steps.leftovers.status and self.rng.random() < 0.3:
                 host.call(lambda runner: runner.clear_leftovers())
                 open_jobs = {job_id for job_id, held in host.logic.steps.jobs.items() if not held.outcome}

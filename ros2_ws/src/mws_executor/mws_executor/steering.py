@@ -45,6 +45,8 @@ class Steering:
                 return math.inf
             if own := self._power.own_legs(self._workload.plan_id, schedule.charges_before(stop)):
                 return self._follow(own, math.inf, site)
+            if self._power.is_short and stop not in schedule.approaches and schedule.afterwards is not None:
+                stop = None  # the planner has set its job aside, and it would stand there in the others' way
         if stop:
             return self._approach(stop, place, schedule.approaches.get(stop, []), site)
         if schedule.afterwards is None:

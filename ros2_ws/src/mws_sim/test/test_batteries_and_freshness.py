@@ -294,6 +294,27 @@ def test_a_job_on_board_is_not_promised_while_its_robot_is_too_low_and_has_no_ch
     assert fleet.finish(1000)
 
 
+def test_a_robot_that_is_too_low_for_its_job_and_has_no_charger_waits_at_its_parking():
+    fleet = start(cart(charge=1, parking="home"))
+    job = order(fleet, "meal")
+    fleet.world.run(100, lambda: effort(fleet, job, "fetch"))
+    fleet.robots["a"].battery._share = 0.3
+    control(fleet, lambda controls: controls.set_lane("hall", "plug", True))
+    fleet.world.run(60)
+    assert (status(fleet).place, status(fleet).goal) == ("home", "")
+    control(fleet, lambda controls: controls.set_lane("hall", "plug", False))
+    assert fleet.finish(1000)
+
+
+def test_an_idle_robot_at_its_reserve_interrupts_another_s_long_charge():
+    large = BATTERY | {"capacity": 500, "charge": 0.12, "machines": {"oven": 4000}}
+    small = {"capacity": 50, "idle": 10, "charge": 0.125}
+    fleet = start(cart("a", battery=large), cart("b", machines=[], battery=small))
+    order(fleet, "meal", "pantry")
+    assert fleet.finish(1500)
+    assert lowest(fleet, "b") >= 0.1
+
+
 def test_a_failed_docking_is_shown_and_planned_around():
     fleet = start(cart(charge=0.2), chargers=("plug", "spare"))
     base = fleet.robots["a"].base

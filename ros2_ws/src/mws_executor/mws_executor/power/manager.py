@@ -113,6 +113,11 @@ class PowerManager:
             self.wait = f"enough charge to run its {process.machine} for {job_id}, and still reach a charger"
         return not lacking
 
+    @property
+    def is_short(self) -> bool:
+        """Whether a process has been refused for lack of charge in this tick."""
+        return self._lacking > 0
+
     def next_look(self) -> float:
         """The seconds until a process that waits for the charger to give is worth another try."""
         return _FIRST_CURRENT if self._lacking and self.plug.charger and not self.plug.gives else math.inf

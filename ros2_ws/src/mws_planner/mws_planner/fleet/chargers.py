@@ -5,7 +5,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from mws_core import Action, Plan
+from mws_core import Action, Plan, Problem
 from mws_core.battery import JOULES_PER_WH, Battery
 from mws_core.energy import usable_chargers
 from mws_core.sides import resting_place
@@ -20,6 +20,9 @@ _SHORTEST_STAY = 60.0
 _MOMENT = 1.0
 _LEAST_LEAD = 0.03
 """The share by which a robot must be emptier than the one on a charger, to take its place."""
+_AT_RESERVE = 0.005
+_OUT_OF_DANGER = 0.04
+"""Shares above its reserve. From the first until the second, a robot comes before every job at its nearest charger."""
 
 
 class TopUp(NamedTuple):
@@ -49,12 +52,24 @@ class Charging:
     top_up: bool = True
     last: Turns = field(default_factory=Turns)
     """Says who has which charger. The robots' own word lags, and would make two of them swap for ever."""
+    endangered: set[str] = field(default_factory=set)
 
     def adjust(self, situation: Situation) -> Situation:
         """What the solver is to see. Another policy may keep robots or batteries from it."""
         if not (self.top_up and situation.problem.site.chargers):
             return situation
-        return replace(situation, problem=counting_on_top_ups(situation.problem))
+        problem = situation.problem
+        members = [situation.members[robot.name] for robot in problem.robots]
+        self.endangered = {member.robot.name for member in members if self._is_endangered(member)}
+        for name in sorted(self.endangered):
+            problem = _with_charger_kept(problem, situation.members[name], self.endangered)
+        return replace(situation, problem=counting_on_top_ups(problem))
+
+    def _is_endangered(self, member: Member) -> bool:
+        """A plan does not count what a robot draws after its last action, as while it waits for another's charge."""
+        limit = _OUT_OF_DANGER if member.robot.name in self.endangered else _AT_RESERVE
+        battery = member.battery
+        return battery is not None and not member.state.on_board and battery.charge < battery.reserve + limit
 
     def turns(self, situation: Situation, plan: Plan, notice: float) -> Turns:
         """A robot that tops up leaves so many seconds of `notice` before another's charge is planned there."""
@@ -171,6 +186,25 @@ class _Rota:
             return place in taken, site.travel(state.location, place) + _time_to_full(member, site.chargers[place])
 
         return min(stays, key=cost, default=None)
+
+
+def _with_charger_kept(problem: Problem, member: Member, endangered: set[str]) -> Problem:
+    """Only the `endangered` may use the charger nearest to `member`, until that one is out of danger."""
+    assert member.battery
+    site = problem.site
+    battery = member.battery
+    state = member.state
+    chargers = {place: watts for place, watts in usable_chargers(site, state).items() if watts > battery.idle}
+    if not chargers:
+        return problem
+    place = min(chargers, key=lambda charger: site.travel(state.location, charger))
+    joules = (battery.reserve + _OUT_OF_DANGER - battery.charge) * battery.capacity * JOULES_PER_WH
+    until = state.base_free + site.travel(state.location, place) + joules / (chargers[place] - battery.idle)
+    states = dict(problem.states)
+    for name in states.keys() - endangered:
+        free = states[name].charger_free
+        states[name] = replace(states[name], charger_free={**free, place: max(until, free.get(place, 0))})
+    return replace(problem, states=states)
 
 
 def _plugged_at(member: Member) -> str | None:
