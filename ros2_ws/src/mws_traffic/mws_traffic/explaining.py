@@ -38,7 +38,7 @@ def wait_of(member: Member, members: Mapping[str, Member], holders: Sequence[str
         return Wait(detail=f"has no open way to {aim}")
     if member.in_the_way and (member.stops or at_end):
         other = members[member.in_the_way[0]]
-        return Wait(other.name, f"cannot get to {aim} past {described(other)}", for_good=True)
+        return Wait(other.name, f"cannot get to {aim} past {described(other)}{_mend(other)}", for_good=True)
     if at_end and member.gate:
         return Wait(detail=member.gate)
     if at_end and member.predecessor:
@@ -64,13 +64,14 @@ def outages_before(cut_off: Collection[str], out_of_service: Mapping[tuple[str, 
 
 
 def _for_room(detail: str, holder: Member) -> Wait:
-    """One that is out of reach may be long gone, as when the scenario has given it another name."""
     if not holder.halted:
         return Wait(holder.name, detail)
-    detail += f"; {holder.name} is {holder.halted}"
-    if holder.halted == OUT_OF_REACH:
-        detail += f", and if it is no longer there, run mws remove {holder.name}"
-    return Wait(holder.name, detail, for_good=True)
+    return Wait(holder.name, f"{detail} and {holder.halted}{_mend(holder)}", for_good=True)
+
+
+def _mend(other: Member) -> str:
+    """One that is out of reach may be long gone, as when the scenario has given it another name."""
+    return f"; if it is no longer there, run mws remove {other.name}" if other.halted == OUT_OF_REACH else ""
 
 
 def _queue(member: Member, members: Mapping[str, Member]) -> Wait:
