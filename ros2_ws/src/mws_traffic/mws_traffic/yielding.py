@@ -12,7 +12,7 @@ NOTICEABLE = 0.5
 """Seconds."""
 _WAY_HOME = 0.02
 """What a second on the way home weighs against one on the way to a stop."""
-_TRIED = 3
+_TRIED = 8
 """Robots that one review asks to yield."""
 
 

@@ -74,6 +74,11 @@ class Policy:
         jobs = tuple(weighted(job) if job.id in weights else job for job in problem.jobs)
         return dataclasses.replace(problem, jobs=jobs)
 
+    def drift_in_traffic(self, situation: Situation) -> float:
+        """In place of `drift`. Traffic delays robots unevenly, and a batch lasts as long as its slowest robot."""
+        statuses = list(situation.jobs.values())
+        return min(self.drift, self.min_gain) if len(statuses) > 1 and self._is_batch(statuses) else self.drift
+
     def _is_batch(self, statuses: list[JobStatus]) -> bool:
         """Never with a booking, which would count there as a real deadline."""
         times = [status.submitted_at for status in statuses]

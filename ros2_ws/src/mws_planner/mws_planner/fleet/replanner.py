@@ -211,7 +211,8 @@ class Replanner:
         if done.proposal:
             self._searched = plan
         # A search that gained may gain more, and so may one after steps have ended early or late.
-        self._search_due |= done.adopted or shift(self._searched, plan) > self.policy.drift
+        drift = self.policy.drift_in_traffic(done.situation) if self._robots_queue else self.policy.drift
+        self._search_due |= done.adopted or shift(self._searched, plan) > drift
         if not self._search_due and self._clock() - self._searched_at >= max(
             self.policy.drift, 3 * self._pace.heartbeat
         ):
