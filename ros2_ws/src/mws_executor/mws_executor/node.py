@@ -11,6 +11,7 @@ from mws_core import InputError, Robot, Scenario
 from mws_core.cells import Cells
 from mws_core.clock import StillClock, scaled_clock
 from mws_core.errors import suggestion
+from mws_core.passage_checks import passage_warnings
 from mws_core.protocol import ConflictError, FleetControls
 from mws_core.protocol.ways import WayGrant
 from mws_core.storage import Database
@@ -49,6 +50,8 @@ class ExecutorNode(Node):
         robot = self._robot(scenario)
         if self._pace.time_scale != 1 and not robot.simulated:
             raise InputError(f"{robot.name} has hardware, so time_scale must be 1")
+        for warning in passage_warnings(scenario.site, [robot], scenario.traffic):
+            self.get_logger().warning(warning)
         self._clock_of_work = clock = StillClock(scaled_clock(self._pace.time_scale))
         path = state_dir_parameter(self) / f"{robot.name}.journal.sqlite"
         with contextlib.ExitStack() as opened:

@@ -2,13 +2,11 @@
 
 import math
 import sys
-from unittest.mock import Mock
 
 import pytest
 from scripted_commander import Bench
 
-from mws_core import InputError, Robot, Site
-from mws_executor.bases.factory import make_base
+from mws_core import InputError, Site
 from mws_executor.bases.nav2_goals import SILENCE, Outcome, Pose
 
 RING = Site.model_validate(
@@ -204,9 +202,25 @@ def test_a_route_through_a_lift_fails_before_the_robot_moves(bench):
     assert not bench.nav2.sent
 
 
-def test_at_start_it_tells_of_lifts_and_of_a_missing_commander(monkeypatch):
+def test_at_start_it_tells_of_doors_and_lifts_and_of_a_missing_commander(monkeypatch, tmp_path, ros_env, capfd):
+    rclpy = pytest.importorskip("rclpy")
+    from mws_executor.node import ExecutorNode
+
     monkeypatch.setitem(sys.modules, "mws_executor.bases.nav2_commander", None)
-    node = Mock()
-    with pytest.raises(InputError, match="robot waiter: a Nav2 base needs nav2_simple_commander"):
-        make_base(Robot(name="waiter", start="a", base={"type": "nav2"}), RING, lambda: 0, "a", node)
-    assert "cannot call one" in node.get_logger().warning.call_args.args[0]
+    (path := tmp_path / "scenario.yaml").write_text("""
+        traffic: {}
+        robots: [{name: waiter, start: a}]
+        site:
+          locations: {a: {x: 0, y: 0, level: L1}, b: {x: 3, y: 0, level: L1}, c: {x: 3, y: 0, level: L2}}
+          lanes: [{from: a, to: b, door: front}, {from: b, to: c, lift: true}]
+    """)
+    parameters = f"scenario:={path}", f"state_dir:={tmp_path}", "robot:=waiter", "base:=nav2"
+    rclpy.init(args=["--ros-args", *(word for parameter in parameters for word in ("-p", parameter))])
+    try:
+        with pytest.raises(InputError, match="robot waiter: a Nav2 base needs nav2_simple_commander"):
+            ExecutorNode()
+    finally:
+        rclpy.shutdown()
+    said = capfd.readouterr().err
+    assert "the Nav2 base of waiter cannot call" in said
+    assert "simulated doors (front)" in said

@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING
 from mws_core import InputError, Robot, Site
 from mws_core.base_plugins import BasePlugin
 from mws_core.clock import Clock
-from mws_core.lift_use import can_ride, ride_ends
 from mws_core.plugins import build_driver
 from mws_executor.bases.interface import Base
 from mws_executor.bases.nav2_manoeuvring import ManoeuvringNav2Base
@@ -29,11 +28,6 @@ def make_base(
         context = BaseContext(robot.name, site, place, clock, node)
         plugin: Base = build_driver(settings.type, lambda: settings.build(context), Base)
         return plugin
-    if robot.uses_lifts and not can_ride(robot, under_traffic_control) and ride_ends(site):
-        node.get_logger().warning(
-            f"robot {robot.name}: the site has lifts, and a Nav2 base cannot call one without `traffic` and "
-            "`base.maps`: it refuses jobs on other levels"
-        )
     try:
         from mws_executor.bases.nav2_commander import ThreadedGoals
     except ImportError as error:
