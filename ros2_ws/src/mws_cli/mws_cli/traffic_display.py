@@ -30,5 +30,7 @@ def _granted(way: RobotWay) -> str:
         return "nothing"
     if len(way.granted) == 1:
         return f"where it stands, near {way.towards}"
-    metres = sum(math.hypot(b.x - a.x, b.y - a.y) for a, b in itertools.pairwise(way.granted))
+    # A ride's ends lie in the frames of two levels.
+    driven = ((a, b) for a, b in itertools.pairwise(way.granted) if a.level == b.level)
+    metres = sum(math.hypot(b.x - a.x, b.y - a.y) for a, b in driven)
     return f"{metres:.1f} m towards {way.towards}"
