@@ -109,5 +109,5 @@ def running_supervisors() -> Iterator[None]:
     with contextlib.ExitStack() as running:
         for program in supervisor_programs():
             process = running.enter_context(subprocess.Popen([program, "--ros-args", "--log-level", "warn"]))
-            running.callback(process.kill)
+            running.callback(process.terminate)
         yield
