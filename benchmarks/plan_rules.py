@@ -104,7 +104,7 @@ def new_job(seed: int = 1000) -> None:
 
 
 @app.command()
-def steps(release: str = "461348a", iterations: int = 20_000, rounds: int = 3) -> None:
+def steps(release: str = "461348a", iterations: int = 10_000, rounds: int = 8) -> None:
     """Search steps a second of processor time on problems with none of these rules, beside those of a `release`."""
     with tempfile.TemporaryDirectory() as folder:
         archive = subprocess.run(["git", "archive", release, "ros2_ws/src"], cwd=ROOT, check=True, capture_output=True)
