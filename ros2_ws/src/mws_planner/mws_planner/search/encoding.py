@@ -183,7 +183,7 @@ def _typical_detour(travel: Table, places: Table, chargers: Mapping[str, int], n
     """The mean drive from a stop to its nearest charger."""
     if not chargers:
         return 0.0
-    ways = travel[np.ix_(places, list(chargers.values()))].min(axis=1)
+    ways = travel[np.ix_(places, np.fromiter(chargers.values(), np.intp))].min(axis=1)
     return float(ways[ways < no_way].sum() / max(1, len(ways)))
 
 

@@ -38,7 +38,7 @@ def _type_of_reference(context: Any) -> Callable[[Any], _Reference]:
     return lambda tables: _Reference(tables)
 
 
-@lower_builtin(by_reference, types.BaseNamedTuple)
+@lower_builtin(by_reference, types.BaseNamedTuple)  # type: ignore[attr-defined]
 def _take_address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     address = builder.bitcast(cgutils.alloca_once_value(builder, arguments[0]), cgutils.voidptr_t)
     # LLVM must not see through this, or it might move a load that is marked invariant to before the store above.

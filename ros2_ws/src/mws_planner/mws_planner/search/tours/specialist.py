@@ -248,7 +248,8 @@ class Courier:
         ranges = np.concatenate([self._network.steps, finishes])[chains]
         # A node has one step or two, and the second follows the first.
         both = ranges - [0, 1]
-        return both[np.stack([np.ones(len(both), bool), both[:, 1] > both[:, 0]], 1)].astype(np.uint32)
+        steps: Table = both[np.stack([np.ones(len(both), bool), both[:, 1] > both[:, 0]], 1)]
+        return steps.astype(np.uint32)
 
 
 def _faded(fade: Fade, share: float) -> float:
