@@ -42,7 +42,10 @@ class Held:
     def items_on_board(self) -> list[str]:
         """What has been fetched or made, perhaps only in part, and is not yet used up."""
         needs = self.job.prerequisites
-        users = {key: [other for other in needs if key in needs[other]] for key in self.started if key[0] != "deliver"}
+        begun = self.started
+        if self.retries and not begun:  # a first step was cut short, and has not yet been repeated
+            begun = [key for key in needs if not needs[key]]
+        users = {key: [other for other in needs if key in needs[other]] for key in begun if key[0] != "deliver"}
         left = [key for key, using in users.items() if not using or not all(self._uses_up(user) for user in using)]
         return [self.job.steps[key].item or f"the item of {key[0]} {key[1] + 1}" for key in left]
 

@@ -405,6 +405,20 @@ def test_leftovers_stay_until_a_person_clears_them_and_block_only_slots(slots):
         host.call(lambda runner: runner.clear_leftovers())
 
 
+def test_an_item_half_made_is_a_leftover_if_its_job_is_cancelled_before_the_step_is_repeated():
+    fleet = start(cart(slots={"oven": 1}))
+    host = fleet.robots["a"]
+    job = order(fleet, "tea", "pantry")
+    fleet.world.run(100, lambda: effort(fleet, job, "process"))
+    control(fleet, lambda controls: controls.set_paused("a", True))
+    host.crash()
+    fleet.world.run(20)
+    host.call(lambda runner: runner.steps.decide(job, "retry"))
+    fleet.queue.call(lambda queue: queue.claims.cancel(job))
+    assert fleet.finish(30)
+    assert [leftover.items for leftover in host.logic.steps.leftovers.status] == [("tea",)]
+
+
 def test_promises_come_true_once_times_are_learnt_and_survive_a_restart():
     fleet = start(cart(parking="home"), learns=True)
     fleet.real_lane_time = lambda source, target, stated: stated * (1.5 if "ward" in (source, target) else 0.8)
