@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
-from mws_core.errors import Fault, suggestion
+from mws_core.errors import Fault, KeyPath, suggestion
 from mws_core.lift_use import can_ride, is_ride, ride_ends
-from mws_core.passage_drivers import RmfLift
+from mws_core.passage_drivers import DriverSettings, RmfLift
 from mws_core.robots import Robot
 from mws_core.site import Site
 from mws_core.traffic_settings import TrafficSettings
@@ -17,7 +17,8 @@ def driver_faults(site: Site, traffic: TrafficSettings) -> Iterator[Fault]:
         yield Fault(("doors", name), f"no lane passes through this door{suggestion(name, site.door_names)}")
     for name in sorted(traffic.lifts.keys() - site.lift_names):
         yield Fault(("lifts", name), f"no lane or location names this lift{suggestion(name, site.lift_names)}")
-    drivers = {("lift_driver",): traffic.lift_driver, **{("lifts", name): of for name, of in traffic.lifts.items()}}
+    drivers: dict[KeyPath, DriverSettings] = {("lift_driver",): traffic.lift_driver}
+    drivers |= {("lifts", name): driver for name, driver in traffic.lifts.items()}
     for path, driver in drivers.items():
         for level in driver.floors if isinstance(driver, RmfLift) else ():
             if level not in site.levels:

@@ -97,9 +97,9 @@ class Passage:
         """Hear the driver, and bound the wait."""
         self._report = self._poll()
         if not self._report.fault:
-            for robot in self._releasing - self._report.holders:
-                self._releasing.remove(robot)
-                self._holds.discard((self.kind, self.name, robot))
+            for released in self._releasing - self._report.holders:
+                self._releasing.remove(released)
+                self._holds.discard((self.kind, self.name, released))
         robot = self._served()
         if robot is None or self.outage or self.is_ready(robot):
             self._waiting_since = None
