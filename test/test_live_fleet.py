@@ -48,7 +48,7 @@ def test_the_papers_example_runs_each_step_once_and_brews_while_driving(ros_env,
 def test_no_process_outlives_mws_up(ros_env, tmp_path, ending):
     with LiveFleet(tmp_path, web=True) as fleet:
         assert fleet.url
-        assert fleet.processes().keys() == {"job_queue", "planner", "markers", "web", "waiter", "clerk"}
+        assert fleet.processes().keys() == {"job_queue", "planner", "traffic", "markers", "web", "waiter", "clerk"}
         os.kill(fleet.process.pid, ending)
         assert fleet.process.wait(120) == (0 if ending == signal.SIGINT else -ending)
         fleet.wait(lambda: not fleet.processes(), "the nodes to end", running=False)

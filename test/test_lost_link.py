@@ -10,7 +10,9 @@ import time
 import uuid
 
 import pytest
+import yaml
 
+from mws_bringup.nodes import OFFICE
 from mws_cli.testing import MWS
 
 HOSTS = ("server", "waiter", "clerk")
@@ -56,6 +58,11 @@ def test_a_robot_out_of_reach_finishes_its_claim_and_reports_later(ros_env, netw
     # Over UDP alone: shared memory would carry messages past the cut link.
     environment = os.environ | {"ROS_AUTOMATIC_DISCOVERY_RANGE": "SUBNET", "FASTDDS_BUILTIN_TRANSPORTS": "UDPv4"}
 
+    # Under traffic control, a robot out of reach stops at the end of its grant instead.
+    office = yaml.safe_load(OFFICE.read_text())
+    del office["traffic"]
+    (scenario := tmp_path / "office.json").write_text(json.dumps(office))
+
     def on(host, *arguments):
         return ["ip", "netns", "exec", f"{network}{host}", *MWS, *map(str, arguments)]
 
@@ -76,7 +83,8 @@ def test_a_robot_out_of_reach_finishes_its_claim_and_reports_later(ros_env, netw
     with contextlib.ExitStack() as running:
         for host in HOSTS:
             part = ["--robots", "none", "--no-web"] if host == "server" else ["--robots", host, "--no-server"]
-            command = on(host, "up", "--time-scale", 30, "--lost-after", 4, "--state-dir", tmp_path / host, *part)
+            pace = ["--time-scale", 30, "--lost-after", 4]
+            command = on(host, "up", scenario, *pace, "--state-dir", tmp_path / host, *part)
             log = running.enter_context((tmp_path / f"{host}.log").open("w"))
             process = running.enter_context(subprocess.Popen(command, env=environment, stdout=log, stderr=log))
             running.callback(process.send_signal, signal.SIGINT)

@@ -100,6 +100,8 @@ class History:
 
     def _take_back(self):
         name, fail = self._robot().robot.name, self.rng.random() < 0.2
+        if self.rng.random() < 0.5:  # or else it is refused, unless the robot happens to be lost or stuck
+            self._ask_queue(lambda service: service.controls.set_paused(name, True))
 
         def take(service):
             # Noted first, as the queue may die between storing and answering.

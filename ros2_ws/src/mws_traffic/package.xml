@@ -7,12 +7,15 @@
   <maintainer email="maintainers@mws.invalid">mws maintainers</maintainer>
   <license>Apache-2.0</license>
 
+  <exec_depend>ament_index_python</exec_depend>
   <exec_depend>mws_core</exec_depend>
   <exec_depend>mws_executor</exec_depend>
   <exec_depend>mws_msgs</exec_depend>
   <exec_depend>mws_python_vendor</exec_depend>
   <exec_depend>mws_ros</exec_depend>
   <exec_depend>rclpy</exec_depend>
+  <exec_depend>rmf_door_msgs</exec_depend>
+  <exec_depend>rmf_lift_msgs</exec_depend>
 
   <test_depend>python3-pytest</test_depend>
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from mws_core import Job, Robot, Site
+from mws_core import Job, Problem, Robot, Site
 from mws_core.clock import Pace
 from mws_core.protocol import FleetControls, JobQueue, JobStatus, Refusal, RobotStatus, StepStatus
 from mws_planner.fleet.availability import position, time_left
@@ -138,3 +138,11 @@ def test_the_search_is_repeated_while_a_job_waits_beside_an_idle_robot(monkeypat
     for _ in range(20):
         bench.step()
     assert {forecast.robot for forecast in bench.replanner.published.forecasts} == {"near", "far"}
+
+
+def test_a_job_beside_an_idle_robot_moves_to_it_without_a_lucky_search():
+    jobs = tuple(Job(id=name, deliver=[{"location": "desk", "duration": 500}]) for name in "ab")
+    policy = Policy(search_iterations=0)
+    alone = policy.repair(Problem(SITE, (ROBOTS[0],), jobs), None)
+    shared = policy.search(Problem(SITE, tuple(ROBOTS), jobs), alone, 0, lambda: False)
+    assert {action.robot for action in shared.actions if action.job} == {"near", "far"}

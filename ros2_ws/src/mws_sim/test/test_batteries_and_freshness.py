@@ -1,14 +1,16 @@
 """A running fleet keeps batteries, slots and freshness, and copes when the world does not go by its plan."""
 
 import json
+from dataclasses import replace
 
 import pytest
 
 import check_plan
-from mws_core import Job, Order, Scenario
+from mws_core import Action, Job, Order, Plan, Scenario
 from mws_core.clock import Pace
 from mws_core.fleet_warnings import fleet_warnings
 from mws_core.protocol import ConflictError, NotFoundError
+from mws_planner.fleet.chargers import Charging
 from mws_planner.fleet.policy import Policy
 from mws_sim import SimulatedFleet
 from mws_sim.demand import listed_orders
@@ -449,3 +451,20 @@ def test_a_robot_that_could_never_charge_is_warned_of():
     assert "robot b can never charge" in warnings_of(traffic={})
     assert "no `charger`" in warnings_of(chargers=())
     assert not warnings_of()
+
+
+def test_a_robot_that_has_left_its_charger_does_not_turn_back_for_a_moments_charge():
+    fleet = start(cart(charge=0.8, start="plug", parking="plug"))
+    fleet.world.run(5)
+    order(fleet, "tea", "pantry")
+    assert fleet.world.run(60, lambda: status(fleet).goal == "pantry")
+    situation = fleet.planner.logic._situation()
+    member = situation.members["a"]
+    stop = Action("a", "deliver", start=40, duration=5, job="tea-1", location="pantry")
+
+    def top_ups(goal):
+        at_the_plug = replace(member, goal=goal, state=replace(member.state, location="plug", base_free=0))
+        return Charging().turns(replace(situation, members={"a": at_the_plug}), Plan(45, (stop,)), 0).top_ups
+
+    assert top_ups(goal="")
+    assert not top_ups(goal="pantry")

@@ -164,7 +164,9 @@ class _Rota:
             seconds = self._must_leave(member.robot.name, place, stops) - state.base_free - way
             detour = way + site.travel(place, stops[0].location) if stops else 0
             is_worth_a_drive = seconds > _SHORTEST_STAY and watts * seconds > detour * _battery(member).driving
-            if is_worth_a_drive or (seconds > _MOMENT and place in (self._held.get(member.robot.name), state.location)):
+            is_at_hand = place in (self._held.get(member.robot.name), state.location)
+            has_left = member.goal not in ("", place)
+            if is_worth_a_drive or (seconds > _MOMENT and is_at_hand and not has_left):
                 stays[place] = seconds
         return stays
 

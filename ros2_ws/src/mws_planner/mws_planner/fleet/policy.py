@@ -13,6 +13,7 @@ from mws_core.protocol import JobStatus
 from mws_core.urgency import BESIDE_DEADLINES
 from mws_planner import objective, solve
 from mws_planner.fleet.fairness import Turn, behind_earlier_orders, ready_at, turns
+from mws_planner.fleet.idleness import jobs_beside_idle_robots
 from mws_planner.fleet.situation import Situation
 
 NEARLY_DUE = 10
@@ -101,22 +102,32 @@ class Policy:
 
     def search(self, problem: Problem, plan: Plan | None, seed: int, stop: Callable[[], bool]) -> Plan:
         time_limit = self.search_time if self.search_iterations is None else None
+        present = self.repair(problem, plan) if plan else None
         # One worker: the other cores belong to the queue, the page and whatever else the server runs.
         found = solve(
             problem,
             time_limit=time_limit,
             iterations=self.search_iterations,
             seed=seed,
-            initial=plan,
+            initial=self._offered_to_idle_robots(problem, present) if present else None,
             workers=1,
             stop=stop,
         )
-        if plan is None:
+        if present is None:
             return found
-        kept = self.without_idle_trades(problem, found, self.repair(problem, plan))
+        kept = self.without_idle_trades(problem, found, present)
         # Charges from two plans may clash at a charger, and the overruns are those of neither.
         needs_timing = kept is not found and (problem.site.chargers or overruns(problem, kept.actions))
         return self.repair(problem, kept) if needs_timing else kept
+
+    def _offered_to_idle_robots(self, problem: Problem, plan: Plan) -> Plan:
+        """Insert afresh the jobs that wait beside an idle robot, if that gains. A short search may not try it."""
+        overlooked = jobs_beside_idle_robots(problem, plan, self.drift)
+        if not overlooked:
+            return plan
+        others = tuple(action for action in plan.actions if action.job not in overlooked)
+        offered = self.repair(problem, dataclasses.replace(plan, actions=others))
+        return offered if self.prefers(problem, offered, plan) else plan
 
     def without_idle_trades(self, problem: Problem, found: Plan, present: Plan) -> Plan:
         """`found`, but each group of robots that trade jobs in it keeps its `present` plan unless the trade gains.

@@ -16,7 +16,7 @@ from mws_planner.fleet.batteries import is_news
 from mws_planner.fleet.chargers import Charging
 from mws_planner.fleet.dispatch import Dispatcher
 from mws_planner.fleet.forecast import differ, shift, temporal_plan
-from mws_planner.fleet.idleness import waits_beside_idle_robot
+from mws_planner.fleet.idleness import jobs_beside_idle_robots
 from mws_planner.fleet.isolation import unplannable_jobs
 from mws_planner.fleet.itinerary import itineraries
 from mws_planner.fleet.learning import Learning
@@ -217,7 +217,7 @@ class Replanner:
             self.policy.drift, 3 * self._pace.heartbeat
         ):
             # A search is short and random, so the last one may have missed that.
-            self._search_due = waits_beside_idle_robot(done.situation.problem, done.result, self.policy.drift)
+            self._search_due = bool(jobs_beside_idle_robots(done.situation.problem, done.result, self.policy.drift))
         tolerance = max(_SHOWN_TOLERANCE, self._pace.real(0.05))
         if self.published.id and not (done.adopted or differ(self.published, plan, tolerance) or self._is_old(plan)):
             return None
