@@ -15,6 +15,9 @@ from mws_planner.search.worker import Aim, Worker
 BATCH = 32
 OFFERS = 1200
 """In all. Each missing job is offered to its share of robots, the least busy first, and to two at least."""
+CHARGED_STEPS = 120
+LEAST_CHARGED_OFFERS = 5
+"""Each offer plans a route's charges again. So a job is offered to routes of so many steps in all, or to this many."""
 MENDING_ITERATIONS = 5000
 QUICK_MENDING_ITERATIONS = 60
 """For a fleet in mid-work, which wants its answer at once, and whose violation may be past mending."""
@@ -33,13 +36,24 @@ def build_first_plan(encoding: Encoding, worker: Worker, initial: Plan | None, h
         if afresh.beats(worker.costs):
             worker.load(kept)
     missing = _missing_jobs(model, kept)
-    breadth = len(model.robots) if encoding.has_dead_ends else max(2, OFFERS // max(1, len(missing)))
+    breadth = _breadth(encoding, len(missing), len(kept))
     for done in range(0, len(missing), BATCH):
         if done and not encoding.has_dead_ends and hurry():
             _queue_up(encoding, worker, missing[done:])
             break
         worker.add(missing[done : done + BATCH], breadth)
     return _mended(encoding, worker)
+
+
+def _breadth(encoding: Encoding, missing: int, kept_steps: int) -> int:
+    """How many robots each missing job is offered to."""
+    robots = len(encoding.model.robots)
+    if encoding.has_dead_ends:
+        return robots
+    breadth = OFFERS // max(1, missing)
+    if encoding.model.powered:
+        breadth = min(breadth, max(LEAST_CHARGED_OFFERS, CHARGED_STEPS * robots // max(1, kept_steps)))
+    return max(2, breadth)
 
 
 def _mended(encoding: Encoding, worker: Worker) -> Solution:
