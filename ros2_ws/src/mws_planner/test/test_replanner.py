@@ -146,3 +146,16 @@ def test_a_job_beside_an_idle_robot_moves_to_it_without_a_lucky_search():
     alone = policy.repair(Problem(SITE, (ROBOTS[0],), jobs), None)
     shared = policy.search(Problem(SITE, tuple(ROBOTS), jobs), alone, 0, lambda: False)
     assert {action.robot for action in shared.actions if action.job} == {"near", "far"}
+
+
+def test_a_robot_whose_journal_was_restored_is_heard_again():
+    bench = Bench()
+    bench.say("near", instance="before", sequence=5 << 32)
+    bench.step()
+    bench.say("near", instance="restored", sequence=2 << 32, place="desk")
+    bench.step()
+    assert bench.replanner.view.robots["near"].place == "dock"
+    for _ in range(15):
+        bench.step()
+    status = bench.replanner.view.robots["near"]
+    assert (status.state, status.place) == ("idle", "desk")

@@ -118,7 +118,7 @@ def _busy_spans(graph: Graph, taken: Taken) -> _Busy:
 
 
 @_compiled
-def _gap(busy: _Busy, hop: int, gap: int) -> tuple[float, float]:
+def _gap(busy: _Busy, hop: int | np.int64, gap: int) -> tuple[float, float]:
     at = busy.first[hop] + gap
     opens = busy.end[at - 1] if gap > 0 else -np.inf
     closes = busy.begin[at] if gap < busy.spans[hop] else np.inf
@@ -126,7 +126,7 @@ def _gap(busy: _Busy, hop: int, gap: int) -> tuple[float, float]:
 
 
 @_compiled
-def _gap_at(busy: _Busy, point: int, time: float) -> int:
+def _gap_at(busy: _Busy, point: int | np.int64, time: float) -> int:
     """The first gap of a point that has not closed by `time`."""
     gap = 0
     while gap < busy.spans[point] and busy.begin[busy.first[point] + gap] < time - _EPSILON:

@@ -49,8 +49,8 @@ def barred_chargers(
     name: str, robots: Mapping[str, RobotStatus], halted: Collection[str], site: Site, parking_is_private: bool
 ) -> dict[str, float]:
     """The `charger_free` of one robot: infinite for each charger that is dead, failed it, or is another's for good."""
-    barred = set()
-    blocked_by_lost = set()
+    barred: set[str] = set()
+    blocked_by_lost: set[str] = set()
     for other, status in robots.items():
         faults = status.battery.faults if status.battery and status.state != "lost" else ()
         barred.update(fault.place for fault in faults if fault.dead or other == name)

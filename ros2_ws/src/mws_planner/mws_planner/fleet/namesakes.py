@@ -43,5 +43,11 @@ class Namesakes:
         overlap = min(newest.last, max(voice.last for voice in voices[:-1])) - newest.first
         return overlap > 3 * self._pace.heartbeat
 
+    def has_taken_over(self, status: RobotStatus) -> bool:
+        """Whether this process has been heard for long, and no other of its name is any more."""
+        voices = self._voices.get(status.name, {})
+        voice = voices.get(status.instance)
+        return voice is not None and len(voices) == 1 and voice.last - voice.first > self._pace.silence
+
     def forget(self, name: str) -> None:
         self._voices.pop(name, None)

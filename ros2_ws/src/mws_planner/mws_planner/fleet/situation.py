@@ -99,11 +99,12 @@ def _situation(view: FleetView, unplannable: Mapping[str, str], cautious: bool) 
     candidates = Candidates(site, robots, states)
     for status in unclaimed:
         job_id = status.job.id
-        job = view.expected.job(status.job)
-        if job_id not in unplannable and candidates.for_job(_for_eligibility(job, status, now, robots)).robots:
+        expected = view.expected.job(status.job)
+        if job_id not in unplannable and candidates.for_job(_for_eligibility(expected, status, now, robots)).robots:
             planned.append(status)
         else:
-            waiting.append(JobForecast(job_id, waiting=unplannable.get(job_id) or _why_nobody(view, job, members)))
+            reason = unplannable.get(job_id) or _why_nobody(view, expected, members)
+            waiting.append(JobForecast(job_id, waiting=reason))
     problem = Problem(site, robots, tuple(_from_now(view.expected.job(s.job), s, now) for s in planned), states)
     under_way = [action for name, member in members.items() if not member.absence for action in _under_way(view, name)]
     statuses = {status.job.id: status for status in planned}

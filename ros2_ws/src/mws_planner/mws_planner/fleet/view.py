@@ -177,7 +177,9 @@ class FleetView:
         before = self.robots.get(status.name)
         if before and doubled and (status.instance, status.journal) != (before.instance, before.journal):
             return not was_doubled
-        if before and _is_outdated(status, before):
+        # With a journal from a backup, a new process counts on from an old number.
+        is_restored = before and status.instance != before.instance and self._namesakes.has_taken_over(status)
+        if before and _is_outdated(status, before) and not is_restored:
             return doubled != was_doubled
         return self._take(status, before) or doubled != was_doubled
 

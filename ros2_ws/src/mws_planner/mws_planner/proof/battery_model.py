@@ -23,7 +23,7 @@ from mws_planner.supertree import Task
 if TYPE_CHECKING:
     from mws_planner.proof.constraint_model import ConstraintModel
 
-Number = cp_model.LinearExprT
+Number = cp_model.LinearExpr | int
 LARGEST_ENERGY = 2**56
 
 
