@@ -6,7 +6,7 @@ from datetime import datetime
 from pathlib import Path
 
 from mws_bringup.nodes import OFFICE
-from mws_core import Order, load_scenario
+from mws_core import Order, Scenario, load_scenario
 from mws_core.clock import Pace
 from mws_core.protocol import Claim, JobFilter, Leftover, Report, Submission
 from mws_core.storage import Database
@@ -14,6 +14,9 @@ from mws_executor.journal import JOURNAL, Journal
 from mws_planner.fleet.learning import LEARNT_TIMES, Learning
 from mws_planner.queue.service import QueueService
 from mws_planner.queue.store import JOB_DATABASE
+from mws_traffic.controller import roadmap_of
+from mws_traffic.passages.holds import HOLDS_DATABASE, Holds
+from mws_traffic.store import TRAFFIC_DATABASE, GrantStore
 from mws_web.outbox import FILE_NAME, OUTBOX, Outbox
 
 PDF = b"%PDF-1.4 stored"
@@ -88,3 +91,15 @@ def test_format_1_of_the_webhooks_outbox(tmp_path):
     (tmp_path / "webhook.1").rename(tmp_path / FILE_NAME)
     outbox = Outbox(tmp_path, utc=lambda: 1806061800)
     assert (outbox.left_unsent, outbox.add("sent", b"{}")) == ({"unsent": b"{}"}, False)
+
+
+def test_format_1_of_the_grants_and_of_the_held_doors(tmp_path):
+    site = {
+        "locations": {"dock": {"x": 0, "y": 0}, "hall": {"x": 2, "y": 0}, "lab": {"x": 4, "y": 0}},
+        "lanes": [{"from": "dock", "to": "hall"}, {"from": "hall", "to": "lab", "door": "lab_door"}],
+    }
+    scenario = Scenario.model_validate({"site": site, "robots": [{"name": "porter", "start": "dock"}], "traffic": {}})
+    [porter] = GrantStore(restore(tmp_path, "traffic.1", TRAFFIC_DATABASE), roadmap_of(scenario)).load()
+    assert (porter.name, porter.record.parking, porter.held) == ("porter", "dock", ["dock", "hall", "lab"])
+    assert (porter.course.granted, porter.course.starts) == (2, [0, 4, 13, 17])
+    assert Holds(restore(tmp_path, "passages.1", HOLDS_DATABASE)).robots("door", "lab_door") == {"porter"}
