@@ -44,6 +44,8 @@ DATABASE_FILE = "jobs.sqlite"
 _QUIET = 0.0006
 """Seconds of pause after a message of /mws/jobs, for each job in it, so that a long queue leaves time for answers."""
 
+_Handler = Callable[[Any, Any], str | None]
+
 
 class JobQueueNode(Node):
     def __init__(self) -> None:
@@ -58,7 +60,9 @@ class JobQueueNode(Node):
         self._jobs = topics.JOBS.message_publisher(self)
         self._publish_controls = topics.CONTROLS.publisher(self)
         self._messages: dict[tuple[str, int], msg.JobStatus] = {}
-        self._jobs_revision, self._quiet_until = -1, 0.0
+        self._jobs_revision = -1
+        self._quiet_until = self._quiet_for_people_until = 0.0
+        self._has_news_for_people = False
         self._controls = FleetControls()
         handlers = {
             "submit_job": (srv.SubmitJob, self._submit_one),
@@ -80,7 +84,7 @@ class JobQueueNode(Node):
             "cancel_recurring": (srv.CancelRecurring, lambda r, _: service.cancel_recurring(r.id, r.owner)),
         }
         for name, (service_type, handler) in handlers.items():
-            serve(self, service_type, f"/mws/{name}", self._then_publish(handler))
+            serve(self, service_type, f"/mws/{name}", self._then_publish(handler, by_person=name != "claim_job"))
         self._first_plan = self.create_subscription(
             msg.TemporalPlan, topics.PLAN.name, self._on_plan, topics.PLAN.qos, raw=True
         )
@@ -97,10 +101,10 @@ class JobQueueNode(Node):
         self._database.close()
         super().destroy_node()
 
-    def _then_publish(self, handler: Callable[[Any, Any], str | None]) -> Callable[[Any, Any], str | None]:
+    def _then_publish(self, handler: _Handler, by_person: bool) -> _Handler:
         def handle(request: Any, response: Any) -> str | None:
             message = handler(request, response)
-            self._schedule_news()
+            self._schedule_news(by_person)
             return message
 
         return handle
@@ -166,13 +170,20 @@ class JobQueueNode(Node):
                 raise RefusalError(cause)
             self.get_logger().error(cause, throttle_duration_sec=10)
 
-    def _schedule_news(self) -> None:
-        """The long message goes out after the answer, and changes that follow closely share the next one."""
+    def _schedule_news(self, by_person: bool = False) -> None:
+        """The long message goes out after the answer, and changes that follow closely share the next one.
+
+        A person's change waits only for the pause after another person's, as a busy fleet's own leave no gaps.
+        """
         service, sent = self._service, self._controls
         if (service.controls.revision, service.store.clock_running) != (sent.revision, sent.clock_running):
             self._send_controls()
-        if service.store.revision != self._jobs_revision and self._news.is_canceled():
-            self._news.timer_period_ns = int(max(0.001, self._quiet_until - time.monotonic()) * 1e9)
+        if service.store.revision == self._jobs_revision:
+            return
+        if self._news.is_canceled() or (by_person and not self._has_news_for_people):
+            self._has_news_for_people = by_person
+            due = self._quiet_for_people_until if by_person else self._quiet_until
+            self._news.timer_period_ns = int(max(0.001, due - time.monotonic()) * 1e9)
             self._news.reset()
 
     def _publish_news(self) -> None:
@@ -182,6 +193,9 @@ class JobQueueNode(Node):
         self._jobs_revision = self._service.store.revision
         self._jobs.publish(self._queue_message(self._service.job_queue()))
         self._quiet_until = time.monotonic() + _QUIET * max(40, len(self._service.store.open))
+        if self._has_news_for_people:
+            self._quiet_for_people_until = self._quiet_until
+        self._has_news_for_people = False
 
     def _each_second(self) -> None:
         self._send_controls()
