@@ -1,5 +1,7 @@
 """A scenario's `traffic`."""
 
+from collections.abc import Iterable
+
 from pydantic import Field
 
 from mws_core.fields import Model, Name, Positive
@@ -44,3 +46,7 @@ class TrafficSettings(Model):
 def parking_of(robot: Robot, site: Site) -> str:
     """Where every route of a robot ends under traffic control: its `parking`, else its `end`, else its start."""
     return home_of(robot, site)
+
+
+def parkings_of(robots: Iterable[Robot], site: Site) -> frozenset[str]:
+    return frozenset(parking_of(robot, site) for robot in robots)

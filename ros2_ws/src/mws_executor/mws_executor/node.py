@@ -15,7 +15,7 @@ from mws_core.passage_checks import passage_warnings
 from mws_core.protocol import ConflictError, FleetControls
 from mws_core.protocol.ways import WayGrant
 from mws_core.storage import Database
-from mws_core.traffic_settings import parking_of
+from mws_core.traffic_settings import parkings_of
 from mws_executor.bases.factory import make_base
 from mws_executor.bases.simulated import SimulatedBase
 from mws_executor.journal import JOURNAL, Journal
@@ -108,7 +108,7 @@ class ExecutorNode(Node):
         if scenario.traffic is None:
             return None
         send = dataclasses.replace(topics.WAY_REQUESTS, depth=1).publisher(self)
-        parkings = frozenset(parking_of(robot, scenario.site) for robot in scenario.robots)
+        parkings = parkings_of(scenario.robots, scenario.site)
         return TrafficLink(Cells(scenario.site, scenario.traffic), send, parkings)
 
     def _offer(self, robot: Robot, service_type: Any, name: str, act: Callable[[Any], str]) -> None:

@@ -21,6 +21,7 @@ from mws_core.protocol import (
     RobotStatus,
     Verdict,
 )
+from mws_core.protocol.numbering import first_number
 from mws_core.protocol.ways import WayGrant
 from mws_core.traffic_settings import parking_of
 from mws_executor.agenda import Entry
@@ -114,7 +115,7 @@ class Runner:
         self._waiting = Waiting(journal, self.steps, self.workload, self._driver, self._uplink, clock, pace)
         self._was_halted = False
         self._last_refusal = ""
-        self._sequence = self._memory.boots << 32
+        self._sequence = first_number(self._memory.boots)
         self._instance = uuid.uuid4().hex[:16]
         if self._memory.place not in site.locations:
             cause = f'its journal has it at "{self._memory.place}", which is no longer a place'

@@ -20,7 +20,7 @@ from mws_core.protocol import (
     Verdict,
 )
 from mws_core.protocol.ways import WayRequest
-from mws_core.traffic_settings import parking_of
+from mws_core.traffic_settings import parkings_of
 from mws_executor.bases.simulated import SimulatedBase, TrackPoint
 from mws_executor.journal import JOURNAL, Journal
 from mws_executor.payloads.interface import Task, TaskReport
@@ -121,7 +121,7 @@ class RobotHost(Host[Runner]):
         self.disk = Disk(JOURNAL, self.world, self.may_crash)
         self.site = fleet.scenario.site
         """The robot's own copy, as its executor reads it at each start."""
-        parkings = frozenset(parking_of(other, self.site) for other in fleet.scenario.robots)
+        parkings = parkings_of(fleet.scenario.robots, self.site)
         self._traffic = TrafficLink(fleet.traffic.roadmap.cells, self._ask_way, parkings) if fleet.traffic else None
         lanes = self._traffic.cells.site if self._traffic else self.site
         self.time_lost = TimeLost(lanes)

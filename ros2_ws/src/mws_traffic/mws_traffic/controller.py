@@ -11,6 +11,7 @@ from mws_core.clock import Clock, Pace
 from mws_core.errors import suggestion
 from mws_core.lift_use import can_ride
 from mws_core.protocol import ConflictError, Event, FleetControls, NotFoundError, UnavailableError, is_namespace
+from mws_core.protocol.numbering import boots_of, first_number
 from mws_core.protocol.ways import RobotWay, TrafficStatus, WayGrant, WayPoint, WayRequest
 from mws_core.storage import Database
 from mws_core.traffic_settings import parking_of
@@ -205,8 +206,8 @@ class Controller:
         """A robot whose journal was restored says only what seems outdated. An empty grant names an unused epoch."""
         record = member.record
         if request.journal == record.journal and self._clock() - member.heard_at > self._pace.silence:
-            boots = (record.sequence >> 32) + 1
-            self._send(WayGrant(member.name, request.journal, boots << 32))
+            boots = boots_of(record.sequence) + 1
+            self._send(WayGrant(member.name, request.journal, first_number(boots)))
 
     def _locate(self, member: Member, request: WayRequest) -> None:
         """Take a robot's word for what it holds."""

@@ -7,6 +7,7 @@ from dataclasses import replace
 from mws_core import Site
 from mws_core.cells import Cells
 from mws_core.lift_use import ride_ends
+from mws_core.protocol.numbering import first_number
 from mws_executor.bases.interface import Base, BaseReport, ChangesLevel
 from mws_executor.journal import Journal
 from mws_executor.traffic.holding import Holding
@@ -27,7 +28,7 @@ class GrantedBase:
         self._rides = ride_ends(cells.site) if isinstance(base, ChangesLevel) else set()
         """The cells that the base does not drive: it is told when the lift has carried it."""
         self._passages = _passage_cells(cells.site)
-        self.holding = Holding(journal.memory.boots << 32)
+        self.holding = Holding(first_number(journal.memory.boots))
         self.report = base.poll()
         """The wrapped base's own."""
         self.put_at: str | None = None

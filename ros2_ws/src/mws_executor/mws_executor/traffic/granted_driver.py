@@ -8,6 +8,7 @@ from mws_core import Process, Robot, Site
 from mws_core.cells import Cells
 from mws_core.clock import Clock, Pace
 from mws_core.protocol import Event
+from mws_core.protocol.numbering import boots_of, first_number
 from mws_core.protocol.ways import WayGrant, WayRequest, WayStop
 from mws_executor.agenda import Entry
 from mws_executor.bases.interface import Base
@@ -58,7 +59,7 @@ class GrantedDriver(Driver):
         """The last one heard."""
         self._stop: str | None = None
         self._arrival: float | None = None
-        self._sequence = journal.memory.boots << 32
+        self._sequence = first_number(journal.memory.boots)
         self._gist: object = None
         self._sent_at = -math.inf
         self._unmoved_since = clock()
@@ -73,7 +74,7 @@ class GrantedDriver(Driver):
 
     def hear(self, grant: WayGrant) -> None:
         base = self._granted
-        if grant.journal == self._journal.identity and grant.epoch >> 32 > self._journal.memory.boots:
+        if grant.journal == self._journal.identity and boots_of(grant.epoch) > self._journal.memory.boots:
             self._count_on_from(grant.epoch)
         if (grant.journal, grant.epoch) != (self._journal.identity, base.holding.epoch):
             return
@@ -140,7 +141,7 @@ class GrantedDriver(Driver):
 
     def _count_on_from(self, epoch: int) -> None:
         """Traffic control has heard later starts of this robot than its journal, which is from a backup, knows of."""
-        self._journal.memory.boots = epoch >> 32
+        self._journal.memory.boots = boots_of(epoch)
         self._journal.save()
         self._sequence = epoch
         self._granted.give_up_grant(epoch + 1)

@@ -18,6 +18,7 @@ from mws_core.protocol import (
     RobotStatus,
     is_namespace,
 )
+from mws_core.protocol.numbering import boots_of
 from mws_core.sides import home_of
 from mws_planner.fleet import batteries
 from mws_planner.fleet.expectations import Expectations
@@ -246,7 +247,7 @@ def _demand(jobs: dict[str, JobStatus]) -> set[tuple[str, int, float, float]]:
 def _ability(status: RobotStatus) -> object:
     unknown = [job.id for job in status.jobs if any(step.state == "unknown" for step in job.steps)]
     mode = "working" if status.state == "idle" else status.state
-    boots = status.sequence >> 32
+    boots = boots_of(status.sequence)
     power = status.battery and (status.battery.measured, status.battery.faults)
     room = status.capacity, status.slots, status.leftovers
     return mode, status.journal, boots, status.machines, room, status.end, unknown, status.refusals, power
