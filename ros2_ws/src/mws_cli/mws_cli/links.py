@@ -40,8 +40,6 @@ def examine_links(client: FleetClient) -> Iterator[Finding]:
         yield Finding("the job queue", "is not heard", _UNHEARD)
     fleet = latest(client, topics.FLEET, client.timeout)
     yield Finding("the planner", "is heard") if fleet else Finding("the planner", "is not heard", _UNHEARD)
-    if client.node.count_publishers(topics.WAY_REQUESTS.name):
-        yield _traffic(client)
     planners_view = {robot.name: robot for robot in fleet.robots} if fleet else {}
     names = sorted({*planners_view, *heard})
     services = client.node.get_service_names_and_types()
@@ -51,6 +49,9 @@ def examine_links(client: FleetClient) -> Iterator[Finding]:
         yield from robots
     for service in navigators:
         yield _nav2(client, service)
+    # Last, as a robot's publishers may not be discovered until it has answered.
+    if client.node.count_publishers(topics.WAY_REQUESTS.name):
+        yield _traffic(client)
 
 
 def examine_robot(client: FleetClient, name: str, planners_view: RobotStatus | None = None) -> Finding:
