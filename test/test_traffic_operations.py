@@ -57,6 +57,30 @@ def test_a_robot_out_of_reach_stops_at_the_end_of_its_grant_and_the_other_goes_r
     fleet.ends_well()
 
 
+@pytest.mark.parametrize("time_scale", [1, 50, 1000])
+@pytest.mark.parametrize("restarts_in_a_lane", [False, True])
+def test_waiting_for_an_absent_traffic_node_is_no_failed_drive(time_scale, restarts_in_a_lane):
+    fleet = Bench(RING, time_scale=time_scale, a="dock_a", b="dock_b")
+    outage = 300 + 5 * time_scale
+    job = fleet.order("a", "lab")
+    if restarts_in_a_lane:
+        fleet.until(lambda: fleet.at("a").x > 8.3)
+        fleet.robots["a"].crash()
+    fleet.traffic.crash(down_for=outage)
+    fleet.world.run(outage - 1)
+    assert not [event.text for _, event in fleet.events if "failed" in event.text]
+    assert "waits for a grant from the traffic node" in fleet.status_of("a").wait_detail
+    fleet.until(lambda: fleet.job(job).state == "delivered", outage)
+
+
+def test_a_base_that_ignores_its_granted_route_is_stuck():
+    fleet = Bench(RING, a="dock_a", b="dock_b")
+    fleet.robots["a"].base.go = lambda _route: None
+    fleet.order("a", "lab")
+    fleet.until(lambda: fleet.status_of("a").state == "stuck")
+    assert "no progress" in fleet.status_of("a").detail
+
+
 def test_a_blocked_robot_names_the_dead_one_and_goes_on_once_that_is_removed():
     fleet = in_the_corridor(HORSESHOE)
     fleet.robots["a"].crash(down_for=1e6)

@@ -22,11 +22,11 @@ def site_of(places, lanes, **more):
 class Bench(SimulatedFleet):
     """Each robot is given with its parking, or with its start and its parking."""
 
-    def __init__(self, site, traffic=None, **robots):
+    def __init__(self, site, traffic=None, time_scale=5, **robots):
         homes = {name: (home, home) if isinstance(home, str) else home for name, home in robots.items()}
         fleet = [{"name": name, "start": a, "parking": b, "machines": ["oven"]} for name, (a, b) in homes.items()]
         scenario = Scenario(site=site, robots=fleet, traffic=traffic or {"clearance": CLEARANCE})
-        super().__init__(scenario, Policy(search_iterations=5), Pace(time_scale=5, lost_after=3), latency=0.01)
+        super().__init__(scenario, Policy(search_iterations=5), Pace(time_scale, lost_after=3), latency=0.01)
         self._numbers = itertools.count()
         self.world.run(1)
 
@@ -42,6 +42,9 @@ class Bench(SimulatedFleet):
 
     def at(self, robot):
         return self.robots[robot].base.poll()
+
+    def status_of(self, robot):
+        return self.planner.logic.view.robots[robot]
 
     def way(self, robot):
         return next(way for way in self.traffic.logic.status().ways if way.robot == robot)

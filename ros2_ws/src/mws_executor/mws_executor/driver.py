@@ -6,7 +6,7 @@ from collections.abc import Callable
 from mws_core import Action, Robot, Site
 from mws_core.clock import Clock
 from mws_core.protocol import Event
-from mws_executor.bases.interface import Base
+from mws_executor.bases.interface import Base, BaseReport
 from mws_executor.progress import Progress
 
 RETRY_PAUSE = 2.0
@@ -72,7 +72,7 @@ class Driver:
             self._end_drive()
         elif report.state in ("failed", "standing"):
             self._fail(report.detail or report.doubt or "the base stopped short of its goal")
-        elif self._progress.stalled_for(report) > self._settings.stall_timeout:
+        elif self._stalled_for(report) > self._settings.stall_timeout:
             self._fail(f"no progress for {self._settings.stall_timeout:g} s")
 
     def head_for(self, goal: str | None, site: Site) -> None:
@@ -109,6 +109,9 @@ class Driver:
         self.stuck = ""
         self._retry_at = -math.inf
         self._end_drive()
+
+    def _stalled_for(self, report: BaseReport) -> float:
+        return self._progress.stalled_for(report)
 
     def _end_drive(self) -> None:
         self._route = []

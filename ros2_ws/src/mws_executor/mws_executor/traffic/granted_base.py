@@ -46,6 +46,11 @@ class GrantedBase:
         return len(self.holding.points) > 1
 
     @property
+    def is_held(self) -> bool:
+        """Whether it stands because it has not been told to drive."""
+        return self.report.state == "standing" and self._route is None
+
+    @property
     def rests_before_a_passage(self) -> bool:
         """Whether a door or a lift that it has not come to is being kept open for it."""
         cells = itertools.pairwise(self.holding.points[self.holding.ahead :])

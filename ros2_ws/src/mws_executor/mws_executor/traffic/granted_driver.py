@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from mws_core import Process, Robot, Site
 from mws_core.cells import Cells
@@ -11,7 +11,7 @@ from mws_core.protocol import Event
 from mws_core.protocol.numbering import boots_of, first_number
 from mws_core.protocol.ways import WayGrant, WayRequest, WayStop
 from mws_executor.agenda import Entry
-from mws_executor.bases.interface import Base
+from mws_executor.bases.interface import Base, BaseReport
 from mws_executor.driver import Driver
 from mws_executor.journal import Journal
 from mws_executor.steps import HANDOVER, StepExecutor
@@ -63,6 +63,8 @@ class GrantedDriver(Driver):
         self._gist: object = None
         self._sent_at = -math.inf
         self._unmoved_since = clock()
+        self._is_held = True
+        """Whether the last `settle` left the base standing, with nothing to drive."""
 
     @property
     def held_back(self) -> float:
@@ -130,14 +132,19 @@ class GrantedDriver(Driver):
                 base.give_up_grant()
         elif now >= self._retry_at:
             base.drive(self._link.cells.entries(self._journal.memory.closed_lanes))
-        if base.report.state != "standing" or base.has_way_ahead or not self.goal:
+        if base.report.state != "standing" or (base.has_way_ahead and base.holding.confirmed) or not self.goal:
             self._unmoved_since = now
+        self._is_held = base.is_held
         unanswered = now - self._unmoved_since > self._pace.heartbeat
         detail = self.grant.detail if self.grant.epoch == base.holding.epoch else None
         base.hindrance = detail or ("waits for a grant from the traffic node" if unanswered else None)
         self.poll()
         self._request(halted or ("stuck" if self.stuck else ""), self._stops(site, due))
         self.agenda = ()  # its jobs may be gone by the next tick
+
+    def _stalled_for(self, report: BaseReport) -> float:
+        """Standing for want of a grant is no stall, however long traffic control takes to answer."""
+        return super()._stalled_for(replace(report, state="waiting") if self._is_held else report)
 
     def _count_on_from(self, epoch: int) -> None:
         """Traffic control has heard later starts of this robot than its journal, which is from a backup, knows of."""
