@@ -2,14 +2,14 @@
 
 import contextlib
 import queue
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, TypeVar
 from zoneinfo import ZoneInfo
 
 from mws_cli.ros_environment import ensure_ros
 from mws_core.errors import suggestion
 from mws_core.plain_text import unescape_controls
-from mws_core.protocol import JobFilter, NotFoundError, UnavailableError
+from mws_core.protocol import JobFilter, NotFoundError, RobotStatus, UnavailableError
 from mws_core.time_zones import zone_named
 
 if TYPE_CHECKING:
@@ -39,6 +39,18 @@ def latest(client: "FleetClient", topic: "Topic[T]", timeout: float = 5) -> T | 
         return inbox.get(timeout=timeout)
     except queue.Empty:
         return None
+
+
+def has_traffic_control(client: "FleetClient", robots: Iterable[RobotStatus]) -> bool:
+    """Whether the traffic node is there, or one of the `robots` asks for it."""
+    from mws_ros.topics import WAY_REQUESTS, status_of
+
+    def is_discovered() -> bool:
+        return bool(client.node.count_subscribers(WAY_REQUESTS.name) or client.node.count_publishers(WAY_REQUESTS.name))
+
+    if not is_discovered() and (name := next((robot.name for robot in robots if robot.state != "lost"), None)):
+        latest(client, status_of(name), timeout=2)  # an executor announces its requests before its status
+    return is_discovered()
 
 
 def require_robot(client: "FleetClient", name: str) -> None:

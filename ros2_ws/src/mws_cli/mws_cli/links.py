@@ -8,7 +8,7 @@ from typing import Any
 
 from lifecycle_msgs.srv import GetState
 
-from mws_cli.connection import latest
+from mws_cli.connection import has_traffic_control, latest
 from mws_cli.diagnosis import Finding
 from mws_core import InputError
 from mws_core.protocol import JobFilter, RobotStatus, UnavailableError
@@ -49,8 +49,7 @@ def examine_links(client: FleetClient) -> Iterator[Finding]:
         yield from robots
     for service in navigators:
         yield _nav2(client, service)
-    # Last, as a robot's publishers may not be discovered until it has answered.
-    if client.node.count_publishers(topics.WAY_REQUESTS.name):
+    if has_traffic_control(client, planners_view.values()):
         yield _traffic(client)
 
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from mws_cli.connection import connect, latest
+from mws_cli.connection import connect, has_traffic_control, latest
 from mws_cli.traffic_display import print_traffic
 from mws_core.leftovers import describe_leftover
 from mws_core.plain_text import escape_controls
@@ -30,8 +30,7 @@ def status(
         controls = latest(client, topics.CONTROLS) or FleetControls()
         fleet = latest(client, topics.FLEET)
         plan = latest(client, topics.PLAN, timeout=2) if fleet else None
-        requests = topics.WAY_REQUESTS.name
-        is_controlled = bool(client.node.count_subscribers(requests) or client.node.count_publishers(requests))
+        is_controlled = has_traffic_control(client, fleet.robots if fleet else ())
         traffic = latest(client, topics.TRAFFIC) if is_controlled else None
         if as_json or everything:
             jobs = list(client.all_jobs())
