@@ -31,7 +31,7 @@ CLEARANCE = 0.6
 CARRIED = "in the air"
 IN_CABIN = 0.5
 STANDSTILL = 250
-"""Seconds of calm in which no robot moves, after which the fleet counts as deadlocked."""
+"""Seconds of calm in which no robot moves and no oven runs, after which the fleet counts as deadlocked."""
 PACE = Pace(time_scale=10, lost_after=2.5)
 
 
@@ -236,14 +236,16 @@ class History:
                 controls.set_lane(*lane, False)
 
         end = self.world.now + self.storm * 40
-        last_move = self.world.now
-        while self.world.now < min(end, last_move + STANDSTILL):
+        last_active = self.world.now
+        while self.world.now < min(end, last_active + STANDSTILL):
             self._ask(self.fleet.queue, lift_controls)
             self._help()
             self.world.run(15)
             if self._is_over():
                 return
-            last_move = max(last_move, *(host.track[-1].time for host in self.fleet.robots.values()))
+            last_active = max(last_active, *(host.track[-1].time for host in self.fleet.robots.values()))
+            if any(host.logic and "oven" in host.logic.steps.running for host in self.fleet.robots.values()):
+                last_active = self.world.now
         raise AssertionError(f"never finished: {self.fleet.traffic.logic.status()}")
 
     def _is_over(self):
