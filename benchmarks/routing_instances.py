@@ -15,8 +15,11 @@ def read_tours(path: Path, robots: int) -> Problem:
 
 
 def read_pickups(path: Path, robots: int) -> Problem:
-    """A pickup and delivery instance: a count, the depot, then `id x y type partner`, where type 0 is a pickup."""
-    rows = _rows(path)
+    """A pickup and delivery instance: a count, the depot, then `id x y type partner`, where type 0 is a pickup.
+
+    A partner is the number of a row, from 1. The ids are not used, as some files give the depot's to a stop too.
+    """
+    rows = [[str(number), *fields[1:]] for number, fields in enumerate(_rows(path), 1)]
     jobs = [
         Job(id=name, fetch=(Fetch(location=name, duration=0),), deliver=(Deliver(location=partner, duration=0),))
         for name, _, _, kind, partner in rows[1:]
@@ -46,6 +49,8 @@ def _rows(path: Path) -> list[list[str]]:
 
 def _problem(rows: list[list[str]], robots: int, jobs: list[Job], time: Callable[[float], float]) -> Problem:
     points = {row[0]: (float(row[1]), float(row[2])) for row in rows}
+    if len(points) < len(rows):
+        raise ValueError("two rows of the instance have the same id")
     site = Site(
         locations={name: Location(x=x, y=y) for name, (x, y) in points.items()},
         travel_times=tuple(tuple(time(math.dist(a, b)) for b in points.values()) for a in points.values()),
