@@ -4,14 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from mws_core.energy import lowest_charge
-from mws_core.plan import Action, Overrun
+from mws_core.plan import NO_WAY_TO_CHARGER, Action, Overrun
 from mws_core.problem import Problem
 
 STALE_TOLERANCE = 1e-3
 """In seconds."""
 RESERVE_TOLERANCE = 1e-3
 """In Wh."""
-_MOST_BATTERIES = 1e6
 
 
 def overruns(problem: Problem, actions: Sequence[Action]) -> tuple[Overrun, ...]:
@@ -48,8 +47,7 @@ def _low_batteries(problem: Problem, actions: Sequence[Action]) -> Iterator[Over
         by_robot[action.robot].append(action)
     for robot, battery in powered:
         if by_robot[robot.name] or problem.state(robot).charge is not None:
-            # With no way to a charger the shortfall is infinite, which no file can hold.
-            lowest = max(-_MOST_BATTERIES, lowest_charge(problem, robot, by_robot[robot.name]))
-            excess = (battery.reserve - lowest) * battery.capacity
+            lowest = lowest_charge(problem, robot, by_robot[robot.name])
+            excess = min((battery.reserve - lowest) * battery.capacity, NO_WAY_TO_CHARGER)
             if excess > RESERVE_TOLERANCE:
                 yield Overrun("reserve", robot.name, excess)

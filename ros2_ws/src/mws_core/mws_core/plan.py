@@ -42,6 +42,10 @@ class Action:
         return self.type, self.index
 
 
+NO_WAY_TO_CHARGER = 1e9
+"""The `amount` of a reserve's overrun where no charger can be reached. It is infinite, which no file can hold."""
+
+
 @dataclass(frozen=True)
 class Overrun:
     """A limit that a plan for a fleet in mid-work could not keep."""
@@ -53,6 +57,8 @@ class Overrun:
     job: str | None = None
 
     def __str__(self) -> str:
+        if self.amount == NO_WAY_TO_CHARGER:
+            return f"{self.robot} is left where no open way leads to a charger"
         if self.rule == "reserve":
             return f"the battery of {self.robot} falls {self.amount:.4g} Wh under its reserve"
         return f"an item of {self.job} is {self.amount:.4g} s past its `fresh_for` on {self.robot}"

@@ -12,6 +12,7 @@ from search_bench import job, line
 
 import check_plan
 from mws_core import Battery, InputError, Plan, Problem, Robot, RobotState, Site, load_scenario
+from mws_core.overruns import overruns
 from mws_core.validate import violations
 from mws_planner import Options, lower_bound, solve
 from mws_planner.experiments.rushes import lunch_rush, mixed_with_rules
@@ -130,6 +131,13 @@ def test_a_robot_under_its_reserve_falls_no_further_than_its_way_to_a_live_charg
     plan = planned(Problem(line(a=400, b=400), (robot,), jobs, {"r": state}), iterations=0)
     assert [(overrun.rule, round(overrun.amount, 3)) for overrun in plan.overruns] == [("reserve", 0.6)]
     assert [(action.type, action.location) for action in plan.actions[:2]] == [("move", "a"), ("charge", "a")]
+
+
+def test_a_robot_with_no_way_to_a_charger_is_said_to_have_none():
+    locations = {"a": {"x": 0, "y": 0, "charger": 400}, "b": {"x": 5, "y": 0}}
+    site = Site(locations=locations, lanes=[{"from": "a", "to": "b", "one_way": True}])
+    problem = Problem(site, (cart(1, driving=36),), (), {"r": RobotState("b", charge=0.9)})
+    assert [str(overrun) for overrun in overruns(problem, ())] == ["r is left where no open way leads to a charger"]
 
 
 def test_the_example_is_planned_and_drawn(tmp_path):
