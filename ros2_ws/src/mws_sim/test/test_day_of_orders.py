@@ -1,12 +1,15 @@
 """The replanning policy under load, through the real queue, replanner and executors on a simulated clock."""
 
+import itertools
 import statistics
 
 import pytest
 
 from benchmarks.data_folders import SCENARIOS
-from mws_core import Deliver, Job, load_scenario
-from mws_sim.day.comparison import FLEETS, compare
+from mws_core import Deliver, Job, Problem, load_scenario
+from mws_core.validate import violations
+from mws_sim.day.comparison import FLEETS, Point, Wait, compare, rows_by_day
+from mws_sim.day.first_come import FirstComeFirstServed
 from mws_sim.day.orders import Arrival, arrivals, day_fleet, far_order
 from mws_sim.day.simulate import MAKESPAN_ONLY, POLICY, simulate
 
@@ -45,7 +48,29 @@ def test_a_replan_moves_jobs_between_robots_only_for_a_gain():
 
 
 def test_overlap_shortens_the_waits():
-    points = list(compare([40], hours=0.3, days=1, tell=print))
+    points = list(compare([70], hours=0.4, days=1, tell=print))
     assert [point.fleet for point in points] == list(FLEETS)
     mean = {point.fleet.name: statistics.fmean(wait.wait for wait in point.waits) for point in points}
     assert mean["mws"] < min(mean["no overlap"], mean["first come"])
+
+
+def test_first_come_keeps_the_order_and_fills_the_robot():
+    scenario = day_fleet(0, robots=1)
+    jobs = tuple(job for _, job in arrivals(scenario, per_hour=60, hours=0.2, seed=0))
+    problem = Problem(scenario.site, scenario.robots, jobs)
+    plan = FirstComeFirstServed().repair(problem, None)
+    assert not violations(problem, plan)
+    for kind in ("fetch", "process", "deliver"):
+        assert [action.job for action in plan.actions if action.type == kind] == [job.id for job in jobs]
+    loads = itertools.accumulate({"fetch": 1, "deliver": -1}.get(action.type, 0) for action in plan.actions)
+    assert max(loads) == scenario.robots[0].capacity
+
+
+def test_intervals_are_over_days_and_ratios_pair_them():
+    def point(fleet, *days):
+        waits = [Wait(fleet.name, 30, day, "order", wait) for day, seconds in enumerate(days) for wait in seconds]
+        return Point(fleet, 30, waits, [])
+
+    own, rival = rows_by_day([point(FLEETS[0], [100, 100, 100], [120]), point(FLEETS[2], [200, 200, 200], [240])])
+    assert own == ["30", "mws", "110 ± 127", "110 ± 127", "1.00 ± 0.00"]
+    assert rival[-1] == "2.00 ± 0.00"

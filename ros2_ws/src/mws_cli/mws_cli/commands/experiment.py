@@ -69,13 +69,17 @@ def overlap(
 ) -> None:
     """What overlap is worth: the waits in a simulated day of orders, through the real replanning logic."""
     from mws_planner.experiments.sweep import write_csv
-    from mws_sim.day.comparison import Wait, compare, far_order_waits, plot_waits
+    from mws_sim.day.comparison import Wait, compare, far_order_waits, plot_waits, rows_by_day
 
     loads, stem = _numbers("--rates", rates, least=1), out / "overlap"
     _make_folder(out)
     points = _until_interrupted(compare(loads, hours, days, _tell))
     write_csv(stem.with_suffix(".csv"), Wait._fields, (wait for point in points for wait in point.waits))
     plot_waits(points, stem.with_suffix(".png"))
+    if days > 1:
+        print("Means over the days, with 95% intervals:")
+        _print_table(("Rate", "Fleet", "Mean (s)", "95th (s)", "Mean / mws"), rows_by_day(points))
+        print("All days together:")
     columns = ("Rate", "Fleet", "Orders", "Mean (s)", "95th (s)", "Max (s)", "Moved", "No gain")
     _report(columns, (point.row() for point in points), stem)
     for name, wait in far_order_waits(hours=2).items():
@@ -152,6 +156,11 @@ def _tell(line: str) -> None:
 
 
 def _report(columns: Sequence[str], rows: Iterable[Sequence[str]], stem: Path) -> None:
+    _print_table(columns, rows)
+    print(f"Wrote {stem}.png and {stem}.csv")
+
+
+def _print_table(columns: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     from rich import box
     from rich.console import Console
     from rich.table import Table
@@ -160,4 +169,3 @@ def _report(columns: Sequence[str], rows: Iterable[Sequence[str]], stem: Path) -
     for row in rows:
         table.add_row(*row)
     Console(markup=False).print(table)
-    print(f"Wrote {stem}.png and {stem}.csv")

@@ -1,6 +1,7 @@
 """What overlap is worth: the same days of orders for four fleets."""
 
 import dataclasses
+import statistics
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -10,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, ScalarFormatter
 
 from mws_planner.experiments.plots import DPI, MARKERS
+from mws_planner.experiments.sweep import Mean
 from mws_planner.fleet.policy import Policy
 from mws_sim.day.first_come import FirstComeFirstServed
 from mws_sim.day.orders import Arrival, arrivals, day_fleet, far_order, standing_still
@@ -17,6 +19,16 @@ from mws_sim.day.simulate import MAKESPAN_ONLY, POLICY, Reassignment, simulate
 
 OVERLOADED = 500
 """A fleet whose mean wait passes so many seconds is near its limit. Above it, its queue would only grow."""
+
+
+def _95th_percentile(seconds: list[float]) -> float:
+    return float(np.percentile(seconds, 95))
+
+
+_FIGURES: dict[str, Callable[[list[float]], float]] = {
+    "Mean wait (s)": statistics.fmean,
+    "95th percentile (s)": _95th_percentile,
+}
 
 
 class Fleet(NamedTuple):
@@ -50,7 +62,17 @@ class Point(NamedTuple):
     def figures(self) -> tuple[float, float, float]:
         """The mean, the 95th percentile and the longest of the waits."""
         seconds = [wait.wait for wait in self.waits]
-        return float(np.mean(seconds)), float(np.percentile(seconds, 95)), max(seconds)
+        return float(np.mean(seconds)), _95th_percentile(seconds), max(seconds)
+
+    def by_day(self, figure: Callable[[list[float]], float] = statistics.fmean) -> dict[int, float]:
+        """The `figure` of each day's waits. Those of one day depend on each other, so intervals are over days."""
+        days = sorted({wait.day for wait in self.waits})
+        return {day: figure([wait.wait for wait in self.waits if wait.day == day]) for day in days}
+
+    def ratio_to(self, other: "Point") -> Mean:
+        """Its mean wait over that of `other`, day by day."""
+        theirs = other.by_day()
+        return Mean.of([mean / theirs[day] for day, mean in self.by_day().items()])
 
     def row(self) -> list[str]:
         moved = sum(change.jobs for change in self.reassignments)
@@ -76,6 +98,15 @@ def compare(rates: Iterable[int], hours: float, days: int, tell: Callable[[str],
                 tell(f"{rate} orders an hour: {fleet.name} is at its limit, and drops out")
 
 
+def rows_by_day(points: Sequence[Point]) -> Iterator[list[str]]:
+    """For each point, the means over its days of their mean wait, their 95th percentile and their ratio to mws."""
+    own = {point.rate: point for point in points if point.fleet is FLEETS[0]}
+    for point in points:
+        waits = (Mean.of(list(point.by_day(figure).values())) for figure in _FIGURES.values())
+        ratio = "{:.2f} ± {:.2f}".format(*point.ratio_to(own[point.rate]))
+        yield [str(point.rate), point.fleet.name, *("{:.0f} ± {:.0f}".format(*wait) for wait in waits), ratio]
+
+
 def far_order_waits(hours: float) -> dict[str, float]:
     """How long `far_order` waits with the fleet's policy, and with the makespan as the only aim."""
     return {fleet.name: simulate(*far_order(hours), fleet.policy).waits["far"] for fleet in FLEETS[:2]}
@@ -83,12 +114,15 @@ def far_order_waits(hours: float) -> dict[str, float]:
 
 def plot_waits(points: Sequence[Point], path: Path) -> None:
     figure = Figure(figsize=(9, 3.8), layout="constrained")
-    for i, axes in enumerate(figure.subplots(1, 2, sharey=True)):
+    for axes, (title, of_day) in zip(figure.subplots(1, 2, sharey=True), _FIGURES.items(), strict=True):
         for fleet, marker in zip(FLEETS, MARKERS, strict=False):
             own = [point for point in points if point.fleet is fleet]
-            rates, waits = [point.rate for point in own], [point.figures()[i] for point in own]
-            axes.plot(rates, waits, label=fleet.name, marker=marker, mfc="none", linewidth=1.2)
-        axes.set(title=("Mean wait (s)", "95th percentile (s)")[i], xlabel="Orders an hour", yscale="log")
+            rates = [point.rate for point in own]
+            means = [Mean.of(list(point.by_day(of_day).values())) for point in own]
+            waits = [mean.value for mean in means]
+            margins = [mean.margin for mean in means]
+            axes.errorbar(rates, waits, margins, label=fleet.name, marker=marker, mfc="none", capsize=2, linewidth=1.2)
+        axes.set(title=title, xlabel="Orders an hour", yscale="log")
         axes.set_xticks(sorted({point.rate for point in points}))
         axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 3, 5)))
         axes.yaxis.set_major_formatter(ScalarFormatter())

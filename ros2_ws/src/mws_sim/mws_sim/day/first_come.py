@@ -1,12 +1,14 @@
 """First-come-first-served dispatch, to measure the fleet's own policy against."""
 
+import math
+from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
 from mws_core import Plan, Problem, Robot
 from mws_planner.fleet.policy import Policy
-from mws_planner.supertree import Supertree
+from mws_planner.supertree import Supertree, Task
 from mws_planner.task_graph import Route, TaskGraph
 
 
@@ -14,7 +16,7 @@ from mws_planner.task_graph import Route, TaskGraph
 class FirstComeFirstServed(Policy):
     """Each order in turn goes to the robot that can deliver it first, after those before it.
 
-    The robots still produce while they drive, but carry one order at a time. Ids must sort by time of arrival.
+    The robots produce while they drive, and use all their capacity. Ids must sort by time of arrival.
     """
 
     def repair(self, problem: Problem, plan: Plan | None) -> Plan:
@@ -34,4 +36,41 @@ class FirstComeFirstServed(Policy):
 
 
 def _in_turn(tree: Supertree, robot: Robot, jobs: list[str]) -> Route:
-    return Route.of_sequence(tree, robot, {task: float("inf") for job in jobs for task in tree.tasks[job]})
+    """Jobs are fetched in order, and delivered in order. The base takes whichever of the two can start first."""
+    tasks = [task for job in jobs for task in tree.tasks[job]]
+    loading = deque(task for task in tasks if task.key[0] != "deliver")
+    unloading = deque(task for task in tasks if task.key[0] == "deliver")
+    timetable = _Timetable(tree, robot)
+    while loading or unloading:
+        ready = [line for line in (unloading, loading) if line and timetable.allows(line[0])]
+        first = min(ready, key=lambda line: (not line[0].machine, timetable.start(line[0])))
+        timetable.add(first.popleft())
+    return Route.of_sequence(tree, robot, timetable.ends)
+
+
+class _Timetable:
+    """One robot's tasks so far, each as early as it can be."""
+
+    def __init__(self, tree: Supertree, robot: Robot) -> None:
+        state = tree.problem.state(robot)
+        self._tree = tree
+        self._capacity = robot.capacity or math.inf
+        self._here = state.location
+        self._free = {"": state.base_free, **state.machine_free}
+        self._on_board = {job for job in state.on_board if tree.tasks.get(job)}
+        self.ends: dict[Task, float] = {}
+
+    def allows(self, task: Task) -> bool:
+        has_room = task.job in self._on_board or len(self._on_board) < self._capacity
+        return has_room and all(need in self.ends for need in task.needs)
+
+    def start(self, task: Task) -> float:
+        drive = self._tree.problem.site.travel(self._here, task.location) if task.location else 0
+        return max(self._free.get(task.machine, 0) + drive, task.release, *(self.ends[need] for need in task.needs))
+
+    def add(self, task: Task) -> None:
+        self.ends[task] = self._free[task.machine] = self.start(task) + task.duration
+        self._here = task.location or self._here
+        self._on_board.add(task.job)
+        if all(other in self.ends for other in self._tree.tasks[task.job]):
+            self._on_board.remove(task.job)
