@@ -163,6 +163,7 @@ def test_a_large_fleet_labels_only_its_soonest_stops(places):
     ("battery", "words"),
     [
         (BatteryStatus(0.62), "battery 62%"),
+        (BatteryStatus(0.5, plugged_in=True, docking=True), "battery 50%, docking"),
         (BatteryStatus(0.05, plugged_in=True, reserve=0.1), "battery 5%, charging, under its reserve"),
         (BatteryStatus(0.4, measured=False, trouble="the sensor is silent"), "battery about 40%\nthe sensor is silent"),
     ],

@@ -98,7 +98,7 @@ class Uplink:
         gist: tuple[object, ...] = status.state, status.detail, status.goal, status.plan_id, status.plan_source, steps
         gist += status.waits_for, status.refusals, status.leftovers
         if battery := status.battery:
-            gist += battery.charger, battery.plugged_in, battery.measured, battery.trouble, battery.faults
+            gist += battery.charger, battery.at_charger, battery.measured, battery.trouble, battery.faults
         period = self._pace.heartbeat * (0.45 if status.moving else 0.9)
         if gist == self._gist and self._clock() - self._published < period:
             return False

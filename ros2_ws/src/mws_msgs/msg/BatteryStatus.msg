@@ -7,7 +7,8 @@ float64 power     # watts into the battery just now, as estimated; negative whil
 float64 drain     # the real drain over the stated one, as learnt
 bool drain_known  # whether enough has been measured to rely on that
 string charger    # the charger that it is at or heads for; may be empty
-bool plugged_in   # at that charger
+bool plugged_in   # it takes up that charger
+bool docking      # it is still on its way into that charger's dock
 string trouble    # for people: a silent sensor, or a charge under the reserve; may be empty
 ChargerFault[] faults
 

@@ -1,5 +1,6 @@
 """A running fleet keeps batteries, slots and freshness, and copes when the world does not go by its plan."""
 
+import dataclasses
 import json
 from dataclasses import replace
 
@@ -330,6 +331,18 @@ def test_a_failed_docking_is_shown_and_planned_around():
     assert fleet.finish(1000)
     assert "a could not dock at plug" in warnings(fleet)
     assert charges(fleet)[0].location == "spare"
+
+
+def test_a_robot_that_is_still_docking_is_not_shown_as_charging():
+    fleet = start(cart(charge=0.2))
+    base = fleet.robots["a"].base
+    poll = base.poll
+    base.dock = lambda: setattr(base, "poll", lambda: dataclasses.replace(poll(), state="driving"))
+    fleet.world.run(10)
+    assert fleet.world.run(300, lambda: status(fleet).battery.plugged_in)
+    assert (status(fleet).battery.at_charger, status(fleet).battery.charging) == ("docking", False)
+    base.poll = poll
+    assert fleet.world.run(30, lambda: status(fleet).battery.at_charger == "charging")
 
 
 def test_a_silent_sensor_is_shown_and_the_charge_is_estimated():

@@ -21,7 +21,7 @@ class BatteryView(BaseModel):
             reserve=battery.reserve,
             measured=battery.measured,
             simulated=battery.simulated,
-            charging_at=battery.charger if battery.plugged_in else None,
+            charging_at=battery.charger if battery.charging else None,
             drain=round(battery.drain, 2) if battery.drain_known else None,
             alerts=battery.alerts,
         )

@@ -13,7 +13,7 @@ _WAIT_BUCKETS = (30, 60, 120, 300, 600, 900, 1800, 3600, 7200)
 _BATTERY_GAUGES = {
     "mws_battery_charge_ratio": ("charge", "The share of its capacity that a battery holds."),
     "mws_battery_measured": ("measured", "0 while its sensor is silent."),
-    "mws_battery_charging": ("plugged_in", "Whether it is plugged into a charger."),
+    "mws_battery_charging": ("charging", "Whether it is plugged into a charger."),
     "mws_battery_drain_ratio": ("drain", "The real drain over the stated one, as learnt."),
 }
 

@@ -37,8 +37,8 @@ def span(seconds: float) -> str:
 def _charge(battery: BatteryStatus) -> str:
     share = f"{battery.charge:.0%}" if math.isfinite(battery.charge) else "?"
     words = [f"battery {share}" if battery.measured else f"battery about {share}"]
-    if battery.plugged_in:
-        words.append("charging")
+    if battery.at_charger:
+        words.append(battery.at_charger)
     if battery.charge < battery.reserve:
         words.append("under its reserve")
     return ", ".join(words)

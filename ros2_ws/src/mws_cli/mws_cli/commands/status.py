@@ -101,7 +101,7 @@ def _battery(robot: RobotStatus) -> str:
     if robot.battery is None:
         return ""
     estimated = "" if robot.battery.measured else "about "
-    charging = ", charging" if robot.battery.plugged_in else ""
+    charging = f", {robot.battery.at_charger}" if robot.battery.at_charger else ""
     simulated = " (simulated)" if robot.battery.simulated else ""
     return f"{estimated}{robot.battery.charge:.0%}{charging}{simulated}"
 

@@ -27,6 +27,19 @@ class BatteryStatus:
     idle: float = 0
     driving: float = 0
     machines: tuple[float, ...] = ()
+    docking: bool = False
+
+    @property
+    def charging(self) -> bool:
+        """A robot takes up its charger while it docks, but draws nothing from it yet."""
+        return self.plugged_in and not self.docking
+
+    @property
+    def at_charger(self) -> str:
+        """A word for what it does there; empty anywhere else."""
+        if self.docking:
+            return "docking"
+        return "charging" if self.plugged_in else ""
 
     @property
     def alerts(self) -> list[str]:

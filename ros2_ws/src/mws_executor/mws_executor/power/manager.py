@@ -183,6 +183,7 @@ class PowerManager:
             drain_known=gauge.drain_known,
             charger=self.plug.wanted or "",
             plugged_in=self.plug.since is not None or self.plug.docking,
+            docking=self.plug.docking,
             trouble="; ".join(self._troubles()),
             faults=self.plug.faults,
             capacity=battery.capacity,
