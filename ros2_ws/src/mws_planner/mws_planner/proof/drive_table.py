@@ -25,7 +25,9 @@ class DriveTable:
 
     def __init__(self, tree: Supertree, robot: Robot, longest: float, most_sets: int) -> None:
         self._earlier = tree.earlier_stops()
-        stops = [task for task in tree.all_tasks() if task.location]
+        self._known_sets: dict[tuple[Task, ...], list[frozenset[Task]]] = {}
+        tasks = tree.all_tasks()
+        stops = [task for task in tasks if task.location]
         self.places = list(dict.fromkeys([tree.problem.state(robot).location, *(stop.location for stop in stops)]))
         times = tree.problem.site.matrix([*self.places, robot.end or self.places[0]])
         if robot.end is None:
@@ -41,13 +43,15 @@ class DriveTable:
         for job, sets in self._digits.items():
             self._strides[job], self.size = self.size, self.size * len(sets)
         self._steps = {stop: self._index_steps(stop) for stop in kept}
+        self._task_strides = np.array([self._strides[task.job] for task in tasks], np.int32)
+        self._task_digits = np.array([len(self._digits[task.job]) for task in tasks], np.int32)
+        self._task_steps = np.zeros((len(tasks), self._task_digits.max()), np.int32)
+        for stop, steps in self._steps.items():
+            self._task_steps[tasks.index(stop), : len(steps)] = steps
 
-    def after(self, index: NDArray[np.int32], stop: Task) -> NDArray[np.int32]:
-        """The indices once `stop` is done too; unchanged where it cannot be next or is left out."""
-        if stop not in self._steps:
-            return index
-        steps = self._steps[stop]
-        return index + steps[index // self._strides[stop.job] % len(steps)]
+    def after_each(self, index: NDArray[np.int32], tasks: NDArray[np.int64]) -> NDArray[np.int32]:
+        """Each index once its task, by its number in the tree, is done too; unchanged by one that is left out."""
+        return index + self._task_steps[tasks, index // self._task_strides[tasks] % self._task_digits[tasks]]
 
     def drive(self, place: NDArray[Any], index: NDArray[np.int32]) -> NDArray[np.float64]:
         """The seconds of driving left from each of `places[place]`, once the table is filled."""
@@ -70,18 +74,23 @@ class DriveTable:
 
     def _fill_sets(self, index: NDArray[np.int32]) -> None:
         least = np.full((len(self.places), len(index)), FAR, np.uint16)
-        for stop in self._steps:
-            place, after = self.places.index(stop.location), self.after(index, stop)
+        digits = {job: index // stride % len(self._digits[job]) for job, stride in self._strides.items()}
+        for stop, steps in self._steps.items():
+            place = self.places.index(stop.location)
+            after = index + steps.take(digits[stop.job])
             onward = np.where(after > index, self._table[place].take(after), np.uint16(FAR))
             np.minimum(least, self._times[:, [place]] + onward, out=least)
         self._table[:, index] = least
 
     def _done_sets(self, stops: list[Task]) -> list[frozenset[Task]]:
         """Each set of a job's stops that can be done before the others; the empty one is first and the whole last."""
-        sets: list[frozenset[Task]] = [frozenset()]
-        for stop in stops:
-            sets += [done | {stop} for done in sets if self._earlier[stop].intersection(stops) <= done]
-        return sets
+        if (key := tuple(stops)) not in self._known_sets:
+            sets: list[frozenset[Task]] = [frozenset()]
+            for stop in stops:
+                needed = self._earlier[stop].intersection(stops)
+                sets += [done | {stop} for done in sets if needed <= done]
+            self._known_sets[key] = sets
+        return self._known_sets[key]
 
     def _index_steps(self, stop: Task) -> NDArray[np.int32]:
         digit = {done: i for i, done in enumerate(self._digits[stop.job])}

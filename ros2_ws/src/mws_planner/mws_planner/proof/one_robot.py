@@ -18,6 +18,7 @@ MAX_TASKS = 56
 """A set of tasks and a place share the 64 bits of a key."""
 DOMINANCE_ROUNDS = 12
 NOISE = 1e-6
+LABELS_AT_ONCE = 500
 
 
 class Labels(NamedTuple):
@@ -56,8 +57,10 @@ class OneRobotSearch:
         self._column = np.array([len(tasks) + self._resources.index(task.machine) for task in tasks])
         self._bits = 1 << np.arange(len(tasks), dtype=np.int64)
         self._durations = np.array([task.duration for task in tasks])
-        self._needs = [sum(1 << tasks.index(need) for need in task.needs) for task in tasks]
-        self._next = [[i for i, other in enumerate(tasks) if task in other.needs] for task in tasks]
+        self._needs = np.array([sum(1 << tasks.index(need) for need in task.needs) for task in tasks])
+        self._next = np.array([[task in other.needs for other in tasks] for task in tasks])
+        self._is_stop = self._column == self._base
+        self._places = np.array([table.places.index(task.location) if task.location else 0 for task in tasks])
         earlier = tree.earlier_stops()
         waits_for = ({task} if task.location else earlier[task] for task in tasks)
         self._stops_before = np.array([sum(1 << tasks.index(stop) for stop in stops) for stops in waits_for])
@@ -66,15 +69,18 @@ class OneRobotSearch:
             self._tails[i] += max(self._tails[self._next[i]], default=0)
         self._travel = tree.problem.site.matrix(table.places)
 
-    def run(self, expired: Callable[[], bool]) -> Outcome:
-        labels, bound = self._root(), self._to_beat
+    def run(self, expired: Callable[[], bool], seeks_plan: bool = True) -> Outcome:
+        """Unless it `seeks_plan`, it drops each partial plan that can no longer lower the bound."""
+        labels = self._root()
+        bound = self._to_beat
         trail = []
         for _ in self._tasks:
-            children, may_drive = [], self._may_drive(labels)
-            for task in range(len(self._tasks)):
+            children = []
+            for first in range(0, len(labels.bound), LABELS_AT_ONCE):
                 if expired():
                     return Outcome(min(bound, float(labels.bound.min())), None)
-                children.append(self._begin(labels, task, may_drive))
+                rows, tasks = self._choices(labels, slice(first, first + LABELS_AT_ONCE))
+                children.append(self._begin(labels, rows, tasks, self._to_beat if seeks_plan else bound))
             labels = _undominated(Labels(*map(np.concatenate, zip(*children, strict=True))))
             if not len(labels.bound):
                 return Outcome(bound, None)
@@ -86,9 +92,11 @@ class OneRobotSearch:
         makespans = self._makespans(labels)
         row = int(makespans.argmin())
         bound = min(bound, float(makespans[row]))
+        if not seeks_plan:
+            return Outcome(bound, None)
         sequence: list[Task] = []
-        for parents, tasks in reversed(trail):
-            sequence.insert(0, self._tasks[tasks[row]])
+        for parents, begun in reversed(trail):
+            sequence.insert(0, self._tasks[begun[row]])
             row = parents[row]
         route = Route.of_sequence(self._tree, self._robot, dict.fromkeys(sequence, np.inf))
         return Outcome(bound, TaskGraph(self._tree, [route]))
@@ -100,39 +108,40 @@ class OneRobotSearch:
         zero = np.zeros(1, np.int64)
         return Labels(zero, zero, np.zeros(1, np.int32), times, np.zeros(1), zero, zero)
 
-    def _available(self, labels: Labels, task: int) -> NDArray[np.bool_]:
-        return np.asarray(labels.begun & (self._needs[task] | 1 << task) == self._needs[task])
+    def _choices(self, labels: Labels, rows: slice) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        """Each pair of one of these labels and a task that it may begin next.
 
-    def _may_drive(self, labels: Labels) -> NDArray[np.bool_]:
-        """Where some process could be over before the base is free, nothing is lost by choosing a process first."""
-        may = np.ones(len(labels.bound), np.bool_)
-        for task in np.flatnonzero(self._column != self._base).tolist():
-            end = np.maximum(labels.times[:, task], labels.times[:, self._column[task]]) + self._durations[task]
-            may &= ~self._available(labels, task) | (end > labels.times[:, self._base])
-        return may
-
-    def _begin(self, labels: Labels, task: int, may_drive: NDArray[np.bool_]) -> Labels:
-        """The labels that follow from beginning `task`, where that may still beat the best plan."""
-        step, column = self._tasks[task], self._column[task]
-        rows = np.flatnonzero(self._available(labels, task) & (may_drive | bool(step.machine)))
-        place, index, free = labels.place[rows], labels.entry[rows], labels.times[rows, column]
-        if step.location:
-            there = self._table.places.index(step.location)
-            free = free + self._travel[place, there]
-            place, index = np.full_like(place, there), self._table.after(index, step)
-        end = np.maximum(free, labels.times[rows, task]) + step.duration
-        begun = labels.begun[rows] | 1 << task
-        bound = (end if step.location else labels.times[rows, self._base]) + self._table.drive(place, index)
-        for stop in np.flatnonzero(self._column == self._base).tolist():
-            bound += (begun >> stop & 1 ^ 1) * self._durations[stop]
-        keep = bound < self._to_beat - NOISE
-        rows, end = rows[keep], end[keep]
+        Where some process could be over before the base is free, nothing is lost by choosing a process first.
+        """
+        available = labels.begun[rows, None] & (self._needs | self._bits) == self._needs
         times = labels.times[rows]
-        times[:, column] = end
-        times[:, self._next[task]] = np.maximum(times[:, self._next[task]], end[:, None])
-        bound = np.maximum(bound[keep], self._settle(begun[keep], times))
-        child = Labels(begun[keep], place[keep], index[keep], times, bound, rows, np.full_like(rows, task))
-        return child.take(bound < self._to_beat - NOISE)
+        ends = np.maximum(times[:, : self._base], times[:, self._column]) + self._durations
+        over_in_time = available & ~self._is_stop & (ends <= times[:, [self._base]])
+        available &= ~(self._is_stop & over_in_time.any(axis=1, keepdims=True))
+        chosen, tasks = np.nonzero(available)
+        return chosen + rows.start, tasks
+
+    def _begin(self, labels: Labels, rows: NDArray[np.int64], tasks: NDArray[np.int64], to_beat: float) -> Labels:
+        """The labels that follow where each of these rows begins its task, if that may still end before `to_beat`."""
+        stops = self._is_stop[tasks]
+        place = np.where(stops, self._places[tasks], labels.place[rows])
+        entry = self._table.after_each(labels.entry[rows], tasks)
+        free = labels.times[rows, self._column[tasks]] + np.where(stops, self._travel[labels.place[rows], place], 0)
+        end = np.maximum(free, labels.times[rows, tasks]) + self._durations[tasks]
+        begun = labels.begun[rows] | self._bits[tasks]
+        bound = np.where(stops, end, labels.times[rows, self._base]) + self._table.drive(place, entry)
+        bound += self._stop_work_left(begun)
+        keep = bound < to_beat - NOISE
+        rows, tasks, end, begun = rows[keep], tasks[keep], end[keep], begun[keep]
+        times = labels.times[rows]
+        times[np.arange(len(rows)), self._column[tasks]] = end
+        np.maximum(times[:, : self._base], end[:, None], out=times[:, : self._base], where=self._next[tasks])
+        bound = np.maximum(bound[keep], self._settle(begun, times))
+        return Labels(begun, place[keep], entry[keep], times, bound, rows, tasks).take(bound < to_beat - NOISE)
+
+    def _stop_work_left(self, begun: NDArray[np.int64]) -> NDArray[np.float64]:
+        left = begun[:, None] & self._bits[self._is_stop] == 0
+        return np.asarray(np.einsum("ls,s->l", left, self._durations[self._is_stop]))
 
     def _settle(self, begun: NDArray[np.int64], times: NDArray[np.float64]) -> NDArray[np.float64]:
         """Raise times that can no longer matter, so that more labels compare. Returns a bound from the machines."""
@@ -148,7 +157,8 @@ class OneRobotSearch:
             first = np.where(queued, ready[:, own], np.inf).min(axis=1)
             times[:, column] = np.maximum(times[:, column], np.where(busy, first, now[:, 0]))
             tail = np.where(queued, (self._tails - self._durations)[own], np.inf).min(axis=1)
-            bound = np.maximum(bound, times[:, column] + queued @ self._durations[own] + np.where(busy, tail, 0))
+            work = np.einsum("lt,t->l", queued, self._durations[own])
+            bound = np.maximum(bound, times[:, column] + work + np.where(busy, tail, 0))
         return np.asarray(bound)
 
     def _makespans(self, labels: Labels) -> NDArray[np.float64]:
