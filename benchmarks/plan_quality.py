@@ -117,14 +117,15 @@ def one_at_a_time(seconds: float = 1, seed: int = 0, data: Data = DEFAULT_DATA) 
 
 @app.command()
 def bound(seconds: float = 1) -> None:
-    """How far the lower bound lies under the plan, on the floors."""
+    """How far the bound that comes with a plan lies under it, on the floors; and the instant one, of a replan."""
     gaps = []
     for row in _best_known(SCENARIOS, ""):
         problem = load_scenario(SCENARIOS / row["file"]).problem()
-        makespan = _plan(problem, seconds).makespan
-        least = lower_bound(problem)
-        gaps.append(1 - least / makespan)
-        print(f"{row['file']:26} auto {makespan:g}  bound {least:g}  {gaps[-1]:.1%} under", flush=True)
+        plan = _plan(problem, seconds)
+        gaps.append(1 - plan.lower_bound / plan.makespan)
+        found = f"auto {plan.makespan:g}  bound {plan.lower_bound:g}  {gaps[-1]:.1%} under"
+        instant = f"instant bound {1 - lower_bound(problem) / plan.makespan:.1%} under"
+        print(f"{row['file']:26} {found}  {instant}  {plan.solve_time:.2f} s", flush=True)
     conclude(f"mean {statistics.fmean(gaps):.1%} under, target 5%", statistics.fmean(gaps) <= 0.05)
 
 

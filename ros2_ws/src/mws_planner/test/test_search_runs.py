@@ -97,7 +97,7 @@ def test_an_error_in_a_callback_reaches_the_caller_and_ends_the_workers():
 
 def test_a_tiny_problem_ends_by_itself_though_its_bound_is_not_met():
     problem = fleet_problem(1, 2, 0)
-    plan = solve(problem, time_limit=FOR_EVER, workers=1)
+    plan = solve(problem, time_limit=FOR_EVER, iterations=10**12, workers=1)
     assert not plan.optimal
     assert objective(problem, plan) == objective(problem, solve(problem, "complete"))
 

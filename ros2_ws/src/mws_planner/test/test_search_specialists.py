@@ -8,7 +8,7 @@ import pytest
 
 from mws_core import Deliver, Fetch, Job, Location, Problem, Process, Robot, RobotState, Site
 from mws_core.validate import violations
-from mws_planner import solve
+from mws_planner import lower_bound, solve
 from mws_planner.experiments.floors import fleet_problem, floor, rooms
 from mws_planner.search.encoding import Encoding
 from mws_planner.search.first_plan import build_first_plan
@@ -64,7 +64,7 @@ def workshop(seed, jobs=10):
 
 
 def specialist_of(problem):
-    make = specialist_for(Encoding(problem), math.inf)
+    make = specialist_for(Encoding(problem), math.inf, lower_bound(problem))
     return make and make(1)
 
 
@@ -102,6 +102,20 @@ def test_a_job_that_a_courier_would_misjudge_leaves_the_problem_to_the_general_s
     problem = dataclasses.replace(problem, robots=(Robot(name="r1", start="room0"), problem.robots[0]))
     assert specialist_of(problem)
     jobs = (problem.jobs[0].model_copy(update=change), *problem.jobs[1:])
+    assert specialist_of(dataclasses.replace(problem, jobs=jobs)) is None
+
+
+def test_a_robot_that_is_busy_for_longer_than_the_plan_does_not_stall_the_search():
+    robots = tuple(Robot(name=f"r{r}", start="room0") for r in range(4))
+    problem = dataclasses.replace(errands(2), robots=robots, states={"r0": RobotState("room0", base_free=5000)})
+    without_it = dataclasses.replace(problem, robots=robots[1:], states={})
+    shortest = solve(without_it, iterations=1200, workers=1).makespan
+    assert solve(problem, iterations=1200, workers=1).makespan < 1.04 * shortest
+
+
+def test_a_shop_whose_times_are_too_large_for_its_tolerance_is_left_to_the_general_search():
+    problem = workshop(1)
+    jobs = tuple(job.model_copy(update={"release": 1e9}) for job in problem.jobs)
     assert specialist_of(dataclasses.replace(problem, jobs=jobs)) is None
 
 

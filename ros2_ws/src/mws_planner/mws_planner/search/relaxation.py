@@ -16,6 +16,8 @@ MOST_ROBOTS_PAIRED = 8
 class Bounds(NamedTuple):
     lateness: float
     makespan: float
+    bases: float = 0
+    """What the stops and drives alone give of that makespan."""
 
 
 def bounds(encoding: Encoding) -> Bounds:
@@ -39,16 +41,22 @@ def bounds(encoding: Encoding) -> Bounds:
     alone = np.maximum.reduceat(finishes + tails, firsts, axis=1).min(axis=0).max()
     # A matrix of times may make the way by a charger shorter than the direct one.
     drives = shortest if model.powered else model.travel
-    least = max(least, alone, _base_bound(model, steps, drives), _room_bound(model, shortest))
+    bases = _base_bound(model, steps, drives)
+    least = max(least, alone, bases, _room_bound(model, shortest))
     holders = model.jobs["holder"][steps["job"]]
     for machine in np.setdiff1d(steps["resource"], BASE):
         on_it = steps["resource"] == machine
         least = max(least, _machine_bound(heads[:, on_it], tails[:, on_it], steps["duration"][on_it], holders[on_it]))
     lateness = model.jobs["weight"] @ np.maximum(0, completions - model.jobs["deadline"])
-    given = steps["duration"], steps["ready"], model.free, model.robots["floor"]
+    return Bounds(float(lateness), rounded_up(model, least), bases)
+
+
+def rounded_up(model: Model, least: float) -> float:
+    """Where all times are whole seconds, so is the shortest makespan."""
+    given = model.steps["duration"], model.steps["ready"], model.free, model.robots["floor"]
     if not (model.powered or model.perishable) and all(map(_is_whole, (*given, *np.array_split(model.travel, 16)))):
         least = math.ceil(least - 1e-6)
-    return Bounds(float(lateness), float(least))
+    return float(least)
 
 
 def _is_whole(times: Table) -> bool:
@@ -85,7 +93,7 @@ def _times_from(given: Table, source: int) -> Table:
     return times
 
 
-def _fill(offsets: Table, work: float) -> float:
+def fill(offsets: Table, work: float) -> float:
     """The least time by which robots can share `work`, if each that takes a part also loses its offset."""
     return float(((work + np.cumsum(np.sort(offsets))) / np.arange(1, len(offsets) + 1)).min())
 
@@ -100,9 +108,9 @@ def _base_bound(model: Model, steps: Table, drives: Table) -> float:
     driving = spanning_forest(drives, places, reach)
     work = stops["duration"].sum() + driving
     if not (joules := _least_charge(model, steps, driving)):
-        return _fill(model.free[:, BASE], work)
+        return fill(model.free[:, BASE], work)
     watts = model.chargers["watts"]
-    return max(_fill(model.free[:, BASE], work + joules / watts.max()), float(joules / watts.sum()))
+    return max(fill(model.free[:, BASE], work + joules / watts.max()), float(joules / watts.sum()))
 
 
 def _least_charge(model: Model, steps: Table, driving: float) -> float:
@@ -154,7 +162,7 @@ def _least_stays(model: Model, shortest: Table) -> Table:
 
 
 def _share_machine(heads: Table, tails: Table, work: float) -> float:
-    """As `_fill`, where each robot that takes a part has a first step and a last that no other robot has."""
+    """As `fill`, where each robot that takes a part has a first step and a last that no other robot has."""
     most = min(heads.shape)
 
     def least_sums(times: Table) -> Table:

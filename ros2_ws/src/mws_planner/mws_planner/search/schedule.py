@@ -2,6 +2,7 @@
 
 Each round starts from the best solution so far and cools once for each part of the objective. The rounds grow, so
 that a search stopped early has a good plan too; the last one is fitted to what is left of the budget.
+Once, between two rounds, some of the time may go to a tighter lower bound.
 """
 
 import math
@@ -9,11 +10,12 @@ import os
 from concurrent.futures import ThreadPoolExecutor, wait
 
 from mws_planner.options import Options, Progress
+from mws_planner.proof.tightening import tightening_for
 from mws_planner.search.encoding import Encoding
 from mws_planner.search.first_plan import build_first_plan
 from mws_planner.search.model import EPSILON
 from mws_planner.search.plans import Costs, Solution
-from mws_planner.search.relaxation import bounds
+from mws_planner.search.relaxation import bounds, rounded_up
 from mws_planner.search.specialists import specialist_for
 from mws_planner.search.worker import Aim, Worker
 
@@ -34,6 +36,10 @@ FULL_HEAT = 300
 PATIENCE = 30
 DEFAULT_PATIENCE = 5
 """How many of the longest rounds may gain nothing before the search ends: with a limit given, and with none."""
+SETTLED = 2
+LEAD_SHARE = 0.05
+LEAD_SECONDS = 1
+"""The bound is tightened once so many of them have gained nothing, or after the lesser of this share and this time."""
 
 
 class Search:
@@ -82,7 +88,7 @@ class Search:
         return self._best if self._best.costs.beats(first.costs) else first.best()
 
     def _employ_specialists(self) -> None:
-        if make := specialist_for(self._encoding, self._end - self._options.elapsed()):
+        if make := specialist_for(self._encoding, self._end - self._options.elapsed(), self.bounds.makespan):
             self._makespan_share = SPECIALIST_SHARE
             for worker in self._workers:
                 worker.employ(make)
@@ -90,18 +96,36 @@ class Search:
     def _rounds(self) -> None:
         size = 10 * self._jobs + 50
         fruitless = 0
+        opened = self._options.elapsed()
+        tighten_at = opened + min(LEAD_SHARE * (self._end - opened), LEAD_SECONDS)
+        # A replan has no use for a bound, and a run that must repeat cannot depend on the clock.
+        may_tighten = self._options.initial is None and self._options.iterations is None
         while self._iterations_left > 0 and fruitless < self._patience and not self._is_over():
             began = self._options.elapsed()
             before = self._best.costs
             # A round that would leave too little for the next one takes it all.
             following = min(size * GROWTH, self._longest_round)
             last = size + following > min(self._iterations_left, self._rate * (self._end - began))
+            settled = fruitless >= SETTLED * self._longest_round
+            if may_tighten and (last or settled or began >= tighten_at):
+                self._tighten(self._end - opened)
+                may_tighten = False
+                continue
             done = self._round(self._iterations_left if last else size)
             if self._meets_bounds(self._best.costs) or not done:
                 return
             self._rate = done / max(self._options.elapsed() - began, 1e-6)
             size = following
             fruitless = 0 if self._best.costs.beats(before) else fruitless + done
+
+    def _tighten(self, seconds: float) -> None:
+        best = self._best.costs
+        if best.violation or not (tightening := tightening_for(self._encoding, self.bounds, best.makespan, seconds)):
+            return
+        until = self._options.elapsed() + tightening.seconds
+        least = tightening.bound(lambda: self._is_over() or self._options.elapsed() >= until)
+        if least > self.bounds.makespan:
+            self.bounds = self.bounds._replace(makespan=rounded_up(self._encoding.model, least))
 
     def _round(self, iterations: float) -> int:
         done = 0

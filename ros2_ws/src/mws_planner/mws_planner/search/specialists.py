@@ -39,14 +39,17 @@ class Specialist(Protocol):
     def best(self) -> Table: ...
 
 
-def specialist_for(encoding: Encoding, seconds: float) -> Callable[[int], Specialist] | None:
-    """What makes each worker's specialist from a seed; None if there is none for a search of this problem."""
+def specialist_for(encoding: Encoding, seconds: float, bound: float) -> Callable[[int], Specialist] | None:
+    """What makes each worker's specialist from a seed; None if there is none for a search of this problem.
+
+    `bound` is a lower bound on the makespan.
+    """
     model = encoding.model
     steps = len(encoding.keys)
     if steps < LEAST_STEPS or seconds < SECONDS_PER_PAIR * steps**2:
         return None
     if model.powered or model.perishable or encoding.has_dead_ends or np.isfinite(model.jobs["deadline"]).any():
         return None
-    if tours.suits(model):
+    if tours.suits(model, bound):
         return functools.partial(tours.Courier, tours.network_of(model))
     return functools.partial(shop.Foreman, model) if shop.suits(model) else None

@@ -14,6 +14,8 @@ from mws_planner.search.shop.tabu import search_shop
 
 MOST_STEPS = 3000
 LEAST_MACHINES = 3
+MOST_SECONDS = 1e8
+"""In a longer plan, rounding outgrows the tolerance by which the critical path is traced and cycles are ruled out."""
 SHIFTS_PER_ITERATION = 4
 """They take about as long as one iteration of the general search."""
 STEPS_AT_ONCE = 150_000
@@ -37,6 +39,8 @@ def suits(model: Model) -> bool:
     steps = model.steps[:-1]
     loads = np.bincount(steps["resource"], steps["duration"])
     if len(model.robots) > 1 or model.limits.size or len(steps) > MOST_STEPS or len(loads) <= LEAST_MACHINES:
+        return False
+    if max(steps["ready"].max(), model.free.max()) + loads.sum() > MOST_SECONDS:
         return False
     places = np.append(steps["place"][steps["resource"] == BASE], model.robots["place"])
     driving = len(places) * model.travel[np.ix_(places, places)].mean()

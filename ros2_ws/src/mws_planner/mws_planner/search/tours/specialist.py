@@ -61,14 +61,18 @@ class Network(NamedTuple):
     sweeps: float
 
 
-def suits(model: Model) -> bool:
-    """Whether every job is a stop or two for any robot, and room on board either never binds or is for one job."""
+def suits(model: Model, bound: float) -> bool:
+    """Whether every job is a stop or two for any robot, and room on board either never binds or is for one job.
+
+    A tour's span counts the time until its robot is free, even if it gets no job. So that must be within `bound`.
+    """
     steps = model.steps[: -len(model.robots)]
     jobs = model.jobs
     seconds = model.steps[jobs["first"][jobs["count"] == 2] + 1]
     return bool(
         (steps["resource"] == BASE).all()
         and steps["ready"].max() <= model.free[:, BASE].min()
+        and model.free[:, BASE].max() <= bound
         and jobs["count"].max() <= 2
         and (seconds["needs_to"] > seconds["needs_from"]).all()
         and (jobs["holder"] == NONE).all()
