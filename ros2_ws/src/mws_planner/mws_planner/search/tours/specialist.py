@@ -13,6 +13,8 @@ from mws_planner.search.tours.strings import MOST_OFFERS, MOST_STRINGS
 
 MOST_NODES = 2500
 NEAR_NODES = 32
+ROWS_AT_ONCE = 64
+"""Copies of a whole table of times take longer to allocate than to fill, and nothing can stop the search meanwhile."""
 RUINS_PER_ITERATION = 4
 """They take about as long as one iteration of the general search."""
 MOST_RUINS_AT_ONCE = 800
@@ -62,7 +64,7 @@ class Network(NamedTuple):
 
 
 def suits(model: Model, bound: float) -> bool:
-    """Whether every job is a stop or two for any robot, and room on board either never binds or is for one job.
+    """Whether every job is a stop or two for any robot, and room on board is either unlimited or for one job.
 
     A tour's span counts the time until its robot is free, even if it gets no job. So that must be within `bound`.
     """
@@ -105,7 +107,7 @@ def network_of(model: Model) -> Network:
     nodes["partner"][fetches] = fetches + 1
     nodes["partner"][fetches + 1] = fetches
     nodes["delivers"][fetches + 1] = True
-    two_way = bool(np.allclose(times, times.T, rtol=1e-12, atol=0))
+    two_way = all(np.allclose(times[rows], times.T[rows], rtol=1e-12, atol=0) for rows in _bands(times))
     targets = _nearest(times[:size, :size])
     sources = targets if two_way else _nearest(times[:size, :size].T)
     leg = times[np.arange(size), targets[:, min(3, targets.shape[1] - 1)]].mean()
@@ -113,16 +115,22 @@ def network_of(model: Model) -> Network:
     return Network(times, sources, targets, two_way, nodes, np.stack([firsts, lasts + 1], 1), 1 if far else _SWEEPS)
 
 
+def _bands(times: Table) -> Iterator[slice]:
+    return (slice(first, first + ROWS_AT_ONCE) for first in range(0, len(times), ROWS_AT_ONCE))
+
+
 def _nearest(times: Table) -> Table:
     """By row, the nearest other columns. Chance breaks ties, or all the nodes of one place would list the same few."""
-    order = np.random.default_rng(0).random(times.shape)
-    order *= 1e-6
-    order += times
-    np.fill_diagonal(order, math.inf)
+    rng = np.random.default_rng(0)
     width = max(1, min(NEAR_NODES, len(times) - 1))
-    nearest = np.argpartition(order, width - 1, axis=1)[:, :width]
-    ranks = np.argsort(np.take_along_axis(order, nearest, 1), axis=1)
-    return np.take_along_axis(nearest, ranks, 1).astype(np.uint32)
+    found = np.empty((len(times), width), np.uint32)
+    for rows in _bands(times):
+        order = times[rows] + 1e-6 * rng.random(times[rows].shape)
+        np.fill_diagonal(order[:, rows], math.inf)
+        nearest = np.argpartition(order, width - 1, axis=1)[:, :width]
+        ranks = np.argsort(np.take_along_axis(order, nearest, 1), axis=1)
+        found[rows] = np.take_along_axis(nearest, ranks, 1)
+    return found
 
 
 class Courier:
