@@ -1,6 +1,7 @@
 """mws plan, mws export and mws experiment."""
 
 import json
+import re
 import signal
 import subprocess
 import sys
@@ -86,6 +87,16 @@ def test_the_chart_has_a_row_for_each_base_and_machine(scenario):
 def test_bad_options_name_their_cause(scenario, arguments, cause):
     with pytest.raises(InputError, match=cause):
         mws("plan", scenario, *arguments)
+
+
+def test_a_limit_too_short_for_a_first_plan_gives_a_plan_and_one_warning(scenario):
+    orders = scenario.with_name("orders.json")
+    jobs = [{"id": f"order-{i}", "product": "lunch", "deliver_to": "kitchen"} for i in range(5000)]
+    orders.write_text(json.dumps({"jobs": jobs}))
+    command = [sys.executable, "-m", "mws_cli.cli", "plan", scenario, "--orders", orders, "--json", "--time-limit=0"]
+    result = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert Plan.from_json(result.stdout).makespan >= 5000 * 180
+    assert len(re.findall(r"warning: planning took [\d.]+ s, over the time limit of 0 s", result.stderr)) == 1
 
 
 @pytest.mark.parametrize("solver", ["auto", "exact"])

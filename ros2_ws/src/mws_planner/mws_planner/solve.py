@@ -2,6 +2,7 @@
 
 import dataclasses
 import importlib
+import logging
 from collections.abc import Callable
 
 from mws_core import InputError, Plan, Problem, Scenario
@@ -14,6 +15,9 @@ SOLVERS = ("auto", "exact", "local", "complete", "forward")
 
 It has a `solve(problem, options) -> Plan`, and lists in `HANDLES` the rules of `mws_planner.rules` that it keeps.
 """
+GRACE_SHARE = 0.1
+GRACE_SECONDS = 0.05
+"""A run may take this share of its time limit longer, and these seconds, without a warning."""
 
 
 def solve(
@@ -36,6 +40,7 @@ def solve(
         problem: What to plan.
         solver: One of `SOLVERS`.
         time_limit: Seconds. With neither this nor `iterations`, `auto` takes a second at most.
+            A first plan is always finished. If that overruns the limit, the logger `mws_planner` warns.
         iterations: Search steps per worker. With no time limit, a seed then gives the same plan every time.
             0 searches nothing: it keeps what is valid of `initial`, inserts the rest, and sets the times.
         seed: For the random choices.
@@ -54,4 +59,14 @@ def solve(
         problem = problem.problem()
     refuse_unhandled(problem, module.HANDLES, f'the solver "{solver}"')
     plan: Plan = module.solve(problem, options)
-    return dataclasses.replace(plan, solver=solver, solve_time=options.elapsed())
+    plan = dataclasses.replace(plan, solver=solver, solve_time=options.elapsed())
+    _warn_of_excess(plan.solve_time, options)
+    return plan
+
+
+def _warn_of_excess(seconds: float, options: Options) -> None:
+    """Not for a replan: a fleet on a busy computer would say so over and over."""
+    limit = options.time_limit
+    if limit is not None and options.initial is None and seconds > (1 + GRACE_SHARE) * limit + GRACE_SECONDS:
+        excess = f"{seconds:.2f} s, over the time limit of {limit:g} s"
+        logging.getLogger("mws_planner").warning(f"warning: planning took {excess}, as a first plan is always finished")

@@ -8,6 +8,7 @@ import signal
 import subprocess
 import sys
 import threading
+import time
 
 import pytest
 
@@ -93,6 +94,20 @@ def test_an_error_in_a_callback_reaches_the_caller_and_ends_the_workers():
     with pytest.raises(ZeroDivisionError):
         solve(FLEET, time_limit=FOR_EVER, workers=2, stop=lambda: 1 / (20 - next(calls)) == 0)
     assert searching_threads() == []
+
+
+def test_a_run_over_its_limit_says_so_unless_it_is_a_replan(caplog):
+    def dawdle(_):
+        time.sleep(0.1)
+
+    problem = fleet_problem(2, 4, 0)
+    plan = solve(problem, time_limit=0.01, progress=dawdle)
+    (warning,) = caplog.messages
+    assert f"took {plan.solve_time:.2f} s, over the time limit of 0.01 s" in warning
+    caplog.clear()
+    solve(problem, time_limit=0.01, progress=dawdle, initial=plan)
+    solve(problem, time_limit=FOR_EVER, iterations=1, progress=dawdle)
+    assert caplog.messages == []
 
 
 def test_a_tiny_problem_ends_by_itself_though_its_bound_is_not_met():

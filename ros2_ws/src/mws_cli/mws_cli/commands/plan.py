@@ -1,6 +1,5 @@
 """mws plan: plan a scenario offline."""
 
-import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -49,9 +48,6 @@ def plan(
             stop=watch.interrupted,
             progress=watch.update,
         )
-    if time_limit is not None and found.solve_time > 1.1 * time_limit + 0.05:
-        excess = f"{found.solve_time:.2f} s, over the time limit of {time_limit:g} s"
-        print(f"warning: planning took {excess}, as a first plan is always finished", file=sys.stderr)
     if as_json:
         print(found.to_json())
     else:
