@@ -25,9 +25,11 @@ from mws_ros import topics
 pytestmark = [pytest.mark.gazebo, needs_stack(gazebo=True), pytest.mark.timeout(3 * PATIENCE)]
 
 CLONE_NEWNET = 0x40000000
-CRATE = """<sdf version='1.9'><model name='crate'><static>true</static><pose>2 2.5 0.4 0 0 0</pose><link name='box'>
-<collision name='c'><geometry><box><size>2 0.3 0.8</size></box></geometry></collision>
-<visual name='v'><geometry><box><size>2 0.3 0.8</size></box></geometry></visual></link></model></sdf>"""
+OBSTACLE = """<sdf version='1.9'><model name='obstacle'><static>true</static><pose>{x} {y} 0.4 0 0 0</pose>
+<link name='body'><collision name='c'><geometry>{shape}</geometry></collision>
+<visual name='v'><geometry>{shape}</geometry></visual></link></model></sdf>"""
+CRATE = "<box><size>2 0.3 0.8</size></box>"
+STANDING_ROBOT = f"<cylinder><radius>{ROBOT_RADIUS}</radius><length>0.8</length></cylinder>"
 
 
 class Sample(NamedTuple):
@@ -92,6 +94,23 @@ def true_track(fleet, robot, relay):
     return samples
 
 
+def assert_no_contact(tracks):
+    def gap(one, other_track):
+        other = min(other_track, key=lambda sample: abs(sample.time - one.time))
+        return math.dist(one[1:3], other[1:3])
+
+    closest = min(gap(one, other) for track, other in itertools.combinations(tracks, 2) for one in track)
+    print(f"closest approach {closest:.2f} m")
+    assert closest > 2 * ROBOT_RADIUS
+
+
+def put_down(shape, x, y):
+    model = " ".join(OBSTACLE.format(shape=shape, x=x, y=y).split())
+    command = ["gz", "service", "-s", "/world/mws/create", "--reqtype", "gz.msgs.EntityFactory"]
+    command += ["--reptype", "gz.msgs.Boolean", "--timeout", "60000", "--req", f'sdf: "{model}"']
+    assert "true" in subprocess.run(command, capture_output=True, text=True, check=True).stdout
+
+
 def photograph(fleet, path):
     images = []
     subscription = fleet.client.node.create_subscription(ImageMessage, "/mws/overview", images.append, 1)
@@ -131,9 +150,7 @@ def test_two_robots_deliver_a_meal_a_print_job_and_an_order_added_on_the_way(lau
     steps = itertools.pairwise(tracks["waiter"])
     assert sum(math.dist(a[1:3], b[1:3]) for a, b in steps if a.relay and b.relay) > 0.5
     assert not tracks["waiter"][-1].relay
-    for one in tracks["waiter"]:
-        other = min(tracks["clerk"], key=lambda sample: abs(sample.time - one.time))
-        assert math.dist(one[1:3], other[1:3]) > 2 * ROBOT_RADIUS
+    assert_no_contact(tracks.values())
 
 
 def test_three_robots_share_a_corridor_that_is_too_narrow_to_pass_in(launch, tmp_path):
@@ -142,24 +159,34 @@ def test_three_robots_share_a_corridor_that_is_too_narrow_to_pass_in(launch, tmp
         tracks = [true_track(fleet, robot["name"], tmp_path / "no relay") for robot in scenario["robots"]]
         fleet.wait(lambda: all(tracks), "Gazebo")
         one_corridor.deliver_from_both_ends(fleet, 3)
-    for track, other_track in itertools.combinations(tracks, 2):
-        for one in track:
-            other = min(other_track, key=lambda sample: abs(sample.time - one.time))
-            assert math.dist(one[1:3], other[1:3]) > 2 * ROBOT_RADIUS
+    assert_no_contact(tracks)
+
+
+def test_a_robot_gets_round_one_that_stands_just_in_front_of_it(launch, scenario, tmp_path):
+    """So two robots stop when one leaves the office as the other comes for its turn."""
+    other = {"x": 7.91, "y": 3.01}
+    scenario["site"]["locations"]["door"] = {"x": 8.02, "y": 2.44, "yaw": 1.2}
+    scenario["site"]["lanes"].append({"from": "door", "to": "east"})
+    del scenario["robots"][0], scenario["products"]["hot_lunch"]
+    scenario["robots"][0].update(start="door", parking="door")
+    with launch(scenario) as fleet:
+        track = true_track(fleet, "clerk", tmp_path / "no relay")
+        fleet.wait(lambda: track, "Gazebo")
+        put_down(STANDING_ROBOT, **other)
+        unseen = len(track)
+        fleet.wait(lambda: len(track) > unseen + 10, "ten scans of it")
+        fleet.deliver(fleet.order("newsletter", "lounge"))
+    assert "Controller patience exceeded" not in fleet.output
+    assert min(distance(sample, other) for sample in track) > 2 * ROBOT_RADIUS
 
 
 def test_a_blocked_way_ends_in_a_stuck_robot(launch, scenario, tmp_path):
-    def ask_gazebo(service, request_type, request):
-        command = ["gz", "service", "-s", f"/world/mws/{service}", "--reqtype", f"gz.msgs.{request_type}"]
-        command += ["--reptype", "gz.msgs.Boolean", "--timeout", "60000", "--req", request]
-        assert "true" in subprocess.run(command, capture_output=True, text=True, check=True).stdout
-
     del scenario["robots"][1:], scenario["products"]["newsletter"]
     scenario["robots"][0]["base"]["retries"] = 0
     with launch(scenario) as fleet:
         track = true_track(fleet, "waiter", tmp_path / "pins" / "GPIO17")
         fleet.wait(lambda: track, "Gazebo")
-        ask_gazebo("create", "EntityFactory", f'sdf: "{" ".join(CRATE.split())}"')
+        put_down(CRATE, 2, 2.5)
         meal = fleet.order("hot_lunch", "dock_1")
         stuck = fleet.wait_for_robot("waiter", lambda robot: robot.state == "stuck", "to be stuck")
         assert "the drive to kitchen failed: Nav2 gave up" in stuck.detail

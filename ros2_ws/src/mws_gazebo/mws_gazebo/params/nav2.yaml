@@ -43,7 +43,13 @@ controller_server:
     yaw_goal_tolerance: 0.35
   FollowPath:
     plugin: nav2_regulated_pure_pursuit_controller::RegulatedPurePursuitController
-    lookahead_dist: 0.6
+    # A robot that has stopped before another must turn on the spot and keep close to its path.
+    # A wide arc to a far point would cut into the other, and it would stand until a recovery backs it away.
+    use_velocity_scaled_lookahead_dist: true
+    lookahead_time: 1.2
+    min_lookahead_dist: 0.3
+    max_lookahead_dist: 0.9
+    rotate_to_heading_min_angle: 0.4
     transform_tolerance: 1.0
     rotate_to_heading_angular_vel: 1.0
     max_angular_accel: 10.0
