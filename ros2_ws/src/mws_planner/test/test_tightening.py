@@ -63,7 +63,8 @@ def slow_bounds(problem: Problem, makespan: float, questions: int) -> tuple[floa
         if tightening := tightening_for(encoding, bounds(encoding), to_beat, FOR_EVER):
             chosen = max(chosen, tightening.bound(after(asked)))
         if encoding.model.jobs["stop_work"].any():
-            driven = max(driven, driving_bound(encoding.model, 0, to_beat, after(asked)))
+            for known in (0, lower_bound(problem)):
+                driven = max(driven, driving_bound(encoding.model, known, to_beat, after(asked)))
     return chosen, driven
 
 

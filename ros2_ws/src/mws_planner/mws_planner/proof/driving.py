@@ -21,8 +21,8 @@ from mws_planner.search.relaxation import fill
 NOISE = 1e-5
 """The share by which the solver's optimum is distrusted."""
 LEAST_VIOLATION = 0.05
-HOPE = 0.2
-"""T is tried at this share of the way from the bound to the plan. The lower it is, the more robots a set needs."""
+HOPE = 0.5
+"""T is first tried at this share of the way from the bound to the plan. A lower one gives stronger cuts."""
 
 
 def driving_bound(model: Model, bound: float, makespan: float, expired: Callable[[], bool]) -> float:
@@ -30,26 +30,32 @@ def driving_bound(model: Model, bound: float, makespan: float, expired: Callable
 
     The model has some stop, 64 places at most, and no battery.
     """
+    hoped = bound + HOPE * (makespan - bound)
+    least = _bound_up_to(model, hoped, expired)
+    if least == hoped:
+        least = max(least, _bound_up_to(model, makespan, expired))
+    return max(bound, least)
+
+
+def _bound_up_to(model: Model, limit: float, expired: Callable[[], bool]) -> float:
+    """With the cuts for a T of `limit`: either they hold, or every plan is longer than that."""
     jobs = _Jobs(model)
     drives = _Drives(model)
     balls = _balls(model.travel[:-1, :-1])
     work = model.jobs["stop_work"].sum()
-    limit = makespan
+    clusters = _clusters(model.travel[:-1, :-1])
+    # Most of the bound comes from these, and the rounds would take long to find them.
+    for inside, entries in zip(clusters, jobs.entries(clusters, limit).tolist(), strict=True):
+        if entries > 0:
+            drives.require(inside, entries)
+    least = 0.0
     while not expired() and (counts := drives.solve()) is not None:
         least = fill(model.free[:, BASE], work + drives.seconds * (1 - NOISE))
-        # Either every plan is longer than `limit`, or the cuts hold.
-        bound = max(bound, min(least, limit))
-        if least >= limit:
-            break
-        cuts = _violated(counts, balls, jobs, limit)
-        if not cuts and limit == makespan:
-            limit = bound + HOPE * (makespan - bound)
-            cuts = _violated(counts, balls, jobs, limit)
-        if not cuts:
+        if least >= limit or not (cuts := _violated(counts, balls, jobs, limit)):
             break
         for inside, entries in cuts:
             drives.require(inside, entries)
-    return bound
+    return min(least, limit)
 
 
 class _Jobs:
@@ -73,10 +79,10 @@ class _Jobs:
         return least
 
     def _robots(self, chosen: Table, limit: float) -> Table:
-        """How many robots the jobs of each row need."""
+        """How many robots the jobs of each row need. More than the fleet has would leave the program no solution."""
         # Unlike `@`, this starts no threads, which take far longer on a busy computer.
         busiest = np.einsum("sj,rj->rs", chosen.astype(float), self._loads).max(axis=0)
-        needed: Table = np.maximum(chosen.any(axis=1), np.ceil(busiest / limit - NOISE))
+        needed: Table = np.maximum(chosen.any(axis=1), np.ceil(busiest / limit - NOISE).clip(0, self._starts.sum()))
         return needed
 
 
@@ -174,3 +180,15 @@ def _balls(travel: Table) -> Table:
     ranks = np.argsort(np.argsort(travel + travel.T, axis=1, kind="stable"), axis=1)
     balls: Table = ranks <= np.arange(len(travel))[:, None, None]
     return balls
+
+
+def _clusters(travel: Table) -> Table:
+    """Each place, each set that arises as the two nearest sets are joined again and again, and what those leave out."""
+    labels = np.arange(len(travel))
+    joined = np.zeros((len(travel) - 1, len(travel)), bool)
+    for cluster in joined:
+        apart = np.where(labels[:, None] != labels, travel + travel.T, math.inf)
+        one, other = labels[list(divmod(apart.argmin(), len(travel)))]
+        labels[labels == other] = one
+        cluster[:] = labels == one
+    return np.concatenate([np.eye(len(travel), dtype=bool), joined, ~joined])

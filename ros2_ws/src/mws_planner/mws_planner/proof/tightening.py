@@ -26,8 +26,8 @@ SECONDS_PER_PART = 0.002
 MOST_ASSIGNMENTS = 100_000
 MOST_PLACES = 64
 MOST_STEPS = 1000
-DRIVING_GAIN = 0.35
-"""About the most of the gap between the bases' bound and the plan that `driving_bound` closes."""
+DRIVING_GAIN = 0.4
+"""About how much of the gap between the bases' bound and the plan that `driving_bound` closes."""
 
 Expired = Callable[[], bool]
 
