@@ -54,7 +54,7 @@ def job(name, fetch="", heat=None, deliver="a", fresh_for=None, **fields):
     )
 
 
-def _with_attributes(tables):
+def with_attributes(tables):
     records = (t.view(np.recarray) if getattr(t, "dtype", None) and t.dtype.names else t for t in tables)
     return type(tables)(*records)
 
@@ -64,8 +64,8 @@ class Bench:
 
     def __init__(self, problem: Problem, *routes: str) -> None:
         self.encoding = Encoding(problem)
-        self.model = _with_attributes(self.encoding.model)
-        self.state = _with_attributes(new_state(self.encoding.model))
+        self.model = with_attributes(self.encoding.model)
+        self.state = with_attributes(new_state(self.encoding.model))
         self.names = [f"{job}.{kind[0]}{index or ''}" for job, (kind, index) in self.encoding.keys]
         control = self.state.control[0]
         control.slope = control.violation = 1

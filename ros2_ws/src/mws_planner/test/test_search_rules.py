@@ -10,6 +10,7 @@ from mws_planner.search.backups import back_up, undo
 from mws_planner.search.caches import update_caches
 from mws_planner.search.evaluation import PER_JOULE, evaluate
 from mws_planner.search.insertion import cheapest_insertion, insert_chosen
+from mws_planner.search.recharge import recharge
 
 
 def robot(name="r", **fields):
@@ -98,6 +99,22 @@ def test_a_stronger_charger_is_worth_a_detour_only_for_a_long_charge():
 def test_a_process_that_takes_more_than_the_battery_holds_runs_on_the_charger():
     timed = bench((job("x", heat=100),), "x.p x.d", line(a=800), battery=battery(0, machines={"oven": 1000}))
     assert (timed.charges(), timed.visit("x.p").planned, timed.route().violation) == ([("a", 0, 125)], 25, 0)
+
+
+def test_a_process_that_would_be_over_before_the_robot_leaves_for_the_charger_is_held_too():
+    jobs = job("x", heat=4, deliver="d"), job("y", deliver="a")
+    timed = bench(jobs, "x.p y.d x.d", line(c=400), battery=battery(2200, driving=100, machines={"oven": 500}))
+    assert (timed.charges(), timed.route().violation) == ([("c", 25, 9.5)], 0)
+    assert timed.visit("x.p").planned >= 25
+
+
+def test_a_charge_is_planned_again_around_the_turns_that_other_robots_have():
+    robots = tuple(robot(name, battery=battery(0, driving=100)) for name in "rst")
+    jobs = tuple(job(name, deliver="b") for name in "xyz")
+    timed = Bench(Problem(line(a=100), robots, jobs), "x.d", "y.d", "z.d")
+    for _ in range(30):
+        timed.run(recharge)
+        assert sorted(charge for r in range(3) for charge in timed.charges(r)) == [("a", t, 20) for t in (0, 20, 40)]
 
 
 def test_two_robots_take_turns_at_one_charger():

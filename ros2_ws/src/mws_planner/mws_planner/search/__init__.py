@@ -10,13 +10,14 @@ one pass over it gives the task graph's earliest starts. Charges are no part of 
 | `state`, `caches`, `backups` | A solution, what moves need to know of it, and the way to undo one |
 | `timing`, `retiming` | A route's earliest starts: in one pass, and again with late starts and charges |
 | `room`, `freshness`, `battery` | A rule each, with the measure of its violation |
-| `charging`, `remedies`, `bookings` | Where a route charges and for how long, one robot at a charger |
+| `charging`, `kept_charges`, `remedies`, `bookings` | Where a route charges and for how long, one robot at a charger |
 | `evaluation`, `pricing` | A route's costs and violations, and the one price that the search lowers |
 | `labels`, `insertion` | The cheapest way to add a job to a route |
 | `construction`, `first_plan`, `earlier_charges` | The solution that a search starts from |
-| `ruin`, `operators`, `exchange`, `annealing` | The two kinds of move, and the loop that tries them |
+| `ruin`, `operators`, `exchange`, `recharge`, `annealing` | The kinds of move, and the loop that tries them |
 | `worker`, `schedule` | Temperatures, phases and threads |
 | `specialists`, `tours/`, `shop/` | Quicker searches for couriers, and for a job shop |
+| `rota/` | The search for a fleet that queues at its chargers |
 | `relaxation`, `bound_kernels` | Lower bounds |
 | `compiling`, `linking`, `references`, `rng` | Numba's options and cache; random numbers |
 """

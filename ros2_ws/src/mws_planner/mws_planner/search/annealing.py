@@ -7,6 +7,7 @@ from mws_planner.search.compiling import entry, inlined
 from mws_planner.search.exchange import exchange
 from mws_planner.search.model import Model
 from mws_planner.search.pricing import keep_if_best, set_level
+from mws_planner.search.recharge import recharge
 from mws_planner.search.references import by_reference
 from mws_planner.search.rng import uniform
 from mws_planner.search.ruin import ruin_and_recreate
@@ -17,7 +18,7 @@ from mws_planner.search.state import State
 def anneal(model: Model, state: State, iterations: int, effort: int) -> int:
     """Search at the control's temperature and weights until either budget is spent; return the iterations done.
 
-    An iteration is one ruin and a batch of exchanges.
+    An iteration is one ruin, a batch of exchanges, and any recharges.
     """
     return _anneal(by_reference(model), by_reference(state), iterations, effort)
 
@@ -39,6 +40,9 @@ def _anneal(model: Model, state: State, iterations: int, effort: int) -> int:
             keep_if_best(model, state)
         for _ in range(control.exchanges):
             if exchange(model, state):
+                keep_if_best(model, state)
+        for _ in range(control.recharges):
+            if recharge(model, state):
                 keep_if_best(model, state)
         control.effort += 8 * control.exchanges + len(model.robots)
     return iterations

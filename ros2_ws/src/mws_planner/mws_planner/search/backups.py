@@ -1,11 +1,16 @@
 """A move changes routes in place. It backs each one up first, and is then either concluded or undone."""
 
-from mws_planner.search.charging import plan_charges
+from mws_planner.search.charging import plan_charges, replan_charges
 from mws_planner.search.compiling import inlined, kernel
 from mws_planner.search.model import Model, signed
 from mws_planner.search.pricing import rate, route_price
 from mws_planner.search.rng import below, uniform
 from mws_planner.search.state import State
+
+AFRESH = 0.05
+"""The share of moves whose routes are charged from scratch, and not from the charges that they had."""
+HOPE = 0.3
+"""The most that is expected to be saved of a route's charging, as a share."""
 
 
 @inlined
@@ -75,13 +80,40 @@ def hoped_saving(state: State, row: int) -> float:
     """A random part of what a route pays for charging, which other charges might save. It is mostly small."""
     control = state.control[0]
     route = state.routes[row]
-    return float(uniform(control) ** 4 * route.charging * rate(control, route.span))
+    return float(uniform(control) ** 4 * HOPE * route.charging * rate(control, route.span))
 
 
 @kernel
-def charge_touched_routes(model: Model, state: State) -> None:
-    """Plan their charges, from a random route on, as the first has its pick of a shared charger."""
+def charge_touched_routes(model: Model, state: State, allowance: float) -> bool:
+    """Plan their charges, and say whether the move adds less than `allowance` to the price. If not, it must be undone.
+
+    A random route goes first. Half of the time it has its pick of the turns that the others had.
+    """
     control = state.control[0]
+    afresh = uniform(control) < AFRESH
+    if uniform(control) < 0.5:
+        for row in backup_rows(model, state):
+            state.routes[state.routes[row].robot].charges = state.routes[row].charges
     first = below(control, control.touched)
     for k in range(control.touched):
-        plan_charges(model, state, signed(state.routes[len(model.robots) + (first + k) % control.touched].robot))
+        row = len(model.robots) + (first + k) % control.touched
+        robot = signed(state.routes[row].robot)
+        state.routes[robot].charges = 0
+        if afresh:
+            plan_charges(model, state, robot)
+        else:
+            replan_charges(model, state, row)
+        if price_change(model, state) > allowance + _most_saving(model, state, first + k + 1, control.touched - k - 1):
+            return False
+    return price_change(model, state) < allowance
+
+
+@inlined
+def _most_saving(model: Model, state: State, first: int, count: int) -> float:
+    """By how much the price of so many touched routes, whose charging is still an estimate, may yet fall."""
+    control = state.control[0]
+    saving = 0.0
+    for k in range(first, first + count):
+        route = state.routes[state.routes[len(model.robots) + k % control.touched].robot]
+        saving += HOPE * route.charging * rate(control, route.span)
+    return saving

@@ -8,8 +8,10 @@ calls add noise to the costs, so that the same route is also tried with other ch
 import math
 
 from mws_planner.search.battery import TOLERANCE, follow_battery
+from mws_planner.search.bookings import list_bookings
 from mws_planner.search.compiling import inlined, kernel
 from mws_planner.search.evaluation import measure_costs, total_up
+from mws_planner.search.kept_charges import keep_charges
 from mws_planner.search.model import BASE, EPSILON, NONE, Model, Table, signed
 from mws_planner.search.remedies import apply_remedy, offer_charges, offer_later_process, offer_random_charge
 from mws_planner.search.retiming import link, retime
@@ -19,7 +21,7 @@ from mws_planner.search.timing import earliest_starts
 
 TIGHT_JOB_URGENCY = 3
 """What a delay costs for each later job that it may make late, beside 1 for the span."""
-RANDOM_STARTS = 0.3
+RANDOM_STARTS = 0.2
 """The share of noisy calls whose first charge is a random one."""
 LEAST_SURPLUS = 1.0
 """The joules that are worth trimming."""
@@ -34,10 +36,20 @@ def plan_charges(model: Model, state: State, robot: int) -> None:
 
 
 @kernel
+def replan_charges(model: Model, state: State, row: int) -> None:
+    """The same for the route that was backed up in `row`, from the charges that it had then."""
+    robot = signed(state.routes[row].robot)
+    if _needs_following(model, state, robot):
+        _begin(model, state, robot)
+        keep_charges(model, state, row)
+        _complete(model, state, robot)
+
+
+@kernel
 def resume_charges(model: Model, state: State, robot: int, starts: Table, charges: Table) -> None:
     """The same, from those of the `charges` that are this route's.
 
-    With the `starts` that they were noted with, they stay as they are. With none, they are added to and trimmed.
+    Any `starts` say until when each step is held. The charges stay as they are, unless the control `mends` them.
     """
     if not _needs_following(model, state, robot):
         return
@@ -53,7 +65,7 @@ def resume_charges(model: Model, state: State, robot: int, starts: Table, charge
             gap.not_before = charge.plug_in
             gap.duration = charge.duration
     retime(model, state, robot)
-    if len(starts):
+    if len(starts) and not state.control[0].mends:
         _commit(model, state, robot, follow_battery(model, state, robot))
     else:
         _complete(model, state, robot)
@@ -81,6 +93,7 @@ def _complete(model: Model, state: State, robot: int) -> None:
 @kernel
 def _begin(model: Model, state: State, robot: int) -> None:
     route = state.routes[robot]
+    list_bookings(model, state, robot)
     earliest_starts(model, state, robot)
     link(model, state, robot)
     retime(model, state, robot)
@@ -97,6 +110,7 @@ def _mend_first_dip(model: Model, state: State, robot: int, at_random: bool) -> 
     measure_costs(model, state, robot)
     _measure_slack(model, state, robot)
     _measure_use(model, state, robot)
+    _mark_awaited(model, state, robot)
     remedy.cost = math.inf
     if at_random:
         offer_random_charge(model, state, robot)
@@ -149,7 +163,34 @@ def _measure_slack(model: Model, state: State, robot: int) -> None:
             needed = model.needs[i]
             state.links[needed].slack = min(state.links[needed].slack, latest_start - state.times[needed].end)
         if own.previous != NONE:
-            state.links[own.previous].slack = min(state.links[own.previous].slack, latest_start - own.arrival)
+            spare = latest_start - own.arrival + _wait_for_charger(model, state, signed(s))
+            state.links[own.previous].slack = min(state.links[own.previous].slack, spare)
+
+
+@inlined
+def _wait_for_charger(model: Model, state: State, s: int) -> float:
+    """The seconds that the robot queues on its way to step `s`, which a later departure would only shorten."""
+    gap = state.gaps[s]
+    if model.steps[s].resource != BASE or gap.charger == NONE:
+        return 0.0
+    return float(gap.plug_in - gap.departure - model.travel[gap.origin, model.chargers[gap.charger].place])
+
+
+@inlined
+def _mark_awaited(model: Model, state: State, robot: int) -> None:
+    """Set each step's `awaited_at`. A process can be held through any gap up to that stop's."""
+    length = state.routes[robot].length
+    for position in range(length):
+        s = state.order[robot, position]
+        state.links[s].awaited_at = position if model.steps[s].resource == BASE else length
+    for position in range(length - 1, -1, -1):
+        s = state.order[robot, position]
+        own = state.links[s]
+        for i in range(model.steps[s].needs_from, model.steps[s].needs_to):
+            needed = state.links[model.needs[i]]
+            needed.awaited_at = min(needed.awaited_at, own.awaited_at)
+        if own.previous != NONE:
+            state.links[own.previous].awaited_at = min(state.links[own.previous].awaited_at, own.awaited_at)
 
 
 @inlined
@@ -172,7 +213,7 @@ def _trim(model: Model, state: State, robot: int, shortfall: float) -> float:
     while s != NONE:
         gap = state.gaps[s]
         surplus = max(0.0, _surplus_after(model, state, robot, s)) + gap.wasted if gap.charger != NONE else 0.0
-        if surplus > LEAST_SURPLUS:
+        if surplus > LEAST_SURPLUS or (gap.charger != NONE and gap.duration <= EPSILON):
             charger = gap.charger
             duration = gap.duration
             gap.duration -= surplus / model.chargers[charger].watts

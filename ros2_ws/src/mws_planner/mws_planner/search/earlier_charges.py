@@ -11,15 +11,12 @@ from mws_planner.search.encoding import Encoding
 from mws_planner.search.model import Table
 from mws_planner.search.state import CHARGE
 
+ROUNDING = 1e-3
+
 
 def charges_of(encoding: Encoding, plan: Plan, routes: list[list[int]]) -> Table:
     """What is left of each charge whose next stop is still in its robot's route, in the times of the new problem."""
-    by_robot = defaultdict(list)
-    for action in plan.actions:
-        if action.type != "process":
-            by_robot[action.robot].append(action)
-    bases = [by_robot[robot.name] for robot in encoding.problem.robots]
-    passed = max([0.0, *(seconds for r, base in enumerate(bases) for seconds in _time_passed(encoding, r, base))])
+    bases, passed = _bases(encoding, plan)
     model = encoding.model
     chargers = {encoding.places[place]: c for c, place in enumerate(model.chargers["place"].tolist())}
     rows = []
@@ -33,6 +30,36 @@ def charges_of(encoding: Encoding, plan: Plan, routes: list[list[int]]) -> Table
             if model.charger_free[r, c] < math.inf and 0 < left < model.no_way:
                 rows.append((start, left, stop, c))
     return np.array(rows, CHARGE)
+
+
+def holds_of(encoding: Encoding, plan: Plan) -> Table:
+    """By step: until when a process waited for the last charge before its job's next stop."""
+    bases, passed = _bases(encoding, plan)
+    stops = defaultdict(list)
+    for base in bases:
+        unplugged = 0.0
+        for action in base:
+            if action.type == "charge":
+                unplugged = action.end
+            elif action.is_step:
+                stops[action.job].append((action.start, unplugged))
+    numbers = {key: s for s, key in enumerate(encoding.keys)}
+    holds = np.zeros(len(encoding.model.steps))
+    for action in plan.actions:
+        if action.type == "process" and (s := numbers.get((action.job, action.step))) is not None:
+            unplugged = next((time for start, time in stops[action.job] if start >= action.end - ROUNDING), 0.0)
+            holds[s] = max(0.0, min(action.start, unplugged, encoding.model.no_way) - passed)
+    return holds
+
+
+def _bases(encoding: Encoding, plan: Plan) -> tuple[list[list[Action]], float]:
+    """The actions of each robot's base, and the seconds since the plan began."""
+    by_robot = defaultdict(list)
+    for action in plan.actions:
+        if action.type != "process":
+            by_robot[action.robot].append(action)
+    bases = [by_robot[robot.name] for robot in encoding.problem.robots]
+    return bases, max([0.0, *(seconds for r, base in enumerate(bases) for seconds in _time_passed(encoding, r, base))])
 
 
 def _time_passed(encoding: Encoding, r: int, base: Sequence[Action]) -> Iterator[float]:

@@ -5,7 +5,7 @@ The new drive's length takes constant time, and rules most exchanges out before 
 
 import math
 
-from mws_planner.search.backups import back_up, charge_touched_routes, copy_route, hoped_saving, price_change, undo
+from mws_planner.search.backups import back_up, charge_touched_routes, copy_route, hoped_saving, undo
 from mws_planner.search.caches import update_caches
 from mws_planner.search.compiling import inlined, kernel
 from mws_planner.search.evaluation import evaluate
@@ -143,11 +143,9 @@ def make(model: Model, state: State, one: Piece, other: Piece, allowance: float)
     for row in drafts:
         copy_route(state, row, state.routes[row].robot)
         update_caches(model, state, state.routes[row].robot)
-    if model.powered:
-        charge_touched_routes(model, state)
-        if not price_change(model, state) < allowance:
-            undo(model, state)
-            return False
+    if model.powered and not charge_touched_routes(model, state, allowance):
+        undo(model, state)
+        return False
     return True
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from mws_core import Plan
-from mws_planner.search.earlier_charges import charges_of
+from mws_planner.search.earlier_charges import charges_of, holds_of
 from mws_planner.search.encoding import Encoding
 from mws_planner.search.model import EPSILON, NONE, Model, Table
 from mws_planner.search.plans import Solution, pack, routes_of, unpack
@@ -31,10 +31,7 @@ def build_first_plan(encoding: Encoding, worker: Worker, initial: Plan | None, h
     worker.load(kept)
     if initial and model.powered and len(charges := charges_of(encoding, initial, routes)):
         # The turns at a shared charger may have taken a long search to find.
-        afresh = worker.costs
-        worker.load(kept, charges)
-        if afresh.beats(worker.costs):
-            worker.load(kept)
+        _load_the_best(worker, kept, charges, holds_of(encoding, initial))
     missing = _missing_jobs(model, kept)
     breadth = _breadth(encoding, len(missing), len(kept))
     for done in range(0, len(missing), BATCH):
@@ -43,6 +40,18 @@ def build_first_plan(encoding: Encoding, worker: Worker, initial: Plan | None, h
             break
         worker.add(missing[done : done + BATCH], breadth)
     return _mended(encoding, worker)
+
+
+def _load_the_best(worker: Worker, routes: Table, charges: Table, holds: Table) -> None:
+    """Of the `routes` as just loaded, with their earlier `charges`, and with the earlier `holds` too."""
+    afresh = worker.costs
+    worker.load(routes, charges, holds)
+    held = worker.costs
+    worker.load(routes, charges)
+    if held.beats(worker.costs) and held.beats(afresh):
+        worker.load(routes, charges, holds)
+    elif afresh.beats(worker.costs):
+        worker.load(routes)
 
 
 def _breadth(encoding: Encoding, missing: int, kept_steps: int) -> int:

@@ -36,7 +36,7 @@ LOOK_BACK = 12
 
 
 class _Running(NamedTuple):
-    """The processes that run as the robot departs, or unplugs."""
+    """The processes that run as the robot departs or unplugs, and those that no stop has yet waited for."""
 
     spent: float
     """The joules that they have drawn by then, which a later start would put off."""
@@ -88,7 +88,7 @@ def offer_charges(model: Model, state: State, robot: int, s: int) -> None:
         # Each window between other robots' charges, up to the first that is long enough.
         while not _is_hopeless(state, detour + plug_in + window - arrival, slack, in_time):
             plug_in = first_free(model, state, robot, signed(c), (plug_in + window, min(duration, SHORTEST_WINDOW)))
-            window = next_booking(model, state, robot, signed(c), plug_in) - plug_in
+            window = next_booking(state, signed(c), plug_in) - plug_in
             level = gap.at_departure - way_in * battery.driving - (plug_in - gap.departure) * battery.idle
             lost = detour + plug_in - arrival
             call = _Call(signed(c), detour, plug_in, level, lost, _longest_stay(window, duration, slack))
@@ -125,7 +125,7 @@ def _offer_longer_charge(model: Model, state: State, robot: int, s: int, slack: 
     charger = signed(gap.charger)
     unplug = gap.plug_in + gap.duration
     running = _running(model, state, (robot, s), unplug)
-    window = next_booking(model, state, robot, charger, unplug) - unplug
+    window = next_booking(state, charger, unplug) - unplug
     more = min(gap.useful, battery.full - gap.at_unplug + running.pending) / model.chargers[charger].watts
     stay = _longest_stay(window, more, slack)
     if stay > EPSILON:
@@ -144,8 +144,10 @@ def _running(model: Model, state: State, at: tuple[int, int], time: float) -> _R
     for position in range(max(0, own_position - LOOK_BACK), own_position):
         p = state.order[robot, position]
         times = state.times[p]
-        if times.end > time:
-            watts = model.machines[robot, model.steps[p].resource].watts
+        watts = model.machines[robot, model.steps[p].resource].watts
+        if times.end <= time:
+            spent += watts * (times.end - times.start) if state.links[p].awaited_at >= own_position else 0.0
+        else:
             spent += watts * max(0.0, time - times.start)
             # One that waits so as to be fresh would move along with a longer charge.
             if state.links[p].earliest == state.links[p].held:
@@ -164,7 +166,7 @@ def _offer_call(model: Model, state: State, at: tuple[int, int], call: _Call, ru
     watts = model.chargers[call.charger].watts
     in_time = state.links[s].position <= state.links[meter.troubled_stop].position
     slack = state.links[s].slack + state.times[s].start - state.links[s].arrival
-    shelf_life = _shelf_life(model, state, s)
+    shelf_life = shelf_life_in_gap(model, state, s)
     free = max(0.0, slack - call.lost)
     toll = max(0.0, call.detour) * battery.driving + max(0.0, call.lost - slack) * battery.idle
     # A level that is under the reserve after the dip will have been raised by the time that the robot gets here.
@@ -218,7 +220,7 @@ def _seconds_for(joules: float, headroom: float, free: float, watts: tuple[float
 
 
 @inlined
-def _shelf_life(model: Model, state: State, s: int) -> float:
+def shelf_life_in_gap(model: Model, state: State, s: int) -> float:
     """The seconds more that the gap before `s` may take before an item on board is stale."""
     if not model.perishable:
         return math.inf
@@ -247,21 +249,24 @@ def _is_heading_for_a_charge(state: State) -> bool:
 
 @kernel
 def offer_later_process(model: Model, state: State, robot: int) -> None:
-    """Offer to hold the last process that starts before the dip, so that more of it runs on the charger."""
+    """Offer to hold the last process that starts before the dip, so that more of it runs during the next charge."""
     meter = state.meter[0]
-    gap = state.gaps[meter.troubled_stop]
-    if not _is_heading_for_a_charge(state):
+    s = _stop_after_next_charge(model, state, robot)
+    if s == NONE:
         return
+    gap = state.gaps[s]
     before_plug_in = meter.trouble <= gap.plug_in
     held = signed(NONE)
     for position in range(state.routes[robot].length):
         p = signed(state.order[robot, position])
         times = state.times[p]
         draws = model.machines[robot, model.steps[p].resource].watts > 0
-        runs = times.start < meter.trouble and times.end > max(gap.departure, times.start)
-        if draws and runs and (held == NONE or times.start > state.times[held].start):
+        has_run = times.start < min(meter.trouble, times.end)
+        runs_on = s == meter.troubled_stop and times.end > gap.departure
+        can_wait = runs_on or state.links[p].awaited_at >= state.links[s].position
+        if draws and has_run and can_wait and (held == NONE or times.start > state.times[held].start):
             held = p
-    if held == NONE or gap.extensions >= MOST_EXTENSIONS:
+    if held == NONE or state.gaps[meter.troubled_stop].extensions >= MOST_EXTENSIONS:
         return
     times = state.times[held]
     seconds = max(0.0, gap.plug_in - times.end)
@@ -281,6 +286,18 @@ def offer_later_process(model: Model, state: State, robot: int) -> None:
         remedy.step = held
         remedy.charger = NONE
         remedy.seconds = seconds
+
+
+@inlined
+def _stop_after_next_charge(model: Model, state: State, robot: int) -> int:
+    """The first stop whose gap has a charge that is not over by the dip, or NONE."""
+    meter = state.meter[0]
+    for position in range(signed(state.links[meter.troubled_stop].position), state.routes[robot].length + 1):
+        s = signed(state.order[robot, position])
+        gap = state.gaps[s]
+        if model.steps[s].resource == BASE and gap.charger != NONE and meter.trouble <= gap.plug_in + gap.duration:
+            return s
+    return signed(NONE)
 
 
 @kernel
@@ -317,6 +334,9 @@ def apply_remedy(model: Model, state: State) -> None:
     if gap.charger == NONE:
         gap.charger = remedy.charger
         gap.not_before = remedy.not_before
+        gap.until = math.inf
         gap.duration = 0.0
     gap.duration += remedy.seconds
+    if gap.plug_in + gap.duration > gap.until + EPSILON:
+        gap.until = math.inf
     gap.extensions += 1

@@ -4,6 +4,8 @@
 back to one that must start later.
 """
 
+import math
+
 from mws_planner.search.bookings import first_free
 from mws_planner.search.compiling import inlined, kernel
 from mws_planner.search.freshness import delay_stale_maker
@@ -33,6 +35,7 @@ def link(model: Model, state: State, row: int) -> None:
         if step.resource == BASE:
             state.gaps[s].origin = here
             state.gaps[s].charger = NONE
+            state.gaps[s].until = math.inf
             state.gaps[s].extensions = 0
             here = step.place
     for k in range(state.control[0].completed):
@@ -105,6 +108,7 @@ def _arrival(model: Model, state: State, robot: int, s: int) -> float:
         else:
             place = model.chargers[gap.charger].place
             at_charger = max(gap.not_before, gap.departure + model.travel[gap.origin, place])
+            gap.duration = min(gap.duration, max(0.0, gap.until - at_charger))
             gap.plug_in = first_free(model, state, robot, signed(gap.charger), (at_charger, gap.duration))
             arrival = gap.plug_in + gap.duration + model.travel[place, step.place]
     state.links[s].arrival = arrival

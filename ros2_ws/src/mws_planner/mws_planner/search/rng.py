@@ -21,10 +21,12 @@ def uniform(control: Record) -> float:
 
 @inlined
 def below(control: Record, count: int) -> int:
-    return int(uniform(control) * count)
+    """`int(uniform * count)`, in integers, which is quicker."""
+    return (2 * bits(control) + 1) * count >> 33
 
 
 @inlined
 def rank(control: Record, count: int) -> int:
     """Below `count`, and more often small."""
-    return int(uniform(control) * uniform(control) * count)
+    share = (bits(control) >> 1) * (bits(control) >> 1) >> 30
+    return share * count >> 32

@@ -36,19 +36,24 @@ SMALL_FLEET = 4
 @inlined
 def ruin_and_recreate(model: Model, state: State, allowance: float) -> bool:
     """Keep the result if it adds less than `allowance` to the price, and say whether it did."""
+    kept = rebuild(model, state, allowance)
+    if kept and model.powered:
+        kept = charge_touched_routes(model, state, allowance)
+    if not kept:
+        undo(model, state)
+    return kept
+
+
+@inlined
+def rebuild(model: Model, state: State, allowance: float) -> bool:
+    """Ruin and recreate, with charging only estimated. If that fails the `allowance`, the caller must `undo` it."""
     state.control[0].touched = 0
     count = _ruin(model, state)
     budget = allowance - price_change(model, state)
     if model.powered:
         for row in backup_rows(model, state):
             budget += hoped_saving(state, row)
-    kept = _recreate(model, state, count, budget)
-    if kept and model.powered:
-        charge_touched_routes(model, state)
-        kept = price_change(model, state) < allowance
-    if not kept:
-        undo(model, state)
-    return kept
+    return _recreate(model, state, count, budget)
 
 
 @inlined

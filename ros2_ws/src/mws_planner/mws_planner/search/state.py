@@ -68,6 +68,7 @@ LINK = record(
     slack="f8",  # the delay that would make neither the route longer nor a job later
     previous="i4",  # the step before it on its resource, or NONE
     position="u4",
+    awaited_at="u4",  # the position of the first stop that waits for it
     anchor="i4",  # the step from which on its item ages, however late it starts
 )
 """A step during `retiming`."""
@@ -76,6 +77,7 @@ ARC = record(excused="f8", tried="?")
 GAP = record(
     duration="f8",  # of its charge
     not_before="f8",
+    until="f8",  # a robot that comes late leaves by then, with less
     plug_in="f8",
     departure="f8",
     # The battery's level, in joules above the reserve.
@@ -162,8 +164,10 @@ CONTROL = record(
     knee="f8",
     curve="f8",
     softness="f8",  # where not 0, the level and the knee follow the solution
+    mends="?",  # whether the charges that are loaded may be added to and trimmed
     # The mix of moves.
-    exchanges="i8",  # tried for each ruin
+    exchanges="i8",  # tried for each ruin, as are the next
+    recharges="i8",
     ruin_size="i8",  # the most jobs that a ruin removes
     # The running totals.
     best_violation="f8",
@@ -213,6 +217,9 @@ class State(NamedTuple):
     arcs: Table
     gaps: Table
     events: Table
+    bookings: Table
+    """By charger: see `bookings`."""
+    booking_counts: Table
     meter: Table
     remedy: Table
     stages: Table
@@ -261,6 +268,8 @@ def new_state(model: Model) -> State:
         arcs=np.zeros(len(model.needs), ARC),
         gaps=np.zeros(steps, GAP),
         events=np.empty(2 * (steps + resources) + 1, EVENT),
+        bookings=np.empty((len(model.chargers), steps), TIMES),
+        booking_counts=np.zeros(len(model.chargers), np.int64),
         meter=np.zeros(1, METER),
         remedy=np.zeros(1, REMEDY),
         stages=np.full(most_growths + 1, NONE, STAGE),

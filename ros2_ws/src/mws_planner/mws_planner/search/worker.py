@@ -10,6 +10,7 @@ from mws_planner.search.annealing import anneal
 from mws_planner.search.construction import construct
 from mws_planner.search.model import BASE, EPSILON, Model, Table
 from mws_planner.search.plans import Costs, Solution
+from mws_planner.search.rota import specialist as rota
 from mws_planner.search.specialists import Specialist
 from mws_planner.search.state import CHARGE, new_state
 
@@ -69,6 +70,11 @@ WIDE_SPREAD = 10
 SMALL_STEPS = 50
 # A small problem gets many rounds. Every other one is cooled another way, as each way has optima that it tends to miss.
 _ROAMING_MAKESPAN: Recipe = {"temperature": (0.9, 0.2), "travel": 0.02, "exchanges": 60}
+ROTA_SHARE = 0.8
+"""Of a cooling of the makespan, where robots queue at their chargers. The rest refines the rota's result."""
+ROTA_MISFIT = 1.1
+"""A rota that ends so many times longer than it began does not suit the problem."""
+_REFINING: Recipe = {"temperature": (0.08, 0.02), "travel": 0.05, "slope": 0.05, "softness": (0.6, 0.3)}
 
 
 class Worker:
@@ -84,6 +90,7 @@ class Worker:
         self._turn = number
         self._routing = bool((model.steps["resource"] == BASE).all())
         self._specialist: Specialist | None = None
+        self._rota_may_suit = len(model.steps) > SMALL_STEPS and rota.may_suit(model)
 
     def employ(self, make: Callable[[int], Specialist]) -> None:
         """Leave the makespan to a specialist, made from a seed."""
@@ -99,14 +106,14 @@ class Worker:
         charges = state.best_charges[: self._control["best_charges"]]
         return Solution(self.costs, state.best.copy(), state.best_starts.copy(), charges.copy())
 
-    def load(self, routes: Table, charges: Table = _NO_CHARGES) -> None:
-        """Start again from these routes. Their charges are planned, beginning with those given."""
-        self._set(_GREEDY)
-        construct(self.model, self.state, (routes, _NO_STARTS, charges), _NO_NUMBERS, 0)
+    def load(self, routes: Table, charges: Table = _NO_CHARGES, holds: Table = _NO_STARTS) -> None:
+        """Start again from these routes. Their charges are planned, beginning with those given and the `holds`."""
+        self._set({**_GREEDY, "mends": True})
+        construct(self.model, self.state, (routes, holds, charges), _NO_NUMBERS, 0)
 
     def resume(self, solution: Solution) -> None:
         """Start again from a solution, with its charges."""
-        self._set(_GREEDY)
+        self._set({**_GREEDY, "mends": False})
         construct(self.model, self.state, (solution.routes, solution.starts, solution.charges), _NO_NUMBERS, 0)
 
     def add(self, jobs: Table, breadth: int) -> None:
@@ -128,6 +135,7 @@ class Worker:
         if aim is Aim.MAKESPAN and self._specialist:
             return self._delegate(self._specialist, scale, iterations, clock)
         recipe = {"violation": NEARLY_HARD, **_RECIPES[aim], **(_ROUTING_MOVES if self._routing else _MOVES)}
+        recipe["recharges"] = int(self.model.powered)
         if aim is Aim.LATENESS and self._weight_spread > WIDE_SPREAD:
             recipe["lateness"] = 1, min(self._weight_spread, FIRM)
         if aim is Aim.MAKESPAN:
@@ -138,9 +146,14 @@ class Worker:
             # A route gains nothing by falling far below the level, so uneven routes need a wide knee at first.
             spans = self.state.routes["span"][: len(self.model.robots)]
             recipe["softness"] = max(_SOFTNESS[0], 2 * (spans.max() - spans.mean()) / scale), _SOFTNESS[1]
+            if self._rota_may_suit and rota.is_crowded(self.model, self.best()):
+                return self._cool_with_rota(recipe, scale, iterations, clock)
+        return self._anneal(recipe, scale, iterations, clock)
+
+    def _anneal(self, recipe: Recipe, scale: float, iterations: float, clock: Callable[[], float]) -> int:
         done = 0
         # The kernel checks no index, and needs a step to choose.
-        while len(self.model.jobs) and (progress := max(done / iterations, clock())) < 1:
+        while len(self.model.jobs) and done < iterations and (progress := max(done / iterations, clock())) < 1:
             self._set(recipe, scale, progress)
             batch = math.ceil(min(iterations - done, iterations / 20, 1e6))
             done += anneal(self.model, self.state, batch, SLICE_EFFORT)
@@ -155,6 +168,26 @@ class Worker:
             if specialist.makespan < adopted - EPSILON:
                 adopted = specialist.makespan
                 self.load(specialist.best())
+        return done
+
+    def _cool_with_rota(self, recipe: Recipe, scale: float, iterations: float, clock: Callable[[], float]) -> int:
+        done = self._draw_up_rota(scale, ROTA_SHARE * iterations, lambda: clock() / ROTA_SHARE)
+        began = min(clock(), ROTA_SHARE)
+        rest = {**recipe, **_REFINING} if self._rota_may_suit else recipe
+        return done + self._anneal(rest, scale, iterations - done, lambda: (clock() - began) / (1 - began))
+
+    def _draw_up_rota(self, scale: float, iterations: float, clock: Callable[[], float]) -> int:
+        """Go on from the rota's best, even if that is a little longer than its own."""
+        earlier = self.best()
+        marshal = rota.Marshal(self.model, earlier, int(self._control["random"]))
+        done = 0
+        while (progress := max(done / iterations, clock())) < 1:
+            done += marshal.run(scale, progress, math.ceil(min(iterations - done, iterations / 20, 1e6)))
+        if found := marshal.best():
+            self.resume(found)
+        if not found or self.costs.violation or self.costs.makespan > ROTA_MISFIT * earlier.costs.makespan:
+            self._rota_may_suit = False
+            self.resume(earlier)
         return done
 
     def _set(self, recipe: Recipe, scale: float = 1, progress: float = 0) -> None:
