@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import itertools
 import json
 import math
 import random
@@ -17,6 +18,7 @@ from mws_core.validate import violations
 from mws_planner import Options, lower_bound, solve
 from mws_planner.experiments.rushes import lunch_rush, mixed_with_rules
 from mws_planner.gantt import draw_gantt
+from mws_planner.solvers import exact_ways
 from mws_planner.solvers.exact import solve_alone
 
 EXAMPLE = Path(__file__).parents[4] / "examples" / "lunch-rush.yaml"
@@ -62,8 +64,8 @@ def test_a_large_first_plan_with_shared_chargers_is_valid_and_a_seed_repeats():
 
 
 def test_a_repair_keeps_the_turns_at_a_shared_charger_that_a_search_has_found():
-    for seed in range(3):
-        problem = lunch_rush(4, 16, seed, batteries=True)
+    for seed, size in itertools.product(range(3), [(4, 16), (5, 60)]):
+        problem = lunch_rush(*size, seed, batteries=True)
         plan = planned(problem, iterations=1000)
         assert planned(problem, iterations=0, initial=plan).makespan <= 1.01 * plan.makespan, seed
 
@@ -97,6 +99,17 @@ def test_both_solvers_find_the_charges_worked_out_by_hand(site, robots, jobs, ma
     assert alone.optimal
     assert proof.optimal
     assert [planned(problem).makespan, alone.makespan, proof.makespan] == pytest.approx([makespan] * 3, abs=0.02)
+
+
+@pytest.mark.parametrize("seed", range(9))
+def test_the_ways_cut_off_no_optimum(seed, monkeypatch):
+    kinds = lunch_rush(1 + seed % 2, 2, seed, batteries=True), mixed_with_rules(seed, 2, 1, seed % 2 == 0)
+    problem = kinds[seed % 3 == 0]
+    tightened = solve_alone(problem, Options(workers=1))
+    monkeypatch.setattr(exact_ways, "MOST_TASKS", 0)
+    plain = solve_alone(problem, Options(workers=1))
+    assert (tightened and tightened.makespan) == (plain and plain.makespan)
+    assert plain is None or judged(problem, tightened).optimal
 
 
 def test_a_long_wait_is_spent_on_the_charger():

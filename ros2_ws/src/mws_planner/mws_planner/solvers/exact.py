@@ -15,6 +15,7 @@ from mws_planner.proof.drive_table import DriveTable
 from mws_planner.proof.one_robot import MAX_TASKS, OneRobotSearch
 from mws_planner.rules import Rule, has_free_times
 from mws_planner.solvers import auto
+from mws_planner.solvers.exact_ways import add_ways, has_ways
 from mws_planner.supertree import Supertree
 from mws_planner.task_graph import TaskGraph
 
@@ -137,6 +138,7 @@ def _improve(tree: Supertree, best: Incumbent, options: Options) -> bool:
     model = ConstraintModel(tree)
     if not model.add_robots(options.expired):
         return not best.costs.lateness and _meets_bound(best)
+    add_ways(model)
     if model.late:
         known = best.costs.lateness * model.lateness_scale
         if known and not (_Stage(model, best, options).minimise(model.lateness, known) and model.weights_are_exact):
@@ -215,6 +217,10 @@ class _Stage(cp_model.CpSolverSolutionCallback):
         parameters.num_workers = self._options.workers or os.cpu_count() or 1
         parameters.random_seed = self._options.seed % 2**31
         parameters.catch_sigint_signal = False
+        if has_ways(self._model):
+            # The choice of ways leaves many small linear programs, and all else only slows the way through them.
+            parameters.cut_level = parameters.cp_model_probing_level = 0
+            parameters.use_sat_inprocessing = False
         if self._model.batteries:
             # Without the full linear relaxation, a charge's duration is narrowed a unit at a time.
             parameters.linearization_level = 2
