@@ -3,13 +3,14 @@
 Run with `./mws exec python benchmarks/plan_rules.py COMMAND`.
 """
 
+import contextlib
 import dataclasses
-import itertools
 import os
 import statistics
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Annotated
 
@@ -28,7 +29,7 @@ BATTERY_SIZES = ((1, 2), (1, 3), (1, 4), (2, 3), (2, 4))
 RESOLUTION = 0.05
 """`exact` counts a charge in hundredths of a second."""
 STEPS_PROGRAM = """
-import dataclasses, time
+import dataclasses, sys, time
 from mws_planner import solve
 from mws_planner.experiments.floors import fleet_problem
 problems = [fleet_problem(robots, jobs, 1, (80, 300)) for robots, jobs in ((1, 10), (5, 50), (20, 200))]
@@ -37,11 +38,14 @@ stops = tuple(job.model_copy(update={"fetch": (), "process": ()}) for job in pro
 problems += [dataclasses.replace(problems[1], robots=limited), dataclasses.replace(problems[1], jobs=stops[:50])]
 for problem in problems:
     solve(problem, iterations=0)
+for line in sys.stdin:
+    number, iterations, seed = map(int, line.split())
     began = time.process_time()
-    solve(problem, iterations=%d, workers=1)
-    print(time.process_time() - began)
+    solve(problems[number], iterations=iterations, seed=seed, workers=1)
+    print(time.process_time() - began, flush=True)
 """
-"""Uses only what the release offers too."""
+"""Times one search for each line that it reads. Uses only what the release offers too."""
+STEPS_PROBLEMS = "1x10", "5x50", "20x200", "5x50 of capacity 2", "5x50 with stops only"
 
 app = typer.Typer(help=__doc__, add_completion=False)
 Keep = Annotated[Path | None, typer.Option(help="Keep CP-SAT's results in this folder, and use those that are there.")]
@@ -53,24 +57,23 @@ def small(
     seconds: float = 0.2,
     count: int = 100,
     first_seed: int = 1000,
-    proof_seconds: Annotated[float, typer.Option(help="Of processor time, for each proof.")] = 4,
+    proof_seconds: Annotated[float, typer.Option(help="For each proof, on one core.")] = 600,
     keep: Keep = None,
 ) -> None:
-    """The first small lunch rushes whose optima `exact` proves. Those that it leaves unproven are counted apart."""
-    matched: dict[bool, list[bool]] = {True: [], False: []}
-    for seed in itertools.count(first_seed):
+    """Small lunch rushes, against the optima that `exact` proves. One that it leaves unproven counts as missed."""
+    optimal = proven = charging = 0
+    for seed in range(first_seed, first_seed + count):
         robots, jobs = (BATTERY_SIZES if batteries else SIZES)[seed % len(SIZES)]
         problem = lunch_rush(robots, jobs, seed, batteries)
         ours = valid(problem, solve(problem, time_limit=seconds))
-        proof = kept(keep, f"exact-{proof_seconds:g}", problem, lambda p: prove(p, proof_seconds))
+        proof = kept(keep, f"exact-{proof_seconds:g}", problem, lambda p: prove(p, time_limit=proof_seconds, workers=1))
         assert proof is not None
-        matched[proof.optimal].append(ours.makespan <= proof.makespan + RESOLUTION)
+        proven += proof.optimal
+        optimal += proof.optimal and ours.makespan <= proof.makespan + RESOLUTION
+        charging += any(action.type == "charge" for action in proof.actions)
         known = f"optimum {proof.makespan:.2f}" if proof.optimal else f"unproven {proof.makespan:.2f}"
         print(f"{seed} {robots}x{jobs}  auto {ours.makespan:.2f}  {known}", flush=True)
-        if len(matched[True]) >= count:
-            break
-    print(f"{len(matched[False])} more are unproven; on {sum(matched[False])} of those, auto is no longer than exact")
-    optimal = sum(matched[True])
+    print(f"{proven} are proven, and {charging} of exact's plans charge")
     target = 0.9 if batteries else 0.98
     conclude(f"optimal on {optimal} of {count}, target {target:.0%}", optimal >= target * count)
 
@@ -104,23 +107,37 @@ def new_job(seed: int = 1000) -> None:
 
 
 @app.command()
-def steps(release: str = "461348a", iterations: int = 10_000, rounds: int = 8) -> None:
-    """Search steps a second of processor time on problems with none of these rules, beside those of a `release`."""
+def steps(release: str = "461348a", iterations: int = 10_000, rounds: int = 15) -> None:
+    """Search steps a second of processor time on problems with none of these rules, beside those of a `release`.
+
+    A machine's speed drifts, so the two take turns run by run, and each figure is the median of the pairs' ratios.
+    """
+    ratios = []
     with tempfile.TemporaryDirectory() as folder:
         archive = subprocess.run(["git", "archive", release, "ros2_ws/src"], cwd=ROOT, check=True, capture_output=True)
         subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
-        runs = [(_seconds(Path(folder), iterations), _seconds(ROOT, iterations)) for _ in range(rounds)]
-    theirs, ours = ([min(seconds) for seconds in zip(*side, strict=True)] for side in zip(*runs, strict=True))
-    ratios = [old / new for old, new in zip(theirs, ours, strict=True)]
-    print("steps a second over the release's:", " ".join(f"{ratio:.2f}" for ratio in ratios))
+        with _timer(Path(folder), iterations) as theirs, _timer(ROOT, iterations) as ours:
+            for number, name in enumerate(STEPS_PROBLEMS):
+                pairs = sorted(theirs(number, seed) / ours(number, seed) for seed in range(rounds))
+                ratios.append(statistics.median(pairs))
+                print(f"{name}: {ratios[-1]:.2f} of the release's, in pairs from {pairs[0]:.2f} to {pairs[-1]:.2f}")
     conclude(f"the least is {min(ratios):.2f}, target 0.95", min(ratios) >= 0.95)
 
 
-def _seconds(root: Path, iterations: int) -> list[float]:
+@contextlib.contextmanager
+def _timer(root: Path, iterations: int) -> Iterator[Callable[[int, int], float]]:
+    """Gives the seconds that the planner under `root` takes, for a problem's number and a seed."""
     packages = os.pathsep.join(str(root / "ros2_ws" / "src" / name) for name in ("mws_core", "mws_planner"))
-    command = [sys.executable, "-c", STEPS_PROGRAM % iterations]
-    printed = subprocess.check_output(command, env=os.environ | {"PYTHONPATH": packages}, text=True)
-    return [float(line) for line in printed.split()]
+    command = [sys.executable, "-c", STEPS_PROGRAM]
+    environment = os.environ | {"PYTHONPATH": packages}
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment, text=True) as child:
+
+        def seconds(number: int, seed: int) -> float:
+            assert child.stdout
+            print(number, iterations, seed, file=child.stdin, flush=True)
+            return float(child.stdout.readline())
+
+        yield seconds
 
 
 if __name__ == "__main__":

@@ -1,7 +1,6 @@
 """What the planner's benchmarks share: valid plans, proofs, and the verdict on a target."""
 
-import math
-import time
+from typing import Any
 
 import typer
 
@@ -16,15 +15,14 @@ def valid(problem: Problem, plan: Plan) -> Plan:
     return plan
 
 
-def prove(problem: Problem, processor_seconds: float = math.inf) -> Plan:
+def prove(problem: Problem, **options: Any) -> Plan:
     """The plan of `exact`, which stops at the proof of the makespan without waiting for the tie to be broken."""
     reports: list[Progress] = []
-    end = time.process_time() + processor_seconds
 
     def done() -> bool:
-        return bool(reports) and (reports[-1].makespan <= reports[-1].lower_bound + 1e-6 or time.process_time() > end)
+        return bool(reports) and reports[-1].makespan <= reports[-1].lower_bound + 1e-6
 
-    return valid(problem, solve(problem, "exact", progress=reports.append, stop=done))
+    return valid(problem, solve(problem, "exact", progress=reports.append, stop=done, **options))
 
 
 def conclude(what: str, met: bool) -> None:
