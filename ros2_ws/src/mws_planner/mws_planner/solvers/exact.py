@@ -1,6 +1,7 @@
 """CP-SAT, started from the search's plan. It gives a proof, or else a bound."""
 
 import dataclasses
+import math
 import os
 import queue
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -15,7 +16,7 @@ from mws_planner.proof.drive_table import DriveTable
 from mws_planner.proof.one_robot import MAX_TASKS, OneRobotSearch
 from mws_planner.rules import Rule, has_free_times
 from mws_planner.solvers import auto
-from mws_planner.solvers.exact_ways import add_ways, has_ways
+from mws_planner.solvers.exact_ways import add_ways, branch_on_ways, has_ways
 from mws_planner.supertree import Supertree
 from mws_planner.task_graph import TaskGraph
 
@@ -147,6 +148,8 @@ def _improve(tree: Supertree, best: Incumbent, options: Options) -> bool:
             return False
         model.model.add(model.lateness <= int(best.costs.lateness * model.lateness_scale + 1e-3))
     model.model.add(model.makespan >= model.units(best.bound))
+    if has_ways(model) and best.graph and not _meets_bound(best):
+        _Stage(model, best, options, bounds_makespan=True).rule_out_shorter()
     if not _meets_bound(best):
         _Stage(model, best, options, bounds_makespan=True).minimise(model.makespan, best.costs.makespan * model.scale)
         if not _meets_bound(best):
@@ -189,6 +192,30 @@ class _Stage(cp_model.CpSolverSolutionCallback):
         if self._best.graph:
             self._model.hint(self._best.graph)
             model.add(cost <= int(known + 1e-3))
+        return self._run(solver, model, known)
+
+    def rule_out_shorter(self) -> None:
+        """Go through the ways in order, until a shorter plan is found or the bound meets the best.
+
+        That proves a plan much sooner than `minimise` does, but would shorten one only a unit at a time.
+        """
+        if self._options.expired():
+            return
+        known = self._best.costs.makespan * self._model.scale
+        copy = self._model.model.clone()
+        makespan = copy.get_int_var_from_proto_index(self._model.makespan.index)
+        copy.add(makespan < math.ceil(known - 1e-3))
+        copy.minimize(makespan)
+        branch_on_ways(self._model, copy)
+        solver = self._solver()
+        solver.parameters.search_branching = cp_model.PARTIAL_FIXED_SEARCH
+        solver.parameters.stop_after_first_solution = True
+        solver.parameters.subsolvers.clear()
+        solver.parameters.num_full_subsolvers = 0
+        solver.parameters.num_workers = 1
+        self._run(solver, copy, known)
+
+    def _run(self, solver: cp_model.CpSolver, model: cp_model.CpModel, known: float) -> bool:
         with ThreadPoolExecutor(1) as thread:
             run = thread.submit(solver.solve, model, self)
             try:

@@ -45,6 +45,14 @@ def add_ways(parent: ConstraintModel) -> None:
             _Ways(parent, robot, robot.battery).add()
 
 
+def branch_on_ways(parent: ConstraintModel, copy: cp_model.CpModel) -> None:
+    """Have a fixed search of this copy of the model choose the robots, then the orders, then the calls."""
+    arcs = [driven for own in parent.arcs.values() for driven in own.values()]
+    calls = [called for own in parent.batteries.values() for leg in own.legs.values() for called in leg.calls.values()]
+    choices = [copy.get_bool_var_from_proto_index(literal.index) for literal in (*parent.does.values(), *arcs, *calls)]
+    copy.add_decision_strategy(choices, cp_model.CHOOSE_FIRST, cp_model.SELECT_MAX_VALUE)
+
+
 class _Ways:
     """One robot's. Energy counts in watts times the model's units of time."""
 
