@@ -5,6 +5,7 @@ Run with `./mws exec python benchmarks/plan_rules.py COMMAND`.
 
 import contextlib
 import dataclasses
+import itertools
 import os
 import statistics
 import subprocess
@@ -24,8 +25,8 @@ from mws_planner.experiments.rushes import lunch_rush
 
 ROOT = Path(__file__).resolve().parents[1]
 SIZES = ((1, 3), (1, 4), (1, 5), (2, 4), (2, 5))
-BATTERY_SIZES = ((1, 2), (1, 3), (1, 4), (2, 3), (2, 4))
-"""Robots and jobs."""
+BATTERY_SIZES = ((1, 2), (1, 3), (2, 2), (2, 3), (3, 3))
+"""Robots and jobs. With batteries, a proof of four jobs often takes minutes."""
 RESOLUTION = 0.05
 """`exact` counts a charge in hundredths of a second."""
 STEPS_PROGRAM = """
@@ -57,23 +58,28 @@ def small(
     seconds: float = 0.2,
     count: int = 100,
     first_seed: int = 1000,
-    proof_seconds: Annotated[float, typer.Option(help="For each proof, on one core.")] = 600,
+    proof_seconds: Annotated[float, typer.Option(help="For each proof, on one core.")] = 60,
     keep: Keep = None,
 ) -> None:
-    """Small lunch rushes, against the optima that `exact` proves. One that it leaves unproven counts as missed."""
-    optimal = proven = charging = 0
-    for seed in range(first_seed, first_seed + count):
+    """Small lunch rushes, against the optima that `exact` proves. One that it leaves unproven counts as missed.
+
+    With batteries, a problem whose optimum has no charge is passed over.
+    """
+    matched: list[bool] = []
+    for seed in itertools.count(first_seed):
         robots, jobs = (BATTERY_SIZES if batteries else SIZES)[seed % len(SIZES)]
         problem = lunch_rush(robots, jobs, seed, batteries)
-        ours = valid(problem, solve(problem, time_limit=seconds))
-        proof = kept(keep, f"exact-{proof_seconds:g}", problem, lambda p: prove(p, time_limit=proof_seconds, workers=1))
+        proof = kept(keep, "exact", problem, lambda p: prove(p, time_limit=proof_seconds, workers=1))
         assert proof is not None
-        proven += proof.optimal
-        optimal += proof.optimal and ours.makespan <= proof.makespan + RESOLUTION
-        charging += any(action.type == "charge" for action in proof.actions)
+        if batteries and proof.optimal and not any(action.type == "charge" for action in proof.actions):
+            continue
+        ours = valid(problem, solve(problem, time_limit=seconds))
+        matched.append(proof.optimal and ours.makespan <= proof.makespan + RESOLUTION)
         known = f"optimum {proof.makespan:.2f}" if proof.optimal else f"unproven {proof.makespan:.2f}"
         print(f"{seed} {robots}x{jobs}  auto {ours.makespan:.2f}  {known}", flush=True)
-    print(f"{proven} are proven, and {charging} of exact's plans charge")
+        if len(matched) >= count:
+            break
+    optimal = sum(matched)
     target = 0.9 if batteries else 0.98
     conclude(f"optimal on {optimal} of {count}, target {target:.0%}", optimal >= target * count)
 
