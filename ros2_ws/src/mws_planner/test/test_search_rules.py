@@ -6,7 +6,7 @@ import pytest
 from search_bench import Bench, job, line
 
 from mws_core import Battery, Problem, Robot, RobotState, Site
-from mws_planner.search.backups import back_up, undo
+from mws_planner.search.backups import back_up, charge_touched_routes, undo
 from mws_planner.search.caches import update_caches
 from mws_planner.search.evaluation import PER_JOULE, evaluate
 from mws_planner.search.insertion import cheapest_insertion, insert_chosen
@@ -115,6 +115,25 @@ def test_a_charge_is_planned_again_around_the_turns_that_other_robots_have():
     for _ in range(30):
         timed.run(recharge)
         assert sorted(charge for r in range(3) for charge in timed.charges(r)) == [("a", t, 20) for t in (0, 20, 40)]
+
+
+def test_a_charger_has_room_for_the_old_turns_and_the_new_of_jobs_that_change_robots():
+    fleet = tuple(robot(name, start="b", battery=battery(0, full=2000, driving=100)) for name in "rst")
+    jobs = tuple(job(name, deliver=place) for name, place in zip("wxyz", "acac", strict=True))
+    timed = Bench(Problem(line("abc", b=100), fleet, jobs), "w.d x.d y.d z.d", "", "")
+    route = timed.state.order[0, :4].copy()
+    for _ in range(30):
+        for r in (1, 2, 0):
+            timed.run(back_up, r)
+        timed.state.order[1, :5] = [*route, timed.state.order[1, 0]]
+        timed.state.order[0, 0] = timed.state.order[0, 4]
+        for r, length in enumerate((0, 4)):
+            timed.route(r).length = length
+            timed.run(evaluate, r)
+            timed.run(update_caches, r)
+        assert timed.run(charge_touched_routes, math.inf)
+        assert [len(timed.charges(r)) for r in range(3)] == [0, 4, 0]
+        timed.run(undo)
 
 
 def test_two_robots_take_turns_at_one_charger():

@@ -268,7 +268,8 @@ def new_state(model: Model) -> State:
         arcs=np.zeros(len(model.needs), ARC),
         gaps=np.zeros(steps, GAP),
         events=np.empty(2 * (steps + resources) + 1, EVENT),
-        bookings=np.empty((len(model.chargers), steps), TIMES),
+        # During a move, a stop may have a charge in its new route and still one in its old.
+        bookings=np.empty((len(model.chargers), 2 * steps), TIMES),
         booking_counts=np.zeros(len(model.chargers), np.int64),
         meter=np.zeros(1, METER),
         remedy=np.zeros(1, REMEDY),
