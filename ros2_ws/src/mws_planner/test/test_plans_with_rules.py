@@ -153,6 +153,18 @@ def test_a_robot_with_no_way_to_a_charger_is_said_to_have_none():
     assert [str(overrun) for overrun in overruns(problem, ())] == ["r is left where no open way leads to a charger"]
 
 
+@pytest.mark.parametrize("capacity", [1, 1000])
+def test_no_battery_is_large_enough_for_a_dead_end(capacity):
+    locations = {"a": {"x": 0, "y": 0, "charger": 400}, "b": {"x": 5, "y": 0}}
+    site = Site(locations=locations, lanes=[{"from": "a", "to": "b", "one_way": True}])
+    stranded = Robot(name="r", start="a", end="b", battery=Battery(capacity=capacity, driving=36))
+    fleet = stranded, Robot(name="s", start="a")
+    with pytest.raises(InputError, match="no open way leads to a charger"):
+        solve(Problem(site, fleet, (job("x"),)), iterations=10)
+    plan = solve(Problem(site, fleet, (job("x"),), {"r": RobotState("b", charge=0.9)}), iterations=10)
+    assert [str(overrun) for overrun in plan.overruns] == ["r is left where no open way leads to a charger"]
+
+
 def test_the_example_is_planned_and_drawn(tmp_path):
     problem = load_scenario(EXAMPLE).problem()
     draw_gantt(problem, planned(problem), tmp_path / "plan.svg")

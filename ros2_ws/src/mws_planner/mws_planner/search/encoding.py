@@ -18,6 +18,8 @@ NEAR_STOPS = 24
 MOST_PLACES = 10_050
 """In use by one problem. Their travel times take 8 bytes a pair."""
 _ROWS_AT_ONCE = 256
+_MOST_RANGE = 1e9
+"""In seconds. Beside a longer `no_way`, the times of other legs would be lost in rounding."""
 _NEVER_DUE = Due(math.inf, 0)
 
 
@@ -145,6 +147,9 @@ class Encoding:
         if not math.isfinite(horizon):
             raise InputError("a job has a release, a deadline or a duration that is not a finite number")
         no_way = float(4 * (horizon + 1) * max(1, len(jobs)))
+        if self.has_dead_ends:
+            # Or a large battery would seem to last for the way to a charger that cannot be reached.
+            no_way = max(no_way, 2 * _longest_range(problem))
         np.minimum(travel, no_way, out=travel)
         stops = np.flatnonzero(steps["resource"][: len(self.keys)] == BASE)
         power = power_tables(problem, chargers, _typical_detour(travel, steps["place"][stops], chargers, no_way))
@@ -177,6 +182,13 @@ class Encoding:
         longest = travel.max()
         self.has_dead_ends = bool(longest == math.inf)
         return travel, float(travel.max(where=travel < math.inf, initial=1) if self.has_dead_ends else max(1, longest))
+
+
+def _longest_range(problem: Problem) -> float:
+    """The most seconds that a full battery lets a robot drive."""
+    batteries = (robot.battery for robot in problem.robots if robot.battery)
+    ranges = (battery.above_reserve(1) / battery.moving for battery in batteries if battery.moving)
+    return min(max(ranges, default=0), _MOST_RANGE)
 
 
 def _typical_detour(travel: Table, places: Table, chargers: Mapping[str, int], no_way: float) -> float:
