@@ -18,7 +18,7 @@ from mws_core.validate import violations
 from mws_planner import Options, lower_bound, solve
 from mws_planner.experiments.rushes import lunch_rush, mixed_with_rules
 from mws_planner.gantt import draw_gantt
-from mws_planner.solvers import exact_ways
+from mws_planner.proof import ways
 from mws_planner.solvers.exact import solve_alone
 
 EXAMPLE = Path(__file__).parents[4] / "examples" / "lunch-rush.yaml"
@@ -106,7 +106,7 @@ def test_the_ways_cut_off_no_optimum(seed, monkeypatch):
     kinds = lunch_rush(1 + seed % 2, 2, seed, batteries=True), mixed_with_rules(seed, 2, 1, seed % 2 == 0)
     problem = kinds[seed % 3 == 0]
     tightened = solve_alone(problem, Options(workers=1))
-    monkeypatch.setattr(exact_ways, "MOST_TASKS", 0)
+    monkeypatch.setattr(ways, "MOST_TASKS", 0)
     plain = solve_alone(problem, Options(workers=1))
     assert (tightened and tightened.makespan) == (plain and plain.makespan)
     assert plain is None or judged(problem, tightened).optimal

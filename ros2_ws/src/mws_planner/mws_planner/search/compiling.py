@@ -91,7 +91,7 @@ def _fingerprint() -> str:
 
 @cache
 def _announce() -> None:
-    logging.getLogger("mws_planner").warning("Compiling the planner's search, once; this takes about 40 s.")
+    logging.getLogger("mws_planner").warning("Compiling the planner's search, once; this takes about a minute.")
 
 
 class _Locator(caching._CacheLocator):

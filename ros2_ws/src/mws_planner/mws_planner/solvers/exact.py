@@ -14,9 +14,9 @@ from mws_planner.paper.incumbent import Incumbent
 from mws_planner.proof.constraint_model import ConstraintModel
 from mws_planner.proof.drive_table import DriveTable
 from mws_planner.proof.one_robot import MAX_TASKS, OneRobotSearch
+from mws_planner.proof.ways import add_ways, branch_on_ways, has_ways
 from mws_planner.rules import Rule, has_free_times
 from mws_planner.solvers import auto
-from mws_planner.solvers.exact_ways import add_ways, branch_on_ways, has_ways
 from mws_planner.supertree import Supertree
 from mws_planner.task_graph import TaskGraph
 
