@@ -165,6 +165,11 @@ def test_no_battery_is_large_enough_for_a_dead_end(capacity):
     assert [str(overrun) for overrun in plan.overruns] == ["r is left where no open way leads to a charger"]
 
 
+def test_the_queues_at_the_chargers_do_not_run_away_in_a_long_first_plan():
+    problem = lunch_rush(10, 300, 3, batteries=True)
+    assert planned(problem, iterations=0).makespan < 2.5 * lower_bound(problem)
+
+
 def test_the_example_is_planned_and_drawn(tmp_path):
     problem = load_scenario(EXAMPLE).problem()
     draw_gantt(problem, planned(problem), tmp_path / "plan.svg")

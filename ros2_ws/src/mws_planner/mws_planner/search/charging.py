@@ -169,9 +169,12 @@ def _measure_slack(model: Model, state: State, robot: int) -> None:
 
 @inlined
 def _wait_for_charger(model: Model, state: State, s: int) -> float:
-    """The seconds that the robot queues on its way to step `s`, which a later departure would only shorten."""
+    """The seconds that the robot queues on its way to step `s`, which a later departure would only shorten.
+
+    A first plan counts none. It would fill each wait with charges, and so make the other robots wait ever longer.
+    """
     gap = state.gaps[s]
-    if model.steps[s].resource != BASE or gap.charger == NONE:
+    if model.steps[s].resource != BASE or gap.charger == NONE or not state.control[0].temperature:
         return 0.0
     return float(gap.plug_in - gap.departure - model.travel[gap.origin, model.chargers[gap.charger].place])
 
