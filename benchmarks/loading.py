@@ -86,6 +86,7 @@ def cases(folder: Path) -> Iterator[tuple[str, str]]:
     for form, write in (("YAML", as_yaml), ("JSON", json.dumps)):
         yield f"too many jobs (100,000), {form}", write(scenario(grid(10, 100), 100_000))
         yield f"too many locations (100,000), {form}", write(scenario(grid(100, 100_000), 1))
+    yield "too many values, YAML", "jobs:\n" + f"- {{needs: [{'a, ' * 999}a]}}\n" * (limits.MAX_VALUES // 1000 + 1)
     yield "too large", "#" * (limits.MAX_FILE_BYTES + 1)
     yield "too deep", "site: " + "[" * 1_000_000
     yield "too many aliases", "a0: &a0 [x]\n" + "".join(f"a{i + 1}: &a{i + 1} [{f'*a{i}, ' * 9}]\n" for i in range(20))

@@ -5,6 +5,7 @@ Run with `./mws exec python benchmarks/plan_speed.py`.
 
 import dataclasses
 import logging.handlers
+import random
 import resource
 import statistics
 import subprocess
@@ -16,8 +17,9 @@ from typing import Any
 
 import numpy as np
 from data_folders import SCENARIOS
+from loading import grid
 
-from mws_core import Job, Plan, Problem, RobotState, StepKey
+from mws_core import Job, Plan, Problem, Robot, RobotState, Site, StepKey
 from mws_core.energy import charge_curve
 from mws_core.validate import violations
 from mws_planner import solve
@@ -119,6 +121,20 @@ def at_the_limits() -> Results:
     )
 
 
+def many_places() -> Results:
+    site = Site.model_validate(grid(100, 10_000))
+    places = random.Random(0).sample(list(site.locations), len(site.locations))
+    stops = [{"location": place, "duration": 10} for place in places]
+    jobs = tuple(
+        Job.model_validate({"id": f"job{n}", "fetch": [stops[n]], "deliver": [stops[n + 1]]})
+        for n in range(0, len(stops), 2)
+    )
+    robots = tuple(Robot(name=f"robot{n}", start=places[n]) for n in range(20))
+    (seconds,), _ = timed(Problem(site, robots, jobs), time_limit=1)
+    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000
+    yield f"20 robots and 10,000 places in use, limit 1 s: {seconds:.1f} s, {megabytes:.0f} MB", megabytes < 2000
+
+
 def whole_command() -> Results:
     scenario = SCENARIOS / "three_lattes.yaml"
     seconds = []
@@ -131,7 +147,7 @@ def whole_command() -> Results:
 
 if __name__ == "__main__":
     missed = False
-    for measure in (new_job, scale, time_limits, at_the_limits, whole_command):
+    for measure in (new_job, scale, time_limits, at_the_limits, many_places, whole_command):
         for found, met in measure():
             print(f"{'met' if met else 'MISSED':6} {found}", flush=True)
             missed |= not met
