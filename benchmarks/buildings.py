@@ -17,7 +17,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from benchmarks.data_folders import DEFAULT_DATA
+from benchmarks.data_folders import DEFAULT_DATA, needed
 from mws_core import Order, Scenario
 from mws_core.checking import check_file
 from mws_core.parking import choose_parkings
@@ -52,7 +52,8 @@ class Day:
 def fleet_in(building: str, data: Path) -> Scenario:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "site.json")
-        path.write_text(json.dumps({"map": str(data / "maps" / f"{building}.building.yaml"), **BUILDINGS[building]}))
+        drawing = needed(data / "maps" / f"{building}.building.yaml")
+        path.write_text(json.dumps({"map": str(drawing), **BUILDINGS[building]}))
         site = check_file(path).site
     assert site
     parkings = choose_parkings(site, max(map(site.side, site.places), key=len), ROBOTS)

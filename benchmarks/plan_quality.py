@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
-from data_folders import DEFAULT_DATA, SCENARIOS
+from data_folders import DEFAULT_DATA, SCENARIOS, needed
 from peers import cp_sat_job_shop, pyvrp_tour
 from routing_instances import read_job_shop, read_pickups, read_tours
 from traffic import warehouse
@@ -156,9 +156,7 @@ def _race(
 
 
 def _best_known(folder: Path, only: str) -> list[dict[str, str]]:
-    path = folder / "best_known.csv"
-    if not path.is_file():
-        raise SystemExit(f"this benchmark needs {path}: see docs/data.md")
+    path = needed(folder / "best_known.csv")
     return [row for row in csv.DictReader(path.read_text().splitlines()) if only in row["file"]]
 
 

@@ -14,7 +14,7 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from data_folders import DEFAULT_DATA
+from data_folders import DEFAULT_DATA, needed
 
 CHECKER = Path(__file__).resolve().parents[1] / "checkers" / "check_tracks.py"
 CENTRAL = {10: 1101, 30: 419, 50: 273}
@@ -24,7 +24,7 @@ OFFICE_PARKINGS = ["tinyRobot1_charger", "tinyRobot2_charger", "supplies"]
 
 def warehouse(folder: Path, robots: int) -> dict[str, Any]:
     """The instance of Ma et al. 2017 as a scenario: each free cell is a place, a second from its neighbours."""
-    rows = (folder / f"kiva-{robots}.map").read_text().split()[5:]
+    rows = needed(folder / f"kiva-{robots}.map").read_text().split()[5:]
     cells = {(x, y): mark for y, row in enumerate(rows) for x, mark in enumerate(row) if mark != "@"}
     names = {(x, y): f"c{x}_{y}" for x, y in cells}
     endpoints = [names[cell] for cell, mark in cells.items() if mark == "e"]
@@ -102,7 +102,7 @@ def run_warehouse(options: argparse.Namespace, folder: Path) -> None:
 
 
 def run_office(options: argparse.Namespace, folder: Path) -> None:
-    scenario = office(options.data / "maps" / "office.building.yaml")
+    scenario = office(needed(options.data / "maps" / "office.building.yaml"))
     print("| Seed | Mean wait without | With traffic control | Ratio |\n|---|---|---|---|")
     ratios = []
     for seed in range(options.seeds):
