@@ -1,8 +1,8 @@
 """Fixtures for the tests of every package."""
 
+import contextlib
 import fcntl
 import os
-import random
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -30,10 +30,18 @@ def shared(pytestconfig: pytest.Config) -> Path:
     return folder
 
 
+def _lock_of(domain: int) -> Path:
+    return Path(tempfile.gettempdir()) / f"mws-test-domain-{domain}.lock"
+
+
+def _last_used(domain: int) -> float:
+    return _lock_of(domain).stat().st_mtime if _lock_of(domain).exists() else 0
+
+
 def _private_domain() -> Iterator[dict[str, str]]:
-    # Shuffled, so that a test rarely inherits the domain in which the last one's nodes are still dying.
-    for domain in random.SystemRandom().sample(TEST_DOMAINS, len(TEST_DOMAINS)):
-        lock = os.open(Path(tempfile.gettempdir()) / f"mws-test-domain-{domain}.lock", os.O_RDONLY | os.O_CREAT, 0o644)
+    # The one that has rested longest, as the last test's nodes may still be dying in theirs.
+    for domain in sorted(TEST_DOMAINS, key=_last_used):
+        lock = os.open(_lock_of(domain), os.O_RDONLY | os.O_CREAT, 0o644)
         try:
             try:
                 fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
@@ -46,6 +54,8 @@ def _private_domain() -> Iterator[dict[str, str]]:
                 patch.delenv("ROS_STATIC_PEERS", raising=False)
                 patch.delenv("ROS_DISCOVERY_SERVER", raising=False)
                 yield settings
+            with contextlib.suppress(PermissionError):  # another user's file
+                os.utime(lock)
             return
         finally:
             os.close(lock)
