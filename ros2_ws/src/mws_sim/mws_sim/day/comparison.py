@@ -62,7 +62,8 @@ class Point(NamedTuple):
     def figures(self) -> tuple[float, float, float]:
         """The mean, the 95th percentile and the longest of the waits."""
         seconds = [wait.wait for wait in self.waits]
-        return float(np.mean(seconds)), _95th_percentile(seconds), max(seconds)
+        mean, high = (figure(seconds) for figure in _FIGURES.values())
+        return mean, high, max(seconds)
 
     def by_day(self, figure: Callable[[list[float]], float] = statistics.fmean) -> dict[int, float]:
         """The `figure` of each day's waits. Those of one day depend on each other, so intervals are over days."""

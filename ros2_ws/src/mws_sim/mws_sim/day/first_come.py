@@ -1,12 +1,12 @@
 """First-come-first-served dispatch, to measure the fleet's own policy against."""
 
-import math
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
 from mws_core import Plan, Problem, Robot
+from mws_core.room import Room
 from mws_planner.fleet.policy import Policy
 from mws_planner.supertree import Supertree, Task
 from mws_planner.task_graph import Route, TaskGraph
@@ -54,15 +54,13 @@ class _Timetable:
     def __init__(self, tree: Supertree, robot: Robot) -> None:
         state = tree.problem.state(robot)
         self._tree = tree
-        self._capacity = robot.capacity or math.inf
         self._here = state.location
         self._free = {"": state.base_free, **state.machine_free}
-        self._on_board = {job for job in state.on_board if tree.tasks.get(job)}
+        self._room = Room(robot, (tree.jobs[job] for job in state.on_board if tree.tasks.get(job)), state.occupied)
         self.ends: dict[Task, float] = {}
 
     def allows(self, task: Task) -> bool:
-        has_room = task.job in self._on_board or len(self._on_board) < self._capacity
-        return has_room and all(need in self.ends for need in task.needs)
+        return self._room.fits(self._tree.jobs[task.job]) and all(need in self.ends for need in task.needs)
 
     def start(self, task: Task) -> float:
         drive = self._tree.problem.site.travel(self._here, task.location) if task.location else 0
@@ -71,6 +69,6 @@ class _Timetable:
     def add(self, task: Task) -> None:
         self.ends[task] = self._free[task.machine] = self.start(task) + task.duration
         self._here = task.location or self._here
-        self._on_board.add(task.job)
+        self._room.board(self._tree.jobs[task.job])
         if all(other in self.ends for other in self._tree.tasks[task.job]):
-            self._on_board.remove(task.job)
+            self._room.leave(task.job)
