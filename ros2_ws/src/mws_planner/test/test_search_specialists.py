@@ -105,6 +105,18 @@ def test_a_job_that_a_courier_would_misjudge_leaves_the_problem_to_the_general_s
     assert specialist_of(dataclasses.replace(problem, jobs=jobs)) is None
 
 
+@pytest.mark.parametrize("generate", [errands, workshop])
+def test_only_a_capacity_that_can_run_out_leaves_the_problem_to_the_general_search(generate):
+    problem = generate(2)
+
+    def with_capacity(capacity):
+        robots = tuple(robot.model_copy(update={"capacity": capacity}) for robot in problem.robots)
+        return dataclasses.replace(problem, robots=robots)
+
+    assert specialist_of(with_capacity(len(problem.jobs)))
+    assert specialist_of(with_capacity(len(problem.jobs) - 1)) is None
+
+
 def test_a_robot_that_is_busy_for_longer_than_the_plan_does_not_stall_the_search():
     robots = tuple(Robot(name=f"r{r}", start="room0") for r in range(4))
     problem = dataclasses.replace(errands(2), robots=robots, states={"r0": RobotState("room0", base_free=5000)})

@@ -17,10 +17,12 @@ LEAST_CHARGING_RATE = 1.0
 
 
 class Compartments:
-    """Numbers the compartments that some robot has a limit on."""
+    """Numbers the compartments that some robot has a limit on. A limit that leaves room for every job is none."""
 
     def __init__(self, problem: Problem) -> None:
-        self._limits = [limits(robot, problem.state(robot).occupied) for robot in problem.robots]
+        stated = (limits(robot, problem.state(robot).occupied) for robot in problem.robots)
+        jobs = len(problem.jobs)
+        self._limits = [{compartment: most for compartment, most in own.items() if most < jobs} for own in stated]
         limited = dict.fromkeys(compartment for own in self._limits for compartment in own)
         if limited.keys() - {WHOLE_ROBOT}:
             used = {WHOLE_ROBOT}.union(*(job.machines for job in problem.jobs))
