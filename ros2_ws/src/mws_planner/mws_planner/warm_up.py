@@ -12,7 +12,8 @@ from mws_planner.search.plans import pack
 from mws_planner.search.relaxation import bounds
 from mws_planner.search.rota.specialist import Marshal
 from mws_planner.search.shop.specialist import Foreman
-from mws_planner.search.tours.specialist import Courier, network_of
+from mws_planner.search.tours.network import network_of
+from mws_planner.search.tours.specialist import Courier
 from mws_planner.search.worker import Aim, Worker
 
 
@@ -27,8 +28,10 @@ def warm_up() -> None:
     worker.add(np.zeros(1, np.uint32), 1)
     worker.cool(Aim.MAKESPAN, 1, 1, lambda: 0)
     Marshal(encoding.model, worker.best(), 0)
-    for specialist in (Courier(network_of(encoding.model), 0), Foreman(encoding.model, 0)):
-        specialist.begin(worker.state.best)
+    Foreman(encoding.model, 0).begin(worker.state.best)
+    courier = Courier(network_of(encoding.model), 0)
+    courier.begin(worker.state.best)
+    courier.warm_up()
 
 
 if __name__ == "__main__":

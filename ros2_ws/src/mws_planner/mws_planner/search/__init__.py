@@ -15,7 +15,7 @@ one pass over it gives the task graph's earliest starts. Charges are no part of 
 | `labels`, `insertion` | The cheapest way to add a job to a route |
 | `construction`, `first_plan`, `earlier_charges` | The solution that a search starts from |
 | `ruin`, `operators`, `exchange`, `recharge`, `annealing` | The kinds of move, and the loop that tries them |
-| `worker`, `schedule` | Temperatures, phases and threads |
+| `worker`, `fading`, `schedule` | Temperatures, phases and threads |
 | `specialists`, `tours/`, `shop/` | Quicker searches for couriers, and for a job shop |
 | `rota/` | The search for a fleet that queues at its chargers |
 | `relaxation`, `bound_kernels` | Lower bounds |

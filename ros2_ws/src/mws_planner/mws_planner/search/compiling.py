@@ -28,13 +28,18 @@ if numba.__version__.startswith(NUMBA_VERSIONS):
 _PACKAGE = Path(__file__).parent
 _PYTHON_ONLY = {
     "__init__",
+    "annealer",
+    "breeding",
     "earlier_charges",
     "encoding",
+    "fading",
     "first_plan",
     "fleet_tables",
+    "network",
     "plans",
     "relaxation",
     "schedule",
+    "scouting",
     "shapes",
     "specialist",
     "specialists",

@@ -12,7 +12,8 @@ import numpy as np
 from mws_planner.search.encoding import Encoding
 from mws_planner.search.model import Table
 from mws_planner.search.shop import specialist as shop
-from mws_planner.search.tours import specialist as tours
+from mws_planner.search.tours import network as tours
+from mws_planner.search.tours.specialist import Courier
 
 LEAST_STEPS = 80
 """The general search does as well on a smaller problem."""
@@ -51,5 +52,5 @@ def specialist_for(encoding: Encoding, seconds: float, bound: float) -> Callable
     if model.powered or model.perishable or encoding.has_dead_ends or np.isfinite(model.jobs["deadline"]).any():
         return None
     if tours.suits(model, bound):
-        return functools.partial(tours.Courier, tours.network_of(model))
+        return functools.partial(Courier, tours.network_of(model))
     return functools.partial(shop.Foreman, model) if shop.suits(model) else None

@@ -8,6 +8,7 @@ import numpy as np
 
 from mws_planner.search.annealing import anneal
 from mws_planner.search.construction import construct
+from mws_planner.search.fading import Fade, faded
 from mws_planner.search.model import BASE, EPSILON, Model, Table
 from mws_planner.search.plans import Costs, Solution
 from mws_planner.search.rota import specialist as rota
@@ -24,8 +25,8 @@ _NO_NUMBERS = np.empty(0, np.uint32)
 _NO_STARTS = np.empty(0)
 _NO_CHARGES = np.empty(0, CHARGE)
 
-Recipe = Mapping[str, float | tuple[float, float]]
-"""Fields of the control record. A pair fades from its first value to its last, geometrically."""
+Recipe = Mapping[str, float | Fade]
+"""Fields of the control record."""
 
 
 class Aim(enum.Enum):
@@ -193,5 +194,5 @@ class Worker:
     def _set(self, recipe: Recipe, scale: float = 1, progress: float = 0) -> None:
         units = {"temperature": scale, "softness": scale, "lateness": self._lateness}
         for name, value in recipe.items():
-            now = value[0] * (value[1] / value[0]) ** progress if isinstance(value, tuple) else value
+            now = faded(value, progress) if isinstance(value, tuple) else value
             self._control[name] = now * units.get(name, 1)

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from mws_planner.search.construction import construct
+from mws_planner.search.fading import faded
 from mws_planner.search.model import NONE, Model
 from mws_planner.search.plans import Costs, Solution
 from mws_planner.search.rota.annealing import anneal_rota
@@ -20,7 +21,7 @@ SLICE_EFFORT = 200_000
 PATIENCE = 0.1
 """As a share of a route's span without charging."""
 
-# A pair fades from its first value to its last, geometrically. The first two count in a typical move's seconds.
+# Each pair is a `Fade`. The first two count in a typical move's seconds.
 _TEMPERATURE = 0.5, 0.04
 _SOFTNESS = 2.5, 0.4
 _TRAVEL = 0.15, 0.03
@@ -79,14 +80,10 @@ class Marshal:
 
     def run(self, scale: float, progress: float, iterations: int) -> int:
         """As `Specialist.run`."""
-
-        def faded(fade: tuple[float, float]) -> float:
-            return float(fade[0] * (fade[1] / fade[0]) ** progress)
-
-        self._control["temperature"] = scale * faded(_TEMPERATURE)
-        self._control["travel"] = faded(_TRAVEL)
-        self._terms["softness"] = scale * faded(_SOFTNESS)
-        self._terms["shortfall"] = faded(_SHORTFALL) * len(self._model.chargers) / self._watts
+        self._control["temperature"] = scale * faded(_TEMPERATURE, progress)
+        self._control["travel"] = faded(_TRAVEL, progress)
+        self._terms["softness"] = scale * faded(_SOFTNESS, progress)
+        self._terms["shortfall"] = faded(_SHORTFALL, progress) * len(self._model.chargers) / self._watts
         ruins = anneal_rota(self._model, self._state, self._rota, iterations * RUINS_PER_ITERATION, SLICE_EFFORT)
         return math.ceil(ruins / RUINS_PER_ITERATION)
 

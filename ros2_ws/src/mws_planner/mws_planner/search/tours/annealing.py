@@ -8,7 +8,7 @@ from mws_planner.search.pricing import makespan, set_level
 from mws_planner.search.references import by_reference
 from mws_planner.search.rng import uniform
 from mws_planner.search.tours.chains import Tours, commit
-from mws_planner.search.tours.strings import ruin_and_recreate
+from mws_planner.search.tours.strings import any_seed, ruin_and_recreate
 from mws_planner.search.tours.trades import trade
 
 
@@ -26,7 +26,8 @@ def _anneal(tours: Tours, ruins: int) -> None:
     for done in range(ruins):
         if done % 16 == 0:
             set_level(control, tours.routes, len(tours.routes))
-        if ruin_and_recreate(tours, -control.temperature * math.log(uniform(control))):
+        allowance = -control.temperature * math.log(uniform(control))
+        if ruin_and_recreate(tours, any_seed(tours), allowance):
             _keep_if_best(tours)
         for _ in range(control.trades):
             if trade(tours):

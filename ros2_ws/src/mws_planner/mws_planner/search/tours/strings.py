@@ -20,20 +20,26 @@ SPLIT = 0.3
 
 
 @inlined
-def ruin_and_recreate(tours: Tours, allowance: float) -> bool:
+def any_seed(tours: Tours) -> int:
+    """A node to ruin around, more often of a long route."""
+    one = below(tours.control[0], len(tours.sources))
+    other = below(tours.control[0], len(tours.sources))
+    longer = tours.routes[tours.nodes[other].robot].span > tours.routes[tours.nodes[one].robot].span
+    return other if longer else one
+
+
+@inlined
+def ruin_and_recreate(tours: Tours, seed: int, allowance: float) -> bool:
     """Keep the result if it adds less than `allowance` to the price, and say whether it did."""
     control = tours.control[0]
-    count = _ruin(tours)
+    count = _ruin(tours, seed)
     budget = allowance
     for k in range(control.touched):
         route = tours.routes[tours.touched[k]]
         budget += span_price(control, route.committed_span) - span_price(control, route.span)
     while count > 0 and budget > 0:
-        pick = below(control, count)
-        v = signed(tours.pending[pick])
+        budget -= reinsert_any(tours, count, budget)
         count -= 1
-        tours.pending[pick] = tours.pending[count]
-        budget -= _reinsert(tours, v, budget)
     # Most ruins are built up again as they were, and to undo those is quicker than to commit them.
     if budget > 0 and abs(budget - allowance) > EPSILON:
         commit(tours)
@@ -43,14 +49,10 @@ def ruin_and_recreate(tours: Tours, allowance: float) -> bool:
 
 
 @inlined
-def _ruin(tours: Tours) -> int:
-    """Remove a few strings that lie near each other. List their jobs' first nodes in `pending`, and return how many."""
+def _ruin(tours: Tours, seed: int) -> int:
+    """Remove a few strings near node `seed`. List their jobs' first nodes in `pending`, and return how many."""
     control = tours.control[0]
     control.removed = control.holes = 0
-    one = below(control, len(tours.sources))
-    other = below(control, len(tours.sources))
-    longer = tours.routes[tours.nodes[other].robot].span > tours.routes[tours.nodes[one].robot].span
-    seed = other if longer else one
     anchor = seed
     strings = 1 + below(control, MOST_STRINGS)
     for _ in range(3 * strings):
@@ -114,9 +116,15 @@ def _undo(tours: Tours) -> None:
 
 
 @inlined
-def _reinsert(tours: Tours, v: int, limit: float) -> float:
-    """Insert the job of node `v` where it costs least, and return that price; infinity if it is not under `limit`."""
+def reinsert_any(tours: Tours, count: int, limit: float) -> float:
+    """Take one of the first `count` jobs off `pending`, and insert it where it costs least.
+
+    Returns that price; infinity if it is not under `limit`.
+    """
     control = tours.control[0]
+    pick = below(control, count)
+    v = signed(tours.pending[pick])
+    tours.pending[pick] = tours.pending[count - 1]
     partner = signed(tours.nodes[v].partner)
     anyone = below(control, len(tours.routes))
     if uniform(control) < control.sweeps:

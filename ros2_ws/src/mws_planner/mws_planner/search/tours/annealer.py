@@ -1,0 +1,125 @@
+"""One worker's tours, and the cooling of them in slices of a few milliseconds."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from mws_planner.search.fading import Fade, faded
+from mws_planner.search.model import Table
+from mws_planner.search.tours.annealing import anneal_tours
+from mws_planner.search.tours.chains import CONTROL, OFFER, REMOVAL, TOUR, Tours
+from mws_planner.search.tours.network import Network
+from mws_planner.search.tours.strings import MOST_OFFERS, MOST_STRINGS
+
+RUINS_PER_ITERATION = 4
+"""They take about as long as one iteration of the general search."""
+MOST_RUINS_AT_ONCE = 800
+"""A few milliseconds."""
+SLOW_COOLING = 0.8, 0.05
+"""Temperature and softness count in a typical move's seconds."""
+_SOFTNESS = 3.3, 0.5
+_SLOPE = 0.06, 0.04
+_TRADES = 15
+_TRADES_WITH_PAIRS = 60
+"""For several robots. One gains more from the time that they take."""
+_STRING = 10
+
+Course = Iterator[int]
+"""A search that does a slice of work each time that it is asked, and yields how many iterations that was."""
+
+
+class Result(NamedTuple):
+    makespan: float
+    following: Table
+    """By node: the next one."""
+
+
+class Annealer:
+    def __init__(self, network: Network, seed: int) -> None:
+        self.size = len(network.sources)
+        """The nodes, without the robots' own."""
+        self.robots = (len(network.nodes) - self.size) // 2
+        self.has_pairs = bool(network.nodes["delivers"].any())
+        self.tours = Tours(
+            network.times,
+            network.sources,
+            network.targets,
+            network.two_way,
+            control=np.zeros(1, CONTROL),
+            nodes=network.nodes.copy(),
+            routes=np.zeros(self.robots, TOUR),
+            order=np.zeros((self.robots, self.size + 2), np.uint32),
+            best=np.zeros(len(network.nodes), np.uint32),
+            removed=np.zeros(self.size, REMOVAL),
+            touched=np.zeros(self.robots, np.uint32),
+            holes=np.zeros(MOST_STRINGS, np.uint32),
+            pending=np.zeros(self.size, np.uint32),
+            offers=np.zeros((2, MOST_OFFERS), OFFER),
+        )
+        self._control = self.tours.control[0]
+        self._control["random"] = seed
+        self._control["trades"] = _TRADES_WITH_PAIRS if self.has_pairs and self.robots > 1 else _TRADES
+        self._control["string"] = _STRING
+        self._control["sweeps"] = network.sweeps
+        ruins = MOST_RUINS_AT_ONCE / (1 + network.sweeps * self.size / 100)
+        self._longest_slice = math.ceil(ruins / RUINS_PER_ITERATION)
+
+    def begin(self, following: Table) -> None:
+        """Forget all else, for a new course."""
+        self.start(following)
+        self.best = self.result()
+        self.done = 0
+        """The iterations of this course."""
+
+    def advance(self, course: Course, scale: float, progress: float, iterations: int) -> int:
+        """As `Specialist.run`."""
+        self.scale = scale
+        self.progress = progress
+        self.allowed = iterations
+        done = next(course)
+        self.done += done
+        return done
+
+    def start(self, following: Table) -> None:
+        tours = self.tours
+        left = np.arange(self.size + self.robots)
+        tours.nodes["next"] = following
+        tours.nodes["leg"][left] = tours.times[left, following[left]]
+        tours.nodes["previous"][following[left]] = left
+        tours.touched[:] = range(self.robots)
+        self._control["touched"] = self.robots
+        self.forget()
+        spans = tours.routes["span"]
+        self._unevenness = float(spans.max() - spans.mean())
+
+    def forget(self) -> None:
+        """Let the `result` be the best from here on."""
+        self._control["best_makespan"] = math.inf
+        anneal_tours(self.tours, 0)
+
+    def result(self) -> Result:
+        """The best since the start."""
+        return Result(float(self._control["best_makespan"]), self.tours.best.copy())
+
+    def anneal(self, temperatures: Fade, cooled: float, most: float = math.inf) -> int:
+        """One slice of at `most` so many iterations, where a cooling has got as far as the share `cooled`."""
+        control = self._control
+        control["temperature"] = self.scale * faded(temperatures, cooled)
+        # A route gains nothing by falling far below the level, so uneven routes need a wide knee at first.
+        widest = max(_SOFTNESS[0], 2 * self._unevenness / self.scale)
+        control["softness"] = self.scale * faded((widest, _SOFTNESS[1]), cooled)
+        control["slope"] = faded(_SLOPE, cooled)
+        iterations = math.ceil(min(self.allowed, self._longest_slice, most))
+        anneal_tours(self.tours, iterations * RUINS_PER_ITERATION)
+        if control["best_makespan"] < self.best.makespan:
+            self.best = self.result()
+        return iterations
+
+    def cool(self, result: Result, temperatures: Fade, until: float) -> Course:
+        """From a result, until the progress is so far."""
+        began = self.progress
+        self.start(result.following)
+        while self.progress < until:
+            yield self.anneal(temperatures, (self.progress - began) / (until - began))
