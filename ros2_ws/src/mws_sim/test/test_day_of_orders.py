@@ -6,7 +6,7 @@ import statistics
 import pytest
 
 from benchmarks.data_folders import SCENARIOS
-from mws_core import Deliver, Job, Problem, load_scenario
+from mws_core import Deliver, Fetch, Job, Location, Problem, Process, Robot, RobotState, Site, load_scenario
 from mws_core.validate import violations
 from mws_sim.day.comparison import FLEETS, Point, Wait, compare, rows_by_day
 from mws_sim.day.first_come import FirstComeFirstServed
@@ -64,6 +64,21 @@ def test_first_come_keeps_the_order_and_fills_the_robot():
         assert [action.job for action in plan.actions if action.type == kind] == [job.id for job in jobs]
     loads = itertools.accumulate({"fetch": 1, "deliver": -1}.get(action.type, 0) for action in plan.actions)
     assert max(loads) == scenario.robots[0].capacity
+
+
+@pytest.mark.parametrize(
+    ("limit", "occupied"),
+    [({"capacity": 1}, {}), ({"capacity": 2}, {None: 1}), ({"slots": {"oven": 1}}, {}), ({"capacity": 1}, {None: 1})],
+)
+def test_first_come_keeps_every_limit_on_board_and_leaves_a_robot_that_has_filled_up(limit, occupied):
+    site = Site(locations={"a": Location(x=0, y=0), "b": Location(x=9, y=0)}, travel_times=[[0, 9], [9, 0]])
+    deliver = [Deliver(location="b", duration=3)]
+    meal = {"fetch": [Fetch(location="a", duration=2)], "process": [Process(machine="oven", duration=30)]}
+    jobs = (Job(id="j0", deliver=deliver), *(Job(id=f"j{j}", deliver=deliver, **meal) for j in range(1, 6)))
+    robots = tuple(Robot(name=name, start="a", machines=("oven",), **limit) for name in ("r0", "r1"))
+    earlier = FirstComeFirstServed().repair(Problem(site, robots, jobs), None)
+    problem = Problem(site, robots, jobs, {"r0": RobotState("a", occupied=occupied)})
+    assert not violations(problem, FirstComeFirstServed().repair(problem, earlier))
 
 
 def test_intervals_are_over_days_and_ratios_pair_them():

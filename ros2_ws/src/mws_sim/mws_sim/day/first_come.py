@@ -28,7 +28,9 @@ class FirstComeFirstServed(Policy):
             return TaskGraph(tree, [_in_turn(tree, robot, [*queues[robot.name], job])]).makespan
 
         for job in sorted(tree.jobs, key=lambda job: (job not in tree.owner, job)):
-            queues[given.get(job) or min(tree.able[job], key=partial(end_with, job)).name].append(job)
+            able = tree.able[job]
+            kept = [robot for robot in able if robot.name == given.get(job)]
+            queues[(kept[0] if kept else min(able, key=partial(end_with, job))).name].append(job)
         return TaskGraph(tree, [_in_turn(tree, robot, queues[robot.name]) for robot in problem.robots]).plan()
 
     def search(self, problem: Problem, plan: Plan | None, seed: int, stop: Callable[[], bool]) -> Plan:
@@ -40,7 +42,7 @@ def _in_turn(tree: Supertree, robot: Robot, jobs: list[str]) -> Route:
     tasks = [task for job in jobs for task in tree.tasks[job]]
     loading = deque(task for task in tasks if task.key[0] != "deliver")
     unloading = deque(task for task in tasks if task.key[0] == "deliver")
-    timetable = _Timetable(tree, robot)
+    timetable = _Timetable(tree, robot, jobs)
     while loading or unloading:
         ready = [line for line in (unloading, loading) if line and timetable.allows(line[0])]
         first = min(ready, key=lambda line: (not line[0].machine, timetable.start(line[0])))
@@ -51,16 +53,19 @@ def _in_turn(tree: Supertree, robot: Robot, jobs: list[str]) -> Route:
 class _Timetable:
     """One robot's tasks so far, each as early as it can be."""
 
-    def __init__(self, tree: Supertree, robot: Robot) -> None:
+    def __init__(self, tree: Supertree, robot: Robot, jobs: list[str]) -> None:
         state = tree.problem.state(robot)
         self._tree = tree
         self._here = state.location
         self._free = {"": state.base_free, **state.machine_free}
         self._room = Room(robot, (tree.jobs[job] for job in state.on_board if tree.tasks.get(job)), state.occupied)
+        self._to_board = deque(job for job in jobs if tree.tasks[job] and job not in self._room)
         self.ends: dict[Task, float] = {}
 
     def allows(self, task: Task) -> bool:
-        return self._room.fits(self._tree.jobs[task.job]) and all(need in self.ends for need in task.needs)
+        """Jobs board in turn, or a later one could take the place that an earlier one needs."""
+        in_turn = task.job in self._room or task.job == self._to_board[0]
+        return in_turn and self._room.fits(self._tree.jobs[task.job]) and all(need in self.ends for need in task.needs)
 
     def start(self, task: Task) -> float:
         drive = self._tree.problem.site.travel(self._here, task.location) if task.location else 0
@@ -69,6 +74,7 @@ class _Timetable:
     def add(self, task: Task) -> None:
         self.ends[task] = self._free[task.machine] = self.start(task) + task.duration
         self._here = task.location or self._here
-        self._room.board(self._tree.jobs[task.job])
+        if task.job not in self._room:
+            self._room.board(self._tree.jobs[self._to_board.popleft()])
         if all(other in self.ends for other in self._tree.tasks[task.job]):
             self._room.leave(task.job)
