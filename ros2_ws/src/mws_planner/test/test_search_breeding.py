@@ -35,10 +35,10 @@ def parcels(points, pairs, end="0", uphill=0):
 def corridors(seed):
     """Doors along a grid of corridors, and parcels from each to one nearby."""
     rng = random.Random(seed)
-    points = [(x * 3, y * 3) for x in range(29) for y in range(29) if x % 7 == 0 or y % 7 == 0]
+    points = [(x * 3, y * 3) for x in range(36) for y in range(36) if x % 7 == 0 or y % 7 == 0]
     left = list(range(1, len(points)))
     pairs = []
-    while left:
+    while len(left) > 1:
         fetch = left.pop(rng.randrange(len(left)))
         left.sort(key=lambda other: math.dist(points[fetch], points[other]))
         pairs.append((fetch, left.pop(rng.randrange(min(8, len(left))))))
@@ -102,11 +102,16 @@ def test_a_child_takes_the_better_half_of_each_parent_even_one_that_the_other_dr
     assert mated(network, [mother, father], 1)[0][0] == ring
 
 
-def test_breeding_finds_shorter_tours_of_corridors_than_one_slow_cooling_and_a_seed_repeats(monkeypatch):
+@pytest.mark.parametrize("switch", ["FOUNDERS", "PATIENCE"], ids=["against one cooling", "against no mating"])
+def test_breeding_shortens_tours_of_corridors(switch, monkeypatch):
     problems = [corridors(seed) for seed in range(4)]
-    bred = [solve(problem, iterations=15_000, workers=1) for problem in problems]
+    bred = [solve(problem, iterations=20_000, workers=1) for problem in problems]
     assert [violations(problem, plan) for problem, plan in zip(problems, bred, strict=True)] == [[]] * 4
-    assert solve(problems[0], iterations=15_000, workers=1).actions == bred[0].actions
-    monkeypatch.setattr("mws_planner.search.tours.breeding.FOUNDERS", 0)
-    cooled = [solve(problem, iterations=15_000, workers=1) for problem in problems]
-    assert sum(plan.makespan for plan in bred) < sum(plan.makespan for plan in cooled)
+    monkeypatch.setattr(f"mws_planner.search.tours.breeding.{switch}", 0)
+    without = [solve(problem, iterations=20_000, workers=1) for problem in problems]
+    assert sum(plan.makespan for plan in bred) < sum(plan.makespan for plan in without)
+
+
+def test_a_seed_repeats():
+    first, second = (solve(corridors(0), iterations=10_000, workers=2) for _ in range(2))
+    assert first.actions == second.actions

@@ -117,6 +117,21 @@ def test_only_a_capacity_that_can_run_out_leaves_the_problem_to_the_general_sear
     assert specialist_of(with_capacity(len(problem.jobs) - 1)) is None
 
 
+@pytest.mark.parametrize(("limit", "compartment"), [({"capacity": 4}, None), ({"slots": {"oven": 4}}, "oven")])
+def test_a_limit_with_room_for_every_job_still_binds_when_places_are_occupied(limit, compartment):
+    site = Site(locations={"a": Location(x=0, y=0), "b": Location(x=1, y=0)}, travel_times=[[0, 50], [50, 0]])
+    steps = {"fetch": [Fetch(location="a", duration=1)], "deliver": [Deliver(location="b", duration=1)]}
+    jobs = tuple(Job(id=f"j{j}", process=[Process(machine="oven", duration=1)], **steps) for j in range(3))
+    robots = (Robot(name="r", start="a", machines=("oven",), **limit),)
+    makespans = []
+    for taken in (1, 2):
+        problem = Problem(site, robots, jobs, {"r": RobotState("a", occupied={compartment: taken})})
+        plan = solve(problem, iterations=200, workers=1)
+        assert violations(problem, plan) == []
+        makespans.append(plan.makespan)
+    assert makespans == [56, 156]
+
+
 def test_a_robot_that_is_busy_for_longer_than_the_plan_does_not_stall_the_search():
     robots = tuple(Robot(name=f"r{r}", start="room0") for r in range(4))
     problem = dataclasses.replace(errands(2), robots=robots, states={"r0": RobotState("room0", base_free=5000)})

@@ -17,13 +17,15 @@ RUINS_PER_ITERATION = 4
 """They take about as long as one iteration of the general search."""
 MOST_RUINS_AT_ONCE = 800
 """A few milliseconds."""
+PACE_KNOWN = 0.02
+"""The share of a budget after which it is clear how many iterations it allows."""
 SLOW_COOLING = 0.8, 0.05
 """Temperature and softness count in a typical move's seconds."""
 _SOFTNESS = 3.3, 0.5
 _SLOPE = 0.06, 0.04
 _TRADES = 15
 _TRADES_WITH_PAIRS = 60
-"""For several robots. One gains more from the time that they take."""
+"""For each ruin. Only a slow cooling gains from so many."""
 _STRING = 10
 
 Course = Iterator[int]
@@ -60,11 +62,11 @@ class Annealer:
         )
         self._control = self.tours.control[0]
         self._control["random"] = seed
-        self._control["trades"] = _TRADES_WITH_PAIRS if self.has_pairs and self.robots > 1 else _TRADES
         self._control["string"] = _STRING
         self._control["sweeps"] = network.sweeps
-        ruins = MOST_RUINS_AT_ONCE / (1 + network.sweeps * self.size / 100)
-        self._longest_slice = math.ceil(ruins / RUINS_PER_ITERATION)
+        self.slowness = 1 + network.sweeps * self.size / 100
+        """How many times longer a job takes to insert than if it were offered only the gaps nearby."""
+        self._longest_slice = math.ceil(MOST_RUINS_AT_ONCE / self.slowness / RUINS_PER_ITERATION)
 
     def begin(self, following: Table) -> None:
         """Forget all else, for a new course."""
@@ -81,6 +83,10 @@ class Annealer:
         done = next(course)
         self.done += done
         return done
+
+    def affords(self, iterations: float, share: float) -> bool:
+        """Whether this share of the budget may still turn out to allow so many."""
+        return self.progress < PACE_KNOWN or self.done / self.progress * share >= iterations
 
     def start(self, following: Table) -> None:
         tours = self.tours
@@ -103,7 +109,7 @@ class Annealer:
         """The best since the start."""
         return Result(float(self._control["best_makespan"]), self.tours.best.copy())
 
-    def anneal(self, temperatures: Fade, cooled: float, most: float = math.inf) -> int:
+    def anneal(self, temperatures: Fade, cooled: float, most: float = math.inf, trades: int = _TRADES) -> int:
         """One slice of at `most` so many iterations, where a cooling has got as far as the share `cooled`."""
         control = self._control
         control["temperature"] = self.scale * faded(temperatures, cooled)
@@ -111,6 +117,7 @@ class Annealer:
         widest = max(_SOFTNESS[0], 2 * self._unevenness / self.scale)
         control["softness"] = self.scale * faded((widest, _SOFTNESS[1]), cooled)
         control["slope"] = faded(_SLOPE, cooled)
+        control["trades"] = trades
         iterations = math.ceil(min(self.allowed, self._longest_slice, most))
         anneal_tours(self.tours, iterations * RUINS_PER_ITERATION)
         if control["best_makespan"] < self.best.makespan:
@@ -120,6 +127,7 @@ class Annealer:
     def cool(self, result: Result, temperatures: Fade, until: float) -> Course:
         """From a result, until the progress is so far."""
         began = self.progress
+        trades = _TRADES_WITH_PAIRS if self.has_pairs else _TRADES
         self.start(result.following)
         while self.progress < until:
-            yield self.anneal(temperatures, (self.progress - began) / (until - began))
+            yield self.anneal(temperatures, (self.progress - began) / (until - began), trades=trades)

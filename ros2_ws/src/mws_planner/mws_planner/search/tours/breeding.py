@@ -1,10 +1,12 @@
 """The course of a search for one robot.
 
 A cooling settles the outline of a tour early and by chance: which way round it drives each corridor, say. No small
-move changes that later, least of all where a delivery must follow its fetch. So many quick coolings found a
-population, and crossover puts their best parts together. When that gains no more, the best tour founds the next;
-and if its relatives gain nothing either, the next is founded afresh.
+move changes that later, least of all where a delivery must follow its fetch. So a population is made by many quick
+coolings, and crossover puts its best parts together. When that gains no more, relatives of the best tour make a new
+population. If those gain nothing either, the next one starts afresh.
 """
+
+import math
 
 import numpy as np
 
@@ -18,18 +20,22 @@ FOUNDING = 0.4
 """The share of what is left of a budget that goes to a population's founders."""
 FOUNDERS = 30
 """The aim. There are fewer if that share does not allow each the least iterations."""
-LEAST_FOUNDERS = 5
-FOUNDER_ITERATIONS = 0.4, 3.0
-"""The least and the most, for each node."""
+LEAST_FOUNDERS = 3
+"""A budget that allows fewer is better spent on one slow cooling."""
+LEAST_ITERATIONS = 0.4
+MOST_ITERATIONS = 3
+"""For each node of a founder."""
 SLICES = 12
 """The least that one founder is cooled in."""
 REBUILT = 1 / 3
 """The share of the first founders that start from nothing. The others melt the one before."""
+MOST_REBUILT = 1000
+"""In nodes. A longer tour takes over a few milliseconds to build, and nothing can stop the search meanwhile."""
 PATIENCE = 3
 """The generations that may gain nothing."""
 MARGIN = 6
 """In typical moves."""
-NODES_AT_ONCE = 30_000
+NODES_AT_ONCE = 20_000
 """Those of all the children of a slice. A few milliseconds."""
 _MELTING = 2.0, 0.1
 _WARMING = 0.8, 0.1
@@ -65,20 +71,25 @@ class Breeder:
         annealer = self._annealer
         budget = FOUNDING * (1 - annealer.progress)
         until = annealer.progress + budget
+        rebuilds = afresh and annealer.size <= MOST_REBUILT
         while annealer.progress < until and len(founders) <= FOUNDERS:
             annealer.start((founders[-1] if afresh else annealer.best).following)
             # Prices are known once the first founder has been cooled.
-            rebuilt = afresh and len(founders) > 1 and self._rng.random() < REBUILT
+            rebuilt = rebuilds and len(founders) > 1 and self._rng.random() < REBUILT
             if rebuilt:
                 rebuild_tour(annealer.tours)
-            yield from self._quench(_MELTING if afresh and not rebuilt else _WARMING, budget / FOUNDERS)
+            for iterations in self._quench(_MELTING if afresh and not rebuilt else _WARMING, budget / FOUNDERS):
+                yield iterations
+                if not annealer.affords(LEAST_FOUNDERS * LEAST_ITERATIONS * annealer.size, budget):
+                    return
             founders.append(annealer.result())
 
     def _quench(self, temperatures: Fade, budget: float) -> Course:
         """Cool in about this share of the budget. The result is of the second half, so it is not the start again."""
         annealer = self._annealer
         began = annealer.progress
-        least, most = (iterations * annealer.size for iterations in FOUNDER_ITERATIONS)
+        least = LEAST_ITERATIONS * annealer.size
+        most = MOST_ITERATIONS * annealer.size
         done = 0
         while (cooled := max(min(done / least, (annealer.progress - began) / budget), done / most)) < 1:
             if cooled < 0.5:
@@ -107,7 +118,7 @@ class Breeder:
         annealer = self._annealer
         mother = 0
         while mother < len(population.spans):
-            children = min(annealer.allowed, NODES_AT_ONCE // annealer.size)
+            children = min(annealer.allowed, math.ceil(NODES_AT_ONCE / annealer.size / annealer.slowness))
             mother, made = mate(annealer.tours, population, mother, children, MARGIN * annealer.scale)
             fittest = population.spans.argmin()
             if population.spans[fittest] < annealer.best.makespan:

@@ -10,7 +10,7 @@ import math
 from mws_planner.search.compiling import inlined, kernel
 from mws_planner.search.model import NONE, Table, record, signed
 from mws_planner.search.rng import below
-from mws_planner.search.tours.chains import Tours, finish_of
+from mws_planner.search.tours.chains import Tours
 
 GENE = record(
     mother="i8",  # the next node in each parent
@@ -26,7 +26,9 @@ GENE = record(
 )
 """By node."""
 LONGEST_BLOCK = 40
+"""The most links in a row of the father whose AB-cycles one child takes."""
 NEIGHBOURS = 10
+"""How many near nodes each node of a subtour might be joined to."""
 
 
 @inlined
@@ -82,9 +84,7 @@ def _join_subtours(tours: Tours, genes: Table, firsts: Table) -> None:
         first = signed(firsts[smallest])
         count -= 1
         firsts[smallest] = firsts[count]
-        own, other = _joint_nearby(tours, genes, first)
-        if own == NONE:
-            own, other = _joint_anywhere(tours, genes, first)
+        own, other = _joint(tours, genes, first)
         genes[genes[other].subtour].size += _label(genes, first, genes[other].subtour)
         genes[own].next, genes[other].next = genes[other].next, genes[own].next
         genes[genes[own].next].previous = own
@@ -125,11 +125,17 @@ def _cheaper(tours: Tours, genes: Table, best: tuple[float, int, int], own: int,
 
 
 @inlined
-def _joint_nearby(tours: Tours, genes: Table, first: int) -> tuple[int, int]:
-    """A node of a subtour and one of another, to trade followers; NONE if all its near nodes are its own."""
+def _joint(tours: Tours, genes: Table, first: int) -> tuple[int, int]:
+    """A node of a subtour and one of another, to trade followers.
+
+    All its near nodes may be its own. But the mother is one ring, so one of her links leads out of it.
+    """
     best = math.inf, signed(NONE), signed(NONE)
     v = first
     for _ in range(genes[first].size):
+        mothers = genes[genes[v].mother]
+        if mothers.subtour != first:
+            best = _cheaper(tours, genes, best, v, mothers.previous)
         for k in range(min(NEIGHBOURS, tours.targets.shape[1]) if v < len(tours.targets) else 0):
             target = genes[tours.targets[v, k]]
             if target.subtour != first:
@@ -137,18 +143,5 @@ def _joint_nearby(tours: Tours, genes: Table, first: int) -> tuple[int, int]:
             source = signed(tours.sources[v, k])
             if genes[source].subtour != first:
                 best = _cheaper(tours, genes, best, genes[v].previous, source)
-        v = genes[v].next
-    return best[1], best[2]
-
-
-@inlined
-def _joint_anywhere(tours: Tours, genes: Table, first: int) -> tuple[int, int]:
-    finish = finish_of(tours, 0)
-    best = math.inf, signed(NONE), signed(NONE)
-    v = first
-    for _ in range(genes[first].size):
-        for other in range(finish if v != finish else 0):
-            if genes[other].subtour != first:
-                best = _cheaper(tours, genes, best, v, other)
         v = genes[v].next
     return best[1], best[2]

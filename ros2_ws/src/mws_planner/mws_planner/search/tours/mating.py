@@ -12,6 +12,7 @@ from mws_planner.search.tours.mending import mend
 from mws_planner.search.tours.strings import ruin_and_recreate
 
 CHILDREN = 10
+"""For each pair of parents in a generation."""
 PATIENCE = 2
 """The ruins that may gain nothing, for each link of a child that neither parent has."""
 MOST_RUINS = 60

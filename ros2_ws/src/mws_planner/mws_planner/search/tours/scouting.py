@@ -10,8 +10,6 @@ from mws_planner.search.tours.annealer import SLOW_COOLING, Annealer, Course
 SCOUT_ITERATIONS = 25
 """For each node."""
 LEAST_SCOUTS = 3
-PACE_KNOWN = 0.02
-"""The share of a budget after which it is clear how many scouts it allows."""
 FINALISTS = 3
 SCOUTING = 0.5
 TRIALS = 0.3
@@ -24,7 +22,7 @@ def scout(annealer: Annealer) -> Course:
     length = SCOUT_ITERATIONS * annealer.size
 
     def affordable() -> bool:
-        return annealer.progress < PACE_KNOWN or annealer.done / annealer.progress * SCOUTING >= LEAST_SCOUTS * length
+        return annealer.affords(LEAST_SCOUTS * length, SCOUTING)
 
     found = [annealer.best]
     while not annealer.has_pairs and annealer.progress < SCOUTING and affordable():
