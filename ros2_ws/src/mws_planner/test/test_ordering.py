@@ -214,6 +214,8 @@ def test_jobs_are_found_by_words_and_filters(server):
     assert server.ids(text="dry") == server.ids(robot="a", owner="bo", states=("failed",)) == ["three"]
     assert server.ids(until_utc=server.utc) == ["one"]
     assert server.ids(since_utc=server.utc) == ["two", "three"]
+    assert server.ids(finished_since=HOUR) == ["three"]
+    assert server.ids(finished_since=HOUR + 1) == []
     assert server.ids(place="Caf") == server.ids(text="oat zoe") == []
 
 

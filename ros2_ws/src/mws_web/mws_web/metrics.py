@@ -6,7 +6,7 @@ from prometheus_client import CollectorRegistry, Counter, Histogram, ProcessColl
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from mws_core.protocol import OPEN_STATES, Event, JobQueue, TemporalPlan
+from mws_core.protocol import FINISHED_STATES, OPEN_STATES, Event, JobQueue, TemporalPlan
 from mws_web.mirror import Mirror
 
 _WAIT_BUCKETS = (30, 60, 120, 300, 600, 900, 1800, 3600, 7200)
@@ -70,7 +70,7 @@ class Metrics(Collector):
         for state in OPEN_STATES:
             length.add_metric([state], sum(status.state == state for status in queue.jobs))
         finished = CounterMetricFamily("mws_jobs_finished", "Over the life of the database.", labels=["state"])
-        for outcome in ("delivered", "cancelled", "failed"):
+        for outcome in FINISHED_STATES:
             finished.add_metric([outcome], getattr(queue, outcome))
         waits = [now - s.submitted_at - s.job.release for s in queue.jobs if s.state in OPEN_STATES]
         longest = GaugeMetricFamily("mws_longest_wait_seconds", "Of an open job, since its release.", max([0, *waits]))

@@ -44,7 +44,7 @@ class WebNode(Node):
         services = Services(scenario, access, self._fleet, self._webhook)
         connections = Connections(connection_limit(), self._warn)
         self._server = Server(make_app(services, RateLimit(rate)), listener, connections)
-        topics.CONTROLS.subscribe(self, services.mirror.hear_controls)
+        topics.CONTROLS.subscribe(self, services.hear_controls)
         topics.FLEET.subscribe(self, services.hear_fleet)
         topics.JOBS.subscribe(self, services.hear_queue, topics.JobQueueReader())
         topics.PLAN.subscribe(self, services.hear_plan)

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from mws_core import Scenario
@@ -16,6 +16,8 @@ FIRST_DELAY = 120
 
 SHORTEST_HOLD = 15
 """Seconds for which an order must have no arrival time to be delayed."""
+
+Tell = Callable[[Notice, JobStatus, Word], object]
 
 
 @dataclass
@@ -36,26 +38,14 @@ class _Story:
 class Notices:
     """Follows the mirror on the thread that feeds it, and leaves each order's latest Word there.
 
-    The queue's topic holds only the last few finished jobs, so when many end at once, some just vanish from it. Their
-    ids go to `look_up`. At the start, jobs that ended within `look_back` real seconds are told too.
+    It tells the notices of open orders. Telling how they end is left to `Endings`, as the mirror may never show it.
     """
 
-    def __init__(
-        self,
-        mirror: Mirror,
-        scenario: Scenario,
-        tell: Callable[[Notice, JobStatus, Word], object],
-        look_up: Callable[[Sequence[str]], object] = lambda _: None,
-        look_back: float = 0,
-    ) -> None:
-        self._look_up = look_up
-        self._look_back = look_back
-        self._open_ids: list[str] = []
+    def __init__(self, mirror: Mirror, scenario: Scenario, tell: Tell) -> None:
         self._mirror = mirror
         self._timeouts = {robot.name: robot.handover.timeout for robot in scenario.robots}
         self._tell = tell
         self._stories: dict[str, _Story] = {}
-        self._has_heard_queue = False
         self._now = 0.0
 
     def update(self) -> None:
@@ -67,9 +57,6 @@ class Notices:
         forecasts = {forecast.job: forecast for forecast in mirror.plan.forecasts}
         held = {(robot.name, job.id, job.attempt): job.steps for robot in mirror.fleet.robots for job in robot.jobs}
         self._stories = {status.job.id: self._stories.get(status.job.id) or _Story() for status in mirror.queue.jobs}
-        if vanished := [job_id for job_id in self._open_ids if job_id not in self._stories]:
-            self._look_up(vanished)
-        self._open_ids = [status.job.id for status in mirror.queue.jobs if status.state in OPEN_STATES]
         words = {}
         for status in mirror.queue.jobs:
             story = self._stories[status.job.id]
@@ -87,16 +74,9 @@ class Notices:
                 story.waits_until += passed  # a stop holds the robot's time-out
             word = Word(story.notice, story.waits_until if stop and not mirror.controls.stopped else None)
             words[status.job.id] = word
-            if story.notice and story.notice is not before and self._is_news(status):
+            if story.notice and story.notice is not before and status.state in OPEN_STATES:
                 self._tell(story.notice, status, word)
-        self._has_heard_queue = True
         mirror.hear_words(words)
-
-    def _is_news(self, status: JobStatus) -> bool:
-        if self._has_heard_queue or status.state in OPEN_STATES:
-            return True
-        age = max(0, self._now - status.finished_at)
-        return age < self._look_back * self._mirror.controls.time_scale
 
     def _finish(self, story: _Story, status: JobStatus) -> None:
         if not (story.notice and story.notice.event == status.state):

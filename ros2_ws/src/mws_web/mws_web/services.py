@@ -7,19 +7,19 @@ from fastapi import Depends, HTTPException
 from starlette.requests import HTTPConnection
 
 from mws_core import Scenario
-from mws_core.protocol import Event, FleetStatus, JobQueue, TemporalPlan, UnavailableError
+from mws_core.protocol import Event, FleetControls, FleetStatus, JobQueue, JobStatus, TemporalPlan, UnavailableError
 from mws_web.access import Access, Caller
-from mws_web.announcer import Announcer
 from mws_web.board import Board
+from mws_web.endings import Endings
 from mws_web.fleet_view import RobotViews
 from mws_web.job_view import JobViews
 from mws_web.live import Live
 from mws_web.metrics import Metrics
-from mws_web.mirror import Mirror, Part
+from mws_web.mirror import Mirror, Notice, Part, Word
 from mws_web.notices import Notices
-from mws_web.outbox import NEWS_FOR
 from mws_web.past import Past
 from mws_web.webhook import Webhook
+from mws_web.webhook_message import webhook_message
 
 if TYPE_CHECKING:
     from mws_ros.client import FleetClient
@@ -34,25 +34,31 @@ class Services:
         self.metrics = Metrics(self.mirror)
         self.robot_views = RobotViews(scenario.site)
         self._past = Past()
-        self._notices = self._notices_for(webhook)
+        self._webhook = webhook
+        self._notices = Notices(self.mirror, scenario, self._post)
+        self._endings = Endings(self.mirror, self._post, client.all_jobs, webhook.age) if webhook else None
         self.live = Live(self.mirror, Board(self.mirror, self._past, self.robot_views))
         self.upload = asyncio.Lock()
         """Held while a document is in memory, so that many at once cannot exhaust it."""
 
+    def hear_controls(self, controls: FleetControls) -> None:
+        self.mirror.hear_controls(controls)
+        self._follow_orders()
+
     def hear_queue(self, queue: JobQueue) -> None:
         self.mirror.hear_queue(queue)
         self.metrics.hear_queue(queue)
-        self._notices.update()
+        self._follow_orders()
 
     def hear_plan(self, plan: TemporalPlan) -> None:
         self.mirror.hear_plan(plan)
         self.metrics.hear_plan(plan)
-        self._notices.update()
+        self._follow_orders()
 
     def hear_fleet(self, fleet: FleetStatus) -> None:
         self._past.hear_fleet(fleet)
         self.mirror.hear_fleet(fleet)
-        self._notices.update()
+        self._follow_orders()
 
     def hear_event(self, event: Event) -> None:
         self.metrics.hear_event(event)
@@ -62,12 +68,14 @@ class Services:
     def job_views(self, caller: Caller) -> JobViews:
         return JobViews(self.mirror, for_customer=not caller.is_operator)
 
-    def _notices_for(self, webhook: Webhook | None) -> Notices:
-        if webhook is None:
-            return Notices(self.mirror, self.scenario, lambda *_: None)
-        announcer = Announcer(webhook, self.mirror, self.access.public_url, self.client.all_jobs)
-        look_back = NEWS_FOR if webhook.has_run_before else 0
-        return Notices(self.mirror, self.scenario, announcer.post, announcer.post_endings, look_back)
+    def _follow_orders(self) -> None:
+        self._notices.update()
+        if self._endings:
+            self._endings.update()
+
+    def _post(self, notice: Notice, status: JobStatus, word: Word) -> None:
+        if self._webhook:
+            self._webhook.post(notice.id, webhook_message(notice, status, word, self.mirror, self.access.public_url))
 
     async def require(self, part: Part) -> None:
         """Raise UnavailableError at once, rather than after a time-out, where `part` is silent."""

@@ -99,12 +99,12 @@ class Webhook:
         threading.Thread(target=self._work, name="webhook", daemon=True).start()
 
     @property
-    def has_run_before(self) -> bool:
-        """Whether it knows what was posted before this process, and so can be given old news."""
-        return not self._outbox.is_new
+    def age(self) -> float:
+        """For how many seconds before this process it knows what was posted, and so can be given old news."""
+        return self._outbox.age
 
     def post(self, message_id: str, content: Mapping[str, object]) -> None:
-        """Returns at once. Any thread may call it."""
+        """Returns at once. Any thread may call it. An id that was posted lately is not posted again."""
         body = json.dumps(content).encode()
         if self._outbox.add(message_id, body):
             self._schedule(_Post(time.monotonic(), message_id, body))

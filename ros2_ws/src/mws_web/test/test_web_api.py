@@ -155,7 +155,7 @@ def test_the_webhook_tells_of_an_arrival_and_a_hanging_receiver_delays_no_order(
     assert (arrival["text"], arrival["data"]["job"]) == ("Hot lunch has arrived at Lounge.", job_id)
 
 
-def test_the_webhook_tells_of_many_endings_at_once_and_of_one_while_it_was_down(idle_fleet, extra_node, tmp_path):
+def test_the_webhook_tells_of_many_endings_at_once_also_while_it_was_down(idle_fleet, extra_node, tmp_path):
     def wait_for_posts_of(job_ids):
         untold = set(job_ids)
         while untold:
@@ -166,18 +166,19 @@ def test_the_webhook_tells_of_many_endings_at_once_and_of_one_while_it_was_down(
         return httpx.get(f"{node.url}/api/jobs/{job_id}", timeout=60).json()["notice"]
 
     (tmp_path / "secret").write_bytes(SECRET)
-    last, *many = idle_fleet.client.submit([Order(product="coffee", deliver_to="lab", release=1e6)] * 31)
+    orders = [Order(product="coffee", deliver_to="lab", release=1e6)] * 30
+    many = idle_fleet.client.submit(orders)
     with contextlib.closing(Receiver()) as receiver:
         node = extra_node(webhook_url=receiver.url, webhook_secret_file=tmp_path / "secret", state_dir=tmp_path)
         node.wait_until_healthy(idle_fleet)
-        idle_fleet.wait(lambda: 'mws_queue_length{state="queued"} 31.0' in httpx.get(f"{node.url}/metrics").text)
         idle_fleet.client.cancel_many(many)
         wait_for_posts_of(many)
         assert notice_of(many[0])["event"] == "cancelled"
         node.stop()
-        idle_fleet.client.cancel(last)
+        unseen = idle_fleet.client.submit(orders)
+        idle_fleet.client.cancel_many(unseen)
         node.start()
-        wait_for_posts_of([last])
+        wait_for_posts_of(unseen)
 
 
 def test_lists_are_paged(api):

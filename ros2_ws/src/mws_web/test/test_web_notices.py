@@ -60,8 +60,8 @@ def test_an_arrival_is_told_once_with_the_time_that_the_robot_waits(day):
     assert day.at(60, steps=(HANDING_OVER,)) == []
     assert (day.view().notice.text, day.view().waits_until) == ("Hot lunch has arrived at Lounge.", 50 + TIMEOUT)
     delivered = dataclasses.replace(LUNCH, state="delivered")
-    assert day.at(70, delivered) + day.at(71, delivered) == ["delivered"]
-    assert day.view(delivered).waits_until is None
+    assert day.at(70, delivered) + day.at(71, delivered) == []
+    assert (day.view(delivered).notice.event, day.view(delivered).waits_until) == ("delivered", None)
 
 
 def test_in_a_fast_simulation_the_countdown_ends_when_the_robot_gives_up(day):
@@ -89,8 +89,7 @@ def test_a_lasting_hold_is_a_delay_but_not_before_the_order_is_due(day):
     assert told == [[], [], [], [], ["delayed"], []]
 
 
-def test_a_restart_tells_nothing_old_and_repeats_an_arrival_under_its_id(day):
-    assert Day().at(70, dataclasses.replace(LUNCH, state="delivered")) == []
+def test_a_restart_repeats_an_arrival_under_its_id(day):
     restarted = Day()
     day.at(52, steps=(HANDING_OVER,))
     restarted.at(99, steps=(HANDING_OVER,))

@@ -66,11 +66,11 @@ def test_a_receiver_that_hangs_holds_up_nobody_and_the_backlog_is_bounded(connec
 def test_a_post_that_was_not_taken_is_sent_after_a_restart(tmp_path):
     with contextlib.closing(Receiver([503])) as receiver:
         with contextlib.closing(Webhook(receiver.url, SECRET, print, [1000], tmp_path)) as webhook:
-            assert not webhook.has_run_before
+            assert webhook.age == 0
             webhook.post("refused", {"text": "café"})
             receiver.next()
         with contextlib.closing(Webhook(receiver.url, SECRET, print, [1000], tmp_path)) as webhook:
-            assert webhook.has_run_before
+            assert webhook.age > 0
             webhook.post("refused", {"text": "told again"})
             webhook.post("new", {"text": "tea"})
             assert [receiver.next().content["text"] for _ in range(2)] == ["café", "tea"]
@@ -87,6 +87,24 @@ def test_the_outbox_keeps_neither_sent_nor_old_posts(tmp_path):
         assert not outbox.add("sent", b"1")
     with contextlib.closing(Outbox(tmp_path, lambda: time.time() + NEWS_FOR)) as outbox:
         assert outbox.left_unsent == {}
+
+
+def test_the_outbox_takes_an_id_once_and_forgets_it_when_it_is_long_past_news():
+    utc = 1e9
+    with contextlib.closing(Outbox(utc=lambda: utc)) as outbox:
+        assert [outbox.add("twice", b"1") for _ in range(2)] == [True, False]
+        for hours, is_forgotten in ((1.5, False), (1, True)):
+            utc += hours * NEWS_FOR
+            outbox.add(str(utc), b"2")
+            outbox.save()
+            assert outbox.add("twice", b"1") == is_forgotten
+
+
+@pytest.mark.parametrize(("passed", "age"), [(100, 100), (-100, NEWS_FOR)])
+def test_the_outbox_knows_its_age_and_counts_as_old_if_the_clock_is_set_back(tmp_path, passed, age):
+    Outbox(tmp_path, lambda: 1e9).close()
+    with contextlib.closing(Outbox(tmp_path, lambda: 1e9 + passed)) as outbox:
+        assert outbox.age == age
 
 
 @pytest.mark.parametrize("url", ["file:///notes", "127.0.0.1/hook", "http://", "http://a:b@127.0.0.1/", "http://[::1"])

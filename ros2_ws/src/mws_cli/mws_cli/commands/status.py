@@ -10,7 +10,15 @@ from mws_cli.connection import connect, has_traffic_control, latest
 from mws_cli.traffic_display import print_traffic
 from mws_core.leftovers import describe_leftover
 from mws_core.plain_text import escape_controls
-from mws_core.protocol import OPEN_STATES, FleetControls, JobFilter, JobForecast, JobStatus, RobotStatus
+from mws_core.protocol import (
+    FINISHED_STATES,
+    OPEN_STATES,
+    FleetControls,
+    JobFilter,
+    JobForecast,
+    JobStatus,
+    RobotStatus,
+)
 from mws_core.protocol.ways import TrafficStatus
 
 app = typer.Typer()
@@ -35,7 +43,7 @@ def status(
         if as_json or everything:
             jobs = list(client.all_jobs())
         else:
-            finished = JobFilter(states=("delivered", "cancelled", "failed"), newest_first=True, limit=RECENT)
+            finished = JobFilter(states=FINISHED_STATES, newest_first=True, limit=RECENT)
             jobs = [*reversed(client.list_jobs(finished).jobs), *client.all_jobs(JobFilter(states=OPEN_STATES))]
     forecasts = {forecast.job: forecast for forecast in plan.forecasts} if plan else {}
     now = fleet.now if fleet else controls.now

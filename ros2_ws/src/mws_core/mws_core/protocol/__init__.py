@@ -8,6 +8,7 @@ from mws_core.protocol.controls import ClosedLane, FleetControls
 from mws_core.protocol.events import Event
 from mws_core.protocol.history import Alert, AlertPage, DayFigures, Tally
 from mws_core.protocol.jobs import (
+    FINISHED_STATES,
     OPEN_STATES,
     Cancellation,
     DeadlineSource,
@@ -39,6 +40,7 @@ from mws_core.protocol.robots import (
 from mws_core.protocol.timings import LearntTime, Timing
 
 __all__ = [
+    "FINISHED_STATES",
     "OPEN_STATES",
     "REFUSED",
     "Activity",

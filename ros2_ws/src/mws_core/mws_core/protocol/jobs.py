@@ -8,6 +8,7 @@ from mws_core.orders import UNNAMED, Order
 
 JobState = Literal["queued", "active", "delivered", "cancelled", "failed"]
 OPEN_STATES: tuple[JobState, ...] = ("queued", "active")
+FINISHED_STATES: tuple[JobState, ...] = ("delivered", "cancelled", "failed")
 DeadlineSource = Literal["order", "product", "booking"]
 
 
@@ -105,6 +106,7 @@ class JobFilter:
     basket: str = ""
     since_utc: float = 0
     until_utc: float = 0
+    finished_since: float = 0
 
 
 @dataclass(frozen=True)

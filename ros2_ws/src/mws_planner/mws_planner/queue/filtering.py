@@ -3,11 +3,11 @@
 import unicodedata
 
 from mws_core import InputError
-from mws_core.protocol import OPEN_STATES, JobFilter, JobStatus
+from mws_core.protocol import FINISHED_STATES, OPEN_STATES, JobFilter, JobStatus
 
 PAGE = 500
 
-_STATES = (*OPEN_STATES, "delivered", "cancelled", "failed")
+_STATES = (*OPEN_STATES, *FINISHED_STATES)
 _MAX_WORDS = 20
 
 
@@ -52,6 +52,7 @@ def where(wanted: JobFilter) -> tuple[str, list[object]]:
         ("instr(places, ?)", wanted.place and _listed(wanted.place)),
         ("submitted_utc >= ?", wanted.since_utc),
         ("submitted_utc < ?", wanted.until_utc),
+        ("finished_at >= ?", wanted.finished_since),
         *(("instr(words, ?)", word) for word in words),
     ):
         if value:

@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from mws_core import Scenario
 from mws_core.clock import Clock, Pace
 from mws_core.protocol import (
+    FINISHED_STATES,
     ClosedLane,
     DayFigures,
     Event,
@@ -92,7 +93,7 @@ class QueueService:
 
     def job_queue(self) -> JobQueue:
         store = self.store
-        totals = *(store.finished[state] for state in ("delivered", "cancelled", "failed")), store.stale
+        totals = *(store.finished[state] for state in FINISHED_STATES), store.stale
         jobs = *store.recent, *store.open.values()
         return JobQueue(self._session, store.revision, store.now(), jobs, *totals)
 
