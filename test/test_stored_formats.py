@@ -17,7 +17,7 @@ from mws_planner.queue.store import JOB_DATABASE
 from mws_traffic.controller import roadmap_of
 from mws_traffic.passages.holds import HOLDS_DATABASE, Holds
 from mws_traffic.store import TRAFFIC_DATABASE, GrantStore
-from mws_web.outbox import FILE_NAME, NEWS_FOR, OUTBOX, Outbox
+from mws_web.outbox import FILE_NAME, OUTBOX, Bookmark, Outbox
 
 PDF = b"%PDF-1.4 stored"
 
@@ -91,7 +91,7 @@ def test_format_1_of_the_webhooks_outbox(tmp_path):
     (tmp_path / "webhook.1").rename(tmp_path / FILE_NAME)
     outbox = Outbox(tmp_path, utc=lambda: 1806061800)
     assert (outbox.left_unsent, outbox.add("sent", b"{}")) == ({"unsent": b"{}"}, False)
-    assert outbox.age >= NEWS_FOR
+    assert outbox.bookmark == Bookmark()
 
 
 def test_format_1_of_the_grants_and_of_the_held_doors(tmp_path):

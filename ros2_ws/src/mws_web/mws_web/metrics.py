@@ -1,4 +1,4 @@
-"""What /metrics tells Prometheus. Histograms and machine time count from the start of this node."""
+"""What /metrics tells Prometheus. Histograms count from the start of this node; machine time adds replayed events."""
 
 from collections.abc import Iterator
 

@@ -41,7 +41,7 @@ class WebNode(Node):
         listener = listen(settings.host, port)
 
         self._fleet = FleetClient("web_client", timeout=SILENT_AFTER)
-        services = Services(scenario, access, self._fleet, self._webhook)
+        self._web_services = services = Services(scenario, access, self._fleet, self._webhook)
         connections = Connections(connection_limit(), self._warn)
         self._server = Server(make_app(services, RateLimit(rate)), listener, connections)
         topics.CONTROLS.subscribe(self, services.hear_controls)
@@ -57,9 +57,10 @@ class WebNode(Node):
 
     def destroy_node(self) -> None:
         self._server.close()
-        self._fleet.close()
         if self._webhook:
             self._webhook.close()
+        self._web_services.close()
+        self._fleet.close()
         super().destroy_node()
 
     def _warn(self, text: str) -> None:

@@ -1,6 +1,7 @@
 """The parts that the routes share, and the dependencies that hand them out."""
 
 import asyncio
+from collections import deque
 from typing import TYPE_CHECKING, Annotated
 
 from fastapi import Depends, HTTPException
@@ -24,6 +25,9 @@ from mws_web.webhook_message import webhook_message
 if TYPE_CHECKING:
     from mws_ros.client import FleetClient
 
+EARLY_EVENTS = 2000
+"""How many replayed events are held until the fleet clock, which dates them, is heard."""
+
 
 class Services:
     def __init__(
@@ -33,16 +37,19 @@ class Services:
         self.mirror = Mirror(has_traffic=scenario.traffic is not None)
         self.metrics = Metrics(self.mirror)
         self.robot_views = RobotViews(scenario.site)
-        self._past = Past()
+        self.past = Past()
         self._webhook = webhook
         self._notices = Notices(self.mirror, scenario, self._post)
-        self._endings = Endings(self.mirror, self._post, client.all_jobs, webhook.age) if webhook else None
-        self.live = Live(self.mirror, Board(self.mirror, self._past, self.robot_views))
+        self._endings = webhook and Endings(self.mirror, self._post, client.all_jobs, webhook.bookmark, webhook.keep)
+        self._early_events: deque[Event] = deque(maxlen=EARLY_EVENTS)
+        self.live = Live(self.mirror, Board(self.mirror, self.past, self.robot_views))
         self.upload = asyncio.Lock()
         """Held while a document is in memory, so that many at once cannot exhaust it."""
 
     def hear_controls(self, controls: FleetControls) -> None:
         self.mirror.hear_controls(controls)
+        while self._early_events:
+            self._note_in_past(self._early_events.popleft())
         self._follow_orders()
 
     def hear_queue(self, queue: JobQueue) -> None:
@@ -56,17 +63,28 @@ class Services:
         self._follow_orders()
 
     def hear_fleet(self, fleet: FleetStatus) -> None:
-        self._past.hear_fleet(fleet)
+        self.past.hear_fleet(fleet)
         self.mirror.hear_fleet(fleet)
         self._follow_orders()
 
     def hear_event(self, event: Event) -> None:
         self.metrics.hear_event(event)
-        if self.mirror.controls.clock_running:
-            self._past.hear(event, self.mirror.now())
+        if self.mirror.controls.session:
+            self._note_in_past(event)
+        else:
+            self._early_events.append(event)
+
+    def close(self) -> None:
+        """Call it before the client closes."""
+        if self._endings:
+            self._endings.close()
 
     def job_views(self, caller: Caller) -> JobViews:
         return JobViews(self.mirror, for_customer=not caller.is_operator)
+
+    def _note_in_past(self, event: Event) -> None:
+        if self.mirror.controls.clock_running:
+            self.past.hear(event, self.mirror.now())
 
     def _follow_orders(self) -> None:
         self._notices.update()

@@ -22,13 +22,14 @@ from urllib.parse import urlsplit
 from mws_core import InputError
 from mws_core.protocol import UnavailableError
 from mws_web.access import is_loopback
-from mws_web.outbox import Outbox
+from mws_web.outbox import Bookmark, Outbox
 from mws_web.repeats import Repeats
 
 RETRY_AFTER = (1, 4, 15, 60, 120, 300, 600, 900)
 """Seconds before each further try."""
 
-MAX_UNSENT = 2000
+MAX_UNSENT = 10_000
+"""Room for the endings of a full queue that is cancelled at once."""
 TIMEOUT = 10
 _SHORTEST_SECRET = 16
 
@@ -99,9 +100,13 @@ class Webhook:
         threading.Thread(target=self._work, name="webhook", daemon=True).start()
 
     @property
-    def age(self) -> float:
-        """For how many seconds before this process it knows what was posted, and so can be given old news."""
-        return self._outbox.age
+    def bookmark(self) -> Bookmark:
+        return self._outbox.bookmark
+
+    def keep(self, bookmark: Bookmark) -> None:
+        """Store it at once, with the posts that it covers. Call it on the thread that made this."""
+        self._outbox.bookmark = bookmark
+        self.save()
 
     def post(self, message_id: str, content: Mapping[str, object]) -> None:
         """Returns at once. Any thread may call it. An id that was posted lately is not posted again."""

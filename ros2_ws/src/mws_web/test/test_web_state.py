@@ -7,7 +7,7 @@ import json
 
 import pytest
 
-from mws_core import Action, Job, Site
+from mws_core import Action, Job, Scenario, Site
 from mws_core.protocol import (
     ClosedLane,
     Event,
@@ -26,6 +26,8 @@ from mws_web.fleet_view import RobotViews
 from mws_web.job_view import JobViews
 from mws_web.mirror import Mirror
 from mws_web.past import Past
+from mws_web.services import Services
+from mws_web.settings import WebSettings
 
 SITE = Site.model_validate(
     {
@@ -164,3 +166,15 @@ def test_a_formula_is_exported_as_text(text):
     marked, plain = csv.DictReader(io.StringIO(exported.decode("utf-8-sig")))
     assert [marked[column] for column in ("id", "items", "owner", "reason")] == [f"'{text}"] * 4
     assert plain["id"] == 'plain, "quoted"'
+
+
+@pytest.mark.parametrize("event_comes_first", [True, False])
+def test_the_past_is_kept_whether_an_event_or_the_fleet_clock_is_heard_first(event_comes_first):
+    services = Services(Scenario(site=SITE, robots=[{"name": "waiter", "start": "a"}]), WebSettings().access(), None)
+    messages = [
+        (services.hear_event, Event("waiter", "", time=9, done=(Action("waiter", "move", 4, 5),))),
+        (services.hear_controls, FleetControls("session", now=100, clock_running=True)),
+    ]
+    for hear, message in messages if event_comes_first else reversed(messages):
+        hear(message)
+    assert [action.duration for action in services.past.of("waiter")] == [5]

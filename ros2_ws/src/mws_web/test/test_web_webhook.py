@@ -2,6 +2,7 @@
 
 import base64
 import contextlib
+import shutil
 import time
 
 import pytest
@@ -9,7 +10,7 @@ from web_receiver import SECRET, Receiver
 
 from mws_core import InputError
 from mws_web import webhook as webhook_module
-from mws_web.outbox import NEWS_FOR, Outbox
+from mws_web.outbox import NEWS_FOR, Bookmark, Outbox
 from mws_web.webhook import Webhook, read_secret
 
 
@@ -66,11 +67,9 @@ def test_a_receiver_that_hangs_holds_up_nobody_and_the_backlog_is_bounded(connec
 def test_a_post_that_was_not_taken_is_sent_after_a_restart(tmp_path):
     with contextlib.closing(Receiver([503])) as receiver:
         with contextlib.closing(Webhook(receiver.url, SECRET, print, [1000], tmp_path)) as webhook:
-            assert webhook.age == 0
             webhook.post("refused", {"text": "café"})
             receiver.next()
         with contextlib.closing(Webhook(receiver.url, SECRET, print, [1000], tmp_path)) as webhook:
-            assert webhook.age > 0
             webhook.post("refused", {"text": "told again"})
             webhook.post("new", {"text": "tea"})
             assert [receiver.next().content["text"] for _ in range(2)] == ["café", "tea"]
@@ -100,11 +99,24 @@ def test_the_outbox_takes_an_id_once_and_forgets_it_when_it_is_long_past_news():
             assert outbox.add("twice", b"1") == is_forgotten
 
 
-@pytest.mark.parametrize(("passed", "age"), [(100, 100), (-100, NEWS_FOR)])
-def test_the_outbox_knows_its_age_and_counts_as_old_if_the_clock_is_set_back(tmp_path, passed, age):
-    Outbox(tmp_path, lambda: 1e9).close()
-    with contextlib.closing(Outbox(tmp_path, lambda: 1e9 + passed)) as outbox:
-        assert outbox.age == age
+def test_a_bookmark_is_on_disk_at_once_with_the_posts_that_it_covers(tmp_path):
+    with (
+        contextlib.closing(Receiver([503])) as receiver,
+        contextlib.closing(Webhook(receiver.url, SECRET, print, [1000], tmp_path / "live")) as webhook,
+    ):
+        webhook.post("refused", {})
+        webhook.keep(Bookmark("fleet", 12.5))
+        shutil.copytree(tmp_path / "live", tmp_path / "as after a kill")
+    with contextlib.closing(Outbox(tmp_path / "as after a kill")) as outbox:
+        assert (outbox.bookmark, outbox.left_unsent) == (Bookmark("fleet", 12.5), {"refused": b"{}"})
+
+
+def test_an_edited_bookmark_is_damage(tmp_path):
+    with contextlib.closing(Outbox(tmp_path)) as outbox:
+        outbox.bookmark = Bookmark("fleet", "yesterday")
+        outbox.save()
+    with pytest.raises(InputError, match="outbox is damaged"):
+        Outbox(tmp_path)
 
 
 @pytest.mark.parametrize("url", ["file:///notes", "127.0.0.1/hook", "http://", "http://a:b@127.0.0.1/", "http://[::1"])
