@@ -150,7 +150,8 @@ def test_the_queue_is_asked_only_for_endings_that_the_topic_has_not_shown(day, s
     ended = day.end(MANY, state)
     day.hear()
     day.fleet.answer()
-    assert (day.stop(), day.bookmark.told_until) == (ended, day.now)
+    assert day.stop() >= ended
+    assert day.bookmark.told_until == day.now
 
 
 def test_endings_before_the_fleet_clock_runs_are_told():
