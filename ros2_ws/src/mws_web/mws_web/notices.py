@@ -36,9 +36,9 @@ class _Story:
 
 
 class Notices:
-    """Follows the mirror on the thread that feeds it, and leaves each order's latest Word there.
+    """Follows the mirror on the thread that feeds it, and leaves each open order's latest Word there.
 
-    It tells the notices of open orders. Telling how they end is left to `Endings`, as the mirror may never show it.
+    Telling how orders end is left to `Endings`, as the mirror may never show it.
     """
 
     def __init__(self, mirror: Mirror, scenario: Scenario, tell: Tell) -> None:
@@ -56,17 +56,15 @@ class Notices:
         self._now += passed
         forecasts = {forecast.job: forecast for forecast in mirror.plan.forecasts}
         held = {(robot.name, job.id, job.attempt): job.steps for robot in mirror.fleet.robots for job in robot.jobs}
-        self._stories = {status.job.id: self._stories.get(status.job.id) or _Story() for status in mirror.queue.jobs}
+        open_jobs = [status for status in mirror.queue.jobs if status.state in OPEN_STATES]
+        self._stories = {status.job.id: self._stories.get(status.job.id) or _Story() for status in open_jobs}
         words = {}
-        for status in mirror.queue.jobs:
+        for status in open_jobs:
             story = self._stories[status.job.id]
             before = story.notice
             forecast = forecasts.get(status.job.id)
             stop = _stop_among(held.get((status.robot, status.job.id, status.attempt), ()))
-            if status.state not in OPEN_STATES:
-                stop = None
-                self._finish(story, status)
-            elif stop:
+            if stop:
                 self._wait(story, status, stop)
             elif forecast and not status.cancelling and not _is_handed_over(story, status):
                 self._watch_for_delay(story, status, forecast)
@@ -74,13 +72,9 @@ class Notices:
                 story.waits_until += passed  # a stop holds the robot's time-out
             word = Word(story.notice, story.waits_until if stop and not mirror.controls.stopped else None)
             words[status.job.id] = word
-            if story.notice and story.notice is not before and status.state in OPEN_STATES:
+            if story.notice and story.notice is not before:
                 self._tell(story.notice, status, word)
         mirror.hear_words(words)
-
-    def _finish(self, story: _Story, status: JobStatus) -> None:
-        if not (story.notice and story.notice.event == status.state):
-            story.notice = ending_of(status, self._mirror.controls.fleet_id)
 
     def _wait(self, story: _Story, status: JobStatus, step: StepStatus) -> None:
         if story.stop == (status.attempt, step.key) or status.cancelling or self._mirror.controls.stopped:

@@ -50,22 +50,23 @@ class Services:
         self.mirror.hear_controls(controls)
         while self._early_events:
             self._note_in_past(self._early_events.popleft())
-        self._follow_orders()
+        self._follow_endings()
 
     def hear_queue(self, queue: JobQueue) -> None:
         self.mirror.hear_queue(queue)
         self.metrics.hear_queue(queue)
-        self._follow_orders()
+        self._notices.update()
+        self._follow_endings()
 
     def hear_plan(self, plan: TemporalPlan) -> None:
         self.mirror.hear_plan(plan)
         self.metrics.hear_plan(plan)
-        self._follow_orders()
+        self._notices.update()
 
     def hear_fleet(self, fleet: FleetStatus) -> None:
         self.past.hear_fleet(fleet)
         self.mirror.hear_fleet(fleet)
-        self._follow_orders()
+        self._notices.update()
 
     def hear_event(self, event: Event) -> None:
         self.metrics.hear_event(event)
@@ -86,8 +87,7 @@ class Services:
         if self.mirror.controls.clock_running:
             self.past.hear(event, self.mirror.now())
 
-    def _follow_orders(self) -> None:
-        self._notices.update()
+    def _follow_endings(self) -> None:
         if self._endings:
             self._endings.update()
 
