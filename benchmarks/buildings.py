@@ -19,8 +19,8 @@ from pathlib import Path
 
 from benchmarks.data_folders import DEFAULT_DATA, needed
 from mws_core import Order, Scenario
-from mws_core.checking import check_file
-from mws_core.parking import choose_parkings
+from mws_core.authoring.checking import check_file
+from mws_core.authoring.parking import choose_parkings
 from mws_sim import SimulatedFleet
 from mws_sim.demand import Arrival
 from mws_sim.outcome import Outcome

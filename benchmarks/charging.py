@@ -12,9 +12,9 @@ from dataclasses import dataclass, field
 
 from mws_bringup.nodes import OFFICE
 from mws_core import Order, Plan, Scenario, load_scenario
-from mws_core.eligibility import Candidates
-from mws_planner.fleet.chargers import FULL, LOW, Charging, TopUp, Turns
-from mws_planner.fleet.situation import Situation
+from mws_core.rules.eligibility import Candidates
+from mws_planner.online.dispatch.chargers import FULL, LOW, ChargerAllocation, Charging, TopUp
+from mws_planner.online.state.snapshot import FleetSnapshot
 from mws_sim.demand import Arrival
 from mws_sim.figures import Figures, figures_of
 from mws_sim.fleet import SimulatedFleet
@@ -58,7 +58,7 @@ class Threshold(Charging):
     level: float = 0.3
     low: set[str] = field(default_factory=set)
 
-    def adjust(self, situation: Situation) -> Situation:
+    def adjust(self, situation: FleetSnapshot) -> FleetSnapshot:
         charges = {name: member.state.charge or 0 for name, member in situation.members.items()}
         self.low = {name for name in self.low if charges[name] < FULL}
         for name in sorted(charges, key=charges.__getitem__):
@@ -76,7 +76,7 @@ class Threshold(Charging):
         problem = dataclasses.replace(problem, robots=robots, jobs=jobs, states=states)
         return dataclasses.replace(situation, problem=problem, jobs={job.id: situation.jobs[job.id] for job in jobs})
 
-    def turns(self, situation: Situation, plan: Plan, notice: float) -> Turns:
+    def turns(self, situation: FleetSnapshot, plan: Plan, notice: float) -> ChargerAllocation:
         """Each takes the nearest free charger, the emptiest robot first, and keeps it until it is full."""
         site = situation.problem.site
         members = situation.members
@@ -86,7 +86,7 @@ class Threshold(Charging):
         idle = {name for name in members.keys() - busy if charges[name] < (FULL if name in before else LOW)}
         wanting = sorted(self.low | (idle if self.top_up else set()), key=lambda n: (n not in self.low, charges[n], n))
         held = {name: before[name] for name in wanting if name in before and name in self.low}
-        turns = self.last = Turns()
+        turns = self.last = ChargerAllocation()
         wanting.sort(key=lambda name: (name not in self.low, name not in before))
         for name in wanting:
             state = members[name].state
@@ -100,7 +100,7 @@ class Threshold(Charging):
         return turns
 
 
-def _has_another(situation: Situation, charger: str, robot: str) -> bool:
+def _has_another(situation: FleetSnapshot, charger: str, robot: str) -> bool:
     batteries = (member.battery for name, member in situation.members.items() if name != robot)
     return any(battery and battery.plugged_in and battery.charger == charger for battery in batteries)
 

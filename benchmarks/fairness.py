@@ -5,8 +5,8 @@ import statistics
 
 from mws_bringup.nodes import OFFICE
 from mws_core import Order, Scenario, load_scenario
-from mws_core.clock import Pace
 from mws_core.protocol import Submission
+from mws_core.runtime.clock import Pace
 from mws_sim import SimulatedFleet
 
 FLOODS = {

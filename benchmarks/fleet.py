@@ -18,9 +18,9 @@ from pathlib import Path
 from mws_cli.testing import LiveFleet
 from mws_core import Order
 from mws_core.protocol import OPEN_STATES, JobFilter, TemporalPlan
-from mws_planner.experiments.floors import floor
 from mws_ros import topics
 from mws_ros.client import FleetClient
+from mws_sim.generators.floors import floor
 
 TIME_SCALE = 20
 

@@ -19,7 +19,7 @@ from verdicts import conclude, prove, valid
 
 from mws_core import InputError, Plan, Problem, Scenario, load_scenario
 from mws_planner import Options, lower_bound, solve
-from mws_planner.experiments.floors import fleet_problem
+from mws_sim.generators.floors import fleet_problem
 
 SMALL_SIZES = ((1, 3), (1, 4), (1, 5), (2, 4), (2, 5))
 """Robots and jobs."""
@@ -42,7 +42,7 @@ def floors(seconds: float = 1, seeds: int = 1, only: Only = "") -> None:
 @app.command()
 def cp_sat(seconds: float = 1, peer_seconds: float = 60, only: Only = "") -> None:
     """The same floors, against CP-SAT with no plan to start from."""
-    from mws_planner.solvers.exact import solve_alone
+    from mws_planner.exact.solver import solve_alone
 
     never_longer = True
     for row in _best_known(SCENARIOS, only):

@@ -21,7 +21,7 @@ from plan_speed import timed, under_way
 from verdicts import conclude, prove, valid
 
 from mws_planner import Options, solve
-from mws_planner.experiments.rushes import lunch_rush
+from mws_sim.generators.rushes import lunch_rush
 
 ROOT = Path(__file__).resolve().parents[1]
 SIZES = ((1, 3), (1, 4), (1, 5), (2, 4), (2, 5))
@@ -32,7 +32,7 @@ RESOLUTION = 0.05
 STEPS_PROGRAM = """
 import dataclasses, sys, time
 from mws_planner import solve
-from mws_planner.experiments.floors import fleet_problem
+from mws_sim.generators.floors import fleet_problem
 problems = [fleet_problem(robots, jobs, 1, (80, 300)) for robots, jobs in ((1, 10), (5, 50), (20, 200))]
 limited = tuple(robot.model_copy(update={"capacity": 2}) for robot in problems[1].robots)
 stops = tuple(job.model_copy(update={"fetch": (), "process": ()}) for job in problems[2].jobs)
@@ -87,7 +87,7 @@ def small(
 @app.command()
 def large(seed: int = 1000, long_seconds: float = 30, peer_seconds: float = 60, keep: Keep = None) -> None:
     """5 robots and 60 jobs with every rule: after 0.1 s, 1 s and a long run, and against CP-SAT alone."""
-    from mws_planner.solvers.exact import solve_alone
+    from mws_planner.exact.solver import solve_alone
 
     problem = lunch_rush(5, 60, seed, batteries=True)
     hasty, usual, long = (valid(problem, solve(problem, time_limit=limit)) for limit in (0.1, 1, long_seconds))

@@ -20,10 +20,10 @@ from data_folders import SCENARIOS
 from loading import grid
 
 from mws_core import Job, Plan, Problem, Robot, RobotState, Site, StepKey
-from mws_core.energy import charge_curve
-from mws_core.validate import violations
+from mws_core.rules.energy import charge_curve
+from mws_core.verify.validate import violations
 from mws_planner import solve
-from mws_planner.experiments.floors import fleet_problem
+from mws_sim.generators.floors import fleet_problem
 
 ROOT = Path(__file__).resolve().parents[1]
 SLOW = (80, 300)

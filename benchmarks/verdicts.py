@@ -5,7 +5,7 @@ from typing import Any
 import typer
 
 from mws_core import Plan, Problem
-from mws_core.validate import violations
+from mws_core.verify.validate import violations
 from mws_planner import Progress, solve
 
 

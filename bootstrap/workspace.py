@@ -51,7 +51,10 @@ class Workspace:
         planner = self.sources / "mws_planner/mws_planner"
         if not (planner / "warm_up.py").exists():
             return
-        files = [*sorted(planner.glob("search/**/*.py")), *self.sources.glob("mws_traffic/mws_traffic/kernels.py")]
+        files = [
+            *sorted(planner.glob("search/**/*.py")),
+            *self.sources.glob("mws_traffic/mws_traffic/search/kernels.py"),
+        ]
         state = "\n".join(f"{path} {path.stat().st_mtime_ns} {path.stat().st_size}" for path in files)
 
         def warm_up(_: list[str]) -> None:

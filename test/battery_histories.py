@@ -13,8 +13,8 @@ from traffic_histories import CLEARANCE, PACE, History
 from traffic_sites import MADE_UP, dead_ends
 
 from mws_core import Job, Scenario
-from mws_core.validate import violations
-from mws_planner.fleet.policy import Policy
+from mws_core.verify.validate import violations
+from mws_planner.online.cost.policy import Policy
 from mws_sim import SimulatedFleet
 
 BATTERY = {"capacity": 10, "reserve": 0.1, "idle": 1, "driving": 30, "machines": {"oven": 600}}

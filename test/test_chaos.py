@@ -6,7 +6,7 @@ import pytest
 from chaos import History
 from chaos.history import ABSENCE
 
-from mws_planner.queue.claims import Claims
+from mws_queue.claims import Claims
 
 
 @pytest.mark.timeout(0)
@@ -41,7 +41,7 @@ def test_the_histories_catch_a_missing_claim_check(monkeypatch):
 
 
 def test_the_histories_catch_a_robot_that_may_go_anywhere(monkeypatch):
-    for module in ("mws_executor.screening", "mws_planner.fleet.situation"):
+    for module in ("mws_executor.jobs.acceptance", "mws_planner.online.state.snapshot"):
         monkeypatch.setattr(f"{module}.side_for", lambda _place, _home, site, _stops: frozenset(site.locations))
     with pytest.raises(AssertionError, match="would be stranded"):
         for seed in range(25, 200):  # from a seed that shows it, to save time
@@ -51,7 +51,7 @@ def test_the_histories_catch_a_robot_that_may_go_anywhere(monkeypatch):
 
 
 def test_the_histories_catch_a_wait_that_counts_for_nothing(monkeypatch):
-    monkeypatch.setattr("mws_planner.fleet.availability.expected_delay", lambda _: 0)
+    monkeypatch.setattr("mws_planner.online.state.availability.expected_delay", lambda _: 0)
     with pytest.raises(AssertionError, match="beside the idle"):
         for seed in range(37, 200):  # from a seed that shows it, to save time
             history = History(seed)

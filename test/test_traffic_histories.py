@@ -4,7 +4,7 @@ import pytest
 from traffic_histories import KINDS, check_histories
 from traffic_sites import BUILDINGS
 
-from mws_traffic.timetable import Timetable
+from mws_traffic.search.timetable import Timetable
 
 
 def seeds(request, on_buildings):

@@ -4,8 +4,8 @@ import itertools
 
 import check_tracks
 from mws_core import Job, Order, Scenario
-from mws_core.clock import Pace
-from mws_planner.fleet.policy import Policy
+from mws_core.runtime.clock import Pace
+from mws_planner.online.cost.policy import Policy
 from mws_sim import SimulatedFleet
 
 CLEARANCE = 0.6

@@ -20,9 +20,9 @@ from traffic_sites import BUILDINGS, MADE_UP, building, dead_ends
 
 import check_tracks
 from mws_core import Job, Order, Scenario
-from mws_core.clock import Pace
 from mws_core.protocol import ConflictError, NotFoundError, UnavailableError
-from mws_planner.fleet.policy import Policy
+from mws_core.runtime.clock import Pace
+from mws_planner.online.cost.policy import Policy
 from mws_sim import Faults, SimulatedFleet
 
 KINDS = [*MADE_UP, *MADE_UP, *MADE_UP, *BUILDINGS]

@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 
 from mws_core import Site
-from mws_core.checking import check_file
+from mws_core.authoring.checking import check_file
 
 BUILDINGS = {"office": {}, "hotel": {"graph": 2}, "clinic": {}}
 

@@ -8,10 +8,10 @@ from collections import Counter, defaultdict
 from chaos.progress import Progress
 from chaos.worlds import TOMORROW, random_job, random_scenario
 from mws_core import Order, Site
-from mws_core.clock import Pace
 from mws_core.protocol import OPEN_STATES, ConflictError, NotFoundError, UnavailableError
-from mws_core.validate import violations
-from mws_planner.fleet.policy import Policy
+from mws_core.runtime.clock import Pace
+from mws_core.verify.validate import violations
+from mws_planner.online.cost.policy import Policy
 from mws_sim import Faults, SimulatedFleet
 
 STORM = 70

@@ -1,10 +1,10 @@
 """The kettle's driver. `PinPayload` switches its outputs off on every way out."""
 
-from mws_core.clock import Clock
+from mws_core.runtime.clock import Clock
 from mws_example.settings import KettleSettings
+from mws_executor.payloads.gpio.pin_payload import PinPayload
+from mws_executor.payloads.gpio.pins import open_pins
 from mws_executor.payloads.interface import Task, TaskReport
-from mws_executor.payloads.pin_payload import PinPayload
-from mws_executor.payloads.pins import open_pins
 
 
 class Kettle(PinPayload):

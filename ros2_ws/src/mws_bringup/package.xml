@@ -16,6 +16,7 @@
   <exec_depend>mws_executor</exec_depend>
   <exec_depend>mws_planner</exec_depend>
   <exec_depend>mws_python_vendor</exec_depend>
+  <exec_depend>mws_queue</exec_depend>
   <exec_depend>mws_ros</exec_depend>
   <exec_depend>mws_traffic</exec_depend>
   <exec_depend>mws_web</exec_depend>

@@ -14,6 +14,7 @@
   <exec_depend>mws_msgs</exec_depend>
   <exec_depend>mws_planner</exec_depend>
   <exec_depend>mws_python_vendor</exec_depend>
+  <exec_depend>mws_queue</exec_depend>
   <exec_depend>mws_ros</exec_depend>
   <exec_depend>mws_sim</exec_depend>
   <exec_depend>mws_traffic</exec_depend>

@@ -3,7 +3,7 @@
 <package format="3">
   <name>mws_planner</name>
   <version>0.1.0</version>
-  <description>Task graphs, solvers and replanning; the job_queue and planner nodes.</description>
+  <description>Task graphs, solvers and replanning; the planner node.</description>
   <maintainer email="maintainers@mws.invalid">mws maintainers</maintainer>
   <license>Apache-2.0</license>
 
@@ -11,6 +11,7 @@
   <exec_depend>mws_core</exec_depend>
   <exec_depend>mws_msgs</exec_depend>
   <exec_depend>mws_python_vendor</exec_depend>
+  <exec_depend>mws_queue</exec_depend>
   <exec_depend>mws_ros</exec_depend>
   <exec_depend>rclpy</exec_depend>
 

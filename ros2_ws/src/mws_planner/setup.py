@@ -12,8 +12,9 @@ setup(
     extras_require={"test": ["pytest"]},
     entry_points={
         "console_scripts": [
-            "job_queue = mws_planner.nodes.job_queue:main",
-            "planner = mws_planner.nodes.planner:main",
+            # The queue was released as an executable of this package.
+            "job_queue = mws_queue.node:main",
+            "planner = mws_planner.node:main",
         ],
     },
 )

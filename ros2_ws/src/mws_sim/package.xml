@@ -11,6 +11,7 @@
   <exec_depend>mws_executor</exec_depend>
   <exec_depend>mws_planner</exec_depend>
   <exec_depend>mws_python_vendor</exec_depend>
+  <exec_depend>mws_queue</exec_depend>
   <exec_depend>mws_traffic</exec_depend>
 
   <test_depend>python3-pytest</test_depend>

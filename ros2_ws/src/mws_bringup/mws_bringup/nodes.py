@@ -13,10 +13,10 @@ from pathlib import Path
 from typing import Any
 
 from mws_core import InputError, Scenario, load_scenario
-from mws_core.clock import Pace
 from mws_core.errors import suggestion
 from mws_core.protocol import REFUSED as REFUSED
-from mws_core.robot_names import name_objection
+from mws_core.rules.robot_names import name_objection
+from mws_core.runtime.clock import Pace
 
 OFFICE = Path(__file__).parent / "scenarios" / "office.yaml"
 DEMO_TIME_SCALE = 5
@@ -126,9 +126,9 @@ def describe(given: Arguments, keep_state: bool = True) -> Fleet:
         NodeSpec("mws_executor", "executor", "mws_executor.node", stored | {"base": given.base}, name) for name in local
     ]
     if serves:
-        nodes.append(NodeSpec("mws_planner", "planner", "mws_planner.nodes.planner", stored | _policy(given)))
+        nodes.append(NodeSpec("mws_planner", "planner", "mws_planner.node", stored | _policy(given)))
         kept = {"keep_finished": given.keep_finished}
-        nodes.append(NodeSpec("mws_planner", "job_queue", "mws_planner.nodes.job_queue", stored | kept))
+        nodes.append(NodeSpec("mws_queue", "job_queue", "mws_queue.node", stored | kept))
         nodes.append(NodeSpec("mws_bringup", "markers", "mws_bringup.markers.node", site))
     if serves and scenario.traffic:
         nodes.append(NodeSpec("mws_traffic", "traffic", "mws_traffic.node", stored))
@@ -187,7 +187,7 @@ def state_dir_of(scenario: Path) -> Path:
 
 def _page_settings(arguments: Arguments) -> dict[str, str]:
     """Refuses now what the web node would refuse only after the robots have started."""
-    from mws_web.server import listen  # a robot's computer never loads the web server
+    from mws_web.serving.server import listen  # a robot's computer never loads the web server
     from mws_web.settings import WebSettings
 
     settings = {setting.name: getattr(arguments, setting.name) for setting in dataclasses.fields(WebSettings)}

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, TypeVar
 from zoneinfo import ZoneInfo
 
 from mws_cli.ros_environment import ensure_ros
+from mws_core.calendar.time_zones import zone_named
 from mws_core.errors import suggestion
-from mws_core.plain_text import unescape_controls
 from mws_core.protocol import JobFilter, NotFoundError, RobotStatus, UnavailableError
-from mws_core.time_zones import zone_named
+from mws_core.text.control_characters import unescape_controls
 
 if TYPE_CHECKING:
     from mws_ros.client import FleetClient

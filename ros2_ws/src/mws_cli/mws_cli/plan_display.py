@@ -12,9 +12,9 @@ from rich.table import Column, Table
 from rich.text import Text
 
 from mws_core import Action, Job, Plan, Problem
-from mws_core.energy import charge_curve
-from mws_core.urgency import dues
-from mws_core.wording import counted
+from mws_core.rules.energy import charge_curve
+from mws_core.rules.urgency import dues
+from mws_core.text.wording import counted
 from mws_planner import Progress
 from mws_planner.objective import completions
 

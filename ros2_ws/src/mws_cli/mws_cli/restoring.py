@@ -11,10 +11,10 @@ from datetime import datetime
 from pathlib import Path
 
 from mws_core import InputError
-from mws_core.archive import databases_in, flush_to_disk, unpack_archive
-from mws_core.storage import Database, lock_file
-from mws_planner.queue.restored import prepare_restored, recurring_ids
-from mws_planner.queue.store import JOB_DATABASE
+from mws_core.runtime.archive import databases_in, flush_to_disk, unpack_archive
+from mws_core.runtime.storage import Database, lock_file
+from mws_queue.restore import prepare_restored, recurring_ids
+from mws_queue.storage.store import JOB_DATABASE
 
 _JOBS = "jobs.sqlite"
 _JOURNAL = ".journal.sqlite"

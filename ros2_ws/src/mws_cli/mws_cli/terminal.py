@@ -4,7 +4,7 @@ import sys
 from collections.abc import Sequence
 from typing import Any, TextIO, cast
 
-from mws_core.plain_text import escape_beyond_ascii, escape_controls
+from mws_core.text.control_characters import escape_beyond_ascii, escape_controls
 
 
 class _Guarded:

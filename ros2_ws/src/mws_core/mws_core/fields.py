@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
-from mws_core.quantities import parse_duration, parse_number, parse_offset
+from mws_core.text.quantities import parse_duration, parse_number, parse_offset
 
 MAX_NUMBER = 1e9
 

@@ -6,18 +6,17 @@ from typing import Annotated, Literal
 
 from pydantic import Field, PrivateAttr
 
-from mws_core.admission import check_job
-from mws_core.booking import timed
 from mws_core.errors import InputError
 from mws_core.fields import Model, Name, PositiveSeconds
-from mws_core.jobs import Job, Product
 from mws_core.limits import MAX_JOBS, MAX_PRODUCTS, MAX_ROBOTS, too_many
-from mws_core.moved import forward_names
-from mws_core.orders import Order
-from mws_core.problem import Problem
-from mws_core.robots import Robot
-from mws_core.site import Site
-from mws_core.traffic_settings import TrafficSettings
+from mws_core.model.jobs import Job, Product
+from mws_core.model.orders import Order
+from mws_core.model.problem import Problem
+from mws_core.model.robots import Robot
+from mws_core.model.site import Site
+from mws_core.model.traffic_settings import TrafficSettings
+from mws_core.rules.admission import check_job
+from mws_core.rules.booking import timed
 
 
 class Ordering(Model):
@@ -81,8 +80,3 @@ class Scenario(Model):
         if any(documents.values()):
             extended._read_documents = lambda: {**self._read_documents(), **documents}
         return extended
-
-
-__getattr__ = forward_names(
-    __name__, load_scenario="mws_core.loading:load_scenario", load_orders="mws_core.loading:load_orders"
-)

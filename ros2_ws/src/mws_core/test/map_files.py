@@ -6,7 +6,7 @@ import numpy as np
 from core_files import save
 from PIL import Image
 
-from mws_core.checking import check_file
+from mws_core.authoring.checking import check_file
 
 FREE = 254
 UNKNOWN = 205

@@ -1,5 +1,5 @@
 """The executor: runs one robot's plan on its base and its payloads."""
 
-from mws_core.moved import forward_modules
+from mws_core.moved import keep_released_paths
 
-forward_modules({"mws_executor.workshop": "mws_executor.steps"})
+keep_released_paths()

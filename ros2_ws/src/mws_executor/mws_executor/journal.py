@@ -6,7 +6,7 @@ from pydantic import TypeAdapter
 
 from mws_core import InputError, Job, StepKey
 from mws_core.protocol import JobReport, Leftover, Outcome, StepId, UnavailableError
-from mws_core.storage import Database, Format
+from mws_core.runtime.storage import Database, Format
 
 JOURNAL = Format(
     "robot journal",

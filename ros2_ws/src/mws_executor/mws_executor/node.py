@@ -8,21 +8,21 @@ from typing import Any
 from rclpy.node import Node
 
 from mws_core import InputError, Robot, Scenario
-from mws_core.cells import Cells
-from mws_core.clock import StillClock, scaled_clock
 from mws_core.errors import suggestion
-from mws_core.passage_checks import passage_warnings
+from mws_core.model.cells import Cells
 from mws_core.protocol import ConflictError, FleetControls
 from mws_core.protocol.ways import WayGrant
-from mws_core.storage import Database
-from mws_core.traffic_settings import parkings_of
+from mws_core.rules.passage_checks import passage_warnings
+from mws_core.rules.reachability import homes_of
+from mws_core.runtime.clock import StillClock, scaled_clock
+from mws_core.runtime.storage import Database
 from mws_executor.bases.factory import make_base
 from mws_executor.bases.simulated import SimulatedBase
 from mws_executor.journal import JOURNAL, Journal
+from mws_executor.link.ros_link import RosLink
 from mws_executor.payloads.factory import make_payloads
 from mws_executor.plan_server import PlanServer
 from mws_executor.power.ros_sensor import make_battery
-from mws_executor.ros_link import RosLink
 from mws_executor.runner import Hardware, Runner
 from mws_executor.traffic.granted_driver import TrafficLink
 from mws_msgs import srv
@@ -108,7 +108,7 @@ class ExecutorNode(Node):
         if scenario.traffic is None:
             return None
         send = dataclasses.replace(topics.WAY_REQUESTS, depth=1).publisher(self)
-        parkings = parkings_of(scenario.robots, scenario.site)
+        parkings = homes_of(scenario.robots, scenario.site)
         return TrafficLink(Cells(scenario.site, scenario.traffic), send, parkings)
 
     def _offer(self, robot: Robot, service_type: Any, name: str, act: Callable[[Any], str]) -> None:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from mws_core import Site
-from mws_core.clock import Clock
+from mws_core.runtime.clock import Clock
 
 if TYPE_CHECKING:
     from rclpy.node import Node

@@ -6,15 +6,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from mws_core import InputError, Process, Robot, Site
-from mws_core.clock import Clock, Pace
 from mws_core.errors import suggestion
-from mws_core.lift_use import can_ride, ride_ends, site_for
+from mws_core.model.lift_use import can_ride, ride_ends, site_for
 from mws_core.protocol import (
+    AcceptedClaim,
     Claim,
     ConflictError,
     Event,
     FleetControls,
-    Grant,
     Report,
     RobotMode,
     RobotPlan,
@@ -23,24 +22,25 @@ from mws_core.protocol import (
 )
 from mws_core.protocol.numbering import first_number
 from mws_core.protocol.ways import WayGrant
-from mws_core.traffic_settings import parking_of
-from mws_executor.agenda import Entry
+from mws_core.rules.reachability import home_of
+from mws_core.runtime.clock import Clock, Pace
 from mws_executor.bases.interface import Base
-from mws_executor.driver import Driver
+from mws_executor.control.late_start import LateStart
+from mws_executor.control.steering import Steering
+from mws_executor.control.waiting import Wait, Waiting
+from mws_executor.driving.driver import Driver
+from mws_executor.driving.stopwatch import Stopwatch
+from mws_executor.jobs.acceptance import JobAcceptance
+from mws_executor.jobs.agenda import Entry
+from mws_executor.jobs.steps import HANDOVER, StepExecutor
+from mws_executor.jobs.workload import RefusedPlanError, Workload
 from mws_executor.journal import Held, Journal
-from mws_executor.late_start import LateStart
+from mws_executor.link.uplink import Link, Uplink
 from mws_executor.payloads.interface import Payload
 from mws_executor.power.manager import PowerManager
 from mws_executor.power.sensor import BatterySensor
 from mws_executor.power.simulated import simulated_battery
-from mws_executor.screening import Screening
-from mws_executor.steering import Steering
-from mws_executor.steps import HANDOVER, StepExecutor
-from mws_executor.stopwatch import Stopwatch
 from mws_executor.traffic.granted_driver import GrantedDriver, TrafficLink
-from mws_executor.uplink import Link, Uplink
-from mws_executor.waiting import Wait, Waiting
-from mws_executor.workload import RefusedPlanError, Workload
 
 _SHORTEST_TICK = 0.002
 
@@ -71,7 +71,7 @@ class Runner:
         traffic: TrafficLink | None = None,
     ) -> None:
         if traffic:
-            robot = robot.model_copy(update={"parking": parking_of(robot, site)})
+            robot = robot.model_copy(update={"parking": home_of(robot, site)})
         if not can_ride(robot, traffic is not None) and ride_ends(site):
             robot = robot.model_copy(update={"uses_lifts": False})
             site = site_for(robot, site)
@@ -86,7 +86,7 @@ class Runner:
         self._simulated = hardware.simulated or robot.simulated
         self._controls = FleetControls()
         # Whether the charge will do is the planner's to say, and is checked as each process starts.
-        self._screening = Screening(robot.model_copy(update={"battery": None}), site)
+        self._screening = JobAcceptance(robot.model_copy(update={"battery": None}), site)
         payloads = {HANDOVER: hardware.handover, **hardware.machines}
         self.steps = StepExecutor(journal, payloads, clock, self._on_step_event, robot.slots)
         self.workload = Workload(robot, self._screening, self.steps, clock)
@@ -293,7 +293,7 @@ class Runner:
     def _ask_for(self, job_id: str, attempt: int) -> None:
         self._uplink.ask_for(Claim(self._robot.name, self._journal.identity, job_id, attempt))
 
-    def _on_claim(self, claim: Claim, grant: Grant | None) -> None:
+    def _on_claim(self, claim: Claim, grant: AcceptedClaim | None) -> None:
         offer = self.workload.offers.get(claim.job_id)
         if offer and offer.attempt <= claim.attempt:
             del self.workload.offers[claim.job_id]

@@ -4,8 +4,8 @@ import time
 
 from gpiozero.pins.mock import MockFactory
 
+from mws_executor.payloads.gpio.pins import Pins
 from mws_executor.payloads.interface import Task
-from mws_executor.payloads.pins import Pins
 
 
 def task(duration=10, key="try-1", kind="process", document=b""):

@@ -3,10 +3,10 @@
 import math
 
 from mws_core import Site
-from mws_core.base_settings import BaseSettings
-from mws_executor.bases.localisation import Localisation
-from mws_executor.bases.nav2_goals import Goals, Outcome, Pose
-from mws_executor.bases.nav2_manoeuvring import ManoeuvringNav2Base
+from mws_core.drivers.base_settings import BaseSettings
+from mws_executor.bases.nav2.goals import Goals, Outcome, Pose
+from mws_executor.bases.nav2.localisation import Localisation
+from mws_executor.bases.nav2.manoeuvring import ManoeuvringNav2Base
 
 TICK = 0.1
 

@@ -5,9 +5,9 @@ import math
 import pytest
 
 from mws_core import Action, InputError, Job, Robot, Site
-from mws_core.clock import Pace
-from mws_core.protocol import Activity, Assignment, ClosedLane, FleetControls, Grant, RobotPlan
-from mws_core.storage import Database
+from mws_core.protocol import AcceptedClaim, Activity, Assignment, ClosedLane, FleetControls, RobotPlan
+from mws_core.runtime.clock import Pace
+from mws_core.runtime.storage import Database
 from mws_executor.bases.simulated import SimulatedBase
 from mws_executor.journal import JOURNAL, Journal
 from mws_executor.payloads.simulated import SimulatedPayload
@@ -56,7 +56,7 @@ class Bench:
         return [(action.type, action.location, round(action.start)) for action in self.done]
 
     def claim(self, claim, answer):
-        self.answers.append(lambda: answer(Grant("claim", TEA)))
+        self.answers.append(lambda: answer(AcceptedClaim("claim", TEA)))
 
     def report(self, report, answer):
         self.answers.append(lambda: answer([]))

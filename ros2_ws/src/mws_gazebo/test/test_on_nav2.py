@@ -117,8 +117,8 @@ def test_a_nav2_that_never_answers_cannot_hang_the_commander(ros_env, monkeypatc
     from nav2_msgs.action import NavigateToPose
     from rclpy.action import ActionServer
 
-    from mws_executor.bases import nav2_commander
-    from mws_executor.bases.nav2_goals import Pose
+    from mws_executor.bases.nav2 import commander as nav2_commander
+    from mws_executor.bases.nav2.goals import Pose
 
     monkeypatch.setattr(nav2_commander, "_ANSWER_TIMEOUT", 0.5)
     rclpy.init(args=["--ros-args", "-r", "__node:=executor", "-r", "__ns:=/waiter"])

@@ -1,12 +1,12 @@
-"""Which robots a solver may give each job to. Every solver asks here, and this asks `mws_core.eligibility`."""
+"""Which robots a solver may give each job to. Every solver asks here, and this asks `mws_core.rules.eligibility`."""
 
 from collections import Counter
 from typing import NoReturn
 
 from mws_core import InputError, Job, Problem, Robot
-from mws_core.admission import check_job
-from mws_core.eligibility import Candidates, objection
 from mws_core.errors import suggestion
+from mws_core.rules.admission import check_job
+from mws_core.rules.eligibility import Candidates, objection
 
 
 def holders(problem: Problem) -> dict[str, Robot]:

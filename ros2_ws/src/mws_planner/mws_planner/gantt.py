@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from mws_core import Action, InputError, Plan, Problem
-from mws_core.energy import charge_curve
+from mws_core.rules.energy import charge_curve
 from mws_planner.rules import has_free_times
 from mws_planner.task_graph import TaskGraph
 

@@ -3,14 +3,14 @@
 from typing import NamedTuple
 
 from mws_core import Plan, Problem, Scenario
-from mws_core.urgency import dues
+from mws_core.rules.urgency import dues
 
 
 class Objective(NamedTuple):
     """A plan's costs, weightiest first, so that the lesser tuple is the better plan."""
 
     lateness: float
-    """Past deadlines, and the waits of urgent jobs: see `mws_core.urgency`."""
+    """Past deadlines, and the waits of urgent jobs: see `mws_core.rules.urgency`."""
     makespan: float
     completions: float
 

@@ -10,11 +10,18 @@ from mws_core.errors import suggestion
 from mws_planner.options import Options, Progress
 from mws_planner.rules import refuse_unhandled
 
-SOLVERS = ("auto", "exact", "local", "complete", "forward")
-"""Each names a module of `mws_planner.solvers`, imported on first use.
+_MODULES = {
+    "auto": "mws_planner.search.solver",
+    "exact": "mws_planner.exact.solver",
+    "local": "mws_planner.paper.local",
+    "complete": "mws_planner.paper.complete",
+    "forward": "mws_planner.paper.forward",
+}
+"""Each solver's module, imported on first use.
 
 It has a `solve(problem, options) -> Plan`, and lists in `HANDLES` the rules of `mws_planner.rules` that it keeps.
 """
+SOLVERS = tuple(_MODULES)
 GRACE_SHARE = 0.1
 GRACE_SECONDS = 0.05
 """A run may take this share of its time limit longer, and these seconds, without a warning."""
@@ -53,7 +60,7 @@ def solve(
     """
     if solver not in SOLVERS:
         raise InputError(f'there is no solver "{solver}"{suggestion(solver, SOLVERS)}', "solver")
-    module = importlib.import_module(f"mws_planner.solvers.{solver}")
+    module = importlib.import_module(_MODULES[solver])
     options = Options(time_limit, iterations, seed, initial, workers, stop, progress, restarts, repeats)
     if isinstance(problem, Scenario):
         problem = problem.problem()

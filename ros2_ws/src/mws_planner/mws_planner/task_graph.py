@@ -9,7 +9,7 @@ from functools import cached_property
 import networkx as nx
 
 from mws_core import Action, InputError, Plan, Problem, Robot
-from mws_core.room import turns
+from mws_core.rules.load import successions
 from mws_planner.objective import Objective
 from mws_planner.supertree import Supertree, Task
 
@@ -55,7 +55,7 @@ class Route:
         pairs: list[tuple[str, str]] = []
         for compartment, limit in tree.limits(robot).items():
             boarding = [job for job in leaves if tree.takes_room(job, compartment)]
-            pairs += turns(limit, boarding, sorted(boarding, key=leaves.__getitem__))
+            pairs += successions(limit, boarding, sorted(boarding, key=leaves.__getitem__))
         machines = {name: tuple(task for task in ends if task.machine == name) for name in robot.machines}
         return Route(robot, tuple(leaves), tuple(task for task in ends if task.location), machines, tuple(pairs))
 

@@ -12,10 +12,10 @@ import numpy as np
 from numba.core.dispatcher import Dispatcher
 
 from mws_core import Deliver, Fetch, Job, Problem, Process, Site
-from mws_planner.search.construction import load
-from mws_planner.search.encoding import Encoding
-from mws_planner.search.plans import pack
-from mws_planner.search.state import CHARGE, new_state
+from mws_planner.search.moves.construction import load
+from mws_planner.search.tables.encoding import Encoding
+from mws_planner.search.tables.plans import pack
+from mws_planner.search.tables.state import CHARGE, new_state
 
 _modules: dict[str, dict] = {}
 

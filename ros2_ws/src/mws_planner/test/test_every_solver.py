@@ -5,7 +5,7 @@ import dataclasses
 import pytest
 
 from mws_core import Battery, Deliver, Fetch, InputError, Job, Problem, Process, Robot, RobotState, Site
-from mws_core.validate import violations
+from mws_core.verify.validate import violations
 from mws_planner import SOLVERS, lower_bound, objective, solve
 from mws_planner.pddl.encoding import Encoding
 

@@ -13,13 +13,13 @@ from search_bench import job, line
 
 import check_plan
 from mws_core import Battery, InputError, Plan, Problem, Robot, RobotState, Site, load_scenario
-from mws_core.overruns import overruns
-from mws_core.validate import violations
+from mws_core.rules.overruns import overruns
+from mws_core.verify.validate import violations
 from mws_planner import Options, lower_bound, solve
-from mws_planner.experiments.rushes import lunch_rush, mixed_with_rules
+from mws_planner.exact import implied_constraints as ways
+from mws_planner.exact.solver import solve_alone
 from mws_planner.gantt import draw_gantt
-from mws_planner.proof import ways
-from mws_planner.solvers.exact import solve_alone
+from mws_sim.generators.rushes import lunch_rush, mixed_with_rules
 
 EXAMPLE = Path(__file__).parents[4] / "examples" / "lunch-rush.yaml"
 

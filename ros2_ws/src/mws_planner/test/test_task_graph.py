@@ -9,14 +9,14 @@ import pytest
 
 from benchmarks.data_folders import SCENARIOS
 from mws_core import InputError, Plan, load_scenario
-from mws_core.validate import violations
+from mws_core.verify.validate import violations
 from mws_planner import objective
-from mws_planner.experiments.floors import problem_with_nodes
-from mws_planner.experiments.mixed import mixed_problem
 from mws_planner.paper.incumbent import rounded
 from mws_planner.paper.sampling import random_routes
 from mws_planner.supertree import Supertree
 from mws_planner.task_graph import TaskGraph
+from mws_sim.generators.floors import problem_with_nodes
+from mws_sim.generators.mixed import mixed_problem
 
 
 def random_graph(problem, seed=0):

@@ -7,7 +7,7 @@ from pydantic import ValidationError
 
 from mws_core import InputError, Job, Order
 from mws_core.errors import from_validation
-from mws_core.jobs import Step
+from mws_core.model.jobs import Step
 from mws_core.protocol import Submission
 from mws_msgs import msg
 

@@ -16,9 +16,9 @@ from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
 from mws_core import InputError, Scenario, load_scenario
-from mws_core.clock import Pace
-from mws_core.plain_text import escape_controls
 from mws_core.protocol import REFUSED, Event, UnavailableError
+from mws_core.runtime.clock import Pace
+from mws_core.text.control_characters import escape_controls
 from mws_ros.clock_steps import StepWatch
 from mws_ros.middleware import avoid_shared_memory
 from mws_ros.topics import EVENTS

@@ -1,4 +1,4 @@
-"""The one way to make a timer. `test/test_wall_clock_use.py` fails on any other."""
+"""The one way to make a timer. `test/project/test_wall_clock_use.py` fails on any other."""
 
 from collections.abc import Callable
 

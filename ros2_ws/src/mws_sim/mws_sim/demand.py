@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from mws_core import InputError, Job, Order, Scenario
-from mws_core.clock import Pace
-from mws_core.destinations import destinations
 from mws_core.limits import MAX_JOBS
-from mws_planner.queue.roster import Roster
+from mws_core.rules.destinations import destinations
+from mws_core.runtime.clock import Pace
+from mws_queue.roster import Roster
 
 LONGEST_RUN = 31 * 86_400
 """Simulated seconds. Even an idle fleet's heartbeats take time to simulate."""

@@ -7,20 +7,20 @@ from functools import partial
 from typing import Any
 
 from mws_core import InputError, Order, Scenario
-from mws_core.clock import Pace
 from mws_core.protocol import Event, JobStatus, RobotPlan, Submission, TemporalPlan
+from mws_core.runtime.clock import Pace
 from mws_executor.payloads.interface import Task
 from mws_executor.power.simulated import SimulatedChargers
 from mws_executor.runner import Runner
-from mws_planner.fleet.chargers import Charging
-from mws_planner.fleet.learning import LEARNT_TIMES, Learning
-from mws_planner.fleet.policy import Policy
-from mws_planner.fleet.replanner import Replanner, Round
-from mws_planner.queue.service import QueueService
-from mws_planner.queue.store import JOB_DATABASE, JobStore
-from mws_sim.host import Disk, Host
-from mws_sim.robot import Effort, RobotHost
-from mws_sim.traffic import TrafficHost
+from mws_planner.online.cost.policy import Policy
+from mws_planner.online.dispatch.chargers import Charging
+from mws_planner.online.replanner import Replanner, Round
+from mws_planner.online.state.learning import LEARNT_TIMES, Learning
+from mws_queue.service import QueueService
+from mws_queue.storage.store import JOB_DATABASE, JobStore
+from mws_sim.hosts.host import Disk, Host
+from mws_sim.hosts.robot import Effort, RobotHost
+from mws_sim.hosts.traffic import TrafficHost
 from mws_sim.world import Faults, World
 
 

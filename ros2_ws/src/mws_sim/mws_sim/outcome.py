@@ -6,10 +6,10 @@ from dataclasses import dataclass, field, replace
 
 from mws_core import Action, Job, Plan, Problem
 from mws_executor.bases.simulated import TrackPoint
-from mws_sim.battery_log import BatteryPoint
 from mws_sim.demand import Arrival
 from mws_sim.fleet import SimulatedFleet
-from mws_sim.robot import RobotHost
+from mws_sim.hosts.battery_log import BatteryPoint
+from mws_sim.hosts.robot import RobotHost
 
 _DIGITS = 6
 

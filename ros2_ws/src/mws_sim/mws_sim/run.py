@@ -6,14 +6,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from mws_core import InputError, Scenario
-from mws_core.clock import Pace
 from mws_core.protocol import Submission, UnavailableError
-from mws_planner.fleet.chargers import Charging
-from mws_planner.fleet.policy import Policy
+from mws_core.runtime.clock import Pace
+from mws_planner.online.cost.policy import Policy
+from mws_planner.online.dispatch.chargers import Charging
 from mws_sim.demand import Arrival, last_release
 from mws_sim.fleet import SimulatedFleet
+from mws_sim.hosts.robot import RobotHost
 from mws_sim.outcome import Outcome, outcome_of
-from mws_sim.robot import RobotHost
 
 PACE = Pace(time_scale=20)
 """A heartbeat every 20 simulated seconds makes a day cheap. Every change is still told at once."""

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from datetime import datetime
 
 from mws_core import Order, Scenario
-from mws_core.booking import lead_time, wanted_at
+from mws_core.rules.booking import lead_time, wanted_at
 
 
 def with_orders(scenario: Scenario, orders: Sequence[Order]) -> tuple[Scenario, float | None]:

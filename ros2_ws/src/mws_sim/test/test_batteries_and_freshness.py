@@ -8,11 +8,11 @@ import pytest
 
 import check_plan
 from mws_core import Action, Job, Order, Plan, Scenario
-from mws_core.clock import Pace
-from mws_core.fleet_warnings import fleet_warnings
+from mws_core.authoring.fleet_warnings import fleet_warnings
 from mws_core.protocol import ConflictError, NotFoundError
-from mws_planner.fleet.chargers import Charging
-from mws_planner.fleet.policy import Policy
+from mws_core.runtime.clock import Pace
+from mws_planner.online.cost.policy import Policy
+from mws_planner.online.dispatch.chargers import Charging
 from mws_sim import SimulatedFleet
 from mws_sim.demand import listed_orders
 from mws_sim.figures import figures_of

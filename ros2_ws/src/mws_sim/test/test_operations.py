@@ -7,8 +7,8 @@ from mws_core.protocol import ConflictError, FleetControls, RobotPlan, RobotStat
 from mws_executor.journal import JOURNAL
 from mws_executor.payloads.interface import TaskReport
 from mws_sim import SimulatedFleet
-from mws_sim.host import Disk
-from mws_sim.robot import RobotHost
+from mws_sim.hosts.host import Disk
+from mws_sim.hosts.robot import RobotHost
 
 
 def make_fleet(robots=("near", "far"), **settings):

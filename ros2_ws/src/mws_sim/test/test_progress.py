@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import pytest
 
 from mws_core import InputError, Order, Robot, Scenario, Site
-from mws_planner.fleet.policy import Policy
+from mws_planner.online.cost.policy import Policy
 from mws_sim import SimulatedFleet
-from mws_sim.robot import RobotHost
+from mws_sim.hosts.robot import RobotHost
 
 PRODUCTS = {
     "tea": {"process": [{"item": "tea", "machine": "kettle", "duration": 10}], "deliver": [{"duration": 5}]},

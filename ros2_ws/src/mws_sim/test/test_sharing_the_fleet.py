@@ -5,8 +5,8 @@ import itertools
 import pytest
 
 from mws_core import Order, Scenario
-from mws_core.clock import Pace
 from mws_core.protocol import Submission
+from mws_core.runtime.clock import Pace
 from mws_sim import SimulatedFleet
 
 ROOMS = ["dock", "kitchen", "near", "middle", "far"]

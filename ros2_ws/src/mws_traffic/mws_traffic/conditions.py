@@ -7,10 +7,10 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from mws_core import Scenario
-from mws_core.cells import Cells
-from mws_core.traffic_settings import parking_of
-from mws_core.wording import some
-from mws_traffic.roadmap import Mask, Roadmap
+from mws_core.model.cells import Cells
+from mws_core.rules.reachability import home_of
+from mws_core.text.wording import some
+from mws_traffic.graph.roadmap import Mask, Roadmap
 
 
 def traffic_warnings(scenario: Scenario, roadmap: Roadmap | None = None) -> list[str]:
@@ -25,7 +25,7 @@ class _Conditions:
         self._scenario = scenario
         self._roadmap = roadmap
         self._everything = roadmap.open_hops(())
-        self._parkings = {robot.name: parking_of(robot, scenario.site) for robot in scenario.robots}
+        self._parkings = {robot.name: home_of(robot, scenario.site) for robot in scenario.robots}
         self._shadows = {name: roadmap.shadow([roadmap.index[place]]) for name, place in self._parkings.items()}
         self._parked_near = np.sum(list(self._shadows.values()), axis=0)
 

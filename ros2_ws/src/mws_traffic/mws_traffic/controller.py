@@ -6,25 +6,25 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from mws_core import InputError, Scenario
-from mws_core.cells import Cells
-from mws_core.clock import Clock, Pace
 from mws_core.errors import suggestion
-from mws_core.lift_use import can_ride
+from mws_core.model.cells import Cells
+from mws_core.model.lift_use import can_ride
 from mws_core.protocol import ConflictError, Event, FleetControls, NotFoundError, UnavailableError, is_namespace
 from mws_core.protocol.numbering import boots_of, first_number
 from mws_core.protocol.ways import RobotWay, TrafficStatus, WayGrant, WayPoint, WayRequest
-from mws_core.storage import Database
-from mws_core.traffic_settings import parking_of
-from mws_traffic.closures import Closures
-from mws_traffic.explaining import Wait, cut_off_by, outages_before, wait_of
-from mws_traffic.gates import Gates, OpenGates
-from mws_traffic.ledger import Ledger
-from mws_traffic.member import OUT_OF_REACH, Claim, Member, Record
-from mws_traffic.reviews import Reviews
-from mws_traffic.roadmap import Roadmap
-from mws_traffic.routing import Router
-from mws_traffic.store import GrantStore
-from mws_traffic.timetable import Timetable
+from mws_core.rules.reachability import home_of
+from mws_core.runtime.clock import Clock, Pace
+from mws_core.runtime.storage import Database
+from mws_traffic.grants.explaining import Wait, cut_off_by, outages_before, wait_of
+from mws_traffic.grants.gates import Gates, OpenGates
+from mws_traffic.grants.ledger import Ledger
+from mws_traffic.grants.store import GrantStore
+from mws_traffic.grants.tracked_robot import OUT_OF_REACH, Claim, Record, TrackedRobot
+from mws_traffic.graph.roadmap import Roadmap
+from mws_traffic.routing.closures import Closures
+from mws_traffic.routing.rerouting import Rerouting
+from mws_traffic.routing.router import Router
+from mws_traffic.search.timetable import Timetable
 
 _LOOKAHEAD = 1.5
 """Metres granted past the hop under way. Nav2 wants its next goal a metre before it reaches one."""
@@ -64,11 +64,11 @@ class Controller:
         self._store = GrantStore(database, roadmap)
         self.timetable = Timetable(roadmap)
         self.timetable.grounded = {robot.name for robot in scenario.robots if not can_ride(robot, has_traffic=True)}
-        self.members: dict[str, Member] = {}
+        self.members: dict[str, TrackedRobot] = {}
         self._ledger = Ledger(self.timetable)
         self._router = Router(self.timetable)
         self._closures = Closures(self._ledger, self._router, roadmap)
-        self._reviews = Reviews(self.timetable, self._router, self.members, clock)
+        self._reviews = Rerouting(self.timetable, self._router, self.members, clock)
         self._controls = FleetControls()
         self._load(scenario)
         # The database may be older than the robots' grants, as after a restore. So they are heard first.
@@ -84,7 +84,7 @@ class Controller:
         if not (is_namespace(request.robot) and _is_sane(request)):
             return
         if request.robot not in self.members:
-            self.members[request.robot] = Member(request.robot, Record(request.parking), self._clock())
+            self.members[request.robot] = TrackedRobot(request.robot, Record(request.parking), self._clock())
         member = self.members[request.robot]
         if self._is_outdated(request, member):
             self._ask_to_count_on(request, member)
@@ -174,8 +174,8 @@ class Controller:
     def _load(self, scenario: Scenario) -> None:
         """A robot that has never been heard is taken to stand at its start."""
         for robot in scenario.robots:
-            record = Record(parking_of(robot, scenario.site), claim=self._claim_at(robot.start))
-            self.members[robot.name] = Member(robot.name, record, self._clock())
+            record = Record(home_of(robot, scenario.site), claim=self._claim_at(robot.start))
+            self.members[robot.name] = TrackedRobot(robot.name, record, self._clock())
         listed = set(self.members)
         for stored in self._store.load():
             record = stored.record
@@ -189,27 +189,27 @@ class Controller:
                 record.claim = self._claim_at(*(known if whole else known[:1])) if known else None
                 record.anchored = False
             if stored.name in listed or not record.removed:
-                self.members[stored.name] = Member(stored.name, record, self._clock())
+                self.members[stored.name] = TrackedRobot(stored.name, record, self._clock())
 
     def _claim_at(self, *points: str) -> Claim:
         at = self._roadmap.cells.site.locations[points[0]]
         return Claim(points, at.x, at.y)
 
-    def _is_outdated(self, request: WayRequest, member: Member) -> bool:
+    def _is_outdated(self, request: WayRequest, member: TrackedRobot) -> bool:
         """A robot with a new journal is believed once the old one is silent, as two executors may share its name."""
         record = member.record
         if record.journal in (None, request.journal):
             return record.journal is not None and request.sequence <= record.sequence
         return self._clock() - member.heard_at <= self._pace.silence
 
-    def _ask_to_count_on(self, request: WayRequest, member: Member) -> None:
+    def _ask_to_count_on(self, request: WayRequest, member: TrackedRobot) -> None:
         """A robot whose journal was restored says only what seems outdated. An empty grant names an unused epoch."""
         record = member.record
         if request.journal == record.journal and self._clock() - member.heard_at > self._pace.silence:
             boots = boots_of(record.sequence) + 1
             self._send(WayGrant(member.name, request.journal, first_number(boots)))
 
-    def _locate(self, member: Member, request: WayRequest) -> None:
+    def _locate(self, member: TrackedRobot, request: WayRequest) -> None:
         """Take a robot's word for what it holds."""
         record = member.record
         if record.anchored:
@@ -233,7 +233,7 @@ class Controller:
             record.passed = request.passed
             self._drop_course(member)
 
-    def _drop_course(self, member: Member) -> None:
+    def _drop_course(self, member: TrackedRobot) -> None:
         if self.timetable.courses.pop(member.name, None):
             self.timetable.touch()
             self._needs_repair = True
@@ -256,7 +256,7 @@ class Controller:
                 self._needs_repair = True
                 self._unsaved.add(name)
 
-    def _why_halted(self, member: Member) -> str | None:
+    def _why_halted(self, member: TrackedRobot) -> str | None:
         request = member.request
         if self._clock() - member.heard_at > self._pace.silence or (
             request is None and self._clock() >= self._opens_at
@@ -312,7 +312,7 @@ class Controller:
                 self._unsaved.add(name)
             self._reviews.note_wait(member, member.predecessor is not None)
 
-    def _is_recalled(self, member: Member) -> bool:
+    def _is_recalled(self, member: TrackedRobot) -> bool:
         """Whether a robot holds a barred cell that it cannot yet have entered."""
         if not self._closures.barred:
             return False
@@ -339,7 +339,7 @@ class Controller:
         self._saved_revision = self.timetable.revision
         return True
 
-    def _in_the_way_of(self, member: Member, claim: Claim) -> list[str]:
+    def _in_the_way_of(self, member: TrackedRobot, claim: Claim) -> list[str]:
         """The robots that hold this room, stand there without a course, or are just being put there."""
         hops = self._ledger.hops_along(claim.points)
         if hops is None:
@@ -352,15 +352,15 @@ class Controller:
                     names.append(name)
         return names
 
-    def _wait_of(self, member: Member) -> Wait:
+    def _wait_of(self, member: TrackedRobot) -> Wait:
         claim = member.record.put_at or member.record.claim
         holders = self._in_the_way_of(member, claim) if claim else []
         return wait_of(member, self.members, holders, self._outages_before(member))
 
-    def _outages_before(self, member: Member) -> list[str]:
+    def _outages_before(self, member: TrackedRobot) -> list[str]:
         return outages_before(member.cut_off, self._gates.out_of_service())
 
-    def _answer(self, member: Member) -> None:
+    def _answer(self, member: TrackedRobot) -> None:
         """Send a robot its grant, if that has changed or the robot has missed it."""
         request = member.request
         if request is None:
@@ -398,7 +398,7 @@ class Controller:
         halted = {name: course for name, course in self.timetable.courses.items() if self.members[name].halted}
         return [name for name, course in halted.items() if course.held != [course.parking]] or list(halted)
 
-    def _warn_of(self, member: Member, wait: Wait) -> None:
+    def _warn_of(self, member: TrackedRobot, wait: Wait) -> None:
         lasting = wait.detail if wait.for_good else None
         if lasting and lasting != self._warned.get(member.name):
             self._emit(Event("traffic", f"{member.name} {lasting}", warning=True, time=self._clock()))

@@ -8,11 +8,11 @@ from typing import Any, TypeVar
 from rclpy.node import Node
 
 from mws_core import InputError
-from mws_core.clock import StillClock, scaled_clock
-from mws_core.passage_drivers import DriverSettings
+from mws_core.drivers.passage_drivers import DriverSettings
 from mws_core.protocol import Event
 from mws_core.protocol.ways import TrafficStatus, WayGrant
-from mws_core.storage import Database
+from mws_core.runtime.clock import StillClock, scaled_clock
+from mws_core.runtime.storage import Database
 from mws_msgs import srv
 from mws_ros import topics
 from mws_ros.answers import serve
@@ -20,11 +20,11 @@ from mws_ros.running import event_publisher, pace_parameters, run_node, scenario
 from mws_ros.timers import steady_timer
 from mws_traffic.conditions import traffic_warnings
 from mws_traffic.controller import Controller, roadmap_of
+from mws_traffic.grants.store import FILE_NAME, TRAFFIC_DATABASE
 from mws_traffic.passages import holds
 from mws_traffic.passages.building import Building
 from mws_traffic.passages.factory import make_driver, wire
 from mws_traffic.passages.interface import PassageContext, PassageDriver
-from mws_traffic.store import FILE_NAME, TRAFFIC_DATABASE
 from mws_traffic.warm_up import warm_up
 
 T = TypeVar("T")

@@ -3,10 +3,10 @@
 import math
 
 from mws_core import Location, Site
-from mws_core.cells import Cells
-from mws_core.traffic_settings import TrafficSettings
-from mws_traffic.roadmap import Roadmap
-from mws_traffic.timetable import Course, Timetable
+from mws_core.model.cells import Cells
+from mws_core.model.traffic_settings import TrafficSettings
+from mws_traffic.graph.roadmap import Roadmap
+from mws_traffic.search.timetable import Course, Timetable
 
 
 def warm_up() -> None:

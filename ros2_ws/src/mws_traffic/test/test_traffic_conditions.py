@@ -2,7 +2,7 @@ import pytest
 import yaml
 
 from mws_core import InputError, load_scenario
-from mws_core.fleet_warnings import fleet_warnings
+from mws_core.authoring.fleet_warnings import fleet_warnings
 from mws_traffic.conditions import traffic_warnings
 
 SPOTS = {"dock": (0, 0), "hall": (4, 0), "ward": (8, 0), "nook": (4, 2), "ledge": (6, 0.5), "bay": (4, -2)}

@@ -9,11 +9,11 @@ from fastapi.staticfiles import StaticFiles
 from pydantic.json_schema import models_json_schema
 from starlette.routing import compile_path
 
-from mws_web.bodies import Basket, ProductOrder, WrappedJob
-from mws_web.guard import Guard
+from mws_web.auth.guard import Guard
 from mws_web.limits import RateLimit
 from mws_web.refusals import REFUSED, documented, response_for
 from mws_web.routes import catalogue, controls, fleet, history, jobs, monitoring, places, recurring, submit, traffic
+from mws_web.routes.bodies import Basket, ProductOrder, WrappedJob
 from mws_web.services import Services
 
 _STATIC = Path(__file__).parent / "static"

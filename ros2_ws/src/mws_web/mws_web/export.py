@@ -6,8 +6,8 @@ import unicodedata
 from collections.abc import Iterable
 from datetime import datetime, timezone
 
-from mws_core.plain_text import escape_controls
 from mws_core.protocol import OPEN_STATES, JobStatus
+from mws_core.text.control_characters import escape_controls
 
 _COLUMNS = (
     *("id", "state", "product", "items", "deliver_to", "owner", "robot", "submitted", "seconds_taken", "reason"),

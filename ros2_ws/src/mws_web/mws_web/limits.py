@@ -3,8 +3,8 @@
 import time
 from collections import OrderedDict
 
-from mws_core.clock import Clock
 from mws_core.limits import MAX_DOCUMENT_BYTES
+from mws_core.runtime.clock import Clock
 
 MAX_JSON_BYTES = 1_000_000
 MAX_FORM_BYTES = MAX_DOCUMENT_BYTES + MAX_JSON_BYTES

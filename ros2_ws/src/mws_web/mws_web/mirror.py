@@ -5,9 +5,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from mws_core.clock import Clock
 from mws_core.protocol import FleetControls, FleetStatus, JobQueue, TemporalPlan
 from mws_core.protocol.ways import TrafficStatus
+from mws_core.runtime.clock import Clock
 
 Part = Literal["queue", "planner", "traffic"]
 PARTS: tuple[Part, ...] = ("queue", "planner")
@@ -28,7 +28,7 @@ class Notice:
     text: str
 
 
-class Word(NamedTuple):
+class CustomerStatus(NamedTuple):
     """An order's latest notice, and when the robot that now waits for a person will give up or go on."""
 
     notice: Notice | None = None
@@ -44,7 +44,7 @@ class Mirror:
         self.plan = TemporalPlan()
         self.fleet = FleetStatus(0, 1, ())
         self.traffic = TrafficStatus()
-        self.words: Mapping[str, Word] = {}
+        self.words: Mapping[str, CustomerStatus] = {}
         self.on_change: Callable[[], object] = lambda: None
         self._clock = clock
         self._born = clock()
@@ -76,7 +76,7 @@ class Mirror:
         self.traffic = traffic
         self._changed("traffic")
 
-    def hear_words(self, words: Mapping[str, Word]) -> None:
+    def hear_words(self, words: Mapping[str, CustomerStatus]) -> None:
         if words != self.words:
             self.words = words
             self.on_change()

@@ -13,13 +13,13 @@ from mws_ros import topics
 from mws_ros.client import FleetClient
 from mws_ros.running import event_publisher, parameter, run_node, scenario_parameter
 from mws_ros.timers import steady_timer
-from mws_web.addresses import announcement
 from mws_web.app import make_app
-from mws_web.connections import Connections, connection_limit
 from mws_web.limits import DEFAULT_RATE, RateLimit
 from mws_web.mirror import SILENT_AFTER
-from mws_web.server import Server, listen
 from mws_web.services import Services
+from mws_web.serving.addresses import announcement
+from mws_web.serving.connections import Connections, connection_limit
+from mws_web.serving.server import Server, listen
 from mws_web.settings import WebSettings
 
 

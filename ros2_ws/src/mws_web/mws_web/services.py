@@ -9,18 +9,18 @@ from starlette.requests import HTTPConnection
 
 from mws_core import Scenario
 from mws_core.protocol import Event, FleetControls, FleetStatus, JobQueue, JobStatus, TemporalPlan, UnavailableError
-from mws_web.access import Access, Caller
-from mws_web.board import Board
-from mws_web.endings import Endings
-from mws_web.fleet_view import RobotViews
-from mws_web.job_view import JobViews
-from mws_web.live import Live
-from mws_web.metrics import Metrics
-from mws_web.mirror import Mirror, Notice, Part, Word
-from mws_web.notices import Notices
-from mws_web.past import Past
-from mws_web.webhook import Webhook
-from mws_web.webhook_message import webhook_message
+from mws_web.auth.access import Access, Caller
+from mws_web.mirror import CustomerStatus, Mirror, Notice, Part
+from mws_web.notify.endings import Endings
+from mws_web.notify.notices import Notices
+from mws_web.notify.webhook import Webhook
+from mws_web.notify.webhook_message import webhook_message
+from mws_web.views.board import Board
+from mws_web.views.fleet_view import RobotViews
+from mws_web.views.job_view import JobViews
+from mws_web.views.live import Live
+from mws_web.views.metrics import Metrics
+from mws_web.views.past import Past
 
 if TYPE_CHECKING:
     from mws_ros.client import FleetClient
@@ -91,7 +91,7 @@ class Services:
         if self._endings:
             self._endings.update()
 
-    def _post(self, notice: Notice, status: JobStatus, word: Word) -> None:
+    def _post(self, notice: Notice, status: JobStatus, word: CustomerStatus) -> None:
         if self._webhook:
             self._webhook.post(notice.id, webhook_message(notice, status, word, self.mirror, self.access.public_url))
 

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from mws_core import InputError
-from mws_web.access import Access
-from mws_web.proxy import PublicUrl, TrustedProxies
-from mws_web.tokens import TokenFile
-from mws_web.webhook import Webhook, read_secret
+from mws_web.auth.access import Access
+from mws_web.auth.proxy import PublicUrl, TrustedProxies
+from mws_web.auth.tokens import TokenFile
+from mws_web.notify.webhook import Webhook, read_secret
 
 
 def _setting(description: str, default: str = "") -> Any:

@@ -11,7 +11,7 @@ import httpx
 import pytest
 
 from mws_core.protocol import OPEN_STATES, ConflictError, JobFilter
-from mws_web.tokens import add_token
+from mws_web.auth.tokens import add_token
 
 SCENARIO = Path(__file__).with_name("web_fleet.yaml")
 QUIET = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]

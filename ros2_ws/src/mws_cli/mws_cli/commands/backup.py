@@ -21,7 +21,7 @@ def backup(
     scenario: _Scenario = None,
 ) -> None:
     """Copy the job database, the journals and any other database into one file. The fleet may be running."""
-    from mws_core.archive import write_archive
+    from mws_core.runtime.archive import write_archive
 
     archive = file / f"mws-{datetime.now():%Y%m%d-%H%M%S}.zip" if file.is_dir() else file
     manifest = write_archive(_folder(state_dir, scenario), archive)
@@ -58,7 +58,7 @@ def restore(
 
 
 def _listed(ids: Sequence[str]) -> str:
-    from mws_core.plain_text import escape_controls
+    from mws_core.text.control_characters import escape_controls
 
     more = f", and {len(ids) - _MOST_SHOWN} more" if len(ids) > _MOST_SHOWN else ""
     return escape_controls(", ".join(ids[:_MOST_SHOWN])) + more

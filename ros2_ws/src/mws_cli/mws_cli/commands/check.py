@@ -21,7 +21,7 @@ def check(
     ] = None,
 ) -> None:
     """Report every problem of a file, with its line."""
-    from mws_core.checking import check_file
+    from mws_core.authoring.checking import check_file
     from mws_core.errors import InputError
 
     checked = check_file(file, scenario)
@@ -32,7 +32,7 @@ def check(
         warnings += traffic_warnings(checked.scenario)
     underlays = {}
     if over:
-        from mws_core.overlay import misfits, read_underlays
+        from mws_core.authoring.overlay import misfits, read_underlays
 
         if checked.site is None:
             raise InputError(f"{file} has no site to lay over a map; name a scenario with --scenario")
@@ -46,7 +46,7 @@ def check(
     for remark in checked.remarks:
         typer.echo(remark)
     if picture:
-        from mws_core.picture import draw_site
+        from mws_core.authoring.picture import draw_site
 
         if checked.site is None:
             raise InputError(f"{file} has no site to draw; name a scenario with --scenario")

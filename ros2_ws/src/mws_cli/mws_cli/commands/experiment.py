@@ -11,7 +11,7 @@ from mws_cli.commands.export import PLANNER_HELP
 
 if TYPE_CHECKING:
     from mws_core import Problem
-    from mws_planner.experiments.sweep import Entrant
+    from mws_sim.experiments.sweep import Entrant
 
 T = TypeVar("T")
 
@@ -30,7 +30,8 @@ SIZES = "4,8,12,16,20,24,28,32,36,40"
 @experiments.command()
 def nodes(problems: Problems = PROBLEMS, sizes: Sizes = SIZES, time_limit: Limit = 60, out: Out = Path()) -> None:
     """Running time and plan length of every solver, against the number of nodes."""
-    from mws_planner.experiments import entrants, floors
+    from mws_sim.experiments import entrants
+    from mws_sim.generators import floors
 
     slow = [entrants.exact(time_limit), *(entrants.exhaustive(name, time_limit) for name in ("complete", "forward"))]
     _sweep(entrants.searches() + slow, floors.problem_with_nodes, sizes, problems, out / "nodes")
@@ -45,7 +46,8 @@ def pddl(
     out: Out = Path(),
 ) -> None:
     """The searches against a general temporal planner."""
-    from mws_planner.experiments import entrants, floors
+    from mws_sim.experiments import entrants
+    from mws_sim.generators import floors
 
     peers = entrants.temporal_planners(planner, time_limit)
     _sweep(entrants.searches() + peers, floors.problem_with_nodes, sizes, problems, out / "pddl")
@@ -54,8 +56,8 @@ def pddl(
 @experiments.command()
 def job_shop(problems: Problems = PROBLEMS, sizes: Sizes = SIZES, time_limit: Limit = 60, out: Out = Path()) -> None:
     """The searches against OR-Tools as a job-shop solver, where travel depends only on the destination."""
-    from mws_planner.experiments import entrants
-    from mws_planner.experiments.job_shop import job_shop_problem
+    from mws_sim.experiments import entrants
+    from mws_sim.experiments.job_shop import job_shop_problem
 
     _sweep([*entrants.searches(), entrants.job_shop(time_limit)], job_shop_problem, sizes, problems, out / "job-shop")
 
@@ -68,8 +70,8 @@ def overlap(
     out: Out = Path(),
 ) -> None:
     """What overlap is worth: the waits in a simulated day of orders, through the real replanning logic."""
-    from mws_planner.experiments.sweep import write_csv
-    from mws_sim.day.comparison import Wait, compare, far_order_waits, plot_waits, rows_by_day
+    from mws_sim.experiments.overlap.comparison import Wait, compare, far_order_waits, plot_waits, rows_by_day
+    from mws_sim.experiments.sweep import write_csv
 
     loads, stem = _numbers("--rates", rates, least=1), out / "overlap"
     _make_folder(out)
@@ -89,8 +91,8 @@ def overlap(
 def _sweep(
     entrants: Sequence["Entrant"], generate: Callable[[int, int], "Problem"], sizes: str, problems: int, stem: Path
 ) -> None:
-    from mws_planner.experiments.plots import plot_sweep
-    from mws_planner.experiments.sweep import Run, summarise, sweep, write_csv
+    from mws_sim.experiments.plots import plot_sweep
+    from mws_sim.experiments.sweep import Run, summarise, sweep, write_csv
 
     counts = _numbers("--nodes", sizes, least=3)
     _make_folder(stem.parent)

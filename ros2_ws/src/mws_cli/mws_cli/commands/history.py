@@ -11,9 +11,9 @@ import typer
 
 from mws_cli.connection import connect, zone_of
 from mws_cli.terminal import print_table, say
+from mws_core.calendar.times_of_day import instant_on, local_text
 from mws_core.protocol import JobFilter, JobStatus, Tally
-from mws_core.quantities import spelt
-from mws_core.times_of_day import instant_on, local_text
+from mws_core.text.quantities import spelt
 
 app = typer.Typer()
 

@@ -26,8 +26,8 @@ def init(
     ] = None,
 ) -> None:
     """Write a commented scenario to start from, on your own map if you give one."""
+    from mws_core.authoring.starter import starter
     from mws_core.errors import InputError
-    from mws_core.starter import starter
 
     if file.exists():
         hint = "" if map_file else f", or if that is your map, write `mws init --map {shlex.quote(str(file))}`"

@@ -8,8 +8,8 @@ import typer
 from mws_cli.connection import connect, stored_id, zone_of
 from mws_cli.terminal import print_table, say, warn
 from mws_core import InputError, Order, load_orders
+from mws_core.calendar.times_of_day import local_text
 from mws_core.protocol import OPEN_STATES, JobFilter, RecurringItem
-from mws_core.times_of_day import local_text
 
 app = typer.Typer()
 
@@ -119,7 +119,7 @@ def _item(item: RecurringItem) -> str:
 
 def _basket(fields: dict[str, object], also: list[str], document: Path | None) -> list[Order]:
     """The order of `fields`, and one item of each product that comes with it."""
-    from mws_core.reading.doubts import time_doubts
+    from mws_core.files.sheets.ambiguous_times import time_doubts
 
     first = _product_order(fields | {"basket": "all"} if also else fields, document)
     for doubt in time_doubts(fields, in_sheet=False):
@@ -139,7 +139,7 @@ def _product_order(fields: dict[str, object], document: Path | None) -> Order:
     from pydantic import ValidationError
 
     from mws_core.errors import from_validation
-    from mws_core.orders import MAX_DOCUMENT_BYTES, check_document
+    from mws_core.model.orders import MAX_DOCUMENT_BYTES, check_document
 
     try:
         if document:

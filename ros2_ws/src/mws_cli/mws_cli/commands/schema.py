@@ -8,6 +8,6 @@ app = typer.Typer()
 @app.command()
 def schema() -> None:
     """Print the JSON Schema of a scenario file, for an editor."""
-    from mws_core.schema import scenario_schema
+    from mws_core.authoring.schema import scenario_schema
 
     typer.echo(scenario_schema(), nl=False)

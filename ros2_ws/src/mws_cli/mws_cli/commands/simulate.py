@@ -31,7 +31,7 @@ def simulate(
     from mws_cli.simulation_display import print_figures, print_json, progress_line
     from mws_cli.terminal import warn
     from mws_core import InputError, load_orders
-    from mws_core.times_of_day import local_text
+    from mws_core.calendar.times_of_day import local_text
     from mws_planner.gantt import check_chart_path, draw_gantt
     from mws_sim import demand, run
     from mws_sim.figures import figures_of

@@ -8,8 +8,6 @@ import typer
 
 from mws_cli.connection import connect, has_traffic_control, latest
 from mws_cli.traffic_display import print_traffic
-from mws_core.leftovers import describe_leftover
-from mws_core.plain_text import escape_controls
 from mws_core.protocol import (
     FINISHED_STATES,
     OPEN_STATES,
@@ -20,6 +18,8 @@ from mws_core.protocol import (
     RobotStatus,
 )
 from mws_core.protocol.ways import TrafficStatus
+from mws_core.rules.leftovers import describe_leftover
+from mws_core.text.control_characters import escape_controls
 
 app = typer.Typer()
 RECENT = 10

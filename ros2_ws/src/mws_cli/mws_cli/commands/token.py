@@ -31,7 +31,7 @@ def add(
     expires: Expiry = None,
 ) -> None:
     """Make a token and print it. It is shown only this once."""
-    from mws_web.tokens import add_token, parse_expiry
+    from mws_web.auth.tokens import add_token, parse_expiry
 
     print(add_token(file, name, role.value, None if expires is None else parse_expiry(expires)))
     print(f"Paste it on the page, or open the page with /#token=TOKEN. {file} keeps only its digest.", file=sys.stderr)
@@ -49,9 +49,9 @@ def import_people(
     replace: Annotated[bool, typer.Option("--replace", help="Also replace tokens that are still valid.")] = False,
 ) -> None:
     """Make a token for each person of a CSV file, and print them as CSV. They are shown only this once."""
-    from mws_web.proxy import PublicUrl
-    from mws_web.token_sheet import read_applicants, tokens_csv
-    from mws_web.tokens import add_tokens, parse_expiry
+    from mws_web.auth.proxy import PublicUrl
+    from mws_web.auth.token_sheet import read_applicants, tokens_csv
+    from mws_web.auth.tokens import add_tokens, parse_expiry
 
     page_url = None if url is None else str(PublicUrl.parse(url, "--url"))
     applicants, unused = read_applicants(people, role.value, None if expires is None else parse_expiry(expires))
@@ -67,7 +67,7 @@ def import_people(
 @tokens.command()
 def remove(name: Holder, file: File) -> None:
     """Withdraw a token. Its holder's orders stay."""
-    from mws_web.tokens import remove_token
+    from mws_web.auth.tokens import remove_token
 
     remove_token(file, name)
 
@@ -75,7 +75,7 @@ def remove(name: Holder, file: File) -> None:
 @tokens.command("list")
 def list_holders(file: File) -> None:
     """Print each holder's role and name, and when their token expires."""
-    from mws_web.tokens import read_holders
+    from mws_web.auth.tokens import read_holders
 
     for holder in read_holders(file):
         verb = "expired" if holder.has_expired else "expires"

@@ -8,8 +8,8 @@ import threading
 from dataclasses import dataclass
 
 from mws_core import Action, Plan
-from mws_core.clock import Clock
 from mws_core.protocol import Event
+from mws_core.runtime.clock import Clock
 
 
 @dataclass

@@ -14,8 +14,8 @@ from mws_cli.files import write_text
 from mws_cli.up.supervisor import Supervisor
 from mws_cli.up.watch import Watch
 from mws_core import InputError
-from mws_core.destinations import destinations
-from mws_core.storage import lock_file
+from mws_core.rules.destinations import destinations
+from mws_core.runtime.storage import lock_file
 from mws_ros.client import FleetClient
 
 _LISTEN = 0.8

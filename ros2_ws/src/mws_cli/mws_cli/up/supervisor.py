@@ -15,7 +15,7 @@ from pathlib import Path
 
 from mws_bringup.nodes import REFUSED, RESTART_DELAY, Fleet, NodeSpec
 from mws_core import InputError
-from mws_core.processes import end_with_parent as end_with_parent
+from mws_core.runtime.processes import end_with_parent as end_with_parent
 
 _GRACE = 15
 _ROUTINE = re.compile(rf"\[INFO\]|process has died .*exit code {REFUSED},")

@@ -4,8 +4,8 @@ from rich.console import Console
 from rich.text import Text
 
 from mws_cli.up.record import Record
-from mws_core.clock import scaled_clock
 from mws_core.protocol import OPEN_STATES, Event, FleetControls, FleetStatus, JobQueue
+from mws_core.runtime.clock import scaled_clock
 from mws_ros import topics
 from mws_ros.client import FleetClient
 

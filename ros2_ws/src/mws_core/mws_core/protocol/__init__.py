@@ -3,7 +3,7 @@
 Each class mirrors the message or service of the same name in mws_msgs, which documents the fields.
 """
 
-from mws_core.protocol.claims import Claim, Grant, JobReport, Outcome, Report, Verdict, Verdicts
+from mws_core.protocol.claims import AcceptedClaim, Claim, JobReport, Outcome, Report, Verdict, Verdicts
 from mws_core.protocol.controls import ClosedLane, FleetControls
 from mws_core.protocol.events import Event
 from mws_core.protocol.history import Alert, AlertPage, DayFigures, Tally
@@ -43,6 +43,7 @@ __all__ = [
     "FINISHED_STATES",
     "OPEN_STATES",
     "REFUSED",
+    "AcceptedClaim",
     "Activity",
     "Alert",
     "AlertPage",
@@ -58,7 +59,6 @@ __all__ = [
     "Event",
     "FleetControls",
     "FleetStatus",
-    "Grant",
     "HeldJob",
     "JobFilter",
     "JobForecast",

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from mws_core.jobs import Job
+from mws_core.model.jobs import Job
 from mws_core.protocol.jobs import StepId
 from mws_core.protocol.robots import RobotMode
 
@@ -22,7 +22,7 @@ class Claim:
 
 
 @dataclass(frozen=True)
-class Grant:
+class AcceptedClaim:
     """The response of ClaimJob, where it is accepted."""
 
     claim: str

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from mws_core.plan import Action
+from mws_core.model.plan import Action
 
 
 @dataclass(frozen=True)

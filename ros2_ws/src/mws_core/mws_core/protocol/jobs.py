@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import ClassVar, Literal
 
-from mws_core.jobs import Job, Kind, StepKey
-from mws_core.orders import UNNAMED, Order
+from mws_core.model.jobs import Job, Kind, StepKey
+from mws_core.model.orders import UNNAMED, Order
 
 JobState = Literal["queued", "active", "delivered", "cancelled", "failed"]
 OPEN_STATES: tuple[JobState, ...] = ("queued", "active")

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from mws_core.jobs import Job, StepKey
-from mws_core.plan import Action
+from mws_core.model.jobs import Job, StepKey
+from mws_core.model.plan import Action
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from typing import Literal
 
-from mws_core.jobs import Kind, StepKey
+from mws_core.model.jobs import Kind, StepKey
 from mws_core.protocol.power import BatteryStatus
 from mws_core.protocol.timings import Timing
 

@@ -3,14 +3,14 @@
 from typing import TYPE_CHECKING
 
 from mws_core import InputError, Robot, Site
-from mws_core.base_plugins import BasePlugin
-from mws_core.clock import Clock
-from mws_core.plugins import build_driver
+from mws_core.drivers.base_plugins import BasePlugin
+from mws_core.drivers.plugins import build_driver
+from mws_core.runtime.clock import Clock
+from mws_executor.bases.giving_way import GivingWayBase
 from mws_executor.bases.interface import Base
-from mws_executor.bases.nav2_manoeuvring import ManoeuvringNav2Base
+from mws_executor.bases.nav2.manoeuvring import ManoeuvringNav2Base
+from mws_executor.bases.right_of_way import PlaceClaim, RightOfWay
 from mws_executor.bases.simulated import SimulatedBase
-from mws_executor.bases.turn_taking import TurnTakingBase
-from mws_executor.bases.turns import PlaceClaim, Turns
 from mws_executor.plugins import BaseContext
 
 if TYPE_CHECKING:
@@ -29,7 +29,7 @@ def make_base(
         plugin: Base = build_driver(settings.type, lambda: settings.build(context), Base)
         return plugin
     try:
-        from mws_executor.bases.nav2_commander import ThreadedGoals
+        from mws_executor.bases.nav2.commander import ThreadedGoals
     except ImportError as error:
         raise InputError(
             f"robot {robot.name}: a Nav2 base needs nav2_simple_commander ({error}). "
@@ -41,14 +41,14 @@ def make_base(
     base = ManoeuvringNav2Base(site, place, goals, settings)
     if under_traffic_control:
         return base
-    return TurnTakingBase(base, site, join_turns(robot.name, clock, node), clock, settings)
+    return GivingWayBase(base, site, join_right_of_way(robot.name, clock, node), clock, settings)
 
 
-def join_turns(robot: str, clock: Clock, node: "Node") -> Turns:
+def join_right_of_way(robot: str, clock: Clock, node: "Node") -> RightOfWay:
     """Connect a robot to the others on /mws/turns."""
     from mws_ros.topics import Topic
 
     topic = Topic("/mws/turns", PlaceClaim, depth=50)
-    turns = Turns(robot, clock, topic.publisher(node))
+    turns = RightOfWay(robot, clock, topic.publisher(node))
     topic.subscribe(node, turns.hear)
     return turns

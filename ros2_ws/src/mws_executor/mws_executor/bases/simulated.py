@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from typing import Literal, NamedTuple
 
 from mws_core import Site
-from mws_core.clock import Clock
+from mws_core.runtime.clock import Clock
 from mws_executor.bases.interface import BaseReport
 
 

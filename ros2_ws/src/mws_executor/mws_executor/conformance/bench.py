@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, ClassVar, TypeVar
 
 from mws_core import Robot
-from mws_core.schema import scenario_schema
+from mws_core.authoring.schema import scenario_schema
 
 T = TypeVar("T")
 

@@ -10,7 +10,7 @@ import time
 from collections.abc import Sequence
 
 from mws_core.errors import printable
-from mws_core.processes import end_with_parent
+from mws_core.runtime.processes import end_with_parent
 
 _PERIOD = 0.02
 _KEPT_OUTPUT = 4096

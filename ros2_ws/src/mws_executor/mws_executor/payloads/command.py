@@ -5,10 +5,10 @@ import tempfile
 from pathlib import Path
 
 from mws_core import InputError
-from mws_core.clock import Clock
+from mws_core.drivers.general_payload_settings import CommandSettings
+from mws_core.drivers.placeholders import fill
 from mws_core.errors import shown
-from mws_core.general_payload_settings import CommandSettings
-from mws_core.placeholders import fill
+from mws_core.runtime.clock import Clock
 from mws_executor.payloads.child_process import ChildProcess
 from mws_executor.payloads.interface import Task, TaskReport
 from mws_executor.payloads.one_shot import OneShotPayload, placeholder_values

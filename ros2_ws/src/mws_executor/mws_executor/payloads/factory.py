@@ -5,16 +5,22 @@ from contextlib import ExitStack
 from typing import TYPE_CHECKING
 
 from mws_core import InputError, Robot
-from mws_core.clock import Clock
-from mws_core.general_payload_settings import RosActionSettings, RosServiceSettings
-from mws_core.payload_settings import HandoverSettings, IppPrinterSettings, PayloadPlugin, PayloadSettings, check_wiring
-from mws_core.plugins import build_driver
+from mws_core.drivers.general_payload_settings import RosActionSettings, RosServiceSettings
+from mws_core.drivers.payload_settings import (
+    HandoverSettings,
+    IppPrinterSettings,
+    PayloadPlugin,
+    PayloadSettings,
+    check_wiring,
+)
+from mws_core.drivers.plugins import build_driver
+from mws_core.runtime.clock import Clock
 from mws_executor.payloads.command import CommandPayload
+from mws_executor.payloads.gpio.microwave import Microwave
+from mws_executor.payloads.gpio.pin_printer import PinPrinter
+from mws_executor.payloads.gpio.pins import open_pins
 from mws_executor.payloads.handover import Button, ConfirmedHandover
 from mws_executor.payloads.interface import Payload
-from mws_executor.payloads.microwave import Microwave
-from mws_executor.payloads.pin_printer import PinPrinter
-from mws_executor.payloads.pins import open_pins
 from mws_executor.payloads.simulated import SimulatedPayload
 from mws_executor.plugins import PayloadContext
 
@@ -74,7 +80,7 @@ def _ros_call(settings: RosActionSettings | RosServiceSettings, context: Payload
 
 def _ipp_printer(settings: IppPrinterSettings) -> Payload:
     try:
-        from mws_executor.payloads.ipp_printer import IppPrinter
+        from mws_executor.payloads.ipp.printer import IppPrinter
     except ImportError as error:
         raise InputError(f"printing over IPP needs pyipp ({error}); run `pip install pyipp`") from error
     return IppPrinter(settings, time.monotonic)

@@ -1,10 +1,10 @@
 """Fetches and deliveries that end when a person says so."""
 
-from mws_core.clock import Clock
-from mws_core.payload_settings import HandoverSettings
+from mws_core.drivers.payload_settings import HandoverSettings
+from mws_core.runtime.clock import Clock
+from mws_executor.payloads.gpio.pin_payload import PinPayload
+from mws_executor.payloads.gpio.pins import Pins
 from mws_executor.payloads.interface import Payload, Task, TaskReport
-from mws_executor.payloads.pin_payload import PinPayload
-from mws_executor.payloads.pins import Pins
 
 PRESS = 0.03
 """Seconds for which a press must last: a spike from the motors is shorter."""

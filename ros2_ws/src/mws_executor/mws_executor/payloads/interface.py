@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal, Protocol
 
-from mws_core.jobs import Kind
+from mws_core.model.jobs import Kind
 
 
 @dataclass(frozen=True)

@@ -2,8 +2,8 @@
 
 from abc import ABC, abstractmethod
 
-from mws_core.clock import Clock
-from mws_core.placeholders import step_values
+from mws_core.drivers.placeholders import step_values
+from mws_core.runtime.clock import Clock
 from mws_executor.payloads.interface import Task, TaskReport
 
 _IDLE = TaskReport("failed", detail="no step is under way")

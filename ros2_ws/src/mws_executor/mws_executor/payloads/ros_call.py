@@ -8,8 +8,8 @@ from rclpy.action import ActionClient
 from rclpy.node import Node
 
 from mws_core import InputError
-from mws_core.clock import Clock
-from mws_core.general_payload_settings import RosActionSettings, RosCallSettings, RosServiceSettings
+from mws_core.drivers.general_payload_settings import RosActionSettings, RosCallSettings, RosServiceSettings
+from mws_core.runtime.clock import Clock
 from mws_executor.payloads.interface import Task, TaskReport
 from mws_executor.payloads.one_shot import OneShotPayload, placeholder_values
 from mws_executor.payloads.ros_messages import load_interface, make_message, reason_in, success_field

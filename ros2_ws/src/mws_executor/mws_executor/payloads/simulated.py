@@ -1,6 +1,6 @@
 """A simulated payload: every task takes its stated duration."""
 
-from mws_core.clock import Clock
+from mws_core.runtime.clock import Clock
 from mws_executor.payloads.interface import Task, TaskReport
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from mws_core import Process
-from mws_core.battery import Battery
+from mws_core.model.battery import Battery
 
 _ROUNDING = 1.0
 """In joules."""

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Mapping
 
-from mws_core.battery import JOULES_PER_WH, Battery
-from mws_core.clock import Clock
+from mws_core.model.battery import JOULES_PER_WH, Battery
+from mws_core.runtime.clock import Clock
 from mws_executor.journal import Journal
-from mws_executor.power.sensor import BatterySensor, Load
+from mws_executor.power.sensor import BatterySensor, PowerUse
 
 _ENOUGH = 0.05
 """The share of the capacity to drain before trusting the ratio: many sensors count in whole per cent."""
@@ -36,7 +36,7 @@ class Gauge:
         self.measured_at = -math.inf
         self.drawn = 0.0
         """The share of the capacity that has been drawn since this start, as far as is known."""
-        self.load = Load(battery.idle)
+        self.load = PowerUse(battery.idle)
         self._updated = clock()
         self._was_simulated = sensor.simulated
 
@@ -56,7 +56,7 @@ class Gauge:
         """The watts into the battery."""
         return self._chargers.get(self.load.charger or "", 0) - self.load.watts * self.drain
 
-    def set_load(self, load: Load) -> None:
+    def set_load(self, load: PowerUse) -> None:
         self.load = load
         self._sensor.set_load(load)
 

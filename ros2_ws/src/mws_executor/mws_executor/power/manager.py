@@ -4,18 +4,18 @@ import math
 from collections.abc import Callable, Collection
 
 from mws_core import Action, Process, Robot, Site
-from mws_core.battery import JOULES_PER_WH, Battery
-from mws_core.clock import Clock, Pace
+from mws_core.model.battery import JOULES_PER_WH, Battery
 from mws_core.protocol import Activity, BatteryStatus, Event
+from mws_core.runtime.clock import Clock, Pace
 from mws_executor.bases.interface import Base
-from mws_executor.driver import Driver
+from mws_executor.driving.driver import Driver
+from mws_executor.jobs.schedule import Leg
+from mws_executor.jobs.steps import HANDOVER, StepExecutor
 from mws_executor.journal import Journal
 from mws_executor.power.budget import Outlook, shortfall
 from mws_executor.power.gauge import Gauge
 from mws_executor.power.plug import Plug
-from mws_executor.power.sensor import BatterySensor, Load
-from mws_executor.schedule import Leg
-from mws_executor.steps import HANDOVER, StepExecutor
+from mws_executor.power.sensor import BatterySensor, PowerUse
 
 _PATIENCE = 30.0
 """Seconds for which a robot that is short of charge waits for a plan that mends that, on top of a few heartbeats."""
@@ -100,7 +100,7 @@ class PowerManager:
         watts = self._battery.idle + (self._battery.driving if self._driver.goal else 0)
         if not self._journal.memory.stopped:
             watts += sum(self._battery.machines.get(machine, 0) for machine in self._steps.running)
-        self.gauge.set_load(Load(watts, plug.charger))
+        self.gauge.set_load(PowerUse(watts, plug.charger))
         self._announce_charge()
 
     def allows(self, process: Process, job_id: str) -> bool:

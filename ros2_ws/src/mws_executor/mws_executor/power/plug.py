@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from mws_core import Robot
-from mws_core.battery import JOULES_PER_WH, Battery
-from mws_core.clock import Clock
+from mws_core.model.battery import JOULES_PER_WH, Battery
 from mws_core.protocol import ChargerFault
+from mws_core.runtime.clock import Clock
 from mws_executor.bases.interface import Base, Docks
 from mws_executor.power.gauge import Gauge
 

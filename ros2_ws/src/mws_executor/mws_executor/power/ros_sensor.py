@@ -8,9 +8,9 @@ from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import BatteryState
 
 from mws_core import Robot, Site
-from mws_core.clock import Clock
+from mws_core.runtime.clock import Clock
 from mws_executor.journal import Journal
-from mws_executor.power.sensor import BatterySensor, Load
+from mws_executor.power.sensor import BatterySensor, PowerUse
 from mws_executor.power.simulated import simulated_battery
 
 _OVERFULL = 1.05
@@ -37,7 +37,7 @@ class RosBattery:
             return self._stand_in.read()
         return self._share if time.monotonic() - self._heard <= self._silent_after else None
 
-    def set_load(self, load: Load) -> None:
+    def set_load(self, load: PowerUse) -> None:
         if self._stand_in:
             self._stand_in.set_load(load)
 

@@ -3,7 +3,7 @@
 from typing import NamedTuple, Protocol
 
 
-class Load(NamedTuple):
+class PowerUse(NamedTuple):
     """What a robot does to its battery."""
 
     watts: float = 0
@@ -21,5 +21,5 @@ class BatterySensor(Protocol):
     def read(self) -> float | None:
         """The share of the capacity that is left; None while the sensor is silent."""
 
-    def set_load(self, load: Load) -> None:
+    def set_load(self, load: PowerUse) -> None:
         """Hear what the robot does from now on. Only a simulated battery needs that."""

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Mapping
 
 from mws_core import Site
-from mws_core.battery import JOULES_PER_WH, Battery
-from mws_core.clock import Clock
+from mws_core.model.battery import JOULES_PER_WH, Battery
+from mws_core.runtime.clock import Clock
 from mws_executor.journal import Journal
-from mws_executor.power.sensor import Load
+from mws_executor.power.sensor import PowerUse
 
 
 class SimulatedChargers:
@@ -65,7 +65,7 @@ class SimulatedBattery:
     def read(self) -> float | None:
         return None if self.silent else self.charge
 
-    def set_load(self, load: Load) -> None:
+    def set_load(self, load: PowerUse) -> None:
         if self._plugged_at not in (None, load.charger):
             self._chargers.unplug(self._plugged_at or "", self)
         self._plugged_at = load.charger

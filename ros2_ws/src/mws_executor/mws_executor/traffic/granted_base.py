@@ -5,8 +5,8 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from mws_core import Site
-from mws_core.cells import Cells
-from mws_core.lift_use import ride_ends
+from mws_core.model.cells import Cells
+from mws_core.model.lift_use import ride_ends
 from mws_core.protocol.numbering import first_number
 from mws_executor.bases.interface import Base, BaseReport, ChangesLevel
 from mws_executor.journal import Journal

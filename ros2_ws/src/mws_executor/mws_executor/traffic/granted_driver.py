@@ -5,19 +5,19 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from mws_core import Process, Robot, Site
-from mws_core.cells import Cells
-from mws_core.clock import Clock, Pace
+from mws_core.model.cells import Cells
 from mws_core.protocol import Event
 from mws_core.protocol.numbering import boots_of, first_number
 from mws_core.protocol.ways import WayGrant, WayRequest, WayStop
-from mws_executor.agenda import Entry
+from mws_core.runtime.clock import Clock, Pace
 from mws_executor.bases.interface import Base, BaseReport
-from mws_executor.driver import Driver
+from mws_executor.driving.driver import Driver
+from mws_executor.jobs.agenda import Entry
+from mws_executor.jobs.steps import HANDOVER, StepExecutor
+from mws_executor.jobs.workload import Workload
 from mws_executor.journal import Journal
-from mws_executor.steps import HANDOVER, StepExecutor
 from mws_executor.traffic.granted_base import GrantedBase
 from mws_executor.traffic.stops import next_stops
-from mws_executor.workload import Workload
 
 _UNKNOWN_STAY = 60.0
 _REMOVED = "an operator has declared it removed"

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from mws_core import Process, Site
 from mws_core.protocol.ways import WayStop
-from mws_executor.agenda import Entry
-from mws_executor.steps import HANDOVER, StepExecutor
-from mws_executor.workload import Workload
+from mws_executor.jobs.agenda import Entry
+from mws_executor.jobs.steps import HANDOVER, StepExecutor
+from mws_executor.jobs.workload import Workload
 
 MOST_STOPS = 3
 """With fewer, others avoid a way home that is never driven; with more, visits that the next plan changes."""

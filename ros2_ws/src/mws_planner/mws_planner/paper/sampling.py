@@ -3,7 +3,7 @@
 import random
 
 from mws_core import Robot
-from mws_core.room import Room
+from mws_core.rules.load import Load
 from mws_planner.supertree import Supertree, Task
 from mws_planner.task_graph import Route
 
@@ -20,7 +20,7 @@ def _random_route(tree: Supertree, robot: Robot, jobs: list[str], rng: random.Ra
     """Draw one topological order of all the tasks, and read the order of each resource off it."""
     left = {job: list(tree.tasks[job]) for job in jobs if tree.tasks[job]}
     on_board = (tree.jobs[job] for job in left if job in tree.owner)
-    room = Room(robot, on_board, tree.problem.state(robot).occupied)
+    room = Load(robot, on_board, tree.problem.state(robot).occupied)
     sequence: dict[Task, float] = {}
     while left:
         job = rng.choice([job for job in left if room.fits(tree.jobs[job])] if tree.limits(robot) else list(left))

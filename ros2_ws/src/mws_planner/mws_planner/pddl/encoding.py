@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterable, Iterator
 
 from mws_core import Action, InputError, Plan, Problem
-from mws_core.room import WHOLE_ROBOT
-from mws_core.validate import violations
+from mws_core.rules.load import WHOLE_ROBOT
+from mws_core.verify.validate import violations
 from mws_planner.rules import refuse_unhandled
 from mws_planner.supertree import Supertree, Task
 

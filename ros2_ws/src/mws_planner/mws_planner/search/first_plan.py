@@ -6,10 +6,10 @@ from collections.abc import Callable
 import numpy as np
 
 from mws_core import Plan
-from mws_planner.search.earlier_charges import charges_of, holds_of
-from mws_planner.search.encoding import Encoding
-from mws_planner.search.model import EPSILON, NONE, Model, Table
-from mws_planner.search.plans import Solution, pack, routes_of, unpack
+from mws_planner.search.charging.earlier_charges import charges_of, holds_of
+from mws_planner.search.tables.encoding import Encoding
+from mws_planner.search.tables.model import EPSILON, NONE, Model, Table
+from mws_planner.search.tables.plans import Solution, pack, routes_of, unpack
 from mws_planner.search.worker import Aim, Worker
 
 BATCH = 32

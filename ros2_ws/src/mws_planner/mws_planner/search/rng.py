@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from mws_planner.search.compiling import inlined
-from mws_planner.search.model import Record
+from mws_planner.search.jit.compiling import inlined
+from mws_planner.search.tables.model import Record
 
 
 @inlined

@@ -6,14 +6,14 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from mws_planner.search.annealing import anneal
-from mws_planner.search.construction import construct
-from mws_planner.search.fading import Fade, faded
-from mws_planner.search.model import BASE, EPSILON, Model, Table
-from mws_planner.search.plans import Costs, Solution
-from mws_planner.search.rota import specialist as rota
-from mws_planner.search.specialists import Specialist
-from mws_planner.search.state import CHARGE, new_state
+from mws_planner.search.cooling import Fade, geometric_cooling
+from mws_planner.search.moves.annealing import anneal
+from mws_planner.search.moves.construction import construct
+from mws_planner.search.specialists.charger_queue import specialist as rota
+from mws_planner.search.specialists.choice import Specialist
+from mws_planner.search.tables.model import BASE, EPSILON, Model, Table
+from mws_planner.search.tables.plans import Costs, Solution
+from mws_planner.search.tables.state import CHARGE, new_state
 
 SLICE_EFFORT = 100_000
 """About 2 ms in the kernel, after which the clock and the caller have their say."""
@@ -180,7 +180,7 @@ class Worker:
     def _draw_up_rota(self, scale: float, iterations: float, clock: Callable[[], float]) -> int:
         """Go on from the rota's best, even if that is a little longer than its own."""
         earlier = self.best()
-        marshal = rota.Marshal(self.model, earlier, int(self._control["random"]))
+        marshal = rota.ChargerQueueSearch(self.model, earlier, int(self._control["random"]))
         done = 0
         while (progress := max(done / iterations, clock())) < 1:
             done += marshal.run(scale, progress, math.ceil(min(iterations - done, iterations / 20, 1e6)))
@@ -194,5 +194,5 @@ class Worker:
     def _set(self, recipe: Recipe, scale: float = 1, progress: float = 0) -> None:
         units = {"temperature": scale, "softness": scale, "lateness": self._lateness}
         for name, value in recipe.items():
-            now = faded(value, progress) if isinstance(value, tuple) else value
+            now = geometric_cooling(value, progress) if isinstance(value, tuple) else value
             self._control[name] = now * units.get(name, 1)

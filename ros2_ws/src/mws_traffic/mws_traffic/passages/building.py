@@ -5,13 +5,13 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from mws_core import Site
-from mws_core.clock import Clock, Pace
 from mws_core.errors import suggestion
 from mws_core.protocol import ConflictError, Event, NotFoundError
 from mws_core.protocol.ways import PassageStatus
-from mws_core.storage import Database
-from mws_core.wording import some
-from mws_traffic.gates import Passable
+from mws_core.runtime.clock import Clock, Pace
+from mws_core.runtime.storage import Database
+from mws_core.text.wording import some
+from mws_traffic.grants.gates import Passable
 from mws_traffic.passages.factory import Wiring
 from mws_traffic.passages.holds import Holds
 from mws_traffic.passages.layout import Ends, Layout, Need

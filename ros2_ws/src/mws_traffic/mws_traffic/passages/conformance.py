@@ -5,7 +5,7 @@ import time
 from typing import ClassVar
 
 from mws_core import Robot
-from mws_core.traffic_settings import TrafficSettings
+from mws_core.model.traffic_settings import TrafficSettings
 from mws_executor.conformance.bench import Bench
 from mws_traffic.passages.factory import make_driver
 from mws_traffic.passages.interface import Kind, PassageContext, PassageDriver, PassageReport

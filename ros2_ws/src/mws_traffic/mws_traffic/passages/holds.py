@@ -3,7 +3,7 @@
 import contextlib
 
 from mws_core.protocol import UnavailableError
-from mws_core.storage import Database, Format
+from mws_core.runtime.storage import Database, Format
 
 HOLDS_DATABASE = Format(
     "database of doors and lifts",

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal, Protocol
 
-from mws_core.clock import Clock
+from mws_core.runtime.clock import Clock
 
 if TYPE_CHECKING:
     from rclpy.node import Node

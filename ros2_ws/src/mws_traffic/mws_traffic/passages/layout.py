@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from mws_core import Site
-from mws_core.lift_use import is_ride
+from mws_core.model.lift_use import is_ride
+from mws_traffic.graph.resources import waiting_points
 from mws_traffic.passages.interface import Kind
-from mws_traffic.resources import waiting_points
 
 Ends = tuple[str, str]
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 
-from mws_core.clock import Clock
+from mws_core.runtime.clock import Clock
 from mws_traffic.passages.factory import Wiring
 from mws_traffic.passages.holds import Holds
 from mws_traffic.passages.interface import PassageReport

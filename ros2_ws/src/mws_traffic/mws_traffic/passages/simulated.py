@@ -3,7 +3,7 @@
 from collections import defaultdict
 from typing import NamedTuple
 
-from mws_core.clock import Clock
+from mws_core.runtime.clock import Clock
 from mws_traffic.passages.interface import PassageReport
 
 

@@ -4,9 +4,9 @@ from fastapi import APIRouter
 from pydantic import BaseModel, Field
 
 from mws_core import Lane, Location, Product
-from mws_core.destinations import destinations
-from mws_core.site import Wall
-from mws_web.access import Caller
+from mws_core.model.site import Wall
+from mws_core.rules.destinations import destinations
+from mws_web.auth.access import Caller
 from mws_web.services import Calling, Shared
 
 router = APIRouter(tags=["catalogue"])

@@ -8,8 +8,8 @@ from pydantic import BaseModel, Field
 
 from mws_core.fields import Name
 from mws_core.protocol import NotFoundError
-from mws_web.bodies import Cleared, Home, LaneState, Paused, Rescue, Stopped, TakeBack
 from mws_web.refusals import documented, require_known
+from mws_web.routes.bodies import Cleared, Home, LaneState, Paused, Rescue, Stopped, TakeBack
 from mws_web.services import OPERATOR, QUEUE, Shared
 
 router = APIRouter(tags=["controls"], dependencies=[OPERATOR], responses=documented(400, 404, 409, 413, 422))

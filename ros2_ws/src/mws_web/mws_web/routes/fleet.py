@@ -2,11 +2,11 @@
 
 from fastapi import APIRouter, WebSocket
 
-from mws_web.fleet_view import FleetView, PlanView, RobotView
-from mws_web.guard import peer_of, token_of
+from mws_web.auth.guard import peer_of, token_of
 from mws_web.refusals import documented
 from mws_web.routes.paging import DEFAULT_LIMIT, Limit, Offset, Page
 from mws_web.services import OPERATOR, PLANNER, QUEUE, Calling, Shared
+from mws_web.views.fleet_view import FleetView, PlanView, RobotView
 
 router = APIRouter(tags=["fleet"])
 

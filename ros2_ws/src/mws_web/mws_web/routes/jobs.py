@@ -12,14 +12,14 @@ from pydantic import BaseModel
 from mws_core.errors import suggestion
 from mws_core.fields import Name
 from mws_core.protocol import Cancellation, ConflictError, JobFilter, JobState, JobStatus, NotFoundError
-from mws_web.access import Caller
-from mws_web.bodies import Amendment, Decision, JobIds
+from mws_web.auth.access import Caller
 from mws_web.export import jobs_csv
-from mws_web.job_view import JobView
 from mws_web.refusals import documented
+from mws_web.routes.bodies import Amendment, Decision, JobIds
 from mws_web.routes.controls import Done
 from mws_web.routes.paging import DEFAULT_LIMIT, Limit, Offset, Page
 from mws_web.services import OPERATOR, QUEUE, Calling, Services, Shared
+from mws_web.views.job_view import JobView
 from mws_web.wording import explanation
 
 router = APIRouter(tags=["jobs"], responses=documented(422))

@@ -6,8 +6,8 @@ from urllib.parse import quote
 from fastapi import APIRouter, Query, Request
 from pydantic import BaseModel, Field
 
-from mws_core.destinations import destinations
-from mws_web.proxy import PublicUrl
+from mws_core.rules.destinations import destinations
+from mws_web.auth.proxy import PublicUrl
 from mws_web.refusals import documented
 from mws_web.routes.paging import DEFAULT_LIMIT, Limit, Offset, Page
 from mws_web.services import OPERATOR, Shared

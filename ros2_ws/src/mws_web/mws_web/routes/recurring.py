@@ -5,11 +5,11 @@ from pydantic import BaseModel
 
 from mws_core.fields import Name
 from mws_core.protocol import RecurringOrder
-from mws_web.bodies import RecurringBasket
-from mws_web.idempotency import Key, keyed_request
-from mws_web.ordering import basket_orders
 from mws_web.refusals import documented
+from mws_web.routes.bodies import RecurringBasket
 from mws_web.routes.controls import Done
+from mws_web.routes.idempotency import Key, keyed_request
+from mws_web.routes.ordering import basket_orders
 from mws_web.services import QUEUE, Calling, Shared
 
 router = APIRouter(tags=["recurring"], dependencies=[QUEUE])

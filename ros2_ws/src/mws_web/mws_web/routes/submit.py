@@ -11,15 +11,15 @@ from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import FormData, UploadFile
 
 from mws_core import InputError, Order
-from mws_core.orders import MAX_DOCUMENT_BYTES, check_document
+from mws_core.model.orders import MAX_DOCUMENT_BYTES, check_document
 from mws_core.protocol import JobFilter, UnavailableError
-from mws_web.access import Caller
-from mws_web.bodies import ProductOrder
-from mws_web.idempotency import Key, keyed_request
-from mws_web.job_view import JobView
-from mws_web.ordering import basket_orders, make_order, read_basket, read_form, read_json
+from mws_web.auth.access import Caller
 from mws_web.refusals import documented
+from mws_web.routes.bodies import ProductOrder
+from mws_web.routes.idempotency import Key, keyed_request
+from mws_web.routes.ordering import basket_orders, make_order, read_basket, read_form, read_json
 from mws_web.services import QUEUE, Calling, Services, Shared
+from mws_web.views.job_view import JobView
 
 router = APIRouter(tags=["jobs"], dependencies=[QUEUE], responses=documented(400, 409, 413, 415, 422))
 

@@ -10,7 +10,7 @@ from mws_core.protocol import ConflictError
 from mws_web.refusals import documented
 from mws_web.routes.controls import Done, Robot
 from mws_web.services import OPERATOR, Shared
-from mws_web.traffic_view import PassageView, WayView
+from mws_web.views.traffic_view import PassageView, WayView
 
 router = APIRouter(tags=["traffic"], dependencies=[OPERATOR])
 

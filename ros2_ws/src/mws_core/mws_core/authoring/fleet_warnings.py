@@ -1,0 +1,80 @@
+"""What a scenario allows, but a running fleet does otherwise than its author may think."""
+
+from collections.abc import Iterator
+
+from mws_core.errors import suggestion
+from mws_core.model.problem import RobotState
+from mws_core.rules.admission import beyond_the_fleet
+from mws_core.rules.reachability import home_of, side_for
+from mws_core.scenario import Scenario
+from mws_core.text.wording import some
+
+_MOST_JOBS = 10
+
+
+def fleet_warnings(scenario: Scenario) -> Iterator[str]:
+    """The warnings of `mws check` about a scenario's robots and jobs."""
+    yield from _no_traffic_control(scenario)
+    yield from _end_and_parking(scenario)
+    yield from _nowhere_to_charge(scenario)
+    yield from _maps_of_no_level(scenario)
+    yield from _jobs_with_no_way_back(scenario)
+
+
+def _no_traffic_control(scenario: Scenario) -> Iterator[str]:
+    real = [robot.name for robot in scenario.robots if robot.base.type != "simulated"]
+    if scenario.traffic is None and len(real) > 1:
+        yield (
+            f"{some(real)} share the lanes with no traffic control, so they can meet and jam; "
+            "add `traffic: {clearance: 0.6}`, with the metres to keep between their centres"
+        )
+
+
+def _end_and_parking(scenario: Scenario) -> Iterator[str]:
+    for robot in scenario.robots:
+        if robot.end and robot.parking and robot.end != robot.parking:
+            yield (
+                f'robot {robot.name} has both `end` and `parking`: it goes to its `parking` "{robot.parking}" when '
+                f'idle. Its `end` "{robot.end}" is only where a plan\'s makespan is counted to, and where a robot '
+                "with no `parking` waits"
+            )
+
+
+def _nowhere_to_charge(scenario: Scenario) -> Iterator[str]:
+    site = scenario.site
+    powered = [robot for robot in scenario.robots if robot.battery]
+    if powered and not site.chargers:
+        yield f"the site has no `charger`, so {some([robot.name for robot in powered])} will run down for good"
+    if not (powered and site.chargers and scenario.traffic):
+        return
+    parked = {home_of(robot, site): robot.name for robot in scenario.robots}
+    for robot in powered:
+        if all(parked.get(place, robot.name) != robot.name for place in site.chargers):
+            yield (
+                f"robot {robot.name} can never charge: under traffic control a robot has its `parking` to itself, and "
+                "every charger is another's. Give it one, or park nobody at the charger that they are to share"
+            )
+
+
+def _maps_of_no_level(scenario: Scenario) -> Iterator[str]:
+    levels = scenario.site.levels
+    for robot in scenario.robots:
+        for level in robot.base.maps:
+            if level not in levels:
+                yield f'robot {robot.name} has a Nav2 map for "{level}", which is no level{suggestion(level, levels)}'
+
+
+def _jobs_with_no_way_back(scenario: Scenario) -> Iterator[str]:
+    site = scenario.site
+    states = {
+        robot.name: RobotState(robot.start, side=side_for(robot.start, home_of(robot, site), site))
+        for robot in scenario.robots
+    }
+    # Each job has passed with no limit to a side, so only one that leaves some robot's side can fail now.
+    sides = {state.side for state in states.values() if state.side is not None}
+    suspects = (job for job in scenario.jobs if not all(job.locations <= side for side in sides))
+    refused = [(job, fault) for job in suspects for fault in beyond_the_fleet(job, site, scenario.robots, states)]
+    for job, fault in refused[:_MOST_JOBS]:
+        yield f"job {job.id} {fault.cause}. `mws plan` plans it, but a running fleet refuses it; add a lane back"
+    if len(refused) > _MOST_JOBS:
+        yield f"a running fleet likewise refuses {len(refused) - _MOST_JOBS:,} more of the jobs"

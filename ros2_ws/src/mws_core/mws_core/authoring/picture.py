@@ -1,0 +1,132 @@
+"""A picture of a site, with a panel for each level."""
+
+import math
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from mws_core.errors import InputError
+from mws_core.model.robots import Robot
+from mws_core.model.site import Site
+
+if TYPE_CHECKING:
+    from mws_core.files.maps.occupancy.image import OccupancyMap
+
+_SUFFIXES = (".png", ".svg", ".pdf")
+_WALL, _LANE, _ONE_WAY, _PLACE, _LIFT, _UNUSED = "#374151", "#60a5fa", "#d97706", "#1d4ed8", "#7c3aed", "#9ca3af"
+_DOOR = "#059669"
+_WALL_OVER_A_MAP = "#dc2626"
+_MOST_NAMES = 300
+
+
+def draw_site(
+    site: Site, robots: Sequence[Robot], path: Path, underlays: Mapping[str, "OccupancyMap"] | None = None
+) -> None:
+    """Write the picture in the format of the `path`'s suffix, each level over its Nav2 map. Raises InputError."""
+    underlays = underlays or {}
+    wall_colour = _WALL_OVER_A_MAP if underlays else _WALL
+    if path.suffix.lower() not in _SUFFIXES:
+        raise InputError(f"{path}: the name of a picture ends in {', '.join(_SUFFIXES[:-1])} or {_SUFFIXES[-1]}")
+    points = [(place.x, place.y) for place in site.locations.values()]
+    points += [end for wall in site.walls for end in (wall.source, wall.target)]
+    points += [corner for occupancy in underlays.values() for corner in occupancy.free_bounds()]
+    xs, ys = zip(*points, strict=True)
+    pad = max(max(xs) - min(xs), max(ys) - min(ys), 10) * 0.06
+    shape = min(max((max(ys) - min(ys) + 2 * pad) / (max(xs) - min(xs) + 2 * pad), 0.3), 1.5)
+    levels = site.levels
+    columns = min(len(levels), math.ceil(math.sqrt(len(levels) * shape * 1.5)))
+    rows, width = math.ceil(len(levels) / columns), min(max(7, 10 / shape**0.5 / columns**0.5), 14, 40 / columns)
+    figure = Figure(figsize=(width * columns, (width * shape + 0.5) * rows + 0.4), layout="constrained")
+    for i, level in enumerate(levels, 1):
+        axes = figure.add_subplot(rows, columns, i, aspect="equal", xlabel="x (m)", ylabel="y (m)")
+        axes.set(xlim=(min(xs) - pad, max(xs) + pad), ylim=(min(ys) - pad, max(ys) + pad), axisbelow=True)
+        axes.set_title(level, parse_math=False)
+        axes.grid(color="#eef0f3")
+        if level in underlays:
+            _draw_underlay(axes, underlays[level])
+        _draw_lines(axes, site, level, wall_colour)
+        _draw_places(axes, site, robots, level)
+    figure.legend(handles=_legend(site, wall_colour), loc="outside lower center", ncols=4, frameon=False)
+    try:
+        figure.savefig(path, dpi=110)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+
+
+def _draw_underlay(axes: Axes, occupancy: "OccupancyMap") -> None:
+    height, width = occupancy.shades.shape
+    left = occupancy.corner.real
+    bottom = occupancy.corner.imag
+    resolution = occupancy.description.resolution
+    extent = (left, left + width * resolution, bottom, bottom + height * resolution)
+    axes.imshow(occupancy.shades, "gray", vmin=0, vmax=255, origin="lower", extent=extent, alpha=0.7, zorder=0)
+
+
+def _draw_lines(axes: Axes, site: Site, level: str, wall_colour: str) -> None:
+    walls = [(wall.source, wall.target) for wall in site.walls if wall.level == level]
+    axes.add_collection(LineCollection(walls, colors=wall_colour, linewidths=1.2, capstyle="round"))
+    two_way, one_way, lifts = [], [], set()
+    for lane in site.lanes:
+        a, b = site.locations[lane.source], site.locations[lane.target]
+        if lane.lift or a.level != b.level:
+            lifts |= {(end.x, end.y) for end in (a, b) if end.level == level}
+        elif a.level == level and lane.one_way:
+            one_way.append((a.x, a.y, b.x - a.x, b.y - a.y))
+        elif a.level == level:
+            two_way.append(((a.x, a.y), (b.x, b.y)))
+    axes.add_collection(LineCollection(two_way, colors=_LANE, linewidths=1.8, capstyle="round"))
+    if one_way:
+        arrows = zip(*one_way, strict=True)
+        axes.quiver(*arrows, angles="xy", scale_units="xy", scale=1, color=_ONE_WAY, width=0.002, headwidth=6)
+    axes.plot([x for x, _ in lifts], [y for _, y in lifts], "s", color=_LIFT, markersize=9)
+    with_doors = [(site.locations[lane.source], site.locations[lane.target]) for lane in site.lanes if lane.doors]
+    doors = [(complex(a.x, a.y) + complex(b.x, b.y)) / 2 for a, b in with_doors if a.level == level]
+    axes.plot([door.real for door in doors], [door.imag for door in doors], "D", color=_DOOR, markersize=4)
+
+
+def _draw_places(axes: Axes, site: Site, robots: Sequence[Robot], level: str) -> None:
+    in_use = {*site.places, *(robot.start for robot in robots)}
+    named = {name: at for name, at in site.locations.items() if at.level == level and (at.note or name in in_use)}
+    colours = [_PLACE if name in in_use else _UNUSED for name in named]
+    axes.scatter([at.x for at in named.values()], [at.y for at in named.values()], 24, colours, zorder=3)
+    if len(named) > _MOST_NAMES:
+        return
+    # Neighbours in a row take turns above and below it, or their names would run together.
+    for i, (name, at) in enumerate(sorted(named.items(), key=lambda item: (round(item[1].y), item[1].x))):
+        here = [robot.name for robot in robots if robot.start == name]
+        starting = ", ".join(here) if len(here) < 4 else f"{len(here)} robots"
+        axes.annotate(
+            f"{name} ({starting})" if here else name,
+            (at.x, at.y),
+            xytext=(0, -6 if i % 2 else 6),
+            textcoords="offset points",
+            ha="center",
+            va="top" if i % 2 else "bottom",
+            fontsize=8,
+            color="black" if name in in_use else "#6b7280",
+            bbox={"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 0.5},
+            parse_math=False,
+        )
+
+
+def _legend(site: Site, wall_colour: str) -> list[Line2D]:
+    off_lanes = any(at.waypoint and at.note for at in site.locations.values())
+    entries = [
+        (True, "place (robots that start there)", _PLACE, "o"),
+        (off_lanes, "place off these lanes", _UNUSED, "o"),
+        (site.lanes, "lane", _LANE, ""),
+        (any(lane.one_way for lane in site.lanes), "one-way lane", _ONE_WAY, ""),
+        (any(lane.lift for lane in site.lanes), "lift", _LIFT, "s"),
+        (site.door_names, "lane through a door", _DOOR, "D"),
+        (site.walls, "wall", wall_colour, ""),
+    ]
+    return [
+        Line2D([], [], label=label, color=colour, marker=marker, linestyle="" if marker else "-")
+        for present, label, colour, marker in entries
+        if present
+    ]

@@ -1,0 +1,71 @@
+"""What a site allows, but its author seldom means."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+from mws_core.model.robots import Robot
+from mws_core.model.site import Lane, Site
+from mws_core.text.wording import some
+
+# What robots among people and their buildings are like, in metres and seconds.
+_SLOWEST = 0.02
+_FASTEST = 5
+_SMALLEST_SITE = 0.5
+_LARGEST_SITE = 5000
+
+
+def site_warnings(site: Site, robots: Sequence[Robot]) -> Iterator[str]:
+    """The warnings of `mws check` about a site, and about the ways that the `robots` have on it."""
+    notes: dict[str, list[str]] = {}
+    for name, location in site.locations.items():
+        if location.waypoint and location.note:
+            notes.setdefault(location.note, []).append(name)
+    for note, names in notes.items():
+        yield f"{some(names)}: {note}"
+    yield from _missing_ways(site, robots)
+    yield from _implausible_values(site)
+
+
+def _missing_ways(site: Site, robots: Sequence[Robot]) -> Iterator[str]:
+    starts = list(dict.fromkeys(robot.start for robot in robots)) or site.places[:1]
+    origin = "any robot's start" if robots else "".join(starts)
+    reached = {place: [start for start in starts if site.reaches(start, place)] for place in site.places}
+    if cut_off := [place for place, sources in reached.items() if not sources]:
+        yield f"no way leads from {origin} to {some(cut_off)}"
+    if traps := [p for p, sources in reached.items() if sources and not any(site.reaches(p, s) for s in sources)]:
+        yield f"one-way lanes lead to {some(traps)}, but no way leads back to {origin}"
+
+
+def _implausible_values(site: Site) -> Iterator[str]:
+    if turned := [name for name, at in site.locations.items() if abs(at.yaw or 0) > math.tau + 0.01]:
+        yield f"the yaw of {some(turned)} is more than a full turn; it is in radians, not degrees"
+    if not site.lanes:
+        return
+    if any(lane.time is None for lane in site.lanes):
+        if not _SLOWEST <= site.speed <= _FASTEST:
+            yield f"`speed` is {site.speed:g} m/s; check that it is in metres a second"
+        yield from _implausible_size(site)
+    odd = [f"{lane.source} to {lane.target}" for lane in site.lanes if _is_implausibly_timed(site, lane)]
+    if odd:
+        yield f"{some(odd)}: its time or speed limit means under {_SLOWEST} or over {_FASTEST} m/s; check the unit"
+
+
+def _implausible_size(site: Site) -> Iterator[str]:
+    extents = []
+    for level in site.levels:
+        here = [at for at in site.locations.values() if at.level == level]
+        extents.append(max(at.x for at in here) - min(at.x for at in here))
+        extents.append(max(at.y for at in here) - min(at.y for at in here))
+    if max(extents) > _LARGEST_SITE:
+        yield f"the site is {max(extents):,.0f} m across; check that it is in metres, not millimetres or pixels"
+    elif 0 < max(extents) < _SMALLEST_SITE:
+        yield f"the site is {max(extents):.2g} m across; check that it is in metres, not degrees of latitude"
+
+
+def _is_implausibly_timed(site: Site, lane: Lane) -> bool:
+    source = site.locations[lane.source]
+    target = site.locations[lane.target]
+    length = math.hypot(source.x - target.x, source.y - target.y)
+    if lane.time is None or lane.lift or source.level != target.level or length < 1:
+        return False
+    return not lane.time * _SLOWEST <= length <= lane.time * _FASTEST

@@ -1,0 +1,176 @@
+"""A commented scenario to start from."""
+
+import json
+import os
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from mws_core.authoring.starter_site import StartingSite, joined_places, starting_site
+from mws_core.errors import InputError, printable
+from mws_core.files.parsing.map_formats import FORMAT_NAMES, map_format
+from mws_core.files.parsing.source import Source
+from mws_core.model.site import Site
+from mws_core.text.wording import plain_number
+
+_OWN_SITE = """\
+site:                         # or the path of a site or map file: see `mws init --map`
+  speed: 0.5                  # m/s, for lanes that give no time
+  locations:                  # x and y in metres; yaw, in radians, is optional
+    dock: {{x: 0, y: 0}}
+    kitchen: {{x: 6, y: 0}}
+    lounge: {{x: 6, y: 8}}
+{more_locations}\
+  lanes:                      # two-way unless `one_way: true`; robots take the quickest way
+    - {{from: dock, to: kitchen}}
+    - {{from: kitchen, to: lounge, time: 20s}}
+{more_lanes}"""
+
+_SCENARIO = """\
+# A scenario for mws. `mws check` finds mistakes in it, `mws plan` plans its jobs, and `mws up` runs its fleet.
+# Durations are seconds, or are written as 90s, 2min or 1:30.
+version: 1
+
+{site}
+{traffic}robots:
+  - name: waiter
+    start: {start}
+    parking: {start:<16} # where it waits when idle: its own place, out of the others' way
+    machines: [microwave]     # each does one step at a time, also while the robot drives
+    capacity: 3               # optional: jobs on board at once
+    # base: {{type: nav2}}      # simulated unless you say so
+{more_robots}
+products:                     # an order is a product and a place: mws submit hot_lunch --to PLACE
+  hot_lunch:
+    fetch:
+      - {{item: tray, location: {source}, duration: 20s}}
+    process:
+      - {{item: meal, machine: microwave, duration: 2min}}
+    deliver:
+      - {{duration: 15s}}       # without a location, at the place of the order
+
+jobs:                         # optional; submitted when the fleet starts
+  - {{id: lunch-1, product: hot_lunch, deliver_to: {target}}}
+  - id: parcel-1              # a job may also spell out its own steps
+    deadline: 15min           # optional and soft
+    fetch:
+      - {{item: parcel, location: {target}, duration: 10s}}
+    deliver:
+      - {{location: {source}, duration: 10s}}
+"""
+
+_TRAFFIC = """\
+traffic: {clearance: 0.6}     # metres between robots' centres: their diameter, and what they stray from the lanes
+
+"""
+
+
+@dataclass(frozen=True)
+class Starter:
+    """The text of a scenario, and what its reader should be told about the choices in it."""
+
+    text: str
+    remarks: Sequence[str] = ()
+    warnings: Sequence[str] = ()
+
+
+def starter(folder: Path, map_path: Path | None = None, robots: int = 1, radius: float | None = None) -> Starter:
+    """A scenario to be saved in `folder`, on the site or map at `map_path`. Raises InputError."""
+    if map_path is None:
+        if radius is not None:
+            raise InputError("--radius applies only to a Nav2 occupancy map; name one with --map")
+        docks = ["dock", *(f"dock_{number}" for number in range(2, robots + 1))]
+        return Starter(_scenario(_own_site(docks), docks, "kitchen", "lounge"))
+    file = Source.open(map_path)
+    start = starting_site(file, robots, radius)
+    written = _quoted(_seen_from(folder, map_path))
+    places = joined_places(start.site)
+    lines = [f"site: {written}"]
+    if kind := map_format(file.data):
+        lines = [f"site:                         # {FORMAT_NAMES[kind]}", f"  map: {written}"]
+        lines += ["  speed: 0.5                  # m/s", *_option_lines(start)]
+    lines.append(f"# Places: {printable(', '.join(places[:12]))}{', ...' if len(places) > 12 else ''}")
+    lines.append("# `mws check FILE --picture site.png` shows where they are.")
+    stops = [place for place in places if place not in start.parkings] or places
+    text = _scenario("\n".join(lines) + "\n", start.parkings, stops[0], stops[-1], start.site.travel_times is None)
+    return Starter(text, start.graphs, start.warnings)
+
+
+def starter_scenario(folder: Path, map_path: Path | None = None) -> str:
+    """The text of a scenario to be saved in `folder`, on the site or map at `map_path`. Raises InputError."""
+    return starter(folder, map_path).text
+
+
+def starter_site(file: Source) -> tuple[Site, list[str]]:
+    """The site of a map, with places picked if it has none, and the lines of the options worth showing."""
+    start = starting_site(file)
+    return start.site, list(_option_lines(start))
+
+
+def _scenario(site: str, parkings: Sequence[str], source: str, target: str, has_lanes: bool = True) -> str:
+    first, *others = map(_quoted, parkings)
+    more_robots = "".join(
+        f"  - {{name: waiter_{number}, start: {place}, parking: {place}, machines: [microwave], capacity: 3}}\n"
+        for number, place in enumerate(others, 2)
+    )
+    return _SCENARIO.format(
+        site=site,
+        traffic=_TRAFFIC if has_lanes else "",
+        start=first,
+        more_robots=more_robots,
+        source=_quoted(source),
+        target=_quoted(target),
+    )
+
+
+def _own_site(docks: Sequence[str]) -> str:
+    """Further docks stand in a row, each at the end of a spur of its own."""
+    locations = ""
+    lanes = ""
+    previous = "kitchen"
+    for i, dock in enumerate(docks[1:]):
+        aisle = f"aisle_{i + 2}"
+        locations += f"    {aisle}: {{x: {8 + 2 * i}, y: 0, waypoint: true}}\n    {dock}: {{x: {8 + 2 * i}, y: -2}}\n"
+        lanes += f"    - {{from: {previous}, to: {aisle}}}\n    - {{from: {aisle}, to: {dock}}}\n"
+        previous = aisle
+    return _OWN_SITE.format(more_locations=locations, more_lanes=lanes)
+
+
+def _option_lines(start: StartingSite) -> Iterator[str]:
+    options = start.options
+    if "locations" in options:
+        yield f"  radius: {plain_number(options['radius']):<19} # of the robots, in metres"
+        if "specks" in options:
+            yield f"  specks: {plain_number(options['specks']):<19} # lone obstacles up to this width are noise"
+        yield "  locations:                  # picked from the free space: put your own, in the map's frame"
+        for name, at in options["locations"].items():
+            mark = ", parking_spot: true" if at.get("parking_spot") else ""
+            yield f"    {name}: {{x: {plain_number(at['x'])}, y: {plain_number(at['y'])}{mark}}}"
+        return
+    if "graph" in options:
+        graph = options["graph"]
+        written = graph if re.fullmatch("0|[1-9][0-9]*", graph) else _quoted(graph)
+        yield f"  graph: {written:<20} # the one that joins the most places"
+        yield from (f"  #   {printable(line)}" for line in start.graphs)
+    if len(start.site.levels) > 1:
+        yield "  lift_time: 30s              # a ride in a lift, with the wait for it"
+        yield f"  # level: {_quoted(start.site.levels[0]):<18} # one floor only"
+    if start.site.chargers:
+        yield "  # charger_power: 400        # watts; the map marks its chargers, but not their power"
+    yield f"  # names: {{reception: {_quoted(joined_places(start.site)[0])}}}   # your own names for the map's vertices"
+    yield "  # transform: {x: 0, y: 0, yaw: 0}   # into Nav2's frame; see the fit with `mws check --over NAV2_MAP`"
+
+
+def _seen_from(folder: Path, path: Path) -> str:
+    """A relative path, so that the two can move together; unless all they share is the root."""
+    folder, path = folder.resolve(), path.parent.resolve() / path.name
+    return str(path) if folder.parts[:2] != path.parts[:2] else os.path.relpath(path, folder)
+
+
+def _quoted(name: str) -> str:
+    """A name as YAML, quoted unless every YAML reader takes it for text."""
+    plain = re.fullmatch(r"(\.\./|/|[^\W\d])[\w./-]*", name) and not re.fullmatch(
+        r"null|true|false|yes|no|on|off|y|n", name.lower()
+    )
+    return name if plain else json.dumps(name, ensure_ascii=False)

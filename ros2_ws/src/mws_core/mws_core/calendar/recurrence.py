@@ -1,0 +1,58 @@
+"""When a recurring order is wanted, as in "weekdays at 12:00"."""
+
+import itertools
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime, time, timedelta, tzinfo
+
+from mws_core.calendar.times_of_day import WEEKDAYS, instant_on, named, parse_time
+from mws_core.errors import InputError, shown
+
+_GROUPS = {"daily": frozenset(range(7)), "weekdays": frozenset(range(5)), "weekends": frozenset((5, 6))}
+_SINGULARS = {"day": "daily", "weekday": "weekdays", "weekend": "weekends"}
+
+
+@dataclass(frozen=True)
+class Repeat:
+    """A time on the site's own clock, so it stays the same across a change of daylight time. Monday is day 0."""
+
+    days: frozenset[int]
+    time: time
+
+    def __str__(self) -> str:
+        listed = ", ".join(WEEKDAYS[day][:3] for day in sorted(self.days))
+        days = next((name for name, group in _GROUPS.items() if group == self.days), listed)
+        return f"{days} at {self.time:%H:%M}"
+
+    def instants(self, since: float, zone: tzinfo) -> Iterator[float]:
+        """The Unix times that it names, from `since` on, without end. There is one a day at most."""
+        first = datetime.fromtimestamp(since, zone).date() - timedelta(1)
+        for day in (first + timedelta(n) for n in itertools.count()):
+            if day.weekday() in self.days and (instant := instant_on(day, self.time, zone)) >= since:
+                yield instant
+
+
+def parse_repeat(text: str) -> Repeat:
+    """Raises InputError."""
+    plain = re.sub(r" ?(?:-|\u2013|\bto\b) ?", "-", text[:200].lower())
+    words = re.sub(r"[,&]|\b(?:every|each|on|and|at)\b", " ", plain).split()
+    for split in range(1, len(words)):
+        days = [_days(word) for word in words[:split]]
+        clock = parse_time(" ".join(words[split:]))
+        if all(days) and clock is not None and clock.tzinfo is None and not clock.second:
+            return Repeat(frozenset().union(*days), clock)
+    examples = '"weekdays at 12:00", "daily at 9:30" or "mon, wed, fri at 15:00"'
+    raise InputError(f"repeat: must be days and a time, such as {examples}, not {shown(text)}", "repeat")
+
+
+def _days(word: str) -> frozenset[int]:
+    """Empty for a word that names none."""
+    if group := _GROUPS.get(_SINGULARS.get(word, word)):
+        return group
+    start, _, end = word.partition("-")
+    first = named(start.removesuffix("s"), WEEKDAYS)
+    last = named((end or start).removesuffix("s"), WEEKDAYS)
+    if first is None or last is None:
+        return frozenset()
+    return frozenset((first + n) % 7 for n in range((last - first) % 7 + 1))

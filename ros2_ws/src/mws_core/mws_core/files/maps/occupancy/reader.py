@@ -1,0 +1,211 @@
+"""Nav2's occupancy map as a site. Ways through the free cells become lanes, and their edge walls."""
+
+import cmath
+import itertools
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mws_core.errors import Fault
+from mws_core.files.maps.draft import Draft, Point, Vertex
+from mws_core.files.maps.frames import moved_location, moved_wall
+from mws_core.files.maps.occupancy.floor import Floor
+from mws_core.files.maps.occupancy.free_space import TooClutteredError
+from mws_core.files.maps.occupancy.image import OccupancyMap, read_occupancy_map
+from mws_core.files.maps.occupancy.outlines import Points, outlines, regions_around
+from mws_core.files.maps.options import MapSite
+from mws_core.files.maps.similarity import Similarity
+from mws_core.files.parsing.source import Source
+from mws_core.limits import MAX_MAP_CORNERS, MAX_MAP_PLACES, MAX_WALLS
+from mws_core.model.site import Location
+from mws_core.text.wording import plain_number
+
+# A larger map is read at a coarser resolution, as every node of a fleet loads it.
+_MAX_CELLS = 6_000_000
+_IN_THE_GREY = "lies in the grey of unknown space; move it, or give `unknown: free`"
+
+
+@dataclass
+class _Layout:
+    """One try at joining the places of the `options`."""
+
+    floor: Floor
+    options: MapSite
+    warnings: list[str] = field(default_factory=list)
+    faults: list[Fault] = field(default_factory=list)
+    linked: dict[str, Location] = field(default_factory=dict)
+    """The places that stand on known floor. They are the first of the `points`."""
+    points: Points = field(default_factory=lambda: np.empty((0, 2)))
+    lanes: set[tuple[int, int]] = field(default_factory=set)
+    is_too_cluttered: bool = False
+
+    @property
+    def is_whole(self) -> bool:
+        if self.faults or self.is_too_cluttered:
+            return False
+        ends = set(itertools.chain.from_iterable(self.lanes))
+        return len(self.linked) < 2 or ends.issuperset(range(len(self.linked)))
+
+
+def read(file: Source, draft: Draft) -> None:
+    options = draft.options
+    if not options.locations:
+        cause = f"an occupancy map needs named `locations` beside `map`; `mws init --map {file.path}` writes some"
+        draft.faults.append(Fault((), cause))
+    elif len(options.locations) > MAX_MAP_PLACES:
+        cause = f"has more than {MAX_MAP_PLACES} entries, which is the limit for an occupancy map"
+        draft.faults.append(Fault(("locations",), cause))
+    if draft.faults:
+        return
+    occupancy = _open(file, grey_is_free=options.unknown == "free")
+    layout = _lay_out(occupancy, options, options.specks or 0)
+    # A speck may be a table's leg, so specks are left out unasked only where the map is of no use with them.
+    if options.specks is None and not layout.is_whole and (noise := layout.floor.noise()):
+        layout = _lay_out(occupancy, options, noise)
+        layout.warnings.append(
+            f"the image has hundreds of specks, so those up to {noise:g} m across are taken for noise; Nav2 still "
+            f"drives round them, so clean the image, or write `specks: {noise:g}` beside `map` to accept them"
+        )
+    if layout.is_too_cluttered:
+        cause = f"the obstacles have more than {MAX_MAP_CORNERS:,} corners, which is the limit"
+        file.fail(("image",), f"{cause}; leave out small ones with `specks: 0.2` beside `map`, or use a route graph")
+    draft.faults += layout.faults
+    draft.warnings += [*occupancy.doubts(), *layout.warnings]
+    if not draft.faults:
+        draft.options = layout.options
+        _add_lanes(draft, layout)
+        _add_walls(file, draft, layout)
+
+
+def noise_in(file: Source) -> float:
+    """The `specks` to leave out of a map; 0 unless it is noisy. Raises InputError."""
+    occupancy = _open(file)
+    return Floor(occupancy, occupancy.free, 0, 0, _MAX_CELLS).noise()
+
+
+def some_places(file: Source, radius: float, count: int, specks: float = 0) -> list[Point]:
+    """Up to `count` points that a robot can drive between, spread over the map. Raises InputError."""
+    occupancy = _open(file)
+    floor = Floor(occupancy, occupancy.free, radius, specks, _MAX_CELLS)
+    cells = floor.space.spread(count)
+    if not len(cells):
+        causes = [*occupancy.doubts(), "if the robots are smaller, give `mws init` their `--radius`"]
+        file.fail((), f"the map has no room for a robot of radius {radius:g} m; {'; '.join(causes)}")
+    return [floor.metres(cell) for cell in cells]
+
+
+def _open(file: Source, grey_is_free: bool = False) -> OccupancyMap:
+    occupancy = read_occupancy_map(file, grey_is_free)
+    if not occupancy.free.any():
+        mend = "check `negate` and `free_thresh`, and paint a floor that is grey white, as grey is unknown space"
+        file.fail(("image",), f"the image has no free space; {mend}")
+    return occupancy
+
+
+def _lay_out(occupancy: OccupancyMap, options: MapSite, specks: float) -> _Layout:
+    layout = _Layout(Floor(occupancy, occupancy.free, options.radius, specks, _MAX_CELLS), options)
+    if layout.floor.cramped(options.locations):
+        _find_room(layout, occupancy, specks)
+    if layout.faults:
+        return layout
+    in_the_grey = layout.floor.cramped(layout.options.locations)
+    layout.warnings += (f"{name} {_IN_THE_GREY}" for name in in_the_grey)
+    layout.linked = {name: place for name, place in layout.options.locations.items() if name not in in_the_grey}
+    if layout.linked:
+        try:
+            layout.points, layout.lanes = layout.floor.space.lanes(layout.floor.cells(layout.linked))
+        except TooClutteredError:
+            layout.is_too_cluttered = True
+    return layout
+
+
+def _find_room(layout: _Layout, occupancy: OccupancyMap, specks: float) -> None:
+    """Keep a scenario open whose places have room by the letter of the map's file. Note the faults of any other."""
+    options = layout.options
+    by_the_letter = layout.floor
+    if occupancy.grey is not None:
+        by_the_letter = Floor(occupancy, occupancy.free | occupancy.grey, options.radius, specks, _MAX_CELLS)
+    cramped = by_the_letter.cramped(options.locations)
+    if cramped and occupancy.yaw and not by_the_letter.cramped((unturned := _unturned(occupancy, options)).locations):
+        layout.options = unturned
+        name, place = next(iter(unturned.locations.items()))
+        layout.warnings.append(
+            "the `locations` fit only on the map as turned by the yaw of its `origin`, so they are turned back into "
+            f"Nav2's frame: {name} is at x: {place.x:.3f}, y: {place.y:.3f}; write them in that frame"
+        )
+    elif cramped:
+        for name, clearance in cramped.items():
+            layout.faults.append(Fault(("locations", name), _no_room(layout.floor, options.locations[name], clearance)))
+        return
+    if occupancy.grey is not None:
+        near_grey = layout.floor.cramped(layout.options.locations)
+        stands = [layout.options.locations[name] for name, clearance in near_grey.items() if clearance > 0]
+        covered = _discs(occupancy, stands, options.radius + 2 * layout.floor.cell_size)
+        layout.floor = Floor(occupancy, occupancy.free | (occupancy.grey & covered), options.radius, specks, _MAX_CELLS)
+
+
+def _unturned(occupancy: OccupancyMap, options: MapSite) -> MapSite:
+    factor = cmath.rect(1, -occupancy.yaw)
+    back = Similarity(factor, occupancy.corner * (1 - factor))
+    locations = {name: moved_location(place, back) for name, place in options.locations.items()}
+    return options.model_copy(
+        update={"locations": locations, "walls": tuple(moved_wall(wall, back) for wall in options.walls)}
+    )
+
+
+def _discs(occupancy: OccupancyMap, places: Iterable[Location], radius: float) -> NDArray[np.bool_]:
+    """The pixels within `radius` metres of the places."""
+    covered = np.zeros_like(occupancy.free)
+    resolution = occupancy.description.resolution
+    reach = radius / resolution
+    for place in places:
+        centre = (complex(place.x, place.y) - occupancy.corner) / resolution - (0.5 + 0.5j)
+        rows = np.flatnonzero(np.abs(np.arange(covered.shape[0]) - centre.imag) <= reach)[:, None]
+        columns = np.flatnonzero(np.abs(np.arange(covered.shape[1]) - centre.real) <= reach)
+        covered[rows, columns] |= np.hypot(rows - centre.imag, columns - centre.real) <= reach
+    return covered
+
+
+def _no_room(floor: Floor, place: Location, clearance: float) -> str:
+    if clearance <= 0:
+        cause = "is not in the map's free space"
+    else:
+        radius = floor.space.radius * floor.cell_size
+        cause = f"is {clearance:.2f} m from an obstacle, and the robot's `radius` is {radius:g} m"
+    fit = floor.space.nearest_fit(floor.cells({"place": place})[0])
+    if fit is None:
+        return f"{cause}; the robot fits nowhere on this map"
+    x, y = floor.metres(fit)
+    return f"{cause}; the nearest point with room is x: {plain_number(x)}, y: {plain_number(y)}"
+
+
+def _add_lanes(draft: Draft, layout: _Layout) -> None:
+    draft.adds_locations = False
+    joined = set(itertools.chain.from_iterable(layout.lanes))
+    numbers: Mapping[str, int] = {name: i for i, name in enumerate(layout.linked)}
+    for name, place in layout.options.locations.items():
+        vertex = Vertex((place.x, place.y), name, name, note=place.note, waypoint=place.waypoint)
+        vertex.traits = place.model_dump(exclude={"x", "y", "level", "note", "waypoint"})
+        if name not in numbers:
+            vertex.note = place.note or _IN_THE_GREY
+        elif numbers[name] not in joined:
+            vertex.note = place.note or f"no gap to it fits a `radius` of {layout.options.radius:g} m"
+        draft.vertices[numbers.get(name, name)] = vertex
+    for number, i in enumerate(sorted(joined - set(numbers.values())), 1):
+        draft.vertices[i] = Vertex(layout.floor.metres(layout.points[i]), f"via.{number}", waypoint=True)
+    for a, b in sorted(layout.lanes):
+        draft.connect(a, b, both_ways=True)
+
+
+def _add_walls(file: Source, draft: Draft, layout: _Layout) -> None:
+    # Free pixels inside shelves and beyond the outer walls would double the number of walls.
+    around = regions_around(layout.floor.free, layout.points[: len(layout.linked)])
+    for ring in outlines(around.astype(np.float32), 0.5, tolerance=1):
+        corners = [layout.floor.metres(corner) for corner in ring]
+        for i in range(len(corners) if len(corners) > 2 else 1):
+            draft.add_wall(corners[i - 1], corners[i])
+    if len(draft.walls) > MAX_WALLS:
+        cause = f"the outline has more than {MAX_WALLS:,} walls, which is the limit"
+        file.fail(("image",), f"{cause}; leave out small obstacles with `specks: 0.2` beside `map`")

@@ -1,0 +1,109 @@
+"""A site whose long lanes are cut into cells, as traffic control and the bases under it see it.
+
+A point is a location of the site, or a cut between two cells.
+"""
+
+import itertools
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from mws_core.errors import InputError
+from mws_core.model.site import Lane, Location, Site
+from mws_core.model.traffic_settings import NEEDS_LANES, TrafficSettings
+
+_MOST_CELLS = 100
+"""Of one lane."""
+
+
+class _Cut(NamedTuple):
+    points: Sequence[str]
+    """Of its whole lane, from end to end."""
+    position: int
+
+
+class Cells:
+    """Every computer cuts one site alike. `site` has a waypoint at each cut."""
+
+    def __init__(self, whole: Site, settings: TrafficSettings) -> None:
+        if whole.travel_times is not None:
+            raise InputError(NEEDS_LANES, "traffic")
+        self.whole = whole
+        self.clearance = settings.clearance
+        self._cuts: dict[str, _Cut] = {}
+        self._points: dict[tuple[str, str], list[str]] = {}
+        self._locations = dict(whole.locations)
+        by_ends: dict[tuple[str, str], list[Lane]] = defaultdict(list)
+        for lane in whole.lanes:
+            by_ends[min(lane.source, lane.target), max(lane.source, lane.target)].append(lane)
+        for (source, target), lanes in by_ends.items():
+            if self._may_cut(lanes):
+                self._cut(source, target, settings.cell)
+        cells = tuple(cell for lane in whole.lanes for cell in self._cells_of(lane))
+        self.site = whole.model_copy(update={"locations": self._locations, "lanes": cells})
+        self.leading_to: dict[str, list[str]] = {point: [] for point in self._locations}
+        """By point, those from which a cell leads to it."""
+        for cell in cells:
+            self.leading_to[cell.target].append(cell.source)
+            if not cell.one_way:
+                self.leading_to[cell.source].append(cell.target)
+
+    def is_cut(self, point: str) -> bool:
+        return point in self._cuts
+
+    def place_ahead(self, point: str, behind: str | None = None) -> tuple[str, float]:
+        """The next real location, and the seconds to it, for a robot that came to `point` from `behind`."""
+        if point not in self._cuts:
+            return point, 0
+        points, position = self._cuts[point]
+        ways = [points[position:], points[position::-1]]
+        if behind == points[position + 1]:
+            ways.reverse()
+        way = next(way for way in ways if way[0] in self.leading_to[way[1]])
+        return way[-1], sum(self.site.leg_times(way))
+
+    def entries(self, lanes: Iterable[tuple[str, str]]) -> set[tuple[str, str]]:
+        """The cells by which these lanes are entered, from either end. A robot inside a closed lane may leave it."""
+        ways = (way for a, b in lanes for way in ((a, b), (b, a)))
+        return {(way[0], self._points.get(way, way)[1]) for way in ways}
+
+    def distance(self, x: float, y: float, source: str, target: str) -> float:
+        """The metres from (x, y) to the straight line between two points."""
+        a = self._locations[source]
+        b = self._locations[target]
+        offset = complex(x - a.x, y - a.y)
+        span = complex(b.x - a.x, b.y - a.y)
+        along = min(max((offset / span).real, 0), 1) if span else 0
+        return abs(offset - along * span)
+
+    def _may_cut(self, lanes: Sequence[Lane]) -> bool:
+        """A cut is a point to wait at. There is none in a door or a lift, and no use for one in a mutex group."""
+        source = self._locations[lanes[0].source]
+        target = self._locations[lanes[0].target]
+        if source.level != target.level or source.lift or target.lift or (source.passthrough and target.passthrough):
+            return False
+        return not any(lane.doors or lane.lift or lane.mutex for lane in lanes)
+
+    def _cut(self, source: str, target: str, cell: float) -> None:
+        a = self._locations[source]
+        b = self._locations[target]
+        count = min(_MOST_CELLS, math.floor(math.hypot(b.x - a.x, b.y - a.y) / cell + 0.5))
+        if count < 2:
+            return
+        # No name in a file has a tab.
+        points = [source, *(f"{source}\t{target}\t{i}/{count}" for i in range(1, count)), target]
+        for i in range(1, count):
+            x = a.x + (b.x - a.x) * i / count
+            y = a.y + (b.y - a.y) * i / count
+            self._locations[points[i]] = Location(x=x, y=y, level=a.level, waypoint=True)
+            self._cuts[points[i]] = _Cut(points, i)
+        self._points[source, target] = points
+        self._points[target, source] = points[::-1]
+
+    def _cells_of(self, lane: Lane) -> list[Lane]:
+        points = self._points.get((lane.source, lane.target))
+        if points is None:
+            return [lane]
+        time = None if lane.time is None else lane.time / (len(points) - 1)
+        return [lane.model_copy(update={"source": a, "target": b, "time": time}) for a, b in itertools.pairwise(points)]

@@ -1,0 +1,104 @@
+"""Temporal plans, and the plan file."""
+
+import json
+from dataclasses import asdict, dataclass
+from typing import Literal
+
+from pydantic import TypeAdapter, ValidationError
+
+from mws_core.errors import from_validation
+from mws_core.model.jobs import StepKey
+
+PLAN_FORMAT = 1
+
+
+@dataclass(frozen=True, slots=True)
+class Action:
+    """A step of a job, a move or a charge, with its start time. A move's `location` is where it goes."""
+
+    robot: str
+    type: Literal["fetch", "process", "deliver", "move", "charge"]
+    start: float
+    duration: float
+    job: str = ""
+    index: int = 0
+    location: str = ""
+    machine: str = ""
+
+    @property
+    def end(self) -> float:
+        return self.start + self.duration
+
+    @property
+    def is_step(self) -> bool:
+        """Whether it belongs to a job, as a move or a charge does not."""
+        return self.type not in ("move", "charge")
+
+    @property
+    def step(self) -> StepKey:
+        """The step of its job that this action does. A move or a charge has none."""
+        if self.type == "move" or self.type == "charge":
+            raise ValueError(f"a {self.type} is not a step of a job")
+        return self.type, self.index
+
+
+NO_WAY_TO_CHARGER = 1e9
+"""The `amount` of a reserve's overrun where no charger can be reached. It is infinite, which no file can hold."""
+
+
+@dataclass(frozen=True)
+class Overrun:
+    """A limit that a plan for a fleet in mid-work could not keep."""
+
+    rule: Literal["fresh_for", "reserve"]
+    robot: str
+    amount: float
+    """The seconds past a `fresh_for`, or the Wh under the reserve, at the worst moment."""
+    job: str | None = None
+
+    def __str__(self) -> str:
+        if self.amount == NO_WAY_TO_CHARGER:
+            return f"{self.robot} is left where no open way leads to a charger"
+        if self.rule == "reserve":
+            return f"the battery of {self.robot} falls {self.amount:.4g} Wh under its reserve"
+        return f"an item of {self.job} is {self.amount:.4g} s past its `fresh_for` on {self.robot}"
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A temporal plan.
+
+    Each robot's actions appear in the order it does them: by start time, and at equal times each step after
+    its prerequisites and after the step before it on its machine or base.
+    """
+
+    makespan: float
+    actions: tuple[Action, ...]
+    lower_bound: float = 0
+    optimal: bool = False
+    solver: str = ""
+    solve_time: float = 0
+    overruns: tuple[Overrun, ...] = ()
+
+    def to_json(self) -> str:
+        """The plan file, an action a line."""
+        head: dict[str, object] = {"version": PLAN_FORMAT}
+        head |= {name: value for name, value in vars(self).items() if name not in ("actions", "overruns")}
+        if self.overruns:
+            head["overruns"] = [asdict(overrun) for overrun in self.overruns]
+        rows = ",".join(f"\n  {json.dumps(_fields(action))}" for action in self.actions)
+        return f'{json.dumps(head)[:-1]}, "actions": [{rows}]}}'
+
+    @staticmethod
+    def from_json(text: str) -> "Plan":
+        try:
+            return TypeAdapter(Plan).validate_json(text)
+        except ValidationError as error:
+            raise from_validation(error, "plan") from None
+
+
+def _fields(action: Action) -> dict[str, object]:
+    unused = ["location" if action.type == "process" else "machine"]
+    if not action.is_step:
+        unused += ["job", "index"]
+    return {name: value for name, value in asdict(action).items() if name not in unused}

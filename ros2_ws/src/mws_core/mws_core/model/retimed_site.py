@@ -1,0 +1,59 @@
+"""A site whose lanes take other times than stated, though robots still choose their routes by the stated ones."""
+
+import itertools
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from mws_core.model.site import Site
+from mws_core.model.travel import Travel
+
+_ROUTED = 100
+"""Up to so many locations, each time follows the very route that a robot takes. Beyond, one of equally quick ones."""
+
+
+def retimed(site: Site, times: Mapping[tuple[str, str], float]) -> Site:
+    """`site`, with the `times` of some of its lanes, each in one direction. A copy of the result has them no longer."""
+    if not times:
+        return site
+    copy = site.model_copy()
+    vars(copy)["_travel"] = _RetimedTravel(site, times)
+    return copy
+
+
+class _RetimedTravel(Travel):
+    def __init__(self, site: Site, times: Mapping[tuple[str, str], float]) -> None:
+        self._stated = site._travel
+        self._times = times
+        lane_times = {lane: times.get(lane, stated) for lane, stated in self._stated.lane_times.items()}
+        super().__init__(list(site.locations), lane_times, site.travel_times)
+
+    def route(self, source: str, target: str) -> list[str]:
+        return self._stated.route(source, target)
+
+    def _search(self, source: str) -> Any:
+        if self._table is not None:
+            row = zip(self._index, self._table[self._index[source]], strict=True)
+            return [self._times.get((source, target), stated) for target, stated in row]
+        if len(self._index) <= _ROUTED:
+            return [self._time_along(self.route(source, target)) for target in self._index]
+        return self._times_down_the_tree(source)
+
+    def _time_along(self, route: list[str]) -> float:
+        return sum(map(self.lane_times.__getitem__, itertools.pairwise(route))) if route else math.inf
+
+    def _times_down_the_tree(self, source: str) -> list[float]:
+        from scipy.sparse.csgraph import dijkstra
+
+        names = list(self._index)
+        _, found = dijkstra(self._stated._sparse, indices=self._index[source], return_predecessors=True)
+        parents = found.tolist()
+        times = {self._index[source]: 0.0}
+        for target in range(len(names)):
+            unknown = []
+            while target not in times and parents[target] >= 0:
+                unknown.append(target)
+                target = parents[target]
+            for place in reversed(unknown):
+                times[place] = times[parents[place]] + self.lane_times[names[parents[place]], names[place]]
+        return [times.get(place, math.inf) for place in range(len(names))]

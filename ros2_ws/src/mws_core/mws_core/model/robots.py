@@ -1,0 +1,75 @@
+"""Mobile workstations."""
+
+from collections import Counter
+from collections.abc import Collection, Iterator
+from typing import Annotated
+
+from pydantic import Field, model_validator
+
+from mws_core.drivers.base_plugins import AnyBaseSettings
+from mws_core.drivers.base_settings import BaseSettings
+from mws_core.drivers.payload_limits import payload_limits
+from mws_core.drivers.payload_settings import HandoverSettings, PayloadSettings, check_wiring
+from mws_core.errors import Fault, raise_any, suggestion
+from mws_core.fields import Model, Name
+from mws_core.model.battery import Battery
+from mws_core.model.jobs import Job
+
+Places = Annotated[int, Field(ge=1, le=1_000_000)]
+
+
+class Robot(Model):
+    """A base and the machines it carries."""
+
+    name: Name
+    start: Name
+    machines: tuple[Name, ...] = Field((), max_length=100)
+    capacity: Places | None = Field(None, description="Jobs on board at once.")
+    end: Name | None = Field(None, description="Where a plan must leave the robot; counts in the makespan.")
+    parking: Name | None = Field(None, description="Where the robot waits when idle; not part of any plan.")
+    base: AnyBaseSettings = BaseSettings()
+    payloads: dict[Name, PayloadSettings] = Field({}, description="By machine. A machine left out is simulated.")
+    handover: HandoverSettings = HandoverSettings()
+    slots: dict[Name, Places] = Field({}, description="By machine, the most jobs that use it on board at once.")
+    battery: Battery | None = Field(None, description="Without one, the robot never runs down.")
+    uses_lifts: bool = Field(True, description="If false, it gets no job and no route that needs a lift.")
+
+    @property
+    def simulated(self) -> bool:
+        """Whether nothing of this robot is hardware."""
+        parts = (self.base, *self.payloads.values())
+        return all(part.type == "simulated" for part in parts) and self.handover.type != "button"
+
+    def can_make(self, job: Job) -> bool:
+        """Whether the robot has the machines for `job`, and their settings allow its steps.
+
+        `mws_core.rules.eligibility` gives the whole answer.
+        """
+        return job.machines.issubset(self.machines) and not any(self.objections(job))
+
+    def objections(self, job: Job) -> Iterator[Fault]:
+        """The steps of `job` that the settings of this robot's machines rule out."""
+        return payload_limits(job, self.name, self.payloads)
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> "Robot":
+        raise_any(self._machine_faults())
+        return self
+
+    def _machine_faults(self) -> Iterator[Fault]:
+        for machine, count in Counter(self.machines).items():
+            if count > 1:
+                yield Fault(("machines",), f'lists "{machine}" {count} times; give each machine a name of its own')
+        by_machine: dict[tuple[str, ...], Collection[str]] = {
+            ("payloads",): self.payloads,
+            ("slots",): self.slots,
+            ("battery", "machines"): self.battery.machines if self.battery else (),
+        }
+        for path, machines in by_machine.items():
+            for machine in machines:
+                if machine not in self.machines:
+                    yield Fault((*path, machine), f"is not one of its `machines`{suggestion(machine, self.machines)}")
+        try:
+            check_wiring(self.payloads, self.handover)
+        except ValueError as error:
+            yield Fault(("payloads",), str(error))

@@ -1,0 +1,117 @@
+"""An import hook that serves the old paths of `table.py`.
+
+An old module path gives the very module that holds its code now, so that `isinstance` and monkeypatching work across
+both paths. An old name is found through its module's `__getattr__` (PEP 562), when somebody asks for it.
+"""
+
+import importlib
+import pkgutil
+import sys
+from collections.abc import Callable, Mapping, Sequence
+from importlib.abc import Loader, MetaPathFinder
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
+from types import CodeType, ModuleType
+from typing import Any
+
+from mws_core.moved.table import DISSOLVED_PACKAGES, MODULES, NAMES
+
+_moves = dict(MODULES)
+_old_names: dict[str, dict[str, str]] = {}
+"""By module, the old names that it answers for. Several old modules may have become one."""
+_PARENTS = frozenset(path.rpartition(".")[0] for path in (*MODULES, *DISSOLVED_PACKAGES))
+
+
+def keep_released_paths() -> None:
+    """Make the old paths importable. Each package that has some calls this from its `__init__.py`."""
+    if _FINDER not in sys.meta_path:
+        sys.meta_path.insert(0, _FINDER)
+    # These were loaded without the finder.
+    for path in sys.modules.keys() & {*NAMES, *_PARENTS}:
+        _offer_old_names(sys.modules[path], path)
+
+
+def forward_modules(moves: Mapping[str, str]) -> None:
+    """Make each old module path in `moves`, and every path below it, import the module that it maps to."""
+    _moves.update(moves)
+
+
+def forward_names(module: str, **moves: str) -> Callable[[str], Any]:
+    """Return a `__getattr__` for `module` that finds each old name in `moves` at its `"module:name"`."""
+
+    def find(name: str) -> Any:
+        if name not in moves:
+            raise AttributeError(f"module {module!r} has no attribute {name!r}")
+        return pkgutil.resolve_name(moves[name])
+
+    return find
+
+
+def _offer_old_names(module: ModuleType, old_path: str) -> None:
+    """Let `module` answer for the names and the submodules that it had as `old_path`."""
+    submodules = (path.rpartition(".") for path in (*MODULES, *DISSOLVED_PACKAGES))
+    moves = _old_names.setdefault(module.__name__, {})
+    moves.update({name: f"{parent}.{name}:" for parent, _, name in submodules if parent == old_path})
+    moves.update(NAMES.get(old_path, {}))
+    if moves:
+        vars(module)["__getattr__"] = forward_names(module.__name__, **moves)
+
+
+def _new_path(path: str) -> str | None:
+    """Where the module at an old `path` went, alone or with its package. None if it has not moved."""
+    if path in _moves:
+        return _moves[path]
+    package, _, name = path.rpartition(".")
+    new_package = _new_path(package) if package else None
+    return new_package and f"{new_package}.{name}"
+
+
+class _Finder(MetaPathFinder):
+    """Comes before Python's own finders, which would take a stale `__pycache__` folder for an old package."""
+
+    def find_spec(self, fullname: str, path: Sequence[str] | None = None, target: object = None) -> ModuleSpec | None:
+        if fullname in DISSOLVED_PACKAGES:
+            return ModuleSpec(fullname, _EmptyPackageLoader(), is_package=True)
+        if new_path := _new_path(fullname):
+            return ModuleSpec(fullname, _AliasLoader(new_path))
+        if path is not None and (fullname in NAMES or fullname in _PARENTS):
+            spec = PathFinder.find_spec(fullname, path)
+            if spec and isinstance(spec.loader, SourceFileLoader):
+                spec.loader = _SourceLoader(fullname, spec.loader.path)
+            return spec
+        return None
+
+
+class _EmptyPackageLoader(Loader):
+    """For a package whose modules went to different places."""
+
+    def exec_module(self, module: ModuleType) -> None:
+        _offer_old_names(module, module.__name__)
+
+
+class _AliasLoader(Loader):
+    """For a module that has moved to `new_path`."""
+
+    def __init__(self, new_path: str) -> None:
+        self._new_path = new_path
+
+    def exec_module(self, module: ModuleType) -> None:
+        moved = importlib.import_module(self._new_path)
+        _offer_old_names(moved, module.__name__)
+        # An import returns whatever its loader has left in sys.modules.
+        sys.modules[module.__name__] = moved
+
+    def get_code(self, fullname: str) -> CodeType:
+        """What `python -m` runs for the old path."""
+        source = f"import runpy; runpy.run_module({self._new_path!r}, run_name='__main__', alter_sys=True)"
+        return compile(source, fullname, "exec")
+
+
+class _SourceLoader(SourceFileLoader):
+    """For a module that is where it was, but has lost names or submodules."""
+
+    def exec_module(self, module: ModuleType) -> None:
+        super().exec_module(module)
+        _offer_old_names(module, module.__name__)
+
+
+_FINDER = _Finder()

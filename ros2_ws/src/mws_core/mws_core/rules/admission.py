@@ -1,0 +1,68 @@
+"""Whether a fleet can do a job at all."""
+
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+
+from mws_core.errors import Fault, InputError, suggestion
+from mws_core.model.jobs import Job, Process, StepKey
+from mws_core.model.problem import RobotState
+from mws_core.model.robots import Robot
+from mws_core.model.site import Site
+from mws_core.rules.eligibility import Candidates, RejectionReason
+from mws_core.rules.eligibility import no_way as no_way
+
+_VERBS = {"fetch": "fetches from", "deliver": "delivers to"}
+
+
+def check_job(job: Job, site: Site, robots: Sequence[Robot], states: Mapping[str, RobotState] | None = None) -> None:
+    """Raise InputError, naming the cause, unless some robot could do `job`: from its state, or else its start."""
+    for fault in job_faults(job, site, robots, states):
+        raise InputError(f"job {job.id} {fault.cause}", fault.field)
+
+
+def job_faults(
+    job: Job, site: Site, robots: Sequence[Robot], states: Mapping[str, RobotState] | None = None
+) -> Iterator[Fault]:
+    """Every reason why no robot could do `job`. Each cause reads on from the job's name."""
+    names = ((key, step.machine if isinstance(step, Process) else step.location) for key, step in job.steps.items())
+    carried = {machine for robot in robots for machine in robot.machines}
+    known = True
+    for fault in unknown_names(names, site.locations, carried, site):
+        known = False
+        yield fault
+    if known:
+        yield from beyond_the_fleet(job, site, robots, states)
+
+
+def unknown_names(
+    names: Iterable[tuple[StepKey, str]],
+    locations: Collection[str] | None,
+    machines: Collection[str] | None,
+    site: Site | None = None,
+) -> Iterator[Fault]:
+    """The faults among the place or machine that each step names. What is given as None is not checked."""
+    for (kind, i), name in names:
+        if kind == "process":
+            if machines is not None and name not in machines:
+                cause = f'needs the machine "{name}", which no robot has{suggestion(name, machines)}'
+                yield Fault((kind, i, "machine"), cause)
+        elif locations is not None and name not in locations:
+            hint = suggestion(name, site.places if site else locations)
+            yield Fault((kind, i, "location"), f'{_VERBS[kind]} the unknown place "{name}"{hint}')
+
+
+def beyond_the_fleet(
+    job: Job, site: Site, robots: Sequence[Robot], states: Mapping[str, RobotState] | None = None
+) -> Iterator[Fault]:
+    """The fault of a job whose names are all known, if no robot may do it: that of the robot that comes nearest."""
+    eligibility = Candidates(site, robots, states).for_job(job)
+    if eligibility.robots:
+        return
+    names = [robot.name for robot in robots]
+    if job.robot and job.robot not in names:
+        yield Fault(("robot",), f'is for the unknown robot "{job.robot}"{suggestion(job.robot, names)}')
+        return
+    objections = list(eligibility.objections.values())
+    if len(objections) != 1 and all(why.ground is RejectionReason.MACHINE for why in objections):
+        yield Fault(("process",), f"needs {' and '.join(sorted(job.machines))} on one robot; none has them all")
+    else:
+        yield max(objections, key=lambda why: why.ground).fault

@@ -1,0 +1,256 @@
+"""Which robots may do a job, and why the others may not.
+
+The queue, the planner, the solvers and the executor all ask `objection`, directly or through `Candidates`.
+Only the validator repeats these rules, as it is the check on them.
+"""
+
+import itertools
+from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from enum import IntEnum, auto
+from typing import NamedTuple
+
+from mws_core.drivers.payload_limits import payload_limits
+from mws_core.errors import Fault, KeyPath
+from mws_core.model.jobs import Job, Process, StepKey
+from mws_core.model.lift_use import site_for
+from mws_core.model.problem import RobotState
+from mws_core.model.robots import Robot
+from mws_core.model.site import Site
+from mws_core.rules.endurance import Endurance
+from mws_core.rules.freshness import fresh_order
+from mws_core.rules.load import WHOLE_ROBOT, Load
+
+
+class RejectionReason(IntEnum):
+    """The kinds of objection, in the order that they are checked: a later one means that the robot came nearer."""
+
+    RESERVED = auto()
+    """The job names another robot, or another has it on board."""
+    MACHINE = auto()
+    PAYLOAD_LIMIT = auto()
+    UNKNOWN_PLACE = auto()
+    NO_WAY = auto()
+    NO_WAY_BACK = auto()
+    STALE = auto()
+    """No order of its steps keeps a `fresh_for`."""
+    ENERGY = auto()
+    NO_ROOM = auto()
+    """What will not leave the robot, such as leftovers, fills a compartment that the job needs."""
+    REFUSED = auto()
+    """The robot itself has said no, by its own copy of the scenario."""
+
+
+class Objection(NamedTuple):
+    """Why one robot may not do a job. `cause` reads on from the job's name; `path` leads to the key at fault."""
+
+    ground: RejectionReason
+    path: KeyPath
+    cause: str
+    place: str = ""
+
+    @property
+    def fault(self) -> Fault:
+        return Fault(self.path, self.cause)
+
+
+class _Demand(NamedTuple):
+    """What the steps of a job that have not started ask of a robot."""
+
+    job: Job
+    started: Collection[StepKey]
+    machines: frozenset[str]
+    places: frozenset[str]
+
+
+def objection(job: Job, robot: Robot, state: RobotState, site: Site) -> Objection | None:
+    """Why `robot`, as it is in `state`, may not do what is left of `job`; None if it may."""
+    if job.robot not in (None, robot.name) and job.id not in state.on_board:
+        return Objection(RejectionReason.RESERVED, ("robot",), f'is only for the robot "{job.robot}"')
+    found = _objection(_demand(job, state.on_board.get(job.id, ())), robot, state, site)
+    if found is None and job.id not in state.on_board:
+        found = _boarding_objection(job, robot, state, site, _endurance(robot, state, site))
+    if found is None and job.id in state.refused:
+        return Objection(RejectionReason.REFUSED, (), state.refused[job.id])
+    return found
+
+
+@dataclass(frozen=True)
+class Eligibility:
+    """The answer for one job."""
+
+    job: Job
+    robots: tuple[Robot, ...]
+    """Those that may do it, in the fleet's order."""
+    _candidates: "Candidates"
+
+    @property
+    def objections(self) -> dict[str, Objection]:
+        """By name, why each of the other robots may not."""
+        return self._candidates.objections(self.job)
+
+
+class Candidates:
+    """Asks `objection` for a whole fleet, once for each kind of robot. One without a state stands at its `start`."""
+
+    def __init__(self, site: Site, robots: Sequence[Robot], states: Mapping[str, RobotState] | None = None) -> None:
+        self._site = site
+        self._robots = robots
+        self._states = [(states or {}).get(robot.name) or RobotState(robot.start) for robot in robots]
+        self._holders = {job: i for i, state in enumerate(self._states) for job in state.on_board}
+        self._refused = {job for state in self._states for job in state.refused}
+        self._endurances = [_endurance(robot, state, site) for robot, state in zip(robots, self._states, strict=True)]
+        examples: dict[Hashable, int] = {}
+        self._example_of = [examples.setdefault(self._kind(i), i) for i in range(len(robots))]
+        self._examples = list(examples.values())
+        self._robots_of_kinds: dict[tuple[int, ...], tuple[Robot, ...]] = {}
+
+    def for_job(self, job: Job) -> Eligibility:
+        """Which robots may do `job`, and why the others may not."""
+        if job.robot or job.id in self._holders or job.id in self._refused:
+            asked = [self._holders[job.id]] if job.id in self._holders else range(len(self._robots))
+            return Eligibility(job, tuple(self._robots[i] for i in asked if not self._objection_of(i, job)), self)
+        demand = _demand(job, ())
+        kinds = tuple(i for i in self._examples if self._suits(demand, i))
+        if kinds not in self._robots_of_kinds:
+            pairs = zip(self._robots, self._example_of, strict=True)
+            self._robots_of_kinds[kinds] = tuple(robot for robot, example in pairs if example in kinds)
+        return Eligibility(job, self._robots_of_kinds[kinds], self)
+
+    def objections(self, job: Job) -> dict[str, Objection]:
+        found = ((robot.name, self._objection_of(i, job)) for i, robot in enumerate(self._robots))
+        return {name: why for name, why in found if why}
+
+    def _suits(self, demand: _Demand, i: int) -> bool:
+        robot = self._robots[i]
+        state = self._states[i]
+        if _objection(demand, robot, state, self._site):
+            return False
+        return not _boarding_objection(demand.job, robot, state, self._site, self._endurances[i])
+
+    def _objection_of(self, i: int, job: Job) -> Objection | None:
+        holder = self._holders.get(job.id, i)
+        if holder != i:
+            return Objection(RejectionReason.RESERVED, (), f"is on board {self._robots[holder].name}")
+        return objection(job, self._robots[i], self._states[i], self._site)
+
+    def _kind(self, i: int) -> Hashable:
+        """Everything of a robot that `_suits` depends on, but for the wording."""
+        robot = self._robots[i]
+        state = self._states[i]
+        endurance = self._endurances[i]
+        payloads = tuple((machine, repr(settings)) for machine, settings in robot.payloads.items())
+        ways = site_for(robot, self._site).side(state.location), state.side, robot.end, robot.uses_lifts
+        # Few robots have anything in the way, so each of those is a kind of its own.
+        blocked = robot.name if state.occupied else None
+        return frozenset(robot.machines), payloads, ways, blocked, endurance and endurance.kind
+
+
+def stops_left(job: Job, started: Collection[StepKey]) -> frozenset[str]:
+    """The places of the fetches and deliveries that have not started."""
+    return _demand(job, started).places
+
+
+def no_way(site: Site, source: str, target: str) -> str:
+    """Say that `source` does not reach `target`, and why where that is known."""
+    notes = [f"{name}: {site.locations[name].note}" for name in (source, target) if site.locations[name].note]
+    if not site.lanes:
+        notes = notes or ["the site has no `lanes` or `travel_times`"]
+    return f'no way leads from "{source}" to "{target}"' + "".join(f" ({note})" for note in notes)
+
+
+def _demand(job: Job, started: Collection[StepKey]) -> _Demand:
+    if not started:
+        return _Demand(job, started, job.machines, job.locations)
+    steps = [step for key, step in job.steps.items() if key not in started]
+    machines = frozenset(step.machine for step in steps if isinstance(step, Process))
+    places = frozenset(step.location for step in steps if not isinstance(step, Process))
+    return _Demand(job, started, machines, places)
+
+
+def _objection(demand: _Demand, robot: Robot, state: RobotState, site: Site) -> Objection | None:
+    if not demand.machines.issubset(robot.machines):
+        machine = min(demand.machines.difference(robot.machines))
+        return Objection(
+            RejectionReason.MACHINE, ("process",), f'needs the machine "{machine}", which {robot.name} lacks'
+        )
+    if robot.payloads:
+        for fault in payload_limits(demand.job, robot.name, robot.payloads, demand.started):
+            return Objection(RejectionReason.PAYLOAD_LIMIT, *fault)
+    if not robot.uses_lifts and (found := _way_objection(demand, robot, state, site_for(robot, site))):
+        is_unreachable = found.ground is RejectionReason.NO_WAY
+        return found._replace(cause=f"{found.cause}; {robot.name} uses no lift") if is_unreachable else found
+    side = site.side(state.location) if state.side is None else state.side
+    if demand.places <= side and (robot.end is None or robot.end in side):
+        return None
+    return _way_objection(demand, robot, state, site)
+
+
+def _endurance(robot: Robot, state: RobotState, site: Site) -> Endurance | None:
+    if robot.battery is None or state.location not in site.locations:
+        return None
+    return Endurance(robot.name, robot.battery, state, site_for(robot, site))
+
+
+def _boarding_objection(
+    job: Job, robot: Robot, state: RobotState, site: Site, endurance: Endurance | None
+) -> Objection | None:
+    """What keeps a job from boarding. One that is on board is finished, however stale or short of power."""
+    if job.perishable and isinstance(stale := fresh_order(job, site), Fault):
+        return Objection(RejectionReason.STALE, *stale)
+    if endurance and (fault := endurance.fault(job)):
+        return Objection(RejectionReason.ENERGY, *fault)
+    for compartment in Load(robot, occupied=state.occupied).full_for(job) if state.occupied else ():
+        where = robot.name if compartment is WHOLE_ROBOT else f"the {compartment} of {robot.name}"
+        return Objection(RejectionReason.NO_ROOM, (), f"finds no place, as {where} is full of items that wait")
+    return None
+
+
+def _way_objection(demand: _Demand, robot: Robot, state: RobotState, site: Site) -> Objection | None:
+    def at(ground: RejectionReason, place: str, cause: str) -> Objection:
+        stops = {step.location: key for key, step in demand.job.steps.items() if not isinstance(step, Process)}
+        return Objection(ground, (*stops[place], "location") if place in stops else (), cause, place)
+
+    places = sorted(demand.places)
+    for place in places:
+        if place not in site.locations:
+            return at(
+                RejectionReason.UNKNOWN_PLACE,
+                place,
+                f'stops at "{place}", which is no place on the site of {robot.name}',
+            )
+    for source, target in _needed_ways(demand, robot, state.location, site):
+        if not site.reaches(source, target):
+            cause = f"is unreachable for {robot.name}: {no_way(site, source, target)}"
+            return at(RejectionReason.NO_WAY, target if target in demand.places else source, cause)
+    for place in places:
+        if state.side is not None and place not in state.side:
+            return at(
+                RejectionReason.NO_WAY_BACK, place, f'would strand {robot.name}: no way leads back from "{place}"'
+            )
+    return None
+
+
+def _needed_ways(demand: _Demand, robot: Robot, here: str, site: Site) -> Iterator[tuple[str, str]]:
+    """The ways that must exist for some order of the stops to be drivable, where one-way lanes make it matter."""
+    places = sorted(demand.places)
+    yield from ((here, place) for place in places)
+    if robot.end:
+        yield from ((place, robot.end) for place in places)
+    yield from _fetch_to_delivery(demand)
+    yield from ((a, b) for a, b in itertools.combinations(places, 2) if not site.reaches(b, a))
+
+
+def _fetch_to_delivery(demand: _Demand) -> Iterator[tuple[str, str]]:
+    """The way from each fetch that is still to come to each delivery that depends on it."""
+    job = demand.job
+    sources: dict[StepKey, set[str]] = {}
+    for key, needed in job.prerequisites.items():
+        kind, i = key
+        sources[key] = {source for earlier in needed for source in sources[earlier]}
+        if key in demand.started:
+            continue
+        if kind == "fetch":
+            sources[key].add(job.fetch[i].location)
+        elif kind == "deliver":
+            yield from ((source, job.deliver[i].location) for source in sorted(sources[key]))

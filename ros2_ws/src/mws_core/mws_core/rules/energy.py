@@ -1,0 +1,90 @@
+"""A battery over time: what a robot starts with, where it may charge, and its charge along a plan."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from mws_core.model.battery import JOULES_PER_WH, Battery
+from mws_core.model.jobs import Process
+from mws_core.model.plan import Action
+from mws_core.model.problem import Problem, RobotState
+from mws_core.model.robots import Robot
+from mws_core.model.site import Site
+
+
+class Draw(NamedTuple):
+    """Watts that flow out of a battery for a while; a charger's are negative."""
+
+    start: float
+    end: float
+    watts: float
+
+
+def first_charge(battery: Battery, state: RobotState) -> float:
+    """The share of its capacity that a battery holds at time 0."""
+    return battery.charge if state.charge is None else min(state.charge, 1.0)
+
+
+def usable_chargers(site: Site, state: RobotState) -> dict[str, float]:
+    """The watts of each charger that a robot may count on."""
+    return {
+        place: watts
+        for place, watts in site.chargers.items()
+        if state.charger_free.get(place, 0) < math.inf and (state.side is None or place in state.side)
+    }
+
+
+def way_to_charger(site: Site, place: str, chargers: Mapping[str, float]) -> float:
+    """The drive to the nearest of `chargers`, which a battery must always have left; 0 if there are none."""
+    return min((site.travel(place, charger) for charger in chargers), default=0.0)
+
+
+def processes_under_way(problem: Problem, robot: Robot, battery: Battery) -> Iterator[Draw]:
+    """Those that are running at time 0, and so are no actions of a plan."""
+    for job_id, ends in problem.state(robot).on_board.items():
+        for key, end in ends.items():
+            if end > 0 and (job := problem.jobs_by_id.get(job_id)) and isinstance(step := job.steps.get(key), Process):
+                yield Draw(0, end, battery.machines.get(step.machine, 0))
+
+
+def charge_curve(problem: Problem, robot: Robot, actions: Sequence[Action]) -> list[tuple[float, float]]:
+    """The points (time, share) between which a robot's charge runs straight, up to the last of its `actions`."""
+    battery = robot.battery
+    if battery is None:
+        return []
+    draws = [Draw(0, problem.state(robot).driving, battery.driving), *processes_under_way(problem, robot, battery)]
+    draws += [Draw(action.start, action.end, _watts(action, battery, problem.site)) for action in actions]
+    changes = [(draw.start, draw.watts) for draw in draws] + [(draw.end, -draw.watts) for draw in draws]
+    points = [(0.0, first_charge(battery, problem.state(robot)))]
+    watts = battery.idle
+    for time, change in sorted(changes):
+        last, share = points[-1]
+        if time > last:
+            gain = -watts / (battery.capacity * JOULES_PER_WH)
+            if share < 1 < share + gain * (time - last):
+                points.append((last + (1 - share) / gain, 1.0))
+            points.append((time, min(1.0, share + gain * (time - last))))
+        watts += change
+    return points
+
+
+def lowest_charge(problem: Problem, robot: Robot, actions: Sequence[Action]) -> float:
+    """The lowest share that a robot's battery falls to during its `actions`, and on to the nearest charger."""
+    battery = robot.battery
+    if battery is None:
+        return 1.0
+    state = problem.state(robot)
+    shares = [share for _, share in charge_curve(problem, robot, actions)]
+    last_place = next((action.location for action in reversed(actions) if action.location), state.location)
+    if battery.moving:
+        way = way_to_charger(problem.site, last_place, usable_chargers(problem.site, state))
+        shares.append(shares[-1] - way * battery.moving / (battery.capacity * JOULES_PER_WH))
+    return min(shares)
+
+
+def _watts(action: Action, battery: Battery, site: Site) -> float:
+    if action.type == "charge":
+        return -site.chargers.get(action.location, 0)
+    if action.type == "process":
+        return battery.machines.get(action.machine, 0)
+    return battery.driving if action.type == "move" else 0

@@ -1,0 +1,17 @@
+"""What cancelled and failed jobs leave on board."""
+
+from collections import Counter
+from collections.abc import Iterable
+
+from mws_core.protocol import Leftover
+from mws_core.rules.load import Compartment
+
+
+def slots_taken(leftovers: Iterable[Leftover]) -> Counter[Compartment]:
+    """They keep their `slots`, but take nothing of a robot's `capacity`."""
+    return Counter(machine for leftover in leftovers for machine in leftover.machines)
+
+
+def describe_leftover(leftover: Leftover) -> str:
+    where = f"in a slot of its {' and '.join(leftover.machines)}" if leftover.machines else "on board"
+    return f"{leftover.job} left {', '.join(leftover.items)} {where}"

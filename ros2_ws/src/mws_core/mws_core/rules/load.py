@@ -1,0 +1,111 @@
+"""What fits on board: a robot's `capacity`, and the `slots` of its machines.
+
+Both are one rule. A **compartment** holds so many jobs at once, and a job takes one place in each of its compartments
+from the start of its first step to the end of its last. A job that a robot has claimed takes them from time 0.
+A robot may begin with too many on board: only taking one more can break the rule.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import TypeVar
+
+from mws_core.limits import MAX_TOGETHER
+from mws_core.model.jobs import Job
+from mws_core.model.robots import Robot
+
+T = TypeVar("T")
+
+Compartment = str | None
+"""A machine, for its `slots`, or else `WHOLE_ROBOT`."""
+WHOLE_ROBOT: Compartment = None
+"""The compartment that `capacity` limits."""
+
+
+def limits(robot: Robot, occupied: Mapping[Compartment, int] | None = None) -> dict[Compartment, int]:
+    """The places in each compartment of `robot` that has a limit, less those `occupied` by what will not leave."""
+    stated: dict[Compartment, int] = {} if robot.capacity is None else {WHOLE_ROBOT: robot.capacity}
+    stated.update(robot.slots.items())
+    return {compartment: limit - (occupied or {}).get(compartment, 0) for compartment, limit in stated.items()}
+
+
+def compartments(job: Job, claimed: bool = False) -> tuple[Compartment, ...]:
+    """Where `job` takes a place. A lone step of no duration is never on board, unless it is `claimed` already."""
+    if not (claimed or job.fetch or job.process or len(job.deliver) > 1 or job.deliver[0].duration):
+        return ()
+    return (WHOLE_ROBOT, *dict.fromkeys(step.machine for step in job.process))
+
+
+def occupied_by(jobs: Iterable[Job]) -> Counter[Compartment]:
+    """The places that these jobs take while they are on board."""
+    return Counter(compartment for job in jobs for compartment in compartments(job, claimed=True))
+
+
+def holds_at_once(robot: Robot, jobs: Sequence[Job]) -> bool:
+    """Whether `robot` has room to bring all of the `jobs` in one visit."""
+    taken = occupied_by(jobs)
+    stated = {WHOLE_ROBOT: MAX_TOGETHER} | limits(robot)
+    return all(taken[compartment] <= limit for compartment, limit in stated.items())
+
+
+def successions(limit: int, boarding: Sequence[T], leaving: Sequence[T]) -> Iterator[tuple[T, T]]:
+    """Pairs of jobs of which the second takes the place that the first leaves.
+
+    `boarding` and `leaving` are the jobs of one compartment, in the order that they do so.
+    """
+    return zip(leaving, boarding[max(limit, 0) :], strict=False)
+
+
+class Load:
+    """Follows one robot's load as jobs board and leave."""
+
+    def __init__(
+        self, robot: Robot, on_board: Iterable[Job] = (), occupied: Mapping[Compartment, int] | None = None
+    ) -> None:
+        self._free = limits(robot, occupied)
+        self._on_board: dict[str, tuple[Compartment, ...]] = {}
+        for job in on_board:
+            self._take(job.id, compartments(job, claimed=True))
+
+    def __contains__(self, job_id: str) -> bool:
+        return job_id in self._on_board
+
+    def full_for(self, job: Job) -> list[Compartment]:
+        """The compartments that have no place for `job`; none if it is on board."""
+        if job.id in self._on_board:
+            return []
+        return [compartment for compartment in compartments(job) if self._free.get(compartment, 1) <= 0]
+
+    def fits(self, job: Job) -> bool:
+        return not self.full_for(job)
+
+    def board(self, job: Job) -> None:
+        """Take `job` on board, unless it is there. Ask `fits` first."""
+        if job.id not in self._on_board:
+            self._take(job.id, compartments(job))
+
+    def leave(self, job_id: str) -> None:
+        for compartment in self._on_board.pop(job_id, ()):
+            if compartment in self._free:
+                self._free[compartment] += 1
+
+    def overfilling(self, steps: Sequence[Job]) -> set[str]:
+        """Go through an order of steps, each given by its job, and return the ids of the jobs that find no place.
+
+        Those never board, so the order is sound without them. The others leave with their last step.
+        """
+        last = {job.id: position for position, job in enumerate(steps)}
+        refused: set[str] = set()
+        for position, job in enumerate(steps):
+            if job.id in refused or not self.fits(job):
+                refused.add(job.id)
+                continue
+            self.board(job)
+            if last[job.id] == position:
+                self.leave(job.id)
+        return refused
+
+    def _take(self, job_id: str, taken: tuple[Compartment, ...]) -> None:
+        self._on_board[job_id] = taken
+        for compartment in taken:
+            if compartment in self._free:
+                self._free[compartment] -= 1

@@ -1,0 +1,53 @@
+"""Where a plan exceeds a reserve or a `fresh_for`, as a fleet in mid-work may have to."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from mws_core.model.plan import NO_WAY_TO_CHARGER, Action, Overrun
+from mws_core.model.problem import Problem
+from mws_core.rules.energy import lowest_charge
+
+STALE_TOLERANCE = 1e-3
+"""In seconds."""
+RESERVE_TOLERANCE = 1e-3
+"""In Wh."""
+
+
+def overruns(problem: Problem, actions: Sequence[Action]) -> tuple[Overrun, ...]:
+    """One for each job that goes stale, and each battery that falls under its reserve."""
+    return (*_stale_jobs(problem, actions), *_low_batteries(problem, actions))
+
+
+def _stale_jobs(problem: Problem, actions: Sequence[Action]) -> Iterator[Overrun]:
+    by_job: dict[str, list[Action]] = {job.id: [] for job in problem.jobs if job.perishable}
+    for action in actions if by_job else ():
+        if action.job in by_job:
+            by_job[action.job].append(action)
+    robots = {robot.name: robot for robot in problem.robots}
+    for job_id, steps in by_job.items():
+        if not steps:
+            continue
+        job = problem.jobs_by_id[job_id]
+        robot = robots[steps[0].robot]
+        ends = dict(problem.state(robot).on_board.get(job_id, {}))
+        ends |= {action.step: action.end for action in steps}
+        excesses = (
+            action.start - ends[maker] - job.fresh_for(maker)
+            for action in steps
+            for maker in job.prerequisites[action.step]
+        )
+        if (excess := max(excesses, default=0)) > STALE_TOLERANCE:
+            yield Overrun("fresh_for", robot.name, excess, job_id)
+
+
+def _low_batteries(problem: Problem, actions: Sequence[Action]) -> Iterator[Overrun]:
+    powered = [(robot, robot.battery) for robot in problem.robots if robot.battery]
+    by_robot = defaultdict(list)
+    for action in actions if powered else ():
+        by_robot[action.robot].append(action)
+    for robot, battery in powered:
+        if by_robot[robot.name] or problem.state(robot).charge is not None:
+            lowest = lowest_charge(problem, robot, by_robot[robot.name])
+            excess = min((battery.reserve - lowest) * battery.capacity, NO_WAY_TO_CHARGER)
+            if excess > RESERVE_TOLERANCE:
+                yield Overrun("reserve", robot.name, excess)

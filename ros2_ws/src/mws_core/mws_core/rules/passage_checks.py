@@ -1,0 +1,68 @@
+"""Whether a scenario's doors and lifts can be worked as it says."""
+
+from collections.abc import Iterator, Sequence
+
+from mws_core.drivers.passage_drivers import DriverSettings, RmfLift
+from mws_core.errors import Fault, KeyPath, suggestion
+from mws_core.model.lift_use import can_ride, is_ride, ride_ends
+from mws_core.model.robots import Robot
+from mws_core.model.site import Site
+from mws_core.model.traffic_settings import TrafficSettings
+from mws_core.text.wording import some
+
+
+def driver_faults(site: Site, traffic: TrafficSettings) -> Iterator[Fault]:
+    """The paths lead from the scenario's `traffic`."""
+    for name in sorted(traffic.doors.keys() - site.door_names):
+        yield Fault(("doors", name), f"no lane passes through this door{suggestion(name, site.door_names)}")
+    for name in sorted(traffic.lifts.keys() - site.lift_names):
+        yield Fault(("lifts", name), f"no lane or location names this lift{suggestion(name, site.lift_names)}")
+    drivers: dict[KeyPath, DriverSettings] = {("lift_driver",): traffic.lift_driver}
+    drivers |= {("lifts", name): driver for name, driver in traffic.lifts.items()}
+    for path, driver in drivers.items():
+        for level in driver.floors if isinstance(driver, RmfLift) else ():
+            if level not in site.levels:
+                yield Fault((*path, "floors", level), f"is no level of the site{suggestion(level, site.levels)}")
+    yield from _rides_without_cabins(site, traffic)
+
+
+def _rides_without_cabins(site: Site, traffic: TrafficSettings) -> Iterator[Fault]:
+    """A real lift must be there before the robot drives into its cabin, so that has to be known."""
+    for lane in site.lanes:
+        lift = site.lift_of(lane)
+        if not is_ride(site, lane) or traffic.driver_of_lift(lift).type == "simulated":
+            continue
+        source = site.locations[lane.source]
+        target = site.locations[lane.target]
+        if lift is None or {source.lift, target.lift} != {lift} or source.level == target.level:
+            cause = f'cannot work the ride from "{lane.source}" to "{lane.target}", whose ends are not known as cabins'
+            path = ("lifts", lift) if lift in traffic.lifts else ("lift_driver",)
+            yield Fault(path, f"{cause}; give each its `level`, and `lift: {lift or 'NAME'}`")
+
+
+def passage_warnings(site: Site, robots: Sequence[Robot], traffic: TrafficSettings | None) -> Iterator[str]:
+    """What keeps a Nav2 base from the site's doors and lifts."""
+    driven = [robot for robot in robots if robot.base.type == "nav2"]
+    if not driven:
+        return
+    cabins = {cabin for cabin, _ in ride_ends(site)}
+    riders = [robot for robot in driven if cabins and robot.uses_lifts]
+    if unable := [robot.name for robot in riders if not can_ride(robot, traffic is not None)]:
+        yield (
+            f"the site has lifts, which the Nav2 base of {some(unable)} cannot call without `traffic` and "
+            "`base.maps`, so it refuses jobs on other levels; add those, or `uses_lifts: false`"
+        )
+    if traffic is None:
+        if site.door_names:
+            yield "the site has doors, which nothing opens for a Nav2 base without `traffic`"
+        return
+    if doors := [name for name in site.door_names if traffic.driver_of_door(name).type == "simulated"]:
+        yield f"a Nav2 base is sent through simulated doors ({some(doors)}); set `traffic.door_driver` if they can shut"
+    riders = [robot for robot in riders if robot.base.maps]
+    lifts = {site.lift_of(lane) for lane in site.lanes if is_ride(site, lane)}
+    if riders and any(traffic.driver_of_lift(lift).type == "simulated" for lift in lifts):
+        yield "a Nav2 base is sent into a simulated lift; set `traffic.lift_driver` for a real one"
+    levels = {site.locations[cabin].level for cabin in cabins}
+    for robot in riders:
+        if missing := sorted(levels - robot.base.maps.keys()):
+            yield f"robot {robot.name} has no Nav2 map in `base.maps` for {some(missing)}, where a lift stops"

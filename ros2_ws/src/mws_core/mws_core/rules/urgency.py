@@ -1,0 +1,37 @@
+"""What a job's wait costs: the one place where `deadline` and `priority` become lateness.
+
+A job with a deadline is late after it, and each second weighs its priority. A job without one is **urgent** if its
+priority is above the lowest in the problem. It counts as late from its release, and each second weighs the difference.
+So jobs of equal priority are planned for their makespan, and the lowest priority goes last.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from mws_core.model.jobs import Job
+
+BESIDE_DEADLINES = 0.01
+"""What a second of plain waiting weighs against a second past a real deadline, at equal priority."""
+
+
+class Due(NamedTuple):
+    """When a job should be complete, and the weight of each second after that."""
+
+    time: float
+    weight: float
+
+    def lateness(self, completion: float) -> float:
+        return self.weight * max(0.0, completion - self.time)
+
+
+def dues(jobs: Sequence[Job]) -> dict[str, Due]:
+    """By id, each job that can be late."""
+    lowest = min((job.priority for job in jobs), default=1)
+    scale = BESIDE_DEADLINES if any(job.deadline is not None for job in jobs) else 1
+    found = {}
+    for job in jobs:
+        if job.deadline is not None:
+            found[job.id] = Due(job.deadline, job.priority)
+        elif job.priority > lowest:
+            found[job.id] = Due(job.release, scale * (job.priority - lowest))
+    return found

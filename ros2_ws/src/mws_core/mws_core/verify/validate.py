@@ -1,0 +1,235 @@
+"""Whether a temporal plan keeps every rule of its problem."""
+
+import itertools
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+from mws_core.model.jobs import Job, Process, StepKey
+from mws_core.model.lift_use import site_for
+from mws_core.model.plan import Action, Plan
+from mws_core.model.problem import Problem
+from mws_core.model.robots import Robot
+from mws_core.scenario import Scenario
+from mws_core.verify.battery_check import battery_violations, charger_violations
+
+
+def violations(problem: Problem | Scenario, plan: Plan, tolerance: float = 2e-3) -> list[str]:
+    """Return a sentence for each rule that `plan` breaks, so none for a valid plan. `tolerance` is in seconds.
+
+    A robot in mid-work may exceed a reserve or a `fresh_for` by as much as the plan's `overruns` say.
+    """
+    rules = _Rules(problem.problem() if isinstance(problem, Scenario) else problem, plan, tolerance)
+    # The other rules look names up and compare times, so they mean nothing until these hold.
+    return list(rules.names_and_numbers()) or list(rules.schedule())
+
+
+def _label(action: Action) -> str:
+    if action.is_step:
+        what = f"{action.type} {action.index} of {action.job}"
+    else:
+        what = f"move to {action.location}" if action.type == "move" else f"charge at {action.location}"
+    return f"{action.robot}'s {what} at {action.start:g} s"
+
+
+class _Rules:
+    def __init__(self, problem: Problem, plan: Plan, tolerance: float) -> None:
+        self.problem = problem
+        self.plan = plan
+        self.tolerance = tolerance
+        self.robots = {robot.name: robot for robot in problem.robots}
+        self.jobs = {job.id: job for job in problem.jobs}
+        self.by_robot: dict[str, list[Action]] = defaultdict(list)
+        self.by_job: dict[str, list[Action]] = defaultdict(list)
+        for action in plan.actions:
+            self.by_robot[action.robot].append(action)
+            if action.is_step:
+                self.by_job[action.job].append(action)
+        self.holder: dict[str, str] = {}
+        self.started: dict[str, Mapping[StepKey, float]] = {}
+        for robot in problem.robots:
+            for job_id, ends in problem.state(robot).on_board.items():
+                if job_id in self.jobs:
+                    self.holder[job_id] = robot.name
+                    self.started[job_id] = ends
+        self.admitted = {
+            (overrun.robot, overrun.job): overrun.amount for overrun in plan.overruns if overrun.robot in problem.states
+        }
+
+    def names_and_numbers(self) -> Iterator[str]:
+        for action in self.plan.actions:
+            if action.robot not in self.robots:
+                yield f"{_label(action)}: there is no such robot"
+            if action.is_step and action.job not in self.jobs:
+                yield f"{_label(action)}: there is no such job"
+            elif action.is_step and action.step not in self.jobs[action.job].steps:
+                yield f"{_label(action)}: the job has no such step"
+            if action.type != "process" and action.location not in self.problem.site.locations:
+                yield f'{_label(action)}: there is no place "{action.location}"'
+            if not (math.isfinite(action.end) and action.start >= -self.tolerance and action.duration >= 0):
+                yield f"{_label(action)}: its start and its duration ({action.duration:g} s) must be finite, from 0 up"
+
+    def schedule(self) -> Iterator[str]:
+        for job in self.problem.jobs:
+            yield from self._one_robot_does_each_step_once(job)
+            yield from self._robot_is_allowed(job)
+            yield from self._steps_match(job)
+            yield from self._steps_wait(job)
+            yield from self._items_are_fresh(job)
+        for robot in self.problem.robots:
+            actions = self.by_robot[robot.name]
+            for earlier, later in itertools.pairwise(actions):
+                if later.start < earlier.start - self.tolerance:
+                    yield f"{_label(later)} is listed after {_label(earlier)}"
+            yield from self._resources(robot, actions)
+            yield from self._travel(robot, [action for action in actions if action.type != "process"])
+            yield from self._room(robot, actions)
+            allowance = self.admitted.get((robot.name, None), 0)
+            yield from battery_violations(self.problem, robot, actions, self.tolerance, allowance)
+        yield from charger_violations(self.problem, self.plan.actions, self.tolerance)
+        yield from self._totals()
+
+    def _one_robot_does_each_step_once(self, job: Job) -> Iterator[str]:
+        planned = [action.step for action in self.by_job[job.id]]
+        for key in job.steps:
+            count, name = planned.count(key), f"{key[0]} {key[1]} of {job.id}"
+            if key in self.started.get(job.id, {}):
+                if count:
+                    yield f"{name} has already started, and is planned again"
+            elif count != 1:
+                yield f"{name} is planned {count} times" if count else f"{name} is not planned"
+        robots = {action.robot for action in self.by_job[job.id]}
+        if job.id in self.holder and robots - {self.holder[job.id]}:
+            yield f"{job.id} is on board {self.holder[job.id]}, and is planned for {' and '.join(sorted(robots))}"
+        elif len(robots) > 1:
+            yield f"{job.id} is split over {' and '.join(sorted(robots))}"
+
+    def _robot_is_allowed(self, job: Job) -> Iterator[str]:
+        for name in sorted({action.robot for action in self.by_job[job.id]}):
+            robot = self.robots[name]
+            if job.robot not in (None, name) and job.id not in self.holder:
+                yield f"{job.id} is only for {job.robot}, and is planned for {name}"
+            if job.id in self.problem.state(robot).refused:
+                yield f"{job.id} is planned for {name}, which has refused it"
+            for fault in robot.objections(job):
+                if fault.path[:2] not in self.started.get(job.id, {}) and self._has_process_left(job):
+                    yield f"{job.id} {fault.cause}"
+
+    def _has_process_left(self, job: Job) -> bool:
+        return any(action.type == "process" for action in self.by_job[job.id])
+
+    def _steps_match(self, job: Job) -> Iterator[str]:
+        for action in self.by_job[job.id]:
+            step = job.steps[action.step]
+            if abs(action.duration - step.duration) > self.tolerance:
+                yield f"{_label(action)} lasts {action.duration:g} s, not {step.duration:g} s"
+            if not isinstance(step, Process):
+                if action.location != step.location:
+                    yield f"{_label(action)} is at {action.location}, not {step.location}"
+            elif action.machine != step.machine:
+                yield f"{_label(action)} runs on {action.machine}, not {step.machine}"
+            elif step.machine not in self.robots[action.robot].machines:
+                yield f"{_label(action)}: the robot has no {step.machine}"
+
+    def _steps_wait(self, job: Job) -> Iterator[str]:
+        actions = self.by_job[job.id]
+        listed = set(self.started.get(job.id, {}))
+        ends = {action.step: action.end for action in actions} | dict(self.started.get(job.id, {}))
+        for action in actions:
+            if action.start < job.release - self.tolerance:
+                yield f"{_label(action)} starts before the job's release at {job.release:g} s"
+            not_before = job.steps[action.step].not_before or 0
+            if not_before and action.start < not_before - self.tolerance:
+                yield f"{_label(action)} starts before its `not_before` of {not_before:g} s"
+            for key in job.prerequisites[action.step]:
+                if key in ends and action.start < ends[key] - self.tolerance:
+                    yield f"{_label(action)} starts before {key[0]} {key[1]} ends at {ends[key]:g} s"
+                elif key in ends and key not in listed:
+                    yield f"{_label(action)} is listed before {key[0]} {key[1]}, which it needs"
+            listed.add(action.step)
+
+    def _items_are_fresh(self, job: Job) -> Iterator[str]:
+        actions = self.by_job[job.id]
+        ends = {action.step: action.end for action in actions} | dict(self.started.get(job.id, {}))
+        for action in actions:
+            allowance = self.admitted.get((action.robot, job.id), 0) + self.tolerance
+            for key in job.prerequisites[action.step]:
+                limit = getattr(job.steps[key], "fresh_for", None)
+                if limit is not None and key in ends and action.start - ends[key] > limit + allowance:
+                    age = action.start - ends[key]
+                    yield f"{_label(action)} starts {age:g} s after {key[0]} {key[1]}, which is fresh for {limit:g} s"
+
+    def _resources(self, robot: Robot, actions: Sequence[Action]) -> Iterator[str]:
+        """The base and each machine do one thing at a time. The base's key is None."""
+        state = self.problem.state(robot)
+        free: dict[str | None, float] = defaultdict(float, {None: state.base_free})
+        for machine, end in state.machine_free.items():
+            free[machine] = end
+        for job_id in state.on_board.keys() & self.jobs.keys():
+            for key, end in state.on_board[job_id].items():
+                step = self.jobs[job_id].steps.get(key)
+                resource = step.machine if isinstance(step, Process) else None
+                free[resource] = max(free[resource], end)
+        for action in actions:
+            resource = action.machine if action.type == "process" else None
+            if action.start < free[resource] - self.tolerance:
+                yield f"{_label(action)} starts while the {resource or 'base'} is busy until {free[resource]:g} s"
+            free[resource] = max(free[resource], action.end)
+
+    def _travel(self, robot: Robot, base: Sequence[Action]) -> Iterator[str]:
+        site = site_for(robot, self.problem.site)
+        state = self.problem.state(robot)
+        here = state.location
+        for action in base:
+            if state.side is not None and action.location not in state.side and action.location != robot.end:
+                yield f"{_label(action)}: {action.location} is outside the side of the site that the robot keeps to"
+            needed = 0 if here == action.location else site.travel(here, action.location)
+            if math.isinf(needed):
+                yield f"{_label(action)}: no way leads from {here} to {action.location}"
+            elif action.type == "move" and action.duration < needed - self.tolerance:
+                yield f"{_label(action)} lasts {action.duration:g} s, but the way from {here} takes {needed:g} s"
+            elif action.type != "move" and needed > self.tolerance:
+                yield f"{_label(action)} is at {action.location}, but the robot is at {here}"
+            here = action.location
+        if robot.end is not None and site.travel(here, robot.end) > self.tolerance:
+            yield f"{robot.name} ends at {here}, not {robot.end}"
+
+    def _room(self, robot: Robot, actions: Sequence[Action]) -> Iterator[str]:
+        if robot.capacity is None and not robot.slots:
+            return
+        held = [job_id for job_id, holder in self.holder.items() if holder == robot.name]
+        spans = {job_id: (-math.inf, max(self.started[job_id].values(), default=0)) for job_id in held}
+        for action in actions:
+            if action.is_step:
+                first, last = spans.get(action.job, (action.start, action.end))
+                spans[action.job] = min(first, action.start), max(last, action.end)
+        occupied = self.problem.state(robot).occupied
+        if robot.capacity is not None:
+            for load, time in self._overloads(spans.values(), occupied.get(None, 0), robot.capacity):
+                yield f"{robot.name} has {load} jobs on board at {time:g} s; its capacity is {robot.capacity}"
+        for machine, slots in robot.slots.items():
+            users = (span for job_id, span in spans.items() if machine in self.jobs[job_id].machines)
+            for load, time in self._overloads(users, occupied.get(machine, 0), slots):
+                yield f"{robot.name} has {load} jobs for its {machine} on board at {time:g} s; its `slots` are {slots}"
+
+    def _overloads(self, spans: Iterable[tuple[float, float]], others: int, limit: int) -> Iterator[tuple[int, float]]:
+        """The load and the time at which each job boards a full robot.
+
+        A robot may begin with more on board than its limit, and a job of no duration takes no room.
+        """
+        aboard: list[float] = []
+        for first, last in sorted(spans):
+            aboard = [end for end in (*aboard, last) if end > first + self.tolerance]
+            if len(aboard) + others > limit and first > -math.inf and last > first + self.tolerance:
+                yield len(aboard) + others, first
+
+    def _totals(self) -> Iterator[str]:
+        ends = [action.end for action in self.plan.actions]
+        last = max([0.0, *ends, *(end for steps in self.started.values() for end in steps.values())])
+        # The rest of a lane, or of a cancelled job's step, belongs to no job: a solver may count it or not.
+        states = [self.problem.state(robot) for robot in self.problem.robots]
+        busy = [end for state in states for end in (state.base_free, *state.machine_free.values()) if end > last]
+        if not any(abs(self.plan.makespan - end) <= self.tolerance for end in (last, *busy)):
+            yield f"the makespan is {last:g} s, not {self.plan.makespan:g} s"
+        elif not self.plan.lower_bound <= self.plan.makespan + self.tolerance:
+            yield f"the lower bound of {self.plan.lower_bound:g} s exceeds the makespan of {self.plan.makespan:g} s"

@@ -1,0 +1,81 @@
+"""The requests by which Nav2 changes level, docks and undocks. Imports no ROS."""
+
+from collections.abc import Callable, Generator
+from typing import cast
+
+from mws_core.runtime.clock import Clock
+from mws_executor.bases.nav2.goals import Goals, Manoeuvre, ManoeuvreError
+from mws_executor.bases.nav2.interface import DockCommander, MapCommander, Outcome, Pose
+
+DISCOVERY = 10.0
+"""Seconds by which one of Nav2's servers may be found later than the others."""
+POSE_TIMEOUT = 20.0
+_REPEAT = 2.0
+
+_MAP_FAULTS = {1: "there is no such file", 2: "its image cannot be read", 3: "its YAML is missing or invalid"}
+_NOT_DOCKED = (0, 902)
+"""The error codes by which the docking server says that it knows of no dock that the robot is on."""
+
+
+def change_map(goals: Goals, file: str, pose: Pose) -> Manoeuvre:
+    """AMCL keeps its pose when the map changes, and the costmaps keep what they saw on the level before."""
+    nav2 = cast(MapCommander, goals.commander)
+    if not (yield from _discover(goals, nav2.serves_maps)):
+        raise ManoeuvreError("Nav2 has no map_server/load_map, or no services to clear its costmaps")
+    if code := nav2.load_map(file):
+        raise ManoeuvreError(f"Nav2 cannot load the map {file}: {_MAP_FAULTS.get(code, 'see its log')} (error {code})")
+    yield from _set_pose(goals, pose)
+    nav2.clear_costmaps()
+
+
+def dock(goals: Goals, name: str, timeout: float) -> Manoeuvre:
+    """Does nothing on a Nav2 that has no docking server."""
+    nav2 = cast(DockCommander, goals.commander)
+    if (yield from _discover(goals, nav2.serves_docks)):
+        outcome = yield from _see_through(goals, lambda: nav2.dock(name), f"docking at {name}", timeout)
+        if outcome.status != "succeeded":
+            raise ManoeuvreError(f"docking at {name} failed: {outcome.failure}")
+
+
+def undock(goals: Goals, timeout: float) -> Manoeuvre:
+    nav2 = cast(DockCommander, goals.commander)
+    if (yield from _discover(goals, nav2.serves_docks)):
+        outcome = yield from _see_through(goals, lambda: nav2.undock(timeout), "undocking", timeout)
+        was_not_docked = outcome.status == "aborted" and outcome.code in _NOT_DOCKED
+        if outcome.status != "succeeded" and not was_not_docked:
+            raise ManoeuvreError(f"undocking failed: {outcome.failure}")
+
+
+def _set_pose(goals: Goals, pose: Pose) -> Manoeuvre:
+    """The topic has no answer, so repeat the pose until the localiser shows it."""
+    for _ in range(round(POSE_TIMEOUT / _REPEAT)):
+        goals.commander.set_pose(pose)
+        if (yield from _wait(goals.clock, lambda: goals.localisation.confirmed, _REPEAT)):
+            return
+    raise ManoeuvreError(f"Nav2 has not taken the pose on the new map (waited {POSE_TIMEOUT:g} s)")
+
+
+def _see_through(goals: Goals, send: Callable[[], bool], what: str, timeout: float) -> Generator[None, None, Outcome]:
+    deadline = goals.clock() + timeout
+    while not send():
+        if goals.clock() > deadline:
+            raise ManoeuvreError(f"{what} failed: Nav2's docking server is not active (waited {timeout:g} s)")
+        yield from _wait(goals.clock, lambda: False, _REPEAT)
+    yield from _wait(goals.clock, goals.commander.outcome, deadline - goals.clock())
+    if outcome := goals.commander.outcome():
+        return outcome
+    raise ManoeuvreError(f"{what} has not ended after {timeout:g} s")
+
+
+def _discover(goals: Goals, is_there: Callable[[], bool]) -> Generator[None, None, bool]:
+    return _wait(goals.clock, is_there, goals.found_at + DISCOVERY - goals.clock())
+
+
+def _wait(clock: Clock, condition: Callable[[], object], seconds: float) -> Generator[None, None, bool]:
+    """Returns whether the condition came true in time."""
+    deadline = clock() + seconds
+    while not condition():
+        if clock() > deadline:
+            return False
+        yield
+    return True

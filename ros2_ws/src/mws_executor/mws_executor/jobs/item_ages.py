@@ -1,0 +1,67 @@
+"""How old the items on board are, and which have gone stale."""
+
+from collections.abc import Callable, Iterator
+
+from mws_core import StepKey
+from mws_core.protocol import Event
+from mws_core.runtime.clock import Clock
+from mws_executor.journal import Held, Journal
+
+GRACE = 0.5
+"""Seconds past a `fresh_for` that are the network's, and no staleness."""
+
+
+class ItemAges:
+    """A robot's own clock starts anew with its executor, so the journal has each item's time on the fleet clock."""
+
+    def __init__(self, journal: Journal, clock: Clock, emit: Callable[[Event], None]) -> None:
+        self._journal = journal
+        self._clock = clock
+        self._emit = emit
+        self._started = clock()
+        self._made: dict[tuple[str, StepKey], float] = {}
+        self._fleet_ahead: float | None = None
+
+    def hear_fleet_clock(self, now: float) -> None:
+        self._fleet_ahead = now - self._clock()
+
+    def note_made(self, held: Held, key: StepKey, ago: float = 0) -> None:
+        """Call this before the journal is saved."""
+        if held.job.perishable:
+            self._made[held.job.id, key] = self._clock() - ago
+            if self._fleet_ahead is not None:
+                held.made.append((key, self._clock() - ago + self._fleet_ahead))
+
+    def age(self, held: Held, key: StepKey) -> float:
+        """The seconds since a finished step ended. For one before this start, it is at least the time since then."""
+        if not held.job.perishable:
+            return 0
+        made = self._made.get((held.job.id, key))
+        if made is None:
+            made = self._started
+            stored = dict(held.made).get(key)
+            if stored is not None and self._fleet_ahead is not None:
+                made = min(made, stored - self._fleet_ahead)
+        return self._clock() - made
+
+    def check(self) -> None:
+        """Flag each job as soon as it has a stale item."""
+        memory = self._journal.memory
+        if self._made:
+            self._made = {entry: time for entry, time in self._made.items() if entry[0] in memory.jobs}
+        for held in memory.jobs.values():
+            if not held.job.perishable or held.stale or held.outcome:
+                continue
+            if key := next(self._stale_items(held), None):
+                held.stale = True
+                self._journal.save()
+                item = held.job.steps[key].item or "item"
+                keeps = f"it keeps for {held.job.fresh_for(key):g} s"
+                text = f"the {item} for {held.job.id} has gone stale on {memory.robot}: {keeps}"
+                self._emit(Event(memory.robot, text, True, held.job.id, self._clock()))
+
+    def _stale_items(self, held: Held) -> Iterator[StepKey]:
+        for user, makers in held.job.prerequisites.items():
+            for maker in () if user in held.started else makers:
+                if maker in held.done and self.age(held, maker) > held.job.fresh_for(maker) + GRACE:
+                    yield maker

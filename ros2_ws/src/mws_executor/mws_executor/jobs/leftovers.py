@@ -1,0 +1,58 @@
+"""What cancelled and failed jobs have left on this robot, until a person clears it."""
+
+from collections import Counter
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+from mws_core import Job
+from mws_core.errors import suggestion
+from mws_core.protocol import ConflictError, Leftover, NotFoundError, UnavailableError
+from mws_core.rules.leftovers import slots_taken
+from mws_core.rules.load import Compartment
+from mws_executor.journal import Journal
+
+_MOST = 100
+"""Where nobody clears them, only so many of those that take no slot are remembered."""
+
+
+class Leftovers:
+    """The journal has every machine of a job, as the scenario may give one `slots` later."""
+
+    def __init__(self, journal: Journal, slots: Collection[str] = ()) -> None:
+        self._journal = journal
+        self._slots = slots
+        self.status: tuple[Leftover, ...] = ()
+        self.occupied: Counter[Compartment] = Counter()
+        self._keep(journal.memory.leftovers)
+
+    def add(self, job: Job, items: Sequence[str]) -> None:
+        """Call this before the journal is saved."""
+        kept = [*self._journal.memory.leftovers, Leftover(job.id, tuple(items), tuple(sorted(job.machines)))]
+        harmless = [leftover for leftover in kept if not self._blocked_by(leftover)]
+        if len(harmless) > _MOST:
+            kept.remove(harmless[0])
+        self._keep(kept)
+
+    def clear(self, job_id: str = "") -> str:
+        """On a person's word, forget what one job has left, or all of them."""
+        robot = self._journal.memory.robot
+        before = self._journal.memory.leftovers
+        cleared = [leftover for leftover in before if job_id in ("", leftover.job)]
+        if not cleared and job_id:
+            hint = suggestion(job_id, [leftover.job for leftover in before])
+            raise NotFoundError(f'{robot} has nothing left of a job "{job_id}"{hint}', "job_id")
+        if not cleared:
+            raise ConflictError(f"{robot} has no leftovers")
+        self._keep([leftover for leftover in before if leftover not in cleared])
+        if not self._journal.save():
+            self._keep(before)
+            raise UnavailableError(self._journal.error)
+        return f"{robot} is cleared of what {', '.join(leftover.job for leftover in cleared)} left"
+
+    def _blocked_by(self, leftover: Leftover) -> tuple[str, ...]:
+        return tuple(machine for machine in leftover.machines if machine in self._slots)
+
+    def _keep(self, leftovers: list[Leftover]) -> None:
+        self._journal.memory.leftovers = leftovers
+        self.status = tuple(replace(leftover, machines=self._blocked_by(leftover)) for leftover in leftovers)
+        self.occupied = slots_taken(self.status)

@@ -1,1 +1,0 @@
-"""The job_queue and planner nodes. They only translate messages."""

@@ -1,0 +1,17 @@
+"""Notices a plan that may have overlooked an idle robot."""
+
+from mws_core import Plan, Problem
+from mws_core.rules.eligibility import Candidates
+
+
+def jobs_beside_idle_robots(problem: Problem, plan: Plan, longer_than: float) -> set[str]:
+    """The released jobs that are to begin only after so many seconds, though a robot with no work could do them."""
+    released = {job.id for job in problem.jobs if job.release <= 0}
+    busy = {action.robot for action in plan.actions if action.job in released}
+    idle = [robot for robot in problem.robots if robot.name not in busy and not problem.state(robot).on_board]
+    if not idle:
+        return set()
+    begun = {job_id for state in problem.states.values() for job_id in state.on_board}
+    begun |= {action.job for action in plan.actions if action.start <= longer_than}
+    candidates = Candidates(problem.site, idle, problem.states)
+    return {job_id for job_id in released - begun if candidates.for_job(problem.jobs_by_id[job_id]).robots}

@@ -1,0 +1,165 @@
+"""What the planner aims at while the fleet works, how hard it searches, and when a new plan is worth changing to."""
+
+import dataclasses
+import statistics
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import networkx as nx
+
+from mws_core import Job, Plan, Problem
+from mws_core.protocol import JobStatus
+from mws_core.rules.overruns import overruns
+from mws_core.rules.urgency import BESIDE_DEADLINES
+from mws_planner import objective, solve
+from mws_planner.online.cost.fairness import Turn, behind_earlier_orders, ready_at, turns
+from mws_planner.online.cost.idleness import jobs_beside_idle_robots
+from mws_planner.online.state.snapshot import FleetSnapshot
+
+NEARLY_DUE = 10
+"""While the fleet is shared out, what a job weighs whose product's deadline is less than `patience` away."""
+_NOTABLE_EXCESS = 0.5
+
+
+@dataclass(frozen=True)
+class Policy:
+    """`repair` answers a change at once; `search` then looks for better, and `prefers` judges what it found."""
+
+    search_time: float = 0.4
+    """Real seconds for one search."""
+    search_iterations: int | None = None
+    """In place of the time, for simulations that must repeat exactly."""
+    min_gain: float = 5
+    """The seconds that a plan must gain before it replaces the present one."""
+    drift: float = 15
+    """The seconds by which an arrival may shift before the planner searches again."""
+    batch_window: float = 30
+    """Open jobs that all came within so many seconds are a batch, and are planned for their makespan."""
+    patience: float = 400
+    """The wait at which an order weighs twice as much as a new one."""
+    backlog: int = 3
+    """Once a customer has more open jobs than this, customers take turns."""
+
+    def problem_for(self, situation: FleetSnapshot) -> Problem:
+        """The problem to solve. For a stream of orders it minimises the waits, and the longer ones most.
+
+        The shortest makespan leaves a far order for last again and again, for as long as near ones keep coming. So a
+        job without a deadline counts as late from the start, with a weight that grows with the square of its wait.
+        Beside real deadlines it is late only after `patience`, unless it is urgent, and weighs far less.
+
+        A booking is no real deadline: it waits from its release, like an order placed then. While a customer has a
+        backlog, a product's deadline is none either, and a job's weight falls with the square of its customer's turn.
+        """
+        problem = situation.problem
+        statuses = list(situation.jobs.values())
+        shares = turns(statuses, situation.delivered, self.backlog)
+        firm = ("order",) if shares else ("order", "product")
+        undated = [status for status in statuses if status.job.deadline is None or status.deadline_from not in firm]
+        if not undated or (not shares and self._is_batch(statuses)):
+            return problem
+        weights = {s.job.id: self._weight(s, situation.now, shares.get(s.job.id)) for s in undated}
+        for job_id, factor in behind_earlier_orders(undated, situation.now).items():
+            weights[job_id] *= factor
+        beside_deadlines = len(undated) < len(statuses)
+        # An average weight of 1 keeps `min_gain` in seconds.
+        scale = BESIDE_DEADLINES if beside_deadlines else 1 / statistics.fmean(weights.values())
+        # A backlog is late at any time, so it would take up all of a newcomer's grace.
+        grace = self.patience if beside_deadlines and not shares else 0
+        lowest = min(status.job.priority for status in statuses)
+
+        def weighted(job: Job) -> Job:
+            due = ready_at(situation.jobs[job.id]) + (0 if job.priority > lowest else grace)
+            deadline = max(0, due - situation.now)
+            return job.model_copy(update={"deadline": deadline, "priority": job.priority * weights[job.id] * scale})
+
+        jobs = tuple(weighted(job) if job.id in weights else job for job in problem.jobs)
+        return dataclasses.replace(problem, jobs=jobs)
+
+    def drift_in_traffic(self, situation: FleetSnapshot) -> float:
+        """In place of `drift`. Traffic delays robots unevenly, and a batch lasts as long as its slowest robot."""
+        statuses = list(situation.jobs.values())
+        return min(self.drift, self.min_gain) if len(statuses) > 1 and self._is_batch(statuses) else self.drift
+
+    def _is_batch(self, statuses: list[JobStatus]) -> bool:
+        """Never with a booking, which would count there as a real deadline."""
+        times = [status.submitted_at for status in statuses]
+        has_booking = any(status.deadline_from == "booking" for status in statuses)
+        return max(times) - min(times) <= self.batch_window and not has_booking
+
+    def _weight(self, status: JobStatus, now: float, turn: Turn | None) -> float:
+        waited = max(0, now - (turn.since if turn else ready_at(status)))
+        weight = 1 + (waited / self.patience) ** 2
+        if turn is None:
+            return weight
+        if status.deadline_from == "product" and not turn.in_backlog:
+            time_left = status.submitted_at + (status.job.deadline or 0) - now
+            weight *= NEARLY_DUE if time_left < self.patience else 1
+        return weight / (1 + turn.ahead) ** 2
+
+    def repair(self, problem: Problem, plan: Plan | None) -> Plan:
+        """Keep what still holds of `plan`, insert the jobs that it lacks, and time it from now."""
+        return solve(problem, initial=plan, iterations=0)
+
+    def search(self, problem: Problem, plan: Plan | None, seed: int, stop: Callable[[], bool]) -> Plan:
+        time_limit = self.search_time if self.search_iterations is None else None
+        present = self.repair(problem, plan) if plan else None
+        # One worker: the other cores belong to the queue, the page and whatever else the server runs.
+        found = solve(
+            problem,
+            time_limit=time_limit,
+            iterations=self.search_iterations,
+            seed=seed,
+            initial=self._offered_to_idle_robots(problem, present) if present else None,
+            workers=1,
+            stop=stop,
+        )
+        if present is None:
+            return found
+        kept = self.without_idle_trades(problem, found, present)
+        # Charges from two plans may clash at a charger, and the overruns are those of neither.
+        needs_timing = kept is not found and (problem.site.chargers or overruns(problem, kept.actions))
+        return self.repair(problem, kept) if needs_timing else kept
+
+    def _offered_to_idle_robots(self, problem: Problem, plan: Plan) -> Plan:
+        """Insert afresh the jobs that wait beside an idle robot, if that gains. A short search may not try it."""
+        overlooked = jobs_beside_idle_robots(problem, plan, self.drift)
+        if not overlooked:
+            return plan
+        others = tuple(action for action in plan.actions if action.job not in overlooked)
+        offered = self.repair(problem, dataclasses.replace(plan, actions=others))
+        return offered if self.prefers(problem, offered, plan) else plan
+
+    def without_idle_trades(self, problem: Problem, found: Plan, present: Plan) -> Plan:
+        """`found`, but each group of robots that trade jobs in it keeps its `present` plan unless the trade gains.
+
+        A search wanders among equally good plans, so a gain on one robot often comes with a pointless swap elsewhere.
+        """
+        robot_of = {action.job: action.robot for action in present.actions if action.job}
+        trades = {(a.robot, robot_of[a.job]) for a in found.actions if a.job and a.robot != robot_of[a.job]}
+        for group in nx.connected_components(nx.Graph(sorted(trades))):
+            actions = [a for a in found.actions if a.robot not in group] + [
+                a for a in present.actions if a.robot in group
+            ]
+            undone = Plan(0, tuple(actions))
+            if not self.prefers(problem, found, undone):
+                found = dataclasses.replace(undone, makespan=objective(problem, undone).makespan)
+        return found
+
+    def prefers(self, problem: Problem, candidate: Plan, present: Plan) -> bool:
+        """Whether `candidate` gains enough on the first part of the objective in which it does not tie.
+
+        Before the objective come the seconds and Wh by which a plan exceeds a `fresh_for` or a reserve.
+        """
+        excess = _excess(problem, candidate) - _excess(problem, present)
+        if abs(excess) > _NOTABLE_EXCESS:
+            return excess < 0
+        for new, old in zip(objective(problem, candidate), objective(problem, present), strict=True):
+            if new <= old - self.min_gain:
+                return True
+            if new > old + 1e-6:
+                return False
+        return False
+
+
+def _excess(problem: Problem, plan: Plan) -> float:
+    return sum(overrun.amount for overrun in overruns(problem, plan.actions))

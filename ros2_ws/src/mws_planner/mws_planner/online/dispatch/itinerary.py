@@ -1,0 +1,200 @@
+"""Turns a solver's plan into what each robot is to do: its steps, and when to drive and where to wait between them.
+
+A solver lets a robot leave as soon as it can and wait where it arrives. For a job that is booked for later, that would
+keep it in somebody's way for hours. So it parks meanwhile, and leaves just in time. No step's time changes.
+A robot with a battery spends such a wait at a charger, if it has been given one.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+from mws_core import Action, Plan, Site
+from mws_core.protocol import Activity
+from mws_planner.online.dispatch.chargers import ChargerAllocation, TopUp
+from mws_planner.online.dispatch.late_starts import earliest_times
+from mws_planner.online.dispatch.queueing import LONG_WAIT
+from mws_planner.online.dispatch.resting import resting_place
+from mws_planner.online.state.snapshot import FleetSnapshot, RobotSnapshot
+
+_UNTIL_TOLD = 600.0
+"""Seconds past its planned time that a robot waits for its turn at a charger, should the planner fall silent."""
+_HOLD_BACK = 60.0
+"""The least seconds for which a robot that holds back begins no job, should the planner fall silent."""
+_MOMENT = 1.0
+"""Seconds that are not worth a wait or a charge. A robot leaves a top-up so much before it must."""
+_EARLY = 10.0
+"""A parked robot does not queue for a place in the corridor, but leaves to get there so many seconds before it is free.
+Any later, and it would meet the other on its way out."""
+
+
+@dataclass
+class Itinerary:
+    """Times count from the plan's origin. An activity has one only where it must wait on purpose."""
+
+    actions: list[Action] = field(default_factory=list)
+    """What is expected to happen, and when."""
+    activities: list[Activity] = field(default_factory=list)
+
+
+def itineraries(
+    situation: FleetSnapshot,
+    plan: Plan,
+    first_waits: Mapping[str, float] | None = None,
+    turns: ChargerAllocation | None = None,
+) -> dict[str, Itinerary]:
+    """One for every robot, which ends with a park or a top-up. `first_waits` come from `with_queues`."""
+    earliest = earliest_times(situation.problem, plan)
+    site = situation.problem.site
+    builders = {
+        name: _Builder(member, site, turns or ChargerAllocation()) for name, member in situation.members.items()
+    }
+    for name, wait in (first_waits or {}).items():
+        builders[name].first_wait = wait
+    # The same moment for a whole period, so that the robot need not be told again with each round.
+    until_told = 2 * _HOLD_BACK - situation.now % _HOLD_BACK
+    for action in plan.actions:
+        member = situation.members[action.robot]
+        not_before = earliest.get(action, 0)
+        if member.holds_back and action.type == "process" and action.job not in member.state.on_board:
+            not_before = max(not_before, until_told)
+        builders[action.robot].add(action, not_before)
+    return {name: builder.finish() for name, builder in builders.items()}
+
+
+class _Builder:
+    def __init__(self, member: RobotSnapshot, site: Site, turns: ChargerAllocation) -> None:
+        self._robot = member.robot
+        self._side = member.state.side or frozenset()
+        self._site = site
+        self._place = member.state.location
+        self._free = member.state.base_free
+        self._goal = member.goal
+        """Where the base is driving to, up to its first stop."""
+        self._move: Action | None = None
+        self._itinerary = Itinerary()
+        self._turns = turns
+        self._top_up = turns.top_ups.get(member.robot.name)
+        self._legs: list[Activity] = []
+        """What the base does before its next stop. It is listed right before that stop, after any process."""
+        self.first_wait = 0.0
+        """The seconds that it would stand about at its first stop, or in the queue for that."""
+
+    def add(self, action: Action, release: float) -> None:
+        if action.type == "move":
+            self._move = action
+            return
+        if action.type == "charge":
+            self._charge(action)
+        elif action.type != "process":
+            self._approach(action, max(release, self._turn_at(action)))
+            self._itinerary.activities += self._legs
+            self._legs = []
+        if action.type != "process":
+            self.first_wait = 0
+            self._place = action.location
+            self._free = action.end
+            self._goal = ""
+            self._move = None
+        self._itinerary.actions.append(action)
+        if action.is_step:
+            self._itinerary.activities.append(Activity(action.type, action.job, action.index, action.location, release))
+
+    def finish(self) -> Itinerary:
+        if self._top_up:
+            self._wait_at_charger(self._top_up)
+        else:
+            if self._move:
+                self._itinerary.actions.append(self._move)
+            rest = self._resting_place()
+            stays = rest == self._place and rest not in (self._goal, self._robot.parking, self._robot.end)
+            self._legs.append(Activity("park", location="" if stays else rest))
+        self._itinerary.activities += self._legs
+        self._itinerary.actions.sort(key=lambda action: action.start)
+        return self._itinerary
+
+    def _turn_at(self, stop: Action) -> float:
+        """When to leave its parking for a stop, if it is to wait there; else 0. Only a long wait is worth a detour."""
+        if not self.first_wait:
+            return 0
+        rest = self._resting_place()
+        way_home = self._travel(self._place, rest)
+        detour = way_home + self._travel(rest, stop.location) - self._travel(self._place, stop.location)
+        parked_for = self.first_wait - detour
+        is_parked = self._place == self._robot.parking and not self._goal
+        if parked_for <= (_EARLY if is_parked else LONG_WAIT):
+            return 0
+        return self._free + way_home + parked_for - _EARLY
+
+    def _charge(self, charge: Action) -> None:
+        """The robot drives to the charger by itself. Only where it must wait for its turn is there more to say."""
+        arrival = self._free + self._travel(self._place, charge.location)
+        start = charge.start if charge.start > arrival + _MOMENT else 0
+        is_queued = charge in self._turns.queued
+        self._approach(charge, start)
+        drive = self._legs.pop() if self._legs and self._legs[-1].type == "move" else Activity("move")
+        if start or is_queued:
+            self._legs.append(Activity("park", location=charge.location, not_before=drive.not_before))
+        not_before = charge.start + _UNTIL_TOLD if is_queued else start
+        self._legs.append(Activity("charge", location=charge.location, not_before=not_before, duration=charge.duration))
+        self._top_up = self._turns.prolonged.get(charge)
+
+    def _wait_at_charger(self, top_up: TopUp) -> None:
+        way = self._travel(self._place, top_up.charger)
+        if way:
+            self._itinerary.actions.append(Action(self._robot.name, "move", self._free, way, location=top_up.charger))
+        if top_up.seconds >= _MOMENT:
+            charge = Action(self._robot.name, "charge", self._free + way, top_up.seconds, location=top_up.charger)
+            self._itinerary.actions.append(charge)
+        self._legs.append(Activity("charge" if top_up.is_free else "park", location=top_up.charger))
+        self._top_up = None
+
+    def _approach(self, stop: Action, release: float) -> None:
+        if top_up := self._top_up:
+            way = self._travel(top_up.charger, stop.location)
+            self._wait_at_charger(top_up)
+            if way:
+                drive = Action(self._robot.name, "move", stop.start - way, way, location=stop.location)
+                self._itinerary.actions.append(drive)
+            departure = max(0, stop.start - way - _MOMENT)
+            self._legs.append(Activity("move", stop.job, location=stop.location, not_before=departure))
+            return
+        waiting_place = self._waiting_place(stop) if release > self._free else None
+        if waiting_place is None:
+            if self._move:
+                self._itinerary.actions.append(self._move)
+                self._legs.append(Activity("move", stop.job, location=stop.location))
+            return
+        move = Action(
+            self._robot.name, "move", self._free, self._travel(self._place, waiting_place), location=waiting_place
+        )
+        if waiting_place != self._place:
+            self._itinerary.actions.append(move)
+        way = self._travel(waiting_place, stop.location)
+        # Never after the release: from then on, the next plan would send it off at once.
+        departure = min(release, stop.start - way)
+        if waiting_place != stop.location:
+            start = max(departure, move.end)
+            self._itinerary.actions.append(replace(move, start=start, duration=way, location=stop.location))
+        self._legs.append(Activity("park", location=waiting_place))
+        self._legs.append(Activity("move", stop.job, location=stop.location, not_before=departure))
+
+    def _waiting_place(self, stop: Action) -> str | None:
+        """Where to wait for a stop of a job that is not yet released; None to drive there at once."""
+        rest = self._resting_place()
+        if rest == self._place and self._goal == stop.location:
+            return None  # it has set off, and only passes here
+        if self._free + self._travel(self._place, rest) + self._travel(rest, stop.location) <= stop.start:
+            return rest
+        return None if self._goal or self._site.locations[self._place].waypoint else self._place
+
+    def _resting_place(self) -> str:
+        rest = resting_place(self._robot, self._place, self._side, self._site)
+        if not self._turns.wanted.get(rest, set()) - {self._robot.name}:
+            return rest
+        # It makes way for another robot that is to charge there.
+        site = self._site
+        aside = [place for place in site.places if place in self._side and place not in site.chargers]
+        return min(aside, key=lambda p: (not site.locations[p].parking_spot, self._travel(rest, p)), default=rest)
+
+    def _travel(self, source: str, target: str) -> float:
+        return 0 if source == target else self._site.travel(source, target)

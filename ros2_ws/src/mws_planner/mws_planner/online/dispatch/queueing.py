@@ -1,0 +1,97 @@
+"""A plan's times where only one robot fits into a place, as under traffic control.
+
+Solvers let any number of robots stand at one place. Here they take turns, in the order in which they would get there.
+"""
+
+import heapq
+from collections import defaultdict, deque
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from mws_core import Action, Plan, Site, StepKey
+from mws_planner.online.state.snapshot import FleetSnapshot
+
+LONG_WAIT = 60.0
+"""Seconds for which a robot should not stand about at a stop, where it is in the others' way."""
+_ROUNDING = 1e-6
+
+
+class Queued(NamedTuple):
+    plan: Plan
+    first_waits: dict[str, float]
+    """By robot, the seconds that it would wait at its first stop: for another to leave, or long for its machines."""
+
+
+class _Visit(NamedTuple):
+    robot: str
+    end: float
+
+
+@dataclass
+class _Timeline:
+    """One robot's actions still to be timed, and when those before them now end."""
+
+    actions: deque[Action] = field(default_factory=deque)
+    free: dict[str, float] = field(default_factory=lambda: defaultdict(float))
+    """By machine; the base has no name."""
+    ends: dict[tuple[str, StepKey], float] = field(default_factory=dict)
+    has_stopped: bool = False
+
+
+def with_queues(situation: FleetSnapshot, plan: Plan) -> Queued:
+    """Put off each stop until its place is free, and with it only what depends on it: a machine works on meanwhile."""
+    site = situation.problem.site
+    jobs = {job.id: job for job in situation.problem.jobs}
+    timelines: dict[str, _Timeline] = defaultdict(_Timeline)
+    for action in sorted(plan.actions, key=lambda action: action.start):
+        timelines[action.robot].actions.append(action)
+    visits = {action.location: _Visit(action.robot, action.end) for action in situation.under_way if action.location}
+
+    def ready(timeline: _Timeline) -> float:
+        action = timeline.actions[0]
+        needs = jobs[action.job].prerequisites[action.step] if action.is_step else ()
+        ends = (timeline.ends.get((action.job, needed), 0) for needed in needs)
+        return max(action.start, timeline.free[action.machine], *ends)
+
+    has_company = len(situation.members) > 1
+    timed = []
+    first_waits: dict[str, float] = {}
+    heads = sorted((ready(timeline), robot) for robot, timeline in timelines.items())
+    while heads:
+        start, robot = heapq.heappop(heads)
+        timeline = timelines[robot]
+        action = timeline.actions.popleft()
+        if action.type not in ("move", "process"):
+            last = visits.get(action.location)
+            if has_company and not timeline.has_stopped and (wait := _idle_at(situation, action)) > LONG_WAIT:
+                first_waits[robot] = wait
+            if last and last.robot != robot:
+                if not timeline.has_stopped and last.end > start:
+                    first_waits[robot] = first_waits.get(robot, 0) + last.end - start
+                start = max(start, last.end + _changeover(site, action.location))
+            timeline.has_stopped = True
+            visits[action.location] = _Visit(robot, start + action.duration)
+        timed.append(replace(action, start=start) if start > action.start + _ROUNDING else action)
+        timeline.free[action.machine] = start + action.duration
+        if action.is_step:
+            timeline.ends[action.job, action.step] = start + action.duration
+        if timeline.actions:
+            heapq.heappush(heads, (ready(timeline), robot))
+    makespan = max([plan.makespan, *(action.end for action in timed)])
+    is_optimal = plan.optimal and makespan <= plan.makespan + _ROUNDING
+    return Queued(replace(plan, actions=tuple(timed), makespan=makespan, optimal=is_optimal), first_waits)
+
+
+def _idle_at(situation: FleetSnapshot, stop: Action) -> float:
+    """The seconds that a robot which drove straight to this stop would stand there, as while its machines work."""
+    state = situation.members[stop.robot].state
+    return stop.start - state.base_free - situation.problem.site.travel(state.location, stop.location)
+
+
+def _changeover(site: Site, place: str) -> float:
+    """The seconds for one robot to drive out of a dead end, and the next one in. None are counted on a through way."""
+    graph = site.graph
+    way = [place]
+    while len(onward := set(graph[way[-1]]) - set(way[-2:])) == 1 and not onward & set(way):
+        way += onward
+    return 2 * sum(site.leg_times(way))

@@ -1,0 +1,72 @@
+"""The site and the jobs as the planner expects them to be: with learnt times, and a margin on each `fresh_for`."""
+
+from typing import TypeVar
+
+from mws_core import Deliver, Fetch, Job, Process, Site
+from mws_core.errors import Fault
+from mws_core.model.retimed_site import retimed
+from mws_core.protocol.timings import TimingKind
+from mws_core.rules.freshness import fresh_order
+from mws_planner.online.state.learning import Learning, Subject
+
+Stop = TypeVar("Stop", Fetch, Deliver)
+Maker = TypeVar("Maker", Fetch, Process)
+
+PLANNED_SHARE = 0.8
+"""Of each `fresh_for`. A plan that used all of it would go stale with the least delay."""
+_STRETCHES = (1.25, 1.6, 2.5, 5)
+_CACHED_JOBS = 10_000
+
+
+class Expectations:
+    def __init__(self, site: Site, learning: Learning | None = None) -> None:
+        self.learning = learning
+        self.follow(site)
+
+    def follow(self, site: Site) -> None:
+        """Call this when the open lanes change, or what has been learnt."""
+        self.stated_site = site
+        self.site = retimed(site, self.learning.lane_times()) if self.learning else site
+        self._extras = self.learning.extras if self.learning else {}
+        self._jobs: dict[str, tuple[Job, Job]] = {}
+
+    def job(self, stated: Job) -> Job:
+        if not (self._extras or stated.perishable):
+            return stated
+        known = self._jobs.get(stated.id)
+        if known is None or known[0] is not stated:
+            if len(self._jobs) >= _CACHED_JOBS:
+                self._jobs.clear()
+            known = self._jobs[stated.id] = stated, self._with_margin(self._with_learnt_stops(stated), stated)
+        return known[1]
+
+    def _with_learnt_stops(self, job: Job) -> Job:
+        def learnt(kind: TimingKind, stop: Stop) -> Stop:
+            extra = self._extras.get(Subject(kind, stop.location))
+            return stop.model_copy(update={"duration": max(0, stop.duration + extra)}) if extra else stop
+
+        fetch = tuple(learnt("fetch", stop) for stop in job.fetch)
+        deliver = tuple(learnt("deliver", stop) for stop in job.deliver)
+        if (fetch, deliver) == (job.fetch, job.deliver):
+            return job
+        return job.model_copy(update={"fetch": fetch, "deliver": deliver})
+
+    def _with_margin(self, job: Job, stated: Job) -> Job:
+        """A job that only the learnt times rule out was accepted, so it is still done: as fresh as can be."""
+        if not job.perishable or not job.locations <= self.site.locations.keys():
+            return job
+        stretches = _STRETCHES if _can_be_fresh(stated, self.stated_site) else ()
+        scaled = (_scaled(job, factor) for factor in (PLANNED_SHARE, 1, *stretches))
+        return next((candidate for candidate in scaled if _can_be_fresh(candidate, self.site)), job)
+
+
+def _can_be_fresh(job: Job, site: Site) -> bool:
+    return not isinstance(fresh_order(job, site), Fault)
+
+
+def _scaled(job: Job, factor: float) -> Job:
+    def scaled(step: Maker) -> Maker:
+        return step if step.fresh_for is None else step.model_copy(update={"fresh_for": step.fresh_for * factor})
+
+    fetch = tuple(scaled(step) for step in job.fetch)
+    return job.model_copy(update={"fetch": fetch, "process": tuple(scaled(step) for step in job.process)})

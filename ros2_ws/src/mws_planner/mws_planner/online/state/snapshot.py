@@ -1,0 +1,308 @@
+"""Turns what the planner knows at one moment into a planning problem."""
+
+import dataclasses
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+
+from mws_core import Action, Job, Problem, Robot, RobotState, StepKey
+from mws_core.model.lift_use import site_for
+from mws_core.protocol import BatteryStatus, HeldJob, JobForecast, JobStatus, RobotStatus, StepStatus
+from mws_core.rules.eligibility import Candidates, Objection, RejectionReason, objection, stops_left
+from mws_core.rules.energy import usable_chargers
+from mws_core.rules.leftovers import slots_taken
+from mws_core.rules.load import occupied_by
+from mws_core.rules.reachability import side_for
+from mws_planner.online.state.availability import awaits_person, hold_up, position, time_left
+from mws_planner.online.state.batteries import barred_chargers, charge_now
+from mws_planner.online.state.view import FleetView
+
+_NAMED_ROBOTS = 3
+
+
+@dataclass(frozen=True)
+class RobotSnapshot:
+    """A robot of the fleet, be it in the problem or not."""
+
+    robot: Robot
+    state: RobotState
+    goal: str
+    """Where it is driving to, if anywhere."""
+    absence: str
+    """Why it can do nothing just now, if so."""
+    battery: BatteryStatus | None = None
+    can_move: bool = True
+    """Whether it follows a plan's parks and charges, as one that is sent home does."""
+    holds_back: bool = False
+    """Whether it must begin no new job for now."""
+
+
+@dataclass(frozen=True)
+class FleetSnapshot:
+    """A problem whose time 0 is `now` on the fleet clock, with the jobs that it leaves out and the steps under way."""
+
+    now: float
+    problem: Problem
+    jobs: dict[str, JobStatus]
+    waiting: tuple[JobForecast, ...] = ()
+    under_way: tuple[Action, ...] = ()
+    members: Mapping[str, RobotSnapshot] = field(default_factory=dict)
+    delivered: tuple[JobStatus, ...] = ()
+    """The last few jobs that were delivered."""
+
+
+@dataclass(frozen=True)
+class _Claimed:
+    """An unfinished job on its robot."""
+
+    status: JobStatus
+    progress: HeldJob
+
+
+def snapshot_of(view: FleetView, unplannable: Mapping[str, str] | None = None) -> FleetSnapshot:
+    """The jobs in `unplannable` wait, for the reasons that it gives."""
+    situation = _situation(view, unplannable or {}, cautious=True)
+    # The margins on the batteries are no reason to leave a job undone.
+    if situation.waiting and any(robot.battery for robot in situation.problem.robots):
+        daring = _situation(view, unplannable or {}, cautious=False)
+        if len(daring.waiting) < len(situation.waiting):
+            return daring
+    return situation
+
+
+def _situation(view: FleetView, unplannable: Mapping[str, str], cautious: bool) -> FleetSnapshot:
+    now = view.now()
+    site = view.expected.site
+    claimed, unclaimed = _sort_jobs(view)
+    members = {name: _member(view, status, claimed.get(name, []), cautious) for name, status in view.robots.items()}
+    for name in members.keys() & view.controls.home:
+        members[name] = _sent_home(members[name], view.home(view.robots[name]), unclaimed)
+    planned: list[JobStatus] = []
+    waiting: list[JobForecast] = []
+    set_aside: dict[str, list[_Claimed]] = {name: [] for name in (*members, *claimed)}
+    for name, jobs in claimed.items():
+        for job in jobs:
+            job_id = job.status.job.id
+            if reason := _hindrance(view, job, name, members.get(name)) or unplannable.get(job_id):
+                waiting.append(JobForecast(job_id, name, waiting=reason))
+                set_aside[name].append(job)
+            else:
+                planned.append(job.status)
+    members = {name: _without(set_aside[name], member) for name, member in members.items()}
+    present = [name for name, member in members.items() if not member.absence]
+    for name in present:
+        if len(present) > 1 and awaits_person(view.robots[name]):
+            members[name] = _holding_back(members[name])
+    working = [members[name] for name in present]
+    robots = tuple(member.robot for member in working)
+    states = {member.robot.name: member.state for member in working}
+    candidates = Candidates(site, robots, states)
+    for status in unclaimed:
+        job_id = status.job.id
+        expected = view.expected.job(status.job)
+        if job_id not in unplannable and candidates.for_job(_for_eligibility(expected, status, now, robots)).robots:
+            planned.append(status)
+        else:
+            reason = unplannable.get(job_id) or _why_nobody(view, expected, members)
+            waiting.append(JobForecast(job_id, waiting=reason))
+    problem = Problem(site, robots, tuple(_from_now(view.expected.job(s.job), s, now) for s in planned), states)
+    under_way = [action for name, member in members.items() if not member.absence for action in _under_way(view, name)]
+    statuses = {status.job.id: status for status in planned}
+    delivered = tuple(status for status in (view.queue.jobs if view.queue else ()) if status.state == "delivered")
+    return FleetSnapshot(now, problem, statuses, tuple(waiting), tuple(under_way), members, delivered)
+
+
+def _sort_jobs(view: FleetView) -> tuple[dict[str, list[_Claimed]], list[JobStatus]]:
+    """The unfinished jobs of each robot, and those of none."""
+    claimed: dict[str, list[_Claimed]] = {}
+    unclaimed = []
+    holders = view.holders()
+    for job_id, status in view.jobs.items():
+        # The robot's word may be newer than the queue's, or the other way round.
+        name, progress = holders.get((job_id, status.attempt)) or (status.robot, None)
+        if not name:
+            unclaimed.append(status)
+        elif progress is None or not progress.finished:
+            claimed.setdefault(name, []).append(_Claimed(status, progress or HeldJob(job_id, status.attempt)))
+    return claimed, unclaimed
+
+
+def _member(view: FleetView, status: RobotStatus, claimed: list[_Claimed], cautious: bool) -> RobotSnapshot:
+    age = view.age(status.name)
+    on_board = {job.status.job.id: _step_ends(view, job, age) for job in claimed}
+    stops = (stops_left(job.status.job, on_board[job.status.job.id]) for job in claimed)
+    robot = view.robot(status, cautious)
+    side = side_for(status.place, view.home(status), site_for(robot, view.site), stops)
+    place, driving = position(status, age, view.expected.site)
+    base_delay, machine_delay = hold_up(status, age)
+    busy = dict.fromkeys(status.machines, machine_delay) if machine_delay else {}
+    base_free = driving + base_delay
+    for job in status.jobs:
+        for step in job.steps:
+            if step.under_way and step.machine:
+                busy[step.machine] = max(machine_delay, _time_left(view, job.id, step, age))
+            elif step.under_way:
+                base_free = max(base_free, _time_left(view, job.id, step, age))
+    refused = {refusal.job: refusal.cause for refusal in status.refusals}
+    if robot.end and (robot.parking or robot.end not in side):
+        robot = robot.model_copy(update={"end": None})
+    state = RobotState(place, base_free, busy, on_board, side, refused, slots_taken(status.leftovers))
+    if status.battery:
+        halted = [name for name, other in view.robots.items() if _absence(view, other)]
+        state = dataclasses.replace(
+            state,
+            charge=charge_now(status.battery, age),
+            driving=driving + base_delay if status.goal else driving,
+            charger_free=barred_chargers(status.name, view.robots, halted, view.site, view.traffic),
+        )
+    absence = _absence(view, status)
+    return RobotSnapshot(robot, state, status.goal, absence, status.battery, can_move=not absence)
+
+
+def _holding_back(member: RobotSnapshot) -> RobotSnapshot:
+    """A job that a robot has begun can never move to another, so it begins none while a person may keep it for long."""
+    state = member.state
+    busy = {machine: max(state.base_free, state.machine_free.get(machine, 0)) for machine in member.robot.machines}
+    return dataclasses.replace(member, state=dataclasses.replace(state, machine_free=busy), holds_back=True)
+
+
+def _sent_home(member: RobotSnapshot, home: str, unclaimed: list[JobStatus]) -> RobotSnapshot:
+    """It parks at its `home`, and is open to no job but those that it holds."""
+    member = dataclasses.replace(member, robot=member.robot.model_copy(update={"parking": home, "end": None}))
+    if not member.state.on_board:
+        return dataclasses.replace(member, absence=member.absence or f"{member.robot.name} is sent home")
+    refused = dict.fromkeys((status.job.id for status in unclaimed), "is not for a robot that is sent home")
+    return dataclasses.replace(
+        member, state=dataclasses.replace(member.state, refused=refused | {**member.state.refused})
+    )
+
+
+def _step_ends(view: FleetView, job: _Claimed, age: float) -> dict[StepKey, float]:
+    steps = (step for step in job.progress.steps if step.key in job.status.job.steps)
+    return {step.key: _end(view, job.status.job, step, age) for step in steps}
+
+
+def _end(view: FleetView, job: Job, step: StepStatus, age: float) -> float:
+    """Only a `fresh_for` makes it matter how long ago a step has ended."""
+    if job.perishable and step.state == "done":
+        return -(step.ended_ago + age)
+    if job.perishable and step.state == "running" and 0 < step.remaining < age:
+        return step.remaining - age
+    return _time_left(view, job.id, step, age)
+
+
+def _time_left(view: FleetView, job_id: str, step: StepStatus, age: float) -> float:
+    status = view.jobs.get(job_id)
+    stated = status.job.steps.get(step.key) if status else None
+    return time_left(step, stated.duration if stated else step.elapsed + step.remaining, age)
+
+
+def _absence(view: FleetView, status: RobotStatus) -> str:
+    """This goes by what operators have set too, which the robot may not yet have heard."""
+    state = status.state
+    if state in ("idle", "working"):
+        if status.name in view.controls.paused:
+            state = "paused"
+        elif view.controls.stopped:
+            state = "stopped"
+        else:
+            return view.fault(status.name)
+    return "the fleet is stopped" if state == "stopped" else f"{status.name} is {state}"
+
+
+def _hindrance(view: FleetView, job: _Claimed, name: str, member: RobotSnapshot | None) -> str:
+    """Why a claimed job cannot go on, or nothing."""
+    if job.status.cancelling:
+        return f"it is cancelled as soon as {name} hears"
+    if member is None:
+        return f"{name} is lost"
+    if not view.fault(name) and job.status.journal not in ("", view.robots[name].journal):
+        return f"{name} no longer has the journal of this job; take the job back"
+    if any(step.state == "unknown" for step in job.progress.steps):
+        return "a step was cut short, and a person must decide how it ended"
+    if member.absence:
+        return member.absence
+    if _lacks_charge_for(job, view.robots[name]) and not usable_chargers(view.site, member.state):
+        return f"{name} is too low to make it, and has no charger that it can use"
+    found = objection(job.status.job, member.robot, member.state, view.site)
+    return _reason(found, name) if found else ""
+
+
+def _lacks_charge_for(job: _Claimed, robot: RobotStatus) -> bool:
+    begun = sum(step.type == "process" for step in job.progress.steps)
+    return robot.waits_for == "charge" and begun < len(job.status.job.process)
+
+
+def _why_nobody(view: FleetView, job: Job, members: Mapping[str, RobotSnapshot]) -> str:
+    if unknown := job.locations - view.site.locations.keys():
+        return _place_is_gone(min(unknown))
+    if view.controls.stopped:
+        return "the fleet is stopped"
+    reasons = []
+    unfit = []
+    for name, member in members.items():
+        found = objection(job, member.robot, member.state, view.expected.site)
+        if found and found.ground in (RejectionReason.RESERVED, RejectionReason.MACHINE):
+            continue
+        if found and found.ground is RejectionReason.PAYLOAD_LIMIT:
+            unfit.append(_reason(found, name))
+        elif name in view.controls.home and not member.absence:
+            if member.robot.can_make(job):
+                reasons.append(f"{name} is sent home")
+        elif member.absence:
+            reasons.append(member.absence)
+        elif found:
+            reasons.append(_reason(found, name))
+    if reasons or unfit:
+        return "; ".join(list(dict.fromkeys([*reasons, *unfit]))[:_NAMED_ROBOTS])
+    if job.robot and job.robot not in members:
+        return f"{job.robot} is not in touch"
+    needs = f" with a {' and a '.join(sorted(job.machines))}" if job.machines else ""
+    return f"no robot{needs} is in touch"
+
+
+def _reason(found: Objection, robot: str) -> str:
+    if found.ground in (RejectionReason.NO_WAY, RejectionReason.NO_WAY_BACK):
+        return f"no open way leads {robot} to {found.place} and back"
+    if found.ground is RejectionReason.UNKNOWN_PLACE:
+        return _place_is_gone(found.place)
+    return f"{robot} refuses it: it {found.cause}" if found.ground is RejectionReason.REFUSED else f"it {found.cause}"
+
+
+def _place_is_gone(place: str) -> str:
+    return f'the scenario no longer has the place "{place}"; restore it, or cancel the job'
+
+
+def _without(set_aside: list[_Claimed], member: RobotSnapshot) -> RobotSnapshot:
+    """A robot as the solver sees it: the jobs that wait are gone, but those that have begun keep their places."""
+    if not set_aside:
+        return member
+    waiting = {job.status.job.id for job in set_aside}
+    on_board = {job_id: ends for job_id, ends in member.state.on_board.items() if job_id not in waiting}
+    occupied = occupied_by(job.status.job for job in set_aside if job.progress.steps) + Counter(member.state.occupied)
+    return dataclasses.replace(member, state=dataclasses.replace(member.state, on_board=on_board, occupied=occupied))
+
+
+def _for_eligibility(job: Job, status: JobStatus, now: float, robots: tuple[Robot, ...]) -> Job:
+    """A job's times matter only to a battery, which drains while it waits."""
+    return _from_now(job, status, now) if any(robot.battery for robot in robots) else job
+
+
+def _from_now(job: Job, status: JobStatus, now: float) -> Job:
+    passed = now - status.submitted_at
+    job = job.with_steps_shifted(passed)
+    if not job.release and job.deadline is None:
+        return job
+    release = max(0, job.release - passed) if status.state == "queued" else 0
+    deadline = None if job.deadline is None else job.deadline - passed
+    return job.model_copy(update={"release": release, "deadline": deadline})
+
+
+def _under_way(view: FleetView, name: str) -> Iterator[Action]:
+    age = view.age(name)
+    for job in view.robots[name].jobs:
+        for step in job.steps:
+            if step.under_way:
+                elapsed = step.elapsed + age
+                duration = elapsed + _time_left(view, job.id, step, age)
+                yield Action(name, step.type, -elapsed, duration, job.id, step.index, step.location, step.machine)

@@ -1,0 +1,265 @@
+"""What the planner knows of the fleet: the latest word from the queue and from each robot."""
+
+import dataclasses
+import math
+from collections import deque
+from collections.abc import Callable, Collection, Mapping, Sequence
+
+from mws_core import Robot, Site
+from mws_core.protocol import (
+    OPEN_STATES,
+    Event,
+    FleetControls,
+    FleetStatus,
+    HeldJob,
+    JobQueue,
+    JobStatus,
+    RobotStatus,
+    is_namespace,
+)
+from mws_core.protocol.numbering import boots_of
+from mws_core.rules.reachability import home_of
+from mws_core.runtime.clock import Clock, Pace
+from mws_planner.online.state import batteries
+from mws_planner.online.state.duplicate_names import DuplicateNames
+from mws_planner.online.state.expectations import Expectations
+from mws_planner.online.state.learning import Learning
+
+_STRANGER = Robot(name="stranger", start="anywhere")
+_FORGET_AFTER = 600
+"""Real seconds after which a robot that joined, left and holds no job is no longer shown."""
+
+
+class FleetView:
+    """Takes messages in any order. Each `hear_*` method returns whether its message calls for a new plan."""
+
+    def __init__(
+        self,
+        site: Site,
+        robots: Sequence[Robot],
+        clock: Clock,
+        pace: Pace,
+        emit: Callable[[Event], None],
+        learning: Learning | None = None,
+        traffic: bool = False,
+    ) -> None:
+        self._whole_site = site
+        self._clock = clock
+        self._pace = pace
+        self._emit = emit
+        self._listed = {robot.name: robot for robot in robots}
+        self._started = clock()
+        self._homes = {robot.name: home_of(robot, site) for robot in robots}
+        self._namesakes = DuplicateNames(clock, pace)
+        self._deaf: set[str] = set()
+        self._link_faults: Mapping[str, str] = {}
+        self.site = site
+        """Without the closed lanes."""
+        self.expected = Expectations(site, learning)
+        self.traffic = traffic
+        """Whether the robots are under traffic control, where each has its `parking` to itself."""
+        self.controls = FleetControls()
+        self.queue: JobQueue | None = None
+        self.jobs: dict[str, JobStatus] = {}
+        self.robots: dict[str, RobotStatus] = {}
+        self._finished: dict[tuple[str, int], str] = {}
+        self._astray: set[str] = set()
+        self._heard: dict[str, float] = {}
+        self._offsets: deque[float] = deque(maxlen=5)
+
+    @property
+    def ready(self) -> bool:
+        """Whether to start planning: everyone has been heard, or has had time enough."""
+        everyone = self._listed.keys() <= self.robots.keys() or self._clock() - self._started > self._pace.silence
+        return everyone and self.queue is not None and bool(self.controls.session)
+
+    def now(self) -> float:
+        """The fleet clock. Delay only ever makes a reading look early, so the latest of the last few is the truest."""
+        return self._clock() + max(self._offsets) if self._offsets else self.controls.now
+
+    def robot(self, status: RobotStatus, cautious: bool = True) -> Robot:
+        """A robot as it says it is now, with the limits of its payloads where the scenario has them."""
+        known = self._listed.get(status.name, _STRANGER)
+        said: dict[str, object] = {
+            "name": status.name,
+            "start": status.place,
+            "machines": status.machines,
+            "capacity": status.capacity or None,
+            "end": status.end or None,
+            "parking": status.parking or known.parking,
+            "battery": None,
+        }
+        if status.battery:
+            hurried = self._has_ageing(status)
+            said["battery"] = batteries.planning_battery(status.machines, status.battery, cautious, hurried)
+        if status.slots:
+            said["slots"] = {name: limit for name, limit in zip(status.machines, status.slots, strict=False) if limit}
+        return known.model_copy(update=said)
+
+    def _has_ageing(self, status: RobotStatus) -> bool:
+        """Whether a robot has begun a step with a `fresh_for`, of a job that is still open."""
+        held = ((self.jobs[job.id].job, job.steps) for job in status.jobs if job.id in self.jobs and not job.finished)
+        return any(
+            step.key in job.steps and job.fresh_for(step.key) < math.inf for job, steps in held for step in steps
+        )
+
+    def home(self, status: RobotStatus) -> str:
+        """The place that a robot must always be able to get back to."""
+        return status.home if status.home in self.site.locations else self._homes.get(status.name, status.place)
+
+    def fault(self, name: str) -> str:
+        """Why a robot that is in touch can be given no work, or nothing."""
+        if self._namesakes.doubled(name):
+            return f"two executors run under the name {name}; stop one, or give it a name of its own"
+        if name in self._link_faults:
+            return self._link_faults[name]
+        if name in self._deaf:
+            return f"{name} is heard, but takes no plan; `mws doctor` tests its link"
+        return ""
+
+    def set_link_faults(self, faults: Mapping[str, str]) -> bool:
+        """Say, by robot, what is known to keep plans from reaching it, and return whether that is news."""
+        before = self._link_faults
+        self._link_faults = faults
+        for name in sorted(faults.keys() - before.keys()):
+            self._say(faults[name], warning=True)
+        return faults != before
+
+    def set_deaf(self, names: Collection[str]) -> bool:
+        """Say which robots leave their plans unanswered, and return whether that is news."""
+        before, self._deaf = self._deaf, set(names)
+        for name in sorted(self._deaf - before):
+            if not self._namesakes.doubled(name):
+                self._say(f"{self.fault(name)}; its unclaimed jobs go to others", warning=True)
+        return self._deaf != before
+
+    def age(self, robot: str) -> float:
+        return self._clock() - self._heard[robot]
+
+    def holders(self) -> dict[tuple[str, int], tuple[str, HeldJob]]:
+        """By job and attempt, the robot that holds it, or has finished it and perhaps forgotten it since."""
+        names = {status.journal: name for name, status in self.robots.items()}
+        gone = {key: (names[j], HeldJob(*key, finished=True)) for key, j in self._finished.items() if j in names}
+        return gone | {
+            (job.id, job.attempt): (name, job) for name, status in self.robots.items() for job in status.jobs
+        }
+
+    def hear_controls(self, controls: FleetControls) -> bool:
+        before = self.controls
+        if controls.older_than(before):
+            return False
+        self.controls = controls
+        if controls.session != before.session:
+            self._offsets.clear()
+        if controls.clock_running:
+            self._offsets.append(controls.now - self._clock())
+        if controls.closed_lanes != before.closed_lanes:
+            self.site = self._whole_site.without_lanes(controls.closed_pairs)
+            self.expected.follow(self.site)
+        return _settings(controls) != _settings(before)
+
+    def hear_queue(self, queue: JobQueue) -> bool:
+        if self.queue and queue.session == self.queue.session and queue.revision <= self.queue.revision:
+            return False
+        before, self.queue = self.jobs, queue
+        self.jobs = {status.job.id: status for status in queue.jobs if status.state in OPEN_STATES}
+        self._finished = {key: journal for key, journal in self._finished.items() if key[0] in self.jobs}
+        delivered = {status.job.id for status in queue.jobs if status.state == "delivered"}
+        return _demand(self.jobs) != {job for job in _demand(before) if job[0] not in delivered}
+
+    def hear_robot(self, status: RobotStatus) -> bool:
+        if not is_namespace(status.name) or not _is_sane(status):
+            return False
+        was_doubled = self._namesakes.doubled(status.name)
+        self._namesakes.hear(status)
+        doubled = self._namesakes.doubled(status.name)
+        if doubled and not was_doubled:
+            self._say(self.fault(status.name), warning=True)
+        before = self.robots.get(status.name)
+        if before and doubled and (status.instance, status.journal) != (before.instance, before.journal):
+            return not was_doubled
+        # With a journal from a backup, a new process counts on from an old number.
+        is_restored = before and status.instance != before.instance and self._namesakes.has_taken_over(status)
+        if before and _is_outdated(status, before) and not is_restored:
+            return doubled != was_doubled
+        return self._take(status, before) or doubled != was_doubled
+
+    def _take(self, status: RobotStatus, before: RobotStatus | None) -> bool:
+        if status.place not in self.site.locations:
+            if status.name not in self._astray:
+                self._astray.add(status.name)
+                cause = f'its place "{status.place}" is not on this site; give every computer the same site'
+                self._say(f"{status.name} is left out: {cause}", warning=True)
+            return False
+        if status.timings:
+            if self.expected.learning:
+                self.expected.learning.hear(status.timings)
+            status = dataclasses.replace(status, timings=())
+        self.robots[status.name], self._heard[status.name] = status, self._clock()
+        self._finished.update(((job.id, job.attempt), status.journal) for job in status.jobs if job.finished)
+        if before is None and status.name not in self._listed:
+            self._say(f"{status.name} joins the fleet")
+        elif before and (before.state == "lost") != (status.state == "lost"):
+            self._say(f"{status.name} has left" if status.state == "lost" else f"{status.name} is back")
+        return before is None or _ability(status) != _ability(before)
+
+    def notice_silence(self) -> bool:
+        """Mark silent robots as lost, and return whether there was one."""
+        silent = [s for s in self.robots.values() if s.state != "lost" and self.age(s.name) > self._pace.silence]
+        for status in silent:
+            detail = f"silent for over {self._pace.lost_after:g} s"
+            self.robots[status.name] = dataclasses.replace(status, state="lost", detail=detail, moving=False)
+            self._say(f"{status.name} is lost ({detail}); its unclaimed jobs go to others", warning=True)
+        for name in self.robots.keys() - self._listed.keys():
+            if self.age(name) > self._pace.real(_FORGET_AFTER) and all(j.robot != name for j in self.jobs.values()):
+                del self.robots[name], self._heard[name]
+                self._namesakes.forget(name)
+        return bool(silent)
+
+    def fleet_status(self) -> FleetStatus:
+        robots = {name: self.robots.get(name) or self._unheard(robot) for name, robot in self._listed.items()}
+        robots |= self.robots
+        for name, status in self.robots.items():
+            if status.state != "lost" and (fault := self.fault(name)):
+                robots[name] = dataclasses.replace(status, fault=fault, detail=fault)
+        return FleetStatus(self.now(), self._pace.time_scale, tuple(robots.values()))
+
+    def _unheard(self, robot: Robot) -> RobotStatus:
+        at = self.site.locations[robot.start]
+        return RobotStatus(
+            robot.name, "lost", "not heard from yet", machines=robot.machines, x=at.x, y=at.y, place=robot.start
+        )
+
+    def _say(self, text: str, warning: bool = False) -> None:
+        self._emit(Event("planner", text, warning, time=self.now()))
+
+
+def _settings(controls: FleetControls) -> object:
+    return controls.fleet_id, controls.stopped, controls.paused, controls.home, controls.closed_lanes
+
+
+def _demand(jobs: dict[str, JobStatus]) -> set[tuple[str, int, float, float]]:
+    """All that can change of what is asked. A job that is given another robot has another attempt."""
+    wanted = (status for status in jobs.values() if not status.cancelling)
+    return {(status.job.id, status.attempt, status.job.priority, status.job.release) for status in wanted}
+
+
+def _ability(status: RobotStatus) -> object:
+    unknown = [job.id for job in status.jobs if any(step.state == "unknown" for step in job.steps)]
+    mode = "working" if status.state == "idle" else status.state
+    boots = boots_of(status.sequence)
+    power = status.battery and (status.battery.measured, status.battery.faults)
+    room = status.capacity, status.slots, status.leftovers
+    return mode, status.journal, boots, status.machines, room, status.end, unknown, status.refusals, power
+
+
+def _is_outdated(status: RobotStatus, latest: RobotStatus) -> bool:
+    return status.journal == latest.journal and status.sequence <= latest.sequence
+
+
+def _is_sane(status: RobotStatus) -> bool:
+    spans = [status.time_to_place, status.waited]
+    spans += [
+        span for job in status.jobs for step in job.steps for span in (step.elapsed, step.remaining, step.ended_ago)
+    ]
+    return all(0 <= span <= 1e10 for span in spans) and (status.battery is None or batteries.is_sane(status.battery))

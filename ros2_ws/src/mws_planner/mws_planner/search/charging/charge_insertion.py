@@ -1,0 +1,342 @@
+"""Ways to mend the first dip of a battery under its reserve. Each offers itself with a cost, and the cheapest is taken.
+
+| Remedy | Cost |
+|---|---|
+| A charge that fits into a wait, anywhere in the route | Under 0, by what it gains |
+| A charge before the dip, of all that the route lacks, or up to full | Its delay, and that of what is still lacking |
+| The part of such a charge that fits between two other robots' turns | The same |
+| A later start for a process that runs down the battery before or during a charge | Its delay |
+| A charge that cannot be reached above the reserve | The depth of that dip |
+| A charge in a random gap, to vary a first choice | None |
+
+A gap has one charge at most, so a charge in a gap that has one makes it longer.
+"""
+
+import math
+from typing import NamedTuple
+
+from mws_planner.search.jit.compiling import inlined, kernel
+from mws_planner.search.rng import below, uniform
+from mws_planner.search.route.battery import TOLERANCE
+from mws_planner.search.route.reservations import first_free, next_booking
+from mws_planner.search.tables.model import BASE, EPSILON, NONE, Model, Record, signed
+from mws_planner.search.tables.state import State
+
+MOST_EXTENSIONS = 8
+"""Of one charge. It ends the rare case where a longer charge only moves the dip along."""
+SHORTEST_FREE_CHARGE = 1.0
+SHORTEST_WINDOW = 30.0
+"""The seconds between two robots' turns that are worth a part of a charge."""
+FORBIDDING = 1e4
+"""The cost of a second of staleness, or of a joule under the reserve."""
+DETOUR_COST = 0.02
+"""Of a second, beside any delay that it makes."""
+LOOK_BACK = 12
+"""The positions before a stop in which its gap's running processes are sought."""
+
+
+class _Running(NamedTuple):
+    """The processes that run as the robot departs or unplugs, and those that no stop has yet waited for."""
+
+    spent: float
+    """The joules that they have drawn by then, which a later start would put off."""
+    pending: float
+    """The joules that they have yet to draw, which a charger could supply."""
+    end: float
+
+
+class _Call(NamedTuple):
+    """A call at one charger, before its duration is chosen."""
+
+    charger: int
+    detour: float
+    plug_in: float
+    level: float
+    """At the plugging in, were no machine running."""
+    lost: float
+    """The seconds of the detour, and of any wait for the charger."""
+    window: float
+    """The seconds until another robot's turn."""
+
+
+@kernel
+def offer_charges(model: Model, state: State, robot: int, s: int) -> None:
+    """Offer each charge in the gap before stop `s`."""
+    gap = state.gaps[s]
+    meter = state.meter[0]
+    battery = model.batteries[robot]
+    slack = state.links[s].slack + state.times[s].start - state.links[s].arrival
+    in_time = state.links[s].position <= state.links[meter.troubled_stop].position
+    if gap.useful <= TOLERANCE or gap.extensions >= MOST_EXTENSIONS or not (in_time or slack > SHORTEST_FREE_CHARGE):
+        return
+    if gap.charger != NONE:
+        if s != meter.troubled_stop or gap.plug_in + gap.duration < meter.trouble:
+            _offer_longer_charge(model, state, robot, s, slack)
+        return
+    running = _running(model, state, (robot, s), gap.departure)
+    target = model.steps[s].place
+    for c in range(len(model.chargers)):
+        charger = model.chargers[c]
+        way_in = model.travel[gap.origin, charger.place]
+        detour = way_in + model.travel[charger.place, target] - model.travel[gap.origin, target]
+        if detour >= model.no_way / 2 or not _may_use(model, robot, signed(c)):
+            continue
+        arrival = gap.departure + way_in
+        duration = min(gap.useful, battery.full - gap.at_departure + running.pending) / charger.watts
+        plug_in = arrival
+        window = 0.0
+        # Each window between other robots' charges, up to the first that is long enough.
+        while not _is_hopeless(state, detour + plug_in + window - arrival, slack, in_time):
+            plug_in = first_free(model, state, robot, signed(c), (plug_in + window, min(duration, SHORTEST_WINDOW)))
+            window = next_booking(state, signed(c), plug_in) - plug_in
+            level = gap.at_departure - way_in * battery.driving - (plug_in - gap.departure) * battery.idle
+            lost = detour + plug_in - arrival
+            call = _Call(signed(c), detour, plug_in, level, lost, _longest_stay(window, duration, slack))
+            _offer_call(model, state, (robot, s), call, running)
+            if window >= duration or window <= EPSILON:
+                break
+
+
+@inlined
+def _longest_stay(window: float, duration: float, slack: float) -> float:
+    """A charge that fills the battery may have to last through a long wait, and so go behind the next robot's turn."""
+    outlasted = (duration <= window) & (window < slack)
+    return math.inf if outlasted else window
+
+
+@inlined
+def _is_hopeless(state: State, lost: float, slack: float, in_time: bool) -> bool:
+    """Whether a call that loses so many seconds can be no better than the best remedy so far."""
+    return bool(lost > slack and (not in_time or lost - slack > state.remedy[0].cost))
+
+
+@inlined
+def _may_use(model: Model, robot: int, charger: int) -> bool:
+    """A charger that gives no more than the robot draws at rest can mend nothing."""
+    gains = model.chargers[charger].watts > model.batteries[robot].idle
+    return bool(gains and model.charger_free[robot, charger] < math.inf)
+
+
+@inlined
+def _offer_longer_charge(model: Model, state: State, robot: int, s: int, slack: float) -> None:
+    """Up to the next robot's turn; or else for as long as is needed, which moves the whole charge behind that turn."""
+    gap = state.gaps[s]
+    battery = model.batteries[robot]
+    charger = signed(gap.charger)
+    unplug = gap.plug_in + gap.duration
+    running = _running(model, state, (robot, s), unplug)
+    window = next_booking(state, charger, unplug) - unplug
+    more = min(gap.useful, battery.full - gap.at_unplug + running.pending) / model.chargers[charger].watts
+    stay = _longest_stay(window, more, slack)
+    if stay > EPSILON:
+        _offer_call(model, state, (robot, s), _Call(charger, 0.0, unplug, gap.at_unplug, 0.0, stay), running)
+    if more > window:
+        wait = first_free(model, state, robot, charger, (gap.plug_in, gap.duration + more)) - gap.plug_in
+        call = _Call(charger, 0.0, unplug + wait, gap.at_unplug - wait * battery.idle, wait, math.inf)
+        _offer_call(model, state, (robot, s), call, running)
+
+
+@inlined
+def _running(model: Model, state: State, at: tuple[int, int], time: float) -> _Running:
+    robot, s = at
+    spent = pending = last_end = 0.0
+    own_position = signed(state.links[s].position)
+    for position in range(max(0, own_position - LOOK_BACK), own_position):
+        p = state.order[robot, position]
+        times = state.times[p]
+        watts = model.machines[robot, model.steps[p].resource].watts
+        if times.end <= time:
+            spent += watts * (times.end - times.start) if state.links[p].awaited_at >= own_position else 0.0
+        else:
+            spent += watts * max(0.0, time - times.start)
+            # One that waits so as to be fresh would move along with a longer charge.
+            if state.links[p].earliest == state.links[p].held:
+                pending += watts * (times.end - max(time, times.start))
+                last_end = max(last_end, times.end)
+    return _Running(spent, pending, last_end)
+
+
+@kernel
+def _offer_call(model: Model, state: State, at: tuple[int, int], call: _Call, running: _Running) -> None:
+    robot, s = at
+    battery = model.batteries[robot]
+    gap = state.gaps[s]
+    meter = state.meter[0]
+    remedy = state.remedy[0]
+    watts = model.chargers[call.charger].watts
+    in_time = state.links[s].position <= state.links[meter.troubled_stop].position
+    slack = state.links[s].slack + state.times[s].start - state.links[s].arrival
+    shelf_life = shelf_life_in_gap(model, state, s)
+    free = max(0.0, slack - call.lost)
+    toll = max(0.0, call.detour) * battery.driving + max(0.0, call.lost - slack) * battery.idle
+    # A level that is under the reserve after the dip will have been raised by the time that the robot gets here.
+    headroom = battery.full - (call.level if in_time else max(0.0, call.level)) + running.pending
+    joules = min(gap.useful + toll, headroom + battery.idle * free)
+    joules = min(joules, (watts - battery.idle) * call.window + battery.idle * min(free, call.window))
+    if remedy.noise and uniform(state.control[0]) < 0.15:
+        joules *= uniform(state.control[0])
+    depth = max(0.0, -call.level - running.spent) if in_time and gap.charger == NONE else 0.0
+    if joules - toll <= TOLERANCE or (depth > TOLERANCE and _is_heading_for_a_charge(state)):
+        return
+    seconds = min(call.window, _seconds_for(joules, headroom, free, (watts, battery.idle)))
+    free_seconds = min(seconds, free, shelf_life - call.lost)
+    free_gain = min(watts * free_seconds, headroom + battery.idle * free_seconds) - toll
+    worthwhile = free_gain >= min(gap.useful - TOLERANCE, watts * SHORTEST_FREE_CHARGE) and free_gain > TOLERANCE
+    if worthwhile and depth <= TOLERANCE and not (remedy.noise and uniform(state.control[0]) < 0.3):
+        cost = min(-1e-9, -free_gain / watts + DETOUR_COST * call.detour)
+        seconds = free_seconds
+        joules = free_gain + toll
+    elif in_time:
+        # The charger must first make up for what a running process would take under the reserve.
+        dip = running.pending - call.level - watts * max(0.0, running.end - call.plug_in)
+        delay = max(0.0, call.lost + seconds - slack) + 0.3 * max(0.0, dip) / watts
+        cost = delay * gap.urgency + DETOUR_COST * call.detour + _cost_of_the_rest(battery, state, joules - toll)
+        cost += remedy.noise * uniform(state.control[0]) * battery.typical_detour if remedy.noise else 0.0
+        cost += FORBIDDING * (depth + max(0.0, call.lost + seconds - shelf_life))
+    else:
+        return
+    if cost < remedy.cost:
+        # Where only a long wait makes room for the charge, the robot leaves the charger to others until it must.
+        unplugged = 0.0
+        if gap.charger == NONE and joules > headroom and battery.idle > 0:
+            unplugged = max(0.0, min(seconds - joules / watts, (call.level - running.pending) / battery.idle))
+        remedy.cost = cost
+        remedy.step = s
+        remedy.charger = call.charger
+        remedy.seconds = seconds - unplugged
+        remedy.not_before = call.plug_in + unplugged if unplugged else 0.0
+
+
+@inlined
+def _seconds_for(joules: float, headroom: float, free: float, watts: tuple[float, float]) -> float:
+    """How long a charge must last to gain so much. After its `free` seconds it makes the route longer, at `idle`."""
+    charger, idle = watts
+    seconds = joules / charger
+    if seconds > free:
+        seconds = free + (joules - charger * free) / (charger - idle)
+    if joules > headroom and idle > 0:
+        seconds = max(seconds, (joules - headroom) / idle)
+    return seconds
+
+
+@inlined
+def shelf_life_in_gap(model: Model, state: State, s: int) -> float:
+    """The seconds more that the gap before `s` may take before an item on board is stale."""
+    if not model.perishable:
+        return math.inf
+    visit = state.visits[s]
+    return float(visit.shelf_life + (visit.start - visit.left) - (state.links[s].arrival - state.gaps[s].departure))
+
+
+@inlined
+def _cost_of_the_rest(battery: Record, state: State, gained: float) -> float:
+    meter = state.meter[0]
+    rest = -meter.lowest - gained
+    if rest <= TOLERANCE:
+        return 0.0
+    calls = 0.5 + 1.2 * rest / max(battery.full, 1.0)
+    seconds = rest / battery.charging_rate + calls * battery.typical_detour
+    return float(seconds * state.gaps[meter.troubled_stop].urgency)
+
+
+@inlined
+def _is_heading_for_a_charge(state: State) -> bool:
+    """Whether the dip comes on the way to a charger, or during the charge."""
+    meter = state.meter[0]
+    gap = state.gaps[meter.troubled_stop]
+    return bool(gap.charger != NONE and meter.trouble <= gap.plug_in + gap.duration)
+
+
+@kernel
+def offer_later_process(model: Model, state: State, robot: int) -> None:
+    """Offer to hold the last process that starts before the dip, so that more of it runs during the next charge."""
+    meter = state.meter[0]
+    s = _stop_after_next_charge(model, state, robot)
+    if s == NONE:
+        return
+    gap = state.gaps[s]
+    before_plug_in = meter.trouble <= gap.plug_in
+    held = signed(NONE)
+    for position in range(state.routes[robot].length):
+        p = signed(state.order[robot, position])
+        times = state.times[p]
+        draws = model.machines[robot, model.steps[p].resource].watts > 0
+        has_run = times.start < min(meter.trouble, times.end)
+        runs_on = s == meter.troubled_stop and times.end > gap.departure
+        can_wait = runs_on or state.links[p].awaited_at >= state.links[s].position
+        if draws and has_run and can_wait and (held == NONE or times.start > state.times[held].start):
+            held = p
+    if held == NONE or state.gaps[meter.troubled_stop].extensions >= MOST_EXTENSIONS:
+        return
+    times = state.times[held]
+    seconds = max(0.0, gap.plug_in - times.end)
+    if before_plug_in:
+        watts = model.machines[robot, model.steps[held].resource].watts
+        seconds = min(seconds - gap.at_plug_in / watts, gap.plug_in - times.start)
+    else:
+        seconds -= gap.low_before / (model.chargers[gap.charger].watts - model.batteries[robot].idle)
+    remedy = state.remedy[0]
+    # It adds no joules, so a charge that also mends the dip saves as much as it gives.
+    cost = max(0.0, seconds - state.links[held].slack) * gap.urgency
+    cost += _cost_of_the_rest(model.batteries[robot], state, -gap.low_before)
+    if remedy.noise:
+        cost *= 2 * uniform(state.control[0])
+    if cost < remedy.cost and seconds > 0:
+        remedy.cost = cost
+        remedy.step = held
+        remedy.charger = NONE
+        remedy.seconds = seconds
+
+
+@inlined
+def _stop_after_next_charge(model: Model, state: State, robot: int) -> int:
+    """The first stop whose gap has a charge that is not over by the dip, or NONE."""
+    meter = state.meter[0]
+    for position in range(signed(state.links[meter.troubled_stop].position), state.routes[robot].length + 1):
+        s = signed(state.order[robot, position])
+        gap = state.gaps[s]
+        if model.steps[s].resource == BASE and gap.charger != NONE and meter.trouble <= gap.plug_in + gap.duration:
+            return s
+    return signed(NONE)
+
+
+@kernel
+def offer_random_charge(model: Model, state: State, robot: int) -> None:
+    """Offer a charge in any gap, of what is lacking after it. What it takes to get there is left to other remedies."""
+    control = state.control[0]
+    battery = model.batteries[robot]
+    s = state.order[robot, below(control, state.routes[robot].length + 1)]
+    c = below(control, len(model.chargers))
+    gap = state.gaps[s]
+    charger = model.chargers[c]
+    if model.steps[s].resource != BASE or not _may_use(model, robot, c):
+        return
+    way_in = model.travel[gap.origin, charger.place]
+    level = gap.at_departure - way_in * (battery.idle + battery.driving)
+    joules = min(gap.useful + min(0.0, level), battery.full - max(0.0, level))
+    if joules > TOLERANCE and max(way_in, model.travel[charger.place, model.steps[s].place]) < model.no_way:
+        remedy = state.remedy[0]
+        remedy.cost = -math.inf
+        remedy.step = s
+        remedy.charger = c
+        remedy.seconds = uniform(control) * joules / charger.watts
+        remedy.not_before = 0.0
+
+
+@inlined
+def apply_remedy(model: Model, state: State) -> None:
+    remedy = state.remedy[0]
+    if model.steps[remedy.step].resource != BASE:
+        state.links[remedy.step].held = state.times[remedy.step].start + remedy.seconds
+        state.gaps[state.meter[0].troubled_stop].extensions += 1
+        return
+    gap = state.gaps[remedy.step]
+    if gap.charger == NONE:
+        gap.charger = remedy.charger
+        gap.not_before = remedy.not_before
+        gap.until = math.inf
+        gap.duration = 0.0
+    gap.duration += remedy.seconds
+    if gap.plug_in + gap.duration > gap.until + EPSILON:
+        gap.until = math.inf
+    gap.extensions += 1

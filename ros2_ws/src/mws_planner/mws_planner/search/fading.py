@@ -1,8 +1,0 @@
-"""Settings that change in the course of a cooling."""
-
-Fade = tuple[float, float]
-"""From the first value to the last, geometrically."""
-
-
-def faded(fade: Fade, share: float) -> float:
-    return float(fade[0] * (fade[1] / fade[0]) ** share)

@@ -1,0 +1,216 @@
+"""Try the exchange that one of the `operators` proposes.
+
+The new drive's length takes constant time, and rules most exchanges out before a route is written or timed.
+"""
+
+import math
+
+from mws_planner.search.jit.compiling import inlined, kernel
+from mws_planner.search.moves.operators import Piece, propose, throw
+from mws_planner.search.moves.undo import back_up, charge_touched_routes, copy_route, hoped_saving, undo
+from mws_planner.search.rng import below, uniform
+from mws_planner.search.route.caches import update_caches
+from mws_planner.search.route.evaluation import evaluate
+from mws_planner.search.route.pricing import route_price, span_price
+from mws_planner.search.tables.model import BASE, Model, Record, signed
+from mws_planner.search.tables.state import BACKUP_ROWS, State
+
+MOST_DEFERRED = 8
+HOPELESS = 12
+"""In temperatures. Such a change is accepted too seldom to be worth a logarithm."""
+
+
+@inlined
+def exchange(model: Model, state: State) -> bool:
+    """Try one exchange, and say whether it was made."""
+    control = state.control[0]
+    s = below(control, len(model.steps) - len(model.robots))
+    dice = throw(control)
+    bold = dice.bold
+    if model.steps[s].resource != BASE and not bold:
+        return False
+    one, other = _in_route_order(propose(model, state, s, dice))
+    if one.robot == other.robot:
+        if one.high > other.low or _changes_nothing(one, other):
+            return False
+        change = _least_change(control, state.routes[one.robot], _busy_within(model, state, one, other), bold)
+    else:
+        if not (_holds_whole_jobs(state, one) and _holds_whole_jobs(state, other)):
+            return False
+        change = _least_change(control, state.routes[one.robot], _busy_between(model, state, one, other), bold)
+        change += _least_change(control, state.routes[other.robot], _busy_between(model, state, other, one), bold)
+    if change > HOPELESS * control.temperature:
+        return False
+    allowance = -control.temperature * math.log(uniform(control))
+    return change < allowance and make(model, state, one, other, allowance)
+
+
+@inlined
+def _in_route_order(pieces: tuple[Piece, Piece]) -> tuple[Piece, Piece]:
+    one, other = pieces
+    if one.robot == other.robot and (other.low < one.low or other.high < one.high):
+        return other, one
+    return pieces
+
+
+@inlined
+def _changes_nothing(one: Piece, other: Piece) -> bool:
+    size = one.high - one.low
+    other_size = other.high - other.low
+    turns = (one.turned and size > 1) or (other.turned and other_size > 1)
+    return one.high == other.low and min(size, other_size) == 0 and not turns
+
+
+@inlined
+def _at(state: State, robot: int, position: int) -> Record:
+    return state.visits[state.order[robot, position]]
+
+
+@inlined
+def _holds_whole_jobs(state: State, piece: Piece) -> bool:
+    return bool(_at(state, piece.robot, piece.low).load == 0 and _at(state, piece.robot, piece.high).load == 0)
+
+
+@inlined
+def _drive(model: Model, state: State, so_far: tuple[int, float], piece: Piece) -> tuple[int, float]:
+    """Where the base is, and how busy it has been, after also doing `piece`. Takes lanes to be two-way."""
+    first = _at(state, piece.robot, piece.low)
+    last = _at(state, piece.robot, piece.high)
+    if first.stop == last.stop:
+        return so_far
+    inside = last.busy - first.busy - model.travel[first.origin, first.target]
+    enters = last.origin if piece.turned else first.target
+    leaves = first.target if piece.turned else last.origin
+    return leaves, so_far[1] + model.travel[so_far[0], enters] + inside
+
+
+@inlined
+def _drive_on(model: Model, state: State, so_far: tuple[int, float], piece: Piece) -> float:
+    """How busy the base has been after also doing all that follows `piece`."""
+    gap = _at(state, piece.robot, piece.high)
+    rest = state.routes[piece.robot].busy - gap.busy - model.travel[gap.origin, gap.target]
+    return float(so_far[1] + model.travel[so_far[0], gap.target] + rest)
+
+
+@inlined
+def _busy_within(model: Model, state: State, one: Piece, other: Piece) -> float:
+    gap = _at(state, one.robot, one.low)
+    so_far = _drive(model, state, (gap.origin, gap.busy), other)
+    so_far = _drive(model, state, so_far, Piece(one.robot, one.high, other.low, False))
+    return _drive_on(model, state, _drive(model, state, so_far, one), other)
+
+
+@inlined
+def _busy_between(model: Model, state: State, lost: Piece, gained: Piece) -> float:
+    gap = _at(state, lost.robot, lost.low)
+    return _drive_on(model, state, _drive(model, state, (gap.origin, gap.busy), gained), lost)
+
+
+@inlined
+def _least_change(control: Record, route: Record, busy: float, bold: bool) -> float:
+    """What a route's price will likely change by; if `bold`, the least that it can."""
+    paid = span_price(control, route.span)
+    if bold:
+        hope = control.lateness * route.lateness + control.completions * route.completions
+        hope += control.violation * route.violation
+        return span_price(control, busy + route.charging) - paid - float(hope)
+    span = max(busy + route.charging, route.span + min(0.0, busy - route.busy))
+    return span_price(control, span) - paid + float(control.travel * (busy - route.busy))
+
+
+@kernel
+def make(model: Model, state: State, one: Piece, other: Piece, allowance: float) -> bool:
+    """Draft the new routes in spare rows, and adopt them if they add less than `allowance` to the price."""
+    control = state.control[0]
+    first_draft = len(model.robots) + BACKUP_ROWS
+    drafts = range(first_draft, first_draft + (1 if one.robot == other.robot else 2))
+    budget = allowance
+    for row in drafts:
+        lost = one if row == first_draft else other
+        gained = other if row == first_draft else one
+        if not _draft(model, state, row, lost, gained):
+            return False
+        evaluate(model, state, row)
+        budget -= route_price(control, state.routes[row]) - route_price(control, state.routes[lost.robot])
+        if model.powered:
+            budget += hoped_saving(state, lost.robot)
+    if not budget > 0:
+        return False
+    control.touched = 0
+    for row in drafts:
+        if model.powered:
+            back_up(model, state, signed(state.routes[row].robot))
+    for row in drafts:
+        copy_route(state, row, state.routes[row].robot)
+        update_caches(model, state, state.routes[row].robot)
+    if model.powered and not charge_touched_routes(model, state, allowance):
+        undo(model, state)
+        return False
+    return True
+
+
+@inlined
+def _draft(model: Model, state: State, row: int, lost: Piece, gained: Piece) -> bool:
+    """Write into `row` the route that has `gained` in the place of `lost`. False if its robot cannot do that."""
+    length = state.routes[lost.robot].length
+    state.routes[row] = state.routes[lost.robot]
+    draft = state.routes[row]
+    draft.length = 0
+    _append(state, row, Piece(lost.robot, 0, lost.low, False))
+    _append(state, row, gained)
+    rest = lost.high
+    if gained.robot == lost.robot:
+        _append(state, row, Piece(lost.robot, lost.high, gained.low, False))
+        _append(state, row, lost)
+        rest = gained.high
+    changed = Piece(row, lost.low, draft.length, False)
+    _append(state, row, Piece(lost.robot, rest, length + 1, False))
+    draft.length -= 1  # the finish does not count
+    return _mend(model, state, changed)
+
+
+@inlined
+def _append(state: State, row: int, piece: Piece) -> None:
+    draft = state.routes[row]
+    for k in range(piece.high - piece.low):
+        source = piece.high - 1 - k if piece.turned else piece.low + k
+        state.order[row, draft.length + k] = state.order[piece.robot, source]
+    draft.length += piece.high - piece.low
+
+
+@inlined
+def _mend(model: Model, state: State, piece: Piece) -> bool:
+    """Defer each step in this piece of a draft until after its prerequisites. False if the robot cannot do it."""
+    row = piece.robot
+    robot = state.routes[row].robot
+    mended = True
+    for position in range(piece.low, piece.high):
+        state.waiting[state.order[row, position]] = True
+    placed = piece.low
+    # The steps from `placed` to `position` are the deferred ones.
+    for position in range(piece.low, piece.high):
+        mended = mended and position - placed <= MOST_DEFERRED
+        mended = mended and model.able[model.steps[state.order[row, position]].job, robot]
+        candidate = position
+        while mended and candidate <= position:
+            s = state.order[row, candidate]
+            if _must_wait(model, state, s):
+                candidate += 1
+                continue
+            for k in range(candidate, placed, -1):
+                state.order[row, k] = state.order[row, k - 1]
+            state.order[row, placed] = s
+            state.waiting[s] = False
+            placed += 1
+            candidate = placed
+    for position in range(placed, piece.high):
+        state.waiting[state.order[row, position]] = False
+    return mended
+
+
+@inlined
+def _must_wait(model: Model, state: State, s: int) -> bool:
+    waits = False
+    for i in range(model.steps[s].needs_from, model.steps[s].needs_to):
+        waits |= state.waiting[model.needs[i]]
+    return waits

@@ -1,0 +1,115 @@
+"""A route's times with late starts and charges, which one pass cannot give.
+
+`link` notes what each step waits for. After that, a step can be timed from its links alone, so that `retime` can go
+back to one that must start later.
+"""
+
+import math
+
+from mws_planner.search.jit.compiling import inlined, kernel
+from mws_planner.search.route.freshness import delay_stale_maker
+from mws_planner.search.route.reservations import first_free
+from mws_planner.search.route.timing import drives_to_finish, inputs_ready
+from mws_planner.search.tables.model import BASE, NONE, Model, signed
+from mws_planner.search.tables.state import State
+
+REWINDS_PER_STEP = 4
+"""A route that needs more has long chains of items that wait for each other. What is then left counts as stale."""
+
+
+@kernel
+def link(model: Model, state: State, row: int) -> None:
+    """Link the route that `earliest_starts` has just timed. It has no charge, and no step is held."""
+    route = state.routes[row]
+    robot = model.robots[route.robot]
+    for resource in range(len(state.resources)):
+        state.resources[resource].last = NONE
+    here = robot.place
+    for position in range(route.length + 1):
+        s = state.order[row, position]
+        step = model.steps[s]
+        state.links[s].previous = state.resources[step.resource].last
+        state.links[s].position = position
+        state.links[s].held = 0.0
+        state.resources[step.resource].last = s
+        if step.resource == BASE:
+            state.gaps[s].origin = here
+            state.gaps[s].charger = NONE
+            state.gaps[s].until = math.inf
+            state.gaps[s].extensions = 0
+            here = step.place
+    for k in range(state.control[0].completed):
+        job = model.jobs[state.completed[k]]
+        if job.holder != NONE or not job.compartments & robot.compartments:
+            tally = state.tallies[state.completed[k]]
+            tally.turns_from = tally.turns_to = 0
+
+
+@kernel
+def retime(model: Model, state: State, row: int) -> None:
+    """Give each step of a linked route its earliest start that keeps its item fresh."""
+    route = state.routes[row]
+    _reset(model, state, row)
+    rewinds = REWINDS_PER_STEP * route.length if model.perishable else 0
+    position = 0
+    while position < route.length:
+        s = signed(state.order[row, position])
+        _time_step(model, state, route.robot, s)
+        maker = delay_stale_maker(model, state, s) if rewinds else signed(NONE)
+        if maker == NONE:
+            position += 1
+        else:
+            state.control[0].effort += position - state.links[maker].position
+            position = signed(state.links[maker].position)
+            rewinds -= 1
+    finish = signed(state.order[row, route.length])
+    gap = state.gaps[finish]
+    arrival = _arrival(model, state, route.robot, finish)
+    state.times[finish].start = arrival
+    state.times[finish].end = arrival if gap.charger != NONE or drives_to_finish(model, gap.origin, finish) else 0.0
+    state.control[0].effort += 2 * route.length
+
+
+@inlined
+def _reset(model: Model, state: State, row: int) -> None:
+    for position in range(state.routes[row].length):
+        s = state.order[row, position]
+        step = model.steps[s]
+        state.links[s].earliest = state.links[s].held
+        state.tallies[step.job].done = model.jobs[step.job].floor
+        for i in range(step.needs_from, step.needs_to):
+            state.arcs[i].excused = 0.0
+            state.arcs[i].tried = False
+
+
+@inlined
+def _time_step(model: Model, state: State, robot: int, s: int) -> None:
+    step = model.steps[s]
+    tally = state.tallies[step.job]
+    start = max(state.links[s].earliest, inputs_ready(model, state, step), _arrival(model, state, robot, s))
+    for turn in range(tally.turns_from, tally.turns_to):
+        start = max(start, state.tallies[state.turns[turn]].done)
+    state.times[s].start = start
+    state.times[s].end = start + step.duration
+    tally.done = max(tally.done, start + step.duration)
+
+
+@inlined
+def _arrival(model: Model, state: State, robot: int, s: int) -> float:
+    """When a process's machine is free, or the base has come to a stop: by way of a charge, if its gap has one."""
+    step = model.steps[s]
+    previous = state.links[s].previous
+    arrival: float = model.free[robot, step.resource] if previous == NONE else state.times[previous].end
+    if step.resource == BASE:
+        gap = state.gaps[s]
+        gap.departure = arrival
+        if gap.charger == NONE:
+            arrival += model.travel[gap.origin, step.place]
+        else:
+            place = model.chargers[gap.charger].place
+            at_charger = max(gap.not_before, gap.departure + model.travel[gap.origin, place])
+            gap.duration = min(gap.duration, max(0.0, gap.until - at_charger))
+            gap.plug_in = first_free(model, state, robot, signed(gap.charger), (at_charger, gap.duration))
+            arrival = gap.plug_in + gap.duration + model.travel[place, step.place]
+    state.links[s].arrival = arrival
+    return arrival

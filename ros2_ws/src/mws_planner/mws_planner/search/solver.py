@@ -1,0 +1,37 @@
+"""The default solver: the compiled anytime search of `mws_planner.search`."""
+
+import gc
+
+from mws_core import InputError, Plan, Problem
+from mws_core.rules.overruns import overruns
+from mws_planner.options import Options
+from mws_planner.rules import Rule
+from mws_planner.search.rounds import Search
+from mws_planner.search.tables.encoding import Encoding
+from mws_planner.search.tables.model import EPSILON
+from mws_planner.search.tables.plans import actions_of
+from mws_planner.search.warm_up import warm_up
+
+HANDLES = tuple(Rule)
+_MENDS = {"reserve": "add a charger or a robot, or plan fewer jobs", "fresh_for": "allow it more time"}
+
+# `solve` imports a solver before it starts the clock, so no search spends its time limit on loading.
+warm_up()
+# Numba brings so many lasting objects that each full garbage collection would stall a replan for 70 ms or more.
+gc.freeze()
+
+
+def solve(problem: Problem, options: Options) -> Plan:
+    encoding = Encoding(problem)
+    search = Search(encoding, options)
+    solution = search.run()
+    actions = actions_of(encoding, solution)
+    costs = solution.costs
+    exceeded = overruns(problem, actions) if costs.violation else ()
+    for overrun in exceeded:
+        if overrun.robot not in problem.states:
+            raise InputError(f"found no plan that keeps every rule: in the best one, {overrun}; {_MENDS[overrun.rule]}")
+    shortest = costs.makespan <= search.bounds.makespan + EPSILON
+    optimal = shortest and costs.lateness <= search.bounds.lateness + EPSILON and not exceeded
+    bound = costs.makespan if shortest else search.bounds.makespan
+    return Plan(costs.makespan, actions, bound, optimal, "auto", overruns=exceeded)

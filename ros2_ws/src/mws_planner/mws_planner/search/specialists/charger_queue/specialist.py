@@ -1,0 +1,96 @@
+"""Which problems want a rota, and the way between the main search's solutions and one."""
+
+import math
+
+import numpy as np
+
+from mws_planner.search.cooling import geometric_cooling
+from mws_planner.search.moves.construction import construct
+from mws_planner.search.specialists.charger_queue.annealing import anneal_rota
+from mws_planner.search.specialists.charger_queue.tables import new_rota
+from mws_planner.search.tables.model import NONE, Model
+from mws_planner.search.tables.plans import Costs, Solution
+from mws_planner.search.tables.state import CHARGE, new_state
+
+CROWDED = 1 / 3
+"""The share of a plan for which the chargers are in use."""
+RUINS_PER_ITERATION = 4
+"""They take about as long as one iteration of the main search."""
+SLICE_EFFORT = 200_000
+"""About 2 ms."""
+PATIENCE = 0.1
+"""As a share of a route's span without charging."""
+
+# Each pair is a `Fade`. The first two count in a typical move's seconds.
+_TEMPERATURE = 0.5, 0.04
+_SOFTNESS = 2.5, 0.4
+_TRAVEL = 0.15, 0.03
+_SHORTFALL = 1, 6
+"""For each second that a mean charger would take to give it."""
+_USAGE = 1.5
+"""For each second of all the chargers together."""
+_SLOPE = 0.06
+_CURVE = 0.1
+"""What a second more costs a route, and what that has risen by at the mean span."""
+_VIOLATION = 1e9
+_RUIN_SIZE = 4
+_CALL_MOVES = 5
+
+
+def may_suit(model: Model) -> bool:
+    """Whether robots share chargers, and no job can be late."""
+    shared = 0 < len(model.chargers) < model.batteries["fitted"].sum()
+    return bool(shared and not np.isfinite(model.jobs["deadline"]).any())
+
+
+def is_crowded(model: Model, solution: Solution) -> bool:
+    """Whether a valid solution keeps the chargers busy."""
+    offered = len(model.chargers) * solution.costs.makespan
+    return bool(not solution.costs.violation and solution.charges["duration"].sum() > CROWDED * offered)
+
+
+class ChargerQueueSearch:
+    """One cooling of a rota, from the routes and the calls of a solution."""
+
+    def __init__(self, model: Model, solution: Solution, seed: int) -> None:
+        self._rota = new_rota(model)
+        self._rota.first_calls[:] = NONE
+        self._rota.first_calls[solution.charges["stop"]] = solution.charges["charger"]
+        steps = model.steps.copy()
+        steps["ready"] = 0
+        self._model = model._replace(steps=steps, powered=False)
+        self._state = new_state(self._model)
+        given = solution.routes, np.empty(0), np.empty(0, CHARGE)
+        construct(self._model, self._state, given, np.empty(0, np.uint32), 0)
+        span = max(1.0, self._state.routes["span"][: len(model.robots)].mean())
+        self._watts = max(1.0, model.chargers["watts"].sum())
+        control = self._control = self._state.control[0]
+        control["random"] = seed
+        control["best_makespan"] = math.inf
+        control["violation"] = _VIOLATION
+        control["ruin_size"] = _RUIN_SIZE
+        control["slope"] = _SLOPE
+        control["curve"] = _CURVE / span
+        control["knee"] = model.no_way
+        terms = self._terms = self._rota.terms[0]
+        terms["call_moves"] = _CALL_MOVES
+        terms["patience"] = PATIENCE * span
+        terms["usage"] = _USAGE / self._watts
+        anneal_rota(self._model, self._state, self._rota, 0, 0)
+
+    def run(self, scale: float, progress: float, iterations: int) -> int:
+        """As `Specialist.run`."""
+        self._control["temperature"] = scale * geometric_cooling(_TEMPERATURE, progress)
+        self._control["travel"] = geometric_cooling(_TRAVEL, progress)
+        self._terms["softness"] = scale * geometric_cooling(_SOFTNESS, progress)
+        self._terms["shortfall"] = geometric_cooling(_SHORTFALL, progress) * len(self._model.chargers) / self._watts
+        ruins = anneal_rota(self._model, self._state, self._rota, iterations * RUINS_PER_ITERATION, SLICE_EFFORT)
+        return math.ceil(ruins / RUINS_PER_ITERATION)
+
+    def best(self) -> Solution | None:
+        """None if no solution has kept every reserve. Of its costs, only the makespan is known."""
+        if self._control["best_makespan"] == math.inf:
+            return None
+        state = self._state
+        costs = Costs(makespan=float(self._control["best_makespan"]))
+        return Solution(costs, state.best, state.best_starts, state.best_charges[: self._control["best_charges"]])

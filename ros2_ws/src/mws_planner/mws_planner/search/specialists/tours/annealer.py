@@ -1,0 +1,133 @@
+"""One worker's tours, and the cooling of them in slices of a few milliseconds."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from mws_planner.search.cooling import Fade, geometric_cooling
+from mws_planner.search.specialists.tours.annealing import anneal_tours
+from mws_planner.search.specialists.tours.chains import CONTROL, OFFER, REMOVAL, TOUR, Tours
+from mws_planner.search.specialists.tours.network import Network
+from mws_planner.search.specialists.tours.string_removal import MOST_OFFERS, MOST_STRINGS
+from mws_planner.search.tables.model import Table
+
+RUINS_PER_ITERATION = 4
+"""They take about as long as one iteration of the general search."""
+MOST_RUINS_AT_ONCE = 800
+"""A few milliseconds."""
+PACE_KNOWN = 0.02
+"""The share of a budget after which it is clear how many iterations it allows."""
+SLOW_COOLING = 0.8, 0.05
+"""Temperature and softness count in a typical move's seconds."""
+_SOFTNESS = 3.3, 0.5
+_SLOPE = 0.06, 0.04
+_TRADES = 15
+_TRADES_WITH_PAIRS = 60
+"""For each ruin. Only a slow cooling gains from so many."""
+_STRING = 10
+
+Course = Iterator[int]
+"""A search that does a slice of work each time that it is asked, and yields how many iterations that was."""
+
+
+class Result(NamedTuple):
+    makespan: float
+    following: Table
+    """By node: the next one."""
+
+
+class Annealer:
+    def __init__(self, network: Network, seed: int) -> None:
+        self.size = len(network.sources)
+        """The nodes, without the robots' own."""
+        self.robots = (len(network.nodes) - self.size) // 2
+        self.has_pairs = bool(network.nodes["delivers"].any())
+        self.tours = Tours(
+            network.times,
+            network.sources,
+            network.targets,
+            network.two_way,
+            control=np.zeros(1, CONTROL),
+            nodes=network.nodes.copy(),
+            routes=np.zeros(self.robots, TOUR),
+            order=np.zeros((self.robots, self.size + 2), np.uint32),
+            best=np.zeros(len(network.nodes), np.uint32),
+            removed=np.zeros(self.size, REMOVAL),
+            touched=np.zeros(self.robots, np.uint32),
+            holes=np.zeros(MOST_STRINGS, np.uint32),
+            pending=np.zeros(self.size, np.uint32),
+            offers=np.zeros((2, MOST_OFFERS), OFFER),
+        )
+        self._control = self.tours.control[0]
+        self._control["random"] = seed
+        self._control["string"] = _STRING
+        self._control["sweeps"] = network.sweeps
+        self.slowness = 1 + network.sweeps * self.size / 100
+        """How many times longer a job takes to insert than if it were offered only the gaps nearby."""
+        self._longest_slice = math.ceil(MOST_RUINS_AT_ONCE / self.slowness / RUINS_PER_ITERATION)
+
+    def begin(self, following: Table) -> None:
+        """Forget all else, for a new course."""
+        self.start(following)
+        self.best = self.result()
+        self.done = 0
+        """The iterations of this course."""
+
+    def advance(self, course: Course, scale: float, progress: float, iterations: int) -> int:
+        """As `Specialist.run`."""
+        self.scale = scale
+        self.progress = progress
+        self.allowed = iterations
+        done = next(course)
+        self.done += done
+        return done
+
+    def affords(self, iterations: float, share: float) -> bool:
+        """Whether this share of the budget may still turn out to allow so many."""
+        return self.progress < PACE_KNOWN or self.done / self.progress * share >= iterations
+
+    def start(self, following: Table) -> None:
+        tours = self.tours
+        left = np.arange(self.size + self.robots)
+        tours.nodes["next"] = following
+        tours.nodes["leg"][left] = tours.times[left, following[left]]
+        tours.nodes["previous"][following[left]] = left
+        tours.touched[:] = range(self.robots)
+        self._control["touched"] = self.robots
+        self.forget()
+        spans = tours.routes["span"]
+        self._unevenness = float(spans.max() - spans.mean())
+
+    def forget(self) -> None:
+        """Let the `result` be the best from here on."""
+        self._control["best_makespan"] = math.inf
+        anneal_tours(self.tours, 0)
+
+    def result(self) -> Result:
+        """The best since the start."""
+        return Result(float(self._control["best_makespan"]), self.tours.best.copy())
+
+    def anneal(self, temperatures: Fade, cooled: float, most: float = math.inf, trades: int = _TRADES) -> int:
+        """One slice of at `most` so many iterations, where a cooling has got as far as the share `cooled`."""
+        control = self._control
+        control["temperature"] = self.scale * geometric_cooling(temperatures, cooled)
+        # A route gains nothing by falling far below the level, so uneven routes need a wide knee at first.
+        widest = max(_SOFTNESS[0], 2 * self._unevenness / self.scale)
+        control["softness"] = self.scale * geometric_cooling((widest, _SOFTNESS[1]), cooled)
+        control["slope"] = geometric_cooling(_SLOPE, cooled)
+        control["trades"] = trades
+        iterations = math.ceil(min(self.allowed, self._longest_slice, most))
+        anneal_tours(self.tours, iterations * RUINS_PER_ITERATION)
+        if control["best_makespan"] < self.best.makespan:
+            self.best = self.result()
+        return iterations
+
+    def cool(self, result: Result, temperatures: Fade, until: float) -> Course:
+        """From a result, until the progress is so far."""
+        began = self.progress
+        trades = _TRADES_WITH_PAIRS if self.has_pairs else _TRADES
+        self.start(result.following)
+        while self.progress < until:
+            yield self.anneal(temperatures, (self.progress - began) / (until - began), trades=trades)

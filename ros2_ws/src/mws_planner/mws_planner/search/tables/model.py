@@ -1,0 +1,115 @@
+"""A problem as the kernels see it: tables of records that no search changes.
+
+Steps are numbered job by job, leaving out those already started. After them comes one **finish** per robot: a stop
+of no duration that closes its route, at its `end` or else at a place that is no distance from anywhere.
+Indices are unsigned, which spares Numba's test for a negative index.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mws_planner.search.jit.compiling import inlined
+
+Table = NDArray[Any]
+Record = Any
+
+BASE = 0
+"""The resource that does the stops. Machines are numbered from 1."""
+NONE = -1
+EPSILON = 1e-7
+"""Costs that differ by less are equal."""
+
+
+def record(**fields: str) -> np.dtype[Any]:
+    return np.dtype(list(fields.items()), align=True)
+
+
+STEP = record(
+    duration="f8",
+    ready="f8",  # the job's release, its own `not_before`, or the end of a started prerequisite
+    chain="f8",  # the longest chain of durations that must follow it
+    fresh_for="f8",  # may be infinite
+    latest="f8",  # it must start by then, or the item of a started prerequisite is stale
+    job="u4",
+    resource="u4",
+    place="u4",
+    needs_from="u4",  # its range in `needs`
+    needs_to="u4",
+)
+JOB = record(
+    deadline="f8",  # with the weight: see `mws_core.rules.urgency`
+    weight="f8",
+    floor="f8",  # when its started steps end
+    stop_work="f8",  # the duration of its stops
+    compartments="i8",  # a bit for each one that it takes a place in: see `mws_core.rules.load`
+    first="u4",  # its range in `steps`, which is in a topological order
+    count="u4",
+    growth_from="u4",  # its range in `growths`
+    growth_to="u4",
+    stages="u4",
+    holder="i4",  # the robot that has it on board, or NONE
+)
+ROBOT = record(
+    floor="f8",  # when its started steps end
+    compartments="i8",  # a bit for each one that it has a limit on
+    place="u4",
+    leaving_from="u4",  # its range in `leaving`
+    leaving_to="u4",
+)
+LEAVING = record(end="f8", compartments="i8")
+"""A job on board whose steps have all started."""
+BATTERY = record(
+    present="f8",  # joules above the reserve: at time 0, and when full
+    full="f8",
+    idle="f8",  # watts
+    driving="f8",
+    driving_until="f8",  # the end of a drive that is under way
+    charging_rate="f8",  # the watts that its strongest charger gains it
+    typical_detour="f8",  # the seconds that it costs to call at a charger
+    fitted="?",  # whether the robot has a battery at all
+    measured="?",  # whether it must keep its reserve even if it has nothing to do
+)
+MACHINE = record(watts="f8", running_until="f8")
+CHARGER = record(watts="f8", place="u4")
+GROWTH = record(source="u4", target="u4", step="u4")
+"""One more step of a job is inserted, which leads from one stage to another: see `shapes`."""
+
+
+@inlined
+def signed(index: Record) -> int:
+    """A plain integer. Numba would compile a callee anew for an unsigned or a constant argument."""
+    return int(index + 0)
+
+
+class Model(NamedTuple):
+    steps: Table
+    jobs: Table
+    robots: Table
+    needs: Table
+    growths: Table
+    leaving: Table
+    free: Table
+    """By robot and resource: when it is first free."""
+    limits: Table
+    """By robot and compartment."""
+    batteries: Table
+    """By robot."""
+    machines: Table
+    """By robot and resource."""
+    chargers: Table
+    charger_free: Table
+    """By robot and charger: when it may first plug in, which may be never."""
+    able: Table
+    """By job and robot."""
+    travel: Table
+    """By place and place. A leg with no way takes `no_way`."""
+    near: Table
+    """By place: the stops at it and around it, nearest first."""
+    no_way: float
+    """Longer than any plan, so that the search can work its way out of an order that cannot be driven."""
+    perishable: bool
+    """Whether any item can go stale."""
+    powered: bool
+    """Whether any robot has a battery."""

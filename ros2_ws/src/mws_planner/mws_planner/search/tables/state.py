@@ -1,0 +1,285 @@
+"""One worker's solution and scratch space.
+
+Between moves, `routes`, `visits` and `charges` describe `order` exactly, and each route lists its steps by start time.
+The **gap** of a position in a route is the drive that an inserted stop, or a charge, would interrupt there.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mws_planner.search.tables.model import NONE, Model, Table, record
+
+BACKUP_ROWS = 8
+DRAFT_ROWS = 2
+"""The rows of `order`, `routes`, `firsts` and `charges` that follow the robots' own."""
+SPARE_LABELS = 2048
+SPARE_LAGS = 8192
+
+ROUTE = record(
+    violation="f8",  # of every rule, in one measure: see `evaluation`
+    lateness="f8",
+    span="f8",  # its makespan
+    completions="f8",
+    travel="f8",
+    busy="f8",  # when its base would be done if it never had to wait
+    charging="f8",  # the part of its span that is owed to charging
+    drain="f8",  # the joules that it would take with no charging
+    overhead="f8",  # by how much its last planned charges took longer than their joules alone
+    length="i8",  # without the finish
+    aboard="i8",  # how many of its jobs are on board at time 0
+    charges="i8",
+    charged="?",  # whether they have been planned, and so its steps' `planned` starts
+    robot="i8",  # in a spare row: whose route it is
+)
+VISIT = record(
+    start="f8",
+    tail="f8",  # the longest path from its start to the end of the route
+    left="f8",  # when the base is free to drive the gap
+    busy="f8",  # the same, had it never waited
+    worked="f8",  # when it would end if its resource had never waited
+    marginal_cost="f8",  # the price, in lateness and completions, of starting a second later
+    slack="f8",  # the delay up to which that price holds
+    robot="u4",
+    position="u4",
+    origin="u4",  # where the gap begins
+    target="u4",  # where it ends
+    stop="u4",  # the stop that ends it
+    follower="i4",  # the next step on its resource, or NONE
+    load="i4",  # jobs on board just before it
+    planned="f8",  # its start in the plan: all the times above leave charging out
+    shelf_life="f8",  # how much later a stop may start before an item on board is stale
+    full="i8",  # a bit for each compartment that is full just before it; only the robot's own bits count
+    fills="i8",  # and for each whose last place it takes
+)
+CHARGE = record(plug_in="f8", duration="f8", stop="u4", charger="u4")
+"""A charge on the way to a stop, or to a finish."""
+
+TIMES = record(start="f8", end="f8")
+TALLY = record(boarded="f8", done="f8", latest="f8", seen="u4", turns_from="u4", turns_to="u4")
+"""A job during a pass over its route. Each pass leaves `seen` at 0."""
+RESOURCE = record(free="f8", worked="f8", follower="i8", last="i8")
+COMPARTMENT = record(vacant="i8", head="i8", tail="i8")
+"""Its places that were never used, and its range in `vacated`."""
+LINK = record(
+    held="f8",  # it starts no earlier, for the battery's sake
+    earliest="f8",  # the same, or later still so as to be fresh
+    arrival="f8",  # when its resource is ready for it
+    slack="f8",  # the delay that would make neither the route longer nor a job later
+    previous="i4",  # the step before it on its resource, or NONE
+    position="u4",
+    awaited_at="u4",  # the position of the first stop that waits for it
+    anchor="i4",  # the step from which on its item ages, however late it starts
+)
+"""A step during `retiming`."""
+ARC = record(excused="f8", tried="?")
+"""An entry of `needs` during `retiming`."""
+GAP = record(
+    duration="f8",  # of its charge
+    not_before="f8",
+    until="f8",  # a robot that comes late leaves by then, with less
+    plug_in="f8",
+    departure="f8",
+    # The battery's level, in joules above the reserve.
+    at_departure="f8",
+    at_plug_in="f8",
+    at_unplug="f8",
+    low_before="f8",  # the lowest up to the unplugging
+    low_after="f8",  # the lowest from there, or with no charge from the departure, to the next departure
+    wasted="f8",  # what the charger offered to a full battery
+    useful="f8",  # the joules more that would each raise a level that is under the reserve
+    urgency="f8",  # what a second's delay costs here
+    origin="u4",
+    charger="i4",  # or NONE
+    extensions="u4",
+)
+"""The way to a stop during `charging`."""
+EVENT = record(time="f8", watts="f8")
+"""A machine is switched on or off."""
+METER = record(
+    time="f8",
+    level="f8",
+    machines="f8",  # the watts that they draw just now
+    low="f8",  # since it was last reset
+    lowest="f8",
+    wasted="f8",
+    depth="f8",  # of the present dip under the reserve
+    shortfall="f8",  # the sum of the depths of the dips
+    excused="f8",  # nothing can be done about a dip up to this time
+    trouble="f8",  # when the level is first under the reserve after that
+    troubled_stop="i8",  # the stop that the robot is then on its way to, or at
+    next_event="i8",
+)
+"""A pass over a route's battery: see `battery`."""
+REMEDY = record(cost="f8", seconds="f8", not_before="f8", step="i8", charger="i8", noise="f8")
+"""The best way so far to mend a dip: so many seconds at a charger on the way to a stop, or of delay to a process."""
+
+STAGE = record(settled="i4", in_gap="i4")
+LABEL = record(
+    score="f8",
+    span="f8",
+    delay_cost="f8",  # the price of what it delays, or lets go stale
+    travel="f8",  # its detours
+    work="f8",  # the duration of the stops still to insert
+    ready="f8",  # when its steps have ended
+    left="f8",  # when its last stop has ended
+    base_lag="u4",  # the latest of its lags, on each side
+    machine_lag="u4",
+    crossed="u4",  # how many crossings those take in
+    place="u4",  # of its last stop
+    gap="i4",  # the stop that follows its last stop
+    step="u4",
+    position="u4",
+    parent="i4",
+    older="i4",  # the label that it displaced from its stage
+    expires="f8",  # when its items are stale
+    keeps="f8",  # the `fresh_for` of its last process
+)
+"""A way to insert some of a job's steps: see `labels`."""
+LAG = record(seconds="f8", since="u4", previous="u4")
+"""From this position on, a resource's steps end at least so much later than their `worked`."""
+CROSSING = record(gain="f8", natural="f8", position="u4", source="u4", to_base="u4")
+"""A step of the route that needs one on the other side, at `source`, and so inherits its lag plus `gain`."""
+SWEEP = record(
+    best="f8",  # the score to beat
+    longest_detour="f8",  # no insertion that adds more travel can beat it
+    least_span="f8",
+    charging="f8",  # what charging will add to any span, by estimate
+    machine="u4",  # the one whose lag is followed
+    random_ties="u4",
+    heeds_freshness="u4",
+    labels="u4",  # how many of each are in use
+    lags="u4",
+    crossings="u4",
+)
+CONTROL = record(
+    temperature="f8",
+    # The weights of the price: see `pricing`.
+    violation="f8",
+    lateness="f8",
+    completions="f8",
+    travel="f8",
+    slope="f8",
+    level="f8",
+    knee="f8",
+    curve="f8",
+    softness="f8",  # where not 0, the level and the knee follow the solution
+    mends="?",  # whether the charges that are loaded may be added to and trimmed
+    # The mix of moves.
+    exchanges="i8",  # tried for each ruin, as are the next
+    recharges="i8",
+    ruin_size="i8",  # the most jobs that a ruin removes
+    # The running totals.
+    best_violation="f8",
+    best_lateness="f8",
+    best_makespan="f8",
+    best_completions="f8",
+    best_charges="i8",
+    effort="i8",  # steps looked at; unlike a clock, it repeats
+    touched="i8",  # backup rows in use
+    completed="i8",  # entries of `completed` and of `turns` in use
+    turns="i8",
+    random="u8",
+)
+
+
+class State(NamedTuple):
+    control: Table
+    """A single record, as are `sweep`, `meter` and `remedy`."""
+    order: Table
+    """By row and position: the steps, then the finish."""
+    routes: Table
+    visits: Table
+    saved_visits: Table
+    firsts: Table
+    """By row and machine: its first step, or NONE."""
+    charges: Table
+    """By row, in the route's order."""
+    best: Table
+    """The best solution so far: the routes one after another, each closed by its finish."""
+    best_starts: Table
+    best_charges: Table
+    ranked: Table
+    """For each job, in the range of its steps: the order in which its growths take them."""
+    times: Table
+    """By step, as the last pass over its route left them; so are the next ten tables."""
+    tallies: Table
+    """By job, and then by entry of `leaving`."""
+    completed: Table
+    """The route's jobs."""
+    resources: Table
+    compartments: Table
+    vacated: Table
+    """By compartment: the jobs that have left, by the time at which they did."""
+    turns: Table
+    """In the range of a job's tally: the jobs whose places it takes."""
+    links: Table
+    arcs: Table
+    gaps: Table
+    events: Table
+    bookings: Table
+    """By charger: see `bookings`."""
+    booking_counts: Table
+    meter: Table
+    remedy: Table
+    stages: Table
+    sweep: Table
+    labels: Table
+    lags: Table
+    crossings: Table
+    detours: Table
+    chosen: Table
+    """The cheapest insertion so far: the steps and their positions, in order."""
+    pending: Table
+    """The jobs that are in no route."""
+    waiting: Table
+    """By step: a mark that a move may use, and leaves clear."""
+
+
+def new_state(model: Model) -> State:
+    steps = len(model.steps)
+    loads = len(model.jobs) + len(model.leaving)
+    rows = len(model.robots) + BACKUP_ROWS + DRAFT_ROWS
+    longest_route = steps - len(model.robots) + 1
+    resources = model.free.shape[1]
+    compartments = model.limits.shape[1]
+    most_steps = int(model.jobs["count"].max(initial=0))
+    most_growths = int((model.jobs["growth_to"] - model.jobs["growth_from"]).max(initial=0))
+    return State(
+        control=np.zeros(1, CONTROL),
+        order=np.empty((rows, longest_route), np.uint32),
+        routes=np.zeros(rows, ROUTE),
+        visits=np.zeros(steps, VISIT),
+        saved_visits=np.empty(steps, VISIT),
+        firsts=np.zeros((rows, resources), np.int32),
+        charges=np.empty((rows, longest_route if model.powered else 0), CHARGE),
+        best=np.zeros(steps, np.uint32),
+        best_starts=np.zeros(steps),
+        best_charges=np.empty(steps, CHARGE),
+        ranked=np.arange(steps, dtype=np.uint32),
+        times=np.zeros(steps, TIMES),
+        tallies=np.zeros(loads, TALLY),
+        completed=np.empty(loads, np.uint32),
+        resources=np.zeros(resources, RESOURCE),
+        compartments=np.zeros(compartments, COMPARTMENT),
+        vacated=np.empty((compartments, loads), np.uint32),
+        turns=np.empty(compartments * loads, np.uint32),
+        links=np.zeros(steps, LINK),
+        arcs=np.zeros(len(model.needs), ARC),
+        gaps=np.zeros(steps, GAP),
+        events=np.empty(2 * (steps + resources) + 1, EVENT),
+        # During a move, a stop may have a charge in its new route and still one in its old.
+        bookings=np.empty((len(model.chargers), 2 * steps), TIMES),
+        booking_counts=np.zeros(len(model.chargers), np.int64),
+        meter=np.zeros(1, METER),
+        remedy=np.zeros(1, REMEDY),
+        stages=np.full(most_growths + 1, NONE, STAGE),
+        sweep=np.zeros(1, SWEEP),
+        labels=np.empty(SPARE_LABELS + 8 * most_growths, LABEL),
+        lags=np.zeros(SPARE_LAGS + 8 * most_growths, LAG),
+        crossings=np.empty(steps, CROSSING),
+        detours=np.zeros(most_steps),
+        chosen=np.zeros((most_steps, 2), np.uint32),
+        pending=np.zeros(len(model.jobs), np.uint32),
+        waiting=np.zeros(steps, np.bool_),
+    )

@@ -1,0 +1,1 @@
+"""The job queue, which owns the truth about jobs. Imports no ROS."""

@@ -1,0 +1,57 @@
+"""Checks what the queue has stored against the scenario, which may have been edited since."""
+
+import itertools
+from collections.abc import Iterator
+
+from mws_core import InputError
+from mws_core.protocol import Event
+from mws_queue.controls import Controls
+from mws_queue.orders.recurring import Recurring
+from mws_queue.roster import Roster
+from mws_queue.storage.store import JobStore
+
+_NAMED_JOBS = 20
+
+
+def audit(store: JobStore, controls: Controls, roster: Roster, recurring: Recurring) -> Iterator[Event]:
+    """A warning for each thing that no longer fits. Nothing is dropped: the edit may be a mistake."""
+    for text in (*_closures(controls), *_robots(store, controls, roster), *recurring.misfits()):
+        yield Event("queue", text, warning=True, time=store.now())
+    misfits = _jobs(store, roster)
+    for job_id, cause in itertools.islice(misfits, _NAMED_JOBS):
+        text = f"{job_id} waits until the old scenario is restored, or `mws cancel {job_id}` ends it: {cause}"
+        yield Event("queue", text, warning=True, job=job_id, time=store.now())
+    if more := sum(1 for _ in misfits):
+        text = f"{more} more open jobs no longer fit the scenario; `mws status` gives the reason for each"
+        yield Event("queue", text, warning=True, time=store.now())
+
+
+def _closures(controls: Controls) -> Iterator[str]:
+    for a, b in sorted(controls.stale):
+        cause = f"the lane between {a} and {b} was closed, but the scenario no longer has it, so that way is open"
+        yield f"{cause}: if it has a new name, close that; `mws open-lane {a} {b}` forgets the old closure"
+
+
+def _robots(store: JobStore, controls: Controls, roster: Roster) -> Iterator[str]:
+    """Such a robot may also be one that joins by itself, and is yet to be heard."""
+    for name in sorted(controls.paused - roster.robots.keys()):
+        mend = f"if it has a new name, pause that; `mws resume {name}` forgets the old pause"
+        yield f"{name} was paused, but the scenario has no such robot: {mend}"
+    for name in sorted(controls.home - roster.robots.keys()):
+        mend = f"if it has a new name, send that home; `mws release {name}` forgets the old order"
+        yield f"{name} was sent home, but the scenario has no such robot: {mend}"
+    holders = {status.robot for status in store.open.values() if status.state == "active"}
+    for name in sorted(holders - roster.robots.keys()):
+        yield f"{name} holds jobs, but the scenario has no such robot: if it is gone for good, `mws take-back {name}`"
+
+
+def _jobs(store: JobStore, roster: Roster) -> Iterator[tuple[str, str]]:
+    for job_id, status in store.open.items():
+        if status.state == "active":
+            if found := roster.objection_of_holder(status):
+                yield job_id, f"it {found.cause}"
+            continue
+        try:
+            roster.admit(status.job)
+        except InputError as error:
+            yield job_id, str(error)

@@ -1,0 +1,156 @@
+"""Who holds which job: claims, the robots' reports, cancellation and taking back."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from mws_core import InputError
+from mws_core.protocol import (
+    AcceptedClaim,
+    Cancellation,
+    Claim,
+    ConflictError,
+    Event,
+    JobReport,
+    JobStatus,
+    Report,
+    Verdict,
+    is_namespace,
+)
+from mws_queue.roster import Roster
+from mws_queue.storage.store import JobStore
+
+MAX_CANCELLED = 5000
+
+
+class Claims:
+    """Every request may arrive late, twice or out of order. A finished job never changes again."""
+
+    def __init__(self, store: JobStore, roster: Roster, emit: Callable[[Event], None]) -> None:
+        self._store = store
+        self._roster = roster
+        self._emit = emit
+
+    def claim(self, claim: Claim) -> AcceptedClaim:
+        """Give a job to a robot, unless another has it. This is what keeps a job from being made twice."""
+        _require_sender(claim)
+        status = self._store.require(claim.job_id)
+        if not self._is_free_for(status, claim):
+            where = f" on {status.robot}" if status.robot else ""
+            raise ConflictError(f"job {claim.job_id} is {status.state}{where}")
+        if status.state == "queued":
+            if status.job.robot not in (None, claim.robot):
+                raise ConflictError(f"job {claim.job_id} is only for {status.job.robot}")
+            self._store.start_clock()
+            self._store.update([replace(status, state="active", robot=claim.robot, journal=claim.journal)])
+        document = b"" if claim.without_document else self._store.document(claim.job_id)
+        return AcceptedClaim(self._token(status.attempt), status.job, document, status.cancelling)
+
+    def report(self, report: Report) -> list[Verdict]:
+        """Store what a robot has done, and tell it what to drop, cancel or claim again."""
+        _require_sender(report)
+        self._roster.hear(report)
+        held = {s.job.id: s for s in self._held_by(report.robot) if s.journal == report.journal}
+        changed: dict[str, JobStatus] = {}
+        verdicts = []
+        for job in report.jobs:
+            if job.id in held and job.claim == self._token(held[job.id].attempt):
+                status = held.pop(job.id)
+                if (updated := _with_report(status, job)) != status:
+                    changed[job.id] = updated
+                if job.outcome or status.cancelling:
+                    verdicts.append(Verdict(job.id, job.claim, status.attempt, "forget" if job.outcome else "cancel"))
+                continue
+            verdicts.append(Verdict(job.id, job.claim, 0, "forget"))
+            if job.outcome == "delivered" and self._was_taken_back(job):
+                # The customer has it after all, so any second making stops.
+                status = replace(self._store.open[job.id], robot=report.robot, steps_done=())
+                changed[job.id] = _with_report(status, job)
+                held.pop(job.id, None)
+        self._update(list(changed.values()))
+        return verdicts + [Verdict(status.job.id, "", status.attempt, "claim") for status in held.values()]
+
+    def cancel(self, job_id: str) -> str:
+        changed: dict[str, JobStatus] = {}
+        message = self._cancel(job_id, changed)
+        self._update(list(changed.values()))
+        return message
+
+    def cancel_many(self, job_ids: Sequence[str]) -> list[Cancellation]:
+        """One that cannot be cancelled does not hold up the others, and all share one write."""
+        if len(job_ids) > MAX_CANCELLED:
+            raise InputError(f"cancel at most {MAX_CANCELLED} jobs at once", "job_ids")
+        changed: dict[str, JobStatus] = {}
+        results = []
+        for job_id in dict.fromkeys(job_ids):
+            try:
+                results.append(Cancellation(job_id, True, self._cancel(job_id, changed)))
+            except InputError as error:
+                results.append(Cancellation(job_id, False, str(error)))
+        self._update(list(changed.values()))
+        return results
+
+    def take_back(self, robot: str, fail: bool = False) -> list[str]:
+        """Void a robot's claims, on an operator's word."""
+        held = self._held_by(robot)
+        if not held:
+            self._roster.require(robot)
+        elif (mode := self._roster.mode(robot)) not in ("lost", "stuck", "paused"):
+            # It would go on making what it knows of. Claims of a journal that it no longer has are free to take.
+            held = [status for status in held if self._roster.journal(robot) not in (None, status.journal)]
+            if not held:
+                raise ConflictError(f"{robot} is {mode}; pause it before taking its jobs back", "robot")
+        reason = f"taken back from {robot}; what it had fetched stays on board"
+        self._update(
+            [
+                replace(s, state="cancelled" if s.cancelling else "failed", cancelling=False, reason=reason)
+                if fail or s.cancelling
+                else replace(s, state="queued", robot="", journal="", steps_done=(), attempt=s.attempt + 1, stale=False)
+                for s in held
+            ]
+        )
+        return [status.job.id for status in held]
+
+    def _cancel(self, job_id: str, changed: dict[str, JobStatus]) -> str:
+        status = self._store.require(job_id)
+        if status.state in ("delivered", "failed"):
+            raise ConflictError(f"job {job_id} is already {status.state}")
+        if status.state == "queued":
+            changed[job_id] = replace(status, state="cancelled")
+        if status.state != "active":
+            return f"job {job_id} is cancelled"
+        if not status.cancelling:
+            changed[job_id] = replace(status, cancelling=True)
+        return f"job {job_id} will be cancelled as soon as {status.robot} hears; what it has fetched stays on board"
+
+    def _is_free_for(self, status: JobStatus, claim: Claim) -> bool:
+        same_holder = status.state == "active" and (status.robot, status.journal) == (claim.robot, claim.journal)
+        return status.attempt == claim.attempt and (status.state == "queued" or same_holder)
+
+    def _was_taken_back(self, job: JobReport) -> bool:
+        status = self._store.open.get(job.id)
+        return status is not None and job.claim in map(self._token, range(1, status.attempt))
+
+    def _token(self, attempt: int) -> str:
+        return f"{self._store.database.identity}-{attempt}"
+
+    def _held_by(self, robot: str) -> list[JobStatus]:
+        return [status for status in self._store.open.values() if status.state == "active" and status.robot == robot]
+
+    def _update(self, changed: list[JobStatus]) -> None:
+        self._store.update(changed)
+        for status in changed:
+            if status.state != "active":
+                what = {"queued": "is back in the queue", "failed": "failed"}.get(status.state, f"is {status.state}")
+                text = f"{status.job.id} {what}: {status.reason}" if status.reason else f"{status.job.id} {what}"
+                self._emit(Event("queue", text, bool(status.reason), status.job.id, self._store.now()))
+
+
+def _require_sender(request: Claim | Report) -> None:
+    if not (is_namespace(request.robot) and request.journal):
+        raise InputError("an executor must give its robot's name and its journal's identity", "robot")
+
+
+def _with_report(status: JobStatus, report: JobReport) -> JobStatus:
+    done = {*status.steps_done, *(step for step in report.steps_done if step.key in status.job.steps)}
+    status = replace(status, steps_done=tuple(sorted(done)), stale=status.stale or report.stale)
+    return replace(status, state=report.outcome, reason=report.reason, cancelling=False) if report.outcome else status

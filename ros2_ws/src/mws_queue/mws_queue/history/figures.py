@@ -1,0 +1,66 @@
+"""The figures of a day."""
+
+import math
+import statistics
+from collections import Counter
+from collections.abc import Iterable
+from datetime import date, datetime, time, timedelta
+from zoneinfo import ZoneInfo
+
+from mws_core import InputError
+from mws_core.calendar.times_of_day import instant_on
+from mws_core.errors import shown
+from mws_core.protocol import OPEN_STATES, DayFigures, JobStatus, Tally
+from mws_queue.history.alerts import Alerts
+from mws_queue.storage.store import JobStore
+
+
+def day_figures(store: JobStore, alerts: Alerts, zone: ZoneInfo, written: str = "") -> DayFigures:
+    """For a date, "yesterday", or by default today. Raises InputError."""
+    day = _day(written, datetime.fromtimestamp(store.utc(), zone).date())
+    start = instant_on(day, time(), zone)
+    end = instant_on(day + timedelta(1), time(), zone)
+    ordered = store.between("submitted_utc", start, end)
+    finished = [status for status in store.between("finished_utc", start, end) if status.state not in OPEN_STATES]
+    states = Counter(status.state for status in finished)
+    delivered = [status for status in finished if status.state == "delivered"]
+    waits = sorted(max(0, s.finished_at - s.submitted_at - s.job.release) for s in delivered) or [0]
+    return DayFigures(
+        day.isoformat(),
+        zone.key,
+        ordered=len(ordered),
+        delivered=len(delivered),
+        cancelled=states["cancelled"],
+        failed=states["failed"],
+        open=sum(status.state in OPEN_STATES for status in ordered),
+        late=sum(map(_is_late, delivered)),
+        customers=len({status.owner for status in ordered if status.owner}),
+        alerts=sum(start <= alert.utc < end for alert in alerts.page().alerts),
+        median_wait=statistics.median(waits),
+        p95_wait=waits[math.ceil(0.95 * len(waits)) - 1],
+        longest_wait=waits[-1],
+        by_product=_tallies(status.product for status in delivered if status.product),
+        by_robot=_tallies(status.robot for status in delivered),
+        by_place=_tallies(status.job.deliver[-1].location for status in delivered),
+        stale=sum(status.stale for status in finished),
+    )
+
+
+def _day(written: str, today: date) -> date:
+    if written in ("", "today", "yesterday"):
+        return today - timedelta(1) if written == "yesterday" else today
+    try:
+        day = date.fromisoformat(written)
+        if 1970 <= day.year < 3000:
+            return day
+    except ValueError:
+        pass
+    raise InputError(f"day: must be a date such as {today}, not {shown(written)}", "day")
+
+
+def _is_late(status: JobStatus) -> bool:
+    return status.job.deadline is not None and status.finished_at - status.submitted_at > status.job.deadline
+
+
+def _tallies(names: Iterable[str]) -> tuple[Tally, ...]:
+    return tuple(Tally(name, count) for name, count in Counter(names).most_common())

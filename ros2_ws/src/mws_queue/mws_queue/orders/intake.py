@@ -1,0 +1,219 @@
+"""Turns orders into stored jobs."""
+
+import hashlib
+import itertools
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+from pydantic import ValidationError
+
+from mws_core import InputError, Job, Order, Robot, Scenario
+from mws_core.errors import from_validation
+from mws_core.limits import MAX_DOCUMENT_BYTES_PER_FILE
+from mws_core.protocol import ConflictError, DeadlineSource, JobStatus, Receipt, Submission, UnavailableError
+from mws_core.rules.booking import require_not_past, timed, wanted_at, with_company
+from mws_core.rules.load import holds_at_once
+from mws_core.rules.spelling import Spelling
+from mws_core.text.control_characters import id_fault
+from mws_queue.orders.caps import check_ahead, check_open
+from mws_queue.roster import Roster
+from mws_queue.storage.store import JobStore, NewJob
+
+MAX_OPEN_JOBS = 5000
+MAX_LABEL = 300
+
+
+@dataclass
+class _Batch:
+    """Orders on their way to being stored together, by job id and by request id."""
+
+    ids: set[str]
+    standing: bool
+    jobs: dict[str, NewJob] = field(default_factory=dict)
+    requests: dict[str, NewJob] = field(default_factory=dict)
+    repeated: list[str] = field(default_factory=list)
+    baskets: dict[tuple[str, str], list[str]] = field(default_factory=dict)
+    """The job ids, by owner and label."""
+    capped: Counter[str] = field(default_factory=Counter)
+    """The items that count against a cap, by owner."""
+    document_bytes: int = 0
+
+
+class Intake:
+    def __init__(self, store: JobStore, scenario: Scenario, roster: Roster) -> None:
+        self._store = store
+        self._scenario = scenario
+        self._roster = roster
+        self._spelling = Spelling(scenario)
+
+    def accept(
+        self, submissions: Sequence[Submission], standing: bool = False, recurring: str = ""
+    ) -> tuple[Receipt, list[JobStatus]]:
+        """Store all of the orders or none. Return their receipt, and the jobs that were not already there.
+
+        Orders are `standing` where they were written down earlier, in the scenario or as a `recurring` order. Their
+        ids are taken as they are, and a time that has passed means at once.
+        """
+        batch = _Batch({_given_id(submission.order) for submission in submissions}, standing)
+        ids = []
+        for number, submission in enumerate(submissions, 1):
+            try:
+                ids += self._admit_items(submission, number, batch)
+            except InputError as error:
+                if len(submissions) == 1:
+                    raise
+                raise type(error)(f"order {number} of {len(submissions)}: {error}", error.field) from None
+        if self._scenario.ordering.max_open:
+            held = Counter(status.owner for status in self._store.open.values())
+            for owner, wanted in batch.capped.items():
+                check_open(self._scenario.ordering, held[owner], wanted)
+        for members in batch.baskets.values():
+            if len(members) > 1:
+                _make_basket(members, batch.jobs, self._scenario.robots)
+        jobs = [replace(new, status=replace(new.status, recurring=recurring)) for new in batch.jobs.values()]
+        if jobs:
+            self._store.add(jobs)
+        return Receipt(tuple(ids), tuple(batch.repeated)), [new.status for new in jobs]
+
+    def is_stored(self, order: Order) -> bool:
+        return self._store.earlier(_given_id(order)) is not None
+
+    def spelt(self, order: Order) -> Order:
+        """The order with its product and places as the scenario writes them."""
+        return self._spelling.of(order)
+
+    def draft(self, order: Order) -> tuple[Order, Job]:
+        """The order in the scenario's spelling, and a job of it. Raises InputError unless the fleet can do it."""
+        order = self.spelt(order)
+        return order, self._job(order, order.product or "job")
+
+    def _admit_items(self, submission: Submission, number: int, batch: _Batch) -> list[str]:
+        if max(len(submission.owner), len(submission.request_id)) > MAX_LABEL:
+            raise InputError(f"`owner` and `request_id` hold at most {MAX_LABEL} characters", "owner")
+        order = self._spelling.of(submission.order)
+        ids = []
+        # No label that a caller gives can hold a line break.
+        for i, item in enumerate(order.items(f"\n{number}")):
+            request = f"{submission.request_id}#{i}" if i and submission.request_id else submission.request_id
+            one = replace(submission, order=item, request_id=request)
+            # An id is numbered by item, so only a request id must tell one quantity from another.
+            content = item if _given_id(item) else order
+            ids.append(self._earlier(one, content, batch) or self._admit(one, content, batch))
+        return ids
+
+    def _earlier(self, submission: Submission, content: Order, batch: _Batch) -> str | None:
+        """The id of the job that this order repeats. Raises ConflictError if it only shares a name with one."""
+        given = _given_id(submission.order)
+        twin = batch.jobs.get(given) or batch.requests.get(submission.request_id)
+        earlier = twin.identity if twin else self._store.earlier(given, submission.request_id)
+        if earlier is None:
+            return None
+        # The first release dropped a sheet's notes, so its jobs are repeated by orders that have one.
+        forms = content, content.model_copy(update={"note": None})
+        if not any(_fingerprint(form, submission.owner) == earlier.fingerprint for form in forms):
+            what, name = (f'the id "{given}"', "id") if earlier.id == given else ("the request id", "request_id")
+            raise ConflictError(f"{what} already belongs to a different job", name)
+        # A client sends a request again if the answer is slow, and that is still the first time of ordering.
+        if not submission.request_id or submission.request_id != earlier.request_id:
+            batch.repeated.append(earlier.id)
+        return earlier.id
+
+    def _admit(self, submission: Submission, content: Order, batch: _Batch) -> str:
+        order = submission.order
+        given = _given_id(order)
+        if not batch.standing:
+            if fault := id_fault(given):
+                raise InputError(fault, "id")
+            require_not_past(order, self._scenario, self._store.utc())
+        self._check_room(order, batch)
+        status = self._status(submission, self._job(order, given or self._make_id(order, batch)))
+        job_id = status.job.id
+        if submission.owner and submission.capped:
+            self._check_ahead(order, status)
+            batch.capped[submission.owner] += 1
+        fingerprint = _fingerprint(content, submission.owner)
+        batch.jobs[job_id] = NewJob(status, fingerprint, submission.request_id, order.document)
+        batch.ids.add(job_id)
+        if submission.request_id:
+            batch.requests[submission.request_id] = batch.jobs[job_id]
+        if order.basket:
+            batch.baskets.setdefault((submission.owner, order.basket), []).append(job_id)
+        return job_id
+
+    def _check_room(self, order: Order, batch: _Batch) -> None:
+        if len(self._store.open) + len(batch.jobs) >= MAX_OPEN_JOBS:
+            raise UnavailableError(f"the queue holds at most {MAX_OPEN_JOBS} open jobs")
+        # Each item has a copy of its own.
+        batch.document_bytes += len(order.document) if order.basket else 0
+        if batch.document_bytes > MAX_DOCUMENT_BYTES_PER_FILE:
+            limit = MAX_DOCUMENT_BYTES_PER_FILE // 1_000_000
+            raise InputError(f"the copies of the document are over {limit} MB together; order fewer", "quantity")
+
+    def _check_ahead(self, order: Order, status: JobStatus) -> None:
+        caps = self._scenario.ordering
+        if order.deliver_at:
+            check_ahead(caps, status.deliver_at_utc - status.submitted_utc, "deliver_at")
+        elif order.deliver_in is not None:
+            check_ahead(caps, order.deliver_in, "deliver_in")
+        else:
+            check_ahead(caps, status.job.release, "release")
+
+    def _status(self, submission: Submission, untimed: Job) -> JobStatus:
+        order = submission.order
+        utc = self._store.utc()
+        job = timed(untimed, order, self._scenario, utc, self._store.time_scale)
+        deadline_from: DeadlineSource = "order"
+        if job.release > untimed.release:
+            deadline_from = "booking"
+        elif order.product and order.deadline is None and job.deadline is not None:
+            deadline_from = "product"
+        return JobStatus(
+            job,
+            product=order.product or "",
+            owner=submission.owner,
+            submitted_at=self._store.now(),
+            submitted_utc=utc,
+            note=order.note or "",
+            recipient=order.recipient or "",
+            deliver_at_utc=wanted_at(order, self._scenario, utc) or 0,
+            deadline_from=deadline_from,
+        )
+
+    def _make_id(self, order: Order, batch: _Batch) -> str:
+        numbers = itertools.count(self._store.next_number() + len(batch.jobs))
+        names = (f"{(order.product or 'job')[:100]}-{n}" for n in numbers)
+        return next(name for name in names if name not in batch.ids and not self._store.earlier(name))
+
+    def _job(self, order: Order, job_id: str) -> Job:
+        try:
+            job = order.to_job(self._scenario.products, job_id).model_copy(update={"id": job_id})
+            self._roster.admit(job)
+        except ValidationError as error:
+            raise from_validation(error, f"job {job_id}") from None
+        except InputError as error:
+            if order.deliver_to and f'"{order.deliver_to}"' in str(error):
+                error.field = "deliver_to"
+            raise
+        return job
+
+
+def _make_basket(members: list[str], jobs: dict[str, NewJob], robots: Sequence[Robot]) -> None:
+    items = [jobs[job_id].status.job for job_id in members]
+    together = items if any(holds_at_once(robot, items) for robot in robots) else []
+    for job_id in members:
+        status = jobs[job_id].status
+        job = with_company(status.job, together) if status.deadline_from == "booking" else status.job
+        jobs[job_id] = replace(jobs[job_id], status=replace(status, job=job, basket=members[0]))
+
+
+def _given_id(order: Order) -> str:
+    given = order.given_id or ""
+    return "" if given == Submission.UNNAMED else given
+
+
+def _fingerprint(order: Order, owner: str) -> str:
+    # Defaults are left out, so that a field added to the model later does not change stored fingerprints.
+    # A basket's label is left out because a file's labels follow from the positions of its rows.
+    content = order.model_dump_json(exclude={"document", "document_name", "basket"}, exclude_defaults=True)
+    return hashlib.sha256(f"{content}\0{owner}\0".encode() + order.document).hexdigest()

@@ -1,0 +1,245 @@
+"""Orders that the queue places again and again."""
+
+import contextlib
+import itertools
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timezone
+
+from pydantic import TypeAdapter
+
+from mws_core import InputError, Order, Scenario
+from mws_core.calendar.recurrence import Repeat, parse_repeat
+from mws_core.calendar.times_of_day import local_text
+from mws_core.protocol import (
+    ConflictError,
+    Event,
+    NotFoundError,
+    RecurringItem,
+    RecurringOrder,
+    Submission,
+    UnavailableError,
+)
+from mws_core.rules.booking import lead_time
+from mws_core.text.control_characters import id_fault
+from mws_queue.orders.caps import check_open
+from mws_queue.orders.intake import MAX_LABEL, Intake
+from mws_queue.storage.store import JobStore
+
+MAX_RECURRING = 2000
+MAX_OF_CUSTOMER = 20
+MAX_ORDERS = 100
+NOTICE = 900
+"""Real seconds before the work must start at which the jobs are ordered, so that a customer can still cancel."""
+GRACE = 900
+"""Real seconds after its time for which an order is still placed. A lunch is not wanted in the evening."""
+RESTORED_UTC = "restored_utc"
+"""The setting that says when the database was put back from a backup, which lacks the firings since."""
+
+_RETRY = 60
+_WEEK = 7 * 86_400
+_ORDERS = TypeAdapter(tuple[Order, ...])
+
+
+@dataclass
+class _Entry:
+    number: int
+    id: str
+    request_id: str | None
+    owner: str
+    repeat: Repeat
+    orders: tuple[Order, ...]
+    created_utc: float
+    warned_utc: float = 0
+    """The last of its times about which operators were warned."""
+    quiet: tuple[float, float] = (0, 0)
+    """The span of wall-clock times in which there is nothing to do for it."""
+
+
+class Recurring:
+    """Each firing has a request id made of its day, which is stored in one transaction with its jobs.
+
+    So an order never fires twice, whatever crashes and however the wall clock steps.
+    """
+
+    def __init__(
+        self,
+        store: JobStore,
+        scenario: Scenario,
+        intake: Intake,
+        place: Callable[[Sequence[Submission], str], object],
+        emit: Callable[[Event], None],
+    ) -> None:
+        self._store = store
+        self._scenario = scenario
+        self._intake = intake
+        self._place = place
+        self._emit = emit
+        self._entries: dict[str, _Entry] = {}
+        self._restored_utc: float = store.database.setting(RESTORED_UTC, 0)
+        query = "SELECT number, id, request_id, owner, repeat, orders, created_utc, warned_utc FROM recurring"
+        with store.database.reading():
+            for number, name, request, owner, repeat, text, *times in store.database.sql.execute(query):
+                orders = _ORDERS.validate_json(text)
+                self._entries[name] = _Entry(number, name, request, owner, parse_repeat(repeat), orders, *times)
+
+    def add(
+        self,
+        orders: Sequence[Order],
+        repeat: str,
+        owner: str = "",
+        recurring_id: str = "",
+        request_id: str = "",
+        capped: bool = True,
+    ) -> RecurringOrder:
+        """Raises InputError. Repeating an id or a request id with the same content adds nothing."""
+        if max(len(owner), len(request_id), len(recurring_id)) > MAX_LABEL:
+            raise InputError(f"`id`, `owner` and `request_id` hold at most {MAX_LABEL} characters", "id")
+        if fault := id_fault(recurring_id):
+            raise InputError(fault, "id")
+        if not 1 <= len(orders) <= MAX_ORDERS:
+            raise InputError(f"a recurring order holds from 1 to {MAX_ORDERS} orders", "orders")
+        checked = tuple(map(self._checked, orders))
+        number = self._next_number()
+        name = recurring_id or f"recurring-{number}"
+        entry = _Entry(number, name, request_id or None, owner, parse_repeat(repeat), checked, self._store.utc())
+        if earlier := self._earlier(entry):
+            return self._shown(earlier)
+        self._check_room(entry, capped and bool(owner))
+        text = _ORDERS.dump_json(checked, exclude_defaults=True).decode()
+        with self._store.database.transaction() as sql:
+            row = number, name, entry.request_id, owner, str(entry.repeat), text, entry.created_utc
+            sql.execute("INSERT INTO recurring VALUES (?, ?, ?, ?, ?, ?, ?, 0)", row)
+        self._entries[name] = entry
+        self._emit(Event("queue", f"{name} is ordered {entry.repeat}", time=self._store.now()))
+        return self._shown(entry)
+
+    def of(self, owner: str = "") -> tuple[RecurringOrder, ...]:
+        """With no `owner`, everyone's."""
+        return tuple(self._shown(entry) for entry in self._entries.values() if owner in ("", entry.owner))
+
+    def remove(self, recurring_id: str, owner: str = "") -> None:
+        entry = self._entries.get(recurring_id)
+        if entry is None or owner not in ("", entry.owner):
+            raise NotFoundError(f'there is no recurring order "{recurring_id}"', "id")
+        with self._store.database.transaction() as sql:
+            sql.execute("DELETE FROM recurring WHERE id = ?", (recurring_id,))
+            sql.execute("DELETE FROM firings WHERE recurring = ?", (recurring_id,))
+        del self._entries[recurring_id]
+
+    def misfits(self) -> Iterator[str]:
+        """A sentence for each recurring order that the scenario no longer allows."""
+        for entry in self._entries.values():
+            try:
+                for order in entry.orders:
+                    self._checked(order)
+            except InputError as error:
+                yield f"the recurring order {entry.id} will be refused each time, until it is removed: {error}"
+
+    def fire(self) -> None:
+        """Place the orders that are due."""
+        now = self._store.utc()
+        for entry in self._entries.values():
+            if not entry.quiet[0] <= now < entry.quiet[1]:
+                entry.quiet = now, self._attend_to(entry, now)
+
+    def _attend_to(self, entry: _Entry, now: float) -> float:
+        """Return when to look at it again."""
+        ahead = NOTICE + self._lead_time(entry) / self._store.time_scale
+        instants = entry.repeat.instants(max(entry.created_utc, now - _WEEK), self._scenario.site.zone)
+        while (instant := next(instants)) - ahead <= now:
+            if self._has_fired(entry, instant):
+                continue
+            # A booked job never comes early, so one for a later time had not been delivered by then.
+            if instant <= self._restored_utc <= now:
+                self._warn(entry, instant, "it may have been delivered before the backup was restored")
+                continue
+            if instant < now - GRACE:
+                self._warn(entry, instant, "the queue was not running then")
+                continue
+            try:
+                self._place(self._submissions(entry, instant), entry.id)
+            except (InputError, UnavailableError) as error:
+                self._warn(entry, instant, str(error))
+                return now + _RETRY
+        return instant - ahead
+
+    def _submissions(self, entry: _Entry, instant: float) -> list[Submission]:
+        timing = {"deliver_at": datetime.fromtimestamp(instant, timezone.utc).isoformat()}
+        return [
+            Submission(order.model_copy(update=timing), entry.owner, self._request_id(entry, instant, i), capped=False)
+            for i, order in enumerate(entry.orders)
+        ]
+
+    def _request_id(self, entry: _Entry, instant: float, position: int) -> str:
+        # By the site's own clock, so that it stays the same if the scenario's time zone is corrected.
+        return f"recurring/{entry.number}/{local_text(instant, self._scenario.site.zone)}/{position}"
+
+    def _has_fired(self, entry: _Entry, instant: float) -> bool:
+        query = "SELECT 1 FROM firings WHERE request_id = ?"
+        return self._store.database.sql.execute(query, (self._request_id(entry, instant, 0),)).fetchone() is not None
+
+    def _lead_time(self, entry: _Entry) -> float:
+        try:
+            return max(lead_time(self._intake.draft(order)[1], self._scenario) for order in entry.orders)
+        except InputError:  # the scenario has changed, and placing the order will say how
+            return 0
+
+    def _warn(self, entry: _Entry, instant: float, cause: str) -> None:
+        if instant <= entry.warned_utc:
+            return
+        entry.warned_utc = instant
+        text = f"{entry.id} is not ordered for {local_text(instant, self._scenario.site.zone)}: {cause}"
+        self._emit(Event("queue", text, warning=True, time=self._store.now()))
+        with contextlib.suppress(UnavailableError), self._store.database.transaction() as sql:
+            sql.execute("UPDATE recurring SET warned_utc = ? WHERE id = ?", (instant, entry.id))
+
+    def _checked(self, order: Order) -> Order:
+        product = self._scenario.products.get(self._intake.spelt(order).product or "")
+        if order.document or (product and product.needs_document):
+            raise InputError("an order with a PDF cannot repeat; order it for each day with its time", "document")
+        times = order.job or order
+        if order.deliver_at or order.deliver_in is not None or times.release or times.deadline is not None:
+            raise InputError("a recurring order has its time in `repeat`, and no other", "repeat")
+        if order.id:
+            raise InputError("the queue names each day's jobs, so the orders of a recurring order have no `id`", "id")
+        return self._intake.draft(order.with_id(Submission.UNNAMED) if order.job else order)[0]
+
+    def _earlier(self, entry: _Entry) -> _Entry | None:
+        for other in self._entries.values():
+            if other.id == entry.id or (entry.request_id and other.request_id == entry.request_id):
+                if (other.owner, other.repeat, other.orders) == (entry.owner, entry.repeat, entry.orders):
+                    return other
+                what, name = (
+                    (f'the id "{other.id}"', "id") if other.id == entry.id else ("the request id", "request_id")
+                )
+                raise ConflictError(f"{what} already belongs to a different recurring order", name)
+        return None
+
+    def _check_room(self, entry: _Entry, capped: bool) -> None:
+        if len(self._entries) >= MAX_RECURRING:
+            raise ConflictError(f"the queue holds at most {MAX_RECURRING} recurring orders", "repeat")
+        if not capped:
+            return
+        own = [other for other in self._entries.values() if other.owner == entry.owner]
+        if len(own) >= MAX_OF_CUSTOMER:
+            raise ConflictError(f"you have {len(own)} recurring orders, which is the most; cancel one", "repeat")
+        # The cap is applied here, as a refusal on the day would have nobody to read it.
+        held = sum(order.quantity for other in own for order in other.orders)
+        wanted = sum(order.quantity for order in entry.orders)
+        check_open(self._scenario.ordering, held, wanted, "in your recurring orders")
+
+    def _next_number(self) -> int:
+        """Never one that an earlier recurring order had."""
+        row = self._store.database.sql.execute("SELECT seq FROM sqlite_sequence WHERE name = 'recurring'").fetchone()
+        return next(n for n in itertools.count(row[0] + 1 if row else 1) if f"recurring-{n}" not in self._entries)
+
+    def _shown(self, entry: _Entry) -> RecurringOrder:
+        instants = entry.repeat.instants(max(entry.created_utc, self._store.utc()), self._scenario.site.zone)
+        coming = next(instant for instant in instants if not self._has_fired(entry, instant))
+        return RecurringOrder(entry.id, str(entry.repeat), entry.owner, tuple(map(_item, entry.orders)), coming)
+
+
+def _item(order: Order) -> RecurringItem:
+    place = order.job.deliver[-1].location if order.job else order.deliver_to or ""
+    return RecurringItem(order.product or "", place, order.quantity, order.note or "", order.recipient or "")

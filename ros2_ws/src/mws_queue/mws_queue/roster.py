@@ -1,0 +1,61 @@
+"""The robots that the queue knows: those of the scenario, and any that report to it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from mws_core import Job, Robot, Site
+from mws_core.errors import suggestion
+from mws_core.protocol import JobStatus, NotFoundError, Report, RobotMode
+from mws_core.rules.admission import check_job
+from mws_core.rules.eligibility import Objection, objection
+from mws_core.rules.reachability import at_home, home_of
+from mws_core.runtime.clock import Clock, Pace
+
+
+class Roster:
+    def __init__(self, site: Site, robots: Sequence[Robot], clock: Clock, pace: Pace) -> None:
+        self._site = site
+        self._clock = clock
+        self._pace = pace
+        self._started = clock()
+        # A running robot has no last job, so its `end` counts only as its home.
+        self.robots = {robot.name: robot.model_copy(update={"end": None}) for robot in robots}
+        self._homes = {robot.name: at_home(home_of(robot, site), site) for robot in robots}
+        self._heard: dict[str, tuple[float, Report]] = {}
+
+    def hear(self, report: Report) -> None:
+        self._heard[report.robot] = self._clock(), report
+        known = self.robots.get(report.robot)
+        if known is not None and known.machines != report.machines:
+            self.robots[report.robot] = known.model_copy(update={"machines": report.machines})
+        elif known is None and report.place in self._site.locations:
+            joined = Robot(name=report.robot, start=report.place)
+            self.robots[report.robot] = joined.model_copy(update={"machines": report.machines})
+            home = report.home if report.home in self._site.locations else report.place
+            self._homes[report.robot] = at_home(home, self._site)
+
+    def admit(self, job: Job) -> None:
+        """Raise InputError unless some robot could do `job` and get home again, with every lane open."""
+        check_job(job, self._site, list(self.robots.values()), self._homes)
+
+    def objection_of_holder(self, status: JobStatus) -> Objection | None:
+        """Why a known robot could never finish what is left of a job that it has claimed."""
+        if status.robot not in self.robots:
+            return None
+        done = {step.key: 0.0 for step in status.steps_done}
+        state = replace(self._homes[status.robot], on_board={status.job.id: done})
+        return objection(status.job, self.robots[status.robot], state, self._site)
+
+    def require(self, name: str) -> None:
+        if name not in self.robots:
+            raise NotFoundError(f'there is no robot "{name}"{suggestion(name, self.robots)}', "robot")
+
+    def mode(self, name: str) -> RobotMode:
+        """What a robot last said it was doing. One not yet heard since this start has the benefit of the doubt."""
+        heard, report = self._heard.get(name, (self._started, None))
+        if self._clock() - heard > self._pace.silence:
+            return "lost"
+        return report.state if report else "working"
+
+    def journal(self, name: str) -> str | None:
+        return self._heard[name][1].journal if name in self._heard else None

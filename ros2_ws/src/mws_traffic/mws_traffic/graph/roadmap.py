@@ -1,0 +1,167 @@
+"""A site as traffic control sees it: hops, and which of them exclude each other.
+
+A hop is what a robot is granted at once: one cell or, through a door or a lift, all cells up to the next point where
+it may wait. Standing at point n is hop number n. A hop conflicts with all that standing at its ends conflicts with.
+"""
+
+import heapq
+import itertools
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from mws_core.model.cells import Cells
+from mws_core.model.lift_use import ride_ends
+from mws_traffic.graph.resources import Resources, waiting_points
+
+Mask = NDArray[np.bool_]
+Cell = tuple[int, int]
+"""In the direction of travel."""
+
+_SHORTEST = 1e-3
+"""Seconds. If hops could take no time, a ring of robots could rotate in the timetable, which none can begin."""
+_KEPT_TIMES = 4_000_000
+
+
+class Graph(NamedTuple):
+    """The hops as arrays. Those that leave point n are `leaving[first_leaving[n] : first_leaving[n + 1]]`."""
+
+    source: NDArray[np.int32]
+    target: NDArray[np.int32]
+    duration: NDArray[np.float64]
+    first_leaving: NDArray[np.int32]
+    leaving: NDArray[np.int32]
+    first_conflict: NDArray[np.int32]
+    conflicts: NDArray[np.int32]
+    may_wait: Mask
+
+
+class Roadmap:
+    """Points are numbered in the site's order. A hop keeps its number for good."""
+
+    def __init__(self, cells: Cells) -> None:
+        site = cells.site
+        self.cells = cells
+        self.names = list(site.locations)
+        self.index = {name: n for n, name in enumerate(self.names)}
+        self.may_wait = waiting_points(site)
+        self._resources = Resources(site, cells.clearance)
+        self._onward: list[dict[int, float]] = [{} for _ in self.names]
+        for target, sources in cells.leading_to.items():
+            for source in sources:
+                if source != target:
+                    [time] = site.leg_times([source, target])
+                    self._onward[self.index[source]][self.index[target]] = max(time, _SHORTEST)
+        self._rides = {(self.index[a], self.index[b]) for a, b in ride_ends(site)}
+        self.paths: list[tuple[int, ...]] = []
+        self.hop_of: dict[tuple[int, ...], int] = {}
+        stays = [(point,) for point in range(len(self.names))]
+        self._steps = [(source, target) for source, onward in enumerate(self._onward) for target in onward]
+        self._add([*stays, *self._steps, *self._passages(())])
+        self.times_to = lru_cache(max(8, _KEPT_TIMES // len(self.names)))(self._times_to)
+
+    def open_hops(self, barred: Collection[Cell]) -> Mask:
+        """By hop, whether it avoids the `barred` cells. New hops are added where a passage has a way round them."""
+        self._add(self._passages(barred))
+        if not barred:
+            return np.ones(len(self.paths), np.bool_)
+        return np.array([not any(cell in barred for cell in itertools.pairwise(path)) for path in self.paths])
+
+    def shadow(self, hops: Iterable[int]) -> Mask:
+        """By hop, whether it conflicts with any of these. Its first entries are thus by point."""
+        graph = self.graph
+        shadow = np.zeros(len(self.paths), np.bool_)
+        for hop in hops:
+            shadow[graph.conflicts[graph.first_conflict[hop] : graph.first_conflict[hop + 1]]] = True
+        return shadow
+
+    def reached_from(self, point: int, usable: Mask) -> Mask:
+        """By point, whether the `usable` hops lead there."""
+        reached = np.zeros(len(self.names), np.bool_)
+        reached[csgraph.breadth_first_order(self._links(usable), point, return_predecessors=False)] = True
+        return reached
+
+    def sides(self, usable: Mask) -> NDArray[np.int32]:
+        """By point, a number that it shares with those that it reaches by the `usable` hops, and that reach it."""
+        return np.asarray(csgraph.connected_components(self._links(usable), connection="strong")[1])
+
+    def lay_bys(self) -> Mask:
+        """By point, whether a robot is likely to be out of the way there: a dead end, or a point marked for that."""
+        lay_bys = self.graph.may_wait.copy()
+        for point, (name, at) in enumerate(self.cells.site.locations.items()):
+            neighbours = {*self._onward[point], *(self.index[other] for other in self.cells.leading_to[name])}
+            lay_bys[point] &= at.holding_point or at.parking_spot or len(neighbours) == 1
+        return lay_bys
+
+    def _links(self, usable: Mask) -> Any:
+        graph = self.graph
+        ends = graph.source[usable], graph.target[usable]
+        return sparse.csr_matrix((np.ones(len(ends[0])), ends), (len(self.names),) * 2)
+
+    def _times_to(self, point: int) -> NDArray[np.float64]:
+        """By point, the travel time to this one with every lane open and free."""
+        return np.asarray(csgraph.dijkstra(self._backwards, indices=point))
+
+    def _passages(self, barred: Collection[Cell]) -> Iterator[tuple[int, ...]]:
+        """The quickest paths of several cells on which a robot may wait nowhere but at the ends."""
+        locations = list(self.cells.site.locations.values())
+        for source, onward in enumerate(self._onward):
+            if all(self.may_wait[target] for target in onward):
+                continue
+            frontier: list[tuple[float, tuple[int, ...]]] = [(0, (source,))]
+            seen = set()
+            while frontier:
+                time, path = heapq.heappop(frontier)
+                end = path[-1]
+                if end in seen:
+                    continue
+                seen.add(end)
+                if len(path) > 2 and (self.may_wait[end] or not locations[end].waypoint):
+                    yield path
+                if end == source or not self.may_wait[end]:
+                    for target, step in self._onward[end].items():
+                        if (end, target) not in barred:
+                            heapq.heappush(frontier, (time + step, (*path, target)))
+
+    def _add(self, paths: Iterable[tuple[int, ...]]) -> None:
+        new = [path for path in paths if path not in self.hop_of]
+        if not new:
+            return
+        self.hop_of.update(zip(new, itertools.count(len(self.paths))))
+        self.paths += new
+        self.targets = [path[-1] for path in self.paths]
+        self.durations = [self._duration(path) for path in self.paths]
+        self.without_rides: Mask = np.array([self._rides.isdisjoint(itertools.pairwise(path)) for path in self.paths])
+        self.graph = graph = self._as_arrays()
+        bounds = graph.first_conflict.tolist()
+        self.conflicts = lru_cache(20_000)(
+            lambda hop: frozenset(graph.conflicts[bounds[hop] : bounds[hop + 1]].tolist())
+        )
+
+    def _duration(self, path: Sequence[int]) -> float:
+        return sum(self._onward[a][b] for a, b in itertools.pairwise(path))
+
+    def _as_arrays(self) -> Graph:
+        points = len(self.names)
+        source = np.array([path[0] for path in self.paths], np.int32)
+        target = np.array(self.targets, np.int32)
+        duration = np.array(self.durations, np.float64)
+        steps = slice(points, points + len(self._steps))
+        self._backwards = sparse.csr_matrix((duration[steps], (target[steps], source[steps])), (points, points))
+        leaving = points + np.argsort(source[points:], kind="stable")
+        conflicts = self._resources.conflicts(self.paths)
+        return Graph(
+            source=source,
+            target=target,
+            duration=duration,
+            first_leaving=np.searchsorted(source[leaving], np.arange(points + 1)).astype(np.int32),
+            leaving=leaving.astype(np.int32),
+            first_conflict=conflicts.indptr.astype(np.int32),
+            conflicts=conflicts.indices.astype(np.int32),
+            may_wait=np.array(self.may_wait),
+        )

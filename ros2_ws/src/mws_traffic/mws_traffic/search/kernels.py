@@ -1,0 +1,217 @@
+"""The compiled parts: timing the moves of all robots, and searching a route between them.
+
+They share one file, as Numba notices a change only in the file of the function that it has cached.
+"""
+
+import heapq
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+from mws_traffic.graph.roadmap import Graph, Mask
+
+F = TypeVar("F", bound=Callable[..., Any])
+Times = NDArray[np.float64]
+Numbers = NDArray[np.int32]
+
+_EPSILON = 1e-6
+"""Seconds allowed for rounding; far less than any hop takes."""
+
+
+def _compiled(function: F) -> F:
+    try:
+        return cast(F, numba.njit(cache=True)(function))
+    except RuntimeError:  # no folder can be written
+        return cast(F, numba.njit(function))
+
+
+class Moves(NamedTuple):
+    """Every robot's hops in a row, each robot's ending with the stay that it holds for ever."""
+
+    robot: Numbers
+    hop: Numbers
+    ready: Times
+    """Where a move leaves a stop: when the work there can begin."""
+    dwell: Times
+    """And how long that takes."""
+
+
+class Taken(NamedTuple):
+    """Hops that other robots use, by rising `begin`."""
+
+    hop: Numbers
+    begin: Times
+    end: Times
+
+
+class Query(NamedTuple):
+    """A route from `point` through the `stops` to any of the `goals`. Stage k is the part before stop k."""
+
+    point: int
+    time: float
+    horizon: float
+    stops: Numbers
+    ready: Times
+    dwell: Times
+    goals: Mask
+    usable: Mask
+    to_go: Times
+    """By stage and point, no more than the travel time to that stage's end."""
+
+
+class _Busy(NamedTuple):
+    """By hop, the `count` spans from `first` in which it cannot be used. Its gap k lies before its span k."""
+
+    first: NDArray[np.int64]
+    spans: NDArray[np.int64]
+    begin: Times
+    end: Times
+
+
+@_compiled
+def retime(graph: Graph, moves: Moves, order: NDArray[np.intp], free: Times) -> tuple[Times, Times]:
+    """Start each move as early as the `order` allows. Return when its robot gets to its source, and when it starts.
+
+    `free` is by robot the time from which it can move.
+    """
+    arrival = np.empty(len(order))
+    start = np.empty(len(order))
+    cleared = np.full(len(graph.source), -np.inf)
+    for move in order:
+        robot = moves.robot[move]
+        hop = moves.hop[move]
+        arrival[move] = free[robot]
+        if hop < len(graph.may_wait):
+            start[move] = np.inf
+            continue
+        start[move] = max(max(free[robot], moves.ready[move]) + moves.dwell[move], cleared[hop])
+        free[robot] = start[move] + graph.duration[hop]
+        for i in range(graph.first_conflict[hop], graph.first_conflict[hop + 1]):
+            cleared[graph.conflicts[i]] = max(cleared[graph.conflicts[i]], free[robot])
+    return arrival, start
+
+
+@_compiled
+def _busy_spans(graph: Graph, taken: Taken) -> _Busy:
+    first = np.zeros(len(graph.source) + 1, np.int64)
+    for hop in taken.hop:
+        for i in range(graph.first_conflict[hop], graph.first_conflict[hop + 1]):
+            first[graph.conflicts[i] + 1] += 1
+    for hop in range(len(graph.source)):
+        first[hop + 1] += first[hop]
+    busy = _Busy(first, np.zeros(len(graph.source), np.int64), np.empty(first[-1]), np.empty(first[-1]))
+    for use in range(len(taken.hop)):
+        hop = taken.hop[use]
+        for i in range(graph.first_conflict[hop], graph.first_conflict[hop + 1]):
+            other = graph.conflicts[i]
+            at = first[other] + busy.spans[other]
+            if at > first[other] and taken.begin[use] <= busy.end[at - 1] + _EPSILON:
+                busy.end[at - 1] = max(busy.end[at - 1], taken.end[use])
+            else:
+                busy.begin[at] = taken.begin[use]
+                busy.end[at] = taken.end[use]
+                busy.spans[other] += 1
+    return busy
+
+
+@_compiled
+def _gap(busy: _Busy, hop: int | np.int64, gap: int) -> tuple[float, float]:
+    at = busy.first[hop] + gap
+    opens = busy.end[at - 1] if gap > 0 else -np.inf
+    closes = busy.begin[at] if gap < busy.spans[hop] else np.inf
+    return opens, closes
+
+
+@_compiled
+def _gap_at(busy: _Busy, point: int | np.int64, time: float) -> int:
+    """The first gap of a point that has not closed by `time`."""
+    gap = 0
+    while gap < busy.spans[point] and busy.begin[busy.first[point] + gap] < time - _EPSILON:
+        gap += 1
+    return gap
+
+
+@_compiled
+def search(graph: Graph, taken: Taken, query: Query) -> tuple[bool, Numbers, Times]:
+    """Safe-interval path planning (Phillips and Likhachev 2011). Return whether there is a route, its hops and starts.
+
+    A state is a stage, a point and one of that point's gaps. Later stages are searched first. So each stop is reached
+    as early as leaves a way through the later ones to a goal, where the robot can stay for ever.
+    """
+    busy = _busy_spans(graph, taken)
+    points = len(graph.may_wait)
+    last = len(query.stops)
+    per_stage = busy.first[points] + points
+    earliest = np.full((last + 1) * per_stage, np.inf)
+    parent = np.empty(len(earliest), np.int64)
+    via = np.empty(len(earliest), np.int64)
+    began = busy.first[query.point] + query.point
+    earliest[began] = query.time
+    parent[began] = -1
+    # Minus the stage, the estimate, minus the time, the point, the gap.
+    frontier = [(0, 0.0, -query.time, np.int64(query.point), 0)]
+    while frontier:
+        rank, _, lateness, point, gap = heapq.heappop(frontier)
+        stage = -rank
+        time = -lateness
+        state = stage * per_stage + busy.first[point] + point + gap
+        closes = _gap(busy, point, gap)[1]
+        if time > earliest[state] or time > min(closes + _EPSILON, query.horizon):
+            continue
+        if stage == last and query.goals[point] and closes == np.inf:
+            hops, starts = _way_to(graph, state, parent, via, earliest)
+            return True, hops, starts
+        if stage < last and point == query.stops[stage]:
+            done = max(time, query.ready[stage]) + query.dwell[stage]
+            if done < earliest[state + per_stage]:
+                earliest[state + per_stage] = done
+                parent[state + per_stage] = state
+                via[state + per_stage] = -1
+                heapq.heappush(frontier, (rank - 1, done + query.to_go[stage + 1, point], -done, point, gap))
+            continue
+        for i in range(graph.first_leaving[point], graph.first_leaving[point + 1]):
+            hop = graph.leaving[i]
+            target = np.int64(graph.target[hop])
+            is_aim = query.goals[target] if stage == last else target == query.stops[stage]
+            if not query.usable[hop] or not (graph.may_wait[target] or is_aim) or query.to_go[stage, target] == np.inf:
+                continue
+            for hop_gap in range(busy.spans[hop] + 1):
+                opens, hop_closes = _gap(busy, hop, hop_gap)
+                if opens >= closes:
+                    break
+                arrival = max(time, opens) + graph.duration[hop]
+                if arrival > hop_closes + _EPSILON:
+                    continue
+                target_gap = _gap_at(busy, target, arrival)
+                reached = stage * per_stage + busy.first[target] + target + target_gap
+                if arrival < earliest[reached] - _EPSILON:
+                    earliest[reached] = arrival
+                    parent[reached] = state
+                    via[reached] = hop
+                    estimate = np.rint((arrival + query.to_go[stage, target]) / _EPSILON) * _EPSILON
+                    heapq.heappush(frontier, (rank, estimate, -arrival, target, target_gap))
+    return False, np.empty(0, np.int32), np.empty(0)
+
+
+@_compiled
+def _way_to(
+    graph: Graph, end: int, parent: NDArray[np.int64], via: NDArray[np.int64], earliest: Times
+) -> tuple[Numbers, Times]:
+    count = 0
+    state = end
+    while parent[state] >= 0:
+        count += via[state] >= 0
+        state = parent[state]
+    hops = np.empty(count, np.int32)
+    starts = np.empty(count)
+    state = end
+    while count:
+        if via[state] >= 0:
+            count -= 1
+            hops[count] = via[state]
+            starts[count] = earliest[state] - graph.duration[via[state]]
+        state = parent[state]
+    return hops, starts

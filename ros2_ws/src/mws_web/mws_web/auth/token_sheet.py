@@ -1,0 +1,132 @@
+"""Tokens in bulk: a CSV file of people in, and a CSV file of their tokens out."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Iterator
+from datetime import datetime
+from pathlib import Path
+
+from mws_core.errors import InputError, near_match, shown, suggestion
+from mws_core.files.parsing.text import read_text
+from mws_core.files.sheets.workbook import is_workbook, read_sheets
+from mws_core.limits import MAX_REPORTED
+from mws_web.auth.tokens import Applicant, Role, parse_expiry
+from mws_web.export import as_text
+
+_HEADINGS = {
+    **dict.fromkeys(("name", "user", "username", "login"), "name"),
+    **dict.fromkeys(("email", "emailaddress", "mail"), "email"),
+    **dict.fromkeys(("expires", "expiry", "expirydate", "expiration", "validuntil", "until"), "expires"),
+    "role": "role",
+}
+_ROLES: dict[str, Role] = {"customer": "customer", "operator": "operator"}
+_DELIMITERS = ",;\t|"
+
+Row = tuple[int, list[str]]
+
+
+def read_applicants(path: Path, role: Role, expires: datetime | None) -> tuple[list[Applicant], list[str]]:
+    """The people of a sheet, and the headings that mean nothing here. Empty cells take `role` and `expires`.
+
+    Raises InputError, which lists the faulty rows.
+    """
+    (header_line, header), *rows = _table(path)
+    columns = [_column(cell) for cell in header]
+    for column in columns:
+        if column and columns.count(column) > 1:
+            raise InputError(f"{path}:{header_line}: two columns give the `{column}`; remove one")
+    for cell, column in zip(header, columns, strict=True):
+        # Passed over, such a column would make tokens that never expire.
+        if column is None and (near := near_match(cell.lower(), {"role", "expires"} - set(columns))):
+            raise InputError(f'{path}:{header_line}: unknown column {shown(cell)}; did you mean "{near}"?')
+    name_column = "name" if "name" in columns else "email"
+    lines: dict[str, int] = {}
+    applicants = []
+    faults = []
+    for line, cells in rows:
+        if cells == header or cells == ["```"]:
+            continue  # two exports joined, or the end of a table pasted from a chat
+        try:
+            if any(cells[len(header) :]):
+                raise InputError("the row has more cells than the header; put quotes around a name with a comma")
+            row = dict(zip(columns, cells, strict=False))
+            applicant = _applicant(row.get(name_column, ""), row.get("role") or role, row.get("expires"), expires)
+            if lines.setdefault(applicant.name, line) != line:
+                raise InputError(
+                    f"{shown(applicant.name)} is on line {lines[applicant.name]} too; a name is one person"
+                )
+            applicants.append(applicant)
+        except InputError as error:
+            faults.append(f"{path}:{line}: {error}")
+    if faults:
+        raise InputError("\n".join([*faults[:MAX_REPORTED], "no token was made"]))
+    if not applicants:
+        raise InputError(f"{path}: there is nobody below the header")
+    unused = [
+        cell for cell, column in zip(header, columns, strict=True) if column not in (name_column, "role", "expires")
+    ]
+    return applicants, list(filter(None, unused))
+
+
+def tokens_csv(issued: Iterable[tuple[Applicant, str]], page_url: str | None) -> str:
+    """For a mail merge. With the page's address, each row has a link that signs its holder in."""
+    out = io.StringIO()
+    writer = csv.writer(out, lineterminator="\n")
+    writer.writerow(["name", "role", "expires", "token", *(["link"] if page_url else [])])
+    for applicant, token in issued:
+        expires = applicant.expires.isoformat() if applicant.expires else ""
+        link = [f"{page_url}#token={token}"] if page_url else []
+        writer.writerow([as_text(applicant.name), applicant.role, expires, token, *link])
+    return out.getvalue()
+
+
+def _applicant(name: str, role: str, expiry: str | None, default_expiry: datetime | None) -> Applicant:
+    if not name:
+        raise InputError("the row has no name")
+    if role.lower() not in _ROLES:
+        raise InputError(f"the role is customer or operator, not {shown(role)}{suggestion(role, _ROLES)}")
+    return Applicant.checked(name, _ROLES[role.lower()], parse_expiry(expiry) if expiry else default_expiry)
+
+
+def _column(heading: str) -> str | None:
+    return _HEADINGS.get(re.sub(r"[\s_-]", "", heading.casefold()))
+
+
+def _text(path: Path) -> str:
+    if not is_workbook(path):
+        return read_text(path)
+    sheets = read_sheets(path)
+    if len(sheets) != 1:
+        raise InputError(f"{path}: the workbook has {len(sheets)} sheets in use; keep only the one with the people")
+    return next(iter(sheets.values()))
+
+
+def _table(path: Path) -> list[Row]:
+    """The header and the rows below it, split at the delimiter that makes the most of a header."""
+    lines = _text(path).split("\n")
+    candidates = [
+        (number, delimiter, {_column(cell.strip(' "')) for cell in line.split(delimiter)} - {None})
+        for number, line in enumerate(lines[:50])
+        for delimiter in _DELIMITERS
+    ]
+    headers = [candidate for candidate in candidates if candidate[2] & {"name", "email"}]
+    if not headers:
+        raise InputError(f"{path}: no row is a header; it names the column `name`, and may add `role` and `expires`")
+    start, delimiter, _ = max(headers, key=lambda header: len(header[2]))
+    for number, line in enumerate(lines[:start], 1):
+        if "@" in line or any(cell.strip(' "').lower() in _ROLES for cell in line.split(delimiter)):
+            raise InputError(f"{path}:{number}: this row looks like a person, but stands above the header; move it")
+    return list(_rows(path, lines, start, delimiter))
+
+
+def _rows(path: Path, lines: list[str], start: int, delimiter: str) -> Iterator[Row]:
+    # Strict parsing finds a quote left open, which would swallow the people after it; but it allows no padding.
+    body = re.sub(rf'" +(?={re.escape(delimiter)}|$)', '"', "\n".join(lines[start:]), flags=re.MULTILINE)
+    reader = csv.reader(io.StringIO(body), delimiter=delimiter, skipinitialspace=True, strict=True)
+    try:
+        for cells in reader:
+            if any(cell.strip() for cell in cells):
+                yield start + reader.line_num, [cell.strip() for cell in cells]
+    except csv.Error as error:
+        raise InputError(f"{path}:{start + reader.line_num}: a quoted cell is not closed properly ({error})") from None

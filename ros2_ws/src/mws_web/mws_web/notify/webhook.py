@@ -1,0 +1,202 @@
+"""Posts notices to the operator's address, signed as the Standard Webhooks convention has it.
+
+A thread of its own does the posting, so a slow or dead receiver holds up nothing.
+"""
+
+import base64
+import binascii
+import heapq
+import hmac
+import http.client
+import json
+import re
+import threading
+import time
+import urllib.request
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from urllib.error import HTTPError
+from urllib.parse import urlsplit
+
+from mws_core import InputError
+from mws_core.protocol import UnavailableError
+from mws_web.auth.access import is_loopback
+from mws_web.log_throttle import Repeats
+from mws_web.notify.outbox import Bookmark, Outbox
+
+RETRY_AFTER = (1, 4, 15, 60, 120, 300, 600, 900)
+"""Seconds before each further try."""
+
+MAX_UNSENT = 10_000
+"""Room for the endings of a full queue that is cancelled at once."""
+TIMEOUT = 10
+_SHORTEST_SECRET = 16
+
+
+@dataclass(order=True)
+class _Post:
+    due: float
+    id: str = field(compare=False)
+    body: bytes = field(compare=False)
+    failures: int = field(default=0, compare=False)
+
+
+class _NoRedirects(urllib.request.HTTPRedirectHandler):
+    """Orders go to the address that the operator named, and nowhere else."""
+
+    def redirect_request(self, *_: object) -> None:
+        return None
+
+
+def read_secret(path: Path) -> bytes:
+    """The file's text as it stands or, after `whsec_`, decoded from base64. Raises InputError."""
+    try:
+        secret = path.read_text("utf-8-sig").strip().encode()
+        if secret.startswith(b"whsec_"):
+            secret = base64.b64decode(secret.removeprefix(b"whsec_"), validate=True)
+    except OSError as error:
+        raise InputError(f"cannot read the webhook's secret {path}: {error.strerror}") from None
+    except UnicodeDecodeError:
+        raise InputError(f"the webhook's secret {path} is not UTF-8 text") from None
+    except binascii.Error:
+        raise InputError(f"the webhook's secret {path} begins with whsec_, but the rest is not base64") from None
+    if len(secret) < _SHORTEST_SECRET:
+        mend = f"make one with `openssl rand -hex 32 > {path}`"
+        raise InputError(f"the webhook's secret {path} has fewer than {_SHORTEST_SECRET} bytes; {mend}")
+    return secret
+
+
+def signature(secret: bytes, message_id: str, timestamp: str, body: bytes) -> str:
+    digest = hmac.digest(secret, f"{message_id}.{timestamp}.".encode() + body, "sha256")
+    return f"v1,{base64.b64encode(digest).decode()}"
+
+
+class Webhook:
+    """Raises InputError. No message shows more of `url` than its host: chat services keep a secret in the path."""
+
+    def __init__(
+        self,
+        url: str,
+        secret: bytes,
+        warn: Callable[[str], object],
+        retry_after: Sequence[float] = RETRY_AFTER,
+        state_dir: Path | None = None,
+    ) -> None:
+        self._host = _host_of(url)
+        self._url = url
+        self._secret = secret
+        self._warn = warn
+        self._retry_after = retry_after
+        self._repeats = Repeats()
+        proxies = urllib.request.ProxyHandler({} if is_loopback(self._host) else None)
+        self._opener = urllib.request.build_opener(proxies, _NoRedirects)
+        self._unsent: list[_Post] = []
+        self._changed = threading.Condition()
+        self._closed = False
+        self._outbox = Outbox(state_dir)
+        for message_id, body in self._outbox.left_unsent.items():
+            self._schedule(_Post(time.monotonic(), message_id, body))
+        threading.Thread(target=self._work, name="webhook", daemon=True).start()
+
+    @property
+    def bookmark(self) -> Bookmark:
+        return self._outbox.bookmark
+
+    def keep(self, bookmark: Bookmark) -> None:
+        """Store it at once, with the posts that it covers. Call it on the thread that made this."""
+        self._outbox.bookmark = bookmark
+        self.save()
+
+    def post(self, message_id: str, content: Mapping[str, object]) -> None:
+        """Returns at once. Any thread may call it. An id that was posted lately is not posted again."""
+        body = json.dumps(content).encode()
+        if self._outbox.add(message_id, body):
+            self._schedule(_Post(time.monotonic(), message_id, body))
+
+    def save(self) -> None:
+        """Call it about once a second, on the thread that made this."""
+        try:
+            self._outbox.save()
+        except UnavailableError as error:
+            self._report("unsaved", f"would lose its unsent messages at a restart, as {error}")
+
+    def close(self) -> None:
+        with self._changed:
+            if self._closed:
+                return
+            self._closed = True
+            self._changed.notify()
+        self.save()
+        self._outbox.close()
+
+    def _schedule(self, post: _Post) -> None:
+        with self._changed:
+            is_full = len(self._unsent) >= MAX_UNSENT
+            if is_full:
+                # The one that has failed most is the oldest news.
+                dropped = max(self._unsent, key=lambda unsent: (unsent.failures, -unsent.due))
+                self._unsent.remove(dropped)
+                self._outbox.settle(dropped.id)
+                heapq.heapify(self._unsent)
+            heapq.heappush(self._unsent, post)
+            self._changed.notify()
+        if is_full:
+            self._report("full", f"is {MAX_UNSENT} messages behind, so the oldest are dropped")
+
+    def _next(self) -> _Post | None:
+        with self._changed:
+            while not self._closed:
+                wait = self._unsent[0].due - time.monotonic() if self._unsent else None
+                if wait is not None and wait <= 0:
+                    return heapq.heappop(self._unsent)
+                self._changed.wait(wait)
+        return None
+
+    def _work(self) -> None:
+        while post := self._next():
+            cause = self._failure_of(post)
+            if cause is None:
+                self._outbox.settle(post.id)
+            elif post.failures < len(self._retry_after):
+                self._report("failing", f"fails ({cause}); its messages will be sent again")
+                due = time.monotonic() + self._retry_after[post.failures]
+                self._schedule(_Post(due, post.id, post.body, post.failures + 1))
+            else:
+                self._outbox.settle(post.id)
+                self._report("given up", f"still fails ({cause}); messages are dropped after {post.failures + 1} tries")
+
+    def _failure_of(self, post: _Post) -> str | None:
+        timestamp = str(int(time.time()))
+        headers = {
+            "Content-Type": "application/json",
+            "User-Agent": "mws",
+            "Webhook-Id": post.id,
+            "Webhook-Timestamp": timestamp,
+            "Webhook-Signature": signature(self._secret, post.id, timestamp, post.body),
+        }
+        try:
+            self._opener.open(urllib.request.Request(self._url, post.body, headers), timeout=TIMEOUT).close()
+        except HTTPError as error:
+            error.close()
+            return f"it answers {error.code}"
+        except OSError as error:
+            return str(getattr(error, "reason", error))
+        except (http.client.HTTPException, ValueError):
+            return "its answer is not HTTP"
+        return None
+
+    def _report(self, kind: str, text: str) -> None:
+        if self._repeats.is_news(kind):
+            self._warn(f"the webhook at {self._host} {text}")
+
+
+def _host_of(url: str) -> str:
+    try:
+        parts = urlsplit(url)
+        is_plain = parts.port != 0 and re.fullmatch(r"[!-~]+", url) and "@" not in parts.netloc
+        if parts.scheme in ("http", "https") and parts.hostname and is_plain:
+            return parts.hostname
+    except ValueError:
+        pass
+    raise InputError("`webhook_url` takes an address that begins with https:// or http://, with no user or password")

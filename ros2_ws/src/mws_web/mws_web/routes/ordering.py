@@ -1,0 +1,117 @@
+"""Turns the body of a request into orders that its sender may place."""
+
+from collections.abc import Mapping
+from typing import TypeVar
+
+from fastapi import HTTPException
+from pydantic import BaseModel, ValidationError
+from pydantic_core import from_json
+
+from mws_core import InputError, Job, Order, Scenario
+from mws_core.errors import from_validation
+from mws_core.rules.booking import lead_time as lead_time  # the first release had it here
+from mws_web.auth.access import Caller
+from mws_web.refusals import naming_fields, require_known
+from mws_web.routes.bodies import Basket, Contents, ProductOrder, WholeJob, WrappedJob
+
+Body = ProductOrder | WholeJob
+M = TypeVar("M", bound=BaseModel)
+
+
+def read_json(text: str | bytes) -> Body:
+    """Raises InputError."""
+    fields = _parse(text)
+    if not isinstance(fields, dict) or not fields:
+        raise InputError("give an object: a whole job, or `product` and `deliver_to`", "product")
+    is_whole = fields.keys() & {"job", "fetch", "process", "deliver"}
+    if is_whole and "product" in fields and "deliver_to" in fields:
+        raise InputError("give a whole job, or `product` and `deliver_to`, not both", "product")
+    if "job" in fields:
+        return _read(WrappedJob, fields).job
+    return _read(WholeJob, fields) if is_whole and "product" not in fields else _read(ProductOrder, fields)
+
+
+def read_form(fields: Mapping[str, str]) -> Body:
+    """Read the text fields of a form: those of a product's order, or `job` holding JSON. Raises InputError."""
+    if "job" in fields:
+        if other := sorted(fields.keys() - {"job"}):
+            raise InputError(f"{other[0]}: no such field beside `job`", other[0])
+        return read_json(fields["job"])
+    return _read(ProductOrder, fields)
+
+
+def read_basket(text: str | bytes) -> Basket:
+    """Raises InputError."""
+    fields = _parse(text)
+    if not isinstance(fields, dict):
+        raise InputError("give an object with `items` and `deliver_to`", "items")
+    return _read(Basket, fields)
+
+
+def make_order(body: Body, caller: Caller, scenario: Scenario, document: bytes = b"", name: str = "") -> Order:
+    """Raises InputError, or HTTPException for what only an operator may ask."""
+    if isinstance(body, WholeJob):
+        if not caller.is_operator:
+            raise HTTPException(403, "a whole job needs an operator; order a `product` instead")
+        fields: dict[str, object] = {"job": Job.model_validate(body.model_dump())}
+    else:
+        fields = _product_fields(body, caller, scenario)
+    return _order(fields, document, name)
+
+
+def basket_orders(
+    body: Contents, caller: Caller, scenario: Scenario, document: bytes = b"", name: str = ""
+) -> list[Order]:
+    """An order for each line. The document goes with the products that need one. Raises InputError."""
+    _require_place(body.deliver_to, caller, scenario)
+    shared = body.model_dump(exclude={"items", "repeat"})
+    if len(body.items) > 1:
+        shared["basket"] = "basket"
+    orders = []
+    for index, item in enumerate(body.items):
+        require_known(item.product, scenario.products, "product", f"items.{index}.product")
+        attached = (document, name) if scenario.products[item.product].needs_document else (b"", "")
+        orders.append(_order(shared | item.model_dump(), *attached))
+    if document and not any(order.document for order in orders):
+        raise InputError("document: no product of this basket prints one", "document")
+    return orders
+
+
+def _require_place(place: str, caller: Caller, scenario: Scenario) -> None:
+    """Only `offered: false` bars a customer: programs written for the first release may order to a dock."""
+    site = scenario.site
+    if not caller.is_operator and place in site.locations and site.locations[place].offered is False:
+        raise InputError(f'deliver_to: nothing is delivered to "{place}"', "deliver_to")
+    require_known(place, site.places, "place", "deliver_to")
+
+
+def _order(fields: dict[str, object], document: bytes, name: str) -> Order:
+    try:
+        return Order.model_validate(fields | {"document": document, "document_name": name or None})
+    except ValidationError as error:
+        raise from_validation(error, "order") from None
+
+
+def _parse(text: str | bytes) -> object:
+    try:
+        return from_json(text.removeprefix(b"\xef\xbb\xbf") if isinstance(text, bytes) else text)
+    except ValueError as error:
+        raise InputError(f"the body is not JSON: {error}") from None
+
+
+def _read(model: type[M], fields: Mapping[str, object]) -> M:
+    try:
+        return model.model_validate(fields)
+    except ValidationError as error:
+        raise naming_fields(error, model) from None
+
+
+def _product_fields(body: ProductOrder, caller: Caller, scenario: Scenario) -> dict[str, object]:
+    for field in ("id", "deadline", "priority", "robot"):
+        if not caller.is_operator and getattr(body, field) is not None:
+            raise HTTPException(403, f"`{field}` needs an operator")
+    require_known(body.product, scenario.products, "product", "product")
+    _require_place(body.deliver_to, caller, scenario)
+    if body.deliver_in is not None and (body.release or body.deadline is not None):
+        raise InputError("give `deliver_in`, or `release` and `deadline`, not both", "deliver_in")
+    return body.model_dump()

@@ -1,0 +1,184 @@
+"""Everything that a page watches, as JSON entries that are each made once for all watchers."""
+
+import functools
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping
+from typing import NamedTuple
+
+from pydantic_core import to_json
+
+from mws_core import Action
+from mws_core.protocol import OPEN_STATES, JobStatus, RobotStatus
+from mws_web.auth.access import Caller
+from mws_web.auth.tokens import Role
+from mws_web.mirror import Mirror
+from mws_web.views.fleet_view import FleetView, RobotViews
+from mws_web.views.job_view import JobViews
+from mws_web.views.past import Past
+from mws_web.views.traffic_view import PassageView, WayView
+
+Texts = Mapping[str, str]
+
+
+class _Entry(NamedTuple):
+    facts: object
+    gist: object
+    """The part of the facts whose change cannot wait for the next refresh in detail."""
+    text: str
+    """The member of a JSON object: `"key":value`."""
+
+
+class Board:
+    """Operators get `fleet`, `totals`, `plan`, `due`, `job/ID`, and `robot/`, `way/`, `plan/` and `past/` + NAME.
+
+    A replan moves the arrival of nearly every job, so theirs are all in `due` and the jobs themselves stay as they
+    are. A customer gets `fleet`, their own jobs whole, and `position/` + the name of each robot that has one.
+    """
+
+    def __init__(self, mirror: Mirror, past: Past, robots: RobotViews) -> None:
+        self._mirror = mirror
+        self._past = past
+        self._robots = robots
+        self._entries: dict[tuple[Role, str], _Entry] = {}
+        self._old: dict[tuple[Role, str], _Entry] = {}
+        self._in_detail = True
+        self._next_chart = 0
+        self._texts: Texts = {}
+        self._last_update: tuple[Texts, str] | None = None
+        self._customer_views = JobViews(mirror, for_customer=True)
+        self._jobs_by_owner: dict[str, list[JobStatus]] = {}
+        self._robots_by_name: dict[str, RobotStatus] = {}
+
+    def refresh(self, in_detail: bool = True, most_charts: int | None = None) -> None:
+        """Unless `in_detail`, robots' motion and the chart's bars, which are most of the bytes, stay as they were.
+
+        With `most_charts`, the robots take turns to have their planned bars brought up to date.
+        """
+        self._old = self._entries
+        self._entries = {}
+        self._in_detail = in_detail
+        queue = self._mirror.queue
+        self._put("fleet", FleetView.of(self._mirror))
+        self._put("totals", {"delivered": queue.delivered, "cancelled": queue.cancelled, "failed": queue.failed})
+        self._put_robots()
+        self._put_plan(most_charts)
+        self._put_jobs()
+        texts = {key: entry.text for (_, key), entry in self._entries.items()}
+        if texts != self._texts:
+            self._texts = texts
+        self._last_update = None
+
+    def update(self, caller: Caller, sent: Texts) -> tuple[str, Texts]:
+        """Return the message that brings a watcher up to date from the entries `sent`, and the entries it then has.
+
+        So a slow watcher skips states instead of queueing them, and operators who keep up share one message.
+        """
+        if not caller.is_operator:
+            texts = self._texts_of_customer(caller.name)
+            return self._message(sent, texts), texts
+        if not self._last_update or self._last_update[0] is not sent:
+            self._last_update = sent, self._message(sent, self._texts)
+        return self._last_update[1], self._texts
+
+    def _message(self, sent: Texts, texts: Texts) -> str:
+        changed = ",".join(text for key, text in texts.items() if sent.get(key) != text)
+        dropped = to_json(list(sent.keys() - texts.keys())).decode()
+        return f'{{"now":{self._mirror.now():.3f},"set":{{{changed}}},"drop":{dropped}}}'
+
+    def _texts_of_customer(self, name: str) -> Texts:
+        views = self._customer_views
+        texts = {"fleet": self._texts["fleet"]}
+        for status in self._jobs_by_owner.get(name, ()):
+            key = f"job/{status.job.id}"
+            facts = status, views.live_facts(status), views.word_of(status)
+            texts[key] = self._put(key, facts, functools.partial(views.of, status), role="customer")
+            robot = self._robots_by_name.get(status.robot)
+            if robot and status.state in OPEN_STATES:
+                key = f"position/{robot.name}"
+                position = functools.partial(self._robots.position_of, robot)
+                texts[key] = self._put(key, robot, position, gist=robot.state, role="customer")
+        return texts
+
+    def _put_jobs(self) -> None:
+        views = JobViews(self._mirror)
+        self._customer_views = JobViews(self._mirror, for_customer=True)
+        self._jobs_by_owner = defaultdict(list)
+        due = {}
+        for status in self._mirror.queue.jobs:
+            outlook, progress = views.live_facts(status)
+            facts = status, outlook.waiting, progress, views.word_of(status)
+            self._put(f"job/{status.job.id}", facts, functools.partial(_undated, views, status))
+            self._jobs_by_owner[status.owner].append(status)
+            if outlook.robot:
+                due[status.job.id] = outlook.robot, outlook.arrival
+        self._put("due", list(due.items()))
+
+    def _put_robots(self) -> None:
+        closed = self._mirror.controls.closed_lanes
+        self._robots_by_name = {robot.name: robot for robot in self._mirror.fleet.robots}
+        for name, robot in self._robots_by_name.items():
+            view = functools.partial(self._robots.of, robot, closed)
+            self._put(f"robot/{name}", (robot, closed), view, gist=_gist_of(robot))
+            self._put(f"past/{name}", self._past.version(name), functools.partial(self._past_of, name), gist=name)
+        if passages := self._mirror.traffic.passages:
+            self._put("passages", passages, lambda: [PassageView.of(passage) for passage in passages])
+        for way in self._mirror.traffic.ways:
+            self._put(f"way/{way.robot}", way, functools.partial(WayView.of, way), gist=(way.detail, way.removed))
+
+    def _put_plan(self, most_charts: int | None) -> None:
+        plan = self._mirror.plan
+        summary = {"end": plan.origin + plan.makespan, "optimal": plan.optimal, "solve_time": plan.solve_time}
+        self._put("plan", summary)
+        by_robot = defaultdict(list)
+        for action in plan.actions:
+            by_robot[action.robot].append(action)
+        charts = len(by_robot) if most_charts is None else most_charts
+        for position, (name, actions) in enumerate(by_robot.items()):
+            bars = functools.partial(_bars, actions, plan.origin)
+            is_turn = (position - self._next_chart) % len(by_robot) < charts
+            self._put(f"plan/{name}", (plan.origin, actions), bars, gist=name, is_turn=is_turn)
+        if self._in_detail:
+            self._next_chart += charts
+
+    def _past_of(self, robot: str) -> object:
+        return {"bars": _bars(self._past.of(robot), 0), "driving_since": self._past.driving_since(robot)}
+
+    def _put(
+        self,
+        key: str,
+        facts: object,
+        make: Callable[[], object] | None = None,
+        gist: object = None,
+        role: Role = "operator",
+        is_turn: bool = True,
+    ) -> str:
+        """Set an entry to `make()`, by default to its `facts`, and return its text.
+
+        It is made again only when the facts differ. One whose `gist` is the same waits for its turn in detail.
+        """
+        entry = self._entries.get((role, key)) or self._old.get((role, key))
+        is_due = self._in_detail and is_turn
+        can_wait = entry is not None and gist is not None and not is_due and entry.gist == gist
+        if entry is None or (not can_wait and entry.facts != facts):
+            value = to_json(make() if make else facts, by_alias=True, inf_nan_mode="null")
+            entry = _Entry(facts, gist, (to_json(key) + b":" + value).decode())
+        self._entries[role, key] = entry
+        return entry.text
+
+
+def _undated(views: JobViews, status: JobStatus) -> object:
+    return views.of(status).model_dump(exclude={"planned_robot", "arrival"})
+
+
+def _gist_of(robot: RobotStatus) -> object:
+    steps = [(job.id, job.finished, [(step.key, step.state) for step in job.steps]) for job in robot.jobs]
+    alerts = robot.leftovers, robot.battery and robot.battery.alerts
+    return robot.state, robot.detail, robot.goal, robot.waits_for, robot.refusals, robot.fault, steps, alerts
+
+
+def _bars(actions: Iterable[Action], origin: float) -> list[tuple[str, float, float, str, int, str]]:
+    """Rows of type, start on the fleet clock, duration, job, index, and machine or place: a third of the bytes."""
+    return [
+        (a.type, round(origin + a.start, 1), round(a.duration, 1), a.job, a.index, a.machine or a.location)
+        for a in actions
+    ]

@@ -1,0 +1,160 @@
+"""The fleet, its robots and its plan as the API shows them."""
+
+import functools
+from typing import Literal
+
+from pydantic import BaseModel, Field
+
+from mws_core import Action, Site
+from mws_core.protocol import ClosedLane, JobForecast, RobotMode, RobotStatus, StepStatus, TemporalPlan
+from mws_core.protocol.robots import WaitKind
+from mws_web.mirror import Mirror, Part
+from mws_web.views.battery_view import BatteryView, LeftoverView
+
+
+class LaneView(BaseModel):
+    source: str = Field(serialization_alias="from")
+    target: str = Field(serialization_alias="to")
+
+
+class FleetView(BaseModel):
+    fleet_id: str = Field(description="The identity of the job database.")
+    silent: list[Part] = Field(description="The nodes that have not been heard for 5 s.")
+    time_scale: float = Field(description="Seconds of the fleet clock in a real second.")
+    clock_running: bool
+    stopped: bool
+    paused: list[str]
+    closed_lanes: list[LaneView]
+    home: list[str] = Field([], description="The robots that were sent home.")
+
+    @staticmethod
+    def of(mirror: Mirror) -> "FleetView":
+        controls = mirror.controls
+        return FleetView(
+            fleet_id=controls.fleet_id,
+            silent=mirror.silent(),
+            time_scale=controls.time_scale,
+            clock_running=controls.clock_running,
+            stopped=controls.stopped,
+            paused=list(controls.paused),
+            home=list(controls.home),
+            closed_lanes=[LaneView(source=lane.source, target=lane.target) for lane in controls.closed_lanes],
+        )
+
+
+class Position(BaseModel):
+    """All that a customer is told of a robot: a route or a load would speak of other people's orders."""
+
+    name: str
+    state: RobotMode
+    x: float
+    y: float
+    yaw: float
+    level: str
+
+
+class RefusedJob(BaseModel):
+    job: str
+    cause: str
+
+
+class RobotView(Position):
+    detail: str = Field(description="Why it is stuck or waits.")
+    machines: list[str]
+    place: str = Field(description="Where it stands or, between places, the next one on its lane.")
+    moving: bool
+    goal: str | None
+    route: list[str] = Field(description="The places still ahead of it, up to its goal.")
+    jobs: list[str] = Field(description="The jobs that it has claimed.")
+    steps: dict[str, list[StepStatus]] = Field(description="By job, the steps that have started and are not done.")
+    waits_for: WaitKind | None = Field(None, description="The kind of thing that keeps it from going on.")
+    wait_detail: str | None = None
+    waited: float = Field(0, description="For how many seconds.")
+    refusals: list[RefusedJob] = Field([], description="The jobs that it was planned for, and will not do.")
+    fault: str | None = Field(None, description="Why the planner gives it no work.")
+    battery: BatteryView | None = None
+    leftovers: list[LeftoverView] = Field([], description="What cancelled or failed jobs have left on board.")
+
+
+class RobotViews:
+    def __init__(self, site: Site) -> None:
+        self._site = site
+        self._open_site = functools.lru_cache(1)(site.without_lanes)
+        self._route = functools.lru_cache(1024)(self._find_route)
+        places = list(site.locations)
+        site.route(places[0], places[-1])  # the first search imports a library, which would stall every push
+
+    def position_of(self, robot: RobotStatus) -> Position:
+        place = self._site.locations.get(robot.place)
+        x, y, yaw = (round(number, 3) for number in (robot.x, robot.y, robot.yaw))
+        return Position(name=robot.name, state=robot.state, x=x, y=y, yaw=yaw, level=place.level if place else "")
+
+    def of(self, robot: RobotStatus, closed: tuple[ClosedLane, ...]) -> RobotView:
+        jobs = [job for job in robot.jobs if not job.finished]
+        return RobotView(
+            **vars(self.position_of(robot)),
+            detail=robot.detail,
+            machines=list(robot.machines),
+            place=robot.place,
+            moving=robot.moving,
+            goal=robot.goal or None,
+            route=self._route(robot.place, robot.goal, closed),
+            jobs=[job.id for job in jobs],
+            steps={job.id: [step for step in job.steps if step.state != "done"] for job in jobs},
+            waits_for=robot.waits_for or None,
+            wait_detail=robot.wait_detail or None,
+            waited=round(robot.waited),
+            refusals=[RefusedJob(job=refusal.job, cause=refusal.cause) for refusal in robot.refusals],
+            fault=robot.fault or None,
+            battery=BatteryView.of(robot.battery) if robot.battery else None,
+            leftovers=[LeftoverView.of(leftover) for leftover in robot.leftovers],
+        )
+
+    def _find_route(self, place: str, goal: str, closed: tuple[ClosedLane, ...]) -> list[str]:
+        if place not in self._site.locations or goal not in self._site.locations:
+            return []
+        return self._open_site(tuple((lane.source, lane.target) for lane in closed)).route(place, goal)
+
+
+class ActionView(BaseModel):
+    robot: str
+    type: Literal["fetch", "process", "deliver", "move", "charge"]
+    start: float
+    duration: float
+    job: str | None = None
+    index: int | None = None
+    location: str | None = None
+    machine: str | None = None
+
+    @staticmethod
+    def of(action: Action) -> "ActionView":
+        return ActionView(
+            robot=action.robot,
+            type=action.type,
+            start=action.start,
+            duration=action.duration,
+            job=action.job or None,
+            index=action.index if action.job else None,
+            location=action.location or None,
+            machine=action.machine or None,
+        )
+
+
+class PlanView(BaseModel):
+    """A plan file, and where it lies on the fleet clock."""
+
+    id: int
+    origin: float = Field(description="The fleet clock at the plan's time 0.")
+    now: float = Field(description="The fleet clock.")
+    makespan: float
+    lower_bound: float
+    optimal: bool
+    solver: str
+    solve_time: float
+    actions: list[ActionView]
+    forecasts: list[JobForecast]
+
+    @staticmethod
+    def of(plan: TemporalPlan, now: float) -> "PlanView":
+        actions = [ActionView.of(action) for action in plan.actions]
+        return PlanView.model_validate(vars(plan) | {"now": now, "actions": actions})

@@ -1,0 +1,153 @@
+"""A job as the API shows it: what the queue, the plan and its robot each know of it, put together."""
+
+from typing import Literal, NamedTuple
+
+from pydantic import BaseModel, Field
+
+from mws_core.model.jobs import Kind
+from mws_core.protocol import OPEN_STATES, JobForecast, JobState, JobStatus
+from mws_web.mirror import CustomerStatus, Mirror, Notice
+from mws_web.notify.notices import ending_of
+from mws_web.wording import explanation
+
+Progress = dict[tuple[Kind, int], tuple[str, str, bool]]
+"""The state, detail and `confirmable` of each started step."""
+
+
+class StepView(BaseModel):
+    item: str | None
+    location: str | None = None
+    machine: str | None = None
+    duration: float
+    needs: list[str] | None = None
+    fresh_for: float | None = None
+    not_before: float | None = None
+    state: Literal["pending", "running", "waiting", "done", "unknown"]
+    detail: str
+    confirmable: bool = Field(description="A person can end it by confirming.")
+
+
+class JobView(BaseModel):
+    """Times are seconds on the fleet clock, but `release` and `deadline` count from `submitted_at`."""
+
+    id: str
+    state: JobState
+    robot: str | None = Field(description="The robot that claimed it.")
+    planned_robot: str | None = Field(description="The robot that the plan gives it to; this may change.")
+    arrival: float | None = Field(description="When its last delivery starts, by the plan.")
+    waiting: str = Field(description="Why it cannot go on just now.")
+    reason: str = Field(description="Why it failed, or what a cancellation left on board.")
+    cancelling: bool = Field(description="Cancelled, but its robot has not yet said that it stopped.")
+    product: str | None
+    deliver_to: str = Field(description="The place of its last delivery.")
+    owner: str | None
+    document: str | None
+    release: float
+    deadline: float | None
+    priority: float
+    attempt: int
+    submitted_at: float
+    submitted_utc: float = Field(description="Unix time.")
+    finished_at: float | None
+    fetch: list[StepView]
+    process: list[StepView]
+    deliver: list[StepView]
+    note: str | None = None
+    recipient: str | None = None
+    basket: str | None = Field(None, description="The id of the first job of those that were ordered together.")
+    recurring: str | None = Field(None, description="The recurring order that it comes from.")
+    deliver_at_utc: float | None = Field(None, description="The Unix time for which it was booked.")
+    named_robot: str | None = Field(None, description="The one robot that may do it.")
+    explanation: str | None = Field(None, description="Why it waits or has failed, in words for a customer.")
+    notice: Notice | None = Field(None, description="The latest news of it, as the webhook tells it.")
+    waits_until: float | None = Field(None, description="When the robot that now waits for a person stops waiting.")
+    stale: bool = Field(False, description="An item has outlasted its `fresh_for`.")
+
+    def for_customer(self) -> "JobView":
+        """With the fleet's words for its staff replaced."""
+        plain = self.explanation or ""
+        steps = {
+            kind: [step if step.confirmable else step.model_copy(update={"detail": ""}) for step in getattr(self, kind)]
+            for kind in ("fetch", "process", "deliver")
+        }
+        words = {"waiting": plain if self.waiting else "", "reason": plain if self.state == "failed" else ""}
+        return self.model_copy(update=steps | words)
+
+
+class _Outlook(NamedTuple):
+    robot: str | None = None
+    arrival: float | None = None
+    waiting: str = ""
+
+    @staticmethod
+    def of(forecast: JobForecast) -> "_Outlook":
+        # Whole seconds, or each replan's jitter would push every job again.
+        return _Outlook(forecast.robot or None, None if forecast.waiting else round(forecast.arrival), forecast.waiting)
+
+
+class JobViews:
+    """Views of jobs at one moment."""
+
+    def __init__(self, mirror: Mirror, for_customer: bool = False) -> None:
+        self._for_customer = for_customer
+        self._words = mirror.words
+        self._fleet_id = mirror.controls.fleet_id
+        heard = "planner" not in mirror.silent()  # an old arrival time is worse than none
+        self._forecasts = {forecast.job: _Outlook.of(forecast) for forecast in mirror.plan.forecasts if heard}
+        self._held = {(robot.name, job.id, job.attempt): job for robot in mirror.fleet.robots for job in robot.jobs}
+
+    def live_facts(self, status: JobStatus) -> tuple[_Outlook, Progress]:
+        """What a job's view holds of the plan and of its robot."""
+        if status.state not in OPEN_STATES:
+            return _Outlook(), {}
+        held = self._held.get((status.robot, status.job.id, status.attempt))
+        progress: Progress = {s.key: (s.state, s.detail, s.confirmable) for s in (held.steps if held else ())}
+        return self._forecasts.get(status.job.id, _Outlook()), progress
+
+    def word_of(self, status: JobStatus) -> CustomerStatus:
+        return self._words.get(status.job.id, CustomerStatus())
+
+    def of(self, status: JobStatus) -> JobView:
+        job, (forecast, progress) = status.job, self.live_facts(status)
+        progress |= {step.key: ("done", "", False) for step in status.steps_done}
+        steps: dict[str, list[StepView]] = {"fetch": [], "process": [], "deliver": []}
+        for key, step in job.steps.items():
+            state, detail, confirmable = progress.get(key, ("pending", "", False))
+            fields = {"state": state, "detail": detail, "confirmable": confirmable}
+            steps[key[0]].append(StepView.model_validate(step.model_dump() | fields))
+        word = self.word_of(status)
+        view = JobView(
+            id=job.id,
+            state=status.state,
+            robot=status.robot or None,
+            planned_robot=forecast.robot,
+            arrival=forecast.arrival,
+            waiting=forecast.waiting,
+            reason=status.reason,
+            cancelling=status.cancelling,
+            product=status.product or None,
+            deliver_to=job.deliver[-1].location,
+            owner=status.owner or None,
+            document=job.document,
+            release=job.release,
+            deadline=job.deadline,
+            priority=job.priority,
+            attempt=status.attempt,
+            submitted_at=status.submitted_at,
+            submitted_utc=status.submitted_utc,
+            finished_at=None if status.state in OPEN_STATES else status.finished_at,
+            fetch=steps["fetch"],
+            process=steps["process"],
+            deliver=steps["deliver"],
+            note=status.note or None,
+            recipient=status.recipient or None,
+            basket=status.basket or None,
+            recurring=status.recurring or None,
+            deliver_at_utc=status.deliver_at_utc or None,
+            named_robot=job.robot,
+            explanation=explanation(status, forecast.waiting),
+            notice=word.notice or ending_of(status, self._fleet_id),
+            waits_until=word.waits_until,
+            stale=status.stale,
+        )
+        return view.for_customer() if self._for_customer else view
