@@ -7,9 +7,8 @@ from functools import cached_property
 
 from mws_core.model.jobs import Job, StepKey
 from mws_core.model.lift_use import site_for
-from mws_core.model.robots import Robot
+from mws_core.model.robots import Compartment, Robot
 from mws_core.model.site import Site
-from mws_core.rules.load import Compartment
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,9 @@ from mws_core.model.jobs import Job
 
 Places = Annotated[int, Field(ge=1, le=1_000_000)]
 
+Compartment = str | None
+"""A part of a robot that holds only so many jobs: a machine's name for its `slots`, or None for its `capacity`."""
+
 
 class Robot(Model):
     """A base and the machines it carries."""

@@ -3,27 +3,24 @@
 import itertools
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from mws_core.calendar.times_of_day import local_text, parse_moment
 from mws_core.errors import InputError
 from mws_core.fields import MAX_NUMBER
+from mws_core.model.fleet_description import FleetDescription
 from mws_core.model.jobs import Job
 from mws_core.model.orders import Order
-
-if TYPE_CHECKING:
-    from mws_core.scenario import Scenario
 
 JUST_MISSED = 300
 """Seconds for which a time that has passed still means "at once"."""
 
 
-def wanted_at(order: Order, scenario: "Scenario", now: float) -> float | None:
+def wanted_at(order: Order, scenario: FleetDescription, now: float) -> float | None:
     """The Unix time of the order's `deliver_at`, if it has one."""
     return parse_moment(order.deliver_at).instant(scenario.site.zone, now) if order.deliver_at else None
 
 
-def require_not_past(order: Order, scenario: "Scenario", now: float) -> None:
+def require_not_past(order: Order, scenario: FleetDescription, now: float) -> None:
     """Raise InputError if the order is for a time that has passed."""
     instant = wanted_at(order, scenario, now)
     if instant is not None and instant < now - JUST_MISSED:
@@ -32,21 +29,21 @@ def require_not_past(order: Order, scenario: "Scenario", now: float) -> None:
         raise InputError(f'deliver_at: {cause}; name a later time or day, such as "tomorrow 12:30"', "deliver_at")
 
 
-def timed(job: Job, order: Order, scenario: "Scenario", now: float, time_scale: float = 1) -> Job:
+def timed(job: Job, order: Order, scenario: FleetDescription, now: float, time_scale: float = 1) -> Job:
     """The `job` of an `order` placed at the Unix time `now`, with the times that `deliver_at` or `deliver_in` asks."""
     instant = wanted_at(order, scenario, now)
     seconds = order.deliver_in if instant is None else (instant - now) * time_scale
     return job if seconds is None else booked(job, seconds, scenario)
 
 
-def booked(job: Job, seconds: float, scenario: "Scenario") -> Job:
+def booked(job: Job, seconds: float, scenario: FleetDescription) -> Job:
     """`job`, to arrive in so many `seconds`."""
     lead = lead_time(job, scenario)
     # An impossible time must not buy a place at the front of the queue.
     return _arriving_in(job, seconds, lead) if seconds > lead else _handed_over_from(job, seconds)
 
 
-def rebooked(job: Job, seconds: float, scenario: "Scenario") -> Job:
+def rebooked(job: Job, seconds: float, scenario: FleetDescription) -> Job:
     """A booked `job`, to arrive in so many `seconds` from its submission instead."""
     lead = max(lead_time(job, scenario), seconds_booked(job) - job.release)
     if math.isclose(job.deliver[-1].not_before or 0, seconds_booked(job)):
@@ -82,7 +79,7 @@ def _with_not_before(job: Job, seconds: float | None) -> Job:
     return job.model_copy(update={"deliver": (*job.deliver[:-1], last)})
 
 
-def lead_time(job: Job, scenario: "Scenario") -> float:
+def lead_time(job: Job, scenario: FleetDescription) -> float:
     """About how long `job` takes an idle fleet until its last delivery starts, from the farthest able robot."""
     site = scenario.site
     stops = [step.location for step in job.fetch] + [step.location for step in job.deliver]

@@ -2,13 +2,13 @@
 
 import re
 
-from mws_core.scenario import Scenario
+from mws_core.model.fleet_description import FleetDescription
 
 _NAME_OF_A_DOCK = re.compile(r"^dock([ _-]?(\d+|[a-z]))?(@.*)?$|charger", re.IGNORECASE)
 _NAME_OF_A_HOME = re.compile(r"dock|charg|parking", re.IGNORECASE)
 
 
-def docks(scenario: Scenario) -> list[str]:
+def docks(scenario: FleetDescription) -> list[str]:
     """The places that are there for the robots: chargers, docks and parking places, and those named like one.
 
     A robot's `start` alone makes no dock, as a robot may well start in the kitchen.
@@ -26,7 +26,7 @@ def docks(scenario: Scenario) -> list[str]:
     ]
 
 
-def destinations(scenario: Scenario) -> list[str]:
+def destinations(scenario: FleetDescription) -> list[str]:
     """The places that a customer may order to. A location's own `offered` overrules the rest."""
     locations = scenario.site.locations
     hidden = set(docks(scenario))

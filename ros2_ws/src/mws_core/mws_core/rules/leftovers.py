@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Iterable
 
+from mws_core.model.robots import Compartment
 from mws_core.protocol import Leftover
-from mws_core.rules.load import Compartment
 
 
 def slots_taken(leftovers: Iterable[Leftover]) -> Counter[Compartment]:

@@ -11,12 +11,11 @@ from typing import TypeVar
 
 from mws_core.limits import MAX_TOGETHER
 from mws_core.model.jobs import Job
+from mws_core.model.robots import Compartment as Compartment
 from mws_core.model.robots import Robot
 
 T = TypeVar("T")
 
-Compartment = str | None
-"""A machine, for its `slots`, or else `WHOLE_ROBOT`."""
 WHOLE_ROBOT: Compartment = None
 """The compartment that `capacity` limits."""
 

@@ -2,12 +2,10 @@
 
 import re
 from collections.abc import Collection
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from mws_core.model.fleet_description import FleetDescription
 from mws_core.model.orders import Order
-
-if TYPE_CHECKING:
-    from mws_core.scenario import Scenario
 
 
 def loosely(name: str) -> str:
@@ -35,7 +33,7 @@ class _Names:
 class Spelling:
     """Gives a name the scenario's spelling where exactly one matches. Any other is left, to be refused as unknown."""
 
-    def __init__(self, scenario: "Scenario") -> None:
+    def __init__(self, scenario: FleetDescription) -> None:
         self._places = _Names(scenario.site.locations)
         self._products = _Names(scenario.products)
         self._machines = _Names({machine for robot in scenario.robots for machine in robot.machines})
