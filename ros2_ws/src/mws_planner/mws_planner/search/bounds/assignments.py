@@ -2,6 +2,7 @@
 
 Robots meet only at chargers, so a makespan is at least the longest of their own shortest plans. One job more never
 shortens such a plan, if no detour is quicker than the direct way. So a partial assignment bounds all that complete it.
+The search is a best-first branch and bound: the least bound on its frontier is true wherever it is cut short.
 """
 
 import heapq
@@ -17,7 +18,14 @@ Part = tuple[str, ...]
 
 
 class Assignments:
-    """`effort` is the size of each drive table, and the width of each search."""
+    """The search over the ways to give each job to a robot.
+
+    Args:
+        tree: The problem, of at most `one_robot.MAX_TASKS` tasks.
+        to_beat: The makespan of a known plan, in seconds. The bound is no higher.
+        effort: The `most_sets` of each `DriveTable`, and the `width` of each `OneRobotSearch`.
+        expired: Asked often; once it says True, the bound so far is returned.
+    """
 
     def __init__(self, tree: Supertree, to_beat: float, effort: tuple[int, int], expired: Callable[[], bool]) -> None:
         self._tree = tree
@@ -31,7 +39,10 @@ class Assignments:
         self._known: dict[tuple[int, Part], float] = {}
 
     def bound(self) -> float:
-        """Best first, the longest jobs first. A part is planned only once its assignment is the most promising."""
+        """A makespan that no plan can beat, in seconds.
+
+        The longest jobs are assigned first. A part is planned only once its assignment is the most promising.
+        """
         tree = self._tree
         robots = tree.problem.robots
         jobs = [job for job in tree.jobs if tree.tasks[job]]
@@ -44,13 +55,15 @@ class Assignments:
         while frontier[0][0] < self._to_beat and not self._expired():
             bound, left, parts, grown = heapq.heappop(frontier)
             if grown >= 0:
-                heapq.heappush(frontier, (max(bound, self._shortest(grown, parts[grown])), left, parts, -1))
+                bound = max(bound, self._shortest(grown, parts[grown]))
+                heapq.heappush(frontier, (bound, left, parts, -1))
                 continue
             if not left:
                 return bound
             job = jobs[-left]
             for r in map(robots.index, tree.able[job]):
-                heapq.heappush(frontier, (bound, left - 1, (*parts[:r], (*parts[r], job), *parts[r + 1 :]), r))
+                extended = (*parts[:r], (*parts[r], job), *parts[r + 1 :])
+                heapq.heappush(frontier, (bound, left - 1, extended, r))
         return min(frontier[0][0], self._to_beat)
 
     def _shortest(self, r: int, part: Part) -> float:

@@ -1,4 +1,8 @@
-"""The least driving that one robot has left, for every set of stops that it can have done."""
+"""The least driving that one robot has left, for every set of stops that it can have done.
+
+This is the dynamic program of Held and Karp (1962), over only the sets that the jobs' own orders allow. Times are
+rounded down to fit 16 bits, so no entry is more than the true driving.
+"""
 
 import math
 from collections.abc import Callable
@@ -21,6 +25,12 @@ class DriveTable:
 
     A set of stops has an index with one digit for each job, which tells how far that job is. Where there would be more
     than `most_sets`, some stops are left out; that only shortens tours, so the table is still a lower bound.
+
+    Args:
+        tree: A problem whose jobs are all this robot's.
+        robot: Whose tours they are, from where it is to its `end`.
+        longest: The seconds of the longest tour that matters, such as a known makespan. It sets the resolution.
+        most_sets: The most sets of stops. Each takes two bytes for each place.
     """
 
     def __init__(self, tree: Supertree, robot: Robot, longest: float, most_sets: int) -> None:
@@ -31,7 +41,8 @@ class DriveTable:
         self.places = list(dict.fromkeys([tree.problem.state(robot).location, *(stop.location for stop in stops)]))
         times = tree.problem.site.matrix([*self.places, robot.end or self.places[0]])
         if robot.end is None:
-            times[:, -1], times[-1] = 0, np.inf
+            times[:, -1] = 0
+            times[-1] = np.inf
         # A matrix may make a detour through a stop that is left out quicker than the direct way.
         for via in range(len(self.places)):
             times = np.minimum(times, times[:, [via]] + times[[via]])
@@ -39,9 +50,11 @@ class DriveTable:
         self._times = np.minimum(np.floor(times * self._scale), FAR).astype(np.uint16)[:-1]
         kept = self._keep(stops, most_sets)
         self._digits = {job: self._done_sets([s for s in kept if s.job == job]) for job in tree.jobs}
-        self._strides, self.size = {}, 1
+        self._strides: dict[str, int] = {}
+        self.size = 1
         for job, sets in self._digits.items():
-            self._strides[job], self.size = self.size, self.size * len(sets)
+            self._strides[job] = self.size
+            self.size *= len(sets)
         self._steps = {stop: self._index_steps(stop) for stop in kept}
         self._task_strides = np.array([self._strides[task.job] for task in tasks], np.int32)
         self._task_digits = np.array([len(self._digits[task.job]) for task in tasks], np.int32)
@@ -50,11 +63,16 @@ class DriveTable:
             self._task_steps[tasks.index(stop), : len(steps)] = steps
 
     def after_each(self, index: NDArray[np.int32], tasks: NDArray[np.int64]) -> NDArray[np.int32]:
-        """Each index once its task, by its number in the tree, is done too; unchanged by one that is left out."""
-        return index + self._task_steps[tasks, index // self._task_strides[tasks] % self._task_digits[tasks]]
+        """Each `index` of a set of stops, once the matching one of `tasks` is done too.
+
+        A task is given by its position in `Supertree.all_tasks`. A process, or a stop that is left out, changes
+        nothing.
+        """
+        digits = index // self._task_strides[tasks] % self._task_digits[tasks]
+        return index + self._task_steps[tasks, digits]
 
     def drive(self, place: NDArray[Any], index: NDArray[np.int32]) -> NDArray[np.float64]:
-        """The seconds of driving left from each of `places[place]`, once the table is filled."""
+        """The seconds of driving left from each of `places[place]` with the set `index` done. Call `fill` first."""
         return np.asarray(self._table[place, index] / self._scale)
 
     def fill(self, expired: Callable[[], bool]) -> bool:
@@ -84,7 +102,8 @@ class DriveTable:
 
     def _done_sets(self, stops: list[Task]) -> list[frozenset[Task]]:
         """Each set of a job's stops that can be done before the others; the empty one is first and the whole last."""
-        if (key := tuple(stops)) not in self._known_sets:
+        key = tuple(stops)
+        if key not in self._known_sets:
             sets: list[frozenset[Task]] = [frozenset()]
             for stop in stops:
                 needed = self._earlier[stop].intersection(stops)
@@ -109,9 +128,9 @@ class DriveTable:
 
         def too_large() -> bool:
             jobs = [[stop for stop in kept if stop.job == job] for job in {stop.job for stop in kept}]
-            return any(len(job) > MAX_JOB_STOPS for job in jobs) or (
-                math.prod(len(self._done_sets(job)) for job in jobs) > most_sets
-            )
+            if any(len(job) > MAX_JOB_STOPS for job in jobs):
+                return True
+            return math.prod(len(self._done_sets(job)) for job in jobs) > most_sets
 
         while too_large():
             kept.remove(min(kept, key=loss))

@@ -1,10 +1,12 @@
 """A bound on the makespan from the driving that the fleet cannot avoid, by a linear program with cuts.
 
 The variables count the fleet's drives from each place to each other. No more robots leave a place than have come to
-it. If the makespan is at most T, a robot has room for T seconds of stops, and for as much on each machine. So the jobs
+it. If the makespan is at most T, a robot can do T seconds of stops, and as much work on each machine. So the jobs
 that have a stop in some set of places need a certain number of robots, which each start in that set or enter it: a
 rounded capacity cut. The robots of jobs that bring something into the set must enter it, wherever they start: a
-precedence cut.
+precedence cut. Every plan within T meets every cut, so the optimum of any round is a true bound on its driving.
+
+This is the cutting-plane method of vehicle routing, with time in place of a vehicle's capacity.
 """
 
 import functools
@@ -26,9 +28,13 @@ HOPE = 0.5
 
 
 def driving_bound(model: Model, bound: float, makespan: float, expired: Callable[[], bool]) -> float:
-    """Raise `bound` towards `makespan`, a round of cuts at a time.
+    """Raise `bound` towards `makespan`, a round of cuts at a time, and return it.
 
-    The model has some stop, 64 places at most, and no battery.
+    Args:
+        model: The problem. It has some stop, 64 places at most, and no battery.
+        bound: A lower bound that is known already, in seconds.
+        makespan: That of a known plan, in seconds.
+        expired: Asked before each round; once it says True, the bound so far is returned.
     """
     hoped = bound + HOPE * (makespan - bound)
     least = _bound_up_to(model, hoped, expired)
@@ -49,9 +55,15 @@ def _bound_up_to(model: Model, limit: float, expired: Callable[[], bool]) -> flo
         if entries > 0:
             drives.require(inside, entries)
     least = 0.0
-    while not expired() and (counts := drives.solve()) is not None:
+    while not expired():
+        counts = drives.solve()
+        if counts is None:
+            break
         least = fill(model.free[:, BASE], work + drives.seconds * (1 - NOISE))
-        if least >= limit or not (cuts := _violated(counts, balls, jobs, limit)):
+        if least >= limit:
+            break
+        cuts = _violated(counts, balls, jobs, limit)
+        if not cuts:
             break
         for inside, entries in cuts:
             drives.require(inside, entries)
@@ -64,24 +76,25 @@ class _Jobs:
     def __init__(self, model: Model) -> None:
         steps = model.steps[: -len(model.robots)]
         self._starts = np.bincount(model.robots["place"], minlength=len(model.travel) - 1)
-        self._loads = np.zeros((model.free.shape[1], len(model.jobs)))
-        np.add.at(self._loads, (steps["resource"], steps["job"]), steps["duration"])
-        self._calls, self._sources, self._targets = _places_of_jobs(model)
+        self._work = np.zeros((model.free.shape[1], len(model.jobs)))
+        np.add.at(self._work, (steps["resource"], steps["job"]), steps["duration"])
+        self._stops, self._sources, self._targets = _places_of_jobs(model)
 
     def entries(self, sets: Table, limit: float) -> Table:
         """For each of a stack of sets, the least drives into it, if no robot works for longer than `limit`."""
         bits = np.uint64(1) << np.arange(sets.shape[-1], dtype=np.uint64)
         distinct, which = np.unique((sets * bits).sum(axis=-1).ravel(), return_inverse=True)
         inside = distinct[:, None]
-        calling = self._robots(inside & self._calls != 0, limit) - ((inside & bits != 0) * self._starts).sum(axis=1)
+        starting_inside = ((inside & bits != 0) * self._starts).sum(axis=1)
+        stopping = self._robots(inside & self._stops != 0, limit) - starting_inside
         bringing = self._robots((inside & self._targets != 0) & (~inside & self._sources != 0), limit)
-        least: Table = np.maximum(calling, bringing)[which].reshape(sets.shape[:-1])
+        least: Table = np.maximum(stopping, bringing)[which].reshape(sets.shape[:-1])
         return least
 
     def _robots(self, chosen: Table, limit: float) -> Table:
         """How many robots the jobs of each row need. More than the fleet has would leave the program no solution."""
         # Unlike `@`, this starts no threads, which take far longer on a busy computer.
-        busiest = np.einsum("sj,rj->rs", chosen.astype(float), self._loads).max(axis=0)
+        busiest = np.einsum("sj,rj->rs", chosen.astype(float), self._work).max(axis=0)
         needed: Table = np.maximum(chosen.any(axis=1), np.ceil(busiest / limit - NOISE).clip(0, self._starts.sum()))
         return needed
 
@@ -90,7 +103,7 @@ def _places_of_jobs(model: Model) -> Table:
     """By job, three sets of places: those of all its stops, those that must come before its last, and that one's."""
     needs = model.needs.tolist()
     places = np.zeros((3, len(model.jobs)), np.uint64)
-    calls, sources, targets = places
+    stops, sources, targets = places
     reached: list[int] = []
     steps = model.steps[: -len(model.robots)][["job", "resource", "place", "needs_from", "needs_to"]]
     for job, resource, place, needs_from, needs_to in steps.tolist():
@@ -98,7 +111,7 @@ def _places_of_jobs(model: Model) -> Table:
         here = 1 << place if resource == BASE else 0
         reached.append(before | here)
         if here:
-            calls[job] |= np.uint64(here)
+            stops[job] |= np.uint64(here)
             sources[job] = before
             targets[job] = here
     return places
@@ -153,7 +166,8 @@ def _violated(counts: Table, balls: Table, jobs: _Jobs, limit: float) -> list[tu
     needed = jobs.entries(sets, limit)
     lacking = needed - ((~sets @ counts) * sets).sum(axis=2)
     # A small set makes a short row of the program.
-    worst = (lacking / np.sqrt(np.minimum(sets.sum(axis=2), (~sets).sum(axis=2)).clip(1))).argmax(axis=0)
+    sizes = np.minimum(sets.sum(axis=2), (~sets).sum(axis=2)).clip(1)
+    worst = (lacking / np.sqrt(sizes)).argmax(axis=0)
     found = {
         sets[k, seed].tobytes(): (sets[k, seed], float(needed[k, seed]))
         for seed, k in enumerate(worst.tolist())

@@ -1,4 +1,4 @@
-"""The loops behind the lower bounds of `relaxation`."""
+"""The compiled loops behind the lower bounds of `relaxation`. Times are in seconds."""
 
 import math
 
@@ -11,7 +11,13 @@ MOST_TOURED = 4
 
 @entry
 def spanning_forest(travel: Table, places: Table, reach: Table) -> float:
-    """Prim's algorithm, from each place's `reach` from the starts. Overwrites `places` and `reach`."""
+    """The least driving that connects every place to some start, in either direction, by Prim's algorithm.
+
+    Args:
+        travel: By place and place.
+        places: Those to connect. It is overwritten.
+        reach: For each of `places`, the drive from the nearest start. It is overwritten.
+    """
     total = 0.0
     for count in range(len(places) - 1, -1, -1):
         nearest = count
@@ -28,7 +34,15 @@ def spanning_forest(travel: Table, places: Table, reach: Table) -> float:
 
 @entry
 def heads_and_tails(model: Model, shortest: Table, heads: Table, tails: Table, before: Table) -> None:
-    """By robot and step, were the job alone: its earliest start, and the least time from its end to the plan's."""
+    """Fill in the times around each step, were its job the only one. They are infinite for a robot that is not able.
+
+    Args:
+        model: The problem.
+        shortest: By place and place, a time that no way between them beats.
+        heads: By robot and step: receives its earliest start.
+        tails: By robot and step: receives the least time from its end to the plan's.
+        before: Scratch space: a row of `MOST_TOURED + 1` for each step of the longest job.
+    """
     for j in range(len(model.jobs)):
         job = model.jobs[j]
         _list_stops_before(model, j, before)
@@ -56,11 +70,14 @@ def _list_stops_before(model: Model, j: int, before: Table) -> None:
     """For each step of the job: a count, then some of the fetches that it needs, directly or not."""
     job = model.jobs[j]
     for k in range(job.count):
-        step, count = model.steps[job.first + k], 0
+        step = model.steps[job.first + k]
+        count = 0
         for i in range(step.needs_from, step.needs_to):
             needed = signed(model.needs[i]) - signed(job.first)
-            for n in range(1 if model.steps[model.needs[i]].resource == BASE else before[needed, 0]):
-                stop = model.needs[i] if model.steps[model.needs[i]].resource == BASE else before[needed, 1 + n]
+            # A stop is listed itself, and a process stands for the stops on its own list.
+            is_stop = model.steps[model.needs[i]].resource == BASE
+            for n in range(1 if is_stop else before[needed, 0]):
+                stop = model.needs[i] if is_stop else before[needed, 1 + n]
                 new = count < MOST_TOURED
                 for m in range(count):
                     new = new and before[k, 1 + m] != stop
@@ -73,17 +90,24 @@ def _list_stops_before(model: Model, j: int, before: Table) -> None:
 @kernel
 def _tour(model: Model, shortest: Table, before: Table, robot: int, s: int) -> float:
     """The earliest that the base can have done the stops `before`, and be at step `s` if that is a stop."""
-    count, orders, best = before[0], 1, math.inf
+    count = before[0]
+    best = math.inf
+    orders = 1
     for k in range(count):
         orders *= k + 1
     for order in range(orders):
-        here, time, left = model.robots[robot].place, model.free[robot, BASE], 0x4321
-        # `left` lists the stops not yet done, one a hexadecimal digit; `order` picks among them in turn.
+        here = model.robots[robot].place
+        time = model.free[robot, BASE]
+        # `left` lists the stops not yet done, one a hexadecimal digit; `order` picks them one after another.
+        left = 0x4321
         for choices in range(count, 0, -1):
             shift = 4 * (order % choices)
             order //= choices
             stop = model.steps[before[left >> shift & 15]]
             left = (left >> (shift + 4) << shift) | (left & ((1 << shift) - 1))
-            here, time = stop.place, max(time + shortest[here, stop.place], stop.ready) + stop.duration
-        best = min(best, time + (shortest[here, model.steps[s].place] if model.steps[s].resource == BASE else 0.0))
+            time = max(time + shortest[here, stop.place], stop.ready) + stop.duration
+            here = stop.place
+        if model.steps[s].resource == BASE:
+            time += shortest[here, model.steps[s].place]
+        best = min(best, time)
     return best

@@ -2,6 +2,9 @@
 
 A linear relaxation of a tour on corridors is too weak for CP-SAT to prove more than some 20 nodes. This gives it the
 bound instead. Capacities and deadlines are left out, so where they bind, the bound is true but not met.
+
+It is a beam search over labels with dominance. A partial plan that does not fit the beam lowers the result to its own
+bound, so the result is a true bound at any width, and exact if nothing was dropped.
 """
 
 from collections.abc import Callable
@@ -32,24 +35,40 @@ class Labels(NamedTuple):
     times: NDArray[np.float64]
     """When each task not begun can start, then when the base and each machine are free."""
     bound: NDArray[np.float64]
+    """A makespan that no completion beats."""
     parent: NDArray[np.int64]
+    """The row of the round before that it extends."""
     task: NDArray[np.int64]
+    """The one that it adds."""
 
     def take(self, rows: NDArray[Any]) -> "Labels":
+        """The labels that `rows` selects, by their numbers or by a mask."""
         return Labels(*(column[rows] for column in self))
 
 
 class Outcome(NamedTuple):
+    """What a search has found: a `bound` on the makespan in seconds, and perhaps a plan."""
+
     bound: float
     graph: TaskGraph | None
     """A plan shorter than the one to beat, if one was found."""
 
 
 class OneRobotSearch:
-    """A search for plans shorter than `to_beat` that adds a task a round, and keeps at most `width` partial plans."""
+    """A search that adds one task to each partial plan in each round.
+
+    Args:
+        tree: A problem of one robot and at most `MAX_TASKS` tasks.
+        table: The robot's drive table, filled.
+        to_beat: The makespan of a known plan, in seconds. Only shorter plans are followed.
+        width: The most partial plans to keep after a round.
+    """
 
     def __init__(self, tree: Supertree, table: DriveTable, to_beat: float, width: int) -> None:
-        self._tree, self._table, self._to_beat, self._width = tree, table, to_beat, width
+        self._tree = tree
+        self._table = table
+        self._to_beat = to_beat
+        self._width = width
         (self._robot,) = tree.problem.robots
         self._tasks = tasks = tree.all_tasks()
         self._resources = ["", *dict.fromkeys(task.machine for task in tasks if task.machine)]
@@ -70,7 +89,10 @@ class OneRobotSearch:
         self._travel = tree.problem.site.matrix(table.places)
 
     def run(self, expired: Callable[[], bool], seeks_plan: bool = True) -> Outcome:
-        """Unless it `seeks_plan`, it drops each partial plan that can no longer lower the bound."""
+        """Search to the end, or until `expired` says so.
+
+        Unless it `seeks_plan`, it gives only the bound, and drops each partial plan that can no longer lower that.
+        """
         labels = self._root()
         bound = self._to_beat
         trail = []
@@ -94,12 +116,16 @@ class OneRobotSearch:
         bound = min(bound, float(makespans[row]))
         if not seeks_plan:
             return Outcome(bound, None)
+        return Outcome(bound, self._trace_back(trail, row))
+
+    def _trace_back(self, trail: list[tuple[NDArray[np.int32], NDArray[np.int8]]], row: int) -> TaskGraph:
+        """The plan that ends in this row of the last round. `trail` has each round's parents and tasks."""
         sequence: list[Task] = []
         for parents, begun in reversed(trail):
             sequence.insert(0, self._tasks[begun[row]])
             row = parents[row]
         route = Route.of_sequence(self._tree, self._robot, dict.fromkeys(sequence, np.inf))
-        return Outcome(bound, TaskGraph(self._tree, [route]))
+        return TaskGraph(self._tree, [route])
 
     def _root(self) -> Labels:
         state = self._tree.problem.state(self._robot)
@@ -146,7 +172,9 @@ class OneRobotSearch:
     def _settle(self, begun: NDArray[np.int64], times: NDArray[np.float64]) -> NDArray[np.float64]:
         """Raise times that can no longer matter, so that more labels compare. Returns a bound from the machines."""
         left = ~begun[:, None]
-        ready, now, waiting = times[:, : self._base], times[:, [self._base]], left & self._bits != 0
+        ready = times[:, : self._base]
+        now = times[:, [self._base]]
+        waiting = left & self._bits != 0
         np.maximum(ready, np.where(left & self._stops_before != 0, now, 0), out=ready)
         ready *= waiting
         bound = (ready + self._tails * waiting).max(axis=1)
@@ -162,9 +190,10 @@ class OneRobotSearch:
         return np.asarray(bound)
 
     def _makespans(self, labels: Labels) -> NDArray[np.float64]:
-        site, end = self._tree.problem.site, self._robot.end
-        home = np.array([site.travel(place, end or place) for place in self._table.places])
-        return np.asarray(np.maximum(labels.times.max(axis=1), labels.times[:, self._base] + home[labels.place]))
+        site = self._tree.problem.site
+        end = self._robot.end
+        to_end = np.array([site.travel(place, end or place) for place in self._table.places])
+        return np.asarray(np.maximum(labels.times.max(axis=1), labels.times[:, self._base] + to_end[labels.place]))
 
 
 def _undominated(labels: Labels) -> Labels:
@@ -175,6 +204,8 @@ def _undominated(labels: Labels) -> Labels:
     for _ in range(DOMINANCE_ROUNDS):
         leads = np.diff(keys[rows], prepend=-1) != 0
         kept.append(rows[leads])
-        leader, rows = rows[leads][np.cumsum(leads) - 1][~leads], rows[~leads]
+        # Each of the others is compared with the leader of its key.
+        leader = rows[leads][np.cumsum(leads) - 1][~leads]
+        rows = rows[~leads]
         rows = rows[(labels.times[rows] < labels.times[leader]).any(axis=1)]
     return labels.take(np.concatenate([*kept, rows]))

@@ -1,4 +1,9 @@
-"""Lower bounds, from problems with some of the rules left out."""
+"""The instant lower bounds, from relaxations: problems with some of the rules left out.
+
+Each relaxation looks at one thing alone: a job, the bases (with a minimum spanning forest for their driving), a
+compartment, or a kind of machine (with the heads and tails of job shop scheduling). Every plan solves each of them, so
+no plan beats the greatest. Times are in seconds.
+"""
 
 import math
 from typing import NamedTuple
@@ -10,10 +15,14 @@ from mws_planner.search.tables.encoding import Encoding
 from mws_planner.search.tables.model import BASE, NONE, Model, Table
 
 MOST_PLACES_CLOSED = 120
+"""Up to so many places, the shortest ways through a matrix of travel times are found for all pairs."""
 MOST_ROBOTS_PAIRED = 8
+"""Up to so many robots, each pair of the longest steps is tried on one machine."""
 
 
 class Bounds(NamedTuple):
+    """What no plan can beat: in weighted `lateness`, and in the seconds of its `makespan`."""
+
     lateness: float
     makespan: float
     bases: float = 0
@@ -28,8 +37,9 @@ def bounds(encoding: Encoding) -> Bounds:
     starts = model.robots["place"]
     ends = model.steps["place"][count:]
     shortest = _shortest_times(encoding)
-    homing = (model.free[:, BASE] + shortest[starts, ends])[(ends != starts) & (ends < len(encoding.places))]
-    least = max(model.robots["floor"].max(initial=0), homing.max(initial=0))
+    must_drive = (ends != starts) & (ends < len(encoding.places))
+    drives_to_end = (model.free[:, BASE] + shortest[starts, ends])[must_drive]
+    least = max(model.robots["floor"].max(initial=0), drives_to_end.max(initial=0))
     if not count:
         return Bounds(0.0, float(least))
     heads, tails = np.empty((2, len(model.robots), count))
@@ -42,7 +52,7 @@ def bounds(encoding: Encoding) -> Bounds:
     # A matrix of times may make the way by a charger shorter than the direct one.
     drives = shortest if model.powered else model.travel
     bases = _base_bound(model, steps, drives)
-    least = max(least, alone, bases, _room_bound(model, shortest))
+    least = max(least, alone, bases, _compartment_bound(model, shortest))
     holders = model.jobs["holder"][steps["job"]]
     for machine in np.setdiff1d(steps["resource"], BASE):
         on_it = steps["resource"] == machine
@@ -52,9 +62,11 @@ def bounds(encoding: Encoding) -> Bounds:
 
 
 def rounded_up(model: Model, least: float) -> float:
-    """Where all times are whole seconds, so is the shortest makespan."""
+    """Round the bound `least` up if all the problem's times are whole seconds, as the shortest makespan then is."""
     given = model.steps["duration"], model.steps["ready"], model.free, model.robots["floor"]
-    if not (model.powered or model.perishable) and all(map(_is_whole, (*given, *np.array_split(model.travel, 16)))):
+    if model.powered or model.perishable:
+        return float(least)
+    if all(map(_is_whole, (*given, *np.array_split(model.travel, 16)))):
         least = math.ceil(least - 1e-6)
     return float(least)
 
@@ -94,8 +106,12 @@ def _times_from(given: Table, source: int) -> Table:
 
 
 def fill(offsets: Table, work: float) -> float:
-    """The least time by which robots can share `work`, if each that takes a part also loses its offset."""
-    return float(((work + np.cumsum(np.sort(offsets))) / np.arange(1, len(offsets) + 1)).min())
+    """The least time by which robots can share `work` seconds, if each that takes a part first loses its offset.
+
+    With `offsets` of 0, 10 and 100, work of 30 ends at 20: the first robot does 20, the second 10, and the third none.
+    """
+    sharers = np.arange(1, len(offsets) + 1)
+    return float(((work + np.cumsum(np.sort(offsets))) / sharers).min())
 
 
 def _base_bound(model: Model, steps: Table, drives: Table) -> float:
@@ -107,7 +123,8 @@ def _base_bound(model: Model, steps: Table, drives: Table) -> float:
     reach = drives[model.robots["place"]][:, places].min(axis=0)
     driving = spanning_forest(drives, places, reach)
     work = stops["duration"].sum() + driving
-    if not (joules := _least_charge(model, steps, driving)):
+    joules = _least_charge(model, steps, driving)
+    if not joules:
         return fill(model.free[:, BASE], work)
     watts = model.chargers["watts"]
     return max(fill(model.free[:, BASE], work + joules / watts.max()), float(joules / watts.sum()))
@@ -124,7 +141,7 @@ def _least_charge(model: Model, steps: Table, driving: float) -> float:
     return float(max(0.0, joules - batteries["present"].clip(0).sum()))
 
 
-def _room_bound(model: Model, shortest: Table) -> float:
+def _compartment_bound(model: Model, shortest: Table) -> float:
     """The places of a compartment, over all robots, must hold each of its jobs for as long as it is on board."""
     least = 0.0
     stays = _least_stays(model, shortest) if model.limits.size else np.empty(0)
@@ -169,7 +186,8 @@ def _share_machine(heads: Table, tails: Table, work: float) -> float:
         sums: Table = np.cumsum(np.sort(times)[:most])
         return sums
 
-    lead_ins, lead_outs = (np.maximum(least_sums(t.min(axis=0)), least_sums(t.min(axis=1))) for t in (heads, tails))
+    lead_ins = np.maximum(least_sums(heads.min(axis=0)), least_sums(heads.min(axis=1)))
+    lead_outs = np.maximum(least_sums(tails.min(axis=0)), least_sums(tails.min(axis=1)))
     offsets = np.maximum(lead_ins + lead_outs, least_sums(heads.min(axis=1) + tails.min(axis=1)))
     return float(((work + offsets) / np.arange(1, most + 1)).min())
 

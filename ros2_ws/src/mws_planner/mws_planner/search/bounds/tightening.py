@@ -33,22 +33,28 @@ Expired = Callable[[], bool]
 
 
 class Tightening(NamedTuple):
+    """A slower bound that is worth computing, and the real `seconds` to give it."""
+
     seconds: float
     bound: Callable[[Expired], float]
     """A makespan that no plan can beat. It holds wherever it is cut short."""
 
 
 def tightening_for(encoding: Encoding, bounds: Bounds, makespan: float, seconds: float) -> Tightening | None:
-    """For a search of so many `seconds`, whose best plan so far has this `makespan`.
+    """Choose a slower bound; None where none is likely to repay its time, as with batteries, which they leave out.
 
-    None where no bound is likely to repay its share of them, as with batteries, which these leave out.
+    Args:
+        encoding: The problem.
+        bounds: Its instant bounds.
+        makespan: That of the best plan so far, in seconds.
+        seconds: The real time that the search has, of which the bound gets a share.
     """
     model = encoding.model
     if seconds < LEAST_SECONDS or model.powered or makespan <= bounds.makespan + EPSILON:
         return None
     seconds = min(seconds, MOST_SECONDS)
-    if _has_few_assignments(model, ASSIGNMENT_SHARE * seconds):
-        allowed = ASSIGNMENT_SHARE * seconds
+    allowed = ASSIGNMENT_SHARE * seconds
+    if _has_few_assignments(model, allowed):
         return Tightening(allowed, functools.partial(_by_assignments, encoding, allowed, makespan))
     small = len(encoding.places) <= MOST_PLACES and len(encoding.keys) <= MOST_STEPS
     drives = len(encoding.places) > 1 and (model.steps["resource"][: len(encoding.keys)] == BASE).any()

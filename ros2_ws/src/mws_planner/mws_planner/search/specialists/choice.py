@@ -1,7 +1,4 @@
-"""Searches that shorten the makespan of one kind of problem faster than the general one does.
-
-A specialist only proposes routes. The general search times them by every rule before they count.
-"""
+"""What a worker asks of a specialist, and which one suits a problem."""
 
 import functools
 from collections.abc import Callable
@@ -9,8 +6,8 @@ from typing import Protocol
 
 import numpy as np
 
-from mws_planner.search.specialists.job_shop import specialist as shop
-from mws_planner.search.specialists.tours import network as tours
+from mws_planner.search.specialists.job_shop.specialist import JobShopTabuSearch, suits_tabu_search
+from mws_planner.search.specialists.tours.network import network_of, suits_tour_search
 from mws_planner.search.specialists.tours.specialist import TourSearch
 from mws_planner.search.tables.encoding import Encoding
 from mws_planner.search.tables.model import Table
@@ -22,28 +19,35 @@ SECONDS_PER_PAIR = 1e-7
 
 
 class Specialist(Protocol):
-    """One worker's. Routes are laid out like `State.best`."""
+    """A search that takes over the makespan for one worker. Routes are laid out like `State.best`."""
 
     @property
     def makespan(self) -> float:
-        """That of its best routes."""
+        """The makespan of its best routes, in seconds."""
 
     def begin(self, routes: Table) -> None:
         """Start a cooling from these routes."""
 
     def run(self, scale: float, progress: float, iterations: int) -> int:
-        """Do up to so many iterations, in a few milliseconds, and return how many.
+        """Search for a few milliseconds, and return how many iterations that was.
 
-        `scale` is a typical move's seconds, and `progress` runs from 0 to 1 during a cooling.
+        Args:
+            scale: The seconds that a typical move gains or loses. It is the unit of temperature.
+            progress: How far the cooling has got, from 0 to 1.
+            iterations: The most to do. Each takes about as long as one of the general search.
         """
 
-    def best(self) -> Table: ...
+    def best(self) -> Table:
+        """The best routes that it has found."""
 
 
 def specialist_for(encoding: Encoding, seconds: float, bound: float) -> Callable[[int], Specialist] | None:
-    """What makes each worker's specialist from a seed; None if there is none for a search of this problem.
+    """What makes each worker's specialist from a seed; None if no specialist suits the problem and the time.
 
-    `bound` is a lower bound on the makespan.
+    Args:
+        encoding: The problem.
+        seconds: The real time that the search has.
+        bound: A lower bound on the makespan, in seconds.
     """
     model = encoding.model
     steps = len(encoding.keys)
@@ -51,6 +55,8 @@ def specialist_for(encoding: Encoding, seconds: float, bound: float) -> Callable
         return None
     if model.powered or model.perishable or encoding.has_dead_ends or np.isfinite(model.jobs["deadline"]).any():
         return None
-    if tours.suits(model, bound):
-        return functools.partial(TourSearch, tours.network_of(model))
-    return functools.partial(shop.JobShopTabuSearch, model) if shop.suits(model) else None
+    if suits_tour_search(model, bound):
+        return functools.partial(TourSearch, network_of(model))
+    if suits_tabu_search(model):
+        return functools.partial(JobShopTabuSearch, model)
+    return None

@@ -12,7 +12,7 @@ from mws_core.verify.validate import violations
 from mws_planner import solve
 from mws_planner.search.specialists.tours.annealer import SLOW_COOLING, Annealer
 from mws_planner.search.specialists.tours.crossover import GENE
-from mws_planner.search.specialists.tours.generations import Population, mate
+from mws_planner.search.specialists.tours.generations import Population, cross_population
 from mws_planner.search.specialists.tours.network import network_of
 from mws_planner.search.tables.encoding import Encoding
 
@@ -45,8 +45,8 @@ def corridors(seed):
     return parcels(points, pairs)
 
 
-def mated(network, orders, generations):
-    """The orders of nodes after so many generations, and the spans that are claimed for them."""
+def crossed(network, orders, generations):
+    """The orders of nodes after so many generations, and the spans that are recorded for them."""
     size = len(network.sources)
     following = np.zeros((len(orders), size + 2), np.uint32)
     for row, order in zip(following, orders, strict=True):
@@ -57,7 +57,7 @@ def mated(network, orders, generations):
     spans = np.array([span(network, order) for order in orders])
     population = Population(following, spans, np.zeros(size + 2, GENE), np.zeros(size + 3, np.uint32))
     for _ in range(generations):
-        assert mate(annealer.tours, population, 0, 10**6, 1e9)[0] == len(orders)
+        assert cross_population(annealer.tours, population, 0, 10**6, 1e9)[0] == len(orders)
     walks = (itertools.accumulate(range(size), lambda v, _, row=row: row[v], initial=size) for row in following)
     return [list(walk)[1:] for walk in walks], spans
 
@@ -78,38 +78,38 @@ def shuffled(network, rng):
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_children_of_any_parents_are_whole_tours_in_order_and_as_long_as_they_claim(seed):
+def test_offspring_of_any_parents_are_whole_tours_in_order_and_as_long_as_recorded(seed):
     rng = random.Random(seed)
     # The nodes of a far wing have no near ones outside it, and several share each place.
     points = [(rng.randrange(3) * 900 + rng.randrange(9), rng.randrange(9)) for _ in range(rng.choice([9, 40]))]
     pairs = [rng.choices(range(len(points)), k=rng.choice([1 + seed % 2, 2 - seed // 8])) for _ in range(70)]
     network = network_of(Encoding(parcels(points, pairs, rng.choice(["0", "1", None]), seed % 3)).model)
     parents = [shuffled(network, rng) for _ in range(6)]
-    children, spans = mated(network, parents, 30)
-    for parent, child, claimed in zip(parents, children, spans, strict=True):
+    offspring, spans = crossed(network, parents, 30)
+    for parent, child, recorded in zip(parents, offspring, spans, strict=True):
         assert sorted(child) == sorted(parent)
         assert all(child.index(v - 1) < child.index(v) for v in np.flatnonzero(network.nodes["delivers"]))
-        assert claimed == pytest.approx(span(network, child))
-        assert claimed < span(network, parent)
+        assert recorded == pytest.approx(span(network, child))
+        assert recorded < span(network, parent)
 
 
-def test_a_child_takes_the_better_half_of_each_parent_even_one_that_the_other_drives_backwards():
+def test_an_offspring_takes_the_better_half_of_each_parent_even_one_that_the_other_drives_backwards():
     points = [(100 * math.cos(math.tau * i / 61), 100 * math.sin(math.tau * i / 61)) for i in range(61)]
     network = network_of(Encoding(parcels(points, [(i,) for i in range(1, 61)])).model)
     ring = list(range(60))
-    mother = ring[:5] + ring[5:25][::-1] + ring[25:]
-    father = ring[:35] + ring[35:55][::-1] + ring[55:]
-    assert mated(network, [mother, father], 1)[0][0] == ring
+    parent_a = ring[:5] + ring[5:25][::-1] + ring[25:]
+    parent_b = ring[:35] + ring[35:55][::-1] + ring[55:]
+    assert crossed(network, [parent_a, parent_b], 1)[0][0] == ring
 
 
-@pytest.mark.parametrize("switch", ["FOUNDERS", "PATIENCE"], ids=["against one cooling", "against no mating"])
-def test_breeding_shortens_tours_of_corridors(switch, monkeypatch):
+@pytest.mark.parametrize("switch", ["POPULATION_SIZE", "PATIENCE"], ids=["against one cooling", "against no crossover"])
+def test_the_genetic_search_shortens_tours_of_corridors(switch, monkeypatch):
     problems = [corridors(seed) for seed in range(4)]
-    bred = [solve(problem, iterations=20_000, workers=1) for problem in problems]
-    assert [violations(problem, plan) for problem, plan in zip(problems, bred, strict=True)] == [[]] * 4
+    evolved = [solve(problem, iterations=20_000, workers=1) for problem in problems]
+    assert [violations(problem, plan) for problem, plan in zip(problems, evolved, strict=True)] == [[]] * 4
     monkeypatch.setattr(f"mws_planner.search.specialists.tours.genetic_search.{switch}", 0)
     without = [solve(problem, iterations=20_000, workers=1) for problem in problems]
-    assert sum(plan.makespan for plan in bred) < sum(plan.makespan for plan in without)
+    assert sum(plan.makespan for plan in evolved) < sum(plan.makespan for plan in without)
 
 
 def test_a_seed_repeats():

@@ -1,4 +1,4 @@
-"""The couriers' annealing and the job shop's tabu search, judged by the general search's timing and the validator."""
+"""The tour search and the job shop's tabu search, judged by the general search's timing and the validator."""
 
 import dataclasses
 import math
@@ -88,7 +88,7 @@ def test_a_specialists_makespan_is_that_of_its_routes_timed_by_every_rule(genera
         assert violations(problem, solve(problem, iterations=100, workers=1)) == [], seed
 
 
-@pytest.mark.parametrize("problem", [errands(5), workshop(0, jobs=15)], ids=["couriers", "shop"])
+@pytest.mark.parametrize("problem", [errands(5), workshop(0, jobs=15)], ids=["tours", "job shop"])
 def test_a_specialist_beats_the_general_search_and_a_seed_repeats(problem, monkeypatch):
     plan = solve(problem, iterations=500, workers=2)
     assert plan.actions == solve(problem, iterations=500, workers=2).actions
@@ -97,7 +97,7 @@ def test_a_specialist_beats_the_general_search_and_a_seed_repeats(problem, monke
 
 
 @pytest.mark.parametrize("change", [{"deadline": 500}, {"release": 500}, {"priority": 5}, {"robot": "r1"}])
-def test_a_job_that_a_courier_would_misjudge_leaves_the_problem_to_the_general_search(change):
+def test_a_job_that_the_tour_search_would_misjudge_leaves_the_problem_to_the_general_search(change):
     problem = errands(2)
     problem = dataclasses.replace(problem, robots=(Robot(name="r1", start="room0"), problem.robots[0]))
     assert specialist_of(problem)

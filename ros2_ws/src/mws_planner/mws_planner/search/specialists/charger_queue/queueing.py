@@ -1,103 +1,109 @@
-"""Who charges when. Robots plug in as they come, and each stays until the next one is there.
+"""Who charges when: a discrete-event simulation of the queues, first come, first served.
 
-But it stays at least until it can reach its next call, and at most until it is full or needs no more. A call's
-**greed** narrows that range: at 1 the robot takes all that it can, and at -1 only what it must or what costs no time.
+A charger has one robot at a time, and the plugging in or out that is due first is always handled next.
+
+Each robot stays until the next one is there. But it stays at least until it can reach its next charger visit, and at
+most until it is full or needs no more. A visit's **greed** narrows that range: at 1 the robot takes all that it can,
+and at -1 only what it must or what costs no time.
 """
 
 import math
 
 from mws_planner.search.jit.compiling import inlined, kernel
-from mws_planner.search.specialists.charger_queue.tables import Rota
+from mws_planner.search.specialists.charger_queue.tables import ChargerQueues
 from mws_planner.search.tables.model import NONE, Model, Record, signed
 
-CALL_FEE = 0.5
-"""In seconds. It keeps out calls that gain nothing."""
+VISIT_FEE = 0.5
+"""In seconds. It keeps out charger visits that gain nothing."""
 
 
 @kernel
-def take_turns(model: Model, rota: Rota) -> float:
-    """Set the times of every call, the makespan and the joules that are lacking. Returns the price."""
-    rota.terms[0].lacking = 0.0
-    for c in range(len(rota.sockets)):
-        socket = rota.sockets[c]
-        socket.free = 0.0
-        socket.due = socket.next_arrival = math.inf
-        socket.holder = NONE
-    for robot in range(len(rota.runners)):
-        runner = rota.runners[robot]
-        runner.arrival = 0.0
-        runner.balance = model.batteries[robot].present
-        runner.leg = 0
-        _set_off(model, rota, signed(robot), 0.0)
+def simulate_queues(model: Model, queues: ChargerQueues) -> float:
+    """Set the times of every charger visit, the makespan and the joules that are lacking. Returns the price."""
+    queues.terms[0].lacking = 0.0
+    for c in range(len(queues.chargers)):
+        charger = queues.chargers[c]
+        charger.free = 0.0
+        charger.due = charger.next_arrival = math.inf
+        charger.holder = NONE
+    for robot in range(len(queues.robots)):
+        robot_state = queues.robots[robot]
+        robot_state.arrival = 0.0
+        robot_state.balance = model.batteries[robot].present
+        robot_state.leg = 0
+        _set_off(model, queues, signed(robot), 0.0)
     while True:
         first = signed(NONE)
         due = math.inf
-        for c in range(len(rota.sockets)):
-            first = c if rota.sockets[c].due < due else first
-            due = min(due, rota.sockets[c].due)
+        for c in range(len(queues.chargers)):
+            first = c if queues.chargers[c].due < due else first
+            due = min(due, queues.chargers[c].due)
         if first == NONE:
-            return _price(model, rota)
-        if rota.sockets[first].holder == NONE:
-            _plug_in(model, rota, first)
+            return _price(model, queues)
+        if queues.chargers[first].holder == NONE:
+            _plug_in(model, queues, first)
         else:
-            _unplug(model, rota, first)
+            _unplug(model, queues, first)
 
 
 @inlined
-def _set_off(model: Model, rota: Rota, robot: int, time: float) -> None:
-    runner = rota.runners[robot]
-    leg = rota.legs[robot, runner.leg]
-    runner.arrival = max(time + leg.after_unplug, runner.arrival + leg.after_arrival, leg.earliest)
-    runner.balance -= leg.joules
-    runner.heading = leg.charger
+def _set_off(model: Model, queues: ChargerQueues, robot: int, time: float) -> None:
+    """Let the robot begin its next leg at `time`, and join the queue at the end of it."""
+    robot_state = queues.robots[robot]
+    leg = queues.legs[robot, robot_state.leg]
+    robot_state.arrival = max(time + leg.after_unplug, robot_state.arrival + leg.after_arrival, leg.earliest)
+    robot_state.balance -= leg.joules
+    robot_state.heading = leg.charger
     if leg.charger == NONE:
-        rota.terms[0].lacking += max(0.0, model.batteries[robot].idle * runner.arrival - runner.balance)
+        queues.terms[0].lacking += max(0.0, model.batteries[robot].idle * robot_state.arrival - robot_state.balance)
         return
-    socket = rota.sockets[leg.charger]
-    if runner.arrival < socket.next_arrival:
-        socket.next_arrival = runner.arrival
-        socket.next_robot = robot
-        _set_due(socket)
+    charger = queues.chargers[leg.charger]
+    if robot_state.arrival < charger.next_arrival:
+        charger.next_arrival = robot_state.arrival
+        charger.next_robot = robot
+        _set_due(charger)
 
 
 @inlined
-def _set_due(socket: Record) -> None:
-    if socket.holder == NONE:
-        socket.due = max(socket.free, socket.next_arrival)
+def _set_due(charger: Record) -> None:
+    if charger.holder == NONE:
+        charger.due = max(charger.free, charger.next_arrival)
     else:
-        socket.due = min(max(socket.soonest, socket.next_arrival), socket.latest)
+        charger.due = min(max(charger.soonest, charger.next_arrival), charger.latest)
 
 
 @inlined
-def _plug_in(model: Model, rota: Rota, c: int) -> None:
-    socket = rota.sockets[c]
-    robot = socket.holder = socket.next_robot
-    runner = rota.runners[robot]
-    rota.legs[robot, runner.leg].plug_in = socket.due
-    runner.heading = NONE
-    shortest, longest = _range_of_stay(model, rota, robot, c)
-    socket.soonest = socket.due + shortest
-    socket.latest = socket.due + longest
-    socket.next_arrival = math.inf
-    for other in range(len(rota.runners)):
-        arrival = rota.runners[other].arrival if rota.runners[other].heading == c else math.inf
-        socket.next_robot = other if arrival < socket.next_arrival else socket.next_robot
-        socket.next_arrival = min(arrival, socket.next_arrival)
-    _set_due(socket)
+def _plug_in(model: Model, queues: ChargerQueues, c: int) -> None:
+    charger = queues.chargers[c]
+    robot = charger.next_robot
+    charger.holder = robot
+    robot_state = queues.robots[robot]
+    queues.legs[robot, robot_state.leg].plug_in = charger.due
+    robot_state.heading = NONE
+    shortest, longest = _range_of_stay(model, queues, robot, c)
+    charger.soonest = charger.due + shortest
+    charger.latest = charger.due + longest
+    charger.next_arrival = math.inf
+    for other in range(len(queues.robots)):
+        arrival = queues.robots[other].arrival if queues.robots[other].heading == c else math.inf
+        charger.next_robot = other if arrival < charger.next_arrival else charger.next_robot
+        charger.next_arrival = min(arrival, charger.next_arrival)
+    _set_due(charger)
 
 
 @inlined
-def _range_of_stay(model: Model, rota: Rota, robot: int, c: int) -> tuple[float, float]:
-    terms = rota.terms[0]
+def _range_of_stay(model: Model, queues: ChargerQueues, robot: int, c: int) -> tuple[float, float]:
+    """The least and the most seconds that the robot stays, as it plugs in at charger `c`."""
+    terms = queues.terms[0]
     battery = model.batteries[robot]
-    runner = rota.runners[robot]
-    greed = rota.legs[robot, runner.leg].greed
-    onward = rota.legs[robot, runner.leg + 1]
-    now = rota.sockets[c].due
+    robot_state = queues.robots[robot]
+    greed = queues.legs[robot, robot_state.leg].greed
+    onward = queues.legs[robot, robot_state.leg + 1]
+    now = queues.chargers[c].due
     watts = model.chargers[c].watts
     per_joule = 1 / (watts - battery.idle)
-    level = runner.balance - battery.idle * now
-    free = max(runner.arrival + onward.after_arrival, onward.earliest) - onward.after_unplug - now
+    level = robot_state.balance - battery.idle * now
+    free = max(robot_state.arrival + onward.after_arrival, onward.earliest) - onward.after_unplug - now
     needed = onward.joules + battery.idle * onward.after_unplug - level
     # A robot that leaves before its `free` seconds are over spends the rest of them waiting.
     least = max(needed * per_joule, (needed + battery.idle * free) / watts)
@@ -108,37 +114,38 @@ def _range_of_stay(model: Model, rota: Rota, robot: int, c: int) -> tuple[float,
     least = max(0.0, least)
     spare = max(0.0, min(until_full, (onward.rest - level) * per_joule) - least)
     shortest = least + max(0.0, greed) * spare
-    return shortest, max(least + spare + min(0.0, greed) * spare, min(free, least + spare))
+    longest = max(least + spare + min(0.0, greed) * spare, min(free, least + spare))
+    return shortest, longest
 
 
 @inlined
-def _unplug(model: Model, rota: Rota, c: int) -> None:
-    socket = rota.sockets[c]
-    robot = socket.holder
-    runner = rota.runners[robot]
-    leg = rota.legs[robot, runner.leg]
-    leg.unplug = socket.free = socket.due
-    runner.balance += model.chargers[c].watts * (leg.unplug - leg.plug_in)
-    runner.leg += 1
-    socket.holder = NONE
-    _set_due(socket)
-    _set_off(model, rota, robot, leg.unplug)
+def _unplug(model: Model, queues: ChargerQueues, c: int) -> None:
+    charger = queues.chargers[c]
+    robot = charger.holder
+    robot_state = queues.robots[robot]
+    leg = queues.legs[robot, robot_state.leg]
+    leg.unplug = charger.free = charger.due
+    robot_state.balance += model.chargers[c].watts * (leg.unplug - leg.plug_in)
+    robot_state.leg += 1
+    charger.holder = NONE
+    _set_due(charger)
+    _set_off(model, queues, robot, leg.unplug)
 
 
 @inlined
-def _price(model: Model, rota: Rota) -> float:
+def _price(model: Model, queues: ChargerQueues) -> float:
     """A soft maximum of the robots' ends, and how long the chargers are in use, which a move changes more smoothly."""
-    terms = rota.terms[0]
+    terms = queues.terms[0]
     terms.makespan = 0.0
-    calls = 0
-    for robot in range(len(rota.runners)):
-        terms.makespan = max(terms.makespan, rota.runners[robot].arrival)
-        calls += rota.runners[robot].leg
+    visits = 0
+    for robot in range(len(queues.robots)):
+        terms.makespan = max(terms.makespan, queues.robots[robot].arrival)
+        visits += queues.robots[robot].leg
     crowd = 0.0
-    for robot in range(len(rota.runners)):
-        crowd += math.exp((rota.runners[robot].arrival - terms.makespan) / terms.softness)
+    for robot in range(len(queues.robots)):
+        crowd += math.exp((queues.robots[robot].arrival - terms.makespan) / terms.softness)
     offered = 0.0
-    for c in range(len(rota.sockets)):
-        offered += model.chargers[c].watts * rota.sockets[c].free
+    for c in range(len(queues.chargers)):
+        offered += model.chargers[c].watts * queues.chargers[c].free
     price = terms.makespan + terms.softness * math.log(crowd) + terms.usage * offered
-    return float(price + terms.shortfall * terms.lacking + CALL_FEE * calls)
+    return float(price + terms.shortfall * terms.lacking + VISIT_FEE * visits)

@@ -1,4 +1,4 @@
-"""A route as a rigid row of stops, and the legs that its calls cut it into.
+"""A route as a rigid row of stops, and the legs that its charger visits cut it into.
 
 Each process is **owned** by the first stop that must wait for it. It is put off along with that stop, and its joules
 are due only there: until then it can be held, or run on the charger.
@@ -7,22 +7,22 @@ are due only there: until then it can be held, or run on the charger.
 import math
 
 from mws_planner.search.jit.compiling import inlined, kernel
-from mws_planner.search.specialists.charger_queue.tables import Rota
+from mws_planner.search.specialists.charger_queue.tables import ChargerQueues
 from mws_planner.search.tables.model import BASE, NONE, Model, Record, signed
 from mws_planner.search.tables.state import State
 
 
 @kernel
-def list_stops(model: Model, state: State, rota: Rota, robot: int) -> None:
-    """List the stops of a route whose caches are up to date. They have no calls."""
+def list_stops(model: Model, state: State, queues: ChargerQueues, robot: int) -> None:
+    """List the stops of a route whose caches are up to date. None of them has a charger visit yet."""
     route = state.routes[robot]
     count = 0
     for position in range(route.length + 1):
         s = state.order[robot, position]
-        rota.owners[s] = route.length
+        queues.owners[s] = route.length
         if model.steps[s].resource == BASE:
             visit = state.visits[s]
-            stop = rota.stops[robot, count]
+            stop = queues.stops[robot, count]
             stop.start = visit.start if position < route.length else max(visit.start, route.span)
             stop.takes = stop.start - visit.left
             stop.ready = stop.joules = stop.greed = 0.0
@@ -30,67 +30,70 @@ def list_stops(model: Model, state: State, rota: Rota, robot: int) -> None:
             stop.origin = visit.origin
             stop.charger = NONE
             stop.closed = False
-            rota.owners[s] = count
+            queues.owners[s] = count
             count += 1
-    rota.counts[robot] = count
-    _find_owners(model, state, rota, robot)
+    queues.counts[robot] = count
+    _find_owners(model, state, queues, robot)
     for position in range(route.length):
-        _burden_owner(model, state, rota, robot, signed(state.order[robot, position]))
+        _pass_to_owner(model, state, queues, robot, signed(state.order[robot, position]))
     # A wait for a release comes before the items are made.
     for index in range(count - 1, 0, -1):
-        stop = rota.stops[robot, index]
+        stop = queues.stops[robot, index]
         if stop.closed:
-            before = rota.stops[robot, index - 1]
+            before = queues.stops[robot, index - 1]
             before.ready = max(before.ready, stop.ready - stop.start + before.start)
 
 
 @inlined
-def _find_owners(model: Model, state: State, rota: Rota, robot: int) -> None:
+def _find_owners(model: Model, state: State, queues: ChargerQueues, robot: int) -> None:
+    """Give each process the first stop that waits for it, by way of its job or of its machine."""
     for position in range(state.routes[robot].length - 1, -1, -1):
         s = state.order[robot, position]
         step = model.steps[s]
         follower = state.visits[s].follower
-        owner = min(rota.owners[s], rota.counts[robot] - 1)
+        owner = min(queues.owners[s], queues.counts[robot] - 1)
         if follower != NONE:
-            owner = min(owner, rota.owners[follower])
-        rota.owners[s] = owner
+            owner = min(owner, queues.owners[follower])
+        queues.owners[s] = owner
         for i in range(step.needs_from, step.needs_to):
-            rota.owners[model.needs[i]] = min(rota.owners[model.needs[i]], owner)
+            queues.owners[model.needs[i]] = min(queues.owners[model.needs[i]], owner)
 
 
 @inlined
-def _burden_owner(model: Model, state: State, rota: Rota, robot: int, s: int) -> None:
+def _pass_to_owner(model: Model, state: State, queues: ChargerQueues, robot: int, s: int) -> None:
     """Pass a step's joules and release to its owner, and close the gaps in which what it needs would age."""
     step = model.steps[s]
-    owner = rota.owners[s]
-    stop = rota.stops[robot, owner]
+    owner = queues.owners[s]
+    stop = queues.stops[robot, owner]
     stop.joules += step.duration * model.machines[robot, step.resource].watts
-    stop.ready = max(stop.ready, rota.ready[s] + stop.start - state.visits[s].start)
+    stop.ready = max(stop.ready, queues.ready[s] + stop.start - state.visits[s].start)
     ages_from = 0 if step.latest < math.inf else owner + 1
     for i in range(step.needs_from, step.needs_to):
         if model.steps[model.needs[i]].fresh_for < math.inf:
-            ages_from = min(ages_from, rota.owners[model.needs[i]] + 1)
+            ages_from = min(ages_from, queues.owners[model.needs[i]] + 1)
     for index in range(ages_from, owner + 1):
-        rota.stops[robot, index].closed = True
+        queues.stops[robot, index].closed = True
 
 
 @inlined
-def copy_stops(rota: Rota, source: int, target: int) -> None:
-    rota.counts[target] = rota.counts[source]
-    for index in range(rota.counts[source]):
-        rota.stops[target, index] = rota.stops[source, index]
+def copy_stops(queues: ChargerQueues, source: int, target: int) -> None:
+    """Copy the stops of row `source`, with their charger visits, over those of row `target`."""
+    queues.counts[target] = queues.counts[source]
+    for index in range(queues.counts[source]):
+        queues.stops[target, index] = queues.stops[source, index]
 
 
 @kernel
-def cut_legs(model: Model, rota: Rota, robot: int) -> None:
+def cut_legs(model: Model, queues: ChargerQueues, robot: int) -> None:
+    """Sum a robot's stops up into legs, one to each charger visit and one to the end. Do so after any change."""
     battery = model.batteries[robot]
     count = 0
-    leg = rota.legs[robot, 0]
+    leg = queues.legs[robot, 0]
     leg.after_unplug = leg.after_arrival = leg.earliest = model.free[robot, BASE]
     leg.joules = _under_way(model, robot)
     here = model.robots[robot].place
-    for index in range(rota.counts[robot]):
-        stop = rota.stops[robot, index]
+    for index in range(queues.counts[robot]):
+        stop = queues.stops[robot, index]
         step = model.steps[stop.step]
         if stop.charger == NONE:
             _extend(leg, stop.takes)
@@ -103,20 +106,21 @@ def cut_legs(model: Model, rota: Rota, robot: int) -> None:
             leg.charger = stop.charger
             leg.greed = stop.greed
             count += 1
-            leg = rota.legs[robot, count]
+            leg = queues.legs[robot, count]
             leg.after_unplug = model.travel[here, step.place]
             leg.after_arrival = stop.takes - way_in
             leg.earliest = leg.joules = 0.0
         leg.earliest = max(leg.earliest, stop.ready)
         leg.joules += stop.joules + battery.driving * model.travel[here, step.place]
         _extend(leg, step.duration)
+        # The last place is the finish of a robot with no `end`, which stays where it is.
         if step.place != len(model.travel) - 1:
             here = step.place
-    leg.joules += rota.ways_home[robot, here] * (battery.idle + battery.driving)
+    leg.joules += queues.way_to_charger[robot, here] * (battery.idle + battery.driving)
     leg.charger = NONE
     rest = 0.0
     for k in range(count, -1, -1):
-        leg = rota.legs[robot, k]
+        leg = queues.legs[robot, k]
         rest += leg.joules + battery.idle * leg.after_unplug
         leg.rest = rest
 

@@ -1,23 +1,30 @@
-"""The moves that change where a route calls at chargers."""
+"""The moves that change where a route visits chargers. A gap has one charger visit at most."""
 
 import math
 
 from mws_planner.search.jit.compiling import inlined, kernel
 from mws_planner.search.rng import below, uniform
-from mws_planner.search.specialists.charger_queue.tables import Rota
+from mws_planner.search.specialists.charger_queue.tables import ChargerQueues
 from mws_planner.search.tables.model import NONE, Model, Record, signed
 
 REACH = 3
-"""The most gaps that a call is shifted by."""
+"""The most gaps that a visit is shifted by."""
 DRIFT = 0.6
-"""The most seconds of detour that a call accepts so as to be a second nearer to its old time."""
+"""The most seconds of detour that a visit accepts so as to be a second nearer to its old time."""
 SAME_STOP = 15.0
-"""The seconds of detour that a call accepts so as to stay with its stop."""
+"""The seconds of detour that a visit accepts so as to stay with its stop."""
+# A random share picks the first kind of move whose limit it is under. Over the last, a visit is only shifted.
+_ADD = 0.2
+_RESET_GREED = 0.26
+_NUDGE_GREED = 0.4
+_DROP = 0.5
+_REPLACE = 0.6
+_SHIFT_TO_ANY_CHARGER = 0.75
 
 
 @inlined
 def detour(model: Model, robot: int, stop: Record, c: int) -> float:
-    """The seconds that a call adds to the drive to `stop`. Infinite if there can be no such call."""
+    """The seconds that a visit to charger `c` adds to the drive to `stop`. Infinite if it is impossible or useless."""
     charger = model.chargers[c]
     place = model.steps[stop.step].place
     way = model.travel[stop.origin, charger.place] + model.travel[charger.place, place]
@@ -28,78 +35,85 @@ def detour(model: Model, robot: int, stop: Record, c: int) -> float:
 
 
 @kernel
-def change_calls(model: Model, rota: Rota, control: Record, robot: int) -> bool:
-    """Add a call, or drop, shift or redirect one, or change its greed. False if that has come to nothing."""
-    count = rota.counts[robot]
+def change_charger_visits(model: Model, queues: ChargerQueues, control: Record, robot: int) -> bool:
+    """Add a charger visit to a robot's route, or drop, shift or redirect one, or change its greed, at random.
+
+    Returns False if the move is not possible. The stops may have changed all the same, so the caller restores them.
+    """
+    count = queues.counts[robot]
     index = below(control, count)
     kind = uniform(control)
-    if kind < 0.2:
-        return _add(model, rota, control, robot, index)
-    index = _some_call(rota, control, robot)
+    if kind < _ADD:
+        return _add(model, queues, control, robot, index)
+    index = _random_visit(queues, control, robot)
     if index == NONE:
         return False
-    stop = rota.stops[robot, index]
+    stop = queues.stops[robot, index]
     c = signed(stop.charger)
-    if kind < 0.4:
-        if kind < 0.26:
+    if kind < _NUDGE_GREED:
+        if kind < _RESET_GREED:
             stop.greed = below(control, signed(3)) - 1
         else:
             stop.greed = min(1.0, max(-1.0, stop.greed + (2 * uniform(control) - 1) ** 3))
         return True
     stop.charger = NONE
-    if kind < 0.5:
+    if kind < _DROP:
         return True
-    if kind < 0.6:
-        return _add(model, rota, control, robot, below(control, count))
-    if kind < 0.75:
+    if kind < _REPLACE:
+        return _add(model, queues, control, robot, below(control, count))
+    if kind < _SHIFT_TO_ANY_CHARGER:
         c = below(control, len(model.chargers))
     index += below(control, signed(2 * REACH + 1)) - REACH
-    return 0 <= index < count and _call(model, robot, rota.stops[robot, index], c, stop.greed)
+    if not 0 <= index < count:
+        return False
+    return _visit(model, robot, queues.stops[robot, index], c, stop.greed)
 
 
 @inlined
-def _some_call(rota: Rota, control: Record, robot: int) -> int:
-    calls = 0
-    for index in range(rota.counts[robot]):
-        calls += rota.stops[robot, index].charger != NONE
-    skipped = below(control, calls)
-    for index in range(rota.counts[robot]):
-        skipped -= rota.stops[robot, index].charger != NONE
+def _random_visit(queues: ChargerQueues, control: Record, robot: int) -> int:
+    """The index of a random stop that has a charger visit, or NONE."""
+    visits = 0
+    for index in range(queues.counts[robot]):
+        visits += queues.stops[robot, index].charger != NONE
+    skipped = below(control, visits)
+    for index in range(queues.counts[robot]):
+        skipped -= queues.stops[robot, index].charger != NONE
         if skipped < 0:
             return index
     return signed(NONE)
 
 
 @inlined
-def _add(model: Model, rota: Rota, control: Record, robot: int, index: int) -> bool:
-    """In this gap or another, whichever is nearer to a random charger."""
+def _add(model: Model, queues: ChargerQueues, control: Record, robot: int, index: int) -> bool:
+    """Visit a random charger in the gap of stop `index` or in a random one, whichever has the shorter detour."""
     c = below(control, len(model.chargers))
-    stop = rota.stops[robot, index]
-    other = rota.stops[robot, below(control, rota.counts[robot])]
+    stop = queues.stops[robot, index]
+    other = queues.stops[robot, below(control, queues.counts[robot])]
     if detour(model, robot, other, c) < detour(model, robot, stop, c):
         stop = other
-    return _call(model, robot, stop, c, 0.0)
+    return _visit(model, robot, stop, c, 0.0)
 
 
 @inlined
-def _call(model: Model, robot: int, stop: Record, c: int, greed: float) -> bool:
+def _visit(model: Model, robot: int, stop: Record, c: int, greed: float) -> bool:
+    """Put a visit to charger `c` into the gap of `stop`, and return whether it is possible."""
     stop.charger = c
     stop.greed = greed
     return detour(model, robot, stop, c) < math.inf
 
 
 @kernel
-def carry_calls_over(model: Model, rota: Rota, control: Record, row: int, robot: int) -> None:
-    """Give a changed route the calls of its backup in `row`: each at about the same time, with a short detour."""
+def carry_charger_visits_over(model: Model, queues: ChargerQueues, control: Record, row: int, robot: int) -> None:
+    """Give a changed route the visits of its backup in `row`: each at about the same time, with a short detour."""
     drift = DRIFT * uniform(control)
-    for old_index in range(rota.counts[row]):
-        old = rota.stops[row, old_index]
+    for old_index in range(queues.counts[row]):
+        old = queues.stops[row, old_index]
         if old.charger == NONE:
             continue
         least = math.inf
         nearest = 0
-        for index in range(rota.counts[robot]):
-            stop = rota.stops[robot, index]
+        for index in range(queues.counts[robot]):
+            stop = queues.stops[robot, index]
             cost = drift * abs(stop.start - old.start)
             if stop.step == old.step and stop.origin == old.origin:
                 cost = 0.3 * cost - SAME_STOP
@@ -108,5 +122,5 @@ def carry_calls_over(model: Model, rota: Rota, control: Record, row: int, robot:
                 nearest = index if cost < least else nearest
                 least = min(least, cost)
         if least < math.inf:
-            rota.stops[robot, nearest].charger = old.charger
-            rota.stops[robot, nearest].greed = old.greed
+            queues.stops[robot, nearest].charger = old.charger
+            queues.stops[robot, nearest].greed = old.greed

@@ -1,6 +1,8 @@
-"""One robot's task graph. The base is one more machine, whose drives lie between its steps.
+"""One robot's task graph, as the disjunctive graph of a job shop. The base is one more machine, with drives.
 
-A step's **head** is its earliest start, and its **tail** the longest path from its start to the end of the plan.
+A step's **head** is its earliest start, and its **tail** the longest path from its start to the end of the plan, both
+in seconds. A step is on a critical path if the two add up to the makespan. After each shift, `order` is a topological
+order and every head and tail is up to date.
 """
 
 from typing import NamedTuple
@@ -27,8 +29,9 @@ OPERATION = record(
     users_to="u4",
     before="i4",  # its neighbours on its resource, or NONE
     after="i4",
-    deferred="?",
+    deferred="?",  # a mark that `_defer` uses, and leaves clear
 )
+"""A step."""
 CONTROL = record(
     makespan="f8",
     best_makespan="f8",
@@ -42,18 +45,23 @@ SHIFT = record(estimate="f8", low="i8", high="i8", forward="?", ties="i8")
 
 
 class Shop(NamedTuple):
+    """The tables of one worker's tabu search."""
+
     travel: Table
     needs: Table
     users: Table
+    """The reverse of `needs`: in the range of a step, those that need it."""
     control: Table
     steps: Table
     order: Table
     """The steps in a topological order."""
     best: Table
+    """The `order` of the best solution since this search began."""
     path: Table
     """A critical path."""
     spare: Table
     heads: Table
+    """By position on the `path`, while a shift is estimated."""
     tabu: Table
     """By a step and the `number` of another: the clock up to which the step must not be put before the other."""
     shifts: Table
@@ -68,7 +76,7 @@ def _drive(shop: Shop, s: int, following: int) -> float:
 
 @inlined
 def head_after(shop: Shop, s: int, before: int, its_head: float) -> float:
-    """The head of step `s`, if it follows step `before`, or NONE, on its resource."""
+    """The head of step `s`, if it follows step `before` (or NONE) on its resource, and that has `its_head`."""
     step = shop.steps[s]
     if before == NONE:
         return float(max(step.job_head, step.first_start))
@@ -77,6 +85,7 @@ def head_after(shop: Shop, s: int, before: int, its_head: float) -> float:
 
 @inlined
 def tail_before(shop: Shop, s: int, after: int, its_tail: float) -> float:
+    """The tail of step `s`, if step `after` (or NONE) follows it on its resource, and that has `its_tail`."""
     step = shop.steps[s]
     onward = step.last_leg if after == NONE else _drive(shop, s, after) + its_tail
     return float(step.duration + max(step.job_tail, onward))
@@ -110,7 +119,7 @@ def retime(shop: Shop, low: int, high: int) -> None:
 
 @inlined
 def shift(shop: Shop, first: int, last: int, forward: bool) -> None:
-    """Put step `first` just after `last` on their resource, or else `last` just before `first`."""
+    """Put step `first` just after `last` on their resource if `forward`, or else `last` just before `first`."""
     moved = first if forward else last
     _join(shop, signed(shop.steps[moved].before), signed(shop.steps[moved].after))
     before = last if forward else signed(shop.steps[first].before)
@@ -133,7 +142,7 @@ def _join(shop: Shop, before: int, after: int) -> None:
 
 @inlined
 def _defer(shop: Shop, low: int, high: int) -> None:
-    """Mend `order`: the step at `low`, and all up to `high` that now wait for it, go behind the others."""
+    """Repair `order`: the step at `low`, and all up to `high` that now wait for it, go behind the others."""
     placed = low
     deferred = 0
     for position in range(low, high + 1):

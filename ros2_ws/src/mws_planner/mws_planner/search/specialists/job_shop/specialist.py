@@ -1,6 +1,8 @@
 """Which problems are job shops, and where each tabu search starts from.
 
-A worker keeps the results of its best searches. Each new search starts between two of them, which is path relinking.
+A worker keeps the results of its best searches, its **elite**. Once that is full, each new search starts between two of
+them, which is path relinking (after Peng, Lü and Cheng 2015). Until then it starts from the best, with each job put off
+at random.
 """
 
 import math
@@ -21,9 +23,11 @@ SHIFTS_PER_ITERATION = 4
 STEPS_AT_ONCE = 150_000
 """Timed in about 2 ms."""
 TENURE = 4
+"""A shift may not be undone for between this many shifts and twice as many."""
 PATIENCE = 6000
 """The shifts that may gain nothing before a search ends."""
 ELITE = 6
+"""The results that are kept."""
 ALIKE = 0.1
 """Of two results that differ in fewer than this share of the neighbours on a resource, only the better is kept."""
 
@@ -34,21 +38,21 @@ class _Result(NamedTuple):
     before: Table
 
 
-def suits(model: Model) -> bool:
-    """Whether one robot has several machines, room for every job, and a base that has little to do."""
+def suits_tabu_search(model: Model) -> bool:
+    """Whether one robot has several machines, no limit on its load, and a base that has little to do."""
     steps = model.steps[:-1]
-    loads = np.bincount(steps["resource"], steps["duration"])
-    if len(model.robots) > 1 or model.limits.size or len(steps) > MOST_STEPS or len(loads) <= LEAST_MACHINES:
+    work = np.bincount(steps["resource"], steps["duration"])
+    if len(model.robots) > 1 or model.limits.size or len(steps) > MOST_STEPS or len(work) <= LEAST_MACHINES:
         return False
-    if max(steps["ready"].max(), model.free.max()) + loads.sum() > MOST_SECONDS:
+    if max(steps["ready"].max(), model.free.max()) + work.sum() > MOST_SECONDS:
         return False
     places = np.append(steps["place"][steps["resource"] == BASE], model.robots["place"])
     driving = len(places) * model.travel[np.ix_(places, places)].mean()
-    return bool(loads[BASE] + driving < np.sort(loads[1:])[-LEAST_MACHINES])
+    return bool(work[BASE] + driving < np.sort(work[1:])[-LEAST_MACHINES])
 
 
 class JobShopTabuSearch:
-    """One worker's tabu searches."""
+    """One worker's tabu searches: a `Specialist` for a `model` that `suits_tabu_search`, with its own random `seed`."""
 
     def __init__(self, model: Model, seed: int) -> None:
         self._rng = np.random.default_rng(seed)
@@ -77,10 +81,11 @@ class JobShopTabuSearch:
 
     @property
     def makespan(self) -> float:
+        """The makespan of the best result of all its searches, in seconds."""
         return self._best.makespan
 
     def begin(self, routes: Table) -> None:
-        """Search on from these, unless the searches so far have done as well."""
+        """Search on from these routes, unless the searches so far have done as well."""
         searching = self.shop.order.copy()
         best = self.shop.best.copy()
         control = self.shop.control.copy()
@@ -93,6 +98,10 @@ class JobShopTabuSearch:
         self.shop.control[:] = control
 
     def run(self, scale: float, progress: float, iterations: int) -> int:
+        """Make a slice of shifts, and start anew if the search has stalled. Returns the `iterations` done.
+
+        A tabu search has no temperature, so it ignores `scale` and `progress`.
+        """
         control = self._control
         iterations = min(iterations, math.ceil(STEPS_AT_ONCE / len(self._jobs) / SHIFTS_PER_ITERATION))
         search_shop(self.shop, iterations * SHIFTS_PER_ITERATION)
@@ -104,6 +113,7 @@ class JobShopTabuSearch:
         return iterations
 
     def best(self) -> Table:
+        """The best route, laid out like `State.best`."""
         return np.append(self._best.order, len(self._jobs)).astype(np.uint32)
 
     def _neighbours(self, order: Table) -> tuple[Table, Table]:
@@ -129,6 +139,7 @@ class JobShopTabuSearch:
         return _Result(float(self._control["best_makespan"]), order, self._neighbours(order)[0])
 
     def _admit(self, new: _Result) -> None:
+        """Add a result to the elite, unless a better one is like it."""
         alike = [(old.before != new.before).mean() < ALIKE for old in self._elite]
         if any(like and old.makespan < new.makespan for old, like in zip(self._elite, alike, strict=True)):
             return
@@ -136,11 +147,12 @@ class JobShopTabuSearch:
         self._elite = sorted([new, *others], key=lambda result: result.makespan)[:ELITE]
 
     def _next_start(self) -> Table:
-        """Each job's steps take their times from the same mix of two orders, so they stay in a topological order."""
+        """The order to search from next. A job's steps are moved alike, so it is still a topological order."""
         if len(self._elite) < ELITE:
             shifted = self._rng.random(self._jobs.max() + 1)[self._jobs] * len(self._jobs) / 2
             return np.argsort(np.argsort(self._best.order) + shifted, kind="stable")
-        one, other = (self._middles(self._elite[k].order) for k in self._rng.choice(ELITE, 2, replace=False))
+        parents = self._rng.choice(ELITE, 2, replace=False)
+        one, other = (self._middles(self._elite[k].order) for k in parents)
         share = self._rng.uniform(0.35, 0.65)
         return np.argsort(share * one + (1 - share) * other, kind="stable")
 

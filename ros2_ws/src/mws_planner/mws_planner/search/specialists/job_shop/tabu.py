@@ -3,6 +3,9 @@
 A **block** is a run of a critical path on one resource. Only a change at one of its ends can shorten that path, so a
 step is shifted from within a block to an end, or from an end into it: the neighbourhood known as N7. Each shift is
 estimated from the heads and tails around it, and the best is taken, even if it is worse, unless it undoes a recent one.
+Even that is allowed if it promises a new best. No shift that could close a cycle is made.
+
+The neighbourhood is that of Zhang, Li, Guan and Rao (2007), and the estimate that of Balas and Vazacopoulos (1998).
 """
 
 import math
@@ -20,7 +23,7 @@ FORBIDDEN = 1
 
 @entry
 def search_shop(shop: Shop, shifts: int) -> None:
-    """Time the graph as the caller has left it, and make so many shifts."""
+    """Time the graph as the caller has left it, and make so many `shifts`. The best order goes into `shop.best`."""
     _search(by_reference(shop), shifts)
 
 
@@ -51,7 +54,7 @@ def _keep_if_best(shop: Shop) -> None:
 
 @inlined
 def _trace_critical_path(shop: Shop) -> int:
-    """Put a random one into `path`, and return its length."""
+    """Put a random critical path into `path`, and return its length."""
     control = shop.control[0]
     s = signed(NONE)
     ties = 0
@@ -114,6 +117,7 @@ def _weigh_both(shop: Shop, low: int, high: int) -> None:
 
 @kernel
 def _weigh(shop: Shop, low: int, high: int, forward: bool) -> None:
+    """Keep this shift in `shifts` if it is the best allowed so far. Each of several ties has the same chance."""
     control = shop.control[0]
     if not _makes_no_cycle(shop, signed(shop.path[low]), signed(shop.path[high]), forward):
         return
@@ -134,15 +138,15 @@ def _weigh(shop: Shop, low: int, high: int, forward: bool) -> None:
 
 @inlined
 def _makes_no_cycle(shop: Shop, first: int, last: int, forward: bool) -> bool:
-    """There would be one if a path led from `first` to `last` through the job of the step that is moved."""
-    sound = True
+    """Whether a shift is safe. It is not if a path leads from `first` to `last` through the moved step's job."""
+    safe = True
     if forward:
         for i in range(shop.steps[first].users_from, shop.steps[first].users_to):
-            sound = sound and not _may_lead(shop, signed(shop.users[i]), last)
+            safe = safe and not _may_lead(shop, signed(shop.users[i]), last)
     else:
         for i in range(shop.steps[last].needs_from, shop.steps[last].needs_to):
-            sound = sound and not _may_lead(shop, first, signed(shop.needs[i]))
-    return sound
+            safe = safe and not _may_lead(shop, first, signed(shop.needs[i]))
+    return safe
 
 
 @inlined

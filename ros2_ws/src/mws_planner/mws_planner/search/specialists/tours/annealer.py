@@ -20,11 +20,11 @@ MOST_RUINS_AT_ONCE = 800
 PACE_KNOWN = 0.02
 """The share of a budget after which it is clear how many iterations it allows."""
 SLOW_COOLING = 0.8, 0.05
-"""Temperature and softness count in a typical move's seconds."""
+"""A cooling schedule: the first temperature and the last. They count in a typical move's seconds, as softness does."""
 _SOFTNESS = 3.3, 0.5
 _SLOPE = 0.06, 0.04
-_TRADES = 15
-_TRADES_WITH_PAIRS = 60
+_EXCHANGES = 15
+_EXCHANGES_WITH_PAIRS = 60
 """For each ruin. Only a slow cooling gains from so many."""
 _STRING = 10
 
@@ -33,12 +33,20 @@ Course = Iterator[int]
 
 
 class Result(NamedTuple):
+    """A solution, and its makespan in seconds."""
+
     makespan: float
     following: Table
     """By node: the next one."""
 
 
 class Annealer:
+    """One worker's tours of a `network`, with its own random `seed`, and the coolings that a `Course` is made of.
+
+    The **budget** is that of the worker's cooling, which may be of time or of iterations. `progress` is the share of it
+    that is spent, and `best` the best result since `begin`.
+    """
+
     def __init__(self, network: Network, seed: int) -> None:
         self.size = len(network.sources)
         """The nodes, without the robots' own."""
@@ -69,14 +77,14 @@ class Annealer:
         self._longest_slice = math.ceil(MOST_RUINS_AT_ONCE / self.slowness / RUINS_PER_ITERATION)
 
     def begin(self, following: Table) -> None:
-        """Forget all else, for a new course."""
+        """Forget all else, and begin a new course from these tours. `following` is as in `Result`."""
         self.start(following)
         self.best = self.result()
         self.done = 0
         """The iterations of this course."""
 
     def advance(self, course: Course, scale: float, progress: float, iterations: int) -> int:
-        """As `Specialist.run`."""
+        """Do the next slice of `course`, and return its iterations. The other arguments are as for `Specialist.run`."""
         self.scale = scale
         self.progress = progress
         self.allowed = iterations
@@ -85,10 +93,11 @@ class Annealer:
         return done
 
     def affords(self, iterations: float, share: float) -> bool:
-        """Whether this share of the budget may still turn out to allow so many."""
+        """Whether this `share` of the budget allows so many `iterations`. It is True until the pace is known."""
         return self.progress < PACE_KNOWN or self.done / self.progress * share >= iterations
 
     def start(self, following: Table) -> None:
+        """Make these the current tours, and keep `best`. `following` is as in `Result`."""
         tours = self.tours
         left = np.arange(self.size + self.robots)
         tours.nodes["next"] = following
@@ -101,33 +110,40 @@ class Annealer:
         self._unevenness = float(spans.max() - spans.mean())
 
     def forget(self) -> None:
-        """Let the `result` be the best from here on."""
+        """Let `result` pass over all that came before the current tours."""
         self._control["best_makespan"] = math.inf
         anneal_tours(self.tours, 0)
 
     def result(self) -> Result:
-        """The best since the start."""
+        """The best tours since the last `start` or `forget`."""
         return Result(float(self._control["best_makespan"]), self.tours.best.copy())
 
-    def anneal(self, temperatures: Fade, cooled: float, most: float = math.inf, trades: int = _TRADES) -> int:
-        """One slice of at `most` so many iterations, where a cooling has got as far as the share `cooled`."""
+    def anneal(self, schedule: Fade, cooled: float, most: float = math.inf, exchanges: int = _EXCHANGES) -> int:
+        """Anneal for one slice, and return how many iterations that was.
+
+        Args:
+            schedule: The first and the last temperature of the cooling, in typical moves.
+            cooled: How far the cooling has got, from 0 to 1.
+            most: The most iterations to do.
+            exchanges: How many to try for each ruin.
+        """
         control = self._control
-        control["temperature"] = self.scale * geometric_cooling(temperatures, cooled)
+        control["temperature"] = self.scale * geometric_cooling(schedule, cooled)
         # A route gains nothing by falling far below the level, so uneven routes need a wide knee at first.
         widest = max(_SOFTNESS[0], 2 * self._unevenness / self.scale)
         control["softness"] = self.scale * geometric_cooling((widest, _SOFTNESS[1]), cooled)
         control["slope"] = geometric_cooling(_SLOPE, cooled)
-        control["trades"] = trades
+        control["exchanges"] = exchanges
         iterations = math.ceil(min(self.allowed, self._longest_slice, most))
         anneal_tours(self.tours, iterations * RUINS_PER_ITERATION)
         if control["best_makespan"] < self.best.makespan:
             self.best = self.result()
         return iterations
 
-    def cool(self, result: Result, temperatures: Fade, until: float) -> Course:
-        """From a result, until the progress is so far."""
+    def cool(self, result: Result, schedule: Fade, until: float) -> Course:
+        """Cool from `result` by `schedule`, until the share `until` of the budget is spent."""
         began = self.progress
-        trades = _TRADES_WITH_PAIRS if self.has_pairs else _TRADES
+        exchanges = _EXCHANGES_WITH_PAIRS if self.has_pairs else _EXCHANGES
         self.start(result.following)
         while self.progress < until:
-            yield self.anneal(temperatures, (self.progress - began) / (until - began), trades=trades)
+            yield self.anneal(schedule, (self.progress - began) / (until - began), exchanges=exchanges)

@@ -2,6 +2,7 @@
 
 A **node** is a stop, or a whole job where a robot carries one at a time. After those come each robot's start, and
 then each robot's finish. A move changes the links. If it is kept, `commit` brings the rest up to date.
+Times are in seconds, and `v` is always the number of a node.
 """
 
 from typing import NamedTuple
@@ -24,8 +25,9 @@ NODE = record(
 TOUR = record(span="f8", committed_span="f8", length="i8", touched="?")
 """A route. Its length counts its start and its finish."""
 REMOVAL = record(node="u4", previous="u4")
+"""A node that a ruin has taken out, and the one that it followed."""
 OFFER = record(detour="f8", after="u4")
-"""A place for one node."""
+"""A gap that a node could go into: the driving that it would add, and the node that it would follow."""
 CONTROL = record(
     temperature="f8",
     # The weights of the price: see `pricing`.
@@ -35,7 +37,7 @@ CONTROL = record(
     curve="f8",
     softness="f8",
     # The mix of moves.
-    trades="i8",  # tried for each ruin
+    exchanges="i8",  # tried for each ruin
     string="i8",  # the most nodes in one string of a ruin
     sweeps="f8",  # the share of jobs that are offered every gap of a route, and not only those nearby
     # The running totals.
@@ -48,6 +50,8 @@ CONTROL = record(
 
 
 class Tours(NamedTuple):
+    """One worker's routes, and the scratch space of its moves. The first four fields are shared with the others."""
+
     times: Table
     """By node and node: the drive from the one to the other."""
     sources: Table
@@ -69,22 +73,26 @@ class Tours(NamedTuple):
     holes: Table
     """The nodes after which a ruin has left a gap."""
     pending: Table
+    """The first node of each job that is in no route."""
     offers: Table
     """For a job's first node, and for its second."""
 
 
 @inlined
 def start_of(tours: Tours, robot: int) -> int:
+    """The node that the robot's route begins with."""
     return int(len(tours.sources) + robot)
 
 
 @inlined
 def finish_of(tours: Tours, robot: int) -> int:
+    """The node that the robot's route ends with."""
     return int(len(tours.sources) + len(tours.routes) + robot)
 
 
 @inlined
 def join(tours: Tours, first: int, second: int) -> None:
+    """Let node `second` follow node `first`. The route's span is left to the caller."""
     tours.nodes[first].next = second
     tours.nodes[first].leg = tours.times[first, second]
     tours.nodes[second].previous = first
@@ -102,6 +110,7 @@ def detour(tours: Tours, after: int, v: int) -> float:
 
 @inlined
 def insert(tours: Tours, after: int, v: int) -> None:
+    """Put node `v`, which is in no route, just behind node `after`, and add to that route's span."""
     node = tours.nodes[v]
     before = tours.nodes[after]
     following = before.next
@@ -115,6 +124,7 @@ def insert(tours: Tours, after: int, v: int) -> None:
 
 @inlined
 def remove(tours: Tours, v: int) -> None:
+    """Take node `v` out of its route, and shorten that route's span."""
     node = tours.nodes[v]
     before = tours.nodes[node.previous]
     by_way_of_it = before.leg + node.service + node.leg
@@ -125,6 +135,7 @@ def remove(tours: Tours, v: int) -> None:
 
 @inlined
 def touch(tours: Tours, robot: int) -> None:
+    """Note that the move changes this robot's route, which must then be committed or undone."""
     if not tours.routes[robot].touched:
         tours.routes[robot].touched = True
         tours.touched[tours.control[0].touched] = robot

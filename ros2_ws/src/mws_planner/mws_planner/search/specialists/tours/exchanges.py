@@ -1,7 +1,8 @@
-"""Two pieces of route trade places: 2-opt, or-opt, 2-opt* and the cross exchange.
+"""Two pieces of route change places: 2-opt, or-opt, 2-opt* and the cross exchange (Taillard and others 1997).
 
-Unlike the general `operators`, these choose both ends of a piece by a near neighbour, so a long one is as likely to
-fit as a short one.
+Unlike the general `operators`, these choose both ends of a piece by a near neighbour, so a long one is as likely to fit
+as a short one. An exchange is priced from the committed times before any link changes, and is made only if each job
+stays on one robot and in order. A **cut** is a robot, and the position in its route that follows the cut.
 """
 
 import math
@@ -15,11 +16,12 @@ from mws_planner.search.specialists.tours.chains import Tours, commit, join, tou
 from mws_planner.search.tables.model import EPSILON, NONE, Record, signed
 
 NEIGHBOURS = 16
+"""How many of a node's nearest an exchange may put it beside."""
 
 
 @inlined
-def trade(tours: Tours) -> bool:
-    """Try one trade, and say whether it was made."""
+def try_exchange(tours: Tours) -> bool:
+    """Try one random exchange, and return whether it was made."""
     control = tours.control[0]
     one, other = _propose(tours)
     if one.robot == other.robot:
@@ -31,9 +33,10 @@ def trade(tours: Tours) -> bool:
         change += _price_change(tours, other.robot, _span_between(tours, other, one))
     if change > HOPELESS * control.temperature or abs(change) < EPSILON:
         return False
-    if change >= -control.temperature * math.log(uniform(control)) or not keeps_jobs_in_order(tours, one, other):
+    allowance = -control.temperature * math.log(uniform(control))
+    if change >= allowance or not keeps_jobs_in_order(tours, one, other):
         return False
-    make(tours, one, other)
+    apply_exchange(tours, one, other)
     return True
 
 
@@ -58,13 +61,13 @@ def _propose(tours: Tours) -> tuple[Piece, Piece]:
     other = signed(neighbour.robot)
     other_cut = signed(neighbour.position)
     if tours.two_way and dice & 1:
-        # The two are joined by the sides that they are both left by, or both entered by.
+        # Both are cut off from their followers, or both from the nodes before them, and then joined to each other.
         entered = v < len(tours.targets) and dice & 2 != 0
         cut -= entered
         other_cut += not entered
         if robot == other:
             return _reversal(robot, min(cut, other_cut), max(cut, other_cut))
-        return _turned_trade(tours, (robot, cut), (other, other_cut), dice & 12 == 0)
+        return _reversed_exchange(tours, (robot, cut), (other, other_cut), dice & 12 == 0)
     if robot != other and dice & 6 == 0:
         return _tail(tours, robot, cut), _tail(tours, other, other_cut)
     if robot != other and dice & 6 == 2:
@@ -85,8 +88,8 @@ def _tail(tours: Tours, robot: int, cut: int) -> Piece:
 
 
 @inlined
-def _turned_trade(tours: Tours, one: tuple[int, int], other: tuple[int, int], whole: bool) -> tuple[Piece, Piece]:
-    """What follows one cut trades places with what leads up to the other: the `whole` of it, or up to near nodes."""
+def _reversed_exchange(tours: Tours, one: tuple[int, int], other: tuple[int, int], whole: bool) -> tuple[Piece, Piece]:
+    """What follows one cut changes places with what leads up to the other: the `whole` of it, or up to near nodes."""
     robot, low = one
     other_robot, other_high = other
     high = tours.routes[robot].length - 1
@@ -160,19 +163,23 @@ def _rest(tours: Tours, piece: Piece) -> Piece:
 
 @inlined
 def _span_within(tours: Tours, one: Piece, other: Piece) -> float:
+    """The span of a route once two of its pieces have changed places."""
     so_far = _drive(tours, _up_to(tours, one), other)
     so_far = _drive(tours, so_far, Piece(one.robot, one.high, other.low, False))
-    return _drive(tours, _drive(tours, so_far, one), _rest(tours, other))[1]
+    so_far = _drive(tours, so_far, one)
+    return _drive(tours, so_far, _rest(tours, other))[1]
 
 
 @inlined
 def _span_between(tours: Tours, lost: Piece, gained: Piece) -> float:
-    return _drive(tours, _drive(tours, _up_to(tours, lost), gained), _rest(tours, lost))[1]
+    """The span of a route once a piece of another has taken the place of one of its own."""
+    so_far = _drive(tours, _up_to(tours, lost), gained)
+    return _drive(tours, so_far, _rest(tours, lost))[1]
 
 
 @kernel
 def keeps_jobs_in_order(tours: Tours, one: Piece, other: Piece) -> bool:
-    """Whether each delivery would still come after its fetch, on the same robot."""
+    """Whether each delivery would still follow its fetch on the same robot, if the two pieces changed places."""
     for piece in (one, other):
         for position in range(piece.low, piece.high):
             node = tours.nodes[tours.order[piece.robot, position]]
@@ -188,14 +195,16 @@ def keeps_jobs_in_order(tours: Tours, one: Piece, other: Piece) -> bool:
 
 
 @kernel
-def make(tours: Tours, one: Piece, other: Piece) -> None:
+def apply_exchange(tours: Tours, one: Piece, other: Piece) -> None:
+    """Let two pieces change places, and commit that. In one route, `one` must come before `other`."""
     last = _link(tours, signed(tours.order[one.robot, one.low - 1]), other)
     if one.robot == other.robot:
         last = _link(tours, last, Piece(one.robot, one.high, other.low, False))
     else:
         join(tours, last, signed(tours.order[one.robot, one.high]))
         last = signed(tours.order[other.robot, other.low - 1])
-    join(tours, _link(tours, last, one), signed(tours.order[other.robot, other.high]))
+    last = _link(tours, last, one)
+    join(tours, last, signed(tours.order[other.robot, other.high]))
     touch(tours, one.robot)
     touch(tours, other.robot)
     commit(tours)

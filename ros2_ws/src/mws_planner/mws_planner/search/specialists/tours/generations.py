@@ -1,4 +1,8 @@
-"""The breeding's hot loop. A child replaces only its mother, which keeps a population varied for long."""
+"""The compiled loop of the genetic search: crossover, repair and a short local search for each offspring.
+
+An offspring replaces only its parent A, and only if it is shorter, as in Nagata and Kobayashi (2013). That keeps a
+population varied for long. Every individual is a valid tour, and none ever grows longer.
+"""
 
 from typing import NamedTuple
 
@@ -6,67 +10,78 @@ from mws_planner.search.jit.compiling import entry, inlined, kernel
 from mws_planner.search.jit.references import by_reference
 from mws_planner.search.rng import below
 from mws_planner.search.specialists.tours.chains import Tours, commit, finish_of, join, touch
-from mws_planner.search.specialists.tours.crossover import conceive, pair_up
-from mws_planner.search.specialists.tours.repair import mend
+from mws_planner.search.specialists.tours.crossover import make_offspring, set_parents
+from mws_planner.search.specialists.tours.repair import repair_tour
 from mws_planner.search.specialists.tours.string_removal import ruin_and_recreate
 from mws_planner.search.tables.model import EPSILON, Table, signed
 
-CHILDREN = 10
-"""For each pair of parents in a generation."""
+OFFSPRING_PER_PAIR = 10
+"""The most in one generation."""
 PATIENCE = 2
-"""The ruins that may gain nothing, for each link of a child that neither parent has."""
+"""The ruins that may gain nothing, for each link of an offspring that neither parent has."""
 MOST_RUINS = 60
-"""For one child."""
+"""For one offspring."""
 
 
 class Population(NamedTuple):
+    """The tours of a genetic search, and the scratch space for crossing two of them."""
+
     following: Table
-    """By member and node: the next one. The finish leads to the start."""
+    """By individual and node: the next one. The finish leads to the start."""
     spans: Table
-    """By member."""
+    """By individual, in seconds."""
     genes: Table
     scratch: Table
     """As long as `genes`, and one more."""
 
 
 @entry
-def mate(tours: Tours, population: Population, first: int, children: int, margin: float) -> tuple[int, int]:
-    """Mate each member from the `first` on with the next one, until there are so many `children`.
+def cross_population(
+    tours: Tours, population: Population, first: int, offspring: int, margin: float
+) -> tuple[int, int]:
+    """Cross each individual with the next one. Returns the individual to go on from, and the offspring made.
 
-    A child is given up when it is `margin` longer than its mother. Returns the next member, and how many were made.
+    Args:
+        tours: Where each offspring is repaired and improved. The current tour is lost.
+        population: The individuals, which are replaced in place.
+        first: The individual to begin with.
+        offspring: Stop after so many, if the generation has not ended by then. A pair counts as one at least.
+        margin: An offspring is given up once it is so many seconds longer than its parent A.
     """
-    return _mate(by_reference(tours), by_reference(population), first, children, margin)
+    return _cross_population(by_reference(tours), by_reference(population), first, offspring, margin)
 
 
 @inlined
-def _mate(tours: Tours, population: Population, mother: int, children: int, margin: float) -> tuple[int, int]:
-    members = len(population.spans)
+def _cross_population(
+    tours: Tours, population: Population, parent_a: int, offspring: int, margin: float
+) -> tuple[int, int]:
+    size = len(population.spans)
     made = 0
-    while mother < members and made < children:
-        father = (mother + 1) % members
-        pair_up(population.genes, population.following[mother], population.following[father])
-        made += max(1, _litter(tours, population, mother, min(CHILDREN, children - made), margin))
-        mother += 1
-    return mother, made
+    while parent_a < size and made < offspring:
+        parent_b = (parent_a + 1) % size
+        set_parents(population.genes, population.following[parent_a], population.following[parent_b])
+        made += max(1, _cross_pair(tours, population, parent_a, min(OFFSPRING_PER_PAIR, offspring - made), margin))
+        parent_a += 1
+    return parent_a, made
 
 
 @inlined
-def _litter(tours: Tours, population: Population, mother: int, most: int, margin: float) -> int:
-    """Make up to so many children, and return how many. The best takes the mother's place if it is shorter."""
+def _cross_pair(tours: Tours, population: Population, parent_a: int, most: int, margin: float) -> int:
+    """Make up to `most` offspring, and return how many. The best takes the place of parent A if it is shorter."""
     genes = population.genes
-    span = population.spans[mother]
+    span = population.spans[parent_a]
     made = 0
     for _ in range(2 * len(genes)):
         seed = below(tours.control[0], len(genes))
         if genes[seed].tried:
             continue
-        conceive(tours, genes, population.scratch, seed)
-        if _load(tours, genes, span + margin) and mend(tours, span + margin):
+        make_offspring(tours, genes, population.scratch, seed)
+        viable = _adopt(tours, genes, span + margin)
+        if viable:
+            viable = repair_tour(tours, span + margin)
+        if viable:
             _polish(tours, population, span)
-            if tours.routes[0].span < population.spans[mother] - EPSILON and not _is_father(tours, genes):
-                population.spans[mother] = tours.routes[0].span
-                for v in range(finish_of(tours, 0)):
-                    population.following[mother, v] = tours.nodes[v].next
+            _replace_if_shorter(tours, population, parent_a)
         made += 1
         if made == most:
             break
@@ -74,8 +89,18 @@ def _litter(tours: Tours, population: Population, mother: int, most: int, margin
 
 
 @inlined
-def _load(tours: Tours, genes: Table, limit: float) -> bool:
-    """Make the child the current tour, unless its span is over `limit` already."""
+def _replace_if_shorter(tours: Tours, population: Population, parent_a: int) -> None:
+    """Let the current tour take the place of parent A, unless it is no shorter or only a copy of parent B."""
+    shorter = tours.routes[0].span < population.spans[parent_a] - EPSILON
+    if shorter and not _equals_parent_b(tours, population.genes):
+        population.spans[parent_a] = tours.routes[0].span
+        for v in range(finish_of(tours, 0)):
+            population.following[parent_a, v] = tours.nodes[v].next
+
+
+@inlined
+def _adopt(tours: Tours, genes: Table, limit: float) -> bool:
+    """Make the offspring the current tour, unless its span is over `limit` already."""
     span = 0.0
     for v in range(finish_of(tours, 0)):
         join(tours, v, genes[v].next)
@@ -88,26 +113,26 @@ def _load(tours: Tours, genes: Table, limit: float) -> bool:
 
 
 @kernel
-def _polish(tours: Tours, population: Population, mothers_span: float) -> None:
-    """Ruin and recreate around the links that neither parent has. A child that turns into its mother is left."""
+def _polish(tours: Tours, population: Population, parent_span: float) -> None:
+    """Ruin and recreate around the links that neither parent has. Stop if the span becomes that of parent A."""
     seeds = population.scratch
     count = 0
     for v in range(len(tours.sources)):
         gene = population.genes[v]
-        if tours.nodes[v].next != gene.mother and tours.nodes[v].next != gene.father:
+        if tours.nodes[v].next != gene.parent_a and tours.nodes[v].next != gene.parent_b:
             seeds[count] = v
             count += 1
     fruitless = 0
     for _ in range(MOST_RUINS):
-        if fruitless == PATIENCE * count or abs(tours.routes[0].span - mothers_span) < EPSILON:
+        if fruitless == PATIENCE * count or abs(tours.routes[0].span - parent_span) < EPSILON:
             return
         gained = ruin_and_recreate(tours, signed(seeds[below(tours.control[0], count)]), 0.0)
-        fruitless = 0 if gained and tours.routes[0].span < mothers_span else fruitless + 1
+        fruitless = 0 if gained and tours.routes[0].span < parent_span else fruitless + 1
 
 
 @inlined
-def _is_father(tours: Tours, genes: Table) -> bool:
+def _equals_parent_b(tours: Tours, genes: Table) -> bool:
     differences = 0
     for v in range(finish_of(tours, 0)):
-        differences += tours.nodes[v].next != genes[v].father
+        differences += tours.nodes[v].next != genes[v].parent_b
     return differences == 0

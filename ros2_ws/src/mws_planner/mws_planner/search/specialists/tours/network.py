@@ -1,4 +1,4 @@
-"""Which problems are a courier's, and their steps as nodes."""
+"""Which problems suit the tour search, and their steps as the nodes of `chains`."""
 
 import math
 from collections.abc import Iterator
@@ -19,7 +19,7 @@ FAR = 6
 
 
 class Network(NamedTuple):
-    """What the workers share."""
+    """A problem as nodes, which the workers share. The first five fields are as in `Tours`."""
 
     times: Table
     sources: Table
@@ -29,22 +29,24 @@ class Network(NamedTuple):
     steps: Table
     """By node, without the robots' own: its first step, and the one after its last."""
     sweeps: float
+    """The share of jobs that are offered every gap of a route, and not only those nearby."""
 
 
-def suits(model: Model, bound: float) -> bool:
-    """Whether every job is a stop or two for any robot, and room on board is either unlimited or for one job.
+def suits_tour_search(model: Model, bound: float) -> bool:
+    """Whether every job is a stop or two for any robot, and the load is either unlimited or one job.
 
-    A tour's span counts the time until its robot is free, even if it gets no job. So that must be within `bound`.
+    A tour's span counts the time until its robot is free, even if it gets no job. So that must be within `bound`, a
+    lower bound on the makespan in seconds.
     """
     steps = model.steps[: -len(model.robots)]
     jobs = model.jobs
-    seconds = model.steps[jobs["first"][jobs["count"] == 2] + 1]
+    second_stops = model.steps[jobs["first"][jobs["count"] == 2] + 1]
     return bool(
         (steps["resource"] == BASE).all()
         and steps["ready"].max() <= model.free[:, BASE].min()
         and model.free[:, BASE].max() <= bound
         and jobs["count"].max() <= 2
-        and (seconds["needs_to"] > seconds["needs_from"]).all()
+        and (second_stops["needs_to"] > second_stops["needs_from"]).all()
         and (jobs["holder"] == NONE).all()
         and model.able.all()
         and (not model.limits.size or _carries_one_job(model))
@@ -57,6 +59,7 @@ def _carries_one_job(model: Model) -> bool:
 
 
 def network_of(model: Model) -> Network:
+    """The nodes of a problem that `suits_tour_search`, with the drives between them and each one's nearest."""
     robots = len(model.robots)
     count = len(model.steps) - robots
     whole_jobs = _carries_one_job(model)
@@ -80,7 +83,8 @@ def network_of(model: Model) -> Network:
     sources = targets if two_way else _nearest(times[:size, :size].T)
     leg = times[np.arange(size), targets[:, min(3, targets.shape[1] - 1)]].mean()
     far = len(fetches) > 0 and times[fetches, fetches + 1].mean() > FAR * leg
-    return Network(times, sources, targets, two_way, nodes, np.stack([firsts, lasts + 1], 1), 1 if far else _SWEEPS)
+    steps = np.stack([firsts, lasts + 1], 1)
+    return Network(times, sources, targets, two_way, nodes, steps, sweeps=1 if far else _SWEEPS)
 
 
 def _bands(times: Table) -> Iterator[slice]:

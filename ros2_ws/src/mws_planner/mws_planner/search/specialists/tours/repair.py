@@ -1,4 +1,4 @@
-"""Makes a valid tour of any order of one robot's nodes."""
+"""Repair by greedy insertion: makes a valid tour, with each delivery after its fetch, of any order of the nodes."""
 
 import math
 
@@ -10,8 +10,11 @@ from mws_planner.search.tables.model import NONE, signed
 
 
 @inlined
-def mend(tours: Tours, limit: float) -> bool:
-    """Insert anew each job that is delivered before it is fetched. Gives up, in disorder, at a span over `limit`."""
+def repair_tour(tours: Tours, limit: float) -> bool:
+    """Insert anew each job of the one robot that is delivered before it is fetched.
+
+    Returns False once the span is over `limit` seconds. The tour is then broken, and must be replaced.
+    """
     count = 0
     for v in range(len(tours.sources)):
         node = tours.nodes[v]
@@ -44,7 +47,7 @@ def _rebuild(tours: Tours) -> None:
 
 @kernel
 def _insert_anew(tours: Tours, count: int, limit: float) -> bool:
-    """The first `count` jobs of `pending`."""
+    """Take the first `count` jobs of `pending` out, and put each where it costs least. False at a span over `limit`."""
     if not count:
         return True
     touch(tours, 0)

@@ -1,6 +1,8 @@
 """Ruin and recreate, by slack induction by string removals (SISR; Christiaens and Vanden Berghe 2020).
 
 A job is mostly offered only the gaps beside its nearest nodes, so a move takes no longer in a long route.
+A **string** is a run of nodes in one route. A job leaves and comes back whole, with its delivery after its fetch, and
+a move ends either committed or undone.
 """
 
 import math
@@ -22,7 +24,7 @@ from mws_planner.search.tables.model import EPSILON, NONE, signed
 
 MOST_STRINGS = 3
 NEIGHBOURS = 7
-"""How many nodes a job is offered a place beside, on each side."""
+"""How many nodes a job is offered a gap after, and how many a gap before."""
 MOST_OFFERS = 64
 SPLIT = 0.3
 """The share of strings that leave a few nodes in their middle where they are."""
@@ -39,7 +41,11 @@ def any_seed(tours: Tours) -> int:
 
 @inlined
 def ruin_and_recreate(tours: Tours, seed: int, allowance: float) -> bool:
-    """Keep the result if it adds less than `allowance` to the price, and say whether it did."""
+    """Remove jobs near node `seed`, and insert them again.
+
+    Keeps the result if it adds less than `allowance` to the price, and returns whether it did.
+    A result of the same price is undone.
+    """
     control = tours.control[0]
     count = _ruin(tours, seed)
     budget = allowance
@@ -157,7 +163,7 @@ def _price(tours: Tours, robot: int, seconds: float) -> float:
 
 @inlined
 def _detour_of_both(tours: Tours, after: int, v: int) -> float:
-    """With its partner straight after it."""
+    """The driving that node `v` would add just after another, with its partner straight after it."""
     before = tours.nodes[after]
     partner = tours.nodes[v].partner
     return float(tours.times[after, v] + tours.times[v, partner] + tours.times[partner, before.next] - before.leg)
@@ -226,8 +232,10 @@ def _gather(tours: Tours, v: int, anyone: int, row: int) -> int:
     for k in range(control.holes):
         offers[count].after = tours.holes[k]
         count += tours.nodes[tours.holes[k]].robot != NONE
-    for k in range(min(control.touched, MOST_STRINGS) + (not tours.routes[anyone].touched)):
-        robot = signed(tours.touched[k]) if k < min(control.touched, MOST_STRINGS) else anyone
+    # The ends of the touched routes, and of the route of robot `anyone` if it is not one of them.
+    touched = min(control.touched, MOST_STRINGS)
+    for k in range(touched + (not tours.routes[anyone].touched)):
+        robot = signed(tours.touched[k]) if k < touched else anyone
         offers[count].after = start_of(tours, robot)
         offers[count + 1].after = tours.nodes[finish_of(tours, robot)].previous
         count += 2
