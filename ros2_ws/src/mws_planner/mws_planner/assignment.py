@@ -10,7 +10,7 @@ from mws_core.rules.eligibility import Candidates, objection
 
 
 def holders(problem: Problem) -> dict[str, Robot]:
-    """The robot of each job that is on board."""
+    """By the id of each job that is on board, its robot. Raises InputError if two robots have the same job."""
     found: dict[str, Robot] = {}
     for robot in problem.robots:
         for job_id in problem.state(robot).on_board:

@@ -4,7 +4,7 @@ from mws_core import Problem, Scenario
 
 
 def lower_bound(problem: Problem | Scenario) -> float:
-    """A makespan that no plan can beat. Raises InputError for a job that no robot can do."""
+    """A makespan, in seconds, that no plan of `problem` can beat. Raises InputError for a job that no robot can do."""
     # Imported here so that importing the package does not load Numba.
     from mws_planner.search.bounds.relaxation import bounds
     from mws_planner.search.tables.encoding import Encoding

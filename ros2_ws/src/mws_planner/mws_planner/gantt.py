@@ -25,6 +25,7 @@ CHARGE_COLOUR = "#ffe14d"
 BATTERY_COLOUR = "#3c8d5a"
 RESERVE_COLOUR = "#c0392b"
 BAR = 0.7
+"""The height of a bar, as a share of its row."""
 
 
 def check_chart_path(path: Path) -> None:
@@ -40,10 +41,17 @@ def check_chart_path(path: Path) -> None:
 def draw_gantt(
     problem: Problem, plan: Plan, path: Path, executed: bool = False, batteries: Mapping[str, Curve] | None = None
 ) -> None:
-    """Write the chart as SVG or PNG, by the suffix of `path`.
+    """Write the chart of a plan. Raises InputError if it cannot be written.
 
-    The critical path is underlined, except where waits have causes that no task graph shows: in what was `executed`,
-    and with batteries or freshness. `batteries` gives measured points (time, share) in place of the planned ones.
+    The critical path is underlined, except where waits have causes that no task graph shows: in what was executed, and
+    with batteries or freshness.
+
+    Args:
+        problem: What was planned.
+        plan: The actions to draw.
+        path: The file. Its suffix chooses SVG or PNG.
+        executed: Whether the actions are those of a simulated run.
+        batteries: By robot, measured points (seconds, share from 0 to 1) to draw in place of the planned ones.
     """
     import matplotlib as mpl
     from matplotlib.figure import Figure
@@ -104,23 +112,22 @@ class _Chart:
         bars = [(action.start, action.duration) for action in actions]
         self._axes.broken_barh(bars, (y - BAR / 2, BAR), facecolors=faces, edgecolor="white", linewidth=0.6)
         for action in actions:
-            if label := _label(action, int(action.duration / self.span * (WIDTH - 2) / CHARACTER_WIDTH)):
+            inches = action.duration / self.span * (WIDTH - 2)
+            if label := _label(action, int(inches / CHARACTER_WIDTH)):
                 middle = action.start + action.duration / 2
                 self._axes.text(middle, y, label, ha="center", va="center", size=7, in_layout=False)
 
     def add_battery(self, robot: str, curve: Curve, reserve: float) -> None:
-        """The row's height is a full battery."""
+        """Draw a level over time. The row's height is a full battery."""
         empty = len(self.names) + BAR / 2
         shares = [share for _, share in curve]
         self.names.append(f"{robot}: battery\n{min(shares):.0%} to {max(shares):.0%}")
         self._axes.broken_barh([(0, self.span)], (empty - BAR, BAR), facecolors=BATTERY_COLOUR, alpha=0.08)
         levels = [empty - BAR * max(0.0, share) for share in shares]
-        self._axes.fill_between(
-            [time for time, _ in curve], empty, levels, color=BATTERY_COLOUR, alpha=0.6, linewidth=0
-        )
-        (line,) = self._axes.plot(
-            [0, self.span], [empty - BAR * reserve] * 2, "--", color=RESERVE_COLOUR, linewidth=0.8
-        )
+        times = [time for time, _ in curve]
+        self._axes.fill_between(times, empty, levels, color=BATTERY_COLOUR, alpha=0.6, linewidth=0)
+        height = empty - BAR * reserve
+        (line,) = self._axes.plot([0, self.span], [height, height], "--", color=RESERVE_COLOUR, linewidth=0.8)
         if all(label != "reserve" for label, _ in self.legend):
             self.legend.append(("reserve", line))
 

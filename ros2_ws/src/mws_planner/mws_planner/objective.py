@@ -10,13 +10,15 @@ class Objective(NamedTuple):
     """A plan's costs, weightiest first, so that the lesser tuple is the better plan."""
 
     lateness: float
-    """Past deadlines, and the waits of urgent jobs: see `mws_core.rules.urgency`."""
+    """The weighted seconds past deadlines, and of the waits of urgent jobs: see `mws_core.rules.urgency`."""
     makespan: float
+    """The seconds until everything has ended."""
     completions: float
+    """The sum of the seconds until each job has ended."""
 
 
 def completions(problem: Problem, plan: Plan) -> dict[str, float]:
-    """When each job's last step ends, be it one already started."""
+    """By job, the second of `plan` at which its last step ends, even if that step had started before."""
     ends = {job.id: 0.0 for job in problem.jobs}
     for robot in problem.robots:
         for job_id, started in problem.state(robot).on_board.items():
@@ -29,7 +31,7 @@ def completions(problem: Problem, plan: Plan) -> dict[str, float]:
 
 
 def objective(problem: Problem | Scenario, plan: Plan) -> Objective:
-    """Measure `plan` from its actions."""
+    """The costs of `plan`, measured from its actions and the deadlines of `problem`. It does not check the rules."""
     if isinstance(problem, Scenario):
         problem = problem.problem()
     ends = completions(problem, plan)

@@ -13,7 +13,10 @@ MAX_WORKERS = 256
 
 @dataclass(frozen=True)
 class Progress:
-    """The best plan so far, `elapsed` seconds into a run."""
+    """The best plan so far, `elapsed` real seconds into a run.
+
+    `makespan` and `lateness` are as in `Objective`. No plan has a makespan under `lower_bound` seconds.
+    """
 
     elapsed: float
     makespan: float
@@ -35,6 +38,7 @@ class Options:
     restarts: int | None = None
     repeats: int | None = None
     started: float = field(default_factory=time.perf_counter)
+    """When the run began, by `time.perf_counter`. The time limit counts from then."""
 
     def __post_init__(self) -> None:
         limit = self.time_limit
@@ -44,7 +48,9 @@ class Options:
             )
         for name, least in (("iterations", 0), ("seed", 0), ("workers", 1), ("restarts", 1), ("repeats", 1)):
             value = getattr(self, name)
-            if (value is not None or name == "seed") and not (isinstance(value, Integral) and int(value) >= least):
+            if value is None and name != "seed":
+                continue
+            if not (isinstance(value, Integral) and int(value) >= least):
                 raise InputError(f"{name} must be a whole number, {least} or more, not {value!r}", name)
         if (self.workers or 0) > MAX_WORKERS:
             raise InputError(f"workers must be {MAX_WORKERS} or fewer, not {self.workers}", "workers")
@@ -52,7 +58,7 @@ class Options:
             raise InputError(f"initial must be a Plan, not a {type(self.initial).__name__}", "initial")
 
     def elapsed(self) -> float:
-        """The seconds since the run began."""
+        """The real seconds since the run began."""
         return time.perf_counter() - self.started
 
     def expired(self) -> bool:

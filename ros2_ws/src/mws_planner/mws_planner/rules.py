@@ -7,7 +7,7 @@ from mws_core import InputError, Problem
 
 
 class Rule(enum.Enum):
-    """Named after its key in a scenario."""
+    """A rule that not every solver keeps. Its value is its key in a scenario."""
 
     SLOTS = "slots"
     FRESH_FOR = "fresh_for"
@@ -30,7 +30,7 @@ def rules_in(problem: Problem) -> Iterator[tuple[Rule, str]]:
 
 
 def has_free_times(problem: Problem) -> bool:
-    """Whether a plan is more than the earliest starts of its orders, as it may have charges or late starts."""
+    """Whether a plan may need charges or late starts, so that its times do not follow from its orders alone."""
     return any(robot.battery for robot in problem.robots) or any(job.perishable for job in problem.jobs)
 
 

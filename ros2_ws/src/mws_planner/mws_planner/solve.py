@@ -46,7 +46,7 @@ def solve(
     Args:
         problem: What to plan.
         solver: One of `SOLVERS`.
-        time_limit: Seconds. With neither this nor `iterations`, `auto` takes a second at most.
+        time_limit: Real seconds. With neither this nor `iterations`, `auto` takes a second at most.
             A first plan is always finished. If that overruns the limit, the logger `mws_planner` warns.
         iterations: Search steps per worker. With no time limit, a seed then gives the same plan every time.
             0 searches nothing: it keeps what is valid of `initial`, inserts the rest, and sets the times.
@@ -61,7 +61,17 @@ def solve(
     if solver not in SOLVERS:
         raise InputError(f'there is no solver "{solver}"{suggestion(solver, SOLVERS)}', "solver")
     module = importlib.import_module(_MODULES[solver])
-    options = Options(time_limit, iterations, seed, initial, workers, stop, progress, restarts, repeats)
+    options = Options(
+        time_limit=time_limit,
+        iterations=iterations,
+        seed=seed,
+        initial=initial,
+        workers=workers,
+        stop=stop,
+        progress=progress,
+        restarts=restarts,
+        repeats=repeats,
+    )
     if isinstance(problem, Scenario):
         problem = problem.problem()
     refuse_unhandled(problem, module.HANDLES, f'the solver "{solver}"')
@@ -72,7 +82,7 @@ def solve(
 
 
 def _warn_of_excess(seconds: float, options: Options) -> None:
-    """Not for a replan: a fleet on a busy computer would say so over and over."""
+    """Warn of a run that took too long. Not for a replan: a fleet on a busy computer would say so over and over."""
     limit = options.time_limit
     if limit is not None and options.initial is None and seconds > (1 + GRACE_SHARE) * limit + GRACE_SECONDS:
         excess = f"{seconds:.2f} s, over the time limit of {limit:g} s"

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from mws_core import InputError, Job, Problem, Process, Robot, StepKey
+from mws_core import Action, InputError, Job, Problem, Process, Robot, StepKey
 from mws_core.rules.load import WHOLE_ROBOT, Compartment, compartments, limits, occupied_by
 from mws_core.rules.urgency import dues
 from mws_planner.assignment import able_robots, holders
@@ -10,16 +10,24 @@ from mws_planner.assignment import able_robots, holders
 
 @dataclass(frozen=True, eq=False)
 class Task:
-    """A step that has not started. It has a `machine`, or else it is a stop at a `location`."""
+    """A step that has not started. It has a `machine`, or else it is a stop at a `location`; the other is empty."""
 
     job: str
     key: StepKey
+    """Which of the job's steps it is, such as `("fetch", 0)`."""
     duration: float
+    """In seconds."""
     location: str
     machine: str
     release: float = field(repr=False)
-    """Its job's release, its own `not_before`, or the end of a prerequisite that is already running."""
+    """The first second at which it may start: by its job's release, its `not_before`, and running prerequisites."""
     needs: tuple["Task", ...] = field(repr=False)
+    """The tasks that must end before it starts."""
+
+    def action(self, robot: str, start: float) -> Action:
+        """The action of a plan in which `robot` begins this task at the second `start`."""
+        kind, index = self.key
+        return Action(robot, kind, start, self.duration, self.job, index, self.location, self.machine)
 
 
 class Supertree:
@@ -35,10 +43,12 @@ class Supertree:
         self.tasks = {job.id: self._tasks(job) for job in problem.jobs}
         """Each job's tasks, in a topological order."""
         self.dues = dues(problem.jobs)
+        """For each job that can be late, from when on and with what weight."""
         for robot in problem.robots:
             self._check_load(robot)
 
     def all_tasks(self) -> list[Task]:
+        """The tasks of all jobs, job by job, each after those that it needs."""
         return [task for tasks in self.tasks.values() for task in tasks]
 
     def earlier_stops(self) -> dict[Task, set[Task]]:
@@ -49,20 +59,23 @@ class Supertree:
         return earlier
 
     def busy_until(self, job: str) -> float:
-        """When the steps of `job` that have already started end."""
+        """The second at which the steps of `job` that have already started end; 0 if none is running."""
         return max([0.0, *self.started(job).values()])
 
     def limits(self, robot: Robot) -> dict[Compartment, int]:
-        """The places on board that the jobs of this problem can have."""
+        """By each compartment of `robot` that has a limit: how many jobs of this problem it can hold at once."""
         return limits(robot, self.problem.state(robot).occupied)
 
-    def takes_room(self, job: str, compartment: Compartment = WHOLE_ROBOT) -> bool:
+    def counts_in_load(self, job: str, compartment: Compartment = WHOLE_ROBOT) -> bool:
+        """Whether `job`, while it is on board, counts against the limit of `compartment`."""
         return compartment in compartments(self.jobs[job], claimed=job in self.owner)
 
     def lateness(self, job_id: str, completion: float) -> float:
+        """What the job adds to `Objective.lateness` if it ends at the second `completion`."""
         return self.dues[job_id].lateness(completion) if job_id in self.dues else 0.0
 
     def started(self, job: str) -> dict[StepKey, float]:
+        """The steps of `job` that have started, each with the second at which it ends."""
         return dict(self.problem.state(self.owner[job]).on_board[job]) if job in self.owner else {}
 
     def _tasks(self, job: Job) -> tuple[Task, ...]:
@@ -73,9 +86,8 @@ class Supertree:
                 step = job.steps[key]
                 location = "" if isinstance(step, Process) else step.location
                 machine = step.machine if isinstance(step, Process) else ""
-                release = max(
-                    [job.release, step.not_before or 0, *(started[other] for other in before if other in started)]
-                )
+                running = [started[other] for other in before if other in started]
+                release = max([job.release, step.not_before or 0, *running])
                 needs = tuple(tasks[other] for other in before if other in tasks)
                 tasks[key] = Task(job.id, key, step.duration, location, machine, release, needs)
         return tuple(tasks.values())
@@ -84,6 +96,6 @@ class Supertree:
         loads = occupied_by(self.jobs[job] for job, owner in self.owner.items() if owner is robot)
         for compartment, limit in self.limits(robot).items():
             if loads[compartment] > max(limit, 0):
-                room = "capacity" if compartment is WHOLE_ROBOT else f"{compartment}'s slots"
-                cause = f"robot {robot.name} has {loads[compartment]} jobs on board, more than its {room} of {limit}"
+                setting = "capacity" if compartment is WHOLE_ROBOT else f"{compartment}'s slots"
+                cause = f"robot {robot.name} has {loads[compartment]} jobs on board, more than its {setting} of {limit}"
                 raise InputError(f'{cause}; only the solver "auto" plans for an overfull robot', "solver")

@@ -1,4 +1,8 @@
-"""The task graph of a solution. Its critical path is the makespan, and its earliest starts are the temporal plan."""
+"""The task graph of a solution. Its critical path is the makespan, and its earliest starts are the temporal plan.
+
+This is the graph of Lee and Au (2019). A solution is feasible if its graph has no cycle and each move has a way. The
+earliest starts are the longest paths, found in one pass in topological order. Times are seconds from the plan's start.
+"""
 
 import itertools
 import math
@@ -18,7 +22,7 @@ INFEASIBLE = Objective(math.inf, math.inf, math.inf)
 
 @dataclass(frozen=True, eq=False)
 class Move:
-    """A movement vertex: a drive to `location`."""
+    """A movement vertex: a drive of `duration` seconds to `location`."""
 
     location: str
     duration: float
@@ -43,21 +47,30 @@ class Route:
     jobs: tuple[str, ...]
     stops: tuple[Task, ...]
     machines: Mapping[str, tuple[Task, ...]]
-    turns: tuple[tuple[str, str], ...] = ()
+    successions: tuple[tuple[str, str], ...] = ()
     """How capacity and slots are kept: in each pair of jobs, the second takes the place that the first leaves."""
 
     @staticmethod
     def of_sequence(tree: Supertree, robot: Robot, ends: Mapping[Task, float]) -> "Route":
-        """The route that begins the tasks in the order of `ends`. The times only tell which job leaves first."""
+        """The route of one robot, read off a sequence of its tasks.
+
+        Args:
+            tree: The problem.
+            robot: Who does the tasks.
+            ends: Its tasks in the order in which they begin, each with its end. Those times only tell which job leaves
+                first, and so whose place on board a later job takes.
+        """
+        # By job, in the order of boarding: when it ends, and the position of its last task.
         leaves = {job: (tree.busy_until(job), -1) for job, owner in tree.owner.items() if owner is robot}
         for position, (task, end) in enumerate(ends.items()):
             leaves[task.job] = (max(end, leaves.get(task.job, (0.0, 0))[0]), position)
         pairs: list[tuple[str, str]] = []
         for compartment, limit in tree.limits(robot).items():
-            boarding = [job for job in leaves if tree.takes_room(job, compartment)]
+            boarding = [job for job in leaves if tree.counts_in_load(job, compartment)]
             pairs += successions(limit, boarding, sorted(boarding, key=leaves.__getitem__))
         machines = {name: tuple(task for task in ends if task.machine == name) for name in robot.machines}
-        return Route(robot, tuple(leaves), tuple(task for task in ends if task.location), machines, tuple(pairs))
+        stops = tuple(task for task in ends if task.location)
+        return Route(robot, tuple(leaves), stops, machines, tuple(pairs))
 
 
 class TaskGraph:
@@ -118,7 +131,7 @@ class TaskGraph:
 
     @property
     def makespan(self) -> float:
-        """The length of the critical path."""
+        """The length of the critical path, in seconds; infinite if the solution is not feasible."""
         return self.objective.makespan
 
     def critical_path(self) -> list[Action]:
@@ -129,7 +142,8 @@ class TaskGraph:
         time = self.makespan
         while tight := [vertex for vertex in candidates if starts[vertex] + vertex.duration == time]:
             path.append(tight[0])
-            time, candidates = starts[tight[0]], self.graph.predecessors(tight[0])
+            time = starts[tight[0]]
+            candidates = self.graph.predecessors(tight[0])
         return list(self._actions(reversed(path)))
 
     def plan(self) -> Plan:
@@ -143,12 +157,12 @@ class TaskGraph:
     def _actions(self, vertices: Iterable[Vertex]) -> Iterator[Action]:
         starts = self._feasible_starts()
         for vertex in vertices:
-            robot, start = self.graph.nodes[vertex]["robot"], starts[vertex]
+            robot = self.graph.nodes[vertex]["robot"]
+            start = starts[vertex]
             if isinstance(vertex, Move):
                 yield Action(robot, "move", start, vertex.duration, location=vertex.location)
             elif isinstance(vertex, Task):
-                kind, index = vertex.key
-                yield Action(robot, kind, start, vertex.duration, vertex.job, index, vertex.location, vertex.machine)
+                yield vertex.action(robot, start)
 
     def _feasible_starts(self) -> dict[Vertex, float]:
         if self.starts is None or self.objective == INFEASIBLE:
@@ -162,7 +176,7 @@ class TaskGraph:
             for task in self.tree.tasks[job]:
                 self.graph.add_node(task, robot=route.robot.name, release=task.release)
                 self.graph.add_edges_from([(task, done), *((need, task) for need in task.needs)])
-        for leaving, boarding in route.turns:
+        for leaving, boarding in route.successions:
             self.graph.add_edges_from((Done(leaving), task) for task in self.tree.tasks[boarding] if not task.needs)
 
     def _add_exclusive_task_edges(self, route: Route) -> None:
@@ -185,7 +199,7 @@ class TaskGraph:
         self._add_chain(chain, state.base_free)
 
     def _add_chain(self, chain: Sequence[Vertex], free: float) -> None:
-        """Make `chain` take turns on one resource, which is free from the time `free` on."""
+        """Run `chain` one after another on one resource, which is free from the time `free` on."""
         self.graph.add_edges_from(itertools.pairwise(chain))
         if chain:
             first = self.graph.nodes[chain[0]]

@@ -16,7 +16,7 @@ from mws_core import Battery, InputError, Plan, Problem, Robot, RobotState, Site
 from mws_core.rules.overruns import overruns
 from mws_core.verify.validate import violations
 from mws_planner import Options, lower_bound, solve
-from mws_planner.exact import implied_constraints as ways
+from mws_planner.exact import implied_constraints
 from mws_planner.exact.solver import solve_alone
 from mws_planner.gantt import draw_gantt
 from mws_sim.generators.rushes import lunch_rush, mixed_with_rules
@@ -63,7 +63,7 @@ def test_a_large_first_plan_with_shared_chargers_is_valid_and_a_seed_repeats():
     planned(problem, iterations=None, time_limit=0)
 
 
-def test_a_repair_keeps_the_turns_at_a_shared_charger_that_a_search_has_found():
+def test_a_repair_keeps_the_reservations_at_a_shared_charger_that_a_search_has_found():
     for seed, size in itertools.product(range(3), [(4, 16), (5, 60)]):
         problem = lunch_rush(*size, seed, batteries=True)
         plan = planned(problem, iterations=1000)
@@ -106,7 +106,7 @@ def test_the_ways_cut_off_no_optimum(seed, monkeypatch):
     kinds = lunch_rush(1 + seed % 2, 2, seed, batteries=True), mixed_with_rules(seed, 2, 1, seed % 2 == 0)
     problem = kinds[seed % 3 == 0]
     tightened = solve_alone(problem, Options(workers=1))
-    monkeypatch.setattr(ways, "MOST_TASKS", 0)
+    monkeypatch.setattr(implied_constraints, "MOST_TASKS", 0)
     plain = solve_alone(problem, Options(workers=1))
     assert (tightened and tightened.makespan) == (plain and plain.makespan)
     assert plain is None or judged(problem, tightened).optimal

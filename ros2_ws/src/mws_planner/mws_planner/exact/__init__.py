@@ -1,1 +1,14 @@
-"""Proofs and slow lower bounds: the parts of the solver `exact`, and those by which `auto` tightens its bound."""
+"""The solver `exact`: CP-SAT, started from the search's plan, for a proof or else a bound.
+
+| Module | Holds |
+|---|---|
+| `solver` | The stages of a run |
+| `solutions` | A solution as a task graph or a plan |
+| `implied_constraints` | What makes small problems with batteries quicker to prove |
+| `constraint_model` | Jobs, machines, loads and each robot's circuit of stops |
+| `battery_model` | One robot's battery, and the sharing of chargers |
+| `variables` | The units of time, and the variables that those parts share |
+
+Each imports only those below it. The folder may import `paper`, `bounds`, `search` and the planner's modules from
+`task_graph` down, and no ROS.
+"""

@@ -1,36 +1,38 @@
 """Batteries and chargers in the CP-SAT model.
 
-The way from a robot's start, and that from each stop, may call at one charger. A **leg** is such a way. The robot's
+The way from a robot's start, and that from each stop, may visit one charger. A **leg** is such a way. The robot's
 level at a time t is its first level, less `idle` times t, less what its machines have drawn by t, plus the **balance**
 of its base: the joules charged less those driven, which each leg passes on to the next.
 
 The level is lowest where a charge begins, where a process ends during a charge, or at the very end. It is highest
 where a charge ends, or where a process starts during one. So it is bounded at those moments only.
+The formulation is the project's own.
 """
 
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from ortools.sat.python import cp_model
 
 from mws_core import Action, Battery, Robot
 from mws_core.rules.energy import first_charge, processes_under_way, usable_chargers, way_to_charger
+from mws_planner.exact.variables import Arc, Variables
 from mws_planner.supertree import Task
-
-if TYPE_CHECKING:
-    from mws_planner.exact.constraint_model import ConstraintModel
 
 Number = cp_model.LinearExpr | int
 LARGEST_ENERGY = 2**56
 
 
 class Leg(NamedTuple):
-    calls: dict[str, cp_model.IntVar]
-    """By charger: whether the leg calls there."""
+    """The variables of the way from one stop, or from the start, and of the charge on it. Times are in units."""
+
+    visits: dict[str, cp_model.IntVar]
+    """By charger: whether the leg visits it."""
     charges: cp_model.IntVar
+    """Whether it visits any."""
     plug_in: cp_model.IntVar
     duration: cp_model.IntVar
     unplug: cp_model.IntVar
@@ -50,14 +52,17 @@ class _Run(NamedTuple):
 
 
 class BatteryModel:
-    """One robot's battery. Times count in the model's units, and power in a `watt_scale`th of a watt."""
+    """The `battery` of one `robot`, as constraints on the shared `variables`.
 
-    def __init__(self, parent: "ConstraintModel", robot: Robot, battery: Battery) -> None:
-        self._parent = parent
-        self._model = parent.model
+    Times count in their units, power in watts or thousandths of a watt, and energy in the product of the two.
+    """
+
+    def __init__(self, variables: Variables, robot: Robot, battery: Battery) -> None:
+        self._variables = variables
+        self._model = variables.model
         self._robot = robot
         self._battery = battery
-        self._problem = parent.tree.problem
+        self._problem = variables.tree.problem
         self._state = self._problem.state(robot)
         self._chargers = usable_chargers(self._problem.site, self._state)
         watts = [battery.idle, battery.driving, *battery.machines.values(), *self._chargers.values()]
@@ -66,19 +71,24 @@ class BatteryModel:
         self._driving = self._watts(battery.driving)
         self._first = self._energy(battery.above_reserve(first_charge(battery, self._state)))
         self._full = self._energy(battery.above_reserve(1))
-        self._most = min(LARGEST_ENERGY, (parent.horizon + 1) * self._watts(sum(watts)) + self._full + abs(self._first))
+        throughput = (variables.horizon + 1) * self._watts(sum(watts))
+        self._most = min(LARGEST_ENERGY, throughput + self._full + abs(self._first))
         self._runs = list(self._processes())
         self._orders: dict[tuple[int, int], cp_model.IntVar] = {}
         self.legs: dict[Task | None, Leg] = {}
         """By the stop that it leaves; None is the robot's start."""
 
-    def add(self, arcs: Mapping[tuple[Task | None, Task | None], cp_model.IntVar], expired: Callable[[], bool]) -> bool:
-        """Constrain the circuit of these arcs. Returns False, with the model unfinished, once `expired` says so."""
+    def add(self, arcs: Mapping[Arc, cp_model.IntVar], expired: Callable[[], bool]) -> bool:
+        """Keep the reserve along the robot's circuit. `arcs` says of each arc whether it is driven.
+
+        Returns False, with the model unfinished, once `expired` says so.
+        """
         for stop in dict.fromkeys(a for a, _ in arcs):
             if expired():
                 return False
             self.legs[stop] = self._leg(stop)
-        self._model.add(self.legs[None].balance_before == -self._driving * self._parent.units(self._state.driving))
+        under_way = self._variables.units(self._state.driving)
+        self._model.add(self.legs[None].balance_before == -self._driving * under_way)
         end = self._instant()
         balance = self._balance()
         for (a, b), driven in arcs.items():
@@ -91,16 +101,17 @@ class BatteryModel:
         return True
 
     def charger_uses(self) -> Iterator[tuple[str, cp_model.IntervalVar]]:
+        """Each charge that the robot might have: its charger, and a new optional interval."""
         for leg in self.legs.values():
-            for place, calls in leg.calls.items():
-                yield place, self._model.new_optional_interval_var(leg.plug_in, leg.duration, leg.unplug, calls, "")
+            for place, visits in leg.visits.items():
+                yield place, self._model.new_optional_interval_var(leg.plug_in, leg.duration, leg.unplug, visits, "")
 
     def charge_after(self, stop: Task | None, value: Callable[[Number], int]) -> Action | None:
-        """The charge of a solution on the way from `stop`."""
+        """The charge on the way from `stop` (None is the start), if the solution that `value` reads has one."""
         leg = self.legs[stop]
-        scale = self._parent.scale
-        for place, calls in leg.calls.items():
-            if value(calls):
+        scale = self._variables.scale
+        for place, visits in leg.visits.items():
+            if value(visits):
                 start = value(leg.plug_in) / scale
                 return Action(self._robot.name, "charge", start, value(leg.duration) / scale, location=place)
         return None
@@ -109,10 +120,10 @@ class BatteryModel:
         return round(watts * self._watt_scale)
 
     def _energy(self, joules: float) -> int:
-        return math.floor(joules * self._watt_scale * self._parent.scale + 1e-3)
+        return math.floor(joules * self._watt_scale * self._variables.scale + 1e-3)
 
     def _instant(self) -> cp_model.IntVar:
-        return self._model.new_int_var(0, self._parent.horizon, "")
+        return self._model.new_int_var(0, self._variables.horizon, "")
 
     def _balance(self) -> cp_model.IntVar:
         return self._model.new_int_var(-self._most, self._most, "")
@@ -123,15 +134,15 @@ class BatteryModel:
         self._model.add(constraint).only_enforce_if([condition for condition in conditions if condition is not None])
 
     def _processes(self) -> Iterator[_Run]:
-        parent = self._parent
+        variables = self._variables
         for draw in processes_under_way(self._problem, self._robot, self._battery):
-            yield _Run(0, parent.units(draw.end), self._watts(draw.watts), None)
-        for task in parent.tree.all_tasks():
-            does = parent.does.get((self._robot.name, task.job))
+            yield _Run(0, variables.units(draw.end), self._watts(draw.watts), None)
+        for task in variables.tree.all_tasks():
+            does = variables.does.get((self._robot.name, task.job))
             if does is not None and task.machine:
                 watts = self._watts(self._battery.machines.get(task.machine, 0))
-                alone = len(parent.tree.able[task.job]) == 1
-                yield _Run(parent.begins(task), parent.units(task.duration), watts, None if alone else does)
+                alone = len(variables.tree.able[task.job]) == 1
+                yield _Run(variables.begins(task), variables.units(task.duration), watts, None if alone else does)
 
     def _drawn(self, time: Number) -> Number:
         """What the robot has drawn by `time`, but for driving."""
@@ -159,31 +170,41 @@ class BatteryModel:
         return stop.location if stop else self._state.location
 
     def _departure(self, stop: Task | None) -> Number:
-        parent = self._parent
-        return parent.begins(stop) + parent.units(stop.duration) if stop else parent.units(self._state.base_free)
+        variables = self._variables
+        if stop is None:
+            return variables.units(self._state.base_free)
+        return variables.begins(stop) + variables.units(stop.duration)
 
     def _leg(self, stop: Task | None) -> Leg:
         model = self._model
-        parent = self._parent
+        variables = self._variables
         ways = {place: self._problem.site.travel(self._origin(stop), place) for place in self._chargers}
-        calls = {place: model.new_bool_var("") for place, way in ways.items() if way < math.inf}
+        visits = {place: model.new_bool_var("") for place, way in ways.items() if way < math.inf}
         charges = model.new_bool_var("")
-        leg = Leg(calls, charges, self._instant(), self._instant(), self._instant(), self._balance(), self._balance())
-        model.add(sum(calls.values()) == charges)
+        leg = Leg(
+            visits,
+            charges,
+            plug_in=self._instant(),
+            duration=self._instant(),
+            unplug=self._instant(),
+            balance_before=self._balance(),
+            balance_after=self._balance(),
+        )
+        model.add(sum(visits.values()) == charges)
         model.add(leg.unplug == leg.plug_in + leg.duration)
         self._enforce(leg.unplug == 0, ~charges)
         self._enforce(leg.duration >= 1, charges)
         if stop:
-            model.add_implication(charges, parent.does[self._robot.name, stop.job])
-        if not calls:
+            model.add_implication(charges, variables.does[self._robot.name, stop.job])
+        if not visits:
             return leg
         at_plug_in = self._balance()
-        for place, called in calls.items():
-            way = parent.units(ways[place])
-            self._enforce(leg.plug_in >= self._departure(stop) + way, called)
-            self._enforce(leg.plug_in >= parent.units(self._state.charger_free.get(place, 0)), called)
-            self._enforce(at_plug_in == leg.balance_before - self._driving * way, called)
-            self._enforce(leg.balance_after <= at_plug_in + self._watts(self._chargers[place]) * leg.duration, called)
+        for place, visited in visits.items():
+            way = variables.units(ways[place])
+            self._enforce(leg.plug_in >= self._departure(stop) + way, visited)
+            self._enforce(leg.plug_in >= variables.units(self._state.charger_free.get(place, 0)), visited)
+            self._enforce(at_plug_in == leg.balance_before - self._driving * way, visited)
+            self._enforce(leg.balance_after <= at_plug_in + self._watts(self._chargers[place]) * leg.duration, visited)
         self._enforce(self._first + at_plug_in - self._drawn(leg.plug_in) >= 0, charges)
         level = self._first + leg.balance_after - self._drawn(leg.unplug)
         self._enforce(level <= self._full, charges)
@@ -194,24 +215,26 @@ class BatteryModel:
     def _add_processes_on_the_charger(self, leg: Leg, at_plug_in: cp_model.IntVar) -> None:
         """Machines that draw more than a charger gives make the level fall during a charge."""
         most = self._battery.idle + sum(self._battery.machines.values())
-        weak = {place: self._watts(self._chargers[place]) for place in leg.calls if self._chargers[place] < most}
+        weak = {place: self._watts(self._chargers[place]) for place in leg.visits if self._chargers[place] < most}
         if not weak:
             return
         starts = [(run, self._during(leg, run.start, run), drawn) for run, drawn, _ in self._switches]
         ends = [(run, self._during(leg, run.start + run.duration, run), drawn) for run, _, drawn in self._switches]
         for place, watts in weak.items():
-            called = leg.calls[place]
+            visited = leg.visits[place]
             for run, during, drawn in starts:
                 # From a battery that is full at best.
                 ceiling = self._full - self._first + drawn + watts * (leg.unplug - run.start)
-                self._enforce(leg.balance_after <= ceiling, called, during)
+                self._enforce(leg.balance_after <= ceiling, visited, during)
             for run, during, drawn in ends:
                 end = run.start + run.duration
-                self._enforce(self._first + at_plug_in + watts * (end - leg.plug_in) - drawn >= 0, called, during)
-                for earlier, began_during, drawn_before in starts if self._may_drain_a_full_battery else ():
+                self._enforce(self._first + at_plug_in + watts * (end - leg.plug_in) - drawn >= 0, visited, during)
+                if not self._may_drain_a_full_battery:
+                    continue
+                for earlier, began_during, drawn_before in starts:
                     ordered = self._precedes(earlier, run)
                     fall = drawn - drawn_before - watts * (end - earlier.start)
-                    self._enforce(fall <= self._full, called, during, began_during, ordered)
+                    self._enforce(fall <= self._full, visited, during, began_during, ordered)
 
     @cached_property
     def _switches(self) -> list[tuple[_Run, Number, Number]]:
@@ -246,49 +269,49 @@ class BatteryModel:
 
     def _join(self, a: Task | None, b: Task | None, driven: cp_model.IntVar, end: Number, balance: Number) -> None:
         """Pass the balance on from `a` to `b`. After the last stop, it is the `balance` at the `end`."""
-        parent = self._parent
+        variables = self._variables
         leg = self.legs[a]
         site = self._problem.site
-        arrival = parent.begins(b) if b else end
+        arrival = variables.begins(b) if b else end
         onward = self.legs[b].balance_before if b else balance
-        for place, called in [(None, ~leg.charges), *leg.calls.items()]:
+        for place, visited in [(None, ~leg.charges), *leg.visits.items()]:
             here = place or self._origin(a)
             there = b.location if b else self._robot.end or here
             drive = site.travel(here, there)
             way_out = 0.0 if b or not self._battery.moving else way_to_charger(site, there, self._chargers)
             if math.isinf(drive + way_out):
-                if a or b or place or there != here or self._state.charge is not None:
-                    self._model.add_bool_or([~driven, ~called])
+                # A robot that does nothing, and whose level is not measured, need not be able to reach a charger.
+                does_something = a or b or place or there != here
+                if does_something or self._state.charge is not None:
+                    self._model.add_bool_or([~driven, ~visited])
                 continue
-            spent = self._driving * parent.units(drive) + (self._idle + self._driving) * parent.units(way_out)
-            self._enforce(onward == (leg.balance_after if place else leg.balance_before) - spent, driven, called)
-            self._enforce(
-                arrival >= (leg.unplug if place else self._departure(a)) + parent.units(drive), driven, called
-            )
+            spent = self._driving * variables.units(drive) + (self._idle + self._driving) * variables.units(way_out)
+            self._enforce(onward == (leg.balance_after if place else leg.balance_before) - spent, driven, visited)
+            leaves = leg.unplug if place else self._departure(a)
+            self._enforce(arrival >= leaves + variables.units(drive), driven, visited)
             if not b and (place or there != here):
-                leaves = leg.unplug if place else self._departure(a)
-                self._enforce(parent.makespan >= leaves + parent.units(drive), driven, called)
+                self._enforce(variables.makespan >= leaves + variables.units(drive), driven, visited)
 
-    def _add_end(
-        self, arcs: Mapping[tuple[Task | None, Task | None], cp_model.IntVar], end: Number, balance: Number
-    ) -> None:
+    def _add_end(self, arcs: Mapping[Arc, cp_model.IntVar], end: Number, balance: Number) -> None:
+        """Keep the reserve at the `end`, when the base has this `balance`."""
+        variables = self._variables
         drawn: Number = self._idle * end
         for run in self._runs:
             drawn += run.watts * run.duration * (1 if run.present is None else run.present)
         stays = self._robot.end in (None, self._state.location) and self._state.charge is None
         idle = arcs.get((None, None)) if stays else None
-        self._enforce(self._first + balance - drawn >= 0, None if idle is None else ~idle)
+        unless_idle = None if idle is None else ~idle
+        self._enforce(self._first + balance - drawn >= 0, unless_idle)
         # Implied by the legs, but only in this form does it reach the linear relaxation.
         charged = sum(leg.duration for leg in self.legs.values())
         strongest = self._watts(max(self._chargers.values(), default=0))
-        driving = sum(self._parent.least_drive(self._robot, arc) * driven for arc, driven in arcs.items())
+        driving = sum(variables.units(variables.least_drive(self._robot, arc)) * driven for arc, driven in arcs.items())
         self._model.add(drawn - self._idle * end + self._driving * driving <= max(0, self._first) + strongest * charged)
-        self._enforce(
-            self._first + strongest * charged >= drawn + self._driving * driving, None if idle is None else ~idle
-        )
+        self._enforce(self._first + strongest * charged >= drawn + self._driving * driving, unless_idle)
 
 
 def share_chargers(model: cp_model.CpModel, batteries: Iterable[BatteryModel]) -> None:
+    """Add to `model` that each charger serves one of these `batteries` at a time."""
     uses = defaultdict(list)
     for battery in batteries:
         for place, interval in battery.charger_uses():

@@ -1,8 +1,8 @@
 """Constraints that CP-SAT's model of a battery implies, in a form that prunes long before any time is known.
 
 A **way** leads from one stop to the next, directly or by one charger. The model has a literal for the pair of stops and
-another for the call, so its relaxation knows of no detour. With a literal for each way, the drive, the charging and the
-level after each stop all follow from the choice of ways. Watts are rounded in the robot's favour.
+another for the visit, so its relaxation knows of no detour. With a literal for each way, the drive, the charging and
+the level after each stop all follow from the choice of ways. Watts are rounded in the robot's favour.
 """
 
 import math
@@ -29,109 +29,121 @@ class _Way(NamedTuple):
     way_in: int
     """To the charger, in the model's units of time."""
     drive: int
-    home: int
+    to_charger: int
     """After the last stop: from there to the nearest charger."""
     taken: cp_model.IntVar
 
 
-def has_ways(parent: ConstraintModel) -> bool:
-    return bool(parent.batteries) and len(parent.tree.all_tasks()) <= MOST_TASKS
+def has_ways(model: ConstraintModel) -> bool:
+    """Whether `add_ways` applies to `model`: it has batteries, and is small enough to be proven."""
+    return bool(model.batteries) and len(model.tree.all_tasks()) <= MOST_TASKS
 
 
-def add_ways(parent: ConstraintModel) -> None:
-    """Tighten a finished model, if it is small and has batteries."""
-    for robot in parent.tree.problem.robots if has_ways(parent) else ():
+def add_ways(model: ConstraintModel) -> None:
+    """Tighten a finished `model`, if it is small and has batteries."""
+    if not has_ways(model):
+        return
+    for robot in model.tree.problem.robots:
         if robot.battery:
-            _Ways(parent, robot, robot.battery).add()
+            _Ways(model, robot, robot.battery).add()
 
 
-def branch_on_ways(parent: ConstraintModel, copy: cp_model.CpModel) -> None:
-    """Have a fixed search of this copy of the model choose the robots, then the orders, then the calls."""
-    arcs = [driven for own in parent.arcs.values() for driven in own.values()]
-    calls = [called for own in parent.batteries.values() for leg in own.legs.values() for called in leg.calls.values()]
-    choices = [copy.get_bool_var_from_proto_index(literal.index) for literal in (*parent.does.values(), *arcs, *calls)]
+def branch_on_ways(model: ConstraintModel, copy: cp_model.CpModel) -> None:
+    """Have a fixed search of this `copy` of `model` choose the robots, then the orders, then the charger visits."""
+    literals = list(model.variables.does.values())
+    for arcs in model.arcs.values():
+        literals += arcs.values()
+    for battery in model.batteries.values():
+        for leg in battery.legs.values():
+            literals += leg.visits.values()
+    choices = [copy.get_bool_var_from_proto_index(literal.index) for literal in literals]
     copy.add_decision_strategy(choices, cp_model.CHOOSE_FIRST, cp_model.SELECT_MAX_VALUE)
 
 
 class _Ways:
-    """One robot's. Energy counts in watts times the model's units of time."""
+    """The ways of one robot. Energy counts in watts times the model's units of time."""
 
-    def __init__(self, parent: ConstraintModel, robot: Robot, battery: Battery) -> None:
-        self._parent = parent
-        self._model = parent.model
+    def __init__(self, model: ConstraintModel, robot: Robot, battery: Battery) -> None:
+        self._variables = variables = model.variables
+        self._arcs = model.arcs[robot.name]
+        self._model = variables.model
         self._robot = robot
         self._battery = battery
-        self._state = parent.tree.problem.state(robot)
-        self._legs = parent.batteries[robot.name].legs
-        self._chargers = usable_chargers(parent.tree.problem.site, self._state)
+        self._state = variables.tree.problem.state(robot)
+        self._legs = model.batteries[robot.name].legs
+        self._chargers = usable_chargers(variables.tree.problem.site, self._state)
         self._idle = math.floor(battery.idle)
         self._moving = self._idle + math.floor(battery.driving)
         # A robot with nothing to do may stay under its reserve.
-        self._first = max(0, math.ceil(battery.above_reserve(first_charge(battery, self._state)) * parent.scale) + 1)
-        self._full = math.ceil(battery.above_reserve(1) * parent.scale) + 1
+        joules = battery.above_reserve(first_charge(battery, self._state))
+        self._first = max(0, math.ceil(joules * variables.scale) + 1)
+        self._full = math.ceil(battery.above_reserve(1) * variables.scale) + 1
 
     def add(self) -> None:
-        if max(self._full, self._parent.horizon * max(self._chargers.values(), default=0)) > LARGEST_ENERGY:
+        if max(self._full, self._variables.horizon * max(self._chargers.values(), default=0)) > LARGEST_ENERGY:
             return
         ways = list(self._ways())
-        self._tie_to_arcs_and_calls(ways)
+        self._tie_to_arcs_and_visits(ways)
         gains = {stop: self._gain(stop) for stop in self._legs}
         self._add_totals(ways, sum(gains.values(), cp_model.LinearExpr.sum([])))
         self._add_levels(ways, gains)
 
     def _ways(self) -> Iterator[_Way]:
-        site = self._parent.tree.problem.site
-        units = self._parent.units
-        for a, b in self._parent.arcs[self._robot.name]:
+        site = self._variables.tree.problem.site
+        units = self._variables.units
+        for a, b in self._arcs:
             origin = a.location if a else self._state.location
-            for charger in (None, *self._legs[a].calls):
+            for charger in (None, *self._legs[a].visits):
                 here = charger or origin
                 there = b.location if b else self._robot.end or here
                 way_in = units(site.travel(origin, charger)) if charger else 0
-                home = way_to_charger(site, there, self._chargers) if (a or charger) and not b else 0.0
-                if (way_out := site.travel(here, there)) < math.inf:
-                    home = units(home) if home < math.inf else 0
-                    yield _Way(a, b, charger, way_in, way_in + units(way_out), home, self._model.new_bool_var(""))
+                way_out = site.travel(here, there)
+                if way_out == math.inf:
+                    continue
+                is_last = (a or charger) and not b
+                seconds = way_to_charger(site, there, self._chargers) if is_last else 0.0
+                to_charger = units(seconds) if seconds < math.inf else 0
+                yield _Way(a, b, charger, way_in, way_in + units(way_out), to_charger, self._model.new_bool_var(""))
 
-    def _tie_to_arcs_and_calls(self, ways: list[_Way]) -> None:
+    def _tie_to_arcs_and_visits(self, ways: list[_Way]) -> None:
         by_arc = defaultdict(list)
-        by_call = defaultdict(list)
+        by_visit = defaultdict(list)
         for way in ways:
             by_arc[way.origin, way.target].append(way.taken)
-            by_call[way.origin, way.charger].append(way.taken)
-        for arc, driven in self._parent.arcs[self._robot.name].items():
+            by_visit[way.origin, way.charger].append(way.taken)
+        for arc, driven in self._arcs.items():
             self._model.add(sum(by_arc[arc]) == driven)
         for stop, leg in self._legs.items():
-            for charger, called in leg.calls.items():
-                self._model.add(sum(by_call[stop, charger]) == called)
+            for charger, visited in leg.visits.items():
+                self._model.add(sum(by_visit[stop, charger]) == visited)
 
     def _gain(self, stop: Task | None) -> cp_model.LinearExpr:
         """The most that the charge after `stop` can raise the level by."""
         leg = self._legs[stop]
-        durations = [self._model.new_int_var(0, self._parent.horizon, "") for _ in leg.calls]
+        durations = [self._model.new_int_var(0, self._variables.horizon, "") for _ in leg.visits]
         self._model.add(sum(durations) == leg.duration)
-        for duration, called in zip(durations, leg.calls.values(), strict=True):
-            self._model.add(duration == 0).only_enforce_if(~called)
-        watts = [math.ceil(self._chargers[charger]) - self._idle for charger in leg.calls]
+        for duration, visited in zip(durations, leg.visits.values(), strict=True):
+            self._model.add(duration == 0).only_enforce_if(~visited)
+        watts = [math.ceil(self._chargers[charger]) - self._idle for charger in leg.visits]
         return cp_model.LinearExpr.weighted_sum(durations, watts)
 
     def _add_totals(self, ways: list[_Way], gained: cp_model.LinearExpr) -> None:
-        parent = self._parent
+        variables = self._variables
         busy = sum((way.drive + self._duration(way.target)) * way.taken for way in ways)
-        self._model.add(parent.makespan >= busy + sum(leg.duration for leg in self._legs.values()))
+        self._model.add(variables.makespan >= busy + sum(leg.duration for leg in self._legs.values()))
         drawn = sum(self._drawn_on(way) * way.taken for way in ways)
-        for task in parent.tree.all_tasks():
-            if (does := parent.does.get((self._robot.name, task.job))) is not None:
+        for task in variables.tree.all_tasks():
+            if (does := variables.does.get((self._robot.name, task.job))) is not None:
                 drawn += self._energy(task) * does
         self._model.add(self._first + gained >= drawn)
 
     def _add_levels(self, ways: list[_Way], gains: dict[Task | None, cp_model.LinearExpr]) -> None:
         """Bound the level after each stop from above, by counting a process only at the stop that needs it."""
-        most = self._full + sum(map(self._energy, self._parent.tree.all_tasks()))
+        most = self._full + sum(map(self._energy, self._variables.tree.all_tasks()))
         levels = {stop: self._model.new_int_var(0, most if stop else self._first, "") for stop in self._legs}
         last = self._model.new_int_var(0, most, "")
         users = defaultdict(list)
-        for task in self._parent.tree.all_tasks():
+        for task in self._variables.tree.all_tasks():
             for need in task.needs:
                 users[need].append(task)
         for way in ways:
@@ -144,11 +156,11 @@ class _Ways:
             self._model.add(onward <= level + gains[way.origin] - drawn).only_enforce_if(way.taken)
 
     def _duration(self, stop: Task | None) -> int:
-        return self._parent.units(stop.duration) if stop else 0
+        return self._variables.units(stop.duration) if stop else 0
 
     def _drawn_on(self, way: _Way) -> int:
         """Up to the end of its stop, but for machines and waits."""
-        return self._moving * (way.drive + way.home) + self._idle * self._duration(way.target)
+        return self._moving * (way.drive + way.to_charger) + self._idle * self._duration(way.target)
 
     def _energy(self, task: Task) -> int:
-        return math.floor(self._battery.machines.get(task.machine, 0)) * self._parent.units(task.duration)
+        return math.floor(self._battery.machines.get(task.machine, 0)) * self._variables.units(task.duration)

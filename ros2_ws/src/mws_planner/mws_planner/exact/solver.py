@@ -1,4 +1,8 @@
-"""CP-SAT, started from the search's plan. It gives a proof, or else a bound."""
+"""CP-SAT, started from the search's plan. It gives a proof, or else a bound.
+
+The parts of the objective are minimised one after the other: lateness, makespan, then the sum of completions. Each
+stage begins only once the one before is proven, and may not make that worse.
+"""
 
 import dataclasses
 import math
@@ -11,18 +15,21 @@ from ortools.sat.python import cp_model
 from mws_core import InputError, Plan, Problem
 from mws_planner.exact.constraint_model import ConstraintModel
 from mws_planner.exact.implied_constraints import add_ways, branch_on_ways, has_ways
+from mws_planner.exact.solutions import plan_of, task_graph_of
 from mws_planner.options import Options
 from mws_planner.paper.incumbent import Incumbent
 from mws_planner.rules import Rule, has_free_times
-from mws_planner.search import solver as auto
 from mws_planner.search.bounds.drive_table import DriveTable
 from mws_planner.search.bounds.one_robot import MAX_TASKS, OneRobotSearch
+from mws_planner.search.solver import solve as solve_by_search
 from mws_planner.supertree import Supertree
 from mws_planner.task_graph import TaskGraph
 
 HANDLES = tuple(Rule)
 TIME_LIMIT = 60
+"""In seconds, where the caller gives none."""
 MAX_ARCS = 250_000
+"""Pairs of stops, over all robots."""
 MAX_OVERLAPS = 40_000
 """Of a charge with a process, over all robots that have batteries."""
 TOLERANCE = 1e-3
@@ -34,7 +41,10 @@ TIE_BREAK_TIME = 2
 
 
 def solve(problem: Problem, options: Options) -> Plan:
-    """Run `auto`, then CP-SAT from its plan. `iterations` and `initial` apply to `auto`."""
+    """Plan `problem` with the solver `auto`, then CP-SAT from its plan.
+
+    Of the `options`, `iterations` and `initial` apply to `auto`. Raises InputError for a problem that is too large.
+    """
     tree, options = _prepare(problem, options)
     best = Incumbent(tree, options)
     nodes = len(tree.all_tasks())
@@ -68,17 +78,28 @@ def solve_alone(problem: Problem, options: Options) -> Plan | None:
     best = Incumbent(tree, options)
     best.bound = 0
     proven = _improve(tree, best, options)
-    return dataclasses.replace(best.plan(proven), solver="cp-sat", solve_time=options.elapsed()) if best.graph else None
+    if best.graph is None:
+        return None
+    return dataclasses.replace(best.plan(proven), solver="cp-sat", solve_time=options.elapsed())
 
 
 def _prepare(problem: Problem, options: Options) -> tuple[Supertree, Options]:
     tree = Supertree(problem)
+    _check_size(tree)
+    if options.time_limit is None:
+        options = dataclasses.replace(options, time_limit=TIME_LIMIT)
+    return tree, options
+
+
+def _check_size(tree: Supertree) -> None:
+    problem = tree.problem
     stops = {robot.name: 0 for robot in problem.robots}
     for job, able in tree.able.items():
         count = sum(bool(task.location) for task in tree.tasks[job])
         for robot in able:
             stops[robot.name] += count
-    if (arcs := sum(count**2 for count in stops.values())) > MAX_ARCS:
+    arcs = sum(count**2 for count in stops.values())
+    if arcs > MAX_ARCS:
         cause = f"CP-SAT takes at most {MAX_ARCS:,} pairs of stops over all robots, and this problem has {arcs:,}"
         raise InputError(f'{cause}; use the solver "auto"', "solver")
     overlaps = sum(
@@ -89,7 +110,6 @@ def _prepare(problem: Problem, options: Options) -> tuple[Supertree, Options]:
     if overlaps > MAX_OVERLAPS:
         cause = f"with batteries, CP-SAT takes at most {MAX_OVERLAPS:,} pairs of a stop and a process, not {overlaps:,}"
         raise InputError(f'{cause}; use the solver "auto"', "solver")
-    return tree, options if options.time_limit is not None else dataclasses.replace(options, time_limit=TIME_LIMIT)
 
 
 def _search(tree: Supertree, best: Incumbent, options: Options, seconds: float) -> Plan | None:
@@ -99,7 +119,7 @@ def _search(tree: Supertree, best: Incumbent, options: Options, seconds: float) 
     """
     now = options.elapsed()
     limit = now + min(seconds, max(0.0, (options.time_limit or 0) - now) / 3)
-    plan = auto.solve(tree.problem, dataclasses.replace(options, time_limit=limit))
+    plan = solve_by_search(tree.problem, dataclasses.replace(options, time_limit=limit))
     best.raise_bound(plan.lower_bound)
     if plan.overruns:
         return plan
@@ -137,28 +157,50 @@ def _bound_one_robot(tree: Supertree, best: Incumbent, options: Options) -> None
 def _improve(tree: Supertree, best: Incumbent, options: Options) -> bool:
     """Minimise the parts of the objective one after the other. Returns whether the makespan is proven."""
     model = ConstraintModel(tree)
-    if not model.add_robots(options.expired):
+    finished = model.add_robots(options.expired)
+    if not finished:
         return not best.costs.lateness and _meets_bound(best)
     add_ways(model)
     if model.late:
-        known = best.costs.lateness * model.lateness_scale
-        if known and not (_Stage(model, best, options).minimise(model.lateness, known) and model.weights_are_exact):
+        proven = _minimise_lateness(model, best, options)
+        if not proven:
             return False
-        if best.graph is None:
+    _minimise_makespan(model, best, options)
+    if not _meets_bound(best):
+        return False
+    _minimise_completions(model, best, options)
+    return True
+
+
+def _minimise_lateness(model: ConstraintModel, best: Incumbent, options: Options) -> bool:
+    """Returns whether the least is proven. If so, the model allows no more from here on."""
+    known = best.costs.lateness * model.lateness_scale
+    if known:
+        proven = _Stage(model, best, options).minimise(model.lateness, known)
+        if not (proven and model.weights_are_exact):
             return False
-        model.model.add(model.lateness <= int(best.costs.lateness * model.lateness_scale + 1e-3))
-    model.model.add(model.makespan >= model.units(best.bound))
+    if best.graph is None:
+        return False
+    model.model.add(model.lateness <= int(best.costs.lateness * model.lateness_scale + 1e-3))
+    return True
+
+
+def _minimise_makespan(model: ConstraintModel, best: Incumbent, options: Options) -> None:
+    variables = model.variables
+    model.model.add(variables.makespan >= variables.units(best.bound))
     if has_ways(model) and best.graph and not _meets_bound(best):
         _Stage(model, best, options, bounds_makespan=True).rule_out_shorter()
     if not _meets_bound(best):
-        _Stage(model, best, options, bounds_makespan=True).minimise(model.makespan, best.costs.makespan * model.scale)
-        if not _meets_bound(best):
-            return False
-    model.model.add(model.makespan <= model.units(best.costs.makespan))
+        stage = _Stage(model, best, options, bounds_makespan=True)
+        stage.minimise(variables.makespan, best.costs.makespan * variables.scale)
+
+
+def _minimise_completions(model: ConstraintModel, best: Incumbent, options: Options) -> None:
+    variables = model.variables
+    model.model.add(variables.makespan <= variables.units(best.costs.makespan))
     limit = min(options.time_limit or 0, options.elapsed() + max(TIE_BREAK_TIME, options.elapsed()))
     stage = _Stage(model, best, dataclasses.replace(options, time_limit=limit))
-    stage.minimise(model.completions, best.costs.completions * model.scale)
-    return True
+    stage.minimise(model.completions, best.costs.completions * variables.scale)
 
 
 def _meets_bound(best: Incumbent) -> bool:
@@ -177,10 +219,14 @@ class _Stage(cp_model.CpSolverSolutionCallback):
         self._options = options
         self._bounds_makespan = bounds_makespan
         self._timed = has_free_times(model.tree.problem)
+        # Solutions and bounds, on their way from the solver's thread to this one.
         self._found: queue.SimpleQueue[TaskGraph | Plan | float] = queue.SimpleQueue()
 
     def on_solution_callback(self) -> None:
-        self._found.put(self._model.plan(self.value) if self._timed else self._model.task_graph(self.value))
+        if self._timed:
+            self._found.put(plan_of(self._model, self.value))
+        else:
+            self._found.put(task_graph_of(self._model.variables, self.value))
 
     def minimise(self, cost: cp_model.LinearExpr, known: float) -> bool:
         """Minimise `cost`, which the best plan has at `known`. Returns whether the least is proven."""
@@ -201,9 +247,9 @@ class _Stage(cp_model.CpSolverSolutionCallback):
         """
         if self._options.expired():
             return
-        known = self._best.costs.makespan * self._model.scale
+        known = self._best.costs.makespan * self._model.variables.scale
         copy = self._model.model.clone()
-        makespan = copy.get_int_var_from_proto_index(self._model.makespan.index)
+        makespan = copy.get_int_var_from_proto_index(self._model.variables.makespan.index)
         copy.add(makespan < math.ceil(known - 1e-3))
         copy.minimize(makespan)
         branch_on_ways(self._model, copy)
@@ -227,7 +273,8 @@ class _Stage(cp_model.CpSolverSolutionCallback):
                     wait([run], timeout=0.01)
         if run.result() == cp_model.MODEL_INVALID:
             raise InputError(f"CP-SAT cannot hold this problem's numbers: {model.validate()}", "solver")
-        if proven := run.result() == cp_model.OPTIMAL:
+        proven = run.result() == cp_model.OPTIMAL
+        if proven:
             self._found.put(solver.objective_value)
         elif run.result() == cp_model.INFEASIBLE and self._best.graph and self._model.batteries:
             # The search's charges end between two units, and no plan in whole units is as good.
@@ -270,4 +317,4 @@ class _Stage(cp_model.CpSolverSolutionCallback):
             elif isinstance(found, Plan):
                 self._best.offer_timed(found)
             elif self._bounds_makespan:
-                self._best.raise_bound(found / self._model.scale)
+                self._best.raise_bound(found / self._model.variables.scale)

@@ -27,9 +27,11 @@ HANDLES: tuple[Rule, ...] = ()
 Front = dict[Objective, Route]
 """Routes for one robot and its jobs, of which none makes another needless."""
 BaseTime = Callable[[str, frozenset[Task]], float]
+"""The least seconds that a base needs from a place, for some stops and the drive to its end."""
 
 
 def solve(problem: Problem, options: Options) -> Plan:
+    """Plan `problem` by complete search: optimal, unless the time of `options` runs out. Only for small problems."""
     return exhaust(_search, problem, options)
 
 
@@ -81,7 +83,11 @@ class _Orders:
     """The enumeration of one robot's orders for one set of jobs."""
 
     def __init__(self, tree: Supertree, robot: Robot, jobs: tuple[str, ...], best: Incumbent, options: Options) -> None:
-        self.tree, self.robot, self.jobs, self.best, self.options = tree, robot, jobs, best, options
+        self.tree = tree
+        self.robot = robot
+        self.jobs = jobs
+        self.best = best
+        self.options = options
         self.tasks = [task for job in jobs for task in tree.tasks[job]]
         self.stops = [task for task in self.tasks if task.location]
         self.done = [Done(job) for job in jobs]
@@ -91,10 +97,10 @@ class _Orders:
         self.base_time = base_time
         state = self.tree.problem.state(self.robot)
         for machines in self._machine_orders():
-            for turns in self._turns():
+            for successions in self._successions():
                 if self.options.expired():
                     raise OutOfTimeError
-                self.route = Route(self.robot, self.jobs, (), machines, turns)
+                self.route = Route(self.robot, self.jobs, (), machines, successions)
                 graph = TaskGraph(self.tree, [self.route])
                 if graph.starts is not None:
                     self.lags = {stop: _longest_paths(graph, stop) for stop in self.stops}
@@ -115,12 +121,12 @@ class _Orders:
 
         return orders(names)
 
-    def _turns(self) -> Iterator[tuple[tuple[str, str], ...]]:
+    def _successions(self) -> Iterator[tuple[tuple[str, str], ...]]:
         """Every way to line the jobs up for the places on board."""
-        jobs = [job for job in self.jobs if self.tree.takes_room(job)]
+        jobs = [job for job in self.jobs if self.tree.counts_in_load(job)]
         waiting = [job for job in jobs if job not in self.tree.owner]
-        turns = len(jobs) - self.tree.limits(self.robot).get(WHOLE_ROBOT, len(jobs))
-        for boarding in itertools.combinations(waiting, max(0, turns)):
+        excess = len(jobs) - self.tree.limits(self.robot).get(WHOLE_ROBOT, len(jobs))
+        for boarding in itertools.combinations(waiting, max(0, excess)):
             for leaving in itertools.permutations(jobs, len(boarding)):
                 yield tuple(zip(leaving, boarding, strict=True))
 
@@ -135,10 +141,12 @@ class _Orders:
         ends = {done.job: starts[done] for done in self.done}
         lateness = sum(self.tree.lateness(job, end) for job, end in ends.items())
         costs = rounded(Objective(lateness, max([base_end, *ends.values()]), sum(ends.values())))
-        if base_end == math.inf or costs[:2] > self.best.costs[:2] or any(_beats(c, costs) for c in self.front):
+        best = self.best.costs
+        cannot_win = (costs.lateness, costs.makespan) > (best.lateness, best.makespan)
+        if base_end == math.inf or cannot_win or any(_beats(other, costs) for other in self.front):
             return
         if not left:
-            self._keep(costs, Route(self.robot, self.jobs, order, self.route.machines, self.route.turns))
+            self._keep(costs, Route(self.robot, self.jobs, order, self.route.machines, self.route.successions))
         for stop in sorted(left, key=lambda stop: travel.get(stop.location, math.inf)):
             if stop.location in travel and self.before[stop].isdisjoint(left):
                 end = max(starts[stop], now + travel[stop.location]) + stop.duration
@@ -146,14 +154,17 @@ class _Orders:
                 self._extend((*order, stop), stop.location, end, starts | pushed)
 
     def _keep(self, costs: Objective, route: Route) -> None:
-        self.front = {other: kept for other, kept in self.front.items() if not _beats(costs, other)} | {costs: route}
+        self.front = {other: kept for other, kept in self.front.items() if not _beats(costs, other)}
+        self.front[costs] = route
         if len(self.tree.problem.robots) == 1:
             self.best.offer(TaskGraph(self.tree, [route]))
 
 
 def _beats(a: Objective, b: Objective) -> bool:
     """Whether a route with the costs `a` serves as well as one with `b`, whatever the other robots do."""
-    return a.lateness < b.lateness or (a.lateness == b.lateness and a[1] <= b[1] and a[2] <= b[2])
+    if a.lateness != b.lateness:
+        return a.lateness < b.lateness
+    return a.makespan <= b.makespan and a.completions <= b.completions
 
 
 def _longest_paths(graph: TaskGraph, source: Task) -> dict[Vertex, float]:

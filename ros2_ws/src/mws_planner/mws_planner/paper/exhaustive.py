@@ -24,7 +24,13 @@ class OutOfTimeError(Exception):
 
 
 def exhaust(search: Callable[[Supertree, Incumbent, Options], None], problem: Problem, options: Options) -> Plan:
-    """Run `search`. Its plan is optimal if it comes to an end, and else the best so far."""
+    """Run an exhaustive search. Its plan is optimal if it comes to an end, and else the best so far.
+
+    Args:
+        search: Offers task graphs to the incumbent, and raises `OutOfTimeError` once the options have expired.
+        problem: What to plan. One that is too large raises InputError.
+        options: They may not count `iterations`. With no time limit, `TIME_LIMIT` applies.
+    """
     tree = Supertree(problem)
     _check_size(tree)
     if options.iterations is not None:

@@ -1,6 +1,7 @@
 """The paper's forward search: build every plan by assigning steps to robots in increasing time.
 
-A partial plan is given up once the work that is left cannot fit into a better plan than the best so far.
+It is a depth-first branch and bound. Steps are added in the order of their starts, and a partial plan is given up once
+the work that is left cannot fit into a better plan than the best so far.
 """
 
 import math
@@ -35,6 +36,7 @@ class _Partial(NamedTuple):
 
 
 def solve(problem: Problem, options: Options) -> Plan:
+    """Plan `problem` by forward search: optimal, unless the time of `options` runs out. Only for small problems."""
     return exhaust(lambda tree, best, options: _Search(tree, best, options).run(), problem, options)
 
 
@@ -48,7 +50,9 @@ def _least_base_time(tree: Supertree, stop: Task) -> float:
 
 class _Search:
     def __init__(self, tree: Supertree, best: Incumbent, options: Options) -> None:
-        self.tree, self.best, self.options = tree, best, options
+        self.tree = tree
+        self.best = best
+        self.options = options
         self.problem = tree.problem
         self.work = {t: _least_base_time(tree, t) if t.location else t.duration for t in tree.all_tasks()}
         self.busy_until = {job: tree.busy_until(job) for job in tree.jobs}
@@ -58,7 +62,8 @@ class _Search:
         free = {(name, BASE): state.base_free for name, state in states.items()}
         for robot in self.problem.robots:
             free |= {(robot.name, m): states[robot.name].machine_free.get(m, 0) for m in robot.machines}
-        self._extend(_Partial(0, {}, dict(self.tree.owner), {name: s.location for name, s in states.items()}, free))
+        places = {name: state.location for name, state in states.items()}
+        self._extend(_Partial(now=0, ends={}, robot_of=dict(self.tree.owner), place=places, free=free))
 
     def _extend(self, plan: _Partial) -> None:
         if self.options.expired():
@@ -79,40 +84,45 @@ class _Search:
             if task in plan.ends or not all(need in plan.ends for need in task.needs):
                 continue
             ready = max([task.release, *(plan.ends[need] for need in task.needs)])
-            for robot in [plan.robot_of[task.job]] if task.job in plan.robot_of else self.tree.able[task.job]:
+            for robot in self._robots_for(plan, task.job):
                 drive = self.problem.site.travel(plan.place[robot.name], task.location) if task.location else 0
-                start = max(ready, plan.free[robot.name, task.machine] + drive, self._room_from(plan, robot, task.job))
+                arrival = plan.free[robot.name, task.machine] + drive
+                start = max(ready, arrival, self._earliest_boarding(plan, robot, task.job))
                 if plan.now <= start < math.inf:
                     yield start, task, robot
 
-    def _room_from(self, plan: _Partial, robot: Robot, job: str) -> float:
-        """When `robot` has room for `job`."""
+    def _robots_for(self, plan: _Partial, job: str) -> tuple[Robot, ...]:
+        return (plan.robot_of[job],) if job in plan.robot_of else self.tree.able[job]
+
+    def _earliest_boarding(self, plan: _Partial, robot: Robot, job: str) -> float:
+        """The time from which the load of `robot` allows `job` on board."""
         limit = self.tree.limits(robot).get(WHOLE_ROBOT)
-        if limit is None or job in plan.robot_of or not self.tree.takes_room(job):
+        if limit is None or job in plan.robot_of or not self.tree.counts_in_load(job):
             return 0
         leaves = sorted(
             max([self.busy_until[other], *(plan.ends.get(task, math.inf) for task in self.tree.tasks[other])])
             for other, owner in plan.robot_of.items()
-            if owner is robot and self.tree.takes_room(other)
+            if owner is robot and self.tree.counts_in_load(other)
         )
         return leaves[-limit] if len(leaves) >= limit else 0
 
     def _least_costs(self, plan: _Partial) -> Objective:
         """Costs that no completion of `plan` beats, from each job's own edges and from each resource's work."""
-        ends, done = dict(plan.ends), dict(self.busy_until)
-        loads: dict[tuple[str, str], float] = {}
+        ends = dict(plan.ends)
+        done = dict(self.busy_until)
+        resource_ends: dict[tuple[str, str], float] = {}
         for task, work in self.work.items():
             if task not in ends:
                 start = max([plan.now, task.release, *(ends[need] for need in task.needs)])
-                able = [plan.robot_of[task.job]] if task.job in plan.robot_of else self.tree.able[task.job]
+                able = self._robots_for(plan, task.job)
                 if len(able) == 1:
                     resource = (able[0].name, task.machine)
                     start = max(start, plan.free[resource])
-                    loads[resource] = loads.get(resource, plan.free[resource]) + work
+                    resource_ends[resource] = resource_ends.get(resource, plan.free[resource]) + work
                 ends[task] = start + task.duration
             done[task.job] = max(done[task.job], ends[task])
         lateness = sum(self.tree.lateness(job, end) for job, end in done.items())
-        return rounded(Objective(lateness, max([0.0, *done.values(), *loads.values()]), sum(done.values())))
+        return rounded(Objective(lateness, max([0.0, *done.values(), *resource_ends.values()]), sum(done.values())))
 
     def _route(self, plan: _Partial, robot: Robot) -> Route:
         ends = {task: end for task, end in plan.ends.items() if plan.robot_of[task.job] is robot}

@@ -19,7 +19,10 @@ def rounded(costs: Objective) -> Objective:
 
 
 class Incumbent:
-    """Keeps the best task graph or plan offered, and tells the caller of the solver about it."""
+    """Keeps the best task graph or plan offered for the problem `tree`, and reports it to the `progress` of `options`.
+
+    `graph` is the best so far, or None, and `costs` are its costs. No plan has a makespan under `bound` seconds.
+    """
 
     def __init__(self, tree: Supertree, options: Options) -> None:
         self.graph: TaskGraph | None = None
@@ -30,6 +33,7 @@ class Incumbent:
         self._options = options
 
     def offer(self, graph: TaskGraph) -> None:
+        """Keep `graph` if it is better than the best so far."""
         if rounded(graph.objective) < self.costs:
             self._keep(graph, graph.objective, None)
 
@@ -40,6 +44,7 @@ class Incumbent:
             self._keep(TaskGraph.of_plan(self._tree, plan), costs, plan)
 
     def raise_bound(self, bound: float) -> None:
+        """Note that no plan has a makespan under `bound` seconds, unless more is known already."""
         if bound > self.bound:
             self.bound = bound
             self._report()
@@ -56,7 +61,7 @@ class Incumbent:
             self._options.progress(Progress(self._options.elapsed(), makespan, min(self.bound, makespan), lateness))
 
     def plan(self, proven: bool = False) -> Plan:
-        """The best plan; `proven` says that there is no better one."""
+        """The best plan, with its lower bound; `proven` says that there is no better one. Raises InputError if none."""
         if self.graph is None:
             raise InputError("found no order of stops that the one-way lanes allow")
         plan = self._timed or self.graph.plan()

@@ -16,7 +16,9 @@ from mws_planner.task_graph import Route, TaskGraph
 HANDLES: tuple[Rule, ...] = ()
 RESTARTS = 4
 REPEATS = 4
+"""N_restart and N_repeat, where the caller gives none."""
 SWAP_TRIES = 5
+"""How many random swaps of an order are tried for one that makes no cycle."""
 
 
 def solve(problem: Problem, options: Options) -> Plan:
@@ -43,7 +45,8 @@ def solve(problem: Problem, options: Options) -> Plan:
 def _solutions(tree: Supertree, routes: list[Route], rng: random.Random, options: Options) -> Iterator[list[Route]]:
     """The solutions that follow the first one, `routes`."""
     limited = options.time_limit is not None or options.iterations is not None
-    for restart in itertools.count() if limited and not options.restarts else range(options.restarts or RESTARTS):
+    restarts = itertools.count() if limited and not options.restarts else range(options.restarts or RESTARTS)
+    for restart in restarts:
         if restart:
             routes = random_routes(tree, rng)
             yield routes
@@ -57,7 +60,8 @@ def _solutions(tree: Supertree, routes: list[Route], rng: random.Random, options
 
 
 def _swap_stops(tree: Supertree, route: Route, rng: random.Random) -> Route:
-    return _first_without_cycle(tree, (dataclasses.replace(route, stops=s) for s in _swaps(route.stops, rng))) or route
+    swapped = (dataclasses.replace(route, stops=stops) for stops in _swaps(route.stops, rng))
+    return _first_without_cycle(tree, swapped) or route
 
 
 def _swap_processes(tree: Supertree, route: Route, rng: random.Random) -> Route:
@@ -68,7 +72,9 @@ def _swap_processes(tree: Supertree, route: Route, rng: random.Random) -> Route:
 
 
 def _swaps(order: tuple[Task, ...], rng: random.Random) -> Iterator[tuple[Task, ...]]:
-    for _ in range(SWAP_TRIES if len(order) > 1 else 0):
+    if len(order) < 2:
+        return
+    for _ in range(SWAP_TRIES):
         i, j = rng.sample(range(len(order)), 2)
         swapped = list(order)
         swapped[i], swapped[j] = order[j], order[i]

@@ -1,4 +1,4 @@
-"""Random solutions."""
+"""Random solutions, for the local search to start from and for an exhaustive search to fall back on."""
 
 import random
 
@@ -9,7 +9,7 @@ from mws_planner.task_graph import Route
 
 
 def random_routes(tree: Supertree, rng: random.Random) -> list[Route]:
-    """A random partition of the jobs, with random orders that form no cycle."""
+    """A route for each robot of `tree`: a partition of the jobs drawn from `rng`, with random orders and no cycle."""
     shares: dict[str, list[str]] = {robot.name: [] for robot in tree.problem.robots}
     for job, able in tree.able.items():
         shares[rng.choice(able).name].append(job)
@@ -20,16 +20,17 @@ def _random_route(tree: Supertree, robot: Robot, jobs: list[str], rng: random.Ra
     """Draw one topological order of all the tasks, and read the order of each resource off it."""
     left = {job: list(tree.tasks[job]) for job in jobs if tree.tasks[job]}
     on_board = (tree.jobs[job] for job in left if job in tree.owner)
-    room = Load(robot, on_board, tree.problem.state(robot).occupied)
+    load = Load(robot, on_board, tree.problem.state(robot).occupied)
     sequence: dict[Task, float] = {}
     while left:
-        job = rng.choice([job for job in left if room.fits(tree.jobs[job])] if tree.limits(robot) else list(left))
+        fitting = [job for job in left if load.fits(tree.jobs[job])] if tree.limits(robot) else list(left)
+        job = rng.choice(fitting)
         task = rng.choice([task for task in left[job] if all(need in sequence for need in task.needs)])
         # Later than any running step ends, so that jobs leave in the order of the sequence.
         sequence[task] = float("inf")
         left[job].remove(task)
-        room.board(tree.jobs[job])
+        load.board(tree.jobs[job])
         if not left[job]:
             del left[job]
-            room.leave(job)
+            load.leave(job)
     return Route.of_sequence(tree, robot, sequence)

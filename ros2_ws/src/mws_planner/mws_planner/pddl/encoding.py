@@ -5,14 +5,14 @@ import math
 import re
 from collections.abc import Iterable, Iterator
 
-from mws_core import Action, InputError, Plan, Problem
+from mws_core import Action, InputError, Job, Plan, Problem
 from mws_core.rules.load import WHOLE_ROBOT
 from mws_core.verify.validate import violations
 from mws_planner.rules import refuse_unhandled
 from mws_planner.supertree import Supertree, Task
 
 INSTANT = 0.001
-"""The length of what takes no time, as planners refuse durative actions of length 0."""
+"""The seconds given to what takes no time, as planners refuse durative actions of length 0."""
 TOLERANCE = 0.02
 """Planners print times to two or three decimals."""
 TIMED_ACTION = re.compile(r"\s*(\d+(?:\.\d*)?)\s*:\s*\(([^()]+)\)\s*\[")
@@ -28,7 +28,7 @@ def _number(seconds: float) -> str:
     return f"{max(seconds, INSTANT):.4f}".rstrip("0").rstrip(".")
 
 
-def _action(name: str, parameters: str, duration: str, needs: list[str], takes: list[str], gives: list[str]) -> str:
+def _action(name: str, parameters: str, duration: str, *, needs: list[str], takes: list[str], gives: list[str]) -> str:
     """An action that at its start `needs` and `takes` facts, and at its end `gives` some."""
     conditions = " ".join(f"(at start {fact})" for fact in (*needs, *takes))
     effects = " ".join([*(f"(at start (not {fact}))" for fact in takes), *(f"(at end {fact})" for fact in gives)])
@@ -41,8 +41,9 @@ def _action(name: str, parameters: str, duration: str, needs: list[str], takes: 
 class Encoding:
     """The PDDL of one problem. Raises InputError for what PDDL 2.1 cannot say.
 
-    Each step is an action of its own, so that any graph of `needs` takes only plain conjunctions. A robot claims a
-    job before its first step; that takes one of its `slot`s, if any robot has a capacity, until the job is finished.
+    Each step is an action of its own, so that any graph of `needs` takes only plain conjunctions. Before a job's
+    first step, the PDDL action `claim` gives it to one robot. If any robot has a capacity, the job then fills one of
+    that robot's objects of the PDDL type `slot` until it is finished.
     """
 
     def __init__(self, problem: Problem) -> None:
@@ -53,7 +54,8 @@ class Encoding:
         refuse_unhandled(problem, (), "the PDDL export")
         if not problem.jobs:
             raise InputError("there are no jobs to export")
-        self._problem, self._tree = problem, Supertree(problem)
+        self._problem = problem
+        self._tree = Supertree(problem)
         tasks = self._tree.all_tasks()
         ends = [place for robot in problem.robots for place in (robot.start, robot.end) if place]
         self._robots = _names("r", (robot.name for robot in problem.robots))
@@ -69,6 +71,7 @@ class Encoding:
         return ["priorities, as PDDL 2.1 minimises only the makespan"] if self._tree.dues else []
 
     def domain(self) -> str:
+        """The text of domain.pddl. It names this problem's jobs and steps, so it serves no other problem."""
         named = {"job": self._jobs, "place": self._places, "machine": self._machines}
         constants = {kind: [*names.values()] for kind, names in named.items() if names}
         constants["step"] = [*self._steps.values()]
@@ -103,6 +106,7 @@ class Encoding:
             yield "(vacant ?r - robot ?x - slot) (fills ?j - job ?r - robot ?x - slot) (finished ?j - job)"
 
     def problem(self) -> str:
+        """The text of problem.pddl: the robots, the first facts, and the goal of every step done in the least time."""
         robots = self._problem.robots
         goals = [f"(done {step})" for step in self._steps.values()]
         goals += [f"(is_at {self._robots[robot.name]} {self._places[robot.end]})" for robot in robots if robot.end]
@@ -128,7 +132,8 @@ class Encoding:
         blocks = [list(block) for is_plan, block in itertools.groupby(lines, key=bool) if is_plan]
         if not blocks:
             raise InputError("the planner's output has no plan: no line is like `0.0: (action ...) [1.0]`")
-        timed = sorted(((float(line[1]), line[2].lower().split()) for line in blocks[-1] if line), key=lambda x: x[0])
+        timed = [(float(line[1]), line[2].lower().split()) for line in blocks[-1] if line]
+        timed.sort(key=lambda action: action[0])
         actions = tuple(self._read_actions(timed))
         plan = Plan(max((action.end for action in actions), default=0), actions)
         if broken := violations(self._problem, plan, TOLERANCE):
@@ -136,7 +141,8 @@ class Encoding:
         return plan
 
     def _read_actions(self, timed: list[tuple[float, list[str]]]) -> Iterator[Action]:
-        robots, places = ({pddl: name for name, pddl in names.items()} for names in (self._robots, self._places))
+        robots = {pddl: name for name, pddl in self._robots.items()}
+        places = {pddl: name for name, pddl in self._places.items()}
         tasks = {f"do_{step}": task for task, step in self._steps.items()}
         for start, words in timed:
             match words:
@@ -144,34 +150,56 @@ class Encoding:
                     drive = self._problem.site.travel(places[a], places[b])
                     yield Action(robots[robot], "move", start, drive, location=places[b])
                 case [name, robot] if name in tasks and robot in robots:
-                    task = tasks[name]
-                    kind, index = task.key
-                    yield Action(
-                        robots[robot], kind, start, task.duration, task.job, index, task.location, task.machine
-                    )
+                    yield tasks[name].action(robots[robot], start)
                 case [name, *_] if name.startswith(("claim", "release_", "finish_")):
                     pass
                 case _:
                     raise InputError(f"the planner's plan has the unknown action ({' '.join(words)})")
 
     def _actions(self) -> Iterator[str]:
-        takes, gives = ["(is_at ?r ?a)", "(still ?r)"], ["(is_at ?r ?b)", "(still ?r)"]
-        yield _action("move", "?r - robot ?a ?b - place", "(travel ?a ?b)", ["(way ?a ?b)"], takes, gives)
-        parameters, takes, gives = "?r - robot ?j - job", ["(released ?j)"], ["(has ?r ?j)"]
+        yield _action(
+            "move",
+            "?r - robot ?a ?b - place",
+            "(travel ?a ?b)",
+            needs=["(way ?a ?b)"],
+            takes=["(is_at ?r ?a)", "(still ?r)"],
+            gives=["(is_at ?r ?b)", "(still ?r)"],
+        )
+        yield self._assignment()
+        for job in self._problem.jobs:
+            if job.release:
+                yield self._release(job)
+            yield from map(self._step, self._tree.tasks[job.id])
+            if self._limited:
+                yield self._finish(job)
+
+    def _assignment(self) -> str:
+        parameters = "?r - robot ?j - job"
+        takes = ["(released ?j)"]
+        gives = ["(has ?r ?j)"]
         if self._limited:
             parameters += " ?x - slot"
-            takes, gives = [*takes, "(vacant ?r ?x)"], [*gives, "(fills ?j ?r ?x)"]
-        yield _action("claim", parameters, _number(0), ["(able ?r ?j)"], takes, gives)
-        for job in self._problem.jobs:
-            name, tasks = self._jobs[job.id], self._tree.tasks[job.id]
-            if job.release:
-                takes, gives = [f"(announced {name})"], [f"(released {name})"]
-                yield _action(f"release_{name}", "", _number(job.release), [], takes, gives)
-            yield from map(self._step, tasks)
-            if self._limited:
-                done = [f"(done {self._steps[task]})" for task in tasks]
-                takes, gives = [f"(fills {name} ?r ?x)"], ["(vacant ?r ?x)", f"(finished {name})"]
-                yield _action(f"finish_{name}", "?r - robot ?x - slot", _number(0), done, takes, gives)
+            takes.append("(vacant ?r ?x)")
+            gives.append("(fills ?j ?r ?x)")
+        return _action("claim", parameters, _number(0), needs=["(able ?r ?j)"], takes=takes, gives=gives)
+
+    def _release(self, job: Job) -> str:
+        """PDDL 2.1 has no facts that become true at a time, so an action lasts until the release."""
+        name = self._jobs[job.id]
+        takes = [f"(announced {name})"]
+        gives = [f"(released {name})"]
+        return _action(f"release_{name}", "", _number(job.release), needs=[], takes=takes, gives=gives)
+
+    def _finish(self, job: Job) -> str:
+        name = self._jobs[job.id]
+        return _action(
+            f"finish_{name}",
+            "?r - robot ?x - slot",
+            _number(0),
+            needs=[f"(done {self._steps[task]})" for task in self._tree.tasks[job.id]],
+            takes=[f"(fills {name} ?r ?x)"],
+            gives=["(vacant ?r ?x)", f"(finished {name})"],
+        )
 
     def _step(self, task: Task) -> str:
         step = self._steps[task]
@@ -179,8 +207,9 @@ class Encoding:
         if task.location:
             needs.append(f"(is_at ?r {self._places[task.location]})")
         resource = f"(free ?r {self._machines[task.machine]})" if task.machine else "(still ?r)"
-        takes, gives = [f"(todo {step})", resource], [f"(done {step})", resource]
-        return _action(f"do_{step}", "?r - robot", _number(task.duration), needs, takes, gives)
+        takes = [f"(todo {step})", resource]
+        gives = [f"(done {step})", resource]
+        return _action(f"do_{step}", "?r - robot", _number(task.duration), needs=needs, takes=takes, gives=gives)
 
     def _facts(self) -> Iterator[str]:
         for robot in self._problem.robots:

@@ -22,7 +22,7 @@ ARGUMENTS = {
     "sgplan": "-o {domain} -f {problem} -out {plan}",
     "": "{domain} {problem}",
 }
-"""For a binary named without any, by how its name begins."""
+"""The arguments for a binary that is given without `{domain}`, by how its name begins."""
 
 
 def planner_command(planner: str) -> list[str]:
@@ -42,8 +42,9 @@ def planner_command(planner: str) -> list[str]:
 
 
 def write_pddl(encoding: Encoding, folder: Path) -> tuple[Path, Path]:
-    """Write domain.pddl and problem.pddl into `folder`."""
-    domain, problem = folder / "domain.pddl", folder / "problem.pddl"
+    """Write the domain.pddl and problem.pddl of `encoding` into `folder`, which is made if need be. Returns both."""
+    domain = folder / "domain.pddl"
+    problem = folder / "problem.pddl"
     try:
         folder.mkdir(parents=True, exist_ok=True)
         domain.write_text(encoding.domain(), encoding="ascii")
@@ -54,16 +55,24 @@ def write_pddl(encoding: Encoding, folder: Path) -> tuple[Path, Path]:
 
 
 def run_planner(problem: Problem, planner: str = LPG, time_limit: float = 60) -> Plan:
-    """The last plan that `planner` gives within the limit. Raises InputError if it gives none, or an invalid one."""
+    """The last plan that a temporal planner gives. Raises InputError if it gives none, or an invalid one.
+
+    Args:
+        problem: What to plan.
+        planner: Its name or command, as `planner_command` takes it.
+        time_limit: The real seconds after which it is stopped.
+    """
     if not 0 < time_limit < math.inf:
         raise InputError(f"the time limit must be a finite number of seconds above 0, not {time_limit}", "time_limit")
-    command, encoding = planner_command(planner), Encoding(problem)
+    command = planner_command(planner)
+    encoding = Encoding(problem)
     started = time.perf_counter()
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         # Short relative names, since planners keep paths in small buffers.
-        files = dict(zip(("{domain}", "{problem}"), write_pddl(encoding, folder), strict=True))
-        for mark, path in (files | {"{plan}": folder / "answer"}).items():
+        domain_file, problem_file = write_pddl(encoding, folder)
+        files = {"{domain}": domain_file, "{problem}": problem_file, "{plan}": folder / "answer"}
+        for mark, path in files.items():
             command = [word.replace(mark, path.name) for word in command]
         printed, ending = _run(command, folder, time_limit)
         answers = sorted(folder.glob("answer*"), key=lambda path: path.stat().st_mtime_ns)
