@@ -1,4 +1,19 @@
-"""The model of mws: jobs, workstations, sites and temporal plans. Imports no ROS."""
+"""What all packages share: the model of jobs, robots, sites and plans, its rules, and its files.
+
+It imports no other package of mws, and no ROS. Each part imports only those listed below it:
+
+    authoring               help with writing a scenario
+    files, verify, runtime  reading files; checking plans; clocks and databases
+    scenario                a site, its robots and their jobs, as one value
+    rules                   what a robot may do
+    protocol                what the nodes tell each other
+    model                   jobs, orders, robots, sites, problems and plans
+    drivers, calendar       the settings of hardware; dates and times of day
+    fields                  the base class and field types of the models
+    text                    numbers and durations as people write them
+    errors                  the error that bad input raises
+    limits, moved           the largest input; the import paths of earlier releases
+"""
 
 from mws_core.errors import InputError
 from mws_core.files.loading import load_orders, load_scenario

@@ -15,9 +15,17 @@ from mws_core.limits import MAX_REPORTED
 KeyPath = tuple[str | int, ...]
 """The keys and list positions that lead to a value."""
 
+_LISTED_NAMES = 12
+"""The most known names that a message lists."""
+_COMPARED_NAMES = 40
+"""The most known names that difflib compares with an unknown one."""
+
 
 class InputError(ValueError):
-    """Input that mws refuses. Each line of the message names a cause; `field` is the first part at fault, if known."""
+    """Input that mws refuses. Each line of the message names a cause.
+
+    `field` is the first key at fault, such as "deliver.0.location", or empty if that is not known.
+    """
 
     def __init__(self, message: str, field: str = "") -> None:
         super().__init__(message)
@@ -25,13 +33,14 @@ class InputError(ValueError):
 
 
 class Fault(NamedTuple):
-    """One thing wrong with an input, and where."""
+    """One thing wrong with an input: the `path` to the value at fault, and the `cause` in a user's words."""
 
     path: KeyPath
     cause: str
 
     @property
     def field(self) -> str:
+        """The path as text, such as "deliver.0.location"."""
         return ".".join(map(str, self.path))
 
     def __str__(self) -> str:
@@ -47,21 +56,27 @@ class FaultsError(ValueError):
 
 
 def raise_any(faults: Iterable[Fault]) -> None:
-    """Raise FaultsError if there are `faults`."""
+    """Raise FaultsError if there are `faults`. It reads only one more of them than are ever reported."""
     if found := list(itertools.islice(faults, MAX_REPORTED + 1)):
         raise FaultsError(found)
 
 
 def near_match(name: str, known: Iterable[str]) -> str | None:
-    """The known name that `name` was most likely meant to be."""
+    """The one of `known` that `name` was most likely meant to be; None if none is close."""
     plain = {_plain(other): other for other in sorted(known, reverse=True)}
     wanted = _plain(name[:200])
     if wanted in plain:
         return plain[wanted]
     # difflib is slow on thousands of names, so it sees only those that share the most pairs of letters.
     pairs = {wanted[i : i + 2] for i in range(len(wanted) - 1)}
-    likely = heapq.nlargest(40, plain, key=lambda other: sum(map(other.__contains__, pairs)) - len(other) / 100)
-    return next((plain[near] for near in difflib.get_close_matches(wanted, likely, n=1)), None)
+
+    def likeness(other: str) -> float:
+        shared_pairs = sum(map(other.__contains__, pairs))
+        return shared_pairs - len(other) / 100  # the shorter name wins a tie
+
+    likely = heapq.nlargest(_COMPARED_NAMES, plain, key=likeness)
+    closest = difflib.get_close_matches(wanted, likely, n=1)
+    return plain[closest[0]] if closest else None
 
 
 def _plain(name: str) -> str:
@@ -70,30 +85,48 @@ def _plain(name: str) -> str:
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:
-    """Return the end of a message about an unknown name: the near match, or else some of the known names."""
+    """The end of a message about an unknown `name`: its near match, or else some of the `known` names.
+
+    For example `; did you mean "lounge"?`. It is empty if no name is known.
+    """
     names = sorted(set(known))
     if near := near_match(name, names):
         return f'; did you mean "{near}"?'
-    return f"; known: {', '.join(names[:12])}{', ...' if len(names) > 12 else ''}" if names else ""
+    if not names:
+        return ""
+    more = ", ..." if len(names) > _LISTED_NAMES else ""
+    return f"; known: {', '.join(names[:_LISTED_NAMES])}{more}"
 
 
 def shown(value: object) -> str:
     """A value as a message quotes it: short, and on one line."""
-    if isinstance(value, dict | list | tuple):
-        return "a mapping" if isinstance(value, dict) else "a list"
+    if isinstance(value, dict):
+        return "a mapping"
+    if isinstance(value, list | tuple):
+        return "a list"
+    if value is None:
+        return "empty"
     if not isinstance(value, str):
-        return "empty" if value is None else str(value).lower()[:40]
+        return str(value).lower()[:40]
     text = value[:60] + ("..." if len(value) > 60 else "")
     return f'"{printable(text)}"'
 
 
 def printable(text: str) -> str:
     """`text` with line breaks and control characters spelt out, so that it cannot garble a terminal or a log."""
-    return text if text.isprintable() else "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
 
 
 def from_validation(error: ValidationError, subject: str, model: type[BaseModel] | None = None) -> InputError:
-    """Turn pydantic's report on `subject` (such as "job lunch-1") into one line. `model` gives near matches of keys."""
+    """Pydantic's report as an InputError of one line.
+
+    Args:
+        error: What pydantic raised.
+        subject: What was checked, such as "job lunch-1". The message begins with it.
+        model: The class that was checked. With it, an unknown key gets a "did you mean".
+    """
     found = list(itertools.islice(faults_of(error, model), MAX_REPORTED))
     return InputError(printable(f"{subject}: {'; '.join(map(str, found))}"), found[0].field)
 
@@ -104,7 +137,8 @@ def faults_of(error: ValidationError, model: type[BaseModel] | None = None) -> I
     unknown = [detail["loc"] for detail in details if detail["type"] == "extra_forbidden"]
     misspelt = {(*path[:-1], near_match(str(path[-1]), _keys_at(model, path[:-1]))) for path in unknown}
     for detail in details:
-        path, kind = detail["loc"], detail["type"]
+        path = detail["loc"]
+        kind = detail["type"]
         inner = detail.get("ctx", {}).get("error")
         if isinstance(inner, FaultsError):
             yield from (Fault((*path, *fault.path), fault.cause) for fault in inner.faults)
@@ -112,7 +146,9 @@ def faults_of(error: ValidationError, model: type[BaseModel] | None = None) -> I
             yield Fault(path, unknown_key(str(path[-1]), _keys_at(model, path[:-1])))
         elif kind == "missing" and path in misspelt:
             continue
-        elif kind != "too_short" or not any(other["loc"][: len(path)] == path for other in details if other != detail):
+        elif kind == "too_short" and any(other["loc"][: len(path)] == path for other in details if other != detail):
+            continue  # Pydantic counts only a list's valid entries, and the others have faults of their own.
+        else:
             yield Fault(path, _cause(detail))
 
 
@@ -152,7 +188,10 @@ _MUST = {
 
 
 def _cause(detail: Mapping[str, Any]) -> str:
-    kind, value, context = detail["type"], detail["input"], detail.get("ctx", {})
+    """One entry of pydantic's report, in a user's words."""
+    kind = detail["type"]
+    value = detail["input"]
+    context = detail.get("ctx", {})
     if kind == "missing":
         return "is required"
     if kind in ("too_short", "string_too_short") and context["min_length"] == 1:
@@ -162,7 +201,8 @@ def _cause(detail: Mapping[str, Any]) -> str:
     if kind == "string_pattern_mismatch" and not value.isprintable():
         return f"must not hold a line break or control character, as {shown(value)} does"
     if kind == "union_tag_not_found":
-        return f"needs the key `{context['discriminator'].strip(chr(39))}`"
+        key = context["discriminator"].strip("'")
+        return f"needs the key `{key}`"
     if kind == "union_tag_invalid":
         return f"has the unknown type {shown(context['tag'])}; known: {context['expected_tags']}"
     if kind in _MUST:

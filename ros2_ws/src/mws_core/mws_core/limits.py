@@ -4,6 +4,7 @@ MAX_FILE_BYTES = 32_000_000
 MAX_NESTING = 32
 MAX_VALUES = 2_000_000
 MAX_ALIASED_VALUES = 500_000
+"""The values that a YAML file's aliases may expand to."""
 MAX_LOCATIONS = 20_000
 MAX_LANES = 50_000
 MAX_WALLS = 50_000
@@ -11,16 +12,19 @@ MAX_ROBOTS = 1_000
 MAX_PRODUCTS = 1_000
 MAX_JOBS = 20_000
 MAX_STEPS = 200
+"""In each of a job's three lists."""
 MAX_QUANTITY = 500
 MAX_TOGETHER = 24
 """The most items that a robot with no `capacity` brings in one visit. No real robot holds a basket of any size."""
 MAX_NOTE = 1_000
+"""Characters in an order's note."""
 MAX_DOCUMENT_BYTES = 10_000_000
 MAX_DOCUMENT_BYTES_PER_FILE = 200_000_000
 MAX_MAP_PIXELS = 64_000_000
 MAX_MAP_CORNERS = 20_000
 MAX_MAP_PLACES = 500
 MAX_REPORTED = 100
+"""The faults that one error lists."""
 
 MAX_ENTRIES = {
     "locations": MAX_LOCATIONS,
@@ -42,5 +46,5 @@ TOO_MANY_VALUES = f"the file has more than {MAX_VALUES:,} values or lines, which
 
 
 def too_many(key: str) -> str:
-    """The cause to give when `key` has more entries than it may."""
+    """The cause to give when `key` has more entries than `MAX_ENTRIES` allows."""
     return f"`{key}` has more than {MAX_ENTRIES[key]:,} entries, which is the limit"

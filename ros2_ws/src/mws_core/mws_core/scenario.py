@@ -1,5 +1,6 @@
-"""The scenario: a planning problem and a fleet alike."""
+"""The scenario: a site, its robots and their jobs. It serves both for one plan and for a running fleet."""
 
+import itertools
 import time
 from collections.abc import Callable, Iterable, Mapping
 from typing import Annotated, Literal
@@ -23,7 +24,7 @@ class Ordering(Model):
     """Caps on what one customer may order. Operators are not held to them."""
 
     max_open: Annotated[int, Field(ge=1)] | None = Field(None, description="Items on order at once.")
-    max_ahead: PositiveSeconds | None = Field(None, description="How far ahead an order may be wanted.")
+    max_ahead: PositiveSeconds | None = Field(None, description="How far ahead an order may be wanted, in seconds.")
 
 
 class Scenario(Model):
@@ -42,18 +43,13 @@ class Scenario(Model):
     _orders: Mapping[Job, Order] = PrivateAttr({})
 
     def problem(self) -> Problem:
-        """The scenario's jobs for its robots, from their starts."""
+        """The planning problem of the scenario's own jobs, with each robot idle at its `start`."""
         return Problem(self.site, self.robots, self.jobs)
 
     def orders(self) -> tuple[Order, ...]:
         """The scenario's own jobs as they were ordered, each with an id and with its document. Raises InputError."""
         documents = self._read_documents()
-        return tuple(
-            order.with_id(job.id).model_copy(update={"document": documents.get(job.id, b"")})
-            if (order := self._orders.get(job))
-            else Order(job=job, document=documents.get(job.id, b""))
-            for job in self.jobs
-        )
+        return tuple(self._order_of(job, documents.get(job.id, b"")) for job in self.jobs)
 
     def with_orders(self, orders: Iterable[Order], now: float | None = None) -> "Scenario":
         """This scenario with `orders` after its own jobs. Raises InputError unless its fleet can do them all.
@@ -62,21 +58,29 @@ class Scenario(Model):
         the Unix time `now`, by default the present.
         """
         now = time.time() if now is None else now
-        orders = tuple(item for n, order in enumerate(orders) for item in order.items(f"order {n}"))
+        items = [item for n, order in enumerate(orders) for item in order.items(f"order {n}")]
         jobs = {job.id: job for job in self.jobs}
-        taken = {*jobs, *(order.job.id if order.job else order.id for order in orders)}
-        free_ids = (name for n in range(1, len(taken) + len(orders) + 1) if (name := f"order-{n}") not in taken)
+        taken = {*jobs, *(item.given_id for item in items)}
+        numbered_ids = (f"order-{n}" for n in itertools.count(1))
+        free_ids = (name for name in numbered_ids if name not in taken)
         documents = {}
-        for order in orders:
-            job = order.to_job(self.products, "" if order.job or order.id else next(free_ids))
+        for item in items:
+            default_id = "" if item.given_id else next(free_ids)
+            job = item.to_job(self.products, default_id)
             check_job(job, self.site, self.robots)
-            job = timed(job, order, self, now)
+            job = timed(job, item, self, now)
             if jobs.setdefault(job.id, job) != job:
                 raise InputError(f'the id "{job.id}" is already that of a different job', "id")
-            documents[job.id] = order.document
+            documents[job.id] = item.document
         if len(jobs) > MAX_JOBS:
             raise InputError(f"with these orders, {too_many('jobs')}", "jobs")
         extended = self.model_copy(update={"jobs": tuple(jobs.values())})
         if any(documents.values()):
             extended._read_documents = lambda: {**self._read_documents(), **documents}
         return extended
+
+    def _order_of(self, job: Job, document: bytes) -> Order:
+        order = self._orders.get(job)
+        if order is None:
+            return Order(job=job, document=document)
+        return order.with_id(job.id).model_copy(update={"document": document})

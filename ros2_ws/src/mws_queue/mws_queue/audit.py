@@ -14,7 +14,10 @@ _NAMED_JOBS = 20
 
 
 def audit(store: JobStore, controls: Controls, roster: Roster, recurring: Recurring) -> Iterator[Event]:
-    """A warning for each thing that no longer fits. Nothing is dropped: the edit may be a mistake."""
+    """A warning for each stored job, operator's setting or recurring order that no longer fits the scenario.
+
+    Nothing is dropped, as the edit may be a mistake. `roster` stands for the scenario's robots and site.
+    """
     for text in (*_closures(controls), *_robots(store, controls, roster), *recurring.misfits()):
         yield Event("queue", text, warning=True, time=store.now())
     misfits = _jobs(store, roster)
@@ -27,25 +30,29 @@ def audit(store: JobStore, controls: Controls, roster: Roster, recurring: Recurr
 
 
 def _closures(controls: Controls) -> Iterator[str]:
-    for a, b in sorted(controls.stale):
+    for a, b in sorted(controls.unknown_closures):
         cause = f"the lane between {a} and {b} was closed, but the scenario no longer has it, so that way is open"
         yield f"{cause}: if it has a new name, close that; `mws open-lane {a} {b}` forgets the old closure"
 
 
 def _robots(store: JobStore, controls: Controls, roster: Roster) -> Iterator[str]:
-    """Such a robot may also be one that joins by itself, and is yet to be heard."""
+    """A sentence for each robot that is paused, sent home or holds jobs, but is not in the scenario.
+
+    Such a robot may also be one that joins by itself, and is yet to be heard.
+    """
     for name in sorted(controls.paused - roster.robots.keys()):
-        mend = f"if it has a new name, pause that; `mws resume {name}` forgets the old pause"
-        yield f"{name} was paused, but the scenario has no such robot: {mend}"
+        advice = f"if it has a new name, pause that; `mws resume {name}` forgets the old pause"
+        yield f"{name} was paused, but the scenario has no such robot: {advice}"
     for name in sorted(controls.home - roster.robots.keys()):
-        mend = f"if it has a new name, send that home; `mws release {name}` forgets the old order"
-        yield f"{name} was sent home, but the scenario has no such robot: {mend}"
+        advice = f"if it has a new name, send that home; `mws release {name}` forgets the old order"
+        yield f"{name} was sent home, but the scenario has no such robot: {advice}"
     holders = {status.robot for status in store.open.values() if status.state == "active"}
     for name in sorted(holders - roster.robots.keys()):
         yield f"{name} holds jobs, but the scenario has no such robot: if it is gone for good, `mws take-back {name}`"
 
 
 def _jobs(store: JobStore, roster: Roster) -> Iterator[tuple[str, str]]:
+    """The id of each open job that cannot be finished, and why not."""
     for job_id, status in store.open.items():
         if status.state == "active":
             if found := roster.objection_of_holder(status):

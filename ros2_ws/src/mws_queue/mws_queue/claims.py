@@ -1,4 +1,10 @@
-"""Who holds which job: claims, the robots' reports, cancellation and taking back."""
+"""Who holds which job: claims, the robots' reports, cancellation and taking back.
+
+Invariant: for each attempt of a job, at most one robot journal holds its claim. A claim is a compare-and-set from
+queued to active, which is on disk before the robot hears yes. Its token names the database and the attempt, so it works
+as a fencing token: taking a job back raises the attempt, and so voids the earlier claims. Only a delivery still counts
+under such a claim, as the customer then has the item.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -23,7 +29,10 @@ MAX_CANCELLED = 5000
 
 
 class Claims:
-    """Every request may arrive late, twice or out of order. A finished job never changes again."""
+    """Decides every change of a job's holder and state, stores it, and passes an event to `emit` where one is due.
+
+    Every request may arrive late, twice or out of order. A finished job never changes again.
+    """
 
     def __init__(self, store: JobStore, roster: Roster, emit: Callable[[Event], None]) -> None:
         self._store = store
@@ -31,7 +40,10 @@ class Claims:
         self._emit = emit
 
     def claim(self, claim: Claim) -> AcceptedClaim:
-        """Give a job to a robot, unless another has it. This is what keeps a job from being made twice."""
+        """Give a job to a robot, unless another has it. This is what keeps a job from being made twice.
+
+        The holder may repeat its claim, and gets the same token. Raises InputError, or UnavailableError on a full disk.
+        """
         _require_sender(claim)
         status = self._store.require(claim.job_id)
         if not self._is_free_for(status, claim):
@@ -49,16 +61,19 @@ class Claims:
         """Store what a robot has done, and tell it what to drop, cancel or claim again."""
         _require_sender(report)
         self._roster.hear(report)
-        held = {s.job.id: s for s in self._held_by(report.robot) if s.journal == report.journal}
+        held = {status.job.id: status for status in self._held_by(report.robot) if status.journal == report.journal}
         changed: dict[str, JobStatus] = {}
         verdicts = []
         for job in report.jobs:
             if job.id in held and job.claim == self._token(held[job.id].attempt):
                 status = held.pop(job.id)
-                if (updated := _with_report(status, job)) != status:
+                updated = _with_report(status, job)
+                if updated != status:
                     changed[job.id] = updated
-                if job.outcome or status.cancelling:
-                    verdicts.append(Verdict(job.id, job.claim, status.attempt, "forget" if job.outcome else "cancel"))
+                if job.outcome:
+                    verdicts.append(Verdict(job.id, job.claim, status.attempt, "forget"))
+                elif status.cancelling:
+                    verdicts.append(Verdict(job.id, job.claim, status.attempt, "cancel"))
                 continue
             verdicts.append(Verdict(job.id, job.claim, 0, "forget"))
             if job.outcome == "delivered" and self._was_taken_back(job):
@@ -67,16 +82,21 @@ class Claims:
                 changed[job.id] = _with_report(status, job)
                 held.pop(job.id, None)
         self._update(list(changed.values()))
+        # The robot holds the rest but did not report them, so the answers to those claims may have been lost.
         return verdicts + [Verdict(status.job.id, "", status.attempt, "claim") for status in held.values()]
 
     def cancel(self, job_id: str) -> str:
+        """Cancel a job, and return a sentence that says so. Raises InputError if it is unknown, delivered or failed.
+
+        A queued job ends at once. A claimed one is marked as `cancelling` until its robot reports that it has stopped.
+        """
         changed: dict[str, JobStatus] = {}
         message = self._cancel(job_id, changed)
         self._update(list(changed.values()))
         return message
 
     def cancel_many(self, job_ids: Sequence[str]) -> list[Cancellation]:
-        """One that cannot be cancelled does not hold up the others, and all share one write."""
+        """Cancel each of the jobs, in one write. One that cannot be cancelled does not hold up the others."""
         if len(job_ids) > MAX_CANCELLED:
             raise InputError(f"cancel at most {MAX_CANCELLED} jobs at once", "job_ids")
         changed: dict[str, JobStatus] = {}
@@ -90,7 +110,11 @@ class Claims:
         return results
 
     def take_back(self, robot: str, fail: bool = False) -> list[str]:
-        """Void a robot's claims, on an operator's word."""
+        """Void the claims of `robot`, as an operator asks, and return the ids of their jobs.
+
+        The jobs go back into the queue to start afresh or, with `fail`, end as failed. One that was being cancelled
+        ends as cancelled. Raises ConflictError if the robot could still be working on them.
+        """
         held = self._held_by(robot)
         if not held:
             self._roster.require(robot)
@@ -100,14 +124,7 @@ class Claims:
             if not held:
                 raise ConflictError(f"{robot} is {mode}; pause it before taking its jobs back", "robot")
         reason = f"taken back from {robot}; what it had fetched stays on board"
-        self._update(
-            [
-                replace(s, state="cancelled" if s.cancelling else "failed", cancelling=False, reason=reason)
-                if fail or s.cancelling
-                else replace(s, state="queued", robot="", journal="", steps_done=(), attempt=s.attempt + 1, stale=False)
-                for s in held
-            ]
-        )
+        self._update([_taken_back(status, fail, reason) for status in held])
         return [status.job.id for status in held]
 
     def _cancel(self, job_id: str, changed: dict[str, JobStatus]) -> str:
@@ -142,7 +159,7 @@ class Claims:
             if status.state != "active":
                 what = {"queued": "is back in the queue", "failed": "failed"}.get(status.state, f"is {status.state}")
                 text = f"{status.job.id} {what}: {status.reason}" if status.reason else f"{status.job.id} {what}"
-                self._emit(Event("queue", text, bool(status.reason), status.job.id, self._store.now()))
+                self._emit(Event("queue", text, warning=bool(status.reason), job=status.job.id, time=self._store.now()))
 
 
 def _require_sender(request: Claim | Report) -> None:
@@ -150,7 +167,18 @@ def _require_sender(request: Claim | Report) -> None:
         raise InputError("an executor must give its robot's name and its journal's identity", "robot")
 
 
+def _taken_back(status: JobStatus, fail: bool, reason: str) -> JobStatus:
+    if status.cancelling:
+        return replace(status, state="cancelled", cancelling=False, reason=reason)
+    if fail:
+        return replace(status, state="failed", reason=reason)
+    return replace(status, state="queued", robot="", journal="", steps_done=(), attempt=status.attempt + 1, stale=False)
+
+
 def _with_report(status: JobStatus, report: JobReport) -> JobStatus:
+    """`status` with the progress of `report`. Steps are only ever added, so a late report undoes nothing."""
     done = {*status.steps_done, *(step for step in report.steps_done if step.key in status.job.steps)}
     status = replace(status, steps_done=tuple(sorted(done)), stale=status.stale or report.stale)
-    return replace(status, state=report.outcome, reason=report.reason, cancelling=False) if report.outcome else status
+    if not report.outcome:
+        return status
+    return replace(status, state=report.outcome, reason=report.reason, cancelling=False)

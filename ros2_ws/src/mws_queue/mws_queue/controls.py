@@ -10,7 +10,17 @@ from mws_queue.storage.store import JobStore
 
 
 class Controls:
-    """A change takes effect even where it cannot be stored: a full disk must not keep anyone from stopping a robot."""
+    """The operators' settings. Each `set_` method stores one, and returns the sentence that it passes to `emit`.
+
+    A change takes effect even where it cannot be stored: a full disk must not keep anyone from stopping a robot.
+
+    Attributes:
+        revision: Grows with each change since the queue started.
+        stopped: Every base and machine is halted.
+        paused: The names of the robots that stand still and start no step.
+        home: The names of the robots that have been sent home.
+        closed: The ends of each closed lane, in sorted order.
+    """
 
     def __init__(self, store: JobStore, site: Site, roster: Roster, emit: Callable[[Event], None]) -> None:
         self._store = store
@@ -24,35 +34,52 @@ class Controls:
         self.home: set[str] = set(stored.get("home", ()))
         closures = {(a, b) for a, b in stored.get("closed", ())}
         self.closed: set[tuple[str, str]] = {(a, b) for a, b in closures if b in self._neighbours(a)}
-        self.stale = closures - self.closed
+        self.unknown_closures = closures - self.closed
         """Stored closures of lanes that the site no longer has. They apply again if it gets them back."""
 
     def set_stopped(self, stopped: bool) -> str:
+        """Halt every base and machine, or with False let them go on."""
         self.stopped = stopped
         return self._changed("the fleet is stopped" if stopped else "the fleet goes on")
 
     def set_paused(self, robot: str, paused: bool) -> str:
+        """Pause `robot`, or with False let it go on. Raises NotFoundError for one that is neither known nor paused."""
         if robot not in self.paused:
             self._roster.require(robot)
-        (self.paused.add if paused else self.paused.discard)(robot)
-        return self._changed(f"{robot} is paused" if paused else f"{robot} goes on")
+        if paused:
+            self.paused.add(robot)
+            return self._changed(f"{robot} is paused")
+        self.paused.discard(robot)
+        return self._changed(f"{robot} goes on")
 
     def set_home(self, robot: str, home: bool) -> str:
+        """Send `robot` home: it finishes its jobs, takes no more, and parks. With False, let it take jobs again.
+
+        Raises NotFoundError for a robot that is neither known nor sent home.
+        """
         if robot not in self.home:
             self._roster.require(robot)
-        (self.home.add if home else self.home.discard)(robot)
         if home:
+            self.home.add(robot)
             return self._changed(f"{robot} is sent home: it finishes the jobs it holds, and parks until it is released")
+        self.home.discard(robot)
         return self._changed(f"{robot} takes jobs again")
 
     def set_lane(self, source: str, target: str, closed: bool) -> str:
+        """Close or open the lanes between two locations, both ways. Raises InputError if no lane joins them.
+
+        Opening one of the `unknown_closures` forgets it.
+        """
         pair = min(source, target), max(source, target)
-        if pair in self.stale and not closed:
-            self.stale.remove(pair)
+        if pair in self.unknown_closures and not closed:
+            self.unknown_closures.remove(pair)
             return self._changed(f"the closure between {source} and {target} is forgotten")
         if pair not in self.closed:
             self._require_lane(source, target)
-        (self.closed.add if closed else self.closed.discard)(pair)
+        if closed:
+            self.closed.add(pair)
+        else:
+            self.closed.discard(pair)
         return self._changed(f"the lane between {source} and {target} is {'closed' if closed else 'open'}")
 
     def _require_lane(self, source: str, target: str) -> None:
@@ -70,11 +97,15 @@ class Controls:
 
     def _changed(self, text: str) -> str:
         self.revision += 1
+        settings = {
+            "stopped": self.stopped,
+            "paused": sorted(self.paused),
+            "closed": sorted(self.closed | self.unknown_closures),
+            "home": sorted(self.home),
+        }
         try:
             with self._store.database.transaction():
-                closures = sorted(self.closed | self.stale)
-                settings = {"stopped": self.stopped, "paused": sorted(self.paused), "closed": closures}
-                self._store.database.set("controls", settings | {"home": sorted(self.home)})
+                self._store.database.set("controls", settings)
         except UnavailableError as error:
             text = f"{text}, but only until the queue restarts: {error}"
         self._emit(Event("queue", text, time=self._store.now()))

@@ -8,7 +8,10 @@ _SKIPPED_NUMBERS = 100_000
 
 
 def prepare_restored(database: Database, utc: float) -> list[str]:
-    """Stop the fleet, since the open jobs may have been delivered after the backup, and return their ids."""
+    """Make a `database` that was put back at the Unix time `utc` safe to run, and return its open jobs' ids.
+
+    The fleet is set to stopped, since those jobs may have been delivered after the backup was made.
+    """
     store = JobStore(database, clock=lambda: 0)
     with database.transaction():
         database.set("controls", database.setting("controls", {}) | {"stopped": True})
@@ -19,5 +22,6 @@ def prepare_restored(database: Database, utc: float) -> list[str]:
 
 
 def recurring_ids(database: Database) -> list[str]:
+    """The ids of the recurring orders in `database`, oldest first."""
     with database.reading():
         return [name for (name,) in database.sql.execute("SELECT id FROM recurring ORDER BY number")]

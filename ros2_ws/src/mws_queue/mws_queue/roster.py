@@ -13,6 +13,15 @@ from mws_core.runtime.clock import Clock, Pace
 
 
 class Roster:
+    """The robots that the queue knows, and what each last reported.
+
+    Args:
+        site: With every lane open.
+        robots: Those of the scenario. Others join when they report.
+        clock: Tells fleet seconds, by which a robot's silence is measured.
+        pace: Says how long a silence makes a robot lost.
+    """
+
     def __init__(self, site: Site, robots: Sequence[Robot], clock: Clock, pace: Pace) -> None:
         self._site = site
         self._clock = clock
@@ -24,6 +33,7 @@ class Roster:
         self._heard: dict[str, tuple[float, Report]] = {}
 
     def hear(self, report: Report) -> None:
+        """Note a robot's `report`, whose machines replace the scenario's. An unknown robot at a known place joins."""
         self._heard[report.robot] = self._clock(), report
         known = self.robots.get(report.robot)
         if known is not None and known.machines != report.machines:
@@ -39,7 +49,7 @@ class Roster:
         check_job(job, self._site, list(self.robots.values()), self._homes)
 
     def objection_of_holder(self, status: JobStatus) -> Objection | None:
-        """Why a known robot could never finish what is left of a job that it has claimed."""
+        """Why the robot that has claimed a job could never finish it; None if it could, or is not known."""
         if status.robot not in self.robots:
             return None
         done = {step.key: 0.0 for step in status.steps_done}
@@ -47,15 +57,20 @@ class Roster:
         return objection(status.job, self.robots[status.robot], state, self._site)
 
     def require(self, name: str) -> None:
+        """Raise NotFoundError unless a robot of this `name` is known."""
         if name not in self.robots:
             raise NotFoundError(f'there is no robot "{name}"{suggestion(name, self.robots)}', "robot")
 
     def mode(self, name: str) -> RobotMode:
-        """What a robot last said it was doing. One not yet heard since this start has the benefit of the doubt."""
+        """What a robot last said it was doing, or "lost" after a long silence.
+
+        One not yet heard counts as "working", until the queue has run for as long as such a silence.
+        """
         heard, report = self._heard.get(name, (self._started, None))
         if self._clock() - heard > self._pace.silence:
             return "lost"
         return report.state if report else "working"
 
     def journal(self, name: str) -> str | None:
+        """The identity of the journal that a robot last reported with; None if it has not since the queue started."""
         return self._heard[name][1].journal if name in self._heard else None

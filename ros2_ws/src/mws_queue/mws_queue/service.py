@@ -7,7 +7,6 @@ from collections.abc import Callable, Sequence
 
 from mws_core import Scenario
 from mws_core.protocol import (
-    FINISHED_STATES,
     ClosedLane,
     DayFigures,
     Event,
@@ -33,7 +32,19 @@ from mws_queue.storage.store import JobStore
 
 
 class QueueService:
-    """Takes orders, grants claims and keeps the operators' settings. It never waits for planning."""
+    """The whole queue without ROS: it takes orders, accepts claims and keeps the operators' settings.
+
+    It never waits for planning. Making one warns of what no longer fits the scenario, and orders those of the
+    scenario's own jobs that the database does not have yet.
+
+    Args:
+        database: The open job database.
+        scenario: The site, robots and products that orders are checked against.
+        clock: Tells fleet seconds, from any origin.
+        pace: The time scale, and the silence after which a robot is lost.
+        emit: Takes each event that the queue logs.
+        utc: Tells the Unix time.
+    """
 
     def __init__(
         self,
@@ -71,9 +82,15 @@ class QueueService:
 
     def place(self, submissions: Sequence[Submission]) -> Receipt:
         """As `submit`, but it also tells which jobs had been ordered before."""
-        return self._announced(*self._intake.accept(submissions))
+        receipt, added = self._intake.accept(submissions)
+        self._announce(added)
+        return receipt
 
     def cancel_recurring(self, recurring_id: str, owner: str = "") -> str:
+        """End a recurring order, cancel its jobs that are still queued, and return a sentence that says so.
+
+        With an `owner`, it must be theirs. Raises NotFoundError.
+        """
         self.recurring.remove(recurring_id, owner)
         queued = [s.job.id for s in self.store.open.values() if s.recurring == recurring_id and s.state == "queued"]
         self.claims.cancel_many(queued)
@@ -82,6 +99,7 @@ class QueueService:
         return f"{ended}, and with it {', '.join(queued)}" if queued else ended
 
     def figures(self, day: str = "") -> DayFigures:
+        """The figures of a `day` such as "2031-05-24" or "yesterday"; by default today's. Raises InputError."""
         return day_figures(self.store, self.alerts, self._zone, day)
 
     def tick(self) -> None:
@@ -92,36 +110,45 @@ class QueueService:
         self.alerts.save()
 
     def job_queue(self) -> JobQueue:
+        """The jobs that finished last, every open job, and the totals, ready to be published."""
         store = self.store
-        totals = *(store.finished[state] for state in FINISHED_STATES), store.stale
-        jobs = *store.recent, *store.open.values()
-        return JobQueue(self._session, store.revision, store.now(), jobs, *totals)
+        return JobQueue(
+            session=self._session,
+            revision=store.revision,
+            now=store.now(),
+            jobs=(*store.recent, *store.open.values()),
+            delivered=store.finished["delivered"],
+            cancelled=store.finished["cancelled"],
+            failed=store.finished["failed"],
+            stale=store.stale,
+        )
 
     def fleet_controls(self) -> FleetControls:
+        """The operators' settings and the fleet clock, ready to be published."""
         return FleetControls(
-            self._session,
-            self.controls.revision,
-            self.store.database.identity,
-            self.store.now(),
-            self._pace.time_scale,
-            self.store.clock_running,
-            self.controls.stopped,
-            tuple(sorted(self.controls.paused)),
-            tuple(ClosedLane(*pair) for pair in sorted(self.controls.closed)),
+            session=self._session,
+            revision=self.controls.revision,
+            fleet_id=self.store.database.identity,
+            now=self.store.now(),
+            time_scale=self._pace.time_scale,
+            clock_running=self.store.clock_running,
+            stopped=self.controls.stopped,
+            paused=tuple(sorted(self.controls.paused)),
+            closed_lanes=tuple(ClosedLane(*pair) for pair in sorted(self.controls.closed)),
             home=tuple(sorted(self.controls.home)),
             timezone=self._zone.key,
         )
 
     def _place_standing(self, submissions: Sequence[Submission], recurring: str = "") -> Receipt:
-        return self._announced(*self._intake.accept(submissions, standing=True, recurring=recurring))
-
-    def _announced(self, receipt: Receipt, fresh: Sequence[JobStatus]) -> Receipt:
-        for status in fresh:
-            places = ", ".join(dict.fromkeys(step.location for step in status.job.deliver))
-            self._emit(
-                Event("queue", f"{status.job.id} is ordered to {places}", False, status.job.id, self.store.now())
-            )
+        receipt, added = self._intake.accept(submissions, standing=True, recurring=recurring)
+        self._announce(added)
         return receipt
+
+    def _announce(self, added: Sequence[JobStatus]) -> None:
+        for status in added:
+            places = ", ".join(dict.fromkeys(step.location for step in status.job.deliver))
+            text = f"{status.job.id} is ordered to {places}"
+            self._emit(Event("queue", text, job=status.job.id, time=self.store.now()))
 
     def _emit(self, event: Event) -> None:
         self.alerts.hear(event)

@@ -32,7 +32,14 @@ def read_keep_finished(text: str) -> float | None:
 
 
 class Upkeep:
-    """`spared` jobs are never deleted: they are the scenario's own, which the next start would order again."""
+    """Deletes old finished jobs, and keeps the stored fleet clock right when the wall clock steps.
+
+    Args:
+        store: Holds the jobs and the clock.
+        time_scale: Fleet seconds per real second.
+        keep: The fleet seconds for which a finished job is kept; None for ever.
+        spared: The ids of jobs that are never deleted: the scenario's own, which the next start would order again.
+    """
 
     def __init__(self, store: JobStore, time_scale: float, keep: float | None, spared: Collection[str]) -> None:
         self._store = store
@@ -42,14 +49,17 @@ class Upkeep:
         self._wall_origin: float | None = None
 
     def run(self) -> None:
-        """Raises UnavailableError where the disk cannot be written."""
+        """Do one round; call it about once a second. Raises UnavailableError where the disk cannot be written."""
         if self._store.clock_running:
             self._follow_wall_clock()
         if self._keep is not None:
             self._store.forget_finished(self._store.now() - self._keep, self._spared, _BATCH)
 
     def _follow_wall_clock(self) -> None:
-        """After a crash, a step since the last stored reading would be taken for time that the queue was down."""
+        """Store the clocks' readings again if the wall clock has stepped.
+
+        After a crash, a step since the last stored reading would be taken for time that the queue was down.
+        """
         origin = self._store.utc() - self._store.now() / self._time_scale
         if self._wall_origin is None or abs(origin - self._wall_origin) > _STEP:
             self._store.save_clock()

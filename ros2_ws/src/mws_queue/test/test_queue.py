@@ -75,7 +75,7 @@ def whole(**fields):
 def test_orders_claims_and_controls_outlive_a_restart_and_the_scenario_is_not_submitted_again(queue):
     [job_id] = queue.submit(tea(document=PDF), owner="service 4")
     queue.claims.cancel("first")
-    grant = queue.claim("a", job_id)
+    accepted = queue.claim("a", job_id)
     queue.service.controls.set_lane("lounge", "dock", True)
     queue.service.controls.set_paused("b", True)
     queue.now = 40
@@ -83,8 +83,8 @@ def test_orders_claims_and_controls_outlive_a_restart_and_the_scenario_is_not_su
     queue.restart()
     assert queue.service.job_queue().jobs == jobs
     assert dataclasses.replace(queue.service.fleet_controls(), session=controls.session, revision=2) == controls
-    assert queue.claim("a", job_id) == grant
-    assert grant.document == PDF
+    assert queue.claim("a", job_id) == accepted
+    assert accepted.document == PDF
 
 
 def test_the_same_id_and_content_gives_the_same_answer_even_once_finished(queue):
@@ -158,7 +158,7 @@ def test_a_claim_in_nobodys_name_does_not_hold_a_job_for_ever(queue):
     assert queue.claim("a")
 
 
-def test_a_robot_that_missed_its_grant_is_told_to_claim_again(queue):
+def test_a_robot_that_missed_the_answer_is_told_to_claim_again(queue):
     queue.claim("a")
     assert queue.report("a") == [("first", "claim")]
     assert queue.report("b") == []

@@ -15,7 +15,10 @@ _SINGULARS = {"day": "daily", "weekday": "weekdays", "weekend": "weekends"}
 
 @dataclass(frozen=True)
 class Repeat:
-    """A time on the site's own clock, so it stays the same across a change of daylight time. Monday is day 0."""
+    """A `time` of day on some `days` of the week, of which Monday is 0.
+
+    The time is on the site's own clock, so it stays the same across a change of daylight time.
+    """
 
     days: frozenset[int]
     time: time
@@ -26,15 +29,19 @@ class Repeat:
         return f"{days} at {self.time:%H:%M}"
 
     def instants(self, since: float, zone: tzinfo) -> Iterator[float]:
-        """The Unix times that it names, from `since` on, without end. There is one a day at most."""
+        """The Unix times that it names in `zone`, from the Unix time `since` on, without end."""
         first = datetime.fromtimestamp(since, zone).date() - timedelta(1)
-        for day in (first + timedelta(n) for n in itertools.count()):
-            if day.weekday() in self.days and (instant := instant_on(day, self.time, zone)) >= since:
+        for days_later in itertools.count():
+            day = first + timedelta(days_later)
+            if day.weekday() not in self.days:
+                continue
+            instant = instant_on(day, self.time, zone)
+            if instant >= since:
                 yield instant
 
 
 def parse_repeat(text: str) -> Repeat:
-    """Raises InputError."""
+    """Read days and a time, such as "weekdays at 12:00" or "mon-wed, fri 9:30". Raises InputError."""
     plain = re.sub(r" ?(?:-|\u2013|\bto\b) ?", "-", text[:200].lower())
     words = re.sub(r"[,&]|\b(?:every|each|on|and|at)\b", " ", plain).split()
     for split in range(1, len(words)):
@@ -47,7 +54,7 @@ def parse_repeat(text: str) -> Repeat:
 
 
 def _days(word: str) -> frozenset[int]:
-    """Empty for a word that names none."""
+    """The days that a `word` such as "weekends", "mon" or "fri-sun" names; empty if it names none."""
     if group := _GROUPS.get(_SINGULARS.get(word, word)):
         return group
     start, _, end = word.partition("-")

@@ -23,6 +23,7 @@ def _known(name: str) -> str:
 
 
 TimeZone = Annotated[str, AfterValidator(_known)]
+"""A name from the IANA time zone database, such as Europe/Berlin."""
 
 
 @cache

@@ -21,6 +21,8 @@ _YEAR_LAST = re.compile(r"(\d{1,2})([-/.]) ?(\d{1,2})\2 ?(\d{4}|\d\d)")
 _DAY_AND_MONTH = re.compile(r"(?P<day>\d{1,2})(?:st|nd|rd|th)?[-. ]*(?P<month>[a-z]+)\.?(?:[- ](?P<year>\d{4}|\d\d))?")
 _MONTH_AND_DAY = re.compile(r"(?P<month>[a-z]+)\.? (?P<day>\d{1,2})(?:st|nd|rd|th)?(?: (?P<year>\d{4}))?")
 _EXAMPLES = "12:30, 2pm, tomorrow 9:00 or 2031-05-24 12:30"
+_LEAP_YEAR = "2000"
+"""Stands in for a missing year, so that 29 February is a date."""
 
 
 class UnclearDateError(ValueError):
@@ -41,7 +43,11 @@ class Moment:
         return clock if self.day == "today" else f"{self.day} {clock}"
 
     def instant(self, zone: tzinfo, now: float) -> float:
-        """The Unix time that this means in `zone`, to someone who says it at `now`."""
+        """The Unix time that this means in `zone`, to someone who says it at the Unix time `now`.
+
+        A weekday means the next such day on which the time has not passed. A time with its own UTC offset ignores
+        `zone`.
+        """
         today = datetime.fromtimestamp(now, self.time.tzinfo or zone).date()
         if isinstance(self.day, date):
             day = self.day
@@ -57,22 +63,31 @@ class Moment:
 
 
 def instant_on(day: date, clock: time, zone: tzinfo) -> float:
-    """As Unix time. A time that the clocks skip comes an hour later, and one that they repeat means the first."""
+    """The Unix time at which the clocks of `zone` show `clock` on `day`.
+
+    A time that the clocks skip comes an hour later, and one that they repeat means the first.
+    """
     return datetime.combine(day, clock, clock.tzinfo or zone).timestamp()
 
 
 def local_text(instant: float, zone: tzinfo) -> str:
+    """The Unix time `instant` as the clocks of `zone` show it, such as "2031-05-24 12:30"."""
     return datetime.fromtimestamp(instant, zone).strftime("%Y-%m-%d %H:%M")
 
 
 def parse_moment(text: str, day_first: bool | None = None) -> Moment:
-    """Raises ValueError. `day_first` tells how to read a date such as 03/04/2031, which is otherwise refused."""
+    """Read a time of day with or without its day, such as "2pm" or "tomorrow 9:00". Raises ValueError.
+
+    `day_first` tells how to read a date such as 03/04/2031, which is otherwise refused.
+    """
     plain = re.sub(r"(?<=\d)t(?=\d)|,|\bat\b", " ", text[:100].lower())
     words = plain.split()
     for split in range(len(words)):
-        splits = (words[:split], words[split:]), (words[split:], words[:split])
-        for day_words, time_words in splits:
-            if (clock := parse_time(" ".join(time_words))) is None:
+        head = words[:split]
+        tail = words[split:]
+        for day_words, time_words in (head, tail), (tail, head):
+            clock = parse_time(" ".join(time_words))
+            if clock is None:
                 continue
             if day := _parse_day(day_words, day_first):
                 return Moment(clock, day)
@@ -95,7 +110,10 @@ def parse_time(text: str) -> time | None:
     if text in ("noon", "midday"):
         return time(12)
     found = _TIME.fullmatch(text)
-    if not found or not (found["minute"] or found["half"] or found["word"] in ("uhr", "o'clock")):
+    if not found:
+        return None
+    is_bare_number = not (found["minute"] or found["half"] or found["word"] in ("uhr", "o'clock"))
+    if is_bare_number:
         return None
     hour = int(found["hour"])
     if found["half"]:
@@ -109,7 +127,7 @@ def parse_time(text: str) -> time | None:
 
 
 def named(word: str, names: tuple[str, ...]) -> int | None:
-    """The position of the weekday or month that `word` spells, in full or by three letters or more."""
+    """The position in `names` of the weekday or month that `word` spells, by three letters or more; else None."""
     word = word.rstrip(".")
     return next((i for i, name in enumerate(names) if len(word) >= 3 and name.startswith(word)), None)
 
@@ -145,14 +163,20 @@ def _parse_date(text: str, day_first: bool | None) -> date | tuple[int, int] | N
         american = _date(found[4], int(found[1]), int(found[3]))
         if day_first is not None:
             return european if day_first else american
-        if european and american and european != american and found[2] != ".":
+        is_dotted = found[2] == "."  # as in 03.04.2031, which always has the day first
+        if european and american and european != american and not is_dotted:
             raise UnclearDateError(f"{shown(text)} could mean {european} or {american}; write one of those")
         return european or american
     found = _DAY_AND_MONTH.fullmatch(text) or _MONTH_AND_DAY.fullmatch(text)
-    if not found or (month := named(found["month"], _MONTHS)) is None:
+    if not found:
         return None
-    day = _date(found["year"] or "2000", month + 1, int(found["day"]))
-    return (day.month, day.day) if day and not found["year"] else day
+    month = named(found["month"], _MONTHS)
+    if month is None:
+        return None
+    day = _date(found["year"] or _LEAP_YEAR, month + 1, int(found["day"]))
+    if day and not found["year"]:
+        return day.month, day.day
+    return day
 
 
 def _date(year: str, month: int, day: int) -> date | None:
@@ -164,6 +188,9 @@ def _date(year: str, month: int, day: int) -> date | None:
 
 
 def _nearest(month: int, day: int, today: date) -> date:
-    """A day without a year that has just passed is a mistake to report, not an order for next year."""
+    """The date with this `month` and `day` that is nearest to `today`, before or after it.
+
+    So a day that has just passed is reported as a mistake, and does not become an order for next year.
+    """
     dates = (_date(str(today.year + step), month, day) for step in range(-4, 5))
     return min(filter(None, dates), key=lambda other: abs(other - today), default=today)

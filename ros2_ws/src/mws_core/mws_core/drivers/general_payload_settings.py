@@ -30,6 +30,7 @@ class CommandSettings(Model):
 
     @property
     def needs_document(self) -> bool:
+        """Whether the command has `{document}`, and so can only serve a job with a PDF."""
         return "document" in names_in(self.run)
 
     @field_validator("run", mode="before")
@@ -43,24 +44,27 @@ class CommandSettings(Model):
     @classmethod
     def _keeps_orders_out_of_code(cls, run: tuple[str, ...]) -> tuple[str, ...]:
         check_names(run, (*OF_A_STEP, "document"))
-        if any("\0" in word for word in run):
+        if any("\0" in argument for argument in run):
             raise ValueError("no program can be given a NUL character")
         if not run[0] or any(names_in(run[0])):
             raise ValueError("must begin with the program, which cannot be a placeholder")
         if any(names_in(_shell_script(run))):
-            mend = 'pass it after the script, as in [sh, -c, \'brew "$1"\', sh, "{item}"]'
-            raise ValueError(f"a placeholder in a shell's script would run an order's text as code; {mend}")
+            advice = 'pass it after the script, as in [sh, -c, \'brew "$1"\', sh, "{item}"]'
+            raise ValueError(f"a placeholder in a shell's script would run an order's text as code; {advice}")
         return run
 
 
 def _shell_script(run: tuple[str, ...]) -> str | None:
     """The script in a command such as `[env, bash, -ec, SCRIPT]`."""
-    in_shell = has_script = False
-    for word in run:
-        if has_script and not word.startswith("-"):
-            return word
-        has_script = has_script or (in_shell and bool(re.fullmatch(r"-[a-z]*c[a-z]*", word)))
-        in_shell = in_shell or PurePath(word).name in _SHELLS
+    in_shell = False
+    script_follows = False
+    for argument in run:
+        if script_follows and not argument.startswith("-"):
+            return argument
+        if in_shell and re.fullmatch(r"-[a-z]*c[a-z]*", argument):
+            script_follows = True
+        if PurePath(argument).name in _SHELLS:
+            in_shell = True
     return None
 
 
@@ -73,7 +77,7 @@ _MessageFields = Annotated[dict[str, Any], AfterValidator(_has_known_placeholder
 
 
 class RosCallSettings(Model):
-    """What an action and a service have in common."""
+    """What the settings of a ROS action and of a ROS service have in common."""
 
     name: str = Field(max_length=200, description="Its ROS name. One without a leading / is in the robot's namespace.")
     success_field: str | None = Field(

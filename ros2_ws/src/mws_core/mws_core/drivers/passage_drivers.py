@@ -19,7 +19,7 @@ class DriverSettings(Model):
         None, description="The wait that puts it out of service. By default 60 s for a door, else 300 s."
     )
     retry_after: PositiveSeconds = Field(
-        120, description="For how long it is then avoided. This doubles each time that it fails again."
+        120, description="Seconds for which it is then avoided. This doubles each time that it fails again."
     )
 
 
@@ -27,11 +27,11 @@ class SimulatedPassage(DriverSettings):
     """A simulated door or lift."""
 
     type: Literal["simulated"] = "simulated"
-    delay: Seconds = Field(0, description="How long it takes to answer a request, on top of its lane's time.")
+    delay: Seconds = Field(0, description="Seconds that it takes to answer a request, on top of its lane's time.")
 
 
 class PersonPassage(DriverSettings):
-    """A person is asked, on the operators' page."""
+    """A door or lift that a person works, who is asked on the operators' page."""
 
     type: Literal["person"]
 
@@ -41,7 +41,7 @@ class RmfDoor(DriverSettings):
 
     type: Literal["rmf"]
     supervisor: bool = Field(True, description="Whether Open-RMF's supervisor runs, and takes the requests.")
-    silent_after: PositiveSeconds = Field(10, description="With no state for so long, it is out of service.")
+    silent_after: PositiveSeconds = Field(10, description="Seconds with no state that put it out of service.")
 
 
 class RmfLift(RmfDoor):

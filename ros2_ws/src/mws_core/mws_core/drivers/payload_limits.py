@@ -10,7 +10,14 @@ from mws_core.model.jobs import Job, Process, StepKey
 def payload_limits(
     job: Job, robot: str, payloads: Mapping[str, PayloadSettings], started: Collection[StepKey] = ()
 ) -> Iterator[Fault]:
-    """The steps of `job` that the settings of the robot's machines rule out."""
+    """A fault for each process of `job` that the settings of a robot's machines rule out.
+
+    Args:
+        job: The job to check. The faults' paths lead from it.
+        robot: The robot's name, for the messages.
+        payloads: Its machines' settings, by machine. One that is left out allows everything.
+        started: The steps that have started already, which are not checked.
+    """
     for i, step in enumerate(job.process):
         payload = payloads.get(step.machine)
         if payload is None or ("process", i) in started:

@@ -24,18 +24,24 @@ _DURATION = BeforeValidator(parse_duration)
 def _pin_number(value: object) -> object:
     if isinstance(value, bool):
         raise ValueError("a pin is a GPIO number, such as 17 or GPIO17")
-    return value.upper().removeprefix("GPIO").removeprefix("BCM") if isinstance(value, str) else value
+    if isinstance(value, str):
+        return value.upper().removeprefix("GPIO").removeprefix("BCM")
+    return value
 
 
 def _chip_number(value: object) -> object:
     """A chip may be written as 4, gpiochip4 or /dev/gpiochip4. Any other text is a label."""
     if isinstance(value, bool):
         raise ValueError("a chip is a label, such as pinctrl-rp1, or a device, such as /dev/gpiochip4")
-    match = re.fullmatch(r"(?:(?:/dev/)?gpiochip)?([0-9]{1,4})", value.strip()) if isinstance(value, str) else None
+    if not isinstance(value, str):
+        return value
+    match = re.fullmatch(r"(?:(?:/dev/)?gpiochip)?([0-9]{1,4})", value.strip())
     return int(match[1]) if match else value
 
 
 class Pin(Model):
+    """A GPIO pin on the header of a Raspberry Pi."""
+
     pin: Annotated[
         int,
         Field(ge=0, description="The GPIO (BCM) number.", json_schema_extra={"maximum": _LAST_ON_THE_HEADER}),
@@ -46,12 +52,14 @@ class Pin(Model):
     @classmethod
     def _is_on_the_header(cls, pin: int) -> int:
         if pin > _LAST_ON_THE_HEADER:
-            mend = "give the GPIO (BCM) number, not the pin's position"
-            raise ValueError(f"the header has GPIO0 to GPIO{_LAST_ON_THE_HEADER}, and no GPIO{pin}; {mend}")
+            advice = "give the GPIO (BCM) number, not the pin's position"
+            raise ValueError(f"the header has GPIO0 to GPIO{_LAST_ON_THE_HEADER}, and no GPIO{pin}; {advice}")
         return pin
 
 
 class OutputPin(Pin):
+    """A GPIO pin that switches something, such as a relay."""
+
     active: Level = Field("high", description="The level that switches the load on.")
 
     @model_validator(mode="after")
@@ -62,12 +70,17 @@ class OutputPin(Pin):
 
 
 class InputPin(Pin):
+    """A GPIO pin that reads a switch or a signal."""
+
     active: Level = Field("low", description="The level that means yes.")
     pull: Literal["up", "down", "none"] | None = Field(None, description="By default, away from the active level.")
 
     @property
     def bias(self) -> Literal["up", "down", "none"]:
-        return self.pull or ("up" if self.active == "low" else "down")
+        """The pull resistor to set: `pull`, or by default the one that rests the pin at its inactive level."""
+        if self.pull:
+            return self.pull
+        return "up" if self.active == "low" else "down"
 
     @model_validator(mode="after")
     def _can_be_pulled(self) -> "InputPin":
@@ -77,6 +90,7 @@ class InputPin(Pin):
 
 
 def _spelled_out(value: object) -> object:
+    """Read a bare `17` or `GPIO17` as `{pin: ...}`."""
     return {"pin": value} if isinstance(value, int | str) else value
 
 
@@ -125,7 +139,7 @@ class MicrowaveSettings(Wired):
     done: Input | None = Field(None, description="Ends a step before its duration.")
     fault: Input | None = None
     max_time: Annotated[float, Field(gt=0, le=3600, allow_inf_nan=False), _DURATION] = Field(
-        600, description="The longest that a step may heat."
+        600, description="The most seconds that a step may heat."
     )
     door_timeout: PositiveSeconds = Field(600, description="A door left open for this many seconds fails the step.")
     stall_time: Annotated[float, Field(ge=0.5, le=10, allow_inf_nan=False), _DURATION] = Field(
@@ -183,7 +197,10 @@ class PayloadPlugin(Model):
         """Return the `Payload`, given a `mws_executor.plugins.PayloadContext`. May raise InputError."""
 
     def objection(self, job: Job, step: Process) -> str | None:
-        """Why this machine cannot do a step, if it cannot. The job then goes to another robot, or is refused."""
+        """Why this machine cannot do `step` of `job`, for people to read; None if it can.
+
+        With an objection, the job goes to another robot, or is refused.
+        """
         return None
 
 

@@ -44,7 +44,7 @@ class PluginGroup(Generic[S]):
         return sorted(entry_points(group=self.name).names - set(self.built_in_types))
 
     def load(self, type_name: str) -> type[S]:
-        """The settings class of a plug-in. Raises InputError."""
+        """The settings class of the plug-in that a scenario calls `type_name`. Raises InputError."""
         offers = {point.value: point for point in entry_points(group=self.name, name=type_name)}
         if not offers:
             raise InputError(f"has the unknown type {shown(type_name)}{self._hint(type_name)}")
@@ -101,18 +101,25 @@ class PluginGroup(Generic[S]):
 
 
 def package_of(point: EntryPoint) -> str:
+    """Where an entry `point` comes from, for a message: "the package NAME", or else "the module NAME"."""
     return f"the package {point.dist.name}" if point.dist else f"the module {point.module}"
 
 
 def build_driver(type_name: str, build: Callable[[], D], protocol: type) -> D:
-    """Return what a plug-in's `build` returns. Raises InputError if that fails, or lacks a method of `protocol`."""
+    """Call a plug-in's `build`, and return the driver. Raises InputError if that fails or the driver is incomplete.
+
+    Args:
+        type_name: The plug-in's `type` in the scenario, for the messages.
+        build: Makes the driver.
+        protocol: The class whose public methods the driver must have.
+    """
     try:
         driver = build()
     except InputError:
         raise
     except Exception as error:  # A node that crashed instead would be started again for ever.
         raise InputError(f"the plug-in {shown(type_name)} cannot start: {error!r}") from error
-    methods = [name for name, member in vars(protocol).items() if callable(member) and not name.startswith("_")]
+    methods = [name for name, value in vars(protocol).items() if callable(value) and not name.startswith("_")]
     if absent := [name for name in methods if not callable(getattr(driver, name, None))]:
         raise InputError(f"the plug-in {shown(type_name)} built no {protocol.__name__}: it lacks {', '.join(absent)}")
     return driver

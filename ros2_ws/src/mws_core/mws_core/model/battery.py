@@ -38,5 +38,5 @@ class Battery(Model):
         return self.idle + self.driving
 
     def above_reserve(self, share: float) -> float:
-        """The joules that a plan may spend of a battery charged to `share`; negative under the reserve."""
+        """The joules that a plan may spend of a battery charged to `share` (0 to 1); negative under the reserve."""
         return (share - self.reserve) * self.capacity * JOULES_PER_WH

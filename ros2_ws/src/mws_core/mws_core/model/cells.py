@@ -1,6 +1,7 @@
 """A site whose long lanes are cut into cells, as traffic control and the bases under it see it.
 
-A point is a location of the site, or a cut between two cells.
+Cells let robots follow each other along one lane, as block sections do on a railway. A **cut** is the boundary
+between two cells of a lane. A **point** is a location of the site, or a cut.
 """
 
 import itertools
@@ -24,7 +25,16 @@ class _Cut(NamedTuple):
 
 
 class Cells:
-    """Every computer cuts one site alike. `site` has a waypoint at each cut."""
+    """Cuts the lanes of the site `whole` into cells of about `settings.cell` metres.
+
+    The result depends on nothing else, so robots and traffic control can each compute it and agree on every point's
+    name. Raises InputError for a site that has `travel_times` in place of lanes.
+
+    Attributes:
+        whole: The site as it was given.
+        site: The same site with a waypoint at each cut, and a lane for each cell.
+        clearance: The least metres between two robots' centres.
+    """
 
     def __init__(self, whole: Site, settings: TrafficSettings) -> None:
         if whole.travel_times is not None:
@@ -36,7 +46,8 @@ class Cells:
         self._locations = dict(whole.locations)
         by_ends: dict[tuple[str, str], list[Lane]] = defaultdict(list)
         for lane in whole.lanes:
-            by_ends[min(lane.source, lane.target), max(lane.source, lane.target)].append(lane)
+            source, target = sorted((lane.source, lane.target))
+            by_ends[source, target].append(lane)
         for (source, target), lanes in by_ends.items():
             if self._may_cut(lanes):
                 self._cut(source, target, settings.cell)
@@ -50,10 +61,14 @@ class Cells:
                 self.leading_to[cell.source].append(cell.target)
 
     def is_cut(self, point: str) -> bool:
+        """Whether `point` lies inside a lane, and so is no location of the scenario."""
         return point in self._cuts
 
     def place_ahead(self, point: str, behind: str | None = None) -> tuple[str, float]:
-        """The next real location, and the seconds to it, for a robot that came to `point` from `behind`."""
+        """The next location of the scenario, and the seconds to it, for a robot that came to `point` from `behind`.
+
+        That is `point` itself unless it is a cut. On a one-way lane it is the lane's end, whatever `behind` is.
+        """
         if point not in self._cuts:
             return point, 0
         points, position = self._cuts[point]
@@ -64,34 +79,49 @@ class Cells:
         return way[-1], sum(self.site.leg_times(way))
 
     def entries(self, lanes: Iterable[tuple[str, str]]) -> set[tuple[str, str]]:
-        """The cells by which these lanes are entered, from either end. A robot inside a closed lane may leave it."""
-        ways = (way for a, b in lanes for way in ((a, b), (b, a)))
-        return {(way[0], self._points.get(way, way)[1]) for way in ways}
+        """The first cell from either end of each of these `lanes`. Lanes and cells are given by their ends.
+
+        Closing only these keeps robots out of a lane, and still lets one that is inside leave.
+        """
+        entries = set()
+        for a, b in lanes:
+            for ends in (a, b), (b, a):
+                points = self._points.get(ends, ends)
+                entries.add((points[0], points[1]))
+        return entries
 
     def distance(self, x: float, y: float, source: str, target: str) -> float:
-        """The metres from (x, y) to the straight line between two points."""
+        """The metres from (`x`, `y`) to the line segment between the points `source` and `target`."""
         a = self._locations[source]
         b = self._locations[target]
         offset = complex(x - a.x, y - a.y)
         span = complex(b.x - a.x, b.y - a.y)
+        # The real part of the quotient is the projection onto the segment, as a share of its length.
         along = min(max((offset / span).real, 0), 1) if span else 0
         return abs(offset - along * span)
 
     def _may_cut(self, lanes: Sequence[Lane]) -> bool:
-        """A cut is a point to wait at. There is none in a door or a lift, and no use for one in a mutex group."""
+        """Whether the `lanes` between two locations may have cuts, at which a robot may be made to wait.
+
+        It must not wait in a door or a lift, or between two passthrough locations. A mutex group holds one robot
+        anyway.
+        """
         source = self._locations[lanes[0].source]
         target = self._locations[lanes[0].target]
-        if source.level != target.level or source.lift or target.lift or (source.passthrough and target.passthrough):
+        if source.level != target.level or source.lift or target.lift:
+            return False
+        if source.passthrough and target.passthrough:
             return False
         return not any(lane.doors or lane.lift or lane.mutex for lane in lanes)
 
     def _cut(self, source: str, target: str, cell: float) -> None:
         a = self._locations[source]
         b = self._locations[target]
-        count = min(_MOST_CELLS, math.floor(math.hypot(b.x - a.x, b.y - a.y) / cell + 0.5))
+        length = math.hypot(b.x - a.x, b.y - a.y)
+        count = min(_MOST_CELLS, math.floor(length / cell + 0.5))
         if count < 2:
             return
-        # No name in a file has a tab.
+        # No name in a file has a tab, so these cannot clash with one.
         points = [source, *(f"{source}\t{target}\t{i}/{count}" for i in range(1, count)), target]
         for i in range(1, count):
             x = a.x + (b.x - a.x) * i / count

@@ -23,15 +23,19 @@ Needs = Annotated[
 FreshFor = Annotated[
     Seconds | None, Field(description="The most seconds from its end to the start of each step that needs it.")
 ]
-NotBefore = Annotated[Offset | None, Field(description="It starts no earlier. Counts from the moment `release` does.")]
+NotBefore = Annotated[
+    Offset | None, Field(description="It starts no earlier. In seconds from the same moment as the job's `release`.")
+]
+_Item = Annotated[Name | None, Field(description="What it handles. `needs` names the item of a fetch or a process.")]
+_Duration = Annotated[Seconds, Field(description="The seconds that a plan allows for it.")]
 
 
 class Fetch(Model):
     """Take an item on board. The robot stands still."""
 
-    item: Name | None = None
+    item: _Item = None
     location: Name
-    duration: Seconds
+    duration: _Duration
     fresh_for: FreshFor = None
     not_before: NotBefore = None
 
@@ -39,9 +43,9 @@ class Fetch(Model):
 class Process(Model):
     """Make an item on one of the robot's machines, whatever its base is doing."""
 
-    item: Name | None = None
+    item: _Item = None
     machine: Name
-    duration: Seconds
+    duration: _Duration
     needs: Needs = None
     fresh_for: FreshFor = None
     not_before: NotBefore = None
@@ -50,9 +54,9 @@ class Process(Model):
 class Deliver(Model):
     """Hand a result over. The robot stands still."""
 
-    item: Name | None = None
+    item: _Item = None
     location: Name
-    duration: Seconds
+    duration: _Duration
     needs: Needs = None
     not_before: NotBefore = None
 
@@ -61,7 +65,12 @@ Step = Fetch | Process | Deliver
 
 
 class Job(Model):
-    """A graph of steps that one robot does."""
+    """A graph of steps that one robot does.
+
+    Unless `needs` says otherwise, the first process needs every fetch, each later process the one before it, and each
+    delivery the last process, or every fetch where there is none. `release` and `deadline` are in seconds from the
+    submission, or from time 0 of a plan.
+    """
 
     id: Name
     release: Offset = Field(0, description="No step starts earlier.")
@@ -88,15 +97,18 @@ class Job(Model):
         try:
             return {key: graph[key] for key in TopologicalSorter(graph).static_order()}
         except CycleError as error:
-            cycle = " -> ".join(self.steps[key].item or f"{key[0]} {key[1]}" for key in error.args[1])
-            raise FaultsError([Fault((*error.args[1][0], "needs"), f"`needs` form a cycle: {cycle}")]) from None
+            cycle = error.args[1]
+            items = " -> ".join(self.steps[kind, i].item or f"{kind} {i}" for kind, i in cycle)
+            raise FaultsError([Fault((*cycle[0], "needs"), f"`needs` form a cycle: {items}")]) from None
 
     @property
     def machines(self) -> frozenset[str]:
+        """The names of the machines that its processes run on."""
         return frozenset(step.machine for step in self.process)
 
     @property
     def locations(self) -> frozenset[str]:
+        """The places of its fetches and deliveries."""
         return frozenset([step.location for step in self.fetch] + [step.location for step in self.deliver])
 
     @cached_property
@@ -106,12 +118,15 @@ class Job(Model):
         return any(step.fresh_for is not None for step in made)
 
     def fresh_for(self, key: StepKey) -> float:
-        """How long the item of a step keeps, which may be for ever."""
+        """The seconds for which the item of step `key` keeps; infinite if it has no `fresh_for`."""
         step = self.steps[key]
         return math.inf if isinstance(step, Deliver) or step.fresh_for is None else step.fresh_for
 
     def with_steps_shifted(self, passed: float) -> "Job":
-        """This job with each `not_before` counted from `passed` seconds later."""
+        """This job as seen `passed` seconds later: each step's `not_before` is so much less, but at least 0.
+
+        Its `release` and `deadline` stay as they are.
+        """
         if not any(step.not_before for step in self.steps.values()):
             return self
 
@@ -124,6 +139,7 @@ class Job(Model):
         return self.model_copy(update=lists)
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> "Job":
+        """As pydantic's, but a copy with other steps forgets what was cached about the old ones."""
         copy = super().model_copy(update=update, deep=deep)
         if update and update.keys() & {"fetch", "process", "deliver"}:
             for cached in ("steps", "prerequisites", "perishable", "_makers"):
@@ -136,11 +152,14 @@ class Job(Model):
             return ()
         if step.needs is not None:
             return tuple(dict.fromkeys(self._makers[item][0] for item in step.needs))
-        stage = key[1] if isinstance(step, Process) else len(self.process)
-        return (("process", stage - 1),) if stage else tuple(("fetch", i) for i in range(len(self.fetch)))
+        processes_before = key[1] if isinstance(step, Process) else len(self.process)
+        if processes_before:
+            return (("process", processes_before - 1),)
+        return tuple(("fetch", i) for i in range(len(self.fetch)))
 
     @cached_property
     def _makers(self) -> dict[str, list[StepKey]]:
+        """By item, the steps that fetch or make it."""
         makers: dict[str, list[StepKey]] = {}
         for key, step in self.steps.items():
             if key[0] != "deliver" and step.item:
@@ -160,14 +179,14 @@ class Job(Model):
     @model_validator(mode="after")
     def _has_an_order(self) -> "Job":
         raise_any(self._unclear_needs())
-        _ = self.prerequisites
+        _ = self.prerequisites  # raises on a cycle
         return self
 
 
 class _ProductStop(Model):
-    item: Name | None = None
+    item: _Item = None
     location: Name | None = None
-    duration: Seconds
+    duration: _Duration
     not_before: NotBefore = None
 
 
@@ -188,8 +207,8 @@ class Product(Model):
 
     description: str = Field("", max_length=1000)
     needs_document: bool = Field(False, description="Each order must carry a PDF.")
-    deadline: Offset | None = Field(None, description="Counts from the order's release.")
-    priority: Positive = 1
+    deadline: Offset | None = Field(None, description="In seconds from the order's release.")
+    priority: Positive = Field(1, description="That of its jobs, unless an order gives another.")
     fetch: tuple[ProductFetch, ...] = Field((), max_length=MAX_STEPS)
     process: tuple[Process, ...] = Field((), max_length=MAX_STEPS)
     deliver: tuple[ProductDeliver, ...] = Field(min_length=1, max_length=MAX_STEPS)
@@ -197,7 +216,15 @@ class Product(Model):
     def order(
         self, job_id: str, place: str, release: float = 0, deadline: float | None = None, priority: float | None = None
     ) -> Job:
-        """Return the job that brings this product to `place`. The product's own deadline counts from `release`."""
+        """The job that brings this product to a place.
+
+        Args:
+            job_id: The id that the job gets.
+            place: The location of each fetch and delivery that names none.
+            release: Seconds from the submission before which no step starts.
+            deadline: Seconds from the submission. By default the product's own, counted from `release`.
+            priority: By default the product's own.
+        """
         if deadline is None and self.deadline is not None:
             deadline = min(release + self.deadline, MAX_NUMBER)
         fields = self.model_dump(include={"fetch", "process", "deliver"})

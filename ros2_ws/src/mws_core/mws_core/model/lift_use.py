@@ -10,22 +10,30 @@ from mws_core.model.site import Lane, Site
 
 _ROUNDING = 1e-6
 _without_lifts: dict[int, Site | None] = {}
-"""By the identity of a site, which cannot be hashed. None where it has no rides."""
+"""Each site without its rides, or None if it has none. The key is the site's `id`, as a site cannot be hashed."""
 
 
 def is_ride(site: Site, lane: Lane) -> bool:
+    """Whether `lane` is travelled in a lift: it says so, or its ends are on different levels of `site`."""
     return lane.lift or site.locations[lane.source].level != site.locations[lane.target].level
 
 
 def ride_ends(site: Site) -> set[tuple[str, str]]:
-    """The lanes, both ways, that a robot cannot drive by itself."""
+    """The two ends of each ride in a lift, in both orders."""
     rides = (lane for lane in site.lanes if is_ride(site, lane))
     return {way for lane in rides for way in ((lane.source, lane.target), (lane.target, lane.source))}
 
 
 def can_ride(robot: Robot, has_traffic: bool) -> bool:
-    """In a running fleet, a Nav2 base needs traffic control to call the lift, and a map for each level."""
-    return robot.uses_lifts and (robot.base.type != "nav2" or (has_traffic and bool(robot.base.maps)))
+    """Whether `robot` can take a lift in a running fleet. `has_traffic` tells whether that has traffic control.
+
+    A Nav2 base needs traffic control to call the lift, and `base.maps` to change its map on the way.
+    """
+    if not robot.uses_lifts:
+        return False
+    if robot.base.type == "nav2":
+        return has_traffic and bool(robot.base.maps)
+    return True
 
 
 def site_for(robot: Robot, site: Site) -> Site:
@@ -40,7 +48,10 @@ def site_for(robot: Robot, site: Site) -> Site:
 
 
 def faults_without_lifts(robot: Robot, site: Site) -> Iterator[Fault]:
-    """What is wrong with the `uses_lifts: false` of a robot whose places are all known."""
+    """The faults that `uses_lifts: false` causes for `robot`, whose places must all be on `site`.
+
+    The paths lead from the robot's entry in the scenario.
+    """
     floor = site_for(robot, site)
     if floor is site:
         return

@@ -56,18 +56,23 @@ class OrderDetails(Model):
     recipient: Recipient | None = Field(None, description="Whom it is for.")
     basket: Name | None = Field(None, description="Orders submitted together with the same label arrive together.")
     deliver_at: DeliverAt | None = Field(None, description="Such as 12:30 or tomorrow 9:00, in the site's time zone.")
-    deliver_in: Offset | None = Field(None, description="When it is wanted, counted from the submission.")
+    deliver_in: Offset | None = Field(None, description="When it is wanted, in seconds from the submission.")
 
 
 class Order(OrderDetails):
-    """A whole `job`, or a `product` and the place to `deliver_to`; either may carry a PDF."""
+    """What a customer asks for: a whole `job`, or a `product` and the place to `deliver_to`.
+
+    Either may carry a PDF: `document` holds its bytes, and `document_name` its file name.
+    """
 
     job: Job | None = None
     product: Name | None = None
     deliver_to: Name | None = None
     id: Name | None = Field(None, description="Without one, each submission is a new order.")
-    release: Offset = 0
-    deadline: Offset | None = Field(None, description="By default the product's, counted from the release.")
+    release: Offset = Field(0, description="Seconds from the submission before which no step starts.")
+    deadline: Offset | None = Field(
+        None, description="In seconds from the submission. By default the product's, counted from the release."
+    )
     priority: Positive | None = Field(None, description="By default the product's.")
     document: bytes = Field(b"", repr=False)
     document_name: Name | None = None
@@ -81,23 +86,29 @@ class Order(OrderDetails):
         if self.job and (any(extras) or self.robot):
             raise ValueError("a whole job takes no `product` or `deliver_to`, and holds its own id, times and priority")
         times = self.job or self
-        asked = self.deliver_at is not None, self.deliver_in is not None, times.release or times.deadline is not None
-        if sum(map(bool, asked)) > 1:
+        has_window = bool(times.release) or times.deadline is not None
+        ways_of_timing = [self.deliver_at is not None, self.deliver_in is not None, has_window]
+        if sum(ways_of_timing) > 1:
             key = "deliver_at" if self.deliver_at else "deliver_in"
             raise_any([Fault((key,), "give only one of `deliver_at`, `deliver_in`, or `release` and `deadline`")])
         return self
 
     @property
     def given_id(self) -> str | None:
+        """The id that the order asks for, which may be `UNNAMED`; None for a product's order without one."""
         return self.job.id if self.job else self.id
 
     def with_id(self, job_id: str) -> "Order":
+        """A copy of this order whose job is to be called `job_id`."""
         if self.job:
             return self.model_copy(update={"job": self.job.model_copy(update={"id": job_id})})
         return self.model_copy(update={"id": job_id})
 
     def items(self, basket: str) -> list["Order"]:
-        """One order for each item of the quantity, all in this `basket` unless they have one. An id gets numbers."""
+        """Split the order into one for each item of its `quantity`. The id "x" becomes "x-1", "x-2" and so on.
+
+        Several items share a basket: the order's own, or else one labelled `basket`.
+        """
         if self.quantity == 1:
             return [self]
         one = self.model_copy(update={"quantity": 1, "basket": self.basket or basket})
@@ -106,7 +117,14 @@ class Order(OrderDetails):
         return [one.with_id(f"{self.given_id!s:.195}-{n}") for n in range(1, self.quantity + 1)]
 
     def to_job(self, products: Mapping[str, Product], default_id: str) -> Job:
-        """Return the job that fills this order. Raises InputError; `check_job` tells whether a fleet can do it."""
+        """The job that fills this order. Raises InputError; `check_job` tells whether a fleet can do it.
+
+        It takes no account of `quantity` (see `items`), or of `deliver_at` and `deliver_in` (see `booking.timed`).
+
+        Args:
+            products: The scenario's job templates, by name.
+            default_id: The job's id, for a product's order that has none.
+        """
         if self.document:
             check_document(self.document)
         job = self.draft(products, default_id)
@@ -116,20 +134,25 @@ class Order(OrderDetails):
 
     def draft(self, products: Mapping[str, Product], default_id: str) -> Job:
         """As `to_job`, but the document need only be named: planning does not read it."""
-        name = self.document_name or ("document.pdf" if self.document else None)
-        job = self.job
-        if job is None:
-            wanted = self.product or ""
-            if (product := products.get(wanted)) is None:
-                hint = suggestion(wanted, products) or "; the scenario has no `products`"
-                raise InputError(f'there is no product "{wanted}"{hint}', "product")
-            if product.needs_document and not name:
-                raise InputError(f'an order of "{wanted}" needs a PDF as its document', "document")
-            try:
-                place = self.deliver_to or ""
-                job = product.order(self.id or default_id, place, self.release, self.deadline, self.priority)
-            except ValidationError as error:
-                raise from_validation(error, f'an order of "{wanted}"') from None
-            if self.robot:
-                job = job.model_copy(update={"robot": self.robot})
-        return job.model_copy(update={"document": name}) if name and not job.document else job
+        document_name = self.document_name
+        if self.document and not document_name:
+            document_name = "document.pdf"
+        job = self.job or self._job_of_product(products, default_id, has_document=bool(document_name))
+        if document_name and not job.document:
+            return job.model_copy(update={"document": document_name})
+        return job
+
+    def _job_of_product(self, products: Mapping[str, Product], default_id: str, has_document: bool) -> Job:
+        wanted = self.product or ""
+        product = products.get(wanted)
+        if product is None:
+            hint = suggestion(wanted, products) or "; the scenario has no `products`"
+            raise InputError(f'there is no product "{wanted}"{hint}', "product")
+        if product.needs_document and not has_document:
+            raise InputError(f'an order of "{wanted}" needs a PDF as its document', "document")
+        try:
+            place = self.deliver_to or ""
+            job = product.order(self.id or default_id, place, self.release, self.deadline, self.priority)
+        except ValidationError as error:
+            raise from_validation(error, f'an order of "{wanted}"') from None
+        return job.model_copy(update={"robot": self.robot}) if self.robot else job

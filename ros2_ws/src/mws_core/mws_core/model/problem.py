@@ -13,16 +13,23 @@ from mws_core.model.site import Site
 
 @dataclass(frozen=True)
 class RobotState:
-    """A robot at time 0 of a plan.
+    """A robot at time 0 of a plan. All times are in seconds from then.
 
-    Its base is free at `location` from `base_free` on: that covers both the rest of a lane and the rest of a fetch
-    or delivery. `on_board` holds each job it has claimed, with the time at which each step already started ends
-    (0 or less for a finished one: -30 if it ended 30 s ago, which matters to its `fresh_for`). Such a job stays on
-    this robot and takes up room from time 0; its started steps do not appear in a plan, though their ends count in
-    the objective, and a running process draws its power until it ends.
-
-    A robot of a running fleet keeps to the places of its `side`, and is given none of the jobs
-    that it has `refused`, which maps their ids to its reasons.
+    Attributes:
+        location: Where its base is once that is free.
+        base_free: When the base is free. That covers both the rest of a lane and the rest of a fetch or delivery.
+        machine_free: When each machine is free, by name. One that is left out is free at once.
+        on_board: By id, each job that it has claimed, with the time at which each step already started ends. That is 0
+            or less for a finished one: -30 if it ended 30 s ago, which matters to its `fresh_for`. Such a job stays on
+            this robot and is part of its load from time 0. Its started steps do not appear in a plan, though their
+            ends count in the objective, and a running process draws its power until it ends.
+        side: The places that a robot of a running fleet keeps to: see `mws_core.rules.reachability`. None allows all.
+        refused: The jobs that it has refused and must not be given: its reason for each, by id.
+        occupied: By compartment, the spaces that things outside the problem take, such as leftovers: see
+            `mws_core.rules.load`.
+        charge: The battery's measured share of its capacity, from 0 to 1. None means its stated `charge`.
+        driving: The first seconds of `base_free` that the base spends driving, which its battery pays for.
+        charger_free: By place, when this robot may first use a charger. Infinity rules one out, as for a dead one.
     """
 
     location: str
@@ -32,13 +39,9 @@ class RobotState:
     side: frozenset[str] | None = None
     refused: Mapping[str, str] = field(default_factory=dict)
     occupied: Mapping[Compartment, int] = field(default_factory=dict)
-    """The places on board that things outside the problem take, such as leftovers: see `mws_core.rules.load`."""
     charge: float | None = None
-    """The battery's measured share of its capacity; by default its stated `charge`."""
     driving: float = 0
-    """The first seconds of `base_free` that the base spends driving, which its battery pays for."""
     charger_free: Mapping[str, float] = field(default_factory=dict)
-    """By place, when this robot may first use a charger. Infinity rules one out, as for a dead one."""
 
     @property
     def running(self) -> bool:
@@ -48,7 +51,11 @@ class RobotState:
 
 @dataclass(frozen=True)
 class Problem:
-    """A planning problem. Releases and deadlines count from its time 0."""
+    """What a solver is asked: to plan the `jobs` for the `robots` on a `site`.
+
+    Releases and deadlines are in seconds from its time 0. `states` holds, by name, each robot that is not simply idle
+    at its `start`.
+    """
 
     site: Site
     robots: tuple[Robot, ...]
@@ -57,10 +64,14 @@ class Problem:
 
     @cached_property
     def jobs_by_id(self) -> dict[str, Job]:
+        """The `jobs`, for looking one up by its id."""
         return {job.id: job for job in self.jobs}
 
     def state(self, robot: Robot) -> RobotState:
-        """Where `robot` starts from: idle at its `start`, unless `states` has it."""
+        """What `robot` is doing at time 0: idle at its `start`, unless `states` has it.
+
+        For a robot that uses no lifts, the chargers that only a lift leads to are ruled out.
+        """
         state = self.states.get(robot.name) or RobotState(robot.start)
         if robot.uses_lifts or robot.battery is None or state.location not in self.site.locations:
             return state

@@ -9,11 +9,17 @@ from mws_core.model.site import Site
 from mws_core.model.travel import Travel
 
 _ROUTED = 100
-"""Up to so many locations, each time follows the very route that a robot takes. Beyond, one of equally quick ones."""
+"""Up to so many locations, each time is summed along the very route that a robot takes.
+
+A larger site uses one shortest-path tree for each source. That is quicker, but of two equal routes may take the other.
+"""
 
 
 def retimed(site: Site, times: Mapping[tuple[str, str], float]) -> Site:
-    """`site`, with the `times` of some of its lanes, each in one direction. A copy of the result has them no longer."""
+    """A copy of `site` in which some lanes take other `times`: seconds, by (source, target).
+
+    The times are no field of the site, so `model_copy` and `without_lanes` drop them. Retime last.
+    """
     if not times:
         return site
     copy = site.model_copy()
@@ -22,6 +28,8 @@ def retimed(site: Site, times: Mapping[tuple[str, str], float]) -> Site:
 
 
 class _RetimedTravel(Travel):
+    """Finds routes by the stated times, and then adds up the new times along them."""
+
     def __init__(self, site: Site, times: Mapping[tuple[str, str], float]) -> None:
         self._stated = site._travel
         self._times = times
@@ -43,6 +51,7 @@ class _RetimedTravel(Travel):
         return sum(map(self.lane_times.__getitem__, itertools.pairwise(route))) if route else math.inf
 
     def _times_down_the_tree(self, source: str) -> list[float]:
+        """The new seconds from `source` to each location, along the shortest-path tree of the stated times."""
         from scipy.sparse.csgraph import dijkstra
 
         names = list(self._index)
@@ -50,10 +59,12 @@ class _RetimedTravel(Travel):
         parents = found.tolist()
         times = {self._index[source]: 0.0}
         for target in range(len(names)):
+            # Climb to the nearest ancestor whose time is known, then fill in the times on the way back down.
             unknown = []
             while target not in times and parents[target] >= 0:
                 unknown.append(target)
                 target = parents[target]
             for place in reversed(unknown):
-                times[place] = times[parents[place]] + self.lane_times[names[parents[place]], names[place]]
+                parent = parents[place]
+                times[place] = times[parent] + self.lane_times[names[parent], names[place]]
         return [times.get(place, math.inf) for place in range(len(names))]

@@ -15,7 +15,7 @@ from mws_core.fields import Model, Name
 from mws_core.model.battery import Battery
 from mws_core.model.jobs import Job
 
-Places = Annotated[int, Field(ge=1, le=1_000_000)]
+JobCount = Annotated[int, Field(ge=1, le=1_000_000)]
 
 Compartment = str | None
 """A part of a robot that holds only so many jobs: a machine's name for its `slots`, or None for its `capacity`."""
@@ -25,15 +25,15 @@ class Robot(Model):
     """A base and the machines it carries."""
 
     name: Name
-    start: Name
-    machines: tuple[Name, ...] = Field((), max_length=100)
-    capacity: Places | None = Field(None, description="Jobs on board at once.")
+    start: Name = Field(description="The location where it stands at first.")
+    machines: tuple[Name, ...] = Field((), max_length=100, description="The names by which processes ask for them.")
+    capacity: JobCount | None = Field(None, description="Jobs on board at once.")
     end: Name | None = Field(None, description="Where a plan must leave the robot; counts in the makespan.")
     parking: Name | None = Field(None, description="Where the robot waits when idle; not part of any plan.")
     base: AnyBaseSettings = BaseSettings()
     payloads: dict[Name, PayloadSettings] = Field({}, description="By machine. A machine left out is simulated.")
     handover: HandoverSettings = HandoverSettings()
-    slots: dict[Name, Places] = Field({}, description="By machine, the most jobs that use it on board at once.")
+    slots: dict[Name, JobCount] = Field({}, description="By machine, the most jobs that use it on board at once.")
     battery: Battery | None = Field(None, description="Without one, the robot never runs down.")
     uses_lifts: bool = Field(True, description="If false, it gets no job and no route that needs a lift.")
 

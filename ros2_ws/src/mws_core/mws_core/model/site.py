@@ -26,7 +26,7 @@ _TRUTH = TypeAdapter(bool)
 
 
 class Location(Model):
-    """A point of the site, in the map's frame."""
+    """A point of the site. `x` and `y` are in metres, in the map's frame."""
 
     x: Metres
     y: Metres
@@ -49,7 +49,7 @@ class Lane(Model):
 
     source: Name = Field(alias="from")
     target: Name = Field(alias="to")
-    time: Seconds | None = Field(None, description="By default its length over the site's speed.")
+    time: Seconds | None = Field(None, description="In seconds. By default its length over the site's speed.")
     one_way: bool = False
     lift: bool = Field(
         False,
@@ -64,6 +64,7 @@ class Lane(Model):
     @model_validator(mode="before")
     @classmethod
     def _a_named_lift_makes_a_ride(cls, fields: Any) -> Any:
+        """Read `lift: north` as a ride in the lift of that name, but `lift: "yes"` as true."""
         if not isinstance(fields, dict):
             return fields
         lift = fields.get("lift")
@@ -72,7 +73,9 @@ class Lane(Model):
                 _TRUTH.validate_python(lift)
             except ValidationError:
                 return fields | {"lift": True, "lift_name": lift}
-        return fields | {"lift": True} if fields.get("lift_name") else fields
+        if fields.get("lift_name"):
+            return fields | {"lift": True}
+        return fields
 
     @property
     def doors(self) -> tuple[str, ...]:
@@ -81,7 +84,7 @@ class Lane(Model):
 
 
 class Wall(Model):
-    """A straight wall, for drawing and simulation. Travel times take no account of it."""
+    """A straight wall between two points [x, y] in metres, for drawing and simulation. It changes no travel time."""
 
     source: tuple[Metres, Metres] = Field(alias="from")
     target: tuple[Metres, Metres] = Field(alias="to")
@@ -95,10 +98,10 @@ class Site(Model):
     locations: dict[Name, Location] = Field(min_length=1, max_length=MAX_LOCATIONS)
     lanes: tuple[Lane, ...] = Field((), max_length=MAX_LANES)
     travel_times: tuple[tuple[Seconds, ...], ...] | None = Field(
-        None, description="Instead of lanes: a matrix in the order of the locations, used as given."
+        None, description="Instead of lanes: a matrix of seconds in the order of the locations, used as given."
     )
     walls: tuple[Wall, ...] = Field((), max_length=MAX_WALLS)
-    door_time: Seconds = Field(0, description="Added to a lane for each door that has no time of its own.")
+    door_time: Seconds = Field(0, description="Seconds added to a lane for each door with no time of its own.")
     doors: dict[Name, DoorSettings] = Field({}, description="Settings of the doors that lanes name.")
     lifts: dict[Name, LiftSettings] = Field({}, description="Settings of the lifts that rides and cabins name.")
     level_turns: dict[str, Metres] = Field(
@@ -120,10 +123,12 @@ class Site(Model):
                     )
 
     def _passage_faults(self) -> Iterator[Fault]:
-        for name in self.doors.keys() - self.door_names if self.doors else ():
-            yield Fault(("doors", name), f"no lane passes through this door{suggestion(name, self.door_names)}")
-        for name in self.lifts.keys() - self.lift_names if self.lifts else ():
-            yield Fault(("lifts", name), f"no lane or location names this lift{suggestion(name, self.lift_names)}")
+        if self.doors:
+            for name in self.doors.keys() - self.door_names:
+                yield Fault(("doors", name), f"no lane passes through this door{suggestion(name, self.door_names)}")
+        if self.lifts:
+            for name in self.lifts.keys() - self.lift_names:
+                yield Fault(("lifts", name), f"no lane or location names this lift{suggestion(name, self.lift_names)}")
 
     def _matrix_faults(self) -> Iterator[Fault]:
         if self.travel_times is None:
@@ -161,11 +166,11 @@ class Site(Model):
         return times
 
     def lane_time(self, lane: Lane) -> float:
-        """The time from one end of a lane to the other, with that of its doors."""
+        """The seconds from one end of `lane` to the other, with those of its doors."""
         return self.moving_time(lane) + sum(map(self.time_of_door, lane.doors))
 
     def moving_time(self, lane: Lane) -> float:
-        """The time of a lane's drive or ride alone."""
+        """The seconds of the drive or the ride along `lane`, without those of its doors."""
         if lane.time is not None:
             return lane.time
         lift = self.lifts.get(self.lift_of(lane) or "") if self.lifts else None
@@ -176,7 +181,7 @@ class Site(Model):
         return math.hypot(source.x - target.x, source.y - target.y) / self.speed
 
     def time_of_door(self, name: str) -> float:
-        """What a door adds to each lane through it."""
+        """The seconds that the door of this `name` adds to each lane through it."""
         door = self.doors.get(name)
         return self.door_time if door is None or door.time is None else door.time
 
@@ -188,7 +193,9 @@ class Site(Model):
         target = self.locations[lane.target]
         if lane.lift:
             return source.lift or target.lift
-        return source.lift if source.lift == target.lift and source.level != target.level else None
+        if source.lift == target.lift and source.level != target.level:
+            return source.lift
+        return None
 
     def level_turn(self, level: str) -> float:
         """The radians by which `transform` has turned a level. A heading changes by the difference between two."""
@@ -228,7 +235,7 @@ class Site(Model):
 
     @property
     def graph(self) -> "nx.DiGraph[str]":
-        """The lanes, with their `time`s."""
+        """The lanes as a directed graph of location names. Each edge has a `time` in seconds."""
         return self._travel.graph
 
     def reaches(self, source: str, target: str) -> bool:
@@ -240,31 +247,33 @@ class Site(Model):
         return self._travel.side(place)
 
     def times_from(self, source: str) -> dict[str, float]:
-        """The travel time to every place that `source` reaches. Computed on first use, so large sites load fast."""
+        """The seconds to every location that `source` reaches. Computed on first use, so large sites load fast."""
         return self._travel.times_from(source)
 
     def travel(self, source: str, target: str) -> float:
-        """The travel time, which is infinite where there is no way."""
+        """The seconds of the quickest way from `source` to `target`; infinite where there is no way."""
         return self._travel.time(source, target)
 
     def matrix(self, places: Sequence[str], out: "NDArray[np.float64] | None" = None) -> "NDArray[np.float64]":
-        """The travel times between `places`, in their order; written into `out` if that is given."""
+        """The seconds from each of `places` (a row) to each (a column); written into `out` if that is given."""
         return self._travel.matrix(places, out)
 
     def route(self, source: str, target: str) -> list[str]:
         """The places on the quickest way, both ends included; empty where there is no way."""
         if source == target:
             return [source]
-        return [source, target] if self.travel_times is not None else self._travel.route(source, target)
+        if self.travel_times is not None:
+            return [source, target]
+        return self._travel.route(source, target)
 
     def leg_times(self, route: Sequence[str]) -> list[float]:
-        """The time of each leg of a `route`."""
+        """The seconds from each location of `route` to the next. On a site of lanes, a lane must join the two."""
         if self.travel_times is not None:
             return [self.travel(a, b) for a, b in itertools.pairwise(route)]
         return [self._travel.lane_times[leg] for leg in itertools.pairwise(route)]
 
     def without_lanes(self, closed: Collection[tuple[str, str]]) -> "Site":
-        """This site with the lanes between each pair of places closed, both ways."""
+        """This site without the lanes, in either direction, between each of the `closed` pairs of locations."""
         pairs = {frozenset(pair) for pair in closed}
         if not pairs:
             return self
@@ -272,6 +281,7 @@ class Site(Model):
         return self.model_copy(update={"lanes": lanes})
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> "Site":
+        """As pydantic's, but the copy works its travel times and chargers out afresh."""
         copy = super().model_copy(update=update, deep=deep)
         vars(copy).pop("_travel", None)
         vars(copy).pop("chargers", None)

@@ -28,11 +28,14 @@ class TrafficSettings(Model):
     lifts: dict[Name, LiftDriverSettings] = Field({}, description="By lift, a driver in place of `lift_driver`.")
 
     def driver_of_door(self, name: str) -> DriverSettings:
+        """The settings of what works the door of this `name`: its own, or else `door_driver`."""
         return self.doors.get(name, self.door_driver)
 
     def driver_of_lift(self, name: str | None) -> DriverSettings:
+        """The settings of what works the lift of this `name`: its own, or else `lift_driver`."""
         return self.lift_driver if name is None else self.lifts.get(name, self.lift_driver)
 
     @property
     def cell(self) -> float:
+        """The metres that a cell should be long: `cell_length`, or its default."""
         return self.cell_length or max(2, 2 * self.clearance)

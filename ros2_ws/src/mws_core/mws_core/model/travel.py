@@ -1,7 +1,10 @@
 """Shortest ways over a site, each computed when first asked for.
 
-Checking a scenario needs only `reaches`, so networkx and SciPy, each slower to import than a file is to read, wait.
-Every cache has a budget, as a fleet runs for months and a site may have thousands of places.
+Times and routes come from Dijkstra's algorithm (1959), in networkx or SciPy. Reachability comes from a breadth-first
+search in each direction: what a place both reaches and is reached by is its strongly connected component.
+
+Checking a scenario needs only `reaches`. So networkx and SciPy, each slower to import than a file is to read, are
+imported only when needed. Every cache has a budget, as a fleet runs for months and a site may have thousands of places.
 """
 
 import math
@@ -39,6 +42,7 @@ class _Cache(Generic[K, V]):
         self.get = self._values.get
 
     def put(self, keys: Sequence[K], value: V, size: int) -> V:
+        """Keep `value`, which takes `size` of the budget, under each of the `keys`, and return it."""
         if self._used + size > self._budget:
             self._values.clear()
             self._used = 0
@@ -50,12 +54,12 @@ class _Cache(Generic[K, V]):
 class _Component(NamedTuple):
     """Locations that all reach each other, with everything that they reach and that reaches them."""
 
-    members: frozenset[str]
+    side: frozenset[str]
     downstream: set[str]
     upstream: set[str]
 
 
-def _flood(start: str, neighbours: Mapping[str, list[str]]) -> set[str]:
+def _reached_from(start: str, neighbours: Mapping[str, list[str]]) -> set[str]:
     reached = {start}
     frontier = {start}
     while frontier:
@@ -65,7 +69,13 @@ def _flood(start: str, neighbours: Mapping[str, list[str]]) -> set[str]:
 
 
 class Travel:
-    """The searches and caches behind a Site's travel methods. A `table` of times takes the place of lanes."""
+    """The searches and caches behind the travel methods of a `Site`.
+
+    Args:
+        locations: The names of all locations.
+        lane_times: By (source, target), the seconds of each lane in each direction that may be driven.
+        table: Seconds from each location to each, in the order of `locations`. If given, it takes the place of lanes.
+    """
 
     def __init__(
         self,
@@ -84,6 +94,7 @@ class Travel:
 
     @cached_property
     def graph(self) -> "nx.DiGraph[str]":
+        """The lanes as a directed graph of location names. Each edge has a `time` in seconds."""
         import networkx as nx
 
         graph: nx.DiGraph[str] = nx.DiGraph()
@@ -105,9 +116,13 @@ class Travel:
         from scipy.sparse import csr_matrix
 
         ends = np.array([(self._index[a], self._index[b]) for a, b in self.lane_times], dtype=np.int32).reshape(-1, 2)
-        return csr_matrix((list(self.lane_times.values()), (ends[:, 0], ends[:, 1])), shape=(len(self._index),) * 2)
+        sources, targets = ends.T
+        times = list(self.lane_times.values())
+        size = len(self._index)
+        return csr_matrix((times, (sources, targets)), shape=(size, size))
 
     def reaches(self, source: str, target: str) -> bool:
+        """Whether a way leads from `source` to `target`; False if either is unknown."""
         if source not in self._index or target not in self._index:
             return False
         if known := self._components.get(target):
@@ -115,22 +130,25 @@ class Travel:
         return target in self._component(source).downstream
 
     def side(self, place: str) -> frozenset[str]:
-        return self._component(place).members if place in self._index else frozenset()
+        """The strongly connected component of `place`; empty if that is unknown."""
+        return self._component(place).side if place in self._index else frozenset()
 
     def _component(self, place: str) -> _Component:
         if known := self._components.get(place):
             return known
         if self._table is None:
             after, before = self._neighbours
-            downstream, upstream = _flood(place, after), _flood(place, before)
+            downstream = _reached_from(place, after)
+            upstream = _reached_from(place, before)
         else:
             downstream = upstream = set(self._index)
-        members = frozenset(downstream & upstream)
-        # The members share one entry, so most sites are flooded once.
-        component = _Component(members, downstream, upstream)
-        return self._components.put(list(members), component, len(downstream) + len(upstream))
+        side = frozenset(downstream & upstream)
+        # All locations of a side share one entry, so most sites are searched once.
+        component = _Component(side, downstream, upstream)
+        return self._components.put(list(side), component, len(downstream) + len(upstream))
 
     def _row(self, source: str, keep_in: _Cache[str, NDArray[np.float64]]) -> NDArray[np.float64]:
+        """The seconds from `source` to each location. A row that has to be searched for goes into `keep_in`."""
         row = self._planned_rows.get(source)
         if row is None:
             row = keep_in.get(source)
@@ -152,11 +170,13 @@ class Travel:
         return dijkstra(self._sparse, indices=position)
 
     def time(self, source: str, target: str) -> float:
+        """The seconds from `source` to `target`; infinite if there is no way, or `target` is unknown."""
         if target not in self._index:
             return math.inf
         return self._row(source, self._queried_rows).item(self._index[target])
 
     def times_from(self, source: str) -> dict[str, float]:
+        """The seconds to each location that `source` reaches. The result is cached, so do not change it."""
         if known := self._named_rows.get(source):
             return known
         row = zip(self._index, self._row(source, self._queried_rows).tolist(), strict=True)
@@ -164,6 +184,7 @@ class Travel:
         return self._named_rows.put([source], times, len(times))
 
     def matrix(self, places: Sequence[str], out: NDArray[np.float64] | None = None) -> NDArray[np.float64]:
+        """The seconds from each of `places` (a row) to each (a column); written into `out` if that is given."""
         columns = np.array([self._index[place] for place in places], dtype=np.intp)
         times = np.empty((len(places), len(places))) if out is None else out
         for i, place in enumerate(places):
@@ -171,6 +192,7 @@ class Travel:
         return times
 
     def route(self, source: str, target: str) -> list[str]:
+        """The locations on the quickest way along the lanes, both ends included; empty where there is no way."""
         route = self._routes.get((source, target))
         if route is None:
             route = self._search_route(source, target)

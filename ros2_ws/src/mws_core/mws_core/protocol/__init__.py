@@ -1,6 +1,10 @@
-"""What the queue, the planner and the executors tell each other.
+"""What the queue, the planner, the executors and traffic control tell each other, as frozen dataclasses.
 
-Each class mirrors the message or service of the same name in mws_msgs, which documents the fields.
+Each class mirrors the message of the same name in mws_msgs, or the service that it names. That documents every field;
+the classes explain those that a reader could not guess. As in ROS, empty text or 0 stands for "none". Times are in
+fleet seconds unless a class says otherwise, and a field with `utc` in its name is a Unix time.
+
+It may import `model` and what lies below that.
 """
 
 from mws_core.protocol.claims import AcceptedClaim, Claim, JobReport, Outcome, Report, Verdict, Verdicts

@@ -8,11 +8,18 @@ from mws_core.protocol.jobs import StepId
 from mws_core.protocol.robots import RobotMode
 
 Outcome = Literal["", "delivered", "cancelled", "failed"]
+"""How a job has ended on its robot; empty while it has not."""
 
 
 @dataclass(frozen=True)
 class Claim:
-    """The request of ClaimJob."""
+    """A robot's request for the sole right to a job: the request of ClaimJob. It is harmless to repeat.
+
+    Attributes:
+        journal: The identity of the robot's journal, to which the claim is tied.
+        attempt: The job's attempt, as the plan gave it. The queue refuses any other than the present one.
+        without_document: Leave the PDF out of the answer, as for a repetition while the first may still come.
+    """
 
     robot: str
     journal: str
@@ -23,7 +30,13 @@ class Claim:
 
 @dataclass(frozen=True)
 class AcceptedClaim:
-    """The response of ClaimJob, where it is accepted."""
+    """The queue's yes to a `Claim`: the response of ClaimJob, where it is accepted.
+
+    Attributes:
+        claim: The token by which reports name this claim.
+        document: The job's PDF, if it has one.
+        cancelling: The job has been cancelled since it was first claimed.
+    """
 
     claim: str
     job: Job
@@ -33,6 +46,14 @@ class AcceptedClaim:
 
 @dataclass(frozen=True)
 class JobReport:
+    """A robot's whole account of one job that it holds, so that any one report is enough.
+
+    Attributes:
+        claim: The token of its `AcceptedClaim`.
+        reason: Why it failed, or what a cancellation left on board.
+        stale: An item has outlasted its `fresh_for`.
+    """
+
     id: str
     claim: str
     steps_done: tuple[StepId, ...] = ()
@@ -43,6 +64,14 @@ class JobReport:
 
 @dataclass(frozen=True)
 class Report:
+    """An executor's account to the queue, on each change and once a real second. `Verdicts` answers it.
+
+    Attributes:
+        journal: The identity of the robot's journal.
+        request: Unique to this report. The answer repeats it.
+        home: The place that the robot must always be able to get back to.
+    """
+
     robot: str
     journal: str
     state: RobotMode
@@ -55,6 +84,12 @@ class Report:
 
 @dataclass(frozen=True)
 class Verdict:
+    """What the queue asks a robot to do about one `job`.
+
+    "cancel" stops the work. "forget" says that the outcome is stored, or that the claim is void. "claim" says that the
+    robot holds a job that it did not report: the answer was lost, so it must claim again with this `attempt`.
+    """
+
     job: str
     claim: str
     attempt: int
@@ -63,5 +98,7 @@ class Verdict:
 
 @dataclass(frozen=True)
 class Verdicts:
+    """The queue's answer to the `Report` with this `request`, which it has now stored."""
+
     request: str
     verdicts: tuple[Verdict, ...] = ()

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Alert:
+    """A warning `Event`, as the queue has stored it. `number` grows with each; `utc` is when the queue heard it."""
+
     number: int
     utc: float
     source: str
@@ -14,7 +16,7 @@ class Alert:
 
 @dataclass(frozen=True)
 class AlertPage:
-    """The response of ListAlerts."""
+    """Some `alerts`, newest first, and the `total` that are stored: the response of ListAlerts."""
 
     alerts: tuple[Alert, ...]
     total: int
@@ -22,13 +24,23 @@ class AlertPage:
 
 @dataclass(frozen=True)
 class Tally:
+    """The `count` of deliveries of one product, by one robot, or to one place, which `name` gives."""
+
     name: str
     count: int
 
 
 @dataclass(frozen=True)
 class DayFigures:
-    """The response of GetFigures."""
+    """The figures of one `day` (YYYY-MM-DD) in the site's `timezone`: the response of GetFigures.
+
+    Attributes:
+        ordered: The jobs submitted on that day. `open` counts those still open, and `customers` their owners.
+        delivered: The jobs that ended so on that day, as with `cancelled` and `failed`.
+        late: Those delivered after their deadline.
+        median_wait: Of the delivered, in fleet seconds from the release to the end, as with the other waits.
+        stale: Of the jobs that ended on that day, those of which an item outlasted its `fresh_for`.
+    """
 
     day: str
     timezone: str

@@ -10,11 +10,17 @@ JobState = Literal["queued", "active", "delivered", "cancelled", "failed"]
 OPEN_STATES: tuple[JobState, ...] = ("queued", "active")
 FINISHED_STATES: tuple[JobState, ...] = ("delivered", "cancelled", "failed")
 DeadlineSource = Literal["order", "product", "booking"]
+"""What set a job's deadline: the order itself, its product, or its `deliver_at` or `deliver_in`."""
 
 
 @dataclass(frozen=True)
 class Submission:
-    """The message Order."""
+    """An `order` as it is sent to the queue: the message Order.
+
+    Attributes:
+        owner: Who ordered; may be empty.
+        request_id: Optional and unique. It makes a repeated request harmless where the order has no id.
+    """
 
     UNNAMED: ClassVar[str] = UNNAMED
     """The id of a whole job that leaves its naming to the queue."""
@@ -28,7 +34,10 @@ class Submission:
 
 @dataclass(frozen=True)
 class Receipt:
-    """The response of SubmitJobs."""
+    """The queue's answer to orders: the response of SubmitJobs.
+
+    `job_ids` has one id for each item. Those that an earlier request had ordered are also in `repeated`.
+    """
 
     job_ids: tuple[str, ...]
     repeated: tuple[str, ...] = ()
@@ -36,6 +45,8 @@ class Receipt:
 
 @dataclass(frozen=True)
 class Cancellation:
+    """Whether the request to cancel one `job` was `accepted`, with a `message` for people."""
+
     job: str
     accepted: bool
     message: str
@@ -43,16 +54,36 @@ class Cancellation:
 
 @dataclass(frozen=True, order=True)
 class StepId:
+    """One step of a job: the list that it is in, and its position there, from 0."""
+
     type: Kind
     index: int
 
     @property
     def key(self) -> StepKey:
+        """The same step, as `Job.steps` names it."""
         return self.type, self.index
 
 
 @dataclass(frozen=True)
 class JobStatus:
+    """What the queue knows of a job. The job database stores it as JSON, so the field names are a format.
+
+    Attributes:
+        robot: The robot that claimed it; empty while it is queued.
+        reason: Why it failed, or what a cancellation left on board.
+        cancelling: It is cancelled, but its robot has not yet said that it stopped.
+        submitted_at: On the fleet clock. The job's release and deadline count from here.
+        finished_at: On the fleet clock; 0 until then.
+        attempt: 1, and one more each time that an operator takes it back or changes its robot.
+        journal: The identity of the robot journal that holds the claim.
+        revision: Grows with each change of this job.
+        basket: The id of the first job of its basket; empty if it was ordered alone.
+        recurring: The id of the recurring order that it comes from, if any.
+        deliver_at_utc: The Unix time of its order's `deliver_at`; 0 if it has none.
+        stale: An item has outlasted its `fresh_for`.
+    """
+
     job: Job
     state: JobState = "queued"
     robot: str = ""
@@ -79,6 +110,15 @@ class JobStatus:
 
 @dataclass(frozen=True)
 class JobQueue:
+    """Every open job and those that finished last, as the queue sends them after each change.
+
+    Attributes:
+        session: Differs with each start of the queue.
+        revision: Grows with each change within a session.
+        now: The fleet clock when it was sent.
+        delivered: A total over the life of the database, as are `cancelled`, `failed` and `stale`.
+    """
+
     session: str
     revision: int
     now: float
@@ -91,7 +131,16 @@ class JobQueue:
 
 @dataclass(frozen=True)
 class JobFilter:
-    """The request of ListJobs."""
+    """Which jobs to list: the request of ListJobs. A job must match every field that is not empty or 0.
+
+    Attributes:
+        limit: The most jobs on the page, which begins after `offset` matches. 0 means as many as the queue allows.
+        text: Each word must be in its id, product, places, owner, recipient, note, robot or reason.
+        robot: The robot that claimed it, or that it names.
+        place: That of one of its deliveries.
+        since_utc: It was submitted at or after this Unix time, and before `until_utc`.
+        finished_since: It finished at or after this time of the fleet clock.
+    """
 
     ids: tuple[str, ...] = ()
     states: tuple[str, ...] = ()
@@ -111,7 +160,7 @@ class JobFilter:
 
 @dataclass(frozen=True)
 class JobPage:
-    """The response of ListJobs."""
+    """Some `jobs`, the `total` of matches on all pages, and the fleet clock `now`: the response of ListJobs."""
 
     jobs: tuple[JobStatus, ...]
     total: int

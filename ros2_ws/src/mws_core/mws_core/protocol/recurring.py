@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class RecurringItem:
+    """One line of a recurring order, for display. `product` is empty for a whole job."""
+
     product: str
     deliver_to: str
     quantity: int = 1
@@ -14,6 +16,13 @@ class RecurringItem:
 
 @dataclass(frozen=True)
 class RecurringOrder:
+    """An order that the queue places again and again.
+
+    Attributes:
+        repeat: Such as "weekdays at 12:00", in the site's time zone.
+        next_utc: The Unix time of the next delivery that has not been ordered yet.
+    """
+
     id: str
     repeat: str
     owner: str = ""

@@ -20,6 +20,15 @@ def is_namespace(name: str) -> bool:
 
 @dataclass(frozen=True)
 class StepStatus:
+    """A step that a robot has started.
+
+    Attributes:
+        state: "waiting" means for a person, as `detail` says. "unknown" means cut short, with no known outcome.
+        elapsed: Seconds so far. `remaining` estimates the rest.
+        confirmable: A person's confirmation ends it.
+        ended_ago: Seconds, for a step that is done and has a `fresh_for`.
+    """
+
     type: Kind
     index: int
     state: StepState
@@ -34,15 +43,22 @@ class StepStatus:
 
     @property
     def key(self) -> StepKey:
+        """The step, as `Job.steps` names it."""
         return self.type, self.index
 
     @property
     def under_way(self) -> bool:
+        """Whether it is running, or waits for a person."""
         return self.state in ("running", "waiting")
 
 
 @dataclass(frozen=True)
 class HeldJob:
+    """A job that a robot has claimed, with the `steps` started so far.
+
+    A `finished` one is over, though the queue may not have heard yet.
+    """
+
     id: str
     attempt: int
     finished: bool = False
@@ -51,12 +67,22 @@ class HeldJob:
 
 @dataclass(frozen=True)
 class Refusal:
+    """A `job` that a robot will not do as things stand, by its own copy of the scenario.
+
+    `cause` continues a sentence that begins with the job's name.
+    """
+
     job: str
     cause: str
 
 
 @dataclass(frozen=True)
 class Leftover:
+    """The `items` that a cancelled or failed `job` has left on board, until a person clears them.
+
+    They take a slot in each of the `machines`.
+    """
+
     job: str
     items: tuple[str, ...]
     machines: tuple[str, ...] = ()
@@ -64,6 +90,27 @@ class Leftover:
 
 @dataclass(frozen=True)
 class RobotStatus:
+    """What a robot tells of itself, on each change and at least once a real second.
+
+    It holds spans of fleet seconds and never clock readings, as no two computers share a clock.
+
+    Attributes:
+        detail: Why it is stuck or waits.
+        journal: The identity of its journal, within which `sequence` grows.
+        capacity: The most jobs on board at once; 0 for no limit.
+        x: Metres in the site's frame, as is `y`. `yaw` is in radians.
+        place: Where it stands or, if it is `between` places, the next one, `time_to_place` seconds away.
+        goal: Where it is driving to.
+        plan_id: With `plan_source`, the `RobotPlan` that it follows.
+        waits_for: What it has been waiting for, for `waited` seconds. `wait_detail` says it for people.
+        home: The place that it must always be able to get back to.
+        instance: Differs with each start of its executor.
+        fault: Only in `FleetStatus`: why the planner gives it no work, though it is in touch.
+        held_back: Seconds that traffic control expects it to lose on the way to its next stop.
+        slots: In the order of `machines`, with 0 for no limit. Empty if none has a limit.
+        timings: What it has measured since its last status.
+    """
+
     name: str
     state: RobotMode
     detail: str = ""
@@ -100,6 +147,11 @@ class RobotStatus:
 
 @dataclass(frozen=True)
 class FleetStatus:
+    """The latest status of every robot, as the planner gathers them.
+
+    `now` is the fleet clock, which runs at `time_scale` seconds per real second.
+    """
+
     now: float
     time_scale: float
     robots: tuple[RobotStatus, ...]

@@ -14,7 +14,10 @@ _VERBS = {"fetch": "fetches from", "deliver": "delivers to"}
 
 
 def check_job(job: Job, site: Site, robots: Sequence[Robot], states: Mapping[str, RobotState] | None = None) -> None:
-    """Raise InputError, naming the cause, unless some robot could do `job`: from its state, or else its start."""
+    """Raise InputError, naming the cause, unless one of the `robots` could do `job` on `site`.
+
+    `states` gives, by name, the state from which to judge each robot. One without a state is idle at its `start`.
+    """
     for fault in job_faults(job, site, robots, states):
         raise InputError(f"job {job.id} {fault.cause}", fault.field)
 
@@ -22,7 +25,10 @@ def check_job(job: Job, site: Site, robots: Sequence[Robot], states: Mapping[str
 def job_faults(
     job: Job, site: Site, robots: Sequence[Robot], states: Mapping[str, RobotState] | None = None
 ) -> Iterator[Fault]:
-    """Every reason why no robot could do `job`. Each cause reads on from the job's name."""
+    """Every reason why no robot could do `job`, with the arguments of `check_job`.
+
+    Each cause continues a sentence that begins with the job's name: `delivers to the unknown place "longe"`.
+    """
     names = ((key, step.machine if isinstance(step, Process) else step.location) for key, step in job.steps.items())
     carried = {machine for robot in robots for machine in robot.machines}
     known = True
@@ -39,7 +45,14 @@ def unknown_names(
     machines: Collection[str] | None,
     site: Site | None = None,
 ) -> Iterator[Fault]:
-    """The faults among the place or machine that each step names. What is given as None is not checked."""
+    """A fault for each step that names a place or a machine that does not exist.
+
+    Args:
+        names: Each step's key, with its machine if it is a process, or else its location.
+        locations: The known locations. With None, locations are not checked.
+        machines: The known machines. With None, machines are not checked.
+        site: If given, only its places are suggested, and no waypoints.
+    """
     for (kind, i), name in names:
         if kind == "process":
             if machines is not None and name not in machines:
@@ -53,7 +66,11 @@ def unknown_names(
 def beyond_the_fleet(
     job: Job, site: Site, robots: Sequence[Robot], states: Mapping[str, RobotState] | None = None
 ) -> Iterator[Fault]:
-    """The fault of a job whose names are all known, if no robot may do it: that of the robot that comes nearest."""
+    """One fault if no robot may do `job`, whose places and machines must all be known.
+
+    Of the robots' objections, it gives that of the robot that passed the most checks. The arguments are those of
+    `check_job`.
+    """
     eligibility = Candidates(site, robots, states).for_job(job)
     if eligibility.robots:
         return

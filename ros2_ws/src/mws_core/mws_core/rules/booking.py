@@ -1,4 +1,11 @@
-"""Orders for a given time: when the work must start, so that they arrive then."""
+"""Bookings, the orders for a later time: when the work must start, so that they arrive then.
+
+A booking becomes three times of its job. Its last delivery starts no earlier than the wanted time, and is due to end
+one hand-over after it. Its release is one **lead time** before the wanted time.
+
+Example. A coffee is wanted in 600 s, takes 200 s to make and bring, and 10 s to hand over. Its job gets the release 400
+and the deadline 610, and its delivery gets the `not_before` 600.
+"""
 
 import itertools
 import math
@@ -12,16 +19,16 @@ from mws_core.model.jobs import Job
 from mws_core.model.orders import Order
 
 JUST_MISSED = 300
-"""Seconds for which a time that has passed still means "at once"."""
+"""Real seconds for which a time that has passed still means "at once"."""
 
 
 def wanted_at(order: Order, scenario: FleetDescription, now: float) -> float | None:
-    """The Unix time of the order's `deliver_at`, if it has one."""
+    """The Unix time that the order's `deliver_at` means at the Unix time `now`; None if it has none."""
     return parse_moment(order.deliver_at).instant(scenario.site.zone, now) if order.deliver_at else None
 
 
 def require_not_past(order: Order, scenario: FleetDescription, now: float) -> None:
-    """Raise InputError if the order is for a time that has passed."""
+    """Raise InputError if `order` is for a time more than `JUST_MISSED` before the Unix time `now`."""
     instant = wanted_at(order, scenario, now)
     if instant is not None and instant < now - JUST_MISSED:
         zone = scenario.site.zone
@@ -30,36 +37,49 @@ def require_not_past(order: Order, scenario: FleetDescription, now: float) -> No
 
 
 def timed(job: Job, order: Order, scenario: FleetDescription, now: float, time_scale: float = 1) -> Job:
-    """The `job` of an `order` placed at the Unix time `now`, with the times that `deliver_at` or `deliver_in` asks."""
+    """`job` with the times that its order's `deliver_at` or `deliver_in` asks for; unchanged if it has neither.
+
+    Args:
+        job: The job that fills the order.
+        order: Says when it is wanted.
+        scenario: Gives the time zone, and the site and robots for the lead time.
+        now: The Unix time at which the order is placed.
+        time_scale: Fleet seconds per real second.
+    """
     instant = wanted_at(order, scenario, now)
     seconds = order.deliver_in if instant is None else (instant - now) * time_scale
     return job if seconds is None else booked(job, seconds, scenario)
 
 
 def booked(job: Job, seconds: float, scenario: FleetDescription) -> Job:
-    """`job`, to arrive in so many `seconds`."""
+    """`job`, timed to arrive so many fleet `seconds` after its submission.
+
+    If that is too soon for the lead time, the job starts at once and gets no deadline from the booking. Otherwise a
+    customer could get ahead of everyone by asking for an impossible time.
+    """
     lead = lead_time(job, scenario)
-    # An impossible time must not buy a place at the front of the queue.
-    return _arriving_in(job, seconds, lead) if seconds > lead else _handed_over_from(job, seconds)
+    if seconds > lead:
+        return _arriving_in(job, seconds, lead)
+    return _handed_over_from(job, seconds)
 
 
 def rebooked(job: Job, seconds: float, scenario: FleetDescription) -> Job:
-    """A booked `job`, to arrive in so many `seconds` from its submission instead."""
+    """A booked `job`, moved to arrive so many fleet `seconds` after its submission. It keeps a longer lead time."""
     lead = max(lead_time(job, scenario), seconds_booked(job) - job.release)
     if math.isclose(job.deliver[-1].not_before or 0, seconds_booked(job)):
         job = _with_not_before(job, None)
     return _arriving_in(job, seconds, lead)
 
 
-def with_company(job: Job, basket: Sequence[Job]) -> Job:
-    """A booked `job`, started early enough for one robot to load and make the rest of its `basket` too."""
+def released_for_basket(job: Job, basket: Sequence[Job]) -> Job:
+    """A booked `job`, released early enough for one robot to fetch and make the rest of its `basket` too."""
     others = [other for other in basket if other.id != job.id]
     work = sum(step.duration for other in others for (kind, _), step in other.steps.items() if kind != "deliver")
     return job.model_copy(update={"release": max(0, job.release - work)})
 
 
 def seconds_booked(job: Job) -> float:
-    """When a booked job is wanted, from its submission."""
+    """When a booked `job` is wanted, in fleet seconds from its submission."""
     return (job.deadline or 0) - job.deliver[-1].duration
 
 
@@ -70,7 +90,10 @@ def _arriving_in(job: Job, seconds: float, lead: float) -> Job:
 
 
 def _handed_over_from(job: Job, seconds: float) -> Job:
-    """The lead time is that of the farthest robot. A nearer one would come early, and find nobody there."""
+    """`job`, with a last delivery that starts no earlier than `seconds`.
+
+    The lead time is that of the farthest robot. Without this, a nearer one would come early and find nobody there.
+    """
     return _with_not_before(job, seconds) if seconds > (job.deliver[-1].not_before or 0) else job
 
 
@@ -80,14 +103,18 @@ def _with_not_before(job: Job, seconds: float | None) -> Job:
 
 
 def lead_time(job: Job, scenario: FleetDescription) -> float:
-    """About how long `job` takes an idle fleet until its last delivery starts, from the farthest able robot."""
+    """About how many seconds an idle fleet needs from the release of `job` to the start of its last delivery.
+
+    It assumes the able robot whose `start` is farthest away, and the steps in the order that they are listed.
+    """
     site = scenario.site
     stops = [step.location for step in job.fetch] + [step.location for step in job.deliver]
     starts = [robot.start for robot in scenario.robots if robot.can_make(job)]
     approach = max(filter(math.isfinite, (site.travel(start, stops[0]) for start in starts)), default=0)
     between = [site.travel(a, b) for a, b in itertools.pairwise(stops)]
     legs = [leg if math.isfinite(leg) else 0 for leg in (approach, *between)]
-    loaded = len(job.fetch)
-    making = max(sum(step.duration for step in job.process), legs[loaded])  # the machines run during that leg
+    to_first_delivery = legs[len(job.fetch)]
+    processing = sum(step.duration for step in job.process)
+    making = max(processing, to_first_delivery)  # the machines run during that leg
     handling = sum(step.duration for step in job.fetch) + sum(step.duration for step in job.deliver[:-1])
-    return sum(legs) - legs[loaded] + making + handling
+    return sum(legs) - to_first_delivery + making + handling

@@ -5,7 +5,7 @@ import re
 from mws_core.model.fleet_description import FleetDescription
 
 _NAME_OF_A_DOCK = re.compile(r"^dock([ _-]?(\d+|[a-z]))?(@.*)?$|charger", re.IGNORECASE)
-_NAME_OF_A_HOME = re.compile(r"dock|charg|parking", re.IGNORECASE)
+_HINT_OF_A_DOCK = re.compile(r"dock|charg|parking", re.IGNORECASE)
 
 
 def docks(scenario: FleetDescription) -> list[str]:
@@ -14,7 +14,7 @@ def docks(scenario: FleetDescription) -> list[str]:
     A robot's `start` alone makes no dock, as a robot may well start in the kitchen.
     """
     parkings = {robot.parking for robot in scenario.robots}
-    homes = {place for robot in scenario.robots for place in (robot.start, robot.end)}
+    starts_and_ends = {place for robot in scenario.robots for place in (robot.start, robot.end)}
     return [
         name
         for name, location in scenario.site.locations.items()
@@ -22,13 +22,15 @@ def docks(scenario: FleetDescription) -> list[str]:
         or location.dock
         or location.charger
         or _NAME_OF_A_DOCK.search(name)
-        or (name in homes and _NAME_OF_A_HOME.search(name))
+        or (name in starts_and_ends and _HINT_OF_A_DOCK.search(name))
     ]
 
 
 def destinations(scenario: FleetDescription) -> list[str]:
     """The places that a customer may order to. A location's own `offered` overrules the rest."""
-    locations = scenario.site.locations
-    hidden = set(docks(scenario))
-    usual = set(scenario.site.places) - hidden
-    return [name for name, at in locations.items() if (name in usual if at.offered is None else at.offered)]
+    usual = set(scenario.site.places) - set(docks(scenario))
+    return [
+        name
+        for name, location in scenario.site.locations.items()
+        if location.offered or (location.offered is None and name in usual)
+    ]

@@ -23,18 +23,24 @@ from mws_core.rules.load import WHOLE_ROBOT, Load
 
 
 class RejectionReason(IntEnum):
-    """The kinds of objection, in the order that they are checked: a later one means that the robot came nearer."""
+    """The kinds of objection, in the order that they are checked: with a later one, the robot passed more checks."""
 
     RESERVED = auto()
     """The job names another robot, or another has it on board."""
     MACHINE = auto()
+    """The robot lacks a machine that the job needs."""
     PAYLOAD_LIMIT = auto()
+    """A machine's settings rule a step out, such as one that heats for too long."""
     UNKNOWN_PLACE = auto()
+    """A stop is not on the site."""
     NO_WAY = auto()
+    """No way leads to a stop, from one to the next, or on to the robot's `end`."""
     NO_WAY_BACK = auto()
+    """A stop lies outside the side that the robot keeps to."""
     STALE = auto()
     """No order of its steps keeps a `fresh_for`."""
     ENERGY = auto()
+    """The battery could not power the job, even as the robot's only one."""
     NO_ROOM = auto()
     """What will not leave the robot, such as leftovers, fills a compartment that the job needs."""
     REFUSED = auto()
@@ -42,7 +48,14 @@ class RejectionReason(IntEnum):
 
 
 class Objection(NamedTuple):
-    """Why one robot may not do a job. `cause` reads on from the job's name; `path` leads to the key at fault."""
+    """Why one robot may not do a job.
+
+    Attributes:
+        ground: The kind of objection.
+        path: The keys that lead from the job to the value at fault.
+        cause: Continues a sentence that begins with the job's name, such as `is on board waiter`.
+        place: The location at fault, for the reasons that concern one; else empty.
+    """
 
     ground: RejectionReason
     path: KeyPath
@@ -51,6 +64,7 @@ class Objection(NamedTuple):
 
     @property
     def fault(self) -> Fault:
+        """Its path and cause, for reporting as a fault of the input."""
         return Fault(self.path, self.cause)
 
 
@@ -77,7 +91,7 @@ def objection(job: Job, robot: Robot, state: RobotState, site: Site) -> Objectio
 
 @dataclass(frozen=True)
 class Eligibility:
-    """The answer for one job."""
+    """Which `robots` may do one `job`, as `Candidates.for_job` finds them."""
 
     job: Job
     robots: tuple[Robot, ...]
@@ -91,15 +105,23 @@ class Eligibility:
 
 
 class Candidates:
-    """Asks `objection` for a whole fleet, once for each kind of robot. One without a state stands at its `start`."""
+    """Asks `objection` for a whole fleet, but only once for all the robots that must get the same answer.
+
+    Args:
+        site: Where the robots work, with only its open lanes.
+        robots: The fleet.
+        states: By name, each robot's state. One without a state is idle at its `start`.
+    """
 
     def __init__(self, site: Site, robots: Sequence[Robot], states: Mapping[str, RobotState] | None = None) -> None:
         self._site = site
         self._robots = robots
-        self._states = [(states or {}).get(robot.name) or RobotState(robot.start) for robot in robots]
+        states = states or {}
+        self._states = [states.get(robot.name) or RobotState(robot.start) for robot in robots]
         self._holders = {job: i for i, state in enumerate(self._states) for job in state.on_board}
         self._refused = {job for state in self._states for job in state.refused}
         self._endurances = [_endurance(robot, state, site) for robot, state in zip(robots, self._states, strict=True)]
+        # The first robot of each kind is the example that is asked for all of them.
         examples: dict[Hashable, int] = {}
         self._example_of = [examples.setdefault(self._kind(i), i) for i in range(len(robots))]
         self._examples = list(examples.values())
@@ -108,8 +130,10 @@ class Candidates:
     def for_job(self, job: Job) -> Eligibility:
         """Which robots may do `job`, and why the others may not."""
         if job.robot or job.id in self._holders or job.id in self._refused:
+            # The answer can differ between robots of one kind.
             asked = [self._holders[job.id]] if job.id in self._holders else range(len(self._robots))
-            return Eligibility(job, tuple(self._robots[i] for i in asked if not self._objection_of(i, job)), self)
+            able = tuple(self._robots[i] for i in asked if not self._objection_of(i, job))
+            return Eligibility(job, able, self)
         demand = _demand(job, ())
         kinds = tuple(i for i in self._examples if self._suits(demand, i))
         if kinds not in self._robots_of_kinds:
@@ -118,6 +142,7 @@ class Candidates:
         return Eligibility(job, self._robots_of_kinds[kinds], self)
 
     def objections(self, job: Job) -> dict[str, Objection]:
+        """By name, the objection of each robot that may not do `job`."""
         found = ((robot.name, self._objection_of(i, job)) for i, robot in enumerate(self._robots))
         return {name: why for name, why in found if why}
 
@@ -135,24 +160,24 @@ class Candidates:
         return objection(job, self._robots[i], self._states[i], self._site)
 
     def _kind(self, i: int) -> Hashable:
-        """Everything of a robot that `_suits` depends on, but for the wording."""
+        """All that decides whether `_suits` holds for robot `i`. Robots that are equal in this get the same answers."""
         robot = self._robots[i]
         state = self._states[i]
         endurance = self._endurances[i]
         payloads = tuple((machine, repr(settings)) for machine, settings in robot.payloads.items())
         ways = site_for(robot, self._site).side(state.location), state.side, robot.end, robot.uses_lifts
-        # Few robots have anything in the way, so each of those is a kind of its own.
+        # Few robots have spaces taken by leftovers, so each of those is a kind of its own.
         blocked = robot.name if state.occupied else None
         return frozenset(robot.machines), payloads, ways, blocked, endurance and endurance.kind
 
 
 def stops_left(job: Job, started: Collection[StepKey]) -> frozenset[str]:
-    """The places of the fetches and deliveries that have not started."""
+    """The places of the fetches and deliveries of `job` that are not among its `started` steps."""
     return _demand(job, started).places
 
 
 def no_way(site: Site, source: str, target: str) -> str:
-    """Say that `source` does not reach `target`, and why where that is known."""
+    """The part of a message that says that `source` does not reach `target`, and why where `site` tells."""
     notes = [f"{name}: {site.locations[name].note}" for name in (source, target) if site.locations[name].note]
     if not site.lanes:
         notes = notes or ["the site has no `lanes` or `travel_times`"]
@@ -169,6 +194,7 @@ def _demand(job: Job, started: Collection[StepKey]) -> _Demand:
 
 
 def _objection(demand: _Demand, robot: Robot, state: RobotState, site: Site) -> Objection | None:
+    """What the robot's machines and the site's lanes rule out, whether or not the job is on board."""
     if not demand.machines.issubset(robot.machines):
         machine = min(demand.machines.difference(robot.machines))
         return Objection(
@@ -176,10 +202,13 @@ def _objection(demand: _Demand, robot: Robot, state: RobotState, site: Site) -> 
         )
     if robot.payloads:
         for fault in payload_limits(demand.job, robot.name, robot.payloads, demand.started):
-            return Objection(RejectionReason.PAYLOAD_LIMIT, *fault)
-    if not robot.uses_lifts and (found := _way_objection(demand, robot, state, site_for(robot, site))):
-        is_unreachable = found.ground is RejectionReason.NO_WAY
-        return found._replace(cause=f"{found.cause}; {robot.name} uses no lift") if is_unreachable else found
+            return Objection(RejectionReason.PAYLOAD_LIMIT, fault.path, fault.cause)
+    if not robot.uses_lifts:
+        found = _way_objection(demand, robot, state, site_for(robot, site))
+        if found and found.ground is RejectionReason.NO_WAY:
+            return found._replace(cause=f"{found.cause}; {robot.name} uses no lift")
+        if found:
+            return found
     side = site.side(state.location) if state.side is None else state.side
     if demand.places <= side and (robot.end is None or robot.end in side):
         return None
@@ -195,39 +224,38 @@ def _endurance(robot: Robot, state: RobotState, site: Site) -> Endurance | None:
 def _boarding_objection(
     job: Job, robot: Robot, state: RobotState, site: Site, endurance: Endurance | None
 ) -> Objection | None:
-    """What keeps a job from boarding. One that is on board is finished, however stale or short of power."""
-    if job.perishable and isinstance(stale := fresh_order(job, site), Fault):
-        return Objection(RejectionReason.STALE, *stale)
+    """What keeps a job from boarding. A job that is on board already must be finished, so these do not apply."""
+    if job.perishable:
+        order = fresh_order(job, site)
+        if isinstance(order, Fault):
+            return Objection(RejectionReason.STALE, order.path, order.cause)
     if endurance and (fault := endurance.fault(job)):
-        return Objection(RejectionReason.ENERGY, *fault)
-    for compartment in Load(robot, occupied=state.occupied).full_for(job) if state.occupied else ():
-        where = robot.name if compartment is WHOLE_ROBOT else f"the {compartment} of {robot.name}"
+        return Objection(RejectionReason.ENERGY, fault.path, fault.cause)
+    if state.occupied and (full := Load(robot, occupied=state.occupied).full_for(job)):
+        where = robot.name if full[0] is WHOLE_ROBOT else f"the {full[0]} of {robot.name}"
         return Objection(RejectionReason.NO_ROOM, (), f"finds no place, as {where} is full of items that wait")
     return None
 
 
 def _way_objection(demand: _Demand, robot: Robot, state: RobotState, site: Site) -> Objection | None:
-    def at(ground: RejectionReason, place: str, cause: str) -> Objection:
+    def at(reason: RejectionReason, place: str, cause: str) -> Objection:
         stops = {step.location: key for key, step in demand.job.steps.items() if not isinstance(step, Process)}
-        return Objection(ground, (*stops[place], "location") if place in stops else (), cause, place)
+        path = (*stops[place], "location") if place in stops else ()
+        return Objection(reason, path, cause, place)
 
     places = sorted(demand.places)
     for place in places:
         if place not in site.locations:
-            return at(
-                RejectionReason.UNKNOWN_PLACE,
-                place,
-                f'stops at "{place}", which is no place on the site of {robot.name}',
-            )
+            cause = f'stops at "{place}", which is no place on the site of {robot.name}'
+            return at(RejectionReason.UNKNOWN_PLACE, place, cause)
     for source, target in _needed_ways(demand, robot, state.location, site):
         if not site.reaches(source, target):
             cause = f"is unreachable for {robot.name}: {no_way(site, source, target)}"
             return at(RejectionReason.NO_WAY, target if target in demand.places else source, cause)
     for place in places:
         if state.side is not None and place not in state.side:
-            return at(
-                RejectionReason.NO_WAY_BACK, place, f'would strand {robot.name}: no way leads back from "{place}"'
-            )
+            cause = f'would strand {robot.name}: no way leads back from "{place}"'
+            return at(RejectionReason.NO_WAY_BACK, place, cause)
     return None
 
 

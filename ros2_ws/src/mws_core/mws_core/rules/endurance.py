@@ -1,6 +1,9 @@
 """Whether a battery could power a job, were that the robot's only one.
 
-Each test is one that any plan must pass, so no job that can be done is refused.
+Each test compares a lower bound on the energy with what the battery has, so no job that can be done is refused. A robot
+that can recharge need only get through each single step on a full battery. Any other must do the whole job on its
+present charge: the bound for that follows the job's critical path. The bounds are the project's own.
+Energies are in joules, and only messages give Wh.
 """
 
 import math
@@ -17,7 +20,14 @@ _ROUNDING = 1e-6
 
 
 class Endurance:
-    """What one robot's battery allows, from the state that the robot is in."""
+    """What one robot's battery allows, from the state that the robot is in.
+
+    Args:
+        name: The robot's name, for the messages.
+        battery: Its battery.
+        state: Its place, its charge and the chargers that it may use.
+        site: With only the lanes that the robot may take.
+    """
 
     def __init__(self, name: str, battery: Battery, state: RobotState, site: Site) -> None:
         self._name = name
@@ -35,7 +45,7 @@ class Endurance:
 
     @property
     def kind(self) -> Hashable:
-        """Equal for robots that get the same answers."""
+        """A key that is equal for robots that get the same answers, so that only one of them need be asked."""
         drains = self._battery.model_copy(update={"charge": 1}), tuple(self._chargers)
         if self._recharges and self._state.running:
             return drains
@@ -81,7 +91,7 @@ class Endurance:
                 yield Fault((*key, "location"), f"takes {_wh(needed)} {trip}, but {has}")
 
     def _round_trip(self, place: str) -> float:
-        """The least that a full battery has lost by the time it is back at a charger from `place`."""
+        """The fewest joules that a full battery has lost when the robot is back at a charger from `place`."""
         if place not in self._round_trips:
             there = self._driving(min(self._site.travel(charger, place) for charger in self._chargers))
             if not self._state.running:
@@ -94,8 +104,12 @@ class Endurance:
         return seconds * self._battery.moving if self._battery.moving else 0.0
 
     def _least_energy(self, job: Job) -> float:
-        """For the job's machines, its longest chain of steps and its longest chain of drives."""
+        """A lower bound on the joules for `job` and the drive on to a charger.
+
+        It adds up the job's machines, the idle draw during its longest chain of steps, and its longest chain of drives.
+        """
         ends: dict[StepKey, float] = {}
+        # For each step, the last stops that it depends on, with the least seconds of driving up to each.
         drives: dict[StepKey, dict[str, float]] = {}
         machines = 0.0
         for key, needed in job.prerequisites.items():

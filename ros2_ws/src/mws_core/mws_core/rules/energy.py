@@ -13,7 +13,7 @@ from mws_core.model.site import Site
 
 
 class Draw(NamedTuple):
-    """Watts that flow out of a battery for a while; a charger's are negative."""
+    """The `watts` that flow out of a battery from `start` to `end`, in seconds. A charger's are negative."""
 
     start: float
     end: float
@@ -21,12 +21,12 @@ class Draw(NamedTuple):
 
 
 def first_charge(battery: Battery, state: RobotState) -> float:
-    """The share of its capacity that a battery holds at time 0."""
+    """The share (0 to 1) of its capacity that `battery` holds at time 0: as measured in `state`, or as stated."""
     return battery.charge if state.charge is None else min(state.charge, 1.0)
 
 
 def usable_chargers(site: Site, state: RobotState) -> dict[str, float]:
-    """The watts of each charger that a robot may count on."""
+    """By place, the watts of each charger that a robot in `state` may count on: on its side, and not ruled out."""
     return {
         place: watts
         for place, watts in site.chargers.items()
@@ -35,20 +35,31 @@ def usable_chargers(site: Site, state: RobotState) -> dict[str, float]:
 
 
 def way_to_charger(site: Site, place: str, chargers: Mapping[str, float]) -> float:
-    """The drive to the nearest of `chargers`, which a battery must always have left; 0 if there are none."""
+    """The seconds from `place` to the nearest of `chargers`; 0 if there are none.
+
+    A battery must always have enough left for this drive.
+    """
     return min((site.travel(place, charger) for charger in chargers), default=0.0)
 
 
 def processes_under_way(problem: Problem, robot: Robot, battery: Battery) -> Iterator[Draw]:
-    """Those that are running at time 0, and so are no actions of a plan."""
+    """What each process that is running on `robot` at time 0 still draws. No plan has these as actions."""
     for job_id, ends in problem.state(robot).on_board.items():
+        job = problem.jobs_by_id.get(job_id)
+        if job is None:
+            continue
         for key, end in ends.items():
-            if end > 0 and (job := problem.jobs_by_id.get(job_id)) and isinstance(step := job.steps.get(key), Process):
+            step = job.steps.get(key)
+            if end > 0 and isinstance(step, Process):
                 yield Draw(0, end, battery.machines.get(step.machine, 0))
 
 
 def charge_curve(problem: Problem, robot: Robot, actions: Sequence[Action]) -> list[tuple[float, float]]:
-    """The points (time, share) between which a robot's charge runs straight, up to the last of its `actions`."""
+    """The charge of `robot` up to the last of its `actions`, as points that straight lines join.
+
+    Each point is (seconds from time 0, share of the capacity). A share is at most 1, and negative where the actions
+    take more than there is. A robot without a battery has no points.
+    """
     battery = robot.battery
     if battery is None:
         return []
@@ -61,9 +72,11 @@ def charge_curve(problem: Problem, robot: Robot, actions: Sequence[Action]) -> l
         last, share = points[-1]
         if time > last:
             gain = -watts / (battery.capacity * JOULES_PER_WH)
-            if share < 1 < share + gain * (time - last):
-                points.append((last + (1 - share) / gain, 1.0))
-            points.append((time, min(1.0, share + gain * (time - last))))
+            unbounded = share + gain * (time - last)
+            if share < 1 < unbounded:
+                full_at = last + (1 - share) / gain
+                points.append((full_at, 1.0))
+            points.append((time, min(1.0, unbounded)))
         watts += change
     return points
 

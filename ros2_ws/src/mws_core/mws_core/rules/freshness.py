@@ -1,7 +1,11 @@
 """Whether a job could keep every `fresh_for`, were it a robot's only one.
 
-An order of the steps gives a graph of least time lags, and each `fresh_for` adds an arc backward. The order can be
-kept unless these form a cycle of positive length. Orders are tried step by step, the job's own first.
+An order of the steps gives a graph of least time lags, and each `fresh_for` adds an arc backward. The order can be kept
+unless these form a cycle of positive length. This is the consistency test of a simple temporal network (Dechter, Meiri
+and Pearl, "Temporal constraint networks", 1991).
+
+Orders are built step by step, the job's own first, and one is dropped as soon as it closes such a cycle. So the graph
+at hand never has one, and its longest paths are well defined.
 """
 
 import math
@@ -26,13 +30,18 @@ class _Lag(NamedTuple):
 
 
 class _Stale(NamedTuple):
+    """At best, the item of step `maker` is `excess` seconds too old when step `user` starts."""
+
     excess: float
     maker: StepKey
     user: StepKey
 
 
 def fresh_order(job: Job, site: Site) -> tuple[StepKey, ...] | Fault:
-    """An order of the job's steps that keeps it fresh, or else why there is none, with the figures."""
+    """An order of the steps of `job` that keeps it fresh on `site`, or else why there is none, with the figures.
+
+    Where the search cannot tell, as after `MOST_TRIES`, this is the job's own order, which may not be fresh.
+    """
     if not job.perishable or _can_wait_for_its_one_delivery(job):
         return tuple(job.prerequisites)
     search = _OrderSearch(job, site)
@@ -64,6 +73,7 @@ class _OrderSearch:
         self.nearest: _Stale | None = None
 
     def run(self, order: tuple[StepKey, ...] = (), lags: tuple[_Lag, ...] = ()) -> tuple[StepKey, ...] | None:
+        """Complete `order`, whose steps have these `lags`; None if no fresh completion is found."""
         if len(order) == len(self._job.steps):
             return order
         for key, needed in self._job.prerequisites.items():
@@ -97,7 +107,7 @@ class _OrderSearch:
         return lags
 
     def _lags_into(self, order: tuple[StepKey, ...], key: StepKey) -> Iterator[_Lag]:
-        """From each prerequisite, and from the step before it on its machine or on the base."""
+        """The lags into step `key`: from each prerequisite, and from the step before it on its machine or base."""
         steps = self._job.steps
         for needed in self._job.prerequisites[key]:
             yield _Lag(needed, key, steps[needed].duration)
@@ -113,7 +123,7 @@ class _OrderSearch:
 
 
 def _longest_path(lags: tuple[_Lag, ...], source: StepKey, target: StepKey) -> float:
-    """By Bellman and Ford's method, in a graph with no cycle of positive length."""
+    """The seconds of the longest path, by Bellman and Ford's method. No cycle may have a positive length."""
     lengths = {source: 0.0}
     for _ in lags:
         settled = True

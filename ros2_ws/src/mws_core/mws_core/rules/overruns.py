@@ -14,13 +14,18 @@ RESERVE_TOLERANCE = 1e-3
 
 
 def overruns(problem: Problem, actions: Sequence[Action]) -> tuple[Overrun, ...]:
-    """One for each job that goes stale, and each battery that falls under its reserve."""
+    """An overrun for each job that goes stale, and each battery that falls under its reserve, in these `actions`.
+
+    `actions` are those of all robots, in a plan for `problem`.
+    """
     return (*_stale_jobs(problem, actions), *_low_batteries(problem, actions))
 
 
 def _stale_jobs(problem: Problem, actions: Sequence[Action]) -> Iterator[Overrun]:
     by_job: dict[str, list[Action]] = {job.id: [] for job in problem.jobs if job.perishable}
-    for action in actions if by_job else ():
+    if not by_job:
+        return
+    for action in actions:
         if action.job in by_job:
             by_job[action.job].append(action)
     robots = {robot.name: robot for robot in problem.robots}
@@ -36,14 +41,17 @@ def _stale_jobs(problem: Problem, actions: Sequence[Action]) -> Iterator[Overrun
             for action in steps
             for maker in job.prerequisites[action.step]
         )
-        if (excess := max(excesses, default=0)) > STALE_TOLERANCE:
+        excess = max(excesses, default=0)
+        if excess > STALE_TOLERANCE:
             yield Overrun("fresh_for", robot.name, excess, job_id)
 
 
 def _low_batteries(problem: Problem, actions: Sequence[Action]) -> Iterator[Overrun]:
     powered = [(robot, robot.battery) for robot in problem.robots if robot.battery]
+    if not powered:
+        return
     by_robot = defaultdict(list)
-    for action in actions if powered else ():
+    for action in actions:
         by_robot[action.robot].append(action)
     for robot, battery in powered:
         if by_robot[robot.name] or problem.state(robot).charge is not None:

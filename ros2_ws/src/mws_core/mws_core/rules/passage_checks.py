@@ -12,7 +12,10 @@ from mws_core.text.wording import some
 
 
 def driver_faults(site: Site, traffic: TrafficSettings) -> Iterator[Fault]:
-    """The paths lead from the scenario's `traffic`."""
+    """What is wrong with the drivers that `traffic` gives the doors and lifts of `site`.
+
+    The faults' paths lead from the scenario's `traffic`.
+    """
     for name in sorted(traffic.doors.keys() - site.door_names):
         yield Fault(("doors", name), f"no lane passes through this door{suggestion(name, site.door_names)}")
     for name in sorted(traffic.lifts.keys() - site.lift_names):
@@ -20,14 +23,19 @@ def driver_faults(site: Site, traffic: TrafficSettings) -> Iterator[Fault]:
     drivers: dict[KeyPath, DriverSettings] = {("lift_driver",): traffic.lift_driver}
     drivers |= {("lifts", name): driver for name, driver in traffic.lifts.items()}
     for path, driver in drivers.items():
-        for level in driver.floors if isinstance(driver, RmfLift) else ():
+        if not isinstance(driver, RmfLift):
+            continue
+        for level in driver.floors:
             if level not in site.levels:
                 yield Fault((*path, "floors", level), f"is no level of the site{suggestion(level, site.levels)}")
     yield from _rides_without_cabins(site, traffic)
 
 
 def _rides_without_cabins(site: Site, traffic: TrafficSettings) -> Iterator[Fault]:
-    """A real lift must be there before the robot drives into its cabin, so that has to be known."""
+    """A fault for each ride in a real lift whose ends are not marked as its cabin, on two levels.
+
+    The lift must have come before the robot drives into the cabin, so traffic control has to know where that is.
+    """
     for lane in site.lanes:
         lift = site.lift_of(lane)
         if not is_ride(site, lane) or traffic.driver_of_lift(lift).type == "simulated":
@@ -41,7 +49,10 @@ def _rides_without_cabins(site: Site, traffic: TrafficSettings) -> Iterator[Faul
 
 
 def passage_warnings(site: Site, robots: Sequence[Robot], traffic: TrafficSettings | None) -> Iterator[str]:
-    """What keeps a Nav2 base from the site's doors and lifts."""
+    """A sentence for each thing that keeps the Nav2 bases among `robots` from the doors and lifts of `site`.
+
+    `traffic` is None for a fleet without traffic control.
+    """
     driven = [robot for robot in robots if robot.base.type == "nav2"]
     if not driven:
         return

@@ -1,4 +1,4 @@
-"""Places, products and machines that an order writes in another letter case."""
+"""Names that an order spells a little otherwise than the scenario, such as "Meeting Room" for "meeting_room"."""
 
 import re
 from collections.abc import Collection
@@ -20,18 +20,23 @@ class _Names:
         for name in names:
             self._alike.setdefault(loosely(name), []).append(name)
 
-    def mend(self, fields: Any, key: str) -> bool:
+    def correct(self, fields: Any, key: str) -> bool:
+        """Give `fields[key]` the spelling of the one name that it matches, and return whether it changed."""
         written = fields.get(key) if isinstance(fields, dict) else None
         if not isinstance(written, str) or written in self._names:
             return False
         alike = self._alike.get(loosely(written), [])
-        if len(alike) == 1:
-            fields[key] = alike[0]
-        return len(alike) == 1
+        if len(alike) != 1:
+            return False
+        fields[key] = alike[0]
+        return True
 
 
 class Spelling:
-    """Gives a name the scenario's spelling where exactly one matches. Any other is left, to be refused as unknown."""
+    """Gives a place, product, machine or robot the spelling of `scenario`, where exactly one name matches `loosely`.
+
+    Any other name is left, to be refused as unknown.
+    """
 
     def __init__(self, scenario: FleetDescription) -> None:
         self._places = _Names(scenario.site.locations)
@@ -40,19 +45,25 @@ class Spelling:
         self._robots = _Names({robot.name for robot in scenario.robots})
 
     def mend(self, written: Any) -> bool:
-        """Change an entry of `jobs` in place, and return whether it changed."""
+        """Correct the names in `written`, an unchecked entry of `jobs`, in place. Return whether any changed."""
+        if not isinstance(written, dict):
+            return False
         changes = [
-            self._products.mend(written, "product"),
-            self._places.mend(written, "deliver_to"),
-            self._robots.mend(written, "robot"),
+            self._products.correct(written, "product"),
+            self._places.correct(written, "deliver_to"),
+            self._robots.correct(written, "robot"),
         ]
-        for kind in ("fetch", "process", "deliver") if isinstance(written, dict) else ():
+        for kind in ("fetch", "process", "deliver"):
             steps = written.get(kind)
-            for step in steps if isinstance(steps, list | tuple) else ():
-                changes.append(self._places.mend(step, "location"))
-                changes.append(self._machines.mend(step, "machine"))
+            if not isinstance(steps, list | tuple):
+                continue
+            for step in steps:
+                changes.append(self._places.correct(step, "location"))
+                changes.append(self._machines.correct(step, "machine"))
         return any(changes)
 
     def of(self, order: Order) -> Order:
+        """`order` with its names as the scenario spells them."""
         fields = order.model_dump(exclude_defaults=True)
-        return Order.model_validate(fields) if self.mend(fields.get("job", fields)) else order
+        changed = self.mend(fields.get("job", fields))
+        return Order.model_validate(fields) if changed else order

@@ -15,17 +15,18 @@ BESIDE_DEADLINES = 0.01
 
 
 class Due(NamedTuple):
-    """When a job should be complete, and the weight of each second after that."""
+    """When a job should be complete, in seconds from time 0, and the `weight` of each second after that."""
 
     time: float
     weight: float
 
     def lateness(self, completion: float) -> float:
+        """The weighted seconds by which a job that ends at `completion` is late; 0 if it is on time."""
         return self.weight * max(0.0, completion - self.time)
 
 
 def dues(jobs: Sequence[Job]) -> dict[str, Due]:
-    """By id, each job that can be late."""
+    """By id, the due time of each of the `jobs` that can be late. Pass all of a problem's, as weights are relative."""
     lowest = min((job.priority for job in jobs), default=1)
     scale = BESIDE_DEADLINES if any(job.deadline is not None for job in jobs) else 1
     found = {}

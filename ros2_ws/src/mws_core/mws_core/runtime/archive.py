@@ -25,6 +25,8 @@ class _Versioned(BaseModel):
 
 
 class Manifest(_Versioned):
+    """What an archive holds: the `version` of its format, when it was `made`, and the names of its `files`."""
+
     made: AwareDatetime
     files: list[Annotated[str, Field(pattern=r"^[^./\x00][^/\x00]*$")]]
 
@@ -37,7 +39,10 @@ def databases_in(folder: Path) -> list[Path]:
 
 
 def write_archive(state_dir: Path, archive: Path) -> Manifest:
-    """Safe while the fleet runs. The archive appears whole or not at all, and only its owner may read it."""
+    """Back the databases in `state_dir` up to the new file `archive`. Raises InputError.
+
+    It is safe while the fleet runs. The archive appears whole or not at all, and only its owner may read it.
+    """
     try:
         databases = databases_in(state_dir)
     except OSError as error:
@@ -82,6 +87,7 @@ def unpack_archive(archive: Path, folder: Path) -> Manifest:
 
 
 def flush_to_disk(path: Path) -> None:
+    """Wait until the file or folder at `path` would survive a power cut. Raises OSError."""
     descriptor = os.open(path, os.O_RDONLY)
     try:
         os.fsync(descriptor)
@@ -104,7 +110,7 @@ def _has_header(path: Path) -> bool:
 
 
 def _copy(database: Path, copy: Path) -> None:
-    """SQLite's own backup sees one moment of the file, with what is still in its write-ahead log."""
+    """Copy with SQLite's own backup, which sees one moment of the file, with what is in its write-ahead log."""
     try:
         with (
             contextlib.closing(sqlite3.connect(f"{database.resolve().as_uri()}?mode=ro", uri=True)) as source,

@@ -18,18 +18,20 @@ def scaled_clock(time_scale: float = 1) -> Clock:
 
 
 class StillClock:
-    """Stands still while `held`, so that all that one decision starts and ends has the same time."""
+    """Follows `clock`, but stands still while `held`, so that all that one decision does has the same time."""
 
     def __init__(self, clock: Clock) -> None:
         self._clock = clock
         self._held: float | None = None
 
     def __call__(self) -> float:
+        """The reading of its clock or, while it is held, the one from when that began."""
         held = self._held
         return self._clock() if held is None else held
 
     @contextlib.contextmanager
     def held(self) -> Iterator[None]:
+        """Keep the present reading until the `with` block ends. Such blocks must not be nested."""
         self._held = self._clock()
         try:
             yield
@@ -39,9 +41,13 @@ class StillClock:
 
 @dataclass(frozen=True)
 class Pace:
-    """The periods and time-outs of the protocol. They suit a network, so they stay real seconds at any time scale."""
+    """The periods and time-outs of the protocol, in fleet seconds.
+
+    They suit a network, so each lasts the same real time at any `time_scale`.
+    """
 
     time_scale: float = 1
+    """Fleet seconds per real second. A simulation may run faster than real time."""
     lost_after: float = 10
     """Real seconds of silence after which a robot counts as lost."""
 
@@ -52,13 +58,15 @@ class Pace:
             raise InputError(f"lost_after must be from 2 to 86400 seconds, not {self.lost_after:g}")
 
     def real(self, seconds: float) -> float:
-        """So many real seconds, on a clock of this time scale."""
+        """The fleet seconds that pass in so many real `seconds`."""
         return seconds * self.time_scale
 
     @property
     def heartbeat(self) -> float:
+        """The fleet seconds between two messages of a node that has no news: one real second."""
         return self.real(1)
 
     @property
     def silence(self) -> float:
+        """`lost_after` in fleet seconds."""
         return self.real(self.lost_after)

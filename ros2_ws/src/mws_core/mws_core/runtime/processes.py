@@ -8,7 +8,10 @@ _prctl = getattr(ctypes.CDLL(None), "prctl", lambda *_: 0)
 
 
 def end_with_parent(number: int = signal.SIGINT) -> None:
-    """Run in a new child, so that it gets this signal when the thread that started it ends, even by SIGKILL."""
+    """Have Linux send this process the signal `number` when the thread that started it ends, even by SIGKILL.
+
+    Call it in a new child. On a system without `prctl`, no signal comes.
+    """
     # A script's background job ignores SIGINT, and so would every program that it starts.
     if signal.getsignal(number) == signal.SIG_IGN:
         signal.signal(number, signal.SIG_DFL)

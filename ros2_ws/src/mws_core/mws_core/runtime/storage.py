@@ -17,7 +17,13 @@ from mws_core.protocol import UnavailableError
 
 @dataclass(frozen=True)
 class Format:
-    """A kind of file. `steps[n]` is the SQL that takes it from version n to n + 1; a released step never changes."""
+    """A kind of database file, and the history of its tables.
+
+    Attributes:
+        name: What messages call such a file, such as "job database".
+        application_id: The number in SQLite's header that tells it from the other kinds.
+        steps: `steps[n]` is the SQL that takes a file from version n to n + 1. A released step never changes.
+    """
 
     name: str
     application_id: int
@@ -25,10 +31,19 @@ class Format:
 
 
 class Database:
-    """A change is on disk when its `transaction` ends. Each file has a random `identity` and a table of settings."""
+    """An open SQLite file, locked against other owners. A change is on disk when its `transaction` ends.
+
+    Attributes:
+        sql: The connection.
+        identity: Random text that the file got when it was made, which tells it from one that replaces it.
+        name: Its path and kind, as messages give them.
+    """
 
     def __init__(self, path: Path | None, kind: Format) -> None:
-        """Open or create the file; with no `path`, keep it in memory. Raises InputError, and then changes nothing."""
+        """Open or create a file of this `kind`, and migrate it. With no `path`, keep it in memory.
+
+        Raises InputError if the file is in use, damaged or too new, and then changes nothing.
+        """
         self.name = f"{path or 'memory'}: the {kind.name}"
         self._lock = None
         try:
@@ -47,6 +62,7 @@ class Database:
             raise
 
     def close(self) -> None:
+        """Close the file, and let another process open it."""
         self.sql.close()
         if self._lock:
             self._lock.close()
@@ -69,17 +85,19 @@ class Database:
             raise self._damaged(str(error).splitlines()[0]) from None
 
     def setting(self, key: str, default: Any = None) -> Any:
+        """The value stored under `key`, or `default` if there is none."""
         with self.reading():
             row = self.sql.execute("SELECT value FROM settings WHERE key = ?", (key,)).fetchone()
             return json.loads(row[0]) if row else default
 
     def set(self, key: str, value: Any) -> None:
-        """Change a setting, inside a transaction."""
+        """Store `value`, as JSON, as the setting `key`. Call it inside a transaction."""
         self.sql.execute("INSERT OR REPLACE INTO settings VALUES (?, ?)", (key, json.dumps(value)))
 
     def _open(self, path: Path, kind: Format) -> sqlite3.Connection:
         if not path.exists():
-            if (log := Path(f"{path}-wal")).exists() and log.stat().st_size:
+            log = Path(f"{path}-wal")
+            if log.exists() and log.stat().st_size:
                 raise self._damaged("it is missing, but its -wal file is there")
             # Made under another name, so that a crash never leaves a half-made file and an empty one is always damage.
             draft = path.with_suffix(".new")
@@ -93,12 +111,15 @@ class Database:
         return sql
 
     def _inspect(self, path: Path, kind: Format) -> int:
+        """Check the file without writing to it, and return the version of its format. Raises InputError."""
         with self.reading(), contextlib.closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as sql:
             version: int = sql.execute("PRAGMA user_version").fetchone()[0]
             if sql.execute("PRAGMA application_id").fetchone()[0] != kind.application_id or version < 1:
                 raise ValueError("it is empty, or some other kind of file")
-            if version <= len(kind.steps) and (found := sql.execute("PRAGMA quick_check").fetchone()[0]) != "ok":
-                raise ValueError(found.splitlines()[-1])
+            if version <= len(kind.steps):
+                found = sql.execute("PRAGMA quick_check").fetchone()[0]
+                if found != "ok":
+                    raise ValueError(found.splitlines()[-1])
         if version > len(kind.steps):
             cause = f"has format {version}, and this mws reads up to {len(kind.steps)}"
             raise InputError(f"{self.name} {cause}; it is untouched, so upgrade mws")
@@ -109,7 +130,10 @@ class Database:
 
 
 def lock_file(path: Path, refusal: str) -> IO[bytes]:
-    """Hold `path` until the result is closed or the process ends, however it ends."""
+    """Lock `path` until the result is closed or the process ends, however it ends.
+
+    If it is locked already, raise InputError with the message `refusal`.
+    """
     file = path.open("ab")
     try:
         fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)

@@ -1,4 +1,4 @@
-"""Characters that drive a terminal or turn text round, and so must not be shown as they are."""
+"""Characters that drive a terminal or reverse the direction of text, and so must not be shown as they are."""
 
 import re
 
@@ -10,6 +10,7 @@ _DIRECTION_MARKS = re.compile(r"[\u061c\u200e\u200f\u202a-\u202e\u2066-\u2069]")
 
 
 def has_controls(text: str) -> bool:
+    """Whether `text` holds a C0, C1 or right-to-left control. A line break or a tab is one."""
     return _CONTROLS.search(text) is not None
 
 
@@ -24,17 +25,20 @@ def escape_beyond_ascii(text: str) -> str:
 
 
 def unescape_controls(text: str) -> str:
-    """The text that was shown as `text`."""
+    """Undo `escape_controls`, so that a name can be typed as it was shown."""
     return _SPELT_OUT.sub(lambda found: chr(int(found[1] or found[2], 16)), text)
 
 
 def one_line(value: object) -> object:
-    """Text as typed or pasted, on one line and without the direction marks that phones put around names."""
+    """Text as typed or pasted, on one line and without the direction marks that phones put around names.
+
+    A `value` that is not text passes through, for pydantic to judge.
+    """
     return " ".join(_DIRECTION_MARKS.sub("", value).split()) if isinstance(value, str) else value
 
 
 def id_fault(job_id: str) -> str | None:
-    """Why a new job may not have this id. Stored jobs are not held to this, so that they still open."""
+    """Why a new job may not have this id; None if it may. Stored jobs are exempt, so that they still open."""
     if has_controls(job_id):
         return f'the id "{escape_controls(job_id)}" holds a control character; retype it'
     if job_id in (".", ".."):

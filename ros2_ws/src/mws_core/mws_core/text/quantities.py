@@ -11,6 +11,7 @@ UNITS = {
     **dict.fromkeys(("h", "hr", "hrs", "hour", "hours"), 3600),
     **dict.fromkeys(("d", "day", "days"), 86_400),
 }
+"""The seconds in each unit of a duration."""
 _TERM = re.compile(r"([\d.,]+)\s*([a-z]+)\s*")
 _CLOCK = re.compile(r"(?:(\d+):(?=[0-5]\d:))?(\d+):([0-5]\d(?:[.,]\d+)?)")
 _TIME_OF_DAY = re.compile(r"(0?[6-9]|1\d|2[0-3]):([0-5]\d)(:00)?")
@@ -18,10 +19,13 @@ _ONLY_A_TIME = re.compile(r"\d ?[ap]\.?m\b|\d([-/.])\d\d?\1\d\d|today|tomorrow|n
 
 
 def refuse_grouped(text: str, mark: str) -> None:
-    """Raise ValueError if `mark` in the number `text` could set off either thousands or decimals."""
+    """Raise ValueError if `mark` in the number `text` could set off thousands or decimals, as in "1,500"."""
     if found := re.match(rf"[-+]?[1-9]\d{{0,2}}{re.escape(mark)}\d{{3}}(?![\d.,])", text):
-        whole, decimal = found[0].replace(mark, ""), float(found[0].replace(mark, "."))
-        plain = f"{decimal}0" if len(str(decimal).partition(".")[2]) == 3 else f"{decimal:g}"
+        whole = found[0].replace(mark, "")
+        decimal = float(found[0].replace(mark, "."))
+        # To suggest 1.234 would be to suggest the same ambiguity, so it gets a fourth decimal.
+        decimals = str(decimal).partition(".")[2]
+        plain = f"{decimal}0" if len(decimals) == 3 else f"{decimal:g}"
         raise ValueError(f"{shown(text)} could mean {whole} or {decimal:g}; write {whole} or {plain}")
 
 
@@ -51,7 +55,8 @@ def parse_duration(value: object) -> object:
     if re.match("[-\N{MINUS SIGN}] ?[0-9.]", text):
         raise ValueError(f"must be 0 or more, not {shown(value)}")
     if clock := _CLOCK.fullmatch(text):
-        return int(clock[1] or 0) * 3600 + int(clock[2]) * 60 + float(clock[3].replace(",", "."))
+        hours, minutes, seconds = clock.groups()
+        return int(hours or 0) * 3600 + int(minutes) * 60 + float(seconds.replace(",", "."))
     if re.fullmatch(r"[\d.,]+", text):
         return parse_number(text)
     terms = _TERM.findall(text)
@@ -61,7 +66,10 @@ def parse_duration(value: object) -> object:
 
 
 def parse_offset(value: object) -> object:
-    """Read a release or deadline. It is a duration, so what looks like a time in the working day is refused."""
+    """Read a release or a deadline as seconds, as `parse_duration` does, but refuse a likely time of day.
+
+    Whoever writes `deadline: 12:30` most likely means half past noon, and not 750 seconds.
+    """
     if isinstance(value, str) and (found := _TIME_OF_DAY.fullmatch(value.strip())):
         first, second = int(found[1]), int(found[2])
         span = f"{first}h {second}min" if found[3] else f"{first}min {second}s"
@@ -75,7 +83,7 @@ def parse_offset(value: object) -> object:
 
 
 def spelt(seconds: float) -> str:
-    """A duration as `parse_duration` reads it, such as `1h 30min`."""
+    """So many `seconds`, written as `parse_duration` reads them, such as `1h 30min`."""
     parts = []
     for unit in ("d", "h", "min"):
         count, seconds = divmod(seconds, UNITS[unit])

@@ -14,7 +14,10 @@ _LEAST_TOLERANCE = 5e-3
 
 
 def charger_violations(problem: Problem, actions: Sequence[Action], tolerance: float) -> Iterator[str]:
-    """A charge needs a battery, and a charger that is free."""
+    """A sentence for each charge among `actions` that lacks a battery, or a charger that is free.
+
+    `actions` are those of all robots. Times may be off by `tolerance` seconds.
+    """
     robots = {robot.name: robot for robot in problem.robots}
     charges = [action for action in actions if action.type == "charge"]
     charges.sort(key=lambda charge: (charge.location, charge.start, charge.end))
@@ -35,14 +38,23 @@ def charger_violations(problem: Problem, actions: Sequence[Action], tolerance: f
 def battery_violations(
     problem: Problem, robot: Robot, actions: Sequence[Action], tolerance: float, allowance: float
 ) -> Iterator[str]:
-    """The charge stays over the reserve, less `allowance` Wh, up to the last action and on to the nearest charger."""
+    """A sentence if the battery of `robot` falls under its reserve, up to its last action and on to a charger.
+
+    Args:
+        problem: Gives the site, and the robot's state at time 0.
+        robot: One without a battery or without actions breaks no rule.
+        actions: The robot's own, in order.
+        tolerance: The seconds by which a time may be off.
+        allowance: The Wh under the reserve that the plan admits to in its `overruns`.
+    """
     battery = robot.battery
     if battery is None or not actions:
         return
     state = problem.state(robot)
     reserve = battery.capacity * battery.reserve
     most_watts = battery.idle + battery.driving + sum(battery.machines.values())
-    floor = reserve - allowance - max(_LEAST_TOLERANCE, most_watts * tolerance / _HOUR)
+    rounding = max(_LEAST_TOLERANCE, most_watts * tolerance / _HOUR)
+    floor = reserve - allowance - rounding
     level = battery.capacity * min(1, battery.charge if state.charge is None else state.charge)
     watts = battery.idle
     now = 0.0
@@ -68,11 +80,14 @@ def battery_violations(
 def _changes_in_watts(
     problem: Problem, robot: Robot, battery: Battery, actions: Sequence[Action]
 ) -> Iterator[tuple[float, float]]:
+    """Pairs of a time and the watts by which the robot's draw changes then, in no order."""
     state = problem.state(robot)
     spans = [(0.0, state.driving, battery.driving)]
-    for job in (problem.jobs_by_id[job_id] for job_id in state.on_board if job_id in problem.jobs_by_id):
-        for i, step in enumerate(job.process):
-            end = state.on_board[job.id].get(("process", i), 0)
+    for job_id, ends in state.on_board.items():
+        if job_id not in problem.jobs_by_id:
+            continue
+        for i, step in enumerate(problem.jobs_by_id[job_id].process):
+            end = ends.get(("process", i), 0)
             spans.append((0.0, max(end, 0.0), battery.machines.get(step.machine, 0)))
     for action in actions:
         watts = {

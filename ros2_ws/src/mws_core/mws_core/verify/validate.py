@@ -19,7 +19,9 @@ def violations(problem: Problem | Scenario, plan: Plan, tolerance: float = 2e-3)
 
     A robot in mid-work may exceed a reserve or a `fresh_for` by as much as the plan's `overruns` say.
     """
-    rules = _Rules(problem.problem() if isinstance(problem, Scenario) else problem, plan, tolerance)
+    if isinstance(problem, Scenario):
+        problem = problem.problem()
+    rules = _Rules(problem, plan, tolerance)
     # The other rules look names up and compare times, so they mean nothing until these hold.
     return list(rules.names_and_numbers()) or list(rules.schedule())
 
@@ -27,12 +29,22 @@ def violations(problem: Problem | Scenario, plan: Plan, tolerance: float = 2e-3)
 def _label(action: Action) -> str:
     if action.is_step:
         what = f"{action.type} {action.index} of {action.job}"
+    elif action.type == "move":
+        what = f"move to {action.location}"
     else:
-        what = f"move to {action.location}" if action.type == "move" else f"charge at {action.location}"
+        what = f"charge at {action.location}"
     return f"{action.robot}'s {what} at {action.start:g} s"
 
 
 class _Rules:
+    """The rules, each a method that yields a sentence for every breach.
+
+    Attributes:
+        holder: By job id, the robot that has the job on board at time 0.
+        started: By job id, when each step ends that had started by time 0.
+        admitted: The plan's overruns: seconds by (robot, job id), and Wh by (robot, None).
+    """
+
     def __init__(self, problem: Problem, plan: Plan, tolerance: float) -> None:
         self.problem = problem
         self.plan = plan
@@ -57,6 +69,7 @@ class _Rules:
         }
 
     def names_and_numbers(self) -> Iterator[str]:
+        """Each action names things that exist, and has finite times from 0 up."""
         for action in self.plan.actions:
             if action.robot not in self.robots:
                 yield f"{_label(action)}: there is no such robot"
@@ -70,6 +83,7 @@ class _Rules:
                 yield f"{_label(action)}: its start and its duration ({action.duration:g} s) must be finite, from 0 up"
 
     def schedule(self) -> Iterator[str]:
+        """All other rules: those of each job, of each robot, of the chargers, and of the totals."""
         for job in self.problem.jobs:
             yield from self._one_robot_does_each_step_once(job)
             yield from self._robot_is_allowed(job)
@@ -83,7 +97,7 @@ class _Rules:
                     yield f"{_label(later)} is listed after {_label(earlier)}"
             yield from self._resources(robot, actions)
             yield from self._travel(robot, [action for action in actions if action.type != "process"])
-            yield from self._room(robot, actions)
+            yield from self._load(robot, actions)
             allowance = self.admitted.get((robot.name, None), 0)
             yield from battery_violations(self.problem, robot, actions, self.tolerance, allowance)
         yield from charger_violations(self.problem, self.plan.actions, self.tolerance)
@@ -92,12 +106,15 @@ class _Rules:
     def _one_robot_does_each_step_once(self, job: Job) -> Iterator[str]:
         planned = [action.step for action in self.by_job[job.id]]
         for key in job.steps:
-            count, name = planned.count(key), f"{key[0]} {key[1]} of {job.id}"
+            count = planned.count(key)
+            name = f"{key[0]} {key[1]} of {job.id}"
             if key in self.started.get(job.id, {}):
                 if count:
                     yield f"{name} has already started, and is planned again"
-            elif count != 1:
-                yield f"{name} is planned {count} times" if count else f"{name} is not planned"
+            elif count == 0:
+                yield f"{name} is not planned"
+            elif count > 1:
+                yield f"{name} is planned {count} times"
         robots = {action.robot for action in self.by_job[job.id]}
         if job.id in self.holder and robots - {self.holder[job.id]}:
             yield f"{job.id} is on board {self.holder[job.id]}, and is planned for {' and '.join(sorted(robots))}"
@@ -131,10 +148,15 @@ class _Rules:
             elif step.machine not in self.robots[action.robot].machines:
                 yield f"{_label(action)}: the robot has no {step.machine}"
 
+    def _ends(self, job: Job) -> dict[StepKey, float]:
+        """When each step ends that is planned or has already started."""
+        planned = {action.step: action.end for action in self.by_job[job.id]}
+        return planned | dict(self.started.get(job.id, {}))
+
     def _steps_wait(self, job: Job) -> Iterator[str]:
         actions = self.by_job[job.id]
         listed = set(self.started.get(job.id, {}))
-        ends = {action.step: action.end for action in actions} | dict(self.started.get(job.id, {}))
+        ends = self._ends(job)
         for action in actions:
             if action.start < job.release - self.tolerance:
                 yield f"{_label(action)} starts before the job's release at {job.release:g} s"
@@ -150,13 +172,15 @@ class _Rules:
 
     def _items_are_fresh(self, job: Job) -> Iterator[str]:
         actions = self.by_job[job.id]
-        ends = {action.step: action.end for action in actions} | dict(self.started.get(job.id, {}))
+        ends = self._ends(job)
         for action in actions:
             allowance = self.admitted.get((action.robot, job.id), 0) + self.tolerance
             for key in job.prerequisites[action.step]:
                 limit = getattr(job.steps[key], "fresh_for", None)
-                if limit is not None and key in ends and action.start - ends[key] > limit + allowance:
-                    age = action.start - ends[key]
+                if limit is None or key not in ends:
+                    continue
+                age = action.start - ends[key]
+                if age > limit + allowance:
                     yield f"{_label(action)} starts {age:g} s after {key[0]} {key[1]}, which is fresh for {limit:g} s"
 
     def _resources(self, robot: Robot, actions: Sequence[Action]) -> Iterator[str]:
@@ -194,7 +218,8 @@ class _Rules:
         if robot.end is not None and site.travel(here, robot.end) > self.tolerance:
             yield f"{robot.name} ends at {here}, not {robot.end}"
 
-    def _room(self, robot: Robot, actions: Sequence[Action]) -> Iterator[str]:
+    def _load(self, robot: Robot, actions: Sequence[Action]) -> Iterator[str]:
+        """The jobs on board never exceed the robot's `capacity`, or the `slots` of a machine."""
         if robot.capacity is None and not robot.slots:
             return
         held = [job_id for job_id, holder in self.holder.items() if holder == robot.name]
@@ -215,13 +240,17 @@ class _Rules:
     def _overloads(self, spans: Iterable[tuple[float, float]], others: int, limit: int) -> Iterator[tuple[int, float]]:
         """The load and the time at which each job boards a full robot.
 
-        A robot may begin with more on board than its limit, and a job of no duration takes no room.
+        `spans` are the times from which and until which each job is on board, and `others` counts what else takes
+        space. A robot may begin with more on board than its `limit`, and a job of no duration takes no space.
         """
         aboard: list[float] = []
         for first, last in sorted(spans):
             aboard = [end for end in (*aboard, last) if end > first + self.tolerance]
-            if len(aboard) + others > limit and first > -math.inf and last > first + self.tolerance:
-                yield len(aboard) + others, first
+            load = len(aboard) + others
+            boards_in_the_plan = first > -math.inf
+            takes_space = last > first + self.tolerance
+            if load > limit and boards_in_the_plan and takes_space:
+                yield load, first
 
     def _totals(self) -> Iterator[str]:
         ends = [action.end for action in self.plan.actions]

@@ -22,7 +22,7 @@ def meal(place="desk", machine="oven", seconds=60, **fields):
 
 
 @pytest.mark.parametrize(
-    ("job", "state", "ground"),
+    ("job", "state", "reason"),
     [
         (meal(), IN_A_FLEET, None),
         (meal(robot="other"), IN_A_FLEET, RejectionReason.RESERVED),
@@ -36,9 +36,9 @@ def meal(place="desk", machine="oven", seconds=60, **fields):
         (meal(), RobotState("dock", refused={"meal": "is odd"}), RejectionReason.REFUSED),
     ],
 )
-def test_an_objection_has_its_ground(job, state, ground):
+def test_an_objection_has_its_reason(job, state, reason):
     found = objection(job, COOK, state, SITE)
-    assert (found and found.ground) == ground
+    assert (found and found.ground) == reason
 
 
 def test_asking_once_for_each_kind_of_robot_gives_every_robot_its_own_answer():

@@ -16,7 +16,14 @@ from mws_queue.storage.store import JobStore
 
 
 def day_figures(store: JobStore, alerts: Alerts, zone: ZoneInfo, written: str = "") -> DayFigures:
-    """For a date, "yesterday", or by default today. Raises InputError."""
+    """Count up one day's jobs and alerts. Raises InputError.
+
+    Args:
+        store: Holds the jobs, and tells today's date.
+        alerts: Holds the warnings.
+        zone: The time zone in which the day runs from midnight to midnight.
+        written: A date such as "2031-05-24", "yesterday", or "today", which empty text also means.
+    """
     day = _day(written, datetime.fromtimestamp(store.utc(), zone).date())
     start = instant_on(day, time(), zone)
     end = instant_on(day + timedelta(1), time(), zone)
@@ -24,7 +31,7 @@ def day_figures(store: JobStore, alerts: Alerts, zone: ZoneInfo, written: str = 
     finished = [status for status in store.between("finished_utc", start, end) if status.state not in OPEN_STATES]
     states = Counter(status.state for status in finished)
     delivered = [status for status in finished if status.state == "delivered"]
-    waits = sorted(max(0, s.finished_at - s.submitted_at - s.job.release) for s in delivered) or [0]
+    waits = sorted(map(_wait, delivered)) or [0]
     return DayFigures(
         day.isoformat(),
         zone.key,
@@ -47,8 +54,10 @@ def day_figures(store: JobStore, alerts: Alerts, zone: ZoneInfo, written: str = 
 
 
 def _day(written: str, today: date) -> date:
-    if written in ("", "today", "yesterday"):
-        return today - timedelta(1) if written == "yesterday" else today
+    if written in ("", "today"):
+        return today
+    if written == "yesterday":
+        return today - timedelta(1)
     try:
         day = date.fromisoformat(written)
         if 1970 <= day.year < 3000:
@@ -56,6 +65,11 @@ def _day(written: str, today: date) -> date:
     except ValueError:
         pass
     raise InputError(f"day: must be a date such as {today}, not {shown(written)}", "day")
+
+
+def _wait(status: JobStatus) -> float:
+    """The fleet seconds from a finished job's release to its end."""
+    return max(0, status.finished_at - status.submitted_at - status.job.release)
 
 
 def _is_late(status: JobStatus) -> bool:

@@ -19,6 +19,8 @@ _UNSET_CLOCK = 86_400
 
 
 class Changes:
+    """Changes the queued jobs in `store`: as operators ask, and to keep bookings at their time of day."""
+
     def __init__(self, store: JobStore, scenario: Scenario, roster: Roster, emit: Callable[[Event], None]) -> None:
         self._store = store
         self._scenario = scenario
@@ -26,7 +28,14 @@ class Changes:
         self._emit = emit
 
     def change(self, job_id: str, priority: float | None = None, robot: str = "", any_robot: bool = False) -> str:
-        """Give a job a `priority`, or name its `robot`, or let `any_robot` do it. Raises InputError."""
+        """Change a queued job, and return a sentence on how it now stands. Raises InputError.
+
+        Args:
+            job_id: The job to change.
+            priority: Its new priority; None keeps it.
+            robot: The one robot that may do it; empty keeps what it has.
+            any_robot: Let any robot do it again, unless `robot` is given.
+        """
         status = self._store.require(job_id)
         if status.state != "queued":
             raise ConflictError(f"job {job_id} is {status.state}; only a queued job can be changed", "job_id")
@@ -52,16 +61,22 @@ class Changes:
         return text
 
     def follow_wall_clock(self) -> None:
-        """Keep booked jobs at their time of day. The fleet clock parts from it whenever the wall clock is set."""
+        """Move the queued bookings that have drifted from their time of day.
+
+        A job's times count on the fleet clock, which does not follow when someone sets the wall clock.
+        """
         self._store.update([moved for status in self._store.open.values() if (moved := self._moved(status))])
 
     def _moved(self, status: JobStatus) -> JobStatus | None:
+        """`status` with its job rebooked for its time of day; None if it need not or cannot move."""
         store = self._store
         if not status.deliver_at_utc or status.state != "queued" or status.deadline_from != "booking":
             return None
         if store.utc() < status.submitted_utc - _UNSET_CLOCK:
             return None
-        seconds = store.now() - status.submitted_at + (status.deliver_at_utc - store.utc()) * store.time_scale
+        age = store.now() - status.submitted_at
+        still_to_go = (status.deliver_at_utc - store.utc()) * store.time_scale
+        seconds = age + still_to_go
         if abs(seconds - seconds_booked(status.job)) <= _TOLERANCE * store.time_scale:
             return None
         if not status.job.locations <= self._scenario.site.locations.keys():

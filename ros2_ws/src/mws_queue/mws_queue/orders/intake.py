@@ -1,4 +1,8 @@
-"""Turns orders into stored jobs."""
+"""Turns orders into stored jobs.
+
+Ordering is idempotent. Each job is stored with its id, its request id and a fingerprint of its order. An order that has
+the same id or request id adds nothing if the fingerprints match, and is refused if they do not.
+"""
 
 import hashlib
 import itertools
@@ -12,7 +16,7 @@ from mws_core import InputError, Job, Order, Robot, Scenario
 from mws_core.errors import from_validation
 from mws_core.limits import MAX_DOCUMENT_BYTES_PER_FILE
 from mws_core.protocol import ConflictError, DeadlineSource, JobStatus, Receipt, Submission, UnavailableError
-from mws_core.rules.booking import require_not_past, timed, wanted_at, with_company
+from mws_core.rules.booking import released_for_basket, require_not_past, timed, wanted_at
 from mws_core.rules.load import holds_at_once
 from mws_core.rules.spelling import Spelling
 from mws_core.text.control_characters import id_fault
@@ -22,6 +26,7 @@ from mws_queue.storage.store import JobStore, NewJob
 
 MAX_OPEN_JOBS = 5000
 MAX_LABEL = 300
+"""The most characters in an owner, a request id, or the id of a recurring order."""
 
 
 @dataclass
@@ -29,6 +34,7 @@ class _Batch:
     """Orders on their way to being stored together, by job id and by request id."""
 
     ids: set[str]
+    """Those that its orders give or have been given, which a made-up id must avoid."""
     standing: bool
     jobs: dict[str, NewJob] = field(default_factory=dict)
     requests: dict[str, NewJob] = field(default_factory=dict)
@@ -41,6 +47,8 @@ class _Batch:
 
 
 class Intake:
+    """Checks orders against the `scenario` and the robots of the `roster`, and adds their jobs to the `store`."""
+
     def __init__(self, store: JobStore, scenario: Scenario, roster: Roster) -> None:
         self._store = store
         self._scenario = scenario
@@ -52,10 +60,16 @@ class Intake:
     ) -> tuple[Receipt, list[JobStatus]]:
         """Store all of the orders or none. Return their receipt, and the jobs that were not already there.
 
-        Orders are `standing` where they were written down earlier, in the scenario or as a `recurring` order. Their
-        ids are taken as they are, and a time that has passed means at once.
+        Raises InputError, or UnavailableError if the queue or the disk is full.
+
+        Args:
+            submissions: The orders.
+            standing: They were written down earlier, in the scenario or as a recurring order. Their ids are then taken
+                as they are, and a time that has passed means at once.
+            recurring: The id of the recurring order that they come from, if any.
         """
-        batch = _Batch({_given_id(submission.order) for submission in submissions}, standing)
+        given_ids = {_given_id(submission.order) for submission in submissions}
+        batch = _Batch(given_ids, standing)
         ids = []
         for number, submission in enumerate(submissions, 1):
             try:
@@ -68,15 +82,16 @@ class Intake:
             held = Counter(status.owner for status in self._store.open.values())
             for owner, wanted in batch.capped.items():
                 check_open(self._scenario.ordering, held[owner], wanted)
-        for members in batch.baskets.values():
-            if len(members) > 1:
-                _make_basket(members, batch.jobs, self._scenario.robots)
+        for job_ids in batch.baskets.values():
+            if len(job_ids) > 1:
+                _make_basket(job_ids, batch.jobs, self._scenario.robots)
         jobs = [replace(new, status=replace(new.status, recurring=recurring)) for new in batch.jobs.values()]
         if jobs:
             self._store.add(jobs)
         return Receipt(tuple(ids), tuple(batch.repeated)), [new.status for new in jobs]
 
     def is_stored(self, order: Order) -> bool:
+        """Whether the database has a job with the id that `order` gives, whatever its content."""
         return self._store.earlier(_given_id(order)) is not None
 
     def spelt(self, order: Order) -> Order:
@@ -89,15 +104,17 @@ class Intake:
         return order, self._job(order, order.product or "job")
 
     def _admit_items(self, submission: Submission, number: int, batch: _Batch) -> list[str]:
+        """Add each item of the `number`th order to `batch`, unless it repeats a job. Return the ids of all of them."""
         if max(len(submission.owner), len(submission.request_id)) > MAX_LABEL:
             raise InputError(f"`owner` and `request_id` hold at most {MAX_LABEL} characters", "owner")
         order = self._spelling.of(submission.order)
         ids = []
-        # No label that a caller gives can hold a line break.
+        # This basket's label cannot clash with a caller's, as theirs can hold no line break.
         for i, item in enumerate(order.items(f"\n{number}")):
             request = f"{submission.request_id}#{i}" if i and submission.request_id else submission.request_id
             one = replace(submission, order=item, request_id=request)
-            # An id is numbered by item, so only a request id must tell one quantity from another.
+            # Items with ids of their own (x-1, x-2) are compared one by one. Without ids, the fingerprint is of the
+            # whole order, so that the same request id with another quantity is refused.
             content = item if _given_id(item) else order
             ids.append(self._earlier(one, content, batch) or self._admit(one, content, batch))
         return ids
@@ -112,23 +129,25 @@ class Intake:
         # The first release dropped a sheet's notes, so its jobs are repeated by orders that have one.
         forms = content, content.model_copy(update={"note": None})
         if not any(_fingerprint(form, submission.owner) == earlier.fingerprint for form in forms):
-            what, name = (f'the id "{given}"', "id") if earlier.id == given else ("the request id", "request_id")
-            raise ConflictError(f"{what} already belongs to a different job", name)
+            if earlier.id == given:
+                raise ConflictError(f'the id "{given}" already belongs to a different job', "id")
+            raise ConflictError("the request id already belongs to a different job", "request_id")
         # A client sends a request again if the answer is slow, and that is still the first time of ordering.
         if not submission.request_id or submission.request_id != earlier.request_id:
             batch.repeated.append(earlier.id)
         return earlier.id
 
     def _admit(self, submission: Submission, content: Order, batch: _Batch) -> str:
+        """Add one new item to `batch`, and return its job's id. `content` is the order that its fingerprint is of."""
         order = submission.order
         given = _given_id(order)
         if not batch.standing:
             if fault := id_fault(given):
                 raise InputError(fault, "id")
             require_not_past(order, self._scenario, self._store.utc())
-        self._check_room(order, batch)
-        status = self._status(submission, self._job(order, given or self._make_id(order, batch)))
-        job_id = status.job.id
+        self._check_limits(order, batch)
+        job_id = given or self._make_id(order, batch)
+        status = self._status(submission, self._job(order, job_id))
         if submission.owner and submission.capped:
             self._check_ahead(order, status)
             batch.capped[submission.owner] += 1
@@ -141,11 +160,11 @@ class Intake:
             batch.baskets.setdefault((submission.owner, order.basket), []).append(job_id)
         return job_id
 
-    def _check_room(self, order: Order, batch: _Batch) -> None:
+    def _check_limits(self, order: Order, batch: _Batch) -> None:
         if len(self._store.open) + len(batch.jobs) >= MAX_OPEN_JOBS:
             raise UnavailableError(f"the queue holds at most {MAX_OPEN_JOBS} open jobs")
-        # Each item has a copy of its own.
-        batch.document_bytes += len(order.document) if order.basket else 0
+        if order.basket:  # Each item has its own copy of the document.
+            batch.document_bytes += len(order.document)
         if batch.document_bytes > MAX_DOCUMENT_BYTES_PER_FILE:
             limit = MAX_DOCUMENT_BYTES_PER_FILE // 1_000_000
             raise InputError(f"the copies of the document are over {limit} MB together; order fewer", "quantity")
@@ -198,13 +217,14 @@ class Intake:
         return job
 
 
-def _make_basket(members: list[str], jobs: dict[str, NewJob], robots: Sequence[Robot]) -> None:
-    items = [jobs[job_id].status.job for job_id in members]
+def _make_basket(job_ids: list[str], jobs: dict[str, NewJob], robots: Sequence[Robot]) -> None:
+    """Mark these of the `jobs` as one basket. If a robot can bring them together, release its bookings earlier."""
+    items = [jobs[job_id].status.job for job_id in job_ids]
     together = items if any(holds_at_once(robot, items) for robot in robots) else []
-    for job_id in members:
+    for job_id in job_ids:
         status = jobs[job_id].status
-        job = with_company(status.job, together) if status.deadline_from == "booking" else status.job
-        jobs[job_id] = replace(jobs[job_id], status=replace(status, job=job, basket=members[0]))
+        job = released_for_basket(status.job, together) if status.deadline_from == "booking" else status.job
+        jobs[job_id] = replace(jobs[job_id], status=replace(status, job=job, basket=job_ids[0]))
 
 
 def _given_id(order: Order) -> str:

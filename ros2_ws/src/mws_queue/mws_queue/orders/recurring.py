@@ -1,4 +1,9 @@
-"""Orders that the queue places again and again."""
+"""Orders that the queue places again and again.
+
+A **firing** is the placing of one recurring order for one of its times. Each has a request id made of that day and
+time, which is stored in one transaction with its jobs. So an order never fires twice for one time, whatever crashes and
+however the wall clock steps.
+"""
 
 import contextlib
 import itertools
@@ -57,9 +62,14 @@ class _Entry:
 
 
 class Recurring:
-    """Each firing has a request id made of its day, which is stored in one transaction with its jobs.
+    """Stores the recurring orders, and places each as a booking shortly before its work must start.
 
-    So an order never fires twice, whatever crashes and however the wall clock steps.
+    Args:
+        store: Its database holds them, and it tells the time.
+        scenario: Gives the time zone, the products and the caps.
+        intake: Checks that the fleet can do an order.
+        place: Stores the orders of one firing, given them and the recurring order's id.
+        emit: Takes the events, such as the warning that a firing was missed.
     """
 
     def __init__(
@@ -79,9 +89,11 @@ class Recurring:
         self._restored_utc: float = store.database.setting(RESTORED_UTC, 0)
         query = "SELECT number, id, request_id, owner, repeat, orders, created_utc, warned_utc FROM recurring"
         with store.database.reading():
-            for number, name, request, owner, repeat, text, *times in store.database.sql.execute(query):
+            for number, name, request, owner, repeat, text, created, warned in store.database.sql.execute(query):
                 orders = _ORDERS.validate_json(text)
-                self._entries[name] = _Entry(number, name, request, owner, parse_repeat(repeat), orders, *times)
+                self._entries[name] = _Entry(
+                    number, name, request, owner, parse_repeat(repeat), orders, created_utc=created, warned_utc=warned
+                )
 
     def add(
         self,
@@ -92,7 +104,18 @@ class Recurring:
         request_id: str = "",
         capped: bool = True,
     ) -> RecurringOrder:
-        """Raises InputError. Repeating an id or a request id with the same content adds nothing."""
+        """Store a recurring order, and return it as people see it. Raises InputError.
+
+        Repeating an id or a request id with the same content adds nothing.
+
+        Args:
+            orders: What is placed each time. They have no id, time or document.
+            repeat: When they are wanted, such as "weekdays at 12:00".
+            owner: Who ordered; may be empty.
+            recurring_id: By default the queue makes one up.
+            request_id: Optional and unique. It makes a repeated request harmless where there is no id.
+            capped: Whether the caps on a customer apply, which they do only if there is an `owner`.
+        """
         if max(len(owner), len(request_id), len(recurring_id)) > MAX_LABEL:
             raise InputError(f"`id`, `owner` and `request_id` hold at most {MAX_LABEL} characters", "id")
         if fault := id_fault(recurring_id):
@@ -105,7 +128,7 @@ class Recurring:
         entry = _Entry(number, name, request_id or None, owner, parse_repeat(repeat), checked, self._store.utc())
         if earlier := self._earlier(entry):
             return self._shown(earlier)
-        self._check_room(entry, capped and bool(owner))
+        self._check_limits(entry, capped and bool(owner))
         text = _ORDERS.dump_json(checked, exclude_defaults=True).decode()
         with self._store.database.transaction() as sql:
             row = number, name, entry.request_id, owner, str(entry.repeat), text, entry.created_utc
@@ -115,10 +138,14 @@ class Recurring:
         return self._shown(entry)
 
     def of(self, owner: str = "") -> tuple[RecurringOrder, ...]:
-        """With no `owner`, everyone's."""
+        """The recurring orders of `owner`; with none, everyone's."""
         return tuple(self._shown(entry) for entry in self._entries.values() if owner in ("", entry.owner))
 
     def remove(self, recurring_id: str, owner: str = "") -> None:
+        """Delete a recurring order, but not the jobs that it has placed.
+
+        Raises NotFoundError if there is none, or if an `owner` is given and it is someone else's.
+        """
         entry = self._entries.get(recurring_id)
         if entry is None or owner not in ("", entry.owner):
             raise NotFoundError(f'there is no recurring order "{recurring_id}"', "id")
@@ -140,11 +167,12 @@ class Recurring:
         """Place the orders that are due."""
         now = self._store.utc()
         for entry in self._entries.values():
-            if not entry.quiet[0] <= now < entry.quiet[1]:
+            quiet_from, quiet_until = entry.quiet
+            if not quiet_from <= now < quiet_until:
                 entry.quiet = now, self._attend_to(entry, now)
 
     def _attend_to(self, entry: _Entry, now: float) -> float:
-        """Return when to look at it again."""
+        """Fire `entry` for each time that is due, or warn why not. Return the Unix time at which to look again."""
         ahead = NOTICE + self._lead_time(entry) / self._store.time_scale
         instants = entry.repeat.instants(max(entry.created_utc, now - _WEEK), self._scenario.site.zone)
         while (instant := next(instants)) - ahead <= now:
@@ -195,6 +223,7 @@ class Recurring:
             sql.execute("UPDATE recurring SET warned_utc = ? WHERE id = ?", (instant, entry.id))
 
     def _checked(self, order: Order) -> Order:
+        """`order` in the scenario's spelling. Raises InputError unless it can recur and the fleet can do it."""
         product = self._scenario.products.get(self._intake.spelt(order).product or "")
         if order.document or (product and product.needs_document):
             raise InputError("an order with a PDF cannot repeat; order it for each day with its time", "document")
@@ -203,20 +232,22 @@ class Recurring:
             raise InputError("a recurring order has its time in `repeat`, and no other", "repeat")
         if order.id:
             raise InputError("the queue names each day's jobs, so the orders of a recurring order have no `id`", "id")
-        return self._intake.draft(order.with_id(Submission.UNNAMED) if order.job else order)[0]
+        if order.job:
+            order = order.with_id(Submission.UNNAMED)
+        spelt, _ = self._intake.draft(order)
+        return spelt
 
     def _earlier(self, entry: _Entry) -> _Entry | None:
         for other in self._entries.values():
             if other.id == entry.id or (entry.request_id and other.request_id == entry.request_id):
                 if (other.owner, other.repeat, other.orders) == (entry.owner, entry.repeat, entry.orders):
                     return other
-                what, name = (
-                    (f'the id "{other.id}"', "id") if other.id == entry.id else ("the request id", "request_id")
-                )
-                raise ConflictError(f"{what} already belongs to a different recurring order", name)
+                if other.id == entry.id:
+                    raise ConflictError(f'the id "{other.id}" already belongs to a different recurring order', "id")
+                raise ConflictError("the request id already belongs to a different recurring order", "request_id")
         return None
 
-    def _check_room(self, entry: _Entry, capped: bool) -> None:
+    def _check_limits(self, entry: _Entry, capped: bool) -> None:
         if len(self._entries) >= MAX_RECURRING:
             raise ConflictError(f"the queue holds at most {MAX_RECURRING} recurring orders", "repeat")
         if not capped:
@@ -230,9 +261,10 @@ class Recurring:
         check_open(self._scenario.ordering, held, wanted, "in your recurring orders")
 
     def _next_number(self) -> int:
-        """Never one that an earlier recurring order had."""
+        """A number that no recurring order has had, not even a removed one."""
         row = self._store.database.sql.execute("SELECT seq FROM sqlite_sequence WHERE name = 'recurring'").fetchone()
-        return next(n for n in itertools.count(row[0] + 1 if row else 1) if f"recurring-{n}" not in self._entries)
+        last = row[0] if row else 0
+        return next(n for n in itertools.count(last + 1) if f"recurring-{n}" not in self._entries)
 
     def _shown(self, entry: _Entry) -> RecurringOrder:
         instants = entry.repeat.instants(max(entry.created_utc, self._store.utc()), self._scenario.site.zone)

@@ -6,13 +6,14 @@ from mws_core import InputError
 from mws_core.protocol import FINISHED_STATES, OPEN_STATES, JobFilter, JobStatus
 
 PAGE = 500
+"""The most jobs in one answer."""
 
 _STATES = (*OPEN_STATES, *FINISHED_STATES)
 _MAX_WORDS = 20
 
 
 def searchable(status: JobStatus) -> dict[str, object]:
-    """By column, the values that `where` looks at."""
+    """By column, the values of `status` that are stored beside it for `where` to search."""
     job = status.job
     places = [step.location for step in job.deliver]
     robot = status.robot or job.robot or ""
@@ -30,7 +31,7 @@ def searchable(status: JobStatus) -> dict[str, object]:
 
 
 def where(wanted: JobFilter) -> tuple[str, list[object]]:
-    """The clause and its values. Raises InputError."""
+    """The SQL `WHERE` clause for the `wanted` jobs, and the values of its placeholders. Raises InputError."""
     if unknown := set(wanted.states) - set(_STATES):
         raise InputError(f'"{min(unknown)}" is not a job state; they are {", ".join(_STATES)}', "states")
     if len(wanted.ids) > PAGE:
@@ -62,7 +63,7 @@ def where(wanted: JobFilter) -> tuple[str, list[object]]:
 
 
 def _listed(*names: str) -> str:
-    """No name holds a line break, so one name's list is found in another only whole."""
+    """The `names` with a line break before and after each, so that a search for one finds only whole names."""
     return "\n".join(("", *names, ""))
 
 

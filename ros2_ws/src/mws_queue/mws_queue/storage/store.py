@@ -1,4 +1,8 @@
-"""The job database."""
+"""Reads and writes the jobs of the job database.
+
+Invariant: the jobs in memory change only after their transaction has ended. So whatever the queue tells others is on
+disk, and a write that fails changes no job.
+"""
 
 import contextlib
 import dataclasses
@@ -44,14 +48,30 @@ class NewJob:
 
     @property
     def identity(self) -> Identity:
+        """What a later order is compared with, as it will be once this job is stored."""
         return Identity(self.status.job.id, self.fingerprint, self.request_id)
 
 
 class JobStore:
-    """Stores jobs and keeps the fleet clock. Only open and recent jobs stay in memory, once stored."""
+    """Stores jobs and keeps the fleet clock. A method that writes raises UnavailableError if it cannot.
+
+    Attributes:
+        open: The queued and active jobs, by id, in the order of submission.
+        recent: The last `RECENT_JOBS` that finished, oldest first. The others are only on disk.
+        finished: By state, how many jobs have ended so in the life of the database.
+        revision: Grows with each change of the jobs since the queue started.
+    """
 
     def __init__(self, database: Database, clock: Clock, time_scale: float = 1, utc: Clock = time.time) -> None:
-        """`utc` tells how long the queue was down, and the time of day. Nothing is put in order by it."""
+        """Load the open and recent jobs, and resume the fleet clock if it was running.
+
+        Args:
+            database: An open file of the format `JOB_DATABASE`.
+            clock: Tells fleet seconds, from any origin.
+            time_scale: Fleet seconds per real second.
+            utc: Tells the Unix time, for the time of day and for how long the queue was down. It may step, so nothing
+                is put in order by it.
+        """
         self.database = database
         self.revision = 0
         self._clock = clock
@@ -69,65 +89,79 @@ class JobStore:
         """How often a job has had an item go stale."""
         self._origin: float | None = None
         if stamp := database.setting("clock"):
-            self._origin = clock() - stamp["now"] - max(0, utc() - stamp["utc"]) * time_scale
+            origin_without_downtime = clock() - stamp["now"]
+            downtime = max(0, utc() - stamp["utc"]) * time_scale
+            self._origin = origin_without_downtime - downtime
 
     @property
     def clock_running(self) -> bool:
+        """Whether the fleet clock has been started, in this run or an earlier one."""
         return self._origin is not None
 
     def start_clock(self) -> None:
-        """The clock waits for the first plan, so that starting up costs no job part of its deadline."""
+        """Start the fleet clock, unless it is running.
+
+        It waits for the first plan or claim, so that starting up costs no job part of its deadline.
+        """
         if self._origin is None:
             self._origin = self._clock()
 
     def now(self) -> float:
+        """The fleet clock: fleet seconds since it was started, with the time that the queue was down; 0 before."""
         return 0.0 if self._origin is None else self._clock() - self._origin
 
     def next_number(self) -> int:
+        """The number of the next job to be added. Numbers give the order of submission, and are never used twice."""
         after_stored = self.database.sql.execute("SELECT coalesce(max(number), 0) + 1 FROM jobs").fetchone()[0]
         return int(max(after_stored, self.database.setting("next_number", 1)))
 
     def reserve_numbers(self, below: int) -> None:
-        """Inside a transaction: give no new job a number below this, so that no id is used twice."""
+        """Give no new job a number under `below`, so that no id is used twice. Call it inside a transaction."""
         self.database.set("next_number", below)
 
     def get(self, job_id: str) -> JobStatus | None:
+        """The open or finished job with this id; None if there is none."""
         return self.open.get(job_id) or next(iter(self._select("WHERE id = ?", [job_id])), None)
 
     def require(self, job_id: str) -> JobStatus:
+        """As `get`, but raises NotFoundError if there is no such job."""
         if (status := self.get(job_id)) is None:
             raise NotFoundError(f'there is no job "{job_id}"', "job_id")
         return status
 
     def earlier(self, job_id: str, request_id: str = "") -> Identity | None:
-        """The stored job with this id or request id."""
+        """The identity of the stored job that has this `job_id` or this `request_id`; None if there is none."""
         query = "SELECT id, fingerprint, request_id FROM jobs WHERE id = ? OR request_id = ?"
         row = self.database.sql.execute(query, (job_id, request_id)).fetchone()
         return Identity(*row) if row else None
 
     def between(self, column: Literal["submitted_utc", "finished_utc"], start: float, end: float) -> list[JobStatus]:
+        """The jobs whose `column` is from the Unix time `start` up to, but not including, `end`."""
         return self._select(f"WHERE {column} >= ? AND {column} < ?", (start, end))
 
     def document(self, job_id: str) -> bytes:
+        """The PDF of an open job; empty if it has none. It is deleted when the job finishes."""
         row = self.database.sql.execute("SELECT content FROM documents WHERE id = ?", (job_id,)).fetchone()
         return row[0] if row else b""
 
     def page(self, wanted: JobFilter) -> JobPage:
+        """One page of the `wanted` jobs, of at most `PAGE`. Raises InputError for a bad filter."""
         clause, values = where(wanted)
         total = self.database.sql.execute(f"SELECT count(*) FROM jobs {clause}", values).fetchone()[0]
         window = f"ORDER BY number {'DESC' if wanted.newest_first else 'ASC'} LIMIT ? OFFSET ?"
-        jobs = self._select(f"{clause} {window}", [*values, min(wanted.limit or PAGE, PAGE), wanted.offset])
+        limit = min(wanted.limit or PAGE, PAGE)
+        jobs = self._select(f"{clause} {window}", [*values, limit, wanted.offset])
         return JobPage(tuple(jobs), total, self.now())
 
     def add(self, jobs: Sequence[NewJob]) -> None:
+        """Store new `jobs` with their documents, all or none. Those of a recurring order also record its firing."""
         with self.database.transaction() as sql:
             for number, new in enumerate(jobs, self.next_number()):
                 status = new.status
                 row = _columns(status) | {"number": number, "id": status.job.id, "owner": status.owner}
                 row |= {"request_id": new.request_id or None, "fingerprint": new.fingerprint}
-                sql.execute(
-                    f"INSERT INTO jobs ({', '.join(row)}) VALUES ({', '.join('?' * len(row))})", [*row.values()]
-                )
+                placeholders = ", ".join("?" * len(row))
+                sql.execute(f"INSERT INTO jobs ({', '.join(row)}) VALUES ({placeholders})", [*row.values()])
                 if new.document:
                     sql.execute("INSERT INTO documents VALUES (?, ?)", (status.job.id, new.document))
             if jobs and jobs[0].status.recurring:
@@ -137,7 +171,7 @@ class JobStore:
         self.revision += 1
 
     def update(self, changed: Sequence[JobStatus]) -> None:
-        """Store new states of open jobs."""
+        """Store the `changed` states of open jobs, all or none. It sets their revisions and finishing times."""
         if not changed:
             return
         changed = [self._revised(status) for status in changed]
@@ -159,7 +193,14 @@ class JobStore:
         self.revision += 1
 
     def forget_finished(self, before: float, spared: Collection[str], most: int) -> None:
-        """Delete the oldest jobs that finished `before` a time, but for the `spared`. They stay in the totals."""
+        """Delete the oldest finished jobs. They stay in the totals.
+
+        Args:
+            before: Only jobs that finished before this time of the fleet clock.
+            spared: The ids of jobs to keep all the same.
+            most: How many to delete at most.
+        """
+        # The + keeps SQLite from using the index on `state`, so that it walks the one on `finished_at`.
         query = "SELECT id, state FROM jobs WHERE finished_at < ? AND +state NOT IN (?, ?) ORDER BY finished_at"
         with self.database.reading(), contextlib.closing(self.database.sql.cursor()) as cursor:
             rows = cursor.execute(query, (before, *OPEN_STATES))
@@ -168,17 +209,19 @@ class JobStore:
             return
         with self.database.transaction() as sql:
             self.reserve_numbers(self.next_number())
-            self.database.set("forgotten", Counter(self.database.setting("forgotten", {})) + Counter(states.values()))
+            forgotten = Counter(self.database.setting("forgotten", {})) + Counter(states.values())
+            self.database.set("forgotten", forgotten)
             sql.executemany("DELETE FROM jobs WHERE id = ?", [(job_id,) for job_id in states])
         self.recent = deque((status for status in self.recent if status.job.id not in states), RECENT_JOBS)
         self.revision += 1
 
     def save_clock(self) -> None:
+        """Store the fleet clock's reading beside the wall clock's, from which the next start resumes it."""
         with self.database.transaction():
             self._stamp()
 
     def _note_firing(self, request_id: str, recurring: str) -> None:
-        """Apart from the jobs, which may be deleted soon after they have finished."""
+        """Record a firing in a table of its own, as its jobs may be deleted soon after they have finished."""
         sql = self.database.sql
         sql.execute("INSERT INTO firings VALUES (?, ?)", (request_id, recurring))
         last = f"SELECT rowid FROM firings WHERE recurring = :id ORDER BY rowid DESC LIMIT {_KEPT_FIRINGS}"
