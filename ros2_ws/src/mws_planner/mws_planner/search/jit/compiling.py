@@ -1,4 +1,7 @@
-"""How the kernels are compiled, and where the result is kept."""
+"""How the kernels are compiled, and where the result is kept.
+
+Python calls only an `entry`. An entry calls `kernel` and `inlined` functions, which Python cannot call.
+"""
 
 import contextlib
 import hashlib
@@ -14,6 +17,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import caching
 
+from mws_planner.search.jit.fingerprint import fingerprint
 from mws_planner.search.jit.linking import NUMBA_VERSIONS, PartCompiler, WholeCompiler
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -26,32 +30,6 @@ if numba.__version__.startswith(NUMBA_VERSIONS):
     _PART["pipeline_class"] = PartCompiler
     _WHOLE["pipeline_class"] = WholeCompiler
 _PACKAGE = Path(__file__).parents[1]
-_PYTHON_ONLY = {
-    "__init__",
-    "annealer",
-    "genetic_search",
-    "earlier_charges",
-    "encoding",
-    "cooling",
-    "first_plan",
-    "fleet_tables",
-    "network",
-    "plans",
-    "relaxation",
-    "rounds",
-    "multi_start",
-    "shapes",
-    "specialist",
-    "choice",
-    "worker",
-    "solver",
-    "warm_up",
-    "assignments",
-    "drive_table",
-    "driving",
-    "one_robot",
-    "tightening",
-}
 
 
 def kernel(function: F) -> F:
@@ -75,7 +53,10 @@ def entry(function: F) -> F:
 
 @cache
 def cache_folder() -> Path | None:
-    """The first folder that holds these very kernels, else the first that can be written, else None."""
+    """Where the compiled kernels are kept: the first folder that holds them, else the first that can be written.
+
+    It looks under `NUMBA_CACHE_DIR`, the package's `__pycache__` and `~/.cache/mws`. None if none of them will do.
+    """
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     roots = [numba.config.CACHE_DIR, _PACKAGE / "__pycache__", os.path.join(home, "mws")]
     folders = [Path(root, f"kernels-{_fingerprint()}") for root in roots if root]
@@ -93,12 +74,9 @@ def cache_folder() -> Path | None:
 
 @cache
 def _fingerprint() -> str:
-    """Numba watches only an entry's own file, and would keep stale code after a change to one of its callees."""
-    digest = hashlib.sha256(f"{numba.__version__} {sys.version_info[:2]} {bool(numba.config.BOUNDSCHECK)}".encode())
-    for path in sorted(_PACKAGE.rglob("*.py")):
-        if path.stem not in _PYTHON_ONLY:
-            digest.update(path.read_bytes())
-    return digest.hexdigest()[:16]
+    """Names the compiled code: it changes with the kernels' source, and with what compiles that."""
+    compiler = f"{numba.__version__} {sys.version_info[:2]} {bool(numba.config.BOUNDSCHECK)}"
+    return hashlib.sha256(f"{compiler} {fingerprint(_PACKAGE)}".encode()).hexdigest()[:16]
 
 
 @cache
@@ -107,6 +85,8 @@ def _announce() -> None:
 
 
 class _Locator(caching._CacheLocator):
+    """Tells Numba to keep an entry in `cache_folder`, and to judge its age by the fingerprint."""
+
     def get_cache_path(self) -> str:
         return str(cache_folder())
 
@@ -126,6 +106,8 @@ class _Storage(caching.CompileResultCacheImpl):
 
 
 class _Cache(caching.FunctionCache):
+    """An entry's cache on disk. A failure to read or write it is never an error."""
+
     _impl_class = _Storage
 
     def load_overload(self, sig: object, target_context: object) -> Any:

@@ -30,6 +30,8 @@ class _Part(JITCodeLibrary):
 
 
 class _Whole(JITCodeLibrary):
+    """An entry's code, linked with all that it calls and then optimised as one module."""
+
     def finalize(self) -> None:
         self._own = {function.name for function in self._final_module.functions if not function.is_declaration}
         for library in self._linking_libraries:
@@ -51,17 +53,23 @@ class _Whole(JITCodeLibrary):
 
 @cache
 def _height(library: Any) -> int:
+    """The length of the longest chain of calls that starts at a kernel."""
     return 1 + max(map(_height, set(getattr(library, "callees", ()))), default=0)
 
 
 class PartCompiler(Compiler):
+    """Numba's pipeline for a kernel that only other kernels call. It leaves the module's optimisation to the entry."""
+
     library_class: type = _Part
 
     def compile_extra(self, func: Any) -> Any:
+        """Compile the Python function `func` into a new library of the `library_class`."""
         self.state.library = self.library_class(self.state.targetctx.codegen(), func.__qualname__)
         self.state.library.enable_object_caching()
         return super().compile_extra(func)
 
 
 class WholeCompiler(PartCompiler):
+    """Numba's pipeline for an entry."""
+
     library_class = _Whole

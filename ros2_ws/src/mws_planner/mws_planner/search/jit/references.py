@@ -16,7 +16,10 @@ T = TypeVar("T")
 
 
 def by_reference(tables: T) -> T:
-    """In an entry: the same named tuple, for as long as the entry runs. Kernels can only read its fields."""
+    """Return a pointer to the named tuple `tables`, whose fields kernels read as they would the tuple's own.
+
+    Call it in an entry: the pointer is valid until that returns. In plain Python it returns the tuple itself.
+    """
     return tables
 
 
