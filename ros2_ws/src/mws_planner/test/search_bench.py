@@ -12,7 +12,7 @@ import numpy as np
 from numba.core.dispatcher import Dispatcher
 
 from mws_core import Deliver, Fetch, Job, Problem, Process, Site
-from mws_planner.search.moves.construction import load
+from mws_planner.search.moves.construction import set_routes
 from mws_planner.search.tables.encoding import Encoding
 from mws_planner.search.tables.plans import pack
 from mws_planner.search.tables.state import CHARGE, new_state
@@ -72,7 +72,7 @@ class Bench:
         control.travel = 1e-3
         control.level = math.inf
         numbers = [[self.number(name) for name in route.split()] for route in routes]
-        self.run(load, pack(self.encoding, numbers), np.empty(0), np.empty(0, CHARGE))
+        self.run(set_routes, pack(self.encoding, numbers), np.empty(0), np.empty(0, CHARGE))
 
     def run(self, kernel, *arguments):
         return interpreted(kernel)(self.model, self.state, *arguments)

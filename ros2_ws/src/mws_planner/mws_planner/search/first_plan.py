@@ -13,25 +13,38 @@ from mws_planner.search.tables.plans import Solution, pack, routes_of, unpack
 from mws_planner.search.worker import Aim, Worker
 
 BATCH = 32
+"""The jobs that are inserted between two looks at the clock."""
 OFFERS = 1200
-"""In all. Each missing job is offered to its share of robots, the least busy first, and to two at least."""
+"""How many pairs of a missing job and a robot are tried in all. A job tries the least busy robots, two at least."""
 CHARGED_STEPS = 120
 LEAST_CHARGED_OFFERS = 5
-"""Each offer plans a route's charges again. So a job is offered to routes of so many steps in all, or to this many."""
-MENDING_ITERATIONS = 5000
-QUICK_MENDING_ITERATIONS = 60
-"""For a fleet in mid-work, which wants its answer at once, and whose violation may be past mending."""
+"""With batteries, each offer plans a route's charges again, which is slow. So a job is offered to as many routes as
+have `CHARGED_STEPS` steps between them, or to this many if that is more."""
+REPAIR_ITERATIONS = 5000
+"""The most iterations that go to ridding a first plan of its violations."""
+QUICK_REPAIR_ITERATIONS = 60
+"""The same for a fleet that is at work. It needs its answer at once, and its violation may be unavoidable."""
 
 
 def build_first_plan(encoding: Encoding, worker: Worker, initial: Plan | None, hurry: Callable[[], bool]) -> Solution:
-    """A solution with every job. Once `hurry` says so, the jobs that are left are simply queued."""
+    """Return a solution that has every job.
+
+    Args:
+        encoding: The problem.
+        worker: Does the work, and loses any solution that it had.
+        initial: An earlier plan, whose assignments, orders and charges are kept where they are still valid.
+        hurry: Asked between batches of jobs. Once it says True, the rest are added with no search for a good position,
+            unless some places have no way between them.
+    """
     model = encoding.model
     routes = routes_of(encoding, initial)
     kept = pack(encoding, routes)
     worker.load(kept)
-    if initial and model.powered and len(charges := charges_of(encoding, initial, routes)):
-        # The turns at a shared charger may have taken a long search to find.
-        _load_the_best(worker, kept, charges, holds_of(encoding, initial))
+    if initial and model.powered:
+        # The reservations at a shared charger may have taken a long search to find.
+        charges = charges_of(encoding, initial, routes)
+        if len(charges):
+            _start_from_the_best(worker, kept, charges, holds_of(encoding, initial))
     missing = _missing_jobs(model, kept)
     breadth = _breadth(encoding, len(missing), len(kept))
     for done in range(0, len(missing), BATCH):
@@ -39,11 +52,14 @@ def build_first_plan(encoding: Encoding, worker: Worker, initial: Plan | None, h
             _queue_up(encoding, worker, missing[done:])
             break
         worker.add(missing[done : done + BATCH], breadth)
-    return _mended(encoding, worker)
+    return _repaired(encoding, worker)
 
 
-def _load_the_best(worker: Worker, routes: Table, charges: Table, holds: Table) -> None:
-    """Of the `routes` as just loaded, with their earlier `charges`, and with the earlier `holds` too."""
+def _start_from_the_best(worker: Worker, routes: Table, charges: Table, holds: Table) -> None:
+    """Leave the worker with the best of three ways to charge the `routes`, which it has just been given.
+
+    They are: from scratch, from the earlier `charges`, and from those with the earlier `holds` of processes too.
+    """
     afresh = worker.costs
     worker.load(routes, charges, holds)
     held = worker.costs
@@ -65,20 +81,20 @@ def _breadth(encoding: Encoding, missing: int, kept_steps: int) -> int:
     return max(2, breadth)
 
 
-def _mended(encoding: Encoding, worker: Worker) -> Solution:
+def _repaired(encoding: Encoding, worker: Worker) -> Solution:
     """Search until no rule is violated. No limit of the caller's applies, as there is no plan yet."""
     first = worker.best()
     if not (first.costs.violation and encoding.jobs):
         return first
     may_overrun = encoding.problem.states and first.costs.violation < encoding.model.no_way
-    iterations = QUICK_MENDING_ITERATIONS if may_overrun else MENDING_ITERATIONS
+    iterations = QUICK_REPAIR_ITERATIONS if may_overrun else REPAIR_ITERATIONS
     worker.cool(Aim.MAKESPAN, worker.typical_move(), iterations, lambda: worker.costs.violation == 0)
     # A plan that is only repaired keeps its orders, unless they are at fault.
     return worker.best() if worker.costs.violation < first.costs.violation - EPSILON else first
 
 
 def _missing_jobs(model: Model, routes: Table) -> Table:
-    """Those on board first, then the urgent, the early and the long."""
+    """The jobs that `routes` lack: those on board first, then by deadline, then by release, then the longest first."""
     missing = np.flatnonzero(~np.isin(model.jobs["first"], routes))
     jobs = model.jobs[missing]
     steps = model.steps[jobs["first"]]

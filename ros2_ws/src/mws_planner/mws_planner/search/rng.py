@@ -1,4 +1,8 @@
-"""Random numbers from a linear congruential generator whose state is a worker's own, so that runs repeat."""
+"""Random numbers from a 64-bit linear congruential generator, with the constants of Knuth's MMIX.
+
+Its state is the field `random` of the `control` record that each function takes. That is a worker's own, so that a
+seed gives the same run however the threads are scheduled.
+"""
 
 import numpy as np
 
@@ -8,25 +12,25 @@ from mws_planner.search.tables.model import Record
 
 @inlined
 def bits(control: Record) -> int:
-    """32 random bits."""
+    """A random integer of 32 bits: the upper half of the state, as the lower bits have short periods."""
     control.random = control.random * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
     return np.int64(control.random >> np.uint64(32))  # type: ignore[return-value]
 
 
 @inlined
 def uniform(control: Record) -> float:
-    """Between 0 and 1, and neither."""
+    """A random number strictly between 0 and 1, so its logarithm is finite."""
     return (bits(control) + 0.5) / 2.0**32
 
 
 @inlined
 def below(control: Record, count: int) -> int:
-    """`int(uniform * count)`, in integers, which is quicker."""
+    """A random integer from 0 to `count - 1`. It is `int(uniform * count)` done in integers, which is quicker."""
     return (2 * bits(control) + 1) * count >> 33
 
 
 @inlined
 def rank(control: Record, count: int) -> int:
-    """Below `count`, and more often small."""
+    """A random integer from 0 to `count - 1` that is more often small: `count` times two uniform numbers."""
     share = (bits(control) >> 1) * (bits(control) >> 1) >> 30
     return share * count >> 32

@@ -20,6 +20,7 @@ from mws_planner.search.tables.plans import Costs, Solution
 from mws_planner.search.worker import Aim, Worker
 
 DEFAULT_SECONDS = 1.0
+"""The time limit of a search that is given no limit of either kind."""
 GRACE_SECONDS = 0.02
 """A first plan may run this far over the time limit."""
 WRITING_SECONDS = 4e-6
@@ -27,22 +28,29 @@ WRITING_SECONDS = 4e-6
 MOST_CORES = 16
 """More workers would queue for the GIL between their slices."""
 GROWTH = 6
+"""A round has so many times the iterations of the one before it."""
 LATENESS_SHARE = 0.6
 MAKESPAN_SHARE = 0.9
 SPECIALIST_SHARE = 0.97
-"""Each of what is left of its round."""
+"""The share of what is left of a round that goes to lateness; to the makespan; and to that if a specialist has it."""
 FULL_HEAT = 300
 """The iterations per job that a large problem needs to recover from full heat. A shorter cooling starts cooler."""
 PATIENCE = 30
 DEFAULT_PATIENCE = 5
 """How many of the longest rounds may gain nothing before the search ends: with a limit given, and with none."""
 SETTLED = 2
+"""The bound is tightened once so many of the longest rounds have gained nothing, if not before."""
 LEAD_SHARE = 0.05
 LEAD_SECONDS = 1
-"""The bound is tightened once so many of them have gained nothing, or after the lesser of this share and this time."""
+"""The rounds run for this share of the time, or these seconds if that is less, before the bound is tightened."""
 
 
 class Search:
+    """One search of the problem in `encoding`, with the limits, the seed and the callbacks in `options`.
+
+    `bounds` holds the lower bounds on its costs, which `run` may raise.
+    """
+
     def __init__(self, encoding: Encoding, options: Options) -> None:
         self._encoding = encoding
         self._options = options
@@ -55,13 +63,14 @@ class Search:
             self._end = options.time_limit
         self._end -= WRITING_SECONDS * len(encoding.keys)
         self._iterations_left: float = math.inf if options.iterations is None else options.iterations
-        # Beyond this, starting again is worth more than cooling more slowly.
         steps = len(encoding.keys)
+        # Beyond so many iterations, starting again is worth more than cooling more slowly.
         self._longest_round = steps**2 * min(15, steps // 6 + 1) + 100
         self._patience = self._longest_round * (DEFAULT_PATIENCE if unlimited else PATIENCE)
         self._rate = math.inf
         """Iterations a second, once known."""
-        self._stopped = self._bound_met = False
+        self._stopped = False
+        self._bound_met = False
         self._reported = Costs()
         self._makespan_share = MAKESPAN_SHARE
 
@@ -82,7 +91,7 @@ class Search:
                     pass
                 finally:
                     self._stopped = True
-            self._harvest()
+            self._collect_best()
         # Timed once more, with its steps in the order of their starts, a job may find an earlier place on board.
         first.resume(self._best)
         return self._best if self._best.costs.beats(first.costs) else first.best()
@@ -94,6 +103,7 @@ class Search:
                 worker.employ(make)
 
     def _rounds(self) -> None:
+        """Run ever longer rounds until the budget is spent, the bounds are met, or they have long gained nothing."""
         size = 10 * self._jobs + 50
         fruitless = 0
         opened = self._options.elapsed()
@@ -119,8 +129,12 @@ class Search:
             fruitless = 0 if self._best.costs.beats(before) else fruitless + done
 
     def _tighten(self, seconds: float) -> None:
+        """Try to raise the bound on the makespan, in a part of the `seconds` that the whole search has."""
         best = self._best.costs
-        if best.violation or not (tightening := tightening_for(self._encoding, self.bounds, best.makespan, seconds)):
+        if best.violation:
+            return
+        tightening = tightening_for(self._encoding, self.bounds, best.makespan, seconds)
+        if not tightening:
             return
         until = self._options.elapsed() + tightening.seconds
         least = tightening.bound(lambda: self._is_over() or self._options.elapsed() >= until)
@@ -128,6 +142,7 @@ class Search:
             self.bounds = self.bounds._replace(makespan=rounded_up(self._encoding.model, least))
 
     def _round(self, iterations: float) -> int:
+        """Share the `iterations` among the costs that can still fall, and return how many were done."""
         done = 0
         for aim, share in ((Aim.LATENESS, LATENESS_SHARE), (Aim.MAKESPAN, self._makespan_share)):
             if not self._meets_bounds(self._best.costs, aim):
@@ -146,7 +161,8 @@ class Search:
         if iterations <= 0 or seconds <= 0 or self._is_over():
             return 0
         first.resume(self._best)
-        heat = math.sqrt(min(1, min(iterations, self._rate * seconds) / self._jobs / min(FULL_HEAT, 10 * self._jobs)))
+        iterations_per_job = min(iterations, self._rate * seconds) / self._jobs
+        heat = math.sqrt(min(1, iterations_per_job / min(FULL_HEAT, 10 * self._jobs)))
         scale = heat * first.typical_move()
         self._bound_met = False
 
@@ -159,7 +175,9 @@ class Search:
                 if met and self._options.iterations is None:
                     # Ending the others' search too is a race, so a run that must repeat does not.
                     self._bound_met = True
-                return 1 if met or self._bound_met or self._stopped else (self._options.elapsed() - began) / seconds
+                if met or self._bound_met or self._stopped:
+                    return 1
+                return (self._options.elapsed() - began) / seconds
 
             if worker is not first:
                 worker.resume(self._best)
@@ -171,10 +189,10 @@ class Search:
             self._is_over()
         done = max([done, *(other.result() for other in others)])
         self._iterations_left -= done
-        self._harvest()
+        self._collect_best()
         return done
 
-    def _harvest(self) -> None:
+    def _collect_best(self) -> None:
         for worker in self._workers:
             if worker.costs.beats(self._best.costs):
                 self._best = worker.best()

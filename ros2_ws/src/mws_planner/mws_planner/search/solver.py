@@ -13,7 +13,7 @@ from mws_planner.search.tables.plans import actions_of
 from mws_planner.search.warm_up import warm_up
 
 HANDLES = tuple(Rule)
-_MENDS = {"reserve": "add a charger or a robot, or plan fewer jobs", "fresh_for": "allow it more time"}
+_ADVICE = {"reserve": "add a charger or a robot, or plan fewer jobs", "fresh_for": "allow it more time"}
 
 # `solve` imports a solver before it starts the clock, so no search spends its time limit on loading.
 warm_up()
@@ -22,6 +22,11 @@ gc.freeze()
 
 
 def solve(problem: Problem, options: Options) -> Plan:
+    """Search for the best plan of `problem` within the limits of `options`.
+
+    Raises InputError if the best plan breaks a rule on a robot for which the problem gives no state. A robot that is
+    already at work may have no way to keep the rule, so its breach is listed in the plan's `overruns`.
+    """
     encoding = Encoding(problem)
     search = Search(encoding, options)
     solution = search.run()
@@ -30,7 +35,9 @@ def solve(problem: Problem, options: Options) -> Plan:
     exceeded = overruns(problem, actions) if costs.violation else ()
     for overrun in exceeded:
         if overrun.robot not in problem.states:
-            raise InputError(f"found no plan that keeps every rule: in the best one, {overrun}; {_MENDS[overrun.rule]}")
+            raise InputError(
+                f"found no plan that keeps every rule: in the best one, {overrun}; {_ADVICE[overrun.rule]}"
+            )
     shortest = costs.makespan <= search.bounds.makespan + EPSILON
     optimal = shortest and costs.lateness <= search.bounds.lateness + EPSILON and not exceeded
     bound = costs.makespan if shortest else search.bounds.makespan

@@ -1,4 +1,8 @@
-"""One thread's part of a search: a solution, and the cooling of it."""
+"""One thread's part of a search: a solution, and the simulated annealing of it.
+
+The kernels run in slices of a few milliseconds. Between two slices the worker looks at the clock, and sets the
+temperature and the weights of the price (see `route.pricing`) from a **recipe** for the part of the objective in hand.
+"""
 
 import enum
 import math
@@ -9,16 +13,16 @@ import numpy as np
 from mws_planner.search.cooling import Fade, geometric_cooling
 from mws_planner.search.moves.annealing import anneal
 from mws_planner.search.moves.construction import construct
-from mws_planner.search.specialists.charger_queue import specialist as rota
+from mws_planner.search.specialists.charger_queue import specialist as charger_queue
 from mws_planner.search.specialists.choice import Specialist
 from mws_planner.search.tables.model import BASE, EPSILON, Model, Table
 from mws_planner.search.tables.plans import Costs, Solution
 from mws_planner.search.tables.state import CHARGE, new_state
 
 SLICE_EFFORT = 100_000
-"""About 2 ms in the kernel, after which the clock and the caller have their say."""
+"""The `effort` of one slice: about 2 ms in the kernel."""
 FIRM = 1e4
-"""The weight of a cost that a weightier part of the objective forbids to rise."""
+"""The weight of a cost that must not rise, because it outranks the one that is being lowered."""
 NEARLY_HARD = 1e7
 """The weight of a violation, which outranks even what is FIRM."""
 _NO_NUMBERS = np.empty(0, np.uint32)
@@ -26,7 +30,7 @@ _NO_STARTS = np.empty(0)
 _NO_CHARGES = np.empty(0, CHARGE)
 
 Recipe = Mapping[str, float | Fade]
-"""Fields of the control record."""
+"""By field of the `CONTROL` record: its value, or its first and last values in a cooling."""
 
 
 class Aim(enum.Enum):
@@ -41,7 +45,7 @@ class Aim(enum.Enum):
 _FIRM_MAKESPAN: Recipe = {"travel": 0.01, "slope": 0.01, "softness": 0, "knee": 1e-3, "curve": FIRM / 1e-3}
 _GREEDY: Recipe = {"temperature": 0, "violation": FIRM**3, "lateness": FIRM * FIRM, "completions": 1, **_FIRM_MAKESPAN}
 _RECIPES: dict[Aim, Recipe] = {
-    # Short routes make room to be punctual, which guides the search where lateness itself is flat.
+    # Short routes leave time to be punctual, which guides the search where lateness itself is flat.
     Aim.LATENESS: {
         "temperature": (1.5, 0.15),
         "lateness": 1,
@@ -67,18 +71,27 @@ _ROUTING_MOVES: Recipe = {"exchanges": 60, "ruin_size": 12}
 # With no machine to wait for, travel is the span over again, and would favour a short sum over a short longest route.
 _ROUTING_MAKESPAN: Recipe = {"travel": 0.01, "slope": (0.05, 0.03)}
 WIDE_SPREAD = 10
-"""Where the mean weight is so many times the least, the light jobs come into play as the search cools."""
+"""If the jobs' mean weight is so many times the least, lateness weighs more as it cools, so that light jobs count."""
 SMALL_STEPS = 50
+"""A problem is small up to so many steps, counting each robot's finish."""
 # A small problem gets many rounds. Every other one is cooled another way, as each way has optima that it tends to miss.
 _ROAMING_MAKESPAN: Recipe = {"temperature": (0.9, 0.2), "travel": 0.02, "exchanges": 60}
-ROTA_SHARE = 0.8
-"""Of a cooling of the makespan, where robots queue at their chargers. The rest refines the rota's result."""
-ROTA_MISFIT = 1.1
-"""A rota that ends so many times longer than it began does not suit the problem."""
+CHARGER_QUEUE_SHARE = 0.8
+"""The share of a makespan's cooling that the charger queue search gets, if it is used. The rest refines its result."""
+CHARGER_QUEUE_MISFIT = 1.1
+"""If that search leaves the makespan so many times longer than it found it, the worker does not use it again."""
 _REFINING: Recipe = {"temperature": (0.08, 0.02), "travel": 0.05, "slope": 0.05, "softness": (0.6, 0.3)}
 
 
 class Worker:
+    """Holds a current solution and the best that it has seen since it was last given one. For one thread at a time.
+
+    Args:
+        model: The problem, which all workers share.
+        seed: The search's seed.
+        number: Which worker of the search this is. Each gets random numbers of its own.
+    """
+
     def __init__(self, model: Model, seed: int, number: int) -> None:
         self.model = model
         self.state = new_state(model)
@@ -88,37 +101,45 @@ class Worker:
         weights = model.jobs["weight"][np.isfinite(model.jobs["deadline"])]
         self._lateness = 1 / weights.mean() if len(weights) else 0.0
         self._weight_spread = weights.mean() / weights.min() if len(weights) else 1.0
-        self._turn = number
+        # It starts from the worker's number, so that neighbours take the two recipes of a small problem alternately.
+        self._coolings = number
         self._routing = bool((model.steps["resource"] == BASE).all())
         self._specialist: Specialist | None = None
-        self._rota_may_suit = len(model.steps) > SMALL_STEPS and rota.may_suit(model)
+        self._queue_search_may_suit = len(model.steps) > SMALL_STEPS and charger_queue.may_suit(model)
 
     def employ(self, make: Callable[[int], Specialist]) -> None:
-        """Leave the makespan to a specialist, made from a seed."""
+        """Leave the coolings of the makespan to a specialist, which `make` builds from a seed."""
         self._specialist = make(int(self._control["random"]))
 
     @property
     def costs(self) -> Costs:
-        """Those of its best solution."""
+        """The costs of its best solution."""
         return Costs(*(float(self._control[f"best_{part}"]) for part in Costs._fields))
 
     def best(self) -> Solution:
+        """A copy of its best solution."""
         state = self.state
         charges = state.best_charges[: self._control["best_charges"]]
         return Solution(self.costs, state.best.copy(), state.best_starts.copy(), charges.copy())
 
     def load(self, routes: Table, charges: Table = _NO_CHARGES, holds: Table = _NO_STARTS) -> None:
-        """Start again from these routes. Their charges are planned, beginning with those given and the `holds`."""
-        self._set({**_GREEDY, "mends": True})
+        """Start again from `routes`, and plan their charges.
+
+        Args:
+            routes: Whole jobs only, laid out like `State.best`. Jobs may be missing, for `add` to insert.
+            charges: `CHARGE` records to begin with, which are added to and trimmed as needed.
+            holds: By step, the time before which it must not start; or empty. Only for robots with a battery.
+        """
+        self._set({**_GREEDY, "adjusts_charges": True})
         construct(self.model, self.state, (routes, holds, charges), _NO_NUMBERS, 0)
 
     def resume(self, solution: Solution) -> None:
-        """Start again from a solution, with its charges."""
-        self._set({**_GREEDY, "mends": False})
+        """Start again from `solution`, with its charges as they are."""
+        self._set({**_GREEDY, "adjusts_charges": False})
         construct(self.model, self.state, (solution.routes, solution.starts, solution.charges), _NO_NUMBERS, 0)
 
     def add(self, jobs: Table, breadth: int) -> None:
-        """Insert jobs into the routes just loaded, greedily by the objective."""
+        """After `load`, insert the `jobs` (by number), each into the best of the `breadth` shortest routes."""
         construct(self.model, self.state, (_NO_NUMBERS, _NO_STARTS, _NO_CHARGES), jobs, breadth)
 
     def typical_move(self) -> float:
@@ -132,67 +153,87 @@ class Worker:
         return float(max(legs.sum() / max(1, len(legs)) + 0.1 * steps["duration"].mean(), 1e-6))
 
     def cool(self, aim: Aim, scale: float, iterations: float, clock: Callable[[], float]) -> int:
-        """Anneal until the `iterations` are done or `clock` reaches 1, and return how many were done."""
+        """Anneal once, from hot to cold, and return how many iterations were done.
+
+        Args:
+            aim: The part of the objective to lower.
+            scale: The unit of the temperatures, in seconds: `typical_move`, or less for a cooler start.
+            iterations: The most to do, which may be infinite.
+            clock: Gives the share of the time that is used, from 0 to 1. At 1, the cooling ends.
+        """
         if aim is Aim.MAKESPAN and self._specialist:
             return self._delegate(self._specialist, scale, iterations, clock)
-        recipe = {"violation": NEARLY_HARD, **_RECIPES[aim], **(_ROUTING_MOVES if self._routing else _MOVES)}
+        moves = _ROUTING_MOVES if self._routing else _MOVES
+        recipe = {"violation": NEARLY_HARD, **_RECIPES[aim], **moves}
         recipe["recharges"] = int(self.model.powered)
         if aim is Aim.LATENESS and self._weight_spread > WIDE_SPREAD:
             recipe["lateness"] = 1, min(self._weight_spread, FIRM)
         if aim is Aim.MAKESPAN:
-            recipe.update(_ROUTING_MAKESPAN if self._routing else {})
-            self._turn += 1
-            if self._turn % 2 and len(self.model.steps) <= SMALL_STEPS:
+            if self._routing:
+                recipe.update(_ROUTING_MAKESPAN)
+            self._coolings += 1
+            if self._coolings % 2 and len(self.model.steps) <= SMALL_STEPS:
                 recipe.update(_ROAMING_MAKESPAN)
             # A route gains nothing by falling far below the level, so uneven routes need a wide knee at first.
             spans = self.state.routes["span"][: len(self.model.robots)]
             recipe["softness"] = max(_SOFTNESS[0], 2 * (spans.max() - spans.mean()) / scale), _SOFTNESS[1]
-            if self._rota_may_suit and rota.is_crowded(self.model, self.best()):
-                return self._cool_with_rota(recipe, scale, iterations, clock)
+            if self._queue_search_may_suit and charger_queue.is_crowded(self.model, self.best()):
+                return self._cool_with_queue_search(recipe, scale, iterations, clock)
         return self._anneal(recipe, scale, iterations, clock)
 
     def _anneal(self, recipe: Recipe, scale: float, iterations: float, clock: Callable[[], float]) -> int:
+        if not len(self.model.jobs):
+            # The kernel checks no index, and needs a step to choose.
+            return 0
         done = 0
-        # The kernel checks no index, and needs a step to choose.
-        while len(self.model.jobs) and done < iterations and (progress := max(done / iterations, clock())) < 1:
+        while done < iterations and (progress := max(done / iterations, clock())) < 1:
             self._set(recipe, scale, progress)
-            batch = math.ceil(min(iterations - done, iterations / 20, 1e6))
-            done += anneal(self.model, self.state, batch, SLICE_EFFORT)
+            done += anneal(self.model, self.state, _slice_size(iterations, done), SLICE_EFFORT)
         return done
 
     def _delegate(self, specialist: Specialist, scale: float, iterations: float, clock: Callable[[], float]) -> int:
+        """Let the specialist do the cooling, and take over its routes whenever they are the shortest so far."""
         specialist.begin(self.state.best)
         adopted = min(specialist.makespan, self.costs.makespan)
         done = 0
         while (progress := max(done / iterations, clock())) < 1:
-            done += specialist.run(scale, progress, math.ceil(min(iterations - done, iterations / 20, 1e6)))
+            done += specialist.run(scale, progress, _slice_size(iterations, done))
             if specialist.makespan < adopted - EPSILON:
                 adopted = specialist.makespan
                 self.load(specialist.best())
         return done
 
-    def _cool_with_rota(self, recipe: Recipe, scale: float, iterations: float, clock: Callable[[], float]) -> int:
-        done = self._draw_up_rota(scale, ROTA_SHARE * iterations, lambda: clock() / ROTA_SHARE)
-        began = min(clock(), ROTA_SHARE)
-        rest = {**recipe, **_REFINING} if self._rota_may_suit else recipe
+    def _cool_with_queue_search(
+        self, recipe: Recipe, scale: float, iterations: float, clock: Callable[[], float]
+    ) -> int:
+        share = CHARGER_QUEUE_SHARE
+        done = self._search_charger_queues(scale, share * iterations, lambda: clock() / share)
+        began = min(clock(), share)
+        rest = {**recipe, **_REFINING} if self._queue_search_may_suit else recipe
         return done + self._anneal(rest, scale, iterations - done, lambda: (clock() - began) / (1 - began))
 
-    def _draw_up_rota(self, scale: float, iterations: float, clock: Callable[[], float]) -> int:
-        """Go on from the rota's best, even if that is a little longer than its own."""
+    def _search_charger_queues(self, scale: float, iterations: float, clock: Callable[[], float]) -> int:
+        """Run the charger queue search, and go on from its best even if that is a little longer than the worker's."""
         earlier = self.best()
-        marshal = rota.ChargerQueueSearch(self.model, earlier, int(self._control["random"]))
+        search = charger_queue.ChargerQueueSearch(self.model, earlier, int(self._control["random"]))
         done = 0
         while (progress := max(done / iterations, clock())) < 1:
-            done += marshal.run(scale, progress, math.ceil(min(iterations - done, iterations / 20, 1e6)))
-        if found := marshal.best():
+            done += search.run(scale, progress, _slice_size(iterations, done))
+        if found := search.best():
             self.resume(found)
-        if not found or self.costs.violation or self.costs.makespan > ROTA_MISFIT * earlier.costs.makespan:
-            self._rota_may_suit = False
+        if not found or self.costs.violation or self.costs.makespan > CHARGER_QUEUE_MISFIT * earlier.costs.makespan:
+            self._queue_search_may_suit = False
             self.resume(earlier)
         return done
 
     def _set(self, recipe: Recipe, scale: float = 1, progress: float = 0) -> None:
+        """Write the recipe's values, as they are at this `progress` of a cooling, into the control record."""
         units = {"temperature": scale, "softness": scale, "lateness": self._lateness}
         for name, value in recipe.items():
             now = geometric_cooling(value, progress) if isinstance(value, tuple) else value
             self._control[name] = now * units.get(name, 1)
+
+
+def _slice_size(iterations: float, done: int) -> int:
+    """The most iterations for the next slice, so that the temperature falls in about 20 steps at least."""
+    return math.ceil(min(iterations - done, iterations / 20, 1e6))

@@ -12,10 +12,14 @@ from mws_planner.search.tables.model import Table
 from mws_planner.search.tables.state import CHARGE
 
 ROUNDING = 1e-3
+"""The seconds by which a stop may seem to start before the end of a process that it follows."""
 
 
 def charges_of(encoding: Encoding, plan: Plan, routes: list[list[int]]) -> Table:
-    """What is left of each charge whose next stop is still in its robot's route, in the times of the new problem."""
+    """What is left of the charges of the earlier `plan`, as `CHARGE` records in the times of `encoding`.
+
+    A charge is kept only if the stop after it is still in its robot's list of `routes`, and its charger is usable.
+    """
     bases, passed = _bases(encoding, plan)
     model = encoding.model
     chargers = {encoding.places[place]: c for c, place in enumerate(model.chargers["place"].tolist())}
@@ -33,7 +37,10 @@ def charges_of(encoding: Encoding, plan: Plan, routes: list[list[int]]) -> Table
 
 
 def holds_of(encoding: Encoding, plan: Plan) -> Table:
-    """By step: until when a process waited for the last charge before its job's next stop."""
+    """By step of `encoding`: the time until which the earlier `plan` held a process back for a charge, or 0.
+
+    That is the end of the last charge before its job's next stop, or the process's own start if that is earlier.
+    """
     bases, passed = _bases(encoding, plan)
     stops = defaultdict(list)
     for base in bases:
@@ -59,11 +66,12 @@ def _bases(encoding: Encoding, plan: Plan) -> tuple[list[list[Action]], float]:
         if action.type != "process":
             by_robot[action.robot].append(action)
     bases = [by_robot[robot.name] for robot in encoding.problem.robots]
-    return bases, max([0.0, *(seconds for r, base in enumerate(bases) for seconds in _time_passed(encoding, r, base))])
+    estimates = [seconds for r, base in enumerate(bases) for seconds in _time_passed(encoding, r, base)]
+    return bases, max([0.0, *estimates])
 
 
 def _time_passed(encoding: Encoding, r: int, base: Sequence[Action]) -> Iterator[float]:
-    """Since the plan began, had this robot kept to it. A robot that is late or waits makes it seem less."""
+    """The seconds since the plan began, by each stop that this robot has started. One that is late gives too few."""
     state = encoding.states[r]
     for action in base:
         started = state.on_board.get(action.job, {})
@@ -76,6 +84,7 @@ def _time_passed(encoding: Encoding, r: int, base: Sequence[Action]) -> Iterator
 def _charges_by_stop(
     encoding: Encoding, r: int, base: Sequence[Action], route: list[int]
 ) -> Iterator[tuple[int, Action]]:
+    """Each charge among a base's actions, with the number of the stop or finish after it, if that is in `route`."""
     stops = {encoding.keys[s]: s for s in route}
     charge = None
     for action in base:

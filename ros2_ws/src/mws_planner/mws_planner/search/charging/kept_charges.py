@@ -1,7 +1,8 @@
-"""Gives a route that a move has changed the turns at the chargers that it had before.
+"""Gives a route that a move has changed the reservations at the chargers that it had before.
 
 That is quicker than planning its charges from scratch, and keeps what the search has found. Half of the time one charge
-is varied: dropped, moved to another gap, or made to end at another time. `charging` then mends what is lacking.
+is varied: dropped, moved to another gap, or made to end at another time. `planning` then adds what is lacking.
+The charges keep their order, and none overlaps another robot's.
 """
 
 import math
@@ -23,7 +24,7 @@ NOISE = 10.0
 MOVING_NOISE = 200.0
 """In seconds, on the cost of a gap: for a charge that has lost its own, and for one that is moved on purpose."""
 LACK_COST = 3
-"""Of each second of charging that a robot lacks to reach the charger."""
+"""What a gap costs for each second of charging that the robot would lack to reach the charger from there."""
 
 
 @kernel
@@ -41,14 +42,15 @@ def keep_charges(model: Model, state: State, row: int) -> None:
         if fate == DROP:
             continue
         s = signed(charge.stop)
-        if fate == MOVE or not _is_intact(state, (robot, first), charge):
-            s = _nearest_gap(model, state, (robot, first), charge, MOVING_NOISE if fate == MOVE else NOISE)
+        if fate == MOVE or not _is_intact(state, robot, first, charge):
+            noise = MOVING_NOISE if fate == MOVE else NOISE
+            s = _nearest_gap(model, state, robot, first, charge, noise)
         if s == NONE:
             continue
         gap = state.gaps[s]
         gap.charger = charge.charger
         gap.duration = charge.duration
-        plug_in = first_free(model, state, robot, signed(charge.charger), (charge.plug_in, min(charge.duration, 1.0)))
+        plug_in = first_free(model, state, robot, signed(charge.charger), charge.plug_in, min(charge.duration, 1.0))
         gap.not_before, gap.until = window_at(state, signed(charge.charger), plug_in)
         if RESIZE <= fate < KEEP:
             _end_at(gap, plug_in + _other_duration(control, charge.duration))
@@ -61,7 +63,7 @@ def keep_charges(model: Model, state: State, row: int) -> None:
 
 @inlined
 def _end_at(gap: Record, unplug: float) -> None:
-    """The charge lasts from whenever the robot can plug in."""
+    """Make the gap's charge last from whenever the robot can plug in until `unplug`, or the end of its window."""
     gap.until = min(gap.until, unplug)
     gap.duration = gap.until - gap.not_before
 
@@ -69,7 +71,9 @@ def _end_at(gap: Record, unplug: float) -> None:
 @inlined
 def _other_duration(control: Record, duration: float) -> float:
     change = uniform(control) ** 2 * duration
-    return duration + change + 30 * uniform(control) if uniform(control) < 0.6 else duration - change
+    if uniform(control) < 0.6:
+        return duration + change + 30 * uniform(control)
+    return duration - change
 
 
 @inlined
@@ -89,9 +93,8 @@ def _settle(model: Model, state: State, robot: int, positions: int) -> None:
 
 
 @inlined
-def _is_intact(state: State, rest: tuple[int, int], charge: Record) -> bool:
-    """Whether the charge's gap is still there at about the same time, in the `rest`: a route from a position on."""
-    robot, first = rest
+def _is_intact(state: State, robot: int, first: int, charge: Record) -> bool:
+    """Whether the charge's gap is still in the route, at position `first` or later, and at about the same time."""
     visit = state.visits[charge.stop]
     if visit.robot != robot or visit.position < first:
         return False
@@ -100,9 +103,11 @@ def _is_intact(state: State, rest: tuple[int, int], charge: Record) -> bool:
 
 
 @kernel
-def _nearest_gap(model: Model, state: State, rest: tuple[int, int], charge: Record, noise: float) -> int:
-    """The stop in the `rest` whose gap best suits the charge's place and time. NONE if the route needs no more."""
-    robot, first = rest
+def _nearest_gap(model: Model, state: State, robot: int, first: int, charge: Record, noise: float) -> int:
+    """The stop, from position `first` on, whose gap best suits the charge's place and time.
+
+    NONE if no gap does, or the route needs no more charges. Each gap's cost gets up to `noise` seconds at random.
+    """
     if first:
         retime(model, state, robot)
     follow_battery(model, state, robot)

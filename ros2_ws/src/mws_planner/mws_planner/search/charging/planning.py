@@ -1,14 +1,18 @@
 """Plans a route's charges: in which gaps, at which chargers, and for how long.
 
-It follows the battery to its first dip under the reserve, takes the cheapest of the `remedies`, and times the route
-again, until no dip is left. Then it trims what has turned out not to be needed. While the search is warm, half of the
-calls add noise to the costs, so that the same route is also tried with other charges.
+It follows the battery to its first dip under the reserve, makes the cheapest `charge_insertion`, and times the route
+again, until no dip is left. A dip that nothing helps is excused, and counts as the route's violation. Then it trims
+what has turned out not to be needed. While the temperature is above 0, half of the runs add noise to the costs, so that
+the same route is also tried with other charges.
+
+The method is the project's own greedy heuristic. Its charges need not be the best, but never overlap another robot's,
+and the route's totals are always those of the charges that it has.
 """
 
 import math
 
 from mws_planner.search.charging.charge_insertion import (
-    apply_remedy,
+    apply_charge_insertion,
     offer_charges,
     offer_later_process,
     offer_random_charge,
@@ -18,7 +22,7 @@ from mws_planner.search.jit.compiling import inlined, kernel
 from mws_planner.search.rng import uniform
 from mws_planner.search.route.battery import TOLERANCE, follow_battery
 from mws_planner.search.route.evaluation import measure_costs, total_up
-from mws_planner.search.route.reservations import list_bookings
+from mws_planner.search.route.reservations import list_reservations
 from mws_planner.search.route.retiming import link, retime
 from mws_planner.search.route.timing import earliest_starts
 from mws_planner.search.tables.model import BASE, EPSILON, NONE, Model, Table, signed
@@ -27,7 +31,7 @@ from mws_planner.search.tables.state import State
 TIGHT_JOB_URGENCY = 3
 """What a delay costs for each later job that it may make late, beside 1 for the span."""
 RANDOM_STARTS = 0.2
-"""The share of noisy calls whose first charge is a random one."""
+"""The share of noisy runs whose first charge is a random one."""
 LEAST_SURPLUS = 1.0
 """The joules that are worth trimming."""
 
@@ -42,7 +46,7 @@ def plan_charges(model: Model, state: State, robot: int) -> None:
 
 @kernel
 def replan_charges(model: Model, state: State, row: int) -> None:
-    """The same for the route that was backed up in `row`, from the charges that it had then."""
+    """Like `plan_charges`, for the robot whose backup is in `row`, beginning with the charges of that backup."""
     robot = signed(state.routes[row].robot)
     if _needs_following(model, state, robot):
         _begin(model, state, robot)
@@ -52,16 +56,18 @@ def replan_charges(model: Model, state: State, row: int) -> None:
 
 @kernel
 def resume_charges(model: Model, state: State, robot: int, starts: Table, charges: Table) -> None:
-    """The same, from those of the `charges` that are this route's.
+    """Like `plan_charges`, beginning with those of the fleet's `charges` whose stops are in this robot's route.
 
-    Any `starts` say until when each step is held. The charges stay as they are, unless the control `mends` them.
+    `starts` is empty, or gives by step the time until which it is held. With `starts`, the charges stay as they are,
+    unless the control `adjusts_charges`.
     """
     if not _needs_following(model, state, robot):
         return
     _begin(model, state, robot)
-    for position in range(state.routes[robot].length if len(starts) else 0):
-        s = state.order[robot, position]
-        state.links[s].held = starts[s]
+    if len(starts):
+        for position in range(state.routes[robot].length):
+            s = state.order[robot, position]
+            state.links[s].held = starts[s]
     for k in range(len(charges)):
         charge = charges[k]
         if state.visits[charge.stop].robot == robot:
@@ -70,7 +76,7 @@ def resume_charges(model: Model, state: State, robot: int, starts: Table, charge
             gap.not_before = charge.plug_in
             gap.duration = charge.duration
     retime(model, state, robot)
-    if len(starts) and not state.control[0].mends:
+    if len(starts) and not state.control[0].adjusts_charges:
         _commit(model, state, robot, follow_battery(model, state, robot))
     else:
         _complete(model, state, robot)
@@ -83,22 +89,26 @@ def _needs_following(model: Model, state: State, robot: int) -> bool:
 
 @kernel
 def _complete(model: Model, state: State, robot: int) -> None:
+    """Remove the dips that the route's present charges leave, trim the charges, and store them."""
     control = state.control[0]
     noisy = control.temperature > 0 and uniform(control) < 0.5
-    state.remedy[0].noise = 2 * uniform(control) if noisy else 0.0
+    state.charge_insertion[0].noise = 2 * uniform(control) if noisy else 0.0
     shortfall = follow_battery(model, state, robot)
-    for number in range(3 * state.routes[robot].length + 12 if len(model.chargers) else 0):
+    most_insertions = 3 * state.routes[robot].length + 12 if len(model.chargers) else 0
+    for number in range(most_insertions):
         if state.meter[0].trouble == math.inf:
             break
-        _mend_first_dip(model, state, robot, noisy and number == 0 and uniform(control) < RANDOM_STARTS)
+        at_random = noisy and number == 0 and uniform(control) < RANDOM_STARTS
+        _remove_first_dip(model, state, robot, at_random)
         shortfall = follow_battery(model, state, robot)
     _commit(model, state, robot, _trim(model, state, robot, shortfall))
 
 
 @kernel
 def _begin(model: Model, state: State, robot: int) -> None:
+    """Time the route with no charges, and list the other robots' reservations."""
     route = state.routes[robot]
-    list_bookings(model, state, robot)
+    list_reservations(model, state, robot)
     earliest_starts(model, state, robot)
     link(model, state, robot)
     retime(model, state, robot)
@@ -109,14 +119,15 @@ def _begin(model: Model, state: State, robot: int) -> None:
 
 
 @inlined
-def _mend_first_dip(model: Model, state: State, robot: int, at_random: bool) -> None:
+def _remove_first_dip(model: Model, state: State, robot: int, at_random: bool) -> None:
+    """Make the cheapest charge insertion. If none is offered, excuse the dip, so that the next one is looked at."""
     meter = state.meter[0]
-    remedy = state.remedy[0]
+    insertion = state.charge_insertion[0]
     measure_costs(model, state, robot)
     _measure_slack(model, state, robot)
     _measure_use(model, state, robot)
     _mark_awaited(model, state, robot)
-    remedy.cost = math.inf
+    insertion.cost = math.inf
     if at_random:
         offer_random_charge(model, state, robot)
     # From the back, so that of two equal charges the later is taken: it delays fewer jobs.
@@ -125,8 +136,8 @@ def _mend_first_dip(model: Model, state: State, robot: int, at_random: bool) -> 
         offer_charges(model, state, robot, s)
         s = signed(state.links[s].previous)
     offer_later_process(model, state, robot)
-    if remedy.cost < math.inf:
-        apply_remedy(model, state)
+    if insertion.cost < math.inf:
+        apply_charge_insertion(model, state)
         retime(model, state, robot)
         return
     gap = state.gaps[meter.troubled_stop]
@@ -159,8 +170,8 @@ def _measure_slack(model: Model, state: State, robot: int) -> None:
             own.slack = max(0.0, min(own.slack, tally.latest - state.times[s].end))
             if step.chain == 0 and tally.done + charging_ahead > model.jobs[step.job].deadline:
                 urgency += TIGHT_JOB_URGENCY
-            for turn in range(tally.turns_from, tally.turns_to):
-                leaver = state.tallies[state.turns[turn]]
+            for i in range(tally.successions_from, tally.successions_to):
+                leaver = state.tallies[state.successions[i]]
                 leaver.latest = min(leaver.latest, state.times[s].start + own.slack)
         state.gaps[s].urgency = urgency
         latest_start = state.times[s].start + own.slack
@@ -220,7 +231,9 @@ def _trim(model: Model, state: State, robot: int, shortfall: float) -> float:
     s = signed(state.order[robot, state.routes[robot].length])
     while s != NONE:
         gap = state.gaps[s]
-        surplus = max(0.0, _surplus_after(model, state, robot, s)) + gap.wasted if gap.charger != NONE else 0.0
+        surplus = 0.0
+        if gap.charger != NONE:
+            surplus = max(0.0, _surplus_after(model, state, robot, s)) + gap.wasted
         if surplus > LEAST_SURPLUS or (gap.charger != NONE and gap.duration <= EPSILON):
             charger = gap.charger
             duration = gap.duration
@@ -239,6 +252,7 @@ def _trim(model: Model, state: State, robot: int, shortfall: float) -> float:
 
 @inlined
 def _surplus_after(model: Model, state: State, robot: int, s: int) -> float:
+    """The battery's lowest level from the end of the charge before stop `s` on."""
     surplus: float = min(state.gaps[s].low_after, state.gaps[s].at_unplug)
     for position in range(signed(state.links[s].position) + 1, state.routes[robot].length + 1):
         later = state.order[robot, position]
@@ -250,6 +264,7 @@ def _surplus_after(model: Model, state: State, robot: int, s: int) -> float:
 
 @kernel
 def _commit(model: Model, state: State, robot: int, shortfall: float) -> None:
+    """Store the gaps' charges and the steps' starts as the route's own, and set its true totals."""
     route = state.routes[robot]
     battery = model.batteries[robot]
     total_up(model, state, robot, shortfall)

@@ -1,4 +1,9 @@
-"""The hot loop."""
+"""The inner loop of simulated annealing (Kirkpatrick, Gelatt and Vecchi 1983).
+
+A move is accepted if it adds less than `-temperature * log(u)` to the price, for a uniform random `u`. That is the
+Metropolis rule, with the **allowance** drawn before the move is worked out, so that a move can give up early.
+After each move the state describes a whole solution again, and `state.best` is the best that there has been.
+"""
 
 import math
 
@@ -16,9 +21,10 @@ from mws_planner.search.tables.state import State
 
 @entry
 def anneal(model: Model, state: State, iterations: int, effort: int) -> int:
-    """Search at the control's temperature and weights until either budget is spent; return the iterations done.
+    """Search at the control's temperature and weights, and return the iterations done.
 
-    An iteration is one ruin, a batch of exchanges, and any recharges.
+    It ends after so many `iterations`, or once it has spent the `effort`, which counts steps looked at. An iteration is
+    one ruin, a batch of exchanges, and any recharges.
     """
     return _anneal(by_reference(model), by_reference(state), iterations, effort)
 

@@ -1,4 +1,4 @@
-"""The first solution: given routes, and the jobs that they lack."""
+"""The first solution: given routes, and the jobs that they lack, added greedily by cheapest insertion."""
 
 import math
 
@@ -14,24 +14,26 @@ from mws_planner.search.tables.state import State
 
 
 @kernel
-def load(model: Model, state: State, routes: Table, starts: Table, charges: Table) -> None:
+def set_routes(model: Model, state: State, routes: Table, starts: Table, charges: Table) -> None:
     """Make `routes`, which are laid out like `State.best` and hold only whole jobs, the current solution.
 
     Their charges are resumed from `starts` and `charges`, route by route in the order that they are listed in.
     """
     at = signed(0)
     for _ in range(len(model.robots)):
-        at = _load_route(model, state, routes, at)
+        at = _set_route(model, state, routes, at)
+    if not model.powered:
+        return
     first_finish = len(model.steps) - len(model.robots)
-    for at in range(len(routes) if model.powered else 0):
+    for at in range(len(routes)):
         robot = signed(routes[at]) - first_finish
         if robot >= 0:
             resume_charges(model, state, robot, starts, charges)
 
 
 @inlined
-def _load_route(model: Model, state: State, routes: Table, begin: int) -> int:
-    """Load the route that begins at this index, and return where the next one does."""
+def _set_route(model: Model, state: State, routes: Table, begin: int) -> int:
+    """Take over the route that begins at the index `begin` of `routes`, and return where the next one does."""
     first_finish = len(model.steps) - len(model.robots)
     end = begin
     while routes[end] < first_finish:
@@ -53,7 +55,11 @@ def _load_route(model: Model, state: State, routes: Table, begin: int) -> int:
 
 @kernel
 def add_job(model: Model, state: State, j: int, breadth: int) -> None:
-    """Insert a job where it costs least among the `breadth` shortest routes that can take it."""
+    """Insert job `j` where it costs least among the `breadth` shortest routes that can take it.
+
+    With freshness or batteries, each route is tried in full. If the cheapest insertion adds a violation there, the job
+    is also tried apart from the route's other jobs.
+    """
     state.control[0].level = makespan(state.routes, len(model.robots))
     estimates_suffice = not (model.perishable or model.powered)
     cheapest = math.inf
@@ -91,7 +97,10 @@ def add_job(model: Model, state: State, j: int, breadth: int) -> None:
 
 @kernel
 def _try(model: Model, state: State, j: int, robot: int, apart: bool) -> float:
-    """Insert a job, and return its true price. `apart` from the others, it is as fresh as it would be alone."""
+    """Insert a job, and return the true price of that. The caller may `undo` it.
+
+    `apart` keeps it as fresh as it would be alone: its steps all go last, or first if the job is on board.
+    """
     state.control[0].touched = 0
     back_up(model, state, robot)
     job = model.jobs[j]
@@ -124,9 +133,14 @@ def _next_shortest(model: Model, state: State, j: int, last: int) -> int:
 
 @entry
 def construct(model: Model, state: State, given: tuple[Table, Table, Table], jobs: Table, breadth: int) -> None:
-    """`load` the `given` routes, starts and charges, if there are any routes. Then add `jobs`, and call that the best.
+    """Set up a solution, and make it the best so far whatever it costs.
 
-    These are one entry, as each entry is compiled with all that it calls.
+    Its two tasks share one entry, as each entry is compiled with all that it calls.
+
+    Args:
+        given: The routes, starts and charges for `set_routes`. With no routes, the current solution stays.
+        jobs: The numbers of the jobs to add, in this order.
+        breadth: How many routes each job is offered to.
     """
     _construct(by_reference(model), by_reference(state), given, jobs, breadth)
 
@@ -135,7 +149,7 @@ def construct(model: Model, state: State, given: tuple[Table, Table, Table], job
 def _construct(model: Model, state: State, given: tuple[Table, Table, Table], jobs: Table, breadth: int) -> None:
     routes, starts, charges = given
     if len(routes):
-        load(model, state, routes, starts, charges)
+        set_routes(model, state, routes, starts, charges)
     for k in range(len(jobs)):
         add_job(model, state, signed(jobs[k]), breadth)
     state.control[0].best_violation = math.inf

@@ -1,6 +1,7 @@
-"""Try the exchange that one of the `operators` proposes.
+"""The move that exchanges two pieces of route, as one of the `operators` proposes.
 
-The new drive's length takes constant time, and rules most exchanges out before a route is written or timed.
+The new drive's length takes constant time, and rules most exchanges out before a route is written or timed. Pieces of
+two different routes are cut only where nothing is on board, so a job always stays whole on one robot.
 """
 
 import math
@@ -16,8 +17,9 @@ from mws_planner.search.tables.model import BASE, Model, Record, signed
 from mws_planner.search.tables.state import BACKUP_ROWS, State
 
 MOST_DEFERRED = 8
+"""An exchange is given up if more steps than this wait at once for a prerequisite that it has put behind them."""
 HOPELESS = 12
-"""In temperatures. Such a change is accepted too seldom to be worth a logarithm."""
+"""A change of so many times the temperature is accepted too seldom to be worth drawing an allowance for."""
 
 
 @inlined
@@ -57,8 +59,8 @@ def _in_route_order(pieces: tuple[Piece, Piece]) -> tuple[Piece, Piece]:
 def _changes_nothing(one: Piece, other: Piece) -> bool:
     size = one.high - one.low
     other_size = other.high - other.low
-    turns = (one.turned and size > 1) or (other.turned and other_size > 1)
-    return one.high == other.low and min(size, other_size) == 0 and not turns
+    reverses = (one.turned and size > 1) or (other.turned and other_size > 1)
+    return one.high == other.low and min(size, other_size) == 0 and not reverses
 
 
 @inlined
@@ -73,7 +75,7 @@ def _holds_whole_jobs(state: State, piece: Piece) -> bool:
 
 @inlined
 def _drive(model: Model, state: State, so_far: tuple[int, float], piece: Piece) -> tuple[int, float]:
-    """Where the base is, and how busy it has been, after also doing `piece`. Takes lanes to be two-way."""
+    """Extend `so_far`, the base's place and its busy seconds, by `piece`. Takes a drive to be as long either way."""
     first = _at(state, piece.robot, piece.low)
     last = _at(state, piece.robot, piece.high)
     if first.stop == last.stop:
@@ -94,6 +96,7 @@ def _drive_on(model: Model, state: State, so_far: tuple[int, float], piece: Piec
 
 @inlined
 def _busy_within(model: Model, state: State, one: Piece, other: Piece) -> float:
+    """The new `busy` of a route in which the piece `one` and the later piece `other` trade places."""
     gap = _at(state, one.robot, one.low)
     so_far = _drive(model, state, (gap.origin, gap.busy), other)
     so_far = _drive(model, state, so_far, Piece(one.robot, one.high, other.low, False))
@@ -102,6 +105,7 @@ def _busy_within(model: Model, state: State, one: Piece, other: Piece) -> float:
 
 @inlined
 def _busy_between(model: Model, state: State, lost: Piece, gained: Piece) -> float:
+    """The new `busy` of the route that has `gained`, from another route, in the place of `lost`."""
     gap = _at(state, lost.robot, lost.low)
     return _drive_on(model, state, _drive(model, state, (gap.origin, gap.busy), gained), lost)
 
@@ -120,7 +124,10 @@ def _least_change(control: Record, route: Record, busy: float, bold: bool) -> fl
 
 @kernel
 def make(model: Model, state: State, one: Piece, other: Piece, allowance: float) -> bool:
-    """Draft the new routes in spare rows, and adopt them if they add less than `allowance` to the price."""
+    """Exchange the pieces `one` and `other` if that adds less than `allowance` to the price, and say whether it did.
+
+    If they are of one route, `one` must come first. The new routes are drafted and timed in spare rows.
+    """
     control = state.control[0]
     first_draft = len(model.robots) + BACKUP_ROWS
     drafts = range(first_draft, first_draft + (1 if one.robot == other.robot else 2))
@@ -137,8 +144,8 @@ def make(model: Model, state: State, one: Piece, other: Piece, allowance: float)
     if not budget > 0:
         return False
     control.touched = 0
-    for row in drafts:
-        if model.powered:
+    if model.powered:
+        for row in drafts:
             back_up(model, state, signed(state.routes[row].robot))
     for row in drafts:
         copy_route(state, row, state.routes[row].robot)
@@ -166,7 +173,7 @@ def _draft(model: Model, state: State, row: int, lost: Piece, gained: Piece) -> 
     changed = Piece(row, lost.low, draft.length, False)
     _append(state, row, Piece(lost.robot, rest, length + 1, False))
     draft.length -= 1  # the finish does not count
-    return _mend(model, state, changed)
+    return _restore_precedence(model, state, changed)
 
 
 @inlined
@@ -179,20 +186,20 @@ def _append(state: State, row: int, piece: Piece) -> None:
 
 
 @inlined
-def _mend(model: Model, state: State, piece: Piece) -> bool:
+def _restore_precedence(model: Model, state: State, piece: Piece) -> bool:
     """Defer each step in this piece of a draft until after its prerequisites. False if the robot cannot do it."""
     row = piece.robot
     robot = state.routes[row].robot
-    mended = True
+    feasible = True
     for position in range(piece.low, piece.high):
         state.waiting[state.order[row, position]] = True
     placed = piece.low
     # The steps from `placed` to `position` are the deferred ones.
     for position in range(piece.low, piece.high):
-        mended = mended and position - placed <= MOST_DEFERRED
-        mended = mended and model.able[model.steps[state.order[row, position]].job, robot]
+        feasible = feasible and position - placed <= MOST_DEFERRED
+        feasible = feasible and model.able[model.steps[state.order[row, position]].job, robot]
         candidate = position
-        while mended and candidate <= position:
+        while feasible and candidate <= position:
             s = state.order[row, candidate]
             if _must_wait(model, state, s):
                 candidate += 1
@@ -205,7 +212,7 @@ def _mend(model: Model, state: State, piece: Piece) -> bool:
             candidate = placed
     for position in range(placed, piece.high):
         state.waiting[state.order[row, position]] = False
-    return mended
+    return feasible
 
 
 @inlined

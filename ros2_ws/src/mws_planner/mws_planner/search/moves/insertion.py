@@ -3,6 +3,9 @@
 At each position the sweep grows its labels by each step that may come next. Each stage keeps its cheapest label
 (`settled`), and also the cheapest whose last stop is in the current gap (`in_gap`), since a further stop can share
 that one's detour. Labels only choose: a route is timed in full before it is accepted.
+
+This is a labelling algorithm, as for shortest paths with resource constraints, over the stages of `tables.shapes`.
+It keeps too few labels to be exact. `labels` has the recurrence.
 """
 
 import math
@@ -20,7 +23,7 @@ TRIES = 4
 """The most labels that one growth is tried from."""
 RANDOM_TIES = 1 / 16
 """The share of sweeps in which chance orders the stops within a gap: scores cannot tell which suits the next stop."""
-HEEDLESS = 0.25
+FRESHNESS_IGNORED = 0.25
 """The share of sweeps that leave freshness to the full timing, as the labels' estimate of it is too strict."""
 
 
@@ -51,6 +54,7 @@ def cheapest_insertion(model: Model, state: State, j: int, robot: int, limit: fl
 
 @inlined
 def _charging_with(model: Model, job: Record, route: Record) -> float:
+    """Estimate the seconds that the route would spend on charging if it had this job too."""
     battery = model.batteries[route.robot]
     if not battery.fitted:
         return 0.0
@@ -63,12 +67,15 @@ def _charging_with(model: Model, job: Record, route: Record) -> float:
 
 @inlined
 def _sweep(model: Model, state: State, job: Record, route: Record) -> None:
+    """Walk along the route, and grow the labels at each position where the job can be on board."""
     control = state.control[0]
     sweep = state.sweep[0]
     robot = route.robot
     limited = job.compartments & model.robots[robot].compartments
     # SISR's blinks: overlooking one position in 16 varies what a ruin is rebuilt into.
-    blinks = bits(control) & bits(control) & bits(control) & bits(control) if control.temperature else 0
+    blinks = 0
+    if control.temperature:
+        blinks = bits(control) & bits(control) & bits(control) & bits(control)
     dirty = True  # whether a process may find something here that it has not been offered yet
     for position in range(route.length + 1):
         s = state.order[robot, position]
@@ -131,11 +138,12 @@ def _look_at_machines(model: Model, state: State, job: Record, robot: int) -> No
 
 @inlined
 def _begin(model: Model, state: State, job: Record, route: Record) -> None:
+    """Draw this sweep's random choices, and set up the label that inserts nothing."""
     control = state.control[0]
     sweep = state.sweep[0]
     sweep.crossings = 0
     sweep.random_ties = control.temperature > 0 and uniform(control) < RANDOM_TIES
-    sweep.heeds_freshness = model.perishable and not (control.temperature > 0 and uniform(control) < HEEDLESS)
+    sweep.heeds_freshness = model.perishable and not (control.temperature > 0 and uniform(control) < FRESHNESS_IGNORED)
     root = state.labels[ROOT]
     root.span = max(route.span - route.charging, route.busy + job.stop_work)
     root.work = job.stop_work
@@ -159,6 +167,7 @@ def _forget(state: State, job: Record) -> None:
 
 @inlined
 def _set_best(control: Record, sweep: Record, job: Record, route: Record, best: float) -> None:
+    """Make `best` the score to beat, and work out the longest detour that still could."""
     # A price is never below its tangent, and a detour adds to the span once it has used up the base's idle time.
     margin = best - span_price(control, sweep.least_span + sweep.charging)
     slope = rate(control, sweep.least_span + sweep.charging)
@@ -232,13 +241,14 @@ def _grow(model: Model, state: State, job: Record, visit: Record, stage: int) ->
     new.position = visit.position
     waits = False
     if step.resource == BASE:
-        waits = add_stop(model, state, visit, step, (old, new))
+        waits = add_stop(model, state, visit, step, old, new)
     else:
-        add_process(state, visit, step, (old, new))
+        add_process(state, visit, step, old, new)
     if sweep.random_ties and step.resource == BASE and bits(control) & 1:
         state.stages[stage].in_gap = NONE
     whole = stage == job.stages - 1
-    score = new.score + own_cost(control, job, sweep.charging + (new.ready if whole else new.ready + step.chain))
+    earliest_end = new.ready if whole else new.ready + step.chain
+    score = new.score + own_cost(control, job, sweep.charging + earliest_end)
     if score < sweep.best:
         if whole:
             state.stages[stage].settled = sweep.labels
@@ -270,6 +280,7 @@ def _enter(state: State, stage: Record, label: int, in_gap: bool) -> bool:
 
 @inlined
 def _leave_gap(state: State, job: Record) -> None:
+    """The sweep passes a stop, so each `in_gap` label now competes with its stage's settled one."""
     for k in range(1, job.stages - 1):
         stage = state.stages[k]
         if stage.in_gap != NONE:
@@ -279,6 +290,7 @@ def _leave_gap(state: State, job: Record) -> None:
 
 @inlined
 def _choose(state: State, job: Record, label: int) -> None:
+    """Write the steps and positions of a label that has the whole job into `chosen`."""
     for k in range(job.count - 1, -1, -1):
         state.chosen[k, 0] = state.labels[label].step
         state.chosen[k, 1] = state.labels[label].position
@@ -287,7 +299,7 @@ def _choose(state: State, job: Record, label: int) -> None:
 
 @kernel
 def insert_chosen(model: Model, state: State, j: int, robot: int) -> None:
-    """Insert the job and time the route. Its caches are left to the caller, who may not need them."""
+    """Insert job `j` as `state.chosen` says, and time the route. The caller updates its caches, if it needs them."""
     job = model.jobs[j]
     route = state.routes[robot]
     position = route.length

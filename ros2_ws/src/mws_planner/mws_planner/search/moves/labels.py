@@ -13,7 +13,7 @@ is how far the base now runs behind a route with no waits. Every later stop keep
 one number gives the new time at any later position. A process has the same recurrence on its machine, with no travel.
 
 A lag passes between the base and the job's machine at each **crossing**: a step of the route that needs one on the
-other side. That is exact for a robot with one machine and no other rule, and an estimate otherwise.
+other of the two. That is exact for a robot with one machine and no other rule, and an estimate otherwise.
 
 Example. On a line a-b-c with legs of 10 s, a robot at a has one delivery `f` at c, of 5 s, released at 50: its span is
 55. A job that fetches at b and delivers at a, 5 s each, is tried with its fetch before `f`:
@@ -37,18 +37,18 @@ ROOT = 0
 
 @inlined
 def note_crossing(model: Model, state: State, s: int) -> None:
-    """Record how step `s` of the route depends on the other side, if it does."""
+    """Record a crossing if step `s` of the route is a stop that needs the sweep's machine, or the reverse."""
     sweep = state.sweep[0]
     step = model.steps[s]
     visit = state.visits[s]
     if step.resource != BASE and step.resource != sweep.machine:
         return
-    other_side = sweep.machine if step.resource == BASE else BASE
+    other_resource = sweep.machine if step.resource == BASE else BASE
     crossing = state.crossings[sweep.crossings]
     found = False
     for i in range(step.needs_from, step.needs_to):
         needed = state.visits[model.needs[i]]
-        if model.steps[model.needs[i]].resource == other_side and not (found and needed.position < crossing.source):
+        if model.steps[model.needs[i]].resource == other_resource and not (found and needed.position < crossing.source):
             crossing.source = needed.position
             crossing.gain = needed.worked - visit.worked + step.duration
             found = True
@@ -90,9 +90,8 @@ def _add_lag(sweep: Record, lags: Table, previous: int, since: int, seconds: flo
 
 
 @inlined
-def add_stop(model: Model, state: State, visit: Record, step: Record, labels: tuple[Record, Record]) -> bool:
-    """Make the second label from the first by inserting a stop before `visit`. True if the base waits for it."""
-    old, new = labels
+def add_stop(model: Model, state: State, visit: Record, step: Record, old: Record, new: Record) -> bool:
+    """Make the label `new` from `old` by inserting the stop `step` before `visit`. True if the base waits for it."""
     control = state.control[0]
     route = state.routes[visit.robot]
     follower = state.visits[visit.stop]
@@ -120,15 +119,14 @@ def add_stop(model: Model, state: State, visit: Record, step: Record, labels: tu
     if state.sweep[0].heeds_freshness:
         limit = follower.start + follower.shelf_life
         others = max(0.0, end + onward - limit) - max(0.0, free + direct - limit)
-        new.delay_cost += control.violation * (others + _age_at_stop(step, labels, free + leg, start))
+        new.delay_cost += control.violation * (others + _age_at_stop(step, old, new, free + leg, start))
     _score(state, old, new, end)
     return bool(ready > free + leg)
 
 
 @inlined
-def add_process(state: State, visit: Record, step: Record, labels: tuple[Record, Record]) -> None:
-    """Make the second label from the first by inserting a process before `visit`."""
-    old, new = labels
+def add_process(state: State, visit: Record, step: Record, old: Record, new: Record) -> None:
+    """Make the label `new` from `old` by inserting the process `step` before `visit`."""
     sweep = state.sweep[0]
     machine = state.resources[step.resource]
     followed = step.resource == sweep.machine
@@ -162,9 +160,8 @@ def add_process(state: State, visit: Record, step: Record, labels: tuple[Record,
 
 
 @inlined
-def _age_at_stop(step: Record, labels: tuple[Record, Record], arrival: float, start: float) -> float:
+def _age_at_stop(step: Record, old: Record, new: Record, arrival: float, start: float) -> float:
     """Pass on when the label's items are stale, and return by how much they are at this stop."""
-    old, new = labels
     stale = max(0.0, start - step.latest)
     new.keeps = old.keeps
     new.expires = min(old.expires, start + step.duration + step.fresh_for)
@@ -177,7 +174,7 @@ def _age_at_stop(step: Record, labels: tuple[Record, Record], arrival: float, st
 
 @inlined
 def _ready(state: State, label: Record, step: Record) -> float:
-    """Takes a step that needs any other to need all that the label has inserted."""
+    """When the step's inputs are ready. One that needs any step is taken to need all that the label has inserted."""
     return float(label.ready if step.needs_to > step.needs_from else state.labels[ROOT].ready)
 
 
@@ -203,4 +200,5 @@ def _delay_cost(control: Record, visit: Record, was: float, will_be: float) -> f
 
 @inlined
 def own_cost(control: Record, job: Record, end: float) -> float:
+    """The price of a job's own completion and lateness, if it is done at the time `end`."""
     return float(control.completions * end + control.lateness * job.weight * max(0.0, end - job.deadline))

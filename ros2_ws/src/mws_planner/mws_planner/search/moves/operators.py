@@ -1,6 +1,7 @@
-"""The operators that propose an exchange of two pieces of route. Either piece may be empty, or turned round.
+"""The operators that propose an exchange of two pieces of route. Either piece may be empty, or reversed.
 
-Each but `swap_routes` takes a `Pairing`, and puts its step next to its partner.
+They are the usual neighbourhoods of vehicle routing: 2-opt, Or-opt, 2-opt* and CROSS exchange. Each but `swap_routes`
+takes a `Pairing`, and puts its step next to its partner. None changes anything: `exchange` judges what they return.
 """
 
 from typing import NamedTuple
@@ -16,14 +17,19 @@ LONG = 30
 
 
 class Piece(NamedTuple):
+    """The steps of a robot's route from position `low` up to `high`. It is empty if the two are equal."""
+
     robot: int
     low: int
     high: int
     """The position after its last."""
     turned: bool
+    """Whether its steps are to go into their new place in reverse order."""
 
 
 class Spot(NamedTuple):
+    """A position in a robot's route."""
+
     robot: int
     position: int
     length: int
@@ -31,6 +37,8 @@ class Spot(NamedTuple):
 
 
 class Pairing(NamedTuple):
+    """A step, and the partner that an operator is to put it next to."""
+
     step: Spot
     partner: Spot
     leads: bool
@@ -50,13 +58,15 @@ class Dice(NamedTuple):
     after: bool
     eighth: int
     """From 0 to 7: picks the operator."""
-    turns_partner: bool
+    reverses_partner: bool
+    """Whether a CROSS exchange reverses the piece beside the partner."""
     whole_routes: bool
-    """1 in 256."""
+    """1 in 256: two robots trade all their work."""
 
 
 @inlined
 def throw(control: Record) -> Dice:
+    """Draw the choices of one proposal, each from bits of its own in one random number."""
     number = bits(control)
     return Dice(
         bold=number >> 9 & 0x3FF < 0x400 // 10,
@@ -64,14 +74,14 @@ def throw(control: Record) -> Dice:
         leads=number & 0b1000 != 0,
         after=number & 0b10000 != 0,
         eighth=number >> 5 & 0b111,
-        turns_partner=number & 0b1_0000_0000 != 0,
+        reverses_partner=number & 0b1_0000_0000 != 0,
         whole_routes=number >> 24 == 0,
     )
 
 
 @inlined
 def propose(model: Model, state: State, s: int, dice: Dice) -> tuple[Piece, Piece]:
-    """Pick a partner for step `s`, and an operator."""
+    """Pick a partner for step `s` and an operator, as the `dice` say, and return the two pieces to exchange."""
     control = state.control[0]
     step = _spot_of(state, state.visits[s])
     if dice.whole_routes:
@@ -83,9 +93,9 @@ def propose(model: Model, state: State, s: int, dice: Dice) -> tuple[Piece, Piec
         return two_opt(pairing) if within else exchange_tails(pairing)
     size = 1 + rank(control, LONG if dice.eighth < 4 else SHORT)
     if dice.eighth == 2 and not within:
-        return cross_exchange(pairing, size, rank(control, LONG), dice.turns_partner)
+        return cross_exchange(pairing, size, rank(control, LONG), dice.reverses_partner)
     if dice.eighth == 4:
-        return cross_exchange(pairing, size, 1 + rank(control, SHORT), dice.turns_partner)
+        return cross_exchange(pairing, size, 1 + rank(control, SHORT), dice.reverses_partner)
     return or_opt(pairing, size)
 
 
@@ -110,13 +120,13 @@ def _partner(model: Model, state: State, s: int, near: bool) -> Spot:
 
 @inlined
 def swap_routes(one: Spot, other: Spot) -> tuple[Piece, Piece]:
-    """Two robots trade all their work."""
+    """The robots of the spots `one` and `other` trade all their work."""
     return Piece(one.robot, signed(0), one.length, False), Piece(other.robot, signed(0), other.length, False)
 
 
 @inlined
 def two_opt(pairing: Pairing) -> tuple[Piece, Piece]:
-    """Turn round what lies between the two."""
+    """Reverse what lies between the step and its partner, which are in one route."""
     low = min(pairing.step.position, pairing.partner.position) + pairing.after
     high = max(pairing.step.position, pairing.partner.position) + pairing.after
     return Piece(pairing.step.robot, low, high, True), Piece(pairing.step.robot, high, high, False)
@@ -124,27 +134,30 @@ def two_opt(pairing: Pairing) -> tuple[Piece, Piece]:
 
 @inlined
 def exchange_tails(pairing: Pairing) -> tuple[Piece, Piece]:
-    """2-opt*: two routes trade all that lies to one side of the two."""
+    """2-opt*: two routes are cut at the step and at its partner, and trade what lies before or after the cuts."""
     return cross_exchange(pairing, pairing.step.length, pairing.partner.length, pairing.leads != pairing.after)
 
 
 @inlined
 def or_opt(pairing: Pairing, size: int) -> tuple[Piece, Piece]:
-    """Move a piece of up to `size` steps."""
+    """Move a piece of up to `size` steps, which begins or ends with the step, next to the partner."""
     return cross_exchange(pairing, size, signed(0), pairing.leads != pairing.after)
 
 
 @inlined
-def cross_exchange(pairing: Pairing, size: int, other_size: int, other_turned: bool) -> tuple[Piece, Piece]:
-    """A piece of up to `size` steps trades places with up to `other_size` of those beside the partner."""
+def cross_exchange(pairing: Pairing, size: int, other_size: int, other_reversed: bool) -> tuple[Piece, Piece]:
+    """A piece of up to `size` steps trades places with up to `other_size` of those beside the partner.
+
+    The first piece is reversed if that is needed to put the step next to its partner; the second if `other_reversed`.
+    """
     step = pairing.step
     partner = pairing.partner
-    turned = pairing.leads != pairing.after
+    reverse = pairing.leads != pairing.after
     if pairing.leads:
-        moved = Piece(step.robot, step.position, min(step.position + size, step.length), turned)
+        moved = Piece(step.robot, step.position, min(step.position + size, step.length), reverse)
     else:
-        moved = Piece(step.robot, max(0, step.position + 1 - size), step.position + 1, turned)
+        moved = Piece(step.robot, max(0, step.position + 1 - size), step.position + 1, reverse)
     if pairing.after:
         low = partner.position + 1
-        return moved, Piece(partner.robot, low, min(low + other_size, partner.length), other_turned)
-    return moved, Piece(partner.robot, max(0, partner.position - other_size), partner.position, other_turned)
+        return moved, Piece(partner.robot, low, min(low + other_size, partner.length), other_reversed)
+    return moved, Piece(partner.robot, max(0, partner.position - other_size), partner.position, other_reversed)

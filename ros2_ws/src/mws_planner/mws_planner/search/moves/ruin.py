@@ -1,6 +1,7 @@
 """Ruin and recreate: take a few related jobs out of their routes, and put each back where it costs least.
 
-The ruin follows slack induction by string removals (SISR; Christiaens and Vanden Berghe 2020).
+The ruin follows slack induction by string removals (SISR; Christiaens and Vanden Berghe 2020). Jobs leave and return
+whole, and the move is kept only if all of them have returned.
 """
 
 import math
@@ -23,6 +24,7 @@ from mws_planner.search.tables.model import BASE, NONE, Model, signed
 from mws_planner.search.tables.state import BACKUP_ROWS, State
 
 MOST_ROUTES = 3
+"""The most routes that one ruin takes jobs from."""
 SCATTERED = 0.1
 """The share of ruins that take jobs from all over a route, and not from one stretch."""
 NEARBY = 0.7
@@ -35,7 +37,7 @@ SMALL_FLEET = 4
 
 @inlined
 def ruin_and_recreate(model: Model, state: State, allowance: float) -> bool:
-    """Keep the result if it adds less than `allowance` to the price, and say whether it did."""
+    """Make one such move. Keep it if it adds less than `allowance` to the price, and say whether it was kept."""
     kept = rebuild(model, state, allowance)
     if kept and model.powered:
         kept = charge_touched_routes(model, state, allowance)
@@ -46,7 +48,7 @@ def ruin_and_recreate(model: Model, state: State, allowance: float) -> bool:
 
 @inlined
 def rebuild(model: Model, state: State, allowance: float) -> bool:
-    """Ruin and recreate, with charging only estimated. If that fails the `allowance`, the caller must `undo` it."""
+    """Ruin and recreate, with charging only estimated. False if that exceeds the `allowance`: then `undo` it."""
     state.control[0].touched = 0
     count = _ruin(model, state)
     budget = allowance - price_change(model, state)
@@ -66,7 +68,8 @@ def _recreate(model: Model, state: State, count: int, budget: float) -> bool:
         count -= 1
         state.pending[pick] = state.pending[count]
         # The estimate of lateness and completions can be too high, so it must not rule an insertion out.
-        robot = _best_robot(model, state, j, math.inf if control.lateness or control.completions else budget)
+        limit = math.inf if control.lateness or control.completions else budget
+        robot = _best_robot(model, state, j, limit)
         if robot == NONE:
             return False
         back_up(model, state, robot)
@@ -92,7 +95,7 @@ def _ruin(model: Model, state: State) -> int:
         if not is_touched(model, state, robot):
             back_up(model, state, robot)
             wanted = 1 + below(control, max(2, control.ruin_size // routes))
-            count = _mark(model, state, anchor, (count, count + wanted), scattered)
+            count = _mark(model, state, anchor, count, count + wanted, scattered)
             _remove_marked(model, state, robot)
             if control.touched == routes:
                 break
@@ -118,11 +121,13 @@ def _burden(state: State, s: int) -> float:
 
 
 @inlined
-def _mark(model: Model, state: State, anchor: int, wanted: tuple[int, int], scattered: bool) -> int:
-    """Mark the steps of the jobs around `anchor` as waiting, and list those jobs in this range of `pending`."""
+def _mark(model: Model, state: State, anchor: int, count: int, most: int, scattered: bool) -> int:
+    """Mark the steps of the jobs around the step `anchor` as waiting, and add those jobs to `pending`.
+
+    That has `count` jobs, and may grow to `most`. Returns its new count.
+    """
     control = state.control[0]
     visit = state.visits[anchor]
-    count, most = wanted
     length = state.routes[visit.robot].length
     low = high = position = signed(visit.position)
     leftward = uniform(control)
@@ -181,7 +186,8 @@ def _best_robot(model: Model, state: State, j: int, limit: float) -> int:
         return anyone if cheapest_insertion(model, state, j, anyone, limit) < math.inf else signed(NONE)
     others = robots if robots <= SMALL_FLEET else 2
     winner = signed(NONE)
-    for k in range(control.touched + others if has_row else control.touched):
+    candidates = control.touched + others if has_row else control.touched
+    for k in range(candidates):
         if k < control.touched:
             robot = state.routes[robots + k].robot
         else:

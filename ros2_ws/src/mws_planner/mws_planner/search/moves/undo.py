@@ -1,4 +1,8 @@
-"""A move changes routes in place. It backs each one up first, and is then either concluded or undone."""
+"""A move changes routes in place. It backs each one up first, and is then either concluded or undone.
+
+A route with a backup is **touched**. A move begins by setting `control.touched` to 0, and touches `BACKUP_ROWS` routes
+at most.
+"""
 
 from mws_planner.search.charging.planning import plan_charges, replan_charges
 from mws_planner.search.jit.compiling import inlined, kernel
@@ -15,6 +19,7 @@ HOPE = 0.3
 
 @inlined
 def copy_route(state: State, source: int, target: int) -> None:
+    """Copy the totals and the order of the row `source` to the row `target`, without its charges."""
     state.routes[target] = state.routes[source]
     for position in range(state.routes[source].length + 1):
         state.order[target, position] = state.order[source, position]
@@ -22,11 +27,13 @@ def copy_route(state: State, source: int, target: int) -> None:
 
 @inlined
 def backup_rows(model: Model, state: State) -> range:
+    """The rows that hold the present move's backups."""
     return range(len(model.robots), len(model.robots) + state.control[0].touched)
 
 
 @inlined
 def is_touched(model: Model, state: State, robot: int) -> bool:
+    """Whether the present move has backed up this robot's route."""
     touched = False
     for row in backup_rows(model, state):
         touched |= state.routes[row].robot == robot
@@ -35,6 +42,7 @@ def is_touched(model: Model, state: State, robot: int) -> bool:
 
 @kernel
 def back_up(model: Model, state: State, robot: int) -> None:
+    """Save a robot's route, with its charges and visits, unless the present move has done so already."""
     if is_touched(model, state, robot):
         return
     row = len(model.robots) + state.control[0].touched
@@ -47,6 +55,7 @@ def back_up(model: Model, state: State, robot: int) -> None:
 
 @kernel
 def undo(model: Model, state: State) -> None:
+    """Restore every touched route from its backup."""
     for row in backup_rows(model, state):
         _copy_row(state, row, state.routes[row].robot)
         for position in range(state.routes[row].length + 1):
@@ -85,9 +94,10 @@ def hoped_saving(state: State, row: int) -> float:
 
 @kernel
 def charge_touched_routes(model: Model, state: State, allowance: float) -> bool:
-    """Plan their charges, and say whether the move adds less than `allowance` to the price. If not, it must be undone.
+    """Plan the touched routes' charges. False if the move then adds `allowance` or more to the price: `undo` it.
 
-    A random route goes first. Half of the time it has its pick of the turns that the others had.
+    A random route goes first. Half of the time the others keep their old reservations until they are planned; otherwise
+    it may take those.
     """
     control = state.control[0]
     afresh = uniform(control) < AFRESH
@@ -103,7 +113,8 @@ def charge_touched_routes(model: Model, state: State, allowance: float) -> bool:
             plan_charges(model, state, robot)
         else:
             replan_charges(model, state, row)
-        if price_change(model, state) > allowance + _most_saving(model, state, first + k + 1, control.touched - k - 1):
+        unplanned = control.touched - k - 1
+        if price_change(model, state) > allowance + _most_saving(model, state, first + k + 1, unplanned):
             return False
     return price_change(model, state) < allowance
 

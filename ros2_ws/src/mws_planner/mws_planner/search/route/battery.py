@@ -12,12 +12,15 @@ from mws_planner.search.tables.model import BASE, NONE, Model, Record, signed
 from mws_planner.search.tables.state import State
 
 TOLERANCE = 0.05
-"""In joules."""
+"""The joules under the reserve that do not count as a dip."""
 
 
 @kernel
 def follow_battery(model: Model, state: State, robot: int) -> float:
-    """Return the shortfall of a retimed route. Notes the levels in its gaps, and its first trouble in the meter."""
+    """Follow the battery's level along a route that `retime` has timed, and return its shortfall in joules.
+
+    It notes the levels in each of the route's gaps, and the first dip that is not excused in `state.meter`.
+    """
     route = state.routes[robot]
     battery = model.batteries[robot]
     meter = state.meter[0]
@@ -59,27 +62,33 @@ def _list_events(model: Model, state: State, robot: int) -> float:
     for resource in range(1, len(state.resources)):
         machine = model.machines[robot, resource]
         if machine.running_until > 0:
-            count = _add_process(state, count, (0.0, machine.running_until), machine.watts)
+            count = _add_process(state, count, 0.0, machine.running_until, machine.watts)
     for position in range(state.routes[robot].length):
         s = state.order[robot, position]
         resource = model.steps[s].resource
         if resource != BASE:
-            times = state.times[s].start, state.times[s].end
-            count = _add_process(state, count, times, model.machines[robot, resource].watts)
+            times = state.times[s]
+            count = _add_process(state, count, times.start, times.end, model.machines[robot, resource].watts)
     state.events[count].time = math.inf
     return float(state.events[count - 1].time) if count else 0.0
 
 
 @kernel
-def _add_process(state: State, count: int, times: tuple[float, float], watts: float) -> int:
-    for k in range(2):
-        at = count + k
-        while at > 0 and state.events[at - 1].time > times[k]:
-            state.events[at] = state.events[at - 1]
-            at -= 1
-        state.events[at].time = times[k]
-        state.events[at].watts = -watts if k else watts
+def _add_process(state: State, count: int, start: float, end: float, watts: float) -> int:
+    """Add a process's two events to the `count` that are listed, and return the new count."""
+    _add_event(state, count, start, watts)
+    _add_event(state, count + 1, end, -watts)
     return count + 2
+
+
+@inlined
+def _add_event(state: State, count: int, time: float, watts: float) -> None:
+    at = count
+    while at > 0 and state.events[at - 1].time > time:
+        state.events[at] = state.events[at - 1]
+        at -= 1
+    state.events[at].time = time
+    state.events[at].watts = watts
 
 
 @inlined
@@ -124,6 +133,7 @@ def _run(state: State, battery: Record, until: float, base_watts: float) -> None
 
 @inlined
 def _go_to_nearest_charger(model: Model, state: State, robot: int, finish: int) -> None:
+    """Take off what it needs to drive from the route's end to the nearest charger that the robot may use."""
     battery = model.batteries[robot]
     meter = state.meter[0]
     gap = state.gaps[finish]
@@ -157,14 +167,16 @@ def _note_level(meter: Record, falling: bool) -> None:
 
 @inlined
 def charging_time(battery: Record, route: Record, more: float) -> float:
-    """An estimate of what charging adds to a route's span, were it to drain so many joules `more`."""
+    """Estimate the seconds that charging adds to a route's span, were it to drain so many joules `more`."""
     lacking = route.drain + more - battery.present
-    return float(max(0.0, lacking / battery.charging_rate + route.overhead)) if lacking > 0 else 0.0
+    if lacking > 0:
+        return float(max(0.0, lacking / battery.charging_rate + route.overhead))
+    return 0.0
 
 
 @kernel
 def estimate_charging(model: Model, state: State, row: int) -> None:
-    """Add that estimate to the span of a route that has been timed with no charges."""
+    """Set the `drain` of a route that has been timed with no charges, and add its `charging_time` to its span."""
     route = state.routes[row]
     battery = model.batteries[route.robot]
     route.drain = battery.idle * route.span + battery.driving * route.travel

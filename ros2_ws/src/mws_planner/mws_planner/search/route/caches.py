@@ -12,6 +12,7 @@ from mws_planner.search.tables.state import State
 
 @inlined
 def refresh(model: Model, state: State, robot: int) -> None:
+    """Time a robot's route after a change, and bring its totals and its visits up to date."""
     evaluate(model, state, robot)
     update_caches(model, state, robot)
 
@@ -44,6 +45,7 @@ def _sort_by_start(state: State, robot: int) -> None:
 
 @inlined
 def _look_back(model: Model, state: State, robot: int) -> None:
+    """Set what each visit owes to the steps before it: its start, where its gap begins, and the load."""
     route = state.routes[robot]
     here = model.robots[robot].place
     left = busy = model.free[robot, BASE]
@@ -99,6 +101,7 @@ def _look_back(model: Model, state: State, robot: int) -> None:
 
 @inlined
 def _look_ahead(model: Model, state: State, robot: int) -> None:
+    """Set what each visit owes to the steps after it: its tail, its follower, and where its gap ends."""
     for resource in range(len(state.resources)):
         state.firsts[robot, resource] = NONE
     length = state.routes[robot].length
@@ -131,7 +134,10 @@ def _look_ahead(model: Model, state: State, robot: int) -> None:
 
 @kernel
 def price_delays(model: Model, state: State, robot: int) -> None:
-    """Pass the price of delaying each completion back along the edges that hold it up."""
+    """Set each visit's `marginal_cost` and `slack`, at the control's present weights.
+
+    The price of delaying a job's completion is passed back along the edges of the task graph that hold it up.
+    """
     control = state.control[0]
     for position in range(state.routes[robot].length + 1):
         visit = state.visits[state.order[robot, position]]

@@ -22,7 +22,7 @@ PER_JOULE = 0.1
 
 @kernel
 def evaluate(model: Model, state: State, row: int) -> None:
-    """Time the route in `row` and set its totals. Its charging is only estimated, until `charging` plans it."""
+    """Time the route in `row` and set its totals. Its charging is only estimated, until `charging.planning` has run."""
     route = state.routes[row]
     state.control[0].effort += route.length + 4
     route.charges = 0
@@ -40,7 +40,7 @@ def evaluate(model: Model, state: State, row: int) -> None:
 
 @inlined
 def total_up(model: Model, state: State, row: int, shortfall: float) -> None:
-    """Set the costs and the violation of a timed route."""
+    """Set the costs and the violation of a timed route, whose battery has this `shortfall` in joules."""
     route = state.routes[row]
     measure_costs(model, state, row)
     route.violation = dead_ends(model, route) + PER_JOULE * shortfall
@@ -50,6 +50,7 @@ def total_up(model: Model, state: State, row: int, shortfall: float) -> None:
 
 @inlined
 def measure_costs(model: Model, state: State, row: int) -> None:
+    """Set the lateness, the span and the completions of the route that has just been timed."""
     route = state.routes[row]
     span = max(model.robots[route.robot].floor, state.times[state.order[row, route.length]].end)
     lateness = completions = 0.0
@@ -66,5 +67,7 @@ def measure_costs(model: Model, state: State, row: int) -> None:
 
 @inlined
 def dead_ends(model: Model, route: Record) -> float:
-    """The rule of one-way lanes: `no_way` for each leg that cannot be driven."""
-    return float(route.travel // model.no_way * model.no_way) if route.travel >= model.no_way else 0.0
+    """The route's violation of one-way lanes: `no_way` for each leg that cannot be driven."""
+    if route.travel >= model.no_way:
+        return float(route.travel // model.no_way * model.no_way)
+    return 0.0

@@ -12,10 +12,12 @@ from mws_planner.search.tables.model import BASE, NONE, Model, signed
 from mws_planner.search.tables.state import State
 
 TOLERANCE = 1e-6
+"""The seconds of staleness that are put down to rounding."""
 
 
 @inlined
 def _excess(model: Model, state: State, maker: int, user: int) -> float:
+    """The seconds by which the item of step `maker` is stale when step `user` starts; negative if it is fresh."""
     return float(state.times[user].start - state.times[maker].end - model.steps[maker].fresh_for)
 
 
@@ -65,7 +67,7 @@ def mark_shelf_lives(model: Model, state: State, robot: int) -> None:
         state.visits[s].shelf_life = math.inf
         state.links[s].anchor = s if step.resource == BASE else NONE
         if step.resource == BASE and step.latest < math.inf:
-            _shorten(state, robot, (signed(0), position), step.latest - state.visits[s].start)
+            _shorten(state, robot, signed(0), position, step.latest - state.visits[s].start)
         for i in range(step.needs_from, step.needs_to):
             maker = model.steps[model.needs[i]]
             link = state.links[model.needs[i]]
@@ -74,12 +76,13 @@ def mark_shelf_lives(model: Model, state: State, robot: int) -> None:
             elif step.resource == BASE and maker.fresh_for < math.inf:
                 anchor = state.visits[link.anchor]
                 made = anchor.start + maker.duration if maker.resource == BASE else anchor.start
-                positions = signed(anchor.position) + 1, position
-                _shorten(state, robot, positions, made + maker.fresh_for - state.visits[s].start)
+                spare = made + maker.fresh_for - state.visits[s].start
+                _shorten(state, robot, signed(anchor.position) + 1, position, spare)
 
 
 @inlined
-def _shorten(state: State, robot: int, positions: tuple[int, int], seconds: float) -> None:
-    for position in range(positions[0], positions[1] + 1):
+def _shorten(state: State, robot: int, first: int, last: int, seconds: float) -> None:
+    """Limit the `shelf_life` to these `seconds`, from the `first` position of the route to the `last`."""
+    for position in range(first, last + 1):
         visit = state.visits[state.order[robot, position]]
         visit.shelf_life = min(visit.shelf_life, max(0.0, seconds))

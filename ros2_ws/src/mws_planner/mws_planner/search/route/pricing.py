@@ -15,6 +15,7 @@ CRITICAL = 0.85
 
 @inlined
 def span_price(control: Record, span: float) -> float:
+    """What a route pays for a `span` of so many seconds."""
     excess = max(0.0, span - control.level)
     bent = min(excess, control.knee)
     return float(control.slope * span + control.curve * bent * (excess - 0.5 * bent))
@@ -22,12 +23,13 @@ def span_price(control: Record, span: float) -> float:
 
 @inlined
 def rate(control: Record, span: float) -> float:
-    """The derivative of `span_price`."""
+    """What one more second costs a route with this `span`: the derivative of `span_price`."""
     return float(control.slope + control.curve * min(max(0.0, span - control.level), control.knee))
 
 
 @inlined
 def route_price(control: Record, route: Record) -> float:
+    """A route's part of the price: that of its span, and its weighted travel, lateness, completions and violation."""
     price = span_price(control, route.span) + control.travel * route.travel
     price += control.lateness * route.lateness + control.completions * route.completions
     return float(price + control.violation * route.violation)
@@ -35,6 +37,7 @@ def route_price(control: Record, route: Record) -> float:
 
 @inlined
 def makespan(routes: Table, robots: int) -> float:
+    """The longest span among the first `robots` rows of `routes`, which are the robots' own."""
     longest = 0.0
     for robot in range(robots):
         longest = max(longest, routes[robot].span)
@@ -43,7 +46,11 @@ def makespan(routes: Table, robots: int) -> float:
 
 @inlined
 def set_level(control: Record, routes: Table, robots: int) -> None:
-    """Put the level where the critical routes pay 1 a second on average, so that a temperature keeps its meaning."""
+    """Fit the level, the knee and the curve to the spans in the first `robots` rows of `routes`.
+
+    The critical routes then pay about 1 a second on average, so that a temperature keeps its meaning as they shorten.
+    With no `softness`, the level is simply the best makespan so far.
+    """
     if not control.softness:
         control.level = control.best_makespan
         return
@@ -66,6 +73,7 @@ def set_level(control: Record, routes: Table, robots: int) -> None:
 
 @kernel
 def keep_if_best(model: Model, state: State) -> None:
+    """Copy the current solution to `state.best` if it is better: by violation, lateness, makespan, then completions."""
     control = state.control[0]
     longest = makespan(state.routes, len(model.robots))
     violation = lateness = completions = 0.0

@@ -1,7 +1,8 @@
 """The rule that a charger serves one robot at a time.
 
 A route's charges are planned around those that the other routes have, so no solution ever holds two that overlap.
-A **booking** is a stretch of time in which other robots use a charger with no break. Between two lies a **window**.
+A **reservation** is a span of time in which other robots use a charger; charges with no break between them make one.
+Between two reservations lies a **window**. A `charger` is given by its row in `model.chargers`.
 """
 
 import math
@@ -12,69 +13,69 @@ from mws_planner.search.tables.state import State
 
 
 @kernel
-def list_bookings(model: Model, state: State, robot: int) -> None:
-    """List each charger's bookings by all but `robot`, in order. The other functions here read that list."""
+def list_reservations(model: Model, state: State, robot: int) -> None:
+    """List each charger's reservations by all but `robot`, in order. The other functions here read that list."""
     for c in range(len(model.chargers)):
-        state.booking_counts[c] = 0
+        state.reservation_counts[c] = 0
     for other in range(len(model.robots)):
-        for k in range(state.routes[other].charges if other != robot else 0):
-            _book(state, state.charges[other, k])
+        if other != robot:
+            for k in range(state.routes[other].charges):
+                _reserve(state, state.charges[other, k])
     for c in range(len(model.chargers)):
         _join_neighbours(state, signed(c))
 
 
 @inlined
-def _book(state: State, charge: Record) -> None:
+def _reserve(state: State, charge: Record) -> None:
     c = charge.charger
-    at = state.booking_counts[c]
-    state.booking_counts[c] += 1
-    while at > 0 and state.bookings[c, at - 1].start > charge.plug_in:
-        state.bookings[c, at] = state.bookings[c, at - 1]
+    at = state.reservation_counts[c]
+    state.reservation_counts[c] += 1
+    while at > 0 and state.reservations[c, at - 1].start > charge.plug_in:
+        state.reservations[c, at] = state.reservations[c, at - 1]
         at -= 1
-    state.bookings[c, at].start = charge.plug_in
-    state.bookings[c, at].end = charge.plug_in + charge.duration
+    state.reservations[c, at].start = charge.plug_in
+    state.reservations[c, at].end = charge.plug_in + charge.duration
 
 
 @inlined
 def _join_neighbours(state: State, c: int) -> None:
     count = 0
-    for k in range(state.booking_counts[c]):
-        booking = state.bookings[c, k]
-        if count and booking.start <= state.bookings[c, count - 1].end + EPSILON:
-            state.bookings[c, count - 1].end = max(state.bookings[c, count - 1].end, booking.end)
+    for k in range(state.reservation_counts[c]):
+        reservation = state.reservations[c, k]
+        if count and reservation.start <= state.reservations[c, count - 1].end + EPSILON:
+            state.reservations[c, count - 1].end = max(state.reservations[c, count - 1].end, reservation.end)
         else:
-            state.bookings[c, count] = booking
+            state.reservations[c, count] = reservation
             count += 1
-    state.booking_counts[c] = count
+    state.reservation_counts[c] = count
 
 
 @inlined
-def first_free(model: Model, state: State, robot: int, charger: int, wanted: tuple[float, float]) -> float:
-    """When `robot` can first plug in for a charge that is `wanted` from a time on, for a duration."""
-    earliest, duration = wanted
+def first_free(model: Model, state: State, robot: int, charger: int, earliest: float, duration: float) -> float:
+    """The first time from `earliest` on at which `robot` can have the charger for `duration` seconds."""
     start: float = max(earliest, model.charger_free[robot, charger])
-    for k in range(state.booking_counts[charger]):
-        booking = state.bookings[charger, k]
-        if booking.start >= start + duration - EPSILON:
+    for k in range(state.reservation_counts[charger]):
+        reservation = state.reservations[charger, k]
+        if reservation.start >= start + duration - EPSILON:
             break
-        if start < booking.end - EPSILON:
-            start = booking.end
+        if start < reservation.end - EPSILON:
+            start = reservation.end
     return start
 
 
 @inlined
 def window_at(state: State, charger: int, time: float) -> tuple[float, float]:
-    """When the window opens and closes, around a time at which the charger is free. It may never close."""
+    """When the window opens and closes, around a `time` at which the charger is free. It may close at infinity."""
     opens = 0.0
-    for k in range(state.booking_counts[charger]):
-        booking = state.bookings[charger, k]
-        if booking.end > time + EPSILON:
-            return opens, booking.start
-        opens = booking.end
+    for k in range(state.reservation_counts[charger]):
+        reservation = state.reservations[charger, k]
+        if reservation.end > time + EPSILON:
+            return opens, reservation.start
+        opens = reservation.end
     return opens, math.inf
 
 
 @inlined
-def next_booking(state: State, charger: int, time: float) -> float:
-    """When another robot next plugs in, from a time at which the charger is free. It may be never."""
+def next_reservation(state: State, charger: int, time: float) -> float:
+    """When another robot next plugs in, after a `time` at which the charger is free. Infinity if none does."""
     return window_at(state, charger, time)[1]

@@ -19,7 +19,7 @@ REWINDS_PER_STEP = 4
 
 @kernel
 def link(model: Model, state: State, row: int) -> None:
-    """Link the route that `earliest_starts` has just timed. It has no charge, and no step is held."""
+    """Note what each step waits for in the route that `earliest_starts` just timed. Clears its charges and holds."""
     route = state.routes[row]
     robot = model.robots[route.robot]
     for resource in range(len(state.resources)):
@@ -42,7 +42,7 @@ def link(model: Model, state: State, row: int) -> None:
         job = model.jobs[state.completed[k]]
         if job.holder != NONE or not job.compartments & robot.compartments:
             tally = state.tallies[state.completed[k]]
-            tally.turns_from = tally.turns_to = 0
+            tally.successions_from = tally.successions_to = 0
 
 
 @kernel
@@ -66,7 +66,8 @@ def retime(model: Model, state: State, row: int) -> None:
     gap = state.gaps[finish]
     arrival = _arrival(model, state, route.robot, finish)
     state.times[finish].start = arrival
-    state.times[finish].end = arrival if gap.charger != NONE or drives_to_finish(model, gap.origin, finish) else 0.0
+    finish_counts = gap.charger != NONE or drives_to_finish(model, gap.origin, finish)
+    state.times[finish].end = arrival if finish_counts else 0.0
     state.control[0].effort += 2 * route.length
 
 
@@ -87,8 +88,8 @@ def _time_step(model: Model, state: State, robot: int, s: int) -> None:
     step = model.steps[s]
     tally = state.tallies[step.job]
     start = max(state.links[s].earliest, inputs_ready(model, state, step), _arrival(model, state, robot, s))
-    for turn in range(tally.turns_from, tally.turns_to):
-        start = max(start, state.tallies[state.turns[turn]].done)
+    for i in range(tally.successions_from, tally.successions_to):
+        start = max(start, state.tallies[state.successions[i]].done)
     state.times[s].start = start
     state.times[s].end = start + step.duration
     tally.done = max(tally.done, start + step.duration)
@@ -109,7 +110,7 @@ def _arrival(model: Model, state: State, robot: int, s: int) -> float:
             place = model.chargers[gap.charger].place
             at_charger = max(gap.not_before, gap.departure + model.travel[gap.origin, place])
             gap.duration = min(gap.duration, max(0.0, gap.until - at_charger))
-            gap.plug_in = first_free(model, state, robot, signed(gap.charger), (at_charger, gap.duration))
+            gap.plug_in = first_free(model, state, robot, signed(gap.charger), at_charger, gap.duration)
             arrival = gap.plug_in + gap.duration + model.travel[place, step.place]
     state.links[s].arrival = arrival
     return arrival

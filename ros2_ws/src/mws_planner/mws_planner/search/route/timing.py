@@ -1,4 +1,8 @@
-"""A route's earliest starts, in one pass along it. `retiming` adds what needs more than one."""
+"""A route's earliest starts, in one pass along it. `retiming` adds what needs more than one.
+
+This is the forward pass of the critical path method. One pass is enough because a route lists each step after all that
+it can wait for: its prerequisites, the step before it on its resource, and the jobs whose places on board it takes.
+"""
 
 from mws_planner.search.jit.compiling import inlined
 from mws_planner.search.route.load import begin_loading, board, leave
@@ -65,7 +69,7 @@ def earliest_starts(model: Model, state: State, row: int) -> bool:
 
 @inlined
 def inputs_ready(model: Model, state: State, step: Record) -> float:
-    """When a step is released, and its prerequisites have ended."""
+    """The time by which `step` is released and its prerequisites, which must have been timed, have ended."""
     ready: float = step.ready
     for i in range(step.needs_from, step.needs_to):
         ready = max(ready, state.times[model.needs[i]].end)
@@ -74,6 +78,9 @@ def inputs_ready(model: Model, state: State, step: Record) -> float:
 
 @inlined
 def drives_to_finish(model: Model, origin: int, finish: int) -> bool:
-    """Whether a robot has an `end` to go to from its last stop. If not, its finish has no `end` time to count."""
+    """Whether a robot whose last stop is at the place `origin` must still drive to the place of its step `finish`.
+
+    It need not if it has no `end`, or is there already. Its finish then does not count towards the span.
+    """
     place = model.steps[finish].place
     return bool(place != origin and place != len(model.travel) - 1)

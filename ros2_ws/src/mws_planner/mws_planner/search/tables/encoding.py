@@ -15,6 +15,7 @@ from mws_planner.search.tables.model import BASE, GROWTH, JOB, NONE, STEP, Model
 from mws_planner.search.tables.shapes import Shape, shape_of
 
 NEAR_STOPS = 24
+"""The most stops that `Model.near` lists for a place."""
 MOST_PLACES = 10_050
 """In use by one problem. Their travel times take 8 bytes a pair."""
 _ROWS_AT_ONCE = 256
@@ -24,17 +25,26 @@ _NEVER_DUE = Due(math.inf, 0)
 
 
 class Encoding:
-    """A problem's `model`, and the names behind its numbers."""
+    """A `problem` as the kernels' tables, and the names behind the numbers. Raises InputError if it cannot be planned.
+
+    Attributes:
+        model: The tables.
+        states: By robot, its state at time 0.
+        jobs: By number, the jobs that have steps left to plan.
+        keys: By step, its job's id and its key in that job. The finishes have none.
+        places: By number, the name of each place in use.
+        machines: By resource, the machine's name. That of the base is empty.
+        has_dead_ends: Whether there are two of these places with no way from one to the other.
+        settled_lateness: The lateness of the jobs whose steps have all started, which no plan changes.
+    """
 
     def __init__(self, problem: Problem) -> None:
         able = able_robots(problem)
         self.problem = problem
         self.states = [problem.state(robot) for robot in problem.robots]
         self.jobs: list[Job] = []
-        """Those with steps left to plan."""
         self.keys: list[tuple[str, StepKey]] = []
         self.settled_lateness = 0.0
-        """That of the jobs whose steps have all started."""
         self._dues = dues(problem.jobs)
         self._compartments = Compartments(problem)
         self._place_numbers: dict[str, int] = {}
@@ -47,10 +57,12 @@ class Encoding:
         holders = {job_id: r for r, state in enumerate(self.states) for job_id in state.on_board}
         for job in problem.jobs:
             holder = holders.get(job.id, NONE)
-            self._add_job(job, holder, {} if holder == NONE else self.states[holder].on_board[job.id])
+            started = {} if holder == NONE else self.states[holder].on_board[job.id]
+            self._add_job(job, holder, started)
         self.model = self._model(self._able(able))
 
     def _add_job(self, job: Job, holder: int, started: Mapping[StepKey, float]) -> None:
+        """Add a row of `JOB`, and the job's steps. `started` gives the end of each step that is under way or done."""
         shape = shape_of(self._graph(job), tuple(started))
         floor = max([0.0, *started.values()])
         due = self._dues.get(job.id, _NEVER_DUE)
@@ -63,6 +75,7 @@ class Encoding:
         first = len(self._steps)
         stop_work = self._add_steps(job, shape, started)
         if id(shape) not in self._growth_ranges:
+            # The shape is kept too, so that no other object can take its id.
             self._growth_ranges[id(shape)] = len(self._growths), len(self._growths) + len(shape.growths), shape
             self._growths += shape.growths
         growths = self._growth_ranges[id(shape)][:2]
@@ -79,7 +92,7 @@ class Encoding:
         return tuple(job.prerequisites.items())
 
     def _add_steps(self, job: Job, shape: Shape, started: Mapping[StepKey, float]) -> float:
-        """Returns the duration of the stops."""
+        """Add a row of `STEP` for each step of the shape, and return the total duration of the stops."""
         steps = [job.steps[key] for key in shape.keys]
         chains = [0.0] * len(steps)
         for i in range(len(steps) - 1, 0, -1):
@@ -135,9 +148,9 @@ class Encoding:
         chargers = {place: numbers.setdefault(place, len(numbers)) for place in problem.site.chargers if powered}
         self.places = list(numbers)
         self.machines = ["", *self._machine_numbers]
-        """By resource; the base has no name."""
         ends = [numbers[robot.end] if robot.end else len(numbers) for robot in problem.robots]
-        steps = np.array(self._steps + [(0, 0, 0, math.inf, math.inf, 0, BASE, end, 0, 0) for end in ends], STEP)
+        finishes = [(0, 0, 0, math.inf, math.inf, 0, BASE, end, 0, 0) for end in ends]
+        steps = np.array([*self._steps, *finishes], STEP)
         jobs = np.array(self._jobs, JOB)
         starts = start_tables(problem, numbers, self._machine_numbers, self._compartments)
         travel, longest_drive = self._travel()
@@ -152,7 +165,8 @@ class Encoding:
             no_way = max(no_way, 2 * _longest_range(problem))
         np.minimum(travel, no_way, out=travel)
         stops = np.flatnonzero(steps["resource"][: len(self.keys)] == BASE)
-        power = power_tables(problem, chargers, _typical_detour(travel, steps["place"][stops], chargers, no_way))
+        stop_places = steps["place"][stops]
+        power = power_tables(problem, chargers, _typical_detour(travel, stop_places, chargers, no_way))
         return Model(
             steps=steps,
             jobs=jobs,
@@ -161,7 +175,7 @@ class Encoding:
             limits=self._compartments.limits(),
             able=able,
             travel=travel,
-            near=_near_stops(stops, steps["place"][stops], travel),
+            near=_near_stops(stops, stop_places, travel),
             no_way=no_way,
             perishable=any(job.perishable for job in self.jobs),
             powered=powered,
@@ -181,7 +195,9 @@ class Encoding:
         np.fill_diagonal(travel, 0)
         longest = travel.max()
         self.has_dead_ends = bool(longest == math.inf)
-        return travel, float(travel.max(where=travel < math.inf, initial=1) if self.has_dead_ends else max(1, longest))
+        if self.has_dead_ends:
+            longest = travel.max(where=travel < math.inf, initial=1)
+        return travel, float(max(1, longest))
 
 
 def _longest_range(problem: Problem) -> float:
@@ -200,13 +216,17 @@ def _typical_detour(travel: Table, places: Table, chargers: Mapping[str, int], n
 
 
 def _near_stops(stops: Table, places: Table, travel: Table) -> Table:
+    """By place: the nearest of the `stops`, which are at these `places`, by the drive there and back."""
     # A few from each place, or else one crowded kitchen would fill every list.
     by_place = np.argsort(places, kind="stable")
-    kept = by_place[np.arange(len(stops)) - np.searchsorted(places[by_place], places[by_place]) < NEAR_STOPS // 2]
+    rank_at_place = np.arange(len(stops)) - np.searchsorted(places[by_place], places[by_place])
+    kept = by_place[rank_at_place < NEAR_STOPS // 2]
     stops = stops[kept]
     places = places[kept]
     near = np.zeros((len(travel), min(NEAR_STOPS, len(stops))), np.uint32)
-    for first in range(0, len(travel) if len(stops) else 0, _ROWS_AT_ONCE):
+    if not len(stops):
+        return near
+    for first in range(0, len(travel), _ROWS_AT_ONCE):
         rows = slice(first, first + _ROWS_AT_ONCE)
         distances = (travel[rows] + travel[:, rows].T)[:, places]
         nearest = np.argpartition(distances, near.shape[1] - 1, axis=1)[:, :NEAR_STOPS]

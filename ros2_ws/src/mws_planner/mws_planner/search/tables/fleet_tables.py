@@ -12,12 +12,16 @@ from mws_core.rules.load import WHOLE_ROBOT, Compartment, compartments, limits
 from mws_planner.search.tables.model import BASE, BATTERY, CHARGER, LEAVING, MACHINE, ROBOT, Table
 
 MOST_COMPARTMENTS = 63
+"""Each is one bit of a signed 64-bit mask."""
 LEAST_CHARGING_RATE = 1.0
 """In watts. With no charger to use, an estimate of the time to charge is then long enough to keep work away."""
 
 
 class Compartments:
-    """Numbers the compartments that some robot has a limit on. A limit that leaves room for every job is none."""
+    """Numbers the compartments that some robot of `problem` has a limit on: see `mws_core.rules.load`.
+
+    A limit so high that all the jobs fit at once counts as none.
+    """
 
     def __init__(self, problem: Problem) -> None:
         stated = (limits(robot, problem.state(robot).occupied) for robot in problem.robots)
@@ -32,17 +36,24 @@ class Compartments:
         self._bits: dict[Compartment, int] = {compartment: 1 << c for c, compartment in enumerate(limited)}
 
     def of_job(self, job: Job, claimed: bool) -> int:
-        return sum(self._bits.get(compartment, 0) for compartment in compartments(job, claimed)) if self._bits else 0
+        """The mask of the compartments that `job` takes a place in. `claimed` says that a robot has it already."""
+        if not self._bits:
+            return 0
+        return sum(self._bits.get(compartment, 0) for compartment in compartments(job, claimed))
 
     def of_robot(self, r: int) -> int:
+        """The mask of the compartments that robot number `r` has a limit on."""
         return sum(self._bits.get(compartment, 0) for compartment in self._limits[r])
 
     def limits(self) -> Table:
+        """By robot and compartment: how many jobs it holds at once. It is 0 where the robot has no limit."""
         rows = [[own.get(compartment, 0) for compartment in self._bits] for own in self._limits]
         return np.array(rows, np.int64).reshape(len(rows), len(self._bits))
 
 
 class Starts(NamedTuple):
+    """The fields of `Model` that say what each robot is doing at time 0."""
+
     robots: Table
     leaving: Table
     free: Table
@@ -50,9 +61,16 @@ class Starts(NamedTuple):
 
 
 def start_tables(
-    problem: Problem, places: Mapping[str, int], resources: Mapping[str, int], room: Compartments
+    problem: Problem, places: Mapping[str, int], resources: Mapping[str, int], numbering: Compartments
 ) -> Starts:
-    """`resources` numbers the machines that the problem's steps need, and those that are running."""
+    """Work out where each robot starts, when its base and machines are free, and which jobs are about to leave it.
+
+    Args:
+        problem: Gives the robots and their states.
+        places: The number of each place.
+        resources: The number of each machine that the problem's steps need, or that is running.
+        numbering: The bits of the compartments.
+    """
     rows = []
     leaving: list[tuple[float, int]] = []
     free = np.zeros((len(problem.robots), len(resources) + 1))
@@ -75,15 +93,17 @@ def start_tables(
                     busy.append((resources[step.machine], end))
                     machines["running_until"][r, resources[step.machine]] = end
             if started.keys() >= job.steps.keys():
-                leaving.append((max(started.values()), room.of_job(job, claimed=True) & room.of_robot(r)))
+                taken = numbering.of_job(job, claimed=True) & numbering.of_robot(r)
+                leaving.append((max(started.values()), taken))
         leaving[leaving_from:] = sorted(leaving[leaving_from:])
         for resource, end in busy:
             _check_finite(robot, end, resource, resources)
             free[r, resource] = max(free[r, resource], end)
-        for machine, watts in robot.battery.machines.items() if robot.battery else ():
-            if machine in resources:
-                machines["watts"][r, resources[machine]] = watts
-        rows.append((floor, room.of_robot(r), places[state.location], leaving_from, len(leaving)))
+        if robot.battery:
+            for machine, watts in robot.battery.machines.items():
+                if machine in resources:
+                    machines["watts"][r, resources[machine]] = watts
+        rows.append((floor, numbering.of_robot(r), places[state.location], leaving_from, len(leaving)))
     return Starts(np.array(rows, ROBOT), np.array(leaving, LEAVING), free, machines)
 
 
@@ -94,13 +114,21 @@ def _check_finite(robot: Robot, end: float, resource: int, resources: Mapping[st
 
 
 class Power(NamedTuple):
+    """The fields of `Model` that describe the batteries and the chargers."""
+
     batteries: Table
     chargers: Table
     charger_free: Table
 
 
 def power_tables(problem: Problem, chargers: Mapping[str, int], typical_detour: float) -> Power:
-    """`chargers` numbers their places."""
+    """Describe each robot's battery, and from when it may use each charger.
+
+    Args:
+        problem: Gives the robots, their states and the site.
+        chargers: The number of each charger's place, by its name.
+        typical_detour: The seconds that a call at a charger is taken to cost, for estimates.
+    """
     site = problem.site
     batteries = np.zeros(len(problem.robots), BATTERY)
     charger_free = np.full((len(problem.robots), len(chargers)), math.inf)

@@ -14,6 +14,7 @@ from mws_planner.search.jit.compiling import inlined
 
 Table = NDArray[Any]
 Record = Any
+"""One row of a table. In a kernel its fields are attributes, and writing to one changes the table."""
 
 BASE = 0
 """The resource that does the stops. Machines are numbered from 1."""
@@ -23,6 +24,7 @@ EPSILON = 1e-7
 
 
 def record(**fields: str) -> np.dtype[Any]:
+    """The layout of a table's rows, from each field's name and NumPy type code, such as `start="f8"`."""
     return np.dtype(list(fields.items()), align=True)
 
 
@@ -48,13 +50,13 @@ JOB = record(
     count="u4",
     growth_from="u4",  # its range in `growths`
     growth_to="u4",
-    stages="u4",
+    stages="u4",  # how many it has: see `shapes`
     holder="i4",  # the robot that has it on board, or NONE
 )
 ROBOT = record(
     floor="f8",  # when its started steps end
     compartments="i8",  # a bit for each one that it has a limit on
-    place="u4",
+    place="u4",  # where it starts from
     leaving_from="u4",  # its range in `leaving`
     leaving_to="u4",
 )
@@ -63,8 +65,8 @@ LEAVING = record(end="f8", compartments="i8")
 BATTERY = record(
     present="f8",  # joules above the reserve: at time 0, and when full
     full="f8",
-    idle="f8",  # watts
-    driving="f8",
+    idle="f8",  # the watts that it always draws
+    driving="f8",  # and those on top while it drives
     driving_until="f8",  # the end of a drive that is under way
     charging_rate="f8",  # the watts that its strongest charger gains it
     typical_detour="f8",  # the seconds that it costs to call at a charger
@@ -72,6 +74,7 @@ BATTERY = record(
     measured="?",  # whether it must keep its reserve even if it has nothing to do
 )
 MACHINE = record(watts="f8", running_until="f8")
+"""What a robot's machine draws while it runs, and the end of a process that is under way on it."""
 CHARGER = record(watts="f8", place="u4")
 GROWTH = record(source="u4", target="u4", step="u4")
 """One more step of a job is inserted, which leads from one stage to another: see `shapes`."""
@@ -79,21 +82,24 @@ GROWTH = record(source="u4", target="u4", step="u4")
 
 @inlined
 def signed(index: Record) -> int:
-    """A plain integer. Numba would compile a callee anew for an unsigned or a constant argument."""
+    """Convert `index` to a plain integer. Numba would compile a callee anew for an unsigned or a constant argument."""
     return int(index + 0)
 
 
 class Model(NamedTuple):
+    """A whole problem. `steps`, `jobs`, `robots`, `growths`, `leaving` and `chargers` hold records of those names."""
+
     steps: Table
     jobs: Table
     robots: Table
     needs: Table
+    """In each step's range: the numbers of its prerequisites that have not started."""
     growths: Table
     leaving: Table
     free: Table
     """By robot and resource: when it is first free."""
     limits: Table
-    """By robot and compartment."""
+    """By robot and compartment: how many jobs it holds at once."""
     batteries: Table
     """By robot."""
     machines: Table
@@ -102,9 +108,9 @@ class Model(NamedTuple):
     charger_free: Table
     """By robot and charger: when it may first plug in, which may be never."""
     able: Table
-    """By job and robot."""
+    """By job and robot: whether the robot may do the job."""
     travel: Table
-    """By place and place. A leg with no way takes `no_way`."""
+    """By place and place: the seconds of the drive. A leg with no way takes `no_way`."""
     near: Table
     """By place: the stops at it and around it, nearest first."""
     no_way: float

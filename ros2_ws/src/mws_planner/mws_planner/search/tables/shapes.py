@@ -13,18 +13,27 @@ MAX_STAGES = 40
 """A job with more (it takes six parallel steps) is inserted in one order only: the one it last had in a route."""
 
 Growths = tuple[tuple[int, int, int], ...]
+"""Each is the stage that it leads from, the stage that it leads to, and the step that it inserts."""
 
 
 class Shape(NamedTuple):
+    """The graph of a job's remaining steps, and the orders in which they can be inserted."""
+
     keys: tuple[StepKey, ...]
     """The steps not yet started, in a topological order. The other fields refer to positions in this."""
     needs: tuple[tuple[int, ...], ...]
+    """By step: its prerequisites."""
     growths: Growths
     stages: int
+    """How many there are. Stage 0 has no step, and the last has all."""
 
 
 @lru_cache(maxsize=1024)
 def shape_of(prerequisites: tuple[tuple[StepKey, tuple[StepKey, ...]], ...], started: tuple[StepKey, ...]) -> Shape:
+    """The shape of a job without its `started` steps.
+
+    `prerequisites` pairs each of the job's steps, in a topological order, with those that it needs.
+    """
     waiting = {key: needed for key, needed in prerequisites if key not in started}
     position = {key: i for i, key in enumerate(waiting)}
     needs = tuple(tuple(position[key] for key in needed if key in position) for needed in waiting.values())

@@ -15,13 +15,14 @@ DRAFT_ROWS = 2
 """The rows of `order`, `routes`, `firsts` and `charges` that follow the robots' own."""
 SPARE_LABELS = 2048
 SPARE_LAGS = 8192
+"""A sweep of `moves.insertion` that has used so many labels, or so many lags, drops its unfinished insertions."""
 
 ROUTE = record(
     violation="f8",  # of every rule, in one measure: see `evaluation`
     lateness="f8",
     span="f8",  # its makespan
-    completions="f8",
-    travel="f8",
+    completions="f8",  # the sum of the times at which its jobs are done
+    travel="f8",  # its seconds of driving
     busy="f8",  # when its base would be done if it never had to wait
     charging="f8",  # the part of its span that is owed to charging
     drain="f8",  # the joules that it would take with no charging
@@ -32,6 +33,7 @@ ROUTE = record(
     charged="?",  # whether they have been planned, and so its steps' `planned` starts
     robot="i8",  # in a spare row: whose route it is
 )
+"""A route's totals."""
 VISIT = record(
     start="f8",
     tail="f8",  # the longest path from its start to the end of the route
@@ -52,13 +54,22 @@ VISIT = record(
     full="i8",  # a bit for each compartment that is full just before it; only the robot's own bits count
     fills="i8",  # and for each whose last place it takes
 )
+"""A step as part of its route: see `route.caches`."""
 CHARGE = record(plug_in="f8", duration="f8", stop="u4", charger="u4")
 """A charge on the way to a stop, or to a finish."""
 
 TIMES = record(start="f8", end="f8")
-TALLY = record(boarded="f8", done="f8", latest="f8", seen="u4", turns_from="u4", turns_to="u4")
+TALLY = record(
+    boarded="f8",  # when it has a place on board
+    done="f8",  # when the steps seen so far have ended
+    latest="f8",  # when it may be done at no cost
+    seen="u4",  # how many of its steps the pass has seen
+    successions_from="u4",  # its range in `successions`
+    successions_to="u4",
+)
 """A job during a pass over its route. Each pass leaves `seen` at 0."""
 RESOURCE = record(free="f8", worked="f8", follower="i8", last="i8")
+"""The base or a machine during a pass: when it is free, the same had it never waited, and its next and last steps."""
 COMPARTMENT = record(vacant="i8", head="i8", tail="i8")
 """Its places that were never used, and its range in `vacated`."""
 LINK = record(
@@ -73,7 +84,7 @@ LINK = record(
 )
 """A step during `retiming`."""
 ARC = record(excused="f8", tried="?")
-"""An entry of `needs` during `retiming`."""
+"""An entry of `needs` during `retiming`: the staleness that no delay removes, and whether a delay is being tried."""
 GAP = record(
     duration="f8",  # of its charge
     not_before="f8",
@@ -91,11 +102,11 @@ GAP = record(
     urgency="f8",  # what a second's delay costs here
     origin="u4",
     charger="i4",  # or NONE
-    extensions="u4",
+    extensions="u4",  # how many charge insertions have been made here
 )
 """The way to a stop during `charging`."""
 EVENT = record(time="f8", watts="f8")
-"""A machine is switched on or off."""
+"""A machine is switched on, or with negative watts off."""
 METER = record(
     time="f8",
     level="f8",
@@ -111,10 +122,18 @@ METER = record(
     next_event="i8",
 )
 """A pass over a route's battery: see `battery`."""
-REMEDY = record(cost="f8", seconds="f8", not_before="f8", step="i8", charger="i8", noise="f8")
-"""The best way so far to mend a dip: so many seconds at a charger on the way to a stop, or of delay to a process."""
+CHARGE_INSERTION = record(
+    cost="f8",
+    seconds="f8",  # at the charger on the way to `step` if that is a stop; else of delay to that process
+    not_before="f8",  # the earliest time to plug in
+    step="i8",
+    charger="i8",
+    noise="f8",  # the strength of the random part of the costs, or 0
+)
+"""The cheapest way so far to remove a dip under the reserve: see `charging.charge_insertion`."""
 
 STAGE = record(settled="i4", in_gap="i4")
+"""The cheapest labels of a stage, or NONE: see `moves.insertion`."""
 LABEL = record(
     score="f8",
     span="f8",
@@ -123,7 +142,7 @@ LABEL = record(
     work="f8",  # the duration of the stops still to insert
     ready="f8",  # when its steps have ended
     left="f8",  # when its last stop has ended
-    base_lag="u4",  # the latest of its lags, on each side
+    base_lag="u4",  # the latest of its lags, on the base and on the machine
     machine_lag="u4",
     crossed="u4",  # how many crossings those take in
     place="u4",  # of its last stop
@@ -139,7 +158,7 @@ LABEL = record(
 LAG = record(seconds="f8", since="u4", previous="u4")
 """From this position on, a resource's steps end at least so much later than their `worked`."""
 CROSSING = record(gain="f8", natural="f8", position="u4", source="u4", to_base="u4")
-"""A step of the route that needs one on the other side, at `source`, and so inherits its lag plus `gain`."""
+"""A stop that needs a process, or the reverse. It inherits the lag of that one, at position `source`, plus `gain`."""
 SWEEP = record(
     best="f8",  # the score to beat
     longest_detour="f8",  # no insertion that adds more travel can beat it
@@ -152,6 +171,7 @@ SWEEP = record(
     lags="u4",
     crossings="u4",
 )
+"""One search for a job's cheapest insertion into a route: see `moves.insertion`."""
 CONTROL = record(
     temperature="f8",
     # The weights of the price: see `pricing`.
@@ -164,7 +184,7 @@ CONTROL = record(
     knee="f8",
     curve="f8",
     softness="f8",  # where not 0, the level and the knee follow the solution
-    mends="?",  # whether the charges that are loaded may be added to and trimmed
+    adjusts_charges="?",  # whether the charges that come with given routes may be added to and trimmed
     # The mix of moves.
     exchanges="i8",  # tried for each ruin, as are the next
     recharges="i8",
@@ -177,20 +197,26 @@ CONTROL = record(
     best_charges="i8",
     effort="i8",  # steps looked at; unlike a clock, it repeats
     touched="i8",  # backup rows in use
-    completed="i8",  # entries of `completed` and of `turns` in use
-    turns="i8",
-    random="u8",
+    completed="i8",  # entries of `completed` and of `successions` in use
+    successions="i8",
+    random="u8",  # the state of `rng`
 )
+"""What the worker sets between slices, and what the kernels count."""
 
 
 class State(NamedTuple):
+    """All that one worker's kernels write to. They allocate nothing, so each table has its greatest size at once."""
+
     control: Table
-    """A single record, as are `sweep`, `meter` and `remedy`."""
+    """A single record, as are `sweep`, `meter` and `charge_insertion`."""
     order: Table
     """By row and position: the steps, then the finish."""
     routes: Table
+    """By row."""
     visits: Table
+    """By step."""
     saved_visits: Table
+    """By step: its visit before the present move, if its route has a backup."""
     firsts: Table
     """By row and machine: its first step, or NONE."""
     charges: Table
@@ -198,6 +224,7 @@ class State(NamedTuple):
     best: Table
     """The best solution so far: the routes one after another, each closed by its finish."""
     best_starts: Table
+    """By step: its start in that solution."""
     best_charges: Table
     ranked: Table
     """For each job, in the range of its steps: the order in which its growths take them."""
@@ -211,23 +238,24 @@ class State(NamedTuple):
     compartments: Table
     vacated: Table
     """By compartment: the jobs that have left, by the time at which they did."""
-    turns: Table
+    successions: Table
     """In the range of a job's tally: the jobs whose places it takes."""
     links: Table
     arcs: Table
     gaps: Table
     events: Table
-    bookings: Table
-    """By charger: see `bookings`."""
-    booking_counts: Table
+    reservations: Table
+    """By charger: when other robots use it. See `route.reservations`."""
+    reservation_counts: Table
     meter: Table
-    remedy: Table
+    charge_insertion: Table
     stages: Table
     sweep: Table
     labels: Table
     lags: Table
     crossings: Table
     detours: Table
+    """By step of the job that is being inserted: the seconds that it would add to the drive in the present gap."""
     chosen: Table
     """The cheapest insertion so far: the steps and their positions, in order."""
     pending: Table
@@ -237,6 +265,7 @@ class State(NamedTuple):
 
 
 def new_state(model: Model) -> State:
+    """A state with tables of the sizes that `model` needs, and no routes yet."""
     steps = len(model.steps)
     loads = len(model.jobs) + len(model.leaving)
     rows = len(model.robots) + BACKUP_ROWS + DRAFT_ROWS
@@ -263,16 +292,16 @@ def new_state(model: Model) -> State:
         resources=np.zeros(resources, RESOURCE),
         compartments=np.zeros(compartments, COMPARTMENT),
         vacated=np.empty((compartments, loads), np.uint32),
-        turns=np.empty(compartments * loads, np.uint32),
+        successions=np.empty(compartments * loads, np.uint32),
         links=np.zeros(steps, LINK),
         arcs=np.zeros(len(model.needs), ARC),
         gaps=np.zeros(steps, GAP),
         events=np.empty(2 * (steps + resources) + 1, EVENT),
         # During a move, a stop may have a charge in its new route and still one in its old.
-        bookings=np.empty((len(model.chargers), 2 * steps), TIMES),
-        booking_counts=np.zeros(len(model.chargers), np.int64),
+        reservations=np.empty((len(model.chargers), 2 * steps), TIMES),
+        reservation_counts=np.zeros(len(model.chargers), np.int64),
         meter=np.zeros(1, METER),
-        remedy=np.zeros(1, REMEDY),
+        charge_insertion=np.zeros(1, CHARGE_INSERTION),
         stages=np.full(most_growths + 1, NONE, STAGE),
         sweep=np.zeros(1, SWEEP),
         labels=np.empty(SPARE_LABELS + 8 * most_growths, LABEL),

@@ -31,12 +31,12 @@ def after_move(bench, operator, step, partner, *sizes, leads=True, after=True):
     return [bench.order(robot).replace(".d", "").replace(" ", "") for robot in range(2)]
 
 
-def test_two_opt_turns_round_what_lies_between():
+def test_two_opt_reverses_what_lies_between():
     assert after_move(errands("12345", ""), operators.two_opt, "4", "1") == ["14325", ""]
     assert after_move(errands("12345", ""), operators.two_opt, "2", "5", after=False) == ["14325", ""]
 
 
-def test_or_opt_moves_a_piece_beside_the_partner_and_turns_it_if_need_be():
+def test_or_opt_moves_a_piece_beside_the_partner_and_reverses_it_if_need_be():
     assert after_move(errands("12345", ""), operators.or_opt, "1", "4", 2) == ["34125", ""]
     assert after_move(errands("12345", ""), operators.or_opt, "2", "4", 2, leads=False) == ["34215", ""]
     assert after_move(errands("123", "45"), operators.or_opt, "2", "4", 9) == ["1", "4235"]

@@ -108,7 +108,7 @@ def test_a_process_that_would_be_over_before_the_robot_leaves_for_the_charger_is
     assert timed.visit("x.p").planned >= 25
 
 
-def test_a_charge_is_planned_again_around_the_turns_that_other_robots_have():
+def test_a_charge_is_planned_again_around_the_reservations_that_other_robots_have():
     robots = tuple(robot(name, battery=battery(0, driving=100)) for name in "rst")
     jobs = tuple(job(name, deliver="b") for name in "xyz")
     timed = Bench(Problem(line(a=100), robots, jobs), "x.d", "y.d", "z.d")
@@ -117,7 +117,7 @@ def test_a_charge_is_planned_again_around_the_turns_that_other_robots_have():
         assert sorted(charge for r in range(3) for charge in timed.charges(r)) == [("a", t, 20) for t in (0, 20, 40)]
 
 
-def test_a_charger_has_room_for_the_old_turns_and_the_new_of_jobs_that_change_robots():
+def test_a_charger_holds_the_old_reservations_and_the_new_of_jobs_that_change_robots():
     fleet = tuple(robot(name, start="b", battery=battery(0, full=2000, driving=100)) for name in "rst")
     jobs = tuple(job(name, deliver=place) for name, place in zip("wxyz", "acac", strict=True))
     timed = Bench(Problem(line("abc", b=100), fleet, jobs), "w.d x.d y.d z.d", "", "")
@@ -136,7 +136,7 @@ def test_a_charger_has_room_for_the_old_turns_and_the_new_of_jobs_that_change_ro
         timed.run(undo)
 
 
-def test_two_robots_take_turns_at_one_charger():
+def test_two_robots_use_one_charger_one_after_the_other():
     robots = tuple(robot(name, battery=battery(0, driving=100)) for name in "rs")
     timed = Bench(Problem(line(a=100), robots, (job("x", deliver="b"), job("y", deliver="b"))), "x.d", "y.d")
     assert (timed.charges(0), timed.charges(1)) == ([("a", 0, 20)], [("a", 20, 20)])
