@@ -24,58 +24,115 @@ from mws_core.text.wording import counted
 
 @dataclass(frozen=True)
 class Checked:
-    """What a sound file holds. `warnings` are about what is allowed, but seldom meant."""
+    """What `mws check` says of a file that has no errors.
+
+    Attributes:
+        summary: What it holds, such as "2 robots, 1 product, 0 jobs, 5 places, 4 lanes".
+        warnings: What is allowed in the file as a whole, but seldom meant.
+        site: The site that it describes, or that its orders were checked against.
+        robots: Likewise, the robots.
+        doubts: The warnings from reading it, each of which already names its file, and its line if it has one.
+        remarks: What was worked out from it, such as the fit of a `transform`.
+        scenario: The scenario, if the file is one.
+    """
 
     summary: str
     warnings: Sequence[str] = ()
     site: Site | None = None
     robots: Sequence[Robot] = ()
     doubts: Sequence[str] = ()
-    """Warnings about single lines, each with its file and line."""
     remarks: Sequence[str] = ()
-    """What was worked out from the file, such as the fit of a `transform`."""
     scenario: Scenario | None = None
-    """Where the file is one."""
 
 
 def check_file(path: Path, scenario_path: Path | None = None) -> Checked:
-    """Raise InputError with every problem of the file. With a `scenario_path`, it holds orders for that scenario."""
-    doubts: list[str] = []
-    if scenario_path:
-        scenario = load_scenario(scenario_path)
-        orders = counted(len(load_orders(path, scenario, doubts.append)), "order")
-        return Checked(f"{orders} that the fleet of {scenario_path} can do", (), scenario.site, scenario.robots, doubts)
-    text = None if is_workbook(path) else read_text(path)
-    source = None if text is None or is_table(path, text) else Source.parse(path, text)
-    keys = source.data.keys() if source and isinstance(source.data, dict) else set()
-    if source is None or isinstance(source.data, list) or ("jobs" in keys and not keys & {"site", "robots"}):
-        unchecked = "products, places and machines were not checked; name a scenario with --scenario"
-        return Checked(counted(len(load_orders(path, warn=doubts.append)), "order"), [unchecked], doubts=doubts)
-    if map_format(source.data) == "occupancy":
-        from mws_core.authoring.starter_site import starting_site
+    """Check the file at `path`, whose kind is told from its content. Raises InputError, with every problem.
 
-        unnamed = f"an occupancy map names no places, so some were picked; `mws init --map {path}` writes them down"
-        start = starting_site(source)
-        return Checked(_describe(start.site), [unnamed], start.site, doubts=start.warnings)
-    if map_format(source.data) or (keys & {"map", "locations"} and not keys & {"site", "robots"}):
-        site = read_site_file(source)
-        return Checked(_describe(site), list(site_warnings(site, ())), site, (), source.warnings, source.remarks)
+    With a `scenario_path`, the file is taken for orders, and checked against that scenario.
+    """
+    if scenario_path:
+        return _check_orders_for(path, scenario_path)
+    if is_workbook(path):
+        return _check_orders(path)
+    text = read_text(path)
+    if is_table(path, text):
+        return _check_orders(path)
+    source = Source.parse(path, text)
+    keys = source.data.keys() if isinstance(source.data, dict) else set()
+    has_scenario_keys = "site" in keys or "robots" in keys
+    if isinstance(source.data, list) or ("jobs" in keys and not has_scenario_keys):
+        return _check_orders(path)
+    kind = map_format(source.data)
+    if kind == "occupancy":
+        return _check_occupancy_map(source)
+    if kind or (keys & {"map", "locations"} and not has_scenario_keys):
+        return _check_site(source)
+    return _check_scenario(source)
+
+
+def _check_orders_for(path: Path, scenario_path: Path) -> Checked:
+    scenario = load_scenario(scenario_path)
+    line_warnings: list[str] = []
+    orders = load_orders(path, scenario, line_warnings.append)
+    summary = f"{counted(len(orders), 'order')} that the fleet of {scenario_path} can do"
+    return Checked(summary, site=scenario.site, robots=scenario.robots, doubts=line_warnings)
+
+
+def _check_orders(path: Path) -> Checked:
+    line_warnings: list[str] = []
+    orders = load_orders(path, warn=line_warnings.append)
+    unchecked = "products, places and machines were not checked; name a scenario with --scenario"
+    return Checked(counted(len(orders), "order"), [unchecked], doubts=line_warnings)
+
+
+def _check_occupancy_map(source: Source) -> Checked:
+    from mws_core.authoring.starter_site import starting_site
+
+    unnamed = f"an occupancy map names no places, so some were picked; `mws init --map {source.path}` writes them down"
+    start = starting_site(source)
+    return Checked(_describe(start.site), [unnamed], start.site, doubts=start.warnings)
+
+
+def _check_site(source: Source) -> Checked:
+    site = read_site_file(source)
+    warnings = list(site_warnings(site, robots=()))
+    return Checked(_describe(site), warnings, site, doubts=source.warnings, remarks=source.remarks)
+
+
+def _check_scenario(source: Source) -> Checked:
     _check_robot_names(source)
     scenario = read_scenario(source, with_documents=True)
-    parts = ((scenario.robots, "robot"), (scenario.products, "product"), (scenario.jobs, "job"))
-    summary = ", ".join([*(counted(len(part), noun) for part, noun in parts), _describe(scenario.site)])
+    parts = [
+        counted(len(scenario.robots), "robot"),
+        counted(len(scenario.products), "product"),
+        counted(len(scenario.jobs), "job"),
+        _describe(scenario.site),
+    ]
     warnings = [
         *site_warnings(scenario.site, scenario.robots),
         *passage_warnings(scenario.site, scenario.robots, scenario.traffic),
         *fleet_warnings(scenario),
     ]
-    return Checked(summary, warnings, scenario.site, scenario.robots, source.warnings, source.remarks, scenario)
+    return Checked(
+        summary=", ".join(parts),
+        warnings=warnings,
+        site=scenario.site,
+        robots=scenario.robots,
+        doubts=source.warnings,
+        remarks=source.remarks,
+        scenario=scenario,
+    )
 
 
 def _check_robot_names(source: Source) -> None:
     robots = source.data.get("robots") if isinstance(source.data, dict) else None
-    for i, robot in enumerate(robots if isinstance(robots, list) else ()):
-        if (name := name_in(robot, "name")) and (cause := name_objection(name)):
+    if not isinstance(robots, list):
+        return
+    for i, robot in enumerate(robots):
+        name = name_in(robot, "name")
+        if not name:
+            continue
+        if cause := name_objection(name):
             source.add(("robots", i, "name"), cause)
 
 

@@ -1,4 +1,4 @@
-"""What a scenario allows, but a running fleet does otherwise than its author may think."""
+"""Warnings about a valid scenario whose fleet would behave otherwise than its author may expect."""
 
 from collections.abc import Iterator
 
@@ -70,7 +70,8 @@ def _jobs_with_no_way_back(scenario: Scenario) -> Iterator[str]:
         robot.name: RobotState(robot.start, side=side_for(robot.start, home_of(robot, site), site))
         for robot in scenario.robots
     }
-    # Each job has passed with no limit to a side, so only one that leaves some robot's side can fail now.
+    # Reading the file has shown that each job can be done by robots that need not come back. In a running fleet each
+    # keeps to its side, so only a job with a place outside some robot's side needs another look.
     sides = {state.side for state in states.values() if state.side is not None}
     suspects = (job for job in scenario.jobs if not all(job.locations <= side for side in sides))
     refused = [(job, fault) for job in suspects for fault in beyond_the_fleet(job, site, scenario.robots, states)]

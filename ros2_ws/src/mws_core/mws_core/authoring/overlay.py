@@ -14,7 +14,10 @@ from mws_core.text.wording import some
 
 
 def read_underlays(site: Site, given: Sequence[str]) -> dict[str, OccupancyMap]:
-    """By level, the maps that are `given` as MAP or LEVEL=MAP. Raises InputError."""
+    """The Nav2 map for each level of the `site` that has one. Raises InputError.
+
+    `given` has the values of `--over`: LEVEL=MAP, or for a site with one level just MAP, the path of a map's YAML file.
+    """
     maps = {}
     for entry in given:
         level, separator, name = entry.partition("=")
@@ -35,10 +38,10 @@ def read_underlays(site: Site, given: Sequence[str]) -> dict[str, OccupancyMap]:
 
 
 def misfits(site: Site, underlays: Mapping[str, OccupancyMap]) -> Iterator[str]:
-    """The places and lanes that are not in the free space of their level's map."""
+    """Warnings about the places and lanes that are outside the free space of their level's map in `underlays`."""
     for level, occupancy in underlays.items():
         subject = f"the Nav2 map of {level}" if level else "the Nav2 map"
-        yield from (f"{subject}: {doubt}" for doubt in occupancy.doubts())
+        yield from (f"{subject}: {warning}" for warning in occupancy.warnings())
         here = {name: at for name, at in site.locations.items() if at.level == level}
         places = [name for name, at in here.items() if not at.waypoint]
         if off := [name for name in places if not _is_free(occupancy, here[name], here[name])]:
@@ -53,9 +56,9 @@ def misfits(site: Site, underlays: Mapping[str, OccupancyMap]) -> Iterator[str]:
 
 
 def _is_free(occupancy: OccupancyMap, source: Location, target: Location) -> bool:
-    ends = (
-        np.array([complex(source.x, source.y), complex(target.x, target.y)]) - occupancy.corner
-    ) / occupancy.description.resolution
+    """Whether the line between two locations is on free pixels, tested at least every half pixel."""
+    points = np.array([complex(source.x, source.y), complex(target.x, target.y)])
+    ends = (points - occupancy.corner) / occupancy.description.resolution
     height, width = occupancy.free.shape
     if min(ends.real.min(), ends.imag.min()) < 0 or ends.real.max() >= width or ends.imag.max() >= height:
         return False

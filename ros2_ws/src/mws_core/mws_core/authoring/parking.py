@@ -1,4 +1,13 @@
-"""Choosing places at which robots can wait without standing in each other's way."""
+"""Choosing places at which robots can wait without standing in each other's way.
+
+The method is the project's own, and greedy. Each candidate gets its `Drawbacks`, which compare lexicographically: one
+graver drawback outweighs all the lesser ones. The best is taken, the rest are judged again, and so on. Two textbook
+tests do the work. `v` is on a quickest way from `a` to `b` if `time(a, v) + time(v, b) = time(a, b)`, and it cuts the
+site if it is an articulation point of the lanes.
+
+Invariant: after each choice, a candidate counts as on a way if it lies between a place and a chosen parking, or a
+chosen parking lies between a place and it. Choices are never taken back, so the set need not be the best possible.
+"""
 
 import math
 from collections.abc import Collection, Sequence
@@ -12,11 +21,22 @@ from mws_core.model.site import Site
 _CLEARANCE = 0.6
 """The metres between two robots' centres that a parked robot should leave."""
 _MOST_COMPARED = 200
-"""Ways are searched between so many places and so many candidates, at most."""
+"""On a large site, only this many places are sampled, and this many candidates (or one for each robot) compared."""
 
 
 class Drawbacks(NamedTuple):
-    """What speaks against parking at a location, from the gravest down."""
+    """What speaks against parking at a location, from the gravest down, so that the least tuple is the best parking.
+
+    Attributes:
+        is_forbidden: It is in a lift, or is marked for passing through only.
+        cuts_the_site: It is on a way, and without it the lanes fall into separate parts.
+        is_on_a_way: It lies on a quickest way between two places, or it and a chosen parking block one another.
+        is_not_marked: The site does not call it a `parking_spot`.
+        is_beside_a_lane: A lane between two other locations passes within the clearance.
+        is_no_dead_end: It has other than exactly one neighbour.
+        is_no_charger: It has no charger, and neither "charger" nor "dock" in its name.
+        is_a_destination: It is a place, where no other robot could deliver while one is parked.
+    """
 
     is_forbidden: bool
     cuts_the_site: bool
@@ -26,11 +46,17 @@ class Drawbacks(NamedTuple):
     is_no_dead_end: bool
     is_no_charger: bool
     is_a_destination: bool
-    """Nobody else could deliver there while a robot is parked."""
 
 
 def choose_parkings(site: Site, side: Collection[str], count: int, only_places: bool = False) -> dict[str, Drawbacks]:
-    """The best `count` locations of a `side`, on which all reach each other; fewer if it has too few."""
+    """The best locations to park at, in the order chosen, each with what still speaks against it.
+
+    Args:
+        site: The site.
+        side: The locations to choose among, which must all reach each other: see `Site.side`.
+        count: How many parkings are wanted. There are fewer if the side has too few candidates.
+        only_places: Whether waypoints are ruled out.
+    """
     lanes = nx.Graph(site.graph.subgraph(side))
     places = [name for name in site.places if name in side]
     dead_ends = {name for name in lanes if lanes.degree[name] == 1}
@@ -46,7 +72,8 @@ def choose_parkings(site: Site, side: Collection[str], count: int, only_places: 
         candidates = [name for name in site.locations if name in side]
     candidates.sort(key=lambda name: (name not in marked, name not in dead_ends))
     candidates = candidates[: max(_MOST_COMPARED, count)]
-    ends = places[:: math.ceil(len(places) / _MOST_COMPARED) or 1]
+    stride = math.ceil(len(places) / _MOST_COMPARED) or 1
+    ends = places[::stride]
     ways = _Ways(site, [*candidates, *ends])
     cuts = set(nx.articulation_points(lanes))
     beside = _beside_lanes(site, candidates)
@@ -68,8 +95,10 @@ def choose_parkings(site: Site, side: Collection[str], count: int, only_places: 
     while ranked and len(chosen) < count:
         name = min(ranked, key=ranked.__getitem__)
         chosen[name] = ranked.pop(name)
-        # A waypoint that a robot parks at is one more end of ways.
-        for other in ranked if len(chosen) < count else ():
+        if len(chosen) == count:
+            break
+        # Robots drive between the places and their parkings too, so one parking must not lie on the way to another.
+        for other in ranked:
             if ways.pass_through(name, ends, [other]) or ways.pass_through(other, ends, [name]):
                 ranked[other] = ranked[other]._replace(is_on_a_way=True)
     return chosen
@@ -104,8 +133,11 @@ def _beside_lanes(site: Site, names: Sequence[str]) -> set[str]:
     spans[spans == 0] = 1e-9
     found = set()
     for name in names:
+        # Dividing by a lane's span lays it on the real axis, from 0 to 1.
         along = (points[name] - starts) / spans
         near = np.abs((along - along.real.clip(0, 1)) * spans) < _CLEARANCE
-        if ((sources[near] != name) & (targets[near] != name) & (levels[near] == site.locations[name].level)).any():
+        between_others = (sources[near] != name) & (targets[near] != name)
+        on_its_level = levels[near] == site.locations[name].level
+        if (between_others & on_its_level).any():
             found.add(name)
     return found

@@ -18,7 +18,12 @@ if TYPE_CHECKING:
     from mws_core.files.maps.occupancy.image import OccupancyMap
 
 _SUFFIXES = (".png", ".svg", ".pdf")
-_WALL, _LANE, _ONE_WAY, _PLACE, _LIFT, _UNUSED = "#374151", "#60a5fa", "#d97706", "#1d4ed8", "#7c3aed", "#9ca3af"
+_WALL = "#374151"
+_LANE = "#60a5fa"
+_ONE_WAY = "#d97706"
+_PLACE = "#1d4ed8"
+_LIFT = "#7c3aed"
+_UNUSED = "#9ca3af"
 _DOOR = "#059669"
 _WALL_OVER_A_MAP = "#dc2626"
 _MOST_NAMES = 300
@@ -27,7 +32,14 @@ _MOST_NAMES = 300
 def draw_site(
     site: Site, robots: Sequence[Robot], path: Path, underlays: Mapping[str, "OccupancyMap"] | None = None
 ) -> None:
-    """Write the picture in the format of the `path`'s suffix, each level over its Nav2 map. Raises InputError."""
+    """Write a picture of a site to a file. Raises InputError.
+
+    Args:
+        site: The site.
+        robots: Each is named at its start.
+        path: The file, whose suffix gives the format: .png, .svg or .pdf.
+        underlays: By level, a Nav2 map to draw beneath it.
+    """
     underlays = underlays or {}
     wall_colour = _WALL_OVER_A_MAP if underlays else _WALL
     if path.suffix.lower() not in _SUFFIXES:
@@ -37,12 +49,9 @@ def draw_site(
     points += [corner for occupancy in underlays.values() for corner in occupancy.free_bounds()]
     xs, ys = zip(*points, strict=True)
     pad = max(max(xs) - min(xs), max(ys) - min(ys), 10) * 0.06
-    shape = min(max((max(ys) - min(ys) + 2 * pad) / (max(xs) - min(xs) + 2 * pad), 0.3), 1.5)
-    levels = site.levels
-    columns = min(len(levels), math.ceil(math.sqrt(len(levels) * shape * 1.5)))
-    rows, width = math.ceil(len(levels) / columns), min(max(7, 10 / shape**0.5 / columns**0.5), 14, 40 / columns)
-    figure = Figure(figsize=(width * columns, (width * shape + 0.5) * rows + 0.4), layout="constrained")
-    for i, level in enumerate(levels, 1):
+    aspect = (max(ys) - min(ys) + 2 * pad) / (max(xs) - min(xs) + 2 * pad)
+    figure, rows, columns = _figure(len(site.levels), aspect)
+    for i, level in enumerate(site.levels, 1):
         axes = figure.add_subplot(rows, columns, i, aspect="equal", xlabel="x (m)", ylabel="y (m)")
         axes.set(xlim=(min(xs) - pad, max(xs) + pad), ylim=(min(ys) - pad, max(ys) + pad), axisbelow=True)
         axes.set_title(level, parse_math=False)
@@ -58,6 +67,19 @@ def draw_site(
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
 
 
+def _figure(panels: int, aspect: float) -> tuple[Figure, int, int]:
+    """An empty figure for panels whose height is `aspect` times their width, with its numbers of rows and columns."""
+    aspect = min(max(aspect, 0.3), 1.5)
+    columns = min(panels, math.ceil(math.sqrt(panels * aspect * 1.5)))
+    rows = math.ceil(panels / columns)
+    # In inches. The heights allow for each panel's title, and for the legend.
+    wanted_width = max(7, 10 / aspect**0.5 / columns**0.5)
+    width = min(wanted_width, 14, 40 / columns)
+    height = width * aspect + 0.5
+    figure = Figure(figsize=(width * columns, height * rows + 0.4), layout="constrained")
+    return figure, rows, columns
+
+
 def _draw_underlay(axes: Axes, occupancy: "OccupancyMap") -> None:
     height, width = occupancy.shades.shape
     left = occupancy.corner.real
@@ -70,9 +92,12 @@ def _draw_underlay(axes: Axes, occupancy: "OccupancyMap") -> None:
 def _draw_lines(axes: Axes, site: Site, level: str, wall_colour: str) -> None:
     walls = [(wall.source, wall.target) for wall in site.walls if wall.level == level]
     axes.add_collection(LineCollection(walls, colors=wall_colour, linewidths=1.2, capstyle="round"))
-    two_way, one_way, lifts = [], [], set()
+    two_way = []
+    one_way = []
+    lifts = set()
     for lane in site.lanes:
-        a, b = site.locations[lane.source], site.locations[lane.target]
+        a = site.locations[lane.source]
+        b = site.locations[lane.target]
         if lane.lift or a.level != b.level:
             lifts |= {(end.x, end.y) for end in (a, b) if end.level == level}
         elif a.level == level and lane.one_way:
@@ -96,7 +121,7 @@ def _draw_places(axes: Axes, site: Site, robots: Sequence[Robot], level: str) ->
     axes.scatter([at.x for at in named.values()], [at.y for at in named.values()], 24, colours, zorder=3)
     if len(named) > _MOST_NAMES:
         return
-    # Neighbours in a row take turns above and below it, or their names would run together.
+    # The names of neighbours in a row alternate above and below it, or they would run together.
     for i, (name, at) in enumerate(sorted(named.items(), key=lambda item: (round(item[1].y), item[1].x))):
         here = [robot.name for robot in robots if robot.start == name]
         starting = ", ".join(here) if len(here) < 4 else f"{len(here)} robots"

@@ -61,6 +61,6 @@ class _AsWritten(GenerateJsonSchema):
 
 
 def scenario_schema() -> str:
-    """The schema as JSON. It knows shapes only; `mws check` also knows names and ways."""
+    """The schema as JSON text. It describes only shapes: `mws check` also checks names and ways."""
     schema = _ScenarioFile.model_json_schema(schema_generator=_AsWritten) | {"title": "mws scenario"}
     return json.dumps({"$schema": _AsWritten.schema_dialect} | schema, indent=1) + "\n"

@@ -1,4 +1,4 @@
-"""What a site allows, but its author seldom means."""
+"""Warnings about a valid site that its author seldom means: places cut off, and numbers in the wrong unit."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -7,7 +7,7 @@ from mws_core.model.robots import Robot
 from mws_core.model.site import Lane, Site
 from mws_core.text.wording import some
 
-# What robots among people and their buildings are like, in metres and seconds.
+# The plausible range of an indoor robot's speed, in m/s, and of a site's width, in metres.
 _SLOWEST = 0.02
 _FASTEST = 5
 _SMALLEST_SITE = 0.5
@@ -32,7 +32,12 @@ def _missing_ways(site: Site, robots: Sequence[Robot]) -> Iterator[str]:
     reached = {place: [start for start in starts if site.reaches(start, place)] for place in site.places}
     if cut_off := [place for place, sources in reached.items() if not sources]:
         yield f"no way leads from {origin} to {some(cut_off)}"
-    if traps := [p for p, sources in reached.items() if sources and not any(site.reaches(p, s) for s in sources)]:
+    traps = [
+        place
+        for place, sources in reached.items()
+        if sources and not any(site.reaches(place, start) for start in sources)
+    ]
+    if traps:
         yield f"one-way lanes lead to {some(traps)}, but no way leads back to {origin}"
 
 

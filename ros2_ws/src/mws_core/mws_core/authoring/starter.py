@@ -14,6 +14,8 @@ from mws_core.files.parsing.source import Source
 from mws_core.model.site import Site
 from mws_core.text.wording import plain_number
 
+_MOST_LISTED = 12
+
 _OWN_SITE = """\
 site:                         # or the path of a site or map file: see `mws init --map`
   speed: 0.5                  # m/s, for lanes that give no time
@@ -68,7 +70,13 @@ traffic: {clearance: 0.6}     # metres between robots' centres: their diameter, 
 
 @dataclass(frozen=True)
 class Starter:
-    """The text of a scenario, and what its reader should be told about the choices in it."""
+    """A new scenario, and what to tell its user about it.
+
+    Attributes:
+        text: The scenario, as YAML with comments.
+        remarks: A line on each of the map's graphs, where it has several.
+        warnings: Lines to print, each with its file.
+    """
 
     text: str
     remarks: Sequence[str] = ()
@@ -76,7 +84,14 @@ class Starter:
 
 
 def starter(folder: Path, map_path: Path | None = None, robots: int = 1, radius: float | None = None) -> Starter:
-    """A scenario to be saved in `folder`, on the site or map at `map_path`. Raises InputError."""
+    """A scenario to start from, as `mws init` writes it. Raises InputError.
+
+    Args:
+        folder: Where it will be saved, as it names the map relative to that.
+        map_path: A site or map file. Without one, the scenario has a small site of its own.
+        robots: How many robots it has, each with its own parking.
+        radius: The robots' radius in metres, only for a Nav2 occupancy map.
+    """
     if map_path is None:
         if radius is not None:
             raise InputError("--radius applies only to a Nav2 occupancy map; name one with --map")
@@ -90,10 +105,13 @@ def starter(folder: Path, map_path: Path | None = None, robots: int = 1, radius:
     if kind := map_format(file.data):
         lines = [f"site:                         # {FORMAT_NAMES[kind]}", f"  map: {written}"]
         lines += ["  speed: 0.5                  # m/s", *_option_lines(start)]
-    lines.append(f"# Places: {printable(', '.join(places[:12]))}{', ...' if len(places) > 12 else ''}")
+    listed = printable(", ".join(places[:_MOST_LISTED]))
+    more = ", ..." if len(places) > _MOST_LISTED else ""
+    lines.append(f"# Places: {listed}{more}")
     lines.append("# `mws check FILE --picture site.png` shows where they are.")
     stops = [place for place in places if place not in start.parkings] or places
-    text = _scenario("\n".join(lines) + "\n", start.parkings, stops[0], stops[-1], start.site.travel_times is None)
+    site = "\n".join(lines) + "\n"
+    text = _scenario(site, start.parkings, stops[0], stops[-1], has_lanes=start.site.travel_times is None)
     return Starter(text, start.graphs, start.warnings)
 
 
@@ -125,7 +143,7 @@ def _scenario(site: str, parkings: Sequence[str], source: str, target: str, has_
 
 
 def _own_site(docks: Sequence[str]) -> str:
-    """Further docks stand in a row, each at the end of a spur of its own."""
+    """The YAML of a small site with these `docks`. Those after the first stand in a row, each on a spur of its own."""
     locations = ""
     lanes = ""
     previous = "kitchen"
@@ -163,14 +181,14 @@ def _option_lines(start: StartingSite) -> Iterator[str]:
 
 
 def _seen_from(folder: Path, path: Path) -> str:
-    """A relative path, so that the two can move together; unless all they share is the root."""
-    folder, path = folder.resolve(), path.parent.resolve() / path.name
+    """The `path` relative to `folder`, so that the two can move together; absolute if all they share is the root."""
+    folder = folder.resolve()
+    path = path.parent.resolve() / path.name
     return str(path) if folder.parts[:2] != path.parts[:2] else os.path.relpath(path, folder)
 
 
 def _quoted(name: str) -> str:
     """A name as YAML, quoted unless every YAML reader takes it for text."""
-    plain = re.fullmatch(r"(\.\./|/|[^\W\d])[\w./-]*", name) and not re.fullmatch(
-        r"null|true|false|yes|no|on|off|y|n", name.lower()
-    )
-    return name if plain else json.dumps(name, ensure_ascii=False)
+    is_plain = re.fullmatch(r"(\.\./|/|[^\W\d])[\w./-]*", name)
+    is_keyword = re.fullmatch(r"null|true|false|yes|no|on|off|y|n", name.lower())
+    return name if is_plain and not is_keyword else json.dumps(name, ensure_ascii=False)

@@ -18,19 +18,28 @@ _MOST_GRAPHS = 20
 
 @dataclass
 class StartingSite:
-    """A site, and the options beside `map` that give it."""
+    """A site that was made from a map, with the choices that went into it.
+
+    Attributes:
+        site: The site.
+        options: The keys to write beside `map` to get this site.
+        graphs: A line on each of the map's graphs, where it has several.
+        parkings: A location for each robot.
+        warnings: Lines to print, each with its file.
+    """
 
     site: Site
     options: dict[str, Any] = field(default_factory=dict)
     graphs: list[str] = field(default_factory=list)
-    """A line on each of the map's graphs, where it has several."""
     parkings: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    """Whole lines, each with its file."""
 
 
 def starting_site(file: Source, robots: int = 1, radius: float | None = None) -> StartingSite:
-    """The site of a map or site `file`, for so many `robots` of this `radius`. Raises InputError."""
+    """The site of a map or site `file`, with parkings for so many `robots`. Raises InputError.
+
+    `radius` is the robots', in metres. It applies only to an occupancy map, on which places are picked too.
+    """
     if map_format(file.data) == "occupancy":
         return _with_picked_places(file, robots, radius or MapSite.model_fields["radius"].default)
     if radius is not None:
@@ -41,11 +50,12 @@ def starting_site(file: Source, robots: int = 1, radius: float | None = None) ->
 
 
 def joined_places(site: Site) -> list[str]:
-    """The most places that all reach one another; waypoints where the site has no places."""
+    """The largest group of places that all reach one another; of waypoints, if the site has no places."""
     groups: dict[frozenset[str], list[str]] = {}
     for place in site.places or site.locations:
         groups.setdefault(site.side(place), []).append(place)
-    return max(groups.items(), key=lambda group: (len(group[1]), len(group[0])))[1]
+    largest = max(groups, key=lambda side: (len(groups[side]), len(side)))
+    return groups[largest]
 
 
 def _read(file: Source, options: dict[str, Any]) -> StartingSite:
@@ -62,13 +72,16 @@ def _on_largest_graph(file: Source) -> StartingSite:
     if len(graphs) < 2:
         return _read(file, {})
     tries = {graph: _read(file, {"graph": graph}) for graph in graphs[:_MOST_GRAPHS]}
-    start = max(
-        tries.values(), key=lambda one: (len(set(joined_places(one.site)) & set(one.site.places)), len(one.site.lanes))
-    )
+    start = max(tries.values(), key=lambda one: _joined_places_and_lanes(one.site))
     for graph, one in tries.items():
         size = f"{counted(len(one.site.places), 'place')}, {counted(len(one.site.lanes), 'lane')}"
         start.graphs.append(f"graph {graph}{' (chosen)' if one is start else ''}: {size}: {some(one.site.places)}")
     return start
+
+
+def _joined_places_and_lanes(site: Site) -> tuple[int, int]:
+    joined = set(joined_places(site)) & set(site.places)
+    return len(joined), len(site.lanes)
 
 
 def _with_picked_places(file: Source, robots: int, radius: float) -> StartingSite:

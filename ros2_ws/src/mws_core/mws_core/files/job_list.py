@@ -41,7 +41,18 @@ class ProductOrder(OrderDetails):
 
 @dataclass(frozen=True)
 class Known:
-    """What jobs are checked against. A part is None where it is itself at fault, so that one error stays one."""
+    """What the scenario is known to have, for checking its jobs and products against.
+
+    A field is None where that part of the scenario is missing or has errors. Its checks are then skipped, so that one
+    mistake in the site is not reported again for every job.
+
+    Attributes:
+        locations: The names of the site's locations. They may be known even though the `site` has errors.
+        machines: The names of the machines that any robot carries.
+        products: By name. One that has errors is None.
+        site: The whole site, for checking that ways exist.
+        robots: The whole fleet, for checking that some robot can do a job.
+    """
 
     locations: Collection[str] | None = None
     machines: Collection[str] | None = None
@@ -50,19 +61,34 @@ class Known:
     robots: Sequence[Robot] | None = None
 
     def check_names(self, source: Source, path: KeyPath, subject: str, written: Any) -> bool:
-        """Note the unknown places and machines of a job or product as `written`, which may have other faults."""
+        """Note the unknown places and machines of a job or product, and return whether there are none.
+
+        Args:
+            source: The file, which collects the problems.
+            path: Where in the file the job or product is.
+            subject: How messages name it, such as "job lunch-1".
+            written: Its data as parsed, which need not be valid otherwise.
+        """
         faults = list(unknown_names(_names(written), self.locations, self.machines, self.site))
         source.add_faults(path, subject, faults)
         return not faults
 
     def check_ways(self, source: Source, path: KeyPath, subject: str, job: Job) -> None:
+        """Note in `source` why no robot could do `job`, if none could. `path` and `subject` are as in `check_names`."""
         if self.site and self.robots:
             source.add_faults(path, subject, beyond_the_fleet(job, self.site, self.robots))
 
 
 @dataclass(frozen=True)
 class Entry:
-    """An order in a file. `job` is known once the products are."""
+    """An order that was read from a file.
+
+    Attributes:
+        path: Where in the file it is, such as `("jobs", 3)`.
+        order: The order, without its document's content.
+        job: Its steps. None for an order of a product, if the products are not known.
+        document: The PDF that it names, if any.
+    """
 
     path: KeyPath
     order: Order
@@ -77,15 +103,23 @@ def name_in(written: Any, key: str) -> str:
 
 
 def _names(written: Any) -> Iterator[tuple[StepKey, str]]:
-    for kind in _KINDS if isinstance(written, dict) else ():
+    """The machine or location that each step names, in a job or product that has not been validated."""
+    if not isinstance(written, dict):
+        return
+    for kind in _KINDS:
         steps = written.get(kind)
-        for i, step in enumerate(steps if isinstance(steps, list) else ()):
+        if not isinstance(steps, list):
+            continue
+        for i, step in enumerate(steps):
             if name := name_in(step, "machine" if kind == "process" else "location"):
                 yield (kind, i), name
 
 
 def read_jobs(source: Source, known: Known) -> list[Entry]:
-    """The sound entries of the file's `jobs`, one an item. The problems of the others are noted in `source`."""
+    """The valid entries of the file's `jobs`, checked against what is `known`. Problems are noted in `source`.
+
+    An order with a quantity of three gives three entries.
+    """
     entries: list[Entry] = []
     seen: dict[str, KeyPath] = {}
 
@@ -94,12 +128,12 @@ def read_jobs(source: Source, known: Known) -> list[Entry]:
             source.add((*path, "id"), f'duplicate job id "{job_id}"; it is also on line {source.line(seen[job_id])}')
 
     for i, written in enumerate(source.entries("jobs", list)):
-        path, job_id = ("jobs", i), name_in(written, "id")
-        check_id(job_id, path)
+        path = ("jobs", i)
+        check_id(name_in(written, "id"), path)
         read = _product_order if _is_product_order(written) else _whole_job
         if entry := read(source, path, written, known):
-            for doubt in time_doubts(written, source.is_sheet):
-                source.warn_at(source.line((*path, *doubt.path)), str(doubt))
+            for warning in time_doubts(written, source.is_sheet):
+                source.warn_at(source.line((*path, *warning.path)), str(warning))
             for item in entry.order.items(f"entry {i + 1}"):
                 check_id(item.given_id, path)
                 job = entry.job
@@ -112,35 +146,50 @@ def read_jobs(source: Source, known: Known) -> list[Entry]:
 
 
 def _is_product_order(written: Any) -> bool:
-    if not isinstance(written, dict) or "product" in written:
-        return isinstance(written, dict)
-    return not any(kind in written for kind in _KINDS) and any(
-        near_match(key, [*_KINDS, "product", "deliver_to"]) in ("product", "deliver_to") for key in written
-    )
+    """Whether an entry is meant as an order of a product, even with its keys misspelt, and not as a whole job."""
+    if not isinstance(written, dict):
+        return False
+    if "product" in written:
+        return True
+    if any(kind in written for kind in _KINDS):
+        return False
+    order_keys = ("product", "deliver_to")
+    return any(near_match(key, [*_KINDS, *order_keys]) in order_keys for key in written)
 
 
 def _document(source: Source, name: str | None) -> tuple[Path | None, str | None]:
     """The path of a named document, and the name that its job keeps."""
-    return (source.named_file(name), PurePosixPath(name.replace("\\", "/")).name or name) if name else (None, None)
+    if not name:
+        return None, None
+    file_name = PurePosixPath(name.replace("\\", "/")).name
+    return source.named_file(name), file_name or name
+
+
+def _subject(noun: str, path: KeyPath, written: Any) -> str:
+    """How messages name an entry: "job lunch-1", or "job number 3" if it has no id."""
+    name = name_in(written, "id") or f"number {int(path[1]) + 1}"
+    return f"{noun} {name}"
 
 
 def _whole_job(source: Source, path: KeyPath, written: Any, known: Known) -> Entry | None:
-    subject = f"job {name_in(written, 'id') or f'number {int(path[1]) + 1}'}"
+    subject = _subject("job", path, written)
     has_details = isinstance(written, dict) and not written.keys() <= Job.model_fields.keys()
     fields = source.validate(WholeJob if has_details else Job, written, path, subject)
-    if not known.check_names(source, path, subject, written) or fields is None:
+    has_known_names = known.check_names(source, path, subject, written)
+    if fields is None or not has_known_names:
         return None
     job = Job(**{key: getattr(fields, key) for key in Job.model_fields}) if has_details else fields
     known.check_ways(source, path, subject, job)
     file, name = _document(source, job.document)
-    job = job.model_copy(update={"document": name}) if name else job
+    if name:
+        job = job.model_copy(update={"document": name})
     details = fields.model_dump(include=set(OrderDetails.model_fields))
     order = source.validate(Order, details | {"job": job}, path, subject)
     return Entry(path, order, job, file) if order else None
 
 
 def _product_order(source: Source, path: KeyPath, written: Any, known: Known) -> Entry | None:
-    subject = f"order {name_in(written, 'id') or f'number {int(path[1]) + 1}'}"
+    subject = _subject("order", path, written)
     fields = source.validate(ProductOrder, written, path, subject)
     place = name_in(written, "deliver_to")
     unknown = list(unknown_names([(("deliver", 0), place)] if place else [], known.locations, None, known.site))
@@ -154,9 +203,10 @@ def _product_order(source: Source, path: KeyPath, written: Any, known: Known) ->
     if known.products is None:
         return Entry(path, order, None, file)
     if fields.product in known.products and known.products[fields.product] is None:
-        return None
+        return None  # the product's own errors have been noted
+    valid_products = {key: product for key, product in known.products.items() if product}
     try:
-        job = order.draft({key: product for key, product in known.products.items() if product}, "unnamed")
+        job = order.draft(valid_products, "unnamed")
     except InputError as error:
         source.add((*path, error.field), f"{subject}: {error}")
         return None

@@ -30,10 +30,15 @@ def load_orders(
     *,
     replay: bool = False,
 ) -> tuple[Order, ...]:
-    """Read a YAML, JSON, CSV or Excel file, whole or not at all, as one order an item. Raises InputError.
+    """Read a YAML, JSON, CSV or Excel file of orders. Raises InputError, with a line for each problem.
 
-    With a `scenario`, also check that its fleet can do them. `warn` gets a line for each thing that can be read, but
-    may have been meant otherwise. In a `replay`, a time that has passed is no such thing.
+    An order with a quantity of three gives three orders.
+
+    Args:
+        path: The file.
+        scenario: If given, the orders are also checked against its products, places and robots.
+        warn: Gets a line for each thing that can be read, but may have been meant otherwise.
+        replay: Whether the orders are for a simulation, so that a `deliver_at` in the past needs no warning.
     """
     from mws_core.files.order_file import read_orders
 

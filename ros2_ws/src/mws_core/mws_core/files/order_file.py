@@ -1,4 +1,4 @@
-"""Files of orders."""
+"""Reading a file of orders, whichever of the formats it is in."""
 
 import time
 from collections.abc import Callable
@@ -21,20 +21,21 @@ from mws_core.text.control_characters import id_fault
 def read_orders(
     path: Path, scenario: Scenario | None, warn: Callable[[str], None] | None = None, replay: bool = False
 ) -> tuple[Order, ...]:
-    """Raises InputError."""
+    """The orders of a file. Raises InputError. `loading.load_orders` is the way in, and explains the arguments."""
     source = _open(path, scenario)
     if scenario:
         spelling = Spelling(scenario)
         for written in source.entries("jobs", list):
             spelling.mend(written)
     entries = read_jobs(source, _known(scenario) if scenario else Known())
-    own = {job.id: job for job in scenario.jobs} if scenario else {}
+    scenario_jobs = {job.id: job for job in scenario.jobs} if scenario else {}
     for entry in entries:
         if fault := id_fault(entry.order.given_id or ""):
             source.add((*entry.path, "id"), fault)
         if scenario and not replay:
             _check_time(source, entry, scenario)
-        if entry.job and (entry.order.job or entry.order.id) and own.get(entry.job.id, entry.job) != entry.job:
+        has_own_id = entry.order.job or entry.order.id
+        if entry.job and has_own_id and scenario_jobs.get(entry.job.id, entry.job) != entry.job:
             source.add((*entry.path, "id"), f'the id "{entry.job.id}" is that of a different job of the scenario')
     documents = read_documents(source, entries)
     source.finish()
@@ -52,12 +53,15 @@ def read_orders(
 def _open(path: Path, scenario: Scenario | None) -> Source:
     if is_workbook(path):
         return parse_sheets(path, read_sheets(path), scenario)
-    text = read_text(path, [*scenario.site.locations, *scenario.products] if scenario else ())
-    return parse_table(path, text, scenario) if is_table(path, text) else _with_jobs(Source.parse(path, text))
+    likely_names = [*scenario.site.locations, *scenario.products] if scenario else []
+    text = read_text(path, likely_names)
+    if is_table(path, text):
+        return parse_table(path, text, scenario)
+    return _with_jobs(Source.parse(path, text))
 
 
 def _check_time(source: Source, entry: Entry, scenario: Scenario) -> None:
-    """Only a warning, as a sheet may be checked this evening to be submitted tomorrow."""
+    """Warn of a `deliver_at` that has passed. It is no error: a sheet may be checked tonight and submitted tomorrow."""
     try:
         require_not_past(entry.order, scenario, time.time())
     except InputError as error:

@@ -29,7 +29,10 @@ class _ProductName(Model):
 
 
 def read_scenario(source: Source, with_documents: bool = False) -> Scenario:
-    """Raises InputError. `with_documents` also checks the PDFs now, instead of when they are asked for."""
+    """The scenario that the parsed file `source` describes. Raises InputError, with a line for each problem.
+
+    `with_documents` also checks the jobs' PDFs now, instead of when they are asked for.
+    """
     if not isinstance(source.data, dict):
         source.fail((), f"a scenario is a mapping with `site` and `robots`, not {shown(source.data)}")
     if "site" not in source.data and (map_format(source.data) or "locations" in source.data):
@@ -74,7 +77,10 @@ class _Documents:
 
 
 def _identified(entries: Sequence[Entry]) -> Iterator[Job]:
-    """The jobs. One without an id gets one that other entries do not shift, so that a restart knows it again."""
+    """The entries' jobs, each with an id. One that has none gets its product, place and a count, as in `tea-lab-2`.
+
+    Adding other orders to the file does not change that id, so a fleet that restarts recognises the job.
+    """
     taken = {entry.order.job.id if entry.order.job else entry.order.id for entry in entries}
     counts = Counter[str]()
     for entry in entries:
@@ -92,8 +98,8 @@ def _read_traffic(source: Source, site: Site | None) -> TrafficSettings | None:
         return None
     written = source.data["traffic"]
     if not isinstance(written, dict):
-        mend = "write `traffic: {clearance: 0.6}` to turn it on, and leave the key out to turn it off"
-        source.add(("traffic",), f"traffic must be a mapping, not {shown(written)}; {mend}")
+        advice = "write `traffic: {clearance: 0.6}` to turn it on, and leave the key out to turn it off"
+        source.add(("traffic",), f"traffic must be a mapping, not {shown(written)}; {advice}")
         return None
     if site and site.travel_times is not None:
         source.add(("traffic",), NEEDS_LANES)
@@ -105,12 +111,15 @@ def _read_traffic(source: Source, site: Site | None) -> TrafficSettings | None:
 
 
 def _read_robots(source: Source, known: Known) -> Known:
+    """Check the file's `robots`, and return what is `known` with them and their machines added."""
     written = source.entries("robots", list)
     if source.data.get("robots") in (None, []):
         source.add(("robots",), "robots: a scenario needs at least one robot")
-    robots, seen = [], dict[str, int]()
+    robots = []
+    seen: dict[str, int] = {}
     for i, entry in enumerate(written):
-        path, name = ("robots", i), name_in(entry, "name")
+        path = ("robots", i)
+        name = name_in(entry, "name")
         subject = f"robot {name or f'number {i + 1}'}"
         if name and seen.setdefault(name, i) != i:
             line = source.line(("robots", seen[name]))
@@ -118,25 +127,29 @@ def _read_robots(source: Source, known: Known) -> Known:
         robot = source.validate(Robot, entry, path, subject)
         unknown = list(_unknown_places(entry, known))
         source.add_faults(path, subject, unknown)
-        if robot and not unknown:
-            robots.append(robot)
-            source.add_faults(path, subject, _missing_ways(robot, known.site) if known.site else ())
-            source.add_faults(path, subject, faults_without_lifts(robot, known.site) if known.site else ())
-    sound = robots if robots and len(robots) == len(written) else None
-    return replace(known, robots=sound, machines=_machines(written))
+        if robot is None or unknown:
+            continue
+        robots.append(robot)
+        if known.site:
+            source.add_faults(path, subject, _missing_ways(robot, known.site))
+            source.add_faults(path, subject, faults_without_lifts(robot, known.site))
+    is_whole_fleet = robots and len(robots) == len(written)
+    return replace(known, robots=robots if is_whole_fleet else None, machines=_machines(written))
 
 
 def _machines(robots: list[Any]) -> Collection[str] | None:
     """The machines that robots as written carry; None if that is unclear."""
     if not robots or not all(isinstance(robot, dict) for robot in robots):
         return None
-    # A robot with an unknown key may have misspelt `machines`.
-    lists: list[Any] = [
-        robot.get("machines") or (None if robot.keys() - Robot.model_fields else []) for robot in robots
-    ]
-    if not all(isinstance(machines, list) for machines in lists):
-        return None
-    return {name_in({"machine": machine}, "machine") for machines in lists for machine in machines}
+    names: set[str] = set()
+    for robot in robots:
+        machines = robot.get("machines") or []
+        if not isinstance(machines, list):
+            return None
+        if not machines and robot.keys() - Robot.model_fields:
+            return None  # its unknown key may be a misspelt `machines`
+        names.update(name_in({"machine": machine}, "machine") for machine in machines)
+    return names
 
 
 def _unknown_places(robot: Any, known: Known) -> Iterator[Fault]:
@@ -178,9 +191,8 @@ def _never_orderable(product: Product, site: Site, robots: Sequence[Robot]) -> l
     starts = [robot.start for robot in robots if machines.issubset(robot.machines)] or [robots[0].start]
     first: list[Fault] = []
     for place in dict.fromkeys([*starts, *own]):
-        faults = list(
-            beyond_the_fleet(product.order("any", place).model_copy(update={"document": "any"}), site, robots)
-        )
+        trial = product.order("any", place).model_copy(update={"document": "any"})
+        faults = list(beyond_the_fleet(trial, site, robots))
         if not faults:
             return []
         first = first or faults

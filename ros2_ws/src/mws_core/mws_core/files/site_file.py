@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from mws_core.files.maps.draft import Draft
 
 Found = tuple[Site | None, Collection[str] | None]
-"""The site unless it is at fault, and the names of its locations unless those are unclear too."""
+"""The site, or None if it has errors; and the names of its locations, or None if even those cannot be told."""
 
 _FORMATS = "an Open-RMF building, site or nav graph, a LIF layout, a Nav2 route GeoJSON or a Nav2 occupancy map"
 _READERS: dict[MapFormat, str] = {
@@ -34,8 +34,9 @@ _READERS: dict[MapFormat, str] = {
 
 
 def read_site(source: Source) -> Found:
-    """The `site` of a scenario. Its problems are noted in `source`."""
-    path, written = ("site",), source.data.get("site")
+    """The `site` of the scenario file `source`, in which any problems are noted."""
+    path = ("site",)
+    written = source.data.get("site")
     if isinstance(written, dict):
         return _written_site(source, path, written)
     if not isinstance(written, str):
@@ -52,14 +53,13 @@ def read_site(source: Source) -> Found:
 
 
 def read_site_file(file: Source, options: MapSite | None = None) -> Site:
-    """A site file, or a map. Raises InputError."""
+    """The site in a `file` of its own, or that of a map read with these `options`. Raises InputError."""
     if kind := map_format(file.data):
         site = _convert(kind, file, options or MapSite(map=file.path.name), file, ())
     elif isinstance(file.data, dict) and "site" not in file.data and file.data.keys() - {"version"}:
         file.check_keys(file.data)
-        site, _ = _written_site(
-            file, (), {key: value for key, value in file.data.items() if key not in ("version", "$schema")}
-        )
+        written = {key: value for key, value in file.data.items() if key not in ("version", "$schema")}
+        site, _ = _written_site(file, (), written)
     else:
         file.fail((), f"the file is neither a site nor {_FORMATS}")
     file.finish()
@@ -78,18 +78,19 @@ def _written_site(source: Source, path: KeyPath, written: dict[str, Any]) -> Fou
         site = _map_site(source, path, written)
         return site, site.locations if site else None
     option = source.validate(TransformOption, {"transform": written.get("transform")}, path, "site")
-    if site := source.validate(
-        Site, {key: value for key, value in written.items() if key != "transform"}, path, "site"
-    ):
+    fields = {key: value for key, value in written.items() if key != "transform"}
+    if site := source.validate(Site, fields, path, "site"):
         placed = _in_nav2s_frame(source, path, site, option, len(site.lanes)) if option else None
         return placed, site.locations
-    locations, lanes = written.get("locations"), written.get("lanes")
+    locations = written.get("locations")
+    lanes = written.get("lanes")
     if not isinstance(locations, dict) or not locations:
         return None, None
-    # The model checks the ends of lanes only once all its fields are sound. What it did report is not repeated.
+    # The model checks the ends of lanes only once all its fields are valid. What it did report is not repeated.
     for i, lane in enumerate(lanes if isinstance(lanes, list) else ()):
         for key in ("from", "to"):
-            if (name := name_in(lane, key)) and name not in locations:
+            name = name_in(lane, key)
+            if name and name not in locations:
                 cause = f'site: lanes.{i}.{key}: names the unknown place "{name}"{suggestion(name, locations)}'
                 source.add((*path, "lanes", i, key), cause)
     return None, locations
@@ -104,7 +105,9 @@ def _map_site(source: Source, path: KeyPath, written: dict[str, Any]) -> Site | 
         return None
     with source.including((*path, "map")):
         file = Source.open(source.named_file(options.map))
-        kind = map_format(file.data) or file.fail((), f"the file is not {_FORMATS}")
+        kind = map_format(file.data)
+        if kind is None:
+            file.fail((), f"the file is not {_FORMATS}")
         site = _convert(kind, file, options, source, path)
         file.finish()
         source.take_notes(file)
@@ -113,9 +116,9 @@ def _map_site(source: Source, path: KeyPath, written: dict[str, Any]) -> Site | 
 
 
 def _convert(kind: MapFormat, file: Source, options: MapSite, source: Source, path: KeyPath) -> Site | None:
-    """Problems of the map are noted in `file`, and those of the `options` in `source`, where they are at `path`."""
+    """The site of the map `file`; None if the `options` have problems, which are noted in `source` at `path`."""
     draft = _draft(kind, file, options)
-    fields = None if draft.faults else draft.site_fields()
+    fields = None if draft.faults else draft.site_fields()  # this may add faults of its own
     for fault in draft.faults:
         source.add((*path, *fault.path), f"site: {fault}")
     for warning in draft.warnings:

@@ -1,4 +1,4 @@
-"""Which doors a lane passes through. Points are complex numbers."""
+"""Which doors a lane passes through, by the textbook intersection of two segments. A point is x + yj, in metres."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -8,7 +8,7 @@ _SLACK = 1e-9
 
 
 class Doorway(NamedTuple):
-    """A door, as the line between its two posts."""
+    """A door by its `name`, as the line between its two posts, `start` and `end`."""
 
     name: str
     start: complex
@@ -16,7 +16,7 @@ class Doorway(NamedTuple):
 
 
 def doors_crossed(start: complex, end: complex, doorways: Iterable[Doorway]) -> tuple[str, ...]:
-    """The doors on the straight way from `start` to `end`, in the order that it meets them."""
+    """The names of the `doorways` on the straight way from `start` to `end`, in the order that it meets them."""
     lane = end - start
     met = []
     for doorway in doorways:

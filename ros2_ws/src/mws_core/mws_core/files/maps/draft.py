@@ -18,14 +18,27 @@ Coordinate = Annotated[float, Field(ge=-1e8, le=1e8)]
 
 
 class Foreign(BaseModel):
-    """A part of another stack's file. That stack keeps much else there, so unknown keys are passed over."""
+    """The base of the models for other stacks' files. It ignores unknown keys, of which those files have many."""
 
     model_config = ConfigDict(frozen=True, coerce_numbers_to_str=True, str_strip_whitespace=True, allow_inf_nan=False)
 
 
 @dataclass
 class Vertex:
-    """A point of a map. `name` is the map's own, if it has one; `label` stands in for it otherwise."""
+    """A point of a map, which becomes a Location.
+
+    Attributes:
+        point: x and y, in metres.
+        label: A name made from its id or number, for use if it has no `name`.
+        name: What the map calls it, if anything.
+        level: Its floor; empty on a map with no levels.
+        lift: The lift in whose cabin it lies, if any.
+        yaw: The heading to stop at, in radians; None for any.
+        waypoint: Whether it is only a corner of the lanes, and no place for people to order to.
+        note: Why it cannot be reached, for messages about it.
+        is_charger: Whether the map marks it as a charger.
+        traits: Further fields of its Location.
+    """
 
     point: Point
     label: str
@@ -37,11 +50,13 @@ class Vertex:
     note: str = ""
     is_charger: bool = False
     traits: dict[str, Any] = field(default_factory=dict)
-    """Further fields of its Location."""
 
 
 def off_graph_note(graph: str, others: Iterable[str]) -> str:
-    """The note of a place that is kept, though not offered, so that an order for it is told why it is refused."""
+    """The note for a named vertex that is not on the chosen `graph`, though perhaps on the `others`.
+
+    Such a vertex is kept as a waypoint, so that an order for it is told why it is refused.
+    """
     options = " or ".join(f"`graph: {other}`" for other in sorted(others))
     return f"not on the lanes of graph {graph}" + (f", but on those of {options}" if options else "")
 
@@ -58,7 +73,19 @@ class _Way(NamedTuple):
 
 
 class Draft:
-    """Vertices by a key of the reader's choice, the ways between them, walls, and the faults of the options."""
+    """What a reader has drawn of a map so far. `site_fields` then gives it names and lanes.
+
+    A reader keys its vertices as it likes, such as by level and number, and joins them by those keys.
+
+    Attributes:
+        options: What the scenario writes beside `map`.
+        vertices: By key.
+        walls: The fields of each Wall.
+        faults: The problems of the `options`. Those of the map itself are noted in its Source.
+        warnings: What is legal in the map, but seldom meant.
+        graphs: The names of all the map's graphs, once `graph` has been called.
+        adds_locations: Whether `site_fields` adds the options' `locations`. False if the reader draws them.
+    """
 
     def __init__(self, options: MapSite) -> None:
         self.options = options
@@ -72,14 +99,17 @@ class Draft:
         self._ways: dict[tuple[Hashable, Hashable], _Way] = {}
 
     def levels(self, known: Collection[str]) -> list[str]:
-        """Those of a map's levels that the options ask for."""
+        """Those of the map's `known` levels that the options ask for. Notes a fault if they ask for another."""
         level = self.options.level
         if level is not None and level not in known:
             self.faults.append(Fault(("level",), f'the map has no level "{level}"{suggestion(level, known)}'))
         return [name for name in known if level in (None, name)]
 
     def graph(self, known: Sequence[str]) -> str | None:
-        """That of a map's graphs which the options ask for, or else its first; None if it has no such graph."""
+        """The one of the map's `known` graphs that the options ask for, or else the first.
+
+        Notes a fault and returns None if they ask for another.
+        """
         self.graphs = list(known)
         if self.options.graph is None:
             if len(known) > 1:
@@ -102,7 +132,7 @@ class Draft:
         self.warnings.append(cause)
 
     def add_ride(self, source: Hashable, target: Hashable) -> None:
-        """Add a way from one level to another, in a lift that the map does not name."""
+        """Add a one-way ride between the vertices of two levels, in a lift that the map does not name."""
         self._drawn_rides[source, target] = None
 
     def connect(
@@ -114,7 +144,16 @@ class Draft:
         doors: tuple[str, ...] = (),
         mutex: str | None = None,
     ) -> None:
-        """Add a way. A `speed_limit` of 0 is none."""
+        """Add a straight way between two vertices, which need not have been added yet.
+
+        Args:
+            source: The key of the vertex that it leaves.
+            target: The key of the vertex that it leads to.
+            both_ways: Whether to add the way back too.
+            speed_limit: In m/s; 0 for none.
+            doors: The names of the doors on it, in order from `source`.
+            mutex: Its mutex group, which only one robot at a time may be in.
+        """
         speed = min(self.options.speed, speed_limit) if speed_limit > 0 else self.options.speed
         if source == target:
             return
@@ -131,11 +170,13 @@ class Draft:
         )
 
     def add_wall(self, source: Point, target: Point, level: str = "") -> None:
+        """Add a wall on a `level`, between two points in metres. Walls are only for drawing."""
         self.walls.append({"from": source, "to": target, "level": level})
 
     def site_fields(self) -> dict[str, Any]:
-        """The fields of the Site, with what the options add."""
-        options, names = self.options, self._names()
+        """The fields of the Site, with what the options add. Check `faults` afterwards, as this may find more."""
+        options = self.options
+        names = self._names()
         locations: dict[str, Any] = {}
         for key, vertex in self.vertices.items():
             renamed = names[key] in options.names
@@ -150,14 +191,8 @@ class Draft:
                 "charger": options.charger_power if vertex.is_charger else None,
                 **vertex.traits,
             }
-        levels = list(dict.fromkeys(vertex.level for vertex in self.vertices.values())) or [""]
-        for name, location in options.locations.items() if self.adds_locations else ():
-            if name in locations:
-                self.faults.append(Fault(("locations", name), "the map already has a place of this name"))
-            level = location.level or (levels[0] if len(levels) == 1 else "")
-            if level not in levels:
-                self.faults.append(Fault(("locations", name, "level"), f"must be one of {', '.join(levels)}"))
-            locations[name] = location.model_copy(update={"level": level})
+        if self.adds_locations:
+            self._add_written_locations(locations)
         # The options' lanes come first, so that a fault in one is reported at its own position.
         lanes = [*options.lanes, *self._lanes(names), *self._rides(names)]
         return {
@@ -171,20 +206,47 @@ class Draft:
             "timezone": options.timezone,
         }
 
-    def _names(self) -> dict[Hashable, str]:
-        """A name of its own for each vertex. Maps may use a name on several levels, or twice on one."""
+    def _add_written_locations(self, locations: dict[str, Any]) -> None:
+        """Add the options' own `locations` to those of the map."""
+        levels = list(dict.fromkeys(vertex.level for vertex in self.vertices.values())) or [""]
+        only_level = levels[0] if len(levels) == 1 else ""
+        for name, location in self.options.locations.items():
+            if name in locations:
+                self.faults.append(Fault(("locations", name), "the map already has a place of this name"))
+            level = location.level or only_level
+            if level not in levels:
+                self.faults.append(Fault(("locations", name, "level"), f"must be one of {', '.join(levels)}"))
+            locations[name] = location.model_copy(update={"level": level})
+
+    def _wanted_names(self) -> dict[Hashable, str]:
+        """A name for each vertex, perhaps not unique. Named places come first, so that they win a clash."""
         levels = defaultdict(set)
         for vertex in self.vertices.values():
             levels[vertex.name].add(vertex.level)
-        wanted = {
-            key: (f"{v.name}@{v.level}" if len(levels[v.name]) > 1 else v.name) if v.name else v.label
-            for key, v in sorted(self.vertices.items(), key=lambda item: (item[1].waypoint, not item[1].name))
-        }
-        names, taken, uses = {}, set(wanted.values()), Counter[str]()
+        wanted = {}
+        for key, vertex in sorted(self.vertices.items(), key=lambda item: (item[1].waypoint, not item[1].name)):
+            if not vertex.name:
+                wanted[key] = vertex.label
+            elif len(levels[vertex.name]) > 1:
+                wanted[key] = f"{vertex.name}@{vertex.level}"
+            else:
+                wanted[key] = vertex.name
+        return wanted
+
+    def _names(self) -> dict[Hashable, str]:
+        """A unique name for each vertex, after the options' renaming.
+
+        A map may use a name on several levels, which gives `lobby@L1`, or twice on one, which gives `lobby_2`.
+        """
+        wanted = self._wanted_names()
+        taken = set(wanted.values())
+        uses = Counter[str]()
+        names = {}
         for key, name in wanted.items():
             uses[name] += 1
             if uses[name] > 1:
-                name = next(other for n in itertools.count(uses[name]) if (other := f"{name}_{n}") not in taken)
+                number = next(n for n in itertools.count(uses[name]) if f"{name}_{n}" not in taken)
+                name = f"{name}_{number}"
                 taken.add(name)
             names[key] = name
         keys = {name: key for key, name in names.items()}
@@ -199,7 +261,7 @@ class Draft:
         return names
 
     def _lanes(self, names: dict[Hashable, str]) -> Iterator[dict[str, Any]]:
-        """Opposite ways that are alike become one two-way lane, which leaves `one_way` to the lanes that are."""
+        """The fields of each Lane. Two opposite ways that are alike become one two-way lane."""
         done = set()
         for (source, target), way in self._ways.items():
             if (target, source) in done:
@@ -220,6 +282,7 @@ class Draft:
             }
 
     def _rides(self, names: dict[Hashable, str]) -> Iterator[dict[str, Any]]:
+        """The fields of each Lane between levels: the rides that were drawn, then those between each lift's cabins."""
         done = set()
         for source, target in self._drawn_rides:
             if (target, source) not in done:

@@ -19,9 +19,14 @@ _PLAUSIBLE_SCALE_ERROR = 0.05
 def level_transforms(
     source: Source, path: KeyPath, site: Site, given: Transform | dict[str, Transform], is_whole: bool = True
 ) -> dict[str, Similarity] | None:
-    """The `transform` at `path`, for each level; None if it is at fault, which is noted in `source`.
+    """The move into Nav2's frame for each level; None if the `transform` has problems.
 
-    Unless the site `is_whole`, it may name levels that the site has left out.
+    Args:
+        source: The file, which collects the problems, and a remark on how well matching points fit.
+        path: Where in the file the `transform` is.
+        site: The site, in its own coordinates.
+        given: The `transform`: one for all levels, or one for each by name.
+        is_whole: False if the site is only one level of its map, so that `given` may name levels that it lacks.
     """
     levels = list(dict.fromkeys([*site.levels, *(wall.level for wall in site.walls)]))
     if isinstance(given, Transform):
@@ -48,7 +53,11 @@ def level_transforms(
 
 
 def transformed(site: Site, by_level: Mapping[str, Similarity], written_lanes: int) -> dict[str, Any]:
-    """The fields of `site` once it is moved. Its lanes after the `written_lanes` are a map's."""
+    """The fields of `site` once each level is moved as `by_level` says.
+
+    The first `written_lanes` of its lanes were written by hand, and keep their times. The rest are a map's, whose times
+    scale with their lengths.
+    """
     locations = {name: moved_location(location, by_level[location.level]) for name, location in site.locations.items()}
     lanes = [_moved_lane(site, lane, by_level, is_written=i < written_lanes) for i, lane in enumerate(site.lanes)]
     walls = [moved_wall(wall, by_level[wall.level]) for wall in site.walls]
@@ -58,11 +67,13 @@ def transformed(site: Site, by_level: Mapping[str, Similarity], written_lanes: i
 
 
 def moved_location(location: Location, similarity: Similarity) -> Location:
+    """A copy of the `location` with its point and its heading moved by `similarity`."""
     x, y = similarity.point(location.x, location.y)
     return location.model_copy(update={"x": x, "y": y, "yaw": similarity.heading(location.yaw)})
 
 
 def moved_wall(wall: Wall, similarity: Similarity) -> Wall:
+    """A copy of the `wall` with both ends moved by `similarity`."""
     return wall.model_copy(update={"source": similarity.point(*wall.source), "target": similarity.point(*wall.target)})
 
 
@@ -102,8 +113,8 @@ def _similarity(
         source.add(path, f"site: {subject}: its points show no turn, as they coincide or are mirrored; take others")
         return None
     source.remarks.append(f"{subject}: {_report(fit, fit.errors(sources, targets), labels)}")
-    for doubt in _doubts(fit, sources, targets, labels):
-        source.warn_at(source.line(path), f"{subject}: {doubt}")
+    for warning in _fit_warnings(fit, sources, targets, labels):
+        source.warn_at(source.line(path), f"{subject}: {warning}")
     return fit
 
 
@@ -116,7 +127,7 @@ def _report(fit: Similarity, errors: Sequence[float], labels: Sequence[str]) -> 
     return f"{found}; the fit's error is {root_mean_square:.3f} m RMS, and at most {max(errors):.3f} m ({worst})"
 
 
-def _doubts(
+def _fit_warnings(
     fit: Similarity, sources: Sequence[complex], targets: Sequence[complex], labels: Sequence[str]
 ) -> Iterator[str]:
     errors = fit.errors(sources, targets)
@@ -124,9 +135,9 @@ def _doubts(
         mirrored = [point.conjugate() for point in sources]
         mirrored_fit = best_fit(mirrored, targets)
         if mirrored_fit and max(mirrored_fit.errors(mirrored, targets)) < max(errors) / 3:
-            mend = "the points fit as a mirror image, so check the sign of y and the order of x and y"
+            advice = "the points fit as a mirror image, so check the sign of y and the order of x and y"
         else:
-            mend = "measure the points again, and check their order"
-        yield f"the fit misses {labels[errors.index(max(errors))]} by {max(errors):.2f} m; {mend}"
+            advice = "measure the points again, and check their order"
+        yield f"the fit misses {labels[errors.index(max(errors))]} by {max(errors):.2f} m; {advice}"
     if abs(fit.scale - 1) > _PLAUSIBLE_SCALE_ERROR:
         yield f"the fit scales the site by {fit.scale:.3g}; check that both sets of points are in metres, not pixels"

@@ -99,6 +99,10 @@ P = TypeVar("P", _NodeProperties, _EdgeProperties)
 
 
 def read(file: Source, draft: Draft) -> None:
+    """Draw the LIF `file` into the `draft`, for one type of vehicle. Raises InputError.
+
+    The option `graph` chooses the type. Stations become places, and a curved edge becomes several straight lanes.
+    """
     if "origins" in file.data and "layouts" not in file.data:
         file.fail(("origins",), "this is LIF 2, with `origins`, which mws does not read; export it as LIF 1.0")
     layouts = file.require(_File).layouts
@@ -115,7 +119,7 @@ def read(file: Source, draft: Draft) -> None:
         return
     nodes = {node.node_id: node for layout in layouts for node in layout.nodes if levels[node.node_id] in chosen}
     for node in nodes.values():
-        if properties := _for(vehicle, node.vehicle_type_node_properties, _NodeProperties()):
+        if properties := _properties_for(vehicle, node.vehicle_type_node_properties, _NodeProperties()):
             point = (node.node_position.x, node.node_position.y)
             vertex = Vertex(point, node.node_id, level=levels[node.node_id], yaw=properties.theta)
             vertex.is_charger = any(action.action_type == "startCharging" for action in properties.actions or ())
@@ -130,7 +134,7 @@ def read(file: Source, draft: Draft) -> None:
         )
 
 
-def _for(vehicle: str, entries: Sequence[P] | None, unrestricted: P) -> P | None:
+def _properties_for(vehicle: str, entries: Sequence[P] | None, unrestricted: P) -> P | None:
     """What holds for this type of vehicle; None where only others may go."""
     if not entries:
         return unrestricted
@@ -182,7 +186,7 @@ def _name_stations(
         if node_id is not None and not draft.vertices[node_id].name:
             draft.vertices[node_id].name = name
         elif node_id is not None:
-            # The shelves of a rack are stations that share a node.
+            # Stations may share a node, as the tiers of a rack do.
             shared = draft.vertices[node_id]
             draft.vertices["station", name] = Vertex(shared.point, name, name, shared.level, yaw=shared.yaw)
             draft.connect(node_id, ("station", name), both_ways=True)
@@ -204,7 +208,7 @@ def _add_edges(draft: Draft, edges: Sequence[_Edge], vehicle: str) -> None:
     restricted = []
     bends: dict[Hashable, Hashable] = {}
     for edge in edges:
-        properties = _for(vehicle, edge.vehicle_type_edge_properties, _EdgeProperties())
+        properties = _properties_for(vehicle, edge.vehicle_type_edge_properties, _EdgeProperties())
         if not properties or edge.start_node_id not in draft.vertices or edge.end_node_id not in draft.vertices:
             continue
         start = draft.vertices[edge.start_node_id]
@@ -218,11 +222,12 @@ def _add_edges(draft: Draft, edges: Sequence[_Edge], vehicle: str) -> None:
         for number, bend in enumerate(_bends(draft, edge, properties.trajectory, start, end), 1):
             # The same curve the other way has the same bends, and so makes two-way lanes.
             point = (round(bend.real, 3), round(bend.imag, 3))
-            key = bends.setdefault((frozenset((edge.start_node_id, edge.end_node_id)), point), ("bend", len(bends)))
+            ends = frozenset((edge.start_node_id, edge.end_node_id))
+            key = bends.setdefault((ends, point), ("bend", len(bends)))
             draft.vertices.setdefault(key, Vertex(point, f"{edge.edge_id}.{number}", level=start.level, waypoint=True))
             way.append(key)
         for source, target in itertools.pairwise([*way, edge.end_node_id]):
-            draft.connect(source, target, False, properties.max_speed or 0)
+            draft.connect(source, target, both_ways=False, speed_limit=properties.max_speed or 0)
     if restricted:
         draft.warn(
             f"edge {restricted[0]} is one of {len(restricted)} with a `loadRestriction`, which mws does not keep"

@@ -5,7 +5,7 @@ from typing import Any
 
 from pydantic import Field
 
-from mws_core.errors import Fault, suggestion
+from mws_core.errors import Fault, KeyPath, suggestion
 from mws_core.files.maps.draft import Coordinate, Draft, Foreign, Vertex
 from mws_core.files.maps.similarity import Similarity
 from mws_core.files.parsing.source import Source
@@ -47,14 +47,23 @@ class _Collection(Foreign):
     features: list[_Feature]
 
 
+_Features = list[tuple[KeyPath, _Geometry, _Properties]]
+
+
 def read(file: Source, draft: Draft) -> None:
+    """Draw the route graph `file` into the `draft`. Problems are noted in `file`, or raised as InputError."""
     _refuse_open_rmf(file)
-    frames: dict[str, list[int]] = defaultdict(list)
-    features = [
+    features: _Features = [
         (("features", i), feature.geometry, feature.properties or _Properties())
         for i, feature in enumerate(file.require(_Collection).features)
         if feature.geometry
     ]
+    _add_nodes(file, draft, features)
+    _add_edges(file, draft, features)
+
+
+def _add_nodes(file: Source, draft: Draft, features: _Features) -> None:
+    frames: dict[str, list[int]] = defaultdict(list)
     for path, geometry, node in features:
         if geometry.type != "Point":
             continue
@@ -73,6 +82,9 @@ def read(file: Source, draft: Draft) -> None:
     if draft.options.names or any(vertex.name for vertex in draft.vertices.values()):
         for vertex in draft.vertices.values():
             vertex.waypoint = not vertex.name
+
+
+def _add_edges(file: Source, draft: Draft, features: _Features) -> None:
     for path, geometry, edge in features:
         if geometry.type not in ("LineString", "MultiLineString"):
             continue
@@ -81,14 +93,15 @@ def read(file: Source, draft: Draft) -> None:
         elif missing := [end for end in (edge.startid, edge.endid) if end not in draft.vertices]:
             file.add(path, f"edge {edge.id} names node {missing[0]}, which the graph does not have")
         else:
-            draft.connect(edge.startid, edge.endid, False, _speed_limit(edge.metadata, draft.options.speed))
+            speed_limit = _speed_limit(edge.metadata, draft.options.speed)
+            draft.connect(edge.startid, edge.endid, both_ways=False, speed_limit=speed_limit)
     shares = [str(edge.id) for _, _, edge in features if edge.metadata and 0 < (edge.metadata.speed_limit or 0) <= 1]
     if shares:
         draft.warn(f"edge {some(shares)}: `speed_limit` is a percentage, and here at most 1; for half speed write 50")
 
 
 def _refuse_open_rmf(file: Source) -> None:
-    """Open-RMF also writes GeoJSON, in degrees and with no ids to join its lanes by."""
+    """Raise InputError for Open-RMF's GeoJSON, which is in degrees and has no ids to join its lanes by."""
     features = file.data.get("features")
     first = features[0] if isinstance(features, list) and features and isinstance(features[0], dict) else {}
     properties = first.get("properties")
@@ -101,7 +114,7 @@ def _refuse_open_rmf(file: Source) -> None:
 
 
 def _place_frames(draft: Draft, frames: dict[str, list[int]]) -> None:
-    """Nav2 moves each node from its `frame` by tf, which is not at hand here, so the options say where frames lie."""
+    """Move the nodes of each frame to where the option `frames` says that it lies. Nav2 would ask tf."""
     placements = draft.options.frames
     for frame in placements.keys() - frames.keys():
         draft.faults.append(Fault(("frames", frame), f"no node is in this frame{suggestion(frame, frames)}"))
@@ -119,5 +132,8 @@ def _place_frames(draft: Draft, frames: dict[str, list[int]]) -> None:
 
 
 def _speed_limit(metadata: _Metadata | None, full_speed: float) -> float:
-    limits = ((metadata.speed_limit or 0) / 100 * full_speed, metadata.abs_speed_limit) if metadata else ()
-    return min(filter(None, limits), default=0)
+    """The lower of an edge's two limits, in m/s; 0 if it has none. Its `speed_limit` is a percentage."""
+    if metadata is None:
+        return 0
+    relative = (metadata.speed_limit or 0) / 100 * full_speed
+    return min((limit for limit in (relative, metadata.abs_speed_limit) if limit), default=0)

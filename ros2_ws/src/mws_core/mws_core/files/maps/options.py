@@ -61,7 +61,7 @@ class MapSite(TransformOption):
     timezone: TimeZone | None = Field(None, description="Such as Europe/Berlin. By default that of the server.")
 
     def misplaced(self, kind: MapFormat) -> Iterator[Fault]:
-        """The options given that a map of this `kind` would ignore."""
+        """A fault for each option that was given, but that a map of this `kind` would ignore."""
         for key, kinds in _ONLY_FOR.items():
             if key in self.model_fields_set and kind not in kinds:
                 yield Fault((key,), f"does not apply to {FORMAT_NAMES[kind]}")

@@ -31,11 +31,13 @@ class Transform(Placement):
 
     @property
     def is_fitted(self) -> bool:
+        """Whether it is given as matching points, and not as `x`, `y` and `yaw`."""
         return bool(self.model_fields_set - Placement.model_fields.keys())
 
     @model_validator(mode="after")
     def _is_consistent(self) -> "Transform":
-        raise_any(self._pair_faults() if self.is_fitted else ())
+        if self.is_fitted:
+            raise_any(self._pair_faults())
         return self
 
     def _pair_faults(self) -> Iterator[Fault]:

@@ -9,8 +9,12 @@ from mws_core.files.parsing.yaml_tree import ParseError, Tree
 
 
 def parse_json(text: str) -> Tree:
-    """The tree has no lines, which the quick parser does not give. Raises ParseError, or json.JSONDecodeError."""
+    """Parse JSON `text`. Raises ParseError if it exceeds a limit, and json.JSONDecodeError if it is no JSON.
+
+    The tree has no line numbers, as Python's parser gives none.
+    """
     tree = Tree()
+    # Keys that have no padding and no limit on their entries. A mapping with only such keys needs no closer look.
     harmless: set[str] = set()
 
     def mapping(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -38,18 +42,23 @@ def parse_json(text: str) -> Tree:
         raise
     except ValueError:
         raise ParseError(0, "a number has thousands of digits") from None
-    level = [tree.data] if isinstance(tree.data, list | dict) else []
-    for _ in range(limits.MAX_NESTING):
-        inside = (outer.values() if isinstance(outer, dict) else outer for outer in level)
-        level = [value for values in inside for value in values if type(value) in (list, dict)]
-    if level:
+    if _is_too_deep(tree.data):
         raise ParseError(0, limits.TOO_DEEP)
     return tree
 
 
+def _is_too_deep(data: Any) -> bool:
+    level = [data] if isinstance(data, list | dict) else []
+    for _ in range(limits.MAX_NESTING):
+        inside = (outer.values() if isinstance(outer, dict) else outer for outer in level)
+        level = [value for values in inside for value in values if type(value) in (list, dict)]
+    return bool(level)
+
+
 def cause_of(error: json.JSONDecodeError) -> str:
-    """A syntax error in words that say what to mend."""
-    before, after = error.doc[: error.pos].rstrip(), error.doc[error.pos :]
+    """A message for a JSON syntax `error`, which names the usual mistakes: comments and trailing commas."""
+    before = error.doc[: error.pos].rstrip()
+    after = error.doc[error.pos :]
     if after.startswith(("//", "/*", "#")):
         return "JSON has no comments"
     if before.endswith(",") and after.startswith(("]", "}")):

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 MapFormat = Literal["rmf_building", "rmf_nav_graph", "rmf_site", "lif", "nav2_route", "occupancy"]
-"""Each is also the name of the module that reads it."""
+"""The map formats that mws reads. `files.site_file` knows the module that reads each."""
 
 FORMAT_NAMES: dict[MapFormat, str] = {
     "rmf_building": "an Open-RMF building",
@@ -20,7 +20,7 @@ _RON_SITE = re.compile(r"\s*(?:(?://|#!)[^\n]*\n\s*)*(?:Site)?\(\s*format_versio
 
 
 def map_format(data: Any) -> MapFormat | None:
-    """The format of a map file, told by its content; None for anything else."""
+    """The format of a map file, told from its parsed `data`; None for anything else."""
     if not isinstance(data, dict) or "map" in data:
         return None
     if "features" in data or data.get("type") == "FeatureCollection":
@@ -40,7 +40,7 @@ def map_format(data: Any) -> MapFormat | None:
 
 
 def unread_format(path: Path, text: str) -> str | None:
-    """For a map that is neither YAML nor JSON: what it is, and how to convert it."""
+    """If the file at `path`, with this `text`, is a map that mws cannot parse: what it is, and how to convert it."""
     if path.name.lower().endswith(".site.ron") or _RON_SITE.match(text[:2000]):
         return (
             "this is an Open-RMF site in RON, which mws does not read; open it in a version of rmf_site_editor that "

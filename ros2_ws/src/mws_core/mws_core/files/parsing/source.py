@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import cache
 from pathlib import Path
-from typing import Any, NoReturn, TypeVar
+from typing import Any, NamedTuple, NoReturn, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
@@ -30,14 +30,35 @@ _COUNTED = (
 )
 
 
+class _Problem(NamedTuple):
+    line: int
+    message: str
+    field: str
+
+
 class Source:
-    """Collects problems instead of raising the first, so that one run reports them all."""
+    """A parsed file, with the problems and warnings that its readers have found so far.
+
+    Readers note a problem with `add` and carry on, so that one run reports them all; `finish` then raises them as one
+    InputError. Only past `limits.MAX_REPORTED` problems does noting one raise at once.
+
+    In the methods, `path` is the keys and indices that lead to a value, such as `("robots", 0, "start")`; `line` counts
+    from 1, with 0 for the whole file; and `cause` is the message without the file and line.
+
+    Args:
+        path: The file, for messages and for finding the files that it names.
+        data: Its content, as plain lists and mappings.
+        line_of: Gives the line of the value at a key path.
+    """
 
     def __init__(self, path: Path, data: Any, line_of: Callable[[KeyPath], int]) -> None:
-        self.path, self.data, self._line_of = path, data, line_of
-        self._found: list[tuple[int, str, str]] = []
+        self.path = path
+        self.data = data
+        self._line_of = line_of
+        self._problems: list[_Problem] = []
         self._warnings: list[tuple[int, str]] = []
         self.is_sheet = False
+        """Whether the data came from a spreadsheet, which may have rewritten what was typed."""
         self.remarks: list[str] = []
         """What was worked out from the file, for `mws check` to report."""
 
@@ -48,6 +69,7 @@ class Source:
 
     @staticmethod
     def parse(path: Path, text: str) -> "Source":
+        """Parse the YAML or JSON `text` that was read from the file at `path`. Raises InputError."""
         if cause := unread_format(path, text):
             raise InputError(f"{path}: {cause}")
         try:
@@ -58,54 +80,66 @@ class Source:
         if tree.data is None:
             raise InputError(f"{path}: the file is empty")
         source = Source(path, tree.data, lambda keys: with_lines().line(keys))
-        for line, cause in tree.duplicates and (with_lines().duplicates or tree.duplicates):
-            source.add_at(line, cause)
+        if tree.duplicates:
+            for line, cause in with_lines().duplicates or tree.duplicates:
+                source.add_at(line, cause)
         return source
 
     def line(self, path: KeyPath) -> int:
+        """The line of the value at `path`, or of the nearest value around it; 0 if there is none."""
         return self._line_of(path)
 
     def nest(self, key: str) -> None:
         """Treat the file as a mapping that holds its data under `key`."""
         line_of = self._line_of
-        self.data, self._line_of = {key: self.data}, lambda path: line_of(path[1:])
+        self.data = {key: self.data}
+        self._line_of = lambda path: line_of(path[1:])
 
     def add(self, path: KeyPath, cause: str) -> None:
         """Note a problem with the value at `path`."""
         self.add_at(self.line(path), cause, Fault(path, cause).field)
 
     def add_at(self, line: int, cause: str, field: str = "") -> None:
+        """Note a problem on a `line`. The `field` of the first problem becomes that of the InputError."""
         self._keep(line, printable(f"{_place(self.path, line)}: {cause[:1000]}"), field)
 
     def warn_at(self, line: int, cause: str) -> None:
-        """Note what is allowed, but may not be meant."""
+        """Note something on a `line` that is allowed, but may not be meant."""
         self._warnings.append((line, printable(f"{_place(self.path, line)}: warning: {cause[:1000]}")))
 
     def take_notes(self, named: "Source") -> None:
-        """Take over the warnings and remarks of a file that this one names."""
+        """Take over the warnings and remarks of the file `named`, which this one refers to."""
         self._warnings += ((0, warning) for warning in named.warnings)
         self.remarks += named.remarks
 
     @property
     def warnings(self) -> list[str]:
-        """Whole lines, in the order of the file."""
+        """The warnings as lines to print, each once and with its file and line, in the order of the file."""
         lines = list(dict.fromkeys(text for _, text in sorted(self._warnings, key=lambda warning: warning[0])))
-        if (more := len(lines) - limits.MAX_REPORTED) > 0:
+        more = len(lines) - limits.MAX_REPORTED
+        if more > 0:
             return [*lines[: limits.MAX_REPORTED], f"{self.path}: warning: there are {more:,} more warnings"]
         return lines
 
     def _keep(self, line: int, message: str, field: str) -> None:
-        if len(self._found) == limits.MAX_REPORTED:
+        if len(self._problems) == limits.MAX_REPORTED:
             self._raise(f"{self.path}: there are more problems; these are the first {limits.MAX_REPORTED}")
-        self._found.append((line, message, field))
+        self._problems.append(_Problem(line, message, field))
 
     def add_faults(self, path: KeyPath, subject: str, faults: Iterable[Fault]) -> None:
-        """Note faults whose paths go on from `path`, and whose causes read on from `subject`."""
+        """Note the `faults` of the value at `path`. Each message is the `subject`, as in "robot a", then the cause."""
         for fault in faults:
             self.add((*path, *fault.path), f"{subject} {fault.cause}")
 
     def validate(self, model: type[M], value: Any, path: KeyPath = (), subject: str = "") -> M | None:
-        """Return `value` as a `model`, or note why it is none. One of its keys left empty counts as left out."""
+        """Return `value` as a `model`, or note its problems and return None.
+
+        Args:
+            model: The pydantic model. A field of it that is written with no value counts as left out.
+            value: The data as parsed.
+            path: Where in the file the value is.
+            subject: What each message begins with, such as "robot a".
+        """
         if isinstance(value, dict) and None in value.values():
             value = {key: entry for key, entry in value.items() if entry is not None or key not in model.model_fields}
         try:
@@ -125,29 +159,29 @@ class Source:
 
     @contextlib.contextmanager
     def including(self, path: KeyPath) -> Iterator[None]:
-        """Take over the problems of another file, which this one names at `path`."""
+        """A context that notes another file's InputError as a problem at `path`, where this file names that one."""
         try:
             yield
         except InputError as error:
-            if len(self._found) >= limits.MAX_REPORTED:
+            if len(self._problems) >= limits.MAX_REPORTED:
                 raise
             for message in str(error).splitlines():
                 self._keep(self.line(path), message, Fault(path, "").field)
 
     def check_keys(self, known: Collection[str]) -> None:
-        """Check the version and the keys of a file in one of mws's own formats."""
+        """For a file in one of mws's own formats, check its `version`, and that its top-level keys are `known`."""
         version = self.data.get("version", FORMAT_VERSION)
         if str(version) not in (str(FORMAT_VERSION), f"{FORMAT_VERSION}.0"):
             # Nothing else is reported, as the rest may be right in that version.
-            mend = "upgrade mws" if isinstance(version, int) and version > FORMAT_VERSION else "write `version: 1`"
-            cause = f"the file has version {shown(version)}, and this mws reads version {FORMAT_VERSION}; {mend}"
+            advice = "upgrade mws" if isinstance(version, int) and version > FORMAT_VERSION else "write `version: 1`"
+            cause = f"the file has version {shown(version)}, and this mws reads version {FORMAT_VERSION}; {advice}"
             self.fail(("version",), cause)
         for key in self.data:
             if key not in known and key not in ("version", "$schema"):
                 self.add((key,), f"{key}: {unknown_key(key, [*known, 'version'])}")
 
     def entries(self, key: str, kind: type[list[Any]] | type[dict[str, Any]]) -> Any:
-        """The list or mapping under a top-level `key`; empty if it is absent, or is noted as something else."""
+        """The list or mapping under a top-level `key`; empty if there is none. The wrong `kind` is a problem."""
         value = self.data.get(key)
         if value is not None and not isinstance(value, kind):
             self.add((key,), f"{key}: must be {shown(kind())}, not {shown(value)}")
@@ -164,12 +198,13 @@ class Source:
 
     def finish(self) -> None:
         """Raise InputError if any problem was noted."""
-        if self._found:
+        if self._problems:
             self._raise()
 
     def _raise(self, *ending: str) -> NoReturn:
-        found = sorted(self._found, key=lambda problem: problem[0])
-        raise InputError("\n".join([*dict.fromkeys(message for _, message, _ in found), *ending]), found[0][2])
+        problems = sorted(self._problems, key=lambda problem: problem.line)
+        messages = dict.fromkeys(problem.message for problem in problems)
+        raise InputError("\n".join([*messages, *ending]), problems[0].field)
 
 
 def _as_written(path: KeyPath, value: Any) -> Iterator[str | int]:
@@ -187,7 +222,7 @@ def _place(path: Path, line: int) -> str:
 
 
 def _check_bulk(text: str) -> None:
-    """Raise ParseError for excess that counting shows, as parsing up to it would take seconds."""
+    """Raise ParseError if counting characters shows that the file exceeds a limit. Parsing it could take seconds."""
     if max(text.count(","), text.count("\n")) > limits.MAX_VALUES or _has_too_many_entries(text):
         raise ParseError(0, limits.TOO_MANY_VALUES)
     for key, rest, limit, what in _COUNTED:
@@ -198,7 +233,10 @@ def _check_bulk(text: str) -> None:
 
 
 def _has_too_many_entries(text: str) -> bool:
-    """An entry of a mapping has a colon. One of a list follows a dash, a bracket, or a comma with no key after it."""
+    """Estimate the number of values in YAML or JSON from its punctuation, and compare it with the limit.
+
+    An entry of a mapping has a colon. One of a list follows a dash, a bracket, or a comma with no key after it.
+    """
     entries = sum(map(text.count, (": ", ":\n", "- ", "[", ","))) - text.count("[]")
     if entries <= limits.MAX_VALUES:
         return False
@@ -206,7 +244,7 @@ def _has_too_many_entries(text: str) -> bool:
 
 
 def _parse(text: str, must_be_json: bool) -> tuple[Tree, Callable[[], Tree]]:
-    """The tree, and a way to the same tree with lines."""
+    """The tree, and a function that gives it with line numbers. For JSON that parses again, so it is put off."""
 
     @cache
     def with_lines() -> Tree:

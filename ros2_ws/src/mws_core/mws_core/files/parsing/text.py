@@ -1,4 +1,8 @@
-"""From a file's bytes to its text."""
+"""From a file's bytes to its text, in whichever encoding it was saved.
+
+A byte order mark decides first, then the zeros of UTF-16, then valid UTF-8, then a `# encoding:` line. Anything else is
+in some code page, which is taken only on good evidence: otherwise the file is refused, as a guess would garble names.
+"""
 
 import codecs
 import contextlib
@@ -12,7 +16,7 @@ from mws_core.errors import InputError, near_match, shown
 from mws_core.limits import MAX_FILE_BYTES
 
 # UTF-32's marks come first, as its little-endian one begins with UTF-16's.
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF8: "utf-8",
@@ -62,9 +66,9 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 
 def read_text(path: Path, names: Collection[str] = ()) -> str:
-    """The text of a file, with plain line ends and composed accents. Raises InputError.
+    """The text of the file at `path`, with Unix line ends and as `plain` leaves it. Raises InputError.
 
-    `names` are words that the file is likely to hold; they tell one code page from another.
+    `names` are names that the file is likely to hold, such as the site's places; they tell one code page from another.
     """
     raw = read_bytes(path, MAX_FILE_BYTES)
     for starts, what in _NOT_TEXT.items():
@@ -81,7 +85,8 @@ def read_text(path: Path, names: Collection[str] = ()) -> str:
             raise InputError(f"{path}: the file is not {what}; save it as UTF-8") from None
         text = _from_code_page(raw, path, names)
     # Joined files have marks in the middle, and DOS tools end a file with Ctrl-Z.
-    text = text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    text = text.replace("\ufeff", "").rstrip("\x1a")
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(f"{path}:{line}: the file holds a zero byte, so it is damaged or not text")
@@ -89,22 +94,27 @@ def read_text(path: Path, names: Collection[str] = ()) -> str:
 
 
 def plain(text: str) -> str:
-    """With composed accents, and without the spaces of a web page, which look plain or cannot be seen at all."""
+    """The `text` with its accents composed (NFC), no-break spaces made plain, and zero-width spaces removed.
+
+    Text that is pasted from a web page brings these along, and a name with them would look right but match nothing.
+    """
     return unicodedata.normalize("NFC", text.replace("\N{NO-BREAK SPACE}", " ").replace("\N{ZERO WIDTH SPACE}", ""))
 
 
 def _stated_encoding(raw: bytes) -> str | None:
-    for mark, encoding in _MARKS.items():
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
         if raw.startswith(mark):
             return encoding
     # UTF-16 without a mark: every other byte of ASCII text is zero.
-    even, odd = raw[0:2000:2].count(0), raw[1:2000:2].count(0)
-    if max(even, odd) > max(min(len(raw), 2000) / 8, 4 * min(even, odd)):
+    sample = raw[:2000]
+    even = sample[0::2].count(0)
+    odd = sample[1::2].count(0)
+    if max(even, odd) > max(len(sample) / 8, 4 * min(even, odd)):
         return "utf-16-be" if even > odd else "utf-16-le"
     declared = re.match(rb"#[^\n]{0,40}coding[:=] *([-\w]+)", raw)
     if not declared:
         return None
-    # A declaration outlives the saving of its file as UTF-8, which other encodings almost never pass for.
+    # The line stays when an editor saves the file as UTF-8. Other encodings are almost never valid UTF-8, so that wins.
     with contextlib.suppress(UnicodeDecodeError):
         raw.decode("utf-8")
         return None
@@ -112,30 +122,40 @@ def _stated_encoding(raw: bytes) -> str | None:
 
 
 def _from_code_page(raw: bytes, path: Path, names: Collection[str]) -> str:
+    """The text of a file that is not UTF-8 and states no encoding. Raises InputError if its code page is unclear."""
     western = raw.decode("cp1252", errors="replace")
-    doubtful = (
+    ambiguous_lines = (
         (number, line)
         for number, line in enumerate(re.split(r"\r\n|\r|\n", western), 1)
         if not line.isascii() and not line.lstrip().startswith("#") and not _UNAMBIGUOUS.sub("", line).isascii()
     )
-    first = next(doubtful, None)
+    first = next(ambiguous_lines, None)
     if first is None:
         return western
-    foreign = [name for name in names if not name.isascii()]
-    found: dict[str, int] = {}
-    for page in _CODE_PAGES if foreign else ():
-        with contextlib.suppress(UnicodeDecodeError):
-            text = raw.decode(page)
-            found[text] = sum(name in text for name in foreign)
-    best = [text for text, count in found.items() if count == max(found.values()) > 0]
-    if len(best) == 1:
-        return best[0]
+    if text := _text_with_most_names(raw, names):
+        return text
     repaired = raw.decode("utf-8", errors="replace")
     if len(re.findall(r"[^\0-\x7f]", repaired)) > 2 * repaired.count("\ufffd"):
         line = repaired.count("\n", 0, repaired.index("\ufffd")) + 1
         raise InputError(f"{path}:{line}: the file is UTF-8, but this line has a byte of another encoding; retype it")
-    word = next(word for word in re.split(r"[\t ,;:{}\[\]\"]+", first[1]) if not _UNAMBIGUOUS.sub("", word).isascii())
+    line, content = first
+    word = next(word for word in re.split(r"[\t ,;:{}\[\]\"]+", content) if not _UNAMBIGUOUS.sub("", word).isascii())
     raise InputError(
-        f"{path}:{first[0]}: the encoding is not UTF-8, and the code page is unclear (Windows-1252 would give "
+        f"{path}:{line}: the encoding is not UTF-8, and the code page is unclear (Windows-1252 would give "
         f'{shown(word)}); save the file as UTF-8, or name its encoding in a first line such as "# encoding: cp1252"'
     )
+
+
+def _text_with_most_names(raw: bytes, names: Collection[str]) -> str | None:
+    """The text in the code page that spells most of the `names` that are not ASCII; None if no one text does best."""
+    telling = [name for name in names if not name.isascii()]
+    if not telling:
+        return None
+    matches: dict[str, int] = {}
+    for page in _CODE_PAGES:
+        with contextlib.suppress(UnicodeDecodeError):
+            text = raw.decode(page)
+            matches[text] = sum(name in text for name in telling)
+    most = max(matches.values(), default=0)
+    best = [text for text, count in matches.items() if count == most]
+    return best[0] if most and len(best) == 1 else None

@@ -21,7 +21,7 @@ _TAGS = {"!", *(f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", 
 
 
 class ParseError(Exception):
-    """A file cannot be parsed any further. `line` is 0 where it is not known."""
+    """A file cannot be parsed any further, for this `cause`. `line` counts from 1, and is 0 where it is not known."""
 
     def __init__(self, line: int, cause: str) -> None:
         super().__init__(cause)
@@ -30,7 +30,13 @@ class ParseError(Exception):
 
 @dataclass
 class Tree:
-    """Parsed data. `lines` has, by the id of each list and mapping, the line of each of its entries."""
+    """Parsed data, with where in the text each value was.
+
+    Attributes:
+        data: Plain lists, mappings and scalars; None for an empty file.
+        lines: By the `id()` of each list and mapping, the lines of its entries, indexed as the entries are.
+        duplicates: The line and a message for each key that its mapping already had. The first value is kept.
+    """
 
     data: Any = None
     lines: dict[int, Any] = field(default_factory=dict)
@@ -38,17 +44,20 @@ class Tree:
 
     def line(self, path: KeyPath) -> int:
         """The line of the value at `path`, or of the nearest one around it; 0 for the whole file."""
-        value, line = self.data, 0
+        value = self.data
+        line = 0
         for part in path:
             try:
-                value, line = value[part], self.lines[id(value)][part]
+                inner = value[part]
+                line = self.lines[id(value)][part]
+                value = inner
             except (LookupError, TypeError):
                 continue  # a key that is missing, or that only a model has
         return line
 
 
 def parse_yaml(text: str) -> Tree:
-    """Raises ParseError."""
+    """Parse the one YAML document in `text`. Raises ParseError if it is not valid, or exceeds a limit."""
     try:
         return _Builder(text).document()
     except yaml.MarkedYAMLError as error:
@@ -73,24 +82,34 @@ def _syntax_error(error: yaml.MarkedYAMLError, text: str) -> ParseError:
 
 
 class _Builder:
+    """Builds a Tree from PyYAML's events, and stops as soon as a limit is passed."""
+
     def __init__(self, text: str) -> None:
         self._next: Any = _Loader(text).get_event
         self._tree = Tree()
         self._anchors: dict[str, tuple[Any, int]] = {}
-        self._values = self._aliased = 0
+        """By name, the anchored value and the number of values in it."""
+        self._values = 0
+        self._aliased = 0
+        """How many of the `_values` so far are repeats that aliases stand for."""
 
     def document(self) -> Tree:
         event: Any
         while type(event := self._next()) is not yaml.StreamEndEvent:
-            if type(event) not in _FRAMING and (data := self._value(event, "jobs", 0)) is not None:
-                if self._tree.data is not None:
-                    raise ParseError(event.start_mark.line + 1, "a second YAML document begins; a file holds one")
-                self._tree.data = data
+            if type(event) in _FRAMING:
+                continue
+            data = self._value(event, "jobs", 0)  # a bare list is one of jobs, and has their limit
+            if data is None:
+                continue
+            if self._tree.data is not None:
+                raise ParseError(event.start_mark.line + 1, "a second YAML document begins; a file holds one")
+            self._tree.data = data
         return self._tree
 
     def _value(self, event: Any, key: str, depth: int) -> Any:
         """Build the value that begins with `event`, and is the entry `key` of a mapping `depth` levels down."""
-        kind, before = type(event), self._values
+        kind = type(event)
+        before = self._values
         if kind is yaml.AliasEvent:
             return self._alias(event)
         self._values += 1
@@ -98,8 +117,11 @@ class _Builder:
             raise ParseError(event.start_mark.line + 1, f"the YAML tag {shown(event.tag)} is not supported")
         if kind is yaml.ScalarEvent:
             value = event.value
-            if event.implicit[0]:
-                value = None if value in _NULLS else int(value) if _WHOLE(value) else value
+            is_unquoted = event.implicit[0]
+            if is_unquoted and value in _NULLS:
+                value = None
+            elif is_unquoted and _WHOLE(value):
+                value = int(value)
         elif depth >= limits.MAX_NESTING:
             raise ParseError(event.start_mark.line + 1, limits.TOO_DEEP)
         elif before > limits.MAX_VALUES:
@@ -137,7 +159,8 @@ class _Builder:
     def _mapping(self, key: str, depth: int) -> dict[str, Any]:
         entries: dict[str, Any] = {}
         lines = self._tree.lines[id(entries)] = {}
-        limit, merged = limits.MAX_ENTRIES.get(key), []
+        limit = limits.MAX_ENTRIES.get(key)
+        merged = []
         while type(event := self._next()) is not yaml.MappingEndEvent:
             line = event.start_mark.line + 1
             if len(entries) == limit:
@@ -149,12 +172,14 @@ class _Builder:
             elif name in entries:
                 self._tree.duplicates.append((line, f"duplicate key {shown(name)}; it is also on line {lines[name]}"))
             else:
-                entries[name], lines[name] = value, line
+                entries[name] = value
+                lines[name] = line
         for line, other in merged:
             if not isinstance(other, dict):
                 raise ParseError(line, f"`<<` merges mappings, not {shown(other)}")
             for name in [name for name in other if name not in entries]:
-                entries[name], lines[name] = other[name], self._tree.lines[id(other)][name]
+                entries[name] = other[name]
+                lines[name] = self._tree.lines[id(other)][name]
         return entries
 
     def _key(self, event: Any) -> str:

@@ -28,15 +28,22 @@ _TOO_SOON = 120
 
 
 def time_doubts(written: dict[str, Any], in_sheet: bool) -> Iterator[Fault]:
-    """The doubts about a sound entry of `jobs`."""
+    """Warnings about the times of an order that may be read otherwise than they were meant.
+
+    For example, `deadline: 12:30` is 12 min 30 s from the submission, but its author may have meant half past twelve.
+
+    Args:
+        written: An entry of `jobs` as parsed. It must be valid.
+        in_sheet: Whether it comes from a spreadsheet, which rewrites times and drops zeros.
+    """
     for key in ("release", "deadline", "deliver_in"):
-        if isinstance(text := written.get(key), str) and (other := _other_reading(key, text.lower(), in_sheet)):
+        text = written.get(key)
+        if not isinstance(text, str):
+            continue
+        if other := _other_reading(key, text.lower(), in_sheet):
             yield Fault((key,), f"{shown(text)} is read as {spelt(_seconds(text))} from the submission; {other}")
-    for kind in ("fetch", "process", "deliver") if in_sheet else ():
-        for i, step in enumerate(written.get(kind, ())):
-            if other := _before_a_spreadsheet(step["duration"]):
-                cause = f"{shown(step['duration'])} is read as {spelt(_seconds(step['duration']))}; {other}"
-                yield Fault((kind, i, "duration"), cause)
+    if in_sheet:
+        yield from _rewritten_durations(written)
     if found := _EARLY_MORNING.search(str(written.get("deliver_at"))):
         afternoon = f"{int(found[1]) + 12}:{found[2]}"
         cause = f"{shown(found[0].strip())} is read as a time in the early morning; for the afternoon write {afternoon}"
@@ -48,10 +55,20 @@ def _seconds(written: object) -> float:
     return float(str(parse_duration(written)))
 
 
+def _rewritten_durations(written: dict[str, Any]) -> Iterator[Fault]:
+    for kind in ("fetch", "process", "deliver"):
+        for i, step in enumerate(written.get(kind, ())):
+            if other := _before_a_spreadsheet(step["duration"]):
+                cause = f"{shown(step['duration'])} is read as {spelt(_seconds(step['duration']))}; {other}"
+                yield Fault((kind, i, "duration"), cause)
+
+
 def _other_reading(key: str, text: str, in_sheet: bool) -> str | None:
+    """How to write what else the span `text` under `key` may mean; None if it has only one meaning."""
     readings = []
-    if in_sheet and (other := _before_a_spreadsheet(text)):
-        readings.append(other)
+    as_typed = _before_a_spreadsheet(text) if in_sheet else None
+    if as_typed:
+        readings.append(as_typed)
     elif found := re.fullmatch(r"(0?[0-5]):([0-5]\d)", text):
         readings.append(f"for hours and minutes write {spelt(int(found[1]) * 3600 + int(found[2]) * 60)}")
     patterns = (*_CLOCK_TIMES, *_CLOCK_TIMES_IN_A_SHEET) if in_sheet else _CLOCK_TIMES
@@ -67,7 +84,7 @@ def _other_reading(key: str, text: str, in_sheet: bool) -> str | None:
 
 
 def _before_a_spreadsheet(text: str) -> str | None:
-    """A spreadsheet takes 0:45 for hours and minutes, and saves it as 00:45:00."""
+    """How to write what may have been typed: a spreadsheet takes 0:45 for hours and minutes, and saves 00:45:00."""
     found = re.fullmatch(r"(\d\d?):([0-5]\d):00", text)
     if not found or not _seconds(text):
         return None

@@ -15,7 +15,9 @@ STEP_COLUMNS = {
     "process_duration": ("process", "duration"),
     "deliver_duration": ("deliver", "duration"),
 }
+"""The columns that spell out a whole job, each with the kind of step and the key of that step that it fills."""
 SPANS = ("release", "deadline", "deliver_in", "fetch_duration", "process_duration", "deliver_duration")
+"""The columns that hold a length of time, and whose heading may give its unit."""
 JOINED = {"note": "; ", "recipient": " "}
 """The columns that may come several times, and what stands between their cells."""
 
@@ -39,12 +41,15 @@ _REMARKS = {
     "document": r"pdf",
 }
 _REMARK = re.compile(r"(.+?)(?: ?[(\[](.+)[)\]]| in (\w+)|(?:[ _/-]|, )+([a-z]+)\.?)")
-_SLIP = 0.8
+_TYPO_SIMILARITY = 0.8
+"""How alike, from 0 to 1, a heading and a known one must be for the one to pass for a misspelling of the other."""
 _SHORT_WORD = 4
 """Among words of so few letters, one changed letter makes another word."""
 
 
 class Column(NamedTuple):
+    """What a heading means. "Deadline (min)" has the `name` "deadline", one of `COLUMNS`, and the `remark` "min"."""
+
     name: str
     remark: str | None = None
     """What the heading says of its cells: their unit, or the order of a date's parts."""
@@ -60,6 +65,7 @@ _HEADINGS = {_squeezed(column): column for column in COLUMNS} | {
 
 
 def column_of(heading: str) -> Column | None:
+    """The column that a `heading` names, whatever its case and punctuation; None if it is not known."""
     heading = unicodedata.normalize("NFKC", heading[:200]).removesuffix(":")
     if name := _HEADINGS.get(_squeezed(heading)):
         return Column(name)
@@ -75,7 +81,11 @@ def column_of(heading: str) -> Column | None:
 
 
 def unknown_column(heading: str) -> str:
-    """The cause to give. Following its hint must lose nothing: neither the cells, nor a unit in the heading."""
+    """The error message for a `heading` that is not known, with a hint at what to write.
+
+    A hint must be safe to follow. For "dedline (min)" it is "deadline (min)", as a bare "deadline" would have the
+    cells read as seconds.
+    """
     start = f"unknown column {shown(heading)}"
     stem, remark = _split(heading[:200])
     if remark in UNITS:
@@ -97,11 +107,11 @@ def unknown_column(heading: str) -> str:
 
 
 def _misspelt(heading: str) -> str | None:
-    """The known heading from which this one is a slip of the finger. "No." is no `note`, nor "Floor" a "For"."""
+    """The known heading of which this one is a misspelling. It is strict: "No." is not "note", nor "Floor" "for"."""
     near = near_match(heading, _HEADINGS)
     if near is None or _HEADINGS[near] in SPANS:
         return near
-    is_close = difflib.SequenceMatcher(None, heading, near).ratio() >= _SLIP
+    is_close = difflib.SequenceMatcher(None, heading, near).ratio() >= _TYPO_SIMILARITY
     return near if is_close and near[0] == heading[0] and len(near) > _SHORT_WORD else None
 
 

@@ -27,15 +27,18 @@ class _Header(NamedTuple):
 
 
 def is_table(path: Path, text: str) -> bool:
-    """Whether the file is a table: by its suffix, or where that says nothing, by having a header."""
+    """Whether the file at `path` is a table: by its suffix, or where that says nothing, by a header in its `text`."""
     suffix = path.suffix.lower()
     return suffix in (".csv", ".tsv") or (suffix not in (".yaml", ".yml", ".json") and _find_header(text) is not None)
 
 
 def parse_table(path: Path, text: str, scenario: Scenario | None = None) -> Source:
-    """The rows as a `jobs` list. Raises InputError if the table as a whole cannot be read.
+    """Parse a table into a Source with a `jobs` list. Raises InputError if the table as a whole cannot be read.
 
-    The `scenario`'s products and places help to tell an order above the header from a title.
+    Args:
+        path: The file, for messages.
+        text: Its content, with commas, semicolons, tabs or bars between the cells.
+        scenario: Its products and places help to tell an order above the header from a title.
     """
     header = _find_header(text)
     if header is None:
@@ -65,9 +68,10 @@ def parse_table(path: Path, text: str, scenario: Scenario | None = None) -> Sour
 
 
 def parse_sheets(path: Path, sheets: Mapping[str, str], scenario: Scenario | None = None) -> Source:
-    """As `parse_table`, for the one sheet of a workbook that holds orders."""
-    headers = {name: header for name, text in sheets.items() if (header := _find_header(text))}
-    tables = [name for name, header in headers.items() if _is_whole(header.cells)] or list(headers)[:1]
+    """As `parse_table`, for the one sheet of a workbook that holds orders. `sheets` has each one's text, by name."""
+    found = {name: _find_header(text) for name, text in sheets.items()}
+    headers = {name: header for name, header in found.items() if header}
+    tables = [name for name, header in headers.items() if _is_full_header(header.cells)] or list(headers)[:1]
     if len(tables) > 1:
         listed = " and ".join(map(shown, tables))
         raise InputError(f"{path}: the sheets {listed} all hold orders; join them, or save each as a file of its own")
@@ -92,7 +96,7 @@ def _named(cells: list[str]) -> list[str]:
     return [column.name for column in map(column_of, cells) if column]
 
 
-def _is_whole(cells: list[str]) -> bool:
+def _is_full_header(cells: list[str]) -> bool:
     named = _named(cells)
     return "deliver_to" in named and ("product" in named or "deliver_duration" in named)
 
@@ -106,9 +110,10 @@ def _find_header(text: str) -> _Header | None:
             cells = _cells(line, delimiter)
             if len(cells) < 2:
                 continue
-            if _is_whole(cells):
+            if _is_full_header(cells):
                 return _Header(number, delimiter, cells)
-            if (score := min(len(_named(cells)), 2)) > best_score:
+            score = min(len(_named(cells)), 2)
+            if score > best_score:
                 best = _Header(number, delimiter, cells)
                 best_score = score
     return best
@@ -139,8 +144,8 @@ def _check_title(source: Source, text: str, header: _Header, title_rows: TitleRo
     for number, line in enumerate(text.split("\n", header.line)[: header.line - 1], 1):
         likeness = title_rows.likeness(_cells(line, header.delimiter))
         if likeness is Likeness.ORDER:
-            mend = "move it below the header, or if it is a title, put it in one cell"
-            source.add_at(number, f"this row looks like an order, but stands above the header; {mend}")
+            advice = "move it below the header, or if it is a title, put it in one cell"
+            source.add_at(number, f"this row looks like an order, but stands above the header; {advice}")
         elif likeness is Likeness.UNCLEAR:
             source.warn_at(number, "this row is read as a title; if it is an order, move it below the header")
 

@@ -19,17 +19,29 @@ _AT_ONCE = ("now", "asap", "at once", "immediately")
 
 
 class RowReader:
+    """Turns the rows of one sheet into entries of `jobs`.
+
+    Args:
+        columns: What each heading means, from left to right; None where a column has no heading.
+        delimiter: What stands between the cells. It tells whether a comma or a point in a number is suspect.
+    """
+
     def __init__(self, columns: Sequence[Column | None], delimiter: str) -> None:
         self._columns = columns
         self._delimiter = delimiter
         self._remarks = {column.name: column.remark for column in columns if column}
 
     def entry(self, cells: list[str], warn: Callable[[str], None]) -> dict[str, Any] | None:
-        """None for a row that orders nothing. Raises ValueError."""
+        """The entry for a row's `cells`; None if it orders nothing. Raises ValueError if the row cannot be read.
+
+        `warn` gets a message for each thing that is read otherwise than it was written.
+        """
         row = self._filled(cells)
         if row.keys() <= {"note"}:
             return None
-        for column in filter(row.__contains__, (*SPANS, "priority")):
+        for column in (*SPANS, "priority"):
+            if column not in row:
+                continue
             try:
                 row[column] = self._number(column, _ascii_digits(row[column]))
             except ValueError as error:
@@ -48,6 +60,7 @@ class RowReader:
         return _job(row)
 
     def _filled(self, cells: list[str]) -> dict[str, str]:
+        """The cells that are not empty, by the name of their column."""
         split_number = self._delimiter == "," and any(a.isdigit() and b.isdigit() for a, b in itertools.pairwise(cells))
         if split_number and len(cells) > len(self._columns):
             counts = f"the row has {len(cells)} cells, and the header {len(self._columns)}"
@@ -58,7 +71,10 @@ class RowReader:
                 continue
             if column is None:
                 raise ValueError(f"{shown(cell)} is in column {i + 1}, which has no heading")
-            row[column.name] = row[column.name] + JOINED[column.name] + cell if column.name in row else cell
+            if column.name in row:
+                row[column.name] += JOINED[column.name] + cell
+            else:
+                row[column.name] = cell
         return row
 
     def _number(self, column: str, cell: str) -> str:
@@ -68,12 +84,14 @@ class RowReader:
         unit = self._remarks[column]
         if unit and re.fullmatch(r"[\d.,]+", cell):
             return f"{cell} {unit}"
-        if unit and (found := re.fullmatch(r"(\d+):([0-5]\d)(:00)?", cell)):
+        found = re.fullmatch(r"(\d+):([0-5]\d)(:00)?", cell)
+        if unit and found:
             if UNITS[unit] == 3600:
                 return f"{found[1]}h {found[2]}min"
             if not found[3]:
                 return f"{found[1]}min {found[2]}s"
-        if column.endswith("duration") and (found := re.fullmatch(r"0?([1-9]\d?):(\d\d):00", cell)):
+        found = re.fullmatch(r"0?([1-9]\d?):(\d\d):00", cell)
+        if column.endswith("duration") and found:
             short = f"{found[1]}min {int(found[2])}s"
             long = f"{found[1]}h {int(found[2])}min"
             raise ValueError(f"a spreadsheet makes {shown(cell)} of {found[1]}:{found[2]}; write {short} or {long}")
@@ -88,11 +106,11 @@ class RowReader:
             warn(f"the deadline {shown(row['deliver_at'])} is a time of day, so it is read as `deliver_at`")
         if day := row.pop("date", None):
             row["deliver_at"] = f"{day} {row.get('deliver_at', '')}".strip()
-            order = (self._remarks["date"] or "y")[0]
-            if order != "y":
-                row["deliver_at"] = str(parse_moment(row["deliver_at"], day_first=order == "d"))
+            first_part = (self._remarks["date"] or "y")[0]  # "d" under the heading "Date (dd/mm/yyyy)"
+            if first_part != "y":
+                row["deliver_at"] = str(parse_moment(row["deliver_at"], day_first=first_part == "d"))
         elif "date" in self._remarks and "deliver_at" in row:
-            # Cells that are merged, or left empty for "as above", must not turn into today.
+            # Cells that are merged, or left empty for "as above", must not be read as today.
             with contextlib.suppress(ValueError):
                 if parse_moment(row["deliver_at"]).day != "today":
                     return
@@ -100,7 +118,7 @@ class RowReader:
 
 
 def _ascii_digits(cell: str) -> str:
-    """East Asian keyboards type digits in full width."""
+    """The cell with full-width digits and letters, as East Asian keyboards type them, made ASCII."""
     return re.sub("[\uff01-\uff5e]", lambda found: unicodedata.normalize("NFKC", found[0]), cell)
 
 

@@ -1,4 +1,7 @@
-"""The rows above a header. Sorting can move the header down among the orders, which must not pass for a title."""
+"""Telling whether a row above a sheet's header is a title or an order.
+
+Sorting a sheet can move its header down among the orders. Those above it must not be dropped in silence, as titles are.
+"""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -15,13 +18,24 @@ _TITLE_WORDS = re.compile(r"\b(orders?|deliveries|list|sheet|week|page|report|ex
 
 
 class Likeness(Enum):
+    """What a row above the header looks like.
+
+    A title is skipped, an unclear row is skipped with a warning, and an order is an error.
+    """
+
     TITLE = auto()
     UNCLEAR = auto()
     ORDER = auto()
 
 
 class TitleRows:
-    """Judges by a row's shape, and by the names that the scenario and the sheet's own `orders` use."""
+    """Judges the rows above one sheet's header, by their shape and by the names in them.
+
+    Args:
+        columns: What each heading means; None where a column has no heading.
+        orders: The entries read from below the header, which show what this sheet's orders look like.
+        scenario: If given, it has the name of every product and place.
+    """
 
     def __init__(
         self, columns: Sequence[Column | None], orders: Sequence[Mapping[str, Any]], scenario: Scenario | None
@@ -38,6 +52,7 @@ class TitleRows:
             self._places.update(map(loosely, scenario.site.locations))
 
     def likeness(self, cells: Sequence[str]) -> Likeness:
+        """What the row with these `cells` looks like."""
         # A row that was pasted in may have another delimiter, or other columns.
         parts = [loosely(part) for cell in cells for part in re.split(r"[,;\t|]", cell) if part.strip()]
         has_product = not self._products.isdisjoint(parts)
@@ -48,13 +63,15 @@ class TitleRows:
             text = f" {''.join(parts)} "
             mentions = (any(f" {name} " in text for name in names) for names in (self._products, self._places))
             return Likeness.UNCLEAR if has_product or all(mentions) else Likeness.TITLE
-        if parts[0].endswith(":") or parts[0].startswith("# ") or (column_of(parts[0]) and not has_product):
+        first = parts[0]
+        begins_with_label = first.endswith(":") or first.startswith("# ") or (column_of(first) and not has_product)
+        if begins_with_label:
             return Likeness.UNCLEAR if has_place and len(parts) > 2 else Likeness.TITLE
         needed = [cells[i] for i in self._needed if i < len(cells) and cells[i]]
         is_filled = len(needed) == len(self._needed)
         if is_filled and len(cells) == self._width:
             return Likeness.ORDER
-        # The first release took every other row for a title. So one that may be a title still loads, with a warning.
+        # A row that may be a title gets only a warning, so that a sheet with such a title still loads.
         if has_product:
             return Likeness.UNCLEAR if any(map(_is_of_a_title, needed)) else Likeness.ORDER
         if not is_filled:

@@ -2,7 +2,6 @@
 
 import csv
 import io
-import itertools
 import os
 import re
 import warnings
@@ -17,7 +16,7 @@ from mws_core.limits import MAX_FILE_BYTES, MAX_VALUES, TOO_MANY_VALUES
 
 
 def is_workbook(path: Path) -> bool:
-    """By its content, whatever its name. A pipe is not looked into, as that would use it up."""
+    """Whether the file at `path` is an Excel workbook, by its content. A pipe never is, as looking would use it up."""
     try:
         with zipfile.ZipFile(path if os.path.isfile(path) else io.BytesIO()) as archive:
             return "xl/workbook.xml" in archive.namelist()
@@ -32,8 +31,9 @@ def read_sheets(path: Path) -> dict[str, str]:
     raw = read_bytes(path, MAX_FILE_BYTES)
     try:
         with zipfile.ZipFile(io.BytesIO(raw)) as archive:
-            if sum(entry.file_size for entry in archive.infolist() if "/media/" not in entry.filename) > MAX_FILE_BYTES:
-                raise InputError(f"{path}: unpacked, it is larger than {MAX_FILE_BYTES // 1_000_000} MB, the limit")
+            unpacked = sum(entry.file_size for entry in archive.infolist() if "/media/" not in entry.filename)
+        if unpacked > MAX_FILE_BYTES:
+            raise InputError(f"{path}: unpacked, it is larger than {MAX_FILE_BYTES // 1_000_000} MB, the limit")
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions that openpyxl would not write back
             values = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
@@ -48,6 +48,7 @@ def read_sheets(path: Path) -> dict[str, str]:
 
 
 def _text(path: Path, values: Any, formulas: Any) -> str:
+    """One sheet as text. It is given twice: with the saved results of its formulas, and with the formulas."""
     # Some programs write a sheet's size wrong, and the rows beyond it would be lost.
     values.reset_dimensions()
     formulas.reset_dimensions()
@@ -63,7 +64,9 @@ def _text(path: Path, values: Any, formulas: Any) -> str:
                 cause = f"the formula in {source.coordinate} has no saved result; open the workbook and save it again"
                 raise InputError(f"{path}:{source.row}: {cause}")
         cells = [_shown(cell) for cell in row]
-        writer.writerow(reversed(list(itertools.dropwhile(lambda text: not text, reversed(cells)))))
+        while cells and not cells[-1]:
+            cells.pop()
+        writer.writerow(cells)
     return plain(out.getvalue())
 
 
@@ -72,7 +75,7 @@ def _shown(cell: Any) -> str:
     if value is None:
         return ""
     if isinstance(value, datetime):
-        value += timedelta(milliseconds=500)  # it is stored as a fraction of a day
+        value += timedelta(milliseconds=500)  # rounds to the second, as it is stored as a fraction of a day
         has_time = value.time() >= time(0, 0, 1) or "h" in cell.number_format.lower()
         return value.isoformat(" ", "seconds") if has_time else value.date().isoformat()
     if isinstance(value, time):
@@ -86,8 +89,10 @@ def _shown(cell: Any) -> str:
 
 
 def _number(value: float, number_format: str) -> str:
-    """With the zeros that its format shows, as in room 007 or 12.30, but never rounded."""
-    found = re.fullmatch(r"(0+)(?:\.(0+))?", number_format)
-    if found and round(value, places := len(found[2] or "")) == value:
-        return f"{value:0{len(found[0])}.{places}f}"
+    """A number with the zeros that its format shows, as in room 007 or 12.30, but never rounded."""
+    if found := re.fullmatch(r"(0+)(?:\.(0+))?", number_format):
+        width = len(found[0])
+        decimals = len(found[2] or "")
+        if round(value, decimals) == value:
+            return f"{value:0{width}.{decimals}f}"
     return f"{value:.15g}"

@@ -93,7 +93,7 @@ def test_another_letter_case_is_taken_only_where_one_name_matches(tmp_path):
         ("12:30:15", 45015, ["12h 30min 15s", "time of day 12:30"]),
     ],
 )
-def test_a_doubtful_release_keeps_its_meaning_and_both_readings_are_named(tmp_path, cell, seconds, readings):
+def test_an_ambiguous_release_keeps_its_meaning_and_both_readings_are_named(tmp_path, cell, seconds, readings):
     [order], [warning] = read(sheet(tmp_path, f"product,to,release\nhot_lunch,101,{cell}"))
     assert order.release == seconds
     assert warning.startswith("o.csv:2: warning: release: ")
@@ -122,8 +122,8 @@ def test_other_warnings(tmp_path, text, words):
 
 def test_a_scenarios_own_jobs_are_warned_of_too(tmp_path):
     job = "jobs: [{id: a, release: 0800, deadline: 1800, deliver: [{location: lounge, duration: 1:30}]}]"
-    [doubt] = check_file(save(tmp_path, FLEET + job)).doubts
-    assert 's.yaml:9: warning: release: "0800"' in doubt
+    [warning] = check_file(save(tmp_path, FLEET + job)).doubts
+    assert 's.yaml:9: warning: release: "0800"' in warning
 
 
 @pytest.mark.parametrize("scenario", [CAFE, None])

@@ -1,4 +1,4 @@
-"""An occupancy map's free space as a grid of cells, with the way between cells and metres."""
+"""An occupancy map's free space as a grid of cells, and the conversion between cells and metres."""
 
 import math
 from collections.abc import Mapping
@@ -14,15 +14,24 @@ from mws_core.files.maps.occupancy.outlines import Points
 from mws_core.files.maps.occupancy.specks import without_specks
 from mws_core.model.site import Location
 
-# A map is noisy from so many specks of up to this width, in metres. Fewer may well be the legs of furniture.
+# A map counts as noisy if it has this many specks of up to this width, in metres. Fewer may be the legs of furniture.
 _MANY_SPECKS = 500
 _WIDEST_SPECK = 0.15
 
 
 class Floor:
-    """The `pixels` that are free, cropped and inside a blocked border, for a robot of `radius` metres.
+    """The grid on which ways are searched: the map's free pixels, cropped, inside a border of blocked cells.
 
-    Obstacles up to `specks` metres across are left out. More than `max_cells` pixels are merged into larger cells.
+    Args:
+        occupancy: The map, for its resolution and origin.
+        pixels: Which of its pixels count as free. At least one must.
+        radius: The robot's, in metres.
+        specks: Lone obstacles up to so many metres across are left out; 0 leaves out none.
+        max_cells: With more pixels than this, squares of them are merged into cells, each free only if all of it is.
+
+    Attributes:
+        cell_size: The width of a cell, in metres.
+        free: Whether each cell is free, by row and column.
     """
 
     def __init__(
@@ -43,34 +52,41 @@ class Floor:
             self.free = without_specks(self.free, self._cells_across(specks))[0]
         corner = occupancy.corner + complex(columns[0], rows[0]) * resolution
         self._first_centre = corner - (0.5 + 0.5j) * self.cell_size
-        # Rounding must move a point by much less than a cell, or it could lose its room.
+        # Rounding must move a point by much less than a cell, or it could lose its clearance.
         self._decimals = max(3, 1 - math.floor(math.log10(self.cell_size)))
 
     @cached_property
     def space(self) -> FreeSpace:
+        """Where on the grid the robot fits. It is worked out on first use."""
         return FreeSpace(self.free, self.radius / self.cell_size)
 
     def cells(self, places: Mapping[str, Location]) -> Points:
+        """Where the `places` lie on the grid: a row of (column, row) for each, not rounded."""
         at = (np.array([complex(place.x, place.y) for place in places.values()]) - self._first_centre) / self.cell_size
         return np.column_stack([at.real, at.imag])
 
     def metres(self, cell: Points) -> Point:
+        """The x and y in the map's frame of a `cell` given as (column, row), rounded to a millimetre or finer."""
         at = self._first_centre + complex(cell[0], cell[1]) * self.cell_size
         return round(at.real, self._decimals), round(at.imag, self._decimals)
 
     def cramped(self, places: Mapping[str, Location]) -> dict[str, float]:
-        """The places that have no room for the robot, each with its metres to the nearest obstacle."""
+        """Those of the `places` where the robot does not fit, each with its metres to the nearest obstacle."""
         clearances = zip(places, self.space.clearance_at(self.cells(places)).tolist(), strict=True)
         return {name: cells * self.cell_size for name, cells in clearances if cells < self.space.radius - 1e-3}
 
     def noise(self) -> float:
-        """The least width of specks to leave out so that not many remain; 0 unless the map is noisy."""
+        """The least width of specks, in metres, to leave out so that not many remain; 0 unless the map is noisy."""
         widest = min(self._cells_across(_WIDEST_SPECK), 30)
-        count = without_specks(self.free, widest)[1]
+        count = self._count_specks(widest)
         if count < _MANY_SPECKS:
             return 0
-        cells = next(n for n in range(1, widest + 1) if count - without_specks(self.free, n)[1] < _MANY_SPECKS / 5)
+        cells = next(n for n in range(1, widest + 1) if count - self._count_specks(n) < _MANY_SPECKS / 5)
         return round(cells * self.cell_size, self._decimals)
+
+    def _count_specks(self, cells: int) -> int:
+        _, count = without_specks(self.free, cells)
+        return count
 
     def _cells_across(self, metres: float) -> int:
         # Anything as wide as the grid is its border, which must stay.

@@ -1,4 +1,4 @@
-"""The YAML file and the image of a Nav2 occupancy map: which pixels are free, and what is doubtful about them."""
+"""The YAML file and the image of a Nav2 occupancy map: which pixels are free, and which settings look mistaken."""
 
 import contextlib
 import math
@@ -41,7 +41,17 @@ def _number_or_none(value: Any) -> float | None:
 
 
 class MapFile(Foreign):
-    """The YAML file."""
+    """A map's YAML file, as Nav2's map server reads it.
+
+    Attributes:
+        image: The path of the image, relative to this file.
+        resolution: The width of a pixel, in metres.
+        origin: The image's lower left corner: x and y in metres, and a yaw in radians.
+        negate: Whether dark pixels are free, instead of light ones.
+        free_thresh: A pixel is free if its occupancy, from 0 to 1, is at most this.
+        occupied_thresh: Used only for a warning, as whatever is not free is blocked.
+        mode: With `raw`, a pixel's value is its occupancy in percent. Otherwise its darkness is.
+    """
 
     image: str = Field(min_length=1)
     resolution: float = Field(ge=1e-4, le=100)
@@ -56,28 +66,36 @@ class MapFile(Foreign):
 
 @dataclass(frozen=True)
 class OccupancyMap:
-    """A map's pixels, from the bottom row up. As in Nav2, the yaw of its origin does not turn them."""
+    """A map's pixels, from the bottom row up. As in Nav2, the yaw of its origin does not turn them.
+
+    Attributes:
+        description: Its YAML file.
+        shades: Each pixel's grey, from 0 for black to 255 for white.
+        free: Whether each pixel is free.
+        grey: The pixels of unknown space that `free_thresh` calls free, if any. They are not among the `free`.
+        is_floor_grey: Whether that grey is all the free space that there is. It is then taken for a floor that was
+            drawn grey, and is `free`.
+    """
 
     description: MapFile
     shades: NDArray[np.uint8]
     free: NDArray[np.bool_]
     grey: NDArray[np.bool_] | None
-    """Any pixels of unknown space that `free_thresh` calls free. They are not among the `free`."""
     is_floor_grey: bool = False
-    """Whether that grey is all the free space that there is. It is then taken for a floor that was drawn grey."""
 
     @property
     def corner(self) -> complex:
-        """The lower left corner, in the map's frame."""
+        """The lower left corner, as x + yj in metres in the map's frame."""
         return complex(*self.description.origin[:2])
 
     @property
     def yaw(self) -> float:
+        """The yaw that the file gives its origin, in radians; 0 if that is no finite number."""
         yaw = self.description.origin[2]
         return yaw if math.isfinite(yaw) else 0
 
     def free_bounds(self) -> list[tuple[float, float]]:
-        """Two opposite corners of the box around the free space; none if there is none."""
+        """Two opposite corners of the box around the free space, in metres; empty if nothing is free."""
         rows = np.flatnonzero(self.free.any(axis=1))
         columns = np.flatnonzero(self.free.any(axis=0))
         if not len(rows):
@@ -86,8 +104,8 @@ class OccupancyMap:
         corners = (self.corner + pixel * self.description.resolution for pixel in pixels)
         return [(corner.real, corner.imag) for corner in corners]
 
-    def doubts(self) -> Iterator[str]:
-        """What is legal in the file, but seldom meant."""
+    def warnings(self) -> Iterator[str]:
+        """A message for each setting that is legal in the file, but seldom meant."""
         described = self.description
         if self.grey is not None:
             yield (
@@ -111,7 +129,10 @@ class OccupancyMap:
 
 
 def read_occupancy_map(file: Source, grey_is_free: bool = False) -> OccupancyMap:
-    """The map that a YAML `file` describes. Transparent pixels are never free. Raises InputError."""
+    """The map that a YAML `file` describes. Transparent pixels are never free. Raises InputError.
+
+    The grey of unknown space counts as blocked even where `free_thresh` calls it free, unless `grey_is_free`.
+    """
     description = file.require(MapFile)
     shades, opaque = _pixels(file, _image_path(file, description.image))
     every_shade = np.arange(256)
@@ -147,8 +168,8 @@ def _image_path(file: Source, written: str) -> Path:
     ]
     likely = same_name or same_stem or beside
     if len(likely) == 1:
-        mend = f"if that is the map, write `image: {likely[0]}`"
-        cause = f"there is no file {path}, but {likely[0]} lies beside this file; {mend}"
+        advice = f"if that is the map, write `image: {likely[0]}`"
+        cause = f"there is no file {path}, but {likely[0]} lies beside this file; {advice}"
     elif likely:
         cause = f"there is no file {path}; the images beside this file include {', '.join(likely[:10])}"
     file.fail(("image",), f"image: {cause}")

@@ -1,4 +1,9 @@
-"""Outlines of a grid's regions, as polygons with few corners."""
+"""Outlines of a grid's regions, as polygons with few corners.
+
+Marching squares (contourpy) traces each contour, and the method of Douglas and Peucker (1973) thins it: keep the point
+that strays furthest from a chord, and do the same on the two chords that this makes. Invariant: each corner is a point
+of the contour, and each point that is dropped lies within the tolerance of the chord that replaces it.
+"""
 
 import itertools
 
@@ -12,7 +17,7 @@ Points = NDArray[np.float64]
 
 
 def regions_around(cells: NDArray[np.bool_], points: Points) -> NDArray[np.bool_]:
-    """Those of the `cells` that are joined to one of the `points`."""
+    """Those of the true `cells` that are connected to one of the `points`, which are (column, row)."""
     regions, count = ndimage.label(cells)
     columns, rows = np.rint(points).astype(np.intp).T
     wanted = np.zeros(count + 1, dtype=np.bool_)
@@ -21,7 +26,7 @@ def regions_around(cells: NDArray[np.bool_], points: Points) -> NDArray[np.bool_
 
 
 def outlines(values: NDArray[np.floating], level: float, tolerance: float) -> list[Points]:
-    """The closed lines along which `values` cross `level`, with the higher side on their left.
+    """The closed lines along which `values` cross `level`, with the higher values on their left.
 
     The border of `values` must be below `level`. No polygon strays further than `tolerance` cells from its line.
     """
@@ -41,7 +46,13 @@ def _simplified(ring: Points, tolerance: float) -> Points:
 
 
 def kept_on_line(points: NDArray[np.complex128], fixed: list[int], tolerance: float) -> list[int]:
-    """The positions of the points that keep a line within `tolerance`, with the `fixed` ones, which hold its ends."""
+    """The indices of the points that Douglas and Peucker's method keeps of a line, in order.
+
+    Args:
+        points: The line, as x + yj.
+        fixed: The indices to keep in any case, in order. They include the first and the last.
+        tolerance: How far a dropped point may lie from the thinned line, in the points' unit.
+    """
     kept = set(fixed)
     spans = list(itertools.pairwise(fixed))
     while spans:
@@ -49,6 +60,7 @@ def kept_on_line(points: NDArray[np.complex128], fixed: list[int], tolerance: fl
         chord = points[last] - points[first]
         if last - first < 2 or not chord:
             continue
+        # Dividing by the chord lays it on the real axis, from 0 to 1.
         along = (points[first:last] - points[first]) / chord
         strays = np.abs(along - along.real.clip(0, 1))
         worst = int(strays.argmax())

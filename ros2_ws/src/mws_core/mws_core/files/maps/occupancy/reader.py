@@ -1,4 +1,4 @@
-"""Nav2's occupancy map as a site. Ways through the free cells become lanes, and their edge walls."""
+"""Nav2's occupancy map as a site: ways through the free space become lanes, and its outline becomes walls."""
 
 import cmath
 import itertools
@@ -43,6 +43,7 @@ class _Layout:
 
     @property
     def is_whole(self) -> bool:
+        """Whether the try succeeded, and left no place without a lane."""
         if self.faults or self.is_too_cluttered:
             return False
         ends = set(itertools.chain.from_iterable(self.lanes))
@@ -50,6 +51,7 @@ class _Layout:
 
 
 def read(file: Source, draft: Draft) -> None:
+    """Draw the occupancy map `file` into the `draft`, and join the options' `locations`. Raises InputError."""
     options = draft.options
     if not options.locations:
         cause = f"an occupancy map needs named `locations` beside `map`; `mws init --map {file.path}` writes some"
@@ -62,7 +64,9 @@ def read(file: Source, draft: Draft) -> None:
     occupancy = _open(file, grey_is_free=options.unknown == "free")
     layout = _lay_out(occupancy, options, options.specks or 0)
     # A speck may be a table's leg, so specks are left out unasked only where the map is of no use with them.
-    if options.specks is None and not layout.is_whole and (noise := layout.floor.noise()):
+    may_drop_specks = options.specks is None and not layout.is_whole
+    noise = layout.floor.noise() if may_drop_specks else 0
+    if noise:
         layout = _lay_out(occupancy, options, noise)
         layout.warnings.append(
             f"the image has hundreds of specks, so those up to {noise:g} m across are taken for noise; Nav2 still "
@@ -72,7 +76,7 @@ def read(file: Source, draft: Draft) -> None:
         cause = f"the obstacles have more than {MAX_MAP_CORNERS:,} corners, which is the limit"
         file.fail(("image",), f"{cause}; leave out small ones with `specks: 0.2` beside `map`, or use a route graph")
     draft.faults += layout.faults
-    draft.warnings += [*occupancy.doubts(), *layout.warnings]
+    draft.warnings += [*occupancy.warnings(), *layout.warnings]
     if not draft.faults:
         draft.options = layout.options
         _add_lanes(draft, layout)
@@ -80,18 +84,25 @@ def read(file: Source, draft: Draft) -> None:
 
 
 def noise_in(file: Source) -> float:
-    """The `specks` to leave out of a map; 0 unless it is noisy. Raises InputError."""
+    """The value of `specks`, in metres, that the map `file` needs; 0 unless it is noisy. Raises InputError."""
     occupancy = _open(file)
-    return Floor(occupancy, occupancy.free, 0, 0, _MAX_CELLS).noise()
+    return Floor(occupancy, occupancy.free, radius=0, specks=0, max_cells=_MAX_CELLS).noise()
 
 
 def some_places(file: Source, radius: float, count: int, specks: float = 0) -> list[Point]:
-    """Up to `count` points that a robot can drive between, spread over the map. Raises InputError."""
+    """Points that a robot can drive between, spread over the map, as x and y in metres. Raises InputError.
+
+    Args:
+        file: The map's YAML file.
+        radius: The robot's, in metres.
+        count: How many are wanted. A small map may give fewer.
+        specks: Lone obstacles up to so many metres across are left out.
+    """
     occupancy = _open(file)
     floor = Floor(occupancy, occupancy.free, radius, specks, _MAX_CELLS)
     cells = floor.space.spread(count)
     if not len(cells):
-        causes = [*occupancy.doubts(), "if the robots are smaller, give `mws init` their `--radius`"]
+        causes = [*occupancy.warnings(), "if the robots are smaller, give `mws init` their `--radius`"]
         file.fail((), f"the map has no room for a robot of radius {radius:g} m; {'; '.join(causes)}")
     return [floor.metres(cell) for cell in cells]
 
@@ -99,15 +110,15 @@ def some_places(file: Source, radius: float, count: int, specks: float = 0) -> l
 def _open(file: Source, grey_is_free: bool = False) -> OccupancyMap:
     occupancy = read_occupancy_map(file, grey_is_free)
     if not occupancy.free.any():
-        mend = "check `negate` and `free_thresh`, and paint a floor that is grey white, as grey is unknown space"
-        file.fail(("image",), f"the image has no free space; {mend}")
+        advice = "check `negate` and `free_thresh`, and paint a floor that is grey white, as grey is unknown space"
+        file.fail(("image",), f"the image has no free space; {advice}")
     return occupancy
 
 
 def _lay_out(occupancy: OccupancyMap, options: MapSite, specks: float) -> _Layout:
     layout = _Layout(Floor(occupancy, occupancy.free, options.radius, specks, _MAX_CELLS), options)
     if layout.floor.cramped(options.locations):
-        _find_room(layout, occupancy, specks)
+        _fit_cramped_places(layout, occupancy, specks)
     if layout.faults:
         return layout
     in_the_grey = layout.floor.cramped(layout.options.locations)
@@ -121,14 +132,20 @@ def _lay_out(occupancy: OccupancyMap, options: MapSite, specks: float) -> _Layou
     return layout
 
 
-def _find_room(layout: _Layout, occupancy: OccupancyMap, specks: float) -> None:
-    """Keep a scenario open whose places have room by the letter of the map's file. Note the faults of any other."""
+def _fit_cramped_places(layout: _Layout, occupancy: OccupancyMap, specks: float) -> None:
+    """Rescue a `layout` in which the robot does not fit at some places, or else note their faults.
+
+    A place may lie in or beside the grey that the map's own `free_thresh` calls free: the grey around one that stands
+    on known floor is then freed. Or all places may have been measured on the map as turned by the yaw of its origin:
+    they are then turned back.
+    """
     options = layout.options
-    by_the_letter = layout.floor
+    with_grey = layout.floor
     if occupancy.grey is not None:
-        by_the_letter = Floor(occupancy, occupancy.free | occupancy.grey, options.radius, specks, _MAX_CELLS)
-    cramped = by_the_letter.cramped(options.locations)
-    if cramped and occupancy.yaw and not by_the_letter.cramped((unturned := _unturned(occupancy, options)).locations):
+        with_grey = Floor(occupancy, occupancy.free | occupancy.grey, options.radius, specks, _MAX_CELLS)
+    cramped = with_grey.cramped(options.locations)
+    unturned = _unturned(occupancy, options) if cramped and occupancy.yaw else None
+    if unturned and not with_grey.cramped(unturned.locations):
         layout.options = unturned
         name, place = next(iter(unturned.locations.items()))
         layout.warnings.append(
@@ -137,7 +154,9 @@ def _find_room(layout: _Layout, occupancy: OccupancyMap, specks: float) -> None:
         )
     elif cramped:
         for name, clearance in cramped.items():
-            layout.faults.append(Fault(("locations", name), _no_room(layout.floor, options.locations[name], clearance)))
+            layout.faults.append(
+                Fault(("locations", name), _why_cramped(layout.floor, options.locations[name], clearance))
+            )
         return
     if occupancy.grey is not None:
         near_grey = layout.floor.cramped(layout.options.locations)
@@ -147,12 +166,12 @@ def _find_room(layout: _Layout, occupancy: OccupancyMap, specks: float) -> None:
 
 
 def _unturned(occupancy: OccupancyMap, options: MapSite) -> MapSite:
+    """The `options` with their places and walls turned back about the map's corner, by the yaw of its origin."""
     factor = cmath.rect(1, -occupancy.yaw)
     back = Similarity(factor, occupancy.corner * (1 - factor))
     locations = {name: moved_location(place, back) for name, place in options.locations.items()}
-    return options.model_copy(
-        update={"locations": locations, "walls": tuple(moved_wall(wall, back) for wall in options.walls)}
-    )
+    walls = tuple(moved_wall(wall, back) for wall in options.walls)
+    return options.model_copy(update={"locations": locations, "walls": walls})
 
 
 def _discs(occupancy: OccupancyMap, places: Iterable[Location], radius: float) -> NDArray[np.bool_]:
@@ -168,7 +187,7 @@ def _discs(occupancy: OccupancyMap, places: Iterable[Location], radius: float) -
     return covered
 
 
-def _no_room(floor: Floor, place: Location, clearance: float) -> str:
+def _why_cramped(floor: Floor, place: Location, clearance: float) -> str:
     if clearance <= 0:
         cause = "is not in the map's free space"
     else:
@@ -200,7 +219,7 @@ def _add_lanes(draft: Draft, layout: _Layout) -> None:
 
 
 def _add_walls(file: Source, draft: Draft, layout: _Layout) -> None:
-    # Free pixels inside shelves and beyond the outer walls would double the number of walls.
+    # Free pixels inside furniture and beyond the outer walls would double the number of walls.
     around = regions_around(layout.floor.free, layout.points[: len(layout.linked)])
     for ring in outlines(around.astype(np.float32), 0.5, tolerance=1):
         corners = [layout.floor.metres(corner) for corner in ring]

@@ -6,7 +6,10 @@ from scipy import ndimage
 
 
 def without_specks(free: NDArray[np.bool_], cells: int) -> tuple[NDArray[np.bool_], int]:
-    """`free` without the obstacles that fit in a square of so many `cells`, and their number."""
+    """The grid `free` with its specks made free, and their number.
+
+    A speck is a connected group of blocked cells, diagonals included, that fits in a square `cells` wide.
+    """
     obstacles, count = ndimage.label(~free, structure=np.ones((3, 3)))
     areas = np.bincount(obstacles.ravel(), minlength=count + 1)
     small = areas <= cells**2

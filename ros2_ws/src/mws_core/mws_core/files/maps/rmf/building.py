@@ -67,6 +67,9 @@ class _Level(Foreign):
     measurements: list[_Edge] = Field([])
     fiducials: list[tuple[Coordinate, Coordinate, str | None]] = Field([])
 
+    def has_vertices(self, a: int, b: int) -> bool:
+        return min(a, b) >= 0 and max(a, b) < len(self.vertices)
+
 
 class _Lift(Foreign):
     x: Coordinate
@@ -90,6 +93,7 @@ class _Building(Foreign):
 
 
 def read(file: Source, draft: Draft) -> None:
+    """Draw one graph of the building `file` into the `draft`, with its doors, lifts and walls. Raises InputError."""
     building = file.require(_Building)
     _check_references(file, building)
     chosen = draft.levels(building.levels)
@@ -113,7 +117,7 @@ def _check_references(file: Source, building: _Building) -> None:
     for name, level in building.levels.items():
         for key, edges in (("lanes", level.lanes), ("walls", level.walls), ("measurements", level.measurements)):
             for i, (a, b, _) in enumerate(edges):
-                if min(a, b) < 0 or max(a, b) >= len(level.vertices):
+                if not level.has_vertices(a, b):
                     cause = (
                         f"a {key[:-1]} joins vertices {a} and {b}, but level {name} has {len(level.vertices)} vertices"
                     )
@@ -122,17 +126,19 @@ def _check_references(file: Source, building: _Building) -> None:
 
 
 def _transforms(file: Source, draft: Draft, building: _Building, chosen: list[str]) -> dict[str, Transform]:
+    """The transform of each level that can be aligned. Raises InputError if a `chosen` level needs but lacks one."""
     if building.coordinate_system == "cartesian_meters":
         return dict.fromkeys(building.levels, complex)
     if building.coordinate_system == "wgs84":
         first = next(vertex for level in building.levels.values() for vertex in level.vertices)
         return dict.fromkeys(building.levels, _tangent_plane(first[0], first[1]))
     reference = building.levels[building.reference]
-    scales = [
-        measured.distance[1] / pixels
-        for a, b, measured in reference.measurements
-        if measured.distance[1] > 0 and (pixels := math.dist(reference.vertices[a][:2], reference.vertices[b][:2]))
-    ]
+    scales = []
+    for a, b, measured in reference.measurements:
+        metres = measured.distance[1]
+        pixels = math.dist(reference.vertices[a][:2], reference.vertices[b][:2])
+        if metres > 0 and pixels:
+            scales.append(metres / pixels)
     if not scales:
         cause = f"level {building.reference} has no `measurements`, so its scale is unknown; add one in the editor"
         file.fail(("levels", building.reference), cause)
@@ -155,11 +161,15 @@ def _transforms(file: Source, draft: Draft, building: _Building, chosen: list[st
 
 
 def _from_pixels(factor: complex, shift: complex) -> Transform:
+    """A transform for a level that is drawn on an image, whose y runs downwards."""
     return lambda x, y: complex(x, -y) * factor + shift
 
 
 def _align(level: _Level, reference: _Level, scale: float) -> Transform | None:
-    """The mean scale, turn and shift that lay a level's fiducials on the reference level's."""
+    """The mean scale, turn and shift that lay a level's fiducials on the reference level's; None with too few.
+
+    Each two fiducials give one ratio between the levels. `scale` is the reference level's, in metres a pixel.
+    """
     marks = {name: complex(x, -y) * scale for x, y, name in reference.fiducials}
     pairs = [(complex(x, -y), marks[name]) for x, y, name in level.fiducials if name and name in marks][:100]
     ratios = [
@@ -188,7 +198,7 @@ def _read_level(draft: Draft, building: _Building, name: str, graph: int, transf
     doorways = [
         Doorway(name_or_none(door.others.get("name")) or f"{name}.door.{i}", points[a], points[b])
         for i, (a, b, door) in enumerate(level.doors or ())
-        if min(a, b) >= 0 and max(a, b) < len(points)
+        if level.has_vertices(a, b)
     ]
     graphs: dict[int, set[int]] = defaultdict(set)
     for a, b, lane in level.lanes:
@@ -197,9 +207,16 @@ def _read_level(draft: Draft, building: _Building, name: str, graph: int, transf
         if lane.graph_idx[1] == graph:
             doors = doors_crossed(points[a], points[b], doorways)
             mutex = name_or_none(lane.others.get("mutex"))
-            draft.connect((name, a), (name, b), lane.bidirectional[1], lane.speed_limit[1], doors, mutex)
+            draft.connect(
+                (name, a),
+                (name, b),
+                both_ways=lane.bidirectional[1],
+                speed_limit=lane.speed_limit[1],
+                doors=doors,
+                mutex=mutex,
+            )
     for i, (*_, given, parameters) in enumerate(level.vertices):
-        vertex = Vertex(_pair(points[i]), f"{name}.{i}", given or "", name, waypoint=True)
+        vertex = Vertex(_pair(points[i]), f"{name}.{i}", name=given or "", level=name, waypoint=True)
         if graph in graphs[i]:
             vertex.waypoint = not given
             vertex.traits = vertex_traits(parameters.others)
@@ -211,7 +228,7 @@ def _read_level(draft: Draft, building: _Building, name: str, graph: int, transf
             continue
         draft.vertices[name, i] = vertex
     for i, (a, b, _) in enumerate(level.doors or ()):
-        if min(a, b) < 0 or max(a, b) >= len(points):
+        if not level.has_vertices(a, b):
             draft.warn(f"door {i} of {name} is left out: it joins vertices {a} and {b}, and there are {len(points)}")
     for a, b, _ in level.walls:
         draft.add_wall(_pair(points[a]), _pair(points[b]), name)

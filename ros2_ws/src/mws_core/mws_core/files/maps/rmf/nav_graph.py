@@ -34,16 +34,17 @@ class _NavGraph(Foreign):
 
 
 def read(file: Source, draft: Draft) -> None:
+    """Draw the nav graph `file` into the `draft`. Problems are noted in `file`, or raised as InputError."""
     levels = file.require(_NavGraph).levels
     for name in draft.levels(levels):
         level = levels[name]
         for i, (x, y, vertex) in enumerate(level.vertices):
             draft.vertices[name, i] = Vertex(
-                (x, y),
-                f"{name}.{i}",
-                vertex.name or "",
-                name,
-                vertex.lift or "",
+                point=(x, y),
+                label=f"{name}.{i}",
+                name=vertex.name or "",
+                level=name,
+                lift=vertex.lift or "",
                 waypoint=not vertex.name,
                 is_charger=is_set((vertex.model_extra or {}).get("is_charger")),
                 traits=vertex_traits(vertex.model_extra or {}),

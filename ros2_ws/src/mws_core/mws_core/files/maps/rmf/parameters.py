@@ -11,7 +11,7 @@ _FLAGS = {
 
 
 def name_or_none(value: Any) -> str | None:
-    """The editor writes an empty text for a name that is not set."""
+    """A parameter's `value` as a name; None if it is none, or is empty, as the editor leaves one that is not set."""
     if isinstance(value, bool) or not isinstance(value, str | int | float):
         return None
     return str(value).strip() or None
@@ -26,4 +26,5 @@ def vertex_traits(parameters: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def is_set(flag: Any) -> bool:
+    """Whether a parameter's value means true. It may have been parsed as a bool, a number or a text."""
     return str(flag).lower() in ("true", "1")

@@ -29,7 +29,7 @@ _Numbered = Annotated[dict[int, T], AfterValidator(lambda things: dict(sorted(th
 
 
 def _one_of(forms: str) -> WrapValidator:
-    """Says once what a value may be, instead of once for each member of its union."""
+    """Says once what a value may be, instead of once for each type in its union."""
 
     def validate(value: Any, handler: ValidatorFunctionWrapHandler) -> Any:
         try:
@@ -91,7 +91,8 @@ class _Rectangle(Foreign):
         """Seen from between the lift's reference anchors, with x pointing out of the front door."""
         wall = 0.1 if self.wall_thickness is None else self.wall_thickness
         gap = 0.01 if self.gap is None else self.gap
-        door = 0.05 if self.front_door is None or self.front_door.thickness is None else self.front_door.thickness
+        front_door = self.front_door or _Placed()
+        door = 0.05 if front_door.thickness is None else front_door.thickness
         return complex(-self.depth / 2 - wall - gap - door / 2, self.shift or 0)
 
 
@@ -157,10 +158,10 @@ class _Guided(Foreign):
     locations: _Numbered[_Location] = Field({})
     mutex_groups: _Numbered[_Named] = Field({})
 
-    def mutex_of(self, member: _OnGraphs) -> str | None:
-        if member.mutex not in self.mutex_groups:
+    def mutex_of(self, part: _OnGraphs) -> str | None:
+        if part.mutex not in self.mutex_groups:
             return None
-        return _name(self.mutex_groups[member.mutex], f"mutex.{member.mutex}")
+        return _name(self.mutex_groups[part.mutex], f"mutex.{part.mutex}")
 
 
 class _Navigation(Foreign):
@@ -178,12 +179,13 @@ class _Site(Foreign):
     @classmethod
     def _is_known(cls, version: str) -> str:
         if version.split(".")[0] != "0":
-            mend = "write its nav graphs with `rmf_site_editor FILE --export-nav FOLDER`, and use one of those"
-            raise ValueError(f"is {version}, and mws reads sites of version 0; {mend}")
+            advice = "write its nav graphs with `rmf_site_editor FILE --export-nav FOLDER`, and use one of those"
+            raise ValueError(f"is {version}, and mws reads sites of version 0; {advice}")
         return version
 
 
 def read(file: Source, draft: Draft) -> None:
+    """Draw one graph of the site `file` into the `draft`, with its doors, lifts and walls. Raises InputError."""
     site = file.require(_Site)
     guided = site.navigation.guided
     _check_references(file, site)
@@ -252,6 +254,7 @@ def _cabin_points(site: _Site, lift: _Lift) -> dict[int, complex]:
 
 
 def _read_level(draft: Draft, site: _Site, name: str, number: int, graph: str, graphs: dict[str, int]) -> None:
+    """Draw the level of this `name` and `number`, with the lanes of `graph`. `graphs` has each graph's number."""
     level = site.levels[number]
     guided = site.navigation.guided
     points = {anchor: at.point for anchor, at in (site.anchors | level.anchors).items()}
@@ -268,7 +271,7 @@ def _read_level(draft: Draft, site: _Site, name: str, number: int, graph: str, g
         for key, door in level.doors.items()
     ]
 
-    def vertex(anchor: int) -> Vertex:
+    def ensure_vertex(anchor: int) -> Vertex:
         at = points[anchor]
         new = Vertex((at.real, at.imag), f"{name}.{anchor}", level=name, lift=lifts.get(anchor, ""), waypoint=True)
         return draft.vertices.setdefault((name, anchor), new)
@@ -279,19 +282,28 @@ def _read_level(draft: Draft, site: _Site, name: str, number: int, graph: str, g
             continue
         for anchor in lane.anchors:
             graphs_at[anchor].update(other for other, key in graphs.items() if lane.is_on(key))
-        for start, end, motion in lane.ways() if lane.is_on(graphs[graph]) else ():
-            vertex(start)
-            traits = vertex(end).traits
+        if not lane.is_on(graphs[graph]):
+            continue
+        for start, end, motion in lane.ways():
+            ensure_vertex(start)
+            traits = ensure_vertex(end).traits
             if motion.dock and motion.dock.name:
                 traits["dock"] = motion.dock.name
             doors = doors_crossed(points[start], points[end], doorways)
-            draft.connect((name, start), (name, end), False, motion.speed_limit or 0, doors, guided.mutex_of(lane))
+            draft.connect(
+                (name, start),
+                (name, end),
+                both_ways=False,
+                speed_limit=motion.speed_limit or 0,
+                doors=doors,
+                mutex=guided.mutex_of(lane),
+            )
     for location in guided.locations.values():
         on_lanes = graph in graphs_at[location.anchor]
         if on_lanes and location.is_on(graphs[graph]):
-            _mark(vertex(location.anchor), location, guided)
+            _mark(ensure_vertex(location.anchor), location, guided)
         elif not on_lanes and location.anchor in level.anchors and location.name not in _UNNAMED:
-            unused = vertex(location.anchor)
+            unused = ensure_vertex(location.anchor)
             unused.name = location.name
             unused.note = off_graph_note(graph, graphs_at[location.anchor])
     for wall in level.walls.values():
