@@ -20,6 +20,7 @@ _STATIC = Path(__file__).parent / "static"
 
 
 def make_app(services: Services, rate: RateLimit) -> FastAPI:
+    """The whole site as an ASGI app. Its routes work with the `services`, and each caller is held to the `rate`."""
     app = FastAPI(
         title="mws",
         summary="Order from and operate a fleet of mobile workstations.",

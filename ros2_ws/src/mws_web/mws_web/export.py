@@ -16,7 +16,7 @@ _COLUMNS = (
 
 
 def jobs_csv(statuses: Iterable[JobStatus]) -> bytes:
-    """With a byte-order mark, without which Excel misreads UTF-8."""
+    """A CSV file with a row for each of the jobs. It has a byte-order mark, without which Excel misreads UTF-8."""
     out = io.StringIO()
     # Quoting everything keeps a spreadsheet that splits on semicolons from starting a cell inside a text.
     writer = csv.writer(out, quoting=csv.QUOTE_ALL)
@@ -49,9 +49,10 @@ def _row(status: JobStatus) -> tuple[str, ...]:
 
 
 def as_text(cell: str) -> str:
-    """Put an apostrophe before what a spreadsheet would run as a formula, full-width signs included.
+    """The `cell` made safe for a spreadsheet: an apostrophe goes before what it would run as a formula.
 
-    Control characters, which would act on a terminal or turn the text around, are spelled out.
+    That includes full-width signs. Control characters, which would act on a terminal or reverse the text, are spelled
+    out.
     """
     cell = escape_controls(cell)
     start = unicodedata.normalize("NFKC", cell).lstrip()[:1]

@@ -10,7 +10,10 @@ QUIET_SECONDS = 600
 
 
 class Repeats(logging.Filter):
-    """A kind of trouble is news again once it has been absent for QUIET_SECONDS."""
+    """Tells new trouble from trouble that goes on. A kind is news again once it has been absent for QUIET_SECONDS.
+
+    `clock` gives real seconds.
+    """
 
     def __init__(self, clock: Clock = time.monotonic) -> None:
         super().__init__()
@@ -18,6 +21,7 @@ class Repeats(logging.Filter):
         self._last_seen: dict[object, float] = {}
 
     def is_news(self, kind: object) -> bool:
+        """Note that trouble of this `kind`, which is any hashable key, has occurred. Return whether to report it."""
         before = self._last_seen.get(kind, -math.inf)
         self._last_seen[kind] = self._clock()
         return self._last_seen[kind] - before > QUIET_SECONDS

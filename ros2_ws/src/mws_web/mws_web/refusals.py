@@ -31,40 +31,56 @@ _MEANINGS = {
 
 
 class Refusal(BaseModel):
+    """The body of every answer that refuses a request."""
+
     detail: str = Field(description="The cause, for people.")
     field: str = Field(description="The part of the request at fault, such as `fetch.0.location`; may be empty.")
 
 
 def documented(*statuses: int) -> dict[int | str, dict[str, Any]]:
-    """Refusals for a route's `responses`."""
+    """The OpenAPI description of refusals with these HTTP `statuses`, for a route's `responses`."""
     return {status: {"model": Refusal, "description": _MEANINGS[status]} for status in statuses}
 
 
 def response_for(error: Exception) -> Response:
+    """The HTTP answer to a request that raised `error`, which is one of `REFUSED`."""
     if isinstance(error, RequestValidationError):
-        error = _in_our_words(error)
+        error = _as_input_error(error)
     if isinstance(error, HTTPException):
         return _response(error.status_code, error.detail, headers=error.headers)
+    if isinstance(error, NotFoundError):
+        return _response(404, str(error), error.field)
+    if isinstance(error, ConflictError):
+        return _response(409, str(error), error.field)
     if isinstance(error, InputError):
-        status = 404 if isinstance(error, NotFoundError) else 409 if isinstance(error, ConflictError) else 422
-        return _response(status, str(error), error.field)
+        return _response(422, str(error), error.field)
     if isinstance(error, ClientDisconnect):
         return _response(400, "the connection closed before the body ended")
     return _response(503, str(error), headers={"Retry-After": "2"})
 
 
 def naming_fields(error: ValidationError, model: type[BaseModel] | None = None) -> InputError:
+    """Pydantic's `error` as an InputError that names each field. With the `model`, it can suggest known keys."""
     faults = list(faults_of(error, model))[:MAX_REPORTED]
     return InputError("; ".join(map(str, faults)), faults[0].field)
 
 
 def require_known(name: str, known: Iterable[str], noun: str, field: str, cls: type[InputError] = InputError) -> None:
+    """Raise an error that suggests a near match, unless `name` is known.
+
+    Args:
+        name: What the request gave.
+        known: The names that it may give.
+        noun: What they are, such as "robot".
+        field: The part of the request that gave it.
+        cls: The error to raise, which decides the HTTP status.
+    """
     names = set(known)
     if name not in names:
         raise cls(f'{field}: there is no {noun} "{name}"{suggestion(name, names)}', field)
 
 
-def _in_our_words(error: RequestValidationError) -> InputError:
+def _as_input_error(error: RequestValidationError) -> InputError:
     first = error.errors()[0]
     if first["type"] == "json_invalid":
         return InputError(f"the body is not JSON: {first['ctx']['error']}")
@@ -73,10 +89,10 @@ def _in_our_words(error: RequestValidationError) -> InputError:
     # The first part of FastAPI's locations is "body", "query", "path" or "header".
     details = [detail | {"loc": detail["loc"][1:]} for detail in error.errors()]
     refusal = naming_fields(ValidationError.from_exception_data("request", details))
-    if first["type"] == "literal_error" and (
-        near := near_match(str(first["input"]), first["ctx"]["expected"].split("'")[1::2])
-    ):
-        return InputError(f'{refusal}; did you mean "{near}"?', refusal.field)
+    if first["type"] == "literal_error":
+        choices = first["ctx"]["expected"].split("'")[1::2]  # pydantic gives them as "'a', 'b' or 'c'"
+        if near := near_match(str(first["input"]), choices):
+            return InputError(f'{refusal}; did you mean "{near}"?', refusal.field)
     return refusal
 
 

@@ -1,11 +1,8 @@
-"""The parts that the routes share, and the dependencies that hand them out."""
+"""The parts of the web node that the routes share, and how the fleet's messages reach them."""
 
 import asyncio
 from collections import deque
-from typing import TYPE_CHECKING, Annotated
-
-from fastapi import Depends, HTTPException
-from starlette.requests import HTTPConnection
+from typing import TYPE_CHECKING
 
 from mws_core import Scenario
 from mws_core.protocol import Event, FleetControls, FleetStatus, JobQueue, JobStatus, TemporalPlan, UnavailableError
@@ -30,45 +27,70 @@ EARLY_EVENTS = 2000
 
 
 class Services:
+    """Everything that the routes work with. The node feeds it through the `hear_` methods, all on one thread.
+
+    Args:
+        scenario: The fleet's site, robots and products.
+        access: Who may call.
+        client: Calls the fleet's services.
+        webhook: Where notices are posted, if anywhere.
+
+    Attributes:
+        mirror: The latest of the fleet's topics.
+        metrics: What Prometheus is told.
+        robot_views: Makes the API's views of robots.
+        past: What each robot did lately.
+        live: Pushes changes to the open pages.
+        upload: Held while a document is in memory, so that many at once cannot exhaust it.
+    """
+
     def __init__(
         self, scenario: Scenario, access: Access, client: "FleetClient", webhook: Webhook | None = None
     ) -> None:
-        self.scenario, self.access, self.client = scenario, access, client
+        self.scenario = scenario
+        self.access = access
+        self.client = client
         self.mirror = Mirror(has_traffic=scenario.traffic is not None)
         self.metrics = Metrics(self.mirror)
         self.robot_views = RobotViews(scenario.site)
         self.past = Past()
         self._webhook = webhook
         self._notices = Notices(self.mirror, scenario, self._post)
-        self._endings = webhook and Endings(self.mirror, self._post, client.all_jobs, webhook.bookmark, webhook.keep)
+        self._endings: Endings | None = None
+        if webhook:
+            self._endings = Endings(self.mirror, self._post, client.all_jobs, webhook.bookmark, webhook.keep)
         self._early_events: deque[Event] = deque(maxlen=EARLY_EVENTS)
         self.live = Live(self.mirror, Board(self.mirror, self.past, self.robot_views))
         self.upload = asyncio.Lock()
-        """Held while a document is in memory, so that many at once cannot exhaust it."""
 
     def hear_controls(self, controls: FleetControls) -> None:
+        """Take in what operators have set and the fleet clock, and date any events that came before it."""
         self.mirror.hear_controls(controls)
         while self._early_events:
             self._note_in_past(self._early_events.popleft())
         self._follow_endings()
 
     def hear_queue(self, queue: JobQueue) -> None:
+        """Take in the queue's jobs, and tell of any news in them."""
         self.mirror.hear_queue(queue)
         self.metrics.hear_queue(queue)
         self._notices.update()
         self._follow_endings()
 
     def hear_plan(self, plan: TemporalPlan) -> None:
+        """Take in a plan, and tell of any delays in it."""
         self.mirror.hear_plan(plan)
         self.metrics.hear_plan(plan)
         self._notices.update()
 
     def hear_fleet(self, fleet: FleetStatus) -> None:
+        """Take in the state of the robots, and tell of any that have begun to wait for a person."""
         self.past.hear_fleet(fleet)
         self.mirror.hear_fleet(fleet)
         self._notices.update()
 
     def hear_event(self, event: Event) -> None:
+        """Take in an event, for the finished actions that it reports."""
         self.metrics.hear_event(event)
         if self.mirror.controls.session:
             self._note_in_past(event)
@@ -76,11 +98,12 @@ class Services:
             self._early_events.append(event)
 
     def close(self) -> None:
-        """Call it before the client closes."""
+        """End the thread that asks the queue for endings. Call it before the client closes."""
         if self._endings:
             self._endings.close()
 
     def job_views(self, caller: Caller) -> JobViews:
+        """Makes views of jobs as they are now, with only what this `caller` may be told."""
         return JobViews(self.mirror, for_customer=not caller.is_operator)
 
     def _note_in_past(self, event: Event) -> None:
@@ -91,44 +114,18 @@ class Services:
         if self._endings:
             self._endings.update()
 
-    def _post(self, notice: Notice, status: JobStatus, word: CustomerStatus) -> None:
+    def _post(self, notice: Notice, status: JobStatus, customer_status: CustomerStatus) -> None:
         if self._webhook:
-            self._webhook.post(notice.id, webhook_message(notice, status, word, self.mirror, self.access.public_url))
+            self._webhook.post(
+                notice.id, webhook_message(notice, status, customer_status, self.mirror, self.access.public_url)
+            )
 
     async def require(self, part: Part) -> None:
-        """Raise UnavailableError at once, rather than after a time-out, where `part` is silent."""
+        """Raise UnavailableError if the node `part` is silent, which is quicker than a call that times out.
+
+        Just after the start, it first gives the node some seconds to be heard.
+        """
         while self.mirror.expects(part):
             await asyncio.sleep(0.05)
         if part in self.mirror.silent():
             raise UnavailableError(f"the fleet is silent: its {part} node is not heard")
-
-
-# These are coroutines only because FastAPI would hand a plain function to another thread.
-async def _services(connection: HTTPConnection) -> Services:
-    services: Services = connection.app.state.services
-    return services
-
-
-async def _caller(connection: HTTPConnection) -> Caller:
-    caller: Caller = connection.state.caller
-    return caller
-
-
-Shared = Annotated[Services, Depends(_services)]
-Calling = Annotated[Caller, Depends(_caller)]
-
-
-async def _operator(caller: Calling) -> None:
-    if not caller.is_operator:
-        raise HTTPException(403, "this needs an operator's token")
-
-
-async def _queue(services: Shared) -> None:
-    await services.require("queue")
-
-
-async def _planner(services: Shared) -> None:
-    await services.require("planner")
-
-
-OPERATOR, QUEUE, PLANNER = Depends(_operator), Depends(_queue), Depends(_planner)

@@ -1,8 +1,8 @@
-"""What customers are told. The fleet's own words are for staff: they hold ids, commands and other people's robots."""
+"""What customers are told. The fleet's own messages are for staff: they hold ids, commands and others' robots."""
 
 from mws_core.protocol import JobStatus
 
-# The first phrase that the fleet's words hold decides. Words that hold none get a sentence that is always true.
+# The first of these phrases that is in the fleet's message decides. With none, a sentence that is always true is used.
 _WAITS = {
     "the fleet is stopped": "Deliveries are paused for now.",
     "it is cancelled": "It is being cancelled.",
@@ -19,17 +19,23 @@ _FAILURES = {
 
 
 def label(name: str) -> str:
-    """`hot_lunch` as "Hot lunch"."""
+    """A `name` as it is shown to people: `hot_lunch` as "Hot lunch"."""
     return name[:1].upper() + name[1:].replace("_", " ")
 
 
 def title_of(status: JobStatus) -> str:
+    """What to call an order: its product, or else the last item that its steps name, or else "Order"."""
+    if status.product:
+        return label(status.product)
     items = [step.item for step in status.job.steps.values() if step.item]
-    return label(status.product or (items[-1] if items else "order"))
+    return label(items[-1] if items else "order")
 
 
 def explanation(status: JobStatus, waiting: str) -> str | None:
-    """Why a job has failed or cannot go on."""
+    """A sentence for the customer on why a job has failed or cannot go on; None if neither is so.
+
+    `waiting` is the planner's message on why it cannot go on, or empty.
+    """
     if status.state == "failed":
         return _sentence_for(status.reason, _FAILURES, "Something went wrong on the way.")
     if waiting:
@@ -37,5 +43,5 @@ def explanation(status: JobStatus, waiting: str) -> str | None:
     return None
 
 
-def _sentence_for(words: str, sentences: dict[str, str], otherwise: str) -> str:
-    return next((sentence for phrase, sentence in sentences.items() if phrase in words), otherwise)
+def _sentence_for(message: str, sentences: dict[str, str], otherwise: str) -> str:
+    return next((sentence for phrase, sentence in sentences.items() if phrase in message), otherwise)

@@ -17,7 +17,11 @@ from mws_web.auth.tokens import Role, TokenFile
 
 @dataclass(frozen=True)
 class Caller:
-    """The name is empty where there is no login."""
+    """Whom a request comes from.
+
+    The `name` owns their orders, and is empty on a server with no login. `by_proxy` is true if a trusted proxy signed
+    them in, and not a token.
+    """
 
     name: str
     role: Role
@@ -25,21 +29,33 @@ class Caller:
 
     @property
     def is_operator(self) -> bool:
+        """Whether they may see every order and control the fleet."""
         return self.role == "operator"
 
     @property
     def only_orders_of(self) -> str:
-        """The `owner` filter of everything that this caller reads."""
+        """The `owner` filter for everything that this caller reads: a customer's own name, or empty for all."""
         return "" if self.is_operator else self.name
 
 
 def is_loopback(host: str) -> bool:
+    """Whether a `host` name or address means this computer alone. No name but `localhost` does: none is looked up."""
     address = _address(host)
     return address.is_loopback if address else host == "localhost"
 
 
 class Access:
-    """The rules for a server bound to `host`. Raises InputError where they would leave it open to a network."""
+    """The rules for who may use a server. Raises InputError if they would open it to a network with no login.
+
+    With neither `tokens` nor a proxy that signs people in, there is no login, and every caller is an operator.
+
+    Args:
+        host: The address that the server listens on.
+        tokens: The file of those who have a token.
+        allowed_hosts: More names that the server answers to.
+        public_url: The page's address behind a proxy.
+        proxies: The proxies whose headers are believed.
+    """
 
     def __init__(
         self,
@@ -59,8 +75,8 @@ class Access:
         }
         for cause, opens in openings.items():
             if opens and not self._has_login:
-                mend = "make one with `mws token add NAME --role operator --file FILE`"
-                raise InputError(f"{cause} opens the page to other computers, so it needs a tokens file; {mend}")
+                advice = "make one with `mws token add NAME --role operator --file FILE`"
+                raise InputError(f"{cause} opens the page to other computers, so it needs a tokens file; {advice}")
         for name in allowed_hosts:
             if not _address(name) and _name_in(name) != name.lower():
                 raise InputError(f'`allowed_hosts` takes bare names such as robots.example.org, not "{name}"')
@@ -71,6 +87,7 @@ class Access:
         self._tokens = tokens
 
     def caller(self, token: str) -> Caller | None:
+        """Who holds this `token`; None if nobody does. Raises UnavailableError while the tokens file is unreadable."""
         if not self._tokens:
             return None if self._has_login else Caller("", "operator")
         try:
@@ -80,14 +97,29 @@ class Access:
         return Caller(holder.name, holder.role) if holder else None
 
     def identify(self, token: str, peer: str, headers: Headers) -> Caller | None:
-        """By a valid token, or else by a trusted proxy's word. A gateway may send a bearer token of its own."""
-        caller = self.caller(token)
-        if caller is None and (name := self.proxies.user(peer, headers)):
-            return Caller(name, "operator" if name in self.proxies.operators else "customer", by_proxy=True)
-        return caller
+        """Whom a request comes from: the holder of its token, or else whoever a trusted proxy says; None if unknown.
+
+        Args:
+            token: Its bearer token. An unknown one is no reason to refuse, as a gateway may send one of its own.
+            peer: The address at the other end of its connection.
+            headers: Its headers.
+        """
+        if caller := self.caller(token):
+            return caller
+        name = self.proxies.user(peer, headers)
+        if not name:
+            return None
+        role: Role = "operator" if name in self.proxies.operators else "customer"
+        return Caller(name, role, by_proxy=True)
 
     def is_own_page(self, origin: str, headers: Headers, local_port: int) -> bool:
-        """Whether a request from `origin` was made by this server's page."""
+        """Whether a request was made by this server's page, and not by another site that the browser has open.
+
+        Args:
+            origin: The origin of the page that made it, such as https://example.org.
+            headers: Its headers.
+            local_port: The port that it came in on.
+        """
         host = headers.get("host", "")
         if is_same_origin(origin, host):
             return True
@@ -102,25 +134,30 @@ class Access:
         return browser_agrees and is_same_origin(re.sub(r":\d+$", "", origin), host)
 
     def answers_to(self, host_header: str, local_address: str) -> bool:
-        """Whether a Host header names this server. Another name may be a stranger's, pointed here by their DNS.
+        """Whether a `host_header` names this server, or is the `local_address` that the request came in on.
 
-        The port is not compared: tunnels and containers change it.
+        This stops DNS rebinding, in which a stranger points their own name here. The port is not compared, as tunnels
+        and containers change it.
         """
         name = _name_in(host_header)
         return bool(name) and (is_loopback(name) or name in self._names or name == local_address)
 
 
 def is_same_origin(origin: str, host_header: str) -> bool:
+    """Whether an `origin` has the name and port of the `host_header`, over either HTTP or HTTPS."""
     return origin.lower() in (f"http://{host_header.lower()}", f"https://{host_header.lower()}")
 
 
 def _name_in(host_header: str) -> str:
+    """The host name of a Host header, in lower case and without its port; empty if the header is malformed."""
     try:
         parts = urlsplit(f"//{host_header}")
         _ = parts.port
     except ValueError:
         return ""
-    return (parts.hostname or "") if parts.netloc == host_header and "@" not in host_header else ""
+    if parts.netloc != host_header or "@" in host_header:
+        return ""
+    return parts.hostname or ""
 
 
 def _address(host: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:

@@ -21,7 +21,10 @@ _SAFETY_HEADERS = {
 
 
 def token_of(connection: HTTPConnection) -> str:
-    """A browser cannot set a WebSocket's headers, so there the token may be the subprotocol `bearer.TOKEN`."""
+    """The bearer token of a request; empty if it has none.
+
+    A browser cannot set a WebSocket's headers, so there the token may be the subprotocol `bearer.TOKEN`.
+    """
     scheme, _, token = connection.headers.get("authorization", "").partition(" ")
     if scheme.lower() == "bearer":
         return token.strip()
@@ -30,16 +33,28 @@ def token_of(connection: HTTPConnection) -> str:
 
 
 def peer_of(connection: HTTPConnection) -> str:
+    """The address at the other end of the `connection`, which may be a proxy's; empty if it is unknown."""
     return connection.client.host if connection.client else ""
 
 
 class Guard:
-    """ASGI middleware. Leaves the Caller in `state.caller`."""
+    """ASGI middleware that checks each request's Host, Origin, rate, token and size, and adds the safety headers.
+
+    It leaves the Caller in `state.caller`. That is None outside /api and /metrics, where no token is needed.
+
+    Args:
+        app: What gets the requests that pass.
+        access: Who may call, and by which names.
+        rate: Counts each caller's requests.
+    """
 
     def __init__(self, app: ASGIApp, access: Access, rate: RateLimit) -> None:
-        self._app, self._access, self._rate = app, access, rate
+        self._app = app
+        self._access = access
+        self._rate = rate
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        """Pass a request on to the app, or answer it with a refusal."""
         if scope["type"] == "lifespan":
             return await self._app(scope, receive, send)
         if self._access.public_url:
@@ -71,8 +86,8 @@ class Guard:
         if origin is None or connection.scope["path"].startswith("/static/"):
             return
         if not self._access.is_own_page(origin, headers, local_port):
-            mend = "behind a proxy, set `public_url` to the page's address"
-            raise HTTPException(403, f'the Origin "{origin}" is another site than the Host "{host}"; {mend}')
+            advice = "behind a proxy, set `public_url` to the page's address"
+            raise HTTPException(403, f'the Origin "{origin}" is another site than the Host "{host}"; {advice}')
 
     def _admit(self, connection: HTTPConnection, private: bool) -> Caller | None:
         peer = peer_of(connection)
@@ -82,7 +97,7 @@ class Guard:
         key = f"name {caller.name}" if caller and caller.name else f"address {address} {private}"
         if caller and caller.is_operator and connection.scope["path"] == "/api/fleet/stopped":
             key = f"stop {key}"  # nor may it use up the operator's way to stop the fleet
-        cost = CUSTOMER_COST if caller and not caller.is_operator else 1 if private else FILE_COST
+        cost = _cost(caller, private)
         if wait := self._rate.wait(key, cost):
             cause = f"too many requests; the limit is {self._rate.rate / cost:g} a second"
             raise HTTPException(429, cause, {"Retry-After": str(math.ceil(wait))})
@@ -92,7 +107,15 @@ class Guard:
         return caller
 
 
+def _cost(caller: Caller | None, private: bool) -> float:
+    """How many requests this one counts as, against the rate limit."""
+    if not private:
+        return FILE_COST
+    return CUSTOMER_COST if caller and not caller.is_operator else 1
+
+
 def _limiting_body(connection: HTTPConnection, receive: Receive) -> Receive:
+    """`receive`, made to refuse a body that is too large. Raises HTTPException at once if its stated length is."""
     is_form = connection.headers.get("content-type", "").lower().startswith("multipart/form-data")
     limit = MAX_FORM_BYTES if is_form and connection.scope["path"] in ("/api/jobs", "/api/baskets") else MAX_JSON_BYTES
     too_large = HTTPException(413, "the request is too large: JSON may have 1 MB, and an attached `document` 10 MB")

@@ -1,4 +1,4 @@
-"""What the server knows of a proxy in front of it: the page's public address, and whose word on a caller counts."""
+"""What the server knows of a proxy in front of it: the page's public address, and whose headers to believe."""
 
 import ipaddress
 import re
@@ -16,16 +16,21 @@ _MAX_NAME = 200
 
 @dataclass(frozen=True)
 class PublicUrl:
-    """The page's address as people type it."""
+    """The page's address as people type it, such as https://example.org:8443/robots/.
+
+    Attributes:
+        host: The bare name: example.org.
+        origin: As a browser sends it, with no default port: https://example.org:8443.
+        prefix: The path, with no slash at its end: /robots.
+    """
 
     host: str
     origin: str
     prefix: str
-    """The path, with no slash at its end."""
 
     @staticmethod
     def parse(text: str, setting: str = "`public_url`") -> "PublicUrl":
-        """Raises InputError."""
+        """Read the address in `text`. Raises InputError, whose message calls it by the name of its `setting`."""
         refusal = InputError(f'{setting} takes an address such as https://example.org/robots/, not "{text}"')
         try:
             parts = urlsplit(text)
@@ -46,13 +51,21 @@ class PublicUrl:
         return f"{self.origin}{self.prefix}/"
 
     def without_prefix(self, path: str) -> str:
-        """Some proxies take the prefix off, and some pass it on."""
+        """A request's `path` as the routes know it. Some proxies take the prefix off, and some pass it on."""
         prefix = unquote(self.prefix)
         return path.removeprefix(prefix) if path.startswith(f"{prefix}/") else path
 
 
 class TrustedProxies:
-    """The proxies whose headers are believed. Raises InputError."""
+    """The proxies whose headers are believed. Raises InputError if the settings do not fit together.
+
+    In the methods, `peer` is the address at the other end of a request's connection.
+
+    Args:
+        networks: Their addresses, such as 127.0.0.1 or 10.1.2.0/24.
+        user_header: The header in which they name who is signed in; empty if they sign nobody in.
+        operators: The names in that header that are operators. Any other is a customer.
+    """
 
     def __init__(self, networks: Collection[str] = (), user_header: str = "", operators: Collection[str] = ()) -> None:
         self._networks = [_network(text) for text in networks]
@@ -66,8 +79,13 @@ class TrustedProxies:
             raise InputError("`operators` names people whom a proxy signs in, so it needs `user_header`")
 
     def user(self, peer: str, headers: Headers) -> str | None:
-        """Whom the proxy has signed in. Of two headers one may be the caller's own, so neither counts."""
-        values = headers.getlist(self.user_header) if self.user_header and self._trusts(peer) else []
+        """The name of whom a trusted proxy has signed in, if any.
+
+        If the header comes twice, one may be the caller's own, so neither counts.
+        """
+        if not self.user_header or not self._trusts(peer):
+            return None
+        values = headers.getlist(self.user_header)
         if len(values) != 1:
             return None
         try:
@@ -77,7 +95,11 @@ class TrustedProxies:
         return name if 0 < len(name) <= _MAX_NAME and name.isprintable() else None
 
     def client_address(self, peer: str, headers: Headers) -> str:
-        """Each proxy appends the address that it saw, so the last untrusted one is the first that could be a lie."""
+        """The caller's own address, as far as it can be believed.
+
+        Each proxy appends the address that it saw to X-Forwarded-For. So the list is read from its end, up to the first
+        address that is no trusted proxy's: what stands before that could be forged.
+        """
         forwarded = ",".join(headers.getlist("x-forwarded-for")).replace(",", " ").split()
         address = peer
         while forwarded and self._trusts(address):

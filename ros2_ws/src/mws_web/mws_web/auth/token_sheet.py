@@ -24,22 +24,19 @@ _ROLES: dict[str, Role] = {"customer": "customer", "operator": "operator"}
 _DELIMITERS = ",;\t|"
 
 Row = tuple[int, list[str]]
+"""A row's line number and its cells."""
 
 
 def read_applicants(path: Path, role: Role, expires: datetime | None) -> tuple[list[Applicant], list[str]]:
-    """The people of a sheet, and the headings that mean nothing here. Empty cells take `role` and `expires`.
+    """The people in a sheet, and the headings that were not used. Raises InputError, which lists the faulty rows.
 
-    Raises InputError, which lists the faulty rows.
+    Args:
+        path: A CSV or Excel file with the column `name` or `email`, and perhaps `role` and `expires`.
+        role: For those whose row gives none.
+        expires: For those whose row gives no expiry; None for never.
     """
     (header_line, header), *rows = _table(path)
-    columns = [_column(cell) for cell in header]
-    for column in columns:
-        if column and columns.count(column) > 1:
-            raise InputError(f"{path}:{header_line}: two columns give the `{column}`; remove one")
-    for cell, column in zip(header, columns, strict=True):
-        # Passed over, such a column would make tokens that never expire.
-        if column is None and (near := near_match(cell.lower(), {"role", "expires"} - set(columns))):
-            raise InputError(f'{path}:{header_line}: unknown column {shown(cell)}; did you mean "{near}"?')
+    columns = _columns(header, f"{path}:{header_line}")
     name_column = "name" if "name" in columns else "email"
     lines: dict[str, int] = {}
     applicants = []
@@ -70,7 +67,7 @@ def read_applicants(path: Path, role: Role, expires: datetime | None) -> tuple[l
 
 
 def tokens_csv(issued: Iterable[tuple[Applicant, str]], page_url: str | None) -> str:
-    """For a mail merge. With the page's address, each row has a link that signs its holder in."""
+    """The `issued` tokens as CSV for a mail merge. With a `page_url`, each row has a sign-in link."""
     out = io.StringIO()
     writer = csv.writer(out, lineterminator="\n")
     writer.writerow(["name", "role", "expires", "token", *(["link"] if page_url else [])])
@@ -87,6 +84,21 @@ def _applicant(name: str, role: str, expiry: str | None, default_expiry: datetim
     if role.lower() not in _ROLES:
         raise InputError(f"the role is customer or operator, not {shown(role)}{suggestion(role, _ROLES)}")
     return Applicant.checked(name, _ROLES[role.lower()], parse_expiry(expiry) if expiry else default_expiry)
+
+
+def _columns(header: list[str], where: str) -> list[str | None]:
+    """What each heading means; None for one that is not known. Raises InputError, which begins with `where`."""
+    columns = [_column(cell) for cell in header]
+    for column in columns:
+        if column and columns.count(column) > 1:
+            raise InputError(f"{where}: two columns give the `{column}`; remove one")
+    missing = {"role", "expires"} - set(columns)
+    for cell, column in zip(header, columns, strict=True):
+        # If a misspelt `expires` were ignored, the tokens would never expire.
+        near = near_match(cell.lower(), missing) if column is None else None
+        if near:
+            raise InputError(f'{where}: unknown column {shown(cell)}; did you mean "{near}"?')
+    return columns
 
 
 def _column(heading: str) -> str | None:

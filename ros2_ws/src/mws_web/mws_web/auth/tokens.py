@@ -25,7 +25,13 @@ _UNITS = {"h": timedelta(hours=1), "d": timedelta(days=1), "w": timedelta(weeks=
 
 
 class Applicant(Model):
-    """Someone who is to have a token. The name owns their orders, so a new token for the same name keeps them."""
+    """Someone who is to have a token.
+
+    Attributes:
+        name: It owns their orders, so a new token for the same name keeps them.
+        role: A customer sees only their own orders. An operator sees all, and controls the fleet.
+        expires: When the token stops working; None for never.
+    """
 
     name: Name
     role: Role
@@ -33,7 +39,7 @@ class Applicant(Model):
 
     @staticmethod
     def checked(name: str, role: Role, expires: datetime | None) -> "Applicant":
-        """Raises InputError."""
+        """An Applicant with these fields. Raises InputError, in place of pydantic's error, if one is not valid."""
         try:
             return Applicant(name=name, role=role, expires=expires)
         except ValidationError as error:
@@ -41,12 +47,13 @@ class Applicant(Model):
 
 
 class Holder(Applicant):
-    """Someone with a token."""
+    """Someone with a token, as the file stores them. `sha256` is the token's digest, in hexadecimal."""
 
     sha256: Annotated[str, Field(pattern=r"^[0-9a-f]{64}$")]
 
     @property
     def has_expired(self) -> bool:
+        """Whether the token has stopped working, by this computer's clock."""
         return self.expires is not None and self.expires <= datetime.now(timezone.utc)
 
 
@@ -63,7 +70,7 @@ class _Contents(Model):
 
 
 def read_holders(path: Path) -> tuple[Holder, ...]:
-    """Raises InputError."""
+    """Everybody in the tokens file at `path`, those with expired tokens too. Raises InputError."""
     try:
         return _Contents.model_validate(json.loads(path.read_bytes())).tokens
     except OSError as error:
@@ -77,7 +84,10 @@ def read_holders(path: Path) -> tuple[Holder, ...]:
 
 
 def parse_expiry(text: str) -> datetime:
-    """A span from now such as `90d`, a moment, or a date, which lasts to its end here. Raises InputError."""
+    """The moment that `text` means: a span from now such as `90d`, a date and time, or the end of a date.
+
+    The time zone is this computer's, unless the text has its own. Raises InputError if it is unclear or has passed.
+    """
     now = datetime.now().astimezone().replace(microsecond=0)
     text = text.strip()
     try:
@@ -98,15 +108,25 @@ def parse_expiry(text: str) -> datetime:
 
 
 def add_token(path: Path, name: str, role: Role, expires: datetime | None = None) -> str:
-    """Store a new token for `name`, making the file if need be, and return it. Raises InputError."""
+    """Store a new token and return it. It cannot be read back later. Raises InputError if `name` has a valid one.
+
+    `path` is the tokens file, which is made if need be. The other arguments are the fields of an `Applicant`.
+    """
     issued = add_tokens(path, [Applicant.checked(name, role, expires)])
     if not issued:
         raise InputError(f'"{name}" already has a token in {path}; remove it first to replace it')
-    return issued[0][1]
+    _, token = issued[0]
+    return token
 
 
 def add_tokens(path: Path, applicants: Iterable[Applicant], replace: bool = False) -> list[tuple[Applicant, str]]:
-    """Store all of the new tokens or none, and return them. A valid token stays, unless told to `replace` it."""
+    """Store new tokens in one write, and return each with its applicant. Raises InputError.
+
+    Args:
+        path: The tokens file, which is made if need be.
+        applicants: Who is to have one.
+        replace: Whether those who have a valid token get a new one in its place. Otherwise they are skipped.
+    """
     issued = []
     with _editing(path) as holders:
         for applicant in applicants:
@@ -118,14 +138,17 @@ def add_tokens(path: Path, applicants: Iterable[Applicant], replace: bool = Fals
 
 
 def remove_token(path: Path, name: str) -> None:
-    """Raises InputError."""
+    """Remove the token of `name` from the file at `path`. Raises InputError if there is none."""
     with _editing(path) as holders:
         if not holders.pop(name, None):
             raise InputError(f'"{name}" has no token in {path}{suggestion(name, holders)}')
 
 
 class TokenFile:
-    """Follows the file, so that tokens are added and removed without a restart."""
+    """The tokens file at `path`, read again whenever it changes, so that tokens come and go without a restart.
+
+    Raises InputError if it cannot be read.
+    """
 
     def __init__(self, path: Path) -> None:
         self._path = path
@@ -134,7 +157,10 @@ class TokenFile:
         self._refresh()
 
     def holder_of(self, token: str) -> Holder | None:
-        """Raises InputError while the file is unreadable: an old copy might admit someone who was removed."""
+        """Who holds this `token`; None if nobody does, or it has expired.
+
+        Raises InputError while the file is unreadable, as an old copy might admit someone who was removed.
+        """
         self._refresh()
         holder = self._by_digest.get(_digest(token))
         return None if holder is None or holder.has_expired else holder
@@ -156,6 +182,7 @@ def _digest(token: str) -> str:
 
 @contextlib.contextmanager
 def _editing(path: Path) -> Iterator[dict[str, Holder]]:
+    """Lock the file and give its holders by name. Changes to them are written if the block ends without an error."""
     path = path.resolve()
     try:
         with contextlib.ExitStack() as stack:
@@ -167,7 +194,7 @@ def _editing(path: Path) -> Iterator[dict[str, Holder]]:
             yield holders
             draft = Path(stack.enter_context(tempfile.TemporaryDirectory(dir=path.parent))) / "tokens"
             with draft.open("w", encoding="utf-8") as file:
-                # A file without expiries stays one that the first release reads. It refuses one with any.
+                # An `expires` of None is left out, as an mws that knows no expiries refuses a file with that key.
                 contents = _Contents(version=1, tokens=tuple(holders.values()))
                 file.write(contents.model_dump_json(indent=2, exclude_none=True) + "\n")
                 file.flush()

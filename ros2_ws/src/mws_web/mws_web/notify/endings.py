@@ -1,4 +1,12 @@
-"""Tells of every order that ends, though the queue's topic shows only the last few and may skip a message."""
+"""Tells of every order that ends, though the queue's topic shows only the last few and may skip a message.
+
+The topic also carries the total number of finished jobs. Where that has grown by more than the endings shown, there is
+a **gap**, and a thread asks the queue for all that finished since the **bookmark**. This is at-least-once delivery with
+a high-water mark: an ending may be told again, under the same id.
+
+Invariant: every ending before the bookmark has been told, unless it was more than `NEWS_FOR` old when it was found, or
+came before the bookmark was first set. So the bookmark moves on only while no gap is open.
+"""
 
 import threading
 import time
@@ -15,10 +23,16 @@ _UNHEARD = JobQueue("", 0, 0, ())
 
 
 class Endings:
-    """Where the topic's totals count more endings than it has shown, a thread asks the queue for that gap.
+    """Tells of each order that is delivered, fails or is cancelled. It has a thread, so `close` it.
 
-    It goes on from the `bookmark` that an earlier process gave to `keep`. With none for this fleet, it tells what ends
-    from its own start on. An ending may be told again, under the same id.
+    Args:
+        mirror: Where the queue's topic is read.
+        tell: Gets each ending, on either thread.
+        find_jobs: Asks the queue for jobs. It may block, and may raise InputError or UnavailableError.
+        bookmark: Where an earlier process got to. If it is not this fleet's, only what ends from now on is told.
+        keep: Stores the bookmark each time that it moves.
+        clock: Gives real seconds.
+        retry_after: Real seconds to wait before asking the queue again, after a failure.
     """
 
     def __init__(
@@ -49,7 +63,10 @@ class Endings:
         self._thread.start()
 
     def update(self) -> None:
-        """Call it on the thread that feeds the mirror. It never waits for the queue."""
+        """Tell of the endings that the mirror newly shows. Call it on the thread that feeds the mirror.
+
+        It never waits for the queue.
+        """
         queue = self._mirror.queue
         if not queue.session or queue.session != self._mirror.controls.session:
             return
@@ -62,7 +79,7 @@ class Endings:
             self._move_bookmark(max(newest, self._bookmark.told_until))
 
     def close(self) -> None:
-        """Returns once the queue is no longer being asked."""
+        """End the thread. Returns once the queue is no longer being asked."""
         self._is_closed.set()
         self._is_needed.set()
         self._thread.join()
@@ -117,8 +134,8 @@ class Endings:
 
 
 def _shown(queue: JobQueue) -> dict[tuple[str, float], JobStatus]:
-    """The finished jobs of a message. A deleted job's id may be used again."""
-    return {(s.job.id, s.finished_at): s for s in queue.jobs if s.state in FINISHED_STATES}
+    """The finished jobs of a message, by id and time of finishing, as a deleted job's id may be used again."""
+    return {(status.job.id, status.finished_at): status for status in queue.jobs if status.state in FINISHED_STATES}
 
 
 def _total(queue: JobQueue) -> int:

@@ -1,4 +1,4 @@
-"""The webhook's posts on disk, so that a restart neither loses nor repeats one."""
+"""The webhook's posts on disk (an outbox), so that a restart goes on with the unsent ones and skips the sent."""
 
 import queue
 import threading
@@ -25,17 +25,32 @@ _KEPT = 2 * NEWS_FOR
 
 
 class Bookmark(NamedTuple):
-    """The orders of this fleet that ended before this time of its clock need no further post."""
+    """How far the telling of endings has got.
+
+    Attributes:
+        fleet_id: The identity of the job database that it is about.
+        told_until: Seconds on that fleet's clock. Orders that ended earlier need no further post.
+    """
 
     fleet_id: str = ""
     told_until: float = 0
 
 
 class Outbox:
-    """Any thread may `add` and `settle`, which never wait. Only the thread that opened it may do the rest."""
+    """The posts of the last two hours, and the bookmark. Raises InputError if its file cannot be opened.
+
+    Any thread may `add` and `settle`, which never wait for the disk. Only the thread that opened it may do the rest.
+
+    Args:
+        state_dir: The folder of its file. With None, it is kept in memory.
+        utc: Gives the Unix time.
+
+    Attributes:
+        bookmark: Set it to have the next `save` store it.
+        left_unsent: By id, the bodies that an earlier process did not get to send, and that are still news.
+    """
 
     def __init__(self, state_dir: Path | None = None, utc: Clock = time.time) -> None:
-        """With no `state_dir`, it is kept in memory. Raises InputError."""
         self._database = Database(state_dir / FILE_NAME if state_dir else None, OUTBOX)
         self._utc = utc
         self._lock = threading.Lock()
@@ -48,7 +63,7 @@ class Outbox:
         self.left_unsent = {post_id: body for post_id, made, body in rows if body and utc() - made < NEWS_FOR}
 
     def add(self, post_id: str, body: bytes) -> bool:
-        """Return False, and add nothing, where this process or an earlier one has had this post."""
+        """Note a post that is to be sent. Returns False, and adds nothing, if its id is already known."""
         with self._lock:
             if post_id in self._known:
                 return False
@@ -57,6 +72,7 @@ class Outbox:
         return True
 
     def settle(self, post_id: str) -> None:
+        """Note that a post has been sent or given up, so that no restart sends it."""
         self._changes.put((post_id, None))
 
     def save(self) -> None:
@@ -75,4 +91,5 @@ class Outbox:
         self._saved_bookmark = self.bookmark
 
     def close(self) -> None:
+        """Close the file, without saving."""
         self._database.close()

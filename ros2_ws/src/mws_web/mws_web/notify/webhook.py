@@ -26,11 +26,12 @@ from mws_web.log_throttle import Repeats
 from mws_web.notify.outbox import Bookmark, Outbox
 
 RETRY_AFTER = (1, 4, 15, 60, 120, 300, 600, 900)
-"""Seconds before each further try."""
+"""Real seconds before each further try."""
 
 MAX_UNSENT = 10_000
-"""Room for the endings of a full queue that is cancelled at once."""
+"""Enough for the endings of a full queue that is cancelled at once."""
 TIMEOUT = 10
+"""Real seconds for which the receiver may be silent, before a try has failed."""
 _SHORTEST_SECRET = 16
 
 
@@ -50,7 +51,10 @@ class _NoRedirects(urllib.request.HTTPRedirectHandler):
 
 
 def read_secret(path: Path) -> bytes:
-    """The file's text as it stands or, after `whsec_`, decoded from base64. Raises InputError."""
+    """The signing key in the file at `path`: its text or, after `whsec_`, that decoded from base64.
+
+    Raises InputError if it cannot be read, or is too short.
+    """
     try:
         secret = path.read_text("utf-8-sig").strip().encode()
         if secret.startswith(b"whsec_"):
@@ -62,18 +66,30 @@ def read_secret(path: Path) -> bytes:
     except binascii.Error:
         raise InputError(f"the webhook's secret {path} begins with whsec_, but the rest is not base64") from None
     if len(secret) < _SHORTEST_SECRET:
-        mend = f"make one with `openssl rand -hex 32 > {path}`"
-        raise InputError(f"the webhook's secret {path} has fewer than {_SHORTEST_SECRET} bytes; {mend}")
+        advice = f"make one with `openssl rand -hex 32 > {path}`"
+        raise InputError(f"the webhook's secret {path} has fewer than {_SHORTEST_SECRET} bytes; {advice}")
     return secret
 
 
 def signature(secret: bytes, message_id: str, timestamp: str, body: bytes) -> str:
+    """The Webhook-Signature header of a post: an HMAC-SHA256 of the other three arguments, keyed with the `secret`.
+
+    `message_id` and `timestamp` (Unix seconds) are as in the headers Webhook-Id and Webhook-Timestamp.
+    """
     digest = hmac.digest(secret, f"{message_id}.{timestamp}.".encode() + body, "sha256")
     return f"v1,{base64.b64encode(digest).decode()}"
 
 
 class Webhook:
-    """Raises InputError. No message shows more of `url` than its host: chat services keep a secret in the path."""
+    """Posts JSON to one address, and tries again when that fails. Raises InputError. `close` ends its thread.
+
+    Args:
+        url: Where to post. No message shows more of it than its host, as chat services keep a secret in the path.
+        secret: The key that signs each post.
+        warn: Gets a line, on any thread, when posts begin to fail or to be dropped.
+        retry_after: Real seconds before each further try. After the last, the post is dropped.
+        state_dir: The folder for the outbox, which keeps unsent posts over a restart. With None, they are lost.
+    """
 
     def __init__(
         self,
@@ -101,27 +117,29 @@ class Webhook:
 
     @property
     def bookmark(self) -> Bookmark:
+        """The last one given to `keep`, by this process or an earlier one."""
         return self._outbox.bookmark
 
     def keep(self, bookmark: Bookmark) -> None:
-        """Store it at once, with the posts that it covers. Call it on the thread that made this."""
+        """Store the `bookmark` at once, with the posts that it covers. Call it on the thread that made this."""
         self._outbox.bookmark = bookmark
         self.save()
 
     def post(self, message_id: str, content: Mapping[str, object]) -> None:
-        """Returns at once. Any thread may call it. An id that was posted lately is not posted again."""
+        """Have `content` posted, unless its `message_id` was posted lately. Any thread may call it, and none waits."""
         body = json.dumps(content).encode()
         if self._outbox.add(message_id, body):
             self._schedule(_Post(time.monotonic(), message_id, body))
 
     def save(self) -> None:
-        """Call it about once a second, on the thread that made this."""
+        """Write the outbox to disk. Call it about once a second, on the thread that made this."""
         try:
             self._outbox.save()
         except UnavailableError as error:
             self._report("unsaved", f"would lose its unsent messages at a restart, as {error}")
 
     def close(self) -> None:
+        """Stop posting, and save what is unsent. It does not wait for a post that is under way."""
         with self._changed:
             if self._closed:
                 return
@@ -167,6 +185,7 @@ class Webhook:
                 self._report("given up", f"still fails ({cause}); messages are dropped after {post.failures + 1} tries")
 
     def _failure_of(self, post: _Post) -> str | None:
+        """Send the `post`. Returns why that failed, or None if it succeeded."""
         timestamp = str(int(time.time()))
         headers = {
             "Content-Type": "application/json",

@@ -11,13 +11,22 @@ _HARMLESS = str.maketrans({"<": "\u2039", ">": "\u203a"})
 
 
 def webhook_message(
-    notice: Notice, status: JobStatus, word: CustomerStatus, mirror: Mirror, public_url: PublicUrl | None
+    notice: Notice, status: JobStatus, customer_status: CustomerStatus, mirror: Mirror, public_url: PublicUrl | None
 ) -> dict[str, object]:
-    """`text` is at the top, where the incoming webhooks of chat services look for it."""
+    """The JSON of a post. Its `text` is at the top, where the incoming webhooks of chat services look for it.
+
+    Args:
+        notice: The news.
+        status: The job that it is about.
+        customer_status: Has the end of its robot's wait, for `waits_for`.
+        mirror: Has the plan, for `arrives_in`, and the fleet clock, in whose seconds both are counted.
+        public_url: The page's address, for a link to the order.
+    """
     job = status.job
     addressee = status.recipient or status.owner
     text = f"{addressee}: {notice.text}" if addressee else notice.text
-    arrivals = [f.arrival for f in mirror.plan.forecasts if f.job == job.id and not f.waiting]
+    forecasts = (forecast for forecast in mirror.plan.forecasts if forecast.job == job.id)
+    arrivals = [forecast.arrival for forecast in forecasts if not forecast.waiting]
 
     def seconds_until(time: float | None) -> int | None:
         return None if time is None else max(round(time - mirror.now()), 0)
@@ -36,7 +45,7 @@ def webhook_message(
             "note": status.note or None,
             "robot": status.robot or None,
             "arrives_in": seconds_until(arrivals[0]) if arrivals and notice.event == "delayed" else None,
-            "waits_for": seconds_until(word.waits_until),
+            "waits_for": seconds_until(customer_status.waits_until),
             "link": f"{public_url}#/order/{quote(job.id, safe='')}" if public_url else None,
         },
     }

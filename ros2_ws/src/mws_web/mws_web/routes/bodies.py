@@ -31,6 +31,8 @@ class ProductOrder(Model):
 
 
 class Item(Model):
+    """A line of a basket: a product, and how many of it."""
+
     product: Name
     quantity: Quantity = 1
 
@@ -52,6 +54,8 @@ class Basket(Contents):
 
 
 class RecurringBasket(Contents):
+    """A basket that is delivered again and again, at the times that `repeat` names."""
+
     repeat: Name = Field(description="Such as `weekdays at 12:00`, `daily at 9:30` or `mon, wed at 15:00`.")
 
 
@@ -68,45 +72,63 @@ class WrappedJob(Model):
 
 
 class JobIds(Model):
+    """The jobs to cancel."""
+
     ids: tuple[Annotated[Name, Strict()], ...] = Field(min_length=1, max_length=MAX_CANCELLED)
 
 
 class Amendment(Model):
-    """What is left out stays as it is."""
+    """A change to a queued job. What is left out stays as it is."""
 
     priority: Positive | None = None
     robot: Name | None = Field(None, description="The one robot that may do the job; null lets any.")
 
 
 class Home(Model):
+    """True sends a robot home, and false releases it for work again."""
+
     home: StrictBool
 
 
 class Decision(Model):
+    """What to do about a step whose outcome is unknown."""
+
     decision: Literal["retry", "done", "fail"] = Field(description="Do the step again, count it as done, or give up.")
 
 
 class Rescue(Model):
+    """Where a robot that was moved by hand now stands."""
+
     place: Name = Field(description="Where a person has put the robot.")
 
 
 class Cleared(Model):
+    """Which leftovers a person has taken out of a robot."""
+
     job: Name | None = Field(None, description="Only what this job has left. By default all.")
 
 
 class TakeBack(Model):
+    """What becomes of the jobs that are taken back from a robot."""
+
     fail: StrictBool = Field(False, description="Fail the robot's jobs instead of starting them again.")
 
 
 class Paused(Model):
+    """True pauses a robot, and false lets it go on."""
+
     paused: StrictBool
 
 
 class Stopped(Model):
+    """True halts the whole fleet, and false lets it go on."""
+
     stopped: StrictBool
 
 
 class LaneState(Model):
+    """Two neighbouring locations, and whether the lanes between them are to be closed or open."""
+
     source: Name = Field(alias="from")
     target: Name = Field(alias="to")
     closed: StrictBool

@@ -7,12 +7,14 @@ from mws_core import Lane, Location, Product
 from mws_core.model.site import Wall
 from mws_core.rules.destinations import destinations
 from mws_web.auth.access import Caller
-from mws_web.services import Calling, Shared
+from mws_web.routes.dependencies import Calling, Shared
 
 router = APIRouter(tags=["catalogue"])
 
 
 class Catalogue(BaseModel):
+    """What can be ordered and where, and the site to draw. Coordinates are in metres."""
+
     products: dict[str, Product]
     locations: dict[str, Location]
     lanes: tuple[Lane, ...]
@@ -21,7 +23,7 @@ class Catalogue(BaseModel):
     timezone: str = Field(description="The site's, in which `deliver_at` is read.")
     max_open: int | None = Field(description="The most open orders of one customer.")
     max_ahead: float | None = Field(description="How many seconds ahead a customer may order.")
-    public_url: str | None
+    public_url: str | None = Field(description="The page's address, where it is behind a proxy.")
 
 
 @router.get("/catalogue")

@@ -10,12 +10,14 @@ from mws_core.fields import Name
 from mws_core.protocol import NotFoundError
 from mws_web.refusals import documented, require_known
 from mws_web.routes.bodies import Cleared, Home, LaneState, Paused, Rescue, Stopped, TakeBack
-from mws_web.services import OPERATOR, QUEUE, Shared
+from mws_web.routes.dependencies import OPERATOR, QUEUE, Shared
 
 router = APIRouter(tags=["controls"], dependencies=[OPERATOR], responses=documented(400, 404, 409, 413, 422))
 
 
 class Done(BaseModel):
+    """The answer to a command that was carried out."""
+
     message: str = Field(description="What happened, for people.")
 
 
@@ -26,6 +28,7 @@ async def _known_robot(services: Shared, name: Name) -> str:
 
 
 Robot = Annotated[str, Depends(_known_robot)]
+"""An argument of this type gets the `name` in the path. An unknown robot is refused with 404."""
 
 
 @router.put("/fleet/stopped")  # tried even where the queue seems silent

@@ -4,14 +4,16 @@ from fastapi import APIRouter, WebSocket
 
 from mws_web.auth.guard import peer_of, token_of
 from mws_web.refusals import documented
+from mws_web.routes.dependencies import OPERATOR, PLANNER, QUEUE, Calling, Shared
 from mws_web.routes.paging import DEFAULT_LIMIT, Limit, Offset, Page
-from mws_web.services import OPERATOR, PLANNER, QUEUE, Calling, Shared
 from mws_web.views.fleet_view import FleetView, PlanView, RobotView
 
 router = APIRouter(tags=["fleet"])
 
 
 class RobotList(Page):
+    """A page of robots."""
+
     robots: list[RobotView]
 
 
@@ -38,6 +40,7 @@ def get_plan(services: Shared) -> PlanView:
 
 @router.websocket("/live")
 async def watch(socket: WebSocket, services: Shared, caller: Calling) -> None:
+    """Push the fleet's state to a page as it changes. `views.board` describes the messages."""
     token = token_of(socket)
     peer = peer_of(socket)
     await services.live.serve(socket, caller, lambda: services.access.identify(token, peer, socket.headers))

@@ -6,8 +6,8 @@ from fastapi import APIRouter, Query
 
 from mws_core.protocol import Alert, DayFigures
 from mws_web.refusals import documented
+from mws_web.routes.dependencies import OPERATOR, QUEUE, Shared
 from mws_web.routes.paging import DEFAULT_LIMIT, Limit, Offset, Page
-from mws_web.services import OPERATOR, QUEUE, Shared
 
 router = APIRouter(tags=["history"], dependencies=[OPERATOR, QUEUE], responses=documented(422))
 
@@ -15,6 +15,8 @@ _DAY = Query(pattern=r"^\d{4}-\d\d-\d\d$", description="As 2031-12-31, in the si
 
 
 class AlertList(Page):
+    """A page of the fleet's warnings."""
+
     alerts: list[Alert]
 
 

@@ -18,9 +18,15 @@ Key = Annotated[
 
 @contextlib.contextmanager
 def keyed_request(caller: Caller, key: str) -> Iterator[str]:
-    """Give the request id for `key`, and word the queue's refusal of that id in HTTP's terms."""
-    # A key belongs to its caller: someone else's same key must not fetch this job.
-    request_id = key and "web-" + hashlib.sha256(json.dumps([caller.name, key]).encode()).hexdigest()
+    """Give the queue's request id for this `caller`'s Idempotency-Key, or an empty one if `key` is empty.
+
+    If the queue refuses that id within the block, the error is reworded to name the header.
+    """
+    request_id = ""
+    if key:
+        # A key belongs to its caller: someone else's same key must not fetch this job.
+        digest = hashlib.sha256(json.dumps([caller.name, key]).encode()).hexdigest()
+        request_id = f"web-{digest}"
     try:
         yield request_id
     except ConflictError as error:

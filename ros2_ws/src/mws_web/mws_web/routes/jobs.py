@@ -17,8 +17,9 @@ from mws_web.export import jobs_csv
 from mws_web.refusals import documented
 from mws_web.routes.bodies import Amendment, Decision, JobIds
 from mws_web.routes.controls import Done
+from mws_web.routes.dependencies import OPERATOR, QUEUE, Calling, Shared
 from mws_web.routes.paging import DEFAULT_LIMIT, Limit, Offset, Page
-from mws_web.services import OPERATOR, QUEUE, Calling, Services, Shared
+from mws_web.services import Services
 from mws_web.views.job_view import JobView
 from mws_web.wording import explanation
 
@@ -35,10 +36,14 @@ UnixTime = Annotated[float, Query(ge=0, le=1e11, description="A bound on the Uni
 
 
 class JobList(Page):
+    """A page of jobs."""
+
     jobs: list[JobView]
 
 
 class Cancellations(BaseModel):
+    """For each job that was to be cancelled, whether it was."""
+
     results: list[Cancellation]
 
 
@@ -114,6 +119,7 @@ def cancel_jobs(services: Shared, caller: Calling, body: JobIds) -> Cancellation
 @router.get("/job", name="get_job_by_query", dependencies=[QUEUE], responses=documented(404))
 @router.get("/jobs/{id:path}", dependencies=[QUEUE], responses=documented(404))
 def get_job(services: Shared, caller: Calling, id: Name) -> JobView:
+    """One job, open or finished. A customer finds only their own."""
     return services.job_views(caller).of(_status(services, caller, id))
 
 
@@ -121,7 +127,7 @@ def get_job(services: Shared, caller: Calling, id: Name) -> JobView:
 @router.delete("/jobs/{id:path}", dependencies=[QUEUE], responses=documented(404, 409))
 def cancel_job(services: Shared, caller: Calling, id: Name) -> JobView:
     """A queued job is cancelled at once. An active one is `cancelling` until its robot has stopped."""
-    _status(services, caller, id)
+    _status(services, caller, id)  # refuses a job that is not the caller's
     services.client.cancel(id)
     return get_job(services, caller, id)
 
@@ -153,6 +159,7 @@ def decide_step(services: Shared, caller: Calling, id: Name, body: Decision) -> 
 
 
 def _status(services: Services, caller: Caller, job_id: str) -> JobStatus:
+    """The job, as the queue has it now. Raises NotFoundError if there is none that the `caller` may see."""
     owner = caller.only_orders_of
     if found := services.client.list_jobs(JobFilter(ids=(job_id,), owner=owner)).jobs:
         return found[0]

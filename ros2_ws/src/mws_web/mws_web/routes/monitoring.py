@@ -8,12 +8,14 @@ from prometheus_client import generate_latest
 from pydantic import BaseModel
 
 from mws_web.refusals import documented
-from mws_web.services import OPERATOR, Shared
+from mws_web.routes.dependencies import OPERATOR, Shared
 
 router = APIRouter(tags=["monitoring"], responses=documented(403, 429, 503))
 
 
 class Health(BaseModel):
+    """The answer while all is well. Otherwise the status code is 503."""
+
     status: Literal["ok"]
 
 

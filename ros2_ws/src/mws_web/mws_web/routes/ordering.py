@@ -9,7 +9,7 @@ from pydantic_core import from_json
 
 from mws_core import InputError, Job, Order, Scenario
 from mws_core.errors import from_validation
-from mws_core.rules.booking import lead_time as lead_time  # the first release had it here
+from mws_core.rules.booking import lead_time as lead_time  # a released name of this module
 from mws_web.auth.access import Caller
 from mws_web.refusals import naming_fields, require_known
 from mws_web.routes.bodies import Basket, Contents, ProductOrder, WholeJob, WrappedJob
@@ -19,7 +19,7 @@ M = TypeVar("M", bound=BaseModel)
 
 
 def read_json(text: str | bytes) -> Body:
-    """Raises InputError."""
+    """Read the JSON `text` of an order, which is a product and a place, or a whole job. Raises InputError."""
     fields = _parse(text)
     if not isinstance(fields, dict) or not fields:
         raise InputError("give an object: a whole job, or `product` and `deliver_to`", "product")
@@ -28,7 +28,9 @@ def read_json(text: str | bytes) -> Body:
         raise InputError("give a whole job, or `product` and `deliver_to`, not both", "product")
     if "job" in fields:
         return _read(WrappedJob, fields).job
-    return _read(WholeJob, fields) if is_whole and "product" not in fields else _read(ProductOrder, fields)
+    if is_whole and "product" not in fields:
+        return _read(WholeJob, fields)
+    return _read(ProductOrder, fields)
 
 
 def read_form(fields: Mapping[str, str]) -> Body:
@@ -41,7 +43,7 @@ def read_form(fields: Mapping[str, str]) -> Body:
 
 
 def read_basket(text: str | bytes) -> Basket:
-    """Raises InputError."""
+    """Read the JSON `text` of a basket. Raises InputError."""
     fields = _parse(text)
     if not isinstance(fields, dict):
         raise InputError("give an object with `items` and `deliver_to`", "items")
@@ -49,7 +51,15 @@ def read_basket(text: str | bytes) -> Basket:
 
 
 def make_order(body: Body, caller: Caller, scenario: Scenario, document: bytes = b"", name: str = "") -> Order:
-    """Raises InputError, or HTTPException for what only an operator may ask."""
+    """The order that a request asks for. Raises InputError, or HTTPException for what only an operator may ask.
+
+    Args:
+        body: The request, as `read_json` or `read_form` gives it.
+        caller: Who sent it.
+        scenario: Has the products and places that it may name.
+        document: The attached PDF, if any.
+        name: That file's name.
+    """
     if isinstance(body, WholeJob):
         if not caller.is_operator:
             raise HTTPException(403, "a whole job needs an operator; order a `product` instead")
@@ -62,7 +72,10 @@ def make_order(body: Body, caller: Caller, scenario: Scenario, document: bytes =
 def basket_orders(
     body: Contents, caller: Caller, scenario: Scenario, document: bytes = b"", name: str = ""
 ) -> list[Order]:
-    """An order for each line. The document goes with the products that need one. Raises InputError."""
+    """An order for each line of a basket. Raises InputError.
+
+    The arguments are as in `make_order`. The `document` goes with those products that need one.
+    """
     _require_place(body.deliver_to, caller, scenario)
     shared = body.model_dump(exclude={"items", "repeat"})
     if len(body.items) > 1:
@@ -70,15 +83,21 @@ def basket_orders(
     orders = []
     for index, item in enumerate(body.items):
         require_known(item.product, scenario.products, "product", f"items.{index}.product")
-        attached = (document, name) if scenario.products[item.product].needs_document else (b"", "")
-        orders.append(_order(shared | item.model_dump(), *attached))
+        fields = shared | item.model_dump()
+        if scenario.products[item.product].needs_document:
+            orders.append(_order(fields, document, name))
+        else:
+            orders.append(_order(fields, document=b"", name=""))
     if document and not any(order.document for order in orders):
         raise InputError("document: no product of this basket prints one", "document")
     return orders
 
 
 def _require_place(place: str, caller: Caller, scenario: Scenario) -> None:
-    """Only `offered: false` bars a customer: programs written for the first release may order to a dock."""
+    """Raise InputError unless the `caller` may order to `place`.
+
+    Only `offered: false` bars a customer. A dock is left out of the page's list, but a program may order to it.
+    """
     site = scenario.site
     if not caller.is_operator and place in site.locations and site.locations[place].offered is False:
         raise InputError(f'deliver_to: nothing is delivered to "{place}"', "deliver_to")

@@ -13,6 +13,8 @@ DEFAULT_LIMIT = 100
 
 
 class Page(BaseModel):
+    """One page of a longer list. `offset` and `limit` are as in the request."""
+
     total: int = Field(description="Matches on all pages.")
     offset: int
     limit: int

@@ -9,8 +9,8 @@ from pydantic import BaseModel, Field
 from mws_core.rules.destinations import destinations
 from mws_web.auth.proxy import PublicUrl
 from mws_web.refusals import documented
+from mws_web.routes.dependencies import OPERATOR, Shared
 from mws_web.routes.paging import DEFAULT_LIMIT, Limit, Offset, Page
-from mws_web.services import OPERATOR, Shared
 
 router = APIRouter(tags=["catalogue"])
 
@@ -18,6 +18,8 @@ _PAGE = Query(max_length=300, description="The page's address. By default `publi
 
 
 class PlaceLink(BaseModel):
+    """A place, and a link that opens the page with that place chosen."""
+
     name: str
     level: str
     link: str
@@ -25,6 +27,8 @@ class PlaceLink(BaseModel):
 
 
 class PlaceList(Page):
+    """A page of the places that are offered for deliveries."""
+
     places: list[PlaceLink]
 
 
@@ -53,6 +57,6 @@ def list_places(
 def _qr_rows(link: str) -> list[str]:
     import segno  # few nodes ever print a sheet
 
-    # The lowest level fits the longest name. segno raises it wherever that costs no room.
+    # Only the lowest level of error correction fits the longest name. segno raises it wherever the code gets no larger.
     code = segno.make_qr(link, error="M" if len(link) < 1000 else "L")
     return ["".join(map(str, row)) for row in code.matrix]

@@ -8,19 +8,22 @@ from mws_core.protocol import RecurringOrder
 from mws_web.refusals import documented
 from mws_web.routes.bodies import RecurringBasket
 from mws_web.routes.controls import Done
+from mws_web.routes.dependencies import QUEUE, Calling, Shared
 from mws_web.routes.idempotency import Key, keyed_request
 from mws_web.routes.ordering import basket_orders
-from mws_web.services import QUEUE, Calling, Shared
 
 router = APIRouter(tags=["recurring"], dependencies=[QUEUE])
 
 
 class RecurringList(BaseModel):
+    """Orders that repeat."""
+
     recurring: list[RecurringOrder]
 
 
 @router.get("/recurring")
 def list_recurring(services: Shared, caller: Calling) -> RecurringList:
+    """The orders that repeat: all of them for an operator, and their own for a customer."""
     return RecurringList(recurring=list(services.client.list_recurring(caller.only_orders_of)))
 
 

@@ -16,9 +16,10 @@ from mws_core.protocol import JobFilter, UnavailableError
 from mws_web.auth.access import Caller
 from mws_web.refusals import documented
 from mws_web.routes.bodies import ProductOrder
+from mws_web.routes.dependencies import QUEUE, Calling, Shared
 from mws_web.routes.idempotency import Key, keyed_request
 from mws_web.routes.ordering import basket_orders, make_order, read_basket, read_form, read_json
-from mws_web.services import QUEUE, Calling, Services, Shared
+from mws_web.services import Services
 from mws_web.views.job_view import JobView
 
 router = APIRouter(tags=["jobs"], dependencies=[QUEUE], responses=documented(400, 409, 413, 415, 422))
@@ -34,6 +35,8 @@ class PlacedJob(JobView):
 
 
 class PlacedBasket(BaseModel):
+    """The jobs that a basket has become."""
+
     jobs: list[JobView] = Field(description="One for each item.")
 
 
@@ -44,7 +47,7 @@ class _Form(NamedTuple):
 
 
 def _body(models: list[str], form_fields: dict[str, Any]) -> dict[str, Any]:
-    """For a route's `openapi_extra`."""
+    """A route's `openapi_extra`, for a body that is JSON of one of the `models`, or a form with a document."""
     form = {"type": "object", "properties": form_fields | {"document": _DOCUMENT}, "additionalProperties": False}
     shapes = {"oneOf": [{"$ref": f"#/components/schemas/{name}"} for name in models]}
     content = {"application/json": {"schema": shapes}, "multipart/form-data": {"schema": form}}
@@ -90,7 +93,7 @@ async def submit_basket(request: Request, services: Shared, caller: Calling, ide
 
 @contextlib.asynccontextmanager
 async def _form_of(request: Request, services: Services) -> AsyncIterator[_Form | None]:
-    """None for a JSON body."""
+    """Give the request's form, or None if its body is JSON. With a form, the block holds the upload lock."""
     media_type = request.headers.get("content-type", "").partition(";")[0].strip().lower()
     if media_type == "application/json":
         yield None
@@ -122,7 +125,9 @@ async def _read_form(form: FormData) -> _Form:
 
 
 def _plain_name(filename: str) -> str:
-    return "".join(filter(str.isprintable, filename.replace("\\", "/").rpartition("/")[2]))[-200:]
+    """The name of an uploaded file, without its folders or control characters, and at most 200 characters long."""
+    name = filename.replace("\\", "/").rpartition("/")[2]
+    return "".join(filter(str.isprintable, name))[-200:]
 
 
 def _path_of(job_id: str) -> str:

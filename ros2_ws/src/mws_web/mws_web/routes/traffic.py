@@ -9,19 +9,23 @@ from mws_core.fields import Model, Name
 from mws_core.protocol import ConflictError
 from mws_web.refusals import documented
 from mws_web.routes.controls import Done, Robot
-from mws_web.services import OPERATOR, Shared
+from mws_web.routes.dependencies import OPERATOR, Shared
 from mws_web.views.traffic_view import PassageView, WayView
 
 router = APIRouter(tags=["traffic"], dependencies=[OPERATOR])
 
 
 class TrafficView(BaseModel):
+    """Each robot's grant, and the doors and lifts that need a person or are out of service."""
+
     clearance: float | None = Field(description="In metres; null without traffic control.")
     ways: list[WayView]
     passages: list[PassageView] = []
 
 
 class PassageAnswer(Model):
+    """A person's answer about a door or a lift that `GET /api/traffic` lists under `passages`."""
+
     kind: Literal["door", "lift"]
     name: Name
     robot: Name | None = Field(None, description="As in the question. Leave it out to have it tried again.")

@@ -14,7 +14,14 @@ _GLOBAL_SCOPE = "00"
 
 
 def announcement(host: str, port: int, public_url: PublicUrl | None = None) -> str:
-    """The line that tells people where the page is. No browser opens the address that means "every interface"."""
+    """The line that tells people where the page is.
+
+    Args:
+        host: The address that the server listens on. For one that means every interface, which no browser opens,
+            this computer's own name and addresses are given.
+        port: The port that it listens on.
+        public_url: If given, it is the address for other computers.
+    """
     others = []
     if host in ("", "0.0.0.0"):
         host = "127.0.0.1"

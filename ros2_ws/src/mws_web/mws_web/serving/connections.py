@@ -1,8 +1,10 @@
 """Closes connections that keep the server waiting, so that no number of them can shut an operator out.
 
-A connection has a deadline whenever the next move is its peer's: before a request's headers, within its body, and
-while an answer is unread. Only such a connection is ever closed. At a limit the one nearest to its deadline makes
-room, and the newcomer is never refused: behind a proxy, an operator has the same address as everybody else.
+This is the usual defence against slow clients (Slowloris): time-outs, and a least rate of transfer.
+
+Invariant: a connection has a deadline exactly while the next move is its peer's: before a request's headers, within its
+body, and while an answer is unread. Only such a connection is ever closed. At a limit, the one nearest to its deadline
+is closed in favour of the newcomer, because behind a proxy an operator has the same address as everybody else.
 """
 
 import asyncio
@@ -40,15 +42,23 @@ class _Connection:
 
 def connection_limit() -> int:
     """Raise this process's limit on open files as far as is needed and allowed; return the connections that fit."""
-    soft, hard = (math.inf if n == resource.RLIM_INFINITY else n for n in resource.getrlimit(resource.RLIMIT_NOFILE))
-    files = int(min(MAX_CONNECTIONS + _OTHER_FILES, hard))
-    if files > soft:
-        resource.setrlimit(resource.RLIMIT_NOFILE, (files, resource.getrlimit(resource.RLIMIT_NOFILE)[1]))
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    files = MAX_CONNECTIONS + _OTHER_FILES
+    if hard != resource.RLIM_INFINITY:
+        files = min(files, hard)
+    if soft != resource.RLIM_INFINITY and files > soft:
+        resource.setrlimit(resource.RLIMIT_NOFILE, (files, hard))
     return max(files - _OTHER_FILES, files // 2)
 
 
 class Connections:
-    """Lives on the server's event loop."""
+    """The server's open connections and their deadlines. Use it only on the server's event loop.
+
+    Args:
+        limit: The most connections at once, as `connection_limit` gives it.
+        warn: Gets a line when an address begins to have connections closed at a limit, or many at their deadlines.
+        clock: Gives real seconds.
+    """
 
     def __init__(self, limit: int, warn: Callable[[str], object], clock: Clock = time.monotonic) -> None:
         self._limit = limit
@@ -58,13 +68,14 @@ class Connections:
         self._by_address: dict[str, dict[int, _Connection]] = {}
 
     def add(self, transport: asyncio.Transport, address: str, port: int) -> None:
+        """Watch a new connection from the peer's `address` and `port`. Past a limit, close an idle one."""
         self._by_address.setdefault(address, {})[port] = _Connection(transport, self._clock() + PATIENCE)
         if len(self._by_address[address]) > MAX_WAITING_OF_ADDRESS:
             self._shed(address, keep=MAX_WAITING_OF_ADDRESS)
         if self._count() > self._limit:
-            self._make_room()
+            self._keep_to_limit()
 
-    def _make_room(self) -> None:
+    def _keep_to_limit(self) -> None:
         """Close one connection of the address that keeps the most waiting."""
         self._forget_closed()
         if self._count() > self._limit:
@@ -83,7 +94,7 @@ class Connections:
                 self._report(address)
 
     def watching(self, app: ASGIApp) -> ASGIApp:
-        """`app`, with each request moving the deadline of its connection."""
+        """Wrap the `app`, so that each request moves the deadline of its connection."""
 
         async def watched(scope: Scope, receive: Receive, send: Send) -> None:
             address, port = scope.get("client") or ("", 0)

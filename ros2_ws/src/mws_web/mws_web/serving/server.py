@@ -21,7 +21,7 @@ logging.getLogger("uvicorn.error").addFilter(Repeats())
 
 
 def listen(host: str, port: int) -> socket.socket:
-    """Raises InputError."""
+    """A socket that listens on `host` and `port`, where port 0 is any free one. Raises InputError."""
     if not 0 <= port <= 65535:
         raise InputError(f"the port must be from 0 to 65535, not {port}")
     try:
@@ -80,6 +80,14 @@ class _Uvicorn(uvicorn.Server):
 
 
 class Server:
+    """A server that runs from when it is made until it is closed.
+
+    Args:
+        app: What answers the requests.
+        listener: The socket from `listen`, which the server closes when it ends.
+        connections: What limits its connections. By default they have the usual limits, and warn in the log.
+    """
+
     def __init__(self, app: ASGIApp, listener: socket.socket, connections: Connections | None = None) -> None:
         connections = connections or Connections(connection_limit(), _LOG.warning)
         config = uvicorn.Config(
@@ -99,8 +107,10 @@ class Server:
 
     @property
     def alive(self) -> bool:
+        """Whether its thread still runs."""
         return self._thread.is_alive()
 
     def close(self) -> None:
+        """Stop serving, and wait up to 3 s for the thread to end."""
         self._server.should_exit = True
         self._thread.join(3)

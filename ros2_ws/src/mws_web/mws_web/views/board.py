@@ -1,4 +1,9 @@
-"""Everything that a page watches, as JSON entries that are each made once for all watchers."""
+"""Everything that a page watches, as JSON entries that are each made once for all watchers.
+
+A watcher is sent the difference between the entries that it has and the present ones (delta encoding):
+`{"now": 12.5, "set": {KEY: VALUE}, "drop": [KEY]}`. Invariant: after applying a message it has exactly its entries of
+the latest refresh, however many refreshes it has missed.
+"""
 
 import functools
 from collections import defaultdict
@@ -18,21 +23,36 @@ from mws_web.views.past import Past
 from mws_web.views.traffic_view import PassageView, WayView
 
 Texts = Mapping[str, str]
+"""Entries by key, each as the JSON text `"key":value`."""
 
 
 class _Entry(NamedTuple):
     facts: object
+    """What the text was made from. While they are equal, it is not made again."""
     gist: object
     """The part of the facts whose change cannot wait for the next refresh in detail."""
     text: str
-    """The member of a JSON object: `"key":value`."""
+    """As it stands in a JSON object: `"key":value`."""
+
+
+class _Update(NamedTuple):
+    sent: Texts
+    message: str
 
 
 class Board:
-    """Operators get `fleet`, `totals`, `plan`, `due`, `job/ID`, and `robot/`, `way/`, `plan/` and `past/` + NAME.
+    """The entries that pages watch. Use it only on the server's event loop.
 
-    A replan moves the arrival of nearly every job, so theirs are all in `due` and the jobs themselves stay as they
-    are. A customer gets `fleet`, their own jobs whole, and `position/` + the name of each robot that has one.
+    Operators get `fleet`, `totals`, `plan`, `due`, `job/ID`, `robot/NAME`, `plan/NAME` and `past/NAME`, and with
+    traffic control `way/NAME` and any `passages`. A replan moves the arrival of nearly every job, so the arrivals are
+    all in `due`, and the jobs' own entries stay as they are.
+
+    A customer gets `fleet`, their own jobs with the arrivals in them, and `position/NAME` for each robot that has one.
+
+    Args:
+        mirror: The fleet's present state.
+        past: What each robot did lately.
+        robots: Makes the views of robots.
     """
 
     def __init__(self, mirror: Mirror, past: Past, robots: RobotViews) -> None:
@@ -44,15 +64,18 @@ class Board:
         self._in_detail = True
         self._next_chart = 0
         self._texts: Texts = {}
-        self._last_update: tuple[Texts, str] | None = None
+        self._last_update: _Update | None = None
         self._customer_views = JobViews(mirror, for_customer=True)
         self._jobs_by_owner: dict[str, list[JobStatus]] = {}
         self._robots_by_name: dict[str, RobotStatus] = {}
 
     def refresh(self, in_detail: bool = True, most_charts: int | None = None) -> None:
-        """Unless `in_detail`, robots' motion and the chart's bars, which are most of the bytes, stay as they were.
+        """Bring the entries up to date with the mirror.
 
-        With `most_charts`, the robots take turns to have their planned bars brought up to date.
+        Args:
+            in_detail: If false, robots' motion and the Gantt chart's bars, which are most of the bytes, stay as they
+                were.
+            most_charts: How many robots have their planned bars brought up to date, round robin; None for all.
         """
         self._old = self._entries
         self._entries = {}
@@ -69,16 +92,17 @@ class Board:
         self._last_update = None
 
     def update(self, caller: Caller, sent: Texts) -> tuple[str, Texts]:
-        """Return the message that brings a watcher up to date from the entries `sent`, and the entries it then has.
+        """The message for a watcher, and the entries that it has afterwards.
 
-        So a slow watcher skips states instead of queueing them, and operators who keep up share one message.
+        Pass those entries as `sent` the next time, and an empty mapping at first. So a slow watcher skips states
+        instead of queueing them, and operators who keep up share one message. `caller` decides which entries it gets.
         """
         if not caller.is_operator:
             texts = self._texts_of_customer(caller.name)
             return self._message(sent, texts), texts
-        if not self._last_update or self._last_update[0] is not sent:
-            self._last_update = sent, self._message(sent, self._texts)
-        return self._last_update[1], self._texts
+        if self._last_update is None or self._last_update.sent is not sent:
+            self._last_update = _Update(sent, self._message(sent, self._texts))
+        return self._last_update.message, self._texts
 
     def _message(self, sent: Texts, texts: Texts) -> str:
         changed = ",".join(text for key, text in texts.items() if sent.get(key) != text)
@@ -90,7 +114,7 @@ class Board:
         texts = {"fleet": self._texts["fleet"]}
         for status in self._jobs_by_owner.get(name, ()):
             key = f"job/{status.job.id}"
-            facts = status, views.live_facts(status), views.word_of(status)
+            facts = status, views.live_facts(status), views.customer_status_of(status)
             texts[key] = self._put(key, facts, functools.partial(views.of, status), role="customer")
             robot = self._robots_by_name.get(status.robot)
             if robot and status.state in OPEN_STATES:
@@ -106,7 +130,7 @@ class Board:
         due = {}
         for status in self._mirror.queue.jobs:
             outlook, progress = views.live_facts(status)
-            facts = status, outlook.waiting, progress, views.word_of(status)
+            facts = status, outlook.waiting, progress, views.customer_status_of(status)
             self._put(f"job/{status.job.id}", facts, functools.partial(_undated, views, status))
             self._jobs_by_owner[status.owner].append(status)
             if outlook.robot:
@@ -135,8 +159,8 @@ class Board:
         charts = len(by_robot) if most_charts is None else most_charts
         for position, (name, actions) in enumerate(by_robot.items()):
             bars = functools.partial(_bars, actions, plan.origin)
-            is_turn = (position - self._next_chart) % len(by_robot) < charts
-            self._put(f"plan/{name}", (plan.origin, actions), bars, gist=name, is_turn=is_turn)
+            is_selected = (position - self._next_chart) % len(by_robot) < charts
+            self._put(f"plan/{name}", (plan.origin, actions), bars, gist=name, is_selected=is_selected)
         if self._in_detail:
             self._next_chart += charts
 
@@ -150,14 +174,15 @@ class Board:
         make: Callable[[], object] | None = None,
         gist: object = None,
         role: Role = "operator",
-        is_turn: bool = True,
+        is_selected: bool = True,
     ) -> str:
         """Set an entry to `make()`, by default to its `facts`, and return its text.
 
-        It is made again only when the facts differ. One whose `gist` is the same waits for its turn in detail.
+        It is made again only when the facts differ. If it has a `gist` and that is the same, it also waits for a
+        refresh in detail in which it `is_selected`.
         """
         entry = self._entries.get((role, key)) or self._old.get((role, key))
-        is_due = self._in_detail and is_turn
+        is_due = self._in_detail and is_selected
         can_wait = entry is not None and gist is not None and not is_due and entry.gist == gist
         if entry is None or (not can_wait and entry.facts != facts):
             value = to_json(make() if make else facts, by_alias=True, inf_nan_mode="null")
@@ -177,7 +202,10 @@ def _gist_of(robot: RobotStatus) -> object:
 
 
 def _bars(actions: Iterable[Action], origin: float) -> list[tuple[str, float, float, str, int, str]]:
-    """Rows of type, start on the fleet clock, duration, job, index, and machine or place: a third of the bytes."""
+    """Rows of type, start on the fleet clock, duration, job, index, and machine or place.
+
+    Rows take a third of the bytes of objects.
+    """
     return [
         (a.type, round(origin + a.start, 1), round(a.duration, 1), a.job, a.index, a.machine or a.location)
         for a in actions

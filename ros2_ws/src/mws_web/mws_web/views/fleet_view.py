@@ -13,22 +13,27 @@ from mws_web.views.battery_view import BatteryView, LeftoverView
 
 
 class LaneView(BaseModel):
+    """A closed lane, by the locations at its ends."""
+
     source: str = Field(serialization_alias="from")
     target: str = Field(serialization_alias="to")
 
 
 class FleetView(BaseModel):
+    """The fleet as a whole: what operators have set, and which of its nodes are silent."""
+
     fleet_id: str = Field(description="The identity of the job database.")
     silent: list[Part] = Field(description="The nodes that have not been heard for 5 s.")
     time_scale: float = Field(description="Seconds of the fleet clock in a real second.")
-    clock_running: bool
-    stopped: bool
-    paused: list[str]
+    clock_running: bool = Field(description="Whether the fleet clock runs. It starts with the first plan.")
+    stopped: bool = Field(description="Whether an operator has halted every base and machine.")
+    paused: list[str] = Field(description="The robots that an operator has paused.")
     closed_lanes: list[LaneView]
     home: list[str] = Field([], description="The robots that were sent home.")
 
     @staticmethod
     def of(mirror: Mirror) -> "FleetView":
+        """The view of what the `mirror` holds now."""
         controls = mirror.controls
         return FleetView(
             fleet_id=controls.fleet_id,
@@ -43,22 +48,26 @@ class FleetView(BaseModel):
 
 
 class Position(BaseModel):
-    """All that a customer is told of a robot: a route or a load would speak of other people's orders."""
+    """Where a robot is. It is all that a customer is told, as a route or a load would reveal others' orders."""
 
     name: str
     state: RobotMode
-    x: float
-    y: float
-    yaw: float
-    level: str
+    x: float = Field(description="In metres.")
+    y: float = Field(description="In metres.")
+    yaw: float = Field(description="Its heading, in radians.")
+    level: str = Field(description="Its floor; empty on a site with no levels.")
 
 
 class RefusedJob(BaseModel):
+    """A job that a robot was planned for, and why it will not do it."""
+
     job: str
     cause: str
 
 
 class RobotView(Position):
+    """A robot, as an operator sees it."""
+
     detail: str = Field(description="Why it is stuck or waits.")
     machines: list[str]
     place: str = Field(description="Where it stands or, between places, the next one on its lane.")
@@ -77,6 +86,8 @@ class RobotView(Position):
 
 
 class RobotViews:
+    """Makes views of the robots on a `site`. It caches their routes, which it works out from their goals."""
+
     def __init__(self, site: Site) -> None:
         self._site = site
         self._open_site = functools.lru_cache(1)(site.without_lanes)
@@ -85,11 +96,19 @@ class RobotViews:
         site.route(places[0], places[-1])  # the first search imports a library, which would stall every push
 
     def position_of(self, robot: RobotStatus) -> Position:
+        """What a customer may see of a `robot`."""
         place = self._site.locations.get(robot.place)
-        x, y, yaw = (round(number, 3) for number in (robot.x, robot.y, robot.yaw))
-        return Position(name=robot.name, state=robot.state, x=x, y=y, yaw=yaw, level=place.level if place else "")
+        return Position(
+            name=robot.name,
+            state=robot.state,
+            x=round(robot.x, 3),
+            y=round(robot.y, 3),
+            yaw=round(robot.yaw, 3),
+            level=place.level if place else "",
+        )
 
     def of(self, robot: RobotStatus, closed: tuple[ClosedLane, ...]) -> RobotView:
+        """What an operator sees of a `robot`. Its route is the quickest way to its goal without the `closed` lanes."""
         jobs = [job for job in robot.jobs if not job.finished]
         return RobotView(
             **vars(self.position_of(robot)),
@@ -117,17 +136,20 @@ class RobotViews:
 
 
 class ActionView(BaseModel):
+    """A step, a move or a charge of a plan."""
+
     robot: str
     type: Literal["fetch", "process", "deliver", "move", "charge"]
-    start: float
-    duration: float
+    start: float = Field(description="Fleet seconds from the plan's `origin`.")
+    duration: float = Field(description="In fleet seconds.")
     job: str | None = None
-    index: int | None = None
+    index: int | None = Field(None, description="Which of the job's steps of this type it is, from 0.")
     location: str | None = None
     machine: str | None = None
 
     @staticmethod
     def of(action: Action) -> "ActionView":
+        """The view of an `action`, with None for the fields that its type does not have."""
         return ActionView(
             robot=action.robot,
             type=action.type,
@@ -146,15 +168,16 @@ class PlanView(BaseModel):
     id: int
     origin: float = Field(description="The fleet clock at the plan's time 0.")
     now: float = Field(description="The fleet clock.")
-    makespan: float
+    makespan: float = Field(description="Fleet seconds from `origin` to the end of the last action.")
     lower_bound: float
     optimal: bool
     solver: str
-    solve_time: float
+    solve_time: float = Field(description="The real seconds that planning took.")
     actions: list[ActionView]
     forecasts: list[JobForecast]
 
     @staticmethod
     def of(plan: TemporalPlan, now: float) -> "PlanView":
+        """The view of a `plan` when the fleet clock shows `now`."""
         actions = [ActionView.of(action) for action in plan.actions]
         return PlanView.model_validate(vars(plan) | {"now": now, "actions": actions})

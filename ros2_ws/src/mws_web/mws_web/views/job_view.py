@@ -15,6 +15,8 @@ Progress = dict[tuple[Kind, int], tuple[str, str, bool]]
 
 
 class StepView(BaseModel):
+    """A fetch, process or delivery of a job, and how far it has got. Times are in fleet seconds."""
+
     item: str | None
     location: str | None = None
     machine: str | None = None
@@ -28,7 +30,10 @@ class StepView(BaseModel):
 
 
 class JobView(BaseModel):
-    """Times are seconds on the fleet clock, but `release` and `deadline` count from `submitted_at`."""
+    """An order and how far it has got.
+
+    Times are seconds on the fleet clock, but `release` and `deadline` count from `submitted_at`.
+    """
 
     id: str
     state: JobState
@@ -64,17 +69,26 @@ class JobView(BaseModel):
     stale: bool = Field(False, description="An item has outlasted its `fresh_for`.")
 
     def for_customer(self) -> "JobView":
-        """With the fleet's words for its staff replaced."""
+        """A copy in which the messages meant for staff are replaced by the `explanation`, or left out."""
         plain = self.explanation or ""
-        steps = {
-            kind: [step if step.confirmable else step.model_copy(update={"detail": ""}) for step in getattr(self, kind)]
-            for kind in ("fetch", "process", "deliver")
+        changes = {
+            "fetch": _without_details(self.fetch),
+            "process": _without_details(self.process),
+            "deliver": _without_details(self.deliver),
+            "waiting": plain if self.waiting else "",
+            "reason": plain if self.state == "failed" else "",
         }
-        words = {"waiting": plain if self.waiting else "", "reason": plain if self.state == "failed" else ""}
-        return self.model_copy(update=steps | words)
+        return self.model_copy(update=changes)
+
+
+def _without_details(steps: list[StepView]) -> list[StepView]:
+    """The `steps` with no `detail`, except where it asks a person to confirm."""
+    return [step if step.confirmable else step.model_copy(update={"detail": ""}) for step in steps]
 
 
 class _Outlook(NamedTuple):
+    """What the plan says of a job: its robot, and either its arrival on the fleet clock or why it has none."""
+
     robot: str | None = None
     arrival: float | None = None
     waiting: str = ""
@@ -82,40 +96,49 @@ class _Outlook(NamedTuple):
     @staticmethod
     def of(forecast: JobForecast) -> "_Outlook":
         # Whole seconds, or each replan's jitter would push every job again.
-        return _Outlook(forecast.robot or None, None if forecast.waiting else round(forecast.arrival), forecast.waiting)
+        arrival = None if forecast.waiting else round(forecast.arrival)
+        return _Outlook(forecast.robot or None, arrival, forecast.waiting)
 
 
 class JobViews:
-    """Views of jobs at one moment."""
+    """Makes views of jobs from what the `mirror` holds at one moment, so make a new one for each request.
+
+    With `for_customer`, the views hold nothing that is meant only for staff.
+    """
 
     def __init__(self, mirror: Mirror, for_customer: bool = False) -> None:
         self._for_customer = for_customer
-        self._words = mirror.words
+        self._customer_statuses = mirror.customer_statuses
         self._fleet_id = mirror.controls.fleet_id
         heard = "planner" not in mirror.silent()  # an old arrival time is worse than none
         self._forecasts = {forecast.job: _Outlook.of(forecast) for forecast in mirror.plan.forecasts if heard}
         self._held = {(robot.name, job.id, job.attempt): job for robot in mirror.fleet.robots for job in robot.jobs}
 
     def live_facts(self, status: JobStatus) -> tuple[_Outlook, Progress]:
-        """What a job's view holds of the plan and of its robot."""
+        """What the plan says of a job, and its robot of its steps. Both are empty once it has finished."""
         if status.state not in OPEN_STATES:
             return _Outlook(), {}
         held = self._held.get((status.robot, status.job.id, status.attempt))
-        progress: Progress = {s.key: (s.state, s.detail, s.confirmable) for s in (held.steps if held else ())}
+        started = held.steps if held else ()
+        progress: Progress = {step.key: (step.state, step.detail, step.confirmable) for step in started}
         return self._forecasts.get(status.job.id, _Outlook()), progress
 
-    def word_of(self, status: JobStatus) -> CustomerStatus:
-        return self._words.get(status.job.id, CustomerStatus())
+    def customer_status_of(self, status: JobStatus) -> CustomerStatus:
+        """A job's latest notice and its robot's wait. It is empty once the job has finished."""
+        return self._customer_statuses.get(status.job.id, CustomerStatus())
 
     def of(self, status: JobStatus) -> JobView:
-        job, (forecast, progress) = status.job, self.live_facts(status)
+        """The view of the job whose `status` the queue has given."""
+        job = status.job
+        forecast, progress = self.live_facts(status)
         progress |= {step.key: ("done", "", False) for step in status.steps_done}
         steps: dict[str, list[StepView]] = {"fetch": [], "process": [], "deliver": []}
         for key, step in job.steps.items():
             state, detail, confirmable = progress.get(key, ("pending", "", False))
             fields = {"state": state, "detail": detail, "confirmable": confirmable}
-            steps[key[0]].append(StepView.model_validate(step.model_dump() | fields))
-        word = self.word_of(status)
+            kind, _ = key
+            steps[kind].append(StepView.model_validate(step.model_dump() | fields))
+        customer_status = self.customer_status_of(status)
         view = JobView(
             id=job.id,
             state=status.state,
@@ -146,8 +169,8 @@ class JobViews:
             deliver_at_utc=status.deliver_at_utc or None,
             named_robot=job.robot,
             explanation=explanation(status, forecast.waiting),
-            notice=word.notice or ending_of(status, self._fleet_id),
-            waits_until=word.waits_until,
+            notice=customer_status.notice or ending_of(status, self._fleet_id),
+            waits_until=customer_status.waits_until,
             stale=status.stale,
         )
         return view.for_customer() if self._for_customer else view

@@ -17,10 +17,10 @@ from mws_web.mirror import Mirror
 from mws_web.views.board import Board, Texts
 
 HEARTBEAT = 1.0
-"""A page that has heard nothing for so long gets an empty push, to tell a quiet fleet from a dead connection."""
+"""A page that has had no push for so many real seconds gets an empty one, to tell a quiet fleet from a dead link."""
 
 _REST = 0.015
-"""Changes within this time of a push go out together."""
+"""Changes within so many real seconds of a push go out together."""
 
 _DETAIL_REST = 0.0025
 """Seconds between refreshes in detail, for each watcher: the more watch, the less often robots' motion is sent."""
@@ -28,18 +28,27 @@ _DETAIL_REST = 0.0025
 _CHARTS_AT_ONCE = 600
 """Robots' charts times the operators who are sent them, in one push. More would hold up the next change."""
 
+# WebSocket close codes.
+_POLICY_VIOLATION = 1008
+_TRY_AGAIN_LATER = 1013
+
 
 class Live:
-    """Lives on the server's event loop."""
+    """Refreshes the `board` when the `mirror` changes, and pushes it over WebSockets. It runs on the event loop.
+
+    `watchers` counts each caller's open sockets.
+    """
 
     def __init__(self, mirror: Mirror, board: Board) -> None:
         self.watchers: Counter[Caller] = Counter()
-        self._mirror, self._board = mirror, board
+        self._mirror = mirror
+        self._board = board
         self._changed = asyncio.Event()
         self._refreshed = asyncio.Event()
 
     @contextlib.asynccontextmanager
     async def running(self, _: object) -> AsyncIterator[None]:
+        """The app's lifespan, during which the board is kept fresh."""
         loop = asyncio.get_running_loop()
 
         def wake() -> None:
@@ -52,9 +61,15 @@ class Live:
         task.cancel()
 
     async def serve(self, socket: WebSocket, caller: Caller, identify: Callable[[], Caller | None]) -> None:
-        """Push until the page leaves, or `identify` no longer gives `caller`."""
-        if not self._has_room_for(caller):
-            return await socket.close(1013)
+        """Push to one page until it leaves, or its caller may no longer watch.
+
+        Args:
+            socket: The page's WebSocket, not yet accepted. It is refused if there are too many.
+            caller: Who opened it.
+            identify: Checks their sign-in again, before each push, so that a removed token ends the pushes.
+        """
+        if not self._may_open_socket(caller):
+            return await socket.close(_TRY_AGAIN_LATER)
         self.watchers[caller] += 1
         try:
             await socket.accept("mws" if "mws" in socket.scope["subprotocols"] else None)
@@ -67,7 +82,7 @@ class Live:
         finally:
             self.watchers[caller] -= 1
 
-    def _has_room_for(self, caller: Caller) -> bool:
+    def _may_open_socket(self, caller: Caller) -> bool:
         free = MAX_SOCKETS - self.watchers.total()
         if caller.is_operator:
             return free > 0
@@ -78,7 +93,7 @@ class Live:
         with contextlib.suppress(WebSocketDisconnect, RuntimeError):  # the latter: it has closed meanwhile
             with contextlib.suppress(UnavailableError):
                 await self._push_while_admitted(socket, caller, identify)
-            await socket.close(1008)
+            await socket.close(_POLICY_VIOLATION)
 
     async def _push_while_admitted(
         self, socket: WebSocket, caller: Caller, identify: Callable[[], Caller | None]
@@ -89,7 +104,8 @@ class Live:
         while await refreshed.wait():
             refreshed = self._refreshed
             message, texts = self._board.update(caller, sent)
-            if (texts is not sent and texts != sent) or time.monotonic() - sent_at >= HEARTBEAT:
+            has_changed = texts is not sent and texts != sent
+            if has_changed or time.monotonic() - sent_at >= HEARTBEAT:
                 if identify() != caller:
                     return
                 sent_at = time.monotonic()
@@ -108,12 +124,17 @@ class Live:
             if watchers := self.watchers.total():
                 if not owes_detail:
                     detail_due = time.monotonic() + watchers * _DETAIL_REST
-                operators = sum(count for caller, count in self.watchers.items() if caller.is_operator)
-                try:
-                    self._board.refresh(not owes_detail, math.ceil(_CHARTS_AT_ONCE / max(operators, 1)))
-                except Exception:  # one odd message must not end the pushes for good
-                    logging.getLogger(__name__).exception("cannot show the fleet's state")
-                else:
-                    self._refreshed.set()
-                    self._refreshed = asyncio.Event()
+                self._refresh_board(in_detail=not owes_detail)
             await asyncio.sleep(_REST)
+
+    def _refresh_board(self, in_detail: bool) -> None:
+        """Refresh the board, and wake the task of each watcher."""
+        operators = sum(count for caller, count in self.watchers.items() if caller.is_operator)
+        most_charts = math.ceil(_CHARTS_AT_ONCE / max(operators, 1))
+        try:
+            self._board.refresh(in_detail, most_charts)
+        except Exception:  # one odd message must not end the pushes for good
+            logging.getLogger(__name__).exception("cannot show the fleet's state")
+        else:
+            self._refreshed.set()
+            self._refreshed = asyncio.Event()

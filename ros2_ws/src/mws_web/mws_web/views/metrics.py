@@ -19,6 +19,11 @@ _BATTERY_GAUGES = {
 
 
 class Metrics(Collector):
+    """Prometheus's `registry` for the fleet. Gauges are read from the `mirror` at each scrape.
+
+    Histograms and counters of time need every message, so they are fed through the `hear_` methods.
+    """
+
     def __init__(self, mirror: Mirror) -> None:
         self._mirror = mirror
         self.registry = CollectorRegistry()
@@ -35,23 +40,28 @@ class Metrics(Collector):
         self._last_solve = 0.0
 
     def hear_queue(self, queue: JobQueue) -> None:
+        """Record the wait, in fleet seconds, of each job that the `queue` newly shows as delivered."""
         delivered = {status.job.id: status for status in queue.jobs if status.state == "delivered"}
         if self._delivered is not None:  # those in the first message were delivered before this node started
-            for status in map(delivered.__getitem__, delivered.keys() - self._delivered):
+            for job_id in delivered.keys() - self._delivered:
+                status = delivered[job_id]
                 self._waits.observe(max(status.finished_at - status.submitted_at - status.job.release, 0))
         self._delivered = set(delivered)
 
     def hear_plan(self, plan: TemporalPlan) -> None:
+        """Record the real seconds that it took to make the `plan`, if it is a new one."""
         if plan.solve_time and plan.solve_time != self._last_solve:  # a plan whose times drift is published again
             self._planning.observe(plan.solve_time)
         self._last_solve = plan.solve_time
 
     def hear_event(self, event: Event) -> None:
+        """Add the processes that an `event` reports as done to their machines' busy time."""
         for action in event.done:
             if action.type == "process":
                 self._machine_time.labels(action.robot, action.machine).inc(max(action.duration, 0))
 
     def collect(self) -> Iterator[Metric]:
+        """The metrics that are read from the mirror. The registry calls this at each scrape."""
         silent = self._mirror.silent()
         up = GaugeMetricFamily("mws_up", "Whether a node of the fleet is heard.", labels=["node"])
         for part in self._mirror.parts:
@@ -65,14 +75,15 @@ class Metrics(Collector):
             yield from self._of_batteries()
 
     def _of_queue(self) -> Iterator[Metric]:
-        queue, now = self._mirror.queue, self._mirror.now()
+        queue = self._mirror.queue
+        now = self._mirror.now()
         length = GaugeMetricFamily("mws_queue_length", "Open jobs.", labels=["state"])
         for state in OPEN_STATES:
             length.add_metric([state], sum(status.state == state for status in queue.jobs))
         finished = CounterMetricFamily("mws_jobs_finished", "Over the life of the database.", labels=["state"])
         for outcome in FINISHED_STATES:
             finished.add_metric([outcome], getattr(queue, outcome))
-        waits = [now - s.submitted_at - s.job.release for s in queue.jobs if s.state in OPEN_STATES]
+        waits = [now - status.submitted_at - status.job.release for status in queue.jobs if status.state in OPEN_STATES]
         longest = GaugeMetricFamily("mws_longest_wait_seconds", "Of an open job, since its release.", max([0, *waits]))
         yield from (length, finished, longest)
         yield CounterMetricFamily("mws_jobs_stale", "Jobs of which an item outlasted its fresh_for.", queue.stale)

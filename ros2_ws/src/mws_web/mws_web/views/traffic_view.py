@@ -6,6 +6,8 @@ from mws_core.protocol.ways import PassageStatus, RobotWay, WayPoint
 
 
 class WayView(BaseModel):
+    """A robot's grant: the stretch of its route that traffic control lets it drive now. Points are in metres."""
+
     robot: str
     granted: list[WayPoint] = Field(description="The points that it may drive through, from the last that it passed.")
     waits_for: str | None = Field(description="The robot in its way.")
@@ -14,6 +16,7 @@ class WayView(BaseModel):
 
     @staticmethod
     def of(way: RobotWay) -> "WayView":
+        """The view of a robot's `way`, with its points rounded to millimetres."""
         return WayView(
             robot=way.robot,
             granted=[WayPoint(round(point.x, 3), round(point.y, 3), point.level) for point in way.granted],
@@ -36,5 +39,6 @@ class PassageView(BaseModel):
 
     @staticmethod
     def of(passage: PassageStatus) -> "PassageView":
+        """The view of a `passage`, with None for its empty texts."""
         texts = {"robot": passage.robot or None, "level": passage.level or None, "outage": passage.outage or None}
         return PassageView.model_validate(vars(passage) | texts)

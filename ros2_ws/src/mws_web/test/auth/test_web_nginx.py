@@ -124,9 +124,9 @@ def test_the_proxy_signs_people_in(behind_nginx, visit, idle_fleet):
     assert idle_fleet.job(followed_id(page)).owner == "east"
     expect(button(page, "Sign out east")).to_have_count(0)
 
-    claim = {"X-Forwarded-User": "desk"}
+    forged = {"X-Forwarded-User": "desk"}
     with httpx.Client(base_url=site.url, verify=site.tls, timeout=60, trust_env=False) as client:
         assert client.get("/api/me", auth=("desk", "open")).json()["role"] == "operator"
-        assert client.get("/api/me", auth=("east", "open"), headers=claim).json()["role"] == "customer"
+        assert client.get("/api/me", auth=("east", "open"), headers=forged).json()["role"] == "customer"
     with httpx.Client(transport=httpx.HTTPTransport(local_address="127.0.0.2"), timeout=60) as bypassing:
-        assert bypassing.get(f"{site.node.url}/api/me", headers=claim).status_code == 401
+        assert bypassing.get(f"{site.node.url}/api/me", headers=forged).status_code == 401

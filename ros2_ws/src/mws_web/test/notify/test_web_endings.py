@@ -103,7 +103,7 @@ class Day:
         assert self.fleet.questions.empty()
         return {self.told.get() for _ in range(self.told.qsize())}
 
-    def _tell(self, notice, status, word):
+    def _tell(self, notice, status, customer_status):
         self.told.put(status.job.id)
 
     def _find(self, wanted):

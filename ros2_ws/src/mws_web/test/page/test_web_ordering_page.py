@@ -1,4 +1,4 @@
-"""Baskets, times, links and word of arrival, in Chromium against a real fleet."""
+"""Baskets, times, links and notices of arrival, in Chromium against a real fleet."""
 
 import io
 import re
@@ -92,7 +92,7 @@ def test_a_hidden_tab_tells_of_a_delay_and_of_the_arrival(visit, idle_fleet):
     idle_fleet.client.simulate_obstacle("waiter")
     idle_fleet.client.confirm("waiter", job_id)
     expect(page).to_have_title(re.compile("^Delayed"))
-    # Word that it is running late may come first.
+    # A notice that it is running late may come first.
     page.wait_for_function("() => heard.notifications.some(([, text]) => text.includes('held up'))", polling=100)
     idle_fleet.client.rescue("waiter", "kitchen")
     expect(page).to_have_title(re.compile(r"^It is here · \d"))

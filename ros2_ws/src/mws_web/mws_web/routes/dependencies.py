@@ -1,0 +1,47 @@
+"""FastAPI dependencies: what a route may ask for as an argument, and what it may require before it runs."""
+
+from typing import Annotated
+
+from fastapi import Depends, HTTPException
+from starlette.requests import HTTPConnection
+
+from mws_web.auth.access import Caller
+from mws_web.services import Services
+
+
+# These are coroutines only because FastAPI would hand a plain function to another thread.
+async def _services(connection: HTTPConnection) -> Services:
+    services: Services = connection.app.state.services
+    return services
+
+
+async def _caller(connection: HTTPConnection) -> Caller:
+    caller: Caller = connection.state.caller
+    return caller
+
+
+Shared = Annotated[Services, Depends(_services)]
+"""An argument of this type gets the node's one `Services`."""
+Calling = Annotated[Caller, Depends(_caller)]
+"""An argument of this type gets the caller whom the guard has admitted."""
+
+
+async def _operator(caller: Calling) -> None:
+    if not caller.is_operator:
+        raise HTTPException(403, "this needs an operator's token")
+
+
+async def _queue(services: Shared) -> None:
+    await services.require("queue")
+
+
+async def _planner(services: Shared) -> None:
+    await services.require("planner")
+
+
+OPERATOR = Depends(_operator)
+"""Refuses a customer, with 403."""
+QUEUE = Depends(_queue)
+"""Refuses with 503 while the queue is silent."""
+PLANNER = Depends(_planner)
+"""Refuses with 503 while the planner is silent."""
