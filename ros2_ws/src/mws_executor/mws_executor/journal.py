@@ -1,4 +1,7 @@
-"""A robot's journal: the truth about what it did, kept across crashes."""
+"""A robot's journal: the truth about what it did, kept across crashes.
+
+It is written ahead: a step is on disk before it begins. The names of these dataclasses' fields are the stored keys.
+"""
 
 from dataclasses import dataclass, field
 
@@ -21,7 +24,20 @@ JOURNAL = Format(
 
 @dataclass
 class Held:
-    """A claimed job. A step is in `started` on disk before it begins, so one that is not also `done` may have run."""
+    """A claimed job, and how far the robot has got with it.
+
+    Attributes:
+        job: The job as the queue gave it.
+        claim: The id of the claim.
+        attempt: The attempt that was claimed.
+        started: A step is here, on disk, before it begins. So one that is not also `done` may or may not have run.
+        done: The steps that have ended well.
+        retries: How often a person has had a step of unknown outcome repeated.
+        outcome: How the job ended; empty until it has.
+        reason: Why it failed or was cancelled, and what to take off the robot, for people.
+        made: For a job with a `fresh_for`, when each step ended, in seconds on the fleet clock.
+        stale: Whether one of its items has gone stale.
+    """
 
     job: Job
     claim: str
@@ -32,10 +48,10 @@ class Held:
     outcome: Outcome = ""
     reason: str = ""
     made: list[tuple[StepKey, float]] = field(default_factory=list)
-    """For a job with a `fresh_for`, when each step ended, on the fleet clock."""
     stale: bool = False
 
     def report(self) -> JobReport:
+        """This job's part of the robot's report to the queue."""
         done = tuple(StepId(*key) for key in self.done)
         return JobReport(self.job.id, self.claim, done, self.outcome, self.reason, self.stale)
 
@@ -45,9 +61,14 @@ class Held:
         begun = self.started
         if self.retries and not begun:  # a first step was cut short, and has not yet been repeated
             begun = [key for key in needs if not needs[key]]
-        users = {key: [other for other in needs if key in needs[other]] for key in begun if key[0] != "deliver"}
-        left = [key for key, using in users.items() if not using or not all(self._uses_up(user) for user in using)]
-        return [self.job.steps[key].item or f"the item of {key[0]} {key[1] + 1}" for key in left]
+        items = []
+        for key in begun:
+            kind, index = key
+            users = [other for other in needs if key in needs[other]]
+            is_used_up = users and all(self._uses_up(user) for user in users)
+            if kind != "deliver" and not is_used_up:
+                items.append(self.job.steps[key].item or f"the item of {kind} {index + 1}")
+        return items
 
     def _uses_up(self, key: StepKey) -> bool:
         return key in (self.done if key[0] == "deliver" else self.started)
@@ -55,18 +76,36 @@ class Held:
 
 @dataclass
 class BatteryMemory:
-    """All in shares of the capacity."""
+    """What a robot remembers of its battery, all in shares of the capacity.
+
+    Attributes:
+        charge: What was left when it was last saved; None before that.
+        stated_drain: What should have been drawn lately, by the scenario.
+        real_drain: What was measured meanwhile.
+    """
 
     charge: float | None = None
     stated_drain: float = 0
-    """What should have been drawn lately, by the scenario."""
     real_drain: float = 0
-    """What was measured meanwhile."""
 
 
 @dataclass
 class Memory:
-    """Everything a robot must still know after a restart."""
+    """Everything a robot must still know after a restart.
+
+    Attributes:
+        robot: Its name.
+        place: Where it last stood, or the place that it was coming to.
+        boots: How often its executor has started.
+        stuck: Why it needs a rescue, or empty.
+        stopped: Whether the fleet is stopped.
+        paused: Whether this robot is paused.
+        closed_lanes: The two ends of each closed lane.
+        jobs: Its claimed jobs, by id, until the queue has heard how they ended.
+        point: Under traffic control, the last location or cut that it passed.
+        leftovers: What cancelled and failed jobs have left on board.
+        battery: Its charge and its learnt drain.
+    """
 
     robot: str
     place: str
@@ -77,7 +116,6 @@ class Memory:
     closed_lanes: list[tuple[str, str]] = field(default_factory=list)
     jobs: dict[str, Held] = field(default_factory=dict)
     point: str | None = None
-    """Under traffic control, the last location or cut that it passed."""
     leftovers: list[Leftover] = field(default_factory=list)
     battery: BatteryMemory = field(default_factory=BatteryMemory)
 
@@ -86,7 +124,19 @@ _MEMORY = TypeAdapter(Memory)
 
 
 class Journal:
-    """Change `memory`, then `save` it. After a failed save, `error` says why until one succeeds."""
+    """A robot's stored `memory`: change that, and then `save` it. Opening it counts as a start of the executor.
+
+    Raises InputError for another robot's journal, and UnavailableError if it cannot be written.
+
+    Args:
+        database: Of the format `JOURNAL`.
+        robot: The robot's name.
+        start: The place at which a robot with a new journal stands.
+
+    Attributes:
+        identity: Tells this journal from any other, such as a later one of the same robot.
+        error: Why the last save failed, until one succeeds; else empty.
+    """
 
     def __init__(self, database: Database, robot: str, start: str) -> None:
         self._database = database
@@ -103,16 +153,19 @@ class Journal:
             raise UnavailableError(self.error)
 
     def hold(self, held: Held, document: bytes) -> None:
+        """Store a newly claimed job, with the `document` that it prints, which is empty if it has none."""
         self.memory.jobs[held.job.id] = held
         if document:
             self._unsaved_documents[held.job.id] = document
         self.save()
 
     def document(self, job_id: str) -> bytes:
+        """The stored document of the job `job_id`; empty if there is none."""
         row = self._database.sql.execute("SELECT content FROM documents WHERE id = ?", (job_id,)).fetchone()
         return row[0] if row else b""
 
     def save(self) -> bool:
+        """Write `memory` and the held jobs' documents in one transaction. Return whether that worked."""
         try:
             with self._database.transaction() as sql:
                 self._database.set("memory", _MEMORY.dump_python(self.memory, mode="json"))

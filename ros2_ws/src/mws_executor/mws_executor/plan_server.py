@@ -16,10 +16,19 @@ from mws_ros.convert import from_msg, to_msg
 
 
 class PlanServer:
-    """A goal lasts until its steps are done or a newer plan replaces it. Call `update` after each tick."""
+    """Takes plans for a runner. A goal lasts until its steps are done, or it is cancelled or replaced.
+
+    Args:
+        node: Hosts the server.
+        name: The action's name.
+        runner: Follows the plans.
+        wake: Ticks the runner, after each plan that is taken or rejected.
+    """
 
     def __init__(self, node: Node, name: str, runner: Runner, wake: Callable[[], None]) -> None:
-        self._node, self._runner, self._wake = node, runner, wake
+        self._node = node
+        self._runner = runner
+        self._wake = wake
         self._goal: Any = None
         self._outcomes: dict[bytes, Future] = {}
         self._progress: object = None
@@ -36,6 +45,7 @@ class PlanServer:
         )
 
     def update(self) -> None:
+        """End the goal if it is done or cancelled, or else give feedback on any progress. Call it after each tick."""
         if self._goal is None:
             return
         steps_left = self._runner.workload.steps_left
@@ -44,7 +54,12 @@ class PlanServer:
             self._end(ExecutePlan.Result.CANCELLED)
         elif not steps_left:
             self._end(ExecutePlan.Result.COMPLETED)
-        elif (progress := (steps_left, list(self._runner.steps.running))) != self._progress:
+        else:
+            self._give_feedback(steps_left)
+
+    def _give_feedback(self, steps_left: int) -> None:
+        progress = steps_left, list(self._runner.steps.running)
+        if progress != self._progress:
             self._progress = progress
             jobs = [to_msg(job) for job in self._runner.steps.status()]
             self._goal.publish_feedback(ExecutePlan.Feedback(steps_left=steps_left, jobs=jobs))
@@ -63,7 +78,8 @@ class PlanServer:
         return GoalResponse.ACCEPT
 
     def _begin(self, goal: Any) -> None:
-        self._goal, self._progress = goal, None
+        self._goal = goal
+        self._progress = None
         self._outcomes[bytes(goal.goal_id.uuid)] = Future(executor=self._node.executor)
         goal.execute()
         self.update()
@@ -77,6 +93,10 @@ class PlanServer:
     async def _await_outcome(self, goal: Any) -> ExecutePlan.Result:
         outcome = await self._outcomes[bytes(goal.goal_id.uuid)]
         del self._outcomes[bytes(goal.goal_id.uuid)]
-        ends = {ExecutePlan.Result.COMPLETED: goal.succeed, ExecutePlan.Result.CANCELLED: goal.canceled}
-        ends.get(outcome, goal.abort)()
+        if outcome == ExecutePlan.Result.COMPLETED:
+            goal.succeed()
+        elif outcome == ExecutePlan.Result.CANCELLED:
+            goal.canceled()
+        else:
+            goal.abort()
         return ExecutePlan.Result(outcome=outcome)

@@ -2,100 +2,144 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
-from mws_core import Process, Robot, Site
-from mws_core.rules.reachability import stated_parking
+from mws_core import Site
 from mws_core.runtime.clock import Clock
 from mws_executor.driving.driver import Driver
+from mws_executor.driving.resting import Goal, Resting
 from mws_executor.jobs.acceptance import JobAcceptance
 from mws_executor.jobs.agenda import Entry
 from mws_executor.jobs.schedule import Leg, current_leg
-from mws_executor.jobs.workload import Workload
+from mws_executor.jobs.workload import Stop, Workload
 from mws_executor.power.manager import PowerManager
 
 
+class _Context(NamedTuple):
+    """What stays the same throughout one call of `steer`."""
+
+    site: Site
+    first_stop: str | None
+
+
 class Steering:
-    """Whatever the errand, the base is only ever sent to a place on the robot's own side of the site."""
+    """Chooses the driver's goal. The base is only ever sent to a place on the robot's side of the site, or home.
+
+    Args:
+        workload: The plan's schedule, and the jobs.
+        acceptance: Knows the robot's side.
+        resting: The fallback for when the plan names no place that the robot can use.
+        driver: What it steers.
+        power: None for a robot with no battery.
+        clock: The robot's clock.
+
+    Attributes:
+        goal: Where the base was last sent.
+    """
 
     def __init__(
         self,
-        robot: Robot,
+        *,
         workload: Workload,
-        screening: JobAcceptance,
+        acceptance: JobAcceptance,
+        resting: Resting,
         driver: Driver,
+        power: PowerManager | None,
         clock: Clock,
-        power: PowerManager | None = None,
     ) -> None:
-        self._robot = robot
         self._workload = workload
-        self._screening = screening
+        self._acceptance = acceptance
+        self._resting = resting
         self._driver = driver
-        self._clock = clock
         self._power = power
+        self._clock = clock
+        self.goal = Goal(None, is_stop=False)
 
     def steer(self, agenda: Sequence[Entry], site: Site) -> float:
-        """Head for the first stop of `agenda`, or what the plan puts before it. Return the moment to steer again."""
+        """Head for the first stop of `agenda`, or what the plan puts before it, on the open lanes of `site`.
+
+        Return the moment at which to steer again, on the robot's clock; infinite if time alone changes nothing.
+        """
         schedule = self._workload.schedule
-        steps = ((entry, self._workload.job(entry[0]).steps[entry[1]]) for entry in agenda)
-        stop, place = next(
-            ((entry, step.location) for entry, step in steps if not isinstance(step, Process)), (None, "")
-        )
+        stop = self._workload.first_stop(agenda)
+        context = _Context(site, stop.place if stop else None)
         if self._power:
             if self._power.plug.docking:
                 return math.inf
-            if own := self._power.own_legs(self._workload.plan_id, schedule.charges_before(stop)):
-                return self._follow(own, math.inf, site)
-            if self._power.is_short and stop not in schedule.approaches and schedule.afterwards is not None:
+            entry = stop.entry if stop else None
+            own_legs = self._power.own_legs(self._workload.plan_id, schedule.charges_before(entry), site)
+            if own_legs:
+                return self._follow(own_legs, math.inf, context)
+            is_set_aside = entry not in schedule.approaches and schedule.afterwards is not None
+            if self._power.is_short and is_set_aside:
                 stop = None  # the planner has set its job aside, and it would stand there in the others' way
         if stop:
-            return self._approach(stop, place, schedule.approaches.get(stop, []), site)
+            return self._approach(stop, schedule.approaches.get(stop.entry, []), context)
         if schedule.afterwards is None:
-            self._head_for(stated_parking(self._robot, self._screening.side) or "", site)
+            self._head_for(None, context)
             return math.inf
-        return self._follow(schedule.afterwards, math.inf, site)
+        return self._follow(schedule.afterwards, math.inf, context)
 
-    def _approach(self, stop: Entry, place: str, legs: list[Leg], site: Site) -> float:
-        driver, now = self._driver, self._clock()
-        leave = self._workload.due(stop)
+    def _approach(self, stop: Stop, legs: list[Leg], context: _Context) -> float:
+        """Follow the `legs` before a stop, and then drive to it. Return the moment at which to steer again."""
         if any(leg.has_own_end for leg in legs):
-            return self._follow(legs, math.inf, site)
+            return self._follow(legs, math.inf, context)
+        driver = self._driver
+        now = self._clock()
+        due = self._workload.due(stop.entry)
         # The plan has no move left that leads there, as when a person has put the robot elsewhere: leave in time.
-        if leave > now and place != driver.goal:
-            leave -= driver.report.time_to_place + sum(site.leg_times(site.route(driver.report.place, place)))
-            if leave > now and not driver.stands_at(place):
-                return self._follow(legs, leave, site)
-        return now if self._head_for(place, site) else math.inf
+        if due > now and stop.place != driver.goal:
+            route = context.site.route(driver.report.place, stop.place)
+            travel = driver.report.time_to_place + sum(context.site.leg_times(route))
+            leave = due - travel
+            if leave > now and not driver.stands_at(stop.place):
+                return self._follow(legs, leave, context)
+        was_there = driver.stands_at(stop.place)
+        self._head_for(stop.place, context)
+        has_just_arrived = driver.stands_at(stop.place) and not was_there  # as over a lane of no length
+        return now if has_just_arrived else math.inf
 
-    def _follow(self, legs: list[Leg], stop_due: float, site: Site) -> float:
+    def _follow(self, legs: list[Leg], stop_due: float, context: _Context) -> float:
+        """Do the leg that is due, and remove it from `legs` once it ends. Return the moment at which to steer again."""
         now = self._clock()
         leg, until = current_leg(legs, now, stop_due)
-        place = leg.activity.location if leg else ""
-        if leg and leg.activity.type == "charge":
-            ends = self._charge(leg, site)
+        if leg is None:
+            self._head_for("", context)
+            return until
+        if leg.activity.type == "charge":
+            ends = self._charge(leg, context)
         else:
-            self._head_for(place, site)
-            ends = now if self._driver.stands_at(place) or place not in self._screening.side else math.inf
-        if leg is None or not leg.has_own_end:
+            place = leg.activity.location
+            self._head_for(place, context)
+            is_over = self._driver.stands_at(place) or place not in self._acceptance.side
+            ends = now if is_over else math.inf
+        if not leg.has_own_end:
             return until
         if ends <= now:
             del legs[: legs.index(leg) + 1]
         return ends
 
-    def _charge(self, leg: Leg, site: Site) -> float:
+    def _charge(self, leg: Leg, context: _Context) -> float:
         """Return when the charge ends: at once, if the robot cannot charge there."""
         place = leg.activity.location
-        if self._power:
-            self._power.plug.refuse_unknown(place)
-        if not (self._power and self._power.plug.can_use(place) and place in self._screening.side):
-            self._head_for("", site)
+        power = self._power
+        if power:
+            power.plug.refuse_unknown(place)
+        if power is None or not power.plug.can_use(place) or place not in self._acceptance.side:
+            self._head_for("", context)
             return self._clock()
-        self._head_for(place, site, to_charge=True)
-        return self._power.charge(leg) if self._driver.stands_at(place) else math.inf
+        self._head_for(place, context, to_charge=True)
+        return power.charge(leg) if self._driver.stands_at(place) else math.inf
 
-    def _head_for(self, place: str, site: Site, to_charge: bool = False) -> bool:
-        """Return whether that alone has brought the base there, as over a lane of no length."""
+    def _head_for(self, planned: str | None, context: _Context, to_charge: bool = False) -> None:
+        """`planned` is as `Resting.goal` takes it."""
         if self._power:
-            self._power.plug.want(place if to_charge else None)
-        was_there = self._driver.stands_at(place)
-        self._driver.head_for(place if place in self._screening.side else None, site)
-        return self._driver.stands_at(place) and not was_there
+            self._power.plug.want(planned if to_charge else None)
+        self.goal = self._resting.goal(
+            planned,
+            place=self._driver.report.place,
+            side=self._acceptance.side,
+            first_stop=context.first_stop,
+            site=context.site,
+        )
+        self._driver.head_for(self.goal.place, context.site)

@@ -14,7 +14,7 @@ _CORRECTIONS = 3
 
 
 class Progress:
-    """Progress is getting nearer to the next place than ever before on this drive."""
+    """Times one try of a drive by `clock`. Progress is getting nearer to the next place than ever on that try."""
 
     def __init__(self, clock: Clock) -> None:
         self._clock = clock
@@ -25,7 +25,7 @@ class Progress:
         self._corrections = 0
 
     def stalled_for(self, report: BaseReport) -> float:
-        """Take the latest report, and return the seconds since the last progress."""
+        """Take the latest `report`, and return the seconds since the last progress; 0 for a `waiting` base."""
         left = report.time_to_place
         if report.place != self._place:
             self._place = report.place

@@ -11,6 +11,7 @@ from mws_core.runtime.clock import Clock
 from mws_executor.bases.interface import BaseReport
 
 _KEPT = 50
+"""The most timings that wait to be passed on."""
 _ON_PACE = 0.02
 """The share by which a lane's time may be off and still count as the stated one."""
 
@@ -21,7 +22,18 @@ class _Entered(NamedTuple):
 
 
 class Stopwatch:
-    """Show it every report of the base. A lane on which the base waited, stopped or was in doubt is not timed."""
+    """Measures how long lanes and hand-overs really take. Show it every report of the base.
+
+    A lane on which the base waited, stopped or was not sure of its position is not timed.
+
+    Args:
+        site: Has the stated time of each lane.
+        report: The base's first report.
+        clock: The robot's clock.
+
+    Attributes:
+        timings: Those not yet passed on. Whoever passes them on clears it.
+    """
 
     def __init__(self, site: Site, report: BaseReport, clock: Clock) -> None:
         self._site = site
@@ -31,16 +43,16 @@ class Stopwatch:
         self._lane: _Entered | None = None
         self._off_pace = False
         self.timings: deque[Timing] = deque(maxlen=_KEPT)
-        """Those not yet passed on."""
 
     def next_look(self) -> float:
         """The seconds until the base passes a place. A robot that keeps the stated pace is not worth waking for it."""
         report = self._report
-        return (
-            report.time_to_place if self._off_pace and report.state == "driving" and report.time_to_place else math.inf
-        )
+        if self._off_pace and report.state == "driving" and report.time_to_place:
+            return report.time_to_place
+        return math.inf
 
     def watch(self, report: BaseReport) -> None:
+        """Take the base's latest `report`, and time the lane that it has finished, if any."""
         now = self._clock()
         before = self._report
         # Not the moment of the next report: Nav2 heads on a metre early, and a simulated base is seldom looked at.
@@ -56,6 +68,7 @@ class Stopwatch:
         self._seen = now
 
     def note_step(self, job: Job, done: Action) -> None:
+        """Time the step of `job` that is now `done`, if it is a fetch or a delivery."""
         if done.type == "fetch" or done.type == "deliver":
             self.timings.append(Timing(done.type, done.location, "", job.steps[done.step].duration, done.duration))
 

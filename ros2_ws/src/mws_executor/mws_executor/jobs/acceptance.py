@@ -21,14 +21,25 @@ _LASTING = (
 
 
 class JobAcceptance:
-    """Knows the side of the site that the robot keeps to, and the jobs that it refuses."""
+    """Knows the side of the site that a robot keeps to, and the jobs that it refuses.
 
-    def __init__(self, robot: Robot, site: Site) -> None:
-        self.home = home_of(robot, site)
+    Args:
+        robot: Its settings.
+        site: The site with every lane that the robot may take, open or closed.
+        home: The place that it must be able to get back to; by default `home_of(robot, site)`.
+
+    Attributes:
+        side: The places that it may be sent to now.
+        objections: By the id of each job that it cannot do now, why not.
+        cut_off: The places that traffic control cannot get it to just now.
+        cut_off_by: Who is in the way, for people.
+    """
+
+    def __init__(self, robot: Robot, site: Site, home: str | None = None) -> None:
+        self.home = home or home_of(robot, site)
         self.side = site.side(self.home)
         self.objections: dict[str, Objection] = {}
         self.cut_off: Collection[str] = ()
-        """The places that traffic control cannot get the robot to just now."""
         self.cut_off_by = ""
         self._robot = robot.model_copy(update={"end": None})  # a running robot has no last job to end after
         self._whole_site = site
@@ -36,38 +47,54 @@ class JobAcceptance:
 
     @property
     def refusals(self) -> tuple[Refusal, ...]:
+        """The `objections`, as the robot's status has them."""
         return tuple(Refusal(job_id, found.cause) for job_id, found in self.objections.items())
 
     def lasting_objection(self, job: Job) -> Objection | None:
-        """Why this robot can never do `job`. Such a job stays among its refusals."""
+        """Why this robot can never do `job`, if so. Such a job stays among its refusals."""
         found = objection(job, self._robot, at_home(self.home, self._whole_site), self._whole_site)
         if found is None or found.ground not in _LASTING:
             return None
         self._refused[job.id] = job
         return found
 
+    def set_blocked(self, places: Collection[str], cause: str) -> None:
+        """Say which `places` traffic control cannot get the robot to just now, and the `cause` for people."""
+        self.cut_off = places
+        self.cut_off_by = cause
+
     def forget_all_but(self, job_ids: Collection[str]) -> None:
+        """Stop checking earlier refusals, except for the `job_ids` that the planner still asks about."""
         self._refused = {job_id: job for job_id, job in self._refused.items() if job_id in job_ids}
 
     def update(self, place: str, site: Site, held: Mapping[str, Held], offered: Iterable[Job]) -> None:
-        """Ask again, from `place` on the open lanes of `site`: for earlier refusals too, as they may have ended."""
+        """Work out `side` and `objections` again: for earlier refusals too, as their causes may have ended.
+
+        Args:
+            place: Where the base is, or the place that it comes to next.
+            site: The site with only its open lanes.
+            held: The claimed jobs, by id.
+            offered: The plan's other jobs.
+        """
         unfinished = [claimed for claimed in held.values() if not claimed.outcome]
         stops = (stops_left(claimed.job, claimed.started) for claimed in unfinished)
         self.side = side_for(place, self.home, site, stops)
         on_board = {claimed.job.id: dict.fromkeys(claimed.started, 0.0) for claimed in unfinished}
         state = RobotState(place, on_board=on_board, side=self.side)
-        jobs = {job.id: job for job in (*self._refused.values(), *offered, *(claimed.job for claimed in unfinished))}
-        answers = (
-            (job_id, objection(job, self._robot, state, site) or self._blocked(job, on_board.get(job_id, ())))
-            for job_id, job in jobs.items()
-        )
-        self.objections = {job_id: found for job_id, found in answers if found}
+        jobs = dict(self._refused)
+        jobs.update((job.id, job) for job in offered)
+        jobs.update((claimed.job.id, claimed.job) for claimed in unfinished)
+        self.objections = {}
+        for job_id, job in jobs.items():
+            found = objection(job, self._robot, state, site) or self._blocked(job, on_board.get(job_id, ()))
+            if found:
+                self.objections[job_id] = found
         self._refused = {job_id: jobs[job_id] for job_id in self.objections if job_id not in held}
 
     def _blocked(self, job: Job, started: Collection[StepKey]) -> Objection | None:
-        places = sorted(place for place in stops_left(job, started) if place in self.cut_off) if self.cut_off else ()
-        if not places:
+        if not self.cut_off:
             return None
-        return Objection(
-            RejectionReason.NO_WAY, (), f"needs {places[0]}, and the way is blocked: {self.cut_off_by}", places[0]
-        )
+        place = min((stop for stop in stops_left(job, started) if stop in self.cut_off), default=None)
+        if place is None:
+            return None
+        return Objection(RejectionReason.NO_WAY, (), f"needs {place}, and the way is blocked: {self.cut_off_by}", place)

@@ -24,29 +24,39 @@ def completed_order(planned: Iterable[Entry], jobs: Mapping[str, Job]) -> list[E
                 add(job_id, needed)
             order[job_id, key] = None
 
-    for job_id, key in [*planned, *((job.id, key) for job in jobs.values() for key in job.prerequisites)]:
+    every_step = [(job.id, key) for job in jobs.values() for key in job.prerequisites]
+    for job_id, key in [*planned, *every_step]:
         if job_id in jobs and key in jobs[job_id].steps:
             add(job_id, key)
     return list(order)
 
 
-def within_room(
+def within_load_limits(
     order: list[Entry],
     robot: Robot,
     jobs: Mapping[str, Job],
     opened: Collection[str],
     taken: Mapping[Compartment, int] | None = None,
 ) -> list[Entry]:
-    """Return `order` if every job in it finds a place on board; otherwise one that empties the robot first.
+    """Return `order` if the robot has space for each job in it; otherwise an order that empties the robot first.
 
-    Of the `opened` jobs, those with no step in `order` stay on board throughout, as does what has `taken` places.
+    That order finishes the opened jobs, and then does the others one at a time. It leaves out those that would not fit
+    even then.
+
+    Args:
+        order: The steps still to start.
+        robot: For the limits of its load.
+        jobs: By id, every job that `order` or `opened` names.
+        opened: The jobs on board. Those with no step in `order` stay on board throughout.
+        taken: How many slots of each compartment are taken throughout, as by leftovers.
     """
-    turns = {job_id: turn for turn, job_id in enumerate(dict.fromkeys(job_id for job_id, _ in order), 1)}
-    staying = occupied_by(jobs[job_id] for job_id in opened if job_id not in turns)
+    job_order = dict.fromkeys(job_id for job_id, _ in order)
+    ranks = {job_id: rank for rank, job_id in enumerate(job_order, 1)}
+    staying = occupied_by(jobs[job_id] for job_id in opened if job_id not in ranks)
     staying.update(taken)
-    room = Load(robot, [jobs[job_id] for job_id in opened if job_id in turns], staying)
-    if not room.overfilling([jobs[job_id] for job_id, _ in order]):
+    load = Load(robot, [jobs[job_id] for job_id in opened if job_id in ranks], staying)
+    if not load.overfilling([jobs[job_id] for job_id, _ in order]):
         return order
     emptied = Load(robot, occupied=staying)
     fitting = (entry for entry in order if entry[0] in opened or emptied.fits(jobs[entry[0]]))
-    return sorted(fitting, key=lambda entry: 0 if entry[0] in opened else turns[entry[0]])
+    return sorted(fitting, key=lambda entry: 0 if entry[0] in opened else ranks[entry[0]])

@@ -8,11 +8,14 @@ from mws_core.runtime.clock import Clock
 from mws_executor.journal import Held, Journal
 
 GRACE = 0.5
-"""Seconds past a `fresh_for` that are the network's, and no staleness."""
+"""The seconds by which an item may outlast its `fresh_for` unflagged, to allow for the delay of messages."""
 
 
 class ItemAges:
-    """A robot's own clock starts anew with its executor, so the journal has each item's time on the fleet clock."""
+    """Times the items of perishable jobs, and warns through `emit` of each job that has a stale one.
+
+    A robot's own `clock` starts anew with its executor, so the `journal` has each item's time on the fleet clock.
+    """
 
     def __init__(self, journal: Journal, clock: Clock, emit: Callable[[Event], None]) -> None:
         self._journal = journal
@@ -21,19 +24,24 @@ class ItemAges:
         self._started = clock()
         self._made: dict[tuple[str, StepKey], float] = {}
         self._fleet_ahead: float | None = None
+        """The fleet clock less the robot's, once that has been heard."""
 
     def hear_fleet_clock(self, now: float) -> None:
+        """Note that the fleet clock reads `now`, in seconds."""
         self._fleet_ahead = now - self._clock()
 
     def note_made(self, held: Held, key: StepKey, ago: float = 0) -> None:
-        """Call this before the journal is saved."""
+        """Note that the step `key` of `held` ended `ago` seconds ago. Call this before the journal is saved."""
         if held.job.perishable:
             self._made[held.job.id, key] = self._clock() - ago
             if self._fleet_ahead is not None:
                 held.made.append((key, self._clock() - ago + self._fleet_ahead))
 
     def age(self, held: Held, key: StepKey) -> float:
-        """The seconds since a finished step ended. For one before this start, it is at least the time since then."""
+        """The seconds since the finished step `key` of `held` ended; 0 if nothing in that job perishes.
+
+        An item from before a restart is at least as old as this run of the executor.
+        """
         if not held.job.perishable:
             return 0
         made = self._made.get((held.job.id, key))
@@ -53,15 +61,21 @@ class ItemAges:
             if not held.job.perishable or held.stale or held.outcome:
                 continue
             if key := next(self._stale_items(held), None):
-                held.stale = True
-                self._journal.save()
-                item = held.job.steps[key].item or "item"
-                keeps = f"it keeps for {held.job.fresh_for(key):g} s"
-                text = f"the {item} for {held.job.id} has gone stale on {memory.robot}: {keeps}"
-                self._emit(Event(memory.robot, text, True, held.job.id, self._clock()))
+                self._flag(held, key)
+
+    def _flag(self, held: Held, key: StepKey) -> None:
+        held.stale = True
+        self._journal.save()
+        robot = self._journal.memory.robot
+        item = held.job.steps[key].item or "item"
+        keeps = f"it keeps for {held.job.fresh_for(key):g} s"
+        text = f"the {item} for {held.job.id} has gone stale on {robot}: {keeps}"
+        self._emit(Event(robot, text, warning=True, job=held.job.id, time=self._clock()))
 
     def _stale_items(self, held: Held) -> Iterator[StepKey]:
         for user, makers in held.job.prerequisites.items():
-            for maker in () if user in held.started else makers:
+            if user in held.started:
+                continue
+            for maker in makers:
                 if maker in held.done and self.age(held, maker) > held.job.fresh_for(maker) + GRACE:
                     yield maker

@@ -16,7 +16,14 @@ _MOST = 100
 
 
 class Leftovers:
-    """The journal has every machine of a job, as the scenario may give one `slots` later."""
+    """The list of leftovers in a robot's `journal`. `slots` names the machines that have a limit.
+
+    The journal has every machine of a job, as the scenario may give one `slots` later.
+
+    Attributes:
+        status: The leftovers, each with only the machines in which it takes a slot.
+        occupied: How many slots they take in each compartment.
+    """
 
     def __init__(self, journal: Journal, slots: Collection[str] = ()) -> None:
         self._journal = journal
@@ -26,7 +33,7 @@ class Leftovers:
         self._keep(journal.memory.leftovers)
 
     def add(self, job: Job, items: Sequence[str]) -> None:
-        """Call this before the journal is saved."""
+        """Note the `items` that `job` has left on board. Call this before the journal is saved."""
         kept = [*self._journal.memory.leftovers, Leftover(job.id, tuple(items), tuple(sorted(job.machines)))]
         harmless = [leftover for leftover in kept if not self._blocked_by(leftover)]
         if len(harmless) > _MOST:
@@ -34,7 +41,11 @@ class Leftovers:
         self._keep(kept)
 
     def clear(self, job_id: str = "") -> str:
-        """On a person's word, forget what one job has left, or all of them."""
+        """Forget what the job `job_id` has left or, with no id, every leftover. Return a sentence for people.
+
+        Raises NotFoundError or ConflictError if there is nothing to forget, and UnavailableError if the journal cannot
+        be written.
+        """
         robot = self._journal.memory.robot
         before = self._journal.memory.leftovers
         cleared = [leftover for leftover in before if job_id in ("", leftover.job)]

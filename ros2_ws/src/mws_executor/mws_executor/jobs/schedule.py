@@ -12,41 +12,47 @@ from mws_executor.jobs.agenda import Entry
 class Schedule:
     """When each step may start, and what the base does on the way to each stop.
 
-    Moves, parks and charges belong to the stop that follows them. So they lapse with it, be it already begun or now
-    impossible.
+    Moves, parks and charges belong to the stop that follows them. They are skipped once that stop has begun, or has
+    become impossible.
+
+    Attributes:
+        order: The plan's steps.
+        not_before: By step, the moment on the robot's clock before which it must not start.
+        approaches: By fetch or delivery, the legs that come before it.
+        afterwards: The legs after the last stop. None where no planner has said; see `driving.resting`.
     """
 
     order: list[Entry] = field(default_factory=list)
     not_before: dict[Entry, float] = field(default_factory=dict)
     approaches: dict[Entry, list["Leg"]] = field(default_factory=dict)
     afterwards: list["Leg"] | None = None
-    """What follows the last stop. None where no planner has said, and the robot parks by itself."""
 
     def charges_before(self, stop: Entry | None) -> bool:
         """Whether a charge must end before a stop; with none, whether one follows the last stop."""
-        legs = self.approaches.get(stop, ()) if stop else self.afterwards or ()
-        return any(leg.is_timed_charge for leg in legs)
+        legs = self.approaches.get(stop) if stop else self.afterwards
+        return any(leg.is_timed_charge for leg in legs or ())
 
 
 @dataclass(frozen=True)
 class Leg:
-    """An activity of the base that is no step, and the moment on the robot's clock from which it is due."""
+    """A move, park or charge `activity`, and the moment on the robot's clock from which it is `due`."""
 
     activity: Activity
     due: float
 
     @property
     def is_timed_charge(self) -> bool:
+        """Whether it is a charge for a stated time, and not one for as long as the robot has nothing else to do."""
         return self.activity.type == "charge" and self.activity.duration > 0
 
     @property
     def has_own_end(self) -> bool:
-        """Any other lasts until whatever follows it is due."""
+        """Whether it ends by itself, as a move does. Any other leg lasts until whatever follows it is due."""
         return self.activity.type == "move" or self.is_timed_charge
 
 
 def schedule_of(plan: RobotPlan, now: float) -> Schedule:
-    """The schedule of a plan received `now`."""
+    """The schedule of a `plan` that came at the moment `now`. A plan of actions alone gives only an order."""
     if not plan.activities:
         steps = (action for action in plan.actions if action.type in ("fetch", "process", "deliver"))
         return Schedule([(action.job, action.step) for action in steps])
@@ -68,9 +74,9 @@ def schedule_of(plan: RobotPlan, now: float) -> Schedule:
 
 
 def current_leg(legs: Sequence[Leg], now: float, stop_due: float = math.inf) -> tuple[Leg | None, float]:
-    """The leg to follow now, if any, and when that changes with time alone. The stop after them is due at `stop_due`.
+    """The one of `legs` to follow `now`, if any, and the moment at which time alone changes that.
 
-    One that has an end of its own lasts until the caller removes it.
+    The stop after them is due at `stop_due`. A leg that has an end of its own lasts until the caller removes it.
     """
     dues = [*(leg.due for leg in legs), stop_due]
     for leg, next_due in zip(legs, dues[1:], strict=True):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
+from functools import partial
 
 from mws_core import Action, InputError, Process, StepKey
 from mws_core.model.jobs import Step
@@ -17,19 +18,51 @@ HANDOVER = ""
 
 
 def resource_of(step: Step) -> str:
+    """What `step` occupies: its machine, or `HANDOVER`. Each resource does one step at a time."""
     return step.machine if isinstance(step, Process) else HANDOVER
 
 
 @dataclass
 class Running:
+    """A step under way.
+
+    Attributes:
+        held: Its job.
+        key: Which step of that job it is.
+        since: When it started, on the robot's clock.
+        report: Its payload's latest report.
+    """
+
     held: Held
     key: StepKey
     since: float
     report: TaskReport
 
+    def time_left(self, now: float) -> float:
+        """The seconds that it will still take. One that has overrun is taken to need as long again as its overrun."""
+        overdue = now - self.since - self.held.job.steps[self.key].duration
+        return max(self.report.remaining, overdue)
+
 
 class StepExecutor:
-    """A step that was started but neither runs nor is done has an unknown outcome, and waits for a person."""
+    """Runs steps on their payloads, and never runs one twice unless a person says so.
+
+    A step is in the journal before its payload starts. One that was started, but neither runs nor is done, has an
+    unknown outcome and waits for `decide`.
+
+    Args:
+        journal: Has the claimed jobs.
+        payloads: By resource: each machine's name, and `HANDOVER`.
+        clock: The robot's clock.
+        emit: Hears of each step's start and end, and of what needs a person.
+        slots: The names of the machines that have a limit.
+
+    Attributes:
+        jobs: The claimed jobs by id. This is the journal's own dictionary.
+        running: The steps under way, by resource.
+        item_ages: How old their items are.
+        leftovers: What ended jobs have left on board.
+    """
 
     def __init__(
         self,
@@ -39,7 +72,6 @@ class StepExecutor:
         emit: Callable[[Event], None],
         slots: Collection[str] = (),
     ) -> None:
-        """`slots` names the machines that have a limit."""
         self._journal = journal
         self._payloads = payloads
         self._clock = clock
@@ -47,7 +79,7 @@ class StepExecutor:
         self._robot = journal.memory.robot
         self.jobs = journal.memory.jobs
         self.running: dict[str, Running] = {}
-        self.shelf = ItemAges(journal, clock, emit)
+        self.item_ages = ItemAges(journal, clock, emit)
         self.leftovers = Leftovers(journal, slots)
         self._stopped = False
         for held in self.jobs.values():
@@ -55,23 +87,31 @@ class StepExecutor:
                 self._ask_person(held, key, "it was cut short by a restart")
 
     def unknown(self, held: Held) -> list[StepKey]:
+        """The steps of `held` whose outcome a person must decide."""
+        if held.outcome:
+            return []
         known = {*held.done, *(run.key for run in self.running.values() if run.held is held)}
-        return [] if held.outcome else [key for key in held.started if key not in known]
+        return [key for key in held.started if key not in known]
 
     def start(self, held: Held, key: StepKey) -> None:
+        """Start the step `key` of `held`. If the journal cannot be written, nothing happens.
+
+        The step has started if `key` is then in `held.started`. A payload that raises fails the job.
+        """
         held.started.append(key)
         if not self._journal.save():
             held.started.remove(key)
             return
-        job, step = held.job, held.job.steps[key]
-        document = self._journal.document(job.id) if job.document and key[0] == "process" else b""
-        name = f"{held.claim}/{job.id}/{key[0]}{key[1]}/{held.retries}"
-        self.running[resource_of(step)] = Running(held, key, self._clock(), TaskReport("running", step.duration))
+        job = held.job
+        step = job.steps[key]
+        kind, index = key
+        resource = resource_of(step)
+        document = self._journal.document(job.id) if job.document and kind == "process" else b""
+        name = f"{held.claim}/{job.id}/{kind}{index}/{held.retries}"
+        self.running[resource] = Running(held, key, self._clock(), TaskReport("running", step.duration))
         self._say(held, f"starts {_describe(held, key)}")
         try:
-            self._payloads[resource_of(step)].start(
-                Task(name, job.id, key[0], step.item or "", step.duration, document)
-            )
+            self._payloads[resource].start(Task(name, job.id, kind, step.item or "", step.duration, document))
         except Exception as error:  # whatever a driver raises, the machine goes off and the robot lives on
             self.end(held, "failed", f"{_describe(held, key)}: {error}")
 
@@ -81,31 +121,39 @@ class StepExecutor:
         for resource, run in list(self.running.items()):
             if resource in self.running:
                 self._follow(resource, run)
-        self.shelf.check()
+        self.item_ages.check()
         return len(self.running) < before
 
     def set_stopped(self, stopped: bool) -> None:
-        if stopped != self._stopped:
-            self._stopped = stopped
-            for resource, run in list(self.running.items()):
-                try:
-                    (self._payloads[resource].pause if stopped else self._payloads[resource].resume)()
-                except Exception as error:
-                    self.end(run.held, "failed", f"{_describe(run.held, run.key)}: {error}")
+        """Pause every running step while the fleet is `stopped`, and resume them afterwards."""
+        if stopped == self._stopped:
+            return
+        self._stopped = stopped
+        for resource, run in list(self.running.items()):
+            try:
+                if stopped:
+                    self._payloads[resource].pause()
+                else:
+                    self._payloads[resource].resume()
+            except Exception as error:
+                self.end(run.held, "failed", f"{_describe(run.held, run.key)}: {error}")
 
     def end(self, held: Held, outcome: Outcome, cause: str = "") -> None:
-        """Give a job its outcome, switching off whatever still works on it."""
+        """Give `held` its `outcome`, unless it has one, and switch off what works on it. `cause` is for people."""
         if held.outcome:
             return
         self._abort(held)
         items = held.items_on_board() if outcome != "delivered" else []
+        reasons = [cause] if cause else []
         if items:
             self.leftovers.add(held.job, items)
-        left = f"remove from {self._robot}: {', '.join(items)}" if items else ""
-        held.outcome, held.reason = outcome, "; ".join(filter(None, [cause, left]))
+            reasons.append(f"remove from {self._robot}: {', '.join(items)}")
+        held.outcome = outcome
+        held.reason = "; ".join(reasons)
         self._journal.save()
 
     def forget(self, held: Held) -> None:
+        """Take `held` out of the journal, as the queue says. One that has not ended is cancelled first."""
         if not held.outcome:
             self.end(held, "cancelled", "its claim is void")
             self._say(held, f"drops {held.job.id}: {held.reason}", warning=True)
@@ -113,12 +161,17 @@ class StepExecutor:
         self._journal.save()
 
     def decide(self, job_id: str, decision: str) -> str:
-        """Settle a job's unknown steps on a person's word."""
+        """Settle the unknown steps of the job `job_id`, and return a sentence for the person who has decided.
+
+        The `decision` is "retry" to do them again, "done" to count them as done, or "fail" to give the job up.
+        """
         if decision not in ("retry", "done", "fail"):
             raise InputError(f'the decision must be retry, done or fail, not "{decision}"', "decision")
-        if (held := self.jobs.get(job_id)) is None:
+        held = self.jobs.get(job_id)
+        if held is None:
             raise NotFoundError(f'{self._robot} holds no job "{job_id}"', "job_id")
-        if not (keys := self.unknown(held)):
+        keys = self.unknown(held)
+        if not keys:
             raise ConflictError(f"no step of {job_id} waits for a decision")
         what = " and ".join(_describe(held, key) for key in keys)
         if decision == "fail":
@@ -134,6 +187,7 @@ class StepExecutor:
         return f"{self._robot} {text} {what}"
 
     def confirm(self, job_id: str) -> str:
+        """Confirm a step that waits for a person: one of the job `job_id` or, with an empty id, of any job."""
         for resource, run in self.running.items():
             if run.report.confirmable and job_id in ("", run.held.job.id):
                 self._payloads[resource].confirm()
@@ -142,27 +196,19 @@ class StepExecutor:
         raise ConflictError(f"{self._robot} waits for no confirmation{of_what}")
 
     def status(self) -> tuple[HeldJob, ...]:
-        return tuple(
-            HeldJob(
-                job_id, held.attempt, bool(held.outcome), tuple(self._step_status(held, key) for key in held.started)
-            )
-            for job_id, held in self.jobs.items()
-        )
+        """Each claimed job with its started steps, as the robot's status has them."""
+        return tuple(self._job_status(held) for held in self.jobs.values())
 
     def _follow(self, resource: str, run: Running) -> None:
         before = run.report
         try:
-            run.report = report = self._payloads[resource].poll()
+            report = self._payloads[resource].poll()
         except Exception as error:
-            run.report = report = TaskReport("failed", detail=str(error) or repr(error))
+            report = TaskReport("failed", detail=str(error) or repr(error))
+        run.report = report
         if report.state == "done":
             del self.running[resource]
-            self._complete(run.held, [run.key], -min(report.remaining, 0))
-            took = max(0, self._clock() + min(report.remaining, 0) - run.since)
-            where = _whereabouts(run.held.job.steps[run.key])
-            action = Action(self._robot, run.key[0], run.since, took, run.held.job.id, run.key[1], *where)
-            text = f"{self._robot} has finished {_describe(run.held, run.key)}"
-            self._emit(Event(self._robot, text, False, action.job, self._clock(), (action,)))
+            self._finish(run)
         elif report.state == "failed":
             self.end(run.held, "failed", f"{_describe(run.held, run.key)}: {report.detail}")
         elif report.state == "unknown":
@@ -171,10 +217,21 @@ class StepExecutor:
         elif report.state == "waiting" and before.state != "waiting" and not self._stopped:
             self._say(run.held, f"waits with {run.held.job.id}: {report.detail}")
 
+    def _finish(self, run: Running) -> None:
+        ago = -min(run.report.remaining, 0)  # a payload that is polled late says by how much
+        self._complete(run.held, [run.key], ago)
+        took = max(0, self._clock() - ago - run.since)
+        kind, index = run.key
+        job = run.held.job
+        location, machine = _whereabouts(job.steps[run.key])
+        action = Action(self._robot, kind, run.since, took, job.id, index, location, machine)
+        text = f"{self._robot} has finished {_describe(run.held, run.key)}"
+        self._emit(Event(self._robot, text, job=job.id, time=self._clock(), done=(action,)))
+
     def _complete(self, held: Held, keys: list[StepKey], ago: float = 0) -> None:
         held.done.extend(keys)
         for key in keys:
-            self.shelf.note_made(held, key, ago)
+            self.item_ages.note_made(held, key, ago)
         if len(held.done) == len(held.job.steps):
             held.outcome = "delivered"
         self._journal.save()
@@ -190,20 +247,27 @@ class StepExecutor:
         except Exception as error:
             self._say(run.held, f"could not switch off its {resource or 'hand-over'}: {error}", warning=True)
 
+    def _job_status(self, held: Held) -> HeldJob:
+        steps = tuple(self._step_status(held, key) for key in held.started)
+        return HeldJob(held.job.id, held.attempt, bool(held.outcome), steps)
+
     def _step_status(self, held: Held, key: StepKey) -> StepStatus:
         step = held.job.steps[key]
-        what = step.item or "", *_whereabouts(step)
+        kind, index = key
+        location, machine = _whereabouts(step)
+        status = partial(StepStatus, kind, index, item=step.item or "", location=location, machine=machine)
         run = self.running.get(resource_of(step))
         if run is None or run.held is not held or run.key != key:
             if key in held.done:
-                return StepStatus(*key, "done", *what, ended_ago=self.shelf.age(held, key))
-            return StepStatus(*key, "done" if held.outcome else "unknown", *what)
+                return status("done", ended_ago=self.item_ages.age(held, key))
+            return status("done" if held.outcome else "unknown")
         report = run.report
-        times = self._clock() - run.since, max(report.remaining, 0)
+        elapsed = self._clock() - run.since
+        remaining = max(report.remaining, 0)
         if self._stopped:
-            return StepStatus(*key, "waiting", *what, *times, "the fleet is stopped")
+            return status("waiting", elapsed=elapsed, remaining=remaining, detail="the fleet is stopped")
         state: StepState = "waiting" if report.state == "waiting" else "running"
-        return StepStatus(*key, state, *what, *times, report.detail, report.confirmable)
+        return status(state, elapsed=elapsed, remaining=remaining, detail=report.detail, confirmable=report.confirmable)
 
     def _ask_person(self, held: Held, key: StepKey, cause: str) -> None:
         text = f"cannot tell how {_describe(held, key)} ended ({cause}): mws decide {held.job.id} retry|done|fail"
@@ -219,11 +283,14 @@ def _whereabouts(step: Step) -> tuple[str, str]:
 
 
 def _describe(held: Held, key: StepKey) -> str:
-    step, job_id = held.job.steps[key], held.job.id
+    step = held.job.steps[key]
+    job_id = held.job.id
     what = f"{step.item} for {job_id}" if step.item else job_id
     if isinstance(step, Process):
         return f"making {what} in the {step.machine}"
-    return f"fetching {what} at {step.location}" if key[0] == "fetch" else f"delivering {what} to {step.location}"
+    if key[0] == "fetch":
+        return f"fetching {what} at {step.location}"
+    return f"delivering {what} to {step.location}"
 
 
 Workshop = StepExecutor

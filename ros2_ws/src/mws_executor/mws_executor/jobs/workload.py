@@ -1,34 +1,64 @@
 """What a robot has to do: the jobs it holds, the jobs its plan offers, and which step comes next."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from mws_core import InputError, Job, Process, Robot
+from mws_core.model.jobs import Step
 from mws_core.protocol import ConflictError, RobotPlan
 from mws_core.rules.load import Load, limits
 from mws_core.runtime.clock import Clock
 from mws_executor.jobs.acceptance import JobAcceptance
-from mws_executor.jobs.agenda import Entry, completed_order, within_room
+from mws_executor.jobs.agenda import Entry, completed_order, within_load_limits
 from mws_executor.jobs.schedule import Schedule, schedule_of
 from mws_executor.jobs.steps import StepExecutor, resource_of
+
+_PLAN_ID_LIMIT = 1 << 63
 
 
 @dataclass(frozen=True)
 class Offer:
-    """A job of the plan that the robot has not claimed."""
+    """A job of the plan that the robot has not claimed.
+
+    Attributes:
+        job: The job.
+        attempt: The attempt that the plan is for, which the claim must name.
+        release: The moment on the robot's clock before which it must not start.
+    """
 
     job: Job
     attempt: int
     release: float
 
 
-class Workload:
-    """Keeps to the plan. Claimed jobs that it lacks, as after a restart out of the planner's reach, come first."""
+class Stop(NamedTuple):
+    """A fetch or a delivery: its `entry` in an agenda, and the `place` at which it is done."""
 
-    def __init__(self, robot: Robot, screening: JobAcceptance, steps: StepExecutor, clock: Clock) -> None:
+    entry: Entry
+    place: str
+
+
+class Workload:
+    """Keeps the steps in the plan's order. Claimed jobs that the plan lacks, as after a restart, come first.
+
+    Args:
+        robot: For its machines and the limits of its load.
+        acceptance: Says which jobs it refuses.
+        steps: Has the claimed jobs, and what is running.
+        clock: The robot's clock.
+
+    Attributes:
+        plan_id: Of the last plan taken; 0 before the first.
+        plan_source: Who made that plan; empty while the robot has none.
+        schedule: That plan's times, and its legs for the base.
+        offers: By id, that plan's jobs that are still to be claimed.
+    """
+
+    def __init__(self, *, robot: Robot, acceptance: JobAcceptance, steps: StepExecutor, clock: Clock) -> None:
         self._robot = robot
-        self._screening = screening
+        self._acceptance = acceptance
         self._steps = steps
         self._clock = clock
         self._held = steps.jobs
@@ -44,6 +74,7 @@ class Workload:
 
     @property
     def steps_left(self) -> int:
+        """How many steps of its unfinished and its offered jobs are not yet done."""
         held = sum(len(held.job.steps) - len(held.done) for held in self._held.values() if not held.outcome)
         return held + sum(len(offer.job.steps) for offer in self.offers.values())
 
@@ -54,19 +85,36 @@ class Workload:
             return True
         now = self._clock()
         return any(
-            offer.release <= now and offer.job.id not in self._screening.objections for offer in self.offers.values()
+            offer.release <= now and offer.job.id not in self._acceptance.objections for offer in self.offers.values()
         )
 
     def job(self, job_id: str) -> Job:
+        """The held job with this id, else the offered one. Raises KeyError for any other."""
         return (self._held.get(job_id) or self.offers[job_id]).job
 
+    def step(self, entry: Entry) -> Step:
+        """The step of a held or offered job that `entry` names."""
+        job_id, key = entry
+        return self.job(job_id).steps[key]
+
+    def first_stop(self, agenda: Iterable[Entry]) -> Stop | None:
+        """The first fetch or delivery of `agenda`, if it has one."""
+        for entry in agenda:
+            step = self.step(entry)
+            if not isinstance(step, Process):
+                return Stop(entry, step.location)
+        return None
+
     def due(self, entry: Entry) -> float:
-        """The moment before which a step must not start."""
+        """The moment on the robot's clock before which the step `entry` must not start."""
+        job_id, _ = entry
         planned = self.schedule.not_before.get(entry, -math.inf)
-        if not_before := self.job(entry[0]).steps[entry[1]].not_before:
+        if not_before := self.step(entry).not_before:
             # After a restart with no plan, all that is known is that a claimed job is older than this start.
-            planned = max(planned, self._submitted.get(entry[0], self._started) + not_before)
-        return planned if entry[0] in self._held else max(planned, self.offers[entry[0]].release)
+            planned = max(planned, self._submitted.get(job_id, self._started) + not_before)
+        if job_id in self._held:
+            return planned
+        return max(planned, self.offers[job_id].release)
 
     def follow(self, plan: RobotPlan) -> bool:
         """Take a new plan, and return whether it omits a claimed job. Raises InputError, and then keeps the old one."""
@@ -82,37 +130,41 @@ class Workload:
         }
         self._submitted = {job_id: time for job_id, time in self._submitted.items() if job_id in self._held}
         self._submitted.update((given.job.id, now - given.age) for given in plan.jobs)
-        self._screening.forget_all_but(set(plan.refused))
+        self._acceptance.forget_all_but(set(plan.refused))
         omitted = self._held.keys() - {job_id for job_id, _ in self.schedule.order}
-        self._order = [entry for entry in self._order if entry[0] in omitted] + self.schedule.order
+        omitted_steps = [(job_id, key) for job_id, key in self._order if job_id in omitted]
+        self._order = omitted_steps + self.schedule.order
         self.reorder()
         return bool(omitted)
 
     def drop_plan(self) -> None:
-        """Keep only the claimed jobs."""
+        """Forget the plan, and keep only the claimed jobs."""
         self.offers = {}
         self.plan_source = ""
         self.schedule = Schedule()
         self.reorder()
 
     def reorder(self) -> None:
-        """Call this when the held or offered jobs change."""
+        """Bring the order of steps up to date. Call this when the held or offered jobs change."""
         self._order = completed_order(self._order, self._jobs())
 
     def agenda(self, can_claim: bool) -> list[Entry]:
-        """The steps still to start, without those of jobs that cannot go on just now."""
+        """The steps still to start, in order, without those of jobs that cannot go on just now.
+
+        Offered jobs are in it only if the robot `can_claim` them, which it cannot while the queue is out of reach.
+        """
         going = {job_id for job_id, held in self._held.items() if not (held.outcome or self._steps.unknown(held))}
         if can_claim:
             going |= self.offers.keys() - self._held.keys()
-        going -= self._screening.objections.keys()
+        going -= self._acceptance.objections.keys()
         started = {(job_id, key) for job_id, held in self._held.items() for key in held.started}
         agenda = [entry for entry in self._order if entry[0] in going and entry not in started]
         if not self._limited:
             return agenda
-        return within_room(agenda, self._robot, self._jobs(), self._opened(), self._steps.leftovers.occupied)
+        return within_load_limits(agenda, self._robot, self._jobs(), self._opened(), self._steps.leftovers.occupied)
 
     def heads(self, agenda: list[Entry]) -> Iterator[Entry]:
-        """The next step of each free resource, unless its job must first wait for room on board."""
+        """The next step in `agenda` of each free resource, unless its job must first wait for space on board."""
         taken = set(self._steps.running)
         opened = self._opened()
         next_to_open = next((job_id for job_id, _ in agenda if job_id not in opened), None)
@@ -120,21 +172,27 @@ class Workload:
             if len(taken) > len(self._robot.machines):
                 return
             resource = resource_of(self.job(job_id).steps[key])
-            if resource not in taken:
-                taken.add(resource)
-                # Where room is limited, jobs open in the agenda's order, which keeps the robot from deadlock.
-                if job_id in opened or not self._limited or (job_id == next_to_open and self._fits(job_id, opened)):
-                    yield job_id, key
+            if resource in taken:
+                continue
+            taken.add(resource)
+            # Where the load is limited, jobs open in the agenda's order, which keeps the robot from deadlock.
+            needs_space = self._limited and job_id not in opened
+            if not needs_space or (job_id == next_to_open and self._fits(job_id, opened)):
+                yield job_id, key
 
     def ready(self, agenda: list[Entry], stands_at: Callable[[str], bool]) -> Iterator[Entry]:
-        """The steps that can start now, once their jobs are claimed."""
+        """The steps of `agenda` that can start now, once their jobs are claimed.
+
+        `stands_at` says whether the base is at rest at a place.
+        """
         for entry in self.heads(agenda):
             job_id, key = entry
             job = self.job(job_id)
-            done = self._held[job_id].done if job_id in self._held else ()
             step = job.steps[key]
-            if job_id in self._held and self._held[job_id].outcome:
+            held = self._held.get(job_id)
+            if held and held.outcome:
                 continue  # a step that failed to start has just ended it
+            done = held.done if held else ()
             if self.due(entry) > self._clock() or not all(needed in done for needed in job.prerequisites[key]):
                 continue
             if isinstance(step, Process) or (stands_at(step.location) and not self.schedule.charges_before(entry)):
@@ -147,12 +205,13 @@ class Workload:
         return {job_id: self.job(job_id) for job_id in [*self._held, *self.offers]}
 
     def _opened(self) -> set[str]:
+        """The jobs that are on board: a step has started, and the job has not ended."""
         return {job_id for job_id, held in self._held.items() if held.started and not held.outcome}
 
     def _check(self, plan: RobotPlan) -> None:
         if plan.id <= self.plan_id:
             raise ConflictError(f"plan {plan.id} is not newer than plan {self.plan_id}")
-        if plan.id >= 1 << 63:
+        if plan.id >= _PLAN_ID_LIMIT:
             raise InputError(f"the id {plan.id} would leave no room for a newer plan")
         for assignment in plan.jobs:
             if not math.isfinite(assignment.release_in + assignment.age):
@@ -162,7 +221,10 @@ class Workload:
         if not all(0 <= activity.duration < math.inf for activity in plan.activities):
             raise InputError("an activity's `duration` is not a finite time from 0 up")
         new = [given.job for given in plan.jobs if given.job.id not in self._held]
-        refusals = [f"job {job.id} {why.cause}" for job in new if (why := self._screening.lasting_objection(job))]
+        refusals = []
+        for job in new:  # all of them, so that the status lists each one that is refused
+            if objection := self._acceptance.lasting_objection(job):
+                refusals.append(f"job {job.id} {objection.cause}")
         if refusals:
             raise RefusedPlanError(refusals[0])
 

@@ -20,10 +20,11 @@ _AWAITED = 20
 
 
 class RosLink:
-    """Calls `wake` after each answer."""
+    """The `Link` of the robot named `robot`, on the topics and services of `node`. Calls `wake` after each answer."""
 
     def __init__(self, node: Node, robot: str, wake: Callable[[], None]) -> None:
-        self._node, self._wake = node, wake
+        self._node = node
+        self._wake = wake
         self._claim_client = node.create_client(srv.ClaimJob, "/mws/claim_job")
         # By `without_document`: a slow answer with a PDF must outlast the repetitions that follow its request.
         self._claims: dict[bool, deque[Any]] = {False: deque(), True: deque()}
@@ -36,6 +37,7 @@ class RosLink:
         self._emit = event_publisher(node)
 
     def claim(self, claim: Claim, answer: Callable[[AcceptedClaim | None], None]) -> None:
+        """Call the queue's service, if it is up. A queue that is unavailable gives no `answer`."""
         awaited = self._claims[claim.without_document]
 
         def respond(future: Any) -> None:
@@ -43,28 +45,35 @@ class RosLink:
             if future in awaited:
                 awaited.remove(future)  # it holds the PDF
             try:
-                if response.accepted or response.code != "unavailable":
-                    answer(from_msg(response, AcceptedClaim) if response.accepted else None)
+                if response.accepted:
+                    answer(from_msg(response, AcceptedClaim))
+                elif response.code != "unavailable":
+                    answer(None)
             except InputError as error:
                 self._node.get_logger().error(f"a granted job cannot be read: {error}", throttle_duration_sec=10)
             self._wake()
 
         if self._claim_client.service_is_ready():
-            awaited.append(self._claim_client.call_async(to_msg(claim, srv.ClaimJob.Request)))
-            awaited[-1].add_done_callback(respond)
+            call = self._claim_client.call_async(to_msg(claim, srv.ClaimJob.Request))
+            awaited.append(call)
+            call.add_done_callback(respond)
             if len(awaited) > _AWAITED:
                 self._claim_client.remove_pending_request(awaited.popleft())
 
     def report(self, report: Report, answer: Callable[[Sequence[Verdict]], None]) -> None:
-        self._reports.append((request := uuid.uuid4().hex, answer))
+        """Publish `report` with a new request id, by which the verdicts find their `answer`."""
+        request = uuid.uuid4().hex
+        self._reports.append((request, answer))
         self._send_report(dataclasses.replace(report, request=request))
 
     def status(self, status: RobotStatus) -> None:
+        """Publish `status` on the robot's own topic, and on the fleet's."""
         message = to_msg(status)
         for outlet in self._outlets:
             outlet.publish(message)
 
     def event(self, event: Event) -> None:
+        """Publish `event` on the fleet's topic."""
         self._emit(event)
 
     def _on_verdicts(self, verdicts: Verdicts) -> None:

@@ -1,4 +1,4 @@
-"""A robot's side of its conversation with the queue, over a link that loses, delays and repeats messages."""
+"""A robot's end of its exchange with the queue, over a link that loses, delays and repeats messages."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -8,22 +8,40 @@ from typing import Protocol
 from mws_core.protocol import AcceptedClaim, Claim, Event, Report, RobotStatus, Verdict
 from mws_core.runtime.clock import Clock, Pace
 
+_PATIENCE = 3.0
+"""The real seconds with no answer after which the queue counts as out of reach."""
+_CLAIM_PERIOD = 0.5
+"""The real seconds after which an unanswered claim is sent again."""
+
+# The heartbeats after which a message with no news is sent again.
+_PERIOD = 0.9
+_STATUS_PERIOD_WHILE_MOVING = 0.45
+_REPORT_PERIOD_WHILE_OFFLINE = 0.2
+
 
 class Link(Protocol):
-    """No method blocks. An `answer` may be called late, twice or never, but not before the method has returned."""
+    """Carries a robot's messages to the fleet. No method blocks.
+
+    An `answer` may be called late, twice or never, but not before the method has returned.
+    """
 
     def claim(self, claim: Claim, answer: Callable[[AcceptedClaim | None], None]) -> None:
-        """Ask for a job; None is a final refusal."""
+        """Ask the queue for a job. An `answer` of None is a final refusal."""
 
-    def report(self, report: Report, answer: Callable[[Sequence[Verdict]], None]) -> None: ...
+    def report(self, report: Report, answer: Callable[[Sequence[Verdict]], None]) -> None:
+        """Tell the queue how the claimed jobs stand. The `answer` has what it wants done about them."""
 
-    def status(self, status: RobotStatus) -> None: ...
+    def status(self, status: RobotStatus) -> None:
+        """Publish the robot's status, for the planner and for people."""
 
-    def event(self, event: Event) -> None: ...
+    def event(self, event: Event) -> None:
+        """Publish something that has happened."""
 
 
 @dataclass(eq=False)
 class _Asking:
+    """A claim with no answer yet, with the moments at which it was first made and last sent."""
+
     claim: Claim
     since: float
     sent: float = -math.inf
@@ -34,13 +52,21 @@ class _Asking:
 
 @dataclass(eq=False)
 class _Revalidation:
-    """Only the answer to a report that was sent during it ends it."""
+    """A check that the claims still hold. Only the answer to a report that was sent during it ends it."""
 
     since: float
 
 
 class Uplink:
-    """Repeats claims and reports until they are answered, and knows whether the queue is in reach."""
+    """Repeats claims and reports until they are answered, and knows whether the queue is in reach.
+
+    Args:
+        link: Carries the messages.
+        clock: The robot's clock.
+        pace: Its time scale, as the periods are in real seconds.
+        on_claim: Hears each claim's answer once: the accepted claim, or None for a refusal.
+        on_verdicts: Hears each answer to a report.
+    """
 
     def __init__(
         self,
@@ -55,15 +81,18 @@ class Uplink:
         self._pace = pace
         self._on_claim = on_claim
         self._on_verdicts = on_verdicts
-        self._patience = pace.real(3)
+        self._patience = pace.real(_PATIENCE)
         self._asking: dict[str, _Asking] = {}
-        self._answered = self._reported = self._published = -math.inf
-        self._gist: object = None
-        self._last: object = None
+        self._answered = -math.inf
+        self._reported = -math.inf
+        self._published = -math.inf
+        self._status_gist: object = None
+        self._report_gist: object = None
         self._revalidation: _Revalidation | None = _Revalidation(clock())
 
     @property
     def online(self) -> bool:
+        """Whether the queue has answered lately."""
         return self._clock() - self._answered < self._patience
 
     @property
@@ -77,32 +106,37 @@ class Uplink:
         return max((self._clock() - asking.since for asking in self._asking.values()), default=0)
 
     @property
+    def claim_is_overdue(self) -> bool:
+        """Whether a claim has had no answer for more than a heartbeat."""
+        return self.unanswered_for > self._pace.heartbeat
+
+    @property
     def unsettled(self) -> bool:
         """Whether something may soon have to be sent again."""
         return bool(self._asking) or self._revalidation is not None or not self.online
 
     def revalidate(self) -> None:
-        """An operator may have taken the jobs back while the robot stood still, so ask before going on."""
+        """Begin to check that the robot's claims hold. An operator may have taken the jobs back during a halt."""
         self._revalidation = _Revalidation(self._clock())
         self.report_soon()
 
     def report_soon(self) -> None:
-        self._last = None
+        """Have the next `report` sent, even if it has no news."""
+        self._report_gist = None
 
     def ask_for(self, claim: Claim) -> None:
+        """Send `claim` with the next `report`, and until it is answered. A job is asked for once at a time."""
         self._asking.setdefault(claim.job_id, _Asking(claim, self._clock()))
 
     def publish(self, status: RobotStatus) -> bool:
         """Pass the status on if it has news, or the last one is getting old. Return whether it was."""
-        steps = [(job.id, job.finished, [(s.key, s.state, s.confirmable) for s in job.steps]) for job in status.jobs]
-        gist: tuple[object, ...] = status.state, status.detail, status.goal, status.plan_id, status.plan_source, steps
-        gist += status.waits_for, status.refusals, status.leftovers
-        if battery := status.battery:
-            gist += battery.charger, battery.at_charger, battery.measured, battery.trouble, battery.faults
-        period = self._pace.heartbeat * (0.45 if status.moving else 0.9)
-        if gist == self._gist and self._clock() - self._published < period:
+        gist = _gist_of(status)
+        heartbeats = _STATUS_PERIOD_WHILE_MOVING if status.moving else _PERIOD
+        is_recent = self._clock() - self._published < self._pace.heartbeat * heartbeats
+        if gist == self._status_gist and is_recent:
             return False
-        self._gist, self._published = gist, self._clock()
+        self._status_gist = gist
+        self._published = self._clock()
         self._link.status(status)
         return True
 
@@ -110,12 +144,14 @@ class Uplink:
         """Send the claims that are due, and the report if it has news or the last one is getting old."""
         now = self._clock()
         for asking in list(self._asking.values()):
-            if now - asking.sent >= self._pace.real(0.5):
+            if now - asking.sent >= self._pace.real(_CLAIM_PERIOD):
                 asking.sent = now
                 self._send_claim(asking)
-        news = report.state, report.jobs
-        if news != self._last or now - self._reported >= self._pace.heartbeat * (0.9 if self.online else 0.2):
-            self._last, self._reported = news, now
+        gist = report.state, report.jobs
+        heartbeats = _PERIOD if self.online else _REPORT_PERIOD_WHILE_OFFLINE
+        if gist != self._report_gist or now - self._reported >= self._pace.heartbeat * heartbeats:
+            self._report_gist = gist
+            self._reported = now
             self._send_report(report)
 
     def _send_claim(self, asking: _Asking) -> None:
@@ -125,17 +161,17 @@ class Uplink:
             asking.asked_for_document = asking.sent
         sent = asking.sent
 
-        def answer(grant: AcceptedClaim | None) -> None:
-            # A grant that arrives again after the job is done and forgotten must not start it again.
+        def answer(accepted: AcceptedClaim | None) -> None:
+            # An acceptance that arrives again after the job is done and forgotten must not start it again.
             if self._asking.get(claim.job_id) is not asking:
                 return
             self._answered = self._clock()
-            if grant and grant.job.document and claim.without_document and not grant.cancelling:
+            if accepted and accepted.job.document and claim.without_document and not accepted.cancelling:
                 # The answer to a later request has come first, so the one with the PDF is probably lost.
                 asking.wants_document |= sent - asking.asked_for_document >= self._pace.heartbeat
                 return
             del self._asking[claim.job_id]
-            self._on_claim(asking.claim, grant)
+            self._on_claim(asking.claim, accepted)
 
         self._link.claim(claim, answer)
 
@@ -149,3 +185,23 @@ class Uplink:
             self._on_verdicts(verdicts)
 
         self._link.report(report, answer)
+
+
+def _gist_of(status: RobotStatus) -> list[object]:
+    """The parts of a status in which a change is news. Positions, times and the charge change all the time."""
+    gist: list[object] = [
+        status.state,
+        status.detail,
+        status.goal,
+        status.plan_id,
+        status.plan_source,
+        status.waits_for,
+        status.refusals,
+        status.leftovers,
+    ]
+    for job in status.jobs:
+        steps = [(step.key, step.state, step.confirmable) for step in job.steps]
+        gist.append((job.id, job.finished, steps))
+    if battery := status.battery:
+        gist += [battery.charger, battery.at_charger, battery.measured, battery.trouble, battery.faults]
+    return gist

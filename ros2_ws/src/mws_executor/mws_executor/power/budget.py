@@ -11,22 +11,30 @@ _ROUNDING = 1.0
 
 
 class Outlook(NamedTuple):
-    """What a battery must get through, whether or not the process starts."""
+    """What a battery must get through, whether or not the process starts.
+
+    Attributes:
+        charge: The share of its capacity that is left, from 0 to 1.
+        drain: Its real drain over the stated one.
+        running: By machine, the seconds that it still runs for.
+        way: The seconds of driving to the nearest charger.
+        supply: The watts of the charger that it is plugged into.
+        supply_for: The seconds for which its plan keeps it there.
+    """
 
     charge: float
     drain: float
     running: Mapping[str, float]
-    """By machine, the seconds that it still runs for."""
     way: float
-    """The seconds of driving to the nearest charger."""
     supply: float = 0
-    """The watts of the charger that it is plugged into."""
     supply_for: float = 0
-    """The seconds for which its plan keeps it there."""
 
 
 def shortfall(battery: Battery, outlook: Outlook, process: Process | None = None) -> float:
-    """The joules by which the battery would end under its reserve, were `process` started now; else 0."""
+    """The joules by which `battery` would be under its reserve at the end of the `outlook`; else 0.
+
+    With a `process`, that counts as started now.
+    """
     runs = dict(outlook.running)
     if process:
         runs[process.machine] = process.duration

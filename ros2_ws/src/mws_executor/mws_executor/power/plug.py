@@ -1,21 +1,27 @@
-"""Docking at a charger, and noticing when that fails or the charger gives nothing."""
+"""Docking at a charger, and noticing when that fails or the charger gives nothing.
+
+A charger is judged by an energy balance: over a trial, the rise in the charge plus all that was drawn is what it gave.
+One that has failed is tried again after an exponential back-off.
+"""
 
 import math
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from mws_core import Robot
-from mws_core.model.battery import JOULES_PER_WH, Battery
+from mws_core import Robot, Site
+from mws_core.model.battery import JOULES_PER_WH
 from mws_core.protocol import ChargerFault
 from mws_core.runtime.clock import Clock
 from mws_executor.bases.interface import Base, Docks
+from mws_executor.jobs.schedule import Leg
 from mws_executor.power.gauge import Gauge
 
 FIRST_RETRY = 300.0
 """Seconds after which a charger that has failed is tried again. They double with each failure in a row."""
 _LAST_RETRY = 3600.0
 _LEAST_TRIAL = 60.0
+"""The least seconds over which a charger is judged."""
 _TRIAL_SHARE = 0.025
 """A charger is judged once it should have given this share of the capacity, which any sensor would show."""
 _FEEBLE = 0.2
@@ -24,6 +30,15 @@ _DRAW_ERROR = 0.5
 """The share by which a machine's real draw may be off. That can be more than all that a small charger gives."""
 _NEARLY_FULL = 0.88
 """From here on a sound charger may give next to nothing."""
+_DOCK_MARGIN = 1.2
+"""Times a base's `dock_timeout`. Nav2's own limit must run out first, as it knows the cause."""
+
+
+class Supply(NamedTuple):
+    """What a charger can be counted on to give: its `watts`, for so many more `seconds`."""
+
+    watts: float = 0
+    seconds: float = 0
 
 
 class _Trial(NamedTuple):
@@ -41,57 +56,85 @@ class _Failure:
 
 
 class Plug:
-    """Say with `want` where the robot is to charge, and call `connect` once it stands there."""
+    """A robot's connection to a charger. Say with `want` where it is to charge, and `connect` once it stands there.
+
+    Args:
+        robot: For its name, and its base's `dock_timeout`.
+        base: Is told to dock, if it `Docks`.
+        gauge: Shows whether a charger gives.
+        chargers: The watts of each charger that this robot may use, by place.
+        clock: The robot's clock.
+        warn: Tells people of a failure.
+
+    Attributes:
+        wanted: The place at which it is to charge, if any.
+        since: When it was plugged in, if it is.
+        gives: Whether the charger has been seen to work since then, as far as that can be seen.
+    """
 
     def __init__(
         self,
+        *,
         robot: Robot,
-        battery: Battery,
+        base: Base,
+        gauge: Gauge,
         chargers: Mapping[str, float],
-        parts: tuple[Base, Gauge],
         clock: Clock,
         warn: Callable[[str], None],
     ) -> None:
         self._name = robot.name
-        # Nav2's own limit comes first, as it knows the cause.
-        self._dock_timeout = robot.base.dock_timeout * 1.2
-        self._idle = battery.idle
-        self._joules = battery.capacity * JOULES_PER_WH
+        self._dock_timeout = robot.base.dock_timeout * _DOCK_MARGIN
+        self._idle = gauge.battery.idle
+        self._joules = gauge.battery.capacity * JOULES_PER_WH
         self._chargers = chargers
-        self._base, self._gauge = parts
+        self._base = base
+        self._gauge = gauge
         self._clock = clock
         self._warn = warn
         self.wanted: str | None = None
         self.since: float | None = None
-        """When it was plugged in, if it is."""
         self.gives = False
-        """Whether the charger has been seen to work since then, as far as that can be seen."""
         self._lowest = math.inf
         self._blocked: tuple[ChargerFault, ...] = ()
         self._docking_since: float | None = None
         self._trial: _Trial | None = None
         self._failures: dict[str, _Failure] = {}
+        self._leg: Leg | None = None
+        self._leg_ends: float | None = None
 
     @property
     def docking(self) -> bool:
-        """While this holds, a drive would undo the docking."""
+        """Whether the base is docking. A drive would undo that."""
         return self._docking_since is not None
 
     @property
     def charger(self) -> str | None:
-        """Where it is plugged in."""
+        """The place at which it is plugged in, if any."""
         return None if self.since is None else self.wanted
 
     @property
     def faults(self) -> tuple[ChargerFault, ...]:
+        """The chargers that it will not use just now: those that have failed lately, and those it cannot get to."""
         failed = (failure.fault for failure in self._failures.values() if self._clock() < failure.until)
         return (*failed, *self._blocked)
 
+    @property
+    def supply(self) -> Supply:
+        """What is left of a timed charge. It is nothing until the charger has been seen to work."""
+        if not (self.charger and self.gives and self._leg_ends):
+            return Supply()
+        return Supply(self._chargers[self.charger], max(0, self._leg_ends - self._clock()))
+
+    def reachable_from(self, place: str, site: Site) -> list[str]:
+        """The robot's chargers, working or not, to which the lanes of `site` lead from `place`."""
+        return [charger for charger in self._chargers if site.reaches(place, charger)]
+
     def can_use(self, place: str) -> bool:
+        """Whether `place` has one of this robot's chargers, with no fault."""
         return place in self._chargers and all(fault.place != place for fault in self.faults)
 
     def set_blocked(self, places: Collection[str], cause: str) -> None:
-        """Say which places traffic control cannot get the robot to just now."""
+        """Say which `places` traffic control cannot get the robot to just now, and the `cause` for people."""
         self._blocked = tuple(
             ChargerFault(place, f"{self._name} cannot get to the charger at {place}, as {cause}")
             for place in self._chargers
@@ -99,16 +142,21 @@ class Plug:
         )
 
     def refuse_unknown(self, place: str) -> None:
-        """A planner with another copy of the scenario must hear that the robot will not charge at `place`."""
+        """Record a fault if `place` has no charger for this robot.
+
+        A planner with another copy of the scenario must hear that the robot will not charge there.
+        """
         if place not in self._chargers and all(fault.place != place for fault in self.faults):
             self._fail(place, f"by the scenario of {self._name}, there is no charger for it at {place}", dead=False)
 
     def want(self, place: str | None) -> None:
+        """Say at which `place` the robot is to charge, if any. A change unplugs it."""
         if place != self.wanted:
             self.disconnect()
             self.wanted = place
 
     def connect(self) -> None:
+        """Plug in at the wanted place, where the robot must stand. A base that docks begins to do so."""
         if self.since is not None or self.docking:
             return
         if isinstance(self._base, Docks):
@@ -118,7 +166,23 @@ class Plug:
         else:
             self.since = self._clock()
 
+    def connect_for(self, leg: Leg) -> float | None:
+        """Connect, and return the moment at which the charge `leg` ends. Its time runs once the robot is plugged in.
+
+        It is None until then, and for a leg with no duration.
+        """
+        self.connect()
+        if leg is not self._leg or self.since is None:
+            self._leg = leg
+            self._leg_ends = None
+        if self.since is None or not leg.activity.duration:
+            return None
+        if self._leg_ends is None:
+            self._leg_ends = self._clock() + leg.activity.duration
+        return self._leg_ends
+
     def disconnect(self) -> None:
+        """Unplug, or give up docking. The place stays wanted."""
         if self.docking:
             self._base.halt()
         self._docking_since = None
@@ -128,15 +192,19 @@ class Plug:
         self._trial = None
 
     def poll(self) -> None:
+        """Follow any docking, and judge the charger that the robot is plugged into."""
         if self._docking_since is not None:
             self._follow_docking(self._docking_since)
         if place := self.charger:
             charge = self._gauge.charge
-            self.gives |= charge > self._lowest or charge >= _NEARLY_FULL or not self._gauge.measured
+            cannot_tell = charge >= _NEARLY_FULL or not self._gauge.measured
+            if charge > self._lowest or cannot_tell:
+                self.gives = True
             self._lowest = min(self._lowest, charge)
             self._judge(place)
 
     def forget_failures(self) -> None:
+        """Give every charger that has failed another try at once."""
         self._failures.clear()
 
     def _follow_docking(self, since: float) -> None:
@@ -162,9 +230,9 @@ class Plug:
             return
         given = now.level - self._trial.level
         for_machines = now.drawn - self._trial.drawn - self._idle * gauge.drain * seconds / self._joules
-        doubt = _DRAW_ERROR * for_machines
+        uncertainty = _DRAW_ERROR * for_machines
         self._trial = now
-        if given + doubt < _FEEBLE * promised:
+        if given + uncertainty < _FEEBLE * promised:
             cause = f"the charger at {place} gave {self._name} next to nothing in {seconds:.0f} s"
             self._fail(place, cause, dead=True)
         elif given >= _FEEBLE * promised:

@@ -18,7 +18,14 @@ _OVERFULL = 1.05
 
 
 class RosBattery:
-    """Silent after so many real seconds with no usable message. Until the first, a `stand_in` answers in its place."""
+    """A `BatterySensor` that listens to a topic.
+
+    Args:
+        node: Makes the subscription.
+        topic: Carries sensor_msgs/BatteryState.
+        silent_after: The real seconds with no usable message after which it gives no reading.
+        stand_in: Answers in its place until the first usable message.
+    """
 
     def __init__(self, node: Node, topic: str, silent_after: float, stand_in: BatterySensor | None = None) -> None:
         self._silent_after = silent_after
@@ -30,14 +37,17 @@ class RosBattery:
 
     @property
     def simulated(self) -> bool:
+        """Whether the stand-in still answers."""
         return self._stand_in is not None
 
     def read(self) -> float | None:
+        """The share of the capacity that was last heard, from 0 to 1; None once that is too old."""
         if self._stand_in:
             return self._stand_in.read()
         return self._share if time.monotonic() - self._heard <= self._silent_after else None
 
     def set_load(self, load: PowerUse) -> None:
+        """Pass `load` on to the stand-in, if there still is one."""
         if self._stand_in:
             self._stand_in.set_load(load)
 
@@ -46,7 +56,8 @@ class RosBattery:
             self._full = 100
         share = state.percentage / self._full
         # A driver that measures no percentage should say NaN, but many leave it at 0.
-        if (math.isnan(share) or (share == 0 and state.charge > 0)) and state.capacity > 0:
+        is_unmeasured = math.isnan(share) or (share == 0 and state.charge > 0)
+        if is_unmeasured and state.capacity > 0:
             share = state.charge / state.capacity
         if 0 <= share <= _OVERFULL:
             self._share = min(share, 1.0)
@@ -57,7 +68,16 @@ class RosBattery:
 def make_battery(
     robot: Robot, site: Site, journal: Journal, clock: Clock, silent_after: float, node: Node
 ) -> BatterySensor | None:
-    """The sensor that a robot's settings name."""
+    """The sensor that a robot's settings name; None if they have no `battery`.
+
+    Args:
+        robot: A simulated one that names no topic has a simulated battery, until something publishes `battery_state`.
+        site: Has the chargers for a simulated battery.
+        journal: Has the charge from which a simulated battery goes on.
+        clock: The robot's clock.
+        silent_after: The real seconds with no message after which a sensor counts as silent.
+        node: Makes the subscription.
+    """
     battery = robot.battery
     if battery is None:
         return None
@@ -67,5 +87,6 @@ def make_battery(
     stand_in = simulated_battery(battery, site, journal, clock) if is_simulated else None
     topic = battery.topic or "battery_state"
     namespace = (robot.base.namespace or robot.name).strip("/")
-    whole = topic if topic.startswith("/") else "/".join(["", *filter(None, [namespace, topic])])
-    return RosBattery(node, whole, silent_after, stand_in)
+    if not topic.startswith("/"):
+        topic = f"/{namespace}/{topic}" if namespace else f"/{topic}"
+    return RosBattery(node, topic, silent_after, stand_in)

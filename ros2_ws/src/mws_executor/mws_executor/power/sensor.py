@@ -13,10 +13,11 @@ class PowerUse(NamedTuple):
 
 
 class BatterySensor(Protocol):
-    """No method blocks."""
+    """Measures a battery. No method blocks."""
 
     @property
-    def simulated(self) -> bool: ...
+    def simulated(self) -> bool:
+        """Whether the readings are made up. A change makes the robot forget the drain that it has learnt."""
 
     def read(self) -> float | None:
         """The share of the capacity that is left; None while the sensor is silent."""

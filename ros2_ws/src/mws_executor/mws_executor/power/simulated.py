@@ -10,7 +10,10 @@ from mws_executor.power.sensor import PowerUse
 
 
 class SimulatedChargers:
-    """Each feeds the battery that was plugged in first. Those in `dead` give nothing."""
+    """A site's chargers, with their `watts` by place. Each feeds the battery that was plugged in first.
+
+    Put a place in `dead` to have its charger give nothing.
+    """
 
     def __init__(self, watts: Mapping[str, float]) -> None:
         self._watts = watts
@@ -18,19 +21,29 @@ class SimulatedChargers:
         self.dead: set[str] = set()
 
     def plug_in(self, place: str, battery: object) -> float:
-        """Return the watts that `battery` gets."""
-        is_its_turn = self._users.setdefault(place, battery) is battery
-        return self._watts.get(place, 0) if is_its_turn and place not in self.dead else 0
+        """Plug `battery` in at `place`, and return the watts that it gets."""
+        is_first = self._users.setdefault(place, battery) is battery
+        return self._watts.get(place, 0) if is_first and place not in self.dead else 0
 
     def unplug(self, place: str, battery: object) -> None:
+        """Free the charger at `place`, if `battery` is the one that has it."""
         if self._users.get(place) is battery:
             del self._users[place]
 
 
 class SimulatedBattery:
-    """Drains `drain` times as fast as stated. While `silent`, its sensor tells nothing. An empty one stops no robot.
+    """A `BatterySensor` that adds up the watts that it is told of. An empty one stops no robot.
 
-    `on_point` hears the time and the share at each bend of its curve, and the charger that feeds it from then on.
+    Args:
+        battery: Its stated figures.
+        chargers: What it can be plugged into.
+        clock: In seconds.
+        charge: The share of its capacity that it starts with.
+        on_point: Hears the time and the share at each bend of its curve, and the charger that feeds it from then on.
+
+    Attributes:
+        drain: Set it to have the battery empty so many times as fast as stated.
+        silent: Set it to have the sensor tell nothing.
     """
 
     simulated = True
@@ -59,13 +72,15 @@ class SimulatedBattery:
 
     @property
     def charge(self) -> float:
-        """The truth, whatever the sensor tells."""
+        """The share of the capacity that is really left, whatever the sensor tells."""
         return min(max(self._unbounded(), 0.0), 1.0)
 
     def read(self) -> float | None:
+        """The `charge`, or None while `silent`."""
         return None if self.silent else self.charge
 
     def set_load(self, load: PowerUse) -> None:
+        """From now on draw the watts of `load`, and be plugged in where it says."""
         if self._plugged_at not in (None, load.charger):
             self._chargers.unplug(self._plugged_at or "", self)
         self._plugged_at = load.charger
@@ -91,8 +106,7 @@ class SimulatedBattery:
 
 
 def simulated_battery(battery: Battery, site: Site, journal: Journal, clock: Clock) -> SimulatedBattery:
-    """One that goes on from the charge in its robot's journal."""
+    """A simulated `battery` with the chargers of `site` to itself, which goes on from the charge in `journal`."""
     stored = journal.memory.battery.charge
-    return SimulatedBattery(
-        battery, SimulatedChargers(site.chargers), clock, battery.charge if stored is None else stored
-    )
+    charge = battery.charge if stored is None else stored
+    return SimulatedBattery(battery, SimulatedChargers(site.chargers), clock, charge)

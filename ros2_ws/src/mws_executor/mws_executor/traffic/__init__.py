@@ -1,1 +1,5 @@
-"""A robot's side of traffic control. The same code drives the simulated base, Nav2 and any plug-in."""
+"""A robot's end of traffic control: asking for routes, and driving only what is granted, on any kind of base.
+
+Of this package it may import `driving`, `jobs`, `link` and what lies below those, but not `power`. It shares only
+messages with `mws_traffic`.
+"""

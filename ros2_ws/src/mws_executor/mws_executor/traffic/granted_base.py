@@ -1,4 +1,8 @@
-"""A base that drives only what it has been granted."""
+"""A base that drives only what it has been granted.
+
+The invariant: the base is told to drive only points that the robot holds, and a point is released only once the
+journal has a later one. So the point from which a base starts after a crash is still held for it.
+"""
 
 import itertools
 from collections.abc import Collection, Sequence
@@ -16,9 +20,22 @@ _ROUNDING = 1e-6
 
 
 class GrantedBase:
-    """Wraps a base that knows the site with its cuts, and speaks of the whole site's locations only.
+    """A `Base` that wraps another, and keeps it inside the robot's grant.
 
+    The wrapped base drives from point to point of the cut site, while this one reports only the whole site's locations.
     `go` only names the goal: the route is traffic control's. Nothing moves until `drive` is called.
+
+    Args:
+        base: Made for `cells.site`.
+        cells: The site, cut as traffic control cuts it.
+        journal: Keeps the last point passed.
+
+    Attributes:
+        holding: What the robot holds of its route.
+        report: The wrapped base's own latest report, which may name a cut.
+        put_at: The place of a rescue, until traffic control has said that it is clear.
+        removed: Whether an operator has declared the robot removed. It then holds nothing until it is rescued.
+        hindrance: Why it gets no further, if that is worth telling people.
     """
 
     def __init__(self, base: Base, cells: Cells, journal: Journal) -> None:
@@ -30,12 +47,9 @@ class GrantedBase:
         self._passages = _passage_cells(cells.site)
         self.holding = Holding(first_number(journal.memory.boots))
         self.report = base.poll()
-        """The wrapped base's own."""
         self.put_at: str | None = None
-        """The place of a rescue, until that is clear."""
         self.removed = False
         self.hindrance: str | None = None
-        """Why it gets no further, if that is worth saying."""
         self._goal: str | None = None
         self._behind: str | None = None
         self._route: list[str] | None = None
@@ -43,6 +57,7 @@ class GrantedBase:
 
     @property
     def has_way_ahead(self) -> bool:
+        """Whether the robot holds a cell, and not only a point."""
         return len(self.holding.points) > 1
 
     @property
@@ -57,14 +72,19 @@ class GrantedBase:
         return self._is_surely_at_rest() and not self._passages.isdisjoint(cells)
 
     def go(self, route: Sequence[str]) -> None:
+        """Take the end of `route` as the goal."""
         self._goal = route[-1]
 
     def halt(self) -> None:
+        """Stop now and forget the goal, but keep the grant."""
         self._goal = None
         self._stop()
 
     def relocalise(self, place: str) -> None:
-        """Its own grant is clear already. Any other place must wait for traffic control's word."""
+        """Stop, and give up the grant, as a person has put the robot at `place`.
+
+        That takes effect at once if the robot held the place, and otherwise at `put_down`.
+        """
         self.halt()
         is_its_own = self.holding.confirmed and place in self.holding.points
         self.give_up_grant()
@@ -73,21 +93,25 @@ class GrantedBase:
             self.put_down()
 
     def put_down(self) -> None:
+        """Complete a rescue whose place is clear. If the journal cannot be written, call this again."""
         if self.put_at and self._remember(self.put_at):
             self._base.relocalise(self.put_at)
-            self.put_at = self._behind = None
+            self.put_at = None
+            self._behind = None
             self.removed = False
             self.give_up_grant()
 
     def give_up_grant(self, epoch: int | None = None) -> None:
-        """Stop, and begin a new epoch where the base comes to rest."""
+        """Stop, and begin a new `epoch`, by default the next, where the base comes to rest."""
         self._stop()
         self.holding = Holding(epoch or self.holding.epoch + 1)
 
     def close(self) -> None:
+        """Close the wrapped base."""
         self._base.close()
 
     def poll(self) -> BaseReport:
+        """Release the cells that the base has left, and report where it is on the whole site."""
         self.report = self._base.poll()
         if self.report.state == "standing":
             self._route = None
@@ -116,20 +140,24 @@ class GrantedBase:
                 self.give_up_grant()
             return
         route = self._route_ahead(closed)
+        cabin = self._end_of_ride(closed)
         if len(route) > 1 or report.between or self._route:
-            if self._route is None or self._route[-len(route) :] != route:
+            is_under_way = self._route is not None and self._route[-len(route) :] == route
+            if not is_under_way:
                 self._route = route
                 self._base.go(route)
-        elif isinstance(self._base, ChangesLevel) and (cabin := self._end_of_ride(closed)):
+        elif cabin and isinstance(self._base, ChangesLevel):
             self._base.change_level(cabin)
         elif holding.recalled or holding.ahead < len(holding.points) - 1:
             self.give_up_grant()
 
     def _route_ahead(self, closed: Collection[tuple[str, str]]) -> list[str]:
-        """No point comes twice in it, as the base's report names a point and not its number."""
+        """The granted points to drive now. None comes twice, as a base's report names a point and not its number."""
         holding = self.holding
         route = [holding.points[holding.ahead]]
-        for cell in () if holding.recalled else itertools.pairwise(holding.points[holding.ahead :]):
+        if holding.recalled:
+            return route
+        for cell in itertools.pairwise(holding.points[holding.ahead :]):
             if cell in closed or cell in self._rides or cell[1] in route:
                 break
             route.append(cell[1])
@@ -159,13 +187,17 @@ class GrantedBase:
         if not is_inside or (self._is_surely_at_rest() and self._has_strayed()):
             self.give_up_grant()
             return
-        cells = holding.ahead if report.state == "standing" and not report.between else self._cells_left()
+        stands_at_a_point = report.state == "standing" and not report.between
+        cells = holding.ahead if stands_at_a_point else self._cells_left()
         if cells and self._remember(holding.points[cells]):
             self._behind = holding.points[cells - 1]
             holding.release(cells)
 
     def _cells_left(self) -> int:
-        """Nav2 heads for the next point a metre before it reaches one. A cell is left once the next is no farther."""
+        """How many cells the base has left behind: each one to which it is no nearer than to the next.
+
+        Its report's place will not do, as Nav2 heads for the next point a metre before it reaches one.
+        """
         points = self.holding.points[: self.holding.ahead + 1]
         gaps = [self._cells.distance(self.report.x, self.report.y, *cell) for cell in itertools.pairwise(points)]
         left = 0
@@ -187,7 +219,10 @@ class GrantedBase:
         return self.report.state in ("standing", "failed") and not (self.report.doubt or self._is_unplaced())
 
     def _is_unplaced(self) -> bool:
-        """Until Nav2 has given a pose, its base only repeats the journal. It may have driven on while that was down."""
+        """Whether the base only repeats the journal's place, as a Nav2 base does until it has a pose.
+
+        The robot may have driven on while its executor was down.
+        """
         return self.report.between and not self.report.time_to_place
 
     def _whereabouts(self) -> list[str]:
@@ -206,7 +241,7 @@ class GrantedBase:
         return [min(sources, key=unlikeliness), report.place]
 
     def _remember(self, point: str) -> bool:
-        """A base starts from this point after a crash, so it must still be held then."""
+        """Store `point` as the one to start from after a crash, and return whether it is on disk."""
         memory = self._journal.memory
         if memory.point == point and not self._journal.error:
             return True
@@ -234,7 +269,7 @@ class GrantedBase:
 
 
 def _passage_cells(site: Site) -> set[tuple[str, str]]:
-    """Those through a door, or into, in or out of a lift, both ways."""
+    """The cells through a door, or into, in or out of a lift, both ways."""
     at = site.locations
     lanes = (lane for lane in site.lanes if lane.doors or lane.lift or at[lane.source].lift or at[lane.target].lift)
     return {cell for lane in lanes for cell in ((lane.source, lane.target), (lane.target, lane.source))}

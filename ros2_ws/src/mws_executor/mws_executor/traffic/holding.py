@@ -1,29 +1,39 @@
-"""The part of the lanes that a robot may be on."""
+"""The part of the lanes that a robot may be on.
+
+Within an epoch, the points of a route are numbered from 0, and a holding only grows at the front and shrinks at the
+back, like a sliding window. So grants may come late, twice or in any order.
+"""
 
 from mws_core.protocol.ways import WayGrant
 
 
 class Holding:
-    """Within an epoch, its points only grow at the front and shrink at the back, so messages may come in any order."""
+    """What a robot holds of its route in one epoch.
+
+    Attributes:
+        epoch: Rises each time that the robot gives up its grant.
+        points: From the last point passed to the end of the grant. Empty until the robot knows where it is.
+        passed: The number of the first of them.
+        ahead: The index in `points` of the point that the base is at, or heads for.
+        confirmed: Whether traffic control has agreed to where the epoch began. Until then the robot must not move.
+        recalled: Whether the robot is to stop at the next point, and begin a new epoch.
+    """
 
     def __init__(self, epoch: int) -> None:
         self.epoch = epoch
         self.points: list[str] = []
-        """From the last point passed. Empty until the robot knows where it is."""
         self.passed = 0
-        """The number of the first of them."""
         self.ahead = 0
-        """The position among them of the point that the base is at, or heads for."""
         self.confirmed = False
-        """Whether traffic control has agreed to where the epoch began. Until then the robot must not move."""
         self.recalled = False
 
     def anchor(self, points: list[str]) -> None:
-        """Begin at a point, or on the cell between two."""
+        """Begin at a point, or on a cell: `points` has the one, or the two ends of the other."""
         self.points = points
         self.ahead = len(points) - 1
 
     def extend(self, grant: WayGrant) -> None:
+        """Add the points of `grant`, which must be of this epoch, that lie beyond those already held."""
         if not (self.points and grant.points):
             return
         granted = list(grant.points[max(0, self.passed - grant.first) :])
@@ -44,6 +54,7 @@ class Holding:
         return True
 
     def release(self, cells: int) -> None:
+        """Let go of so many `cells` at the back."""
         del self.points[:cells]
         self.passed += cells
         self.ahead -= cells

@@ -1,45 +1,113 @@
-"""The next places at which a robot will stand, and about how long."""
+"""The next places at which a robot will stand, and about how long. These estimates only shape the timetable."""
 
+import math
 from collections.abc import Sequence
 
 from mws_core import Process, Site
 from mws_core.protocol.ways import WayStop
+from mws_core.runtime.clock import Clock
+from mws_executor.driving.driver import Driver
+from mws_executor.driving.resting import Goal
+from mws_executor.driving.routes import Intent
 from mws_executor.jobs.agenda import Entry
 from mws_executor.jobs.steps import HANDOVER, StepExecutor
 from mws_executor.jobs.workload import Workload
 
 MOST_STOPS = 3
-"""With fewer, others avoid a way home that is never driven; with more, visits that the next plan changes."""
+"""How many stops a robot announces.
+
+With fewer, other robots avoid a way home that it never drives. With more, they avoid visits that the next plan changes.
+"""
+_UNKNOWN_STAY = 60.0
+"""The seconds that a robot is taken to stand at a place where nothing says for how long."""
+_NO_WAY = 1e9
+"""The seconds that stand in for the travel time to a place with no way to it, so that estimates stay finite."""
+
+
+class Intentions:
+    """Says what a robot means to do, from its `workload`, its running `steps` and the position of its `driver`."""
+
+    def __init__(self, *, workload: Workload, steps: StepExecutor, driver: Driver, clock: Clock) -> None:
+        self._workload = workload
+        self._steps = steps
+        self._driver = driver
+        self._clock = clock
+
+    def intent(self, *, halted: str, goal: Goal, agenda: Sequence[Entry], site: Site, due: float) -> Intent:
+        """What to give `Driver.settle` in this tick.
+
+        Args:
+            halted: Why the robot must not drive, or empty.
+            goal: Where the base was last sent.
+            agenda: The steps still to start; empty while the robot starts none.
+            site: The site with only its open lanes.
+            due: The moment at which its next activity is due; infinite if none is.
+        """
+        return Intent(
+            halted=halted,
+            handing_over=HANDOVER in self._steps.running,
+            running_steps=len(self._steps.running),
+            stops=lambda: self._stops(goal, agenda, site, due),
+        )
+
+    def _stops(self, goal: Goal, agenda: Sequence[Entry], site: Site, due: float) -> list[WayStop]:
+        now = self._clock()
+        place = goal.place if goal.is_stop else None
+        first = self._workload.first_stop(agenda)
+        heads_for_first = first is not None and first.place == place
+        if HANDOVER in self._steps.running or heads_for_first:
+            return next_stops(agenda, self._workload, self._steps, site, self._driver.report.place, now)
+        if place is None:
+            return []
+        if due < math.inf:
+            return [WayStop(place, max(0, due - now))]
+        return [WayStop(place, 0, _UNKNOWN_STAY)]
 
 
 def next_stops(
     agenda: Sequence[Entry], workload: Workload, steps: StepExecutor, site: Site, place: str, now: float
 ) -> list[WayStop]:
-    """For a robot at `place`: any hand-over under way, and the stops of its `agenda` up to the first not yet due."""
-    free = {resource: run.report.remaining for resource, run in steps.running.items()}
-    ends = {(run.held.job.id, run.key): run.report.remaining for run in steps.running.values()}
+    """Any hand-over under way, and then the stops of `agenda`. Steps in a row at one place make one stop.
+
+    The list ends at `MOST_STOPS`, or before a stop that is not yet due, unless that is its first.
+
+    Args:
+        agenda: The steps still to start.
+        workload: Their jobs and due times.
+        steps: What is running.
+        site: The site with only its open lanes.
+        place: Where the base is, or the place that it comes to next.
+        now: The time on the robot's clock.
+    """
+    # Both in seconds from now: by resource, and by step.
+    free_in = {resource: run.report.remaining for resource, run in steps.running.items()}
+    ends_in = {(run.held.job.id, run.key): run.report.remaining for run in steps.running.values()}
     stops = []
-    if run := steps.running.get(HANDOVER):
-        # One that has overrun is taken to need as long again.
-        overdue = now - run.since - run.held.job.steps[run.key].duration
-        stops.append(WayStop(place, 0, max(run.report.remaining, overdue)))
+    if handover := steps.running.get(HANDOVER):
+        stops.append(WayStop(place, 0, handover.time_left(now)))
     for entry in agenda:
-        job = workload.job(entry[0])
-        step = job.steps[entry[1]]
+        job_id, key = entry
+        job = workload.job(job_id)
+        step = job.steps[key]
         due_in = workload.due(entry) - now
-        ready = max(0, due_in, *(ends.get((job.id, needed), 0) for needed in job.prerequisites[entry[1]]))
+        prerequisites_end_in = (ends_in.get((job_id, needed), 0) for needed in job.prerequisites[key])
+        ready_in = max(0, due_in, *prerequisites_end_in)
         if isinstance(step, Process):
-            ends[entry] = free[step.machine] = max(ready, free.get(step.machine, 0)) + step.duration
+            ends_in[entry] = max(ready_in, free_in.get(step.machine, 0)) + step.duration
+            free_in[step.machine] = ends_in[entry]
             continue
         stays = bool(stops) and stops[-1].place == step.location
-        if stops and (due_in > 0 or (len(stops) == MOST_STOPS and not stays)):
+        is_one_too_many = len(stops) == MOST_STOPS and not stays
+        if stops and (due_in > 0 or is_one_too_many):
             break
         if stays:
             last = stops.pop()
-            stops.append(WayStop(last.place, max(last.ready_in, ready - last.duration), last.duration + step.duration))
+            both_ready_in = max(last.ready_in, ready_in - last.duration)
+            stops.append(WayStop(last.place, both_ready_in, last.duration + step.duration))
         else:
-            stops.append(WayStop(step.location, ready, step.duration))
-        arrival = free.get(HANDOVER, 0) + min(site.travel(place, step.location), 1e9)
-        ends[entry] = free[HANDOVER] = max(arrival, ready) + step.duration
+            stops.append(WayStop(step.location, ready_in, step.duration))
+        arrives_in = free_in.get(HANDOVER, 0) + min(site.travel(place, step.location), _NO_WAY)
+        ends_in[entry] = max(arrives_in, ready_in) + step.duration
+        free_in[HANDOVER] = ends_in[entry]
         place = step.location
     return stops

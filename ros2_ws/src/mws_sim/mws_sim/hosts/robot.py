@@ -29,7 +29,7 @@ from mws_executor.payloads.simulated import SimulatedPayload
 from mws_executor.power.sensor import PowerUse
 from mws_executor.power.simulated import SimulatedBattery, SimulatedChargers
 from mws_executor.runner import Hardware, Runner
-from mws_executor.traffic.granted_driver import TrafficLink
+from mws_executor.traffic.granted_routes import TrafficLink
 from mws_planner.online.replanner import Replanner
 from mws_queue.service import QueueService
 from mws_sim.hosts.battery_log import BatteryLog
@@ -43,7 +43,16 @@ T = TypeVar("T")
 
 @dataclass
 class Effort:
-    """A step as it happened in the simulated world, whatever any node believes."""
+    """A step as it happened in the simulated world, whatever any node believes.
+
+    Attributes:
+        robot: The name of the robot that did it.
+        task: What its payload was told to do.
+        place: Where the base stood as it began; empty if it stood at no place.
+        start: In seconds of the world's time.
+        end: Likewise; None while it runs.
+        completed: Whether it ran to its end, and was not cut short.
+    """
 
     robot: str
     task: Task
@@ -54,7 +63,19 @@ class Effort:
 
 
 class Surroundings(Protocol):
-    """What a simulated robot needs of its fleet."""
+    """What a simulated robot needs of its fleet.
+
+    Attributes:
+        world: The time, the network and the faults.
+        scenario: The site and the robots.
+        pace: The periods and time-outs of the protocol.
+        efforts: Every robot adds its steps here.
+        chargers: Those that all the batteries share.
+        real_duration: The seconds that a step really takes.
+        real_lane_time: The seconds that a lane really takes, from its source, its target and its stated seconds.
+        absence: The seconds for which a step must wait for a person.
+        traffic: The computer of traffic control, if the fleet has that.
+    """
 
     world: World
     scenario: Scenario
@@ -67,12 +88,15 @@ class Surroundings(Protocol):
     traffic: TrafficHost | None
 
     @property
-    def queue(self) -> Host[QueueService]: ...
+    def queue(self) -> Host[QueueService]:
+        """The queue's computer."""
 
     @property
-    def planner(self) -> Host[Replanner]: ...
+    def planner(self) -> Host[Replanner]:
+        """The planner's computer."""
 
-    def tell(self, event: Event) -> None: ...
+    def tell(self, event: Event) -> None:
+        """Take an `event` from a robot."""
 
 
 class _WatchedPayload(SimulatedPayload):
@@ -89,10 +113,11 @@ class _WatchedPayload(SimulatedPayload):
         host.may_crash()
         base = host.base.poll()
         place = base.place if base.state == "standing" and not base.between else ""
-        host.fleet.efforts.append(effort := Effort(host.robot.name, task, place, host.world.now))
-        self._effort = effort
+        self._effort = Effort(host.robot.name, task, place, host.world.now)
+        host.fleet.efforts.append(self._effort)
         self._absence = host.fleet.absence(task)
-        super().start(dataclasses.replace(task, duration=host.fleet.real_duration(task) + self._absence))
+        duration = host.fleet.real_duration(task) + self._absence
+        super().start(dataclasses.replace(task, duration=duration))
 
     def poll(self) -> TaskReport:
         report = super().poll()
@@ -106,12 +131,26 @@ class _WatchedPayload(SimulatedPayload):
 
     def abort(self) -> None:
         if self._effort:
-            self._effort.end, self._effort = self._host.world.now, None
+            self._effort.end = self._host.world.now
+            self._effort = None
         super().abort()
 
 
 class RobotHost(Host[Runner]):
-    """Also the runner's Link."""
+    """The computer of one `robot` in a simulated `fleet`. It is also its runner's `Link`.
+
+    The devices and the disk belong to the host, so they outlive a crash of the runner.
+
+    Attributes:
+        track: The points that its base has really passed, with their times.
+        disk: Holds its journal.
+        site: The robot's own copy, as its executor reads it at each start.
+        time_lost: What traffic control has cost it.
+        base: Its simulated base.
+        machines: Its simulated payloads, by the name of each machine.
+        battery: Its simulated battery, if its settings have one.
+        battery_log: That battery's charge over time.
+    """
 
     def __init__(self, fleet: Surroundings, robot: Robot) -> None:
         super().__init__(fleet.world)
@@ -120,9 +159,10 @@ class RobotHost(Host[Runner]):
         self.track: list[TrackPoint] = []
         self.disk = Disk(JOURNAL, self.world, self.may_crash)
         self.site = fleet.scenario.site
-        """The robot's own copy, as its executor reads it at each start."""
-        parkings = homes_of(fleet.scenario.robots, self.site)
-        self._traffic = TrafficLink(fleet.traffic.roadmap.cells, self._ask_way, parkings) if fleet.traffic else None
+        self._traffic: TrafficLink | None = None
+        if fleet.traffic:
+            parkings = homes_of(fleet.scenario.robots, self.site)
+            self._traffic = TrafficLink(fleet.traffic.roadmap.cells, self._ask_way, parkings)
         lanes = self._traffic.cells.site if self._traffic else self.site
         self.time_lost = TimeLost(lanes)
         self.base = SimulatedBase(lanes, lambda: self.world.now, robot.start, self._note_point, self._enter_lane)
@@ -135,20 +175,24 @@ class RobotHost(Host[Runner]):
             self.battery = SimulatedBattery(stated, fleet.chargers, lambda: self.world.now, stated.charge, note)
 
     def boot(self) -> Runner:
+        """Start a new runner, from the journal on the disk."""
         journal = Journal(self.disk, self.robot.name, self.robot.start)
         hardware = Hardware(self.base, self._handover, self.machines, simulated=True, battery=self.battery)
         return Runner(self.robot, self.site, hardware, journal, self, self.clock, self.fleet.pace, self._traffic)
 
     def tick(self, logic: Runner) -> float:
+        """Tick the runner `logic`, and note the time that it loses. Return the seconds until the next tick."""
         due = logic.tick()
         if self._traffic:
             self.time_lost.note_base(self.base.poll(), self.world.now)
         if logic.power:
-            is_held = logic.power.must_charge and logic.workload.has_work and HANDOVER not in logic.steps.running
+            could_work = logic.workload.has_work and HANDOVER not in logic.steps.running
+            is_held = logic.power.must_charge and could_work
             self.battery_log.note_errand(self.world.now, is_held)
         return due
 
     def power_off(self) -> None:
+        """Stop the base and the payloads, and unplug the battery, as a crash does."""
         self.base.close()
         if self.battery and self.robot.battery:
             self.battery.set_load(PowerUse(self.robot.battery.idle))
@@ -156,6 +200,8 @@ class RobotHost(Host[Runner]):
             payload.close()
 
     def claim(self, claim: Claim, answer: Callable[[AcceptedClaim | None], None]) -> None:
+        """Send `claim` to the queue over the simulated network. An `answer` of None is a refusal."""
+
         def decide(service: QueueService) -> AcceptedClaim | None:
             try:
                 return service.claims.claim(claim)
@@ -165,12 +211,15 @@ class RobotHost(Host[Runner]):
         self._request(decide, answer)
 
     def report(self, report: Report, answer: Callable[[Sequence[Verdict]], None]) -> None:
+        """Send `report` to the queue over the simulated network; `answer` hears the verdicts."""
         self._request(lambda service: service.claims.report(report), answer)
 
     def status(self, status: RobotStatus) -> None:
+        """Send `status` to the planner over the simulated network."""
         self.send(self.fleet.planner, lambda replanner: replanner.hear_robot(status))
 
     def event(self, event: Event) -> None:
+        """Give `event` straight to the fleet, so that none is lost."""
         self.fleet.tell(event)
 
     def _ask_way(self, request: WayRequest) -> None:
@@ -187,7 +236,9 @@ class RobotHost(Host[Runner]):
             self.track.append(point)
 
     def _request(self, serve: Callable[[QueueService], T], answer: Callable[[T], None]) -> None:
-        queue, asker = self.fleet.queue, self.logic
+        """Have the queue `serve` a request. The `answer` is lost if the robot has restarted meanwhile."""
+        queue = self.fleet.queue
+        asker = self.logic
 
         def respond(service: QueueService) -> None:
             with contextlib.suppress(UnavailableError):

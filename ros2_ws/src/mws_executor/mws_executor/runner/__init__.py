@@ -1,0 +1,10 @@
+"""Runs one robot's plan, on any clock and over any link. `Runner` is the way in.
+
+`parts` builds the robot's parts. `tick` drives them, `status` reports on them, and `commands` does what operators ask.
+It may import everything in this package except `plan_server`, `node` and `conformance`, and no ROS.
+"""
+
+from mws_executor.runner.parts import Hardware
+from mws_executor.runner.runner import Runner
+
+__all__ = ["Hardware", "Runner"]

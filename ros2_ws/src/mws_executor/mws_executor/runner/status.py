@@ -1,0 +1,103 @@
+"""What a robot says about itself: its report to the queue, and its status for the planner and for people."""
+
+import uuid
+
+from mws_core.protocol import Report, RobotMode, RobotStatus
+from mws_core.protocol.numbering import first_number
+from mws_executor.control.waiting import Wait
+from mws_executor.runner.parts import Parts
+
+
+class StatusReporter:
+    """Describes a robot from its `parts`, which it only reads.
+
+    Attributes:
+        last_refusal: Why the robot last refused a plan, or empty. Its status has this where nothing else is wrong.
+    """
+
+    def __init__(self, parts: Parts) -> None:
+        self._parts = parts
+        robot = parts.robot
+        self._slots = tuple(robot.slots.get(machine, 0) for machine in robot.machines) if robot.slots else ()
+        self._sequence = first_number(parts.journal.memory.boots)
+        self._instance = uuid.uuid4().hex[:16]
+        self.last_refusal = ""
+
+    @property
+    def mode(self) -> RobotMode:
+        """The first that holds of stuck, paused, stopped, working and idle."""
+        parts = self._parts
+        if parts.driver.stuck:
+            return "stuck"
+        if parts.journal.memory.paused:
+            return "paused"
+        if parts.journal.memory.stopped:
+            return "stopped"
+        if parts.workload.has_work or parts.driver.goal:
+            return "working"
+        return "idle"
+
+    def report(self, mode: RobotMode) -> Report:
+        """For the queue: what the journal has of each claimed job, of a robot in this `mode`."""
+        parts = self._parts
+        memory = parts.journal.memory
+        return Report(
+            robot=parts.robot.name,
+            journal=parts.journal.identity,
+            state=mode,
+            place=memory.place,
+            machines=parts.robot.machines,
+            jobs=tuple(held.report() for held in memory.jobs.values()),
+            home=parts.acceptance.home,
+        )
+
+    def status(self, mode: RobotMode, wait: Wait) -> RobotStatus:
+        """The next status of a robot in this `mode` and this `wait`. Each has a higher `sequence` than the last."""
+        return self._status(mode, self._trouble(), wait)
+
+    def last_status(self) -> RobotStatus:
+        """The status of an executor that is shutting down."""
+        return self._status("lost", "its executor was shut down", Wait())
+
+    def _trouble(self) -> str:
+        driver = self._parts.driver
+        return driver.stuck or self._parts.journal.error or driver.report.detail or driver.problem or self.last_refusal
+
+    def _status(self, mode: RobotMode, detail: str, wait: Wait) -> RobotStatus:
+        parts = self._parts
+        robot = parts.robot
+        base = parts.driver.report
+        self._sequence += 1
+        return RobotStatus(
+            name=robot.name,
+            state=mode,
+            detail=detail,
+            journal=parts.journal.identity,
+            sequence=self._sequence,
+            machines=robot.machines,
+            capacity=robot.capacity or 0,
+            end=robot.end or "",
+            x=base.x,
+            y=base.y,
+            yaw=base.yaw,
+            place=base.place,
+            between=base.between,
+            time_to_place=base.time_to_place,
+            moving=base.state == "driving",
+            goal=parts.driver.goal,
+            jobs=parts.steps.status(),
+            plan_id=parts.workload.plan_id,
+            plan_source=parts.workload.plan_source,
+            waits_for=wait.kind,
+            wait_detail=wait.detail,
+            waited=wait.seconds,
+            refusals=parts.acceptance.refusals,
+            parking=parts.resting.parking,
+            home=parts.acceptance.home,
+            instance=self._instance,
+            held_back=parts.driver.held_back,
+            slots=self._slots,
+            battery=parts.power.status() if parts.power else None,
+            leftovers=parts.steps.leftovers.status,
+            timings=tuple(parts.stopwatch.timings),
+        )

@@ -1,0 +1,158 @@
+"""One tick of a robot: look at the hardware, act, report, and say when to tick again.
+
+A robot starts no step and sets no goal while it is halted. After a restart or a halt it first waits a moment for the
+queue to say whether its claims still hold, as an operator may have taken the jobs back meanwhile.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from mws_core.runtime.clock import Clock, Pace
+from mws_executor.jobs.agenda import Entry
+from mws_executor.jobs.steps import HANDOVER
+from mws_executor.runner.parts import Parts
+from mws_executor.runner.status import StatusReporter
+
+_SHORTEST_TICK = 0.002
+"""In seconds of the robot's clock."""
+
+# The most real seconds between two ticks.
+_BUSY_POLL = 0.15
+_QUIET_POLL = 0.5
+_SIMULATED_POLL = 1.1
+"""Longer than a heartbeat, so that the queue's answer usually wakes the robot first."""
+
+
+class _Work(NamedTuple):
+    """The steps that a tick leaves to start, and the moment at which time alone calls for another."""
+
+    agenda: Sequence[Entry] = ()
+    due: float = math.inf
+
+
+class Ticker:
+    """Runs the ticks of one robot.
+
+    Args:
+        parts: The robot's parts.
+        reporter: Describes them.
+        clock: The robot's clock.
+        pace: Its time scale.
+        simulated: Whether all its devices are simulated. They then say when they will end, and need little polling.
+    """
+
+    def __init__(self, *, parts: Parts, reporter: StatusReporter, clock: Clock, pace: Pace, simulated: bool) -> None:
+        self._parts = parts
+        self._memory = parts.journal.memory
+        self._reporter = reporter
+        self._clock = clock
+        self._pace = pace
+        self._simulated = simulated
+        self._was_halted = False
+
+    def tick(self) -> float:
+        """Do what is due, and return the seconds until the next tick, on the robot's clock."""
+        parts = self._parts
+        self._look()
+        halted = bool(self._memory.stopped or self._memory.paused or parts.driver.stuck)
+        if self._was_halted and not halted:
+            parts.uplink.revalidate()
+        self._was_halted = halted
+        work = _Work()
+        if halted:
+            parts.driver.halt()
+        elif not parts.uplink.revalidating:
+            work = self._work()
+        self._settle(halted, work)
+        self._report(halted, work.due)
+        return self._next_tick(work.due - self._clock())
+
+    def _look(self) -> None:
+        """Bring each part up to date with the hardware."""
+        parts = self._parts
+        site = parts.controls.open_site
+        if parts.journal.error:
+            parts.journal.save()
+        parts.steps.set_stopped(self._memory.stopped)
+        parts.steps.poll()
+        if parts.power:
+            in_touch = parts.uplink.online and bool(parts.workload.plan_source)
+            parts.power.update(site, in_touch, parts.workload.has_work)
+        parts.driver.poll()
+        parts.stopwatch.watch(parts.driver.report)
+        offered = (offer.job for offer in parts.workload.offers.values())
+        parts.acceptance.update(parts.driver.report.place, site, self._memory.jobs, offered)
+
+    def _work(self) -> _Work:
+        """Start steps and steer the base, until nothing more can be done at this moment."""
+        parts = self._parts
+        site = parts.controls.open_site
+        while True:
+            agenda = parts.workload.agenda(can_claim=parts.uplink.online)
+            started = parts.starter.start_one(agenda, site)
+            if started:
+                parts.steps.poll()  # a step of no duration ends at once
+                continue
+            now = self._clock()
+            steer_again = math.inf
+            if HANDOVER not in parts.steps.running:
+                steer_again = parts.steering.steer(agenda, site)
+            if steer_again > self._clock():
+                return _Work(agenda, min(steer_again, parts.starter.next_due(agenda, now)))
+
+    def _settle(self, halted: bool, work: _Work) -> None:
+        """Pass on what has been decided to the source of routes, the battery and the journal."""
+        parts = self._parts
+        intent = parts.intentions.intent(
+            halted=self._reporter.mode if halted else "",
+            goal=parts.steering.goal,
+            agenda=work.agenda,
+            site=parts.controls.open_site,
+            due=work.due,
+        )
+        parts.driver.settle(intent)
+        if parts.power:
+            parts.power.settle(halted=halted, stopped=self._memory.stopped)
+        parts.stopwatch.watch(parts.driver.report)
+        self._remember_base()
+
+    def _remember_base(self) -> None:
+        driver = self._parts.driver
+        memory = self._memory
+        arrived = driver.report.place != memory.place and driver.report.state == "standing"
+        if arrived or driver.stuck != memory.stuck:
+            memory.place = driver.report.place
+            memory.stuck = driver.stuck
+            self._parts.journal.save()
+
+    def _report(self, halted: bool, due: float) -> None:
+        parts = self._parts
+        mode = self._reporter.mode
+        parts.uplink.report(self._reporter.report(mode))
+        for_charge = parts.power.wait if parts.power else None
+        wait = parts.waiting.update(halted, due, for_charge)
+        published = parts.uplink.publish(self._reporter.status(mode, wait))
+        if published:
+            parts.stopwatch.timings.clear()
+
+    def _next_tick(self, due_in: float) -> float:
+        """The seconds until anything is expected to change, or until the next poll if that comes first."""
+        parts = self._parts
+        changes = [due_in, parts.driver.next_change(), parts.stopwatch.next_look()]
+        if parts.power:
+            changes.append(parts.power.next_look())
+        if not self._memory.stopped:
+            changes += [run.report.remaining for run in parts.steps.running.values() if run.report.remaining > 0]
+        soonest = min(*changes, self._pace.real(self._poll_period()))
+        return max(soonest, _SHORTEST_TICK)
+
+    def _poll_period(self) -> float:
+        """In real seconds. Hardware has to be polled; a simulated robot sleeps longer, as each wake costs CPU time."""
+        parts = self._parts
+        busy = parts.steps.running or parts.driver.goal or parts.workload.has_work
+        if parts.uplink.unsettled or (busy and not self._simulated):
+            return _BUSY_POLL
+        if parts.driver.goal or parts.driver.problem or not self._simulated:
+            return _QUIET_POLL
+        return _SIMULATED_POLL

@@ -1,0 +1,178 @@
+"""A driver's source of routes under traffic control: it asks for the way, and lets the base drive what is granted."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from mws_core import Site
+from mws_core.model.cells import Cells
+from mws_core.protocol.numbering import boots_of, first_number
+from mws_core.protocol.ways import WayGrant, WayRequest
+from mws_core.runtime.clock import Clock, Pace
+from mws_executor.bases.interface import BaseReport
+from mws_executor.driving.routes import Intent, RouteNews, ShortestRoutes
+from mws_executor.journal import Journal
+from mws_executor.traffic.granted_base import GrantedBase
+
+_REPEAT_AFTER = 0.9
+"""The heartbeats after which a request with no news is sent again."""
+
+
+@dataclass(frozen=True)
+class TrafficLink:
+    """A robot's connection to traffic control.
+
+    Attributes:
+        cells: The site, cut as traffic control cuts it. The robot's base must have been made for `cells.site`.
+        send: Sends a request. It does not block, and may lose one.
+        parkings: Those of the whole fleet. Each is one robot's alone, and so is a charger there.
+    """
+
+    cells: Cells
+    send: Callable[[WayRequest], None]
+    parkings: frozenset[str] = frozenset()
+
+
+class GrantedRoutes:
+    """A `RouteSource` whose routes are traffic control's grants.
+
+    Args:
+        base: The base that the driver drives.
+        link: The connection to traffic control.
+        parking: The robot's home, at which traffic control ends each of its routes.
+        journal: For the robot's name, its count of starts, and the closed lanes.
+        clock: The robot's clock.
+        pace: A request is repeated at its heartbeat.
+
+    Attributes:
+        grant: The last one that applied.
+    """
+
+    def __init__(
+        self, *, base: GrantedBase, link: TrafficLink, parking: str, journal: Journal, clock: Clock, pace: Pace
+    ) -> None:
+        self._base = base
+        self._link = link
+        self._parking = parking
+        self._journal = journal
+        self._clock = clock
+        self._pace = pace
+        self.grant = WayGrant(journal.memory.robot, journal.identity, 0)
+        self.withheld = True
+        self._sequence = first_number(journal.memory.boots)
+        self._last_gist: object = None
+        self._sent_at = -math.inf
+        self._waiting_since = clock()
+        """Since when the base has stood with a goal and no grant to drive."""
+
+    def route(self, place: str, goal: str | None, site: Site) -> list[str]:
+        """The quickest way, of which the base takes only the goal. With no goal and no grant ahead, it stops."""
+        if goal or self._base.has_way_ahead:
+            return ShortestRoutes().route(place, goal, site)
+        return []
+
+    def halt(self) -> None:
+        """Stop the base, which may be driving its grant though the driver has no goal."""
+        self._base.halt()
+
+    def next_change(self, report: BaseReport, route: Sequence[str], site: Site | None) -> float:
+        """The seconds until the next point, where the cell behind is released; at rest, until the next request."""
+        on_cells = self._base.report
+        if on_cells.state == "driving" and on_cells.time_to_place:
+            return on_cells.time_to_place
+        return max(0, self._sent_at + self._pace.heartbeat - self._clock())
+
+    def hear(self, grant: WayGrant) -> RouteNews | None:
+        """Take a grant, unless it is for another journal or another epoch."""
+        if grant.journal != self._journal.identity:
+            return None
+        if boots_of(grant.epoch) > self._journal.memory.boots:
+            self._count_on_from(grant.epoch)
+        base = self._base
+        if grant.epoch != base.holding.epoch:
+            return None
+        self.grant = grant
+        base.holding.extend(grant)
+        removed = False
+        if grant.may_be_put:
+            base.put_down()
+        elif grant.removed and not (base.removed or base.put_at):
+            removed = True
+            base.removed = True
+            base.give_up_grant()
+        return RouteNews(grant.arrives_in, frozenset(grant.cut_off), grant.cut_off_by, removed)
+
+    def advance(self, intent: Intent, *, has_goal: bool, pausing: bool) -> bool:
+        """Drive what is granted, or give back what the robot will not use soon."""
+        base = self._base
+        if self.grant.may_be_put and self._grant_is_current:
+            base.put_down()  # again, as the journal could not be written
+        if intent.handing_over:
+            if base.has_way_ahead:
+                base.give_up_grant()
+        elif intent.halted:
+            if base.rests_before_a_passage:
+                base.give_up_grant()
+        elif not pausing:
+            base.drive(self._link.cells.entries(self._journal.memory.closed_lanes))
+        may_drive = base.has_way_ahead and base.holding.confirmed
+        if base.report.state != "standing" or may_drive or not has_goal:
+            self._waiting_since = self._clock()
+        self.withheld = base.is_held
+        base.hindrance = self._hindrance()
+        return True
+
+    def announce(self, intent: Intent) -> None:
+        """Send a request, if it has news or the last one is getting old."""
+        base = self._base
+        holding = base.holding
+        stops = tuple(intent.stops())
+        gist = (
+            holding.epoch,
+            holding.passed,
+            bool(holding.points),
+            [stop.place for stop in stops],
+            intent.halted,
+            base.put_at,
+            intent.running_steps,
+        )
+        is_recent = self._clock() - self._sent_at < self._pace.heartbeat * _REPEAT_AFTER
+        if gist == self._last_gist and is_recent:
+            return
+        self._last_gist = gist
+        self._sent_at = self._clock()
+        self._sequence += 1
+        request = WayRequest(
+            robot=self._journal.memory.robot,
+            journal=self._journal.identity,
+            sequence=self._sequence,
+            epoch=holding.epoch,
+            passed=holding.passed,
+            held=tuple(holding.points),
+            x=base.report.x,
+            y=base.report.y,
+            stops=stops,
+            parking=self._parking,
+            halted=intent.halted,
+            put_at=base.put_at or "",
+            heard=self.grant.revision,
+        )
+        self._link.send(request)
+
+    @property
+    def _grant_is_current(self) -> bool:
+        return self.grant.epoch == self._base.holding.epoch
+
+    def _hindrance(self) -> str | None:
+        if self._grant_is_current and self.grant.detail:
+            return self.grant.detail
+        if self._clock() - self._waiting_since > self._pace.heartbeat:
+            return "waits for a grant from the traffic node"
+        return None
+
+    def _count_on_from(self, epoch: int) -> None:
+        """Skip ahead: the journal is from a backup, and traffic control has heard of later starts of this robot."""
+        self._journal.memory.boots = boots_of(epoch)
+        self._journal.save()
+        self._sequence = epoch
+        self._base.give_up_grant(epoch + 1)
