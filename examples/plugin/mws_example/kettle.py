@@ -8,16 +8,20 @@ from mws_executor.payloads.interface import Task, TaskReport
 
 
 class Kettle(PinPayload):
+    """Heats for a task's duration. Time during a pause does not count."""
+
     def __init__(self, settings: KettleSettings, clock: Clock) -> None:
         pins = open_pins(settings)
         self._heater = pins.output(settings.heater)
         super().__init__(pins, [self._heater], clock)
 
     def _begin(self, task: Task, now: float) -> None:
+        """Set the countdown for a new task."""
         self._remaining = task.duration
         self._stepped_at = now
 
     def _step(self, now: float, polled: bool) -> TaskReport:
+        """Count the time heated since the last call, set the heater, and report. This runs many times a second."""
         if self._heater.on:
             self._remaining -= now - self._stepped_at
         self._stepped_at = now

@@ -18,11 +18,13 @@ class KettleSettings(PayloadPlugin, Wired):
     boils_dry_after: PositiveSeconds = Field(240, description="The longest that a step may heat.")
 
     def objection(self, job: Job, step: Process) -> str | None:
+        """Say why the kettle cannot do `step`, or return None. Such a job goes to another robot, or is refused."""
         if step.duration > self.boils_dry_after:
             return f"it boils dry after {self.boils_dry_after:g} s"
         return None
 
     def build(self, context: PayloadContext) -> Payload:
+        """Make the driver. This runs only on the robot, so it may open hardware."""
         from mws_example.kettle import Kettle
 
         return Kettle(self, context.clock)
@@ -34,6 +36,7 @@ class SimulatedTugSettings(BasePlugin):
     pace: float = Field(1, gt=0, le=10, description="Its speed, as a multiple of the planned one.")
 
     def build(self, context: BaseContext) -> Base:
+        """Make a simulated base whose clock runs `pace` times as fast as the executor's."""
         from mws_executor.bases.simulated import SimulatedBase
 
         return SimulatedBase(context.site, lambda: context.clock() * self.pace, context.place)

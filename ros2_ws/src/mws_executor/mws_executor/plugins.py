@@ -12,7 +12,15 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class PayloadContext:
-    """`node` is the executor's, and None with no ROS. Its callbacks run on the thread that calls the driver."""
+    """What `PayloadPlugin.build` is given.
+
+    Args:
+        robot: The name of the robot that carries the machine.
+        machine: The machine's name in the scenario.
+        clock: Returns the time in real seconds. Only differences between two readings mean anything.
+        node: The executor's ROS node, or None with no ROS. Its callbacks run on the thread that calls the driver, so
+            the two need no lock.
+    """
 
     robot: str
     machine: str
@@ -22,7 +30,16 @@ class PayloadContext:
 
 @dataclass(frozen=True)
 class BaseContext:
-    """`place` is where the robot was last known to be. `node` is as in `PayloadContext`."""
+    """What `BasePlugin.build` is given.
+
+    Args:
+        robot: The robot's name.
+        site: The locations and lanes, which give each place of a route its coordinates.
+        place: Where the robot was last known to be. It may have been moved while its executor was down.
+        clock: Returns the executor's time in seconds, which pass in real time for a plug-in. Only differences between
+            two readings mean anything.
+        node: As in `PayloadContext`.
+    """
 
     robot: str
     site: Site

@@ -10,28 +10,37 @@ from numpy.typing import NDArray
 from mws_gazebo.floor import WALL_THICKNESS, Floor, distance_to
 
 RESOLUTION = 0.05
+"""The width of a cell, in metres."""
 FREE, OCCUPIED = 254, 0
 
 
 def draw(floor: Floor) -> NDArray[np.uint8]:
-    """The cells, with row 0 at the lowest y."""
-    xs, ys = (
-        low + (np.arange(math.ceil((high - low) / RESOLUTION)) + 0.5) * RESOLUTION
-        for low, high in zip(floor.low, floor.high, strict=True)
-    )
+    """The map's cells, each `FREE` or `OCCUPIED`, with row 0 at the lowest y."""
+    xs = _cell_centres(floor.low[0], floor.high[0])
+    ys = _cell_centres(floor.low[1], floor.high[1])
     cells = np.full((len(ys), len(xs)), FREE, dtype=np.uint8)
     for wall in floor.walls:
-        columns, rows = (
-            slice(*np.searchsorted(axis, [min(ends) - WALL_THICKNESS, max(ends) + WALL_THICKNESS]))
-            for axis, ends in zip((xs, ys), zip(*wall, strict=True), strict=True)
-        )
+        (ax, ay), (bx, by) = wall
+        columns = _cells_near(xs, ax, bx)
+        rows = _cells_near(ys, ay, by)
         inside = distance_to(wall, xs[columns], ys[rows, np.newaxis]) <= WALL_THICKNESS / 2 + 1e-9
         cells[rows, columns][inside] = OCCUPIED
     return cells
 
 
+def _cell_centres(low: float, high: float) -> NDArray[np.float64]:
+    count = math.ceil((high - low) / RESOLUTION)
+    return np.asarray(low + (np.arange(count) + 0.5) * RESOLUTION)
+
+
+def _cells_near(centres: NDArray[np.float64], a: float, b: float) -> slice:
+    """The cells along one axis that a wall from `a` to `b` may cover."""
+    first, last = np.searchsorted(centres, [min(a, b) - WALL_THICKNESS, max(a, b) + WALL_THICKNESS])
+    return slice(first, last)
+
+
 def write_map(floor: Floor, folder: Path, name: str = "map") -> Path:
-    """Write NAME.pgm and NAME.yaml, and return the path of the latter."""
+    """Write the map of `floor` into `folder` as `name`.pgm and `name`.yaml, and return the path of the latter."""
     cells = draw(floor)
     height, width = cells.shape
     (folder / f"{name}.pgm").write_bytes(f"P5\n{width} {height}\n255\n".encode() + cells[::-1].tobytes())

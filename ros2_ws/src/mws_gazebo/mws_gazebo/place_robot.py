@@ -31,4 +31,5 @@ class PlaceRobot(Node):
 
 
 def main() -> None:
+    """Run the node until the robot is placed. Its parameters `x`, `y` and `yaw` are in metres and radians."""
     run_node(PlaceRobot)

@@ -10,6 +10,7 @@ import yaml
 from mws_gazebo.floor import ROBOT_RADIUS, Spawn
 
 TOP_SPEED = 1.0
+"""The most that Nav2 is asked to drive at, in m/s."""
 
 NAV2_SERVERS = {
     "map_server": ("nav2_map_server", "nav2_map_server::MapServer"),
@@ -24,12 +25,20 @@ NAV2_SERVERS = {
 
 
 def nav2_servers(gazebo: bool) -> dict[str, tuple[str, str]]:
-    """The loopback simulator does the localising itself."""
+    """The entries of `NAV2_SERVERS` to start. Only `gazebo` needs AMCL: the loopback simulator localises by itself."""
     return {name: server for name, server in NAV2_SERVERS.items() if gazebo or name != "amcl"}
 
 
 def nav2_parameters(robot: str, spawn: Spawn, speed: float, map_file: Path, gazebo: bool) -> dict[str, Any]:
-    """The content of a ROS parameter file for the Nav2 in the namespace `robot`."""
+    """The content of the ROS parameter file for one robot's Nav2.
+
+    Args:
+        robot: The robot's name, which is its namespace.
+        spawn: Where it appears, which is AMCL's initial pose.
+        speed: How fast to drive, in m/s. It is capped at `TOP_SPEED`.
+        map_file: The map's YAML file.
+        gazebo: Whether it runs in Gazebo, and so with AMCL and on simulated time.
+    """
     nodes = yaml.safe_load((files("mws_gazebo") / "params" / "nav2.yaml").read_text())
     nodes["map_server"]["yaml_filename"] = str(map_file)
     nodes["amcl"]["initial_pose"] = {axis: float(value) for axis, value in spawn._asdict().items()}
@@ -44,7 +53,7 @@ def nav2_parameters(robot: str, spawn: Spawn, speed: float, map_file: Path, gaze
 
 
 def bridged_topics(robots: Iterable[str]) -> list[dict[str, Any]]:
-    """The configuration of ros_gz_bridge."""
+    """The configuration of ros_gz_bridge: the clock, the overview camera, and the topics of the named `robots`."""
 
     def topic(
         name: str, ros_type: str, gz_type: str, gz_name: str = "", direction: str = "GZ_TO_ROS"
@@ -75,5 +84,6 @@ class _NoAliases(yaml.SafeDumper):
 
 
 def write_yaml(path: Path, content: object) -> Path:
+    """Write `content` to `path` as YAML that ROS can read, and return the path."""
     path.write_text(yaml.dump(content, Dumper=_NoAliases))
     return path

@@ -25,6 +25,15 @@ _OWN_TF = [("/tf", "tf"), ("/tf_static", "tf_static")]
 
 @dataclass(frozen=True)
 class Options:
+    """How a simulation is run.
+
+    Args:
+        gazebo: Whether to use Gazebo, or else Nav2's loopback simulator, which has no physics and no obstacles.
+        headless: Whether to leave out Gazebo's window.
+        engine: Gazebo's render engine, "ogre2" or "ogre".
+        folder: Where the world, the maps and the settings are written.
+    """
+
     gazebo: bool
     headless: bool
     engine: str

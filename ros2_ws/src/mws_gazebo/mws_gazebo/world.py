@@ -16,10 +16,15 @@ _MACHINE_HEIGHT = 0.24
 
 
 def world_sdf(floor: Floor, robots: Sequence[Robot], engine: str) -> str:
-    """`engine` renders the lidars and the camera."""
-    (left, bottom), (right, top) = floor.low, floor.high
+    """The SDF text of a world with `floor` and `robots` on it. `engine` renders the lidars and the camera."""
+    left, bottom = floor.low
+    right, top = floor.high
     width, depth = right - left, top - bottom
     span = max(width, depth * 1.5)
+    walls = [_wall(index, wall) for index, wall in enumerate(floor.walls)]
+    places = [_fill("place", index=index, x=x, y=y) for index, (x, y) in enumerate(floor.places.values())]
+    colours = itertools.cycle(_COLOURS)
+    robot_models = [_robot(robot, floor.spawns[robot.name], next(colours)) for robot in robots]
     return _fill(
         "world",
         engine=engine,
@@ -29,9 +34,9 @@ def world_sdf(floor: Floor, robots: Sequence[Robot], engine: str) -> str:
         depth=depth,
         camera_y=bottom + depth / 2 - 0.62 * span,
         camera_z=0.85 * span,
-        walls="".join(itertools.starmap(_wall, enumerate(floor.walls))),
-        places="".join(_fill("place", index=i, x=x, y=y) for i, (x, y) in enumerate(floor.places.values())),
-        robots="".join(_robot(r, floor.spawns[r.name], c) for r, c in zip(robots, itertools.cycle(_COLOURS))),
+        walls="".join(walls),
+        places="".join(places),
+        robots="".join(robot_models),
     )
 
 

@@ -20,7 +20,17 @@ if TYPE_CHECKING:
 def make_base(
     robot: Robot, site: Site, clock: Clock, place: str, node: "Node", under_traffic_control: bool = False
 ) -> Base:
-    """Return the base of a robot last known at `place`. `node` is its executor's, spun on the calling thread."""
+    """Build the base that a robot's `base` settings name. Raises InputError where its software is missing.
+
+    Args:
+        robot: The robot, as the scenario describes it.
+        site: The locations and lanes that it drives on.
+        clock: The executor's time, in fleet seconds.
+        place: Where the robot was last known to be.
+        node: The executor's node, which must be spun on the calling thread.
+        under_traffic_control: Whether a traffic node keeps the robots apart. If not, Nav2 bases settle the right of way
+            at places among themselves.
+    """
     settings = robot.base
     if settings.type == "simulated":
         return SimulatedBase(site, clock, place)
@@ -35,9 +45,8 @@ def make_base(
             f"robot {robot.name}: a Nav2 base needs nav2_simple_commander ({error}). "
             "Install ros-jazzy-nav2-simple-commander, and source ROS 2 before starting mws."
         ) from None
-    goals = ThreadedGoals(
-        robot.name, settings.namespace or robot.name, settings.frame, settings.startup_timeout, settings
-    )
+    namespace = settings.namespace or robot.name
+    goals = ThreadedGoals(robot.name, namespace, settings.frame, settings.startup_timeout, settings)
     base = ManoeuvringNav2Base(site, place, goals, settings)
     if under_traffic_control:
         return base
@@ -45,10 +54,10 @@ def make_base(
 
 
 def join_right_of_way(robot: str, clock: Clock, node: "Node") -> RightOfWay:
-    """Connect a robot to the others on /mws/turns."""
+    """Return the `RightOfWay` of the robot of that name, connected to the others' through `node` on /mws/turns."""
     from mws_ros.topics import Topic
 
     topic = Topic("/mws/turns", PlaceClaim, depth=50)
-    turns = RightOfWay(robot, clock, topic.publisher(node))
-    topic.subscribe(node, turns.hear)
-    return turns
+    right_of_way = RightOfWay(robot, clock, topic.publisher(node))
+    topic.subscribe(node, right_of_way.hear)
+    return right_of_way

@@ -1,4 +1,14 @@
-"""What the runner asks of a mobile base."""
+"""What the executor asks of a mobile base. A base plug-in implements `Base`, and may add `ChangesLevel` and `Docks`.
+
+The executor gives a command, which returns at once, and then polls to see what comes of it. On a line a-b-c:
+
+    go(["a", "b", "c"])
+    poll()    # driving,  place="b", between=True
+    poll()    # driving,  place="c", between=True
+    poll()    # standing, place="c", between=False
+
+All calls come from one thread. `mws_executor.conformance.BaseConformance` tests a driver against these rules.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,14 +19,21 @@ from typing import Literal, Protocol, runtime_checkable
 class BaseReport:
     """Where a base is and what it does.
 
-    `place` is the place it stands at or, when it is `between` places, the next one on its lane, which it needs
-    `time_to_place` seconds to reach. Every new route starts there.
-
-    It is `standing` only once it has really stopped, `waiting` while it holds still on purpose on its way (which is
-    not a stall), and `failed`, with the cause in `detail`, from a failed drive until the next command.
-
-    `doubt` says why the base is not sure where it is. The position is then only a guess, and the base is `between`
-    places: nothing may be handed over, and no place counts as left.
+    Args:
+        state: `driving` while it follows a route or brakes. `standing` only once it has really stopped. `waiting` while
+            it holds still on purpose on its way, which does not count as a stall. `failed` from a failed drive until
+            the next command.
+        place: The place that it stands at or, when it is `between` places, the next one on its lane. Every new route
+            starts there.
+        x: Its position in the site's coordinates, in metres.
+        y: Likewise.
+        yaw: Its heading in radians, anticlockwise from the x axis.
+        between: Whether it is anywhere but at `place`.
+        time_to_place: The seconds that it needs to reach `place`; 0 when it is there.
+        detail: For people: why it waits, or why the drive failed.
+        doubt: The localisation fault, if there is one: a text that says why the base is not sure where it is. The
+            position is then only a guess, and the base is `between` places: nothing may be handed over, and no place
+            counts as left.
     """
 
     state: Literal["standing", "driving", "waiting", "failed"]
@@ -31,29 +48,38 @@ class BaseReport:
 
 
 class Base(Protocol):
-    """No method blocks, and `poll` reflects a command as soon as that has returned."""
+    """The driver of a mobile base.
+
+    No method blocks, and `poll` reflects a command as soon as that has returned. For example, a base that is still
+    `standing` just after `go`, and not at the route's end, is taken to have stopped short.
+    """
 
     def go(self, route: Sequence[str]) -> None:
-        """Drive through `route`, which starts at the reported place and follows lanes. Replaces any other drive."""
+        """Start to drive through `route`, in place of any other drive.
+
+        `route` names the locations in order. It starts at the `place` last reported, and a lane joins each to the next.
+        A route of that place alone means: go there, and stand.
+        """
 
     def halt(self) -> None:
-        """Stop now, wherever it is."""
+        """Stop now, even between places, and drop the route. Report `standing` once the wheels are still."""
 
-    def poll(self) -> BaseReport: ...
+    def poll(self) -> BaseReport:
+        """Report where the base is and what it does. It is called often, whether or not the base drives."""
 
     def relocalise(self, place: str) -> None:
-        """Stop, and take a person's word that the robot stands at `place`."""
+        """Stop, and believe a person who says that the robot stands at `place`."""
 
     def close(self) -> None:
-        """Stop, and release everything. May take a bounded moment."""
+        """Stop, and release the hardware. Unlike the other methods, it may wait for a bounded moment."""
 
 
 @runtime_checkable
 class ChangesLevel(Protocol):
-    """A base that has to be told when a lift has carried it."""
+    """An optional addition to `Base`, for one that has to be told when a lift has carried it, as to load a map."""
 
     def change_level(self, place: str) -> None:
-        """The lift that the robot stands in has reached the cabin `place`.
+        """Take note that the lift in which the robot stands has arrived. `place` is its cabin on the new level.
 
         The base is `waiting` until it is `standing` there or has `failed`. After a failure, call this again.
         """
@@ -61,7 +87,10 @@ class ChangesLevel(Protocol):
 
 @runtime_checkable
 class Docks(Protocol):
-    """A base that needs a manoeuvre to reach a charger's contacts. It undocks by itself before the next drive."""
+    """An optional addition to `Base`, for one that needs a manoeuvre to reach a charger's contacts.
+
+    There is no call to undock: the base does that by itself before the next drive.
+    """
 
     def dock(self) -> None:
         """Dock at the place where the robot stands. Does nothing if it is docked, or if the place has no dock.

@@ -12,7 +12,7 @@ from mws_executor.bases.interface import BaseReport
 
 
 class TrackPoint(NamedTuple):
-    """Between two of these a base moves straight and evenly."""
+    """Where a base was (in metres, on `level`) at `time` by its clock. Between two, it moves straight and evenly."""
 
     time: float
     x: float
@@ -21,10 +21,16 @@ class TrackPoint(NamedTuple):
 
 
 class SimulatedBase:
-    """Never turns round inside a lane. While `obstructed`, every drive fails, until a person relocalises it.
+    """A `Base` with no hardware, whose position is worked out from the clock. It never turns round inside a lane.
 
-    `on_point` hears of every place passed, and wherever the base stops or sets off.
-    `real_time` turns the stated time of a lane, given with its ends, into the time that this drive takes.
+    Set `obstructed` to make every drive fail, until the base is relocalised.
+
+    Args:
+        site: Gives the lanes and their times.
+        clock: The time, in fleet seconds.
+        place: Where it starts.
+        on_point: Is told of every place passed, and of wherever the base stops or sets off.
+        real_time: Given a lane's source, target and stated seconds, returns the seconds that this drive of it takes.
     """
 
     def __init__(
@@ -44,12 +50,13 @@ class SimulatedBase:
 
     @property
     def driving(self) -> bool:
-        """As of the last poll."""
+        """Whether it was following a route at the last poll or command."""
         return self._state == "driving"
 
     def relocalise(self, place: str) -> None:
+        """Put the base at `place` at once, standing and not obstructed."""
         self._behind = self._place = place
-        self._leg_time = self._left = 0.0
+        self._leg_time = self._time_left = 0.0
         self._legs: deque[str] = deque()
         self._state: Literal["standing", "driving", "failed"] = "standing"
         self._updated = self._clock()
@@ -57,6 +64,7 @@ class SimulatedBase:
         self._mark(self._updated)
 
     def go(self, route: Sequence[str]) -> None:
+        """Finish the present lane, if it is on one, and then follow `route`."""
         # Not advanced first: the route starts at the place last reported, which the base must not have passed.
         if self._state != "driving":
             self._updated = self._clock()
@@ -65,31 +73,36 @@ class SimulatedBase:
         self._state = "driving"
 
     def halt(self) -> None:
+        """Stop on the spot, with no braking distance."""
         self._advance()
         if self._state == "driving":
             self._mark(self._updated)
         self._state = "standing"
 
     def close(self) -> None:
+        """Stop. There is nothing to release."""
         self.halt()
 
     def poll(self) -> BaseReport:
+        """Move the base on by the time that has passed, and report."""
         self._advance()
         a, b = self._site.locations[self._behind], self._site.locations[self._place]
-        if self._left and (a.x, a.y) != (b.x, b.y):
+        if self._time_left and (a.x, a.y) != (b.x, b.y):
             self._yaw = math.atan2(b.y - a.y, b.x - a.x)
-        elif not self._left and b.yaw is not None:
+        elif not self._time_left and b.yaw is not None:
             self._yaw = b.yaw
         detail = "a simulated obstacle blocks the way" if self._state == "failed" else ""
-        return BaseReport(self._state, self._place, *self._position(), self._yaw, self._left > 0, self._left, detail)
+        x, y = self._position()
+        between = self._time_left > 0
+        return BaseReport(self._state, self._place, x, y, self._yaw, between, self._time_left, detail)
 
     def _position(self) -> tuple[float, float]:
         a, b = self._site.locations[self._behind], self._site.locations[self._place]
-        back = self._left / self._leg_time if self._left else 0.0
-        return b.x + (a.x - b.x) * back, b.y + (a.y - b.y) * back
+        share_left = self._time_left / self._leg_time if self._time_left else 0.0
+        return b.x + (a.x - b.x) * share_left, b.y + (a.y - b.y) * share_left
 
     def _mark(self, time: float) -> None:
-        level = self._site.locations[self._behind if self._left else self._place].level
+        level = self._site.locations[self._behind if self._time_left else self._place].level
         self._on_point(TrackPoint(time, *self._position(), level))
 
     def _advance(self) -> None:
@@ -100,11 +113,11 @@ class SimulatedBase:
         elapsed = now - self._updated
         self._updated = now
         while self._state == "driving":
-            if elapsed < self._left - 1e-9:
-                self._left -= elapsed
+            if elapsed < self._time_left - 1e-9:
+                self._time_left -= elapsed
                 return
-            elapsed = max(0, elapsed - self._left)
-            self._left = 0.0
+            elapsed = max(0, elapsed - self._time_left)
+            self._time_left = 0.0
             self._mark(now - elapsed)
             if self._legs:
                 self._enter_lane(self._legs.popleft())
@@ -115,4 +128,4 @@ class SimulatedBase:
         self._behind = self._place
         self._place = target
         [stated] = self._site.leg_times([self._behind, target])
-        self._left = self._leg_time = self._real_time(self._behind, target, stated)
+        self._time_left = self._leg_time = self._real_time(self._behind, target, stated)

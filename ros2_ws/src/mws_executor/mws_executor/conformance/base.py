@@ -16,26 +16,34 @@ _LINE = {
 
 
 class BaseConformance(Bench):
-    """Drives whatever `settings` names, in real time. The base must stand at the start of `route` for each test."""
+    """Tests the base that `settings` names by driving it, in real time.
+
+    The base must stand at the start of `route` for each test.
+    """
 
     site: ClassVar[Site] = Site.model_validate(_LINE)
+    """Where the base drives: by default, half a metre along x."""
     route: ClassVar[tuple[str, ...]] = ("a", "b", "c")
     """Places along lanes that lead both ways."""
     tolerance: ClassVar[float] = 0.1
     """The metres by which a standing base may be off, or seem to move."""
 
     def robot(self) -> Robot:
+        """A robot with `settings` as its base, which starts at the beginning of `route`."""
         return Robot.model_validate({"name": "robot", "start": self.route[0], "base": dict(self.settings)})
 
     def test_it_stands_where_it_was_last(self) -> None:
+        """A new driver reports `standing` at the place in its context."""
         self._assert_stands_at(self._poll(self._build()), self.route[0])
 
     def test_it_drives_there_and_back(self) -> None:
+        """A drive shows as soon as `go` returns, and ends `standing` within `tolerance` of the last place."""
         base = self._build()
         for route in (self.route, self.route[::-1]):
             self._drive(base, route)
 
     def test_halt_stops_it_and_it_drives_on_from_the_reported_place(self) -> None:
+        """Once a halted base says `standing` it moves no more, and it takes a route from the `place` it reports."""
         base = self._build()
         self._set_off(base, self.route)
         self.call(base.halt)
@@ -48,11 +56,13 @@ class BaseConformance(Bench):
         self._drive(base, self.route[self.route.index(halted.place) :])
 
     def test_a_new_route_replaces_the_old(self) -> None:
+        """`go` needs no `halt` before it, even for a route that leads back."""
         base = self._build()
         place = self._set_off(base, self.route).place
         self._drive(base, self.route[self.route.index(place) :: -1])
 
     def test_relocalise_stops_it_and_takes_the_place(self) -> None:
+        """The place shows in the very next report, and the base comes to stand there."""
         base = self._build()
         self._set_off(base, self.route)
         self.call(base.relocalise, self.route[0])
@@ -60,6 +70,7 @@ class BaseConformance(Bench):
         self._assert_stands_at(self._wait_until_standing(base), self.route[0])
 
     def test_close_releases_the_base(self) -> None:
+        """A second driver can use the hardware after the first is closed, as when the executor restarts."""
         self._build().close()
         self._drive(self._build(), self.route)
 
@@ -73,9 +84,8 @@ class BaseConformance(Bench):
         assert isinstance(report, BaseReport), f"`poll` must return a BaseReport, not {report!r}"
         assert report.state != "failed", f"the drive failed: {report.detail}"
         assert report.place in self.route, f"{report} names a place that is not on the route"
-        assert all(map(math.isfinite, (report.x, report.y, report.yaw, report.time_to_place))), (
-            f"{report} is not finite"
-        )
+        numbers = (report.x, report.y, report.yaw, report.time_to_place)
+        assert all(map(math.isfinite, numbers)), f"{report} is not finite"
         return report
 
     def _set_off(self, base: Base, route: tuple[str, ...]) -> BaseReport:

@@ -16,12 +16,17 @@ _POLL_PERIOD = 0.02
 
 
 class Bench:
+    """The base class of conformance tests: a ROS node if one is needed, timed calls, and waits with a limit.
+
+    A test may register what is to be undone after it with `self.cleanup`, an `ExitStack`.
+    """
+
     settings: Mapping[str, Any]
     """The driver's entry in a scenario, with its `type`."""
     uses_ros: ClassVar[bool] = False
     """Whether the driver needs a node. It is then `self.node`, and is spun between polls."""
     patience: ClassVar[float] = 60
-    """The seconds that any wait may take."""
+    """The real seconds that any wait may take."""
     longest_call: ClassVar[float] = 1
     """The seconds after which a call counts as blocking. A microwave on the same robot is cut off after two."""
 
@@ -30,16 +35,18 @@ class Bench:
         raise NotImplementedError
 
     def setup_method(self) -> None:
+        """Called by pytest before each test. An override must call this one."""
         self.cleanup = contextlib.ExitStack()
         self.node: Any = None
         if self.uses_ros:
             self._start_ros()
 
     def teardown_method(self) -> None:
+        """Called by pytest after each test. Closes the drivers that it built, and then the node."""
         self.cleanup.close()
 
     def call(self, method: Callable[..., T], *arguments: object) -> T:
-        """Call a method of the driver, which must not block."""
+        """Call a `method` of the driver with `arguments` and return its result. Fails the test if the call blocks."""
         began = time.monotonic()
         result = method(*arguments)
         took = time.monotonic() - began
@@ -47,7 +54,10 @@ class Bench:
         return result
 
     def until(self, poll: Callable[[], T], wanted: Callable[[T], object], what: str) -> T:
-        """Poll until a report is as `wanted`, and return it."""
+        """Call `poll` until its report is as `wanted`, and return that report.
+
+        Fails after `patience` seconds. `what` ends the sentence "gave up waiting for ...".
+        """
         deadline = time.monotonic() + self.patience
         while not wanted(report := poll()):
             assert time.monotonic() < deadline, f"gave up waiting for {what}; the last report was {report}"
@@ -58,7 +68,7 @@ class Bench:
         return report
 
     def keeps(self, poll: Callable[[], T], wanted: Callable[[T], object], seconds: float, what: str) -> None:
-        """Check every report for so many seconds."""
+        """Call `poll` for so many real `seconds`, and fail unless each report is as `wanted`. `what` is the rule."""
         end = time.monotonic() + seconds
         report = self.until(poll, lambda report: not wanted(report) or time.monotonic() > end, what)
         assert wanted(report), f"{what}, but it reported {report}"
@@ -78,9 +88,11 @@ class Bench:
         self.cleanup.callback(self._executor.shutdown)
 
     def test_its_type_is_in_the_schema(self) -> None:
+        """The entry point is installed, so that a scenario may name the driver."""
         assert json.dumps(self.settings["type"]) in scenario_schema(), "is the package installed?"
 
     def test_its_settings_are_plain_data(self) -> None:
+        """The settings survive JSON and pickle, by which they reach other processes."""
         robot = self.robot()
         assert Robot.model_validate(robot.model_dump(mode="json")) == robot, "they change when written and read"
         assert pickle.loads(pickle.dumps(robot)) == robot, "they change on their way to another process"

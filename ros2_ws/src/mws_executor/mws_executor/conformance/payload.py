@@ -14,26 +14,34 @@ _ENDED = ("done", "failed", "unknown")
 
 
 class PayloadConformance(Bench):
-    """Runs real steps, in real time, on whatever `settings` names. Override `is_on` to have the machine watched too."""
+    """Tests the machine that `settings` names by running real steps on it, in real time.
+
+    Override `is_on`: without it, nothing checks that the machine really goes off.
+    """
 
     item: ClassVar[str] = "sample"
+    """What each step makes."""
     duration: ClassVar[float] = 0.5
     """The seconds of each step."""
     document: ClassVar[bytes] = b""
+    """The PDF of each step, for a machine that needs one."""
 
     def is_on(self) -> bool | None:
         """Whether the machine works now, seen from outside the driver. None where that cannot be seen."""
         return None
 
     def robot(self) -> Robot:
+        """A robot whose one machine has `settings` as its payload."""
         fields = {"name": "robot", "start": "a", "machines": ["machine"], "payloads": {"machine": dict(self.settings)}}
         return Robot.model_validate(fields)
 
     def test_it_is_off_until_a_step_starts(self) -> None:
+        """Building the driver switches nothing on."""
         self._build()
         assert not self.is_on(), "the machine is on before any step"
 
     def test_steps_end_as_done_one_after_another(self) -> None:
+        """Each step switches the machine on and off again, and later polls still say `done`."""
         payload = self._build()
         for key in ("first", "second"):
             self._start(payload, key)
@@ -41,6 +49,7 @@ class PayloadConformance(Bench):
             assert self._poll(payload).state == "done", "a step that has ended must keep its outcome"
 
     def test_abort_switches_off_and_the_next_step_works(self) -> None:
+        """A step that is dropped leaves nothing behind that hinders the next."""
         payload = self._build()
         self._start(payload, "dropped")
         self.call(payload.abort)
@@ -49,6 +58,7 @@ class PayloadConformance(Bench):
         self._finish(payload, "done")
 
     def test_a_pause_switches_off_and_does_not_fail_the_step(self) -> None:
+        """The machine stays off during a pause. Afterwards the step ends as `done`, or `unknown` if it cannot go on."""
         payload = self._build()
         self._start(payload, "paused")
         self.call(payload.pause)
@@ -58,6 +68,7 @@ class PayloadConformance(Bench):
         self._finish(payload, "done", "unknown")
 
     def test_calls_with_no_step_do_nothing(self) -> None:
+        """`abort`, `pause`, `resume` and `confirm` are safe on an idle machine."""
         payload = self._build()
         for method in (payload.abort, payload.pause, payload.resume, payload.confirm, payload.abort):
             self.call(method)
@@ -66,6 +77,7 @@ class PayloadConformance(Bench):
         self._finish(payload, "done")
 
     def test_close_switches_off_and_releases_the_machine(self) -> None:
+        """A second driver can use the machine after the first is closed in mid-step, as when the executor restarts."""
         payload = self._build()
         self._start(payload, "dropped")
         payload.close()

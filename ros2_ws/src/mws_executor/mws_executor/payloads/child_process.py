@@ -12,13 +12,20 @@ from collections.abc import Sequence
 from mws_core.errors import printable
 from mws_core.runtime.processes import end_with_parent
 
-_PERIOD = 0.02
-_KEPT_OUTPUT = 4096
-_PIPE_SIZE = 65536
+_PERIOD = 0.02  # seconds
+_KEPT_OUTPUT = 4096  # bytes
+_PIPE_SIZE = 65536  # bytes
 
 
 class ChildProcess:
-    """Start it on a thread that lasts, as it gets SIGTERM when that thread ends. Raises OSError."""
+    """Starts a program and watches it on a thread. Raises OSError if it cannot be started.
+
+    Make it on a thread that lasts, as the program gets SIGTERM when that thread ends.
+
+    Args:
+        arguments: The program and its arguments. No shell reads them.
+        kill_after: The real seconds between the SIGTERM of `terminate` and SIGKILL.
+    """
 
     def __init__(self, arguments: Sequence[str], kill_after: float) -> None:
         self._process = subprocess.Popen(
@@ -39,6 +46,7 @@ class ChildProcess:
 
     @property
     def last_line(self) -> str:
+        """The last line of the program's output and errors so far, shortened and made safe to show."""
         lines = re.split(r"[\r\n]+", self._output.decode(errors="replace").strip())
         return printable(lines[-1][:200])
 
@@ -47,6 +55,7 @@ class ChildProcess:
         self._unwanted.set()
 
     def wait(self) -> None:
+        """Block until the program has ended, but for at most a second longer than `kill_after`."""
         self._thread.join(self._kill_after + 1)
 
     def _supervise(self) -> None:

@@ -15,7 +15,11 @@ from mws_executor.payloads.one_shot import OneShotPayload, placeholder_values
 
 
 class CommandPayload(OneShotPayload):
-    """Exit status 0 is done, and any other has failed. After a signal, nobody knows how far the program got."""
+    """Runs the program of `settings.run` once for each task. `clock` gives real seconds.
+
+    Exit status 0 is `done`, and any other is `failed`. An end by a signal is `unknown`, as nobody knows how far the
+    program got. Raises InputError if there is no such program.
+    """
 
     def __init__(self, settings: CommandSettings, clock: Clock) -> None:
         super().__init__(clock, interruptible=settings.on_stop == "interrupt")
@@ -27,6 +31,7 @@ class CommandPayload(OneShotPayload):
         self._folder: tempfile.TemporaryDirectory[str] | None = None
 
     def close(self) -> None:
+        """End a running program, and wait a bounded time for it to go."""
         super().close()
         if self._process:
             self._process.wait()

@@ -31,8 +31,12 @@ if TYPE_CHECKING:
 def make_payloads(robot: Robot, clock: Clock, node: "Node | None" = None) -> tuple[Payload, dict[str, Payload]]:
     """Return the robot's hand-over, and its machines by name. Raises InputError where hardware is missing.
 
-    `clock` times what is simulated. Hardware and people take real time, however fast that clock runs.
-    `node` is the executor's, spun on the calling thread.
+    If one cannot be built, those built before it are closed.
+
+    Args:
+        robot: The robot, as the scenario describes it. A machine with no entry in `payloads` is simulated.
+        clock: Fleet seconds, for what is simulated. Hardware and people take real time, however fast this runs.
+        node: The executor's node, which must be spun on the calling thread. Only drivers that use ROS need it.
     """
     with ExitStack() as on_error:
         part = "wiring"

@@ -11,7 +11,10 @@ PRESS = 0.03
 
 
 class Button(PinPayload):
-    """A task that is done at the next press. A button held or stuck since before its start must come up first."""
+    """A payload whose task is done at the next press of `settings.button`, which it opens on `pins`.
+
+    A button that is held or stuck since before the task's start must come up first.
+    """
 
     def __init__(self, settings: HandoverSettings, pins: Pins, clock: Clock) -> None:
         assert settings.button is not None
@@ -24,7 +27,8 @@ class Button(PinPayload):
 
     def _step(self, now: float, polled: bool) -> TaskReport:
         if not self._button.active:
-            self._released, self._pressed_at = True, None
+            self._released = True
+            self._pressed_at = None
         elif self._pressed_at is not None and now - self._pressed_at >= PRESS:
             return TaskReport("done", detail="confirmed by the button")
         elif self._released and self._pressed_at is None:
@@ -33,41 +37,61 @@ class Button(PinPayload):
 
 
 class ConfirmedHandover:
-    """Waits for `confirm` or the `button`, up to a time-out. Steps that need no person go to `timer`."""
+    """A hand-over that waits for `confirm` or a button, up to a time-out.
+
+    Args:
+        settings: Which kinds of step need a person, the `timeout` in seconds, and what happens after it.
+        timer: Does the steps that need no person.
+        button: Ends its task when the button is pressed. None if the robot has no button.
+        clock: The time, in real seconds.
+    """
 
     def __init__(self, settings: HandoverSettings, timer: Payload, button: Payload | None, clock: Clock) -> None:
-        self._settings, self._timer, self._button, self._clock = settings, timer, button, clock
+        self._settings = settings
+        self._timer = timer
+        self._button = button
+        self._clock = clock
         self._task: Task | None = None
         self._began = 0.0
         self._paused_at: float | None = None
         self._outcome: TaskReport | None = None
 
     def start(self, task: Task) -> None:
+        """Begin to wait for a person, or pass `task` to the timer if its kind needs none."""
         self.abort()
         if task.kind not in self._settings.steps:
             self._timer.start(task)
             return
-        self._task, self._began, self._paused_at, self._outcome = task, self._clock(), None, None
+        self._task = task
+        self._began = self._clock()
+        self._paused_at = None
+        self._outcome = None
         if self._button:
             self._button.start(task)
 
     def poll(self) -> TaskReport:
+        """Say what the person should do, until a confirmation, the button or the time-out has ended the task."""
         if self._task is None:
             return self._timer.poll()
         if self._outcome:
             return self._outcome
-        if self._button and (pressed := self._button.poll()).state != "waiting":
-            return self._end(pressed)
-        waited = (self._clock() if self._paused_at is None else self._paused_at) - self._began
+        if self._button:
+            button_report = self._button.poll()
+            if button_report.state != "waiting":
+                return self._end(button_report)
+        now = self._clock() if self._paused_at is None else self._paused_at
+        waited = now - self._began
         verb = "load" if self._task.kind == "fetch" else "take"
         item = self._task.item or "the order"
         if waited >= self._settings.timeout:
             detail = f"nobody came to {verb} {item} within {self._settings.timeout:g} s"
             return self._end(TaskReport("failed" if self._settings.on_timeout == "fail" else "done", detail=detail))
-        detail = f"{verb} {item}, then {'press the button' if self._button else 'confirm'}"
-        return TaskReport("waiting", max(self._task.duration - waited, 0), detail, confirmable=True)
+        how = "press the button" if self._button else "confirm"
+        remaining = max(self._task.duration - waited, 0)
+        return TaskReport("waiting", remaining, f"{verb} {item}, then {how}", confirmable=True)
 
     def confirm(self) -> None:
+        """End the task as done, if it waits for a person."""
         if self._task and not self._outcome:
             self._end(TaskReport("done", detail="confirmed"))
 
@@ -78,18 +102,21 @@ class ConfirmedHandover:
             self._paused_at = self._clock()
 
     def resume(self) -> None:
+        """Let the time-out, or the timer, run on from where it was paused."""
         self._timer.resume()
         if self._paused_at is not None:
             self._began += self._clock() - self._paused_at
             self._paused_at = None
 
     def abort(self) -> None:
+        """Drop the task, and stop watching the button."""
         self._task = None
         self._timer.abort()
         if self._button:
             self._button.abort()
 
     def close(self) -> None:
+        """Drop the task, and release the button's pin."""
         self.abort()
         if self._button:
             self._button.close()

@@ -21,8 +21,10 @@ _SAMPLE = Task("1", "1", "process", "1", 1)
 class _RosCall(OneShotPayload):
     """Sends one request for a task, and never again: with no answer, a person decides."""
 
-    def __init__(self, settings: RosCallSettings, robot: str, answer_type: Any, clock: Clock, stops: bool) -> None:
-        super().__init__(clock, interruptible=stops)
+    def __init__(
+        self, settings: RosCallSettings, robot: str, answer_type: Any, clock: Clock, interruptible: bool
+    ) -> None:
+        super().__init__(clock, interruptible)
         self._limits = settings
         self._name = settings.name if settings.name.startswith("/") else f"/{robot}/{settings.name}"
         self._success_field = success_field(answer_type, settings.success_field)
@@ -30,13 +32,16 @@ class _RosCall(OneShotPayload):
         self._request(_SAMPLE)  # Wrong fields are refused now, not at the first order.
 
     @abstractmethod
-    def _request(self, task: Task) -> Any: ...
+    def _request(self, task: Task) -> Any:
+        """The request or goal for `task`. Raises InputError for a value that does not fit its field."""
 
     @abstractmethod
-    def _server_is_there(self) -> bool: ...
+    def _server_is_there(self) -> bool:
+        """Whether the service or the action is on offer now."""
 
     @abstractmethod
-    def _send(self, request: Any) -> None: ...
+    def _send(self, request: Any) -> None:
+        """Send `request`, without waiting for the answer."""
 
     @abstractmethod
     def _answer(self, task: Task, elapsed: float) -> TaskReport | None:
@@ -73,17 +78,27 @@ class _RosCall(OneShotPayload):
 
 
 class RosServicePayload(_RosCall):
-    """A call cannot be taken back, so a stop or a cancellation only keeps back one that is not yet made."""
+    """Calls a ROS service once for each task.
+
+    A call cannot be taken back, so a stop or a cancellation only keeps back one that is not yet made.
+
+    Args:
+        settings: The service's name and type, and the fields of the request.
+        robot: The robot's name, which is the namespace of a relative service name.
+        node: The node that calls, which must be spun on the thread that polls.
+        clock: The time, in real seconds.
+    """
 
     def __init__(self, settings: RosServiceSettings, robot: str, node: Node, clock: Clock) -> None:
         self._settings = settings
         self._type = load_interface(settings.interface)
-        super().__init__(settings, robot, self._type.Response, clock, stops=False)
+        super().__init__(settings, robot, self._type.Response, clock, interruptible=False)
         self._node = node
         self._client = node.create_client(self._type, self._name)
         self._call: Any = None
 
     def close(self) -> None:
+        """Stop waiting for any answer, and destroy the client."""
         super().close()
         self._node.destroy_client(self._client)
 
@@ -140,10 +155,15 @@ class _Goal:
 
 
 class RosActionPayload(_RosCall):
+    """Sends a ROS action one goal for each task, and cancels it if the task is dropped.
+
+    With `on_stop: interrupt`, a pause cancels it too. The arguments are as for `RosServicePayload`.
+    """
+
     def __init__(self, settings: RosActionSettings, robot: str, node: Node, clock: Clock) -> None:
         self._settings = settings
         self._type = load_interface(settings.interface)
-        super().__init__(settings, robot, self._type.Result, clock, stops=settings.on_stop == "interrupt")
+        super().__init__(settings, robot, self._type.Result, clock, interruptible=settings.on_stop == "interrupt")
         # The node owns the client, so a cancellation can still leave after `close`.
         self._client = ActionClient(node, self._type, self._name)
         self._goal: _Goal | None = None
@@ -161,7 +181,8 @@ class RosActionPayload(_RosCall):
         assert self._goal
         if self._goal.rejected:
             return TaskReport("failed", detail=f"{self._name} rejected the goal")
-        if (ending := self._goal.result) is None:
+        ending = self._goal.result
+        if ending is None:
             return None
         if ending.status == GoalStatus.STATUS_SUCCEEDED:
             return self._judge(ending.result)

@@ -16,7 +16,7 @@ _TEXT = re.compile(r"w?string(<(?P<most>\d+)>)?")
 
 
 def load_interface(name: str) -> Any:
-    """The class of `package/kind/Name`. Raises InputError."""
+    """The class of the interface `name`, such as `std_srvs/srv/Trigger`. Raises InputError."""
     package, kind, class_name = name.split("/")
     try:
         return getattr(import_module(f"{package}.{kind}"), class_name)
@@ -25,9 +25,15 @@ def load_interface(name: str) -> Any:
 
 
 def make_message(message_type: Any, fields: Any, values: Mapping[str, str], path: str) -> Any:
-    """Fill the placeholders of `fields` with `values`. Raises InputError, which names the field from `path` on.
+    """Build a message from what a scenario says. Raises InputError, which names the field.
 
     Everything is checked here, since rclpy by default checks nothing, and aborts the process on a wrong type.
+
+    Args:
+        message_type: The message's class.
+        fields: The values by field name, nested as the message is. Fields left out keep their defaults.
+        values: What the placeholders in its texts stand for, by name.
+        path: What an error calls `fields`, such as "goal".
     """
     if not isinstance(fields, Mapping):
         raise InputError(f"{path} must be a mapping of keys to values, not {shown(fields)}")
@@ -84,14 +90,22 @@ def _scalar(kind: str, value: Any) -> Any:
 
 
 def success_field(answer_type: Any, setting: str | None) -> str | None:
-    """The boolean of an answer that says whether the step went well. Raises InputError."""
+    """The name of the boolean in `answer_type` that says whether the step went well. Raises InputError.
+
+    That is `setting` if there is one, or else `success` if the answer has it, or else None.
+    """
     booleans = [name for name, kind in answer_type.get_fields_and_field_types().items() if kind == "boolean"]
     if setting is not None and setting not in booleans:
         raise InputError(f'`success_field`: the answer has no boolean "{setting}"{suggestion(setting, booleans)}')
-    return setting or ("success" if "success" in booleans else None)
+    if setting:
+        return setting
+    return "success" if "success" in booleans else None
 
 
 def reason_in(answer: Any) -> str:
-    """The words of an answer, from the fields that ROS interfaces commonly have for them."""
-    texts = (getattr(answer, name, None) for name in ("message", "error_msg", "error_message", "reason"))
-    return next((printable(text[:200]) for text in texts if text and isinstance(text, str)), "it gives no reason")
+    """The explanation in `answer`, from the fields that ROS interfaces commonly have for one."""
+    for name in ("message", "error_msg", "error_message", "reason"):
+        text = getattr(answer, name, None)
+        if text and isinstance(text, str):
+            return printable(text[:200])
+    return "it gives no reason"

@@ -24,11 +24,11 @@ STAR = Site.model_validate(
 
 
 class Fleet:
-    """Each robot is named after its start and has a clock of its own. Claims come in order, but late or never."""
+    """Each robot is named after its start and has a clock of its own. Messages come in order, but late or never."""
 
     def __init__(self, *starts, seed=0, loss=0.0, **settings):
         self.random, self.loss = random.Random(seed), loss
-        self.robots, self.turns, self.inboxes = {}, {}, {start: [] for start in starts}
+        self.robots, self.rights_of_way, self.inboxes = {}, {}, {start: [] for start in starts}
         for start in starts:
             bench = self.robots[start] = Bench(STAR, start, **settings)
             skew = self.random.uniform(-1e6, 1e6)
@@ -36,13 +36,13 @@ class Fleet:
             def clock(bench=bench, skew=skew):
                 return bench.now + skew
 
-            self.turns[start] = RightOfWay(start, clock, self.broadcast)
-            bench.base = GivingWayBase(bench.base, STAR, self.turns[start], clock, bench.settings)
+            self.rights_of_way[start] = RightOfWay(start, clock, self.broadcast)
+            bench.base = GivingWayBase(bench.base, STAR, self.rights_of_way[start], clock, bench.settings)
 
-    def broadcast(self, claim):
+    def broadcast(self, announcement):
         for inbox in self.inboxes.values():
             if self.random.random() >= self.loss:
-                inbox.append(claim)
+                inbox.append(announcement)
 
     def send(self, robot, goal):
         base = self.robots[robot].base
@@ -52,7 +52,7 @@ class Fleet:
         for _ in range(round(seconds / TICK)):
             for name, inbox in self.inboxes.items():
                 while inbox and self.random.random() < 0.7:
-                    self.turns[name].hear(inbox.pop(0))
+                    self.rights_of_way[name].hear(inbox.pop(0))
             reports = {name: bench.tick() for name, bench in self.robots.items()}
         return reports
 
@@ -79,7 +79,7 @@ def test_a_free_place_costs_no_stop():
     assert {fleet.run(TICK)["north"].state for _ in range(100)} == {"driving", "standing"}
 
 
-def test_the_claim_of_a_dead_robot_lapses():
+def test_the_lock_of_a_dead_robot_lapses():
     fleet = Fleet("kitchen", "north")
     fleet.send("north", "kitchen")
     assert fleet.run(30)["north"].state == "waiting"
@@ -120,7 +120,7 @@ def test_neighbours_that_want_each_other_s_place_both_go():
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_on_a_lossy_network_all_get_their_turns_and_never_two_at_once(seed):
+def test_on_a_lossy_network_all_get_the_place_and_never_two_at_once(seed):
     fleet = Fleet("north", "east", "south", seed=seed, loss=0.3)
     visits = dict.fromkeys(fleet.robots, 0)
     for _ in range(1500):
@@ -133,7 +133,7 @@ def test_on_a_lossy_network_all_get_their_turns_and_never_two_at_once(seed):
     assert min(visits.values()) >= 5
 
 
-def test_claims_travel_over_ros(ros_env):
+def test_announcements_travel_over_ros(ros_env):
     context = rclpy.Context()
     rclpy.init(context=context)
     executor = SingleThreadedExecutor(context=context)

@@ -13,7 +13,7 @@ from mws_executor.bases.interface import BaseReport
 from mws_executor.bases.nav2.goals import Goals, Pose
 from mws_executor.bases.nav2.locating import locate
 
-DOUBT_TIMEOUT = 10.0
+LOCALISATION_TIMEOUT = 10.0
 """Seconds that a robot waits at the end of its route for its localisation to settle."""
 
 lift_rides = ride_ends
@@ -21,45 +21,59 @@ lift_rides = ride_ends
 
 
 class Nav2Base:
-    """Gives Nav2 each place of a route in turn, the next one just before it gets there, so the robot rolls through.
+    """A `Base` that gives Nav2 a route place by place, each just before it reaches the last, so it rolls through.
 
     Nav2 knows nothing of one-way or closed lanes, and given only the last place it would take any short cut.
+
+    Args:
+        site: The locations, whose coordinates are in Nav2's frame.
+        place: Where the robot was last known to be. Nav2's first estimate overrules it.
+        goals: The link to the robot's Nav2.
+        settings: Gives `pass_radius` and `arrival_radius`, in metres.
     """
 
     def __init__(self, site: Site, place: str, goals: Goals, settings: BaseSettings) -> None:
-        self._site, self._goals, self._settings = site, goals, settings
+        self._site = site
+        self._goals = goals
+        self._settings = settings
         self._rides = ride_ends(site)
         self._behind = self._place = place
         self._ahead: deque[str] = deque()
         self._phase: Literal["standing", "driving", "stopping", "failed"] = "standing"
         self._failure = ""
         self._on_lane = False
-        # The robot may have been moved while its executor was down, so `place` needs Nav2's or a person's word.
+        # The robot may have been moved while its executor was down, so Nav2 or a person must confirm `place`.
         self._confirmed = False
         self._resent = False
         self._known_at: Pose | None = None
-        self._doubted_since: float | None = None
+        self._fault_since: float | None = None
 
     def go(self, route: Sequence[str]) -> None:
-        levels = self._site.locations
+        """Start to drive `route`. One that needs a lift fails at once."""
+        locations = self._site.locations
         for a, b in itertools.pairwise(route):
-            if (a, b) in self._rides or levels[a].level != levels[b].level:
+            if (a, b) in self._rides or locations[a].level != locations[b].level:
                 self._fail(f"the way from {a} to {b} needs a lift, which a Nav2 base cannot call")
                 return
-        at_start = not self._between() and not self._doubt()
+        at_start = not self._between() and not self._localisation_fault()
         if at_start and len(route) == 1:
             self.halt()
             return
         turns_round = self._on_lane and len(route) > 1 and route[1] == self._behind
         if at_start or turns_round:
-            self._behind, route = route[0], route[1:]
-        self._place, self._ahead = route[0], deque(route[1:])
-        self._phase, self._on_lane, self._resent = "driving", True, False
+            self._behind = route[0]
+            route = route[1:]
+        self._place = route[0]
+        self._ahead = deque(route[1:])
+        self._phase = "driving"
+        self._on_lane = True
+        self._resent = False
         self._catch_up()
         self._pass_places()
         self._send()
 
     def halt(self) -> None:
+        """Cancel the drive, or clear a failure. The base is `driving` until the stop is confirmed."""
         if self._phase == "driving":
             self._goals.stop()
             self._phase = "stopping"
@@ -67,6 +81,7 @@ class Nav2Base:
             self._phase = "standing"
 
     def relocalise(self, place: str) -> None:
+        """Stop, and give Nav2 the pose of `place`, unless its own estimate is sound and agrees."""
         self.halt()
         self._take_place(place)
         if not self._is_surely_at(place):
@@ -74,36 +89,52 @@ class Nav2Base:
         self._known_at = self._goals.pose
 
     def close(self) -> None:
+        """Stop, and end the link to Nav2."""
         self.halt()
         self._goals.close()
 
     def poll(self) -> BaseReport:
+        """Send the next goal if it is due, and report. A route only advances while the base is polled."""
         self._find_itself()
         self._advance()
-        handle = self._goals.handle
-        state: Literal["standing", "driving", "waiting", "failed"]
-        state, detail = "driving" if self._phase == "stopping" else self._phase, ""
-        if self._phase == "failed":
-            detail = self._failure
-        elif self._phase == "driving" and handle.state == "pending" and handle.detail:
-            state, detail = "waiting", handle.detail
-        elif self._phase == "driving" and self._doubted_since is not None:
-            state = "waiting"
-        doubt = self._doubt()
-        between = self._between() or doubt is not None
+        state, detail = self._state_and_detail()
+        fault = self._localisation_fault()
+        between = self._between() or fault is not None
         pose = self._pose()
         place = self._site.locations[self._place]
         time_to_place = math.dist(pose[:2], (place.x, place.y)) / self._site.speed if between else 0.0
-        return BaseReport(state, self._place, *pose, between, time_to_place, detail or doubt or "", doubt)
+        return BaseReport(
+            state=state,
+            place=self._place,
+            x=pose.x,
+            y=pose.y,
+            yaw=pose.yaw,
+            between=between,
+            time_to_place=time_to_place,
+            detail=detail or fault or "",
+            doubt=fault,
+        )
 
-    def _doubt(self) -> str | None:
-        return self._goals.doubt
+    def _state_and_detail(self) -> tuple[Literal["standing", "driving", "waiting", "failed"], str]:
+        handle = self._goals.handle
+        if self._phase == "failed":
+            return "failed", self._failure
+        if self._phase == "stopping":
+            return "driving", ""
+        if self._phase == "driving" and handle.state == "pending" and handle.detail:
+            return "waiting", handle.detail
+        if self._phase == "driving" and self._fault_since is not None:
+            return "waiting", ""
+        return self._phase, ""
+
+    def _localisation_fault(self) -> str | None:
+        return self._goals.localisation_fault
 
     def _is_surely_at(self, place: str) -> bool:
-        """A sound estimate that agrees is better than a person's word, which has no heading."""
+        """Whether a sound estimate puts the robot at `place`. It is then kept: a person gives no heading."""
         pose = self._goals.pose
         location = self._site.locations[place]
-        if pose is None or self._doubt():
+        if pose is None or self._localisation_fault():
             return False
         return math.dist((pose.x, pose.y), (location.x, location.y)) <= self._settings.arrival_radius
 
@@ -118,9 +149,11 @@ class Nav2Base:
 
     def _find_itself(self) -> None:
         """Take up the lanes where the robot really is: at the first estimate, and after someone has moved it."""
-        pose, known, radius = self._goals.pose, self._known_at, self._settings.arrival_radius
+        pose = self._goals.pose
+        known = self._known_at
+        radius = self._settings.arrival_radius
         moving = self._phase in ("driving", "stopping")
-        if self._doubt() and not moving:
+        if self._localisation_fault() and not moving:
             return
         if pose is None or (known and not moving and math.dist(pose[:2], known[:2]) <= radius):
             return
@@ -129,13 +162,15 @@ class Nav2Base:
             return
         if not moving:
             self._behind, self._place = locate(self._site, self._place, pose.x, pose.y, radius)
-            self._on_lane, self._confirmed = self._behind != self._place, True
+            self._on_lane = self._behind != self._place
+            self._confirmed = True
         elif self._phase == "driving" and self._catch_up():
             self._send()
 
     def _catch_up(self) -> bool:
         """Skip what the robot has already driven of a route that starts from an unconfirmed place."""
-        if self._confirmed or (pose := self._goals.pose) is None:
+        pose = self._goals.pose
+        if self._confirmed or pose is None:
             return False
         _, place = locate(self._site, self._place, pose.x, pose.y, self._settings.arrival_radius)
         if place not in self._ahead:
@@ -150,7 +185,8 @@ class Nav2Base:
         if self._phase not in ("driving", "stopping"):
             return
         if state == "failed":
-            self._phase, self._failure = "failed", handle.detail
+            self._phase = "failed"
+            self._failure = handle.detail
         elif self._phase == "stopping":
             self._phase = "standing" if state == "done" else "stopping"
         elif self._pass_places():
@@ -161,7 +197,8 @@ class Nav2Base:
     def _arrive(self) -> None:
         # Nav2 also reports success at the nearest free spot to an occupied goal, and for a goal that came
         # just as it reached the one before.
-        if (miss := self._distance()) > self._settings.arrival_radius:
+        miss = self._distance()
+        if miss > self._settings.arrival_radius:
             if self._resent:
                 self._fail(f"Nav2 ended the drive {miss:.1f} m from {self._place}; is something in the way?")
             else:
@@ -170,20 +207,22 @@ class Nav2Base:
         elif self._ahead:
             self._head_on()
             self._send()
-        elif doubt := self._doubt():
-            self._wait_out(doubt)
+        elif fault := self._localisation_fault():
+            self._wait_out(fault)
         else:
             self._take_place(self._place)
             self._phase = "standing"
 
-    def _wait_out(self, doubt: str) -> None:
+    def _wait_out(self, fault: str) -> None:
+        """Wait at the route's end for a localisation fault to clear, and fail if it does not."""
         now = self._goals.clock()
-        if self._doubted_since is None:
-            self._doubted_since = now
-        elif now - self._doubted_since > DOUBT_TIMEOUT:
-            self._fail(doubt)
+        if self._fault_since is None:
+            self._fault_since = now
+        elif now - self._fault_since > LOCALISATION_TIMEOUT:
+            self._fail(fault)
 
     def _pass_places(self) -> bool:
+        """Skip each place on the way that is within `pass_radius`. Returns whether there was one."""
         passed = False
         while self._ahead and self._goals.pose and self._distance() <= self._settings.pass_radius:
             self._head_on()
@@ -191,7 +230,9 @@ class Nav2Base:
         return passed
 
     def _head_on(self) -> None:
-        self._behind, self._place, self._resent = self._place, self._ahead.popleft(), False
+        self._behind = self._place
+        self._place = self._ahead.popleft()
+        self._resent = False
 
     def _send(self) -> None:
         goal, behind = self._site.locations[self._place], self._site.locations[self._behind]
@@ -201,18 +242,21 @@ class Nav2Base:
             yaw = math.atan2(goal.y - behind.y, goal.x - behind.x)
         else:
             yaw = self._pose().yaw
-        self._doubted_since = None
+        self._fault_since = None
         self._goals.drive_to(Pose(goal.x, goal.y, yaw))
 
     def _fail(self, cause: str) -> None:
         if self._phase == "driving":
             self._goals.stop()
-        self._phase, self._failure = "failed", cause
+        self._phase = "failed"
+        self._failure = cause
 
     def _between(self) -> bool:
         if self._on_lane:
             return True
-        return self._distance() > self._settings.arrival_radius if self._goals.pose else not self._confirmed
+        if self._goals.pose is None:
+            return not self._confirmed
+        return self._distance() > self._settings.arrival_radius
 
     def _pose(self) -> Pose:
         """Nav2's estimate or, until there is one, the last place."""
@@ -220,7 +264,9 @@ class Nav2Base:
         return self._goals.pose or Pose(last.x, last.y, last.yaw or 0.0)
 
     def _distance(self) -> float:
-        if (pose := self._goals.pose) is None:
+        """The metres to the place that the robot heads for, or 0 with no estimate."""
+        pose = self._goals.pose
+        if pose is None:
             return 0.0
         place = self._site.locations[self._place]
         return math.dist((pose.x, pose.y), (place.x, place.y))

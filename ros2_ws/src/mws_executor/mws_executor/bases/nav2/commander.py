@@ -27,11 +27,13 @@ from mws_executor.bases.nav2.localisation import Localisation
 from mws_executor.bases.nav2.poses import initial_pose, planar, stamped
 from mws_ros.timers import steady_timer
 
+# Times are in real seconds.
 _ANSWER_TIMEOUT = 10.0
 _MAP_TIMEOUT = 30.0  # a large image takes a small computer seconds to read
 _PERIOD = 0.05
 _CLOSE_TIMEOUT = 3.0
 _CREEP = 0.03  # m/s and rad/s below which odometry is only noise
+_STILL_AFTER = 0.3  # with no motion for so long, the robot stands
 
 # BasicNavigator spins rclpy's global executor, which two threads may not do at once.
 _GLOBAL_EXECUTOR = threading.Lock()
@@ -45,7 +47,14 @@ class _Unremapped(Node):
 
 
 class BoundedNavigator(BasicNavigator, _Unremapped):
-    """The `Commander`, `MapCommander` and `DockCommander` of a real Nav2."""
+    """The `Commander`, `MapCommander` and `DockCommander` of a real Nav2. It is a node, which only one thread may use.
+
+    Args:
+        robot: The robot's name, which goes into the node's.
+        namespace: The ROS namespace of the robot's Nav2.
+        frame: The frame that the site's coordinates are in.
+        settings: Gives the limits of localisation, and whether there are maps to change between.
+    """
 
     def __init__(self, robot: str, namespace: str, frame: str, settings: BaseSettings | None = None) -> None:
         settings = settings or BaseSettings()
@@ -77,13 +86,16 @@ class BoundedNavigator(BasicNavigator, _Unremapped):
         steady_timer(self, 1.0, self._check_deadline)
 
     def present(self) -> bool:
+        """Whether `navigate_to_pose` and its cancel service have been discovered."""
         return bool(self.nav_to_pose_client.server_is_ready() and self._cancel.service_is_ready())
 
     def send(self, goal: Pose) -> bool:
+        """Send `goal` to `navigate_to_pose`, and return whether it was accepted."""
         with self._bounded():
             return bool(self.goToPose(stamped(goal, self._frame)))
 
     def cancel_all(self) -> None:
+        """Cancel every goal to navigate, dock or undock, whoever sent it."""
         # cancelTask knows only the last goal that this process saw accepted. An empty request means all of them.
         servers = [self._cancel, *(client for client in self._dock_cancels if client.service_is_ready())]
         answers = [self._call(server, CancelGoal.Request()) for server in servers]
@@ -91,6 +103,7 @@ class BoundedNavigator(BasicNavigator, _Unremapped):
             self.result_future = None  # a Nav2 that was restarted never ends the goal of its predecessor
 
     def outcome(self) -> Outcome | None:
+        """How the last accepted goal ended, or None while that is not known."""
         # Read from the future: getResult has no error code, and keeps the status of the goal before.
         if self.result_future is None or not self.result_future.done():
             return None
@@ -102,10 +115,12 @@ class BoundedNavigator(BasicNavigator, _Unremapped):
         return Outcome("aborted", answer.result.error_code, answer.result.error_msg)
 
     def busy(self) -> bool:
+        """Whether a goal is running, or the odometry has just shown motion."""
         running = self.result_future is not None and not self.result_future.done()
-        return running or time.monotonic() - self._moved_at < 0.3
+        return running or time.monotonic() - self._moved_at < _STILL_AFTER
 
     def set_pose(self, pose: Pose) -> None:
+        """Publish `pose` on `initialpose`, and take it as the estimate until the next one comes."""
         message = initial_pose(pose, self._frame)
         self._published = planar(message.pose.pose)  # as it will be heard again
         self.initial_pose_pub.publish(message)
@@ -113,25 +128,31 @@ class BoundedNavigator(BasicNavigator, _Unremapped):
         self.pose = pose
 
     def serves_maps(self) -> bool:
+        """Whether the services to load a map and to clear both costmaps are there."""
         services = (self.change_maps_srv, self.clear_costmap_global_srv, self.clear_costmap_local_srv)
         return all(service.service_is_ready() for service in services)
 
     def load_map(self, file: str) -> int:
+        """Have the map server load `file`, and return its result code."""
         # changeMap would hide the result.
         return int(self._call(self.change_maps_srv, LoadMap.Request(map_url=file), _MAP_TIMEOUT).result)
 
     def clear_costmaps(self) -> None:
+        """Clear the global and the local costmap, and wait for both answers."""
         for costmap in (self.clear_costmap_global_srv, self.clear_costmap_local_srv):
             self._call(costmap, ClearEntireCostmap.Request())
 
     def serves_docks(self) -> bool:
+        """Whether `dock_robot` and `undock_robot` have been discovered."""
         return bool(self.docking_client.server_is_ready() and self.undocking_client.server_is_ready())
 
     def dock(self, name: str) -> bool:
+        """Start to dock at `name` from where the robot stands, and return whether the goal was accepted."""
         # Nav2 would reach the staging pose by a way of its own, which knows nothing of lanes or other robots.
         return self._start(self.docking_client, DockRobot.Goal(dock_id=name, navigate_to_staging_pose=False))
 
     def undock(self, timeout: float) -> bool:
+        """Start to undock within `timeout` seconds, and return whether the goal was accepted."""
         return self._start(self.undocking_client, UndockRobot.Goal(max_undocking_time=float(timeout)))
 
     def listen(self) -> None:
@@ -140,17 +161,20 @@ class BoundedNavigator(BasicNavigator, _Unremapped):
             rclpy.spin_once(self, timeout_sec=0)
 
     def destroy_node(self) -> None:
+        """Destroy the node with the action clients that it has kept."""
         # BasicNavigator's own would destroy the unused action clients a second time, which raises.
         for client in self._actions:
             client.destroy()
         Node.destroy_node(self)
 
     def info(self, msg: str) -> None:
+        """Log BasicNavigator's `msg` as debug output. Raises TimeoutError if the present call is overdue."""
         # goToPose's wait for its server spins nothing; this call is the only way into that loop.
         self._check_deadline()
         self.debug(msg)
 
     def error(self, msg: str) -> None:
+        """Log BasicNavigator's `msg` as debug output."""
         self.debug(msg)  # a rejected goal is offered again every second, and shows in the robot's status
 
     def _call(self, service: Client, request: Any, timeout: float | None = None) -> Any:
@@ -215,7 +239,7 @@ class BoundedNavigator(BasicNavigator, _Unremapped):
             self._take_estimate("amcl_pose", msg.header.frame_id, planar(msg.pose.pose))
 
     def _on_initial_pose(self, message: PoseWithCovarianceStamped) -> None:
-        """Somebody has set the pose, as with RViz's 2D Pose Estimate: the jump that follows is a mend."""
+        """Somebody has set the pose, as with RViz's 2D Pose Estimate: the jump that follows is no fault."""
         pose = planar(message.pose.pose)
         if pose and pose != self._published and self._in_frame(message.header.frame_id):
             self.localisation.reset(pose)
@@ -235,7 +259,7 @@ class BoundedNavigator(BasicNavigator, _Unremapped):
 
 
 class ThreadedGoals(Goals):
-    """`Goals` for a real Nav2, with the thread that steps them."""
+    """`Goals` for a real Nav2, with the thread that steps them. See `Goals` and `BoundedNavigator` for arguments."""
 
     def __init__(
         self, robot: str, namespace: str, frame: str, startup_timeout: float, settings: BaseSettings | None = None
@@ -247,6 +271,7 @@ class ThreadedGoals(Goals):
         self._thread.start()
 
     def close(self) -> None:
+        """Give a pending stop a few seconds to be confirmed, then end the thread and destroy the node."""
         deadline = time.monotonic() + _CLOSE_TIMEOUT
         while self.handle.state == "pending" and time.monotonic() < deadline:
             time.sleep(_PERIOD)
@@ -264,4 +289,5 @@ class ThreadedGoals(Goals):
                     self.step()
             except Exception as error:  # without this thread nothing could stop the robot
                 self._navigator.get_logger().error(f"talking to Nav2 failed: {error!r}", throttle_duration_sec=10)
-                handle.detail, handle.state = f"talking to Nav2 failed: {error!r}", "failed"
+                handle.detail = f"talking to Nav2 failed: {error!r}"
+                handle.state = "failed"

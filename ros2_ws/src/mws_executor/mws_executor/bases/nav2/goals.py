@@ -24,8 +24,11 @@ __all__ = [
 SILENCE = 20.0
 """Seconds without feedback after which Nav2 counts as gone."""
 STOP_TIMEOUT = 15.0
+"""Seconds within which a stop must be confirmed."""
 _SETTLE = 0.5
+"""The least seconds between a cancellation and the next goal."""
 _ASK_AGAIN = 1.0
+"""Seconds after which a rejected goal is offered again."""
 
 
 Manoeuvre = Iterator[None]
@@ -33,12 +36,16 @@ Manoeuvre = Iterator[None]
 
 
 class ManoeuvreError(Exception):
-    """The text is the cause, for the robot's status."""
+    """A manoeuvre has failed. The text is the cause, for the robot's status."""
 
 
 @dataclass
 class GoalHandle:
-    """One request, to reach `goal`, to do a `manoeuvre` or (with neither) to stop, and what has become of it."""
+    """One request, to reach `goal`, to do a `manoeuvre` or (with neither) to stop, and what has become of it.
+
+    `since` is when it was made, in seconds by the clock of `Goals`. It is `pending` until Nav2 has taken it or, for a
+    stop, until the robot stands. `detail` says why it is still pending, or why it failed.
+    """
 
     goal: Pose | None
     since: float
@@ -48,6 +55,7 @@ class GoalHandle:
 
     @property
     def is_stop(self) -> bool:
+        """Whether the request is only to come to rest."""
         return self.goal is None and self.manoeuvre is None
 
 
@@ -56,9 +64,16 @@ Errand = GoalHandle
 
 
 class Goals:
-    """One thread makes requests and reads `handle`; another, which owns the commander, calls `step`.
+    """Passes requests to Nav2 without making the caller wait. Each request replaces the one before.
 
-    They need no lock: a request replaces the handle, and `step` writes only to the handle that it began with.
+    One thread makes requests and reads `handle`; another, which owns the commander, calls `step`. They need no lock: a
+    request replaces the handle, and `step` writes only to the handle that it began with.
+
+    Args:
+        commander: The robot's Nav2.
+        clock: The time, in real seconds.
+        startup_timeout: The seconds for which a goal or a manoeuvre waits for Nav2 to take it.
+        localisation: The judge to which the commander gives its estimates. With none, no fault is ever found.
     """
 
     def __init__(
@@ -87,28 +102,35 @@ class Goals:
 
     @property
     def pose(self) -> Pose | None:
+        """Nav2's latest estimate, or a pose that has been set and is still on its way to Nav2."""
         return self._new_poses[-1] if self._new_poses else self.commander.pose
 
     @property
-    def doubt(self) -> str | None:
-        return None if self._new_poses else self.localisation.doubt
+    def localisation_fault(self) -> str | None:
+        """Why `pose` cannot be trusted, or None if it can."""
+        return None if self._new_poses else self.localisation.fault
 
     def perform(self, manoeuvre: Manoeuvre) -> None:
+        """Ask for `manoeuvre`, which begins once the robot is at rest."""
         self.handle = GoalHandle(None, self.clock(), manoeuvre=manoeuvre)
 
     def drive_to(self, goal: Pose) -> None:
+        """Ask for a drive to `goal`. A robot that is driving does not stop in between."""
         self.handle = GoalHandle(goal, self.clock())
 
     def stop(self) -> None:
+        """Ask for the running goal or manoeuvre to be cancelled. The handle is `done` once the robot stands."""
         self.handle = GoalHandle(None, self.clock())
 
     def set_pose(self, pose: Pose) -> None:
+        """Have the localiser told that the robot is at `pose`. The present request goes on."""
         self._new_poses.append(pose)
 
     def close(self) -> None:
         """Release whatever calls `step`."""
 
     def step(self) -> None:
+        """Take the present request one step further. It may block on Nav2, so call it on the commander's thread."""
         handle = self.handle
         while self._new_poses:
             self.commander.set_pose(self._new_poses[0])
@@ -137,17 +159,22 @@ class Goals:
         self._limit_wait(handle)
 
     def _abandon(self) -> None:
+        """Stop following what Nav2 does, and have it cancelled before anything else is sent."""
         self._stray = True
         self._driving = False
         self._manoeuvring = None
 
     def _come_to_rest(self) -> bool:
-        """Cancel what may be running unwanted. A goal sent before Nav2 has wound that up would be aborted with it."""
+        """Cancel what may be running unwanted, and return whether that is over.
+
+        A goal sent before Nav2 has wound the cancellation up would be aborted with it.
+        """
         if self._stray:
             if not self.commander.present():
                 return False
             self.commander.cancel_all()
-            self._stray, self._cancelled_at = False, self.clock()
+            self._stray = False
+            self._cancelled_at = self.clock()
         if self._cancelled_at is not None:
             if self.clock() - self._cancelled_at < _SETTLE or self.commander.busy():
                 return False
@@ -182,17 +209,20 @@ class Goals:
 
     def _send(self, handle: GoalHandle, goal: Pose, at_rest: bool) -> None:
         if self._may_begin(handle, at_rest) and self.clock() >= self._next_try:
-            self.localisation.frame_error = None  # this goal's feedback will tell whether it has been mended
+            self.localisation.frame_error = None  # this goal's feedback will tell whether the frame is right now
             if self.commander.send(goal):
-                self._driving, self._heard_at = True, self.clock()
-                handle.state, handle.detail = "running", ""
+                self._driving = True
+                self._heard_at = self.clock()
+                handle.state = "running"
+                handle.detail = ""
             else:
                 self._next_try = self.clock() + _ASK_AGAIN
                 handle.detail = "Nav2 rejects goals: it is not active, or not localised"
 
     def _follow(self, handle: GoalHandle) -> None:
         if self.commander.feedbacks != self._feedbacks:
-            self._feedbacks, self._heard_at = self.commander.feedbacks, self.clock()
+            self._feedbacks = self.commander.feedbacks
+            self._heard_at = self.clock()
         if cause := self.localisation.frame_error:
             handle.detail = cause
             handle.state = "failed"
@@ -201,12 +231,17 @@ class Goals:
             if outcome.status == "succeeded":
                 handle.state = "done"
             else:
-                handle.detail, handle.state = outcome.failure, "failed"
+                handle.detail = outcome.failure
+                handle.state = "failed"
         elif self.clock() - self._heard_at > SILENCE:
-            handle.detail, handle.state = f"Nav2 has been silent for {SILENCE:g} s", "failed"
+            handle.detail = f"Nav2 has been silent for {SILENCE:g} s"
+            handle.state = "failed"
 
     def _limit_wait(self, handle: GoalHandle) -> None:
         limit = STOP_TIMEOUT if handle.is_stop else self._startup_timeout
         if handle.state == "pending" and self.clock() - handle.since > limit:
-            cause = "Nav2 has not confirmed the stop" if handle.is_stop else handle.detail or "Nav2 took no goal"
-            handle.detail, handle.state = f"{cause} (waited {limit:g} s)", "failed"
+            cause = handle.detail or "Nav2 took no goal"
+            if handle.is_stop:
+                cause = "Nav2 has not confirmed the stop"
+            handle.detail = f"{cause} (waited {limit:g} s)"
+            handle.state = "failed"

@@ -29,13 +29,15 @@ _CAUSES = {
 
 
 class Pose(NamedTuple):
+    """A position in metres in the site's frame, and a heading in radians anticlockwise from the x axis."""
+
     x: float
     y: float
     yaw: float
 
 
 class Outcome(NamedTuple):
-    """How Nav2 ended a goal."""
+    """How Nav2 ended a goal. `code` and `message` are the `error_code` and `error_msg` of an aborted one."""
 
     status: Literal["succeeded", "cancelled", "aborted"]
     code: int = 0
@@ -43,6 +45,7 @@ class Outcome(NamedTuple):
 
     @property
     def failure(self) -> str:
+        """For people: why a goal that did not succeed has ended."""
         if self.status == "cancelled":
             return "something else cancelled the Nav2 goal"
         cause = self.message or _CAUSES.get(self.code, "see its log")
@@ -57,10 +60,11 @@ class Commander(Protocol):
     feedbacks: int
     """How many feedback messages have come."""
 
-    def present(self) -> bool: ...
+    def present(self) -> bool:
+        """Whether Nav2's navigation server has been discovered. It may not be active yet."""
 
     def send(self, goal: Pose) -> bool:
-        """Replace any running goal. Returns whether Nav2 accepted."""
+        """Ask for a drive to `goal`, in place of any running one. Returns whether Nav2 accepted."""
 
     def cancel_all(self) -> None:
         """Cancel every goal of the robot, whoever sent it."""
@@ -71,7 +75,8 @@ class Commander(Protocol):
     def busy(self) -> bool:
         """Whether a goal is still running or the wheels are still turning."""
 
-    def set_pose(self, pose: Pose) -> None: ...
+    def set_pose(self, pose: Pose) -> None:
+        """Tell the localiser that the robot is at `pose`. Nothing answers, so it may be lost."""
 
 
 class MapCommander(Commander, Protocol):
@@ -81,18 +86,20 @@ class MapCommander(Commander, Protocol):
         """Whether the map server and both costmaps are there."""
 
     def load_map(self, file: str) -> int:
-        """Returns the result code of `nav2_msgs/LoadMap`."""
+        """Load the map whose YAML is `file` on Nav2's computer. Returns `nav2_msgs/LoadMap`'s code: 0 is success."""
 
-    def clear_costmaps(self) -> None: ...
+    def clear_costmaps(self) -> None:
+        """Make both costmaps forget the obstacles that they have seen."""
 
 
 class DockCommander(Commander, Protocol):
     """A Nav2 that may have a docking server. `outcome` and `cancel_all` cover its goals too."""
 
-    def serves_docks(self) -> bool: ...
+    def serves_docks(self) -> bool:
+        """Whether the actions to dock and to undock are both there."""
 
     def dock(self, name: str) -> bool:
-        """Returns whether the server accepted."""
+        """Start to dock at `name`, a dock in Nav2's database. Returns whether the server accepted."""
 
     def undock(self, timeout: float) -> bool:
-        """Returns whether the server accepted."""
+        """Start to undock, which may take `timeout` seconds. Returns whether the server accepted."""

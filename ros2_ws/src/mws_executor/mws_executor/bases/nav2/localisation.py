@@ -1,4 +1,9 @@
-"""Judges whether a robot's estimate of its pose can be trusted. Imports no ROS."""
+"""Detects localisation faults: the times when a robot's estimate of its pose cannot be trusted. Imports no ROS.
+
+There are three. The estimate comes in the wrong frame; AMCL's covariance is too large; or the estimate has jumped,
+which is to say moved farther than the odometry explains. A jump stays a fault until the robot is `SETTLING_DISTANCE`
+from where it landed, or its pose is set. The rules are the project's own.
+"""
 
 import math
 
@@ -18,7 +23,13 @@ _DEFAULTS = BaseSettings()
 
 
 class Localisation:
-    """One thread notes what arrives and calls `update`. Any thread may read `doubt`."""
+    """Judges one robot's estimates. One thread notes what arrives and calls `update`; any may read `fault`.
+
+    Args:
+        clock: The time, in real seconds.
+        max_uncertainty: The standard deviation, in metres, above which the estimate is a fault.
+        max_jump: The metres that the estimate may move beyond what the wheels did.
+    """
 
     def __init__(
         self, clock: Clock, max_uncertainty: float = _DEFAULTS.max_uncertainty, max_jump: float = _DEFAULTS.max_jump
@@ -40,7 +51,8 @@ class Localisation:
         self._rolled = 0.0
 
     @property
-    def doubt(self) -> str | None:
+    def fault(self) -> str | None:
+        """For people: why the estimate cannot be trusted. None if it can."""
         if frame_error := self.frame_error:
             return frame_error
         if (uncertainty := self._uncertainty) > self._max_uncertainty:
@@ -50,27 +62,34 @@ class Localisation:
         return None
 
     def note_estimate(self, pose: Pose) -> None:
+        """Take an estimate that came in the right frame. The next `update` judges it."""
         self._fresh = pose
         self.frame_error = None
         self.note_sighting(pose.x, pose.y)
 
     def note_sighting(self, x: float, y: float) -> None:
-        """A position too rough to steer by, but enough to confirm a `reset`."""
+        """Take a position, in metres, that is too rough to steer by but enough to confirm a `reset`."""
         if self._judged and math.dist((x, y), self._judged[:2]) <= _AGREEMENT:
             self.confirmed = True
 
     def note_wrong_frame(self, source: str, frame: str, expected: str) -> None:
+        """Record the fault that the topic or action `source` gave a pose in `frame`, and not in `expected`."""
         self.frame_error = (
             f'{source} gives the pose in the frame "{frame}", not "{expected}": '
             "make the robot's `base.frame` and Nav2's global frame the same"
         )
 
     def note_covariance(self, xx: float, xy: float, yy: float) -> None:
-        """The uncertainty is the standard deviation along the worst direction, which is often along a corridor."""
+        """Take the covariance of the position, in square metres.
+
+        The uncertainty is the standard deviation in the worst direction, which is often along a corridor: the root of
+        the larger eigenvalue.
+        """
         variance = (xx + yy) / 2 + math.hypot((xx - yy) / 2, xy)
         self._uncertainty = math.sqrt(max(variance, 0)) if math.isfinite(variance) else math.inf
 
     def note_odometry(self, x: float, y: float) -> None:
+        """Add the way to this position, in metres in the odometry's frame, to the distance that the wheels rolled."""
         if not (math.isfinite(x) and math.isfinite(y)):
             return
         if self._odometry:
@@ -78,7 +97,7 @@ class Localisation:
         self._odometry = x, y
 
     def reset(self, pose: Pose) -> None:
-        """Somebody who knows has said where the robot is."""
+        """Clear every fault, since somebody who knows has said that the robot is at `pose`."""
         self._remember(pose)
         self._reset_at = self._clock()
         self._uncertainty = 0.0

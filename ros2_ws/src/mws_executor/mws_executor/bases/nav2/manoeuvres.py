@@ -10,7 +10,9 @@ from mws_executor.bases.nav2.interface import DockCommander, MapCommander, Outco
 DISCOVERY = 10.0
 """Seconds by which one of Nav2's servers may be found later than the others."""
 POSE_TIMEOUT = 20.0
+"""Seconds within which the localiser must take the pose on a new map."""
 _REPEAT = 2.0
+"""Seconds after which a pose or a docking goal that was not taken is sent again."""
 
 _MAP_FAULTS = {1: "there is no such file", 2: "its image cannot be read", 3: "its YAML is missing or invalid"}
 _NOT_DOCKED = (0, 902)
@@ -18,7 +20,11 @@ _NOT_DOCKED = (0, 902)
 
 
 def change_map(goals: Goals, file: str, pose: Pose) -> Manoeuvre:
-    """AMCL keeps its pose when the map changes, and the costmaps keep what they saw on the level before."""
+    """Have Nav2 load the map `file`, take `pose` on it, and clear its costmaps.
+
+    All three are needed: AMCL keeps its pose when the map changes, and the costmaps keep what they saw on the level
+    before.
+    """
     nav2 = cast(MapCommander, goals.commander)
     if not (yield from _discover(goals, nav2.serves_maps)):
         raise ManoeuvreError("Nav2 has no map_server/load_map, or no services to clear its costmaps")
@@ -29,7 +35,7 @@ def change_map(goals: Goals, file: str, pose: Pose) -> Manoeuvre:
 
 
 def dock(goals: Goals, name: str, timeout: float) -> Manoeuvre:
-    """Does nothing on a Nav2 that has no docking server."""
+    """Dock at the dock `name` within `timeout` seconds. Does nothing on a Nav2 that has no docking server."""
     nav2 = cast(DockCommander, goals.commander)
     if (yield from _discover(goals, nav2.serves_docks)):
         outcome = yield from _see_through(goals, lambda: nav2.dock(name), f"docking at {name}", timeout)
@@ -38,6 +44,7 @@ def dock(goals: Goals, name: str, timeout: float) -> Manoeuvre:
 
 
 def undock(goals: Goals, timeout: float) -> Manoeuvre:
+    """Leave the dock within `timeout` seconds. It is no failure if there is no docking server, or no dock to leave."""
     nav2 = cast(DockCommander, goals.commander)
     if (yield from _discover(goals, nav2.serves_docks)):
         outcome = yield from _see_through(goals, lambda: nav2.undock(timeout), "undocking", timeout)
@@ -56,6 +63,7 @@ def _set_pose(goals: Goals, pose: Pose) -> Manoeuvre:
 
 
 def _see_through(goals: Goals, send: Callable[[], bool], what: str, timeout: float) -> Generator[None, None, Outcome]:
+    """Repeat `send` until the docking server accepts, and wait for the outcome. `what` names the goal in errors."""
     deadline = goals.clock() + timeout
     while not send():
         if goals.clock() > deadline:

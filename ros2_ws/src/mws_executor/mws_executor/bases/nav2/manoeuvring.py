@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from mws_core import Site
 from mws_core.drivers.base_settings import BaseSettings
 from mws_executor.bases.interface import BaseReport
-from mws_executor.bases.nav2 import manoeuvres as nav2_manoeuvres
+from mws_executor.bases.nav2 import manoeuvres
 from mws_executor.bases.nav2.base import Nav2Base
 from mws_executor.bases.nav2.goals import Goals, Manoeuvre, Pose
 
@@ -25,7 +25,10 @@ class _UnderWay:
 
 
 class ManoeuvringNav2Base(Nav2Base):
-    """A dock's place is its staging pose. The robot counts as at that place while it is on the dock."""
+    """A `Nav2Base`, with the same arguments, that also is a `ChangesLevel` and a `Docks`.
+
+    A dock's place is its staging pose. The robot counts as at that place while it is on the dock.
+    """
 
     def __init__(self, site: Site, place: str, goals: Goals, settings: BaseSettings) -> None:
         super().__init__(site, place, goals, settings)
@@ -40,6 +43,7 @@ class ManoeuvringNav2Base(Nav2Base):
         """What to drive once the manoeuvre has ended."""
 
     def go(self, route: Sequence[str]) -> None:
+        """Drive `route`, after finishing a change of map and undocking, where those are needed."""
         if self._pose_on_new_map:
             if not self._under_way:
                 self._change_map(self._place, self._pose_on_new_map)
@@ -52,14 +56,16 @@ class ManoeuvringNav2Base(Nav2Base):
             super().go(route)
 
     def halt(self) -> None:
+        """Stop a drive, docking or undocking, and drop any route that was to follow."""
         self._next_route = None
-        # A change of level moves nothing, and the robot cannot do without its end.
+        # A change of map is left to finish: it moves nothing, and the robot cannot drive without it.
         if self._under_way and not self._pose_on_new_map:
             self._interrupt()
         super().halt()
 
     def relocalise(self, place: str) -> None:
-        if self._docked and place == self._place and not self._doubt():
+        """Stop and take the robot to be at `place`. If `base.maps` has that place's level, load its map too."""
+        if self._docked and place == self._place and not self._localisation_fault():
             self.halt()  # the place's pose is not the dock's
             return
         self.halt()
@@ -76,25 +82,29 @@ class ManoeuvringNav2Base(Nav2Base):
             super().relocalise(place)
 
     def change_level(self, place: str) -> None:
+        """Load the map of the level of the cabin `place`, and carry the robot's pose in the cabin over to it."""
         if self._pose_on_new_map and place == self._place:
             self._change_map(place, self._pose_on_new_map)
         else:
             self._change_map(place, self._carried_to(place))
 
     def dock(self) -> None:
+        """Start to dock, if the robot stands at a place with a dock. During a localisation fault, this fails."""
         name = self._site.locations[self._place].dock
         if name is None or self._docked or self._under_way or self._phase not in ("standing", "failed"):
             return
-        if doubt := self._doubt():
-            self._fail(doubt)
+        if fault := self._localisation_fault():
+            self._fail(fault)
             return
         self._must_undock = True
-        manoeuvre = nav2_manoeuvres.dock(self._goals, name, self._settings.dock_timeout)
+        manoeuvre = manoeuvres.dock(self._goals, name, self._settings.dock_timeout)
         self._begin(manoeuvre, f"docking at {name}", self._on_docked)
 
     def poll(self) -> BaseReport:
+        """Report as `Nav2Base` does, but as `waiting` and `between` places during a manoeuvre."""
         self._follow_manoeuvre()
-        if self._must_undock and not self._under_way and not self._doubt() and self._distance() > DOCK_REACH:
+        may_be_on_dock = self._must_undock and not self._under_way
+        if may_be_on_dock and not self._localisation_fault() and self._distance() > DOCK_REACH:
             self._docked = self._must_undock = False  # somebody has moved it
         report = super().poll()
         if self._under_way:
@@ -109,10 +119,10 @@ class ManoeuvringNav2Base(Nav2Base):
     def _between(self) -> bool:
         return not self._docked and super()._between()
 
-    def _doubt(self) -> str | None:
+    def _localisation_fault(self) -> str | None:
         if self._pose_on_new_map:
             return f"Nav2 does not have the robot on level {self._site.locations[self._place].level} yet"
-        return super()._doubt()
+        return super()._localisation_fault()
 
     def _begin(self, manoeuvre: Manoeuvre, detail: str, then: Callable[[], None]) -> None:
         self._phase = "standing"
@@ -142,7 +152,7 @@ class ManoeuvringNav2Base(Nav2Base):
             self.go(route)
 
     def _carried_to(self, cabin: str) -> Pose:
-        """A lift keeps the robot's spot in the cabin and its heading, but each level's map has a frame of its own."""
+        """The pose on the new level. A lift keeps the robot's spot and heading, but each map has a frame of its own."""
         source = self._site.locations[self._place]
         target = self._site.locations[cabin]
         turn = self._site.level_turn(target.level) - self._site.level_turn(source.level)
@@ -158,7 +168,7 @@ class ManoeuvringNav2Base(Nav2Base):
         self._pose_on_new_map = pose
         self._loaded_level = None
         if file := self._settings.maps.get(level):
-            manoeuvre = nav2_manoeuvres.change_map(self._goals, file, pose)
+            manoeuvre = manoeuvres.change_map(self._goals, file, pose)
             self._begin(manoeuvre, f"changing to the map of level {level}", self._on_new_map)
         else:
             self._fail(f'there is no Nav2 map of level "{level}": add it to the robot\'s `base.maps`')
@@ -174,7 +184,7 @@ class ManoeuvringNav2Base(Nav2Base):
 
     def _undock(self, route: Sequence[str]) -> None:
         if self._next_route is None:
-            manoeuvre = nav2_manoeuvres.undock(self._goals, self._settings.dock_timeout)
+            manoeuvre = manoeuvres.undock(self._goals, self._settings.dock_timeout)
             self._begin(manoeuvre, "undocking", self._on_undocked)
         self._docked = False
         self._next_route = route

@@ -22,6 +22,7 @@ def planar(pose: Any) -> Pose | None:
 
 
 def stamped(pose: Pose, frame: str) -> PoseStamped:
+    """The message that gives `pose`, in `frame`, as a goal."""
     message = PoseStamped()  # stamped zero, which means "latest" whatever clock Nav2 is on
     message.header.frame_id = frame
     message.pose.position.x = float(pose.x)
@@ -32,6 +33,7 @@ def stamped(pose: Pose, frame: str) -> PoseStamped:
 
 
 def initial_pose(pose: Pose, frame: str) -> PoseWithCovarianceStamped:
+    """The message that tells AMCL that the robot is roughly at `pose`, in `frame`."""
     exact = stamped(pose, frame)
     message = PoseWithCovarianceStamped(header=exact.header)
     message.pose.pose = exact.pose

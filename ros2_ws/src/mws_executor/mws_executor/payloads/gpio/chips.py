@@ -1,4 +1,4 @@
-"""Finds the GPIO chip behind a Raspberry Pi's header. Its number depends on the model and the kernel; its label not."""
+"""Finds the GPIO chip behind a Raspberry Pi's header by its label, since its number varies with model and kernel."""
 
 import fcntl
 import os
@@ -18,7 +18,7 @@ _GET_CHIP_INFO = 0x8044B401
 
 @dataclass(frozen=True)
 class Chip:
-    """`label` is None where the device could not be asked, and `error` then says why."""
+    """A GPIO device such as /dev/gpiochip0. `label` is None where it could not be asked, and `error` then says why."""
 
     path: Path
     label: str | None
@@ -26,6 +26,7 @@ class Chip:
 
     @property
     def number(self) -> int:
+        """The N of gpiochipN, by which lgpio opens it."""
         return int(self.path.name.removeprefix("gpiochip"))
 
     def __str__(self) -> str:
@@ -39,7 +40,7 @@ def list_chips(devices: Path = DEVICES) -> list[Chip]:
 
 
 def choose_chip(chips: list[Chip], wanted: int | str | None = None) -> Chip:
-    """The header's chip, or raise InputError. `wanted` is the `chip` setting: a number, or a label.
+    """Return the header's chip among `chips`, or raise InputError. `wanted` is the `chip` setting: a number or a label.
 
     A number only narrows the choice, since the next kernel may give it to the processor's internal lines.
     """
@@ -50,10 +51,10 @@ def choose_chip(chips: list[Chip], wanted: int | str | None = None) -> Chip:
             return chip
     subject = f"gpiochip{wanted} does not have" if isinstance(wanted, int) else "no GPIO chip has"
     found = ", ".join(map(str, chips)) or "none"
-    raise InputError(f"{subject} the label {' or '.join(labels)}; chips found: {found}. {_mend(chips, wanted)}")
+    raise InputError(f"{subject} the label {' or '.join(labels)}; chips found: {found}. {_advice(chips, wanted)}")
 
 
-def _mend(chips: list[Chip], wanted: int | str | None) -> str:
+def _advice(chips: list[Chip], wanted: int | str | None) -> str:
     if wanted is not None and any(chip.label in HEADER_LABELS for chip in chips):
         return "Leave `chip` out, and the header's is taken."
     for chip in chips:
@@ -70,6 +71,7 @@ def _describe(path: Path) -> Chip:
 
 
 def read_label(path: Path) -> str:
+    """Ask the kernel for the label of the chip at `path`, such as "pinctrl-rp1". Raises OSError."""
     device = os.open(path, os.O_RDWR)
     try:
         answer = fcntl.ioctl(device, _GET_CHIP_INFO, bytes(_CHIP_INFO.size))

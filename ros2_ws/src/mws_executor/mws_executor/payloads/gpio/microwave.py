@@ -17,6 +17,11 @@ class Microwave(PinPayload):
 
     Only a call from the runner switches the relay on. The watching thread can only switch it off, and it toggles the
     keep-alive only while the runner's calls keep coming: so a hang of either thread stops the heating.
+
+    Args:
+        settings: The pins' numbers, and the limits in seconds.
+        pins: Where those pins are opened. The payload closes them.
+        clock: The time, in real seconds.
     """
 
     def __init__(self, settings: MicrowaveSettings, pins: Pins, clock: Clock) -> None:
@@ -60,6 +65,7 @@ class Microwave(PinPayload):
         return TaskReport("running", remaining, "relay on" if self._relay.on else "relay off")
 
     def _ending(self, now: float) -> TaskReport | None:
+        """The report that ends the task, if anything does."""
         limits = self._settings
         so_far = f"after {self._heated:.0f} of {self._duration:g} s"
         if self._duration > limits.max_time:

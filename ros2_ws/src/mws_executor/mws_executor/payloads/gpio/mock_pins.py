@@ -55,6 +55,7 @@ class _FilePin(_ForgetfulPin):
 
 
 def mock_factory(folder: Path | None) -> Any:
+    """A gpiozero factory of mock pins. With a `folder`, each pin's level is a file there. Raises InputError."""
     if folder is None:
         return MockFactory(pin_class=_ForgetfulPin)
     try:

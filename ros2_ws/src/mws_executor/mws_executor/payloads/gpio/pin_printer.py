@@ -11,7 +11,15 @@ BUSY_SETTLE = 0.2
 
 
 class PinPrinter(PinPayload):
-    """Pulses `start` once for a task, and follows `busy`. A cycle cannot be taken back, so a pause only delays it."""
+    """Pulses the `start` pin once for a task, and follows `busy`. With no `busy` pin, it waits the task's duration.
+
+    A cycle cannot be taken back, so a pause only delays one that has not started.
+
+    Args:
+        settings: The pins' numbers, and the times in seconds.
+        pins: Where those pins are opened. The payload closes them.
+        clock: The time, in real seconds.
+    """
 
     def __init__(self, settings: PinPrinterSettings, pins: Pins, clock: Clock) -> None:
         self._settings = settings
@@ -22,7 +30,8 @@ class PinPrinter(PinPayload):
         super().__init__(pins, [self._start], clock)
 
     def _begin(self, task: Task, now: float) -> None:
-        self._duration, self._stepped_at = task.duration, now
+        self._duration = task.duration
+        self._stepped_at = now
         self._spent = 0.0
         if task.key != self._key:  # The same try again follows the cycle that it has already started.
             self._key = task.key
@@ -32,7 +41,8 @@ class PinPrinter(PinPayload):
             self._cut_short = False
 
     def _step(self, now: float, polled: bool) -> TaskReport:
-        passed, self._stepped_at = now - self._stepped_at, now
+        passed = now - self._stepped_at
+        self._stepped_at = now
         if not self._paused:
             self._spent += passed
         busy = bool(self._busy and self._busy.active)
@@ -40,7 +50,8 @@ class PinPrinter(PinPayload):
         if self._pulsed_at is None:
             report = self._prepare(now, busy, fault, polled)
         else:
-            self._printed += 0 if fault else passed
+            if not fault:
+                self._printed += passed
             report = self._follow(now, now - self._pulsed_at, busy, fault)
         if report.state in ("running", "waiting") and self._spent > self._duration + self._settings.timeout:
             cause = report.detail if report.state == "waiting" else "the printer is still busy"
@@ -48,6 +59,7 @@ class PinPrinter(PinPayload):
         return report
 
     def _prepare(self, now: float, busy: bool, fault: bool, polled: bool) -> TaskReport:
+        """Begin the pulse once the printer is ready, but only on the runner's thread."""
         if self._paused:
             return TaskReport("waiting", self._duration, "paused")
         if fault or busy:
@@ -59,11 +71,13 @@ class PinPrinter(PinPayload):
         return TaskReport("running", self._duration, "printing")
 
     def _follow(self, now: float, since_pulse: float, busy: bool, fault: bool) -> TaskReport:
+        """End the pulse when it is due, and judge from the inputs whether the cycle is over."""
         if self._start.on and (self._paused or since_pulse >= self._settings.pulse):
             self._start.set(False)
         remaining = max(self._duration - self._printed, 0)
         if busy or fault:
-            self._active_at, self._cut_short = now, fault
+            self._active_at = now
+            self._cut_short = fault
         if fault:
             return TaskReport("waiting", remaining, "the printer signals a fault")
         if self._busy is None:
@@ -77,4 +91,6 @@ class PinPrinter(PinPayload):
             ended = False
         else:
             ended = now - self._active_at >= BUSY_SETTLE
-        return TaskReport("done") if ended and not self._start.on else TaskReport("running", remaining, "printing")
+        if ended and not self._start.on:
+            return TaskReport("done")
+        return TaskReport("running", remaining, "printing")

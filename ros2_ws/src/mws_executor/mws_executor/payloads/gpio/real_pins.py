@@ -18,7 +18,10 @@ _WITHOUT = "With no hardware, say `pins: mock`"
 
 @cache
 def real_factory(library: str, chip: int | str | None) -> Any:
-    """One for the process, as the pins of all gpiozero's factories are shared but each holds its own handle."""
+    """The gpiozero pin factory of `library`, "lgpio" or "rpigpio". `chip` is as in `choose_chip`. Raises InputError.
+
+    It is made once for the process, as the pins of all gpiozero's factories are shared but each holds its own handle.
+    """
     package = _PACKAGES[library]
     try:
         backend = import_in_scratch_folder(f"gpiozero.pins.{library}")
@@ -49,7 +52,11 @@ def _rpigpio_factory(backend: ModuleType, wanted: int | str | None) -> Any:
 
 
 def import_in_scratch_folder(module: str) -> ModuleType:
-    """Importing lgpio makes a FIFO in the working folder, which may be read-only. It is opened at once, so may go."""
+    """Import `module` with a temporary folder as the working folder.
+
+    Importing lgpio makes a FIFO in the working folder, which may be read-only. lgpio opens it at once, so the folder
+    can be deleted afterwards.
+    """
     with tempfile.TemporaryDirectory(prefix="mws-lgpio-") as scratch, _working_in(scratch):
         return import_module(module)
 

@@ -23,6 +23,7 @@ def guard(switch_off: Callable[[str], None]) -> None:
 
 
 def release(switch_off: Callable[[str], None]) -> None:
+    """Undo `guard` for `switch_off`, if it is guarded."""
     if switch_off in _switches:
         _switches.remove(switch_off)
 

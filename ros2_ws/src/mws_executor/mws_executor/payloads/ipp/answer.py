@@ -14,15 +14,18 @@ _TEXT_TAGS = range(0x40, 0x4A)
 
 @dataclass(frozen=True)
 class Answer:
+    """A printer's reply: its IPP status code, and its groups of attributes in order, each with its tag."""
+
     status: int
     groups: list[tuple[int, Attributes]]
 
     def of(self, tag: IppTag) -> list[Attributes]:
+        """The groups with `tag`. For example, `IppTag.JOB` gives one for each print job."""
         return [attributes for found, attributes in self.groups if found == tag]
 
 
 def read_answer(data: bytes) -> Answer:
-    """Raises ValueError for what is cut short, or is not IPP."""
+    """Decode `data`, the body of an HTTP response. Raises ValueError for what is cut short, or is not IPP."""
     stream = io.BytesIO(data)
     major_version = _take(stream, 2)[0]
     if major_version not in (1, 2):
@@ -40,7 +43,8 @@ def read_answer(data: bytes) -> Answer:
         # A value with no name is one more of the attribute before it.
         if name := _field(stream):
             values = groups[-1][1].setdefault(name.decode(errors="replace"), [])
-        if (value := _value(tag, _field(stream))) is not None:
+        value = _value(tag, _field(stream))
+        if value is not None:
             values.append(value)
     return Answer(status, groups)
 

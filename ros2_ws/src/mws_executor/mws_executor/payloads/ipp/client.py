@@ -12,8 +12,8 @@ from mws_executor.payloads.ipp.transport import NoAnswerError as NoAnswerError
 from mws_executor.payloads.ipp.transport import RefusedError as RefusedError
 from mws_executor.payloads.ipp.transport import Transport
 
-_QUESTION_TIMEOUT = 10
-_DOCUMENT_TIMEOUT = 120
+_QUESTION_TIMEOUT = 10  # seconds
+_DOCUMENT_TIMEOUT = 120  # seconds
 _JOB_ATTRIBUTES = ["job-id", "job-name", "job-state", "job-state-reasons", "job-printer-state-message"]
 _PRINTER_ATTRIBUTES = ["printer-state", "printer-state-reasons", "printer-state-message", "cups-version"]
 _FIRST_ERROR = 0x0200
@@ -31,6 +31,8 @@ class GoneError(RefusedError):
 
 @dataclass(frozen=True)
 class PrintJob:
+    """A print job as the printer lists it. `reasons` are IPP's keywords for its state; `message` is for people."""
+
     id: int
     name: str
     state: IppJobState
@@ -40,7 +42,13 @@ class PrintJob:
 
 @dataclass(frozen=True)
 class PrinterStatus:
-    """`reasons` are such as media-jam-error. `last_error` is what CUPS kept of a print that went wrong."""
+    """What a printer says of itself.
+
+    Args:
+        stopped: Whether its state is "stopped".
+        reasons: IPP's keywords for its state, such as media-jam-error.
+        last_error: What CUPS kept of a print that went wrong. None for other printers.
+    """
 
     stopped: bool
     reasons: tuple[str, ...]
@@ -48,11 +56,14 @@ class PrinterStatus:
 
 
 class IppClient:
+    """Talks to the printer at `settings.uri`. Every call blocks, and may raise NoAnswerError or RefusedError."""
+
     def __init__(self, settings: IppPrinterSettings) -> None:
         self._uri = settings.uri
         self._transport = Transport(settings.uri, settings.verify_certificate)
 
     def printer(self) -> PrinterStatus:
+        """Ask for the printer's state."""
         answer = self._ask(IppOperation.GET_PRINTER_ATTRIBUTES, {"requested-attributes": _PRINTER_ATTRIBUTES})
         printer = {name: values for group in answer.of(IppTag.PRINTER) for name, values in group.items()}
         # CUPS clears its message after a print that went well. Other printers keep such words as "Ready" there.
@@ -61,10 +72,11 @@ class IppClient:
         return PrinterStatus(stopped, _texts(printer, "printer-state-reasons"), message or None)
 
     def printer_reasons(self) -> tuple[str, ...]:
+        """Ask for just the `reasons` of the printer's state."""
         return self.printer().reasons
 
     def jobs(self, finished: bool) -> list[PrintJob]:
-        """The print jobs that mws has sent and the printer remembers."""
+        """The print jobs that mws has sent and the printer remembers: the `finished` ones, or else the others."""
         which = "completed" if finished else "not-completed"
         wanted = {"which-jobs": which, "my-jobs": True, "requested-attributes": _JOB_ATTRIBUTES}
         try:
@@ -75,14 +87,17 @@ class IppClient:
             raise
 
     def job(self, job_id: int) -> PrintJob:
+        """Ask how the print job `job_id` stands. Raises GoneError if the printer has forgotten it."""
         wanted = {"requested-attributes": _JOB_ATTRIBUTES}
         return _only_job(self._ask(IppOperation.GET_JOB_ATTRIBUTES, wanted, job_id))
 
     def print(self, name: str, pdf: bytes) -> int:
+        """Send `pdf` as a print job called `name`, and return the id that the printer gives it."""
         attributes = {"job-name": name, "document-format": "application/pdf"}
         return _only_job(self._ask(IppOperation.PRINT_JOB, attributes, document=pdf)).id
 
     def cancel(self, job_id: int) -> None:
+        """Have the printer cancel the print job `job_id`."""
         self._ask(IppOperation.CANCEL_JOB, {}, job_id)
 
     def _ask(
@@ -122,17 +137,18 @@ def _text(attributes: Attributes, name: str) -> str:
 
 
 def _jobs(answer: Answer) -> list[PrintJob]:
-    return [
-        PrintJob(
-            int(job["job-id"][0]),
-            _text(job, "job-name"),
-            next((state for state in IppJobState if state in job.get("job-state", ())), IppJobState.PENDING),
-            _texts(job, "job-state-reasons"),
-            _text(job, "job-printer-state-message"),
-        )
-        for job in answer.of(IppTag.JOB)
-        if job.get("job-id")
-    ]
+    return [_job(attributes) for attributes in answer.of(IppTag.JOB) if attributes.get("job-id")]
+
+
+def _job(attributes: Attributes) -> PrintJob:
+    known_states = (state for state in IppJobState if state in attributes.get("job-state", ()))
+    return PrintJob(
+        id=int(attributes["job-id"][0]),
+        name=_text(attributes, "job-name"),
+        state=next(known_states, IppJobState.PENDING),
+        reasons=_texts(attributes, "job-state-reasons"),
+        message=_text(attributes, "job-printer-state-message"),
+    )
 
 
 def _only_job(answer: Answer) -> PrintJob:

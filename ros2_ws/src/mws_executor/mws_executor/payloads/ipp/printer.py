@@ -22,24 +22,34 @@ class _Try:
     printout: Printout
     report: TaskReport
     spent: float = 0
+    """Seconds that count towards the time-out, which are all but those of a pause."""
     printed: float = 0
+    """Seconds for which the printer was seen at work."""
     paused: bool = False
     dropped: threading.Event = field(default_factory=threading.Event)
 
 
 class IppPrinter:
-    """Talks to the printer on a thread, so that a slow or silent one never holds the runner up.
+    """Prints each task's document. It talks to the printer on a thread, so that a silent one holds nothing else up.
 
     A pause keeps a document back, but lets one that was sent finish: a held job would start again at its first page.
+
+    Args:
+        settings: The printer's address, and the seconds by which a print may overrun its step.
+        clock: The time, in real seconds.
+        period: The real seconds between two questions to the printer.
     """
 
     def __init__(self, settings: IppPrinterSettings, clock: Clock, period: float = 0.5) -> None:
-        self._settings, self._clock, self._period = settings, clock, period
+        self._settings = settings
+        self._clock = clock
+        self._period = period
         self._client = IppClient(settings)
         self._try: _Try | None = None
         self._thread: threading.Thread | None = None
 
     def start(self, task: Task) -> None:
+        """Begin to print, unless `task` has the key of the present one. Raises ValueError if it has no usable PDF."""
         if self._try and self._try.task.key == task.key:
             return
         self.abort()
@@ -51,25 +61,30 @@ class IppPrinter:
         self._thread.start()
 
     def poll(self) -> TaskReport:
+        """Return what the printing thread last found."""
         return self._try.report if self._try else TaskReport("failed", detail="no step is under way")
 
     def confirm(self) -> None:
         """The printer itself says when it is done."""
 
     def pause(self) -> None:
+        """Keep the document back, if it has not been sent."""
         if self._try:
             self._try.paused = True
 
     def resume(self) -> None:
+        """Let a document that was kept back be sent."""
         if self._try:
             self._try.paused = False
 
     def abort(self) -> None:
+        """Drop the task. Its thread then tries to cancel the print job."""
         if self._try:
             self._try.dropped.set()
             self._try = None
 
     def close(self) -> None:
+        """Drop the task, and give the cancellation a moment to leave."""
         self.abort()
         if self._thread:
             self._thread.join(_CLOSE_WAIT)
@@ -84,7 +99,8 @@ class IppPrinter:
             current.report = TaskReport("unknown" if current.printout.sent else "failed", detail=f"printing: {error}")
 
     def _follow(self, current: _Try) -> None:
-        printout, then = current.printout, self._clock()
+        printout = current.printout
+        checked_at = self._clock()
         while not current.dropped.is_set():
             report = printout.check()
             if report is None:
@@ -94,9 +110,11 @@ class IppPrinter:
                 current.report = report
                 return
             now = self._clock()
-            current.spent += 0 if current.paused else now - then
-            current.printed += now - then if report.state == "running" else 0
-            then = now
+            if not current.paused:
+                current.spent += now - checked_at
+            if report.state == "running":
+                current.printed += now - checked_at
+            checked_at = now
             if current.spent > current.task.duration + self._settings.timeout:
                 detail = f"not printed after {current.spent:.0f} s ({report.detail})"
                 current.report = TaskReport("failed" if printout.withdraw() else "unknown", detail=detail)

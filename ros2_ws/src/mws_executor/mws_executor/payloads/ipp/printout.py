@@ -19,10 +19,10 @@ def _digest(text: str) -> str:
 
 
 class Printout:
-    """The print job's name comes from the task's key, so the printer itself can say whether it has this try.
+    """The printing of one `task` through `client`. Its methods block, and belong to one thread.
 
-    Printers cut names short, so the first 15 characters say which step and which try it is.
-    Its methods block, and belong to one thread.
+    The print job's name comes from the task's key, so the printer itself can say whether it has this try, even after a
+    lost answer or a restart. Printers cut names short, so the first 15 characters say which step and which try it is.
     """
 
     def __init__(self, client: IppClient, task: Task) -> None:
@@ -57,6 +57,7 @@ class Printout:
         return report
 
     def send(self) -> TaskReport:
+        """Send the document, and report how that went. Call it only when `check` has returned None."""
         self.sent = True
         try:
             self._id = self._client.print(self._name, self._task.document)
@@ -73,12 +74,14 @@ class Printout:
         if not self.sent:
             return True
         with suppress(NoAnswerError, RefusedError):
-            if (job_id := self._find() if self._id is None else self._id) is not None:
+            job_id = self._find() if self._id is None else self._id
+            if job_id is not None:
                 self._client.cancel(job_id)
                 return True
         return False
 
     def _find(self) -> int | None:
+        """The id of this try's print job, if the printer lists it. Cancels unfinished earlier tries of the step."""
         # Unfinished jobs first: one that finishes between the two questions is then seen in either.
         unfinished = self._client.jobs(finished=False)
         for job in unfinished:
@@ -104,8 +107,9 @@ class Printout:
     def _report_of_forgotten_job(self) -> TaskReport:
         """A printer with no history forgets a print job as it ends. It is done, unless something speaks against it."""
         printer = self._client.printer()
-        if doubt := trouble(printer) or printer.last_error or self._interruption:
-            return TaskReport("unknown", detail=f"the printer no longer lists the print job, after this: {doubt}")
+        problem = trouble(printer) or printer.last_error or self._interruption
+        if problem:
+            return TaskReport("unknown", detail=f"the printer no longer lists the print job, after this: {problem}")
         return TaskReport("done")
 
     def _report(self, job: PrintJob) -> TaskReport:
@@ -126,6 +130,7 @@ class Printout:
         return TaskReport("running", detail=f"printing, with a warning: {warning}" if warning else "printing")
 
     def _setback(self, error: NoAnswerError | RefusedError) -> TaskReport:
+        """The report for a request that got no answer, or was refused."""
         if isinstance(error, NoAnswerError):
             return TaskReport("waiting", detail=f"the printer does not answer: {error}")
         if error.passing:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from mws_executor.payloads.ipp.client import PrinterStatus
 
-_WORDS = {
+_SENTENCES = {
     "media-jam": "the printer has a paper jam",
     "media-empty": "the printer is out of paper",
     "media-needed": "the printer is out of paper",
@@ -21,8 +21,8 @@ _WORDS = {
 
 
 def trouble(printer: PrinterStatus) -> str | None:
-    """What a person must mend before the printer goes on."""
-    stopping = _words(reason for reason in printer.reasons if _stops(reason))
+    """What a person must put right before the printer goes on, or None if nothing stops it."""
+    stopping = _describe(reason for reason in printer.reasons if _stops(reason))
     if stopping is None and printer.stopped:
         return warnings(printer) or "the printer has stopped"
     return stopping
@@ -30,18 +30,20 @@ def trouble(printer: PrinterStatus) -> str | None:
 
 def warnings(printer: PrinterStatus) -> str | None:
     """What the printer warns of and prints in spite of, such as one empty tray of two."""
-    return _words(reason for reason in printer.reasons if reason.endswith("-warning") and _name(reason) in _WORDS)
+    return _describe(
+        reason for reason in printer.reasons if reason.endswith("-warning") and _name(reason) in _SENTENCES
+    )
 
 
 def _stops(reason: str) -> bool:
     # CUPS gives offline-report for a printer that it cannot reach, and reasons of its own that mean no harm.
-    return reason.endswith("-error") or reason in _WORDS or reason == "offline-report"
+    return reason.endswith("-error") or reason in _SENTENCES or reason == "offline-report"
 
 
 def _name(reason: str) -> str:
     return reason.removesuffix("-error").removesuffix("-warning").removesuffix("-report")
 
 
-def _words(reasons: Iterable[str]) -> str | None:
-    sentences = (_WORDS.get(name, f"the printer reports {name}") for name in map(_name, reasons))
+def _describe(reasons: Iterable[str]) -> str | None:
+    sentences = (_SENTENCES.get(name, f"the printer reports {name}") for name in map(_name, reasons))
     return "; ".join(dict.fromkeys(sentences)) or None

@@ -7,8 +7,8 @@ from http import HTTPStatus
 from urllib.parse import quote, urlsplit
 
 _PORT = 631
-_CONNECT_TIMEOUT = 10
-_MAX_ANSWER = 8_000_000
+_CONNECT_TIMEOUT = 10  # seconds
+_MAX_ANSWER = 8_000_000  # bytes
 _NOT_NOW = (HTTPStatus.REQUEST_TIMEOUT, HTTPStatus.TOO_MANY_REQUESTS, HTTPStatus.SERVICE_UNAVAILABLE)
 # Python's own list leaves out RSA key exchange, which is all that some printers have. The better ciphers come first.
 _CIPHERS = "HIGH:!aNULL:!PSK:!SRP"
@@ -31,6 +31,11 @@ class RefusedError(Exception):
 
 
 class Transport:
+    """Makes one HTTP connection for each request to the printer at `uri`.
+
+    An ipps:// address is encrypted, and its certificate is checked if `verify_certificate`.
+    """
+
     def __init__(self, uri: str, verify_certificate: bool) -> None:
         address = urlsplit(uri)
         self._host = address.hostname or ""
@@ -41,7 +46,10 @@ class Transport:
         self._tls = _tls_context(verify_certificate) if address.scheme == "ipps" else None
 
     def post(self, request: bytes, timeout: float) -> bytes:
-        """Return the answer's body. `timeout` is for the sending, and then for each silence of the printer."""
+        """Send the encoded `request`, and return the answer's body. Raises NoAnswerError or RefusedError.
+
+        `timeout` is the seconds allowed for the sending, and then for each silence of the printer.
+        """
         with contextlib.closing(self._connect()) as connection:
             connection.sock.settimeout(timeout)
             try:
@@ -72,8 +80,8 @@ class Transport:
 
 def _connection_failure(error: OSError) -> Exception:
     if isinstance(error, ssl.SSLCertVerificationError):
-        mend = "if the printer signs its own, say `verify_certificate: false`"
-        return RefusedError(f"its certificate is not trusted ({error.verify_message}); {mend}")
+        advice = "if the printer signs its own, say `verify_certificate: false`"
+        return RefusedError(f"its certificate is not trusted ({error.verify_message}); {advice}")
     if type(error) is ssl.SSLError:  # Its subclasses are about a connection that broke, which may pass.
         return RefusedError(f"no encryption could be agreed ({error.reason}); check the port, or use ipp://")
     return NotSentError(error.strerror or str(error))

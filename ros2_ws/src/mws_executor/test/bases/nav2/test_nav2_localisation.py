@@ -1,4 +1,4 @@
-"""What a Nav2 base does when its estimate is missing, wrong or in doubt."""
+"""What a Nav2 base does when its estimate is missing, wrong or unreliable."""
 
 import math
 
@@ -97,20 +97,20 @@ def test_a_robot_arrives_only_once_amcl_is_sure_again():
 
 
 @pytest.mark.parametrize(
-    ("covariance", "doubted"),
+    ("covariance", "is_fault"),
     [((0.25, 0, 0.25), False), ((0.01, 0, 1.5), True), ((0.7, 0.69, 0.7), True), ((math.nan, 0, 0), True)],
     ids=["RViz's initial pose", "along y", "along a diagonal", "not a number"],
 )
-def test_the_uncertainty_is_that_of_the_worst_direction(covariance, doubted):
+def test_the_uncertainty_is_that_of_the_worst_direction(covariance, is_fault):
     localisation = Localisation(lambda: 0)
     localisation.note_covariance(*covariance)
-    assert bool(localisation.doubt) == doubted
+    assert bool(localisation.fault) == is_fault
 
 
 @pytest.mark.parametrize(
-    ("rolled", "seconds", "doubted"), [(5, 0, False), (0, 600, True), (None, 10, False), (None, 0.1, True)]
+    ("rolled", "seconds", "is_fault"), [(5, 0, False), (0, 600, True), (None, 10, False), (None, 0.1, True)]
 )
-def test_a_move_is_a_jump_unless_the_wheels_or_else_the_time_explain_it(rolled, seconds, doubted):
+def test_a_move_is_a_jump_unless_the_wheels_or_else_the_time_explain_it(rolled, seconds, is_fault):
     now = 0
     localisation = Localisation(lambda: now)
     for x, odometry, now in ((0, 0, 0), (5, rolled, seconds)):  # noqa: B007
@@ -118,7 +118,7 @@ def test_a_move_is_a_jump_unless_the_wheels_or_else_the_time_explain_it(rolled, 
             localisation.note_odometry(0, odometry)
         localisation.note_estimate(Pose(x, 0, 0))
         localisation.update()
-    assert bool(localisation.doubt) == doubted
+    assert bool(localisation.fault) == is_fault
 
 
 def test_a_new_initial_pose_is_no_jump_unless_nav2_ignores_it():
@@ -128,10 +128,10 @@ def test_a_new_initial_pose_is_no_jump_unless_nav2_ignores_it():
     localisation.reset(Pose(9, 0, 0))
     localisation.note_estimate(Pose(0, 0, 0))
     localisation.update()
-    assert (localisation.doubt, localisation.confirmed) == (None, False)
+    assert (localisation.fault, localisation.confirmed) == (None, False)
     now = RESET_DELAY
     localisation.update()
-    assert "jumped by 9.0 m" in localisation.doubt
+    assert "jumped by 9.0 m" in localisation.fault
 
 
 def test_a_pose_in_another_frame_fails_the_drive_and_names_both():
