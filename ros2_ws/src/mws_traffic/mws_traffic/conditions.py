@@ -1,4 +1,7 @@
-"""The conditions of the guarantee, as `mws check` tests them."""
+"""The conditions under which traffic control guarantees that no robot waits for ever, as `mws check` tests them.
+
+They ask for a well-formed infrastructure (Čáp, Vokřínek and Kleiner 2015): a parked robot is in nobody's way.
+"""
 
 import itertools
 from collections import defaultdict
@@ -14,7 +17,11 @@ from mws_traffic.graph.roadmap import Mask, Roadmap
 
 
 def traffic_warnings(scenario: Scenario, roadmap: Roadmap | None = None) -> list[str]:
-    """With none, every robot can get from its own parking to every other place and back, past no other parking."""
+    """Say in sentences where the parkings and starts of a `scenario` break the conditions.
+
+    With no warning, every robot can get from its own parking to every other place and back, past no other parking. Pass
+    the scenario's `roadmap` if it has been built already.
+    """
     if scenario.traffic is None:
         return []
     return list(_Conditions(scenario, roadmap or Roadmap(Cells(scenario.site, scenario.traffic))).faults())
@@ -26,8 +33,10 @@ class _Conditions:
         self._roadmap = roadmap
         self._everything = roadmap.open_hops(())
         self._parkings = {robot.name: home_of(robot, scenario.site) for robot in scenario.robots}
-        self._shadows = {name: roadmap.shadow([roadmap.index[place]]) for name, place in self._parkings.items()}
-        self._parked_near = np.sum(list(self._shadows.values()), axis=0)
+        self._blocks = {name: roadmap.conflict_mask([roadmap.index[place]]) for name, place in self._parkings.items()}
+        """By robot and hop, whether the robot is in the way of that hop when it is parked."""
+        self._parked_near = np.sum(list(self._blocks.values()), axis=0)
+        """By hop, how many parked robots are in its way."""
 
     def faults(self) -> Iterator[str]:
         starts = {robot.name: robot.start for robot in self._scenario.robots}
@@ -60,7 +69,7 @@ class _Conditions:
             if robot.name in crowded:
                 continue
             home = roadmap.index[self._parkings[robot.name]]
-            usable = self._parked_near == self._shadows[robot.name]
+            usable = self._parked_near == self._blocks[robot.name]  # no parking but its own is in the way
             sides = roadmap.sides(usable)
             lost = [
                 place
@@ -74,8 +83,8 @@ class _Conditions:
         for culprits, victims in blocked.items():
             who = " and ".join(f'{name} at "{self._parkings[name]}"' for name in culprits)
             where = some(list(dict.fromkeys(itertools.chain(*victims.values()))))
-            mend = "it is served only where there is room to make way; park in a dead end that nobody else needs"
-            yield f"the parking of {who} keeps {some(list(victims))} from {where}: {mend}"
+            advice = "it is served only where there is room to make way; park in a dead end that nobody else needs"
+            yield f"the parking of {who} keeps {some(list(victims))} from {where}: {advice}"
 
     def _culprits(self, name: str, places: Sequence[str], usable: Mask) -> dict[str, tuple[str, ...]]:
         """By place, a robot without whose parking this one would get there and back; else those that hem it in."""
@@ -84,18 +93,20 @@ class _Conditions:
         roadmap = self._roadmap
         home = roadmap.index[self._parkings[name]]
         leaves_reach = roadmap.reached_from(home, usable)[roadmap.graph.source]
-        near = [other for other, shadow in self._shadows.items() if other != name and (shadow & leaves_reach).any()]
+        near = [other for other, blocked in self._blocks.items() if other != name and (blocked & leaves_reach).any()]
         culprits = dict.fromkeys(places, tuple(near))
         for other in near:
-            sides = roadmap.sides(self._parked_near == self._shadows[name].astype(int) + self._shadows[other])
+            sides = roadmap.sides(self._parked_near == self._blocks[name].astype(int) + self._blocks[other])
             culprits |= {place: (other,) for place in places if sides[roadmap.index[place]] == sides[home]}
         return culprits
 
     def _orders_to_parkings(self) -> Iterator[str]:
+        if len(self._parkings) < 2:
+            return
         scenario = self._scenario
         steps = (step for product in scenario.products.values() for step in (*product.fetch, *product.deliver))
         needed = {step.location for step in steps}.union(*(job.locations for job in scenario.jobs))
-        for name, place in self._parkings.items() if len(self._parkings) > 1 else ():
+        for name, place in self._parkings.items():
             if place in needed:
-                mend = "the others can serve it only where there is room to make way; choose another `parking`"
-                yield f'{name} parks at "{place}", which jobs need: {mend}'
+                advice = "the others can serve it only where there is room to make way; choose another `parking`"
+                yield f'{name} parks at "{place}", which jobs need: {advice}'

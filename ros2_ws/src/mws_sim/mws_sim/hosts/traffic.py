@@ -30,6 +30,8 @@ class _Fleet(Protocol):
 
 
 class TrafficHost(Host[Controller]):
+    """The simulated computer that runs a `fleet`'s traffic `Controller`. Its databases outlive its crashes."""
+
     def __init__(self, fleet: _Fleet) -> None:
         super().__init__(fleet.world)
         self._fleet = fleet
@@ -43,6 +45,7 @@ class TrafficHost(Host[Controller]):
         """Called at each start."""
 
     def boot(self) -> Controller:
+        """Start a controller on what the disk holds, with new gates."""
         fleet = self._fleet
         if len(self.roadmap.paths) != self._hop_count:
             self.roadmap = roadmap_of(fleet.scenario)  # a closure has added hops, which a new process would not have
@@ -52,6 +55,7 @@ class TrafficHost(Host[Controller]):
         )
 
     def tick(self, logic: Controller) -> float:
+        """Tick the controller, and return the fleet seconds until that is next due."""
         return logic.tick()
 
     def _make_building(self) -> Building:

@@ -6,83 +6,99 @@ from typing import NamedTuple
 from mws_traffic.grants.tracked_robot import OUT_OF_REACH, TrackedRobot
 
 _NAMED = 3
+"""The most causes that one message names."""
 
 
 class Wait(NamedTuple):
+    """Why a robot gets no further. It is empty if there is nothing to say."""
+
     robot: str | None = None
+    """The robot that it waits for."""
     detail: str | None = None
+    """Reads on from the waiting robot's name, as in "waits for porter"."""
     for_good: bool = False
     """Whether it may last until an operator acts."""
 
 
 def wait_of(
-    member: TrackedRobot, members: Mapping[str, TrackedRobot], holders: Sequence[str], outages: Sequence[str] = ()
+    robot: TrackedRobot, robots: Mapping[str, TrackedRobot], holders: Sequence[str], outages: Sequence[str] = ()
 ) -> Wait:
-    """`holders` are the robots that hold the room which this one claims. `outages` cut it off from some places."""
-    record = member.record
+    """Say why a robot gets no further.
+
+    Args:
+        robot: The one to explain.
+        robots: All that are tracked, by name.
+        holders: Those in the way of the place where it is to be put, or was found.
+        outages: What is wrong with the doors and lifts that cut it off from some places.
+    """
+    record = robot.record
     if record.put_at and holders:
-        return _for_room(
-            f"waits to be put at {record.put_at.points[0]}, where {holders[0]} is in the way", members[holders[0]]
-        )
+        detail = f"waits to be put at {record.put_at.points[0]}, where {holders[0]} is in the way"
+        return _for_space(detail, robots[holders[0]])
     if record.removed:
         return Wait(detail="has been declared removed")
-    if record.claim and holders:
-        return _for_room(f"waits for {holders[0]}, which is within the clearance of it", members[holders[0]])
-    if record.claim:
+    if record.found_at and holders:
+        return _for_space(f"waits for {holders[0]}, which is within the clearance of it", robots[holders[0]])
+    if record.found_at:
         return Wait(detail="is off the lanes that traffic control knows; give every computer the same scenario")
-    if member.halted:
+    if robot.halted:
         return Wait()
-    aim = member.stops[0] if member.stops else record.parking
-    at_end = record.passed == record.sent
-    if member.in_the_way is None and outages:
+    aim = robot.stops[0] if robot.stops else record.parking
+    at_end_of_grant = record.passed == record.sent
+    if robot.in_the_way is None and outages:
         return Wait(detail=f"has no open way to {aim}, as {' and '.join(outages[:_NAMED])}")
-    if member.in_the_way is None:
+    if robot.in_the_way is None:
         return Wait(detail=f"has no open way to {aim}")
-    if member.in_the_way and (member.stops or at_end):
-        other = members[member.in_the_way[0]]
-        return Wait(other.name, f"cannot get to {aim} past {described(other)}{_mend(other)}", for_good=True)
-    if at_end and member.gate:
-        return Wait(detail=member.gate)
-    if at_end and member.predecessor:
-        return _queue(member, members)
+    if robot.in_the_way and (robot.stops or at_end_of_grant):
+        other = robots[robot.in_the_way[0]]
+        return Wait(other.name, f"cannot get to {aim} past {described(other)}{_advice(other)}", for_good=True)
+    if at_end_of_grant and robot.gate:
+        return Wait(detail=robot.gate)
+    if at_end_of_grant and robot.predecessor:
+        return _queue(robot, robots)
     return Wait()
 
 
-def described(member: TrackedRobot) -> str:
-    return f"{member.name}, which is {member.halted}" if member.halted else member.name
+def described(robot: TrackedRobot) -> str:
+    """A robot's name, and why it has halted if it has, as in "porter, which is paused"."""
+    return f"{robot.name}, which is {robot.halted}" if robot.halted else robot.name
 
 
-def cut_off_by(members: Mapping[str, TrackedRobot], names: Sequence[str], outages: Sequence[str] = ()) -> str:
-    causes = [*outages, *(f"{name} is {members[name].halted}" for name in names)]
+def cut_off_by(robots: Mapping[str, TrackedRobot], names: Sequence[str], outages: Sequence[str] = ()) -> str:
+    """Say what cuts a robot off: the `outages`, and why those of the `robots` with these `names` have halted."""
+    causes = [*outages, *(f"{name} is {robots[name].halted}" for name in names)]
     return " and ".join(causes[:_NAMED])
 
 
 def outages_before(cut_off: Collection[str], out_of_service: Mapping[tuple[str, str], str]) -> list[str]:
-    """What is wrong with the doors and lifts that lead to the `cut_off` places."""
+    """What is wrong with the doors and lifts that lead to the `cut_off` places.
+
+    `out_of_service` gives, by the ends of a lane, why it cannot be used.
+    """
     if not out_of_service:
         return []
     beyond = set(cut_off)
     return list(dict.fromkeys(why for (a, b), why in out_of_service.items() if (a in beyond) != (b in beyond)))
 
 
-def _for_room(detail: str, holder: TrackedRobot) -> Wait:
+def _for_space(detail: str, holder: TrackedRobot) -> Wait:
     if not holder.halted:
         return Wait(holder.name, detail)
-    return Wait(holder.name, f"{detail} and {holder.halted}{_mend(holder)}", for_good=True)
+    return Wait(holder.name, f"{detail} and {holder.halted}{_advice(holder)}", for_good=True)
 
 
-def _mend(other: TrackedRobot) -> str:
-    """One that is out of reach may be long gone, as when the scenario has given it another name."""
+def _advice(other: TrackedRobot) -> str:
+    """What an operator can do. A robot that is out of reach may be long gone, as when it has been renamed."""
     return f"; if it is no longer there, run mws remove {other.name}" if other.halted == OUT_OF_REACH else ""
 
 
-def _queue(member: TrackedRobot, members: Mapping[str, TrackedRobot]) -> Wait:
+def _queue(robot: TrackedRobot, robots: Mapping[str, TrackedRobot]) -> Wait:
     """Names the robot just ahead, and the one at the head of the queue if that has halted."""
-    ahead = head = members[member.predecessor or ""]
-    seen = {member.name}
+    ahead = head = robots[robot.predecessor or ""]
+    seen = {robot.name}
     while not head.halted and head.predecessor and head.name not in seen:
         seen.add(head.name)
-        head = members[head.predecessor]
+        head = robots[head.predecessor]
     if not head.halted:
         return Wait(ahead.name, f"waits for {ahead.name}")
     behind = "" if head is ahead else f"{ahead.name}, behind "

@@ -6,6 +6,8 @@ from typing import NamedTuple, Protocol
 
 
 class Passable(NamedTuple):
+    """How far the doors and lifts let a robot go."""
+
     cells: int
     """How many cells of its way the robot may drive."""
     detail: str | None = None
@@ -13,9 +15,10 @@ class Passable(NamedTuple):
 
 
 class Gates(Protocol):
-    """Doors and lifts are resources in the timetable, so a robot that is asked about already has them to itself.
+    """What the controller asks of a site's doors and lifts.
 
-    No method blocks. Call the controller's `tick` when a door or a lift has news.
+    They are resources in the timetable, so a robot that is asked about already has them to itself. No method blocks.
+    Call the controller's `tick` when a door or a lift has news.
     """
 
     def passable(self, robot: str, way: Sequence[str], sent: int) -> Passable:
@@ -38,10 +41,13 @@ class OpenGates:
     """Every door and lift is ready at once. What one takes is part of its lane's time."""
 
     def passable(self, robot: str, way: Sequence[str], sent: int) -> Passable:
+        """Let the robot drive all of its `way`."""
         return Passable(len(way))
 
     def out_of_service(self) -> Mapping[tuple[str, str], str]:
+        """No lane ever is."""
         return {}
 
     def tick(self) -> float:
+        """Nothing is ever due."""
         return math.inf

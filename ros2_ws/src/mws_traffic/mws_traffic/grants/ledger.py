@@ -1,9 +1,15 @@
-"""Who holds what. No robot ever holds a hop that conflicts with one that another holds."""
+"""Who holds what.
+
+Invariant: no robot ever holds a hop that conflicts with one that another holds. A hop is granted only when every
+conflicting hop that comes before it in the timetable has been released; the clock plays no part. While the timetable is
+sound, its earliest hop can always be granted, so robots never wait for each other in a circle. This is execution by an
+action dependency graph (Hönig et al. 2019).
+"""
 
 import itertools
 from collections.abc import Collection, Sequence
 
-from mws_traffic.grants.tracked_robot import Claim, TrackedRobot
+from mws_traffic.grants.tracked_robot import Footprint, TrackedRobot
 from mws_traffic.graph.roadmap import Cell
 from mws_traffic.search.timetable import Course, Timetable
 
@@ -12,31 +18,34 @@ _LONG_AGO = -1e9
 
 
 class Ledger:
-    """Turns the numbered points that robots speak of into the hops of their courses, and back."""
+    """Grants and releases the hops of the courses in a `timetable`.
+
+    Robots speak of named and numbered points, and the timetable of hops. The ledger translates between the two.
+    """
 
     def __init__(self, timetable: Timetable) -> None:
         self._table = timetable
         self._courses = timetable.courses
         self._roadmap = timetable.roadmap
 
-    def held(self, member: TrackedRobot) -> list[str]:
+    def held(self, robot: TrackedRobot) -> list[str]:
         """The points that a robot holds, from the last one that it passed."""
-        if member.name not in self._courses:
+        if robot.name not in self._courses:
             return []
-        points = self._points(self._courses[member.name])
-        return [self._roadmap.names[point] for point in points[member.record.passed - member.record.first :]]
+        points = self._points(self._courses[robot.name])
+        return [self._roadmap.names[point] for point in points[robot.record.passed - robot.record.first :]]
 
     def hops_along(self, points: Sequence[str]) -> list[int] | None:
-        """Standing at the first point, and each cell from there. None if the site has no such way."""
+        """The hops that cover these `points`: standing at the first, then each cell. None if there is no such way."""
         numbers = [self._roadmap.index.get(point, -1) for point in points]
         paths = [(numbers[0],), *itertools.pairwise(numbers)]
         known = self._roadmap.hop_of
         return [known[path] for path in paths] if all(path in known for path in paths) else None
 
-    def release(self, member: TrackedRobot, passed: int) -> None:
-        """Free the hops that end no later than the point with this number."""
-        record = member.record
-        course = self._courses[member.name]
+    def release(self, robot: TrackedRobot, passed: int) -> None:
+        """Free a robot's hops that end no later than the point with the number `passed`."""
+        record = robot.record
+        course = self._courses[robot.name]
         record.passed = passed
         while course.granted and record.first + self._cells(course.hops[0]) <= passed:
             record.first += self._cells(course.hops[0])
@@ -45,57 +54,85 @@ class Ledger:
             course.starts = course.starts[1:]
             course.granted -= 1
 
-    def extend(self, member: TrackedRobot, lookahead: float) -> None:
-        """Grant the hops whose turn has come, up to `lookahead` seconds past the first, and never past a stop."""
-        course = self._courses[member.name]
-        stop = self._roadmap.index.get(member.stops[0]) if member.stops else None
-        member.predecessor = None
+    def extend(self, robot: TrackedRobot, lookahead: float) -> None:
+        """Grant a robot the hops for which it has the right of way, and note the `predecessor` that it waits for.
+
+        The grant stops growing once it reaches `lookahead` seconds past its first hop, and never passes the next stop.
+        """
+        course = self._courses[robot.name]
+        stop = self._roadmap.index.get(robot.stops[0]) if robot.stops else None
+        robot.predecessor = None
         while course.granted < len(course.hops) and self._table.point_after(course, course.granted) != stop:
             if sum(self._roadmap.durations[hop] for hop in course.hops[1 : course.granted]) >= lookahead:
                 return
-            member.predecessor = self._table.predecessor(member.name)
-            if member.predecessor:
+            robot.predecessor = self._table.predecessor(robot.name)
+            if robot.predecessor:
                 return
             course.granted += 1
 
-    def resume(self, member: TrackedRobot, points: Sequence[str], passed: int, barred: Collection[Cell]) -> bool:
-        """Shrink a robot's grant to these points, if they are part of it. Its route and its turns stand."""
-        course = self._courses.get(member.name)
+    def resume(self, robot: TrackedRobot, points: Sequence[str], passed: int, barred: Collection[Cell]) -> bool:
+        """Shrink a robot's grant to what it holds in a new epoch. Its route and its place in the passing order stand.
+
+        Args:
+            robot: The robot.
+            points: What it says that it holds.
+            passed: The number that it gives to the first of those.
+            barred: The cells that no robot may enter now.
+
+        Returns:
+            False, with nothing changed, if the points are no part of its grant, or end inside a hop whose rest is
+            barred.
+        """
+        course = self._courses.get(robot.name)
         if course is None:
             return False
         old = self._points(course)
         new = [self._roadmap.index[point] for point in points]
-        at = next((i for i in range(len(old)) if old[i : i + len(new)] == new), None)
-        if at is None:
+        first = next((i for i in range(len(old)) if old[i : i + len(new)] == new), None)
+        if first is None:
             return False
-        last = at + len(new) - 1
-        ends = list(itertools.accumulate(map(self._cells, course.hops[: course.granted]), initial=0))
-        granted = next(i for i, end in enumerate(ends) if end >= last)
-        if any(cell in barred for cell in itertools.pairwise(old[last : ends[granted] + 1])):
+        last = first + len(new) - 1
+        hop_ends = list(itertools.accumulate(map(self._cells, course.hops[: course.granted]), initial=0))
+        granted = next(i for i, end in enumerate(hop_ends) if end >= last)
+        rest_of_hop = old[last : hop_ends[granted] + 1]
+        if any(cell in barred for cell in itertools.pairwise(rest_of_hop)):
             return False
         course.granted = granted
-        member.record.first = passed - at
-        self.release(member, passed)
-        self._anchor(member, passed, len(new))
+        robot.record.first = passed - first
+        self.release(robot, passed)
+        self._anchor(robot, passed, len(new))
         return True
 
-    def admit(self, member: TrackedRobot, claim: Claim) -> bool:
-        """Give a robot what it claims, if nobody else holds it."""
-        hops = self.hops_along(claim.points)
-        if hops is None or self._table.holders(hops, member.name):
+    def admit(self, robot: TrackedRobot, footprint: Footprint) -> bool:
+        """Give a robot a course that holds just this `footprint`, if no other holds any of it. Return whether it did.
+
+        Other robots' routes may still lead through it, so the timetable needs a repair afterwards.
+        """
+        hops = self.hops_along(footprint.points)
+        if hops is None or self._table.holders(hops, robot.name):
             return False
         point, *cells = hops
         starts = [_LONG_AGO + i for i in range(len(cells))]
-        self._courses[member.name] = Course(point, point, cells, starts, len(cells))
-        member.record.first = member.record.passed
-        self._anchor(member, member.record.passed, len(hops))
+        self._courses[robot.name] = Course(point, parking=point, hops=cells, starts=starts, granted=len(cells))
+        robot.record.first = robot.record.passed
+        self._anchor(robot, robot.record.passed, len(hops))
         return True
 
-    def _anchor(self, member: TrackedRobot, passed: int, points: int) -> None:
-        record = member.record
+    def is_recalled(self, robot: TrackedRobot, barred: Collection[Cell]) -> bool:
+        """Whether a robot holds one of the `barred` cells and cannot yet have entered it, so must give it back."""
+        if not barred:
+            return False
+        record = robot.record
+        way = [self._roadmap.index[point] for point in self.held(robot)]
+        cells_under_way = min(1, record.sent - record.passed)
+        return any(cell in barred for cell in itertools.pairwise(way[cells_under_way:]))
+
+    def _anchor(self, robot: TrackedRobot, passed: int, points: int) -> None:
+        """Note that a robot knows of so many `points` of its course, from the number `passed`."""
+        record = robot.record
         record.sent = passed + points - 1
-        record.anchored = bool(member.request and member.request.held)
-        record.claim = None
+        record.anchored = bool(robot.request and robot.request.held)
+        record.found_at = None
 
     def _cells(self, hop: int) -> int:
         return len(self._roadmap.paths[hop]) - 1

@@ -31,14 +31,19 @@ _POINTS = TypeAdapter(list[str])
 
 @dataclass(frozen=True)
 class Stored:
+    """What the database has of one robot."""
+
     name: str
     record: Record
     held: list[str]
     """The points of its grant by name, which still mean something after the site has been edited."""
     course: Course | None
+    """None if it had none, or if the stored routes do not fit this roadmap. Its parking and stops are not stored."""
 
 
 class GrantStore:
+    """Reads and writes a `database` of the format `TRAFFIC_DATABASE`. Routes are stored by the `roadmap`'s numbers."""
+
     def __init__(self, database: Database, roadmap: Roadmap) -> None:
         self._database = database
         self._roadmap = roadmap
@@ -48,7 +53,10 @@ class GrantStore:
         self._fingerprint = digest.hexdigest()[:16]
 
     def load(self) -> Iterator[Stored]:
-        """Raises InputError. Routes that were made on another roadmap are left out."""
+        """Read every stored robot. Raises InputError.
+
+        If any route was made on another roadmap, all routes are left out.
+        """
         sql = self._database.sql
         with self._database.reading():
             courses = {name: self._course(*rest) for name, *rest in sql.execute("SELECT * FROM routes")}
@@ -58,9 +66,17 @@ class GrantStore:
                 yield Stored(name, _RECORD.validate_json(record), _POINTS.validate_json(held), courses.get(name))
 
     def save(self, robots: Iterable[tuple[str, Record, list[str]]], routes: dict[str, Course | None]) -> None:
-        """Store all of it or, raising UnavailableError, none. Routes must come together whenever their times change."""
+        """Store all of it or, raising UnavailableError, none.
+
+        Args:
+            robots: The name, the record and the held points of each robot that has changed.
+            routes: By robot, its course, or None to delete it. Whenever times have changed, give every robot's.
+        """
         with self._database.transaction() as sql:
-            rows = [(name, _RECORD.dump_json(record), _POINTS.dump_json(held)) for name, record, held in robots]
+            rows = [
+                (name, _RECORD.dump_json(record, by_alias=True), _POINTS.dump_json(held))
+                for name, record, held in robots
+            ]
             sql.executemany("INSERT OR REPLACE INTO robots VALUES (?, ?, ?)", rows)
             for name, course in routes.items():
                 if course is None:

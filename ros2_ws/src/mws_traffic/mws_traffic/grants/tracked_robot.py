@@ -2,15 +2,22 @@
 
 import math
 from dataclasses import dataclass, field
+from typing import Annotated
+
+from pydantic import Field
 
 from mws_core.protocol.ways import WayGrant, WayRequest
 
 OUT_OF_REACH = "out of reach"
+"""Why a robot counts as halted when it has been silent for too long."""
 
 
 @dataclass(frozen=True)
-class Claim:
-    """Room that a robot needs outside the timetable: where it turned out to be, or where a person is to put it."""
+class Footprint:
+    """Space that a robot needs outside the timetable: where it was found, or where a person is to put it.
+
+    The robot is on the way along `points`, at (`x`, `y`) in metres.
+    """
 
     points: tuple[str, ...]
     x: float
@@ -19,38 +26,51 @@ class Claim:
 
 @dataclass
 class Record:
-    """The part that is stored. Points are numbered as in the robot's epoch."""
+    """The part of a tracked robot that is stored, as JSON. Points are numbered as in the robot's epoch."""
 
     parking: str
     journal: str | None = None
+    """The identity of the robot's journal. None until it has been heard."""
     sequence: int = 0
+    """The number of the newest request that was believed."""
     epoch: int = 0
+    """Rises each time that the robot gives its grant back."""
     anchored: bool = False
-    """Whether its course is of this epoch. Until it says where it is, it keeps that of the last."""
+    """Whether its course is of this epoch. After a new one begins, it keeps its old course until it says where it is.
+    """
     first: int = 0
     """The number of its course's point; below 0 where the epoch began inside a hop."""
     passed: int = 0
+    """The last point that it has reported passing."""
     sent: int = 0
     """The last point that it has been told it may drive to."""
-    claim: Claim | None = None
-    put_at: Claim | None = None
+    found_at: Annotated[Footprint | None, Field(alias="claim")] = None
+    """Where it is, for as long as it cannot be given that place in the timetable. The alias is the stored key."""
+    put_at: Footprint | None = None
+    """Where an operator wants to put it, in a rescue."""
     may_be_put: bool = False
     """Whether that place is kept for it."""
     removed: bool = False
+    """Whether an operator has declared it off the lanes."""
 
 
 @dataclass
 class TrackedRobot:
+    """One robot's stored `record`, and what is learnt or worked out again after a restart. Times are by the clock."""
+
     name: str
     record: Record
     heard_at: float
     request: WayRequest | None = None
+    """The newest that was believed, with only the stops that can be routed."""
     halted: str | None = None
     """Why it stands still, as in "stuck"."""
     moved_at: float = -math.inf
     """When it passed a point, or was free to set off."""
-    review_at: float = -math.inf
+    reroute_at: float = -math.inf
+    """When its route is next searched again."""
     waiting_since: float | None = None
+    """Since when it has waited for another robot, or lacked a complete route."""
     predecessor: str | None = None
     """The robot that must leave before its next hop is granted."""
     gate: str | None = None
@@ -58,12 +78,16 @@ class TrackedRobot:
     in_the_way: list[str] | None = field(default_factory=list)
     """The robots that keep it from its next stop or its parking. None where no open lanes lead there."""
     cut_off: tuple[str, ...] = ()
+    """The locations that halted robots, or broken doors and lifts, keep it from."""
     arrival: float | None = None
+    """When it is expected at its next stop or, with none, at the end of its route. None if that is not in sight."""
     grant: WayGrant | None = None
     """The last one sent."""
     sent_at: float = -math.inf
     told_arrival: float | None = None
+    """The `arrival` as it was when the last grant was sent."""
 
     @property
     def stops(self) -> tuple[str, ...]:
+        """The places that it wants to stop at, in order."""
         return tuple(stop.place for stop in self.request.stops) if self.request else ()

@@ -13,7 +13,10 @@ from mws_traffic.graph.geometry import near_pairs
 
 
 class Resources:
-    """Points are given by their number in the site's order, and a path is a sequence of them."""
+    """The resources of a `site`. Two that lie nearer than `clearance` metres exclude each other.
+
+    Points are given by their number in the site's order, and a path is a sequence of them.
+    """
 
     def __init__(self, site: Site, clearance: float) -> None:
         self._site = site
@@ -28,7 +31,7 @@ class Resources:
         self._exclusions = self._near_each_other(clearance) + sparse.identity(len(self._numbers), np.int32, "csr")
 
     def conflicts(self, paths: Sequence[Sequence[int]]) -> Any:
-        """A sparse matrix: whether two paths share a resource, or use two that are nearer than the clearance."""
+        """A sparse matrix over these `paths`: nonzero where two share a resource, or use two that are too near."""
         used = [list(self._used_by(path)) for path in paths]
         columns = np.fromiter(itertools.chain.from_iterable(used), np.int32)
         first = np.cumsum([0, *map(len, used)])
@@ -51,7 +54,7 @@ class Resources:
             yield "lift", lift
 
     def _near_each_other(self, clearance: float) -> Any:
-        """A ride lies on the levels of both its ends."""
+        """A sparse matrix over the resources. A lift ride lies on the levels of both its ends."""
         levels = {level: n for n, level in enumerate(self._site.levels)}
         spots = np.array([complex(at.x, at.y) for at in self._locations])
         pieces = np.array(

@@ -21,15 +21,20 @@ from mws_traffic.graph.resources import Resources, waiting_points
 
 Mask = NDArray[np.bool_]
 Cell = tuple[int, int]
-"""In the direction of travel."""
+"""The points at the two ends of a cell, in the direction of travel."""
 
 _SHORTEST = 1e-3
 """Seconds. If hops could take no time, a ring of robots could rotate in the timetable, which none can begin."""
 _KEPT_TIMES = 4_000_000
+"""About the most travel times that are cached."""
 
 
 class Graph(NamedTuple):
-    """The hops as arrays. Those that leave point n are `leaving[first_leaving[n] : first_leaving[n + 1]]`."""
+    """The hops as arrays, for the compiled kernels.
+
+    `source`, `target` and `duration` (seconds) are by hop, and `may_wait` is by point. The hops that leave point n are
+    `leaving[first_leaving[n] : first_leaving[n + 1]]`. Those that conflict with a hop are listed in the same way.
+    """
 
     source: NDArray[np.int32]
     target: NDArray[np.int32]
@@ -42,7 +47,11 @@ class Graph(NamedTuple):
 
 
 class Roadmap:
-    """Points are numbered in the site's order. A hop keeps its number for good."""
+    """The hops of a site that has been cut into `cells`.
+
+    Points are numbered in the site's order: `names` and `index` translate. A hop keeps its number for as long as the
+    roadmap lives, though `open_hops` may add more.
+    """
 
     def __init__(self, cells: Cells) -> None:
         site = cells.site
@@ -59,11 +68,13 @@ class Roadmap:
                     self._onward[self.index[source]][self.index[target]] = max(time, _SHORTEST)
         self._rides = {(self.index[a], self.index[b]) for a, b in ride_ends(site)}
         self.paths: list[tuple[int, ...]] = []
+        """By hop, the points that it passes."""
         self.hop_of: dict[tuple[int, ...], int] = {}
         stays = [(point,) for point in range(len(self.names))]
         self._steps = [(source, target) for source, onward in enumerate(self._onward) for target in onward]
         self._add([*stays, *self._steps, *self._passages(())])
         self.times_to = lru_cache(max(8, _KEPT_TIMES // len(self.names)))(self._times_to)
+        """Gives for a point the seconds to it from each point, with every lane open and free."""
 
     def open_hops(self, barred: Collection[Cell]) -> Mask:
         """By hop, whether it avoids the `barred` cells. New hops are added where a passage has a way round them."""
@@ -72,22 +83,22 @@ class Roadmap:
             return np.ones(len(self.paths), np.bool_)
         return np.array([not any(cell in barred for cell in itertools.pairwise(path)) for path in self.paths])
 
-    def shadow(self, hops: Iterable[int]) -> Mask:
-        """By hop, whether it conflicts with any of these. Its first entries are thus by point."""
+    def conflict_mask(self, hops: Iterable[int]) -> Mask:
+        """By hop, whether it conflicts with any of these `hops`. Its first entries are thus by point."""
         graph = self.graph
-        shadow = np.zeros(len(self.paths), np.bool_)
+        mask = np.zeros(len(self.paths), np.bool_)
         for hop in hops:
-            shadow[graph.conflicts[graph.first_conflict[hop] : graph.first_conflict[hop + 1]]] = True
-        return shadow
+            mask[graph.conflicts[graph.first_conflict[hop] : graph.first_conflict[hop + 1]]] = True
+        return mask
 
     def reached_from(self, point: int, usable: Mask) -> Mask:
-        """By point, whether the `usable` hops lead there."""
+        """By point, whether the `usable` hops lead there from `point`."""
         reached = np.zeros(len(self.names), np.bool_)
         reached[csgraph.breadth_first_order(self._links(usable), point, return_predecessors=False)] = True
         return reached
 
     def sides(self, usable: Mask) -> NDArray[np.int32]:
-        """By point, a number that it shares with those that it reaches by the `usable` hops, and that reach it."""
+        """By point, the number of its side: its strongly connected component over the `usable` hops."""
         return np.asarray(csgraph.connected_components(self._links(usable), connection="strong")[1])
 
     def lay_bys(self) -> Mask:
@@ -104,7 +115,6 @@ class Roadmap:
         return sparse.csr_matrix((np.ones(len(ends[0])), ends), (len(self.names),) * 2)
 
     def _times_to(self, point: int) -> NDArray[np.float64]:
-        """By point, the travel time to this one with every lane open and free."""
         return np.asarray(csgraph.dijkstra(self._backwards, indices=point))
 
     def _passages(self, barred: Collection[Cell]) -> Iterator[tuple[int, ...]]:
@@ -137,11 +147,13 @@ class Roadmap:
         self.targets = [path[-1] for path in self.paths]
         self.durations = [self._duration(path) for path in self.paths]
         self.without_rides: Mask = np.array([self._rides.isdisjoint(itertools.pairwise(path)) for path in self.paths])
+        """By hop, whether it takes no lift."""
         self.graph = graph = self._as_arrays()
         bounds = graph.first_conflict.tolist()
         self.conflicts = lru_cache(20_000)(
             lambda hop: frozenset(graph.conflicts[bounds[hop] : bounds[hop + 1]].tolist())
         )
+        """Gives for a hop the set of those that conflict with it, itself included."""
 
     def _duration(self, path: Sequence[int]) -> float:
         return sum(self._onward[a][b] for a, b in itertools.pairwise(path))

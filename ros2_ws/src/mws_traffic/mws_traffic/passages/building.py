@@ -22,10 +22,22 @@ _POLL_PERIOD = 0.2
 """Real seconds, while a robot waits."""
 
 _Wanted = dict[Passage, str | None]
+"""The doors and lifts that one robot needs, each lift with the level at which it must stand open."""
 
 
 class Building:
-    """The timetable has put the robots in order, so this only works each door and lift for the one whose turn it is."""
+    """The controller's `Gates` on a site with doors and lifts.
+
+    The timetable has put the robots in order, so this only works each door and lift for the robot that holds it.
+
+    Args:
+        site: With its lanes cut into cells.
+        wirings: Each door and lift, with its driver.
+        database: Of the format `HOLDS_DATABASE`.
+        clock: The fleet's time.
+        pace: How fast that runs. Requests are repeated at its heartbeat.
+        emit: Tells operators that a door or a lift has gone out of service, or is tried again.
+    """
 
     def __init__(
         self,
@@ -55,6 +67,7 @@ class Building:
         """Whether a robot that has been answered might now get a different answer."""
 
     def passable(self, robot: str, way: Sequence[str], sent: int) -> Passable:
+        """Request what a `robot` needs on its `way`, release the rest, and say how far it may go. See `Gates`."""
         if not self._passages:
             return Passable(len(way))
         inside = self._wanted(self._layout.needs_at(way[0]) if way else ())
@@ -65,19 +78,23 @@ class Building:
         passable = self._prepare(robot, way, sent, wanted)
         for passage, level in inside.items():
             # A lift that is on its way with the robot goes on.
-            passage.hold(robot, wanted.setdefault(passage, passage.wanted.get(robot, level)))
+            wanted.setdefault(passage, passage.wanted.get(robot, level))
+            passage.hold(robot, wanted[passage])
         for passage in self._held.get(robot, {}):
             if passage not in wanted:
                 passage.release(robot)
                 self._has_news |= bool(passage.wanted)
         self._held[robot] = wanted
-        self._in_use[robot] = {*inside, *self._wanted(self._layout.needs_along(way[: passable.cells + 1]))}
+        may_enter = self._wanted(self._layout.needs_along(way[: passable.cells + 1]))
+        self._in_use[robot] = {*inside, *may_enter}
         return passable
 
     def out_of_service(self) -> Mapping[Ends, str]:
+        """By the ends of each lane of a broken door or lift, what is wrong with that."""
         return self._closed
 
     def tick(self) -> float:
+        """Poll the drivers, repeat requests and notice outages. Return the seconds until that is next due."""
         if not self._passages:
             return math.inf
         now = self._clock()
@@ -112,9 +129,16 @@ class Building:
         return tuple(statuses)
 
     def confirm(self, kind: str, name: str, robot: str | None = None, level: str | None = None) -> str:
-        """Take a person's word that it is open for `robot` or, with none, that it is worth trying again.
+        """Take a person's answer about a door or a lift, and return what to tell them.
 
         The robot and the level must be those of the question, so that a late answer is not taken for the next one.
+        Raises NotFoundError, or ConflictError if nothing of the kind has been asked.
+
+        Args:
+            kind: "door" or "lift".
+            name: Which one.
+            robot: The robot that it is now open for. With None, it has timed out and is worth trying again.
+            level: Where a lift stands.
         """
         passage = self._passages.get((kind, name))
         if passage is None:
@@ -122,9 +146,8 @@ class Building:
             raise NotFoundError(f'there is no {kind} "{name}"{suggestion(name, names)}')
         if robot is None:
             if not passage.is_avoided:
-                raise ConflictError(
-                    f"{passage} has not timed out" + (f": it {passage.outage}" if passage.outage else "")
-                )
+                other_outage = f": it {passage.outage}" if passage.outage else ""
+                raise ConflictError(f"{passage} has not timed out{other_outage}")
             text = f"{passage} will be tried again"
         elif isinstance(passage.driver, AskAPerson) and _question_of(passage) == (robot, level):
             passage.driver.confirm(name)
@@ -157,7 +180,8 @@ class Building:
             # No door is kept open during the wait for a lift.
             for kind in ("lift", "door"):
                 group = {passage: level for passage, level in needs.items() if passage.kind == kind}
-                if wait := self._request(robot, group, wanted, is_ride):
+                wait = self._request(robot, group, wanted, is_ride)
+                if wait:
                     return Passable(start, wait)
             for passage in needs:
                 if is_ride or passage.kind == "door":
@@ -166,15 +190,18 @@ class Building:
         return Passable(start)
 
     def _request(self, robot: str, needs: _Wanted, wanted: _Wanted, is_ride: bool) -> str | None:
-        """Return what the robot must wait for."""
+        """Request the `needs`, unless one is out of service. Return what the robot must wait for, if anything."""
         for passage, level in needs.items():
             is_leaving = passage in self._aboard[robot] and not is_ride
             if passage.outage and not is_leaving:
                 return passage.wait(level)
         for passage, level in needs.items():
-            passage.hold(robot, wanted.setdefault(passage, level))
-        unready = (passage for passage in needs if wanted[passage] != needs[passage] or not passage.is_ready(robot))
-        return next((passage.wait(needs[passage]) for passage in unready), None)
+            wanted.setdefault(passage, level)
+            passage.hold(robot, wanted[passage])
+        for passage, level in needs.items():
+            if wanted[passage] != level or not passage.is_ready(robot):
+                return passage.wait(level)
+        return None
 
     def _note_outages(self, heard: Iterable[Passage]) -> None:
         news: dict[tuple[str, str | None], list[str]] = defaultdict(list)

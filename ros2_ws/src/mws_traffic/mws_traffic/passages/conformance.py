@@ -11,6 +11,7 @@ from mws_traffic.passages.factory import make_driver
 from mws_traffic.passages.interface import Kind, PassageContext, PassageDriver, PassageReport
 
 _REPEAT_PERIOD = 1.0
+"""Real seconds between repeats of a request or a release, as in the traffic node."""
 
 
 class _PassageConformance(Bench):
@@ -100,12 +101,16 @@ class _PassageConformance(Bench):
 
 
 class DoorConformance(_PassageConformance):
+    """The tests for a door driver. Set `name` to a door that they may really open."""
+
     kind = "door"
     name = "door"
     levels = (None,)
 
 
 class LiftConformance(_PassageConformance):
+    """The tests for a lift driver. Set `name` and `levels` to a lift that they may really call, and where to."""
+
     kind = "lift"
     name = "lift"
     levels = ("L1", "L2")

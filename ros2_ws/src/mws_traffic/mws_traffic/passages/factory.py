@@ -34,7 +34,11 @@ class Wiring(NamedTuple):
 
 
 def wire(scenario: Scenario, make: Callable[[DriverSettings, Sequence[str]], PassageDriver]) -> list[Wiring]:
-    """`make` is called once for the doors, or the lifts, that have the same settings. Raises InputError."""
+    """Give each door and lift of a `scenario` its driver. Raises InputError.
+
+    `make` builds a driver from its settings and the names of what it works. It is called once for all the doors, or all
+    the lifts, that have the same settings.
+    """
     site = scenario.site
     traffic = scenario.traffic or TrafficSettings()
     for fault in driver_faults(site, traffic):
@@ -54,11 +58,12 @@ def wire(scenario: Scenario, make: Callable[[DriverSettings, Sequence[str]], Pas
 
 
 def make_simulated(settings: DriverSettings, clock: Clock) -> SimulatedPassages:
+    """A simulated driver on this `clock`, whatever type the `settings` name. Only simulated ones give a delay."""
     return SimulatedPassages(clock, settings.delay if isinstance(settings, SimulatedPassage) else 0)
 
 
 def make_driver(settings: DriverSettings, context: PassageContext) -> PassageDriver:
-    """Raises InputError."""
+    """Build the driver that the `settings` name, for the doors or lifts in `context`. Raises InputError."""
     if isinstance(settings, DoorPlugin | LiftPlugin):
         plugin: PassageDriver = build_driver(settings.type, lambda: settings.build(context), PassageDriver)
         return plugin

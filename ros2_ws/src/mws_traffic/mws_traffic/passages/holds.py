@@ -17,7 +17,10 @@ Hold = tuple[str, str, str]
 
 
 class Holds:
-    """A change that cannot be stored is no reason to shut a door on a robot: `save` tries it again."""
+    """The doors and lifts that are kept for robots, in a `database` of the format `HOLDS_DATABASE`.
+
+    A change that cannot be stored is no reason to shut a door on a robot, so it raises nothing: `save` tries it again.
+    """
 
     def __init__(self, database: Database) -> None:
         self._database = database
@@ -26,17 +29,21 @@ class Holds:
         self._stored = set(self._holds)
 
     def robots(self, kind: str, name: str) -> set[str]:
+        """The robots for which the door or lift of this `kind` and `name` is kept."""
         return {hold[2] for hold in self._holds if hold[:2] == (kind, name)}
 
     def add(self, hold: Hold) -> None:
+        """Note and store a `hold`. Do so before the driver is asked, or a crash could leave it unreleased."""
         self._holds.add(hold)
         self.save()
 
     def discard(self, hold: Hold) -> None:
+        """Forget a `hold`, once its release is known to have worked."""
         self._holds.discard(hold)
         self.save()
 
     def save(self) -> None:
+        """Write the holds if they have changed, and if the database can be written."""
         if self._holds == self._stored:
             return
         with contextlib.suppress(UnavailableError):

@@ -14,7 +14,10 @@ Kind = Literal["door", "lift"]
 
 @dataclass(frozen=True)
 class PassageReport:
-    """A robot may go once it `is_open` at the `level` that was requested, and the robot is among the `holders`."""
+    """The state of one door or lift, as its driver knows it.
+
+    A robot may go once it `is_open` at the `level` that was requested, and the robot is among the `holders`.
+    """
 
     is_open: bool = False
     level: str | None = None
@@ -39,7 +42,8 @@ class PassageDriver(Protocol):
         This is repeated every second while `poll` lists the robot.
         """
 
-    def poll(self, name: str) -> PassageReport: ...
+    def poll(self, name: str) -> PassageReport:
+        """Report the latest that is known of the door or lift `name`."""
 
     def close(self) -> None:
         """Free the driver's own resources. What is held stays so, as a robot may be inside."""
@@ -52,4 +56,5 @@ class PassageContext:
     names: Sequence[str]
     """Of the driver's doors, or lifts."""
     clock: Clock
+    """The fleet's time, in seconds."""
     node: "Node | None" = None

@@ -11,9 +11,12 @@ from mws_traffic.graph.resources import waiting_points
 from mws_traffic.passages.interface import Kind
 
 Ends = tuple[str, str]
+"""The names of the points at the two ends of a lane or a cell."""
 
 
 class Need(NamedTuple):
+    """A door or a lift that must be open for a robot."""
+
     kind: Kind
     name: str
     level: str | None = None
@@ -21,7 +24,11 @@ class Need(NamedTuple):
 
 
 class Layout:
-    """A ride is driven once the lift has arrived, so it needs the lift at its far end."""
+    """Where the doors and lifts of a site are.
+
+    A ride is the lane between a lift's cabins on two levels. It is driven once the lift has arrived, so it needs the
+    lift at its far end.
+    """
 
     def __init__(self, site: Site) -> None:
         """`site` has its lanes cut into cells. None of a door or a lift is cut."""
@@ -50,10 +57,11 @@ class Layout:
                     needs += [*self._cabin(source), *self._cabin(target)]
 
     def needs_along(self, points: Sequence[str]) -> list[Need]:
+        """What a robot needs to drive along these `points`, in order."""
         return [need for cell in itertools.pairwise(points) for need in self._needs.get(cell, ())]
 
     def needs_at(self, point: str) -> list[Need]:
-        """Of a robot that stands in a cabin or a doorway."""
+        """What a robot needs to stand at a `point`: nothing, except in a cabin or a doorway."""
         if self._may_wait[point]:
             return []
         lanes = self._doors_round[point]
@@ -61,7 +69,7 @@ class Layout:
         return [*self._cabin(point), *(Need("door", door) for door in sorted(doors))]
 
     def stretch_ends(self, way: Sequence[str], start: int) -> Iterator[int]:
-        """The positions after `start` where a robot may be held back: where it may wait, and before a ride."""
+        """The positions in `way` after `start` where a robot may be held: to wait, before a ride, and at the end."""
         for position in range(start + 1, len(way)):
             onward = tuple(way[position : position + 2])
             if len(onward) == 1 or self._may_wait[way[position]] or onward in self.rides:

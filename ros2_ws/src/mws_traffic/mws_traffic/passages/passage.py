@@ -15,16 +15,22 @@ _MOST_DOUBLINGS = 5
 
 
 class Passage:
-    """Of the robots that want it, the first is served. There are two only while one hands it to the next."""
+    """Works the door or lift of a `wiring`, notes each request in `holds`, and times it out by the `clock`.
+
+    Of the robots that want it, the first is served. There are two only while one hands it to the next.
+    """
 
     def __init__(self, wiring: Wiring, holds: Holds, clock: Clock) -> None:
-        self.kind, self.name, self._settings, self.driver = wiring
+        self.kind = wiring.kind
+        self.name = wiring.name
+        self.driver = wiring.driver
+        self._settings = wiring.settings
         self._holds = holds
         self._clock = clock
         is_slow = self.kind == "lift" or self._settings.type == "person"
         self._timeout = self._settings.timeout or (_SLOW_TIMEOUT if is_slow else _DOOR_TIMEOUT)
         self.wanted: dict[str, str | None] = {}
-        """By robot, the level."""
+        """The robots that want it, the earliest first, each with the level that it wants a lift at."""
         self._left_over = holds.robots(self.kind, self.name)
         """The robots for which an earlier process requested it."""
         self._releasing: set[str] = set()
@@ -45,26 +51,29 @@ class Passage:
 
     @property
     def is_awaited(self) -> bool:
+        """Whether a robot is waiting for it to open."""
         return self._waiting_since is not None
 
     @property
     def outage(self) -> str | None:
-        """Why it is out of service. It reads on from its name."""
+        """Why it is out of service, or None. It reads on from its name, as in "is in fire mode"."""
         return self._report.fault or (self._timed_out if self.is_avoided else None)
 
     def is_ready(self, robot: str) -> bool:
+        """Whether the driver last said that it is open for this `robot`, which must be one that wants it."""
         report = self._report
         is_there = report.is_open and report.level == self.wanted[robot]
         return is_there and robot == self._served() and robot in report.holders and not report.fault
 
     def wait(self, level: str | None) -> str:
-        """What a robot that it is not ready for waits for."""
+        """Say what a robot waits for, as in "waits for the lift main to open at L2". `level` is None for a door."""
         if self.outage:
             return f"waits for {self}, which {self.outage}"
         text = f"waits for {self} to open{_at(level)}"
         return f"{text} ({self._report.note})" if self._report.note else text
 
     def hold(self, robot: str, level: str | None) -> None:
+        """Keep it for a `robot`, a lift at this `level`. The driver is asked once the robots before are released."""
         if robot in self.wanted and self.wanted[robot] == level:
             return
         self._holds.add((self.kind, self.name, robot))
@@ -74,6 +83,7 @@ class Passage:
             self._serve_anew()
 
     def release(self, robot: str) -> None:
+        """Stop keeping it for a `robot`, and serve the next."""
         was_served = robot == self._served()
         self.wanted.pop(robot, None)
         self._releasing.add(robot)
@@ -82,6 +92,7 @@ class Passage:
             self._serve_anew()
 
     def retry(self) -> None:
+        """Forget its time-outs, so that robots use it again at once."""
         self._avoided_until = -math.inf
         self._timeouts = 0
 
@@ -94,7 +105,7 @@ class Passage:
         self._request()
 
     def refresh(self) -> None:
-        """Hear the driver, and bound the wait."""
+        """Poll the driver, and time out if a robot has waited for too long."""
         self._report = self._poll()
         if not self._report.fault:
             for released in self._releasing - self._report.holders:

@@ -11,10 +11,10 @@ _PREFIX = "mws/"
 
 
 def session_of(robot: str) -> str:
-    """The same after a crash, as a supervisor never ends a session by itself."""
+    """A `robot`'s session id. It is the same after a crash, as a supervisor never ends a session by itself."""
     return _PREFIX + robot
 
 
 def robot_of(session: str) -> str | None:
-    """None for somebody else's session."""
+    """The robot that a `session` id belongs to, or None if it is somebody else's."""
     return session.removeprefix(_PREFIX) if session.startswith(_PREFIX) else None

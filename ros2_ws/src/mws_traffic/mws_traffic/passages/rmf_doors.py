@@ -27,6 +27,11 @@ class _Door:
 
 
 class RmfDoors:
+    """A `PassageDriver` for the doors in `context`, on topics of the `node`.
+
+    The `settings` say whether requests go through Open-RMF's door supervisor, or straight to the doors.
+    """
+
     def __init__(self, settings: RmfDoor, context: PassageContext, node: Node) -> None:
         self._settings = settings
         self._clock = context.clock
@@ -40,12 +45,14 @@ class RmfDoors:
             self._subscriptions.append(node.create_subscription(SupervisorHeartbeat, topic, self._hear_sessions, 10))
 
     def request(self, name: str, robot: str, level: str | None) -> None:
+        """Ask the door `name` to open for a `robot`. A door has no `level`."""
         door = self._doors[name]
         door.released.pop(robot, None)
         door.requested.setdefault(robot, self._clock())
         self._send(name, robot, DoorMode.MODE_OPEN)
 
     def release(self, name: str, robot: str) -> None:
+        """End a `robot`'s request. The door is not told to close while another robot wants it."""
         door = self._doors[name]
         door.requested.pop(robot, None)
         # Only a supervisor keeps a door open for the next robot.
@@ -56,6 +63,7 @@ class RmfDoors:
             door.released.pop(robot, None)
 
     def poll(self, name: str) -> PassageReport:
+        """Report the door's last state. It counts as open only by a state heard `SETTLE` seconds after each request."""
         door = self._doors[name]
         kept_for = door.sessions if self._settings.supervisor else door.requested
         is_fresh = all(door.heard_at >= since + SETTLE for since in door.requested.values())
@@ -67,6 +75,7 @@ class RmfDoors:
         )
 
     def close(self) -> None:
+        """Stop listening. Open doors stay open."""
         while self._subscriptions:
             self._node.destroy_subscription(self._subscriptions.pop())
 

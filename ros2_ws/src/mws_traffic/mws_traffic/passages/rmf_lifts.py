@@ -36,6 +36,11 @@ class _Lift:
 
 
 class RmfLifts:
+    """A `PassageDriver` for the lifts in `context`, on topics of the `node`.
+
+    The `settings` say whether requests go through Open-RMF's lift supervisor, and what the lifts call each level.
+    """
+
     def __init__(self, settings: RmfLift, context: PassageContext, node: Node) -> None:
         self._settings = settings
         self._clock = context.clock
@@ -46,6 +51,7 @@ class RmfLifts:
         self._subscriptions = [node.create_subscription(LiftState, "/lift_states", self._hear, STATE_QOS)]
 
     def request(self, name: str, robot: str, level: str | None) -> None:
+        """Call the lift `name` to a `level` in a `robot`'s session. Nothing is sent while it has a fault."""
         lift = self._lifts[name]
         floor = self._settings.floors.get(level or "", level or "")
         lift.released.pop(robot, None)
@@ -55,6 +61,7 @@ class RmfLifts:
             self._send(name, robot, LiftRequest.REQUEST_AGV_MODE, floor)
 
     def release(self, name: str, robot: str) -> None:
+        """End a `robot`'s session with the lift `name`."""
         lift = self._lifts[name]
         if lift.call and lift.call.robot == robot:
             lift.call = None
@@ -63,6 +70,7 @@ class RmfLifts:
             self._send(name, robot, LiftRequest.REQUEST_END_SESSION, lift.state.current_floor)
 
     def poll(self, name: str) -> PassageReport:
+        """Report the lift's last state. It is open only while it stands open where called, in the caller's session."""
         lift = self._lifts[name]
         holder = robot_of(lift.state.session_id)
         level = lift.call.level if lift.call and _has_answered(lift, lift.call) else None
@@ -75,6 +83,7 @@ class RmfLifts:
         )
 
     def close(self) -> None:
+        """Stop listening. Sessions stay open."""
         while self._subscriptions:
             self._node.destroy_subscription(self._subscriptions.pop())
 

@@ -18,7 +18,7 @@ from rmf_lift_msgs.msg import LiftRequest, LiftState
 from mws_ros.timers import steady_timer
 
 _STEP = 0.3
-"""Seconds from one state to the next."""
+"""Real seconds from one state to the next."""
 
 
 class SimulatedRmfBuilding:
@@ -46,9 +46,11 @@ class SimulatedRmfBuilding:
 
     @property
     def is_free(self) -> bool:
+        """Whether the door is closed and nobody has the lift."""
         return bool(self.door.current_mode.value == DoorMode.MODE_CLOSED and not self.lift.session_id)
 
     def close(self) -> None:
+        """Stop its thread and its node."""
         self._is_closing = True
         self._thread.join()
         self._node.destroy_node()
@@ -98,7 +100,7 @@ class SimulatedRmfBuilding:
 
 
 def supervisor_programs() -> list[Path]:
-    """Empty where rmf_fleet_adapter is not installed."""
+    """The paths of Open-RMF's door and lift supervisors. Empty where rmf_fleet_adapter is not installed."""
     names = "door_supervisor", "lift_supervisor"
     paths = (Path(prefix, "lib", "rmf_fleet_adapter", name) for prefix in get_search_paths() for name in names)
     return [path for path in paths if path.exists()][: len(names)]
@@ -106,6 +108,7 @@ def supervisor_programs() -> list[Path]:
 
 @contextlib.contextmanager
 def running_supervisors() -> Iterator[None]:
+    """Run those supervisors, where they are installed, for the length of a `with` block."""
     with contextlib.ExitStack() as running:
         for program in supervisor_programs():
             process = running.enter_context(subprocess.Popen([program, "--ros-args", "--log-level", "warn"]))

@@ -8,12 +8,17 @@ from mws_traffic.passages.interface import PassageReport
 
 
 class Request(NamedTuple):
+    """One robot's request: a lift's `level`, and when it will be open, by the clock."""
+
     level: str | None
     open_at: float
 
 
 class SimulatedPassages:
-    """Each opens `delay` seconds after a request. Set `faults` or `jammed` to break one."""
+    """A `PassageDriver` whose doors or lifts open `delay` seconds after a request, by the `clock`.
+
+    Set `faults` or `jammed` to break one.
+    """
 
     def __init__(self, clock: Clock, delay: float = 0) -> None:
         self._clock = clock
@@ -25,14 +30,17 @@ class SimulatedPassages:
         """Those that stay shut, and report no fault."""
 
     def request(self, name: str, robot: str, level: str | None) -> None:
+        """Begin to open for a `robot`, a lift at this `level`. Repeating a request does not restart the delay."""
         requests = self.requests[name]
         if robot not in requests or requests[robot].level != level:
             requests[robot] = Request(level, self._clock() + self._delay)
 
     def release(self, name: str, robot: str) -> None:
+        """Drop the `robot`'s request, if it has one."""
         self.requests[name].pop(robot, None)
 
     def poll(self, name: str) -> PassageReport:
+        """Report the door or lift `name` as its oldest request has left it."""
         requests = self.requests[name]
         fault = self.faults.get(name)
         if not requests:

@@ -6,46 +6,55 @@ from collections.abc import Callable, Collection, Iterator, Mapping
 import numpy as np
 
 from mws_traffic.grants.ledger import Ledger
-from mws_traffic.grants.tracked_robot import Claim, TrackedRobot
+from mws_traffic.grants.tracked_robot import Footprint, TrackedRobot
 from mws_traffic.graph.roadmap import Cell, Roadmap
 from mws_traffic.routing.router import Router
 
 _ROUNDING = 1e-6
+"""Metres."""
 
 
 class Closures:
+    """Keeps `barred`, the cells that no route may take, and tells the `router` of each change."""
+
     def __init__(self, ledger: Ledger, router: Router, roadmap: Roadmap) -> None:
         self._ledger = ledger
         self._router = router
         self._roadmap = roadmap
-        self._causes: tuple[Collection[tuple[str, str]], list[Claim]] = [], []
+        self._causes: tuple[Collection[tuple[str, str]], list[Footprint]] = [], []
         self.barred: set[Cell] = set()
 
-    def update(self, closed_lanes: Collection[tuple[str, str]], members: Mapping[str, TrackedRobot]) -> bool:
-        """Return whether anything has changed."""
-        claims = [claim for m in members.values() for claim in (m.record.claim, m.record.put_at) if claim]
-        if (closed_lanes, claims) == self._causes:
+    def update(self, closed_lanes: Collection[tuple[str, str]], robots: Mapping[str, TrackedRobot]) -> bool:
+        """Bar the `closed_lanes`, given by their ends, and the ways towards the footprints of these `robots`.
+
+        Return whether anything has changed. The timetable then needs a repair.
+        """
+        records = [robot.record for robot in robots.values()]
+        footprints = [at for record in records for at in (record.found_at, record.put_at) if at]
+        if (closed_lanes, footprints) == self._causes:
             return False
-        self._causes = closed_lanes, claims
+        self._causes = closed_lanes, footprints
         index = self._roadmap.index
         entries = self._roadmap.cells.entries(closed_lanes)
         self.barred = {(index[a], index[b]) for a, b in entries if a in index and b in index}
         wanted: list[int] = []
-        for claim in claims:
-            hops = self._ledger.hops_along(claim.points) or []
+        for footprint in footprints:
+            hops = self._ledger.hops_along(footprint.points) or []
             wanted += hops
-            self.barred.update(self._towards(claim, hops))
+            self.barred.update(self._towards(footprint, hops))
         self._router.restrict(self.barred, wanted)
         return True
 
     def cut_off_by(
         self, hops: Collection[int], broken: Collection[tuple[str, str]] = ()
     ) -> Callable[[int], tuple[str, ...]]:
-        """A function that gives the locations which a robot at a point could reach, if nobody held these hops and
-        the `broken` lanes were mended."""
+        """Make a function that gives, for a robot at a point, the names of the locations that it is cut off from.
+
+        Those are the ones that it could reach if nobody held these `hops`, and the `broken` lanes were in service.
+        """
         roadmap = self._roadmap
         usable = self._router.usable
-        free = usable & ~roadmap.shadow(hops)
+        free = usable & ~roadmap.conflict_mask(hops)
         if broken:
             cells = {(roadmap.index[a], roadmap.index[b]) for a, b in roadmap.cells.entries(broken)}
             usable = usable | np.array([not cells.isdisjoint(itertools.pairwise(path)) for path in roadmap.paths])
@@ -59,12 +68,12 @@ class Closures:
 
         return cut_off
 
-    def _towards(self, claim: Claim, hops: Collection[int]) -> Iterator[Cell]:
-        """The cells that lead within the clearance of a claim. A robot that is already there may drive away."""
+    def _towards(self, footprint: Footprint, hops: Collection[int]) -> Iterator[Cell]:
+        """The cells that lead within the clearance of a footprint. A robot that is already there may drive away."""
         roadmap = self._roadmap
         cells = roadmap.cells
-        levels = {cells.site.locations[point].level for point in claim.points} if hops else set()
-        for hop in np.flatnonzero(roadmap.shadow(hops)):
+        levels = {cells.site.locations[point].level for point in footprint.points} if hops else set()
+        for hop in np.flatnonzero(roadmap.conflict_mask(hops)):
             if len(roadmap.paths[hop]) != 2:
                 continue
             a, b = roadmap.paths[hop]
@@ -73,6 +82,6 @@ class Closures:
             on_level = cells.site.locations[source].level in levels
             if not on_level and cells.site.locations[target].level not in levels:
                 continue
-            gap = cells.distance(claim.x, claim.y, source, source) if on_level else cells.clearance
-            if cells.distance(claim.x, claim.y, source, target) < min(gap, cells.clearance) - _ROUNDING:
+            gap = cells.distance(footprint.x, footprint.y, source, source) if on_level else cells.clearance
+            if cells.distance(footprint.x, footprint.y, source, target) < min(gap, cells.clearance) - _ROUNDING:
                 yield a, b

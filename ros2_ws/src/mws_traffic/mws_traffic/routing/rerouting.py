@@ -11,137 +11,159 @@ from mws_traffic.routing.router import Router
 from mws_traffic.routing.yielding import NOTICEABLE, ask_to_yield
 from mws_traffic.search.timetable import HALTED, SOON, Course, Stop, Timetable
 
-_FIRST_REVIEW = 2.0
-_LAST_REVIEW = 60.0
+_SHORTEST_INTERVAL = 2.0
+_LONGEST_INTERVAL = 60.0
 """A robot that waits has its route searched again each time that its wait has doubled, within these seconds."""
 _PATIENCE = 120.0
 """Seconds on the way to one stop after which a robot's time counts double."""
 
 
-class _Errand(NamedTuple):
+class _Trip(NamedTuple):
     next_stop: str
     since: float
 
 
 class Rerouting:
-    """The longest waiting robot is searched for first."""
+    """Calls the `router` for the `robots` that are due, having told the `timetable` how far each has got.
 
-    def __init__(self, timetable: Timetable, router: Router, members: Mapping[str, TrackedRobot], clock: Clock) -> None:
+    A robot is due when its stops change, and from time to time while it waits or is delayed.
+    """
+
+    def __init__(self, timetable: Timetable, router: Router, robots: Mapping[str, TrackedRobot], clock: Clock) -> None:
         self._table = timetable
         self._roadmap = timetable.roadmap
         self._router = router
-        self._members = members
+        self._robots = robots
         self._clock = clock
-        self._discontent: set[str] = set()
-        self._errands: dict[str, _Errand] = {}
+        self._incomplete: set[str] = set()
+        """The robots that were last left without a complete route."""
+        self._trips: dict[str, _Trip] = {}
         """By robot with a stop, the oldest first."""
 
     @property
     def next_due(self) -> float:
-        return min((self._members[name].review_at for name in self._table.courses), default=math.inf)
+        """When `run` next has something to do, by the clock."""
+        return min((self._robots[name].reroute_at for name in self._table.courses), default=math.inf)
 
-    def ask(self, member: TrackedRobot) -> None:
-        """What a robot wants has changed. Those whose way it blocks may now get through."""
-        member.review_at = -math.inf
-        self._note_errand(member)
-        for name in self._discontent:
-            other = self._members[name]
-            other.review_at = min(other.review_at, self._clock() + _FIRST_REVIEW)
+    def ask(self, robot: TrackedRobot) -> None:
+        """Make a `robot` due, as its stops or its parking have changed. Those that it may have blocked follow soon."""
+        robot.reroute_at = -math.inf
+        self._note_trip(robot)
+        for name in self._incomplete:
+            other = self._robots[name]
+            other.reroute_at = min(other.reroute_at, self._clock() + _SHORTEST_INTERVAL)
 
     def ask_all(self) -> None:
-        for member in self._members.values():
-            member.review_at = -math.inf
+        """Make every robot due."""
+        for robot in self._robots.values():
+            robot.reroute_at = -math.inf
 
-    def note_wait(self, member: TrackedRobot, waits: bool) -> None:
-        if waits and member.waiting_since is None:
-            member.waiting_since = self._clock()
-            member.review_at = min(member.review_at, self._clock() + _FIRST_REVIEW)
-        elif not waits and member.name not in self._discontent:
-            member.waiting_since = None
+    def note_wait(self, robot: TrackedRobot, waits: bool) -> None:
+        """Note whether a `robot` `waits` for another. One that begins to wait is rerouted soon."""
+        if waits and robot.waiting_since is None:
+            robot.waiting_since = self._clock()
+            robot.reroute_at = min(robot.reroute_at, self._clock() + _SHORTEST_INTERVAL)
+        elif not waits and robot.name not in self._incomplete:
+            robot.waiting_since = None
 
     def run(self, repair: bool) -> list[str]:
-        """Review the robots that are due, after a `repair` if need be. Return them, and any that made way for them."""
+        """Reroute the robots that are due, the longest waiting first. With `repair`, first repair the timetable.
+
+        Return their names, and those of any others whose routes changed.
+        """
         now = self._clock()
         courses = self._table.courses
-        due = [self._members[name] for name in courses if self._members[name].review_at <= now]
+        due = [self._robots[name] for name in courses if self._robots[name].reroute_at <= now]
         if not (due or repair):
             return []
         for name, course in courses.items():
-            self._estimate(self._members[name], course)
+            self._estimate(self._robots[name], course)
         self._table.touch()
         routes = {name: course.hops for name, course in courses.items()}
         if repair:
             self._router.repair()
-        due.sort(key=lambda member: now if member.waiting_since is None else member.waiting_since)
-        for member in due:
-            self._router.review(member.name, self._seniors(member.name))
+        due.sort(key=lambda robot: now if robot.waiting_since is None else robot.waiting_since)
+        for robot in due:
+            self._router.reroute(robot.name, self._seniors(robot.name))
         weights = self._weights()
-        for member in due:
-            ask_to_yield(self._table, member.name, self._router.usable, weights)
-        for member in due:
-            self._take_stock(member)
-        return [*(m.name for m in due), *(name for name, course in courses.items() if course.hops is not routes[name])]
+        for robot in due:
+            ask_to_yield(self._table, robot.name, self._router.usable, weights)
+        for robot in due:
+            self._note_result(robot)
+        changed = [name for name, course in courses.items() if course.hops is not routes[name]]
+        return [robot.name for robot in due] + changed
 
-    def _note_errand(self, member: TrackedRobot) -> None:
-        errand = self._errands.get(member.name)
-        if errand and member.stops[:1] == (errand.next_stop,):
+    def _note_trip(self, robot: TrackedRobot) -> None:
+        trip = self._trips.get(robot.name)
+        if trip and robot.stops[:1] == (trip.next_stop,):
             return
-        self._errands.pop(member.name, None)
-        if member.stops:
-            self._errands[member.name] = _Errand(member.stops[0], self._clock())
+        self._trips.pop(robot.name, None)
+        if robot.stops:
+            self._trips[robot.name] = _Trip(robot.stops[0], self._clock())
 
     def _seniors(self, name: str) -> list[str]:
         """The robots that have been on the way to their next stops for longer than this one."""
-        earlier = itertools.takewhile(lambda other: other != name, self._errands)
+        earlier = itertools.takewhile(lambda other: other != name, self._trips)
         return [other for other in earlier if other in self._table.courses]
 
     def _weights(self) -> dict[str, float]:
-        """Those of the robots that are free to drive home."""
+        """What a second counts for each robot that may be asked to yield: not halted, and with a route home."""
         now = self._clock()
-        ages = {name: now - errand.since for name, errand in self._errands.items()}
+        ages = {name: now - trip.since for name, trip in self._trips.items()}
         return {
             name: 1 + (ages.get(name, 0) / _PATIENCE) ** 2
             for name, course in self._table.courses.items()
             if not course.halted and self._router.is_homed(course)
         }
 
-    def _take_stock(self, member: TrackedRobot) -> None:
+    def _note_result(self, robot: TrackedRobot) -> None:
+        """Note when a rerouted robot arrives, who is in its way, and when to reroute it again."""
         now = self._clock()
-        name = member.name
+        name = robot.name
         arrivals = self._table.arrivals(name)
-        is_content = bool(member.halted) or self._router.is_content(name)
+        is_complete = bool(robot.halted) or self._router.is_complete(name)
         serves = self._router.serves(name)
-        member.arrival = now + arrivals[0] if serves and arrivals[0] < SOON else None
-        member.in_the_way = [] if is_content or (serves and member.stops) else self._router.in_the_way(name)
-        if is_content:
-            self._discontent.discard(name)
+        robot.arrival = now + arrivals[0] if serves and arrivals[0] < SOON else None
+        is_blocked = not is_complete and not (serves and robot.stops)
+        robot.in_the_way = self._router.in_the_way(name) if is_blocked else []
+        if is_complete:
+            self._incomplete.discard(name)
         else:
-            self._discontent.add(name)
-            self.note_wait(member, waits=True)
-        if member.halted:
-            member.review_at = math.inf
-        elif member.waiting_since is None:
-            # The routes that it has to avoid may change meanwhile.
-            is_delayed = self._table.delay(name) > NOTICEABLE
-            member.review_at = now + max(_FIRST_REVIEW, arrivals[0] / 4) if is_delayed else math.inf
-        else:
-            member.review_at = now + min(max(now - member.waiting_since, _FIRST_REVIEW), _LAST_REVIEW)
+            self._incomplete.add(name)
+            self.note_wait(robot, waits=True)
+        robot.reroute_at = now + self._interval(robot, arrivals[0])
 
-    def _estimate(self, member: TrackedRobot, course: Course) -> None:
+    def _interval(self, robot: TrackedRobot, arrives_in: float) -> float:
+        """The seconds until a robot is rerouted again, if nothing happens meanwhile."""
+        if robot.halted:
+            return math.inf
+        if robot.waiting_since is not None:
+            waited = self._clock() - robot.waiting_since
+            return min(max(waited, _SHORTEST_INTERVAL), _LONGEST_INTERVAL)
+        if self._table.delay(robot.name) > NOTICEABLE:
+            # The routes that it has to avoid may change meanwhile.
+            return max(_SHORTEST_INTERVAL, arrives_in / 4)
+        return math.inf
+
+    def _estimate(self, robot: TrackedRobot, course: Course) -> None:
+        """Bring a course's parking, stops and progress up to date, in seconds from now."""
         now = self._clock()
         index = self._roadmap.index
-        age = now - member.heard_at
-        course.parking = index.get(member.record.parking, course.parking)
-        wanted = member.request.stops if member.request else ()
+        age = now - robot.heard_at
+        course.parking = index.get(robot.record.parking, course.parking)
+        wanted = robot.request.stops if robot.request else ()
         course.stops = [Stop(index[stop.place], stop.ready_in - age, stop.duration) for stop in wanted]
-        if member.halted:
+        if robot.halted:
             course.free = HALTED
         elif course.granted:
             # A hop that is overdue is taken to need as long again.
             duration = self._roadmap.durations[course.hops[0]]
-            course.free = min(abs(member.moved_at + duration - now), _LAST_REVIEW) - duration
+            remaining = min(abs(robot.moved_at + duration - now), _LONGEST_INTERVAL)
+            course.free = remaining - duration
         else:
             course.free = 0
             if course.stops and course.stops[0].point == course.point:
                 point, ready, dwell = course.stops[0]
-                course.stops = [Stop(point, abs(max(ready, -age) + dwell), 0), *course.stops[1:]]
+                # Likewise for the stay at a stop, which began no earlier than the robot's request.
+                remaining = abs(max(ready, -age) + dwell)
+                course.stops = [Stop(point, ready=remaining, dwell=0), *course.stops[1:]]

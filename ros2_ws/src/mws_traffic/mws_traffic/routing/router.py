@@ -1,4 +1,12 @@
-"""Which route each robot gets. Every method leaves the timetable sound."""
+"""Which route each robot gets.
+
+This is prioritised planning: one robot at a time is routed round the routes of all the others. Each route ends at its
+robot's parking, where it blocks nobody, so on a well-formed site the next search succeeds too (Čáp, Vokřínek and
+Kleiner 2015). The fallbacks for other sites, closures and halted robots are the project's own, and may fail.
+
+Invariant: no method changes a grant, and each leaves a sound timetable sound. After `restrict`, routes may still take a
+barred cell until `repair` has run.
+"""
 
 import math
 from collections.abc import Collection, Sequence
@@ -10,7 +18,10 @@ from mws_traffic.search.timetable import SOON, Course, Route, Stop, Timetable
 
 
 class Router:
-    """A route ends at its robot's parking. One that ends elsewhere is stranded, until a way home is found."""
+    """Chooses the routes in a `timetable`, by the stops and the parking of each course.
+
+    A robot whose route ends anywhere but at its parking is stranded, until a way home is found.
+    """
 
     def __init__(self, timetable: Timetable) -> None:
         self._table = timetable
@@ -21,101 +32,132 @@ class Router:
         self.restrict((), ())
 
     def restrict(self, barred: Collection[Cell], wanted: Collection[int]) -> None:
-        """No route may take a `barred` cell, nor end in the way of the `wanted` hops. Call `repair` next."""
+        """Set what routes must avoid: taking a `barred` cell, and ending in the way of the `wanted` hops.
+
+        This sets `usable`, which says by hop whether it is open. Call `repair` next.
+        """
         self.usable = self._roadmap.open_hops(barred)
         self._sides = self._roadmap.sides(self.usable)
-        self._keep_clear = self._roadmap.shadow(wanted)[: self._points]
+        self._keep_clear = self._points_near(wanted)
 
-    def is_content(self, name: str) -> bool:
+    def is_complete(self, name: str) -> bool:
         """Whether a robot's route serves its next stop and leads home, and waits for no halted robot."""
         course = self._courses[name]
         return self.serves(name) and self.is_homed(course) and self._table.arrivals(name)[-1] < SOON
 
+    def is_homed(self, course: Course) -> bool:
+        """Whether a `course` ends at its parking, and no robot outside the timetable needs that place."""
+        return self._table.end(course) == course.parking and not self._keep_clear[course.parking]
+
     def serves(self, name: str) -> bool:
-        """Whether a robot soon gets to its next stop, if it has one."""
+        """Whether a robot gets to its next stop without waiting for a halted robot. True if it has no stop."""
         if not self._courses[name].stops:
             return True
         arrivals = self._table.arrivals(name)
         return len(arrivals) > 1 and arrivals[0] < SOON
 
     def repair(self) -> None:
-        """Replace the routes that a closure or a newcomer has spoilt. Where none can be, cut one and try again."""
+        """Make the timetable sound again, after `restrict` or after a robot has been admitted.
+
+        Each spoilt route is replaced. Where none can be, one is cut back to its grant, and the rest are tried again.
+        """
         while unsound := self._table.unsound(self.usable):
             # Each is tried, as the list is dear to make again.
-            if not [name for name in unsound if self._serve(name) or self._send_home(name, math.inf)]:
+            routed = self._route_each(unsound, math.inf)
+            if not routed:
                 self._cut(unsound[0])
 
-    def review(self, name: str, seniors: Collection[str]) -> None:
-        """Give a robot the best route that there is now. If no search succeeds, its old route stands.
+    def reroute(self, name: str, seniors: Collection[str]) -> None:
+        """Give the robot `name` the best route that there is now. If no search succeeds, its old route stands.
 
-        It may turn others back, but keeps none of its `seniors` from their next stops. So no two take turns at that.
+        It may send other robots aside, but keeps none of its `seniors` from their next stops. Those are the robots
+        that have been on their way for longer, so two robots never send each other back again and again.
         """
         course = self._courses[name]
         if course.halted:
             if not self.is_homed(course):
                 self._send_home(name, math.inf)
             return
-        if self._serve(name) or self.is_content(name):
+        routed = self._serve(name)
+        if routed or self.is_complete(name):
             return
-        stop = course.stops[:1]
-        if stop:
-            if self.serves(name) or self._serve_without_going_home(name):
-                return
-            self._send_home(name, SOON)  # so that it is not in the way of those that make room for it
-            if self._make_way(name, stop, seniors):
-                return
-        if self._send_home(name, SOON) or self._make_way(name, (), seniors) or self.is_homed(course):
-            return
-        if not self._send_home(name, math.inf):
-            self._step_aside(name, ())
+        if course.stops:
+            routed = self._reach_next_stop(name, seniors)
+        if not routed:
+            self._get_home(name, seniors)
 
     def in_the_way(self, name: str) -> list[str] | None:
         """The robots that stay on a robot's quickest way, the halted ones first. None if no lanes lead along it."""
         course = self._courses[name]
-        stop = course.stops[:1]
-        goal = self._only(stop[0].point if stop and not self.serves(name) else course.parking)
-        way = self._table.search_alone(name, (), goal, self.usable)
+        aim = course.parking if self.serves(name) else course.stops[0].point
+        way = self._table.search_alone(name, (), self._only(aim), self.usable)
         if way is None:
             return None
-        shadow = self._roadmap.shadow(way.hops)
+        on_the_way = self._roadmap.conflict_mask(way.hops)
         others = {other: theirs for other, theirs in self._courses.items() if other != name}
-        halted = [other for other, theirs in others.items() if theirs.halted and shadow[theirs.held].any()]
-        return halted or [other for other, theirs in others.items() if shadow[self._table.end(theirs)]]
+        halted = [other for other, theirs in others.items() if theirs.halted and on_the_way[theirs.held].any()]
+        return halted or [other for other, theirs in others.items() if on_the_way[self._table.end(theirs)]]
 
     def round_the_halted(self) -> Mask:
         """By hop, whether it is open and clear of what the halted robots hold."""
         held = [hop for course in self._courses.values() if course.halted for hop in course.held]
-        return self.usable & ~self._roadmap.shadow(held)
+        return self.usable & ~self._roadmap.conflict_mask(held)
+
+    def _reach_next_stop(self, name: str, seniors: Collection[str]) -> bool:
+        """For a robot with no complete route: get it at least to its next stop, if need be by moving others aside."""
+        if self.serves(name):
+            return True
+        routed = self._serve_without_going_home(name)
+        if not routed:
+            self._send_home(name, SOON)  # so that it is not in the way of those that make way for it
+            routed = self._make_way(name, self._courses[name].stops[:1], seniors)
+        return routed
+
+    def _get_home(self, name: str, seniors: Collection[str]) -> None:
+        """Try in order: a free way home, moving others aside, waiting for a halted robot, and a place to wait."""
+        routed = self._send_home(name, SOON)
+        if not routed:
+            routed = self._make_way(name, (), seniors)
+        if routed or self.is_homed(self._courses[name]):
+            return
+        routed = self._send_home(name, math.inf)
+        if not routed:
+            self._step_aside(name, ())
 
     def _serve(self, name: str) -> bool:
-        """Through all of its stops or else the first, and home, without waiting for a halted robot."""
+        """Route a robot through all of its stops or else the first, and home, without waiting for a halted robot."""
         course = self._courses[name]
         home = self._home(course)
-        if self._try(name, course.stops, home, SOON):
-            return True
-        return len(course.stops) > 1 and self._try(name, course.stops[:1], home, SOON)
+        routed = self._try(name, course.stops, home, SOON)
+        if not routed and len(course.stops) > 1:
+            routed = self._try(name, course.stops[:1], home, SOON)
+        return routed
 
     def _send_home(self, name: str, horizon: float) -> bool:
         return self._try(name, (), self._home(self._courses[name]), horizon)
 
     def _serve_without_going_home(self, name: str) -> bool:
-        """Its way home is blocked or closed, but that to its next stop may not be."""
+        """Route a robot to its next stop, though its way home from there is blocked or closed."""
         course = self._courses[name]
+        next_stop = course.stops[:1]
         before = self._table.snapshot()
-        if self._try(name, course.stops[:1], self._home(course), math.inf):
-            if self.serves(name):
-                return True
+        routed = self._try(name, next_stop, self._home(course), math.inf)
+        if routed and not self.serves(name):
             self._table.restore(before)
             return False
-        return not self.is_homed(course) and self._step_aside(name, course.stops[:1])
+        if not routed and not self.is_homed(course):
+            routed = self._step_aside(name, next_stop)
+        return routed
 
     def _step_aside(self, name: str, stops: Sequence[Stop]) -> bool:
-        """End the route at a lay-by that is nobody's parking or, failing that, anywhere."""
-        parkings = self._roadmap.shadow(course.parking for other, course in self._courses.items() if other != name)
-        free = self._standing_room(name, stops)
-        return any(
-            self._try(name, stops, goals, SOON) for goals in (free & self._lay_bys & ~parkings[: self._points], free)
-        )
+        """End the route at a lay-by that is nobody's parking or, failing that, anywhere that a robot may wait."""
+        parkings = [course.parking for other, course in self._courses.items() if other != name]
+        anywhere = self._waiting_places(name, stops)
+        lay_bys = anywhere & self._lay_bys & ~self._points_near(parkings)
+        routed = self._try(name, stops, lay_bys, SOON)
+        if not routed:
+            routed = self._try(name, stops, anywhere, SOON)
+        return routed
 
     def _make_way(self, name: str, stops: Sequence[Stop], seniors: Collection[str]) -> bool:
         """Move others aside until this robot gets through, then route them again.
@@ -128,20 +170,24 @@ class Router:
         usable = self.round_the_halted()
         way = table.search_alone(name, stops, goal, usable)
         if way is None and stops:
-            goal = self._standing_room(name, stops)
+            goal = self._waiting_places(name, stops)
             way = table.search_alone(name, stops, goal, usable)
         if way is None:
             return False
         before = table.snapshot()
         homed = [other for other, theirs in self._courses.items() if self.is_homed(theirs)]
         served = [other for other in seniors if self.serves(other)]
-        shadow = self._roadmap.shadow([table.point_after(course, course.granted), *way.hops])[: self._points]
-        movers = self._free_from_their_routes(name, shadow)
-        aside = [other for other in movers if not self._courses[other].halted]
-        while not self._try(name, stops, goal, SOON):
-            if not self._move_one_aside(aside, shadow):
+        on_the_way = self._points_near([table.point_after(course, course.granted), *way.hops])
+        movers = self._free_from_their_routes(name, on_the_way)
+        unmoved = [other for other in movers if not self._courses[other].halted]
+        routed = self._try(name, stops, goal, SOON)
+        while not routed:
+            moved = self._move_one_aside(unmoved, on_the_way)
+            if moved is None:
                 table.restore(before)
                 return False
+            unmoved.remove(moved)
+            routed = self._try(name, stops, goal, SOON)
         self._route_again(movers)
         if not self.is_homed(course):
             self._try(name, stops, self._home(course), math.inf)
@@ -151,11 +197,11 @@ class Router:
         table.restore(before)
         return False
 
-    def _free_from_their_routes(self, name: str, shadow: Mask) -> list[str]:
-        """Cut the routes that end in the `shadow` or wait for a halted robot. Return the others now stranded."""
+    def _free_from_their_routes(self, name: str, on_the_way: Mask) -> list[str]:
+        """Cut the routes that end `on_the_way` or wait for a halted robot. Return the other robots now stranded."""
         table = self._table
         late = [other for other in self._courses if table.arrivals(other)[-1] >= SOON]
-        ending = [other for other, course in self._courses.items() if other != name and shadow[table.end(course)]]
+        ending = [other for other, course in self._courses.items() if other != name and on_the_way[table.end(course)]]
         spoilt = [*late, *ending]
         while spoilt:
             for other in spoilt:
@@ -164,47 +210,72 @@ class Router:
         stranded = (other for other, course in self._courses.items() if not self.is_homed(course))
         return [other for other in dict.fromkeys([*ending, *stranded]) if other != name]
 
-    def _move_one_aside(self, waiting: list[str], shadow: Mask) -> bool:
-        """Route one of the `waiting` robots out of the `shadow`, and strike it off. The best places are tried first."""
-        in_the_way = [name for name in waiting if shadow[self._table.end(self._courses[name])]]
+    def _move_one_aside(self, waiting: Sequence[str], on_the_way: Mask) -> str | None:
+        """Route one of the `waiting` robots to a point that is not `on_the_way`, and return its name, or None.
+
+        A robot's parking is tried first, then the lay-bys, then anywhere.
+        """
+        in_the_way = [name for name in waiting if on_the_way[self._table.end(self._courses[name])]]
         options = [
             *((name, self._home(self._courses[name])) for name in waiting),
-            *((name, self._standing_room(name, ()) & self._lay_bys) for name in [*in_the_way, *waiting]),
-            *((name, self._standing_room(name, ())) for name in in_the_way),
+            *((name, self._waiting_places(name, ()) & self._lay_bys) for name in [*in_the_way, *waiting]),
+            *((name, self._waiting_places(name, ())) for name in in_the_way),
         ]
         for name, goals in options:
-            if self._try(name, (), goals & ~shadow, SOON):
-                waiting.remove(name)
-                return True
-        return False
+            routed = self._try(name, (), goals & ~on_the_way, SOON)
+            if routed:
+                return name
+        return None
 
     def _route_again(self, names: list[str]) -> None:
+        """Route as many as can be. One's new route may clear the way for another, so the rest are tried again."""
         for horizon in (SOON, math.inf):
-            while routed := [name for name in names if self._serve(name) or self._send_home(name, horizon)]:
+            while names:
+                routed = self._route_each(names, horizon)
+                if not routed:
+                    break
                 names = [name for name in names if name not in routed]
 
+    def _route_each(self, names: Sequence[str], horizon: float) -> list[str]:
+        """Route each robot through its stops, or else home by the `horizon`. Return those that got a route."""
+        succeeded = []
+        for name in names:
+            routed = self._serve(name)
+            if not routed:
+                routed = self._send_home(name, horizon)
+            if routed:
+                succeeded.append(name)
+        return succeeded
+
     def _try(self, name: str, stops: Sequence[Stop], goals: Mask, horizon: float) -> bool:
-        route = self._table.search(name, stops, goals, self.usable, horizon) if goals.any() else None
-        if route is not None:
-            self._table.adopt(name, route)
-        return route is not None
+        """Search a route and adopt it. Like each private method that routes, return whether that succeeded."""
+        if not goals.any():
+            return False
+        route = self._table.search(name, stops, goals, self.usable, horizon)
+        if route is None:
+            return False
+        self._table.adopt(name, route)
+        return True
 
     def _cut(self, name: str) -> None:
+        """End a robot's route where its grant ends. That may spoil the routes that pass there later."""
         self._table.adopt(name, Route([], []))
-
-    def is_homed(self, course: Course) -> bool:
-        return self._table.end(course) == course.parking and not self._keep_clear[course.parking]
 
     def _home(self, course: Course) -> Mask:
         return self._only(course.parking) & ~self._keep_clear
 
-    def _standing_room(self, name: str, stops: Sequence[Stop]) -> Mask:
+    def _waiting_places(self, name: str, stops: Sequence[Stop]) -> Mask:
         """Where a robot may wait after its `stops`, and come back from. One in a dead end of one-way lanes moves on."""
         course = self._courses[name]
         point = stops[-1].point if stops else self._table.point_after(course, course.granted)
-        room: Mask = self._roadmap.graph.may_wait & ~self._keep_clear
-        returns: Mask = (self._sides == self._sides[point]) | (self._sides == self._sides[course.parking])
-        return room & returns if (room & returns).any() else room
+        allowed: Mask = self._roadmap.graph.may_wait & ~self._keep_clear
+        has_way_back = (self._sides == self._sides[point]) | (self._sides == self._sides[course.parking])
+        preferred: Mask = allowed & has_way_back
+        return preferred if preferred.any() else allowed
+
+    def _points_near(self, hops: Collection[int]) -> Mask:
+        """By point, whether a robot that stands there is in the way of any of these hops."""
+        return self._roadmap.conflict_mask(hops)[: self._points]
 
     def _only(self, point: int) -> Mask:
         goals = np.zeros(self._points, np.bool_)

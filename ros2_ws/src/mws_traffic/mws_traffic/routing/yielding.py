@@ -1,4 +1,8 @@
-"""Lets a robot go before one that was planned earlier, where it gains more than the other loses."""
+"""Lets a robot go before one that was routed earlier, where it gains more than the other loses.
+
+This is a local search that swaps the priorities of two robots. Both get whole new routes that delay no third, so the
+timetable stays sound.
+"""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -9,18 +13,22 @@ from mws_traffic.graph.roadmap import Mask
 from mws_traffic.search.timetable import SOON, Route, Timetable
 
 NOTICEABLE = 0.5
-"""Seconds."""
+"""Seconds. A smaller delay or gain is not worth a new route."""
 _WAY_HOME = 0.02
 """What a second on the way home weighs against one on the way to a stop."""
 _TRIED = 8
-"""Robots that one review asks to yield."""
+"""The most robots that one call asks to yield."""
 
 
 def ask_to_yield(table: Timetable, name: str, usable: Mask, weights: Mapping[str, float]) -> None:
-    """Both robots get whole new routes that delay no third, so the timetable stays sound.
+    """Let a delayed robot go before each robot that its quickest route would meet, where that saves time in all.
 
-    Only the robots in `weights` take part. A second of each counts that much, and more the longer it has been on its
-    way, so that none yields for ever.
+    Args:
+        table: The timetable, which is changed.
+        name: The delayed robot.
+        usable: By hop, whether a route may take it.
+        weights: By robot, what a second of its time counts. Only these robots take part. A weight should grow while its
+            robot is on its way, so that none yields for ever.
     """
     if name not in weights or table.delay(name) <= NOTICEABLE:
         return
@@ -29,7 +37,10 @@ def ask_to_yield(table: Timetable, name: str, usable: Mask, weights: Mapping[str
     rivals = [other for other in table.crossing(name, ideal) if other in weights] if ideal else []
     for other in rivals[:_TRIED]:
         mine = _search(table, name, usable, {other: None})
-        if mine is None or (gain := weights[name] * _gain(table, name, mine)) <= NOTICEABLE:
+        if mine is None:
+            continue
+        gain = weights[name] * _gain(table, name, mine)
+        if gain <= NOTICEABLE:
             continue
         theirs = _search(table, other, usable, {name: mine})
         if theirs is not None and gain + weights[other] * _gain(table, other, theirs) > NOTICEABLE:
@@ -47,12 +58,12 @@ def _home(table: Timetable, name: str) -> Mask:
 
 
 def _gain(table: Timetable, name: str, route: Route) -> float:
-    """How much sooner a robot is at its last stop, and home."""
+    """The seconds that a `route` saves a robot at its last stop, plus a little for those that it saves home."""
     course = table.courses[name]
     hops = course.hops[: course.granted] + route.hops
     *old_stops, old_home = table.arrivals(name)
-    *new_stops, new_home = table.arrivals_on(
-        replace(course, hops=hops, starts=course.starts[: course.granted] + route.starts)
-    )
+    starts = course.starts[: course.granted] + route.starts
+    *new_stops, new_home = table.arrivals_on(replace(course, hops=hops, starts=starts))
     last = len(old_stops) - 1
-    return (old_stops[last] - new_stops[last] if old_stops else 0) + _WAY_HOME * (old_home - new_home)
+    at_last_stop = old_stops[last] - new_stops[last] if old_stops else 0
+    return at_last_stop + _WAY_HOME * (old_home - new_home)

@@ -1,4 +1,16 @@
-"""The compiled parts: timing the moves of all robots, and searching a route between them.
+"""The compiled parts: timing the moves of all robots, and searching a route between them. Times are in seconds.
+
+`retime` finds the longest paths in the graph of which move must wait for which. It needs one pass, as the passing order
+is a topological order of that graph:
+
+    start = max(max(arrival, ready) + dwell, the end of each earlier move that conflicts with it)
+
+`search` is safe-interval path planning (Phillips and Likhachev 2011): A* over the **gaps** in which no other robot is
+in the way of a point. Invariant: a robot may wait until its gap closes, so the earliest arrival in a gap is as good as
+any later one, and is the only one kept.
+
+Example. On a line a-b-c with hops of 10 s, another robot is in the way of b from 15 to 40. So b has two gaps, until 15
+and from 40. A robot at a can be at b by 10, but cannot be clear of it by 15. It waits at a, and is at c by 60.
 
 They share one file, as Numba notices a change only in the file of the function that it has cached.
 """
@@ -40,7 +52,7 @@ class Moves(NamedTuple):
 
 
 class Taken(NamedTuple):
-    """Hops that other robots use, by rising `begin`."""
+    """What the other robots use: each `hop`, driven or stood at, from `begin` to `end`. Sorted by `begin`."""
 
     hop: Numbers
     begin: Times
@@ -52,12 +64,19 @@ class Query(NamedTuple):
 
     point: int
     time: float
+    """When the robot can leave `point`."""
     horizon: float
+    """The latest time at which the route may end."""
     stops: Numbers
+    """Their points, in order."""
     ready: Times
+    """By stop, when the work there can begin."""
     dwell: Times
+    """By stop, how long that takes."""
     goals: Mask
+    """By point, whether the route may end there."""
     usable: Mask
+    """By hop, whether the route may take it."""
     to_go: Times
     """By stage and point, no more than the travel time to that stage's end."""
 
@@ -73,21 +92,29 @@ class _Busy(NamedTuple):
 
 @_compiled
 def retime(graph: Graph, moves: Moves, order: NDArray[np.intp], free: Times) -> tuple[Times, Times]:
-    """Start each move as early as the `order` allows. Return when its robot gets to its source, and when it starts.
+    """Start each move as early as the passing order allows.
 
-    `free` is by robot the time from which it can move.
+    Args:
+        graph: The hops.
+        moves: The moves of all robots.
+        order: The rows of `moves`, in passing order.
+        free: By robot, the time from which it can move. This is overwritten.
+
+    Returns:
+        By move, when its robot gets to its source, and when it starts. A final stay starts at infinity.
     """
     arrival = np.empty(len(order))
     start = np.empty(len(order))
-    cleared = np.full(len(graph.source), -np.inf)
+    cleared = np.full(len(graph.source), -np.inf)  # by hop, when the last move that conflicts with it ends
     for move in order:
         robot = moves.robot[move]
         hop = moves.hop[move]
         arrival[move] = free[robot]
-        if hop < len(graph.may_wait):
+        if hop < len(graph.may_wait):  # the stay at the end of a route
             start[move] = np.inf
             continue
-        start[move] = max(max(free[robot], moves.ready[move]) + moves.dwell[move], cleared[hop])
+        done = max(free[robot], moves.ready[move]) + moves.dwell[move]
+        start[move] = max(done, cleared[hop])
         free[robot] = start[move] + graph.duration[hop]
         for i in range(graph.first_conflict[hop], graph.first_conflict[hop + 1]):
             cleared[graph.conflicts[i]] = max(cleared[graph.conflicts[i]], free[robot])
@@ -96,6 +123,7 @@ def retime(graph: Graph, moves: Moves, order: NDArray[np.intp], free: Times) -> 
 
 @_compiled
 def _busy_spans(graph: Graph, taken: Taken) -> _Busy:
+    """For each hop, merge the spans of all that is taken and conflicts with it."""
     first = np.zeros(len(graph.source) + 1, np.int64)
     for hop in taken.hop:
         for i in range(graph.first_conflict[hop], graph.first_conflict[hop + 1]):
@@ -119,6 +147,7 @@ def _busy_spans(graph: Graph, taken: Taken) -> _Busy:
 
 @_compiled
 def _gap(busy: _Busy, hop: int | np.int64, gap: int) -> tuple[float, float]:
+    """When one of a hop's gaps opens and closes."""
     at = busy.first[hop] + gap
     opens = busy.end[at - 1] if gap > 0 else -np.inf
     closes = busy.begin[at] if gap < busy.spans[hop] else np.inf
@@ -136,27 +165,33 @@ def _gap_at(busy: _Busy, point: int | np.int64, time: float) -> int:
 
 @_compiled
 def search(graph: Graph, taken: Taken, query: Query) -> tuple[bool, Numbers, Times]:
-    """Safe-interval path planning (Phillips and Likhachev 2011). Return whether there is a route, its hops and starts.
+    """Search the route that a `query` asks for, on the `graph` and round what is `taken`.
 
-    A state is a stage, a point and one of that point's gaps. Later stages are searched first. So each stop is reached
-    as early as leaves a way through the later ones to a goal, where the robot can stay for ever.
+    A state is a stage, a point and one of that point's gaps. Later stages are searched first. So the first stop is
+    reached as early as leaves a way through the later ones to a goal, where the robot can stay for ever; then the
+    second, and so on. That need not be the route that ends soonest. A stop is served when the route first comes to it
+    in its stage, so a robot never drives through its next stop to come back later.
+
+    Returns:
+        Whether there is a route, its hops, and when each starts.
     """
     busy = _busy_spans(graph, taken)
     points = len(graph.may_wait)
     last = len(query.stops)
+    # A point has one more gap than busy spans. A stage's states are numbered by point, and then by gap.
     per_stage = busy.first[points] + points
     earliest = np.full((last + 1) * per_stage, np.inf)
     parent = np.empty(len(earliest), np.int64)
-    via = np.empty(len(earliest), np.int64)
-    began = busy.first[query.point] + query.point
-    earliest[began] = query.time
-    parent[began] = -1
-    # Minus the stage, the estimate, minus the time, the point, the gap.
+    via = np.empty(len(earliest), np.int64)  # the hop from the parent, or -1 for the stay at a stop
+    initial = busy.first[query.point] + query.point
+    earliest[initial] = query.time
+    parent[initial] = -1
+    # The heap gives the latest stage first, then the least estimate, then the latest time, which is nearest its aim.
     frontier = [(0, 0.0, -query.time, np.int64(query.point), 0)]
     while frontier:
-        rank, _, lateness, point, gap = heapq.heappop(frontier)
-        stage = -rank
-        time = -lateness
+        minus_stage, _, minus_time, point, gap = heapq.heappop(frontier)
+        stage = -minus_stage
+        time = -minus_time
         state = stage * per_stage + busy.first[point] + point + gap
         closes = _gap(busy, point, gap)[1]
         if time > earliest[state] or time > min(closes + _EPSILON, query.horizon):
@@ -170,7 +205,8 @@ def search(graph: Graph, taken: Taken, query: Query) -> tuple[bool, Numbers, Tim
                 earliest[state + per_stage] = done
                 parent[state + per_stage] = state
                 via[state + per_stage] = -1
-                heapq.heappush(frontier, (rank - 1, done + query.to_go[stage + 1, point], -done, point, gap))
+                estimate = done + query.to_go[stage + 1, point]
+                heapq.heappush(frontier, (minus_stage - 1, estimate, -done, point, gap))
             continue
         for i in range(graph.first_leaving[point], graph.first_leaving[point + 1]):
             hop = graph.leaving[i]
@@ -191,8 +227,9 @@ def search(graph: Graph, taken: Taken, query: Query) -> tuple[bool, Numbers, Tim
                     earliest[reached] = arrival
                     parent[reached] = state
                     via[reached] = hop
+                    # Rounded, so that equally quick ways tie.
                     estimate = np.rint((arrival + query.to_go[stage, target]) / _EPSILON) * _EPSILON
-                    heapq.heappush(frontier, (rank, estimate, -arrival, target, target_gap))
+                    heapq.heappush(frontier, (minus_stage, estimate, -arrival, target, target_gap))
     return False, np.empty(0, np.int32), np.empty(0)
 
 
@@ -200,6 +237,7 @@ def search(graph: Graph, taken: Taken, query: Query) -> tuple[bool, Numbers, Tim
 def _way_to(
     graph: Graph, end: int, parent: NDArray[np.int64], via: NDArray[np.int64], earliest: Times
 ) -> tuple[Numbers, Times]:
+    """Follow the parents back from the state `end`. Return the hops on the way, and their starts."""
     count = 0
     state = end
     while parent[state] >= 0:

@@ -1,8 +1,10 @@
 """Every robot's route, and the order in which their hops come.
 
-The starting times put all hops of all robots in one order. The timetable is sound if, driven one at a time in that
-order, no hop conflicts with where another robot then stands. Delays change the times, but never the order of two hops
-that conflict.
+The starting times put all hops of all robots in one **passing order**. Invariant: the timetable is **sound**, which
+means that if the hops were driven one at a time in that order, none would conflict with where another robot then
+stands. Delays change the times, but never the order of two hops that conflict. `kernels` has the algorithms.
+
+Times are seconds from the moment for which the courses' `free` and `stops` were last estimated.
 """
 
 import itertools
@@ -24,6 +26,8 @@ SOON = HALTED / 2
 
 
 class Stop(NamedTuple):
+    """A `point` at which a robot works for `dwell` seconds, beginning no earlier than the time `ready`."""
+
     point: int
     ready: float
     dwell: float
@@ -31,15 +35,16 @@ class Stop(NamedTuple):
 
 @dataclass
 class Course:
-    """A robot's route from `point`. It holds that point and its first `granted` hops, and its last point for ever.
+    """A robot's route from `point`. It holds that point and its first `granted` hops, and stays at its end for ever.
 
-    Times count from the last retiming. It stops at each of its `stops` in turn, where its route first comes to it.
+    It serves its `stops` in order, each where its route first comes to it. `parking` is the point where it should end.
     """
 
     point: int
     parking: int
     hops: list[int] = field(default_factory=list)
     starts: list[float] = field(default_factory=list)
+    """By hop, when it starts."""
     granted: int = 0
     stops: Sequence[Stop] = ()
     free: float = 0
@@ -47,21 +52,25 @@ class Course:
 
     @property
     def halted(self) -> bool:
+        """Whether the robot stands still with no end in sight."""
         return self.free >= HALTED
 
     @property
     def held(self) -> list[int]:
+        """The hops that are the robot's alone: standing at its point, and those granted."""
         return [self.point, *self.hops[: self.granted]]
 
 
 class Route(NamedTuple):
-    """What follows a robot's grant."""
+    """What follows a robot's grant: its `hops`, and when each `starts`."""
 
     hops: list[int]
     starts: list[float]
 
 
 class _Timing(NamedTuple):
+    """The result of a retiming. The arrays have a row for each move."""
+
     moves: Moves
     arrival: Times
     start: Times
@@ -69,11 +78,21 @@ class _Timing(NamedTuple):
     first_row: dict[str, int]
 
 
+class _Uses(NamedTuple):
+    """By move: its robot stands at the source of `hop` from `since` to `start`, and needs the hop from `begin`."""
+
+    hop: Numbers
+    since: Times
+    start: Times
+    begin: Times
+
+
 Snapshot = dict[str, tuple[list[int], list[float]]]
+"""By robot, its hops and their starts."""
 
 
 class Timetable:
-    """Call `touch` after changing a course by hand."""
+    """The `courses` of all robots on a `roadmap`, by name. Call `touch` after changing a course by hand."""
 
     def __init__(self, roadmap: Roadmap) -> None:
         self.roadmap = roadmap
@@ -86,17 +105,20 @@ class Timetable:
         self._is_stale = True
 
     def touch(self) -> None:
+        """Have the times worked out again when they are next needed."""
         self._timing = None
         self._is_stale = True
 
     def point_after(self, course: Course, hops: int) -> int:
+        """The point that a `course` has reached after so many `hops`."""
         return self.roadmap.targets[course.hops[hops - 1]] if hops else course.point
 
     def end(self, course: Course) -> int:
+        """The point at which a `course` ends."""
         return self.point_after(course, len(course.hops))
 
     def holders(self, hops: Collection[int], but: str) -> list[str]:
-        """The robots that hold something which conflicts with these hops."""
+        """The robots, except the one named `but`, that hold something which conflicts with these `hops`."""
         conflicts = frozenset().union(*map(self.roadmap.conflicts, hops))
         return [name for name, other in self.courses.items() if name != but and not conflicts.isdisjoint(other.held)]
 
@@ -124,14 +146,14 @@ class Timetable:
             since = course.starts[-1] if course.hops else -math.inf
             for hop in self.roadmap.conflicts(self.end(course)):
                 at_rest.setdefault(hop, []).append((since, name))
-        return [
-            name
-            for name, course in self.courses.items()
-            if any(
-                not usable[hop] or any(other != name and since < start for since, other in at_rest.get(hop, ()))
-                for hop, start in zip(course.hops[course.granted :], course.starts[course.granted :], strict=True)
-            )
-        ]
+
+        def is_spoilt(name: str, course: Course) -> bool:
+            for hop, start in zip(course.hops[course.granted :], course.starts[course.granted :], strict=True):
+                if not usable[hop] or any(other != name and since < start for since, other in at_rest.get(hop, ())):
+                    return True
+            return False
+
+        return [name for name, course in self.courses.items() if is_spoilt(name, course)]
 
     def arrivals(self, name: str) -> list[float]:
         """When a robot gets to those of its stops that its route serves, and last to the end of that."""
@@ -142,6 +164,7 @@ class Timetable:
         return self.arrivals_on(course)
 
     def arrivals_on(self, course: Course) -> list[float]:
+        """As `arrivals`, by the times that a `course` has now. It need not be in the timetable."""
         visits = [*(hops for hops, _ in self._visits(course)), len(course.hops)]
         return [self._arrival(course, hops) for hops in visits]
 
@@ -160,7 +183,10 @@ class Timetable:
         return delay
 
     def crossing(self, name: str, route: Route) -> list[str]:
-        """The robots that this route would meet, the first first. It starts from 0, as `search_alone` gives it."""
+        """The robots that the robot `name` would meet on a `route`, in order of time.
+
+        The route's times count from the end of the grant, as `search_alone` gives them.
+        """
         timing = self._timed()
         graph = self.roadmap.graph
         course = self.courses[name]
@@ -172,10 +198,11 @@ class Timetable:
             begin[near] = np.minimum(begin[near], offset + start)
             end[near] = offset + start + self.roadmap.durations[hop]
         hops = timing.moves.hop
-        meets = ~timing.granted & (timing.arrival < end[hops]) & (timing.start + graph.duration[hops] > begin[hops])
-        rows = meets.nonzero()[0]
+        overlaps = (timing.arrival < end[hops]) & (timing.start + graph.duration[hops] > begin[hops])
+        rows = np.flatnonzero(overlaps & ~timing.granted)
+        rows = rows[timing.start[rows].argsort()]
         names = list(self.courses)
-        met = dict.fromkeys(names[robot] for robot in timing.moves.robot[rows[timing.start[rows].argsort()]])
+        met = dict.fromkeys(names[robot] for robot in timing.moves.robot[rows])
         return [other for other in met if other != name]
 
     def search(
@@ -187,9 +214,18 @@ class Timetable:
         horizon: float,
         instead: Mapping[str, Route | None] | None = None,
     ) -> Route | None:
-        """The quickest route from the end of a robot's grant that delays nobody else.
+        """Search a route from the end of a robot's grant that delays nobody else. None if there is none.
 
-        The robots in `instead` are taken to follow those routes after their grants or, with None, to vanish.
+        Of all such routes, it reaches the first stop soonest, then the second, and so on, and last a goal.
+
+        Args:
+            name: The robot.
+            stops: Where it must stop, in order.
+            goals: By point, whether the route may end there. It ends only where the robot can stay for ever.
+            usable: By hop, whether the route may take it.
+            horizon: The latest time at which the route may end.
+            instead: Other robots that are taken to follow these routes after their grants or, with None, to vanish
+                there.
         """
         timing = self._timed()
         course = self.courses[name]
@@ -199,7 +235,7 @@ class Timetable:
         return self._run(self._taken(timing, name, instead or {}), query)
 
     def search_alone(self, name: str, stops: Sequence[Stop], goals: Mask, usable: Mask) -> Route | None:
-        """The same, as if there were no other robot."""
+        """As `search`, but as if there were no other robot, and with times that count from the end of the grant."""
         nothing = Taken(np.empty(0, np.int32), np.empty(0), np.empty(0))
         return self._run(nothing, self._query(self.courses[name], 0, stops, goals, self._usable_by(name, usable)))
 
@@ -209,9 +245,8 @@ class Timetable:
     def adopt(self, name: str, route: Route) -> None:
         """Replace what follows a robot's grant. A route that was searched must be adopted before any other change."""
         course = self.courses[name]
-        if route.hops == course.hops[course.granted :] and np.allclose(
-            route.starts, course.starts[course.granted :], 0
-        ):
+        has_same_hops = route.hops == course.hops[course.granted :]
+        if has_same_hops and np.allclose(route.starts, course.starts[course.granted :], rtol=0):
             return
         course.hops = course.hops[: course.granted] + route.hops
         course.starts = course.starts[: course.granted] + route.starts
@@ -219,9 +254,11 @@ class Timetable:
         self._timing = None
 
     def snapshot(self) -> Snapshot:
+        """Note every route, so that `restore` can undo an attempt."""
         return {name: (course.hops, course.starts) for name, course in self.courses.items()}
 
     def restore(self, snapshot: Snapshot) -> None:
+        """Put back the routes of a `snapshot`. No grant may have changed since, and no robot come or gone."""
         for name, course in self.courses.items():
             course.hops, course.starts = snapshot[name]
         self.touch()
@@ -252,7 +289,7 @@ class Timetable:
         sizes = [len(course.hops) + 1 for course in courses]
         first_row = dict(zip(self.courses, itertools.accumulate([0, *sizes]), strict=False))
         hops: list[int] = []
-        keys: list[float] = []
+        old_starts: list[float] = []
         ready = np.full(sum(sizes), -np.inf)
         dwell = np.zeros(sum(sizes))
         granted = np.zeros(sum(sizes), np.bool_)
@@ -262,10 +299,12 @@ class Timetable:
                 ready[len(hops) + before] = max(ready[len(hops) + before], stop.ready)
                 dwell[len(hops) + before] += stop.dwell
             hops += [*course.hops, self.end(course)]
-            keys += [*course.starts, math.inf]
-        moves = Moves(np.arange(len(sizes), dtype=np.int32).repeat(sizes), np.array(hops, np.int32), ready, dwell)
+            old_starts += [*course.starts, math.inf]
+        robots = np.arange(len(sizes), dtype=np.int32).repeat(sizes)
+        moves = Moves(robots, np.array(hops, np.int32), ready, dwell)
+        order = np.array(old_starts).argsort(kind="stable")
         free = np.array([course.free for course in courses], np.float64)
-        arrival, start = kernels.retime(self.roadmap.graph, moves, np.array(keys).argsort(kind="stable"), free)
+        arrival, start = kernels.retime(self.roadmap.graph, moves, order, free)
         starts = start.tolist()
         for name, course in self.courses.items():
             course.starts = starts[first_row[name] : first_row[name] + len(course.hops)]
@@ -277,26 +316,37 @@ class Timetable:
         kept = np.ones(len(timing.start), np.bool_)
         since = timing.arrival.copy()
         since[list(timing.first_row.values())] = -np.inf
-        kept[timing.first_row[name] :][: len(self.courses[name].hops) + 1] = False
+        kept[self._rows(timing, name, 0)] = False
         parts = []
         for other, route in instead.items():
             course = self.courses[other]
-            row = timing.first_row[other] + course.granted
-            kept[row:][: len(course.hops) - course.granted + 1] = False
+            rows = self._rows(timing, other, course.granted)
+            kept[rows] = False
             if route is not None:
-                last = self.roadmap.targets[route.hops[-1]] if route.hops else self.point_after(course, course.granted)
-                hops = np.array([*route.hops, last], np.int32)
-                starts = np.array([*route.starts, np.inf])
-                parts.append((hops, np.append(since[row], (starts + graph.duration[hops])[:-1]), starts, starts))
+                parts.append(self._uses_of(course, route, since[rows.start]))
         begins = np.where(timing.granted, -np.inf, timing.start)
-        parts.append((timing.moves.hop[kept], since[kept], timing.start[kept], begins[kept]))
-        hop, since, start, begins = map(np.concatenate, zip(*parts, strict=True))
-        stays = start > since
-        drives = start < np.inf
-        begin = np.concatenate([since[stays], begins[drives]])
-        end = np.concatenate([start[stays], (start + graph.duration[hop])[drives]])
+        parts.append(_Uses(timing.moves.hop[kept], since[kept], timing.start[kept], begins[kept]))
+        uses = _Uses(*map(np.concatenate, zip(*parts, strict=True)))
+        stays = uses.start > uses.since
+        drives = uses.start < np.inf
+        hop = np.concatenate([graph.source[uses.hop[stays]], uses.hop[drives]])
+        begin = np.concatenate([uses.since[stays], uses.begin[drives]])
+        end = np.concatenate([uses.start[stays], (uses.start + graph.duration[uses.hop])[drives]])
         order = begin.argsort()
-        return Taken(np.concatenate([graph.source[hop[stays]], hop[drives]])[order], begin[order], end[order])
+        return Taken(hop[order], begin[order], end[order])
+
+    def _rows(self, timing: _Timing, name: str, skipped: int) -> slice:
+        """The rows of a robot's moves and its final stay, without its first `skipped` hops."""
+        first = timing.first_row[name]
+        return slice(first + skipped, first + len(self.courses[name].hops) + 1)
+
+    def _uses_of(self, course: Course, route: Route, since: float) -> _Uses:
+        """What a robot would use on a `route`, having been at the end of its grant `since` that time."""
+        last = self.roadmap.targets[route.hops[-1]] if route.hops else self.point_after(course, course.granted)
+        hops = np.array([*route.hops, last], np.int32)
+        starts = np.array([*route.starts, np.inf])
+        ends = starts + self.roadmap.graph.duration[hops]
+        return _Uses(hops, since=np.append(since, ends[:-1]), start=starts, begin=starts)
 
     def _query(self, course: Course, time: float, stops: Sequence[Stop], goals: Mask, usable: Mask) -> Query:
         points: Numbers = np.array([stop.point for stop in stops], np.int32)
