@@ -260,7 +260,7 @@ def test_a_robot_whose_oven_runs_long_does_not_wait_in_the_corridor(fetch):
     assert starts["deliver"] == pytest.approx(starts["process"] + 250, abs=1)
 
 
-def test_two_robots_that_park_in_each_others_way_do_not_take_turns_to_turn_each_other_back():
+def test_two_robots_that_park_in_each_others_way_do_not_send_each_other_back_for_ever():
     fleet = Bench(HORSESHOE, a="sw", b="se")
     fleet.order("a", "ward")
     fleet.order("b", "dock_c")
