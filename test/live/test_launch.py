@@ -7,6 +7,7 @@ import signal
 import subprocess
 import time
 
+import httpx
 import pytest
 
 from mws_cli.up.supervisor import has_launch
@@ -61,10 +62,16 @@ def test_a_server_and_a_robot_launched_apart_deliver_and_a_killed_node_comes_bac
         server(re.search(r"job_id='(.*?)'", answer)[1] + " is delivered")
 
 
-def test_a_doubtful_site_is_named_at_the_start(ros_env, tmp_path):
+def test_a_warning_about_the_site_is_shown_at_the_start(ros_env, tmp_path):
     (path := tmp_path / "turned.yaml").write_text(
         "site: {locations: {dock: {x: 0, y: 0}}, transform: {yaw: 90}}\nrobots: [{name: porter, start: dock}]\n"
     )
     arguments = f"scenario:={path}", f"state_dir:={tmp_path}", "robot:=porter"
     with launch(tmp_path / "robot.log", "robot.launch.py", *arguments) as robot:
         robot("yaw is in radians")
+
+
+def test_a_launch_argument_reaches_its_node(ros_env, tmp_path):
+    with launch(tmp_path / "server.log", "fleet.launch.py", "robots:=none", "port:=0", "rate_limit:=0.01") as server:
+        url = server(r"is at (http://\S+)")[1]
+        assert [httpx.get(f"{url}/api/me", timeout=60).status_code for _ in range(2)] == [200, 429]

@@ -10,10 +10,12 @@ from launch_ros.actions import Node
 from launch import LaunchContext, LaunchDescription
 from mws_bringup import launching
 from mws_bringup.markers.view import fitted_config
-from mws_bringup.nodes import describe, flag
+from mws_bringup.nodes import describe
+from mws_core.settings.fields import flag
 
 
 def generate_launch_description() -> LaunchDescription:
+    """The fleet's arguments and those for RViz and simulation, and then the nodes that they ask for."""
     return LaunchDescription(
         [
             *launching.declare(),
@@ -36,7 +38,8 @@ def generate_launch_description() -> LaunchDescription:
 def _fleet(context: LaunchContext) -> list[object]:
     given = context.launch_configurations
     simulated = given["sim"] != "none"
-    fleet = describe(launching.read(context, **({"base": "nav2"} if simulated else {})))
+    fixed = {"base": "nav2"} if simulated else {}
+    fleet = describe(launching.read(context, **fixed))
     # An exception ends launch without stopping what it has started, so whatever may be missing comes first.
     actions: list[object] = []
     if simulated:

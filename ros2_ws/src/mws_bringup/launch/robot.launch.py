@@ -5,13 +5,15 @@ from launch.actions import DeclareLaunchArgument, OpaqueFunction
 from launch import LaunchContext, LaunchDescription
 from mws_bringup import launching
 from mws_bringup.nodes import describe
+from mws_core.settings.nodes import ExecutorSettings
 
 
 def generate_launch_description() -> LaunchDescription:
+    """The robot's name and the executor's settings as arguments, and then the executor."""
     return LaunchDescription(
         [
             DeclareLaunchArgument("robot", description="The robot's name in the scenario, and its namespace."),
-            *launching.declare(["scenario", "state_dir", "time_scale", "base"]),
+            *launching.declare(ExecutorSettings.declared()),
             OpaqueFunction(function=_robot),
         ]
     )

@@ -9,11 +9,12 @@ from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
 from launch import LaunchContext
-from mws_bringup.nodes import REFUSED, RESTART_DELAY, Arguments, Fleet, NodeSpec
+from mws_bringup.arguments import ARGUMENTS, Arguments
+from mws_bringup.nodes import REFUSED, RESTART_DELAY, Fleet, NodeSpec
 
 
 def declare(names: Collection[str] | None = None) -> list[DeclareLaunchArgument]:
-    """Declare these fields of `Arguments`, or all of them."""
+    """Declare the launch arguments with these `names`, or all of them."""
     return [
         DeclareLaunchArgument(field.name, default_value=field.default, description=field.metadata["description"])
         for field in dataclasses.fields(Arguments)
@@ -22,12 +23,16 @@ def declare(names: Collection[str] | None = None) -> list[DeclareLaunchArgument]
 
 
 def read(context: LaunchContext, **fixed: str) -> Arguments:
-    names = {field.name for field in dataclasses.fields(Arguments)}
-    return Arguments(**{name: value for name, value in context.launch_configurations.items() if name in names} | fixed)
+    """The arguments that this launch was given, with the `fixed` ones in place of any of the same name."""
+    given = {name: value for name, value in context.launch_configurations.items() if name in ARGUMENTS}
+    return Arguments(**given | fixed)
 
 
 def start(fleet: Fleet) -> list[Any]:
-    where = f"state is in {fleet.arguments.state_dir}" + " until this launch ends" * fleet.temporary
+    """The actions that start the nodes of `fleet`. A node that dies starts again, unless it has refused its input."""
+    where = f"state is in {fleet.arguments.state_dir}"
+    if fleet.temporary:
+        where += " until this launch ends"
     # Not logged as warnings: `mws up`, which has shown them already, would pass those on.
     return [*(LogInfo(msg=line) for line in (*fleet.warnings, where)), *map(_node, fleet.nodes)]
 
@@ -36,11 +41,15 @@ def _node(spec: NodeSpec) -> Node:
     def on_exit(event: Any, _: LaunchContext) -> list[Shutdown]:
         return [Shutdown(reason=f"{spec.label} refused its input")] if event.returncode == REFUSED else []
 
+    # With its type stated, a text such as "123" is not read as a number.
+    parameters = {
+        name: ParameterValue(value, value_type=type(value)) for name, value in spec.parameters.items() if value != ""
+    }
     return Node(
         package=spec.package,
         executable=spec.executable,
         namespace=spec.namespace,
-        parameters=[{name: ParameterValue(v, value_type=type(v)) for name, v in spec.parameters.items() if v != ""}],
+        parameters=[parameters],
         output="screen",
         respawn=True,
         respawn_delay=RESTART_DELAY,

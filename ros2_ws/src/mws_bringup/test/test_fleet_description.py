@@ -36,6 +36,13 @@ def test_a_users_scenario_keeps_its_state_in_a_folder_of_its_own(tmp_path, monke
         ({"robots": "waitr"}, 'did you mean "waiter"'),
         ({"robots": "none", "server": "false"}, "nothing to start"),
         ({"port": "99999"}, "port must be"),
+        ({"port": "eighty"}, 'port must be a whole number, not "eighty"'),
+        ({"rate_limit": "0"}, "rate_limit must be a positive number, not 0"),
+        ({"search_time": "-1"}, "search_time must be from 0 to"),
+        ({"lost_after": "1"}, "lost_after must be from 2 to 86400 seconds, not 1"),
+        ({"keep_finished": "90"}, "with its unit"),
+        ({"base": "legs"}, 'the base must be simulated or nav2, not "legs"'),
+        ({"robots": ""}, 'no robot ""'),
         ({"web": "perhaps"}, "true or false"),
     ],
 )

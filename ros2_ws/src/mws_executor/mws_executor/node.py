@@ -7,7 +7,7 @@ from typing import Any
 
 from rclpy.node import Node
 
-from mws_core import InputError, Robot, Scenario
+from mws_core import InputError, Robot, Scenario, load_scenario
 from mws_core.errors import suggestion
 from mws_core.model.cells import Cells
 from mws_core.protocol import ConflictError, FleetControls
@@ -16,6 +16,7 @@ from mws_core.rules.passage_checks import passage_warnings
 from mws_core.rules.reachability import homes_of
 from mws_core.runtime.clock import StillClock, scaled_clock
 from mws_core.runtime.storage import Database
+from mws_core.settings.nodes import ExecutorSettings
 from mws_executor.bases.factory import make_base
 from mws_executor.bases.simulated import SimulatedBase
 from mws_executor.journal import JOURNAL, Journal
@@ -28,14 +29,8 @@ from mws_executor.traffic.granted_driver import TrafficLink
 from mws_msgs import srv
 from mws_ros import topics
 from mws_ros.answers import serve
-from mws_ros.running import (
-    lower_priority,
-    pace_parameters,
-    parameter,
-    run_node,
-    scenario_parameter,
-    state_dir_parameter,
-)
+from mws_ros.parameters import declare_settings
+from mws_ros.running import lower_priority, run_node
 from mws_ros.timers import steady_timer
 
 _SIMULATED_NICENESS = 8
@@ -46,14 +41,16 @@ class ExecutorNode(Node):
     def __init__(self) -> None:
         # The parameters are read-only, and their six services would add to every wait of the node.
         super().__init__("executor", start_parameter_services=False)
-        scenario, self._pace = scenario_parameter(self), pace_parameters(self)
-        robot = self._robot(scenario)
+        settings = declare_settings(self, ExecutorSettings)
+        scenario = load_scenario(settings.scenario)
+        self._pace = settings.pace
+        robot = _robot(scenario, settings.robot or self.get_namespace().strip("/"), settings.base)
         if self._pace.time_scale != 1 and not robot.simulated:
             raise InputError(f"{robot.name} has hardware, so time_scale must be 1")
         for warning in passage_warnings(scenario.site, [robot], scenario.traffic):
             self.get_logger().warning(warning)
         self._clock_of_work = clock = StillClock(scaled_clock(self._pace.time_scale))
-        path = state_dir_parameter(self) / f"{robot.name}.journal.sqlite"
+        path = settings.state_folder / f"{robot.name}.journal.sqlite"
         with contextlib.ExitStack() as opened:
             database = opened.enter_context(contextlib.closing(Database(path, JOURNAL)))
             journal = Journal(database, robot.name, robot.start)
@@ -93,17 +90,6 @@ class ExecutorNode(Node):
             self._runner.leave()
         super().destroy_node()
 
-    def _robot(self, scenario: Scenario) -> Robot:
-        name = parameter(self, "robot", self.get_namespace().strip("/"), "The robot's name; by default the namespace.")
-        base = parameter(self, "base", "", "A base type that overrides the scenario's.")
-        robots = {robot.name: robot for robot in scenario.robots}
-        if name not in robots:
-            raise InputError(f'the scenario has no robot "{name}"{suggestion(name, robots)}')
-        if base not in ("", "simulated", "nav2"):
-            raise InputError(f'the base must be simulated or nav2, not "{base}"')
-        robot = robots[name]
-        return robot.model_copy(update={"base": robot.base.model_copy(update={"type": base})}) if base else robot
-
     def _traffic_link(self, scenario: Scenario) -> TrafficLink | None:
         if scenario.traffic is None:
             return None
@@ -139,6 +125,18 @@ class ExecutorNode(Node):
         self._timer.timer_period_ns = max(1_000_000, int((due - self._clock_of_work()) / self._pace.time_scale * 1e9))
         self._timer.reset()
         self._plans.update()
+
+
+def _robot(scenario: Scenario, name: str, base_type: str) -> Robot:
+    """The scenario's robot `name`, with a base of `base_type` unless that is empty. Raises InputError."""
+    robots = {robot.name: robot for robot in scenario.robots}
+    if name not in robots:
+        raise InputError(f'the scenario has no robot "{name}"{suggestion(name, robots)}')
+    robot = robots[name]
+    if not base_type:
+        return robot
+    base = robot.base.model_copy(update={"type": base_type})
+    return robot.model_copy(update={"base": base})
 
 
 def main() -> None:

@@ -15,8 +15,10 @@ from mws_gazebo.simulation import Options, simulate
 
 
 def start(context):
+    """The actions that start the simulator and a Nav2 for each robot, once the arguments are known."""
     arguments = context.launch_configurations
-    if not (folder := arguments["work_dir"]):
+    folder = arguments["work_dir"]
+    if not folder:
         folder = tempfile.mkdtemp(prefix="mws-simulation-")
         atexit.register(shutil.rmtree, folder, ignore_errors=True)
     headless = evaluate_condition_expression(context, [LaunchConfiguration("headless")])
@@ -25,6 +27,7 @@ def start(context):
 
 
 def generate_launch_description():
+    """The simulation's arguments, and then the simulation."""
     return LaunchDescription(
         [
             DeclareLaunchArgument("scenario", description="The scenario file."),

@@ -4,16 +4,16 @@ import time
 import uuid
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
-from pathlib import Path
 from typing import Any, TypeVar
 
 from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.node import Node
 
-from mws_core import Deliver, Job, Problem, Scenario
+from mws_core import Deliver, Job, Problem, Scenario, load_scenario
 from mws_core.protocol import RobotPlan, RobotStatus
 from mws_core.runtime.clock import scaled_clock
 from mws_core.runtime.storage import Database
+from mws_core.settings.nodes import PlannerSettings
 from mws_msgs import srv
 from mws_msgs.action import ExecutePlan
 from mws_planner.diagnostics import diagnose
@@ -24,7 +24,8 @@ from mws_ros import topics
 from mws_ros.answers import serve
 from mws_ros.convert import to_msg
 from mws_ros.middleware import foreign_rmw, mismatch
-from mws_ros.running import event_publisher, lower_priority, pace_parameters, parameter, run_node, scenario_parameter
+from mws_ros.parameters import declare_settings
+from mws_ros.running import event_publisher, lower_priority, run_node
 from mws_ros.timers import steady_timer
 
 T = TypeVar("T")
@@ -56,16 +57,15 @@ class _PlanSender:
 class PlannerNode(Node):
     def __init__(self) -> None:
         super().__init__("planner")
-        scenario, pace = scenario_parameter(self), pace_parameters(self)
-        policy = Policy(
-            search_time=parameter(self, "search_time", Policy.search_time, "Real seconds for one search."),
-            batch_window=parameter(self, "batch_window", Policy.batch_window, "Orders this close in time are a batch."),
-        )
+        settings = declare_settings(self, PlannerSettings)
+        scenario = load_scenario(settings.scenario)
+        pace = settings.pace
+        policy = Policy(search_time=settings.search_time, batch_window=settings.batch_window)
         _warm_up(policy, scenario)
         lower_priority(5)
         clock = scaled_clock(pace.time_scale)
-        folder = parameter(self, "state_dir", "", "The folder of the learnt times. Empty: they last until it stops.")
-        self._database = Database(Path(folder).expanduser() / "learnt.sqlite" if folder else None, LEARNT_TIMES)
+        learnt_file = settings.state_folder / "learnt.sqlite" if settings.state_dir else None
+        self._database = Database(learnt_file, LEARNT_TIMES)
         self._learning = Learning(self._database, scenario.site, clock)
         self._replanner = replanner = Replanner(
             scenario.site,

@@ -7,7 +7,7 @@ from typing import Any
 
 from rclpy.node import Node
 
-from mws_core import InputError
+from mws_core import InputError, load_scenario
 from mws_core.protocol import (
     Claim,
     Event,
@@ -21,6 +21,7 @@ from mws_core.protocol import (
 )
 from mws_core.runtime.clock import scaled_clock
 from mws_core.runtime.storage import Database
+from mws_core.settings.nodes import QueueSettings
 from mws_msgs import msg, srv
 from mws_queue.service import QueueService
 from mws_queue.storage.store import JOB_DATABASE
@@ -29,15 +30,8 @@ from mws_ros import topics
 from mws_ros.answers import serve
 from mws_ros.convert import fill, from_msg, to_msg
 from mws_ros.job_messages import submission_from_msg
-from mws_ros.running import (
-    RefusalError,
-    event_publisher,
-    pace_parameters,
-    parameter,
-    run_node,
-    scenario_parameter,
-    state_dir_parameter,
-)
+from mws_ros.parameters import declare_settings
+from mws_ros.running import RefusalError, event_publisher, run_node
 from mws_ros.timers import steady_timer
 
 DATABASE_FILE = "jobs.sqlite"
@@ -50,9 +44,11 @@ _Handler = Callable[[Any, Any], str | None]
 class JobQueueNode(Node):
     def __init__(self) -> None:
         super().__init__("job_queue")
-        scenario, pace = scenario_parameter(self), pace_parameters(self)
-        keep = read_keep_finished(parameter(self, "keep_finished", "", "How long finished jobs are kept, as 30d."))
-        self._database = Database(state_dir_parameter(self) / DATABASE_FILE, JOB_DATABASE)
+        settings = declare_settings(self, QueueSettings)
+        scenario = load_scenario(settings.scenario)
+        pace = settings.pace
+        keep = read_keep_finished(settings.keep_finished)
+        self._database = Database(settings.state_folder / DATABASE_FILE, JOB_DATABASE)
         self._service = service = QueueService(
             self._database, scenario, scaled_clock(pace.time_scale), pace, event_publisher(self)
         )

@@ -1,4 +1,4 @@
-"""What every node of the fleet does alike: parameters, events, and a clean start and end."""
+"""What every node of the fleet does alike: events, its priority, and a clean start and end."""
 
 import contextlib
 import gc
@@ -10,17 +10,17 @@ from pathlib import Path
 from typing import Any, NoReturn, TypeVar
 
 import rclpy
-from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
-from mws_core import InputError, Scenario, load_scenario
+from mws_core import InputError
 from mws_core.protocol import REFUSED, Event, UnavailableError
-from mws_core.runtime.clock import Pace
+from mws_core.settings.fields import Setting
 from mws_core.text.control_characters import escape_controls
 from mws_ros.clock_steps import StepWatch
 from mws_ros.middleware import avoid_shared_memory
+from mws_ros.parameters import declare
 from mws_ros.topics import EVENTS
 
 T = TypeVar("T", str, float, int, bool)
@@ -31,32 +31,9 @@ class RefusalError(Exception):
 
 
 def parameter(node: Node, name: str, default: T, description: str) -> T:
-    """Declare a read-only parameter and return it as the type of its default, so that 25 serves for 25.0."""
-    descriptor = ParameterDescriptor(description=description, read_only=True, dynamic_typing=True)
-    value = node.declare_parameter(name, default, descriptor).value
-    try:
-        return type(default)(value)
-    except (TypeError, ValueError):
-        raise InputError(f'the parameter {name} must be a {type(default).__name__}, not "{value}"') from None
-
-
-def scenario_parameter(node: Node) -> Scenario:
-    if not (path := parameter(node, "scenario", "", "The scenario file.")):
-        raise InputError("the parameter `scenario` must name a scenario file")
-    return load_scenario(path)
-
-
-def state_dir_parameter(node: Node) -> Path:
-    if not (path := parameter(node, "state_dir", "", "The folder of the job database and the robot journals.")):
-        raise InputError("the parameter `state_dir` must name a folder")
-    return Path(path).expanduser()
-
-
-def pace_parameters(node: Node) -> Pace:
-    return Pace(
-        parameter(node, "time_scale", 1.0, "Simulated seconds in a real second."),
-        parameter(node, "lost_after", Pace.lost_after, "Real seconds of silence after which a robot is lost."),
-    )
+    """Declare a parameter that is in no model of settings, and return it as the type of `default`."""
+    value: T = declare(node, Setting(name, type(default), default, description))
+    return value
 
 
 def event_publisher(node: Node) -> Callable[[Event], None]:

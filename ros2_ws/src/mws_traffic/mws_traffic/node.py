@@ -7,16 +7,18 @@ from typing import Any, TypeVar
 
 from rclpy.node import Node
 
-from mws_core import InputError
+from mws_core import InputError, load_scenario
 from mws_core.drivers.passage_drivers import DriverSettings
 from mws_core.protocol import Event
 from mws_core.protocol.ways import TrafficStatus, WayGrant
 from mws_core.runtime.clock import StillClock, scaled_clock
 from mws_core.runtime.storage import Database
+from mws_core.settings.nodes import TrafficNodeSettings
 from mws_msgs import srv
 from mws_ros import topics
 from mws_ros.answers import serve
-from mws_ros.running import event_publisher, pace_parameters, run_node, scenario_parameter, state_dir_parameter
+from mws_ros.parameters import declare_settings
+from mws_ros.running import event_publisher, run_node
 from mws_ros.timers import steady_timer
 from mws_traffic.conditions import traffic_warnings
 from mws_traffic.controller import Controller, roadmap_of
@@ -38,12 +40,13 @@ _HEARTBEAT = 1.0
 class TrafficNode(Node):
     def __init__(self) -> None:
         super().__init__("traffic", start_parameter_services=False)
-        scenario = scenario_parameter(self)
-        self._pace = pace_parameters(self)
+        settings = declare_settings(self, TrafficNodeSettings)
+        scenario = load_scenario(settings.scenario)
+        self._pace = settings.pace
         roadmap = roadmap_of(scenario)
         warm_up()
         self._clock_of_work = clock = StillClock(scaled_clock(self._pace.time_scale))
-        state_dir = state_dir_parameter(self)
+        state_dir = settings.state_folder
         self._database = Database(state_dir / FILE_NAME, TRAFFIC_DATABASE)
         self._outlets = {robot.name: topics.way_of(robot.name).publisher(self) for robot in scenario.robots}
         emit = event_publisher(self)

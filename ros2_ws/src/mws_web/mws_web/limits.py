@@ -25,7 +25,6 @@ PATIENCE = 20.0
 SLOWEST_TRANSFER = 5000
 """Bytes a second."""
 
-DEFAULT_RATE = 100.0
 BURST_SECONDS = 5
 CUSTOMER_COST = 10
 """A customer's request counts as so many of an operator's."""

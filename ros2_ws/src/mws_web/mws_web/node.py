@@ -1,20 +1,18 @@
 """The web node: feeds the mirror from the fleet's topics while the server answers browsers."""
 
-import dataclasses
-import math
 import sys
-from pathlib import Path
 
 from rclpy.node import Node
 
-from mws_core import InputError
+from mws_core import load_scenario
 from mws_core.protocol import Event
 from mws_ros import topics
 from mws_ros.client import FleetClient
-from mws_ros.running import event_publisher, parameter, run_node, scenario_parameter
+from mws_ros.parameters import declare_settings
+from mws_ros.running import event_publisher, run_node
 from mws_ros.timers import steady_timer
 from mws_web.app import make_app
-from mws_web.limits import DEFAULT_RATE, RateLimit
+from mws_web.limits import RateLimit
 from mws_web.mirror import SILENT_AFTER
 from mws_web.services import Services
 from mws_web.serving.addresses import announcement
@@ -26,24 +24,17 @@ from mws_web.settings import WebSettings
 class WebNode(Node):
     def __init__(self) -> None:
         super().__init__("web")
-        scenario = scenario_parameter(self)
-        fields = dataclasses.fields(WebSettings)
-        texts = {f.name: parameter(self, f.name, str(f.default), f.metadata["description"]) for f in fields}
-        settings = WebSettings(**texts)
-        port = parameter(self, "port", 8080, "The port to listen on; 0 picks a free one.")
-        rate = parameter(self, "rate_limit", DEFAULT_RATE, "Requests a second from one caller.")
-        if not 0 < rate < math.inf:
-            raise InputError(f"the parameter rate_limit must be a positive number, not {rate:g}")
-        state_dir = parameter(self, "state_dir", "", "The folder for the webhook's unsent posts. Empty: in memory.")
+        settings = declare_settings(self, WebSettings)
+        scenario = load_scenario(settings.scenario)
         access = settings.access()
         self._emit = event_publisher(self)
-        self._webhook = settings.webhook(self._warn, Path(state_dir).expanduser() if state_dir else None)
-        listener = listen(settings.host, port)
+        self._webhook = settings.webhook(self._warn, settings.state_folder if settings.state_dir else None)
+        listener = listen(settings.host, settings.port)
 
         self._fleet = FleetClient("web_client", timeout=SILENT_AFTER)
         self._web_services = services = Services(scenario, access, self._fleet, self._webhook)
         connections = Connections(connection_limit(), self._warn)
-        self._server = Server(make_app(services, RateLimit(rate)), listener, connections)
+        self._server = Server(make_app(services, RateLimit(settings.rate_limit)), listener, connections)
         topics.CONTROLS.subscribe(self, services.hear_controls)
         topics.FLEET.subscribe(self, services.hear_fleet)
         topics.JOBS.subscribe(self, services.hear_queue, topics.JobQueueReader())

@@ -14,9 +14,12 @@ from mws_bringup.markers.messages import MarkerWriter
 from mws_bringup.markers.scene import Scene
 from mws_bringup.markers.shapes import Shape
 from mws_bringup.markers.sources import Latest, Robots
+from mws_core import load_scenario
 from mws_core.protocol import FleetControls, TemporalPlan
 from mws_core.protocol.ways import TrafficStatus
-from mws_ros.running import run_node, scenario_parameter
+from mws_core.settings.nodes import MarkersSettings
+from mws_ros.parameters import declare_settings
+from mws_ros.running import run_node
 from mws_ros.timers import steady_timer
 from mws_ros.topics import CONTROLS, PLAN, TRAFFIC
 
@@ -56,7 +59,8 @@ class _Outlet:
 class MarkersNode(Node):
     def __init__(self) -> None:
         super().__init__("markers")
-        self._scene = Scene(scenario_parameter(self))
+        settings = declare_settings(self, MarkersSettings)
+        self._scene = Scene(load_scenario(settings.scenario))
         self._robots = Robots(self)
         self._plan = Latest(self, PLAN, TemporalPlan())
         self._controls = Latest(self, CONTROLS, FleetControls())

@@ -1,52 +1,54 @@
-"""`mws up`."""
+"""`mws up`. Most of its flags are made from the nodes' settings, which mws_core/settings/nodes.py declares."""
 
+import inspect
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+
+from mws_bringup.arguments import ARGUMENTS, Arguments, explain
+from mws_core.settings.fields import Setting
 
 app = typer.Typer()
 
 
+def _flag(setting: Setting) -> inspect.Parameter:
+    """The parameter that Typer turns into the flag for `setting`."""
+    kind: Any = Path if setting.is_path else setting.type
+    default = None if setting.launch_default or setting.default == "" else setting.default
+    annotation = Annotated[kind | None, typer.Option(help=explain(setting))]
+    return inspect.Parameter(setting.name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
+
+
+def _with_a_flag_for_each_argument(command: Callable[..., None]) -> Callable[..., None]:
+    """Show Typer, in place of the `**settings` of `command`, each of the fleet's arguments that it does not name."""
+    signature = inspect.signature(command)
+    *own, _ = signature.parameters.values()
+    flags = [_flag(setting) for name, setting in ARGUMENTS.items() if name not in signature.parameters]
+    command.__signature__ = signature.replace(parameters=[*own, *flags])  # type: ignore[attr-defined]
+    command.__annotations__ |= {flag.name: flag.annotation for flag in flags}
+    return command
+
+
 @app.command()
+@_with_a_flag_for_each_argument
 def up(
-    scenario: Annotated[Path | None, typer.Argument(help="The scenario file; by default the bundled office.")] = None,
-    time_scale: Annotated[float | None, typer.Option(help="Simulated seconds in a real second.")] = None,
-    state_dir: Annotated[Path | None, typer.Option(help="The folder of the job database and journals.")] = None,
+    scenario: Annotated[Path | None, typer.Argument(help=explain(ARGUMENTS["scenario"]))] = None,
+    *,
     exit_when_done: Annotated[bool, typer.Option("--exit-when-done", help="End when no job is open.")] = False,
     report: Annotated[Path | None, typer.Option(help="Write what was really executed, as a plan file.")] = None,
-    robots: Annotated[str, typer.Option(help="Whose executors run here: all, none, or names with commas.")] = "all",
-    server: Annotated[bool, typer.Option(help="Run the queue, the planner and the web page here.")] = True,
-    lost_after: Annotated[float, typer.Option(help="Real seconds of silence after which a robot is lost.")] = 10,
-    search_time: Annotated[float | None, typer.Option(help="Real seconds for each search of the planner.")] = None,
-    batch_window: Annotated[
-        float | None, typer.Option(help="Orders within so many seconds are planned for makespan, others for waits.")
-    ] = None,
-    web: Annotated[bool, typer.Option(help="Serve the web page.")] = True,
-    port: Annotated[int | None, typer.Option(help="The web page's port; by default 8080 if that is free.")] = None,
-    host: Annotated[str, typer.Option(help="The web page's address. Any but loopback needs tokens.")] = "127.0.0.1",
-    tokens_file: Annotated[Path | None, typer.Option(help="Access tokens, from `mws token add`.")] = None,
-    allowed_hosts: Annotated[str, typer.Option(help="The names that the page is reached by, with commas.")] = "",
-    keep_finished: Annotated[
-        str | None, typer.Option(help="Delete finished jobs after this long, such as 30d. By default they are kept.")
-    ] = None,
-    public_url: Annotated[str, typer.Option(help="The page's address as people type it, behind a proxy.")] = "",
-    trusted_proxies: Annotated[str, typer.Option(help="Proxies whose headers are believed, with commas.")] = "",
-    user_header: Annotated[str, typer.Option(help="The header in which such a proxy names who is signed in.")] = "",
-    operators: Annotated[str, typer.Option(help="The names in that header that are operators, with commas.")] = "",
-    webhook_url: Annotated[str, typer.Option(help="Where arrivals and delays are posted.")] = "",
-    webhook_secret_file: Annotated[Path | None, typer.Option(help="The secret that signs those posts.")] = None,
+    **settings: object,
 ) -> None:
     """Run the fleet, printing a line for each event."""
-    given = dict(locals())
-    from mws_bringup.nodes import Arguments, describe
+    from mws_bringup.nodes import describe
     from mws_cli.files import check_writable
     from mws_cli.ros_environment import ensure_ros
     from mws_cli.terminal import warn
 
-    del given["exit_when_done"], given["report"]
     if report:
         check_writable(report, "the report")
+    given = {"scenario": scenario, **settings}
     arguments = Arguments(**{name: str(value) for name, value in given.items() if value is not None})
     fleet = describe(arguments, keep_state=not exit_when_done)
     ensure_ros()
@@ -54,5 +56,6 @@ def up(
 
     for warning in fleet.warnings:
         warn(warning)
-    if not run(fleet, exit_when_done, report) and exit_when_done:
+    no_job_failed = run(fleet, exit_when_done, report)
+    if exit_when_done and not no_job_failed:
         raise typer.Exit(1)

@@ -9,7 +9,8 @@ from pathlib import Path
 
 from rich.console import Console
 
-from mws_bringup.nodes import Fleet, flag
+from mws_bringup.arguments import NodeChoice
+from mws_bringup.nodes import Fleet
 from mws_cli.files import write_text
 from mws_cli.up.supervisor import Supervisor
 from mws_cli.up.watch import Watch
@@ -28,7 +29,7 @@ def run(fleet: Fleet, exit_when_done: bool, report: Path | None) -> bool:
     supervisor = Supervisor(fleet, lambda line: errors.print(line, style="yellow", soft_wrap=True))
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, lambda *_: setattr(supervisor, "quiet", True))
-    serves = flag(fleet.arguments.server, "server")
+    serves = fleet.arguments.read(NodeChoice).server
     with _sole_use(Path(fleet.arguments.state_dir), serves), FleetClient() as client:
         watch = Watch(client, out, float(fleet.arguments.time_scale), records=report is not None)
         if serves:
