@@ -16,7 +16,11 @@ def ros_python_folder(ros: Path) -> Path | None:
 
 
 def choose_python(sourced: Path | None) -> str:
-    """The Python that a sourced ROS was built for; else this one, unless only another has ROS wheels."""
+    """The Python to make the virtual environment from. Raises SetupError.
+
+    With the prefix of a `sourced` ROS, it is the one that ROS was built for. Otherwise it is this one, unless only
+    another has ROS wheels.
+    """
     if sourced and (folder := ros_python_folder(sourced)):
         name = folder.parent.name
         # The system's comes before the path's: only it sees the libraries that apt installed for ROS.

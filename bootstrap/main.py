@@ -21,7 +21,7 @@ SOURCES = ROOT / "ros2_ws/src"
 
 
 def set_up(arguments: list[str]) -> tuple[Path, dict[str, str]]:
-    """Returns the Python and the environment variables to run the command with."""
+    """Set up what `./mws ARGUMENTS` needs, and return the Python and the environment variables to run it with."""
     needs = needs_of(arguments)
     # Our own wheels are on the path when one ./mws runs inside another; they are not a sourced ROS.
     sourced = next((prefix for prefix in prefixes_with("rclpy") if not VirtualEnv(prefix).has_wheels()), None)
@@ -74,6 +74,7 @@ def _set_up_ros(venv: VirtualEnv, sourced: Path | None, environment: dict[str, s
 
 
 def command_line(arguments: list[str], python: Path) -> list[str]:
+    """What `./mws ARGUMENTS` runs: pytest, the command after `exec`, or else the command line, on `python`."""
     match arguments:
         case ["test", *options]:
             return [str(python), "-m", "pytest", *options]
@@ -84,6 +85,7 @@ def command_line(arguments: list[str], python: Path) -> list[str]:
 
 
 def main(arguments: list[str]) -> NoReturn:
+    """Set up, and replace this process with the command. The status is 2 if the set-up fails."""
     try:
         if arguments == ["exec"]:
             raise SetupError("exec needs a command, as in `./mws exec python`.")

@@ -4,7 +4,7 @@ from enum import Flag, auto
 
 
 class Needs(Flag):
-    """What a command needs beyond the Python libraries."""
+    """What a command needs beyond the Python libraries: the compiled searches, ROS, or the tools for tests."""
 
     NOTHING = 0
     KERNELS = auto()
@@ -13,6 +13,7 @@ class Needs(Flag):
 
 
 def needs_of(arguments: list[str]) -> Needs:
+    """What `./mws ARGUMENTS` needs. A command that is not listed here is taken to need ROS."""
     match arguments:
         case ["test", *_] | ["exec", "pytest", *_]:
             return Needs.ROS | Needs.KERNELS | Needs.TOOLS

@@ -17,24 +17,27 @@ compileall.compile_dir(sys.argv[1], rx=re.compile("site-packages/.*/tests/"), qu
 
 @dataclass(frozen=True)
 class VirtualEnv:
-    """Several checkouts may share one, so every change is made under its lock."""
+    """The virtual environment at `path`. Several checkouts may share one, so every change is made under its lock."""
 
     path: Path
 
     @property
     def python(self) -> Path:
+        """The environment's interpreter."""
         return self.path / "bin/python"
 
     @property
     def records(self) -> Path:
+        """The folder of mws's own notes: what is installed, the log, and the built interfaces."""
         return self.path / "mws"
 
     def exists(self) -> bool:
-        """False also for one that was left half made, or that was moved: its scripts hold absolute paths."""
+        """Whether it is fit to use. One that was left half made is not, nor one that was moved."""
         home = self.records / "made-at"
         return self.python.exists() and (not home.exists() or home.read_text("utf-8") == str(self.path))
 
     def create(self, python: str, system_packages: bool) -> None:
+        """Make it from the interpreter `python`. With `system_packages`, it sees that one's libraries too."""
         with locked(self.path):
             if self.exists():
                 return
@@ -48,7 +51,9 @@ class VirtualEnv:
                 record.unlink()
             for leftover in ("bin", "lib", "share"):
                 shutil.rmtree(self.path / leftover, ignore_errors=True)
-            command = [python, "-m", "venv", str(self.path), *["--system-site-packages"] * system_packages]
+            command = [python, "-m", "venv", str(self.path)]
+            if system_packages:
+                command.append("--system-site-packages")
             self._run("making a virtual environment", command)
             replace_text(self.records / "made-at", str(self.path))
 
@@ -59,13 +64,18 @@ class VirtualEnv:
             replace_text(link, f"{folder}\n")
 
     def has_wheels(self) -> bool:
+        """Whether this is an environment of `./mws` that holds ROS from wheels."""
         return self.records.is_dir() and (self.path / PACKAGE_INDEX / "rclpy").exists()
 
     def has(self, requirements: Path) -> bool:
+        """Whether every line of the file `requirements` is on record as installed."""
         return set(_lines(requirements)) <= set(_lines(self._record(requirements)))
 
     def install(self, title: str, requirements: Path) -> None:
-        """Installs a file of pins exactly (*.txt), or lets pip complete a file of requirements (*.in)."""
+        """Install the file `requirements` unless that is done, showing `title` meanwhile.
+
+        A file of pins (*.txt) is installed exactly. For any other (*.in), pip adds the dependencies.
+        """
         if self.has(requirements):
             return
         with locked(self.path):

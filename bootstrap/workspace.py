@@ -14,19 +14,28 @@ MANIFESTS = ("package.xml", "setup.py", "setup.cfg")
 
 @dataclass(frozen=True)
 class Workspace:
-    """Code is imported straight from `sources`, so editing it needs no build; `output` holds what ROS's tools need."""
+    """The checkout's packages. Code is imported straight from the sources, so editing it needs no build.
+
+    Args:
+        sources: The folder of the packages, ros2_ws/src.
+        output: The folder for colcon's build, which ROS's tools need, and for the logs.
+        python: The virtual environment's interpreter.
+    """
 
     sources: Path
     output: Path
     python: Path
 
     def packages(self) -> list[Path]:
+        """The folder of each Python package, which leaves out mws_msgs."""
         return sorted(path.parent for path in self.sources.glob("*/setup.py"))
 
     def use_sources(self, environment: MutableMapping[str, str]) -> None:
+        """Put the packages first on the PYTHONPATH of `environment`."""
         prepend(environment, "PYTHONPATH", self.packages())
 
     def use_build(self, environment: MutableMapping[str, str]) -> None:
+        """Let `environment` find the built packages' executables and launch files, and import from the sources."""
         use_prefix(environment, self.output / "install")
         prepend(environment, "PATH", [self.output / "install/bin"])
         # Executables look their entry points up in the metadata that colcon leaves in the build folders.
@@ -71,6 +80,7 @@ class Workspace:
             print(f"mws: {error}", file=sys.stderr)
 
     def _refresh(self, states: Mapping[str, str], rebuild: Callable[[list[str]], None]) -> None:
+        """Call `rebuild` with the names whose text in `states` differs from that of their last successful build."""
         stamps = {
             self.output / f"{name}.stamp": f"{self.python}\n{self.sources}\n{state}" for name, state in states.items()
         }

@@ -9,6 +9,7 @@ __getattr__ = forward_names(__name__, app="mws_cli.cli:app", VERSION="mws_cli.cl
 
 
 def main() -> None:
+    """Run the `mws` command line."""
     importlib.import_module("mws_cli.cli").main()
 
 

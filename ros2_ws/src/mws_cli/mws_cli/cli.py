@@ -54,7 +54,7 @@ _add_commands()
 
 
 def main() -> None:
-    """Exit with status 2 for bad input, and 1 where the fleet cannot be reached or cannot store."""
+    """Run the command line. The status is 2 for bad input, and 1 where the fleet cannot be reached or cannot store."""
     guard_terminal()
     try:
         app(prog_name="mws")

@@ -21,6 +21,7 @@ T = TypeVar("T")
 
 @contextlib.contextmanager
 def connect() -> Iterator["FleetClient"]:
+    """A client for the fleet in this ROS domain, for a `with` block. It sets ROS up first if need be."""
     ensure_ros()
     from mws_ros.client import FleetClient, NoFleetError
 
@@ -32,7 +33,7 @@ def connect() -> Iterator["FleetClient"]:
 
 
 def latest(client: "FleetClient", topic: "Topic[T]", timeout: float = 5) -> T | None:
-    """The last message of a topic, or None if its publisher is not there."""
+    """The last message of `topic`, or None if none comes within `timeout` real seconds."""
     inbox: queue.SimpleQueue[T] = queue.SimpleQueue()
     client.subscribe(topic, inbox.put)
     try:
@@ -48,13 +49,14 @@ def has_traffic_control(client: "FleetClient", robots: Iterable[RobotStatus]) ->
     def is_discovered() -> bool:
         return bool(client.node.count_subscribers(WAY_REQUESTS.name) or client.node.count_publishers(WAY_REQUESTS.name))
 
-    if not is_discovered() and (name := next((robot.name for robot in robots if robot.state != "lost"), None)):
+    name = next((robot.name for robot in robots if robot.state != "lost"), None)
+    if name and not is_discovered():
         latest(client, status_of(name), timeout=2)  # an executor announces its requests before its status
     return is_discovered()
 
 
 def require_robot(client: "FleetClient", name: str) -> None:
-    """Say at once that a robot is unknown or lost, rather than wait for its services."""
+    """Raise at once if the robot `name` is unknown or lost, rather than wait for its services."""
     from mws_ros.topics import FLEET
 
     if fleet := latest(client, FLEET):
@@ -77,12 +79,16 @@ def zone_of(client: "FleetClient") -> ZoneInfo:
 
 
 def stored_id(client: "FleetClient", shown: str) -> str:
-    """The id that a person means, who may have copied it from where its control characters were spelt out."""
+    """The job id that a person means by `shown`.
+
+    They may have copied it from a listing, where an id's control characters are spelt out.
+    """
     stored = unescape_controls(shown)
     return shown if stored == shown or client.list_jobs(JobFilter(ids=(shown,))).jobs else stored
 
 
 def holder_of(client: "FleetClient", job_id: str) -> str:
+    """The robot that has claimed the job `job_id`. Raises NotFoundError unless that job is active."""
     jobs = client.list_jobs(JobFilter(ids=(job_id,))).jobs
     if not jobs:
         raise NotFoundError(f'there is no job "{job_id}"')

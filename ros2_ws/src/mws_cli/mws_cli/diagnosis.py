@@ -31,7 +31,13 @@ _STACKS = (
 
 @dataclass(frozen=True)
 class Finding:
-    """Something is missing exactly when there is a `mend`."""
+    """One line of `mws doctor`.
+
+    Args:
+        subject: What was looked for, such as "Nav2".
+        detail: What was found or, where it is missing, what is wrong or what it is for.
+        mend: What to do about it. This is empty exactly when nothing is missing or broken.
+    """
 
     subject: str
     detail: str
@@ -39,6 +45,7 @@ class Finding:
 
 
 def examine() -> list[Finding]:
+    """Look for Python, ROS, the interfaces, the optional ROS packages, GPIO and plug-ins on this computer."""
     python = Finding("Python", f"{platform.python_version()} on {platform.machine()}, at {sys.executable}")
     stacks = [_stack(*stack) for stack in _STACKS]
     return [python, *_ros(), _interfaces(), *stacks, gpio(Path("/dev")), *plugins()]

@@ -54,6 +54,10 @@ def examine_links(client: FleetClient) -> Iterator[Finding]:
 
 
 def examine_robot(client: FleetClient, name: str, planners_view: RobotStatus | None = None) -> Finding:
+    """Whether the robot `name` is heard and answers a service.
+
+    `planners_view` is its status as the planner has it, to find a robot that only this computer can hear.
+    """
     topic = topics.status_of(name)
     if not latest(client, topic, client.timeout):
         return Finding(name, "is not heard", _UNHEARD)

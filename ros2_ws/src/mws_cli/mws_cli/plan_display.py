@@ -20,6 +20,7 @@ from mws_planner.objective import completions
 
 STYLES = {"move": "dim", "process": "cyan", "charge": "green"}
 QUIET_FOR = 1.5
+"""Real seconds of planning before any progress is shown."""
 LOG_EVERY = 5
 """Seconds between lines of progress where standard error is no terminal."""
 
@@ -48,9 +49,11 @@ class Watch:
             self._console.print("Interrupted: this is the best plan so far.")
 
     def interrupted(self) -> bool:
+        """Whether Ctrl-C has been pressed. Pass this to `solve` as `stop`."""
         return self._interrupted
 
     def update(self, best: Progress) -> None:
+        """Note the `best` plan so far, for the next line. Pass this to `solve` as `progress`."""
         self._best = best
 
     def _interrupt(self, *_: object) -> None:
@@ -70,7 +73,8 @@ class Watch:
 
     def _line(self) -> str:
         head = f"Planning for {time.monotonic() - self._started:.0f} s"
-        if (best := self._best) is None:
+        best = self._best
+        if best is None:
             return head
         late = f", lateness {_seconds(best.lateness)} s" if best.lateness else ""
         return (
@@ -109,7 +113,7 @@ def _remarks(problem: Problem, plan: Plan) -> Iterator[str]:
     if urgent := len(due) - len(dated):
         yield f"Priorities differ, so the wait of {counted(urgent, 'job')} comes before the makespan"
     for robot in problem.robots:
-        actions = [action for action in plan.actions if action.robot == robot.name] if robot.battery else []
+        actions = [action for action in plan.actions if action.robot == robot.name]
         if robot.battery and actions:
             lowest = min(share for _, share in charge_curve(problem, robot, actions))
             charging = sum(action.duration for action in actions if action.type == "charge")

@@ -23,19 +23,37 @@ _SIDE_FILES = ("-wal", "-shm", "-journal")
 
 @dataclass(frozen=True)
 class Restored:
+    """What `restore` did.
+
+    Args:
+        made: When the backup was made.
+        files: The names of the files that were put back.
+        left_out: The names of the journals that were not.
+        open_jobs: The ids of the jobs that were open then. None where the backup has no job database, as a robot's has
+            not.
+        set_aside_in: The folder to which the files that were in the way have been moved, if there were any.
+        recurring: The ids of the recurring orders, which go on from now.
+    """
+
     made: datetime
     files: Sequence[str]
     left_out: Sequence[str]
     open_jobs: Sequence[str] | None
-    """None where the backup has no job database, as a robot's has not."""
     set_aside_in: Path | None
     recurring: Sequence[str] = ()
 
 
 def restore(archive: Path, state_dir: Path, replace: bool = False, journals: bool = False) -> Restored:
-    """Raises InputError, and then the state folder's files are as they were.
+    """Put the databases of a backup into the state folder of a fleet that is down.
 
-    A robot's journal is left out unless `journals`: with an old one, it would repeat the steps that it has done since.
+    Raises InputError, and then the state folder's files are as they were.
+
+    Args:
+        archive: A file from `mws backup`.
+        state_dir: The state folder, which is made if need be.
+        replace: Whether to move aside databases that are there already, rather than refuse.
+        journals: Whether to restore robots' journals too. With an old one, a robot repeats the steps that it has done
+            since.
     """
     if not archive.is_file():
         raise InputError(f"{archive} is not a file")
@@ -46,7 +64,10 @@ def restore(archive: Path, state_dir: Path, replace: bool = False, journals: boo
             names = [name for name in manifest.files if journals or not name.endswith(_JOURNAL)]
             if not names:
                 raise InputError(f"{archive} holds only journals. A robot is safe with a new one; or say --journals")
-            open_jobs, recurring = _prepare(Path(scratch, _JOBS), archive) if _JOBS in names else (None, [])
+            open_jobs: list[str] | None = None
+            recurring: list[str] = []
+            if _JOBS in names:
+                open_jobs, recurring = _prepare(Path(scratch, _JOBS), archive)
             aside = _set_aside(state_dir, names, replace)
             for name in names:
                 _put_in_place(Path(scratch, name), state_dir)
@@ -84,7 +105,8 @@ def _set_aside(state_dir: Path, names: Sequence[str], replace: bool) -> Path | N
         return None
     if not replace:
         raise InputError(f"{present[0]} exists already; --replace moves it aside and restores all the same")
-    aside = next(path for n in itertools.count(1) if not (path := state_dir / f"before-restore-{n}").exists())
+    folders = (state_dir / f"before-restore-{n}" for n in itertools.count(1))
+    aside = next(folder for folder in folders if not folder.exists())
     aside.mkdir()
     for path in present:
         path.rename(aside / path.name)

@@ -26,15 +26,20 @@ def guard_terminal() -> None:
 
 
 def say(line: str) -> None:
+    """Print `line` on standard output, with its control characters spelt out."""
     print(escape_controls(line))
 
 
 def warn(line: str) -> None:
+    """Print `line` on standard error, with its control characters spelt out."""
     print(escape_controls(line), file=sys.stderr)
 
 
 def print_table(headings: Sequence[str], rows: Sequence[Sequence[str]], if_empty: str) -> None:
-    """Columns that are empty throughout are left out. No cell is cut short, and the first is never wrapped."""
+    """Print `rows` under `headings`, or the text `if_empty` where there are none.
+
+    Columns that are empty throughout are left out. No cell is cut short, and the first is never wrapped.
+    """
     from rich import box
     from rich.console import Console
     from rich.table import Column, Table

@@ -28,9 +28,15 @@ def _lead_group() -> None:
 
 
 class LiveFleet:
-    """Runs `mws up ARGUMENTS` in this process's ROS domain, with its state and its output in `folder`.
+    """Runs `mws up` in this process's ROS domain, for the length of a `with` block. Entering waits for the first plan.
 
-    Entering waits for the first plan. Every wait fails, with the fleet's output, after `patience` seconds.
+    `client` talks to the fleet. `events` has all that was heard, and `plan` and `fleet` the last of their topics.
+
+    Args:
+        folder: Where its state and its output go.
+        arguments: More arguments of `mws up`.
+        web: Whether to serve the web page, on a free port.
+        patience: Real seconds after which any wait fails, with the fleet's output.
     """
 
     def __init__(self, folder: Path, *arguments: object, web: bool = False, patience: float = 120) -> None:
@@ -58,6 +64,7 @@ class LiveFleet:
 
     @property
     def output(self) -> str:
+        """All that `mws up` has printed, over every start."""
         return self._log.read_text()
 
     @property
@@ -66,10 +73,12 @@ class LiveFleet:
         return self.wait(lambda: re.findall(r"is at (http://\S+)", self.output), "the web page")[-1]  # type: ignore[no-any-return]
 
     def start(self) -> None:
+        """Start `mws up` on the same state, as after `stop` or `kill`. This does not wait for it."""
         with self._log.open("a") as log:
             self.process = subprocess.Popen(self._command, stdout=log, stderr=log, preexec_fn=_lead_group)
 
     def stop(self) -> None:
+        """End the fleet as Ctrl-C would, and wait until it has gone."""
         self.process.send_signal(signal.SIGINT)
         try:
             self.process.wait(self._patience)
@@ -95,7 +104,10 @@ class LiveFleet:
         return found
 
     def wait(self, condition: Callable[[], T | None], what: str = "a condition", running: bool = True) -> T:
-        """Return the first true value of `condition`. Unless `running` is False, the fleet must not end first."""
+        """Return the first true value of `condition`, or raise AssertionError about `what` was waited for.
+
+        Unless `running` is False, it also fails as soon as the fleet has ended.
+        """
         deadline = time.monotonic() + self._patience
         while not (value := condition()):
             if time.monotonic() > deadline or (running and self.process.poll() is not None):
@@ -104,17 +116,22 @@ class LiveFleet:
         return value
 
     def order(self, product: str, place: str) -> str:
+        """Order one `product` to `place`, and return the job's id."""
         return self.client.submit([Order(product=product, deliver_to=place)])[0]
 
     def job(self, job_id: str) -> JobStatus:
+        """Ask the queue for the status of the job with this id."""
         return self.client.list_jobs(JobFilter(ids=(job_id,))).jobs[0]
 
     def robot(self, name: str) -> RobotStatus | None:
+        """The status of the robot `name` as the planner last told it, or None if it has not."""
         return next((robot for robot in (self.fleet.robots if self.fleet else ()) if robot.name == name), None)
 
     def wait_for_state(self, job_ids: str | Sequence[str], state: str) -> None:
+        """Wait until the jobs with these ids, or this one, are all in `state`, such as "delivered"."""
         ids = (job_ids,) if isinstance(job_ids, str) else tuple(job_ids)
         self.wait(lambda: self.client.list_jobs(JobFilter(ids, (state,), limit=1)).total == len(ids), f"{ids} {state}")
 
     def wait_for_event(self, text: str) -> Event:
+        """Wait for an event that contains `text`, and return the first. One heard earlier counts."""
         return self.wait(lambda: next((event for event in self.events if text in event.text), None), f'"{text}"')

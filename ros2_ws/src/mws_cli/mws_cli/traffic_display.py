@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 
 
 def print_traffic(console: "Console", traffic: TrafficStatus) -> None:
+    """Print on `console` the faults of `traffic`, and a table of each robot's grant and what it waits for."""
     from rich import box
     from rich.table import Table
 

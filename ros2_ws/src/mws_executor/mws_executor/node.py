@@ -1,4 +1,4 @@
-"""The executor node, one for each robot."""
+"""The executor node, one for each robot: builds its hardware and its `Runner`, and connects them to ROS."""
 
 import contextlib
 import dataclasses
@@ -31,13 +31,15 @@ from mws_ros import topics
 from mws_ros.answers import serve
 from mws_ros.parameters import declare_settings
 from mws_ros.running import lower_priority, run_node
-from mws_ros.timers import steady_timer
+from mws_ros.timers import restart_timer, steady_timer
 
 _SIMULATED_NICENESS = 8
 """A simulated robot has no computer of its own, and twenty of them would keep the server from answering."""
 
 
 class ExecutorNode(Node):
+    """Carries out one robot's plans, and offers its services. Its parameters are `ExecutorSettings`."""
+
     def __init__(self) -> None:
         # The parameters are read-only, and their six services would add to every wait of the node.
         super().__init__("executor", start_parameter_services=False)
@@ -56,8 +58,8 @@ class ExecutorNode(Node):
             journal = Journal(database, robot.name, robot.start)
             traffic = self._traffic_link(scenario)
             site = traffic.cells.site if traffic else scenario.site
-            places = journal.memory.point if traffic else None, journal.memory.place
-            place = next((place for place in places if place and place in site.locations), robot.start)
+            remembered = [journal.memory.point, journal.memory.place] if traffic else [journal.memory.place]
+            place = next((place for place in remembered if place and place in site.locations), robot.start)
             base = make_base(robot, site, clock, place, self, under_traffic_control=traffic is not None)
             self._base = opened.enter_context(contextlib.closing(base))
             handover, machines = make_payloads(robot, clock, self)
@@ -86,6 +88,7 @@ class ExecutorNode(Node):
         self._timer = steady_timer(self, 0.01, self._tick)
 
     def destroy_node(self) -> None:
+        """Tell the fleet that this robot leaves, and then close the payloads, the base and the journal."""
         with self._opened:
             self._runner.leave()
         super().destroy_node()
@@ -120,10 +123,10 @@ class ExecutorNode(Node):
         self._tick()
 
     def _tick(self) -> None:
+        """Let the runner act, and set the timer for when it next has to."""
         with self._clock_of_work.held():
             due = self._clock_of_work() + self._runner.tick()
-        self._timer.timer_period_ns = max(1_000_000, int((due - self._clock_of_work()) / self._pace.time_scale * 1e9))
-        self._timer.reset()
+        restart_timer(self._timer, (due - self._clock_of_work()) / self._pace.time_scale)
         self._plans.update()
 
 
@@ -140,6 +143,7 @@ def _robot(scenario: Scenario, name: str, base_type: str) -> Robot:
 
 
 def main() -> None:
+    """Run the node until a signal ends it."""
     run_node(ExecutorNode)
 
 

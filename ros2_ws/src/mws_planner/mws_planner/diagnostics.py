@@ -5,12 +5,25 @@ from diagnostic_msgs.msg import DiagnosticStatus, KeyValue
 from mws_core.protocol import FleetStatus, RobotStatus, TemporalPlan
 from mws_core.rules.leftovers import describe_leftover
 
+_MOST_WAITING = 20
+"""The most waiting jobs that are listed with their causes."""
+_MOST_NOTES = 3
+"""The most refused jobs, and the most leftovers, that are named for one robot."""
+
 
 def diagnose(fleet: FleetStatus, plan: TemporalPlan, error: str) -> list[DiagnosticStatus]:
+    """A status for the planner, and then one for each robot of `fleet`.
+
+    The planner's is an error if there is an `error` text, and a warning while `plan` has jobs that must wait.
+    """
     waiting = {forecast.job: forecast.waiting for forecast in plan.forecasts if forecast.waiting}
-    level = DiagnosticStatus.ERROR if error else DiagnosticStatus.WARN if waiting else DiagnosticStatus.OK
+    level = DiagnosticStatus.OK
+    if error:
+        level = DiagnosticStatus.ERROR
+    elif waiting:
+        level = DiagnosticStatus.WARN
     summary = error or f"{len(plan.forecasts) - len(waiting)} jobs planned, {len(waiting)} waiting"
-    planner = _status("planner", level, summary, dict(list(waiting.items())[:20]))
+    planner = _status("planner", level, summary, dict(list(waiting.items())[:_MOST_WAITING]))
     return [planner, *map(_diagnose_robot, fleet.robots)]
 
 
@@ -19,8 +32,9 @@ def _diagnose_robot(robot: RobotStatus) -> DiagnosticStatus:
     notes = [robot.state, robot.detail]
     if undecided:
         notes.append(f"a person must decide on {', '.join(undecided)}")
-    notes += [f"refuses {refusal.job}, which {refusal.cause}" for refusal in robot.refusals[:3]]
-    alerts = [*(robot.battery.alerts if robot.battery else ()), *map(describe_leftover, robot.leftovers[:3])]
+    notes += [f"refuses {refusal.job}, which {refusal.cause}" for refusal in robot.refusals[:_MOST_NOTES]]
+    alerts = list(robot.battery.alerts) if robot.battery else []
+    alerts += map(describe_leftover, robot.leftovers[:_MOST_NOTES])
     notes += alerts
     level = DiagnosticStatus.OK
     if robot.state in ("stuck", "lost") or robot.fault:

@@ -1,4 +1,4 @@
-"""The planner node."""
+"""The planner node: feeds the `Replanner` from the topics, runs its searches, and sends robots their plans."""
 
 import time
 import uuid
@@ -30,6 +30,11 @@ from mws_ros.timers import steady_timer
 
 T = TypeVar("T")
 
+_NICENESS = 5
+"""A search takes all the time that it is given, and must not keep the queue from answering."""
+_FLEET_HEARTBEAT = 0.7
+"""Real seconds after which an unchanged /mws/fleet is repeated, so that its silence can be noticed."""
+
 
 class _PlanSender:
     """Sends goals to one robot's ExecutePlan server and asks for nothing back: its status shows which plan it follows.
@@ -55,6 +60,11 @@ class _PlanSender:
 
 
 class PlannerNode(Node):
+    """Keeps the fleet's plan up to date. Its parameters are `PlannerSettings`.
+
+    One search at a time runs on a worker thread. All else happens on the node's own thread.
+    """
+
     def __init__(self) -> None:
         super().__init__("planner")
         settings = declare_settings(self, PlannerSettings)
@@ -62,7 +72,7 @@ class PlannerNode(Node):
         pace = settings.pace
         policy = Policy(search_time=settings.search_time, batch_window=settings.batch_window)
         _warm_up(policy, scenario)
-        lower_priority(5)
+        lower_priority(_NICENESS)
         clock = scaled_clock(pace.time_scale)
         learnt_file = settings.state_folder / "learnt.sqlite" if settings.state_dir else None
         self._database = Database(learnt_file, LEARNT_TIMES)
@@ -96,6 +106,7 @@ class PlannerNode(Node):
         steady_timer(self, 1, self._check_middleware)
 
     def destroy_node(self) -> None:
+        """Interrupt any search, and save the learnt times."""
         if self._running:
             self._running[0].interrupt.set()
         self._worker.shutdown()
@@ -114,11 +125,13 @@ class PlannerNode(Node):
         return callback
 
     def _advance(self) -> None:
+        """Take in a search that has ended, send the plans that are due, and start the next search."""
         replanner = self._replanner
         plan = None
         if self._running and self._running[1].done():
-            (done, future), self._running = self._running, None
-            future.result()
+            done, future = self._running
+            self._running = None
+            future.result()  # raises whatever the search raised
             plan = replanner.finish(done)
         for robot in replanner.dispatcher.due():
             if robot not in self._senders:
@@ -134,12 +147,16 @@ class PlannerNode(Node):
     def _on_timer(self) -> None:
         self._advance()
         fleet = self._replanner.view.fleet_status()
-        if fleet.robots != self._fleet or time.monotonic() - self._fleet_sent > 0.7:
-            self._fleet, self._fleet_sent = fleet.robots, time.monotonic()
+        if fleet.robots != self._fleet or time.monotonic() - self._fleet_sent > _FLEET_HEARTBEAT:
+            self._fleet = fleet.robots
+            self._fleet_sent = time.monotonic()
             self._publish_fleet(fleet)
 
     def _check_middleware(self) -> None:
-        """Topics cross from one make of DDS to another, so such a robot is heard. Plans are services, which do not."""
+        """Tell the replanner of robots that run another make of DDS.
+
+        Topics cross from one make to another, so such a robot is heard. Plans are sent by services, which do not.
+        """
         rmws = {name: foreign_rmw(self, topics.status_of(name).name) for name in self._replanner.view.robots}
         faults = {name: mismatch(name, rmw, "the planner") for name, rmw in rmws.items() if rmw}
         self._replanner.hear_link_faults(faults)
@@ -159,6 +176,7 @@ def _warm_up(policy: Policy, scenario: Scenario) -> None:
 
 
 def main() -> None:
+    """Run the node until a signal ends it."""
     run_node(PlannerNode)
 
 

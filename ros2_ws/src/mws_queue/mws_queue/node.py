@@ -1,4 +1,4 @@
-"""The job_queue node."""
+"""The job_queue node: offers `QueueService` as ROS services, and publishes the jobs and the controls."""
 
 import dataclasses
 import time
@@ -32,16 +32,22 @@ from mws_ros.convert import fill, from_msg, to_msg
 from mws_ros.job_messages import submission_from_msg
 from mws_ros.parameters import declare_settings
 from mws_ros.running import RefusalError, event_publisher, run_node
-from mws_ros.timers import steady_timer
+from mws_ros.timers import restart_timer, steady_timer
 
 DATABASE_FILE = "jobs.sqlite"
 _QUIET = 0.0006
 """Seconds of pause after a message of /mws/jobs, for each job in it, so that a long queue leaves time for answers."""
+_LEAST_JOBS_COUNTED = 40
+"""A shorter queue pauses as long as one of so many jobs."""
+_JUST_STARTED = 10
+"""Real seconds after its start in which a queue ends if it finds another in its ROS domain."""
 
 _Handler = Callable[[Any, Any], str | None]
 
 
 class JobQueueNode(Node):
+    """The one keeper of the job database. Its parameters are `QueueSettings`."""
+
     def __init__(self) -> None:
         super().__init__("job_queue")
         settings = declare_settings(self, QueueSettings)
@@ -57,7 +63,8 @@ class JobQueueNode(Node):
         self._publish_controls = topics.CONTROLS.publisher(self)
         self._messages: dict[tuple[str, int], msg.JobStatus] = {}
         self._jobs_revision = -1
-        self._quiet_until = self._quiet_for_people_until = 0.0
+        self._quiet_until = 0.0
+        self._quiet_for_people_until = 0.0
         self._has_news_for_people = False
         self._controls = FleetControls()
         handlers = {
@@ -93,6 +100,7 @@ class JobQueueNode(Node):
         steady_timer(self, 1, self._each_second)
 
     def destroy_node(self) -> None:
+        """Save the alerts and close the database."""
         self._service.alerts.save()
         self._database.close()
         super().destroy_node()
@@ -109,12 +117,12 @@ class JobQueueNode(Node):
         receipt = self._service.place([submission_from_msg(request)])
         fill(response, receipt)
         response.job_id = receipt.job_ids[0]
-        return _in_words(receipt)
+        return _receipt_text(receipt)
 
     def _submit_many(self, request: Any, response: Any) -> str:
         receipt = self._service.place([submission_from_msg(order) for order in request.orders])
         fill(response, receipt)
-        return _in_words(receipt)
+        return _receipt_text(receipt)
 
     def _cancel_many(self, request: Any, response: Any) -> str:
         results = self._service.claims.cancel_many(request.job_ids)
@@ -162,25 +170,27 @@ class JobQueueNode(Node):
         """Two queues would each take every order. The one that has only just started ends."""
         if controls.fleet_id != self._database.identity:
             cause = "another fleet runs in this ROS domain; stop it, or set another ROS_DOMAIN_ID"
-            if time.monotonic() - self._started < 10:
+            if time.monotonic() - self._started < _JUST_STARTED:
                 raise RefusalError(cause)
             self.get_logger().error(cause, throttle_duration_sec=10)
 
     def _schedule_news(self, by_person: bool = False) -> None:
-        """The long message goes out after the answer, and changes that follow closely share the next one.
+        """Send changed controls at once, and set the timer that publishes changed jobs.
 
-        A person's change waits only for the pause after another person's, as a busy fleet's own leave no gaps.
+        /mws/jobs is long, so it goes out after the service's answer, and changes that follow closely share one message.
+        A change `by_person` skips the pause that follows the fleet's own changes, as a busy fleet is always in one. It
+        waits only for the pause after another person's.
         """
-        service, sent = self._service, self._controls
-        if (service.controls.revision, service.store.clock_running) != (sent.revision, sent.clock_running):
+        service = self._service
+        sent = self._controls
+        if service.controls.revision != sent.revision or service.store.clock_running != sent.clock_running:
             self._send_controls()
         if service.store.revision == self._jobs_revision:
             return
         if self._news.is_canceled() or (by_person and not self._has_news_for_people):
             self._has_news_for_people = by_person
             due = self._quiet_for_people_until if by_person else self._quiet_until
-            self._news.timer_period_ns = int(max(0.001, due - time.monotonic()) * 1e9)
-            self._news.reset()
+            restart_timer(self._news, due - time.monotonic())
 
     def _publish_news(self) -> None:
         self._news.cancel()
@@ -188,7 +198,7 @@ class JobQueueNode(Node):
             self._send_controls()
         self._jobs_revision = self._service.store.revision
         self._jobs.publish(self._queue_message(self._service.job_queue()))
-        self._quiet_until = time.monotonic() + _QUIET * max(40, len(self._service.store.open))
+        self._quiet_until = time.monotonic() + _QUIET * max(_LEAST_JOBS_COUNTED, len(self._service.store.open))
         if self._has_news_for_people:
             self._quiet_for_people_until = self._quiet_until
         self._has_news_for_people = False
@@ -215,11 +225,11 @@ class JobQueueNode(Node):
 
 
 def _warning_of(message: msg.Event) -> Event:
-    """Without the actions that most events carry, which the queue has no use for."""
+    """Read an event without the actions that most events carry, which the queue has no use for."""
     return Event(message.source, message.text, message.warning, message.job, message.time)
 
 
-def _in_words(receipt: Receipt) -> str:
+def _receipt_text(receipt: Receipt) -> str:
     if len(receipt.job_ids) == 1:
         what = "was ordered before, so nothing more is ordered" if receipt.repeated else "is accepted"
         return f"job {receipt.job_ids[0]} {what}"
@@ -228,6 +238,7 @@ def _in_words(receipt: Receipt) -> str:
 
 
 def main() -> None:
+    """Run the node until a signal ends it."""
     run_node(JobQueueNode)
 
 

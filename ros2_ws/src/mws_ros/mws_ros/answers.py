@@ -22,7 +22,14 @@ SERVICE_QOS = QoSProfile(depth=2000)
 
 
 def serve(node: Node, service_type: Any, name: str, handler: Callable[[Any, Any], str | None]) -> None:
-    """Offer a service whose `handler` fills in the response and returns its message, or raises to refuse."""
+    """Offer a service, and turn whatever its handler raises into a refusal.
+
+    Args:
+        node: The node that offers it.
+        service_type: Its class from `mws_msgs.srv`.
+        name: Its ROS name.
+        handler: Takes the request and the response. It fills in the response and returns its message, or raises.
+    """
 
     def answer(request: Any, response: Any) -> Any:
         try:
@@ -42,7 +49,7 @@ def serve(node: Node, service_type: Any, name: str, handler: Callable[[Any, Any]
 
 
 def checked(response: Any) -> Any:
-    """Return an accepted response; raise the error of any other."""
+    """Return `response` if it was accepted, and otherwise raise the error that its `code` stands for."""
     if response.accepted:
         return response
     error = _ERRORS.get(response.code, UnavailableError)(response.message)

@@ -38,6 +38,7 @@ from mws_ros.topics import JOBS, JobQueueReader, Topic
 T = TypeVar("T")
 
 _RESEND_AFTER = 2.0
+"""Real seconds without an answer after which a repeatable request is sent again."""
 
 
 class NoFleetError(UnavailableError):
@@ -45,10 +46,14 @@ class NoFleetError(UnavailableError):
 
 
 class FleetClient:
-    """Calls block, and are safe from any thread.
+    """Orders from a running fleet, reads its state and operates it. Calls block, and are safe from any thread.
 
-    A refusal raises InputError, or its kinds NotFoundError and ConflictError. No answer within `timeout` seconds
-    raises UnavailableError.
+    A method that returns text returns the fleet's answer, as a line for a person. A refusal raises InputError, or its
+    kinds NotFoundError and ConflictError.
+
+    Args:
+        name: The name of the client's ROS node; by default a random one.
+        timeout: Real seconds after which a call with no answer raises UnavailableError.
     """
 
     def __init__(self, name: str = "", timeout: float = 10) -> None:
@@ -74,6 +79,7 @@ class FleetClient:
         self.close()
 
     def close(self) -> None:
+        """End the client's thread and its node. Leaving a `with` block does this; doing it twice is harmless."""
         if not self._closing:
             self._closing = True
             self._nudge.trigger()
@@ -91,25 +97,32 @@ class FleetClient:
     def submit(self, orders: Sequence[Order], owner: str = "", request_id: str = "", capped: bool = True) -> list[str]:
         """Submit all of the orders or none, and return a job id for each item.
 
-        Repeating a `request_id` orders nothing more. The scenario's caps apply to an `owner`, if `capped`.
+        Args:
+            orders: What to order.
+            owner: The customer in whose name it is ordered, if any.
+            request_id: Makes it safe to try again, as repeating one orders nothing more.
+            capped: Whether the scenario's caps apply to the `owner`.
         """
         return list(self.place(orders, owner, request_id, capped).job_ids)
 
     def place(self, orders: Sequence[Order], owner: str = "", request_id: str = "", capped: bool = True) -> Receipt:
         """As `submit`, but it also tells which ids had been ordered before."""
         request_id = request_id or uuid.uuid4().hex
-        messages = [submission_to_msg(Submission(o, owner, f"{request_id}/{i}", capped)) for i, o in enumerate(orders)]
-        return from_msg(self.call(srv.SubmitJobs, "/mws/submit_jobs", srv.SubmitJobs.Request(orders=messages)), Receipt)
+        submissions = [Submission(order, owner, f"{request_id}/{i}", capped) for i, order in enumerate(orders)]
+        request = srv.SubmitJobs.Request(orders=list(map(submission_to_msg, submissions)))
+        return from_msg(self.call(srv.SubmitJobs, "/mws/submit_jobs", request), Receipt)
 
     def cancel(self, job_id: str) -> str:
+        """Cancel the job with this id."""
         return self._ask(srv.CancelJob, "/mws/cancel_job", job_id=job_id)
 
     def cancel_many(self, ids: Sequence[str]) -> tuple[Cancellation, ...]:
-        """One that cannot be cancelled does not hold up the others."""
+        """Cancel the jobs with these `ids`, with a result for each. One that is refused holds up no other."""
         response = self.call(srv.CancelJobs, "/mws/cancel_jobs", srv.CancelJobs.Request(job_ids=list(ids)))
         return tuple(from_msg(result, Cancellation) for result in response.results)
 
     def set_priority(self, job_id: str, priority: float) -> str:
+        """Change a queued job's `priority`, the weight of its lateness: 1 is usual, and 10 urgent."""
         if not 0 < priority <= MAX_NUMBER:  # in the request, 0 would mean no change
             raise InputError(f"priority: must be more than 0 and at most {MAX_NUMBER:g}, not {priority:g}", "priority")
         return self._ask(srv.ChangeJob, "/mws/change_job", job_id=job_id, priority=float(priority))
@@ -127,7 +140,16 @@ class FleetClient:
         request_id: str = "",
         capped: bool = True,
     ) -> RecurringOrder:
-        """Have the queue place `orders` for each time of `repeat`, such as "weekdays at 12:00"."""
+        """Have the queue place the same orders again and again.
+
+        Args:
+            orders: What to order each time.
+            repeat: When, such as "weekdays at 12:00".
+            owner: The customer in whose name it is ordered, if any.
+            recurring_id: The id to list and cancel it by. Empty lets the queue choose.
+            request_id: Makes it safe to try again, as repeating one adds nothing more.
+            capped: Whether the scenario's caps apply to the `owner`.
+        """
         request = srv.AddRecurring.Request(
             orders=[submission_to_msg(Submission(order)) for order in orders],
             repeat=repeat,
@@ -139,28 +161,29 @@ class FleetClient:
         return from_msg(self.call(srv.AddRecurring, "/mws/add_recurring", request).recurring, RecurringOrder)
 
     def list_recurring(self, owner: str = "") -> tuple[RecurringOrder, ...]:
-        """With no `owner`, everyone's."""
+        """The recurring orders of `owner` or, with none, everyone's."""
         response = self.call(srv.ListRecurring, "/mws/list_recurring", srv.ListRecurring.Request(owner=owner))
         return tuple(from_msg(order, RecurringOrder) for order in response.recurring)
 
     def cancel_recurring(self, recurring_id: str, owner: str = "") -> str:
-        """With an `owner`, someone else's is not found."""
+        """End the recurring order with this id. With an `owner`, someone else's is not found."""
         return self._ask_once(srv.CancelRecurring, "/mws/cancel_recurring", {"id": ""}, id=recurring_id, owner=owner)
 
     def alerts(self, limit: int = 100, offset: int = 0) -> AlertPage:
-        """Past warnings, newest first."""
+        """Past warnings, newest first: at most `limit` of them, after skipping `offset`."""
         request = srv.ListAlerts.Request(limit=limit, offset=offset)
         return from_msg(self.call(srv.ListAlerts, "/mws/list_alerts", request), AlertPage)
 
     def figures(self, day: str = "") -> DayFigures:
-        """Those of a day such as 2031-05-24; by default today."""
+        """The orders, deliveries and waits of a `day` such as 2031-05-24; by default today."""
         return from_msg(self.call(srv.GetFigures, "/mws/get_figures", srv.GetFigures.Request(day=day)), DayFigures)
 
     def list_jobs(self, wanted: JobFilter = JobFilter()) -> JobPage:  # noqa: B008 (frozen)
+        """One page of the jobs that match `wanted`, and how many match in all."""
         return from_msg(self.call(srv.ListJobs, "/mws/list_jobs", to_msg(wanted, srv.ListJobs.Request)), JobPage)
 
     def all_jobs(self, wanted: JobFilter = JobFilter()) -> Iterator[JobStatus]:  # noqa: B008 (frozen)
-        """Every page of `list_jobs`."""
+        """Every job that matches `wanted`, fetched a page at a time."""
         while (page := self.list_jobs(wanted)).jobs:
             yield from page.jobs
             wanted = dataclasses.replace(wanted, offset=wanted.offset + len(page.jobs))
@@ -168,21 +191,27 @@ class FleetClient:
                 return
 
     def set_stopped(self, stopped: bool) -> str:
+        """Halt every base and machine, or let them go on. This needs the network: it is no emergency stop."""
         return self._ask(srv.SetStopped, "/mws/set_stopped", stopped=stopped)
 
     def set_paused(self, robot: str, paused: bool) -> str:
+        """Make `robot` stand still, or let it go on. While it is paused, its unclaimed jobs go to others."""
         return self._ask(srv.SetPaused, "/mws/set_paused", robot=robot, paused=paused)
 
     def set_home(self, robot: str, home: bool) -> str:
+        """Have `robot` finish the jobs that it holds, take no more and park; or let it take jobs again."""
         return self._ask(srv.SetHome, "/mws/set_home", robot=robot, home=home)
 
     def set_lane(self, source: str, target: str, closed: bool) -> str:
+        """Close or reopen the lane between the places `source` and `target`, both ways."""
         return self._ask(srv.SetLane, "/mws/set_lane", source=source, target=target, closed=closed)
 
     def take_back(self, robot: str, fail: bool = False) -> str:
+        """Put the jobs of a lost, stuck or paused `robot` back in the queue or, with `fail`, fail them."""
         return self._ask_once(srv.TakeBack, "/mws/take_back", {"robot": ""}, robot=robot, fail=fail)
 
     def rescue(self, robot: str, place: str) -> str:
+        """Say that a stuck `robot` has been put at `place`. It goes on from there with its load."""
         return self._ask_once(srv.Rescue, _service_of(robot, "rescue"), {"place": ""}, place=place)
 
     def remove_robot(self, robot: str) -> str:
@@ -190,15 +219,24 @@ class FleetClient:
         return self._ask(srv.RemoveRobot, "/mws/remove_robot", robot=robot)
 
     def confirm_passage(self, kind: str, name: str, robot: str | None = None, level: str | None = None) -> str:
-        """Say that a door or a lift is open for `robot` or, with none, that it is to be tried again."""
+        """Say that a door or a lift is open for a robot, or that it is to be tried again.
+
+        Args:
+            kind: "door" or "lift".
+            name: Its name in the site.
+            robot: The robot that it is open for. With None, it is tried again.
+            level: For a lift, the level at which it is open.
+        """
         fields = {"kind": kind, "name": name, "robot": robot or "", "level": level or ""}
         return self._ask(srv.ConfirmPassage, "/mws/confirm_passage", **fields)
 
     def decide(self, robot: str, job_id: str, decision: Literal["retry", "done", "fail"]) -> str:
+        """Settle a step of a job that was cut short on `robot`: do it again, count it as done, or fail the job."""
         name = _service_of(robot, "decide_step")
         return self._ask_once(srv.DecideStep, name, {"decision": ""}, job_id=job_id, decision=decision)
 
     def confirm(self, robot: str, job_id: str = "") -> str:
+        """Say that a person has done the step that `robot` waits for, such as loading an item of the job `job_id`."""
         name = _service_of(robot, "confirm_step")
         return self._ask_once(srv.ConfirmStep, name, {"job_id": Submission.UNNAMED}, job_id=job_id)
 
@@ -208,6 +246,7 @@ class FleetClient:
         return self._ask_once(srv.ClearLeftovers, name, {"job_id": Submission.UNNAMED}, job_id=job_id)
 
     def learnt_times(self) -> tuple[LearntTime, ...]:
+        """The times of drives and hand-overs that the planner has learnt, beside the stated ones."""
         response = self.call(srv.ListLearnt, "/mws/list_learnt", srv.ListLearnt.Request())
         return tuple(from_msg(time, LearntTime) for time in response.times)
 
@@ -216,6 +255,7 @@ class FleetClient:
         return self._ask(srv.ResetLearnt, "/mws/reset_learnt", place=place)
 
     def reset_drain(self, robot: str) -> str:
+        """Make `robot` forget what it has learnt of how fast its battery drains."""
         return self._ask(srv.ResetLearnt, _service_of(robot, "reset_drain"))
 
     def simulate_obstacle(self, robot: str) -> str:
@@ -223,10 +263,15 @@ class FleetClient:
         return self._ask(srv.SimulateObstacle, _service_of(robot, "simulate_obstacle"))
 
     def call(self, service_type: Any, name: str, request: Any, repeatable: bool = True) -> Any:
-        """Return the accepted response of any mws service.
+        """Call any mws service, and return its response if that is accepted.
 
-        A killed server looks ready for a while yet, and DDS may lose the first answer to a client that it has only
-        just met, so a `repeatable` request is sent again.
+        Args:
+            service_type: The service's class from `mws_msgs.srv`.
+            name: Its ROS name.
+            request: A `service_type.Request`.
+            repeatable: Whether the request may be sent again while there is no answer. That helps because a killed
+                server looks ready for a while yet, and DDS may lose the first answer to a client that it has only just
+                met.
         """
         with self._lock:
             if name not in self._clients:
@@ -237,7 +282,8 @@ class FleetClient:
             if time.monotonic() > deadline:
                 raise NoFleetError(f"nothing offers {name} in ROS domain {self._context.get_domain_id()}")
             time.sleep(0.02)
-        answered, futures = threading.Event(), []
+        answered = threading.Event()
+        futures = []
         try:
             while True:
                 futures.append(client.call_async(request))
@@ -255,7 +301,11 @@ class FleetClient:
         return str(self.call(service_type, name, service_type.Request(**fields)).message)
 
     def _ask_once(self, service_type: Any, name: str, void: dict[str, str], /, **fields: Any) -> str:
-        """Send a request that must not act twice, after a `void` one has been refused and so shown the way open."""
+        """Send a request that must not act twice.
+
+        First a `void` request, which the server refuses, is repeated until it is answered. That shows that answers
+        arrive, so the real one need be sent only once.
+        """
         with contextlib.suppress(InputError):
             self.call(service_type, name, service_type.Request(**void))
         return str(self.call(service_type, name, service_type.Request(**fields), repeatable=False).message)

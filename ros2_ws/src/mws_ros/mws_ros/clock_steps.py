@@ -9,7 +9,9 @@ import time
 from collections.abc import Callable
 
 _PERIOD = 0.1
+"""Real seconds between looks at the wall clock."""
 _STEP = 0.05
+"""Seconds by which it must have gone back to count as stepped."""
 
 
 class StepWatch:

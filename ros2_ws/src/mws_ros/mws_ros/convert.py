@@ -35,7 +35,7 @@ def fill(message: Any, value: Any) -> None:
 
 
 def from_msg(message: Any, cls: type[T]) -> T:
-    """Return `message` as a `cls`. Raises InputError where it holds a bad job or an unknown word."""
+    """Return `message` as a `cls`. Raises InputError where it holds a bad job, or an unknown state or type."""
     return cls(**{name: codec.read(getattr(message, name)) for name, codec in _fields(cls).items()})
 
 
@@ -69,7 +69,7 @@ def _codec(hint: Any) -> _Codec:
     return _Codec(hint, hint)
 
 
-def _one_of(words: tuple[str, ...], word: str) -> str:
-    if word not in words:
-        raise InputError(f'"{word}" is none of: {", ".join(filter(None, words))}')
-    return word
+def _one_of(choices: tuple[str, ...], text: str) -> str:
+    if text not in choices:
+        raise InputError(f'"{text}" is none of: {", ".join(filter(None, choices))}')
+    return text

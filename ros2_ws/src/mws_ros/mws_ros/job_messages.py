@@ -14,16 +14,18 @@ from mws_msgs import msg
 _STEP_MESSAGES = {"fetch": msg.Fetch, "process": msg.Process, "deliver": msg.Deliver}
 _TEXT_DETAILS = ("note", "recipient", "basket", "deliver_at")
 _NO_TIME = -1.0
+"""Stands in a message for a time that is not given."""
 _STEP_TIMES = ("duration", "fresh_for", "not_before")
 
 
 def job_to_msg(job: Job) -> msg.Job:
+    """The message for `job`, with all its steps."""
     steps = {kind: [_step_to_msg(step, cls) for step in getattr(job, kind)] for kind, cls in _STEP_MESSAGES.items()}
     return _header_to_msg(job, job.document, **steps)
 
 
 def job_from_msg(message: msg.Job, job_id: str = "") -> Job:
-    """Raises InputError."""
+    """The job in `message`, whose id is `job_id` if the message has none. Raises InputError."""
     fields = _header_from_msg(message) | {"id": message.id or job_id, "document": message.document or None}
     fields |= {kind: [_step_from_msg(step) for step in getattr(message, kind)] for kind in _STEP_MESSAGES}
     try:
@@ -33,6 +35,7 @@ def job_from_msg(message: msg.Job, job_id: str = "") -> Job:
 
 
 def submission_to_msg(submission: Submission) -> msg.Order:
+    """The message for an order and who places it. An order of a product has a `job` with no steps."""
     order = submission.order
     message = msg.Order(product=order.product or "", deliver_to=order.deliver_to or "", owner=submission.owner)
     message.request_id = submission.request_id

@@ -10,14 +10,16 @@ _VENDORS = {(0x01, 0x01): "rmw_connextdds", (0x01, 0x0F): "rmw_fastrtps_cpp", (0
 
 
 def avoid_shared_memory() -> None:
-    """Call before `rclpy.init`. Over Fast DDS's shared memory, another user's service looks ready and never answers.
+    """Make Fast DDS use UDP alone, unless the environment says otherwise. Call this before `rclpy.init`.
 
-    It is enough that one of two processes does without. Under LOCALHOST discovery, ROS ignores this setting.
+    Over shared memory, another user's service looks ready and never answers. It is enough that one of two processes
+    does without. Under LOCALHOST discovery, ROS ignores this setting.
     """
     os.environ.setdefault("FASTDDS_BUILTIN_TRANSPORTS", "UDPv4")
 
 
 def own_rmw() -> str:
+    """The name of this process's ROS middleware (RMW), such as rmw_fastrtps_cpp."""
     return str(get_rmw_implementation_identifier())
 
 
@@ -31,6 +33,6 @@ def foreign_rmw(node: Node, topic: str) -> str | None:
 
 
 def mismatch(who: str, theirs: str, here: str) -> str:
-    """Why `who` is heard but cannot be asked anything by `here`."""
+    """The message that `who`, on the RMW `theirs`, is heard but cannot be asked anything by `here`."""
     cause = f"{who} runs on {theirs} and {here} on {own_rmw()}, and services do not work between the two"
     return f"{cause}; set the same RMW_IMPLEMENTATION on both"

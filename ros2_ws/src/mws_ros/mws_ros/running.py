@@ -27,7 +27,7 @@ T = TypeVar("T", str, float, int, bool)
 
 
 class RefusalError(Exception):
-    """Raised in a callback, ends the node with the status REFUSED."""
+    """Raise this in a callback to end the node with the status REFUSED, after which it is not started again."""
 
 
 def parameter(node: Node, name: str, default: T, description: str) -> T:
@@ -48,7 +48,7 @@ def event_publisher(node: Node) -> Callable[[Event], None]:
 
 
 def lower_priority(niceness: int) -> None:
-    """Lower this process's priority, so that on a busy computer the queue answers orders first."""
+    """Add `niceness` to this process's nice value, so that on a busy computer the queue answers orders first."""
     wanted = os.nice(0) + niceness
     # Linux keeps a priority for each thread, and DDS has started several by now.
     for thread in Path("/proc/self/task").glob("*"):
@@ -57,11 +57,14 @@ def lower_priority(niceness: int) -> None:
 
 
 give_way = lower_priority
-"""The name in the first release."""
+"""A released name."""
 
 
 def run_node(make: Callable[[], Node]) -> None:
-    """Spin a node on this thread until SIGINT, SIGTERM or SIGHUP, then destroy it while it can still publish."""
+    """Spin the node that `make` returns until SIGINT, SIGTERM or SIGHUP, then destroy it while it can still publish.
+
+    If `make` raises InputError or UnavailableError, the process prints the cause and exits with the status REFUSED.
+    """
     signals: list[int] = []
 
     def finish(number: int, _: Any) -> None:

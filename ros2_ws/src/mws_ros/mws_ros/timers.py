@@ -14,3 +14,9 @@ def steady_timer(node: Node, period: float, callback: Callable[[], object]) -> T
     still for as long as the step went back.
     """
     return node.create_timer(period, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
+
+
+def restart_timer(timer: Timer, seconds: float) -> None:
+    """Make `timer` fire next in so many real `seconds`, or in a millisecond if that is later."""
+    timer.timer_period_ns = max(1_000_000, int(seconds * 1e9))
+    timer.reset()

@@ -18,7 +18,13 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Topic(Generic[T]):
-    """A reliable topic whose publishers keep their last `depth` messages for late subscribers."""
+    """A reliable topic, whose messages are dataclasses to whoever publishes or subscribes.
+
+    Args:
+        name: Its ROS name.
+        cls: The dataclass, which has the name of its message in mws_msgs.
+        depth: How many of its last messages a publisher keeps for late subscribers.
+    """
 
     name: str
     cls: type[T]
@@ -26,23 +32,30 @@ class Topic(Generic[T]):
 
     @property
     def message_type(self) -> Any:
+        """The class in `mws_msgs.msg` that is sent."""
         return getattr(msg, self.cls.__name__)
 
     @property
     def qos(self) -> QoSProfile:
+        """The quality of service that both ends must use."""
         return QoSProfile(depth=self.depth, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
     def message_publisher(self, node: Node) -> Any:
+        """An rclpy publisher on `node`, for a caller that builds the ROS messages itself."""
         # rclpy's default handlers only log a mismatch of quality of service, and each adds to every wait of the node.
         events = PublisherEventCallbacks(use_default_callbacks=False)
         return node.create_publisher(self.message_type, self.name, self.qos, event_callbacks=events)
 
     def publisher(self, node: Node) -> Callable[[T], None]:
+        """A function that converts a dataclass and publishes it from `node`."""
         publisher = self.message_publisher(node)
         return lambda value: publisher.publish(to_msg(value))
 
     def subscribe(self, node: Node, callback: Callable[[T], None], read: Callable[[Any], T] | None = None) -> Any:
-        """Pass each message to `callback` as a dataclass; log and skip a malformed one."""
+        """Pass each message to `callback` as a dataclass, and return the subscription of `node`.
+
+        `read` converts a message, in place of `from_msg`. A malformed message is logged and skipped.
+        """
 
         def receive(message: Any) -> None:
             try:
@@ -69,14 +82,17 @@ TRAFFIC = Topic("/mws/traffic", TrafficStatus)
 
 
 def way_of(robot: str) -> Topic[WayGrant]:
+    """The topic on which traffic control sends `robot` its grants."""
     return Topic(f"/{robot}/way", WayGrant)
 
 
 def verdicts_for(robot: str) -> Topic[protocol.Verdicts]:
+    """The topic on which the queue answers the reports of `robot`."""
     return Topic(f"/{robot}/verdicts", protocol.Verdicts, depth=10)
 
 
 def status_of(robot: str) -> Topic[protocol.RobotStatus]:
+    """The topic with the status of `robot` alone; `ROBOT_STATUS` has every robot's."""
     return Topic(f"/{robot}/status", protocol.RobotStatus)
 
 
@@ -87,7 +103,16 @@ class JobQueueReader:
         self._known: dict[tuple[str, str, int], protocol.JobStatus] = {}
 
     def __call__(self, message: msg.JobQueue) -> protocol.JobQueue:
+        """The queue in `message`. A job whose session, id and revision were in the last one is not converted again."""
         jobs = {(message.session, status.job.id, status.revision): status for status in message.jobs}
         self._known = {key: self._known.get(key) or from_msg(job, protocol.JobStatus) for key, job in jobs.items()}
-        totals = message.delivered, message.cancelled, message.failed, message.stale
-        return protocol.JobQueue(message.session, message.revision, message.now, tuple(self._known.values()), *totals)
+        return protocol.JobQueue(
+            session=message.session,
+            revision=message.revision,
+            now=message.now,
+            jobs=tuple(self._known.values()),
+            delivered=message.delivered,
+            cancelled=message.cancelled,
+            failed=message.failed,
+            stale=message.stale,
+        )

@@ -1,4 +1,4 @@
-"""The traffic node."""
+"""The traffic node: passes the robots' requests to the `Controller`, and its grants back to them."""
 
 import time
 from collections.abc import Callable, Sequence
@@ -19,7 +19,7 @@ from mws_ros import topics
 from mws_ros.answers import serve
 from mws_ros.parameters import declare_settings
 from mws_ros.running import event_publisher, run_node
-from mws_ros.timers import steady_timer
+from mws_ros.timers import restart_timer, steady_timer
 from mws_traffic.conditions import traffic_warnings
 from mws_traffic.controller import Controller, roadmap_of
 from mws_traffic.grants.store import FILE_NAME, TRAFFIC_DATABASE
@@ -32,12 +32,14 @@ from mws_traffic.warm_up import warm_up
 T = TypeVar("T")
 
 _STATUS_PERIOD = 0.2
-"""Real seconds."""
+"""The fewest real seconds between two changed statuses."""
 _HEARTBEAT = 1.0
 """Real seconds after which an unchanged status is repeated, so that its silence can be noticed."""
 
 
 class TrafficNode(Node):
+    """Runs traffic control and the drivers of doors and lifts. Its parameters are `TrafficNodeSettings`."""
+
     def __init__(self) -> None:
         super().__init__("traffic", start_parameter_services=False)
         settings = declare_settings(self, TrafficNodeSettings)
@@ -69,6 +71,7 @@ class TrafficNode(Node):
         steady_timer(self, _HEARTBEAT, self._repeat_status)
 
     def destroy_node(self) -> None:
+        """Close the drivers of the doors and lifts, and the databases."""
         self._building.close()
         for driver in {id(wiring.driver): wiring.driver for wiring in self._wirings}.values():
             driver.close()
@@ -108,20 +111,26 @@ class TrafficNode(Node):
             self._publish_status(self._status)
 
     def _tick(self) -> None:
+        """Let the controller act, and set the timer for when it next has to."""
         with self._clock_of_work.held():
             due = self._controller.tick() / self._pace.time_scale
         now = time.monotonic()
         if now < self._status_due:
             due = min(due, self._status_due - now)
-        elif (status := replace(self._controller.status(), passages=self._building.status())) != self._status:
+        else:
+            self._publish_changed_status(now)
+        restart_timer(self._timer, due)
+
+    def _publish_changed_status(self, now: float) -> None:
+        status = replace(self._controller.status(), passages=self._building.status())
+        if status != self._status:
             self._status = status
             self._status_due = now + _STATUS_PERIOD
             self._publish_status(status)
-        self._timer.timer_period_ns = max(1_000_000, int(due * 1e9))
-        self._timer.reset()
 
 
 def main() -> None:
+    """Run the node until a signal ends it."""
     run_node(TrafficNode)
 
 

@@ -22,6 +22,8 @@ from mws_web.settings import WebSettings
 
 
 class WebNode(Node):
+    """Serves the page and the HTTP API, and runs the webhook. Its parameters are `WebSettings`."""
+
     def __init__(self) -> None:
         super().__init__("web")
         settings = declare_settings(self, WebSettings)
@@ -47,6 +49,7 @@ class WebNode(Node):
         self._emit(Event("web", announcement(settings.host, listener.getsockname()[1], access.public_url)))
 
     def destroy_node(self) -> None:
+        """Stop the server first, and then what its requests use."""
         self._server.close()
         if self._webhook:
             self._webhook.close()
@@ -63,6 +66,7 @@ class WebNode(Node):
 
 
 def main() -> None:
+    """Run the node until a signal ends it."""
     # Each send gives up the interpreter's lock. By default it comes back after 5 ms while a large message is read.
     sys.setswitchinterval(0.0005)
     run_node(WebNode)

@@ -16,7 +16,7 @@ _NARROWEST = 0.8
 
 
 def grant_shapes(way: RobotWay, clearance: float, layout: Layout, colour: Colour) -> Iterator[Shape]:
-    """A band as wide as the clearance. A ride in a lift has only its two ends."""
+    """A robot's grant as a band of its `colour`, `clearance` metres wide. A ride in a lift has only its two ends."""
     points = [point for point in way.granted if point.level in layout.offsets]
     spots = [layout.on_level(point.level, (point.x, point.y)) for point in points]
     legs: list[Point] = []
@@ -32,6 +32,7 @@ def grant_shapes(way: RobotWay, clearance: float, layout: Layout, colour: Colour
 
 
 def wait_arrow(waiter: Point, blocker: Point, letter: float) -> Shape:
+    """An arrow from the robot at `waiter` to the one at `blocker`. `letter` is the height of text, in metres."""
     angle = heading(waiter, blocker)
     gap = min(letter * ROBOT_SIZE * 0.7, math.dist(waiter, blocker) / 3)
     tip = shifted(blocker, angle, -gap)

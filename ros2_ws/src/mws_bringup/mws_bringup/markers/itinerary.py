@@ -10,7 +10,14 @@ from mws_core.protocol import RobotStatus
 
 @dataclass(frozen=True)
 class Stop:
-    """A stay at one place. `due` is the seconds from now until its first step."""
+    """A stay at one place.
+
+    Args:
+        number: Its position among the robot's stops to come, from 1.
+        place: Where it is.
+        due: Fleet seconds from now until its first step; negative once that should have begun.
+        work: What is done there, such as "fetch lunch-1, deliver 2 jobs".
+    """
 
     number: int
     place: str
@@ -19,7 +26,10 @@ class Stop:
 
 
 def stops_ahead(robot: RobotStatus, actions: Sequence[Action], now: float) -> list[Stop]:
-    """`actions` are the robot's own, and `now` is on their plan's clock."""
+    """The stops that `robot` has yet to make or finish, in order.
+
+    `actions` are the robot's own, and `now` is in fleet seconds on their plan's clock.
+    """
     done = {job.id: {step.key for step in job.steps if step.state == "done"} for job in robot.jobs}
     finished = {job.id for job in robot.jobs if job.finished}
 

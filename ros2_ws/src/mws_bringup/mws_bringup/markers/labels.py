@@ -1,4 +1,9 @@
-"""Finds room on the map for each text."""
+"""Places each text on the map where it hides least.
+
+This is greedy point-feature label placement on a grid of costs. Labels are placed one at a time, each in the cheapest
+of eight directions on the nearest ring around its anchor that has space. A placed label is never moved for a later one,
+so the most needed should be written first.
+"""
 
 import copy
 import math
@@ -15,7 +20,7 @@ _CELLS_IN_A_LETTER = 5
 _TAKEN = 1000.0
 """The cost of a cell that holds text or a robot, or lies off the map. One with a line through it costs 1."""
 _SMALL = 0.5
-"""The size of a label for which there is no room. It can be read by zooming in."""
+"""The size of a label for which there is no space. It can be read by zooming in."""
 
 # Where a label may lie from its anchor, the best first.
 _BELOW_FIRST = ((0, -1), (0, 1), (1, 0), (-1, 0), (1, -1), (-1, -1), (1, 1), (-1, 1))
@@ -27,7 +32,10 @@ _STEPS_AWAY = (0, 1.2, 2.6, 4.5)
 
 
 def text_width(text: str, size: float) -> float:
-    """Near enough for RViz's font, Liberation Sans, whose markers can be aligned only by their centres."""
+    """The width of the longest line of `text`, in the unit of `size`, which is the height of a line.
+
+    It is near enough for RViz's font, Liberation Sans, whose markers can be aligned only by their centres.
+    """
 
     def width(letter: str) -> float:
         if letter == " ":
@@ -43,7 +51,15 @@ def text_width(text: str, size: float) -> float:
 
 @dataclass(frozen=True)
 class Label:
-    """Texts one under another, about a point that they keep `clearance` metres away from."""
+    """Texts one under another, which name a point of the map.
+
+    Args:
+        layer: One of `shapes.LAYERS`.
+        anchor: The point.
+        clearance: Metres to keep away from it.
+        parts: Each text with its colour, from the top.
+        size: The height of a line, in metres.
+    """
 
     layer: str
     anchor: Point
@@ -52,13 +68,14 @@ class Label:
     size: float
 
     def extent(self, size: float) -> tuple[float, float]:
+        """The label's width and height in metres, with lines that are `size` metres high."""
         width = max(text_width(text, size) for text, _ in self.parts)
         lines = sum(text.count("\n") + 1 for text, _ in self.parts)
         return width + size * 0.4, lines * size
 
 
 class Page:
-    """What already lies where on the map, as a grid of costs."""
+    """What already lies where in the `area` of the map, as a grid of costs. `letter` is the text height in metres."""
 
     def __init__(self, area: Box, letter: float) -> None:
         self._area = area
@@ -82,6 +99,7 @@ class Page:
             self._costs[along[:, 0], along[:, 1]] = 1
 
     def take(self, box: Box) -> None:
+        """Keep later labels off `box`."""
         self._costs[self._cells(box)[0]] = _TAKEN
 
     def write(self, label: Label, key: str, vital: bool = False) -> list[Shape]:
@@ -101,7 +119,7 @@ class Page:
         return list(self._shapes(label, size, boxes[spot], far=spot >= _STRAIGHT))
 
     def _best(self, boxes: list[Box]) -> int:
-        """The cheapest in the nearest ring that has room."""
+        """The cheapest in the nearest ring that has space."""
         costs: list[float] = []
         for first in range(0, len(boxes), len(_BELOW_FIRST)):
             costs += map(self._cost, boxes[first : first + len(_BELOW_FIRST)])
@@ -109,12 +127,12 @@ class Page:
                 break
         return costs.index(min(costs))
 
-    def _candidates(self, label: Label, size: float, sides: Iterable[tuple[int, int]]) -> Iterator[Box]:
+    def _candidates(self, label: Label, size: float, directions: Iterable[tuple[int, int]]) -> Iterator[Box]:
         width, height = label.extent(size)
         x, y = label.anchor
         for step in _STEPS_AWAY:
             gap = label.clearance + self._cell + step * self._letter
-            for right, up in sides:
+            for right, up in directions:
                 centre = x + right * (gap + width / 2), y + up * (gap + height / 2)
                 yield Box.around(centre, width, height)
 

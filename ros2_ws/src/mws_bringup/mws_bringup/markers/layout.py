@@ -38,9 +38,10 @@ def _spaces_for_the_map(rows: int) -> list[tuple[float, float]]:
 
 
 class Layout:
-    """Fills RViz's window. Text grows with the zoom, so only letters that are legible in the whole view are of use.
+    """Arranges the levels of a site and the timeline so that they fill RViz's window.
 
-    The first level keeps the site's coordinates, so that it lies on Nav2's map. The others lie apart.
+    Text grows with the zoom, so its size is chosen to be legible in the whole view. The first level keeps the site's
+    coordinates, so that it lies on Nav2's map. The others lie apart. All positions are in metres.
     """
 
     def __init__(self, site: Site, rows: int = 0) -> None:
@@ -65,17 +66,21 @@ class Layout:
             up = max(up - _MARGIN_PIXELS[1], up / 2)
             return min(across / longest, up / deepest)
 
+        # Try each place for the timeline with each number of columns of levels, and keep what draws the site largest.
         choices = [(space, columns) for space in _spaces_for_the_map(rows) for columns in range(1, len(floors) + 1)]
         space, columns = max(choices, key=lambda choice: fit(*choice))
         self.pixel = 1 / fit(space, columns)
-        """In metres."""
+        """The metres that one pixel of the window covers."""
         self.letter = LETTER_PIXELS * self.pixel
+        """The height of a line of text, in metres."""
         across, up = (pixels * self.pixel for pixels in cell(space, columns))
 
         self.floor = next(iter(floors.values()))
         x, y = self.floor.centre
         self.offsets: dict[str, Point] = {}
+        """By level, the metres by which it is shifted in the picture."""
         self.titles: dict[str, Point] = {}
+        """By level, where its name is written."""
         for i, (level, floor) in enumerate(floors.items()):
             centre = x + i % columns * across, y + i // columns * up
             self.offsets[level] = centre[0] - floor.centre[0], centre[1] - floor.centre[1]
@@ -90,10 +95,12 @@ class Layout:
             self.timeline = Box(self.whole.left, self.whole.bottom, width, height - self.map.height)
 
     def on_level(self, level: str, point: Point) -> Point:
+        """Where to draw a `point` that is in the coordinates of `level`."""
         dx, dy = self.offsets[level]
         return point[0] + dx, point[1] + dy
 
     def place(self, name: str) -> Point:
+        """Where to draw the place `name`."""
         place = self._site.locations[name]
         return self.on_level(place.level, (place.x, place.y))
 
@@ -103,4 +110,5 @@ class Layout:
         return self.on_level(place.level, point) if place else point
 
     def same_level(self, a: str, b: str) -> bool:
+        """Whether the places `a` and `b` are on one level."""
         return self._site.locations[a].level == self._site.locations[b].level

@@ -22,7 +22,10 @@ _UNACCENTED = str.maketrans({"ß": "ss", "æ": "ae", "Æ": "Ae", "ø": "o", "Ø"
 
 
 class MarkerWriter:
-    """Each array clears the last and holds the whole picture, so one is enough for a late or a lossy subscriber."""
+    """Makes marker arrays in the coordinate frame `frame`, after passing each shape through `move`.
+
+    Each array clears the last and holds the whole picture, so one is enough for a late or a lossy subscriber.
+    """
 
     def __init__(self, frame: str = FRAME, move: Callable[[Shape], Shape] = lambda shape: shape) -> None:
         self._frame = frame
@@ -32,7 +35,8 @@ class MarkerWriter:
         self._clear.header.frame_id = frame
 
     def write(self, shapes: list[Shape]) -> MarkerArray:
-        # Building messages is the dear part, and most shapes stay as they were.
+        """The array that replaces the picture with `shapes`."""
+        # Building messages is the slow part, and most shapes stay as they were.
         self._built = {shape: self._built.get(shape) or _marker(self._move(shape), self._frame) for shape in shapes}
         for number, marker in enumerate(self._built.values(), 1):
             marker.id = number

@@ -24,11 +24,13 @@ from mws_ros.timers import steady_timer
 from mws_ros.topics import CONTROLS, PLAN, TRAFFIC
 
 PERIOD = 0.25
+"""Real seconds between pictures, at the fastest."""
 UNWATCHED_PERIOD = 5.0
+"""Real seconds between pictures while nobody subscribes."""
 REPEAT_PERIOD = 2.0
-"""RViz forgets its markers on a Reset, or when a namespace is unticked, and does not subscribe again."""
+"""Real seconds after which an unchanged picture is sent again, as RViz forgets its markers on a Reset."""
 CPU_SHARE = 0.05
-"""A picture that is dear to draw is drawn less often, so as to take about this much of a core."""
+"""A picture that is slow to draw is drawn less often, so as to take about this much of a core."""
 
 _LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
@@ -49,14 +51,21 @@ class _Outlet:
     def show(self, shapes: list[Shape], now: float) -> None:
         age = now - self._shown_at
         changed = shapes != self._shown
-        due = (changed or age >= REPEAT_PERIOD) if self.watched else (changed and age >= UNWATCHED_PERIOD)
-        if due:
-            self._publisher.publish(self._writer.write(shapes))
-            self._shown = shapes
-            self._shown_at = now
+        if self.watched:
+            if changed or age >= REPEAT_PERIOD:
+                self._publish(shapes, now)
+        elif changed and age >= UNWATCHED_PERIOD:
+            self._publish(shapes, now)
+
+    def _publish(self, shapes: list[Shape], now: float) -> None:
+        self._publisher.publish(self._writer.write(shapes))
+        self._shown = shapes
+        self._shown_at = now
 
 
 class MarkersNode(Node):
+    """Follows the fleet and publishes its picture. Its parameters are `MarkersSettings`."""
+
     def __init__(self) -> None:
         super().__init__("markers")
         settings = declare_settings(self, MarkersSettings)
@@ -100,6 +109,7 @@ class MarkersNode(Node):
 
 
 def main() -> None:
+    """Run the node until a signal ends it."""
     run_node(MarkersNode)
 
 

@@ -28,6 +28,8 @@ ALARM = (1.0, 0.5, 0.45, 1.0)
 
 
 class Scene:
+    """Draws the fleet of a `scenario`. It remembers labels' positions and robots' colours between pictures."""
+
     def __init__(self, scenario: Scenario) -> None:
         self._site = scenario.site
         self.layout = layout_of(scenario)
@@ -37,13 +39,21 @@ class Scene:
         self._timeline = Timeline(self.layout)
         self._machines = {robot.name: robot.machines for robot in scenario.robots}
         self._ranks = {robot.name: rank for rank, robot in enumerate(scenario.robots)}
-        self._close([])
+        self._set_closed_lanes([])
 
     def draw(
         self, fleet: FleetStatus, plan: TemporalPlan, controls: FleetControls, traffic: TrafficStatus | None = None
     ) -> list[Shape]:
+        """The shapes of one picture.
+
+        Args:
+            fleet: The robots, and the time.
+            plan: Gives each robot's stops, and the timeline.
+            controls: Gives the closed lanes.
+            traffic: Gives the grants, the waits, and the doors and lifts that are out of order.
+        """
         if controls.closed_pairs != self._closed:
-            self._close(controls.closed_pairs)
+            self._set_closed_lanes(controls.closed_pairs)
         actions: dict[str, list[Action]] = defaultdict(list)
         for action in plan.actions:
             if action.location in self._site.locations:
@@ -72,7 +82,7 @@ class Scene:
         shapes += self._timeline.draw(list(self._rows()), plan.actions, now)
         return [shape for shape in shapes if shape.points]
 
-    def _close(self, pairs: list[tuple[str, str]]) -> None:
+    def _set_closed_lanes(self, pairs: list[tuple[str, str]]) -> None:
         self._closed = pairs
         self._backdrop = site_shapes(self._site, self.layout, pairs)
         self._way = functools.lru_cache(maxsize=4096)(self._site.without_lanes(pairs).route)
@@ -124,7 +134,10 @@ class Scene:
         known = self._site.locations
         if robot.place not in known:
             return
-        goals = [robot.place, *([robot.goal] if robot.goal in known else []), *(stop.place for stop in stops)]
+        goals = [robot.place]
+        if robot.goal in known:
+            goals.append(robot.goal)
+        goals += [stop.place for stop in stops]
         ways = [self._way(a, b) for a, b in itertools.pairwise(goals) if a != b]
         if robot.goal == robot.place:
             ways.insert(0, [])

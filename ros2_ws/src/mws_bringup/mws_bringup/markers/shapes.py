@@ -35,6 +35,8 @@ DARK = (0.05, 0.05, 0.07, 1.0)
 
 
 class Box(NamedTuple):
+    """An upright rectangle in the picture, in metres."""
+
     left: float
     bottom: float
     width: float
@@ -42,32 +44,43 @@ class Box(NamedTuple):
 
     @staticmethod
     def around(centre: Point, width: float, height: float) -> "Box":
+        """The box of this `width` and `height` whose middle is `centre`."""
         return Box(centre[0] - width / 2, centre[1] - height / 2, width, height)
 
     @property
     def right(self) -> float:
+        """The largest x."""
         return self.left + self.width
 
     @property
     def top(self) -> float:
+        """The largest y."""
         return self.bottom + self.height
 
     @property
     def centre(self) -> Point:
+        """The point in the middle."""
         return self.left + self.width / 2, self.bottom + self.height / 2
 
     @property
     def corners(self) -> tuple[Point, Point]:
+        """The bottom left and top right corners, as a `boxes` shape takes them."""
         return (self.left, self.bottom), (self.right, self.top)
 
 
 @dataclass(frozen=True)
 class Shape:
-    """`lines` joins its points in pairs, `dots` puts a disc on each, and `text` is centred on its one point.
-    `boxes` fills a rectangle for each pair of opposite corners.
+    """One marker of the picture.
 
-    `size` is a line's width, a disc's diameter or a letter's height, in metres. Within a layer, a box lies over
-    those with less `lift`, which runs from 0 to 3.
+    Args:
+        layer: One of `LAYERS`.
+        kind: `lines` joins the points in pairs, `dots` puts a disc on each, `text` is centred on its one point, and
+            `boxes` fills a rectangle for each pair of opposite corners.
+        points: In metres.
+        size: A line's width, a disc's diameter or a letter's height, in metres.
+        colour: Red, green, blue and opacity, each from 0 to 1.
+        text: What a `text` says.
+        lift: From 0 to 3. Within a layer, a box lies over those with less.
     """
 
     layer: str
@@ -80,23 +93,26 @@ class Shape:
 
 
 def shifted(point: Point, angle: float, distance: float) -> Point:
+    """The point that lies `distance` from `point` along `angle`, in radians anticlockwise from the x axis."""
     return point[0] + distance * math.cos(angle), point[1] + distance * math.sin(angle)
 
 
 def heading(a: Point, b: Point) -> float:
+    """The direction from `a` to `b`, in radians anticlockwise from the x axis."""
     return math.atan2(b[1] - a[1], b[0] - a[0])
 
 
 def middle(a: Point, b: Point) -> Point:
+    """The point half way between `a` and `b`."""
     return (a[0] + b[0]) / 2, (a[1] + b[1]) / 2
 
 
 def chevron(centre: Point, angle: float, size: float) -> tuple[Point, ...]:
-    """The two lines of an arrow's head that points along `angle`."""
+    """The two lines, each `size` long, of an arrow's head at `centre` that points along `angle` (radians)."""
     tip = shifted(centre, angle, size / 2)
     return shifted(tip, angle + 2.6, size), tip, tip, shifted(tip, angle - 2.6, size)
 
 
 def cross(centre: Point, angle: float, size: float) -> tuple[Point, ...]:
-    """The two lines of an X on a lane that runs along `angle`."""
+    """The two lines, each `size` long, of an X at `centre` on a lane that runs along `angle` (radians)."""
     return tuple(shifted(centre, angle + eighths * math.pi / 4, size / 2) for eighths in (1, 5, 3, 7))

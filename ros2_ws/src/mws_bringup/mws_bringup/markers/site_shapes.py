@@ -22,6 +22,7 @@ MAX_NAMES = 300
 
 
 def site_shapes(site: Site, layout: Layout, closed: Collection[tuple[str, str]]) -> list[Shape]:
+    """The site without its names. The lane between each pair of places in `closed` is crossed out."""
     letter = layout.letter
     walls = tuple(layout.on_level(wall.level, end) for wall in site.walls for end in (wall.source, wall.target))
     chargers = tuple(layout.place(name) for name, place in site.locations.items() if place.charger)
@@ -78,8 +79,8 @@ def _door_bars(site: Site, layout: Layout) -> Iterator[Point]:
         if lane.doors and layout.same_level(lane.source, lane.target):
             a = layout.place(lane.source)
             b = layout.place(lane.target)
-            for side in (1, -1):
-                yield shifted(middle(a, b), heading(a, b) + side * math.pi / 2, layout.letter * 0.5)
+            for sign in (1, -1):
+                yield shifted(middle(a, b), heading(a, b) + sign * math.pi / 2, layout.letter * 0.5)
 
 
 def _lanes(site: Site, layout: Layout, closed: set[frozenset[str]]) -> list[Shape]:
@@ -89,7 +90,8 @@ def _lanes(site: Site, layout: Layout, closed: set[frozenset[str]]) -> list[Shap
     drawn = set()
     # The graph, not the list of lanes: map files give a two-way lane as two one-way ones.
     for source, target in site.graph.edges:
-        if (pair := frozenset((source, target))) in drawn:
+        pair = frozenset((source, target))
+        if pair in drawn:
             continue
         drawn.add(pair)
         a, b = layout.place(source), layout.place(target)

@@ -15,10 +15,14 @@ from mws_ros.topics import FLEET, ROBOT_STATUS, Topic
 T = TypeVar("T")
 
 PLANNER_SILENCE = 3.0
+"""Real seconds without the planner's summary after which the robots' own statuses are used."""
 
 
 class Latest(Generic[T]):
-    """A topic's last message, kept as bytes: most are replaced before anything is drawn."""
+    """The last message that `node` has heard on `topic`, or `initial` before any.
+
+    It is kept as bytes, as most are replaced before anything is drawn.
+    """
 
     def __init__(self, node: Node, topic: Topic[T], initial: T) -> None:
         self._logger = node.get_logger()
@@ -33,6 +37,7 @@ class Latest(Generic[T]):
         self.heard_at = time.monotonic()
 
     def get(self) -> T:
+        """The last message as a dataclass. If that one is malformed, the last that could be read."""
         if self._unread is not None:
             message = deserialize_message(self._unread, self._topic.message_type)
             self._unread = None
@@ -49,14 +54,15 @@ class Robots:
     def __init__(self, node: Node) -> None:
         self._node = node
         self._fleet = Latest(node, FLEET, FleetStatus(0, 1, ()))
-        self._own_words: dict[str, RobotStatus] = {}
+        self._own_statuses: dict[str, RobotStatus] = {}
         self._subscription: Any = None
 
     def get(self) -> FleetStatus:
+        """The robots as last heard. Calling it also starts or stops listening to the robots themselves."""
         heard_at = self._fleet.heard_at
         self._listen_to_robots(heard_at is None or time.monotonic() - heard_at > PLANNER_SILENCE)
         fleet = self._fleet.get()
-        robots = {robot.name: robot for robot in fleet.robots} | self._own_words
+        robots = {robot.name: robot for robot in fleet.robots} | self._own_statuses
         return replace(fleet, robots=tuple(robots.values()))
 
     def _listen_to_robots(self, wanted: bool) -> None:
@@ -66,7 +72,7 @@ class Robots:
         elif not wanted and self._subscription is not None:
             self._node.destroy_subscription(self._subscription)
             self._subscription = None
-            self._own_words.clear()
+            self._own_statuses.clear()
 
     def _keep(self, robot: RobotStatus) -> None:
-        self._own_words[robot.name] = robot
+        self._own_statuses[robot.name] = robot

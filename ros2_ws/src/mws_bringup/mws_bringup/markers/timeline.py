@@ -33,7 +33,7 @@ _JOB_COLOURS = tuple((*colorsys.hsv_to_rgb((0.1 + i * 0.382) % 1, 0.38, 0.95), 1
 
 @dataclass(frozen=True)
 class Row:
-    """A robot's machine or, with none, its base."""
+    """A row of the timeline: the `machine` of a `robot` or, with None, its base. The name is written in `colour`."""
 
     robot: str
     machine: str | None
@@ -41,6 +41,8 @@ class Row:
 
 
 class Timeline:
+    """Draws the plan as a Gantt chart, in the area that `layout` leaves for it."""
+
     def __init__(self, layout: Layout) -> None:
         self._area = layout.timeline
         self._pixel = layout.pixel
@@ -50,7 +52,10 @@ class Timeline:
         self._palette = itertools.cycle(_JOB_COLOURS)
 
     def draw(self, rows: Sequence[Row], actions: Sequence[Action], now: float) -> list[Shape]:
-        """`now` is on the plan's clock. Rows that do not fit run on below the window."""
+        """The chart of `actions` in these `rows`. Rows that do not fit run on below the window.
+
+        `now` is in fleet seconds on the plan's clock.
+        """
         rows = rows[:MAX_ROWS]
         if not rows:
             return []

@@ -18,6 +18,7 @@ VIEW_SCALE = 50
 
 
 def layout_of(scenario: Scenario) -> Layout:
+    """The layout for a `scenario`, whose timeline has a row for each base and each machine."""
     return Layout(scenario.site, rows=sum(1 + len(robot.machines) for robot in scenario.robots))
 
 

@@ -11,23 +11,27 @@ MAX_LINE = 48
 
 
 def caption(robot: RobotStatus) -> str:
-    """A robot's name, trouble, charge and work. Long lines are broken, never cut: the mend is often at the end."""
+    """A robot's name, trouble, charge and work. Long lines are broken, never cut: what to do is often last."""
     return "\n".join(part for line in _doing(robot) for part in textwrap.wrap(line, MAX_LINE, subsequent_indent="  "))
 
 
 def outage_text(passage: PassageStatus) -> str:
+    """The lines that say what is wrong with a door or a lift."""
     return textwrap.fill(f"{passage.kind} {passage.name} {passage.outage}", MAX_LINE, subsequent_indent="  ")
 
 
 def shortened(text: str, length: int = MAX_LINE) -> str:
+    """`text` in at most `length` characters, ending in three dots if it was cut."""
     return text if len(text) <= length else f"{text[: length - 3]}..."
 
 
 def when(due: float) -> str:
+    """ "in 1:30" for something that is `due` in 90 seconds, or "now"."""
     return f"in {span(due)}" if due >= 0.5 else "now"
 
 
 def span(seconds: float) -> str:
+    """`seconds` as 1:30 or 1:01:30, or as "?" if that is not finite."""
     if not math.isfinite(seconds):
         return "?"
     minutes, rest = divmod(round(max(seconds, 0)), 60)
@@ -55,5 +59,7 @@ def _doing(robot: RobotStatus) -> Iterator[str]:
             what = f"{step.machine or step.type}: {step.item or job.id}"
             if step.state == "running":
                 yield f"{what}, {span(step.remaining)} left"
+            elif step.state == "unknown":
+                yield f"{what}, needs a decision"
             elif step.state != "done":
-                yield f"{what}, {'needs a decision' if step.state == 'unknown' else step.detail or 'waiting'}"
+                yield f"{what}, {step.detail or 'waiting'}"

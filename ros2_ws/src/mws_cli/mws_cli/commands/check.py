@@ -38,8 +38,8 @@ def check(
             raise InputError(f"{file} has no site to lay over a map; name a scenario with --scenario")
         underlays = read_underlays(checked.site, over)
         warnings += misfits(checked.site, underlays)
-    for doubt in checked.doubts:
-        warn(doubt)
+    for line in checked.doubts:
+        warn(line)
     for warning in warnings:
         warn(f"{file}: warning: {warning}")
     typer.echo(f"{file} is valid: {checked.summary}")

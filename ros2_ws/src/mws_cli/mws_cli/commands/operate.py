@@ -17,6 +17,8 @@ Place = Annotated[str, typer.Argument(metavar="PLACE", help="One end of the lane
 
 
 class Decision(str, enum.Enum):
+    """What `mws decide` may do with a step that was cut short."""
+
     retry = "retry"
     done = "done"
     fail = "fail"

@@ -122,8 +122,8 @@ def _basket(fields: dict[str, object], also: list[str], document: Path | None) -
     from mws_core.files.sheets.ambiguous_times import time_doubts
 
     first = _product_order(fields | {"basket": "all"} if also else fields, document)
-    for doubt in time_doubts(fields, in_sheet=False):
-        warn(f"warning: {doubt}")
+    for warning in time_doubts(fields, in_sheet=False):
+        warn(f"warning: {warning}")
     others = [
         _product_order(fields | {"product": product, "quantity": 1, "basket": "all", "id": _id_beside(first, n)}, None)
         for n, product in enumerate(also, first.quantity + 1)

@@ -35,7 +35,9 @@ def plan(
     if gantt:
         check_chart_path(gantt)
     loaded = load_scenario(scenario, warn)
-    problem = (loaded.with_orders(load_orders(orders, loaded, warn)) if orders else loaded).problem()
+    if orders:
+        loaded = loaded.with_orders(load_orders(orders, loaded, warn))
+    problem = loaded.problem()
     with Watch() as watch:
         found = solve(
             problem,

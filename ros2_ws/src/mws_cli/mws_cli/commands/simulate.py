@@ -44,7 +44,8 @@ def simulate(
     if report:
         check_writable(report, "the report")
     loaded = load_fleet(scenario or OFFICE, warn)
-    loaded, start = with_orders(loaded, load_orders(orders, loaded, warn, replay=True) if orders else ())
+    replayed = load_orders(orders, loaded, warn, replay=True) if orders else ()
+    loaded, start = with_orders(loaded, replayed)
     if start is not None:
         typer.echo(f"Time 0 is {local_text(start, loaded.site.zone)}.", err=True)
     arrivals = demand.listed_orders(loaded, online)
@@ -55,7 +56,10 @@ def simulate(
     with progress_line(len(arrivals)) as progress:
         outcome = run.simulate(loaded, arrivals, delay, seed, progress)
     figures = figures_of(outcome)
-    (print_json if as_json else print_figures)(figures)
+    if as_json:
+        print_json(figures)
+    else:
+        print_figures(figures)
     if report:
         write_text(report, outcome.to_json() + "\n")
     if gantt:

@@ -2,7 +2,7 @@
 
 import dataclasses
 import json
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -21,8 +21,12 @@ from mws_core.protocol.ways import TrafficStatus
 from mws_core.rules.leftovers import describe_leftover
 from mws_core.text.control_characters import escape_controls
 
+if TYPE_CHECKING:
+    from rich.table import Table
+
 app = typer.Typer()
 RECENT = 10
+"""How many finished jobs are listed without --all."""
 
 
 @app.command()
@@ -37,8 +41,9 @@ def status(
         client.list_jobs(JobFilter(limit=1))  # says so if there is no fleet
         controls = latest(client, topics.CONTROLS) or FleetControls()
         fleet = latest(client, topics.FLEET)
+        robots = fleet.robots if fleet else ()
         plan = latest(client, topics.PLAN, timeout=2) if fleet else None
-        is_controlled = has_traffic_control(client, fleet.robots if fleet else ())
+        is_controlled = has_traffic_control(client, robots)
         traffic = latest(client, topics.TRAFFIC) if is_controlled else None
         if as_json or everything:
             jobs = list(client.all_jobs())
@@ -53,7 +58,7 @@ def status(
         "stopped": controls.stopped,
         "closed_lanes": controls.closed_pairs,
         "sent_home": controls.home,
-        "robots": [dataclasses.asdict(robot) for robot in (fleet.robots if fleet else ())],
+        "robots": [dataclasses.asdict(robot) for robot in robots],
         "traffic_silent": is_controlled and traffic is None,
         "traffic": dataclasses.asdict(traffic) if traffic else None,
         "jobs": [_job(job, forecasts.get(job.job.id) if job.state in OPEN_STATES else None, now) for job in jobs],
@@ -61,7 +66,7 @@ def status(
     if as_json:
         print(json.dumps(summary, indent=1))
     else:
-        _print_tables(summary, fleet.robots if fleet else (), traffic)
+        _print_tables(summary, robots, traffic)
 
 
 def _job(status: JobStatus, forecast: JobForecast | None, now: float) -> dict[str, Any]:
@@ -115,28 +120,47 @@ def _battery(robot: RobotStatus) -> str:
 
 
 def _print_tables(summary: dict[str, Any], robots: tuple[RobotStatus, ...], traffic: TrafficStatus | None) -> None:
-    from rich import box
     from rich.console import Console
-    from rich.table import Column, Table
 
     console = Console(highlight=False, markup=False)
+    for note in _notes(summary):
+        console.print(note, style="bold yellow")
+    console.print(_robot_table(robots))
+    if traffic:
+        print_traffic(console, traffic)
+    console.print(_job_table(summary["jobs"]) if summary["jobs"] else "No jobs yet.")
+
+
+def _notes(summary: dict[str, Any]) -> list[str]:
+    """What holds up the fleet, or makes the tables incomplete."""
     notes = [f"The lane between {a} and {b} is closed." for a, b in summary["closed_lanes"]]
     notes += [f"{name} is sent home; `mws release {name}` lets it work again." for name in summary["sent_home"]]
-    notes += ["The fleet is stopped; `mws resume` lets it go on."] * summary["stopped"]
-    notes += ["The planner is silent, so robots and arrival times are missing."] * (not summary["planner_running"])
+    if summary["stopped"]:
+        notes.append("The fleet is stopped; `mws resume` lets it go on.")
+    if not summary["planner_running"]:
+        notes.append("The planner is silent, so robots and arrival times are missing.")
     if summary["traffic_silent"]:
         notes.append("The traffic node is silent, so each robot stops at the end of its grant.")
-    for note in notes:
-        console.print(note, style="bold yellow")
+    return notes
+
+
+def _robot_table(robots: tuple[RobotStatus, ...]) -> "Table":
+    from rich import box
+    from rich.table import Table
+
     has_batteries = any(robot.battery for robot in robots)
     table = Table("robot", "state", "near", *(["battery"] if has_batteries else []), "doing", box=box.SIMPLE_HEAD)
     for robot in robots:
         in_trouble = robot.state in ("stuck", "lost") or robot.fault
         battery = [_battery(robot)] if has_batteries else []
         table.add_row(robot.name, robot.state, robot.place, *battery, _doing(robot), style="red" if in_trouble else "")
-    console.print(table)
-    if traffic:
-        print_traffic(console, traffic)
+    return table
+
+
+def _job_table(jobs: list[dict[str, Any]]) -> "Table":
+    from rich import box
+    from rich.table import Column, Table
+
     table = Table(
         Column("job", no_wrap=True),
         "state",
@@ -147,14 +171,16 @@ def _print_tables(summary: dict[str, Any], robots: tuple[RobotStatus, ...], traf
         Column("note", overflow="fold"),
         box=box.SIMPLE_HEAD,
     )
-    for job in summary["jobs"]:
-        arrival = "" if job["arrives_in"] is None else f"{job['arrives_in']:.0f} s"
-        cells = (
+    for job in jobs:
+        remarks = ["stale" if job["stale"] else "", job["reason"]]
+        table.add_row(
+            job["id"],
+            job["state"],
             job["robot"],
             ", ".join(job["deliver_to"]),
             f"{job['steps_done']}/{job['steps']}",
-            arrival,
-            escape_controls("; ".join(filter(None, ["stale" if job["stale"] else "", job["reason"]]))),
+            "" if job["arrives_in"] is None else f"{job['arrives_in']:.0f} s",
+            escape_controls("; ".join(filter(None, remarks))),
+            style="" if job["state"] in OPEN_STATES else "dim",
         )
-        table.add_row(job["id"], job["state"], *cells, style="" if job["state"] in OPEN_STATES else "dim")
-    console.print(table if summary["jobs"] else "No jobs yet.")
+    return table

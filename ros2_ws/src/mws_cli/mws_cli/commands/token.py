@@ -19,6 +19,8 @@ Expiry = Annotated[
 
 
 class RoleChoice(str, Enum):
+    """The values of `--role`."""
+
     customer = "customer"
     operator = "operator"
 

@@ -23,7 +23,7 @@ def importable(module: str) -> bool:
 
 
 def activate() -> None:
-    """See `ensure_ros`."""
+    """Make `rclpy` and `mws_msgs` importable, building the interfaces on first use. Raises SetupError."""
     if importable("rclpy") and importable("mws_msgs"):
         return
     ros = find_ros()

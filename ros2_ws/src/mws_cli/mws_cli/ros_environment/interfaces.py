@@ -15,7 +15,7 @@ SOURCE_FILES = ("CMakeLists.txt", "package.xml", "msg/*.msg", "srv/*.srv", "acti
 
 
 def require_build_tools() -> None:
-    """Raises SetupError unless the machine has what pip cannot bring."""
+    """Raise SetupError unless the machine has what pip cannot bring: a C++ compiler and Python's headers."""
     compilers = [*os.environ.get("CXX", "").split()[:1], "c++", "g++", "clang++"]
     if not any(map(shutil.which, compilers)):
         raise SetupError("building the ROS interfaces needs a C++ compiler: `sudo apt install g++`.")
@@ -25,7 +25,7 @@ def require_build_tools() -> None:
 
 
 def interfaces_prefix(source: Path, ros: Path, cache: Path) -> Path:
-    """Where the build of `source` against the ROS at `ros` belongs. It exists only when that build is whole."""
+    """The folder in `cache` for the build of `source` against the ROS at `ros`. It exists only once whole."""
     digest = hashlib.sha256(f"{ros} {sys.implementation.cache_tag}".encode())
     digest.update((ros / "share/rclpy/package.xml").read_bytes())
     for path in sorted(path for pattern in SOURCE_FILES for path in source.glob(pattern)):
@@ -34,7 +34,15 @@ def interfaces_prefix(source: Path, ros: Path, cache: Path) -> Path:
 
 
 def build_interfaces(source: Path, prefix: Path, python: Path, environment: Mapping[str, str], wheels: bool) -> None:
-    """Builds `source` with colcon, aside, and moves the result to `prefix` in one step."""
+    """Build mws_msgs with colcon in a folder apart, and move the result into place in one step. Raises SetupError.
+
+    Args:
+        source: The folder of the mws_msgs package.
+        prefix: Where the result goes, from `interfaces_prefix`. If that exists, nothing is done.
+        python: The interpreter that runs colcon, and that the messages are built for.
+        environment: The environment variables, with ROS in them.
+        wheels: Whether that ROS is the wheels, for which only what Python needs is built.
+    """
     with locked(prefix.with_suffix(".build")):
         if prefix.exists():
             return

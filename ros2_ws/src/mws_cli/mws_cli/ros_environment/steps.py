@@ -14,7 +14,7 @@ LOG_LINES_SHOWN = 25
 
 
 class SetupError(Exception):
-    """Set-up cannot go on; the message gives the cause and the mend."""
+    """Set-up cannot go on; the message gives the cause and what to do."""
 
 
 @contextmanager
@@ -43,7 +43,14 @@ def replace_text(path: Path, text: str) -> None:
 
 
 def run_step(title: str, command: Sequence[str | Path], log: Path, environment: Mapping[str, str]) -> None:
-    """Runs `command` in the log's folder; a failure raises SetupError with the end of the log."""
+    """Run one step of the set-up. A failure raises SetupError with the end of the log.
+
+    Args:
+        title: What the person is told, such as "installing colcon".
+        command: The program and its arguments.
+        log: The file for its output. It runs in that file's folder.
+        environment: Its environment variables.
+    """
     started = time.monotonic()
     live = sys.stderr.isatty()
     print(f"mws: {title} ...", end="" if live else "\n", file=sys.stderr, flush=True)

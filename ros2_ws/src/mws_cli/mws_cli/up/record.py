@@ -14,16 +14,18 @@ from mws_core.runtime.clock import Clock
 
 @dataclass
 class _Run:
-    """One start of one executor, whose clock is `offset` behind ours."""
+    """One start of one executor. Its clock is `offset` fleet seconds behind ours, and last read `latest`."""
 
     latest: float = -math.inf
     offset: float = math.inf
 
 
 class Record:
-    """Robots measure on their own clocks. The event that was least delayed tells how each lies against ours.
+    """Collects the actions that robots report, and puts them all on `clock`, in fleet seconds.
 
-    A fleet may run for months, so the actions wait in a temporary file.
+    Each robot measures on a clock of its own. An event arrives some time after it is stamped, so the least difference
+    between arrival and stamp is the best estimate of that clock's offset. A fleet may run for months, so the actions
+    wait in a temporary file.
     """
 
     def __init__(self, clock: Clock) -> None:
@@ -35,10 +37,11 @@ class Record:
         self._spool = tempfile.TemporaryFile("a+")  # noqa: SIM115 - it lasts as long as the record
 
     def begin(self) -> None:
-        """Time 0 is the first plan."""
+        """Note that the first plan is out, which is time 0. Later calls change nothing."""
         self._origin = min(self._origin, self._clock())
 
     def hear(self, event: Event) -> None:
+        """Keep the actions of `event`. A time that has gone back means that its source has started again."""
         if event.source in ("queue", "planner", "web") and not event.done:
             return
         with self._lock:
@@ -53,6 +56,7 @@ class Record:
                 print(json.dumps([number, dataclasses.astuple(action)]), file=self._spool)
 
     def plan(self) -> Plan:
+        """The actions heard so far, by robot and then by start."""
         with self._lock:
             self._spool.seek(0)
             heard = [(self._runs[number], Action(*fields)) for number, fields in map(json.loads, self._spool)]

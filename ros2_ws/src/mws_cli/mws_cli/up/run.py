@@ -24,8 +24,15 @@ _LISTEN = 0.8
 
 
 def run(fleet: Fleet, exit_when_done: bool, report: Path | None) -> bool:
-    """Run until a signal, or until the work is done. Return whether no job failed meanwhile."""
-    out, errors = Console(highlight=False, markup=False), Console(stderr=True, highlight=False, markup=False)
+    """Run a fleet's nodes until a signal comes, and return False if a job was seen to fail meanwhile.
+
+    Args:
+        fleet: What to start.
+        exit_when_done: Whether to follow the jobs, and end once all are finished. Failures are seen only then.
+        report: The file to write what was really executed to, if any.
+    """
+    out = Console(highlight=False, markup=False)
+    errors = Console(stderr=True, highlight=False, markup=False)
     supervisor = Supervisor(fleet, lambda line: errors.print(line, style="yellow", soft_wrap=True))
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, lambda *_: setattr(supervisor, "quiet", True))
@@ -74,13 +81,15 @@ def _refuse_second_fleet(watch: Watch) -> None:
 
 
 def _banner(fleet: Fleet) -> str:
-    arguments, scenario = fleet.arguments, fleet.scenario
+    arguments = fleet.arguments
+    scenario = fleet.scenario
     robots = ", ".join(
         f"{r.name} (simulated)" if r.simulated and arguments.base != "nav2" else r.name for r in scenario.robots
     )
     kept = "is temporary; --state-dir keeps orders" if fleet.temporary else f"is in {arguments.state_dir}"
     lines = [f"Starting {Path(arguments.scenario).name} with {robots}.", f"State {kept}. Ctrl-C stops the fleet."]
-    if (scale := float(arguments.time_scale)) != 1:
+    scale = float(arguments.time_scale)
+    if scale != 1:
         lines.append(f"Time runs at {scale:g} times real time.")
     products = [name for name, product in scenario.products.items() if not product.needs_document]
     if products:

@@ -18,6 +18,7 @@ from mws_core import InputError
 from mws_core.runtime.processes import end_with_parent as end_with_parent
 
 _GRACE = 15
+"""Real seconds that the processes get to end, before they are killed."""
 _ROUTINE = re.compile(rf"\[INFO\]|process has died .*exit code {REFUSED},")
 _REFUSAL = re.compile(r"(?:\[[^\]]+\] )?error: (.*)")
 
@@ -33,6 +34,7 @@ def has_launch() -> bool:
 
 
 def node_command(spec: NodeSpec) -> list[str]:
+    """The command line that starts the node `spec` on this Python, with no need of `ros2`."""
     # JSON is YAML, and its quotes keep a folder named 123 a string.
     values = (
         f"{name}:={json.dumps(value, ensure_ascii=False)}" for name, value in spec.parameters.items() if value != ""
@@ -42,7 +44,10 @@ def node_command(spec: NodeSpec) -> list[str]:
 
 
 class Supervisor:
-    """Passes whatever the nodes print to `complain`, but for their routine log lines, which repeat their events."""
+    """Keeps the nodes of `fleet` running: through `ros2 launch` where there is one, and else a process for each.
+
+    Whatever they print goes to `complain`, but for their routine log lines, which repeat their events.
+    """
 
     def __init__(self, fleet: Fleet, complain: Callable[[str], None]) -> None:
         self._complain = complain
@@ -58,9 +63,14 @@ class Supervisor:
         self._due = dict.fromkeys(self._commands, 0.0)
         self._refusal = ""
         self.quiet = False
+        """Set once the fleet is ending: a process that ends is then not reported or started again."""
 
     def tend(self) -> None:
-        """Call this often, on the main thread. Raises InputError once a node has refused its input."""
+        """Start each process that is due, whether for the first time or after it has died.
+
+        Call this often, on the main thread. Raises InputError once a node has refused its input, or the launch has
+        ended.
+        """
         for label, (process, reader) in list(self._processes.items()):
             if process.poll() is None or self.quiet:
                 continue
@@ -75,6 +85,7 @@ class Supervisor:
             self._start(label)
 
     def stop(self) -> None:
+        """Interrupt every process, and kill any that does not end in time."""
         self.quiet = True
         processes = [process for process, _ in self._processes.values()]
         for process in processes:

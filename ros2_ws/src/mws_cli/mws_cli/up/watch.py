@@ -9,8 +9,19 @@ from mws_core.runtime.clock import scaled_clock
 from mws_ros import topics
 from mws_ros.client import FleetClient
 
+_STYLES = {"queue": "bold", "web": "bold cyan", "planner": "cyan"}
+
 
 class Watch:
+    """Listens to a fleet. At first it hears only the controls, which tell whether one is running already.
+
+    Args:
+        client: The connection to the fleet.
+        console: Where events are printed.
+        time_scale: The fleet's simulated seconds in a real second.
+        records: Whether to keep the robots' actions, in `record`.
+    """
+
     def __init__(self, client: FleetClient, console: Console, time_scale: float, records: bool = True) -> None:
         self._client = client
         self._console = console
@@ -23,10 +34,11 @@ class Watch:
         client.subscribe(topics.CONTROLS, self._on_controls)
 
     def start(self) -> None:
+        """Begin to print the events."""
         self._client.subscribe(topics.EVENTS, self._on_event)
 
     def follow_work(self) -> None:
-        """`done` needs this."""
+        """Begin to follow the jobs and the robots. Without this, `done` is never true."""
         self._client.subscribe(topics.JOBS, lambda queue: setattr(self, "queue", queue))
         self._client.subscribe(topics.FLEET, lambda fleet: setattr(self, "_fleet", fleet))
 
@@ -36,9 +48,8 @@ class Watch:
         if self.queue is None or self._fleet is None or any(job.state in OPEN_STATES for job in self.queue.jobs):
             return False
         robots = [robot for robot in self._fleet.robots if robot.state in ("idle", "working")]
-        return self._fleet.now >= self.queue.now and not any(
-            robot.jobs or (robot.end and robot.goal) for robot in robots
-        )
+        any_busy = any(robot.jobs or (robot.end and robot.goal) for robot in robots)
+        return self._fleet.now >= self.queue.now and not any_busy
 
     def _on_controls(self, controls: FleetControls) -> None:
         self.controls = controls
@@ -54,9 +65,5 @@ class Watch:
             return  # the next line says as much
         seconds = 0 if self._offset is None else int(self._clock() + self._offset)
         stamp = f"{seconds // 3600}:{seconds // 60 % 60:02}:{seconds % 60:02}"
-        style = (
-            "bold yellow"
-            if event.warning
-            else {"queue": "bold", "web": "bold cyan", "planner": "cyan"}.get(event.source, "")
-        )
+        style = "bold yellow" if event.warning else _STYLES.get(event.source, "")
         self._console.print(Text.assemble((stamp, "dim"), "  ", (event.text, style)), soft_wrap=True)
