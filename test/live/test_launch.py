@@ -69,6 +69,7 @@ def test_a_warning_about_the_site_is_shown_at_the_start(ros_env, tmp_path):
     arguments = f"scenario:={path}", f"state_dir:={tmp_path}", "robot:=porter"
     with launch(tmp_path / "robot.log", "robot.launch.py", *arguments) as robot:
         robot("yaw is in radians")
+        robot("process started")  # launch does not end if it is interrupted while it starts a process
 
 
 def test_a_launch_argument_reaches_its_node(ros_env, tmp_path):
