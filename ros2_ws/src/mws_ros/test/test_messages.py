@@ -21,7 +21,7 @@ JOB = Job(
 SERVICE_PARTS = {
     "Claim": srv.ClaimJob.Request,
     "JobFilter": srv.ListJobs.Request,
-    "Grant": srv.ClaimJob.Response,
+    "AcceptedClaim": srv.ClaimJob.Response,
     "JobPage": srv.ListJobs.Response,
     "Receipt": srv.SubmitJobs.Response,
     "AlertPage": srv.ListAlerts.Response,
