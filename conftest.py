@@ -12,11 +12,13 @@ import pytest
 from benchmarks.data_folders import DEFAULT_DATA
 
 TEST_DOMAINS = range(60, 101)
+"""The ROS domains that tests take, one test at a time each."""
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
-    parser.addoption("--histories", type=int, default=200, help="how many simulated histories of faults to check")
-    parser.addoption("--first-history", type=int, default=0, help="the seed of the first, to share out a long run")
+    """Add the options that lengthen the random tests, and that say where other people's data lie."""
+    parser.addoption("--histories", type=int, help="how many simulated histories of faults to check, of each profile")
+    parser.addoption("--first-history", type=int, default=0, help="the first seed, to repeat one or split a long run")
     parser.addoption("--kills", type=int, default=6, help="how many times to kill a real node")
     parser.addoption("--data", type=Path, default=DEFAULT_DATA, help="the folder of other people's maps and instances")
 

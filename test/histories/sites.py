@@ -1,4 +1,4 @@
-"""Sites for the traffic histories: made-up ones that are hard to share, and Open-RMF's buildings."""
+"""Random sites: a small ring, narrow ones that are hard to share, and Open-RMF's buildings."""
 
 import functools
 import itertools
@@ -10,6 +10,26 @@ from mws_core import Site
 from mws_core.authoring.checking import check_file
 
 BUILDINGS = {"office": {}, "hotel": {"graph": 2}, "clinic": {}}
+MAIN = "abcde"
+"""The places of the ring, a letter each."""
+ANNEX = "uvwxyz"
+"""The larger side of some rings. One lane leads into it, and none out."""
+_MAIN_LANES = [("a", "b"), ("b", "c"), ("c", "d"), ("d", "a"), ("c", "e")]
+_ANNEX_LANES = [("u", "v"), ("v", "w"), ("w", "x"), ("u", "y"), ("u", "z")]
+
+
+def ring(rng, has_annex):
+    """Four places in a ring, with some lanes one-way, and the dead end e."""
+
+    def lane(a, b, one_way=False):
+        return {"from": a, "to": b, "time": rng.randint(0, 4), "one_way": one_way}
+
+    places = MAIN
+    lanes = [lane(a, b, one_way=b != "e" and rng.random() < 0.4) for a, b in _MAIN_LANES]
+    if has_annex:
+        places += ANNEX
+        lanes += [lane("d", "u", one_way=True), *(lane(a, b) for a, b in _ANNEX_LANES)]
+    return Site(locations={name: {"x": i, "y": i % 2} for i, name in enumerate(places)}, lanes=lanes)
 
 
 class Sketch:
@@ -28,17 +48,17 @@ class Sketch:
     def link(self, a, b, **lane):
         self.lanes.append({"from": a, "to": b, **lane})
 
-    def spur(self, root, side):
+    def spur(self, root, direction):
         """A dead end, some of them behind a door."""
         at = self.locations[root]
-        name = f"{root}_{'n' if side > 0 else 's'}"
-        self.locations[name] = {"x": at["x"], "y": at["y"] + side * self.rng.choice([1, 1.5, 3.2])}
+        name = f"{root}_{'n' if direction > 0 else 's'}"
+        self.locations[name] = {"x": at["x"], "y": at["y"] + direction * self.rng.choice([1, 1.5, 3.2])}
         self.link(root, name, **({"door": f"{name}_door"} if self.rng.random() < 0.2 else {}))
 
     def comb(self, prefix, teeth, x, y=0):
         names = self.chain(prefix, [(x + 1.5 * n, y) for n in range(teeth)])
-        for name, side in itertools.product(names, (1, -1)):
-            self.spur(name, side)
+        for name, direction in itertools.product(names, (1, -1)):
+            self.spur(name, direction)
         return names
 
     def site(self):
@@ -81,23 +101,24 @@ def loop(rng, robots, one_way=False):
     return sketch.site()
 
 
-MADE_UP = {
-    "corridor": corridor,
-    "bridge": bridge,
-    "loop": loop,
-    "one-way": functools.partial(loop, one_way=True),
-}
+NARROW = (corridor, bridge, loop, functools.partial(loop, one_way=True))
+"""Each takes a generator, and the number of robots that need a dead end to park in."""
 
 
 @functools.cache
-def building(shared, name):
+def building(data, name):
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "site.json")
-        path.write_text(json.dumps({"map": str(shared / "maps" / f"{name}.building.yaml"), **BUILDINGS[name]}))
+        path.write_text(json.dumps({"map": str(data / "maps" / f"{name}.building.yaml"), **BUILDINGS[name]}))
         return check_file(path).site
 
 
 def dead_ends(site):
-    """Those on the largest part of the site."""
+    """Those on the largest side of the site."""
     side = max(map(site.side, site.places), key=len)
     return [place for place in site.places if place in side and len(set(site.graph[place])) == 1]
+
+
+def with_chargers(site, places, watts):
+    chargers = {name: site.locations[name].model_copy(update={"charger": watts}) for name in places}
+    return site.model_copy(update={"locations": site.locations | chargers})

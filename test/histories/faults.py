@@ -1,0 +1,201 @@
+"""What goes wrong in a history. To add a fault, write a function of the history and mark it with `@fault`."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from histories.worlds import any_scenario, has_batteries, has_no_traffic, has_traffic
+from mws_core import Site
+from mws_sim import Faults
+
+LONG_ABSENCE = 100
+"""The most seconds for which a customer keeps a robot waiting."""
+
+
+class Fault(NamedTuple):
+    strike: Callable
+    applies_to: Callable
+    weight: float
+
+
+FAULTS = []
+
+
+def fault(applies_to=any_scenario, weight=1):
+    """Add a fault to the storms of each scenario that it `applies_to`. It is drawn in proportion to its `weight`."""
+
+    def register(strike):
+        FAULTS.append(Fault(strike, applies_to, weight))
+        return strike
+
+    return register
+
+
+def schedule(history):
+    """Make the network and the disks unreliable, and have some faults strike at random times of the storm."""
+    rng = history.rng
+    profile = history.profile
+    history.world.faults = Faults(**{name: rng.choice(values) for name, values in profile.unreliability.items()})
+    possible = [fault for fault in FAULTS if fault.applies_to(history.scenario)]
+    for chosen in rng.choices(possible, [fault.weight for fault in possible], k=rng.randint(0, profile.most_faults)):
+        history.seen[chosen.strike.__name__] += 1
+        history.world.after(rng.uniform(0, profile.storm), lambda strike=chosen.strike: strike(history))
+
+
+def vary_the_world(history):
+    """For the whole history, lanes and steps take other times than stated, people are absent, and batteries leak."""
+    rng = history.rng
+    slowness = rng.choice([0, 0.3, 1])
+    are_steps_erratic = rng.random() < 0.5
+    short_absences = rng.choice([0, 0, 0.2])
+
+    def slowed(stated):
+        return stated * (1 + slowness * rng.expovariate(1))
+
+    def real_duration(task):
+        return task.duration * rng.choice([1, 1, 0.5, 2]) if are_steps_erratic else slowed(task.duration)
+
+    def absence(task):
+        if task.kind == "process":
+            return 0
+        if rng.random() < 0.01:
+            return LONG_ABSENCE
+        return rng.uniform(5, 90) if rng.random() < short_absences else 0
+
+    history.fleet.real_lane_time = lambda _source, _target, stated: slowed(stated)
+    history.fleet.real_duration = real_duration
+    history.fleet.absence = absence
+    for host in history.robots:
+        if host.battery:
+            host.battery.drain = rng.choice([1, 1.2])
+
+
+@fault()
+def cancel(history):
+    history.people.cancel(history.rng.choice(sorted(history.jobs)))
+
+
+@fault(weight=0.5)
+def cancel_on_board(history):
+    for effort in history.fleet.efforts[-1:]:
+        history.people.cancel(effort.task.job)
+
+
+@fault(weight=1.5)
+def crash(history):
+    """Every node at once, or one."""
+    rng = history.rng
+    fleet = history.fleet
+    choices = [fleet.hosts, [history.any_robot()], [rng.choice(fleet.hosts)], [fleet.traffic or fleet.queue]]
+    for host in rng.choice(choices):
+        host.crash(rng.uniform(1, 40))
+
+
+@fault()
+def lose_link(history):
+    host = history.any_robot()
+    host.linked = False
+    history.world.after(history.rng.uniform(1, 50), lambda: setattr(host, "linked", True))
+
+
+@fault()
+def obstruct(history):
+    history.any_robot().base.obstructed = True
+
+
+@fault()
+def carry_off(history):
+    history.people.carry(history.any_robot())
+
+
+@fault()
+def take_back(history):
+    name = history.any_robot().robot.name
+    if history.rng.random() < 0.5:  # or else it is refused, unless the robot happens to be lost or stuck
+        history.people.set_controls(lambda controls: controls.set_paused(name, True))
+    history.people.take_back(name, fail=history.rng.random() < 0.2)
+
+
+@fault()
+def pause(history):
+    """Or resume."""
+    name = history.any_robot().robot.name
+    paused = history.rng.random() < 0.8
+    history.people.set_controls(lambda controls: controls.set_paused(name, paused))
+
+
+@fault(weight=0.5)
+def stop(history):
+    """Or lift the stop."""
+    stopped = history.rng.random() < 0.7
+    history.people.set_controls(lambda controls: controls.set_stopped(stopped))
+
+
+@fault(weight=2)
+def close_lane(history):
+    """Or open it."""
+    lane = history.rng.choice(history.scenario.site.lanes)
+    closed = history.rng.random() < 0.8
+    history.people.set_controls(lambda controls: controls.set_lane(lane.source, lane.target, closed))
+
+
+@fault()
+def help_in_the_storm(history):
+    history.people.help_robots()
+
+
+@fault(has_no_traffic)
+def edit_site(history):
+    """A robot restarts with a copy of the site that lacks a dead end.
+
+    Not under traffic control, where a simulated robot drives on the traffic node's own map.
+    """
+    host = history.any_robot()
+    host.crash()
+    site = history.scenario.site
+    needed = host.robot.start, host.robot.parking, host.robot.end, host.base.poll().place
+    ends = [end for lane in site.lanes for end in (lane.source, lane.target)]
+    spare = [place for place in site.locations if ends.count(place) == 1 and place not in needed]
+    if spare:
+        gone = history.rng.choice(spare)
+        locations = {name: at for name, at in site.locations.items() if name != gone}
+        lanes = [lane for lane in site.lanes if gone not in (lane.source, lane.target)]
+        host.site = Site(locations=locations, lanes=lanes)
+
+
+@fault(has_traffic, weight=0.5)
+def die_and_be_removed(history):
+    host = history.any_robot()
+    silence = history.profile.pace.silence
+    host.crash(silence + history.rng.uniform(5, 30))
+
+    def remove_if_still_down():
+        if not host.logic:
+            history.people.remove(host)
+
+    history.world.after(silence + 2, remove_if_still_down)
+
+
+@fault(has_batteries, weight=1.5)
+def silence_battery(history):
+    battery = history.rng.choice([host.battery for host in history.robots if host.battery])
+    battery.silent = True
+    history.world.after(history.rng.uniform(10, 200), lambda: setattr(battery, "silent", False))
+
+
+@fault(has_batteries, weight=1.5)
+def kill_charger(history):
+    dead = history.fleet.chargers.dead
+    place = history.rng.choice(sorted(history.scenario.site.chargers))
+    dead.add(place)
+    history.world.after(history.rng.uniform(60, 200), lambda: dead.discard(place))
+
+
+@fault(has_batteries, weight=1.5)
+def spoil_docking(history):
+    base = history.any_robot().base
+
+    def fail_once():
+        base._state = "failed"
+        base.dock = lambda: None
+
+    base.dock = fail_once

@@ -1,0 +1,22 @@
+"""What must hold in every history. To add an invariant, subclass `Invariant` and list it here.
+
+They go by what the simulated world did, and not by what a node believes. All but `PlansAreValid` share no rule with
+the fleet.
+"""
+
+from histories.invariants import jobs, on_board, progress, tracks
+
+INVARIANTS = (
+    jobs.PlansAreValid,
+    jobs.EachJobEndsOnce,
+    jobs.StepsAreDoneOnceAndInOrder,
+    jobs.NoStepStartsEarly,
+    progress.NoRobotStrandsItself,
+    progress.NoJobIsNeglected,
+    progress.RobotsPark,
+    tracks.RobotsKeepToTheLanes,
+    tracks.RobotsKeepTheClearance,
+    on_board.ProcessesKeepTheReserve,
+    on_board.SlotsAreNotOverfilled,
+    on_board.StaleJobsAreFlagged,
+)

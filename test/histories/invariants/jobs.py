@@ -1,0 +1,83 @@
+"""No order is lost or made twice, and each is done as it was asked for."""
+
+from collections import Counter, defaultdict
+
+from histories.efforts import claim_of, step_of
+from histories.invariants.invariant import Invariant
+from mws_core.protocol import OPEN_STATES
+from mws_core.verify.validate import violations
+
+
+class PlansAreValid(Invariant):
+    def __init__(self, history):
+        super().__init__(history)
+        self.fleet.on_round = self._check
+
+    def _check(self, done):
+        assert not done.error, done.error
+        if done.situation.problem.jobs:
+            found = violations(done.situation.problem, done.result)
+            assert not found, f"invalid plan: {found}"
+
+
+class EachJobEndsOnce(Invariant):
+    """An accepted job is never lost, keeps its final state, and is cancelled or fails only if a person says so."""
+
+    def __init__(self, history):
+        super().__init__(history)
+        self._final = {}
+
+    def always(self):
+        for job_id in self.history.jobs:
+            status = self.fleet.job(job_id)
+            assert status or job_id not in self.people.accepted, f"{job_id} is lost"
+            if status and (status.state not in OPEN_STATES or job_id in self._final):
+                assert self._final.setdefault(job_id, status.state) == status.state, f"{job_id} changed its final state"
+
+    def at_the_end(self):
+        assert self._final.keys() == self.history.jobs.keys()
+        asked_for = {"delivered": self.history.jobs, "cancelled": self.people.cancelled, "failed": self.people.given_up}
+        for job_id, state in self._final.items():
+            assert job_id in asked_for[state], f"{job_id} {state} unasked"
+        self.history.seen.update(self._final.values())
+
+
+class StepsAreDoneOnceAndInOrder(Invariant):
+    """A step is done at its place, after what it needs, and again only if a person says so. None is left out."""
+
+    def __init__(self, history):
+        super().__init__(history)
+        self._tries = defaultdict(list)
+
+    def on_step(self, host, effort):
+        job = self.history.jobs[effort.task.job]
+        key = step_of(effort)
+        self._tries[job.id, key].append(effort)
+        by_claim = Counter(map(claim_of, self._tries[job.id, key]))
+        assert max(by_claim.values()) <= 1 + self.people.retries[job.id, key], f"{job.id} {key} is done twice"
+        assert len(by_claim) == 1 or job.id in self.people.taken_back, f"{job.id} {key} is done twice, by two claims"
+        assert key[0] == "process" or effort.place == job.steps[key].location, f"{effort} is in the wrong place"
+        for needed in job.prerequisites[key]:
+            assert self._is_done(job.id, needed, effort.robot), f"{effort} began before {needed}"
+
+    def at_the_end(self):
+        for job in self.history.jobs.values():
+            if self.fleet.job(job.id).state == "delivered":
+                for key in job.steps:
+                    assert self._is_done(job.id, key), f"{job.id} counts as delivered without {key}"
+
+    def _is_done(self, job_id, key, robot=None):
+        completed = any(effort.completed and robot in (None, effort.robot) for effort in self._tries[job_id, key])
+        return completed or (job_id, key) in self.people.vouched_for
+
+
+class NoStepStartsEarly(Invariant):
+    """A `not_before` holds, on the queue's clock."""
+
+    def on_step(self, host, effort):
+        job = self.history.jobs[effort.task.job]
+        not_before = job.steps[step_of(effort)].not_before
+        queue = self.fleet.queue.logic
+        if not_before and queue:
+            age = queue.store.now() - self.fleet.job(job.id).submitted_at
+            assert age >= not_before - 0.5, f"{job.id} begins its {effort.task.kind} at {age:.1f} s"

@@ -1,0 +1,98 @@
+"""What can be done is done: no robot strands itself, no job is overlooked, and robots with no work park."""
+
+from histories.invariants.invariant import Invariant
+
+AMPLE_CHARGE = 0.9
+"""A share of the battery that will do for any job."""
+
+
+class NoRobotStrandsItself(Invariant):
+    """A robot drives only to where it can get home from, as far as it has heard of closed lanes."""
+
+    def __init__(self, history):
+        super().__init__(history)
+        for host in history.robots:
+            self._check_after_each_tick(host)
+
+    def _check_after_each_tick(self, host):
+        tick = host.tick
+
+        def checked(runner):
+            wait = tick(runner)
+            if host.base.driving and host.base._legs:
+                self._check(host.robot, host.base._place, host.base._legs[-1], runner._memory.closed_lanes)
+            return wait
+
+        host.tick = checked
+
+    def _check(self, robot, place, goal, closed):
+        locations = self.history.scenario.site.locations
+        if place in locations and goal in locations:  # and not one of the points at which traffic control cuts a lane
+            reachability = self.history.reachability
+            home = reachability.home(robot, place, closed)
+            assert reachability.reaches(closed, goal, home), f"{robot.name} would be stranded at {goal} by {closed}"
+
+
+class NoJobIsNeglected(Invariant):
+    """No released job waits for long beside an idle robot that could do it."""
+
+    def __init__(self, history):
+        super().__init__(history)
+        self._since = {}
+        """By job and idle robot, when they were first seen so."""
+
+    def without_faults(self):
+        store = self.fleet.queue.logic.store
+        now = self.fleet.world.now
+        idle = [host for host in self.history.robots if host.logic.mode == "idle"]
+        pairs = [
+            (job_id, host.robot.name)
+            for job_id, status in store.open.items()
+            if status.state == "queued" and status.submitted_at + status.job.release <= store.now()
+            for host in idle
+            if self._can_do(host, status.job)
+        ]
+        self._since = {pair: self._since.get(pair, now) for pair in pairs}
+        limit = self.history.profile.longest_neglect
+        for (job_id, robot), since in self._since.items():
+            assert now - since < limit, f"{job_id} has waited for {limit} s beside the idle {robot}"
+
+    def awaits(self):
+        return [f"{robot} could do {job_id}" for job_id, robot in self._since]
+
+    def _can_do(self, host, job):
+        """Whether a robot with nothing on board could do `job` now."""
+        if host.battery and host.battery.charge < AMPLE_CHARGE:
+            return False
+        can_make = all(_can_make(host.robot, step) for step in job.process)
+        return can_make and all(self._can_visit(host, place) for place in job.locations)
+
+    def _can_visit(self, host, place):
+        closed = self.fleet.queue.logic.controls.closed
+        reachability = self.history.reachability
+        home = reachability.home(host.robot, host.base._place, closed)
+        there_and_back = reachability.reaches(closed, home, place) and reachability.reaches(closed, place, home)
+        return there_and_back and place in host.site.locations
+
+
+def _can_make(robot, step):
+    payload = robot.payloads.get(step.machine)
+    return step.machine in robot.machines and (payload is None or step.duration <= payload.max_time)
+
+
+class RobotsPark(Invariant):
+    """A robot with nothing on board ends up idle, and at its `parking` unless closed lanes cut it off."""
+
+    def awaits(self):
+        free = (host for host in self.history.robots if not host.logic.steps.jobs)
+        return [f"{host.robot.name} is not parked" for host in free if not self._is_parked(host)]
+
+    def _is_parked(self, host):
+        parking = host.robot.parking
+        base = host.base.poll()
+        if host.logic.mode != "idle":
+            return False
+        if parking is None or (base.place == parking and not base.between):
+            return True
+        closed = self.fleet.queue.logic.controls.closed
+        return bool(closed) and not self.history.reachability.reaches(closed, base.place, parking)

@@ -1,0 +1,96 @@
+"""The kinds of history. A profile names a world and its timings; the faults and invariants follow from the world."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from histories import worlds
+from mws_core.runtime.clock import Pace
+from mws_planner.online.cost.policy import Policy
+
+
+@dataclass(frozen=True)
+class Profile:
+    name: str
+    world: Callable
+    """One of `worlds.py`."""
+    histories: int
+    """How many seeds are run, unless `--histories` says."""
+    storm: float
+    """The seconds in which orders come and faults strike."""
+    most_faults: int
+    unreliability: dict
+    """For each field of `mws_sim.Faults`, the values of which a history draws one."""
+    longest_neglect: float
+    """The seconds for which a job may wait beside an idle robot: well above what a busy one needs to come for it."""
+    pace: Pace
+    policy: Policy
+    shows: tuple
+    """Keys of `History.seen` that the usual seeds must reach, besides every fault that applies."""
+    says: tuple = ()
+    """Phrases that some event of the usual seeds must hold."""
+    latency: float | None = None
+    learns: bool = False
+    needs_data: bool = False
+
+
+OPEN_FLOOR = Profile(
+    name="open_floor",
+    world=worlds.open_floor,
+    histories=200,
+    storm=70,
+    most_faults=16,
+    unreliability={
+        "drop": [0, 0.1, 0.4],
+        "repeat": [0, 0.2],
+        "delay": [0, 0.1, 0.6],
+        "longest_delay": [2, 10, 40],
+        "crash": [0, 0.002, 0.02],
+        "disk_full": [0, 0, 0.1],
+    },
+    longest_neglect=60,
+    pace=Pace(time_scale=5, lost_after=3),
+    policy=Policy(search_iterations=5, min_gain=1),
+    shows=("delivered", "cancelled", "failed", "retried", "taken back", "booked", "no open way"),
+    says=("refused a plan",),
+)
+TRAFFIC = Profile(
+    name="traffic",
+    world=worlds.narrow_site,
+    histories=160,
+    storm=40,
+    most_faults=11,
+    unreliability={
+        "drop": [0, 0.1, 0.3],
+        "repeat": [0, 0.2],
+        "delay": [0, 0.1, 0.6],
+        "longest_delay": [1, 5, 30],
+        "crash": [0, 0, 0.001, 0.005],
+        "disk_full": [0, 0, 0.05],
+    },
+    longest_neglect=250,
+    pace=Pace(time_scale=10, lost_after=2.5),
+    policy=Policy(search_iterations=0),
+    latency=0.01,
+    shows=("delivered", "cancelled", "failed", "retried", "taken back", "removed"),
+)
+BUILDINGS = replace(
+    TRAFFIC,
+    name="buildings",
+    world=worlds.building,
+    histories=40,
+    storm=120,
+    longest_neglect=750,
+    needs_data=True,
+    shows=("delivered",),
+)
+BATTERIES = replace(
+    TRAFFIC,
+    name="batteries",
+    world=worlds.narrow_site_with_chargers,
+    histories=20,
+    most_faults=15,
+    learns=True,
+    shows=("delivered",),
+    says=("charges at", "gone stale", "is silent", "next to nothing", "could not dock", "is cleared"),
+)
+PROFILES = (OPEN_FLOOR, TRAFFIC, BUILDINGS, BATTERIES)

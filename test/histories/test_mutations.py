@@ -1,0 +1,66 @@
+"""The histories catch bugs: each test breaks one rule of the product, and sees an invariant fail."""
+
+import pytest
+
+from histories.faults import LONG_ABSENCE
+from histories.history import History
+from histories.profiles import BATTERIES, OPEN_FLOOR, TRAFFIC
+from mws_executor.power.manager import PowerManager
+from mws_queue.claims import Claims
+from mws_traffic.search.timetable import Timetable
+
+SEEDS = 200
+
+
+def assert_caught(profile, message, first=0, prepare=lambda history: None):
+    """The first history to fail must do so with `message`. `first` is a seed that shows it, to save time."""
+    with pytest.raises(AssertionError, match=message):
+        for seed in range(first, first + SEEDS):
+            history = History(profile, seed)
+            prepare(history)
+            history.run()
+
+
+def test_a_missing_claim_check_is_caught(monkeypatch):
+    monkeypatch.setattr(Claims, "_is_free_for", lambda *_: True)
+    assert_caught(OPEN_FLOOR, "is done twice")
+
+
+def test_a_robot_that_may_go_anywhere_is_caught(monkeypatch):
+    def accept_any_plan(history):
+        history.fleet.on_round = lambda _: None  # some of them cannot be driven at all
+
+    for module in ("mws_executor.jobs.acceptance", "mws_planner.online.state.snapshot"):
+        monkeypatch.setattr(f"{module}.side_for", lambda _place, _home, site, _stops: frozenset(site.locations))
+    assert_caught(OPEN_FLOOR, "would be stranded", prepare=accept_any_plan)
+
+
+def test_a_wait_that_counts_for_nothing_is_caught(monkeypatch):
+    def keep_every_robot_waiting(history):
+        history.fleet.absence = lambda task: LONG_ABSENCE if task.kind == "deliver" else 0
+
+    monkeypatch.setattr("mws_planner.online.state.availability.expected_delay", lambda _: 0)
+    assert_caught(OPEN_FLOOR, "beside the idle", prepare=keep_every_robot_waiting)
+
+
+def test_grants_that_ignore_the_passing_order_are_caught(monkeypatch):
+    def whoever_holds_it(timetable, name):
+        course = timetable.courses[name]
+        return next(iter(timetable.holders([course.hops[course.granted]], name)), None)
+
+    monkeypatch.setattr(Timetable, "predecessor", whoever_holds_it)
+    assert_caught(TRAFFIC, "never finished")
+
+
+def test_grants_that_ignore_the_other_robots_are_caught(monkeypatch):
+    monkeypatch.setattr(Timetable, "predecessor", lambda *_: None)
+    assert_caught(TRAFFIC, "m apart")
+
+
+def test_a_process_that_ignores_the_reserve_is_caught(monkeypatch):
+    def drain_faster_than_planned(history):
+        for host in history.robots:
+            host.battery.drain = 3
+
+    monkeypatch.setattr(PowerManager, "allows", lambda *_: True)
+    assert_caught(BATTERIES, "which leaves it", prepare=drain_faster_than_planned)

@@ -1,0 +1,109 @@
+"""Random worlds. Each takes a generator and the folder of data, and gives a scenario and the jobs to be ordered."""
+
+from histories import sites
+from histories.jobs import intricate_job, meal, parcel
+from mws_core import Scenario
+
+TRAFFIC = {"clearance": 0.6}
+SMALL_OVEN = {"type": "microwave", "pins": "mock", "relay": 17, "door_closed": 27, "max_time": 5}
+BATTERY = {"capacity": 10, "reserve": 0.1, "idle": 1, "driving": 30, "machines": {"oven": 600}}
+CHARGER_WATTS = 500
+
+
+def any_scenario(_scenario):
+    return True
+
+
+def has_traffic(scenario):
+    return scenario.traffic is not None
+
+
+def has_no_traffic(scenario):
+    return scenario.traffic is None
+
+
+def has_batteries(scenario):
+    return any(robot.battery for robot in scenario.robots)
+
+
+def open_floor(rng, _data):
+    """Unlike robots that may pass through each other, on a site with one-way lanes and perhaps an annex."""
+    has_annex = rng.random() < 0.2
+    robots = [_unlike_robot(rng, f"r{n}", sites.MAIN, can_do_all=n == 0) for n in range(rng.randint(2, 3))]
+    if has_annex:
+        robots[-1] = _unlike_robot(rng, "annexed", sites.ANNEX, can_do_all=True)
+
+    def job(job_id):
+        return intricate_job(rng, job_id, sites.ANNEX if has_annex and rng.random() < 0.4 else sites.MAIN)
+
+    listed = [job(f"start{n}") for n in range(rng.randint(0, 3))]
+    scenario = Scenario(site=sites.ring(rng, has_annex), robots=robots, jobs=listed)
+    return scenario, [job(f"job{n}") for n in range(rng.randint(3, 6))]
+
+
+def narrow_site(rng, _data):
+    """Up to ten robots under traffic control, on a site that is hard to share."""
+    count = _fleet_size(rng)
+    return _parcel_service(rng, rng.choice(sites.NARROW)(rng, count), count)
+
+
+def building(rng, data):
+    """As `narrow_site`, in one of Open-RMF's buildings."""
+    site = sites.building(data, rng.choice(list(sites.BUILDINGS)))
+    return _parcel_service(rng, site, _fleet_size(rng))
+
+
+def narrow_site_with_chargers(rng, _data):
+    """Robots with batteries and slots. One or two chargers are shared, and a robot may have one where it parks."""
+    count = rng.choice([2, 2, 3])
+    site = rng.choice(sites.NARROW)(rng, count + 2)
+    ends = rng.sample(sites.dead_ends(site), count + 2)
+    parkings = ends[:count]
+    chargers = ends[count : count + rng.randint(1, 2)] + parkings[: rng.randint(0, 1)]
+    robots = _parked_robots(parkings)
+    for robot in robots:
+        robot["slots"] = {"oven": rng.choice([1, 1, 2])}
+        robot["battery"] = BATTERY | {"charge": rng.choice([0.2, 0.4, 1])}
+    scenario = Scenario(site=sites.with_chargers(site, chargers, CHARGER_WATTS), robots=robots, traffic=TRAFFIC)
+    return scenario, _orders(rng, scenario, meal)
+
+
+def _unlike_robot(rng, name, side, can_do_all):
+    machines = ["oven", "mixer"] if can_do_all else rng.choice([["oven"], ["oven", "mixer"], []])
+    limited = machines and not can_do_all and rng.random() < 0.4
+    return {
+        "name": name,
+        "start": rng.choice(side),
+        "machines": machines,
+        "payloads": {"oven": SMALL_OVEN} if limited else {},
+        "capacity": rng.choice([None, 1, 2]),
+        "end": rng.choice([None, None, side[0]]),
+        "parking": rng.choice([None, rng.choice(side)]),
+    }
+
+
+def _fleet_size(rng):
+    return rng.choice([2, 2, 2, 3, 3, 3, 3, 4, 4, 5, rng.randint(6, 10)])
+
+
+def _parcel_service(rng, site, count):
+    """Each robot parks in a dead end of its own, and at least two dead ends stay free."""
+    ends = sites.dead_ends(site)
+    robots = _parked_robots(rng.sample(ends, min(count, len(ends) - 2)))
+    for robot in robots:
+        robot["capacity"] = rng.choice([1, 1, 2])
+    scenario = Scenario(site=site, robots=robots, traffic=TRAFFIC)
+    return scenario, _orders(rng, scenario, parcel)
+
+
+def _parked_robots(parkings):
+    return [{"name": f"r{n}", "start": at, "parking": at, "machines": ["oven"]} for n, at in enumerate(parkings)]
+
+
+def _orders(rng, scenario, make_job):
+    """About one for each robot. They go to a few places or to many, but to no parking."""
+    parkings = {robot.parking for robot in scenario.robots}
+    side = scenario.site.side(scenario.robots[0].parking)
+    free = [place for place in scenario.site.places if place in side and place not in parkings]
+    places = rng.sample(free, min(len(free), rng.choice([2, 4, 20])))
+    return [make_job(rng, f"job{n}", places) for n in range(len(scenario.robots) + rng.randint(0, 1))]
