@@ -18,7 +18,10 @@ _NAMED_JOBS = 10
 
 @contextlib.contextmanager
 def progress_line(orders: int) -> Iterator[Callable[[float, int], None]]:
-    """A bar on a terminal's standard error, and nothing elsewhere."""
+    """Show a bar for so many `orders` on standard error, if that is a terminal.
+
+    Yields the function that moves it, given the simulated seconds and the number of finished jobs.
+    """
     console = Console(stderr=True)
     with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
         task = bar.add_task("planning", total=orders)
@@ -26,10 +29,12 @@ def progress_line(orders: int) -> Iterator[Callable[[float, int], None]]:
 
 
 def print_json(figures: Figures) -> None:
+    """Print every figure, for programs to read."""
     print(json.dumps(dataclasses.asdict(figures), indent=1))
 
 
 def print_figures(figures: Figures) -> None:
+    """Print the summary for people. It leaves out what the run has none of, such as deadlines or batteries."""
     console = Console(highlight=False, markup=False, soft_wrap=True)
     last = f", the last after {_span(figures.last_delivery)}" if figures.delivered else ""
     console.print(f"Simulated: {figures.delivered} of {figures.orders} orders delivered{last}.", style="bold")

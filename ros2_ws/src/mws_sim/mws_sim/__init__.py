@@ -1,4 +1,11 @@
-"""The real queue, planner and executor logic on a simulated clock and network, with no ROS."""
+"""The real queue, planner, executors and traffic control on a simulated clock and network, with no ROS.
+
+`run.py` takes a `SimulatedFleet` through the orders of `demand.py`. `outcome.py` reads what happened, and `figures.py`
+sums it up. `hosts/` holds the simulated computers, `generators/` seeded floors and problems, and `experiments/` the
+paper's experiments.
+
+It may import mws_core, and the parts of mws_queue, mws_planner, mws_traffic and mws_executor that need no ROS.
+"""
 
 from mws_core.moved import keep_released_paths
 from mws_sim.fleet import SimulatedFleet

@@ -16,7 +16,7 @@ _ON_TIME = 0.5
 
 @dataclass(frozen=True)
 class Spread:
-    """Of some seconds."""
+    """A summary of some durations, in seconds. `p95` is their 95th percentile."""
 
     mean: float
     median: float
@@ -26,7 +26,7 @@ class Spread:
 
 @dataclass(frozen=True)
 class RobotUse:
-    """The jobs that a robot delivered, and the shares of the run that its parts were busy for."""
+    """The number of jobs that a robot delivered, and the shares of the run (0 to 1) for which its parts were busy."""
 
     jobs: int
     driving: float
@@ -36,9 +36,12 @@ class RobotUse:
 
 @dataclass(frozen=True)
 class BatteryUse:
+    """How one robot's battery fared. Shares run from 0 to 1."""
+
     lowest: float
     """The least share of its capacity that it held."""
     reserve: float
+    """The share of its capacity that it should never go under."""
     charging: float
     """The share of the run that it was plugged in for."""
     lost_to_charging: float
@@ -47,34 +50,39 @@ class BatteryUse:
 
 @dataclass(frozen=True)
 class Figures:
+    """The summary of a run, in simulated seconds. Its fields are the keys of `mws simulate --json`."""
+
     seconds: float
     """From time 0 until the last robot is at rest."""
     last_delivery: float
     orders: int
     delivered: int
     undelivered: dict[str, str]
+    """By job that was not delivered, its state and the reason."""
     wait: Spread | None
-    """From an order's release to the end of its last delivery."""
+    """From an order's release to the end of its last delivery. None if nothing was delivered."""
     with_deadline: int
+    """How many of the delivered orders had a deadline."""
     late: int
+    """How many of those missed it."""
     lateness: Spread | None
-    """Of the late ones."""
+    """By how much the late ones missed their deadlines. None if none was late."""
     robots: dict[str, RobotUse]
     lost_to_traffic: dict[str, float] | None = None
     """By robot, the seconds of waits and detours; None without traffic control."""
     perishable: int = 0
     """The orders with a `fresh_for`."""
     stale: int = 0
+    """How many of those had an item that outlasted it."""
     batteries: dict[str, BatteryUse] = field(default_factory=dict)
 
 
 def figures_of(outcome: Outcome) -> Figures:
-    delivered_at: dict[str, float] = defaultdict(float)
+    """Sum up the `outcome` of a run. Waits and lateness count only the delivered orders."""
+    delivered_at = outcome.delivered_at()
     by_robot: dict[str, list[Action]] = defaultdict(list)
     for action in outcome.plan.actions:
         by_robot[action.robot].append(action)
-        if action.type == "deliver" and action.job not in outcome.undelivered:
-            delivered_at[action.job] = max(delivered_at[action.job], action.end)
     delivered = [job for job in outcome.problem.jobs if job.id in delivered_at]
     overdue = [delivered_at[job.id] - job.deadline for job in delivered if job.deadline is not None]
     late = [seconds for seconds in overdue if seconds > _ON_TIME]
@@ -115,8 +123,12 @@ def _battery_use(robot: str, reserve: float, actions: Sequence[Action], outcome:
 def _spread(seconds: Sequence[float]) -> Spread | None:
     if not seconds:
         return None
-    figures = statistics.fmean(seconds), statistics.median(seconds), float(np.percentile(seconds, 95)), max(seconds)
-    return Spread(*(round(figure, 2) for figure in figures))
+    return Spread(
+        mean=round(statistics.fmean(seconds), 2),
+        median=round(statistics.median(seconds), 2),
+        p95=round(float(np.percentile(seconds, 95)), 2),
+        longest=round(max(seconds), 2),
+    )
 
 
 def _use(robot: Robot, actions: Sequence[Action], outcome: Outcome) -> RobotUse:

@@ -1,4 +1,4 @@
-"""A whole simulated fleet."""
+"""A whole simulated fleet: the hosts of its nodes, wired to each other as ROS would wire them."""
 
 import contextlib
 import math
@@ -25,11 +25,17 @@ from mws_sim.world import Faults, World
 
 
 class SimulatedFleet:
-    """Reach a node through its host, as in `fleet.queue.call(lambda queue: ...)`, and let time pass with `world.run`.
+    """The nodes of a fleet on simulated computers, all started. Times are simulated seconds.
 
-    A larger `pace.time_scale` stretches heartbeats and polls, which makes a long day cheaper to simulate. It also
-    stretches the time that a message takes, unless that `latency` is given. Unless it `learns`, the planner
-    keeps to the stated times.
+    Reach a node through its host, as in `fleet.queue.call(lambda queue: ...)`, and let time pass with `world.run`.
+
+    Args:
+        scenario: The site, the robots, the products, and the jobs that the queue begins with.
+        policy: How the planner replans. By default a search takes 200 iterations.
+        pace: A larger `time_scale` stretches heartbeats and polls, which makes a long day cheaper to simulate.
+        seed: For the world's chances and the hosts' clocks.
+        latency: The seconds that a message takes. By default 5 ms, stretched by the time scale.
+        learns: Whether the planner learns how long things really take, or keeps to the stated times.
     """
 
     def __init__(
@@ -47,15 +53,22 @@ class SimulatedFleet:
         self.policy = policy or Policy(search_iterations=200)
         self.world = World(seed, Faults(), self.latency)
         self.events: list[tuple[float, Event]] = []
+        """What the nodes have told, each with the world's time."""
         self.efforts: list[Effort] = []
+        """Every step that a robot has really begun."""
         self.plan = TemporalPlan()
+        """The planner's latest."""
         self.on_round: Callable[[Round], None] = lambda _: None
+        """Hears each round of planning once it has been computed, whether or not its plan is adopted."""
         self.on_plan: Callable[[TemporalPlan], None] = lambda _: None
+        """Hears each plan that the planner publishes."""
         self.chargers = SimulatedChargers(scenario.site.chargers)
         self.charging = Charging()
         self.learns = learns
         self.real_duration: Callable[[Task], float] = lambda task: task.duration
+        """The seconds that a step really takes."""
         self.real_lane_time: Callable[[str, str, float], float] = lambda _source, _target, stated: stated
+        """The seconds that a drive really takes, given the lane's ends and its stated seconds."""
         self.absence: Callable[[Task], float] = lambda _: 0
         """The seconds for which a step must wait for a person."""
         self.queue = _QueueHost(self)
@@ -69,22 +82,24 @@ class SimulatedFleet:
             host.start()
 
     def tell(self, event: Event) -> None:
+        """Record a node's `event` in `events`."""
         self.events.append((self.world.now, event))
 
     def submit(self, order: Order) -> str | None:
-        """Return the job's id, or None where the queue is down."""
+        """Place `order` now, and return its job's id, or None if the queue is down. A refusal is raised."""
         return self.queue.call(lambda service: service.submit([Submission(order)])[0])
 
     def job(self, job_id: str) -> JobStatus | None:
-        """What the database holds, whether or not the queue is up."""
+        """What the queue's database holds on a job, whether or not the queue is up. None for an unknown id."""
         return self._store().get(job_id)
 
     def set_charging(self, charging: Charging) -> None:
+        """Have the planner share out the chargers by `charging`, from now on and after its restarts."""
         self.charging = charging
         self.planner.call(lambda replanner: replanner.set_charging(charging))
 
     def finish(self, seconds: float = 1e5) -> bool:
-        """Run until no job is open, and return whether that came in time."""
+        """Run until no job is open, for at most `seconds`, and return whether that came in time."""
         return self.world.run(seconds, lambda: self.queue.logic is not None and not self.queue.logic.store.open)
 
     def _store(self) -> JobStore:
@@ -115,11 +130,11 @@ class _QueueHost(Host[QueueService]):
     def tick(self, logic: QueueService) -> float:
         """Publish on each change, and again with each heartbeat, in place of the resending that DDS does."""
         fleet = self._fleet
-        beats = self.world.now >= self._next_beat - 0.001 * fleet.pace.heartbeat
-        if beats:
+        is_heartbeat = self.world.now >= self._next_beat - 0.001 * fleet.pace.heartbeat
+        if is_heartbeat:
             self._next_beat = self.world.now + fleet.pace.heartbeat
         settings = logic.controls.revision, logic.store.clock_running
-        if beats or settings != self._sent_controls:
+        if is_heartbeat or settings != self._sent_controls:
             self._sent_controls = settings
             controls = logic.fleet_controls()
             self.send(fleet.planner, lambda replanner: replanner.hear_controls(controls))
@@ -127,7 +142,7 @@ class _QueueHost(Host[QueueService]):
                 self.send(fleet.traffic, lambda controller: controller.hear_controls(controls))
             for robot in fleet.robots.values():
                 self.send(robot, lambda runner: runner.apply_controls(controls))
-        if beats or logic.store.revision != self._sent_jobs:
+        if is_heartbeat or logic.store.revision != self._sent_jobs:
             self._sent_jobs = logic.store.revision
             queue = logic.job_queue()
             self.send(fleet.planner, lambda replanner: replanner.hear_queue(queue))
@@ -164,8 +179,12 @@ class _PlannerHost(Host[Replanner]):
             due.run()
             fleet.on_round(due)
             took = 2 * fleet.latency if due.search_seed is None else fleet.pace.real(fleet.policy.search_time)
-            self.world.after(took, lambda: self.logic is logic and self.call(partial(self._finish, due)))
+            self.world.after(took, partial(self._finish_unless_crashed, logic, due))
         return fleet.pace.heartbeat / 2
+
+    def _finish_unless_crashed(self, began_it: Replanner, done: Round) -> None:
+        if self.logic is began_it:
+            self.call(partial(self._finish, done))
 
     def _finish(self, done: Round, replanner: Replanner) -> None:
         if plan := replanner.finish(done):

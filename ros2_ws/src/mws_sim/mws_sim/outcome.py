@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from mws_core import Action, Job, Plan, Problem
+from mws_core.protocol import JobStatus
 from mws_executor.bases.simulated import TrackPoint
 from mws_sim.demand import Arrival
 from mws_sim.fleet import SimulatedFleet
@@ -16,21 +17,32 @@ _DIGITS = 6
 
 @dataclass(frozen=True)
 class Outcome:
-    """All times count from the run's time 0, those of the `problem`'s jobs too."""
+    """The record of a simulated run. All times are simulated seconds from its time 0."""
 
     problem: Problem
+    """The site, the robots and every job that was ordered, with releases and deadlines from time 0."""
     plan: Plan
     """What was really done."""
     tracks: Mapping[str, Sequence[TrackPoint]]
+    """By robot, where its base really was."""
     undelivered: Mapping[str, str]
-    """By job, why not."""
+    """By job that was not delivered, its state and the reason."""
     lost_to_traffic: Mapping[str, float] | None = None
     """By robot, the seconds of waits and detours; None without traffic control."""
     batteries: Mapping[str, Sequence[BatteryPoint]] = field(default_factory=dict)
+    """By robot that has a battery, its real charge over time."""
     lost_to_charging: Mapping[str, float] = field(default_factory=dict)
     """By robot, the seconds for which its jobs waited while it drove to a charger, queued there or charged."""
     stale: Sequence[str] = ()
     """The jobs of which an item outlasted its `fresh_for`."""
+
+    def delivered_at(self) -> dict[str, float]:
+        """By delivered job, the second at which its last delivery ended."""
+        ends: dict[str, float] = {}
+        for action in self.plan.actions:
+            if action.type == "deliver" and action.job not in self.undelivered:
+                ends[action.job] = max(ends.get(action.job, 0), action.end)
+        return ends
 
     def to_json(self) -> str:
         """The report: a plan file with `tracks`, and with `batteries` if there are any."""
@@ -46,7 +58,14 @@ def _by_robot(points: Mapping[str, Sequence[object]]) -> str:
 def outcome_of(
     fleet: SimulatedFleet, origin: float, arrivals: Sequence[Arrival], refused: Mapping[str, str]
 ) -> Outcome:
-    """Read a fleet's records. `origin` is the world's time at time 0."""
+    """Read the records of a fleet that has run.
+
+    Args:
+        fleet: The fleet, at the end of its run.
+        origin: The world's time at time 0, in seconds.
+        arrivals: Every order that was placed.
+        refused: By job that the queue did not take, why not.
+    """
     scenario = fleet.scenario
     jobs = tuple(_from_time_zero(fleet, arrival) for arrival in arrivals)
     actions = list(_actions(fleet, origin))
@@ -54,16 +73,7 @@ def outcome_of(
     actions += _charges(fleet, origin, makespan)
     actions.sort(key=lambda action: (action.robot, action.start))
     tracks = {name: _track(host.track, origin) for name, host in fleet.robots.items()}
-    waiting = {forecast.job: forecast.waiting for forecast in fleet.plan.forecasts}
-    undelivered = {job_id: f"refused: {cause}" for job_id, cause in refused.items()}
-    stale = []
-    for job in jobs:
-        status = fleet.job(job.id)
-        if status and status.stale:
-            stale.append(job.id)
-        if status and status.state != "delivered":
-            reason = status.reason or waiting.get(job.id) or "the fleet got no further"
-            undelivered[job.id] = f"{status.state}: {reason}"
+    statuses = [status for job in jobs if (status := fleet.job(job.id))]
     plan = Plan(makespan, tuple(actions), solver="simulated")
     lost = {name: host.time_lost.seconds for name, host in fleet.robots.items()} if fleet.traffic else None
     powered = {name: host for name, host in fleet.robots.items() if host.battery}
@@ -71,12 +81,22 @@ def outcome_of(
         Problem(scenario.site, scenario.robots, jobs),
         plan,
         tracks,
-        undelivered,
+        _undelivered(fleet, statuses, refused),
         lost_to_traffic=lost,
         batteries={name: _battery_curve(host, origin) for name, host in powered.items()},
         lost_to_charging={name: host.battery_log.time_lost for name, host in powered.items()},
-        stale=stale,
+        stale=[status.job.id for status in statuses if status.stale],
     )
+
+
+def _undelivered(fleet: SimulatedFleet, statuses: Sequence[JobStatus], refused: Mapping[str, str]) -> dict[str, str]:
+    waiting = {forecast.job: forecast.waiting for forecast in fleet.plan.forecasts}
+    reasons = {job_id: f"refused: {cause}" for job_id, cause in refused.items()}
+    for status in statuses:
+        if status.state != "delivered":
+            reason = status.reason or waiting.get(status.job.id) or "the fleet got no further"
+            reasons[status.job.id] = f"{status.state}: {reason}"
+    return reasons
 
 
 def _from_time_zero(fleet: SimulatedFleet, arrival: Arrival) -> Job:
@@ -93,7 +113,7 @@ def _actions(fleet: SimulatedFleet, origin: float) -> Iterator[Action]:
 
 
 def _charges(fleet: SimulatedFleet, origin: float, makespan: float) -> Iterator[Action]:
-    """Those in which a charger really fed a battery. The run ends with the work, and not with the last top-up."""
+    """The spans in which a charger really fed a battery. The run ends with the work, and not with the last top-up."""
     for host in fleet.robots.values():
         for charge in host.battery_log.charges(fleet.world.now):
             start = round(max(0, charge.start - origin), _DIGITS)

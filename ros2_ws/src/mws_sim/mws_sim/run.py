@@ -18,15 +18,18 @@ from mws_sim.outcome import Outcome, outcome_of
 PACE = Pace(time_scale=20)
 """A heartbeat every 20 simulated seconds makes a day cheap. Every change is still told at once."""
 POLICY = Policy(search_time=Policy.search_time / PACE.time_scale, search_iterations=300)
-"""The fleet's own, with a count in place of the search's time, so that a run repeats exactly."""
+"""A real fleet's policy, but a search ends after so many iterations and not seconds, so that a run repeats."""
 _LATENCY = 0.001
 _FIRST_SEARCH = 20_000
 """Iterations for the jobs given at time 0: about what a running fleet's first search gets through."""
 _ITERATIONS_A_JOB = 10
-"""A few hundred iterations do nothing for a few hundred jobs. Later searches get so many, up to `_MOST_LATER`."""
+"""Iterations of a later search for each open job, as a few hundred do nothing for a few hundred jobs."""
 _MOST_LATER = 5000
+"""The most iterations of a search after the first."""
 _PATIENCE = 3600
 """Simulated seconds in which nothing happens, and nothing is due to, after which the open jobs count as never done."""
+_RECENT_EFFORTS = 1000
+"""So many of the latest steps are looked through for one that still runs."""
 
 
 def simulate(
@@ -37,18 +40,43 @@ def simulate(
     progress: Callable[[float, int], None] = lambda _time, _finished: None,
     prepare: Callable[[SimulatedFleet], None] = lambda _: None,
 ) -> Outcome:
-    """Place each order at its time, and run until the fleet is at rest. The scenario's own jobs are not submitted.
+    """Place each order at its time, and run until the fleet is at rest. Raises InputError for an impossible order.
 
-    Each lane and hand-over takes longer than stated by an exponentially distributed share, whose mean is `delay`.
-    `progress` hears the simulated time and the number of finished jobs. `prepare` may change the fleet's world
-    before the run. Raises InputError for an impossible order.
+    Args:
+        scenario: The site, the robots and the products. Its own jobs are not submitted: see `listed_orders`.
+        arrivals: The orders. Time 0 is the fleet's first plan.
+        delay: Each lane and hand-over takes longer than stated by an exponentially distributed share with this mean,
+            such as 0.2 for a fifth.
+        seed: For the delays and the simulated world. The same seed gives the same run.
+        progress: Hears the simulated seconds and the number of finished jobs.
+        prepare: May change the fleet's world before the run.
     """
     if not 0 <= delay <= 100:
         raise InputError(f"the delay must be a share from 0 to 100, such as 0.2 for a fifth, not {delay:g}", "delay")
-    run = _Run(scenario, seed, progress)
+    without_jobs = scenario.model_copy(update={"jobs": ()})
+    policy = replace(POLICY, search_iterations=_FIRST_SEARCH)
+    fleet = SimulatedFleet(without_jobs, policy, PACE, seed, _LATENCY, learns=True)
     if delay:
-        _slow_down(run.fleet, delay, random.Random(f"delays {seed}"))
-    prepare(run.fleet)
+        _slow_down(fleet, delay, random.Random(f"delays {seed}"))
+    prepare(fleet)
+    return run_fleet(fleet, arrivals, progress, retune=_size_the_search)
+
+
+def run_fleet(
+    fleet: SimulatedFleet,
+    arrivals: Sequence[Arrival],
+    progress: Callable[[float, int], None] = lambda _time, _finished: None,
+    retune: Callable[[SimulatedFleet], None] = lambda _: None,
+) -> Outcome:
+    """As `simulate`, for a fleet that the caller has set up, such as one with another policy.
+
+    Args:
+        fleet: Its queue must be up. Time 0 is its first plan or, if it has one already, now.
+        arrivals: The orders. Those of time 0 are submitted together.
+        progress: Hears the simulated seconds and the number of finished jobs.
+        retune: May change the fleet's settings. It is called at time 0, and now and then after the last order.
+    """
+    run = _Run(fleet, progress, retune)
     arrivals = sorted(arrivals, key=lambda arrival: arrival.time)
     run.open([arrival for arrival in arrivals if arrival.time == 0])
     for arrival in arrivals:
@@ -56,7 +84,14 @@ def simulate(
             run.wait_until(arrival.time)
             run.submit([arrival])
     run.finish()
-    return outcome_of(run.fleet, run.origin, arrivals, run.refused)
+    return outcome_of(fleet, run.origin, arrivals, run.refused)
+
+
+def _size_the_search(fleet: SimulatedFleet) -> None:
+    assert fleet.queue.logic and fleet.planner.logic and POLICY.search_iterations
+    for_the_jobs = min(_ITERATIONS_A_JOB * len(fleet.queue.logic.store.open), _MOST_LATER)
+    fleet.policy = replace(POLICY, search_iterations=max(POLICY.search_iterations, for_the_jobs))
+    fleet.planner.logic.policy = fleet.policy
 
 
 def _slow_down(fleet: SimulatedFleet, delay: float, rng: random.Random) -> None:
@@ -68,23 +103,26 @@ def _slow_down(fleet: SimulatedFleet, delay: float, rng: random.Random) -> None:
 
 
 class _Run:
-    def __init__(self, scenario: Scenario, seed: int, progress: Callable[[float, int], None]) -> None:
-        empty = scenario.model_copy(update={"jobs": ()})
-        policy = replace(POLICY, search_iterations=_FIRST_SEARCH)
-        self.fleet = SimulatedFleet(empty, policy, PACE, seed, _LATENCY, learns=True)
+    """The stages of one run. `origin` is the world's time at time 0, and `refused` says why the queue refused jobs."""
+
+    def __init__(
+        self, fleet: SimulatedFleet, progress: Callable[[float, int], None], retune: Callable[[SimulatedFleet], None]
+    ) -> None:
+        self.fleet = fleet
         self.origin = 0.0
         self.refused: dict[str, str] = {}
         self._progress = progress
-        assert self.fleet.queue.logic
-        self._store = self.fleet.queue.logic.store
+        self._retune = retune
+        assert fleet.queue.logic
+        self._store = fleet.queue.logic.store
 
     def open(self, arrivals: Sequence[Arrival]) -> None:
         """Plan the first orders together. Time 0 is that plan, as for a real fleet."""
         fleet = self.fleet
         self.submit(arrivals)
-        fleet.world.run(PACE.silence * 2, lambda: fleet.plan.id > 0)
+        fleet.world.run(fleet.pace.silence * 2, lambda: fleet.plan.id > 0)
         self.origin = fleet.world.now
-        self._size_the_search()
+        self._retune(self.fleet)
 
     def submit(self, arrivals: Sequence[Arrival]) -> None:
         try:
@@ -104,35 +142,31 @@ class _Run:
         if any(robot.end and robot.battery for robot in fleet.scenario.robots):
             self._run_until(lambda: not self._store.open)
             fleet.set_charging(Charging(top_up=False))  # so that each robot goes to its `end`
-            fleet.world.run(PACE.heartbeat)
+            fleet.world.run(fleet.pace.heartbeat)
         self._run_until(self._at_rest)
 
     def _run_until(self, is_done: Callable[[], bool]) -> None:
         world = self.fleet.world
-        while not world.run(PACE.silence, is_done) and world.now < self._last_hope() + _PATIENCE:
-            self._size_the_search()
+        while not world.run(self.fleet.pace.silence, is_done) and world.now < self._last_activity() + _PATIENCE:
+            self._retune(self.fleet)
             self._progress(world.now - self.origin, self._store.finished.total())
-
-    def _size_the_search(self) -> None:
-        assert self.fleet.planner.logic and POLICY.search_iterations
-        iterations = max(POLICY.search_iterations, min(_ITERATIONS_A_JOB * len(self._store.open), _MOST_LATER))
-        self.fleet.planner.logic.policy = self.fleet.policy = replace(POLICY, search_iterations=iterations)
 
     def _at_rest(self) -> bool:
         robots = self.fleet.robots.values()
         return not self._store.open and all(host.logic and host.logic.mode != "working" for host in robots)
 
-    def _last_hope(self) -> float:
+    def _last_activity(self) -> float:
         """The last moment at which something has happened or, whatever any node believes, is going to."""
         fleet = self.fleet
-        busy = any(effort.end is None for effort in fleet.efforts[-1000:])
+        efforts = fleet.efforts[-_RECENT_EFFORTS:]
+        busy = any(effort.end is None for effort in efforts)
         if busy or any(host.base.driving or _charges_for_a_job(host) for host in fleet.robots.values()):
             return math.inf
         releases = [
             self.origin + status.submitted_at + last_release(status.job) for status in self._store.open.values()
         ]
         moved = [host.track[-1].time for host in fleet.robots.values()]
-        return max([*releases, *moved, *(effort.end or 0 for effort in fleet.efforts[-1000:])])
+        return max([*releases, *moved, *(effort.end or 0 for effort in efforts)])
 
 
 def _charges_for_a_job(host: RobotHost) -> bool:

@@ -27,5 +27,5 @@ def with_orders(scenario: Scenario, orders: Sequence[Order]) -> tuple[Scenario, 
         pinned.append(order)
     if not beginnings:
         return scenario.with_orders(orders), None
-    start = (min(beginnings) - 1) // 60 * 60
+    start = (min(beginnings) - 1) // 60 * 60  # the last whole minute that is at least a second earlier
     return scenario.model_copy(update={"jobs": ()}).with_orders(pinned, start), start

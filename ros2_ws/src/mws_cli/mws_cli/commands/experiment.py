@@ -73,9 +73,10 @@ def overlap(
     from mws_sim.experiments.overlap.comparison import Wait, compare, far_order_waits, plot_waits, rows_by_day
     from mws_sim.experiments.sweep import write_csv
 
-    loads, stem = _numbers("--rates", rates, least=1), out / "overlap"
+    orders_an_hour = _numbers("--rates", rates, least=1)
+    stem = out / "overlap"
     _make_folder(out)
-    points = _until_interrupted(compare(loads, hours, days, _tell))
+    points = _until_interrupted(compare(orders_an_hour, hours, days, _tell))
     write_csv(stem.with_suffix(".csv"), Wait._fields, (wait for point in points for wait in point.waits))
     plot_waits(points, stem.with_suffix(".png"))
     if days > 1:
@@ -91,6 +92,7 @@ def overlap(
 def _sweep(
     entrants: Sequence["Entrant"], generate: Callable[[int, int], "Problem"], sizes: str, problems: int, stem: Path
 ) -> None:
+    """Run the solvers, print their table, and write `stem` with the endings .csv and .png."""
     from mws_sim.experiments.plots import plot_sweep
     from mws_sim.experiments.sweep import Run, summarise, sweep, write_csv
 
@@ -117,7 +119,7 @@ def _sweep(
 def _numbers(option: str, text: str, least: int) -> list[int]:
     from mws_core import InputError
 
-    if not all(word.strip().isdecimal() and int(word) >= least for word in text.split(",")):
+    if not all(part.strip().isdecimal() and int(part) >= least for part in text.split(",")):
         raise InputError(f'{option} takes whole numbers from {least} up with commas between them, not "{text}"')
     return sorted(set(map(int, text.split(","))))
 
@@ -127,6 +129,8 @@ class _Interrupt(BaseException):
 
 
 def _until_interrupted(results: Iterable[T]) -> list[T]:
+    """Collect `results` until they end or Ctrl-C is pressed. With none at all, exit with status 1."""
+
     def interrupt(*_: object) -> None:
         raise _Interrupt
 

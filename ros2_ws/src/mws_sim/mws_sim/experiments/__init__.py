@@ -1,1 +1,4 @@
-"""The experiments of the paper, and the generated floors and problems that they run on."""
+"""The experiments behind `mws experiment`: the paper's comparisons of solvers here, and whole days in `overlap/`.
+
+They may import all the rest of mws_sim, and nothing else in it imports them.
+"""

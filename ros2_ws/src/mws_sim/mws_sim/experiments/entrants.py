@@ -14,6 +14,7 @@ from mws_sim.experiments.sweep import Entrant
 SEARCH_TIME = 0.1
 """Seconds for `auto`, and the same for `local`."""
 LPG_TIME = 1
+"""Seconds in which LPG may improve on its first plan."""
 
 
 def searches() -> list[Entrant]:
@@ -26,7 +27,7 @@ def searches() -> list[Entrant]:
 
 
 def exhaustive(solver: str, time_limit: float) -> Entrant:
-    """`complete` or `forward`. As in the paper, one that does not finish in time has failed."""
+    """The `solver` "complete" or "forward". As in the paper, it has failed unless done in `time_limit` seconds."""
 
     def run(problem: Problem) -> Plan:
         plan = solve(problem, solver, time_limit=time_limit)
@@ -38,7 +39,7 @@ def exhaustive(solver: str, time_limit: float) -> Entrant:
 
 
 def exact(time_limit: float) -> Entrant:
-    """`exact`, until it has proven the makespan: the time that it then spends on ties is not measured."""
+    """The solver `exact`, for `time_limit` seconds or until it has proven the makespan. It breaks no ties after."""
 
     def run(problem: Problem) -> Plan:
         gaps = [1.0]
@@ -55,11 +56,15 @@ def exact(time_limit: float) -> Entrant:
 
 
 def job_shop(time_limit: float) -> Entrant:
+    """OR-Tools as a job-shop solver, for up to `time_limit` seconds. It takes only a `job_shop_problem`."""
     return Entrant("job shop (OR-Tools)", lambda problem: solve_as_job_shop(problem, time_limit))
 
 
 def temporal_planners(planner: str, time_limit: float) -> list[Entrant]:
-    """A PDDL planner; LPG enters twice, with its first plan and with the best of `LPG_TIME` seconds."""
+    """The PDDL planner with the command `planner`, which has `time_limit` seconds for a problem.
+
+    LPG enters twice: with its first plan, and with the best that it finds in `LPG_TIME` seconds.
+    """
     commands = {Path(planner_command(planner)[0]).name: planner}
     if planner == LPG:
         improving = f"{LPG} -o {{domain}} -f {{problem}} -out {{plan}} -n 1000 -seed 1 -cputime {LPG_TIME}"
@@ -69,7 +74,7 @@ def temporal_planners(planner: str, time_limit: float) -> list[Entrant]:
 
 def _temporal_planner(name: str, command: str, time_limit: float) -> Entrant:
     def run(problem: Problem) -> Plan:
-        # Only its orders count, timed as tightly as ours: its detours and needless waits are not held against it.
+        # Only its sequence of steps counts, timed as tightly as ours: its detours and needless waits are dropped.
         plan = TaskGraph.of_plan(problem, run_planner(problem, command, time_limit)).plan()
         return dataclasses.replace(plan, solver=name)
 

@@ -1,4 +1,9 @@
-"""The paper's comparison with a job-shop solver, which knows nothing of travel."""
+"""The paper's comparison with a job-shop solver, which knows nothing of travel.
+
+The model is the textbook one for CP-SAT: an interval for each step, precedences within a job, and no overlap on a
+machine. The comparison is from Lee and Au, "Scheduling of Mobile Workstations for Overlapping Production Time and
+Delivery Time" (2019).
+"""
 
 import dataclasses
 
@@ -11,7 +16,7 @@ from mws_sim.generators.floors import problem_with_nodes, rooms
 
 
 def job_shop_problem(nodes: int, seed: int) -> Problem:
-    """A problem in which a move's time depends only on where it goes: the mean time to get there on the floor."""
+    """`problem_with_nodes`, but a move's time depends only on where it goes: the mean time to get there."""
     problem = problem_with_nodes(nodes, seed)
     places = rooms(problem.site)
     times = problem.site.matrix(places).mean(axis=0).round().tolist()
@@ -23,17 +28,21 @@ def job_shop_problem(nodes: int, seed: int) -> Problem:
 def solve_as_job_shop(problem: Problem, time_limit: float) -> Plan:
     """Solve a `job_shop_problem` with the base as one more machine, and each move added to the stop that it leads to.
 
-    The orders are then timed on their task graph. That removes the moves between equal places, as the paper does,
-    and also lets the robot drive to a delivery while its product is still being made.
+    The sequences of steps are then timed on their task graph. That removes the moves between equal places, as the paper
+    does, and also lets the robot drive to a delivery while its product is still being made. Raises InputError if there
+    is no schedule after `time_limit` seconds.
     """
-    (robot,), site, tree = problem.robots, problem.site, Supertree(problem)
+    [robot] = problem.robots
+    site = problem.site
+    tree = Supertree(problem)
 
     def length(task: Task) -> int:
         drive = max(site.travel(place, task.location) for place in site.locations) if task.location else 0
         return round(task.duration + drive)
 
     lengths = {task: length(task) for task in tree.all_tasks()}
-    model, horizon = cp_model.CpModel(), sum(lengths.values())
+    model = cp_model.CpModel()
+    horizon = sum(lengths.values())
     starts = {task: model.new_int_var(0, horizon, "") for task in lengths}
     for machine in ("", *robot.machines):
         own = (task for task in lengths if task.machine == machine)

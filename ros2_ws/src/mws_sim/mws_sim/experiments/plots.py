@@ -13,7 +13,7 @@ DPI = 80
 
 
 def plot_sweep(points: Sequence[Point], path: Path) -> None:
-    """Running time and plan length against nodes, with 95% intervals."""
+    """Draw running time and plan length against nodes, with 95% intervals, into the image file at `path`."""
     figure = Figure(figsize=(12, 4), layout="constrained")
     panels = {
         "cpu_seconds": "Running time (processor s)",
@@ -24,7 +24,8 @@ def plot_sweep(points: Sequence[Point], path: Path) -> None:
         for i, solver in enumerate(dict.fromkeys(point.solver for point in points)):
             own = [point for point in points if point.solver == solver]
             means, margins = zip(*(getattr(point, field) for point in own), strict=True)
-            sizes, marker = [point.nodes for point in own], MARKERS[i % len(MARKERS)]
+            sizes = [point.nodes for point in own]
+            marker = MARKERS[i % len(MARKERS)]
             axes.errorbar(sizes, means, margins, label=solver, marker=marker, mfc="none", capsize=2, linewidth=1.2)
         axes.set(title=title, xlabel="Nodes", yscale="log" if field == "cpu_seconds" else "linear")
         axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 4, 10]))

@@ -24,12 +24,15 @@ class Entrant:
 
 
 class Run(NamedTuple):
+    """One solver on the problem that `nodes` and `seed` name: a row of the CSV file. The makespan is in seconds."""
+
     solver: str
     nodes: int
     seed: int
     cpu_seconds: float
     makespan: float
     optimal: bool
+    """Whether the solver proved that."""
 
 
 class Mean(NamedTuple):
@@ -40,18 +43,20 @@ class Mean(NamedTuple):
 
     @staticmethod
     def of(values: Sequence[float]) -> "Mean":
+        """The mean of independent `values`, with Student's interval. A single value has a margin of 0."""
         if len(values) < 2:
             return Mean(values[0], 0.0)
         return Mean(statistics.fmean(values), float(stats.sem(values) * stats.t.ppf(0.975, len(values) - 1)))
 
 
 class Point(NamedTuple):
-    """One solver at one size."""
+    """One solver's means over all the `problems` of one size. The makespan is in seconds."""
 
     solver: str
     nodes: int
     problems: int
     proven: int
+    """On how many of them it proved its plan optimal."""
     cpu_seconds: Mean
     makespan: Mean
     ratio: Mean
@@ -65,10 +70,17 @@ def sweep(
     problems: int,
     tell: Callable[[str], None],
 ) -> Iterator[Run]:
-    """Yield a run of each entrant on `problems` problems of each size. Every plan is validated.
+    """Yield a run of each entrant on each problem. Every plan is validated.
 
-    An entrant that has no answer to some problem gets no point at that size or above, because a mean over the
-    problems that it can do would flatter it.
+    An entrant that has no answer to some problem gets no point at that size or above, because a mean over the problems
+    that it can do would flatter it.
+
+    Args:
+        entrants: The solvers.
+        generate: Makes a problem from a number of nodes and a seed.
+        sizes: The numbers of nodes.
+        problems: How many problems of each size.
+        tell: Hears a line of progress for each solver and size.
     """
     for entrant in entrants:
         # Loading libraries and compiled code is no part of a running time.
@@ -86,26 +98,29 @@ def sweep(
 
 
 def summarise(runs: Sequence[Run]) -> list[Point]:
+    """Average the `runs` into a point for each solver and size."""
     shortest: dict[tuple[int, int], float] = {}
     groups: dict[tuple[str, int], list[Run]] = {}
     for run in runs:
-        shortest[run.nodes, run.seed] = min(run.makespan, shortest.get((run.nodes, run.seed), run.makespan))
+        problem = run.nodes, run.seed
+        shortest[problem] = min(run.makespan, shortest.get(problem, run.makespan))
         groups.setdefault((run.solver, run.nodes), []).append(run)
     return [
         Point(
-            solver,
-            nodes,
-            len(group),
-            sum(run.optimal for run in group),
-            Mean.of([run.cpu_seconds for run in group]),
-            Mean.of([run.makespan for run in group]),
-            Mean.of([run.makespan / shortest[run.nodes, run.seed] for run in group]),
+            solver=solver,
+            nodes=nodes,
+            problems=len(group),
+            proven=sum(run.optimal for run in group),
+            cpu_seconds=Mean.of([run.cpu_seconds for run in group]),
+            makespan=Mean.of([run.makespan for run in group]),
+            ratio=Mean.of([run.makespan / shortest[run.nodes, run.seed] for run in group]),
         )
         for (solver, nodes), group in groups.items()
     ]
 
 
 def write_csv(path: Path, fields: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Write `rows` to `path`, under a header of `fields`."""
     with path.open("w", newline="", encoding="utf-8") as file:
         csv.writer(file).writerows([fields, *rows])
 

@@ -8,10 +8,14 @@ from functools import lru_cache
 from mws_core import Deliver, Fetch, Job, Lane, Location, Problem, Process, Robot, Site
 
 FLOORS = 6
+"""How many different floors the experiments use."""
 MACHINE = "machine"
 SPEED = 0.5
+"""Metres a second."""
 DOOR_SPACING = 6
+"""Metres along a corridor."""
 ROOM_DEPTH = 3
+"""Metres from the corridor to the place in a room."""
 LANE_NOISE = 1.5
 """The standard deviation of a lane's time, in seconds."""
 
@@ -22,7 +26,7 @@ Corridor = tuple[Point, Point]
 
 @lru_cache(maxsize=32)
 def floor(number: int) -> Site:
-    """A floor: even numbers are offices and odd ones hotels. The experiments use the first `FLOORS`.
+    """The floor with this `number`: even ones are offices and odd ones hotels.
 
     A lane takes its length over `SPEED` plus Gaussian noise, in whole seconds.
     """
@@ -35,11 +39,12 @@ def floor(number: int) -> Site:
         locations |= {name: Location(x=x, y=y, waypoint=True) for name, (x, y) in halls.items()}
         ways += itertools.pairwise(halls)
     numbers = itertools.count()
-    for x, y in (door for a, b in corridors if a[1] == b[1] for door in _doors((a, b))):
-        for side in (-1, 1):
-            if f"hall_{x}_{y + side}" not in locations:
+    east_west = [(a, b) for a, b in corridors if a[1] == b[1]]
+    for x, y in itertools.chain.from_iterable(map(_doors, east_west)):
+        for direction in (-1, 1):
+            if f"hall_{x}_{y + direction}" not in locations:
                 room = f"room{next(numbers)}"
-                locations[room] = Location(x=x * DOOR_SPACING, y=y * DOOR_SPACING + side * ROOM_DEPTH)
+                locations[room] = Location(x=x * DOOR_SPACING, y=y * DOOR_SPACING + direction * ROOM_DEPTH)
                 ways.append((f"hall_{x}_{y}", room))
     lanes = tuple(_lane(a, b, locations, rng) for a, b in ways)
     return Site(speed=SPEED, locations=locations, lanes=lanes)
@@ -51,7 +56,10 @@ def rooms(site: Site) -> list[str]:
 
 
 def problem_with_nodes(nodes: int, seed: int) -> Problem:
-    """A problem of the paper's experiments: one robot, and jobs with `nodes` steps in all, of 1 to 100 s each."""
+    """A problem of the paper's experiments: one robot, and jobs with `nodes` steps in all, of 1 to 100 s each.
+
+    The `seed` picks the floor and the jobs. Raises ValueError for fewer than 3 nodes.
+    """
     if nodes < 3:
         raise ValueError(f"a job has at least 3 nodes, not {nodes}")
     rng = random.Random(f"nodes {nodes} {seed}")
@@ -65,7 +73,14 @@ def problem_with_nodes(nodes: int, seed: int) -> Problem:
 
 
 def fleet_problem(robots: int, jobs: int, seed: int, process: tuple[int, int] = (1, 100)) -> Problem:
-    """`robots` alike, and `jobs` jobs whose process lasts within the range `process`."""
+    """A problem with like robots, and jobs of the paper's shape.
+
+    Args:
+        robots: How many robots.
+        jobs: How many jobs.
+        seed: Picks the floor and the jobs.
+        process: The least and the most seconds of a job's process.
+    """
     rng = random.Random(f"fleet {robots} {jobs} {seed}")
     site = floor(seed % FLOORS)
     work = tuple(random_job(f"job{i}", site, rng, rng.randint(1, 3), process) for i in range(jobs))
@@ -73,7 +88,15 @@ def fleet_problem(robots: int, jobs: int, seed: int, process: tuple[int, int] = 
 
 
 def random_job(job_id: str, site: Site, rng: random.Random, fetches: int, process: tuple[int, int] = (1, 100)) -> Job:
-    """A job of the paper's shape: some fetches, one process and one delivery, in random rooms."""
+    """A job of the paper's shape: some fetches, one process and one delivery, in random rooms.
+
+    Args:
+        job_id: Its id.
+        site: Gives the rooms.
+        rng: Draws the rooms and the durations.
+        fetches: How many fetches it has. Each takes 1 to 100 s, as the delivery does.
+        process: The least and the most seconds of its process.
+    """
     places = rooms(site)
     return Job(
         id=job_id,
@@ -85,13 +108,14 @@ def random_job(job_id: str, site: Site, rng: random.Random, fetches: int, proces
 
 def _office(rng: random.Random) -> list[Corridor]:
     """Parallel corridors joined at both ends, so that there are loops."""
-    length, rows = rng.randint(4, 7), rng.randint(2, 3)
+    length = rng.randint(4, 7)
+    rows = rng.randint(2, 3)
     joins = [((x, 0), (x, 2 * rows - 2)) for x in (0, length)]
     return [((0, 2 * row), (length, 2 * row)) for row in range(rows)] + joins
 
 
 def _hotel(rng: random.Random) -> list[Corridor]:
-    """Long dead-end wings on both sides of one spine."""
+    """Long dead-end wings to the left and right of one spine."""
     rows = rng.randint(1, 2)
     wings = [((-rng.randint(3, 7), 3 * row), (rng.randint(3, 7), 3 * row)) for row in range(rows)]
     return [*wings, ((0, 0), (0, 3))]

@@ -12,7 +12,13 @@ def mixed_problem(seed: int, robots: int = 2, jobs: int = 3, mid_work: bool = Fa
     """A problem with a random mix of features, in whole seconds. A job has 1 to 6 steps, and 3 on average.
 
     Among them are `needs`, steps of no length, unlike robots, capacities, ends, releases, deadlines, priorities, and
-    travel times that are neither symmetric nor shortest paths. With `mid_work`, robots have begun some of the jobs.
+    travel times that are neither symmetric nor shortest paths.
+
+    Args:
+        seed: Picks the site and the features.
+        robots: How many robots. The first can do any job.
+        jobs: How many jobs.
+        mid_work: Whether the robots have begun some of the jobs.
     """
     rng = random.Random(f"mixed {robots} {jobs} {seed}")
     site = _matrix_site(rng) if rng.random() < 0.3 else floor(seed % FLOORS)
@@ -20,7 +26,8 @@ def mixed_problem(seed: int, robots: int = 2, jobs: int = 3, mid_work: bool = Fa
     fleet = tuple(_robot(i, places, rng) for i in range(robots))
     timed = rng.random() < 0.5
     work = tuple(_job(f"job{i}", places, timed, rng) for i in range(jobs))
-    return _begin(Problem(site, fleet, work), places, rng) if mid_work else Problem(site, fleet, work)
+    problem = Problem(site, fleet, work)
+    return _begin(problem, places, rng) if mid_work else problem
 
 
 def _matrix_site(rng: random.Random) -> Site:
@@ -49,7 +56,8 @@ def _job(job_id: str, places: list[str], timed: bool, rng: random.Random) -> Job
     def needs() -> tuple[str, ...] | None:
         return tuple(rng.sample(items, rng.randint(0, len(items)))) if rng.random() < 0.3 else None
 
-    fetch, process = [], []
+    fetch = []
+    process = []
     for i in range(rng.choice([0, 1, 1, 1, 2])):
         fetch.append(Fetch(item=f"input{i}", location=rng.choice(places), duration=duration(40)))
         items.append(f"input{i}")
@@ -92,5 +100,6 @@ def _started_steps(job: Job, busy: dict[str, float], rng: random.Random) -> dict
         if all(ends.get(other) == 0 for other in before) and rng.random() < 0.6:
             ends[key] = 0
             if step.duration and resource not in busy and rng.random() < 0.5:
-                ends[key] = busy[resource] = rng.randint(1, int(step.duration))
+                ends[key] = rng.randint(1, int(step.duration))
+                busy[resource] = ends[key]
     return ends

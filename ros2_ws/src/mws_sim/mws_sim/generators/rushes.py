@@ -12,10 +12,14 @@ MACHINE_WATTS = {"microwave": 1100, "coffee": 900}
 
 
 def lunch_rush(robots: int, jobs: int, seed: int, batteries: bool = False) -> Problem:
-    """Hot meals, coffees and parcels on one floor, for robots with one place in the oven and two for cups.
+    """Hot meals, coffees and parcels on one floor, for robots with one slot in the oven and two for cups.
 
-    With `batteries`, a robot starts with a third to two thirds of what its share of the jobs takes, and there is a
-    charger for every two or three robots.
+    Args:
+        robots: How many robots.
+        jobs: How many jobs.
+        seed: Picks the floor and the jobs.
+        batteries: Whether robots have them. Each then starts with a third to two thirds of the energy that its share of
+            the jobs takes, and there is a charger for every two or three robots.
     """
     rng = random.Random(f"rush {robots} {jobs} {seed}")
     site = floor(seed % FLOORS)
@@ -58,7 +62,8 @@ def _with_chargers(site: Site, places: list[str], rng: random.Random) -> Site:
 def _battery(jobs: float, rng: random.Random) -> Battery:
     capacity = rng.choice([200, 300])
     needed = 30 * jobs  # in Wh
-    charge = min(1, round(0.1 + max(10, rng.uniform(1 / 3, 2 / 3) * needed) / capacity, 2))
+    above_reserve = max(10, rng.uniform(1 / 3, 2 / 3) * needed)
+    charge = min(1, round(0.1 + above_reserve / capacity, 2))
     return Battery(capacity=capacity, charge=charge, idle=20, driving=60, machines=MACHINE_WATTS)
 
 

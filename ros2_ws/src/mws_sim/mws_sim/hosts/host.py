@@ -3,6 +3,7 @@
 import contextlib
 import sqlite3
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Generic, TypeVar
 
 from mws_core.protocol import UnavailableError
@@ -14,6 +15,7 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 RESTART = 2.0
+"""The seconds for which a crashed process is down, unless a test says otherwise."""
 
 
 class Crash(BaseException):
@@ -21,17 +23,20 @@ class Crash(BaseException):
 
 
 class Host(Generic[T]):
-    """`logic` is what the process holds in memory, and None while it is down."""
+    """A computer in `world` that runs one node's logic. A subclass gives `boot` and `tick`."""
 
     def __init__(self, world: World) -> None:
         self.world = world
         self.logic: T | None = None
+        """What the process holds in memory, and None while it is down."""
         self.linked = True
+        """While this is false, its messages are lost in both directions."""
         self.clock: Clock = lambda: 0
         self._ticks = 0
-        self._restarts = 0
+        self._crashes = 0
 
     def boot(self) -> T:
+        """Build the node's logic afresh, from what is on its disk."""
         raise NotImplementedError
 
     def tick(self, logic: T) -> float:
@@ -42,6 +47,7 @@ class Host(Generic[T]):
         """What a crash does besides losing the memory."""
 
     def start(self) -> None:
+        """Start the process. Its clock gets a new random origin, so that no node can rely on another's clock."""
         origin = self.world.now - self.world.random.uniform(0, 1e5)
         self.clock = lambda: self.world.now - origin
         try:
@@ -51,43 +57,68 @@ class Host(Generic[T]):
         self.call(lambda _: None)
 
     def crash(self, down_for: float = RESTART) -> None:
+        """Kill the process, and start it again after `down_for` seconds."""
         self.logic = None
         self.power_off()
-        self._restarts = restart = self._restarts + 1
-        self.world.after(down_for, lambda: self.start() if self._restarts == restart else None)
+        self._crashes += 1
+        self.world.after(down_for, partial(self._restart, self._crashes))
 
     def may_crash(self) -> None:
+        """Raise Crash, with the chance that the world's faults give."""
         if self.world.happens(self.world.faults.crash):
             raise Crash
 
     def call(self, action: Callable[[T], R]) -> R | None:
-        """Run `action` in the process. The result is None if that is down, or dies before it can answer."""
-        if (logic := self.logic) is None:
+        """Run `action` on the logic, then tick. The result is None if the process is down, or dies meanwhile."""
+        logic = self.logic
+        if logic is None:
             return None
         try:
             result = action(logic)
-            self._ticks = tick = self._ticks + 1
-            self.world.after(self.tick(logic), lambda: self._ticks == tick and self.call(lambda _: None))
+            self._ticks += 1
+            wake = partial(self._wake, self._ticks)
+            self.world.after(self.tick(logic), wake)
         except Crash:
             self.crash()
             return None
         return result
 
     def send(self, to: "Host[R]", action: Callable[[R], object]) -> None:
+        """Send a message over the world's network. If it arrives, `action` runs on the logic of the host `to`."""
         self.may_crash()
         if self.linked:
-            self.world.send(lambda: to.linked and to.call(action))
+            self.world.send(partial(to._receive, action))
+
+    def _receive(self, action: Callable[[T], object]) -> None:
+        if self.linked:
+            self.call(action)
+
+    def _restart(self, crash: int) -> None:
+        if crash == self._crashes:  # or else a later crash has put the restart off
+            self.start()
+
+    def _wake(self, tick: int) -> None:
+        if tick == self._ticks:  # or else a later tick has set another time
+            self.call(lambda _: None)
 
 
 class Disk(Database):
-    """A real SQLite database that outlives its host's crashes, in memory."""
+    """A real SQLite database, in memory, that outlives its host's crashes.
+
+    Args:
+        kind: The database's format.
+        world: Gives the chance of a full disk.
+        may_crash: That of its host.
+    """
 
     def __init__(self, kind: Format, world: World, may_crash: Callable[[], None]) -> None:
         super().__init__(None, kind)
-        self._world, self._may_crash = world, may_crash
+        self._world = world
+        self._may_crash = may_crash
 
     @contextlib.contextmanager
     def transaction(self) -> Iterator[sqlite3.Connection]:
+        """A transaction that may meet a full disk, or a crash just before or just after its commit."""
         with super().transaction() as sql:
             yield sql
             self._may_crash()

@@ -6,45 +6,58 @@ import statistics
 import pytest
 
 from benchmarks.data_folders import SCENARIOS
-from mws_core import Deliver, Fetch, Job, Location, Problem, Process, Robot, RobotState, Site, load_scenario
+from mws_core import Deliver, Fetch, Job, Location, Order, Problem, Process, Robot, RobotState, Site, load_scenario
 from mws_core.verify.validate import violations
+from mws_sim.demand import Arrival, listed_orders
+from mws_sim.experiments.overlap import released
 from mws_sim.experiments.overlap.comparison import FLEETS, Point, Wait, compare, rows_by_day
+from mws_sim.experiments.overlap.days import day_fleet, far_order_day, random_day
 from mws_sim.experiments.overlap.first_come import FirstComeFirstServed
-from mws_sim.experiments.overlap.orders import Arrival, arrivals, day_fleet, far_order
-from mws_sim.experiments.overlap.simulate import MAKESPAN_ONLY, POLICY, simulate
+from mws_sim.experiments.overlap.measure import MAKESPAN_ONLY, measure_day
+from mws_sim.run import POLICY
 
 
 @pytest.mark.parametrize("deadline", [None, 1500])
 def test_a_far_order_is_not_postponed_for_as_long_as_near_ones_keep_coming(deadline):
-    scenario, orders = far_order(hours=0.6)
-    orders = [
-        Arrival(t, job if job.id == "far" else job.model_copy(update={"deadline": deadline})) for t, job in orders
-    ]
-    assert simulate(scenario, orders, MAKESPAN_ONLY).waits["far"] > 0.6 * 3600
-    assert simulate(scenario, orders, POLICY).waits["far"] < 1800
+    scenario, orders = far_order_day(hours=0.6)
+    for n, (time, order) in enumerate(orders):
+        if order.job.id != "far":
+            orders[n] = Arrival(time, Order(job=order.job.model_copy(update={"deadline": deadline})))
+    assert measure_day(scenario, orders, MAKESPAN_ONLY).waits["far"] > 0.6 * 3600
+    assert measure_day(scenario, orders, POLICY).waits["far"] < 1800
 
 
 def test_a_deadline_outranks_the_waits_of_other_orders():
-    scenario, orders = far_order(hours=0.2)
+    scenario, orders = far_order_day(hours=0.2)
     urgent = Job(id="urgent", deadline=600, deliver=(Deliver(location="far", duration=60),))
-    orders = sorted([*(o for o in orders if o.job.id != "far"), Arrival(500, urgent)], key=lambda order: order.time)
-    assert simulate(scenario, orders, POLICY).waits["urgent"] <= 600
+    orders = [*(arrival for arrival in orders if arrival.job_id != "far"), Arrival(500, Order(job=urgent))]
+    assert measure_day(scenario, orders, POLICY).waits["urgent"] <= 600
 
 
 def test_orders_that_come_together_get_the_shortest_makespan():
     scenario = load_scenario(SCENARIOS / "three_lattes.yaml")
     empty = scenario.model_copy(update={"jobs": ()})
-    day = simulate(empty, [Arrival(0, job) for job in scenario.jobs], POLICY)
+    day = measure_day(empty, listed_orders(scenario), POLICY)
     assert max(day.waits.values()) == pytest.approx(610, rel=0.03)
 
 
 def test_a_replan_moves_jobs_between_robots_only_for_a_gain():
     scenario = day_fleet(0)
-    changes = simulate(scenario, arrivals(scenario, per_hour=60, hours=0.4, seed=0), POLICY).reassignments
+    changes = measure_day(scenario, random_day(scenario, per_hour=60, hours=0.4, seed=0), POLICY).reassignments
     assert changes
     for change in changes:
         weightiest = next(gain for gain in change.gains if not -1e-6 < gain < POLICY.min_gain - 1e-6)
         assert weightiest > 0
+
+
+def test_the_released_calls_measure_the_same_day():
+    scenario = day_fleet(0)
+    jobs = released.arrivals(scenario, per_hour=60, hours=0.1, seed=0)
+    day = released.simulate(scenario, orders=jobs, policy=released.POLICY, seed=0)
+    assert list(day.waits) == [arrival.job.id for arrival in jobs] != []
+    assert day == measure_day(scenario, random_day(scenario, per_hour=60, hours=0.1, seed=0), POLICY)
+    _, near_and_far = released.far_order(hours=0.1)
+    assert [time for time, job in near_and_far if job.id == "far"] == [10]
 
 
 def test_overlap_shortens_the_waits():
@@ -56,7 +69,7 @@ def test_overlap_shortens_the_waits():
 
 def test_first_come_keeps_the_order_and_fills_the_robot():
     scenario = day_fleet(0, robots=1)
-    jobs = tuple(job for _, job in arrivals(scenario, per_hour=60, hours=0.2, seed=0))
+    jobs = tuple(order.job for _, order in random_day(scenario, per_hour=60, hours=0.2, seed=0))
     problem = Problem(scenario.site, scenario.robots, jobs)
     plan = FirstComeFirstServed().repair(problem, None)
     assert not violations(problem, plan)

@@ -11,11 +11,12 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, ScalarFormatter
 
 from mws_planner.online.cost.policy import Policy
+from mws_sim.experiments.overlap.days import day_fleet, far_order_day, random_day
 from mws_sim.experiments.overlap.first_come import FirstComeFirstServed
-from mws_sim.experiments.overlap.orders import Arrival, arrivals, day_fleet, far_order, standing_still
-from mws_sim.experiments.overlap.simulate import MAKESPAN_ONLY, POLICY, Reassignment, simulate
+from mws_sim.experiments.overlap.measure import MAKESPAN_ONLY, Reassignment, measure_day
 from mws_sim.experiments.plots import DPI, MARKERS
 from mws_sim.experiments.sweep import Mean
+from mws_sim.run import POLICY
 
 OVERLOADED = 500
 """A fleet whose mean wait passes so many seconds is near its limit. Above it, its queue would only grow."""
@@ -32,6 +33,8 @@ _FIGURES: dict[str, Callable[[list[float]], float]] = {
 
 
 class Fleet(NamedTuple):
+    """One of the fleets compared: how it replans, and whether it `overlaps`, that is, produces while it drives."""
+
     name: str
     policy: Policy
     overlaps: bool = True
@@ -46,6 +49,8 @@ FLEETS = (
 
 
 class Wait(NamedTuple):
+    """The seconds from one order to the end of its delivery: a row of the CSV file. `day` is the day's seed."""
+
     fleet: str
     orders_per_hour: int
     day: int
@@ -54,16 +59,17 @@ class Wait(NamedTuple):
 
 
 class Point(NamedTuple):
+    """What one fleet did over all the days at one `rate`, in orders an hour."""
+
     fleet: Fleet
     rate: int
     waits: list[Wait]
     reassignments: list[Reassignment]
 
     def figures(self) -> tuple[float, float, float]:
-        """The mean, the 95th percentile and the longest of the waits."""
+        """The mean, the 95th percentile and the longest of the waits, in seconds."""
         seconds = [wait.wait for wait in self.waits]
-        mean, high = (figure(seconds) for figure in _FIGURES.values())
-        return mean, high, max(seconds)
+        return statistics.fmean(seconds), _95th_percentile(seconds), max(seconds)
 
     def by_day(self, figure: Callable[[list[float]], float] = statistics.fmean) -> dict[int, float]:
         """The `figure` of each day's waits. Those of one day depend on each other, so intervals are over days."""
@@ -76,15 +82,23 @@ class Point(NamedTuple):
         return Mean.of([mean / theirs[day] for day, mean in self.by_day().items()])
 
     def row(self) -> list[str]:
+        """Its cells in the table: rate, fleet, orders, the `figures`, jobs moved, and jobs moved for no gain."""
         moved = sum(change.jobs for change in self.reassignments)
-        idle = sum(
-            change.jobs for change in self.reassignments if max(change.gains) < self.fleet.policy.min_gain - 1e-6
-        )
-        counts = (len(self.waits), *map(round, self.figures()), moved, idle)
+        least_gain = self.fleet.policy.min_gain - 1e-6
+        moved_for_no_gain = sum(change.jobs for change in self.reassignments if max(change.gains) < least_gain)
+        counts = (len(self.waits), *map(round, self.figures()), moved, moved_for_no_gain)
         return [str(self.rate), self.fleet.name, *map(str, counts)]
 
 
 def compare(rates: Iterable[int], hours: float, days: int, tell: Callable[[str], None]) -> Iterator[Point]:
+    """Yield a point for each rate and each fleet. A fleet that is `OVERLOADED` is not tried at later rates.
+
+    Args:
+        rates: Orders an hour, from the lowest up.
+        hours: For how long orders come in a day.
+        days: How many days make a point. Each has other orders, and they go round the floors.
+        tell: Hears a line of progress for each point.
+    """
     fleets = list(FLEETS)
     for rate in rates:
         for fleet in tuple(fleets):
@@ -94,7 +108,8 @@ def compare(rates: Iterable[int], hours: float, days: int, tell: Callable[[str],
                 break
             yield point
             tell(f"{rate} orders an hour: {fleet.name} is done")
-            if point.figures()[0] > OVERLOADED:
+            mean_wait, _, _ = point.figures()
+            if mean_wait > OVERLOADED:
                 fleets.remove(fleet)
                 tell(f"{rate} orders an hour: {fleet.name} is at its limit, and drops out")
 
@@ -109,11 +124,13 @@ def rows_by_day(points: Sequence[Point]) -> Iterator[list[str]]:
 
 
 def far_order_waits(hours: float) -> dict[str, float]:
-    """How long `far_order` waits with the fleet's policy, and with the makespan as the only aim."""
-    return {fleet.name: simulate(*far_order(hours), fleet.policy).waits["far"] for fleet in FLEETS[:2]}
+    """The seconds that the far order of `far_order_day` waits, with mws's policy and with the makespan as the aim."""
+    scenario, arrivals = far_order_day(hours)
+    return {fleet.name: measure_day(scenario, arrivals, fleet.policy).waits["far"] for fleet in FLEETS[:2]}
 
 
 def plot_waits(points: Sequence[Point], path: Path) -> None:
+    """Draw each fleet's mean and 95th percentile of the waits against the rate, into the image file at `path`."""
     figure = Figure(figsize=(9, 3.8), layout="constrained")
     for axes, (title, of_day) in zip(figure.subplots(1, 2, sharey=True), _FIGURES.items(), strict=True):
         for fleet, marker in zip(FLEETS, MARKERS, strict=False):
@@ -137,10 +154,8 @@ def _measure(fleet: Fleet, rate: int, hours: float, days: int) -> Point:
     point = Point(fleet, rate, [], [])
     for seed in range(days):
         scenario = day_fleet(seed)
-        orders = arrivals(scenario, rate, hours, seed)
-        if not fleet.overlaps:
-            orders = [Arrival(time, standing_still(job)) for time, job in orders]
-        day = simulate(scenario, orders, fleet.policy, seed)
+        arrivals = random_day(scenario, rate, hours, seed, fleet.overlaps)
+        day = measure_day(scenario, arrivals, fleet.policy, seed)
         point.waits.extend(Wait(fleet.name, rate, seed, job, round(wait, 1)) for job, wait in day.waits.items())
         point.reassignments.extend(day.reassignments)
     return point
