@@ -46,7 +46,7 @@ def vary_the_world(history):
     rng = history.rng
     slowness = rng.choice([0, 0.3, 1])
     are_steps_erratic = rng.random() < 0.5
-    short_absences = rng.choice([0, 0, 0.2])
+    short_absences = rng.choice([0, 0, 0, 0.2])
 
     def slowed(stated):
         return stated * (1 + slowness * rng.expovariate(1))
@@ -109,10 +109,13 @@ def carry_off(history):
 
 @fault()
 def take_back(history):
-    name = history.any_robot().robot.name
-    if history.rng.random() < 0.5:  # or else it is refused, unless the robot happens to be lost or stuck
+    """The jobs of the robot that last began a step: at once, or when the queue has had time to hear of its pause."""
+    rng = history.rng
+    efforts = history.fleet.efforts
+    name = efforts[-1].robot if efforts else history.any_robot().robot.name
+    if rng.random() < 0.7:  # or else it is refused, unless the robot happens to be lost or stuck
         history.people.set_controls(lambda controls: controls.set_paused(name, True))
-    history.people.take_back(name, fail=history.rng.random() < 0.2)
+    history.world.after(rng.choice([0, 1, 1]), lambda: history.people.take_back(name, fail=rng.random() < 0.2))
 
 
 @fault()

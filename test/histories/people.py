@@ -163,4 +163,4 @@ class People:
         in_hand = {job_id for job_id, held in host.logic.steps.jobs.items() if not held.outcome}
         efforts = (effort for effort in self._fleet.efforts if effort.robot == name)
         self.unloaded[name] |= {claim_of(effort) for effort in efforts if effort.task.job not in in_hand}
-        host.call(lambda runner: runner.clear_leftovers())
+        self.ask(host, lambda runner: runner.clear_leftovers())

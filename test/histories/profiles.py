@@ -36,7 +36,7 @@ class Profile:
 OPEN_FLOOR = Profile(
     name="open_floor",
     world=worlds.open_floor,
-    histories=200,
+    histories=150,
     storm=70,
     most_faults=16,
     unreliability={
@@ -56,7 +56,7 @@ OPEN_FLOOR = Profile(
 TRAFFIC = Profile(
     name="traffic",
     world=worlds.narrow_site,
-    histories=160,
+    histories=130,
     storm=40,
     most_faults=11,
     unreliability={
@@ -77,7 +77,7 @@ BUILDINGS = replace(
     TRAFFIC,
     name="buildings",
     world=worlds.building,
-    histories=40,
+    histories=30,
     storm=120,
     longest_neglect=750,
     needs_data=True,

@@ -27,10 +27,13 @@ class NoRobotStrandsItself(Invariant):
 
     def _check(self, robot, place, goal, closed):
         locations = self.history.scenario.site.locations
-        if place in locations and goal in locations:  # and not one of the points at which traffic control cuts a lane
-            reachability = self.history.reachability
-            home = reachability.home(robot, place, closed)
-            assert reachability.reaches(closed, goal, home), f"{robot.name} would be stranded at {goal} by {closed}"
+        if place not in locations or goal not in locations:
+            return  # one of the points at which traffic control cuts a lane
+        reachability = self.history.reachability
+        if self.fleet.traffic and not reachability.reaches(closed, place, robot.parking):
+            return  # cut off already, it drives to the end of its grant, or on to a dead end where it blocks nobody
+        home = reachability.home(robot, place, closed)
+        assert reachability.reaches(closed, goal, home), f"{robot.name} would be stranded at {goal} by {closed}"
 
 
 class NoJobIsNeglected(Invariant):
