@@ -35,6 +35,8 @@ COFFEE = {"process": [{"machine": "coffee_maker", "duration": 35}], "deliver": [
 
 @dataclass(frozen=True)
 class Day:
+    """The figures of one day. `mean_wait` is in seconds, and `rides` counts the robots' rides in lifts."""
+
     orders: int
     undelivered: int
     mean_wait: float
@@ -46,10 +48,12 @@ class Day:
 
     @property
     def ended_well(self) -> bool:
+        """Whether every order was delivered, nothing is left held, and the tracks are valid."""
         return not (self.undelivered or self.still_held) and self.verdict.startswith("valid")
 
 
 def fleet_in(building: str, data: Path) -> Scenario:
+    """Three coffee robots under traffic control in one of the `BUILDINGS`, whose map is in the folder `data`."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "site.json")
         drawing = needed(data / "maps" / f"{building}.building.yaml")
@@ -65,7 +69,7 @@ def fleet_in(building: str, data: Path) -> Scenario:
 
 
 def orders_for(scenario: Scenario, hours: float, rate: float, seed: int) -> Iterator[Arrival]:
-    """At random times, to any place that the robots reach but their parkings."""
+    """`rate` orders an hour for `hours`, at random times, to any place that the robots reach but their parkings."""
     rng = random.Random(seed)
     side = scenario.site.side(scenario.robots[0].start) - {robot.start for robot in scenario.robots}
     places = [place for place in scenario.site.places if place in side]
@@ -75,7 +79,7 @@ def orders_for(scenario: Scenario, hours: float, rate: float, seed: int) -> Iter
 
 
 def judge(scenario: Scenario, outcome: Outcome) -> str:
-    """The checker reads only an inline site, and knows no defaults."""
+    """The checker's verdict on the tracks. It knows no defaults and no maps, so the site is written out in full."""
     assert scenario.traffic
     site = scenario.site
     written = {
@@ -98,6 +102,7 @@ def judge(scenario: Scenario, outcome: Outcome) -> str:
 
 
 def run_day(building: str, data: Path, hours: float, rate: float, seed: int = 0) -> Day:
+    """Simulate `hours` of `rate` orders an hour in `building`, and half an hour more for doors and lifts to be freed."""
     scenario = fleet_in(building, data)
     arrivals = list(orders_for(scenario, hours, rate, seed))
     fleets: list[SimulatedFleet] = []
@@ -119,6 +124,7 @@ def run_day(building: str, data: Path, hours: float, rate: float, seed: int = 0)
 
 
 def main() -> None:
+    """Print a row for each building, and stop with an error at the first day that did not end well."""
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--buildings", nargs="+", choices=list(BUILDINGS), default=list(BUILDINGS))
     parser.add_argument("--hours", type=float, default=8)

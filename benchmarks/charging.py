@@ -27,7 +27,9 @@ RESERVE = 0.15
 BATTERY = {"capacity": 600, "reserve": RESERVE, "idle": 20, "driving": 60}
 MACHINES = {"microwave": 1100, "coffee_maker": 900}
 CHARGER = 400
+"""Watts."""
 LAST_LUNCH = RESERVE + 0.13
+"""The share of a battery that is its reserve and one lunch."""
 PRODUCTS = {
     "lunch": {
         "fetch": [{"item": "tray", "location": "kitchen", "duration": 10}],
@@ -59,7 +61,8 @@ class Threshold(Charging):
     low: set[str] = field(default_factory=set)
 
     def adjust(self, situation: FleetSnapshot) -> FleetSnapshot:
-        charges = {name: member.state.charge or 0 for name, member in situation.members.items()}
+        """Hide the batteries from the planner, and have each robot that is low refuse new jobs."""
+        charges = _charges(situation)
         self.low = {name for name in self.low if charges[name] < FULL}
         for name in sorted(charges, key=charges.__getitem__):
             has_a_charger = len(self.low) < len(situation.problem.site.chargers)
@@ -79,29 +82,34 @@ class Threshold(Charging):
     def turns(self, situation: FleetSnapshot, plan: Plan, notice: float) -> ChargerAllocation:
         """Each takes the nearest free charger, the emptiest robot first, and keeps it until it is full."""
         site = situation.problem.site
-        members = situation.members
         busy = {action.robot for action in (*plan.actions, *situation.under_way) if action.is_step}
-        charges = {name: member.state.charge or 0 for name, member in members.items()}
+        charges = _charges(situation)
         before = {name: top_up.charger for name, top_up in self.last.top_ups.items()}
-        idle = {name for name in members.keys() - busy if charges[name] < (FULL if name in before else LOW)}
+        idle = {name for name in charges.keys() - busy if charges[name] < (FULL if name in before else LOW)}
         wanting = sorted(self.low | (idle if self.top_up else set()), key=lambda n: (n not in self.low, charges[n], n))
         held = {name: before[name] for name in wanting if name in before and name in self.low}
-        turns = self.last = ChargerAllocation()
+        allocation = ChargerAllocation()
+        self.last = allocation
         wanting.sort(key=lambda name: (name not in self.low, name not in before))
         for name in wanting:
-            state = members[name].state
+            state = situation.members[name].state
             free = [place for place in site.chargers if place not in held.values()]
             nearest = min(free, key=lambda place: site.travel(state.location, place), default=None)
-            charger = held.get(name) or (before[name] if before.get(name) in free else nearest)
+            preferred = before[name] if before.get(name) in free else nearest
+            charger = held.get(name) or preferred
             if charger and not any(action.robot == name and action.is_step for action in plan.actions):
                 held[name] = charger
-                turns.top_ups[name] = TopUp(charger, 0, is_free=not _has_another(situation, charger, name))
-                turns.wanted[charger].add(name)
-        return turns
+                allocation.top_ups[name] = TopUp(charger, 0, is_free=not _has_another(situation, charger, name))
+                allocation.wanted[charger].add(name)
+        return allocation
 
 
-def _has_another(situation: FleetSnapshot, charger: str, robot: str) -> bool:
-    batteries = (member.battery for name, member in situation.members.items() if name != robot)
+def _charges(snapshot: FleetSnapshot) -> dict[str, float]:
+    return {name: robot.state.charge or 0 for name, robot in snapshot.members.items()}
+
+
+def _has_another(snapshot: FleetSnapshot, charger: str, robot: str) -> bool:
+    batteries = (other.battery for name, other in snapshot.members.items() if name != robot)
     return any(battery and battery.plugged_in and battery.charger == charger for battery in batteries)
 
 
@@ -124,6 +132,7 @@ def fleet_scenario() -> Scenario:
 
 
 def orders(days: int, seed: int) -> list[Arrival]:
+    """Poisson orders by `DEMAND` for so many `days`. Time 0 is the `FIRST_HOUR` of the first day."""
     rng = random.Random(seed)
     arrivals: list[Arrival] = []
     for day in range(days):
@@ -137,6 +146,8 @@ def orders(days: int, seed: int) -> list[Arrival]:
 
 
 def run(name: str, charging: Charging, days: int, seed: int) -> Figures:
+    """Simulate so many `days` with the chargers shared out by `charging`, and print a line under `name`."""
+
     def prepare(fleet: SimulatedFleet) -> None:
         fleet.set_charging(charging)
         for host in fleet.robots.values():
@@ -151,10 +162,12 @@ def run(name: str, charging: Charging, days: int, seed: int) -> Figures:
 
 
 def lowest(figures: Figures) -> float:
+    """The least share of its capacity that any battery held."""
     return min(use.lowest for use in figures.batteries.values())
 
 
 def main() -> int:
+    """Run the benchmark and print its figures. Return the exit status, which is 1 for a missed target."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--days", type=int, default=7)
     parser.add_argument("--seed", type=int, default=0)

@@ -20,6 +20,7 @@ LOW_CHARGE = 0.2
 
 
 def with_charge(scenario: Scenario, charge: float) -> Scenario:
+    """`scenario` with every battery starting at the share `charge`, from 0 to 1."""
     robots = [
         robot.model_copy(update={"battery": robot.battery and robot.battery.model_copy(update={"charge": charge})})
         for robot in scenario.robots
@@ -28,6 +29,7 @@ def with_charge(scenario: Scenario, charge: float) -> Scenario:
 
 
 def wait_behind(scenario: Scenario, flood: Order | None, order: Order, after: float, owner: str) -> float:
+    """The simulated seconds that `owner` waits for `order`, placed so many seconds `after` another's `flood`."""
     fleet = SimulatedFleet(scenario, pace=Pace(time_scale=4))
     fleet.world.run(10)
     if flood:
@@ -40,6 +42,7 @@ def wait_behind(scenario: Scenario, flood: Order | None, order: Order, after: fl
 
 
 def main() -> None:
+    """Run the benchmark that the command line asks for, and print its figures."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--low", action="store_true", help=f"start with batteries at {100 * LOW_CHARGE:.0f} percent")
     scenario = load_scenario(OFFICE).model_copy(update={"jobs": ()})

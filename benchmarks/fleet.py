@@ -26,6 +26,7 @@ TIME_SCALE = 20
 
 
 def write_scenario(path: Path, robots: int, rng: random.Random) -> list[str]:
+    """Write a floor with so many `robots` and three meals to `path`. Return the places to deliver to."""
     site = floor(0)
     places = list(site.places)
     meal = {"process": [{"machine": "oven", "duration": 30}], "deliver": [{"duration": 5}]}
@@ -40,20 +41,23 @@ def write_scenario(path: Path, robots: int, rng: random.Random) -> list[str]:
 
 
 def cpu_seconds(pid: int) -> float:
+    """The processor time that the process `pid` has used so far."""
     fields = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
     return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
 
 def megabytes(pid: int) -> float:
+    """The resident memory of the process `pid`."""
     return int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 1e6
 
 
 def percentile(values: list[float], share: int) -> float:
+    """The value that `share` percent of the `values` lie under."""
     return statistics.quantiles(values, n=100, method="inclusive")[share - 1]
 
 
 def bare_commit(folder: Path) -> float:
-    """What storing anything at all costs on this disk, as the yardstick for a submission."""
+    """The seconds that storing anything at all takes on the disk of `folder`, as the yardstick for a submission."""
     sql = sqlite3.connect(folder / "yardstick.sqlite")
     sql.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; CREATE TABLE t (x)")
     began = time.monotonic()
@@ -65,7 +69,9 @@ def bare_commit(folder: Path) -> float:
 
 def place_orders(places: list[str], options: argparse.Namespace) -> tuple[dict[str, float], list[float]]:
     """Return when each job was ordered, and how long each answer took. In a process that does nothing else."""
-    rng, ordered, answers = random.Random(1), {}, []
+    rng = random.Random(1)
+    ordered = {}
+    answers = []
     burst = range(options.orders // 5, options.orders // 5 + options.burst)
     with FleetClient(timeout=60) as client:
         client.submit([])  # discovery is not part of an answer
@@ -80,6 +86,7 @@ def place_orders(places: list[str], options: argparse.Namespace) -> tuple[dict[s
 
 
 def measure(folder: Path, options: argparse.Namespace) -> None:
+    """Run the fleet with its files in `folder`, place the orders, and print latencies, processor use and memory."""
     rng = random.Random(0)
     places = write_scenario(folder / "fleet.json", options.robots, rng)
     with LiveFleet(folder, folder / "fleet.json", "--time-scale", TIME_SCALE, patience=600) as fleet:
@@ -100,7 +107,8 @@ def measure(folder: Path, options: argparse.Namespace) -> None:
         idle = [(cpu_seconds(pid) - used) / 10 for pid, used in zip(executors, before, strict=True)]
 
         memory = []
-        used, started = {name: cpu_seconds(pid) for name, pid in nodes.items()}, time.monotonic()
+        used = {name: cpu_seconds(pid) for name, pid in nodes.items()}
+        started = time.monotonic()
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
             customers = pool.submit(place_orders, places, options)
             for count in options.orders * 6 // 10, options.orders * 8 // 10, options.orders:
@@ -111,13 +119,14 @@ def measure(folder: Path, options: argparse.Namespace) -> None:
         while fleet.client.list_jobs(JobFilter(states=OPEN_STATES, limit=1)).total:
             time.sleep(1)
         took = time.monotonic() - started
-        load = {name: (cpu_seconds(pid) - used[name]) / took for name, pid in nodes.items()}
+        cores = {name: (cpu_seconds(pid) - used[name]) / took for name, pid in nodes.items()}
         delivered = {status.job.id for status in fleet.client.all_jobs(JobFilter(states=("delivered",)))}
         steps = [(a.job, a.step) for event in fleet.events for a in event.done if a.job]
 
     print(f"{len(delivered & ordered.keys())} of {len(ordered)} orders delivered in {took:.0f} s", end="; ")
     print(f"{len(steps)} steps, {len(steps) - len(set(steps))} of them repeats")
-    median, commit = statistics.median(answers), bare_commit(folder)
+    median = statistics.median(answers)
+    commit = bare_commit(folder)
     print(f"answer to an order: median {median * 1e3:.1f} ms ({median / commit:.1f} bare SQLite commits)", end=", ")
     print(f"99th percentile {percentile(answers, 99) * 1e3:.1f} ms")
     waits = [planned[job] - began for job, began in ordered.items() if job in planned]
@@ -126,10 +135,11 @@ def measure(folder: Path, options: argparse.Namespace) -> None:
     print(f"idle executor: {statistics.mean(idle):.1%} of a core, at most {max(idle):.1%}")
     for name in "job_queue", "planner", "robot_0":
         sizes = ", ".join(f"{sample[name]:.1f} MB at order {n}" for n, sample in memory)
-        print(f"{name}: {load[name]:.0%} of a core; {sizes}")
+        print(f"{name}: {cores[name]:.0%} of a core; {sizes}")
 
 
 def main() -> None:
+    """Run the benchmark that the command line asks for, and print its figures."""
     parser = argparse.ArgumentParser(description=__doc__)
     for name, default in ("robots", 20), ("orders", 1000), ("burst", 200), ("rate", 5.0):
         parser.add_argument(f"--{name}", type=type(default), default=default)

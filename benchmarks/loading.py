@@ -33,6 +33,7 @@ print(outcome, time.perf_counter() - began, peak / 1000)
 
 
 def grid(side: int, count: int) -> dict[str, Any]:
+    """A site of `count` places, 2.5 m apart in rows of `side`, with a lane between neighbours."""
     ways = [(i, i + 1) for i in range(count - 1) if (i + 1) % side] + [(i, i + side) for i in range(count - side)]
     return {
         "locations": {f"p{i}": {"x": 2.5 * (i % side), "y": 2.5 * (i // side)} for i in range(count)},
@@ -41,7 +42,7 @@ def grid(side: int, count: int) -> dict[str, Any]:
 
 
 def scenario(site: dict[str, Any], jobs: int) -> dict[str, Any]:
-    """Jobs that use up to 200 of the site's places."""
+    """A scenario with so many `jobs`, which use up to 200 of the places of `site`."""
     used = list(site["locations"])[:: max(1, len(site["locations"]) // 200)][:200]
     return {
         "site": site,
@@ -59,6 +60,7 @@ def scenario(site: dict[str, Any], jobs: int) -> dict[str, Any]:
 
 
 def as_yaml(data: dict[str, Any]) -> str:
+    """`data` in YAML's flow style, which is far quicker to write than with a YAML library."""
     return "# YAML\n" + json.dumps(data).replace('"', "").replace("}, ", "},\n ")
 
 
@@ -77,6 +79,7 @@ def offices(folder: Path, rooms: int) -> dict[str, Any]:
 
 
 def cases(folder: Path) -> Iterator[tuple[str, str]]:
+    """Yield the label and the text of each file to load. The maps that they name are written into `folder`."""
     yield "3 locations, 1 job", as_yaml(scenario(grid(3, 3), 1))
     large = scenario(grid(100, 5000), 200)
     yield "5,000 locations with 200 in use, YAML", as_yaml(large)
@@ -93,6 +96,7 @@ def cases(folder: Path) -> Iterator[tuple[str, str]]:
 
 
 def main() -> None:
+    """Print a row for each file, from the median of three loads."""
     print("| File | Outcome | Seconds | Against the first | Peak MB |\n|---|---|---|---|---|")
     first = 0.0
     with tempfile.TemporaryDirectory() as name:

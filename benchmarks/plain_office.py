@@ -9,6 +9,7 @@ _RULES = {"traffic", "battery", "charger", "slots", "fresh_for", "not_before", "
 
 
 def plain_office() -> Scenario:
+    """Load the office without those rules, and without its own jobs."""
     return Scenario.model_validate(_without_rules(yaml.safe_load(OFFICE.read_text())))
 
 

@@ -32,7 +32,7 @@ RESOLUTION = 0.05
 STEPS_PROGRAM = """
 import dataclasses, sys, time
 from mws_planner import solve
-from mws_sim.generators.floors import fleet_problem
+from mws_planner.experiments.floors import fleet_problem
 problems = [fleet_problem(robots, jobs, 1, (80, 300)) for robots, jobs in ((1, 10), (5, 50), (20, 200))]
 limited = tuple(robot.model_copy(update={"capacity": 2}) for robot in problems[1].robots)
 stops = tuple(job.model_copy(update={"fetch": (), "process": ()}) for job in problems[2].jobs)
@@ -116,7 +116,7 @@ def new_job(seed: int = 1000) -> None:
 def steps(release: str = "461348a", iterations: int = 10_000, rounds: int = 15) -> None:
     """Search steps a second of processor time on problems with none of these rules, beside those of a `release`.
 
-    A machine's speed drifts, so the two take turns run by run, and each figure is the median of the pairs' ratios.
+    A machine's speed drifts, so the two alternate run by run, and each figure is the median of the pairs' ratios.
     """
     ratios = []
     with tempfile.TemporaryDirectory() as folder:
@@ -133,7 +133,7 @@ def steps(release: str = "461348a", iterations: int = 10_000, rounds: int = 15) 
 @contextlib.contextmanager
 def _timer(root: Path, iterations: int) -> Iterator[Callable[[int, int], float]]:
     """Gives the seconds that the planner under `root` takes, for a problem's number and a seed."""
-    packages = os.pathsep.join(str(root / "ros2_ws" / "src" / name) for name in ("mws_core", "mws_planner"))
+    packages = os.pathsep.join(map(str, sorted(root.glob("ros2_ws/src/mws_*"))))
     command = [sys.executable, "-c", STEPS_PROGRAM]
     environment = os.environ | {"PYTHONPATH": packages}
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment, text=True) as child:

@@ -28,6 +28,7 @@ from mws_sim.generators.floors import fleet_problem
 ROOT = Path(__file__).resolve().parents[1]
 SLOW = (80, 300)
 Results = Iterator[tuple[str, bool]]
+"""What a measurement yields: each finding in words, and whether it meets its target."""
 
 
 def timed(problem: Problem, repeats: int = 1, **options: Any) -> tuple[list[float], Plan]:
@@ -69,6 +70,7 @@ def _shifted(job: Job, now: float) -> Job:
 
 
 def new_job() -> Results:
+    """How soon one more job is in the plan of a large fleet at work, and whether a search then improves on it."""
     problem = fleet_problem(20, 201, 0, SLOW)
     earlier = dataclasses.replace(problem, jobs=problem.jobs[:-1])
     plan = solve(earlier, time_limit=1)
@@ -82,6 +84,8 @@ def new_job() -> Results:
 
 
 def scale() -> Results:
+    """How soon a very large problem has its first plan, and how that time grows with the problem."""
+
     # A site of its own each time, so that the shortest paths are timed too.
     def first_plan(robots: int, jobs: int) -> float:
         problem = fleet_problem(robots, jobs, 0, SLOW)
@@ -96,6 +100,7 @@ def scale() -> Results:
 
 
 def time_limits() -> Results:
+    """Whether `solve` keeps to its time limit at each size, and the memory that it takes."""
     warnings = logging.handlers.BufferingHandler(100)
     logging.getLogger("mws_planner").addHandler(warnings)
     for robots, jobs in ((1, 10), (20, 200), (100, 2000)):
@@ -113,6 +118,7 @@ def time_limits() -> Results:
 
 
 def at_the_limits() -> Results:
+    """The time and the memory for 20,000 jobs."""
     (seconds,), _ = timed(fleet_problem(20, 20_000, 0, SLOW), time_limit=1)
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000
     yield (
@@ -122,6 +128,7 @@ def at_the_limits() -> Results:
 
 
 def many_places() -> Results:
+    """The memory for jobs that use 10,000 different places."""
     site = Site.model_validate(grid(100, 10_000))
     places = random.Random(0).sample(list(site.locations), len(site.locations))
     stops = [{"location": place, "duration": 10} for place in places]
@@ -136,6 +143,7 @@ def many_places() -> Results:
 
 
 def whole_command() -> Results:
+    """How long `./mws plan` takes on the paper's example, its start included."""
     scenario = SCENARIOS / "three_lattes.yaml"
     seconds = []
     for _ in range(5):

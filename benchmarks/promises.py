@@ -22,7 +22,7 @@ TARGET = 0.1
 
 
 def errors(seed: int, learns: bool) -> list[float]:
-    """Each as a share of the time from the order to its real arrival."""
+    """How far off each promise was, as a share of the time from the order to its real arrival."""
     scenario = load_scenario(OFFICE)
     rng = random.Random(seed)
     factors = {frozenset((lane.source, lane.target)): rng.uniform(0.7, 1.6) for lane in scenario.site.lanes}
@@ -54,6 +54,7 @@ def errors(seed: int, learns: bool) -> list[float]:
 
 
 def main() -> int:
+    """Run the benchmark and print its figures. Return the exit status, which is 1 for a missed target."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=3)
     seeds = range(parser.parse_args().seeds)

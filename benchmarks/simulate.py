@@ -15,6 +15,7 @@ TARGET = 30
 
 
 def main() -> int:
+    """Run the benchmark and print its figures. Return the exit status, which is 1 for a missed target."""
     office = plain_office()
     robots = [office.robots[n % len(office.robots)].model_copy(update={"name": f"robot{n}"}) for n in range(ROBOTS)]
     scenario = office.model_copy(update={"robots": tuple(robots)})

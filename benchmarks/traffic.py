@@ -36,7 +36,7 @@ def warehouse(folder: Path, robots: int) -> dict[str, Any]:
         if other in cells
     ]
     lines = (folder / "kiva-500.task").read_text().splitlines()
-    tasks = [[int(word) for word in line.split()] for line in lines if len(line.split()) == 5]
+    tasks = [[int(number) for number in line.split()] for line in lines if len(line.split()) == 5]
     return {
         "traffic": {"clearance": 0.7},
         "site": {"speed": 1, "locations": {name: {"x": x, "y": y} for (x, y), name in names.items()}, "lanes": lanes},
@@ -89,6 +89,7 @@ def simulate(path: Path, scenario: dict[str, Any], *options: object) -> dict[str
 
 
 def run_warehouse(options: argparse.Namespace, folder: Path) -> None:
+    """Print the last delivery for each size of fleet, beside the published ones. Files go into `folder`."""
     print("| Robots | Last delivery | CENTRAL | TA-Hybrid | CPU | Memory |\n|---|---|---|---|---|---|")
     for robots in options.robots:
         path = folder / "warehouse.json"
@@ -102,6 +103,7 @@ def run_warehouse(options: argparse.Namespace, folder: Path) -> None:
 
 
 def run_office(options: argparse.Namespace, folder: Path) -> None:
+    """Print the mean wait in the office with traffic control and without, for each seed. Files go into `folder`."""
     scenario = office(needed(options.data / "maps" / "office.building.yaml"))
     print("| Seed | Mean wait without | With traffic control | Ratio |\n|---|---|---|---|")
     ratios = []
@@ -117,6 +119,7 @@ def run_office(options: argparse.Namespace, folder: Path) -> None:
 
 
 def main() -> None:
+    """Run the benchmark that the command line asks for, and print its figures."""
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("site", choices=["warehouse", "office"])
     parser.add_argument("--robots", type=int, nargs="+", choices=list(CENTRAL), default=list(CENTRAL))
@@ -126,7 +129,8 @@ def main() -> None:
     parser.add_argument("--data", type=Path, default=DEFAULT_DATA)
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        (run_warehouse if options.site == "warehouse" else run_office)(options, Path(folder))
+        run = run_warehouse if options.site == "warehouse" else run_office
+        run(options, Path(folder))
 
 
 if __name__ == "__main__":

@@ -19,7 +19,7 @@ AISLE_GAP = 4
 
 
 def write_scenario(path: Path, robots: int) -> list[str]:
-    """A grid of aisles, with a parking spur for each robot along two sides. Return the places to deliver to."""
+    """A grid of aisles, with a parking spur for each robot along two edges. Return the places to deliver to."""
     columns = (robots + 1) // 2
     grid = {(x, y): f"p{x}_{y}" for x in range(columns) for y in range(4)}
     locations = {name: {"x": x * AISLE_GAP, "y": y * AISLE_GAP} for (x, y), name in grid.items()}
@@ -39,7 +39,7 @@ def write_scenario(path: Path, robots: int) -> list[str]:
 
 
 class Listener:
-    """Hears both sides of the conversation, and times it by its own clock."""
+    """Hears the robots' requests and traffic control's grants, and times them by its own clock."""
 
     def __init__(self) -> None:
         self.route_times: list[float] = []
@@ -50,6 +50,7 @@ class Listener:
         self._ran_out: set[str] = set()
 
     def hear_request(self, request: WayRequest) -> None:
+        """Note a standing robot that wants a new route, or one that has stopped at the end of its grant."""
         last = self._last.get(request.robot)
         self._last[request.robot] = request
         if last is None or not request.held or last.epoch != request.epoch:
@@ -62,7 +63,7 @@ class Listener:
             self._ran_out.add(request.robot)
 
     def hear_grant(self, grant: WayGrant) -> None:
-        """The answer is more points, or the robot to wait for."""
+        """Time the answer to a request, which is either more points or the robot to wait for."""
         request = self._last.get(grant.robot)
         has_more = request is not None and grant.first + len(grant.points) > request.passed + 1
         if not (has_more or grant.detail):
@@ -78,6 +79,7 @@ def _aim(request: WayRequest) -> str:
 
 
 def main() -> None:
+    """Run the benchmark that the command line asks for, and print its figures."""
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--robots", type=int, default=20)
     parser.add_argument("--seconds", type=float, default=90)

@@ -10,6 +10,7 @@ from mws_planner import Progress, solve
 
 
 def valid(problem: Problem, plan: Plan) -> Plan:
+    """Return `plan`, or end the benchmark if it breaks a rule of `problem`."""
     if broken := violations(problem, plan):
         raise SystemExit(f"{plan.solver} made an invalid plan: {broken[0]}")
     return plan
@@ -26,5 +27,6 @@ def prove(problem: Problem, **options: Any) -> Plan:
 
 
 def conclude(what: str, met: bool) -> None:
+    """Print the verdict on the target `what`, and exit with status 0 if it is `met` and 1 if not."""
     print(f"{'met' if met else 'MISSED'}: {what}")
     raise typer.Exit(0 if met else 1)

@@ -36,6 +36,7 @@ PLACES = ("lounge", "office_1", "office_2", "meeting_room", "studio", "library",
 
 
 def write_scenario(folder: Path) -> Path:
+    """Write the office with `ROBOTS` robots and no traffic control into `folder`, and return the file."""
     machines = (["microwave", "coffee_maker"], ["printer", "coffee_maker"])
     robots = [
         {"name": f"robot_{i + 1}", "start": PLACES[i % len(PLACES)], "machines": machines[i % 2], "capacity": 4}
@@ -49,6 +50,7 @@ def write_scenario(folder: Path) -> Path:
 
 
 def fill_queue(fleet: LiveFleet, rng: random.Random) -> None:
+    """Order random products until `JOBS` jobs are open."""
     missing = JOBS - fleet.client.list_jobs(JobFilter(states=OPEN_STATES, limit=1)).total
     if missing > 0:
         fleet.client.submit(
@@ -65,6 +67,7 @@ class Watcher:
         self.reading = asyncio.create_task(self._read(socket))
 
     def arrival_of(self, text: str) -> asyncio.Future[float]:
+        """A future for the moment, by `time.perf_counter`, at which the next push that holds `text` is read."""
         return self._awaited.setdefault(text, asyncio.get_running_loop().create_future())
 
     async def _read(self, socket: ClientConnection) -> None:
@@ -105,17 +108,19 @@ async def delays(fleet: LiveFleet, count: int, rounds: int, rng: random.Random) 
 
 
 def processor_seconds(process: int) -> float:
+    """The processor time that the process with this id has used so far."""
     fields = Path(f"/proc/{process}/stat").read_text().rpartition(")")[2].split()
     return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
 
 def yield_processor(processes: list[int]) -> None:
-    """Real executors run on their robots, where they take no time from the server."""
+    """Lower the priority of these `processes`: real executors run on their robots, and not on the server."""
     for thread in (thread for process in processes for thread in Path(f"/proc/{process}/task").iterdir()):
         os.setpriority(os.PRIO_PROCESS, int(thread.name), min(os.getpriority(os.PRIO_PROCESS, 0) + 10, 19))
 
 
 def measure(fleet: LiveFleet, rounds: int) -> None:
+    """Print the delays for one watcher and for `WATCHERS`, each over so many `rounds` of an order and its cancellation."""
     rng = random.Random(0)
     fleet.wait(lambda: fleet.fleet and sum(r.state == "idle" for r in fleet.fleet.robots) == ROBOTS, "every robot")
     fill_queue(fleet, rng)
@@ -146,6 +151,7 @@ def measure(fleet: LiveFleet, rounds: int) -> None:
 
 
 def main() -> None:
+    """Run the benchmark that the command line asks for, and print its figures."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rounds", type=int, default=20, help="jobs to order and cancel for each figure")
     rounds = parser.parse_args().rounds
