@@ -102,7 +102,7 @@ def judge(scenario: Scenario, outcome: Outcome) -> str:
 
 
 def run_day(building: str, data: Path, hours: float, rate: float, seed: int = 0) -> Day:
-    """Simulate `hours` of `rate` orders an hour in `building`, and half an hour more for doors and lifts to be freed."""
+    """Simulate `hours` of `rate` orders an hour in `building`, then half an hour for doors and lifts to be freed."""
     scenario = fleet_in(building, data)
     arrivals = list(orders_for(scenario, hours, rate, seed))
     fleets: list[SimulatedFleet] = []

@@ -120,7 +120,7 @@ def yield_processor(processes: list[int]) -> None:
 
 
 def measure(fleet: LiveFleet, rounds: int) -> None:
-    """Print the delays for one watcher and for `WATCHERS`, each over so many `rounds` of an order and its cancellation."""
+    """Print the delays for one watcher and for `WATCHERS`, each over `rounds` of an order and its cancellation."""
     rng = random.Random(0)
     fleet.wait(lambda: fleet.fleet and sum(r.state == "idle" for r in fleet.fleet.robots) == ROBOTS, "every robot")
     fill_queue(fleet, rng)

@@ -116,9 +116,9 @@ def test_a_charge_is_partial_when_a_job_waits():
 def test_idle_robots_top_up_in_turn_and_the_full_one_makes_way():
     fleet = start(cart("a", 0.5, parking="plug"), cart("b", 0.3))
     assert fleet.world.run(1500, lambda: all(host.battery.charge > 0.97 for host in fleet.robots.values()))
-    turns = sorted([*charges(fleet, "a"), *charges(fleet, "b")], key=lambda charge: charge.start)
-    assert turns[0].robot == "b"
-    assert len(turns) < 10
+    visits = sorted([*charges(fleet, "a"), *charges(fleet, "b")], key=lambda charge: charge.start)
+    assert visits[0].robot == "b"
+    assert len(visits) < 10
     assert not warnings(fleet)
 
 
