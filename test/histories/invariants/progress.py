@@ -7,10 +7,16 @@ AMPLE_CHARGE = 0.9
 
 
 class NoRobotStrandsItself(Invariant):
-    """A robot drives only to where it can get home from, as far as it has heard of closed lanes."""
+    """A robot drives only to where it can get home from, as far as it has heard of closed lanes.
+
+    Under traffic control a robot drives to the end of a grant whatever closes beyond it, so there a grant is judged by
+    the lanes that were closed when it came. `test_known_gaps.py` shows what that lets through.
+    """
 
     def __init__(self, history):
         super().__init__(history)
+        self._judged = {}
+        """By robot under traffic control, the end of its last grant."""
         for host in history.robots:
             self._check_after_each_tick(host)
 
@@ -26,12 +32,16 @@ class NoRobotStrandsItself(Invariant):
         host.tick = checked
 
     def _check(self, robot, place, goal, closed):
+        if self.fleet.traffic:
+            if self._judged.get(robot.name) == goal:
+                return
+            self._judged[robot.name] = goal
         locations = self.history.scenario.site.locations
         if place not in locations or goal not in locations:
             return  # one of the points at which traffic control cuts a lane
         reachability = self.history.reachability
         if self.fleet.traffic and not reachability.reaches(closed, place, robot.parking):
-            return  # cut off already, it drives to the end of its grant, or on to a dead end where it blocks nobody
+            return  # cut off already, it may drive on to a dead end where it blocks nobody
         home = reachability.home(robot, place, closed)
         assert reachability.reaches(closed, goal, home), f"{robot.name} would be stranded at {goal} by {closed}"
 
