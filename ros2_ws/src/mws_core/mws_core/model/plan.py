@@ -14,7 +14,18 @@ PLAN_FORMAT = 1
 
 @dataclass(frozen=True, slots=True)
 class Action:
-    """A step of a job, a move or a charge, with its start time. A move's `location` is where it goes."""
+    """A step of a job, a move or a charge, with its start time.
+
+    Attributes:
+        robot: Who does it.
+        type: What it is.
+        start: Seconds from the plan's time 0.
+        duration: Seconds.
+        job: The id of a step's job.
+        index: A step's position in its job's list of that type.
+        location: Where a stop or a charge happens, or where a move goes.
+        machine: What a process runs on.
+    """
 
     robot: str
     type: Literal["fetch", "process", "deliver", "move", "charge"]
@@ -27,6 +38,7 @@ class Action:
 
     @property
     def end(self) -> float:
+        """When it ends, in seconds from the plan's time 0."""
         return self.start + self.duration
 
     @property
@@ -68,8 +80,17 @@ class Overrun:
 class Plan:
     """A temporal plan.
 
-    Each robot's actions appear in the order it does them: by start time, and at equal times each step after
-    its prerequisites and after the step before it on its machine or base.
+    Each robot's actions appear in the order it does them: by start time, and at equal times each step after its
+    prerequisites and after the step before it on its machine or base.
+
+    Attributes:
+        makespan: The seconds until its last action ends.
+        actions: What every robot does.
+        lower_bound: A makespan that no plan of its problem can beat.
+        optimal: Whether it is proven that none is better.
+        solver: The name of the solver that made it.
+        solve_time: The real seconds that this took.
+        overruns: The limits that it could not keep.
     """
 
     makespan: float
@@ -91,6 +112,7 @@ class Plan:
 
     @staticmethod
     def from_json(text: str) -> "Plan":
+        """The plan in the `text` of a plan file. Raises InputError."""
         try:
             return TypeAdapter(Plan).validate_json(text)
         except ValidationError as error:

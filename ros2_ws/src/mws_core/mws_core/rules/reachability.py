@@ -1,7 +1,7 @@
 """Where a robot of a running fleet may go.
 
-A single plan may end in a dead end, but a fleet works for ever. So each robot keeps to one side of the site: places
-that all reach each other along open lanes.
+A single plan may end in a dead end, but a fleet works for ever. So each robot keeps to one **side** of the site: a
+strongly connected component of the open lanes, whose places all reach each other.
 """
 
 from collections.abc import Collection, Iterable
@@ -12,11 +12,15 @@ from mws_core.model.site import Site
 
 
 def home_of(robot: Robot, site: Site) -> str:
-    """The place that `robot` must always be able to get back to. `site` has every lane open."""
-    if resting_place := robot.parking or robot.end:
-        return resting_place
+    """The place that `robot` must always be able to get back to. `site` has every lane open.
+
+    That is its `parking`, else its `end`, else its `start`. Under traffic control, each of its routes ends there.
+    """
+    if stated := robot.parking or robot.end:
+        return stated
     home = robot.start
-    # A start that leads one way onto the floor, with no other place beside it, is a ramp and not a side to work on.
+    # A robot may start in a shed that it can only leave, by a one-way lane. It cannot work from there, so its home is
+    # the nearest place on a side with more than one place.
     places = frozenset(site.places)
     if len(site.side(home) & places) > 1:
         return home

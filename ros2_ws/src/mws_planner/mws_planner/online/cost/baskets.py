@@ -34,7 +34,14 @@ def baskets_of(statuses: Iterable[JobStatus], robots: Sequence[Robot]) -> list[s
 
 
 def keep_together(problem: Problem, plan: Plan, baskets: Sequence[set[str]], retime: Callable[[Plan], Plan]) -> Plan:
-    """`plan`, with the hand-overs of each basket right after one another."""
+    """`plan`, with the hand-overs of each basket right after one another.
+
+    Args:
+        problem: What `plan` is for.
+        plan: A solver's plan.
+        baskets: The ids of each basket's jobs.
+        retime: Gives a plan its times, and keeps the order of its steps.
+    """
     split = [basket for basket in baskets if _is_split(plan, basket)]
     if not split:
         return plan
@@ -55,6 +62,7 @@ def keep_together(problem: Problem, plan: Plan, baskets: Sequence[set[str]], ret
 
 
 def count_split(plan: Plan, baskets: Sequence[set[str]]) -> int:
+    """How many of the `baskets` come in more than one visit in `plan`."""
     return sum(_is_split(plan, basket) for basket in baskets)
 
 

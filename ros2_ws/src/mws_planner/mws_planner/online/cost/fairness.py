@@ -8,9 +8,10 @@ from typing import NamedTuple
 from mws_core.protocol import JobStatus
 
 BOOKING_WEIGHT = 0.8
+"""The factor on the weight of a booking that is behind an order."""
 
 
-class Turn(NamedTuple):
+class Rank(NamedTuple):
     """Where a job stands among those of its customer."""
 
     ahead: int
@@ -18,10 +19,11 @@ class Turn(NamedTuple):
     since: float
     """When its wait began: at its release, or at the customer's last delivery if that is later."""
     in_backlog: bool
+    """Whether its customer has more jobs than the backlog allows."""
 
 
 def ready_at(status: JobStatus) -> float:
-    """On the fleet clock. A booked job joins the line only then, as if it had just been ordered."""
+    """When a job joins the line, on the fleet clock: a booked one only at its release, as if just ordered."""
     return status.submitted_at + status.job.release
 
 
@@ -35,11 +37,13 @@ def behind_earlier_orders(jobs: Sequence[JobStatus], now: float) -> dict[str, fl
     return {s.job.id: BOOKING_WEIGHT for s in jobs if s.deadline_from == "booking" and ready_at(s) > first}
 
 
-def turns(jobs: Sequence[JobStatus], delivered: Sequence[JobStatus], backlog: int) -> dict[str, Turn]:
-    """By job id; empty unless a customer has more than `backlog` jobs while another has any.
+def ranks_of(jobs: Sequence[JobStatus], delivered: Sequence[JobStatus], backlog: int) -> dict[str, Rank]:
+    """By job id, where each of the open `jobs` stands. Empty unless a customer has over `backlog` while another has
+    any.
 
-    Jobs without an owner count as one customer's. A job stands only behind those of at least its own priority, so
-    raising one job's priority brings it forward, and ordering many of a high priority does not.
+    `delivered` are the latest deliveries. Jobs without an owner count as one customer's. A job stands only behind those
+    of at least its own priority, so raising one job's priority brings it forward, and ordering many of a high priority
+    does not.
     """
     by_owner: dict[str, list[JobStatus]] = {}
     for status in jobs:
@@ -55,6 +59,6 @@ def turns(jobs: Sequence[JobStatus], delivered: Sequence[JobStatus], backlog: in
         passed = Counter(status.job.priority for status in served if status.finished_at > others_wait_since)
         for status in sorted(own, key=lambda status: (status.state == "queued", ready_at(status))):
             ahead = sum(count for priority, count in passed.items() if priority >= status.job.priority)
-            found[status.job.id] = Turn(ahead, max(ready_at(status), last_served), len(own) > backlog)
+            found[status.job.id] = Rank(ahead, max(ready_at(status), last_served), len(own) > backlog)
             passed[status.job.priority] += 1
     return found

@@ -5,7 +5,7 @@ from mws_core.rules.eligibility import Candidates
 
 
 def jobs_beside_idle_robots(problem: Problem, plan: Plan, longer_than: float) -> set[str]:
-    """The released jobs that are to begin only after so many seconds, though a robot with no work could do them."""
+    """The ids of the released jobs that begin only after `longer_than` seconds, though an idle robot could do them."""
     released = {job.id for job in problem.jobs if job.release <= 0}
     busy = {action.robot for action in plan.actions if action.job in released}
     idle = [robot for robot in problem.robots if robot.name not in busy and not problem.state(robot).on_board]

@@ -12,7 +12,7 @@ from mws_core.protocol import JobStatus
 from mws_core.rules.overruns import overruns
 from mws_core.rules.urgency import BESIDE_DEADLINES
 from mws_planner import objective, solve
-from mws_planner.online.cost.fairness import Turn, behind_earlier_orders, ready_at, turns
+from mws_planner.online.cost.fairness import Rank, behind_earlier_orders, ranks_of, ready_at
 from mws_planner.online.cost.idleness import jobs_beside_idle_robots
 from mws_planner.online.state.snapshot import FleetSnapshot
 
@@ -38,33 +38,35 @@ class Policy:
     patience: float = 400
     """The wait at which an order weighs twice as much as a new one."""
     backlog: int = 3
-    """Once a customer has more open jobs than this, customers take turns."""
+    """Once a customer has more open jobs than this, the fleet is shared out."""
 
     def problem_for(self, situation: FleetSnapshot) -> Problem:
-        """The problem to solve. For a stream of orders it minimises the waits, and the longer ones most.
+        """The problem to solve for a snapshot. For a stream of orders it minimises the waits, and the longer ones most.
 
         The shortest makespan leaves a far order for last again and again, for as long as near ones keep coming. So a
         job without a deadline counts as late from the start, with a weight that grows with the square of its wait.
         Beside real deadlines it is late only after `patience`, unless it is urgent, and weighs far less.
 
         A booking is no real deadline: it waits from its release, like an order placed then. While a customer has a
-        backlog, a product's deadline is none either, and a job's weight falls with the square of its customer's turn.
+        backlog, a product's deadline is none either, and a job's weight falls with the square of its rank among that
+        customer's jobs.
         """
         problem = situation.problem
         statuses = list(situation.jobs.values())
-        shares = turns(statuses, situation.delivered, self.backlog)
-        firm = ("order",) if shares else ("order", "product")
+        ranks = ranks_of(statuses, situation.delivered, self.backlog)
+        firm = ("order",) if ranks else ("order", "product")
         undated = [status for status in statuses if status.job.deadline is None or status.deadline_from not in firm]
-        if not undated or (not shares and self._is_batch(statuses)):
+        if not undated or (not ranks and self._is_batch(statuses)):
             return problem
-        weights = {s.job.id: self._weight(s, situation.now, shares.get(s.job.id)) for s in undated}
+        weights = {s.job.id: self._weight(s, situation.now, ranks.get(s.job.id)) for s in undated}
         for job_id, factor in behind_earlier_orders(undated, situation.now).items():
             weights[job_id] *= factor
         beside_deadlines = len(undated) < len(statuses)
         # An average weight of 1 keeps `min_gain` in seconds.
         scale = BESIDE_DEADLINES if beside_deadlines else 1 / statistics.fmean(weights.values())
-        # A backlog is late at any time, so it would take up all of a newcomer's grace.
-        grace = self.patience if beside_deadlines and not shares else 0
+        # While the fleet is shared out, no job has time to spare: the backlog's jobs are late already,
+        # so they would all go first, and a newcomer would wait out the whole of `patience`.
+        grace = self.patience if beside_deadlines and not ranks else 0
         lowest = min(status.job.priority for status in statuses)
 
         def weighted(job: Job) -> Job:
@@ -76,7 +78,7 @@ class Policy:
         return dataclasses.replace(problem, jobs=jobs)
 
     def drift_in_traffic(self, situation: FleetSnapshot) -> float:
-        """In place of `drift`. Traffic delays robots unevenly, and a batch lasts as long as its slowest robot."""
+        """The `drift` under traffic control, which delays robots unevenly. A batch ends with its slowest robot."""
         statuses = list(situation.jobs.values())
         return min(self.drift, self.min_gain) if len(statuses) > 1 and self._is_batch(statuses) else self.drift
 
@@ -86,21 +88,29 @@ class Policy:
         has_booking = any(status.deadline_from == "booking" for status in statuses)
         return max(times) - min(times) <= self.batch_window and not has_booking
 
-    def _weight(self, status: JobStatus, now: float, turn: Turn | None) -> float:
-        waited = max(0, now - (turn.since if turn else ready_at(status)))
+    def _weight(self, status: JobStatus, now: float, rank: Rank | None) -> float:
+        waited = max(0, now - (rank.since if rank else ready_at(status)))
         weight = 1 + (waited / self.patience) ** 2
-        if turn is None:
+        if rank is None:
             return weight
-        if status.deadline_from == "product" and not turn.in_backlog:
+        if status.deadline_from == "product" and not rank.in_backlog:
             time_left = status.submitted_at + (status.job.deadline or 0) - now
             weight *= NEARLY_DUE if time_left < self.patience else 1
-        return weight / (1 + turn.ahead) ** 2
+        return weight / (1 + rank.ahead) ** 2
 
     def repair(self, problem: Problem, plan: Plan | None) -> Plan:
         """Keep what still holds of `plan`, insert the jobs that it lacks, and time it from now."""
         return solve(problem, initial=plan, iterations=0)
 
     def search(self, problem: Problem, plan: Plan | None, seed: int, stop: Callable[[], bool]) -> Plan:
+        """Look for a better plan of `problem`, for `search_time`.
+
+        Args:
+            problem: From `problem_for`.
+            plan: The present plan, to start from.
+            seed: For the random choices.
+            stop: Ends the search early once it says True.
+        """
         time_limit = self.search_time if self.search_iterations is None else None
         present = self.repair(problem, plan) if plan else None
         # One worker: the other cores belong to the queue, the page and whatever else the server runs.
@@ -137,10 +147,9 @@ class Policy:
         robot_of = {action.job: action.robot for action in present.actions if action.job}
         trades = {(a.robot, robot_of[a.job]) for a in found.actions if a.job and a.robot != robot_of[a.job]}
         for group in nx.connected_components(nx.Graph(sorted(trades))):
-            actions = [a for a in found.actions if a.robot not in group] + [
-                a for a in present.actions if a.robot in group
-            ]
-            undone = Plan(0, tuple(actions))
+            others = [action for action in found.actions if action.robot not in group]
+            as_before = [action for action in present.actions if action.robot in group]
+            undone = Plan(0, (*others, *as_before))
             if not self.prefers(problem, found, undone):
                 found = dataclasses.replace(undone, makespan=objective(problem, undone).makespan)
         return found

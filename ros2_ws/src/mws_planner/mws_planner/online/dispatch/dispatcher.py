@@ -22,7 +22,7 @@ _DEAF_AFTER = 3
 
 
 @dataclass(frozen=True)
-class _Orders:
+class _Instructions:
     """What a robot should be doing. Its times count from `origin`, on the fleet clock."""
 
     itinerary: Itinerary
@@ -32,10 +32,10 @@ class _Orders:
 
 @dataclass
 class _Channel:
-    """The robot was `told` orders that begin like the `latest`, in every plan from `first_id` on."""
+    """The robot was `told` instructions that begin like the `latest`, in every plan from `first_id` on."""
 
-    latest: _Orders
-    told: _Orders | None = None
+    latest: _Instructions
+    told: _Instructions | None = None
     first_id: int = 0
     sent: float = -math.inf
     unanswered_since: float = math.inf
@@ -53,14 +53,15 @@ class Dispatcher:
         self._channels: dict[str, _Channel] = {}
         self._last_id = 0
 
-    def assign(self, situation: FleetSnapshot, itineraries: Mapping[str, Itinerary]) -> None:
+    def assign(self, snapshot: FleetSnapshot, itineraries: Mapping[str, Itinerary]) -> None:
+        """Set what each robot should be doing: its itinerary, whose times count from the `snapshot`."""
         self._channels = {name: channel for name, channel in self._channels.items() if name in itineraries}
         for name, itinerary in itineraries.items():
-            jobs = {activity.job: situation.jobs[activity.job] for activity in itinerary.activities if activity.job}
-            orders = _Orders(itinerary, situation.now, jobs)
-            channel = self._channels.setdefault(name, _Channel(orders))
-            channel.latest = orders
-            if channel.told and not self._alike(name, channel.told, orders, HORIZON):
+            jobs = {activity.job: snapshot.jobs[activity.job] for activity in itinerary.activities if activity.job}
+            instructions = _Instructions(itinerary, snapshot.now, jobs)
+            channel = self._channels.setdefault(name, _Channel(instructions))
+            channel.latest = instructions
+            if channel.told and not self._alike(name, channel.told, instructions, HORIZON):
                 channel.told = None
                 channel.sent = -math.inf
 
@@ -88,28 +89,28 @@ class Dispatcher:
     def plan_for(self, robot: str) -> RobotPlan:
         """The plan to send, which from now counts as sent."""
         channel = self._channels[robot]
-        orders = channel.latest
+        instructions = channel.latest
         status = self._view.robots[robot]
         # The planner stores nothing, so after a restart it learns from the robots how far the ids have come.
         self._last_id = max(self._last_id, status.plan_id) + 1
-        if channel.told is None or not self._alike(robot, channel.told, orders, None):
+        if channel.told is None or not self._alike(robot, channel.told, instructions, None):
             channel.first_id = self._last_id
-            channel.told = orders
+            channel.told = instructions
         channel.sent = self._clock()
         now = self._view.now()
         return RobotPlan(
             self._last_id,
             self._source,
-            tuple(_assignment(job, now) for job in orders.jobs.values()),
-            tuple(orders.itinerary.actions),
-            tuple(_from(now, activity, orders.origin) for activity in orders.itinerary.activities),
+            tuple(_assignment(job, now) for job in instructions.jobs.values()),
+            tuple(instructions.itinerary.actions),
+            tuple(_from(now, activity, instructions.origin) for activity in instructions.itinerary.activities),
             tuple(refusal.job for refusal in status.refusals if refusal.job in self._view.jobs),
         )
 
     def _follows(self, status: RobotStatus, channel: _Channel) -> bool:
         return channel.told is not None and status.plan_source == self._source and channel.first_id <= status.plan_id
 
-    def _alike(self, robot: str, told: _Orders, wanted: _Orders, horizon: int | None) -> bool:
+    def _alike(self, robot: str, told: _Instructions, wanted: _Instructions, horizon: int | None) -> bool:
         """Whether a robot that follows `told` does what is `wanted`, for so many activities."""
         old = self._still_to_do(robot, told)[:horizon]
         new = self._still_to_do(robot, wanted)[:horizon]
@@ -123,7 +124,7 @@ class Dispatcher:
             for a, b in zip(old, new, strict=True)
         )
 
-    def _still_to_do(self, robot: str, orders: _Orders) -> list[Activity]:
+    def _still_to_do(self, robot: str, instructions: _Instructions) -> list[Activity]:
         """The activities not yet begun, timed from now. A robot needs no telling to drive straight to its next stop."""
         status, queue = self._view.robots.get(robot), self._view.queue
         started = {(job.id, step.key) for job in (status.jobs if status else ()) for step in job.steps}
@@ -131,8 +132,8 @@ class Dispatcher:
         now = self._view.now()
         left: list[Activity] = []
         approach: list[Activity] = []
-        for activity in orders.itinerary.activities:
-            activity = _from(now, activity, orders.origin)
+        for activity in instructions.itinerary.activities:
+            activity = _from(now, activity, instructions.origin)
             if activity.step is None:
                 approach.append(activity)
                 continue

@@ -7,46 +7,69 @@ from mws_core.protocol import JobForecast, TemporalPlan
 from mws_planner.online.state.snapshot import FleetSnapshot
 
 
-def temporal_plan(number: int, situation: FleetSnapshot, plan: Plan) -> TemporalPlan:
-    actions = (*sorted(situation.under_way, key=lambda action: action.start), *_with_drives_under_way(situation, plan))
+def temporal_plan(number: int, snapshot: FleetSnapshot, plan: Plan) -> TemporalPlan:
+    """The `plan` of a `snapshot`, to publish under this `number`. Its forecasts are on the fleet clock."""
+    actions = (*sorted(snapshot.under_way, key=lambda action: action.start), *_with_drives_under_way(snapshot, plan))
     robots: dict[str, str] = {}
     arrivals: dict[str, float] = {}
     finishes: dict[str, float] = {}
     for action in actions:
-        if action.job in situation.jobs:
+        if action.job in snapshot.jobs:
             robots[action.job] = action.robot
             finishes[action.job] = max(action.end, finishes.get(action.job, 0))
             if action.type == "deliver":
                 arrivals[action.job] = action.start
-    now = situation.now
+    now = snapshot.now
     forecasts = [
         JobForecast(job, robot, now + arrivals.get(job, 0), now + finishes[job]) for job, robot in robots.items()
     ]
-    figures = plan.makespan, plan.lower_bound, plan.optimal, plan.solver, plan.solve_time
-    return TemporalPlan(number, now, *figures, actions, (*forecasts, *situation.waiting))
-
-
-def differ(a: TemporalPlan, b: TemporalPlan, tolerance: float) -> bool:
-    """Whether a job is gone, new, on another robot, waiting for another reason, or due at another time."""
-    before = {forecast.job: forecast for forecast in a.forecasts}
-    return len(before) != len(b.forecasts) or any(
-        (old := before.get(new.job)) is None
-        or (old.robot, old.waiting) != (new.robot, new.waiting)
-        or max(abs(old.arrival - new.arrival), abs(old.finish - new.finish)) > tolerance
-        for new in b.forecasts
+    return TemporalPlan(
+        id=number,
+        origin=now,
+        makespan=plan.makespan,
+        lower_bound=plan.lower_bound,
+        optimal=plan.optimal,
+        solver=plan.solver,
+        solve_time=plan.solve_time,
+        actions=actions,
+        forecasts=(*forecasts, *snapshot.waiting),
     )
 
 
+def differ(a: TemporalPlan, b: TemporalPlan, tolerance: float) -> bool:
+    """Whether a job is gone, new, on another robot, waiting for another reason, or due over `tolerance` seconds off."""
+    before = {forecast.job: forecast for forecast in a.forecasts}
+    if len(before) != len(b.forecasts):
+        return True
+    for new in b.forecasts:
+        old = before.get(new.job)
+        if old is None or (old.robot, old.waiting) != (new.robot, new.waiting):
+            return True
+        if max(abs(old.arrival - new.arrival), abs(old.finish - new.finish)) > tolerance:
+            return True
+    return False
+
+
+def shows_other_steps(a: TemporalPlan, b: TemporalPlan) -> bool:
+    """Whether one plan shows a step or a charge as coming that has begun in the other, or has ended."""
+    return _steps(a) != _steps(b)
+
+
 def shift(a: TemporalPlan, b: TemporalPlan) -> float:
-    """The most that any job's end has moved between two plans."""
+    """The most seconds by which any job's end has moved between two plans."""
     before = {forecast.job: forecast.finish for forecast in a.forecasts if not forecast.waiting}
     return max((abs(f.finish - before[f.job]) for f in b.forecasts if f.job in before and not f.waiting), default=0)
 
 
-def _with_drives_under_way(situation: FleetSnapshot, plan: Plan) -> list[Action]:
+def _steps(plan: TemporalPlan) -> set[tuple[str, str, int, bool]]:
+    steps = {(action.job, action.type, action.index, action.start < 0) for action in plan.actions if action.job}
+    return steps | {(a.robot, a.location, 0, a.start <= 0) for a in plan.actions if a.type == "charge"}
+
+
+def _with_drives_under_way(snapshot: FleetSnapshot, plan: Plan) -> list[Action]:
     """A solver starts a driving robot at the end of its lane; show that stretch as part of its first move."""
-    standing = {action.robot for action in situation.under_way if action.type != "process"}
-    states = situation.problem.states
+    standing = {action.robot for action in snapshot.under_way if action.type != "process"}
+    states = snapshot.problem.states
     driving = {name: state for name, state in states.items() if state.base_free > 0 and name not in standing}
     actions, stretches = [], []
     for action in plan.actions:

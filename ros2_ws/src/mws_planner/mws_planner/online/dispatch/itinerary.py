@@ -17,7 +17,7 @@ from mws_planner.online.dispatch.resting import resting_place
 from mws_planner.online.state.snapshot import FleetSnapshot, RobotSnapshot
 
 _UNTIL_TOLD = 600.0
-"""Seconds past its planned time that a robot waits for its turn at a charger, should the planner fall silent."""
+"""Seconds past its planned time that a robot waits for a charger to be free, should the planner fall silent."""
 _HOLD_BACK = 60.0
 """The least seconds for which a robot that holds back begins no job, should the planner fall silent."""
 _MOMENT = 1.0
@@ -29,51 +29,60 @@ Any later, and it would meet the other on its way out."""
 
 @dataclass
 class Itinerary:
-    """Times count from the plan's origin. An activity has one only where it must wait on purpose."""
+    """One robot's part of a plan.
+
+    Times are seconds from the plan's origin. An activity has one only where it must wait on purpose.
+    """
 
     actions: list[Action] = field(default_factory=list)
     """What is expected to happen, and when."""
     activities: list[Activity] = field(default_factory=list)
+    """What the robot is told."""
 
 
 def itineraries(
-    situation: FleetSnapshot,
+    snapshot: FleetSnapshot,
     plan: Plan,
     first_waits: Mapping[str, float] | None = None,
     turns: ChargerAllocation | None = None,
 ) -> dict[str, Itinerary]:
-    """One for every robot, which ends with a park or a top-up. `first_waits` come from `with_queues`."""
-    earliest = earliest_times(situation.problem, plan)
-    site = situation.problem.site
-    builders = {
-        name: _Builder(member, site, turns or ChargerAllocation()) for name, member in situation.members.items()
-    }
+    """An itinerary for every robot, by name. Each ends with a park or a top-up.
+
+    Args:
+        snapshot: What `plan` was made from.
+        plan: The solver's plan.
+        first_waits: From `with_queues`.
+        turns: Who uses which charger.
+    """
+    earliest = earliest_times(snapshot.problem, plan)
+    site = snapshot.problem.site
+    builders = {name: _Builder(seen, site, turns or ChargerAllocation()) for name, seen in snapshot.robots.items()}
     for name, wait in (first_waits or {}).items():
         builders[name].first_wait = wait
     # The same moment for a whole period, so that the robot need not be told again with each round.
-    until_told = 2 * _HOLD_BACK - situation.now % _HOLD_BACK
+    until_told = 2 * _HOLD_BACK - snapshot.now % _HOLD_BACK
     for action in plan.actions:
-        member = situation.members[action.robot]
+        seen = snapshot.robots[action.robot]
         not_before = earliest.get(action, 0)
-        if member.holds_back and action.type == "process" and action.job not in member.state.on_board:
+        if seen.holds_back and action.type == "process" and action.job not in seen.state.on_board:
             not_before = max(not_before, until_told)
         builders[action.robot].add(action, not_before)
     return {name: builder.finish() for name, builder in builders.items()}
 
 
 class _Builder:
-    def __init__(self, member: RobotSnapshot, site: Site, turns: ChargerAllocation) -> None:
-        self._robot = member.robot
-        self._side = member.state.side or frozenset()
+    def __init__(self, seen: RobotSnapshot, site: Site, chargers: ChargerAllocation) -> None:
+        self._robot = seen.robot
+        self._side = seen.state.side or frozenset()
         self._site = site
-        self._place = member.state.location
-        self._free = member.state.base_free
-        self._goal = member.goal
+        self._place = seen.state.location
+        self._free = seen.state.base_free
+        self._goal = seen.goal
         """Where the base is driving to, up to its first stop."""
         self._move: Action | None = None
         self._itinerary = Itinerary()
-        self._turns = turns
-        self._top_up = turns.top_ups.get(member.robot.name)
+        self._chargers = chargers
+        self._top_up = chargers.top_ups.get(seen.robot.name)
         self._legs: list[Activity] = []
         """What the base does before its next stop. It is listed right before that stop, after any process."""
         self.first_wait = 0.0
@@ -86,7 +95,7 @@ class _Builder:
         if action.type == "charge":
             self._charge(action)
         elif action.type != "process":
-            self._approach(action, max(release, self._turn_at(action)))
+            self._approach(action, max(release, self._leave_parking_at(action)))
             self._itinerary.activities += self._legs
             self._legs = []
         if action.type != "process":
@@ -112,7 +121,7 @@ class _Builder:
         self._itinerary.actions.sort(key=lambda action: action.start)
         return self._itinerary
 
-    def _turn_at(self, stop: Action) -> float:
+    def _leave_parking_at(self, stop: Action) -> float:
         """When to leave its parking for a stop, if it is to wait there; else 0. Only a long wait is worth a detour."""
         if not self.first_wait:
             return 0
@@ -126,17 +135,17 @@ class _Builder:
         return self._free + way_home + parked_for - _EARLY
 
     def _charge(self, charge: Action) -> None:
-        """The robot drives to the charger by itself. Only where it must wait for its turn is there more to say."""
+        """The robot drives to the charger by itself. Only where it must wait for it is there more to say."""
         arrival = self._free + self._travel(self._place, charge.location)
         start = charge.start if charge.start > arrival + _MOMENT else 0
-        is_queued = charge in self._turns.queued
+        is_queued = charge in self._chargers.queued
         self._approach(charge, start)
         drive = self._legs.pop() if self._legs and self._legs[-1].type == "move" else Activity("move")
         if start or is_queued:
             self._legs.append(Activity("park", location=charge.location, not_before=drive.not_before))
         not_before = charge.start + _UNTIL_TOLD if is_queued else start
         self._legs.append(Activity("charge", location=charge.location, not_before=not_before, duration=charge.duration))
-        self._top_up = self._turns.prolonged.get(charge)
+        self._top_up = self._chargers.prolonged.get(charge)
 
     def _wait_at_charger(self, top_up: TopUp) -> None:
         way = self._travel(self._place, top_up.charger)
@@ -188,13 +197,8 @@ class _Builder:
         return None if self._goal or self._site.locations[self._place].waypoint else self._place
 
     def _resting_place(self) -> str:
-        rest = resting_place(self._robot, self._place, self._side, self._site)
-        if not self._turns.wanted.get(rest, set()) - {self._robot.name}:
-            return rest
-        # It makes way for another robot that is to charge there.
-        site = self._site
-        aside = [place for place in site.places if place in self._side and place not in site.chargers]
-        return min(aside, key=lambda p: (not site.locations[p].parking_spot, self._travel(rest, p)), default=rest)
+        wanted = [charger for charger, users in self._chargers.wanted.items() if users - {self._robot.name}]
+        return resting_place(self._robot, self._place, self._side, self._site, wanted)
 
     def _travel(self, source: str, target: str) -> float:
         return 0 if source == target else self._site.travel(source, target)

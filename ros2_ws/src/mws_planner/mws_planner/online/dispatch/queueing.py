@@ -1,6 +1,7 @@
 """A plan's times where only one robot fits into a place, as under traffic control.
 
-Solvers let any number of robots stand at one place. Here they take turns, in the order in which they would get there.
+Solvers let any number of robots stand at one place. Here they are served first come, first served. No action starts
+earlier than in the solver's plan, and each robot keeps its order.
 """
 
 import heapq
@@ -17,6 +18,8 @@ _ROUNDING = 1e-6
 
 
 class Queued(NamedTuple):
+    """A `plan` whose times allow for the queues at its places."""
+
     plan: Plan
     first_waits: dict[str, float]
     """By robot, the seconds that it would wait at its first stop: for another to leave, or long for its machines."""
@@ -38,14 +41,14 @@ class _Timeline:
     has_stopped: bool = False
 
 
-def with_queues(situation: FleetSnapshot, plan: Plan) -> Queued:
+def with_queues(snapshot: FleetSnapshot, plan: Plan) -> Queued:
     """Put off each stop until its place is free, and with it only what depends on it: a machine works on meanwhile."""
-    site = situation.problem.site
-    jobs = {job.id: job for job in situation.problem.jobs}
+    site = snapshot.problem.site
+    jobs = {job.id: job for job in snapshot.problem.jobs}
     timelines: dict[str, _Timeline] = defaultdict(_Timeline)
     for action in sorted(plan.actions, key=lambda action: action.start):
         timelines[action.robot].actions.append(action)
-    visits = {action.location: _Visit(action.robot, action.end) for action in situation.under_way if action.location}
+    visits = {action.location: _Visit(action.robot, action.end) for action in snapshot.under_way if action.location}
 
     def ready(timeline: _Timeline) -> float:
         action = timeline.actions[0]
@@ -53,7 +56,7 @@ def with_queues(situation: FleetSnapshot, plan: Plan) -> Queued:
         ends = (timeline.ends.get((action.job, needed), 0) for needed in needs)
         return max(action.start, timeline.free[action.machine], *ends)
 
-    has_company = len(situation.members) > 1
+    has_company = len(snapshot.robots) > 1
     timed = []
     first_waits: dict[str, float] = {}
     heads = sorted((ready(timeline), robot) for robot, timeline in timelines.items())
@@ -63,7 +66,7 @@ def with_queues(situation: FleetSnapshot, plan: Plan) -> Queued:
         action = timeline.actions.popleft()
         if action.type not in ("move", "process"):
             last = visits.get(action.location)
-            if has_company and not timeline.has_stopped and (wait := _idle_at(situation, action)) > LONG_WAIT:
+            if has_company and not timeline.has_stopped and (wait := _idle_at(snapshot, action)) > LONG_WAIT:
                 first_waits[robot] = wait
             if last and last.robot != robot:
                 if not timeline.has_stopped and last.end > start:
@@ -82,10 +85,10 @@ def with_queues(situation: FleetSnapshot, plan: Plan) -> Queued:
     return Queued(replace(plan, actions=tuple(timed), makespan=makespan, optimal=is_optimal), first_waits)
 
 
-def _idle_at(situation: FleetSnapshot, stop: Action) -> float:
+def _idle_at(snapshot: FleetSnapshot, stop: Action) -> float:
     """The seconds that a robot which drove straight to this stop would stand there, as while its machines work."""
-    state = situation.members[stop.robot].state
-    return stop.start - state.base_free - situation.problem.site.travel(state.location, stop.location)
+    state = snapshot.robots[stop.robot].state
+    return stop.start - state.base_free - snapshot.problem.site.travel(state.location, stop.location)
 
 
 def _changeover(site: Site, place: str) -> float:

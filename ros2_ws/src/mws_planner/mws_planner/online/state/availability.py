@@ -11,21 +11,23 @@ _GRACE = 2.0
 
 
 class Position(NamedTuple):
+    """The next `place` that a robot will come to, and in how many `seconds`."""
+
     place: str
     seconds: float
 
 
 def expected_delay(overdue: float) -> float:
-    """How much longer a wait of unknown length is taken to last: as long again as it has.
+    """How many more seconds a wait of unknown length is taken to last, when it is `overdue` by so many: as many again.
 
-    Its robot's next jobs then move once they have waited about as long as another robot would need more. That costs
-    at most twice what knowing the wait would, as in the ski rental problem.
+    Its robot's next jobs then move once they have waited about as long as another robot would need more. That costs at
+    most twice what knowing the wait would, as in the ski rental problem.
     """
     return max(overdue, LEAST_DELAY) if overdue > _GRACE else 0
 
 
 def time_left(step: StepStatus, duration: float, age: float) -> float:
-    """The seconds until a started step ends, `age` seconds after its robot spoke of it."""
+    """The seconds until a started `step` of this stated `duration` ends, `age` seconds after its robot spoke of it."""
     if not step.under_way:
         return 0
     if step.state == "running" and step.remaining > 0:
@@ -41,7 +43,7 @@ def awaits_person(status: RobotStatus) -> bool:
 
 
 def hold_up(status: RobotStatus, age: float) -> tuple[float, float]:
-    """How much longer a robot's base, and each of its machines, will be kept from starting anything."""
+    """For how many more seconds a robot's base and machines can start nothing, by a `status` of this `age`."""
     if status.held_back > 0 and status.waits_for not in ("queue", "disk"):
         return status.held_back, 0  # traffic control knows how long its waits are
     if status.waits_for not in ("way", "queue", "disk"):
@@ -51,7 +53,7 @@ def hold_up(status: RobotStatus, age: float) -> tuple[float, float]:
 
 
 def position(status: RobotStatus, age: float, site: Site) -> Position:
-    """The next place that a robot will come to, by dead reckoning, and in how many seconds.
+    """Where a robot is by dead reckoning, when its `status` is `age` seconds old.
 
     The guess never passes a point of no return, as the robot's jobs are chosen for the side that it was heard on.
     """

@@ -22,7 +22,14 @@ _NEWS = 0.02
 
 
 def planning_battery(machines: Sequence[str], battery: BatteryStatus, cautious: bool, hurried: bool) -> Battery:
-    """With the learnt drain and, if `cautious`, a reserve that leaves a margin: a small one, if `hurried`."""
+    """The battery that a plan counts on: with the learnt drain, and perhaps a margin on top of the reserve.
+
+    Args:
+        machines: The robot's, in the order of `battery.machines`.
+        battery: As the robot reports it.
+        cautious: Whether to leave a margin, and to expect more than the stated drain until the real one is learnt.
+        hurried: Whether an item is ageing on board, which makes the margin small.
+    """
     drain = battery.drain
     margin = 0.0
     if cautious:
@@ -41,14 +48,22 @@ def planning_battery(machines: Sequence[str], battery: BatteryStatus, cautious: 
 
 
 def charge_now(battery: BatteryStatus, age: float) -> float:
-    """The charge `age` seconds after its robot spoke of it."""
+    """The charge, from 0 to 1, `age` seconds after its robot spoke of it."""
     return min(max(battery.charge + battery.power * age / (battery.capacity * JOULES_PER_WH), 0), 1)
 
 
 def barred_chargers(
     name: str, robots: Mapping[str, RobotStatus], halted: Collection[str], site: Site, parking_is_private: bool
 ) -> dict[str, float]:
-    """The `charger_free` of one robot: infinite for each charger that is dead, failed it, or is another's for good."""
+    """One robot's `charger_free`: infinite for each charger that is dead, has failed it, or is another's for good.
+
+    Args:
+        name: The robot.
+        robots: The status of every robot.
+        halted: The robots that cannot be asked to leave a charger.
+        site: Has the chargers.
+        parking_is_private: Whether a charger at a robot's parking is that robot's alone.
+    """
     barred: set[str] = set()
     blocked_by_lost: set[str] = set()
     for other, status in robots.items():
@@ -67,13 +82,14 @@ def barred_chargers(
 
 
 def is_sane(battery: BatteryStatus) -> bool:
+    """Whether every number of a reported `battery` is one that a solver can take."""
     amounts = battery.capacity, battery.drain, battery.idle, battery.driving, abs(battery.power), *battery.machines
     shares = battery.charge, battery.reserve
     return battery.capacity > 0 and all(0 <= n <= 1e12 for n in amounts) and all(0 <= n <= 1 for n in shares)
 
 
 def is_news(before: BatteryStatus | None, after: BatteryStatus | None) -> bool:
-    """Whether the turns at the chargers may have to change, though no job has."""
+    """Whether the chargers may have to be shared out afresh, though no job has changed."""
     if before is None or after is None:
         return False
     crossed = before.charge // _NEWS != after.charge // _NEWS or (before.charge < 1) != (after.charge < 1)

@@ -7,8 +7,8 @@ from mws_core.runtime.clock import Clock, Pace
 
 
 @dataclass
-class _Voice:
-    """One executor process, as heard."""
+class _Process:
+    """One executor process: when it was `first` and `last` heard, and its highest `sequence` number."""
 
     first: float
     last: float
@@ -16,38 +16,43 @@ class _Voice:
 
 
 class DuplicateNames:
-    """After a restart, a few statuses of the old process may still arrive. Those of a namesake keep coming."""
+    """Tells a second executor of one name from a restart of the first.
+
+    After a restart, a few statuses of the old process may still arrive. Those of a second executor keep coming.
+    """
 
     def __init__(self, clock: Clock, pace: Pace) -> None:
         self._clock = clock
         self._pace = pace
-        self._voices: dict[str, dict[str, _Voice]] = {}
+        self._processes: dict[str, dict[str, _Process]] = {}
 
     def hear(self, status: RobotStatus) -> None:
+        """Note which process sent this `status`, and forget those of its name that have gone silent."""
         now = self._clock()
-        voices = self._voices.setdefault(status.name, {})
-        voice = voices.setdefault(status.instance or status.journal, _Voice(now, now, status.sequence))
-        if status.sequence > voice.sequence:
-            voice.last = now
-            voice.sequence = status.sequence
-        for instance, other in list(voices.items()):
-            if now - other.last > self._pace.silence or (other is voice and status.state == "lost"):
-                del voices[instance]
+        processes = self._processes.setdefault(status.name, {})
+        process = processes.setdefault(status.instance or status.journal, _Process(now, now, status.sequence))
+        if status.sequence > process.sequence:
+            process.last = now
+            process.sequence = status.sequence
+        for instance, other in list(processes.items()):
+            if now - other.last > self._pace.silence or (other is process and status.state == "lost"):
+                del processes[instance]
 
     def doubled(self, name: str) -> bool:
         """Whether two processes of this name have both been heard for some time."""
-        voices = sorted(self._voices.get(name, {}).values(), key=lambda voice: voice.first)
-        if len(voices) < 2:
+        processes = sorted(self._processes.get(name, {}).values(), key=lambda process: process.first)
+        if len(processes) < 2:
             return False
-        newest = voices[-1]
-        overlap = min(newest.last, max(voice.last for voice in voices[:-1])) - newest.first
+        newest = processes[-1]
+        overlap = min(newest.last, max(process.last for process in processes[:-1])) - newest.first
         return overlap > 3 * self._pace.heartbeat
 
     def has_taken_over(self, status: RobotStatus) -> bool:
         """Whether this process has been heard for long, and no other of its name is any more."""
-        voices = self._voices.get(status.name, {})
-        voice = voices.get(status.instance)
-        return voice is not None and len(voices) == 1 and voice.last - voice.first > self._pace.silence
+        processes = self._processes.get(status.name, {})
+        process = processes.get(status.instance)
+        return process is not None and len(processes) == 1 and process.last - process.first > self._pace.silence
 
     def forget(self, name: str) -> None:
-        self._voices.pop(name, None)
+        """Drop all that is known of the robot of this `name`."""
+        self._processes.pop(name, None)

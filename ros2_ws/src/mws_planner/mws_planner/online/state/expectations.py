@@ -19,18 +19,26 @@ _CACHED_JOBS = 10_000
 
 
 class Expectations:
+    """Turns what the scenario states into what plans count on. With no `learning`, only the margins differ.
+
+    Attributes:
+        stated_site: The open lanes, with the times of the scenario.
+        site: The same, with the learnt times.
+    """
+
     def __init__(self, site: Site, learning: Learning | None = None) -> None:
         self.learning = learning
         self.follow(site)
 
     def follow(self, site: Site) -> None:
-        """Call this when the open lanes change, or what has been learnt."""
+        """Expect the open lanes of `site`. Call it when those change, or what has been learnt."""
         self.stated_site = site
         self.site = retimed(site, self.learning.lane_times()) if self.learning else site
         self._extras = self.learning.extras if self.learning else {}
         self._jobs: dict[str, tuple[Job, Job]] = {}
 
     def job(self, stated: Job) -> Job:
+        """The `stated` job with the learnt times of its stops, and a margin on each `fresh_for`."""
         if not (self._extras or stated.perishable):
             return stated
         known = self._jobs.get(stated.id)

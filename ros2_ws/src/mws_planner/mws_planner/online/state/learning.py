@@ -1,4 +1,7 @@
-"""Learns how long each lane, and the hand-overs at each place, really take."""
+"""Learns how long each lane, and the hand-overs at each place, really take.
+
+Each estimate is a moving median, so no single stuck drive or slow customer can move it.
+"""
 
 import contextlib
 import json
@@ -46,6 +49,8 @@ _LONGEST = 1e6
 
 
 class Subject(NamedTuple):
+    """What is timed: a fetch or a delivery at `place`, or the lane from `place` to `target`."""
+
     kind: TimingKind
     place: str
     target: str = ""
@@ -60,7 +65,10 @@ class _Record:
 
 
 class Learning:
-    """Losing what is not yet saved costs only accuracy, so a full disk holds nothing up."""
+    """The learnt times of one `site`, kept in a `database` of the format `LEARNT_TIMES`.
+
+    Losing what is not yet saved costs only accuracy, so a full disk holds nothing up.
+    """
 
     def __init__(self, database: Database, site: Site, clock: Clock) -> None:
         self._database = database
@@ -80,6 +88,7 @@ class Learning:
         self._adopt(self._records)
 
     def hear(self, timings: Iterable[Timing]) -> None:
+        """Add the `timings` that a robot has measured. They take effect at the next `update`."""
         for timing in timings:
             subject = Subject(timing.kind, timing.place, timing.target)
             stated = self._stated(subject, timing.stated)
@@ -100,6 +109,7 @@ class Learning:
         return changed
 
     def save(self) -> None:
+        """Write the new samples, or leave them for the next try if the disk refuses."""
         records = ((subject, self._records[subject]) for subject in sorted(self._unsaved))
         rows = [(*subject, record.stated, record.samples, json.dumps(record.extras)) for subject, record in records]
         with contextlib.suppress(UnavailableError):
@@ -108,7 +118,7 @@ class Learning:
             self._unsaved.clear()
 
     def reset(self, place: str = "") -> str:
-        """Forget everything, or the times of one place and of its lanes."""
+        """Forget everything, or the times of one `place` and of its lanes. Return what to tell the operator."""
         if place and place not in self._site.locations:
             raise NotFoundError(f'there is no place "{place}"{suggestion(place, self._site.locations)}', "place")
         with self._database.transaction() as sql:
@@ -122,11 +132,12 @@ class Learning:
         return f"forgot {len(gone)} learnt times{where}; plans use the stated ones until new ones are learnt"
 
     def lane_times(self) -> dict[tuple[str, str], float]:
-        """By its ends, the time of each lane that differs from the stated one."""
+        """By its ends, the seconds of each lane whose time differs from the stated one."""
         lanes = ((subject, extra) for subject, extra in self.extras.items() if subject.kind == "lane")
         return {(lane.place, lane.target): max(0, self._records[lane].stated + extra) for lane, extra in lanes}
 
     def table(self) -> list[LearntTime]:
+        """Every subject with samples, and the time that plans use for it."""
         return [
             LearntTime(*subject, record.samples, record.stated, max(0, record.stated + self.extras.get(subject, 0)))
             for subject, record in sorted(self._records.items(), key=lambda item: item[0])

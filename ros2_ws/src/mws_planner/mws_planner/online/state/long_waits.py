@@ -1,7 +1,7 @@
 """What a plan counts of the idle drain, while a job is booked for much later.
 
-Over such a wait robots top up in turn, again and again. A plan has one charge at most between two stops, so it would
-see batteries run flat, and put off today's orders to save them. It therefore counts only a part of that drain.
+Over such a wait each robot tops up again and again. A plan has one charge at most between two stops, so it would see
+batteries run flat, and put off today's orders to save them. It therefore counts only a part of that drain.
 """
 
 import dataclasses
@@ -15,7 +15,10 @@ _MOST_COUNTED = 0.1
 
 
 def counting_on_top_ups(problem: Problem) -> Problem:
-    """A drive still takes what it did. Near the booking, the whole drain counts again."""
+    """`problem`, with each idle drain cut to what a plan should count.
+
+    A drive still takes what it did. Near the booking, the whole drain counts again.
+    """
     releases = (job.release for job in problem.jobs)
     earliest_starts = (step.not_before or 0 for job in problem.jobs for step in job.steps.values())
     wait = max([0, *releases, *earliest_starts])

@@ -22,33 +22,53 @@ _NAMED_ROBOTS = 3
 
 @dataclass(frozen=True)
 class RobotSnapshot:
-    """A robot of the fleet, be it in the problem or not."""
+    """One robot at one moment, be it in the problem or not.
+
+    Attributes:
+        robot: As it says it is, with the battery that plans count on.
+        state: Where and when a plan can start from.
+        goal: Where it is driving to, if anywhere.
+        absence: Why it can do nothing just now, if so.
+        battery: Its battery as measured, with no margin.
+        can_move: Whether it follows a plan's parks and charges, as one that is sent home does.
+        holds_back: Whether it must begin no new job for now.
+    """
 
     robot: Robot
     state: RobotState
     goal: str
-    """Where it is driving to, if anywhere."""
     absence: str
-    """Why it can do nothing just now, if so."""
     battery: BatteryStatus | None = None
     can_move: bool = True
-    """Whether it follows a plan's parks and charges, as one that is sent home does."""
     holds_back: bool = False
-    """Whether it must begin no new job for now."""
 
 
 @dataclass(frozen=True)
 class FleetSnapshot:
-    """A problem whose time 0 is `now` on the fleet clock, with the jobs that it leaves out and the steps under way."""
+    """The fleet at one moment, as a planning problem and what that leaves out.
+
+    Attributes:
+        now: The problem's time 0, on the fleet clock.
+        problem: The jobs that can be planned, and the robots that can work.
+        jobs: By id, what the queue says of each job in the problem.
+        waiting: The open jobs that are left out, each with the reason.
+        under_way: The steps that have begun and not ended. They start before time 0.
+        robots: Every robot that has been heard, by name.
+        delivered: The last few jobs that were delivered.
+    """
 
     now: float
     problem: Problem
     jobs: dict[str, JobStatus]
     waiting: tuple[JobForecast, ...] = ()
     under_way: tuple[Action, ...] = ()
-    members: Mapping[str, RobotSnapshot] = field(default_factory=dict)
+    robots: Mapping[str, RobotSnapshot] = field(default_factory=dict)
     delivered: tuple[JobStatus, ...] = ()
-    """The last few jobs that were delivered."""
+
+    @property
+    def members(self) -> Mapping[str, RobotSnapshot]:
+        """The released name of `robots`."""
+        return self.robots
 
 
 @dataclass(frozen=True)
@@ -60,42 +80,44 @@ class _Claimed:
 
 
 def snapshot_of(view: FleetView, unplannable: Mapping[str, str] | None = None) -> FleetSnapshot:
-    """The jobs in `unplannable` wait, for the reasons that it gives."""
-    situation = _situation(view, unplannable or {}, cautious=True)
+    """The fleet as `view` has it now. The jobs in `unplannable` wait, for the reasons that it gives by id."""
+    snapshot = _snapshot(view, unplannable or {}, cautious=True)
     # The margins on the batteries are no reason to leave a job undone.
-    if situation.waiting and any(robot.battery for robot in situation.problem.robots):
-        daring = _situation(view, unplannable or {}, cautious=False)
-        if len(daring.waiting) < len(situation.waiting):
+    if snapshot.waiting and any(robot.battery for robot in snapshot.problem.robots):
+        daring = _snapshot(view, unplannable or {}, cautious=False)
+        if len(daring.waiting) < len(snapshot.waiting):
             return daring
-    return situation
+    return snapshot
 
 
-def _situation(view: FleetView, unplannable: Mapping[str, str], cautious: bool) -> FleetSnapshot:
+def _snapshot(view: FleetView, unplannable: Mapping[str, str], cautious: bool) -> FleetSnapshot:
     now = view.now()
     site = view.expected.site
     claimed, unclaimed = _sort_jobs(view)
-    members = {name: _member(view, status, claimed.get(name, []), cautious) for name, status in view.robots.items()}
-    for name in members.keys() & view.controls.home:
-        members[name] = _sent_home(members[name], view.home(view.robots[name]), unclaimed)
+    fleet = {
+        name: _robot_snapshot(view, status, claimed.get(name, []), cautious) for name, status in view.robots.items()
+    }
+    for name in fleet.keys() & view.controls.home:
+        fleet[name] = _sent_home(fleet[name], view.home(view.robots[name]), unclaimed)
     planned: list[JobStatus] = []
     waiting: list[JobForecast] = []
-    set_aside: dict[str, list[_Claimed]] = {name: [] for name in (*members, *claimed)}
+    set_aside: dict[str, list[_Claimed]] = {name: [] for name in (*fleet, *claimed)}
     for name, jobs in claimed.items():
         for job in jobs:
             job_id = job.status.job.id
-            if reason := _hindrance(view, job, name, members.get(name)) or unplannable.get(job_id):
+            if reason := _hindrance(view, job, name, fleet.get(name)) or unplannable.get(job_id):
                 waiting.append(JobForecast(job_id, name, waiting=reason))
                 set_aside[name].append(job)
             else:
                 planned.append(job.status)
-    members = {name: _without(set_aside[name], member) for name, member in members.items()}
-    present = [name for name, member in members.items() if not member.absence]
+    fleet = {name: _without(set_aside[name], seen) for name, seen in fleet.items()}
+    present = [name for name, seen in fleet.items() if not seen.absence]
     for name in present:
         if len(present) > 1 and awaits_person(view.robots[name]):
-            members[name] = _holding_back(members[name])
-    working = [members[name] for name in present]
-    robots = tuple(member.robot for member in working)
-    states = {member.robot.name: member.state for member in working}
+            fleet[name] = _holding_back(fleet[name])
+    working = [fleet[name] for name in present]
+    robots = tuple(seen.robot for seen in working)
+    states = {seen.robot.name: seen.state for seen in working}
     candidates = Candidates(site, robots, states)
     for status in unclaimed:
         job_id = status.job.id
@@ -103,13 +125,13 @@ def _situation(view: FleetView, unplannable: Mapping[str, str], cautious: bool) 
         if job_id not in unplannable and candidates.for_job(_for_eligibility(expected, status, now, robots)).robots:
             planned.append(status)
         else:
-            reason = unplannable.get(job_id) or _why_nobody(view, expected, members)
+            reason = unplannable.get(job_id) or _why_nobody(view, expected, fleet)
             waiting.append(JobForecast(job_id, waiting=reason))
     problem = Problem(site, robots, tuple(_from_now(view.expected.job(s.job), s, now) for s in planned), states)
-    under_way = [action for name, member in members.items() if not member.absence for action in _under_way(view, name)]
+    under_way = [action for name, seen in fleet.items() if not seen.absence for action in _under_way(view, name)]
     statuses = {status.job.id: status for status in planned}
     delivered = tuple(status for status in (view.queue.jobs if view.queue else ()) if status.state == "delivered")
-    return FleetSnapshot(now, problem, statuses, tuple(waiting), tuple(under_way), members, delivered)
+    return FleetSnapshot(now, problem, statuses, tuple(waiting), tuple(under_way), fleet, delivered)
 
 
 def _sort_jobs(view: FleetView) -> tuple[dict[str, list[_Claimed]], list[JobStatus]]:
@@ -118,7 +140,7 @@ def _sort_jobs(view: FleetView) -> tuple[dict[str, list[_Claimed]], list[JobStat
     unclaimed = []
     holders = view.holders()
     for job_id, status in view.jobs.items():
-        # The robot's word may be newer than the queue's, or the other way round.
+        # The robot's status may be newer than the queue's, or the other way round.
         name, progress = holders.get((job_id, status.attempt)) or (status.robot, None)
         if not name:
             unclaimed.append(status)
@@ -127,7 +149,7 @@ def _sort_jobs(view: FleetView) -> tuple[dict[str, list[_Claimed]], list[JobStat
     return claimed, unclaimed
 
 
-def _member(view: FleetView, status: RobotStatus, claimed: list[_Claimed], cautious: bool) -> RobotSnapshot:
+def _robot_snapshot(view: FleetView, status: RobotStatus, claimed: list[_Claimed], cautious: bool) -> RobotSnapshot:
     age = view.age(status.name)
     on_board = {job.status.job.id: _step_ends(view, job, age) for job in claimed}
     stops = (stops_left(job.status.job, on_board[job.status.job.id]) for job in claimed)
@@ -159,22 +181,20 @@ def _member(view: FleetView, status: RobotStatus, claimed: list[_Claimed], cauti
     return RobotSnapshot(robot, state, status.goal, absence, status.battery, can_move=not absence)
 
 
-def _holding_back(member: RobotSnapshot) -> RobotSnapshot:
+def _holding_back(seen: RobotSnapshot) -> RobotSnapshot:
     """A job that a robot has begun can never move to another, so it begins none while a person may keep it for long."""
-    state = member.state
-    busy = {machine: max(state.base_free, state.machine_free.get(machine, 0)) for machine in member.robot.machines}
-    return dataclasses.replace(member, state=dataclasses.replace(state, machine_free=busy), holds_back=True)
+    state = seen.state
+    busy = {machine: max(state.base_free, state.machine_free.get(machine, 0)) for machine in seen.robot.machines}
+    return dataclasses.replace(seen, state=dataclasses.replace(state, machine_free=busy), holds_back=True)
 
 
-def _sent_home(member: RobotSnapshot, home: str, unclaimed: list[JobStatus]) -> RobotSnapshot:
+def _sent_home(seen: RobotSnapshot, home: str, unclaimed: list[JobStatus]) -> RobotSnapshot:
     """It parks at its `home`, and is open to no job but those that it holds."""
-    member = dataclasses.replace(member, robot=member.robot.model_copy(update={"parking": home, "end": None}))
-    if not member.state.on_board:
-        return dataclasses.replace(member, absence=member.absence or f"{member.robot.name} is sent home")
+    seen = dataclasses.replace(seen, robot=seen.robot.model_copy(update={"parking": home, "end": None}))
+    if not seen.state.on_board:
+        return dataclasses.replace(seen, absence=seen.absence or f"{seen.robot.name} is sent home")
     refused = dict.fromkeys((status.job.id for status in unclaimed), "is not for a robot that is sent home")
-    return dataclasses.replace(
-        member, state=dataclasses.replace(member.state, refused=refused | {**member.state.refused})
-    )
+    return dataclasses.replace(seen, state=dataclasses.replace(seen.state, refused=refused | {**seen.state.refused}))
 
 
 def _step_ends(view: FleetView, job: _Claimed, age: float) -> dict[StepKey, float]:
@@ -210,21 +230,21 @@ def _absence(view: FleetView, status: RobotStatus) -> str:
     return "the fleet is stopped" if state == "stopped" else f"{status.name} is {state}"
 
 
-def _hindrance(view: FleetView, job: _Claimed, name: str, member: RobotSnapshot | None) -> str:
+def _hindrance(view: FleetView, job: _Claimed, name: str, seen: RobotSnapshot | None) -> str:
     """Why a claimed job cannot go on, or nothing."""
     if job.status.cancelling:
         return f"it is cancelled as soon as {name} hears"
-    if member is None:
+    if seen is None:
         return f"{name} is lost"
     if not view.fault(name) and job.status.journal not in ("", view.robots[name].journal):
         return f"{name} no longer has the journal of this job; take the job back"
     if any(step.state == "unknown" for step in job.progress.steps):
         return "a step was cut short, and a person must decide how it ended"
-    if member.absence:
-        return member.absence
-    if _lacks_charge_for(job, view.robots[name]) and not usable_chargers(view.site, member.state):
+    if seen.absence:
+        return seen.absence
+    if _lacks_charge_for(job, view.robots[name]) and not usable_chargers(view.site, seen.state):
         return f"{name} is too low to make it, and has no charger that it can use"
-    found = objection(job.status.job, member.robot, member.state, view.site)
+    found = objection(job.status.job, seen.robot, seen.state, view.site)
     return _reason(found, name) if found else ""
 
 
@@ -233,29 +253,29 @@ def _lacks_charge_for(job: _Claimed, robot: RobotStatus) -> bool:
     return robot.waits_for == "charge" and begun < len(job.status.job.process)
 
 
-def _why_nobody(view: FleetView, job: Job, members: Mapping[str, RobotSnapshot]) -> str:
+def _why_nobody(view: FleetView, job: Job, fleet: Mapping[str, RobotSnapshot]) -> str:
     if unknown := job.locations - view.site.locations.keys():
         return _place_is_gone(min(unknown))
     if view.controls.stopped:
         return "the fleet is stopped"
     reasons = []
     unfit = []
-    for name, member in members.items():
-        found = objection(job, member.robot, member.state, view.expected.site)
+    for name, seen in fleet.items():
+        found = objection(job, seen.robot, seen.state, view.expected.site)
         if found and found.ground in (RejectionReason.RESERVED, RejectionReason.MACHINE):
             continue
         if found and found.ground is RejectionReason.PAYLOAD_LIMIT:
             unfit.append(_reason(found, name))
-        elif name in view.controls.home and not member.absence:
-            if member.robot.can_make(job):
+        elif name in view.controls.home and not seen.absence:
+            if seen.robot.can_make(job):
                 reasons.append(f"{name} is sent home")
-        elif member.absence:
-            reasons.append(member.absence)
+        elif seen.absence:
+            reasons.append(seen.absence)
         elif found:
             reasons.append(_reason(found, name))
     if reasons or unfit:
         return "; ".join(list(dict.fromkeys([*reasons, *unfit]))[:_NAMED_ROBOTS])
-    if job.robot and job.robot not in members:
+    if job.robot and job.robot not in fleet:
         return f"{job.robot} is not in touch"
     needs = f" with a {' and a '.join(sorted(job.machines))}" if job.machines else ""
     return f"no robot{needs} is in touch"
@@ -273,14 +293,14 @@ def _place_is_gone(place: str) -> str:
     return f'the scenario no longer has the place "{place}"; restore it, or cancel the job'
 
 
-def _without(set_aside: list[_Claimed], member: RobotSnapshot) -> RobotSnapshot:
+def _without(set_aside: list[_Claimed], seen: RobotSnapshot) -> RobotSnapshot:
     """A robot as the solver sees it: the jobs that wait are gone, but those that have begun keep their places."""
     if not set_aside:
-        return member
+        return seen
     waiting = {job.status.job.id for job in set_aside}
-    on_board = {job_id: ends for job_id, ends in member.state.on_board.items() if job_id not in waiting}
-    occupied = occupied_by(job.status.job for job in set_aside if job.progress.steps) + Counter(member.state.occupied)
-    return dataclasses.replace(member, state=dataclasses.replace(member.state, on_board=on_board, occupied=occupied))
+    on_board = {job_id: ends for job_id, ends in seen.state.on_board.items() if job_id not in waiting}
+    occupied = occupied_by(job.status.job for job in set_aside if job.progress.steps) + Counter(seen.state.occupied)
+    return dataclasses.replace(seen, state=dataclasses.replace(seen.state, on_board=on_board, occupied=occupied))
 
 
 def _for_eligibility(job: Job, status: JobStatus, now: float, robots: tuple[Robot, ...]) -> Job:

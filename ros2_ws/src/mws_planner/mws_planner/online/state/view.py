@@ -1,4 +1,4 @@
-"""What the planner knows of the fleet: the latest word from the queue and from each robot."""
+"""What the planner knows of the fleet: the latest message from the queue and from each robot."""
 
 import dataclasses
 import math
@@ -25,13 +25,17 @@ from mws_planner.online.state.duplicate_names import DuplicateNames
 from mws_planner.online.state.expectations import Expectations
 from mws_planner.online.state.learning import Learning
 
-_STRANGER = Robot(name="stranger", start="anywhere")
+_UNLISTED = Robot(name="unlisted", start="anywhere")
+"""The defaults for a robot that is not in the scenario."""
 _FORGET_AFTER = 600
 """Real seconds after which a robot that joined, left and holds no job is no longer shown."""
 
 
 class FleetView:
-    """Takes messages in any order. Each `hear_*` method returns whether its message calls for a new plan."""
+    """The latest state that the planner has heard. Messages may come late, twice or out of order.
+
+    Each `hear_*` method returns whether its message calls for a new plan. The arguments are those of `Replanner`.
+    """
 
     def __init__(
         self,
@@ -50,7 +54,7 @@ class FleetView:
         self._listed = {robot.name: robot for robot in robots}
         self._started = clock()
         self._homes = {robot.name: home_of(robot, site) for robot in robots}
-        self._namesakes = DuplicateNames(clock, pace)
+        self._duplicates = DuplicateNames(clock, pace)
         self._deaf: set[str] = set()
         self._link_faults: Mapping[str, str] = {}
         self.site = site
@@ -74,12 +78,18 @@ class FleetView:
         return everyone and self.queue is not None and bool(self.controls.session)
 
     def now(self) -> float:
-        """The fleet clock. Delay only ever makes a reading look early, so the latest of the last few is the truest."""
+        """The fleet clock, in seconds.
+
+        Delay only ever makes a reading look early, so the latest of the last few is the truest.
+        """
         return self._clock() + max(self._offsets) if self._offsets else self.controls.now
 
     def robot(self, status: RobotStatus, cautious: bool = True) -> Robot:
-        """A robot as it says it is now, with the limits of its payloads where the scenario has them."""
-        known = self._listed.get(status.name, _STRANGER)
+        """A robot as its `status` says it is now, with the limits of its payloads where the scenario has them.
+
+        If `cautious`, its battery has a margin on top of the reserve.
+        """
+        known = self._listed.get(status.name, _UNLISTED)
         said: dict[str, object] = {
             "name": status.name,
             "start": status.place,
@@ -109,7 +119,7 @@ class FleetView:
 
     def fault(self, name: str) -> str:
         """Why a robot that is in touch can be given no work, or nothing."""
-        if self._namesakes.doubled(name):
+        if self._duplicates.doubled(name):
             return f"two executors run under the name {name}; stop one, or give it a name of its own"
         if name in self._link_faults:
             return self._link_faults[name]
@@ -127,13 +137,15 @@ class FleetView:
 
     def set_deaf(self, names: Collection[str]) -> bool:
         """Say which robots leave their plans unanswered, and return whether that is news."""
-        before, self._deaf = self._deaf, set(names)
+        before = self._deaf
+        self._deaf = set(names)
         for name in sorted(self._deaf - before):
-            if not self._namesakes.doubled(name):
+            if not self._duplicates.doubled(name):
                 self._say(f"{self.fault(name)}; its unclaimed jobs go to others", warning=True)
         return self._deaf != before
 
     def age(self, robot: str) -> float:
+        """The seconds since this `robot` was last heard."""
         return self._clock() - self._heard[robot]
 
     def holders(self) -> dict[tuple[str, int], tuple[str, HeldJob]]:
@@ -145,6 +157,7 @@ class FleetView:
         }
 
     def hear_controls(self, controls: FleetControls) -> bool:
+        """Take in the operators' settings and the fleet clock, unless newer ones are known."""
         before = self.controls
         if controls.older_than(before):
             return False
@@ -159,27 +172,30 @@ class FleetView:
         return _settings(controls) != _settings(before)
 
     def hear_queue(self, queue: JobQueue) -> bool:
+        """Take in the queue's jobs, unless a newer list is known. A delivery calls for no new plan."""
         if self.queue and queue.session == self.queue.session and queue.revision <= self.queue.revision:
             return False
-        before, self.queue = self.jobs, queue
+        before = self.jobs
+        self.queue = queue
         self.jobs = {status.job.id: status for status in queue.jobs if status.state in OPEN_STATES}
         self._finished = {key: journal for key, journal in self._finished.items() if key[0] in self.jobs}
         delivered = {status.job.id for status in queue.jobs if status.state == "delivered"}
         return _demand(self.jobs) != {job for job in _demand(before) if job[0] not in delivered}
 
     def hear_robot(self, status: RobotStatus) -> bool:
+        """Take in a robot's status, unless it is malformed, old, or from a second executor of that name."""
         if not is_namespace(status.name) or not _is_sane(status):
             return False
-        was_doubled = self._namesakes.doubled(status.name)
-        self._namesakes.hear(status)
-        doubled = self._namesakes.doubled(status.name)
+        was_doubled = self._duplicates.doubled(status.name)
+        self._duplicates.hear(status)
+        doubled = self._duplicates.doubled(status.name)
         if doubled and not was_doubled:
             self._say(self.fault(status.name), warning=True)
         before = self.robots.get(status.name)
         if before and doubled and (status.instance, status.journal) != (before.instance, before.journal):
             return not was_doubled
         # With a journal from a backup, a new process counts on from an old number.
-        is_restored = before and status.instance != before.instance and self._namesakes.has_taken_over(status)
+        is_restored = before and status.instance != before.instance and self._duplicates.has_taken_over(status)
         if before and _is_outdated(status, before) and not is_restored:
             return doubled != was_doubled
         return self._take(status, before) or doubled != was_doubled
@@ -195,7 +211,8 @@ class FleetView:
             if self.expected.learning:
                 self.expected.learning.hear(status.timings)
             status = dataclasses.replace(status, timings=())
-        self.robots[status.name], self._heard[status.name] = status, self._clock()
+        self.robots[status.name] = status
+        self._heard[status.name] = self._clock()
         self._finished.update(((job.id, job.attempt), status.journal) for job in status.jobs if job.finished)
         if before is None and status.name not in self._listed:
             self._say(f"{status.name} joins the fleet")
@@ -213,10 +230,11 @@ class FleetView:
         for name in self.robots.keys() - self._listed.keys():
             if self.age(name) > self._pace.real(_FORGET_AFTER) and all(j.robot != name for j in self.jobs.values()):
                 del self.robots[name], self._heard[name]
-                self._namesakes.forget(name)
+                self._duplicates.forget(name)
         return bool(silent)
 
     def fleet_status(self) -> FleetStatus:
+        """Every robot for people to see, with those of the scenario that have not been heard yet."""
         robots = {name: self.robots.get(name) or self._unheard(robot) for name, robot in self._listed.items()}
         robots |= self.robots
         for name, status in self.robots.items():
@@ -249,8 +267,8 @@ def _ability(status: RobotStatus) -> object:
     mode = "working" if status.state == "idle" else status.state
     boots = boots_of(status.sequence)
     power = status.battery and (status.battery.measured, status.battery.faults)
-    room = status.capacity, status.slots, status.leftovers
-    return mode, status.journal, boots, status.machines, room, status.end, unknown, status.refusals, power
+    load = status.capacity, status.slots, status.leftovers
+    return mode, status.journal, boots, status.machines, load, status.end, unknown, status.refusals, power
 
 
 def _is_outdated(status: RobotStatus, latest: RobotStatus) -> bool:
