@@ -1,7 +1,7 @@
 """Temporal plans, and the plan file."""
 
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Literal
 
 from pydantic import TypeAdapter, ValidationError
@@ -91,6 +91,8 @@ class Plan:
         solver: The name of the solver that made it.
         solve_time: The real seconds that this took.
         overruns: The limits that it could not keep.
+        late_starts: The steps, each with its job's id, that must not start before their time: so that an item is
+            fresh, or the battery has the charge. Any other may start as soon as it can. A plan file has only times.
     """
 
     makespan: float
@@ -100,11 +102,12 @@ class Plan:
     solver: str = ""
     solve_time: float = 0
     overruns: tuple[Overrun, ...] = ()
+    late_starts: frozenset[tuple[str, StepKey]] = field(default=frozenset(), compare=False)
 
     def to_json(self) -> str:
         """The plan file, an action a line."""
         head: dict[str, object] = {"version": PLAN_FORMAT}
-        head |= {name: value for name, value in vars(self).items() if name not in ("actions", "overruns")}
+        head |= {name: getattr(self, name) for name in ("makespan", "lower_bound", "optimal", "solver", "solve_time")}
         if self.overruns:
             head["overruns"] = [asdict(overrun) for overrun in self.overruns]
         rows = ",".join(f"\n  {json.dumps(_fields(action))}" for action in self.actions)

@@ -1,9 +1,9 @@
 """The cooling schedule: how a temperature or a weight changes in the course of one run of annealing, a **cooling**."""
 
-Fade = tuple[float, float]
+CoolingSchedule = tuple[float, float]
 """A setting's value at the start of a cooling and at its end. Both are above 0."""
 
 
-def geometric_cooling(fade: Fade, share: float) -> float:
+def geometric_cooling(fade: CoolingSchedule, share: float) -> float:
     """The value of `fade` after this `share` of a cooling, from 0 to 1. Halfway from 100 to 1, it is 10."""
     return float(fade[0] * (fade[1] / fade[0]) ** share)

@@ -9,7 +9,7 @@ from mws_planner.rules import Rule
 from mws_planner.search.rounds import Search
 from mws_planner.search.tables.encoding import Encoding
 from mws_planner.search.tables.model import EPSILON
-from mws_planner.search.tables.plans import actions_of
+from mws_planner.search.tables.plans import actions_of, late_starts_of
 from mws_planner.search.warm_up import warm_up
 
 HANDLES = tuple(Rule)
@@ -41,4 +41,12 @@ def solve(problem: Problem, options: Options) -> Plan:
     shortest = costs.makespan <= search.bounds.makespan + EPSILON
     optimal = shortest and costs.lateness <= search.bounds.lateness + EPSILON and not exceeded
     bound = costs.makespan if shortest else search.bounds.makespan
-    return Plan(costs.makespan, actions, bound, optimal, "auto", overruns=exceeded)
+    return Plan(
+        costs.makespan,
+        actions,
+        bound,
+        optimal,
+        "auto",
+        overruns=exceeded,
+        late_starts=late_starts_of(encoding, solution),
+    )

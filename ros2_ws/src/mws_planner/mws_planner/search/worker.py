@@ -10,7 +10,7 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from mws_planner.search.cooling import Fade, geometric_cooling
+from mws_planner.search.cooling import CoolingSchedule, geometric_cooling
 from mws_planner.search.moves.annealing import anneal
 from mws_planner.search.moves.construction import construct
 from mws_planner.search.specialists.charger_queue import specialist as charger_queue
@@ -29,7 +29,7 @@ _NO_NUMBERS = np.empty(0, np.uint32)
 _NO_STARTS = np.empty(0)
 _NO_CHARGES = np.empty(0, CHARGE)
 
-Recipe = Mapping[str, float | Fade]
+Recipe = Mapping[str, float | CoolingSchedule]
 """By field of the `CONTROL` record: its value, or its first and last values in a cooling."""
 
 
@@ -120,7 +120,7 @@ class Worker:
         """A copy of its best solution."""
         state = self.state
         charges = state.best_charges[: self._control["best_charges"]]
-        return Solution(self.costs, state.best.copy(), state.best_starts.copy(), charges.copy())
+        return Solution(self.costs, state.best.copy(), state.best_starts.copy(), charges.copy(), state.best_late.copy())
 
     def load(self, routes: Table, charges: Table = _NO_CHARGES, holds: Table = _NO_STARTS) -> None:
         """Start again from `routes`, and plan their charges.

@@ -8,10 +8,9 @@ A robot with a battery spends such a wait at a charger, if it has been given one
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-from mws_core import Action, Plan, Site
+from mws_core import Action, Plan, Problem, Site
 from mws_core.protocol import Activity
 from mws_planner.online.dispatch.chargers import ChargerAllocation, TopUp
-from mws_planner.online.dispatch.late_starts import earliest_times
 from mws_planner.online.dispatch.queueing import LONG_WAIT
 from mws_planner.online.dispatch.resting import resting_place
 from mws_planner.online.state.snapshot import FleetSnapshot, RobotSnapshot
@@ -68,6 +67,20 @@ def itineraries(
             not_before = max(not_before, until_told)
         builders[action.robot].add(action, not_before)
     return {name: builder.finish() for name, builder in builders.items()}
+
+
+def earliest_times(problem: Problem, plan: Plan) -> dict[Action, float]:
+    """For each step of `plan` that has one, the time before which its robot must not start it."""
+    times = {}
+    for action in plan.actions:
+        if not action.is_step:
+            continue
+        job = problem.jobs_by_id[action.job]
+        if (job.id, action.step) in plan.late_starts:
+            times[action] = action.start
+        elif time := max(job.release, job.steps[action.step].not_before or 0):
+            times[action] = time
+    return times
 
 
 class _Builder:

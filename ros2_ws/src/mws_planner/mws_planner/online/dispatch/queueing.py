@@ -58,12 +58,15 @@ def with_queues(snapshot: FleetSnapshot, plan: Plan) -> Queued:
 
     has_company = len(snapshot.robots) > 1
     timed = []
+    late_starts = set(plan.late_starts)
     first_waits: dict[str, float] = {}
     heads = sorted((ready(timeline), robot) for robot, timeline in timelines.items())
     while heads:
         start, robot = heapq.heappop(heads)
         timeline = timelines[robot]
         action = timeline.actions.popleft()
+        if action.is_step and start > action.start + _ROUNDING:
+            late_starts.discard((action.job, action.step))  # what it waits for now sets its time
         if action.type not in ("move", "process"):
             last = visits.get(action.location)
             if has_company and not timeline.has_stopped and (wait := _idle_at(snapshot, action)) > LONG_WAIT:
@@ -71,7 +74,10 @@ def with_queues(snapshot: FleetSnapshot, plan: Plan) -> Queued:
             if last and last.robot != robot:
                 if not timeline.has_stopped and last.end > start:
                     first_waits[robot] = first_waits.get(robot, 0) + last.end - start
-                start = max(start, last.end + _changeover(site, action.location))
+                is_free_at = last.end + _changeover(site, action.location)
+                if is_free_at > start + _ROUNDING and action.type == "fetch" and jobs[action.job].perishable:
+                    late_starts.add((action.job, action.step))  # fetched any sooner, its item would only age
+                start = max(start, is_free_at)
             timeline.has_stopped = True
             visits[action.location] = _Visit(robot, start + action.duration)
         timed.append(replace(action, start=start) if start > action.start + _ROUNDING else action)
@@ -82,7 +88,8 @@ def with_queues(snapshot: FleetSnapshot, plan: Plan) -> Queued:
             heapq.heappush(heads, (ready(timeline), robot))
     makespan = max([plan.makespan, *(action.end for action in timed)])
     is_optimal = plan.optimal and makespan <= plan.makespan + _ROUNDING
-    return Queued(replace(plan, actions=tuple(timed), makespan=makespan, optimal=is_optimal), first_waits)
+    queued = replace(plan, actions=tuple(timed), makespan=makespan, late_starts=frozenset(late_starts))
+    return Queued(replace(queued, optimal=is_optimal), first_waits)
 
 
 def _idle_at(snapshot: FleetSnapshot, stop: Action) -> float:

@@ -276,6 +276,7 @@ def _commit(model: Model, state: State, robot: int, shortfall: float) -> None:
         s = state.order[robot, position]
         gap = state.gaps[s]
         state.visits[s].planned = state.times[s].start
+        state.visits[s].starts_late = state.links[s].starts_late
         if model.steps[s].resource == BASE and gap.charger != NONE:
             charge = state.charges[robot, route.charges]
             charge.stop = s

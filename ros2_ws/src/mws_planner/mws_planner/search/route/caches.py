@@ -64,6 +64,7 @@ def _look_back(model: Model, state: State, robot: int) -> None:
         visit.robot = robot
         visit.position = position
         visit.start = state.times[s].start
+        visit.starts_late = model.perishable and state.links[s].starts_late
         visit.origin = here
         visit.left = left
         visit.busy = busy

@@ -107,6 +107,7 @@ def _note_best(model: Model, state: State) -> None:
             s = state.order[robot, position]
             state.best[count] = s
             state.best_starts[s] = state.visits[s].planned if route.charged else state.visits[s].start
+            state.best_late[s] = state.visits[s].starts_late
             count += 1
         for k in range(route.charges):
             state.best_charges[control.best_charges] = state.charges[robot, k]

@@ -15,6 +15,8 @@ from mws_planner.search.tables.state import State
 
 REWINDS_PER_STEP = 4
 """A route that needs more has long chains of items that wait for each other. What is then left counts as stale."""
+_ROUNDING = 0.01
+"""The seconds by which a step may be put off without counting as a late start."""
 
 
 @kernel
@@ -87,9 +89,11 @@ def _reset(model: Model, state: State, row: int) -> None:
 def _time_step(model: Model, state: State, robot: int, s: int) -> None:
     step = model.steps[s]
     tally = state.tallies[step.job]
-    start = max(state.links[s].earliest, inputs_ready(model, state, step), _arrival(model, state, robot, s))
+    start = max(inputs_ready(model, state, step), _arrival(model, state, robot, s))
     for i in range(tally.successions_from, tally.successions_to):
         start = max(start, state.tallies[state.successions[i]].done)
+    state.links[s].starts_late = state.links[s].earliest > start + _ROUNDING
+    start = max(start, state.links[s].earliest)
     state.times[s].start = start
     state.times[s].end = start + step.duration
     tally.done = max(tally.done, start + step.duration)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mws_core import Action, InputError, Plan
+from mws_core import Action, InputError, Plan, StepKey
 from mws_core.rules.load import Load
 from mws_planner.search.tables.encoding import Encoding
 from mws_planner.search.tables.model import BASE, EPSILON, NONE, Table
@@ -24,16 +24,26 @@ class Costs(NamedTuple):
     completions: float = math.inf
 
     def beats(self, other: "Costs") -> bool:
+        """Whether it is less than `other` in the first part in which they differ by more than rounding."""
         return next((a < b for a, b in zip(self, other, strict=True) if abs(a - b) > EPSILON), False)
 
 
 class Solution(NamedTuple):
-    """A copy of a worker's best."""
+    """A copy of a worker's best.
+
+    Attributes:
+        costs: What it costs.
+        routes: Each robot's steps and then its finish, as `pack` lays them out.
+        starts: By step, in seconds.
+        charges: The `CHARGE` records of all robots.
+        late: By step, whether it starts later than it could.
+    """
 
     costs: Costs
     routes: Table
     starts: Table
     charges: Table
+    late: Table
 
 
 def routes_of(encoding: Encoding, plan: Plan | None) -> list[list[int]]:
@@ -78,7 +88,7 @@ def _feasible_part(encoding: Encoding, r: int, route: list[int], job_of: list[in
 
 
 def stranded_stop(encoding: Encoding, r: int, route: list[int]) -> tuple[int, str] | None:
-    """The first stop that no way leads to from the one before it, and the place of that one."""
+    """The first stop in robot `r`'s `route` that no way leads to from the one before it, and that one's place."""
     model = encoding.model
     stops = [s for s, resource in zip(route, model.steps["resource"][route].tolist(), strict=True) if resource == BASE]
     places = np.append(model.robots["place"][r], model.steps["place"][stops])
@@ -87,7 +97,7 @@ def stranded_stop(encoding: Encoding, r: int, route: list[int]) -> tuple[int, st
 
 
 def pack(encoding: Encoding, routes: list[list[int]]) -> Table:
-    """Lay routes out like `State.best`, in the order of the robots' claims on a shared charger.
+    """Lay `routes` out like `State.best`, in the order in which the robots reserve a shared charger.
 
     One that stands at a charger comes first, as it may be plugged in. The others follow, the emptiest first.
     """
@@ -98,12 +108,12 @@ def pack(encoding: Encoding, routes: list[list[int]]) -> Table:
 
 
 def unpack(encoding: Encoding, state: State) -> list[list[int]]:
-    """The current routes."""
+    """The current routes of a `state`: the steps of each robot, in order."""
     return [state.order[r, : state.routes["length"][r]].tolist() for r in range(len(encoding.states))]
 
 
 def actions_of(encoding: Encoding, solution: Solution) -> tuple[Action, ...]:
-    """The actions, robot by robot. Raises InputError if one-way lanes rule an order out."""
+    """The actions of a `solution`, robot by robot. Raises InputError if one-way lanes rule an order out."""
     ends = np.flatnonzero(solution.routes >= len(encoding.keys)) + 1
     writer = _Writer(encoding, solution)
     actions: list[Action] = []
@@ -113,6 +123,12 @@ def actions_of(encoding: Encoding, solution: Solution) -> tuple[Action, ...]:
             _check_ways(encoding, r, route)
         actions += sorted(writer.actions(r, route), key=operator.attrgetter("start"))
     return tuple(actions)
+
+
+def late_starts_of(encoding: Encoding, solution: Solution) -> frozenset[tuple[str, StepKey]]:
+    """The steps that a `solution` holds back, each with the id of its job."""
+    steps = np.flatnonzero(solution.late[: len(encoding.keys)])
+    return frozenset(encoding.keys[s] for s in steps.tolist())
 
 
 class _Writer:

@@ -50,6 +50,7 @@ VISIT = record(
     follower="i4",  # the next step on its resource, or NONE
     load="i4",  # jobs on board just before it
     planned="f8",  # its start in the plan: all the times above leave charging out
+    starts_late="?",  # whether its start in the plan is later than it could be
     shelf_life="f8",  # how much later a stop may start before an item on board is stale
     full="i8",  # a bit for each compartment that is full just before it; only the robot's own bits count
     fills="i8",  # and for each whose last place it takes
@@ -73,6 +74,7 @@ RESOURCE = record(free="f8", worked="f8", follower="i8", last="i8")
 COMPARTMENT = record(vacant="i8", head="i8", tail="i8")
 """Its places that were never used, and its range in `vacated`."""
 LINK = record(
+    starts_late="?",  # whether its `earliest` is what sets its start
     held="f8",  # it starts no earlier, for the battery's sake
     earliest="f8",  # the same, or later still so as to be fresh
     arrival="f8",  # when its resource is ready for it
@@ -224,6 +226,7 @@ class State(NamedTuple):
     best: Table
     """The best solution so far: the routes one after another, each closed by its finish."""
     best_starts: Table
+    best_late: Table
     """By step: its start in that solution."""
     best_charges: Table
     ranked: Table
@@ -284,6 +287,7 @@ def new_state(model: Model) -> State:
         charges=np.empty((rows, longest_route if model.powered else 0), CHARGE),
         best=np.zeros(steps, np.uint32),
         best_starts=np.zeros(steps),
+        best_late=np.zeros(steps, bool),
         best_charges=np.empty(steps, CHARGE),
         ranked=np.arange(steps, dtype=np.uint32),
         times=np.zeros(steps, TIMES),

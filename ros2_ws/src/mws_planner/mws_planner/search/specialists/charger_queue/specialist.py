@@ -100,4 +100,5 @@ class ChargerQueueSearch:
             return None
         state = self._state
         costs = Costs(makespan=float(self._control["best_makespan"]))
-        return Solution(costs, state.best, state.best_starts, state.best_charges[: self._control["best_charges"]])
+        charges = state.best_charges[: self._control["best_charges"]]
+        return Solution(costs, state.best, state.best_starts, charges, state.best_late)

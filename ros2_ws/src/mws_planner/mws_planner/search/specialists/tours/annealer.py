@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mws_planner.search.cooling import Fade, geometric_cooling
+from mws_planner.search.cooling import CoolingSchedule, geometric_cooling
 from mws_planner.search.specialists.tours.annealing import anneal_tours
 from mws_planner.search.specialists.tours.chains import CONTROL, OFFER, REMOVAL, TOUR, Tours
 from mws_planner.search.specialists.tours.network import Network
@@ -118,7 +118,9 @@ class Annealer:
         """The best tours since the last `start` or `forget`."""
         return Result(float(self._control["best_makespan"]), self.tours.best.copy())
 
-    def anneal(self, schedule: Fade, cooled: float, most: float = math.inf, exchanges: int = _EXCHANGES) -> int:
+    def anneal(
+        self, schedule: CoolingSchedule, cooled: float, most: float = math.inf, exchanges: int = _EXCHANGES
+    ) -> int:
         """Anneal for one slice, and return how many iterations that was.
 
         Args:
@@ -140,7 +142,7 @@ class Annealer:
             self.best = self.result()
         return iterations
 
-    def cool(self, result: Result, schedule: Fade, until: float) -> Course:
+    def cool(self, result: Result, schedule: CoolingSchedule, until: float) -> Course:
         """Cool from `result` by `schedule`, until the share `until` of the budget is spent."""
         began = self.progress
         exchanges = _EXCHANGES_WITH_PAIRS if self.has_pairs else _EXCHANGES

@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from mws_planner.search.cooling import Fade
+from mws_planner.search.cooling import CoolingSchedule
 from mws_planner.search.specialists.tours.annealer import SLOW_COOLING, Annealer, Course, Result
 from mws_planner.search.specialists.tours.crossover import GENE
 from mws_planner.search.specialists.tours.generations import Population, cross_population
@@ -89,7 +89,7 @@ class GeneticSearch:
                     return
             individuals.append(annealer.result())
 
-    def _cool_quickly(self, schedule: Fade, budget: float) -> Course:
+    def _cool_quickly(self, schedule: CoolingSchedule, budget: float) -> Course:
         """Cool in about this share of the budget. The result is of the second half, so it is not the start again."""
         annealer = self._annealer
         began = annealer.progress
