@@ -17,7 +17,7 @@ def needs_of(arguments: list[str]) -> Needs:
     match arguments:
         case ["test", *_] | ["exec", "pytest", *_]:
             return Needs.ROS | Needs.KERNELS | Needs.TOOLS
-        case ["exec", "ruff" | "mypy", *_]:
+        case ["exec", "ruff" | "mypy" | "lint-imports", *_]:
             return Needs.TOOLS
         case ["exec", *_]:
             return Needs.ROS | Needs.KERNELS

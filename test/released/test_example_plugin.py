@@ -43,7 +43,7 @@ def add_package(tmp_path, monkeypatch):
         metadata.mkdir()
         (metadata / "METADATA").write_text(f"Name: {name}\nVersion: 1\n")
         (metadata / "entry_points.txt").write_text(f"[mws.payloads]\n{type_name} = {name}:Settings\n")
-        (tmp_path / f"{name}.py").write_text(f"from mws_core.drivers.payload_settings import PayloadPlugin\n{code}\n")
+        (tmp_path / f"{name}.py").write_text(f"from mws_core.payload_settings import PayloadPlugin\n{code}\n")
         monkeypatch.syspath_prepend(tmp_path)
 
     return add

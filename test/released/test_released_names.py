@@ -2,6 +2,8 @@
 
 import ast
 import importlib
+import inspect
+import operator
 import pkgutil
 import subprocess
 import sys
@@ -9,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from mws_core.moved.table import DISSOLVED_PACKAGES, MODULES, NAMES
+from mws_core.moved.table import ARGUMENTS, DISSOLVED_PACKAGES, MODULES, NAMES
 
 ROOT = Path(__file__).resolve().parents[2]
 
@@ -80,6 +82,23 @@ def test_every_released_module_has_its_names(path, names):
 )
 def test_an_old_path_works_as_a_program_s_first_import(program):
     assert python("-c", f"{program}; print('imported')") == "imported\n"
+
+
+def test_renamed_members_and_arguments_take_their_old_names():
+    eligibility = importlib.import_module("mws_core.eligibility")
+    objection = eligibility.Objection(ground=eligibility.Ground.MACHINE, path=(), cause="lacks an oven")
+    assert objection.ground is objection.reason is eligibility.Ground.MACHINE
+    record = importlib.import_module("mws_traffic.member").Record("dock", claim="first")
+    assert record.found_at == "first"
+    record.claim = "second"
+    assert record.found_at == "second"
+
+
+@pytest.mark.parametrize("path", ARGUMENTS)
+def test_each_renamed_argument_leads_to_one_that_exists(path):
+    module = importlib.import_module(path)
+    for name, renames in ARGUMENTS[path].items():
+        assert set(renames.values()) & set(inspect.signature(operator.attrgetter(name)(module)).parameters), name
 
 
 def test_the_command_line_still_runs_from_its_old_module():

@@ -3,9 +3,9 @@
 from pydantic import Field
 
 from mws_core import Job, Process
-from mws_core.drivers.base_plugins import BasePlugin
-from mws_core.drivers.payload_settings import Output, PayloadPlugin, Wired
 from mws_core.fields import PositiveSeconds
+from mws_core.model.drivers.base_plugins import BasePlugin
+from mws_core.model.drivers.payload_settings import Output, PayloadPlugin, Wired
 from mws_executor.bases.interface import Base
 from mws_executor.payloads.interface import Payload
 from mws_executor.plugins import BaseContext, PayloadContext

@@ -8,6 +8,7 @@ from packaging.requirements import Requirement
 
 
 def met(requirement: Requirement) -> bool:
+    """Whether a version that fits the `requirement` is installed."""
     try:
         return version(requirement.name) in requirement.specifier
     except PackageNotFoundError:

@@ -2,7 +2,6 @@
 
 import dataclasses
 import json
-import math
 import os
 import shutil
 import subprocess
@@ -14,10 +13,7 @@ import pytest
 import mws_core
 from mws_bringup.arguments import Arguments
 from mws_bringup.nodes import describe
-from mws_core import InputError
-from mws_core.runtime.clock import Pace
-from mws_core.settings.nodes import NODE_SETTINGS, PacedSettings, PlannerSettings, QueueSettings, WebNodeSettings
-from mws_planner.online.cost.policy import Policy
+from mws_core.settings.nodes import NODE_SETTINGS, PlannerSettings, QueueSettings, WebNodeSettings
 from mws_web.settings import WebSettings
 
 NEW_FIELD = '    naps: int = setting(3, "Naps in an hour.", Between(0, 9, "naps"))\n'
@@ -102,17 +98,6 @@ def test_the_released_fields_keep_their_positions():
     assert dataclasses.replace(arguments, port="81").port == "81"
     web = WebSettings("::1", "tokens.json", "example.org")
     assert (web.host, web.tokens_file, web.allowed_hosts) == ("::1", "tokens.json", "example.org")
-
-
-def test_a_simulation_has_the_defaults_and_the_limits_of_a_running_fleet():
-    planner = PlannerSettings()
-    assert (planner.search_time, planner.batch_window) == (Policy.search_time, Policy.batch_window)
-    for name in ("time_scale", "lost_after"):
-        limits = PacedSettings.declared()[name].limits
-        for edge, outwards in (limits.least, -math.inf), (limits.most, math.inf):
-            assert PacedSettings(**{name: edge}).pace == Pace(**{name: edge})
-            with pytest.raises(InputError):
-                Pace(**{name: math.nextafter(edge, outwards)})
 
 
 @pytest.mark.parametrize(

@@ -15,7 +15,7 @@ from mws_cli.ros_environment.interfaces import require_build_tools
 from mws_cli.ros_environment.prefixes import prefixes_with
 from mws_cli.ros_environment.steps import SetupError
 from mws_core import InputError
-from mws_core.drivers.plugins import GROUPS, package_of
+from mws_core.model.drivers.plugins import GROUPS, package_of
 from mws_executor.payloads.gpio.chips import choose_chip, list_chips
 
 _NAME_THE_RMW = "import rclpy.node, rclpy.utilities as u; print(u.get_rmw_implementation_identifier())"

@@ -19,6 +19,9 @@ from mws_ros.client import FleetClient
 
 T = TypeVar("T")
 
+_EXECUTABLES = {"mws_queue": "job_queue"}
+"""By package, each node that is not named after it."""
+
 MWS = (sys.executable, "-m", "mws_cli.cli")
 
 
@@ -100,7 +103,8 @@ class LiveFleet:
                 if os.getpgid(int(folder.name)) == self.process.pid and "--ros-args" in words:
                     namespace = next(word for word in words if word.startswith("__ns:=/")).removeprefix("__ns:=/")
                     program = re.split(r"[./]", words[words.index("--ros-args") - 1].removesuffix(".node"))[-1]
-                    found[program.removeprefix("mws_") if namespace == "mws" else namespace] = int(folder.name)
+                    executable = _EXECUTABLES.get(program, program.removeprefix("mws_"))
+                    found[executable if namespace == "mws" else namespace] = int(folder.name)
         return found
 
     def wait(self, condition: Callable[[], T | None], what: str = "a condition", running: bool = True) -> T:

@@ -2,13 +2,13 @@
 
 It imports no other package of mws, and no ROS. Each part imports only those listed below it:
 
-    authoring               help with writing a scenario
+    authoring, settings     help with writing a scenario; the settings of each node
     files, verify, runtime  reading files; checking plans; clocks and databases
     scenario                a site, its robots and their jobs, as one value
     rules                   what a robot may do
     protocol                what the nodes tell each other
-    model                   jobs, orders, robots, sites, problems and plans
-    drivers, calendar       the settings of hardware; dates and times of day
+    model                   jobs, orders, robots, sites, problems, plans, and the settings of hardware
+    calendar                dates and times of day
     fields                  the base class and field types of the models
     text                    numbers and durations as people write them
     errors                  the error that bad input raises

@@ -25,7 +25,7 @@ from mws_executor.payloads.factory import make_payloads
 from mws_executor.plan_server import PlanServer
 from mws_executor.power.ros_sensor import make_battery
 from mws_executor.runner import Hardware, Runner
-from mws_executor.traffic.granted_driver import TrafficLink
+from mws_executor.traffic.granted_routes import TrafficLink
 from mws_msgs import srv
 from mws_ros import topics
 from mws_ros.answers import serve

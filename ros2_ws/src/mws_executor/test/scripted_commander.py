@@ -3,7 +3,7 @@
 import math
 
 from mws_core import Site
-from mws_core.drivers.base_settings import BaseSettings
+from mws_core.model.drivers.base_settings import BaseSettings
 from mws_executor.bases.nav2.goals import Goals, Outcome, Pose
 from mws_executor.bases.nav2.localisation import Localisation
 from mws_executor.bases.nav2.manoeuvring import ManoeuvringNav2Base

@@ -3,7 +3,8 @@
 from dataclasses import dataclass, field
 
 from mws_core import Action, InputError, Job, Problem, Process, Robot, StepKey
-from mws_core.rules.load import WHOLE_ROBOT, Compartment, compartments, limits, occupied_by
+from mws_core.model.robots import Compartment
+from mws_core.rules.load import WHOLE_ROBOT, compartments, limits, occupied_by
 from mws_core.rules.urgency import dues
 from mws_planner.assignment import able_robots, holders
 

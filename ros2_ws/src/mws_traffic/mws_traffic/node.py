@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from rclpy.node import Node
 
 from mws_core import InputError, load_scenario
-from mws_core.drivers.passage_drivers import DriverSettings
+from mws_core.model.drivers.passage_drivers import DriverSettings
 from mws_core.protocol import Event
 from mws_core.protocol.ways import TrafficStatus, WayGrant
 from mws_core.runtime.clock import StillClock, scaled_clock

@@ -119,10 +119,10 @@ def _item(item: RecurringItem) -> str:
 
 def _basket(fields: dict[str, object], also: list[str], document: Path | None) -> list[Order]:
     """The order of `fields`, and one item of each product that comes with it."""
-    from mws_core.files.sheets.ambiguous_times import time_doubts
+    from mws_core.files.sheets.ambiguous_times import time_warnings
 
     first = _product_order(fields | {"basket": "all"} if also else fields, document)
-    for warning in time_doubts(fields, in_sheet=False):
+    for warning in time_warnings(fields, in_sheet=False):
         warn(f"warning: {warning}")
     others = [
         _product_order(fields | {"product": product, "quantity": 1, "basket": "all", "id": _id_beside(first, n)}, None)

@@ -11,7 +11,7 @@ from mws_core.errors import InputError, KeyPath, near_match
 from mws_core.fields import Name, Offset, Positive
 from mws_core.files.parsing.source import Source
 from mws_core.files.parsing.text import not_a_file, read_bytes
-from mws_core.files.sheets.ambiguous_times import time_doubts
+from mws_core.files.sheets.ambiguous_times import time_warnings
 from mws_core.limits import MAX_DOCUMENT_BYTES, MAX_DOCUMENT_BYTES_PER_FILE, MAX_JOBS, too_many
 from mws_core.model.jobs import Job, Kind, Product, StepKey
 from mws_core.model.orders import Order, OrderDetails, check_document
@@ -132,7 +132,7 @@ def read_jobs(source: Source, known: Known) -> list[Entry]:
         check_id(name_in(written, "id"), path)
         read = _product_order if _is_product_order(written) else _whole_job
         if entry := read(source, path, written, known):
-            for warning in time_doubts(written, source.is_sheet):
+            for warning in time_warnings(written, source.is_sheet):
                 source.warn_at(source.line((*path, *warning.path)), str(warning))
             for item in entry.order.items(f"entry {i + 1}"):
                 check_id(item.given_id, path)

@@ -6,13 +6,13 @@ from typing import Annotated
 
 from pydantic import Field, model_validator
 
-from mws_core.drivers.base_plugins import AnyBaseSettings
-from mws_core.drivers.base_settings import BaseSettings
-from mws_core.drivers.payload_limits import payload_limits
-from mws_core.drivers.payload_settings import HandoverSettings, PayloadSettings, check_wiring
 from mws_core.errors import Fault, raise_any, suggestion
 from mws_core.fields import Model, Name
 from mws_core.model.battery import Battery
+from mws_core.model.drivers.base_plugins import AnyBaseSettings
+from mws_core.model.drivers.base_settings import BaseSettings
+from mws_core.model.drivers.payload_limits import payload_limits
+from mws_core.model.drivers.payload_settings import HandoverSettings, PayloadSettings, check_wiring
 from mws_core.model.jobs import Job
 
 JobCount = Annotated[int, Field(ge=1, le=1_000_000)]

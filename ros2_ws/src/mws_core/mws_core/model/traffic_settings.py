@@ -2,8 +2,13 @@
 
 from pydantic import Field
 
-from mws_core.drivers.passage_drivers import DoorDriverSettings, DriverSettings, LiftDriverSettings, SimulatedPassage
 from mws_core.fields import Model, Name, Positive
+from mws_core.model.drivers.passage_drivers import (
+    DoorDriverSettings,
+    DriverSettings,
+    LiftDriverSettings,
+    SimulatedPassage,
+)
 
 NEEDS_LANES = (
     "traffic control needs to know where robots drive, and a site of `travel_times` does not say; "

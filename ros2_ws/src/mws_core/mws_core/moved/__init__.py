@@ -1,7 +1,7 @@
 """Keeps every released import path working after its code has moved or been renamed.
 
-`table.py` lists the old paths, and `importer.py` serves them. No other code uses an old path, so only whoever moves
-something has to come here. It imports only the standard library.
+`table.py` lists the old paths and names, and the other two modules serve them. No other code uses one, so only whoever
+moves or renames something has to come here. It imports only the standard library.
 """
 
 from mws_core.moved.importer import forward_modules, forward_names, keep_released_paths

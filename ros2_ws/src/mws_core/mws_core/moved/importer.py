@@ -13,12 +13,15 @@ from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from types import CodeType, ModuleType
 from typing import Any
 
-from mws_core.moved.table import DISSOLVED_PACKAGES, MODULES, NAMES
+from mws_core.moved.aliases import add_aliases
+from mws_core.moved.table import ARGUMENTS, DISSOLVED_PACKAGES, MEMBERS, MODULES, NAMES
 
 _moves = dict(MODULES)
 _old_names: dict[str, dict[str, str]] = {}
 """By module, the old names that it answers for. Several old modules may have become one."""
 _PARENTS = frozenset(path.rpartition(".")[0] for path in (*MODULES, *DISSOLVED_PACKAGES))
+_CHANGED = _PARENTS | {*NAMES, *MEMBERS, *ARGUMENTS}
+"""The released modules that have lost a submodule, a name, a member or an argument."""
 
 
 def keep_released_paths() -> None:
@@ -26,7 +29,7 @@ def keep_released_paths() -> None:
     if _FINDER not in sys.meta_path:
         sys.meta_path.insert(0, _FINDER)
     # These were loaded without the finder.
-    for path in sys.modules.keys() & {*NAMES, *_PARENTS}:
+    for path in sys.modules.keys() & _CHANGED:
         _offer_old_names(sys.modules[path], path)
 
 
@@ -73,7 +76,7 @@ class _Finder(MetaPathFinder):
             return ModuleSpec(fullname, _EmptyPackageLoader(), is_package=True)
         if new_path := _new_path(fullname):
             return ModuleSpec(fullname, _AliasLoader(new_path))
-        if path is not None and (fullname in NAMES or fullname in _PARENTS):
+        if path is not None and fullname in _CHANGED:
             spec = PathFinder.find_spec(fullname, path)
             if spec and isinstance(spec.loader, SourceFileLoader):
                 spec.loader = _SourceLoader(fullname, spec.loader.path)
@@ -97,6 +100,7 @@ class _AliasLoader(Loader):
     def exec_module(self, module: ModuleType) -> None:
         moved = importlib.import_module(self._new_path)
         _offer_old_names(moved, module.__name__)
+        add_aliases(moved, module.__name__)
         # An import returns whatever its loader has left in sys.modules.
         sys.modules[module.__name__] = moved
 
@@ -112,6 +116,7 @@ class _SourceLoader(SourceFileLoader):
     def exec_module(self, module: ModuleType) -> None:
         super().exec_module(module)
         _offer_old_names(module, module.__name__)
+        add_aliases(module, module.__name__)
 
 
 _FINDER = _Finder()

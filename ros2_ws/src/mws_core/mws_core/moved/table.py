@@ -28,8 +28,8 @@ MODULES = {
     "mws_bringup.up": "mws_cli.up",
     "mws_core.admission": "mws_core.rules.admission",
     "mws_core.archive": "mws_core.runtime.archive",
-    "mws_core.base_plugins": "mws_core.drivers.base_plugins",
-    "mws_core.base_settings": "mws_core.drivers.base_settings",
+    "mws_core.base_plugins": "mws_core.model.drivers.base_plugins",
+    "mws_core.base_settings": "mws_core.model.drivers.base_settings",
     "mws_core.battery": "mws_core.model.battery",
     "mws_core.battery_check": "mws_core.verify.battery_check",
     "mws_core.booking": "mws_core.rules.booking",
@@ -42,7 +42,7 @@ MODULES = {
     "mws_core.energy": "mws_core.rules.energy",
     "mws_core.fleet_warnings": "mws_core.authoring.fleet_warnings",
     "mws_core.freshness": "mws_core.rules.freshness",
-    "mws_core.general_payload_settings": "mws_core.drivers.general_payload_settings",
+    "mws_core.general_payload_settings": "mws_core.model.drivers.general_payload_settings",
     "mws_core.jobs": "mws_core.model.jobs",
     "mws_core.leftovers": "mws_core.rules.leftovers",
     "mws_core.lift_use": "mws_core.model.lift_use",
@@ -72,15 +72,15 @@ MODULES = {
     "mws_core.overruns": "mws_core.rules.overruns",
     "mws_core.parking": "mws_core.authoring.parking",
     "mws_core.passage_checks": "mws_core.rules.passage_checks",
-    "mws_core.passage_drivers": "mws_core.drivers.passage_drivers",
+    "mws_core.passage_drivers": "mws_core.model.drivers.passage_drivers",
     "mws_core.passages": "mws_core.model.passages",
-    "mws_core.payload_limits": "mws_core.drivers.payload_limits",
-    "mws_core.payload_settings": "mws_core.drivers.payload_settings",
+    "mws_core.payload_limits": "mws_core.model.drivers.payload_limits",
+    "mws_core.payload_settings": "mws_core.model.drivers.payload_settings",
     "mws_core.picture": "mws_core.authoring.picture",
-    "mws_core.placeholders": "mws_core.drivers.placeholders",
+    "mws_core.placeholders": "mws_core.model.drivers.placeholders",
     "mws_core.plain_text": "mws_core.text.control_characters",
     "mws_core.plan": "mws_core.model.plan",
-    "mws_core.plugins": "mws_core.drivers.plugins",
+    "mws_core.plugins": "mws_core.model.drivers.plugins",
     "mws_core.problem": "mws_core.model.problem",
     "mws_core.processes": "mws_core.runtime.processes",
     "mws_core.quantities": "mws_core.text.quantities",
@@ -154,6 +154,7 @@ MODULES = {
     "mws_executor.steering": "mws_executor.control.steering",
     "mws_executor.steps": "mws_executor.jobs.steps",
     "mws_executor.stopwatch": "mws_executor.driving.stopwatch",
+    "mws_executor.traffic.granted_driver": "mws_executor.traffic.granted_routes",
     "mws_executor.uplink": "mws_executor.link.uplink",
     "mws_executor.waiting": "mws_executor.control.waiting",
     "mws_executor.workload": "mws_executor.jobs.workload",
@@ -176,7 +177,7 @@ MODULES = {
     "mws_planner.fleet.idleness": "mws_planner.online.cost.idleness",
     "mws_planner.fleet.isolation": "mws_planner.online.cost.isolation",
     "mws_planner.fleet.itinerary": "mws_planner.online.dispatch.itinerary",
-    "mws_planner.fleet.late_starts": "mws_planner.online.dispatch.late_starts",
+    "mws_planner.fleet.late_starts": "mws_planner.online.dispatch.itinerary",
     "mws_planner.fleet.learning": "mws_planner.online.state.learning",
     "mws_planner.fleet.long_waits": "mws_planner.online.state.long_waits",
     "mws_planner.fleet.namesakes": "mws_planner.online.state.duplicate_names",
@@ -330,13 +331,29 @@ NAMES = {
         "app": "mws_cli.cli:app",
         "VERSION": "mws_cli.cli:VERSION",
     },
+    "mws_bringup.nodes": {
+        "DEMO_TIME_SCALE": "mws_core.settings.nodes:DEMO_TIME_SCALE",
+        "WEB_PORT": "mws_core.settings.nodes:WEB_PORT",
+        "Arguments": "mws_bringup.arguments:Arguments",
+        "flag": "mws_core.settings.fields:flag",
+    },
+    "mws_core.booking": {
+        "with_company": "mws_core.rules.booking:released_for_basket",
+    },
     "mws_core.eligibility": {
         "Ground": "mws_core.rules.eligibility:RejectionReason",
     },
     "mws_core.protocol.claims": {
         "Grant": "mws_core.protocol.claims:AcceptedClaim",
     },
+    "mws_core.reading.doubts": {
+        "time_doubts": "mws_core.files.sheets.ambiguous_times:time_warnings",
+    },
+    "mws_core.robots": {
+        "Places": "mws_core.model.robots:JobCount",
+    },
     "mws_core.room": {
+        "Compartment": "mws_core.model.robots:Compartment",
         "turns": "mws_core.rules.load:successions",
         "Room": "mws_core.rules.load:Load",
     },
@@ -351,11 +368,14 @@ NAMES = {
         "parking_of": "mws_core.rules.reachability:home_of",
         "parkings_of": "mws_core.rules.reachability:homes_of",
     },
+    "mws_executor.agenda": {
+        "within_room": "mws_executor.jobs.agenda:within_load_limits",
+    },
     "mws_executor.bases.factory": {
         "join_turns": "mws_executor.bases.factory:join_right_of_way",
     },
     "mws_executor.bases.nav2": {
-        "DOUBT_TIMEOUT": "mws_executor.bases.nav2.base:DOUBT_TIMEOUT",
+        "DOUBT_TIMEOUT": "mws_executor.bases.nav2.base:LOCALISATION_TIMEOUT",
         "lift_rides": "mws_executor.bases.nav2.base:lift_rides",
         "Nav2Base": "mws_executor.bases.nav2.base:Nav2Base",
     },
@@ -374,16 +394,36 @@ NAMES = {
     "mws_executor.shelf": {
         "Shelf": "mws_executor.jobs.item_ages:ItemAges",
     },
+    "mws_executor.traffic.granted_driver": {
+        "GrantedDriver": "mws_executor.traffic.released:GrantedDriver",
+    },
     "mws_planner.fleet.chargers": {
         "Turns": "mws_planner.online.dispatch.chargers:ChargerAllocation",
     },
+    "mws_planner.fleet.fairness": {
+        "Turn": "mws_planner.online.cost.fairness:Rank",
+        "turns": "mws_planner.online.cost.fairness:ranks_of",
+    },
     "mws_planner.fleet.namesakes": {
         "Namesakes": "mws_planner.online.state.duplicate_names:DuplicateNames",
+    },
+    "mws_planner.fleet.replanner": {
+        "Round": "mws_planner.online.round:Round",
     },
     "mws_planner.fleet.situation": {
         "Member": "mws_planner.online.state.snapshot:RobotSnapshot",
         "Situation": "mws_planner.online.state.snapshot:FleetSnapshot",
         "situation_of": "mws_planner.online.state.snapshot:snapshot_of",
+    },
+    "mws_planner.proof.constraint_model": {
+        "FINEST_SCALE": "mws_planner.exact.variables:FINEST_SCALE",
+        "LARGEST_VALUE": "mws_planner.exact.variables:LARGEST_VALUE",
+        "CHARGING_SCALE": "mws_planner.exact.variables:CHARGING_SCALE",
+        "Arc": "mws_planner.exact.variables:Arc",
+    },
+    "mws_planner.search.bookings": {
+        "list_bookings": "mws_planner.search.route.reservations:list_reservations",
+        "next_booking": "mws_planner.search.route.reservations:next_reservation",
     },
     "mws_planner.search.charging": {
         "TIGHT_JOB_URGENCY": "mws_planner.search.charging.planning:TIGHT_JOB_URGENCY",
@@ -393,13 +433,45 @@ NAMES = {
         "replan_charges": "mws_planner.search.charging.planning:replan_charges",
         "resume_charges": "mws_planner.search.charging.planning:resume_charges",
     },
+    "mws_planner.search.construction": {
+        "load": "mws_planner.search.moves.construction:set_routes",
+    },
     "mws_planner.search.fading": {
+        "Fade": "mws_planner.search.cooling:CoolingSchedule",
         "faded": "mws_planner.search.cooling:geometric_cooling",
+    },
+    "mws_planner.search.first_plan": {
+        "MENDING_ITERATIONS": "mws_planner.search.first_plan:REPAIR_ITERATIONS",
+        "QUICK_MENDING_ITERATIONS": "mws_planner.search.first_plan:QUICK_REPAIR_ITERATIONS",
+    },
+    "mws_planner.search.insertion": {
+        "HEEDLESS": "mws_planner.search.moves.insertion:FRESHNESS_IGNORED",
+    },
+    "mws_planner.search.remedies": {
+        "apply_remedy": "mws_planner.search.charging.charge_insertion:apply_charge_insertion",
+    },
+    "mws_planner.search.rota.annealing": {
+        "anneal_rota": "mws_planner.search.specialists.charger_queue.annealing:anneal_queues",
+    },
+    "mws_planner.search.rota.calls": {
+        "change_calls": "mws_planner.search.specialists.charger_queue.visits:change_charger_visits",
+        "carry_calls_over": "mws_planner.search.specialists.charger_queue.visits:carry_charger_visits_over",
     },
     "mws_planner.search.rota.specialist": {
         "Marshal": "mws_planner.search.specialists.charger_queue.specialist:ChargerQueueSearch",
     },
+    "mws_planner.search.rota.tables": {
+        "RUNNER": "mws_planner.search.specialists.charger_queue.tables:ROBOT_STATE",
+        "SOCKET": "mws_planner.search.specialists.charger_queue.tables:CHARGER_STATE",
+        "Rota": "mws_planner.search.specialists.charger_queue.tables:ChargerQueues",
+        "new_rota": "mws_planner.search.specialists.charger_queue.tables:new_charger_queues",
+    },
+    "mws_planner.search.rota.turns": {
+        "CALL_FEE": "mws_planner.search.specialists.charger_queue.queueing:VISIT_FEE",
+        "take_turns": "mws_planner.search.specialists.charger_queue.queueing:simulate_queues",
+    },
     "mws_planner.search.shop.specialist": {
+        "suits": "mws_planner.search.specialists.job_shop.specialist:suits_tabu_search",
         "Foreman": "mws_planner.search.specialists.job_shop.specialist:JobShopTabuSearch",
     },
     "mws_planner.search.specialists": {
@@ -408,16 +480,57 @@ NAMES = {
         "Specialist": "mws_planner.search.specialists.choice:Specialist",
         "specialist_for": "mws_planner.search.specialists.choice:specialist_for",
     },
+    "mws_planner.search.state": {
+        "REMEDY": "mws_planner.search.tables.state:CHARGE_INSERTION",
+    },
     "mws_planner.search.tours.breeding": {
+        "FOUNDING": "mws_planner.search.specialists.tours.genetic_search:INITIAL_SHARE",
+        "FOUNDERS": "mws_planner.search.specialists.tours.genetic_search:POPULATION_SIZE",
+        "LEAST_FOUNDERS": "mws_planner.search.specialists.tours.genetic_search:LEAST_POPULATION",
         "Breeder": "mws_planner.search.specialists.tours.genetic_search:GeneticSearch",
+    },
+    "mws_planner.search.tours.crossover": {
+        "pair_up": "mws_planner.search.specialists.tours.crossover:set_parents",
+        "conceive": "mws_planner.search.specialists.tours.crossover:make_offspring",
+    },
+    "mws_planner.search.tours.mating": {
+        "CHILDREN": "mws_planner.search.specialists.tours.generations:OFFSPRING_PER_PAIR",
+        "mate": "mws_planner.search.specialists.tours.generations:cross_population",
+    },
+    "mws_planner.search.tours.mending": {
+        "mend": "mws_planner.search.specialists.tours.repair:repair_tour",
+    },
+    "mws_planner.search.tours.network": {
+        "suits": "mws_planner.search.specialists.tours.network:suits_tour_search",
+    },
+    "mws_planner.search.tours.scouting": {
+        "SCOUT_ITERATIONS": "mws_planner.search.specialists.tours.multi_start:START_ITERATIONS",
+        "LEAST_SCOUTS": "mws_planner.search.specialists.tours.multi_start:LEAST_STARTS",
+        "SCOUTING": "mws_planner.search.specialists.tours.multi_start:STARTS_SHARE",
+        "TRIALS": "mws_planner.search.specialists.tours.multi_start:FINALISTS_SHARE",
+        "scout": "mws_planner.search.specialists.tours.multi_start:multi_start",
     },
     "mws_planner.search.tours.specialist": {
         "Courier": "mws_planner.search.specialists.tours.specialist:TourSearch",
     },
+    "mws_planner.search.tours.trades": {
+        "trade": "mws_planner.search.specialists.tours.exchanges:try_exchange",
+        "make": "mws_planner.search.specialists.tours.exchanges:apply_exchange",
+    },
+    "mws_planner.search.worker": {
+        "ROTA_SHARE": "mws_planner.search.worker:CHARGER_QUEUE_SHARE",
+        "ROTA_MISFIT": "mws_planner.search.worker:CHARGER_QUEUE_MISFIT",
+    },
     "mws_planner.warm_up": {
         "warm_up": "mws_planner.search.warm_up:warm_up",
     },
+    "mws_ros.running": {
+        "scenario_parameter": "mws_ros.released:scenario_parameter",
+        "state_dir_parameter": "mws_ros.released:state_dir_parameter",
+        "pace_parameters": "mws_ros.released:pace_parameters",
+    },
     "mws_traffic.member": {
+        "Claim": "mws_traffic.grants.tracked_robot:Footprint",
         "Member": "mws_traffic.grants.tracked_robot:TrackedRobot",
     },
     "mws_traffic.reviews": {
@@ -426,8 +539,97 @@ NAMES = {
     "mws_traffic.routing": {
         "Router": "mws_traffic.routing.router:Router",
     },
+    "mws_web.limits": {
+        "DEFAULT_RATE": "mws_core.settings.nodes:DEFAULT_RATE",
+    },
     "mws_web.mirror": {
         "Word": "mws_web.mirror:CustomerStatus",
     },
+    "mws_web.services": {
+        "Shared": "mws_web.routes.dependencies:Shared",
+        "Calling": "mws_web.routes.dependencies:Calling",
+        "OPERATOR": "mws_web.routes.dependencies:OPERATOR",
+        "QUEUE": "mws_web.routes.dependencies:QUEUE",
+        "PLANNER": "mws_web.routes.dependencies:PLANNER",
+    },
 }
 """By released module, the names that have been renamed or have left it, each with its new "module:name"."""
+
+MEMBERS = {
+    "mws_core.eligibility": {"Objection.ground": "reason"},
+    "mws_core.maps.occupancy_image": {"OccupancyMap.doubts": "warnings"},
+    "mws_executor.bases.localisation": {"Localisation.doubt": "fault"},
+    "mws_executor.bases.nav2_goals": {"Goals.doubt": "localisation_fault"},
+    "mws_executor.power.gauge": {"Gauge.load": "power_use"},
+    "mws_executor.steps": {"StepExecutor.shelf": "item_ages"},
+    "mws_planner.fleet.replanner": {"Round.situation": "snapshot"},
+    "mws_planner.fleet.situation": {"Situation.members": "robots"},
+    "mws_planner.proof.battery_model": {"Leg.calls": "visits"},
+    "mws_planner.proof.constraint_model": {
+        "ConstraintModel.begins": "variables.begins",
+        "ConstraintModel.does": "variables.does",
+        "ConstraintModel.done": "variables.done",
+        "ConstraintModel.horizon": "variables.horizon",
+        "ConstraintModel.least_drive": "variables.least_drive",
+        "ConstraintModel.makespan": "variables.makespan",
+        "ConstraintModel.scale": "variables.scale",
+        "ConstraintModel.start": "variables.start",
+        "ConstraintModel.ticks": "variables.ticks",
+        "ConstraintModel.units": "variables.units",
+    },
+    "mws_planner.queue.controls": {"Controls.stale": "unknown_closures"},
+    "mws_planner.supertree": {"Supertree.takes_room": "counts_in_load"},
+    "mws_planner.task_graph": {"Route.turns": "successions"},
+    "mws_traffic.member": {"Member.review_at": "reroute_at", "Record.claim": "found_at"},
+    "mws_traffic.roadmap": {"Roadmap.shadow": "conflict_mask"},
+    "mws_traffic.routing": {"Router.is_content": "is_complete", "Router.review": "reroute"},
+    "mws_web.job_view": {"JobViews.word_of": "customer_status_of"},
+    "mws_web.mirror": {"Mirror.hear_words": "hear_customer_statuses", "Mirror.words": "customer_statuses"},
+}
+"""By released module, the renamed members of its classes."""
+
+ARGUMENTS = {
+    "mws_core.eligibility": {"Objection.__new__": {"ground": "reason"}},
+    "mws_executor.bases.turn_taking": {"TurnTakingBase.__init__": {"turns": "right_of_way"}},
+    "mws_executor.bases.turns": {"Turns.hear": {"claim": "announcement"}},
+    "mws_executor.workload": {"Workload.__init__": {"screening": "acceptance"}},
+    "mws_planner.fleet.chargers": {
+        "Charging.adjust": {"situation": "snapshot"},
+        "Charging.turns": {"situation": "snapshot"},
+    },
+    "mws_planner.fleet.dispatch": {"Dispatcher.assign": {"situation": "snapshot"}},
+    "mws_planner.fleet.forecast": {"temporal_plan": {"situation": "snapshot"}},
+    "mws_planner.fleet.itinerary": {"itineraries": {"situation": "snapshot"}},
+    "mws_planner.fleet.overrun_notices": {"OverrunNotices.news": {"situation": "snapshot"}},
+    "mws_planner.fleet.queueing": {"with_queues": {"situation": "snapshot"}},
+    "mws_planner.fleet.replanner": {"Round.__init__": {"situation": "snapshot"}},
+    "mws_planner.fleet.situation": {"Situation.__init__": {"members": "robots"}},
+    "mws_planner.proof.battery_model": {"Leg.__new__": {"calls": "visits"}},
+    "mws_planner.proof.ways": {
+        "add_ways": {"parent": "model"},
+        "branch_on_ways": {"parent": "model"},
+        "has_ways": {"parent": "model"},
+    },
+    "mws_planner.task_graph": {"Route.__init__": {"turns": "successions"}},
+    "mws_traffic.closures": {"Closures.update": {"members": "robots"}},
+    "mws_traffic.explaining": {
+        "cut_off_by": {"member": "robot", "members": "robots"},
+        "described": {"member": "robot", "members": "robots"},
+        "wait_of": {"member": "robot", "members": "robots"},
+    },
+    "mws_traffic.ledger": {
+        "Ledger.admit": {"member": "robot", "claim": "footprint"},
+        "Ledger.extend": {"member": "robot"},
+        "Ledger.held": {"member": "robot"},
+        "Ledger.release": {"member": "robot"},
+        "Ledger.resume": {"member": "robot"},
+    },
+    "mws_traffic.member": {"Member.__init__": {"review_at": "reroute_at"}, "Record.__init__": {"claim": "found_at"}},
+    "mws_traffic.reviews": {
+        "Reviews.__init__": {"members": "robots"},
+        "Reviews.ask": {"member": "robot"},
+        "Reviews.note_wait": {"member": "robot"},
+    },
+    "mws_web.webhook_message": {"webhook_message": {"word": "customer_status"}},
+}
+"""By released module, the functions and methods with renamed arguments."""

@@ -79,7 +79,7 @@ def beyond_the_fleet(
         yield Fault(("robot",), f'is for the unknown robot "{job.robot}"{suggestion(job.robot, names)}')
         return
     objections = list(eligibility.objections.values())
-    if len(objections) != 1 and all(why.ground is RejectionReason.MACHINE for why in objections):
+    if len(objections) != 1 and all(why.reason is RejectionReason.MACHINE for why in objections):
         yield Fault(("process",), f"needs {' and '.join(sorted(job.machines))} on one robot; none has them all")
     else:
-        yield max(objections, key=lambda why: why.ground).fault
+        yield max(objections, key=lambda why: why.reason).fault

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from enum import IntEnum, auto
 from typing import NamedTuple
 
-from mws_core.drivers.payload_limits import payload_limits
 from mws_core.errors import Fault, KeyPath
+from mws_core.model.drivers.payload_limits import payload_limits
 from mws_core.model.jobs import Job, Process, StepKey
 from mws_core.model.lift_use import site_for
 from mws_core.model.problem import RobotState
@@ -51,13 +51,13 @@ class Objection(NamedTuple):
     """Why one robot may not do a job.
 
     Attributes:
-        ground: The kind of objection.
+        reason: The kind of objection.
         path: The keys that lead from the job to the value at fault.
         cause: Continues a sentence that begins with the job's name, such as `is on board waiter`.
         place: The location at fault, for the reasons that concern one; else empty.
     """
 
-    ground: RejectionReason
+    reason: RejectionReason
     path: KeyPath
     cause: str
     place: str = ""
@@ -205,7 +205,7 @@ def _objection(demand: _Demand, robot: Robot, state: RobotState, site: Site) -> 
             return Objection(RejectionReason.PAYLOAD_LIMIT, fault.path, fault.cause)
     if not robot.uses_lifts:
         found = _way_objection(demand, robot, state, site_for(robot, site))
-        if found and found.ground is RejectionReason.NO_WAY:
+        if found and found.reason is RejectionReason.NO_WAY:
             return found._replace(cause=f"{found.cause}; {robot.name} uses no lift")
         if found:
             return found

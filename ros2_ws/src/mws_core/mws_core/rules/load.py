@@ -11,8 +11,7 @@ from typing import TypeVar
 
 from mws_core.limits import MAX_TOGETHER
 from mws_core.model.jobs import Job
-from mws_core.model.robots import Compartment as Compartment
-from mws_core.model.robots import Robot
+from mws_core.model.robots import Compartment, Robot
 
 T = TypeVar("T")
 

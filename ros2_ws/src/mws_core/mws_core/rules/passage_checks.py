@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from mws_core.drivers.passage_drivers import DriverSettings, RmfLift
 from mws_core.errors import Fault, KeyPath, suggestion
+from mws_core.model.drivers.passage_drivers import DriverSettings, RmfLift
 from mws_core.model.lift_use import can_ride, is_ride, ride_ends
 from mws_core.model.robots import Robot
 from mws_core.model.site import Site

@@ -9,6 +9,9 @@ from mws_core.errors import InputError
 
 Clock = Callable[[], float]
 """Seconds from an origin of its own. Readings of two clocks are never compared."""
+TIME_SCALES = (0.001, 10_000)
+LOST_AFTER_SECONDS = (2, 86_400)
+"""The least and the most that `Pace` takes for its two fields."""
 
 
 def scaled_clock(time_scale: float = 1) -> Clock:
@@ -52,10 +55,12 @@ class Pace:
     """Real seconds of silence after which a robot counts as lost."""
 
     def __post_init__(self) -> None:
-        if not 0.001 <= self.time_scale <= 10_000:
-            raise InputError(f"the time scale must be from 0.001 to 10000, not {self.time_scale:g}")
-        if not 2 <= self.lost_after <= 86_400:
-            raise InputError(f"lost_after must be from 2 to 86400 seconds, not {self.lost_after:g}")
+        least, most = TIME_SCALES
+        if not least <= self.time_scale <= most:
+            raise InputError(f"the time scale must be from {least} to {most}, not {self.time_scale:g}")
+        least, most = LOST_AFTER_SECONDS
+        if not least <= self.lost_after <= most:
+            raise InputError(f"lost_after must be from {least} to {most} seconds, not {self.lost_after:g}")
 
     def real(self, seconds: float) -> float:
         """The fleet seconds that pass in so many real `seconds`."""

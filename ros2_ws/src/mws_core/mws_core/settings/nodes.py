@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import ClassVar
 
-from mws_core.runtime.clock import Pace
+from mws_core.runtime.clock import LOST_AFTER_SECONDS, TIME_SCALES, Pace
 from mws_core.settings.fields import AboveZero, Between, OneOf, Settings, setting
 
 DEMO_TIME_SCALE = 5
@@ -58,14 +58,14 @@ class PacedSettings(StoringSettings):
     time_scale: float = setting(
         Pace.time_scale,
         "Simulated seconds in a real second.",
-        Between(0.001, 10_000),
+        Between(*TIME_SCALES),
         called="the time scale",
         launch_default=f"1, or {DEMO_TIME_SCALE} for the bundled office",
     )
     lost_after: float = setting(
         Pace.lost_after,
         "Real seconds of silence after which a robot is lost, and its unclaimed jobs go to others.",
-        Between(2, 86_400, "seconds"),
+        Between(*LOST_AFTER_SECONDS, "seconds"),
     )
 
     @property

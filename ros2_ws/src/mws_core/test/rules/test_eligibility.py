@@ -38,7 +38,7 @@ def meal(place="desk", machine="oven", seconds=60, **fields):
 )
 def test_an_objection_has_its_reason(job, state, reason):
     found = objection(job, COOK, state, SITE)
-    assert (found and found.ground) == reason
+    assert (found and found.reason) == reason
 
 
 def test_asking_once_for_each_kind_of_robot_gives_every_robot_its_own_answer():

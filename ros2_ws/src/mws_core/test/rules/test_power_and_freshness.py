@@ -70,7 +70,7 @@ def test_robots_that_differ_only_in_their_state_get_their_own_answers():
     }
     answer = Candidates(site(a=400), robots, states).for_job(meal())
     assert [able.name for able in answer.robots] == ["low", "full"]
-    assert {name: why.ground for name, why in answer.objections.items()} == {
+    assert {name: why.reason for name, why in answer.objections.items()} == {
         "dead": RejectionReason.ENERGY,
         "blocked": RejectionReason.NO_ROOM,
     }

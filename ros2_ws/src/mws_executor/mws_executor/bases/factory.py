@@ -3,8 +3,8 @@
 from typing import TYPE_CHECKING
 
 from mws_core import InputError, Robot, Site
-from mws_core.drivers.base_plugins import BasePlugin
-from mws_core.drivers.plugins import build_driver
+from mws_core.model.drivers.base_plugins import BasePlugin
+from mws_core.model.drivers.plugins import build_driver
 from mws_core.runtime.clock import Clock
 from mws_executor.bases.giving_way import GivingWayBase
 from mws_executor.bases.interface import Base

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from mws_core import Site
-from mws_core.drivers.base_settings import BaseSettings
+from mws_core.model.drivers.base_settings import BaseSettings
 from mws_core.runtime.clock import Clock
 from mws_executor.bases.interface import Base, BaseReport, ChangesLevel, Docks
 from mws_executor.bases.right_of_way import RightOfWay

@@ -53,7 +53,7 @@ class JobAcceptance:
     def lasting_objection(self, job: Job) -> Objection | None:
         """Why this robot can never do `job`, if so. Such a job stays among its refusals."""
         found = objection(job, self._robot, at_home(self.home, self._whole_site), self._whole_site)
-        if found is None or found.ground not in _LASTING:
+        if found is None or found.reason not in _LASTING:
             return None
         self._refused[job.id] = job
         return found

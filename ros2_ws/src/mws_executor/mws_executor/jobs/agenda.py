@@ -8,7 +8,8 @@ jobs open in it, so the first step on it can always start: the robot cannot dead
 from collections.abc import Collection, Iterable, Mapping
 
 from mws_core import Job, Robot, StepKey
-from mws_core.rules.load import Compartment, Load, occupied_by
+from mws_core.model.robots import Compartment
+from mws_core.rules.load import Load, occupied_by
 
 Entry = tuple[str, StepKey]
 """A job's id and one of its steps."""

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 from mws_core import Job
 from mws_core.errors import suggestion
+from mws_core.model.robots import Compartment
 from mws_core.protocol import ConflictError, Leftover, NotFoundError, UnavailableError
 from mws_core.rules.leftovers import slots_taken
-from mws_core.rules.load import Compartment
 from mws_executor.journal import Journal
 
 _MOST = 100

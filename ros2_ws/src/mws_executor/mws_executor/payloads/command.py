@@ -5,9 +5,9 @@ import tempfile
 from pathlib import Path
 
 from mws_core import InputError
-from mws_core.drivers.general_payload_settings import CommandSettings
-from mws_core.drivers.placeholders import fill
 from mws_core.errors import shown
+from mws_core.model.drivers.general_payload_settings import CommandSettings
+from mws_core.model.drivers.placeholders import fill
 from mws_core.runtime.clock import Clock
 from mws_executor.payloads.child_process import ChildProcess
 from mws_executor.payloads.interface import Task, TaskReport

@@ -5,15 +5,15 @@ from contextlib import ExitStack
 from typing import TYPE_CHECKING
 
 from mws_core import InputError, Robot
-from mws_core.drivers.general_payload_settings import RosActionSettings, RosServiceSettings
-from mws_core.drivers.payload_settings import (
+from mws_core.model.drivers.general_payload_settings import RosActionSettings, RosServiceSettings
+from mws_core.model.drivers.payload_settings import (
     HandoverSettings,
     IppPrinterSettings,
     PayloadPlugin,
     PayloadSettings,
     check_wiring,
 )
-from mws_core.drivers.plugins import build_driver
+from mws_core.model.drivers.plugins import build_driver
 from mws_core.runtime.clock import Clock
 from mws_executor.payloads.command import CommandPayload
 from mws_executor.payloads.gpio.microwave import Microwave

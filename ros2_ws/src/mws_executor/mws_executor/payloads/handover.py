@@ -1,6 +1,6 @@
 """Fetches and deliveries that end when a person says so."""
 
-from mws_core.drivers.payload_settings import HandoverSettings
+from mws_core.model.drivers.payload_settings import HandoverSettings
 from mws_core.runtime.clock import Clock
 from mws_executor.payloads.gpio.pin_payload import PinPayload
 from mws_executor.payloads.gpio.pins import Pins

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 
-from mws_core.drivers.placeholders import step_values
+from mws_core.model.drivers.placeholders import step_values
 from mws_core.runtime.clock import Clock
 from mws_executor.payloads.interface import Task, TaskReport
 

@@ -8,7 +8,7 @@ from rclpy.action import ActionClient
 from rclpy.node import Node
 
 from mws_core import InputError
-from mws_core.drivers.general_payload_settings import RosActionSettings, RosCallSettings, RosServiceSettings
+from mws_core.model.drivers.general_payload_settings import RosActionSettings, RosCallSettings, RosServiceSettings
 from mws_core.runtime.clock import Clock
 from mws_executor.payloads.interface import Task, TaskReport
 from mws_executor.payloads.one_shot import OneShotPayload, placeholder_values

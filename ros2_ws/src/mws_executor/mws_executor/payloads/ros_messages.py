@@ -6,8 +6,8 @@ from importlib import import_module
 from typing import Any
 
 from mws_core import InputError
-from mws_core.drivers.placeholders import fill
 from mws_core.errors import printable, shown, suggestion
+from mws_core.model.drivers.placeholders import fill
 
 # rclpy spells a field's type as uint8, string<20>, geometry_msgs/Pose, sequence<double, 5> or double[3].
 _SEQUENCE = re.compile(r"sequence<(?P<of>.+?)(, (?P<most>\d+))?>|(?P<each>.+)\[(?P<exactly>\d+)\]")

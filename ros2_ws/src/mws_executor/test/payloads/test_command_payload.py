@@ -12,7 +12,7 @@ import pytest
 from payload_bench import until
 
 from mws_core import InputError, Job, Robot
-from mws_core.drivers.general_payload_settings import CommandSettings
+from mws_core.model.drivers.general_payload_settings import CommandSettings
 from mws_executor.conformance import PayloadConformance
 from mws_executor.payloads.command import CommandPayload
 from mws_executor.payloads.interface import Task

@@ -1,7 +1,7 @@
 import pytest
 from payload_bench import Bench, task
 
-from mws_core.drivers.payload_settings import HandoverSettings
+from mws_core.model.drivers.payload_settings import HandoverSettings
 from mws_executor.payloads.handover import Button, ConfirmedHandover
 from mws_executor.payloads.simulated import SimulatedPayload
 

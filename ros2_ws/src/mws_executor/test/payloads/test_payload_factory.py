@@ -11,7 +11,7 @@ from payload_bench import task
 from pydantic import TypeAdapter
 
 from mws_core import InputError, Robot
-from mws_core.drivers.payload_settings import HandoverSettings, MicrowaveSettings, PayloadSettings
+from mws_core.model.drivers.payload_settings import HandoverSettings, MicrowaveSettings, PayloadSettings
 from mws_executor.payloads.factory import make_payloads
 
 OVEN = {"type": "microwave", "pins": "mock", "relay": 17, "door_closed": 27}

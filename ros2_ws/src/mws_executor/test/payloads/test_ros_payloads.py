@@ -11,7 +11,7 @@ from sensor_msgs.msg import BatteryState
 from std_srvs.srv import SetBool
 
 from mws_core import InputError
-from mws_core.drivers.general_payload_settings import RosActionSettings, RosServiceSettings
+from mws_core.model.drivers.general_payload_settings import RosActionSettings, RosServiceSettings
 from mws_executor.payloads.interface import Task
 from mws_executor.payloads.ros_call import RosActionPayload, RosServicePayload
 from mws_executor.payloads.ros_messages import make_message

@@ -44,11 +44,6 @@ class Round:
     error: str = ""
     unplannable: dict[str, str] = field(default_factory=dict)
 
-    @property
-    def situation(self) -> FleetSnapshot:
-        """The released name of `snapshot`."""
-        return self.snapshot
-
     def run(self) -> None:
         """Plan, and leave the outcome in this round. It raises nothing."""
         problem = self.policy.problem_for(self.snapshot)

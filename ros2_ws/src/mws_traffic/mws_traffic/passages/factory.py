@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from mws_core import InputError, Scenario
-from mws_core.drivers.passage_drivers import (
+from mws_core.model.drivers.passage_drivers import (
     DoorPlugin,
     DriverSettings,
     LiftPlugin,
@@ -12,7 +12,7 @@ from mws_core.drivers.passage_drivers import (
     RmfLift,
     SimulatedPassage,
 )
-from mws_core.drivers.plugins import build_driver
+from mws_core.model.drivers.plugins import build_driver
 from mws_core.model.traffic_settings import TrafficSettings
 from mws_core.rules.passage_checks import driver_faults
 from mws_core.runtime.clock import Clock

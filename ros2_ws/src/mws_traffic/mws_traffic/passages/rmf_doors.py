@@ -6,7 +6,7 @@ from typing import Any
 from rclpy.node import Node
 from rmf_door_msgs.msg import DoorMode, DoorRequest, DoorState, SupervisorHeartbeat
 
-from mws_core.drivers.passage_drivers import RmfDoor
+from mws_core.model.drivers.passage_drivers import RmfDoor
 from mws_traffic.passages.interface import PassageContext, PassageReport
 from mws_traffic.passages.rmf import SETTLE, STATE_QOS, robot_of, session_of
 

@@ -7,7 +7,7 @@ from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from rmf_lift_msgs.msg import LiftRequest, LiftState
 
-from mws_core.drivers.passage_drivers import RmfLift
+from mws_core.model.drivers.passage_drivers import RmfLift
 from mws_traffic.passages.interface import PassageContext, PassageReport
 from mws_traffic.passages.rmf import SETTLE, STATE_QOS, robot_of, session_of
 

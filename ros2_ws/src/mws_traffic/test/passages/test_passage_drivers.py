@@ -12,7 +12,7 @@ from mws_traffic.passages import conformance
 from mws_traffic.passages.simulated import SimulatedPassages
 
 PLUGIN = """
-from mws_core.drivers.passage_drivers import DoorPlugin, LiftPlugin
+from mws_core.model.drivers.passage_drivers import DoorPlugin, LiftPlugin
 from mws_traffic.passages.simulated import SimulatedPassages
 
 class Gate(DoorPlugin):

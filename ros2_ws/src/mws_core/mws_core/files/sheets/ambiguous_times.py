@@ -27,7 +27,7 @@ _TOO_SOON = 120
 """Seconds within which hardly anything is delivered."""
 
 
-def time_doubts(written: dict[str, Any], in_sheet: bool) -> Iterator[Fault]:
+def time_warnings(written: dict[str, Any], in_sheet: bool) -> Iterator[Fault]:
     """Warnings about the times of an order that may be read otherwise than they were meant.
 
     For example, `deadline: 12:30` is 12 min 30 s from the submission, but its author may have meant half past twelve.

@@ -21,7 +21,7 @@ from rclpy.client import Client
 from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 
-from mws_core.drivers.base_settings import BaseSettings
+from mws_core.model.drivers.base_settings import BaseSettings
 from mws_executor.bases.nav2.goals import Goals, Outcome, Pose
 from mws_executor.bases.nav2.localisation import Localisation
 from mws_executor.bases.nav2.poses import initial_pose, planar, stamped

@@ -7,7 +7,7 @@ from where it landed, or its pose is set. The rules are the project's own.
 
 import math
 
-from mws_core.drivers.base_settings import BaseSettings
+from mws_core.model.drivers.base_settings import BaseSettings
 from mws_core.runtime.clock import Clock
 from mws_executor.bases.nav2.interface import Pose
 

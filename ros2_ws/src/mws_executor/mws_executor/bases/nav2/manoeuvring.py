@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from mws_core import Site
-from mws_core.drivers.base_settings import BaseSettings
+from mws_core.model.drivers.base_settings import BaseSettings
 from mws_executor.bases.interface import BaseReport
 from mws_executor.bases.nav2 import manoeuvres
 from mws_executor.bases.nav2.base import Nav2Base

@@ -2,7 +2,7 @@
 
 import math
 
-from mws_core.drivers.payload_settings import MicrowaveSettings
+from mws_core.model.drivers.payload_settings import MicrowaveSettings
 from mws_core.runtime.clock import Clock
 from mws_executor.payloads.gpio.pin_payload import PinPayload
 from mws_executor.payloads.gpio.pins import Pins

@@ -1,6 +1,6 @@
 """A printer that runs one cycle for each pulse on a pin."""
 
-from mws_core.drivers.payload_settings import PinPrinterSettings
+from mws_core.model.drivers.payload_settings import PinPrinterSettings
 from mws_core.runtime.clock import Clock
 from mws_executor.payloads.gpio.pin_payload import PinPayload
 from mws_executor.payloads.gpio.pins import Pins

@@ -5,7 +5,7 @@ from importlib import import_module
 from typing import Any
 
 from mws_core import InputError
-from mws_core.drivers.payload_settings import InputPin, OutputPin, Wired
+from mws_core.model.drivers.payload_settings import InputPin, OutputPin, Wired
 from mws_executor.payloads.gpio.real_pins import real_factory
 
 

@@ -6,7 +6,7 @@ from typing import Any
 from pyipp.enums import IppJobState, IppOperation, IppPrinterState, IppStatus, IppTag
 from pyipp.serializer import encode_dict
 
-from mws_core.drivers.payload_settings import IppPrinterSettings
+from mws_core.model.drivers.payload_settings import IppPrinterSettings
 from mws_executor.payloads.ipp.answer import Answer, Attributes, read_answer
 from mws_executor.payloads.ipp.transport import NoAnswerError as NoAnswerError
 from mws_executor.payloads.ipp.transport import RefusedError as RefusedError

@@ -4,7 +4,7 @@ import logging
 import threading
 from dataclasses import dataclass, field, replace
 
-from mws_core.drivers.payload_settings import IppPrinterSettings
+from mws_core.model.drivers.payload_settings import IppPrinterSettings
 from mws_core.model.orders import check_document
 from mws_core.runtime.clock import Clock
 from mws_executor.payloads.interface import Task, TaskReport

@@ -10,7 +10,7 @@ from types import SimpleNamespace
 import pytest
 
 from mws_core import InputError
-from mws_core.drivers.payload_settings import HandoverSettings
+from mws_core.model.drivers.payload_settings import HandoverSettings
 from mws_executor.payloads.gpio import real_pins
 from mws_executor.payloads.gpio.chips import Chip, choose_chip, list_chips
 

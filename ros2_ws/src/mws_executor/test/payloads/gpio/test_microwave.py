@@ -5,7 +5,7 @@ import random
 import pytest
 from payload_bench import Bench, task, until
 
-from mws_core.drivers.payload_settings import MicrowaveSettings
+from mws_core.model.drivers.payload_settings import MicrowaveSettings
 from mws_executor.payloads.gpio.microwave import Microwave
 
 RELAY, KEEP_ALIVE, DOOR, DONE, FAULT = 17, 18, 27, 22, 23

@@ -3,7 +3,7 @@
 import pytest
 from payload_bench import Bench, task
 
-from mws_core.drivers.payload_settings import PinPrinterSettings
+from mws_core.model.drivers.payload_settings import PinPrinterSettings
 from mws_executor.payloads.gpio.pin_printer import PinPrinter
 
 START, BUSY, FAULT = 17, 27, 22

@@ -9,7 +9,7 @@ import pytest
 from payload_bench import task, until
 from private_cups import PDF, PrivateCups
 
-from mws_core.drivers.payload_settings import IppPrinterSettings
+from mws_core.model.drivers.payload_settings import IppPrinterSettings
 from mws_core.model.orders import MAX_DOCUMENT_BYTES
 from mws_executor.payloads.ipp.client import IppClient
 from mws_executor.payloads.ipp.printer import IppPrinter

@@ -8,7 +8,7 @@ import pytest
 from private_cups import PDF, free_port
 from scripted_printer import CANCELLED, COMPLETED, PROCESSING, ScriptedPrinter, attribute
 
-from mws_core.drivers.payload_settings import IppPrinterSettings
+from mws_core.model.drivers.payload_settings import IppPrinterSettings
 from mws_executor.payloads.interface import Task
 from mws_executor.payloads.ipp.answer import read_answer
 from mws_executor.payloads.ipp.client import IppClient

@@ -11,6 +11,7 @@ from mws_core import Job, Plan, Problem
 from mws_core.protocol import JobStatus
 from mws_core.rules.overruns import overruns
 from mws_core.rules.urgency import BESIDE_DEADLINES
+from mws_core.settings.nodes import PlannerSettings
 from mws_planner import objective, solve
 from mws_planner.online.cost.fairness import Rank, behind_earlier_orders, ranks_of, ready_at
 from mws_planner.online.cost.idleness import jobs_beside_idle_robots
@@ -25,7 +26,7 @@ _NOTABLE_EXCESS = 0.5
 class Policy:
     """`repair` answers a change at once; `search` then looks for better, and `prefers` judges what it found."""
 
-    search_time: float = 0.4
+    search_time: float = PlannerSettings.search_time
     """Real seconds for one search."""
     search_iterations: int | None = None
     """In place of the time, for simulations that must repeat exactly."""
@@ -33,7 +34,7 @@ class Policy:
     """The seconds that a plan must gain before it replaces the present one."""
     drift: float = 15
     """The seconds by which an arrival may shift before the planner searches again."""
-    batch_window: float = 30
+    batch_window: float = PlannerSettings.batch_window
     """Open jobs that all came within so many seconds are a batch, and are planned for their makespan."""
     patience: float = 400
     """The wait at which an order weighs twice as much as a new one."""

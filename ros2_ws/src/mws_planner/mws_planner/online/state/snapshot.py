@@ -65,11 +65,6 @@ class FleetSnapshot:
     robots: Mapping[str, RobotSnapshot] = field(default_factory=dict)
     delivered: tuple[JobStatus, ...] = ()
 
-    @property
-    def members(self) -> Mapping[str, RobotSnapshot]:
-        """The released name of `robots`."""
-        return self.robots
-
 
 @dataclass(frozen=True)
 class _Claimed:
@@ -262,9 +257,9 @@ def _why_nobody(view: FleetView, job: Job, fleet: Mapping[str, RobotSnapshot]) -
     unfit = []
     for name, seen in fleet.items():
         found = objection(job, seen.robot, seen.state, view.expected.site)
-        if found and found.ground in (RejectionReason.RESERVED, RejectionReason.MACHINE):
+        if found and found.reason in (RejectionReason.RESERVED, RejectionReason.MACHINE):
             continue
-        if found and found.ground is RejectionReason.PAYLOAD_LIMIT:
+        if found and found.reason is RejectionReason.PAYLOAD_LIMIT:
             unfit.append(_reason(found, name))
         elif name in view.controls.home and not seen.absence:
             if seen.robot.can_make(job):
@@ -282,11 +277,11 @@ def _why_nobody(view: FleetView, job: Job, fleet: Mapping[str, RobotSnapshot]) -
 
 
 def _reason(found: Objection, robot: str) -> str:
-    if found.ground in (RejectionReason.NO_WAY, RejectionReason.NO_WAY_BACK):
+    if found.reason in (RejectionReason.NO_WAY, RejectionReason.NO_WAY_BACK):
         return f"no open way leads {robot} to {found.place} and back"
-    if found.ground is RejectionReason.UNKNOWN_PLACE:
+    if found.reason is RejectionReason.UNKNOWN_PLACE:
         return _place_is_gone(found.place)
-    return f"{robot} refuses it: it {found.cause}" if found.ground is RejectionReason.REFUSED else f"it {found.cause}"
+    return f"{robot} refuses it: it {found.cause}" if found.reason is RejectionReason.REFUSED else f"it {found.cause}"
 
 
 def _place_is_gone(place: str) -> str:

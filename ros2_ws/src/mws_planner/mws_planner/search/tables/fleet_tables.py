@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from mws_core import InputError, Job, Problem, Process, Robot
+from mws_core.model.robots import Compartment
 from mws_core.rules.energy import first_charge, usable_chargers
-from mws_core.rules.load import WHOLE_ROBOT, Compartment, compartments, limits
+from mws_core.rules.load import WHOLE_ROBOT, compartments, limits
 from mws_planner.search.tables.model import BASE, BATTERY, CHARGER, LEAVING, MACHINE, ROBOT, Table
 
 MOST_COMPARTMENTS = 63

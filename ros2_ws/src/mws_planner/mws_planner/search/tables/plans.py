@@ -43,7 +43,7 @@ class Solution(NamedTuple):
     routes: Table
     starts: Table
     charges: Table
-    late: Table
+    late: Table = np.empty(0, bool)
 
 
 def routes_of(encoding: Encoding, plan: Plan | None) -> list[list[int]]:

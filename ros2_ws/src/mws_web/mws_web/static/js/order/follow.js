@@ -13,7 +13,7 @@ import { prefill } from "./form.js";
 import { basketOf, findJob } from "./mine.js";
 import { isWaitedFor } from "./news.js";
 import { signalsView } from "./signals.js";
-import { story } from "./story.js";
+import { progressText } from "./progress-text.js";
 
 const map = new FloorMap();
 
@@ -47,7 +47,7 @@ function details(jobs) {
 function progressCard(job, jobs) {
   const steps = stepsOf(job);
   const toConfirm = canBeCancelled(job) && steps.find((step) => step.confirmable);
-  const [headline, detail] = story(job);
+  const [headline, detail] = progressText(job);
   const booked = job.deliver_at_utc && timeOfDay(job.deliver_at_utc);
   const facts = [placeName(job.deliver_to), job.recipient && `for ${job.recipient}`, booked];
   const isLate = isOpen(job) && job.notice?.event === "delayed" && !job.waiting && !fleet().stopped;

@@ -6,8 +6,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field, StringConstraints, field_validator
 
-from mws_core.drivers.placeholders import OF_A_STEP, check_names, names_in
 from mws_core.fields import Model, PositiveSeconds
+from mws_core.model.drivers.placeholders import OF_A_STEP, check_names, names_in
 
 _SHELLS = ("sh", "ash", "bash", "dash", "fish", "ksh", "zsh")
 _ROS_NAME = re.compile(r"/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", re.ASCII)

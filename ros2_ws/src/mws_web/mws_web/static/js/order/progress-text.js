@@ -6,7 +6,7 @@ import { placeName } from "../site.js";
 import { fleet, now } from "../store.js";
 
 /** A headline and a line below it. */
-export function story(job) {
+export function progressText(job) {
   const steps = stepsOf(job);
   const robot = robotOf(job) && label(robotOf(job));
   const underWay = (type) => steps.find((step) => step.type === type && ["running", "waiting"].includes(step.state));

@@ -3,8 +3,8 @@
 from abc import abstractmethod
 from typing import Annotated, Any, get_args
 
-from mws_core.drivers.base_settings import BaseSettings
-from mws_core.drivers.plugins import PluginGroup
+from mws_core.model.drivers.base_settings import BaseSettings
+from mws_core.model.drivers.plugins import PluginGroup
 
 
 class BasePlugin(BaseSettings):

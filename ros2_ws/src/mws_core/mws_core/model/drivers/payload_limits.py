@@ -2,8 +2,8 @@
 
 from collections.abc import Collection, Iterator, Mapping
 
-from mws_core.drivers.payload_settings import PayloadPlugin, PayloadSettings
 from mws_core.errors import Fault
+from mws_core.model.drivers.payload_settings import PayloadPlugin, PayloadSettings
 from mws_core.model.jobs import Job, Process, StepKey
 
 

@@ -9,9 +9,9 @@ from urllib.parse import urlsplit
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from mws_core.drivers.general_payload_settings import CommandSettings, RosActionSettings, RosServiceSettings
-from mws_core.drivers.plugins import PluginGroup
 from mws_core.fields import Model, PositiveSeconds
+from mws_core.model.drivers.general_payload_settings import CommandSettings, RosActionSettings, RosServiceSettings
+from mws_core.model.drivers.plugins import PluginGroup
 from mws_core.model.jobs import Job, Process
 from mws_core.text.quantities import parse_duration
 

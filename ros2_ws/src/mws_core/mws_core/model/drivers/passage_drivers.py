@@ -5,8 +5,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from mws_core.drivers.plugins import PluginGroup
 from mws_core.fields import Model, Name, PositiveSeconds, Seconds
+from mws_core.model.drivers.plugins import PluginGroup
 
 _BUILT_IN_TYPES = ("simulated", "rmf", "person")
 
