@@ -60,15 +60,15 @@ class Threshold(Charging):
     level: float = 0.3
     low: set[str] = field(default_factory=set)
 
-    def adjust(self, situation: FleetSnapshot) -> FleetSnapshot:
+    def adjust(self, snapshot: FleetSnapshot) -> FleetSnapshot:
         """Hide the batteries from the planner, and have each robot that is low refuse new jobs."""
-        charges = _charges(situation)
+        charges = _charges(snapshot)
         self.low = {name for name in self.low if charges[name] < FULL}
         for name in sorted(charges, key=charges.__getitem__):
-            has_a_charger = len(self.low) < len(situation.problem.site.chargers)
+            has_a_charger = len(self.low) < len(snapshot.problem.site.chargers)
             if charges[name] < (self.level if has_a_charger else min(self.level, LAST_LUNCH)):
                 self.low.add(name)
-        problem = situation.problem
+        problem = snapshot.problem
         states = dict(problem.states)
         for name in self.low & states.keys():
             refused = {job.id: "waits for a charge" for job in problem.jobs if job.id not in states[name].on_board}
@@ -77,13 +77,13 @@ class Threshold(Charging):
         candidates = Candidates(problem.site, robots, states)
         jobs = tuple(job for job in problem.jobs if candidates.for_job(job).robots)
         problem = dataclasses.replace(problem, robots=robots, jobs=jobs, states=states)
-        return dataclasses.replace(situation, problem=problem, jobs={job.id: situation.jobs[job.id] for job in jobs})
+        return dataclasses.replace(snapshot, problem=problem, jobs={job.id: snapshot.jobs[job.id] for job in jobs})
 
-    def turns(self, situation: FleetSnapshot, plan: Plan, notice: float) -> ChargerAllocation:
+    def turns(self, snapshot: FleetSnapshot, plan: Plan, notice: float) -> ChargerAllocation:
         """Each takes the nearest free charger, the emptiest robot first, and keeps it until it is full."""
-        site = situation.problem.site
-        busy = {action.robot for action in (*plan.actions, *situation.under_way) if action.is_step}
-        charges = _charges(situation)
+        site = snapshot.problem.site
+        busy = {action.robot for action in (*plan.actions, *snapshot.under_way) if action.is_step}
+        charges = _charges(snapshot)
         before = {name: top_up.charger for name, top_up in self.last.top_ups.items()}
         idle = {name for name in charges.keys() - busy if charges[name] < (FULL if name in before else LOW)}
         wanting = sorted(self.low | (idle if self.top_up else set()), key=lambda n: (n not in self.low, charges[n], n))
@@ -92,14 +92,14 @@ class Threshold(Charging):
         self.last = allocation
         wanting.sort(key=lambda name: (name not in self.low, name not in before))
         for name in wanting:
-            state = situation.members[name].state
+            state = snapshot.robots[name].state
             free = [place for place in site.chargers if place not in held.values()]
             nearest = min(free, key=lambda place: site.travel(state.location, place), default=None)
             preferred = before[name] if before.get(name) in free else nearest
             charger = held.get(name) or preferred
             if charger and not any(action.robot == name and action.is_step for action in plan.actions):
                 held[name] = charger
-                allocation.top_ups[name] = TopUp(charger, 0, is_free=not _has_another(situation, charger, name))
+                allocation.top_ups[name] = TopUp(charger, 0, is_free=not _has_another(snapshot, charger, name))
                 allocation.wanted[charger].add(name)
         return allocation
 

@@ -15,8 +15,8 @@ class PlansAreValid(Invariant):
 
     def _check(self, done):
         assert not done.error, done.error
-        if done.situation.problem.jobs:
-            found = violations(done.situation.problem, done.result)
+        if done.snapshot.problem.jobs:
+            found = violations(done.snapshot.problem, done.result)
             assert not found, f"invalid plan: {found}"
 
 

@@ -55,7 +55,8 @@ def test_a_new_field_is_a_launch_argument(with_new_field):
 def test_a_new_field_goes_from_the_arguments_to_a_described_parameter_of_its_node_alone(with_new_field, ros_env):
     program = """
 import rclpy
-from mws_bringup.nodes import Arguments, describe
+from mws_bringup.arguments import Arguments
+from mws_bringup.nodes import describe
 from mws_cli.up.supervisor import node_command
 from mws_core.settings.nodes import PlannerSettings
 from mws_ros.parameters import declare_settings

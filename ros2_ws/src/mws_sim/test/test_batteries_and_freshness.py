@@ -471,13 +471,13 @@ def test_a_robot_that_has_left_its_charger_does_not_turn_back_for_a_moments_char
     fleet.world.run(5)
     order(fleet, "tea", "pantry")
     assert fleet.world.run(60, lambda: status(fleet).goal == "pantry")
-    situation = fleet.planner.logic._situation()
-    member = situation.members["a"]
+    snapshot = fleet.planner.logic.snapshot()
+    member = snapshot.robots["a"]
     stop = Action("a", "deliver", start=40, duration=5, job="tea-1", location="pantry")
 
     def top_ups(goal):
         at_the_plug = replace(member, goal=goal, state=replace(member.state, location="plug", base_free=0))
-        return Charging().turns(replace(situation, members={"a": at_the_plug}), Plan(45, (stop,)), 0).top_ups
+        return Charging().turns(replace(snapshot, robots={"a": at_the_plug}), Plan(45, (stop,)), 0).top_ups
 
     assert top_ups(goal="")
     assert not top_ups(goal="pantry")

@@ -11,7 +11,8 @@ import pytest
 from starlette.datastructures import Headers
 from typer.testing import CliRunner
 
-from mws_bringup.nodes import Arguments, describe
+from mws_bringup.arguments import Arguments
+from mws_bringup.nodes import describe
 from mws_cli.commands import token as token_command
 from mws_core import InputError
 from mws_web.auth.access import Caller

@@ -60,7 +60,7 @@ def _reassignments(done: Round) -> list[Reassignment]:
     moved = sum(before[job] != after[job] for job in before.keys() & after.keys())
     if not moved:
         return []
-    problem = done.policy.problem_for(done.situation)
+    problem = done.policy.problem_for(done.snapshot)
     kept = objective(problem, done.policy.repair(problem, done.present))
     changed = objective(problem, done.result)
     return [Reassignment(moved, tuple(old - new for old, new in zip(kept, changed, strict=True)))]
