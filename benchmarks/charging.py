@@ -105,11 +105,11 @@ class Threshold(Charging):
 
 
 def _charges(snapshot: FleetSnapshot) -> dict[str, float]:
-    return {name: robot.state.charge or 0 for name, robot in snapshot.members.items()}
+    return {name: robot.state.charge or 0 for name, robot in snapshot.robots.items()}
 
 
 def _has_another(snapshot: FleetSnapshot, charger: str, robot: str) -> bool:
-    batteries = (other.battery for name, other in snapshot.members.items() if name != robot)
+    batteries = (other.battery for name, other in snapshot.robots.items() if name != robot)
     return any(battery and battery.plugged_in and battery.charger == charger for battery in batteries)
 
 

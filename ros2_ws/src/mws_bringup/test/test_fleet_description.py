@@ -3,7 +3,8 @@ import socket
 
 import pytest
 
-from mws_bringup.nodes import OFFICE, Arguments, describe
+from mws_bringup.arguments import Arguments
+from mws_bringup.nodes import OFFICE, describe
 from mws_core import InputError
 
 
