@@ -28,3 +28,5 @@ float64 deliver_at_utc  # the Unix time for which it is ordered; 0 if none
 float64 finished_utc    # Unix time, for display only; 0 until then
 string deadline_from "order"  # order, product, or booking (deliver_at or deliver_in)
 bool stale              # an item has outlasted its fresh_for
+string place            # that a product was ordered for, which may be where it is collected; empty for a whole job
+string retry_of         # the id of the failed job that it replaces, if any
