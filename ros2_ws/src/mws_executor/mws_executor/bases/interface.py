@@ -1,4 +1,4 @@
-"""What the executor asks of a mobile base. A base plug-in implements `Base`, and may add `ChangesLevel` and `Docks`.
+"""What the executor asks of a mobile base. A base plug-in implements `Base`, and may add the protocols after it.
 
 The executor gives a command, which returns at once, and then polls to see what comes of it. On a line a-b-c:
 
@@ -22,7 +22,8 @@ class BaseReport:
     Args:
         state: `driving` while it follows a route or brakes. `standing` only once it has really stopped. `waiting` while
             it holds still on purpose on its way, which does not count as a stall. `failed` from a failed drive until
-            the next command.
+            the next command. Both `standing` and `failed` promise that it is at rest, so a base that cannot tell, as
+            when its vehicle is out of reach, is `waiting`.
         place: The place that it stands at or, when it is `between` places, the next one on its lane. Every new route
             starts there.
         x: Its position in the site's coordinates, in metres.
@@ -97,3 +98,11 @@ class Docks(Protocol):
 
         The base is `waiting` until it is `standing` at that place again or has `failed`.
         """
+
+
+@runtime_checkable
+class MeasuresBattery(Protocol):
+    """An optional addition to `Base`, for one that knows its battery. A `battery` with no `topic` is read from it."""
+
+    def battery_charge(self) -> float | None:
+        """The share of the capacity that is left, from 0 to 1, as of the last `poll`; None if that is not known."""
