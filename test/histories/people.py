@@ -113,9 +113,11 @@ class People:
                 host.crash()
 
     def help_robots(self):
-        """Rescue stuck robots, settle steps that were cut short, repair chargers and take out leftovers."""
+        """Rescue stuck robots, settle steps that were cut short, mend chargers and batteries, take out leftovers."""
         misplaced = self._misplaced()
         for host in self._history.robots:
+            if not host.has_power():
+                self._swap_battery(host)
             if host.logic and (host.logic.mode == "stuck" or host.robot.name in misplaced):
                 self.carry(host)
             if host.logic and host.logic.steps.jobs:
@@ -124,6 +126,11 @@ class People:
                 host.call(lambda runner: runner.power.plug.forget_failures())
             if host.logic and host.logic.steps.leftovers.status and self._rng.random() < 0.2:
                 self._unload(host)
+
+    def _swap_battery(self, host):
+        self._history.seen["ran flat"] += 1
+        host.battery.catch_up()
+        host.battery._share = 1.0
 
     def _note_carries(self, host):
         """Under traffic control a rescued robot is put down later, once its new place is clear."""

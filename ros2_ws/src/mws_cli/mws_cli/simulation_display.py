@@ -11,9 +11,12 @@ from rich.console import Console
 from rich.progress import Progress
 from rich.table import Column, Table
 
+from mws_cli.terminal import warn
 from mws_sim.figures import Figures, Spread
 
 _NAMED_JOBS = 10
+_NAMED_PROMISES = 10
+"""Of each kind."""
 
 
 @contextlib.contextmanager
@@ -33,6 +36,12 @@ def print_json(figures: Figures) -> None:
     print(json.dumps(dataclasses.asdict(figures), indent=1))
 
 
+def warn_of_broken_promises(figures: Figures) -> None:
+    """Say them on standard error, for a person whose standard output goes to a program."""
+    for line in _broken_promises(figures):
+        warn(line)
+
+
 def print_figures(figures: Figures) -> None:
     """Print the summary for people. It leaves out what the run has none of, such as deadlines or batteries."""
     console = Console(highlight=False, markup=False, soft_wrap=True)
@@ -42,6 +51,8 @@ def print_figures(figures: Figures) -> None:
         console.print(f"{job_id} is {reason}", style="red")
     if len(figures.undelivered) > _NAMED_JOBS:
         console.print(f"and {len(figures.undelivered) - _NAMED_JOBS} more; --json lists them", style="red")
+    for line in _broken_promises(figures):
+        console.print(line, style="red")
     if figures.wait:
         console.print(f"Wait: {_spread(figures.wait)}.")
     if figures.with_deadline:
@@ -58,6 +69,14 @@ def print_figures(figures: Figures) -> None:
         console.print(_battery_table(figures), soft_wrap=False)
 
 
+def _broken_promises(figures: Figures) -> Iterator[str]:
+    for kind in dict.fromkeys(broken.promise for broken in figures.broken):
+        texts = [broken.text for broken in figures.broken if broken.promise == kind]
+        yield from (f"Broken promise ({kind}): {text}." for text in texts[:_NAMED_PROMISES])
+        if len(texts) > _NAMED_PROMISES:
+            yield f"Broken promise ({kind}): {len(texts) - _NAMED_PROMISES} more, which --json lists."
+
+
 def _battery_table(figures: Figures) -> Table:
     numbers = (Column(heading, justify="right") for heading in ("lowest", "reserve", "plugged in", "lost to charging"))
     table = Table("battery", *numbers, box=box.SIMPLE_HEAD)
@@ -68,11 +87,13 @@ def _battery_table(figures: Figures) -> Table:
 
 
 def _use_table(figures: Figures) -> Table:
-    numbers = (Column(heading, justify="right") for heading in ("jobs", "driving", "handing over"))
+    headings = "jobs", "driving", "handing over", "waiting", "standing"
+    numbers = (Column(heading, justify="right") for heading in headings)
     table = Table("robot", *numbers, "machines", box=box.SIMPLE_HEAD)
     for name, use in figures.robots.items():
         machines = ", ".join(f"{machine} {share:.0%}" for machine, share in use.machines.items())
-        table.add_row(name, str(use.jobs), f"{use.driving:.0%}", f"{use.handing_over:.0%}", machines)
+        shares = (f"{share:.0%}" for share in (use.driving, use.handing_over, use.waiting, use.standing))
+        table.add_row(name, str(use.jobs), *shares, machines)
     return table
 
 

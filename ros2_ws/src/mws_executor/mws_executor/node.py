@@ -2,7 +2,7 @@
 
 import contextlib
 import dataclasses
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from rclpy.node import Node
@@ -22,8 +22,10 @@ from mws_executor.bases.simulated import SimulatedBase
 from mws_executor.journal import JOURNAL, Journal
 from mws_executor.link.ros_link import RosLink
 from mws_executor.payloads.factory import make_payloads
+from mws_executor.payloads.simulated import SimulatedPayload
 from mws_executor.plan_server import PlanServer
 from mws_executor.power.ros_sensor import make_battery
+from mws_executor.power.sensor import BatterySensor
 from mws_executor.runner import Hardware, Runner
 from mws_executor.traffic.granted_routes import TrafficLink
 from mws_msgs import srv
@@ -69,6 +71,8 @@ class ExecutorNode(Node):
             [listed] = (other for other in scenario.robots if other.name == robot.name)
             powered = listed if listed.base.type == "simulated" else robot
             battery = make_battery(powered, scenario.site, journal, clock, self._pace.lost_after, self)
+            if battery:
+                _run_on(battery, [base, handover, *machines.values()])
             link = RosLink(self, robot.name, self._tick)
             hardware = Hardware(self._base, handover, machines, battery=battery)
             self._runner = runner = Runner(robot, scenario.site, hardware, journal, link, clock, self._pace, traffic)
@@ -128,6 +132,13 @@ class ExecutorNode(Node):
             due = self._clock_of_work() + self._runner.tick()
         restart_timer(self._timer, (due - self._clock_of_work()) / self._pace.time_scale)
         self._plans.update()
+
+
+def _run_on(battery: BatterySensor, devices: Iterable[object]) -> None:
+    """Have the simulated ones of the `devices` stop when a simulated `battery` is empty."""
+    for device in devices:
+        if isinstance(device, SimulatedBase | SimulatedPayload):
+            device.has_power = lambda: not (battery.simulated and battery.read() == 0)
 
 
 def _robot(scenario: Scenario, name: str, base_type: str) -> Robot:

@@ -1,6 +1,6 @@
 """The real queue, planner, executors and traffic control on a simulated clock and network, with no ROS.
 
-`run.py` takes a `SimulatedFleet` through the orders of `demand.py`. `outcome.py` reads what happened, and `figures.py`
+`run.py` takes a `SimulatedFleet` through the orders of `demand/`. `outcome.py` reads what happened, and `figures/`
 sums it up. `hosts/` holds the simulated computers, `generators/` seeded floors and problems, and `experiments/` the
 paper's experiments.
 

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from mws_core import Action, Job, Plan, Problem
 from mws_core.protocol import JobStatus
@@ -13,6 +14,19 @@ from mws_sim.hosts.battery_log import BatteryPoint
 from mws_sim.hosts.robot import RobotHost
 
 _DIGITS = 6
+
+
+class Standstill(NamedTuple):
+    """A `robot` that was not at rest when the run ended, and had stood at or before `place` from the second `since`.
+
+    `cause` says why, and `blocked_by` names the robot in its way, if one is.
+    """
+
+    robot: str
+    place: str
+    since: float
+    cause: str
+    blocked_by: str = ""
 
 
 @dataclass(frozen=True)
@@ -35,6 +49,20 @@ class Outcome:
     """By robot, the seconds for which its jobs waited while it drove to a charger, queued there or charged."""
     stale: Sequence[str] = ()
     """The jobs of which an item outlasted its `fresh_for`."""
+    booked_for: Mapping[str, float] = field(default_factory=dict)
+    """By job that was ordered for a later time, that second."""
+    driving: Mapping[str, float] = field(default_factory=dict)
+    """By robot, the seconds for which its base really moved."""
+    waiting: Mapping[str, float] = field(default_factory=dict)
+    """By robot, the seconds for which traffic control held it back."""
+    standstills: Sequence[Standstill] = ()
+    last_motion: float = 0
+    """When the last base stopped. The plan lacks a drive that never ended."""
+
+    @property
+    def seconds(self) -> float:
+        """The length of the run: until the last robot has come to rest, or can get no further."""
+        return max(self.plan.makespan, self.last_motion)
 
     def delivered_at(self) -> dict[str, float]:
         """By delivered job, the second at which its last delivery ended."""
@@ -63,7 +91,7 @@ def outcome_of(
     Args:
         fleet: The fleet, at the end of its run.
         origin: The world's time at time 0, in seconds.
-        arrivals: Every order that was placed.
+        arrivals: Every order that was placed, as `itemised` gives them.
         refused: By job that the queue did not take, why not.
     """
     scenario = fleet.scenario
@@ -75,18 +103,44 @@ def outcome_of(
     tracks = {name: _track(host.track, origin) for name, host in fleet.robots.items()}
     statuses = [status for job in jobs if (status := fleet.job(job.id))]
     plan = Plan(makespan, tuple(actions), solver="simulated")
-    lost = {name: host.time_lost.seconds for name, host in fleet.robots.items()} if fleet.traffic else None
+    last_motion = max(host.base.drove_until for host in fleet.robots.values()) - origin
+    end = origin + max(makespan, last_motion)
+    driving = {name: host.base.seconds_driven for name, host in fleet.robots.items()}
+    waiting = {name: host.time_lost.waited(origin, end) for name, host in fleet.robots.items()}
+    # A detour counts its way back in advance, which a robot whose goal changes never drives.
+    lost = {name: waiting[name] + min(host.time_lost.detours, driving[name]) for name, host in fleet.robots.items()}
     powered = {name: host for name, host in fleet.robots.items() if host.battery}
     return Outcome(
         Problem(scenario.site, scenario.robots, jobs),
         plan,
         tracks,
         _undelivered(fleet, statuses, refused),
-        lost_to_traffic=lost,
+        lost_to_traffic=lost if fleet.traffic else None,
         batteries={name: _battery_curve(host, origin) for name, host in powered.items()},
         lost_to_charging={name: host.battery_log.time_lost for name, host in powered.items()},
         stale=[status.job.id for status in statuses if status.stale],
+        booked_for={a.job_id: a.time + a.order.deliver_in for a in arrivals if a.order.deliver_in is not None},
+        driving=driving,
+        waiting=waiting,
+        standstills=list(_standstills(fleet, origin)),
+        last_motion=round(last_motion, _DIGITS),
     )
+
+
+def _standstills(fleet: SimulatedFleet, origin: float) -> Iterator[Standstill]:
+    controller = fleet.traffic.logic if fleet.traffic else None
+    ways = {way.robot: way for way in controller.status().ways} if controller else {}
+    for name, host in fleet.robots.items():
+        status = host.last_status
+        if status is None or status.state == "idle":
+            continue
+        since = max(0, host.base.drove_until - origin)
+        way = ways.get(name)
+        if way and way.detail:
+            yield Standstill(name, status.place, since, f"it {way.detail}", way.waits_for)
+        else:
+            cause = status.detail or status.wait_detail or f"it is still {status.state}"
+            yield Standstill(name, status.place, since, cause)
 
 
 def _undelivered(fleet: SimulatedFleet, statuses: Sequence[JobStatus], refused: Mapping[str, str]) -> dict[str, str]:
@@ -100,7 +154,10 @@ def _undelivered(fleet: SimulatedFleet, statuses: Sequence[JobStatus], refused: 
 
 
 def _from_time_zero(fleet: SimulatedFleet, arrival: Arrival) -> Job:
-    job = arrival.order.to_job(fleet.scenario.products, arrival.job_id).with_steps_shifted(-arrival.time)
+    """The job as the queue timed it or, if the queue refused it, as it was ordered."""
+    status = fleet.job(arrival.job_id)
+    job = status.job if status else arrival.order.draft(fleet.scenario.products, arrival.job_id)
+    job = job.with_steps_shifted(-arrival.time)
     deadline = None if job.deadline is None else job.deadline + arrival.time
     return job.model_copy(update={"release": job.release + arrival.time, "deadline": deadline})
 
@@ -124,6 +181,7 @@ def _charges(fleet: SimulatedFleet, origin: float, makespan: float) -> Iterator[
 
 def _battery_curve(host: RobotHost, origin: float) -> list[BatteryPoint]:
     assert host.battery
+    host.battery.catch_up()
     points = [*host.battery_log.points, BatteryPoint(host.world.now, host.battery.charge)]
     rounded = (BatteryPoint(round(max(0, time - origin), _DIGITS), round(share, _DIGITS)) for time, share in points)
     return list({point.time: point for point in rounded}.values())

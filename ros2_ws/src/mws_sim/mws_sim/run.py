@@ -1,16 +1,17 @@
 """Runs a fleet through given orders on the simulated clock."""
 
+import itertools
 import math
 import random
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 from mws_core import InputError, Scenario
-from mws_core.protocol import Submission, UnavailableError
+from mws_core.protocol import ConflictError, Submission, UnavailableError
 from mws_core.runtime.clock import Pace
 from mws_planner.online.cost.policy import Policy
 from mws_planner.online.dispatch.chargers import Charging
-from mws_sim.demand import Arrival, last_release
+from mws_sim.demand import Arrival, itemised, last_release
 from mws_sim.fleet import SimulatedFleet
 from mws_sim.hosts.robot import RobotHost
 from mws_sim.outcome import Outcome, outcome_of
@@ -28,6 +29,8 @@ _MOST_LATER = 5000
 """The most iterations of a search after the first."""
 _PATIENCE = 3600
 """Simulated seconds in which nothing happens, and nothing is due to, after which the open jobs count as never done."""
+_LONGEST_WITHOUT_WORK = 86_400
+"""The same for a fleet whose robots go on driving and charging, but begin no step."""
 _RECENT_EFFORTS = 1000
 """So many of the latest steps are looked through for one that still runs."""
 
@@ -77,14 +80,23 @@ def run_fleet(
         retune: May change the fleet's settings. It is called at time 0, and now and then after the last order.
     """
     run = _Run(fleet, progress, retune)
-    arrivals = sorted(arrivals, key=lambda arrival: arrival.time)
+    arrivals = sorted(itemised(arrivals), key=lambda arrival: arrival.time)
     run.open([arrival for arrival in arrivals if arrival.time == 0])
-    for arrival in arrivals:
-        if arrival.time > 0:
-            run.wait_until(arrival.time)
-            run.submit([arrival])
+    for together in _submissions([arrival for arrival in arrivals if arrival.time > 0]):
+        run.wait_until(together[0].time)
+        run.submit(together)
     run.finish()
     return outcome_of(fleet, run.origin, arrivals, run.refused)
+
+
+def _submissions(arrivals: Sequence[Arrival]) -> Iterator[list[Arrival]]:
+    """Split `arrivals`, which are in the order of time, into baskets and single orders."""
+    for _, simultaneous in itertools.groupby(arrivals, key=lambda arrival: arrival.time):
+        groups: dict[object, list[Arrival]] = {}
+        for arrival in simultaneous:
+            key = (arrival.owner, arrival.order.basket) if arrival.order.basket else arrival.job_id
+            groups.setdefault(key, []).append(arrival)
+        yield from groups.values()
 
 
 def _size_the_search(fleet: SimulatedFleet) -> None:
@@ -125,10 +137,12 @@ class _Run:
         self._retune(self.fleet)
 
     def submit(self, arrivals: Sequence[Arrival]) -> None:
+        """Place the orders, all or none. A full queue or a customer's cap refuses them, as in a live fleet."""
+        submissions = [Submission(arrival.order, arrival.owner) for arrival in arrivals]
         try:
-            self.fleet.queue.call(lambda queue: queue.submit([Submission(arrival.order) for arrival in arrivals]))
-        except UnavailableError as error:
-            if not self.origin:
+            self.fleet.queue.call(lambda queue: queue.submit(submissions))
+        except (UnavailableError, ConflictError) as error:
+            if isinstance(error, UnavailableError) and not self.origin:
                 raise InputError(f"{error}; --online submits each job only at its release") from None
             self.refused.update((arrival.job_id, str(error)) for arrival in arrivals)
 
@@ -147,7 +161,7 @@ class _Run:
 
     def _run_until(self, is_done: Callable[[], bool]) -> None:
         world = self.fleet.world
-        while not world.run(self.fleet.pace.silence, is_done) and world.now < self._last_activity() + _PATIENCE:
+        while not world.run(self.fleet.pace.silence, is_done) and world.now < self._gives_up_at():
             self._retune(self.fleet)
             self._progress(world.now - self.origin, self._store.finished.total())
 
@@ -155,18 +169,23 @@ class _Run:
         robots = self.fleet.robots.values()
         return not self._store.open and all(host.logic and host.logic.mode != "working" for host in robots)
 
-    def _last_activity(self) -> float:
-        """The last moment at which something has happened or, whatever any node believes, is going to."""
-        fleet = self.fleet
-        efforts = fleet.efforts[-_RECENT_EFFORTS:]
-        busy = any(effort.end is None for effort in efforts)
-        if busy or any(host.base.driving or _charges_for_a_job(host) for host in fleet.robots.values()):
-            return math.inf
+    def _gives_up_at(self) -> float:
+        """The world's time from which the open jobs count as never done, unless something happens before."""
+        robots = self.fleet.robots.values()
+        last_work = self._last_work()
+        last_motion = max(host.base.drove_until for host in robots)
+        if any(host.base.driving or _charges_for_a_job(host) for host in robots):
+            last_motion = math.inf
+        return min(max(last_work, last_motion) + _PATIENCE, last_work + _LONGEST_WITHOUT_WORK)
+
+    def _last_work(self) -> float:
+        """The last moment at which a step has run or, whatever any node believes, one may first start."""
+        efforts = self.fleet.efforts[-_RECENT_EFFORTS:]
+        ends = [math.inf if effort.end is None else effort.end for effort in efforts]
         releases = [
             self.origin + status.submitted_at + last_release(status.job) for status in self._store.open.values()
         ]
-        moved = [host.track[-1].time for host in fleet.robots.values()]
-        return max([*releases, *moved, *(effort.end or 0 for effort in efforts)])
+        return max([self.origin, *ends, *releases])
 
 
 def _charges_for_a_job(host: RobotHost) -> bool:

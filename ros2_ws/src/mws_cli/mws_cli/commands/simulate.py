@@ -7,6 +7,10 @@ import typer
 
 app = typer.Typer()
 
+_UNDELIVERED = 1
+_BROKEN_PROMISE = 3
+"""Exit statuses. 2 is for bad input."""
+
 
 @app.command()
 def simulate(
@@ -24,18 +28,21 @@ def simulate(
     report: Annotated[Path | None, typer.Option(metavar="FILE", help="Write what was done, with the tracks.")] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the figures as JSON.")] = False,
     gantt: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw what was done, as .svg or .png.")] = None,
+    strict: Annotated[bool, typer.Option("--strict", help="Exit with 3 if a promise is broken.")] = False,
 ) -> None:
     """Run the fleet on a simulated clock, and print its waits and use; needs no ROS. Exits 1 if a job is undone."""
     from mws_bringup.nodes import OFFICE, load_fleet
     from mws_cli.files import check_writable, write_text
-    from mws_cli.simulation_display import print_figures, print_json, progress_line
+    from mws_cli.simulation_display import print_figures, print_json, progress_line, warn_of_broken_promises
     from mws_cli.terminal import warn
     from mws_core import InputError, load_orders
+    from mws_core.authoring.checking import scenario_warnings
     from mws_core.calendar.times_of_day import local_text
     from mws_planner.gantt import check_chart_path, draw_gantt
     from mws_sim import demand, run
     from mws_sim.figures import figures_of
-    from mws_sim.time_zero import with_orders
+    from mws_sim.time_zero import on_the_clock
+    from mws_traffic.conditions import traffic_warnings
 
     if hours is not None and rate is None:
         raise InputError("--hours needs --rate, the number of random orders an hour")
@@ -43,21 +50,28 @@ def simulate(
         check_chart_path(gantt)
     if report:
         check_writable(report, "the report")
-    loaded = load_fleet(scenario or OFFICE, warn)
+    path = scenario or OFFICE
+    loaded = load_fleet(path, warn)
+    warnings = [*scenario_warnings(loaded), *traffic_warnings(loaded)]
+    for warning in warnings:
+        warn(f"{path}: warning: {warning}")
     replayed = load_orders(orders, loaded, warn, replay=True) if orders else ()
-    loaded, start = with_orders(loaded, replayed)
+    listed, start = on_the_clock(loaded, replayed)
     if start is not None:
         typer.echo(f"Time 0 is {local_text(start, loaded.site.zone)}.", err=True)
-    arrivals = demand.listed_orders(loaded, online)
+    arrivals = demand.arrivals_of(loaded, listed, online)
     if rate is not None:
-        arrivals += demand.random_orders(loaded, rate, 8 if hours is None else hours, seed)
+        arrivals += demand.random_orders(
+            loaded, rate, 8 if hours is None else hours, seed, taken={a.job_id for a in arrivals}
+        )
     elif not arrivals:
         raise InputError("there is nothing to simulate: give the scenario `jobs`, or use --orders FILE or --rate N")
     with progress_line(len(arrivals)) as progress:
         outcome = run.simulate(loaded, arrivals, delay, seed, progress)
-    figures = figures_of(outcome)
+    figures = figures_of(outcome, warnings)
     if as_json:
         print_json(figures)
+        warn_of_broken_promises(figures)
     else:
         print_figures(figures)
     if report:
@@ -65,4 +79,6 @@ def simulate(
     if gantt:
         draw_gantt(outcome.problem, outcome.plan, gantt, executed=True, batteries=outcome.batteries)
     if outcome.undelivered:
-        raise typer.Exit(1)
+        raise typer.Exit(_UNDELIVERED)
+    if strict and figures.broken:
+        raise typer.Exit(_BROKEN_PROMISE)

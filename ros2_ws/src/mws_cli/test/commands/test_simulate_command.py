@@ -113,3 +113,20 @@ def test_the_bundled_office_is_simulated_with_no_ros():
     program = "import sys; sys.modules['rclpy'] = sys.modules['mws_msgs'] = None; from mws_cli.cli import main; main()"
     printed = subprocess.check_output([sys.executable, "-c", program, "simulate"], text=True)
     assert "3 of 3 orders delivered" in printed and "waiter" in printed
+
+
+@pytest.mark.parametrize(("flags", "status"), [((), 0), (("--json",), 0), (("--strict",), 3)])
+def test_a_broken_promise_and_the_warnings_of_check_are_said(tmp_path, flags, status):
+    battery = {"capacity": 1, "reserve": 0.5, "idle": 20, "driving": 1}
+    robots = [*CORRIDOR["robots"], {"name": "spare", "start": "dock", "battery": battery}]
+    path = tmp_path / "fleet.yaml"
+    path.write_text(yaml.safe_dump(CORRIDOR | {"robots": robots, "jobs": [CALL | {"robot": "cart"}]}))
+    checked = CliRunner().invoke(app, ["check", str(path)])
+    result = CliRunner().invoke(app, ["simulate", str(path), *flags])
+    assert result.exit_code == status
+    assert "will run down for good" in checked.stderr and checked.stderr in result.stderr
+    assert "Broken promise (reserve): spare went under its reserve of 50% after 1min 30s" in result.output
+    if "--json" in flags:
+        figures = json.loads(result.stdout)
+        assert [(broken["promise"], broken["robot"]) for broken in figures["broken"]] == [("reserve", "spare")]
+        assert "will run down for good" in figures["warnings"][-1]

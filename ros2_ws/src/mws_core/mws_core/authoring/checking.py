@@ -70,6 +70,15 @@ def check_file(path: Path, scenario_path: Path | None = None) -> Checked:
     return _check_scenario(source)
 
 
+def scenario_warnings(scenario: Scenario) -> list[str]:
+    """What is allowed in `scenario` as a whole, but seldom meant. Traffic control has further warnings of its own."""
+    return [
+        *site_warnings(scenario.site, scenario.robots),
+        *passage_warnings(scenario.site, scenario.robots, scenario.traffic),
+        *fleet_warnings(scenario),
+    ]
+
+
 def _check_orders_for(path: Path, scenario_path: Path) -> Checked:
     scenario = load_scenario(scenario_path)
     line_warnings: list[str] = []
@@ -108,14 +117,9 @@ def _check_scenario(source: Source) -> Checked:
         counted(len(scenario.jobs), "job"),
         _describe(scenario.site),
     ]
-    warnings = [
-        *site_warnings(scenario.site, scenario.robots),
-        *passage_warnings(scenario.site, scenario.robots, scenario.traffic),
-        *fleet_warnings(scenario),
-    ]
     return Checked(
         summary=", ".join(parts),
-        warnings=warnings,
+        warnings=scenario_warnings(scenario),
         site=scenario.site,
         robots=scenario.robots,
         doubts=source.warnings,

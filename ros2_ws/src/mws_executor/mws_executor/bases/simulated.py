@@ -23,14 +23,18 @@ class TrackPoint(NamedTuple):
 class SimulatedBase:
     """A `Base` with no hardware, whose position is worked out from the clock. It never turns round inside a lane.
 
-    Set `obstructed` to make every drive fail, until the base is relocalised.
-
     Args:
         site: Gives the lanes and their times.
         clock: The time, in fleet seconds.
         place: Where it starts.
         on_point: Is told of every place passed, and of wherever the base stops or sets off.
         real_time: Given a lane's source, target and stated seconds, returns the seconds that this drive of it takes.
+
+    Attributes:
+        obstructed: Set it to make every drive fail, until the base is relocalised.
+        has_power: Once this says no, the base stops where it was last seen, and every drive fails.
+        seconds_driven: For how long it has moved in all.
+        drove_until: When it last moved, by its clock.
     """
 
     def __init__(
@@ -46,6 +50,9 @@ class SimulatedBase:
         self._on_point = on_point
         self._real_time = real_time
         self._yaw = site.locations[place].yaw or 0.0
+        self.has_power: Callable[[], bool] = lambda: True
+        self.seconds_driven = 0.0
+        self.drove_until = clock()
         self.relocalise(place)
 
     @property
@@ -91,10 +98,13 @@ class SimulatedBase:
             self._yaw = math.atan2(b.y - a.y, b.x - a.x)
         elif not self._time_left and b.yaw is not None:
             self._yaw = b.yaw
-        detail = "a simulated obstacle blocks the way" if self._state == "failed" else ""
+        detail = self._failure() if self._state == "failed" else ""
         x, y = self._position()
         between = self._time_left > 0
         return BaseReport(self._state, self._place, x, y, self._yaw, between, self._time_left, detail)
+
+    def _failure(self) -> str:
+        return "a simulated obstacle blocks the way" if self.has_power() else "its battery is empty"
 
     def _position(self) -> tuple[float, float]:
         a, b = self._site.locations[self._behind], self._site.locations[self._place]
@@ -107,22 +117,28 @@ class SimulatedBase:
 
     def _advance(self) -> None:
         now = self._clock()
-        if self._state == "driving" and self.obstructed:
+        if self._state == "driving" and (self.obstructed or not self.has_power()):
             self._state = "failed"
             self._mark(self._updated)
         elapsed = now - self._updated
         self._updated = now
         while self._state == "driving":
             if elapsed < self._time_left - 1e-9:
-                self._time_left -= elapsed
+                self._drive(elapsed, until=now)
                 return
             elapsed = max(0, elapsed - self._time_left)
-            self._time_left = 0.0
+            self._drive(self._time_left, until=now - elapsed)
             self._mark(now - elapsed)
             if self._legs:
                 self._enter_lane(self._legs.popleft())
             else:
                 self._state = "standing"
+
+    def _drive(self, seconds: float, until: float) -> None:
+        if seconds:
+            self._time_left -= seconds
+            self.seconds_driven += seconds
+            self.drove_until = until
 
     def _enter_lane(self, target: str) -> None:
         self._behind = self._place

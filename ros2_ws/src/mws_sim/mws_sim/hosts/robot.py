@@ -104,6 +104,7 @@ class _WatchedPayload(SimulatedPayload):
 
     def __init__(self, host: "RobotHost") -> None:
         super().__init__(lambda: host.world.now)
+        self.has_power = host.has_power
         self._host = host
         self._effort: Effort | None = None
         self._absence = 0.0
@@ -136,6 +137,12 @@ class _WatchedPayload(SimulatedPayload):
         super().abort()
 
 
+class _WatchedBattery(SimulatedBattery):
+    def catch_up(self) -> None:
+        """Tell of the moment at which it became empty or full, which otherwise waits for the next change of load."""
+        self._advance()
+
+
 class RobotHost(Host[Runner]):
     """The computer of one `robot` in a simulated `fleet`. It is also its runner's `Link`.
 
@@ -150,6 +157,7 @@ class RobotHost(Host[Runner]):
         machines: Its simulated payloads, by the name of each machine.
         battery: Its simulated battery, if its settings have one.
         battery_log: That battery's charge over time.
+        last_status: What it last told of itself, whether or not that was heard.
     """
 
     def __init__(self, fleet: Surroundings, robot: Robot) -> None:
@@ -166,13 +174,19 @@ class RobotHost(Host[Runner]):
         lanes = self._traffic.cells.site if self._traffic else self.site
         self.time_lost = TimeLost(lanes)
         self.base = SimulatedBase(lanes, lambda: self.world.now, robot.start, self._note_point, self._enter_lane)
+        self.base.has_power = self.has_power
+        self.last_status: RobotStatus | None = None
         self._handover = _WatchedPayload(self)
         self.machines = {machine: _WatchedPayload(self) for machine in robot.machines}
         self.battery_log = BatteryLog(robot.name)
-        self.battery: SimulatedBattery | None = None
+        self.battery: _WatchedBattery | None = None
         if stated := robot.battery:
             note = self.battery_log.note_point
-            self.battery = SimulatedBattery(stated, fleet.chargers, lambda: self.world.now, stated.charge, note)
+            self.battery = _WatchedBattery(stated, fleet.chargers, lambda: self.world.now, stated.charge, note)
+
+    def has_power(self) -> bool:
+        """Whether its base and machines can run: it has no battery, or one that is not empty."""
+        return self.battery is None or self.battery.charge > 0
 
     def boot(self) -> Runner:
         """Start a new runner, from the journal on the disk."""
@@ -184,7 +198,8 @@ class RobotHost(Host[Runner]):
         """Tick the runner `logic`, and note the time that it loses. Return the seconds until the next tick."""
         due = logic.tick()
         if self._traffic:
-            self.time_lost.note_base(self.base.poll(), self.world.now)
+            wants_to_drive = bool(self.last_status and self.last_status.goal)
+            self.time_lost.note_base(self.base.poll(), self.world.now, wants_to_drive)
         if logic.power:
             could_work = logic.workload.has_work and HANDOVER not in logic.steps.running
             is_held = logic.power.must_charge and could_work
@@ -216,6 +231,7 @@ class RobotHost(Host[Runner]):
 
     def status(self, status: RobotStatus) -> None:
         """Send `status` to the planner over the simulated network."""
+        self.last_status = status
         self.send(self.fleet.planner, lambda replanner: replanner.hear_robot(status))
 
     def event(self, event: Event) -> None:

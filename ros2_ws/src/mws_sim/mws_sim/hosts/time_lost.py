@@ -8,16 +8,28 @@ from mws_executor.bases.interface import BaseReport
 
 
 class TimeLost:
-    """Adds up, in `seconds`, a robot's waits for a grant and what its routes take beyond the quickest way.
+    """Adds up a robot's waits for a grant and, in `detours`, the seconds that its routes take beyond the quickest way.
 
     `site` is the one with the cuts.
     """
 
     def __init__(self, site: Site) -> None:
-        self.seconds = 0.0
+        self.detours = 0.0
         self._site = site
         self._goal: str | None = None
+        self._waits: list[tuple[float, float]] = []
         self._waiting_since: float | None = None
+        self._now = 0.0
+
+    @property
+    def seconds(self) -> float:
+        """All that it has lost so far."""
+        return self.waited(0, self._now) + self.detours
+
+    def waited(self, start: float, end: float) -> float:
+        """The seconds of its waits between the world's times `start` and `end`."""
+        under_way = [] if self._waiting_since is None else [(self._waiting_since, end)]
+        return sum(max(0, min(until, end) - max(since, start)) for since, until in (*self._waits, *under_way))
 
     def note_request(self, request: WayRequest) -> None:
         """Take the robot's goal from its `request`: the first stop, else its parking. A halted robot has none."""
@@ -28,12 +40,15 @@ class TimeLost:
         else:
             self._goal = request.parking
 
-    def note_base(self, report: BaseReport, now: float) -> None:
-        """Take the base's `report` at the world's time `now`. Standing anywhere but at the goal is a wait."""
-        if self._waiting_since is not None:
-            self.seconds += now - self._waiting_since
-        waits = report.state == "standing" and self._goal not in (None, report.place)
-        self._waiting_since = now if waits else None
+    def note_base(self, report: BaseReport, now: float, wants_to_drive: bool = True) -> None:
+        """Take the base's `report` at the world's time `now`. Standing is a wait if the robot `wants_to_drive`."""
+        self._now = now
+        waits = report.state == "standing" and wants_to_drive
+        if waits and self._waiting_since is None:
+            self._waiting_since = now
+        elif not waits and self._waiting_since is not None:
+            self._waits.append((self._waiting_since, now))
+            self._waiting_since = None
 
     def note_cell(self, source: str, target: str, stated: float) -> None:
         """The base enters the cell from `source` to `target`, which takes `stated` seconds.
@@ -43,4 +58,4 @@ class TimeLost:
         if self._goal is not None:
             gained = self._site.travel(source, self._goal) - self._site.travel(target, self._goal)
             if math.isfinite(gained):
-                self.seconds += stated - gained
+                self.detours += stated - gained

@@ -1,4 +1,4 @@
-"""What a buyer wants to know of a simulated run."""
+"""The numbers of a simulated run."""
 
 import statistics
 from collections import defaultdict
@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from mws_core import Action, Robot
+from mws_sim.figures.promises import BrokenPromise, broken_promises
 from mws_sim.outcome import Outcome
 
 _ON_TIME = 0.5
@@ -16,22 +17,31 @@ _ON_TIME = 0.5
 
 @dataclass(frozen=True)
 class Spread:
-    """A summary of some durations, in seconds. `p95` is their 95th percentile."""
+    """A summary of some durations, in seconds. `p95` and `p90` are their 95th and 90th percentiles."""
 
     mean: float
     median: float
     p95: float
     longest: float
+    p90: float = 0
 
 
 @dataclass(frozen=True)
 class RobotUse:
-    """The number of jobs that a robot delivered, and the shares of the run (0 to 1) for which its parts were busy."""
+    """The number of jobs that a robot delivered, and the shares of the run (0 to 1) for which its parts were busy.
+
+    `driving`, `handing_over`, `waiting` and `standing` are those of its base, and add up to 1.
+    """
 
     jobs: int
     driving: float
+    """It really moved, or rode a lift."""
     handing_over: float
     machines: dict[str, float]
+    waiting: float = 0
+    """It had somewhere to go, and traffic control held it back."""
+    standing: float = 0
+    """It had nowhere to go: it was idle, charged, or waited for a machine or a time."""
 
 
 @dataclass(frozen=True)
@@ -75,10 +85,19 @@ class Figures:
     stale: int = 0
     """How many of those had an item that outlasted it."""
     batteries: dict[str, BatteryUse] = field(default_factory=dict)
+    bookings: int = 0
+    """The orders for a later time."""
+    broken: list[BrokenPromise] = field(default_factory=list)
+    """Each promise that the run broke."""
+    warnings: list[str] = field(default_factory=list)
+    """Those about the scenario, which may explain the rest."""
 
 
-def figures_of(outcome: Outcome) -> Figures:
-    """Sum up the `outcome` of a run. Waits and lateness count only the delivered orders."""
+def figures_of(outcome: Outcome, warnings: Sequence[str] = ()) -> Figures:
+    """Sum up the `outcome` of a run, whose scenario has these `warnings`.
+
+    Waits and lateness count only the delivered orders.
+    """
     delivered_at = outcome.delivered_at()
     by_robot: dict[str, list[Action]] = defaultdict(list)
     for action in outcome.plan.actions:
@@ -86,10 +105,9 @@ def figures_of(outcome: Outcome) -> Figures:
     delivered = [job for job in outcome.problem.jobs if job.id in delivered_at]
     overdue = [delivered_at[job.id] - job.deadline for job in delivered if job.deadline is not None]
     late = [seconds for seconds in overdue if seconds > _ON_TIME]
-    seconds = outcome.plan.makespan
     lost = outcome.lost_to_traffic
     return Figures(
-        seconds=round(seconds, 2),
+        seconds=round(outcome.seconds, 2),
         last_delivery=round(max(delivered_at.values(), default=0), 2),
         orders=len(outcome.problem.jobs),
         delivered=len(delivered),
@@ -107,6 +125,9 @@ def figures_of(outcome: Outcome) -> Figures:
             for robot in outcome.problem.robots
             if robot.battery and robot.name in outcome.batteries
         },
+        bookings=len(outcome.booked_for),
+        broken=broken_promises(outcome),
+        warnings=list(warnings),
     )
 
 
@@ -115,7 +136,7 @@ def _battery_use(robot: str, reserve: float, actions: Sequence[Action], outcome:
     return BatteryUse(
         lowest=round(min(share for _, share in outcome.batteries[robot]), 4),
         reserve=reserve,
-        charging=round(plugged_in / (outcome.plan.makespan or 1), 4),
+        charging=round(plugged_in / (outcome.seconds or 1), 4),
         lost_to_charging=round(outcome.lost_to_charging[robot], 2),
     )
 
@@ -128,17 +149,25 @@ def _spread(seconds: Sequence[float]) -> Spread | None:
         median=round(statistics.median(seconds), 2),
         p95=round(float(np.percentile(seconds, 95)), 2),
         longest=round(max(seconds), 2),
+        p90=round(float(np.percentile(seconds, 90)), 2),
     )
 
 
 def _use(robot: Robot, actions: Sequence[Action], outcome: Outcome) -> RobotUse:
-    def share(*types: str, machine: str = "") -> float:
-        busy = sum(action.duration for action in actions if action.type in types and action.machine == machine)
-        return round(busy / (outcome.plan.makespan or 1), 4)
+    def busy(*types: str, machine: str = "") -> float:
+        return sum(action.duration for action in actions if action.type in types and action.machine == machine)
 
+    def share(seconds: float) -> float:
+        return round(seconds / (outcome.seconds or 1), 4)
+
+    driving = share(outcome.driving.get(robot.name, busy("move")))
+    handing_over = share(busy("fetch", "deliver"))
+    waiting = share(outcome.waiting.get(robot.name, 0))
     return RobotUse(
         jobs=len({action.job for action in actions if action.type == "deliver"} - outcome.undelivered.keys()),
-        driving=share("move"),
-        handing_over=share("fetch", "deliver"),
-        machines={machine: share("process", machine=machine) for machine in robot.machines},
+        driving=driving,
+        handing_over=handing_over,
+        machines={machine: share(busy("process", machine=machine)) for machine in robot.machines},
+        waiting=waiting,
+        standing=round(max(0, 1 - driving - handing_over - waiting), 4),
     )

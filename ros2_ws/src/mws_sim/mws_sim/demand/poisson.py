@@ -1,55 +1,21 @@
-"""The orders of a simulated run, and when each is placed."""
+"""Random orders."""
 
 import random
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Collection, Iterator
 
-from mws_core import InputError, Job, Order, Scenario
+from mws_core import InputError, Order, Scenario
 from mws_core.limits import MAX_JOBS
 from mws_core.rules.destinations import destinations
 from mws_core.runtime.clock import Pace
 from mws_queue.roster import Roster
+from mws_sim.demand.arrivals import ANY_PDF, LONGEST_RUN, Arrival
 
-LONGEST_RUN = 31 * 86_400
-"""The most simulated seconds in which orders may come. Even an idle fleet's heartbeats take time to simulate."""
 _MOST_ORDERS = 5 * MAX_JOBS
-_ANY_PDF = b"%PDF-1.4 simulated"
 
 
-class Arrival(NamedTuple):
-    """An `order` with an id, placed `time` seconds into the run. Its release and deadline count from then."""
-
-    time: float
-    order: Order
-
-    @property
-    def job_id(self) -> str:
-        """The id that the order gives its job."""
-        return self.order.given_id or ""
-
-
-def last_release(job: Job) -> float:
-    """The second from which every step of `job` may start, on the clock of its own release."""
-    return max(job.release, *(step.not_before or 0 for step in job.steps.values()))
-
-
-def listed_orders(scenario: Scenario, online: bool = False) -> list[Arrival]:
-    """The scenario's jobs as orders: all placed at time 0 or, if `online`, each only at its release."""
-    for job in scenario.jobs:
-        if last_release(job) > LONGEST_RUN:
-            raise InputError(
-                f"job {job.id} is released after more than {LONGEST_RUN // 86_400} days, which is the limit"
-            )
-    arrivals = []
-    for job in scenario.jobs:
-        time = job.release if online else 0
-        deadline = None if job.deadline is None else max(0, job.deadline - time)
-        shifted = job.with_steps_shifted(time).model_copy(update={"release": job.release - time, "deadline": deadline})
-        arrivals.append(Arrival(time, Order(job=shifted, document=_ANY_PDF if job.document else b"")))
-    return arrivals
-
-
-def random_orders(scenario: Scenario, per_hour: float, hours: float, seed: int) -> list[Arrival]:
+def random_orders(
+    scenario: Scenario, per_hour: float, hours: float, seed: int, taken: Collection[str] = ()
+) -> list[Arrival]:
     """Poisson arrivals, each of any product to any place that the fleet can bring it to. Raises InputError.
 
     Args:
@@ -57,6 +23,7 @@ def random_orders(scenario: Scenario, per_hour: float, hours: float, seed: int) 
         per_hour: The mean number of orders an hour.
         hours: For how long orders come.
         seed: The same seed gives the same orders.
+        taken: Further ids that no order may take.
     """
     if not 0 < per_hour < float("inf"):
         raise InputError(f"the rate must be more than 0 orders an hour, not {per_hour:g}", "rate")
@@ -71,7 +38,7 @@ def random_orders(scenario: Scenario, per_hour: float, hours: float, seed: int) 
     if not menu:
         raise InputError("the fleet can bring none of its products anywhere and get back", "rate")
     rng = random.Random(f"orders {seed}")
-    taken = {job.id for job in scenario.jobs}
+    taken = {*taken, *(job.id for job in scenario.jobs)}
     arrivals: list[Arrival] = []
     for time in poisson_times(rng, per_hour, hours):
         product = rng.choice(list(menu))
@@ -101,5 +68,5 @@ def _places_served(scenario: Scenario, product: str) -> Iterator[str]:
 
 
 def _order(scenario: Scenario, job_id: str, product: str, place: str) -> Order:
-    document = _ANY_PDF if scenario.products[product].needs_document else b""
+    document = ANY_PDF if scenario.products[product].needs_document else b""
     return Order(id=job_id, product=product, deliver_to=place, document=document)
