@@ -41,11 +41,19 @@ class _Conditions:
     def faults(self) -> Iterator[str]:
         starts = {robot.name: robot.start for robot in self._scenario.robots}
         for a, b in self._too_near(starts):
-            yield f'{a} at "{starts[a]}" and {b} at "{starts[b]}" start within the clearance of each other; move one'
+            who = f'{a} at "{starts[a]}" and {b} at "{starts[b]}"'
+            if mutex := self._shared_mutex(starts[a], starts[b]):
+                yield f'{who} both start in the mutex "{mutex}", which holds one robot at a time; move one out of it'
+            else:
+                yield f"{who} start within the clearance of each other; move one"
         crowded = list(self._too_near(self._parkings))
         for a, b in crowded:
             where = f'{a} parks at "{self._parkings[a]}" and {b} at "{self._parkings[b]}"'
-            yield f"{where}, where only one can stand at a time; give each a `parking` of its own"
+            if mutex := self._shared_mutex(self._parkings[a], self._parkings[b]):
+                advice = "give one a `parking` outside it, or take the parkings and their lanes out of the mutex"
+                yield f'{where}, both in the mutex "{mutex}", which holds one robot at a time; {advice}'
+            else:
+                yield f"{where}, where only one can stand at a time; give each a `parking` of its own"
         for name, place in self._parkings.items():
             if not self._roadmap.may_wait[self._roadmap.index[place]]:
                 where = "in a lift, a doorway or a pass-through point"
@@ -58,6 +66,16 @@ class _Conditions:
         for a, b in itertools.combinations(points, 2):
             if points[b] in self._roadmap.conflicts(points[a]):
                 yield a, b
+
+    def _shared_mutex(self, place: str, other: str) -> str | None:
+        index = self._roadmap.index
+        return None if place == other else self._roadmap.shared_mutex([index[place]], [index[other]])
+
+    def _parking_in_words(self, name: str) -> str:
+        """A robot that is parked in a mutex group holds all of that, however far it reaches."""
+        place = self._parkings[name]
+        mutex = self._scenario.site.locations[place].mutex
+        return f'{name} at "{place}"' + (f' (in the mutex "{mutex}")' if mutex else "")
 
     def _blocked_ways(self, crowded: set[str]) -> Iterator[str]:
         roadmap = self._roadmap
@@ -81,7 +99,7 @@ class _Conditions:
             if not roadmap.reached_from(roadmap.index[robot.start], usable)[home]:
                 yield f'{robot.name} cannot get from "{robot.start}" to its parking past those of the others'
         for culprits, victims in blocked.items():
-            who = " and ".join(f'{name} at "{self._parkings[name]}"' for name in culprits)
+            who = " and ".join(map(self._parking_in_words, culprits))
             where = some(list(dict.fromkeys(itertools.chain(*victims.values()))))
             advice = "it is served only where there is room to make way; park in a dead end that nobody else needs"
             yield f"the parking of {who} keeps {some(list(victims))} from {where}: {advice}"

@@ -100,7 +100,9 @@ class Controller:
         """Take in where a robot is and where it wants to go. A malformed or outdated `request` changes nothing."""
         has_new_aim = self._requests.read(request, self._closures.barred)
         if has_new_aim:
-            self._rerouting.ask(self._fleet.robots[request.robot])
+            robot = self._fleet.robots[request.robot]
+            self._granter.withdraw(robot)
+            self._rerouting.ask(robot)
 
     def hear_controls(self, controls: FleetControls) -> None:
         """Take in which lanes the operators have closed, unless newer `controls` have been heard."""
@@ -181,6 +183,8 @@ class Controller:
     def _reroute(self) -> None:
         fleet = self._fleet
         if fleet.needs_repair:
+            for robot in fleet.robots.values():
+                self._granter.withdraw(robot)
             self._note_cut_off_places()
             self._rerouting.ask_all()
         rerouted = self._rerouting.run(repair=fleet.needs_repair)

@@ -1,6 +1,6 @@
 """Why a robot gets no further, for people."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from mws_traffic.grants.tracked_robot import OUT_OF_REACH, TrackedRobot
@@ -21,7 +21,11 @@ class Wait(NamedTuple):
 
 
 def wait_of(
-    robot: TrackedRobot, robots: Mapping[str, TrackedRobot], holders: Sequence[str], outages: Sequence[str] = ()
+    robot: TrackedRobot,
+    robots: Mapping[str, TrackedRobot],
+    holders: Sequence[str],
+    outages: Sequence[str] = (),
+    mutex_held_by: Callable[[str], str | None] = lambda _: None,
 ) -> Wait:
     """Say why a robot gets no further.
 
@@ -30,15 +34,18 @@ def wait_of(
         robots: All that are tracked, by name.
         holders: Those in the way of the place where it is to be put, or was found.
         outages: What is wrong with the doors and lifts that cut it off from some places.
+        mutex_held_by: Gives for another robot's name the mutex group that it holds and this one needs, if any.
     """
     record = robot.record
     if record.put_at and holders:
-        detail = f"waits to be put at {record.put_at.points[0]}, where {holders[0]} is in the way"
+        how = _holding(mutex_held_by(holders[0])) or "is in the way"
+        detail = f"waits to be put at {record.put_at.points[0]}, where {holders[0]} {how}"
         return _for_space(detail, robots[holders[0]])
     if record.removed:
         return Wait(detail="has been declared removed")
     if record.found_at and holders:
-        return _for_space(f"waits for {holders[0]}, which is within the clearance of it", robots[holders[0]])
+        how = _holding(mutex_held_by(holders[0])) or "is within the clearance of it"
+        return _for_space(f"waits for {holders[0]}, which {how}", robots[holders[0]])
     if record.found_at:
         return Wait(detail="is off the lanes that traffic control knows; give every computer the same scenario")
     if robot.halted:
@@ -51,17 +58,19 @@ def wait_of(
         return Wait(detail=f"has no open way to {aim}")
     if robot.in_the_way and (robot.stops or at_end_of_grant):
         other = robots[robot.in_the_way[0]]
-        return Wait(other.name, f"cannot get to {aim} past {described(other)}{_advice(other)}", for_good=True)
+        who = described(other, mutex_held_by(other.name))
+        return Wait(other.name, f"cannot get to {aim} past {who}{_advice(other)}", for_good=True)
     if at_end_of_grant and robot.gate:
         return Wait(detail=robot.gate)
     if at_end_of_grant and robot.predecessor:
-        return _queue(robot, robots)
+        return _queue(robot, robots, mutex_held_by(robot.predecessor))
     return Wait()
 
 
-def described(robot: TrackedRobot) -> str:
-    """A robot's name, and why it has halted if it has, as in "porter, which is paused"."""
-    return f"{robot.name}, which is {robot.halted}" if robot.halted else robot.name
+def described(robot: TrackedRobot, mutex: str | None = None) -> str:
+    """A robot's name, any `mutex` that it holds, and why it has halted if it has, as in "porter, which is paused"."""
+    facts = [_holding(mutex), robot.halted and f"is {robot.halted}"]
+    return f"{robot.name}, which {' and '.join(filter(None, facts))}" if any(facts) else robot.name
 
 
 def cut_off_by(robots: Mapping[str, TrackedRobot], names: Sequence[str], outages: Sequence[str] = ()) -> str:
@@ -81,10 +90,14 @@ def outages_before(cut_off: Collection[str], out_of_service: Mapping[tuple[str, 
     return list(dict.fromkeys(why for (a, b), why in out_of_service.items() if (a in beyond) != (b in beyond)))
 
 
+def _holding(mutex: str | None) -> str | None:
+    return mutex and f"holds the mutex {mutex}"
+
+
 def _for_space(detail: str, holder: TrackedRobot) -> Wait:
     if not holder.halted:
         return Wait(holder.name, detail)
-    return Wait(holder.name, f"{detail} and {holder.halted}{_advice(holder)}", for_good=True)
+    return Wait(holder.name, f"{detail} and is {holder.halted}{_advice(holder)}", for_good=True)
 
 
 def _advice(other: TrackedRobot) -> str:
@@ -92,14 +105,12 @@ def _advice(other: TrackedRobot) -> str:
     return f"; if it is no longer there, run mws remove {other.name}" if other.halted == OUT_OF_REACH else ""
 
 
-def _queue(robot: TrackedRobot, robots: Mapping[str, TrackedRobot]) -> Wait:
-    """Names the robot just ahead, and the one at the head of the queue if that has halted."""
+def _queue(robot: TrackedRobot, robots: Mapping[str, TrackedRobot], mutex: str | None) -> Wait:
+    """Names the robot just ahead, any `mutex` that it holds, and the head of the queue if that has halted."""
     ahead = head = robots[robot.predecessor or ""]
     seen = {robot.name}
     while not head.halted and head.predecessor and head.name not in seen:
         seen.add(head.name)
         head = robots[head.predecessor]
-    if not head.halted:
-        return Wait(ahead.name, f"waits for {ahead.name}")
-    behind = "" if head is ahead else f"{ahead.name}, behind "
-    return Wait(ahead.name, f"waits for {behind}{described(head)}", for_good=True)
+    behind = f", behind {described(head)}" if head.halted and head is not ahead else ""
+    return Wait(ahead.name, f"waits for {described(ahead, mutex)}{behind}", for_good=bool(head.halted))

@@ -41,6 +41,16 @@ class Granter:
                 fleet.needs_repair = True
                 fleet.unsaved.add(name)
 
+    def withdraw(self, robot: TrackedRobot) -> None:
+        """Take back what a `robot` has not been told of, so that its next route may turn round before a door or lift.
+
+        If that route leads the same way, the next `extend` grants it again, and the door or lift notices nothing.
+        """
+        has_shrunk = self._ledger.withdraw(robot)
+        if has_shrunk:
+            self._fleet.unsaved.add(robot.name)
+            self._fleet.unanswered.add(robot.name)
+
     def extend(self, barred: Collection[Cell]) -> list[TrackedRobot]:
         """Lengthen the grants of the robots for which something may have changed, and return those robots.
 
@@ -80,6 +90,10 @@ class Granter:
         cells_sent = record.sent - record.passed
         to_prepare = way[: cells_sent + 1] if robot.halted or is_recalled else way
         cells, robot.gate = self._gates.passable(robot.name, to_prepare, cells_sent)
+        if robot.gate is None or cells_sent:
+            robot.at_gate_since = None
+        elif robot.at_gate_since is None:
+            robot.at_gate_since = self._clock()
         if is_on_course and not is_recalled:
             if cells_sent == 0:
                 robot.moved_at = self._clock()

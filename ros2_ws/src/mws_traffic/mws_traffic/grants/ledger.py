@@ -4,6 +4,10 @@ Invariant: no robot ever holds a hop that conflicts with one that another holds.
 conflicting hop that comes before it in the timetable has been released; the clock plays no part. While the timetable is
 sound, its earliest hop can always be granted, so robots never wait for each other in a circle. This is execution by an
 action dependency graph (Hönig et al. 2019).
+
+Two more rules hold a hop back, and neither can close a circle. What follows a ride waits for the end of the robot's own
+ride, which it has been granted. And a robot stays out of a lift while its way out is blocked, but only by a queue whose
+head has halted or is at its stop, and so waits for no robot.
 """
 
 import itertools
@@ -58,6 +62,7 @@ class Ledger:
         """Grant a robot the hops for which it has the right of way, and note the `predecessor` that it waits for.
 
         The grant stops growing once it reaches `lookahead` seconds past its first hop, and never passes the next stop.
+        Nor does it pass the end of a ride, which would hold the landing for all of that.
         """
         course = self._courses[robot.name]
         stop = self._roadmap.index.get(robot.stops[0]) if robot.stops else None
@@ -65,10 +70,31 @@ class Ledger:
         while course.granted < len(course.hops) and self._table.point_after(course, course.granted) != stop:
             if sum(self._roadmap.durations[hop] for hop in course.hops[1 : course.granted]) >= lookahead:
                 return
-            robot.predecessor = self._table.predecessor(robot.name)
+            if not self._roadmap.without_rides[course.hops[: course.granted]].all():
+                return
+            robot.predecessor = self._table.predecessor(robot.name) or self._table.blocks_the_way_out(robot.name)
             if robot.predecessor:
                 return
             course.granted += 1
+
+    def withdraw(self, robot: TrackedRobot) -> bool:
+        """Take back the hops that a robot has not been told of, as it waits for a door or a lift. Return whether any.
+
+        Its route and its place in the passing order stand. It keeps a ride for which it stands in the cabin, as the
+        lift has been sent off.
+        """
+        course = self._courses.get(robot.name)
+        record = robot.record
+        if course is None or not record.anchored:
+            return False
+        kept = self._hops_to(course, record.sent - record.first)
+        if course.granted and not self._roadmap.without_rides[course.hops[0]]:
+            kept = max(kept, 1)
+        if kept == course.granted:
+            return False
+        course.granted = kept
+        self._table.touch()
+        return True
 
     def resume(self, robot: TrackedRobot, points: Sequence[str], passed: int, barred: Collection[Cell]) -> bool:
         """Shrink a robot's grant to what it holds in a new epoch. Its route and its place in the passing order stand.
@@ -92,9 +118,8 @@ class Ledger:
         if first is None:
             return False
         last = first + len(new) - 1
-        hop_ends = list(itertools.accumulate(map(self._cells, course.hops[: course.granted]), initial=0))
-        granted = next(i for i, end in enumerate(hop_ends) if end >= last)
-        rest_of_hop = old[last : hop_ends[granted] + 1]
+        granted = self._hops_to(course, last)
+        rest_of_hop = old[last : sum(map(self._cells, course.hops[:granted])) + 1]
         if any(cell in barred for cell in itertools.pairwise(rest_of_hop)):
             return False
         course.granted = granted
@@ -133,6 +158,11 @@ class Ledger:
         record.sent = passed + points - 1
         record.anchored = bool(robot.request and robot.request.held)
         record.found_at = None
+
+    def _hops_to(self, course: Course, cells: int) -> int:
+        """How many of a course's granted hops it takes to cover so many `cells`."""
+        hop_ends = itertools.accumulate(map(self._cells, course.hops[: course.granted]), initial=0)
+        return next((hops for hops, end in enumerate(hop_ends) if end >= cells), course.granted)
 
     def _cells(self, hop: int) -> int:
         return len(self._roadmap.paths[hop]) - 1

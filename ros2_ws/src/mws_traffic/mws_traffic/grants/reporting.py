@@ -1,5 +1,6 @@
 """Tells each robot its grant, and people who holds what and who waits for whom."""
 
+import functools
 from collections.abc import Callable, Collection
 from dataclasses import replace
 
@@ -118,7 +119,24 @@ class Reporter:
     def _wait_of(self, robot: TrackedRobot) -> Wait:
         footprint = robot.record.put_at or robot.record.found_at
         holders = self._fleet.in_the_way_of(robot, footprint) if footprint else []
-        return wait_of(robot, self._fleet.robots, holders, self._outages_before(robot))
+        mutex_held_by = functools.partial(self._mutex_between, robot)
+        return wait_of(robot, self._fleet.robots, holders, self._outages_before(robot), mutex_held_by)
+
+    def _mutex_between(self, robot: TrackedRobot, other: str) -> str | None:
+        """The mutex group that the `other` robot holds, and that this one needs next."""
+        courses = self._fleet.timetable.courses
+        footprint = robot.record.put_at or robot.record.found_at
+        if footprint:
+            needed = self._ledger.hops_along(footprint.points) or []
+        elif robot.in_the_way:
+            needed = robot.blocked_way
+        else:
+            course = courses.get(robot.name)
+            needed = course.hops[course.granted : course.granted + 1] if course else []
+        if other in courses:
+            return self._roadmap.shared_mutex(needed, courses[other].held)
+        found_at = self._fleet.robots[other].record.found_at
+        return self._roadmap.shared_mutex(needed, self._ledger.hops_along(found_at.points) or []) if found_at else None
 
     def _outages_before(self, robot: TrackedRobot) -> list[str]:
         return outages_before(robot.cut_off, self._gates.out_of_service())

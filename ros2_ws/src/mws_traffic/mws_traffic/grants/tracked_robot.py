@@ -86,6 +86,10 @@ class TrackedRobot:
     sent_at: float = -math.inf
     told_arrival: float | None = None
     """The `arrival` as it was when the last grant was sent."""
+    at_gate_since: float | None = None
+    """Since when it has stood waiting for a door or a lift."""
+    blocked_way: list[int] = field(default_factory=list)
+    """The hops of the way that those `in_the_way` keep it from."""
 
     @property
     def stops(self) -> tuple[str, ...]:

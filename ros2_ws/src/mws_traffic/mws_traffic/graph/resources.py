@@ -28,6 +28,9 @@ class Resources:
         for lane in site.lanes:
             ends = _ends(index[lane.source], index[lane.target])
             self._of_cell[ends] |= self._numbered([ends, *self._groups_on(lane)])
+        self._mutexes = sorted(
+            {at.mutex for at in self._locations if at.mutex} | {lane.mutex for lane in site.lanes if lane.mutex}
+        )
         self._exclusions = self._near_each_other(clearance) + sparse.identity(len(self._numbers), np.int32, "csr")
 
     def conflicts(self, paths: Sequence[Sequence[int]]) -> Any:
@@ -37,6 +40,13 @@ class Resources:
         first = np.cumsum([0, *map(len, used)])
         uses = sparse.csr_matrix((np.ones(len(columns), np.int32), columns, first), (len(paths), len(self._numbers)))
         return sparse.csr_matrix(uses @ self._exclusions @ uses.T)
+
+    def shared_mutex(self, paths: Iterable[Sequence[int]], others: Iterable[Sequence[int]]) -> str | None:
+        """A mutex group that one of the `paths` and one of the `others` both use, or None."""
+        if not self._mutexes:
+            return None
+        shared = set().union(*map(self._used_by, paths)) & set().union(*map(self._used_by, others))
+        return next((name for name in self._mutexes if self._numbers["mutex", name] in shared), None)
 
     def _used_by(self, path: Sequence[int]) -> set[int]:
         points = (self._of_point[point] for point in path)

@@ -2,6 +2,9 @@
 
 A hop is what a robot is granted at once: one cell or, through a door or a lift, all cells up to the next point where
 it may wait. Standing at point n is hop number n. A hop conflicts with all that standing at its ends conflicts with.
+
+A hop through a lift is searched as a whole, so that no route plans a wait in the cabin. But it is driven as **legs**,
+each a hop of its own: the way in, the ride and the way out. So the floors at both ends are free during the ride.
 """
 
 import heapq
@@ -33,7 +36,8 @@ class Graph(NamedTuple):
     """The hops as arrays, for the compiled kernels.
 
     `source`, `target` and `duration` (seconds) are by hop, and `may_wait` is by point. The hops that leave point n are
-    `leaving[first_leaving[n] : first_leaving[n + 1]]`. Those that conflict with a hop are listed in the same way.
+    `leaving[first_leaving[n] : first_leaving[n + 1]]`. Those that conflict with a hop are listed in the same way, and
+    so are its `legs`.
     """
 
     source: NDArray[np.int32]
@@ -44,6 +48,8 @@ class Graph(NamedTuple):
     first_conflict: NDArray[np.int32]
     conflicts: NDArray[np.int32]
     may_wait: Mask
+    first_leg: NDArray[np.int32]
+    legs: NDArray[np.int32]
 
 
 class Roadmap:
@@ -70,6 +76,8 @@ class Roadmap:
         self.paths: list[tuple[int, ...]] = []
         """By hop, the points that it passes."""
         self.hop_of: dict[tuple[int, ...], int] = {}
+        self.legs: list[tuple[int, ...]] = []
+        """By hop, the hops as which it is driven. That is only itself, unless it leads through a lift."""
         stays = [(point,) for point in range(len(self.names))]
         self._steps = [(source, target) for source, onward in enumerate(self._onward) for target in onward]
         self._add([*stays, *self._steps, *self._passages(())])
@@ -90,6 +98,10 @@ class Roadmap:
         for hop in hops:
             mask[graph.conflicts[graph.first_conflict[hop] : graph.first_conflict[hop + 1]]] = True
         return mask
+
+    def shared_mutex(self, hops: Iterable[int], others: Iterable[int]) -> str | None:
+        """The name of a mutex group in which some of the `hops` and some of the `others` lie, or None."""
+        return self._resources.shared_mutex((self.paths[hop] for hop in hops), (self.paths[hop] for hop in others))
 
     def reached_from(self, point: int, usable: Mask) -> Mask:
         """By point, whether the `usable` hops lead there from `point`."""
@@ -118,7 +130,10 @@ class Roadmap:
         return np.asarray(csgraph.dijkstra(self._backwards, indices=point))
 
     def _passages(self, barred: Collection[Cell]) -> Iterator[tuple[int, ...]]:
-        """The quickest paths of several cells on which a robot may wait nowhere but at the ends."""
+        """The paths of several cells on which a robot may wait nowhere but at the ends.
+
+        Between two points, that is the quickest by each lift, and the quickest by none.
+        """
         locations = list(self.cells.site.locations.values())
         for source, onward in enumerate(self._onward):
             if all(self.may_wait[target] for target in onward):
@@ -128,22 +143,26 @@ class Roadmap:
             while frontier:
                 time, path = heapq.heappop(frontier)
                 end = path[-1]
-                if end in seen:
+                cabin = next((a for a, b in itertools.pairwise(path) if (a, b) in self._rides), None)
+                if (end, cabin) in seen:
                     continue
-                seen.add(end)
+                seen.add((end, cabin))
                 if len(path) > 2 and (self.may_wait[end] or not locations[end].waypoint):
                     yield path
                 if end == source or not self.may_wait[end]:
                     for target, step in self._onward[end].items():
-                        if (end, target) not in barred:
+                        if (end, target) not in barred and target not in path:
                             heapq.heappush(frontier, (time + step, (*path, target)))
 
     def _add(self, paths: Iterable[tuple[int, ...]]) -> None:
-        new = [path for path in paths if path not in self.hop_of]
+        whole = [path for path in paths if path not in self.hop_of]
+        legs = [leg for path in whole for leg in self._legs_of(path) if leg not in self.hop_of]
+        new = list(dict.fromkeys([*whole, *legs]))
         if not new:
             return
         self.hop_of.update(zip(new, itertools.count(len(self.paths))))
         self.paths += new
+        self.legs += [tuple(self.hop_of[leg] for leg in self._legs_of(path)) for path in new]
         self.targets = [path[-1] for path in self.paths]
         self.durations = [self._duration(path) for path in self.paths]
         self.without_rides: Mask = np.array([self._rides.isdisjoint(itertools.pairwise(path)) for path in self.paths])
@@ -154,6 +173,14 @@ class Roadmap:
             lambda hop: frozenset(graph.conflicts[bounds[hop] : bounds[hop + 1]].tolist())
         )
         """Gives for a hop the set of those that conflict with it, itself included."""
+
+    def _legs_of(self, path: tuple[int, ...]) -> list[tuple[int, ...]]:
+        """The pieces of a path that is cut before and after each ride."""
+        cuts = {0, len(path) - 1}
+        for position, cell in enumerate(itertools.pairwise(path)):
+            if cell in self._rides:
+                cuts |= {position, position + 1}
+        return [path[first : last + 1] for first, last in itertools.pairwise(sorted(cuts))] or [path]
 
     def _duration(self, path: Sequence[int]) -> float:
         return sum(self._onward[a][b] for a, b in itertools.pairwise(path))
@@ -176,4 +203,6 @@ class Roadmap:
             first_conflict=conflicts.indptr.astype(np.int32),
             conflicts=conflicts.indices.astype(np.int32),
             may_wait=np.array(self.may_wait),
+            first_leg=np.cumsum([0, *map(len, self.legs)], dtype=np.int32),
+            legs=np.fromiter(itertools.chain.from_iterable(self.legs), np.int32),
         )

@@ -126,6 +126,8 @@ class Rerouting:
         robot.arrival = now + arrivals[0] if serves and arrivals[0] < SOON else None
         is_blocked = not is_complete and not (serves and robot.stops)
         robot.in_the_way = self._router.in_the_way(name) if is_blocked else []
+        way = self._router.quickest_way(name) if robot.in_the_way else None
+        robot.blocked_way = way.hops if way else []
         if is_complete:
             self._incomplete.discard(name)
         else:
@@ -155,6 +157,9 @@ class Rerouting:
         course.stops = [Stop(index[stop.place], stop.ready_in - age, stop.duration) for stop in wanted]
         if robot.halted:
             course.free = HALTED
+        elif course.granted and robot.at_gate_since is not None:
+            # A door or a lift that has yet to come is taken to need as long again.
+            course.free = min(now - robot.at_gate_since, _LONGEST_INTERVAL)
         elif course.granted:
             # A hop that is overdue is taken to need as long again.
             duration = self._roadmap.durations[course.hops[0]]

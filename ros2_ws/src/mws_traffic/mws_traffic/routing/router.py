@@ -86,11 +86,15 @@ class Router:
         if not routed:
             self._get_home(name, seniors)
 
-    def in_the_way(self, name: str) -> list[str] | None:
-        """The robots that stay on a robot's quickest way, the halted ones first. None if no lanes lead along it."""
+    def quickest_way(self, name: str) -> Route | None:
+        """A robot's way on empty lanes: to its next stop if its route does not serve that, and otherwise home."""
         course = self._courses[name]
         aim = course.parking if self.serves(name) else course.stops[0].point
-        way = self._table.search_alone(name, (), self._only(aim), self.usable)
+        return self._table.search_alone(name, (), self._only(aim), self.usable)
+
+    def in_the_way(self, name: str) -> list[str] | None:
+        """The robots that stay on a robot's quickest way, the halted ones first. None if no lanes lead along it."""
+        way = self.quickest_way(name)
         if way is None:
             return None
         on_the_way = self._roadmap.conflict_mask(way.hops)

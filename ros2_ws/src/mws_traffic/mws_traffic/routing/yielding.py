@@ -35,6 +35,7 @@ def ask_to_yield(table: Timetable, name: str, usable: Mask, weights: Mapping[str
     course = table.courses[name]
     ideal = table.search_alone(name, course.stops, _home(table, name), usable)
     rivals = [other for other in table.crossing(name, ideal) if other in weights] if ideal else []
+    rivals = [other for other in rivals if _may_wait(table, other)]
     for other in rivals[:_TRIED]:
         mine = _search(table, name, usable, {other: None})
         if mine is None:
@@ -46,6 +47,12 @@ def ask_to_yield(table: Timetable, name: str, usable: Mask, weights: Mapping[str
         if theirs is not None and gain + weights[other] * _gain(table, other, theirs) > NOTICEABLE:
             table.adopt(name, mine)
             table.adopt(other, theirs)
+
+
+def _may_wait(table: Timetable, name: str) -> bool:
+    """A robot whose grant ends in a lift yields to nobody, as it would keep the lift meanwhile."""
+    course = table.courses[name]
+    return table.roadmap.may_wait[table.point_after(course, course.granted)]
 
 
 def _search(table: Timetable, name: str, usable: Mask, instead: Mapping[str, Route | None]) -> Route | None:

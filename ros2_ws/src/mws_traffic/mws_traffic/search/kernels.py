@@ -164,6 +164,37 @@ def _gap_at(busy: _Busy, point: int | np.int64, time: float) -> int:
 
 
 @_compiled
+def _free_from(graph: Graph, busy: _Busy, leg: int, time: float) -> float:
+    """The earliest moment from `time` at which a leg can be begun, and driven to its end."""
+    for span in range(busy.first[leg], busy.first[leg] + busy.spans[leg]):
+        if time + graph.duration[leg] <= busy.begin[span] + _EPSILON:
+            break
+        time = max(time, busy.end[span])
+    return time
+
+
+@_compiled
+def _earliest_start(graph: Graph, busy: _Busy, hop: int, time: float) -> float:
+    """The earliest moment from `time` at which a hop can be begun, with no wait between its legs. It may be never."""
+    i = graph.first_leg[hop]
+    offset = 0.0
+    while i < graph.first_leg[hop + 1] and time < np.inf:
+        leg = graph.legs[i]
+        free = _free_from(graph, busy, leg, time + offset)
+        if offset == 0:
+            time = free
+        elif free - offset > time + _EPSILON:
+            # Set off so much later, and check the legs before this one again.
+            time = free - offset
+            i = graph.first_leg[hop]
+            offset = 0.0
+            continue
+        offset += graph.duration[leg]
+        i += 1
+    return time
+
+
+@_compiled
 def search(graph: Graph, taken: Taken, query: Query) -> tuple[bool, Numbers, Times]:
     """Search the route that a `query` asks for, on the `graph` and round what is `taken`.
 
@@ -214,13 +245,10 @@ def search(graph: Graph, taken: Taken, query: Query) -> tuple[bool, Numbers, Tim
             is_aim = query.goals[target] if stage == last else target == query.stops[stage]
             if not query.usable[hop] or not (graph.may_wait[target] or is_aim) or query.to_go[stage, target] == np.inf:
                 continue
-            for hop_gap in range(busy.spans[hop] + 1):
-                opens, hop_closes = _gap(busy, hop, hop_gap)
-                if opens >= closes:
-                    break
-                arrival = max(time, opens) + graph.duration[hop]
-                if arrival > hop_closes + _EPSILON:
-                    continue
+            before_last_leg = graph.duration[hop] - graph.duration[graph.legs[graph.first_leg[hop + 1] - 1]]
+            start = _earliest_start(graph, busy, hop, time)
+            while start < closes:
+                arrival = start + graph.duration[hop]
                 target_gap = _gap_at(busy, target, arrival)
                 reached = stage * per_stage + busy.first[target] + target + target_gap
                 if arrival < earliest[reached] - _EPSILON:
@@ -230,6 +258,10 @@ def search(graph: Graph, taken: Taken, query: Query) -> tuple[bool, Numbers, Tim
                     # Rounded, so that equally quick ways tie.
                     estimate = np.rint((arrival + query.to_go[stage, target]) / _EPSILON) * _EPSILON
                     heapq.heappush(frontier, (minus_stage, estimate, -arrival, target, target_gap))
+                if target_gap == busy.spans[target]:
+                    break
+                next_gap_opens = _gap(busy, target, target_gap + 1)[0]
+                start = _earliest_start(graph, busy, hop, next_gap_opens - before_last_leg)
     return False, np.empty(0, np.int32), np.empty(0)
 
 

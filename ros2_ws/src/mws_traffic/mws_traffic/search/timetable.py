@@ -139,6 +139,40 @@ class Timetable:
                     return other_name
         return None
 
+    def blocks_the_way_out(self, name: str) -> str | None:
+        """If a robot's next hop leads into a lift, a robot that would keep it from leaving that for who knows how long.
+
+        That one has halted or is at its stop, or it queues behind such a robot.
+        """
+        course = self.courses[name]
+        roadmap = self.roadmap
+        if not roadmap.may_wait[self.point_after(course, course.granted)]:
+            return None  # it is inside already
+        way_through = []
+        for hop in course.hops[course.granted :]:
+            way_through.append(hop)
+            if roadmap.may_wait[roadmap.targets[hop]]:
+                break
+        if len(way_through) == 1 or roadmap.without_rides[way_through].all():
+            return None
+        return next(filter(self._is_held_up, self.holders(way_through, name)), None)
+
+    def _is_held_up(self, name: str) -> bool:
+        """Whether a robot has halted or is at its stop, or waits in a queue with such a robot at its head."""
+        for _ in self.courses:
+            course = self.courses[name]
+            if course.halted:
+                return True
+            if course.granted:
+                return False
+            if course.stops and course.stops[0].point == course.point:
+                return True
+            ahead = self.predecessor(name) if course.hops else None
+            if ahead is None:
+                return False
+            name = ahead
+        return False
+
     def unsound(self, usable: Mask) -> list[str]:
         """The robots whose routes take a hop that is not `usable`, or pass one that has by then stopped for ever."""
         at_rest: dict[int, list[tuple[float, str]]] = {}
@@ -366,4 +400,14 @@ class Timetable:
 
     def _run(self, taken: Taken, query: Query) -> Route | None:
         found, hops, starts = kernels.search(self.roadmap.graph, taken, query)
-        return Route(hops.tolist(), starts.tolist()) if found else None
+        return self._in_legs(hops.tolist(), starts.tolist()) if found else None
+
+    def _in_legs(self, hops: Sequence[int], starts: Sequence[float]) -> Route:
+        route = Route([], [])
+        for hop, start in zip(hops, starts, strict=True):
+            time = start
+            for leg in self.roadmap.legs[hop]:
+                route.hops.append(leg)
+                route.starts.append(time)
+                time += self.roadmap.durations[leg]
+        return route
