@@ -13,3 +13,4 @@ bool may_be_put     # the place in `put_at` is clear
 bool removed        # an operator has declared it removed; it holds nothing until it is rescued
 string[] cut_off    # the places that it cannot reach while other robots stand still
 string cut_off_by   # those robots, for people
+WayArrival[] arrivals  # at those of its stops that its route serves, in order

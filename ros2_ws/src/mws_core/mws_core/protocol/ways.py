@@ -12,12 +12,21 @@ class WayStop:
     """A `place` at which a robot means to stand.
 
     Its work there can begin in `ready_in` seconds, and takes `duration` seconds. Both are estimates, which only shape
-    the timetable.
+    the timetable. It is `urgent` if an item ages until then, or its job is booked for a time.
     """
 
     place: str
     ready_in: float = 0
     duration: float = 0
+    urgent: bool = False
+
+
+@dataclass(frozen=True)
+class WayArrival:
+    """The timetable has a robot at its stop at `place` in `arrives_in` seconds; 0 if it is there."""
+
+    place: str
+    arrives_in: float = 0
 
 
 @dataclass(frozen=True)
@@ -64,6 +73,7 @@ class WayGrant:
         may_be_put: The place in the request's `put_at` is clear.
         removed: An operator has declared it removed. It holds nothing until it is rescued.
         cut_off: The places that it cannot reach while the robots named in `cut_off_by` stand still.
+        arrivals: At those of its stops that its route serves, in order.
     """
 
     robot: str
@@ -79,6 +89,7 @@ class WayGrant:
     removed: bool = False
     cut_off: tuple[str, ...] = ()
     cut_off_by: str = ""
+    arrivals: tuple[WayArrival, ...] = ()
 
 
 @dataclass(frozen=True)
