@@ -111,6 +111,7 @@ class RobotWay:
         waits_for: The robot in its way, or empty.
         detail: Why it gets no further, for people.
         removed: An operator has declared it removed.
+        route: The places still ahead of it, up to its next stop, whether granted yet or not.
     """
 
     robot: str
@@ -119,6 +120,7 @@ class RobotWay:
     waits_for: str = ""
     detail: str = ""
     removed: bool = False
+    route: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
