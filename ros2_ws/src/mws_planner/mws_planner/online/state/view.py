@@ -113,6 +113,11 @@ class FleetView:
             step.key in job.steps and job.fresh_for(step.key) < math.inf for job, steps in held for step in steps
         )
 
+    @property
+    def whole_site(self) -> Site:
+        """The site with every lane open."""
+        return self._whole_site
+
     def home(self, status: RobotStatus) -> str:
         """The place that a robot must always be able to get back to."""
         return status.home if status.home in self.site.locations else self._homes.get(status.name, status.place)
