@@ -14,6 +14,7 @@
   <exec_depend>mws_queue</exec_depend>
   <exec_depend>mws_traffic</exec_depend>
 
+  <test_depend>mws_web</test_depend>
   <test_depend>python3-pytest</test_depend>
 
   <export>

@@ -29,6 +29,10 @@ def simulate(
     as_json: Annotated[bool, typer.Option("--json", help="Print the figures as JSON.")] = False,
     gantt: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw what was done, as .svg or .png.")] = None,
     strict: Annotated[bool, typer.Option("--strict", help="Exit with 3 if a promise is broken.")] = False,
+    demand_file: Annotated[
+        Path | None, typer.Option("--demand", metavar="FILE", help="Add the orders of a demand file, or an export.")
+    ] = None,
+    days: Annotated[int | None, typer.Option(metavar="N", min=1, max=31, help="How many days of that demand.")] = None,
 ) -> None:
     """Run the fleet on a simulated clock, and print its waits and use; needs no ROS. Exits 1 if a job is undone."""
     from mws_bringup.nodes import OFFICE, load_fleet
@@ -41,11 +45,13 @@ def simulate(
     from mws_planner.gantt import check_chart_path, draw_gantt
     from mws_sim import demand, run
     from mws_sim.figures import figures_of
-    from mws_sim.time_zero import on_the_clock
+    from mws_sim.time_zero import on_the_clock, opening
     from mws_traffic.conditions import traffic_warnings
 
     if hours is not None and rate is None:
         raise InputError("--hours needs --rate, the number of random orders an hour")
+    if days is not None and demand_file is None:
+        raise InputError("--days needs --demand, a file that says what is ordered in a day")
     if gantt:
         check_chart_path(gantt)
     if report:
@@ -56,16 +62,21 @@ def simulate(
     for warning in warnings:
         warn(f"{path}: warning: {warning}")
     replayed = load_orders(orders, loaded, warn, replay=True) if orders else ()
-    listed, start = on_the_clock(loaded, replayed)
+    wanted = demand.load_demand(demand_file, loaded, warn) if demand_file else None
+    listed, start = on_the_clock(loaded, replayed, wanted.opens if wanted else None)
     if start is not None:
         typer.echo(f"Time 0 is {local_text(start, loaded.site.zone)}.", err=True)
     arrivals = demand.arrivals_of(loaded, listed, online)
+    if wanted and start is not None:
+        later = opening(wanted.opens, start, loaded.site.zone) - start
+        drawn = wanted.arrivals(seed, days, taken={arrival.job_id for arrival in arrivals})
+        arrivals += [demand.Arrival(arrival.time + later, arrival.order, arrival.owner) for arrival in drawn]
     if rate is not None:
         arrivals += demand.random_orders(
             loaded, rate, 8 if hours is None else hours, seed, taken={a.job_id for a in arrivals}
         )
-    elif not arrivals:
-        raise InputError("there is nothing to simulate: give the scenario `jobs`, or use --orders FILE or --rate N")
+    if not (arrivals or wanted or rate):
+        raise InputError("there is nothing to simulate: give the scenario `jobs`, or use --orders, --demand or --rate")
     with progress_line(len(arrivals)) as progress:
         outcome = run.simulate(loaded, arrivals, delay, seed, progress)
     figures = figures_of(outcome, warnings)

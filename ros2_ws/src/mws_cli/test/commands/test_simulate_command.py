@@ -130,3 +130,13 @@ def test_a_broken_promise_and_the_warnings_of_check_are_said(tmp_path, flags, st
         figures = json.loads(result.stdout)
         assert [(broken["promise"], broken["robot"]) for broken in figures["broken"]] == [("reserve", "spare")]
         assert "will run down for good" in figures["warnings"][-1]
+
+
+def test_a_demand_begins_at_its_time_of_day_beside_an_earlier_booking(simulate, tmp_path):
+    (sheet := tmp_path / "orders.csv").write_text("id,product,deliver_to,deliver_at\nbooked,tea,desk,09:00\n")
+    (demand := tmp_path / "demand.yaml").write_text('demand: [{from: "09:10", to: "09:20", per_hour: 40}]')
+    figures, report = simulate("--orders", sheet, "--demand", demand)
+    drawn = [action["start"] for action in report["actions"] if action.get("job") not in (None, "", "booked")]
+    assert 660 < min(drawn) < 1260
+    assert figures["delivered"] == figures["orders"] > 2
+    assert figures["wait"]["median"] <= figures["wait"]["p90"] <= figures["wait"]["p95"]
