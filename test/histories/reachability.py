@@ -20,6 +20,17 @@ class Reachability:
         home = robot.parking or robot.end or robot.start
         return home if self.reaches(closed, place, home) else place
 
+    def is_pocket(self, closed, parking, place):
+        """Whether a robot at `place` may shun its `parking`: no way leads back, and there is no more to do there."""
+        has_no_way_back = self.reaches((), parking, place) and not self.reaches(closed, parking, place)
+        return has_no_way_back and self._places_round(closed, parking) <= self._places_round(closed, place)
+
+    def _places_round(self, closed, place):
+        there = [other for other in self._site.places if self.reaches(closed, place, other)]
+        return sum(
+            self.reaches(closed, other, place) for other in there if not self._site.locations[other].parking_spot
+        )
+
     def _search(self, closed, source):
         graph = nx.DiGraph()
         graph.add_node(source)

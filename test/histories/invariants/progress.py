@@ -84,6 +84,8 @@ class NoJobIsNeglected(Invariant):
         closed = self.fleet.queue.logic.controls.closed
         reachability = self.history.reachability
         home = reachability.home(host.robot, host.base._place, closed)
+        if reachability.is_pocket(closed, home, host.base._place):
+            return False
         there_and_back = reachability.reaches(closed, home, place) and reachability.reaches(closed, place, home)
         return there_and_back and place in host.site.locations
 
@@ -94,7 +96,7 @@ def _can_make(robot, step):
 
 
 class RobotsPark(Invariant):
-    """A robot with nothing on board ends up idle, and at its `parking` unless closed lanes cut it off."""
+    """A robot with nothing on board ends up idle, and at its `parking` unless closed lanes cut that off."""
 
     def awaits(self):
         free = (host for host in self.history.robots if not host.logic.steps.jobs)
@@ -108,4 +110,6 @@ class RobotsPark(Invariant):
         if parking is None or (base.place == parking and not base.between):
             return True
         closed = self.fleet.queue.logic.controls.closed
-        return bool(closed) and not self.history.reachability.reaches(closed, base.place, parking)
+        reachability = self.history.reachability
+        is_cut_off = bool(closed) and not reachability.reaches(closed, base.place, parking)
+        return is_cut_off or reachability.is_pocket(closed, parking, base.place)
