@@ -18,12 +18,14 @@ from mws_core.runtime.clock import StillClock, scaled_clock
 from mws_core.runtime.storage import Database
 from mws_core.settings.nodes import ExecutorSettings
 from mws_executor.bases.factory import make_base
+from mws_executor.bases.interface import MeasuresBattery
 from mws_executor.bases.simulated import SimulatedBase
 from mws_executor.journal import JOURNAL, Journal
 from mws_executor.link.ros_link import RosLink
 from mws_executor.payloads.factory import make_payloads
 from mws_executor.payloads.simulated import SimulatedPayload
 from mws_executor.plan_server import PlanServer
+from mws_executor.power.base_sensor import BaseBattery
 from mws_executor.power.ros_sensor import make_battery
 from mws_executor.power.sensor import BatterySensor
 from mws_executor.runner import Hardware, Runner
@@ -70,7 +72,11 @@ class ExecutorNode(Node):
             # A simulator drives a scenario's simulated base through Nav2, and has no battery either.
             [listed] = (other for other in scenario.robots if other.name == robot.name)
             powered = listed if listed.base.type == "simulated" else robot
-            battery = make_battery(powered, scenario.site, journal, clock, self._pace.lost_after, self)
+            battery: BatterySensor | None
+            if isinstance(base, MeasuresBattery) and robot.battery and robot.battery.topic is None:
+                battery = BaseBattery(base.battery_charge)
+            else:
+                battery = make_battery(powered, scenario.site, journal, clock, self._pace.lost_after, self)
             if battery:
                 _run_on(battery, [base, handover, *machines.values()])
             link = RosLink(self, robot.name, self._tick)
