@@ -48,6 +48,8 @@ class GrantedRoutes:
         grant: The last one that applied.
     """
 
+    has_timetable = True
+
     def __init__(
         self, *, base: GrantedBase, link: TrafficLink, parking: str, journal: Journal, clock: Clock, pace: Pace
     ) -> None:
@@ -131,7 +133,7 @@ class GrantedRoutes:
             holding.epoch,
             holding.passed,
             bool(holding.points),
-            [stop.place for stop in stops],
+            [(stop.place, stop.urgent) for stop in stops],
             intent.halted,
             base.put_at,
             intent.running_steps,

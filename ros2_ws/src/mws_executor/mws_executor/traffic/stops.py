@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from mws_core import Process, Site
+from mws_core import Job, Process, Site
 from mws_core.protocol.ways import WayStop
 from mws_core.runtime.clock import Clock
 from mws_executor.driving.driver import Driver
@@ -100,14 +100,22 @@ def next_stops(
         is_one_too_many = len(stops) == MOST_STOPS and not stays
         if stops and (due_in > 0 or is_one_too_many):
             break
+        urgent = _is_urgent(job, steps)
         if stays:
             last = stops.pop()
             both_ready_in = max(last.ready_in, ready_in - last.duration)
-            stops.append(WayStop(last.place, both_ready_in, last.duration + step.duration))
+            stops.append(WayStop(last.place, both_ready_in, last.duration + step.duration, last.urgent or urgent))
         else:
-            stops.append(WayStop(step.location, ready_in, step.duration))
+            stops.append(WayStop(step.location, ready_in, step.duration, urgent))
         arrives_in = free_in.get(HANDOVER, 0) + min(site.travel(place, step.location), _NO_WAY)
         ends_in[entry] = max(arrives_in, ready_in) + step.duration
         free_in[HANDOVER] = ends_in[entry]
         place = step.location
     return stops
+
+
+def _is_urgent(job: Job, steps: StepExecutor) -> bool:
+    """Whether `job` is booked for a time, or has begun an item that keeps only so long."""
+    held = steps.jobs.get(job.id)
+    is_ageing = held is not None and any(job.fresh_for(key) < math.inf for key in held.started)
+    return is_ageing or job.deliver[-1].not_before is not None

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection
 from dataclasses import replace
 
 from mws_core.protocol import Event
-from mws_core.protocol.ways import RobotWay, TrafficStatus, WayGrant, WayPoint, WayRequest
+from mws_core.protocol.ways import RobotWay, TrafficStatus, WayArrival, WayGrant, WayPoint, WayRequest
 from mws_core.runtime.clock import Clock, Pace
 from mws_traffic.grants.explaining import Wait, cut_off_by, outages_before, wait_of
 from mws_traffic.grants.gates import Gates
@@ -109,12 +109,14 @@ class Reporter:
         return self._clock() - robot.sent_at >= self._pace.real(_RESEND_AFTER)
 
     def _send_grant(self, robot: TrackedRobot, grant: WayGrant) -> None:
+        now = self._clock()
         robot.grant = grant
-        robot.sent_at = self._clock()
+        robot.sent_at = now
         robot.told_arrival = robot.arrival
-        if robot.arrival:
-            grant = replace(grant, arrives_in=max(0, robot.arrival - self._clock()))
-        self._send(grant)
+        robot.told_stop_arrivals = robot.stop_arrivals
+        arrives_in = max(0, robot.arrival - now) if robot.arrival else 0
+        arrivals = tuple(WayArrival(place, max(0, time - now)) for place, time in robot.stop_arrivals)
+        self._send(replace(grant, arrives_in=arrives_in, arrivals=arrivals))
 
     def _wait_of(self, robot: TrackedRobot) -> Wait:
         footprint = robot.record.put_at or robot.record.found_at
@@ -158,9 +160,18 @@ class Reporter:
 def _is_news(grant: WayGrant, robot: TrackedRobot) -> bool:
     if robot.grant is None or _without_progress(grant) != _without_progress(robot.grant):
         return True
+    if _stops_have_moved(robot):
+        return True
     if robot.arrival is None or robot.told_arrival is None:
         return robot.arrival != robot.told_arrival
     return abs(robot.arrival - robot.told_arrival) > _ARRIVAL_TOLERANCE
+
+
+def _stops_have_moved(robot: TrackedRobot) -> bool:
+    if len(robot.stop_arrivals) != len(robot.told_stop_arrivals):
+        return True
+    pairs = zip(robot.stop_arrivals, robot.told_stop_arrivals, strict=True)
+    return any(place != told or abs(time - then) > _ARRIVAL_TOLERANCE for (place, time), (told, then) in pairs)
 
 
 def _without_progress(grant: WayGrant) -> WayGrant:

@@ -81,6 +81,8 @@ class TrackedRobot:
     """The locations that halted robots, or broken doors and lifts, keep it from."""
     arrival: float | None = None
     """When it is expected at its next stop or, with none, at the end of its route. None if that is not in sight."""
+    stop_arrivals: tuple[tuple[str, float], ...] = ()
+    """The place of each stop that its route serves, and when it is expected there."""
     grant: WayGrant | None = None
     """The last one sent."""
     sent_at: float = -math.inf
@@ -90,6 +92,8 @@ class TrackedRobot:
     """Since when it has stood waiting for a door or a lift."""
     blocked_way: list[int] = field(default_factory=list)
     """The hops of the way that those `in_the_way` keep it from."""
+    told_stop_arrivals: tuple[tuple[str, float], ...] = ()
+    """Likewise, the `stop_arrivals`."""
 
     @property
     def stops(self) -> tuple[str, ...]:

@@ -16,6 +16,8 @@ _LONGEST_INTERVAL = 60.0
 """A robot that waits has its route searched again each time that its wait has doubled, within these seconds."""
 _PATIENCE = 120.0
 """Seconds on the way to one stop after which a robot's time counts double."""
+_URGENCY = 10.0
+"""How many times as much a robot's time counts while it has an urgent stop."""
 
 
 class _Trip(NamedTuple):
@@ -69,7 +71,7 @@ class Rerouting:
     def run(self, repair: bool) -> list[str]:
         """Reroute the robots that are due, the longest waiting first. With `repair`, first repair the timetable.
 
-        Return their names, and those of any others whose routes changed.
+        Return their names, and those of any others whose routes or arrivals may have changed.
         """
         now = self._clock()
         courses = self._table.courses
@@ -90,7 +92,9 @@ class Rerouting:
             ask_to_yield(self._table, robot.name, self._router.usable, weights)
         for robot in due:
             self._note_result(robot)
-        changed = [name for name, course in courses.items() if course.hops is not routes[name]]
+        for name in courses:
+            self._note_arrivals(self._robots[name])
+        changed = [name for name, course in courses.items() if course.hops is not routes[name] or course.stops]
         return [robot.name for robot in due] + changed
 
     def _note_trip(self, robot: TrackedRobot) -> None:
@@ -111,19 +115,29 @@ class Rerouting:
         now = self._clock()
         ages = {name: now - trip.since for name, trip in self._trips.items()}
         return {
-            name: 1 + (ages.get(name, 0) / _PATIENCE) ** 2
+            name: _urgency(self._robots[name]) + (ages.get(name, 0) / _PATIENCE) ** 2
             for name, course in self._table.courses.items()
             if not course.halted and self._router.is_homed(course)
         }
 
+    def _note_arrivals(self, robot: TrackedRobot) -> None:
+        """Note when a robot is expected at its stops. That moves with the others' delays, though its route stays."""
+        now = self._clock()
+        *at_stops, at_end = self._table.arrivals(robot.name)
+        served = zip(robot.stops, at_stops, strict=False)
+        robot.stop_arrivals = tuple((place, now + seconds) for place, seconds in served if seconds < SOON)
+        if robot.stops:
+            robot.arrival = robot.stop_arrivals[0][1] if robot.stop_arrivals else None
+        else:
+            robot.arrival = now + at_end if at_end < SOON else None
+
     def _note_result(self, robot: TrackedRobot) -> None:
-        """Note when a rerouted robot arrives, who is in its way, and when to reroute it again."""
+        """Note who is in a rerouted robot's way, and when to reroute it again."""
         now = self._clock()
         name = robot.name
         arrivals = self._table.arrivals(name)
         is_complete = bool(robot.halted) or self._router.is_complete(name)
         serves = self._router.serves(name)
-        robot.arrival = now + arrivals[0] if serves and arrivals[0] < SOON else None
         is_blocked = not is_complete and not (serves and robot.stops)
         robot.in_the_way = self._router.in_the_way(name) if is_blocked else []
         way = self._router.quickest_way(name) if robot.in_the_way else None
@@ -172,3 +186,8 @@ class Rerouting:
                 # Likewise for the stay at a stop, which began no earlier than the robot's request.
                 remaining = abs(max(ready, -age) + dwell)
                 course.stops = [Stop(point, ready=remaining, dwell=0), *course.stops[1:]]
+
+
+def _urgency(robot: TrackedRobot) -> float:
+    stops = robot.request.stops if robot.request else ()
+    return _URGENCY if any(stop.urgent for stop in stops) else 1
