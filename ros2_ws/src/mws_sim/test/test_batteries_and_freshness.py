@@ -380,7 +380,9 @@ def test_a_process_starts_late_and_later_still_if_its_robot_is_held_up(linked):
 @pytest.mark.parametrize("hold_up", ["pause", "restart"])
 def test_an_item_that_goes_stale_is_flagged_once_and_counted(hold_up):
     fleet = start(cart())
-    job = order(fleet, "tea")
+    job = "brew"  # its leaves are used up, so it cannot be made again
+    steps = {"fetch": MEAL["fetch"], "process": TEA["process"], "deliver": [{"location": "ward", "duration": 5}]}
+    fleet.submit(Order(job=Job(id=job, **steps)))
     fleet.world.run(200, lambda: (made := effort(fleet, job, "process")) and made.completed)
     if hold_up == "restart":
         fleet.robots["a"].crash(30)
