@@ -1,6 +1,6 @@
 """A robot's battery, as a scenario states it."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field
 
@@ -27,6 +27,9 @@ class Battery(Model):
         pattern=r"^(simulated|/?[A-Za-z][A-Za-z0-9]*([_/][A-Za-z0-9]+)*)$",
         description="Of its sensor_msgs/BatteryState, or `simulated`. By default `battery_state`, in the "
         "namespace of the base; a simulated base has a simulated battery until that is heard.",
+    )
+    percentage_scale: Literal[1, 100] | None = Field(
+        None, description="That message's `percentage` for a full battery. By default the readings show which."
     )
 
     def __hash__(self) -> int:
