@@ -7,6 +7,8 @@ import json
 import os
 import re
 import secrets
+import shutil
+import stat
 import tempfile
 from collections.abc import Iterable, Iterator
 from datetime import date, datetime, time, timedelta, timezone
@@ -199,7 +201,29 @@ def _editing(path: Path) -> Iterator[dict[str, Holder]]:
                 file.write(contents.model_dump_json(indent=2, exclude_none=True) + "\n")
                 file.flush()
                 os.fsync(file.fileno())
-            draft.chmod(path.stat().st_mode if path.exists() else 0o600)
+            _inherit_access(draft, path)
             draft.replace(path)
     except OSError as error:
         raise InputError(f"cannot write the tokens file {path}: {error.strerror}") from None
+
+
+def _inherit_access(draft: Path, path: Path) -> None:
+    """Let whoever could read the file at `path` read the `draft` that replaces it. Raises InputError or OSError.
+
+    A first file is private. Made with sudo, it is given to the owner of its folder, who runs the fleet.
+    """
+    if not path.exists():
+        draft.chmod(0o600)
+        if os.geteuid() == 0:
+            folder = path.parent.stat()
+            os.chown(draft, folder.st_uid, folder.st_gid)
+        return
+    old = path.stat()
+    try:
+        os.chown(draft, old.st_uid, old.st_gid)
+    except PermissionError:
+        if not old.st_mode & stat.S_IROTH:
+            cause = "has another owner or group, who would be locked out; change it as its owner, or with sudo"
+            raise InputError(f"the tokens file {path} {cause}") from None
+    shutil.copystat(path, draft)  # the mode, and any access control list
+    os.utime(draft)  # a running node knows the change by this time
