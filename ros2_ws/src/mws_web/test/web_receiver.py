@@ -28,7 +28,7 @@ class Post(NamedTuple):
 
 
 class Receiver:
-    """Answers with each of `statuses` in turn and then with 204, but only while `is_awake` is set."""
+    """Answers with each of `statuses`, or (status, headers), and then with 204, but only while `is_awake` is set."""
 
     def __init__(self, statuses=()):
         self.posts = posts = queue.Queue()
@@ -40,8 +40,11 @@ class Receiver:
             def do_POST(self):
                 posts.put(Post(self.path, dict(self.headers), self.rfile.read(int(self.headers["Content-Length"]))))
                 is_awake.wait(60)
-                self.send_response(next(answers, 204))
-                self.send_header("Location", "/elsewhere")
+                answer = next(answers, 204)
+                status, headers = answer if isinstance(answer, tuple) else (answer, {"Location": "/elsewhere"})
+                self.send_response(status)
+                for name, value in headers.items():
+                    self.send_header(name, value)
                 self.end_headers()
 
             def log_message(self, *_):

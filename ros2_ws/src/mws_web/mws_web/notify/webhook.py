@@ -5,6 +5,7 @@ A thread of its own does the posting, so a slow or dead receiver holds up nothin
 
 import base64
 import binascii
+import email.utils
 import heapq
 import hmac
 import http.client
@@ -15,7 +16,10 @@ import time
 import urllib.request
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import timezone
+from http import HTTPStatus
 from pathlib import Path
+from typing import NamedTuple
 from urllib.error import HTTPError
 from urllib.parse import urlsplit
 
@@ -23,7 +27,7 @@ from mws_core import InputError
 from mws_core.protocol import UnavailableError
 from mws_web.auth.access import is_loopback
 from mws_web.log_throttle import Repeats
-from mws_web.notify.outbox import Bookmark, Outbox
+from mws_web.notify.outbox import NEWS_FOR, Bookmark, Outbox
 
 RETRY_AFTER = (1, 4, 15, 60, 120, 300, 600, 900)
 """Real seconds before each further try."""
@@ -43,6 +47,14 @@ class _Post:
     failures: int = field(default=0, compare=False)
 
 
+class _Failure(NamedTuple):
+    """Why a try failed. The receiver may have asked for a `pause` in real seconds, or said that it `is_gone`."""
+
+    cause: str
+    pause: float = 0
+    is_gone: bool = False
+
+
 class _NoRedirects(urllib.request.HTTPRedirectHandler):
     """Orders go to the address that the operator named, and nowhere else."""
 
@@ -51,14 +63,15 @@ class _NoRedirects(urllib.request.HTTPRedirectHandler):
 
 
 def read_secret(path: Path) -> bytes:
-    """The signing key in the file at `path`: its text or, after `whsec_`, that decoded from base64.
+    """The signing key in the file at `path`. After `whsec_` it is base64, padded or not; any other text is its own key.
 
     Raises InputError if it cannot be read, or is too short.
     """
     try:
         secret = path.read_text("utf-8-sig").strip().encode()
         if secret.startswith(b"whsec_"):
-            secret = base64.b64decode(secret.removeprefix(b"whsec_"), validate=True)
+            encoded = b"".join(secret.removeprefix(b"whsec_").split()).rstrip(b"=")
+            secret = base64.b64decode(encoded + b"=" * (-len(encoded) % 4), validate=True)
     except OSError as error:
         raise InputError(f"cannot read the webhook's secret {path}: {error.strerror}") from None
     except UnicodeDecodeError:
@@ -66,7 +79,7 @@ def read_secret(path: Path) -> bytes:
     except binascii.Error:
         raise InputError(f"the webhook's secret {path} begins with whsec_, but the rest is not base64") from None
     if len(secret) < _SHORTEST_SECRET:
-        advice = f"make one with `openssl rand -hex 32 > {path}`"
+        advice = f"make one with `echo whsec_$(openssl rand -base64 32) > {path}`"
         raise InputError(f"the webhook's secret {path} has fewer than {_SHORTEST_SECRET} bytes; {advice}")
     return secret
 
@@ -80,8 +93,23 @@ def signature(secret: bytes, message_id: str, timestamp: str, body: bytes) -> st
     return f"v1,{base64.b64encode(digest).decode()}"
 
 
+def pause_asked(retry_after: str) -> float:
+    """The seconds, up to an hour, that a Retry-After header asks for as a number or a date; 0 if it is neither."""
+    try:
+        if re.fullmatch(r"[0-9]+(\.[0-9]+)?", retry_after.strip()):
+            seconds = float(retry_after)
+        else:
+            date = email.utils.parsedate_to_datetime(retry_after)
+            seconds = date.replace(tzinfo=date.tzinfo or timezone.utc).timestamp() - time.time()
+    except (ValueError, OverflowError):
+        return 0
+    return min(max(seconds, 0), NEWS_FOR)
+
+
 class Webhook:
     """Posts JSON to one address, and tries again when that fails. Raises InputError. `close` ends its thread.
+
+    An answer's `Retry-After` holds all posts back for that long. After a 410, nothing more is posted.
 
     Args:
         url: Where to post. No message shows more of it than its host, as chat services keep a secret in the path.
@@ -110,6 +138,8 @@ class Webhook:
         self._unsent: list[_Post] = []
         self._changed = threading.Condition()
         self._closed = False
+        self._paused_until = 0.0
+        self._is_gone = False
         self._outbox = Outbox(state_dir)
         for message_id, body in self._outbox.left_unsent.items():
             self._schedule(_Post(time.monotonic(), message_id, body))
@@ -165,7 +195,7 @@ class Webhook:
     def _next(self) -> _Post | None:
         with self._changed:
             while not self._closed:
-                wait = self._unsent[0].due - time.monotonic() if self._unsent else None
+                wait = max(self._unsent[0].due, self._paused_until) - time.monotonic() if self._unsent else None
                 if wait is not None and wait <= 0:
                     return heapq.heappop(self._unsent)
                 self._changed.wait(wait)
@@ -173,18 +203,28 @@ class Webhook:
 
     def _work(self) -> None:
         while post := self._next():
-            cause = self._failure_of(post)
-            if cause is None:
+            failure = None if self._is_gone else self._failure_of(post)
+            if failure is None:
                 self._outbox.settle(post.id)
-            elif post.failures < len(self._retry_after):
-                self._report("failing", f"fails ({cause}); its messages will be sent again")
-                due = time.monotonic() + self._retry_after[post.failures]
-                self._schedule(_Post(due, post.id, post.body, post.failures + 1))
             else:
-                self._outbox.settle(post.id)
-                self._report("given up", f"still fails ({cause}); messages are dropped after {post.failures + 1} tries")
+                self._handle(failure, post)
 
-    def _failure_of(self, post: _Post) -> str | None:
+    def _handle(self, failure: _Failure, post: _Post) -> None:
+        self._paused_until = time.monotonic() + failure.pause
+        if failure.is_gone:
+            self._is_gone = True
+            self._outbox.settle(post.id)
+            self._report("gone", f"is gone ({failure.cause}); messages are dropped until the web node restarts")
+        elif post.failures < len(self._retry_after):
+            self._report("failing", f"fails ({failure.cause}); its messages will be sent again")
+            due = time.monotonic() + self._retry_after[post.failures]
+            self._schedule(_Post(due, post.id, post.body, post.failures + 1))
+        else:
+            self._outbox.settle(post.id)
+            tries = post.failures + 1
+            self._report("given up", f"still fails ({failure.cause}); messages are dropped after {tries} tries")
+
+    def _failure_of(self, post: _Post) -> _Failure | None:
         """Send the `post`. Returns why that failed, or None if it succeeded."""
         timestamp = str(int(time.time()))
         headers = {
@@ -198,11 +238,13 @@ class Webhook:
             self._opener.open(urllib.request.Request(self._url, post.body, headers), timeout=TIMEOUT).close()
         except HTTPError as error:
             error.close()
-            return f"it answers {error.code}"
+            if error.code == HTTPStatus.GONE:
+                return _Failure(f"it answers {error.code}", is_gone=True)
+            return _Failure(f"it answers {error.code}", pause_asked(error.headers.get("Retry-After", "")))
         except OSError as error:
-            return str(getattr(error, "reason", error))
+            return _Failure(str(getattr(error, "reason", error)))
         except (http.client.HTTPException, ValueError):
-            return "its answer is not HTTP"
+            return _Failure("its answer is not HTTP")
         return None
 
     def _report(self, kind: str, text: str) -> None:
