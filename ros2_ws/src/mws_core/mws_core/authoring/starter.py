@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from mws_core.authoring.starter_site import StartingSite, joined_places, starting_site
+from mws_core.calendar.time_zones import zone_named
 from mws_core.errors import InputError, printable
 from mws_core.files.parsing.map_formats import FORMAT_NAMES, map_format
 from mws_core.files.parsing.source import Source
@@ -19,6 +20,7 @@ _MOST_LISTED = 12
 _OWN_SITE = """\
 site:                         # or the path of a site or map file: see `mws init --map`
   speed: 0.5                  # m/s, for lanes that give no time
+{timezone}
   locations:                  # x and y in metres; yaw, in radians, is optional
     dock: {{x: 0, y: 0}}
     kitchen: {{x: 6, y: 0}}
@@ -104,7 +106,9 @@ def starter(folder: Path, map_path: Path | None = None, robots: int = 1, radius:
     lines = [f"site: {written}"]
     if kind := map_format(file.data):
         lines = [f"site:                         # {FORMAT_NAMES[kind]}", f"  map: {written}"]
-        lines += ["  speed: 0.5                  # m/s", *_option_lines(start)]
+        lines += ["  speed: 0.5                  # m/s", _timezone_line(), *_option_lines(start)]
+    elif start.site.timezone is None:
+        lines.append(f"# Add `timezone: {zone_named(None).key}` to that file, or times of day are the server's.")
     listed = printable(", ".join(places[:_MOST_LISTED]))
     more = ", ..." if len(places) > _MOST_LISTED else ""
     lines.append(f"# Places: {listed}{more}")
@@ -152,7 +156,12 @@ def _own_site(docks: Sequence[str]) -> str:
         locations += f"    {aisle}: {{x: {8 + 2 * i}, y: 0, waypoint: true}}\n    {dock}: {{x: {8 + 2 * i}, y: -2}}\n"
         lanes += f"    - {{from: {previous}, to: {aisle}}}\n    - {{from: {aisle}, to: {dock}}}\n"
         previous = aisle
-    return _OWN_SITE.format(more_locations=locations, more_lanes=lanes)
+    return _OWN_SITE.format(timezone=_timezone_line(), more_locations=locations, more_lanes=lanes)
+
+
+def _timezone_line() -> str:
+    """This computer's zone, written out so that the scenario means the same on a server that runs on UTC."""
+    return f"  timezone: {zone_named(None).key:<17} # of times of day, such as `weekdays at 12:00`"
 
 
 def _option_lines(start: StartingSite) -> Iterator[str]:
