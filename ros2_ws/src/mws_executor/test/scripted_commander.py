@@ -29,6 +29,9 @@ class ScriptedCommander:
         self.goal = self.result = None
         self.coasting = 0.0
         self.sent, self.set_poses = [], []
+        self.hears_limits = True
+        self.speed_limit = math.inf
+        self.limits_heard = []
 
     def present(self):
         return self.running
@@ -79,8 +82,14 @@ class ScriptedCommander:
     def dock(self, name):
         return self._start(f"dock {name}", self.dock_outcome, 0.8)
 
-    def undock(self, timeout):
-        return self._start("undock", self.undock_outcome, -0.8)
+    def undock(self, timeout, dock_type=""):
+        return self._start(f"undock {dock_type}".strip(), self.undock_outcome, -0.8)
+
+    def limit_speed(self, limit):
+        if self.hears_limits:
+            self.speed_limit = limit
+            self.limits_heard.append(limit)
+        return self.hears_limits
 
     def _start(self, request, outcome, forward):
         if self.accepting:

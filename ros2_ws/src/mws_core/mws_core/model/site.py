@@ -39,9 +39,10 @@ class Location(Model):
     parking_spot: bool = Field(False, description="Meant for parking; `mws init` prefers it.")
     holding_point: bool = Field(False, description="A robot may wait here for as long as it needs.")
     passthrough: bool = Field(False, description="A robot must not wait here.")
-    dock: Name | None = Field(None, description="The name of the dock that is here.")
+    dock: Name | None = Field(None, description="The name of the dock here, in Nav2's database of docks.")
     offered: bool | None = Field(None, description="Whether customers may order to it. By default all but docks.")
     charger: Positive | None = Field(None, description="The watts that it gives to the battery of one robot at a time.")
+    dock_type: Name | None = Field(None, description="That dock's `type`, for a Nav2 with several `dock_plugins`.")
 
 
 class Lane(Model):
@@ -49,7 +50,7 @@ class Lane(Model):
 
     source: Name = Field(alias="from")
     target: Name = Field(alias="to")
-    time: Seconds | None = Field(None, description="In seconds. By default its length over the site's speed.")
+    time: Seconds | None = Field(None, description="In seconds. By default its length over its speed.")
     one_way: bool = False
     lift: bool = Field(
         False,
@@ -60,6 +61,7 @@ class Lane(Model):
     door: Name | None = Field(None, description="The door that it passes through.")
     more_doors: tuple[Name, ...] = Field((), description="Any doors after that one, in order from `from`.")
     mutex: Name | None = Field(None, description="A group of places and lanes that holds one robot at a time.")
+    speed_limit: Positive | None = Field(None, description="In m/s. The robots' bases are held to it.")
 
     @model_validator(mode="before")
     @classmethod
@@ -178,7 +180,11 @@ class Site(Model):
             return lift.time
         source = self.locations[lane.source]
         target = self.locations[lane.target]
-        return math.hypot(source.x - target.x, source.y - target.y) / self.speed
+        return math.hypot(source.x - target.x, source.y - target.y) / self.speed_on(lane)
+
+    def speed_on(self, lane: Lane) -> float:
+        """The m/s at which `lane` is driven: the site's speed, or the lane's limit if that is lower."""
+        return min(self.speed, lane.speed_limit or math.inf)
 
     def time_of_door(self, name: str) -> float:
         """The seconds that the door of this `name` adds to each lane through it."""

@@ -4,8 +4,8 @@ import itertools
 import math
 from collections import Counter, defaultdict
 from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
-from typing import Annotated, Any, NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -61,15 +61,17 @@ def off_graph_note(graph: str, others: Iterable[str]) -> str:
     return f"not on the lanes of graph {graph}" + (f", but on those of {options}" if options else "")
 
 
-class _Way(NamedTuple):
-    """One direction of a lane."""
+@dataclass(frozen=True)
+class _Way:
+    """One direction of a lane. Two whose limits differ only above the site's speed are driven alike, and are equal."""
 
     speed: float
     doors: tuple[str, ...]
     mutex: str | None
+    is_limited: bool = field(compare=False)
 
     def reversed(self) -> "_Way":
-        return self._replace(doors=self.doors[::-1])
+        return replace(self, doors=self.doors[::-1])
 
 
 class Draft:
@@ -157,7 +159,7 @@ class Draft:
         speed = min(self.options.speed, speed_limit) if speed_limit > 0 else self.options.speed
         if source == target:
             return
-        way = _Way(speed, doors, mutex)
+        way = _Way(speed, doors, mutex, is_limited=speed_limit > 0)
         self._add_way(source, target, way)
         if both_ways:
             self._add_way(target, source, way.reversed())
@@ -166,7 +168,10 @@ class Draft:
         """A lane that is drawn twice has the higher speed, and the doors and mutex group of either."""
         known = self._ways.get((source, target), way)
         self._ways[source, target] = _Way(
-            max(known.speed, way.speed), known.doors or way.doors, known.mutex or way.mutex
+            speed=max(known.speed, way.speed),
+            doors=known.doors or way.doors,
+            mutex=known.mutex or way.mutex,
+            is_limited=known.is_limited and way.is_limited,
         )
 
     def add_wall(self, source: Point, target: Point, level: str = "") -> None:
@@ -191,6 +196,7 @@ class Draft:
                 "charger": options.charger_power if vertex.is_charger else None,
                 **vertex.traits,
             }
+        self._add_docks(locations)
         if self.adds_locations:
             self._add_written_locations(locations)
         # The options' lanes come first, so that a fault in one is reported at its own position.
@@ -205,6 +211,14 @@ class Draft:
             "lifts": options.lifts,
             "timezone": options.timezone,
         }
+
+    def _add_docks(self, locations: dict[str, Any]) -> None:
+        """Give the map's places the Nav2 docks that the options name."""
+        for place, dock in self.options.docks.items():
+            if place in locations:
+                locations[place] |= {"dock": dock.name, "dock_type": dock.type}
+            else:
+                self.faults.append(Fault(("docks", place), f"is not in the map{suggestion(place, locations)}"))
 
     def _add_written_locations(self, locations: dict[str, Any]) -> None:
         """Add the options' own `locations` to those of the map."""
@@ -267,8 +281,10 @@ class Draft:
             if (target, source) in done:
                 continue
             one_way = self._ways.get((target, source)) != way.reversed()
+            is_limited = way.is_limited
             if not one_way:
                 done.add((source, target))
+                is_limited |= self._ways[target, source].is_limited
             length = math.dist(self.vertices[source].point, self.vertices[target].point)
             time = None if way.speed == self.options.speed else length / way.speed
             yield {
@@ -279,6 +295,7 @@ class Draft:
                 "door": way.doors[0] if way.doors else None,
                 "more_doors": way.doors[1:],
                 "mutex": way.mutex,
+                "speed_limit": way.speed if is_limited else None,
             }
 
     def _rides(self, names: dict[Hashable, str]) -> Iterator[dict[str, Any]]:

@@ -7,7 +7,7 @@ from pydantic import Field
 
 from mws_core.calendar.time_zones import TimeZone
 from mws_core.errors import Fault
-from mws_core.fields import Metres, Name, Positive, Seconds
+from mws_core.fields import Metres, Model, Name, Positive, Seconds
 from mws_core.files.maps.transform import Placement, TransformOption
 from mws_core.files.parsing.map_formats import FORMAT_NAMES as FORMAT_NAMES
 from mws_core.files.parsing.map_formats import MapFormat as MapFormat
@@ -21,11 +21,19 @@ _ONLY_FOR: dict[str, tuple[MapFormat, ...]] = {
     "lift_time": _WITH_LEVELS,
     "charger_power": _WITH_LEVELS,
     "names": (*_WITH_LEVELS, "nav2_route"),
+    "docks": (*_WITH_LEVELS, "nav2_route"),
     "frames": ("nav2_route",),
     "radius": ("occupancy",),
     "specks": ("occupancy",),
     "unknown": ("occupancy",),
 }
+
+
+class Nav2Dock(Model):
+    """A dock in the database of Nav2's docking server."""
+
+    name: Name
+    type: Name | None = Field(None, description="Needed where the server has several `dock_plugins`.")
 
 
 class MapSite(TransformOption):
@@ -59,6 +67,7 @@ class MapSite(TransformOption):
     doors: dict[Name, DoorSettings] = Field({}, description="Settings of the map's doors, by name.")
     lifts: dict[Name, LiftSettings] = Field({}, description="Settings of the map's lifts, by name.")
     timezone: TimeZone | None = Field(None, description="Such as Europe/Berlin. By default that of the server.")
+    docks: dict[Name, Nav2Dock] = Field({}, description="By a place of the map, the Nav2 dock that is there.")
 
     def misplaced(self, kind: MapFormat) -> Iterator[Fault]:
         """A fault for each option that was given, but that a map of this `kind` would ignore."""

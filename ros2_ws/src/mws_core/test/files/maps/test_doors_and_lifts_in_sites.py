@@ -53,7 +53,7 @@ def test_a_buildings_lane_has_the_doors_that_it_crosses_in_order(tmp_path):
     (lane,) = site.lanes
     assert (lane.source, lane.doors, lane.mutex, lane.one_way) == ("b", ("outer", "inner"), "lock", False)
     marked = site.locations["a"]
-    assert (marked.parking_spot, marked.holding_point, marked.dock, marked.mutex) == (True, False, "d", None)
+    assert (marked.parking_spot, marked.holding_point, marked.dock, marked.mutex) == (True, False, None, None)
     assert site.locations["b"].passthrough
 
 

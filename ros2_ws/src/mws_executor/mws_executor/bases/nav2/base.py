@@ -12,6 +12,7 @@ from mws_core.model.lift_use import ride_ends
 from mws_executor.bases.interface import BaseReport
 from mws_executor.bases.nav2.goals import Goals, Pose
 from mws_executor.bases.nav2.locating import locate
+from mws_executor.bases.nav2.speed_limits import LaneLimits
 
 LOCALISATION_TIMEOUT = 10.0
 """Seconds that a robot waits at the end of its route for its localisation to settle."""
@@ -37,6 +38,7 @@ class Nav2Base:
         self._goals = goals
         self._settings = settings
         self._rides = ride_ends(site)
+        self._limits = LaneLimits(site, settings.pass_radius)
         self._behind = self._place = place
         self._ahead: deque[str] = deque()
         self._phase: Literal["standing", "driving", "stopping", "failed"] = "standing"
@@ -97,12 +99,15 @@ class Nav2Base:
         """Send the next goal if it is due, and report. A route only advances while the base is polled."""
         self._find_itself()
         self._advance()
+        if self._phase == "driving":
+            self._limit_speed()
         state, detail = self._state_and_detail()
         fault = self._localisation_fault()
         between = self._between() or fault is not None
         pose = self._pose()
         place = self._site.locations[self._place]
-        time_to_place = math.dist(pose[:2], (place.x, place.y)) / self._site.speed if between else 0.0
+        speed = min(self._site.speed, self._limits.of_lane(self._behind, self._place))
+        time_to_place = math.dist(pose[:2], (place.x, place.y)) / speed if between else 0.0
         return BaseReport(
             state=state,
             place=self._place,
@@ -230,6 +235,7 @@ class Nav2Base:
         return passed
 
     def _head_on(self) -> None:
+        self._limits.leave(self._behind, self._place)
         self._behind = self._place
         self._place = self._ahead.popleft()
         self._resent = False
@@ -243,7 +249,12 @@ class Nav2Base:
         else:
             yaw = self._pose().yaw
         self._fault_since = None
+        self._limit_speed()
         self._goals.drive_to(Pose(goal.x, goal.y, yaw))
+
+    def _limit_speed(self) -> None:
+        if self._limits.exist:
+            self._goals.limit_speed(self._limits.in_force(self._behind, self._place, self._pose()))
 
     def _fail(self, cause: str) -> None:
         if self._phase == "driving":

@@ -13,6 +13,7 @@ from action_msgs.msg import GoalStatus
 from action_msgs.srv import CancelGoal
 from geometry_msgs.msg import PolygonStamped, PoseWithCovarianceStamped
 from nav2_msgs.action import DockRobot, UndockRobot
+from nav2_msgs.msg import SpeedLimit
 from nav2_msgs.srv import ClearEntireCostmap, LoadMap
 from nav2_simple_commander.robot_navigator import BasicNavigator
 from nav_msgs.msg import Odometry
@@ -31,9 +32,13 @@ from mws_ros.timers import steady_timer
 _ANSWER_TIMEOUT = 10.0
 _MAP_TIMEOUT = 30.0  # a large image takes a small computer seconds to read
 _PERIOD = 0.05
-_CLOSE_TIMEOUT = 3.0
+_DEADLINE_PERIOD = 0.25
+# ROS's launch signals a node again 5 s after Ctrl-C, so these two must leave room for the rest of the executor's exit.
+_LAST_STOP_TIMEOUT = 1.5
+_JOIN_TIMEOUT = 2.0  # goToPose looks up from its wait for a server once a second
 _CREEP = 0.03  # m/s and rad/s below which odometry is only noise
 _STILL_AFTER = 0.3  # with no motion for so long, the robot stands
+_NO_SPEED_LIMIT = 0.0
 
 # BasicNavigator spins rclpy's global executor, which two threads may not do at once.
 _GLOBAL_EXECUTOR = threading.Lock()
@@ -47,7 +52,7 @@ class _Unremapped(Node):
 
 
 class BoundedNavigator(BasicNavigator, _Unremapped):
-    """The `Commander`, `MapCommander` and `DockCommander` of a real Nav2. It is a node, which only one thread may use.
+    """A real Nav2 as a `Commander`, with all the additions to that. It is a node, which only one thread may use.
 
     Args:
         robot: The robot's name, which goes into the node's.
@@ -64,6 +69,7 @@ class BoundedNavigator(BasicNavigator, _Unremapped):
         self.result_future: Any = None
         self._frame = frame
         self._deadline = math.inf
+        self._interrupted = False
         self._moved_at = -math.inf
         self._has_amcl = False
         self._has_feedback = False
@@ -78,12 +84,13 @@ class BoundedNavigator(BasicNavigator, _Unremapped):
         self._dock_cancels = [
             self.create_client(CancelGoal, f"{action}/_action/cancel_goal") for action in ("dock_robot", "undock_robot")
         ]
+        self._speed_limits = self.create_publisher(SpeedLimit, "speed_limit", 1)
         latest = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
         self.create_subscription(Odometry, "odom", self._on_odometry, latest)
         self.create_subscription(PoseWithCovarianceStamped, "initialpose", self._on_initial_pose, latest)
         if settings.maps:
             self.create_subscription(PolygonStamped, "global_costmap/published_footprint", self._on_footprint, latest)
-        steady_timer(self, 1.0, self._check_deadline)
+        steady_timer(self, _DEADLINE_PERIOD, self._check_deadline)
 
     def present(self) -> bool:
         """Whether `navigate_to_pose` and its cancel service have been discovered."""
@@ -151,9 +158,22 @@ class BoundedNavigator(BasicNavigator, _Unremapped):
         # Nav2 would reach the staging pose by a way of its own, which knows nothing of lanes or other robots.
         return self._start(self.docking_client, DockRobot.Goal(dock_id=name, navigate_to_staging_pose=False))
 
-    def undock(self, timeout: float) -> bool:
-        """Start to undock within `timeout` seconds, and return whether the goal was accepted."""
-        return self._start(self.undocking_client, UndockRobot.Goal(max_undocking_time=float(timeout)))
+    def undock(self, timeout: float, dock_type: str = "") -> bool:
+        """Start to leave a dock of `dock_type` within `timeout` seconds, and return whether the goal was accepted."""
+        goal = UndockRobot.Goal(dock_type=dock_type, max_undocking_time=float(timeout))
+        return self._start(self.undocking_client, goal)
+
+    def limit_speed(self, limit: float) -> bool:
+        """Publish `limit`, in m/s or infinite, on `speed_limit`. With no subscriber, return False instead."""
+        if not self._speed_limits.get_subscription_count():
+            return False
+        message = SpeedLimit(percentage=False, speed_limit=float(limit) if math.isfinite(limit) else _NO_SPEED_LIMIT)
+        self._speed_limits.publish(message)
+        return True
+
+    def interrupt(self) -> None:
+        """Make any call that waits for Nav2, now or later, raise TimeoutError. Any thread may call this."""
+        self._interrupted = True
 
     def listen(self) -> None:
         """Take in what has arrived. Nav2 sends a hundred feedbacks a second, and most may be dropped."""
@@ -205,7 +225,8 @@ class BoundedNavigator(BasicNavigator, _Unremapped):
 
     def _check_deadline(self) -> None:
         """Raised from a timer, the error unwinds the spin in which BasicNavigator would wait for ever."""
-        if time.monotonic() > self._deadline:
+        is_waiting = math.isfinite(self._deadline)
+        if time.monotonic() > self._deadline or (is_waiting and self._interrupted):
             raise TimeoutError
 
     def _in_frame(self, frame: str) -> bool:
@@ -271,12 +292,16 @@ class ThreadedGoals(Goals):
         self._thread.start()
 
     def close(self) -> None:
-        """Give a pending stop a few seconds to be confirmed, then end the thread and destroy the node."""
-        deadline = time.monotonic() + _CLOSE_TIMEOUT
+        """Give a pending stop a moment to reach Nav2, then end the thread and destroy the node.
+
+        The thread must not outlive this call: one that is inside rclpy when Python exits aborts the process.
+        """
+        deadline = time.monotonic() + _LAST_STOP_TIMEOUT
         while self.handle.state == "pending" and time.monotonic() < deadline:
             time.sleep(_PERIOD)
         self._closing.set()
-        self._thread.join(_CLOSE_TIMEOUT)
+        self._navigator.interrupt()
+        self._thread.join(_JOIN_TIMEOUT)
         if not self._thread.is_alive():
             self._navigator.destroy_node()
 

@@ -8,6 +8,7 @@ from typing import Literal
 from mws_core.runtime.clock import Clock
 from mws_executor.bases.nav2.interface import Commander, Outcome, Pose
 from mws_executor.bases.nav2.localisation import Localisation
+from mws_executor.bases.nav2.speed_limits import SpeedLimiter
 
 __all__ = [
     "SILENCE",
@@ -88,6 +89,7 @@ class Goals:
         self._manoeuvring: GoalHandle | None = None
         self.handle = GoalHandle(None, clock(), "done")
         self._new_poses: list[Pose] = []
+        self._limiter = SpeedLimiter(commander, clock)
         # Nav2 outlives a crashed executor, and may still be driving to the goal that it left.
         self._stray = True
         self._driving = False
@@ -125,6 +127,10 @@ class Goals:
     def set_pose(self, pose: Pose) -> None:
         """Have the localiser told that the robot is at `pose`. The present request goes on."""
         self._new_poses.append(pose)
+
+    def limit_speed(self, limit: float) -> None:
+        """Hold this drive and the next ones to `limit` m/s, or with infinity to Nav2's own top speed."""
+        self._limiter.wanted = limit
 
     def close(self) -> None:
         """Release whatever calls `step`."""
@@ -208,18 +214,23 @@ class Goals:
             handle.state = "failed"
 
     def _send(self, handle: GoalHandle, goal: Pose, at_rest: bool) -> None:
-        if self._may_begin(handle, at_rest) and self.clock() >= self._next_try:
-            self.localisation.frame_error = None  # this goal's feedback will tell whether the frame is right now
-            if self.commander.send(goal):
-                self._driving = True
-                self._heard_at = self.clock()
-                handle.state = "running"
-                handle.detail = ""
-            else:
-                self._next_try = self.clock() + _ASK_AGAIN
-                handle.detail = "Nav2 rejects goals: it is not active, or not localised"
+        if not self._may_begin(handle, at_rest) or self.clock() < self._next_try:
+            return
+        if not self._limiter.update():
+            handle.detail = "the lane has a speed limit, and Nav2's controller does not listen to speed_limit"
+            return
+        self.localisation.frame_error = None  # this goal's feedback will tell whether the frame is right now
+        if self.commander.send(goal):
+            self._driving = True
+            self._heard_at = self.clock()
+            handle.state = "running"
+            handle.detail = ""
+        else:
+            self._next_try = self.clock() + _ASK_AGAIN
+            handle.detail = "Nav2 rejects goals: it is not active, or not localised"
 
     def _follow(self, handle: GoalHandle) -> None:
+        self._limiter.update()
         if self.commander.feedbacks != self._feedbacks:
             self._feedbacks = self.commander.feedbacks
             self._heard_at = self.clock()

@@ -1,6 +1,6 @@
 """What a Nav2 base asks of Nav2, and the answers that it gets. Imports no ROS."""
 
-from typing import Literal, NamedTuple, Protocol
+from typing import Literal, NamedTuple, Protocol, runtime_checkable
 
 # The codes of Jazzy's FollowPath, ComputePathToPose and docking actions, which come without a text.
 _CAUSES = {
@@ -101,5 +101,16 @@ class DockCommander(Commander, Protocol):
     def dock(self, name: str) -> bool:
         """Start to dock at `name`, a dock in Nav2's database. Returns whether the server accepted."""
 
-    def undock(self, timeout: float) -> bool:
-        """Start to undock, which may take `timeout` seconds. Returns whether the server accepted."""
+    def undock(self, timeout: float, dock_type: str = "") -> bool:
+        """Start to undock, which may take `timeout` seconds. Returns whether the server accepted.
+
+        With no `dock_type`, the server takes that of its last docking, or else its only one.
+        """
+
+
+@runtime_checkable
+class SpeedCommander(Protocol):
+    """An optional addition to `Commander`: a Nav2 whose controller can be slowed down."""
+
+    def limit_speed(self, limit: float) -> bool:
+        """Hold the controller to `limit` m/s, or free it with infinity. Returns whether a controller listens."""

@@ -1,6 +1,7 @@
 """The requests by which Nav2 changes level, docks and undocks. Imports no ROS."""
 
 from collections.abc import Callable, Generator
+from functools import partial
 from typing import cast
 
 from mws_core.runtime.clock import Clock
@@ -15,8 +16,10 @@ _REPEAT = 2.0
 """Seconds after which a pose or a docking goal that was not taken is sent again."""
 
 _MAP_FAULTS = {1: "there is no such file", 2: "its image cannot be read", 3: "its YAML is missing or invalid"}
-_NOT_DOCKED = (0, 902)
-"""The error codes by which the docking server says that it knows of no dock that the robot is on."""
+_NOT_DOCKED = 0
+"""The docking server aborts an undocking with no error code when the robot is not on the dock."""
+_UNKNOWN_DOCK_TYPE = 902
+"""It gives this code before it looks whether the robot is docked."""
 
 
 def change_map(goals: Goals, file: str, pose: Pose) -> Manoeuvre:
@@ -43,14 +46,22 @@ def dock(goals: Goals, name: str, timeout: float) -> Manoeuvre:
             raise ManoeuvreError(f"docking at {name} failed: {outcome.failure}")
 
 
-def undock(goals: Goals, timeout: float) -> Manoeuvre:
-    """Leave the dock within `timeout` seconds. It is no failure if there is no docking server, or no dock to leave."""
+def undock(goals: Goals, timeout: float, dock_type: str | None = None) -> Manoeuvre:
+    """Leave a dock, of `dock_type` if that is known, within `timeout` seconds.
+
+    It is no failure if there is no docking server, or no dock to leave.
+    """
     nav2 = cast(DockCommander, goals.commander)
-    if (yield from _discover(goals, nav2.serves_docks)):
-        outcome = yield from _see_through(goals, lambda: nav2.undock(timeout), "undocking", timeout)
-        was_not_docked = outcome.status == "aborted" and outcome.code in _NOT_DOCKED
-        if outcome.status != "succeeded" and not was_not_docked:
-            raise ManoeuvreError(f"undocking failed: {outcome.failure}")
+    if not (yield from _discover(goals, nav2.serves_docks)):
+        return
+    send = partial(nav2.undock, timeout, dock_type) if dock_type else partial(nav2.undock, timeout)
+    outcome = yield from _see_through(goals, send, "undocking", timeout)
+    was_not_docked = outcome.status == "aborted" and outcome.code == _NOT_DOCKED
+    if outcome.code == _UNKNOWN_DOCK_TYPE:
+        advice = "the place's `dock_type` must be one of the docking server's `dock_plugins`"
+        raise ManoeuvreError(f"undocking failed: {outcome.failure}; {advice}")
+    if outcome.status != "succeeded" and not was_not_docked:
+        raise ManoeuvreError(f"undocking failed: {outcome.failure}")
 
 
 def _set_pose(goals: Goals, pose: Pose) -> Manoeuvre:

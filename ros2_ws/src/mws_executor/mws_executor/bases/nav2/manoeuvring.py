@@ -184,7 +184,8 @@ class ManoeuvringNav2Base(Nav2Base):
 
     def _undock(self, route: Sequence[str]) -> None:
         if self._next_route is None:
-            manoeuvre = manoeuvres.undock(self._goals, self._settings.dock_timeout)
+            dock_type = self._site.locations[self._place].dock_type
+            manoeuvre = manoeuvres.undock(self._goals, self._settings.dock_timeout, dock_type)
             self._begin(manoeuvre, "undocking", self._on_undocked)
         self._docked = False
         self._next_route = route

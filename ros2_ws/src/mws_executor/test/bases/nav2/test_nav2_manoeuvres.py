@@ -176,3 +176,20 @@ def test_a_new_executor_at_a_dock_tries_to_undock_first(code, drives):
     assert stands_at(bench, "cabin_1") == drives
     assert bool(bench.nav2.sent) == drives
     assert bench.nav2.requests == ["undock"]
+
+
+def test_undocking_names_the_docks_type():
+    charger = TOWER.locations["charger"].model_copy(update={"dock_type": "contacts"})
+    bench = Bench(TOWER.model_copy(update={"locations": TOWER.locations | {"charger": charger}}), "charger")
+    bench.base.go(["charger", "cabin_1"])
+    assert stands_at(bench, "cabin_1")
+    assert bench.nav2.requests == ["undock contacts"]
+
+
+def test_a_robot_on_a_dock_of_unknown_type_does_not_drive_off():
+    bench = Bench(TOWER, "charger")
+    bench.nav2.undock_outcome = Outcome("aborted", 902)
+    for _ in range(2):
+        bench.base.go(["charger", "cabin_1"])
+        assert "`dock_type`" in bench.until_state("failed").detail
+    assert not bench.nav2.sent

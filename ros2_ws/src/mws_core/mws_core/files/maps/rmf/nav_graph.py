@@ -21,7 +21,6 @@ class _LaneParameters(Foreign):
     is_bidirectional: bool = False
     door_name: Any = None
     mutex: Any = None
-    dock_name: Any = None
 
 
 class _Level(Foreign):
@@ -56,9 +55,6 @@ def read(file: Source, draft: Draft) -> None:
                 draft.connect(
                     (name, a), (name, b), lane.is_bidirectional, lane.speed_limit, doors, name_or_none(lane.mutex)
                 )
-                # A nav graph also names a dock on each lane that ends at it.
-                traits = draft.vertices[name, b].traits
-                traits["dock"] = traits["dock"] or name_or_none(lane.dock_name)
             else:
                 cause = f"a lane joins vertices {a} and {b}, but level {name} has {len(level.vertices)} vertices"
                 file.add(("levels", name, "lanes", i), cause)

@@ -18,10 +18,12 @@ def name_or_none(value: Any) -> str | None:
 
 
 def vertex_traits(parameters: Mapping[str, Any]) -> dict[str, Any]:
-    """The fields of a Location that a vertex's parameters set."""
+    """The fields of a Location that a vertex's parameters set.
+
+    `dock_name` sets none. It names a manoeuvre of a fleet adapter, and no dock that Nav2 would know.
+    """
     traits: dict[str, Any] = {field: is_set(parameters.get(key)) for key, field in _FLAGS.items()}
     traits["mutex"] = name_or_none(parameters.get("mutex"))
-    traits["dock"] = name_or_none(parameters.get("dock_name"))
     return traits
 
 

@@ -126,7 +126,6 @@ class _OnGraphs(Foreign):
 
 class _Motion(Foreign):
     speed_limit: float | None = None
-    dock: _Named | None = None
 
 
 class _Lane(_OnGraphs):
@@ -286,9 +285,7 @@ def _read_level(draft: Draft, site: _Site, name: str, number: int, graph: str, g
             continue
         for start, end, motion in lane.ways():
             ensure_vertex(start)
-            traits = ensure_vertex(end).traits
-            if motion.dock and motion.dock.name:
-                traits["dock"] = motion.dock.name
+            ensure_vertex(end)
             doors = doors_crossed(points[start], points[end], doorways)
             draft.connect(
                 (name, start),
