@@ -43,18 +43,24 @@ class EachJobEndsOnce(Invariant):
 
 
 class StepsAreDoneOnceAndInOrder(Invariant):
-    """A step is done at its place, after what it needs, and again only if a person says so. None is left out."""
+    """A step is done at its place, after what it needs, and again only if a person says so or its item is stale.
+
+    None is left out.
+    """
 
     def __init__(self, history):
         super().__init__(history)
         self._tries = defaultdict(list)
+        self._remakes = Counter()
 
     def on_step(self, host, effort):
         job = self.history.jobs[effort.task.job]
         key = step_of(effort)
+        self._remakes[job.id, key] += self._replaces_a_stale_item(job, effort)
         self._tries[job.id, key].append(effort)
         by_claim = Counter(map(claim_of, self._tries[job.id, key]))
-        assert max(by_claim.values()) <= 1 + self.people.retries[job.id, key], f"{job.id} {key} is done twice"
+        repeats = self.people.retries[job.id, key] + self._remakes[job.id, key]
+        assert max(by_claim.values()) <= 1 + repeats, f"{job.id} {key} is done twice"
         assert len(by_claim) == 1 or job.id in self.people.taken_back, f"{job.id} {key} is done twice, by two claims"
         assert key[0] == "process" or effort.place == job.steps[key].location, f"{effort} is in the wrong place"
         for needed in job.prerequisites[key]:
@@ -65,6 +71,13 @@ class StepsAreDoneOnceAndInOrder(Invariant):
             if self.fleet.job(job.id).state == "delivered":
                 for key in job.steps:
                     assert self._is_done(job.id, key), f"{job.id} counts as delivered without {key}"
+
+    def _replaces_a_stale_item(self, job, effort):
+        key = step_of(effort)
+        earlier = self._tries[job.id, key]
+        if not earlier or key[0] != "process" or job.fetch or claim_of(earlier[-1]) != claim_of(effort):
+            return False
+        return earlier[-1].end is not None and effort.start - earlier[-1].end > job.fresh_for(key)
 
     def _is_done(self, job_id, key, robot=None):
         completed = any(effort.completed and robot in (None, effort.robot) for effort in self._tries[job_id, key])

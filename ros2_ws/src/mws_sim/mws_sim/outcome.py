@@ -96,7 +96,7 @@ def outcome_of(
     """
     scenario = fleet.scenario
     jobs = tuple(_from_time_zero(fleet, arrival) for arrival in arrivals)
-    actions = list(_actions(fleet, origin))
+    actions = _without_replaced(list(_actions(fleet, origin)))
     makespan = round(max((action.end for action in actions), default=0), _DIGITS)
     actions += _charges(fleet, origin, makespan)
     actions.sort(key=lambda action: (action.robot, action.start))
@@ -167,6 +167,12 @@ def _actions(fleet: SimulatedFleet, origin: float) -> Iterator[Action]:
         for action in (action for action in event.done if action.type != "charge"):
             start = action.start - event.time + heard - origin  # a robot measures on a clock of its own
             yield replace(action, start=round(max(0, start), _DIGITS), duration=round(action.duration, _DIGITS))
+
+
+def _without_replaced(actions: Sequence[Action]) -> list[Action]:
+    """A plan has each step once. Of an item that went stale and was made again, that is the last making."""
+    last = {(action.job, action.index): action for action in actions if action.type == "process"}
+    return [action for action in actions if action.type != "process" or action is last[action.job, action.index]]
 
 
 def _charges(fleet: SimulatedFleet, origin: float, makespan: float) -> Iterator[Action]:
