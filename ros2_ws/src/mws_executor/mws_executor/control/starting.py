@@ -1,12 +1,14 @@
 """Starts the steps of a robot's agenda as they become ready."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from mws_core import Process, Site
+from mws_core.protocol.ways import WayStop
 from mws_core.runtime.clock import Clock
 from mws_executor.control.late_start import LateStart
 from mws_executor.driving.driver import Driver
+from mws_executor.driving.routes import Intent
 from mws_executor.jobs.agenda import Entry
 from mws_executor.jobs.steps import StepExecutor
 from mws_executor.jobs.workload import Workload
@@ -43,39 +45,58 @@ class StepStarter:
         self._clock = clock
         self._late_start = LateStart(workload, steps, driver)
         self._delayed_until = math.inf
+        self._by_timetable: list[Entry] = []
 
     def start_one(self, agenda: list[Entry], site: Site) -> bool:
         """Start the first step of `agenda` that can start, and return whether there was one.
 
-        A step whose job is not yet claimed asks for the claim instead. `site` has only the open lanes.
+        A step whose job is not yet claimed asks for the claim instead. `site` has only the open lanes. Under traffic
+        control, a process whose item keeps only so long is left for `start_by_timetable`.
         """
         self._delayed_until = math.inf
+        self._by_timetable = []
         for entry in self._workload.ready(agenda, self._driver.stands_at):
-            if self._must_wait(entry, agenda, site):
-                continue
-            job_id, key = entry
-            held = self._steps.jobs.get(job_id)
-            if held is None:
-                self._claim(job_id)
-                continue
-            self._steps.start(held, key)
-            if key in held.started:
-                return True
+            if self._late_start.needs_timetable(entry):
+                if self._has_charge_for(entry, site):
+                    self._by_timetable.append(entry)
+            elif not self._is_delayed(entry, agenda, site, stops=()) and self._has_charge_for(entry, site):
+                started = self._start(entry)
+                if started:
+                    return True
+        return False
+
+    def start_by_timetable(self, agenda: list[Entry], site: Site, intent: Intent) -> bool:
+        """As `start_one`, for the processes that it has left. Call it once the base is steered, with the `intent`."""
+        for entry in self._by_timetable:
+            if not self._is_delayed(entry, agenda, site, intent.stops()):
+                started = self._start(entry)
+                if started:
+                    return True
         return False
 
     def next_due(self, agenda: list[Entry], now: float) -> float:
-        """After a `start_one` that started nothing, the next moment at which time alone lets a step start."""
+        """When nothing more has started, the next moment at which time alone lets a step start."""
         dues = (self._workload.due(entry) for entry in self._workload.heads(agenda))
         first_due = min((due for due in dues if due > now), default=math.inf)
         return min(self._delayed_until, first_due)
 
-    def _must_wait(self, entry: Entry, agenda: list[Entry], site: Site) -> bool:
-        step = self._workload.step(entry)
-        if not isinstance(step, Process):
+    def _start(self, entry: Entry) -> bool:
+        job_id, key = entry
+        held = self._steps.jobs.get(job_id)
+        if held is None:
+            self._claim(job_id)
             return False
-        delay = self._late_start.delay(entry, agenda, site, self._clock())
+        self._steps.start(held, key)
+        return key in held.started
+
+    def _is_delayed(self, entry: Entry, agenda: list[Entry], site: Site, stops: Sequence[WayStop]) -> bool:
+        now = self._clock()
+        delay = self._late_start.delay(entry, agenda, site, now, stops)
         if delay:
-            self._delayed_until = min(self._delayed_until, self._clock() + delay)
-            return True
+            self._delayed_until = min(self._delayed_until, now + delay)
+        return delay > 0
+
+    def _has_charge_for(self, entry: Entry, site: Site) -> bool:
+        step = self._workload.step(entry)
         job_id, _ = entry
-        return self._power is not None and not self._power.allows(step, job_id, site)
+        return self._power is None or not isinstance(step, Process) or self._power.allows(step, job_id, site)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 from mws_core import Action, Robot, Site
 from mws_core.protocol import Event
@@ -17,6 +18,13 @@ RETRY_PAUSE = 2.0
 _MOVED = 1.0
 """The seconds of travel that count as moving on; less may be noise in the localisation."""
 _REMOVED = "an operator has declared it removed"
+
+
+class Arrival(NamedTuple):
+    """The base is expected at `place` at this `time` on the robot's clock."""
+
+    place: str
+    time: float
 
 
 class Driver:
@@ -35,6 +43,7 @@ class Driver:
         report: The base's latest report.
         stuck: Why it will not drive until it is rescued, or empty.
         problem: Why the last try failed, until a drive ends; else empty.
+        timetable: Its arrivals at its next stops, as traffic control last told them. None without traffic control.
     """
 
     def __init__(
@@ -54,6 +63,7 @@ class Driver:
         self.report = base.poll()
         self.stuck = ""
         self.problem = ""
+        self.timetable: list[Arrival] | None = [] if self._routes.has_timetable else None
         self._route: list[str] = []
         self._site: Site | None = None
         self._departed: float | None = None
@@ -153,7 +163,9 @@ class Driver:
         news = self._routes.hear(grant)
         if news is None:
             return None
-        self._arrival = self._clock() + news.arrives_in if news.arrives_in else None
+        now = self._clock()
+        self._arrival = now + news.arrives_in if news.arrives_in else None
+        self.timetable = [Arrival(arrival.place, now + arrival.arrives_in) for arrival in grant.arrivals]
         if news.removed:
             self.stuck = _REMOVED
         return news

@@ -50,6 +50,8 @@ class RouteNews:
 class RouteSource(Protocol):
     """Decides which way a driver's base goes, and when it may. No method blocks."""
 
+    has_timetable: bool
+    """Whether its grants say when the base will be at its stops, as other robots may hold it up."""
     withheld: bool
     """Whether the base stands because this source has given it nothing to drive. That is no stall."""
 
@@ -81,6 +83,7 @@ class RouteSource(Protocol):
 class ShortestRoutes:
     """The quickest way along the open lanes, driven at once and whole. There is nobody to ask or to tell."""
 
+    has_timetable = False
     withheld = False
 
     def route(self, place: str, goal: str | None, site: Site) -> list[str]:

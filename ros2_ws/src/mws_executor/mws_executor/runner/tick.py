@@ -98,8 +98,15 @@ class Ticker:
             steer_again = math.inf
             if HANDOVER not in parts.steps.running:
                 steer_again = parts.steering.steer(agenda, site)
-            if steer_again > self._clock():
+            if steer_again <= self._clock():
+                continue
+            intent = parts.intentions.intent(
+                halted="", goal=parts.steering.goal, agenda=agenda, site=site, due=steer_again
+            )
+            started = parts.starter.start_by_timetable(agenda, site, intent)
+            if not started:
                 return _Work(agenda, min(steer_again, parts.starter.next_due(agenda, now)))
+            parts.steps.poll()
 
     def _settle(self, halted: bool, work: _Work) -> None:
         """Pass on what has been decided to the source of routes, the battery and the journal."""

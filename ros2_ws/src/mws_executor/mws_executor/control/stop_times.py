@@ -1,0 +1,80 @@
+"""When a robot expects to begin each of its next fetches and deliveries."""
+
+import math
+from collections.abc import Sequence
+
+from mws_core import Process, Site
+from mws_core.protocol.ways import WayStop
+from mws_executor.driving.driver import Arrival, Driver
+from mws_executor.jobs.agenda import Entry
+from mws_executor.jobs.steps import HANDOVER, StepExecutor
+from mws_executor.jobs.workload import Workload
+
+
+class StopTimes:
+    """Estimates the stops of the `workload` from the running `steps`, and the `driver`'s progress and timetable.
+
+    Each time is the later of the robot's own reckoning and the timetable's. No wait for a process is counted, so a
+    process can be timed by the result.
+    """
+
+    def __init__(self, workload: Workload, steps: StepExecutor, driver: Driver) -> None:
+        self._workload = workload
+        self._steps = steps
+        self._driver = driver
+
+    def starts(
+        self, agenda: Sequence[Entry], site: Site, now: float, announced: Sequence[WayStop]
+    ) -> dict[Entry, float]:
+        """By stop of `agenda`, the least seconds from `now` until it begins, on the open lanes of `site`.
+
+        That is infinite from the first of the `announced` stops that the timetable does not yet have. The stops from
+        the first to which no way leads are left out.
+        """
+        report = self._driver.report
+        timetable = list(self._driver.timetable or ())
+        asked_for = {stop.place for stop in announced}
+        place = report.place
+        is_there = self._driver.stands_at(place) and not self._driver.goal
+        seconds = report.time_to_place + self._hold_up(now)
+        starts = {}
+        for entry in agenda:
+            step = self._workload.step(entry)
+            if isinstance(step, Process):
+                continue
+            travel = site.travel(place, step.location)
+            if travel == math.inf:
+                break
+            seconds = self._departure(entry, seconds, now) + travel
+            if step.location != place or not is_there:
+                arrival = _take(timetable, step.location)
+                if arrival is not None:
+                    seconds = max(seconds, arrival.time - now)
+                elif step.location in asked_for:
+                    seconds = math.inf
+            asked_for.discard(step.location)
+            starts[entry] = max(seconds, self._workload.due(entry) - now)
+            seconds = starts[entry] + step.duration
+            place = step.location
+            is_there = True
+        return starts
+
+    def _departure(self, stop: Entry, free_in: float, now: float) -> float:
+        """The seconds until the base leaves for a `stop`, if it is free in so many: the plan may park it till later."""
+        legs = self._workload.schedule.approaches.get(stop, ())
+        return max([free_in, *(leg.due - now for leg in legs if leg.activity.type == "move")])
+
+    def _hold_up(self, now: float) -> float:
+        """The seconds that the base will still lose. A wait of unknown length is taken to last as long again."""
+        if handover := self._steps.running.get(HANDOVER):
+            return handover.time_left(now)
+        return max(self._driver.held_back, self._driver.held_up)
+
+
+def _take(timetable: list[Arrival], place: str) -> Arrival | None:
+    """Remove the first arrival at `place` and those before it, and return that arrival. None if there is none."""
+    for index, arrival in enumerate(timetable):
+        if arrival.place == place:
+            del timetable[: index + 1]
+            return arrival
+    return None
