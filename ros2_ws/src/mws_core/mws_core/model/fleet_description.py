@@ -6,6 +6,7 @@ from typing import Protocol
 from mws_core.model.jobs import Product
 from mws_core.model.robots import Robot
 from mws_core.model.site import Site
+from mws_core.model.traffic_settings import TrafficSettings
 
 
 class FleetDescription(Protocol):
@@ -25,3 +26,7 @@ class FleetDescription(Protocol):
     @property
     def products(self) -> Mapping[str, Product]:
         """The job templates that customers can order, by name."""
+
+    @property
+    def traffic(self) -> TrafficSettings | None:
+        """None if the robots take no account of each other."""

@@ -5,6 +5,9 @@ one hand-over after it. Its release is one **lead time** before the wanted time.
 
 Example. A coffee is wanted in 600 s, takes 200 s to make and bring, and 10 s to hand over. Its job gets the release 400
 and the deadline 610, and its delivery gets the `not_before` 600.
+
+Under traffic control a way may take longer than planned. So the lead time is longer, and the planner has the robot at
+the door `TIME_IN_HAND` early. The hand-over still begins at the wanted time.
 """
 
 import itertools
@@ -20,6 +23,10 @@ from mws_core.model.orders import Order
 
 JUST_MISSED = 300
 """Real seconds for which a time that has passed still means "at once"."""
+TIME_IN_HAND = 90.0
+"""Fleet seconds by which a booking is planned to arrive early under traffic control."""
+_TRAFFIC_FACTOR = 1.5
+"""How many times as long as in an empty building a booking's work is given under traffic control."""
 
 
 def wanted_at(order: Order, scenario: FleetDescription, now: float) -> float | None:
@@ -54,12 +61,11 @@ def timed(job: Job, order: Order, scenario: FleetDescription, now: float, time_s
 def booked(job: Job, seconds: float, scenario: FleetDescription) -> Job:
     """`job`, timed to arrive so many fleet `seconds` after its submission.
 
-    If that is too soon for the lead time, the job starts at once and gets no deadline from the booking. Otherwise a
-    customer could get ahead of everyone by asking for an impossible time.
+    If that is too soon even for an idle fleet, the job starts at once and gets no deadline from the booking. Otherwise
+    a customer could get ahead of everyone by asking for an impossible time.
     """
-    lead = lead_time(job, scenario)
-    if seconds > lead:
-        return _arriving_in(job, seconds, lead)
+    if seconds > _time_when_idle(job, scenario):
+        return _arriving_in(job, seconds, lead_time(job, scenario))
     return _handed_over_from(job, seconds)
 
 
@@ -102,7 +108,25 @@ def _with_not_before(job: Job, seconds: float | None) -> Job:
     return job.model_copy(update={"deliver": (*job.deliver[:-1], last)})
 
 
+def with_time_in_hand(job: Job) -> Job:
+    """`job` as it is planned under traffic control: if it is booked, for `TIME_IN_HAND` earlier."""
+    wanted = job.deliver[-1].not_before
+    if not wanted:
+        return job
+    early = min(TIME_IN_HAND, wanted)
+    job = _with_not_before(job, wanted - early)
+    if job.deadline is None or not math.isclose(seconds_booked(job), wanted):
+        return job
+    return job.model_copy(update={"deadline": job.deadline - early})
+
+
 def lead_time(job: Job, scenario: FleetDescription) -> float:
+    """How many fleet seconds before its wanted time a booked `job` is released."""
+    when_idle = _time_when_idle(job, scenario)
+    return when_idle * _TRAFFIC_FACTOR + TIME_IN_HAND if scenario.traffic else when_idle
+
+
+def _time_when_idle(job: Job, scenario: FleetDescription) -> float:
     """About how many seconds an idle fleet needs from the release of `job` to the start of its last delivery.
 
     It assumes the able robot whose `start` is farthest away, and the steps in the order that they are listed.

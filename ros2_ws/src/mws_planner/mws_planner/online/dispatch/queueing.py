@@ -1,7 +1,8 @@
 """A plan's times where only one robot fits into a place, as under traffic control.
 
 Solvers let any number of robots stand at one place. Here they are served first come, first served. No action starts
-earlier than in the solver's plan, and each robot keeps its order.
+earlier than in the solver's plan, and each robot keeps its order. A booking, which the solver has early, is put back to
+its time.
 """
 
 import heapq
@@ -54,7 +55,8 @@ def with_queues(snapshot: FleetSnapshot, plan: Plan) -> Queued:
         action = timeline.actions[0]
         needs = jobs[action.job].prerequisites[action.step] if action.is_step else ()
         ends = (timeline.ends.get((action.job, needed), 0) for needed in needs)
-        return max(action.start, timeline.free[action.machine], *ends)
+        booked = _booked_in(snapshot, action) if action.type == "deliver" else 0
+        return max(action.start, booked, timeline.free[action.machine], *ends)
 
     has_company = len(snapshot.robots) > 1
     timed = []
@@ -90,6 +92,22 @@ def with_queues(snapshot: FleetSnapshot, plan: Plan) -> Queued:
     is_optimal = plan.optimal and makespan <= plan.makespan + _ROUNDING
     queued = replace(plan, actions=tuple(timed), makespan=makespan, late_starts=frozenset(late_starts))
     return Queued(replace(queued, optimal=is_optimal), first_waits)
+
+
+def time_in_hand(snapshot: FleetSnapshot, action: Action) -> float:
+    """The seconds by which a robot is to be early for `action`: the solver has a booking before its real time."""
+    if action.type != "deliver":
+        return 0
+    planned = snapshot.problem.jobs_by_id[action.job].steps[action.step].not_before or 0
+    seconds = _booked_in(snapshot, action) - planned
+    return seconds if seconds > _ROUNDING else 0
+
+
+def _booked_in(snapshot: FleetSnapshot, delivery: Action) -> float:
+    """The seconds from the `snapshot` until a `delivery` may begin, as it was ordered."""
+    status = snapshot.jobs[delivery.job]
+    wanted = status.job.steps[delivery.step].not_before
+    return status.submitted_at + wanted - snapshot.now if wanted else 0
 
 
 def _idle_at(snapshot: FleetSnapshot, stop: Action) -> float:

@@ -1,4 +1,4 @@
-"""The site and the jobs as the planner expects them to be: with learnt times, and a margin on each `fresh_for`."""
+"""The site and the jobs as the planner expects them to be: with learnt times, and margins on what is promised."""
 
 from typing import TypeVar
 
@@ -6,6 +6,7 @@ from mws_core import Deliver, Fetch, Job, Process, Site
 from mws_core.errors import Fault
 from mws_core.model.retimed_site import retimed
 from mws_core.protocol.timings import TimingKind
+from mws_core.rules.booking import with_time_in_hand
 from mws_core.rules.freshness import fresh_order
 from mws_planner.online.state.learning import Learning, Subject
 
@@ -21,13 +22,16 @@ _CACHED_JOBS = 10_000
 class Expectations:
     """Turns what the scenario states into what plans count on. With no `learning`, only the margins differ.
 
+    Under `traffic` control, bookings have a margin too.
+
     Attributes:
         stated_site: The open lanes, with the times of the scenario.
         site: The same, with the learnt times.
     """
 
-    def __init__(self, site: Site, learning: Learning | None = None) -> None:
+    def __init__(self, site: Site, learning: Learning | None = None, traffic: bool = False) -> None:
         self.learning = learning
+        self._traffic = traffic
         self.follow(site)
 
     def follow(self, site: Site) -> None:
@@ -38,14 +42,16 @@ class Expectations:
         self._jobs: dict[str, tuple[Job, Job]] = {}
 
     def job(self, stated: Job) -> Job:
-        """The `stated` job with the learnt times of its stops, and a margin on each `fresh_for`."""
-        if not (self._extras or stated.perishable):
+        """The `stated` job with the learnt times of its stops, and a margin on each `fresh_for` and on a booking."""
+        if not (self._extras or stated.perishable or self._traffic):
             return stated
         known = self._jobs.get(stated.id)
         if known is None or known[0] is not stated:
             if len(self._jobs) >= _CACHED_JOBS:
                 self._jobs.clear()
-            known = self._jobs[stated.id] = stated, self._with_margin(self._with_learnt_stops(stated), stated)
+            timed = with_time_in_hand(stated) if self._traffic else stated
+            known = stated, self._with_margin(self._with_learnt_stops(timed), stated)
+            self._jobs[stated.id] = known
         return known[1]
 
     def _with_learnt_stops(self, job: Job) -> Job:
