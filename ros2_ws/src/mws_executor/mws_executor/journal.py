@@ -32,11 +32,11 @@ class Held:
         attempt: The attempt that was claimed.
         started: A step is here, on disk, before it begins. So one that is not also `done` may or may not have run.
         done: The steps that have ended well.
-        retries: How often a person has had a step of unknown outcome repeated.
+        retries: How often steps have been repeated: at a person's word, or to make a stale item again.
         outcome: How the job ended; empty until it has.
         reason: Why it failed or was cancelled, and what to take off the robot, for people.
         made: For a job with a `fresh_for`, when each step ended, in seconds on the fleet clock.
-        stale: Whether one of its items has gone stale.
+        stale: Whether one of its items has gone stale, and is not made again.
     """
 
     job: Job
@@ -55,11 +55,16 @@ class Held:
         done = tuple(StepId(*key) for key in self.done)
         return JobReport(self.job.id, self.claim, done, self.outcome, self.reason, self.stale)
 
+    @property
+    def is_on_board(self) -> bool:
+        """Whether it takes up space: a step has started, if only one that is to be repeated, and it has not ended."""
+        return bool(self.started or self.retries) and not self.outcome
+
     def items_on_board(self) -> list[str]:
         """What has been fetched or made, perhaps only in part, and is not yet used up."""
         needs = self.job.prerequisites
         begun = self.started
-        if self.retries and not begun:  # a first step was cut short, and has not yet been repeated
+        if self.retries and not begun:  # a first step is yet to be repeated
             begun = [key for key in needs if not needs[key]]
         items = []
         for key in begun:

@@ -52,24 +52,35 @@ class ItemAges:
                 made = min(made, stored - self._fleet_ahead)
         return self._clock() - made
 
-    def check(self) -> None:
-        """Flag each job as soon as it has a stale item."""
+    def check(self, remake: Callable[[Held, list[StepKey]], bool] | None = None) -> None:
+        """Warn of each job as soon as it has a stale item, and flag it unless that is made again.
+
+        `remake` is given the job and its stale steps, and says whether it has them repeated. It is not asked about an
+        item from before a restart: nothing is repeated unasked after a crash.
+        """
         memory = self._journal.memory
         if self._made:
             self._made = {entry: time for entry, time in self._made.items() if entry[0] in memory.jobs}
         for held in memory.jobs.values():
             if not held.job.perishable or held.stale or held.outcome:
                 continue
-            if key := next(self._stale_items(held), None):
-                self._flag(held, key)
+            stale = list(dict.fromkeys(self._stale_items(held)))
+            if not stale:
+                continue
+            is_of_this_run = all((held.job.id, key) in self._made for key in held.done)
+            is_remade = remake is not None and is_of_this_run and remake(held, stale)
+            if is_remade:
+                self._warn(held, stale[0], ", so it is made again; take the old one out")
+            else:
+                held.stale = True
+                self._journal.save()
+                self._warn(held, stale[0], "")
 
-    def _flag(self, held: Held, key: StepKey) -> None:
-        held.stale = True
-        self._journal.save()
+    def _warn(self, held: Held, key: StepKey, remedy: str) -> None:
         robot = self._journal.memory.robot
         item = held.job.steps[key].item or "item"
         keeps = f"it keeps for {held.job.fresh_for(key):g} s"
-        text = f"the {item} for {held.job.id} has gone stale on {robot}: {keeps}"
+        text = f"the {item} for {held.job.id} has gone stale on {robot}: {keeps}{remedy}"
         self._emit(Event(robot, text, warning=True, job=held.job.id, time=self._clock()))
 
     def _stale_items(self, held: Held) -> Iterator[StepKey]:

@@ -1,4 +1,4 @@
-"""What cancelled and failed jobs have left on this robot, until a person clears it."""
+"""What cancelled, failed and remade jobs have left on this robot, until a person clears it."""
 
 from collections import Counter
 from collections.abc import Collection, Sequence
@@ -34,7 +34,14 @@ class Leftovers:
 
     def add(self, job: Job, items: Sequence[str]) -> None:
         """Note the `items` that `job` has left on board. Call this before the journal is saved."""
-        kept = [*self._journal.memory.leftovers, Leftover(job.id, tuple(items), tuple(sorted(job.machines)))]
+        self._add(Leftover(job.id, tuple(items), tuple(sorted(job.machines))))
+
+    def add_replaced(self, job: Job, items: Sequence[str]) -> None:
+        """As `add`, for `items` that `job` makes again. They take no slot, as the job keeps its own."""
+        self._add(Leftover(job.id, tuple(items)))
+
+    def _add(self, new: Leftover) -> None:
+        kept = [*self._journal.memory.leftovers, new]
         harmless = [leftover for leftover in kept if not self._blocked_by(leftover)]
         if len(harmless) > _MOST:
             kept.remove(harmless[0])

@@ -10,6 +10,7 @@ from mws_core.protocol import ConflictError, Event, HeldJob, NotFoundError, Outc
 from mws_core.runtime.clock import Clock
 from mws_executor.jobs.item_ages import ItemAges
 from mws_executor.jobs.leftovers import Leftovers
+from mws_executor.jobs.remaking import Remaking
 from mws_executor.journal import Held, Journal
 from mws_executor.payloads.interface import Payload, Task, TaskReport
 
@@ -45,7 +46,7 @@ class Running:
 
 
 class StepExecutor:
-    """Runs steps on their payloads, and never runs one twice unless a person says so.
+    """Runs steps on their payloads, and never runs one twice unless a person says so, or its item has gone stale.
 
     A step is in the journal before its payload starts. One that was started, but neither runs nor is done, has an
     unknown outcome and waits for `decide`.
@@ -81,6 +82,7 @@ class StepExecutor:
         self.running: dict[str, Running] = {}
         self.item_ages = ItemAges(journal, clock, emit)
         self.leftovers = Leftovers(journal, slots)
+        self._remaking = Remaking(journal, self.leftovers)
         self._stopped = False
         for held in self.jobs.values():
             for key in self.unknown(held):
@@ -121,7 +123,7 @@ class StepExecutor:
         for resource, run in list(self.running.items()):
             if resource in self.running:
                 self._follow(resource, run)
-        self.item_ages.check()
+        self.item_ages.check(self._remaking.remake)
         return len(self.running) < before
 
     def set_stopped(self, stopped: bool) -> None:

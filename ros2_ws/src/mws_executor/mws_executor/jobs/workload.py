@@ -205,8 +205,7 @@ class Workload:
         return {job_id: self.job(job_id) for job_id in [*self._held, *self.offers]}
 
     def _opened(self) -> set[str]:
-        """The jobs that are on board: a step has started, and the job has not ended."""
-        return {job_id for job_id, held in self._held.items() if held.started and not held.outcome}
+        return {job_id for job_id, held in self._held.items() if held.is_on_board}
 
     def _check(self, plan: RobotPlan) -> None:
         if plan.id <= self.plan_id:

@@ -1,0 +1,52 @@
+"""Making a stale item again, where the robot has all that this needs.
+
+A fetched ingredient is used up by its process, so only an item that was made from nothing fetched can be remade.
+Only steps that are known to have ended are repeated, and never one that was cut short.
+"""
+
+from collections.abc import Collection
+
+from mws_core import StepKey
+from mws_executor.jobs.leftovers import Leftovers
+from mws_executor.journal import Held, Journal
+
+MOST_REPEATS = 2
+"""After so many repeats within one job, a stale item is handed over: a `fresh_for` may be too short ever to be kept."""
+
+
+def steps_to_repeat(held: Held, stale: Collection[StepKey]) -> set[StepKey]:
+    """The `stale` steps of `held` and all that they need; none if those cannot be done again on board."""
+    needs = held.job.prerequisites
+    repeated = set(stale)
+    for key in reversed(needs):
+        if key in repeated:
+            repeated.update(needs[key])
+    needs_a_fetch = any(kind == "fetch" for kind, _ in repeated)
+    is_partly_used = any(repeated.intersection(needs[key]) for key in held.started if key not in repeated)
+    if needs_a_fetch or is_partly_used or held.retries >= MOST_REPEATS:
+        return set()
+    return repeated
+
+
+class Remaking:
+    """Takes finished steps out of the `journal`, so that they start again. The old items become `leftovers`."""
+
+    def __init__(self, journal: Journal, leftovers: Leftovers) -> None:
+        self._journal = journal
+        self._leftovers = leftovers
+
+    def remake(self, held: Held, stale: Collection[StepKey]) -> bool:
+        """Have the `stale` items of `held` made again, and return whether they will be.
+
+        Should the journal fail, a crash brings back the finished steps, which are then not repeated.
+        """
+        repeated = steps_to_repeat(held, stale)
+        if not repeated:
+            return False
+        self._leftovers.add_replaced(held.job, [f"stale {held.job.steps[key].item or 'item'}" for key in stale])
+        held.started[:] = [key for key in held.started if key not in repeated]
+        held.done[:] = [key for key in held.done if key not in repeated]
+        held.made[:] = [(key, time) for key, time in held.made if key not in repeated]
+        held.retries += 1
+        self._journal.save()
+        return True
