@@ -19,10 +19,23 @@ EXAMPLE = Path(__file__).resolve().parents[2] / "examples/plugin"
 FLEET = (EXAMPLE / "fleet.yaml").read_text()
 
 
+RELEASED_PATHS = {
+    "mws_core.runtime.clock": "mws_core.clock",
+    "mws_core.model.drivers.": "mws_core.",
+    "mws_executor.payloads.gpio.": "mws_executor.payloads.",
+}
+
+
 @pytest.fixture(scope="module")
 def site_packages(tmp_path_factory):
+    """The example with the import paths that it was released with, as its users' copies have them."""
     folder = tmp_path_factory.mktemp("plugin")
     source = shutil.copytree(EXAMPLE, folder / "source")
+    for path in source.rglob("*.py"):
+        code = path.read_text()
+        for new, old in RELEASED_PATHS.items():
+            code = code.replace(f"from {new}", f"from {old}")
+        path.write_text(code)
     options = ["--quiet", "--no-index", "--no-deps", "--no-build-isolation", "--use-pep517"]
     subprocess.run([sys.executable, "-m", "pip", "install", *options, "--target", folder / "site", source], check=True)
     return folder / "site"
@@ -56,6 +69,12 @@ def load(tmp_path, old="", new=""):
 
 def robot_with(type_name):
     return Robot(name="trolley", start="a", machines=["urn"], payloads={"urn": {"type": type_name}})
+
+
+def test_the_example_imports_as_it_is_written():
+    subprocess.run(
+        [sys.executable, "-B", "-c", "import mws_example.kettle, mws_example.settings"], cwd=EXAMPLE, check=True
+    )
 
 
 def test_without_the_package_its_types_are_unknown(tmp_path):

@@ -39,7 +39,7 @@ OPTIONAL_IMPORTS = ("launch", "nav2_", "rmf_", "tf2_")
 
 
 def released_modules():
-    """Each line of a list is a module, and the public names that it defined."""
+    """Each line of a list is a module, and the public names that it defined or exported."""
     for listing in sorted(Path(__file__).parent.glob("names.*.txt")):
         for line in listing.read_text().splitlines():
             module, *names = line.split()
@@ -76,6 +76,10 @@ def test_every_released_module_has_its_names(path, names):
         "from mws_web.tokens import add_token",
         "from mws_traffic.routing import Router",
         "import mws_executor.payloads.pins; mws_executor.payloads.pins.open_pins",
+        "from mws_executor.bases.nav2 import *; Nav2Base",
+        "from mws_planner.fleet.situation import *; Situation, situation_of",
+        # A subclass of Policy is handed a snapshot, and never imports its old module.
+        "import mws_planner.fleet.policy as policy; policy.FleetSnapshot(0, None, {}).members",
         # The old module has the name of a new folder, and must not take its place.
         "import mws_planner.fleet.dispatch, mws_planner.online; mws_planner.online.dispatch.itinerary",
     ],

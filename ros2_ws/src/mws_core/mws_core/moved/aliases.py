@@ -1,7 +1,7 @@
 """Old names for the members of classes, and for arguments.
 
-They are added when the released path of their module is imported. Where that path is an old one, they cost nothing to
-the programs that do not use it.
+They are added when their module is loaded by any path, as a program may be handed an object whose class it never
+imports.
 """
 
 import functools
@@ -38,6 +38,8 @@ def _alias(new: str) -> property:
 def _taking_old_keywords(function: Callable[..., Any], renames: Mapping[str, str]) -> Callable[..., Any]:
     @functools.wraps(function)
     def call(*arguments: Any, **keywords: Any) -> Any:
-        return function(*arguments, **{renames.get(name, name): value for name, value in keywords.items()})
+        if keywords:
+            keywords = {renames.get(name, name): value for name, value in keywords.items()}
+        return function(*arguments, **keywords)
 
     return call

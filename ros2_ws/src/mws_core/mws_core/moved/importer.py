@@ -1,7 +1,8 @@
 """An import hook that serves the old paths of `table.py`.
 
 An old module path gives the very module that holds its code now, so that `isinstance` and monkeypatching work across
-both paths. An old name is found through its module's `__getattr__` (PEP 562), when somebody asks for it.
+both paths. An old name is found through its module's `__getattr__` (PEP 562), when somebody asks for it. It can be
+read, but to patch a renamed or moved name takes its new path.
 """
 
 import importlib
@@ -20,8 +21,11 @@ _moves = dict(MODULES)
 _old_names: dict[str, dict[str, str]] = {}
 """By module, the old names that it answers for. Several old modules may have become one."""
 _PARENTS = frozenset(path.rpartition(".")[0] for path in (*MODULES, *DISSOLVED_PACKAGES))
-_CHANGED = _PARENTS | {*NAMES, *MEMBERS, *ARGUMENTS}
-"""The released modules that have lost a submodule, a name, a member or an argument."""
+_RELEASED_AS: dict[str, list[str]] = {}
+"""By module, those of its released paths that have lost a submodule, a name, a member or an argument."""
+for _path in sorted(_PARENTS | {*NAMES, *MEMBERS, *ARGUMENTS}):
+    _RELEASED_AS.setdefault(MODULES.get(_path, _path), []).append(_path)
+_served: set[str] = set()
 
 
 def keep_released_paths() -> None:
@@ -29,8 +33,8 @@ def keep_released_paths() -> None:
     if _FINDER not in sys.meta_path:
         sys.meta_path.insert(0, _FINDER)
     # These were loaded without the finder.
-    for path in sys.modules.keys() & _CHANGED:
-        _offer_old_names(sys.modules[path], path)
+    for path in (sys.modules.keys() & _RELEASED_AS.keys()) - _served:
+        _serve(sys.modules[path])
 
 
 def forward_modules(moves: Mapping[str, str]) -> None:
@@ -42,11 +46,22 @@ def forward_names(module: str, **moves: str) -> Callable[[str], Any]:
     """Return a `__getattr__` for `module` that finds each old name in `moves` at its `"module:name"`."""
 
     def find(name: str) -> Any:
+        if name == "__all__":  # for `import *`, which takes no submodule
+            old = (own for own, target in moves.items() if not target.endswith(":"))
+            return [*(own for own in vars(sys.modules[module]) if own[0] != "_"), *old]
         if name not in moves:
             raise AttributeError(f"module {module!r} has no attribute {name!r}")
         return pkgutil.resolve_name(moves[name])
 
     return find
+
+
+def _serve(module: ModuleType) -> None:
+    """Give a `module` that has just been loaded all that it was released with."""
+    _served.add(module.__name__)
+    for old_path in _RELEASED_AS.get(module.__name__, ()):
+        _offer_old_names(module, old_path)
+        add_aliases(module, old_path)
 
 
 def _offer_old_names(module: ModuleType, old_path: str) -> None:
@@ -76,7 +91,7 @@ class _Finder(MetaPathFinder):
             return ModuleSpec(fullname, _EmptyPackageLoader(), is_package=True)
         if new_path := _new_path(fullname):
             return ModuleSpec(fullname, _AliasLoader(new_path))
-        if path is not None and fullname in _CHANGED:
+        if path is not None and fullname in _RELEASED_AS:
             spec = PathFinder.find_spec(fullname, path)
             if spec and isinstance(spec.loader, SourceFileLoader):
                 spec.loader = _SourceLoader(fullname, spec.loader.path)
@@ -88,7 +103,7 @@ class _EmptyPackageLoader(Loader):
     """For a package whose modules went to different places."""
 
     def exec_module(self, module: ModuleType) -> None:
-        _offer_old_names(module, module.__name__)
+        _serve(module)
 
 
 class _AliasLoader(Loader):
@@ -99,8 +114,6 @@ class _AliasLoader(Loader):
 
     def exec_module(self, module: ModuleType) -> None:
         moved = importlib.import_module(self._new_path)
-        _offer_old_names(moved, module.__name__)
-        add_aliases(moved, module.__name__)
         # An import returns whatever its loader has left in sys.modules.
         sys.modules[module.__name__] = moved
 
@@ -111,12 +124,11 @@ class _AliasLoader(Loader):
 
 
 class _SourceLoader(SourceFileLoader):
-    """For a module that is where it was, but has lost names or submodules."""
+    """For a module that has lost something since its release."""
 
     def exec_module(self, module: ModuleType) -> None:
         super().exec_module(module)
-        _offer_old_names(module, module.__name__)
-        add_aliases(module, module.__name__)
+        _serve(module)
 
 
 _FINDER = _Finder()

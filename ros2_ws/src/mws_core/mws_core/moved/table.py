@@ -343,6 +343,9 @@ NAMES = {
     "mws_core.eligibility": {
         "Ground": "mws_core.rules.eligibility:RejectionReason",
     },
+    "mws_core.protocol": {
+        "Grant": "mws_core.protocol.claims:AcceptedClaim",
+    },
     "mws_core.protocol.claims": {
         "Grant": "mws_core.protocol.claims:AcceptedClaim",
     },
@@ -623,6 +626,7 @@ ARGUMENTS = {
         "branch_on_ways": {"parent": "model"},
         "has_ways": {"parent": "model"},
     },
+    "mws_planner.search.fading": {"geometric_cooling": {"fade": "schedule"}},
     "mws_planner.task_graph": {"Route.__init__": {"turns": "successions"}},
     "mws_traffic.closures": {"Closures.update": {"members": "robots"}},
     "mws_traffic.explaining": {

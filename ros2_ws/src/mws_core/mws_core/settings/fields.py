@@ -74,9 +74,10 @@ class Setting:
     def read(self, given: object) -> Any:
         """Return `given` as this setting's type, so that "25", 25 and 25.0 all serve. Raises InputError.
 
-        None means the default. So does empty text, unless the setting is itself text.
+        None means the default. So does empty text, for a number. For a switch it is refused, as it may come from
+        an unset variable, and `server` would then start a second server.
         """
-        if given is None or (given == "" and self.type is not str):
+        if given is None or (given == "" and self.type not in (str, bool)):
             given = self.default
         value = self._convert(given)
         if self.limits is not None and value not in self.limits:
