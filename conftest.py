@@ -20,6 +20,9 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     parser.addoption("--histories", type=int, help="how many simulated histories of faults to check, of each profile")
     parser.addoption("--first-history", type=int, default=0, help="the first seed, to repeat one or split a long run")
     parser.addoption("--kills", type=int, default=6, help="how many times to kill a real node")
+    parser.addoption(
+        "--vehicle-orders", type=int, default=6, help="how many orders VDA 5050 vehicles deliver in faults"
+    )
     parser.addoption("--data", type=Path, default=DEFAULT_DATA, help="the folder of other people's maps and instances")
 
 

@@ -1,6 +1,7 @@
 """`mws doctor`."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -14,26 +15,38 @@ app = typer.Typer()
 @app.command()
 def doctor(
     fleet: Annotated[bool, typer.Option("--fleet", help="Also test the links to a running fleet.")] = False,
-    timeout: Annotated[float, typer.Option(min=0.1, max=600, help="With --fleet: seconds to wait for each link.")] = 5,
+    timeout: Annotated[float, typer.Option(min=0.1, max=600, help="Seconds to wait for each link or broker.")] = 5,
+    vehicles: Annotated[
+        Path | None, typer.Option(metavar="SCENARIO", help="Also say which VDA 5050 vehicles its brokers have heard.")
+    ] = None,
 ) -> None:
     """Say what this computer has and lacks (ROS, DDS, Nav2, GPIO, plug-ins), and how to get the rest."""
     from mws_cli.diagnosis import examine
 
     _show(examine(), "found", "missing")
-    if not fleet:
+    if not (fleet or vehicles):
         typer.echo("\n`mws doctor --fleet` tests the links to a running fleet.")
         return
+    links = _fleet_links(timeout) if fleet else []
+    if vehicles:
+        from mws_cli.vehicles import examine_vehicles
+        from mws_core import load_scenario
+
+        links += examine_vehicles(load_scenario(vehicles), timeout)
+    typer.echo()
+    _show(links, "works", "broken")
+    if any(link.mend for link in links):
+        raise typer.Exit(1)
+
+
+def _fleet_links(timeout: float) -> list["Finding"]:
     from mws_cli.connection import connect
 
     with connect() as client:
         from mws_cli.links import examine_links
 
         client.timeout = timeout
-        links = list(examine_links(client))
-    typer.echo()
-    _show(links, "works", "broken")
-    if any(link.mend for link in links):
-        raise typer.Exit(1)
+        return list(examine_links(client))
 
 
 def _show(findings: Sequence["Finding"], good: str, bad: str) -> None:

@@ -61,7 +61,8 @@ def _maps_of_no_level(scenario: Scenario) -> Iterator[str]:
     for robot in scenario.robots:
         for level in robot.base.maps:
             if level not in levels:
-                yield f'robot {robot.name} has a Nav2 map for "{level}", which is no level{suggestion(level, levels)}'
+                kind = "`mapId`" if robot.base.type == "vda5050" else "Nav2 map"
+                yield f'robot {robot.name} has a {kind} for "{level}", which is no level{suggestion(level, levels)}'
 
 
 def _jobs_with_no_way_back(scenario: Scenario) -> Iterator[str]:

@@ -21,6 +21,7 @@ from mws_core.model.traffic_settings import NEEDS_LANES, TrafficSettings
 from mws_core.rules.admission import beyond_the_fleet, no_way
 from mws_core.rules.booking import timed
 from mws_core.rules.passage_checks import driver_faults
+from mws_core.rules.vehicle_checks import vehicle_faults
 from mws_core.scenario import Ordering, Scenario
 
 
@@ -129,6 +130,7 @@ def _read_robots(source: Source, known: Known) -> Known:
         source.add_faults(path, subject, unknown)
         if robot is None or unknown:
             continue
+        source.add_faults(path, subject, vehicle_faults(robot, robots, "traffic" in source.data))
         robots.append(robot)
         if known.site:
             source.add_faults(path, subject, _missing_ways(robot, known.site))

@@ -49,10 +49,29 @@ def _rides_without_cabins(site: Site, traffic: TrafficSettings) -> Iterator[Faul
 
 
 def passage_warnings(site: Site, robots: Sequence[Robot], traffic: TrafficSettings | None) -> Iterator[str]:
-    """A sentence for each thing that keeps the Nav2 bases among `robots` from the doors and lifts of `site`.
+    """A sentence for each thing that keeps the real bases among `robots` from the doors and lifts of `site`.
 
     `traffic` is None for a fleet without traffic control.
     """
+    if traffic and any(robot.base.type == "vda5050" and robot.uses_lifts for robot in robots):
+        yield from _simulated_lifts(site, traffic, "a VDA 5050 vehicle")
+    if traffic and any(robot.base.type == "vda5050" for robot in robots):
+        yield from _simulated_doors(site, traffic, "a VDA 5050 vehicle")
+    yield from _nav2_warnings(site, robots, traffic)
+
+
+def _simulated_doors(site: Site, traffic: TrafficSettings, who: str) -> Iterator[str]:
+    if doors := [name for name in site.door_names if traffic.driver_of_door(name).type == "simulated"]:
+        yield f"{who} is sent through simulated doors ({some(doors)}); set `traffic.door_driver` if they can shut"
+
+
+def _simulated_lifts(site: Site, traffic: TrafficSettings, who: str) -> Iterator[str]:
+    lifts = {site.lift_of(lane) for lane in site.lanes if is_ride(site, lane)}
+    if any(traffic.driver_of_lift(lift).type == "simulated" for lift in lifts):
+        yield f"{who} is sent into a simulated lift; set `traffic.lift_driver` for a real one"
+
+
+def _nav2_warnings(site: Site, robots: Sequence[Robot], traffic: TrafficSettings | None) -> Iterator[str]:
     driven = [robot for robot in robots if robot.base.type == "nav2"]
     if not driven:
         return
@@ -67,12 +86,10 @@ def passage_warnings(site: Site, robots: Sequence[Robot], traffic: TrafficSettin
         if site.door_names:
             yield "the site has doors, which nothing opens for a Nav2 base without `traffic`"
         return
-    if doors := [name for name in site.door_names if traffic.driver_of_door(name).type == "simulated"]:
-        yield f"a Nav2 base is sent through simulated doors ({some(doors)}); set `traffic.door_driver` if they can shut"
+    yield from _simulated_doors(site, traffic, "a Nav2 base")
     riders = [robot for robot in riders if robot.base.maps]
-    lifts = {site.lift_of(lane) for lane in site.lanes if is_ride(site, lane)}
-    if riders and any(traffic.driver_of_lift(lift).type == "simulated" for lift in lifts):
-        yield "a Nav2 base is sent into a simulated lift; set `traffic.lift_driver` for a real one"
+    if riders:
+        yield from _simulated_lifts(site, traffic, "a Nav2 base")
     levels = {site.locations[cabin].level for cabin in cabins}
     for robot in riders:
         if missing := sorted(levels - robot.base.maps.keys()):

@@ -1,10 +1,12 @@
 """Builds a robot's base from its settings."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from mws_core import InputError, Robot, Site
 from mws_core.model.drivers.base_plugins import BasePlugin
 from mws_core.model.drivers.plugins import build_driver
+from mws_core.model.drivers.vda5050_settings import NEEDS_TRAFFIC, Vda5050Settings
 from mws_core.runtime.clock import Clock
 from mws_executor.bases.giving_way import GivingWayBase
 from mws_executor.bases.interface import Base
@@ -34,6 +36,10 @@ def make_base(
     settings = robot.base
     if settings.type == "simulated":
         return SimulatedBase(site, clock, place)
+    if isinstance(settings, Vda5050Settings) and settings.type == "vda5050":
+        if not under_traffic_control:
+            raise InputError(f"robot {robot.name}: {NEEDS_TRAFFIC}")
+        return connect_vehicle(settings, site, place, clock, node.get_logger().warning)
     if isinstance(settings, BasePlugin) and settings.type != "nav2":  # A launch argument may have replaced its type.
         context = BaseContext(robot.name, site, place, clock, node)
         plugin: Base = build_driver(settings.type, lambda: settings.build(context), Base)
@@ -51,6 +57,18 @@ def make_base(
     if under_traffic_control:
         return base
     return GivingWayBase(base, site, join_right_of_way(robot.name, clock, node), clock, settings)
+
+
+def connect_vehicle(
+    settings: Vda5050Settings, site: Site, place: str, clock: Clock, warn: Callable[[str], object]
+) -> Base:
+    """Build a `Vda5050Base` from these arguments, on a link to its broker. Raises InputError for a wrong file."""
+    from mws_executor.bases.vda5050 import wire
+    from mws_executor.bases.vda5050.base import Vda5050Base
+    from mws_executor.bases.vda5050.broker import BrokerLink
+
+    link = BrokerLink(settings, [f"{settings.topic}/{name}" for name in wire.FROM_VEHICLE])
+    return Vda5050Base(settings=settings, site=site, place=place, link=link, clock=clock, warn=warn)
 
 
 def join_right_of_way(robot: str, clock: Clock, node: "Node") -> RightOfWay:

@@ -7,18 +7,11 @@ from pydantic import Field, TypeAdapter, ValidationError, ValidatorFunctionWrapH
 
 from mws_core.errors import Fault, FaultsError, faults_of, raise_any
 from mws_core.fields import Metres, Model, Name
+from mws_core.model.drivers.placement import Placement as Placement
 
 _MOST_PAIRS = 1000
 
 Pair = tuple[Metres, Metres]
-
-
-class Placement(Model):
-    """A turn about the origin, and then a shift."""
-
-    x: Metres = 0
-    y: Metres = 0
-    yaw: Metres = Field(0, description="In radians, anticlockwise.")
 
 
 class Transform(Placement):
