@@ -5,6 +5,6 @@
 - `roadmap` turns the site's places into the vehicle's nodes, and its position into a place.
 - `wire` is the format of the messages, and `broker` carries them by MQTT.
 
-`survey` listens to a broker for `mws doctor`. Only `broker` imports an MQTT library, so the rest also runs on a simulated
-clock. May import mws_core, `bases.interface` and `bases.nav2.locating`.
+`survey` listens to a broker for `mws doctor`. Only `broker` imports an MQTT library, so the rest also runs on a
+simulated clock. May import mws_core, `bases.interface` and `bases.nav2.locating`.
 """

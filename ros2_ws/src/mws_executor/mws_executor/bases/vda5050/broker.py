@@ -15,6 +15,8 @@ from mws_executor.bases.vda5050.wire import Message
 
 _KEEP_ALIVE = 5
 """Seconds of silence after which the broker is pinged. As many again, and the link counts as broken."""
+_CONNECT_TIMEOUT = 2
+"""Seconds. Closing waits for an attempt to connect, and must end before a launch file loses patience."""
 _MOST_UNREAD = 10_000
 
 
@@ -41,6 +43,7 @@ class BrokerLink:
         client.on_connect_fail = self._on_connect_fail
         client.on_disconnect = self._on_disconnect
         client.on_message = self._on_message
+        client.connect_timeout = _CONNECT_TIMEOUT
         client.reconnect_delay_set(1, 2)
         client.connect_async(*settings.address, keepalive=_KEEP_ALIVE)
         client.loop_start()

@@ -1,9 +1,9 @@
 """The exchange with one vehicle, over a link that may lose, repeat or hold up any message.
 
 A state that has just come may be old: it may have waited in a socket, or have crossed a command on its way. So each
-instant action has a new id, which the vehicle echoes in its state, and `stateRequest` serves as a ping. The broker keeps
-one client's messages in order, which gives the invariant: a state that echoes an id was made after the vehicle had
-received, or lost for good, everything that was sent before that id.
+instant action has a new id, which the vehicle echoes in its state, and `stateRequest` serves as a ping. The broker
+keeps one client's messages in order, which gives the invariant: a state that echoes an id was made after the vehicle
+had received, or lost for good, everything that was sent before that id.
 """
 
 import itertools
@@ -21,9 +21,11 @@ from mws_executor.bases.vda5050 import wire
 REPEAT_AFTER = 1.0
 """Seconds after which a message that has had no effect is sent again, and a busy vehicle is asked for its state."""
 _IDLE_SILENCE = 31.0
-"""Seconds. An idle vehicle is not asked sooner: it must speak every 30, and it lists each action until its next order."""
+"""Seconds. An idle vehicle must speak every 30. It is asked no sooner, as it lists each action until an order."""
 _PATIENCE = 5.0
 """Seconds of asking in vain, after which the vehicle is out of reach."""
+_MOST_UNANSWERED = 3
+"""States with no echo from a vehicle that is being asked, beyond which the link is not to blame."""
 _MOST_REMEMBERED = 100
 
 
@@ -77,7 +79,10 @@ class Session:
         self._heard_at = -math.inf
         self._sent_at = -math.inf
         self._asking_since: float | None = None
-        self._lost_at = clock()
+        self._unanswered = 0
+        """How many states have come since it was last in reach, with no echo."""
+        self._last_trouble = ""
+        self._trouble_since = clock()
         self._malformed = ""
         self._warned: deque[str] = deque(maxlen=_MOST_REMEMBERED)
 
@@ -91,7 +96,7 @@ class Session:
         if self.state is None:
             advice = "check that it is on, and `prefix`, `manufacturer` and `serial`"
             return f"no vehicle has been heard on {self._topic}; {advice}"
-        if self._heard_at > self._lost_at + _PATIENCE:
+        if self._unanswered > _MOST_UNANSWERED:
             return f"the vehicle does not answer a stateRequest; {self.state.warnings or 'check `version`'}"
         return "the vehicle is out of reach"
 
@@ -111,7 +116,10 @@ class Session:
         is_silent = self._asking_since is not None and now - self._asking_since > _PATIENCE
         if self._link.trouble or is_silent:
             self._lose()
-        if not self.in_reach and now - self._lost_at > _PATIENCE:
+        if self.trouble != self._last_trouble:
+            self._last_trouble = self.trouble
+            self._trouble_since = now
+        if self.trouble and now - self._trouble_since > _PATIENCE:
             self._warn_once(self.trouble)
 
     def ask(self, is_busy: bool) -> None:
@@ -163,6 +171,7 @@ class Session:
         self._heard_at = self._clock()
         if is_echo:
             self._regain()
+        self._unanswered = 0 if self.in_reach else self._unanswered + 1
         if self.is_current:
             self._asking_since = None
 
@@ -175,7 +184,6 @@ class Session:
     def _lose(self) -> None:
         if self.in_reach:
             self.in_reach = False
-            self._lost_at = self._clock()
             self._outdate()
 
     def _outdate(self) -> None:

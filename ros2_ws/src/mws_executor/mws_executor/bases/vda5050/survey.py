@@ -11,7 +11,7 @@ from mws_executor.bases.vda5050.broker import BrokerLink
 
 @dataclass
 class Sighting:
-    """What was heard of one vehicle: the last `connection` and `state`, and why a message was `malformed`, if one was."""
+    """A vehicle's last `connection` and `state`, and why a message of it was `malformed`, if one was."""
 
     connection: wire.Connection | None = None
     state: wire.State | None = None

@@ -83,6 +83,16 @@ def test_it_charges_drives_a_growing_route_rides_a_lift_and_is_stopped(broker, t
         assert commands == ["startCharging", "stopCharging", "initPosition", "cancelOrder"]
 
 
+def test_a_vehicle_of_another_version_gives_one_warning(broker, tmp_path):
+    warnings = []
+    with (
+        closing(Vehicle("lib", broker, tmp_path, "older", map="ground")),
+        connect("older", warnings.append, broker=broker.plain, version="2.1.0") as base,
+    ):
+        until(lambda: base.poll() and any("Invalid VDA 5050 Version" in text for text in warnings), "the warning")
+    assert len(warnings) == 1
+
+
 class TestConformance(BaseConformance):
     @pytest.fixture(autouse=True)
     def vehicle(self, broker, tmp_path):
