@@ -34,13 +34,14 @@ def make_base(
             at places among themselves.
     """
     settings = robot.base
-    if settings.type == "simulated":
+    kind: str = settings.type  # A launch argument may have replaced it, so the class of the settings does not tell.
+    if kind == "simulated":
         return SimulatedBase(site, clock, place)
-    if isinstance(settings, Vda5050Settings) and settings.type == "vda5050":
+    if isinstance(settings, Vda5050Settings) and kind == "vda5050":
         if not under_traffic_control:
             raise InputError(f"robot {robot.name}: {NEEDS_TRAFFIC}")
         return connect_vehicle(settings, site, place, clock, node.get_logger().warning)
-    if isinstance(settings, BasePlugin) and settings.type != "nav2":  # A launch argument may have replaced its type.
+    if isinstance(settings, BasePlugin) and kind != "nav2":
         context = BaseContext(robot.name, site, place, clock, node)
         plugin: Base = build_driver(settings.type, lambda: settings.build(context), Base)
         return plugin

@@ -87,7 +87,7 @@ class BrokerLink:
         self._is_accepted = False
 
     def _on_message(self, _client: Client, _data: object, message: MQTTMessage) -> None:
-        self._unread.append(Message(message.topic, message.payload))
+        self._unread.append(Message(message.topic, bytes(message.payload)))
 
 
 class _Client(Client):
