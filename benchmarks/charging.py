@@ -79,6 +79,10 @@ class Threshold(Charging):
         problem = dataclasses.replace(problem, robots=robots, jobs=jobs, states=states)
         return dataclasses.replace(snapshot, problem=problem, jobs={job.id: snapshot.jobs[job.id] for job in jobs})
 
+    def admit(self, snapshot: FleetSnapshot, plan: Plan) -> bool:
+        """No robot gets a settled turn."""
+        return False
+
     def turns(self, snapshot: FleetSnapshot, plan: Plan, notice: float) -> ChargerAllocation:
         """Each takes the nearest free charger, the emptiest robot first, and keeps it until it is full."""
         site = snapshot.problem.site

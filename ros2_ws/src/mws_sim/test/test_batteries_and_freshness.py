@@ -463,7 +463,6 @@ def test_a_robot_that_could_never_charge_is_warned_of():
         return " ".join(fleet_warnings(Scenario.model_validate(document(*robots, **more))))
 
     robots = [cart("a", 1, start="plug", parking="plug"), cart("b", 1)]
-    assert "robot b can never charge" in warnings_of(traffic={})
     assert "no `charger`" in warnings_of(chargers=())
     assert not warnings_of()
 

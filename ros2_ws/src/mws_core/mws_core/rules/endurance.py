@@ -15,6 +15,7 @@ from mws_core.model.jobs import Job, Process, StepKey
 from mws_core.model.problem import RobotState
 from mws_core.model.site import Site
 from mws_core.rules.energy import first_charge, usable_chargers, way_to_charger
+from mws_core.rules.relays import Relays, range_left
 
 _ROUNDING = 1e-6
 
@@ -35,18 +36,25 @@ class Endurance:
         self._state = state
         self._site = site
         self._chargers = usable_chargers(site, state)
-        self._present = battery.above_reserve(first_charge(battery, state))
-        self._strongest = max(self._chargers.values(), default=0.0)
+        share = first_charge(battery, state)
+        self._present = battery.above_reserve(share)
         self._round_trips: dict[str, float] = {}
         way = way_to_charger(site, state.location, self._chargers)
-        # A running robot that is too low to reach a charger goes there all the same, and then works on.
-        gets_there = way < math.inf and (state.running or way * battery.moving <= self._present + _ROUNDING)
+        # A robot that is running, or under its reserve already, goes to a charger however low it is, and then works on.
+        usable = self._present if self._present >= 0 else share * battery.capacity * JOULES_PER_WH
+        gets_there = way < math.inf and (state.running or way * battery.moving <= usable + _ROUNDING)
+        self._strongest = max(self._chargers.values(), default=0.0)
         self._recharges = gets_there and self._strongest > battery.idle
+        self._in_range = set(self._chargers)
+        """The chargers that it can get to, if need be from one to the next."""
+        if self._recharges:
+            relays = Relays(battery, self._chargers, site)
+            self._in_range = relays.reachable(state.location, range_left(battery, state))
 
     @property
     def kind(self) -> Hashable:
         """A key that is equal for robots that get the same answers, so that only one of them need be asked."""
-        drains = self._battery.model_copy(update={"charge": 1}), tuple(self._chargers)
+        drains = self._battery.model_copy(update={"charge": 1}), tuple(self._chargers), frozenset(self._in_range)
         if self._recharges and self._state.running:
             return drains
         return drains, self._present, self._state.location
@@ -93,7 +101,7 @@ class Endurance:
     def _round_trip(self, place: str) -> float:
         """The fewest joules that a full battery has lost when the robot is back at a charger from `place`."""
         if place not in self._round_trips:
-            there = self._driving(min(self._site.travel(charger, place) for charger in self._chargers))
+            there = self._driving(min(self._site.travel(charger, place) for charger in self._in_range))
             if not self._state.running:
                 missing = self._battery.above_reserve(1) - self._present
                 there = min(there, missing + self._driving(self._site.travel(self._state.location, place)))

@@ -1,7 +1,7 @@
 """A battery over time: what a robot starts with, where it may charge, and its charge along a plan."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 from mws_core.model.battery import JOULES_PER_WH, Battery
@@ -34,7 +34,7 @@ def usable_chargers(site: Site, state: RobotState) -> dict[str, float]:
     }
 
 
-def way_to_charger(site: Site, place: str, chargers: Mapping[str, float]) -> float:
+def way_to_charger(site: Site, place: str, chargers: Collection[str]) -> float:
     """The seconds from `place` to the nearest of `chargers`; 0 if there are none.
 
     A battery must always have enough left for this drive.

@@ -21,6 +21,19 @@ def overruns(problem: Problem, actions: Sequence[Action]) -> tuple[Overrun, ...]
     return (*_stale_jobs(problem, actions), *_low_batteries(problem, actions))
 
 
+def is_admissible(problem: Problem, overrun: Overrun) -> bool:
+    """Whether a plan for `problem` may have this `overrun`, as its cause lies before time 0.
+
+    Its robot must be at work already, or start under its reserve and not run flat.
+    """
+    if overrun.robot in problem.states:
+        return True
+    battery = next(robot.battery for robot in problem.robots if robot.name == overrun.robot)
+    if battery is None or overrun.rule != "reserve":
+        return False
+    return battery.charge < battery.reserve and overrun.amount <= battery.reserve * battery.capacity
+
+
 def _stale_jobs(problem: Problem, actions: Sequence[Action]) -> Iterator[Overrun]:
     by_job: dict[str, list[Action]] = {job.id: [] for job in problem.jobs if job.perishable}
     if not by_job:

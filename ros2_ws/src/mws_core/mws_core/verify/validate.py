@@ -17,7 +17,8 @@ from mws_core.verify.battery_check import battery_violations, charger_violations
 def violations(problem: Problem | Scenario, plan: Plan, tolerance: float = 2e-3) -> list[str]:
     """Return a sentence for each rule that `plan` breaks, so none for a valid plan. `tolerance` is in seconds.
 
-    A robot in mid-work may exceed a reserve or a `fresh_for` by as much as the plan's `overruns` say.
+    A robot in mid-work may exceed a reserve or a `fresh_for` by as much as the plan's `overruns` say. So may one
+    that starts under its reserve.
     """
     if isinstance(problem, Scenario):
         problem = problem.problem()
@@ -67,6 +68,8 @@ class _Rules:
         self.admitted = {
             (overrun.robot, overrun.job): overrun.amount for overrun in plan.overruns if overrun.robot in problem.states
         }
+        too_low = {r.name for r in problem.robots if r.battery and r.battery.charge < r.battery.reserve}
+        self.admitted |= {(o.robot, None): o.amount for o in plan.overruns if o.robot in too_low and o.job is None}
 
     def names_and_numbers(self) -> Iterator[str]:
         """Each action names things that exist, and has finite times from 0 up."""

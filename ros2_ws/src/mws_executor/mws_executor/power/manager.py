@@ -93,7 +93,7 @@ class PowerManager:
         elif is_leaving or (halted and plug.docking):
             plug.disconnect()
         watts = self._battery.idle
-        if driver.goal:
+        if driver.goal and driver.report.state != "waiting":
             watts += self._battery.driving
         if not stopped:
             watts += sum(self._battery.machines.get(machine, 0) for machine in self._steps.running)

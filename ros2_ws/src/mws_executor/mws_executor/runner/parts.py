@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from mws_core import Robot, Site
 from mws_core.model.lift_use import can_ride, ride_ends, site_for
 from mws_core.protocol import Event
+from mws_core.rules.charger_access import chargers_for
 from mws_core.rules.reachability import home_of
 from mws_core.runtime.clock import Clock, Pace
 from mws_executor.bases.interface import Base
@@ -210,6 +211,7 @@ class PartsBuilder:
         )
 
     def _own_chargers(self) -> dict[str, float]:
-        """The site's chargers, less those at a parking that traffic control holds for another robot."""
-        others = self._traffic.parkings - {self._home} if self._traffic else frozenset()
-        return {place: watts for place, watts in self._site.chargers.items() if place not in others}
+        """The watts of each charger that this robot may use, by place."""
+        site = self._site
+        own = chargers_for(self._home, self._traffic.parkings, site) if self._traffic else site.chargers
+        return {place: watts for place, watts in site.chargers.items() if place in own}

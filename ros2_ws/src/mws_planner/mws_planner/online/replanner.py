@@ -140,7 +140,8 @@ class Replanner:
             self._retry_unplannable_at = math.inf
             triggers.ask_for_repair()
         has_proposal = self._proposal is not None
-        is_repair_due = has_proposal or triggers.is_repair_due(len(self.view.jobs), bool(self.published.forecasts))
+        has_times = bool(self.published.forecasts) or self._charging.queues.is_anyone_waiting
+        is_repair_due = has_proposal or triggers.is_repair_due(len(self.view.jobs), has_times)
         # With no plan yet, search first: the jobs given at start are planned together before any is claimed.
         is_first = not (self._present or has_proposal)
         is_quiet = not is_repair_due and triggers.is_settled
@@ -164,6 +165,9 @@ class Replanner:
             return None
         self.error = ""
         self._present = done.result
+        if self._charging.admit(done.snapshot, done.result):
+            self._triggers.note_change()
+            return None
         plan = self._dispatch(done)
         for notice in self._overruns.news(done.snapshot, done.result, searched=done.proposal is not None):
             self._emit(notice)

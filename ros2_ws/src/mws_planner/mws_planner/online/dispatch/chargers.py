@@ -1,28 +1,26 @@
-"""Who uses which charger now: robots with time to spare top up, and make way for the charges that jobs need."""
+"""Who uses which charger now: robots with time to spare top up, and make way for turns and planned charges."""
 
 import math
 from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from mws_core import Action, Plan, Problem
+from mws_core import Action, Plan
 from mws_core.model.battery import JOULES_PER_WH, Battery
-from mws_core.rules.energy import usable_chargers
+from mws_core.rules.energy import usable_chargers, way_to_charger
+from mws_core.rules.relays import range_left
+from mws_planner.online.dispatch.charger_queue import ChargerQueues
 from mws_planner.online.dispatch.resting import resting_place
+from mws_planner.online.dispatch.turn_taking import MOMENT
 from mws_planner.online.state.long_waits import counting_on_top_ups
 from mws_planner.online.state.snapshot import FleetSnapshot, RobotSnapshot
+from mws_planner.online.state.turns import SHORTEST_TURN
 
 LOW = 0.9
 """Under this share, an idle robot drives to a charger."""
 FULL = 0.99
-_SHORTEST_STAY = 60.0
-"""The seconds of charging that are worth a drive."""
-_MOMENT = 1.0
 _LEAST_LEAD = 0.03
 """The share by which a robot must be emptier than the one on a charger, to take its place."""
-_AT_RESERVE = 0.005
-_OUT_OF_DANGER = 0.04
-"""Shares above its reserve. From the first until the second, a robot comes before every job at its nearest charger."""
 
 
 class TopUp(NamedTuple):
@@ -56,24 +54,18 @@ class Charging:
     top_up: bool = True
     last: ChargerAllocation = field(default_factory=ChargerAllocation)
     """Says who has which charger. The robots' own statuses lag, and would make two of them swap for ever."""
-    endangered: set[str] = field(default_factory=set)
+    queues: ChargerQueues = field(default_factory=ChargerQueues)
 
     def adjust(self, snapshot: FleetSnapshot) -> FleetSnapshot:
         """The `snapshot` that the solver is to see. Another policy may keep robots or batteries from it."""
-        if not (self.top_up and snapshot.problem.site.chargers):
+        if not snapshot.problem.site.chargers:
             return snapshot
-        problem = snapshot.problem
-        robot_snapshots = [snapshot.robots[robot.name] for robot in problem.robots]
-        self.endangered = {seen.robot.name for seen in robot_snapshots if self._is_endangered(seen)}
-        for name in sorted(self.endangered):
-            problem = _with_charger_kept(problem, snapshot.robots[name], self.endangered)
-        return replace(snapshot, problem=counting_on_top_ups(problem))
+        snapshot = self.queues.settled(snapshot)
+        return replace(snapshot, problem=counting_on_top_ups(snapshot.problem)) if self.top_up else snapshot
 
-    def _is_endangered(self, seen: RobotSnapshot) -> bool:
-        """A plan does not count what a robot draws after its last action, as while it waits for another's charge."""
-        limit = _OUT_OF_DANGER if seen.robot.name in self.endangered else _AT_RESERVE
-        battery = seen.battery
-        return battery is not None and not seen.state.on_board and battery.charge < battery.reserve + limit
+    def admit(self, snapshot: FleetSnapshot, plan: Plan) -> bool:
+        """Settle the charges of `plan` that are due. Return True if that gives a robot a turn, and so outdates it."""
+        return self.queues.admit(snapshot, plan)
 
     def turns(self, snapshot: FleetSnapshot, plan: Plan, notice: float) -> ChargerAllocation:
         """Share out the chargers around the charges of `plan`.
@@ -108,8 +100,12 @@ class _Allocator:
                 self._stops[action.robot].append(action)
         self._first_users: dict[str, str | None] = {}
         self._held = {name: top_up.charger for name, top_up in before.top_ups.items()}
-        self._held |= {name: place for name, seen in snapshot.robots.items() if (place := _plugged_at(seen))}
+        self._held |= {name: seen.plugged_at for name, seen in snapshot.robots.items() if seen.plugged_at}
         self.allocation = ChargerAllocation()
+        for name, turn in snapshot.turns.items():
+            self.allocation.wanted[turn.charger].add(name)
+            self._held[name] = turn.charger
+            self._first_users[turn.charger] = name  # the last in the queue may stay on
 
     def standing(self, seen: RobotSnapshot) -> float:
         """Its charge, less a bonus for having a charger, so that two robots do not swap at every per cent.
@@ -146,13 +142,13 @@ class _Allocator:
             return
         charge = stops[0]
         seconds = self._must_leave(charge.robot, charge.location, stops[1:]) - charge.end
-        if seconds > _MOMENT:
+        if seconds > MOMENT:
             to_full = _time_to_full(seen, self._site.chargers[charge.location]) - charge.duration
             self.allocation.prolonged[charge] = TopUp(charge.location, min(seconds, to_full), is_free=True)
 
     def _is_free(self, charger: str, robot: str) -> bool:
         robot_snapshots = self._snapshot.robots
-        return all(name == robot for name, seen in robot_snapshots.items() if _plugged_at(seen) == charger)
+        return all(name == robot for name, seen in robot_snapshots.items() if seen.plugged_at == charger)
 
     def _must_leave(self, robot: str, charger: str, stops: list[Action]) -> float:
         """For the first of its `stops`, or for another robot."""
@@ -165,17 +161,22 @@ class _Allocator:
         site = self._site
         state = seen.state
         stops = self._stops[seen.robot.name]
+        chargers = usable_chargers(site, state)
+        reach = max(range_left(_battery(seen), state), way_to_charger(site, state.location, chargers))
+        if seen.robot.name in self._snapshot.turns:
+            reach = 0
         stays = {}
-        for place, watts in usable_chargers(site, state).items():
-            if place in self._first_users or watts <= _battery(seen).idle:
-                continue
+        for place, watts in chargers.items():
+            is_taken = self._first_users.get(place, seen.robot.name) != seen.robot.name
             way = site.travel(state.location, place)
+            if is_taken or watts <= _battery(seen).idle or way > reach:
+                continue
             seconds = self._must_leave(seen.robot.name, place, stops) - state.base_free - way
             detour = way + site.travel(place, stops[0].location) if stops else 0
-            is_worth_a_drive = seconds > _SHORTEST_STAY and watts * seconds > detour * _battery(seen).driving
+            is_worth_a_drive = seconds > SHORTEST_TURN and watts * seconds > detour * _battery(seen).driving
             is_at_hand = place in (self._held.get(seen.robot.name), state.location)
             has_left = seen.goal not in ("", place)
-            if is_worth_a_drive or (seconds > _MOMENT and is_at_hand and not has_left):
+            if is_worth_a_drive or (seconds > MOMENT and is_at_hand and not has_left):
                 stays[place] = seconds
         return stays
 
@@ -187,8 +188,13 @@ class _Allocator:
         charge = state.charge or 0
         if self._held.get(name) in stays and charge < FULL:
             return self._held[name]
-        if charge >= LOW:
-            rest = resting_place(seen.robot, state.location, state.side or (), site)
+        rest = resting_place(seen.robot, state.location, state.side or (), site)
+        if seen.goal == rest and rest in stays:
+            return rest
+        # The drive from a charger to where it rests is no reason to go back.
+        way_home = min((site.travel(place, rest) for place in stays), default=0)
+        drive_home = way_home * _battery(seen).moving / (_battery(seen).capacity * JOULES_PER_WH)
+        if charge >= LOW - drive_home:
             return rest if rest in stays else None
         others = [other.robot for other in self._snapshot.robots.values() if other is not seen]
         taken = {place for robot in others for place in (robot.parking, self._held.get(robot.name))}
@@ -197,29 +203,6 @@ class _Allocator:
             return place in taken, site.travel(state.location, place) + _time_to_full(seen, site.chargers[place])
 
         return min(stays, key=cost, default=None)
-
-
-def _with_charger_kept(problem: Problem, seen: RobotSnapshot, endangered: set[str]) -> Problem:
-    """Only the `endangered` may use the charger nearest to `seen`, until that one is out of danger."""
-    assert seen.battery
-    site = problem.site
-    battery = seen.battery
-    state = seen.state
-    chargers = {place: watts for place, watts in usable_chargers(site, state).items() if watts > battery.idle}
-    if not chargers:
-        return problem
-    place = min(chargers, key=lambda charger: site.travel(state.location, charger))
-    joules = (battery.reserve + _OUT_OF_DANGER - battery.charge) * battery.capacity * JOULES_PER_WH
-    until = state.base_free + site.travel(state.location, place) + joules / (chargers[place] - battery.idle)
-    states = dict(problem.states)
-    for name in states.keys() - endangered:
-        free = states[name].charger_free
-        states[name] = replace(states[name], charger_free={**free, place: max(until, free.get(place, 0))})
-    return replace(problem, states=states)
-
-
-def _plugged_at(seen: RobotSnapshot) -> str | None:
-    return seen.battery.charger if seen.battery and seen.battery.plugged_in else None
 
 
 def _battery(seen: RobotSnapshot) -> Battery:

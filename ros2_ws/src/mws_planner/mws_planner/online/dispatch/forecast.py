@@ -4,6 +4,7 @@ import dataclasses
 
 from mws_core import Action, Plan
 from mws_core.protocol import JobForecast, TemporalPlan
+from mws_planner.online.state.availability import Position
 from mws_planner.online.state.snapshot import FleetSnapshot
 
 
@@ -69,14 +70,15 @@ def _steps(plan: TemporalPlan) -> set[tuple[str, str, int, bool]]:
 def _with_drives_under_way(snapshot: FleetSnapshot, plan: Plan) -> list[Action]:
     """A solver starts a driving robot at the end of its lane; show that stretch as part of its first move."""
     standing = {action.robot for action in snapshot.under_way if action.type != "process"}
-    states = snapshot.problem.states
-    driving = {name: state for name, state in states.items() if state.base_free > 0 and name not in standing}
+    starts = {name: Position(state.location, state.base_free) for name, state in snapshot.problem.states.items()}
+    starts |= {name: Position(turn.origin, turn.free) for name, turn in snapshot.turns.items()}
+    driving = {name: start for name, start in starts.items() if start.seconds > 0 and name not in standing}
     actions, stretches = [], []
     for action in plan.actions:
-        if action.type != "process" and (state := driving.pop(action.robot, None)):
+        if action.type != "process" and (start := driving.pop(action.robot, None)):
             if action.type == "move":
                 action = dataclasses.replace(action, start=0, duration=action.end)
             else:
-                stretches.append(Action(action.robot, "move", 0, state.base_free, location=state.location))
+                stretches.append(Action(action.robot, "move", 0, start.seconds, location=start.place))
         actions.append(action)
     return sorted([*stretches, *actions], key=lambda action: action.start)

@@ -8,12 +8,13 @@ A robot with a battery spends such a wait at a charger, if it has been given one
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-from mws_core import Action, Plan, Problem, Site
+from mws_core import Action, Plan, Problem
 from mws_core.protocol import Activity
 from mws_planner.online.dispatch.chargers import ChargerAllocation, TopUp
+from mws_planner.online.dispatch.making_room import place_to_wait
 from mws_planner.online.dispatch.queueing import LONG_WAIT
-from mws_planner.online.dispatch.resting import resting_place
 from mws_planner.online.state.snapshot import FleetSnapshot, RobotSnapshot
+from mws_planner.online.state.turns import Turn
 
 _UNTIL_TOLD = 600.0
 """Seconds past its planned time that a robot waits for a charger to be free, should the planner fall silent."""
@@ -54,8 +55,9 @@ def itineraries(
         turns: Who uses which charger.
     """
     earliest = earliest_times(snapshot.problem, plan)
-    site = snapshot.problem.site
-    builders = {name: _Builder(seen, site, turns or ChargerAllocation()) for name, seen in snapshot.robots.items()}
+    builders = {name: _Builder(seen, snapshot, turns or ChargerAllocation()) for name, seen in snapshot.robots.items()}
+    for name, turn in snapshot.turns.items():
+        builders[name].take_turn(turn)
     for name, wait in (first_waits or {}).items():
         builders[name].first_wait = wait
     # The same moment for a whole period, so that the robot need not be told again with each round.
@@ -65,6 +67,8 @@ def itineraries(
         not_before = earliest.get(action, 0)
         if seen.holds_back and action.type == "process" and action.job not in seen.state.on_board:
             not_before = max(not_before, until_told)
+        if action.robot in snapshot.turns and seen.robot.battery and seen.robot.battery.machines.get(action.machine):
+            not_before = max(not_before, snapshot.turns[action.robot].start)  # it needs its charge for the wait
         builders[action.robot].add(action, not_before)
     return {name: builder.finish() for name, builder in builders.items()}
 
@@ -84,10 +88,11 @@ def earliest_times(problem: Problem, plan: Plan) -> dict[Action, float]:
 
 
 class _Builder:
-    def __init__(self, seen: RobotSnapshot, site: Site, chargers: ChargerAllocation) -> None:
+    def __init__(self, seen: RobotSnapshot, snapshot: FleetSnapshot, chargers: ChargerAllocation) -> None:
         self._robot = seen.robot
-        self._side = seen.state.side or frozenset()
-        self._site = site
+        self._seen = seen
+        self._snapshot = snapshot
+        self._site = snapshot.problem.site
         self._place = seen.state.location
         self._free = seen.state.base_free
         self._goal = seen.goal
@@ -100,6 +105,26 @@ class _Builder:
         """What the base does before its next stop. It is listed right before that stop, after any process."""
         self.first_wait = 0.0
         """The seconds that it would stand about at its first stop, or in the queue for that."""
+
+    def take_turn(self, turn: Turn) -> None:
+        """Begin with a `turn` at a charger. The robot's state is already the one after it."""
+        name = self._robot.name
+        actions = self._itinerary.actions
+        place = turn.waiting_place or turn.origin
+        if place != turn.origin:
+            actions.append(Action(name, "move", turn.free, self._travel(turn.origin, place), location=place))
+        if place != turn.charger:
+            way = self._travel(place, turn.charger)
+            actions.append(Action(name, "move", turn.departure, way, location=turn.charger))
+        actions.append(Action(name, "charge", turn.start, turn.seconds, location=turn.charger))
+        if turn.waiting_place:
+            self._legs.append(Activity("park", location=turn.waiting_place))
+        not_before = 0.0
+        if not turn.may_plug_in:
+            departure = turn.departure if turn.waiting_place else 0
+            self._legs.append(Activity("park", location=turn.charger, not_before=departure))
+            not_before = turn.start + _UNTIL_TOLD
+        self._legs.append(Activity("charge", location=turn.charger, not_before=not_before, duration=turn.seconds))
 
     def add(self, action: Action, release: float) -> None:
         if action.type == "move":
@@ -128,7 +153,9 @@ class _Builder:
             if self._move:
                 self._itinerary.actions.append(self._move)
             rest = self._resting_place()
-            stays = rest == self._place and rest not in (self._goal, self._robot.parking, self._robot.end)
+            is_named = rest in (self._goal, self._robot.parking, self._robot.end)
+            makes_room = self._robot.parking in self._chargers.wanted  # with no place named, it would go back there
+            stays = rest == self._place and not (is_named or makes_room)
             self._legs.append(Activity("park", location="" if stays else rest))
         self._itinerary.activities += self._legs
         self._itinerary.actions.sort(key=lambda action: action.start)
@@ -211,7 +238,7 @@ class _Builder:
 
     def _resting_place(self) -> str:
         wanted = [charger for charger, users in self._chargers.wanted.items() if users - {self._robot.name}]
-        return resting_place(self._robot, self._place, self._side, self._site, wanted)
+        return place_to_wait(self._snapshot, self._seen, self._place, wanted)
 
     def _travel(self, source: str, target: str) -> float:
         return 0 if source == target else self._site.travel(source, target)

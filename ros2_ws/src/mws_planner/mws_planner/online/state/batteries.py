@@ -6,6 +6,7 @@ from collections.abc import Collection, Mapping, Sequence
 from mws_core import Site
 from mws_core.model.battery import JOULES_PER_WH, Battery
 from mws_core.protocol import BatteryStatus, RobotStatus
+from mws_core.rules.charger_access import chargers_for
 
 MARGIN = 0.02
 """The share of the capacity that plans keep on top of the reserve, for delays and errors of measurement."""
@@ -61,18 +62,20 @@ def barred_chargers(
         name: The robot.
         robots: The status of every robot.
         halted: The robots that cannot be asked to leave a charger.
-        site: Has the chargers.
-        parking_is_private: Whether a charger at a robot's parking is that robot's alone.
+        site: With every lane open.
+        parking_is_private: Whether a robot keeps off the others' parkings where it can, as under traffic control.
     """
     barred: set[str] = set()
+    if parking_is_private:
+        parkings = {status.parking for status in robots.values()}
+        home = robots[name].parking if robots[name].parking in site.locations else robots[name].place
+        barred = site.chargers.keys() - chargers_for(home, parkings, site)
     blocked_by_lost: set[str] = set()
     for other, status in robots.items():
         faults = status.battery.faults if status.battery and status.state != "lost" else ()
         barred.update(fault.place for fault in faults if fault.dead or other == name)
         if other == name:
             continue
-        if parking_is_private:
-            barred.add(status.parking)
         if other in halted and status.battery and status.battery.plugged_in:
             (blocked_by_lost if status.state == "lost" else barred).add(status.battery.charger)
     # A lost robot may have been carried away, so its charger is worth a try where there is no other.

@@ -15,9 +15,12 @@ from mws_core.rules.load import occupied_by
 from mws_core.rules.reachability import side_for
 from mws_planner.online.state.availability import awaits_person, hold_up, position, time_left
 from mws_planner.online.state.batteries import barred_chargers, charge_now
+from mws_planner.online.state.turns import Turn, waiting_allowance
 from mws_planner.online.state.view import FleetView
 
 _NAMED_ROBOTS = 3
+_KEPT_ON_THE_WAY = 0.4
+"""The share of its allowance that plans keep for a robot that has set off."""
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,7 @@ class RobotSnapshot:
         battery: Its battery as measured, with no margin.
         can_move: Whether it follows a plan's parks and charges, as one that is sent home does.
         holds_back: Whether it must begin no new job for now.
+        allowance: The share of its battery that it needs to wait for a turn at a charger.
     """
 
     robot: Robot
@@ -41,6 +45,12 @@ class RobotSnapshot:
     battery: BatteryStatus | None = None
     can_move: bool = True
     holds_back: bool = False
+    allowance: float = 0
+
+    @property
+    def plugged_at(self) -> str | None:
+        """The charger that it takes up, if any."""
+        return self.battery.charger if self.battery and self.battery.plugged_in else None
 
 
 @dataclass(frozen=True)
@@ -55,6 +65,8 @@ class FleetSnapshot:
         under_way: The steps that have begun and not ended. They start before time 0.
         robots: Every robot that has been heard, by name.
         delivered: The last few jobs that were delivered.
+        under_traffic_control: Whether only one robot fits into a place.
+        turns: By robot, its turn at a charger. Its state is then the one after that turn.
     """
 
     now: float
@@ -64,6 +76,8 @@ class FleetSnapshot:
     under_way: tuple[Action, ...] = ()
     robots: Mapping[str, RobotSnapshot] = field(default_factory=dict)
     delivered: tuple[JobStatus, ...] = ()
+    under_traffic_control: bool = False
+    turns: Mapping[str, Turn] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -126,7 +140,7 @@ def _snapshot(view: FleetView, unplannable: Mapping[str, str], cautious: bool) -
     under_way = [action for name, seen in fleet.items() if not seen.absence for action in _under_way(view, name)]
     statuses = {status.job.id: status for status in planned}
     delivered = tuple(status for status in (view.queue.jobs if view.queue else ()) if status.state == "delivered")
-    return FleetSnapshot(now, problem, statuses, tuple(waiting), tuple(under_way), fleet, delivered)
+    return FleetSnapshot(now, problem, statuses, tuple(waiting), tuple(under_way), fleet, delivered, view.traffic)
 
 
 def _sort_jobs(view: FleetView) -> tuple[dict[str, list[_Claimed]], list[JobStatus]]:
@@ -166,14 +180,26 @@ def _robot_snapshot(view: FleetView, status: RobotStatus, claimed: list[_Claimed
     state = RobotState(place, base_free, busy, on_board, side, refused, slots_taken(status.leftovers))
     if status.battery:
         halted = [name for name, other in view.robots.items() if _absence(view, other)]
-        state = dataclasses.replace(
-            state,
-            charge=charge_now(status.battery, age),
-            driving=driving + base_delay if status.goal else driving,
-            charger_free=barred_chargers(status.name, view.robots, halted, view.site, view.traffic),
-        )
+        barred = barred_chargers(status.name, view.robots, halted, view.whole_site, view.traffic)
+        state = dataclasses.replace(state, charge=charge_now(status.battery, age), driving=driving, charger_free=barred)
     absence = _absence(view, status)
-    return RobotSnapshot(robot, state, status.goal, absence, status.battery, can_move=not absence)
+    seen = RobotSnapshot(robot, state, status.goal, absence, status.battery, can_move=not absence)
+    return _with_allowance(view, seen) if cautious and view.traffic else seen
+
+
+def _with_allowance(view: FleetView, seen: RobotSnapshot) -> RobotSnapshot:
+    """Plans leave a robot enough to wait for a charger. Once it has set off with a job, traffic may use up a part."""
+    battery = seen.robot.battery
+    if battery is None:
+        return seen
+    site = view.expected.site
+    home = view.home(view.robots[seen.robot.name])
+    powered = sum(status.battery is not None for status in view.robots.values())
+    allowance = waiting_allowance(battery, home, usable_chargers(site, seen.state), powered, site)
+    is_out = bool(seen.state.on_board or seen.goal) and not seen.plugged_at
+    kept = allowance * _KEPT_ON_THE_WAY if is_out else allowance
+    battery = battery.model_copy(update={"reserve": battery.reserve + kept})
+    return dataclasses.replace(seen, robot=seen.robot.model_copy(update={"battery": battery}), allowance=allowance)
 
 
 def _holding_back(seen: RobotSnapshot) -> RobotSnapshot:

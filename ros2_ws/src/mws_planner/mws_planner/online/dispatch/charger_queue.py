@@ -1,0 +1,234 @@
+"""The queues at the chargers, which last from one plan to the next.
+
+A solver plans each charge afresh, and counts no time for one robot to make room for another. Robots that followed it
+alone would be sent to a charger and turned back again and again. So a charge that is due becomes a **turn**, which is
+settled. The solver is given each robot as it will be after its turn, and each charger as free after its last one.
+
+A robot joins a queue when:
+
+- under traffic control, its plan has it charge next, at a charger that others may use too;
+- it has come down to its reserve, whatever its plan says;
+- it has no work, and cannot get to where it rests on one charge.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+
+from mws_core import Action, Plan, RobotState
+from mws_core.rules.energy import usable_chargers
+from mws_core.rules.relays import Relays, full_range, range_left
+from mws_planner.online.dispatch.resting import resting_place
+from mws_planner.online.dispatch.turn_taking import MOMENT, Caller, Line, Ticket
+from mws_planner.online.state.snapshot import FleetSnapshot, RobotSnapshot
+from mws_planner.online.state.turns import SHORTEST_TURN, Turn
+
+_AT_RESERVE = 0.005
+_OUT_OF_DANGER = 0.04
+"""Shares above its reserve and its allowance. An idle robot joins a queue at the first, and charges to the second."""
+
+
+class ChargerQueues:
+    """Who waits for which charger. Give the solver `settled(snapshot)`, and then show its plan to `admit`."""
+
+    def __init__(self) -> None:
+        self._tickets: dict[str, Ticket] = {}
+        """By robot, in the order of their turns at each charger."""
+        self._served: dict[str, str] = {}
+        """By robot, the charger at which its turn has ended, while it is still there and others wait."""
+        self._cut: set[str] = set()
+        """The robots whose turns are shorter than they want."""
+
+    @property
+    def is_anyone_waiting(self) -> bool:
+        """Whether any robot has a turn, or waits for one."""
+        return bool(self._tickets)
+
+    def settled(self, snapshot: FleetSnapshot) -> FleetSnapshot:
+        """`snapshot` with the turns, and with the robots and the chargers as those leave them."""
+        self._follow(snapshot)
+        self._cut = set()
+        turns: dict[str, Turn] = {}
+        robots = dict(snapshot.robots)
+        for charger in dict.fromkeys(ticket.charger for ticket in self._tickets.values()):
+            line = Line(snapshot, charger, self._queue(charger), set(self._served))
+            for ticket in line.tickets:
+                self._tickets[ticket.robot] = self._tickets.pop(ticket.robot)
+            own_turns = line.turns()
+            turns |= own_turns
+            for name, turn in own_turns.items():
+                ticket = self._tickets[name]
+                robots[name] = _after(turn, line.share_at_origin(name, turn), robots[name])
+                if line.charged(ticket) + turn.seconds < ticket.seconds - MOMENT:
+                    self._cut.add(name)
+            last_name, last = list(own_turns.items())[-1]
+            for name, seen in robots.items():
+                wait = 0 if name == last_name else line.changeover + _turn_of_its_own(snapshot, name, charger)
+                robots[name] = _kept_from(charger, last.end + wait, seen)
+        if not turns:
+            return snapshot
+        states = {name: robots[name].state for name in snapshot.problem.states}
+        return replace(snapshot, problem=replace(snapshot.problem, states=states), robots=robots, turns=turns)
+
+    def admit(self, snapshot: FleetSnapshot, plan: Plan) -> bool:
+        """Take in whoever must charge by `plan`, which is for the settled `snapshot`. Return whether anyone joined."""
+        before = len(self._tickets)
+        working = {action.robot for action in (*plan.actions, *snapshot.under_way) if action.is_step}
+        for name, seen in snapshot.robots.items():
+            if name in self._tickets or not _chargers(snapshot, seen) or not seen.can_move:
+                continue
+            self._admit_at_reserve(snapshot, seen, is_working=name in working)
+            if name not in working and name not in self._tickets:
+                self._admit_on_its_way_to_rest(snapshot, seen)
+        for charger, charges in _due_charges(snapshot, plan).items():
+            self._admit_planned(snapshot, charger, charges)
+        return len(self._tickets) > before
+
+    def _queue(self, charger: str) -> list[Ticket]:
+        return [ticket for ticket in self._tickets.values() if ticket.charger == charger]
+
+    def _follow(self, snapshot: FleetSnapshot) -> None:
+        """Note which turns have begun, and drop those that have ended or have become impossible."""
+        for name, ticket in list(self._tickets.items()):
+            seen = snapshot.robots.get(name)
+            if seen is None or not seen.can_move or ticket.charger not in _chargers(snapshot, seen):
+                del self._tickets[name]
+                continue
+            is_charging = seen.battery is not None and seen.battery.charging and seen.plugged_at == ticket.charger
+            if is_charging and ticket.since is None:
+                ticket.since = snapshot.now
+            if ticket.since is None or ticket.is_new:
+                continue
+            is_over = snapshot.now - ticket.since > ticket.seconds - MOMENT or seen.state.charge == 1
+            if is_over or not is_charging:
+                del self._tickets[name]
+                self._served[name] = ticket.charger
+        self._served = {
+            name: charger
+            for name, charger in self._served.items()
+            if name in snapshot.robots
+            and snapshot.robots[name].state.location == charger
+            and any(ticket.robot != name for ticket in self._queue(charger))
+        }
+
+    def _admit_at_reserve(self, snapshot: FleetSnapshot, seen: RobotSnapshot, is_working: bool) -> None:
+        """A plan may use a battery right down to its reserve, but counts nothing after a robot's last action."""
+        name = seen.robot.name
+        callers = {place: Caller(snapshot, name, place) for place in _chargers(snapshot, seen)}
+        limit = -_AT_RESERVE if is_working else seen.allowance + _AT_RESERVE
+        if any(caller.spare() >= limit for caller in callers.values()):
+            return
+
+        def left_at_its_turn(place: str) -> tuple[float, float]:
+            caller = callers[place]
+            start = max(caller.arrival(caller.direct), sum(ticket.seconds for ticket in self._queue(place)))
+            return caller.stored_at(start, caller.direct), -start
+
+        place = max(callers, key=left_at_its_turn)
+        caller = callers[place]
+        seconds = caller.seconds_for(seen.allowance + _OUT_OF_DANGER - caller.spare())
+        self._tickets[name] = Ticket(name, place, max(seconds, caller.worthwhile_turn))
+
+    def _admit_on_its_way_to_rest(self, snapshot: FleetSnapshot, seen: RobotSnapshot) -> None:
+        battery = seen.robot.battery
+        assert battery
+        site = snapshot.problem.site
+        state = seen.state
+        rest = resting_place(seen.robot, state.location, state.side or (), site)
+        if state.driving + site.travel(state.location, rest) <= full_range(battery):
+            return
+        first_range = range_left(battery, state)
+        calls = Relays(battery, _chargers(snapshot, seen), site).on_the_way(state.location, rest, first_range)
+        if len(calls) > 1 and site.travel(state.location, calls[1]) <= first_range:
+            del calls[0]
+        if calls:
+            name = seen.robot.name
+            self._tickets[name] = Ticket(name, calls[0], Caller(snapshot, name, calls[0]).seconds_for(1))
+
+    def _admit_planned(self, snapshot: FleetSnapshot, charger: str, charges: list[Action]) -> None:
+        wanting = {charge.robot for charge in charges} | {ticket.robot for ticket in self._queue(charger)}
+        is_contested = len(wanting) > 1
+        users = sum(charger in _chargers(snapshot, seen) for seen in snapshot.robots.values())
+        for charge in charges:
+            name = charge.robot
+            seen = snapshot.robots[name]
+            if ticket := self._tickets.get(name):
+                # The last in the queue needs no longer turn: it stays on, and a new order can still call it away.
+                turn = snapshot.turns.get(name)
+                if turn and turn.charger == charger and not turn.is_last and name not in self._cut:
+                    ticket.seconds += charge.duration
+                continue
+            is_plugged_in = seen.plugged_at == charger
+            if not snapshot.under_traffic_control or users < 2 or (is_plugged_in and not is_contested):
+                continue
+            seconds = charge.duration
+            if not (is_plugged_in or _carries_perishables(snapshot, seen.state)):
+                seconds = Caller(snapshot, name, charger).worthwhile_turn
+            self._tickets[name] = Ticket(name, charger, seconds)
+
+
+def _chargers(snapshot: FleetSnapshot, seen: RobotSnapshot) -> list[str]:
+    """The chargers that a robot may use, and that give it more than it draws at rest."""
+    battery = seen.robot.battery
+    if battery is None:
+        return []
+    return [
+        place for place, watts in usable_chargers(snapshot.problem.site, seen.state).items() if watts > battery.idle
+    ]
+
+
+def _turn_of_its_own(snapshot: FleetSnapshot, robot: str, charger: str) -> float:
+    """The seconds that a robot stays under traffic control, however short a charge the solver plans."""
+    if not snapshot.under_traffic_control or charger not in _chargers(snapshot, snapshot.robots[robot]):
+        return 0
+    return Caller(snapshot, robot, charger).worthwhile_turn
+
+
+def _due_charges(snapshot: FleetSnapshot, plan: Plan) -> dict[str, list[Action]]:
+    """By charger, the charges that their robots do next, and that wait for nothing but the charger."""
+    due: dict[str, list[Action]] = defaultdict(list)
+    for charge in sorted(_next_charges(plan), key=lambda charge: charge.start):
+        place = charge.location
+        state = snapshot.robots[charge.robot].state
+        arrival = state.base_free + snapshot.problem.site.travel(state.location, place)
+        earliest = max(arrival, state.charger_free.get(place, 0), *(before.end for before in due[place]))
+        if charge.start <= earliest + SHORTEST_TURN:
+            due[place].append(charge)
+    return due
+
+
+def _next_charges(plan: Plan) -> Iterator[Action]:
+    first_stops: dict[str, Action] = {}
+    for action in plan.actions:
+        if action.type not in ("move", "process"):
+            first_stops.setdefault(action.robot, action)
+    return (stop for stop in first_stops.values() if stop.type == "charge")
+
+
+def _carries_perishables(snapshot: FleetSnapshot, state: RobotState) -> bool:
+    jobs = snapshot.problem.jobs_by_id
+    return any(jobs[job_id].perishable for job_id in state.on_board if job_id in jobs)
+
+
+def _after(turn: Turn, share: float, seen: RobotSnapshot) -> RobotSnapshot:
+    """A robot that is busy until its `turn` ends, and whose charge counts as `share` at time 0."""
+    battery = seen.robot.battery
+    assert battery
+    state = seen.state
+    powered = (machine for machine, watts in battery.machines.items() if watts)
+    machine_free = {machine: max(turn.start, state.machine_free.get(machine, 0)) for machine in powered}
+    state = replace(
+        state,
+        location=turn.charger,
+        base_free=turn.end,
+        machine_free={**state.machine_free, **machine_free},
+        charge=share,
+        driving=0,
+    )
+    return replace(seen, state=state, goal="")
+
+
+def _kept_from(charger: str, until: float, seen: RobotSnapshot) -> RobotSnapshot:
+    free = seen.state.charger_free
+    state = replace(seen.state, charger_free={**free, charger: max(until, free.get(charger, 0))})
+    return replace(seen, state=state)
