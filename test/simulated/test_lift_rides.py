@@ -3,6 +3,9 @@
 import pytest
 from traffic_bench import CLEARANCE, Bench, site_of
 
+from mws_traffic.controller import roadmap_of
+from mws_traffic.graph.roadmap import Roadmap
+
 
 def at(x, y, level="G", **more):
     return {"x": x, "y": y, "level": level, **more}
@@ -134,3 +137,17 @@ def test_a_robot_takes_the_other_lift_when_the_way_out_of_its_own_is_closed():
     fleet.operate(lambda controls: controls.set_lane("near_U", "landing", True))
     fleet.delivers(job)
     assert ("a", "near_G") not in fleet.visited
+
+
+@pytest.mark.parametrize("lobby", [False, True], ids=["the stored routes fit", "only the stored grants do"])
+def test_a_stored_grant_of_the_whole_way_through_a_lift_is_driven_to_its_end(monkeypatch, lobby):
+    """The release granted and stored that as one hop."""
+    with monkeypatch.context() as released:
+        released.setattr(Roadmap, "_legs_of", lambda _, path: [path])
+        fleet = Tower(["near"], lobby=lobby)
+        fleet.order("a", "ward")
+        fleet.order("b", "office")
+        fleet.until(lambda: fleet.rides("a") or fleet.rides("b"))
+    fleet.traffic.roadmap = roadmap_of(fleet.scenario)
+    fleet.traffic.crash()
+    fleet.ends_well()

@@ -12,6 +12,7 @@ from mws_core.model.cells import Cells
 from mws_core.model.lift_use import can_ride
 from mws_core.protocol import ConflictError, Event, FleetControls, NotFoundError, UnavailableError
 from mws_core.protocol.ways import TrafficStatus, WayGrant, WayRequest
+from mws_core.rules.traps import Ends, with_traps
 from mws_core.runtime.clock import Clock, Pace
 from mws_core.runtime.storage import Database
 from mws_traffic.grants.gates import Gates, OpenGates
@@ -75,7 +76,9 @@ class Controller:
         self._pace = pace
         self._emit = emit
         self._gates = gates or OpenGates()
+        self._site = scenario.site
         self._controls = FleetControls()
+        self._closed_lanes: list[Ends] = []
         self.error: str | None = None
         """Why the database cannot be written. Nothing new is granted meanwhile."""
 
@@ -107,6 +110,8 @@ class Controller:
     def hear_controls(self, controls: FleetControls) -> None:
         """Take in which lanes the operators have closed, unless newer `controls` have been heard."""
         if not controls.older_than(self._controls):
+            if controls.closed_lanes != self._controls.closed_lanes:
+                self._closed_lanes = with_traps(controls.closed_pairs, self._site)
             self._controls = controls
 
     def remove(self, name: str) -> str:
@@ -153,7 +158,7 @@ class Controller:
         return self._reporter.status(self.error or "")
 
     def _notice_closures(self) -> None:
-        closed_lanes = [*self._controls.closed_pairs, *self._gates.out_of_service()]
+        closed_lanes = [*self._closed_lanes, *self._gates.out_of_service()]
         has_changed = self._closures.update(closed_lanes, self._fleet.robots)
         if has_changed:
             self._fleet.needs_repair = True

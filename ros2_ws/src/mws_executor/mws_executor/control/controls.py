@@ -1,7 +1,10 @@
 """A robot's copy of the fleet's controls: the stop, its own pause, and the closed lanes."""
 
+from collections.abc import Collection
+
 from mws_core import Site
 from mws_core.protocol import FleetControls
+from mws_core.rules.traps import with_traps
 from mws_core.runtime.clock import Pace
 from mws_executor.jobs.item_ages import ItemAges
 from mws_executor.journal import Journal
@@ -17,19 +20,30 @@ class Controls:
         item_ages: Is told the fleet clock, which comes with the controls.
         announcer: Warns if the server has another time scale.
         pace: The robot's own time scale.
+        fleet_site: The site on which the whole fleet judges which lanes are traps, if that has more lanes than `site`.
 
     Attributes:
-        open_site: `site` with only its open lanes. It stays the same object until those change.
+        open_site: `site` without its closed lanes and their traps. It stays the same object until those change.
     """
 
-    def __init__(self, *, site: Site, journal: Journal, item_ages: ItemAges, announcer: Announcer, pace: Pace) -> None:
+    def __init__(
+        self,
+        *,
+        site: Site,
+        journal: Journal,
+        item_ages: ItemAges,
+        announcer: Announcer,
+        pace: Pace,
+        fleet_site: Site | None = None,
+    ) -> None:
         self._whole_site = site
+        self._fleet_site = fleet_site or site
         self._journal = journal
         self._item_ages = item_ages
         self._announcer = announcer
         self._pace = pace
         self._latest = FleetControls()
-        self.open_site = site.without_lanes(journal.memory.closed_lanes)
+        self.open_site = self._without(journal.memory.closed_lanes)
 
     def apply(self, controls: FleetControls) -> None:
         """Take the queue's `controls`, unless newer ones have come first."""
@@ -47,8 +61,11 @@ class Controls:
         if controls.stopped == memory.stopped and paused == memory.paused and closed == memory.closed_lanes:
             return
         if closed != memory.closed_lanes:
-            self.open_site = self._whole_site.without_lanes(closed)
+            self.open_site = self._without(closed)
         memory.stopped = controls.stopped
         memory.paused = paused
         memory.closed_lanes = closed
         self._journal.save()
+
+    def _without(self, closed: Collection[tuple[str, str]]) -> Site:
+        return self._whole_site.without_lanes(with_traps(closed, self._fleet_site))

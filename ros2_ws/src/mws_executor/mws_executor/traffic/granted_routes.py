@@ -1,5 +1,6 @@
 """A driver's source of routes under traffic control: it asks for the way, and lets the base drive what is granted."""
 
+import functools
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -8,6 +9,7 @@ from mws_core import Site
 from mws_core.model.cells import Cells
 from mws_core.protocol.numbering import boots_of, first_number
 from mws_core.protocol.ways import WayGrant, WayRequest
+from mws_core.rules.traps import Ends, lanes_away_from, with_traps
 from mws_core.runtime.clock import Clock, Pace
 from mws_executor.bases.interface import BaseReport
 from mws_executor.driving.routes import Intent, RouteNews, ShortestRoutes
@@ -66,6 +68,7 @@ class GrantedRoutes:
         self._sent_at = -math.inf
         self._waiting_since = clock()
         """Since when the base has stood with a goal and no grant to drive."""
+        self._barred_cells = functools.lru_cache(1)(self._cells_barred_by)
 
     def route(self, place: str, goal: str | None, site: Site) -> list[str]:
         """The quickest way, of which the base takes only the goal. With no goal and no grant ahead, it stops."""
@@ -116,7 +119,7 @@ class GrantedRoutes:
             if base.rests_before_a_passage:
                 base.give_up_grant()
         elif not pausing:
-            base.drive(self._link.cells.entries(self._journal.memory.closed_lanes))
+            base.drive(self._barred_cells(tuple(self._journal.memory.closed_lanes)))
         may_drive = base.has_way_ahead and base.holding.confirmed
         if base.report.state != "standing" or may_drive or not has_goal:
             self._waiting_since = self._clock()
@@ -164,6 +167,13 @@ class GrantedRoutes:
     @property
     def _grant_is_current(self) -> bool:
         return self.grant.epoch == self._base.holding.epoch
+
+    def _cells_barred_by(self, closed: tuple[Ends, ...]) -> set[Ends]:
+        """The cells to keep out of, even if granted before the `closed` lanes were: into those, and into any trap."""
+        if not closed:
+            return set()
+        cells = self._link.cells
+        return cells.entries([*with_traps(closed, cells.whole), *lanes_away_from(self._parking, closed, cells.whole)])
 
     def _hindrance(self) -> str | None:
         if self._grant_is_current and self.grant.detail:

@@ -8,6 +8,7 @@ from mws_core import Site
 from mws_core.errors import suggestion
 from mws_core.protocol import ConflictError, Event, NotFoundError
 from mws_core.protocol.ways import PassageStatus
+from mws_core.rules.traps import with_traps
 from mws_core.runtime.clock import Clock, Pace
 from mws_core.runtime.storage import Database
 from mws_core.text.wording import some
@@ -48,6 +49,7 @@ class Building:
         pace: Pace,
         emit: Callable[[Event], None],
     ) -> None:
+        self._site = site
         self._layout = Layout(site)
         self._holds = Holds(database)
         self._passages: dict[tuple[str, str], Passage] = {
@@ -90,7 +92,7 @@ class Building:
         return passable
 
     def out_of_service(self) -> Mapping[Ends, str]:
-        """By the ends of each lane of a broken door or lift, what is wrong with that."""
+        """By the ends of each lane of a broken door or lift, and of each trap that it makes, what is wrong."""
         return self._closed
 
     def tick(self) -> float:
@@ -217,15 +219,19 @@ class Building:
         if not news:
             return
         self._has_news = True
-        self._closed = {
-            ends: f"{passage} {outage}"
-            for passage, outage in self._outages.items()
-            for ends in self._layout.lanes[passage.kind, passage.name]
-        }
+        self._closed = self._closed_by_outages()
         for (kind, outage), names in news.items():
             subject = f"the {kind} {names[0]}" if len(names) == 1 else f"each of the {kind}s {some(names)}"
             text = f"{subject} {outage}, so robots avoid it" if outage else f"{subject} is tried again"
             self._emit(Event("traffic", text, warning=outage is not None, time=self._clock()))
+
+    def _closed_by_outages(self) -> dict[Ends, str]:
+        broken = {
+            ends: f"{passage} {outage}"
+            for passage, outage in self._outages.items()
+            for ends in self._layout.lanes[passage.kind, passage.name]
+        }
+        return {ends: broken.get(ends, "no way would lead back") for ends in with_traps(broken, self._site)}
 
 
 def _question_of(passage: Passage) -> tuple[str, str | None] | None:

@@ -19,6 +19,7 @@ from mws_core.protocol import (
 )
 from mws_core.protocol.numbering import boots_of
 from mws_core.rules.reachability import home_of
+from mws_core.rules.traps import with_traps
 from mws_core.runtime.clock import Clock, Pace
 from mws_planner.online.state import batteries
 from mws_planner.online.state.duplicate_names import DuplicateNames
@@ -172,7 +173,7 @@ class FleetView:
         if controls.clock_running:
             self._offsets.append(controls.now - self._clock())
         if controls.closed_lanes != before.closed_lanes:
-            self.site = self._whole_site.without_lanes(controls.closed_pairs)
+            self.site = self._whole_site.without_lanes(with_traps(controls.closed_pairs, self._whole_site))
             self.expected.follow(self.site)
         return _settings(controls) != _settings(before)
 
