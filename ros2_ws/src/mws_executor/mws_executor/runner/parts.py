@@ -98,6 +98,7 @@ class PartsBuilder:
     ) -> None:
         # Traffic control takes the homes from the whole site, whichever lanes a robot may take.
         self._held_parking = home_of(robot, site) if traffic else None
+        self._fleet_site = site
         if not can_ride(robot, has_traffic=traffic is not None) and ride_ends(site):
             robot = robot.model_copy(update={"uses_lifts": False})
             site = site_for(robot, site)
@@ -130,7 +131,12 @@ class PartsBuilder:
             journal=journal, workload=workload, steps=steps, link=self._link, clock=clock, pace=self._pace
         )
         controls = Controls(
-            site=self._site, journal=journal, item_ages=steps.item_ages, announcer=self._announcer, pace=self._pace
+            site=self._site,
+            journal=journal,
+            item_ages=steps.item_ages,
+            announcer=self._announcer,
+            pace=self._pace,
+            fleet_site=self._fleet_site,
         )
         starter = StepStarter(
             workload=workload, steps=steps, driver=driver, power=power, claim=claiming.claim, clock=clock

@@ -12,7 +12,7 @@ from mws_core import Action, Plan, Problem
 from mws_core.protocol import Activity
 from mws_planner.online.dispatch.chargers import ChargerAllocation, TopUp
 from mws_planner.online.dispatch.making_room import place_to_wait
-from mws_planner.online.dispatch.queueing import LONG_WAIT
+from mws_planner.online.dispatch.queueing import LONG_WAIT, time_in_hand
 from mws_planner.online.state.snapshot import FleetSnapshot, RobotSnapshot
 from mws_planner.online.state.turns import Turn
 
@@ -69,7 +69,7 @@ def itineraries(
             not_before = max(not_before, until_told)
         if action.robot in snapshot.turns and seen.robot.battery and seen.robot.battery.machines.get(action.machine):
             not_before = max(not_before, snapshot.turns[action.robot].start)  # it needs its charge for the wait
-        builders[action.robot].add(action, not_before)
+        builders[action.robot].add(action, not_before, time_in_hand(snapshot, action))
     return {name: builder.finish() for name, builder in builders.items()}
 
 
@@ -126,14 +126,17 @@ class _Builder:
             not_before = turn.start + _UNTIL_TOLD
         self._legs.append(Activity("charge", location=turn.charger, not_before=not_before, duration=turn.seconds))
 
-    def add(self, action: Action, release: float) -> None:
+    def add(self, action: Action, release: float, early: float = 0) -> None:
+        """`action` starts no sooner than `release`. For a stop, the robot is to be there `early` by so many seconds."""
         if action.type == "move":
             self._move = action
             return
         if action.type == "charge":
             self._charge(action)
         elif action.type != "process":
-            self._approach(action, max(release, self._leave_parking_at(action)))
+            spare = max(0, action.start - self._free - self._travel(self._place, action.location))
+            arrival = replace(action, start=action.start - min(early, spare))
+            self._approach(arrival, max(release, self._leave_parking_at(action)))
             self._itinerary.activities += self._legs
             self._legs = []
         if action.type != "process":

@@ -62,7 +62,7 @@ def barred_chargers(
         name: The robot.
         robots: The status of every robot.
         halted: The robots that cannot be asked to leave a charger.
-        site: With every lane open.
+        site: With every lane open that the robot may take.
         parking_is_private: Whether a robot keeps off the others' parkings where it can, as under traffic control.
     """
     barred: set[str] = set()

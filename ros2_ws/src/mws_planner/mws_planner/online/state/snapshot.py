@@ -180,7 +180,7 @@ def _robot_snapshot(view: FleetView, status: RobotStatus, claimed: list[_Claimed
     state = RobotState(place, base_free, busy, on_board, side, refused, slots_taken(status.leftovers))
     if status.battery:
         halted = [name for name, other in view.robots.items() if _absence(view, other)]
-        barred = barred_chargers(status.name, view.robots, halted, view.whole_site, view.traffic)
+        barred = barred_chargers(status.name, view.robots, halted, site_for(robot, view.whole_site), view.traffic)
         state = dataclasses.replace(state, charge=charge_now(status.battery, age), driving=driving, charger_free=barred)
     absence = _absence(view, status)
     seen = RobotSnapshot(robot, state, status.goal, absence, status.battery, can_move=not absence)
