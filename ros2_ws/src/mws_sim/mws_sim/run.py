@@ -24,7 +24,10 @@ _LATENCY = 0.001
 _FIRST_SEARCH = 20_000
 """Iterations for the jobs given at time 0: about what a running fleet's first search gets through."""
 _ITERATIONS_A_JOB = 10
-"""Iterations of a later search for each open job, as a few hundred do nothing for a few hundred jobs."""
+"""Iterations of a later search for each open job of time 0, as a few hundred do nothing for a large batch.
+
+Later orders add none: a real search has the same time however long the queue is.
+"""
 _MOST_LATER = 5000
 """The most iterations of a search after the first."""
 _PATIENCE = 3600
@@ -101,7 +104,8 @@ def _submissions(arrivals: Sequence[Arrival]) -> Iterator[list[Arrival]]:
 
 def _size_the_search(fleet: SimulatedFleet) -> None:
     assert fleet.queue.logic and fleet.planner.logic and POLICY.search_iterations
-    for_the_jobs = min(_ITERATIONS_A_JOB * len(fleet.queue.logic.store.open), _MOST_LATER)
+    batch = sum(status.submitted_at == 0 for status in fleet.queue.logic.store.open.values())
+    for_the_jobs = min(_ITERATIONS_A_JOB * batch, _MOST_LATER)
     fleet.policy = replace(POLICY, search_iterations=max(POLICY.search_iterations, for_the_jobs))
     fleet.planner.logic.policy = fleet.policy
 
