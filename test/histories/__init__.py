@@ -5,6 +5,7 @@
 
 `history.py` runs one. `profiles.py` says in which worlds, made by `worlds.py` from `sites.py` and `jobs.py`.
 `faults.py` is what goes wrong, `people.py` what customers and operators do, and `invariants/` what must hold.
+`disturbance.py` says when a fault can be blamed for a broken promise.
 
 Each fault and each invariant says which scenarios it applies to, so a new one joins every profile where it can, and a
 new profile gets every one that fits.

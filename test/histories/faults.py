@@ -1,6 +1,8 @@
 """What goes wrong in a history. To add a fault, write a function of the history and mark it with `@fault`."""
 
 from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from histories.worlds import any_scenario, has_batteries, has_no_traffic, has_traffic
@@ -15,16 +17,20 @@ class Fault(NamedTuple):
     strike: Callable
     applies_to: Callable
     weight: float
+    excuses: bool
 
 
 FAULTS = []
 
 
-def fault(applies_to=any_scenario, weight=1):
-    """Add a fault to the storms of each scenario that it `applies_to`. It is drawn in proportion to its `weight`."""
+def fault(applies_to=any_scenario, weight=1, excuses=True):
+    """Add a fault to the storms of each scenario that it `applies_to`. It is drawn in proportion to its `weight`.
+
+    One that can hold no robot up `excuses` no broken promise.
+    """
 
     def register(strike):
-        FAULTS.append(Fault(strike, applies_to, weight))
+        FAULTS.append(Fault(strike, applies_to, weight, excuses))
         return strike
 
     return register
@@ -35,10 +41,30 @@ def schedule(history):
     rng = history.rng
     profile = history.profile
     history.world.faults = Faults(**{name: rng.choice(values) for name, values in profile.unreliability.items()})
+    if replace(history.world.faults, repeat=0, longest_delay=0) != Faults():
+        history.disturbance.begin()
     possible = [fault for fault in FAULTS if fault.applies_to(history.scenario)]
     for chosen in rng.choices(possible, [fault.weight for fault in possible], k=rng.randint(0, profile.most_faults)):
         history.seen[chosen.strike.__name__] += 1
-        history.world.after(rng.uniform(0, profile.storm), lambda strike=chosen.strike: strike(history))
+        history.world.after(rng.uniform(0, profile.storm), partial(_strike, chosen, history))
+
+
+def _strike(chosen, history):
+    if chosen.excuses:
+        history.disturbance.begin()
+    chosen.strike(history)
+
+
+def delay_the_robots(history):
+    """For the whole history, lanes and hand-overs may take longer than stated, as with `mws simulate --delay 0.3`."""
+    rng = history.rng
+    slowness = rng.choice([0, 0.3])
+
+    def slowed(stated):
+        return stated * (1 + slowness * rng.expovariate(1))
+
+    history.fleet.real_lane_time = lambda _source, _target, stated: slowed(stated)
+    history.fleet.real_duration = lambda task: task.duration if task.kind == "process" else slowed(task.duration)
 
 
 def vary_the_world(history):
@@ -69,12 +95,12 @@ def vary_the_world(history):
             host.battery.drain = rng.choice([1, 1.2])
 
 
-@fault()
+@fault(excuses=False)
 def cancel(history):
     history.people.cancel(history.rng.choice(sorted(history.jobs)))
 
 
-@fault(weight=0.5)
+@fault(weight=0.5, excuses=False)
 def cancel_on_board(history):
     for effort in history.fleet.efforts[-1:]:
         history.people.cancel(effort.task.job)
@@ -141,7 +167,7 @@ def close_lane(history):
     history.people.set_controls(lambda controls: controls.set_lane(lane.source, lane.target, closed))
 
 
-@fault()
+@fault(excuses=False)
 def help_in_the_storm(history):
     history.people.help_robots()
 

@@ -5,10 +5,13 @@ import random
 from collections import Counter
 
 from histories import faults
+from histories.disturbance import Disturbance
 from histories.invariants import INVARIANTS
 from histories.people import People
 from histories.reachability import Reachability
+from mws_core import Job, Order
 from mws_sim import Faults, SimulatedFleet
+from mws_sim.demand import Arrival
 
 STEP = 5
 """Seconds between two looks at the invariants."""
@@ -22,6 +25,14 @@ class _BrokenInDriver(BaseException):
     """Carries an invariant's error past the executor, which takes any Exception of a driver for a failed step."""
 
 
+def _jobs_of(orders, scenario):
+    for order in orders:
+        if isinstance(order, Job):
+            yield order
+        else:
+            yield from (item.draft(scenario.products, "") for item in order.order.items("any"))
+
+
 class History:
     """The same profile and seed give the same history. `data` is the folder of other people's maps."""
 
@@ -32,7 +43,8 @@ class History:
         self.fleet = SimulatedFleet(self.scenario, profile.policy, profile.pace, seed, profile.latency, profile.learns)
         self.world = self.fleet.world
         self.robots = list(self.fleet.robots.values())
-        self.jobs = {job.id: job for job in (*self.scenario.jobs, *orders)}
+        self.jobs = {job.id: job for job in (*self.scenario.jobs, *_jobs_of(orders, self.scenario))}
+        self.disturbance = Disturbance(self)
         self.reachability = Reachability(self.scenario.site)
         self.people = People(self)
         self.seen = Counter()
@@ -41,7 +53,7 @@ class History:
         """The least metres between two robots under traffic control, known after the run."""
         self.invariants = [invariant(self) for invariant in INVARIANTS if invariant.applies_to(self.scenario)]
         self._orders = orders
-        faults.vary_the_world(self)
+        profile.vary(self)
         for host in self.robots:
             for payload in (host._handover, *host.machines.values()):
                 self._watch_steps(host, payload)
@@ -75,11 +87,13 @@ class History:
         payload.start = watched
 
     def _storm(self):
-        """Orders come, and things go wrong."""
+        """Orders come, and things go wrong. An order that has a time of its own may come after the storm."""
         storm = self.profile.storm
-        for job in self._orders:
-            latest = storm * self.rng.choice([0.05, 0.7])
-            self.world.after(self.rng.uniform(0, latest), lambda job=job: self.people.order(job))
+        for order in self._orders:
+            if isinstance(order, Job):
+                latest = storm * self.rng.choice([0.05, 0.7])
+                order = Arrival(self.rng.uniform(0, latest), Order(job=order))
+            self.world.after(order.time, lambda order=order: self.people.order(order))
         faults.schedule(self)
         while self.world.now < storm:
             self._step()
@@ -125,6 +139,7 @@ class History:
             self.world.run(STEP)
         except _BrokenInDriver as broken:
             raise broken.__cause__ from None
+        self.disturbance.watch(STEP)
         for invariant in self.invariants:
             invariant.always()
 

@@ -5,8 +5,7 @@ from collections import Counter, defaultdict
 
 from histories.efforts import claim_of
 from histories.jobs import TOMORROW
-from mws_core import Order
-from mws_core.protocol import ConflictError, NotFoundError, UnavailableError
+from mws_core.protocol import ConflictError, NotFoundError, Submission, UnavailableError
 
 CHARGERS_REPAIRED = 250
 """From this second on, a person ends each wait for a charger that has failed, which would pass for a deadlock."""
@@ -41,14 +40,16 @@ class People:
     def set_controls(self, change):
         self.ask(self._fleet.queue, lambda queue: change(queue.controls))
 
-    def order(self, job):
+    def order(self, arrival):
         """A customer repeats an order until it is answered, and sometimes even then."""
         with contextlib.suppress(UnavailableError):
-            if self._fleet.submit(Order(job=job)):
-                self.accepted.add(job.id)
+            if job_ids := self._fleet.queue.call(
+                lambda queue: queue.submit([Submission(arrival.order, arrival.owner)])
+            ):
+                self.accepted.update(job_ids)
                 if self._rng.random() < 0.8:
                     return
-        self._fleet.world.after(3, lambda: self.order(job))
+        self._fleet.world.after(3, lambda: self.order(arrival))
 
     def cancel(self, job_id):
         self.cancelled.add(job_id)

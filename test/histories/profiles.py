@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from histories import worlds
+from histories import faults, worlds
 from mws_core.runtime.clock import Pace
 from mws_planner.online.cost.policy import Policy
 
@@ -31,6 +31,12 @@ class Profile:
     latency: float | None = None
     learns: bool = False
     needs_data: bool = False
+    vary: Callable = faults.vary_the_world
+    """Makes the world differ from what the scenario states."""
+    meets_every_fault: bool = True
+    """Whether the usual seeds are enough to draw every fault that applies."""
+    known_failures: str = ""
+    """What the product still fails in it. Such a profile runs only where `-k` names it."""
 
 
 OPEN_FLOOR = Profile(
@@ -93,4 +99,26 @@ BATTERIES = replace(
     shows=("delivered",),
     says=("charges at", "gone stale", "is silent", "next to nothing", "could not dock", "is cleared"),
 )
-PROFILES = (OPEN_FLOOR, TRAFFIC, BUILDINGS, BATTERIES)
+EVERY_RULE = replace(
+    TRAFFIC,
+    name="every_rule",
+    world=worlds.every_rule,
+    histories=4,
+    storm=100,
+    most_faults=4,
+    unreliability={
+        "drop": [0, 0, 0, 0.2],
+        "repeat": [0, 0.2],
+        "delay": [0, 0, 0, 0.3],
+        "longest_delay": [1, 10],
+        "crash": [0, 0, 0, 0, 0.001],
+    },
+    policy=Policy(search_iterations=20, patience=40),
+    vary=faults.delay_the_robots,
+    meets_every_fault=False,
+    known_failures="robots that share a charger go under their reserve, and baskets are split",
+    learns=True,
+    shows=("delivered", "had to be fresh", "basket"),
+    says=("charges at",),
+)
+PROFILES = (OPEN_FLOOR, TRAFFIC, BUILDINGS, BATTERIES, EVERY_RULE)

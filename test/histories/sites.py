@@ -101,6 +101,26 @@ def loop(rng, robots, one_way=False):
     return sketch.site()
 
 
+def two_floors(rng, robots):
+    """A corridor on each of two levels, with a lift at one end and perhaps another at the other."""
+    sketch = Sketch(rng)
+    teeth = robots // 2 + 2
+    lifts = {"west": (0, -3)}
+    if rng.random() < 0.3:
+        lifts["east"] = (-1, 1.5 * (teeth - 1) + 3)
+    for level in ("ground", "upper"):
+        below = set(sketch.locations)
+        corridor = sketch.comb(level, teeth, 0)
+        for lift, (end, x) in lifts.items():
+            sketch.locations[f"{lift}_{level}"] = {"x": x, "y": 0, "waypoint": True, "lift": lift}
+            sketch.link(corridor[end], f"{lift}_{level}")
+        for name in sketch.locations.keys() - below:
+            sketch.locations[name]["level"] = level
+    for lift in lifts:
+        sketch.link(f"{lift}_ground", f"{lift}_upper", lift=lift, time=8)
+    return sketch.site()
+
+
 NARROW = (corridor, bridge, loop, functools.partial(loop, one_way=True))
 """Each takes a generator, and the number of robots that need a dead end to park in."""
 

@@ -1,13 +1,19 @@
-"""Random worlds. Each takes a generator and the folder of data, and gives a scenario and the jobs to be ordered."""
+"""Random worlds. Each takes a generator and the folder of data, and gives a scenario and what is to be ordered.
+
+That is jobs, which come at any time of the storm, or arrivals, which have their own times.
+"""
 
 from histories import sites
 from histories.jobs import intricate_job, meal, parcel
-from mws_core import Scenario
+from mws_core import Order, Scenario
+from mws_sim.demand import Arrival
 
 TRAFFIC = {"clearance": 0.6}
 SMALL_OVEN = {"type": "microwave", "pins": "mock", "relay": 17, "door_closed": 27, "max_time": 5}
 BATTERY = {"capacity": 10, "reserve": 0.1, "idle": 1, "driving": 30, "machines": {"oven": 600}}
 CHARGER_WATTS = 500
+STREAM = 480
+"""The seconds for which the orders of `every_rule` come."""
 
 
 def any_scenario(_scenario):
@@ -24,6 +30,10 @@ def has_no_traffic(scenario):
 
 def has_batteries(scenario):
     return any(robot.battery for robot in scenario.robots)
+
+
+def has_products(scenario):
+    return bool(scenario.products)
 
 
 def open_floor(rng, _data):
@@ -66,6 +76,52 @@ def narrow_site_with_chargers(rng, _data):
         robot["battery"] = BATTERY | {"charge": rng.choice([0.2, 0.4, 1])}
     scenario = Scenario(site=sites.with_chargers(site, chargers, CHARGER_WATTS), robots=robots, traffic=TRAFFIC)
     return scenario, _orders(rng, scenario, meal)
+
+
+def every_rule(rng, _data):
+    """Traffic, lifts, batteries, slots and freshness, with a stream of product deadlines, bookings and baskets.
+
+    The robots park on the ground floor, where the kitchen is, and share fewer chargers than there are robots.
+    """
+    count = rng.choice([2, 3, 3, 4])
+    site = sites.two_floors(rng, count)
+    ends = sites.dead_ends(site)
+    ground = [place for place in ends if site.locations[place].level == "ground"]
+    rng.shuffle(ground)
+    parkings = ground[:count]
+    kitchen = ground[count]
+    chargers = ground[count + 1 :][: rng.randint(1, min(2, count - 1))]
+    rooms = [place for place in ends if place not in (*parkings, kitchen, *chargers)]
+    robots = _parked_robots(parkings)
+    for robot in robots:
+        robot["capacity"] = rng.choice([2, 3])
+        robot["slots"] = {"oven": rng.choice([1, 2])}
+        robot["battery"] = BATTERY | {"charge": rng.choice([0.3, 0.5, 1])}
+    site = sites.with_chargers(site, chargers, CHARGER_WATTS)
+    scenario = Scenario(site=site, robots=robots, products=_menu(rng, kitchen), traffic=TRAFFIC)
+    return scenario, list(_stream(rng, rooms, mean_gap=rng.choice([45, 70]) / count))
+
+
+def _menu(rng, kitchen):
+    fetch = [{"location": kitchen, "duration": 3}]
+    heat = [{"machine": "oven", "duration": rng.randint(5, 12), "fresh_for": rng.choice([20, 40])}]
+    deliver = [{"duration": 3}]
+    return {
+        "meal": {"deadline": rng.choice([None, 120]), "fetch": fetch, "process": heat, "deliver": deliver},
+        "tea": {"process": heat, "deliver": deliver},
+        "linen": {"deadline": rng.choice([None, 90]), "fetch": fetch, "deliver": deliver},
+    }
+
+
+def _stream(rng, rooms, mean_gap):
+    time = 1
+    for n in range(round(STREAM / mean_gap)):
+        product = rng.choice(["meal", "tea", "linen"])
+        booking = {"deliver_in": rng.uniform(80, 180)} if rng.random() < 0.2 else {}
+        quantity = rng.choice([1, 2]) if product == "linen" else 1
+        order = Order(id=f"{product}{n}", product=product, deliver_to=rng.choice(rooms), quantity=quantity, **booking)
+        yield Arrival(time, order, rng.choice(["ann", "bob", "cy"]))
+        time += rng.uniform(0, 2 * mean_gap)
 
 
 def _unlike_robot(rng, name, side, can_do_all):

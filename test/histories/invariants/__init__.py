@@ -4,7 +4,7 @@ They go by what the simulated world did, and not by what a node believes. All bu
 the fleet.
 """
 
-from histories.invariants import jobs, on_board, progress, tracks
+from histories.invariants import jobs, on_board, progress, promises, tracks
 
 INVARIANTS = (
     jobs.PlansAreValid,
@@ -19,4 +19,8 @@ INVARIANTS = (
     on_board.ProcessesKeepTheReserve,
     on_board.SlotsAreNotOverfilled,
     on_board.StaleJobsAreFlagged,
+    promises.BatteriesKeepTheReserve,
+    promises.NothingStaleIsHandedOver,
+    promises.NoOrderStarves,
+    promises.BasketsComeTogether,
 )

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from histories.efforts import claim_of, step_of
+from histories.efforts import claim_of, staleness, step_of
 from histories.invariants.invariant import Invariant
 from histories.worlds import has_batteries
 
@@ -59,16 +59,9 @@ class StaleJobsAreFlagged(Invariant):
         """By job and robot, the seconds past the `fresh_for` at its latest hand-over."""
 
     def on_step(self, host, effort):
-        job = self.history.jobs[effort.task.job]
-        key = step_of(effort)
-        if effort.task.kind != "deliver":
-            return
-        self._excess[job.id, effort.robot] = 0
-        for made in self.fleet.efforts:
-            if made.completed and claim_of(made) == claim_of(effort) and step_of(made) in job.prerequisites[key]:
-                fresh_for = job.steps[step_of(made)].fresh_for
-                if fresh_for is not None:
-                    self._excess[job.id, effort.robot] = effort.start - made.end - fresh_for
+        if effort.task.kind == "deliver":
+            excesses = [excess for _, excess in staleness(self.history, effort)]
+            self._excess[effort.task.job, effort.robot] = max(excesses, default=0)
 
     def at_the_end(self):
         for (job_id, robot), excess in self._excess.items():
