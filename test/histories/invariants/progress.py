@@ -7,16 +7,10 @@ AMPLE_CHARGE = 0.9
 
 
 class NoRobotStrandsItself(Invariant):
-    """A robot drives only to where it can get home from, as far as it has heard of closed lanes.
-
-    Under traffic control a robot drives to the end of a grant whatever closes beyond it, so there a grant is judged by
-    the lanes that were closed when it came. `test_known_gaps.py` shows what that lets through.
-    """
+    """A robot drives only to where it can get home from, as far as it has heard of closed lanes."""
 
     def __init__(self, history):
         super().__init__(history)
-        self._judged = {}
-        """By robot under traffic control, the end of its last grant."""
         for host in history.robots:
             self._check_after_each_tick(host)
 
@@ -32,10 +26,6 @@ class NoRobotStrandsItself(Invariant):
         host.tick = checked
 
     def _check(self, robot, place, goal, closed):
-        if self.fleet.traffic:
-            if self._judged.get(robot.name) == goal:
-                return
-            self._judged[robot.name] = goal
         locations = self.history.scenario.site.locations
         if place not in locations or goal not in locations:
             return  # one of the points at which traffic control cuts a lane
