@@ -73,6 +73,16 @@ def test_format_2_of_the_job_database(tmp_path):
     assert (lunch.repeat, lunch.next_utc) == ("weekdays at 12:00", ten_to_twelve + 600 + 3 * 86_400)
     assert [alert.text for alert in service.alerts.page().alerts] == ["clerk is stuck"]
     assert service.fleet_controls().home == ("clerk",)
+    assert service.store.page(JobFilter(text="hot lunch", recurring="lunch")).total == 1
+
+
+def test_format_3_of_the_job_database(tmp_path):
+    scenario = load_scenario(OFFICE).model_copy(update={"jobs": ()})
+    service = QueueService(restore(tmp_path, "jobs.3", JOB_DATABASE), scenario, lambda: 0, Pace(), lambda _: None)
+
+    failed, retry = service.store.page(JobFilter(text="nut allergy", place="lab")).jobs
+    assert (failed.state, retry.retry_of, retry.place) == ("failed", "lunch", "lab")
+    assert service.reorder("lunch") == retry.job.id
 
 
 def test_format_2_of_the_journal_and_format_1_of_the_learnt_times(tmp_path):

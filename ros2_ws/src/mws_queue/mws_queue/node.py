@@ -70,6 +70,7 @@ class JobQueueNode(Node):
         handlers = {
             "submit_job": (srv.SubmitJob, self._submit_one),
             "submit_jobs": (srv.SubmitJobs, self._submit_many),
+            "reorder_job": (srv.ReorderJob, self._reorder),
             "cancel_job": (srv.CancelJob, lambda r, _: service.claims.cancel(r.job_id)),
             "list_jobs": (srv.ListJobs, self._list),
             "claim_job": (srv.ClaimJob, lambda r, out: fill(out, service.claims.claim(from_msg(r, Claim)))),
@@ -123,6 +124,10 @@ class JobQueueNode(Node):
         receipt = self._service.place([submission_from_msg(order) for order in request.orders])
         fill(response, receipt)
         return _receipt_text(receipt)
+
+    def _reorder(self, request: Any, response: Any) -> str:
+        response.job_id = self._service.reorder(request.job_id, bytes(request.document), request.request_id)
+        return f"{request.job_id} is ordered again, as {response.job_id}"
 
     def _cancel_many(self, request: Any, response: Any) -> str:
         results = self._service.claims.cancel_many(request.job_ids)

@@ -27,6 +27,7 @@ from mws_queue.history.figures import day_figures
 from mws_queue.orders.changes import Changes
 from mws_queue.orders.intake import Intake
 from mws_queue.orders.recurring import Recurring
+from mws_queue.orders.reordering import same_order
 from mws_queue.roster import Roster
 from mws_queue.storage.store import JobStore
 
@@ -58,6 +59,7 @@ class QueueService:
         self._pace = pace
         self._publish = emit
         self._zone = scenario.site.zone
+        self._products = scenario.products
         self._session = uuid.uuid4().hex[:16]
         roster = Roster(scenario.site, scenario.robots, clock, pace)
         self.store = JobStore(database, clock, pace.time_scale, utc)
@@ -85,6 +87,26 @@ class QueueService:
         receipt, added = self._intake.accept(submissions)
         self._announce(added)
         return receipt
+
+    def reorder(self, job_id: str, document: bytes = b"", request_id: str = "") -> str:
+        """Place the order of a finished job again, for the same customer, and return the new job's id.
+
+        Args:
+            job_id: The finished job. One that has failed is retried only once, so two operators cannot double it.
+            document: Its PDF, if it had one.
+            request_id: Optional and unique. It makes a repeated request harmless.
+        """
+        status = self.store.require(job_id)
+        retry_of = job_id if status.state == "failed" else ""
+        if retry_of:
+            request_id = f"retry/{job_id}/{status.submitted_utc}"  # a deleted job's id may be used again
+        if earlier := self.store.earlier("", request_id):
+            return earlier.id
+        order = same_order(status, self._products, document, self.store.utc())
+        submission = Submission(order, status.owner, request_id, capped=False)
+        receipt, added = self._intake.accept([submission], retry_of=retry_of)
+        self._announce(added)
+        return receipt.job_ids[0]
 
     def cancel_recurring(self, recurring_id: str, owner: str = "") -> str:
         """End a recurring order, cancel its jobs that are still queued, and return a sentence that says so.
@@ -146,8 +168,9 @@ class QueueService:
 
     def _announce(self, added: Sequence[JobStatus]) -> None:
         for status in added:
-            places = ", ".join(dict.fromkeys(step.location for step in status.job.deliver))
-            text = f"{status.job.id} is ordered to {places}"
+            places = dict.fromkeys(step.location for step in status.job.deliver)
+            origin = "" if status.ordered_for in places else f"from {status.ordered_for} "
+            text = f"{status.job.id} is ordered {origin}to {', '.join(places)}"
             self._emit(Event("queue", text, job=status.job.id, time=self.store.now()))
 
     def _emit(self, event: Event) -> None:

@@ -1,5 +1,6 @@
 """A client for a running fleet, for programs that do not spin a node of their own."""
 
+import array
 import contextlib
 import dataclasses
 import threading
@@ -111,6 +112,18 @@ class FleetClient:
         submissions = [Submission(order, owner, f"{request_id}/{i}", capped) for i, order in enumerate(orders)]
         request = srv.SubmitJobs.Request(orders=list(map(submission_to_msg, submissions)))
         return from_msg(self.call(srv.SubmitJobs, "/mws/submit_jobs", request), Receipt)
+
+    def reorder(self, job_id: str, document: bytes = b"", request_id: str = "") -> str:
+        """Place the order of a finished job again, for the same customer, and return the new job's id.
+
+        Args:
+            job_id: The finished job. One that has failed is retried only once, however often this is called.
+            document: Its PDF, if it had one.
+            request_id: Makes it safe to try again, as repeating one orders nothing more.
+        """
+        request_id = request_id or uuid.uuid4().hex
+        request = srv.ReorderJob.Request(job_id=job_id, request_id=request_id, document=array.array("B", document))
+        return str(self.call(srv.ReorderJob, "/mws/reorder_job", request).job_id)
 
     def cancel(self, job_id: str) -> str:
         """Cancel the job with this id."""

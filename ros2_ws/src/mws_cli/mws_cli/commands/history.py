@@ -13,6 +13,7 @@ from mws_cli.connection import connect, zone_of
 from mws_cli.terminal import print_table, say
 from mws_core.calendar.times_of_day import instant_on, local_text
 from mws_core.protocol import JobFilter, JobStatus, Tally
+from mws_core.rules.lateness import came_late
 from mws_core.text.quantities import spelt
 
 app = typer.Typer()
@@ -54,7 +55,7 @@ def jobs(
         for job in found:
             say(job["id"])
     else:
-        columns = "id", "state", "deliver_to", "owner", "recipient", "robot", "ordered", "deliver_at", "note"
+        columns = "id", "state", "place", "owner", "recipient", "robot", "ordered", "deliver_at", "note"
         print_table(columns, [[job[key] or "" for key in columns] for job in found], "No job matches.")
     if total > len(found):
         typer.echo(f"These are the newest {len(found):,} of {total:,}; --limit shows more.", err=True)
@@ -97,7 +98,7 @@ def figures(
 
 
 def _listed(tallies: Sequence[Tally]) -> str:
-    return ", ".join(f"{tally.name} {tally.count}" for tally in tallies)
+    return ", ".join(f"{tally.name or 'custom jobs'} {tally.count}" for tally in tallies)
 
 
 def _job(status: JobStatus, zone: ZoneInfo) -> dict[str, Any]:
@@ -117,4 +118,7 @@ def _job(status: JobStatus, zone: ZoneInfo) -> dict[str, Any]:
         "deliver_at": local_text(status.deliver_at_utc, zone) if status.deliver_at_utc else None,
         "reason": status.reason or None,
         "stale": status.stale,
+        "place": status.ordered_for,
+        "late": came_late(status),
+        "retry_of": status.retry_of or None,
     }

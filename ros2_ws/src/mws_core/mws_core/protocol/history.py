@@ -37,7 +37,8 @@ class DayFigures:
     Attributes:
         ordered: The jobs submitted on that day. `open` counts those still open, and `customers` their owners.
         delivered: The jobs that ended so on that day, as with `cancelled` and `failed`.
-        late: Those delivered after their deadline.
+        late: Those delivered late, as `mws_core.rules.lateness` says.
+        by_product: Custom jobs count under the empty name.
         median_wait: Of the delivered, in fleet seconds from the release to the end, as with the other waits.
         stale: Of the jobs that ended on that day, those of which an item outlasted its `fresh_for`.
     """

@@ -82,6 +82,8 @@ class JobStatus:
         recurring: The id of the recurring order that it comes from, if any.
         deliver_at_utc: The Unix time of its order's `deliver_at`; 0 if it has none.
         stale: An item has outlasted its `fresh_for`.
+        place: The place that a product was ordered for; empty for a whole job. See `ordered_for`.
+        retry_of: The id of the failed job that it replaces, if any.
     """
 
     job: Job
@@ -106,6 +108,13 @@ class JobStatus:
     finished_utc: float = 0
     deadline_from: DeadlineSource = "order"
     stale: bool = False
+    place: str = ""
+    retry_of: str = ""
+
+    @property
+    def ordered_for(self) -> str:
+        """The place that it is listed under: a tray that is taken from a room to the kitchen is the room's."""
+        return self.place or self.job.deliver[-1].location
 
 
 @dataclass(frozen=True)
@@ -135,11 +144,13 @@ class JobFilter:
 
     Attributes:
         limit: The most jobs on the page, which begins after `offset` matches. 0 means as many as the queue allows.
-        text: Each word must be in its id, product, places, owner, recipient, note, robot or reason.
+        text: Words that must all be in it, as `mws_core.rules.job_search` says.
         robot: The robot that claimed it, or that it names.
-        place: That of one of its deliveries.
+        place: That of one of its deliveries, or the one that it was ordered for.
         since_utc: It was submitted at or after this Unix time, and before `until_utc`.
         finished_since: It finished at or after this time of the fleet clock.
+        recurring: The id of the recurring order that it comes from.
+        request_id: That of the request that ordered it.
     """
 
     ids: tuple[str, ...] = ()
@@ -156,6 +167,8 @@ class JobFilter:
     since_utc: float = 0
     until_utc: float = 0
     finished_since: float = 0
+    recurring: str = ""
+    request_id: str = ""
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from mws_core import InputError
 from mws_core.calendar.times_of_day import instant_on
 from mws_core.errors import shown
 from mws_core.protocol import OPEN_STATES, DayFigures, JobStatus, Tally
+from mws_core.rules.lateness import came_late
 from mws_queue.history.alerts import Alerts
 from mws_queue.storage.store import JobStore
 
@@ -40,15 +41,15 @@ def day_figures(store: JobStore, alerts: Alerts, zone: ZoneInfo, written: str = 
         cancelled=states["cancelled"],
         failed=states["failed"],
         open=sum(status.state in OPEN_STATES for status in ordered),
-        late=sum(map(_is_late, delivered)),
+        late=sum(map(came_late, delivered)),
         customers=len({status.owner for status in ordered if status.owner}),
         alerts=sum(start <= alert.utc < end for alert in alerts.page().alerts),
         median_wait=statistics.median(waits),
         p95_wait=waits[math.ceil(0.95 * len(waits)) - 1],
         longest_wait=waits[-1],
-        by_product=_tallies(status.product for status in delivered if status.product),
+        by_product=_tallies(status.product for status in delivered),
         by_robot=_tallies(status.robot for status in delivered),
-        by_place=_tallies(status.job.deliver[-1].location for status in delivered),
+        by_place=_tallies(status.ordered_for for status in delivered),
         stale=sum(status.stale for status in finished),
     )
 
@@ -70,10 +71,6 @@ def _day(written: str, today: date) -> date:
 def _wait(status: JobStatus) -> float:
     """The fleet seconds from a finished job's release to its end."""
     return max(0, status.finished_at - status.submitted_at - status.job.release)
-
-
-def _is_late(status: JobStatus) -> bool:
-    return status.job.deadline is not None and status.finished_at - status.submitted_at > status.job.deadline
 
 
 def _tallies(names: Iterable[str]) -> tuple[Tally, ...]:

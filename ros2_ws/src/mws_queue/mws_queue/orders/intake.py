@@ -56,7 +56,7 @@ class Intake:
         self._spelling = Spelling(scenario)
 
     def accept(
-        self, submissions: Sequence[Submission], standing: bool = False, recurring: str = ""
+        self, submissions: Sequence[Submission], standing: bool = False, recurring: str = "", retry_of: str = ""
     ) -> tuple[Receipt, list[JobStatus]]:
         """Store all of the orders or none. Return their receipt, and the jobs that were not already there.
 
@@ -67,6 +67,7 @@ class Intake:
             standing: They were written down earlier, in the scenario or as a recurring order. Their ids are then taken
                 as they are, and a time that has passed means at once.
             recurring: The id of the recurring order that they come from, if any.
+            retry_of: The id of the failed job that they replace, if any.
         """
         given_ids = {_given_id(submission.order) for submission in submissions}
         batch = _Batch(given_ids, standing)
@@ -85,7 +86,10 @@ class Intake:
         for job_ids in batch.baskets.values():
             if len(job_ids) > 1:
                 _make_basket(job_ids, batch.jobs, self._scenario.robots)
-        jobs = [replace(new, status=replace(new.status, recurring=recurring)) for new in batch.jobs.values()]
+        jobs = [
+            replace(new, status=replace(new.status, recurring=recurring, retry_of=retry_of))
+            for new in batch.jobs.values()
+        ]
         if jobs:
             self._store.add(jobs)
         return Receipt(tuple(ids), tuple(batch.repeated)), [new.status for new in jobs]
@@ -197,6 +201,7 @@ class Intake:
             recipient=order.recipient or "",
             deliver_at_utc=wanted_at(order, self._scenario, utc) or 0,
             deadline_from=deadline_from,
+            place=order.deliver_to or "",
         )
 
     def _make_id(self, order: Order, batch: _Batch) -> str:

@@ -1,9 +1,8 @@
 """The columns by which jobs are found, and a filter as SQL over them."""
 
-import unicodedata
-
 from mws_core import InputError
 from mws_core.protocol import FINISHED_STATES, OPEN_STATES, JobFilter, JobStatus
+from mws_core.rules.job_search import terms_of, words_of
 
 PAGE = 500
 """The most jobs in one answer."""
@@ -15,16 +14,15 @@ _MAX_WORDS = 20
 def searchable(status: JobStatus) -> dict[str, object]:
     """By column, the values of `status` that are stored beside it for `where` to search."""
     job = status.job
-    places = [step.location for step in job.deliver]
-    robot = status.robot or job.robot or ""
-    texts = job.id, status.product, *places, status.owner, status.recipient, status.note, robot, status.reason
+    places = [status.ordered_for, *(step.location for step in job.deliver)]
     return {
         "state": status.state,
         "product": status.product,
         "places": _listed(*places),
-        "robot": robot,
+        "robot": status.robot or job.robot or "",
         "basket": status.basket,
-        "words": _folded(" ".join(texts)),
+        "words": words_of(status),
+        "recurring": status.recurring,
         "submitted_utc": status.submitted_utc,
         "finished_utc": status.finished_utc,
     }
@@ -36,7 +34,7 @@ def where(wanted: JobFilter) -> tuple[str, list[object]]:
         raise InputError(f'"{min(unknown)}" is not a job state; they are {", ".join(_STATES)}', "states")
     if len(wanted.ids) > PAGE:
         raise InputError(f"ask for at most {PAGE} ids at once", "ids")
-    words = _folded(wanted.text).split()
+    words = terms_of(wanted.text)
     if len(words) > _MAX_WORDS:
         raise InputError(f"search for at most {_MAX_WORDS} words at once", "text")
     tests = ["TRUE"]
@@ -50,6 +48,7 @@ def where(wanted: JobFilter) -> tuple[str, list[object]]:
         ("robot = ?", wanted.robot),
         ("product = ?", wanted.product),
         ("basket = ?", wanted.basket),
+        ("recurring = ?", wanted.recurring),
         ("instr(places, ?)", wanted.place and _listed(wanted.place)),
         ("submitted_utc >= ?", wanted.since_utc),
         ("submitted_utc < ?", wanted.until_utc),
@@ -59,14 +58,13 @@ def where(wanted: JobFilter) -> tuple[str, list[object]]:
         if value:
             tests.append(test)
             values.append(value)
+    if request := wanted.request_id:
+        # The orders of one request have the ids x/0, x/1 and so on, and "0" is the character after the slash.
+        tests.append("(request_id = ? OR request_id > ? AND request_id < ?)")
+        values += request, f"{request}/", f"{request}0"
     return f"WHERE {' AND '.join(tests)}", values
 
 
 def _listed(*names: str) -> str:
     """The `names` with a line break before and after each, so that a search for one finds only whole names."""
     return "\n".join(("", *names, ""))
-
-
-def _folded(text: str) -> str:
-    """Without letter case or accents, so that "cafe" finds "Café"."""
-    return "".join(c for c in unicodedata.normalize("NFKD", text).casefold() if not unicodedata.combining(c))

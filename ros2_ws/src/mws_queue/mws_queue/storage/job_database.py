@@ -56,5 +56,10 @@ JOB_DATABASE = Format(
         CREATE TABLE firings (request_id TEXT PRIMARY KEY, recurring TEXT NOT NULL);
         CREATE INDEX firings_by_order ON firings (recurring)
         """,
+        # JobStore fills this in too, and with it writes `words` as today's search reads them.
+        """
+        ALTER TABLE jobs ADD COLUMN recurring TEXT;
+        CREATE INDEX jobs_by_recurring ON jobs (recurring)
+        """,
     ),
 )

@@ -239,13 +239,18 @@ class JobStore:
         self.database.sql.execute(f"UPDATE jobs SET {settings} WHERE id = ?", [*row.values(), status.job.id])
 
     def _index_older_rows(self) -> None:
-        """Finish the migration from format 1, in parts that each leave a sound database."""
-        while older := self._select("WHERE submitted_utc IS NULL LIMIT 5000", ()):
+        """Finish the migration from an earlier format, in parts that each leave a sound database."""
+        while older := self._select("WHERE recurring IS NULL LIMIT 5000", ()):
             with self.database.transaction():
                 for status in older:
-                    took = max(0, status.finished_at - status.submitted_at) / self.time_scale
-                    finished_utc = 0 if status.state in OPEN_STATES else status.submitted_utc + took
-                    self._rewrite(dataclasses.replace(status, finished_utc=finished_utc))
+                    self._rewrite(self._with_finished_utc(status))
+
+    def _with_finished_utc(self, status: JobStatus) -> JobStatus:
+        """Format 1 has only the time of the fleet clock."""
+        if status.finished_utc or status.state in OPEN_STATES:
+            return status
+        took = max(0, status.finished_at - status.submitted_at) / self.time_scale
+        return dataclasses.replace(status, finished_utc=status.submitted_utc + took)
 
     def _stamp(self) -> None:
         if self.clock_running:
