@@ -4,48 +4,58 @@ import csv
 import io
 import unicodedata
 from collections.abc import Iterable
-from datetime import datetime, timezone
+from datetime import datetime, timezone, tzinfo
 
 from mws_core.protocol import OPEN_STATES, JobStatus
+from mws_core.rules.lateness import came_late
 from mws_core.text.control_characters import escape_controls
 
 _COLUMNS = (
     *("id", "state", "product", "items", "deliver_to", "owner", "robot", "submitted", "seconds_taken", "reason"),
-    *("recipient", "note", "basket"),
+    *("recipient", "note", "basket", "place", "booked_for", "late", "retry_of"),
 )
 
 
-def jobs_csv(statuses: Iterable[JobStatus]) -> bytes:
-    """A CSV file with a row for each of the jobs. It has a byte-order mark, without which Excel misreads UTF-8."""
+def jobs_csv(statuses: Iterable[JobStatus], zone: tzinfo = timezone.utc) -> bytes:
+    """A CSV file with a row for each of the jobs, and its times in `zone`.
+
+    It has a byte-order mark, without which Excel misreads UTF-8.
+    """
     out = io.StringIO()
     # Quoting everything keeps a spreadsheet that splits on semicolons from starting a cell inside a text.
     writer = csv.writer(out, quoting=csv.QUOTE_ALL)
     writer.writerow(_COLUMNS)
-    writer.writerows(map(as_text, _row(status)) for status in statuses)
+    writer.writerows(map(as_text, _row(status, zone)) for status in statuses)
     return out.getvalue().encode("utf-8-sig")
 
 
-def _row(status: JobStatus) -> tuple[str, ...]:
+def _row(status: JobStatus, zone: tzinfo) -> tuple[str, ...]:
     job = status.job
     items = ", ".join(dict.fromkeys(step.item for step in job.steps.values() if step.item))
-    submitted = datetime.fromtimestamp(status.submitted_utc, timezone.utc).isoformat(timespec="seconds")
     taken = "" if status.state in OPEN_STATES else f"{max(status.finished_at - status.submitted_at, 0):.1f}"
-    place = job.deliver[-1].location
     return (
         job.id,
         status.state,
         status.product,
         items,
-        place,
+        job.deliver[-1].location,
         status.owner,
-        status.robot,
-        submitted,
+        status.robot or job.robot or "",
+        _time(status.submitted_utc, zone),
         taken,
         status.reason,
         status.recipient,
         status.note,
         status.basket,
+        status.ordered_for,
+        _time(status.deliver_at_utc, zone) if status.deliver_at_utc else "",
+        "yes" if came_late(status) else "",
+        status.retry_of,
     )
+
+
+def _time(utc: float, zone: tzinfo) -> str:
+    return datetime.fromtimestamp(utc, zone).isoformat(timespec="seconds")
 
 
 def as_text(cell: str) -> str:

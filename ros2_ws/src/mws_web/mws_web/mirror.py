@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from mws_core.protocol import FleetControls, FleetStatus, JobQueue, TemporalPlan
-from mws_core.protocol.ways import TrafficStatus
+from mws_core.protocol.ways import RobotWay, TrafficStatus
 from mws_core.runtime.clock import Clock
 
 Part = Literal["queue", "planner", "traffic"]
@@ -79,6 +79,11 @@ class Mirror:
     def controls(self) -> FleetControls:
         """What operators have set, and the state of the fleet clock."""
         return self._controls[0]
+
+    @property
+    def ways(self) -> dict[str, RobotWay]:
+        """By name, each robot as traffic control sees it; empty without traffic control."""
+        return {way.robot: way for way in self.traffic.ways}
 
     def hear_controls(self, controls: FleetControls) -> None:
         """Take in the `controls`, unless newer ones have been heard. They are the queue's sign of life."""

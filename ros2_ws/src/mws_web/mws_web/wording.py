@@ -1,5 +1,7 @@
 """What customers are told. The fleet's own messages are for staff: they hold ids, commands and others' robots."""
 
+import re
+
 from mws_core.protocol import JobStatus
 
 # The first of these phrases that is in the fleet's message decides. With none, a sentence that is always true is used.
@@ -16,6 +18,8 @@ _FAILURES = {
     "nobody came to load": "Nobody loaded it onto the robot in time.",
     "the printer": "It could not be printed.",
 }
+_PLURAL = re.compile(r"[^isu]s$")
+_PLURAL_VERBS = {"is": "are", "was": "were", "has": "have", "waits": "wait"}
 
 
 def label(name: str) -> str:
@@ -29,6 +33,15 @@ def title_of(status: JobStatus) -> str:
         return label(status.product)
     items = [step.item for step in status.job.steps.values() if step.item]
     return label(items[-1] if items else "order")
+
+
+def sentence_about(status: JobStatus, predicate: str) -> str:
+    """An order's title, and a `predicate` such as "is late" in the title's number: "Towels are late"."""
+    title = title_of(status)
+    verb, _, rest = predicate.partition(" ")
+    if _PLURAL.search(title):
+        verb = _PLURAL_VERBS.get(verb, verb)
+    return f"{title} {verb} {rest}"
 
 
 def explanation(status: JobStatus, waiting: str) -> str | None:

@@ -92,7 +92,8 @@ def idle_fleet(web_fleet):
 def guarded(web_fleet, tmp_path_factory):
     """A web node with `tokens` for an operator, desk, and two customers, east and west."""
     folder = tmp_path_factory.mktemp("guarded")
-    node = WebProcess(folder, tokens_file=folder / "tokens.json", rate_limit=10000)
+    scenario = getattr(web_fleet, "scenario_file", SCENARIO)
+    node = WebProcess(folder, scenario=scenario, tokens_file=folder / "tokens.json", rate_limit=10000)
     roles = {"desk": "operator", "east": "customer", "west": "customer"}
     node.tokens = {name: add_token(node.parameters["tokens_file"], name, role) for name, role in roles.items()}
     node.start()

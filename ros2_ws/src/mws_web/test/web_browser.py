@@ -10,6 +10,7 @@ expect.set_options(timeout=90_000)
 
 PHONE = {"width": 360, "height": 780}
 DESKTOP = {"width": 1280, "height": 900}
+PDF = b"%PDF-1.4\n%%EOF\n"
 
 
 def button(scope, name):

@@ -117,7 +117,9 @@ def _cost(caller: Caller | None, private: bool) -> float:
 def _limiting_body(connection: HTTPConnection, receive: Receive) -> Receive:
     """`receive`, made to refuse a body that is too large. Raises HTTPException at once if its stated length is."""
     is_form = connection.headers.get("content-type", "").lower().startswith("multipart/form-data")
-    limit = MAX_FORM_BYTES if is_form and connection.scope["path"] in ("/api/jobs", "/api/baskets") else MAX_JSON_BYTES
+    path = connection.scope["path"]
+    takes_document = path in ("/api/jobs", "/api/baskets") or path.endswith("/reorder")
+    limit = MAX_FORM_BYTES if is_form and takes_document else MAX_JSON_BYTES
     too_large = HTTPException(413, "the request is too large: JSON may have 1 MB, and an attached `document` 10 MB")
     if int(connection.headers.get("content-length", 0)) > limit:
         raise too_large

@@ -9,7 +9,7 @@ from mws_core import Scenario
 from mws_core.model.jobs import StepKey
 from mws_core.protocol import OPEN_STATES, JobForecast, JobStatus, StepStatus
 from mws_web.mirror import CustomerStatus, Mirror, Notice, NoticeEvent
-from mws_web.wording import explanation, label, title_of
+from mws_web.wording import explanation, label, sentence_about
 
 FIRST_DELAY = 120
 """Fleet seconds by which an arrival must slip to be a delay. It doubles with each delay, so nobody is pestered."""
@@ -148,7 +148,7 @@ def ending_of(status: JobStatus, fleet_id: str) -> Notice | None:
     if status.state == "delivered":
         return _notice(fleet_id, status, "delivered", f"was delivered to {_destination(status)}.")
     if status.state == "cancelled":
-        return _notice(fleet_id, status, "cancelled", f"for {_destination(status)} was cancelled.")
+        return _notice(fleet_id, status, "cancelled", f"was cancelled, and will not come to {_destination(status)}.")
     if status.state == "failed":
         return _notice(fleet_id, status, "failed", f"could not be delivered. {explanation(status, '')}")
     return None
@@ -160,7 +160,7 @@ def _notice(fleet_id: str, status: JobStatus, event: NoticeEvent, predicate: str
     # it because a deleted job's id may be used again.
     facts = [fleet_id, status.job.id, status.submitted_utc, status.attempt, event, occasion]
     digest = hashlib.sha256(json.dumps(facts).encode()).hexdigest()
-    return Notice(digest[:24], event, f"{title_of(status)} {predicate}")
+    return Notice(digest[:24], event, sentence_about(status, predicate))
 
 
 def _stop_among(steps: tuple[StepStatus, ...]) -> StepStatus | None:

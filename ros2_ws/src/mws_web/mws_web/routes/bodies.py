@@ -72,7 +72,7 @@ class WrappedJob(Model):
 
 
 class JobIds(Model):
-    """The jobs to cancel."""
+    """Some jobs, by id."""
 
     ids: tuple[Annotated[Name, Strict()], ...] = Field(min_length=1, max_length=MAX_CANCELLED)
 

@@ -1,5 +1,6 @@
 """Looking back: past alerts, and a day's figures."""
 
+from datetime import datetime
 from typing import Annotated
 
 from fastapi import APIRouter, Query
@@ -11,7 +12,9 @@ from mws_web.routes.paging import DEFAULT_LIMIT, Limit, Offset, Page
 
 router = APIRouter(tags=["history"], dependencies=[OPERATOR, QUEUE], responses=documented(422))
 
-_DAY = Query(pattern=r"^\d{4}-\d\d-\d\d$", description="As 2031-12-31, in the site's time zone. By default today.")
+_DATE = r"^\d{4}-\d\d-\d\d$"
+_DAY = Query(pattern=_DATE, description="As 2031-12-31, in the site's time zone. By default today.")
+_ANY_DAY = Query(pattern=_DATE, description="As 2031-12-31, in the site's time zone. By default every day.")
 
 
 class AlertList(Page):
@@ -21,10 +24,15 @@ class AlertList(Page):
 
 
 @router.get("/alerts")
-def list_alerts(services: Shared, offset: Offset = 0, limit: Limit = DEFAULT_LIMIT) -> AlertList:
+def list_alerts(
+    services: Shared, offset: Offset = 0, limit: Limit = DEFAULT_LIMIT, day: Annotated[str | None, _ANY_DAY] = None
+) -> AlertList:
     """The fleet's warnings, newest first."""
-    page = services.client.alerts(limit, offset)
-    return AlertList(alerts=list(page.alerts), total=page.total, offset=offset, limit=limit, now=services.mirror.now())
+    zone = services.scenario.site.zone
+    kept = services.client.alerts(limit=0).alerts
+    found = [alert for alert in kept if day in (None, datetime.fromtimestamp(alert.utc, zone).date().isoformat())]
+    alerts = found[offset : offset + limit]
+    return AlertList(alerts=alerts, total=len(found), offset=offset, limit=limit, now=services.mirror.now())
 
 
 @router.get("/figures")

@@ -16,19 +16,23 @@ Key = Annotated[
 ]
 
 
+def request_id_of(caller: Caller, key: str) -> str:
+    """The queue's request id for this `caller`'s Idempotency-Key; empty if `key` is empty."""
+    if not key:
+        return ""
+    # A key belongs to its caller: someone else's same key must not fetch this job.
+    digest = hashlib.sha256(json.dumps([caller.name, key]).encode()).hexdigest()
+    return f"web-{digest}"
+
+
 @contextlib.contextmanager
 def keyed_request(caller: Caller, key: str) -> Iterator[str]:
-    """Give the queue's request id for this `caller`'s Idempotency-Key, or an empty one if `key` is empty.
+    """Give the `request_id_of` this `caller`'s `key`.
 
     If the queue refuses that id within the block, the error is reworded to name the header.
     """
-    request_id = ""
-    if key:
-        # A key belongs to its caller: someone else's same key must not fetch this job.
-        digest = hashlib.sha256(json.dumps([caller.name, key]).encode()).hexdigest()
-        request_id = f"web-{digest}"
     try:
-        yield request_id
+        yield request_id_of(caller, key)
     except ConflictError as error:
         if error.field != "request_id":
             raise

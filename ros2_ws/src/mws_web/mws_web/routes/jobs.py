@@ -4,20 +4,24 @@ Each route for one job is there twice: as /jobs/ID, and as /job?id=ID for an id 
 """
 
 import dataclasses
-from typing import Annotated, Literal
+from collections.abc import Iterable
+from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Depends, Query, Response
 from pydantic import BaseModel
 
 from mws_core.errors import suggestion
 from mws_core.fields import Name
-from mws_core.protocol import Cancellation, ConflictError, JobFilter, JobState, JobStatus, NotFoundError
+from mws_core.protocol import OPEN_STATES, Cancellation, ConflictError, JobFilter, JobState, JobStatus, NotFoundError
+from mws_core.rules.job_search import is_found, terms_of
 from mws_web.auth.access import Caller
 from mws_web.export import jobs_csv
+from mws_web.limits import MAX_PAGE
 from mws_web.refusals import documented
 from mws_web.routes.bodies import Amendment, Decision, JobIds
 from mws_web.routes.controls import Done
 from mws_web.routes.dependencies import OPERATOR, QUEUE, Calling, Shared
+from mws_web.routes.idempotency import request_id_of
 from mws_web.routes.paging import DEFAULT_LIMIT, Limit, Offset, Page
 from mws_web.services import Services
 from mws_web.views.job_view import JobView
@@ -26,12 +30,14 @@ from mws_web.wording import explanation
 router = APIRouter(tags=["jobs"], responses=documented(422))
 
 _CHANGE_REFUSALS = documented(400, 404, 409, 413)
+_CSV: dict[int | str, dict[str, Any]] = {200: {"content": {"text/csv": {}}}}
 
 States = Annotated[list[JobState], Query(default_factory=list, max_length=5, description="Repeat it for several.")]
 Ids = Annotated[list[Name], Query(default_factory=list, max_length=100, description="Repeat it for several.")]
 Text = Annotated[
-    str, Query(max_length=200, description="Words that must all be in the job's id, product, places, people or note.")
+    str, Query(max_length=200, description="Words that must all be in the job's id, items, places, people or note.")
 ]
+OrderKey = Annotated[str, Query(max_length=200, description="The Idempotency-Key with which the caller ordered it.")]
 UnixTime = Annotated[float, Query(ge=0, le=1e11, description="A bound on the Unix time of ordering.")]
 
 
@@ -39,6 +45,12 @@ class JobList(Page):
     """A page of jobs."""
 
     jobs: list[JobView]
+
+
+class FoundJobs(BaseModel):
+    """The jobs that a search has found."""
+
+    ids: list[str]
 
 
 class Cancellations(BaseModel):
@@ -58,18 +70,26 @@ async def _search(
     basket: Name | None = None,
     since: UnixTime = 0,
     until: UnixTime = 0,
+    recurring: Name | None = None,
+    key: OrderKey = "",
 ) -> JobFilter:
     return JobFilter(
         states=tuple(state),
         owner=caller.only_orders_of or owner or "",
-        text=" ".join("".join(filter(str.isprintable, word)) for word in q.split()),
+        text=_printable(q),
         robot=robot or "",
         product=product or "",
         place=place or "",
         basket=basket or "",
         since_utc=since,
         until_utc=until,
+        recurring=recurring or "",
+        request_id=request_id_of(caller, key),
     )
+
+
+def _printable(text: str) -> str:
+    return " ".join("".join(filter(str.isprintable, word)) for word in text.split())
 
 
 Search = Annotated[JobFilter, Depends(_search)]
@@ -92,14 +112,33 @@ def list_jobs(
     return JobList(jobs=jobs, total=page.total, offset=offset, limit=limit, now=page.now)
 
 
-@router.get("/jobs.csv", dependencies=[QUEUE], response_class=Response, responses={200: {"content": {"text/csv": {}}}})
-def export_jobs(services: Shared, caller: Calling, search: Search) -> Response:
-    """Every job that matches, for a spreadsheet."""
-    statuses = services.client.all_jobs(search)
-    if not caller.is_operator:
-        statuses = (dataclasses.replace(status, reason=explanation(status, "") or "") for status in statuses)
-    headers = {"Content-Disposition": 'attachment; filename="jobs.csv"'}
-    return Response(jobs_csv(statuses), media_type="text/csv", headers=headers)
+@router.get("/queue", dependencies=[OPERATOR, QUEUE])
+def search_queue(services: Shared, caller: Calling, q: Text = "") -> FoundJobs:
+    """The open jobs that `q` finds. Until a robot claims a job, the one in the plan counts as its robot."""
+    views = services.job_views(caller)
+    terms = terms_of(_printable(q))
+    open_jobs = (views.as_listed(status) for status in services.mirror.queue.jobs if status.state in OPEN_STATES)
+    return FoundJobs(ids=[status.job.id for status in open_jobs if is_found(status, terms)])
+
+
+@router.get("/jobs.csv", dependencies=[QUEUE], response_class=Response, responses=_CSV)
+def export_jobs(
+    services: Shared, caller: Calling, search: Search, order: Literal["oldest", "newest"] = "oldest"
+) -> Response:
+    """Every job that matches, for a spreadsheet. Times are the site's."""
+    # Fetched oldest first, so that a job that is ordered meanwhile does not shift the pages.
+    statuses = list(services.client.all_jobs(search))
+    return _csv(services, caller, reversed(statuses) if order == "newest" else statuses)
+
+
+@router.post(
+    "/jobs.csv", dependencies=[OPERATOR, QUEUE], response_class=Response, responses=_CSV | documented(400, 413)
+)
+def export_chosen_jobs(services: Shared, caller: Calling, body: JobIds) -> Response:
+    """The jobs with these ids, in this order, for a spreadsheet."""
+    pages = (JobFilter(ids=body.ids[start : start + MAX_PAGE]) for start in range(0, len(body.ids), MAX_PAGE))
+    found = {status.job.id: status for page in pages for status in services.client.all_jobs(page)}
+    return _csv(services, caller, (found[job_id] for job_id in body.ids if job_id in found))
 
 
 @router.post("/cancellations", dependencies=[QUEUE], responses=documented(400, 413))
@@ -156,6 +195,14 @@ def confirm_step(services: Shared, caller: Calling, id: Name) -> Done:
 def decide_step(services: Shared, caller: Calling, id: Name, body: Decision) -> Done:
     """Settle the steps of a job whose outcome is unknown."""
     return Done(message=services.client.decide(_robot_of(services, caller, id), id, body.decision))
+
+
+def _csv(services: Services, caller: Caller, statuses: Iterable[JobStatus]) -> Response:
+    statuses = map(services.job_views(caller).as_listed, statuses)
+    if not caller.is_operator:
+        statuses = (dataclasses.replace(status, reason=explanation(status, "") or "") for status in statuses)
+    headers = {"Content-Disposition": 'attachment; filename="jobs.csv"'}
+    return Response(jobs_csv(statuses, services.scenario.site.zone), media_type="text/csv", headers=headers)
 
 
 def _status(services: Services, caller: Caller, job_id: str) -> JobStatus:

@@ -11,13 +11,14 @@ from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import FormData, UploadFile
 
 from mws_core import InputError, Order
+from mws_core.fields import Name
 from mws_core.model.orders import MAX_DOCUMENT_BYTES, check_document
 from mws_core.protocol import JobFilter, UnavailableError
 from mws_web.auth.access import Caller
 from mws_web.refusals import documented
 from mws_web.routes.bodies import ProductOrder
-from mws_web.routes.dependencies import QUEUE, Calling, Shared
-from mws_web.routes.idempotency import Key, keyed_request
+from mws_web.routes.dependencies import OPERATOR, QUEUE, Calling, Shared
+from mws_web.routes.idempotency import Key, keyed_request, request_id_of
 from mws_web.routes.ordering import basket_orders, make_order, read_basket, read_form, read_json
 from mws_web.services import Services
 from mws_web.views.job_view import JobView
@@ -25,6 +26,8 @@ from mws_web.views.job_view import JobView
 router = APIRouter(tags=["jobs"], dependencies=[QUEUE], responses=documented(400, 409, 413, 415, 422))
 
 _DOCUMENT = {"type": "string", "format": "binary", "description": "The PDF to print, at most 10 MB."}
+_PDF_TRAILER = 1024
+"""A PDF's end mark lies within so many bytes of its end."""
 
 
 class PlacedJob(JobView):
@@ -49,7 +52,8 @@ class _Form(NamedTuple):
 def _body(models: list[str], form_fields: dict[str, Any]) -> dict[str, Any]:
     """A route's `openapi_extra`, for a body that is JSON of one of the `models`, or a form with a document."""
     form = {"type": "object", "properties": form_fields | {"document": _DOCUMENT}, "additionalProperties": False}
-    shapes = {"oneOf": [{"$ref": f"#/components/schemas/{name}"} for name in models]}
+    references = [{"$ref": f"#/components/schemas/{name}"} for name in models]
+    shapes = {"oneOf": references} if models else {"type": "object"}
     content = {"application/json": {"schema": shapes}, "multipart/form-data": {"schema": form}}
     return {"requestBody": {"required": True, "content": content}}
 
@@ -58,6 +62,12 @@ _JOB_FORM = ProductOrder.model_json_schema()["properties"] | {
     "job": {"type": "string", "description": "A whole job as JSON, instead of the fields of a product."}
 }
 _BASKET_FORM = {"basket": {"type": "string", "description": "The basket as JSON."}}
+_REORDER: dict[str, Any] = {
+    "status_code": 201,
+    "dependencies": [OPERATOR],
+    "responses": documented(404),
+    "openapi_extra": _body([], {}),
+}
 
 
 @router.post("/jobs", status_code=201, openapi_extra=_body(["ProductOrder", "WholeJob", "WrappedJob"], _JOB_FORM))
@@ -91,6 +101,23 @@ async def submit_basket(request: Request, services: Shared, caller: Calling, ide
     return PlacedBasket(jobs=jobs)
 
 
+@router.post("/job/reorder", name="reorder_job_by_query", **_REORDER)
+@router.post("/jobs/{id:path}/reorder", **_REORDER)
+async def reorder_job(
+    request: Request, services: Shared, caller: Calling, id: Name, idempotency_key: Key = ""
+) -> JobView:
+    """Place a finished job's order again, for the same customer. A failed job is retried only once.
+
+    Send `{}` or, if the job had a PDF, a form with the `document`.
+    """
+    async with _form_of(request, services) as form:
+        document = form.document if form else b""
+        request_id = request_id_of(caller, idempotency_key)
+        new_id = await run_in_threadpool(services.client.reorder, id, document, request_id)
+    page = await run_in_threadpool(services.client.list_jobs, JobFilter(ids=(new_id,)))
+    return services.job_views(caller).of(page.jobs[0])
+
+
 @contextlib.asynccontextmanager
 async def _form_of(request: Request, services: Services) -> AsyncIterator[_Form | None]:
     """Give the request's form, or None if its body is JSON. With a form, the block holds the upload lock."""
@@ -120,8 +147,14 @@ async def _read_form(form: FormData) -> _Form:
         else:
             document = await value.read()
             name = _plain_name(value.filename or "")
-            check_document(document)
+            _check_upload(document)
     return _Form(texts, document, name)
+
+
+def _check_upload(document: bytes) -> None:
+    check_document(document)
+    if b"%%EOF" not in document.rstrip(b"\0\t\n\r ")[-_PDF_TRAILER:]:
+        raise InputError("the PDF is cut short; save or download it again", "document")
 
 
 def _plain_name(filename: str) -> str:

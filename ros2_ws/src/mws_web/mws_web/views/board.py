@@ -130,7 +130,7 @@ class Board:
         due = {}
         for status in self._mirror.queue.jobs:
             outlook, progress = views.live_facts(status)
-            facts = status, outlook.waiting, progress, views.customer_status_of(status)
+            facts = status, outlook.waiting, views.is_late(status), progress, views.customer_status_of(status)
             self._put(f"job/{status.job.id}", facts, functools.partial(_undated, views, status))
             self._jobs_by_owner[status.owner].append(status)
             if outlook.robot:
@@ -139,14 +139,15 @@ class Board:
 
     def _put_robots(self) -> None:
         closed = self._mirror.controls.closed_lanes
+        ways = self._mirror.ways
         self._robots_by_name = {robot.name: robot for robot in self._mirror.fleet.robots}
         for name, robot in self._robots_by_name.items():
-            view = functools.partial(self._robots.of, robot, closed)
-            self._put(f"robot/{name}", (robot, closed), view, gist=_gist_of(robot))
+            view = functools.partial(self._robots.of, robot, closed, ways.get(name))
+            self._put(f"robot/{name}", (robot, closed, ways.get(name)), view, gist=_gist_of(robot))
             self._put(f"past/{name}", self._past.version(name), functools.partial(self._past_of, name), gist=name)
         if passages := self._mirror.traffic.passages:
             self._put("passages", passages, lambda: [PassageView.of(passage) for passage in passages])
-        for way in self._mirror.traffic.ways:
+        for way in ways.values():
             self._put(f"way/{way.robot}", way, functools.partial(WayView.of, way), gist=(way.detail, way.removed))
 
     def _put_plan(self, most_charts: int | None) -> None:

@@ -1,6 +1,7 @@
 """The fleet, its robots and its plan as the API shows them."""
 
 import functools
+import itertools
 from typing import Literal
 
 from pydantic import BaseModel, Field
@@ -8,6 +9,7 @@ from pydantic import BaseModel, Field
 from mws_core import Action, Site
 from mws_core.protocol import ClosedLane, JobForecast, RobotMode, RobotStatus, StepStatus, TemporalPlan
 from mws_core.protocol.robots import WaitKind
+from mws_core.protocol.ways import RobotWay
 from mws_web.mirror import Mirror, Part
 from mws_web.views.battery_view import BatteryView, LeftoverView
 
@@ -83,6 +85,7 @@ class RobotView(Position):
     fault: str | None = Field(None, description="Why the planner gives it no work.")
     battery: BatteryView | None = None
     leftovers: list[LeftoverView] = Field([], description="What cancelled or failed jobs have left on board.")
+    cut_off_by: list[LaneView] = Field([], description="The closed lanes between it and a charger, if it reaches none.")
 
 
 class RobotViews:
@@ -90,8 +93,9 @@ class RobotViews:
 
     def __init__(self, site: Site) -> None:
         self._site = site
-        self._open_site = functools.lru_cache(1)(site.without_lanes)
+        self._open_site = functools.lru_cache(1)(self._without)
         self._route = functools.lru_cache(1024)(self._find_route)
+        self._cut_off_by = functools.lru_cache(1024)(self._find_lanes_to_charger)
         places = list(site.locations)
         site.route(places[0], places[-1])  # the first search imports a library, which would stall every push
 
@@ -107,8 +111,11 @@ class RobotViews:
             level=place.level if place else "",
         )
 
-    def of(self, robot: RobotStatus, closed: tuple[ClosedLane, ...]) -> RobotView:
-        """What an operator sees of a `robot`. Its route is the quickest way to its goal without the `closed` lanes."""
+    def of(self, robot: RobotStatus, closed: tuple[ClosedLane, ...], way: RobotWay | None = None) -> RobotView:
+        """What an operator sees of a `robot`.
+
+        Under traffic control its route is that of its `way`. Otherwise it is the quickest without the `closed` lanes.
+        """
         jobs = [job for job in robot.jobs if not job.finished]
         return RobotView(
             **vars(self.position_of(robot)),
@@ -117,7 +124,7 @@ class RobotViews:
             place=robot.place,
             moving=robot.moving,
             goal=robot.goal or None,
-            route=self._route(robot.place, robot.goal, closed),
+            route=[] if way else self._route(robot.place, robot.goal, closed),
             jobs=[job.id for job in jobs],
             steps={job.id: [step for step in job.steps if step.state != "done"] for job in jobs},
             waits_for=robot.waits_for or None,
@@ -127,12 +134,30 @@ class RobotViews:
             fault=robot.fault or None,
             battery=BatteryView.of(robot.battery) if robot.battery else None,
             leftovers=[LeftoverView.of(leftover) for leftover in robot.leftovers],
+            cut_off_by=self._cut_off_by(robot.place, closed) if robot.battery and closed else [],
         )
 
     def _find_route(self, place: str, goal: str, closed: tuple[ClosedLane, ...]) -> list[str]:
         if place not in self._site.locations or goal not in self._site.locations:
             return []
-        return self._open_site(tuple((lane.source, lane.target) for lane in closed)).route(place, goal)
+        return self._open_site(closed).route(place, goal)
+
+    def _find_lanes_to_charger(self, place: str, closed: tuple[ClosedLane, ...]) -> list[LaneView]:
+        """The `closed` lanes on the way to the nearest charger and back; none if an open way leads to any and back."""
+        site = self._site
+        if place not in site.locations or site.chargers.keys() & self._open_site(closed).side(place):
+            return []
+        chargers = sorted(site.chargers.keys() & site.side(place))
+        if not chargers:
+            return []
+        nearest = min(chargers, key=functools.partial(site.travel, place))
+        round_trip = place, *site.route(place, nearest), *site.route(nearest, place)
+        driven = set(map(frozenset, itertools.pairwise(round_trip)))
+        in_the_way = (lane for lane in closed if frozenset((lane.source, lane.target)) in driven)
+        return [LaneView(source=lane.source, target=lane.target) for lane in in_the_way]
+
+    def _without(self, closed: tuple[ClosedLane, ...]) -> Site:
+        return self._site.without_lanes([(lane.source, lane.target) for lane in closed])
 
 
 class ActionView(BaseModel):

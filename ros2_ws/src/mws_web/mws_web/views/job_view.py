@@ -1,11 +1,13 @@
 """A job as the API shows it: what the queue, the plan and its robot each know of it, put together."""
 
+import dataclasses
 from typing import Literal, NamedTuple
 
 from pydantic import BaseModel, Field
 
 from mws_core.model.jobs import Kind
 from mws_core.protocol import OPEN_STATES, JobForecast, JobState, JobStatus
+from mws_core.rules.lateness import came_late, is_late
 from mws_web.mirror import CustomerStatus, Mirror, Notice
 from mws_web.notify.notices import ending_of
 from mws_web.wording import explanation
@@ -67,6 +69,9 @@ class JobView(BaseModel):
     notice: Notice | None = Field(None, description="The latest news of it, as the webhook tells it.")
     waits_until: float | None = Field(None, description="When the robot that now waits for a person stops waiting.")
     stale: bool = Field(False, description="An item has outlasted its `fresh_for`.")
+    place: str = Field("", description="The place that it was ordered for. A tray is collected there, not delivered.")
+    late: bool = Field(False, description="It came late or, while it is open, the plan says that it will.")
+    retry_of: str | None = Field(None, description="The failed job that it replaces.")
 
     def for_customer(self) -> "JobView":
         """A copy in which the messages meant for staff are replaced by the `explanation`, or left out."""
@@ -127,6 +132,18 @@ class JobViews:
         """A job's latest notice and its robot's wait. It is empty once the job has finished."""
         return self._customer_statuses.get(status.job.id, CustomerStatus())
 
+    def is_late(self, status: JobStatus) -> bool:
+        """Whether a job came late or, while it is open, the plan says that it will."""
+        if status.state not in OPEN_STATES:
+            return came_late(status)
+        arrival = self._forecasts.get(status.job.id, _Outlook()).arrival
+        return arrival is not None and is_late(status, arrival + status.job.deliver[-1].duration)
+
+    def as_listed(self, status: JobStatus) -> JobStatus:
+        """The `status` with the robot that the page's queue lists: until one claims the job, the one in the plan."""
+        outlook, _ = self.live_facts(status)
+        return dataclasses.replace(status, robot=status.robot or outlook.robot or "")
+
     def of(self, status: JobStatus) -> JobView:
         """The view of the job whose `status` the queue has given."""
         job = status.job
@@ -172,5 +189,8 @@ class JobViews:
             notice=customer_status.notice or ending_of(status, self._fleet_id),
             waits_until=customer_status.waits_until,
             stale=status.stale,
+            place=status.ordered_for,
+            late=self.is_late(status),
+            retry_of=status.retry_of or None,
         )
         return view.for_customer() if self._for_customer else view

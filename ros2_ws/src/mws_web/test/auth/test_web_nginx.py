@@ -89,7 +89,7 @@ def test_the_sample_carries_the_page_its_socket_and_the_largest_pdf(behind_nginx
     site = behind_nginx(WITH_TOKENS)
     page = visit(PHONE, f"#token={site.token}", site.url)
     choose(page, "Printout", "Lab")
-    document = {"name": "thesis.pdf", "mimeType": "application/pdf", "buffer": b"%PDF-1.4".ljust(10_000_000)}
+    document = {"name": "thesis.pdf", "mimeType": "application/pdf", "buffer": b"%PDF-1.4\n%%EOF".ljust(10_000_000)}
     page.get_by_label("Attach a PDF").set_input_files(document)
     button(page, "Place order").click()
     headline(page, "Delivered")

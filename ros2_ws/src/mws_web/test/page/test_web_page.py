@@ -8,7 +8,7 @@ import signal
 from datetime import datetime, timedelta
 
 import pytest
-from web_browser import DESKTOP, PHONE, assert_accessible, button, choose, expect, followed_id, headline, region
+from web_browser import DESKTOP, PDF, PHONE, assert_accessible, button, choose, expect, followed_id, headline, region
 
 from mws_core import Job, Order
 from mws_core.protocol import JobFilter
@@ -48,7 +48,7 @@ def test_a_printout_for_later_is_ordered_and_cancelled_by_keyboard(visit, idle_f
     page.get_by_role("checkbox").first.focus()
     for key in ("Tab", "Tab", "Space"):
         page.keyboard.press(key)
-    page.get_by_label("Attach a PDF").set_input_files({"name": "a.pdf", "mimeType": "", "buffer": b"%PDF-1.4"})
+    page.get_by_label("Attach a PDF").set_input_files({"name": "a.pdf", "mimeType": "", "buffer": PDF})
     for key in ("Tab", "Tab", "Tab", "Tab", "L", "Tab", "Tab", "Enter"):
         page.keyboard.press(key)
     wanted = datetime.now().replace(hour=10, minute=0, second=0, microsecond=0) + timedelta(days=2)
@@ -161,7 +161,7 @@ def test_markup_in_a_custom_job_stays_text(visit, idle_fleet):
     assert (row["id"], row["items"]) == (f"'{markup}", f"'{markup}")
     page.get_by_role("row").get_by_role("link").click()
     expect(page.locator(".steps")).to_contain_text(markup)
-    page.get_by_role("link", name="All orders").click()
+    page.get_by_role("link", name="Order", exact=True).click()
     expect(page.locator(".products")).to_contain_text("<i>Heated</i>")
 
 

@@ -1,4 +1,4 @@
-import { load } from "./saved.js";
+import { token } from "./session.js";
 
 export class Refusal extends Error {
   /** A `status` of 0 means that no answer came. */
@@ -20,10 +20,9 @@ export class Refusal extends Error {
 }
 
 export async function call(method, path, body, headers = {}) {
-  const token = load("token");
   const isForm = body instanceof FormData;
   headers = { ...headers, "X-Page-Origin": location.origin };
-  if (token) headers = { ...headers, Authorization: `Bearer ${token}` };
+  if (token) headers = { Authorization: `Bearer ${token}`, ...headers };
   if (body && !isForm) headers = { ...headers, "Content-Type": "application/json" };
   let response, content;
   try {

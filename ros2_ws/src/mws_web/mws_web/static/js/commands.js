@@ -2,15 +2,16 @@
 
 import { call } from "./api.js";
 import { h } from "./dom.js";
-import { sentence } from "./format.js";
 import { icon } from "./icons.js";
+import { raiseShield } from "./shield.js";
 import { redraw } from "./store.js";
+import { plainSentence } from "./wording.js";
 
 const pending = new Set();
 let notes = [];
 
 export function notify(text, failed = false) {
-  const note = { text: sentence(text), failed, key: Math.random() };
+  const note = { text: plainSentence(text), failed, key: Math.random() };
   notes = [...notes.slice(-2), note];
   const remove = () => {
     notes = notes.filter((other) => other !== note);
@@ -30,6 +31,7 @@ export function notesView() {
 export function command(method, path, body, thanks) {
   const key = JSON.stringify([method, path, body]);
   async function onclick() {
+    raiseShield();
     if (pending.has(key)) return;
     pending.add(key);
     redraw();

@@ -24,6 +24,7 @@ const FORMATS = {
   time: [undefined, { hour: "numeric", minute: "2-digit" }],
   dateAndTime: [undefined, { weekday: "short", month: "short", day: "numeric", hour: "numeric", minute: "2-digit" }],
   day: ["sv", { year: "numeric", month: "2-digit", day: "2-digit" }], // Sweden writes dates as ISO 8601 does
+  clock: ["sv", { hour: "2-digit", minute: "2-digit" }],
 };
 const formatters = new Map();
 
@@ -40,6 +41,9 @@ function atSite(format, date) {
 /** The site's date so many seconds from now, as 2031-12-31. */
 export const dayAtSite = (seconds = 0) => atSite("day", new Date(Date.now() + seconds * 1000));
 
+/** The site's time of day so many seconds from now, as 23:59. */
+export const clockAtSite = (seconds = 0) => atSite("clock", new Date(Date.now() + seconds * 1000));
+
 export const isAwayFromSite = () => atSite("time", new Date()) !== new Date().toLocaleTimeString(...FORMATS.time);
 
 export function timeOfDay(unixSeconds) {
@@ -48,5 +52,5 @@ export function timeOfDay(unixSeconds) {
   return atSite(atSite("day", date) === dayAtSite() ? "time" : "dateAndTime", date);
 }
 
-/** When the fleet clock will read `time`. */
-export const timeOfDayAt = (time) => timeOfDay(Date.now() / 1000 + (time - now()) / fleet().time_scale);
+/** When the fleet clock will read `time`, to the nearest minute: an estimate of 12:29:59 is one of 12:30. */
+export const timeOfDayAt = (time) => timeOfDay(Date.now() / 1000 + (time - now()) / fleet().time_scale + 30);

@@ -12,7 +12,7 @@ import { placeName } from "./site.js";
 
 /** An operator's list also gives the `id`. */
 export function askToCancel(jobs, id) {
-  const places = [...new Set(jobs.map((job) => job.deliver_to))];
+  const places = [...new Set(jobs.map((job) => job.place))];
   const where = places.length > 1 ? count(places.length, "place") : placeName(places[0]);
   const what = `${basketTitle(jobs)} for ${where}${id ? ` (${id})` : ""}.`;
   const loss = jobs.some((job) => job.state === "active") ? " A robot has already begun." : "";

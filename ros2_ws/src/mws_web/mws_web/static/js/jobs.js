@@ -18,6 +18,14 @@ export function jobTitle(job) {
   return sentence(stepsOf(job).findLast((step) => step.item)?.item ?? "custom job");
 }
 
+/** For staff: "Hot lunch for Ada (hot_lunch-3)". */
+export function orderText(job) {
+  const person = job.recipient ?? job.owner;
+  return `${jobTitle(job)}${person ? ` for ${person}` : ""} (${job.id})`;
+}
+
+export const jobLink = (id) => `#/job/${encodeURIComponent(id)}`;
+
 export const orderLink = (id) => `#/order/${encodeURIComponent(id)}`;
 
 /** The same for all jobs that were ordered together. */
@@ -39,19 +47,35 @@ export function leadingJob(jobs) {
   return waitedFor ?? open[0] ?? inState("failed") ?? inState("delivered") ?? jobs[0];
 }
 
+/** "2 delivered, 1 cancelled"; null while the items of a basket have not gone different ways. */
+export function outcomes(jobs) {
+  const byOutcome = Map.groupBy(jobs, (job) => (isOpen(job) ? "to come" : job.state));
+  const present = ["delivered", "to come", "cancelled", "failed"].filter((outcome) => byOutcome.has(outcome));
+  return present.length > 1 ? present.map((outcome) => `${byOutcome.get(outcome).length} ${outcome}`).join(", ") : null;
+}
+
+/** "Lounge" or, for what is collected there, "Lounge to Kitchen". */
+export const placeText = ({ place, deliver_to: end }) =>
+  place === end ? placeName(place) : `${placeName(place)} to ${placeName(end)}`;
+
 /** For a job or a product. */
 export function jobBadge(job) {
   const name = machineIcon(job.process.at(-1)?.machine);
   return h("span.badge", { class: name }, icon(name));
 }
 
-export function stepText({ type, item, location, machine }) {
+export function stepText({ type, item, location }) {
   if (type === "fetch") return `Collect ${item || "the item"} at ${placeName(location)}`;
-  if (type === "process") return `Make ${item || "the item"} in the ${machine.replaceAll("_", " ")}`;
+  if (type === "process") return `Make ${item || "the item"} on board`;
   return `Hand over ${item ? `${item} ` : ""}at ${placeName(location)}`;
 }
 
 export function statePill(job) {
   const state = job.cancelling && isOpen(job) ? "cancelling" : job.state;
   return h("span.pill", { class: state }, label(state));
+}
+
+export function basketPill(jobs) {
+  if (jobs.some(isOpen) || !outcomes(jobs)) return statePill(leadingJob(jobs));
+  return h("span.pill.partly", null, `${jobs.filter((job) => job.state === "delivered").length} of ${jobs.length}`);
 }

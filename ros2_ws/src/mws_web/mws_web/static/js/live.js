@@ -1,7 +1,7 @@
 // Keeps the store up to date over a WebSocket, and connects again whenever that ends or goes quiet.
 
 import { call } from "./api.js";
-import { load } from "./saved.js";
+import { startOver, token } from "./session.js";
 import { setCatalogue } from "./site.js";
 import { entries, entry, redraw, store } from "./store.js";
 
@@ -23,7 +23,7 @@ export async function connect() {
     // Asked over HTTP because a refused WebSocket does not say why. A restarted server may have another site, too.
     const [me, catalogue] = await Promise.all([call("GET", "me"), call("GET", "catalogue")]);
     if (mine !== attempt) return;
-    if (me.name !== store.me?.name) store.entries = new Map();
+    if (store.me && me.name !== store.me.name) return startOver();
     store.me = me;
     setCatalogue(catalogue);
     listen();
@@ -31,13 +31,13 @@ export async function connect() {
     if (mine !== attempt) return;
     if (error.status !== 401) return retry(error.status === 403 ? error.message : null);
     hangUp();
-    Object.assign(store, { link: "signed-out", me: null, entries: new Map() });
+    if (store.me) return startOver();
+    store.link = "signed-out";
   }
   redraw();
 }
 
 function listen() {
-  const token = load("token");
   const address = new URL("api/live", location).href.replace("http", "ws");
   let fresh = true;
   socket = new WebSocket(address, token ? ["mws", `bearer.${token}`] : ["mws"]);

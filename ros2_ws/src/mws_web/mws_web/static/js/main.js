@@ -1,17 +1,20 @@
 // Chooses the view from the address, and draws it whenever something changes.
 
 import { notesView } from "./commands.js";
-import { dialogView } from "./dialog.js";
+import { closeDialog, dialogView } from "./dialog.js";
 import { h, render } from "./dom.js";
 import { connect, onPush } from "./live.js";
 import { attentionItems } from "./operate/attention.js";
 import { codesView } from "./operate/codes.js";
+import { jobView } from "./operate/job-page.js";
 import { reportsView } from "./operate/reports.js";
 import { operateView } from "./operate/view.js";
 import { followView } from "./order/follow.js";
 import { orderView } from "./order/form.js";
 import { newsTitle } from "./order/news.js";
+import { save } from "./saved.js";
 import { applyTheme, banner, topBar } from "./shell.js";
+import { shieldView } from "./shield.js";
 import { signInFromAddress, signInView } from "./sign-in.js";
 import { drawWith, isCurrent, isOperator, redraw, store } from "./store.js";
 
@@ -21,6 +24,7 @@ function route() {
   const [, view, id] = location.hash.split("/");
   if (view === "to") return { view: "order", place: decoded(id ?? "") };
   if (view === "order" || !isOperator()) return { view: "order", id: id && decoded(id) };
+  if (view === "job" && id) return { view: "fleet", id: decoded(id) };
   if (["fleet", "reports", "codes"].includes(view)) return { view };
   return { view: startsWide ? "fleet" : "order" };
 }
@@ -36,7 +40,7 @@ function decoded(text) {
 function content({ view, id, place }, attention) {
   if (store.link === "signed-out") return signInView();
   if (!store.me) return h("p.empty", null, "Connecting…");
-  if (view === "fleet") return operateView(attention);
+  if (view === "fleet") return id ? jobView(id) : operateView(attention);
   if (view === "reports") return reportsView();
   if (view === "codes") return codesView();
   return id ? followView(id) : orderView(place);
@@ -63,11 +67,20 @@ drawWith(() => {
     h("main", props, content(where, attention)),
     dialogView(),
     notesView(),
+    shieldView(),
   ]);
 });
 
-addEventListener("hashchange", () => {
-  signInFromAddress();
+/** A place's link is kept for a sign-in that follows it, which may come in another tab. */
+function readAddress(earlierHash) {
+  const { place } = route();
+  if (place) save("linked", place);
+  signInFromAddress(earlierHash);
+}
+
+addEventListener("hashchange", ({ oldURL }) => {
+  readAddress(new URL(oldURL).hash);
+  closeDialog();
   redraw();
   requestAnimationFrame(() => {
     document.querySelector("main").focus({ preventScroll: true });
@@ -77,5 +90,6 @@ addEventListener("hashchange", () => {
 setInterval(redraw, 500); // countdowns and the Gantt chart move between pushes
 document.getElementById("unloaded").remove();
 applyTheme();
-if (!signInFromAddress()) connect();
+readAddress();
+connect();
 redraw();

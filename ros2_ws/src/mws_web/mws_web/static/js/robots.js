@@ -1,5 +1,7 @@
 // Questions about a robot's status.
 
+import { entry } from "./store.js";
+
 export const isInTrouble = (robot) => robot.state === "stuck" || robot.state === "lost" || Boolean(robot.fault);
 
 /** Those that need a person come first; the rest keep their order. */
@@ -11,4 +13,8 @@ export const openSteps = (robot) =>
 
 export const making = (robot) => openSteps(robot).filter((step) => step.type === "process" && step.state !== "unknown");
 
-export const progress = ({ elapsed, remaining }) => elapsed / (elapsed + Math.max(remaining, 0) || 1);
+/** From what is left, as the time since a step began runs on while the fleet is stopped. */
+export function progress({ job, index, elapsed, remaining }) {
+  const duration = entry(`job/${job}`)?.process[index]?.duration ?? elapsed + remaining;
+  return Math.min(Math.max(1 - remaining / (duration || 1), 0), 1);
+}

@@ -2,9 +2,11 @@
 
 const fallback = new Map();
 
+const keyOf = (name) => `mws.1.${name}`;
+
 export function load(name, otherwise = null, area = "localStorage") {
   try {
-    return JSON.parse(window[area].getItem(`mws.1.${name}`)) ?? fallback.get(name) ?? otherwise;
+    return JSON.parse(window[area].getItem(keyOf(name))) ?? fallback.get(name) ?? otherwise;
   } catch {
     return fallback.get(name) ?? otherwise;
   }
@@ -12,7 +14,7 @@ export function load(name, otherwise = null, area = "localStorage") {
 
 export function save(name, value, area = "localStorage") {
   try {
-    window[area].setItem(`mws.1.${name}`, JSON.stringify(value));
+    window[area].setItem(keyOf(name), JSON.stringify(value));
   } catch {
     fallback.set(name, value);
   }

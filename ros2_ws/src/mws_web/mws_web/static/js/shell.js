@@ -5,7 +5,7 @@ import { h } from "./dom.js";
 import { sentence } from "./format.js";
 import { icon } from "./icons.js";
 import { load, save } from "./saved.js";
-import { signIn } from "./sign-in.js";
+import { signOut } from "./sign-in.js";
 import { fleet, isOperator, store } from "./store.js";
 import { iconButton } from "./widgets.js";
 
@@ -32,11 +32,17 @@ export function topBar(view, needsAttention) {
     h("a.brand", { href: "#/", "aria-label": "mws" }, h("img", { src: "static/icon.svg", alt: "" }), h("span", null, "mws")),
     isOperator() && h("nav", { "aria-label": "Views" }, tabs),
     h("span.spacer"),
-    fleet().time_scale !== 1 && h("span.pill.speed", null, `Simulated at ${fleet().time_scale}×`),
+    context(),
     store.link !== "signed-out" && linkLight(),
     iconButton("theme", "Switch between light and dark", switchTheme),
-    store.me?.name && !store.me.by_proxy && iconButton("leave", `Sign out ${store.me.name}`, () => signIn(null)),
+    store.me?.name && !store.me.by_proxy && iconButton("leave", `Sign out ${store.me.name}`, signOut),
   );
+}
+
+function context() {
+  const name = store.me?.name && h("span.who", null, `Signed in as ${store.me.name}`);
+  const speed = fleet().time_scale !== 1 && h("span.pill", null, `Simulated at ${fleet().time_scale}×`);
+  return (name || speed) && h("div.context", null, name, speed);
 }
 
 function linkLight() {

@@ -34,6 +34,13 @@ export function setCatalogue({ products, locations, lanes, walls, destinations, 
   store.timezone = knownZone(timezone);
 }
 
+/** The name of the destination that a link calls so, in any letter case or spacing; undefined if there is none. */
+export function destinationCalled(text) {
+  const collator = new Intl.Collator("en", { sensitivity: "base", ignorePunctuation: true });
+  const alike = site.destinations.map(({ name }) => name).filter((name) => collator.compare(name, text) === 0);
+  return alike.includes(text) ? text : alike[0];
+}
+
 function knownZone(timeZone) {
   try {
     return new Intl.DateTimeFormat(undefined, { timeZone }).resolvedOptions().timeZone;

@@ -1,7 +1,7 @@
 import { h } from "../dom.js";
 import { isInTrouble, making } from "../robots.js";
 import { site } from "../site.js";
-import { fleet } from "../store.js";
+import { entry, fleet } from "../store.js";
 import { iconButton, segments } from "../widgets.js";
 import { extentOf, floorLayer } from "./floor.js";
 import { robotLayer } from "./robots.js";
@@ -66,14 +66,15 @@ export class FloorMap {
   #floorOf(look, onLane) {
     const { width, height, zoom, pan } = this.#viewport;
     const closedLanes = fleet().closed_lanes;
-    const key = JSON.stringify([look, width, height, zoom, pan, closedLanes]);
+    const outages = (entry("passages") ?? []).filter(({ outage }) => outage);
+    const key = JSON.stringify([look, width, height, zoom, pan, closedLanes, outages]);
     if (key !== this.#floor.key || site.lanes !== this.#floor.lanes) {
       const project = this.#viewport.projection(extentOf(look.level));
       this.#floor = {
         key,
         lanes: site.lanes,
         project,
-        layer: floorLayer({ ...look, project, width, height, closedLanes, onLane }),
+        layer: floorLayer({ ...look, project, width, height, closedLanes, outages, onLane }),
       };
     }
     return this.#floor;

@@ -4,6 +4,7 @@ import { h } from "../dom.js";
 import { laneName } from "../lane-names.js";
 import { laneKey, shortName, site } from "../site.js";
 import { boxAround, labeller } from "./labels.js";
+import { doorMarks, liftMarks } from "./passages.js";
 import { roomForTags } from "./robots.js";
 
 const point = ([x, y]) => ({ x, y });
@@ -14,7 +15,7 @@ export function extentOf(level) {
 }
 
 /** `spots` are where robots stand. */
-export function floorLayer({ level, project, width, height, closedLanes, target, marked, spots, onLane }) {
+export function floorLayer({ level, project, width, height, closedLanes, outages, target, marked, spots, onLane }) {
   const closed = new Set(closedLanes.map((lane) => laneKey(lane.from, lane.to)));
   const line = (a, b) => `M${project(a)}L${project(b)}`;
   const lanes = site.lanes
@@ -52,15 +53,8 @@ export function floorLayer({ level, project, width, height, closedLanes, target,
     flat.filter((lane) => lane.closed).map(({ a, b }) => closure(project(a), project(b))),
     lanes.filter((lane) => laneKey(lane.from, lane.to) === marked).map(mark),
     onLane && flat.map(clickable),
-    [...lifts].map((lift) =>
-      h(
-        "g.lift",
-        { transform: `translate(${project(lift)})` },
-        h("title", null, "Lift"),
-        h("rect", { x: -8, y: -8, width: 16, height: 16, rx: 4 }),
-        h("path", { d: "M-3-1.5l3-3 3 3M-3 1.5l3 3 3-3" }),
-      ),
-    ),
+    doorMarks(flat, outages, project),
+    liftMarks(lanes, level, outages, project),
     placeMarks(places, project, label, target, reachedFromBelow(flat)),
   );
 }

@@ -7,13 +7,14 @@ import { site } from "../site.js";
 import { initials, robotColours } from "../widgets.js";
 import { grantLayer, pathOn } from "./grants.js";
 import { textWidth } from "./labels.js";
+import { seenFrom } from "./passages.js";
 
 const MOST_WITH_WORDS = 8;
 const LEAST_WIDTH_FOR_WORDS = 500;
 
 export function robotLayer({ robots, level, project, width }) {
   const colourOf = robotColours();
-  const here = robots.filter((robot) => robot.level === level);
+  const here = robots.map((robot) => seenFrom(level, robot)).filter(Boolean);
   const spots = fannedOut(here.map(project));
   return h(
     "g",

@@ -3,14 +3,17 @@
 import { jobPath } from "../api.js";
 import { command } from "../commands.js";
 import { h } from "../dom.js";
-import { count, sentence } from "../format.js";
+import { count, countdown } from "../format.js";
 import { icon } from "../icons.js";
 import { confirmButton } from "../job-actions.js";
-import { isOpen, stepText } from "../jobs.js";
+import { isOpen, orderText, stepText } from "../jobs.js";
 import { openSteps } from "../robots.js";
 import { whereIs } from "../site.js";
-import { entries, robots } from "../store.js";
+import { entries, entry, fleet, isCurrent, now, robots } from "../store.js";
+import { said } from "../wording.js";
+import { failureItems } from "./failures.js";
 import { passageItems } from "./passages.js";
+import { powerItems } from "./power.js";
 import { askToRescue, askToTakeBack, removeButton } from "./recovery.js";
 
 const LISTED = 5;
@@ -25,30 +28,33 @@ export function attentionItems() {
     ...passageItems(),
     ...heard.filter((robot) => robot.fault).map(faulty),
     ...steps.filter(([, step]) => step.state === "unknown").map(([robot, step]) => undecided(robot, step)),
-    ...heard.flatMap((robot) => (robot.battery?.alerts ?? []).map((text) => power(robot, text))),
+    ...heard.flatMap(powerItems),
+    ...failureItems(),
     ...heard.filter((robot) => robot.leftovers?.length).map(leftovers),
     ...entries("job")
       .filter((job) => job.stale && isOpen(job))
       .map(stale),
-    ...steps.filter(([, step]) => step.state === "waiting").map(([robot, step]) => waiting(robot, step)),
+    ...steps.filter(([, step]) => waitsForPerson(step)).map(([robot, step]) => waiting(robot, step)),
   ];
 }
 
+// A stopped fleet's steps all wait, and its banner says why.
+const waitsForPerson = (step) => step.state === "waiting" && !fleet().stopped;
+
 export function attentionView(items, showOnMap) {
-  const card = ({ key, kind, title, text, buttons, robot }) =>
+  const card = ({ key, kind, title, text, timeLeft, buttons, robot }) =>
     h(
       "article.alert",
       { key, class: kind },
       icon(kind === "urgent" ? "warning" : "clock"),
       h("p.grow", null, h("strong", null, title), h("span", null, text)),
+      timeLeft && h("strong.figure", { role: "timer" }, timeLeft),
       h("div.actions", null, robot?.place && h("button", { onclick: () => showOnMap(robot) }, "Show on map"), buttons),
     );
   return h("section.attention", { "aria-label": "Needs attention", "aria-live": "polite" }, items.map(card));
 }
 
 const load = (robot) => (robot.jobs.length ? `It holds ${count(robot.jobs.length, "job")}.` : "It holds no jobs.");
-
-const said = (detail) => (detail ? sentence(detail).replace(/\.?$/, ". ") : "");
 
 const takeBackButton = (robot) =>
   robot.jobs.length > 0 && h("button", { onclick: () => askToTakeBack(robot) }, "Take back jobs");
@@ -77,15 +83,6 @@ const faulty = (robot) => ({
   kind: "urgent",
   title: `${robot.name} is given no work`,
   text: said(robot.fault) + load(robot),
-  buttons: [],
-});
-
-const power = (robot, text) => ({
-  key: `power/${robot.name}/${text}`,
-  robot,
-  kind: "urgent",
-  title: `Check how ${robot.name} is powered`,
-  text: said(text),
   buttons: [],
 });
 
@@ -128,10 +125,15 @@ function undecided(robot, step) {
   };
 }
 
-const waiting = (robot, step) => ({
-  key: `step/${step.job}/${step.type}/${step.index}`,
-  kind: "patient",
-  title: `${robot.name} waits for a person`,
-  text: `${stepText(step)}, for ${step.job}. ${said(step.detail)}`,
-  buttons: [step.confirmable && confirmButton(step.job, step)],
-});
+function waiting(robot, step) {
+  const job = entry(`job/${step.job}`);
+  const isTimed = step.confirmable && job?.waits_until != null && isCurrent();
+  return {
+    key: `step/${step.job}/${step.type}/${step.index}`,
+    kind: "patient",
+    title: `${robot.name} waits for a person`,
+    text: `${job ? orderText(job) : step.job}. ${stepText(step)}. ${said(step.detail)}`,
+    timeLeft: isTimed && `${countdown(job.waits_until - now())} left`,
+    buttons: [step.confirmable && confirmButton(step.job, step)],
+  };
+}

@@ -7,7 +7,7 @@ import { label } from "../format.js";
 import { icon } from "../icons.js";
 import { KINDS } from "../jobs.js";
 import { changing, robots } from "../store.js";
-import { submitOnce } from "../submit.js";
+import { newKey, submitOnce } from "../submit.js";
 import { field, iconButton, placeSelect } from "../widgets.js";
 
 const TITLES = { fetch: "Collect", process: "Make on board", deliver: "Hand over" };
@@ -15,35 +15,28 @@ const NUMBER = { type: "number", min: 0, step: "any" };
 
 const machines = () => [...new Set(robots().flatMap((robot) => robot.machines))].sort();
 
-function draftStep(kind, { item, location, machine, duration, needs } = {}) {
-  const seconds = String(duration ?? (kind === "process" ? 120 : 15));
-  const where = { location: location ?? "", machine: machine ?? machines()[0] ?? "" };
-  return {
-    key: Math.random(),
-    item: item ?? "",
-    ...where,
-    duration: seconds,
-    needsText: needs?.join(", ") ?? "",
-    needs,
-  };
-}
+const draftStep = (kind) => ({
+  key: Math.random(),
+  item: "",
+  location: "",
+  machine: machines()[0] ?? "",
+  duration: kind === "process" ? "120" : "15",
+  needsText: "",
+  needs: null,
+});
 
-/** Given a finished `job`, the form starts from its steps. */
-export function showCustomJob(job) {
-  const steps = job ?? { fetch: [{}], process: machines().length ? [{}] : [], deliver: [{}] };
+export function showCustomJob() {
+  const key = newKey();
   const draft = { id: "", release: "", deadline: "", priority: "", file: null };
-  for (const kind of KINDS) draft[kind] = steps[kind].map((step) => draftStep(kind, step));
+  for (const kind of KINDS) draft[kind] = kind !== "process" || machines().length ? [draftStep(kind)] : [];
   showDialog({
-    title: job ? `Submit ${job.id} again` : "Custom job",
+    title: "Custom job",
     wide: true,
-    body: (refusal) => [
-      KINDS.map((kind) => stepList(draft, kind, refusal)),
-      options(draft, refusal, Boolean(job?.document)),
-    ],
+    body: (refusal) => [KINDS.map((kind) => stepList(draft, kind, refusal)), options(draft, refusal)],
     action: "Submit job",
     async submit() {
       const body = toJob(draft);
-      const { id, repeated, state } = await submitOnce("jobs", body, draft.file);
+      const { id, repeated, state } = await submitOnce(key, "jobs", body, draft.file);
       notify(repeated ? `nothing new was ordered: ${id} is already ${state}` : `${id} is queued`);
     },
   });
@@ -101,7 +94,6 @@ function stepRow(steps, index, kind, isWrong) {
     Object.assign(step, { needsText: target.value, needs: names.length ? names : null });
   });
   const machineOptions = machines().map((value) => h("option", { value }, label(value)));
-  const needsHint = step.needs?.length === 0 ? "nothing" : "the step before";
   return h(
     "div.step-row",
     { key: step.key },
@@ -122,7 +114,7 @@ function stepRow(steps, index, kind, isWrong) {
     field("Seconds", input(step, "duration", isWrong("duration"), { ...NUMBER, required: true })),
     kind === "fetch"
       ? h("span")
-      : field("Needs items", h("input", { value: step.needsText, oninput: setNeeds, placeholder: needsHint })),
+      : field("Needs items", h("input", { value: step.needsText, oninput: setNeeds, placeholder: "the step before" })),
     iconButton(
       "close",
       "Remove this step",
@@ -132,7 +124,7 @@ function stepRow(steps, index, kind, isWrong) {
   );
 }
 
-function options(draft, refusal, needsDocument) {
+function options(draft, refusal) {
   const option = (text, name, props) => field(text, input(draft, name, refusal?.field === name, props));
   const onchange = changing((event) => (draft.file = event.target.files[0]));
   return h(
@@ -143,9 +135,6 @@ function options(draft, refusal, needsDocument) {
     option("Start after (s)", "release", { ...NUMBER, placeholder: "0" }),
     option("Deadline (s)", "deadline", { ...NUMBER, placeholder: "none" }),
     option("Priority", "priority", { ...NUMBER, placeholder: "1" }),
-    field(
-      "PDF to print",
-      h("input", { type: "file", accept: "application/pdf,.pdf", required: needsDocument, onchange }),
-    ),
+    field("PDF to print", h("input", { type: "file", accept: "application/pdf,.pdf", onchange })),
   );
 }

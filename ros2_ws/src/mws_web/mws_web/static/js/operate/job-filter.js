@@ -1,9 +1,9 @@
-// Which jobs the table shows. The queue is narrowed here, from the pushes; the history by the server.
+// Which jobs the table shows. The history is narrowed by the server, and so is the queue by words.
 
 import { h } from "../dom.js";
 import { label } from "../format.js";
 import { icon } from "../icons.js";
-import { robotOf, stepsOf } from "../jobs.js";
+import { Remote } from "../remote.js";
 import { placeName, site } from "../site.js";
 import { changing, robots } from "../store.js";
 
@@ -11,18 +11,26 @@ export const filter = { q: "", state: "", robot: "", product: "", place: "" };
 
 export const isFiltered = () => Object.values(filter).some(Boolean);
 
-export function matches(job) {
-  const places = stepsOf(job).map((step) => step.location);
-  const facts = [job.id, job.product, ...places, job.owner, job.recipient, job.note, robotOf(job), job.reason];
-  const text = facts.join(" ").toLowerCase();
-  const words = filter.q.toLowerCase().split(/\s+/);
-  const fits = (wanted, value) => !wanted || wanted === value;
+const search = new Remote();
+
+/** Those of the open `jobs` that the filter lets through. */
+export function narrowed(jobs) {
+  const wanted = jobs.filter(fitsChoices);
+  if (!filter.q.trim()) return wanted;
+  const version = jobs.map((job) => [job.id, listedRobot(job)]).join();
+  const found = new Set(search.get(`queue?${new URLSearchParams({ q: filter.q })}`, version)?.ids);
+  return wanted.filter((job) => found.has(job.id));
+}
+
+const listedRobot = (job) => job.robot ?? job.named_robot ?? job.planned_robot;
+
+function fitsChoices(job) {
+  const fits = (wanted, ...values) => !wanted || values.includes(wanted);
   return (
-    words.every((word) => text.includes(word)) &&
     fits(filter.state, job.state) &&
-    fits(filter.robot, robotOf(job)) &&
+    fits(filter.robot, listedRobot(job)) &&
     fits(filter.product, job.product) &&
-    fits(filter.place, job.deliver_to)
+    fits(filter.place, job.place, ...job.deliver.map((step) => step.location))
   );
 }
 
@@ -47,11 +55,11 @@ export function filterView(states, onChange) {
       values.map((value) => h("option", { value }, text(value))),
     );
   const names = (things) => things.map((thing) => thing.name);
-  const search = { type: "search", "aria-label": "Search jobs", placeholder: "Search", maxlength: 200 };
+  const box = { type: "search", "aria-label": "Search jobs", placeholder: "Search", maxlength: 200 };
   return h(
     "div.filters",
     { role: "search" },
-    h("div.search", null, icon("search"), h("input", { ...search, value: filter.q, oninput: set("q") })),
+    h("div.search", null, icon("search"), h("input", { ...box, value: filter.q, oninput: set("q") })),
     select("state", "Any state", states),
     select("robot", "Any robot", names(robots()), String),
     select("product", "Any product", [...site.products.keys()]),

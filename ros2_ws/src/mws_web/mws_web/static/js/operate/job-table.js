@@ -1,6 +1,6 @@
 // The queue, from the pushes; the history, a page at a time from the API; and the orders that repeat.
 
-import { call } from "../api.js";
+import { call, Refusal } from "../api.js";
 import { notify } from "../commands.js";
 import { h } from "../dom.js";
 import { count } from "../format.js";
@@ -9,9 +9,10 @@ import { askToCancel } from "../job-actions.js";
 import { isOpen } from "../jobs.js";
 import { recurringOrders, recurringRow } from "../order/recurring.js";
 import { Remote } from "../remote.js";
+import { raiseShield } from "../shield.js";
 import { changing, entries, entry } from "../store.js";
 import { errorNote, pager, segments } from "../widgets.js";
-import { filter, filterQuery, filterView, isFiltered, matches } from "./job-filter.js";
+import { filter, filterQuery, filterView, isFiltered, narrowed } from "./job-filter.js";
 import { jobRow } from "./job-row.js";
 
 const PAGE = 15;
@@ -36,7 +37,7 @@ export function jobsView() {
       "header.card-head",
       null,
       h("h2.grow", null, "Jobs"),
-      h("button.small", { onclick: download }, icon("download"), "Export CSV"),
+      tab in STATES && h("button.small", { onclick: () => download(open) }, icon("download"), "Export CSV"),
       segments("Jobs shown", tabs, tab, chooseTab),
     ),
     tab in STATES && filterView(STATES[tab], () => (offset = 0)),
@@ -50,9 +51,13 @@ function chooseTab(name) {
   filter.state = "";
 }
 
+const queued = (open) =>
+  narrowed(open).sort((a, b) => (a.state === "queued") - (b.state === "queued") || a.submitted_utc - b.submitted_utc);
+
+const historyQuery = () => `${filterQuery(STATES.history)}&order=newest`;
+
 function queueView(open) {
-  const jobs = open.filter(matches);
-  jobs.sort((a, b) => (a.state === "queued") - (b.state === "queued") || a.submitted_utc - b.submitted_utc);
+  const jobs = queued(open);
   // Only what the filter shows stays selected, so that nothing unseen is cancelled.
   const shown = new Set(jobs.map((job) => job.id));
   for (const id of selected) if (!shown.has(id)) selected.delete(id);
@@ -63,7 +68,7 @@ function queueView(open) {
 }
 
 function historyView() {
-  const path = `jobs?${filterQuery(STATES.history)}&order=newest&offset=${offset}&limit=${PAGE}`;
+  const path = `jobs?${historyQuery()}&offset=${offset}&limit=${PAGE}`;
   const { jobs, total } = history.get(path, entry("totals")) ?? {};
   if (!jobs) return errorNote(history.error) || h("p.empty", null, "Loading…");
   keepWithin(total);
@@ -112,10 +117,19 @@ function table(timeHead, rows) {
   return h("table", null, h("thead", null, h("tr", null, cells)), h("tbody", null, rows));
 }
 
+/** Every page of what the table shows. */
+function exported(open) {
+  if (tab === "history") return call("GET", `jobs.csv?${historyQuery()}`);
+  const ids = queued(open).map((job) => job.id);
+  if (!ids.length) throw new Refusal(422, "the table has no job to export");
+  return call("POST", "jobs.csv", { ids });
+}
+
 // A plain link could not carry the token.
-async function download() {
+async function download(open) {
+  raiseShield();
   try {
-    const href = URL.createObjectURL(await call("GET", `jobs.csv?${filterQuery([])}`));
+    const href = URL.createObjectURL(await exported(open));
     Object.assign(document.createElement("a"), { href, download: "jobs.csv" }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
   } catch (refusal) {

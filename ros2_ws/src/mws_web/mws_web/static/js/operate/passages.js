@@ -3,6 +3,7 @@
 import { command } from "../commands.js";
 import { h } from "../dom.js";
 import { entry } from "../store.js";
+import { plainWords } from "../wording.js";
 
 const LISTED = 5;
 
@@ -34,7 +35,7 @@ function question(passage) {
 const outOfService = (passage) => ({
   key: `outage/${passage.kind}/${passage.name}`,
   kind: "urgent",
-  title: `The ${passage.kind} ${passage.name} ${passage.outage}`,
+  title: `The ${passage.kind} ${passage.name} ${plainWords(passage.outage)}`,
   text: "Robots go round it where they can.",
   buttons: [passage.may_retry && h("button.primary", answer(passage), "Try again")],
 });

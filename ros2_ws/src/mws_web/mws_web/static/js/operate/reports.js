@@ -2,11 +2,12 @@
 
 import { h } from "../dom.js";
 import { dayAtSite, label, span, timeOfDay } from "../format.js";
-import { orderLink } from "../jobs.js";
+import { jobLink } from "../jobs.js";
 import { Remote } from "../remote.js";
 import { placeName } from "../site.js";
 import { changing } from "../store.js";
 import { errorNote, field, pager } from "../widgets.js";
+import { plainWords } from "../wording.js";
 
 const PAGE = 20;
 const MOST_BARS = 8;
@@ -23,7 +24,10 @@ export function reportsView() {
     type: "date",
     max: dayAtSite(),
     mounted: (input) => (input.value = day || dayAtSite()),
-    onchange: changing((event) => (day = event.target.value)),
+    onchange: changing((event) => {
+      day = event.target.value;
+      offset = 0;
+    }),
   };
   return h(
     "div.sheet",
@@ -40,7 +44,7 @@ export function reportsView() {
         tally("Delivered, by place", found.by_place, placeName),
       ),
     ],
-    alertList(alerts.get(`alerts?offset=${offset}&limit=${PAGE}`, moment)),
+    alertList(alerts.get(`alerts?day=${day || dayAtSite()}&offset=${offset}&limit=${PAGE}`, moment)),
   );
 }
 
@@ -89,15 +93,15 @@ function alertList(page) {
       "li",
       { key: number },
       h("span.muted.figure", null, timeOfDay(utc)),
-      h("span.grow", null, text),
-      job && h("a.button.small", { href: orderLink(job) }, job),
+      h("span.grow", null, plainWords(text)),
+      job && h("a.button.small", { href: jobLink(job) }, job),
     );
   return h(
     "section.card.past-alerts",
     { "aria-label": "Past alerts" },
     h("header.card-head", null, h("h2", null, "Past alerts")),
     errorNote(alerts.error),
-    page?.total === 0 && h("p.empty", null, "There has been no alert."),
+    page?.total === 0 && h("p.empty", null, "There was no alert on this day."),
     page && [h("ul", null, page.alerts.map(row)), pager(offset, PAGE, page.total, (next) => (offset = next))],
   );
 }

@@ -6,6 +6,7 @@ import { isInTrouble, making, openSteps, progress } from "../robots.js";
 import { placeName, whereIs } from "../site.js";
 import { fleet } from "../store.js";
 import { avatar, iconButton, robotColours } from "../widgets.js";
+import { plainSentence, plainWords } from "../wording.js";
 import { askToRescue, askToTakeBack, removeButton } from "./recovery.js";
 
 const LONG_WAIT = 10; // seconds
@@ -76,7 +77,7 @@ function row(robot, colour) {
 const load = ({ jobs, leftovers = [] }) =>
   [...jobs, ...leftovers.map(({ items }) => `${items.join(", ")} (left over)`)].join(", ");
 
-const remark = (sign, text) => h("div.machine", null, icon(sign), h("span.load", null, text));
+const remark = (sign, text) => h("div.machine", null, icon(sign), h("span.load", null, plainWords(text)));
 
 /** A line for each cause, as one blocked corridor can have a robot refuse every job in the queue. */
 function refusalRemarks({ refusals = [] }) {
@@ -87,7 +88,7 @@ function refusalRemarks({ refusals = [] }) {
 }
 
 function waitRemark({ waits_for: kind, wait_detail: detail, waited, detail: shownAlready }) {
-  if (!kind || detail === shownAlready) return null;
+  if (!kind || detail === shownAlready || fleet().stopped) return null;
   const awaited = { person: "a person", machine: detail, time: detail, charge: detail }[kind];
   const text = awaited ? `Waits for ${awaited}` : `Held up: ${detail}`;
   // Beside a wait for a set time, a span would read as the time that is left.
@@ -96,7 +97,7 @@ function waitRemark({ waits_for: kind, wait_detail: detail, waited, detail: show
 
 function activity(robot) {
   const stop = openSteps(robot).find((step) => step.type !== "process");
-  if (robot.detail && !isInTrouble(robot)) return sentence(robot.detail);
+  if (robot.detail && !isInTrouble(robot)) return plainSentence(robot.detail);
   if (stop) return `${stop.type === "fetch" ? "Collecting" : "Handing over"} at ${placeName(stop.location)}`;
   if (robot.moving && robot.goal) return `Driving to ${placeName(robot.goal)}`;
   return robot.place && sentence(whereIs(robot.place));
@@ -116,12 +117,15 @@ function batteryRow({ charge, reserve, measured, simulated, charging_at: charger
 }
 
 function machineRow(machine, step, leftover) {
+  const idle = leftover ? "taken" : "free";
+  const isPaused = step && fleet().stopped;
+  const timeLeft = step && (isPaused ? "paused" : countdown(step.remaining));
   return h(
     "div.machine",
-    { key: machine, class: step && "busy", title: label(machine) },
+    { key: machine, class: step && !isPaused && "busy", title: label(machine) },
     icon(machineIcon(machine)),
     h("span.what", null, step ? step.item || step.job : label(machine)),
     h("span.meter", null, step && h("span", { style: { width: `${(100 * progress(step)).toFixed(1)}%` } })),
-    h("span.figure", null, step ? countdown(step.remaining) : leftover ? "taken" : "free"),
+    h("span.figure", null, timeLeft || idle),
   );
 }

@@ -44,7 +44,7 @@ function showOnMap(robot) {
 function figures(all) {
   const jobs = entries("job");
   const inState = (state) => jobs.filter((job) => job.state === state).length;
-  const busy = all.flatMap(making).length;
+  const busy = fleet().stopped ? 0 : all.flatMap(making).length;
   const machines = all.flatMap((robot) => robot.machines).length;
   const figure = (name, value, of) =>
     h("div", null, h("dt", null, name), h("dd.figure", null, value, of > 0 && h("span.muted", null, ` / ${of}`)));
@@ -66,7 +66,7 @@ function actions() {
   return h(
     "div.actions",
     null,
-    h("button", { onclick: () => showCustomJob() }, icon("plus"), "Custom job"),
+    h("button", { onclick: showCustomJob }, icon("plus"), "Custom job"),
     site.lanes.length > 0 && h("button", { onclick: chooseLane }, icon("lane"), "Close a lane"),
     h("a.button", { href: "#/codes" }, icon("code"), "Place codes"),
     h("button.danger", { ...stop, disabled: Boolean(fleet().stopped) }, icon("stop"), "Stop fleet"),

@@ -1,19 +1,32 @@
 // Following one order to the door.
 
 import { h } from "../dom.js";
-import { countdown, sentence, span, timeOfDay, timeOfDayAt } from "../format.js";
+import { countdown, timeOfDay, timeOfDayAt } from "../format.js";
 import { icon } from "../icons.js";
 import { askToCancel, confirmButton } from "../job-actions.js";
-import { basketTitle, isOpen, jobBadge, jobTitle, leadingJob, statePill, stepsOf, stepText } from "../jobs.js";
+import {
+  basketPill,
+  basketTitle,
+  isOpen,
+  jobBadge,
+  jobLink,
+  jobTitle,
+  leadingJob,
+  outcomes,
+  placeText,
+  statePill,
+  stepsOf,
+} from "../jobs.js";
 import { FloorMap } from "../map/floor-map.js";
-import { placeName, site } from "../site.js";
+import { site } from "../site.js";
+import { stepList } from "../step-list.js";
 import { entry, fleet, isCurrent, isOperator, now } from "../store.js";
 import { iconButton } from "../widgets.js";
-import { prefill } from "./form.js";
+import { prefill } from "./draft.js";
 import { basketOf, findJob } from "./mine.js";
 import { isWaitedFor } from "./news.js";
+import { partlyText, progressText } from "./progress-text.js";
 import { signalsView } from "./signals.js";
-import { progressText } from "./progress-text.js";
 
 const map = new FloorMap();
 
@@ -40,21 +53,22 @@ function details(jobs) {
     isOpen(job) && [signalsView(), miniMap(job)],
     open.length > 0 && h("button.large.quiet-danger", { onclick: () => askToCancel(open) }, "Cancel order"),
     canRepeat && h("a.button.large", { href: "#/order", onclick: () => prefill(jobs) }, "Order again"),
-    isOperator() && staffDetails(job),
+    isOperator() && h("a.back", { href: jobLink(job.id) }, "Details for staff", icon("next")),
   ];
 }
 
 function progressCard(job, jobs) {
   const steps = stepsOf(job);
   const toConfirm = canBeCancelled(job) && steps.find((step) => step.confirmable);
-  const [headline, detail] = progressText(job);
+  const isPartly = !isOpen(job) && outcomes(jobs);
+  const [headline, detail] = isPartly ? partlyText(jobs) : progressText(job);
   const booked = job.deliver_at_utc && timeOfDay(job.deliver_at_utc);
-  const facts = [placeName(job.deliver_to), job.recipient && `for ${job.recipient}`, booked];
+  const facts = [placeText(job), job.recipient && `for ${job.recipient}`, booked, job.retry_of && "second try"];
+  const file = jobs.find((item) => item.document)?.document;
   const isLate = isOpen(job) && job.notice?.event === "delayed" && !job.waiting && !fleet().stopped;
-  const rows = steps.map((step) => stepRow(step, job));
   return h(
     "section.card.follow",
-    { class: job.state },
+    { class: isPartly ? "partly" : job.state },
     h(
       "header",
       null,
@@ -65,7 +79,7 @@ function progressCard(job, jobs) {
         h("strong", null, basketTitle(jobs)),
         h("span.muted", null, facts.filter(Boolean).join(" · ")),
       ),
-      statePill(job),
+      basketPill(jobs),
     ),
     dial(job, steps),
     h(
@@ -73,11 +87,13 @@ function progressCard(job, jobs) {
       { role: "status" },
       h("h1", null, headline),
       h("p.muted", null, detail),
+      isOpen(job) && outcomes(jobs) && h("p", null, `${outcomes(jobs)}.`),
       isLate && h("p.late", null, "It is later than we first said. Sorry for the wait."),
     ),
     toConfirm && confirmButton(job.id, toConfirm, "large"),
     job.note && h("p.order-note", null, job.note),
-    h("ol.steps", null, rows),
+    file && h("p.document.muted", null, icon("file"), file),
+    stepList(job),
   );
 }
 
@@ -90,17 +106,10 @@ const itemRow = (job, index) =>
     canBeCancelled(job) && iconButton("close", `Cancel item ${index + 1}`, () => askToCancel([job])),
   );
 
-function staffDetails(job) {
-  const words = [job.waiting, job.reason, ...stepsOf(job).map((step) => step.detail)].filter(Boolean);
-  const lines = [[job.id, job.owner].filter(Boolean).join(" · "), ...words.map(sentence)];
-  const paragraphs = lines.map((line) => h("p", null, line));
-  return h("details.staff.muted", null, h("summary", null, "Details for staff"), paragraphs);
-}
-
 /** The time in the dial and the words below it, or null where no time is known. */
 function timer(job, isHere) {
   if (!canBeCancelled(job) || !isCurrent() || fleet().stopped) return null;
-  const loadsHere = job.fetch.some((step) => step.confirmable && step.location === job.deliver_to);
+  const loadsHere = job.fetch.some((step) => step.confirmable && step.location === job.place);
   if (isWaitedFor(job) && (isHere || loadsHere)) return [job.waits_until, "the robot waits"];
   return isHere || job.arrival === null ? null : [job.arrival, `arrives ${timeOfDayAt(job.arrival)}`];
 }
@@ -133,20 +142,8 @@ function dial(job, steps) {
   );
 }
 
-function stepRow(step, job) {
-  const state = isOpen(job) || step.state === "done" ? step.state : "pending";
-  const word = { done: "done", running: "now", waiting: "waiting", unknown: "interrupted" }[state];
-  return h(
-    "li",
-    { class: state },
-    h("span.dot", null, state === "done" && icon("check")),
-    h("span.grow", null, stepText(step), step.confirmable && h("span.muted", null, sentence(step.detail))),
-    h("span.muted", null, word ?? span(step.duration)),
-  );
-}
-
 function miniMap(job) {
   const robot = job.robot && (entry(`position/${job.robot}`) ?? entry(`robot/${job.robot}`));
-  const level = (robot || site.locations.get(job.deliver_to))?.level;
-  return h("section.card.mini-map", null, map.view({ robots: robot ? [robot] : [], target: job.deliver_to, level }));
+  const level = (robot || site.locations.get(job.place))?.level;
+  return h("section.card.mini-map", null, map.view({ robots: robot ? [robot] : [], target: job.place, level }));
 }

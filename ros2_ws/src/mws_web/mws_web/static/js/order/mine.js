@@ -1,12 +1,13 @@
 // The orders that are this person's. Pushes hold only open and lately finished jobs, so older ones are fetched.
 
 import { call, jobPath } from "../api.js";
+import { notify } from "../commands.js";
 import { basketKey, isOpen } from "../jobs.js";
 import { onPush } from "../live.js";
 import { load, save } from "../saved.js";
 import { entries, entry, fleet, redraw, store } from "../store.js";
 
-const KEPT = 20;
+const KEPT = 100;
 const LISTED = 100;
 /** By id: a job, or null where there is none. */
 let fetched = new Map();
@@ -15,15 +16,32 @@ let askedBaskets = new Set();
 let pushed = new Set();
 let listed = false;
 let scope = null;
+let older = { offset: 0, total: 0 };
 
 // Without a login the server cannot tell people apart, so the browser remembers what it ordered.
-const rememberedIds = () => load(`orders.${fleet().fleet_id}`, []);
+const remembered = (kind) => load(`${kind}.${fleet().fleet_id}`, []);
 
-const isMine = (job, remembered) => (store.me.name ? job.owner === store.me.name : remembered.has(basketKey(job)));
+function remember(kind, id) {
+  if (!store.me.name) save(`${kind}.${fleet().fleet_id}`, [...new Set([id, ...remembered(kind)])].slice(0, KEPT));
+}
+
+/** The function that tells whether a job is this person's. */
+function ownership() {
+  if (store.me.name) return (job) => job.owner === store.me.name;
+  const baskets = new Set(remembered("orders"));
+  const series = new Set(remembered("recurring"));
+  const isOrderedHere = (job) => job && (baskets.has(basketKey(job)) || series.has(job.recurring));
+  return (job) => isOrderedHere(job) || isOrderedHere(fetched.get(job.retry_of));
+}
+
+export const isMyRecurring = (order) =>
+  store.me.name ? order.owner === store.me.name : remembered("recurring").includes(order.id);
+
+export const rememberRecurring = (order) => remember("recurring", order.id);
 
 /** The jobs of one basket, as the server has just answered. */
-export function remember(jobs) {
-  if (!store.me.name) save(`orders.${fleet().fleet_id}`, [basketKey(jobs[0]), ...rememberedIds()].slice(0, KEPT));
+export function rememberBasket(jobs) {
+  remember("orders", basketKey(jobs[0]));
   for (const job of jobs) fetched.set(job.id, job);
   askedBaskets.add(basketKey(jobs[0]));
 }
@@ -37,8 +55,7 @@ export function findJob(id) {
 }
 
 export function allMyJobs() {
-  const remembered = new Set(rememberedIds());
-  const mine = [...fetched.values()].filter((job) => job && isMine(job, remembered));
+  const mine = [...fetched.values()].filter(Boolean).filter(ownership());
   return mine.map((job) => entry(`job/${job.id}`) ?? job);
 }
 
@@ -70,9 +87,10 @@ async function fetchBasket(basket) {
 
 async function fetchJobs(filter, limit) {
   const into = fetched;
-  const { jobs } = await call("GET", `jobs?${new URLSearchParams([...filter, ["order", "newest"], ["limit", limit]])}`);
+  const { jobs, total } = await call("GET", `jobs?${new URLSearchParams([...filter, ["order", "newest"], ["limit", limit]])}`);
   for (const job of jobs) if (!pushed.has(job.id)) into.set(job.id, job);
   redraw();
+  return total;
 }
 
 async function fetchJob(id) {
@@ -87,11 +105,28 @@ async function fetchJob(id) {
   redraw();
 }
 
+export const hasOlder = () => older.offset < older.total;
+
+/** Fetch the next page of a signed-in person's orders. */
+async function fetchOwned() {
+  const { offset } = older;
+  const total = await fetchJobs(Object.entries({ owner: store.me.name, offset }), LISTED);
+  older = { offset: offset + LISTED, total };
+}
+
+export function fetchOlder() {
+  if (hasOlder()) fetchOwned().catch((refusal) => notify(refusal.message, true));
+}
+
+function fetchRemembered() {
+  const filters = [remembered("orders").map((id) => ["id", id]), ...remembered("recurring").map((id) => [["recurring", id]])];
+  return Promise.all(filters.filter((filter) => filter.length).map((filter) => fetchJobs(filter, LISTED)));
+}
+
 async function fetchList() {
-  const filter = store.me.name ? [["owner", store.me.name]] : rememberedIds().map((id) => ["id", id]);
   listed = true;
   try {
-    if (filter.length) await fetchJobs(filter, LISTED);
+    await (store.me.name ? fetchOwned() : fetchRemembered());
   } catch {
     listed = false;
   }
@@ -108,20 +143,22 @@ function fetchVanished() {
 }
 
 onPush((fresh) => {
-  const current = `${fleet().fleet_id}/${store.me.name}`;
+  const current = fleet().fleet_id;
   if (fresh || current !== scope) {
     asked = new Set();
     askedBaskets = new Set();
     listed = false;
+    older = { offset: 0, total: 0 };
   }
   if (current !== scope) fetched = new Map();
   scope = current;
   const jobs = entries("job");
-  const remembered = new Set(rememberedIds());
+  const isMine = ownership();
   pushed = new Set(jobs.map((job) => job.id));
   for (const job of jobs) {
     asked.delete(job.id);
-    if (fetched.has(job.id) || isMine(job, remembered)) fetched.set(job.id, job);
+    if (fetched.has(job.id) || isMine(job)) fetched.set(job.id, job);
+    if (job.retry_of && isMine(job) && !remembered("orders").includes(job.id)) remember("orders", job.id);
   }
   if (fleet().silent.includes("queue")) return;
   if (!listed) fetchList();

@@ -1,7 +1,7 @@
 // What a customer reads about an order. The fleet's own words are for staff, and are not used here.
 
 import { label, span } from "../format.js";
-import { robotOf, stepsOf } from "../jobs.js";
+import { outcomes, robotOf, stepsOf } from "../jobs.js";
 import { placeName } from "../site.js";
 import { fleet, now } from "../store.js";
 
@@ -25,4 +25,11 @@ export function progressText(job) {
   if (job.state === "active") return ["On its way", `${robot} is bringing it.`];
   const title = job.submitted_at + job.release > now() ? "Scheduled" : "In the queue";
   return [title, robot ? `${robot} is due to bring it.` : "Finding a robot for it."];
+}
+
+/** The same for a basket whose items have ended in different ways. */
+export function partlyText(jobs) {
+  const headline = jobs.some((job) => job.state === "delivered") ? "Partly delivered" : "Not delivered";
+  const cause = jobs.find((job) => job.state === "failed")?.explanation ?? "";
+  return [headline, `${outcomes(jobs)}. ${cause}`.trim()];
 }

@@ -15,12 +15,17 @@ export const recurring = new Remote();
 
 export const recurringOrders = () => recurring.get("recurring", Math.floor(Date.now() / REFRESH_MS))?.recurring ?? [];
 
-const titleOf = (order) => itemsTitle(order.items.map((item) => [label(item.product), item.quantity]));
+const titleOf = (order) => itemsTitle(order.items.map((item) => [label(item.product || "custom job"), item.quantity]));
+
+function describe(order) {
+  const { recipient } = order.items[0];
+  return `${titleOf(order)}${recipient ? ` for ${recipient}` : ""}, ${order.repeat}`;
+}
 
 function askToEnd(order) {
   showDialog({
     title: "End this repeating order?",
-    body: () => h("p", null, `${titleOf(order)}, ${order.repeat}. Only what a robot has already begun still comes.`),
+    body: () => h("p", null, `${describe(order)}. Only what a robot has already begun still comes.`),
     action: "Yes, end it",
     danger: true,
     async submit() {
@@ -31,7 +36,9 @@ function askToEnd(order) {
 }
 
 export function recurringRow(order, withOwner) {
-  const facts = [placeName(order.items[0].deliver_to), withOwner && order.owner, `next ${timeOfDay(order.next_utc)}`];
+  const [{ deliver_to: place, recipient, note }] = order.items;
+  const next = `next ${timeOfDay(order.next_utc)}`;
+  const facts = [placeName(place), recipient && `for ${recipient}`, withOwner && order.owner, next];
   return h(
     "div.order-row",
     { key: order.id },
@@ -42,7 +49,8 @@ export function recurringRow(order, withOwner) {
       h("strong", null, titleOf(order)),
       h("span", null, sentence(order.repeat)),
       h("span.muted", null, facts.filter(Boolean).join(" · ")),
+      note && h("span.muted", null, `“${note}”`),
     ),
-    iconButton("close", `End ${titleOf(order)}, ${order.repeat}`, () => askToEnd(order)),
+    iconButton("close", `End ${describe(order)}`, () => askToEnd(order)),
   );
 }

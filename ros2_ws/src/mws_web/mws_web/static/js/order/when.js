@@ -2,13 +2,14 @@
 
 import { Refusal } from "../api.js";
 import { h } from "../dom.js";
-import { dayAtSite, isAwayFromSite } from "../format.js";
+import { clockAtSite, dayAtSite, isAwayFromSite } from "../format.js";
 import { site } from "../site.js";
 import { changing, isOperator } from "../store.js";
 import { field, segments } from "../widgets.js";
 
 const DAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"];
 const WEEKDAYS = DAYS.slice(0, 5);
+const JUST_MISSED = 120; // seconds, so that the present minute is still good once the form is filled in
 const CHOICES = [
   ["now", "Now"],
   ["later", "At a time"],
@@ -19,8 +20,11 @@ export const freshTiming = () => ({ when: "now", day: "", time: "", days: WEEKDA
 
 export function timingFields(draft, edit) {
   const set = (name) => changing((event) => edit({ [name]: event.target.value }));
-  const time = field("Time", h("input", { type: "time", required: true, value: draft.time, oninput: set("time") }));
-  const max = site.maxAhead === null || isOperator() ? null : dayAtSite(site.maxAhead);
+  const ahead = isOperator() ? null : site.maxAhead;
+  const limits = draft.when === "later" ? timeLimits(draft.day || dayAtSite(), ahead) : {};
+  const clock = { type: "time", required: true, value: draft.time, oninput: set("time"), ...limits };
+  const time = field("Time", h("input", clock));
+  const max = ahead === null ? null : dayAtSite(ahead);
   const day = { type: "date", min: dayAtSite(), max, value: draft.day || dayAtSite(), onchange: set("day") };
   return [
     h(
@@ -34,6 +38,12 @@ export function timingFields(draft, edit) {
     draft.when !== "now" && isAwayFromSite() && h("p.muted.hint", null, `Times are those of ${site.timezone}.`),
   ];
 }
+
+/** The times of a `day` that have not passed, and are no more than `ahead` seconds away. */
+const timeLimits = (day, ahead) => ({
+  min: day === dayAtSite(-JUST_MISSED) ? clockAtSite(-JUST_MISSED) : null,
+  max: ahead !== null && day === dayAtSite(ahead) ? clockAtSite(ahead) : null,
+});
 
 // The value is set once: a date that is half typed reads as empty, and must not be drawn over.
 const dayInput = ({ value, ...props }) => h("input", { ...props, required: true, mounted: (input) => (input.value = value) });

@@ -1,0 +1,50 @@
+// One job, as staff see it.
+
+import { h } from "../dom.js";
+import { timeOfDay } from "../format.js";
+import { icon } from "../icons.js";
+import { isOpen, jobBadge, jobLink, jobTitle, placeText, stepsOf } from "../jobs.js";
+import { findJob } from "../order/mine.js";
+import { stepList } from "../step-list.js";
+import { plainSentence } from "../wording.js";
+import { jobActions, jobPills, robotText } from "./job-row.js";
+
+export function jobView(id) {
+  const job = findJob(id);
+  const missing = job === null ? `There is no job ${id}.` : "Looking for the job…";
+  return h(
+    "div.narrow",
+    null,
+    h("a.back", { href: "#/fleet" }, icon("back"), "Fleet"),
+    job ? card(job) : h("h1.card.empty", null, missing),
+  );
+}
+
+function card(job) {
+  const messages = [job.waiting, job.reason, ...stepsOf(job).map((step) => step.detail)].filter(Boolean);
+  return h(
+    "section.card.follow.job-page",
+    null,
+    h("header", null, jobBadge(job), h("h1.grow", null, jobTitle(job)), h("span", null, jobActions(job))),
+    h("p", null, jobPills(job)),
+    messages.map((message) => h("p", null, plainSentence(message))),
+    job.note && h("p.order-note", null, job.note),
+    h("dl.facts", null, facts(job)),
+    stepList(job),
+  );
+}
+
+function facts(job) {
+  const rows = [
+    ["Id", job.id],
+    ["Place", placeText(job)],
+    ["For", job.recipient],
+    ["Ordered by", job.owner],
+    ["Ordered", timeOfDay(job.submitted_utc)],
+    ["Booked for", job.deliver_at_utc && timeOfDay(job.deliver_at_utc)],
+    [isOpen(job) && !job.robot ? "Planned for" : "Robot", robotText(job)],
+    ["PDF", job.document],
+    ["Retry of", job.retry_of && h("a", { href: jobLink(job.retry_of) }, job.retry_of)],
+  ];
+  return rows.filter(([, value]) => value).map(([name, value]) => [h("dt.muted", null, name), h("dd", null, value)]);
+}
