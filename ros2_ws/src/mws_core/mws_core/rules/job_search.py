@@ -19,7 +19,7 @@ def words_of(status: JobStatus) -> str:
     """The text in which the job with this `status` is searched for, with a line for each of its facts."""
     job = status.job
     items = [step.item for step in job.steps.values()]
-    places = [status.place, *(step.location for step in (*job.fetch, *job.deliver))]
+    places = [status.place, *(step.location for step in job.fetch), *(step.location for step in job.deliver)]
     people = status.owner, status.recipient, status.robot or job.robot
     names = job.id, status.retry_of, status.product or "custom job"
     facts = dict.fromkeys((*names, *items, *places, *people, status.note, job.document, status.reason))

@@ -31,6 +31,7 @@ class _NoticeHistory:
         delays: How many notices of running late there have been.
         held_since: Since when the order has had no arrival time.
         hold_is_told: Whether that has had its notice.
+        stale_attempt: The attempt of which it has been told that an item is stale.
         stop: The attempt and the step at which the robot last waited for a person.
         waits_until: When that wait ends; None if it has no limit.
     """
@@ -40,12 +41,13 @@ class _NoticeHistory:
     delays: int = 0
     held_since: float | None = None
     hold_is_told: bool = False
+    stale_attempt: int | None = None
     stop: tuple[int, StepKey] | None = None
     waits_until: float | None = None
 
 
 class Notices:
-    """Decides when an open order has news: its robot waits for a person, or it is delayed.
+    """Decides when an open order has news: its robot waits for a person, it is delayed, or it has gone stale.
 
     Telling how orders end is left to `Endings`, as the mirror may never show it.
 
@@ -87,6 +89,10 @@ class Notices:
         before = history.notice
         if stop:
             self._wait(history, status, stop)
+        elif status.stale and history.stale_attempt != status.attempt and not status.cancelling:
+            history.stale_attempt = status.attempt
+            text = "is no longer fresh, and cannot be made again on the way. It still comes, unless you cancel it."
+            history.notice = self._notice(status, "stale", text)
         elif forecast and not status.cancelling and not _is_handed_over(history, status):
             self._watch_for_delay(history, status, forecast)
         is_fleet_stopped = self._mirror.controls.stopped
@@ -111,7 +117,12 @@ class Notices:
             # A person is given real seconds, however fast the fleet clock runs.
             history.waits_until = self._now + timeout * self._mirror.controls.time_scale - step.elapsed
         if step.type == "deliver":
-            history.notice = self._notice(status, "arrived", f"has arrived at {label(step.location)}.", step.key)
+            remark = ""
+            if status.stale:
+                history.stale_attempt = status.attempt
+                remark = ", but is no longer fresh"
+            text = f"has arrived at {label(step.location)}{remark}."
+            history.notice = self._notice(status, "arrived", text, step.key)
         else:
             history.notice = self._notice(status, "loading", f"waits to be loaded at {label(step.location)}.", step.key)
 

@@ -12,12 +12,13 @@ from mws_core.protocol import ConflictError
 from mws_web.auth.access import Caller
 
 Key = Annotated[
-    str, Header(min_length=1, max_length=200, description="Repeating a request with the same key orders nothing more.")
+    str | None,
+    Header(min_length=1, max_length=200, description="Repeating a request with the same key orders nothing more."),
 ]
 
 
-def request_id_of(caller: Caller, key: str) -> str:
-    """The queue's request id for this `caller`'s Idempotency-Key; empty if `key` is empty."""
+def request_id_of(caller: Caller, key: str | None) -> str:
+    """The queue's request id for this `caller`'s Idempotency-Key; empty if there is no `key`."""
     if not key:
         return ""
     # A key belongs to its caller: someone else's same key must not fetch this job.
@@ -26,7 +27,7 @@ def request_id_of(caller: Caller, key: str) -> str:
 
 
 @contextlib.contextmanager
-def keyed_request(caller: Caller, key: str) -> Iterator[str]:
+def keyed_request(caller: Caller, key: str | None) -> Iterator[str]:
     """Give the `request_id_of` this `caller`'s `key`.
 
     If the queue refuses that id within the block, the error is reworded to name the header.

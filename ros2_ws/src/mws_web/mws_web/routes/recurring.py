@@ -29,7 +29,7 @@ def list_recurring(services: Shared, caller: Calling) -> RecurringList:
 
 @router.post("/recurring", status_code=201, responses=documented(400, 409, 413, 422))
 def add_recurring(
-    services: Shared, caller: Calling, body: RecurringBasket, idempotency_key: Key = ""
+    services: Shared, caller: Calling, body: RecurringBasket, idempotency_key: Key = None
 ) -> RecurringOrder:
     """Have a basket delivered at each of the times that `repeat` names, in the site's time zone."""
     orders = basket_orders(body, caller, services.scenario)

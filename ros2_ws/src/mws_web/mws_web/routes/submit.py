@@ -72,7 +72,7 @@ _REORDER: dict[str, Any] = {
 
 @router.post("/jobs", status_code=201, openapi_extra=_body(["ProductOrder", "WholeJob", "WrappedJob"], _JOB_FORM))
 async def submit_job(
-    request: Request, response: Response, services: Shared, caller: Calling, idempotency_key: Key = ""
+    request: Request, response: Response, services: Shared, caller: Calling, idempotency_key: Key = None
 ) -> PlacedJob:
     """Order a product for a place, or submit a whole job. The job is on disk when the answer comes."""
     async with _form_of(request, services) as form:
@@ -87,7 +87,9 @@ async def submit_job(
 
 
 @router.post("/baskets", status_code=201, openapi_extra=_body(["Basket"], _BASKET_FORM))
-async def submit_basket(request: Request, services: Shared, caller: Calling, idempotency_key: Key = "") -> PlacedBasket:
+async def submit_basket(
+    request: Request, services: Shared, caller: Calling, idempotency_key: Key = None
+) -> PlacedBasket:
     """Order several products for one place, all or none."""
     async with _form_of(request, services) as form:
         if form is None:
@@ -104,7 +106,7 @@ async def submit_basket(request: Request, services: Shared, caller: Calling, ide
 @router.post("/job/reorder", name="reorder_job_by_query", **_REORDER)
 @router.post("/jobs/{id:path}/reorder", **_REORDER)
 async def reorder_job(
-    request: Request, services: Shared, caller: Calling, id: Name, idempotency_key: Key = ""
+    request: Request, services: Shared, caller: Calling, id: Name, idempotency_key: Key = None
 ) -> JobView:
     """Place a finished job's order again, for the same customer. A failed job is retried only once.
 
@@ -169,7 +171,7 @@ def _path_of(job_id: str) -> str:
     return ("/api/job?id=" if has_dots else "/api/jobs/") + quote(job_id, safe="")
 
 
-def _place(services: Services, caller: Caller, orders: list[Order], key: str) -> tuple[list[JobView], bool]:
+def _place(services: Services, caller: Caller, orders: list[Order], key: str | None) -> tuple[list[JobView], bool]:
     """The jobs, and whether all of them had been ordered before."""
     with keyed_request(caller, key) as request_id:
         receipt = services.client.place(orders, caller.name, request_id, capped=not caller.is_operator)

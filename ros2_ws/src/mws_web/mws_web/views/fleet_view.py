@@ -124,7 +124,7 @@ class RobotViews:
             place=robot.place,
             moving=robot.moving,
             goal=robot.goal or None,
-            route=[] if way else self._route(robot.place, robot.goal, closed),
+            route=_still_ahead(way.route, robot.place) if way else self._route(robot.place, robot.goal, closed),
             jobs=[job.id for job in jobs],
             steps={job.id: [step for step in job.steps if step.state != "done"] for job in jobs},
             waits_for=robot.waits_for or None,
@@ -158,6 +158,11 @@ class RobotViews:
 
     def _without(self, closed: tuple[ClosedLane, ...]) -> Site:
         return self._site.without_lanes([(lane.source, lane.target) for lane in closed])
+
+
+def _still_ahead(route: tuple[str, ...], place: str) -> list[str]:
+    """The `route` from a robot's next `place` on. Traffic control hears of a robot's progress a little later."""
+    return list(route[route.index(place) :] if place in route else route)
 
 
 class ActionView(BaseModel):

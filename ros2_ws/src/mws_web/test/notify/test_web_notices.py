@@ -64,6 +64,13 @@ def test_an_arrival_is_told_once_with_the_time_that_the_robot_waits(day):
     assert (day.view(delivered).notice.event, day.view(delivered).waits_until) == ("delivered", None)
 
 
+def test_a_stale_item_is_told_once_before_its_hand_over_and_again_at_the_door(day):
+    stale = dataclasses.replace(LUNCH, stale=True)
+    assert day.at(0, arrival=50) + day.at(10, stale, arrival=50) + day.at(20, stale, arrival=50) == ["stale"]
+    assert day.at(52, stale, steps=(HANDING_OVER,)) == ["arrived"]
+    assert day.view(stale).notice.text == "Hot lunch has arrived at Lounge, but is no longer fresh."
+
+
 def test_in_a_fast_simulation_the_countdown_ends_when_the_robot_gives_up(day):
     day.at(52, steps=(HANDING_OVER,), time_scale=10)
     assert day.view().waits_until == 50 + 10 * TIMEOUT

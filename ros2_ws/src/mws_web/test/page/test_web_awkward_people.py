@@ -219,6 +219,10 @@ def test_one_click_acts_on_one_thing(visit, idle_fleet):
     expect(page.locator(".shield")).to_have_count(0)
     assert len(page.request.get(f"{idle_fleet.page}/api/fleet").json()["closed_lanes"]) == 1
     button(page, "Reopen").click()
+    silence = {"status": 503, "json": {"detail": "/mws/set_stopped did not answer in 10 s"}}
+    page.route("**/api/fleet/stopped", lambda route: route.fulfill(**silence))
+    button(page, "Stop fleet").click()
+    expect(page.locator(".note.failed")).to_have_text("The fleet did not answer in 10 s")
     button(page, "Resume clerk").click()
     expect(button(page, "Pause clerk")).to_be_visible()
 

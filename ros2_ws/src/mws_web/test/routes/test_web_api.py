@@ -365,6 +365,10 @@ def test_a_silent_fleet_gets_503_and_recovers(api, idle_fleet):
     assert api.get("/api/jobs?state=queued").json()["total"] == 0
 
 
+def test_the_openapi_document_is_valid(callers):
+    pytest.importorskip("openapi_spec_validator").validate(callers["desk"].get("/openapi.json").json())
+
+
 def test_the_api_keeps_to_its_openapi_spec(guarded, idle_fleet, tmp_path):
     """Last in this file, as it pauses robots and closes lanes at random."""
     pytest.importorskip("schemathesis")

@@ -88,6 +88,7 @@ function progressCard(job, jobs) {
       h("h1", null, headline),
       h("p.muted", null, detail),
       isOpen(job) && outcomes(jobs) && h("p", null, `${outcomes(jobs)}.`),
+      isOpen(job) && jobs.some((item) => item.stale) && h("p", null, "It has waited too long, and is no longer fresh."),
       isLate && h("p.late", null, "It is later than we first said. Sorry for the wait."),
     ),
     toConfirm && confirmButton(job.id, toConfirm, "large"),

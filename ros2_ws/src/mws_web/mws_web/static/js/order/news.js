@@ -12,6 +12,7 @@ const NEWS = {
   arrived: { headline: "It is here", tune: "good" },
   delivered: { headline: "Delivered", tune: "good" },
   delayed: { headline: "Delayed", tune: "bad" },
+  stale: { headline: "No longer fresh", tune: "bad" },
   failed: { headline: "Not delivered", tune: "bad" },
   cancelled: { headline: "Cancelled", tune: "bad" },
 };
