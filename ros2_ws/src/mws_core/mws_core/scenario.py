@@ -17,6 +17,7 @@ from mws_core.model.robots import Robot
 from mws_core.model.site import Site
 from mws_core.model.traffic_settings import TrafficSettings
 from mws_core.rules.admission import check_job
+from mws_core.rules.baskets import visits
 from mws_core.rules.booking import timed
 
 
@@ -44,7 +45,9 @@ class Scenario(Model):
 
     def problem(self) -> Problem:
         """The planning problem of the scenario's own jobs, with each robot idle at its `start`."""
-        return Problem(self.site, self.robots, self.jobs)
+        ordered = ((self._orders.get(job), job) for job in self.jobs)
+        labelled = ((_wanted_together(order, job), job) for order, job in ordered if order and order.basket)
+        return Problem(self.site, self.robots, self.jobs, baskets=visits(labelled))
 
     def orders(self) -> tuple[Order, ...]:
         """The scenario's own jobs as they were ordered, each with an id and with its document. Raises InputError."""
@@ -64,6 +67,7 @@ class Scenario(Model):
         numbered_ids = (f"order-{n}" for n in itertools.count(1))
         free_ids = (name for name in numbered_ids if name not in taken)
         documents = {}
+        ordered = dict(self._orders)
         for item in items:
             default_id = "" if item.given_id else next(free_ids)
             job = item.to_job(self.products, default_id)
@@ -72,9 +76,11 @@ class Scenario(Model):
             if jobs.setdefault(job.id, job) != job:
                 raise InputError(f'the id "{job.id}" is already that of a different job', "id")
             documents[job.id] = item.document
+            ordered.setdefault(job, item)
         if len(jobs) > MAX_JOBS:
             raise InputError(f"with these orders, {too_many('jobs')}", "jobs")
         extended = self.model_copy(update={"jobs": tuple(jobs.values())})
+        extended._orders = ordered
         if any(documents.values()):
             extended._read_documents = lambda: {**self._read_documents(), **documents}
         return extended
@@ -84,3 +90,8 @@ class Scenario(Model):
         if order is None:
             return Order(job=job, document=document)
         return order.with_id(job.id).model_copy(update={"document": document})
+
+
+def _wanted_together(order: Order, job: Job) -> tuple[str | None, str | float]:
+    """What the items of one visit share: their basket, and the time for which they are wanted."""
+    return order.basket, order.deliver_at or order.deliver_in or job.release

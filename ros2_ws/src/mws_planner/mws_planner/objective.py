@@ -3,14 +3,14 @@
 from typing import NamedTuple
 
 from mws_core import Plan, Problem, Scenario
-from mws_core.rules.urgency import dues
+from mws_core.rules.urgency import costs_of
 
 
 class Objective(NamedTuple):
     """A plan's costs, weightiest first, so that the lesser tuple is the better plan."""
 
     lateness: float
-    """The weighted seconds past deadlines, and of the waits of urgent jobs: see `mws_core.rules.urgency`."""
+    """The weighted seconds past deadlines and of urgent jobs' waits, or else the problem's own `costs`."""
     makespan: float
     """The seconds until everything has ended."""
     completions: float
@@ -35,6 +35,6 @@ def objective(problem: Problem | Scenario, plan: Plan) -> Objective:
     if isinstance(problem, Scenario):
         problem = problem.problem()
     ends = completions(problem, plan)
-    lateness = sum(due.lateness(ends[job_id]) for job_id, due in dues(problem.jobs).items())
+    lateness = sum(cost.at(ends[job_id]) for job_id, cost in costs_of(problem).items())
     makespan = max([0.0, *ends.values(), *(action.end for action in plan.actions)])
     return Objective(float(lateness), makespan, float(sum(ends.values())))

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from mws_core import Action, InputError, Job, Problem, Process, Robot, StepKey
 from mws_core.model.robots import Compartment
 from mws_core.rules.load import WHOLE_ROBOT, compartments, limits, occupied_by
-from mws_core.rules.urgency import dues
+from mws_core.rules.urgency import costs_of, dues
 from mws_planner.assignment import able_robots, holders
 
 
@@ -43,6 +43,8 @@ class Supertree:
         """The robot of each job that is already on board."""
         self.tasks = {job.id: self._tasks(job) for job in problem.jobs}
         """Each job's tasks, in a topological order."""
+        self.costs = costs_of(problem)
+        """By id, the cost of each job that has one."""
         self.dues = dues(problem.jobs)
         """For each job that can be late, from when on and with what weight."""
         for robot in problem.robots:
@@ -73,7 +75,7 @@ class Supertree:
 
     def lateness(self, job_id: str, completion: float) -> float:
         """What the job adds to `Objective.lateness` if it ends at the second `completion`."""
-        return self.dues[job_id].lateness(completion) if job_id in self.dues else 0.0
+        return self.costs[job_id].at(completion) if job_id in self.costs else 0.0
 
     def started(self, job: str) -> dict[StepKey, float]:
         """The steps of `job` that have started, each with the second at which it ends."""

@@ -8,6 +8,8 @@ from mws_core import Order, Scenario
 from mws_core.protocol import Submission
 from mws_core.runtime.clock import Pace
 from mws_sim import SimulatedFleet
+from mws_sim.demand import Arrival
+from mws_sim.run import simulate
 
 ROOMS = ["dock", "kitchen", "near", "middle", "far"]
 ONE_DELIVERY = 35 + 8
@@ -196,3 +198,17 @@ def test_a_robot_sent_home_finishes_what_it_holds_and_parks_until_released(setti
     assert fleet.planner.logic.view.robots["a"].place == home
     fleet.queue.call(lambda service: service.controls.set_home("a", False))
     assert fleet.finish(500)
+
+
+def test_a_product_s_deadline_makes_a_far_order_wait_no_longer():
+    def wait_of_the_far_order(**deadline):
+        scenario = Scenario(
+            site={"locations": {"a": {"x": 0, "y": 0}, "b": {"x": 100, "y": 0}}, "lanes": [{"from": "a", "to": "b"}]},
+            robots=[{"name": "cart", "start": "a"}],
+            products={"parcel": {"deliver": [{"duration": 100}], **deadline}},
+        )
+        near = [Arrival(max(0, 100 * n), order("parcel", "a", id=f"near{n}")) for n in range(-1, 25)]
+        outcome = simulate(scenario, [*near[:2], Arrival(10, order("parcel", "b", id="far")), *near[2:]])
+        return next(action.start for action in outcome.plan.actions if action.job == "far")
+
+    assert wait_of_the_far_order(deadline=450) <= wait_of_the_far_order() < 2000

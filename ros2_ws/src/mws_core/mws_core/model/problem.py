@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+from mws_core.model.costs import Cost
 from mws_core.model.jobs import Job, StepKey
 from mws_core.model.lift_use import site_for
 from mws_core.model.robots import Compartment, Robot
@@ -55,12 +56,18 @@ class Problem:
 
     Releases and deadlines are in seconds from its time 0. `states` holds, by name, each robot that is not simply idle
     at its `start`.
+
+    `costs` gives, by id, what each job costs by its end, and a plan then lowers their sum first. Without it, that
+    follows from the jobs' deadlines and priorities. `baskets` are the ids of jobs, each with one delivery, that the
+    solver `auto` brings in one visit where a robot can.
     """
 
     site: Site
     robots: tuple[Robot, ...]
     jobs: tuple[Job, ...]
     states: Mapping[str, RobotState] = field(default_factory=dict)
+    costs: Mapping[str, Cost] | None = None
+    baskets: tuple[tuple[str, ...], ...] = ()
 
     @cached_property
     def jobs_by_id(self) -> dict[str, Job]:

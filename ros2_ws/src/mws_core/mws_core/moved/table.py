@@ -167,7 +167,7 @@ MODULES = {
     "mws_planner.experiments.rushes": "mws_sim.generators.rushes",
     "mws_planner.experiments.sweep": "mws_sim.experiments.sweep",
     "mws_planner.fleet.availability": "mws_planner.online.state.availability",
-    "mws_planner.fleet.baskets": "mws_planner.online.cost.baskets",
+    "mws_planner.fleet.baskets": "mws_planner.online.released",
     "mws_planner.fleet.batteries": "mws_planner.online.state.batteries",
     "mws_planner.fleet.chargers": "mws_planner.online.dispatch.chargers",
     "mws_planner.fleet.dispatch": "mws_planner.online.dispatch.dispatcher",
@@ -343,6 +343,9 @@ NAMES = {
     "mws_core.eligibility": {
         "Ground": "mws_core.rules.eligibility:RejectionReason",
     },
+    "mws_core.maps.transform": {
+        "Placement": "mws_core.model.drivers.placement:Placement",
+    },
     "mws_core.protocol": {
         "Grant": "mws_core.protocol.claims:AcceptedClaim",
     },
@@ -404,11 +407,16 @@ NAMES = {
         "Turns": "mws_planner.online.dispatch.chargers:ChargerAllocation",
     },
     "mws_planner.fleet.fairness": {
-        "Turn": "mws_planner.online.cost.fairness:Rank",
-        "turns": "mws_planner.online.cost.fairness:ranks_of",
+        "BOOKING_WEIGHT": "mws_planner.online.cost.order_cost:BOOKING_WEIGHT",
+        "Turn": "mws_planner.online.released:Rank",
+        "behind_earlier_orders": "mws_planner.online.released:behind_earlier_orders",
+        "turns": "mws_planner.online.released:ranks_of",
     },
     "mws_planner.fleet.namesakes": {
         "Namesakes": "mws_planner.online.state.duplicate_names:DuplicateNames",
+    },
+    "mws_planner.fleet.policy": {
+        "NEARLY_DUE": "mws_planner.online.cost.order_cost:PAST_A_PROMISE",
     },
     "mws_planner.fleet.replanner": {
         "Round": "mws_planner.online.round:Round",

@@ -11,6 +11,7 @@ from enum import IntEnum, auto
 from typing import NamedTuple
 
 from mws_core.errors import Fault, KeyPath
+from mws_core.model.baskets import Basket, items_of
 from mws_core.model.drivers.payload_limits import payload_limits
 from mws_core.model.jobs import Job, Process, StepKey
 from mws_core.model.lift_use import site_for
@@ -19,7 +20,7 @@ from mws_core.model.robots import Robot
 from mws_core.model.site import Site
 from mws_core.rules.endurance import Endurance
 from mws_core.rules.freshness import fresh_order
-from mws_core.rules.load import WHOLE_ROBOT, Load
+from mws_core.rules.load import WHOLE_ROBOT, Load, limits
 
 
 class RejectionReason(IntEnum):
@@ -168,7 +169,8 @@ class Candidates:
         ways = site_for(robot, self._site).side(state.location), state.side, robot.end, robot.uses_lifts
         # Few robots have spaces taken by leftovers, so each of those is a kind of its own.
         blocked = robot.name if state.occupied else None
-        return frozenset(robot.machines), payloads, ways, blocked, endurance and endurance.kind
+        spaces = frozenset(limits(robot).items())
+        return frozenset(robot.machines), payloads, ways, spaces, blocked, endurance and endurance.kind
 
 
 def stops_left(job: Job, started: Collection[StepKey]) -> frozenset[str]:
@@ -201,8 +203,11 @@ def _objection(demand: _Demand, robot: Robot, state: RobotState, site: Site) -> 
             RejectionReason.MACHINE, ("process",), f'needs the machine "{machine}", which {robot.name} lacks'
         )
     if robot.payloads:
-        for fault in payload_limits(demand.job, robot.name, robot.payloads, demand.started):
-            return Objection(RejectionReason.PAYLOAD_LIMIT, fault.path, fault.cause)
+        # The steps of a basket have other keys than in its items.
+        started = () if isinstance(demand.job, Basket) else demand.started
+        for item in items_of(demand.job):
+            for fault in payload_limits(item, robot.name, robot.payloads, started):
+                return Objection(RejectionReason.PAYLOAD_LIMIT, fault.path, fault.cause)
     if not robot.uses_lifts:
         found = _way_objection(demand, robot, state, site_for(robot, site))
         if found and found.reason is RejectionReason.NO_WAY:
@@ -231,7 +236,8 @@ def _boarding_objection(
             return Objection(RejectionReason.STALE, order.path, order.cause)
     if endurance and (fault := endurance.fault(job)):
         return Objection(RejectionReason.ENERGY, fault.path, fault.cause)
-    if state.occupied and (full := Load(robot, occupied=state.occupied).full_for(job)):
+    may_not_fit = state.occupied or isinstance(job, Basket)
+    if may_not_fit and (full := Load(robot, occupied=state.occupied).full_for(job)):
         where = robot.name if full[0] is WHOLE_ROBOT else f"the {full[0]} of {robot.name}"
         return Objection(RejectionReason.NO_ROOM, (), f"finds no place, as {where} is full of items that wait")
     return None

@@ -56,6 +56,21 @@ def fresh_order(job: Job, site: Site) -> tuple[StepKey, ...] | Fault:
     return Fault((*maker, "fresh_for"), f"cannot be kept fresh: {item} keeps for {limit:g} s, but {wait}")
 
 
+def is_fresh_in_order(job: Job, site: Site) -> bool:
+    """Whether `job` keeps fresh on `site` in the very order of its `prerequisites`. It tries no other."""
+    if not job.perishable:
+        return True
+    search = _OrderSearch(job, site)
+    order: tuple[StepKey, ...] = ()
+    lags: tuple[_Lag, ...] | None = ()
+    for key in job.prerequisites:
+        if lags is None:
+            break
+        lags = search.with_step(order, lags, key)
+        order += (key,)
+    return lags is not None
+
+
 def _can_wait_for_its_one_delivery(job: Job) -> bool:
     """The usual case: a plain chain of processes, each of which can end just as the next step starts."""
     if len(job.deliver) > 1 or any(step.fresh_for is not None for step in job.fetch):
@@ -82,12 +97,12 @@ class _OrderSearch:
             self.tries += 1 + len(order) // 10
             if self.tries > MOST_TRIES:
                 return None
-            longer = self._with_step(order, lags, key)
+            longer = self.with_step(order, lags, key)
             if longer is not None and (found := self.run((*order, key), longer)):
                 return found
         return None
 
-    def _with_step(self, order: tuple[StepKey, ...], lags: tuple[_Lag, ...], key: StepKey) -> tuple[_Lag, ...] | None:
+    def with_step(self, order: tuple[StepKey, ...], lags: tuple[_Lag, ...], key: StepKey) -> tuple[_Lag, ...] | None:
         """The lags once `key` follows `order`; None if that cannot be driven or kept fresh."""
         job = self._job
         forward = tuple(self._lags_into(order, key))

@@ -10,6 +10,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TypeVar
 
 from mws_core.limits import MAX_TOGETHER
+from mws_core.model.baskets import Basket
 from mws_core.model.jobs import Job
 from mws_core.model.robots import Compartment, Robot
 
@@ -28,7 +29,12 @@ def limits(robot: Robot, occupied: Mapping[Compartment, int] | None = None) -> d
 
 
 def compartments(job: Job, claimed: bool = False) -> tuple[Compartment, ...]:
-    """Where `job` takes a space. A lone step of no duration is never on board, unless it is `claimed` already."""
+    """Where `job` takes a space. A lone step of no duration is never on board, unless it is `claimed` already.
+
+    A basket takes the spaces of all its items, so a compartment may be listed more than once.
+    """
+    if isinstance(job, Basket):
+        return tuple(compartment for item in job.items for compartment in compartments(item, claimed=True))
     is_lone_step = not (job.fetch or job.process) and len(job.deliver) == 1
     if is_lone_step and not job.deliver[0].duration and not claimed:
         return ()
@@ -80,7 +86,8 @@ class Load:
         """The compartments that have no space for `job`; none if it is on board."""
         if job.id in self._on_board:
             return []
-        return [compartment for compartment in compartments(job) if self._free.get(compartment, 1) <= 0]
+        needed = Counter(compartments(job))
+        return [compartment for compartment, count in needed.items() if self._free.get(compartment, count) < count]
 
     def fits(self, job: Job) -> bool:
         """Whether `job` may board now, or is on board already."""

@@ -1,4 +1,4 @@
-"""What a job's wait costs: the one place where `deadline` and `priority` become lateness.
+"""What a job's wait costs in a batch: the one place where `deadline` and `priority` become lateness.
 
 A job with a deadline is late after it, and each second weighs its priority. A job without one is **urgent** if its
 priority is above the lowest in the problem. It counts as late from its release, and each second weighs the difference.
@@ -8,7 +8,9 @@ So jobs of equal priority are planned for their makespan, and the lowest priorit
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from mws_core.model.costs import Cost
 from mws_core.model.jobs import Job
+from mws_core.model.problem import Problem
 
 BESIDE_DEADLINES = 0.01
 """What a second of plain waiting weighs against a second past a real deadline, at equal priority."""
@@ -36,3 +38,10 @@ def dues(jobs: Sequence[Job]) -> dict[str, Due]:
         elif job.priority > lowest:
             found[job.id] = Due(job.release, scale * (job.priority - lowest))
     return found
+
+
+def costs_of(problem: Problem) -> dict[str, Cost]:
+    """By id, the cost of each job that has one: as `problem` states it, or else its lateness."""
+    if problem.costs is not None:
+        return {job.id: problem.costs[job.id] for job in problem.jobs if job.id in problem.costs}
+    return {job_id: Cost(due.time, due.weight) for job_id, due in dues(problem.jobs).items()}

@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator
 from ortools.sat.python import cp_model
 
 from mws_core import Robot
+from mws_core.model.costs import Cost
 from mws_planner.exact.battery_model import BatteryModel, share_chargers
 from mws_planner.exact.variables import Arc, Variables, whole_scale
 from mws_planner.supertree import Supertree, Task
@@ -28,7 +29,8 @@ class ConstraintModel:
         self.tree = tree
         self.model = cp_model.CpModel()
         self.variables = variables = Variables(tree, self.model)
-        weights = [due.weight for due in tree.dues.values()]
+        dues = {(job, since): weight for job, cost in tree.costs.items() for since, weight in _weights_by_time(cost)}
+        weights = list(dues.values())
         weight_scale = whole_scale(set(weights), variables.latest * variables.scale * sum(weights))
         whole_weights = [math.floor(weight * weight_scale + 1e-6) for weight in weights]
         self.weights_are_exact = all(
@@ -39,10 +41,10 @@ class ConstraintModel:
         self.lateness_scale = variables.scale * weight_scale
         """What `lateness` counts for each one of `Objective.lateness`."""
         self.late = {
-            job: self.model.new_int_var(0, variables.horizon + max(0, variables.units(-due.time)), "")
-            for job, due in tree.dues.items()
+            (job, time): self.model.new_int_var(0, variables.horizon + max(0, variables.units(-time)), "")
+            for job, time in dues
         }
-        """By job that can be late: by how many units it is."""
+        """By job and a time from which it costs more: how many units after that it ends."""
         self.lateness = cp_model.LinearExpr.weighted_sum(list(self.late.values()), whole_weights)
         self.completions = cp_model.LinearExpr.sum(list(variables.done.values()))
         self.arcs: dict[str, dict[Arc, cp_model.IntVar]] = {}
@@ -97,9 +99,9 @@ class ConstraintModel:
                 self.model.add(variables.start[task] >= variables.end(need))
             self._keep_fresh(task)
         self.model.add(variables.makespan >= done)
-        if due := self.tree.dues.get(job):
-            deadline = min(due.time, variables.horizon / variables.scale)
-            self.model.add(self.late[job] >= done + variables.units(-deadline))
+        for time, _ in _weights_by_time(self.tree.costs[job]) if job in self.tree.costs else ():
+            deadline = min(time, variables.horizon / variables.scale)
+            self.model.add(self.late[job, time] >= done + variables.units(-deadline))
 
     def _keep_fresh(self, task: Task) -> None:
         """A task starts before the item of any of its prerequisites is stale."""
@@ -203,3 +205,12 @@ class ConstraintModel:
             drive = self.variables.least_drive(robot, (a, b))
             if possible and drive < math.inf:
                 yield (a, b), self.variables.units(drive)
+
+
+def _weights_by_time(cost: Cost) -> list[tuple[float, float]]:
+    """Each time from which a job costs more, with the weight that it adds."""
+    if not cost.late_weight:
+        return [(cost.since, cost.weight)]
+    if cost.due == cost.since:
+        return [(cost.since, cost.weight + cost.late_weight)]
+    return [(cost.since, cost.weight), (cost.due, cost.late_weight)]

@@ -44,8 +44,9 @@ def solve(problem: Problem, options: Options) -> Plan:
     """Plan `problem` with the solver `auto`, then CP-SAT from its plan.
 
     Of the `options`, `iterations` and `initial` apply to `auto`. Raises InputError for a problem that is too large.
+    It plans the items of a basket as separate jobs.
     """
-    tree, options = _prepare(problem, options)
+    tree, options = _prepare(dataclasses.replace(problem, baskets=()), options)
     best = Incumbent(tree, options)
     nodes = len(tree.all_tasks())
     try:

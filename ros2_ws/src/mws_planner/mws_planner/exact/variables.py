@@ -131,7 +131,7 @@ def _times_of_jobs(tree: Supertree) -> set[float]:
     """Every duration, deadline and limit of freshness, and the end of every started step."""
     times = {job.fresh_for(key) for job in tree.problem.jobs for key in job.steps} - {math.inf}
     times |= {end for job in tree.jobs for end in tree.started(job).values()}
-    times |= {due.time for due in tree.dues.values()}
+    times |= {time for cost in tree.costs.values() for time in (cost.since, cost.due) if time < math.inf}
     return times | {task.duration for task in tree.all_tasks()}
 
 

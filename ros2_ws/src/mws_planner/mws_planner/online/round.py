@@ -2,10 +2,8 @@
 
 import threading
 from dataclasses import dataclass, field
-from functools import cached_property, partial
 
 from mws_core import Plan, Problem
-from mws_planner.online.cost.baskets import baskets_of, count_split, keep_together
 from mws_planner.online.cost.isolation import unplannable_jobs
 from mws_planner.online.cost.policy import Policy
 from mws_planner.online.state.snapshot import FleetSnapshot
@@ -60,18 +58,9 @@ class Round:
         elif self.search_seed is not None:
             self.result = policy.search(problem, self.present, self.search_seed, self.interrupt.is_set)
         else:
-            self.result = self._repaired(problem, self.present or self.proposal)
+            self.result = policy.repair(problem, self.present or self.proposal)
             if self.present and self.proposal:
-                proposal = self._repaired(problem, self.proposal)
-                splits_more = count_split(proposal, self._baskets) > count_split(self.result, self._baskets)
-                self.adopted = not splits_more and policy.prefers(problem, proposal, self.result)
+                proposal = policy.repair(problem, self.proposal)
+                self.adopted = policy.prefers(problem, proposal, self.result)
                 if self.adopted:
                     self.result = proposal
-
-    @cached_property
-    def _baskets(self) -> list[set[str]]:
-        return baskets_of(self.snapshot.jobs.values(), self.snapshot.problem.robots)
-
-    def _repaired(self, problem: Problem, plan: Plan | None) -> Plan:
-        retime = partial(self.policy.repair, problem)
-        return keep_together(problem, retime(plan), self._baskets, retime)

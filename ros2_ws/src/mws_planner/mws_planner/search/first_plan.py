@@ -98,7 +98,7 @@ def _missing_jobs(model: Model, routes: Table) -> Table:
     missing = np.flatnonzero(~np.isin(model.jobs["first"], routes))
     jobs = model.jobs[missing]
     steps = model.steps[jobs["first"]]
-    keys = -steps["chain"] - jobs["stop_work"], steps["ready"], jobs["deadline"], jobs["holder"] == NONE
+    keys = -steps["chain"] - jobs["stop_work"], steps["ready"], jobs["due"], jobs["deadline"], jobs["holder"] == NONE
     return missing[np.lexsort(keys)].astype(np.uint32)
 
 

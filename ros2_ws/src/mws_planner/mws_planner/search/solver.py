@@ -1,11 +1,13 @@
 """The default solver: the compiled anytime search of `mws_planner.search`."""
 
+import dataclasses
 import gc
 
 from mws_core import InputError, Plan, Problem
 from mws_core.rules.overruns import overruns
 from mws_planner.options import Options
 from mws_planner.rules import Rule
+from mws_planner.search.baskets import MergedBaskets
 from mws_planner.search.rounds import Search
 from mws_planner.search.tables.encoding import Encoding
 from mws_planner.search.tables.model import EPSILON
@@ -27,6 +29,12 @@ def solve(problem: Problem, options: Options) -> Plan:
     Raises InputError if the best plan breaks a rule on a robot for which the problem gives no state. A robot that is
     already at work may have no way to keep the rule, so its breach is listed in the plan's `overruns`.
     """
+    baskets = MergedBaskets(problem)
+    options = dataclasses.replace(options, initial=baskets.merge(options.initial))
+    return baskets.split(_solve_merged(baskets.problem, options))
+
+
+def _solve_merged(problem: Problem, options: Options) -> Plan:
     encoding = Encoding(problem)
     search = Search(encoding, options)
     solution = search.run()

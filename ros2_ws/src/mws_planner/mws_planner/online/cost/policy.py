@@ -7,18 +7,17 @@ from dataclasses import dataclass
 
 import networkx as nx
 
-from mws_core import Job, Plan, Problem
+from mws_core import Plan, Problem
 from mws_core.protocol import JobStatus
 from mws_core.rules.overruns import overruns
-from mws_core.rules.urgency import BESIDE_DEADLINES
 from mws_core.settings.nodes import PlannerSettings
 from mws_planner import objective, solve
-from mws_planner.online.cost.fairness import Rank, behind_earlier_orders, ranks_of, ready_at
+from mws_planner.online.cost.fairness import shares
 from mws_planner.online.cost.idleness import jobs_beside_idle_robots
+from mws_planner.online.cost.order_cost import order_cost
+from mws_planner.online.state.baskets import wanted_together
 from mws_planner.online.state.snapshot import FleetSnapshot
 
-NEARLY_DUE = 10
-"""While the fleet is shared out, what a job weighs whose product's deadline is less than `patience` away."""
 _NOTABLE_EXCESS = 0.5
 
 
@@ -39,44 +38,24 @@ class Policy:
     patience: float = 400
     """The wait at which an order weighs twice as much as a new one."""
     backlog: int = 3
-    """Once a customer has more open jobs than this, the fleet is shared out."""
+    """A customer with more released jobs than this gets only a fair share while others wait."""
 
     def problem_for(self, situation: FleetSnapshot) -> Problem:
-        """The problem to solve for a snapshot. For a stream of orders it minimises the waits, and the longer ones most.
+        """The problem to solve for a snapshot: a batch by the paper's objective, and a stream by each order's cost.
 
-        The shortest makespan leaves a far order for last again and again, for as long as near ones keep coming. So a
-        job without a deadline counts as late from the start, with a weight that grows with the square of its wait.
-        Beside real deadlines it is late only after `patience`, unless it is urgent, and weighs far less.
-
-        A booking is no real deadline: it waits from its release, like an order placed then. While a customer has a
-        backlog, a product's deadline is none either, and a job's weight falls with the square of its rank among that
-        customer's jobs.
+        The shortest makespan would leave a far order for last again and again, for as long as near ones keep coming.
         """
-        problem = situation.problem
         statuses = list(situation.jobs.values())
-        ranks = ranks_of(statuses, situation.delivered, self.backlog)
-        firm = ("order",) if ranks else ("order", "product")
-        undated = [status for status in statuses if status.job.deadline is None or status.deadline_from not in firm]
-        if not undated or (not ranks and self._is_batch(statuses)):
+        problem = dataclasses.replace(situation.problem, baskets=wanted_together(statuses))
+        share = shares(statuses, situation.delivered, situation.now, self.backlog)
+        is_shared_out = any(own.factor < 1 for own in share.values())
+        if not statuses or (self._is_batch(statuses) and not is_shared_out):
             return problem
-        weights = {s.job.id: self._weight(s, situation.now, ranks.get(s.job.id)) for s in undated}
-        for job_id, factor in behind_earlier_orders(undated, situation.now).items():
-            weights[job_id] *= factor
-        beside_deadlines = len(undated) < len(statuses)
-        # An average weight of 1 keeps `min_gain` in seconds.
-        scale = BESIDE_DEADLINES if beside_deadlines else 1 / statistics.fmean(weights.values())
-        # While the fleet is shared out, no job has time to spare: the backlog's jobs are late already,
-        # so they would all go first, and a newcomer would wait out the whole of `patience`.
-        grace = self.patience if beside_deadlines and not ranks else 0
-        lowest = min(status.job.priority for status in statuses)
-
-        def weighted(job: Job) -> Job:
-            due = ready_at(situation.jobs[job.id]) + (0 if job.priority > lowest else grace)
-            deadline = max(0, due - situation.now)
-            return job.model_copy(update={"deadline": deadline, "priority": job.priority * weights[job.id] * scale})
-
-        jobs = tuple(weighted(job) if job.id in weights else job for job in problem.jobs)
-        return dataclasses.replace(problem, jobs=jobs)
+        costs = {
+            job.id: order_cost(situation.jobs[job.id], job.deadline, situation.now, share[job.id], self.patience)
+            for job in problem.jobs
+        }
+        return dataclasses.replace(problem, costs=costs)
 
     def drift_in_traffic(self, situation: FleetSnapshot) -> float:
         """The `drift` under traffic control, which delays robots unevenly. A batch ends with its slowest robot."""
@@ -88,16 +67,6 @@ class Policy:
         times = [status.submitted_at for status in statuses]
         has_booking = any(status.deadline_from == "booking" for status in statuses)
         return max(times) - min(times) <= self.batch_window and not has_booking
-
-    def _weight(self, status: JobStatus, now: float, rank: Rank | None) -> float:
-        waited = max(0, now - (rank.since if rank else ready_at(status)))
-        weight = 1 + (waited / self.patience) ** 2
-        if rank is None:
-            return weight
-        if status.deadline_from == "product" and not rank.in_backlog:
-            time_left = status.submitted_at + (status.job.deadline or 0) - now
-            weight *= NEARLY_DUE if time_left < self.patience else 1
-        return weight / (1 + rank.ahead) ** 2
 
     def repair(self, problem: Problem, plan: Plan | None) -> Plan:
         """Keep what still holds of `plan`, insert the jobs that it lacks, and time it from now."""
@@ -163,8 +132,12 @@ class Policy:
         excess = _excess(problem, candidate) - _excess(problem, present)
         if abs(excess) > _NOTABLE_EXCESS:
             return excess < 0
-        for new, old in zip(objective(problem, candidate), objective(problem, present), strict=True):
-            if new <= old - self.min_gain:
+        # A gain counts in seconds of an order of average weight.
+        weight = statistics.fmean(cost.weight for cost in problem.costs.values()) if problem.costs else 1
+        least_gains = (weight * self.min_gain, self.min_gain, self.min_gain)
+        parts = zip(objective(problem, candidate), objective(problem, present), least_gains, strict=True)
+        for new, old, least_gain in parts:
+            if new <= old - least_gain:
                 return True
             if new > old + 1e-6:
                 return False

@@ -58,6 +58,7 @@ def bounds(encoding: Encoding) -> Bounds:
         on_it = steps["resource"] == machine
         least = max(least, _machine_bound(heads[:, on_it], tails[:, on_it], steps["duration"][on_it], holders[on_it]))
     lateness = model.jobs["weight"] @ np.maximum(0, completions - model.jobs["deadline"])
+    lateness += model.jobs["late_weight"] @ np.maximum(0, completions - model.jobs["due"])
     return Bounds(float(lateness), rounded_up(model, least), bases)
 
 

@@ -15,8 +15,9 @@ from mws_planner.search.moves.labels import ROOT, add_process, add_stop, catch_u
 from mws_planner.search.rng import bits, uniform
 from mws_planner.search.route.battery import charging_time
 from mws_planner.search.route.evaluation import evaluate
+from mws_planner.search.route.load import mark_full
 from mws_planner.search.route.pricing import rate, span_price
-from mws_planner.search.tables.model import BASE, NONE, Model, Record
+from mws_planner.search.tables.model import BASE, NONE, Model, Record, signed
 from mws_planner.search.tables.state import SPARE_LABELS, SPARE_LAGS, State
 
 TRIES = 4
@@ -47,7 +48,12 @@ def cheapest_insertion(model: Model, state: State, j: int, robot: int, limit: fl
         return math.inf
     _begin(model, state, job, route)
     _set_best(control, sweep, job, route, paid + limit)
+    needs_own_marks = job.bulky and model.robots[robot].compartments != 0
+    if needs_own_marks:
+        mark_full(model, state, robot, j)
     _sweep(model, state, job, route)
+    if needs_own_marks:
+        mark_full(model, state, robot, signed(NONE))
     control.effort += route.length + 4 * sweep.labels
     return float(sweep.best - paid) if state.stages[job.stages - 1].settled != NONE else math.inf
 

@@ -28,7 +28,7 @@ import math
 
 from mws_planner.search.jit.compiling import inlined
 from mws_planner.search.route.pricing import span_price
-from mws_planner.search.tables.model import BASE, EPSILON, NONE, Model, Record, Table
+from mws_planner.search.tables.model import BASE, EPSILON, NONE, Model, Record, Table, job_cost
 from mws_planner.search.tables.state import SPARE_LAGS, State
 
 ROOT = 0
@@ -201,4 +201,4 @@ def _delay_cost(control: Record, visit: Record, was: float, will_be: float) -> f
 @inlined
 def own_cost(control: Record, job: Record, end: float) -> float:
     """The price of a job's own completion and lateness, if it is done at the time `end`."""
-    return float(control.completions * end + control.lateness * job.weight * max(0.0, end - job.deadline))
+    return float(control.completions * end + control.lateness * job_cost(job, end))

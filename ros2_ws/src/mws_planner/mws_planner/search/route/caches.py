@@ -5,7 +5,7 @@ import math
 from mws_planner.search.jit.compiling import inlined, kernel
 from mws_planner.search.route.evaluation import evaluate
 from mws_planner.search.route.freshness import mark_shelf_lives
-from mws_planner.search.route.load import change_vacancies, count_vacancies, full_compartments
+from mws_planner.search.route.load import mark_full
 from mws_planner.search.tables.model import BASE, EPSILON, NONE, Model, Record, signed
 from mws_planner.search.tables.state import State
 
@@ -24,6 +24,8 @@ def update_caches(model: Model, state: State, robot: int) -> None:
     if len(state.resources) > 1:  # stops alone are in order already
         _sort_by_start(state, robot)
     _look_back(model, state, robot)
+    if model.robots[robot].compartments:
+        mark_full(model, state, robot, signed(NONE))
     _look_ahead(model, state, robot)
     if model.perishable:
         mark_shelf_lives(model, state, robot)
@@ -50,11 +52,6 @@ def _look_back(model: Model, state: State, robot: int) -> None:
     here = model.robots[robot].place
     left = busy = model.free[robot, BASE]
     load = route.aboard
-    limited = model.robots[robot].compartments
-    full = 0
-    if limited:
-        count_vacancies(model, state, robot)
-        full = full_compartments(state)
     for resource in range(len(state.resources)):
         state.resources[resource].worked = model.free[robot, resource]
     for position in range(route.length + 1):
@@ -69,9 +66,6 @@ def _look_back(model: Model, state: State, robot: int) -> None:
         visit.left = left
         visit.busy = busy
         visit.load = load
-        if limited:
-            visit.full = full
-            visit.fills = 0
         visit.tail = 0.0
         if position == route.length:
             break
@@ -87,17 +81,10 @@ def _look_back(model: Model, state: State, robot: int) -> None:
         tally = state.tallies[step.job]
         if tally.seen == 0 and job.holder == NONE:
             load += 1
-            if limited:
-                change_vacancies(state, job.compartments, signed(-1))
-                full = full_compartments(state)
-                visit.fills = full & job.compartments
         tally.seen += 1
         if tally.seen == job.count:
             tally.seen = 0
             load -= 1
-            if limited:
-                change_vacancies(state, job.compartments, signed(1))
-                full = full_compartments(state)
 
 
 @inlined
@@ -160,6 +147,10 @@ def price_delays(model: Model, state: State, robot: int) -> None:
                 visit.marginal_cost += control.lateness * job.weight
             else:
                 visit.slack = min(visit.slack, job.deadline - end)
+            if end >= job.due:
+                visit.marginal_cost += control.lateness * job.late_weight
+            else:
+                visit.slack = min(visit.slack, job.due - end)
         for i in range(step.needs_from, step.needs_to):
             needed = state.visits[model.needs[i]]
             _pass_back(needed, visit, visit.start - (needed.start + model.steps[model.needs[i]].duration))

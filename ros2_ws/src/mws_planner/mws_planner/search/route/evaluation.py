@@ -11,7 +11,7 @@ from mws_planner.search.route.battery import estimate_charging
 from mws_planner.search.route.freshness import staleness
 from mws_planner.search.route.retiming import link, retime
 from mws_planner.search.route.timing import earliest_starts
-from mws_planner.search.tables.model import Model, Record
+from mws_planner.search.tables.model import Model, Record, job_cost
 from mws_planner.search.tables.state import State
 
 OVERLOAD = math.inf
@@ -59,7 +59,7 @@ def measure_costs(model: Model, state: State, row: int) -> None:
         done = state.tallies[state.completed[k]].done
         span = max(span, done)
         completions += done
-        lateness += job.weight * max(0.0, done - job.deadline)
+        lateness += job_cost(job, done)
     route.lateness = lateness
     route.span = span
     route.completions = completions

@@ -5,7 +5,7 @@ job has left by that position of the route, the route is **overloaded**, and no 
 each compartment.
 """
 
-from mws_planner.search.jit.compiling import inlined
+from mws_planner.search.jit.compiling import inlined, kernel
 from mws_planner.search.tables.model import NONE, Model, signed
 from mws_planner.search.tables.state import State
 
@@ -27,15 +27,14 @@ def count_vacancies(model: Model, state: State, row: int) -> None:
         s = state.order[row, position]
         job = model.jobs[model.steps[s].job]
         if s == job.first and job.holder != NONE:
-            change_vacancies(state, job.compartments, signed(-1))
+            change_vacancies(model, state, signed(model.steps[s].job), signed(-1))
 
 
 @inlined
-def change_vacancies(state: State, mask: int, change: int) -> None:
-    """Add `change` to the vacant places of each compartment in `mask`."""
+def change_vacancies(model: Model, state: State, j: int, sign: int) -> None:
+    """Take the places of job `j` with a `sign` of -1, or give them back with 1."""
     for c in range(len(state.compartments)):
-        if _has_bit(mask, c):
-            state.compartments[c].vacant += change
+        state.compartments[c].vacant += sign * model.spaces[j, c]
 
 
 @inlined
@@ -49,13 +48,13 @@ def begin_loading(model: Model, state: State, row: int) -> None:
     for i in range(robot.leaving_from, robot.leaving_to):
         leaver = len(model.jobs) + signed(i)
         state.tallies[leaver].done = model.leaving[i].end
-        change_vacancies(state, model.leaving[i].compartments, signed(-1))
-        leave(state, leaver, model.leaving[i].compartments)
+        change_vacancies(model, state, leaver, signed(-1))
+        leave(model, state, leaver, model.leaving[i].compartments)
 
 
 @inlined
-def board(state: State, j: int, mask: int) -> bool:
-    """Find job `j` a place in each compartment of `mask`, and note when it has them all. False if there is none."""
+def board(model: Model, state: State, j: int, mask: int) -> bool:
+    """Find job `j` its places in the compartments of `mask`, and note when it has them all. False if any lacks."""
     control = state.control[0]
     tally = state.tallies[j]
     tally.successions_from = control.successions
@@ -63,26 +62,26 @@ def board(state: State, j: int, mask: int) -> bool:
     for c in range(len(state.compartments)):
         compartment = state.compartments[c]
         if _has_bit(mask, c):
-            # An overfull robot needs more than one job to leave.
-            while compartment.vacant <= 0 and compartment.head < compartment.tail:
+            # A basket, or an overfull robot, needs more than one place to be left.
+            while compartment.vacant < model.spaces[j, c] and compartment.head < compartment.tail:
                 leaver = state.vacated[c, compartment.head]
                 compartment.head += 1
                 compartment.vacant += 1
                 state.successions[control.successions] = leaver
                 control.successions += 1
                 tally.boarded = max(tally.boarded, state.tallies[leaver].done)
-            fits = fits and compartment.vacant > 0
-            compartment.vacant -= 1
+            fits = fits and compartment.vacant >= model.spaces[j, c]
+            compartment.vacant -= model.spaces[j, c]
     tally.successions_to = control.successions
     return fits
 
 
 @inlined
-def leave(state: State, j: int, mask: int) -> None:
+def leave(model: Model, state: State, j: int, mask: int) -> None:
     """Let job `j` give up its places in `mask`, for later jobs to take from the time at which it is done."""
     for c in range(len(state.compartments)):
         compartment = state.compartments[c]
-        if _has_bit(mask, c):
+        for _ in range(model.spaces[j, c] if _has_bit(mask, c) else 0):
             at = compartment.tail
             while at > compartment.head and state.tallies[state.vacated[c, at - 1]].done > state.tallies[j].done:
                 state.vacated[c, at] = state.vacated[c, at - 1]
@@ -91,10 +90,36 @@ def leave(state: State, j: int, mask: int) -> None:
             compartment.tail += 1
 
 
+@kernel
+def mark_full(model: Model, state: State, robot: int, j: int) -> None:
+    """Note at each visit of a route which compartments lack the places for job `j`, or with NONE lack even one."""
+    count_vacancies(model, state, robot)
+    full = _lacking(model, state, j)
+    length = state.routes[robot].length
+    for position in range(length + 1):
+        s = state.order[robot, position]
+        state.visits[s].full = full
+        state.visits[s].fills = 0
+        if position == length:
+            break
+        other = signed(model.steps[s].job)
+        job = model.jobs[other]
+        tally = state.tallies[other]
+        if tally.seen == 0 and job.holder == NONE:
+            change_vacancies(model, state, other, signed(-1))
+            full = _lacking(model, state, j)
+            state.visits[s].fills = full & job.compartments
+        tally.seen += 1
+        if tally.seen == job.count:
+            tally.seen = 0
+            change_vacancies(model, state, other, signed(1))
+            full = _lacking(model, state, j)
+
+
 @inlined
-def full_compartments(state: State) -> int:
-    """The mask of the compartments that have no vacant place."""
+def _lacking(model: Model, state: State, j: int) -> int:
     mask = 0
     for c in range(len(state.compartments)):
-        mask |= int(state.compartments[c].vacant <= 0) << c
+        needed = 1 if j == NONE else model.spaces[j, c]
+        mask |= int(state.compartments[c].vacant < needed) << c
     return mask

@@ -35,7 +35,7 @@ def earliest_starts(model: Model, state: State, row: int) -> bool:
             tally.boarded = 0.0
             tally.done = job.floor
             if limited and job.holder == NONE:
-                fits &= board(state, signed(step.job), limited)
+                fits &= board(model, state, signed(step.job), limited)
         start = max(tally.boarded, inputs_ready(model, state, step))
         if step.resource == BASE:
             leg = model.travel[here, step.place]
@@ -56,7 +56,7 @@ def earliest_starts(model: Model, state: State, row: int) -> bool:
             state.completed[completed] = step.job
             completed += 1
             if limited:
-                leave(state, signed(step.job), limited)
+                leave(model, state, signed(step.job), limited)
     state.control[0].completed = completed
     finish = state.order[row, route.length]
     leg = model.travel[here, model.steps[finish].place]

@@ -7,8 +7,10 @@ import numpy as np
 
 from mws_core import InputError, Job, Problem, Process, Robot, StepKey
 from mws_core.errors import Fault
+from mws_core.model.baskets import Basket
+from mws_core.model.costs import Cost
 from mws_core.rules.freshness import fresh_order
-from mws_core.rules.urgency import Due, dues
+from mws_core.rules.urgency import costs_of
 from mws_planner.assignment import able_robots
 from mws_planner.search.tables.fleet_tables import Compartments, power_tables, start_tables
 from mws_planner.search.tables.model import BASE, GROWTH, JOB, NONE, STEP, Model, Table
@@ -21,7 +23,7 @@ MOST_PLACES = 10_050
 _ROWS_AT_ONCE = 256
 _MOST_RANGE = 1e9
 """In seconds. Beside a longer `no_way`, the times of other legs would be lost in rounding."""
-_NEVER_DUE = Due(math.inf, 0)
+_NO_COST = Cost(math.inf, 0)
 
 
 class Encoding:
@@ -45,7 +47,7 @@ class Encoding:
         self.jobs: list[Job] = []
         self.keys: list[tuple[str, StepKey]] = []
         self.settled_lateness = 0.0
-        self._dues = dues(problem.jobs)
+        self._costs = costs_of(problem)
         self._compartments = Compartments(problem)
         self._place_numbers: dict[str, int] = {}
         self._machine_numbers: dict[str, int] = {}
@@ -65,12 +67,12 @@ class Encoding:
         """Add a row of `JOB`, and the job's steps. `started` gives the end of each step that is under way or done."""
         shape = shape_of(self._graph(job), tuple(started))
         floor = max([0.0, *started.values()])
-        due = self._dues.get(job.id, _NEVER_DUE)
+        cost = self._costs.get(job.id, _NO_COST)
         for key, end in started.items():
             if end > 0 and isinstance(step := job.steps.get(key), Process):
                 self._resource_of(step)
         if not shape.keys:
-            self.settled_lateness += due.lateness(floor)
+            self.settled_lateness += cost.at(floor)
             return
         first = len(self._steps)
         stop_work = self._add_steps(job, shape, started)
@@ -80,8 +82,9 @@ class Encoding:
             self._growths += shape.growths
         growths = self._growth_ranges[id(shape)][:2]
         compartments = self._compartments.of_job(job, claimed=holder != NONE)
+        bulky = isinstance(job, Basket)
         self._jobs.append(
-            (*due, floor, stop_work, compartments, first, len(shape.keys), *growths, shape.stages, holder)
+            (*cost, floor, stop_work, compartments, first, len(shape.keys), *growths, shape.stages, bulky, holder)
         )
         self.jobs.append(job)
 
@@ -156,7 +159,7 @@ class Encoding:
         travel, longest_drive = self._travel()
         horizon = steps["duration"].sum() + len(steps) * longest_drive + starts.free.max(initial=0)
         horizon += starts.robots["floor"].max(initial=0) + steps["ready"].max(initial=0)
-        horizon -= jobs["deadline"].min(initial=0) + min(0, steps["latest"].min(initial=0))
+        horizon -= np.minimum(jobs["deadline"], jobs["due"]).min(initial=0) + min(0, steps["latest"].min(initial=0))
         if not math.isfinite(horizon):
             raise InputError("a job has a release, a deadline or a duration that is not a finite number")
         no_way = float(4 * (horizon + 1) * max(1, len(jobs)))
@@ -167,12 +170,14 @@ class Encoding:
         stops = np.flatnonzero(steps["resource"][: len(self.keys)] == BASE)
         stop_places = steps["place"][stops]
         power = power_tables(problem, chargers, _typical_detour(travel, stop_places, chargers, no_way))
+        masks = np.append(jobs["compartments"], starts.leaving["compartments"])
         return Model(
             steps=steps,
             jobs=jobs,
             needs=np.array(self._needs, np.uint32),
             growths=np.array(self._growths, GROWTH),
             limits=self._compartments.limits(),
+            spaces=self._compartments.spaces(self.jobs, masks),
             able=able,
             travel=travel,
             near=_near_stops(stops, stop_places, travel),

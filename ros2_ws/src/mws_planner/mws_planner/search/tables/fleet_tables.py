@@ -1,12 +1,13 @@
 """The robots' part of a model: what each has started, its limits on board, and its battery."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from mws_core import InputError, Job, Problem, Process, Robot
+from mws_core.model.baskets import Basket, items_of
 from mws_core.model.robots import Compartment
 from mws_core.rules.energy import first_charge, usable_chargers
 from mws_core.rules.load import WHOLE_ROBOT, compartments, limits
@@ -26,7 +27,7 @@ class Compartments:
 
     def __init__(self, problem: Problem) -> None:
         stated = (limits(robot, problem.state(robot).occupied) for robot in problem.robots)
-        jobs = len(problem.jobs)
+        jobs = sum(len(items_of(job)) for job in problem.jobs)
         self._limits = [{compartment: most for compartment, most in own.items() if most < jobs} for own in stated]
         limited = dict.fromkeys(compartment for own in self._limits for compartment in own)
         if limited.keys() - {WHOLE_ROBOT}:
@@ -40,7 +41,16 @@ class Compartments:
         """The mask of the compartments that `job` takes a place in. `claimed` says that a robot has it already."""
         if not self._bits:
             return 0
-        return sum(self._bits.get(compartment, 0) for compartment in compartments(job, claimed))
+        return sum(self._bits.get(compartment, 0) for compartment in set(compartments(job, claimed)))
+
+    def spaces(self, jobs: Sequence[Job], masks: Table) -> Table:
+        """By row of `masks` and compartment: how many places are taken. The first rows are those of the `jobs`."""
+        table: Table = masks[:, None] >> np.arange(len(self._bits)) & 1
+        for j, job in enumerate(jobs):
+            if isinstance(job, Basket):
+                taken = compartments(job)
+                table[j] = [taken.count(compartment) for compartment in self._bits]
+        return table
 
     def of_robot(self, r: int) -> int:
         """The mask of the compartments that robot number `r` has a limit on."""

@@ -41,8 +41,10 @@ STEP = record(
     needs_to="u4",
 )
 JOB = record(
-    deadline="f8",  # with the weight: see `mws_core.rules.urgency`
+    deadline="f8",  # from when each second costs its `weight`: these four are a `mws_core.model.costs.Cost`
     weight="f8",
+    due="f8",
+    late_weight="f8",
     floor="f8",  # when its started steps end
     stop_work="f8",  # the duration of its stops
     compartments="i8",  # a bit for each one that it takes a place in: see `mws_core.rules.load`
@@ -51,6 +53,7 @@ JOB = record(
     growth_from="u4",  # its range in `growths`
     growth_to="u4",
     stages="u4",  # how many it has: see `shapes`
+    bulky="?",  # whether it takes more than one place in some compartment
     holder="i4",  # the robot that has it on board, or NONE
 )
 ROBOT = record(
@@ -86,6 +89,12 @@ def signed(index: Record) -> int:
     return int(index + 0)
 
 
+@inlined
+def job_cost(job: Record, end: float) -> float:
+    """The weighted seconds that `job` costs if it ends at `end`."""
+    return float(job.weight * max(0.0, end - job.deadline) + job.late_weight * max(0.0, end - job.due))
+
+
 class Model(NamedTuple):
     """A whole problem. `steps`, `jobs`, `robots`, `growths`, `leaving` and `chargers` hold records of those names."""
 
@@ -100,6 +109,8 @@ class Model(NamedTuple):
     """By robot and resource: when it is first free."""
     limits: Table
     """By robot and compartment: how many jobs it holds at once."""
+    spaces: Table
+    """By job, or then by entry of `leaving`, and by compartment: how many places it takes there."""
     batteries: Table
     """By robot."""
     machines: Table

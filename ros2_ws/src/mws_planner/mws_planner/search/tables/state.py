@@ -275,6 +275,7 @@ def new_state(model: Model) -> State:
     longest_route = steps - len(model.robots) + 1
     resources = model.free.shape[1]
     compartments = model.limits.shape[1]
+    places = model.spaces.sum(axis=0).max(initial=0)
     most_steps = int(model.jobs["count"].max(initial=0))
     most_growths = int((model.jobs["growth_to"] - model.jobs["growth_from"]).max(initial=0))
     return State(
@@ -295,8 +296,8 @@ def new_state(model: Model) -> State:
         completed=np.empty(loads, np.uint32),
         resources=np.zeros(resources, RESOURCE),
         compartments=np.zeros(compartments, COMPARTMENT),
-        vacated=np.empty((compartments, loads), np.uint32),
-        successions=np.empty(compartments * loads, np.uint32),
+        vacated=np.empty((compartments, places), np.uint32),
+        successions=np.empty(compartments * places, np.uint32),
         links=np.zeros(steps, LINK),
         arcs=np.zeros(len(model.needs), ARC),
         gaps=np.zeros(steps, GAP),
