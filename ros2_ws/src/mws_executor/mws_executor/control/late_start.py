@@ -69,8 +69,6 @@ class LateStart:
         duration = job.steps[key].duration
         fresh_for = job.fresh_for(key)
         starts = self._stop_times.starts(agenda, site, now, announced)
-        if not self._steps.running and next(iter(starts.values()), 0) <= 0:
-            return 0  # its next stop may wait for this process, as jobs come on board in the agenda's order
         delay = 0.0
         if self._driver.goal or self._driver.problem or HANDOVER in self._steps.running:
             delay = self._first_use(entry, starts) - duration - fresh_for * _USED_SHARE
@@ -96,12 +94,19 @@ class LateStart:
         """The starts of the `stops`, and for each process the latest start that delays none of them."""
         starts = dict(stops)
         needed_in: dict[str, float] = {}
+        in_line = self._workload.in_line()
+        next_opens_in = math.inf
         for entry in reversed(agenda):
+            job_id, _ = entry
             step = self._workload.step(entry)
             if isinstance(step, Process):
                 end = min(self._first_use(entry, starts), needed_in.get(step.machine, math.inf))
                 starts[entry] = end - step.duration
+                if job_id in in_line:
+                    starts[entry] = min(starts[entry], next_opens_in)
                 needed_in[step.machine] = starts[entry]
+            if job_id in in_line and entry in starts:
+                next_opens_in = min(next_opens_in, starts[entry])
         return starts
 
     def _ingredients_keep_for(self, entry: Entry) -> float:

@@ -180,6 +180,10 @@ class Workload:
             if not needs_space or (job_id == next_to_open and self._fits(job_id, opened)):
                 yield job_id, key
 
+    def in_line(self) -> set[str]:
+        """The jobs that must come on board in the agenda's order: where the load is limited, all that are not yet."""
+        return self._jobs().keys() - self._opened() if self._limited else set()
+
     def ready(self, agenda: list[Entry], stands_at: Callable[[str], bool]) -> Iterator[Entry]:
         """The steps of `agenda` that can start now, once their jobs are claimed.
 

@@ -15,6 +15,8 @@ Maker = TypeVar("Maker", Fetch, Process)
 
 PLANNED_SHARE = 0.8
 """Of each `fresh_for`. A plan that used all of it would go stale with the least delay."""
+_SHARE_IN_TRAFFIC = 0.5
+"""The same under traffic control, where a detour can meet a queue that the solver does not see."""
 _STRETCHES = (1.25, 1.6, 2.5, 5)
 _CACHED_JOBS = 10_000
 
@@ -22,7 +24,7 @@ _CACHED_JOBS = 10_000
 class Expectations:
     """Turns what the scenario states into what plans count on. With no `learning`, only the margins differ.
 
-    Under `traffic` control, bookings have a margin too.
+    Under `traffic` control, that margin is wider, and bookings have one too.
 
     Attributes:
         stated_site: The open lanes, with the times of the scenario.
@@ -70,7 +72,8 @@ class Expectations:
         if not job.perishable or not job.locations <= self.site.locations.keys():
             return job
         stretches = _STRETCHES if _can_be_fresh(stated, self.stated_site) else ()
-        scaled = (_scaled(job, factor) for factor in (PLANNED_SHARE, 1, *stretches))
+        shares = (_SHARE_IN_TRAFFIC, PLANNED_SHARE) if self._traffic else (PLANNED_SHARE,)
+        scaled = (_scaled(job, factor) for factor in (*shares, 1, *stretches))
         return next((candidate for candidate in scaled if _can_be_fresh(candidate, self.site)), job)
 
 
