@@ -10,8 +10,9 @@ from collections import defaultdict, deque
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from mws_core import Action, Plan, Site, StepKey
+from mws_core import Action, Plan, StepKey
 from mws_planner.online.state.snapshot import FleetSnapshot
+from mws_planner.online.state.turns import changeover
 
 LONG_WAIT = 60.0
 """Seconds for which a robot should not stand about at a stop, where it is in the others' way."""
@@ -76,7 +77,7 @@ def with_queues(snapshot: FleetSnapshot, plan: Plan) -> Queued:
             if last and last.robot != robot:
                 if not timeline.has_stopped and last.end > start:
                     first_waits[robot] = first_waits.get(robot, 0) + last.end - start
-                is_free_at = last.end + _changeover(site, action.location)
+                is_free_at = last.end + changeover(site, action.location)
                 if is_free_at > start + _ROUNDING and action.type == "fetch" and jobs[action.job].perishable:
                     late_starts.add((action.job, action.step))  # fetched any sooner, its item would only age
                 start = max(start, is_free_at)
@@ -114,12 +115,3 @@ def _idle_at(snapshot: FleetSnapshot, stop: Action) -> float:
     """The seconds that a robot which drove straight to this stop would stand there, as while its machines work."""
     state = snapshot.robots[stop.robot].state
     return stop.start - state.base_free - snapshot.problem.site.travel(state.location, stop.location)
-
-
-def _changeover(site: Site, place: str) -> float:
-    """The seconds for one robot to drive out of a dead end, and the next one in. None are counted on a through way."""
-    graph = site.graph
-    way = [place]
-    while len(onward := set(graph[way[-1]]) - set(way[-2:])) == 1 and not onward & set(way):
-        way += onward
-    return 2 * sum(site.leg_times(way))
