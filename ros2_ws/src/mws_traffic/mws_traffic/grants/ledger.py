@@ -39,6 +39,17 @@ class Ledger:
         points = self._points(self._courses[robot.name])
         return [self._roadmap.names[point] for point in points[robot.record.passed - robot.record.first :]]
 
+    def ahead(self, robot: TrackedRobot) -> list[str]:
+        """The points of a robot's route after the last that it passed, granted or not, up to its next stop."""
+        course = self._courses.get(robot.name)
+        if course is None:
+            return []
+        points = [self._roadmap.names[point] for hop in course.hops for point in self._roadmap.paths[hop][1:]]
+        ahead = points[robot.record.passed - robot.record.first :]
+        if not robot.stops or robot.stops[0] not in ahead:
+            return []
+        return ahead[: ahead.index(robot.stops[0]) + 1]
+
     def hops_along(self, points: Sequence[str]) -> list[int] | None:
         """The hops that cover these `points`: standing at the first, then each cell. None if there is no such way."""
         numbers = [self._roadmap.index.get(point, -1) for point in points]

@@ -83,6 +83,7 @@ class Reporter:
             waits_for=wait.robot or "",
             detail=wait.detail or "",
             removed=robot.record.removed,
+            route=tuple(point for point in self._ledger.ahead(robot) if point in cells.whole.locations),
         )
 
     def _grant_for(self, robot: TrackedRobot, request: WayRequest, wait: Wait, barred: Collection[Cell]) -> WayGrant:
