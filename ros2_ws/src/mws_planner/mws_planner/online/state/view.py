@@ -60,7 +60,7 @@ class FleetView:
         self._link_faults: Mapping[str, str] = {}
         self.site = site
         """Without the closed lanes."""
-        self.expected = Expectations(site, learning)
+        self.expected = Expectations(site, learning, traffic)
         self.traffic = traffic
         """Whether the robots are under traffic control, where each has its `parking` to itself."""
         self.controls = FleetControls()
