@@ -31,7 +31,7 @@ def lanes_away_from(home: str, closed: Collection[Ends], site: Site) -> list[End
 
 
 def _leads_into_a_pocket(lane: Ends, site: Site) -> bool:
-    """Whether no side beyond a lane has more to offer than the one that it leaves: more places, or a first charger."""
+    """Whether each side beyond a lane has fewer places than the one that it leaves, and none a charger that it lacks."""
     source, target = lane
     here = site.side(source)
     beyond = site.times_from(target)
@@ -39,7 +39,7 @@ def _leads_into_a_pocket(lane: Ends, site: Site) -> bool:
         return False
     places = _workplaces(here, site)
     sides = {site.side(place) for place in site.places if place in beyond}
-    return places > 1 and all(_workplaces(side, site) <= places for side in sides)
+    return places > 1 and all(_workplaces(side, site) < places for side in sides)
 
 
 def _workplaces(side: Collection[str], site: Site) -> int:
