@@ -14,7 +14,8 @@ STEP = 0.1
 class ScriptedVehicle:
     """It is also the base's `Link`, which keeps messages in order, and loses and repeats them with the chance `loss`.
 
-    While `stalled`, the link holds all messages up. A vehicle that `ends_at_nodes` drives on to one after a cancel.
+    While `stalled` the link holds all messages up, and while it `holds_commands` those to the vehicle.
+    A vehicle that `ends_at_nodes` drives on to one after a cancel.
     """
 
     def __init__(self, world, x=0, y=0, map_id="map", *, ends_at_nodes=False):
@@ -23,6 +24,7 @@ class ScriptedVehicle:
         self.ends_at_nodes = ends_at_nodes
         self.loss = 0
         self.stalled = False
+        self.holds_commands = False
         self.trouble = ""
         self.mode = "AUTOMATIC"
         self.charging = False
@@ -82,7 +84,7 @@ class ScriptedVehicle:
         self.world.after(STEP, self._step)
         while self._outbound and not self.stalled:
             self._arrived += [self._outbound.popleft()] * self._copies()
-        while self._inbound and not self.stalled:
+        while self._inbound and not (self.stalled or self.holds_commands):
             message = self._inbound.popleft()
             self.received.append(message)
             if "orderId" in message:

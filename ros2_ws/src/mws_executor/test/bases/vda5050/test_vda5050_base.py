@@ -107,12 +107,12 @@ def test_a_halt_in_a_gap_is_no_rest_until_the_vehicle_says_so(bench):
 
 def test_an_idle_state_that_crossed_the_order_is_no_rest(bench):
     bench.stands()
-    bench.vehicle.stalled = True
-    bench.vehicle.switch_to("AUTOMATIC")
+    bench.vehicle.holds_commands = True
     bench.base.go(LINE)
     bench.base.halt()
-    bench.vehicle.ends_at_nodes = True
-    bench.vehicle.stalled = False
+    bench.vehicle.switch_to("AUTOMATIC")
+    assert not bench.run(20, lambda report: report.state == "standing")
+    bench.vehicle.holds_commands = False
     bench.stands()
     assert bench.vehicle.commands == ["cancelOrder"]
 

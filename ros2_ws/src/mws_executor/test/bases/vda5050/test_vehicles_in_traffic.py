@@ -57,6 +57,21 @@ def test_a_vehicle_does_not_stop_while_the_way_ahead_is_granted(monkeypatch):
     assert len(set(xs)) == len(xs) > 90
 
 
+def test_a_robot_that_is_paused_in_a_gap_keeps_the_door_that_its_vehicle_drives_through(monkeypatch):
+    bench = house(monkeypatch)
+    vehicle = bench.robots["a"].vehicle
+    bench.order("a", "lab")
+    bench.until(lambda: vehicle.nodes and vehicle.nodes[-1]["nodeId"] == "lab")
+    vehicle.trouble = "the broker is gone"
+    bench.operate(lambda controls: controls.set_paused("a", True))
+    bench.world.run(30)
+    assert (vehicle.x, vehicle.y) == (10, -3)
+    assert (10, -3) in [(point.x, point.y) for point in bench.way("a").granted]
+    vehicle.trouble = ""
+    bench.operate(lambda controls: controls.set_paused("a", False))
+    bench.ends_well()
+
+
 def pytest_generate_tests(metafunc):
     if "seed" in metafunc.fixturenames:
         first = metafunc.config.getoption("first_history")
