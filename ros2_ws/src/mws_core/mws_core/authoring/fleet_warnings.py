@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from mws_core.errors import suggestion
 from mws_core.model.problem import RobotState
 from mws_core.rules.admission import beyond_the_fleet
+from mws_core.rules.charger_access import chargers_for
 from mws_core.rules.reachability import home_of, side_for
 from mws_core.scenario import Scenario
 from mws_core.text.wording import some
@@ -17,6 +18,7 @@ def fleet_warnings(scenario: Scenario) -> Iterator[str]:
     yield from _no_traffic_control(scenario)
     yield from _end_and_parking(scenario)
     yield from _nowhere_to_charge(scenario)
+    yield from _too_low(scenario)
     yield from _maps_of_no_level(scenario)
     yield from _jobs_with_no_way_back(scenario)
 
@@ -49,11 +51,18 @@ def _nowhere_to_charge(scenario: Scenario) -> Iterator[str]:
         return
     parked = {home_of(robot, site): robot.name for robot in scenario.robots}
     for robot in powered:
-        if all(parked.get(place, robot.name) != robot.name for place in site.chargers):
+        chargers = chargers_for(home_of(robot, site), parked, site)
+        if owners := sorted({parked.get(place, robot.name) for place in chargers} - {robot.name}):
             yield (
-                f"robot {robot.name} can never charge: under traffic control a robot has its `parking` to itself, and "
-                "every charger is another's. Give it one, or park nobody at the charger that they are to share"
+                f"robot {robot.name} can charge only at the parking of {some(owners)}, which must make room each time; "
+                "a charger at which nobody parks is quicker to share"
             )
+
+
+def _too_low(scenario: Scenario) -> Iterator[str]:
+    for robot in scenario.robots:
+        if robot.battery and robot.battery.charge < robot.battery.reserve:
+            yield f"robot {robot.name} starts under its reserve, so it must charge before it works"
 
 
 def _maps_of_no_level(scenario: Scenario) -> Iterator[str]:
