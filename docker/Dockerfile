@@ -1,3 +1,4 @@
+# The robots' image, on ROS's own base, with Nav2, Gazebo and RViz.
 # Build from the repository's root: docker build -f docker/Dockerfile -t mws .
 
 # Only the manifests reach the slow rosdep layer, so that editing code does not repeat it.
@@ -7,11 +8,12 @@ RUN find /manifests -type f ! -name package.xml -delete && find /manifests -type
 
 FROM ros:jazzy-ros-base AS sources
 COPY --from=manifests /manifests /tmp/manifests
+# ROS's base claims UTC as its time zone. compose.yaml mounts the host's /etc/localtime in place of that.
 RUN apt-get update \
     && rosdep update --rosdistro jazzy \
     && rosdep install --from-paths /tmp/manifests --ignore-src --rosdistro jazzy -y \
     && apt-get install -y --no-install-recommends cups-daemon iproute2 python3-venv \
-    && rm -rf /var/lib/apt/lists/* \
+    && rm -rf /var/lib/apt/lists/* /etc/localtime /etc/timezone \
     && install -d -o ubuntu -g ubuntu /opt/mws /state
 COPY --chown=ubuntu:ubuntu . /opt/mws
 USER ubuntu

@@ -23,8 +23,19 @@ def test_the_command_line_accepts_the_services_command_and_its_state_is_on_the_v
     assert "state:/state" in SERVICES[name]["volumes"]
 
 
-@pytest.mark.parametrize("name", SERVICES)
-def test_each_service_builds_a_stage_that_exists(name):
+def dockerfile_of(name):
+    """The text of the Dockerfile that a service builds by default."""
     build = SERVICES[name]["build"]
-    stages = re.findall(r"^FROM \S+ AS (\w+)", (DOCKER / build["context"] / build["dockerfile"]).read_text(), re.M)
-    assert build["target"] in stages
+    return (DOCKER / build["context"] / re.sub(r"\$\{\w+:-(.*?)}", r"\1", build["dockerfile"])).read_text()
+
+
+@pytest.mark.parametrize("name", [name for name, service in SERVICES.items() if "build" in service])
+def test_each_service_builds_a_stage_that_exists(name):
+    assert SERVICES[name]["build"]["target"] in re.findall(r"^FROM \S+ AS (\w+)", dockerfile_of(name), re.M)
+
+
+@pytest.mark.parametrize("name", ["simulated", "server", "robot"])
+def test_the_hosts_time_zone_takes_the_place_of_the_images(name):
+    assert "/etc/localtime:/etc/localtime:ro" in SERVICES[name]["volumes"]
+    # A mount follows the image's link, and would overwrite the zone UTC under its own name.
+    assert re.search(r"rm -rf .*/etc/localtime /etc/timezone", dockerfile_of(name))
