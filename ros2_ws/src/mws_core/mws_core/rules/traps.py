@@ -31,7 +31,7 @@ def lanes_away_from(home: str, closed: Collection[Ends], site: Site) -> list[End
 
 
 def _leads_into_a_pocket(lane: Ends, site: Site) -> bool:
-    """Whether each side beyond a lane has fewer places than the one that it leaves, and none a charger that it lacks."""
+    """Whether each side beyond a lane has fewer places than the one before it, and none has the only charger."""
     source, target = lane
     here = site.side(source)
     beyond = site.times_from(target)
