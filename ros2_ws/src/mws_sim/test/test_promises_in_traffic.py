@@ -1,0 +1,131 @@
+"""Meals stay fresh and bookings come on time, though robots queue for a lift. A stale drink is made again."""
+
+import pytest
+
+from mws_core import Job, Order, Scenario
+from mws_core.runtime.clock import Pace
+from mws_planner.online.cost.policy import Policy
+from mws_sim import SimulatedFleet
+
+MEAL = {
+    "fetch": [{"item": "tray", "location": "pantry", "duration": 5}],
+    "process": [{"item": "meal", "machine": "oven", "duration": 40, "fresh_for": 40}],
+    "deliver": [{"duration": 5}],
+}
+TEA = {"process": [{"item": "tea", "machine": "oven", "duration": 10, "fresh_for": 20}], "deliver": [{"duration": 5}]}
+PARCEL = {"fetch": [{"item": "box", "location": "pantry", "duration": 5}], "deliver": [{"duration": 5}]}
+LOCATIONS = {
+    "pantry": {"x": 0, "y": 0},
+    "hall": {"x": 4, "y": 0, "waypoint": True},
+    "down": {"x": 8, "y": 0, "waypoint": True, "lift": "lift"},
+    "up": {"x": 8, "y": 0, "waypoint": True, "lift": "lift", "level": "2"},
+    "ward": {"x": 12, "y": 0, "level": "2"},
+    "bay0": {"x": 4, "y": 3, "waypoint": True},
+    "bay1": {"x": 4, "y": -3, "waypoint": True},
+    "bay2": {"x": 0, "y": 3, "waypoint": True},
+}
+LANES = [("pantry", "hall"), ("hall", "down"), ("up", "ward"), ("hall", "bay0"), ("hall", "bay1"), ("pantry", "bay2")]
+
+
+def start(robots):
+    lanes = [{"from": a, "to": b} for a, b in LANES] + [{"from": "down", "to": "up", "lift": "lift", "time": 30}]
+    carts = [
+        {"name": f"r{i}", "start": f"bay{i}", "parking": f"bay{i}", "machines": ["oven"], "slots": {"oven": 1}}
+        for i in range(robots)
+    ]
+    scenario = Scenario.model_validate(
+        {
+            "site": {"locations": LOCATIONS, "lanes": lanes},
+            "traffic": {"clearance": 0.6},
+            "robots": carts,
+            "products": {"meal": MEAL, "tea": TEA, "parcel": PARCEL},
+        }
+    )
+    return SimulatedFleet(scenario, Policy(search_iterations=20), Pace(10), latency=0.005)
+
+
+def efforts(fleet, job_id, kind):
+    return [effort for effort in fleet.efforts if (effort.task.job, effort.task.kind) == (job_id, kind)]
+
+
+def age_at_the_door(fleet, job_id):
+    return efforts(fleet, job_id, "deliver")[-1].start - efforts(fleet, job_id, "process")[-1].end
+
+
+def warnings(fleet):
+    return [(time, event.text) for time, event in fleet.events if event.warning and "stale" in event.text]
+
+
+def wait_until_made(fleet, job_id, times=1):
+    assert fleet.world.run(500, lambda: sum(effort.completed for effort in efforts(fleet, job_id, "process")) == times)
+
+
+def hold_up(fleet, seconds):
+    fleet.queue.call(lambda queue: queue.controls.set_paused("r0", True))
+    fleet.world.run(seconds)
+    fleet.queue.call(lambda queue: queue.controls.set_paused("r0", False))
+
+
+@pytest.mark.parametrize("product", ["meal", "tea"])
+def test_a_process_waits_for_its_robots_turn_at_the_lift(product):
+    fleet = start(robots=3)
+    steps = {**fleet.scenario.products[product].order("any", "ward").model_dump(exclude={"id", "robot"})}
+    jobs = [fleet.submit(Order(job=Job(id=f"for-{robot}", robot=robot, **steps))) for robot in fleet.robots]
+    assert fleet.finish(2000)
+    fresh_for = steps["process"][0]["fresh_for"]
+    assert max(efforts(fleet, job, "deliver")[0].start for job in jobs) > 200, "the robots did not queue"
+    assert [len(efforts(fleet, job, "process")) for job in jobs] == [1, 1, 1]
+    assert max(age_at_the_door(fleet, job) for job in jobs) <= fresh_for
+
+
+def test_a_booking_has_time_in_hand_for_slow_ways_and_is_not_handed_over_early():
+    fleet = start(robots=1)
+    fleet.real_lane_time = lambda _source, _target, stated: 2.5 * stated
+    fleet.world.run(30)
+    wanted = fleet.world.now + 600
+    job = fleet.submit(Order(product="parcel", deliver_to="ward", deliver_in=600))
+    assert fleet.finish(2000)
+    assert wanted - 1 <= efforts(fleet, job, "deliver")[0].start <= wanted + 60
+
+
+def test_a_stale_drink_is_made_again_and_the_old_one_takes_no_slot():
+    fleet = start(robots=1)
+    job = fleet.submit(Order(product="tea", deliver_to="ward"))
+    wait_until_made(fleet, job)
+    hold_up(fleet, 60)
+    following = fleet.submit(Order(product="tea", deliver_to="ward"))
+    assert fleet.finish(500)
+    first, second = efforts(fleet, job, "process")
+    assert first.task.key != second.task.key
+    assert age_at_the_door(fleet, job) <= 20
+    assert not fleet.job(job).stale
+    assert fleet.job(following).state == "delivered"
+    [(_, warning)] = warnings(fleet)
+    assert "made again" in warning
+    assert [leftover.items for leftover in fleet.robots["r0"].logic.steps.leftovers.status] == [("stale tea",)]
+
+
+def test_a_drink_is_made_again_only_twice():
+    fleet = start(robots=1)
+    job = fleet.submit(Order(product="tea", deliver_to="ward"))
+    for times in (1, 2, 3):
+        assert fleet.world.run(500, lambda times=times: len(efforts(fleet, job, "process")) == times)
+        hold_up(fleet, 60)
+    assert fleet.finish(500)
+    assert (len(efforts(fleet, job, "process")), fleet.job(job).stale) == (3, True)
+
+
+@pytest.mark.parametrize("cause", ["its tray is used up", "its robot has crashed"])
+def test_what_cannot_be_made_again_is_flagged_before_its_hand_over(cause):
+    fleet = start(robots=1)
+    has_crashed = "crashed" in cause
+    job = fleet.submit(Order(product="tea" if has_crashed else "meal", deliver_to="ward"))
+    wait_until_made(fleet, job)
+    if has_crashed:
+        fleet.robots["r0"].crash(60)
+    else:
+        hold_up(fleet, 60)
+    assert fleet.finish(500)
+    assert (len(efforts(fleet, job, "process")), fleet.job(job).stale) == (1, True)
+    [(told_at, _)] = warnings(fleet)
+    assert told_at < efforts(fleet, job, "deliver")[0].start
