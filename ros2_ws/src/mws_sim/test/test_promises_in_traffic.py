@@ -78,6 +78,18 @@ def test_a_process_waits_for_its_robots_turn_at_the_lift(product):
     assert max(age_at_the_door(fleet, job) for job in jobs) <= fresh_for
 
 
+def test_a_process_keeps_waiting_while_its_robot_claims_the_next_job_at_the_same_stop():
+    fleet = start(robots=1)
+    soup = {"item": "soup", "machine": "oven", "duration": 5, "fresh_for": 200}
+    to_the_ward = [{"location": "ward", "duration": 5}]
+    fleet.submit(Order(job=Job(id="soup", fetch=MEAL["fetch"], process=[soup], deliver=to_the_ward)))
+    fleet.world.run(100, lambda: efforts(fleet, "soup", "fetch"))
+    parcel = fleet.submit(Order(product="parcel", deliver_to="ward"))
+    assert fleet.finish(500)
+    assert efforts(fleet, parcel, "fetch")[0].start < efforts(fleet, "soup", "process")[0].start
+    assert age_at_the_door(fleet, "soup") <= 30
+
+
 def test_a_booking_has_time_in_hand_for_slow_ways_and_is_not_handed_over_early():
     fleet = start(robots=1)
     fleet.real_lane_time = lambda _source, _target, stated: 2.5 * stated
