@@ -2,16 +2,21 @@
 
 import json
 import os
+import re
 import signal
 
 import httpx
 import pytest
 from web_browser import DESKTOP, button, expect, region
 
+from mws_core import Job, Order
+
 pytest.importorskip("rclpy", reason="needs ROS 2")
 
 SPOTS = {"west": (0, 0), "east": (12, 0), "dock_1": (0, 3), "dock_2": (0, -3), "lab": (15, 0), "ward": (12, 3)}
 LANES = [("west", "east"), ("west", "dock_1"), ("west", "dock_2"), ("east", "lab"), ("east", "ward")]
+SPOTS |= {"corridor": (12, -6), "bend": (3, -9), "store": (12, -12)}
+LANES += [("east", "corridor"), ("corridor", "store"), ("east", "bend"), ("bend", "store")]
 
 
 @pytest.fixture(scope="module")
@@ -52,6 +57,18 @@ def test_the_page_shows_who_waits_for_whom_and_removes_the_robot_in_the_way(visi
     button(page, "Remove from the lanes").click()
     button(page, "It is off the lanes").click()
     web_fleet.wait_for_event("porter is at dock_2")
+
+
+def test_the_map_draws_the_way_round_a_paused_robot(visit, web_fleet):
+    client = web_fleet.client
+    client.set_paused("waiter", True)
+    client.rescue("waiter", "corridor")
+    web_fleet.wait(lambda: web_fleet.robot("waiter").place == "corridor", "the rescue")
+    page = visit(DESKTOP, "#/fleet")
+    bend = page.locator(".place", has_text="Bend").get_attribute("transform")
+    client.submit([Order(job=Job(id="linen", robot="porter", deliver=[{"location": "store", "duration": 1}]))])
+    spot = ",".join(re.findall(r"[\d.]+", bend))
+    expect(page.locator(f'.route path[d*="L{spot}L"]')).to_have_count(1)
 
 
 def test_a_silent_traffic_node_is_named_by_the_page_the_health_check_and_doctor(visit, web_fleet):
