@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from mws_core.errors import suggestion
+from mws_core.model.drivers.vda5050_settings import Vda5050Settings
 from mws_core.model.problem import RobotState
 from mws_core.rules.admission import beyond_the_fleet
 from mws_core.rules.charger_access import chargers_for
@@ -70,7 +71,7 @@ def _maps_of_no_level(scenario: Scenario) -> Iterator[str]:
     for robot in scenario.robots:
         for level in robot.base.maps:
             if level not in levels:
-                kind = "`mapId`" if robot.base.type == "vda5050" else "Nav2 map"
+                kind = "`mapId`" if isinstance(robot.base, Vda5050Settings) else "Nav2 map"
                 yield f'robot {robot.name} has a {kind} for "{level}", which is no level{suggestion(level, levels)}'
 
 

@@ -116,7 +116,7 @@ def _read_robots(source: Source, known: Known) -> Known:
     written = source.entries("robots", list)
     if source.data.get("robots") in (None, []):
         source.add(("robots",), "robots: a scenario needs at least one robot")
-    robots = []
+    robots: list[Robot] = []
     seen: dict[str, int] = {}
     for i, entry in enumerate(written):
         path = ("robots", i)

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from mws_core.errors import Fault, KeyPath, suggestion
 from mws_core.model.drivers.passage_drivers import DriverSettings, RmfLift
+from mws_core.model.drivers.vda5050_settings import Vda5050Settings
 from mws_core.model.lift_use import can_ride, is_ride, ride_ends
 from mws_core.model.robots import Robot
 from mws_core.model.site import Site
@@ -53,9 +54,9 @@ def passage_warnings(site: Site, robots: Sequence[Robot], traffic: TrafficSettin
 
     `traffic` is None for a fleet without traffic control.
     """
-    if traffic and any(robot.base.type == "vda5050" and robot.uses_lifts for robot in robots):
+    if traffic and any(isinstance(robot.base, Vda5050Settings) and robot.uses_lifts for robot in robots):
         yield from _simulated_lifts(site, traffic, "a VDA 5050 vehicle")
-    if traffic and any(robot.base.type == "vda5050" for robot in robots):
+    if traffic and any(isinstance(robot.base, Vda5050Settings) for robot in robots):
         yield from _simulated_doors(site, traffic, "a VDA 5050 vehicle")
     yield from _nav2_warnings(site, robots, traffic)
 
