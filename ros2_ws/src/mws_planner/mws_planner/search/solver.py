@@ -4,15 +4,17 @@ import dataclasses
 import gc
 
 from mws_core import InputError, Plan, Problem
-from mws_core.rules.overruns import overruns
+from mws_core.rules.overruns import is_admissible, overruns
 from mws_planner.options import Options
 from mws_planner.rules import Rule
 from mws_planner.search.baskets import MergedBaskets
+from mws_planner.search.charging.relay_stops import with_relay_stops, without_relay_stops
 from mws_planner.search.rounds import Search
 from mws_planner.search.tables.encoding import Encoding
 from mws_planner.search.tables.model import EPSILON
 from mws_planner.search.tables.plans import actions_of, late_starts_of
 from mws_planner.search.warm_up import warm_up
+from mws_planner.search.worker import Worker
 
 HANDLES = tuple(Rule)
 _ADVICE = {"reserve": "add a charger or a robot, or plan fewer jobs", "fresh_for": "allow it more time"}
@@ -27,7 +29,8 @@ def solve(problem: Problem, options: Options) -> Plan:
     """Search for the best plan of `problem` within the limits of `options`.
 
     Raises InputError if the best plan breaks a rule on a robot for which the problem gives no state. A robot that is
-    already at work may have no way to keep the rule, so its breach is listed in the plan's `overruns`.
+    already at work may have no way to keep the rule, so its breach is listed in the plan's `overruns`. So is that of
+    a robot which starts under its reserve.
     """
     baskets = MergedBaskets(problem)
     options = dataclasses.replace(options, initial=baskets.merge(options.initial))
@@ -38,11 +41,19 @@ def _solve_merged(problem: Problem, options: Options) -> Plan:
     encoding = Encoding(problem)
     search = Search(encoding, options)
     solution = search.run()
+    if solution.costs.violation and (relayed := with_relay_stops(encoding, solution)):
+        worker = Worker(relayed.encoding.model, options.seed, 0)
+        worker.load(relayed.routes)
+        if worker.costs.violation < solution.costs.violation - EPSILON:
+            encoding = relayed.encoding
+            solution = worker.best()
     actions = actions_of(encoding, solution)
+    if encoding.problem is not problem:
+        actions = without_relay_stops(actions)
     costs = solution.costs
     exceeded = overruns(problem, actions) if costs.violation else ()
     for overrun in exceeded:
-        if overrun.robot not in problem.states:
+        if not is_admissible(problem, overrun):
             raise InputError(
                 f"found no plan that keeps every rule: in the best one, {overrun}; {_ADVICE[overrun.rule]}"
             )
