@@ -102,7 +102,7 @@ class Plan:
     solver: str = ""
     solve_time: float = 0
     overruns: tuple[Overrun, ...] = ()
-    late_starts: frozenset[tuple[str, StepKey]] = field(default=frozenset(), compare=False)
+    late_starts: tuple[tuple[str, StepKey], ...] = field(default=(), compare=False)
 
     def to_json(self) -> str:
         """The plan file, an action a line."""

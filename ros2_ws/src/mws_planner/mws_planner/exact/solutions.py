@@ -35,7 +35,7 @@ def plan_of(model: ConstraintModel, value: Value) -> Plan:
         actions += sorted(_actions(model, route.robot, tasks, value), key=lambda action: action.start)
     ends = [*(action.end for action in actions), *map(tree.busy_until, tree.jobs)]
     # The model may put off any step that makes an item or draws power, so each has to keep its time.
-    late_starts = frozenset((action.job, action.step) for action in actions if action.type in ("fetch", "process"))
+    late_starts = tuple((action.job, action.step) for action in actions if action.type in ("fetch", "process"))
     return Plan(max(ends, default=0.0), tuple(actions), late_starts=late_starts)
 
 

@@ -59,7 +59,7 @@ class MergedBaskets:
         robots = {robot.name: r for r, robot in enumerate(self._given.robots)}
         actions.sort(key=lambda action: (robots[action.robot], action.start))
         late_starts = {origins.get(step, step) for step in plan.late_starts} | self._held_for_space(actions)
-        return dataclasses.replace(plan, actions=tuple(actions), late_starts=frozenset(late_starts))
+        return dataclasses.replace(plan, actions=tuple(actions), late_starts=tuple(sorted(late_starts)))
 
     def _merged_problem(self) -> Problem:
         given = self._given

@@ -75,12 +75,13 @@ def itineraries(
 
 def earliest_times(problem: Problem, plan: Plan) -> dict[Action, float]:
     """For each step of `plan` that has one, the time before which its robot must not start it."""
+    late_starts = set(plan.late_starts)
     times = {}
     for action in plan.actions:
         if not action.is_step:
             continue
         job = problem.jobs_by_id[action.job]
-        if (job.id, action.step) in plan.late_starts:
+        if (job.id, action.step) in late_starts:
             times[action] = action.start
         elif time := max(job.release, job.steps[action.step].not_before or 0):
             times[action] = time

@@ -91,7 +91,7 @@ def with_queues(snapshot: FleetSnapshot, plan: Plan) -> Queued:
             heapq.heappush(heads, (ready(timeline), robot))
     makespan = max([plan.makespan, *(action.end for action in timed)])
     is_optimal = plan.optimal and makespan <= plan.makespan + _ROUNDING
-    queued = replace(plan, actions=tuple(timed), makespan=makespan, late_starts=frozenset(late_starts))
+    queued = replace(plan, actions=tuple(timed), makespan=makespan, late_starts=tuple(sorted(late_starts)))
     return Queued(replace(queued, optimal=is_optimal), first_waits)
 
 

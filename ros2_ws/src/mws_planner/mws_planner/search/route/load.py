@@ -94,7 +94,7 @@ def leave(model: Model, state: State, j: int, mask: int) -> None:
 def mark_full(model: Model, state: State, robot: int, j: int) -> None:
     """Note at each visit of a route which compartments lack the places for job `j`, or with NONE lack even one."""
     count_vacancies(model, state, robot)
-    full = _lacking(model, state, j)
+    full = full_compartments(model, state, j)
     length = state.routes[robot].length
     for position in range(length + 1):
         s = state.order[robot, position]
@@ -107,17 +107,18 @@ def mark_full(model: Model, state: State, robot: int, j: int) -> None:
         tally = state.tallies[other]
         if tally.seen == 0 and job.holder == NONE:
             change_vacancies(model, state, other, signed(-1))
-            full = _lacking(model, state, j)
+            full = full_compartments(model, state, j)
             state.visits[s].fills = full & job.compartments
         tally.seen += 1
         if tally.seen == job.count:
             tally.seen = 0
             change_vacancies(model, state, other, signed(1))
-            full = _lacking(model, state, j)
+            full = full_compartments(model, state, j)
 
 
 @inlined
-def _lacking(model: Model, state: State, j: int) -> int:
+def full_compartments(model: Model, state: State, j: int) -> int:
+    """The mask of the compartments that lack the places for job `j`, or with NONE lack even one."""
     mask = 0
     for c in range(len(state.compartments)):
         needed = 1 if j == NONE else model.spaces[j, c]

@@ -125,10 +125,10 @@ def actions_of(encoding: Encoding, solution: Solution) -> tuple[Action, ...]:
     return tuple(actions)
 
 
-def late_starts_of(encoding: Encoding, solution: Solution) -> frozenset[tuple[str, StepKey]]:
+def late_starts_of(encoding: Encoding, solution: Solution) -> tuple[tuple[str, StepKey], ...]:
     """The steps that a `solution` holds back, each with the id of its job."""
     steps = np.flatnonzero(solution.late[: len(encoding.keys)])
-    return frozenset(encoding.keys[s] for s in steps.tolist())
+    return tuple(encoding.keys[s] for s in steps.tolist())
 
 
 class _Writer:
