@@ -50,6 +50,12 @@ def read_basket(text: str | bytes) -> Basket:
     return _read(Basket, fields)
 
 
+def require_no_fields(body: bytes | Mapping[str, str]) -> None:
+    """Raise InputError unless `body`, which is JSON or the text fields of a form, is an empty object."""
+    if (_parse(body) if isinstance(body, bytes) else body) != {}:
+        raise InputError("an order is placed again as it was: send `{}`, or a form with only `document`")
+
+
 def make_order(body: Body, caller: Caller, scenario: Scenario, document: bytes = b"", name: str = "") -> Order:
     """The order that a request asks for. Raises InputError, or HTTPException for what only an operator may ask.
 

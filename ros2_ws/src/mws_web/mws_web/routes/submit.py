@@ -19,7 +19,7 @@ from mws_web.refusals import documented
 from mws_web.routes.bodies import ProductOrder
 from mws_web.routes.dependencies import OPERATOR, QUEUE, Calling, Shared
 from mws_web.routes.idempotency import Key, keyed_request, request_id_of
-from mws_web.routes.ordering import basket_orders, make_order, read_basket, read_form, read_json
+from mws_web.routes.ordering import basket_orders, make_order, read_basket, read_form, read_json, require_no_fields
 from mws_web.services import Services
 from mws_web.views.job_view import JobView
 
@@ -53,7 +53,7 @@ def _body(models: list[str], form_fields: dict[str, Any]) -> dict[str, Any]:
     """A route's `openapi_extra`, for a body that is JSON of one of the `models`, or a form with a document."""
     form = {"type": "object", "properties": form_fields | {"document": _DOCUMENT}, "additionalProperties": False}
     references = [{"$ref": f"#/components/schemas/{name}"} for name in models]
-    shapes = {"oneOf": references} if models else {"type": "object"}
+    shapes = {"oneOf": references} if models else {"type": "object", "additionalProperties": False}
     content = {"application/json": {"schema": shapes}, "multipart/form-data": {"schema": form}}
     return {"requestBody": {"required": True, "content": content}}
 
@@ -113,6 +113,7 @@ async def reorder_job(
     Send `{}` or, if the job had a PDF, a form with the `document`.
     """
     async with _form_of(request, services) as form:
+        require_no_fields(form.texts if form else await request.body())
         document = form.document if form else b""
         request_id = request_id_of(caller, idempotency_key)
         new_id = await run_in_threadpool(services.client.reorder, id, document, request_id)

@@ -284,6 +284,17 @@ def test_every_route_needs_a_token_and_all_but_the_customers_need_an_operator(gu
         watch(guarded.url)
 
 
+def test_a_printout_is_ordered_again_only_as_it_was_and_with_its_pdf(api, idle_fleet):
+    document = {"document": ("notes.pdf", PDF)}
+    fields = {"product": "printout", "deliver_to": "lab", "release": 1e6}
+    path = api.post("/api/jobs", data=fields, files=document).headers["Location"]
+    api.delete(path)
+    assert "as it was" in api.post(f"{path}/reorder", json={"deliver_to": "lounge"}).json()["detail"]
+    assert api.post(f"{path}/reorder", json={}).json()["field"] == "document"
+    again = api.post(f"{path}/reorder", files=document).json()
+    assert (again["product"], again["document"], again["release"]) == ("printout", "notes.pdf", 0)
+
+
 def test_a_customer_has_only_their_own_orders(guarded, callers):
     east, west, desk = callers["east"], callers["west"], callers["desk"]
     own, other = (c.post("/api/jobs", json=LATER, headers={"Idempotency-Key": "1"}).json()["id"] for c in (east, west))
