@@ -6,12 +6,11 @@ from dataclasses import dataclass
 from typing import Literal
 
 from mws_core import Action
+from mws_core.rules.lateness import BOOKING_GRACE
 from mws_core.text.quantities import spelt
 from mws_sim.hosts.battery_log import BatteryPoint
 from mws_sim.outcome import Outcome
 
-BOOKING_TOLERANCE = 60
-"""The seconds after its time within which a booking's hand-over must begin."""
 _RESERVE_TOLERANCE = 0.001
 """A share of the capacity. A plan may end exactly on the reserve, and messages take a moment."""
 
@@ -90,7 +89,7 @@ def _bookings(outcome: Outcome, last_steps: dict[str, Action]) -> Iterator[Broke
             continue
         handover = last_steps[job_id]
         late = handover.start - wanted
-        if late > BOOKING_TOLERANCE:
+        if late > BOOKING_GRACE:
             text = f"{booking}, and {handover.robot} brought it {_span(late)} late"
             yield BrokenPromise("booking", round(wanted, 2), text, handover.robot, job_id)
 

@@ -8,11 +8,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from mws_core import Action, Robot
+from mws_core.rules.lateness import BOOKING_GRACE, GRACE
 from mws_sim.figures.promises import BrokenPromise, broken_promises
 from mws_sim.outcome import Outcome
-
-_ON_TIME = 0.5
-"""Seconds past a deadline that are the network's, and no lateness."""
 
 
 @dataclass(frozen=True)
@@ -103,8 +101,9 @@ def figures_of(outcome: Outcome, warnings: Sequence[str] = ()) -> Figures:
     for action in outcome.plan.actions:
         by_robot[action.robot].append(action)
     delivered = [job for job in outcome.problem.jobs if job.id in delivered_at]
-    overdue = [delivered_at[job.id] - job.deadline for job in delivered if job.deadline is not None]
-    late = [seconds for seconds in overdue if seconds > _ON_TIME]
+    overdue = {job.id: delivered_at[job.id] - job.deadline for job in delivered if job.deadline is not None}
+    graces = dict.fromkeys(outcome.booked_for, BOOKING_GRACE)
+    late = [seconds for job_id, seconds in overdue.items() if seconds > graces.get(job_id, GRACE)]
     lost = outcome.lost_to_traffic
     return Figures(
         seconds=round(outcome.seconds, 2),
