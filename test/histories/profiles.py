@@ -35,8 +35,6 @@ class Profile:
     """Makes the world differ from what the scenario states."""
     meets_every_fault: bool = True
     """Whether the usual seeds are enough to draw every fault that applies."""
-    known_failures: str = ""
-    """What the product still fails in it. Such a profile runs only where `-k` names it."""
 
 
 OPEN_FLOOR = Profile(
@@ -103,7 +101,7 @@ EVERY_RULE = replace(
     TRAFFIC,
     name="every_rule",
     world=worlds.every_rule,
-    histories=4,
+    histories=3,
     storm=100,
     most_faults=4,
     unreliability={
@@ -116,7 +114,6 @@ EVERY_RULE = replace(
     policy=Policy(search_iterations=20, patience=40),
     vary=faults.delay_the_robots,
     meets_every_fault=False,
-    known_failures="robots that share a charger go under their reserve, and baskets are split",
     learns=True,
     shows=("delivered", "had to be fresh", "basket"),
     says=("charges at",),

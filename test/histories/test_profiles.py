@@ -24,8 +24,6 @@ def frozen_heap():
 @pytest.mark.usefixtures("frozen_heap")
 @pytest.mark.parametrize("profile", PROFILES, ids=lambda profile: profile.name)
 def test_every_history_keeps_the_invariants(request, profile):
-    if profile.known_failures and profile.name not in request.config.getoption("keyword"):
-        pytest.skip(f"{profile.known_failures}; run it with -k {profile.name}")
     data = request.getfixturevalue("shared") if profile.needs_data else None
     first = request.config.getoption("first_history")
     count = request.config.getoption("histories") or profile.histories

@@ -79,7 +79,7 @@ def forget_the_baskets(patch):
     [
         (believe_every_battery_full, promises.BatteriesKeepTheReserve, "under its reserve", 0),
         (forget_what_is_perishable, promises.NothingStaleIsHandedOver, "s stale", 0),
-        (plan_only_the_newest_orders, promises.NoOrderStarves, "starves", 3),
+        (plan_only_the_newest_orders, promises.NoOrderStarves, "starves", 7),
         (forget_the_baskets, promises.BasketsComeTogether, "in two visits", 0),
     ],
 )
