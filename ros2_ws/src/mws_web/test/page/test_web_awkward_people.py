@@ -181,6 +181,17 @@ def test_a_basket_says_how_each_item_ended_and_old_orders_are_all_there(visit, g
     assert followed_id(page) == kept
 
 
+def test_a_basket_that_no_one_robot_can_bring_says_how_many_visits_it_takes(visit, idle_fleet):
+    shared = {"deliver_to": "office_2", "basket": "supper", "release": LATER}
+    orders = [Order(product="tea", quantity=2, **shared), Order(product="lunch", **shared)]
+    first, *_, lunch = idle_fleet.client.submit(orders)
+    page = visit(PHONE, f"#/order/{first}")
+    expect(page.locator(".story")).to_contain_text("It comes in 2 visits.")
+    idle_fleet.client.cancel(lunch)
+    expect(page.locator(".story")).to_contain_text("2 to come, 1 cancelled")
+    expect(page.locator(".story")).not_to_contain_text("visits")
+
+
 def test_a_failed_order_raises_an_alert_and_is_retried_as_it_was(visit, idle_fleet):
     client = idle_fleet.client
     lunch = Order(product="lunch", deliver_to="office_1", recipient="Ada", note="nut allergy", priority=7)

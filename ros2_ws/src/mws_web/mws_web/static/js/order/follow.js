@@ -25,7 +25,7 @@ import { iconButton } from "../widgets.js";
 import { prefill } from "./draft.js";
 import { basketOf, findJob } from "./mine.js";
 import { isWaitedFor } from "./news.js";
-import { partlyText, progressText } from "./progress-text.js";
+import { partlyText, progressText, visitsText } from "./progress-text.js";
 import { signalsView } from "./signals.js";
 
 const map = new FloorMap();
@@ -87,6 +87,7 @@ function progressCard(job, jobs) {
       { role: "status" },
       h("h1", null, headline),
       h("p.muted", null, detail),
+      visitsText(jobs) && h("p", null, visitsText(jobs)),
       isOpen(job) && outcomes(jobs) && h("p", null, `${outcomes(jobs)}.`),
       isOpen(job) && jobs.some((item) => item.stale) && h("p", null, "It has waited too long, and is no longer fresh."),
       isLate && h("p.late", null, "It is later than we first said. Sorry for the wait."),

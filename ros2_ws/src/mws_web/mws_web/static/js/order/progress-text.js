@@ -1,9 +1,11 @@
 // What a customer reads about an order. The fleet's own words are for staff, and are not used here.
 
 import { label, span } from "../format.js";
-import { outcomes, robotOf, stepsOf } from "../jobs.js";
+import { isOpen, outcomes, robotOf, stepsOf } from "../jobs.js";
 import { placeName } from "../site.js";
 import { fleet, now } from "../store.js";
+
+const SAME_VISIT = 15; // seconds between one hand-over and the next
 
 /** A headline and a line below it. */
 export function progressText(job) {
@@ -32,4 +34,13 @@ export function partlyText(jobs) {
   const headline = jobs.some((job) => job.state === "delivered") ? "Partly delivered" : "Not delivered";
   const cause = jobs.find((job) => job.state === "failed")?.explanation ?? "";
   return [headline, `${outcomes(jobs)}. ${cause}`.trim()];
+}
+
+/** Null unless the rest of a basket comes in several visits. */
+export function visitsText(jobs) {
+  const timed = jobs.filter((job) => isOpen(job) && job.arrival !== null).sort((a, b) => a.arrival - b.arrival);
+  const endOf = (job) => Math.max(job.arrival, now()) + job.deliver.at(-1).duration;
+  const beginsVisit = (job, index, all) => index === 0 || job.arrival > endOf(all[index - 1]) + SAME_VISIT;
+  const visits = [...Map.groupBy(timed, robotOf).values()].flatMap((own) => own.filter(beginsVisit)).length;
+  return visits > 1 ? `It comes in ${visits} visits.` : null;
 }
