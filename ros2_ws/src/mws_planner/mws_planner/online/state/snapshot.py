@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from mws_core import Action, Job, Problem, Robot, RobotState, StepKey
 from mws_core.model.lift_use import site_for
 from mws_core.protocol import BatteryStatus, HeldJob, JobForecast, JobStatus, RobotStatus, StepStatus
+from mws_core.rules.charger_access import chargers_for
 from mws_core.rules.eligibility import Candidates, Objection, RejectionReason, objection, stops_left
 from mws_core.rules.energy import usable_chargers
 from mws_core.rules.leftovers import slots_taken
@@ -193,13 +194,27 @@ def _with_allowance(view: FleetView, seen: RobotSnapshot) -> RobotSnapshot:
     if battery is None:
         return seen
     site = view.expected.site
-    home = view.home(view.robots[seen.robot.name])
     powered = sum(status.battery is not None for status in view.robots.values())
-    allowance = waiting_allowance(battery, home, usable_chargers(site, seen.state), powered, site)
+    chargers = usable_chargers(site, seen.state)
+    places = _waiting_places(view, view.home(view.robots[seen.robot.name]))
+    allowance = max((waiting_allowance(battery, place, chargers, powered, site) for place in places), default=0)
     is_out = bool(seen.state.on_board or seen.goal) and not seen.plugged_at
     kept = allowance * _KEPT_ON_THE_WAY if is_out else allowance
     battery = battery.model_copy(update={"reserve": battery.reserve + kept})
     return dataclasses.replace(seen, robot=seen.robot.model_copy(update={"battery": battery}), allowance=allowance)
+
+
+def _waiting_places(view: FleetView, home: str) -> list[str]:
+    """Where a robot with this `home` is taken to wait for a charger.
+
+    One that parks on a charger waits only for those that must borrow it, and about as far off as they do.
+    """
+    site = view.whole_site
+    if home not in site.chargers:
+        return [home]
+    homes = {status.parking for status in view.robots.values()}
+    others = {view.home(status) for status in view.robots.values() if status.battery} - site.chargers.keys()
+    return [other for other in others if home in chargers_for(other, homes, site)]
 
 
 def _holding_back(seen: RobotSnapshot) -> RobotSnapshot:

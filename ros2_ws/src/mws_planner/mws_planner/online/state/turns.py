@@ -71,7 +71,7 @@ def waiting_allowance(battery: Battery, home: str, chargers: Collection[str], ro
         robots: How many robots of the fleet have a battery.
         site: The open lanes.
     """
-    if robots < 2 or not chargers or home in chargers:
+    if robots < 2 or not chargers:
         return 0
     nearest = min(chargers, key=lambda place: site.travel(home, place))
     round_trip = site.travel(home, nearest) + site.travel(nearest, home)
