@@ -19,6 +19,7 @@ from mws_planner.online.state.turns import SHORTEST_TURN
 LOW = 0.9
 """Under this share, an idle robot drives to a charger."""
 FULL = 0.99
+_NEARLY_FULL = 0.95
 _LEAST_LEAD = 0.03
 """The share by which a robot must be emptier than the one on a charger, to take its place."""
 
@@ -194,7 +195,7 @@ class _Allocator:
         # The drive from a charger to where it rests is no reason to go back.
         way_home = min((site.travel(place, rest) for place in stays), default=0)
         drive_home = way_home * _battery(seen).moving / (_battery(seen).capacity * JOULES_PER_WH)
-        if charge >= LOW - drive_home:
+        if charge >= min(LOW, _NEARLY_FULL - drive_home):
             return rest if rest in stays else None
         others = [other.robot for other in self._snapshot.robots.values() if other is not seen]
         taken = {place for robot in others for place in (robot.parking, self._held.get(robot.name))}

@@ -2,7 +2,7 @@
 
 The robot with the least time to its reserve goes first: earliest deadline first. Each turn is cut short by as much as
 those behind it need to plug in above their reserves, but never to less than pays for the wait. To keep the order
-stable, nobody passes a robot that is on its way, and a robot passes one that waits only with a clear lead.
+stable, a robot passes another only with a clear lead, and with a large one if that other is on its way.
 """
 
 import math
@@ -22,6 +22,8 @@ _MARGIN = 0.01
 """The share above its reserve with which a waiting robot should plug in."""
 _LEAD = 0.02
 """The share by which a robot must be nearer to its reserve than one before it, to pass it."""
+_LEAD_TO_TURN_BACK = 0.08
+"""The same, if that one is on its way already."""
 _LEAST_IDLE = 0.1
 """Watts. It ranks robots that draw nothing at rest by their charge."""
 _PAYBACK = 2
@@ -111,8 +113,11 @@ class Caller:
         return approach.driving <= self.direct.driving + MOMENT or self.stored_at(time, approach) >= self._reserve
 
     def deadline(self, lead: float = 0) -> float:
-        """The latest time at which it should plug in, were it fuller by the share `lead`."""
-        approach = self.direct if self.is_on_its_way else self.by_rest
+        """The latest time at which it should plug in, were it fuller by the share `lead`.
+
+        Even one that is on its way counts on a detour, as traffic control may have it wait as far off.
+        """
+        approach = self.direct if self.is_there else self.by_rest
         spare = self.stored_at(0, approach) - self._reserve + (lead - _MARGIN) * self.capacity
         return spare / max(self.battery.idle, _LEAST_IDLE)
 
@@ -193,9 +198,12 @@ class Line:
         other = self._progress(ahead)
         if own != other:
             return own > other
-        if self._callers[ahead.robot].is_on_its_way and not ahead.is_new:
-            return False
-        lead = 0 if ahead.is_new else _LEAD
+        if ahead.is_new:
+            lead = 0.0
+        elif self._callers[ahead.robot].is_on_its_way:
+            lead = _LEAD_TO_TURN_BACK
+        else:
+            lead = _LEAD
         return self._callers[ticket.robot].deadline(lead) < self._callers[ahead.robot].deadline()
 
     def _next(self, waiting: Sequence[Ticket], free: float) -> Ticket:
