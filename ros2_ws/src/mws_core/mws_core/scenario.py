@@ -18,7 +18,8 @@ from mws_core.model.site import Site
 from mws_core.model.traffic_settings import TrafficSettings
 from mws_core.rules.admission import check_job
 from mws_core.rules.baskets import visits
-from mws_core.rules.booking import timed
+from mws_core.rules.booking import released_for_basket, timed
+from mws_core.rules.load import holds_at_once
 
 
 class Ordering(Model):
@@ -47,7 +48,15 @@ class Scenario(Model):
         """The planning problem of the scenario's own jobs, with each robot idle at its `start`."""
         ordered = ((self._orders.get(job), job) for job in self.jobs)
         labelled = ((_wanted_together(order, job), job) for order, job in ordered if order and order.basket)
-        return Problem(self.site, self.robots, self.jobs, baskets=visits(labelled))
+        baskets = visits(labelled)
+        jobs = {job.id: job for job in self.jobs} if baskets else {}
+        for ids in baskets:
+            items = [jobs[job_id] for job_id in ids]
+            order = self._orders[items[0]]
+            is_booked = order.deliver_at or order.deliver_in is not None
+            if is_booked and any(holds_at_once(robot, items) for robot in self.robots):
+                jobs.update((item.id, released_for_basket(item, items)) for item in items)
+        return Problem(self.site, self.robots, tuple(jobs.values()) or self.jobs, baskets=baskets)
 
     def orders(self) -> tuple[Order, ...]:
         """The scenario's own jobs as they were ordered, each with an id and with its document. Raises InputError."""
@@ -61,7 +70,7 @@ class Scenario(Model):
         the Unix time `now`, by default the present.
         """
         now = time.time() if now is None else now
-        items = [item for n, order in enumerate(orders) for item in order.items(f"order {n}")]
+        items = [item for n, order in enumerate(orders) for item in order.items(f"order {len(self.jobs) + n}")]
         jobs = {job.id: job for job in self.jobs}
         taken = {*jobs, *(item.given_id for item in items)}
         numbered_ids = (f"order-{n}" for n in itertools.count(1))

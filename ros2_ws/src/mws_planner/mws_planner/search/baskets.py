@@ -15,6 +15,7 @@ from mws_core.model.costs import Cost
 from mws_core.rules.eligibility import Candidates
 from mws_core.rules.freshness import is_fresh_in_order
 from mws_core.rules.load import Load, limits
+from mws_core.rules.overruns import overruns
 from mws_core.rules.urgency import costs_of
 
 
@@ -59,7 +60,10 @@ class MergedBaskets:
         robots = {robot.name: r for r, robot in enumerate(self._given.robots)}
         actions.sort(key=lambda action: (robots[action.robot], action.start))
         late_starts = {origins.get(step, step) for step in plan.late_starts} | self._held_for_space(actions)
-        return dataclasses.replace(plan, actions=tuple(actions), late_starts=tuple(sorted(late_starts)))
+        exceeded = overruns(self._given, actions) if plan.overruns else ()
+        return dataclasses.replace(
+            plan, actions=tuple(actions), overruns=exceeded, late_starts=tuple(sorted(late_starts))
+        )
 
     def _merged_problem(self) -> Problem:
         given = self._given
@@ -92,30 +96,45 @@ class MergedBaskets:
         return held
 
 
+def without_overrunning_baskets(problem: Problem, plan: Plan | None) -> Problem:
+    """`problem` without the baskets of each robot that has an overrun in `plan`. With no plan, it has none."""
+    if plan is None:
+        return dataclasses.replace(problem, baskets=())
+    robots = {overrun.robot for overrun in plan.overruns}
+    jobs = {action.job for action in plan.actions if action.robot in robots}
+    return dataclasses.replace(problem, baskets=tuple(ids for ids in problem.baskets if jobs.isdisjoint(ids)))
+
+
 def _possible_baskets(problem: Problem) -> Iterator[Basket]:
     if not problem.baskets:
         return
     started = {job_id: ends for state in problem.states.values() for job_id, ends in state.on_board.items()}
     candidates = Candidates(problem.site, problem.robots, problem.states)
+    counted_on_board = {name: list(state.on_board) for name, state in problem.states.items()}
     for ids in problem.baskets:
         to_come = (job_id for job_id in ids if HAND_OVER not in started.get(job_id, ()))
         items = [problem.jobs_by_id[job_id] for job_id in to_come if job_id in problem.jobs_by_id]
         if 1 < len(items) <= MAX_TOGETHER:
             basket = Basket.of(items)
-            if is_fresh_in_order(basket, problem.site) and _has_a_carrier(problem, basket, candidates):
+            if not is_fresh_in_order(basket, problem.site):
+                continue
+            if _finds_a_carrier(problem, basket, candidates, counted_on_board):
                 yield basket
 
 
-def _has_a_carrier(problem: Problem, basket: Basket, candidates: Candidates) -> bool:
+def _finds_a_carrier(problem: Problem, basket: Basket, candidates: Candidates, on_board: dict[str, list[str]]) -> bool:
+    """A basket with a claimed item counts as on board, whole. If it fits so, its items are added to `on_board`."""
     eligible = [{robot.name for robot in candidates.for_job(item).robots} for item in basket.items]
     robots = [robot for robot in problem.robots if all(robot.name in names for names in eligible)]
     for robot in robots:
-        state = problem.state(robot)
-        if any(item.id in state.on_board for item in basket.items):
-            # The basket counts as on board, so the rest of it must fit beside what is there now.
-            on_board = (problem.jobs_by_id[job_id] for job_id in state.on_board if job_id in problem.jobs_by_id)
-            load = Load(robot, on_board, state.occupied)
-            return not load.overfilling([*basket.items, *basket.items])
+        held = on_board.get(robot.name, [])
+        to_board = [item for item in basket.items if item.id not in held]
+        if len(to_board) < len(basket.items):
+            jobs = (problem.jobs_by_id[job_id] for job_id in held if job_id in problem.jobs_by_id)
+            if to_board and not Load(robot, jobs, problem.state(robot).occupied).fits(Basket.of(to_board)):
+                return False
+            held += [item.id for item in to_board]
+            return True
     return bool(robots and Candidates(problem.site, robots, problem.states).for_job(basket).robots)
 
 
@@ -144,12 +163,17 @@ def _joint_cost(parts: Sequence[Cost]) -> Cost:
 
 
 def _hand_overs(visit: Action, basket: Basket, ready: dict[str, float]) -> Iterator[Action]:
-    """The item that is `ready` last goes first, so that a robot which is early begins none before all are ready."""
+    """The item that is `ready` last goes first, so that a robot which is early begins none before all are ready.
 
-    def ready_at(item: Job) -> float:
-        return max(ready.get(item.id, 0), item.release, item.deliver[0].not_before or 0)
+    Of those that are ready now, the one that goes stale first does.
+    """
+
+    def precedence(item: Job) -> tuple[float, float]:
+        made = ready.get(item.id, 0)
+        ready_at = max(made, item.release, item.deliver[0].not_before or 0)
+        return -ready_at, made + min(map(item.fresh_for, item.steps))
 
     start = visit.start
-    for item in sorted(basket.items, key=lambda item: -ready_at(item)):
+    for item in sorted(basket.items, key=precedence):
         yield dataclasses.replace(visit, job=item.id, start=start, duration=item.deliver[0].duration)
         start += item.deliver[0].duration

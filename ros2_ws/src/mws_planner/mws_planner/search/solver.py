@@ -2,12 +2,13 @@
 
 import dataclasses
 import gc
+import math
 
 from mws_core import InputError, Plan, Problem
 from mws_core.rules.overruns import is_admissible, overruns
 from mws_planner.options import Options
 from mws_planner.rules import Rule
-from mws_planner.search.baskets import MergedBaskets
+from mws_planner.search.baskets import MergedBaskets, without_overrunning_baskets
 from mws_planner.search.charging.relay_stops import with_relay_stops, without_relay_stops
 from mws_planner.search.rounds import Search
 from mws_planner.search.tables.encoding import Encoding
@@ -17,6 +18,8 @@ from mws_planner.search.warm_up import warm_up
 from mws_planner.search.worker import Worker
 
 HANDLES = tuple(Rule)
+_NOTABLE_EXCESS = 0.5
+"""The Wh or seconds of overrun that a basket is split to avoid."""
 _ADVICE = {"reserve": "add a charger or a robot, or plan fewer jobs", "fresh_for": "allow it more time"}
 
 # `solve` imports a solver before it starts the clock, so no search spends its time limit on loading.
@@ -33,6 +36,31 @@ def solve(problem: Problem, options: Options) -> Plan:
     a robot which starts under its reserve.
     """
     baskets = MergedBaskets(problem)
+    if baskets.problem is problem:
+        return _solve_merged(problem, options)
+    # Only a plan shows whether a battery lasts for a whole basket. A first one is enough to tell.
+    quick = dataclasses.replace(options, iterations=0, progress=None)
+    first = _first_plan(baskets, quick)
+    if first is None or first.overruns:
+        apart = MergedBaskets(without_overrunning_baskets(problem, first))
+        other = _first_plan(apart, quick)
+        if _excess(other) < _excess(first) - _NOTABLE_EXCESS:
+            baskets, first = apart, other
+    return first if first and options.iterations == 0 else _solve_with(baskets, options)
+
+
+def _first_plan(baskets: MergedBaskets, options: Options) -> Plan | None:
+    try:
+        return _solve_with(baskets, options)
+    except InputError:
+        return None
+
+
+def _excess(plan: Plan | None) -> float:
+    return math.inf if plan is None else sum(overrun.amount for overrun in plan.overruns)
+
+
+def _solve_with(baskets: MergedBaskets, options: Options) -> Plan:
     options = dataclasses.replace(options, initial=baskets.merge(options.initial))
     return baskets.split(_solve_merged(baskets.problem, options))
 

@@ -94,6 +94,52 @@ def test_the_rest_of_a_basket_follows_the_item_that_a_robot_has_begun():
     assert {action.robot for action in plan.actions} == {"r1"}
 
 
+def test_two_baskets_that_are_half_on_board_do_not_overfill_their_robot():
+    jobs = tuple(tea(f"{basket}{n}", fresh_for=None) for basket in "ab" for n in range(3))
+    state = RobotState("dock", on_board={"a0": {("process", 0): 0}, "b0": {("process", 0): 0}})
+    baskets = (("a0", "a1", "a2"), ("b0", "b1", "b2"))
+    assert visits(planned(Problem(SITE, robots(1, capacity=4), jobs, {"r0": state}, baskets=baskets)), baskets[0]) == 1
+
+
+def test_of_items_that_are_ready_the_one_that_goes_stale_first_is_handed_over_first():
+    made = {("process", 0): -130}
+    state = RobotState("room", on_board={"a": made, "b": made})
+    items = (tea("a", fresh_for=600), tea("b", fresh_for=150))
+    plan = planned(Problem(SITE, robots(1), items, {"r0": state}, baskets=(("a", "b"),)))
+    assert [action.job for action in plan.actions] == ["b", "a"]
+    assert plan.overruns == ()
+
+
+@pytest.mark.parametrize("running", [False, True])
+def test_a_basket_that_one_battery_cannot_make_is_shared_out(running):
+    # A tea takes 10 Wh, and there is no charger.
+    fleet = robots(battery={"capacity": 30, "machines": {"urn": 800}})
+    states = {robot.name: RobotState("dock", charge=1) for robot in fleet if running}
+    items = tuple(tea(job_id, fresh_for=None) for job_id in "abcd")
+    plan = planned(Problem(SITE, fleet, items, states, baskets=(tuple("abcd"),)))
+    assert plan.overruns == ()
+    assert len({action.robot for action in plan.actions}) == 2
+
+
+def test_a_basket_that_would_go_stale_during_its_charges_is_shared_out():
+    site = Site(
+        locations={"dock": {"x": 0, "y": 0, "charger": 100}, "room": {"x": 10, "y": 0}},
+        lanes=[{"from": "dock", "to": "room"}],
+    )
+    fleet = robots(battery={"capacity": 30, "machines": {"urn": 800}})
+    plan = planned(Problem(site, fleet, tuple(tea(job_id) for job_id in "abcd"), baskets=(tuple("abcd"),)))
+    assert plan.overruns == ()
+
+
+def test_a_booked_basket_is_begun_early_enough_and_two_are_kept_apart():
+    products = {"tea": {"process": [{"machine": "urn", "duration": 100}], "deliver": [{"duration": 5}]}}
+    booked = Order(product="tea", deliver_to="room", quantity=3, deliver_in=2000)
+    scenario = Scenario(site=SITE, robots=robots(), products=products).with_orders([booked]).with_orders([booked])
+    problem = scenario.problem()
+    assert [len(basket) for basket in problem.baskets] == [3, 3]
+    assert min(action.start for action in planned(problem).actions if action.type == "deliver") == 2000
+
+
 def test_a_repair_keeps_a_plan_with_a_basket_as_it_is():
     jobs = (*MEAL, tea("d", "hall"), soup("e", "dock"))
     problem = Problem(SITE, robots(capacity=3), jobs, baskets=(("a", "b", "c"),))

@@ -16,8 +16,8 @@ class Share(NamedTuple):
 
     Attributes:
         factor: On its weight; 1 unless it is in a backlog.
-        since: When its wait began, on the fleet clock: at its release, or in a backlog at its customer's last delivery
-            if that is later.
+        since: When its wait began, on the fleet clock: at its release, or in a backlog at the last delivery of a
+            job that was ahead of it, if that is later.
     """
 
     factor: float
@@ -58,12 +58,13 @@ def _ranked(own: Sequence[JobStatus], served: Sequence[JobStatus], others_wait_s
 
     So raising one job's priority brings it forward, and ordering many of a high priority does not.
     """
-    last_served = max((status.finished_at for status in served), default=0)
     passed = Counter(_urgency(status) for status in served if status.finished_at > others_wait_since)
     found = {}
     for status in sorted(own, key=lambda status: (status.state == "queued", ready_at(status))):
         ahead = sum(count for urgency, count in passed.items() if urgency >= _urgency(status))
-        found[status.job.id] = Share(1 / (1 + ahead) ** 2, max(ready_at(status), last_served))
+        # Being overtaken by a later order never starts a wait afresh.
+        moved_up = (earlier.finished_at for earlier in served if ready_at(earlier) <= ready_at(status))
+        found[status.job.id] = Share(1 / (1 + ahead) ** 2, max([ready_at(status), *moved_up]))
         passed[_urgency(status)] += 1
     return found
 

@@ -1,5 +1,6 @@
 """What an order costs in a stream, and that every solver prices it alike."""
 
+import dataclasses
 import math
 
 import pytest
@@ -8,6 +9,7 @@ from mws_core import Job, Problem, Robot, Site
 from mws_core.model.costs import Cost
 from mws_core.protocol import JobStatus
 from mws_planner import SOLVERS, objective, solve
+from mws_planner.online.cost.fairness import shares
 from mws_planner.online.cost.policy import Policy
 from mws_planner.online.state.snapshot import FleetSnapshot
 
@@ -66,6 +68,16 @@ def test_a_backlog_scales_both_weights_and_nobody_else_s():
     assert [costs[status.job.id].weight for status in flood] == pytest.approx([1, 1 / 4, 1 / 9, 1 / 16])
     assert costs["f3"].late_weight == pytest.approx(10 / 16)
     assert costs["x"].weight == costs["y"].weight == 1
+
+
+def test_in_a_backlog_a_wait_starts_afresh_only_when_an_earlier_order_is_delivered():
+    jobs = [order(f"a{n}", age=500, owner="ann") for n in range(4)] + [order("b", owner="bo")]
+
+    def since(age_of_the_delivered):
+        delivered = dataclasses.replace(order("x", age=age_of_the_delivered, owner="ann"), finished_at=NOW - 10)
+        return shares(jobs, [delivered], NOW, backlog=3)["a0"].since
+
+    assert (since(600), since(100)) == (NOW - 10, NOW - 500)
 
 
 def test_a_booking_at_short_notice_counts_for_less_than_an_order():
