@@ -8,7 +8,7 @@ import pytest
 
 from histories.faults import FAULTS
 from histories.history import History
-from histories.profiles import BATTERIES, OPEN_FLOOR, PROFILES
+from histories.profiles import BATTERIES, EVERY_RULE, OPEN_FLOOR, PROFILES
 
 
 @pytest.fixture
@@ -51,3 +51,8 @@ def test_a_seed_repeats_its_history(profile):
         return [(time, event.text) for time, event in History(profile, 3).run().fleet.events]
 
     assert events() == events()
+
+
+def test_a_charger_visit_that_ends_between_two_statuses_is_over():
+    """In this history, a robot that is sent to charge for a second again and again lets its meal go stale."""
+    assert History(EVERY_RULE, 32).run().seen["delivered"]

@@ -43,16 +43,19 @@ class Scenario(Model):
     # Read only on demand, so that a robot's computer needs the scenario but not the PDFs that it names.
     _read_documents: Callable[[], Mapping[str, bytes]] = PrivateAttr(dict)
     _orders: Mapping[Job, Order] = PrivateAttr({})
+    # Those of `with_orders` count for their baskets. `orders` gives them as whole jobs, whose times are settled.
+    _added_orders: Mapping[Job, Order] = PrivateAttr({})
 
     def problem(self) -> Problem:
         """The planning problem of the scenario's own jobs, with each robot idle at its `start`."""
-        ordered = ((self._orders.get(job), job) for job in self.jobs)
+        orders = {**self._added_orders, **self._orders}
+        ordered = ((orders.get(job), job) for job in self.jobs)
         labelled = ((_wanted_together(order, job), job) for order, job in ordered if order and order.basket)
         baskets = visits(labelled)
         jobs = {job.id: job for job in self.jobs} if baskets else {}
         for ids in baskets:
             items = [jobs[job_id] for job_id in ids]
-            order = self._orders[items[0]]
+            order = orders[items[0]]
             is_booked = order.deliver_at or order.deliver_in is not None
             if is_booked and any(holds_at_once(robot, items) for robot in self.robots):
                 jobs.update((item.id, released_for_basket(item, items)) for item in items)
@@ -76,7 +79,7 @@ class Scenario(Model):
         numbered_ids = (f"order-{n}" for n in itertools.count(1))
         free_ids = (name for name in numbered_ids if name not in taken)
         documents = {}
-        ordered = dict(self._orders)
+        ordered = dict(self._added_orders)
         for item in items:
             default_id = "" if item.given_id else next(free_ids)
             job = item.to_job(self.products, default_id)
@@ -89,7 +92,7 @@ class Scenario(Model):
         if len(jobs) > MAX_JOBS:
             raise InputError(f"with these orders, {too_many('jobs')}", "jobs")
         extended = self.model_copy(update={"jobs": tuple(jobs.values())})
-        extended._orders = ordered
+        extended._added_orders = ordered
         if any(documents.values()):
             extended._read_documents = lambda: {**self._read_documents(), **documents}
         return extended

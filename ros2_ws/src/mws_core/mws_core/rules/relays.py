@@ -3,14 +3,16 @@
 import itertools
 import math
 from collections.abc import Collection
-from typing import Any
-
-import networkx as nx
+from typing import TYPE_CHECKING, Any
 
 from mws_core.model.battery import Battery
 from mws_core.model.problem import RobotState
 from mws_core.model.site import Site
 from mws_core.rules.energy import first_charge, way_to_charger
+
+# Most sites need no relay, and networkx is slower to import than a scenario is to read.
+if TYPE_CHECKING:
+    import networkx as nx
 
 _ROUNDING = 1e-6
 _SHORT_HOPS = 0.01
@@ -51,6 +53,8 @@ class Relays:
         first = self._first(origin, first_range)
         if len(first) == len(self._chargers):
             return set(first)
+        import networkx as nx
+
         reachable: set[str] = nx.descendants(self._hops(origin, first), _ORIGIN)
         return reachable
 
@@ -64,6 +68,8 @@ class Relays:
         onward = way_to_charger(self._site, target, self._chargers)
         if travel(origin, target) + onward <= first_range + _ROUNDING:
             return []
+        import networkx as nx
+
         hops = self._hops(origin, self._first(origin, first_range))
         for place in self._chargers:
             if self._is_in_range(travel(place, target) + onward):
@@ -81,6 +87,8 @@ class Relays:
         return [place for place, way in ways.items() if way <= limit and way < math.inf]
 
     def _hops(self, origin: str, first: Collection[str]) -> "nx.DiGraph[Any]":
+        import networkx as nx
+
         hops: nx.DiGraph[Any] = nx.DiGraph()
         hops.add_nodes_from((_ORIGIN, _TARGET))
         for place in first:

@@ -27,7 +27,7 @@ class TrafficLink:
     Attributes:
         cells: The site, cut as traffic control cuts it. The robot's base must have been made for `cells.site`.
         send: Sends a request. It does not block, and may lose one.
-        parkings: Those of the whole fleet. Each is one robot's alone, and so is a charger there.
+        parkings: Those of the whole fleet. Each is one robot's alone, unless it lends a charger there.
     """
 
     cells: Cells

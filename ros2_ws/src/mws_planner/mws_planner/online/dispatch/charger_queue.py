@@ -1,8 +1,9 @@
 """The queues at the chargers, which last from one plan to the next.
 
 A solver plans each charge afresh, and counts no time for one robot to make room for another. Robots that followed it
-alone would be sent to a charger and turned back again and again. So a charge that is due becomes a **turn**, which is
-settled. The solver is given each robot as it will be after its turn, and each charger as free after its last one.
+alone would be sent to a charger and turned back again and again. So a charge that is due becomes a **charger visit**,
+which is settled. The solver is given each robot as it will be after its visit, and each charger as free after its last
+one.
 
 A robot joins a queue when:
 
@@ -18,10 +19,10 @@ from dataclasses import replace
 from mws_core import Action, Plan, RobotState
 from mws_core.rules.energy import usable_chargers
 from mws_core.rules.relays import Relays, full_range, range_left
+from mws_planner.online.dispatch.charger_line import MOMENT, Caller, Line, Ticket
 from mws_planner.online.dispatch.resting import resting_place
-from mws_planner.online.dispatch.turn_taking import MOMENT, Caller, Line, Ticket
+from mws_planner.online.state.charger_visits import SHORTEST_VISIT, ChargerVisit
 from mws_planner.online.state.snapshot import FleetSnapshot, RobotSnapshot
-from mws_planner.online.state.turns import SHORTEST_TURN, Turn
 
 _AT_RESERVE = 0.005
 _OUT_OF_DANGER = 0.04
@@ -33,42 +34,44 @@ class ChargerQueues:
 
     def __init__(self) -> None:
         self._tickets: dict[str, Ticket] = {}
-        """By robot, in the order of their turns at each charger."""
+        """By robot, in the order of their visits at each charger."""
         self._served: dict[str, str] = {}
-        """By robot, the charger at which its turn has ended, while it is still there and others wait."""
+        """By robot, the charger at which its visit has ended, while it is still there and others wait."""
+        self._charges: dict[str, float] = {}
+        """By robot, its charge as it was last heard."""
         self._cut: set[str] = set()
-        """The robots whose turns are shorter than they want."""
+        """The robots whose visits are shorter than they want."""
 
     @property
     def is_anyone_waiting(self) -> bool:
-        """Whether any robot has a turn, or waits for one."""
+        """Whether any robot has a visit, or waits for one."""
         return bool(self._tickets)
 
     def settled(self, snapshot: FleetSnapshot) -> FleetSnapshot:
-        """`snapshot` with the turns, and with the robots and the chargers as those leave them."""
+        """`snapshot` with the visits, and with the robots and the chargers as those leave them."""
         self._follow(snapshot)
         self._cut = set()
-        turns: dict[str, Turn] = {}
+        visits: dict[str, ChargerVisit] = {}
         robots = dict(snapshot.robots)
         for charger in dict.fromkeys(ticket.charger for ticket in self._tickets.values()):
             line = Line(snapshot, charger, self._queue(charger), set(self._served))
             for ticket in line.tickets:
                 self._tickets[ticket.robot] = self._tickets.pop(ticket.robot)
-            own_turns = line.turns()
-            turns |= own_turns
-            for name, turn in own_turns.items():
+            own_visits = line.visits()
+            visits |= own_visits
+            for name, visit in own_visits.items():
                 ticket = self._tickets[name]
-                robots[name] = _after(turn, line.share_at_origin(name, turn), robots[name])
-                if line.charged(ticket) + turn.seconds < ticket.seconds - MOMENT:
+                robots[name] = _after(visit, line.share_at_origin(name, visit), robots[name])
+                if line.charged(ticket) + visit.seconds < ticket.seconds - MOMENT:
                     self._cut.add(name)
-            last_name, last = list(own_turns.items())[-1]
+            last_name, last = list(own_visits.items())[-1]
             for name, seen in robots.items():
-                wait = 0 if name == last_name else line.changeover + _turn_of_its_own(snapshot, name, charger)
+                wait = 0 if name == last_name else line.changeover + _visit_of_its_own(snapshot, name, charger)
                 robots[name] = _kept_from(charger, last.end + wait, seen)
-        if not turns:
+        if not visits:
             return snapshot
         states = {name: robots[name].state for name in snapshot.problem.states}
-        return replace(snapshot, problem=replace(snapshot.problem, states=states), robots=robots, turns=turns)
+        return replace(snapshot, problem=replace(snapshot.problem, states=states), robots=robots, visits=visits)
 
     def admit(self, snapshot: FleetSnapshot, plan: Plan) -> bool:
         """Take in whoever must charge by `plan`, which is for the settled `snapshot`. Return whether anyone joined."""
@@ -88,14 +91,16 @@ class ChargerQueues:
         return [ticket for ticket in self._tickets.values() if ticket.charger == charger]
 
     def _follow(self, snapshot: FleetSnapshot) -> None:
-        """Note which turns have begun, and drop those that have ended or have become impossible."""
+        """Note which visits have begun, and drop those that have ended or have become impossible."""
         for name, ticket in list(self._tickets.items()):
             seen = snapshot.robots.get(name)
             if seen is None or not seen.can_move or ticket.charger not in _chargers(snapshot, seen):
                 del self._tickets[name]
                 continue
             is_charging = seen.battery is not None and seen.battery.charging and seen.plugged_at == ticket.charger
-            if is_charging and ticket.since is None:
+            # A very short visit may begin and end between two statuses. Then only the charge tells of it.
+            has_gained = seen.battery is not None and seen.battery.charge > self._charges.get(name, 1)
+            if ticket.since is None and (is_charging or (has_gained and seen.state.location == ticket.charger)):
                 ticket.since = snapshot.now
             if ticket.since is None or ticket.is_new:
                 continue
@@ -103,6 +108,7 @@ class ChargerQueues:
             if is_over or not is_charging:
                 del self._tickets[name]
                 self._served[name] = ticket.charger
+        self._charges = {name: seen.battery.charge for name, seen in snapshot.robots.items() if seen.battery}
         self._served = {
             name: charger
             for name, charger in self._served.items()
@@ -119,15 +125,15 @@ class ChargerQueues:
         if any(caller.spare() >= limit for caller in callers.values()):
             return
 
-        def left_at_its_turn(place: str) -> tuple[float, float]:
+        def left_at_its_visit(place: str) -> tuple[float, float]:
             caller = callers[place]
             start = max(caller.arrival(caller.direct), sum(ticket.seconds for ticket in self._queue(place)))
             return caller.stored_at(start, caller.direct), -start
 
-        place = max(callers, key=left_at_its_turn)
+        place = max(callers, key=left_at_its_visit)
         caller = callers[place]
         seconds = caller.seconds_for(seen.allowance + _OUT_OF_DANGER - caller.spare())
-        self._tickets[name] = Ticket(name, place, max(seconds, caller.worthwhile_turn))
+        self._tickets[name] = Ticket(name, place, max(seconds, caller.worthwhile_visit))
 
     def _admit_on_its_way_to_rest(self, snapshot: FleetSnapshot, seen: RobotSnapshot) -> None:
         battery = seen.robot.battery
@@ -153,9 +159,9 @@ class ChargerQueues:
             name = charge.robot
             seen = snapshot.robots[name]
             if ticket := self._tickets.get(name):
-                # The last in the queue needs no longer turn: it stays on, and a new order can still call it away.
-                turn = snapshot.turns.get(name)
-                if turn and turn.charger == charger and not turn.is_last and name not in self._cut:
+                # The last in the queue needs no longer visit: it stays on, and a new order can still call it away.
+                visit = snapshot.visits.get(name)
+                if visit and visit.charger == charger and not visit.is_last and name not in self._cut:
                     ticket.seconds += charge.duration
                 continue
             is_plugged_in = seen.plugged_at == charger
@@ -163,7 +169,7 @@ class ChargerQueues:
                 continue
             seconds = charge.duration
             if not (is_plugged_in or _carries_perishables(snapshot, seen.state)):
-                seconds = Caller(snapshot, name, charger).worthwhile_turn
+                seconds = Caller(snapshot, name, charger).worthwhile_visit
             self._tickets[name] = Ticket(name, charger, seconds)
 
 
@@ -177,11 +183,11 @@ def _chargers(snapshot: FleetSnapshot, seen: RobotSnapshot) -> list[str]:
     ]
 
 
-def _turn_of_its_own(snapshot: FleetSnapshot, robot: str, charger: str) -> float:
+def _visit_of_its_own(snapshot: FleetSnapshot, robot: str, charger: str) -> float:
     """The seconds that a robot stays under traffic control, however short a charge the solver plans."""
     if not snapshot.under_traffic_control or charger not in _chargers(snapshot, snapshot.robots[robot]):
         return 0
-    return Caller(snapshot, robot, charger).worthwhile_turn
+    return Caller(snapshot, robot, charger).worthwhile_visit
 
 
 def _due_charges(snapshot: FleetSnapshot, plan: Plan) -> dict[str, list[Action]]:
@@ -192,7 +198,7 @@ def _due_charges(snapshot: FleetSnapshot, plan: Plan) -> dict[str, list[Action]]
         state = snapshot.robots[charge.robot].state
         arrival = state.base_free + snapshot.problem.site.travel(state.location, place)
         earliest = max(arrival, state.charger_free.get(place, 0), *(before.end for before in due[place]))
-        if charge.start <= earliest + SHORTEST_TURN:
+        if charge.start <= earliest + SHORTEST_VISIT:
             due[place].append(charge)
     return due
 
@@ -210,17 +216,17 @@ def _carries_perishables(snapshot: FleetSnapshot, state: RobotState) -> bool:
     return any(jobs[job_id].perishable for job_id in state.on_board if job_id in jobs)
 
 
-def _after(turn: Turn, share: float, seen: RobotSnapshot) -> RobotSnapshot:
-    """A robot that is busy until its `turn` ends, and whose charge counts as `share` at time 0."""
+def _after(visit: ChargerVisit, share: float, seen: RobotSnapshot) -> RobotSnapshot:
+    """A robot that is busy until its `visit` ends, and whose charge counts as `share` at time 0."""
     battery = seen.robot.battery
     assert battery
     state = seen.state
     powered = (machine for machine, watts in battery.machines.items() if watts)
-    machine_free = {machine: max(turn.start, state.machine_free.get(machine, 0)) for machine in powered}
+    machine_free = {machine: max(visit.start, state.machine_free.get(machine, 0)) for machine in powered}
     state = replace(
         state,
-        location=turn.charger,
-        base_free=turn.end,
+        location=visit.charger,
+        base_free=visit.end,
         machine_free={**state.machine_free, **machine_free},
         charge=share,
         driving=0,

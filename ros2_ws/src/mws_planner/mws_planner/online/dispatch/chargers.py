@@ -1,4 +1,4 @@
-"""Who uses which charger now: robots with time to spare top up, and make way for turns and planned charges."""
+"""Who uses which charger now: robots with time to spare top up, and make way for visits and planned charges."""
 
 import math
 from collections import defaultdict
@@ -9,12 +9,12 @@ from mws_core import Action, Plan
 from mws_core.model.battery import JOULES_PER_WH, Battery
 from mws_core.rules.energy import usable_chargers, way_to_charger
 from mws_core.rules.relays import range_left
+from mws_planner.online.dispatch.charger_line import MOMENT
 from mws_planner.online.dispatch.charger_queue import ChargerQueues
 from mws_planner.online.dispatch.resting import resting_place
-from mws_planner.online.dispatch.turn_taking import MOMENT
+from mws_planner.online.state.charger_visits import SHORTEST_VISIT
 from mws_planner.online.state.long_waits import counting_on_top_ups
 from mws_planner.online.state.snapshot import FleetSnapshot, RobotSnapshot
-from mws_planner.online.state.turns import SHORTEST_TURN
 
 LOW = 0.9
 """Under this share, an idle robot drives to a charger."""
@@ -65,7 +65,7 @@ class Charging:
         return replace(snapshot, problem=counting_on_top_ups(snapshot.problem)) if self.top_up else snapshot
 
     def admit(self, snapshot: FleetSnapshot, plan: Plan) -> bool:
-        """Settle the charges of `plan` that are due. Return True if that gives a robot a turn, and so outdates it."""
+        """Settle the charges of `plan` that are due. Return True if that gives a robot a visit, and so outdates it."""
         return self.queues.admit(snapshot, plan)
 
     def turns(self, snapshot: FleetSnapshot, plan: Plan, notice: float) -> ChargerAllocation:
@@ -103,10 +103,10 @@ class _Allocator:
         self._held = {name: top_up.charger for name, top_up in before.top_ups.items()}
         self._held |= {name: seen.plugged_at for name, seen in snapshot.robots.items() if seen.plugged_at}
         self.allocation = ChargerAllocation()
-        for name, turn in snapshot.turns.items():
-            self.allocation.wanted[turn.charger].add(name)
-            self._held[name] = turn.charger
-            self._first_users[turn.charger] = name  # the last in the queue may stay on
+        for name, visit in snapshot.visits.items():
+            self.allocation.wanted[visit.charger].add(name)
+            self._held[name] = visit.charger
+            self._first_users[visit.charger] = name  # the last in the queue may stay on
 
     def standing(self, seen: RobotSnapshot) -> float:
         """Its charge, less a bonus for having a charger, so that two robots do not swap at every per cent.
@@ -164,7 +164,7 @@ class _Allocator:
         stops = self._stops[seen.robot.name]
         chargers = usable_chargers(site, state)
         reach = max(range_left(_battery(seen), state), way_to_charger(site, state.location, chargers))
-        if seen.robot.name in self._snapshot.turns:
+        if seen.robot.name in self._snapshot.visits:
             reach = 0
         stays = {}
         for place, watts in chargers.items():
@@ -174,7 +174,7 @@ class _Allocator:
                 continue
             seconds = self._must_leave(seen.robot.name, place, stops) - state.base_free - way
             detour = way + site.travel(place, stops[0].location) if stops else 0
-            is_worth_a_drive = seconds > SHORTEST_TURN and watts * seconds > detour * _battery(seen).driving
+            is_worth_a_drive = seconds > SHORTEST_VISIT and watts * seconds > detour * _battery(seen).driving
             is_at_hand = place in (self._held.get(seen.robot.name), state.location)
             has_left = seen.goal not in ("", place)
             if is_worth_a_drive or (seconds > MOMENT and is_at_hand and not has_left):

@@ -71,7 +71,7 @@ def _with_drives_under_way(snapshot: FleetSnapshot, plan: Plan) -> list[Action]:
     """A solver starts a driving robot at the end of its lane; show that stretch as part of its first move."""
     standing = {action.robot for action in snapshot.under_way if action.type != "process"}
     starts = {name: Position(state.location, state.base_free) for name, state in snapshot.problem.states.items()}
-    starts |= {name: Position(turn.origin, turn.free) for name, turn in snapshot.turns.items()}
+    starts |= {name: Position(visit.origin, visit.free) for name, visit in snapshot.visits.items()}
     driving = {name: start for name, start in starts.items() if start.seconds > 0 and name not in standing}
     actions, stretches = [], []
     for action in plan.actions:

@@ -13,8 +13,8 @@ from mws_core.protocol import Activity
 from mws_planner.online.dispatch.chargers import ChargerAllocation, TopUp
 from mws_planner.online.dispatch.making_room import place_to_wait
 from mws_planner.online.dispatch.queueing import LONG_WAIT, time_in_hand
+from mws_planner.online.state.charger_visits import ChargerVisit
 from mws_planner.online.state.snapshot import FleetSnapshot, RobotSnapshot
-from mws_planner.online.state.turns import Turn
 
 _UNTIL_TOLD = 600.0
 """Seconds past its planned time that a robot waits for a charger to be free, should the planner fall silent."""
@@ -56,8 +56,8 @@ def itineraries(
     """
     earliest = earliest_times(snapshot.problem, plan)
     builders = {name: _Builder(seen, snapshot, turns or ChargerAllocation()) for name, seen in snapshot.robots.items()}
-    for name, turn in snapshot.turns.items():
-        builders[name].take_turn(turn)
+    for name, visit in snapshot.visits.items():
+        builders[name].take_visit(visit)
     for name, wait in (first_waits or {}).items():
         builders[name].first_wait = wait
     # The same moment for a whole period, so that the robot need not be told again with each round.
@@ -67,8 +67,8 @@ def itineraries(
         not_before = earliest.get(action, 0)
         if seen.holds_back and action.type == "process" and action.job not in seen.state.on_board:
             not_before = max(not_before, until_told)
-        if action.robot in snapshot.turns and seen.robot.battery and seen.robot.battery.machines.get(action.machine):
-            not_before = max(not_before, snapshot.turns[action.robot].start)  # it needs its charge for the wait
+        if action.robot in snapshot.visits and seen.robot.battery and seen.robot.battery.machines.get(action.machine):
+            not_before = max(not_before, snapshot.visits[action.robot].start)  # it needs its charge for the wait
         builders[action.robot].add(action, not_before, time_in_hand(snapshot, action))
     return {name: builder.finish() for name, builder in builders.items()}
 
@@ -107,25 +107,25 @@ class _Builder:
         self.first_wait = 0.0
         """The seconds that it would stand about at its first stop, or in the queue for that."""
 
-    def take_turn(self, turn: Turn) -> None:
-        """Begin with a `turn` at a charger. The robot's state is already the one after it."""
+    def take_visit(self, visit: ChargerVisit) -> None:
+        """Begin with a `visit` at a charger. The robot's state is already the one after it."""
         name = self._robot.name
         actions = self._itinerary.actions
-        place = turn.waiting_place or turn.origin
-        if place != turn.origin:
-            actions.append(Action(name, "move", turn.free, self._travel(turn.origin, place), location=place))
-        if place != turn.charger:
-            way = self._travel(place, turn.charger)
-            actions.append(Action(name, "move", turn.departure, way, location=turn.charger))
-        actions.append(Action(name, "charge", turn.start, turn.seconds, location=turn.charger))
-        if turn.waiting_place:
-            self._legs.append(Activity("park", location=turn.waiting_place))
+        place = visit.waiting_place or visit.origin
+        if place != visit.origin:
+            actions.append(Action(name, "move", visit.free, self._travel(visit.origin, place), location=place))
+        if place != visit.charger:
+            way = self._travel(place, visit.charger)
+            actions.append(Action(name, "move", visit.departure, way, location=visit.charger))
+        actions.append(Action(name, "charge", visit.start, visit.seconds, location=visit.charger))
+        if visit.waiting_place:
+            self._legs.append(Activity("park", location=visit.waiting_place))
         not_before = 0.0
-        if not turn.may_plug_in:
-            departure = turn.departure if turn.waiting_place else 0
-            self._legs.append(Activity("park", location=turn.charger, not_before=departure))
-            not_before = turn.start + _UNTIL_TOLD
-        self._legs.append(Activity("charge", location=turn.charger, not_before=not_before, duration=turn.seconds))
+        if not visit.may_plug_in:
+            departure = visit.departure if visit.waiting_place else 0
+            self._legs.append(Activity("park", location=visit.charger, not_before=departure))
+            not_before = visit.start + _UNTIL_TOLD
+        self._legs.append(Activity("charge", location=visit.charger, not_before=not_before, duration=visit.seconds))
 
     def add(self, action: Action, release: float, early: float = 0) -> None:
         """`action` starts no sooner than `release`. For a stop, the robot is to be there `early` by so many seconds."""

@@ -11,8 +11,8 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from mws_core import Action, Plan, StepKey
+from mws_planner.online.state.charger_visits import changeover
 from mws_planner.online.state.snapshot import FleetSnapshot
-from mws_planner.online.state.turns import changeover
 
 LONG_WAIT = 60.0
 """Seconds for which a robot should not stand about at a stop, where it is in the others' way."""

@@ -16,7 +16,7 @@ from mws_core.rules.load import occupied_by
 from mws_core.rules.reachability import side_for
 from mws_planner.online.state.availability import awaits_person, hold_up, position, time_left
 from mws_planner.online.state.batteries import barred_chargers, charge_now
-from mws_planner.online.state.turns import Turn, waiting_allowance
+from mws_planner.online.state.charger_visits import ChargerVisit, waiting_allowance
 from mws_planner.online.state.view import FleetView
 
 _NAMED_ROBOTS = 3
@@ -36,7 +36,7 @@ class RobotSnapshot:
         battery: Its battery as measured, with no margin.
         can_move: Whether it follows a plan's parks and charges, as one that is sent home does.
         holds_back: Whether it must begin no new job for now.
-        allowance: The share of its battery that it needs to wait for a turn at a charger.
+        allowance: The share of its battery that it needs to wait for a visit at a charger.
     """
 
     robot: Robot
@@ -67,7 +67,7 @@ class FleetSnapshot:
         robots: Every robot that has been heard, by name.
         delivered: The last few jobs that were delivered.
         under_traffic_control: Whether only one robot fits into a place.
-        turns: By robot, its turn at a charger. Its state is then the one after that turn.
+        visits: By robot, its visit at a charger. Its state is then the one after that visit.
     """
 
     now: float
@@ -78,7 +78,7 @@ class FleetSnapshot:
     robots: Mapping[str, RobotSnapshot] = field(default_factory=dict)
     delivered: tuple[JobStatus, ...] = ()
     under_traffic_control: bool = False
-    turns: Mapping[str, Turn] = field(default_factory=dict)
+    visits: Mapping[str, ChargerVisit] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

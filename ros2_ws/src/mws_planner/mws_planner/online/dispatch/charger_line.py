@@ -1,6 +1,6 @@
-"""The order and the times of the turns at one charger.
+"""The order and the times of the visits at one charger.
 
-The robot with the least time to its reserve goes first: earliest deadline first. Each turn is cut short by as much as
+The robot with the least time to its reserve goes first: earliest deadline first. Each visit is cut short by as much as
 those behind it need to plug in above their reserves, but never to less than pays for the wait. To keep the order
 stable, a robot passes another only with a clear lead, and with a large one if that other is on its way.
 """
@@ -13,8 +13,8 @@ from typing import NamedTuple
 from mws_core.model.battery import JOULES_PER_WH
 from mws_core.rules.energy import first_charge, processes_under_way
 from mws_planner.online.dispatch.making_room import place_to_wait
+from mws_planner.online.state.charger_visits import SHORTEST_VISIT, ChargerVisit, changeover, slow_changeover
 from mws_planner.online.state.snapshot import FleetSnapshot
-from mws_planner.online.state.turns import SHORTEST_TURN, Turn, changeover, slow_changeover
 
 MOMENT = 1.0
 """Seconds that are not worth a wait or a charge."""
@@ -27,7 +27,7 @@ _LEAD_TO_TURN_BACK = 0.08
 _LEAST_IDLE = 0.1
 """Watts. It ranks robots that draw nothing at rest by their charge."""
 _PAYBACK = 2
-"""A turn that is not cut short gives at least so many times what waiting for it may take."""
+"""A visit that is not cut short gives at least so many times what waiting for it may take."""
 _STUCK = 180.0
 """The seconds of delay from which a robot that is on its way no longer keeps the others waiting."""
 _EARLY = 10.0
@@ -126,14 +126,14 @@ class Caller:
         return share * self.capacity / max(self.watts - self.battery.idle, 1)
 
     @property
-    def shortest_turn(self) -> float:
+    def shortest_visit(self) -> float:
         """The seconds of charging after which it is better off than before it joined the queue."""
-        return max(SHORTEST_TURN / 2, self.seconds_for(self.seen.allowance))
+        return max(SHORTEST_VISIT / 2, self.seconds_for(self.seen.allowance))
 
     @property
-    def worthwhile_turn(self) -> float:
+    def worthwhile_visit(self) -> float:
         """The seconds of charging that are worth the wait."""
-        return max(SHORTEST_TURN, self.seconds_for(_PAYBACK * self.seen.allowance))
+        return max(SHORTEST_VISIT, self.seconds_for(_PAYBACK * self.seen.allowance))
 
 
 class Line:
@@ -143,7 +143,7 @@ class Line:
         snapshot: The fleet as measured.
         charger: The place.
         tickets: Those for this charger, in their last order.
-        served: The robots that have had their turn and are still there. They must leave before they get another.
+        served: The robots that have had their visit and are still there. They must leave before they get another.
 
     Attributes:
         tickets: In their order from now on.
@@ -164,24 +164,24 @@ class Line:
         for ticket in tickets:
             ticket.is_new = False
 
-    def turns(self) -> dict[str, Turn]:
-        """Each robot's turn, by its name, in their order."""
-        turns: dict[str, Turn] = {}
+    def visits(self) -> dict[str, ChargerVisit]:
+        """Each robot's visit, by its name, in their order."""
+        visits: dict[str, ChargerVisit] = {}
         waiting = list(self.tickets)
         free = 0.0
         while waiting:
             ticket = self._next(waiting, free)
             waiting.remove(ticket)
-            turn = self._turn(ticket, len(turns), free, waiting)
-            turns[ticket.robot] = turn
-            free = turn.end + self.changeover
-        return turns
+            visit = self._visit(ticket, len(visits), free, waiting)
+            visits[ticket.robot] = visit
+            free = visit.end + self.changeover
+        return visits
 
-    def share_at_origin(self, robot: str, turn: Turn) -> float:
-        """The charge of `robot` (0 to 1), were the drive to its `turn` and what the turn gives counted at time 0."""
+    def share_at_origin(self, robot: str, visit: ChargerVisit) -> float:
+        """The charge of `robot` (0 to 1), were the drive to its `visit` and what the visit gives counted at time 0."""
         caller = self._callers[robot]
-        approach = caller.by_rest if turn.waiting_place else caller.direct
-        stored = caller.stored_at(0, approach) + caller.for_machines + turn.seconds * caller.watts
+        approach = caller.by_rest if visit.waiting_place else caller.direct
+        stored = caller.stored_at(0, approach) + caller.for_machines + visit.seconds * caller.watts
         return min(max(stored / caller.capacity, 0), 1)
 
     def charged(self, ticket: Ticket) -> float:
@@ -214,11 +214,11 @@ class Line:
         for ticket in waiting[1:]:
             caller = self._callers[ticket.robot]
             start = max(free, caller.arrival(caller.direct))
-            if start + caller.shortest_turn + self.changeover <= first.arrival(first.direct):
+            if start + caller.shortest_visit + self.changeover <= first.arrival(first.direct):
                 return ticket
         return waiting[0]
 
-    def _turn(self, ticket: Ticket, rank: int, free: float, behind: Sequence[Ticket]) -> Turn:
+    def _visit(self, ticket: Ticket, rank: int, free: float, behind: Sequence[Ticket]) -> ChargerVisit:
         caller = self._callers[ticket.robot]
         state = caller.seen.state
         approach = self._approach(caller, rank, free)
@@ -228,11 +228,11 @@ class Line:
             way = self._snapshot.problem.site.travel(approach.waiting_place, self._charger)
             departure = max(state.base_free + approach.driving - way, start - self.changeover - _EARLY - way)
         charged = self.charged(ticket)
-        allowed = max(caller.shortest_turn, self._fair_turn(start - charged, behind)) - charged
+        allowed = max(caller.shortest_visit, self._fair_visit(start - charged, behind)) - charged
         to_full = caller.seconds_for(1 - caller.stored_at(start, approach) / caller.capacity)
         others = (seen for seen in self._snapshot.robots.values() if seen is not caller.seen)
         is_taken = any(seen.plugged_at == self._charger for seen in others)
-        return Turn(
+        return ChargerVisit(
             charger=self._charger,
             origin=state.location,
             free=state.base_free,
@@ -254,16 +254,16 @@ class Line:
         elif not caller.can_afford(caller.by_rest, free):
             waits = False
         elif caller.is_on_its_way:
-            waits = time_at_rest > (SHORTEST_TURN if rank == 1 else 0)
+            waits = time_at_rest > (SHORTEST_VISIT if rank == 1 else 0)
         else:
             waits = time_at_rest > 0 or rank > 1
         return caller.by_rest if waits else caller.direct
 
-    def _fair_turn(self, start: float, behind: Sequence[Ticket]) -> float:
-        """The longest that a turn from `start`, and each after it, may last for every robot `behind` to be in time."""
+    def _fair_visit(self, start: float, behind: Sequence[Ticket]) -> float:
+        """The longest that a visit from `start`, and each after it, may last for every robot `behind` to be in time."""
         longest = math.inf
-        for turns_before, ticket in enumerate(behind, 1):
+        for visits_before, ticket in enumerate(behind, 1):
             caller = self._callers[ticket.robot]
             start += caller.slow_changeover
-            longest = min(longest, (caller.deadline() - start) / turns_before)
+            longest = min(longest, (caller.deadline() - start) / visits_before)
         return longest

@@ -1,4 +1,4 @@
-"""A robot's turn at a charger, and what waiting for one takes from its battery."""
+"""A robot's visit at a charger, and what waiting for one takes from its battery."""
 
 import math
 from collections.abc import Collection
@@ -7,14 +7,14 @@ from dataclasses import dataclass
 from mws_core import Site
 from mws_core.model.battery import JOULES_PER_WH, Battery
 
-SHORTEST_TURN = 60.0
+SHORTEST_VISIT = 60.0
 """The seconds of charging that are worth a drive."""
 _LARGEST_ALLOWANCE = 0.25
 """A share of what a full battery has above its reserve."""
 
 
 @dataclass(frozen=True)
-class Turn:
+class ChargerVisit:
     """A charge that is settled: the solver plans around it. Times are seconds from the plan's origin.
 
     Attributes:
@@ -56,13 +56,13 @@ def changeover(site: Site, place: str) -> float:
 
 def slow_changeover(site: Site, charger: str, waiting_place: str) -> float:
     """The seconds that a changeover may take, as the robot that leaves meets the one from `waiting_place`."""
-    return max(changeover(site, charger), min(site.travel(waiting_place, charger), SHORTEST_TURN))
+    return max(changeover(site, charger), min(site.travel(waiting_place, charger), SHORTEST_VISIT))
 
 
 def waiting_allowance(battery: Battery, home: str, chargers: Collection[str], robots: int, site: Site) -> float:
-    """The share of its capacity that a robot needs to wait for a turn under traffic control.
+    """The share of its capacity that a robot needs to wait for a visit under traffic control.
 
-    It cannot wait at the charger, so it drives home and back, and stands through a short turn of each robot before it.
+    It cannot wait at the charger, so it drives home and back, and stands through a short visit of each robot before it.
 
     Args:
         battery: With the drain that plans count on.
@@ -78,6 +78,6 @@ def waiting_allowance(battery: Battery, home: str, chargers: Collection[str], ro
     if math.isinf(round_trip):
         return 0
     ahead = math.ceil(robots / len(chargers)) - 1
-    wait = ahead * (SHORTEST_TURN + slow_changeover(site, nearest, home))
+    wait = ahead * (SHORTEST_VISIT + slow_changeover(site, nearest, home))
     joules = round_trip * battery.moving + wait * battery.idle
     return min(joules / (battery.capacity * JOULES_PER_WH), _LARGEST_ALLOWANCE * (1 - battery.reserve))
