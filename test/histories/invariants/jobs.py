@@ -21,7 +21,10 @@ class PlansAreValid(Invariant):
 
 
 class EachJobEndsOnce(Invariant):
-    """An accepted job is never lost, keeps its final state, and is cancelled or fails only if a person says so."""
+    """An accepted job is never lost, keeps its final state, and is cancelled or fails only if a person says so.
+
+    The one exception is a process that runs on until the battery is empty.
+    """
 
     def __init__(self, history):
         super().__init__(history)
@@ -38,8 +41,15 @@ class EachJobEndsOnce(Invariant):
         assert self._final.keys() == self.history.jobs.keys()
         asked_for = {"delivered": self.history.jobs, "cancelled": self.people.cancelled, "failed": self.people.given_up}
         for job_id, state in self._final.items():
-            assert job_id in asked_for[state], f"{job_id} {state} unasked"
+            assert job_id in asked_for[state] or self._was_run_flat(job_id), f"{job_id} {state} unasked"
         self.history.seen.update(self._final.values())
+
+    def _was_run_flat(self, job_id):
+        """Whether it failed as a process emptied the battery, after an injected delay had taken that past its time."""
+        if "the battery is empty" not in self.fleet.job(job_id).reason:
+            return False
+        last = [effort for effort in self.fleet.efforts if effort.task.job == job_id][-1]
+        return last.task.kind == "process" and last.end - last.start > last.task.duration
 
 
 class StepsAreDoneOnceAndInOrder(Invariant):

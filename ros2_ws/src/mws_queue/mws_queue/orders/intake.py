@@ -187,7 +187,7 @@ class Intake:
         utc = self._store.utc()
         job = timed(untimed, order, self._scenario, utc, self._store.time_scale)
         deadline_from: DeadlineSource = "order"
-        if job.release > untimed.release:
+        if (job.release, job.deadline) != (untimed.release, untimed.deadline):
             deadline_from = "booking"
         elif order.product and order.deadline is None and job.deadline is not None:
             deadline_from = "product"
