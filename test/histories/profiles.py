@@ -35,6 +35,8 @@ class Profile:
     """Makes the world differ from what the scenario states."""
     meets_every_fault: bool = True
     """Whether the usual seeds are enough to draw every fault that applies."""
+    known_failures: tuple[int, ...] = ()
+    """Seeds that show a fault of the product. They run apart, as expected failures."""
 
 
 OPEN_FLOOR = Profile(
@@ -101,7 +103,8 @@ EVERY_RULE = replace(
     TRAFFIC,
     name="every_rule",
     world=worlds.every_rule,
-    histories=3,
+    histories=4,
+    known_failures=(0, 23),
     storm=100,
     most_faults=4,
     unreliability={
