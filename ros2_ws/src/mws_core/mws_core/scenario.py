@@ -19,7 +19,7 @@ from mws_core.model.traffic_settings import TrafficSettings
 from mws_core.rules.admission import check_job
 from mws_core.rules.baskets import visits
 from mws_core.rules.booking import released_for_basket, timed
-from mws_core.rules.load import holds_at_once
+from mws_core.rules.load import comes_at_once
 
 
 class Ordering(Model):
@@ -57,7 +57,7 @@ class Scenario(Model):
             items = [jobs[job_id] for job_id in ids]
             order = orders[items[0]]
             is_booked = order.deliver_at or order.deliver_in is not None
-            if is_booked and any(holds_at_once(robot, items) for robot in self.robots):
+            if is_booked and comes_at_once(items, self.robots):
                 jobs.update((item.id, released_for_basket(item, items)) for item in items)
         return Problem(self.site, self.robots, tuple(jobs.values()) or self.jobs, baskets=baskets)
 

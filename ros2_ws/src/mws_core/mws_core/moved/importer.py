@@ -18,12 +18,14 @@ from mws_core.moved.aliases import add_aliases
 from mws_core.moved.table import ARGUMENTS, DISSOLVED_PACKAGES, MEMBERS, MODULES, NAMES
 
 _moves = dict(MODULES)
-_old_names: dict[str, dict[str, str]] = {}
-"""By module, the old names that it answers for. Several old modules may have become one."""
-_PARENTS = frozenset(path.rpartition(".")[0] for path in (*MODULES, *DISSOLVED_PACKAGES))
+_SUBMODULES: dict[str, dict[str, str]] = {}
+"""By released package, the submodules that it has lost, each as a target for `forward_names`."""
+for _path in (*MODULES, *DISSOLVED_PACKAGES):
+    _package, _, _name = _path.rpartition(".")
+    _SUBMODULES.setdefault(_package, {})[_name] = f"{_path}:"
 _RELEASED_AS: dict[str, list[str]] = {}
 """By module, those of its released paths that have lost a submodule, a name, a member or an argument."""
-for _path in sorted(_PARENTS | {*NAMES, *MEMBERS, *ARGUMENTS}):
+for _path in sorted({*_SUBMODULES, *NAMES, *MEMBERS, *ARGUMENTS}):
     _RELEASED_AS.setdefault(MODULES.get(_path, _path), []).append(_path)
 _served: set[str] = set()
 
@@ -59,19 +61,14 @@ def forward_names(module: str, **moves: str) -> Callable[[str], Any]:
 def _serve(module: ModuleType) -> None:
     """Give a `module` that has just been loaded all that it was released with."""
     _served.add(module.__name__)
-    for old_path in _RELEASED_AS.get(module.__name__, ()):
-        _offer_old_names(module, old_path)
+    old_paths = _RELEASED_AS.get(module.__name__, ())
+    old_names: dict[str, str] = {}
+    for old_path in old_paths:
+        old_names |= _SUBMODULES.get(old_path, {}) | NAMES.get(old_path, {})
+    if old_names:
+        vars(module)["__getattr__"] = forward_names(module.__name__, **old_names)
+    for old_path in old_paths:
         add_aliases(module, old_path)
-
-
-def _offer_old_names(module: ModuleType, old_path: str) -> None:
-    """Let `module` answer for the names and the submodules that it had as `old_path`."""
-    submodules = (path.rpartition(".") for path in (*MODULES, *DISSOLVED_PACKAGES))
-    moves = _old_names.setdefault(module.__name__, {})
-    moves.update({name: f"{parent}.{name}:" for parent, _, name in submodules if parent == old_path})
-    moves.update(NAMES.get(old_path, {}))
-    if moves:
-        vars(module)["__getattr__"] = forward_names(module.__name__, **moves)
 
 
 def _new_path(path: str) -> str | None:

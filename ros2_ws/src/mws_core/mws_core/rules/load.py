@@ -53,6 +53,11 @@ def holds_at_once(robot: Robot, jobs: Sequence[Job]) -> bool:
     return all(taken[compartment] <= limit for compartment, limit in stated.items())
 
 
+def comes_at_once(basket: Sequence[Job], robots: Iterable[Robot]) -> bool:
+    """Whether any of the `robots` has space for all the jobs of a `basket` together."""
+    return any(holds_at_once(robot, basket) for robot in robots)
+
+
 def successions(limit: int, boarding: Sequence[T], leaving: Sequence[T]) -> Iterator[tuple[T, T]]:
     """Pairs of jobs of which the second takes the space that the first leaves, and so must wait for it.
 

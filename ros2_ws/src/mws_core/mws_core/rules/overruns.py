@@ -11,6 +11,8 @@ STALE_TOLERANCE = 1e-3
 """In seconds."""
 RESERVE_TOLERANCE = 1e-3
 """In Wh."""
+NOTABLE_EXCESS = 0.5
+"""The Wh or seconds of overrun that are reason enough to prefer another plan."""
 
 
 def overruns(problem: Problem, actions: Sequence[Action]) -> tuple[Overrun, ...]:

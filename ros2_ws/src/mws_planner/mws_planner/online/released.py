@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from mws_core import Action, Plan, Problem, Robot
 from mws_core.protocol import JobStatus
-from mws_core.rules.load import holds_at_once
+from mws_core.rules.load import comes_at_once
 from mws_planner import solve
 from mws_planner.online.cost.fairness import shares
 from mws_planner.online.cost.order_cost import BOOKING_WEIGHT
@@ -41,7 +41,7 @@ def baskets_of(statuses: Iterable[JobStatus], robots: Sequence[Robot]) -> list[s
     """The ids of the items that are wanted together, where one of the `robots` has space for all."""
     open_jobs = {status.job.id: status for status in statuses}
     groups = ([open_jobs[job_id].job for job_id in ids] for ids in wanted_together(open_jobs.values()))
-    return [{job.id for job in jobs} for jobs in groups if any(holds_at_once(robot, jobs) for robot in robots)]
+    return [{job.id for job in jobs} for jobs in groups if comes_at_once(jobs, robots)]
 
 
 def keep_together(problem: Problem, plan: Plan, baskets: Sequence[set[str]], retime: Callable[[Plan], Plan]) -> Plan:

@@ -5,7 +5,7 @@ import gc
 import math
 
 from mws_core import InputError, Plan, Problem
-from mws_core.rules.overruns import is_admissible, overruns
+from mws_core.rules.overruns import NOTABLE_EXCESS, is_admissible, overruns
 from mws_planner.options import Options
 from mws_planner.rules import Rule
 from mws_planner.search.baskets import MergedBaskets, without_overrunning_baskets
@@ -18,8 +18,6 @@ from mws_planner.search.warm_up import warm_up
 from mws_planner.search.worker import Worker
 
 HANDLES = tuple(Rule)
-_NOTABLE_EXCESS = 0.5
-"""The Wh or seconds of overrun that a basket is split to avoid."""
 _ADVICE = {"reserve": "add a charger or a robot, or plan fewer jobs", "fresh_for": "allow it more time"}
 
 # `solve` imports a solver before it starts the clock, so no search spends its time limit on loading.
@@ -44,7 +42,7 @@ def solve(problem: Problem, options: Options) -> Plan:
     if first is None or first.overruns:
         apart = MergedBaskets(without_overrunning_baskets(problem, first))
         other = _first_plan(apart, quick)
-        if _excess(other) < _excess(first) - _NOTABLE_EXCESS:
+        if _excess(other) < _excess(first) - NOTABLE_EXCESS:
             baskets, first = apart, other
     return first if first and options.iterations == 0 else _solve_with(baskets, options)
 

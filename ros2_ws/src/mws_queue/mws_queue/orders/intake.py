@@ -17,7 +17,7 @@ from mws_core.errors import from_validation
 from mws_core.limits import MAX_DOCUMENT_BYTES_PER_FILE
 from mws_core.protocol import ConflictError, DeadlineSource, JobStatus, Receipt, Submission, UnavailableError
 from mws_core.rules.booking import released_for_basket, require_not_past, timed, wanted_at
-from mws_core.rules.load import holds_at_once
+from mws_core.rules.load import comes_at_once
 from mws_core.rules.spelling import Spelling
 from mws_core.text.control_characters import id_fault
 from mws_queue.orders.caps import check_ahead, check_open
@@ -225,7 +225,7 @@ class Intake:
 def _make_basket(job_ids: list[str], jobs: dict[str, NewJob], robots: Sequence[Robot]) -> None:
     """Mark these of the `jobs` as one basket. If a robot can bring them together, release its bookings earlier."""
     items = [jobs[job_id].status.job for job_id in job_ids]
-    together = items if any(holds_at_once(robot, items) for robot in robots) else []
+    together = items if comes_at_once(items, robots) else []
     for job_id in job_ids:
         status = jobs[job_id].status
         job = released_for_basket(status.job, together) if status.deadline_from == "booking" else status.job

@@ -9,7 +9,7 @@ import networkx as nx
 
 from mws_core import Plan, Problem
 from mws_core.protocol import JobStatus
-from mws_core.rules.overruns import overruns
+from mws_core.rules.overruns import NOTABLE_EXCESS, overruns
 from mws_core.settings.nodes import PlannerSettings
 from mws_planner import objective, solve
 from mws_planner.online.cost.fairness import shares
@@ -17,8 +17,6 @@ from mws_planner.online.cost.idleness import jobs_beside_idle_robots
 from mws_planner.online.cost.order_cost import order_cost
 from mws_planner.online.state.baskets import wanted_together
 from mws_planner.online.state.snapshot import FleetSnapshot
-
-_NOTABLE_EXCESS = 0.5
 
 
 @dataclass(frozen=True)
@@ -130,7 +128,7 @@ class Policy:
         Before the objective come the seconds and Wh by which a plan exceeds a `fresh_for` or a reserve.
         """
         excess = _excess(problem, candidate) - _excess(problem, present)
-        if abs(excess) > _NOTABLE_EXCESS:
+        if abs(excess) > NOTABLE_EXCESS:
             return excess < 0
         # A gain counts in seconds of an order of average weight.
         weight = statistics.fmean(cost.weight for cost in problem.costs.values()) if problem.costs else 1
