@@ -7,6 +7,7 @@ from pydantic import Field
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
 from pydantic_core import core_schema
 
+from mws_core.calendar.hours import parse_hours
 from mws_core.fields import Model, Name
 from mws_core.files.job_list import ProductOrder, WholeJob
 from mws_core.files.maps.options import MapSite
@@ -54,6 +55,8 @@ class _AsWritten(GenerateJsonSchema):
         described = super().function_before_schema(schema)
         if schema["function"]["function"] in (parse_duration, parse_offset):
             return described | {"type": ["number", "string"], "pattern": r"^[0-9.][0-9.,: A-Za-z]*$"}
+        if schema["function"]["function"] is parse_hours:
+            return described | {"type": ["string", "array"]}
         return described
 
     def field_title_should_be_set(self, schema: Any) -> bool:

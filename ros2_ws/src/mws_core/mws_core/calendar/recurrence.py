@@ -1,16 +1,13 @@
 """When a recurring order is wanted, as in "weekdays at 12:00"."""
 
 import itertools
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime, time, timedelta, tzinfo
 
-from mws_core.calendar.times_of_day import WEEKDAYS, instant_on, named, parse_time
+from mws_core.calendar.days import days_named, days_text, words_of
+from mws_core.calendar.times_of_day import instant_on, parse_time
 from mws_core.errors import InputError, shown
-
-_GROUPS = {"daily": frozenset(range(7)), "weekdays": frozenset(range(5)), "weekends": frozenset((5, 6))}
-_SINGULARS = {"day": "daily", "weekday": "weekdays", "weekend": "weekends"}
 
 
 @dataclass(frozen=True)
@@ -24,9 +21,7 @@ class Repeat:
     time: time
 
     def __str__(self) -> str:
-        listed = ", ".join(WEEKDAYS[day][:3] for day in sorted(self.days))
-        days = next((name for name, group in _GROUPS.items() if group == self.days), listed)
-        return f"{days} at {self.time:%H:%M}"
+        return f"{days_text(self.days)} at {self.time:%H:%M}"
 
     def instants(self, since: float, zone: tzinfo) -> Iterator[float]:
         """The Unix times that it names in `zone`, from the Unix time `since` on, without end."""
@@ -42,24 +37,11 @@ class Repeat:
 
 def parse_repeat(text: str) -> Repeat:
     """Read days and a time, such as "weekdays at 12:00" or "mon-wed, fri 9:30". Raises InputError."""
-    plain = re.sub(r" ?(?:-|\u2013|\bto\b) ?", "-", text[:200].lower())
-    words = re.sub(r"[,&]|\b(?:every|each|on|and|at)\b", " ", plain).split()
+    words = words_of(text)
     for split in range(1, len(words)):
-        days = [_days(word) for word in words[:split]]
+        days = [days_named(word) for word in words[:split]]
         clock = parse_time(" ".join(words[split:]))
         if all(days) and clock is not None and clock.tzinfo is None and not clock.second:
             return Repeat(frozenset().union(*days), clock)
     examples = '"weekdays at 12:00", "daily at 9:30" or "mon, wed, fri at 15:00"'
     raise InputError(f"repeat: must be days and a time, such as {examples}, not {shown(text)}", "repeat")
-
-
-def _days(word: str) -> frozenset[int]:
-    """The days that a `word` such as "weekends", "mon" or "fri-sun" names; empty if it names none."""
-    if group := _GROUPS.get(_SINGULARS.get(word, word)):
-        return group
-    start, _, end = word.partition("-")
-    first = named(start.removesuffix("s"), WEEKDAYS)
-    last = named((end or start).removesuffix("s"), WEEKDAYS)
-    if first is None or last is None:
-        return frozenset()
-    return frozenset((first + n) % 7 for n in range((last - first) % 7 + 1))
