@@ -5,12 +5,14 @@ string PROCESS=process
 string DELIVER=deliver
 string MOVE=move
 string CHARGE=charge
+string REFILL=refill
 
 string robot
 string type
-string job        # empty for a move or a charge
+string job        # empty for a move, a charge or a refill
 uint32 index      # the step's position in its list
 string location   # where it happens, or where a move goes; empty for a process
 string machine    # only for a process
 float64 start     # seconds from the plan's origin; negative if it had begun by then
 float64 duration
+string stock      # only for a refill

@@ -9,6 +9,8 @@ string DELIVER=deliver
 string PARK=park
 # Drive to the charger at `location`, dock, and charge for `duration`.
 string CHARGE=charge
+# Drive to `location`, and stand there until `stock` is filled.
+string REFILL=refill
 
 string type
 string job          # the job that it serves; may be empty for all but a step
@@ -16,3 +18,4 @@ uint32 index        # a step's position in its list
 string location     # empty for a process
 float64 not_before  # seconds from receipt; 0 for as soon as it can start
 float64 duration    # only for a charge: seconds; 0 for until the base's next activity is due
+string stock        # only for a refill

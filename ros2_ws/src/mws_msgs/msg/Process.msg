@@ -7,3 +7,4 @@ string[] needs      # items that must exist first; empty means the default order
 bool needs_nothing  # the scenario file's `needs: []`
 float64 fresh_for -1.0   # the most seconds from its end to the start of each step that needs it. -1: for ever
 float64 not_before -1.0  # it starts no earlier; counts from the moment that the job's release does. -1: at any time
+StockUse[] uses

@@ -45,6 +45,8 @@ string FOR_QUEUE=queue
 string FOR_DISK=disk
 # A charger, or enough charge for its next process.
 string FOR_CHARGE=charge
+# A refill, without which its next step cannot start.
+string FOR_STOCK=stock
 
 string waits_for       # one of the above, or empty
 string wait_detail     # the same, for people
@@ -60,3 +62,5 @@ uint32[] slots              # in the order of `machines`; 0: no limit. Empty if 
 BatteryStatus[<=1] battery  # none where the scenario gives it no battery
 Leftover[] leftovers
 Timing[] timings            # what it has measured since its last status; left out of FleetStatus
+StockStatus[] stock
+string standby              # only in FleetStatus: why it waits where it does, on standby; else empty

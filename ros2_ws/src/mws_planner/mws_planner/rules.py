@@ -13,6 +13,7 @@ class Rule(enum.Enum):
     FRESH_FOR = "fresh_for"
     NOT_BEFORE = "not_before"
     BATTERY = "battery"
+    STOCK = "uses"
 
 
 def rules_in(problem: Problem) -> Iterator[tuple[Rule, str]]:
@@ -25,13 +26,16 @@ def rules_in(problem: Problem) -> Iterator[tuple[Rule, str]]:
     for job in problem.jobs:
         if job.perishable:
             yield Rule.FRESH_FOR, f"job {job.id}"
+        if job.uses_stock:
+            yield Rule.STOCK, f"job {job.id}"
         if any(step.not_before for step in job.steps.values()):
             yield Rule.NOT_BEFORE, f"job {job.id}"
 
 
 def has_free_times(problem: Problem) -> bool:
-    """Whether a plan may need charges or late starts, so that its times do not follow from its orders alone."""
-    return any(robot.battery for robot in problem.robots) or any(job.perishable for job in problem.jobs)
+    """Whether a plan may need charges, refills or late starts, so that its orders alone do not give its times."""
+    has_batteries = any(robot.battery for robot in problem.robots)
+    return has_batteries or any(job.perishable or job.uses_stock for job in problem.jobs)
 
 
 def refuse_unhandled(problem: Problem, handled: Collection[Rule], who: str) -> None:

@@ -96,12 +96,14 @@ def _header_from_msg(message: msg.Job) -> dict[str, Any]:
 def _step_to_msg(step: Step, cls: Any) -> Any:
     fields = step.model_dump(exclude_none=True)
     fields |= {name: float(fields[name]) for name in _STEP_TIMES if name in fields}
+    fields["uses"] = [msg.StockUse(stock=stock, amount=float(amount)) for stock, amount in step.uses.items()]
     return cls(**fields, needs_nothing=True) if fields.get("needs") == () else cls(**fields)
 
 
 def _step_from_msg(message: Any) -> dict[str, Any]:
     fields = {name: getattr(message, name) for name in message.get_fields_and_field_types()}
     fields["item"] = fields["item"] or None
+    fields["uses"] = {use.stock: use.amount for use in message.uses}
     for name in ("fresh_for", "not_before"):
         if fields.get(name) == _NO_TIME:
             del fields[name]

@@ -1,9 +1,11 @@
 """Several jobs that come in one visit, as the one job that a solver plans."""
 
+from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
 
 from mws_core.model.jobs import Deliver, Fetch, Job, Process, StepKey
+from mws_core.model.stock import ByStock
 
 HAND_OVER: StepKey = ("deliver", 0)
 """The one delivery of a basket, and of each of its items."""
@@ -26,7 +28,12 @@ class Basket(Job):
         ordered = sorted(items, key=lambda item: -min(map(item.fresh_for, item.steps)))
         made = [_step_in_basket(item, key, seconds) for item in ordered for key in item.steps if key != HAND_OVER]
         earliest = max(max(item.release, item.deliver[0].not_before or 0) for item in items)
-        place = items[0].deliver[0].location
+        uses: Counter[str] = Counter()
+        for item in items:
+            uses.update(item.deliver[0].uses)
+        hand_over = Deliver.model_construct(
+            location=items[0].deliver[0].location, duration=seconds, needs=(), not_before=earliest, uses=ByStock(uses)
+        )
         # It may have more steps than one order is allowed.
         return cls.model_construct(
             id=items[0].id,
@@ -34,7 +41,7 @@ class Basket(Job):
             robot=next((item.robot for item in items if item.robot), None),
             fetch=tuple(step for step in made if isinstance(step, Fetch)),
             process=tuple(step for step in made if isinstance(step, Process)),
-            deliver=(Deliver.model_construct(location=place, duration=seconds, needs=(), not_before=earliest),),
+            deliver=(hand_over,),
             items=tuple(ordered),
         )
 

@@ -11,6 +11,7 @@ from pydantic import Field, ValidationError, model_validator
 from mws_core.errors import Fault, FaultsError, faults_of, raise_any, suggestion
 from mws_core.fields import MAX_NUMBER, Model, Name, Offset, Positive, Seconds
 from mws_core.limits import MAX_STEPS
+from mws_core.model.stock import NO_STOCK, Uses
 
 Kind = Literal["fetch", "process", "deliver"]
 StepKey = tuple[Kind, int]
@@ -38,6 +39,7 @@ class Fetch(Model):
     duration: _Duration
     fresh_for: FreshFor = None
     not_before: NotBefore = None
+    uses: Uses = NO_STOCK
 
 
 class Process(Model):
@@ -49,6 +51,7 @@ class Process(Model):
     needs: Needs = None
     fresh_for: FreshFor = None
     not_before: NotBefore = None
+    uses: Uses = NO_STOCK
 
 
 class Deliver(Model):
@@ -59,6 +62,7 @@ class Deliver(Model):
     duration: _Duration
     needs: Needs = None
     not_before: NotBefore = None
+    uses: Uses = NO_STOCK
 
 
 Step = Fetch | Process | Deliver
@@ -117,6 +121,11 @@ class Job(Model):
         made: tuple[Fetch | Process, ...] = (*self.fetch, *self.process)
         return any(step.fresh_for is not None for step in made)
 
+    @cached_property
+    def uses_stock(self) -> bool:
+        """Whether any step has a `uses`."""
+        return any(step.uses for step in self.steps.values())
+
     def fresh_for(self, key: StepKey) -> float:
         """The seconds for which the item of step `key` keeps; infinite if it has no `fresh_for`."""
         step = self.steps[key]
@@ -142,7 +151,7 @@ class Job(Model):
         """As pydantic's, but a copy with other steps forgets what was cached about the old ones."""
         copy = super().model_copy(update=update, deep=deep)
         if update and update.keys() & {"fetch", "process", "deliver"}:
-            for cached in ("steps", "prerequisites", "perishable", "_makers"):
+            for cached in ("steps", "prerequisites", "perishable", "uses_stock", "_makers"):
                 vars(copy).pop(cached, None)
         return copy
 
@@ -188,6 +197,7 @@ class _ProductStop(Model):
     location: Name | None = None
     duration: _Duration
     not_before: NotBefore = None
+    uses: Uses = NO_STOCK
 
 
 class ProductFetch(_ProductStop):

@@ -14,7 +14,7 @@ PLAN_FORMAT = 1
 
 @dataclass(frozen=True, slots=True)
 class Action:
-    """A step of a job, a move or a charge, with its start time.
+    """A step of a job, a move, a charge or a refill, with its start time.
 
     Attributes:
         robot: Who does it.
@@ -23,18 +23,20 @@ class Action:
         duration: Seconds.
         job: The id of a step's job.
         index: A step's position in its job's list of that type.
-        location: Where a stop or a charge happens, or where a move goes.
+        location: Where a stop, a charge or a refill happens, or where a move goes.
         machine: What a process runs on.
+        stock: What a refill fills.
     """
 
     robot: str
-    type: Literal["fetch", "process", "deliver", "move", "charge"]
+    type: Literal["fetch", "process", "deliver", "move", "charge", "refill"]
     start: float
     duration: float
     job: str = ""
     index: int = 0
     location: str = ""
     machine: str = ""
+    stock: str = ""
 
     @property
     def end(self) -> float:
@@ -43,13 +45,13 @@ class Action:
 
     @property
     def is_step(self) -> bool:
-        """Whether it belongs to a job, as a move or a charge does not."""
-        return self.type not in ("move", "charge")
+        """Whether it belongs to a job, as a move, a charge or a refill does not."""
+        return self.type not in ("move", "charge", "refill")
 
     @property
     def step(self) -> StepKey:
-        """The step of its job that this action does. A move or a charge has none."""
-        if self.type == "move" or self.type == "charge":
+        """The step of its job that this action does. A move, a charge or a refill has none."""
+        if self.type == "move" or self.type == "charge" or self.type == "refill":
             raise ValueError(f"a {self.type} is not a step of a job")
         return self.type, self.index
 
@@ -62,13 +64,16 @@ NO_WAY_TO_CHARGER = 1e9
 class Overrun:
     """A limit that a plan for a fleet in mid-work could not keep."""
 
-    rule: Literal["fresh_for", "reserve"]
+    rule: Literal["fresh_for", "reserve", "stock"]
     robot: str
     amount: float
-    """The seconds past a `fresh_for`, or the Wh under the reserve, at the worst moment."""
+    """The seconds past a `fresh_for`, the Wh under the reserve, or what is lacking of a stock, at the worst moment."""
     job: str | None = None
+    stock: str | None = None
 
     def __str__(self) -> str:
+        if self.rule == "stock":
+            return f"{self.robot} is {self.amount:g} short of {self.stock}"
         if self.amount == NO_WAY_TO_CHARGER:
             return f"{self.robot} is left where no open way leads to a charger"
         if self.rule == "reserve":
@@ -109,7 +114,7 @@ class Plan:
         head: dict[str, object] = {"version": PLAN_FORMAT}
         head |= {name: getattr(self, name) for name in ("makespan", "lower_bound", "optimal", "solver", "solve_time")}
         if self.overruns:
-            head["overruns"] = [asdict(overrun) for overrun in self.overruns]
+            head["overruns"] = [_overrun_fields(overrun) for overrun in self.overruns]
         rows = ",".join(f"\n  {json.dumps(_fields(action))}" for action in self.actions)
         return f'{json.dumps(head)[:-1]}, "actions": [{rows}]}}'
 
@@ -122,8 +127,14 @@ class Plan:
             raise from_validation(error, "plan") from None
 
 
+def _overrun_fields(overrun: Overrun) -> dict[str, object]:
+    return {name: value for name, value in asdict(overrun).items() if name != "stock" or value}
+
+
 def _fields(action: Action) -> dict[str, object]:
     unused = ["location" if action.type == "process" else "machine"]
     if not action.is_step:
         unused += ["job", "index"]
+    if action.type != "refill":
+        unused.append("stock")
     return {name: value for name, value in asdict(action).items() if name not in unused}

@@ -31,6 +31,7 @@ class RobotState:
         charge: The battery's measured share of its capacity, from 0 to 1. None means its stated `charge`.
         driving: The first seconds of `base_free` that the base spends driving, which its battery pays for.
         charger_free: By place, when this robot may first use a charger. Infinity rules one out, as for a dead one.
+        stock: By stock, what it has left once its started steps have taken theirs. One that is left out is full.
     """
 
     location: str
@@ -43,6 +44,7 @@ class RobotState:
     charge: float | None = None
     driving: float = 0
     charger_free: Mapping[str, float] = field(default_factory=dict)
+    stock: Mapping[str, float] = field(default_factory=dict)
 
     @property
     def running(self) -> bool:

@@ -14,6 +14,7 @@ from mws_core.model.drivers.base_settings import BaseSettings
 from mws_core.model.drivers.payload_limits import payload_limits
 from mws_core.model.drivers.payload_settings import HandoverSettings, PayloadSettings, check_wiring
 from mws_core.model.jobs import Job
+from mws_core.model.stock import NO_STOCK, Stock
 
 JobCount = Annotated[int, Field(ge=1, le=1_000_000)]
 
@@ -36,6 +37,7 @@ class Robot(Model):
     slots: dict[Name, JobCount] = Field({}, description="By machine, the most jobs that use it on board at once.")
     battery: Battery | None = Field(None, description="Without one, the robot never runs down.")
     uses_lifts: bool = Field(True, description="If false, it gets no job and no route that needs a lift.")
+    stock: Stock = NO_STOCK
 
     @property
     def simulated(self) -> bool:

@@ -14,6 +14,7 @@ from mws_core.errors import Fault, raise_any, suggestion
 from mws_core.fields import Metres, Model, Name, Positive, Seconds
 from mws_core.limits import MAX_LANES, MAX_LOCATIONS, MAX_WALLS
 from mws_core.model.passages import DoorSettings, LiftSettings
+from mws_core.model.stock import NO_STOCK, Refills
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -43,6 +44,7 @@ class Location(Model):
     offered: bool | None = Field(None, description="Whether customers may order to it. By default all but docks.")
     charger: Positive | None = Field(None, description="The watts that it gives to the battery of one robot at a time.")
     dock_type: Name | None = Field(None, description="That dock's `type`, for a Nav2 with several `dock_plugins`.")
+    refills: Refills = NO_STOCK
 
 
 class Lane(Model):
@@ -229,6 +231,15 @@ class Site(Model):
         """The watts of each place that has a charger."""
         return {name: location.charger for name, location in self.locations.items() if location.charger}
 
+    @cached_property
+    def refills(self) -> dict[str, dict[str, float]]:
+        """By stock and then by each place that fills it, the seconds that this takes."""
+        by_stock: dict[str, dict[str, float]] = {}
+        for name, location in self.locations.items():
+            for stock, seconds in location.refills.items():
+                by_stock.setdefault(stock, {})[name] = seconds
+        return by_stock
+
     @property
     def zone(self) -> ZoneInfo:
         """The time zone of its times of day."""
@@ -287,8 +298,9 @@ class Site(Model):
         return self.model_copy(update={"lanes": lanes})
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> "Site":
-        """As pydantic's, but the copy works its travel times and chargers out afresh."""
+        """As pydantic's, but the copy works its travel times, chargers and refills out afresh."""
         copy = super().model_copy(update=update, deep=deep)
         vars(copy).pop("_travel", None)
         vars(copy).pop("chargers", None)
+        vars(copy).pop("refills", None)
         return copy

@@ -38,6 +38,7 @@ from mws_core.protocol.robots import (
     RobotStatus,
     StepState,
     StepStatus,
+    StockStatus,
     WaitKind,
     is_namespace,
 )
@@ -86,6 +87,7 @@ __all__ = [
     "StepId",
     "StepState",
     "StepStatus",
+    "StockStatus",
     "Submission",
     "Tally",
     "TemporalPlan",

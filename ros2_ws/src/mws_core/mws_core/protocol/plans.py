@@ -71,14 +71,16 @@ class Activity:
         location: Empty for a process, and for parking where the robot is.
         not_before: Seconds from receipt; 0 for as soon as it can start.
         duration: Only for a charge: seconds, or 0 for until the base's next activity is due.
+        stock: Only for a refill: what it fills.
     """
 
-    type: Literal["move", "fetch", "process", "deliver", "park", "charge"]
+    type: Literal["move", "fetch", "process", "deliver", "park", "charge", "refill"]
     job: str = ""
     index: int = 0
     location: str = ""
     not_before: float = 0
     duration: float = 0
+    stock: str = ""
 
     @property
     def step(self) -> StepKey | None:

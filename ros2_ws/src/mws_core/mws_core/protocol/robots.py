@@ -9,7 +9,7 @@ from mws_core.protocol.power import BatteryStatus
 from mws_core.protocol.timings import Timing
 
 RobotMode = Literal["idle", "working", "paused", "stopped", "stuck", "lost"]
-WaitKind = Literal["", "time", "machine", "person", "way", "queue", "disk", "charge"]
+WaitKind = Literal["", "time", "machine", "person", "way", "queue", "disk", "charge", "stock"]
 StepState = Literal["running", "waiting", "done", "unknown"]
 
 
@@ -89,6 +89,20 @@ class Leftover:
 
 
 @dataclass(frozen=True)
+class StockStatus:
+    """The stock of this `name` on one robot, which has so much `left` of what it holds when `full`.
+
+    While it is `refilling`, that takes `refill_left` seconds more.
+    """
+
+    name: str
+    left: float
+    full: float
+    refilling: bool = False
+    refill_left: float = 0
+
+
+@dataclass(frozen=True)
 class RobotStatus:
     """What a robot tells of itself, on each change and at least once a real second.
 
@@ -109,6 +123,7 @@ class RobotStatus:
         held_back: Seconds that traffic control expects it to lose on the way to its next stop.
         slots: In the order of `machines`, with 0 for no limit. Empty if none has a limit.
         timings: What it has measured since its last status.
+        standby: Only in `FleetStatus`: why it waits where it does, on standby.
     """
 
     name: str
@@ -143,6 +158,8 @@ class RobotStatus:
     battery: BatteryStatus | None = None
     leftovers: tuple[Leftover, ...] = ()
     timings: tuple[Timing, ...] = ()
+    stock: tuple[StockStatus, ...] = ()
+    standby: str = ""
 
 
 @dataclass(frozen=True)

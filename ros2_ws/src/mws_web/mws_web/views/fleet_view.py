@@ -169,7 +169,7 @@ class ActionView(BaseModel):
     """A step, a move or a charge of a plan."""
 
     robot: str
-    type: Literal["fetch", "process", "deliver", "move", "charge"]
+    type: Literal["fetch", "process", "deliver", "move", "charge", "refill"]
     start: float = Field(description="Fleet seconds from the plan's `origin`.")
     duration: float = Field(description="In fleet seconds.")
     job: str | None = None
