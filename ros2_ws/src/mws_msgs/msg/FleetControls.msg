@@ -13,3 +13,7 @@ string[] paused  # robots that stand still and start no step
 ClosedLane[] closed_lanes
 string[] home    # robots that take no new job, and park
 string timezone  # the site's, such as Europe/Berlin
+bool alarm       # machines are off, robots get out of the way, and orders are refused
+string[] alarm_sources  # what keeps the alarm on: operator, rmf or pin
+ClosedPassage[] closed_passages
+string[] charging       # robots that take no new job until their batteries are full

@@ -9,3 +9,4 @@ string[] machines
 JobReport[] jobs
 string request  # unique; the answer repeats it
 string home     # as in RobotStatus
+bool charged    # its battery is as full as a charger makes it

@@ -8,6 +8,8 @@ string STOPPED=stopped
 string STUCK=stuck
 # Its executor shut down, or is silent. Only the planner can tell the latter, in FleetStatus.
 string LOST=lost
+# The alarm is on: it gets out of the way, and waits there.
+string ALARM=alarm
 
 string name
 string state
@@ -64,3 +66,6 @@ Leftover[] leftovers
 Timing[] timings            # what it has measured since its last status; left out of FleetStatus
 StockStatus[] stock
 string standby              # only in FleetStatus: why it waits where it does, on standby; else empty
+
+string alarm_detail  # in an alarm, where it is, for people; it reads on from the robot's name
+bool not_clear       # in an alarm, it stands in people's way and gets no further

@@ -4,3 +4,4 @@ float64 clearance  # metres
 RobotWay[] ways
 string error       # why nothing new can be granted, or empty
 PassageStatus[] passages
+PassageUse[] in_use

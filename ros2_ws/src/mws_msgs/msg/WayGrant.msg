@@ -14,3 +14,4 @@ bool removed        # an operator has declared it removed; it holds nothing unti
 string[] cut_off    # the places that it cannot reach while other robots stand still
 string cut_off_by   # those robots, for people
 WayArrival[] arrivals  # at those of its stops that its route serves, in order
+string shelter      # in an alarm, the place at which its route ends; empty until one is chosen

@@ -14,3 +14,4 @@ string parking
 string halted      # why it will not drive, such as "paused" or "stuck"; else empty
 string put_at      # the place of a rescue, which takes effect once that place is clear; else empty
 uint64 heard       # the `revision` of the last grant that it heard
+bool alarm         # it has heard that the alarm is on

@@ -8,7 +8,7 @@ It may import `model` and what lies below that.
 """
 
 from mws_core.protocol.claims import AcceptedClaim, Claim, JobReport, Outcome, Report, Verdict, Verdicts
-from mws_core.protocol.controls import ClosedLane, FleetControls
+from mws_core.protocol.controls import ClosedLane, ClosedPassage, FleetControls
 from mws_core.protocol.events import Event
 from mws_core.protocol.history import Alert, AlertPage, DayFigures, Tally
 from mws_core.protocol.jobs import (
@@ -58,6 +58,7 @@ __all__ = [
     "ChargerFault",
     "Claim",
     "ClosedLane",
+    "ClosedPassage",
     "ConflictError",
     "DayFigures",
     "DeadlineSource",

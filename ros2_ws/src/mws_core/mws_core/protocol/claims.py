@@ -70,6 +70,7 @@ class Report:
         journal: The identity of the robot's journal.
         request: Unique to this report. The answer repeats it.
         home: The place that the robot must always be able to get back to.
+        charged: Its battery is as full as a charger makes it.
     """
 
     robot: str
@@ -80,6 +81,7 @@ class Report:
     jobs: tuple[JobReport, ...] = ()
     request: str = ""
     home: str = ""
+    charged: bool = False
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from mws_core.model.jobs import Kind, StepKey
 from mws_core.protocol.power import BatteryStatus
 from mws_core.protocol.timings import Timing
 
-RobotMode = Literal["idle", "working", "paused", "stopped", "stuck", "lost"]
+RobotMode = Literal["idle", "working", "paused", "stopped", "stuck", "lost", "alarm"]
 WaitKind = Literal["", "time", "machine", "person", "way", "queue", "disk", "charge", "stock"]
 StepState = Literal["running", "waiting", "done", "unknown"]
 
@@ -123,6 +123,8 @@ class RobotStatus:
         held_back: Seconds that traffic control expects it to lose on the way to its next stop.
         slots: In the order of `machines`, with 0 for no limit. Empty if none has a limit.
         timings: What it has measured since its last status.
+        alarm_detail: In an alarm, where it is. It reads on from the robot's name, as in "is clear, at bay".
+        not_clear: In an alarm, it stands in people's way and gets no further.
         standby: Only in `FleetStatus`: why it waits where it does, on standby.
     """
 
@@ -158,6 +160,8 @@ class RobotStatus:
     battery: BatteryStatus | None = None
     leftovers: tuple[Leftover, ...] = ()
     timings: tuple[Timing, ...] = ()
+    alarm_detail: str = ""
+    not_clear: bool = False
     stock: tuple[StockStatus, ...] = ()
     standby: str = ""
 

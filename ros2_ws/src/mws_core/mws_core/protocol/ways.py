@@ -43,6 +43,7 @@ class WayRequest:
         halted: Why it will not drive, such as "paused" or "stuck"; else empty.
         put_at: The place of a rescue, which takes effect once that place is clear; else empty.
         heard: The `revision` of the last grant that it heard.
+        alarm: It has heard that the alarm is on.
     """
 
     robot: str
@@ -58,6 +59,7 @@ class WayRequest:
     halted: str = ""
     put_at: str = ""
     heard: int = 0
+    alarm: bool = False
 
 
 @dataclass(frozen=True)
@@ -74,6 +76,7 @@ class WayGrant:
         removed: An operator has declared it removed. It holds nothing until it is rescued.
         cut_off: The places that it cannot reach while the robots named in `cut_off_by` stand still.
         arrivals: At those of its stops that its route serves, in order.
+        shelter: In an alarm, the place at which its route ends; empty until one is chosen.
     """
 
     robot: str
@@ -90,6 +93,7 @@ class WayGrant:
     cut_off: tuple[str, ...] = ()
     cut_off_by: str = ""
     arrivals: tuple[WayArrival, ...] = ()
+    shelter: str = ""
 
 
 @dataclass(frozen=True)
@@ -146,6 +150,23 @@ class PassageStatus:
 
 
 @dataclass(frozen=True)
+class PassageUse:
+    """A door or a lift that is kept for a `robot`.
+
+    Attributes:
+        kind: "door" or "lift".
+        level: Where that lift is wanted.
+        is_open: It stands open for the robot. Otherwise the robot waits for that.
+    """
+
+    kind: str
+    name: str
+    robot: str
+    level: str = ""
+    is_open: bool = False
+
+
+@dataclass(frozen=True)
 class TrafficStatus:
     """Every robot's grant, who waits for whom, and the doors and lifts that need a person.
 
@@ -156,3 +177,4 @@ class TrafficStatus:
     ways: tuple[RobotWay, ...] = ()
     error: str = ""
     passages: tuple[PassageStatus, ...] = ()
+    in_use: tuple[PassageUse, ...] = ()
