@@ -14,6 +14,9 @@ from benchmarks.data_folders import DEFAULT_DATA
 TEST_DOMAINS = range(60, 101)
 """The ROS domains that tests take, one test at a time each."""
 
+# What a search finds in a given time must not depend on whether its kernels happen to be compiled already.
+os.environ.setdefault("MWS_WAIT_FOR_COMPILER", "1")
+
 
 def pytest_addoption(parser: pytest.Parser) -> None:
     """Add the options that lengthen the random tests, and that say where other people's data lie."""

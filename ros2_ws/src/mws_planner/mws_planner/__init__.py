@@ -7,7 +7,7 @@
 | `solve`, `gantt`, `pddl/`, `warm_up` | A plan, its chart, other planners, and compiling ahead of time |
 | `exact/` | The solver `exact`: CP-SAT |
 | `paper/` | The paper's solvers: `local`, `complete` and `forward` |
-| `bounds` | A makespan that no plan can beat |
+| `bounds`, `kernels` | A makespan that no plan can beat; compiling the search in the background |
 | `search/` | The solver `auto`, which is compiled |
 | `task_graph` | A solution, and its earliest starts |
 | `supertree` | What is left to do of each job |

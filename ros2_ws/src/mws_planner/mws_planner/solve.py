@@ -22,6 +22,7 @@ _MODULES = {
 It has a `solve(problem, options) -> Plan`, and lists in `HANDLES` the rules of `mws_planner.rules` that it keeps.
 """
 SOLVERS = tuple(_MODULES)
+_WITH_KERNELS = ("auto", "exact")
 GRACE_SHARE = 0.1
 GRACE_SECONDS = 0.05
 """A run may take this share of its time limit longer, and these seconds, without a warning."""
@@ -43,6 +44,9 @@ def solve(
 ) -> Plan:
     """Return the best plan that `solver` finds. Raises InputError for bad options or jobs that cannot be done.
 
+    After an install, the search is compiled in the background. Until then it runs as plain Python, and the plan is
+    marked `uncompiled`. Only a search with a number of `iterations` and no time limit waits for the compiler.
+
     Args:
         problem: What to plan.
         solver: One of `SOLVERS`.
@@ -61,6 +65,8 @@ def solve(
     if solver not in SOLVERS:
         raise InputError(f'there is no solver "{solver}"{suggestion(solver, SOLVERS)}', "solver")
     module = importlib.import_module(_MODULES[solver])
+    # Before the clock starts, so that no search spends its time limit on loading.
+    uncompiled = solver in _WITH_KERNELS and not _load_kernels(wait=bool(iterations) and time_limit is None)
     options = Options(
         time_limit=time_limit,
         iterations=iterations,
@@ -77,8 +83,16 @@ def solve(
     refuse_unhandled(problem, module.HANDLES, f'the solver "{solver}"')
     plan: Plan = module.solve(problem, options)
     plan = dataclasses.replace(plan, solver=solver, solve_time=options.elapsed())
-    _warn_of_excess(plan.solve_time, options)
+    if not uncompiled:
+        _warn_of_excess(plan.solve_time, options)
     return plan
+
+
+def _load_kernels(wait: bool) -> bool:
+    # Imported here so that importing the package does not load Numba.
+    from mws_planner.kernels import load_kernels
+
+    return load_kernels(wait)
 
 
 def _warn_of_excess(seconds: float, options: Options) -> None:

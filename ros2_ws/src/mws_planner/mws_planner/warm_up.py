@@ -3,12 +3,12 @@
 import sys
 import time
 
+from mws_planner.kernels import load_kernels
 from mws_planner.search.jit.compiling import cache_folder
-from mws_planner.search.warm_up import warm_up
 
 if __name__ == "__main__":
     began = time.perf_counter()
-    warm_up()
+    load_kernels()
     if cache_folder() is None:
         sys.exit("no folder for the planner's compiled kernels can be written; name one in NUMBA_CACHE_DIR")
     print(f"The planner's kernels are ready in {cache_folder()} ({time.perf_counter() - began:.1f} s).")

@@ -1,7 +1,6 @@
 """The default solver: the compiled anytime search of `mws_planner.search`."""
 
 import dataclasses
-import gc
 import math
 
 from mws_core import InputError, Plan, Problem
@@ -14,16 +13,10 @@ from mws_planner.search.rounds import Search
 from mws_planner.search.tables.encoding import Encoding
 from mws_planner.search.tables.model import EPSILON
 from mws_planner.search.tables.plans import actions_of, late_starts_of
-from mws_planner.search.warm_up import warm_up
 from mws_planner.search.worker import Worker
 
 HANDLES = tuple(Rule)
 _ADVICE = {"reserve": "add a charger or a robot, or plan fewer jobs", "fresh_for": "allow it more time"}
-
-# `solve` imports a solver before it starts the clock, so no search spends its time limit on loading.
-warm_up()
-# Numba brings so many lasting objects that each full garbage collection would stall a replan for 70 ms or more.
-gc.freeze()
 
 
 def solve(problem: Problem, options: Options) -> Plan:

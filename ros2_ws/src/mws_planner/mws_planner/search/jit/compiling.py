@@ -15,18 +15,24 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import caching
 
 from mws_planner.search.jit.fingerprint import fingerprint
-from mws_planner.search.jit.linking import NUMBA_VERSIONS, PartCompiler, WholeCompiler
+from mws_planner.search.jit.interpreting import switchable
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+NUMBA_VERSIONS = ("0.68.",)
+"""Those whose private names `linking` and `disk_cache` are known to fit. Any other is used as it comes."""
+_KNOWS_NUMBA = numba.__version__.startswith(NUMBA_VERSIONS)
 
 # Kernels allocate nothing, so they do without reference counts, which cost an atomic operation per array and call.
 _OPTIONS: dict[str, object] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _PART = _OPTIONS | {"no_cpython_wrapper": True}
 _WHOLE = _OPTIONS | {"nogil": True}
-if numba.__version__.startswith(NUMBA_VERSIONS):
+if _KNOWS_NUMBA:
+    from mws_planner.search.jit.disk_cache import DiskCache
+    from mws_planner.search.jit.linking import PartCompiler, WholeCompiler
+
     _PART["pipeline_class"] = PartCompiler
     _WHOLE["pipeline_class"] = WholeCompiler
 _PACKAGE = Path(__file__).parents[1]
@@ -45,10 +51,29 @@ def inlined(function: F) -> F:
 
 def entry(function: F) -> F:
     """Compile a kernel that Python calls. It releases the GIL, and is kept on disk together with all that it calls."""
+    return compile_entry(function, cache_folder(), _fingerprint())
+
+
+def compile_entry(function: F, folder: Path | None, stamp: str) -> F:
+    """As `entry`, with the code kept in `folder`, if there is one. The `stamp` must change with that code's source."""
+    if numba.config.DISABLE_JIT:
+        return cast(F, switchable(function))
     compiled = numba.njit(**_WHOLE)(function)
-    if cache_folder() is not None and not numba.config.DISABLE_JIT:
-        compiled._cache = _Cache(function)
-    return cast(F, compiled)
+    if folder and _KNOWS_NUMBA:
+        compiled._cache = DiskCache(function, folder, stamp, announce_compiling)
+    elif folder:
+        _use_numbas_cache(compiled, folder)
+    return cast(F, switchable(compiled))
+
+
+def _use_numbas_cache(compiled: Any, folder: Path) -> None:
+    """Numba's own cache watches only an entry's file. The folder's name stands for the rest of the source."""
+    usual = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder)
+    try:
+        compiled.enable_caching()
+    finally:
+        numba.config.CACHE_DIR = usual
 
 
 @cache
@@ -62,7 +87,7 @@ def cache_folder() -> Path | None:
     folders = [Path(root, f"kernels-{_fingerprint()}") for root in roots if root]
     for folder in folders:
         with contextlib.suppress(OSError):
-            if any(folder.glob("*.nbi")):
+            if any(folder.rglob("*.nbi")):
                 return folder
     for folder in folders:
         with contextlib.suppress(OSError):
@@ -80,48 +105,6 @@ def _fingerprint() -> str:
 
 
 @cache
-def _announce() -> None:
-    logging.getLogger("mws_planner").warning("Compiling the planner's search, once; this takes about a minute.")
-
-
-class _Locator(caching._CacheLocator):
-    """Tells Numba to keep an entry in `cache_folder`, and to judge its age by the fingerprint."""
-
-    def get_cache_path(self) -> str:
-        return str(cache_folder())
-
-    def get_source_stamp(self) -> str:
-        return _fingerprint()
-
-    def get_disambiguator(self) -> str:
-        return "0"
-
-    @classmethod
-    def from_function(cls, py_func: object, py_file: str) -> "_Locator":
-        return cls()
-
-
-class _Storage(caching.CompileResultCacheImpl):
-    _locator_classes = (_Locator,)
-
-
-class _Cache(caching.FunctionCache):
-    """An entry's cache on disk. A failure to read or write it is never an error."""
-
-    _impl_class = _Storage
-
-    def load_overload(self, sig: object, target_context: object) -> Any:
-        # Numba would first import its whole library of compiled functions, which costs half a second and is of no
-        # use to finished code. A damaged file only means compiling again.
-        try:
-            if (found := self._load_overload(sig, target_context)) is not None:
-                return found
-        except Exception:
-            with contextlib.suppress(OSError):
-                self.flush()
-        _announce()
-        return None
-
-    def save_overload(self, sig: object, data: object) -> None:
-        with contextlib.suppress(OSError):
-            super().save_overload(sig, data)
+def announce_compiling() -> None:
+    """Say, once in a process, what the wait is for."""
+    logging.getLogger("mws_planner").warning("Compiling the planner's search, once; this takes a minute or two.")

@@ -2,7 +2,7 @@
 
 Left alone, Numba optimises every function together with all that it calls, again at each level of the calls, and
 unrolls and vectorises loops that here run once or twice. These pipelines optimise once, when an entry is linked.
-They reach into Numba, so `compiling` uses them only with the versions that they are known to work with.
+They reach into Numba, so `compiling` imports them only with the versions that they are known to work with.
 """
 
 from functools import cache
@@ -11,8 +11,6 @@ from typing import Any
 from llvmlite import binding as llvm
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
-
-NUMBA_VERSIONS = ("0.68.",)
 
 
 class _Part(JITCodeLibrary):
