@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from mws_core.model.battery import JOULES_PER_WH
 from mws_core.rules.energy import first_charge, processes_under_way
-from mws_planner.online.dispatch.making_room import place_to_wait
+from mws_planner.online.dispatch.resting import place_to_wait
 from mws_planner.online.state.charger_visits import SHORTEST_VISIT, ChargerVisit, changeover, slow_changeover
 from mws_planner.online.state.snapshot import FleetSnapshot
 

@@ -11,8 +11,8 @@ from dataclasses import dataclass, field, replace
 from mws_core import Action, Plan, Problem
 from mws_core.protocol import Activity
 from mws_planner.online.dispatch.chargers import ChargerAllocation, TopUp
-from mws_planner.online.dispatch.making_room import place_to_wait
 from mws_planner.online.dispatch.queueing import LONG_WAIT, time_in_hand
+from mws_planner.online.dispatch.resting import place_to_wait
 from mws_planner.online.state.charger_visits import ChargerVisit
 from mws_planner.online.state.snapshot import FleetSnapshot, RobotSnapshot
 
@@ -157,7 +157,8 @@ class _Builder:
             if self._move:
                 self._itinerary.actions.append(self._move)
             rest = self._resting_place()
-            is_named = rest in (self._goal, self._robot.parking, self._robot.end)
+            standby = self._snapshot.standby.get(self._robot.name)
+            is_named = rest in (self._goal, standby, self._robot.parking, self._robot.end)
             makes_room = self._robot.parking in self._chargers.wanted  # with no place named, it would go back there
             stays = rest == self._place and not (is_named or makes_room)
             self._legs.append(Activity("park", location="" if stays else rest))

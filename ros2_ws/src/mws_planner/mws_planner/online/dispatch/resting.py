@@ -1,5 +1,6 @@
 """Where a robot waits while it has no work. This is the one place that decides it.
 
+In order: its standby place, its `parking`, its `end`, or where its work ends; but never a charger that another needs.
 A robot is told by the parks of its plan. Only where those name no place that it can use does it choose for itself.
 """
 
@@ -7,6 +8,25 @@ from collections.abc import Collection
 
 from mws_core import Robot, Site
 from mws_core.rules.reachability import stated_parking
+from mws_planner.online.state.snapshot import FleetSnapshot, RobotSnapshot
+
+
+def place_to_wait(snapshot: FleetSnapshot, seen: RobotSnapshot, place: str, wanted: Collection[str] = ()) -> str:
+    """Where the robot `seen` rests after working at `place`, while the `wanted` chargers are for others.
+
+    Under traffic control, one that makes room keeps off the others' parkings and the stops of all open jobs. If that
+    leaves it no place, traffic control moves it aside.
+    """
+    site = snapshot.problem.site
+    side = seen.state.side or frozenset()
+    rest = snapshot.standby.get(seen.robot.name) or resting_place(seen.robot, place, side, site)
+    if rest not in wanted:
+        return rest
+    if snapshot.under_traffic_control:
+        parkings = {other.robot.parking for other in snapshot.robots.values()}
+        stops = {stop for job in snapshot.problem.jobs for stop in job.locations}
+        side = (side - parkings - stops - set(snapshot.standby.values())) | {rest}
+    return resting_place(seen.robot, place, side, site, wanted)
 
 
 def resting_place(robot: Robot, place: str, side: Collection[str], site: Site, wanted: Collection[str] = ()) -> str:

@@ -68,6 +68,7 @@ class FleetSnapshot:
         delivered: The last few jobs that were delivered.
         under_traffic_control: Whether only one robot fits into a place.
         visits: By robot, its visit at a charger. Its state is then the one after that visit.
+        standby: By robot, the place at which it is to wait for the next order, in place of its parking.
     """
 
     now: float
@@ -79,6 +80,7 @@ class FleetSnapshot:
     delivered: tuple[JobStatus, ...] = ()
     under_traffic_control: bool = False
     visits: Mapping[str, ChargerVisit] = field(default_factory=dict)
+    standby: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
