@@ -6,6 +6,8 @@ string DELIVER=deliver
 string MOVE=move
 string CHARGE=charge
 string REFILL=refill
+string COLLECT=collect
+string DROP=drop
 
 string robot
 string type
@@ -16,3 +18,4 @@ string machine    # only for a process
 float64 start     # seconds from the plan's origin; negative if it had begun by then
 float64 duration
 string stock      # only for a refill
+string station    # only for a collect or a drop

@@ -11,6 +11,9 @@ string PARK=park
 string CHARGE=charge
 # Drive to `location`, and stand there until `stock` is filled.
 string REFILL=refill
+# Take the job from a station, or leave it at one.
+string COLLECT=collect
+string DROP=drop
 
 string type
 string job          # the job that it serves; may be empty for all but a step

@@ -3,3 +3,4 @@
 float64 now  # the fleet clock
 float64 time_scale
 RobotStatus[] robots
+RobotStatus[] stations

@@ -3,6 +3,8 @@
 string id
 string claim    # from ClaimJob
 StepId[] steps_done
-string outcome  # empty, delivered, cancelled or failed
+string outcome  # empty, delivered, cancelled, failed, or passed to the next workstation
 string reason
 bool stale      # an item has outlasted its fresh_for
+string station   # where it lies; empty while it is on board
+StepEnd[] ended  # with `passed`: the job's own steps of this stay

@@ -8,7 +8,7 @@ string FAILED=failed
 
 Job job
 string state
-string robot           # the robot that claimed it; empty while queued
+string robot           # the robot or station that has it; empty while queued
 string reason          # why it failed, or what a cancellation left on board
 bool cancelling        # cancelled, but its robot has not yet said that it stopped
 StepId[] steps_done
@@ -17,8 +17,8 @@ string owner
 float64 submitted_at   # the job's release and deadline count from here
 float64 finished_at    # 0 until then
 float64 submitted_utc  # Unix time, for display only
-uint32 attempt         # 1, and one more each time an operator takes it back or changes its robot
-string journal         # the identity of the robot journal that holds the claim
+uint32 attempt         # 1, and one more each time an operator takes it back or changes its robot, or it is passed on
+string journal         # the identity of the robot journal that holds the claim; empty if none does
 uint64 revision        # grows with each change of this job
 string note
 string recipient
@@ -30,3 +30,5 @@ string deadline_from "order"  # order, product, or booking (deliver_at or delive
 bool stale              # an item has outlasted its fresh_for
 string place            # that a product was ordered for, which may be where it is collected; empty for a whole job
 string retry_of         # the id of the failed job that it replaces, if any
+string station          # where it lies; empty while it is queued or on board
+StepEnd[] earlier       # the steps of its stays before the present one

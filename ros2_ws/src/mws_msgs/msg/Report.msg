@@ -10,3 +10,4 @@ JobReport[] jobs
 string request  # unique; the answer repeats it
 string home     # as in RobotStatus
 bool charged    # its battery is as full as a charger makes it
+bool is_station

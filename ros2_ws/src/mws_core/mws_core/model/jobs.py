@@ -13,7 +13,8 @@ from mws_core.fields import MAX_NUMBER, Model, Name, Offset, Positive, Seconds
 from mws_core.limits import MAX_STEPS
 from mws_core.model.stock import NO_STOCK, Uses
 
-Kind = Literal["fetch", "process", "deliver"]
+Kind = Literal["fetch", "process", "deliver", "collect", "drop"]
+"""A job's own steps are of the first three kinds. A robot's stay with it may also have the two transfers."""
 StepKey = tuple[Kind, int]
 """A step of a job: the list it is in, and its position there."""
 

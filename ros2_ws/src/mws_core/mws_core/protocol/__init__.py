@@ -22,6 +22,7 @@ from mws_core.protocol.jobs import (
     JobState,
     JobStatus,
     Receipt,
+    StepEnd,
     StepId,
     Submission,
 )
@@ -42,6 +43,7 @@ from mws_core.protocol.robots import (
     WaitKind,
     is_namespace,
 )
+from mws_core.protocol.stays import Stay, Transfer
 from mws_core.protocol.timings import LearntTime, Timing
 
 __all__ = [
@@ -85,6 +87,8 @@ __all__ = [
     "RobotMode",
     "RobotPlan",
     "RobotStatus",
+    "Stay",
+    "StepEnd",
     "StepId",
     "StepState",
     "StepStatus",
@@ -93,6 +97,7 @@ __all__ = [
     "Tally",
     "TemporalPlan",
     "Timing",
+    "Transfer",
     "UnavailableError",
     "Verdict",
     "Verdicts",

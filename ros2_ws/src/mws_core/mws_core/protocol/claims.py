@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from typing import Literal
 
 from mws_core.model.jobs import Job
-from mws_core.protocol.jobs import StepId
+from mws_core.protocol.jobs import StepEnd, StepId
 from mws_core.protocol.robots import RobotMode
 
-Outcome = Literal["", "delivered", "cancelled", "failed"]
-"""How a job has ended on its robot; empty while it has not."""
+Outcome = Literal["", "delivered", "cancelled", "failed", "passed"]
+"""How a job has ended on its workstation; empty while it has not. A "passed" one lies at a station for the next."""
 
 
 @dataclass(frozen=True)
@@ -19,6 +19,7 @@ class Claim:
         journal: The identity of the robot's journal, to which the claim is tied.
         attempt: The job's attempt, as the plan gave it. The queue refuses any other than the present one.
         without_document: Leave the PDF out of the answer, as for a repetition while the first may still come.
+        is_station: The claimant is a station, so the job lies there from now on.
     """
 
     robot: str
@@ -26,6 +27,7 @@ class Claim:
     job_id: str
     attempt: int
     without_document: bool = False
+    is_station: bool = False
 
 
 @dataclass(frozen=True)
@@ -36,12 +38,16 @@ class AcceptedClaim:
         claim: The token by which reports name this claim.
         document: The job's PDF, if it has one.
         cancelling: The job has been cancelled since it was first claimed.
+        station: Where the job lies; empty if it has not begun.
+        earlier: The steps of its earlier stays.
     """
 
     claim: str
     job: Job
     document: bytes = b""
     cancelling: bool = False
+    station: str = ""
+    earlier: tuple[StepEnd, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -52,6 +58,8 @@ class JobReport:
         claim: The token of its `AcceptedClaim`.
         reason: Why it failed, or what a cancellation left on board.
         stale: An item has outlasted its `fresh_for`.
+        station: Where the job lies; empty while it is on board.
+        ended: With the outcome "passed", the job's own steps of this stay.
     """
 
     id: str
@@ -60,6 +68,8 @@ class JobReport:
     outcome: Outcome = ""
     reason: str = ""
     stale: bool = False
+    station: str = ""
+    ended: tuple[StepEnd, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -82,6 +92,7 @@ class Report:
     request: str = ""
     home: str = ""
     charged: bool = False
+    is_station: bool = False
 
 
 @dataclass(frozen=True)

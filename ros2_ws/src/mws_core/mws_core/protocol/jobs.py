@@ -66,17 +66,31 @@ class StepId:
 
 
 @dataclass(frozen=True)
+class StepEnd:
+    """A step of a job that ended at this `time` of the fleet clock. In a report, 0 means that this is not known."""
+
+    type: Kind
+    index: int
+    time: float = 0
+
+    @property
+    def key(self) -> StepKey:
+        """The step, as `Job.steps` names it."""
+        return self.type, self.index
+
+
+@dataclass(frozen=True)
 class JobStatus:
     """What the queue knows of a job. The job database stores it as JSON, so the field names are a format.
 
     Attributes:
-        robot: The robot that claimed it; empty while it is queued.
+        robot: The robot or the station that has it; empty while it is queued.
         reason: Why it failed, or what a cancellation left on board.
         cancelling: It is cancelled, but its robot has not yet said that it stopped.
         submitted_at: On the fleet clock. The job's release and deadline count from here.
         finished_at: On the fleet clock; 0 until then.
-        attempt: 1, and one more each time that an operator takes it back or changes its robot.
-        journal: The identity of the robot journal that holds the claim.
+        attempt: 1, and one more each time that an operator takes it back or changes its robot, or it is passed on.
+        journal: The identity of the journal that holds the claim; empty if none does.
         revision: Grows with each change of this job.
         basket: The id of the first job of its basket; empty if it was ordered alone.
         recurring: The id of the recurring order that it comes from, if any.
@@ -84,6 +98,8 @@ class JobStatus:
         stale: An item has outlasted its `fresh_for`.
         place: The place that a product was ordered for; empty for a whole job. See `ordered_for`.
         retry_of: The id of the failed job that it replaces, if any.
+        station: The station at which it lies, or at which it ended; empty while it is queued or on board.
+        earlier: The steps of its stays before the present one.
     """
 
     job: Job
@@ -110,11 +126,23 @@ class JobStatus:
     stale: bool = False
     place: str = ""
     retry_of: str = ""
+    station: str = ""
+    earlier: tuple[StepEnd, ...] = ()
+
+    @property
+    def is_unclaimed(self) -> bool:
+        """Whether it is open and nobody holds it: it is queued, or lies at a station between two stays."""
+        return self.state == "queued" or (self.state == "active" and bool(self.station) and not self.journal)
+
+    @property
+    def destination(self) -> str:
+        """The place of its last delivery. For a job that ends at a station, the place that it was ordered for."""
+        return self.job.deliver[-1].location if self.job.deliver else self.place
 
     @property
     def ordered_for(self) -> str:
         """The place that it is listed under: a tray that is taken from a room to the kitchen is the room's."""
-        return self.place or self.job.deliver[-1].location
+        return self.place or self.destination
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from typing import Literal
 
 from mws_core.model.jobs import Job, StepKey
 from mws_core.model.plan import Action
+from mws_core.protocol.stays import Stay
 
 
 @dataclass(frozen=True)
@@ -53,12 +54,16 @@ class Assignment:
         attempt: The job's attempt, which the robot must name in its claim.
         release_in: Seconds from receipt before which no step starts.
         age: Seconds since the job was submitted, from when its steps' `not_before` count.
+        stay: What this workstation does of it. None stands for all that is left.
+        awaited: Another workstation has yet to pass it on, which is expected in `release_in`. It cannot be claimed.
     """
 
     job: Job
     attempt: int = 1
     release_in: float = 0
     age: float = 0
+    stay: Stay | None = None
+    awaited: bool = False
 
 
 @dataclass(frozen=True)
@@ -74,7 +79,7 @@ class Activity:
         stock: Only for a refill: what it fills.
     """
 
-    type: Literal["move", "fetch", "process", "deliver", "park", "charge", "refill"]
+    type: Literal["move", "fetch", "process", "deliver", "park", "charge", "refill", "collect", "drop"]
     job: str = ""
     index: int = 0
     location: str = ""
@@ -84,10 +89,10 @@ class Activity:
 
     @property
     def step(self) -> StepKey | None:
-        """The step of its job that this activity does, if it is one."""
-        if self.type == "fetch" or self.type == "process" or self.type == "deliver":
-            return self.type, self.index
-        return None
+        """The step or the transfer of its job that this activity does, if it is one."""
+        if self.type == "move" or self.type == "park" or self.type == "charge" or self.type == "refill":
+            return None
+        return self.type, self.index
 
 
 @dataclass(frozen=True)

@@ -56,13 +56,15 @@ class StepStatus:
 class HeldJob:
     """A job that a robot has claimed, with the `steps` started so far.
 
-    A `finished` one is over, though the queue may not have heard yet.
+    A `finished` one is over, though the queue may not have heard yet. If it is only passed on, `station`
+    says where it lies.
     """
 
     id: str
     attempt: int
     finished: bool = False
     steps: tuple[StepStatus, ...] = ()
+    station: str = ""
 
 
 @dataclass(frozen=True)
@@ -126,6 +128,7 @@ class RobotStatus:
         alarm_detail: In an alarm, where it is. It reads on from the robot's name, as in "is clear, at bay".
         not_clear: In an alarm, it stands in people's way and gets no further.
         standby: Only in `FleetStatus`: why it waits where it does, on standby.
+        is_station: It is a station, which has no base and stands at `place`.
     """
 
     name: str
@@ -164,11 +167,12 @@ class RobotStatus:
     not_clear: bool = False
     stock: tuple[StockStatus, ...] = ()
     standby: str = ""
+    is_station: bool = False
 
 
 @dataclass(frozen=True)
 class FleetStatus:
-    """The latest status of every robot, as the planner gathers them.
+    """The latest status of every robot and station, as the planner gathers them.
 
     `now` is the fleet clock, which runs at `time_scale` seconds per real second.
     """
@@ -176,3 +180,4 @@ class FleetStatus:
     now: float
     time_scale: float
     robots: tuple[RobotStatus, ...]
+    stations: tuple[RobotStatus, ...] = ()
