@@ -76,14 +76,20 @@ class Problem:
         """The `jobs`, for looking one up by its id."""
         return {job.id: job for job in self.jobs}
 
+    def site_for(self, robot: Robot) -> Site:
+        """The site with only the lanes that `robot` takes, at its own times."""
+        return site_for(robot, self.site)
+
     def state(self, robot: Robot) -> RobotState:
         """What `robot` is doing at time 0: idle at its `start`, unless `states` has it.
 
-        For a robot that uses no lifts, the chargers that only a lift leads to are ruled out.
+        The chargers that the robot's own lanes do not lead to are ruled out.
         """
         state = self.states.get(robot.name) or RobotState(robot.start)
-        if robot.uses_lifts or robot.battery is None or state.location not in self.site.locations:
+        if robot.battery is None or state.location not in self.site.locations:
             return state
-        floor = site_for(robot, self.site)
-        beyond = {place: math.inf for place in floor.chargers if not floor.reaches(state.location, place)}
+        own = self.site_for(robot)
+        if own is self.site:
+            return state
+        beyond = {place: math.inf for place in own.chargers if not own.reaches(state.location, place)}
         return replace(state, charger_free={**state.charger_free, **beyond})

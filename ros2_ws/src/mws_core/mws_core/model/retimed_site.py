@@ -27,6 +27,16 @@ def retimed(site: Site, times: Mapping[tuple[str, str], float]) -> Site:
     return copy
 
 
+def retimed_like(site: Site, model: Site) -> Site:
+    """`site`, with each of its lanes slowed or quickened by the factor by which `model` has been retimed there."""
+    travel = model._travel
+    if not isinstance(travel, _RetimedTravel):
+        return site
+    factors = travel.factors()
+    own = site._travel.lane_times
+    return retimed(site, {lane: own[lane] * factors[lane] for lane in own.keys() & factors.keys()})
+
+
 class _RetimedTravel(Travel):
     """Finds routes by the stated times, and then adds up the new times along them."""
 
@@ -35,6 +45,11 @@ class _RetimedTravel(Travel):
         self._times = times
         lane_times = {lane: times.get(lane, stated) for lane, stated in self._stated.lane_times.items()}
         super().__init__(list(site.locations), lane_times, site.travel_times)
+
+    def factors(self) -> dict[tuple[str, str], float]:
+        """By lane that has a new time: that time over the stated one."""
+        stated = self._stated.lane_times
+        return {lane: time / stated[lane] for lane, time in self._times.items() if stated.get(lane)}
 
     def route(self, source: str, target: str) -> list[str]:
         return self._stated.route(source, target)

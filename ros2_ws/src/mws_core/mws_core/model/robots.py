@@ -7,13 +7,14 @@ from typing import Annotated
 from pydantic import Field, model_validator
 
 from mws_core.errors import Fault, raise_any, suggestion
-from mws_core.fields import Model, Name
+from mws_core.fields import Model, Name, Positive
 from mws_core.model.battery import Battery
 from mws_core.model.drivers.base_plugins import AnyBaseSettings
 from mws_core.model.drivers.base_settings import BaseSettings
 from mws_core.model.drivers.payload_limits import payload_limits
 from mws_core.model.drivers.payload_settings import HandoverSettings, PayloadSettings, check_wiring
 from mws_core.model.jobs import Job
+from mws_core.model.mobility import Mobility
 from mws_core.model.stock import NO_STOCK, Stock
 
 JobCount = Annotated[int, Field(ge=1, le=1_000_000)]
@@ -37,6 +38,8 @@ class Robot(Model):
     slots: dict[Name, JobCount] = Field({}, description="By machine, the most jobs that use it on board at once.")
     battery: Battery | None = Field(None, description="Without one, the robot never runs down.")
     uses_lifts: bool = Field(True, description="If false, it gets no job and no route that needs a lift.")
+    speed: Positive | None = Field(None, description="Its top speed in m/s, where that is below a lane's.")
+    avoids: tuple[Name, ...] = Field((), max_length=100, description="The `tags` of the lanes that it never takes.")
     stock: Stock = NO_STOCK
 
     @property
@@ -44,6 +47,11 @@ class Robot(Model):
         """Whether nothing of this robot is hardware."""
         parts = (self.base, *self.payloads.values())
         return all(part.type == "simulated" for part in parts) and self.handover.type != "button"
+
+    @property
+    def mobility(self) -> Mobility:
+        """What decides its routes and its travel times. Nav2 drives on one level's map, so it takes no ramp."""
+        return Mobility(self.speed, frozenset(self.avoids), self.uses_lifts, self.base.type != "nav2")
 
     def can_make(self, job: Job) -> bool:
         """Whether the robot has the machines for `job`, and their settings allow its steps.

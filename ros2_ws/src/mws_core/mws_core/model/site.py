@@ -13,6 +13,7 @@ from mws_core.calendar.time_zones import TimeZone, zone_named
 from mws_core.errors import Fault, raise_any, suggestion
 from mws_core.fields import Metres, Model, Name, Positive, Seconds
 from mws_core.limits import MAX_LANES, MAX_LOCATIONS, MAX_WALLS
+from mws_core.model.mobility import Mobility
 from mws_core.model.passages import DoorSettings, LiftSettings
 from mws_core.model.stock import NO_STOCK, Refills
 
@@ -64,6 +65,7 @@ class Lane(Model):
     more_doors: tuple[Name, ...] = Field((), description="Any doors after that one, in order from `from`.")
     mutex: Name | None = Field(None, description="A group of places and lanes that holds one robot at a time.")
     speed_limit: Positive | None = Field(None, description="In m/s. The robots' bases are held to it.")
+    tags: tuple[Name, ...] = Field((), max_length=100, description="Such as `narrow`, for a robot's `avoids`.")
 
     @model_validator(mode="before")
     @classmethod
@@ -157,6 +159,11 @@ class Site(Model):
 
         return Travel(list(self.locations), self._lane_times(), self.travel_times)
 
+    @cached_property
+    def own_sites(self) -> "dict[Mobility, Site | None]":
+        """Where `site_for` keeps what robots of each mobility find of this site."""
+        return {}
+
     def _lane_times(self) -> dict[tuple[str, str], float]:
         """By its ends, the time of the quickest lane in each direction that may be driven."""
         times: dict[tuple[str, str], float] = {}
@@ -180,9 +187,13 @@ class Site(Model):
         lift = self.lifts.get(self.lift_of(lane) or "") if self.lifts else None
         if lift and lift.time is not None:
             return lift.time
+        return self.length_of(lane) / self.speed_on(lane)
+
+    def length_of(self, lane: Lane) -> float:
+        """The metres between the ends of `lane`, as seen from above."""
         source = self.locations[lane.source]
         target = self.locations[lane.target]
-        return math.hypot(source.x - target.x, source.y - target.y) / self.speed_on(lane)
+        return math.hypot(source.x - target.x, source.y - target.y)
 
     def speed_on(self, lane: Lane) -> float:
         """The m/s at which `lane` is driven: the site's speed, or the lane's limit if that is lower."""
@@ -213,6 +224,11 @@ class Site(Model):
     def door_names(self) -> list[str]:
         """The doors that lanes pass through, whether or not `doors` has settings for them."""
         return list(dict.fromkeys(door for lane in self.lanes for door in lane.doors))
+
+    @property
+    def tags(self) -> list[str]:
+        """The tags that its lanes have."""
+        return list(dict.fromkeys(tag for lane in self.lanes for tag in lane.tags))
 
     @property
     def lift_names(self) -> list[str]:
@@ -302,5 +318,6 @@ class Site(Model):
         copy = super().model_copy(update=update, deep=deep)
         vars(copy).pop("_travel", None)
         vars(copy).pop("chargers", None)
+        vars(copy).pop("own_sites", None)
         vars(copy).pop("refills", None)
         return copy

@@ -14,7 +14,7 @@ from mws_core.errors import Fault, KeyPath
 from mws_core.model.baskets import Basket, items_of
 from mws_core.model.drivers.payload_limits import payload_limits
 from mws_core.model.jobs import Job, Process, StepKey
-from mws_core.model.lift_use import site_for
+from mws_core.model.lift_use import limits_in_words, site_for
 from mws_core.model.problem import RobotState
 from mws_core.model.robots import Robot
 from mws_core.model.site import Site
@@ -166,7 +166,8 @@ class Candidates:
         state = self._states[i]
         endurance = self._endurances[i]
         payloads = tuple((machine, repr(settings)) for machine, settings in robot.payloads.items())
-        ways = site_for(robot, self._site).side(state.location), state.side, robot.end, robot.uses_lifts
+        own = site_for(robot, self._site)
+        ways = id(own), own.side(state.location), state.side, robot.end
         # Few robots have spaces taken by leftovers, so each of those is a kind of its own.
         blocked = robot.name if state.occupied else None
         spaces = frozenset(limits(robot).items())
@@ -208,16 +209,14 @@ def _objection(demand: _Demand, robot: Robot, state: RobotState, site: Site) -> 
         for item in items_of(demand.job):
             for fault in payload_limits(item, robot.name, robot.payloads, started):
                 return Objection(RejectionReason.PAYLOAD_LIMIT, fault.path, fault.cause)
-    if not robot.uses_lifts:
-        found = _way_objection(demand, robot, state, site_for(robot, site))
-        if found and found.reason is RejectionReason.NO_WAY:
-            return found._replace(cause=f"{found.cause}; {robot.name} uses no lift")
-        if found:
-            return found
-    side = site.side(state.location) if state.side is None else state.side
-    if demand.places <= side and (robot.end is None or robot.end in side):
+    own = site_for(robot, site)
+    places = demand.places | {robot.end} if robot.end else demand.places
+    if places <= own.side(state.location) and (state.side is None or places <= state.side):
         return None
-    return _way_objection(demand, robot, state, site)
+    found = _way_objection(demand, robot, state, own)
+    if found and found.reason is RejectionReason.NO_WAY and (kept_off := limits_in_words(robot, site)):
+        return found._replace(cause=f"{found.cause}; {robot.name} {kept_off}")
+    return found
 
 
 def _endurance(robot: Robot, state: RobotState, site: Site) -> Endurance | None:
@@ -231,7 +230,7 @@ def _boarding_objection(
 ) -> Objection | None:
     """What keeps a job from boarding. A job that is on board already must be finished, so these do not apply."""
     if job.perishable:
-        order = fresh_order(job, site)
+        order = fresh_order(job, site_for(robot, site))
         if isinstance(order, Fault):
             return Objection(RejectionReason.STALE, order.path, order.cause)
     if endurance and (fault := endurance.fault(job)):

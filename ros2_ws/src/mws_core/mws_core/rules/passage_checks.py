@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from mws_core.errors import Fault, KeyPath, suggestion
 from mws_core.model.drivers.passage_drivers import DriverSettings, RmfLift
 from mws_core.model.drivers.vda5050_settings import Vda5050Settings
-from mws_core.model.lift_use import can_ride, is_ride, ride_ends
+from mws_core.model.lift_use import can_ride, is_ramp, is_ride, ride_ends
 from mws_core.model.robots import Robot
 from mws_core.model.site import Site
 from mws_core.model.traffic_settings import TrafficSettings
@@ -76,6 +76,11 @@ def _nav2_warnings(site: Site, robots: Sequence[Robot], traffic: TrafficSettings
     driven = [robot for robot in robots if robot.base.type == "nav2"]
     if not driven:
         return
+    if ramp := next((lane for lane in site.lanes if is_ramp(site, lane)), None):
+        yield (
+            f'the lane from "{ramp.source}" to "{ramp.target}" is a ramp between levels, which a Nav2 base does not '
+            "take; if it is a lift, add `lift: true`"
+        )
     cabins = {cabin for cabin, _ in ride_ends(site)}
     riders = [robot for robot in driven if cabins and robot.uses_lifts]
     if unable := [robot.name for robot in riders if not can_ride(robot, traffic is not None)]:

@@ -67,7 +67,7 @@ def battery_violations(
         now = time
     here = next((action.location for action in reversed(actions) if action.type != "process"), state.location)
     ways = (
-        problem.site.travel(here, place)
+        problem.site_for(robot).travel(here, place)
         for place in problem.site.chargers
         if state.charger_free.get(place, 0) != float("inf") and (state.side is None or place in state.side)
     )

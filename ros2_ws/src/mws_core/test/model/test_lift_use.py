@@ -43,8 +43,7 @@ def test_it_counts_on_no_charger_upstairs(tmp_path):
     ("robots", "lanes", "cause"),
     [
         ([LOW], LANES, "low uses no lift"),
-        ([LOW | {"parking": "ward"}, HIGH], LANES, 'only a lift leads from its start to "ward"'),
-        ([LOW, HIGH], [*LANES, {"from": "far", "to": "ward", "lift": True, "time": 5}], "is by lift"),
+        ([LOW | {"parking": "ward"}, HIGH], LANES, 'cannot get from its start to "ward", as it uses no lift'),
     ],
 )
 def test_what_would_need_a_lift_is_refused(tmp_path, robots, lanes, cause):
