@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, ValidationError, model_validator
 
+from mws_core.calendar.hours import Hours
 from mws_core.errors import Fault, FaultsError, faults_of, raise_any, suggestion
 from mws_core.fields import MAX_NUMBER, Model, Name, Offset, Positive, Seconds
 from mws_core.limits import MAX_STEPS
@@ -223,6 +224,7 @@ class Product(Model):
     fetch: tuple[ProductFetch, ...] = Field((), max_length=MAX_STEPS)
     process: tuple[Process, ...] = Field((), max_length=MAX_STEPS)
     deliver: tuple[ProductDeliver, ...] = Field(min_length=1, max_length=MAX_STEPS)
+    hours: Hours = None
 
     def order(
         self, job_id: str, place: str, release: float = 0, deadline: float | None = None, priority: float | None = None
