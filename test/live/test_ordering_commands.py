@@ -92,3 +92,11 @@ def test_no_control_character_reaches_the_terminal(fleet, capsys, monkeypatch):
     assert r"job a\u009b2J\u202eb is cancelled" in printed
     assert r"jam \u001b[2J\u009b" in printed
     assert not re.search("[\x9b\u202e]", printed + fleet.output)
+
+
+def test_a_pdf_that_is_cut_short_is_refused_as_a_flag_and_in_a_file_of_orders(tmp_path):
+    (tmp_path / "half.pdf").write_bytes(b"%PDF-1.4\n1 0 obj\n<< /Type /Cat")
+    (tmp_path / "orders.yaml").write_text("jobs: [{product: tea, deliver_to: lounge, document: half.pdf}]")
+    for arguments in ("tea", "--to", "lounge", "--document", tmp_path / "half.pdf"), (tmp_path / "orders.yaml",):
+        with pytest.raises(InputError, match=r"half\.pdf: the PDF is cut short"):
+            mws("submit", *arguments)

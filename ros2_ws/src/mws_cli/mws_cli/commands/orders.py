@@ -9,6 +9,7 @@ from mws_cli.connection import connect, stored_id, zone_of
 from mws_cli.terminal import print_table, say, warn
 from mws_core import InputError, Order, load_orders
 from mws_core.calendar.times_of_day import local_text
+from mws_core.model.orders import MAX_DOCUMENT_BYTES, check_document, check_whole_document
 from mws_core.protocol import OPEN_STATES, JobFilter, RecurringItem
 
 app = typer.Typer()
@@ -57,6 +58,7 @@ def submit(
         raise InputError("a file of orders holds its own ids, times, priorities, documents and other details")
     else:
         orders = list(load_orders(what, warn=warn))
+    _require_whole_documents(orders)
     with connect() as client:
         if repeat:
             added = client.add_recurring(orders, repeat, owner, job_id or "", capped=False)
@@ -117,6 +119,17 @@ def _item(item: RecurringItem) -> str:
     return f"{item.quantity} {item.product or 'job'} to {item.deliver_to}"
 
 
+def _require_whole_documents(orders: list[Order]) -> None:
+    for order in orders:
+        if not order.document:
+            continue
+        try:
+            check_whole_document(order.document)
+        except InputError as error:
+            name = order.job.document if order.job else None
+            raise InputError(f"{name or order.document_name}: {error}", error.field) from None
+
+
 def _basket(fields: dict[str, object], also: list[str], document: Path | None) -> list[Order]:
     """The order of `fields`, and one item of each product that comes with it."""
     from mws_core.files.sheets.ambiguous_times import time_warnings
@@ -139,13 +152,12 @@ def _product_order(fields: dict[str, object], document: Path | None) -> Order:
     from pydantic import ValidationError
 
     from mws_core.errors import from_validation
-    from mws_core.model.orders import MAX_DOCUMENT_BYTES, check_document
 
     try:
         if document:
             with document.open("rb") as file:
                 content = file.read(MAX_DOCUMENT_BYTES + 1)
-            check_document(content)
+            check_document(content)  # an empty file would else count as no document
             fields |= {"document": content, "document_name": document.name}
         return Order.model_validate(fields)
     except OSError as error:

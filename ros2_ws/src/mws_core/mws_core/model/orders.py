@@ -18,6 +18,8 @@ __all__ = ["MAX_DOCUMENT_BYTES", "UNNAMED", "DeliverAt", "Note", "Order", "Order
 
 UNNAMED = "(unnamed)"
 """The id of a whole job that leaves its naming to the queue."""
+_PDF_TRAILER = 1024
+"""A PDF's end mark lies within so many bytes of its end."""
 
 
 def _without_controls(text: str) -> str:
@@ -46,6 +48,13 @@ def check_document(document: bytes) -> None:
         raise InputError(f"the document is larger than {MAX_DOCUMENT_BYTES // 1_000_000} MB", "document")
     if b"%PDF-" not in document[:1024]:
         raise InputError("the document is not a PDF", "document")
+
+
+def check_whole_document(document: bytes) -> None:
+    """As `check_document`, for a file that a person hands in, which may be half of a download."""
+    check_document(document)
+    if b"%%EOF" not in document.rstrip(b"\0\t\n\r ")[-_PDF_TRAILER:]:
+        raise InputError("the PDF is cut short; save or download it again", "document")
 
 
 class OrderDetails(Model):
