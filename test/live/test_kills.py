@@ -63,7 +63,7 @@ def test_killed_nodes_come_back_and_no_step_is_repeated_unasked(ros_env, tmp_pat
                 retries.update(event.text.split(" will repeat ")[1].split(" and "))
             # A coffee may go stale while a node is dead. Only that item is then made again, and the robot says so.
             if remake := re.match(r"the (\S+ for \S+) has gone stale .* so it is made again", event.text):
-                retries[f"making {remake[1]} in the coffee_maker"] += 1
+                retries[f"making {remake[1]} on machine coffee_maker"] += 1
         starts = Counter(event.text.split(" starts ")[1] for event in fleet.events if " starts " in event.text)
         assert len(starts) >= len(accepted)
         assert {step: count for step, count in starts.items() if count > 1 + retries[step]} == {}

@@ -121,7 +121,7 @@ def test_a_failed_step_fails_its_job_and_no_other(fault):
     run_until(fleet, lambda: fleet.job(job_id).state == "failed")
     del oven.poll
     assert fleet.finish()
-    assert fleet.job(job_id).reason.startswith(f"making meal for {job_id} in the oven: ")
+    assert fleet.job(job_id).reason.startswith(f"making meal for {job_id} on machine oven: ")
     assert not efforts(fleet, job_id, "deliver")
     assert fleet.job(other).state == "delivered"
 

@@ -289,7 +289,7 @@ def _describe(held: Held, key: StepKey) -> str:
     job_id = held.job.id
     what = f"{step.item} for {job_id}" if step.item else job_id
     if isinstance(step, Process):
-        return f"making {what} in the {step.machine}"
+        return f"making {what} on machine {step.machine}"
     if key[0] == "fetch":
         return f"fetching {what} at {step.location}"
     return f"delivering {what} to {step.location}"
