@@ -25,9 +25,15 @@ from mws_ros.topics import EVENTS
 
 T = TypeVar("T", str, float, int, bool)
 
+_STARTING_NICENESS = os.nice(0)
+
 
 class RefusalError(Exception):
     """Raise this in a callback to end the node with the status REFUSED, after which it is not started again."""
+
+
+class RebuildError(Exception):
+    """Raise this in a callback to have the node destroyed and made again, in the same process."""
 
 
 def parameter(node: Node, name: str, default: T, description: str) -> T:
@@ -48,8 +54,8 @@ def event_publisher(node: Node) -> Callable[[Event], None]:
 
 
 def lower_priority(niceness: int) -> None:
-    """Add `niceness` to this process's nice value, so that on a busy computer the queue answers orders first."""
-    wanted = os.nice(0) + niceness
+    """Run `niceness` nicer than this process began, so that on a busy computer the queue answers orders first."""
+    wanted = _STARTING_NICENESS + niceness
     # Linux keeps a priority for each thread, and DDS has started several by now.
     for thread in Path("/proc/self/task").glob("*"):
         with contextlib.suppress(OSError):
@@ -76,21 +82,35 @@ def run_node(make: Callable[[], Node]) -> None:
     avoid_shared_memory()
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     try:
+        _run_one(make, lambda: bool(signals))
+        while not signals:
+            gc.collect()
+            _run_one(make, lambda: bool(signals))
+    finally:
+        rclpy.try_shutdown()
+
+
+def _run_one(make: Callable[[], Node], is_signalled: Callable[[], bool]) -> None:
+    """Make a node, and spin it until a signal comes or it asks to be rebuilt."""
+    try:
         node = make()
     except (InputError, UnavailableError) as error:
         _refuse(error)
     gc.freeze()  # a full collection over the imported libraries would stall a callback for tens of milliseconds
+    executor = SingleThreadedExecutor()
     try:
-        executor = SingleThreadedExecutor()
         executor.add_node(node)
         with StepWatch(executor.wake):
-            while not signals:
+            while not is_signalled():
                 executor.spin_once(timeout_sec=1)
+    except RebuildError:
+        gc.unfreeze()  # or the old node would never be freed
     except RefusalError as error:
         _refuse(error)
     finally:
+        executor.remove_node(node)
         node.destroy_node()
-        rclpy.try_shutdown()
+        executor.shutdown()
 
 
 def _refuse(error: Exception) -> NoReturn:
