@@ -24,6 +24,7 @@ from mws_core.model.plan import Action, Overrun, Plan
 from mws_core.model.problem import Problem, RobotState
 from mws_core.model.robots import Robot
 from mws_core.model.site import Lane, Location, Site
+from mws_core.model.stations import Station, StationState
 from mws_core.moved import keep_released_paths
 from mws_core.scenario import Scenario
 
@@ -46,6 +47,8 @@ __all__ = [
     "RobotState",
     "Scenario",
     "Site",
+    "Station",
+    "StationState",
     "StepKey",
     "load_orders",
     "load_scenario",

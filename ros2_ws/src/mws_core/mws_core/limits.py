@@ -9,6 +9,7 @@ MAX_LOCATIONS = 20_000
 MAX_LANES = 50_000
 MAX_WALLS = 50_000
 MAX_ROBOTS = 1_000
+MAX_STATIONS = 200
 MAX_PRODUCTS = 1_000
 MAX_JOBS = 20_000
 MAX_STEPS = 200
@@ -33,6 +34,7 @@ MAX_ENTRIES = {
     "features": MAX_LOCATIONS + MAX_LANES,
     "walls": MAX_WALLS,
     "robots": MAX_ROBOTS,
+    "stations": MAX_STATIONS,
     "products": MAX_PRODUCTS,
     "jobs": MAX_JOBS,
     "fetch": MAX_STEPS,

@@ -9,12 +9,13 @@ from pydantic import Field, PrivateAttr
 
 from mws_core.errors import InputError
 from mws_core.fields import Model, Name, PositiveSeconds
-from mws_core.limits import MAX_JOBS, MAX_PRODUCTS, MAX_ROBOTS, too_many
+from mws_core.limits import MAX_JOBS, MAX_PRODUCTS, MAX_ROBOTS, MAX_STATIONS, too_many
 from mws_core.model.jobs import Job, Product
 from mws_core.model.orders import Order
 from mws_core.model.problem import Problem
 from mws_core.model.robots import Robot
 from mws_core.model.site import Site
+from mws_core.model.stations import Station
 from mws_core.model.traffic_settings import TrafficSettings
 from mws_core.rules.admission import check_job
 from mws_core.rules.baskets import visits
@@ -39,6 +40,7 @@ class Scenario(Model):
     products: dict[Name, Product] = Field({}, max_length=MAX_PRODUCTS, description="Job templates, by name.")
     ordering: Ordering = Ordering()
     traffic: TrafficSettings | None = Field(None, description="Without it, robots take no account of each other.")
+    stations: tuple[Station, ...] = Field((), max_length=MAX_STATIONS, description="Workstations that cannot move.")
 
     # Read only on demand, so that a robot's computer needs the scenario but not the PDFs that it names.
     _read_documents: Callable[[], Mapping[str, bytes]] = PrivateAttr(dict)
@@ -59,7 +61,8 @@ class Scenario(Model):
             is_booked = order.deliver_at or order.deliver_in is not None
             if is_booked and comes_at_once(items, self.robots):
                 jobs.update((item.id, released_for_basket(item, items)) for item in items)
-        return Problem(self.site, self.robots, tuple(jobs.values()) or self.jobs, baskets=baskets)
+        planned = tuple(jobs.values()) or self.jobs
+        return Problem(self.site, self.robots, planned, baskets=baskets, stations=self.stations)
 
     def orders(self) -> tuple[Order, ...]:
         """The scenario's own jobs as they were ordered, each with an id and with its document. Raises InputError."""
@@ -83,7 +86,7 @@ class Scenario(Model):
         for item in items:
             default_id = "" if item.given_id else next(free_ids)
             job = item.to_job(self.products, default_id)
-            check_job(job, self.site, self.robots)
+            check_job(job, self.site, self.robots, stations=self.stations)
             job = timed(job, item, self, now)
             if jobs.setdefault(job.id, job) != job:
                 raise InputError(f'the id "{job.id}" is already that of a different job', "id")

@@ -29,6 +29,8 @@ def able_robots(problem: Problem) -> dict[str, tuple[Robot, ...]]:
     able: dict[str, tuple[Robot, ...]] = {}
     for job in problem.jobs:
         holder = holder_of.get(job.id)
+        if not job.deliver:
+            _refuse(problem, job, None)
         if holder and problem.state(holder).on_board[job.id].keys() >= job.steps.keys():
             able[job.id] = (holder,)  # nothing of it is left to ask about
         else:

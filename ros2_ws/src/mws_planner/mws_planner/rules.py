@@ -14,10 +14,13 @@ class Rule(enum.Enum):
     NOT_BEFORE = "not_before"
     BATTERY = "battery"
     STOCK = "uses"
+    STATIONS = "stations"
 
 
 def rules_in(problem: Problem) -> Iterator[tuple[Rule, str]]:
     """Each use of a rule, with the robot or job that has it."""
+    if problem.stations:
+        yield Rule.STATIONS, "the scenario"
     for robot in problem.robots:
         if robot.slots:
             yield Rule.SLOTS, f"robot {robot.name}"

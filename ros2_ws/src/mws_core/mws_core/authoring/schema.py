@@ -12,10 +12,11 @@ from mws_core.fields import Model, Name
 from mws_core.files.job_list import ProductOrder, WholeJob
 from mws_core.files.maps.options import MapSite
 from mws_core.files.maps.transform import TransformOption
-from mws_core.limits import MAX_JOBS, MAX_PRODUCTS, MAX_ROBOTS
+from mws_core.limits import MAX_JOBS, MAX_PRODUCTS, MAX_ROBOTS, MAX_STATIONS
 from mws_core.model.jobs import Product
 from mws_core.model.robots import Robot
 from mws_core.model.site import Site
+from mws_core.model.stations import Station
 from mws_core.model.traffic_settings import TrafficSettings
 from mws_core.scenario import Ordering
 from mws_core.text.quantities import parse_duration, parse_offset
@@ -32,6 +33,7 @@ class _ScenarioFile(Model):
     version: Literal[1] = 1
     site: WrittenSite | MapSite | str = Field(description="Written here, or the path of a site or map file.")
     robots: list[Robot] = Field(min_length=1, max_length=MAX_ROBOTS)
+    stations: list[Station] | None = Field(None, max_length=MAX_STATIONS, description="Workstations that cannot move.")
     products: dict[Name, Product] | None = Field(None, max_length=MAX_PRODUCTS, description="Job templates, by name.")
     jobs: list[WholeJob | ProductOrder] | None = Field(None, max_length=MAX_JOBS, description="Submitted at the start.")
     ordering: Ordering | None = None

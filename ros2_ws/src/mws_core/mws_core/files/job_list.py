@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import Field
 
 from mws_core.errors import InputError, KeyPath, near_match
-from mws_core.fields import Name, Offset, Positive
+from mws_core.fields import Model, Name, Offset, Positive
 from mws_core.files.parsing.source import Source
 from mws_core.files.parsing.text import not_a_file, read_bytes
 from mws_core.files.sheets.ambiguous_times import time_warnings
@@ -17,13 +17,14 @@ from mws_core.model.jobs import Job, Kind, Product, StepKey
 from mws_core.model.orders import Order, OrderDetails, check_document
 from mws_core.model.robots import Robot
 from mws_core.model.site import Site
+from mws_core.model.stations import Station
 from mws_core.rules.admission import beyond_the_fleet, unknown_names
 
 _KINDS: tuple[Kind, ...] = ("fetch", "process", "deliver")
 
 
 class WholeJob(OrderDetails, Job):
-    """A graph of steps that one robot does."""
+    """A graph of steps, done by one robot or by a chain of robots and stations."""
 
 
 class ProductOrder(OrderDetails):
@@ -48,10 +49,11 @@ class Known:
 
     Attributes:
         locations: The names of the site's locations. They may be known even though the `site` has errors.
-        machines: The names of the machines that any robot carries.
+        machines: The names of the machines that any robot or station has.
         products: By name. One that has errors is None.
         site: The whole site, for checking that ways exist.
-        robots: The whole fleet, for checking that some robot can do a job.
+        robots: The whole fleet, for checking that some robot can do a job. None too if a station has errors.
+        stations: The stations that have no errors.
     """
 
     locations: Collection[str] | None = None
@@ -59,6 +61,7 @@ class Known:
     products: Mapping[str, Product | None] | None = None
     site: Site | None = None
     robots: Sequence[Robot] | None = None
+    stations: Sequence[Station] = ()
 
     def check_names(self, source: Source, path: KeyPath, subject: str, written: Any) -> bool:
         """Note the unknown places and machines of a job or product, and return whether there are none.
@@ -69,14 +72,14 @@ class Known:
             subject: How messages name it, such as "job lunch-1".
             written: Its data as parsed, which need not be valid otherwise.
         """
-        faults = list(unknown_names(_names(written), self.locations, self.machines, self.site))
+        faults = list(unknown_names(_names(written), self.locations, self.machines, self.site, bool(self.stations)))
         source.add_faults(path, subject, faults)
         return not faults
 
     def check_ways(self, source: Source, path: KeyPath, subject: str, job: Job) -> None:
         """Note in `source` why no robot could do `job`, if none could. `path` and `subject` are as in `check_names`."""
         if self.site and self.robots:
-            source.add_faults(path, subject, beyond_the_fleet(job, self.site, self.robots))
+            source.add_faults(path, subject, beyond_the_fleet(job, self.site, self.robots, stations=self.stations))
 
 
 @dataclass(frozen=True)
@@ -100,6 +103,21 @@ def name_in(written: Any, key: str) -> str:
     """The name under `key` of a mapping that has not been validated; empty if there is none."""
     value = written.get(key) if isinstance(written, dict) else None
     return str(value).strip()[:200] if type(value) in (str, int, float) else ""
+
+
+def machines_in(written: list[Any], kind: type[Model]) -> set[str] | None:
+    """The machines of robots or stations, as `kind` says, that have not been validated; None if that is unclear."""
+    if not written or not all(isinstance(entry, dict) for entry in written):
+        return None
+    names: set[str] = set()
+    for entry in written:
+        machines = entry.get("machines") or []
+        if not isinstance(machines, list):
+            return None
+        if not machines and entry.keys() - kind.model_fields:
+            return None  # its unknown key may be a misspelt `machines`
+        names.update(name_in({"machine": machine}, "machine") for machine in machines)
+    return names
 
 
 def _names(written: Any) -> Iterator[tuple[StepKey, str]]:

@@ -82,4 +82,7 @@ def _with_jobs(source: Source) -> Source:
 
 def _known(scenario: Scenario) -> Known:
     machines = {machine for robot in scenario.robots for machine in robot.machines}
-    return Known(scenario.site.locations, machines, scenario.products, scenario.site, scenario.robots)
+    machines |= {machine for station in scenario.stations for machine in station.machines}
+    return Known(
+        scenario.site.locations, machines, scenario.products, scenario.site, scenario.robots, scenario.stations
+    )

@@ -3,20 +3,22 @@
 import itertools
 import time
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from mws_core.errors import Fault, shown, suggestion
 from mws_core.fields import Model, Name
-from mws_core.files.job_list import Entry, Known, name_in, read_documents, read_jobs
+from mws_core.files.job_list import Entry, Known, machines_in, name_in, read_documents, read_jobs
 from mws_core.files.parsing.source import Source
 from mws_core.files.site_file import map_format, read_site
+from mws_core.files.station_list import read_stations
 from mws_core.model.jobs import Job, Product
 from mws_core.model.lift_use import faults_without_lifts
 from mws_core.model.robots import Robot
 from mws_core.model.site import Site
+from mws_core.model.stations import Station
 from mws_core.model.traffic_settings import NEEDS_LANES, TrafficSettings
 from mws_core.rules.admission import beyond_the_fleet, no_way
 from mws_core.rules.booking import timed
@@ -41,6 +43,7 @@ def read_scenario(source: Source, with_documents: bool = False) -> Scenario:
     source.check_keys(Scenario.model_fields)
     site, locations = read_site(source)
     known = _read_robots(source, Known(locations=locations, site=site))
+    known = read_stations(source, known)
     products = _read_products(source, known)
     entries = read_jobs(source, replace(known, products=products))
     ordering = source.validate(Ordering, source.data.get("ordering") or {}, ("ordering",), "ordering")
@@ -50,7 +53,7 @@ def read_scenario(source: Source, with_documents: bool = False) -> Scenario:
     source.finish()
     jobs = tuple(_identified(entries))
     scenario = Scenario.model_validate({"site": site, "robots": known.robots, "jobs": jobs, "products": products})
-    scenario = scenario.model_copy(update={"traffic": traffic})
+    scenario = scenario.model_copy(update={"traffic": traffic, "stations": tuple(known.stations)})
     now = time.time()
     ordered = [(timed(job, entry.order, scenario, now), entry) for job, entry in zip(jobs, entries, strict=True)]
     scenario = scenario.model_copy(update={"jobs": tuple(job for job, _ in ordered), "ordering": ordering})
@@ -136,22 +139,7 @@ def _read_robots(source: Source, known: Known) -> Known:
             source.add_faults(path, subject, _missing_ways(robot, known.site))
             source.add_faults(path, subject, faults_without_lifts(robot, known.site))
     is_whole_fleet = robots and len(robots) == len(written)
-    return replace(known, robots=robots if is_whole_fleet else None, machines=_machines(written))
-
-
-def _machines(robots: list[Any]) -> Collection[str] | None:
-    """The machines that robots as written carry; None if that is unclear."""
-    if not robots or not all(isinstance(robot, dict) for robot in robots):
-        return None
-    names: set[str] = set()
-    for robot in robots:
-        machines = robot.get("machines") or []
-        if not isinstance(machines, list):
-            return None
-        if not machines and robot.keys() - Robot.model_fields:
-            return None  # its unknown key may be a misspelt `machines`
-        names.update(name_in({"machine": machine}, "machine") for machine in machines)
-    return names
+    return replace(known, robots=robots if is_whole_fleet else None, machines=machines_in(written, Robot))
 
 
 def _unknown_places(robot: Any, known: Known) -> Iterator[Fault]:
@@ -180,21 +168,22 @@ def _read_products(source: Source, known: Known) -> dict[str, Product | None]:
         product = source.validate(Product, written, path, subject)
         products[name] = product if known.check_names(source, path, subject, written) else None
         if product and products[name] and known.site and known.robots:
-            faults = _never_orderable(product, known.site, known.robots)
+            faults = _never_orderable(product, known.site, known.robots, known.stations)
             source.add_faults(path, subject, faults)
             products[name] = None if faults else product
     return products
 
 
-def _never_orderable(product: Product, site: Site, robots: Sequence[Robot]) -> list[Fault]:
+def _never_orderable(product: Product, site: Site, robots: Sequence[Robot], stations: Sequence[Station]) -> list[Fault]:
     """The faults of a product that could be brought nowhere: neither to a robot's start nor to a place of its own."""
     own = [step.location for step in (*product.fetch, *product.deliver) if step.location]
     machines = {step.machine for step in product.process}
     starts = [robot.start for robot in robots if machines.issubset(robot.machines)] or [robots[0].start]
+    starts += [station.location for station in stations]
     first: list[Fault] = []
     for place in dict.fromkeys([*starts, *own]):
         trial = product.order("any", place).model_copy(update={"document": "any"})
-        faults = list(beyond_the_fleet(trial, site, robots))
+        faults = list(beyond_the_fleet(trial, site, robots, stations=stations))
         if not faults:
             return []
         first = first or faults

@@ -6,6 +6,7 @@ from typing import Protocol
 from mws_core.model.jobs import Product
 from mws_core.model.robots import Robot
 from mws_core.model.site import Site
+from mws_core.model.stations import Station
 from mws_core.model.traffic_settings import TrafficSettings
 
 
@@ -22,6 +23,10 @@ class FleetDescription(Protocol):
     @property
     def robots(self) -> Sequence[Robot]:
         """The robots, in the order that the scenario lists them."""
+
+    @property
+    def stations(self) -> Sequence[Station]:
+        """The workstations that cannot move."""
 
     @property
     def products(self) -> Mapping[str, Product]:

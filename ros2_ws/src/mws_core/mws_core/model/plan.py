@@ -14,22 +14,23 @@ PLAN_FORMAT = 1
 
 @dataclass(frozen=True, slots=True)
 class Action:
-    """A step of a job, a move, a charge or a refill, with its start time.
+    """A step of a job, a transfer, a move, a charge or a refill, with its start time.
 
     Attributes:
-        robot: Who does it.
+        robot: Who does it. For a process at a station, that is the station.
         type: What it is.
         start: Seconds from the plan's time 0.
         duration: Seconds.
-        job: The id of a step's job.
+        job: The id of the job of a step or a transfer.
         index: A step's position in its job's list of that type.
-        location: Where a stop, a charge or a refill happens, or where a move goes.
+        location: Where a stop, a transfer, a charge or a refill happens, or where a move goes.
         machine: What a process runs on.
         stock: What a refill fills.
+        station: Where a `drop` leaves its job, or where a `collect` takes it from.
     """
 
     robot: str
-    type: Literal["fetch", "process", "deliver", "move", "charge", "refill"]
+    type: Literal["fetch", "process", "deliver", "move", "charge", "refill", "drop", "collect"]
     start: float
     duration: float
     job: str = ""
@@ -37,6 +38,7 @@ class Action:
     location: str = ""
     machine: str = ""
     stock: str = ""
+    station: str = ""
 
     @property
     def end(self) -> float:
@@ -45,15 +47,20 @@ class Action:
 
     @property
     def is_step(self) -> bool:
-        """Whether it belongs to a job, as a move, a charge or a refill does not."""
-        return self.type not in ("move", "charge", "refill")
+        """Whether it is a fetch, a process or a delivery."""
+        return self.type in ("fetch", "process", "deliver")
+
+    @property
+    def is_transfer(self) -> bool:
+        """Whether it passes a job between a robot and a station."""
+        return self.type in ("drop", "collect")
 
     @property
     def step(self) -> StepKey:
-        """The step of its job that this action does. A move, a charge or a refill has none."""
-        if self.type == "move" or self.type == "charge" or self.type == "refill":
-            raise ValueError(f"a {self.type} is not a step of a job")
-        return self.type, self.index
+        """The step of its job that this action does. Raises ValueError unless it `is_step`."""
+        if self.type == "fetch" or self.type == "process" or self.type == "deliver":
+            return self.type, self.index
+        raise ValueError(f"a {self.type} is not a step of a job")
 
 
 NO_WAY_TO_CHARGER = 1e9
@@ -86,7 +93,9 @@ class Plan:
     """A temporal plan.
 
     Each robot's actions appear in the order it does them: by start time, and at equal times each step after its
-    prerequisites and after the step before it on its machine or base.
+    prerequisites and after the step before it on its machine or base. With stations, that holds for the list as a
+    whole, and each transfer stands between what comes before and after it in its job. Whatever an action waits for is
+    then listed before it, so workstations that keep this order never wait for each other in a circle.
 
     Attributes:
         makespan: The seconds until its last action ends.
@@ -134,7 +143,9 @@ def _overrun_fields(overrun: Overrun) -> dict[str, object]:
 def _fields(action: Action) -> dict[str, object]:
     unused = ["location" if action.type == "process" else "machine"]
     if not action.is_step:
-        unused += ["job", "index"]
+        unused += ["index"] if action.is_transfer else ["job", "index"]
+    if not action.is_transfer:
+        unused.append("station")
     if action.type != "refill":
         unused.append("stock")
     return {name: value for name, value in asdict(action).items() if name not in unused}

@@ -4,12 +4,21 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 from mws_core.model.costs import Cost
 from mws_core.model.jobs import Job, StepKey
 from mws_core.model.lift_use import site_for
 from mws_core.model.robots import Compartment, Robot
 from mws_core.model.site import Site
+from mws_core.model.stations import Station, StationState
+
+
+class Whereabouts(NamedTuple):
+    """The name of the `workstation` that has a job at time 0, and when each of the job's `started` steps ends."""
+
+    workstation: str
+    started: Mapping[StepKey, float]
 
 
 @dataclass(frozen=True)
@@ -23,7 +32,8 @@ class RobotState:
         on_board: By id, each job that it has claimed, with the time at which each step already started ends. That is 0
             or less for a finished one: -30 if it ended 30 s ago, which matters to its `fresh_for`. Such a job stays on
             this robot and is part of its load from time 0. Its started steps do not appear in a plan, though their
-            ends count in the objective, and a running process draws its power until it ends.
+            ends count in the objective, and a running process draws its power until it ends. With stations it
+            may be dropped at one, and its finished steps may have been done anywhere.
         side: The places that a robot of a running fleet keeps to: see `mws_core.rules.reachability`. None allows all.
         refused: The jobs that it has refused and must not be given: its reason for each, by id.
         occupied: By compartment, the spaces that things outside the problem take, such as leftovers: see
@@ -62,6 +72,9 @@ class Problem:
     `costs` gives, by id, what each job costs by its end, and a plan then lowers their sum first. Without it, that
     follows from the jobs' deadlines and priorities. `baskets` are the ids of jobs, each with one delivery, that the
     solver `auto` brings in one visit where a robot can.
+
+    `station_states` holds, by name, each of the `stations` that is not simply idle and empty. A job whose transfer is
+    under way counts as being with the receiver, and `passing` gives, by its id, the time at which that transfer ends.
     """
 
     site: Site
@@ -70,11 +83,25 @@ class Problem:
     states: Mapping[str, RobotState] = field(default_factory=dict)
     costs: Mapping[str, Cost] | None = None
     baskets: tuple[tuple[str, ...], ...] = ()
+    stations: tuple[Station, ...] = ()
+    station_states: Mapping[str, StationState] = field(default_factory=dict)
+    passing: Mapping[str, float] = field(default_factory=dict)
 
     @cached_property
     def jobs_by_id(self) -> dict[str, Job]:
         """The `jobs`, for looking one up by its id."""
         return {job.id: job for job in self.jobs}
+
+    @cached_property
+    def whereabouts(self) -> dict[str, Whereabouts]:
+        """By id, each job that is on board a robot or lies at a station at time 0."""
+        held = [(robot.name, self.states[robot.name].on_board) for robot in self.robots if robot.name in self.states]
+        held += [(station.name, self.station_state(station).holding) for station in self.stations]
+        return {job_id: Whereabouts(name, started) for name, jobs in held for job_id, started in jobs.items()}
+
+    def station_state(self, station: Station) -> StationState:
+        """What `station` is doing at time 0: idle and empty, unless `station_states` has it."""
+        return self.station_states.get(station.name) or StationState()
 
     def site_for(self, robot: Robot) -> Site:
         """The site with only the lanes that `robot` takes, at its own times."""

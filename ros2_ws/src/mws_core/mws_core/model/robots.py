@@ -1,12 +1,11 @@
 """Mobile workstations."""
 
-from collections import Counter
 from collections.abc import Collection, Iterator
 from typing import Annotated
 
 from pydantic import Field, model_validator
 
-from mws_core.errors import Fault, raise_any, suggestion
+from mws_core.errors import Fault, raise_any
 from mws_core.fields import Model, Name, Positive
 from mws_core.model.battery import Battery
 from mws_core.model.drivers.base_plugins import AnyBaseSettings
@@ -14,6 +13,7 @@ from mws_core.model.drivers.base_settings import BaseSettings
 from mws_core.model.drivers.payload_limits import payload_limits
 from mws_core.model.drivers.payload_settings import HandoverSettings, PayloadSettings, check_wiring
 from mws_core.model.jobs import Job
+from mws_core.model.machines import machine_faults
 from mws_core.model.mobility import Mobility
 from mws_core.model.stock import NO_STOCK, Stock
 
@@ -70,18 +70,12 @@ class Robot(Model):
         return self
 
     def _machine_faults(self) -> Iterator[Fault]:
-        for machine, count in Counter(self.machines).items():
-            if count > 1:
-                yield Fault(("machines",), f'lists "{machine}" {count} times; give each machine a name of its own')
         by_machine: dict[tuple[str, ...], Collection[str]] = {
             ("payloads",): self.payloads,
             ("slots",): self.slots,
             ("battery", "machines"): self.battery.machines if self.battery else (),
         }
-        for path, machines in by_machine.items():
-            for machine in machines:
-                if machine not in self.machines:
-                    yield Fault((*path, machine), f"is not one of its `machines`{suggestion(machine, self.machines)}")
+        yield from machine_faults(self.machines, by_machine)
         try:
             check_wiring(self.payloads, self.handover)
         except ValueError as error:

@@ -55,6 +55,8 @@ def timed(job: Job, order: Order, scenario: FleetDescription, now: float, time_s
     """
     instant = wanted_at(order, scenario, now)
     seconds = order.deliver_in if instant is None else (instant - now) * time_scale
+    if seconds is not None and not job.deliver:
+        raise InputError(f"job {job.id} has no `deliver` that could be on time; give it a `deadline`", "deliver")
     return job if seconds is None else booked(job, seconds, scenario)
 
 
@@ -110,7 +112,7 @@ def _with_not_before(job: Job, seconds: float | None) -> Job:
 
 def with_time_in_hand(job: Job) -> Job:
     """`job` as it is planned under traffic control: if it is booked, for `TIME_IN_HAND` earlier."""
-    wanted = job.deliver[-1].not_before
+    wanted = job.deliver[-1].not_before if job.deliver else None
     if not wanted:
         return job
     early = min(TIME_IN_HAND, wanted)
@@ -134,6 +136,8 @@ def _time_when_idle(job: Job, scenario: FleetDescription) -> float:
     site = scenario.site
     stops = [step.location for step in job.fetch] + [step.location for step in job.deliver]
     starts = [robot.start for robot in scenario.robots if robot.can_make(job)]
+    if scenario.stations and not starts:
+        return _time_through_stations(job, scenario)
     approach = max(filter(math.isfinite, (site.travel(start, stops[0]) for start in starts)), default=0)
     between = [site.travel(a, b) for a, b in itertools.pairwise(stops)]
     legs = [leg if math.isfinite(leg) else 0 for leg in (approach, *between)]
@@ -142,3 +146,22 @@ def _time_when_idle(job: Job, scenario: FleetDescription) -> float:
     making = max(processing, to_first_delivery)  # the machines run during that leg
     handling = sum(step.duration for step in job.fetch) + sum(step.duration for step in job.deliver[:-1])
     return sum(legs) - to_first_delivery + making + handling
+
+
+def _time_through_stations(job: Job, scenario: FleetDescription) -> float:
+    """As `_time_when_idle`, for a job that needs a station: each process runs at the first that has its machine."""
+    site = scenario.site
+    stops = [step.location for step in job.fetch]
+    seconds = sum(step.duration for step in job.steps.values()) - job.deliver[-1].duration
+    # A job with no fetch is begun while its carrier is on the way.
+    lead_in = 0 if job.fetch or not job.process else job.process[0].duration
+    for step in job.process:
+        station = next((each for each in scenario.stations if step.machine in each.machines), None)
+        if station and stops[-1:] != [station.location]:
+            seconds += station.transfer * (2 if stops else 1)
+            stops.append(station.location)
+    stops += [step.location for step in job.deliver]
+    approaches = (site.travel(robot.start, stops[0]) for robot in scenario.robots)
+    approach = max(filter(math.isfinite, approaches), default=0)
+    driving = sum(filter(math.isfinite, (site.travel(a, b) for a, b in itertools.pairwise(stops))))
+    return seconds + driving + max(0.0, approach - lead_in)
