@@ -71,7 +71,7 @@ Step = Fetch | Process | Deliver
 
 
 class Job(Model):
-    """A graph of steps that one robot does.
+    """A graph of steps, done by one robot or by a chain of robots and stations. With no delivery it ends at a station.
 
     Unless `needs` says otherwise, the first process needs every fetch, each later process the one before it, and each
     delivery the last process, or every fetch where there is none. `release` and `deadline` are in seconds from the
@@ -84,7 +84,7 @@ class Job(Model):
     priority: Positive = Field(1, description="Weighs its lateness. With no deadline, a higher one goes first.")
     fetch: tuple[Fetch, ...] = Field((), max_length=MAX_STEPS)
     process: tuple[Process, ...] = Field((), max_length=MAX_STEPS)
-    deliver: tuple[Deliver, ...] = Field(min_length=1, max_length=MAX_STEPS)
+    deliver: tuple[Deliver, ...] = Field((), max_length=MAX_STEPS)
     document: Name | None = Field(None, description="The file name of a PDF that the job prints.")
     robot: Name | None = Field(None, description="The one robot that may do the job; by default any that can.")
 
@@ -189,6 +189,8 @@ class Job(Model):
 
     @model_validator(mode="after")
     def _has_an_order(self) -> "Job":
+        if not self.steps:
+            raise FaultsError([Fault(("deliver",), "is missing; a job needs at least one step")])
         raise_any(self._unclear_needs())
         _ = self.prerequisites  # raises on a cycle
         return self
@@ -223,7 +225,7 @@ class Product(Model):
     priority: Positive = Field(1, description="That of its jobs, unless an order gives another.")
     fetch: tuple[ProductFetch, ...] = Field((), max_length=MAX_STEPS)
     process: tuple[Process, ...] = Field((), max_length=MAX_STEPS)
-    deliver: tuple[ProductDeliver, ...] = Field(min_length=1, max_length=MAX_STEPS)
+    deliver: tuple[ProductDeliver, ...] = Field((), max_length=MAX_STEPS)
     hours: Hours = None
 
     def order(

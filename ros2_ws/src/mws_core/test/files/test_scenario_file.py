@@ -38,7 +38,7 @@ def test_every_problem_is_reported_at_once_with_its_line(tmp_path, form):
         ' "prodcts": {},',
         ' "jobs": [{"id": "a", "id": "b", "deliver": [{"location": "lounge", "duraton": 1}]},',
         '  {"id": "a", "process": [{"machine": "ovn", "duration": -1}],',
-        '   "deliver": []}]}',
+        '   "priority": 0}]}',
     ]
     found = refusal(save(tmp_path, ("# YAML\n" if form == "yaml" else "\n") + "\n".join(lines), f"s.{form}"))
     assert [line.removeprefix(f"s.{form}:") for line in found] == [
@@ -54,7 +54,7 @@ def test_every_problem_is_reported_at_once_with_its_line(tmp_path, form):
         '8: duplicate job id "a"; it is also on line 7',
         "8: job a: process.0.duration: must be 0 or more, not -1",
         '8: job a needs the machine "ovn", which no robot has; did you mean "oven"?',
-        "9: job a: deliver: must not be empty",
+        "9: job a: priority: must be more than 0, not 0",
     ]
 
 
