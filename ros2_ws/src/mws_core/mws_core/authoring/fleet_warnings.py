@@ -4,10 +4,12 @@ from collections.abc import Iterator
 
 from mws_core.errors import suggestion
 from mws_core.model.drivers.vda5050_settings import Vda5050Settings
+from mws_core.model.lift_use import site_for
 from mws_core.model.problem import RobotState
 from mws_core.rules.admission import beyond_the_fleet
 from mws_core.rules.charger_access import chargers_for
-from mws_core.rules.reachability import home_of, side_for
+from mws_core.rules.reachability import at_home, home_of, side_for
+from mws_core.rules.stock import refill_places
 from mws_core.scenario import Scenario
 from mws_core.text.wording import some
 
@@ -20,6 +22,7 @@ def fleet_warnings(scenario: Scenario) -> Iterator[str]:
     yield from _end_and_parking(scenario)
     yield from _nowhere_to_charge(scenario)
     yield from _too_low(scenario)
+    yield from _nowhere_to_refill(scenario)
     yield from _maps_of_no_level(scenario)
     yield from _jobs_with_no_way_back(scenario)
 
@@ -64,6 +67,22 @@ def _too_low(scenario: Scenario) -> Iterator[str]:
     for robot in scenario.robots:
         if robot.battery and robot.battery.charge < robot.battery.reserve:
             yield f"robot {robot.name} starts under its reserve, so it must charge before it works"
+
+
+def _nowhere_to_refill(scenario: Scenario) -> Iterator[str]:
+    site = scenario.site
+    held = {stock: None for robot in scenario.robots for stock in robot.stock}
+    for stock, places in site.refills.items():
+        if stock not in held:
+            yield f'{some(list(places))} would refill "{stock}", which no robot has as `stock`{suggestion(stock, held)}'
+    for robot in scenario.robots:
+        for stock in robot.stock:
+            own = site_for(robot, site)
+            if not refill_places(own, at_home(home_of(robot, own), own), stock):
+                yield (
+                    f"robot {robot.name} can get to no place with `refills` of {stock}, so a person must fill it, "
+                    f"and run `mws stock {robot.name} {stock} full`"
+                )
 
 
 def _maps_of_no_level(scenario: Scenario) -> Iterator[str]:

@@ -1,8 +1,9 @@
 """Stock, as a scenario states it: what a robot holds, what a step uses, and how long a place takes to refill it."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field, GetCoreSchemaHandler
+from pydantic_core import CoreSchema
 
 from mws_core.fields import MAX_NUMBER, Name, Positive, Seconds
 from mws_core.text.quantities import parse_number
@@ -16,6 +17,10 @@ class ByStock(dict[str, float]):
 
     def __hash__(self) -> int:  # type: ignore[override]
         return hash(frozenset(self.items()))
+
+    @classmethod
+    def __get_pydantic_core_schema__(cls, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
+        return handler(dict[str, float])
 
 
 NO_STOCK = ByStock()

@@ -21,6 +21,7 @@ from mws_core.model.site import Site
 from mws_core.rules.endurance import Endurance
 from mws_core.rules.freshness import fresh_order
 from mws_core.rules.load import WHOLE_ROBOT, Load, limits
+from mws_core.rules.stock import lack_of_stock, steps_beyond_a_full_stock
 
 
 class RejectionReason(IntEnum):
@@ -32,12 +33,16 @@ class RejectionReason(IntEnum):
     """The robot lacks a machine that the job needs."""
     PAYLOAD_LIMIT = auto()
     """A machine's settings rule a step out, such as one that heats for too long."""
+    STOCK = auto()
+    """A step uses a stock that the robot does not hold, or more of it than it holds when full."""
     UNKNOWN_PLACE = auto()
     """A stop is not on the site."""
     NO_WAY = auto()
     """No way leads to a stop, from one to the next, or on to the robot's `end`."""
     NO_WAY_BACK = auto()
     """A stop lies outside the side that the robot keeps to."""
+    OUT_OF_STOCK = auto()
+    """The robot has too little left of a stock, and can get to no place that refills it."""
     STALE = auto()
     """No order of its steps keeps a `fresh_for`."""
     ENERGY = auto()
@@ -171,7 +176,8 @@ class Candidates:
         # Few robots have spaces taken by leftovers, so each of those is a kind of its own.
         blocked = robot.name if state.occupied else None
         spaces = frozenset(limits(robot).items())
-        return frozenset(robot.machines), payloads, ways, spaces, blocked, endurance and endurance.kind
+        stock = frozenset(robot.stock.items()), frozenset(state.stock.items())
+        return frozenset(robot.machines), payloads, ways, spaces, stock, blocked, endurance and endurance.kind
 
 
 def stops_left(job: Job, started: Collection[StepKey]) -> frozenset[str]:
@@ -197,7 +203,7 @@ def _demand(job: Job, started: Collection[StepKey]) -> _Demand:
 
 
 def _objection(demand: _Demand, robot: Robot, state: RobotState, site: Site) -> Objection | None:
-    """What the robot's machines and the site's lanes rule out, whether or not the job is on board."""
+    """What the robot's machines, its stock and the site's lanes rule out, whether or not the job is on board."""
     if not demand.machines.issubset(robot.machines):
         machine = min(demand.machines.difference(robot.machines))
         return Objection(
@@ -209,6 +215,17 @@ def _objection(demand: _Demand, robot: Robot, state: RobotState, site: Site) -> 
         for item in items_of(demand.job):
             for fault in payload_limits(item, robot.name, robot.payloads, started):
                 return Objection(RejectionReason.PAYLOAD_LIMIT, fault.path, fault.cause)
+    if not demand.job.uses_stock:
+        return _lane_objection(demand, robot, state, site)
+    for fault in steps_beyond_a_full_stock(demand.job, demand.started, robot):
+        return Objection(RejectionReason.STOCK, fault.path, fault.cause)
+    found = _lane_objection(demand, robot, state, site)
+    if found is None and (lack := lack_of_stock(demand.job, demand.started, robot, state, site_for(robot, site))):
+        return Objection(RejectionReason.OUT_OF_STOCK, lack.path, lack.cause)
+    return found
+
+
+def _lane_objection(demand: _Demand, robot: Robot, state: RobotState, site: Site) -> Objection | None:
     own = site_for(robot, site)
     places = demand.places | {robot.end} if robot.end else demand.places
     if places <= own.side(state.location) and (state.side is None or places <= state.side):

@@ -12,13 +12,14 @@ from mws_core.model.problem import Problem
 from mws_core.model.robots import Robot
 from mws_core.scenario import Scenario
 from mws_core.verify.battery_check import battery_violations, charger_violations
+from mws_core.verify.stock_check import stock_violations
 
 
 def violations(problem: Problem | Scenario, plan: Plan, tolerance: float = 2e-3) -> list[str]:
     """Return a sentence for each rule that `plan` breaks, so none for a valid plan. `tolerance` is in seconds.
 
-    A robot in mid-work may exceed a reserve or a `fresh_for` by as much as the plan's `overruns` say. So may one
-    that starts under its reserve.
+    A robot in mid-work may exceed a reserve, a stock or a `fresh_for` by as much as the plan's `overruns` say. So may
+    one that starts under its reserve.
     """
     if isinstance(problem, Scenario):
         problem = problem.problem()
@@ -33,7 +34,7 @@ def _label(action: Action) -> str:
     elif action.type == "move":
         what = f"move to {action.location}"
     else:
-        what = f"charge at {action.location}"
+        what = f"{action.type} at {action.location}"
     return f"{action.robot}'s {what} at {action.start:g} s"
 
 
@@ -65,11 +66,10 @@ class _Rules:
                 if job_id in self.jobs:
                     self.holder[job_id] = robot.name
                     self.started[job_id] = ends
-        self.admitted = {
-            (overrun.robot, overrun.job): overrun.amount for overrun in plan.overruns if overrun.robot in problem.states
-        }
+        overruns = [overrun for overrun in plan.overruns if overrun.rule != "stock"]
+        self.admitted = {(o.robot, o.job): o.amount for o in overruns if o.robot in problem.states}
         too_low = {r.name for r in problem.robots if r.battery and r.battery.charge < r.battery.reserve}
-        self.admitted |= {(o.robot, None): o.amount for o in plan.overruns if o.robot in too_low and o.job is None}
+        self.admitted |= {(o.robot, None): o.amount for o in overruns if o.robot in too_low and o.job is None}
 
     def names_and_numbers(self) -> Iterator[str]:
         """Each action names things that exist, and has finite times from 0 up."""
@@ -103,6 +103,7 @@ class _Rules:
             yield from self._load(robot, actions)
             allowance = self.admitted.get((robot.name, None), 0)
             yield from battery_violations(self.problem, robot, actions, self.tolerance, allowance)
+            yield from stock_violations(self.problem, self.plan, robot, actions, self.tolerance)
         yield from charger_violations(self.problem, self.plan.actions, self.tolerance)
         yield from self._totals()
 
