@@ -96,6 +96,10 @@ def test_format_2_of_the_journal_and_format_1_of_the_learnt_times(tmp_path):
     assert [(time.place, time.samples, time.learnt) for time in learning.table()] == [("lab", 3, 20), ("west", 3, 6)]
 
 
+def test_format_3_of_the_journal(tmp_path):
+    assert Journal(restore(tmp_path, "waiter.journal.3", JOURNAL), "waiter", "dock_1").memory.stock == {"cups": 4}
+
+
 def test_format_1_of_the_webhooks_outbox(tmp_path):
     restore(tmp_path, "webhook.1", OUTBOX).close()
     (tmp_path / "webhook.1").rename(tmp_path / FILE_NAME)

@@ -18,6 +18,8 @@ JOURNAL = Format(
         "CREATE TABLE documents (id TEXT PRIMARY KEY, content BLOB NOT NULL)",
         # The tables stay. `memory` gains leftovers, the battery and the steps' times, which an older mws would lose.
         "SELECT 1",
+        # Likewise for the counts of stock.
+        "SELECT 1",
     ),
 )
 
@@ -110,6 +112,7 @@ class Memory:
         point: Under traffic control, the last location or cut that it passed.
         leftovers: What cancelled and failed jobs have left on board.
         battery: Its charge and its learnt drain.
+        stock: By stock, what is left. One that is not here has never been used.
     """
 
     robot: str
@@ -123,6 +126,7 @@ class Memory:
     point: str | None = None
     leftovers: list[Leftover] = field(default_factory=list)
     battery: BatteryMemory = field(default_factory=BatteryMemory)
+    stock: dict[str, float] = field(default_factory=dict)
 
 
 _MEMORY = TypeAdapter(Memory)

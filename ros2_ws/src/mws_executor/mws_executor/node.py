@@ -91,6 +91,7 @@ class ExecutorNode(Node):
         self._offer(robot, srv.DecideStep, "decide_step", lambda r: runner.steps.decide(r.job_id, r.decision))
         self._offer(robot, srv.ConfirmStep, "confirm_step", lambda r: runner.steps.confirm(r.job_id))
         self._offer(robot, srv.ClearLeftovers, "clear_leftovers", lambda r: runner.clear_leftovers(r.job_id))
+        self._offer(robot, srv.SetStock, "set_stock", lambda r: runner.set_stock(r.stock, r.left))
         self._offer(robot, srv.ResetLearnt, "reset_drain", lambda _: runner.forget_drain())
         self._offer(robot, srv.SimulateObstacle, "simulate_obstacle", lambda _: self._obstruct(robot))
         if robot.simulated:

@@ -258,6 +258,10 @@ class FleetClient:
         name = _service_of(robot, "clear_leftovers")
         return self._ask_once(srv.ClearLeftovers, name, {"job_id": Submission.UNNAMED}, job_id=job_id)
 
+    def set_stock(self, robot: str, stock: str, left: float) -> str:
+        """Say that a person has counted so much as `left` of a `stock` on `robot`."""
+        return self._ask(srv.SetStock, _service_of(robot, "set_stock"), stock=stock, left=float(left))
+
     def learnt_times(self) -> tuple[LearntTime, ...]:
         """The times of drives and hand-overs that the planner has learnt, beside the stated ones."""
         response = self.call(srv.ListLearnt, "/mws/list_learnt", srv.ListLearnt.Request())

@@ -1,4 +1,4 @@
-"""Where a plan exceeds a reserve or a `fresh_for`, as a fleet in mid-work may have to."""
+"""Where a plan exceeds a reserve, a stock or a `fresh_for`, as a fleet in mid-work may have to."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from mws_core.model.plan import NO_WAY_TO_CHARGER, Action, Overrun
 from mws_core.model.problem import Problem
 from mws_core.rules.energy import lowest_charge
+from mws_core.rules.stock import shortages
 
 STALE_TOLERANCE = 1e-3
 """In seconds."""
@@ -16,11 +17,11 @@ NOTABLE_EXCESS = 0.5
 
 
 def overruns(problem: Problem, actions: Sequence[Action]) -> tuple[Overrun, ...]:
-    """An overrun for each job that goes stale, and each battery that falls under its reserve, in these `actions`.
+    """An overrun for each job that goes stale, each battery that falls under its reserve, and each stock that runs out.
 
     `actions` are those of all robots, in a plan for `problem`.
     """
-    return (*_stale_jobs(problem, actions), *_low_batteries(problem, actions))
+    return (*_stale_jobs(problem, actions), *_low_batteries(problem, actions), *_empty_stocks(problem, actions))
 
 
 def is_admissible(problem: Problem, overrun: Overrun) -> bool:
@@ -74,3 +75,11 @@ def _low_batteries(problem: Problem, actions: Sequence[Action]) -> Iterator[Over
             excess = min((battery.reserve - lowest) * battery.capacity, NO_WAY_TO_CHARGER)
             if excess > RESERVE_TOLERANCE:
                 yield Overrun("reserve", robot.name, excess)
+
+
+def _empty_stocks(problem: Problem, actions: Sequence[Action]) -> Iterator[Overrun]:
+    for robot in problem.robots:
+        if robot.stock:
+            own = [action for action in actions if action.robot == robot.name]
+            for stock, lacking in shortages(problem, robot, own).items():
+                yield Overrun("stock", robot.name, lacking, stock=stock)

@@ -7,6 +7,7 @@ from mws_core import Process, Site
 from mws_core.protocol.ways import WayStop
 from mws_core.runtime.clock import Clock
 from mws_executor.control.late_start import LateStart
+from mws_executor.control.refilling import Refilling
 from mws_executor.driving.driver import Driver
 from mws_executor.driving.routes import Intent
 from mws_executor.jobs.agenda import Entry
@@ -16,13 +17,14 @@ from mws_executor.power.manager import PowerManager
 
 
 class StepStarter:
-    """Starts each ready step, except a process that the battery cannot finish or whose item would go stale.
+    """Starts each ready step, unless its stock or the battery would not last, or its item would go stale.
 
     Args:
         workload: Says which steps are ready.
         steps: Runs them.
         driver: Says where the base stands.
         power: None for a robot with no battery.
+        refilling: Says whether the stock lasts, and whether a refill occupies the base.
         claim: Asks the queue for the job with this id.
         clock: The robot's clock.
     """
@@ -34,6 +36,7 @@ class StepStarter:
         steps: StepExecutor,
         driver: Driver,
         power: PowerManager | None,
+        refilling: Refilling,
         claim: Callable[[str], None],
         clock: Clock,
     ) -> None:
@@ -41,6 +44,7 @@ class StepStarter:
         self._steps = steps
         self._driver = driver
         self._power = power
+        self._refilling = refilling
         self._claim = claim
         self._clock = clock
         self._late_start = LateStart(workload, steps, driver)
@@ -55,7 +59,9 @@ class StepStarter:
         """
         self._delayed_until = math.inf
         self._by_timetable = []
-        for entry in self._workload.ready(agenda, self._driver.stands_at):
+        for entry in self._workload.ready(agenda, self._is_free_at):
+            if not self._refilling.allows(self._workload.step(entry).uses):
+                continue
             if self._late_start.needs_timetable(entry):
                 if self._has_charge_for(entry, site):
                     self._by_timetable.append(entry)
@@ -79,6 +85,9 @@ class StepStarter:
         dues = (self._workload.due(entry) for entry in self._workload.heads(agenda))
         first_due = min((due for due in dues if due > now), default=math.inf)
         return min(self._delayed_until, first_due)
+
+    def _is_free_at(self, place: str) -> bool:
+        return self._driver.stands_at(place) and not self._refilling.under_way
 
     def _start(self, entry: Entry) -> bool:
         job_id, key = entry

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from mws_core import Site
 from mws_core.runtime.clock import Clock
+from mws_executor.control.refilling import Refilling
 from mws_executor.driving.driver import Driver
 from mws_executor.driving.resting import Goal, Resting
 from mws_executor.jobs.acceptance import JobAcceptance
@@ -31,6 +32,7 @@ class Steering:
         resting: The fallback for when the plan names no place that the robot can use.
         driver: What it steers.
         power: None for a robot with no battery.
+        refilling: Times the refills.
         clock: The robot's clock.
 
     Attributes:
@@ -45,6 +47,7 @@ class Steering:
         resting: Resting,
         driver: Driver,
         power: PowerManager | None,
+        refilling: Refilling,
         clock: Clock,
     ) -> None:
         self._workload = workload
@@ -52,6 +55,7 @@ class Steering:
         self._resting = resting
         self._driver = driver
         self._power = power
+        self._refilling = refilling
         self._clock = clock
         self.goal = Goal(None, is_stop=False)
 
@@ -63,6 +67,8 @@ class Steering:
         schedule = self._workload.schedule
         stop = self._workload.first_stop(agenda)
         context = _Context(site, stop.place if stop else None)
+        if refill := self._refilling.under_way:
+            return self._refill(refill, context)
         if self._power:
             if self._power.plug.docking:
                 return math.inf
@@ -73,6 +79,8 @@ class Steering:
             is_set_aside = entry not in schedule.approaches and schedule.afterwards is not None
             if self._power.is_short and is_set_aside:
                 stop = None  # the planner has set its job aside, and it would stand there in the others' way
+        if own_refills := self._refilling.own_legs(self._acceptance.side, site):
+            return self._follow(own_refills, math.inf, context)
         if stop:
             return self._approach(stop, schedule.approaches.get(stop.entry, []), context)
         if schedule.afterwards is None:
@@ -108,6 +116,8 @@ class Steering:
             return until
         if leg.activity.type == "charge":
             ends = self._charge(leg, context)
+        elif leg.activity.type == "refill":
+            ends = self._refill(leg, context)
         else:
             place = leg.activity.location
             self._head_for(place, context)
@@ -130,6 +140,15 @@ class Steering:
             return self._clock()
         self._head_for(place, context, to_charge=True)
         return power.charge(leg) if self._driver.stands_at(place) else math.inf
+
+    def _refill(self, leg: Leg, context: _Context) -> float:
+        """Return when the refill ends: at once, if it is needless or the robot cannot refill there."""
+        place = leg.activity.location
+        if self._refilling.is_settled(leg, context.site) or place not in self._acceptance.side:
+            self._refilling.interrupt()
+            return self._clock()
+        self._head_for(place, context)
+        return self._refilling.refill(leg, context.site) if self._driver.stands_at(place) else math.inf
 
     def _head_for(self, planned: str | None, context: _Context, to_charge: bool = False) -> None:
         """`planned` is as `Resting.goal` takes it."""

@@ -14,7 +14,7 @@ from mws_executor.link.uplink import Uplink
 _HELD_UP = 5.0
 """Seconds without progress from which a drive counts as held up. A base may turn on the spot for less."""
 _LESS_THAN_CHARGE = ("", "machine", "time")
-"""The kinds of wait that a wait for charge is reported in place of."""
+"""The kinds of wait that a wait for charge or stock is reported in place of."""
 
 
 class Wait(NamedTuple):
@@ -43,17 +43,22 @@ class Waiting:
         self._last = Wait()
         self._since = clock()
 
-    def update(self, halted: bool, next_due: float, for_charge: str | None = None) -> Wait:
+    def update(
+        self, halted: bool, next_due: float, for_charge: str | None = None, for_stock: str | None = None
+    ) -> Wait:
         """Return the present wait. Call it in every tick, as it times the wait.
 
         Args:
             halted: Whether the robot is stuck, paused or stopped. It then waits for nothing.
             next_due: The moment at which its next activity may start; infinite if it does not wait for that.
             for_charge: What it waits for, if that is about its battery.
+            for_stock: The same, if that is about a stock.
         """
         wait = Wait() if halted else self._present(next_due)
         if for_charge and wait.kind in _LESS_THAN_CHARGE and not halted:
             wait = Wait("charge", for_charge)
+        if for_stock and wait.kind in _LESS_THAN_CHARGE and not halted:
+            wait = Wait("stock", for_stock)
         if wait.kind != self._last.kind or wait.detail != self._last.detail:
             self._since = self._clock()
         self._last = wait

@@ -4,17 +4,21 @@ The planner has asked the same question, but it may have another copy of the sce
 """
 
 from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
 
 from mws_core import Job, Robot, RobotState, Site, StepKey
+from mws_core.model.stock import NO_STOCK
 from mws_core.protocol import Refusal
 from mws_core.rules.eligibility import Objection, RejectionReason, objection, stops_left
 from mws_core.rules.reachability import at_home, home_of, side_for
+from mws_core.rules.stock import stock_needed
 from mws_executor.journal import Held
 
 _LASTING = (
     RejectionReason.RESERVED,
     RejectionReason.MACHINE,
     RejectionReason.PAYLOAD_LIMIT,
+    RejectionReason.STOCK,
     RejectionReason.UNKNOWN_PLACE,
 )
 """The objections that no opened lane or rescue can end."""
@@ -67,7 +71,14 @@ class JobAcceptance:
         """Stop checking earlier refusals, except for the `job_ids` that the planner still asks about."""
         self._refused = {job_id: job for job_id, job in self._refused.items() if job_id in job_ids}
 
-    def update(self, place: str, site: Site, held: Mapping[str, Held], offered: Iterable[Job]) -> None:
+    def update(
+        self,
+        place: str,
+        site: Site,
+        held: Mapping[str, Held],
+        offered: Iterable[Job],
+        stock: Mapping[str, float] = NO_STOCK,
+    ) -> None:
         """Work out `side` and `objections` again: for earlier refusals too, as their causes may have ended.
 
         Args:
@@ -75,18 +86,21 @@ class JobAcceptance:
             site: The site with only its open lanes.
             held: The claimed jobs, by id.
             offered: The plan's other jobs.
+            stock: What is left of each stock. The claimed jobs have the first call on it.
         """
         unfinished = [claimed for claimed in held.values() if not claimed.outcome]
         stops = (stops_left(claimed.job, claimed.started) for claimed in unfinished)
         self.side = side_for(place, self.home, site, stops)
         on_board = {claimed.job.id: dict.fromkeys(claimed.started, 0.0) for claimed in unfinished}
-        state = RobotState(place, on_board=on_board, side=self.side)
+        state = RobotState(place, on_board=on_board, side=self.side, stock=stock)
+        for_offers = replace(state, stock=_spare(stock, unfinished)) if stock else state
         jobs = dict(self._refused)
         jobs.update((job.id, job) for job in offered)
         jobs.update((claimed.job.id, claimed.job) for claimed in unfinished)
         self.objections = {}
         for job_id, job in jobs.items():
-            found = objection(job, self._robot, state, site) or self._blocked(job, on_board.get(job_id, ()))
+            found = objection(job, self._robot, state if job_id in on_board else for_offers, site)
+            found = found or self._blocked(job, on_board.get(job_id, ()))
             if found:
                 self.objections[job_id] = found
         self._refused = {job_id: jobs[job_id] for job_id in self.objections if job_id not in held}
@@ -98,3 +112,9 @@ class JobAcceptance:
         if place is None:
             return None
         return Objection(RejectionReason.NO_WAY, (), f"needs {place}, and the way is blocked: {self.cut_off_by}", place)
+
+
+def _spare(left: Mapping[str, float], unfinished: Iterable[Held]) -> dict[str, float]:
+    """By stock, what will be `left` once the `unfinished` jobs have taken theirs."""
+    needs = [stock_needed(claimed.job, claimed.started) for claimed in unfinished]
+    return {stock: max(0.0, amount - sum(need.get(stock, 0) for need in needs)) for stock, amount in left.items()}

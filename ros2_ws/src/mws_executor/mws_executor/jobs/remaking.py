@@ -7,7 +7,9 @@ Only steps that are known to have ended are repeated, and never one that was cut
 from collections.abc import Collection
 
 from mws_core import StepKey
+from mws_core.rules.stock import stock_needed
 from mws_executor.jobs.leftovers import Leftovers
+from mws_executor.jobs.stock import Stock
 from mws_executor.journal import Held, Journal
 
 MOST_REPEATS = 2
@@ -29,11 +31,15 @@ def steps_to_repeat(held: Held, stale: Collection[StepKey]) -> set[StepKey]:
 
 
 class Remaking:
-    """Takes finished steps out of the `journal`, so that they start again. The old items become `leftovers`."""
+    """Takes finished steps out of the `journal`, so that they start again. The old items become `leftovers`.
 
-    def __init__(self, journal: Journal, leftovers: Leftovers) -> None:
+    An item is made again only if the `stock` lasts for that, and for the rest of its job.
+    """
+
+    def __init__(self, journal: Journal, leftovers: Leftovers, stock: Stock) -> None:
         self._journal = journal
         self._leftovers = leftovers
+        self._stock = stock
 
     def remake(self, held: Held, stale: Collection[StepKey]) -> bool:
         """Have the `stale` items of `held` made again, and return whether they will be.
@@ -41,7 +47,7 @@ class Remaking:
         Should the journal fail, a crash brings back the finished steps, which are then not repeated.
         """
         repeated = steps_to_repeat(held, stale)
-        if not repeated:
+        if not repeated or self._stock.lacking(stock_needed(held.job, set(held.started) - repeated)):
             return False
         self._leftovers.add_replaced(held.job, [f"stale {held.job.steps[key].item or 'item'}" for key in stale])
         held.started[:] = [key for key in held.started if key not in repeated]

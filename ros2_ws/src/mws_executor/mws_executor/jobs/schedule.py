@@ -5,15 +5,25 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from mws_core.protocol import Activity, RobotPlan
+from mws_core.runtime.clock import Pace
 from mws_executor.jobs.agenda import Entry
+
+_PATIENCE = 30.0
+_PATIENCE_HEARTBEATS = 3
+"""Added to those seconds, for the messages to go there and back."""
+
+
+def patience(pace: Pace) -> float:
+    """The seconds for which a robot that is short of charge or stock waits for a plan that mends it."""
+    return _PATIENCE + _PATIENCE_HEARTBEATS * pace.heartbeat
 
 
 @dataclass
 class Schedule:
     """When each step may start, and what the base does on the way to each stop.
 
-    Moves, parks and charges belong to the stop that follows them. They are skipped once that stop has begun, or has
-    become impossible.
+    Moves, parks, charges and refills belong to the stop that follows them. They are skipped once that stop has begun,
+    or has become impossible.
 
     Attributes:
         order: The plan's steps.
@@ -32,10 +42,14 @@ class Schedule:
         legs = self.approaches.get(stop) if stop else self.afterwards
         return any(leg.is_timed_charge for leg in legs or ())
 
+    def replenishes_before(self, stop: Entry) -> bool:
+        """Whether a charge or a refill must end before a stop."""
+        return any(leg.replenishes for leg in self.approaches.get(stop, ()))
+
 
 @dataclass(frozen=True)
 class Leg:
-    """A move, park or charge `activity`, and the moment on the robot's clock from which it is `due`."""
+    """A move, park, charge or refill `activity`, and the moment on the robot's clock from which it is `due`."""
 
     activity: Activity
     due: float
@@ -46,9 +60,14 @@ class Leg:
         return self.activity.type == "charge" and self.activity.duration > 0
 
     @property
+    def replenishes(self) -> bool:
+        """Whether it is a charge or a refill that the plan counts on."""
+        return self.is_timed_charge or self.activity.type == "refill"
+
+    @property
     def has_own_end(self) -> bool:
         """Whether it ends by itself, as a move does. Any other leg lasts until whatever follows it is due."""
-        return self.activity.type == "move" or self.is_timed_charge
+        return self.activity.type == "move" or self.replenishes
 
 
 def schedule_of(plan: RobotPlan, now: float) -> Schedule:

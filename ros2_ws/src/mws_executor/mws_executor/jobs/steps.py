@@ -6,11 +6,13 @@ from functools import partial
 
 from mws_core import Action, InputError, Process, StepKey
 from mws_core.model.jobs import Step
+from mws_core.model.stock import NO_STOCK
 from mws_core.protocol import ConflictError, Event, HeldJob, NotFoundError, Outcome, StepState, StepStatus
 from mws_core.runtime.clock import Clock
 from mws_executor.jobs.item_ages import ItemAges
 from mws_executor.jobs.leftovers import Leftovers
 from mws_executor.jobs.remaking import Remaking
+from mws_executor.jobs.stock import Stock
 from mws_executor.journal import Held, Journal
 from mws_executor.payloads.interface import Payload, Task, TaskReport
 
@@ -57,12 +59,14 @@ class StepExecutor:
         clock: The robot's clock.
         emit: Hears of each step's start and end, and of what needs a person.
         slots: The names of the machines that have a limit.
+        stock: By stock, what the robot holds when it is full.
 
     Attributes:
         jobs: The claimed jobs by id. This is the journal's own dictionary.
         running: The steps under way, by resource.
         item_ages: How old their items are.
         leftovers: What ended jobs have left on board.
+        stock: What is left for steps to use.
     """
 
     def __init__(
@@ -72,6 +76,7 @@ class StepExecutor:
         clock: Clock,
         emit: Callable[[Event], None],
         slots: Collection[str] = (),
+        stock: Mapping[str, float] = NO_STOCK,
     ) -> None:
         self._journal = journal
         self._payloads = payloads
@@ -82,7 +87,8 @@ class StepExecutor:
         self.running: dict[str, Running] = {}
         self.item_ages = ItemAges(journal, clock, emit)
         self.leftovers = Leftovers(journal, slots)
-        self._remaking = Remaking(journal, self.leftovers)
+        self.stock = Stock(journal, stock)
+        self._remaking = Remaking(journal, self.leftovers, self.stock)
         self._stopped = False
         for held in self.jobs.values():
             for key in self.unknown(held):
@@ -100,12 +106,14 @@ class StepExecutor:
 
         The step has started if `key` is then in `held.started`. A payload that raises fails the job.
         """
-        held.started.append(key)
-        if not self._journal.save():
-            held.started.remove(key)
-            return
         job = held.job
         step = job.steps[key]
+        held.started.append(key)
+        self.stock.take(step.uses)
+        if not self._journal.save():
+            held.started.remove(key)
+            self.stock.put_back(step.uses)
+            return
         kind, index = key
         resource = resource_of(step)
         document = self._journal.document(job.id) if job.document and kind == "process" else b""

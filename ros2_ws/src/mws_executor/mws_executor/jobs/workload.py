@@ -199,7 +199,7 @@ class Workload:
             done = held.done if held else ()
             if self.due(entry) > self._clock() or not all(needed in done for needed in job.prerequisites[key]):
                 continue
-            if isinstance(step, Process) or (stands_at(step.location) and not self.schedule.charges_before(entry)):
+            if isinstance(step, Process) or (stands_at(step.location) and not self.schedule.replenishes_before(entry)):
                 yield entry
 
     def _fits(self, job_id: str, opened: set[str]) -> bool:

@@ -5,15 +5,11 @@ from mws_core.model.battery import JOULES_PER_WH, Battery
 from mws_core.protocol import Activity
 from mws_core.runtime.clock import Clock, Pace
 from mws_executor.driving.driver import Driver
-from mws_executor.jobs.schedule import Leg
+from mws_executor.jobs.schedule import Leg, patience
 from mws_executor.link.announcer import Announcer
 from mws_executor.power.budget import Outlook, shortfall
 from mws_executor.power.plug import Plug
 
-_PATIENCE = 30.0
-"""Seconds for which a robot that is short of charge waits for a plan with a charge in it."""
-_PATIENCE_HEARTBEATS = 3
-"""Added to that, for the messages to go there and back."""
 _SPARE = 0.1
 """The share of its capacity that a robot then charges by itself, beyond what it lacks."""
 _LEAST_SPARE = 0.01
@@ -40,7 +36,7 @@ class OwnCharge:
         self._driver = driver
         self._announcer = announcer
         self._clock = clock
-        self._patience = _PATIENCE + _PATIENCE_HEARTBEATS * pace.heartbeat
+        self._patience = patience(pace)
         self._short_since: float | None = None
         self._plan_id = 0
         """Of the plan that the robot had when it decided."""

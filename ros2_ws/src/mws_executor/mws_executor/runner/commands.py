@@ -30,6 +30,13 @@ def clear_leftovers(parts: Parts, job_id: str) -> str:
     return text
 
 
+def set_stock(parts: Parts, stock: str, left: float) -> str:
+    """Count so much as `left` of a `stock`, as a person says."""
+    text = parts.steps.stock.correct(stock, left)
+    parts.announcer.say(text)
+    return text
+
+
 def forget_drain(parts: Parts) -> str:
     """Have the robot learn its battery's real drain afresh."""
     if parts.power is None:

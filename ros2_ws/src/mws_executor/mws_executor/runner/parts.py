@@ -12,6 +12,7 @@ from mws_core.runtime.clock import Clock, Pace
 from mws_executor.bases.interface import Base
 from mws_executor.control.claiming import Claiming
 from mws_executor.control.controls import Controls
+from mws_executor.control.refilling import Refilling
 from mws_executor.control.starting import StepStarter
 from mws_executor.control.steering import Steering
 from mws_executor.control.waiting import Waiting
@@ -79,6 +80,7 @@ class Parts:
     stopwatch: Stopwatch
     waiting: Waiting
     power: PowerManager | None
+    refilling: Refilling
 
 
 class PartsBuilder:
@@ -126,6 +128,7 @@ class PartsBuilder:
         acceptance = JobAcceptance(robot.model_copy(update={"battery": None}), self._site, self._home)
         workload = Workload(robot=robot, acceptance=acceptance, steps=steps, clock=clock)
         power = self._power(driver, steps)
+        refilling = Refilling(steps=steps, driver=driver, announcer=self._announcer, clock=clock, pace=self._pace)
         resting = Resting(robot, self._held_parking)
         claiming = Claiming(
             journal=journal, workload=workload, steps=steps, link=self._link, clock=clock, pace=self._pace
@@ -139,10 +142,22 @@ class PartsBuilder:
             fleet_site=self._fleet_site,
         )
         starter = StepStarter(
-            workload=workload, steps=steps, driver=driver, power=power, claim=claiming.claim, clock=clock
+            workload=workload,
+            steps=steps,
+            driver=driver,
+            power=power,
+            refilling=refilling,
+            claim=claiming.claim,
+            clock=clock,
         )
         steering = Steering(
-            workload=workload, acceptance=acceptance, resting=resting, driver=driver, power=power, clock=clock
+            workload=workload,
+            acceptance=acceptance,
+            resting=resting,
+            driver=driver,
+            power=power,
+            refilling=refilling,
+            clock=clock,
         )
         waiting = Waiting(
             journal=journal, steps=steps, workload=workload, driver=driver, uplink=claiming.uplink, clock=clock
@@ -164,6 +179,7 @@ class PartsBuilder:
             stopwatch=stopwatch,
             waiting=waiting,
             power=power,
+            refilling=refilling,
         )
 
     def _driver(self) -> Driver:
@@ -184,7 +200,7 @@ class PartsBuilder:
             self._link.event(event)
 
         payloads = {HANDOVER: self._hardware.handover, **self._hardware.machines}
-        return StepExecutor(self._journal, payloads, self._clock, time_and_emit, self._robot.slots)
+        return StepExecutor(self._journal, payloads, self._clock, time_and_emit, self._robot.slots, self._robot.stock)
 
     def _power(self, driver: Driver, steps: StepExecutor) -> PowerManager | None:
         battery = self._robot.battery

@@ -115,6 +115,10 @@ class Runner:
         """A person has taken out what one cancelled or failed job has left on board or, with no id, all of them."""
         return commands.clear_leftovers(self._parts, job_id)
 
+    def set_stock(self, stock: str, left: float) -> str:
+        """A person has counted so much as `left` of a `stock`. Raises InputError if the robot cannot hold that."""
+        return commands.set_stock(self._parts, stock, left)
+
     def forget_drain(self) -> str:
         """Learn the battery's real drain afresh, as after a new one is fitted. Raises ConflictError with no battery."""
         return commands.forget_drain(self._parts)

@@ -100,4 +100,5 @@ class StatusReporter:
             battery=parts.power.status() if parts.power else None,
             leftovers=parts.steps.leftovers.status,
             timings=tuple(parts.stopwatch.timings),
+            stock=parts.refilling.status(),
         )

@@ -62,6 +62,7 @@ class Ticker:
         work = _Work()
         if halted:
             parts.driver.halt()
+            parts.refilling.interrupt()
         elif not parts.uplink.revalidating:
             work = self._work()
         self._settle(halted, work)
@@ -80,9 +81,10 @@ class Ticker:
             in_touch = parts.uplink.online and bool(parts.workload.plan_source)
             parts.power.update(site, in_touch, parts.workload.has_work)
         parts.driver.poll()
+        parts.refilling.update()
         parts.stopwatch.watch(parts.driver.report)
         offered = (offer.job for offer in parts.workload.offers.values())
-        parts.acceptance.update(parts.driver.report.place, site, self._memory.jobs, offered)
+        parts.acceptance.update(parts.driver.report.place, site, self._memory.jobs, offered, parts.steps.stock.left)
 
     def _work(self) -> _Work:
         """Start steps and steer the base, until nothing more can be done at this moment."""
@@ -138,7 +140,7 @@ class Ticker:
         mode = self._reporter.mode
         parts.uplink.report(self._reporter.report(mode))
         for_charge = parts.power.wait if parts.power else None
-        wait = parts.waiting.update(halted, due, for_charge)
+        wait = parts.waiting.update(halted, due, for_charge, parts.refilling.wait)
         published = parts.uplink.publish(self._reporter.status(mode, wait))
         if published:
             parts.stopwatch.timings.clear()
