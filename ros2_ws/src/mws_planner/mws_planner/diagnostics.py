@@ -29,7 +29,7 @@ def diagnose(fleet: FleetStatus, plan: TemporalPlan, error: str) -> list[Diagnos
 
 def _diagnose_robot(robot: RobotStatus) -> DiagnosticStatus:
     undecided = [job.id for job in robot.jobs if any(step.state == "unknown" for step in job.steps)]
-    notes = [robot.state, robot.detail]
+    notes = [robot.state, robot.detail, robot.alarm_detail]
     if undecided:
         notes.append(f"a person must decide on {', '.join(undecided)}")
     notes += [f"refuses {refusal.job}, which {refusal.cause}" for refusal in robot.refusals[:_MOST_NOTES]]
@@ -37,9 +37,9 @@ def _diagnose_robot(robot: RobotStatus) -> DiagnosticStatus:
     alerts += map(describe_leftover, robot.leftovers[:_MOST_NOTES])
     notes += alerts
     level = DiagnosticStatus.OK
-    if robot.state in ("stuck", "lost") or robot.fault:
+    if robot.state in ("stuck", "lost") or robot.fault or robot.not_clear:
         level = DiagnosticStatus.ERROR
-    elif undecided or alerts or robot.refusals or robot.state in ("paused", "stopped"):
+    elif undecided or alerts or robot.refusals or robot.state in ("paused", "stopped", "alarm"):
         level = DiagnosticStatus.WARN
     values = {"place": robot.place, "jobs": ", ".join(job.id for job in robot.jobs), "waits for": robot.wait_detail}
     if robot.battery:

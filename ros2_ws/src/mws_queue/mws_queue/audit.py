@@ -33,6 +33,10 @@ def _closures(controls: Controls) -> Iterator[str]:
     for a, b in sorted(controls.unknown_closures):
         cause = f"the lane between {a} and {b} was closed, but the scenario no longer has it, so that way is open"
         yield f"{cause}: if it has a new name, close that; `mws open-lane {a} {b}` forgets the old closure"
+    known = {(passage.kind, passage.name) for passage in controls.passage_closures()}
+    for kind, name in sorted(controls.closed_passages - known):
+        cause = f"the {kind} {name} was closed, but the scenario no longer has it"
+        yield f"{cause}: if it has a new name, close that; `mws open-{kind} {name}` forgets the old closure"
 
 
 def _robots(store: JobStore, controls: Controls, roster: Roster) -> Iterator[str]:

@@ -4,7 +4,9 @@ from collections.abc import Callable
 
 from mws_core import InputError, Site
 from mws_core.errors import suggestion
-from mws_core.protocol import Event, UnavailableError
+from mws_core.protocol import ClosedLane, ClosedPassage, ConflictError, Event, NotFoundError, Report, UnavailableError
+from mws_core.rules.passage_lanes import passage_lanes
+from mws_queue.alarm import Alarm
 from mws_queue.roster import Roster
 from mws_queue.storage.store import JobStore
 
@@ -20,6 +22,9 @@ class Controls:
         paused: The names of the robots that stand still and start no step.
         home: The names of the robots that have been sent home.
         closed: The ends of each closed lane, in sorted order.
+        closed_passages: The kind and the name of each closed door and lift, even one that the site no longer has.
+        charging: The names of the robots that have been sent to charge.
+        alarm: Whether the alarm is on, and why.
     """
 
     def __init__(self, store: JobStore, site: Site, roster: Roster, emit: Callable[[Event], None]) -> None:
@@ -32,6 +37,9 @@ class Controls:
         self.stopped: bool = stored.get("stopped", False)
         self.paused: set[str] = set(stored.get("paused", ()))
         self.home: set[str] = set(stored.get("home", ()))
+        self.charging: set[str] = set(stored.get("charging", ()))
+        self.closed_passages: set[tuple[str, str]] = {(kind, name) for kind, name in stored.get("passages", ())}
+        self.alarm = Alarm(store, emit, self._count_change)
         closures = {(a, b) for a, b in stored.get("closed", ())}
         self.closed: set[tuple[str, str]] = {(a, b) for a, b in closures if b in self._neighbours(a)}
         self.unknown_closures = closures - self.closed
@@ -55,7 +63,7 @@ class Controls:
     def set_home(self, robot: str, home: bool) -> str:
         """Send `robot` home: it finishes its jobs, takes no more, and parks. With False, let it take jobs again.
 
-        Raises NotFoundError for a robot that is neither known nor sent home.
+        False also ends a request to charge. Raises NotFoundError for a robot that is neither known nor sent home.
         """
         if robot not in self.home:
             self._roster.require(robot)
@@ -63,7 +71,56 @@ class Controls:
             self.home.add(robot)
             return self._changed(f"{robot} is sent home: it finishes the jobs it holds, and parks until it is released")
         self.home.discard(robot)
+        self.charging.discard(robot)
         return self._changed(f"{robot} takes jobs again")
+
+    def set_charge(self, robot: str, charge: bool) -> str:
+        """Send `robot` to charge: it finishes its jobs, and takes no more until it is full. False withdraws that.
+
+        Raises NotFoundError for an unknown robot, and ConflictError for one that cannot charge.
+        """
+        if robot not in self.charging:
+            self._roster.require(robot)
+        if not charge:
+            self.charging.discard(robot)
+            return self._changed(f"{robot} is no longer sent to charge")
+        if cause := self._roster.why_no_charge(robot):
+            raise ConflictError(f"{robot} cannot charge: {cause}", "robot")
+        if self._roster.is_charged(robot):
+            return f"{robot} is full already"
+        self.charging.add(robot)
+        return self._changed(f"{robot} is sent to charge: it finishes the jobs it holds, and takes no more until full")
+
+    def hear(self, report: Report) -> None:
+        """End a robot's request to charge, once its `report` says that it is full."""
+        if report.charged and report.robot in self.charging:
+            self.charging.remove(report.robot)
+            self._changed(f"{report.robot} has charged")
+
+    def set_passage(self, kind: str, name: str, closed: bool) -> str:
+        """Close or open the door or the lift of this `name`. `kind` says which. Raises InputError for an unknown one.
+
+        Opening one that the site no longer has forgets its closure.
+        """
+        if kind not in ("door", "lift"):
+            raise InputError(f'the kind must be door or lift, not "{kind}"', "kind")
+        names = self._site.door_names if kind == "door" else self._site.lift_names
+        if name not in names and (closed or (kind, name) not in self.closed_passages):
+            hint = suggestion(name, names) if names else f"; the site has no {kind} with a name"
+            raise NotFoundError(f'there is no {kind} "{name}"{hint}', "name")
+        if closed:
+            self.closed_passages.add((kind, name))
+        else:
+            self.closed_passages.discard((kind, name))
+        return self._changed(f"the {kind} {name} is {'closed' if closed else 'open'} to robots")
+
+    def passage_closures(self) -> tuple[ClosedPassage, ...]:
+        """The closed doors and lifts that the site has, each with its lanes."""
+        lanes = passage_lanes(self._site) if self.closed_passages else {}
+        return tuple(
+            ClosedPassage(kind, name, tuple(ClosedLane(*ends) for ends in lanes[kind, name]))
+            for kind, name in sorted(self.closed_passages & lanes.keys())
+        )
 
     def set_lane(self, source: str, target: str, closed: bool) -> str:
         """Close or open the lanes between two locations, both ways. Raises InputError if no lane joins them.
@@ -95,13 +152,18 @@ class Controls:
         graph = self._site.graph
         return {*graph.successors(place), *graph.predecessors(place)} if place in graph else set()
 
-    def _changed(self, text: str) -> str:
+    def _count_change(self) -> None:
         self.revision += 1
+
+    def _changed(self, text: str) -> str:
+        self._count_change()
         settings = {
             "stopped": self.stopped,
             "paused": sorted(self.paused),
             "closed": sorted(self.closed | self.unknown_closures),
             "home": sorted(self.home),
+            "charging": sorted(self.charging),
+            "passages": sorted(self.closed_passages),
         }
         try:
             with self._store.database.transaction():

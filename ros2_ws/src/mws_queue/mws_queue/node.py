@@ -23,6 +23,7 @@ from mws_core.runtime.clock import scaled_clock
 from mws_core.runtime.storage import Database
 from mws_core.settings.nodes import QueueSettings
 from mws_msgs import msg, srv
+from mws_queue.alarm_inputs import AlarmInputs
 from mws_queue.service import QueueService
 from mws_queue.storage.store import JOB_DATABASE
 from mws_queue.upkeep import Upkeep, read_keep_finished
@@ -79,6 +80,9 @@ class JobQueueNode(Node):
             "set_paused": (srv.SetPaused, lambda r, _: service.controls.set_paused(r.robot, r.paused)),
             "set_lane": (srv.SetLane, lambda r, _: service.controls.set_lane(r.source, r.target, r.closed)),
             "set_home": (srv.SetHome, lambda r, _: service.controls.set_home(r.robot, r.home)),
+            "set_alarm": (srv.SetAlarm, lambda r, _: service.controls.alarm.set(r.alarm, r.force)),
+            "set_passage": (srv.SetPassage, lambda r, _: service.controls.set_passage(r.kind, r.name, r.closed)),
+            "set_charge": (srv.SetCharge, lambda r, _: service.controls.set_charge(r.robot, r.charge)),
             "cancel_jobs": (srv.CancelJobs, self._cancel_many),
             "change_job": (srv.ChangeJob, self._change),
             "list_alerts": (srv.ListAlerts, lambda r, out: fill(out, service.alerts.page(r.limit, r.offset))),
@@ -98,6 +102,9 @@ class JobQueueNode(Node):
         self._started = time.monotonic()
         topics.CONTROLS.subscribe(self, self._on_controls)
         self._news = steady_timer(self, 0.001, self._publish_news)
+        alarm_inputs = AlarmInputs(self, self._on_alarm, service.warn)
+        if scenario.alarm:
+            steady_timer(self, 1, alarm_inputs.expect_pin)
         steady_timer(self, 1, self._each_second)
 
     def destroy_node(self) -> None:
@@ -153,13 +160,17 @@ class JobQueueNode(Node):
 
     def _on_report(self, report: Report) -> None:
         try:
-            verdicts = self._service.claims.report(report)
+            verdicts = self._service.report(report)
         except (InputError, UnavailableError) as error:
             self.get_logger().error(f"a report is not stored: {error}", throttle_duration_sec=10)
             return
         if report.robot not in self._answer:
             self._answer[report.robot] = topics.verdicts_for(report.robot).publisher(self)
         self._answer[report.robot](Verdicts(report.request, tuple(verdicts)))
+        self._schedule_news()
+
+    def _on_alarm(self, source: str, alarm: bool) -> None:
+        self._service.controls.alarm.hear(source, alarm)
         self._schedule_news()
 
     def _take_back(self, request: Any, response: Any) -> str:

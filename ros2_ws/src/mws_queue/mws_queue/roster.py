@@ -31,6 +31,7 @@ class Roster:
         self.robots = {robot.name: robot.model_copy(update={"end": None}) for robot in robots}
         self._homes = {robot.name: at_home(home_of(robot, site), site) for robot in robots}
         self._heard: dict[str, tuple[float, Report]] = {}
+        self._without_battery = {robot.name for robot in robots if robot.battery is None}
 
     def hear(self, report: Report) -> None:
         """Note a robot's `report`, whose machines replace the scenario's. An unknown robot at a known place joins."""
@@ -70,6 +71,16 @@ class Roster:
         if self._clock() - heard > self._pace.silence:
             return "lost"
         return report.state if report else "working"
+
+    def why_no_charge(self, name: str) -> str:
+        """Why the robot of this `name` can never charge, or nothing. One that has joined is taken to have a battery."""
+        if name in self._without_battery:
+            return "it has no `battery` in the scenario"
+        return "" if self._site.chargers else "no place of the site has a `charger`"
+
+    def is_charged(self, name: str) -> bool:
+        """Whether a robot that is in touch last said that its battery is full."""
+        return name in self._heard and self._heard[name][1].charged and self.mode(name) != "lost"
 
     def journal(self, name: str) -> str | None:
         """The identity of the journal that a robot last reported with; None if it has not since the queue started."""

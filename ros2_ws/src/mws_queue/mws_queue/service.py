@@ -14,8 +14,10 @@ from mws_core.protocol import (
     JobQueue,
     JobStatus,
     Receipt,
+    Report,
     Submission,
     UnavailableError,
+    Verdict,
 )
 from mws_core.runtime.clock import Clock, Pace
 from mws_core.runtime.storage import Database
@@ -67,7 +69,7 @@ class QueueService:
         self.claims = Claims(self.store, roster, self._emit)
         self.controls = Controls(self.store, scenario.site, roster, self._emit)
         self.changes = Changes(self.store, scenario, roster, self._emit)
-        self._intake = Intake(self.store, scenario, roster)
+        self._intake = Intake(self.store, scenario, roster, self.controls.alarm)
         self.recurring = Recurring(self.store, scenario, self._intake, self._place_standing, self._emit)
         for warning in audit(self.store, self.controls, roster, self.recurring):
             self._emit(warning)
@@ -108,6 +110,15 @@ class QueueService:
         self._announce(added)
         return receipt.job_ids[0]
 
+    def report(self, report: Report) -> list[Verdict]:
+        """Take in a robot's `report`, and return the verdicts on its jobs. Raises InputError and UnavailableError."""
+        self.controls.hear(report)
+        return self.claims.report(report)
+
+    def warn(self, text: str) -> None:
+        """Tell operators of something, and keep it as an alert."""
+        self._emit(Event("queue", text, warning=True, time=self.store.now()))
+
     def cancel_recurring(self, recurring_id: str, owner: str = "") -> str:
         """End a recurring order, cancel its jobs that are still queued, and return a sentence that says so.
 
@@ -128,6 +139,7 @@ class QueueService:
         """Do what the time of day calls for. Call it about once a second; what a full disk refuses is tried again."""
         self.recurring.fire()
         with contextlib.suppress(UnavailableError):
+            self.controls.alarm.save()
             self.changes.follow_wall_clock()
         self.alerts.save()
 
@@ -159,6 +171,10 @@ class QueueService:
             closed_lanes=tuple(ClosedLane(*pair) for pair in sorted(self.controls.closed)),
             home=tuple(sorted(self.controls.home)),
             timezone=self._zone.key,
+            alarm=self.controls.alarm.is_on,
+            alarm_sources=tuple(sorted(self.controls.alarm.sources)),
+            closed_passages=self.controls.passage_closures(),
+            charging=tuple(sorted(self.controls.charging)),
         )
 
     def _place_standing(self, submissions: Sequence[Submission], recurring: str = "") -> Receipt:

@@ -79,6 +79,10 @@ ROBOT_STATUS = Topic("/mws/robot_status", protocol.RobotStatus, depth=200)
 REPORTS = Topic("/mws/reports", protocol.Report, depth=200)
 WAY_REQUESTS = Topic("/mws/way_requests", WayRequest, depth=200)
 TRAFFIC = Topic("/mws/traffic", TrafficStatus)
+FIRE_ALARM = "/fire_alarm_trigger"
+"""The name of Open-RMF's topic, a std_msgs/Bool."""
+ALARM_PIN = "/mws/alarm_pin"
+"""The name of the std_msgs/Bool by which the input pin's node says, each second, whether there is an alarm."""
 
 
 def way_of(robot: str) -> Topic[WayGrant]:

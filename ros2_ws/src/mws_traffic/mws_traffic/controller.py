@@ -12,6 +12,7 @@ from mws_core.model.cells import Cells
 from mws_core.model.lift_use import can_ride
 from mws_core.protocol import ConflictError, Event, FleetControls, NotFoundError, UnavailableError
 from mws_core.protocol.ways import TrafficStatus, WayGrant, WayRequest
+from mws_core.rules.passage_lanes import passage_lanes
 from mws_core.rules.traps import Ends, with_traps
 from mws_core.runtime.clock import Clock, Pace
 from mws_core.runtime.storage import Database
@@ -23,6 +24,7 @@ from mws_traffic.grants.store import GrantStore
 from mws_traffic.grants.tracked_fleet import TrackedFleet
 from mws_traffic.grants.tracked_robot import OUT_OF_REACH, TrackedRobot
 from mws_traffic.graph.roadmap import Roadmap
+from mws_traffic.routing.cabins import Cabins
 from mws_traffic.routing.closures import Closures
 from mws_traffic.routing.rerouting import Rerouting
 from mws_traffic.routing.router import Router
@@ -79,6 +81,8 @@ class Controller:
         self._site = scenario.site
         self._controls = FleetControls()
         self._closed_lanes: list[Ends] = []
+        self._closed_in_an_alarm = _doors_that_need_a_person(scenario)
+        self._cabins = Cabins(roadmap.cells.site)
         self.error: str | None = None
         """Why the database cannot be written. Nothing new is granted meanwhile."""
 
@@ -108,9 +112,9 @@ class Controller:
             self._rerouting.ask(robot)
 
     def hear_controls(self, controls: FleetControls) -> None:
-        """Take in which lanes the operators have closed, unless newer `controls` have been heard."""
+        """Take in the closed lanes and the alarm, unless newer `controls` have been heard."""
         if not controls.older_than(self._controls):
-            if controls.closed_lanes != self._controls.closed_lanes:
+            if controls.barred_lanes != self._controls.barred_lanes:
                 self._closed_lanes = with_traps(controls.closed_pairs, self._site)
             self._controls = controls
 
@@ -139,8 +143,9 @@ class Controller:
             self._opens_at = now
         self._gates.tick()
         self._granter.admit()
-        self._notice_closures()
         self._notice_halts()
+        self._notice_alarm()
+        self._notice_closures()
         self._reroute()
         for robot in self._granter.extend(self._closures.barred):
             self._rerouting.note_wait(robot, waits=robot.predecessor is not None)
@@ -157,9 +162,25 @@ class Controller:
         """What people are shown: each robot's grant, and what it waits for."""
         return self._reporter.status(self.error or "")
 
+    def _notice_alarm(self) -> None:
+        """The word of a robot that is in touch will do too, as the queue may be down."""
+        robots = self._fleet.robots.values()
+        alarm = self._controls.alarm or any(r.request and r.request.alarm and r.halted != OUT_OF_REACH for r in robots)
+        if alarm == self._rerouting.alarm:
+            return
+        for robot in robots:
+            self._granter.withdraw(robot)
+        self._rerouting.set_alarm(alarm)
+        self._fleet.needs_repair = True
+
     def _notice_closures(self) -> None:
+        alarm = self._rerouting.alarm
         closed_lanes = [*self._closed_lanes, *self._gates.out_of_service()]
-        has_changed = self._closures.update(closed_lanes, self._fleet.robots)
+        if alarm:
+            closed_lanes += self._closed_in_an_alarm
+        ways = map(self._fleet.ledger.held, self._fleet.robots.values())
+        cabins = self._cabins.cells(alarm, ways, self._gates.open_cabins())
+        has_changed = self._closures.update(closed_lanes, cabins, self._fleet.robots)
         if has_changed:
             self._fleet.needs_repair = True
 
@@ -221,3 +242,14 @@ class Controller:
         """When the next robot is out of reach, if none is heard again."""
         heard = [robot.heard_at for robot in self._fleet.robots.values() if robot.halted != OUT_OF_REACH]
         return min(heard, default=math.inf) + self._pace.silence * _SILENCE_MARGIN
+
+
+def _doors_that_need_a_person(scenario: Scenario) -> list[Ends]:
+    """The lanes through them. Nobody is asked to hold a door for a robot while the building is being cleared."""
+    traffic = scenario.traffic
+    return [
+        ends
+        for (kind, name), lanes in passage_lanes(scenario.site).items()
+        if kind == "door" and traffic and traffic.driver_of_door(name).type == "person"
+        for ends in lanes
+    ]

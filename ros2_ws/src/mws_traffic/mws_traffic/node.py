@@ -122,7 +122,7 @@ class TrafficNode(Node):
         restart_timer(self._timer, due)
 
     def _publish_changed_status(self, now: float) -> None:
-        status = replace(self._controller.status(), passages=self._building.status())
+        status = replace(self._controller.status(), passages=self._building.status(), in_use=self._building.in_use())
         if status != self._status:
             self._status = status
             self._status_due = now + _STATUS_PERIOD

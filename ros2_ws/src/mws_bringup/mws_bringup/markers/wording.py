@@ -50,6 +50,7 @@ def _charge(battery: BatteryStatus) -> str:
 
 def _doing(robot: RobotStatus) -> Iterator[str]:
     yield robot.name if robot.state in ("idle", "working") else f"{robot.name} ({robot.state})"
+    yield robot.alarm_detail
     yield robot.detail or (robot.wait_detail if robot.waits_for == "way" else "")
     if battery := robot.battery:
         yield _charge(battery)

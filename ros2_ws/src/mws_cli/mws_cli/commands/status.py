@@ -17,6 +17,7 @@ from mws_core.protocol import (
     JobStatus,
     RobotStatus,
 )
+from mws_core.protocol.controls import ALARM_SOURCES
 from mws_core.protocol.ways import TrafficStatus
 from mws_core.rules.leftovers import describe_leftover
 from mws_core.text.control_characters import escape_controls
@@ -56,7 +57,11 @@ def status(
         "now": now,
         "planner_running": fleet is not None,
         "stopped": controls.stopped,
-        "closed_lanes": controls.closed_pairs,
+        "alarm": controls.alarm,
+        "alarm_sources": controls.alarm_sources,
+        "closed_lanes": [(lane.source, lane.target) for lane in controls.closed_lanes],
+        "closed_passages": [{"kind": passage.kind, "name": passage.name} for passage in controls.closed_passages],
+        "sent_to_charge": controls.charging,
         "sent_home": controls.home,
         "robots": [dataclasses.asdict(robot) for robot in robots],
         "traffic_silent": is_controlled and traffic is None,
@@ -85,7 +90,7 @@ def _job(status: JobStatus, forecast: JobForecast | None, now: float) -> dict[st
 
 
 def _doing(robot: RobotStatus) -> str:
-    parts = [robot.detail]
+    parts = [robot.alarm_detail, robot.detail]
     if robot.goal:
         parts.append(f"driving to {robot.goal}")
     if robot.waits_for == "time":
@@ -135,6 +140,12 @@ def _notes(summary: dict[str, Any]) -> list[str]:
     """What holds up the fleet, or makes the tables incomplete."""
     notes = [f"The lane between {a} and {b} is closed." for a, b in summary["closed_lanes"]]
     notes += [f"{name} is sent home; `mws release {name}` lets it work again." for name in summary["sent_home"]]
+    notes += [f"{name} is sent to charge; `mws release {name}` withdraws that." for name in summary["sent_to_charge"]]
+    for passage in summary["closed_passages"]:
+        notes.append("The {kind} {name} is closed; `mws open-{kind} {name}` reopens it.".format(**passage))
+    if summary["alarm"]:
+        sources = " and ".join(ALARM_SOURCES.get(source, source) for source in summary["alarm_sources"])
+        notes.append(f"The alarm is on, raised by {sources}; orders are refused until it is over.")
     if summary["stopped"]:
         notes.append("The fleet is stopped; `mws resume` lets it go on.")
     if not summary["planner_running"]:
@@ -151,7 +162,7 @@ def _robot_table(robots: tuple[RobotStatus, ...]) -> "Table":
     has_batteries = any(robot.battery for robot in robots)
     table = Table("robot", "state", "near", *(["battery"] if has_batteries else []), "doing", box=box.SIMPLE_HEAD)
     for robot in robots:
-        in_trouble = robot.state in ("stuck", "lost") or robot.fault
+        in_trouble = robot.state in ("stuck", "lost") or robot.fault or robot.not_clear
         battery = [_battery(robot)] if has_batteries else []
         table.add_row(robot.name, robot.state, robot.place, *battery, _doing(robot), style="red" if in_trouble else "")
     return table

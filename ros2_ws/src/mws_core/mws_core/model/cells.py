@@ -13,6 +13,7 @@ from typing import NamedTuple
 from mws_core.errors import InputError
 from mws_core.model.site import Lane, Location, Site
 from mws_core.model.traffic_settings import NEEDS_LANES, TrafficSettings
+from mws_core.model.waiting_points import doorways
 
 _MOST_CELLS = 100
 """Of one lane."""
@@ -44,6 +45,7 @@ class Cells:
         self._cuts: dict[str, _Cut] = {}
         self._points: dict[tuple[str, str], list[str]] = {}
         self._locations = dict(whole.locations)
+        self._doorways = doorways(whole)
         by_ends: dict[tuple[str, str], list[Lane]] = defaultdict(list)
         for lane in whole.lanes:
             source, target = sorted((lane.source, lane.target))
@@ -81,13 +83,18 @@ class Cells:
     def entries(self, lanes: Iterable[tuple[str, str]]) -> set[tuple[str, str]]:
         """The first cell from either end of each of these `lanes`. Lanes and cells are given by their ends.
 
-        Closing only these keeps robots out of a lane, and still lets one that is inside leave.
+        Closing only these keeps robots out of a lane, and still lets one that is inside leave. So does a robot
+        that stands in the doorway of a closed door.
         """
         entries = set()
         for a, b in lanes:
             for ends in (a, b), (b, a):
                 points = self._points.get(ends, ends)
                 entries.add((points[0], points[1]))
+        for doorway in self._doorways:
+            exits = {(doorway, neighbour) for neighbour in self.leading_to[doorway]}
+            if exits <= entries:
+                entries -= exits
         return entries
 
     def distance(self, x: float, y: float, source: str, target: str) -> float:

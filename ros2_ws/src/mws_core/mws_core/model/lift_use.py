@@ -32,6 +32,13 @@ def ride_ends(site: Site) -> set[tuple[str, str]]:
     return {way for lane in rides for way in ((lane.source, lane.target), (lane.target, lane.source))}
 
 
+def boardings(site: Site) -> set[tuple[str, str]]:
+    """The ends of each lane that leads into the cabin of a lift, the one outside first."""
+    at = site.locations
+    ways = (way for lane in site.lanes for way in ((lane.source, lane.target), (lane.target, lane.source)))
+    return {(source, target) for source, target in ways if at[target].lift and not at[source].lift}
+
+
 def can_ride(robot: Robot, has_traffic: bool) -> bool:
     """Whether `robot` can take a lift in a running fleet. `has_traffic` tells whether that has traffic control.
 

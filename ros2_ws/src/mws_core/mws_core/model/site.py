@@ -45,6 +45,7 @@ class Location(Model):
     offered: bool | None = Field(None, description="Whether customers may order to it. By default all but docks.")
     charger: Positive | None = Field(None, description="The watts that it gives to the battery of one robot at a time.")
     dock_type: Name | None = Field(None, description="That dock's `type`, for a Nav2 with several `dock_plugins`.")
+    refuge: bool = Field(False, description="Where a robot waits in an alarm, out of people's way.")
     refills: Refills = NO_STOCK
 
 

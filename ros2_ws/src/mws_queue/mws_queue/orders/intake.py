@@ -20,6 +20,7 @@ from mws_core.rules.booking import released_for_basket, require_not_past, timed,
 from mws_core.rules.load import comes_at_once
 from mws_core.rules.spelling import Spelling
 from mws_core.text.control_characters import id_fault
+from mws_queue.alarm import Alarm
 from mws_queue.orders.caps import check_ahead, check_open
 from mws_queue.roster import Roster
 from mws_queue.storage.store import JobStore, NewJob
@@ -47,12 +48,16 @@ class _Batch:
 
 
 class Intake:
-    """Checks orders against the `scenario` and the robots of the `roster`, and adds their jobs to the `store`."""
+    """Checks orders against the `scenario` and the robots of the `roster`, and adds their jobs to the `store`.
 
-    def __init__(self, store: JobStore, scenario: Scenario, roster: Roster) -> None:
+    During an `alarm` it takes only standing orders, which were accepted earlier, and then wait for its end.
+    """
+
+    def __init__(self, store: JobStore, scenario: Scenario, roster: Roster, alarm: Alarm) -> None:
         self._store = store
         self._scenario = scenario
         self._roster = roster
+        self.alarm = alarm
         self._spelling = Spelling(scenario)
 
     def accept(
@@ -146,6 +151,7 @@ class Intake:
         order = submission.order
         given = _given_id(order)
         if not batch.standing:
+            self.alarm.refuse_orders()
             if fault := id_fault(given):
                 raise InputError(fault, "id")
             require_not_past(order, self._scenario, self._store.utc())

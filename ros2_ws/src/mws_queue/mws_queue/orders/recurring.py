@@ -128,6 +128,7 @@ class Recurring:
         entry = _Entry(number, name, request_id or None, owner, parse_repeat(repeat), checked, self._store.utc())
         if earlier := self._earlier(entry):
             return self._shown(earlier)
+        self._intake.alarm.refuse_orders()
         self._check_limits(entry, capped and bool(owner))
         text = _ORDERS.dump_json(checked, exclude_defaults=True).decode()
         with self._store.database.transaction() as sql:

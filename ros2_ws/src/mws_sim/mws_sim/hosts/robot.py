@@ -227,7 +227,7 @@ class RobotHost(Host[Runner]):
 
     def report(self, report: Report, answer: Callable[[Sequence[Verdict]], None]) -> None:
         """Send `report` to the queue over the simulated network; `answer` hears the verdicts."""
-        self._request(lambda service: service.claims.report(report), answer)
+        self._request(lambda service: service.report(report), answer)
 
     def status(self, status: RobotStatus) -> None:
         """Send `status` to the planner over the simulated network."""

@@ -50,7 +50,7 @@ def wait_of(
         return Wait(detail="is off the lanes that traffic control knows; give every computer the same scenario")
     if robot.halted:
         return Wait()
-    aim = robot.stops[0] if robot.stops else record.parking
+    aim = robot.shelter or (robot.stops[0] if robot.stops else record.parking)
     at_end_of_grant = record.passed == record.sent
     if robot.in_the_way is None and outages:
         return Wait(detail=f"has no open way to {aim}, as {' and '.join(outages[:_NAMED])}")

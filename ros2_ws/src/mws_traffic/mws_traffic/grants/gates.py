@@ -33,6 +33,9 @@ class Gates(Protocol):
     def out_of_service(self) -> Mapping[tuple[str, str], str]:
         """By its ends, why no robot can use a lane just now. It counts as closed."""
 
+    def open_cabins(self) -> Mapping[str, str]:
+        """By the name of each lift that is out of service but stands open, its level. A robot may leave it there."""
+
     def tick(self) -> float:
         """Repeat requests and notice silence. Return the seconds until that is next due."""
 
@@ -46,6 +49,10 @@ class OpenGates:
 
     def out_of_service(self) -> Mapping[tuple[str, str], str]:
         """No lane ever is."""
+        return {}
+
+    def open_cabins(self) -> Mapping[str, str]:
+        """No lift ever fails."""
         return {}
 
     def tick(self) -> float:

@@ -104,6 +104,7 @@ class Reporter:
             removed=record.removed,
             cut_off=robot.cut_off,
             cut_off_by=cut_off_by(self._fleet.robots, halted, self._outages_before(robot)),
+            shelter=robot.shelter or "",
         )
 
     def _may_resend(self, robot: TrackedRobot) -> bool:

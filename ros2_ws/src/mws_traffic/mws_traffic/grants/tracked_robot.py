@@ -94,6 +94,8 @@ class TrackedRobot:
     """The hops of the way that those `in_the_way` keep it from."""
     told_stop_arrivals: tuple[tuple[str, float], ...] = ()
     """Likewise, the `stop_arrivals`."""
+    shelter: str | None = None
+    """In an alarm, the location at which it is to wait."""
 
     @property
     def stops(self) -> tuple[str, ...]:

@@ -91,17 +91,3 @@ def _groups_at(location: Location) -> Iterator[Hashable]:
         yield "mutex", location.mutex
     if location.lift:
         yield "lift", location.lift
-
-
-def waiting_points(site: Site) -> list[bool]:
-    """By point, whether a robot may wait there: not in a lift, in a doorway or on a pass-through point."""
-    doors_by_neighbour: dict[str, dict[str, set[str]]] = defaultdict(dict)
-    for lane in site.lanes:
-        doors_by_neighbour[lane.source][lane.target] = set(lane.doors)
-        doors_by_neighbour[lane.target][lane.source] = set(lane.doors)
-
-    def is_doorway(name: str) -> bool:
-        doors = list(doors_by_neighbour[name].values())
-        return len(doors) > 1 and bool(set.intersection(*doors))
-
-    return [not (at.lift or at.passthrough or is_doorway(name)) for name, at in site.locations.items()]

@@ -20,7 +20,8 @@ from scipy.sparse import csgraph
 
 from mws_core.model.cells import Cells
 from mws_core.model.lift_use import ride_ends
-from mws_traffic.graph.resources import Resources, waiting_points
+from mws_core.model.waiting_points import waiting_points
+from mws_traffic.graph.resources import Resources
 
 Mask = NDArray[np.bool_]
 Cell = tuple[int, int]
@@ -108,6 +109,13 @@ class Roadmap:
         reached = np.zeros(len(self.names), np.bool_)
         reached[csgraph.breadth_first_order(self._links(usable), point, return_predecessors=False)] = True
         return reached
+
+    def times_from(self, point: int, usable: Mask) -> NDArray[np.float64]:
+        """By point, about the seconds to it from `point` over the `usable` hops; infinite where they lead no way."""
+        graph = self.graph
+        ends = graph.source[usable], graph.target[usable]
+        times = sparse.csr_matrix((graph.duration[usable], ends), (len(self.names),) * 2)
+        return np.asarray(csgraph.dijkstra(times, indices=point))
 
     def sides(self, usable: Mask) -> NDArray[np.int32]:
         """By point, the number of its side: its strongly connected component over the `usable` hops."""

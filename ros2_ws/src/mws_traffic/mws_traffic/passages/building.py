@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from mws_core import Site
 from mws_core.errors import suggestion
 from mws_core.protocol import ConflictError, Event, NotFoundError
-from mws_core.protocol.ways import PassageStatus
+from mws_core.protocol.ways import PassageStatus, PassageUse
 from mws_core.rules.traps import with_traps
 from mws_core.runtime.clock import Clock, Pace
 from mws_core.runtime.storage import Database
@@ -64,6 +64,7 @@ class Building:
         self._aboard: dict[str, set[Passage]] = {}
         self._outages: dict[Passage, str] = {}
         self._closed: dict[Ends, str] = {}
+        self._open_cabins: dict[str, str] = {}
         self._repeat_at: float | None = None
         self._has_news = False
         """Whether a robot that has been answered might now get a different answer."""
@@ -95,6 +96,10 @@ class Building:
         """By the ends of each lane of a broken door or lift, and of each trap that it makes, what is wrong."""
         return self._closed
 
+    def open_cabins(self) -> Mapping[str, str]:
+        """By the name of each lift that is out of service but stands open, its level."""
+        return self._open_cabins
+
     def tick(self) -> float:
         """Poll the drivers, repeat requests and notice outages. Return the seconds until that is next due."""
         if not self._passages:
@@ -112,6 +117,7 @@ class Building:
             self._repeat_at = now + self._pace.heartbeat
             self._holds.save()
         self._note_outages(heard)
+        self._note_open_cabins()
         if self._has_news:
             self._has_news = False
             return 0
@@ -129,6 +135,14 @@ class Building:
         for passage, outage in self._outages.items():
             statuses.append(PassageStatus(passage.kind, passage.name, outage=outage, may_retry=passage.is_avoided))
         return tuple(statuses)
+
+    def in_use(self) -> tuple[PassageUse, ...]:
+        """The doors and lifts that are kept for robots."""
+        return tuple(
+            PassageUse(passage.kind, passage.name, robot, level or "", passage.is_ready(robot))
+            for robot, wanted in self._held.items()
+            for passage, level in wanted.items()
+        )
 
     def confirm(self, kind: str, name: str, robot: str | None = None, level: str | None = None) -> str:
         """Take a person's answer about a door or a lift, and return what to tell them.
@@ -193,6 +207,9 @@ class Building:
 
     def _request(self, robot: str, needs: _Wanted, wanted: _Wanted, is_ride: bool) -> str | None:
         """Request the `needs`, unless one is out of service. Return what the robot must wait for, if anything."""
+        needs = {
+            passage: level for passage, level in needs.items() if not self._lets_out(robot, passage, level, is_ride)
+        }
         for passage, level in needs.items():
             is_leaving = passage in self._aboard[robot] and not is_ride
             if passage.outage and not is_leaving:
@@ -204,6 +221,19 @@ class Building:
             if wanted[passage] != level or not passage.is_ready(robot):
                 return passage.wait(level)
         return None
+
+    def _lets_out(self, robot: str, passage: Passage, level: str | None, is_ride: bool) -> bool:
+        """Whether a `robot` is in a failed lift that stands open at `level`, or has carried it without being asked.
+
+        The controller opens no other ride of such a lift than those to where it stands.
+        """
+        is_in_it = passage.kind == "lift" and passage in self._aboard[robot]
+        return is_in_it and passage.name in self._open_cabins and (is_ride or self._open_cabins[passage.name] == level)
+
+    def _note_open_cabins(self) -> None:
+        open_cabins = {passage.name: passage.stands_open_at for passage in self._outages if passage.stands_open_at}
+        self._has_news |= open_cabins != self._open_cabins
+        self._open_cabins = open_cabins
 
     def _note_outages(self, heard: Iterable[Passage]) -> None:
         news: dict[tuple[str, str | None], list[str]] = defaultdict(list)

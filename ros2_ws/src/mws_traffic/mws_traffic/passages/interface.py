@@ -28,6 +28,8 @@ class PassageReport:
     """Why no robot can use it. It reads on from "the lift main", as in "is in fire mode"."""
     note: str | None = None
     """What a wait is due to, as in "somebody else has it"."""
+    stands_open_at: str | None = None
+    """The level at which a lift with a `fault` stands open and will stay so, as in fire mode. A robot in it leaves."""
 
 
 class PassageDriver(Protocol):

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from mws_core import Site
 from mws_core.model.lift_use import is_ride
-from mws_traffic.graph.resources import waiting_points
+from mws_core.model.waiting_points import waiting_points
+from mws_core.rules.passage_lanes import passage_lanes
 from mws_traffic.passages.interface import Kind
 
 Ends = tuple[str, str]
@@ -37,15 +38,10 @@ class Layout:
         self._needs: dict[Ends, list[Need]] = defaultdict(list)
         self._doors_round: dict[str, list[set[str]]] = defaultdict(list)
         self.rides: set[Ends] = set()
-        self.lanes: dict[tuple[Kind, str], list[Ends]] = defaultdict(list)
-        """Those that close with a door or a lift. The way out of a cabin stays open."""
+        self.lanes = passage_lanes(site)
         for lane in site.lanes:
             ends = lane.source, lane.target
             lift = site.lift_of(lane) if is_ride(site, lane) else None
-            for door in lane.doors:
-                self.lanes["door", door].append(ends)
-            if lift:
-                self.lanes["lift", lift].append(ends)
             for source, target in (ends, ends[::-1]):
                 self._doors_round[source].append(set(lane.doors))
                 needs = self._needs[source, target]

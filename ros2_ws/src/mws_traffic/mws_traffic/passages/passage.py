@@ -59,6 +59,11 @@ class Passage:
         """Why it is out of service, or None. It reads on from its name, as in "is in fire mode"."""
         return self._report.fault or (self._timed_out if self.is_avoided else None)
 
+    @property
+    def stands_open_at(self) -> str | None:
+        """The level at which a lift with a fault stands open, or None."""
+        return self._report.stands_open_at if self._report.fault else None
+
     def is_ready(self, robot: str) -> bool:
         """Whether the driver last said that it is open for this `robot`, which must be one that wants it."""
         report = self._report

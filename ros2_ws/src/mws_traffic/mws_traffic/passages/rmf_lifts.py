@@ -80,6 +80,7 @@ class RmfLifts:
             holders=frozenset([*lift.released, *([holder] if holder else [])]),
             fault=self._fault(lift),
             note=_note(lift.state, lift.call) if lift.call else None,
+            stands_open_at=self._recalled_to(lift),
         )
 
     def close(self) -> None:
@@ -92,8 +93,20 @@ class RmfLifts:
         is_known = bool(lift.state.lift_name)
         return self._settings.supervisor or (is_known and lift.state.session_id in ("", session_of(robot)))
 
+    def _is_silent(self, lift: _Lift) -> bool:
+        return self._clock() - lift.heard_at > self._settings.silent_after
+
+    def _recalled_to(self, lift: _Lift) -> str | None:
+        """The level at which a lift in fire or emergency mode stands open."""
+        state = lift.state
+        is_recalled = state.current_mode in (LiftState.MODE_FIRE, LiftState.MODE_EMERGENCY)
+        if self._is_silent(lift) or not (is_recalled and _stands_open(state)):
+            return None
+        levels = {floor: level for level, floor in self._settings.floors.items()}
+        return levels.get(state.current_floor, str(state.current_floor))
+
     def _fault(self, lift: _Lift) -> str | None:
-        if self._clock() - lift.heard_at > self._settings.silent_after:
+        if self._is_silent(lift):
             return "is silent on /lift_states"
         return _FAULTS.get(lift.state.current_mode)
 
@@ -125,9 +138,13 @@ def _has_answered(lift: _Lift, call: _Call) -> bool:
         and state.session_id == session_of(call.robot)
         and state.current_floor == call.floor
         and state.destination_floor in ("", call.floor)
-        and state.door_state == LiftState.DOOR_OPEN
-        and state.motion_state not in (LiftState.MOTION_UP, LiftState.MOTION_DOWN)
+        and _stands_open(state)
     )
+
+
+def _stands_open(state: Any) -> bool:
+    is_moving = state.motion_state in (LiftState.MOTION_UP, LiftState.MOTION_DOWN)
+    return state.door_state == LiftState.DOOR_OPEN and not is_moving
 
 
 def _note(state: Any, call: _Call) -> str | None:

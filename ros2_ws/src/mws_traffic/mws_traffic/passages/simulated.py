@@ -17,7 +17,7 @@ class Request(NamedTuple):
 class SimulatedPassages:
     """A `PassageDriver` whose doors or lifts open `delay` seconds after a request, by the `clock`.
 
-    Set `faults` or `jammed` to break one.
+    Set `faults` or `jammed` to break one, and `recalled_to` as well for a lift in fire mode.
     """
 
     def __init__(self, clock: Clock, delay: float = 0) -> None:
@@ -28,6 +28,8 @@ class SimulatedPassages:
         self.faults: dict[str, str] = {}
         self.jammed: set[str] = set()
         """Those that stay shut, and report no fault."""
+        self.recalled_to: dict[str, str] = {}
+        """The level at which a lift with a fault stands open."""
 
     def request(self, name: str, robot: str, level: str | None) -> None:
         """Begin to open for a `robot`, a lift at this `level`. Repeating a request does not restart the delay."""
@@ -43,11 +45,13 @@ class SimulatedPassages:
         """Report the door or lift `name` as its oldest request has left it."""
         requests = self.requests[name]
         fault = self.faults.get(name)
+        if fault:
+            return PassageReport(holders=frozenset(requests), fault=fault, stands_open_at=self.recalled_to.get(name))
         if not requests:
-            return PassageReport(fault=fault)
+            return PassageReport()
         level, open_at = next(iter(requests.values()))
-        is_open = self._clock() >= open_at and name not in self.jammed and not fault
-        return PassageReport(is_open, level, frozenset(requests), fault)
+        is_open = self._clock() >= open_at and name not in self.jammed
+        return PassageReport(is_open, level, frozenset(requests))
 
     def close(self) -> None:
         """It has nothing to free."""

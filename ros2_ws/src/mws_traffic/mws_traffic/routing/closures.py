@@ -8,6 +8,7 @@ import numpy as np
 from mws_traffic.grants.ledger import Ledger
 from mws_traffic.grants.tracked_robot import Footprint, TrackedRobot
 from mws_traffic.graph.roadmap import Cell, Roadmap
+from mws_traffic.routing.cabins import CabinCells
 from mws_traffic.routing.router import Router
 
 _ROUNDING = 1e-6
@@ -21,21 +22,24 @@ class Closures:
         self._ledger = ledger
         self._router = router
         self._roadmap = roadmap
-        self._causes: tuple[Collection[tuple[str, str]], list[Footprint]] = [], []
+        self._causes: tuple[Collection[tuple[str, str]], CabinCells, list[Footprint]] = [], CabinCells(), []
         self.barred: set[Cell] = set()
 
-    def update(self, closed_lanes: Collection[tuple[str, str]], robots: Mapping[str, TrackedRobot]) -> bool:
+    def update(
+        self, closed_lanes: Collection[tuple[str, str]], cabins: CabinCells, robots: Mapping[str, TrackedRobot]
+    ) -> bool:
         """Bar the `closed_lanes`, given by their ends, and the ways towards the footprints of these `robots`.
 
+        The cells of the `cabins` overrule those lanes.
         Return whether anything has changed. The timetable then needs a repair.
         """
         records = [robot.record for robot in robots.values()]
         footprints = [at for record in records for at in (record.found_at, record.put_at) if at]
-        if (closed_lanes, footprints) == self._causes:
+        if (closed_lanes, cabins, footprints) == self._causes:
             return False
-        self._causes = closed_lanes, footprints
+        self._causes = closed_lanes, cabins, footprints
         index = self._roadmap.index
-        entries = self._roadmap.cells.entries(closed_lanes)
+        entries = (self._roadmap.cells.entries(closed_lanes) | cabins.barred) - cabins.opened
         self.barred = {(index[a], index[b]) for a, b in entries if a in index and b in index}
         wanted: list[int] = []
         for footprint in footprints:

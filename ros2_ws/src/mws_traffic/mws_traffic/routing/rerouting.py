@@ -8,6 +8,7 @@ from typing import NamedTuple
 from mws_core.runtime.clock import Clock
 from mws_traffic.grants.tracked_robot import TrackedRobot
 from mws_traffic.routing.router import Router
+from mws_traffic.routing.sheltering import Sheltering
 from mws_traffic.routing.yielding import NOTICEABLE, ask_to_yield
 from mws_traffic.search.timetable import HALTED, SOON, Course, Stop, Timetable
 
@@ -41,6 +42,9 @@ class Rerouting:
         """The robots that were last left without a complete route."""
         self._trips: dict[str, _Trip] = {}
         """By robot with a stop, the oldest first."""
+        self._sheltering = Sheltering(timetable, router, robots)
+        self.alarm = False
+        """While it is on, routes serve no stop, and end at shelters in place of parkings."""
 
     @property
     def next_due(self) -> float:
@@ -54,6 +58,14 @@ class Rerouting:
         for name in self._incomplete:
             other = self._robots[name]
             other.reroute_at = min(other.reroute_at, self._clock() + _SHORTEST_INTERVAL)
+
+    def set_alarm(self, alarm: bool) -> None:
+        """Begin an `alarm`, which drops every route, or with False end it. The next `run` must repair."""
+        self.alarm = alarm
+        for robot in self._robots.values():
+            robot.shelter = None
+        if alarm:
+            self._router.cut_all()
 
     def ask_all(self) -> None:
         """Make every robot due."""
@@ -84,6 +96,8 @@ class Rerouting:
         routes = {name: course.hops for name, course in courses.items()}
         if repair:
             self._router.repair()
+        if self.alarm:
+            self._sheltering.assign()
         due.sort(key=lambda robot: now if robot.waiting_since is None else robot.waiting_since)
         for robot in due:
             self._router.reroute(robot.name, self._seniors(robot.name))
@@ -166,8 +180,11 @@ class Rerouting:
         now = self._clock()
         index = self._roadmap.index
         age = now - robot.heard_at
-        course.parking = index.get(robot.record.parking, course.parking)
-        wanted = robot.request.stops if robot.request else ()
+        if self.alarm:
+            course.parking = index[robot.shelter] if robot.shelter else self._table.point_after(course, course.granted)
+        else:
+            course.parking = index.get(robot.record.parking, course.parking)
+        wanted = robot.request.stops if robot.request and not self.alarm else ()
         course.stops = [Stop(index[stop.place], stop.ready_in - age, stop.duration) for stop in wanted]
         if robot.halted:
             course.free = HALTED

@@ -86,6 +86,15 @@ class Router:
         if not routed:
             self._get_home(name, seniors)
 
+    def send_to_any(self, name: str, goals: Mask) -> bool:
+        """Route a robot, with no stop, to the first of the `goals` where it can stay. Return whether there is one."""
+        return self._try(name, (), goals & ~self._keep_clear, SOON)
+
+    def cut_all(self) -> None:
+        """End every route where its grant ends. That is sound, as no two grants conflict."""
+        for name in self._courses:
+            self._cut(name)
+
     def quickest_way(self, name: str) -> Route | None:
         """A robot's way on empty lanes: to its next stop if its route does not serve that, and otherwise home."""
         course = self._courses[name]

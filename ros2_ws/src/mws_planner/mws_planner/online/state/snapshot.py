@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from mws_core import Action, Job, Problem, Robot, RobotState, StepKey
 from mws_core.model.lift_use import site_for
 from mws_core.protocol import BatteryStatus, HeldJob, JobForecast, JobStatus, RobotStatus, StepStatus
+from mws_core.protocol.controls import ALARM_IS_ON
 from mws_core.rules.charger_access import chargers_for
 from mws_core.rules.eligibility import Candidates, Objection, RejectionReason, objection, stops_left
 from mws_core.rules.energy import usable_chargers
@@ -37,6 +38,7 @@ class RobotSnapshot:
         can_move: Whether it follows a plan's parks and charges, as one that is sent home does.
         holds_back: Whether it must begin no new job for now.
         allowance: The share of its battery that it needs to wait for a visit at a charger.
+        sent_to_charge: Whether an operator wants it charged full. It is open to no new job meanwhile.
     """
 
     robot: Robot
@@ -47,6 +49,7 @@ class RobotSnapshot:
     can_move: bool = True
     holds_back: bool = False
     allowance: float = 0
+    sent_to_charge: bool = False
 
     @property
     def plugged_at(self) -> str | None:
@@ -111,6 +114,10 @@ def _snapshot(view: FleetView, unplannable: Mapping[str, str], cautious: bool) -
     }
     for name in fleet.keys() & view.controls.home:
         fleet[name] = _sent_home(fleet[name], view.home(view.robots[name]), unclaimed)
+    for name in fleet.keys() & view.controls.charging:
+        fleet[name] = dataclasses.replace(
+            _taking_no_job(fleet[name], "is sent to charge", unclaimed), sent_to_charge=True
+        )
     planned: list[JobStatus] = []
     waiting: list[JobForecast] = []
     set_aside: dict[str, list[_Claimed]] = {name: [] for name in (*fleet, *claimed)}
@@ -229,9 +236,14 @@ def _holding_back(seen: RobotSnapshot) -> RobotSnapshot:
 def _sent_home(seen: RobotSnapshot, home: str, unclaimed: list[JobStatus]) -> RobotSnapshot:
     """It parks at its `home`, and is open to no job but those that it holds."""
     seen = dataclasses.replace(seen, robot=seen.robot.model_copy(update={"parking": home, "end": None}))
+    return _taking_no_job(seen, "is sent home", unclaimed)
+
+
+def _taking_no_job(seen: RobotSnapshot, why: str, unclaimed: list[JobStatus]) -> RobotSnapshot:
+    """It is closed to the `unclaimed` jobs. `why` reads on from its name."""
     if not seen.state.on_board:
-        return dataclasses.replace(seen, absence=seen.absence or f"{seen.robot.name} is sent home")
-    refused = dict.fromkeys((status.job.id for status in unclaimed), "is not for a robot that is sent home")
+        return dataclasses.replace(seen, absence=seen.absence or f"{seen.robot.name} {why}")
+    refused = dict.fromkeys((status.job.id for status in unclaimed), f"is not for a robot that {why}")
     return dataclasses.replace(seen, state=dataclasses.replace(seen.state, refused=refused | {**seen.state.refused}))
 
 
@@ -259,12 +271,11 @@ def _absence(view: FleetView, status: RobotStatus) -> str:
     """This goes by what operators have set too, which the robot may not yet have heard."""
     state = status.state
     if state in ("idle", "working"):
-        if status.name in view.controls.paused:
-            state = "paused"
-        elif view.controls.stopped:
-            state = "stopped"
-        else:
-            return view.fault(status.name)
+        if status.name not in view.controls.paused:
+            return view.controls.standstill or view.fault(status.name)
+        state = "paused"
+    if state == "alarm":
+        return ALARM_IS_ON
     return "the fleet is stopped" if state == "stopped" else f"{status.name} is {state}"
 
 
@@ -294,8 +305,8 @@ def _lacks_charge_for(job: _Claimed, robot: RobotStatus) -> bool:
 def _why_nobody(view: FleetView, job: Job, fleet: Mapping[str, RobotSnapshot]) -> str:
     if unknown := job.locations - view.site.locations.keys():
         return _place_is_gone(min(unknown))
-    if view.controls.stopped:
-        return "the fleet is stopped"
+    if view.controls.standstill:
+        return view.controls.standstill
     reasons = []
     unfit = []
     for name, seen in fleet.items():
@@ -304,9 +315,9 @@ def _why_nobody(view: FleetView, job: Job, fleet: Mapping[str, RobotSnapshot]) -
             continue
         if found and found.reason is RejectionReason.PAYLOAD_LIMIT:
             unfit.append(_reason(found, name))
-        elif name in view.controls.home and not seen.absence:
+        elif (name in view.controls.home or seen.sent_to_charge) and not seen.absence:
             if seen.robot.can_make(job):
-                reasons.append(f"{name} is sent home")
+                reasons.append(f"{name} is sent {'to charge' if seen.sent_to_charge else 'home'}")
         elif seen.absence:
             reasons.append(seen.absence)
         elif found:

@@ -22,6 +22,7 @@ from mws_core.rules.reachability import home_of
 from mws_core.rules.traps import with_traps
 from mws_core.runtime.clock import Clock, Pace
 from mws_planner.online.state import batteries
+from mws_planner.online.state.alarm import lost_in_an_alarm
 from mws_planner.online.state.duplicate_names import DuplicateNames
 from mws_planner.online.state.expectations import Expectations
 from mws_planner.online.state.learning import Learning
@@ -57,6 +58,7 @@ class FleetView:
         self._homes = {robot.name: home_of(robot, site) for robot in robots}
         self._duplicates = DuplicateNames(clock, pace)
         self._deaf: set[str] = set()
+        self._lost_in_the_alarm: set[str] = set()
         self._link_faults: Mapping[str, str] = {}
         self.site = site
         """Without the closed lanes."""
@@ -172,7 +174,7 @@ class FleetView:
             self._offsets.clear()
         if controls.clock_running:
             self._offsets.append(controls.now - self._clock())
-        if controls.closed_lanes != before.closed_lanes:
+        if controls.barred_lanes != before.barred_lanes:
             self.site = self._whole_site.without_lanes(with_traps(controls.closed_pairs, self._whole_site))
             self.expected.follow(self.site)
         return _settings(controls) != _settings(before)
@@ -237,6 +239,7 @@ class FleetView:
             if self.age(name) > self._pace.real(_FORGET_AFTER) and all(j.robot != name for j in self.jobs.values()):
                 del self.robots[name], self._heard[name]
                 self._duplicates.forget(name)
+        self._warn_of_unheard_alarm()
         return bool(silent)
 
     def fleet_status(self) -> FleetStatus:
@@ -246,7 +249,21 @@ class FleetView:
         for name, status in self.robots.items():
             if status.state != "lost" and (fault := self.fault(name)):
                 robots[name] = dataclasses.replace(status, fault=fault, detail=fault)
-        return FleetStatus(self.now(), self._pace.time_scale, tuple(robots.values()))
+        return FleetStatus(self.now(), self._pace.time_scale, tuple(map(self._in_an_alarm, robots.values())))
+
+    def _in_an_alarm(self, status: RobotStatus) -> RobotStatus:
+        """A robot says for itself whether it is clear. One that is lost cannot, and may not have heard of the alarm."""
+        if status.state != "lost":
+            return status
+        detail = lost_in_an_alarm(status, self._whole_site) if self.controls.alarm else ""
+        return dataclasses.replace(status, alarm_detail=detail, not_clear=bool(detail))
+
+    def _warn_of_unheard_alarm(self) -> None:
+        lost = [status for status in self.robots.values() if self.controls.alarm and status.state == "lost"]
+        for status in lost:
+            if status.name not in self._lost_in_the_alarm:
+                self._say(f"{status.name} {lost_in_an_alarm(status, self._whole_site)}", warning=True)
+        self._lost_in_the_alarm = {status.name for status in lost}
 
     def _unheard(self, robot: Robot) -> RobotStatus:
         at = self.site.locations[robot.start]
@@ -259,7 +276,8 @@ class FleetView:
 
 
 def _settings(controls: FleetControls) -> object:
-    return controls.fleet_id, controls.stopped, controls.paused, controls.home, controls.closed_lanes
+    robots = controls.paused, controls.home, controls.charging
+    return controls.fleet_id, controls.standstill, robots, controls.barred_lanes
 
 
 def _demand(jobs: dict[str, JobStatus]) -> set[tuple[str, int, float, float]]:
