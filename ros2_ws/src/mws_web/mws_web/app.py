@@ -12,7 +12,19 @@ from starlette.routing import compile_path
 from mws_web.auth.guard import Guard
 from mws_web.limits import RateLimit
 from mws_web.refusals import REFUSED, documented, response_for
-from mws_web.routes import catalogue, controls, fleet, history, jobs, monitoring, places, recurring, submit, traffic
+from mws_web.routes import (
+    catalogue,
+    controls,
+    fleet,
+    handovers,
+    history,
+    jobs,
+    monitoring,
+    places,
+    recurring,
+    submit,
+    traffic,
+)
 from mws_web.routes.bodies import Basket, ProductOrder, WrappedJob
 from mws_web.services import Services
 
@@ -32,7 +44,7 @@ def make_app(services: Services, rate: RateLimit) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.services = services
-    for module in (submit, jobs, recurring, fleet, controls, history, catalogue, places, traffic):
+    for module in (submit, jobs, handovers, recurring, fleet, controls, history, catalogue, places, traffic):
         app.include_router(module.router, prefix="/api", responses=documented(401, 403, 429, 503))
     app.include_router(monitoring.router)
     app.add_api_route("/", _page, methods=["GET", "HEAD"], include_in_schema=False)

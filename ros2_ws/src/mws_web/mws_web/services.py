@@ -104,7 +104,7 @@ class Services:
 
     def job_views(self, caller: Caller) -> JobViews:
         """Makes views of jobs as they are now, with only what this `caller` may be told."""
-        return JobViews(self.mirror, for_customer=not caller.is_operator)
+        return JobViews(self.mirror, for_customer=not caller.is_staff)
 
     def _note_in_past(self, event: Event) -> None:
         if self.mirror.controls.clock_running:

@@ -24,7 +24,13 @@ class WebSettings(WebNodeSettings):
 
     def access(self) -> Access:
         """The rules for who may use the page, and under which host names. Raises InputError."""
-        proxies = TrustedProxies(_words(self.trusted_proxies), self.user_header, _names(self.operators))
+        proxies = TrustedProxies(
+            networks=_words(self.trusted_proxies),
+            user_header=self.user_header,
+            operators=_names(self.operators),
+            staff=_names(self.staff),
+            places=_places(self.user_places),
+        )
         tokens = TokenFile(Path(self.tokens_file).expanduser()) if self.tokens_file else None
         public_url = PublicUrl.parse(self.public_url) if self.public_url else None
         return Access(self.host, tokens, _words(self.allowed_hosts), public_url, proxies)
@@ -48,3 +54,13 @@ def _words(text: str) -> list[str]:
 
 def _names(text: str) -> list[str]:
     return [name.strip() for name in text.split(",") if name.strip()]
+
+
+def _places(text: str) -> dict[str, str]:
+    places = {}
+    for pair in _names(text):
+        name, _, place = map(str.strip, pair.rpartition("="))
+        if not (name and place):
+            raise InputError(f'`user_places` takes pairs such as room-12=room_12, not "{pair}"')
+        places[name] = place
+    return places

@@ -22,6 +22,7 @@ class RoleChoice(str, Enum):
     """The values of `--role`."""
 
     customer = "customer"
+    staff = "staff"
     operator = "operator"
 
 
@@ -29,20 +30,28 @@ class RoleChoice(str, Enum):
 def add(
     name: Holder,
     file: File,
-    role: Annotated[RoleChoice, typer.Option(help="A customer handles only their own orders.")] = RoleChoice.customer,
+    role: Annotated[
+        RoleChoice,
+        typer.Option(
+            help="A customer handles their own orders. Staff load, cook, clear and confirm. Operators do all."
+        ),
+    ] = RoleChoice.customer,
     expires: Expiry = None,
+    place: Annotated[
+        str | None, typer.Option(help="The one place that a customer may order to, or at which staff may confirm.")
+    ] = None,
 ) -> None:
     """Make a token and print it. It is shown only this once."""
     from mws_web.auth.tokens import add_token, parse_expiry
 
-    print(add_token(file, name, role.value, None if expires is None else parse_expiry(expires)))
+    print(add_token(file, name, role.value, None if expires is None else parse_expiry(expires), place))
     print(f"Paste it on the page, or open the page with /#token=TOKEN. {file} keeps only its digest.", file=sys.stderr)
 
 
 @tokens.command("import")
 def import_people(
     people: Annotated[
-        Path, typer.Argument(help="A CSV file with the column `name`, and perhaps `role` and `expires`.")
+        Path, typer.Argument(help="A CSV file with the column `name`, and perhaps `role`, `expires` and `place`.")
     ],
     file: File,
     role: Annotated[RoleChoice, typer.Option(help="For rows that give none.")] = RoleChoice.customer,
@@ -76,10 +85,11 @@ def remove(name: Holder, file: File) -> None:
 
 @tokens.command("list")
 def list_holders(file: File) -> None:
-    """Print each holder's role and name, and when their token expires."""
+    """Print each holder's role, name and place, and when their token expires."""
     from mws_web.auth.tokens import read_holders
 
     for holder in read_holders(file):
         verb = "expired" if holder.has_expired else "expires"
         expiry = f" ({verb} {holder.expires.astimezone():%Y-%m-%d %H:%M})" if holder.expires else ""
-        print(f"{holder.role} {holder.name}{expiry}")
+        place = f" at {holder.place}" if holder.place else ""
+        print(f"{holder.role} {holder.name}{place}{expiry}")

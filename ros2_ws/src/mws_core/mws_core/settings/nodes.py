@@ -143,6 +143,10 @@ class WebNodeSettings(StoringSettings):
         launch_default=f"{WEB_PORT} if that is free, or else any free one",
     )
     rate_limit: float = setting(DEFAULT_RATE, "Requests a second that the web page takes from one caller.", AboveZero())
+    staff: str = setting("", "The names in `user_header` that are staff, with commas between.")
+    user_places: str = setting(
+        "", "The names in that header that are tied to a place: NAME=PLACE, with commas between."
+    )
 
 
 NODE_SETTINGS: dict[str, type[NodeSettings]] = {

@@ -20,21 +20,37 @@ class Caller:
     """Whom a request comes from.
 
     The `name` owns their orders, and is empty on a server with no login. `by_proxy` is true if a trusted proxy signed
-    them in, and not a token.
+    them in, and not a token. `place` is the one that their sign-in is tied to, if any.
     """
 
     name: str
     role: Role
     by_proxy: bool = False
+    place: str = ""
 
     @property
     def is_operator(self) -> bool:
-        """Whether they may see every order and control the fleet."""
+        """Whether they may control the fleet, and change anybody's orders."""
         return self.role == "operator"
+
+    @property
+    def is_staff(self) -> bool:
+        """Whether they may see every order and robot, and load, cook, clear and confirm. An operator may too."""
+        return self.role != "customer"
 
     @property
     def only_orders_of(self) -> str:
         """The `owner` filter for everything that this caller reads: a customer's own name, or empty for all."""
+        return "" if self.is_staff else self.name
+
+    @property
+    def only_orders_to(self) -> str:
+        """The one place that this caller may order to; empty for any."""
+        return "" if self.is_staff else self.place
+
+    @property
+    def may_change_orders_of(self) -> str:
+        """The `owner` filter for what this caller cancels: their own name, or empty for an operator."""
         return "" if self.is_operator else self.name
 
 
@@ -94,7 +110,7 @@ class Access:
             holder = self._tokens.holder_of(token)
         except InputError:
             raise UnavailableError("the tokens file is unreadable; `mws token list` names the cause") from None
-        return Caller(holder.name, holder.role) if holder else None
+        return Caller(holder.name, holder.role, place=holder.place or "") if holder else None
 
     def identify(self, token: str, peer: str, headers: Headers) -> Caller | None:
         """Whom a request comes from: the holder of its token, or else whoever a trusted proxy says; None if unknown.
@@ -109,8 +125,7 @@ class Access:
         name = self.proxies.user(peer, headers)
         if not name:
             return None
-        role: Role = "operator" if name in self.proxies.operators else "customer"
-        return Caller(name, role, by_proxy=True)
+        return Caller(name, self.proxies.role_of(name), by_proxy=True, place=self.proxies.places.get(name, ""))
 
     def is_own_page(self, origin: str, headers: Headers, local_port: int) -> bool:
         """Whether a request was made by this server's page, and not by another site that the browser has open.

@@ -111,7 +111,7 @@ def _cost(caller: Caller | None, private: bool) -> float:
     """How many requests this one counts as, against the rate limit."""
     if not private:
         return FILE_COST
-    return CUSTOMER_COST if caller and not caller.is_operator else 1
+    return CUSTOMER_COST if caller and not caller.is_staff else 1
 
 
 def _limiting_body(connection: HTTPConnection, receive: Receive) -> Receive:

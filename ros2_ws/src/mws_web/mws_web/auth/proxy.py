@@ -2,13 +2,14 @@
 
 import ipaddress
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from urllib.parse import unquote, urlsplit
 
 from starlette.datastructures import Headers
 
 from mws_core import InputError
+from mws_web.auth.tokens import Role
 
 _DEFAULT_PORTS = {"http": 80, "https": 443}
 _MAX_NAME = 200
@@ -64,19 +65,39 @@ class TrustedProxies:
     Args:
         networks: Their addresses, such as 127.0.0.1 or 10.1.2.0/24.
         user_header: The header in which they name who is signed in; empty if they sign nobody in.
-        operators: The names in that header that are operators. Any other is a customer.
+        operators: The names in that header that are operators.
+        staff: Those that are staff. Any other is a customer.
+        places: By name, the place that somebody's sign-in is tied to.
     """
 
-    def __init__(self, networks: Collection[str] = (), user_header: str = "", operators: Collection[str] = ()) -> None:
+    def __init__(
+        self,
+        networks: Collection[str] = (),
+        user_header: str = "",
+        operators: Collection[str] = (),
+        staff: Collection[str] = (),
+        places: Mapping[str, str] | None = None,
+    ) -> None:
         self._networks = [_network(text) for text in networks]
         self.user_header = user_header or None
         self.operators = frozenset(operators)
+        self.staff = frozenset(staff)
+        self.places = dict(places or {})
         if user_header and not re.fullmatch(r"[A-Za-z0-9_-]+", user_header):
             raise InputError(f'`user_header` takes the name of a header, such as X-Forwarded-User, not "{user_header}"')
         if user_header and not networks:
             raise InputError("`user_header` needs `trusted_proxies`, the addresses from which it is believed")
-        if operators and not user_header:
-            raise InputError("`operators` names people whom a proxy signs in, so it needs `user_header`")
+        for setting, names in {"operators": self.operators, "staff": self.staff, "user_places": self.places}.items():
+            if names and not user_header:
+                raise InputError(f"`{setting}` names people whom a proxy signs in, so it needs `user_header`")
+            if setting != "operators" and (both := self.operators.intersection(names)):
+                raise InputError(f'"{min(both)}" is one of the `operators`, and so cannot be in `{setting}` too')
+
+    def role_of(self, name: str) -> Role:
+        """The role of somebody whom a trusted proxy has signed in under this `name`."""
+        if name in self.operators:
+            return "operator"
+        return "staff" if name in self.staff else "customer"
 
     def user(self, peer: str, headers: Headers) -> str | None:
         """The name of whom a trusted proxy has signed in, if any.

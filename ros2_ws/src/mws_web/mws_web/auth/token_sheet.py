@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Iterator
 from datetime import datetime
 from pathlib import Path
+from typing import get_args
 
 from mws_core.errors import InputError, near_match, shown, suggestion
 from mws_core.files.parsing.text import read_text
@@ -19,8 +20,10 @@ _HEADINGS = {
     **dict.fromkeys(("email", "emailaddress", "mail"), "email"),
     **dict.fromkeys(("expires", "expiry", "expirydate", "expiration", "validuntil", "until"), "expires"),
     "role": "role",
+    "place": "place",
 }
-_ROLES: dict[str, Role] = {"customer": "customer", "operator": "operator"}
+_OPTIONAL = ("role", "expires", "place")
+_ROLES: dict[str, Role] = {role: role for role in get_args(Role)}
 _DELIMITERS = ",;\t|"
 
 Row = tuple[int, list[str]]
@@ -31,7 +34,7 @@ def read_applicants(path: Path, role: Role, expires: datetime | None) -> tuple[l
     """The people in a sheet, and the headings that were not used. Raises InputError, which lists the faulty rows.
 
     Args:
-        path: A CSV or Excel file with the column `name` or `email`, and perhaps `role` and `expires`.
+        path: A CSV or Excel file with the column `name` or `email`, and perhaps `role`, `expires` and `place`.
         role: For those whose row gives none.
         expires: For those whose row gives no expiry; None for never.
     """
@@ -48,7 +51,7 @@ def read_applicants(path: Path, role: Role, expires: datetime | None) -> tuple[l
             if any(cells[len(header) :]):
                 raise InputError("the row has more cells than the header; put quotes around a name with a comma")
             row = dict(zip(columns, cells, strict=False))
-            applicant = _applicant(row.get(name_column, ""), row.get("role") or role, row.get("expires"), expires)
+            applicant = _applicant(row.get(name_column, ""), row, role, expires)
             if lines.setdefault(applicant.name, line) != line:
                 raise InputError(
                     f"{shown(applicant.name)} is on line {lines[applicant.name]} too; a name is one person"
@@ -60,9 +63,7 @@ def read_applicants(path: Path, role: Role, expires: datetime | None) -> tuple[l
         raise InputError("\n".join([*faults[:MAX_REPORTED], "no token was made"]))
     if not applicants:
         raise InputError(f"{path}: there is nobody below the header")
-    unused = [
-        cell for cell, column in zip(header, columns, strict=True) if column not in (name_column, "role", "expires")
-    ]
+    unused = [cell for cell, column in zip(header, columns, strict=True) if column not in (name_column, *_OPTIONAL)]
     return applicants, list(filter(None, unused))
 
 
@@ -78,12 +79,15 @@ def tokens_csv(issued: Iterable[tuple[Applicant, str]], page_url: str | None) ->
     return out.getvalue()
 
 
-def _applicant(name: str, role: str, expiry: str | None, default_expiry: datetime | None) -> Applicant:
+def _applicant(name: str, row: dict[str | None, str], default_role: Role, expires: datetime | None) -> Applicant:
+    role = row.get("role") or default_role
     if not name:
         raise InputError("the row has no name")
     if role.lower() not in _ROLES:
-        raise InputError(f"the role is customer or operator, not {shown(role)}{suggestion(role, _ROLES)}")
-    return Applicant.checked(name, _ROLES[role.lower()], parse_expiry(expiry) if expiry else default_expiry)
+        raise InputError(f"the role is customer, staff or operator, not {shown(role)}{suggestion(role, _ROLES)}")
+    if row.get("expires"):
+        expires = parse_expiry(row["expires"])
+    return Applicant.checked(name, _ROLES[role.lower()], expires, row.get("place") or None)
 
 
 def _columns(header: list[str], where: str) -> list[str | None]:
@@ -92,7 +96,7 @@ def _columns(header: list[str], where: str) -> list[str | None]:
     for column in columns:
         if column and columns.count(column) > 1:
             raise InputError(f"{where}: two columns give the `{column}`; remove one")
-    missing = {"role", "expires"} - set(columns)
+    missing = set(_OPTIONAL) - set(columns)
     for cell, column in zip(header, columns, strict=True):
         # If a misspelt `expires` were ignored, the tokens would never expire.
         near = near_match(cell.lower(), missing) if column is None else None
@@ -127,7 +131,9 @@ def _table(path: Path) -> list[Row]:
         raise InputError(f"{path}: no row is a header; it names the column `name`, and may add `role` and `expires`")
     start, delimiter, _ = max(headers, key=lambda header: len(header[2]))
     for number, line in enumerate(lines[:start], 1):
-        if "@" in line or any(cell.strip(' "').lower() in _ROLES for cell in line.split(delimiter)):
+        cells = list(filter(None, (cell.strip(' "').lower() for cell in line.split(delimiter))))
+        is_title = cells == ["staff"]
+        if "@" in line or (_ROLES.keys() & cells and not is_title):
             raise InputError(f"{path}:{number}: this row looks like a person, but stands above the header; move it")
     return list(_rows(path, lines, start, delimiter))
 

@@ -20,8 +20,7 @@ from pydantic import AwareDatetime, Field, ValidationError, model_validator
 from mws_core.errors import InputError, from_validation, shown, suggestion
 from mws_core.fields import Model, Name
 
-Role = Literal["customer", "operator"]
-
+Role = Literal["customer", "staff", "operator"]
 
 _UNITS = {"h": timedelta(hours=1), "d": timedelta(days=1), "w": timedelta(weeks=1)}
 
@@ -31,19 +30,28 @@ class Applicant(Model):
 
     Attributes:
         name: It owns their orders, so a new token for the same name keeps them.
-        role: A customer sees only their own orders. An operator sees all, and controls the fleet.
+        role: A customer sees only their own orders. Staff see all, and load, cook, clear and confirm. An operator also
+            controls the fleet.
         expires: When the token stops working; None for never.
+        place: The one place that a customer may order to, or at which staff may confirm; None for any.
     """
 
     name: Name
     role: Role
     expires: AwareDatetime | None = None
+    place: Name | None = None
+
+    @model_validator(mode="after")
+    def _may_be_tied(self) -> "Applicant":
+        if self.place and self.role == "operator":
+            raise ValueError("an operator controls the whole fleet, so their token cannot be tied to a `place`")
+        return self
 
     @staticmethod
-    def checked(name: str, role: Role, expires: datetime | None) -> "Applicant":
+    def checked(name: str, role: Role, expires: datetime | None, place: str | None = None) -> "Applicant":
         """An Applicant with these fields. Raises InputError, in place of pydantic's error, if one is not valid."""
         try:
-            return Applicant(name=name, role=role, expires=expires)
+            return Applicant(name=name, role=role, expires=expires, place=place)
         except ValidationError as error:
             raise from_validation(error, "token") from None
 
@@ -109,12 +117,12 @@ def parse_expiry(text: str) -> datetime:
     return expires
 
 
-def add_token(path: Path, name: str, role: Role, expires: datetime | None = None) -> str:
+def add_token(path: Path, name: str, role: Role, expires: datetime | None = None, place: str | None = None) -> str:
     """Store a new token and return it. It cannot be read back later. Raises InputError if `name` has a valid one.
 
     `path` is the tokens file, which is made if need be. The other arguments are the fields of an `Applicant`.
     """
-    issued = add_tokens(path, [Applicant.checked(name, role, expires)])
+    issued = add_tokens(path, [Applicant.checked(name, role, expires, place)])
     if not issued:
         raise InputError(f'"{name}" already has a token in {path}; remove it first to replace it')
     _, token = issued[0]
@@ -196,7 +204,7 @@ def _editing(path: Path) -> Iterator[dict[str, Holder]]:
             yield holders
             draft = Path(stack.enter_context(tempfile.TemporaryDirectory(dir=path.parent))) / "tokens"
             with draft.open("w", encoding="utf-8") as file:
-                # An `expires` of None is left out, as an mws that knows no expiries refuses a file with that key.
+                # What is None is left out, as an mws that knows no expiries or places refuses a file with those keys.
                 contents = _Contents(version=1, tokens=tuple(holders.values()))
                 file.write(contents.model_dump_json(indent=2, exclude_none=True) + "\n")
                 file.flush()

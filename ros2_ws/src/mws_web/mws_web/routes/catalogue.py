@@ -19,7 +19,9 @@ class Catalogue(BaseModel):
     locations: dict[str, Location]
     lanes: tuple[Lane, ...]
     walls: tuple[Wall, ...]
-    destinations: list[str] = Field(description="The places to offer: neither waypoints nor docks.")
+    destinations: list[str] = Field(
+        description="The places to offer: the caller's own, or all but waypoints and docks."
+    )
     timezone: str = Field(description="The site's, in which `deliver_at` is read.")
     max_open: int | None = Field(description="The most open orders of one customer.")
     max_ahead: float | None = Field(description="How many seconds ahead a customer may order.")
@@ -27,7 +29,7 @@ class Catalogue(BaseModel):
 
 
 @router.get("/catalogue")
-def get_catalogue(services: Shared) -> Catalogue:
+def get_catalogue(services: Shared, caller: Calling) -> Catalogue:
     """The scenario's products and site. Nothing is delivered to a location that is a `waypoint`."""
     scenario = services.scenario
     public_url = services.access.public_url
@@ -36,7 +38,7 @@ def get_catalogue(services: Shared) -> Catalogue:
         locations=scenario.site.locations,
         lanes=scenario.site.lanes,
         walls=scenario.site.walls,
-        destinations=destinations(scenario),
+        destinations=[caller.only_orders_to] if caller.only_orders_to else destinations(scenario),
         timezone=scenario.site.zone.key,
         max_open=scenario.ordering.max_open,
         max_ahead=scenario.ordering.max_ahead,

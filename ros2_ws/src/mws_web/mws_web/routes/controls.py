@@ -9,7 +9,7 @@ from pydantic import BaseModel, Field
 from mws_core.fields import Name
 from mws_core.protocol import NotFoundError
 from mws_web.refusals import documented, require_known
-from mws_web.routes.bodies import Cleared, Home, LaneState, Paused, Rescue, Stopped, TakeBack
+from mws_web.routes.bodies import Home, LaneState, Paused, Rescue, Stopped, TakeBack
 from mws_web.routes.dependencies import OPERATOR, QUEUE, Shared
 
 router = APIRouter(tags=["controls"], dependencies=[OPERATOR], responses=documented(400, 404, 409, 413, 422))
@@ -63,12 +63,6 @@ def rescue(services: Shared, robot: Robot, body: Rescue) -> Done:
     """A person has put the robot at a place. It goes on from there with what it has on board."""
     require_known(body.place, services.scenario.site.locations, "place", "place")
     return Done(message=services.client.rescue(robot, body.place))
-
-
-@router.post("/robots/{name}/clear")
-def clear(services: Shared, robot: Robot, body: Cleared) -> Done:
-    """A person has taken out what cancelled or failed jobs left on board. That frees their slots."""
-    return Done(message=services.client.clear_leftovers(robot, body.job or ""))
 
 
 @router.post("/robots/{name}/take-back", dependencies=[QUEUE])

@@ -31,6 +31,11 @@ async def _operator(caller: Calling) -> None:
         raise HTTPException(403, "this needs an operator's token")
 
 
+async def _staff(caller: Calling) -> None:
+    if not caller.is_staff:
+        raise HTTPException(403, "this needs the token of staff or of an operator")
+
+
 async def _queue(services: Shared) -> None:
     await services.require("queue")
 
@@ -40,6 +45,8 @@ async def _planner(services: Shared) -> None:
 
 
 OPERATOR = Depends(_operator)
+"""Refuses a customer and staff, with 403."""
+STAFF = Depends(_staff)
 """Refuses a customer, with 403."""
 QUEUE = Depends(_queue)
 """Refuses with 503 while the queue is silent."""

@@ -4,7 +4,7 @@ from fastapi import APIRouter, WebSocket
 
 from mws_web.auth.guard import peer_of, token_of
 from mws_web.refusals import documented
-from mws_web.routes.dependencies import OPERATOR, PLANNER, QUEUE, Calling, Shared
+from mws_web.routes.dependencies import PLANNER, QUEUE, STAFF, Calling, Shared
 from mws_web.routes.paging import DEFAULT_LIMIT, Limit, Offset, Page
 from mws_web.views.fleet_view import FleetView, PlanView, RobotView
 
@@ -23,7 +23,7 @@ async def get_fleet(services: Shared) -> FleetView:
     return FleetView.of(services.mirror)
 
 
-@router.get("/robots", dependencies=[OPERATOR, PLANNER], responses=documented(422))
+@router.get("/robots", dependencies=[STAFF, PLANNER], responses=documented(422))
 async def list_robots(services: Shared, offset: Offset = 0, limit: Limit = DEFAULT_LIMIT) -> RobotList:
     """A page of robots, by name."""
     mirror = services.mirror
@@ -34,7 +34,7 @@ async def list_robots(services: Shared, offset: Offset = 0, limit: Limit = DEFAU
     return RobotList(robots=views, total=len(robots), offset=offset, limit=limit, now=mirror.now())
 
 
-@router.get("/plan", dependencies=[OPERATOR, PLANNER], response_model_exclude_none=True)
+@router.get("/plan", dependencies=[STAFF, PLANNER], response_model_exclude_none=True)
 def get_plan(services: Shared) -> PlanView:
     """What the fleet is doing and will do."""
     return PlanView.of(services.mirror.plan, services.mirror.now())

@@ -7,7 +7,7 @@ import dataclasses
 from collections.abc import Iterable
 from typing import Annotated, Any, Literal
 
-from fastapi import APIRouter, Depends, Query, Response
+from fastapi import APIRouter, Depends, HTTPException, Query, Response
 from pydantic import BaseModel
 
 from mws_core.errors import suggestion
@@ -20,7 +20,7 @@ from mws_web.limits import MAX_PAGE
 from mws_web.refusals import documented
 from mws_web.routes.bodies import Amendment, Decision, JobIds
 from mws_web.routes.controls import Done
-from mws_web.routes.dependencies import OPERATOR, QUEUE, Calling, Shared
+from mws_web.routes.dependencies import OPERATOR, QUEUE, STAFF, Calling, Shared
 from mws_web.routes.idempotency import request_id_of
 from mws_web.routes.paging import DEFAULT_LIMIT, Limit, Offset, Page
 from mws_web.services import Services
@@ -112,7 +112,7 @@ def list_jobs(
     return JobList(jobs=jobs, total=page.total, offset=offset, limit=limit, now=page.now)
 
 
-@router.get("/queue", dependencies=[OPERATOR, QUEUE])
+@router.get("/queue", dependencies=[STAFF, QUEUE])
 def search_queue(services: Shared, caller: Calling, q: Text = "") -> FoundJobs:
     """The open jobs that `q` finds. Until a robot claims a job, the one in the plan counts as its robot."""
     views = services.job_views(caller)
@@ -131,9 +131,7 @@ def export_jobs(
     return _csv(services, caller, reversed(statuses) if order == "newest" else statuses)
 
 
-@router.post(
-    "/jobs.csv", dependencies=[OPERATOR, QUEUE], response_class=Response, responses=_CSV | documented(400, 413)
-)
+@router.post("/jobs.csv", dependencies=[STAFF, QUEUE], response_class=Response, responses=_CSV | documented(400, 413))
 def export_chosen_jobs(services: Shared, caller: Calling, body: JobIds) -> Response:
     """The jobs with these ids, in this order, for a spreadsheet."""
     pages = (JobFilter(ids=body.ids[start : start + MAX_PAGE]) for start in range(0, len(body.ids), MAX_PAGE))
@@ -148,7 +146,8 @@ def cancel_jobs(services: Shared, caller: Calling, body: JobIds) -> Cancellation
     if caller.is_operator:
         return Cancellations(results=list(services.client.cancel_many(ids)))
     own = [status.job.id for status in services.client.all_jobs(JobFilter(ids=ids, owner=caller.name))]
-    results = {job_id: Cancellation(job_id, False, f'there is no job "{job_id}"') for job_id in ids}
+    of_whom = " of yours" if caller.is_staff else ""
+    results = {job_id: Cancellation(job_id, False, f'there is no job "{job_id}"{of_whom}') for job_id in ids}
     if own:
         results |= {result.job: result for result in services.client.cancel_many(own)}
     return Cancellations(results=list(results.values()))
@@ -159,14 +158,16 @@ def cancel_jobs(services: Shared, caller: Calling, body: JobIds) -> Cancellation
 @router.get("/jobs/{id:path}", dependencies=[QUEUE], responses=documented(404))
 def get_job(services: Shared, caller: Calling, id: Name) -> JobView:
     """One job, open or finished. A customer finds only their own."""
-    return services.job_views(caller).of(_status(services, caller, id))
+    return services.job_views(caller).of(status_for(services, caller, id))
 
 
 @router.delete("/job", name="cancel_job_by_query", dependencies=[QUEUE], responses=documented(404, 409))
 @router.delete("/jobs/{id:path}", dependencies=[QUEUE], responses=documented(404, 409))
 def cancel_job(services: Shared, caller: Calling, id: Name) -> JobView:
     """A queued job is cancelled at once. An active one is `cancelling` until its robot has stopped."""
-    _status(services, caller, id)  # refuses a job that is not the caller's
+    status = status_for(services, caller, id)
+    if caller.may_change_orders_of not in ("", status.owner):
+        raise HTTPException(403, "only an operator may cancel somebody else's order")
     services.client.cancel(id)
     return get_job(services, caller, id)
 
@@ -175,7 +176,7 @@ def cancel_job(services: Shared, caller: Calling, id: Name) -> JobView:
 @router.patch("/jobs/{id}", dependencies=[OPERATOR, QUEUE], responses=_CHANGE_REFUSALS)
 def amend_job(services: Shared, caller: Calling, id: Name, body: Amendment) -> JobView:
     """Change a queued job's priority, or name its robot."""
-    _status(services, caller, id)
+    status_for(services, caller, id)
     if "robot" in body.model_fields_set:  # first, as it is the one that may be refused
         services.client.set_robot(id, body.robot)
     if body.priority is not None:
@@ -183,29 +184,22 @@ def amend_job(services: Shared, caller: Calling, id: Name, body: Amendment) -> J
     return get_job(services, caller, id)
 
 
-@router.post("/job/confirm", name="confirm_step_by_query", dependencies=[QUEUE], responses=documented(404, 409))
-@router.post("/jobs/{id:path}/confirm", dependencies=[QUEUE], responses=documented(404, 409))
-def confirm_step(services: Shared, caller: Calling, id: Name) -> Done:
-    """A person has loaded or taken the item that the robot waits for."""
-    return Done(message=services.client.confirm(_robot_of(services, caller, id), id))
-
-
 @router.post("/job/decide", name="decide_step_by_query", dependencies=[OPERATOR, QUEUE], responses=_CHANGE_REFUSALS)
 @router.post("/jobs/{id:path}/decide", dependencies=[OPERATOR, QUEUE], responses=_CHANGE_REFUSALS)
 def decide_step(services: Shared, caller: Calling, id: Name, body: Decision) -> Done:
     """Settle the steps of a job whose outcome is unknown."""
-    return Done(message=services.client.decide(_robot_of(services, caller, id), id, body.decision))
+    return Done(message=services.client.decide(robot_of(status_for(services, caller, id)), id, body.decision))
 
 
 def _csv(services: Services, caller: Caller, statuses: Iterable[JobStatus]) -> Response:
     statuses = map(services.job_views(caller).as_listed, statuses)
-    if not caller.is_operator:
+    if not caller.is_staff:
         statuses = (dataclasses.replace(status, reason=explanation(status, "") or "") for status in statuses)
     headers = {"Content-Disposition": 'attachment; filename="jobs.csv"'}
     return Response(jobs_csv(statuses, services.scenario.site.zone), media_type="text/csv", headers=headers)
 
 
-def _status(services: Services, caller: Caller, job_id: str) -> JobStatus:
+def status_for(services: Services, caller: Caller, job_id: str) -> JobStatus:
     """The job, as the queue has it now. Raises NotFoundError if there is none that the `caller` may see."""
     owner = caller.only_orders_of
     if found := services.client.list_jobs(JobFilter(ids=(job_id,), owner=owner)).jobs:
@@ -214,8 +208,8 @@ def _status(services: Services, caller: Caller, job_id: str) -> JobStatus:
     raise NotFoundError(f'there is no job "{job_id}"{suggestion(job_id, recent)}', "id")
 
 
-def _robot_of(services: Services, caller: Caller, job_id: str) -> str:
-    status = _status(services, caller, job_id)
+def robot_of(status: JobStatus) -> str:
+    """The robot that works on a job. Raises ConflictError if none does."""
     if status.state != "active":
-        raise ConflictError(f"job {job_id} is {status.state}, so no robot is working on it", "id")
+        raise ConflictError(f"job {status.job.id} is {status.state}, so no robot is working on it", "id")
     return status.robot

@@ -102,10 +102,14 @@ def basket_orders(
 def _require_place(place: str, caller: Caller, scenario: Scenario) -> None:
     """Raise InputError unless the `caller` may order to `place`.
 
-    Only `offered: false` bars a customer. A dock is left out of the page's list, but a program may order to it.
+    A customer who is tied to a place may order to that alone, be it offered to others or not. Otherwise only
+    `offered: false` bars a customer. A dock is left out of the page's list, but a program may order to it.
     """
     site = scenario.site
-    if not caller.is_operator and place in site.locations and site.locations[place].offered is False:
+    if caller.only_orders_to:
+        if place != caller.place:
+            raise HTTPException(403, f'this sign-in may order only to "{caller.place}"')
+    elif not caller.is_staff and place in site.locations and site.locations[place].offered is False:
         raise InputError(f'deliver_to: nothing is delivered to "{place}"', "deliver_to")
     require_known(place, site.places, "place", "deliver_to")
 

@@ -23,7 +23,7 @@ class RecurringList(BaseModel):
 
 @router.get("/recurring")
 def list_recurring(services: Shared, caller: Calling) -> RecurringList:
-    """The orders that repeat: all of them for an operator, and their own for a customer."""
+    """The orders that repeat: all of them for staff, and their own for a customer."""
     return RecurringList(recurring=list(services.client.list_recurring(caller.only_orders_of)))
 
 
@@ -35,11 +35,11 @@ def add_recurring(
     orders = basket_orders(body, caller, services.scenario)
     with keyed_request(caller, idempotency_key) as request_id:
         return services.client.add_recurring(
-            orders, body.repeat, caller.name, request_id=request_id, capped=not caller.is_operator
+            orders, body.repeat, caller.name, request_id=request_id, capped=not caller.is_staff
         )
 
 
 @router.delete("/recurring/{id:path}", responses=documented(404, 422))
 def cancel_recurring(services: Shared, caller: Calling, id: Name) -> Done:
     """Order it no more. Those of its jobs that no robot has begun are cancelled."""
-    return Done(message=services.client.cancel_recurring(id, caller.only_orders_of))
+    return Done(message=services.client.cancel_recurring(id, caller.may_change_orders_of))

@@ -175,7 +175,7 @@ def _path_of(job_id: str) -> str:
 def _place(services: Services, caller: Caller, orders: list[Order], key: str | None) -> tuple[list[JobView], bool]:
     """The jobs, and whether all of them had been ordered before."""
     with keyed_request(caller, key) as request_id:
-        receipt = services.client.place(orders, caller.name, request_id, capped=not caller.is_operator)
+        receipt = services.client.place(orders, caller.name, request_id, capped=not caller.is_staff)
     try:
         statuses = list(services.client.all_jobs(JobFilter(ids=tuple(receipt.job_ids))))
     except UnavailableError as error:

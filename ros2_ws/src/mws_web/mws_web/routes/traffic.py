@@ -9,10 +9,10 @@ from mws_core.fields import Model, Name
 from mws_core.protocol import ConflictError
 from mws_web.refusals import documented
 from mws_web.routes.controls import Done, Robot
-from mws_web.routes.dependencies import OPERATOR, Shared
+from mws_web.routes.dependencies import OPERATOR, STAFF, Shared
 from mws_web.views.traffic_view import PassageView, WayView
 
-router = APIRouter(tags=["traffic"], dependencies=[OPERATOR])
+router = APIRouter(tags=["traffic"], dependencies=[STAFF])
 
 
 class TrafficView(BaseModel):
@@ -49,7 +49,7 @@ def confirm_passage(services: Shared, body: PassageAnswer) -> Done:
     return Done(message=services.client.confirm_passage(body.kind, body.name, body.robot, body.level))
 
 
-@router.post("/robots/{name}/remove", responses=documented(404, 409, 422))
+@router.post("/robots/{name}/remove", dependencies=[OPERATOR], responses=documented(404, 409, 422))
 def remove(services: Shared, robot: Robot) -> Done:
     """A person has taken the robot off the lanes. What it held is free, and only a rescue brings it back."""
     if services.scenario.traffic is None:

@@ -43,7 +43,7 @@ class _Update(NamedTuple):
 class Board:
     """The entries that pages watch. Use it only on the server's event loop.
 
-    Operators get `fleet`, `totals`, `plan`, `due`, `job/ID`, `robot/NAME`, `plan/NAME` and `past/NAME`, and with
+    Staff get `fleet`, `totals`, `plan`, `due`, `job/ID`, `robot/NAME`, `plan/NAME` and `past/NAME`, and with
     traffic control `way/NAME` and any `passages`. A replan moves the arrival of nearly every job, so the arrivals are
     all in `due`, and the jobs' own entries stay as they are.
 
@@ -95,9 +95,9 @@ class Board:
         """The message for a watcher, and the entries that it has afterwards.
 
         Pass those entries as `sent` the next time, and an empty mapping at first. So a slow watcher skips states
-        instead of queueing them, and operators who keep up share one message. `caller` decides which entries it gets.
+        instead of queueing them, and staff who keep up share one message. `caller` decides which entries it gets.
         """
-        if not caller.is_operator:
+        if not caller.is_staff:
             texts = self._texts_of_customer(caller.name)
             return self._message(sent, texts), texts
         if self._last_update is None or self._last_update.sent is not sent:

@@ -26,7 +26,7 @@ _DETAIL_REST = 0.0025
 """Seconds between refreshes in detail, for each watcher: the more watch, the less often robots' motion is sent."""
 
 _CHARTS_AT_ONCE = 600
-"""Robots' charts times the operators who are sent them, in one push. More would hold up the next change."""
+"""Robots' charts times the staff who are sent them, in one push. More would hold up the next change."""
 
 # WebSocket close codes.
 _POLICY_VIOLATION = 1008
@@ -86,6 +86,8 @@ class Live:
         free = MAX_SOCKETS - self.watchers.total()
         if caller.is_operator:
             return free > 0
+        if caller.is_staff:
+            return free > SOCKETS_KEPT_FOR_OPERATORS // 2
         return free > SOCKETS_KEPT_FOR_OPERATORS and self.watchers[caller] < MAX_SOCKETS_OF_CUSTOMER
 
     async def _push(self, socket: WebSocket, caller: Caller, identify: Callable[[], Caller | None]) -> None:
@@ -129,8 +131,8 @@ class Live:
 
     def _refresh_board(self, in_detail: bool) -> None:
         """Refresh the board, and wake the task of each watcher."""
-        operators = sum(count for caller, count in self.watchers.items() if caller.is_operator)
-        most_charts = math.ceil(_CHARTS_AT_ONCE / max(operators, 1))
+        staff = sum(count for caller, count in self.watchers.items() if caller.is_staff)
+        most_charts = math.ceil(_CHARTS_AT_ONCE / max(staff, 1))
         try:
             self._board.refresh(in_detail, most_charts)
         except Exception:  # one odd message must not end the pushes for good

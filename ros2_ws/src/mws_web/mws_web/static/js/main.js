@@ -16,15 +16,17 @@ import { save } from "./saved.js";
 import { applyTheme, banner, topBar } from "./shell.js";
 import { shieldView } from "./shield.js";
 import { signInFromAddress, signInView } from "./sign-in.js";
-import { drawWith, isCurrent, isOperator, redraw, store } from "./store.js";
+import { workItems, workView } from "./staff/view.js";
+import { drawWith, isCurrent, isOperator, isStaff, redraw, store } from "./store.js";
 
 const startsWide = matchMedia("(min-width: 900px)").matches;
 
 function route() {
   const [, view, id] = location.hash.split("/");
   if (view === "to") return { view: "order", place: decoded(id ?? "") };
-  if (view === "order" || !isOperator()) return { view: "order", id: id && decoded(id) };
-  if (view === "job" && id) return { view: "fleet", id: decoded(id) };
+  if (view === "order" || !isStaff()) return { view: "order", id: id && decoded(id) };
+  if (view === "job" && id) return { view: isOperator() ? "fleet" : "work", id: decoded(id) };
+  if (view === "work" || !isOperator()) return { view: "work" };
   if (["fleet", "reports", "codes"].includes(view)) return { view };
   return { view: startsWide ? "fleet" : "order" };
 }
@@ -41,10 +43,13 @@ function content({ view, id, place }, attention) {
   if (store.link === "signed-out") return signInView();
   if (!store.me) return h("p.empty", null, "Connecting…");
   if (view === "fleet") return id ? jobView(id) : operateView(attention);
+  if (view === "work") return id ? jobView(id) : workView();
   if (view === "reports") return reportsView();
   if (view === "codes") return codesView();
   return id ? followView(id) : orderView(place);
 }
+
+const needsPerson = () => (isOperator() ? attentionItems() : workItems());
 
 function setTitle(attention) {
   const name = attention.length ? `(${attention.length}) mws` : "mws";
@@ -54,11 +59,11 @@ function setTitle(attention) {
 }
 
 // A hidden tab is not drawn, and that is when its title matters.
-onPush(() => document.hidden && setTitle(attentionItems()));
+onPush(() => document.hidden && setTitle(needsPerson()));
 
 drawWith(() => {
   const where = route();
-  const attention = attentionItems();
+  const attention = needsPerson();
   const isStale = store.me && store.link !== "connecting" && !isCurrent();
   const props = { key: `${where.view}/${where.id}/${!store.me}`, class: isStale && "stale", tabindex: -1 };
   setTitle(attention);

@@ -6,7 +6,7 @@ import { sentence } from "./format.js";
 import { icon } from "./icons.js";
 import { load, save } from "./saved.js";
 import { signOut } from "./sign-in.js";
-import { fleet, isOperator, store } from "./store.js";
+import { fleet, isOperator, isStaff, store } from "./store.js";
 import { iconButton } from "./widgets.js";
 
 const systemTheme = () => (matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light");
@@ -25,12 +25,14 @@ export function topBar(view, needsAttention) {
   const tab = (name, text, extra) =>
     h("a", { href: `#/${name}`, "aria-current": view === name ? "page" : null }, text, extra);
   const alarm = needsAttention > 0 && h("span.count", { title: "Needs attention" }, needsAttention);
-  const tabs = [tab("order", "Order"), tab("fleet", "Fleet", alarm), tab("reports", "Reports")];
+  const tabs = isOperator()
+    ? [tab("order", "Order"), tab("work", "Work"), tab("fleet", "Fleet", alarm), tab("reports", "Reports")]
+    : [tab("order", "Order"), tab("work", "Work", alarm)];
   return h(
     "header.top",
     null,
     h("a.brand", { href: "#/", "aria-label": "mws" }, h("img", { src: "static/icon.svg", alt: "" }), h("span", null, "mws")),
-    isOperator() && h("nav", { "aria-label": "Views" }, tabs),
+    isStaff() && h("nav", { "aria-label": "Views" }, tabs),
     h("span.spacer"),
     context(),
     store.link !== "signed-out" && linkLight(),
@@ -66,7 +68,7 @@ export function banner() {
     content = show("lost", "Cannot connect.", `${sentence(store.trouble)}.`);
   } else if (store.link === "lost") {
     content = show("lost", "Connection lost.", "What you see may be out of date. Reconnecting…");
-  } else if (silent.length && !isOperator()) {
+  } else if (silent.length && !isStaff()) {
     const effect = silent.includes("queue") ? "Orders cannot be placed just now." : "Your orders are kept.";
     content = show("silent", "The robots are out of reach.", effect);
   } else if (silent.includes("queue")) {

@@ -46,6 +46,9 @@ export const robots = () => entries("robot").sort((a, b) => a.name.localeCompare
 
 export const isOperator = () => store.me?.role === "operator";
 
+/** Operators are staff too. */
+export const isStaff = () => isOperator() || store.me?.role === "staff";
+
 export const isCurrent = () => store.link === "live" && !fleet().silent.length;
 
 /** The fleet clock. It is not run on while nothing confirms it. */

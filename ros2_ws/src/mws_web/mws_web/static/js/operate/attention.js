@@ -3,20 +3,19 @@
 import { jobPath } from "../api.js";
 import { command } from "../commands.js";
 import { h } from "../dom.js";
-import { count, countdown } from "../format.js";
+import { count } from "../format.js";
 import { icon } from "../icons.js";
-import { confirmButton } from "../job-actions.js";
-import { isOpen, orderText, stepText } from "../jobs.js";
+import { isOpen, stepText } from "../jobs.js";
 import { openSteps } from "../robots.js";
 import { whereIs } from "../site.js";
-import { entries, entry, fleet, isCurrent, now, robots } from "../store.js";
+import { leftoverItems } from "../staff/leftovers.js";
+import { waitItems } from "../staff/waits.js";
+import { entries, robots } from "../store.js";
 import { said } from "../wording.js";
 import { failureItems } from "./failures.js";
 import { passageItems } from "./passages.js";
 import { powerItems } from "./power.js";
 import { askToRescue, askToTakeBack, removeButton } from "./recovery.js";
-
-const LISTED = 5;
 
 export function attentionItems() {
   const all = robots();
@@ -30,16 +29,13 @@ export function attentionItems() {
     ...steps.filter(([, step]) => step.state === "unknown").map(([robot, step]) => undecided(robot, step)),
     ...heard.flatMap(powerItems),
     ...failureItems(),
-    ...heard.filter((robot) => robot.leftovers?.length).map(leftovers),
+    ...heard.flatMap(leftoverItems),
     ...entries("job")
       .filter((job) => job.stale && isOpen(job))
       .map(stale),
-    ...steps.filter(([, step]) => waitsForPerson(step)).map(([robot, step]) => waiting(robot, step)),
+    ...heard.flatMap(waitItems),
   ];
 }
-
-// A stopped fleet's steps all wait, and its banner says why.
-const waitsForPerson = (step) => step.state === "waiting" && !fleet().stopped;
 
 export function attentionView(items, showOnMap) {
   const card = ({ key, kind, title, text, timeLeft, buttons, robot }) =>
@@ -49,7 +45,7 @@ export function attentionView(items, showOnMap) {
       icon(kind === "urgent" ? "warning" : "clock"),
       h("p.grow", null, h("strong", null, title), h("span", null, text)),
       timeLeft && h("strong.figure", { role: "timer" }, timeLeft),
-      h("div.actions", null, robot?.place && h("button", { onclick: () => showOnMap(robot) }, "Show on map"), buttons),
+      h("div.actions", null, showOnMap && robot?.place && h("button", { onclick: () => showOnMap(robot) }, "Show on map"), buttons),
     );
   return h("section.attention", { "aria-label": "Needs attention", "aria-live": "polite" }, items.map(card));
 }
@@ -86,21 +82,6 @@ const faulty = (robot) => ({
   buttons: [],
 });
 
-function leftovers(robot) {
-  const taken = [...new Set(robot.leftovers.flatMap(({ machines }) => machines))];
-  const items = robot.leftovers.map(({ job, items }) => `${items.join(", ")} of ${job}`);
-  const more = items.length > LISTED ? `, and ${items.length - LISTED} more` : "";
-  const blocks = taken.length ? ` Until then, that takes room in its ${taken.join(" and ")}.` : "";
-  return {
-    key: `leftovers/${robot.name}`,
-    robot,
-    kind: taken.length ? "urgent" : "patient",
-    title: `Items are left on ${robot.name}`,
-    text: `Take out: ${items.slice(0, LISTED).join("; ")}${more}.${blocks}`,
-    buttons: [h("button.primary", command("POST", `robots/${robot.name}/clear`, {}), "They are out")],
-  };
-}
-
 const stale = (job) => ({
   key: `stale/${job.id}`,
   kind: "patient",
@@ -122,18 +103,5 @@ function undecided(robot, step) {
       button("button", "It is done", "done"),
       button("button.primary", "Retry", "retry"),
     ],
-  };
-}
-
-function waiting(robot, step) {
-  const job = entry(`job/${step.job}`);
-  const isTimed = step.confirmable && job?.waits_until != null && isCurrent();
-  return {
-    key: `step/${step.job}/${step.type}/${step.index}`,
-    kind: "patient",
-    title: `${robot.name} waits for a person`,
-    text: `${job ? orderText(job) : step.job}. ${stepText(step)}. ${said(step.detail)}`,
-    timeLeft: isTimed && `${countdown(job.waits_until - now())} left`,
-    buttons: [step.confirmable && confirmButton(step.job, step)],
   };
 }

@@ -6,6 +6,7 @@ import { icon } from "../icons.js";
 import { isOpen, jobBadge, jobLink, jobTitle, placeText, stepsOf } from "../jobs.js";
 import { findJob } from "../order/mine.js";
 import { stepList } from "../step-list.js";
+import { isOperator } from "../store.js";
 import { plainSentence } from "../wording.js";
 import { jobActions, jobPills, robotText } from "./job-row.js";
 
@@ -15,7 +16,7 @@ export function jobView(id) {
   return h(
     "div.narrow",
     null,
-    h("a.back", { href: "#/fleet" }, icon("back"), "Fleet"),
+    h("a.back", { href: isOperator() ? "#/fleet" : "#/work" }, icon("back"), isOperator() ? "Fleet" : "Work"),
     job ? card(job) : h("h1.card.empty", null, missing),
   );
 }
@@ -25,7 +26,7 @@ function card(job) {
   return h(
     "section.card.follow.job-page",
     null,
-    h("header", null, jobBadge(job), h("h1.grow", null, jobTitle(job)), h("span", null, jobActions(job))),
+    h("header", null, jobBadge(job), h("h1.grow", null, jobTitle(job)), h("span", null, isOperator() && jobActions(job))),
     h("p", null, jobPills(job)),
     messages.map((message) => h("p", null, plainSentence(message))),
     job.note && h("p.order-note", null, job.note),

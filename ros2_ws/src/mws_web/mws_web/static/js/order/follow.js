@@ -20,7 +20,7 @@ import {
 import { FloorMap } from "../map/floor-map.js";
 import { site } from "../site.js";
 import { stepList } from "../step-list.js";
-import { entry, fleet, isCurrent, isOperator, now } from "../store.js";
+import { entry, fleet, isCurrent, isStaff, now } from "../store.js";
 import { iconButton } from "../widgets.js";
 import { prefill } from "./draft.js";
 import { basketOf, findJob } from "./mine.js";
@@ -53,7 +53,7 @@ function details(jobs) {
     isOpen(job) && [signalsView(), miniMap(job)],
     open.length > 0 && h("button.large.quiet-danger", { onclick: () => askToCancel(open) }, "Cancel order"),
     canRepeat && h("a.button.large", { href: "#/order", onclick: () => prefill(jobs) }, "Order again"),
-    isOperator() && h("a.back", { href: jobLink(job.id) }, "Details for staff", icon("next")),
+    isStaff() && h("a.back", { href: jobLink(job.id) }, "Details for staff", icon("next")),
   ];
 }
 

@@ -6,7 +6,7 @@ import { icon } from "../icons.js";
 import { itemsTitle } from "../jobs.js";
 import { raiseShield } from "../shield.js";
 import { destinationCalled, site } from "../site.js";
-import { changing } from "../store.js";
+import { changing, isStaff, store } from "../store.js";
 import { errorNote, field, placeSelect } from "../widgets.js";
 import { plainSentence } from "../wording.js";
 import { cannotRepeat, chosenItems, draft, edit, needsDocument, NO_REPEAT } from "./draft.js";
@@ -21,13 +21,16 @@ let linkedPlace = null;
 export function orderView(place = null) {
   if (place !== null && place !== linkedPlace) edit({ place: destinationCalled(place) ?? place });
   linkedPlace = place;
-  const isUnknown = place !== null && draft.place === place && !isOffered(place);
+  if (isTied() && draft.place !== store.me.place) edit({ place: store.me.place });
+  const isUnknown = !isTied() && place !== null && draft.place === place && !isOffered(place);
+  const isTiedToNothing = isTied() && !isOffered(draft.place);
   return h(
     "div.narrow",
     null,
     openOrders(),
     h("h1", null, "What can we bring you?"),
     isUnknown && errorNote(`Nothing is delivered to ${label(place)}. Choose a place below.`),
+    isTiedToNothing && errorNote(`Your sign-in is for ${label(draft.place)}, which is no place here. Please tell staff.`),
     site.products.size
       ? form()
       : h("p.card.empty", null, "This fleet offers no products. An operator can still submit a custom job."),
@@ -35,6 +38,8 @@ export function orderView(place = null) {
     earlierOrders(),
   );
 }
+
+const isTied = () => Boolean(store.me.place) && !isStaff();
 
 const isOffered = (name) => site.destinations.some((place) => place.name === name);
 
