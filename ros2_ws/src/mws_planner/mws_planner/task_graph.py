@@ -191,7 +191,7 @@ class TaskGraph:
         for stop in (*route.stops, None):
             there = stop.location if stop else route.robot.end or here
             if there != here:
-                chain.append(Move(there, self.tree.problem.site.travel(here, there)))
+                chain.append(Move(there, self.tree.problem.site_for(route.robot).travel(here, there)))
                 self.graph.add_node(chain[-1], robot=route.robot.name, release=0.0)
             if stop:
                 chain.append(stop)

@@ -64,7 +64,8 @@ class BatteryModel:
         self._battery = battery
         self._problem = variables.tree.problem
         self._state = self._problem.state(robot)
-        self._chargers = usable_chargers(self._problem.site, self._state)
+        self._site = self._problem.site_for(robot)
+        self._chargers = usable_chargers(self._site, self._state)
         watts = [battery.idle, battery.driving, *battery.machines.values(), *self._chargers.values()]
         self._watt_scale = 1 if all(value == round(value) for value in watts) else 1000
         self._idle = self._watts(battery.idle)
@@ -178,7 +179,7 @@ class BatteryModel:
     def _leg(self, stop: Task | None) -> Leg:
         model = self._model
         variables = self._variables
-        ways = {place: self._problem.site.travel(self._origin(stop), place) for place in self._chargers}
+        ways = {place: self._site.travel(self._origin(stop), place) for place in self._chargers}
         visits = {place: model.new_bool_var("") for place, way in ways.items() if way < math.inf}
         charges = model.new_bool_var("")
         leg = Leg(
@@ -271,7 +272,7 @@ class BatteryModel:
         """Pass the balance on from `a` to `b`. After the last stop, it is the `balance` at the `end`."""
         variables = self._variables
         leg = self.legs[a]
-        site = self._problem.site
+        site = self._site
         arrival = variables.begins(b) if b else end
         onward = self.legs[b].balance_before if b else balance
         for place, visited in [(None, ~leg.charges), *leg.visits.items()]:

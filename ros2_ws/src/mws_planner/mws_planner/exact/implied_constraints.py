@@ -89,7 +89,7 @@ class _Ways:
         self._add_levels(ways, gains)
 
     def _ways(self) -> Iterator[_Way]:
-        site = self._variables.tree.problem.site
+        site = self._variables.tree.problem.site_for(self._robot)
         units = self._variables.units
         for a, b in self._arcs:
             origin = a.location if a else self._state.location

@@ -65,11 +65,11 @@ def _actions(model: ConstraintModel, robot: Robot, tasks: list[Task], value: Val
         for stand in filter(None, (charge, action)):
             if stand.location != here:
                 # Rounding may have put the stand a hair early, and the move must still be listed before it.
-                drive = problem.site.travel(here, stand.location)
+                drive = problem.site_for(robot).travel(here, stand.location)
                 yield Action(robot.name, "move", min(left, stand.start), drive, location=stand.location)
             yield stand
             here = stand.location
             left = stand.end
         last_stop = task
     if robot.end is not None and robot.end != here:
-        yield Action(robot.name, "move", left, problem.site.travel(here, robot.end), location=robot.end)
+        yield Action(robot.name, "move", left, problem.site_for(robot).travel(here, robot.end), location=robot.end)

@@ -10,6 +10,7 @@ import math
 from ortools.sat.python import cp_model
 
 from mws_core import Battery, Robot
+from mws_core.model.lift_use import distinct_sites
 from mws_core.rules.energy import usable_chargers
 from mws_planner.supertree import Supertree, Task
 
@@ -97,7 +98,7 @@ class Variables:
         A matrix of travel times may make the way by a charger shorter than the direct one.
         """
         a, b = arc
-        site = self.tree.problem.site
+        site = self.tree.problem.site_for(robot)
         state = self.tree.problem.state(robot)
         here = a.location if a else state.location
         there = b.location if b else robot.end or here
@@ -114,7 +115,8 @@ def _drives(tree: Supertree) -> set[float]:
     places |= {robot.end for robot in problem.robots if robot.end}
     if any(robot.battery for robot in problem.robots):
         places |= set(problem.site.chargers)
-    return {problem.site.travel(a, b) for a in places for b in places} - {math.inf}
+    sites, _ = distinct_sites(problem.robots, problem.site)
+    return {site.travel(a, b) for site in sites for a in places for b in places} - {math.inf}
 
 
 def _first_times(tree: Supertree) -> set[float]:

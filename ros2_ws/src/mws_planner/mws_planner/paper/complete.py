@@ -63,15 +63,16 @@ def _partitions(tree: Supertree) -> list[dict[str, Robot]]:
 def _base_time(tree: Supertree, robot: Robot, options: Options) -> BaseTime:
     """The least time in which `robot` does some stops from a place and drives to its end, if it never has to wait."""
     earlier = tree.earlier_stops()
+    site = tree.problem.site_for(robot)
 
     @functools.cache
     def least(here: str, stops: frozenset[Task]) -> float:
         if options.expired():
             raise OutOfTimeError
         if not stops:
-            return tree.problem.site.travel(here, robot.end or here)
+            return site.travel(here, robot.end or here)
         return min(
-            tree.problem.site.travel(here, stop.location) + stop.duration + least(stop.location, stops - {stop})
+            site.travel(here, stop.location) + stop.duration + least(stop.location, stops - {stop})
             for stop in stops
             if earlier[stop].isdisjoint(stops)
         )
@@ -134,7 +135,7 @@ class _Orders:
         """Try every next stop after `order`. `starts` are the earliest starts in the task graph so far."""
         if self.options.expired():
             raise OutOfTimeError
-        travel = self.tree.problem.site.times_from(here)
+        travel = self.tree.problem.site_for(self.robot).times_from(here)
         left = [stop for stop in self.stops if stop not in order]
         idle = not self.stops and self.robot.end in (None, here)
         base_end = 0 if idle else now + self.base_time(here, frozenset(left))

@@ -85,7 +85,8 @@ class _Search:
                 continue
             ready = max([task.release, *(plan.ends[need] for need in task.needs)])
             for robot in self._robots_for(plan, task.job):
-                drive = self.problem.site.travel(plan.place[robot.name], task.location) if task.location else 0
+                site = self.problem.site_for(robot)
+                drive = site.travel(plan.place[robot.name], task.location) if task.location else 0
                 arrival = plan.free[robot.name, task.machine] + drive
                 start = max(ready, arrival, self._earliest_boarding(plan, robot, task.job))
                 if plan.now <= start < math.inf:

@@ -38,6 +38,19 @@ def _action(name: str, parameters: str, duration: str, *, needs: list[str], take
     )
 
 
+def _refuse_own_times(problem: Problem) -> None:
+    """The export has one table of travel times, which must hold for every robot that gets there at all."""
+    for robot in problem.robots:
+        own = problem.site_for(robot)
+        if own is problem.site:
+            continue
+        places = {robot.start, robot.end or robot.start}.union(*(job.locations for job in problem.jobs))
+        pairs = itertools.permutations(places & own.times_from(robot.start).keys(), 2)
+        if not all(math.isclose(own.travel(a, b), problem.site.travel(a, b)) for a, b in pairs):
+            cause = f"robot {robot.name} has travel times of its own, which the PDDL export does not handle"
+            raise InputError(f"{cause}; remove its `speed`, `avoids` or `uses_lifts`")
+
+
 class Encoding:
     """The PDDL of one problem. Raises InputError for what PDDL 2.1 cannot say.
 
@@ -54,6 +67,7 @@ class Encoding:
         refuse_unhandled(problem, (), "the PDDL export")
         if not problem.jobs:
             raise InputError("there are no jobs to export")
+        _refuse_own_times(problem)
         self._problem = problem
         self._tree = Supertree(problem)
         tasks = self._tree.all_tasks()

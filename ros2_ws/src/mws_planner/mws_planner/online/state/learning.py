@@ -96,7 +96,9 @@ class Learning:
                 record = self._records.setdefault(subject, _Record(stated))
                 record.stated = stated
                 record.samples += 1
-                record.extras = [*record.extras, round(timing.seconds - stated, 3)][-WINDOW:]
+                # A slow robot states a longer time for a lane, and its sample counts in proportion.
+                seconds = timing.seconds * stated / timing.stated if timing.stated > stated else timing.seconds
+                record.extras = [*record.extras, round(seconds - stated, 3)][-WINDOW:]
                 self._unsaved.add(subject)
 
     def update(self) -> bool:

@@ -34,7 +34,7 @@ class Assignments:
         self._expired = expired
         problem = tree.problem
         # Nothing else tells robots apart once their jobs are chosen.
-        outsets = [(problem.state(robot), robot.end) for robot in problem.robots]
+        outsets = [(problem.state(robot), robot.end, robot.mobility) for robot in problem.robots]
         self._twins = [outsets.index(outset) for outset in outsets]
         self._known: dict[tuple[int, Part], float] = {}
 

@@ -39,7 +39,7 @@ class DriveTable:
         tasks = tree.all_tasks()
         stops = [task for task in tasks if task.location]
         self.places = list(dict.fromkeys([tree.problem.state(robot).location, *(stop.location for stop in stops)]))
-        times = tree.problem.site.matrix([*self.places, robot.end or self.places[0]])
+        times = tree.problem.site_for(robot).matrix([*self.places, robot.end or self.places[0]])
         if robot.end is None:
             times[:, -1] = 0
             times[-1] = np.inf

@@ -86,7 +86,7 @@ class OneRobotSearch:
         self._tails = self._durations.copy()
         for i in reversed(range(len(tasks))):
             self._tails[i] += max(self._tails[self._next[i]], default=0)
-        self._travel = tree.problem.site.matrix(table.places)
+        self._travel = tree.problem.site_for(self._robot).matrix(table.places)
 
     def run(self, expired: Callable[[], bool], seeks_plan: bool = True) -> Outcome:
         """Search to the end, or until `expired` says so.
@@ -190,7 +190,7 @@ class OneRobotSearch:
         return np.asarray(bound)
 
     def _makespans(self, labels: Labels) -> NDArray[np.float64]:
-        site = self._tree.problem.site
+        site = self._tree.problem.site_for(self._robot)
         end = self._robot.end
         to_end = np.array([site.travel(place, end or place) for place in self._table.places])
         return np.asarray(np.maximum(labels.times.max(axis=1), labels.times[:, self._base] + to_end[labels.place]))

@@ -22,7 +22,7 @@ from mws_planner.search.jit.compiling import inlined, kernel
 from mws_planner.search.rng import below, uniform
 from mws_planner.search.route.battery import TOLERANCE
 from mws_planner.search.route.reservations import first_free, next_reservation
-from mws_planner.search.tables.model import BASE, EPSILON, NONE, Model, Record, signed
+from mws_planner.search.tables.model import BASE, EPSILON, NONE, Model, Record, drive_time, signed
 from mws_planner.search.tables.state import State
 
 MOST_EXTENSIONS = 8
@@ -82,8 +82,8 @@ def offer_charges(model: Model, state: State, robot: int, s: int) -> None:
     target = model.steps[s].place
     for c in range(len(model.chargers)):
         charger = model.chargers[c]
-        way_in = model.travel[gap.origin, charger.place]
-        detour = way_in + model.travel[charger.place, target] - model.travel[gap.origin, target]
+        way_in = drive_time(model, robot, gap.origin, charger.place)
+        detour = way_in + drive_time(model, robot, charger.place, target) - drive_time(model, robot, gap.origin, target)
         if detour >= model.no_way / 2 or not _may_use(model, robot, signed(c)):
             continue
         arrival = gap.departure + way_in
@@ -332,10 +332,10 @@ def offer_random_charge(model: Model, state: State, robot: int) -> None:
     charger = model.chargers[c]
     if model.steps[s].resource != BASE or not _may_use(model, robot, c):
         return
-    way_in = model.travel[gap.origin, charger.place]
+    way_in = drive_time(model, robot, gap.origin, charger.place)
     level = gap.at_departure - way_in * (battery.idle + battery.driving)
     joules = min(gap.useful + min(0.0, level), battery.full - max(0.0, level))
-    if joules > TOLERANCE and max(way_in, model.travel[charger.place, model.steps[s].place]) < model.no_way:
+    if joules > TOLERANCE and max(way_in, drive_time(model, robot, charger.place, model.steps[s].place)) < model.no_way:
         insertion = state.charge_insertion[0]
         insertion.cost = -math.inf
         insertion.step = s

@@ -13,7 +13,7 @@ from mws_planner.search.rng import below, uniform
 from mws_planner.search.route.battery import follow_battery
 from mws_planner.search.route.reservations import first_free, window_at
 from mws_planner.search.route.retiming import retime
-from mws_planner.search.tables.model import BASE, EPSILON, NONE, Model, Record, signed
+from mws_planner.search.tables.model import BASE, EPSILON, NONE, Model, Record, drive_time, signed
 from mws_planner.search.tables.state import State
 
 DROP, MOVE, RESIZE, KEEP = 0, 1, 2, 4
@@ -123,8 +123,8 @@ def _nearest_gap(model: Model, state: State, robot: int, first: int, charge: Rec
             continue
         gap = state.gaps[s]
         target = model.steps[s].place
-        way_in = model.travel[gap.origin, charger.place]
-        detour = way_in + model.travel[charger.place, target] - model.travel[gap.origin, target]
+        way_in = drive_time(model, robot, gap.origin, charger.place)
+        detour = way_in + drive_time(model, robot, charger.place, target) - drive_time(model, robot, gap.origin, target)
         early = charge.plug_in - gap.departure - way_in
         if detour >= model.no_way / 2:
             continue

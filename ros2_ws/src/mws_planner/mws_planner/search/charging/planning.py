@@ -25,7 +25,7 @@ from mws_planner.search.route.evaluation import measure_costs, total_up
 from mws_planner.search.route.reservations import list_reservations
 from mws_planner.search.route.retiming import link, retime
 from mws_planner.search.route.timing import earliest_starts
-from mws_planner.search.tables.model import BASE, EPSILON, NONE, Model, Table, signed
+from mws_planner.search.tables.model import BASE, EPSILON, NONE, Model, Table, drive_time, signed
 from mws_planner.search.tables.state import State
 
 TIGHT_JOB_URGENCY = 3
@@ -179,12 +179,12 @@ def _measure_slack(model: Model, state: State, robot: int) -> None:
             needed = model.needs[i]
             state.links[needed].slack = min(state.links[needed].slack, latest_start - state.times[needed].end)
         if own.previous != NONE:
-            spare = latest_start - own.arrival + _wait_for_charger(model, state, signed(s))
+            spare = latest_start - own.arrival + _wait_for_charger(model, state, robot, signed(s))
             state.links[own.previous].slack = min(state.links[own.previous].slack, spare)
 
 
 @inlined
-def _wait_for_charger(model: Model, state: State, s: int) -> float:
+def _wait_for_charger(model: Model, state: State, robot: int, s: int) -> float:
     """The seconds that the robot queues on its way to step `s`, which a later departure would only shorten.
 
     A first plan counts none. It would fill each wait with charges, and so make the other robots wait ever longer.
@@ -192,7 +192,7 @@ def _wait_for_charger(model: Model, state: State, s: int) -> float:
     gap = state.gaps[s]
     if model.steps[s].resource != BASE or gap.charger == NONE or not state.control[0].temperature:
         return 0.0
-    return float(gap.plug_in - gap.departure - model.travel[gap.origin, model.chargers[gap.charger].place])
+    return float(gap.plug_in - gap.departure - drive_time(model, robot, gap.origin, model.chargers[gap.charger].place))
 
 
 @inlined

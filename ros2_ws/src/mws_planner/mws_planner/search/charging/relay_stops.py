@@ -72,7 +72,7 @@ def _continues(first: Action, second: Action) -> bool:
 
 def _calls(encoding: Encoding, r: int, steps: list[int]) -> dict[int, list[str]]:
     """By stop among the `steps` of robot `r`, the chargers on the leg to it, where that needs more than one."""
-    site = encoding.problem.site
+    site = encoding.problem.site_for(encoding.problem.robots[r])
     battery = encoding.problem.robots[r].battery
     state = encoding.states[r]
     if battery is None:

@@ -13,7 +13,7 @@ from mws_planner.search.rng import below, uniform
 from mws_planner.search.route.caches import update_caches
 from mws_planner.search.route.evaluation import evaluate
 from mws_planner.search.route.pricing import route_price, span_price
-from mws_planner.search.tables.model import BASE, Model, Record, signed
+from mws_planner.search.tables.model import BASE, Model, Record, drive_time, signed
 from mws_planner.search.tables.state import BACKUP_ROWS, State
 
 MOST_DEFERRED = 8
@@ -74,40 +74,43 @@ def _holds_whole_jobs(state: State, piece: Piece) -> bool:
 
 
 @inlined
-def _drive(model: Model, state: State, so_far: tuple[int, float], piece: Piece) -> tuple[int, float]:
-    """Extend `so_far`, the base's place and its busy seconds, by `piece`. Takes a drive to be as long either way."""
+def _drive(model: Model, state: State, robot: int, so_far: tuple[int, float], piece: Piece) -> tuple[int, float]:
+    """Extend `so_far`, the place and the busy seconds of the base of `robot`, by `piece`.
+
+    It takes the drives inside the piece to be as long either way, and for any robot.
+    """
     first = _at(state, piece.robot, piece.low)
     last = _at(state, piece.robot, piece.high)
     if first.stop == last.stop:
         return so_far
-    inside = last.busy - first.busy - model.travel[first.origin, first.target]
+    inside = last.busy - first.busy - drive_time(model, piece.robot, first.origin, first.target)
     enters = last.origin if piece.turned else first.target
     leaves = first.target if piece.turned else last.origin
-    return leaves, so_far[1] + model.travel[so_far[0], enters] + inside
+    return leaves, so_far[1] + drive_time(model, robot, so_far[0], enters) + inside
 
 
 @inlined
 def _drive_on(model: Model, state: State, so_far: tuple[int, float], piece: Piece) -> float:
     """How busy the base has been after also doing all that follows `piece`."""
     gap = _at(state, piece.robot, piece.high)
-    rest = state.routes[piece.robot].busy - gap.busy - model.travel[gap.origin, gap.target]
-    return float(so_far[1] + model.travel[so_far[0], gap.target] + rest)
+    rest = state.routes[piece.robot].busy - gap.busy - drive_time(model, piece.robot, gap.origin, gap.target)
+    return float(so_far[1] + drive_time(model, piece.robot, so_far[0], gap.target) + rest)
 
 
 @inlined
 def _busy_within(model: Model, state: State, one: Piece, other: Piece) -> float:
     """The new `busy` of a route in which the piece `one` and the later piece `other` trade places."""
     gap = _at(state, one.robot, one.low)
-    so_far = _drive(model, state, (gap.origin, gap.busy), other)
-    so_far = _drive(model, state, so_far, Piece(one.robot, one.high, other.low, False))
-    return _drive_on(model, state, _drive(model, state, so_far, one), other)
+    so_far = _drive(model, state, one.robot, (gap.origin, gap.busy), other)
+    so_far = _drive(model, state, one.robot, so_far, Piece(one.robot, one.high, other.low, False))
+    return _drive_on(model, state, _drive(model, state, one.robot, so_far, one), other)
 
 
 @inlined
 def _busy_between(model: Model, state: State, lost: Piece, gained: Piece) -> float:
     """The new `busy` of the route that has `gained`, from another route, in the place of `lost`."""
     gap = _at(state, lost.robot, lost.low)
-    return _drive_on(model, state, _drive(model, state, (gap.origin, gap.busy), gained), lost)
+    return _drive_on(model, state, _drive(model, state, lost.robot, (gap.origin, gap.busy), gained), lost)
 
 
 @inlined

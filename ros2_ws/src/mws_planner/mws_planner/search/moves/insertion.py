@@ -17,7 +17,7 @@ from mws_planner.search.route.battery import charging_time
 from mws_planner.search.route.evaluation import evaluate
 from mws_planner.search.route.load import mark_full
 from mws_planner.search.route.pricing import rate, span_price
-from mws_planner.search.tables.model import BASE, NONE, Model, Record, signed
+from mws_planner.search.tables.model import BASE, NONE, Model, Record, drive_time, signed
 from mws_planner.search.tables.state import SPARE_LABELS, SPARE_LAGS, State
 
 TRIES = 4
@@ -185,13 +185,17 @@ def _set_best(control: Record, sweep: Record, job: Record, route: Record, best: 
 @inlined
 def _measure_detours(model: Model, state: State, job: Record, visit: Record) -> float:
     """Note the detour to each of the job's stops from this gap, and return the shortest."""
-    direct = model.travel[visit.origin, visit.target]
+    direct = drive_time(model, visit.robot, visit.origin, visit.target)
     shortest = math.inf
     for k in range(job.count):
         step = model.steps[state.ranked[job.first + k]]
         detour = 0.0
         if step.resource == BASE:
-            detour = model.travel[visit.origin, step.place] + model.travel[step.place, visit.target] - direct
+            detour = (
+                drive_time(model, visit.robot, visit.origin, step.place)
+                + drive_time(model, visit.robot, step.place, visit.target)
+                - direct
+            )
             shortest = min(shortest, detour)
         state.detours[k] = detour
     return shortest

@@ -28,7 +28,7 @@ import math
 
 from mws_planner.search.jit.compiling import inlined
 from mws_planner.search.route.pricing import span_price
-from mws_planner.search.tables.model import BASE, EPSILON, NONE, Model, Record, Table, job_cost
+from mws_planner.search.tables.model import BASE, EPSILON, NONE, Model, Record, Table, drive_time, job_cost
 from mws_planner.search.tables.state import SPARE_LAGS, State
 
 ROOT = 0
@@ -100,13 +100,13 @@ def add_stop(model: Model, state: State, visit: Record, step: Record, old: Recor
     if old.gap != visit.stop:
         here = visit.origin
         free = max(visit.left, visit.busy + state.lags[old.base_lag].seconds)
-    leg = model.travel[here, step.place]
-    onward = model.travel[step.place, visit.target]
-    direct = model.travel[here, visit.target]
+    leg = drive_time(model, visit.robot, here, step.place)
+    onward = drive_time(model, visit.robot, step.place, visit.target)
+    direct = drive_time(model, visit.robot, here, visit.target)
     ready = _ready(state, old, step)
     start = max(free + leg, ready, step.ready)
     end = start + step.duration
-    lag = end + onward - visit.busy - model.travel[visit.origin, visit.target]
+    lag = end + onward - visit.busy - drive_time(model, visit.robot, visit.origin, visit.target)
     new.place = step.place
     new.gap = visit.stop
     new.left = end

@@ -8,7 +8,7 @@ import math
 
 from mws_planner.search.jit.compiling import inlined, kernel
 from mws_planner.search.route.timing import drives_to_finish
-from mws_planner.search.tables.model import BASE, NONE, Model, Record, signed
+from mws_planner.search.tables.model import BASE, NONE, Model, Record, drive_time, signed
 from mws_planner.search.tables.state import State
 
 TOLERANCE = 0.05
@@ -34,7 +34,7 @@ def follow_battery(model: Model, state: State, robot: int) -> float:
     for position in range(route.length + 1):
         s = signed(state.order[robot, position])
         if model.steps[s].resource == BASE:
-            _cross_gap(model, state, battery, s)
+            _cross_gap(model, state, robot, s)
             if s == finish:
                 _run(state, battery, last_switch, 0.0)
                 _go_to_nearest_charger(model, state, robot, s)
@@ -92,15 +92,16 @@ def _add_event(state: State, count: int, time: float, watts: float) -> None:
 
 
 @inlined
-def _cross_gap(model: Model, state: State, battery: Record, s: int) -> None:
+def _cross_gap(model: Model, state: State, robot: int, s: int) -> None:
     """Follow the level from the departure for stop `s` to the end of that stop."""
+    battery = model.batteries[robot]
     meter = state.meter[0]
     gap = state.gaps[s]
     gap.at_departure = meter.level
     meter.low = math.inf
     if gap.charger != NONE:
         charger = model.chargers[gap.charger]
-        _run(state, battery, gap.departure + model.travel[gap.origin, charger.place], battery.driving)
+        _run(state, battery, gap.departure + drive_time(model, robot, gap.origin, charger.place), battery.driving)
         _run(state, battery, gap.plug_in, 0.0)
         gap.at_plug_in = meter.level
         meter.wasted = 0.0
@@ -143,7 +144,7 @@ def _go_to_nearest_charger(model: Model, state: State, robot: int, finish: int) 
     way = math.inf
     for c in range(len(model.chargers)):
         if model.charger_free[robot, c] < math.inf:
-            way = min(way, model.travel[here, model.chargers[c].place])
+            way = min(way, drive_time(model, robot, here, model.chargers[c].place))
     if way < math.inf:
         meter.level -= way * (battery.idle + battery.driving)
     # A moment of its own, after all that may have been excused.

@@ -6,7 +6,7 @@ from mws_planner.search.jit.compiling import inlined, kernel
 from mws_planner.search.route.evaluation import evaluate
 from mws_planner.search.route.freshness import mark_shelf_lives
 from mws_planner.search.route.load import mark_full
-from mws_planner.search.tables.model import BASE, EPSILON, NONE, Model, Record, signed
+from mws_planner.search.tables.model import BASE, EPSILON, NONE, Model, Record, drive_time, signed
 from mws_planner.search.tables.state import State
 
 
@@ -70,7 +70,7 @@ def _look_back(model: Model, state: State, robot: int) -> None:
         if position == route.length:
             break
         if step.resource == BASE:
-            busy += model.travel[here, step.place] + step.duration
+            busy += drive_time(model, robot, here, step.place) + step.duration
             here = step.place
             left = state.times[s].end
             visit.worked = busy
@@ -103,7 +103,7 @@ def _look_ahead(model: Model, state: State, robot: int) -> None:
         visit = state.visits[s]
         leg = 0.0
         if step.resource == BASE:
-            leg = model.travel[step.place, target]
+            leg = drive_time(model, robot, step.place, target)
             visit.follower = stop
             stop = s
             target = step.place
@@ -138,7 +138,7 @@ def price_delays(model: Model, state: State, robot: int) -> None:
         end = visit.start + step.duration
         if visit.follower != NONE:
             follower = state.visits[visit.follower]
-            leg = model.travel[step.place, follower.target] if step.resource == BASE else 0.0
+            leg = drive_time(model, robot, step.place, follower.target) if step.resource == BASE else 0.0
             _pass_back(visit, follower, follower.start - end - leg)
         if step.chain == 0:
             job = model.jobs[step.job]

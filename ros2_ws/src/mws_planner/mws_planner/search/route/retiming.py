@@ -10,7 +10,7 @@ from mws_planner.search.jit.compiling import inlined, kernel
 from mws_planner.search.route.freshness import delay_stale_maker
 from mws_planner.search.route.reservations import first_free
 from mws_planner.search.route.timing import drives_to_finish, inputs_ready
-from mws_planner.search.tables.model import BASE, NONE, Model, signed
+from mws_planner.search.tables.model import BASE, NONE, Model, drive_time, signed
 from mws_planner.search.tables.state import State
 
 REWINDS_PER_STEP = 4
@@ -109,12 +109,12 @@ def _arrival(model: Model, state: State, robot: int, s: int) -> float:
         gap = state.gaps[s]
         gap.departure = arrival
         if gap.charger == NONE:
-            arrival += model.travel[gap.origin, step.place]
+            arrival += drive_time(model, robot, gap.origin, step.place)
         else:
             place = model.chargers[gap.charger].place
-            at_charger = max(gap.not_before, gap.departure + model.travel[gap.origin, place])
+            at_charger = max(gap.not_before, gap.departure + drive_time(model, robot, gap.origin, place))
             gap.duration = min(gap.duration, max(0.0, gap.until - at_charger))
             gap.plug_in = first_free(model, state, robot, signed(gap.charger), at_charger, gap.duration)
-            arrival = gap.plug_in + gap.duration + model.travel[place, step.place]
+            arrival = gap.plug_in + gap.duration + drive_time(model, robot, place, step.place)
     state.links[s].arrival = arrival
     return arrival

@@ -6,7 +6,7 @@ it can wait for: its prerequisites, the step before it on its resource, and the 
 
 from mws_planner.search.jit.compiling import inlined
 from mws_planner.search.route.load import begin_loading, board, leave
-from mws_planner.search.tables.model import BASE, NONE, Model, Record, signed
+from mws_planner.search.tables.model import BASE, NONE, Model, Record, drive_time, signed
 from mws_planner.search.tables.state import State
 
 
@@ -38,7 +38,7 @@ def earliest_starts(model: Model, state: State, row: int) -> bool:
                 fits &= board(model, state, signed(step.job), limited)
         start = max(tally.boarded, inputs_ready(model, state, step))
         if step.resource == BASE:
-            leg = model.travel[here, step.place]
+            leg = drive_time(model, route.robot, here, step.place)
             start = max(start, left + leg)
             here = step.place
             left = start + step.duration
@@ -59,7 +59,7 @@ def earliest_starts(model: Model, state: State, row: int) -> bool:
                 leave(model, state, signed(step.job), limited)
     state.control[0].completed = completed
     finish = state.order[row, route.length]
-    leg = model.travel[here, model.steps[finish].place]
+    leg = drive_time(model, route.robot, here, model.steps[finish].place)
     state.times[finish].start = left + leg
     state.times[finish].end = left + leg if drives_to_finish(model, here, finish) else 0.0
     route.travel = travel + leg

@@ -55,6 +55,8 @@ def specialist_for(encoding: Encoding, seconds: float, bound: float) -> Callable
         return None
     if model.powered or model.perishable or encoding.has_dead_ends or np.isfinite(model.jobs["deadline"]).any():
         return None
+    if len(model.own_travel) > 1:
+        return None
     if suits_tour_search(model, bound):
         return functools.partial(TourSearch, network_of(model))
     if suits_tabu_search(model):

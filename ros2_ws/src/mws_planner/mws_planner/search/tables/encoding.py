@@ -1,14 +1,15 @@
 """From a Problem to the kernels' tables, refusing what no plan could satisfy."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from mws_core import InputError, Job, Problem, Process, Robot, StepKey
+from mws_core import InputError, Job, Problem, Process, Robot, Site, StepKey
 from mws_core.errors import Fault
 from mws_core.model.baskets import Basket
 from mws_core.model.costs import Cost
+from mws_core.model.lift_use import distinct_sites
 from mws_core.rules.freshness import fresh_order
 from mws_core.rules.urgency import costs_of
 from mws_planner.assignment import able_robots
@@ -36,7 +37,7 @@ class Encoding:
         keys: By step, its job's id and its key in that job. The finishes have none.
         places: By number, the name of each place in use.
         machines: By resource, the machine's name. That of the base is empty.
-        has_dead_ends: Whether there are two of these places with no way from one to the other.
+        has_dead_ends: Whether there are two of these places between which some robot has no way.
         settled_lateness: The lateness of the jobs whose steps have all started, which no plan changes.
     """
 
@@ -62,6 +63,11 @@ class Encoding:
             started = {} if holder == NONE else self.states[holder].on_board[job.id]
             self._add_job(job, holder, started)
         self.model = self._model(self._able(able))
+
+    def travel_of(self, r: int) -> Table:
+        """By place and place: the seconds that robot number `r` takes for the drive."""
+        table: Table = self.model.own_travel[self.model.robots["mobility"][r]]
+        return table
 
     def _add_job(self, job: Job, holder: int, started: Mapping[StepKey, float]) -> None:
         """Add a row of `JOB`, and the job's steps. `started` gives the end of each step that is under way or done."""
@@ -155,8 +161,9 @@ class Encoding:
         finishes = [(0, 0, 0, math.inf, math.inf, 0, BASE, end, 0, 0) for end in ends]
         steps = np.array([*self._steps, *finishes], STEP)
         jobs = np.array(self._jobs, JOB)
-        starts = start_tables(problem, numbers, self._machine_numbers, self._compartments)
-        travel, longest_drive = self._travel()
+        sites, mobilities = distinct_sites(problem.robots, problem.site)
+        starts = start_tables(problem, numbers, self._machine_numbers, self._compartments, mobilities)
+        own_travel, longest_drive = self._travel(sites)
         horizon = steps["duration"].sum() + len(steps) * longest_drive + starts.free.max(initial=0)
         horizon += starts.robots["floor"].max(initial=0) + steps["ready"].max(initial=0)
         horizon -= np.minimum(jobs["deadline"], jobs["due"]).min(initial=0) + min(0, steps["latest"].min(initial=0))
@@ -166,7 +173,8 @@ class Encoding:
         if self.has_dead_ends:
             # Or a large battery would seem to last for the way to a charger that cannot be reached.
             no_way = max(no_way, 2 * _longest_range(problem))
-        np.minimum(travel, no_way, out=travel)
+        np.minimum(own_travel, no_way, out=own_travel)
+        travel = own_travel[0] if len(sites) == 1 else own_travel.min(axis=0)
         stops = np.flatnonzero(steps["resource"][: len(self.keys)] == BASE)
         stop_places = steps["place"][stops]
         power = power_tables(problem, chargers, _typical_detour(travel, stop_places, chargers, no_way))
@@ -180,6 +188,7 @@ class Encoding:
             spaces=self._compartments.spaces(self.jobs, masks),
             able=able,
             travel=travel,
+            own_travel=own_travel,
             near=_near_stops(stops, stop_places, travel),
             no_way=no_way,
             perishable=any(job.perishable for job in self.jobs),
@@ -188,16 +197,16 @@ class Encoding:
             **power._asdict(),
         )
 
-    def _travel(self) -> tuple[Table, float]:
-        """The times between the places, and the longest that is finite. A last place is no distance from any."""
+    def _travel(self, sites: Sequence[Site]) -> tuple[Table, float]:
+        """The times between the places on each site, and the longest that is finite. A last place is 0 s from any."""
         count = len(self.places)
         if count > MOST_PLACES:
             cause = f"the jobs and robots use {count:,} places, and one plan takes {MOST_PLACES:,} at most"
             raise InputError(f"{cause}; plan fewer jobs at once", "jobs")
-        travel = np.zeros((count + 1, count + 1))
-        if count:
-            self.problem.site.matrix(self.places, out=travel[:-1, :-1])
-        np.fill_diagonal(travel, 0)
+        travel = np.zeros((len(sites), count + 1, count + 1))
+        for site, table in zip(sites, travel, strict=True):
+            site.matrix(self.places, out=table[:-1, :-1])
+            np.fill_diagonal(table, 0)
         longest = travel.max()
         self.has_dead_ends = bool(longest == math.inf)
         if self.has_dead_ends:

@@ -72,7 +72,11 @@ class Starts(NamedTuple):
 
 
 def start_tables(
-    problem: Problem, places: Mapping[str, int], resources: Mapping[str, int], numbering: Compartments
+    problem: Problem,
+    places: Mapping[str, int],
+    resources: Mapping[str, int],
+    numbering: Compartments,
+    mobilities: Sequence[int],
 ) -> Starts:
     """Work out where each robot starts, when its base and machines are free, and which jobs are about to leave it.
 
@@ -81,6 +85,7 @@ def start_tables(
         places: The number of each place.
         resources: The number of each machine that the problem's steps need, or that is running.
         numbering: The bits of the compartments.
+        mobilities: By robot, the number of its table of travel times.
     """
     rows = []
     leaving: list[tuple[float, int]] = []
@@ -114,7 +119,7 @@ def start_tables(
             for machine, watts in robot.battery.machines.items():
                 if machine in resources:
                     machines["watts"][r, resources[machine]] = watts
-        rows.append((floor, numbering.of_robot(r), places[state.location], leaving_from, len(leaving)))
+        rows.append((floor, numbering.of_robot(r), places[state.location], mobilities[r], leaving_from, len(leaving)))
     return Starts(np.array(rows, ROBOT), np.array(leaving, LEAVING), free, machines)
 
 

@@ -60,6 +60,7 @@ ROBOT = record(
     floor="f8",  # when its started steps end
     compartments="i8",  # a bit for each one that it has a limit on
     place="u4",  # where it starts from
+    mobility="u4",  # which table of `own_travel` holds for it
     leaving_from="u4",  # its range in `leaving`
     leaving_to="u4",
 )
@@ -121,7 +122,9 @@ class Model(NamedTuple):
     able: Table
     """By job and robot: whether the robot may do the job."""
     travel: Table
-    """By place and place: the seconds of the drive. A leg with no way takes `no_way`."""
+    """By place and place: the seconds of the drive for the quickest robot. A leg with no way takes `no_way`."""
+    own_travel: Table
+    """The same for each mobility that the robots have: see `drive_time`."""
     near: Table
     """By place: the stops at it and around it, nearest first."""
     no_way: float
@@ -130,3 +133,9 @@ class Model(NamedTuple):
     """Whether any item can go stale."""
     powered: bool
     """Whether any robot has a battery."""
+
+
+@inlined
+def drive_time(model: Model, robot: Record, origin: Record, target: Record) -> float:
+    """The seconds that `robot` takes from the place `origin` to the place `target`."""
+    return float(model.own_travel[model.robots[robot].mobility, origin, target])

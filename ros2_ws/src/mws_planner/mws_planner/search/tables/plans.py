@@ -92,7 +92,7 @@ def stranded_stop(encoding: Encoding, r: int, route: list[int]) -> tuple[int, st
     model = encoding.model
     stops = [s for s, resource in zip(route, model.steps["resource"][route].tolist(), strict=True) if resource == BASE]
     places = np.append(model.robots["place"][r], model.steps["place"][stops])
-    blocked = np.flatnonzero(model.travel[places[:-1], places[1:]] >= model.no_way)
+    blocked = np.flatnonzero(encoding.travel_of(r)[places[:-1], places[1:]] >= model.no_way)
     return (stops[blocked[0]], encoding.places[places[blocked[0]]]) if len(blocked) else None
 
 
@@ -146,6 +146,7 @@ class _Writer:
         encoding = self._encoding
         model = encoding.model
         self._robot = encoding.problem.robots[r].name
+        self._travel = encoding.travel_of(r)
         self._here = int(model.robots["place"][r])
         self._left = float(model.free[r, BASE])
         finish = len(encoding.keys) + r
@@ -173,7 +174,7 @@ class _Writer:
         self._left = start + duration
 
     def _move(self, place: int) -> Action:
-        drive = self._encoding.model.travel.item(self._here, place)
+        drive = self._travel.item(self._here, place)
         self._here = place
         return Action(self._robot, "move", self._left, drive, "", 0, self._encoding.places[place])
 

@@ -8,7 +8,7 @@ import math
 
 from mws_planner.search.jit.compiling import inlined, kernel
 from mws_planner.search.specialists.charger_queue.tables import ChargerQueues
-from mws_planner.search.tables.model import BASE, NONE, Model, Record, signed
+from mws_planner.search.tables.model import BASE, NONE, Model, Record, drive_time, signed
 from mws_planner.search.tables.state import State
 
 
@@ -98,7 +98,7 @@ def cut_legs(model: Model, queues: ChargerQueues, robot: int) -> None:
         if stop.charger == NONE:
             _extend(leg, stop.takes)
         else:
-            way_in = model.travel[here, model.chargers[stop.charger].place]
+            way_in = drive_time(model, robot, here, model.chargers[stop.charger].place)
             here = model.chargers[stop.charger].place
             _extend(leg, way_in)
             leg.earliest = max(leg.earliest, model.charger_free[robot, stop.charger])
@@ -107,11 +107,11 @@ def cut_legs(model: Model, queues: ChargerQueues, robot: int) -> None:
             leg.greed = stop.greed
             count += 1
             leg = queues.legs[robot, count]
-            leg.after_unplug = model.travel[here, step.place]
+            leg.after_unplug = drive_time(model, robot, here, step.place)
             leg.after_arrival = stop.takes - way_in
             leg.earliest = leg.joules = 0.0
         leg.earliest = max(leg.earliest, stop.ready)
-        leg.joules += stop.joules + battery.driving * model.travel[here, step.place]
+        leg.joules += stop.joules + battery.driving * drive_time(model, robot, here, step.place)
         _extend(leg, step.duration)
         # The last place is the finish of a robot with no `end`, which stays where it is.
         if step.place != len(model.travel) - 1:

@@ -2,7 +2,7 @@
 
 from mws_planner.search.jit.compiling import inlined, kernel
 from mws_planner.search.specialists.charger_queue.tables import ChargerQueues
-from mws_planner.search.tables.model import BASE, NONE, Model, signed
+from mws_planner.search.tables.model import BASE, NONE, Model, drive_time, signed
 from mws_planner.search.tables.state import State
 
 SHORTEST_CHARGE = 1e-3
@@ -37,7 +37,7 @@ def _time_stops(model: Model, state: State, queues: ChargerQueues, robot: int) -
             leg = queues.legs[robot, visits]
             visits += 1
             unplug = leg.unplug
-            time = max(time, unplug + model.travel[model.chargers[stop.charger].place, step.place])
+            time = max(time, unplug + drive_time(model, robot, model.chargers[stop.charger].place, step.place))
             charge = state.best_charges[control.best_charges]
             charge.plug_in = leg.plug_in
             charge.duration = unplug - leg.plug_in

@@ -5,7 +5,7 @@ import math
 from mws_planner.search.jit.compiling import inlined, kernel
 from mws_planner.search.rng import below, uniform
 from mws_planner.search.specialists.charger_queue.tables import ChargerQueues
-from mws_planner.search.tables.model import NONE, Model, Record, signed
+from mws_planner.search.tables.model import NONE, Model, Record, drive_time, signed
 
 REACH = 3
 """The most gaps that a visit is shifted by."""
@@ -27,11 +27,11 @@ def detour(model: Model, robot: int, stop: Record, c: int) -> float:
     """The seconds that a visit to charger `c` adds to the drive to `stop`. Infinite if it is impossible or useless."""
     charger = model.chargers[c]
     place = model.steps[stop.step].place
-    way = model.travel[stop.origin, charger.place] + model.travel[charger.place, place]
+    way = drive_time(model, robot, stop.origin, charger.place) + drive_time(model, robot, charger.place, place)
     gains = charger.watts > model.batteries[robot].idle and model.charger_free[robot, c] < math.inf
     if stop.closed or way >= model.no_way or not gains:
         return math.inf
-    return float(way - model.travel[stop.origin, place])
+    return float(way - drive_time(model, robot, stop.origin, place))
 
 
 @kernel
