@@ -8,3 +8,4 @@ string reason
 bool stale      # an item has outlasted its fresh_for
 string station   # where it lies; empty while it is on board
 StepEnd[] ended  # with `passed`: the job's own steps of this stay
+Handover[] handovers  # those of steps_done that waited for a person

@@ -32,3 +32,7 @@ string place            # that a product was ordered for, which may be where it 
 string retry_of         # the id of the failed job that it replaces, if any
 string station          # where it lies; empty while it is queued or on board
 StepEnd[] earlier       # the steps of its stays before the present one
+string client           # as in Order
+Handover[] handovers    # who loaded it and who took it, and when
+string return_of        # it is no order, but takes back what the job with this id left on a robot
+uint32 leftover         # with return_of: the number of that Leftover

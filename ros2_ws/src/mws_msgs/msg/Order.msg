@@ -13,3 +13,4 @@ string basket       # orders of one request with the same label arrive together,
 string deliver_at   # such as 12:30, tomorrow 9:00 or 2031-05-24 12:30, in the site's time zone; instead of release and deadline
 float64 deliver_in -1.0  # the same, in seconds from now on the fleet clock; -1 means none
 bool uncapped       # an operator's order: the scenario's caps on an owner do not apply
+string client       # set by the web node: the name of the sign-in or, with no login, an id of the browser

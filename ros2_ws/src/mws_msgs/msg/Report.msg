@@ -11,3 +11,5 @@ string request  # unique; the answer repeats it
 string home     # as in RobotStatus
 bool charged    # its battery is as full as a charger makes it
 bool is_station
+Leftover[] leftovers  # those on board that are to be taken back
+uint32 last_leftover  # the highest number that one has had so far

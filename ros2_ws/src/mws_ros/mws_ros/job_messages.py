@@ -40,6 +40,7 @@ def submission_to_msg(submission: Submission) -> msg.Order:
     message = msg.Order(product=order.product or "", deliver_to=order.deliver_to or "", owner=submission.owner)
     message.request_id = submission.request_id
     message.uncapped = not submission.capped
+    message.client = submission.client
     message.document = array.array("B", order.document)
     message.quantity = order.quantity
     message.deliver_in = _NO_TIME if order.deliver_in is None else float(order.deliver_in)
@@ -67,9 +68,10 @@ def submission_from_msg(message: Any) -> Submission:
         fields |= _header_from_msg(job)
         fields |= {"id": job.id or None, "product": message.product or None, "deliver_to": message.deliver_to or None}
     try:
-        return Submission(Order.model_validate(fields), message.owner, message.request_id, not message.uncapped)
+        order = Order.model_validate(fields)
     except ValidationError as error:
         raise from_validation(error, "order") from None
+    return Submission(order, message.owner, message.request_id, not message.uncapped, message.client)
 
 
 def _header_to_msg(source: Job | Order, document: str | None, **more: Any) -> msg.Job:

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 from mws_core.model.jobs import Job
-from mws_core.protocol.jobs import StepEnd, StepId
-from mws_core.protocol.robots import RobotMode
+from mws_core.protocol.jobs import Handover, StepEnd, StepId
+from mws_core.protocol.robots import Leftover, RobotMode
 
 Outcome = Literal["", "delivered", "cancelled", "failed", "passed"]
 """How a job has ended on its workstation; empty while it has not. A "passed" one lies at a station for the next."""
@@ -40,6 +40,9 @@ class AcceptedClaim:
         cancelling: The job has been cancelled since it was first claimed.
         station: Where the job lies; empty if it has not begun.
         earlier: The steps of its earlier stays.
+        party: The same for all jobs that one customer has ordered for one recipient.
+        customer_steps: The hand-overs that its customer may confirm. The others are for staff.
+        basket: As in `JobStatus`, and so is `leftover`.
     """
 
     claim: str
@@ -48,6 +51,10 @@ class AcceptedClaim:
     cancelling: bool = False
     station: str = ""
     earlier: tuple[StepEnd, ...] = ()
+    party: str = ""
+    customer_steps: tuple[StepId, ...] = ()
+    basket: str = ""
+    leftover: int = 0
 
 
 @dataclass(frozen=True)
@@ -60,6 +67,7 @@ class JobReport:
         stale: An item has outlasted its `fresh_for`.
         station: Where the job lies; empty while it is on board.
         ended: With the outcome "passed", the job's own steps of this stay.
+        handovers: Those of its `steps_done` that waited for a person.
     """
 
     id: str
@@ -70,6 +78,7 @@ class JobReport:
     stale: bool = False
     station: str = ""
     ended: tuple[StepEnd, ...] = ()
+    handovers: tuple[Handover, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -81,6 +90,8 @@ class Report:
         request: Unique to this report. The answer repeats it.
         home: The place that the robot must always be able to get back to.
         charged: Its battery is as full as a charger makes it.
+        leftovers: Those on board that are to be taken back.
+        last_leftover: The highest `number` that one has had so far.
     """
 
     robot: str
@@ -93,6 +104,8 @@ class Report:
     home: str = ""
     charged: bool = False
     is_station: bool = False
+    leftovers: tuple[Leftover, ...] = ()
+    last_leftover: int = 0
 
 
 @dataclass(frozen=True)

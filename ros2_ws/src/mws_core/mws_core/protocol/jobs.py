@@ -29,7 +29,9 @@ class Submission:
     owner: str = ""
     request_id: str = ""
     capped: bool = True
-    """Whether the scenario's caps apply, which they do only to an order with an owner."""
+    """Whether the caps on a customer apply, which they do only to an order with an `owner` or a `client`."""
+    client: str = ""
+    """For an order over HTTP, who sent it: the name of their sign-in or, with no login, an id of their browser."""
 
 
 @dataclass(frozen=True)
@@ -80,6 +82,28 @@ class StepEnd:
 
 
 @dataclass(frozen=True)
+class Handover:
+    """A fetch or a delivery that is done.
+
+    Attributes:
+        by: Who said so; empty if nobody did, as with a timer, or if they have no name.
+        time: When, on the fleet clock. In a report, 0 means that this is not known.
+        utc: The same as a Unix time, which the queue fills in.
+    """
+
+    type: Kind
+    index: int
+    by: str = ""
+    time: float = 0
+    utc: float = 0
+
+    @property
+    def key(self) -> StepKey:
+        """The step, as `Job.steps` names it."""
+        return self.type, self.index
+
+
+@dataclass(frozen=True)
 class JobStatus:
     """What the queue knows of a job. The job database stores it as JSON, so the field names are a format.
 
@@ -100,6 +124,10 @@ class JobStatus:
         retry_of: The id of the failed job that it replaces, if any.
         station: The station at which it lies, or at which it ended; empty while it is queued or on board.
         earlier: The steps of its stays before the present one.
+        client: As in its `Submission`.
+        handovers: Who loaded it and who took it, and when.
+        return_of: It is no order but a return: it takes back what the job with this id left on a robot.
+        leftover: For a return, the `number` of that `Leftover`.
     """
 
     job: Job
@@ -128,6 +156,15 @@ class JobStatus:
     retry_of: str = ""
     station: str = ""
     earlier: tuple[StepEnd, ...] = ()
+    client: str = ""
+    handovers: tuple[Handover, ...] = ()
+    return_of: str = ""
+    leftover: int = 0
+
+    @property
+    def customer(self) -> str:
+        """Whose order it is: its owner's or, with no login, its browser's. Empty if that is not known."""
+        return self.owner or self.client
 
     @property
     def is_unclaimed(self) -> bool:

@@ -27,6 +27,9 @@ class StepStatus:
         elapsed: Seconds so far. `remaining` estimates the rest.
         confirmable: A person's confirmation ends it.
         ended_ago: Seconds, for a step that is done and has a `fresh_for`.
+        for_staff: It is a hand-over that its customer may not confirm.
+        compartment: For a hand-over, the locked compartment that its item goes into or comes out of, if any.
+        opened: That has been unlocked for it.
     """
 
     type: Kind
@@ -40,6 +43,9 @@ class StepStatus:
     detail: str = ""
     confirmable: bool = False
     ended_ago: float = 0
+    for_staff: bool = False
+    compartment: str = ""
+    opened: bool = False
 
     @property
     def key(self) -> StepKey:
@@ -82,12 +88,16 @@ class Refusal:
 class Leftover:
     """The `items` that a cancelled or failed `job` has left on board, until a person clears them.
 
-    They take a slot in each of the `machines`.
+    They take a slot in each of the `machines`, and any locked `compartment`. If they are to be taken back to the place
+    `return_to`, they have a `number` that no other leftover of this journal has had.
     """
 
     job: str
     items: tuple[str, ...]
     machines: tuple[str, ...] = ()
+    compartment: str = ""
+    return_to: str = ""
+    number: int = 0
 
 
 @dataclass(frozen=True)
