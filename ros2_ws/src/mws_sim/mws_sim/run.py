@@ -18,16 +18,18 @@ from mws_sim.outcome import Outcome, outcome_of
 
 PACE = Pace(time_scale=20)
 """A heartbeat every 20 simulated seconds makes a day cheap. Every change is still told at once."""
-POLICY = Policy(search_time=Policy.search_time / PACE.time_scale, search_iterations=300)
-"""A real fleet's policy, but a search ends after so many iterations and not seconds, so that a run repeats."""
+POLICY = Policy(
+    search_time=0.05 / PACE.time_scale, search_iterations=300, settle=0, iterations_a_job=100, pause_a_job=0.25
+)
+"""A real fleet's policy, but a search ends after so many iterations and not seconds, so that a run repeats.
+
+Those take a real fleet about 50 ms, and so they do here. To save processor time, a long queue is searched less often.
+"""
 _LATENCY = 0.001
 _FIRST_SEARCH = 20_000
 """Iterations for the jobs given at time 0: about what a running fleet's first search gets through."""
 _ITERATIONS_A_JOB = 10
-"""Iterations of a later search for each open job of time 0, as a few hundred do nothing for a large batch.
-
-Later orders add none: a real search has the same time however long the queue is.
-"""
+"""Iterations of a later search for each open job of time 0, as a few hundred do nothing for a large batch."""
 _MOST_LATER = 5000
 """The most iterations of a search after the first."""
 _PATIENCE = 3600

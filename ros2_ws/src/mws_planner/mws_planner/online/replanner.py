@@ -76,6 +76,7 @@ class Replanner:
         self._round: Round | None = None
         self._present: Plan | None = None
         self._proposal: Plan | None = None
+        self._latest = TemporalPlan()
         self._after_last_search = TemporalPlan()
         self._unplannable: dict[str, str] = {}
         self._retry_unplannable_at = math.inf
@@ -144,10 +145,11 @@ class Replanner:
         is_repair_due = has_proposal or triggers.is_repair_due(len(self.view.jobs), has_times)
         # With no plan yet, search first: the jobs given at start are planned together before any is claimed.
         is_first = not (self._present or has_proposal)
-        is_quiet = not is_repair_due and triggers.is_settled
+        is_quiet = not is_repair_due and triggers.may_search(self.policy.settle)
         if triggers.wants_search and (is_first or is_quiet):
-            seed = triggers.start_search()
-            self._round = Round(self.snapshot(), self.policy, self._present, search_seed=seed)
+            snapshot = self.snapshot()
+            seed = triggers.start_search(self.policy.pause(snapshot.problem))
+            self._round = Round(snapshot, self.policy, self._present, search_seed=seed)
         elif is_repair_due:
             self._round = Round(self.snapshot(), self.policy, self._present, self._proposal)
             self._proposal = None
@@ -161,14 +163,14 @@ class Replanner:
             self._fail(done)
             return None
         if done.search_seed is not None:
-            self._proposal = done.result
+            self._take_proposal(done)
             return None
         self.error = ""
         self._present = done.result
         if self._charging.admit(done.snapshot, done.result):
             self._triggers.note_change()
             return None
-        plan = self._dispatch(done)
+        plan = self._latest = self._dispatch(done)
         for notice in self._overruns.news(done.snapshot, done.result, searched=done.proposal is not None):
             self._emit(notice)
         if done.proposal:
@@ -183,6 +185,13 @@ class Replanner:
                 self._emit(event)
         self.published = plan
         return plan
+
+    def _take_proposal(self, search: Round) -> None:
+        """Have the next round judge what a search has found. With nothing found and nothing amiss, none is needed."""
+        if search.result is search.present and not search.result.overruns:
+            self._after_last_search = self._latest
+        else:
+            self._proposal = search.result
 
     def _dispatch(self, done: Round) -> TemporalPlan:
         """Give each robot its part of a repaired plan. Return the plan as people are to see it."""

@@ -8,8 +8,8 @@ import math
 
 from mws_core.runtime.clock import Clock, Pace
 
-_SETTLE = 0.1
-"""Real seconds without a change before a search starts: in a burst it would only be cut short."""
+_AFTER_A_REPAIR = 0.1
+"""Real seconds after a repair in which news of the batteries waits."""
 _LONG_PLAN = 100
 """From so many open jobs on, progress no longer has the times refreshed sooner than a heartbeat."""
 _LEAST_PERIOD = 0.25
@@ -28,6 +28,7 @@ class Triggers:
         self._changed_at = -math.inf
         self._repaired_at = -math.inf
         self._searched_at = -math.inf
+        self._search_from = -math.inf
         self._searches = 0
         self.wants_search = True
 
@@ -60,17 +61,18 @@ class Triggers:
         self._has_battery_news = False
         self._repaired_at = self._clock()
 
-    def start_search(self) -> int:
-        """A search begins. Return its seed."""
+    def start_search(self, pause: float = 0) -> int:
+        """A search begins, and the next is to wait for `pause` seconds. Return its seed."""
         self.wants_search = False
         self._searched_at = self._clock()
+        self._search_from = self._searched_at + pause
         self._searches += 1
         return self._searches
 
-    @property
-    def is_settled(self) -> bool:
-        """Whether the last change is long enough ago for a search."""
-        return self._has_settled_since(self._changed_at)
+    def may_search(self, settle: float) -> bool:
+        """Whether the last change is `settle` real seconds ago, and the pause after the last search is over."""
+        now = self._clock()
+        return now - self._changed_at >= self._pace.real(settle) and now >= self._search_from
 
     @property
     def since_search(self) -> float:
@@ -82,7 +84,7 @@ class Triggers:
         if self._needs_repair:
             return True
         # Not at once, as a new plan may itself bring such news.
-        if self._has_battery_news and self._has_settled_since(self._repaired_at):
+        if self._has_battery_news and self._clock() - self._repaired_at >= self._pace.real(_AFTER_A_REPAIR):
             return True
         if not (open_jobs or shows_jobs):
             return False
@@ -91,6 +93,3 @@ class Triggers:
             # Progress only shifts times, and the longer the plan, the more it costs everyone to publish it.
             period *= max(_LEAST_PERIOD, min(1, open_jobs / _LONG_PLAN))
         return self._clock() - self._repaired_at >= period
-
-    def _has_settled_since(self, moment: float) -> bool:
-        return self._clock() - moment >= self._pace.real(_SETTLE)

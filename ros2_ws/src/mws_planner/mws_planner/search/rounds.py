@@ -143,6 +143,9 @@ class Search:
 
     def _round(self, iterations: float) -> int:
         """Share the `iterations` among the costs that can still fall, and return how many were done."""
+        if self._encoding.problem.costs and not self._meets_bounds(self._best.costs, Aim.LATENESS):
+            # Every job's wait has a price, so the other parts could only break a tie.
+            return self._cool(Aim.WAITS, iterations, 1)
         done = 0
         for aim, share in ((Aim.LATENESS, LATENESS_SHARE), (Aim.MAKESPAN, self._makespan_share)):
             if not self._meets_bounds(self._best.costs, aim):
@@ -200,7 +203,7 @@ class Search:
 
     def _meets_bounds(self, found: Costs, aim: Aim = Aim.MAKESPAN) -> bool:
         punctual = not found.violation and found.lateness <= self.bounds.lateness + EPSILON
-        return punctual and (aim is Aim.LATENESS or found.makespan <= self.bounds.makespan + EPSILON)
+        return punctual and (aim in (Aim.LATENESS, Aim.WAITS) or found.makespan <= self.bounds.makespan + EPSILON)
 
     def _is_over(self, grace: float = 0) -> bool:
         """Whether the time is up or the caller says stop. Only the calling thread may ask."""

@@ -39,6 +39,8 @@ class Aim(enum.Enum):
     LATENESS = enum.auto()
     MAKESPAN = enum.auto()
     COMPLETIONS = enum.auto()
+    WAITS = enum.auto()
+    """Lateness in a stream of orders, where it is the weighted wait of every job."""
 
 
 # Temperature and softness count in a typical move's seconds, and lateness in a typical job's priority.
@@ -65,6 +67,8 @@ _RECIPES: dict[Aim, Recipe] = {
     },
     Aim.COMPLETIONS: {"temperature": (1.5, 0.1), "lateness": FIRM, "completions": 1, **_FIRM_MAKESPAN},
 }
+# An exchange is screened by its drive, which says little about the waits behind it. Many small ruins do better.
+_RECIPES[Aim.WAITS] = {**_RECIPES[Aim.LATENESS], "exchanges": 4, "ruin_size": 5}
 _SOFTNESS = 3.3, 0.5
 _MOVES: Recipe = {"exchanges": 15, "ruin_size": 6}
 _ROUTING_MOVES: Recipe = {"exchanges": 60, "ruin_size": 12}
@@ -164,9 +168,9 @@ class Worker:
         if aim is Aim.MAKESPAN and self._specialist:
             return self._delegate(self._specialist, scale, iterations, clock)
         moves = _ROUTING_MOVES if self._routing else _MOVES
-        recipe = {"violation": NEARLY_HARD, **_RECIPES[aim], **moves}
+        recipe = {"violation": NEARLY_HARD, **moves, **_RECIPES[aim]}
         recipe["recharges"] = int(self.model.powered)
-        if aim is Aim.LATENESS and self._weight_spread > WIDE_SPREAD:
+        if aim in (Aim.LATENESS, Aim.WAITS) and self._weight_spread > WIDE_SPREAD:
             recipe["lateness"] = 1, min(self._weight_spread, FIRM)
         if aim is Aim.MAKESPAN:
             if self._routing:

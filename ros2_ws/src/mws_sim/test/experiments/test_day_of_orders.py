@@ -45,9 +45,7 @@ def test_a_replan_moves_jobs_between_robots_only_for_a_gain():
     scenario = day_fleet(0)
     changes = measure_day(scenario, random_day(scenario, per_hour=60, hours=0.4, seed=0), POLICY).reassignments
     assert changes
-    for change in changes:
-        weightiest = next(gain for gain in change.gains if not -1e-6 < gain < POLICY.min_gain - 1e-6)
-        assert weightiest > 0
+    assert [change for change in changes if not change.is_for_a_gain] == []
 
 
 def test_the_released_calls_measure_the_same_day():

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 import networkx as nx
 
 from mws_core import Plan, Problem
-from mws_core.protocol import JobStatus
 from mws_core.rules.overruns import NOTABLE_EXCESS, overruns
 from mws_core.settings.nodes import PlannerSettings
 from mws_planner import objective, solve
@@ -17,6 +16,15 @@ from mws_planner.online.cost.idleness import jobs_beside_idle_robots
 from mws_planner.online.cost.order_cost import order_cost
 from mws_planner.online.state.baskets import wanted_together
 from mws_planner.online.state.snapshot import FleetSnapshot
+
+_LONG_DRIVE = 60.0
+"""Seconds. Where a plan's drives are shorter on average, a stream's `min_gain` shrinks in proportion."""
+_LEAST_SCALE = 0.1
+"""But never below this share of it."""
+_MOST_JOBS_SEARCHED = 30
+"""More open jobs than this add no `iterations_a_job`."""
+_AT_ONCE = 1.0
+"""Orders within so many seconds were placed together."""
 
 
 @dataclass(frozen=True)
@@ -28,7 +36,7 @@ class Policy:
     search_iterations: int | None = None
     """In place of the time, for simulations that must repeat exactly."""
     min_gain: float = 5
-    """The seconds that a plan must gain before it replaces the present one."""
+    """The seconds that a plan must gain before it replaces the present one. See `least_gains`."""
     drift: float = 15
     """The seconds by which an arrival may shift before the planner searches again."""
     batch_window: float = PlannerSettings.batch_window
@@ -37,6 +45,12 @@ class Policy:
     """The wait at which an order weighs twice as much as a new one."""
     backlog: int = 3
     """A customer with more released jobs than this gets only a fair share while others wait."""
+    settle: float = 0.1
+    """Real seconds without a change before a search starts: in a burst it would only be cut short."""
+    iterations_a_job: int = 0
+    """With `search_iterations`: a search of a stream has so many for each open job, if that is more."""
+    pause_a_job: float = 0
+    """The seconds between two searches, for each job that queues behind a robot's first. A long queue changes slowly."""
 
     def problem_for(self, situation: FleetSnapshot) -> Problem:
         """The problem to solve for a snapshot: a batch by the paper's objective, and a stream by each order's cost.
@@ -47,7 +61,7 @@ class Policy:
         problem = dataclasses.replace(situation.problem, baskets=wanted_together(statuses))
         share = shares(statuses, situation.delivered, situation.now, self.backlog)
         is_shared_out = any(own.factor < 1 for own in share.values())
-        if not statuses or (self._is_batch(statuses) and not is_shared_out):
+        if not statuses or (self._is_batch(situation) and not is_shared_out):
             return problem
         costs = {
             job.id: order_cost(situation.jobs[job.id], job.deadline, situation.now, share[job.id], self.patience)
@@ -57,21 +71,34 @@ class Policy:
 
     def drift_in_traffic(self, situation: FleetSnapshot) -> float:
         """The `drift` under traffic control, which delays robots unevenly. A batch ends with its slowest robot."""
-        statuses = list(situation.jobs.values())
-        return min(self.drift, self.min_gain) if len(statuses) > 1 and self._is_batch(statuses) else self.drift
+        return min(self.drift, self.min_gain) if len(situation.jobs) > 1 and self._is_batch(situation) else self.drift
 
-    def _is_batch(self, statuses: list[JobStatus]) -> bool:
-        """Never with a booking, which would count there as a real deadline."""
+    def pause(self, problem: Problem) -> float:
+        """The seconds after the start of a search of `problem` before the next may start."""
+        return self.pause_a_job * max(0, len(problem.jobs) / max(1, len(problem.robots)) - 1)
+
+    def _is_batch(self, situation: FleetSnapshot) -> bool:
+        """Never with a booking, which would count there as a real deadline.
+
+        Nor are the latest orders of a stream a batch, only because those before them have just been delivered.
+        """
+        statuses = situation.jobs.values()
+        if any(status.deadline_from == "booking" for status in statuses):
+            return False
         times = [status.submitted_at for status in statuses]
-        has_booking = any(status.deadline_from == "booking" for status in statuses)
-        return max(times) - min(times) <= self.batch_window and not has_booking
+        first = min(times)
+        last = max(times)
+        if last - first > _AT_ONCE:
+            overlapping = (status.submitted_at for status in situation.delivered if status.finished_at > first)
+            first = min([first, *overlapping])
+        return last - first <= self.batch_window
 
     def repair(self, problem: Problem, plan: Plan | None) -> Plan:
         """Keep what still holds of `plan`, insert the jobs that it lacks, and time it from now."""
         return solve(problem, initial=plan, iterations=0)
 
     def search(self, problem: Problem, plan: Plan | None, seed: int, stop: Callable[[], bool]) -> Plan:
-        """Look for a better plan of `problem`, for `search_time`.
+        """Look for a better plan of `problem`, for `search_time`. If none is worth changing to, return `plan` itself.
 
         Args:
             problem: From `problem_for`.
@@ -85,18 +112,25 @@ class Policy:
         found = solve(
             problem,
             time_limit=time_limit,
-            iterations=self.search_iterations,
+            iterations=self._iterations(problem),
             seed=seed,
             initial=self._offered_to_idle_robots(problem, present) if present else None,
             workers=1,
             stop=stop,
         )
-        if present is None:
+        if plan is None or present is None:
             return found
+        if not (present.overruns or self.prefers(problem, found, present)):
+            return plan
         kept = self.without_idle_trades(problem, found, present)
         # Charges from two plans may clash at a charger, and the overruns are those of neither.
         needs_timing = kept is not found and (problem.site.chargers or overruns(problem, kept.actions))
         return self.repair(problem, kept) if needs_timing else kept
+
+    def _iterations(self, problem: Problem) -> int | None:
+        if self.search_iterations is None or problem.costs is None:
+            return self.search_iterations
+        return max(self.search_iterations, self.iterations_a_job * min(len(problem.jobs), _MOST_JOBS_SEARCHED))
 
     def _offered_to_idle_robots(self, problem: Problem, plan: Plan) -> Plan:
         """Insert afresh the jobs that wait beside an idle robot, if that gains. A short search may not try it."""
@@ -130,9 +164,7 @@ class Policy:
         excess = _excess(problem, candidate) - _excess(problem, present)
         if abs(excess) > NOTABLE_EXCESS:
             return excess < 0
-        # A gain counts in seconds of an order of average weight.
-        weight = statistics.fmean(cost.weight for cost in problem.costs.values()) if problem.costs else 1
-        least_gains = (weight * self.min_gain, self.min_gain, self.min_gain)
+        least_gains = self.least_gains(problem, present)
         parts = zip(objective(problem, candidate), objective(problem, present), least_gains, strict=True)
         for new, old, least_gain in parts:
             if new <= old - least_gain:
@@ -140,6 +172,19 @@ class Policy:
             if new > old + 1e-6:
                 return False
         return False
+
+    def least_gains(self, problem: Problem, present: Plan) -> tuple[float, float, float]:
+        """By part of the objective, what a plan must gain on the `present` one.
+
+        In a stream, that counts in seconds of an order of average weight, and follows the scale of the site: 5 s are
+        nothing between the floors of a hotel, and a third of a drive in a small store.
+        """
+        if not problem.costs:
+            return self.min_gain, self.min_gain, self.min_gain
+        weight = statistics.fmean(cost.weight for cost in problem.costs.values())
+        drives = [action.duration for action in present.actions if action.type == "move"]
+        scale = min(1, max(_LEAST_SCALE, statistics.fmean(drives or [0]) / _LONG_DRIVE))
+        return weight * scale * self.min_gain, self.min_gain, self.min_gain
 
 
 def _excess(problem: Problem, plan: Plan) -> float:

@@ -84,8 +84,7 @@ class Point(NamedTuple):
     def row(self) -> list[str]:
         """Its cells in the table: rate, fleet, orders, the `figures`, jobs moved, and jobs moved for no gain."""
         moved = sum(change.jobs for change in self.reassignments)
-        least_gain = self.fleet.policy.min_gain - 1e-6
-        moved_for_no_gain = sum(change.jobs for change in self.reassignments if max(change.gains) < least_gain)
+        moved_for_no_gain = sum(change.jobs for change in self.reassignments if not change.is_for_a_gain)
         counts = (len(self.waits), *map(round, self.figures()), moved, moved_for_no_gain)
         return [str(self.rate), self.fleet.name, *map(str, counts)]
 

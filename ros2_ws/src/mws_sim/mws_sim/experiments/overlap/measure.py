@@ -15,6 +15,7 @@ from mws_sim.run import PACE, POLICY, run_fleet
 
 MAKESPAN_ONLY = dataclasses.replace(POLICY, batch_window=math.inf)
 """The paper's replanning: the shortest makespan for the open jobs, however long each has waited."""
+_ROUNDING = 1e-6
 
 
 class Reassignment(NamedTuple):
@@ -22,6 +23,14 @@ class Reassignment(NamedTuple):
 
     jobs: int
     gains: tuple[float, ...]
+    least_gains: tuple[float, ...] = (POLICY.min_gain,) * 3
+    """What the policy asked of each part."""
+
+    @property
+    def is_for_a_gain(self) -> bool:
+        """Whether the weightiest part in which the plans do not tie has gained."""
+        parts = zip(self.gains, self.least_gains, strict=True)
+        return next((gain > 0 for gain, least in parts if not -_ROUNDING < gain < least - _ROUNDING), False)
 
 
 class Day(NamedTuple):
@@ -61,9 +70,9 @@ def _reassignments(done: Round) -> list[Reassignment]:
     if not moved:
         return []
     problem = done.policy.problem_for(done.snapshot)
-    kept = objective(problem, done.policy.repair(problem, done.present))
-    changed = objective(problem, done.result)
-    return [Reassignment(moved, tuple(old - new for old, new in zip(kept, changed, strict=True)))]
+    kept = done.policy.repair(problem, done.present)
+    parts = zip(objective(problem, kept), objective(problem, done.result), strict=True)
+    return [Reassignment(moved, tuple(old - new for old, new in parts), done.policy.least_gains(problem, kept))]
 
 
 def _robot_by_job(plan: Plan) -> dict[str, str]:
