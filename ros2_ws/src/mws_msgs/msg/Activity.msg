@@ -22,3 +22,4 @@ string location     # empty for a process
 float64 not_before  # seconds from receipt; 0 for as soon as it can start
 float64 duration    # only for a charge: seconds; 0 for until the base's next activity is due
 string stock        # only for a refill
+bool standby        # only for a park: it waits there for orders, and makes way for any other robot

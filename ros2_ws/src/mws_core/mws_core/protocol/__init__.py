@@ -44,7 +44,7 @@ from mws_core.protocol.robots import (
     is_namespace,
 )
 from mws_core.protocol.stays import Stay, Transfer
-from mws_core.protocol.timings import LearntTime, Timing
+from mws_core.protocol.timings import LearntDemand, LearntTime, Timing
 
 __all__ = [
     "FINISHED_STATES",
@@ -75,6 +75,7 @@ __all__ = [
     "JobReport",
     "JobState",
     "JobStatus",
+    "LearntDemand",
     "LearntTime",
     "Leftover",
     "NotFoundError",

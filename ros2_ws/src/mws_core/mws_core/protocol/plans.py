@@ -77,6 +77,7 @@ class Activity:
         not_before: Seconds from receipt; 0 for as soon as it can start.
         duration: Only for a charge: seconds, or 0 for until the base's next activity is due.
         stock: Only for a refill: what it fills.
+        standby: Only for a park: the robot waits there for orders, and makes way for any other.
     """
 
     type: Literal["move", "fetch", "process", "deliver", "park", "charge", "refill", "collect", "drop"]
@@ -86,6 +87,7 @@ class Activity:
     not_before: float = 0
     duration: float = 0
     stock: str = ""
+    standby: bool = False
 
     @property
     def step(self) -> StepKey | None:

@@ -1,4 +1,4 @@
-"""How long drives and hand-overs really take."""
+"""How long drives and hand-overs really take, and what is ordered when."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -33,3 +33,16 @@ class LearntTime:
     samples: int
     stated: float
     learnt: float
+
+
+@dataclass(frozen=True)
+class LearntDemand:
+    """The planner expects so many orders `per_hour` of a `product` for a `place`, in one `hour` (0 to 23) of the day.
+
+    For whole jobs the product is empty, and the place is their first stop.
+    """
+
+    product: str
+    place: str
+    hour: int
+    per_hour: float

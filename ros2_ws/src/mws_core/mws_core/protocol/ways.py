@@ -12,13 +12,15 @@ class WayStop:
     """A `place` at which a robot means to stand.
 
     Its work there can begin in `ready_in` seconds, and takes `duration` seconds. Both are estimates, which only shape
-    the timetable. It is `urgent` if an item ages until then, or its job is booked for a time.
+    the timetable. It is `urgent` if an item ages until then, or its job is booked for a time. On `standby`,
+    the robot only waits there for orders, for any length of time, and makes way for any other.
     """
 
     place: str
     ready_in: float = 0
     duration: float = 0
     urgent: bool = False
+    standby: bool = False
 
 
 @dataclass(frozen=True)

@@ -50,7 +50,7 @@ class Policy:
     iterations_a_job: int = 0
     """With `search_iterations`: a search of a stream has so many for each open job, if that is more."""
     pause_a_job: float = 0
-    """The seconds between two searches, for each job that queues behind a robot's first. A long queue changes slowly."""
+    """Seconds between two searches, for each job that queues behind a robot's first. A long queue changes slowly."""
 
     def problem_for(self, situation: FleetSnapshot) -> Problem:
         """The problem to solve for a snapshot: a batch by the paper's objective, and a stream by each order's cost.
