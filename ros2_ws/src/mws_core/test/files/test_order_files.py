@@ -101,7 +101,7 @@ def test_of_a_scenario_only_the_jobs_are_read():
         (CSV.replace("30min", "12:30"), 3, "could be a time of day"),
         ("id,to,deliver_duration\na,101,01:30:00", 2, "write 1min 30s or 1h 30min"),
         ("product,to,machine\nhot_lunch,101,oven", 2, "both `product` and `machine`"),
-        (CSV + "Total,,,90", 5, "no `product`"),
+        (CSV + "lunch-9,,,90", 5, "no `product`"),
         (CSV.replace("007", "7"), 3, 'unknown place "7"; did you mean "007"?'),
         (CSV.replace("printout", "Printot"), 4, 'did you mean "printout"?'),
         (CSV.replace("lunch-2", "lunch-1"), 3, 'duplicate job id "lunch-1"; it is also on line 2'),

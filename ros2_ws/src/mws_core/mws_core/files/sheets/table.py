@@ -13,7 +13,9 @@ from mws_core.files.parsing.source import Source
 from mws_core.files.sheets.headings import JOINED, Column, column_of, unknown_column
 from mws_core.files.sheets.table_row import RowReader
 from mws_core.files.sheets.title_rows import Likeness, TitleRows
+from mws_core.files.sheets.total_rows import SKIPPED, is_total
 from mws_core.limits import MAX_JOBS, MAX_VALUES, TOO_MANY_VALUES, too_many
+from mws_core.rules.spelling import loosely
 from mws_core.scenario import Scenario
 
 _DELIMITERS = ",;\t|"
@@ -51,9 +53,14 @@ def parse_table(path: Path, text: str, scenario: Scenario | None = None) -> Sour
     source.is_sheet = True
     columns = _columns(source, header)
     reader = RowReader(columns, header.delimiter)
+    names = set(map(loosely, [*scenario.products, *scenario.site.locations])) if scenario else set()
     for line, cells in _rows(source, text, header):
         if cells == header.cells:
             continue  # two exports joined
+        filled = {column.name for column, cell in zip(columns, cells, strict=False) if column and cell}
+        if is_total(cells, filled >= {"product", "deliver_to"}, names):
+            source.warn_at(line, SKIPPED)
+            continue
         if len(jobs) == MAX_JOBS:
             raise InputError(f"{path}:{line}: {too_many('jobs')}")
         try:

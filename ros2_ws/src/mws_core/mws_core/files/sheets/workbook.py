@@ -6,13 +6,24 @@ import os
 import re
 import warnings
 import zipfile
+from collections.abc import Iterator
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from mws_core.errors import InputError, shown
 from mws_core.files.parsing.text import plain, read_bytes
 from mws_core.limits import MAX_FILE_BYTES, MAX_VALUES, TOO_MANY_VALUES
+
+_MERGED = re.compile(rb"""<(?:\w+:)?mergeCell\s+ref=["']([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})["']""")
+
+
+class _Merged(NamedTuple):
+    """A cell in the `column` that spans the rows from `top` to `bottom`. All count from 1."""
+
+    top: int
+    bottom: int
+    column: int
 
 
 def is_workbook(path: Path) -> bool:
@@ -25,7 +36,10 @@ def is_workbook(path: Path) -> bool:
 
 
 def read_sheets(path: Path) -> dict[str, str]:
-    """By name, each visible sheet that holds anything, as tab-separated text with a line a row. Raises InputError."""
+    """By name, each visible sheet that holds anything, as tab-separated text with a line a row. Raises InputError.
+
+    A cell that is merged over several rows counts for each of them that holds anything else.
+    """
     import openpyxl
 
     raw = read_bytes(path, MAX_FILE_BYTES)
@@ -55,8 +69,10 @@ def _text(path: Path, values: Any, formulas: Any) -> str:
     out = io.StringIO()
     writer = csv.writer(out, delimiter="\t", lineterminator="\n")
     count = 0
-    for row, written in zip(values.iter_rows(), formulas.iter_rows(), strict=True):
-        count += 1 + len(row)
+    merged_below = sorted(_merged_cells(values), reverse=True)
+    spanning: dict[int, tuple[int, str]] = {}  # by column: the last row and the text of the merged cell
+    for number, (row, written) in enumerate(zip(values.iter_rows(), formulas.iter_rows(), strict=True), 1):
+        count += 1 + len(row) + len(spanning)
         if count > MAX_VALUES:
             raise InputError(f"{path}: {TOO_MANY_VALUES}")
         for cell, source in zip(row, written, strict=True):
@@ -64,10 +80,37 @@ def _text(path: Path, values: Any, formulas: Any) -> str:
                 cause = f"the formula in {source.coordinate} has no saved result; open the workbook and save it again"
                 raise InputError(f"{path}:{source.row}: {cause}")
         cells = [_shown(cell) for cell in row]
+        spanning = {column: span for column, span in spanning.items() if span[0] >= number}
+        _fill_in(cells, {column: text for column, (_, text) in spanning.items()})
+        while merged_below and merged_below[-1].top <= number:
+            merged = merged_below.pop()
+            if merged.column <= len(cells):
+                spanning[merged.column] = merged.bottom, cells[merged.column - 1]
         while cells and not cells[-1]:
             cells.pop()
         writer.writerow(cells)
     return plain(out.getvalue())
+
+
+def _merged_cells(sheet: Any) -> Iterator[_Merged]:
+    """Openpyxl lists these only if it loads the whole sheet, with an object for every cell that they cover."""
+    from openpyxl.utils import range_boundaries
+
+    with sheet._get_source() as xml:
+        for reference in _MERGED.findall(xml.read()):
+            column, top, _, bottom = range_boundaries(reference.decode())
+            if column and top and bottom and bottom > top:
+                yield _Merged(top, bottom, column)
+
+
+def _fill_in(cells: list[str], from_above: dict[int, str]) -> None:
+    """Write merged cells into a row, by column. A row with nothing of its own only makes the one above it taller."""
+    if not any(cell for column, cell in enumerate(cells, 1) if column not in from_above):
+        cells.clear()
+        return
+    for column, text in from_above.items():
+        cells += [""] * (column - len(cells))
+        cells[column - 1] = text
 
 
 def _shown(cell: Any) -> str:
