@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, TypeVar
 from zoneinfo import ZoneInfo
 
+from mws_cli.discovery import ADVICE, await_fleet
 from mws_cli.ros_environment import ensure_ros
 from mws_core.calendar.time_zones import zone_named
 from mws_core.errors import suggestion
@@ -20,16 +21,21 @@ T = TypeVar("T")
 
 
 @contextlib.contextmanager
-def connect() -> Iterator["FleetClient"]:
-    """A client for the fleet in this ROS domain, for a `with` block. It sets ROS up first if need be."""
+def connect(needs_fleet: bool = True) -> Iterator["FleetClient"]:
+    """A client for the fleet in this ROS domain, for a `with` block. It sets ROS up first if need be.
+
+    With `needs_fleet`, it raises UnavailableError as soon as it is clear that none is there.
+    """
     ensure_ros()
     from mws_ros.client import FleetClient, NoFleetError
 
     with FleetClient() as client:
+        if needs_fleet:
+            await_fleet(client)
         try:
             yield client
         except NoFleetError as error:
-            raise UnavailableError(f"{error}; is the fleet running (`mws up`), with the same ROS_DOMAIN_ID?") from None
+            raise UnavailableError(f"{error}; {ADVICE}") from None
 
 
 def latest(client: "FleetClient", topic: "Topic[T]", timeout: float = 5) -> T | None:

@@ -42,7 +42,7 @@ def doctor(
 def _fleet_links(timeout: float) -> list["Finding"]:
     from mws_cli.connection import connect
 
-    with connect() as client:
+    with connect(needs_fleet=False) as client:
         from mws_cli.links import examine_links
 
         client.timeout = timeout
