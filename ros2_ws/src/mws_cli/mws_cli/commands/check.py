@@ -19,11 +19,14 @@ def check(
         list[str] | None,
         typer.Option(metavar="[LEVEL=]MAP", help="Lay the site over the robots' Nav2 map. Repeat it for each level."),
     ] = None,
+    names: Annotated[bool, typer.Option("--names", help="Name the picture's waypoints, doors and lifts too.")] = False,
 ) -> None:
     """Report every problem of a file, with its line."""
     from mws_core.authoring.checking import check_file
     from mws_core.errors import InputError
 
+    if names and not picture:
+        raise InputError("--names needs --picture, the file to draw the site into")
     checked = check_file(file, scenario)
     warnings = list(checked.warnings)
     if checked.scenario and checked.scenario.traffic:
@@ -50,5 +53,5 @@ def check(
 
         if checked.site is None:
             raise InputError(f"{file} has no site to draw; name a scenario with --scenario")
-        draw_site(checked.site, checked.robots, picture, underlays)
+        draw_site(checked.site, checked.robots, picture, underlays, names)
         typer.echo(f"Drew the site in {picture}")

@@ -1,7 +1,7 @@
 """A picture of a site, with a panel for each level."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -10,6 +10,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from mws_core.authoring.labels import Label, write_labels
 from mws_core.errors import InputError
 from mws_core.model.robots import Robot
 from mws_core.model.site import Site
@@ -26,11 +27,18 @@ _LIFT = "#7c3aed"
 _UNUSED = "#9ca3af"
 _DOOR = "#059669"
 _WALL_OVER_A_MAP = "#dc2626"
+_WAYPOINT = "#6b7280"
 _MOST_NAMES = 300
+_ZOOM = 1.5
+"""How much larger a picture with every name is."""
 
 
 def draw_site(
-    site: Site, robots: Sequence[Robot], path: Path, underlays: Mapping[str, "OccupancyMap"] | None = None
+    site: Site,
+    robots: Sequence[Robot],
+    path: Path,
+    underlays: Mapping[str, "OccupancyMap"] | None = None,
+    all_names: bool = False,
 ) -> None:
     """Write a picture of a site to a file. Raises InputError.
 
@@ -39,6 +47,7 @@ def draw_site(
         robots: Each is named at its start.
         path: The file, whose suffix gives the format: .png, .svg or .pdf.
         underlays: By level, a Nav2 map to draw beneath it.
+        all_names: Whether the waypoints, doors and lifts are named too.
     """
     underlays = underlays or {}
     wall_colour = _WALL_OVER_A_MAP if underlays else _WALL
@@ -50,7 +59,7 @@ def draw_site(
     xs, ys = zip(*points, strict=True)
     pad = max(max(xs) - min(xs), max(ys) - min(ys), 10) * 0.06
     aspect = (max(ys) - min(ys) + 2 * pad) / (max(xs) - min(xs) + 2 * pad)
-    figure, rows, columns = _figure(len(site.levels), aspect)
+    figure, rows, columns = _figure(len(site.levels), aspect, _ZOOM if all_names else 1)
     for i, level in enumerate(site.levels, 1):
         axes = figure.add_subplot(rows, columns, i, aspect="equal", xlabel="x (m)", ylabel="y (m)")
         axes.set(xlim=(min(xs) - pad, max(xs) + pad), ylim=(min(ys) - pad, max(ys) + pad), axisbelow=True)
@@ -59,22 +68,30 @@ def draw_site(
         if level in underlays:
             _draw_underlay(axes, underlays[level])
         _draw_lines(axes, site, level, wall_colour)
-        _draw_places(axes, site, robots, level)
+        _draw_places(axes, site, robots, level, all_names)
     figure.legend(handles=_legend(site, wall_colour), loc="outside lower center", ncols=4, frameon=False)
+    figure.draw_without_rendering()
+    figure.set_layout_engine("none")
+    for axes, level in zip(figure.axes, site.levels, strict=True):
+        labels = list(_place_labels(site, robots, level))
+        if all_names:
+            write_labels(axes, [*labels, *_passage_labels(site, level), *_waypoint_labels(site, robots, level)])
+        elif len(labels) <= _MOST_NAMES:
+            write_labels(axes, labels)
     try:
         figure.savefig(path, dpi=110)
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
 
 
-def _figure(panels: int, aspect: float) -> tuple[Figure, int, int]:
+def _figure(panels: int, aspect: float, zoom: float) -> tuple[Figure, int, int]:
     """An empty figure for panels whose height is `aspect` times their width, with its numbers of rows and columns."""
     aspect = min(max(aspect, 0.3), 1.5)
     columns = min(panels, math.ceil(math.sqrt(panels * aspect * 1.5)))
     rows = math.ceil(panels / columns)
     # In inches. The heights allow for each panel's title, and for the legend.
     wanted_width = max(7, 10 / aspect**0.5 / columns**0.5)
-    width = min(wanted_width, 14, 40 / columns)
+    width = zoom * min(wanted_width, 14, 40 / columns)
     height = width * aspect + 0.5
     figure = Figure(figsize=(width * columns, height * rows + 0.4), layout="constrained")
     return figure, rows, columns
@@ -114,29 +131,53 @@ def _draw_lines(axes: Axes, site: Site, level: str, wall_colour: str) -> None:
     axes.plot([door.real for door in doors], [door.imag for door in doors], "D", color=_DOOR, markersize=4)
 
 
-def _draw_places(axes: Axes, site: Site, robots: Sequence[Robot], level: str) -> None:
-    in_use = {*site.places, *(robot.start for robot in robots)}
-    named = {name: at for name, at in site.locations.items() if at.level == level and (at.note or name in in_use)}
+def _in_use(site: Site, robots: Sequence[Robot]) -> set[str]:
+    return {*site.places, *(robot.start for robot in robots)}
+
+
+def _draw_places(axes: Axes, site: Site, robots: Sequence[Robot], level: str, with_waypoints: bool) -> None:
+    in_use = _in_use(site, robots)
+    here = {name: at for name, at in site.locations.items() if at.level == level}
+    named = {name: at for name, at in here.items() if at.note or name in in_use}
     colours = [_PLACE if name in in_use else _UNUSED for name in named]
     axes.scatter([at.x for at in named.values()], [at.y for at in named.values()], 24, colours, zorder=3)
-    if len(named) > _MOST_NAMES:
-        return
-    # The names of neighbours in a row alternate above and below it, or they would run together.
-    for i, (name, at) in enumerate(sorted(named.items(), key=lambda item: (round(item[1].y), item[1].x))):
-        here = [robot.name for robot in robots if robot.start == name]
-        starting = ", ".join(here) if len(here) < 4 else f"{len(here)} robots"
-        axes.annotate(
-            f"{name} ({starting})" if here else name,
-            (at.x, at.y),
-            xytext=(0, -6 if i % 2 else 6),
-            textcoords="offset points",
-            ha="center",
-            va="top" if i % 2 else "bottom",
-            fontsize=8,
-            color="black" if name in in_use else "#6b7280",
-            bbox={"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 0.5},
-            parse_math=False,
-        )
+    if with_waypoints:
+        waypoints = [at for name, at in here.items() if name not in named]
+        axes.scatter([at.x for at in waypoints], [at.y for at in waypoints], 8, _WAYPOINT, zorder=3)
+
+
+def _place_labels(site: Site, robots: Sequence[Robot], level: str) -> Iterator[Label]:
+    in_use = _in_use(site, robots)
+    for name, at in site.locations.items():
+        if at.level == level and (at.note or name in in_use):
+            here = [robot.name for robot in robots if robot.start == name]
+            starting = ", ".join(here) if len(here) < 4 else f"{len(here)} robots"
+            colour = "black" if name in in_use else _WAYPOINT
+            yield Label(f"{name} ({starting})" if here else name, at.x, at.y, colour, 8)
+
+
+def _waypoint_labels(site: Site, robots: Sequence[Robot], level: str) -> Iterator[Label]:
+    in_use = _in_use(site, robots)
+    for name, at in site.locations.items():
+        if at.level == level and not (at.note or name in in_use):
+            yield Label(name, at.x, at.y, _WAYPOINT, 7)
+
+
+def _passage_labels(site: Site, level: str) -> list[Label]:
+    """One for each door and lift of the level, at the first lane through it."""
+    labels: dict[tuple[str, str], Label] = {}
+    for lane in site.lanes:
+        ends = [site.locations[lane.source], site.locations[lane.target]]
+        here = [end for end in ends if end.level == level]
+        if not here:
+            continue
+        x = sum(end.x for end in here) / len(here)
+        y = sum(end.y for end in here) / len(here)
+        if lift := site.lift_of(lane):
+            labels.setdefault(("lift", lift), Label(lift, x, y, _LIFT, 8))
+        for door in lane.doors:
+            labels.setdefault(("door", door), Label(door, x, y, _DOOR, 7))
+    return list(labels.values())
 
 
 def _legend(site: Site, wall_colour: str) -> list[Line2D]:

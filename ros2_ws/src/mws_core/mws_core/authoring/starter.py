@@ -85,7 +85,9 @@ class Starter:
     warnings: Sequence[str] = ()
 
 
-def starter(folder: Path, map_path: Path | None = None, robots: int = 1, radius: float | None = None) -> Starter:
+def starter(
+    folder: Path, map_path: Path | None = None, robots: int = 1, radius: float | None = None, graphs: Sequence[str] = ()
+) -> Starter:
     """A scenario to start from, as `mws init` writes it. Raises InputError.
 
     Args:
@@ -93,14 +95,17 @@ def starter(folder: Path, map_path: Path | None = None, robots: int = 1, radius:
         map_path: A site or map file. Without one, the scenario has a small site of its own.
         robots: How many robots it has, each with its own parking.
         radius: The robots' radius in metres, only for a Nav2 occupancy map.
+        graphs: Those of the map's graphs to use, joined. By default the one that joins the most places.
     """
     if map_path is None:
+        if graphs:
+            raise InputError("--graph chooses among the graphs of a map; name one with --map")
         if radius is not None:
             raise InputError("--radius applies only to a Nav2 occupancy map; name one with --map")
         docks = ["dock", *(f"dock_{number}" for number in range(2, robots + 1))]
         return Starter(_scenario(_own_site(docks), docks, "kitchen", "lounge"))
     file = Source.open(map_path)
-    start = starting_site(file, robots, radius)
+    start = starting_site(file, robots, radius, graphs)
     written = _quoted(_seen_from(folder, map_path))
     places = joined_places(start.site)
     lines = [f"site: {written}"]
@@ -176,9 +181,7 @@ def _option_lines(start: StartingSite) -> Iterator[str]:
             yield f"    {name}: {{x: {plain_number(at['x'])}, y: {plain_number(at['y'])}{mark}}}"
         return
     if "graph" in options:
-        graph = options["graph"]
-        written = graph if re.fullmatch("0|[1-9][0-9]*", graph) else _quoted(graph)
-        yield f"  graph: {written:<20} # the one that joins the most places"
+        yield _graph_line(options["graph"])
         yield from (f"  #   {printable(line)}" for line in start.graphs)
     if len(start.site.levels) > 1:
         yield "  lift_time: 30s              # a ride in a lift, with the wait for it"
@@ -187,6 +190,16 @@ def _option_lines(start: StartingSite) -> Iterator[str]:
         yield "  # charger_power: 400        # watts; the map marks its chargers, but not their power"
     yield f"  # names: {{reception: {_quoted(joined_places(start.site)[0])}}}   # your own names for the map's vertices"
     yield "  # transform: {x: 0, y: 0, yaw: 0}   # into Nav2's frame; see the fit with `mws check --over NAV2_MAP`"
+
+
+def _graph_line(chosen: str | list[str]) -> str:
+    """`chosen` is the graph that was found best, or a list of those that were asked for."""
+    graphs = [chosen] if isinstance(chosen, str) else chosen
+    written = ", ".join(graph if re.fullmatch("0|[1-9][0-9]*", graph) else _quoted(graph) for graph in graphs)
+    if len(graphs) > 1:
+        return f"  graph: {f'[{written}]':<20} # the lanes of all of these"
+    why = "the one that joins the most places" if isinstance(chosen, str) else "the lanes to use"
+    return f"  graph: {written:<20} # {why}; a list joins several"
 
 
 def _seen_from(folder: Path, path: Path) -> str:

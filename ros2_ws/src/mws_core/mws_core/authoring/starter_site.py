@@ -1,5 +1,6 @@
 """What `mws init` makes of a map: which of its graphs, which places, and where each robot parks."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -35,16 +36,21 @@ class StartingSite:
     warnings: list[str] = field(default_factory=list)
 
 
-def starting_site(file: Source, robots: int = 1, radius: float | None = None) -> StartingSite:
+def starting_site(
+    file: Source, robots: int = 1, radius: float | None = None, graphs: Sequence[str] = ()
+) -> StartingSite:
     """The site of a map or site `file`, with parkings for so many `robots`. Raises InputError.
 
-    `radius` is the robots', in metres. It applies only to an occupancy map, on which places are picked too.
+    `radius` is the robots', in metres. It applies only to an occupancy map, on which places are picked too. `graphs`
+    are those of the map to use, joined; by default the one that joins the most places.
     """
+    if graphs and (map_format(file.data) == "occupancy" or not map_graphs(file)):
+        file.fail((), "--graph applies only to an Open-RMF building or site, or a LIF layout")
     if map_format(file.data) == "occupancy":
         return _with_picked_places(file, robots, radius or MapSite.model_fields["radius"].default)
     if radius is not None:
         file.fail((), "--radius applies only to a Nav2 occupancy map")
-    start = _on_largest_graph(file)
+    start = _read(file, {"graph": list(graphs)}) if graphs else _on_largest_graph(file)
     _park(file, start, robots)
     return start
 

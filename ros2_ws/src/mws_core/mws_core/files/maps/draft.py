@@ -10,7 +10,7 @@ from typing import Annotated, Any
 from pydantic import BaseModel, ConfigDict, Field
 
 from mws_core.errors import Fault, suggestion
-from mws_core.files.maps.options import MapSite
+from mws_core.files.maps.options import MapLocation, MapSite
 from mws_core.text.wording import some
 
 Point = tuple[float, float]
@@ -85,7 +85,7 @@ class Draft:
         walls: The fields of each Wall.
         faults: The problems of the `options`. Those of the map itself are noted in its Source.
         warnings: What is legal in the map, but seldom meant.
-        graphs: The names of all the map's graphs, once `graph` has been called.
+        graphs: The names of all the map's graphs, once `chosen_graphs` has been called.
         adds_locations: Whether `site_fields` adds the options' `locations`. False if the reader draws them.
     """
 
@@ -107,27 +107,35 @@ class Draft:
             self.faults.append(Fault(("level",), f'the map has no level "{level}"{suggestion(level, known)}'))
         return [name for name in known if level in (None, name)]
 
-    def graph(self, known: Sequence[str]) -> str | None:
-        """The one of the map's `known` graphs that the options ask for, or else the first.
+    def chosen_graphs(self, known: Sequence[str]) -> list[str]:
+        """Those of the map's `known` graphs that the options ask for, or else the first.
 
-        Notes a fault and returns None if they ask for another.
+        Notes a fault and returns none if they ask for another.
         """
         self.graphs = list(known)
-        if self.options.graph is None:
+        wanted = self.options.graph
+        if wanted is None:
             if len(known) > 1:
                 self.warn(
                     f"the map has the graphs {some(known)}, and {known[0]} is used as it comes first; "
                     "choose one with `graph` beside `map`, or see what each holds with `mws init --map`"
                 )
-            return known[0]
-        graph = str(self.options.graph)
-        if graph not in known:
+            return [known[0]]
+        chosen = []
+        for graph in map(str, wanted if isinstance(wanted, tuple) else [wanted]):
             # A name such as 007 has been read as a number.
-            graph = next((name for name in known if name.isdigit() and name.lstrip("0") == graph.lstrip("0")), graph)
-        if graph not in known:
-            self.faults.append(Fault(("graph",), f"the map has no graph {graph}; it has {some(known)}"))
-            return None
-        return graph
+            numbered = (name for name in known if name.isdigit() and name.lstrip("0") == graph.lstrip("0"))
+            name = graph if graph in known else next(numbered, None)
+            if name is None:
+                advice = "; to join several, write a list such as [0, 2]" if "," in graph else ""
+                self.faults.append(Fault(("graph",), f"the map has no graph {graph}; it has {some(known)}{advice}"))
+                return []
+            chosen.append(name)
+        return list(dict.fromkeys(chosen))
+
+    def graph(self, known: Sequence[str]) -> str | None:
+        """The first of the `chosen_graphs`, for a reader that cannot join several; None after a fault."""
+        return next(iter(self.chosen_graphs(known)), None)
 
     def warn(self, cause: str) -> None:
         """Note something in the map that is legal, but seldom meant."""
@@ -221,16 +229,31 @@ class Draft:
                 self.faults.append(Fault(("docks", place), f"is not in the map{suggestion(place, locations)}"))
 
     def _add_written_locations(self, locations: dict[str, Any]) -> None:
-        """Add the options' own `locations` to those of the map."""
+        """Add the options' own `locations` to those of the map, or amend those."""
         levels = list(dict.fromkeys(vertex.level for vertex in self.vertices.values())) or [""]
         only_level = levels[0] if len(levels) == 1 else ""
         for name, location in self.options.locations.items():
+            if location.amends:
+                self._amend(locations, name, location)
+                continue
             if name in locations:
-                self.faults.append(Fault(("locations", name), "the map already has a place of this name"))
+                cause = "the map already has a place of this name; to amend that, leave out `x` and `y`"
+                self.faults.append(Fault(("locations", name), cause))
             level = location.level or only_level
             if level not in levels:
                 self.faults.append(Fault(("locations", name, "level"), f"must be one of {', '.join(levels)}"))
-            locations[name] = location.model_copy(update={"level": level})
+            locations[name] = dict(location) | {"level": level}
+
+    def _amend(self, locations: dict[str, Any], name: str, amendment: MapLocation) -> None:
+        if name not in locations:
+            cause = f"has no `x` and `y`, and is not in the map{suggestion(name, locations)}"
+            self.faults.append(Fault(("locations", name), cause))
+            return
+        changes = {key: getattr(amendment, key) for key in amendment.model_fields_set}
+        for key in ("level", "lift"):
+            if changes.get(key, locations[name][key]) != locations[name][key]:
+                self.faults.append(Fault(("locations", name, key), "is set by the map, and cannot be amended"))
+        locations[name] |= changes
 
     def _wanted_names(self) -> dict[Hashable, str]:
         """A name for each vertex, perhaps not unique. Named places come first, so that they win a clash."""

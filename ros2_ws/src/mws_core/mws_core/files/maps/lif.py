@@ -99,9 +99,9 @@ P = TypeVar("P", _NodeProperties, _EdgeProperties)
 
 
 def read(file: Source, draft: Draft) -> None:
-    """Draw the LIF `file` into the `draft`, for one type of vehicle. Raises InputError.
+    """Draw the LIF `file` into the `draft`, for some types of vehicle. Raises InputError.
 
-    The option `graph` chooses the type. Stations become places, and a curved edge becomes several straight lanes.
+    The option `graph` chooses the types. Stations become places, and a curved edge becomes several straight lanes.
     """
     if "origins" in file.data and "layouts" not in file.data:
         file.fail(("origins",), "this is LIF 2, with `origins`, which mws does not read; export it as LIF 1.0")
@@ -112,33 +112,33 @@ def read(file: Source, draft: Draft) -> None:
         file.fail(("layouts",), "the layouts have no `edges`")
     named = (entry.vehicles for edge in edges for entry in edge.vehicle_type_edge_properties or ())
     vehicles = [name for name in dict.fromkeys(itertools.chain.from_iterable(named)) if name != _ANY_VEHICLE]
-    vehicle = draft.graph(vehicles or [_ANY_VEHICLE])
+    used = draft.chosen_graphs(vehicles or [_ANY_VEHICLE])
     levels = _levels(layouts)
     chosen = draft.levels(dict.fromkeys(levels.values()))
-    if vehicle is None or draft.faults:
+    if not used or draft.faults:
         return
     nodes = {node.node_id: node for layout in layouts for node in layout.nodes if levels[node.node_id] in chosen}
     for node in nodes.values():
-        if properties := _properties_for(vehicle, node.vehicle_type_node_properties, _NodeProperties()):
+        if properties := _properties_for(used, node.vehicle_type_node_properties, _NodeProperties()):
             point = (node.node_position.x, node.node_position.y)
             vertex = Vertex(point, node.node_id, level=levels[node.node_id], yaw=properties.theta)
             vertex.is_charger = any(action.action_type == "startCharging" for action in properties.actions or ())
             draft.vertices[node.node_id] = vertex
     if not draft.vertices:
-        file.fail(("layouts",), f'no node is for the vehicle type "{vehicle}"')
-    _name_stations(draft, layouts, nodes, levels, vehicle)
-    _add_edges(draft, edges, vehicle)
+        file.fail(("layouts",), f'no node is for the vehicle type "{used[0]}"')
+    _name_stations(draft, layouts, nodes, levels, used)
+    _add_edges(draft, edges, used)
     if len(chosen) > 1 and not all(layout.layout_level_id for layout in layouts):
         draft.warn(
             f"each `mapId` ({some(chosen)}) is taken for a level; on one floor, give the layouts one `layoutLevelId`"
         )
 
 
-def _properties_for(vehicle: str, entries: Sequence[P] | None, unrestricted: P) -> P | None:
-    """What holds for this type of vehicle; None where only others may go."""
+def _properties_for(used: Sequence[str], entries: Sequence[P] | None, unrestricted: P) -> P | None:
+    """What holds for the `used` types of vehicle; None where only others may go."""
     if not entries:
         return unrestricted
-    return next((entry for entry in entries if {vehicle, _ANY_VEHICLE}.intersection(entry.vehicles)), None)
+    return next((entry for entry in entries if {*used, _ANY_VEHICLE}.intersection(entry.vehicles)), None)
 
 
 def _check_references(file: Source, layouts: Sequence[_Layout]) -> None:
@@ -174,7 +174,7 @@ def _levels(layouts: Sequence[_Layout]) -> dict[str, str]:
 
 
 def _name_stations(
-    draft: Draft, layouts: Sequence[_Layout], nodes: dict[str, _Node], levels: dict[str, str], vehicle: str
+    draft: Draft, layouts: Sequence[_Layout], nodes: dict[str, _Node], levels: dict[str, str], used: Sequence[str]
 ) -> None:
     """A station is a place at the first of its nodes that the vehicle may use."""
     stations = [station for layout in layouts for station in layout.stations or ()]
@@ -196,7 +196,7 @@ def _name_stations(
             }
             point = (here[0].node_position.x, here[0].node_position.y)
             unused = Vertex(point, name, name, levels[here[0].node_id], waypoint=True)
-            unused.note = off_graph_note(vehicle, others)
+            unused.note = off_graph_note(" or ".join(used), others)
             draft.vertices["station", name] = unused
     # With fewer than two stations there is nowhere to carry anything, so every node is a place.
     if sum(bool(vertex.name) and not vertex.waypoint for vertex in draft.vertices.values()) > 1:
@@ -204,11 +204,11 @@ def _name_stations(
             draft.vertices[key].waypoint = not draft.vertices[key].name
 
 
-def _add_edges(draft: Draft, edges: Sequence[_Edge], vehicle: str) -> None:
+def _add_edges(draft: Draft, edges: Sequence[_Edge], used: Sequence[str]) -> None:
     restricted = []
     bends: dict[Hashable, Hashable] = {}
     for edge in edges:
-        properties = _properties_for(vehicle, edge.vehicle_type_edge_properties, _EdgeProperties())
+        properties = _properties_for(used, edge.vehicle_type_edge_properties, _EdgeProperties())
         if not properties or edge.start_node_id not in draft.vertices or edge.end_node_id not in draft.vertices:
             continue
         start = draft.vertices[edge.start_node_id]

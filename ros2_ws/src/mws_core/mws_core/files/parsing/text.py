@@ -29,6 +29,15 @@ _NOT_TEXT = {
     (b"%PDF-",): "a PDF; name it as the `document` of an order",
     (b"\x1f\x8b",): "compressed; unpack it first",
 }
+_STAND_INS = {
+    re.compile(rb"version https://(git-lfs|hawser)\.github\.com/spec/"): (
+        "a Git LFS pointer, and not the file itself; install Git LFS, and run `git lfs pull` in its repository"
+    ),
+    re.compile(rb"(\.\./)*(\.git)?/annex/objects/"): (
+        "a git-annex pointer, and not the file itself; run `git annex get` in its repository"
+    ),
+    re.compile(rb"\s*<!doctype html", re.IGNORECASE): "a web page, and not the file itself; download its raw form",
+}
 _CODE_PAGES = (
     *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874"),
     *("cp932", "cp936", "cp949", "cp950", "cp850", "mac_roman"),
@@ -53,6 +62,12 @@ def not_a_file(path: Path) -> str:
     return f"there is no file {path}" + (f'; did you mean "{near}"?' if near else "")
 
 
+def stand_in(raw: bytes) -> str:
+    """What a file that begins with `raw` is, if a clone or a download has left it in place of another; else empty."""
+    start = raw[:500].removeprefix(codecs.BOM_UTF8)
+    return next((what for pattern, what in _STAND_INS.items() if pattern.match(start)), "")
+
+
 def read_bytes(path: Path, limit: int) -> bytes:
     """The content of a file of at most `limit` bytes. Raises InputError."""
     try:
@@ -62,6 +77,8 @@ def read_bytes(path: Path, limit: int) -> bytes:
         raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', None) or error}") from None
     if len(raw) > limit:
         raise InputError(f"{path}: the file is larger than {limit // 1_000_000} MB, which is the limit")
+    if what := stand_in(raw):
+        raise InputError(f"{path}: the file is {what}")
     return raw
 
 

@@ -17,6 +17,8 @@ from mws_core.model.site import Location
 # A map counts as noisy if it has this many specks of up to this width, in metres. Fewer may be the legs of furniture.
 _MANY_SPECKS = 500
 _WIDEST_SPECK = 0.15
+_FREE_BACKGROUND = 0.25
+"""An image whose edge is free for this share is taken for a plan with the outside left white."""
 
 
 class Floor:
@@ -46,6 +48,7 @@ class Floor:
             free = np.logical_and.reduce([free[i::merged, j::merged] for i in range(merged) for j in range(merged)])
         resolution = occupancy.description.resolution
         self.radius = radius
+        self._edges_free = [float(edge.mean()) for edge in (pixels[0], pixels[-1], pixels[:, 0], pixels[:, -1])]
         self.cell_size = merged * resolution
         self.free = np.pad(free, 1)
         if specks:
@@ -59,6 +62,24 @@ class Floor:
     def space(self) -> FreeSpace:
         """Where on the grid the robot fits. It is worked out on first use."""
         return FreeSpace(self.free, self.radius / self.cell_size)
+
+    def indoors(self) -> NDArray[np.bool_] | None:
+        """On a plan that is drawn on a free background, the cells with a wall in each of the four directions.
+
+        None for a map as robots record it, whose free space is all floor.
+        """
+        if sum(self._edges_free) / len(self._edges_free) < _FREE_BACKGROUND:
+            return None
+        walls = ~self.free
+        # Where free space reaches the image's edge, the grid's border is no wall.
+        for border, share in zip((walls[0], walls[-1], walls[:, 0], walls[:, -1]), self._edges_free, strict=True):
+            if share:
+                border[:] = False
+        enclosed = self.free.copy()
+        for axis in (0, 1):
+            enclosed &= np.logical_or.accumulate(walls, axis)
+            enclosed &= np.flip(np.logical_or.accumulate(np.flip(walls, axis), axis), axis)
+        return enclosed
 
     def cells(self, places: Mapping[str, Location]) -> Points:
         """Where the `places` lie on the grid: a row of (column, row) for each, not rounded."""
@@ -83,6 +104,10 @@ class Floor:
             return 0
         cells = next(n for n in range(1, widest + 1) if count - self._count_specks(n) < _MANY_SPECKS / 5)
         return round(cells * self.cell_size, self._decimals)
+
+    def specks_within(self, metres: float) -> int:
+        """How many lone obstacles are up to so many `metres` across."""
+        return self._count_specks(self._cells_across(metres))
 
     def _count_specks(self, cells: int) -> int:
         _, count = without_specks(self.free, cells)

@@ -70,11 +70,18 @@ class FreeSpace:
         nearest = np.hypot(columns - point[0], rows - point[1]).argmin()
         return np.array([columns[nearest], rows[nearest]], dtype=np.float64)
 
-    def spread(self, count: int) -> Points:
-        """Up to `count` points of the largest connected region, far from one another and from the obstacles."""
+    def spread(self, count: int, preferred: NDArray[np.bool_] | None = None) -> Points:
+        """Up to `count` points of the largest connected region, far from one another and from the obstacles.
+
+        They are all among the `preferred` cells, if the robot fits into those anywhere.
+        """
         regions, found = ndimage.label(self.clearance >= self.radius + 1)
         if not found:
             return np.empty((0, 2))
+        if preferred is not None:
+            roomy = ndimage.minimum_filter(preferred, 2 * int(self.radius) + 1) & (regions > 0)
+            if roomy.any():
+                regions[~roomy] = 0
         largest = np.bincount(regions[regions > 0]).argmax()
         clearance = np.where(regions == largest, self.clearance, 0)
         farthest, widest_gap = _farthest_points(clearance > 0, count, 2 * self.radius)

@@ -16,10 +16,16 @@ from pydantic import BeforeValidator, Field
 
 from mws_core.files.maps.draft import Coordinate, Foreign
 from mws_core.files.parsing.source import Source
-from mws_core.files.parsing.text import not_a_file
+from mws_core.files.parsing.text import not_a_file, stand_in
 from mws_core.limits import MAX_MAP_PIXELS
 
 _IMAGE_SUFFIXES = (".pgm", ".png", ".bmp", ".ppm", ".pbm")
+_OTHER_FORMATS: dict[tuple[bytes, ...], str] = {
+    (b"\xff\xd8\xff",): "JPEG",
+    (b"GIF8",): "GIF",
+    (b"II*\0", b"MM\0*"): "TIFF",
+    (b"%PDF-",): "PDF",
+}
 # Map savers draw unknown space in the grey 205, and image editors shift that by one. These are its darknesses.
 _UNKNOWN = 255 - 205
 _NEAR_UNKNOWN = (_UNKNOWN - 1, _UNKNOWN, _UNKNOWN + 1)
@@ -184,9 +190,25 @@ def _pixels(file: Source, path: Path) -> tuple[NDArray[np.uint8], NDArray[np.boo
                     return _grey_and_opaque(image)
     except Image.DecompressionBombError:
         pass
+    except Image.UnidentifiedImageError:
+        file.fail(("image",), f"{path} is {_what_else(path)}")
     except (OSError, ValueError, SyntaxError) as error:
         file.fail(("image",), f"{path} is not a whole PGM, PNG or BMP image: {error}")
     file.fail(("image",), f"{path} has more than {MAX_MAP_PIXELS:,} pixels, which is the limit")
+
+
+def _what_else(path: Path) -> str:
+    """What the file at `path` is, given that it is no image in one of the formats that are read."""
+    with path.open("rb") as file:
+        start = file.read(500)
+    if not start:
+        return "empty"
+    if what := stand_in(start):
+        return what
+    for marks, name in _OTHER_FORMATS.items():
+        if start.startswith(marks):
+            return f"in the format {name}; save it as a PNG or a PGM"
+    return "not a whole PGM, PNG or BMP image"
 
 
 def _grey_and_opaque(image: Image.Image) -> tuple[NDArray[np.uint8], NDArray[np.bool_] | bool]:

@@ -4,6 +4,7 @@ import cmath
 import itertools
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,6 +25,8 @@ from mws_core.text.wording import plain_number
 
 # A larger map is read at a coarser resolution, as every node of a fleet loads it.
 _MAX_CELLS = 6_000_000
+_SPECK_WIDTHS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.75, 1)
+"""The values of `specks`, in metres, that are tried for a map with too many obstacles."""
 _IN_THE_GREY = "lies in the grey of unknown space; move it, or give `unknown: free`"
 
 
@@ -49,6 +52,26 @@ class _Layout:
         ends = set(itertools.chain.from_iterable(self.lanes))
         return len(self.linked) < 2 or ends.issuperset(range(len(self.linked)))
 
+    @cached_property
+    def walls(self) -> list[tuple[Point, Point]]:
+        """The ends of each straight piece of the outline around the places, in metres."""
+        # Free pixels inside furniture and beyond the outer walls would double the number of walls.
+        around = regions_around(self.floor.free, self.points[: len(self.linked)])
+        walls = []
+        for ring in outlines(around.astype(np.float32), 0.5, tolerance=1):
+            corners = [self.floor.metres(corner) for corner in ring]
+            walls += [(corners[i - 1], corners[i]) for i in range(len(corners) if len(corners) > 2 else 1)]
+        return walls
+
+    @property
+    def excess(self) -> str:
+        """What the map has too many of; empty if nothing."""
+        if self.is_too_cluttered:
+            return f"the obstacles have more than {MAX_MAP_CORNERS:,} corners"
+        if not self.faults and len(self.walls) > MAX_WALLS:
+            return f"the outline has more than {MAX_WALLS:,} walls"
+        return ""
+
 
 def read(file: Source, draft: Draft) -> None:
     """Draw the occupancy map `file` into the `draft`, and join the options' `locations`. Raises InputError."""
@@ -59,6 +82,9 @@ def read(file: Source, draft: Draft) -> None:
     elif len(options.locations) > MAX_MAP_PLACES:
         cause = f"has more than {MAX_MAP_PLACES} entries, which is the limit for an occupancy map"
         draft.faults.append(Fault(("locations",), cause))
+    for name, place in options.locations.items():
+        if place.amends:
+            draft.faults.append(Fault(("locations", name), "needs `x` and `y`, as an occupancy map has no places"))
     if draft.faults:
         return
     occupancy = _open(file, grey_is_free=options.unknown == "free")
@@ -72,15 +98,29 @@ def read(file: Source, draft: Draft) -> None:
             f"the image has hundreds of specks, so those up to {noise:g} m across are taken for noise; Nav2 still "
             f"drives round them, so clean the image, or write `specks: {noise:g}` beside `map` to accept them"
         )
-    if layout.is_too_cluttered:
-        cause = f"the obstacles have more than {MAX_MAP_CORNERS:,} corners, which is the limit"
-        file.fail(("image",), f"{cause}; leave out small ones with `specks: 0.2` beside `map`, or use a route graph")
+    if cause := layout.excess:
+        file.fail(("image",), f"{cause}, which is the limit; {_against_clutter(occupancy, options)}")
     draft.faults += layout.faults
     draft.warnings += [*occupancy.warnings(), *layout.warnings]
     if not draft.faults:
         draft.options = layout.options
         _add_lanes(draft, layout)
-        _add_walls(file, draft, layout)
+        for source, target in layout.walls:
+            draft.add_wall(source, target)
+
+
+def _against_clutter(occupancy: OccupancyMap, options: MapSite) -> str:
+    """Advice for a map with too many obstacles. A value of `specks` is advised only once it has been tried."""
+    otherwise = "crop the image to where the robots drive, or use a route graph"
+    tried = Floor(occupancy, occupancy.free, options.radius, options.specks or 0, _MAX_CELLS)
+    left_out = 0
+    for width in _SPECK_WIDTHS:
+        count = tried.specks_within(width)
+        if count > left_out and not _lay_out(occupancy, options, width).excess:
+            effect = f"leaves out {count:,} more lone obstacles, so that lanes may cross them"
+            return f"`specks: {width:g}` beside `map` {effect}; if they are real, {otherwise}"
+        left_out = count
+    return f"they are too large to leave out as `specks`, so {otherwise}"
 
 
 def noise_in(file: Source) -> float:
@@ -90,7 +130,7 @@ def noise_in(file: Source) -> float:
 
 
 def some_places(file: Source, radius: float, count: int, specks: float = 0) -> list[Point]:
-    """Points that a robot can drive between, spread over the map, as x and y in metres. Raises InputError.
+    """Points that a robot can drive between, spread over the building, as x and y in metres. Raises InputError.
 
     Args:
         file: The map's YAML file.
@@ -100,7 +140,7 @@ def some_places(file: Source, radius: float, count: int, specks: float = 0) -> l
     """
     occupancy = _open(file)
     floor = Floor(occupancy, occupancy.free, radius, specks, _MAX_CELLS)
-    cells = floor.space.spread(count)
+    cells = floor.space.spread(count, floor.indoors())
     if not len(cells):
         causes = [*occupancy.warnings(), "if the robots are smaller, give `mws init` their `--radius`"]
         file.fail((), f"the map has no room for a robot of radius {radius:g} m; {'; '.join(causes)}")
@@ -216,15 +256,3 @@ def _add_lanes(draft: Draft, layout: _Layout) -> None:
         draft.vertices[i] = Vertex(layout.floor.metres(layout.points[i]), f"via.{number}", waypoint=True)
     for a, b in sorted(layout.lanes):
         draft.connect(a, b, both_ways=True)
-
-
-def _add_walls(file: Source, draft: Draft, layout: _Layout) -> None:
-    # Free pixels inside furniture and beyond the outer walls would double the number of walls.
-    around = regions_around(layout.floor.free, layout.points[: len(layout.linked)])
-    for ring in outlines(around.astype(np.float32), 0.5, tolerance=1):
-        corners = [layout.floor.metres(corner) for corner in ring]
-        for i in range(len(corners) if len(corners) > 2 else 1):
-            draft.add_wall(corners[i - 1], corners[i])
-    if len(draft.walls) > MAX_WALLS:
-        cause = f"the outline has more than {MAX_WALLS:,} walls, which is the limit"
-        file.fail(("image",), f"{cause}; leave out small obstacles with `specks: 0.2` beside `map`")

@@ -93,7 +93,7 @@ class _Building(Foreign):
 
 
 def read(file: Source, draft: Draft) -> None:
-    """Draw one graph of the building `file` into the `draft`, with its doors, lifts and walls. Raises InputError."""
+    """Draw the building `file` into the `draft`: the chosen graphs, doors, lifts and walls. Raises InputError."""
     building = file.require(_Building)
     _check_references(file, building)
     chosen = draft.levels(building.levels)
@@ -102,12 +102,12 @@ def read(file: Source, draft: Draft) -> None:
         return
     if not graphs:
         file.fail(("levels",), "the building has no lanes; draw them in the traffic editor")
-    graph = draft.graph([str(graph) for graph in graphs])
-    if graph is None:
+    used = draft.chosen_graphs([str(graph) for graph in graphs])
+    if not used:
         return
     transforms = _transforms(file, draft, building, chosen)
     for name in chosen:
-        _read_level(draft, building, name, int(graph), transforms)
+        _read_level(draft, building, name, used, transforms)
 
 
 def _check_references(file: Source, building: _Building) -> None:
@@ -190,7 +190,9 @@ def _tangent_plane(longitude: float, latitude: float) -> Transform:
     return lambda x, y: complex(math.radians(x - longitude) * east, math.radians(y - latitude) * north)
 
 
-def _read_level(draft: Draft, building: _Building, name: str, graph: int, transforms: dict[str, Transform]) -> None:
+def _read_level(
+    draft: Draft, building: _Building, name: str, used: list[str], transforms: dict[str, Transform]
+) -> None:
     if name not in transforms:
         return
     level = building.levels[name]
@@ -200,11 +202,12 @@ def _read_level(draft: Draft, building: _Building, name: str, graph: int, transf
         for i, (a, b, door) in enumerate(level.doors or ())
         if level.has_vertices(a, b)
     ]
-    graphs: dict[int, set[int]] = defaultdict(set)
+    graphs: dict[int, set[str]] = defaultdict(set)
     for a, b, lane in level.lanes:
-        graphs[a].add(lane.graph_idx[1])
-        graphs[b].add(lane.graph_idx[1])
-        if lane.graph_idx[1] == graph:
+        graph = str(lane.graph_idx[1])
+        graphs[a].add(graph)
+        graphs[b].add(graph)
+        if graph in used:
             doors = doors_crossed(points[a], points[b], doorways)
             mutex = name_or_none(lane.others.get("mutex"))
             draft.connect(
@@ -217,13 +220,13 @@ def _read_level(draft: Draft, building: _Building, name: str, graph: int, transf
             )
     for i, (*_, given, parameters) in enumerate(level.vertices):
         vertex = Vertex(_pair(points[i]), f"{name}.{i}", name=given or "", level=name, waypoint=True)
-        if graph in graphs[i]:
+        if graphs[i].intersection(used):
             vertex.waypoint = not given
             vertex.traits = vertex_traits(parameters.others)
             vertex.is_charger = is_set(parameters.others.get("is_charger"))
             vertex.lift = _lift_at(building, name, points[i], parameters.lift_cabin[1], transforms)
         elif given:
-            vertex.note = off_graph_note(str(graph), map(str, graphs[i]))
+            vertex.note = off_graph_note(" or ".join(used), graphs[i])
         else:
             continue
         draft.vertices[name, i] = vertex

@@ -184,7 +184,7 @@ class _Site(Foreign):
 
 
 def read(file: Source, draft: Draft) -> None:
-    """Draw one graph of the site `file` into the `draft`, with its doors, lifts and walls. Raises InputError."""
+    """Draw the site `file` into the `draft`: the chosen graphs, doors, lifts and walls. Raises InputError."""
     site = file.require(_Site)
     guided = site.navigation.guided
     _check_references(file, site)
@@ -199,11 +199,11 @@ def read(file: Source, draft: Draft) -> None:
     }
     if not graphs:
         file.fail((*_GUIDED, "lanes"), "no lane belongs to a graph; add them to one in the site editor")
-    graph = draft.graph(list(graphs))
-    if graph is None or draft.faults:
+    used = draft.chosen_graphs(list(graphs))
+    if not used or draft.faults:
         return
     for name in chosen:
-        _read_level(draft, site, name, levels[name], graph, graphs)
+        _read_level(draft, site, name, levels[name], used, graphs)
 
 
 def _name(thing: _Named | _Location, otherwise: str) -> str:
@@ -252,8 +252,8 @@ def _cabin_points(site: _Site, lift: _Lift) -> dict[int, complex]:
     }
 
 
-def _read_level(draft: Draft, site: _Site, name: str, number: int, graph: str, graphs: dict[str, int]) -> None:
-    """Draw the level of this `name` and `number`, with the lanes of `graph`. `graphs` has each graph's number."""
+def _read_level(draft: Draft, site: _Site, name: str, number: int, used: list[str], graphs: dict[str, int]) -> None:
+    """Draw the level of this `name` and `number`, with the `used` graphs. `graphs` has each graph's number."""
     level = site.levels[number]
     guided = site.navigation.guided
     points = {anchor: at.point for anchor, at in (site.anchors | level.anchors).items()}
@@ -281,7 +281,7 @@ def _read_level(draft: Draft, site: _Site, name: str, number: int, graph: str, g
             continue
         for anchor in lane.anchors:
             graphs_at[anchor].update(other for other, key in graphs.items() if lane.is_on(key))
-        if not lane.is_on(graphs[graph]):
+        if not any(lane.is_on(graphs[graph]) for graph in used):
             continue
         for start, end, motion in lane.ways():
             ensure_vertex(start)
@@ -296,13 +296,13 @@ def _read_level(draft: Draft, site: _Site, name: str, number: int, graph: str, g
                 mutex=guided.mutex_of(lane),
             )
     for location in guided.locations.values():
-        on_lanes = graph in graphs_at[location.anchor]
-        if on_lanes and location.is_on(graphs[graph]):
+        on_lanes = not graphs_at[location.anchor].isdisjoint(used)
+        if on_lanes and any(location.is_on(graphs[graph]) for graph in used):
             _mark(ensure_vertex(location.anchor), location, guided)
         elif not on_lanes and location.anchor in level.anchors and location.name not in _UNNAMED:
             unused = ensure_vertex(location.anchor)
             unused.name = location.name
-            unused.note = off_graph_note(graph, graphs_at[location.anchor])
+            unused.note = off_graph_note(" or ".join(used), graphs_at[location.anchor])
     for wall in level.walls.values():
         start_point, end_point = (points[anchor] for anchor in wall.anchors)
         draft.add_wall((start_point.real, start_point.imag), (end_point.real, end_point.imag), name)
