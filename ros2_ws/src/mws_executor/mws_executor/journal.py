@@ -34,7 +34,7 @@ class Held:
         attempt: The attempt that was claimed.
         started: A step is here, on disk, before it begins. So one that is not also `done` may or may not have run.
         done: The steps that have ended well.
-        retries: How often steps have been repeated: at a person's word, or to make a stale item again.
+        retries: How often steps have been repeated: at a person's word, for a stale item, or after an alarm.
         outcome: How the job ended; empty until it has.
         reason: Why it failed or was cancelled, and what to take off the robot, for people.
         made: For a job with a `fresh_for`, when each step ended, in seconds on the fleet clock.
@@ -112,6 +112,7 @@ class Memory:
         point: Under traffic control, the last location or cut that it passed.
         leftovers: What cancelled and failed jobs have left on board.
         battery: Its charge and its learnt drain.
+        alarm: Whether the alarm is on.
         stock: By stock, what is left. One that is not here has never been used.
     """
 
@@ -126,6 +127,7 @@ class Memory:
     point: str | None = None
     leftovers: list[Leftover] = field(default_factory=list)
     battery: BatteryMemory = field(default_factory=BatteryMemory)
+    alarm: bool = False
     stock: dict[str, float] = field(default_factory=dict)
 
 

@@ -219,6 +219,18 @@ class FleetClient:
         """Close or reopen the lane between the places `source` and `target`, both ways."""
         return self._ask(srv.SetLane, "/mws/set_lane", source=source, target=target, closed=closed)
 
+    def set_passage(self, kind: str, name: str, closed: bool) -> str:
+        """Close the door or the lift of this `name` to robots, or reopen it. `kind` is "door" or "lift"."""
+        return self._ask(srv.SetPassage, "/mws/set_passage", kind=kind, name=name, closed=closed)
+
+    def set_charge(self, robot: str, charge: bool = True) -> str:
+        """Have `robot` finish the jobs that it holds, and take no more until it has charged; or withdraw that."""
+        return self._ask(srv.SetCharge, "/mws/set_charge", robot=robot, charge=charge)
+
+    def set_alarm(self, alarm: bool, force: bool = False) -> str:
+        """Raise the alarm, or end it. Only with `force` does it end while another source has not said so."""
+        return self._ask(srv.SetAlarm, "/mws/set_alarm", alarm=alarm, force=force)
+
     def take_back(self, robot: str, fail: bool = False) -> str:
         """Put the jobs of a lost, stuck or paused `robot` back in the queue or, with `fail`, fail them."""
         return self._ask_once(srv.TakeBack, "/mws/take_back", {"robot": ""}, robot=robot, fail=fail)

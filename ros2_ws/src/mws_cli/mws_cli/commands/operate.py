@@ -16,6 +16,13 @@ JobId = Annotated[str, typer.Argument(metavar="ID", help="The job.")]
 Place = Annotated[str, typer.Argument(metavar="PLACE", help="One end of the lane.")]
 
 
+class Switch(str, enum.Enum):
+    """What `mws alarm` may do."""
+
+    on = "on"
+    off = "off"
+
+
 class Decision(str, enum.Enum):
     """What `mws decide` may do with a step that was cut short."""
 
@@ -58,6 +65,16 @@ def stop() -> None:
 
 
 @app.command()
+def alarm(
+    switch: Annotated[Switch, typer.Argument(metavar="on|off")],
+    force: Annotated[bool, typer.Option("--force", help="End it though another source has not said so.")] = False,
+) -> None:
+    """Switch the machines off, get the robots out of the way, and refuse orders. No certified safety function."""
+    with connect() as client:
+        say(client.set_alarm(switch is Switch.on, force))
+
+
+@app.command()
 def resume(robot: Annotated[str | None, typer.Argument(help="Leave out for the whole fleet.")] = None) -> None:
     """Let a paused robot, or the stopped fleet, go on."""
     with connect() as client:
@@ -72,8 +89,15 @@ def send_home(robot: RobotName) -> None:
 
 
 @app.command()
+def charge(robot: RobotName) -> None:
+    """Let a robot finish the jobs it holds, and take no new one until it has charged, or until `mws release`."""
+    with connect() as client:
+        say(client.set_charge(robot))
+
+
+@app.command()
 def release(robot: RobotName) -> None:
-    """Let a robot that was sent home take jobs again."""
+    """Let a robot that was sent home, or to charge, take jobs again."""
     with connect() as client:
         say(client.set_home(robot, False))
 
@@ -110,6 +134,34 @@ def open_lane(source: Place, target: Place) -> None:
     """Reopen a closed lane."""
     with connect() as client:
         say(client.set_lane(source, target, False))
+
+
+@app.command()
+def close_door(name: Annotated[str, typer.Argument(metavar="NAME")]) -> None:
+    """Keep robots from passing through a door."""
+    with connect() as client:
+        say(client.set_passage("door", name, True))
+
+
+@app.command()
+def open_door(name: Annotated[str, typer.Argument(metavar="NAME")]) -> None:
+    """Let robots use a closed door again."""
+    with connect() as client:
+        say(client.set_passage("door", name, False))
+
+
+@app.command()
+def close_lift(name: Annotated[str, typer.Argument(metavar="NAME")]) -> None:
+    """Keep robots from riding in a lift. One that is in it gets out."""
+    with connect() as client:
+        say(client.set_passage("lift", name, True))
+
+
+@app.command()
+def open_lift(name: Annotated[str, typer.Argument(metavar="NAME")]) -> None:
+    """Let robots use a closed lift again."""
+    with connect() as client:
+        say(client.set_passage("lift", name, False))
 
 
 @app.command()

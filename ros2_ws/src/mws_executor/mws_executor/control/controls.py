@@ -1,4 +1,4 @@
-"""A robot's copy of the fleet's controls: the stop, its own pause, and the closed lanes."""
+"""A robot's copy of the fleet's controls: the stop, the alarm, its own pause, and the closed lanes."""
 
 from collections.abc import Collection
 
@@ -16,7 +16,7 @@ class Controls:
 
     Args:
         site: The site with every lane that the robot may take, open or closed.
-        journal: Its memory has `stopped`, `paused` and `closed_lanes`.
+        journal: Its memory has `stopped`, `alarm`, `paused` and `closed_lanes`.
         item_ages: Is told the fleet clock, which comes with the controls.
         announcer: Warns if the server has another time scale.
         pace: The robot's own time scale.
@@ -58,11 +58,13 @@ class Controls:
             self._item_ages.hear_fleet_clock(controls.now)
         paused = memory.robot in controls.paused
         closed = controls.closed_pairs
-        if controls.stopped == memory.stopped and paused == memory.paused and closed == memory.closed_lanes:
+        known = memory.stopped, memory.alarm, memory.paused, memory.closed_lanes
+        if (controls.stopped, controls.alarm, paused, closed) == known:
             return
         if closed != memory.closed_lanes:
             self.open_site = self._without(closed)
         memory.stopped = controls.stopped
+        memory.alarm = controls.alarm
         memory.paused = paused
         memory.closed_lanes = closed
         self._journal.save()

@@ -89,6 +89,11 @@ class Driver:
         return self._clock() - self._progressed if trying else 0
 
     @property
+    def still_for(self) -> float:
+        """The seconds since the base last moved on or set off, whether or not it has somewhere to go."""
+        return self._clock() - self._progressed
+
+    @property
     def held_back(self) -> float:
         """The seconds that traffic control's timetable adds to the quickest way to the goal; 0 with no timetable."""
         if self._arrival is None or self._site is None or not self.goal:

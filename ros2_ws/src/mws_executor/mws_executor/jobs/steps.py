@@ -8,6 +8,7 @@ from mws_core import Action, InputError, Process, StepKey
 from mws_core.model.jobs import Step
 from mws_core.model.stock import NO_STOCK
 from mws_core.protocol import ConflictError, Event, HeldJob, NotFoundError, Outcome, StepState, StepStatus
+from mws_core.protocol.controls import ALARM_IS_ON
 from mws_core.runtime.clock import Clock
 from mws_executor.jobs.item_ages import ItemAges
 from mws_executor.jobs.leftovers import Leftovers
@@ -148,6 +149,18 @@ class StepExecutor:
             except Exception as error:
                 self.end(run.held, "failed", f"{_describe(run.held, run.key)}: {error}")
 
+    def put_off_handover(self) -> None:
+        """Break off any fetch or delivery, as the base must leave. It starts again when the robot is back."""
+        run = self.running.get(HANDOVER)
+        if run is None:
+            return
+        self._switch_off(HANDOVER)
+        run.held.started.remove(run.key)
+        run.held.retries += 1
+        self.stock.put_back(run.held.job.steps[run.key].uses)
+        self._journal.save()
+        self._say(run.held, f"puts off {_describe(run.held, run.key)}")
+
     def end(self, held: Held, outcome: Outcome, cause: str = "") -> None:
         """Give `held` its `outcome`, unless it has one, and switch off what works on it. `cause` is for people."""
         if held.outcome:
@@ -275,7 +288,8 @@ class StepExecutor:
         elapsed = self._clock() - run.since
         remaining = max(report.remaining, 0)
         if self._stopped:
-            return status("waiting", elapsed=elapsed, remaining=remaining, detail="the fleet is stopped")
+            cause = ALARM_IS_ON if self._journal.memory.alarm else "the fleet is stopped"
+            return status("waiting", elapsed=elapsed, remaining=remaining, detail=cause)
         state: StepState = "waiting" if report.state == "waiting" else "running"
         return status(state, elapsed=elapsed, remaining=remaining, detail=report.detail, confirmable=report.confirmable)
 

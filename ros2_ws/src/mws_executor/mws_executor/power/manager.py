@@ -10,6 +10,7 @@ from mws_executor.jobs.schedule import Leg
 from mws_executor.jobs.steps import HANDOVER, StepExecutor
 from mws_executor.power.alerts import BatteryAlerts
 from mws_executor.power.budget import Outlook, shortfall
+from mws_executor.power.fullness import Fullness
 from mws_executor.power.gauge import Gauge
 from mws_executor.power.own_charge import OwnCharge
 from mws_executor.power.plug import Plug
@@ -32,6 +33,7 @@ class PowerManager:
         own_charge: Plans a charge when the planner does not.
         driver: Says where the base is, and whether it drives.
         steps: Says which machines run.
+        fullness: Says whether a charger could add more.
 
     Attributes:
         wait: What the robot waits for in this tick, if that is about charge.
@@ -48,9 +50,11 @@ class PowerManager:
         own_charge: OwnCharge,
         driver: Driver,
         steps: StepExecutor,
+        fullness: Fullness,
     ) -> None:
         self.gauge = gauge
         self.plug = plug
+        self.fullness = fullness
         self._battery = gauge.battery
         self._machine_watts = tuple(gauge.battery.machines.get(machine, 0) for machine in machines)
         self._alerts = alerts
@@ -78,6 +82,7 @@ class PowerManager:
         report = self._driver.report
         self.gauge.update(may_be_fed=report.place in site.chargers and not report.between)
         self.plug.poll()
+        self.fullness.update(self.gauge.charge, plugged_in=self.plug.charger is not None)
         self._alerts.check()
 
     def settle(self, *, halted: bool, stopped: bool) -> None:

@@ -12,6 +12,7 @@ from mws_core.runtime.clock import Clock, Pace
 from mws_executor.bases.interface import Base
 from mws_executor.control.claiming import Claiming
 from mws_executor.control.controls import Controls
+from mws_executor.control.evacuation import Evacuation
 from mws_executor.control.refilling import Refilling
 from mws_executor.control.starting import StepStarter
 from mws_executor.control.steering import Steering
@@ -27,6 +28,7 @@ from mws_executor.link.announcer import Announcer
 from mws_executor.link.uplink import Link, Uplink
 from mws_executor.payloads.interface import Payload
 from mws_executor.power.alerts import BatteryAlerts
+from mws_executor.power.fullness import Fullness
 from mws_executor.power.gauge import Gauge
 from mws_executor.power.manager import PowerManager
 from mws_executor.power.own_charge import OwnCharge
@@ -80,6 +82,7 @@ class Parts:
     stopwatch: Stopwatch
     waiting: Waiting
     power: PowerManager | None
+    evacuation: Evacuation
     refilling: Refilling
 
 
@@ -162,6 +165,15 @@ class PartsBuilder:
         waiting = Waiting(
             journal=journal, steps=steps, workload=workload, driver=driver, uplink=claiming.uplink, clock=clock
         )
+        evacuation = Evacuation(
+            site=self._site,
+            home=self._home,
+            driver=driver,
+            steps=steps,
+            power=power,
+            announcer=self._announcer,
+            clock=clock,
+        )
         return Parts(
             robot=robot,
             journal=journal,
@@ -179,6 +191,7 @@ class PartsBuilder:
             stopwatch=stopwatch,
             waiting=waiting,
             power=power,
+            evacuation=evacuation,
             refilling=refilling,
         )
 
@@ -228,6 +241,7 @@ class PartsBuilder:
             plug=plug,
             alerts=alerts,
             own_charge=own_charge,
+            fullness=Fullness(clock),
             driver=driver,
             steps=steps,
         )

@@ -94,7 +94,7 @@ class Runner:
             parts.uplink.report_soon()  # the job may have been cancelled
 
     def apply_controls(self, controls: FleetControls) -> None:
-        """Take the fleet's stop, pauses and closed lanes, unless newer `controls` have come first."""
+        """Take the fleet's stop, alarm, pauses and closed lanes, unless newer `controls` have come first."""
         self._parts.controls.apply(controls)
 
     def hear_grant(self, grant: WayGrant) -> None:
@@ -103,6 +103,7 @@ class Runner:
         news = parts.driver.hear(grant)
         if news is None:
             return
+        parts.evacuation.hear(grant.shelter)
         parts.acceptance.set_blocked(news.cut_off, news.cut_off_by)
         if parts.power:
             parts.power.plug.set_blocked(news.cut_off, news.cut_off_by)

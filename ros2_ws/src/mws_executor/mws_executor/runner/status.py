@@ -25,7 +25,7 @@ class StatusReporter:
 
     @property
     def mode(self) -> RobotMode:
-        """The first that holds of stuck, paused, stopped, working and idle."""
+        """The first that holds of stuck, paused, stopped, alarm, working and idle."""
         parts = self._parts
         if parts.driver.stuck:
             return "stuck"
@@ -33,6 +33,8 @@ class StatusReporter:
             return "paused"
         if parts.journal.memory.stopped:
             return "stopped"
+        if parts.journal.memory.alarm:
+            return "alarm"
         if parts.workload.has_work or parts.driver.goal:
             return "working"
         return "idle"
@@ -49,6 +51,7 @@ class StatusReporter:
             machines=parts.robot.machines,
             jobs=tuple(held.report() for held in memory.jobs.values()),
             home=parts.acceptance.home,
+            charged=parts.power is not None and parts.power.fullness.is_full,
         )
 
     def status(self, mode: RobotMode, wait: Wait) -> RobotStatus:
@@ -100,5 +103,7 @@ class StatusReporter:
             battery=parts.power.status() if parts.power else None,
             leftovers=parts.steps.leftovers.status,
             timings=tuple(parts.stopwatch.timings),
+            alarm_detail=parts.evacuation.detail,
+            not_clear=parts.evacuation.not_clear,
             stock=parts.refilling.status(),
         )

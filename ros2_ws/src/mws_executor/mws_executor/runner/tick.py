@@ -2,6 +2,9 @@
 
 A robot starts no step and sets no goal while it is halted. After a restart or a halt it first waits a moment for the
 queue to say whether its claims still hold, as an operator may have taken the jobs back meanwhile.
+
+In an alarm its machines are off and it starts no step. Its base gets out of the way, unless the robot is halted: a
+person who has stopped it may be standing right there.
 """
 
 import math
@@ -9,6 +12,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from mws_core.runtime.clock import Clock, Pace
+from mws_executor.driving.resting import Goal
 from mws_executor.jobs.agenda import Entry
 from mws_executor.jobs.steps import HANDOVER
 from mws_executor.runner.parts import Parts
@@ -49,25 +53,34 @@ class Ticker:
         self._clock = clock
         self._pace = pace
         self._simulated = simulated
-        self._was_halted = False
+        self._was_off_work = False
 
     def tick(self) -> float:
         """Do what is due, and return the seconds until the next tick, on the robot's clock."""
         parts = self._parts
         self._look()
         halted = bool(self._memory.stopped or self._memory.paused or parts.driver.stuck)
-        if self._was_halted and not halted:
+        is_off_work = halted or self._memory.alarm
+        if self._was_off_work and not is_off_work:
             parts.uplink.revalidate()
-        self._was_halted = halted
+        self._was_off_work = is_off_work
+        if is_off_work:
+            parts.refilling.interrupt()
         work = _Work()
         if halted:
             parts.driver.halt()
-            parts.refilling.interrupt()
+        elif self._memory.alarm:
+            parts.steering.goal = Goal(None, is_stop=False)
+            parts.evacuation.steer(parts.controls.open_site)
         elif not parts.uplink.revalidating:
             work = self._work()
         self._settle(halted, work)
         self._report(halted, work.due)
         return self._next_tick(work.due - self._clock())
+
+    @property
+    def _machines_are_off(self) -> bool:
+        return self._memory.stopped or self._memory.alarm
 
     def _look(self) -> None:
         """Bring each part up to date with the hardware."""
@@ -75,7 +88,7 @@ class Ticker:
         site = parts.controls.open_site
         if parts.journal.error:
             parts.journal.save()
-        parts.steps.set_stopped(self._memory.stopped)
+        parts.steps.set_stopped(self._machines_are_off)
         parts.steps.poll()
         if parts.power:
             in_touch = parts.uplink.online and bool(parts.workload.plan_source)
@@ -122,7 +135,7 @@ class Ticker:
         )
         parts.driver.settle(intent)
         if parts.power:
-            parts.power.settle(halted=halted, stopped=self._memory.stopped)
+            parts.power.settle(halted=halted, stopped=self._machines_are_off)
         parts.stopwatch.watch(parts.driver.report)
         self._remember_base()
 
@@ -138,9 +151,13 @@ class Ticker:
     def _report(self, halted: bool, due: float) -> None:
         parts = self._parts
         mode = self._reporter.mode
+        if self._memory.alarm:
+            parts.evacuation.watch(halted=mode if halted else "")
+        else:
+            parts.evacuation.end()
         parts.uplink.report(self._reporter.report(mode))
         for_charge = parts.power.wait if parts.power else None
-        wait = parts.waiting.update(halted, due, for_charge, parts.refilling.wait)
+        wait = parts.waiting.update(halted or self._memory.alarm, due, for_charge, parts.refilling.wait)
         published = parts.uplink.publish(self._reporter.status(mode, wait))
         if published:
             parts.stopwatch.timings.clear()
@@ -151,7 +168,7 @@ class Ticker:
         changes = [due_in, parts.driver.next_change(), parts.stopwatch.next_look()]
         if parts.power:
             changes.append(parts.power.next_look())
-        if not self._memory.stopped:
+        if not self._machines_are_off:
             changes += [run.report.remaining for run in parts.steps.running.values() if run.report.remaining > 0]
         soonest = min(*changes, self._pace.real(self._poll_period()))
         return max(soonest, _SHORTEST_TICK)

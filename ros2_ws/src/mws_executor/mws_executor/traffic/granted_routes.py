@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from mws_core import Site
 from mws_core.model.cells import Cells
+from mws_core.model.lift_use import boardings
 from mws_core.protocol.numbering import boots_of, first_number
 from mws_core.protocol.ways import WayGrant, WayRequest
 from mws_core.rules.traps import Ends, lanes_away_from, with_traps
@@ -42,7 +43,7 @@ class GrantedRoutes:
         base: The base that the driver drives.
         link: The connection to traffic control.
         parking: The robot's home, at which traffic control ends each of its routes.
-        journal: For the robot's name, its count of starts, and the closed lanes.
+        journal: For the robot's name, its count of starts, the alarm and the closed lanes.
         clock: The robot's clock.
         pace: A request is repeated at its heartbeat.
 
@@ -119,7 +120,7 @@ class GrantedRoutes:
             if base.rests_before_a_passage:
                 base.give_up_grant()
         elif not pausing:
-            base.drive(self._barred_cells(tuple(self._journal.memory.closed_lanes)))
+            base.drive(self._cells_to_avoid())
         may_drive = base.has_way_ahead and base.holding.confirmed
         if base.report.state != "standing" or may_drive or not has_goal:
             self._waiting_since = self._clock()
@@ -140,6 +141,7 @@ class GrantedRoutes:
             intent.halted,
             base.put_at,
             intent.running_steps,
+            self._journal.memory.alarm,
         )
         is_recent = self._clock() - self._sent_at < self._pace.heartbeat * _REPEAT_AFTER
         if gist == self._last_gist and is_recent:
@@ -161,12 +163,22 @@ class GrantedRoutes:
             halted=intent.halted,
             put_at=base.put_at or "",
             heard=self.grant.revision,
+            alarm=self._journal.memory.alarm,
         )
         self._link.send(request)
 
     @property
     def _grant_is_current(self) -> bool:
         return self.grant.epoch == self._base.holding.epoch
+
+    def _cells_to_avoid(self) -> set[Ends]:
+        """In an alarm only the ways into a lift, as the way to a shelter may lead anywhere else."""
+        memory = self._journal.memory
+        return self._boardings if memory.alarm else self._barred_cells(tuple(memory.closed_lanes))
+
+    @functools.cached_property
+    def _boardings(self) -> set[Ends]:
+        return boardings(self._link.cells.site)
 
     def _cells_barred_by(self, closed: tuple[Ends, ...]) -> set[Ends]:
         """The cells to keep out of, even if granted before the `closed` lanes were: into those, and into any trap."""
