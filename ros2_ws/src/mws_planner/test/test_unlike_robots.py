@@ -42,7 +42,7 @@ def test_the_solvers_agree_on_the_shortest_plan(seed):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_a_slow_robot_charges_for_its_own_driving_time(seed):
-    problem = unlike_fleet(seed, jobs=8, battery={"capacity": 15, "driving": 60, "charge": 0.4})
+    problem = unlike_fleet(seed, jobs=8, battery={"capacity": 15, "driving": 60, "charge": 0.2})
     plan = solve(problem, iterations=500)
     assert any(action.type == "charge" for action in plan.actions)
     assert violations(problem, plan) == []
