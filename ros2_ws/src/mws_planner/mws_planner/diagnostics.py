@@ -12,7 +12,7 @@ _MOST_NOTES = 3
 
 
 def diagnose(fleet: FleetStatus, plan: TemporalPlan, error: str) -> list[DiagnosticStatus]:
-    """A status for the planner, and then one for each robot of `fleet`.
+    """A status for the planner, and then one for each robot and station of `fleet`.
 
     The planner's is an error if there is an `error` text, and a warning while `plan` has jobs that must wait.
     """
@@ -24,7 +24,7 @@ def diagnose(fleet: FleetStatus, plan: TemporalPlan, error: str) -> list[Diagnos
         level = DiagnosticStatus.WARN
     summary = error or f"{len(plan.forecasts) - len(waiting)} jobs planned, {len(waiting)} waiting"
     planner = _status("planner", level, summary, dict(list(waiting.items())[:_MOST_WAITING]))
-    return [planner, *map(_diagnose_robot, fleet.robots)]
+    return [planner, *map(_diagnose_robot, (*fleet.robots, *fleet.stations))]
 
 
 def _diagnose_robot(robot: RobotStatus) -> DiagnosticStatus:

@@ -11,7 +11,7 @@ def jobs_beside_idle_robots(problem: Problem, plan: Plan, longer_than: float) ->
     idle = [robot for robot in problem.robots if robot.name not in busy and not problem.state(robot).on_board]
     if not idle:
         return set()
-    begun = {job_id for state in problem.states.values() for job_id in state.on_board}
+    begun = set(problem.whereabouts)
     begun |= {action.job for action in plan.actions if action.start <= longer_than}
     candidates = Candidates(problem.site, idle, problem.states)
     return {job_id for job_id in released - begun if candidates.for_job(problem.jobs_by_id[job_id]).robots}

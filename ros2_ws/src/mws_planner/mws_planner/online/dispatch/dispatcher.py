@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from mws_core.protocol import Activity, Assignment, JobStatus, RobotPlan, RobotStatus
 from mws_core.runtime.clock import Clock, Pace
 from mws_planner.online.dispatch.itinerary import Itinerary
+from mws_planner.online.dispatch.stays import NextStay
 from mws_planner.online.state.snapshot import FleetSnapshot
 from mws_planner.online.state.view import FleetView
 
@@ -17,6 +18,8 @@ _TOLERANCE = 0.5
 """The seconds by which an activity's time may shift before the robot is told."""
 _CHARGE_TOLERANCE = 3.0
 """The same, for how long a charge lasts."""
+_AWAITED_TOLERANCE = 20.0
+"""The same, for when an awaited job is expected. It must be well under the patience of executors."""
 _DEAF_AFTER = 3
 """So many times `lost_after` without taking a plan, and a robot's work goes to others."""
 
@@ -28,6 +31,11 @@ class _Instructions:
     itinerary: Itinerary
     origin: float
     jobs: Mapping[str, JobStatus]
+
+    def stay(self, job_id: str) -> NextStay:
+        """The next stay with that job, with its start on the fleet clock."""
+        found = self.itinerary.stays.get(job_id, NextStay())
+        return found._replace(starts=self.origin + found.starts)
 
 
 @dataclass
@@ -70,7 +78,7 @@ class Dispatcher:
         now = self._clock()
         due = []
         for name, channel in self._channels.items():
-            status = self._view.robots.get(name)
+            status = self._view.workstations.get(name)
             if status is None or status.state == "lost" or self._follows(status, channel):
                 channel.unanswered_since = math.inf
                 continue
@@ -90,7 +98,7 @@ class Dispatcher:
         """The plan to send, which from now counts as sent."""
         channel = self._channels[robot]
         instructions = channel.latest
-        status = self._view.robots[robot]
+        status = self._view.workstations[robot]
         # The planner stores nothing, so after a restart it learns from the robots how far the ids have come.
         self._last_id = max(self._last_id, status.plan_id) + 1
         if channel.told is None or not self._alike(robot, channel.told, instructions, None):
@@ -101,7 +109,7 @@ class Dispatcher:
         return RobotPlan(
             self._last_id,
             self._source,
-            tuple(_assignment(job, now) for job in instructions.jobs.values()),
+            tuple(_assignment(job, instructions.stay(job_id), now) for job_id, job in instructions.jobs.items()),
             tuple(instructions.itinerary.actions),
             tuple(_from(now, activity, instructions.origin) for activity in instructions.itinerary.activities),
             tuple(refusal.job for refusal in status.refusals if refusal.job in self._view.jobs),
@@ -120,13 +128,13 @@ class Dispatcher:
             and abs(a.not_before - b.not_before) <= tolerance
             and abs(a.duration - b.duration) <= _CHARGE_TOLERANCE
             and bool(a.duration) == bool(b.duration)
-            and (not a.job or told.jobs[a.job].attempt == wanted.jobs[a.job].attempt)
+            and (not a.job or _is_same_stay(a.job, told, wanted))
             for a, b in zip(old, new, strict=True)
         )
 
     def _still_to_do(self, robot: str, instructions: _Instructions) -> list[Activity]:
         """The activities not yet begun, timed from now. A robot needs no telling to drive straight to its next stop."""
-        status, queue = self._view.robots.get(robot), self._view.queue
+        status, queue = self._view.workstations.get(robot), self._view.queue
         started = {(job.id, step.key) for job in (status.jobs if status else ()) for step in job.steps}
         done = {s.job.id for s in (queue.jobs if queue else ()) if s.state == "delivered" and s.robot == robot}
         now = self._view.now()
@@ -143,9 +151,20 @@ class Dispatcher:
         return left + approach
 
 
-def _assignment(status: JobStatus, now: float) -> Assignment:
+def _is_same_stay(job_id: str, told: _Instructions, wanted: _Instructions) -> bool:
+    old = told.stay(job_id)
+    new = wanted.stay(job_id)
+    if told.jobs[job_id].attempt != wanted.jobs[job_id].attempt or old.awaited != new.awaited:
+        return False
+    if new.awaited and abs(new.starts - old.starts) > _AWAITED_TOLERANCE:
+        return False
+    return (old.stay and old.stay.drop) == (new.stay and new.stay.drop)
+
+
+def _assignment(status: JobStatus, next_stay: NextStay, now: float) -> Assignment:
     age = now - status.submitted_at
-    return Assignment(status.job, status.attempt, max(0, status.job.release - age), age)
+    release_in = next_stay.starts - now if next_stay.awaited else status.job.release - age
+    return Assignment(status.job, status.attempt, max(0, release_in), age, next_stay.stay, next_stay.awaited)
 
 
 def _from(now: float, activity: Activity, origin: float) -> Activity:

@@ -22,7 +22,13 @@ def temporal_plan(number: int, snapshot: FleetSnapshot, plan: Plan) -> TemporalP
                 arrivals[action.job] = action.start
     now = snapshot.now
     forecasts = [
-        JobForecast(job, robot, now + arrivals.get(job, 0), now + finishes[job]) for job, robot in robots.items()
+        JobForecast(
+            job,
+            robot,
+            now + arrivals.get(job, _arrival_with_no_delivery(snapshot, job, finishes[job])),
+            now + finishes[job],
+        )
+        for job, robot in robots.items()
     ]
     return TemporalPlan(
         id=number,
@@ -60,6 +66,11 @@ def shift(a: TemporalPlan, b: TemporalPlan) -> float:
     """The most seconds by which any job's end has moved between two plans."""
     before = {forecast.job: forecast.finish for forecast in a.forecasts if not forecast.waiting}
     return max((abs(f.finish - before[f.job]) for f in b.forecasts if f.job in before and not f.waiting), default=0)
+
+
+def _arrival_with_no_delivery(snapshot: FleetSnapshot, job_id: str, finish: float) -> float:
+    """A job that ends at a station is there when it is finished. Any other has had its last delivery."""
+    return 0 if snapshot.jobs[job_id].job.deliver else finish
 
 
 def _steps(plan: TemporalPlan) -> set[tuple[str, str, int, bool]]:

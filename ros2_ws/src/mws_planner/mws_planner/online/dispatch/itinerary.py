@@ -2,7 +2,8 @@
 
 A solver lets a robot leave as soon as it can and wait where it arrives. For a job that is booked for later, that would
 keep it in somebody's way for hours. So it parks meanwhile, and leaves just in time. No step's time changes.
-A robot with a battery spends such a wait at a charger, if it has been given one.
+A robot with a battery spends such a wait at a charger, if it has been given one. The same holds for a dish
+that is not ready: its collector arrives as it is done.
 """
 
 from collections.abc import Mapping
@@ -13,6 +14,7 @@ from mws_core.protocol import Activity
 from mws_planner.online.dispatch.chargers import ChargerAllocation, TopUp
 from mws_planner.online.dispatch.queueing import LONG_WAIT, time_in_hand
 from mws_planner.online.dispatch.resting import place_to_wait
+from mws_planner.online.dispatch.stays import NextStay, collects_behind_a_drop, next_stays
 from mws_planner.online.state.charger_visits import ChargerVisit
 from mws_planner.online.state.snapshot import FleetSnapshot, RobotSnapshot
 
@@ -29,7 +31,7 @@ Any later, and it would meet the other on its way out."""
 
 @dataclass
 class Itinerary:
-    """One robot's part of a plan.
+    """One robot's or station's part of a plan.
 
     Times are seconds from the plan's origin. An activity has one only where it must wait on purpose.
     """
@@ -38,6 +40,8 @@ class Itinerary:
     """What is expected to happen, and when."""
     activities: list[Activity] = field(default_factory=list)
     """What the robot is told."""
+    stays: Mapping[str, NextStay] = field(default_factory=dict)
+    """By id, what it does next with each job, in a fleet that has stations."""
 
 
 def itineraries(
@@ -45,15 +49,20 @@ def itineraries(
     plan: Plan,
     first_waits: Mapping[str, float] | None = None,
     turns: ChargerAllocation | None = None,
+    solved: Plan | None = None,
 ) -> dict[str, Itinerary]:
-    """An itinerary for every robot, by name. Each ends with a park or a top-up.
+    """An itinerary for every robot and station, by name. A robot's ends with a park or a top-up.
 
     Args:
         snapshot: What `plan` was made from.
         plan: The solver's plan.
         first_waits: From `with_queues`.
         turns: Who uses which charger.
+        solved: The solver's own plan, if `plan` has been timed again. Only its order holds across workstations.
     """
+    solved = solved or plan
+    kept_away = collects_behind_a_drop(solved) if snapshot.under_traffic_control else set()
+    stations = {station.name: Itinerary() for station in snapshot.problem.stations}
     earliest = earliest_times(snapshot.problem, plan)
     builders = {name: _Builder(seen, snapshot, turns or ChargerAllocation()) for name, seen in snapshot.robots.items()}
     for name, visit in snapshot.visits.items():
@@ -63,14 +72,24 @@ def itineraries(
     # The same moment for a whole period, so that the robot need not be told again with each round.
     until_told = 2 * _HOLD_BACK - snapshot.now % _HOLD_BACK
     for action in plan.actions:
-        seen = snapshot.robots[action.robot]
         not_before = earliest.get(action, 0)
+        if station := stations.get(action.robot):
+            station.actions.append(action)
+            station.activities.append(Activity("process", action.job, action.index, not_before=not_before))
+            continue
+        if action.type == "collect":
+            builders[action.robot].collect(action, until_told if (action.robot, action.job) in kept_away else 0)
+            continue
+        seen = snapshot.robots[action.robot]
         if seen.holds_back and action.type == "process" and action.job not in seen.state.on_board:
             not_before = max(not_before, until_told)
         if action.robot in snapshot.visits and seen.robot.battery and seen.robot.battery.machines.get(action.machine):
             not_before = max(not_before, snapshot.visits[action.robot].start)  # it needs its charge for the wait
         builders[action.robot].add(action, not_before, time_in_hand(snapshot, action))
-    return {name: builder.finish() for name, builder in builders.items()}
+    found = {name: builder.finish() for name, builder in builders.items()} | stations
+    for name, stays in next_stays(snapshot, solved).items():
+        found[name].stays = stays
+    return found
 
 
 def earliest_times(problem: Problem, plan: Plan) -> dict[Action, float]:
@@ -141,14 +160,46 @@ class _Builder:
             self._itinerary.activities += self._legs
             self._legs = []
         if action.type != "process":
-            self.first_wait = 0
-            self._place = action.location
-            self._free = action.end
-            self._goal = ""
-            self._move = None
+            self._leave(action)
         self._itinerary.actions.append(action)
-        if action.is_step:
+        if action.is_step or action.is_transfer:
             self._itinerary.activities.append(Activity(action.type, action.job, action.index, action.location, release))
+
+    def collect(self, action: Action, kept_away_until: float) -> None:
+        """Arrive for the collect `action` as it can begin. It has no time of its own, as the job may be ready early.
+
+        With `kept_away_until`, the robot also waits at its resting place for so many seconds, or until it is told.
+        """
+        spare = action.start - self._free - self._travel(self._place, action.location)
+        if kept_away_until:
+            self._keep_away(action, kept_away_until)
+        else:
+            self._approach(action, max(action.start if spare > _MOMENT else 0, self._leave_parking_at(action)))
+        self._itinerary.activities += [*self._legs, Activity("collect", action.job, location=action.location)]
+        self._itinerary.actions.append(action)
+        self._legs = []
+        self._leave(action)
+
+    def _keep_away(self, collect: Action, until: float) -> None:
+        place = self._top_up.charger if self._top_up else self._resting_place()
+        if self._top_up:
+            self._wait_at_charger(self._top_up)
+        else:
+            self._legs.append(Activity("park", location=place))
+        way = self._travel(place, collect.location)
+        departure = max(self._free, collect.start - way)
+        self._itinerary.actions.append(
+            Action(self._robot.name, "move", departure, collect.start - departure, location=collect.location)
+        )
+        self._legs.append(Activity("move", collect.job, location=collect.location, not_before=max(departure, until)))
+
+    def _leave(self, stop: Action) -> None:
+        """The base goes on from the end of `stop`."""
+        self.first_wait = 0
+        self._place = stop.location
+        self._free = stop.end
+        self._goal = ""
+        self._move = None
 
     def finish(self) -> Itinerary:
         if self._top_up:

@@ -1,12 +1,15 @@
 """The site and the jobs as the planner expects them to be: with learnt times, and margins on what is promised."""
 
+from collections.abc import Sequence
 from typing import TypeVar
 
-from mws_core import Deliver, Fetch, Job, Process, Site
+from mws_core import Deliver, Fetch, Job, Problem, Process, Robot, Site
 from mws_core.errors import Fault
 from mws_core.model.retimed_site import retimed
+from mws_core.model.stations import Station
 from mws_core.protocol.timings import TimingKind
 from mws_core.rules.booking import with_time_in_hand
+from mws_core.rules.chains import Chains
 from mws_core.rules.freshness import fresh_order
 from mws_planner.online.state.learning import Learning, Subject
 
@@ -24,14 +27,24 @@ _CACHED_JOBS = 10_000
 class Expectations:
     """Turns what the scenario states into what plans count on. With no `learning`, only the margins differ.
 
-    Under `traffic` control, that margin is wider, and bookings have one too.
+    Under `traffic` control, that margin is wider, and bookings have one too. With `stations`, a margin is kept
+    only where a chain of those and the `robots` can keep it.
 
     Attributes:
         stated_site: The open lanes, with the times of the scenario.
         site: The same, with the learnt times.
     """
 
-    def __init__(self, site: Site, learning: Learning | None = None, traffic: bool = False) -> None:
+    def __init__(
+        self,
+        site: Site,
+        learning: Learning | None = None,
+        traffic: bool = False,
+        robots: Sequence[Robot] = (),
+        stations: Sequence[Station] = (),
+    ) -> None:
+        self._robots = tuple(robot.model_copy(update={"battery": None, "end": None}) for robot in robots)
+        self._stations = tuple(stations)
         self.learning = learning
         self._traffic = traffic
         self.follow(site)
@@ -71,14 +84,15 @@ class Expectations:
         """A job that only the learnt times rule out was accepted, so it is still done: as fresh as can be."""
         if not job.perishable or not job.locations <= self.site.locations.keys():
             return job
-        stretches = _STRETCHES if _can_be_fresh(stated, self.stated_site) else ()
+        stretches = _STRETCHES if self._can_be_fresh(stated, self.stated_site) else ()
         shares = (_SHARE_IN_TRAFFIC, PLANNED_SHARE) if self._traffic else (PLANNED_SHARE,)
         scaled = (_scaled(job, factor) for factor in (*shares, 1, *stretches))
-        return next((candidate for candidate in scaled if _can_be_fresh(candidate, self.site)), job)
+        return next((candidate for candidate in scaled if self._can_be_fresh(candidate, self.site)), job)
 
-
-def _can_be_fresh(job: Job, site: Site) -> bool:
-    return not isinstance(fresh_order(job, site), Fault)
+    def _can_be_fresh(self, job: Job, site: Site) -> bool:
+        if self._stations:
+            return Chains(Problem(site, self._robots, (), stations=self._stations)).fault(job) is None
+        return not isinstance(fresh_order(job, site), Fault)
 
 
 def _scaled(job: Job, factor: float) -> Job:

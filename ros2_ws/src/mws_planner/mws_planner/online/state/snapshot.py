@@ -5,19 +5,21 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
-from mws_core import Action, Job, Problem, Robot, RobotState, StepKey
+from mws_core import Action, Job, Problem, Robot, RobotState
 from mws_core.model.lift_use import site_for
-from mws_core.protocol import BatteryStatus, HeldJob, JobForecast, JobStatus, RobotStatus, StepStatus
-from mws_core.protocol.controls import ALARM_IS_ON
+from mws_core.protocol import BatteryStatus, HeldJob, JobForecast, JobStatus, RobotStatus
+from mws_core.rules.chains import Chains
 from mws_core.rules.charger_access import chargers_for
 from mws_core.rules.eligibility import Candidates, Objection, RejectionReason, objection, stops_left
 from mws_core.rules.energy import usable_chargers
 from mws_core.rules.leftovers import slots_taken
 from mws_core.rules.load import occupied_by
 from mws_core.rules.reachability import side_for
-from mws_planner.online.state.availability import awaits_person, hold_up, position, time_left
+from mws_planner.online.state.at_stations import Lying, lying, station_absence, station_state
+from mws_planner.online.state.availability import awaits_person, hold_up, position
 from mws_planner.online.state.batteries import barred_chargers, charge_now
 from mws_planner.online.state.charger_visits import ChargerVisit, waiting_allowance
+from mws_planner.online.state.progress import step_ends, step_time_left
 from mws_planner.online.state.view import FleetView
 
 _NAMED_ROBOTS = 3
@@ -72,6 +74,8 @@ class FleetSnapshot:
         under_traffic_control: Whether only one robot fits into a place.
         visits: By robot, its visit at a charger. Its state is then the one after that visit.
         standby: By robot, the place at which it is to wait for the next order, in place of its parking.
+        reserved: By id, each job at a station that is not free to claim: who holds it, or nobody while it is being
+            passed on.
     """
 
     now: float
@@ -84,11 +88,12 @@ class FleetSnapshot:
     under_traffic_control: bool = False
     visits: Mapping[str, ChargerVisit] = field(default_factory=dict)
     standby: Mapping[str, str] = field(default_factory=dict)
+    reserved: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class _Claimed:
-    """An unfinished job on its robot."""
+    """An unfinished job on the workstation that has claimed it."""
 
     status: JobStatus
     progress: HeldJob
@@ -96,27 +101,62 @@ class _Claimed:
 
 def snapshot_of(view: FleetView, unplannable: Mapping[str, str] | None = None) -> FleetSnapshot:
     """The fleet as `view` has it now. The jobs in `unplannable` wait, for the reasons that it gives by id."""
-    snapshot = _snapshot(view, unplannable or {}, cautious=True)
+    snapshot = _feasible_snapshot(view, unplannable or {}, cautious=True)
     # The margins on the batteries are no reason to leave a job undone.
     if snapshot.waiting and any(robot.battery for robot in snapshot.problem.robots):
-        daring = _snapshot(view, unplannable or {}, cautious=False)
+        daring = _feasible_snapshot(view, unplannable or {}, cautious=False)
         if len(daring.waiting) < len(snapshot.waiting):
             return daring
     return snapshot
 
 
+def _feasible_snapshot(view: FleetView, unplannable: Mapping[str, str], cautious: bool) -> FleetSnapshot:
+    """With stations, a job waits unless a chain can finish it. One that waits on board may break another's chain."""
+    snapshot = _snapshot(view, unplannable, cautious)
+    while broken := _broken_chains(view, snapshot):
+        unplannable = {**unplannable, **broken}
+        snapshot = _snapshot(view, unplannable, cautious)
+    return snapshot
+
+
+def _broken_chains(view: FleetView, snapshot: FleetSnapshot) -> dict[str, str]:
+    """By id, why no chain of the workstations at work can finish a job."""
+    problem = snapshot.problem
+    if not problem.stations:
+        return {}
+    chains = Chains(problem)
+    broken = {}
+    for job in problem.jobs:
+        if unknown := job.locations - view.site.locations.keys():
+            broken[job.id] = _place_is_gone(min(unknown))
+        elif fault := chains.fault(job):
+            broken[job.id] = view.controls.standstill or _absentees(view, snapshot, job) or f"it {fault.cause}"
+    return broken
+
+
+def _absentees(view: FleetView, snapshot: FleetSnapshot, job: Job) -> str:
+    """Why the stations with a machine for `job` are not at work or, if they all are, why robots are not."""
+    stations = (station for station in snapshot.problem.stations if job.machines.intersection(station.machines))
+    absences = [absence for station in stations if (absence := station_absence(view, station))]
+    absences = absences or [seen.absence for seen in snapshot.robots.values() if seen.absence]
+    if not snapshot.robots:
+        absences.append("no robot is in touch")
+    return "; ".join(absences[:_NAMED_ROBOTS])
+
+
 def _snapshot(view: FleetView, unplannable: Mapping[str, str], cautious: bool) -> FleetSnapshot:
     now = view.now()
     site = view.expected.site
-    claimed, unclaimed = _sort_jobs(view)
+    claimed, at_stations, unclaimed = _sort_jobs(view)
+    not_on_board = [*(job.status for job in at_stations), *unclaimed]
     fleet = {
         name: _robot_snapshot(view, status, claimed.get(name, []), cautious) for name, status in view.robots.items()
     }
     for name in fleet.keys() & view.controls.home:
-        fleet[name] = _sent_home(fleet[name], view.home(view.robots[name]), unclaimed)
+        fleet[name] = _sent_home(fleet[name], view.home(view.robots[name]), not_on_board)
     for name in fleet.keys() & view.controls.charging:
         fleet[name] = dataclasses.replace(
-            _taking_no_job(fleet[name], "is sent to charge", unclaimed), sent_to_charge=True
+            _taking_no_job(fleet[name], "is sent to charge", not_on_board), sent_to_charge=True
         )
     planned: list[JobStatus] = []
     waiting: list[JobForecast] = []
@@ -129,6 +169,13 @@ def _snapshot(view: FleetView, unplannable: Mapping[str, str], cautious: bool) -
                 set_aside[name].append(job)
             else:
                 planned.append(job.status)
+    going: list[Lying] = []
+    for each in at_stations:
+        if reason := _hindrance_at_station(view, each) or unplannable.get(each.status.job.id):
+            waiting.append(JobForecast(each.status.job.id, each.holder or each.station, waiting=reason))
+        else:
+            going.append(each)
+            planned.append(each.status)
     fleet = {name: _without(set_aside[name], seen) for name, seen in fleet.items()}
     present = [name for name, seen in fleet.items() if not seen.absence]
     for name in present:
@@ -141,36 +188,56 @@ def _snapshot(view: FleetView, unplannable: Mapping[str, str], cautious: bool) -
     for status in unclaimed:
         job_id = status.job.id
         expected = view.expected.job(status.job)
-        if job_id not in unplannable and candidates.for_job(_for_eligibility(expected, status, now, robots)).robots:
+        may_be_done = view.listed_stations or candidates.for_job(_for_eligibility(expected, status, now, robots)).robots
+        if job_id not in unplannable and may_be_done:
             planned.append(status)
         else:
             reason = unplannable.get(job_id) or _why_nobody(view, expected, fleet)
             waiting.append(JobForecast(job_id, waiting=reason))
     problem = Problem(site, robots, tuple(_from_now(view.expected.job(s.job), s, now) for s in planned), states)
-    under_way = [action for name, seen in fleet.items() if not seen.absence for action in _under_way(view, name)]
+    at_work = [*present, *(name for name, status in view.stations.items() if not view.absence(status))]
+    under_way = [action for name in at_work for action in _under_way(view, name)]
+    if view.listed_stations:
+        problem = _with_stations(view, problem, going, under_way)
     statuses = {status.job.id: status for status in planned}
     delivered = tuple(status for status in (view.queue.jobs if view.queue else ()) if status.state == "delivered")
-    return FleetSnapshot(now, problem, statuses, tuple(waiting), tuple(under_way), fleet, delivered, view.traffic)
+    reserved = {job.status.job.id: "" if job.is_being_passed else job.holder for job in going if job.holder}
+    return FleetSnapshot(
+        now, problem, statuses, tuple(waiting), tuple(under_way), fleet, delivered, view.traffic, reserved=reserved
+    )
 
 
-def _sort_jobs(view: FleetView) -> tuple[dict[str, list[_Claimed]], list[JobStatus]]:
-    """The unfinished jobs of each robot, and those of none."""
+def _with_stations(view: FleetView, problem: Problem, jobs: list[Lying], under_way: list[Action]) -> Problem:
+    """`problem` with the stations, the `jobs` that lie at them, and the transfers among the actions `under_way`."""
+    stations = tuple(view.station(name) for name in view.listed_stations)
+    states = {station.name: station_state(view, station, jobs, {}) for station in stations}
+    passing = {
+        action.job: action.end for action in under_way if action.is_transfer and action.job in problem.jobs_by_id
+    }
+    return dataclasses.replace(problem, stations=stations, station_states=states, passing=passing)
+
+
+def _sort_jobs(view: FleetView) -> tuple[dict[str, list[_Claimed]], list[Lying], list[JobStatus]]:
+    """The unfinished jobs: on each robot, at the stations, and those that have not begun."""
     claimed: dict[str, list[_Claimed]] = {}
+    at_stations = []
     unclaimed = []
     holders = view.holders()
     for job_id, status in view.jobs.items():
         # The robot's status may be newer than the queue's, or the other way round.
-        name, progress = holders.get((job_id, status.attempt)) or (status.robot, None)
-        if not name:
+        name, progress = holders.get((job_id, status.attempt)) or ("" if status.is_unclaimed else status.robot, None)
+        if found := lying(view, status, name, progress):
+            at_stations.append(found)
+        elif not name:
             unclaimed.append(status)
         elif progress is None or not progress.finished:
             claimed.setdefault(name, []).append(_Claimed(status, progress or HeldJob(job_id, status.attempt)))
-    return claimed, unclaimed
+    return claimed, at_stations, unclaimed
 
 
 def _robot_snapshot(view: FleetView, status: RobotStatus, claimed: list[_Claimed], cautious: bool) -> RobotSnapshot:
     age = view.age(status.name)
-    on_board = {job.status.job.id: _step_ends(view, job, age) for job in claimed}
+    on_board = {job.status.job.id: step_ends(view, job.status, status.name, job.progress) for job in claimed}
     stops = (stops_left(job.status.job, on_board[job.status.job.id]) for job in claimed)
     robot = view.robot(status, cautious)
     side = side_for(status.place, view.home(status), site_for(robot, view.site), stops)
@@ -181,18 +248,18 @@ def _robot_snapshot(view: FleetView, status: RobotStatus, claimed: list[_Claimed
     for job in status.jobs:
         for step in job.steps:
             if step.under_way and step.machine:
-                busy[step.machine] = max(machine_delay, _time_left(view, job.id, step, age))
+                busy[step.machine] = max(machine_delay, step_time_left(view, job.id, step, age))
             elif step.under_way:
-                base_free = max(base_free, _time_left(view, job.id, step, age))
+                base_free = max(base_free, step_time_left(view, job.id, step, age))
     refused = {refusal.job: refusal.cause for refusal in status.refusals}
     if robot.end and (robot.parking or robot.end not in side):
         robot = robot.model_copy(update={"end": None})
     state = RobotState(place, base_free, busy, on_board, side, refused, slots_taken(status.leftovers))
     if status.battery:
-        halted = [name for name, other in view.robots.items() if _absence(view, other)]
+        halted = [name for name, other in view.robots.items() if view.absence(other)]
         barred = barred_chargers(status.name, view.robots, halted, site_for(robot, view.whole_site), view.traffic)
         state = dataclasses.replace(state, charge=charge_now(status.battery, age), driving=driving, charger_free=barred)
-    absence = _absence(view, status)
+    absence = view.absence(status)
     seen = RobotSnapshot(robot, state, status.goal, absence, status.battery, can_move=not absence)
     return _with_allowance(view, seen) if cautious and view.traffic else seen
 
@@ -247,54 +314,42 @@ def _taking_no_job(seen: RobotSnapshot, why: str, unclaimed: list[JobStatus]) ->
     return dataclasses.replace(seen, state=dataclasses.replace(seen.state, refused=refused | {**seen.state.refused}))
 
 
-def _step_ends(view: FleetView, job: _Claimed, age: float) -> dict[StepKey, float]:
-    steps = (step for step in job.progress.steps if step.key in job.status.job.steps)
-    return {step.key: _end(view, job.status.job, step, age) for step in steps}
-
-
-def _end(view: FleetView, job: Job, step: StepStatus, age: float) -> float:
-    """Only a `fresh_for` makes it matter how long ago a step has ended."""
-    if job.perishable and step.state == "done":
-        return -(step.ended_ago + age)
-    if job.perishable and step.state == "running" and 0 < step.remaining < age:
-        return step.remaining - age
-    return _time_left(view, job.id, step, age)
-
-
-def _time_left(view: FleetView, job_id: str, step: StepStatus, age: float) -> float:
-    status = view.jobs.get(job_id)
-    stated = status.job.steps.get(step.key) if status else None
-    return time_left(step, stated.duration if stated else step.elapsed + step.remaining, age)
-
-
-def _absence(view: FleetView, status: RobotStatus) -> str:
-    """This goes by what operators have set too, which the robot may not yet have heard."""
-    state = status.state
-    if state in ("idle", "working"):
-        if status.name not in view.controls.paused:
-            return view.controls.standstill or view.fault(status.name)
-        state = "paused"
-    if state == "alarm":
-        return ALARM_IS_ON
-    return "the fleet is stopped" if state == "stopped" else f"{status.name} is {state}"
-
-
 def _hindrance(view: FleetView, job: _Claimed, name: str, seen: RobotSnapshot | None) -> str:
-    """Why a claimed job cannot go on, or nothing."""
-    if job.status.cancelling:
-        return f"it is cancelled as soon as {name} hears"
-    if seen is None:
-        return f"{name} is lost"
-    if not view.fault(name) and job.status.journal not in ("", view.robots[name].journal):
-        return f"{name} no longer has the journal of this job; take the job back"
-    if any(step.state == "unknown" for step in job.progress.steps):
-        return "a step was cut short, and a person must decide how it ended"
+    """Why a job on board cannot go on, or nothing."""
+    if trouble := _trouble_with_claim(view, job, name):
+        return trouble
+    assert seen
     if seen.absence:
         return seen.absence
     if _lacks_charge_for(job, view.robots[name]) and not usable_chargers(view.site, seen.state):
         return f"{name} is too low to make it, and has no charger that it can use"
+    if view.listed_stations:  # the rest of it may be for others, which `_broken_chains` judges
+        cause = seen.state.refused.get(job.status.job.id)
+        return f"{name} refuses it: it {cause}" if cause else ""
     found = objection(job.status.job, seen.robot, seen.state, view.site)
     return _reason(found, name) if found else ""
+
+
+def _hindrance_at_station(view: FleetView, job: Lying) -> str:
+    """Why a job at a station cannot go on, or nothing. One that nobody holds needs only a robot, even at a dead one."""
+    if job.station not in view.listed_stations:
+        return f'the scenario no longer has the station "{job.station}"; restore it, or cancel the job'
+    if not job.holder:
+        return ""
+    claim = _Claimed(job.status, job.progress or HeldJob(job.status.job.id, job.status.attempt))
+    return _trouble_with_claim(view, claim, job.holder) or view.absence(view.workstations[job.holder])
+
+
+def _trouble_with_claim(view: FleetView, job: _Claimed, name: str) -> str:
+    if job.status.cancelling:
+        return f"it is cancelled as soon as {name} hears"
+    if name not in view.workstations:
+        return f"{name} is lost"
+    if not view.fault(name) and job.status.journal not in ("", view.workstations[name].journal):
+        return f"{name} no longer has the journal of this job; take the job back"
+    if any(step.state == "unknown" for step in job.progress.steps):
+        return "a step was cut short, and a person must decide how it ended"
+    return ""
 
 
 def _lacks_charge_for(job: _Claimed, robot: RobotStatus) -> bool:
@@ -369,9 +424,10 @@ def _from_now(job: Job, status: JobStatus, now: float) -> Job:
 
 def _under_way(view: FleetView, name: str) -> Iterator[Action]:
     age = view.age(name)
-    for job in view.robots[name].jobs:
+    for job in view.workstations[name].jobs:
         for step in job.steps:
             if step.under_way:
                 elapsed = step.elapsed + age
-                duration = elapsed + _time_left(view, job.id, step, age)
-                yield Action(name, step.type, -elapsed, duration, job.id, step.index, step.location, step.machine)
+                duration = elapsed + step_time_left(view, job.id, step, age)
+                action = Action(name, step.type, -elapsed, duration, job.id, step.index, step.location, step.machine)
+                yield dataclasses.replace(action, station=job.station) if action.is_transfer else action

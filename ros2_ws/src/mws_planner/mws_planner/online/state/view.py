@@ -2,10 +2,11 @@
 
 import dataclasses
 import math
-from collections import deque
+from collections import ChainMap, deque
 from collections.abc import Callable, Collection, Mapping, Sequence
 
 from mws_core import Robot, Site
+from mws_core.model.stations import Station
 from mws_core.protocol import (
     OPEN_STATES,
     Event,
@@ -17,6 +18,7 @@ from mws_core.protocol import (
     RobotStatus,
     is_namespace,
 )
+from mws_core.protocol.controls import ALARM_IS_ON
 from mws_core.protocol.numbering import boots_of
 from mws_core.rules.reachability import home_of
 from mws_core.rules.traps import with_traps
@@ -48,12 +50,14 @@ class FleetView:
         emit: Callable[[Event], None],
         learning: Learning | None = None,
         traffic: bool = False,
+        stations: Sequence[Station] = (),
     ) -> None:
         self._whole_site = site
         self._clock = clock
         self._pace = pace
         self._emit = emit
         self._listed = {robot.name: robot for robot in robots}
+        self.listed_stations = {station.name: station for station in stations}
         self._started = clock()
         self._homes = {robot.name: home_of(robot, site) for robot in robots}
         self._duplicates = DuplicateNames(clock, pace)
@@ -62,14 +66,16 @@ class FleetView:
         self._link_faults: Mapping[str, str] = {}
         self.site = site
         """Without the closed lanes."""
-        self.expected = Expectations(site, learning, traffic)
+        self.expected = Expectations(site, learning, traffic, robots, stations)
         self.traffic = traffic
         """Whether the robots are under traffic control, where each has its `parking` to itself."""
         self.controls = FleetControls()
         self.queue: JobQueue | None = None
         self.jobs: dict[str, JobStatus] = {}
         self.robots: dict[str, RobotStatus] = {}
-        self._finished: dict[tuple[str, int], str] = {}
+        self.stations: dict[str, RobotStatus] = {}
+        self.workstations: Mapping[str, RobotStatus] = ChainMap(self.robots, self.stations)
+        self._finished: dict[tuple[str, int], tuple[str, HeldJob]] = {}
         self._astray: set[str] = set()
         self._heard: dict[str, float] = {}
         self._offsets: deque[float] = deque(maxlen=5)
@@ -77,7 +83,10 @@ class FleetView:
     @property
     def ready(self) -> bool:
         """Whether to start planning: everyone has been heard, or has had time enough."""
-        everyone = self._listed.keys() <= self.robots.keys() or self._clock() - self._started > self._pace.silence
+        expected = [*self._listed, *(name for name, station in self.listed_stations.items() if station.machines)]
+        everyone = (
+            all(name in self.workstations for name in expected) or self._clock() - self._started > self._pace.silence
+        )
         return everyone and self.queue is not None and bool(self.controls.session)
 
     def now(self) -> float:
@@ -109,6 +118,12 @@ class FleetView:
             said["slots"] = {name: limit for name, limit in zip(status.machines, status.slots, strict=False) if limit}
         return known.model_copy(update=said)
 
+    def station(self, name: str) -> Station:
+        """A station of the scenario, with the machines that it says it has."""
+        listed = self.listed_stations[name]
+        status = self.stations.get(name)
+        return listed.model_copy(update={"machines": status.machines}) if status else listed
+
     def _has_ageing(self, status: RobotStatus) -> bool:
         """Whether a robot has begun a step with a `fresh_for`, of a job that is still open."""
         held = ((self.jobs[job.id].job, job.steps) for job in status.jobs if job.id in self.jobs and not job.finished)
@@ -135,6 +150,17 @@ class FleetView:
             return f"{name} is heard, but takes no plan; `mws doctor` tests its link"
         return ""
 
+    def absence(self, status: RobotStatus) -> str:
+        """Why a workstation can do nothing just now, or nothing. Operators' settings count before it has heard them."""
+        state = status.state
+        if state in ("idle", "working"):
+            if status.name not in self.controls.paused:
+                return self.controls.standstill or self.fault(status.name)
+            state = "paused"
+        if state == "alarm":
+            return ALARM_IS_ON
+        return "the fleet is stopped" if state == "stopped" else f"{status.name} is {state}"
+
     def set_link_faults(self, faults: Mapping[str, str]) -> bool:
         """Say, by robot, what is known to keep plans from reaching it, and return whether that is news."""
         before = self._link_faults
@@ -157,12 +183,11 @@ class FleetView:
         return self._clock() - self._heard[robot]
 
     def holders(self) -> dict[tuple[str, int], tuple[str, HeldJob]]:
-        """By job and attempt, the robot that holds it, or has finished it and perhaps forgotten it since."""
-        names = {status.journal: name for name, status in self.robots.items()}
-        gone = {key: (names[j], HeldJob(*key, finished=True)) for key, j in self._finished.items() if j in names}
-        return gone | {
-            (job.id, job.attempt): (name, job) for name, status in self.robots.items() for job in status.jobs
-        }
+        """By job and attempt, the workstation that holds it, or has finished it and perhaps forgotten it since."""
+        heard = self.robots | self.stations
+        names = {status.journal: name for name, status in heard.items()}
+        gone = {key: (names[journal], job) for key, (journal, job) in self._finished.items() if journal in names}
+        return gone | {(job.id, job.attempt): (name, job) for name, status in heard.items() for job in status.jobs}
 
     def hear_controls(self, controls: FleetControls) -> bool:
         """Take in the operators' settings and the fleet clock, unless newer ones are known."""
@@ -186,7 +211,7 @@ class FleetView:
         before = self.jobs
         self.queue = queue
         self.jobs = {status.job.id: status for status in queue.jobs if status.state in OPEN_STATES}
-        self._finished = {key: journal for key, journal in self._finished.items() if key[0] in self.jobs}
+        self._finished = {key: found for key, found in self._finished.items() if key[0] in self.jobs}
         delivered = {status.job.id for status in queue.jobs if status.state == "delivered"}
         return _demand(self.jobs) != {job for job in _demand(before) if job[0] not in delivered}
 
@@ -199,7 +224,7 @@ class FleetView:
         doubled = self._duplicates.doubled(status.name)
         if doubled and not was_doubled:
             self._say(self.fault(status.name), warning=True)
-        before = self.robots.get(status.name)
+        before = self.workstations.get(status.name)
         if before and doubled and (status.instance, status.journal) != (before.instance, before.journal):
             return not was_doubled
         # With a journal from a backup, a new process counts on from an old number.
@@ -209,31 +234,41 @@ class FleetView:
         return self._take(status, before) or doubled != was_doubled
 
     def _take(self, status: RobotStatus, before: RobotStatus | None) -> bool:
-        if status.place not in self.site.locations:
+        if cause := self._misfit(status):
             if status.name not in self._astray:
                 self._astray.add(status.name)
-                cause = f'its place "{status.place}" is not on this site; give every computer the same site'
                 self._say(f"{status.name} is left out: {cause}", warning=True)
             return False
         if status.timings:
             if self.expected.learning:
                 self.expected.learning.hear(status.timings)
             status = dataclasses.replace(status, timings=())
-        self.robots[status.name] = status
+        self._note(status)
         self._heard[status.name] = self._clock()
-        self._finished.update(((job.id, job.attempt), status.journal) for job in status.jobs if job.finished)
-        if before is None and status.name not in self._listed:
+        self._finished.update(((job.id, job.attempt), (status.journal, job)) for job in status.jobs if job.finished)
+        if before is None and status.name not in self._listed and not status.is_station:
             self._say(f"{status.name} joins the fleet")
         elif before and (before.state == "lost") != (status.state == "lost"):
             self._say(f"{status.name} has left" if status.state == "lost" else f"{status.name} is back")
         return before is None or _ability(status) != _ability(before)
 
+    def _misfit(self, status: RobotStatus) -> str:
+        if status.place not in self.site.locations:
+            return f'its place "{status.place}" is not on this site; give every computer the same site'
+        if status.is_station != (status.name in self.listed_stations):
+            return "only one of its scenario and the planner's has it as a station; give every computer the same one"
+        return ""
+
+    def _note(self, status: RobotStatus) -> None:
+        (self.stations if status.is_station else self.robots)[status.name] = status
+
     def notice_silence(self) -> bool:
         """Mark silent robots as lost, and return whether there was one."""
-        silent = [s for s in self.robots.values() if s.state != "lost" and self.age(s.name) > self._pace.silence]
+        heard = (*self.robots.values(), *self.stations.values())
+        silent = [s for s in heard if s.state != "lost" and self.age(s.name) > self._pace.silence]
         for status in silent:
             detail = f"silent for over {self._pace.lost_after:g} s"
-            self.robots[status.name] = dataclasses.replace(status, state="lost", detail=detail, moving=False)
+            self._note(dataclasses.replace(status, state="lost", detail=detail, moving=False))
             self._say(f"{status.name} is lost ({detail}); its unclaimed jobs go to others", warning=True)
         for name in self.robots.keys() - self._listed.keys():
             if self.age(name) > self._pace.real(_FORGET_AFTER) and all(j.robot != name for j in self.jobs.values()):
@@ -243,13 +278,26 @@ class FleetView:
         return bool(silent)
 
     def fleet_status(self) -> FleetStatus:
-        """Every robot for people to see, with those of the scenario that have not been heard yet."""
+        """Every robot and station for people to see, with those of the scenario that have not been heard yet."""
         robots = {name: self.robots.get(name) or self._unheard(robot) for name, robot in self._listed.items()}
         robots |= self.robots
-        for name, status in self.robots.items():
-            if status.state != "lost" and (fault := self.fault(name)):
-                robots[name] = dataclasses.replace(status, fault=fault, detail=fault)
-        return FleetStatus(self.now(), self._pace.time_scale, tuple(map(self._in_an_alarm, robots.values())))
+        stations = (self.stations.get(name) or self._unheard_station(at) for name, at in self.listed_stations.items())
+        shown = tuple(self._in_an_alarm(self._with_fault(status)) for status in robots.values())
+        return FleetStatus(self.now(), self._pace.time_scale, shown, tuple(map(self._with_fault, stations)))
+
+    def _with_fault(self, status: RobotStatus) -> RobotStatus:
+        fault = "" if status.state == "lost" else self.fault(status.name)
+        return dataclasses.replace(status, fault=fault, detail=fault) if fault else status
+
+    def _unheard_station(self, station: Station) -> RobotStatus:
+        """A shelf has no executor, so it is never heard."""
+        unheard = self._unheard(Robot(name=station.name, start=station.location, machines=station.machines))
+        unheard = dataclasses.replace(unheard, is_station=True)
+        if station.machines:
+            return unheard
+        return dataclasses.replace(
+            unheard, state="paused" if station.name in self.controls.paused else "idle", detail=""
+        )
 
     def _in_an_alarm(self, status: RobotStatus) -> RobotStatus:
         """A robot says for itself whether it is clear. One that is lost cannot, and may not have heard of the alarm."""
