@@ -11,6 +11,7 @@ from launch_ros.parameter_descriptions import ParameterValue
 from launch import LaunchContext
 from mws_bringup.arguments import ARGUMENTS, Arguments
 from mws_bringup.nodes import REFUSED, RESTART_DELAY, Fleet, NodeSpec
+from mws_core.reloading.local_scenario import LAUNCH_VARIABLE
 
 
 def declare(names: Collection[str] | None = None) -> list[DeclareLaunchArgument]:
@@ -34,10 +35,11 @@ def start(fleet: Fleet) -> list[Any]:
     if fleet.temporary:
         where += " until this launch ends"
     # Not logged as warnings: `mws up`, which has shown them already, would pass those on.
-    return [*(LogInfo(msg=line) for line in (*fleet.warnings, where)), *map(_node, fleet.nodes)]
+    lines = [LogInfo(msg=line) for line in (*fleet.warnings, where)]
+    return [*lines, *(_node(spec, fleet.launch) for spec in fleet.nodes)]
 
 
-def _node(spec: NodeSpec) -> Node:
+def _node(spec: NodeSpec, launch: str) -> Node:
     def on_exit(event: Any, _: LaunchContext) -> list[Shutdown]:
         return [Shutdown(reason=f"{spec.label} refused its input")] if event.returncode == REFUSED else []
 
@@ -50,6 +52,7 @@ def _node(spec: NodeSpec) -> Node:
         executable=spec.executable,
         namespace=spec.namespace,
         parameters=[parameters],
+        additional_env={LAUNCH_VARIABLE: launch},
         output="screen",
         respawn=True,
         respawn_delay=RESTART_DELAY,

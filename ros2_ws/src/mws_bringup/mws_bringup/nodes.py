@@ -7,6 +7,7 @@ import os
 import shutil
 import socket
 import tempfile
+import uuid
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,6 +17,7 @@ from mws_bringup.arguments import Arguments as Arguments
 from mws_core import InputError, Scenario, load_scenario
 from mws_core.errors import suggestion
 from mws_core.protocol import REFUSED as REFUSED
+from mws_core.reloading.local_scenario import LAUNCH_VARIABLE
 from mws_core.rules.robot_names import name_objection
 from mws_core.settings.nodes import DEMO_TIME_SCALE, NODE_SETTINGS, WEB_PORT, QueueSettings
 
@@ -48,6 +50,11 @@ class NodeSpec:
         return self.executable if self.namespace == "mws" else self.namespace
 
 
+def _launch_id() -> str:
+    """A launch file that `mws up` has started belongs to its launch."""
+    return os.environ.get(LAUNCH_VARIABLE) or uuid.uuid4().hex
+
+
 @dataclass(frozen=True)
 class Fleet:
     """The part of a fleet that runs on this computer, checked and ready to start.
@@ -58,6 +65,7 @@ class Fleet:
         nodes: The nodes to start.
         temporary: Whether the state folder is deleted when this process ends.
         warnings: Lines about what may be a mistake in the scenario or its map.
+        launch: Tells this start of the nodes from any other. Each node gets it in its environment.
     """
 
     arguments: Arguments
@@ -65,6 +73,7 @@ class Fleet:
     nodes: tuple[NodeSpec, ...]
     temporary: bool
     warnings: tuple[str, ...] = ()
+    launch: str = dataclasses.field(default_factory=_launch_id, compare=False)
 
 
 def load_fleet(path: Path, warn: Callable[[str], None] | None = None) -> Scenario:
@@ -107,10 +116,16 @@ def describe(given: Arguments, keep_state: bool = True) -> Fleet:
     }
     arguments = Arguments(**dataclasses.asdict(given) | filled_in)
 
-    nodes = [_node(arguments, "mws_executor", "executor", "mws_executor.node", name) for name in local_robots]
+    nodes = workstation_nodes(arguments, scenario)
     if choice.server:
         nodes += _server_nodes(arguments, scenario, choice.web)
     return Fleet(arguments, scenario, tuple(nodes), temporary, tuple(warnings))
+
+
+def workstation_nodes(arguments: Arguments, scenario: Scenario) -> list[NodeSpec]:
+    """The executors that the filled-in `arguments` give this computer, of those of a `scenario`. Raises InputError."""
+    robots = _local_robots(arguments.read(NodeChoice).robots, scenario)
+    return [_node(arguments, "mws_executor", "executor", "mws_executor.node", name) for name in robots]
 
 
 def _node(arguments: Arguments, package: str, executable: str, module: str, namespace: str = "mws") -> NodeSpec:

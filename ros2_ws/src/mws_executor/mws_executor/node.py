@@ -7,7 +7,7 @@ from typing import Any
 
 from rclpy.node import Node
 
-from mws_core import InputError, Robot, Scenario, load_scenario
+from mws_core import InputError, Robot, Scenario
 from mws_core.errors import suggestion
 from mws_core.model.cells import Cells
 from mws_core.protocol import ConflictError, FleetControls
@@ -33,6 +33,7 @@ from mws_executor.traffic.granted_routes import TrafficLink
 from mws_msgs import srv
 from mws_ros import topics
 from mws_ros.answers import serve
+from mws_ros.following import ScenarioLink
 from mws_ros.parameters import declare_settings
 from mws_ros.running import lower_priority, run_node
 from mws_ros.timers import restart_timer, steady_timer
@@ -48,9 +49,11 @@ class ExecutorNode(Node):
         # The parameters are read-only, and their six services would add to every wait of the node.
         super().__init__("executor", start_parameter_services=False)
         settings = declare_settings(self, ExecutorSettings)
-        scenario = load_scenario(settings.scenario)
+        name = settings.robot or self.get_namespace().strip("/")
+        self._scenario_link = ScenarioLink(self, name, settings)
+        scenario = self._scenario_link.scenario
         self._pace = settings.pace
-        robot = _robot(scenario, settings.robot or self.get_namespace().strip("/"), settings.base)
+        robot = _robot(scenario, name, settings.base)
         if self._pace.time_scale != 1 and not robot.simulated:
             raise InputError(f"{robot.name} has hardware, so time_scale must be 1")
         for warning in passage_warnings(scenario.site, [robot], scenario.traffic):
@@ -96,7 +99,8 @@ class ExecutorNode(Node):
         self._offer(robot, srv.SimulateObstacle, "simulate_obstacle", lambda _: self._obstruct(robot))
         if robot.simulated:
             lower_priority(_SIMULATED_NICENESS)
-        self._timer = steady_timer(self, 0.01, self._tick)
+        self._scenario_link.follow_by_rebuilding(link.event, waits_for_rest=True)
+        self._timer = steady_timer(self, 0.01, self._on_timer)
 
     def destroy_node(self) -> None:
         """Tell the fleet that this robot leaves, and then close the payloads, the base and the journal."""
@@ -132,6 +136,12 @@ class ExecutorNode(Node):
     def _on_grant(self, grant: WayGrant) -> None:
         self._runner.hear_grant(grant)
         self._tick()
+
+    def _on_timer(self) -> None:
+        self._tick()
+        is_due = self._scenario_link.is_rebuild_due
+        if is_due and not self._runner.steps.running and self._base.poll().state == "standing":
+            self._scenario_link.rebuild()
 
     def _tick(self) -> None:
         """Let the runner act, and set the timer for when it next has to."""

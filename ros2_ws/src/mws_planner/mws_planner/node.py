@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.node import Node
 
-from mws_core import Deliver, Job, Problem, Scenario, load_scenario
+from mws_core import Deliver, Job, Problem, Scenario
 from mws_core.protocol import RobotPlan, RobotStatus
 from mws_core.runtime.clock import scaled_clock
 from mws_core.runtime.storage import Database
@@ -23,6 +23,7 @@ from mws_planner.online.state.learning import LEARNT_TIMES, Learning
 from mws_ros import topics
 from mws_ros.answers import serve
 from mws_ros.convert import to_msg
+from mws_ros.following import ScenarioLink
 from mws_ros.middleware import foreign_rmw, mismatch
 from mws_ros.parameters import declare_settings
 from mws_ros.running import event_publisher, lower_priority, run_node
@@ -68,7 +69,9 @@ class PlannerNode(Node):
     def __init__(self) -> None:
         super().__init__("planner")
         settings = declare_settings(self, PlannerSettings)
-        scenario = load_scenario(settings.scenario)
+        link = ScenarioLink(self, "planner", settings)
+        scenario = link.scenario
+        emit = event_publisher(self)
         pace = settings.pace
         policy = Policy(search_time=settings.search_time, batch_window=settings.batch_window)
         _warm_up(policy, scenario)
@@ -83,7 +86,7 @@ class PlannerNode(Node):
             policy,
             clock,
             pace,
-            event_publisher(self),
+            emit,
             scenario.traffic is not None,
             self._learning,
         )
@@ -101,6 +104,7 @@ class PlannerNode(Node):
         topics.ROBOT_STATUS.subscribe(self, self._then_advance(replanner.hear_robot))
         serve(self, srv.ListLearnt, "/mws/list_learnt", self._list_learnt)
         serve(self, srv.ResetLearnt, "/mws/reset_learnt", lambda request, _: replanner.reset_learnt(request.place))
+        link.follow_by_rebuilding(emit)
         steady_timer(self, 0.2, self._on_timer)
         steady_timer(self, 1, self._send_diagnostics)
         steady_timer(self, 1, self._check_middleware)

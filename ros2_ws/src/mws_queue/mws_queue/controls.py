@@ -45,6 +45,14 @@ class Controls:
         self.unknown_closures = closures - self.closed
         """Stored closures of lanes that the site no longer has. They apply again if it gets them back."""
 
+    def take(self, site: Site) -> None:
+        """Go on with a `site` that has grown by a reload. A lane that is back is closed again, if it was."""
+        self._site = site
+        back = {(a, b) for a, b in self.unknown_closures if b in self._neighbours(a)}
+        self.closed |= back
+        self.unknown_closures -= back
+        self._count_change()
+
     def set_stopped(self, stopped: bool) -> str:
         """Halt every base and machine, or with False let them go on."""
         self.stopped = stopped

@@ -1,6 +1,8 @@
 """The job_queue node: offers `QueueService` as ROS services, and publishes the jobs and the controls."""
 
+import contextlib
 import dataclasses
+import functools
 import time
 from collections.abc import Callable
 from typing import Any
@@ -24,12 +26,14 @@ from mws_core.runtime.storage import Database
 from mws_core.settings.nodes import QueueSettings
 from mws_msgs import msg, srv
 from mws_queue.alarm_inputs import AlarmInputs
+from mws_queue.reloads import Reloads
 from mws_queue.service import QueueService
 from mws_queue.storage.store import JOB_DATABASE
 from mws_queue.upkeep import Upkeep, read_keep_finished
 from mws_ros import topics
 from mws_ros.answers import serve
 from mws_ros.convert import fill, from_msg, to_msg
+from mws_ros.following import local_scenario
 from mws_ros.job_messages import submission_from_msg
 from mws_ros.parameters import declare_settings
 from mws_ros.running import RefusalError, event_publisher, run_node
@@ -52,7 +56,8 @@ class JobQueueNode(Node):
     def __init__(self) -> None:
         super().__init__("job_queue")
         settings = declare_settings(self, QueueSettings)
-        scenario = load_scenario(settings.scenario)
+        local = local_scenario(settings, None)
+        scenario = local.scenario
         pace = settings.pace
         keep = read_keep_finished(settings.keep_finished)
         self._database = Database(settings.state_folder / DATABASE_FILE, JOB_DATABASE)
@@ -60,6 +65,12 @@ class JobQueueNode(Node):
             self._database, scenario, scaled_clock(pace.time_scale), pace, event_publisher(self)
         )
         self._upkeep = Upkeep(service.store, pace.time_scale, keep, {job.id for job in scenario.jobs})
+        publish_edition = topics.SCENARIO.publisher(self)
+        read = functools.partial(load_scenario, settings.scenario)
+        reloads = Reloads(service, local, read, publish_edition, pace.time_scale)
+        with contextlib.suppress(UnavailableError):  # a full disk must not keep the fleet from starting
+            local.keep(local.edition)
+        publish_edition(local.edition)
         self._jobs = topics.JOBS.message_publisher(self)
         self._publish_controls = topics.CONTROLS.publisher(self)
         self._messages: dict[tuple[str, int], msg.JobStatus] = {}
@@ -83,6 +94,7 @@ class JobQueueNode(Node):
             "set_alarm": (srv.SetAlarm, lambda r, _: service.controls.alarm.set(r.alarm, r.force)),
             "set_passage": (srv.SetPassage, lambda r, _: service.controls.set_passage(r.kind, r.name, r.closed)),
             "set_charge": (srv.SetCharge, lambda r, _: service.controls.set_charge(r.robot, r.charge)),
+            "reload_scenario": (srv.ReloadScenario, lambda r, out: fill(out, reloads.ask(r.request_id))),
             "cancel_jobs": (srv.CancelJobs, self._cancel_many),
             "change_job": (srv.ChangeJob, self._change),
             "list_alerts": (srv.ListAlerts, lambda r, out: fill(out, service.alerts.page(r.limit, r.offset))),

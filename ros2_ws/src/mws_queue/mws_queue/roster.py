@@ -23,19 +23,28 @@ class Roster:
     """
 
     def __init__(self, site: Site, robots: Sequence[Robot], clock: Clock, pace: Pace) -> None:
-        self._site = site
         self._clock = clock
         self._pace = pace
         self._started = clock()
+        self._heard: dict[str, tuple[float, Report]] = {}
+        self.take(site, robots)
+
+    def take(self, site: Site, robots: Sequence[Robot]) -> None:
+        """Take a scenario's `site` and `robots`, as at the start or after a reload. Those that have joined stay."""
+        self._site = site
         # A running robot has no last job, so its `end` counts only as its home.
         self.robots = {robot.name: robot.model_copy(update={"end": None}) for robot in robots}
         self._homes = {robot.name: at_home(home_of(robot, site), site) for robot in robots}
-        self._heard: dict[str, tuple[float, Report]] = {}
         self._without_battery = {robot.name for robot in robots if robot.battery is None}
+        for _, report in self._heard.values():
+            self._enter(report)
 
     def hear(self, report: Report) -> None:
         """Note a robot's `report`, whose machines replace the scenario's. An unknown robot at a known place joins."""
         self._heard[report.robot] = self._clock(), report
+        self._enter(report)
+
+    def _enter(self, report: Report) -> None:
         known = self.robots.get(report.robot)
         if known is not None and known.machines != report.machines:
             self.robots[report.robot] = known.model_copy(update={"machines": report.machines})

@@ -61,16 +61,13 @@ class QueueService:
         self._pace = pace
         self._publish = emit
         self._zone = scenario.site.zone
-        self._products = scenario.products
         self._session = uuid.uuid4().hex[:16]
-        roster = Roster(scenario.site, scenario.robots, clock, pace)
+        self._roster = roster = Roster(scenario.site, scenario.robots, clock, pace)
         self.store = JobStore(database, clock, pace.time_scale, utc)
         self.alerts = Alerts(self.store)
         self.claims = Claims(self.store, roster, self._emit)
         self.controls = Controls(self.store, scenario.site, roster, self._emit)
-        self.changes = Changes(self.store, scenario, roster, self._emit)
-        self._intake = Intake(self.store, scenario, roster, self.controls.alarm)
-        self.recurring = Recurring(self.store, scenario, self._intake, self._place_standing, self._emit)
+        self._offer(scenario)
         for warning in audit(self.store, self.controls, roster, self.recurring):
             self._emit(warning)
         orders = scenario.orders()
@@ -79,6 +76,21 @@ class QueueService:
             text = f"the database already has {known} of the scenario's jobs, which are not ordered again"
             emit(Event("queue", text, time=self.store.now()))
         self._place_standing([Submission(order) for order in new])
+
+    def take(self, scenario: Scenario, changes: Sequence[str] = ()) -> list[str]:
+        """Go on with a reloaded `scenario`, in which nothing needs a restart. Open jobs stay as they were ordered.
+
+        It logs the `changes`. It warns of each recurring order that no longer fits, and returns those warnings.
+        """
+        known_misfits = set(self.recurring.misfits())
+        self._roster.take(scenario.site, scenario.robots)
+        self.controls.take(scenario.site)
+        self._offer(scenario)
+        self._emit(Event("queue", f"the scenario is reloaded: {'; '.join(changes)}", time=self.store.now()))
+        misfits = [text for text in self.recurring.misfits() if text not in known_misfits]
+        for text in misfits:
+            self.warn(text)
+        return misfits
 
     def submit(self, submissions: Sequence[Submission]) -> list[str]:
         """Store all of the orders or none, and return their job ids, one for each item."""
@@ -176,6 +188,13 @@ class QueueService:
             closed_passages=self.controls.passage_closures(),
             charging=tuple(sorted(self.controls.charging)),
         )
+
+    def _offer(self, scenario: Scenario) -> None:
+        """Make the parts that check orders against the `scenario`. All that they remember is in the database."""
+        self._products = scenario.products
+        self.changes = Changes(self.store, scenario, self._roster, self._emit)
+        self._intake = Intake(self.store, scenario, self._roster, self.controls.alarm)
+        self.recurring = Recurring(self.store, scenario, self._intake, self._place_standing, self._emit)
 
     def _place_standing(self, submissions: Sequence[Submission], recurring: str = "") -> Receipt:
         receipt, added = self._intake.accept(submissions, standing=True, recurring=recurring)

@@ -9,6 +9,7 @@ from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
 from mws_core import InputError, protocol
+from mws_core.protocol.editions import Edition, EditionStatus
 from mws_core.protocol.ways import TrafficStatus, WayGrant, WayRequest
 from mws_msgs import msg
 from mws_ros.convert import from_msg, to_msg
@@ -24,11 +25,13 @@ class Topic(Generic[T]):
         name: Its ROS name.
         cls: The dataclass, which has the name of its message in mws_msgs.
         depth: How many of its last messages a publisher keeps for late subscribers.
+        replays: If false, a subscriber gets none of those.
     """
 
     name: str
     cls: type[T]
     depth: int = 1
+    replays: bool = True
 
     @property
     def message_type(self) -> Any:
@@ -38,7 +41,8 @@ class Topic(Generic[T]):
     @property
     def qos(self) -> QoSProfile:
         """The quality of service that both ends must use."""
-        return QoSProfile(depth=self.depth, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+        durability = DurabilityPolicy.TRANSIENT_LOCAL if self.replays else DurabilityPolicy.VOLATILE
+        return QoSProfile(depth=self.depth, durability=durability)
 
     def message_publisher(self, node: Node) -> Any:
         """An rclpy publisher on `node`, for a caller that builds the ROS messages itself."""
@@ -79,6 +83,8 @@ ROBOT_STATUS = Topic("/mws/robot_status", protocol.RobotStatus, depth=200)
 REPORTS = Topic("/mws/reports", protocol.Report, depth=200)
 WAY_REQUESTS = Topic("/mws/way_requests", WayRequest, depth=200)
 TRAFFIC = Topic("/mws/traffic", TrafficStatus)
+SCENARIO = Topic("/mws/scenario", Edition)
+SCENARIO_STATUS = Topic("/mws/scenario_status", EditionStatus, depth=200)
 FIRE_ALARM = "/fire_alarm_trigger"
 """The name of Open-RMF's topic, a std_msgs/Bool."""
 ALARM_PIN = "/mws/alarm_pin"

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from rclpy.node import Node
 
-from mws_core import InputError, load_scenario
+from mws_core import InputError
 from mws_core.model.drivers.passage_drivers import DriverSettings
 from mws_core.protocol import Event
 from mws_core.protocol.ways import TrafficStatus, WayGrant
@@ -17,6 +17,7 @@ from mws_core.settings.nodes import TrafficNodeSettings
 from mws_msgs import srv
 from mws_ros import topics
 from mws_ros.answers import serve
+from mws_ros.following import ScenarioLink
 from mws_ros.parameters import declare_settings
 from mws_ros.running import event_publisher, run_node
 from mws_ros.timers import restart_timer, steady_timer
@@ -43,7 +44,8 @@ class TrafficNode(Node):
     def __init__(self) -> None:
         super().__init__("traffic", start_parameter_services=False)
         settings = declare_settings(self, TrafficNodeSettings)
-        scenario = load_scenario(settings.scenario)
+        link = ScenarioLink(self, "traffic", settings)
+        scenario = link.scenario
         self._pace = settings.pace
         roadmap = roadmap_of(scenario)
         warm_up()
@@ -67,6 +69,7 @@ class TrafficNode(Node):
         topics.CONTROLS.subscribe(self, self._then_tick(self._controller.hear_controls))
         serve(self, srv.RemoveRobot, "/mws/remove_robot", self._remove)
         serve(self, srv.ConfirmPassage, "/mws/confirm_passage", self._confirm)
+        link.follow_by_rebuilding(emit)
         self._timer = steady_timer(self, 0.01, self._tick)
         steady_timer(self, _HEARTBEAT, self._repeat_status)
 

@@ -4,10 +4,10 @@ import sys
 
 from rclpy.node import Node
 
-from mws_core import load_scenario
 from mws_core.protocol import Event
 from mws_ros import topics
 from mws_ros.client import FleetClient
+from mws_ros.following import ScenarioLink
 from mws_ros.parameters import declare_settings
 from mws_ros.running import event_publisher, run_node
 from mws_ros.timers import steady_timer
@@ -27,14 +27,14 @@ class WebNode(Node):
     def __init__(self) -> None:
         super().__init__("web")
         settings = declare_settings(self, WebSettings)
-        scenario = load_scenario(settings.scenario)
+        link = ScenarioLink(self, "web", settings)
         access = settings.access()
         self._emit = event_publisher(self)
         self._webhook = settings.webhook(self._warn, settings.state_folder if settings.state_dir else None)
         listener = listen(settings.host, settings.port)
 
         self._fleet = FleetClient("web_client", timeout=SILENT_AFTER)
-        self._web_services = services = Services(scenario, access, self._fleet, self._webhook)
+        self._web_services = services = Services(link.scenario, access, self._fleet, self._webhook)
         connections = Connections(connection_limit(), self._warn)
         self._server = Server(make_app(services, RateLimit(settings.rate_limit)), listener, connections)
         topics.CONTROLS.subscribe(self, services.hear_controls)
@@ -43,6 +43,7 @@ class WebNode(Node):
         topics.PLAN.subscribe(self, services.hear_plan)
         topics.TRAFFIC.subscribe(self, services.mirror.hear_traffic)
         topics.EVENTS.subscribe(self, services.hear_event)
+        link.follow(services.hear_scenario, self._emit)
         steady_timer(self, 1, self._check_server)
         if self._webhook:
             steady_timer(self, 1, self._webhook.save)

@@ -16,6 +16,7 @@ from mws_web.views.board import Board
 from mws_web.views.fleet_view import RobotViews
 from mws_web.views.job_view import JobViews
 from mws_web.views.live import Live
+from mws_web.views.menu import Menu
 from mws_web.views.metrics import Metrics
 from mws_web.views.past import Past
 
@@ -39,6 +40,7 @@ class Services:
         mirror: The latest of the fleet's topics.
         metrics: What Prometheus is told.
         robot_views: Makes the API's views of robots.
+        menu: Tells which products are closed.
         past: What each robot did lately.
         live: Pushes changes to the open pages.
         upload: Held while a document is in memory, so that many at once cannot exhaust it.
@@ -53,6 +55,7 @@ class Services:
         self.mirror = Mirror(has_traffic=scenario.traffic is not None)
         self.metrics = Metrics(self.mirror)
         self.robot_views = RobotViews(scenario.site)
+        self.menu = Menu(scenario)
         self.past = Past()
         self._webhook = webhook
         self._notices = Notices(self.mirror, scenario, self._post)
@@ -60,8 +63,16 @@ class Services:
         if webhook:
             self._endings = Endings(self.mirror, self._post, client.all_jobs, webhook.bookmark, webhook.keep)
         self._early_events: deque[Event] = deque(maxlen=EARLY_EVENTS)
-        self.live = Live(self.mirror, Board(self.mirror, self.past, self.robot_views))
+        self.live = Live(self.mirror, Board(self.mirror, self.past, self.robot_views, self.menu))
         self.upload = asyncio.Lock()
+
+    def hear_scenario(self, scenario: Scenario) -> None:
+        """Take in a reloaded `scenario`. The menu comes last, as it is what makes pages ask for the rest."""
+        self.scenario = scenario
+        self.robot_views.take(scenario.site)
+        self._notices.take(scenario)
+        self.menu.take(scenario)
+        self.mirror.on_change()
 
     def hear_controls(self, controls: FleetControls) -> None:
         """Take in what operators have set and the fleet clock, and date any events that came before it."""

@@ -14,10 +14,10 @@ from mws_bringup.markers.messages import MarkerWriter
 from mws_bringup.markers.scene import Scene
 from mws_bringup.markers.shapes import Shape
 from mws_bringup.markers.sources import Latest, Robots
-from mws_core import load_scenario
 from mws_core.protocol import FleetControls, TemporalPlan
 from mws_core.protocol.ways import TrafficStatus
 from mws_core.settings.nodes import MarkersSettings
+from mws_ros.following import ScenarioLink
 from mws_ros.parameters import declare_settings
 from mws_ros.running import run_node
 from mws_ros.timers import steady_timer
@@ -69,7 +69,8 @@ class MarkersNode(Node):
     def __init__(self) -> None:
         super().__init__("markers")
         settings = declare_settings(self, MarkersSettings)
-        self._scene = Scene(load_scenario(settings.scenario))
+        link = ScenarioLink(self, "markers", settings)
+        self._scene = Scene(link.scenario)
         self._robots = Robots(self)
         self._plan = Latest(self, PLAN, TemporalPlan())
         self._controls = Latest(self, CONTROLS, FleetControls())
@@ -80,6 +81,7 @@ class MarkersNode(Node):
         self._announce_frame()
         self._draw()
         self._cost = 0.0  # The site is built only once, so the first picture says nothing about the next.
+        link.follow_by_rebuilding(lambda event: self.get_logger().warning(event.text))
         steady_timer(self, PERIOD, self._tick)
 
     def _announce_frame(self) -> None:

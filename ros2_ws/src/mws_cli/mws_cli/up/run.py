@@ -12,6 +12,7 @@ from rich.console import Console
 from mws_bringup.arguments import NodeChoice
 from mws_bringup.nodes import Fleet
 from mws_cli.files import write_text
+from mws_cli.up.newcomers import Newcomers
 from mws_cli.up.supervisor import Supervisor
 from mws_cli.up.watch import Watch
 from mws_core import InputError
@@ -41,13 +42,15 @@ def run(fleet: Fleet, exit_when_done: bool, report: Path | None) -> bool:
         watch = Watch(client, out, float(fleet.arguments.time_scale), records=report is not None)
         if serves:
             _refuse_second_fleet(watch)
-        out.print(_banner(fleet), soft_wrap=True)
-        watch.start()
+        out.print(_banner(fleet, serves), soft_wrap=True)
+        watch.start({spec.label for spec in fleet.nodes}, serves)
+        newcomers = Newcomers(fleet, client)
         if exit_when_done:
             watch.follow_work()
         failed_before = None
         try:
             while not supervisor.quiet and not watch.done:
+                _follow_reloads(newcomers, supervisor, watch)
                 supervisor.tend()
                 if failed_before is None and watch.queue:
                     failed_before = watch.queue.failed
@@ -59,6 +62,15 @@ def run(fleet: Fleet, exit_when_done: bool, report: Path | None) -> bool:
         write_text(report, plan.to_json() + "\n")
         out.print(f"{len(plan.actions)} actions in {plan.makespan:.1f} s are written to {report}", soft_wrap=True)
     return watch.queue is None or failed_before in (None, watch.queue.failed)
+
+
+def _follow_reloads(newcomers: Newcomers, supervisor: Supervisor, watch: Watch) -> None:
+    added, removed = newcomers.changes()
+    for spec in added:
+        watch.own_nodes.add(spec.label)
+        supervisor.add(spec)
+    for spec in removed:
+        supervisor.remove(spec)
 
 
 @contextlib.contextmanager
@@ -80,19 +92,25 @@ def _refuse_second_fleet(watch: Watch) -> None:
         raise InputError(f"a fleet already runs in ROS domain {domain}; stop it, or set another ROS_DOMAIN_ID")
 
 
-def _banner(fleet: Fleet) -> str:
+def _banner(fleet: Fleet, serves: bool) -> str:
     arguments = fleet.arguments
     scenario = fleet.scenario
+    labels = {spec.label for spec in fleet.nodes if spec.namespace != "mws"}
     robots = ", ".join(
-        f"{r.name} (simulated)" if r.simulated and arguments.base != "nav2" else r.name for r in scenario.robots
+        f"{one.name} (simulated)" if one.simulated and arguments.base != "nav2" else one.name
+        for one in (*scenario.robots, *scenario.stations)
+        if one.name in labels
     )
     kept = "is temporary; --state-dir keeps orders" if fleet.temporary else f"is in {arguments.state_dir}"
-    lines = [f"Starting {Path(arguments.scenario).name} with {robots}.", f"State {kept}. Ctrl-C stops the fleet."]
+    lines = [
+        f"Starting {Path(arguments.scenario).name} with {robots or 'no robot on this computer'}.",
+        f"State {kept}. Ctrl-C stops {'the fleet' if serves else 'only what runs here'}.",
+    ]
     scale = float(arguments.time_scale)
     if scale != 1:
         lines.append(f"Time runs at {scale:g} times real time.")
     products = [name for name, product in scenario.products.items() if not product.needs_document]
-    if products:
+    if products and serves:
         place = next(iter(destinations(scenario)), "PLACE")
         lines.append(f"Order from another terminal: mws submit {products[0]} --to {place}")
     return "\n".join(lines)

@@ -15,8 +15,11 @@ from pathlib import Path
 
 from mws_bringup.nodes import REFUSED, RESTART_DELAY, Fleet, NodeSpec
 from mws_core import InputError
+from mws_core.reloading.local_scenario import LAUNCH_VARIABLE
 from mws_core.runtime.processes import end_with_parent as end_with_parent
 
+_LAUNCH = "ros2 launch"
+"""The label of the one process that runs all nodes, where there is such."""
 _GRACE = 15
 """Real seconds that the processes get to end, before they are killed."""
 _ROUTINE = re.compile(rf"\[INFO\]|process has died .*exit code {REFUSED},")
@@ -51,19 +54,32 @@ class Supervisor:
 
     def __init__(self, fleet: Fleet, complain: Callable[[str], None]) -> None:
         self._complain = complain
-        self._launches = has_launch()
-        if self._launches:
+        self._environment = os.environ | {LAUNCH_VARIABLE: fleet.launch}
+        if has_launch():
             given = [f"{name}:={value}" for name, value in dataclasses.asdict(fleet.arguments).items() if value]
-            self._commands = {
-                "launch": ["ros2", "launch", "--noninteractive", "mws_bringup", "fleet.launch.py", *given]
-            }
+            self._commands = {_LAUNCH: ["ros2", "launch", "--noninteractive", "mws_bringup", "fleet.launch.py", *given]}
         else:
             self._commands = {spec.label: node_command(spec) for spec in fleet.nodes}
         self._processes: dict[str, tuple[subprocess.Popen[str], threading.Thread]] = {}
         self._due = dict.fromkeys(self._commands, 0.0)
         self._refusal = ""
+        self._added: set[str] = set()
         self.quiet = False
         """Set once the fleet is ending: a process that ends is then not reported or started again."""
+
+    def add(self, spec: NodeSpec) -> None:
+        """Keep one more node running. If it refuses its input, that is told, and the fleet goes on without it."""
+        self._commands[spec.label] = node_command(spec)
+        self._added.add(spec.label)
+        if spec.label not in self._processes:  # else it is still ending, and then starts again
+            self._due[spec.label] = 0
+
+    def remove(self, spec: NodeSpec) -> None:
+        """End a node for good. One that `ros2 launch` runs stays, with nothing to do."""
+        self._commands.pop(spec.label, None)
+        self._due.pop(spec.label, None)
+        if spec.label in self._processes:
+            self._processes[spec.label][0].send_signal(signal.SIGINT)
 
     def tend(self) -> None:
         """Start each process that is due, whether for the first time or after it has died.
@@ -76,7 +92,12 @@ class Supervisor:
                 continue
             reader.join(2)
             del self._processes[label]
-            if process.returncode == REFUSED or self._launches:
+            if label not in self._commands:
+                continue
+            if process.returncode == REFUSED and label in self._added:
+                self._complain(f"{label} cannot start, and the fleet goes on without it")
+                continue
+            if process.returncode == REFUSED or label == _LAUNCH:
                 raise InputError(self._refusal or f"{label} ended with status {process.returncode}")
             self._complain(f"{label} ended with status {process.returncode}, and starts again")
             self._due[label] = time.monotonic() + RESTART_DELAY
@@ -101,6 +122,7 @@ class Supervisor:
     def _start(self, label: str) -> None:
         process = subprocess.Popen(
             self._commands[label],
+            env=self._environment,
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
@@ -116,7 +138,8 @@ class Supervisor:
         assert process.stdout
         with process.stdout as lines:
             for line in map(str.rstrip, lines):
-                if refusal := _REFUSAL.fullmatch(line):
+                refusal = _REFUSAL.fullmatch(line)
+                if refusal and label not in self._added:
                     self._refusal = self._refusal or refusal[1]
                 elif line and not (self.quiet or self._refusal or _ROUTINE.search(line)):
-                    self._complain(line if self._launches else f"[{label}] {line}")
+                    self._complain(line if label == _LAUNCH else f"[{label}] {line}")

@@ -1,5 +1,8 @@
 """Follows a running fleet for `mws up`: prints its events, and knows when its work is done."""
 
+import dataclasses
+from collections.abc import Collection
+
 from rich.console import Console
 from rich.text import Text
 
@@ -30,12 +33,36 @@ class Watch:
         self.controls: FleetControls | None = None
         self.queue: JobQueue | None = None
         self._fleet: FleetStatus | None = None
+        self.own_nodes: set[str] = set()
+        """The sources of the events that come from this computer."""
         self._offset: float | None = None
         client.subscribe(topics.CONTROLS, self._on_controls)
 
-    def start(self) -> None:
-        """Begin to print the events."""
-        self._client.subscribe(topics.EVENTS, self._on_event)
+    def start(self, own_nodes: Collection[str] | None = None, serves: bool = True) -> None:
+        """Begin to print the events.
+
+        A node replays its last events to whoever subscribes. Those of a node here are fresh, and would else be missed.
+        Those of a node elsewhere may be days old, so it is heard only from now on.
+
+        Args:
+            own_nodes: The labels of the nodes that start on this computer; None if all do.
+            serves: Whether the server is among them. If not, only their own events are printed.
+        """
+        if own_nodes is None:
+            self._client.subscribe(topics.EVENTS, self._on_event)
+            return
+        self.own_nodes = {"queue" if label == "job_queue" else label for label in own_nodes}
+
+        def hear_here(event: Event) -> None:
+            if event.source in self.own_nodes:
+                self._on_event(event)
+
+        def hear_elsewhere(event: Event) -> None:
+            if event.source not in self.own_nodes:
+                self._on_event(event, is_printed=serves)
+
+        self._client.subscribe(topics.EVENTS, hear_here)
+        self._client.subscribe(dataclasses.replace(topics.EVENTS, replays=False), hear_elsewhere)
 
     def follow_work(self) -> None:
         """Begin to follow the jobs and the robots. Without this, `done` is never true."""
@@ -58,9 +85,11 @@ class Watch:
             if self.record:
                 self.record.begin()
 
-    def _on_event(self, event: Event) -> None:
+    def _on_event(self, event: Event, is_printed: bool = True) -> None:
         if self.record:
             self.record.hear(event)
+        if not is_printed:
+            return
         if event.done and event.done[0].type in ("move", "fetch"):
             return  # the next line says as much
         seconds = 0 if self._offset is None else int(self._clock() + self._offset)

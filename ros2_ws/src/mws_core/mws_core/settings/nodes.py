@@ -112,8 +112,10 @@ class ExecutorSettings(PacedSettings):
 
 
 @dataclass(frozen=True, kw_only=True)
-class MarkersSettings(NodeSettings):
-    """The settings of the node that draws for RViz."""
+class MarkersSettings(StoringSettings):
+    """The settings of the node that draws for RViz. With no `state_dir`, it always starts from the scenario file."""
+
+    required: ClassVar[dict[str, str]] = NodeSettings.required
 
 
 # These fields may be given by position, so a new one goes last.

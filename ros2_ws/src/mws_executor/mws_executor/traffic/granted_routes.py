@@ -1,9 +1,10 @@
 """A driver's source of routes under traffic control: it asks for the way, and lets the base drive what is granted."""
 
 import functools
+import itertools
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from mws_core import Site
 from mws_core.model.cells import Cells
@@ -98,7 +99,7 @@ class GrantedRoutes:
         if grant.epoch != base.holding.epoch:
             return None
         self.grant = grant
-        base.holding.extend(grant)
+        base.holding.extend(replace(grant, points=self._known_part(grant.points)))
         removed = False
         if grant.may_be_put:
             base.put_down()
@@ -179,6 +180,14 @@ class GrantedRoutes:
     @functools.cached_property
     def _boardings(self) -> set[Ends]:
         return boardings(self._link.cells.site)
+
+    def _known_part(self, points: tuple[str, ...]) -> tuple[str, ...]:
+        """`points` up to the first lane that a reload has added. The robot waits there until it has the new site."""
+        leading_to = self._link.cells.leading_to
+        for index, (a, b) in enumerate(itertools.pairwise(points), 1):
+            if a != b and a not in leading_to.get(b, ()) and b not in leading_to.get(a, ()):
+                return points[:index]
+        return points
 
     def _cells_barred_by(self, closed: tuple[Ends, ...]) -> set[Ends]:
         """The cells to keep out of, even if granted before the `closed` lanes were: into those, and into any trap."""

@@ -18,6 +18,7 @@ from mws_core.limits import MAX_DOCUMENT_BYTES_PER_FILE
 from mws_core.protocol import ConflictError, DeadlineSource, JobStatus, Receipt, Submission, UnavailableError
 from mws_core.rules.booking import released_for_basket, require_not_past, timed, wanted_at
 from mws_core.rules.load import comes_at_once
+from mws_core.rules.opening import Opening
 from mws_core.rules.spelling import Spelling
 from mws_core.text.control_characters import id_fault
 from mws_queue.alarm import Alarm
@@ -37,6 +38,8 @@ class _Batch:
     ids: set[str]
     """Those that its orders give or have been given, which a made-up id must avoid."""
     standing: bool
+    keeps_hours: bool
+    """False only for the scenario's own jobs, which must not keep a fleet from starting at night."""
     jobs: dict[str, NewJob] = field(default_factory=dict)
     requests: dict[str, NewJob] = field(default_factory=dict)
     repeated: list[str] = field(default_factory=list)
@@ -75,7 +78,7 @@ class Intake:
             retry_of: The id of the failed job that they replace, if any.
         """
         given_ids = {_given_id(submission.order) for submission in submissions}
-        batch = _Batch(given_ids, standing)
+        batch = _Batch(given_ids, standing, keeps_hours=not standing or bool(recurring))
         ids = []
         for number, submission in enumerate(submissions, 1):
             try:
@@ -158,6 +161,8 @@ class Intake:
         self._check_limits(order, batch)
         job_id = given or self._make_id(order, batch)
         status = self._status(submission, self._job(order, job_id))
+        if batch.keeps_hours:
+            self._require_open(order, status)
         if submission.owner and submission.capped:
             self._check_ahead(order, status)
             batch.capped[submission.owner] += 1
@@ -178,6 +183,16 @@ class Intake:
         if batch.document_bytes > MAX_DOCUMENT_BYTES_PER_FILE:
             limit = MAX_DOCUMENT_BYTES_PER_FILE // 1_000_000
             raise InputError(f"the copies of the document are over {limit} MB together; order fewer", "quantity")
+
+    def _require_open(self, order: Order, status: JobStatus) -> None:
+        job = status.job
+        now = status.submitted_utc
+        scale = self._store.time_scale
+        work_starts = now + job.release / scale
+        wanted = max(work_starts, status.deliver_at_utc or now + (order.deliver_in or 0) / scale)
+        opening = Opening.of(self._scenario, self._scenario.products.get(status.product), job)
+        field = "deliver_at" if order.deliver_at else "product"
+        opening.require(status.product or f"the station of job {job.id}", now, wanted, wanted - work_starts, field)
 
     def _check_ahead(self, order: Order, status: JobStatus) -> None:
         caps = self._scenario.ordering

@@ -26,6 +26,7 @@ from mws_core.protocol import (
     UnavailableError,
 )
 from mws_core.rules.booking import lead_time
+from mws_core.rules.opening import Opening
 from mws_core.text.control_characters import id_fault
 from mws_queue.orders.caps import check_open
 from mws_queue.orders.intake import MAX_LABEL, Intake
@@ -129,6 +130,7 @@ class Recurring:
         if earlier := self._earlier(entry):
             return self._shown(earlier)
         self._intake.alarm.refuse_orders()
+        self._require_open(entry)
         self._check_limits(entry, capped and bool(owner))
         text = _ORDERS.dump_json(checked, exclude_defaults=True).decode()
         with self._store.database.transaction() as sql:
@@ -163,6 +165,11 @@ class Recurring:
                     self._checked(order)
             except InputError as error:
                 yield f"the recurring order {entry.id} will be refused each time, until it is removed: {error}"
+                continue
+            try:
+                self._require_open(entry)
+            except InputError as error:
+                yield f"the recurring order {entry.id} will be refused outside the opening hours: {error}"
 
     def fire(self) -> None:
         """Place the orders that are due."""
@@ -237,6 +244,17 @@ class Recurring:
             order = order.with_id(Submission.UNNAMED)
         spelt, _ = self._intake.draft(order)
         return spelt
+
+    def _require_open(self, entry: _Entry) -> None:
+        """Raise InputError unless each of its orders is open at each of its times in the coming week."""
+        now = self._store.utc()
+        instants = list(itertools.islice(entry.repeat.instants(now, self._scenario.site.zone), len(entry.repeat.days)))
+        for order in entry.orders:
+            _, job = self._intake.draft(order)
+            opening = Opening.of(self._scenario, self._scenario.products.get(order.product or ""), job)
+            lead = lead_time(job, self._scenario) / self._store.time_scale
+            for instant in instants:
+                opening.require(order.product or "the station of the job", now, instant, lead, "repeat")
 
     def _earlier(self, entry: _Entry) -> _Entry | None:
         for other in self._entries.values():

@@ -59,10 +59,14 @@ class Notices:
 
     def __init__(self, mirror: Mirror, scenario: Scenario, tell: Tell) -> None:
         self._mirror = mirror
-        self._timeouts = {robot.name: robot.handover.timeout for robot in scenario.robots}
         self._tell = tell
         self._histories: dict[str, _NoticeHistory] = {}
         self._now = 0.0
+        self.take(scenario)
+
+    def take(self, scenario: Scenario) -> None:
+        """Go on with a reloaded `scenario`."""
+        self._timeouts = {robot.name: robot.handover.timeout for robot in scenario.robots}
 
     def update(self) -> None:
         """Look at each open order again. Call it after the mirror has changed, on the thread that feeds it."""

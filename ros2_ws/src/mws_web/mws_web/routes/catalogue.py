@@ -1,18 +1,19 @@
-"""What does not change while the fleet runs: the site, the products, and who is calling."""
+"""What changes only with a reload: the site, the products, and who is calling."""
 
 from fastapi import APIRouter
-from pydantic import BaseModel, Field
+from pydantic import Field
 
 from mws_core import Lane, Location, Product
 from mws_core.model.site import Wall
 from mws_core.rules.destinations import destinations
 from mws_web.auth.access import Caller
 from mws_web.routes.dependencies import Calling, Shared
+from mws_web.views.menu import MenuView
 
 router = APIRouter(tags=["catalogue"])
 
 
-class Catalogue(BaseModel):
+class Catalogue(MenuView):
     """What can be ordered and where, and the site to draw. Coordinates are in metres."""
 
     products: dict[str, Product]
@@ -31,9 +32,12 @@ class Catalogue(BaseModel):
 @router.get("/catalogue")
 def get_catalogue(services: Shared, caller: Calling) -> Catalogue:
     """The scenario's products and site. Nothing is delivered to a location that is a `waypoint`."""
+    menu = services.menu.view()  # first, so that a reload in between leaves an edition that is too old, not too new
     scenario = services.scenario
     public_url = services.access.public_url
     return Catalogue(
+        edition=menu.edition,
+        closed=menu.closed,
         products=scenario.products,
         locations=scenario.site.locations,
         lanes=scenario.site.lanes,

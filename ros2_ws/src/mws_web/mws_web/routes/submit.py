@@ -12,7 +12,7 @@ from starlette.datastructures import FormData, UploadFile
 
 from mws_core import InputError, Order
 from mws_core.fields import Name
-from mws_core.model.orders import MAX_DOCUMENT_BYTES, check_document
+from mws_core.model.orders import MAX_DOCUMENT_BYTES, check_whole_document
 from mws_core.protocol import JobFilter, UnavailableError
 from mws_web.auth.access import Caller
 from mws_web.refusals import documented
@@ -26,8 +26,6 @@ from mws_web.views.job_view import JobView
 router = APIRouter(tags=["jobs"], dependencies=[QUEUE], responses=documented(400, 409, 413, 415, 422))
 
 _DOCUMENT = {"type": "string", "format": "binary", "description": "The PDF to print, at most 10 MB."}
-_PDF_TRAILER = 1024
-"""A PDF's end mark lies within so many bytes of its end."""
 
 
 class PlacedJob(JobView):
@@ -150,14 +148,8 @@ async def _read_form(form: FormData) -> _Form:
         else:
             document = await value.read()
             name = _plain_name(value.filename or "")
-            _check_upload(document)
+            check_whole_document(document)
     return _Form(texts, document, name)
-
-
-def _check_upload(document: bytes) -> None:
-    check_document(document)
-    if b"%%EOF" not in document.rstrip(b"\0\t\n\r ")[-_PDF_TRAILER:]:
-        raise InputError("the PDF is cut short; save or download it again", "document")
 
 
 def _plain_name(filename: str) -> str:

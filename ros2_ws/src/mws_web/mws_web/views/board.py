@@ -19,6 +19,7 @@ from mws_web.auth.tokens import Role
 from mws_web.mirror import Mirror
 from mws_web.views.fleet_view import FleetView, RobotViews
 from mws_web.views.job_view import JobViews
+from mws_web.views.menu import Menu
 from mws_web.views.past import Past
 from mws_web.views.traffic_view import PassageView, WayView
 
@@ -53,9 +54,11 @@ class Board:
         mirror: The fleet's present state.
         past: What each robot did lately.
         robots: Makes the views of robots.
+        menu: If given, everyone also gets `menu`.
     """
 
-    def __init__(self, mirror: Mirror, past: Past, robots: RobotViews) -> None:
+    def __init__(self, mirror: Mirror, past: Past, robots: RobotViews, menu: Menu | None = None) -> None:
+        self._menu = menu
         self._mirror = mirror
         self._past = past
         self._robots = robots
@@ -82,6 +85,8 @@ class Board:
         self._in_detail = in_detail
         queue = self._mirror.queue
         self._put("fleet", FleetView.of(self._mirror))
+        if self._menu:
+            self._put("menu", self._menu.view())
         self._put("totals", {"delivered": queue.delivered, "cancelled": queue.cancelled, "failed": queue.failed})
         self._put_robots()
         self._put_plan(most_charts)
@@ -111,7 +116,7 @@ class Board:
 
     def _texts_of_customer(self, name: str) -> Texts:
         views = self._customer_views
-        texts = {"fleet": self._texts["fleet"]}
+        texts = {key: self._texts[key] for key in ("fleet", "menu") if key in self._texts}
         for status in self._jobs_by_owner.get(name, ()):
             key = f"job/{status.job.id}"
             facts = status, views.live_facts(status), views.customer_status_of(status)

@@ -92,6 +92,10 @@ class RobotViews:
     """Makes views of the robots on a `site`. It caches their routes, which it works out from their goals."""
 
     def __init__(self, site: Site) -> None:
+        self.take(site)
+
+    def take(self, site: Site) -> None:
+        """Go on with a `site` that has grown by a reload."""
         self._site = site
         self._open_site = functools.lru_cache(1)(self._without)
         self._route = functools.lru_cache(1024)(self._find_route)
