@@ -6,22 +6,25 @@ as a fencing token: taking a job back raises the attempt, and so voids the earli
 under such a claim, as the customer then has the item.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
-from mws_core import InputError
+from mws_core import InputError, Product
 from mws_core.protocol import (
     AcceptedClaim,
     Cancellation,
     Claim,
     ConflictError,
     Event,
+    Handover,
     JobReport,
     JobStatus,
     Report,
+    StepId,
     Verdict,
     is_namespace,
 )
+from mws_core.rules.handovers import customer_steps, party_of
 from mws_queue.roster import Roster
 from mws_queue.storage.store import JobStore
 
@@ -31,13 +34,21 @@ MAX_CANCELLED = 5000
 class Claims:
     """Decides every change of a job's holder and state, stores it, and passes an event to `emit` where one is due.
 
-    Every request may arrive late, twice or out of order. A finished job never changes again.
+    Every request may arrive late, twice or out of order. A finished job never changes again. The scenario's `products`
+    tell which hand-overs of a job are its customer's.
     """
 
-    def __init__(self, store: JobStore, roster: Roster, emit: Callable[[Event], None]) -> None:
+    def __init__(
+        self,
+        store: JobStore,
+        roster: Roster,
+        emit: Callable[[Event], None],
+        products: Mapping[str, Product] | None = None,
+    ) -> None:
         self._store = store
         self._roster = roster
         self._emit = emit
+        self._products = products or {}
 
     def claim(self, claim: Claim) -> AcceptedClaim:
         """Give a job to a robot, unless another has it. This is what keeps a job from being made twice.
@@ -55,7 +66,16 @@ class Claims:
             self._store.start_clock()
             self._store.update([replace(status, state="active", robot=claim.robot, journal=claim.journal)])
         document = b"" if claim.without_document else self._store.document(claim.job_id)
-        return AcceptedClaim(self._token(status.attempt), status.job, document, status.cancelling)
+        return AcceptedClaim(
+            claim=self._token(status.attempt),
+            job=status.job,
+            document=document,
+            cancelling=status.cancelling,
+            party=party_of(status),
+            customer_steps=tuple(StepId(*key) for key in customer_steps(status, self._products)),
+            basket=status.basket,
+            leftover=status.leftover,
+        )
 
     def report(self, report: Report) -> list[Verdict]:
         """Store what a robot has done, and tell it what to drop, cancel or claim again."""
@@ -67,7 +87,7 @@ class Claims:
         for job in report.jobs:
             if job.id in held and job.claim == self._token(held[job.id].attempt):
                 status = held.pop(job.id)
-                updated = _with_report(status, job)
+                updated = _with_report(self._with_handovers(status, job), job)
                 if updated != status:
                     changed[job.id] = updated
                 if job.outcome:
@@ -78,8 +98,8 @@ class Claims:
             verdicts.append(Verdict(job.id, job.claim, 0, "forget"))
             if job.outcome == "delivered" and self._was_taken_back(job):
                 # The customer has it after all, so any second making stops.
-                status = replace(self._store.open[job.id], robot=report.robot, steps_done=())
-                changed[job.id] = _with_report(status, job)
+                status = replace(self._store.open[job.id], robot=report.robot, steps_done=(), handovers=())
+                changed[job.id] = _with_report(self._with_handovers(status, job), job)
                 held.pop(job.id, None)
         self._update(list(changed.values()))
         # The robot holds the rest but did not report them, so the answers to those claims may have been lost.
@@ -139,6 +159,21 @@ class Claims:
             changed[job_id] = replace(status, cancelling=True)
         return f"job {job_id} will be cancelled as soon as {status.robot} hears; what it has fetched stays on board"
 
+    def _with_handovers(self, status: JobStatus, report: JobReport) -> JobStatus:
+        """`status` with a record of each fetch and delivery that `report` newly shows as done.
+
+        A robot says when a person confirmed, as its report may come much later. Any other step counts as done now.
+        """
+        store = self._store
+        confirmed = {handover.key: handover for handover in report.handovers}
+        added = []
+        for step in report.steps_done:
+            if step.type in ("fetch", "deliver") and step not in status.steps_done and step.key in status.job.steps:
+                handover = confirmed.get(step.key) or Handover(*step.key)
+                time = handover.time if status.submitted_at < handover.time < store.now() else store.now()
+                added.append(replace(handover, time=time, utc=store.utc() - (store.now() - time) / store.time_scale))
+        return replace(status, handovers=(*status.handovers, *added)) if added else status
+
     def _is_free_for(self, status: JobStatus, claim: Claim) -> bool:
         same_holder = status.state == "active" and (status.robot, status.journal) == (claim.robot, claim.journal)
         return status.attempt == claim.attempt and (status.state == "queued" or same_holder)
@@ -172,7 +207,8 @@ def _taken_back(status: JobStatus, fail: bool, reason: str) -> JobStatus:
         return replace(status, state="cancelled", cancelling=False, reason=reason)
     if fail:
         return replace(status, state="failed", reason=reason)
-    return replace(status, state="queued", robot="", journal="", steps_done=(), attempt=status.attempt + 1, stale=False)
+    afresh = replace(status, steps_done=(), handovers=(), stale=False)
+    return replace(afresh, state="queued", robot="", journal="", attempt=status.attempt + 1)
 
 
 def _with_report(status: JobStatus, report: JobReport) -> JobStatus:

@@ -30,6 +30,7 @@ from mws_core.protocol import (
     UnavailableError,
     is_namespace,
 )
+from mws_core.rules.handovers import ANY_STAFF, Person
 from mws_msgs import srv
 from mws_ros.answers import SERVICE_QOS, checked
 from mws_ros.convert import from_msg, to_msg
@@ -106,10 +107,12 @@ class FleetClient:
         """
         return list(self.place(orders, owner, request_id, capped).job_ids)
 
-    def place(self, orders: Sequence[Order], owner: str = "", request_id: str = "", capped: bool = True) -> Receipt:
-        """As `submit`, but it also tells which ids had been ordered before."""
+    def place(
+        self, orders: Sequence[Order], owner: str = "", request_id: str = "", capped: bool = True, client: str = ""
+    ) -> Receipt:
+        """As `submit`, but it also tells which ids had been ordered before. `client` is as in `Submission`."""
         request_id = request_id or uuid.uuid4().hex
-        submissions = [Submission(order, owner, f"{request_id}/{i}", capped) for i, order in enumerate(orders)]
+        submissions = [Submission(order, owner, f"{request_id}/{i}", capped, client) for i, order in enumerate(orders)]
         request = srv.SubmitJobs.Request(orders=list(map(submission_to_msg, submissions)))
         return from_msg(self.call(srv.SubmitJobs, "/mws/submit_jobs", request), Receipt)
 
@@ -152,6 +155,7 @@ class FleetClient:
         recurring_id: str = "",
         request_id: str = "",
         capped: bool = True,
+        client: str = "",
     ) -> RecurringOrder:
         """Have the queue place the same orders again and again.
 
@@ -162,6 +166,7 @@ class FleetClient:
             recurring_id: The id to list and cancel it by. Empty lets the queue choose.
             request_id: Makes it safe to try again, as repeating one adds nothing more.
             capped: Whether the scenario's caps apply to the `owner`.
+            client: As in `Submission`.
         """
         request = srv.AddRecurring.Request(
             orders=[submission_to_msg(Submission(order)) for order in orders],
@@ -170,6 +175,7 @@ class FleetClient:
             owner=owner,
             request_id=request_id or uuid.uuid4().hex,
             uncapped=not capped,
+            client=client,
         )
         return from_msg(self.call(srv.AddRecurring, "/mws/add_recurring", request).recurring, RecurringOrder)
 
@@ -260,10 +266,17 @@ class FleetClient:
         name = _service_of(robot, "decide_step")
         return self._ask_once(srv.DecideStep, name, {"decision": ""}, job_id=job_id, decision=decision)
 
-    def confirm(self, robot: str, job_id: str = "") -> str:
-        """Say that a person has done the step that `robot` waits for, such as loading an item of the job `job_id`."""
+    def confirm(self, robot: str, job_id: str = "", person: Person = ANY_STAFF) -> str:
+        """Say that a `person` has done the step that `robot` waits for, such as loading an item of the job `job_id`.
+
+        That confirms all the items of the same visit.
+        """
         name = _service_of(robot, "confirm_step")
-        return self._ask_once(srv.ConfirmStep, name, {"job_id": Submission.UNNAMED}, job_id=job_id)
+        return self._ask_once(srv.ConfirmStep, name, {"job_id": Submission.UNNAMED}, job_id=job_id, **_as(person))
+
+    def open_compartment(self, robot: str, job_id: str, person: Person = ANY_STAFF) -> str:
+        """Unlock for a `person` the compartment of `robot` that holds the job `job_id`, or what that has left."""
+        return self._ask(srv.OpenCompartment, _service_of(robot, "open_compartment"), job_id=job_id, **_as(person))
 
     def clear_leftovers(self, robot: str, job_id: str = "") -> str:
         """Say that a person has taken out what a cancelled or failed job left on board; by default all of it."""
@@ -342,6 +355,10 @@ class FleetClient:
     def _spin(self) -> None:
         while not self._closing:
             self._executor.spin_once()
+
+
+def _as(person: Person) -> dict[str, Any]:
+    return {"by": person.name, "as_customer": person.is_customer, "place": person.place}
 
 
 def _service_of(robot: str, service: str) -> str:

@@ -1,9 +1,37 @@
 """Who meets a robot at each fetch and delivery of an order: its customer, or staff."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 
 from mws_core.model.jobs import Product, StepKey
-from mws_core.protocol import JobStatus
+from mws_core.protocol import JobStatus, StepStatus
+
+
+@dataclass(frozen=True)
+class Person:
+    """Somebody who confirms a step or opens a compartment. By default they are staff, and may do so anywhere.
+
+    Attributes:
+        name: For the history; may be empty.
+        is_customer: They are the customer of the job that they name, and not staff.
+        place: The one place at which they may act; empty for any.
+    """
+
+    name: str = ""
+    is_customer: bool = False
+    place: str = ""
+
+    def refusal(self, step: StepStatus) -> str:
+        """Why they may not confirm a `step` under way, or open its compartment; empty if they may."""
+        if self.is_customer and (step.for_staff or step.type == "process"):
+            deed = {"fetch": "loaded", "deliver": "taken off here"}.get(step.type, "done")
+            return f"only staff can say that it is {deed}"
+        if self.place and step.location not in ("", self.place):
+            return f"the robot waits at {step.location}, and this sign-in is for {self.place}"
+        return ""
+
+
+ANY_STAFF = Person()
 
 
 def customer_steps(status: JobStatus, products: Mapping[str, Product]) -> list[StepKey]:
@@ -16,6 +44,8 @@ def customer_steps(status: JobStatus, products: Mapping[str, Product]) -> list[S
         status: The job.
         products: The scenario's, by name.
     """
+    if status.return_of:
+        return []
     job = status.job
     product = products.get(status.product)
     fetches = product.fetch[: len(job.fetch)] if product else ()
@@ -25,3 +55,8 @@ def customer_steps(status: JobStatus, products: Mapping[str, Product]) -> list[S
     _, first = collected[0]
     place = job.fetch[first].location
     return collected + [("deliver", i) for i, step in enumerate(job.deliver) if step.location == place]
+
+
+def party_of(status: JobStatus) -> str:
+    """What the jobs share that one confirmation may hand over together: their customer and their recipient."""
+    return f"{status.customer}\n{status.recipient}"

@@ -28,8 +28,8 @@ def day_figures(store: JobStore, alerts: Alerts, zone: ZoneInfo, written: str = 
     day = _day(written, datetime.fromtimestamp(store.utc(), zone).date())
     start = instant_on(day, time(), zone)
     end = instant_on(day + timedelta(1), time(), zone)
-    ordered = store.between("submitted_utc", start, end)
-    finished = [status for status in store.between("finished_utc", start, end) if status.state not in OPEN_STATES]
+    ordered = _orders(store.between("submitted_utc", start, end))
+    finished = _orders(s for s in store.between("finished_utc", start, end) if s.state not in OPEN_STATES)
     states = Counter(status.state for status in finished)
     delivered = [status for status in finished if status.state == "delivered"]
     waits = sorted(map(_wait, delivered)) or [0]
@@ -52,6 +52,10 @@ def day_figures(store: JobStore, alerts: Alerts, zone: ZoneInfo, written: str = 
         by_place=_tallies(status.ordered_for for status in delivered),
         stale=sum(status.stale for status in finished),
     )
+
+
+def _orders(statuses: Iterable[JobStatus]) -> list[JobStatus]:
+    return [status for status in statuses if not status.return_of]
 
 
 def _day(written: str, today: date) -> date:

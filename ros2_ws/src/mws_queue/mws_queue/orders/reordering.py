@@ -19,6 +19,8 @@ def same_order(status: JobStatus, products: Mapping[str, Product], document: byt
     job = status.job
     if status.state in OPEN_STATES:
         raise ConflictError(f"job {job.id} is still {status.state}, so it cannot be ordered again", "job_id")
+    if status.return_of:
+        raise ConflictError(f"{job.id} is a return, not an order; take the items out, and clear {job.robot}", "job_id")
     if job.document and not document:
         raise InputError(f'attach "{job.document}" again: the PDF of a finished job is not kept', "document")
     fields: dict[str, object] = {"note": status.note or None, "recipient": status.recipient or None}

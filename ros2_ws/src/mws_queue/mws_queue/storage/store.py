@@ -58,7 +58,7 @@ class JobStore:
     Attributes:
         open: The queued and active jobs, by id, in the order of submission.
         recent: The last `RECENT_JOBS` that finished, oldest first. The others are only on disk.
-        finished: By state, how many jobs have ended so in the life of the database.
+        finished: By state, how many orders have ended so in the life of the database. A return is no order.
         revision: Grows with each change of the jobs since the queue started.
     """
 
@@ -85,6 +85,7 @@ class JobStore:
             "SELECT state, count(*) FROM jobs WHERE state NOT IN (?, ?) GROUP BY 1", OPEN_STATES
         )
         self.finished: Counter[str] = Counter(dict(counts)) + Counter(database.setting("forgotten", {}))
+        self.finished -= Counter(database.setting("returns", {}))
         self.stale: int = database.setting("stale", 0)
         """How often a job has had an item go stale."""
         self._origin: float | None = None
@@ -179,6 +180,8 @@ class JobStore:
         with self.database.transaction() as sql:
             if stale != self.stale:
                 self.database.set("stale", stale)
+            if returns := Counter(s.state for s in changed if s.return_of and s.state not in OPEN_STATES):
+                self.database.set("returns", returns + Counter(self.database.setting("returns", {})))
             for status in changed:
                 self._rewrite(status)
                 if status.state not in OPEN_STATES:
@@ -189,7 +192,7 @@ class JobStore:
             self.open[status.job.id] = status
             if status.state not in OPEN_STATES:
                 self.recent.append(self.open.pop(status.job.id))
-                self.finished[status.state] += 1
+                self.finished[status.state] += not status.return_of
         self.revision += 1
 
     def forget_finished(self, before: float, spared: Collection[str], most: int) -> None:
