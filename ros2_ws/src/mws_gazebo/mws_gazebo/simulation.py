@@ -12,6 +12,7 @@ from launch_ros.descriptions import ComposableNode
 
 from launch import Action, LaunchContext
 from mws_core import InputError, Scenario
+from mws_core.model.lift_use import site_for
 from mws_core.rules.robot_names import name_objection
 from mws_gazebo.floor import Floor, Spawn, cramped_places, empty_floor, floor_of
 from mws_gazebo.needs import missing
@@ -55,7 +56,7 @@ def simulate(scenario: Scenario, options: Options) -> list[Action]:
     if options.gazebo:
         actions += _gazebo(scenario, floor, options)
     for robot, spawn in floor.spawns.items():
-        parameters = nav2_parameters(robot, spawn, scenario.site.speed, map_file, options.gazebo)
+        parameters = nav2_parameters(robot, spawn, site_for(robot, scenario.site).speed, map_file, options.gazebo)
         actions.append(_nav2(robot, write_yaml(options.folder / f"nav2_{robot}.yaml", parameters), options.gazebo))
         if not options.gazebo:
             actions += _loopback(robot, spawn)

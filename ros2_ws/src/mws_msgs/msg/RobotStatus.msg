@@ -70,3 +70,4 @@ string standby              # only in FleetStatus: why it waits where it does, o
 string alarm_detail  # in an alarm, where it is, for people; it reads on from the robot's name
 bool not_clear       # in an alarm, it stands in people's way and gets no further
 bool is_station      # it has no base, and stands at `place`
+Mobility[<=1] mobility  # which lanes it takes, and how fast; with none, the server's scenario says that

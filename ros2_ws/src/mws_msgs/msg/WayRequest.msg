@@ -15,3 +15,4 @@ string halted      # why it will not drive, such as "paused" or "stuck"; else em
 string put_at      # the place of a rescue, which takes effect once that place is clear; else empty
 uint64 heard       # the `revision` of the last grant that it heard
 bool alarm         # it has heard that the alarm is on
+Mobility[<=1] mobility  # which lanes it takes, and how fast; with none, the server's scenario says that

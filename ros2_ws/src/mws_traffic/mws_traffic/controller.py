@@ -9,7 +9,7 @@ from collections.abc import Callable
 from mws_core import InputError, Scenario
 from mws_core.errors import suggestion
 from mws_core.model.cells import Cells
-from mws_core.model.lift_use import can_ride
+from mws_core.model.lift_use import running_mobility
 from mws_core.protocol import ConflictError, Event, FleetControls, NotFoundError, UnavailableError
 from mws_core.protocol.ways import TrafficStatus, WayGrant, WayRequest
 from mws_core.rules.passage_lanes import passage_lanes
@@ -46,7 +46,8 @@ def roadmap_of(scenario: Scenario) -> Roadmap:
     """Build the roadmap of a scenario's site. Raises InputError unless the scenario has `traffic` and lanes."""
     if scenario.traffic is None:
         raise InputError("the scenario has no `traffic`, so there is nothing to control")
-    return Roadmap(Cells(scenario.site, scenario.traffic))
+    mobilities = (running_mobility(robot, has_traffic=True) for robot in scenario.robots)
+    return Roadmap(Cells(scenario.site, scenario.traffic), mobilities)
 
 
 class Controller:
@@ -87,7 +88,6 @@ class Controller:
         """Why the database cannot be written. Nothing new is granted meanwhile."""
 
         self.timetable = Timetable(roadmap)
-        self.timetable.grounded = {robot.name for robot in scenario.robots if not can_ride(robot, has_traffic=True)}
         self._fleet = fleet = TrackedFleet(self.timetable, GrantStore(database, roadmap))
         fleet.restore(scenario, clock())
         self.members = fleet.robots
@@ -106,8 +106,10 @@ class Controller:
     def hear(self, request: WayRequest) -> None:
         """Take in where a robot is and where it wants to go. A malformed or outdated `request` changes nothing."""
         has_new_aim = self._requests.read(request, self._closures.barred)
-        if has_new_aim:
-            robot = self._fleet.robots[request.robot]
+        robot = self._fleet.robots.get(request.robot)
+        if robot and robot.request and (own := robot.request.mobility) and own.is_sane:
+            self._fleet.set_mobility(robot, own)
+        if robot and has_new_aim:
             self._granter.withdraw(robot)
             self._rerouting.ask(robot)
 
@@ -225,7 +227,7 @@ class Controller:
         cut_off_from = self._closures.cut_off_by(halted_hops, self._gates.out_of_service())
         for name, course in courses.items():
             end_of_grant = self.timetable.point_after(course, course.granted)
-            robots[name].cut_off = () if robots[name].halted else cut_off_from(end_of_grant)
+            robots[name].cut_off = () if robots[name].halted else cut_off_from(end_of_grant, course.mobility)
 
     def _save(self) -> None:
         """Store what has changed, or else set `error`."""

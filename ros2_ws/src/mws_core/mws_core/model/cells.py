@@ -66,10 +66,11 @@ class Cells:
         """Whether `point` lies inside a lane, and so is no location of the scenario."""
         return point in self._cuts
 
-    def place_ahead(self, point: str, behind: str | None = None) -> tuple[str, float]:
+    def place_ahead(self, point: str, behind: str | None = None, own: Site | None = None) -> tuple[str, float]:
         """The next location of the scenario, and the seconds to it, for a robot that came to `point` from `behind`.
 
         That is `point` itself unless it is a cut. On a one-way lane it is the lane's end, whatever `behind` is.
+        `own` is `site` at the robot's own speed.
         """
         if point not in self._cuts:
             return point, 0
@@ -78,7 +79,7 @@ class Cells:
         if behind == points[position + 1]:
             ways.reverse()
         way = next(way for way in ways if way[0] in self.leading_to[way[1]])
-        return way[-1], sum(self.site.leg_times(way))
+        return way[-1], sum((own or self.site).leg_times(way))
 
     def entries(self, lanes: Iterable[tuple[str, str]]) -> set[tuple[str, str]]:
         """The first cell from either end of each of these `lanes`. Lanes and cells are given by their ends.

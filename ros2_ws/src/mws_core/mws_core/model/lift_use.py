@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from mws_core.errors import Fault, near_match
 from mws_core.model.mobility import UNLIMITED, Mobility
@@ -53,7 +54,7 @@ def can_ride(robot: Robot, has_traffic: bool) -> bool:
 
 def running_mobility(robot: Robot, has_traffic: bool) -> Mobility:
     """The mobility of `robot` in a running fleet. `has_traffic` tells whether that has traffic control."""
-    return robot.mobility._replace(uses_lifts=can_ride(robot, has_traffic))
+    return replace(robot.mobility, uses_lifts=can_ride(robot, has_traffic))
 
 
 def site_for(robot: Robot, site: Site) -> Site:
@@ -63,10 +64,10 @@ def site_for(robot: Robot, site: Site) -> Site:
 
 def site_with(mobility: Mobility, site: Site) -> Site:
     """As `site_for`, for any robot of this `mobility`."""
-    if mobility == UNLIMITED:
+    if mobility is UNLIMITED:
         return site
     if mobility not in site.own_sites:
-        lanes = tuple(_at_speed(site, lane, mobility.speed) for lane in site.lanes if _takes(mobility, site, lane))
+        lanes = tuple(_lane_at_speed(site, lane, mobility.speed) for lane in site.lanes if _takes(mobility, site, lane))
         # None stands for the site itself, which would otherwise live until the next garbage collection.
         own = None
         if lanes != site.lanes:
@@ -76,6 +77,11 @@ def site_with(mobility: Mobility, site: Site) -> Site:
             own = retimed_like(site.model_copy(update={"lanes": lanes, "speed": speed}), site)
         site.own_sites[mobility] = own
     return site.own_sites[mobility] or site
+
+
+def at_speed(site: Site, speed: float | None) -> Site:
+    """`site` with all its lanes, for a base with this top `speed` in m/s. A base drives whatever route it is given."""
+    return site_with(Mobility(speed), site) if speed else site
 
 
 def distinct_sites(robots: Sequence[Robot], site: Site) -> tuple[list[Site], list[int]]:
@@ -91,10 +97,10 @@ def _takes(mobility: Mobility, site: Site, lane: Lane) -> bool:
         return False
     if not mobility.uses_ramps and is_ramp(site, lane):
         return False
-    return mobility.avoids.isdisjoint(lane.tags)
+    return set(mobility.avoids).isdisjoint(lane.tags)
 
 
-def _at_speed(site: Site, lane: Lane, speed: float | None) -> Lane:
+def _lane_at_speed(site: Site, lane: Lane, speed: float | None) -> Lane:
     """`lane` for a robot with this top `speed`. It gets that as its limit, which a real base is held to."""
     if speed is None:
         return lane

@@ -14,7 +14,7 @@ from mws_core.model.drivers.payload_limits import payload_limits
 from mws_core.model.drivers.payload_settings import HandoverSettings, PayloadSettings, check_wiring
 from mws_core.model.jobs import Job
 from mws_core.model.machines import machine_faults
-from mws_core.model.mobility import Mobility
+from mws_core.model.mobility import UNLIMITED, Mobility
 from mws_core.model.stock import NO_STOCK, Stock
 
 JobCount = Annotated[int, Field(ge=1, le=1_000_000)]
@@ -51,7 +51,10 @@ class Robot(Model):
     @property
     def mobility(self) -> Mobility:
         """What decides its routes and its travel times. Nav2 drives on one level's map, so it takes no ramp."""
-        return Mobility(self.speed, frozenset(self.avoids), self.uses_lifts, self.base.type != "nav2")
+        is_nav2 = self.base.type == "nav2"
+        if self.uses_lifts and not (self.speed or self.avoids or is_nav2):
+            return UNLIMITED
+        return Mobility(self.speed, tuple(sorted(self.avoids)), self.uses_lifts, not is_nav2)
 
     def can_make(self, job: Job) -> bool:
         """Whether the robot has the machines for `job`, and their settings allow its steps.

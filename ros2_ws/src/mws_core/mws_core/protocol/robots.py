@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from mws_core.model.jobs import Kind, StepKey
+from mws_core.model.mobility import Mobility
 from mws_core.protocol.power import BatteryStatus
 from mws_core.protocol.timings import Timing
 
@@ -139,6 +140,7 @@ class RobotStatus:
         not_clear: In an alarm, it stands in people's way and gets no further.
         standby: Only in `FleetStatus`: why it waits where it does, on standby.
         is_station: It is a station, which has no base and stands at `place`.
+        mobility: Which lanes it takes, and how fast. With None, the planner's scenario says that.
     """
 
     name: str
@@ -178,6 +180,7 @@ class RobotStatus:
     stock: tuple[StockStatus, ...] = ()
     standby: str = ""
     is_station: bool = False
+    mobility: Mobility | None = None
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,8 @@ up its grant. Within an epoch, the points of its route are numbered from 0.
 
 from dataclasses import dataclass
 
+from mws_core.model.mobility import Mobility
+
 
 @dataclass(frozen=True)
 class WayStop:
@@ -46,6 +48,7 @@ class WayRequest:
         put_at: The place of a rescue, which takes effect once that place is clear; else empty.
         heard: The `revision` of the last grant that it heard.
         alarm: It has heard that the alarm is on.
+        mobility: Which lanes it takes, and how fast. With None, the scenario of traffic control says that.
     """
 
     robot: str
@@ -62,6 +65,7 @@ class WayRequest:
     put_at: str = ""
     heard: int = 0
     alarm: bool = False
+    mobility: Mobility | None = None
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,9 @@ from mws_core.errors import InputError
 from mws_core.fields import MAX_NUMBER
 from mws_core.model.fleet_description import FleetDescription
 from mws_core.model.jobs import Job
+from mws_core.model.lift_use import site_for
 from mws_core.model.orders import Order
+from mws_core.model.site import Site
 
 JUST_MISSED = 300
 """Real seconds for which a time that has passed still means "at once"."""
@@ -131,14 +133,19 @@ def lead_time(job: Job, scenario: FleetDescription) -> float:
 def _time_when_idle(job: Job, scenario: FleetDescription) -> float:
     """About how many seconds an idle fleet needs from the release of `job` to the start of its last delivery.
 
-    It assumes the able robot whose `start` is farthest away, and the steps in the order that they are listed.
+    It assumes the able robot that needs longest from its `start`, and the steps in the order that they are listed.
     """
-    site = scenario.site
-    stops = [step.location for step in job.fetch] + [step.location for step in job.deliver]
-    starts = [robot.start for robot in scenario.robots if robot.can_make(job)]
-    if scenario.stations and not starts:
+    able = [robot for robot in scenario.robots if robot.can_make(job)]
+    if scenario.stations and not able:
         return _time_through_stations(job, scenario)
-    approach = max(filter(math.isfinite, (site.travel(start, stops[0]) for start in starts)), default=0)
+    times = (_time_on_board(job, robot.start, site_for(robot, scenario.site)) for robot in able)
+    return max(times, default=_time_on_board(job, None, scenario.site))
+
+
+def _time_on_board(job: Job, start: str | None, site: Site) -> float:
+    """As `_time_when_idle`, for a robot that finds this `site`, from its `start` or else from the first stop."""
+    stops = [step.location for step in job.fetch] + [step.location for step in job.deliver]
+    approach = site.travel(start or stops[0], stops[0])
     between = [site.travel(a, b) for a, b in itertools.pairwise(stops)]
     legs = [leg if math.isfinite(leg) else 0 for leg in (approach, *between)]
     to_first_delivery = legs[len(job.fetch)]

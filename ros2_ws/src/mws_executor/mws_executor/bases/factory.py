@@ -7,6 +7,7 @@ from mws_core import InputError, Robot, Site
 from mws_core.model.drivers.base_plugins import BasePlugin
 from mws_core.model.drivers.plugins import build_driver
 from mws_core.model.drivers.vda5050_settings import NEEDS_TRAFFIC, Vda5050Settings
+from mws_core.model.lift_use import at_speed
 from mws_core.runtime.clock import Clock
 from mws_executor.bases.giving_way import GivingWayBase
 from mws_executor.bases.interface import Base
@@ -33,6 +34,7 @@ def make_base(
         under_traffic_control: Whether a traffic node keeps the robots apart. If not, Nav2 bases settle the right of way
             at places among themselves.
     """
+    site = at_speed(site, robot.speed)
     settings = robot.base
     kind: str = settings.type  # A launch argument may have replaced it, so the class of the settings does not tell.
     if kind == "simulated":

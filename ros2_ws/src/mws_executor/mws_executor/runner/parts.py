@@ -106,7 +106,7 @@ class PartsBuilder:
         self._fleet_site = site
         if not can_ride(robot, has_traffic=traffic is not None) and ride_ends(site):
             robot = robot.model_copy(update={"uses_lifts": False})
-            site = site_for(robot, site)
+        site = site_for(robot, site)
         self._robot = robot
         self._site = site
         self._home = self._held_parking or home_of(robot, site)
@@ -200,9 +200,14 @@ class PartsBuilder:
         if self._traffic is None:
             self._journal.memory.point = None  # nothing keeps it up to date now
             return Driver(self._hardware.base, self._robot, self._clock, self._link.event)
-        base = GrantedBase(self._hardware.base, self._traffic.cells, self._journal)
+        base = GrantedBase(self._hardware.base, self._traffic.cells, self._journal, self._robot.speed)
         routes = GrantedRoutes(
-            base=base, link=self._traffic, parking=self._home, journal=self._journal, clock=self._clock, pace=self._pace
+            base=base,
+            link=self._traffic,
+            parking=self._home,
+            journal=self._journal,
+            clock=self._clock,
+            pace=self._pace,
         )
         return Driver(base, self._robot, self._clock, self._link.event, routes)
 

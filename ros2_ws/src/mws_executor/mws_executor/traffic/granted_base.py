@@ -10,7 +10,7 @@ from dataclasses import replace
 
 from mws_core import Site
 from mws_core.model.cells import Cells
-from mws_core.model.lift_use import ride_ends
+from mws_core.model.lift_use import at_speed, ride_ends
 from mws_core.protocol.numbering import first_number
 from mws_executor.bases.interface import Base, BaseReport, ChangesLevel
 from mws_executor.journal import Journal
@@ -29,6 +29,7 @@ class GrantedBase:
         base: Made for `cells.site`.
         cells: The site, cut as traffic control cuts it.
         journal: Keeps the last point passed.
+        speed: The robot's top speed in m/s, if it has one.
 
     Attributes:
         holding: What the robot holds of its route.
@@ -38,10 +39,11 @@ class GrantedBase:
         hindrance: Why it gets no further, if that is worth telling people.
     """
 
-    def __init__(self, base: Base, cells: Cells, journal: Journal) -> None:
+    def __init__(self, base: Base, cells: Cells, journal: Journal, speed: float | None = None) -> None:
         self._base = base
         self._cells = cells
         self._journal = journal
+        self._own_times = at_speed(cells.site, speed)
         self._rides = ride_ends(cells.site) if isinstance(base, ChangesLevel) else set()
         """The cells that the base does not drive: it is told when the lift has carried it."""
         self._passages = _passage_cells(cells.site)
@@ -256,7 +258,7 @@ class GrantedBase:
         holding = self.holding
         if self._cells.is_cut(report.place):
             behind = holding.points[holding.ahead - 1] if holding.ahead else self._behind
-            place, further = self._cells.place_ahead(report.place, behind)
+            place, further = self._cells.place_ahead(report.place, behind, self._own_times)
             report = replace(report, place=place, between=True, time_to_place=report.time_to_place + further)
         if self.put_at or self.removed:
             report = replace(report, between=True)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Protocol, TypeVar
 
 from mws_core import Robot, Scenario
+from mws_core.model.lift_use import at_speed, site_for
 from mws_core.protocol import (
     AcceptedClaim,
     Claim,
@@ -172,7 +173,8 @@ class RobotHost(Host[Runner]):
             parkings = homes_of(fleet.scenario.robots, self.site)
             self._traffic = TrafficLink(fleet.traffic.roadmap.cells, self._ask_way, parkings)
         lanes = self._traffic.cells.site if self._traffic else self.site
-        self.time_lost = TimeLost(lanes)
+        self.time_lost = TimeLost(site_for(robot, lanes))
+        lanes = at_speed(lanes, robot.speed)
         self.base = SimulatedBase(lanes, lambda: self.world.now, robot.start, self._note_point, self._enter_lane)
         self.base.has_power = self.has_power
         self.last_status: RobotStatus | None = None

@@ -13,6 +13,7 @@ head has halted or is at its stop, and so waits for no robot.
 import itertools
 from collections.abc import Collection, Sequence
 
+from mws_core.model.mobility import UNLIMITED
 from mws_traffic.grants.tracked_robot import Footprint, TrackedRobot
 from mws_traffic.graph.roadmap import Cell
 from mws_traffic.search.timetable import Course, Timetable
@@ -149,7 +150,8 @@ class Ledger:
             return False
         point, *cells = hops
         starts = [_LONG_AGO + i for i in range(len(cells))]
-        self._courses[robot.name] = Course(point, parking=point, hops=cells, starts=starts, granted=len(cells))
+        mobility = self._table.mobilities.get(robot.name, UNLIMITED)
+        self._courses[robot.name] = Course(point, point, cells, starts, granted=len(cells), mobility=mobility)
         robot.record.first = robot.record.passed
         self._anchor(robot, robot.record.passed, len(hops))
         return True

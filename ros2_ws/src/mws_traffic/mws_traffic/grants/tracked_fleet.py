@@ -3,6 +3,8 @@
 from dataclasses import replace
 
 from mws_core import Scenario
+from mws_core.model.lift_use import running_mobility
+from mws_core.model.mobility import UNLIMITED, Mobility
 from mws_core.rules.reachability import home_of
 from mws_traffic.grants.ledger import Ledger
 from mws_traffic.grants.store import GrantStore
@@ -56,7 +58,19 @@ class TrackedFleet:
                 record.anchored = False
             if stored.name in listed or not record.removed:
                 self.robots[stored.name] = TrackedRobot(stored.name, record, now)
+        for robot in scenario.robots:
+            self.set_mobility(self.robots[robot.name], running_mobility(robot, has_traffic=True))
         self.unanswered.update(self.robots)
+
+    def set_mobility(self, robot: TrackedRobot, mobility: Mobility) -> None:
+        """Route a `robot` by this `mobility` from now on."""
+        if mobility == self.timetable.mobilities.get(robot.name, UNLIMITED):
+            return
+        self._roadmap.allow_for(mobility)
+        self.timetable.mobilities[robot.name] = mobility
+        if course := self.timetable.courses.get(robot.name):
+            course.mobility = mobility
+        self.needs_repair = True
 
     def save(self) -> None:
         """Store all that has changed or, raising UnavailableError, none of it."""

@@ -9,7 +9,7 @@ each a hop of its own: the way in, the ride and the way out. So the floors at bo
 
 import heapq
 import itertools
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -19,18 +19,16 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from mws_core.model.cells import Cells
-from mws_core.model.lift_use import ride_ends
+from mws_core.model.lift_use import ride_ends, site_with
+from mws_core.model.mobility import UNLIMITED, Mobility
 from mws_core.model.waiting_points import waiting_points
+from mws_traffic.graph.own_hops import Cell as Cell
+from mws_traffic.graph.own_hops import Mask as Mask
+from mws_traffic.graph.own_hops import OwnHops
 from mws_traffic.graph.resources import Resources
-
-Mask = NDArray[np.bool_]
-Cell = tuple[int, int]
-"""The points at the two ends of a cell, in the direction of travel."""
 
 _SHORTEST = 1e-3
 """Seconds. If hops could take no time, a ring of robots could rotate in the timetable, which none can begin."""
-_KEPT_TIMES = 4_000_000
-"""About the most travel times that are cached."""
 
 
 class Graph(NamedTuple):
@@ -54,25 +52,27 @@ class Graph(NamedTuple):
 
 
 class Roadmap:
-    """The hops of a site that has been cut into `cells`.
+    """The hops of a site that has been cut into `cells`, for robots of these `mobilities`.
 
     Points are numbered in the site's order: `names` and `index` translate. A hop keeps its number for as long as the
     roadmap lives, though `open_hops` may add more.
     """
 
-    def __init__(self, cells: Cells) -> None:
+    def __init__(self, cells: Cells, mobilities: Iterable[Mobility] = ()) -> None:
         site = cells.site
         self.cells = cells
         self.names = list(site.locations)
         self.index = {name: n for n, name in enumerate(self.names)}
         self.may_wait = waiting_points(site)
         self._resources = Resources(site, cells.clearance)
+        self.cell_times: dict[Mobility, dict[Cell, float]] = {}
+        """By each known mobility, the seconds of each cell that its robots take."""
+        self._own_hops: dict[Mobility, OwnHops] = {}
+        for mobility in (UNLIMITED, *mobilities):
+            self.allow_for(mobility)
         self._onward: list[dict[int, float]] = [{} for _ in self.names]
-        for target, sources in cells.leading_to.items():
-            for source in sources:
-                if source != target:
-                    [time] = site.leg_times([source, target])
-                    self._onward[self.index[source]][self.index[target]] = max(time, _SHORTEST)
+        for (source, target), time in self.cell_times[UNLIMITED].items():
+            self._onward[source][target] = time
         self._rides = {(self.index[a], self.index[b]) for a, b in ride_ends(site)}
         self.paths: list[tuple[int, ...]] = []
         """By hop, the points that it passes."""
@@ -80,14 +80,38 @@ class Roadmap:
         self.legs: list[tuple[int, ...]] = []
         """By hop, the hops as which it is driven. That is only itself, unless it leads through a lift."""
         stays = [(point,) for point in range(len(self.names))]
-        self._steps = [(source, target) for source, onward in enumerate(self._onward) for target in onward]
-        self._add([*stays, *self._steps, *self._passages(())])
-        self.times_to = lru_cache(max(8, _KEPT_TIMES // len(self.names)))(self._times_to)
-        """Gives for a point the seconds to it from each point, with every lane open and free."""
+        steps = [(source, target) for source, onward in enumerate(self._onward) for target in onward]
+        self._add([*stays, *steps, *self._all_passages(())])
+
+    def allow_for(self, mobility: Mobility) -> None:
+        """Make a `mobility` known. Call `open_hops` next, as its robots may need passages of their own."""
+        if mobility in self.cell_times:
+            return
+        own = site_with(mobility, self.cells.site)
+        ways = {(lane.source, lane.target) for lane in own.lanes}
+        ways |= {(lane.target, lane.source) for lane in own.lanes if not lane.one_way}
+        times = self.cell_times[mobility] = {}
+        for target, sources in self.cells.leading_to.items():
+            for source in sources:
+                if source != target and (source, target) in ways:
+                    [time] = own.leg_times([source, target])
+                    times[self.index[source], self.index[target]] = max(time, _SHORTEST)
+
+    def own_hops(self, mobility: Mobility) -> OwnHops:
+        """The hops as the robots of a known `mobility` find them."""
+        own = self._own_hops.get(mobility)
+        if own is None:
+            own = OwnHops(self.paths, len(self.names), self.cell_times[mobility], self.cell_times[UNLIMITED])
+            self._own_hops[mobility] = own
+        return own
+
+    def times_to(self, point: int) -> NDArray[np.float64]:
+        """The seconds to `point` from each point, with every lane open and free, for a robot with no limits."""
+        return self.own_hops(UNLIMITED).times_to(point)
 
     def open_hops(self, barred: Collection[Cell]) -> Mask:
         """By hop, whether it avoids the `barred` cells. New hops are added where a passage has a way round them."""
-        self._add(self._passages(barred))
+        self._add(self._all_passages(barred))
         if not barred:
             return np.ones(len(self.paths), np.bool_)
         return np.array([not any(cell in barred for cell in itertools.pairwise(path)) for path in self.paths])
@@ -134,8 +158,11 @@ class Roadmap:
         ends = graph.source[usable], graph.target[usable]
         return sparse.csr_matrix((np.ones(len(ends[0])), ends), (len(self.names),) * 2)
 
-    def _times_to(self, point: int) -> NDArray[np.float64]:
-        return np.asarray(csgraph.dijkstra(self._backwards, indices=point))
+    def _all_passages(self, barred: Collection[Cell]) -> Iterator[tuple[int, ...]]:
+        """The passages round the `barred` cells and, for each mobility, also round those that it does not take."""
+        cells = self.cell_times[UNLIMITED].keys()
+        for not_taken in dict.fromkeys(frozenset(cells - own.keys()) for own in self.cell_times.values()):
+            yield from self._passages(not_taken.union(barred))
 
     def _passages(self, barred: Collection[Cell]) -> Iterator[tuple[int, ...]]:
         """The paths of several cells on which a robot may wait nowhere but at the ends.
@@ -172,7 +199,8 @@ class Roadmap:
         self.paths += new
         self.legs += [tuple(self.hop_of[leg] for leg in self._legs_of(path)) for path in new]
         self.targets = [path[-1] for path in self.paths]
-        self.durations = [self._duration(path) for path in self.paths]
+        self._own_hops.clear()
+        self.durations = self.own_hops(UNLIMITED).durations
         self.without_rides: Mask = np.array([self._rides.isdisjoint(itertools.pairwise(path)) for path in self.paths])
         """By hop, whether it takes no lift."""
         self.graph = graph = self._as_arrays()
@@ -190,22 +218,16 @@ class Roadmap:
                 cuts |= {position, position + 1}
         return [path[first : last + 1] for first, last in itertools.pairwise(sorted(cuts))] or [path]
 
-    def _duration(self, path: Sequence[int]) -> float:
-        return sum(self._onward[a][b] for a, b in itertools.pairwise(path))
-
     def _as_arrays(self) -> Graph:
         points = len(self.names)
         source = np.array([path[0] for path in self.paths], np.int32)
         target = np.array(self.targets, np.int32)
-        duration = np.array(self.durations, np.float64)
-        steps = slice(points, points + len(self._steps))
-        self._backwards = sparse.csr_matrix((duration[steps], (target[steps], source[steps])), (points, points))
         leaving = points + np.argsort(source[points:], kind="stable")
         conflicts = self._resources.conflicts(self.paths)
         return Graph(
             source=source,
             target=target,
-            duration=duration,
+            duration=self.own_hops(UNLIMITED).duration,
             first_leaving=np.searchsorted(source[leaving], np.arange(points + 1)).astype(np.int32),
             leaving=leaving.astype(np.int32),
             first_conflict=conflicts.indptr.astype(np.int32),

@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping
 
 import numpy as np
 
+from mws_core.model.mobility import UNLIMITED, Mobility
 from mws_traffic.grants.ledger import Ledger
 from mws_traffic.grants.tracked_robot import Footprint, TrackedRobot
 from mws_traffic.graph.roadmap import Cell, Roadmap
@@ -22,7 +23,7 @@ class Closures:
         self._ledger = ledger
         self._router = router
         self._roadmap = roadmap
-        self._causes: tuple[Collection[tuple[str, str]], CabinCells, list[Footprint]] = [], CabinCells(), []
+        self._causes: tuple[object, ...] = [], CabinCells(), [], len(roadmap.cell_times)
         self.barred: set[Cell] = set()
 
     def update(
@@ -35,9 +36,10 @@ class Closures:
         """
         records = [robot.record for robot in robots.values()]
         footprints = [at for record in records for at in (record.found_at, record.put_at) if at]
-        if (closed_lanes, cabins, footprints) == self._causes:
+        causes = closed_lanes, cabins, footprints, len(self._roadmap.cell_times)  # a new mobility may add hops
+        if causes == self._causes:
             return False
-        self._causes = closed_lanes, cabins, footprints
+        self._causes = causes
         index = self._roadmap.index
         entries = (self._roadmap.cells.entries(closed_lanes) | cabins.barred) - cabins.opened
         self.barred = {(index[a], index[b]) for a, b in entries if a in index and b in index}
@@ -51,8 +53,8 @@ class Closures:
 
     def cut_off_by(
         self, hops: Collection[int], broken: Collection[tuple[str, str]] = ()
-    ) -> Callable[[int], tuple[str, ...]]:
-        """Make a function that gives, for a robot at a point, the names of the locations that it is cut off from.
+    ) -> Callable[[int, Mobility], tuple[str, ...]]:
+        """Make a function that gives, for a robot's point and mobility, the locations that it is cut off from.
 
         Those are the ones that it could reach if nobody held these `hops`, and the `broken` lanes were in service.
         """
@@ -64,10 +66,11 @@ class Closures:
             usable = usable | np.array([not cells.isdisjoint(itertools.pairwise(path)) for path in roadmap.paths])
         locations = len(roadmap.cells.whole.locations)
 
-        def cut_off(point: int) -> tuple[str, ...]:
+        def cut_off(point: int, mobility: Mobility = UNLIMITED) -> tuple[str, ...]:
             if not (hops or broken):
                 return ()
-            lost = roadmap.reached_from(point, usable) & ~roadmap.reached_from(point, free)
+            own = roadmap.own_hops(mobility).usable
+            lost = roadmap.reached_from(point, usable & own) & ~roadmap.reached_from(point, free & own)
             return tuple(roadmap.names[location] for location in np.flatnonzero(lost[:locations]))
 
         return cut_off

@@ -37,7 +37,10 @@ class Router:
         This sets `usable`, which says by hop whether it is open. Call `repair` next.
         """
         self.usable = self._roadmap.open_hops(barred)
-        self._sides = self._roadmap.sides(self.usable)
+        self._sides = {
+            mobility: self._roadmap.sides(self.usable & self._roadmap.own_hops(mobility).usable)
+            for mobility in self._roadmap.cell_times
+        }
         self._keep_clear = self._points_near(wanted)
 
     def is_complete(self, name: str) -> bool:
@@ -282,7 +285,8 @@ class Router:
         course = self._courses[name]
         point = stops[-1].point if stops else self._table.point_after(course, course.granted)
         allowed: Mask = self._roadmap.graph.may_wait & ~self._keep_clear
-        has_way_back = (self._sides == self._sides[point]) | (self._sides == self._sides[course.parking])
+        sides = self._sides[course.mobility]
+        has_way_back = (sides == sides[point]) | (sides == sides[course.parking])
         preferred: Mask = allowed & has_way_back
         return preferred if preferred.any() else allowed
 

@@ -49,6 +49,8 @@ class Moves(NamedTuple):
     """Where a move leaves a stop: when the work there can begin."""
     dwell: Times
     """And how long that takes."""
+    duration: Times
+    """The seconds that its robot needs for the hop."""
 
 
 class Taken(NamedTuple):
@@ -115,7 +117,7 @@ def retime(graph: Graph, moves: Moves, order: NDArray[np.intp], free: Times) -> 
             continue
         done = max(free[robot], moves.ready[move]) + moves.dwell[move]
         start[move] = max(done, cleared[hop])
-        free[robot] = start[move] + graph.duration[hop]
+        free[robot] = start[move] + moves.duration[move]
         for i in range(graph.first_conflict[hop], graph.first_conflict[hop + 1]):
             cleared[graph.conflicts[i]] = max(cleared[graph.conflicts[i]], free[robot])
     return arrival, start
@@ -196,7 +198,7 @@ def _earliest_start(graph: Graph, busy: _Busy, hop: int, time: float) -> float:
 
 @_compiled
 def search(graph: Graph, taken: Taken, query: Query) -> tuple[bool, Numbers, Times]:
-    """Search the route that a `query` asks for, on the `graph` and round what is `taken`.
+    """Search the route that a `query` asks for, round what is `taken`, on a `graph` with the robot's own durations.
 
     A state is a stage, a point and one of that point's gaps. Later stages are searched first. So the first stop is
     reached as early as leaves a way through the later ones to a goal, where the robot can stay for ever; then the

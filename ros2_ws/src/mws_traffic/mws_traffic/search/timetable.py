@@ -15,6 +15,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mws_core.model.mobility import UNLIMITED, Mobility
+from mws_traffic.graph.own_hops import OwnHops
 from mws_traffic.graph.roadmap import Mask, Roadmap
 from mws_traffic.search import kernels
 from mws_traffic.search.kernels import Moves, Numbers, Query, Taken, Times
@@ -49,6 +51,7 @@ class Course:
     stops: Sequence[Stop] = ()
     free: float = 0
     """When it can begin its first hop; in the past if that is under way."""
+    mobility: Mobility = UNLIMITED
 
     @property
     def halted(self) -> bool:
@@ -79,12 +82,13 @@ class _Timing(NamedTuple):
 
 
 class _Uses(NamedTuple):
-    """By move: its robot stands at the source of `hop` from `since` to `start`, and needs the hop from `begin`."""
+    """By move: its robot stands at the source of `hop` from `since` to `start`, and needs it `begin` to `end`."""
 
     hop: Numbers
     since: Times
     start: Times
     begin: Times
+    end: Times
 
 
 Snapshot = dict[str, tuple[list[int], list[float]]]
@@ -97,8 +101,8 @@ class Timetable:
     def __init__(self, roadmap: Roadmap) -> None:
         self.roadmap = roadmap
         self.courses: dict[str, Course] = {}
-        self.grounded: set[str] = set()
-        """The robots that take no lift."""
+        self.mobilities: dict[str, Mobility] = {}
+        """By robot, also one with no course, where that is not unlimited."""
         self.revision = 0
         """Rises when routes or times change."""
         self._timing: _Timing | None = None
@@ -108,6 +112,10 @@ class Timetable:
         """Have the times worked out again when they are next needed."""
         self._timing = None
         self._is_stale = True
+
+    def own_hops(self, course: Course) -> OwnHops:
+        """Which hops the robot of a `course` takes, and how long it needs for each."""
+        return self.roadmap.own_hops(course.mobility)
 
     def point_after(self, course: Course, hops: int) -> int:
         """The point that a `course` has reached after so many `hops`."""
@@ -182,8 +190,9 @@ class Timetable:
                 at_rest.setdefault(hop, []).append((since, name))
 
         def is_spoilt(name: str, course: Course) -> bool:
+            allowed = usable & self.own_hops(course).usable
             for hop, start in zip(course.hops[course.granted :], course.starts[course.granted :], strict=True):
-                if not usable[hop] or any(other != name and since < start for since, other in at_rest.get(hop, ())):
+                if not allowed[hop] or any(other != name and since < start for since, other in at_rest.get(hop, ())):
                     return True
             return False
 
@@ -210,7 +219,7 @@ class Timetable:
         time = self._arrival(course, course.granted)
         delay = 0.0
         for stop, arrival in zip(course.stops, arrivals[:-1], strict=False):
-            time = max(time + self.roadmap.times_to(stop.point).item(point), stop.ready)
+            time = max(time + self.own_hops(course).times_to(stop.point).item(point), stop.ready)
             delay = arrival - time
             time += stop.dwell
             point = stop.point
@@ -224,15 +233,16 @@ class Timetable:
         timing = self._timed()
         graph = self.roadmap.graph
         course = self.courses[name]
+        durations = self.own_hops(course).durations
         offset = self._arrival(course, course.granted)
         begin = np.full(len(graph.source), np.inf)
         end = np.full(len(graph.source), -np.inf)
         for hop, start in zip(*route, strict=True):
             near = graph.conflicts[graph.first_conflict[hop] : graph.first_conflict[hop + 1]]
             begin[near] = np.minimum(begin[near], offset + start)
-            end[near] = offset + start + self.roadmap.durations[hop]
+            end[near] = offset + start + durations[hop]
         hops = timing.moves.hop
-        overlaps = (timing.arrival < end[hops]) & (timing.start + graph.duration[hops] > begin[hops])
+        overlaps = (timing.arrival < end[hops]) & (timing.start + timing.moves.duration > begin[hops])
         rows = np.flatnonzero(overlaps & ~timing.granted)
         rows = rows[timing.start[rows].argsort()]
         names = list(self.courses)
@@ -264,17 +274,14 @@ class Timetable:
         timing = self._timed()
         course = self.courses[name]
         row = timing.first_row[name] + course.granted
-        usable = self._usable_by(name, usable)
         query = self._query(course, timing.arrival.item(row), stops, goals, usable)._replace(horizon=horizon)
-        return self._run(self._taken(timing, name, instead or {}), query)
+        return self._run(course, self._taken(timing, name, instead or {}), query)
 
     def search_alone(self, name: str, stops: Sequence[Stop], goals: Mask, usable: Mask) -> Route | None:
         """As `search`, but as if there were no other robot, and with times that count from the end of the grant."""
         nothing = Taken(np.empty(0, np.int32), np.empty(0), np.empty(0))
-        return self._run(nothing, self._query(self.courses[name], 0, stops, goals, self._usable_by(name, usable)))
-
-    def _usable_by(self, name: str, usable: Mask) -> Mask:
-        return usable & self.roadmap.without_rides if name in self.grounded else usable
+        course = self.courses[name]
+        return self._run(course, nothing, self._query(course, 0, stops, goals, usable))
 
     def adopt(self, name: str, route: Route) -> None:
         """Replace what follows a robot's grant. A route that was searched must be adopted before any other change."""
@@ -309,7 +316,9 @@ class Timetable:
             yield hops, stop
 
     def _arrival(self, course: Course, hops: int) -> float:
-        return course.starts[hops - 1] + self.roadmap.durations[course.hops[hops - 1]] if hops else course.free
+        if not hops:
+            return course.free
+        return course.starts[hops - 1] + self.own_hops(course).durations[course.hops[hops - 1]]
 
     def _timed(self) -> _Timing:
         if self._timing is None:
@@ -335,7 +344,13 @@ class Timetable:
             hops += [*course.hops, self.end(course)]
             old_starts += [*course.starts, math.inf]
         robots = np.arange(len(sizes), dtype=np.int32).repeat(sizes)
-        moves = Moves(robots, np.array(hops, np.int32), ready, dwell)
+        numbers = np.array(hops, np.int32)
+        duration = self.roadmap.graph.duration[numbers]
+        for name, course in self.courses.items():
+            if course.mobility is not UNLIMITED:
+                rows = slice(first_row[name], first_row[name] + len(course.hops))
+                duration[rows] = self.own_hops(course).duration[numbers[rows]]
+        moves = Moves(robots, numbers, ready, dwell, duration)
         order = np.array(old_starts).argsort(kind="stable")
         free = np.array([course.free for course in courses], np.float64)
         arrival, start = kernels.retime(self.roadmap.graph, moves, order, free)
@@ -359,13 +374,14 @@ class Timetable:
             if route is not None:
                 parts.append(self._uses_of(course, route, since[rows.start]))
         begins = np.where(timing.granted, -np.inf, timing.start)
-        parts.append(_Uses(timing.moves.hop[kept], since[kept], timing.start[kept], begins[kept]))
+        ends = timing.start + timing.moves.duration
+        parts.append(_Uses(timing.moves.hop[kept], since[kept], timing.start[kept], begins[kept], ends[kept]))
         uses = _Uses(*map(np.concatenate, zip(*parts, strict=True)))
         stays = uses.start > uses.since
         drives = uses.start < np.inf
         hop = np.concatenate([graph.source[uses.hop[stays]], uses.hop[drives]])
         begin = np.concatenate([uses.since[stays], uses.begin[drives]])
-        end = np.concatenate([uses.start[stays], (uses.start + graph.duration[uses.hop])[drives]])
+        end = np.concatenate([uses.start[stays], uses.end[drives]])
         order = begin.argsort()
         return Taken(hop[order], begin[order], end[order])
 
@@ -379,13 +395,14 @@ class Timetable:
         last = self.roadmap.targets[route.hops[-1]] if route.hops else self.point_after(course, course.granted)
         hops = np.array([*route.hops, last], np.int32)
         starts = np.array([*route.starts, np.inf])
-        ends = starts + self.roadmap.graph.duration[hops]
-        return _Uses(hops, since=np.append(since, ends[:-1]), start=starts, begin=starts)
+        ends = starts + self.own_hops(course).duration[hops]
+        return _Uses(hops, since=np.append(since, ends[:-1]), start=starts, begin=starts, end=ends)
 
     def _query(self, course: Course, time: float, stops: Sequence[Stop], goals: Mask, usable: Mask) -> Query:
         points: Numbers = np.array([stop.point for stop in stops], np.int32)
         ends = goals.nonzero()[0]
-        to_goal = self.roadmap.times_to(ends.item()) if len(ends) == 1 else np.zeros(len(goals))
+        own = self.own_hops(course)
+        to_goal = own.times_to(ends.item()) if len(ends) == 1 else np.zeros(len(goals))
         return Query(
             point=self.point_after(course, course.granted),
             time=float(time),
@@ -394,20 +411,21 @@ class Timetable:
             ready=np.array([stop.ready for stop in stops], np.float64),
             dwell=np.array([stop.dwell for stop in stops], np.float64),
             goals=goals,
-            usable=usable,
-            to_go=np.array([*(self.roadmap.times_to(stop.point) for stop in stops), to_goal]),
+            usable=usable & own.usable,
+            to_go=np.array([*(own.times_to(stop.point) for stop in stops), to_goal]),
         )
 
-    def _run(self, taken: Taken, query: Query) -> Route | None:
-        found, hops, starts = kernels.search(self.roadmap.graph, taken, query)
-        return self._in_legs(hops.tolist(), starts.tolist()) if found else None
+    def _run(self, course: Course, taken: Taken, query: Query) -> Route | None:
+        own = self.own_hops(course)
+        found, hops, starts = kernels.search(self.roadmap.graph._replace(duration=own.duration), taken, query)
+        return self._in_legs(hops.tolist(), starts.tolist(), own.durations) if found else None
 
-    def _in_legs(self, hops: Sequence[int], starts: Sequence[float]) -> Route:
+    def _in_legs(self, hops: Sequence[int], starts: Sequence[float], durations: Sequence[float]) -> Route:
         route = Route([], [])
         for hop, start in zip(hops, starts, strict=True):
             time = start
             for leg in self.roadmap.legs[hop]:
                 route.hops.append(leg)
                 route.starts.append(time)
-                time += self.roadmap.durations[leg]
+                time += durations[leg]
         return route

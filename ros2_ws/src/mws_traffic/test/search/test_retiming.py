@@ -71,6 +71,7 @@ def test_a_robot_arrives_when_its_last_hop_ends_and_stays_at_its_end_for_ever():
         hop=np.array([*course.hops, table.end(course)], np.int32),
         ready=np.array([0.0, 20, 0, 0]),
         dwell=np.array([0.0, 5, 0, 0]),
+        duration=np.array([first, second, third, 0.0]),
     )
     arrival, start = kernels.retime(table.roadmap.graph, moves, np.arange(4), np.array([2.0]))
     assert arrival.tolist() == [2, 2 + first, 25 + second, 25 + second + third]

@@ -113,5 +113,6 @@ def _booked_in(snapshot: FleetSnapshot, delivery: Action) -> float:
 
 def _idle_at(snapshot: FleetSnapshot, stop: Action) -> float:
     """The seconds that a robot which drove straight to this stop would stand there, as while its machines work."""
-    state = snapshot.robots[stop.robot].state
-    return stop.start - state.base_free - snapshot.problem.site.travel(state.location, stop.location)
+    seen = snapshot.robots[stop.robot]
+    drive = snapshot.problem.site_for(seen.robot).travel(seen.state.location, stop.location)
+    return stop.start - seen.state.base_free - drive

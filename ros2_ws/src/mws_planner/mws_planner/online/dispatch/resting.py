@@ -17,7 +17,7 @@ def place_to_wait(snapshot: FleetSnapshot, seen: RobotSnapshot, place: str, want
     Under traffic control, one that makes room keeps off the others' parkings and the stops of all open jobs. If that
     leaves it no place, traffic control moves it aside.
     """
-    site = snapshot.problem.site
+    site = snapshot.problem.site_for(seen.robot)
     side = seen.state.side or frozenset()
     rest = snapshot.standby.get(seen.robot.name) or resting_place(seen.robot, place, side, site)
     if rest not in wanted:

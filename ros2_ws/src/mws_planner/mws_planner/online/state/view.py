@@ -114,6 +114,8 @@ class FleetView:
         if status.battery:
             hurried = self._has_ageing(status)
             said["battery"] = batteries.planning_battery(status.machines, status.battery, cautious, hurried)
+        if own := status.mobility:
+            said |= {"speed": own.speed, "avoids": own.avoids, "uses_lifts": own.uses_lifts}
         if status.slots:
             said["slots"] = {name: limit for name, limit in zip(status.machines, status.slots, strict=False) if limit}
         return known.model_copy(update=said)
@@ -352,4 +354,6 @@ def _is_sane(status: RobotStatus) -> bool:
     spans += [
         span for job in status.jobs for step in job.steps for span in (step.elapsed, step.remaining, step.ended_ago)
     ]
+    if status.mobility and not status.mobility.is_sane:
+        return False
     return all(0 <= span <= 1e10 for span in spans) and (status.battery is None or batteries.is_sane(status.battery))
