@@ -19,6 +19,7 @@ TIME_OF_DAY = {
     "mws_core/files/scenario_file.py",
     "mws_core/scenario.py",
     "mws_executor/bases/vda5050/wire.py",
+    "mws_planner/node.py",
     "mws_queue/service.py",
     "mws_queue/storage/store.py",
     "mws_ros/clock_steps.py",

@@ -10,6 +10,7 @@ from pydantic import Field, PrivateAttr
 from mws_core.errors import InputError
 from mws_core.fields import Model, Name, PositiveSeconds
 from mws_core.limits import MAX_JOBS, MAX_PRODUCTS, MAX_ROBOTS, MAX_STATIONS, too_many
+from mws_core.model.dispatch_settings import DispatchSettings
 from mws_core.model.drivers.alarm_settings import AlarmSettings
 from mws_core.model.jobs import Job, Product
 from mws_core.model.orders import Order
@@ -43,6 +44,7 @@ class Scenario(Model):
     traffic: TrafficSettings | None = Field(None, description="Without it, robots take no account of each other.")
     alarm: AlarmSettings | None = Field(None, description="An input pin that raises the alarm.")
     stations: tuple[Station, ...] = Field((), max_length=MAX_STATIONS, description="Workstations that cannot move.")
+    dispatch: DispatchSettings = DispatchSettings()
 
     # Read only on demand, so that a robot's computer needs the scenario but not the PDFs that it names.
     _read_documents: Callable[[], Mapping[str, bytes]] = PrivateAttr(dict)

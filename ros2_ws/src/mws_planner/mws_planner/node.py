@@ -19,6 +19,8 @@ from mws_msgs.action import ExecutePlan
 from mws_planner.diagnostics import diagnose
 from mws_planner.online.cost.policy import Policy
 from mws_planner.online.replanner import Replanner, Round
+from mws_planner.online.standby.demand import LEARNT_DEMAND, Demand
+from mws_planner.online.standby.placement import Standby
 from mws_planner.online.state.learning import LEARNT_TIMES, Learning
 from mws_ros import topics
 from mws_ros.answers import serve
@@ -80,6 +82,12 @@ class PlannerNode(Node):
         learnt_file = settings.state_folder / "learnt.sqlite" if settings.state_dir else None
         self._database = Database(learnt_file, LEARNT_TIMES)
         self._learning = Learning(self._database, scenario.site, clock)
+        self._demand_database: Database | None = None
+        self._standby: Standby | None = None
+        if scenario.dispatch.standby:
+            demand_file = settings.state_folder / "demand.sqlite" if settings.state_dir else None
+            self._demand_database = Database(demand_file, LEARNT_DEMAND)
+            self._standby = Standby(scenario, Demand(self._demand_database, scenario, clock, time.time), clock)
         self._replanner = replanner = Replanner(
             scenario.site,
             scenario.robots,
@@ -89,6 +97,7 @@ class PlannerNode(Node):
             emit,
             scenario.traffic is not None,
             self._learning,
+            self._standby,
         )
         self._senders = {robot.name: _PlanSender(self, robot.name) for robot in scenario.robots}
         self._worker = ThreadPoolExecutor(1, "planning")
@@ -103,23 +112,30 @@ class PlannerNode(Node):
         topics.CONTROLS.subscribe(self, self._then_advance(replanner.hear_controls))
         topics.ROBOT_STATUS.subscribe(self, self._then_advance(replanner.hear_robot))
         serve(self, srv.ListLearnt, "/mws/list_learnt", self._list_learnt)
-        serve(self, srv.ResetLearnt, "/mws/reset_learnt", lambda request, _: replanner.reset_learnt(request.place))
+        serve(self, srv.ResetLearnt, "/mws/reset_learnt", self._reset_learnt)
         link.follow_by_rebuilding(emit)
         steady_timer(self, 0.2, self._on_timer)
         steady_timer(self, 1, self._send_diagnostics)
         steady_timer(self, 1, self._check_middleware)
 
     def destroy_node(self) -> None:
-        """Interrupt any search, and save the learnt times."""
+        """Interrupt any search, and save what has been learnt."""
         if self._running:
             self._running[0].interrupt.set()
         self._worker.shutdown()
         self._learning.save()
         self._database.close()
+        if self._standby and self._demand_database:
+            self._standby.demand.save()
+            self._demand_database.close()
         super().destroy_node()
 
     def _list_learnt(self, _: Any, response: Any) -> None:
         response.times = [to_msg(learnt) for learnt in self._learning.table()]
+        response.demand = [to_msg(learnt) for learnt in self._standby.demand.table()] if self._standby else []
+
+    def _reset_learnt(self, request: Any, _: Any) -> str:
+        return self._replanner.reset_learnt(request.place, request.only_demand)
 
     def _then_advance(self, hear: Callable[[T], None]) -> Callable[[T], None]:
         def callback(value: T) -> None:
@@ -150,7 +166,7 @@ class PlannerNode(Node):
 
     def _on_timer(self) -> None:
         self._advance()
-        fleet = self._replanner.view.fleet_status()
+        fleet = self._replanner.fleet_status()
         if fleet.robots != self._fleet or time.monotonic() - self._fleet_sent > _FLEET_HEARTBEAT:
             self._fleet = fleet.robots
             self._fleet_sent = time.monotonic()

@@ -15,6 +15,8 @@ from mws_executor.runner import Runner
 from mws_planner.online.cost.policy import Policy
 from mws_planner.online.dispatch.chargers import Charging
 from mws_planner.online.replanner import Replanner, Round
+from mws_planner.online.standby.demand import LEARNT_DEMAND, Demand
+from mws_planner.online.standby.placement import Standby
 from mws_planner.online.state.learning import LEARNT_TIMES, Learning
 from mws_queue.service import QueueService
 from mws_queue.storage.store import JOB_DATABASE, JobStore
@@ -154,10 +156,15 @@ class _PlannerHost(Host[Replanner]):
         super().__init__(fleet.world)
         self._fleet = fleet
         self.disk = Disk(LEARNT_TIMES, self.world, self.may_crash) if fleet.learns else None
+        self.demand_disk = Disk(LEARNT_DEMAND, self.world, self.may_crash)
 
     def boot(self) -> Replanner:
         fleet = self._fleet
         scenario = fleet.scenario
+        standby = None
+        if scenario.dispatch.standby:
+            demand = Demand(self.demand_disk, scenario, self.clock, lambda: self.world.now)
+            standby = Standby(scenario, demand, self.clock)
         replanner = Replanner(
             scenario.site,
             scenario.robots,
@@ -167,6 +174,7 @@ class _PlannerHost(Host[Replanner]):
             fleet.tell,
             scenario.traffic is not None,
             Learning(self.disk, scenario.site, self.clock) if self.disk else None,
+            standby,
         )
         replanner.set_charging(fleet.charging)
         return replanner

@@ -13,6 +13,7 @@ from mws_core.files.job_list import ProductOrder, WholeJob
 from mws_core.files.maps.options import MapSite
 from mws_core.files.maps.transform import TransformOption
 from mws_core.limits import MAX_JOBS, MAX_PRODUCTS, MAX_ROBOTS, MAX_STATIONS
+from mws_core.model.dispatch_settings import DispatchSettings
 from mws_core.model.jobs import Product
 from mws_core.model.robots import Robot
 from mws_core.model.site import Site
@@ -37,6 +38,7 @@ class _ScenarioFile(Model):
     products: dict[Name, Product] | None = Field(None, max_length=MAX_PRODUCTS, description="Job templates, by name.")
     jobs: list[WholeJob | ProductOrder] | None = Field(None, max_length=MAX_JOBS, description="Submitted at the start.")
     ordering: Ordering | None = None
+    dispatch: DispatchSettings | None = None
     traffic: TrafficSettings | None = None
 
 

@@ -14,6 +14,7 @@ from mws_core.files.job_list import Entry, Known, machines_in, name_in, read_doc
 from mws_core.files.parsing.source import Source
 from mws_core.files.site_file import map_format, read_site
 from mws_core.files.station_list import read_stations
+from mws_core.model.dispatch_settings import DispatchSettings
 from mws_core.model.jobs import Job, Product
 from mws_core.model.lift_use import faults_without_lifts
 from mws_core.model.robots import Robot
@@ -48,12 +49,14 @@ def read_scenario(source: Source, with_documents: bool = False) -> Scenario:
     entries = read_jobs(source, replace(known, products=products))
     ordering = source.validate(Ordering, source.data.get("ordering") or {}, ("ordering",), "ordering")
     traffic = _read_traffic(source, site)
+    dispatch = _read_dispatch(source, site)
     if with_documents:
         read_documents(source, entries)
     source.finish()
     jobs = tuple(_identified(entries))
     scenario = Scenario.model_validate({"site": site, "robots": known.robots, "jobs": jobs, "products": products})
     scenario = scenario.model_copy(update={"traffic": traffic, "stations": tuple(known.stations)})
+    scenario = scenario.model_copy(update={"dispatch": dispatch})
     now = time.time()
     ordered = [(timed(job, entry.order, scenario, now), entry) for job, entry in zip(jobs, entries, strict=True)]
     scenario = scenario.model_copy(update={"jobs": tuple(job for job, _ in ordered), "ordering": ordering})
@@ -95,6 +98,13 @@ def _identified(entries: Sequence[Entry]) -> Iterator[Job]:
         stem = f"{entry.order.product}-{entry.order.deliver_to}"[:190]
         counts[stem] = next(n for n in itertools.count(counts[stem] + 1) if f"{stem}-{n}" not in taken)
         yield entry.job.model_copy(update={"id": f"{stem}-{counts[stem]}"})
+
+
+def _read_dispatch(source: Source, site: Site | None) -> DispatchSettings | None:
+    dispatch = source.validate(DispatchSettings, source.data.get("dispatch") or {}, ("dispatch",), "dispatch")
+    if site and dispatch:
+        source.add_faults(("dispatch",), "dispatch", dispatch.faults(site))
+    return dispatch
 
 
 def _read_traffic(source: Source, site: Site | None) -> TrafficSettings | None:

@@ -121,6 +121,7 @@ class Steering:
         else:
             place = leg.activity.location
             self._head_for(place, context)
+            self.goal = self.goal._replace(standby=leg.activity.standby)
             is_over = self._driver.stands_at(place) or place not in self._acceptance.side
             ends = now if is_over else math.inf
         if not leg.has_own_end:

@@ -19,10 +19,12 @@ class Goal(NamedTuple):
         place: None to stay, or to leave only the lane that it is on.
         is_stop: False where the robot has nowhere else to be. Traffic control is then told of no stop, as all its
             routes end at the robot's parking anyway.
+        standby: Whether it only waits there for orders, and makes way for any other robot.
     """
 
     place: str | None
     is_stop: bool
+    standby: bool = False
 
 
 @dataclass(frozen=True)

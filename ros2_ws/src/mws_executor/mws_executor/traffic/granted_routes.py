@@ -138,7 +138,7 @@ class GrantedRoutes:
             holding.epoch,
             holding.passed,
             bool(holding.points),
-            [(stop.place, stop.urgent) for stop in stops],
+            [(stop.place, stop.urgent, stop.standby) for stop in stops],
             intent.halted,
             base.put_at,
             intent.running_steps,

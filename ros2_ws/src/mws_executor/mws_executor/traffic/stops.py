@@ -54,11 +54,13 @@ class Intentions:
         now = self._clock()
         place = goal.place if goal.is_stop else None
         first = self._workload.first_stop(agenda)
-        heads_for_first = first is not None and first.place == place
+        heads_for_first = first is not None and first.place == place and not goal.standby
         if HANDOVER in self._steps.running or heads_for_first:
             return next_stops(agenda, self._workload, self._steps, site, self._driver.report.place, now)
         if place is None:
             return []
+        if goal.standby:
+            return [WayStop(place, 0, _UNKNOWN_STAY, standby=True)]
         if due < math.inf:
             return [WayStop(place, max(0, due - now))]
         return [WayStop(place, 0, _UNKNOWN_STAY)]

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 from mws_core import Plan, Robot, Site
-from mws_core.protocol import ConflictError, Event, FleetControls, JobQueue, RobotStatus, TemporalPlan
+from mws_core.protocol import ConflictError, Event, FleetControls, FleetStatus, JobQueue, RobotStatus, TemporalPlan
 from mws_core.runtime.clock import Clock, Pace
 from mws_planner.online.cost.idleness import jobs_beside_idle_robots
 from mws_planner.online.cost.policy import Policy
@@ -17,6 +17,7 @@ from mws_planner.online.dispatch.itinerary import itineraries
 from mws_planner.online.dispatch.overrun_notices import OverrunNotices
 from mws_planner.online.dispatch.queueing import Queued, with_queues
 from mws_planner.online.round import Round as Round
+from mws_planner.online.standby.placement import Standby
 from mws_planner.online.state.availability import awaits_person
 from mws_planner.online.state.batteries import is_news
 from mws_planner.online.state.learning import Learning
@@ -42,6 +43,7 @@ class Replanner:
         emit: Takes each line for the fleet's log.
         under_traffic_control: Whether only one robot fits into a place.
         learning: The learnt times. Without it, plans keep to the stated ones.
+        standby: Places the idle robots. Without it, they wait at their parkings.
 
     Attributes:
         view: What it has heard.
@@ -60,9 +62,11 @@ class Replanner:
         emit: Callable[[Event], None],
         under_traffic_control: bool = False,
         learning: Learning | None = None,
+        standby: Standby | None = None,
     ) -> None:
         self.policy = policy
         self.learning = learning
+        self.standby = standby
         self.view = FleetView(site, robots, clock, pace, emit, learning, under_traffic_control)
         self.dispatcher = Dispatcher(self.view, clock, pace)
         self.published = TemporalPlan()
@@ -85,6 +89,8 @@ class Replanner:
         """Take in the queue's list of jobs."""
         self._triggers.note_progress()
         self._note(self.view.hear_queue(queue))
+        if self.standby and self.view.controls.session == queue.session:
+            self.standby.demand.hear(queue.jobs, self.view.controls.fleet_id, queue.now)
 
     def hear_controls(self, controls: FleetControls) -> None:
         """Take in what the operators have set, and the fleet clock."""
@@ -113,15 +119,29 @@ class Replanner:
         self._charging = charging
         self._triggers.ask_for_repair()
 
-    def reset_learnt(self, place: str = "") -> str:
-        """Forget the learnt times: all, or those of one `place` and its lanes. Return what to tell the operator."""
-        if self.learning is None:
-            raise ConflictError("this planner learns no times")
-        text = self.learning.reset(place)
-        self.view.expected.follow(self.view.site)
+    def reset_learnt(self, place: str = "", only_demand: bool = False) -> str:
+        """Forget the learnt times and demand, or `only_demand`: all, or that of one `place` and its lanes.
+
+        Return what to tell the operator.
+        """
+        forgotten = []
+        if self.learning and not only_demand:
+            forgotten.append(self.learning.reset(place))
+            self.view.expected.follow(self.view.site)
+        if self.standby:
+            forgotten.append(self.standby.reset(place))
+        if not forgotten:
+            no_demand = "this fleet learns no demand, as its scenario does not set `dispatch: {standby: true}`"
+            raise ConflictError(no_demand if only_demand else "this planner learns no times")
+        text = ". It also ".join(forgotten)
         self._note(changed=True)
         self._emit(Event("planner", f"the planner {text}", time=self.view.now()))
         return text
+
+    def fleet_status(self) -> FleetStatus:
+        """Every robot for people to see, with the reason of each that is on standby."""
+        fleet = self.view.fleet_status()
+        return replace(fleet, robots=tuple(map(self.standby.explained, fleet.robots))) if self.standby else fleet
 
     def snapshot(self) -> FleetSnapshot:
         """What a round would plan from now."""
@@ -139,6 +159,8 @@ class Replanner:
         if self._clock() >= self._retry_unplannable_at:
             self._unplannable = {}
             self._retry_unplannable_at = math.inf
+            triggers.ask_for_repair()
+        if self.standby and self.standby.is_due:
             triggers.ask_for_repair()
         has_proposal = self._proposal is not None
         has_times = bool(self.published.forecasts) or self._charging.queues.is_anyone_waiting
@@ -197,6 +219,8 @@ class Replanner:
         """Give each robot its part of a repaired plan. Return the plan as people are to see it."""
         snapshot = done.snapshot
         queued = with_queues(snapshot, done.result) if self.view.traffic else Queued(done.result, {})
+        if self.standby:
+            snapshot = replace(snapshot, standby=self.standby.places(self.view, snapshot, queued.plan))
         chargers = self._charging.turns(snapshot, queued.plan, notice=2 * self._pace.heartbeat)
         by_robot = itineraries(snapshot, queued.plan, queued.first_waits, chargers)
         self.dispatcher.assign(snapshot, by_robot)

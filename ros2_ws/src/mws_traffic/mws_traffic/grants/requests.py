@@ -49,7 +49,7 @@ class RequestReader:
             return False
         record = robot.record
         before = replace(record)
-        stops_before = robot.stops
+        aim_before = robot.stops, robot.on_standby
         stops = itertools.takewhile(lambda stop: stop.place in self._known_points, request.stops[:_MOST_STOPS])
         robot.request = replace(request, stops=tuple(stops))
         robot.heard_at = self._clock()
@@ -60,7 +60,7 @@ class RequestReader:
             self._fleet.unsaved.add(robot.name)
         record.sequence = request.sequence  # after the comparison, as a new number alone is not worth a write
         self._fleet.unanswered.add(robot.name)
-        return robot.stops != stops_before or record.parking != before.parking
+        return (robot.stops, robot.on_standby) != aim_before or record.parking != before.parking
 
     def _is_silent(self, robot: TrackedRobot) -> bool:
         return self._clock() - robot.heard_at > self._pace.silence

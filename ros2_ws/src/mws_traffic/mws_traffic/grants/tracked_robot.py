@@ -96,8 +96,17 @@ class TrackedRobot:
     """Likewise, the `stop_arrivals`."""
     shelter: str | None = None
     """In an alarm, the location at which it is to wait."""
+    makes_way: bool = False
+    """On standby, it leaves its post for another robot, until its route is next searched."""
+
+    @property
+    def on_standby(self) -> bool:
+        """Whether its only stop is a post, at which it waits for orders."""
+        return self.request is not None and len(self.request.stops) == 1 and self.request.stops[0].standby
 
     @property
     def stops(self) -> tuple[str, ...]:
-        """The places that it wants to stop at, in order."""
+        """The places that it wants to stop at, in order. None while it makes way."""
+        if self.makes_way and self.on_standby:
+            return ()
         return tuple(stop.place for stop in self.request.stops) if self.request else ()

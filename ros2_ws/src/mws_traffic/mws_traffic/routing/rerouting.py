@@ -9,6 +9,7 @@ from mws_core.runtime.clock import Clock
 from mws_traffic.grants.tracked_robot import TrackedRobot
 from mws_traffic.routing.router import Router
 from mws_traffic.routing.sheltering import Sheltering
+from mws_traffic.routing.standby import STAY, make_way
 from mws_traffic.routing.yielding import NOTICEABLE, ask_to_yield
 from mws_traffic.search.timetable import HALTED, SOON, Course, Stop, Timetable
 
@@ -19,6 +20,8 @@ _PATIENCE = 120.0
 """Seconds on the way to one stop after which a robot's time counts double."""
 _URGENCY = 10.0
 """How many times as much a robot's time counts while it has an urgent stop."""
+_ON_STANDBY = 0.05
+"""The same while it only drives to its post."""
 
 
 class _Trip(NamedTuple):
@@ -90,6 +93,8 @@ class Rerouting:
         due = [self._robots[name] for name in courses if self._robots[name].reroute_at <= now]
         if not (due or repair):
             return []
+        for robot in due:
+            robot.makes_way = False
         for name, course in courses.items():
             self._estimate(self._robots[name], course)
         self._table.touch()
@@ -104,6 +109,7 @@ class Rerouting:
         weights = self._weights()
         for robot in due:
             ask_to_yield(self._table, robot.name, self._router.usable, weights)
+        due += self._make_way(due)
         for robot in due:
             self._note_result(robot)
         for name in courses:
@@ -111,12 +117,18 @@ class Rerouting:
         changed = [name for name, course in courses.items() if course.hops is not routes[name] or course.stops]
         return [robot.name for robot in due] + changed
 
+    def _make_way(self, rerouted: list[TrackedRobot]) -> list[TrackedRobot]:
+        """Move the robots on standby that hold others up. Return those of them that were not `rerouted` anyway."""
+        names = [robot.name for robot in rerouted]
+        moved = make_way(self._table, self._router, self._robots, names)
+        return [self._robots[name] for name in moved if name not in names]
+
     def _note_trip(self, robot: TrackedRobot) -> None:
         trip = self._trips.get(robot.name)
-        if trip and robot.stops[:1] == (trip.next_stop,):
+        if trip and robot.stops[:1] == (trip.next_stop,) and not robot.on_standby:
             return
         self._trips.pop(robot.name, None)
-        if robot.stops:
+        if robot.stops and not robot.on_standby:
             self._trips[robot.name] = _Trip(robot.stops[0], self._clock())
 
     def _seniors(self, name: str) -> list[str]:
@@ -167,6 +179,8 @@ class Rerouting:
         """The seconds until a robot is rerouted again, if nothing happens meanwhile."""
         if robot.halted:
             return math.inf
+        if robot.makes_way:
+            return _SHORTEST_INTERVAL
         if robot.waiting_since is not None:
             waited = self._clock() - robot.waiting_since
             return min(max(waited, _SHORTEST_INTERVAL), _LONGEST_INTERVAL)
@@ -186,6 +200,8 @@ class Rerouting:
             course.parking = index.get(robot.record.parking, course.parking)
         wanted = robot.request.stops if robot.request and not self.alarm else ()
         course.stops = [Stop(index[stop.place], stop.ready_in - age, stop.duration) for stop in wanted]
+        if wanted and robot.on_standby:
+            course.stops = [Stop(index[place], ready=0, dwell=STAY) for place in robot.stops]
         if robot.halted:
             course.free = HALTED
         elif course.granted and robot.at_gate_since is not None:
@@ -206,5 +222,7 @@ class Rerouting:
 
 
 def _urgency(robot: TrackedRobot) -> float:
+    if robot.on_standby:
+        return _ON_STANDBY
     stops = robot.request.stops if robot.request else ()
     return _URGENCY if any(stop.urgent for stop in stops) else 1

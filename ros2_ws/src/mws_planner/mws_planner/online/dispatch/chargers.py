@@ -11,7 +11,7 @@ from mws_core.rules.energy import usable_chargers, way_to_charger
 from mws_core.rules.relays import range_left
 from mws_planner.online.dispatch.charger_line import MOMENT
 from mws_planner.online.dispatch.charger_queue import ChargerQueues
-from mws_planner.online.dispatch.resting import resting_place
+from mws_planner.online.dispatch.resting import place_to_wait
 from mws_planner.online.state.charger_visits import SHORTEST_VISIT
 from mws_planner.online.state.long_waits import counting_on_top_ups
 from mws_planner.online.state.snapshot import FleetSnapshot, RobotSnapshot
@@ -189,7 +189,7 @@ class _Allocator:
         charge = state.charge or 0
         if self._held.get(name) in stays and charge < FULL:
             return self._held[name]
-        rest = resting_place(seen.robot, state.location, state.side or (), site)
+        rest = place_to_wait(self._snapshot, seen, state.location)
         if seen.goal == rest and rest in stays:
             return rest
         # The drive from a charger to where it rests is no reason to go back.

@@ -112,9 +112,10 @@ class _Builder:
         self._robot = seen.robot
         self._seen = seen
         self._snapshot = snapshot
-        self._site = snapshot.problem.site
+        self._site = snapshot.problem.site_for(seen.robot)
         self._place = seen.state.location
         self._free = seen.state.base_free
+        self._post = snapshot.standby.get(seen.robot.name)
         self._goal = seen.goal
         """Where the base is driving to, up to its first stop."""
         self._move: Action | None = None
@@ -208,14 +209,19 @@ class _Builder:
             if self._move:
                 self._itinerary.actions.append(self._move)
             rest = self._resting_place()
-            standby = self._snapshot.standby.get(self._robot.name)
-            is_named = rest in (self._goal, standby, self._robot.parking, self._robot.end)
+            is_named = rest in (self._goal, self._post, self._robot.parking, self._robot.end)
             makes_room = self._robot.parking in self._chargers.wanted  # with no place named, it would go back there
             stays = rest == self._place and not (is_named or makes_room)
             self._legs.append(Activity("park", location="" if stays else rest))
         self._itinerary.activities += self._legs
+        if self._post:
+            self._itinerary.activities = [self._on_standby(activity) for activity in self._itinerary.activities]
         self._itinerary.actions.sort(key=lambda action: action.start)
         return self._itinerary
+
+    def _on_standby(self, activity: Activity) -> Activity:
+        is_at_post = activity.type == "park" and activity.location == self._post
+        return replace(activity, standby=True) if is_at_post else activity
 
     def _leave_parking_at(self, stop: Action) -> float:
         """When to leave its parking for a stop, if it is to wait there; else 0. Only a long wait is worth a detour."""
