@@ -8,7 +8,9 @@ from dataclasses import dataclass, field
 from pydantic import TypeAdapter
 
 from mws_core import InputError, Job, StepKey
-from mws_core.protocol import JobReport, Leftover, Outcome, StepId, UnavailableError
+from mws_core.protocol import JobReport, Leftover, Outcome, Stay, StepEnd, StepId, UnavailableError
+from mws_core.rules.leftovers import items_left
+from mws_core.rules.stays import part_of, whole_of
 from mws_core.runtime.storage import Database, Format
 
 JOURNAL = Format(
@@ -18,7 +20,7 @@ JOURNAL = Format(
         "CREATE TABLE documents (id TEXT PRIMARY KEY, content BLOB NOT NULL)",
         # The tables stay. `memory` gains leftovers, the battery and the steps' times, which an older mws would lose.
         "SELECT 1",
-        # Likewise for the counts of stock.
+        # Likewise for the counts of stock, and for stays, which an older mws would take for whole jobs.
         "SELECT 1",
     ),
 )
@@ -29,7 +31,7 @@ class Held:
     """A claimed job, and how far the robot has got with it.
 
     Attributes:
-        job: The job as the queue gave it.
+        job: The job as the queue gave it. With a `stay`, only the steps of that count.
         claim: The id of the claim.
         attempt: The attempt that was claimed.
         started: A step is here, on disk, before it begins. So one that is not also `done` may or may not have run.
@@ -39,6 +41,9 @@ class Held:
         reason: Why it failed or was cancelled, and what to take off the robot, for people.
         made: For a job with a `fresh_for`, when each step ended, in seconds on the fleet clock.
         stale: Whether one of its items has gone stale, and is not made again.
+        stay: What this workstation does of the job; None for all of it. Change it with `set_stay`.
+        station: The station at which the job lies; empty while it is on board.
+        earlier: The steps that were done before this stay, each with its end on the fleet clock.
     """
 
     job: Job
@@ -51,11 +56,31 @@ class Held:
     reason: str = ""
     made: list[tuple[StepKey, float]] = field(default_factory=list)
     stale: bool = False
+    stay: Stay | None = None
+    station: str = ""
+    earlier: list[tuple[StepKey, float]] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self.set_stay(self.stay)
+
+    def set_stay(self, stay: Stay | None) -> None:
+        """Have only the steps of `stay` count."""
+        self.stay = stay
+        self.job = part_of(self.job, stay)
+
+    @property
+    def whole(self) -> Job:
+        """The job with the steps of all its stays."""
+        return whole_of(self.job)
 
     def report(self) -> JobReport:
         """This job's part of the robot's report to the queue."""
         done = tuple(StepId(*key) for key in self.done)
-        return JobReport(self.job.id, self.claim, done, self.outcome, self.reason, self.stale)
+        ended: tuple[StepEnd, ...] = ()
+        if self.outcome == "passed":
+            times = dict(self.made)
+            ended = tuple(StepEnd(*key, times.get(key, 0)) for key in self.done if key in self.whole.steps)
+        return JobReport(self.job.id, self.claim, done, self.outcome, self.reason, self.stale, self.station, ended)
 
     @property
     def is_on_board(self) -> bool:
@@ -68,17 +93,8 @@ class Held:
         begun = self.started
         if self.retries and not begun:  # a first step is yet to be repeated
             begun = [key for key in needs if not needs[key]]
-        items = []
-        for key in begun:
-            kind, index = key
-            users = [other for other in needs if key in needs[other]]
-            is_used_up = users and all(self._uses_up(user) for user in users)
-            if kind != "deliver" and not is_used_up:
-                items.append(self.job.steps[key].item or f"the item of {kind} {index + 1}")
-        return items
-
-    def _uses_up(self, key: StepKey) -> bool:
-        return key in (self.done if key[0] == "deliver" else self.started)
+        earlier = [key for key, _ in self.earlier]
+        return items_left(self.whole, [*earlier, *begun], [*earlier, *self.started], [*earlier, *self.done])
 
 
 @dataclass
@@ -114,6 +130,7 @@ class Memory:
         battery: Its charge and its learnt drain.
         alarm: Whether the alarm is on.
         stock: By stock, what is left. One that is not here has never been used.
+        passed: The jobs that it has passed on, by id, until the queue has heard so.
     """
 
     robot: str
@@ -129,6 +146,7 @@ class Memory:
     battery: BatteryMemory = field(default_factory=BatteryMemory)
     alarm: bool = False
     stock: dict[str, float] = field(default_factory=dict)
+    passed: dict[str, Held] = field(default_factory=dict)
 
 
 _MEMORY = TypeAdapter(Memory)

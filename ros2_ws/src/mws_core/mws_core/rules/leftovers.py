@@ -1,10 +1,29 @@
 """What cancelled and failed jobs leave on board."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
+from mws_core.model.jobs import Job, StepKey
 from mws_core.model.robots import Compartment
 from mws_core.protocol import Leftover
+
+
+def items_left(
+    job: Job, begun: Iterable[StepKey], started: Collection[StepKey], done: Collection[StepKey]
+) -> list[str]:
+    """What the `begun` steps of `job` have fetched or made, perhaps only in part, and no other has used up.
+
+    A process uses its items up once it has `started`, and a delivery once it is `done`.
+    """
+    needs = job.prerequisites
+    items = []
+    for key in begun:
+        kind, index = key
+        users = [other for other in needs if key in needs[other]]
+        is_used_up = users and all(user in (done if user[0] == "deliver" else started) for user in users)
+        if kind in ("fetch", "process") and not is_used_up:
+            items.append(job.steps[key].item or f"the item of {kind} {index + 1}")
+    return items
 
 
 def slots_taken(leftovers: Iterable[Leftover]) -> Counter[Compartment]:

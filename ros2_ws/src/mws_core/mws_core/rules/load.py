@@ -38,7 +38,8 @@ def compartments(job: Job, claimed: bool = False) -> tuple[Compartment, ...]:
     is_lone_step = not (job.fetch or job.process) and len(job.deliver) == 1
     if is_lone_step and not job.deliver[0].duration and not claimed:
         return ()
-    return (WHOLE_ROBOT, *dict.fromkeys(step.machine for step in job.process))
+    used = job.machines  # a robot may do only a part of the job
+    return (WHOLE_ROBOT, *dict.fromkeys(step.machine for step in job.process if step.machine in used))
 
 
 def occupied_by(jobs: Iterable[Job]) -> Counter[Compartment]:

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from mws_core.protocol import AcceptedClaim, Claim, Verdict
+from mws_core.protocol import AcceptedClaim, Claim, Stay, Verdict
 from mws_core.runtime.clock import Clock, Pace
 from mws_executor.jobs.steps import StepExecutor
-from mws_executor.jobs.workload import Workload
+from mws_executor.jobs.workload import Offer, Workload
 from mws_executor.journal import Held, Journal
 from mws_executor.link.uplink import Link, Uplink
 
@@ -20,14 +20,24 @@ class Claiming:
         link: The connection to the queue.
         clock: The robot's clock.
         pace: How often messages are repeated.
+        is_station: Whether it claims for a station.
 
     Attributes:
         uplink: Repeats the messages over `link`, and brings the answers here.
     """
 
     def __init__(
-        self, *, journal: Journal, workload: Workload, steps: StepExecutor, link: Link, clock: Clock, pace: Pace
+        self,
+        *,
+        journal: Journal,
+        workload: Workload,
+        steps: StepExecutor,
+        link: Link,
+        clock: Clock,
+        pace: Pace,
+        is_station: bool = False,
     ) -> None:
+        self._is_station = is_station
         self._journal = journal
         self._workload = workload
         self._steps = steps
@@ -39,21 +49,36 @@ class Claiming:
             self._ask_for(job_id, self._workload.offers[job_id].attempt)
 
     def _ask_for(self, job_id: str, attempt: int) -> None:
-        self.uplink.ask_for(Claim(self._journal.memory.robot, self._journal.identity, job_id, attempt))
+        if not self._steps.stays.has_passed(job_id, attempt):
+            name = self._journal.memory.robot
+            self.uplink.ask_for(Claim(name, self._journal.identity, job_id, attempt, is_station=self._is_station))
 
     def _on_claim(self, claim: Claim, accepted: AcceptedClaim | None) -> None:
         offer = self._workload.offers.get(claim.job_id)
         if offer and offer.attempt <= claim.attempt:
             del self._workload.offers[claim.job_id]
         if accepted and claim.job_id not in self._steps.jobs:
-            held = Held(accepted.job, accepted.claim, claim.attempt)
+            held = self._held(accepted, claim.attempt, offer)
             self._journal.hold(held, accepted.document)
             if accepted.cancelling:
                 self._steps.end(held, "cancelled")
+            self._steps.stays.let_go()
         self._workload.reorder()
+
+    def _held(self, accepted: AcceptedClaim, attempt: int, offer: Offer | None) -> Held:
+        """The job with the stay that was offered. If the plan has moved on, one that needs a plan is given back."""
+        earlier = [(step.key, step.time) for step in accepted.earlier]
+        held = Held(accepted.job, accepted.claim, attempt, station=accepted.station, earlier=earlier)
+        if offer and offer.attempt == attempt and not offer.awaited:
+            self._steps.stays.fit(held, offer.stay or Stay())
+        elif held.station or not self._workload.can_do_alone(held.job):
+            held.outcome = "passed"
+        return held
 
     def _on_verdicts(self, verdicts: Sequence[Verdict]) -> None:
         for verdict in verdicts:
+            if verdict.verdict == "forget":
+                self._steps.stays.forget(verdict.job, verdict.claim)
             held = self._steps.jobs.get(verdict.job)
             if held is None:
                 if verdict.verdict == "claim":

@@ -86,6 +86,9 @@ class Waiting:
                 return Wait("person", f"{job_id}: a person must decide how a step ended")
         if driver.goal or HANDOVER in running:
             return Wait()
+        offer = self._workload.awaited_at(driver.report.place)
+        if offer and offer.stay and offer.stay.collect:
+            return Wait("machine", f"{offer.job.id} to be ready at {offer.stay.collect.station}")
         if running:
             return Wait("machine", f"its {' and '.join(running)} to finish")
         if next_due < math.inf:

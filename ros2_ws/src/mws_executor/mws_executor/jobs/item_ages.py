@@ -44,6 +44,9 @@ class ItemAges:
         """
         if not held.job.perishable:
             return 0
+        earlier = dict(held.earlier).get(key)
+        if earlier is not None and self._fleet_ahead is not None:
+            return self._clock() + self._fleet_ahead - earlier
         made = self._made.get((held.job.id, key))
         if made is None:
             made = self._started
@@ -78,15 +81,18 @@ class ItemAges:
 
     def _warn(self, held: Held, key: StepKey, remedy: str) -> None:
         robot = self._journal.memory.robot
-        item = held.job.steps[key].item or "item"
-        keeps = f"it keeps for {held.job.fresh_for(key):g} s"
+        item = held.whole.steps[key].item or "item"
+        keeps = f"it keeps for {held.whole.fresh_for(key):g} s"
         text = f"the {item} for {held.job.id} has gone stale on {robot}: {keeps}{remedy}"
         self._emit(Event(robot, text, warning=True, job=held.job.id, time=self._clock()))
 
     def _stale_items(self, held: Held) -> Iterator[StepKey]:
-        for user, makers in held.job.prerequisites.items():
-            if user in held.started:
+        job = held.whole
+        earlier = dict(held.earlier)
+        for user, makers in job.prerequisites.items():
+            if user in held.started or user in earlier:
                 continue
             for maker in makers:
-                if maker in held.done and self.age(held, maker) > held.job.fresh_for(maker) + GRACE:
+                is_made = maker in held.done or maker in earlier
+                if is_made and self.age(held, maker) > job.fresh_for(maker) + GRACE:
                     yield maker

@@ -1,12 +1,14 @@
 """Making a stale item again, where the robot has all that this needs.
 
-A fetched ingredient is used up by its process, so only an item that was made from nothing fetched can be remade.
+A fetched ingredient is used up by its process, so only an item that was made from nothing fetched can be remade,
+and only in the stay that made it.
 Only steps that are known to have ended are repeated, and never one that was cut short.
 """
 
 from collections.abc import Collection
 
 from mws_core import StepKey
+from mws_core.rules.stays import DROP
 from mws_core.rules.stock import stock_needed
 from mws_executor.jobs.leftovers import Leftovers
 from mws_executor.jobs.stock import Stock
@@ -18,14 +20,15 @@ MOST_REPEATS = 2
 
 def steps_to_repeat(held: Held, stale: Collection[StepKey]) -> set[StepKey]:
     """The `stale` steps of `held` and all that they need; none if those cannot be done again on board."""
-    needs = held.job.prerequisites
+    needs = held.whole.prerequisites
     repeated = set(stale)
     for key in reversed(needs):
         if key in repeated:
             repeated.update(needs[key])
     needs_a_fetch = any(kind == "fetch" for kind, _ in repeated)
-    is_partly_used = any(repeated.intersection(needs[key]) for key in held.started if key not in repeated)
-    if needs_a_fetch or is_partly_used or held.retries >= MOST_REPEATS:
+    is_partly_used = any(repeated.intersection(needs.get(key, ())) for key in held.started if key not in repeated)
+    is_of_another_stay = DROP in held.started or not repeated.isdisjoint(dict(held.earlier))
+    if needs_a_fetch or is_partly_used or is_of_another_stay or held.retries >= MOST_REPEATS:
         return set()
     return repeated
 

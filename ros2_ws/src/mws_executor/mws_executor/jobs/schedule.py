@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from mws_core.protocol import Activity, RobotPlan
+from mws_core.rules.stays import DROP
 from mws_core.runtime.clock import Pace
 from mws_executor.jobs.agenda import Entry
 
@@ -30,12 +31,15 @@ class Schedule:
         not_before: By step, the moment on the robot's clock before which it must not start.
         approaches: By fetch or delivery, the legs that come before it.
         afterwards: The legs after the last stop. None where no planner has said; see `driving.resting`.
+        returns_for: The ids of the jobs that the robot is to drop and later to collect. It holds one stay at a time,
+            so the later ones are left out.
     """
 
     order: list[Entry] = field(default_factory=list)
     not_before: dict[Entry, float] = field(default_factory=dict)
     approaches: dict[Entry, list["Leg"]] = field(default_factory=dict)
     afterwards: list["Leg"] | None = None
+    returns_for: set[str] = field(default_factory=set)
 
     def charges_before(self, stop: Entry | None) -> bool:
         """Whether a charge must end before a stop; with none, whether one follows the last stop."""
@@ -81,6 +85,11 @@ def schedule_of(plan: RobotPlan, now: float) -> Schedule:
         due = now + activity.not_before
         if activity.step is None:
             legs.append(Leg(activity, due))
+            continue
+        if (activity.job, DROP) in schedule.not_before:
+            schedule.returns_for.add(activity.job)
+            if activity.type != "process":
+                legs = []
             continue
         entry = activity.job, activity.step
         schedule.order.append(entry)

@@ -1,24 +1,28 @@
 """The steps of the jobs that a robot holds: starting them, following them, and writing down how they end."""
 
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from mws_core import Action, InputError, Process, StepKey
-from mws_core.model.jobs import Step
+from mws_core.model.jobs import Kind, Step
 from mws_core.model.stock import NO_STOCK
 from mws_core.protocol import ConflictError, Event, HeldJob, NotFoundError, Outcome, StepState, StepStatus
 from mws_core.protocol.controls import ALARM_IS_ON
+from mws_core.rules.stays import COLLECT, DROP
 from mws_core.runtime.clock import Clock
 from mws_executor.jobs.item_ages import ItemAges
 from mws_executor.jobs.leftovers import Leftovers
 from mws_executor.jobs.remaking import Remaking
+from mws_executor.jobs.stays import Stays
 from mws_executor.jobs.stock import Stock
 from mws_executor.journal import Held, Journal
+from mws_executor.payloads.confirm import ConfirmPayload
 from mws_executor.payloads.interface import Payload, Task, TaskReport
 
 HANDOVER = ""
 """The resource of fetches and deliveries; a process has its machine's name."""
+_HANDED_OVER_AS: dict[Kind, Kind] = {"collect": "fetch", "drop": "deliver"}
 
 
 def resource_of(step: Step) -> str:
@@ -68,6 +72,7 @@ class StepExecutor:
         item_ages: How old their items are.
         leftovers: What ended jobs have left on board.
         stock: What is left for steps to use.
+        stays: Which part of each job is done here.
     """
 
     def __init__(
@@ -90,10 +95,14 @@ class StepExecutor:
         self.leftovers = Leftovers(journal, slots)
         self.stock = Stock(journal, stock)
         self._remaking = Remaking(journal, self.leftovers, self.stock)
+        self.stays = Stays(journal, clock)
         self._stopped = False
         for held in self.jobs.values():
             for key in self.unknown(held):
-                self._ask_person(held, key, "it was cut short by a restart")
+                if isinstance(payloads.get(resource_of(held.job.steps[key])), ConfirmPayload):
+                    self._run(held, key, "goes on")
+                else:
+                    self._ask_person(held, key, "it was cut short by a restart")
 
     def unknown(self, held: Held) -> list[StepKey]:
         """The steps of `held` whose outcome a person must decide."""
@@ -115,12 +124,18 @@ class StepExecutor:
             held.started.remove(key)
             self.stock.put_back(step.uses)
             return
+        self._run(held, key, "starts")
+
+    def _run(self, held: Held, key: StepKey, verb: str) -> None:
+        job = held.job
+        step = job.steps[key]
         kind, index = key
         resource = resource_of(step)
         document = self._journal.document(job.id) if job.document and kind == "process" else b""
         name = f"{held.claim}/{job.id}/{kind}{index}/{held.retries}"
         self.running[resource] = Running(held, key, self._clock(), TaskReport("running", step.duration))
-        self._say(held, f"starts {_describe(held, key)}")
+        self._say(held, f"{verb} {_describe(held, key)}")
+        kind = _HANDED_OVER_AS.get(kind, kind)
         try:
             self._payloads[resource].start(Task(name, job.id, kind, step.item or "", step.duration, document))
         except Exception as error:  # whatever a driver raises, the machine goes off and the robot lives on
@@ -133,6 +148,7 @@ class StepExecutor:
             if resource in self.running:
                 self._follow(resource, run)
         self.item_ages.check(self._remaking.remake)
+        self.stays.let_go()
         return len(self.running) < before
 
     def set_stopped(self, stopped: bool) -> None:
@@ -169,8 +185,10 @@ class StepExecutor:
         items = held.items_on_board() if outcome != "delivered" else []
         reasons = [cause] if cause else []
         if items:
-            self.leftovers.add(held.job, items)
-            reasons.append(f"remove from {self._robot}: {', '.join(items)}")
+            holders = _whereabouts_of_items(held, self._robot)
+            if holders != [held.station]:
+                self.leftovers.add(held.job, items)
+            reasons.append(f"remove from {' or '.join(holders)}: {', '.join(items)}")
         held.outcome = outcome
         held.reason = "; ".join(reasons)
         self._journal.save()
@@ -218,9 +236,18 @@ class StepExecutor:
         of_what = f" of {job_id}" if job_id else ""
         raise ConflictError(f"{self._robot} waits for no confirmation{of_what}")
 
+    def finish_ticket(self, job_id: str, index: int) -> str:
+        """As `confirm`, for the process at this `index` alone: a second click never ends the job's next one."""
+        for resource, run in self.running.items():
+            if run.report.confirmable and (run.held.job.id, run.key) == (job_id, ("process", index)):
+                self._payloads[resource].confirm()
+                return f"{run.held.job.steps[run.key].item or 'the item'} for {job_id} is ready"
+        raise ConflictError(f"that ticket of {job_id} is not in hand at {self._robot}", "job_id")
+
     def status(self) -> tuple[HeldJob, ...]:
         """Each claimed job with its started steps, as the robot's status has them."""
-        return tuple(self._job_status(held) for held in self.jobs.values())
+        passed = self._journal.memory.passed
+        return tuple(self._job_status(held) for held in (*passed.values(), *self.jobs.values()))
 
     def _follow(self, resource: str, run: Running) -> None:
         before = run.report
@@ -248,6 +275,7 @@ class StepExecutor:
         job = run.held.job
         location, machine = _whereabouts(job.steps[run.key])
         action = Action(self._robot, kind, run.since, took, job.id, index, location, machine)
+        action = replace(action, station=_station_of(run.held, run.key))
         text = f"{self._robot} has finished {_describe(run.held, run.key)}"
         self._emit(Event(self._robot, text, job=job.id, time=self._clock(), done=(action,)))
 
@@ -255,8 +283,12 @@ class StepExecutor:
         held.done.extend(keys)
         for key in keys:
             self.item_ages.note_made(held, key, ago)
+        if COLLECT in keys:
+            held.station = ""
+        if DROP in keys:
+            held.station = _station_of(held, DROP)
         if len(held.done) == len(held.job.steps):
-            held.outcome = "delivered"
+            held.outcome = "passed" if held.station else "delivered"
         self._journal.save()
 
     def _abort(self, held: Held) -> None:
@@ -272,7 +304,7 @@ class StepExecutor:
 
     def _job_status(self, held: Held) -> HeldJob:
         steps = tuple(self._step_status(held, key) for key in held.started)
-        return HeldJob(held.job.id, held.attempt, bool(held.outcome), steps)
+        return HeldJob(held.job.id, held.attempt, bool(held.outcome), steps, _station_to_tell(held))
 
     def _step_status(self, held: Held, key: StepKey) -> StepStatus:
         step = held.job.steps[key]
@@ -306,12 +338,40 @@ def _whereabouts(step: Step) -> tuple[str, str]:
     return ("", step.machine) if isinstance(step, Process) else (step.location, "")
 
 
+def _station_of(held: Held, key: StepKey) -> str:
+    """The station of a collect or a drop; empty for any other step."""
+    transfer = {COLLECT: held.stay.collect, DROP: held.stay.drop}.get(key) if held.stay else None
+    return transfer.station if transfer else ""
+
+
+def _station_of_transfer(held: Held) -> str:
+    """The station of a transfer that has started and not ended; else empty."""
+    unfinished = (key for key in (COLLECT, DROP) if key in held.started and key not in held.done)
+    return next((_station_of(held, key) for key in unfinished), "")
+
+
+def _station_to_tell(held: Held) -> str:
+    if held.outcome:
+        return held.station if held.outcome == "passed" else ""
+    return _station_of_transfer(held)
+
+
+def _whereabouts_of_items(held: Held, workstation: str) -> list[str]:
+    """The name of whoever has the items of `held`. In mid-transfer that is either of two."""
+    station = _station_of_transfer(held)
+    return [workstation, station] if station else [held.station or workstation]
+
+
 def _describe(held: Held, key: StepKey) -> str:
     step = held.job.steps[key]
     job_id = held.job.id
     what = f"{step.item} for {job_id}" if step.item else job_id
     if isinstance(step, Process):
         return f"making {what} on machine {step.machine}"
+    if key == COLLECT:
+        return f"collecting {job_id} from {_station_of(held, key)}"
+    if key == DROP:
+        return f"dropping {job_id} at {_station_of(held, key)}"
     if key[0] == "fetch":
         return f"fetching {what} at {step.location}"
     return f"delivering {what} to {step.location}"

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from mws_core import InputError, Job, Process, Robot
 from mws_core.model.jobs import Step
-from mws_core.protocol import ConflictError, RobotPlan
+from mws_core.protocol import Assignment, ConflictError, RobotPlan, Stay
 from mws_core.rules.load import Load, limits
+from mws_core.rules.stays import part_of
 from mws_core.runtime.clock import Clock
 from mws_executor.jobs.acceptance import JobAcceptance
 from mws_executor.jobs.agenda import Entry, completed_order, within_load_limits
@@ -16,6 +17,10 @@ from mws_executor.jobs.schedule import Schedule, schedule_of
 from mws_executor.jobs.steps import StepExecutor, resource_of
 
 _PLAN_ID_LIMIT = 1 << 63
+PATIENCE = 60.0
+"""Seconds past its expected time for which an awaited job holds up the steps behind it. A planner renews that time."""
+_LINGER = 5.0
+"""The most seconds for which a robot stays where it has dropped a job, to hear when it is to collect that again."""
 
 
 @dataclass(frozen=True)
@@ -23,14 +28,18 @@ class Offer:
     """A job of the plan that the robot has not claimed.
 
     Attributes:
-        job: The job.
+        job: The job or, with a `stay`, that part of it.
         attempt: The attempt that the plan is for, which the claim must name.
         release: The moment on the robot's clock before which it must not start.
+        stay: What is to be done of it here; None for all.
+        awaited: Another workstation has yet to pass it on, which is expected at `release`.
     """
 
     job: Job
     attempt: int
     release: float
+    stay: Stay | None = None
+    awaited: bool = False
 
 
 class Stop(NamedTuple):
@@ -88,6 +97,26 @@ class Workload:
             offer.release <= now and offer.job.id not in self._acceptance.objections for offer in self.offers.values()
         )
 
+    @property
+    def lingers_until(self) -> float:
+        """Until when the base should stand where it has just dropped a job: it may be about to collect that again."""
+        drop = self._steps.stays.last_drop
+        if drop is None or drop.job_id not in self.schedule.returns_for or drop.job_id in self._jobs():
+            return -math.inf
+        return drop.time + _LINGER
+
+    def awaited_at(self, place: str) -> Offer | None:
+        """The job that the base stands at `place` for, if its station has yet to finish it."""
+        awaited = {job_id for job_id, offer in self.offers.items() if offer.awaited}
+        stop = self.first_stop(self.agenda(can_claim=True)) if awaited else None
+        if stop is None or stop.place != place or stop.entry[0] not in awaited:
+            return None
+        return self.offers[stop.entry[0]]
+
+    def can_do_alone(self, job: Job) -> bool:
+        """Whether this robot could do all of `job`, with no station."""
+        return bool(job.deliver) and self._robot.can_make(job)
+
     def job(self, job_id: str) -> Job:
         """The held job with this id, else the offered one. Raises KeyError for any other."""
         return (self._held.get(job_id) or self.offers[job_id]).job
@@ -123,11 +152,8 @@ class Workload:
         self.plan_id = plan.id
         self.plan_source = plan.source
         self.schedule = schedule_of(plan, now)
-        self.offers = {
-            given.job.id: Offer(given.job, given.attempt, now + given.release_in)
-            for given in plan.jobs
-            if given.job.id not in self._held or self._held[given.job.id].attempt < given.attempt
-        }
+        self._follow_stays(plan)
+        self.offers = {given.job.id: _offer(given, now) for given in plan.jobs if self._is_new(given)}
         self._submitted = {job_id: time for job_id, time in self._submitted.items() if job_id in self._held}
         self._submitted.update((given.job.id, now - given.age) for given in plan.jobs)
         self._acceptance.forget_all_but(set(plan.refused))
@@ -136,6 +162,22 @@ class Workload:
         self._order = omitted_steps + self.schedule.order
         self.reorder()
         return bool(omitted)
+
+    def _follow_stays(self, plan: RobotPlan) -> None:
+        stays = {}
+        for given in plan.jobs:
+            held = self._held.get(given.job.id)
+            if held and given.awaited:
+                self.schedule.returns_for.add(given.job.id)
+            elif held and given.attempt == held.attempt:
+                stays[given.job.id] = given.stay or Stay()
+        self._steps.stays.follow(stays)
+
+    def _is_new(self, given: Assignment) -> bool:
+        """Whether it is for a stay that this workstation has not claimed, now or before."""
+        if held := self._held.get(given.job.id):
+            return held.attempt < given.attempt
+        return given.awaited or not self._steps.stays.has_passed(given.job.id, given.attempt)
 
     def drop_plan(self) -> None:
         """Forget the plan, and keep only the claimed jobs."""
@@ -155,7 +197,9 @@ class Workload:
         """
         going = {job_id for job_id, held in self._held.items() if not (held.outcome or self._steps.unknown(held))}
         if can_claim:
-            going |= self.offers.keys() - self._held.keys()
+            given_up = self._clock() - PATIENCE
+            offers = (offer for offer in self.offers.values() if not offer.awaited or offer.release > given_up)
+            going |= {offer.job.id for offer in offers} - self._held.keys()
         going -= self._acceptance.objections.keys()
         started = {(job_id, key) for job_id, held in self._held.items() for key in held.started}
         agenda = [entry for entry in self._order if entry[0] in going and entry not in started]
@@ -196,6 +240,8 @@ class Workload:
             held = self._held.get(job_id)
             if held and held.outcome:
                 continue  # a step that failed to start has just ended it
+            if held is None and self.offers[job_id].awaited:
+                continue
             done = held.done if held else ()
             if self.due(entry) > self._clock() or not all(needed in done for needed in job.prerequisites[key]):
                 continue
@@ -223,13 +269,17 @@ class Workload:
             raise InputError("an activity's `not_before` is not a finite time")
         if not all(0 <= activity.duration < math.inf for activity in plan.activities):
             raise InputError("an activity's `duration` is not a finite time from 0 up")
-        new = [given.job for given in plan.jobs if given.job.id not in self._held]
+        new = [part_of(given.job, given.stay) for given in plan.jobs if given.job.id not in self._held]
         refusals = []
         for job in new:  # all of them, so that the status lists each one that is refused
             if objection := self._acceptance.lasting_objection(job):
                 refusals.append(f"job {job.id} {objection.cause}")
         if refusals:
             raise RefusedPlanError(refusals[0])
+
+
+def _offer(given: Assignment, now: float) -> Offer:
+    return Offer(part_of(given.job, given.stay), given.attempt, now + given.release_in, given.stay, given.awaited)
 
 
 class RefusedPlanError(InputError):

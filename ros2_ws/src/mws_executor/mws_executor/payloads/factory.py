@@ -16,6 +16,7 @@ from mws_core.model.drivers.payload_settings import (
 from mws_core.model.drivers.plugins import build_driver
 from mws_core.runtime.clock import Clock
 from mws_executor.payloads.command import CommandPayload
+from mws_executor.payloads.confirm import ConfirmPayload
 from mws_executor.payloads.gpio.microwave import Microwave
 from mws_executor.payloads.gpio.pin_printer import PinPrinter
 from mws_executor.payloads.gpio.pins import open_pins
@@ -61,6 +62,8 @@ def _machine(settings: PayloadSettings | None, simulated_clock: Clock, context: 
         return payload
     if settings is None or settings.type == "simulated":
         return SimulatedPayload(simulated_clock)
+    if settings.type == "confirm":
+        return ConfirmPayload(simulated_clock)
     if settings.type == "microwave":
         return Microwave(settings, open_pins(settings), context.clock)
     if settings.type == "pin_printer":

@@ -49,7 +49,7 @@ class StatusReporter:
             state=mode,
             place=memory.place,
             machines=parts.robot.machines,
-            jobs=tuple(held.report() for held in memory.jobs.values()),
+            jobs=tuple(held.report() for held in (*memory.passed.values(), *memory.jobs.values())),
             home=parts.acceptance.home,
             charged=parts.power is not None and parts.power.fullness.is_full,
         )

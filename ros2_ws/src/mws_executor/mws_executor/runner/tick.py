@@ -111,7 +111,9 @@ class Ticker:
                 continue
             now = self._clock()
             steer_again = math.inf
-            if HANDOVER not in parts.steps.running:
+            if parts.workload.lingers_until > now:
+                steer_again = parts.workload.lingers_until
+            elif HANDOVER not in parts.steps.running:
                 steer_again = parts.steering.steer(agenda, site)
             if steer_again <= self._clock():
                 continue

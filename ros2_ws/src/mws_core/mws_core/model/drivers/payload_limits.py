@@ -20,7 +20,7 @@ def payload_limits(
     """
     for i, step in enumerate(job.process):
         payload = payloads.get(step.machine)
-        if payload is None or ("process", i) in started:
+        if payload is None or ("process", i) in started or ("process", i) not in job.steps:
             continue
         whose = f"{robot}'s {step.machine}"
         if isinstance(payload, PayloadPlugin):

@@ -129,6 +129,12 @@ class SimulatedSettings(Model):
     type: Literal["simulated"]
 
 
+class ConfirmSettings(Model):
+    """A person does each step, and says when it is done. The step's `duration` is the estimate."""
+
+    type: Literal["confirm"]
+
+
 class MicrowaveSettings(Wired):
     """An oven behind a relay."""
 
@@ -206,6 +212,7 @@ class PayloadPlugin(Model):
 
 _BuiltIn = (
     SimulatedSettings
+    | ConfirmSettings
     | MicrowaveSettings
     | PinPrinterSettings
     | IppPrinterSettings
