@@ -5,9 +5,11 @@ import sqlite3
 from datetime import datetime
 from pathlib import Path
 
+import pytest
+
 from mws_bringup.nodes import OFFICE
 from mws_core import Order, Scenario, load_scenario
-from mws_core.protocol import Claim, JobFilter, Leftover, Report, Submission
+from mws_core.protocol import Claim, ConflictError, JobFilter, Leftover, Report, Submission
 from mws_core.runtime.clock import Pace
 from mws_core.runtime.storage import Database
 from mws_executor.journal import JOURNAL, Journal
@@ -83,6 +85,17 @@ def test_format_3_of_the_job_database(tmp_path):
     failed, retry = service.store.page(JobFilter(text="nut allergy", place="lab")).jobs
     assert (failed.state, retry.retry_of, retry.place) == ("failed", "lunch", "lab")
     assert service.reorder("lunch") == retry.job.id
+
+
+def test_format_4_of_the_job_database(tmp_path):
+    scenario = load_scenario(OFFICE).model_copy(update={"jobs": ()})
+    service = QueueService(restore(tmp_path, "jobs.4", JOB_DATABASE), scenario, lambda: 0, Pace(), lambda _: None)
+
+    box, back = service.store.page(JobFilter()).jobs
+    assert (box.client, [(done.type, done.by) for done in box.handovers]) == ("browser-1", [("fetch", "cook")])
+    assert (back.return_of, back.leftover) == ("box", 1)
+    with pytest.raises(ConflictError, match="you already have 30"):
+        service.recurring.add([Order(product="parcel", deliver_to="lab")], "daily at 4:00", client="browser-1")
 
 
 def test_format_2_of_the_journal_and_format_1_of_the_learnt_times(tmp_path):

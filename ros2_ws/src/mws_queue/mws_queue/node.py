@@ -159,7 +159,13 @@ class JobQueueNode(Node):
     def _add_recurring(self, request: Any, response: Any) -> str:
         orders = [submission_from_msg(order).order for order in request.orders]
         added = self._service.recurring.add(
-            orders, request.repeat, request.owner, request.id, request.request_id, capped=not request.uncapped
+            orders,
+            request.repeat,
+            request.owner,
+            request.id,
+            request.request_id,
+            capped=not request.uncapped,
+            client=request.client,
         )
         response.recurring = to_msg(added)
         return f"{added.id} is ordered {added.repeat}"

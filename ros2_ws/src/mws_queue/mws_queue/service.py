@@ -30,6 +30,7 @@ from mws_queue.orders.changes import Changes
 from mws_queue.orders.intake import Intake
 from mws_queue.orders.recurring import Recurring
 from mws_queue.orders.reordering import same_order
+from mws_queue.orders.returns import Returns
 from mws_queue.roster import Roster
 from mws_queue.storage.store import JobStore
 
@@ -65,7 +66,8 @@ class QueueService:
         self._roster = roster = Roster(scenario.site, scenario.robots, clock, pace)
         self.store = JobStore(database, clock, pace.time_scale, utc)
         self.alerts = Alerts(self.store)
-        self.claims = Claims(self.store, roster, self._emit)
+        self.claims = Claims(self.store, roster, self._emit, scenario.products)
+        self._returns = Returns(self.store, self.claims.cancel, self._emit)
         self.controls = Controls(self.store, scenario.site, roster, self._emit)
         self._offer(scenario)
         for warning in audit(self.store, self.controls, roster, self.recurring):
@@ -117,7 +119,7 @@ class QueueService:
         if earlier := self.store.earlier("", request_id):
             return earlier.id
         order = same_order(status, self._products, document, self.store.utc())
-        submission = Submission(order, status.owner, request_id, capped=False)
+        submission = Submission(order, status.owner, request_id, capped=False, client=status.client)
         receipt, added = self._intake.accept([submission], retry_of=retry_of)
         self._announce(added)
         return receipt.job_ids[0]
@@ -125,7 +127,9 @@ class QueueService:
     def report(self, report: Report) -> list[Verdict]:
         """Take in a robot's `report`, and return the verdicts on its jobs. Raises InputError and UnavailableError."""
         self.controls.hear(report)
-        return self.claims.report(report)
+        verdicts = self.claims.report(report)
+        self._returns.hear(report)
+        return verdicts
 
     def warn(self, text: str) -> None:
         """Tell operators of something, and keep it as an alert."""

@@ -27,6 +27,8 @@ from mws_queue.roster import Roster
 from mws_queue.storage.store import JobStore, NewJob
 
 MAX_OPEN_JOBS = 5000
+KEPT_FOR_CUSTOMERS = 500
+"""So many more are taken only from customers on the web, so that a program with no cap cannot shut them out."""
 MAX_LABEL = 300
 """The most characters in an owner, a request id, or the id of a recurring order."""
 
@@ -45,8 +47,8 @@ class _Batch:
     repeated: list[str] = field(default_factory=list)
     baskets: dict[tuple[str, str], list[str]] = field(default_factory=dict)
     """The job ids, by owner and label."""
-    capped: Counter[str] = field(default_factory=Counter)
-    """The items that count against a cap, by owner."""
+    capped: Counter[tuple[str, bool]] = field(default_factory=Counter)
+    """The items that count against a cap, by customer and whether they order on the web."""
     document_bytes: int = 0
 
 
@@ -87,10 +89,9 @@ class Intake:
                 if len(submissions) == 1:
                     raise
                 raise type(error)(f"order {number} of {len(submissions)}: {error}", error.field) from None
-        if self._scenario.ordering.max_open:
-            held = Counter(status.owner for status in self._store.open.values())
-            for owner, wanted in batch.capped.items():
-                check_open(self._scenario.ordering, held[owner], wanted)
+        for (customer, on_the_web), wanted in batch.capped.items():
+            held = sum(status.customer == customer for status in self._store.open.values())
+            check_open(self._scenario.ordering, held, wanted, on_the_web=on_the_web)
         for job_ids in batch.baskets.values():
             if len(job_ids) > 1:
                 _make_basket(job_ids, batch.jobs, self._scenario.robots)
@@ -117,8 +118,8 @@ class Intake:
 
     def _admit_items(self, submission: Submission, number: int, batch: _Batch) -> list[str]:
         """Add each item of the `number`th order to `batch`, unless it repeats a job. Return the ids of all of them."""
-        if max(len(submission.owner), len(submission.request_id)) > MAX_LABEL:
-            raise InputError(f"`owner` and `request_id` hold at most {MAX_LABEL} characters", "owner")
+        if max(len(submission.owner), len(submission.client), len(submission.request_id)) > MAX_LABEL:
+            raise InputError(f"`owner`, `client` and `request_id` hold at most {MAX_LABEL} characters", "owner")
         order = self._spelling.of(submission.order)
         ids = []
         # This basket's label cannot clash with a caller's, as theirs can hold no line break.
@@ -158,14 +159,14 @@ class Intake:
             if fault := id_fault(given):
                 raise InputError(fault, "id")
             require_not_past(order, self._scenario, self._store.utc())
-        self._check_limits(order, batch)
+        self._check_limits(submission, batch)
         job_id = given or self._make_id(order, batch)
         status = self._status(submission, self._job(order, job_id))
         if batch.keeps_hours:
             self._require_open(order, status)
-        if submission.owner and submission.capped:
+        if status.customer and submission.capped:
             self._check_ahead(order, status)
-            batch.capped[submission.owner] += 1
+            batch.capped[status.customer, bool(submission.client)] += 1
         fingerprint = _fingerprint(content, submission.owner)
         batch.jobs[job_id] = NewJob(status, fingerprint, submission.request_id, order.document)
         batch.ids.add(job_id)
@@ -175,9 +176,11 @@ class Intake:
             batch.baskets.setdefault((submission.owner, order.basket), []).append(job_id)
         return job_id
 
-    def _check_limits(self, order: Order, batch: _Batch) -> None:
-        if len(self._store.open) + len(batch.jobs) >= MAX_OPEN_JOBS:
-            raise UnavailableError(f"the queue holds at most {MAX_OPEN_JOBS} open jobs")
+    def _check_limits(self, submission: Submission, batch: _Batch) -> None:
+        order = submission.order
+        most = MAX_OPEN_JOBS + (KEPT_FOR_CUSTOMERS if submission.client and submission.capped else 0)
+        if len(self._store.open) + len(batch.jobs) >= most:
+            raise UnavailableError(f"the queue holds at most {most} open jobs")
         if order.basket:  # Each item has its own copy of the document.
             batch.document_bytes += len(order.document)
         if batch.document_bytes > MAX_DOCUMENT_BYTES_PER_FILE:
@@ -216,6 +219,7 @@ class Intake:
             job,
             product=order.product or "",
             owner=submission.owner,
+            client=submission.client,
             submitted_at=self._store.now(),
             submitted_utc=utc,
             note=order.note or "",

@@ -60,6 +60,11 @@ class _Entry:
     """The last of its times about which operators were warned."""
     quiet: tuple[float, float] = (0, 0)
     """The span of wall-clock times in which there is nothing to do for it."""
+    client: str = ""
+
+    @property
+    def customer(self) -> str:
+        return self.owner or self.client
 
 
 class Recurring:
@@ -88,12 +93,22 @@ class Recurring:
         self._emit = emit
         self._entries: dict[str, _Entry] = {}
         self._restored_utc: float = store.database.setting(RESTORED_UTC, 0)
-        query = "SELECT number, id, request_id, owner, repeat, orders, created_utc, warned_utc FROM recurring"
+        query = "SELECT number, id, request_id, owner, repeat, orders, created_utc, warned_utc, client FROM recurring"
         with store.database.reading():
-            for number, name, request, owner, repeat, text, created, warned in store.database.sql.execute(query):
+            for number, name, request, owner, repeat, text, created, warned, client in store.database.sql.execute(
+                query
+            ):
                 orders = _ORDERS.validate_json(text)
                 self._entries[name] = _Entry(
-                    number, name, request, owner, parse_repeat(repeat), orders, created_utc=created, warned_utc=warned
+                    number,
+                    name,
+                    request,
+                    owner,
+                    parse_repeat(repeat),
+                    orders,
+                    created_utc=created,
+                    warned_utc=warned,
+                    client=client,
                 )
 
     def add(
@@ -104,6 +119,7 @@ class Recurring:
         recurring_id: str = "",
         request_id: str = "",
         capped: bool = True,
+        client: str = "",
     ) -> RecurringOrder:
         """Store a recurring order, and return it as people see it. Raises InputError.
 
@@ -115,10 +131,11 @@ class Recurring:
             owner: Who ordered; may be empty.
             recurring_id: By default the queue makes one up.
             request_id: Optional and unique. It makes a repeated request harmless where there is no id.
-            capped: Whether the caps on a customer apply, which they do only if there is an `owner`.
+            capped: Whether the caps on a customer apply, which they do only if there is an `owner` or a `client`.
+            client: As in `Submission`.
         """
-        if max(len(owner), len(request_id), len(recurring_id)) > MAX_LABEL:
-            raise InputError(f"`id`, `owner` and `request_id` hold at most {MAX_LABEL} characters", "id")
+        if max(len(owner), len(client), len(request_id), len(recurring_id)) > MAX_LABEL:
+            raise InputError(f"`id`, `owner`, `client` and `request_id` hold at most {MAX_LABEL} characters", "id")
         if fault := id_fault(recurring_id):
             raise InputError(fault, "id")
         if not 1 <= len(orders) <= MAX_ORDERS:
@@ -126,16 +143,18 @@ class Recurring:
         checked = tuple(map(self._checked, orders))
         number = self._next_number()
         name = recurring_id or f"recurring-{number}"
-        entry = _Entry(number, name, request_id or None, owner, parse_repeat(repeat), checked, self._store.utc())
+        entry = _Entry(
+            number, name, request_id or None, owner, parse_repeat(repeat), checked, self._store.utc(), client=client
+        )
         if earlier := self._earlier(entry):
             return self._shown(earlier)
         self._intake.alarm.refuse_orders()
         self._require_open(entry)
-        self._check_limits(entry, capped and bool(owner))
+        self._check_limits(entry, capped and bool(entry.customer))
         text = _ORDERS.dump_json(checked, exclude_defaults=True).decode()
         with self._store.database.transaction() as sql:
-            row = number, name, entry.request_id, owner, str(entry.repeat), text, entry.created_utc
-            sql.execute("INSERT INTO recurring VALUES (?, ?, ?, ?, ?, ?, ?, 0)", row)
+            row = number, name, entry.request_id, owner, str(entry.repeat), text, entry.created_utc, client
+            sql.execute("INSERT INTO recurring VALUES (?, ?, ?, ?, ?, ?, ?, 0, ?)", row)
         self._entries[name] = entry
         self._emit(Event("queue", f"{name} is ordered {entry.repeat}", time=self._store.now()))
         return self._shown(entry)
@@ -203,7 +222,13 @@ class Recurring:
     def _submissions(self, entry: _Entry, instant: float) -> list[Submission]:
         timing = {"deliver_at": datetime.fromtimestamp(instant, timezone.utc).isoformat()}
         return [
-            Submission(order.model_copy(update=timing), entry.owner, self._request_id(entry, instant, i), capped=False)
+            Submission(
+                order=order.model_copy(update=timing),
+                owner=entry.owner,
+                request_id=self._request_id(entry, instant, i),
+                capped=False,
+                client=entry.client,
+            )
             for i, order in enumerate(entry.orders)
         ]
 
@@ -271,13 +296,13 @@ class Recurring:
             raise ConflictError(f"the queue holds at most {MAX_RECURRING} recurring orders", "repeat")
         if not capped:
             return
-        own = [other for other in self._entries.values() if other.owner == entry.owner]
+        own = [other for other in self._entries.values() if other.customer == entry.customer]
         if len(own) >= MAX_OF_CUSTOMER:
             raise ConflictError(f"you have {len(own)} recurring orders, which is the most; cancel one", "repeat")
         # The cap is applied here, as a refusal on the day would have nobody to read it.
         held = sum(order.quantity for other in own for order in other.orders)
         wanted = sum(order.quantity for order in entry.orders)
-        check_open(self._scenario.ordering, held, wanted, "in your recurring orders")
+        check_open(self._scenario.ordering, held, wanted, "in your recurring orders", bool(entry.client))
 
     def _next_number(self) -> int:
         """A number that no recurring order has had, not even a removed one."""

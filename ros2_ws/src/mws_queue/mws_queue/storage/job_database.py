@@ -61,5 +61,6 @@ JOB_DATABASE = Format(
         ALTER TABLE jobs ADD COLUMN recurring TEXT;
         CREATE INDEX jobs_by_recurring ON jobs (recurring)
         """,
+        "ALTER TABLE recurring ADD COLUMN client TEXT NOT NULL DEFAULT ''",
     ),
 )
