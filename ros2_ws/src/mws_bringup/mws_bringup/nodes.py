@@ -144,6 +144,8 @@ def _server_nodes(arguments: Arguments, scenario: Scenario, web: bool) -> list[N
     _check_queue(arguments)
     if scenario.traffic:
         nodes.append(_node(arguments, "mws_traffic", "traffic", "mws_traffic.node"))
+    if scenario.alarm:
+        nodes.append(_node(arguments, "mws_executor", "alarm_pin", "mws_executor.alarm_pin.node"))
     if web:
         nodes.append(_node(arguments, "mws_web", "web", "mws_web.node"))
         _check_web(arguments)

@@ -6,6 +6,7 @@ from mws_core.protocol import JobStatus
 
 # The first of these phrases that is in the fleet's message decides. With none, a sentence that is always true is used.
 _WAITS = {
+    "the alarm is on": "Deliveries go on when the alarm is over.",
     "the fleet is stopped": "Deliveries are paused for now.",
     "it is cancelled": "It is being cancelled.",
     "cut short": "It was interrupted, and staff need to check it.",

@@ -118,6 +118,11 @@ class MarkersSettings(StoringSettings):
     required: ClassVar[dict[str, str]] = NodeSettings.required
 
 
+@dataclass(frozen=True, kw_only=True)
+class AlarmPinSettings(NodeSettings):
+    """The settings of the node that reads the alarm's input pin. The pin is in the scenario."""
+
+
 # These fields may be given by position, so a new one goes last.
 @dataclass(frozen=True)
 class WebNodeSettings(StoringSettings):
@@ -158,5 +163,6 @@ NODE_SETTINGS: dict[str, type[NodeSettings]] = {
     "executor": ExecutorSettings,
     "markers": MarkersSettings,
     "web": WebNodeSettings,
+    "alarm_pin": AlarmPinSettings,
 }
 """Each node's model, by the name of its executable."""

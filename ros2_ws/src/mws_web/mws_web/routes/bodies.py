@@ -126,6 +126,27 @@ class Stopped(Model):
     stopped: StrictBool
 
 
+class AlarmState(Model):
+    """True raises the alarm, and false ends it."""
+
+    alarm: StrictBool
+    force: StrictBool = Field(False, description="End it even though another source has not said that it is over.")
+
+
+class Charge(Model):
+    """True sends a robot to charge, and false withdraws that."""
+
+    charge: StrictBool = True
+
+
+class PassageState(Model):
+    """A door or a lift, and whether it is to be closed to robots or open."""
+
+    kind: Literal["door", "lift"]
+    name: Name
+    closed: StrictBool
+
+
 class LaneState(Model):
     """Two neighbouring locations, and whether the lanes between them are to be closed or open."""
 

@@ -1,4 +1,4 @@
-"""What an operator does to robots, lanes and the whole fleet."""
+"""What an operator does to robots, lanes, doors, lifts and the whole fleet."""
 
 import asyncio
 from typing import Annotated
@@ -9,7 +9,7 @@ from pydantic import BaseModel, Field
 from mws_core.fields import Name
 from mws_core.protocol import NotFoundError
 from mws_web.refusals import documented, require_known
-from mws_web.routes.bodies import Home, LaneState, Paused, Rescue, Stopped, TakeBack
+from mws_web.routes.bodies import AlarmState, Charge, Home, LaneState, PassageState, Paused, Rescue, Stopped, TakeBack
 from mws_web.routes.dependencies import OPERATOR, QUEUE, Shared
 
 router = APIRouter(tags=["controls"], dependencies=[OPERATOR], responses=documented(400, 404, 409, 413, 422))
@@ -38,6 +38,18 @@ async def set_stopped(services: Shared, body: Stopped) -> Done:
     return Done(message=await asyncio.to_thread(services.client.set_stopped, body.stopped))
 
 
+@router.put("/fleet/alarm")  # likewise
+async def set_alarm(services: Shared, body: AlarmState) -> Done:
+    """Switch the machines off, get the robots out of the way, and refuse orders. No certified safety function."""
+    return Done(message=await asyncio.to_thread(services.client.set_alarm, body.alarm, body.force))
+
+
+@router.put("/fleet/passages", dependencies=[QUEUE])
+def set_passage(services: Shared, body: PassageState) -> Done:
+    """Close a door or a lift to robots, or reopen it."""
+    return Done(message=services.client.set_passage(body.kind, body.name, body.closed))
+
+
 @router.put("/fleet/lanes", dependencies=[QUEUE])
 def set_lane(services: Shared, body: LaneState) -> Done:
     """Close or reopen the lanes between two places."""
@@ -56,6 +68,12 @@ def set_paused(services: Shared, robot: Robot, body: Paused) -> Done:
 def set_home(services: Shared, robot: Robot, body: Home) -> Done:
     """A robot that is sent home finishes what it holds, takes no new job, and parks until it is released."""
     return Done(message=services.client.set_home(robot, body.home))
+
+
+@router.put("/robots/{name}/charge", dependencies=[QUEUE])
+def set_charge(services: Shared, robot: Robot, body: Charge) -> Done:
+    """A robot that is sent to charge finishes what it holds, and takes no new job until it is full."""
+    return Done(message=services.client.set_charge(robot, body.charge))
 
 
 @router.post("/robots/{name}/rescue")

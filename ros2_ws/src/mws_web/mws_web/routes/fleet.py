@@ -28,7 +28,7 @@ async def list_robots(services: Shared, offset: Offset = 0, limit: Limit = DEFAU
     """A page of robots, by name."""
     mirror = services.mirror
     robots = sorted(mirror.fleet.robots, key=lambda robot: robot.name)
-    closed = mirror.controls.closed_lanes
+    closed = mirror.controls.barred_lanes
     ways = mirror.ways
     views = [services.robot_views.of(robot, closed, ways.get(robot.name)) for robot in robots[offset : offset + limit]]
     return RobotList(robots=views, total=len(robots), offset=offset, limit=limit, now=mirror.now())

@@ -7,6 +7,7 @@ from pydantic import BaseModel, Field
 
 from mws_core.fields import Model, Name
 from mws_core.protocol import ConflictError
+from mws_core.protocol.ways import PassageUse
 from mws_web.refusals import documented
 from mws_web.routes.controls import Done, Robot
 from mws_web.routes.dependencies import OPERATOR, STAFF, Shared
@@ -21,6 +22,7 @@ class TrafficView(BaseModel):
     clearance: float | None = Field(description="In metres; null without traffic control.")
     ways: list[WayView]
     passages: list[PassageView] = []
+    in_use: list[PassageUse] = Field([], description="The doors and lifts that are kept for robots.")
 
 
 class PassageAnswer(Model):
@@ -38,7 +40,8 @@ async def get_traffic(services: Shared) -> TrafficView:
     settings = services.scenario.traffic
     ways = [WayView.of(way) for way in services.mirror.traffic.ways]
     passages = [PassageView.of(passage) for passage in services.mirror.traffic.passages]
-    return TrafficView(clearance=settings.clearance if settings else None, ways=ways, passages=passages)
+    in_use = list(services.mirror.traffic.in_use)
+    return TrafficView(clearance=settings.clearance if settings else None, ways=ways, passages=passages, in_use=in_use)
 
 
 @router.post("/traffic/passages", responses=documented(400, 404, 409, 413, 422))

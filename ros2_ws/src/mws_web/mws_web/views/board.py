@@ -45,7 +45,8 @@ class Board:
     """The entries that pages watch. Use it only on the server's event loop.
 
     Staff get `fleet`, `totals`, `plan`, `due`, `job/ID`, `robot/NAME`, `plan/NAME` and `past/NAME`, and with
-    traffic control `way/NAME` and any `passages`. A replan moves the arrival of nearly every job, so the arrivals are
+    traffic control `way/NAME` and any `passages` and `in_use`.
+    A replan moves the arrival of nearly every job, so the arrivals are
     all in `due`, and the jobs' own entries stay as they are.
 
     A customer gets `fleet`, their own jobs with the arrivals in them, and `position/NAME` for each robot that has one.
@@ -143,7 +144,7 @@ class Board:
         self._put("due", list(due.items()))
 
     def _put_robots(self) -> None:
-        closed = self._mirror.controls.closed_lanes
+        closed = self._mirror.controls.barred_lanes
         ways = self._mirror.ways
         self._robots_by_name = {robot.name: robot for robot in self._mirror.fleet.robots}
         for name, robot in self._robots_by_name.items():
@@ -152,6 +153,8 @@ class Board:
             self._put(f"past/{name}", self._past.version(name), functools.partial(self._past_of, name), gist=name)
         if passages := self._mirror.traffic.passages:
             self._put("passages", passages, lambda: [PassageView.of(passage) for passage in passages])
+        if in_use := self._mirror.traffic.in_use:
+            self._put("in_use", in_use)
         for way in ways.values():
             self._put(f"way/{way.robot}", way, functools.partial(WayView.of, way), gist=(way.detail, way.removed))
 
@@ -203,7 +206,7 @@ def _undated(views: JobViews, status: JobStatus) -> object:
 
 def _gist_of(robot: RobotStatus) -> object:
     steps = [(job.id, job.finished, [(step.key, step.state) for step in job.steps]) for job in robot.jobs]
-    alerts = robot.leftovers, robot.battery and robot.battery.alerts
+    alerts = robot.alarm_detail, robot.leftovers, robot.battery and robot.battery.alerts
     return robot.state, robot.detail, robot.goal, robot.waits_for, robot.refusals, robot.fault, steps, alerts
 
 

@@ -7,7 +7,7 @@ from typing import Literal
 from pydantic import BaseModel, Field
 
 from mws_core import Action, Site
-from mws_core.protocol import ClosedLane, JobForecast, RobotMode, RobotStatus, StepStatus, TemporalPlan
+from mws_core.protocol import ClosedLane, ClosedPassage, JobForecast, RobotMode, RobotStatus, StepStatus, TemporalPlan
 from mws_core.protocol.robots import WaitKind
 from mws_core.protocol.ways import RobotWay
 from mws_web.mirror import Mirror, Part
@@ -21,6 +21,20 @@ class LaneView(BaseModel):
     target: str = Field(serialization_alias="to")
 
 
+class ClosedPassageView(BaseModel):
+    """A door or a lift that an operator has closed to robots."""
+
+    kind: str
+    name: str
+    lanes: list[LaneView] = Field(description="The lanes that close with it.")
+
+    @staticmethod
+    def of(passage: ClosedPassage) -> "ClosedPassageView":
+        """The view of a closed `passage`."""
+        lanes = [LaneView(source=lane.source, target=lane.target) for lane in passage.lanes]
+        return ClosedPassageView(kind=passage.kind, name=passage.name, lanes=lanes)
+
+
 class FleetView(BaseModel):
     """The fleet as a whole: what operators have set, and which of its nodes are silent."""
 
@@ -32,6 +46,10 @@ class FleetView(BaseModel):
     paused: list[str] = Field(description="The robots that an operator has paused.")
     closed_lanes: list[LaneView]
     home: list[str] = Field([], description="The robots that were sent home.")
+    alarm: bool = Field(False, description="Whether the alarm is on.")
+    alarm_sources: list[str] = Field([], description="What keeps it on: `operator`, `rmf` or `pin`.")
+    closed_passages: list[ClosedPassageView] = []
+    charging: list[str] = Field([], description="The robots that were sent to charge, and are not yet full.")
 
     @staticmethod
     def of(mirror: Mirror) -> "FleetView":
@@ -45,6 +63,10 @@ class FleetView(BaseModel):
             stopped=controls.stopped,
             paused=list(controls.paused),
             home=list(controls.home),
+            alarm=controls.alarm,
+            alarm_sources=list(controls.alarm_sources),
+            closed_passages=[ClosedPassageView.of(passage) for passage in controls.closed_passages],
+            charging=list(controls.charging),
             closed_lanes=[LaneView(source=lane.source, target=lane.target) for lane in controls.closed_lanes],
         )
 
@@ -86,6 +108,8 @@ class RobotView(Position):
     battery: BatteryView | None = None
     leftovers: list[LeftoverView] = Field([], description="What cancelled or failed jobs have left on board.")
     cut_off_by: list[LaneView] = Field([], description="The closed lanes between it and a charger, if it reaches none.")
+    alarm_detail: str | None = Field(None, description="In an alarm, where it is. It reads on from its name.")
+    not_clear: bool = Field(False, description="In an alarm, whether it stands in people's way and gets no further.")
 
 
 class RobotViews:
@@ -139,6 +163,8 @@ class RobotViews:
             battery=BatteryView.of(robot.battery) if robot.battery else None,
             leftovers=[LeftoverView.of(leftover) for leftover in robot.leftovers],
             cut_off_by=self._cut_off_by(robot.place, closed) if robot.battery and closed else [],
+            alarm_detail=robot.alarm_detail or None,
+            not_clear=robot.not_clear,
         )
 
     def _find_route(self, place: str, goal: str, closed: tuple[ClosedLane, ...]) -> list[str]:

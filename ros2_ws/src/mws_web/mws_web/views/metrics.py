@@ -86,6 +86,7 @@ class Metrics(Collector):
         waits = [now - status.submitted_at - status.job.release for status in queue.jobs if status.state in OPEN_STATES]
         longest = GaugeMetricFamily("mws_longest_wait_seconds", "Of an open job, since its release.", max([0, *waits]))
         yield from (length, finished, longest)
+        yield GaugeMetricFamily("mws_alarm", "1 while the alarm is on.", self._mirror.controls.alarm)
         yield CounterMetricFamily("mws_jobs_stale", "Jobs of which an item outlasted its fresh_for.", queue.stale)
 
     def _of_robots(self) -> Iterator[Metric]:

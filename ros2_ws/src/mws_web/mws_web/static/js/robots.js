@@ -2,7 +2,7 @@
 
 import { entry } from "./store.js";
 
-export const isInTrouble = (robot) => robot.state === "stuck" || robot.state === "lost" || Boolean(robot.fault);
+export const isInTrouble = (robot) => ["stuck", "lost"].includes(robot.state) || Boolean(robot.fault || robot.not_clear);
 
 /** Those that need a person come first; the rest keep their order. */
 export const troubleFirst = (robots) => [...robots].sort((a, b) => isInTrouble(b) - isInTrouble(a));

@@ -1,5 +1,6 @@
 // What surrounds every view: the top bar, and the banner that says when the page cannot be trusted.
 
+import { alarmBanner } from "./alarm.js";
 import { command } from "./commands.js";
 import { h } from "./dom.js";
 import { sentence } from "./format.js";
@@ -62,7 +63,7 @@ export function banner() {
       h("p", null, h("strong", null, title), " ", text),
       button,
     );
-  const { silent, stopped } = fleet();
+  const { silent, stopped, alarm } = fleet();
   let content = null;
   if (store.link === "lost" && store.trouble) {
     content = show("lost", "Cannot connect.", `${sentence(store.trouble)}.`);
@@ -73,7 +74,7 @@ export function banner() {
     content = show("silent", "The robots are out of reach.", effect);
   } else if (silent.includes("queue")) {
     content = show("silent", "The fleet is silent.", "Its queue does not answer, so orders cannot be placed just now.");
-  } else if (stopped) {
+  } else if (stopped && !alarm) {
     const resume =
       isOperator() && h("button", command("PUT", "fleet/stopped", { stopped: false }), icon("play"), "Resume fleet");
     content = show("stopped", "The fleet is stopped.", "Orders are kept, and go on when it is resumed.", resume);
@@ -86,5 +87,5 @@ export function banner() {
   } else if (silent.length) {
     content = show("silent", "Traffic control is silent.", "Robots stop where their grants end. Orders are kept.");
   }
-  return h("div.banners", { role: "alert" }, content);
+  return h("div.banners", { role: "alert" }, alarmBanner(), content);
 }

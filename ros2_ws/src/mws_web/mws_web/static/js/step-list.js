@@ -4,7 +4,7 @@ import { h } from "./dom.js";
 import { sentence, span } from "./format.js";
 import { icon } from "./icons.js";
 import { isOpen, stepsOf, stepText } from "./jobs.js";
-import { fleet } from "./store.js";
+import { standsStill } from "./store.js";
 
 export function stepList(job) {
   const rows = stepsOf(job).map((step) => stepRow(step, job));
@@ -13,7 +13,7 @@ export function stepList(job) {
 
 function stepRow(step, job) {
   const state = isOpen(job) || step.state === "done" ? step.state : "pending";
-  const waiting = fleet().stopped ? "paused" : "waiting";
+  const waiting = standsStill() ? "paused" : "waiting";
   const word = { done: "done", running: "now", waiting, unknown: "interrupted" }[state];
   return h(
     "li",

@@ -40,7 +40,12 @@ export const entry = (key) => store.entries.get(key);
 export const entries = (kind) =>
   [...store.entries].filter(([key]) => key.startsWith(`${kind}/`)).map(([, value]) => value);
 
-export const fleet = () => entry("fleet") ?? { silent: [], paused: [], home: [], closed_lanes: [], time_scale: 1 };
+const UNHEARD = { silent: [], paused: [], home: [], charging: [], closed_lanes: [], closed_passages: [], time_scale: 1 };
+
+export const fleet = () => entry("fleet") ?? UNHEARD;
+
+/** Whether no job goes on, as the fleet is stopped or the alarm is on. */
+export const standsStill = () => Boolean(fleet().stopped || fleet().alarm);
 
 export const robots = () => entries("robot").sort((a, b) => a.name.localeCompare(b.name, "en", { numeric: true }));
 

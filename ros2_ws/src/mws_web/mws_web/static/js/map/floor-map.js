@@ -1,7 +1,8 @@
 import { h } from "../dom.js";
 import { isInTrouble, making } from "../robots.js";
+import { passageNews } from "../site-passages.js";
 import { site } from "../site.js";
-import { entry, fleet } from "../store.js";
+import { fleet } from "../store.js";
 import { iconButton, segments } from "../widgets.js";
 import { extentOf, floorLayer } from "./floor.js";
 import { robotLayer } from "./robots.js";
@@ -24,7 +25,7 @@ export class FloorMap {
    * Given a `level`, the map shows that and has no controls. `target` is a place to mark, and `marked` the key of a
    * lane. The map turns to the level `follow` when that changes, and to a robot that gets into trouble.
    */
-  view({ robots, target, level, onLane, marked, follow }) {
+  view({ robots, target, level, onLane, onPassage, onRobot, marked, follow }) {
     const isFixed = level !== undefined;
     const viewport = this.#viewport;
     if (!isFixed) this.#turnToNews(robots, follow);
@@ -33,7 +34,7 @@ export class FloorMap {
     const standing = robots.filter((robot) => robot.level === level && robot.moving === false);
     const coarse = (metres) => Math.round(metres * 4) / 4; // a standing robot's pose jitters
     const spots = standing.map((robot) => ({ x: coarse(robot.x), y: coarse(robot.y), tags: making(robot).length }));
-    const { project, layer } = this.#floorOf({ level, target, marked, spots }, onLane);
+    const { project, layer } = this.#floorOf({ level, target, marked, spots }, { onLane, onPassage });
     const classes = [viewport.moved && "moved", viewport.zoom > 1 && "zoomed"].filter(Boolean).join(" ");
     viewport.moved = false;
     return h(
@@ -48,7 +49,7 @@ export class FloorMap {
           tabindex: viewport.zoom > 1 ? 0 : null,
           ...viewport.handlers(),
         },
-        viewport.width > 0 && [layer, robotLayer({ robots, level, project, width: viewport.width })],
+        viewport.width > 0 && [layer, robotLayer({ robots, level, project, width: viewport.width, onRobot })],
       ),
       isFixed ? site.levels.length > 1 && h("span.pill.levels", null, level) : this.#controls(level, robots),
     );
@@ -63,18 +64,17 @@ export class FloorMap {
     this.#followed = follow;
   }
 
-  #floorOf(look, onLane) {
+  #floorOf(look, handlers) {
     const { width, height, zoom, pan } = this.#viewport;
     const closedLanes = fleet().closed_lanes;
-    const outages = (entry("passages") ?? []).filter(({ outage }) => outage);
-    const key = JSON.stringify([look, width, height, zoom, pan, closedLanes, outages]);
+    const key = JSON.stringify([look, width, height, zoom, pan, closedLanes, passageNews()]);
     if (key !== this.#floor.key || site.lanes !== this.#floor.lanes) {
       const project = this.#viewport.projection(extentOf(look.level));
       this.#floor = {
         key,
         lanes: site.lanes,
         project,
-        layer: floorLayer({ ...look, project, width, height, closedLanes, outages, onLane }),
+        layer: floorLayer({ ...look, ...handlers, project, width, height, closedLanes }),
       };
     }
     return this.#floor;

@@ -15,7 +15,7 @@ export function extentOf(level) {
 }
 
 /** `spots` are where robots stand. */
-export function floorLayer({ level, project, width, height, closedLanes, outages, target, marked, spots, onLane }) {
+export function floorLayer({ level, project, width, height, closedLanes, target, marked, spots, onLane, onPassage }) {
   const closed = new Set(closedLanes.map((lane) => laneKey(lane.from, lane.to)));
   const line = (a, b) => `M${project(a)}L${project(b)}`;
   const lanes = site.lanes
@@ -53,8 +53,8 @@ export function floorLayer({ level, project, width, height, closedLanes, outages
     flat.filter((lane) => lane.closed).map(({ a, b }) => closure(project(a), project(b))),
     lanes.filter((lane) => laneKey(lane.from, lane.to) === marked).map(mark),
     onLane && flat.map(clickable),
-    doorMarks(flat, outages, project),
-    liftMarks(lanes, level, outages, project),
+    doorMarks(flat, level, project, onPassage),
+    liftMarks(lanes, level, project, onPassage),
     placeMarks(places, project, label, target, reachedFromBelow(flat)),
   );
 }
@@ -86,6 +86,7 @@ function placeMarks(places, project, label, target, preferAbove) {
     return h(
       "g.place",
       { class: place.name === target && "target", transform: `translate(${x} ${y})` },
+      place.refuge && h("rect.refuge", { x: -9, y: -9, width: 18, height: 18, rx: 4 }, h("title", null, `${text}: a refuge`)),
       h("circle", { r: place.name === target ? 7 : 4.5 }, h("title", null, text)),
       side && h("text", { x: side[0], y: side[1] }, text),
     );

@@ -12,18 +12,17 @@ import { seenFrom } from "./passages.js";
 const MOST_WITH_WORDS = 8;
 const LEAST_WIDTH_FOR_WORDS = 500;
 
-export function robotLayer({ robots, level, project, width }) {
+export function robotLayer({ robots, level, project, width, onRobot }) {
   const colourOf = robotColours();
   const here = robots.map((robot) => seenFrom(level, robot)).filter(Boolean);
   const spots = fannedOut(here.map(project));
+  const withWords = here.length <= MOST_WITH_WORDS && width > LEAST_WIDTH_FOR_WORDS;
   return h(
     "g",
     null,
     robots.map((robot) => route(robot, level, project, colourOf(robot.name))),
     grantLayer(robots, level, project, colourOf),
-    here.map((robot, i) =>
-      marker(robot, spots[i], colourOf(robot.name), here.length <= MOST_WITH_WORDS && width > LEAST_WIDTH_FOR_WORDS, width),
-    ),
+    here.map((robot, i) => marker(robot, spots[i], { colour: colourOf(robot.name), withWords, width, onRobot })),
   );
 }
 
@@ -48,8 +47,9 @@ function route(robot, level, project, style) {
   );
 }
 
-function marker(robot, [x, y], colour, withWords, width) {
+function marker(robot, [x, y], { colour, withWords, width, onRobot }) {
   const steps = making(robot);
+  const onclick = onRobot && robot.battery ? () => onRobot(robot) : null;
   const tags = steps.map((step, i) => tag(step, withWords, tagOffset(y, i, steps.length), [-x, width - x]));
   return h(
     "g.robot",
@@ -61,7 +61,7 @@ function marker(robot, [x, y], colour, withWords, width) {
     h("title", null, `${robot.name}: ${robot.state}`),
     h("circle.halo", { r: 20 }),
     robot.moving && h("path.nose", { d: "M12-7l8 7-8 7z", transform: `rotate(${(-robot.yaw * 180) / Math.PI})` }),
-    h("circle.body", { r: 13 }),
+    h("circle.body", { r: 13, class: onclick && "clickable", onclick }),
     steps.length > 0 &&
       h("circle.making", {
         r: 16.5,

@@ -22,6 +22,7 @@ export function attentionItems() {
   const heard = all.filter((robot) => robot.state !== "lost");
   const steps = heard.flatMap((robot) => openSteps(robot).map((step) => [robot, step]));
   return [
+    ...all.filter((robot) => robot.not_clear).map(notClear),
     ...all.filter((robot) => robot.state === "stuck").map(stuck),
     ...all.filter((robot) => robot.state === "lost").map(lost),
     ...passageItems(),
@@ -54,6 +55,17 @@ const load = (robot) => (robot.jobs.length ? `It holds ${count(robot.jobs.length
 
 const takeBackButton = (robot) =>
   robot.jobs.length > 0 && h("button", { onclick: () => askToTakeBack(robot) }, "Take back jobs");
+
+const notClear = (robot) => ({
+  key: `not-clear/${robot.name}`,
+  robot,
+  kind: "urgent",
+  title: `${robot.name} may be in people's way`,
+  text: said(`it ${robot.alarm_detail}`),
+  buttons: [robot.state === "paused" && h("button.primary", resuming(robot), `Resume ${robot.name}`)],
+});
+
+const resuming = ({ name }) => command("PUT", `robots/${name}/paused`, { paused: false });
 
 const stuck = (robot) => ({
   key: `stuck/${robot.name}`,

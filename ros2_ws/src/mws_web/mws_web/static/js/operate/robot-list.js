@@ -4,9 +4,10 @@ import { countdown, label, sentence, span } from "../format.js";
 import { icon, machineIcon } from "../icons.js";
 import { isInTrouble, making, openSteps, progress } from "../robots.js";
 import { placeName, whereIs } from "../site.js";
-import { fleet } from "../store.js";
+import { fleet, standsStill } from "../store.js";
 import { avatar, iconButton, robotColours } from "../widgets.js";
 import { plainSentence, plainWords } from "../wording.js";
+import { askAboutCharge } from "./power.js";
 import { askToRescue, askToTakeBack, removeButton } from "./recovery.js";
 
 const LONG_WAIT = 10; // seconds
@@ -33,6 +34,8 @@ function row(robot, colour) {
   const toggle = command("PUT", `robots/${robot.name}/paused`, { paused: !paused });
   const isHome = fleet().home.includes(robot.name);
   const home = command("PUT", `robots/${robot.name}/home`, { home: !isHome });
+  const isCharging = fleet().charging.includes(robot.name);
+  const chargeText = isCharging ? `Stop charging ${robot.name}` : `Send ${robot.name} to charge`;
   const homeText = isHome ? `Put ${robot.name} back to work` : `Send ${robot.name} home`;
   return h(
     "li",
@@ -43,6 +46,7 @@ function row(robot, colour) {
       avatar(robot.name, colour),
       h("span.grow", null, h("strong", null, robot.name), h("span.muted", null, activity(robot))),
       h("span.pill", { class: robot.state }, label(robot.state)),
+      robot.battery && iconButton("bolt", chargeText, () => askAboutCharge(robot), { class: isCharging && "chosen" }),
       iconButton("home", homeText, home.onclick, { ...home, class: isHome && "chosen" }),
       iconButton(paused ? "play" : "pause", `${paused ? "Resume" : "Pause"} ${robot.name}`, toggle.onclick, toggle),
     ),
@@ -62,6 +66,7 @@ function row(robot, colour) {
     ),
     waitRemark(robot),
     isHome && remark("home", "Sent home: it takes no new job"),
+    isCharging && remark("bolt", "Sent to charge: no new job until it is full"),
     refusalRemarks(robot),
     robot.state === "paused" &&
       h(
@@ -88,7 +93,7 @@ function refusalRemarks({ refusals = [] }) {
 }
 
 function waitRemark({ waits_for: kind, wait_detail: detail, waited, detail: shownAlready }) {
-  if (!kind || detail === shownAlready || fleet().stopped) return null;
+  if (!kind || detail === shownAlready || standsStill()) return null;
   const awaited = { person: "a person", machine: detail, time: detail, charge: detail }[kind];
   const text = awaited ? `Waits for ${awaited}` : `Held up: ${detail}`;
   // Beside a wait for a set time, a span would read as the time that is left.
@@ -97,6 +102,7 @@ function waitRemark({ waits_for: kind, wait_detail: detail, waited, detail: show
 
 function activity(robot) {
   const stop = openSteps(robot).find((step) => step.type !== "process");
+  if (robot.alarm_detail && !robot.not_clear) return plainSentence(robot.alarm_detail.replace(/^is /, ""));
   if (robot.detail && !isInTrouble(robot)) return plainSentence(robot.detail);
   if (stop) return `${stop.type === "fetch" ? "Collecting" : "Handing over"} at ${placeName(stop.location)}`;
   if (robot.moving && robot.goal) return `Driving to ${placeName(robot.goal)}`;
@@ -118,7 +124,7 @@ function batteryRow({ charge, reserve, measured, simulated, charging_at: charger
 
 function machineRow(machine, step, leftover) {
   const idle = leftover ? "taken" : "free";
-  const isPaused = step && fleet().stopped;
+  const isPaused = step && standsStill();
   const timeLeft = step && (isPaused ? "paused" : countdown(step.remaining));
   return h(
     "div.machine",

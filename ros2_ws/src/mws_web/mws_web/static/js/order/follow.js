@@ -20,7 +20,7 @@ import {
 import { FloorMap } from "../map/floor-map.js";
 import { site } from "../site.js";
 import { stepList } from "../step-list.js";
-import { entry, fleet, isCurrent, isStaff, now } from "../store.js";
+import { entry, isCurrent, isStaff, now, standsStill } from "../store.js";
 import { iconButton } from "../widgets.js";
 import { prefill } from "./draft.js";
 import { basketOf, findJob } from "./mine.js";
@@ -65,7 +65,7 @@ function progressCard(job, jobs) {
   const booked = job.deliver_at_utc && timeOfDay(job.deliver_at_utc);
   const facts = [placeText(job), job.recipient && `for ${job.recipient}`, booked, job.retry_of && "second try"];
   const file = jobs.find((item) => item.document)?.document;
-  const isLate = isOpen(job) && job.notice?.event === "delayed" && !job.waiting && !fleet().stopped;
+  const isLate = isOpen(job) && job.notice?.event === "delayed" && !job.waiting && !standsStill();
   return h(
     "section.card.follow",
     { class: isPartly ? "partly" : job.state },
@@ -110,7 +110,7 @@ const itemRow = (job, index) =>
 
 /** The time in the dial and the words below it, or null where no time is known. */
 function timer(job, isHere) {
-  if (!canBeCancelled(job) || !isCurrent() || fleet().stopped) return null;
+  if (!canBeCancelled(job) || !isCurrent() || standsStill()) return null;
   const loadsHere = job.fetch.some((step) => step.confirmable && step.location === job.place);
   if (isWaitedFor(job) && (isHere || loadsHere)) return [job.waits_until, "the robot waits"];
   return isHere || job.arrival === null ? null : [job.arrival, `arrives ${timeOfDayAt(job.arrival)}`];

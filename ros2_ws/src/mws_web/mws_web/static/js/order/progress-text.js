@@ -18,6 +18,7 @@ export function progressText(job) {
   if (job.state === "failed") return ["It could not be delivered", job.explanation];
   if (job.state === "cancelled") return ["Cancelled", "It will not be delivered."];
   if (job.cancelling) return ["Cancelling", `Waiting for ${robot} to stop working on it.`];
+  if (fleet().alarm) return ["Held up", "Deliveries go on when the alarm is over."];
   if (underWay("deliver")) return ["It is here", isAt(underWay("deliver"))];
   if (fleet().stopped) return ["Held up", "Deliveries are paused for now."];
   if (job.waiting) return ["Held up", job.explanation];

@@ -4,11 +4,11 @@ import { countdown } from "../format.js";
 import { confirmButton } from "../job-actions.js";
 import { orderText, stepText } from "../jobs.js";
 import { openSteps } from "../robots.js";
-import { entry, fleet, isCurrent, now } from "../store.js";
+import { entry, isCurrent, now, standsStill } from "../store.js";
 import { said } from "../wording.js";
 
 // A stopped fleet's steps all wait, and its banner says why.
-const waitsForPerson = (step) => step.state === "waiting" && !fleet().stopped;
+const waitsForPerson = (step) => step.state === "waiting" && !standsStill();
 
 export const waitItems = (robot) =>
   openSteps(robot)
