@@ -1,6 +1,7 @@
 """Batteries and chargers in the CP-SAT model.
 
-The way from a robot's start, and that from each stop, may visit one charger. A **leg** is such a way. The robot's
+The way from a robot's start, and that from each stop, may visit one charger. A **leg** is such a way, and the relay
+stops of `calls` cut a long one into several. The robot's
 level at a time t is its first level, less `idle` times t, less what its machines have drawn by t, plus the **balance**
 of its base: the joules charged less those driven, which each leg passes on to the next.
 
@@ -88,6 +89,10 @@ class BatteryModel:
             if expired():
                 return False
             self.legs[stop] = self._leg(stop)
+        for call in self._variables.calls[self._robot.name]:
+            if not call.stock and call.task in self.legs:
+                is_made = self._variables.does[self._robot.name, call.task.job]
+                self._model.add_implication(is_made, self.legs[call.task].charges)  # or the relay stop is of no use
         under_way = self._variables.units(self._state.driving)
         self._model.add(self.legs[None].balance_before == -self._driving * under_way)
         end = self._instant()

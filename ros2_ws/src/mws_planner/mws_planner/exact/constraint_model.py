@@ -6,6 +6,7 @@ cumulative constraint for each limit on the load, and a circuit whose chosen arc
 
 import itertools
 import math
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 
 from ortools.sat.python import cp_model
@@ -13,6 +14,7 @@ from ortools.sat.python import cp_model
 from mws_core import Robot
 from mws_core.model.costs import Cost
 from mws_planner.exact.battery_model import BatteryModel, share_chargers
+from mws_planner.exact.stock_model import add_stocks
 from mws_planner.exact.variables import Arc, Variables, whole_scale
 from mws_planner.supertree import Supertree, Task
 from mws_planner.task_graph import TaskGraph
@@ -65,15 +67,17 @@ class ConstraintModel:
         return finished
 
     def add_robot(self, robot: Robot, expired: Callable[[], bool]) -> bool:
-        """Add the base, machines, load, battery and circuit of `robot`. Returns False once `expired` says so."""
+        """Add the base, machines, load, stocks, battery and circuit of `robot`. False once `expired` says so."""
         jobs = [job for job in self.tree.jobs if (robot.name, job) in self.variables.does]
         tasks = [task for job in jobs for task in self.tree.tasks[job]]
+        tasks += [call.task for call in self.variables.calls[robot.name]]
         for resource in ("", *dict.fromkeys(robot.machines)):
             self._add_resource(robot, resource, [task for task in tasks if task.machine == resource])
         for compartment, limit in self.tree.limits(robot).items():
             users = [job for job in jobs if self.tree.counts_in_load(job, compartment)]
             if len(users) > max(limit, 0):
                 self.model.add_cumulative([self._stay(robot, job) for job in users], [1] * len(users), limit)
+        add_stocks(self.variables, robot)
         if robot.battery:
             self.batteries[robot.name] = BatteryModel(self.variables, robot, robot.battery)
         return self._add_circuit(robot, [task for task in tasks if task.location], expired)
@@ -193,7 +197,7 @@ class ConstraintModel:
 
     def _possible_arcs(self, robot: Robot, stops: list[Task]) -> Iterator[tuple[Arc, int]]:
         """Each arc that some topological order has, with its drive in units."""
-        earlier = self.tree.earlier_stops()
+        earlier = defaultdict(set, self.tree.earlier_stops())
         needed = {task for stop in stops for task in earlier[stop]}
         for a, b in itertools.product((None, *stops), repeat=2):
             if a and b:

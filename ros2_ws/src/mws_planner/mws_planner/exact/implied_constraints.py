@@ -36,7 +36,7 @@ class _Way(NamedTuple):
 
 def has_ways(model: ConstraintModel) -> bool:
     """Whether `add_ways` applies to `model`: it has batteries, and is small enough to be proven."""
-    return bool(model.batteries) and len(model.tree.all_tasks()) <= MOST_TASKS
+    return bool(model.batteries) and len(model.variables.start) <= MOST_TASKS
 
 
 def add_ways(model: ConstraintModel) -> None:

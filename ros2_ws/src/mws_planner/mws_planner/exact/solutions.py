@@ -31,6 +31,8 @@ def plan_of(model: ConstraintModel, value: Value) -> Plan:
     actions: list[Action] = []
     for route in task_graph_of(model.variables, value).routes:
         tasks = [task for job in route.jobs for task in tree.tasks[job]]
+        calls = model.variables.calls[route.robot.name]
+        tasks += [call.task for call in calls if value(model.variables.does[route.robot.name, call.task.job])]
         tasks.sort(key=lambda task: value(model.variables.start[task]))
         actions += sorted(_actions(model, route.robot, tasks, value), key=lambda action: action.start)
     ends = [*(action.end for action in actions), *map(tree.busy_until, tree.jobs)]
@@ -40,24 +42,25 @@ def plan_of(model: ConstraintModel, value: Value) -> Plan:
 
 
 def _tasks_by_start(variables: Variables, robot: Robot, value: Value) -> list[Task]:
-    jobs = [job for (name, job), does in variables.does.items() if name == robot.name and value(does)]
+    jobs = [job for job in variables.tree.jobs if value(variables.does.get((robot.name, job), 0))]
     tasks = [task for job in jobs for task in variables.tree.tasks[job]]
     return sorted(tasks, key=lambda task: value(variables.start[task]))
 
 
 def _actions(model: ConstraintModel, robot: Robot, tasks: list[Task], value: Value) -> Iterator[Action]:
-    """One robot's `tasks`, which are in order, with its charges and the moves between them."""
+    """One robot's `tasks` and calls, which are in order, with its charges and the moves between them."""
     variables = model.variables
     problem = model.tree.problem
     here = problem.state(robot).location
     left = problem.state(robot).base_free
     battery = model.batteries.get(robot.name)
+    calls = {call.task: call for call in variables.calls[robot.name]}
     last_stop = None
     for task in (*tasks, None):
         action = None
         if task:
             start = value(variables.start[task]) // variables.ticks / variables.scale
-            action = task.action(robot.name, start)
+            action = calls.get(task, task).action(robot.name, start)
             if task.machine:
                 yield action
                 continue
@@ -67,7 +70,9 @@ def _actions(model: ConstraintModel, robot: Robot, tasks: list[Task], value: Val
                 # Rounding may have put the stand a hair early, and the move must still be listed before it.
                 drive = problem.site_for(robot).travel(here, stand.location)
                 yield Action(robot.name, "move", min(left, stand.start), drive, location=stand.location)
-            yield stand
+            is_relay_stop = stand.type == "refill" and not stand.stock
+            if not is_relay_stop:
+                yield stand
             here = stand.location
             left = stand.end
         last_stop = task

@@ -13,6 +13,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from ortools.sat.python import cp_model
 
 from mws_core import InputError, Plan, Problem
+from mws_planner.exact.calls import calls_of
 from mws_planner.exact.constraint_model import ConstraintModel
 from mws_planner.exact.implied_constraints import add_ways, branch_on_ways, has_ways
 from mws_planner.exact.solutions import plan_of, task_graph_of
@@ -94,7 +95,7 @@ def _prepare(problem: Problem, options: Options) -> tuple[Supertree, Options]:
 
 def _check_size(tree: Supertree) -> None:
     problem = tree.problem
-    stops = {robot.name: 0 for robot in problem.robots}
+    stops = {robot.name: len(calls_of(tree, robot)) for robot in problem.robots}
     for job, able in tree.able.items():
         count = sum(bool(task.location) for task in tree.tasks[job])
         for robot in able:

@@ -12,12 +12,13 @@ from ortools.sat.python import cp_model
 from mws_core import Battery, Robot
 from mws_core.model.lift_use import distinct_sites
 from mws_core.rules.energy import usable_chargers
+from mws_planner.exact.calls import calls_of
 from mws_planner.supertree import Supertree, Task
 
 FINEST_SCALE = 100_000
 LARGEST_VALUE = 2**44
 CHARGING_SCALE = 100
-"""A charge may last any time, so with batteries a unit is a hundredth of a second at most."""
+"""A charge may last any time, and a refill end just after a step starts. With either, a unit is 0.01 s at most."""
 Arc = tuple[Task | None, Task | None]
 """From a stop to the next. None is the robot's start, or its end."""
 
@@ -41,14 +42,16 @@ class Variables:
     def __init__(self, tree: Supertree, model: cp_model.CpModel) -> None:
         self.tree = tree
         self.model = model
-        tasks = tree.all_tasks()
-        drives = _drives(tree)
+        self.calls = {robot.name: calls_of(tree, robot) for robot in tree.problem.robots}
+        """By robot, the stops that it may make for no job. Each has a `start`, and a `does` under its task's job."""
+        tasks = tree.all_tasks() + [call.task for calls in self.calls.values() for call in calls]
+        drives = _drives(tree, tasks)
         first_times = _first_times(tree)
-        self.latest = _latest_end(tree, max(first_times, default=0), max(drives, default=0))
+        self.latest = _latest_end(tree, tasks, max(first_times, default=0), max(drives, default=0))
         """In seconds: any plan without needless waits is over by then."""
-        self.scale = whole_scale(drives | first_times | _times_of_jobs(tree), self.latest * (len(tasks) + 1))
+        self.scale = whole_scale(drives | first_times | _times_of_jobs(tree, tasks), self.latest * (len(tasks) + 1))
         """The units in a second."""
-        if any(robot.battery for robot in tree.problem.robots):
+        if any(robot.battery or self.calls[robot.name] for robot in tree.problem.robots):
             self.scale = max(self.scale, CHARGING_SCALE)
         self.ticks = 1 + sum(not self.units(task.duration) for task in tasks)
         """The ticks in a unit."""
@@ -61,6 +64,8 @@ class Variables:
         """By job: the unit by which it has ended."""
         self.does = {(robot.name, job): model.new_bool_var("") for job in tree.jobs for robot in tree.able[job]}
         """By the name of an able robot and a job: whether it does that job."""
+        for robot, calls in self.calls.items():
+            self.does |= {(robot, call.task.job): model.new_bool_var("") for call in calls}
         self._begins: dict[Task, cp_model.IntVar] = {}
 
     def units(self, seconds: float) -> int:
@@ -107,10 +112,10 @@ class Variables:
         return min([site.travel(here, there), *by_chargers])
 
 
-def _drives(tree: Supertree) -> set[float]:
+def _drives(tree: Supertree, tasks: list[Task]) -> set[float]:
     """The seconds of every drive that a plan could have."""
     problem = tree.problem
-    places = {task.location for task in tree.all_tasks() if task.location}
+    places = {task.location for task in tasks if task.location}
     places |= {problem.state(robot).location for robot in problem.robots}
     places |= {robot.end for robot in problem.robots if robot.end}
     if any(robot.battery for robot in problem.robots):
@@ -129,17 +134,16 @@ def _first_times(tree: Supertree) -> set[float]:
     return times
 
 
-def _times_of_jobs(tree: Supertree) -> set[float]:
+def _times_of_jobs(tree: Supertree, tasks: list[Task]) -> set[float]:
     """Every duration, deadline and limit of freshness, and the end of every started step."""
     times = {job.fresh_for(key) for job in tree.problem.jobs for key in job.steps} - {math.inf}
     times |= {end for job in tree.jobs for end in tree.started(job).values()}
     times |= {time for cost in tree.costs.values() for time in (cost.since, cost.due) if time < math.inf}
-    return times | {task.duration for task in tree.all_tasks()}
+    return times | {task.duration for task in tasks}
 
 
-def _latest_end(tree: Supertree, all_free: float, longest_drive: float) -> float:
+def _latest_end(tree: Supertree, tasks: list[Task], all_free: float, longest_drive: float) -> float:
     """At worst nothing starts before `all_free`, nothing overlaps, and every drive is the longest."""
-    tasks = tree.all_tasks()
     powered = [(robot, robot.battery) for robot in tree.problem.robots if robot.battery]
     driving = (len(tasks) + 1) * longest_drive * (2 if powered else 1)
     work = sum(task.duration for task in tasks) + driving

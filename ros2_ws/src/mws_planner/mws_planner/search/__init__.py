@@ -2,7 +2,7 @@
 
 A solution is one **route** per robot: a single list of its stops (fetches and deliveries) and processes, each after
 its prerequisites. The orders of the base and of each machine are read off that list, so they never form a cycle, and
-one pass over it gives the task graph's earliest starts. Charges are no part of the list: they are planned for it.
+one pass over it gives the task graph's earliest starts. Charges and refills are planned for that list.
 
 Each row imports only the rows below it. Beyond itself, the search may import `mws_core`, and of the planner only
 `task_graph`, `supertree`, `assignment`, `objective`, `options` and `rules`. It imports no ROS.
@@ -15,7 +15,7 @@ Each row imports only the rows below it. Beyond itself, the search may import `m
 | `worker` | One thread's solution, and the temperatures and weights that it is annealed with |
 | `specialists/` | Quicker searches for pure routing, for a job shop, and for robots that queue at chargers |
 | `moves/` | The ways to change a solution, and the loop that tries them |
-| `charging/` | Where a route charges, and for how long |
+| `charging/` | Where a route refills and charges, and for how long |
 | `route/` | A route's times, its violation of each rule, and its price |
 | `rng`, `cooling` | Random numbers; the cooling schedule |
 | `tables/` | The problem and a solution as arrays, and the way there and back |

@@ -76,7 +76,7 @@ def _breadth(encoding: Encoding, missing: int, kept_steps: int) -> int:
     if encoding.has_dead_ends:
         return robots
     breadth = OFFERS // max(1, missing)
-    if encoding.model.powered:
+    if encoding.model.replenished:
         breadth = min(breadth, max(LEAST_CHARGED_OFFERS, CHARGED_STEPS * robots // max(1, kept_steps)))
     return max(2, breadth)
 

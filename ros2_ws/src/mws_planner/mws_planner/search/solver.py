@@ -16,7 +16,11 @@ from mws_planner.search.tables.plans import actions_of, late_starts_of
 from mws_planner.search.worker import Worker
 
 HANDLES = tuple(Rule)
-_ADVICE = {"reserve": "add a charger or a robot, or plan fewer jobs", "fresh_for": "allow it more time"}
+_ADVICE = {
+    "reserve": "add a charger or a robot, or plan fewer jobs",
+    "fresh_for": "allow it more time",
+    "stock": "give a place `refills` of it, or plan fewer jobs",
+}
 
 
 def solve(problem: Problem, options: Options) -> Plan:

@@ -124,7 +124,9 @@ class Worker:
         """A copy of its best solution."""
         state = self.state
         charges = state.best_charges[: self._control["best_charges"]]
-        return Solution(self.costs, state.best.copy(), state.best_starts.copy(), charges.copy(), state.best_late.copy())
+        refills = state.best_refills[: self._control["best_refills"]]
+        tables = state.best, state.best_starts, charges, state.best_late, refills
+        return Solution(self.costs, *(table.copy() for table in tables))
 
     def load(self, routes: Table, charges: Table = _NO_CHARGES, holds: Table = _NO_STARTS) -> None:
         """Start again from `routes`, and plan their charges.

@@ -1,9 +1,10 @@
-"""Seeded problems with slots, freshness and batteries, for benchmarks and property tests."""
+"""Seeded problems with slots, freshness, batteries and stock, for benchmarks and property tests."""
 
 import dataclasses
 import random
 
 from mws_core import Battery, Deliver, Fetch, Job, Problem, Process, Robot, RobotState, Site
+from mws_core.model.stock import ByStock
 from mws_core.rules.eligibility import Candidates
 from mws_sim.generators.floors import FLOORS, floor, rooms
 from mws_sim.generators.mixed import mixed_problem
@@ -77,6 +78,34 @@ def mixed_with_rules(seed: int, robots: int = 2, jobs: int = 3, mid_work: bool =
     candidates = Candidates(site, fleet, states)
     work = (_with_windows(job, rng) for job in problem.jobs)
     return Problem(site, fleet, tuple(job for job in work if candidates.for_job(job).robots), states)
+
+
+def with_stock(problem: Problem, seed: int) -> Problem:
+    """`problem`, where every robot holds a few cups and some milk, many steps use them, and some rooms refill them."""
+    rng = random.Random(f"stock {seed}")
+    site = problem.site
+    locations = dict(site.locations)
+    for stock in ("cups", "milk"):
+        for place in rng.sample(rooms(site), rng.randint(1, 2)):
+            refills = ByStock(locations[place].refills | {stock: rng.choice([0, 20, 60])})
+            locations[place] = locations[place].model_copy(update={"refills": refills})
+    fleet = tuple(
+        robot.model_copy(update={"stock": ByStock(cups=rng.randint(2, 3), milk=0.5)}) for robot in problem.robots
+    )
+    states = {
+        name: dataclasses.replace(state, stock={"cups": rng.randint(0, 2)}) for name, state in problem.states.items()
+    }
+    jobs = tuple(_with_uses(job, rng) for job in problem.jobs)
+    return Problem(site.model_copy(update={"locations": locations}), fleet, jobs, states)
+
+
+def _with_uses(job: Job, rng: random.Random) -> Job:
+    fields = job.model_dump()
+    for step in fields["process"]:
+        step["uses"] = rng.choice([{"cups": 1}, {"cups": 1}, {"cups": 2}, {"cups": 1, "milk": 0.2}])
+    for step in (*fields["fetch"], *fields["deliver"]):
+        step["uses"] = rng.choice([{}, {}, {}, {}, {"cups": 1}, {"milk": 0.3}])
+    return Job.model_validate(fields)
 
 
 def _with_limits(robot: Robot, rng: random.Random) -> Robot:

@@ -49,8 +49,8 @@ def bounds(encoding: Encoding) -> Bounds:
     finishes = heads + steps["duration"]
     completions = np.maximum(np.maximum.reduceat(finishes, firsts, axis=1).min(axis=0), model.jobs["floor"])
     alone = np.maximum.reduceat(finishes + tails, firsts, axis=1).min(axis=0).max()
-    # A matrix of times may make the way by a charger shorter than the direct one.
-    drives = shortest if model.powered else model.travel
+    # A matrix of times may make the way by a charger or a refill shorter than the direct one.
+    drives = shortest if model.replenished else model.travel
     bases = _base_bound(model, steps, drives)
     least = max(least, alone, bases, _compartment_bound(model, shortest))
     holders = model.jobs["holder"][steps["job"]]
@@ -65,7 +65,7 @@ def bounds(encoding: Encoding) -> Bounds:
 def rounded_up(model: Model, least: float) -> float:
     """Round the bound `least` up if all the problem's times are whole seconds, as the shortest makespan then is."""
     given = model.steps["duration"], model.steps["ready"], model.free, model.robots["floor"]
-    if model.powered or model.perishable:
+    if model.replenished or model.perishable:
         return float(least)
     if all(map(_is_whole, (*given, *np.array_split(model.travel, 16)))):
         least = math.ceil(least - 1e-6)

@@ -50,7 +50,7 @@ def tightening_for(encoding: Encoding, bounds: Bounds, makespan: float, seconds:
         seconds: The real time that the search has, of which the bound gets a share.
     """
     model = encoding.model
-    if seconds < LEAST_SECONDS or model.powered or makespan <= bounds.makespan + EPSILON:
+    if seconds < LEAST_SECONDS or model.replenished or makespan <= bounds.makespan + EPSILON:
         return None
     seconds = min(seconds, MOST_SECONDS)
     allowed = ASSIGNMENT_SHARE * seconds

@@ -79,7 +79,7 @@ def offer_charges(model: Model, state: State, robot: int, s: int) -> None:
             _offer_longer_charge(model, state, robot, s, slack)
         return
     running = _running(model, state, robot, s, gap.departure)
-    target = model.steps[s].place
+    target = gap.target
     for c in range(len(model.chargers)):
         charger = model.chargers[c]
         way_in = drive_time(model, robot, gap.origin, charger.place)
@@ -335,7 +335,7 @@ def offer_random_charge(model: Model, state: State, robot: int) -> None:
     way_in = drive_time(model, robot, gap.origin, charger.place)
     level = gap.at_departure - way_in * (battery.idle + battery.driving)
     joules = min(gap.useful + min(0.0, level), battery.full - max(0.0, level))
-    if joules > TOLERANCE and max(way_in, drive_time(model, robot, charger.place, model.steps[s].place)) < model.no_way:
+    if joules > TOLERANCE and max(way_in, drive_time(model, robot, charger.place, gap.target)) < model.no_way:
         insertion = state.charge_insertion[0]
         insertion.cost = -math.inf
         insertion.step = s

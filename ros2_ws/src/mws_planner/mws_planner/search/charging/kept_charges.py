@@ -122,7 +122,7 @@ def _nearest_gap(model: Model, state: State, robot: int, first: int, charge: Rec
         if model.steps[s].resource != BASE:
             continue
         gap = state.gaps[s]
-        target = model.steps[s].place
+        target = gap.target
         way_in = drive_time(model, robot, gap.origin, charger.place)
         detour = way_in + drive_time(model, robot, charger.place, target) - drive_time(model, robot, gap.origin, target)
         early = charge.plug_in - gap.departure - way_in

@@ -1,4 +1,4 @@
-"""Plans a route's charges: in which gaps, at which chargers, and for how long.
+"""Plans a route's charges: in which gaps, at which chargers, and for how long. Its refills are planned first.
 
 It follows the battery to its first dip under the reserve, makes the cheapest `charge_insertion`, and times the route
 again, until no dip is left. A dip that nothing helps is excused, and counts as the route's violation. Then it trims
@@ -18,10 +18,11 @@ from mws_planner.search.charging.charge_insertion import (
     offer_random_charge,
 )
 from mws_planner.search.charging.kept_charges import keep_charges
+from mws_planner.search.charging.refill_insertion import insert_refills
 from mws_planner.search.jit.compiling import inlined, kernel
 from mws_planner.search.rng import uniform
 from mws_planner.search.route.battery import TOLERANCE, follow_battery
-from mws_planner.search.route.evaluation import measure_costs, total_up
+from mws_planner.search.route.evaluation import add_lack_of_stock, measure_costs, total_up
 from mws_planner.search.route.reservations import list_reservations
 from mws_planner.search.route.retiming import link, retime
 from mws_planner.search.route.timing import earliest_starts
@@ -84,7 +85,7 @@ def resume_charges(model: Model, state: State, robot: int, starts: Table, charge
 
 @inlined
 def _needs_following(model: Model, state: State, robot: int) -> bool:
-    return bool(model.batteries[robot].fitted and state.routes[robot].travel < model.no_way)
+    return bool((model.batteries[robot].fitted or model.stocked) and state.routes[robot].travel < model.no_way)
 
 
 @kernel
@@ -106,15 +107,20 @@ def _complete(model: Model, state: State, robot: int) -> None:
 
 @kernel
 def _begin(model: Model, state: State, robot: int) -> None:
-    """Time the route with no charges, and list the other robots' reservations."""
+    """Time the route with its refills but no charges, and list the other robots' reservations."""
     route = state.routes[robot]
     list_reservations(model, state, robot)
     earliest_starts(model, state, robot)
     link(model, state, robot)
     retime(model, state, robot)
     measure_costs(model, state, robot)
-    # Until `_commit`, this holds the span with no charges.
+    # Until `_commit`, this holds the span with no refills and no charges.
     route.charging = route.span
+    if model.stocked:
+        _mark_awaited(model, state, robot)
+        insert_refills(model, state, robot)
+        measure_costs(model, state, robot)
+        route.refilling = route.span - route.charging
     state.meter[0].excused = -1.0
 
 
@@ -268,8 +274,11 @@ def _commit(model: Model, state: State, robot: int, shortfall: float) -> None:
     route = state.routes[robot]
     battery = model.batteries[robot]
     total_up(model, state, robot, shortfall)
+    add_lack_of_stock(model, state, robot)
     route.charging = route.span - route.charging
-    route.overhead = route.charging - max(0.0, route.drain - battery.present) / battery.charging_rate
+    if battery.fitted:
+        for_joules = max(0.0, route.drain - battery.present) / battery.charging_rate
+        route.overhead = route.charging - route.refilling - for_joules
     route.charges = 0
     route.charged = True
     for position in range(route.length + 1):

@@ -22,7 +22,7 @@ def set_routes(model: Model, state: State, routes: Table, starts: Table, charges
     at = signed(0)
     for _ in range(len(model.robots)):
         at = _set_route(model, state, routes, at)
-    if not model.powered:
+    if not model.replenished:
         return
     first_finish = len(model.steps) - len(model.robots)
     for at in range(len(routes)):
@@ -57,11 +57,11 @@ def _set_route(model: Model, state: State, routes: Table, begin: int) -> int:
 def add_job(model: Model, state: State, j: int, breadth: int) -> None:
     """Insert job `j` where it costs least among the `breadth` shortest routes that can take it.
 
-    With freshness or batteries, each route is tried in full. If the cheapest insertion adds a violation there, the job
-    is also tried apart from the route's other jobs.
+    With freshness, batteries or stock, each route is tried in full. If the cheapest insertion adds a violation
+    there, the job is also tried apart from the route's other jobs.
     """
     state.control[0].level = makespan(state.routes, len(model.robots))
-    estimates_suffice = not (model.perishable or model.powered)
+    estimates_suffice = not (model.perishable or model.replenished)
     cheapest = math.inf
     winner = robot = signed(NONE)
     apart = False
@@ -112,7 +112,7 @@ def _try(model: Model, state: State, j: int, robot: int, apart: bool) -> float:
         return math.inf
     insert_chosen(model, state, j, robot)
     update_caches(model, state, robot)
-    if model.powered:
+    if model.replenished:
         plan_charges(model, state, robot)
     return price_change(model, state)
 

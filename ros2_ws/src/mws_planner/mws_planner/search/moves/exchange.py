@@ -142,18 +142,18 @@ def make(model: Model, state: State, one: Piece, other: Piece, allowance: float)
             return False
         evaluate(model, state, row)
         budget -= route_price(control, state.routes[row]) - route_price(control, state.routes[lost.robot])
-        if model.powered:
+        if model.replenished:
             budget += hoped_saving(state, lost.robot)
     if not budget > 0:
         return False
     control.touched = 0
-    if model.powered:
+    if model.replenished:
         for row in drafts:
             back_up(model, state, signed(state.routes[row].robot))
     for row in drafts:
         copy_route(state, row, state.routes[row].robot)
         update_caches(model, state, state.routes[row].robot)
-    if model.powered and not charge_touched_routes(model, state, allowance):
+    if model.replenished and not charge_touched_routes(model, state, allowance):
         undo(model, state)
         return False
     return True

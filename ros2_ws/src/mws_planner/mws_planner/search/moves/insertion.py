@@ -40,6 +40,7 @@ def cheapest_insertion(model: Model, state: State, j: int, robot: int, limit: fl
     route = state.routes[robot]
     paid = span_price(control, route.span)
     sweep.charging = _charging_with(model, job, route) if model.powered else 0.0
+    sweep.charging += route.refilling
     sweep.least_span = max(route.span - route.charging, route.busy + job.stop_work)
     if span_price(control, sweep.least_span + sweep.charging) - paid >= limit:
         return math.inf

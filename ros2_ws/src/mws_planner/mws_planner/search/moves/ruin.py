@@ -39,7 +39,7 @@ SMALL_FLEET = 4
 def ruin_and_recreate(model: Model, state: State, allowance: float) -> bool:
     """Make one such move. Keep it if it adds less than `allowance` to the price, and say whether it was kept."""
     kept = rebuild(model, state, allowance)
-    if kept and model.powered:
+    if kept and model.replenished:
         kept = charge_touched_routes(model, state, allowance)
     if not kept:
         undo(model, state)
@@ -52,7 +52,7 @@ def rebuild(model: Model, state: State, allowance: float) -> bool:
     state.control[0].touched = 0
     count = _ruin(model, state)
     budget = allowance - price_change(model, state)
-    if model.powered:
+    if model.replenished:
         for row in backup_rows(model, state):
             budget += hoped_saving(state, row)
     return _recreate(model, state, count, budget)

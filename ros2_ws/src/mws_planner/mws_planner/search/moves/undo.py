@@ -19,7 +19,7 @@ HOPE = 0.3
 
 @inlined
 def copy_route(state: State, source: int, target: int) -> None:
-    """Copy the totals and the order of the row `source` to the row `target`, without its charges."""
+    """Copy the totals and the order of the row `source` to the row `target`, without its charges and refills."""
     state.routes[target] = state.routes[source]
     for position in range(state.routes[source].length + 1):
         state.order[target, position] = state.order[source, position]
@@ -72,6 +72,8 @@ def _copy_row(state: State, source: int, target: int) -> None:
         state.firsts[target, resource] = state.firsts[source, resource]
     for k in range(state.routes[source].charges):
         state.charges[target, k] = state.charges[source, k]
+    for k in range(state.routes[source].refills):
+        state.refills[target, k] = state.refills[source, k]
 
 
 @inlined

@@ -26,7 +26,8 @@ def follow_battery(model: Model, state: State, robot: int) -> float:
     meter = state.meter[0]
     finish = state.order[robot, route.length]
     _reset(meter, battery)
-    if not (route.length or battery.measured or drives_to_finish(model, model.robots[robot].place, finish)):
+    has_work = route.length or drives_to_finish(model, model.robots[robot].place, finish)
+    if not (battery.fitted and (has_work or battery.measured)):
         return 0.0
     last_switch = _list_events(model, state, robot)
     _run(state, battery, min(battery.driving_until, model.free[robot, BASE]), battery.driving)
@@ -110,6 +111,9 @@ def _cross_gap(model: Model, state: State, robot: int, s: int) -> None:
         gap.wasted = meter.wasted
         gap.low_before = meter.low
         meter.low = math.inf
+    for k in range(gap.refills_from, gap.refills_to):
+        _run(state, battery, state.refills[robot, k].arrival, battery.driving)
+        _run(state, battery, state.refills[robot, k].end, 0.0)
     _run(state, battery, state.links[s].arrival, battery.driving)
     _run(state, battery, state.times[s].end, 0.0)
 
@@ -141,6 +145,8 @@ def _go_to_nearest_charger(model: Model, state: State, robot: int, finish: int) 
     here = model.steps[finish].place
     if here == len(model.travel) - 1:
         here = gap.origin if gap.charger == NONE else model.chargers[gap.charger].place
+        if gap.refills_to > gap.refills_from:
+            here = model.sources[state.refills[robot, gap.refills_to - 1].source].place
     way = math.inf
     for c in range(len(model.chargers)):
         if model.charger_free[robot, c] < math.inf:

@@ -10,6 +10,7 @@ from mws_planner.search.jit.compiling import inlined, kernel
 from mws_planner.search.route.battery import estimate_charging
 from mws_planner.search.route.freshness import staleness
 from mws_planner.search.route.retiming import link, retime
+from mws_planner.search.route.stock import follow_stock, mistiming
 from mws_planner.search.route.timing import earliest_starts
 from mws_planner.search.tables.model import Model, Record, job_cost
 from mws_planner.search.tables.state import State
@@ -18,14 +19,19 @@ OVERLOAD = math.inf
 """No move needs to pass through an overloaded route."""
 PER_JOULE = 0.1
 """A Wh under the reserve weighs as much as six minutes of staleness."""
+PER_FULL_STOCK = 3600.0
+"""To lack all that a robot holds of a stock weighs as much as an hour."""
 
 
 @kernel
 def evaluate(model: Model, state: State, row: int) -> None:
-    """Time the route in `row` and set its totals. Its charging is only estimated, until `charging.planning` has run."""
+    """Time the route in `row` and set its totals. Until `charging.planning` has run, its charging is only estimated,
+    and it has no refills.
+    """
     route = state.routes[row]
     state.control[0].effort += route.length + 4
-    route.charges = 0
+    route.charges = route.refills = 0
+    route.charging = route.refilling = 0.0
     route.charged = False
     if not earliest_starts(model, state, row):
         route.violation = OVERLOAD
@@ -46,6 +52,14 @@ def total_up(model: Model, state: State, row: int, shortfall: float) -> None:
     route.violation = dead_ends(model, route) + PER_JOULE * shortfall
     if model.perishable:
         route.violation += staleness(model, state, row)
+
+
+@inlined
+def add_lack_of_stock(model: Model, state: State, robot: int) -> None:
+    """Add to the violation of a route whose refills are planned."""
+    if model.stocked:
+        lacking = follow_stock(model, state, robot)
+        state.routes[robot].violation += PER_FULL_STOCK * lacking + mistiming(model, state, robot)
 
 
 @inlined

@@ -99,7 +99,7 @@ def keep_if_best(model: Model, state: State) -> None:
 @inlined
 def _note_best(model: Model, state: State) -> None:
     control = state.control[0]
-    control.best_charges = 0
+    control.best_charges = control.best_refills = 0
     count = 0
     for robot in range(len(model.robots)):
         route = state.routes[robot]
@@ -112,3 +112,6 @@ def _note_best(model: Model, state: State) -> None:
         for k in range(route.charges):
             state.best_charges[control.best_charges] = state.charges[robot, k]
             control.best_charges += 1
+        for k in range(route.refills):
+            state.best_refills[control.best_refills] = state.refills[robot, k]
+            control.best_refills += 1

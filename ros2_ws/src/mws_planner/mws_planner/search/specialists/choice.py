@@ -53,7 +53,7 @@ def specialist_for(encoding: Encoding, seconds: float, bound: float) -> Callable
     steps = len(encoding.keys)
     if steps < LEAST_STEPS or seconds < SECONDS_PER_PAIR * steps**2:
         return None
-    if model.powered or model.perishable or encoding.has_dead_ends or np.isfinite(model.jobs["deadline"]).any():
+    if model.replenished or model.perishable or encoding.has_dead_ends or np.isfinite(model.jobs["deadline"]).any():
         return None
     if len(model.own_travel) > 1:
         return None

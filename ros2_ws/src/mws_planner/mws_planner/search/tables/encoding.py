@@ -1,7 +1,7 @@
 """From a Problem to the kernels' tables, refusing what no plan could satisfy."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from mws_planner.assignment import able_robots
 from mws_planner.search.tables.fleet_tables import Compartments, power_tables, start_tables
 from mws_planner.search.tables.model import BASE, GROWTH, JOB, NONE, STEP, Model, Table
 from mws_planner.search.tables.shapes import Shape, shape_of
+from mws_planner.search.tables.stock_tables import sources_of, stock_tables, stocks_in_use, use_table
 
 NEAR_STOPS = 24
 """The most stops that `Model.near` lists for a place."""
@@ -37,6 +38,7 @@ class Encoding:
         keys: By step, its job's id and its key in that job. The finishes have none.
         places: By number, the name of each place in use.
         machines: By resource, the machine's name. That of the base is empty.
+        sources: By number, each refill that the site offers of a stock in use.
         has_dead_ends: Whether there are two of these places between which some robot has no way.
         settled_lateness: The lateness of the jobs whose steps have all started, which no plan changes.
     """
@@ -155,6 +157,10 @@ class Encoding:
         for place in [state.location for state in self.states] + [robot.end for robot in problem.robots if robot.end]:
             numbers.setdefault(place, len(numbers))
         chargers = {place: numbers.setdefault(place, len(numbers)) for place in problem.site.chargers if powered}
+        stocks = stocks_in_use(problem)
+        self.sources = sources_of(problem, stocks)
+        for source in self.sources:
+            numbers.setdefault(source.place, len(numbers))
         self.places = list(numbers)
         self.machines = ["", *self._machine_numbers]
         ends = [numbers[robot.end] if robot.end else len(numbers) for robot in problem.robots]
@@ -165,6 +171,9 @@ class Encoding:
         starts = start_tables(problem, numbers, self._machine_numbers, self._compartments, mobilities)
         own_travel, longest_drive = self._travel(sites)
         horizon = steps["duration"].sum() + len(steps) * longest_drive + starts.free.max(initial=0)
+        uses = use_table(problem, self.keys, stocks)
+        longest_refill = max((source.seconds for source in self.sources), default=0)
+        horizon += np.count_nonzero(uses) * (longest_refill + longest_drive)
         horizon += starts.robots["floor"].max(initial=0) + steps["ready"].max(initial=0)
         horizon -= np.minimum(jobs["deadline"], jobs["due"]).min(initial=0) + min(0, steps["latest"].min(initial=0))
         if not math.isfinite(horizon):
@@ -177,7 +186,10 @@ class Encoding:
         travel = own_travel[0] if len(sites) == 1 else own_travel.min(axis=0)
         stops = np.flatnonzero(steps["resource"][: len(self.keys)] == BASE)
         stop_places = steps["place"][stops]
-        power = power_tables(problem, chargers, _typical_detour(travel, stop_places, chargers, no_way))
+        power = power_tables(problem, chargers, _typical_detour(travel, stop_places, chargers.values(), no_way))
+        refills = {stock: [numbers[place] for place in problem.site.refills.get(stock, ())] for stock in stocks}
+        detours = {stock: _typical_detour(travel, stop_places, refills[stock], no_way) for stock in stocks}
+        weights = jobs["weight"][np.isfinite(jobs["deadline"])]
         masks = np.append(jobs["compartments"], starts.leaving["compartments"])
         return Model(
             steps=steps,
@@ -193,8 +205,12 @@ class Encoding:
             no_way=no_way,
             perishable=any(job.perishable for job in self.jobs),
             powered=powered,
+            stocked=bool(stocks),
+            replenished=powered or bool(stocks),
+            typical_weight=float(weights.mean()) if weights.any() else 1.0,
             **starts._asdict(),
             **power._asdict(),
+            **stock_tables(problem, uses, stocks, numbers, detours)._asdict(),
         )
 
     def _travel(self, sites: Sequence[Site]) -> tuple[Table, float]:
@@ -221,11 +237,11 @@ def _longest_range(problem: Problem) -> float:
     return min(max(ranges, default=0), _MOST_RANGE)
 
 
-def _typical_detour(travel: Table, places: Table, chargers: Mapping[str, int], no_way: float) -> float:
-    """The mean drive from a stop to its nearest charger."""
-    if not chargers:
+def _typical_detour(travel: Table, places: Table, targets: Collection[int], no_way: float) -> float:
+    """The mean drive from a stop to the nearest of the places `targets`, such as the chargers."""
+    if not targets:
         return 0.0
-    ways = travel[np.ix_(places, np.fromiter(chargers.values(), np.intp))].min(axis=1)
+    ways = travel[np.ix_(places, np.fromiter(targets, np.intp))].min(axis=1)
     return float(ways[ways < no_way].sum() / max(1, len(ways)))
 
 

@@ -80,6 +80,14 @@ BATTERY = record(
 MACHINE = record(watts="f8", running_until="f8")
 """What a robot's machine draws while it runs, and the end of a process that is under way on it."""
 CHARGER = record(watts="f8", place="u4")
+STOCK = record(
+    present="f8",  # what a robot has of it: at time 0, and when full
+    full="f8",
+    typical_loss="f8",  # the seconds that a refill costs, with its detour
+    refillable="?",  # whether the robot may use any of its sources
+)
+SOURCE = record(duration="f8", stock="u4", place="u4")
+"""A place that refills a stock."""
 GROWTH = record(source="u4", target="u4", step="u4")
 """One more step of a job is inserted, which leads from one stage to another: see `shapes`."""
 
@@ -119,6 +127,13 @@ class Model(NamedTuple):
     chargers: Table
     charger_free: Table
     """By robot and charger: when it may first plug in, which may be never."""
+    uses: Table
+    """By step and stock: what it takes."""
+    stocks: Table
+    """By robot and stock."""
+    sources: Table
+    may_refill: Table
+    """By robot and source: whether it can get there."""
     able: Table
     """By job and robot: whether the robot may do the job."""
     travel: Table
@@ -133,6 +148,12 @@ class Model(NamedTuple):
     """Whether any item can go stale."""
     powered: bool
     """Whether any robot has a battery."""
+    stocked: bool
+    """Whether any step uses a stock."""
+    replenished: bool
+    """Whether it is `powered` or `stocked`: a route's true costs are then known only after `charging.planning`."""
+    typical_weight: float
+    """What a second of a typical job's lateness costs."""
 
 
 @inlined

@@ -3,6 +3,7 @@
 import itertools
 import math
 import operator
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ from mws_core import Action, InputError, Plan, StepKey
 from mws_core.rules.load import Load
 from mws_planner.search.tables.encoding import Encoding
 from mws_planner.search.tables.model import BASE, EPSILON, NONE, Table
-from mws_planner.search.tables.state import State
+from mws_planner.search.tables.state import REFILL, State
 
 
 class Costs(NamedTuple):
@@ -37,6 +38,7 @@ class Solution(NamedTuple):
         starts: By step, in seconds.
         charges: The `CHARGE` records of all robots.
         late: By step, whether it starts later than it could.
+        refills: The `REFILL` records of all robots.
     """
 
     costs: Costs
@@ -44,6 +46,7 @@ class Solution(NamedTuple):
     starts: Table
     charges: Table
     late: Table = np.empty(0, bool)
+    refills: Table = np.empty(0, REFILL)
 
 
 def routes_of(encoding: Encoding, plan: Plan | None) -> list[list[int]]:
@@ -141,6 +144,9 @@ class _Writer:
         self._charges = {
             stop: (charger, start, duration) for start, duration, stop, charger in solution.charges.tolist()
         }
+        self._refills: dict[int, list[tuple[int, float]]] = defaultdict(list)
+        for stop, source, end in solution.refills[["stop", "source", "end"]].tolist():
+            self._refills[stop].append((source, end))
 
     def actions(self, r: int, route: list[int]) -> Iterator[Action]:
         encoding = self._encoding
@@ -154,6 +160,8 @@ class _Writer:
             duration, resource, place = self._steps[s]
             if s in self._charges:
                 yield from self._charge(*self._charges[s])
+            for source, end in self._refills.get(s, ()):
+                yield from self._refill(source, end)
             if resource == BASE and place != self._here and place < len(encoding.places):
                 yield self._move(place)
             if s == finish:
@@ -172,6 +180,16 @@ class _Writer:
             yield self._move(place)
         yield Action(self._robot, "charge", start, duration, location=self._encoding.places[place])
         self._left = start + duration
+
+    def _refill(self, number: int, end: float) -> Iterator[Action]:
+        source = self._encoding.sources[number]
+        place = int(self._encoding.model.sources["place"][number])
+        if place != self._here:
+            yield self._move(place)
+        # Rounding must not put it before the action that it follows.
+        start = max(end - source.seconds, self._left)
+        yield Action(self._robot, "refill", start, source.seconds, location=source.place, stock=source.stock)
+        self._left = end
 
     def _move(self, place: int) -> Action:
         drive = self._travel.item(self._here, place)

@@ -1,7 +1,7 @@
 """One worker's solution and scratch space.
 
-Between moves, `routes`, `visits` and `charges` describe `order` exactly, and each route lists its steps by start time.
-The **gap** of a position in a route is the drive that an inserted stop, or a charge, would interrupt there.
+Between moves, `routes`, `visits`, `charges` and `refills` describe `order` exactly, and each route lists its steps by
+start time. The **gap** of a position is the drive that an inserted stop, a charge or a refill would interrupt there.
 """
 
 from typing import NamedTuple
@@ -12,7 +12,7 @@ from mws_planner.search.tables.model import NONE, Model, Table, record
 
 BACKUP_ROWS = 8
 DRAFT_ROWS = 2
-"""The rows of `order`, `routes`, `firsts` and `charges` that follow the robots' own."""
+"""The rows of `order`, `routes`, `firsts`, `charges` and `refills` that follow the robots' own."""
 SPARE_LABELS = 2048
 SPARE_LAGS = 8192
 """A sweep of `moves.insertion` that has used so many labels, or so many lags, drops its unfinished insertions."""
@@ -24,12 +24,14 @@ ROUTE = record(
     completions="f8",  # the sum of the times at which its jobs are done
     travel="f8",  # its seconds of driving
     busy="f8",  # when its base would be done if it never had to wait
-    charging="f8",  # the part of its span that is owed to charging
+    charging="f8",  # the part of its span that is owed to charges and refills
+    refilling="f8",  # and the part of that which is owed to refills
     drain="f8",  # the joules that it would take with no charging
     overhead="f8",  # by how much its last planned charges took longer than their joules alone
     length="i8",  # without the finish
     aboard="i8",  # how many of its jobs are on board at time 0
     charges="i8",
+    refills="i8",
     charged="?",  # whether they have been planned, and so its steps' `planned` starts
     robot="i8",  # in a spare row: whose route it is
 )
@@ -58,6 +60,8 @@ VISIT = record(
 """A step as part of its route: see `route.caches`."""
 CHARGE = record(plug_in="f8", duration="f8", stop="u4", charger="u4")
 """A charge on the way to a stop, or to a finish."""
+REFILL = record(arrival="f8", end="f8", stop="u4", source="u4", cut="u4")
+"""A refill on such a way: see `route.stock`."""
 
 TIMES = record(start="f8", end="f8")
 TALLY = record(
@@ -103,6 +107,9 @@ GAP = record(
     useful="f8",  # the joules more that would each raise a level that is under the reserve
     urgency="f8",  # what a second's delay costs here
     origin="u4",
+    target="u4",  # the place of its first refill, or else of its stop
+    refills_from="i4",  # its range in the route's refills
+    refills_to="i4",
     charger="i4",  # or NONE
     extensions="u4",  # how many charge insertions have been made here
 )
@@ -133,6 +140,15 @@ CHARGE_INSERTION = record(
     noise="f8",  # the strength of the random part of the costs, or 0
 )
 """The cheapest way so far to remove a dip under the reserve: see `charging.charge_insertion`."""
+STOCK_METER = record(
+    position="i8",  # of the first step that lacks a stock, or NONE
+    stock="i8",
+    cost="f8",  # of the cheapest refill so far that mends it, which the next three describe
+    stop="i8",
+    source="i8",
+    cut="i8",
+)
+"""A pass over a route's stocks: see `route.stock` and `charging.refill_insertion`."""
 
 STAGE = record(settled="i4", in_gap="i4")
 """The cheapest labels of a stage, or NONE: see `moves.insertion`."""
@@ -197,6 +213,7 @@ CONTROL = record(
     best_makespan="f8",
     best_completions="f8",
     best_charges="i8",
+    best_refills="i8",
     effort="i8",  # steps looked at; unlike a clock, it repeats
     touched="i8",  # backup rows in use
     completed="i8",  # entries of `completed` and of `successions` in use
@@ -210,7 +227,7 @@ class State(NamedTuple):
     """All that one worker's kernels write to. They allocate nothing, so each table has its greatest size at once."""
 
     control: Table
-    """A single record, as are `sweep`, `meter` and `charge_insertion`."""
+    """A single record, as are `sweep`, `meter`, `stock_meter` and `charge_insertion`."""
     order: Table
     """By row and position: the steps, then the finish."""
     routes: Table
@@ -222,6 +239,7 @@ class State(NamedTuple):
     firsts: Table
     """By row and machine: its first step, or NONE."""
     charges: Table
+    refills: Table
     """By row, in the route's order."""
     best: Table
     """The best solution so far: the routes one after another, each closed by its finish."""
@@ -229,6 +247,7 @@ class State(NamedTuple):
     best_late: Table
     """By step: its start in that solution."""
     best_charges: Table
+    best_refills: Table
     ranked: Table
     """For each job, in the range of its steps: the order in which its growths take them."""
     times: Table
@@ -251,6 +270,7 @@ class State(NamedTuple):
     """By charger: when other robots use it. See `route.reservations`."""
     reservation_counts: Table
     meter: Table
+    stock_meter: Table
     charge_insertion: Table
     stages: Table
     sweep: Table
@@ -276,6 +296,7 @@ def new_state(model: Model) -> State:
     resources = model.free.shape[1]
     compartments = model.limits.shape[1]
     places = model.spaces.sum(axis=0).max(initial=0)
+    most_refills = np.count_nonzero(model.uses)
     most_steps = int(model.jobs["count"].max(initial=0))
     most_growths = int((model.jobs["growth_to"] - model.jobs["growth_from"]).max(initial=0))
     return State(
@@ -286,10 +307,12 @@ def new_state(model: Model) -> State:
         saved_visits=np.empty(steps, VISIT),
         firsts=np.zeros((rows, resources), np.int32),
         charges=np.empty((rows, longest_route if model.powered else 0), CHARGE),
+        refills=np.empty((rows, most_refills), REFILL),
         best=np.zeros(steps, np.uint32),
         best_starts=np.zeros(steps),
         best_late=np.zeros(steps, bool),
         best_charges=np.empty(steps, CHARGE),
+        best_refills=np.empty(most_refills, REFILL),
         ranked=np.arange(steps, dtype=np.uint32),
         times=np.zeros(steps, TIMES),
         tallies=np.zeros(loads, TALLY),
@@ -306,6 +329,7 @@ def new_state(model: Model) -> State:
         reservations=np.empty((len(model.chargers), 2 * steps), TIMES),
         reservation_counts=np.zeros(len(model.chargers), np.int64),
         meter=np.zeros(1, METER),
+        stock_meter=np.zeros(1, STOCK_METER),
         charge_insertion=np.zeros(1, CHARGE_INSERTION),
         stages=np.full(most_growths + 1, NONE, STAGE),
         sweep=np.zeros(1, SWEEP),

@@ -38,9 +38,9 @@ _VISIT_MOVES = 5
 
 
 def may_suit(model: Model) -> bool:
-    """Whether robots share chargers, and no job can be late."""
+    """Whether robots share chargers, no job can be late, and none uses a stock."""
     shared = 0 < len(model.chargers) < model.batteries["fitted"].sum()
-    return bool(shared and not np.isfinite(model.jobs["deadline"]).any())
+    return bool(shared and not model.stocked and not np.isfinite(model.jobs["deadline"]).any())
 
 
 def is_crowded(model: Model, solution: Solution) -> bool:
@@ -65,7 +65,7 @@ class ChargerQueueSearch:
         # The routes are timed with no releases and no batteries. The queues add both.
         steps = model.steps.copy()
         steps["ready"] = 0
-        self._model = model._replace(steps=steps, powered=False)
+        self._model = model._replace(steps=steps, powered=False, replenished=False)
         self._state = new_state(self._model)
         given = solution.routes, np.empty(0), np.empty(0, CHARGE)
         construct(self._model, self._state, given, np.empty(0, np.uint32), 0)
