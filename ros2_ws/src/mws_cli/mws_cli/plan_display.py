@@ -18,7 +18,7 @@ from mws_core.text.wording import counted
 from mws_planner import Progress
 from mws_planner.objective import completions
 
-STYLES = {"move": "dim", "process": "cyan", "charge": "green"}
+STYLES = {"move": "dim", "process": "cyan", "charge": "green", "refill": "green"}
 QUIET_FOR = 1.5
 """Real seconds of planning before any progress is shown."""
 LOG_EVERY = 5
@@ -122,7 +122,7 @@ def _remarks(problem: Problem, plan: Plan) -> Iterator[str]:
 
 
 def _cells(action: Action, jobs: dict[str, Job]) -> tuple[str, ...]:
-    item = (jobs[action.job].steps[action.step].item or "") if action.is_step else ""
+    item = (jobs[action.job].steps[action.step].item or "") if action.is_step else action.stock
     where = action.machine or action.location
     return _seconds(action.start), _seconds(action.end), action.robot, action.type, action.job, item, where
 

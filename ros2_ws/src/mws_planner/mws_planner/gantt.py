@@ -22,8 +22,10 @@ CHARACTER_WIDTH = 0.062
 """Like the sizes above, in inches."""
 MOVE_COLOUR = "#d9d9d9"
 CHARGE_COLOUR = "#ffe14d"
+REFILL_COLOUR = "#7fdbd4"
 BATTERY_COLOUR = "#3c8d5a"
 RESERVE_COLOUR = "#c0392b"
+_COLOURS_BY_TYPE = {"charge": CHARGE_COLOUR, "refill": REFILL_COLOUR}
 BAR = 0.7
 """The height of a bar, as a share of its row."""
 
@@ -102,13 +104,14 @@ class _Chart:
         named = self._colours if len(self._colours) <= len(palette) else {}
         self.legend: list[tuple[str, Any]] = [(job, Patch(color=colour)) for job, colour in named.items()]
         self.legend.append(("move", Patch(color=MOVE_COLOUR)))
-        if any(action.type == "charge" for action in plan.actions):
-            self.legend.append(("charge", Patch(color=CHARGE_COLOUR)))
+        for kind, colour in _COLOURS_BY_TYPE.items():
+            if any(action.type == kind for action in plan.actions):
+                self.legend.append((kind, Patch(color=colour)))
 
     def add_resource(self, robot: str, machine: str, actions: Sequence[Action]) -> None:
         y = self._rows[robot, machine] = len(self.names)
         self.names.append(f"{robot}: {machine or 'base'}")
-        faces = [CHARGE_COLOUR if a.type == "charge" else self._colours.get(a.job, MOVE_COLOUR) for a in actions]
+        faces = [_COLOURS_BY_TYPE.get(a.type) or self._colours.get(a.job, MOVE_COLOUR) for a in actions]
         bars = [(action.start, action.duration) for action in actions]
         self._axes.broken_barh(bars, (y - BAR / 2, BAR), facecolors=faces, edgecolor="white", linewidth=0.6)
         for action in actions:
@@ -147,5 +150,5 @@ def _label(action: Action, characters: int) -> str:
     elif action.type == "process":
         choices = [action.job]
     else:
-        choices = [f"{action.type}\n{action.location}", action.type, action.type[0].upper()]
+        choices = [f"{action.type}\n{action.stock or action.location}", action.type, action.type[0].upper()]
     return next((label for label in choices if max(map(len, label.split("\n"))) <= characters), "")

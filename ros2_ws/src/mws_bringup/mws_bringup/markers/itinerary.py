@@ -39,7 +39,9 @@ def stops_ahead(robot: RobotStatus, actions: Sequence[Action], now: float) -> li
             return action.job not in finished and action.step not in done[action.job]
         return action.end >= now
 
-    ahead = [action for action in actions if action.type in ("fetch", "deliver", "charge") and is_ahead(action)]
+    ahead = [
+        action for action in actions if action.type in ("fetch", "deliver", "charge", "refill") and is_ahead(action)
+    ]
     stays = [list(stay) for _, stay in itertools.groupby(ahead, lambda action: action.location)]
     stops = [Stop(i, stay[0].location, stay[0].start - now, _work(stay)) for i, stay in enumerate(stays, 1)]
     last = next((action for action in reversed(actions) if action.type != "process"), None)
@@ -56,6 +58,6 @@ def _work(stay: list[Action]) -> str:
 
 
 def _task(kind: str, jobs: set[str]) -> str:
-    if kind == "charge":
+    if kind in ("charge", "refill"):
         return kind
     return f"{kind} {min(jobs)}" if len(jobs) == 1 else f"{kind} {len(jobs)} jobs"

@@ -92,7 +92,7 @@ class Timeline:
         self._job_colours = {job: known.get(job) or next(self._palette) for job in jobs}
 
     def _colour(self, action: Action) -> Colour:
-        return CHARGE if action.type == "charge" else self._job_colours.get(action.job, _MOVE)
+        return CHARGE if action.type in ("charge", "refill") else self._job_colours.get(action.job, _MOVE)
 
     def _bar(self, action: Action, strip: Box, axis: "_Axis") -> Box | None:
         left = axis.x(action.start)

@@ -95,7 +95,7 @@ def _doing(robot: RobotStatus) -> str:
         parts.append(f"driving to {robot.goal}")
     if robot.waits_for == "time":
         parts.append("waiting for a booked job")
-    elif robot.waits_for == "charge":
+    elif robot.waits_for in ("charge", "stock"):
         parts.append(f"waiting for {robot.wait_detail}")
     elif robot.waits_for in ("way", "queue", "disk") and robot.wait_detail != robot.detail:
         parts.append(f"held up for {robot.waited:.0f} s: {robot.wait_detail}")
@@ -122,6 +122,10 @@ def _battery(robot: RobotStatus) -> str:
     charging = f", {robot.battery.at_charger}" if robot.battery.at_charger else ""
     simulated = " (simulated)" if robot.battery.simulated else ""
     return f"{estimated}{robot.battery.charge:.0%}{charging}{simulated}"
+
+
+def _stock(robot: RobotStatus) -> str:
+    return "\n".join(escape_controls(f"{stock.name} {stock.left:g}/{stock.full:g}") for stock in robot.stock)
 
 
 def _print_tables(summary: dict[str, Any], robots: tuple[RobotStatus, ...], traffic: TrafficStatus | None) -> None:
@@ -159,12 +163,12 @@ def _robot_table(robots: tuple[RobotStatus, ...]) -> "Table":
     from rich import box
     from rich.table import Table
 
-    has_batteries = any(robot.battery for robot in robots)
-    table = Table("robot", "state", "near", *(["battery"] if has_batteries else []), "doing", box=box.SIMPLE_HEAD)
+    supplies = {name: cell for name, cell in (("battery", _battery), ("stock", _stock)) if any(map(cell, robots))}
+    table = Table("robot", "state", "near", *supplies, "doing", box=box.SIMPLE_HEAD)
     for robot in robots:
         in_trouble = robot.state in ("stuck", "lost") or robot.fault or robot.not_clear
-        battery = [_battery(robot)] if has_batteries else []
-        table.add_row(robot.name, robot.state, robot.place, *battery, _doing(robot), style="red" if in_trouble else "")
+        cells = [cell(robot) for cell in supplies.values()]
+        table.add_row(robot.name, robot.state, robot.place, *cells, _doing(robot), style="red" if in_trouble else "")
     return table
 
 

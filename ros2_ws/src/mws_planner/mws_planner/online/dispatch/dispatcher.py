@@ -124,7 +124,7 @@ class Dispatcher:
         new = self._still_to_do(robot, wanted)[:horizon]
         tolerance = max(_TOLERANCE, self._pace.real(0.02))
         return len(old) == len(new) and all(
-            (a.type, a.job, a.index, a.location) == (b.type, b.job, b.index, b.location)
+            (a.type, a.job, a.index, a.location, a.stock) == (b.type, b.job, b.index, b.location, b.stock)
             and abs(a.not_before - b.not_before) <= tolerance
             and abs(a.duration - b.duration) <= _CHARGE_TOLERANCE
             and bool(a.duration) == bool(b.duration)
@@ -174,4 +174,4 @@ def _from(now: float, activity: Activity, origin: float) -> Activity:
 def _deliberate(approach: Sequence[Activity]) -> Sequence[Activity]:
     if any(activity.not_before for activity in approach):
         return approach
-    return [activity for activity in approach if activity.type == "charge"]
+    return [activity for activity in approach if activity.type in ("charge", "refill")]

@@ -58,7 +58,7 @@ def differ(a: TemporalPlan, b: TemporalPlan, tolerance: float) -> bool:
 
 
 def shows_other_steps(a: TemporalPlan, b: TemporalPlan) -> bool:
-    """Whether one plan shows a step or a charge as coming that has begun in the other, or has ended."""
+    """Whether one plan shows a step, a charge or a refill as coming that has begun in the other, or has ended."""
     return _steps(a) != _steps(b)
 
 
@@ -75,7 +75,7 @@ def _arrival_with_no_delivery(snapshot: FleetSnapshot, job_id: str, finish: floa
 
 def _steps(plan: TemporalPlan) -> set[tuple[str, str, int, bool]]:
     steps = {(action.job, action.type, action.index, action.start < 0) for action in plan.actions if action.job}
-    return steps | {(a.robot, a.location, 0, a.start <= 0) for a in plan.actions if a.type == "charge"}
+    return steps | {(a.robot, a.location, 0, a.start <= 0) for a in plan.actions if a.type in ("charge", "refill")}
 
 
 def _with_drives_under_way(snapshot: FleetSnapshot, plan: Plan) -> list[Action]:

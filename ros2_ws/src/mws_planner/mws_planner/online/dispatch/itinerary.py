@@ -50,6 +50,7 @@ def itineraries(
     first_waits: Mapping[str, float] | None = None,
     turns: ChargerAllocation | None = None,
     solved: Plan | None = None,
+    spare_refills: Mapping[str, Action] | None = None,
 ) -> dict[str, Itinerary]:
     """An itinerary for every robot and station, by name. A robot's ends with a park or a top-up.
 
@@ -59,6 +60,7 @@ def itineraries(
         first_waits: From `with_queues`.
         turns: Who uses which charger.
         solved: The solver's own plan, if `plan` has been timed again. Only its order holds across workstations.
+        spare_refills: By robot, a refill for which it has the time before its first stop.
     """
     solved = solved or plan
     kept_away = collects_behind_a_drop(solved) if snapshot.under_traffic_control else set()
@@ -67,6 +69,8 @@ def itineraries(
     builders = {name: _Builder(seen, snapshot, turns or ChargerAllocation()) for name, seen in snapshot.robots.items()}
     for name, visit in snapshot.visits.items():
         builders[name].take_visit(visit)
+    for name, refill in (spare_refills or {}).items():
+        builders[name].take_spare_refill(refill)
     for name, wait in (first_waits or {}).items():
         builders[name].first_wait = wait
     # The same moment for a whole period, so that the robot need not be told again with each round.
@@ -147,13 +151,25 @@ class _Builder:
             not_before = visit.start + _UNTIL_TOLD
         self._legs.append(Activity("charge", location=visit.charger, not_before=not_before, duration=visit.seconds))
 
+    def take_spare_refill(self, refill: Action) -> None:
+        """Begin with a `refill` that the solver's plan lacks."""
+        if way := self._travel(self._place, refill.location):
+            self._itinerary.actions.append(Action(refill.robot, "move", self._free, way, location=refill.location))
+        self._itinerary.actions.append(refill)
+        self._legs.append(Activity("refill", location=refill.location, stock=refill.stock))
+        self._leave(refill)
+
     def add(self, action: Action, release: float, early: float = 0) -> None:
         """`action` starts no sooner than `release`. For a stop, the robot is to be there `early` by so many seconds."""
         if action.type == "move":
+            if action.start < self._free - _MOMENT:  # after a spare refill
+                action = replace(action, start=self._free, duration=self._travel(self._place, action.location))
             self._move = action
             return
         if action.type == "charge":
             self._charge(action)
+        elif action.type == "refill":
+            self._refill(action)
         elif action.type != "process":
             spare = max(0, action.start - self._free - self._travel(self._place, action.location))
             arrival = replace(action, start=action.start - min(early, spare))
@@ -248,6 +264,17 @@ class _Builder:
         not_before = charge.start + _UNTIL_TOLD if is_queued else start
         self._legs.append(Activity("charge", location=charge.location, not_before=not_before, duration=charge.duration))
         self._top_up = self._chargers.prolonged.get(charge)
+
+    def _refill(self, refill: Action) -> None:
+        """The robot drives there by itself too. It comes no sooner than planned, as steps may use what is left."""
+        arrival = self._free + self._travel(self._place, refill.location)
+        self._approach(refill, refill.start if refill.start > arrival + LONG_WAIT else 0)
+        drive = self._legs.pop() if self._legs and self._legs[-1].type == "move" else Activity("move")
+        not_before = drive.not_before
+        if not not_before and refill.start > arrival + _MOMENT:
+            self._legs.append(Activity("park", location=refill.location))
+            not_before = refill.start
+        self._legs.append(Activity("refill", location=refill.location, not_before=not_before, stock=refill.stock))
 
     def _wait_at_charger(self, top_up: TopUp) -> None:
         way = self._travel(self._place, top_up.charger)

@@ -1,4 +1,4 @@
-"""Tells the operator, once, of each reserve or `fresh_for` that the fleet cannot keep."""
+"""Tells the operator, once, of each reserve, stock or `fresh_for` that the fleet cannot keep."""
 
 import dataclasses
 from collections.abc import Iterator
@@ -36,7 +36,7 @@ class OverrunNotices:
         untold = self._untold(snapshot, plan)
         self.wants_search = bool(untold) and not searched
         for overrun in untold if searched else ():
-            self._told.add((overrun.robot, overrun.job))
+            self._told.add((overrun.robot, overrun.job or overrun.stock))
             yield Event("planner", f"in the best plan, {overrun}", True, overrun.job or "", snapshot.now)
 
     def _untold(self, snapshot: FleetSnapshot, plan: Plan) -> list[Overrun]:
@@ -44,7 +44,7 @@ class OverrunNotices:
             self._told.clear()
             return []
         notable = (found for found in overruns(_without_margins(snapshot), plan.actions) if found.amount >= _NOTABLE)
-        return [found for found in notable if (found.robot, found.job) not in self._told]
+        return [found for found in notable if (found.robot, found.job or found.stock) not in self._told]
 
     def _without_a_charger(self, snapshot: FleetSnapshot) -> Iterator[Event]:
         site = snapshot.problem.site

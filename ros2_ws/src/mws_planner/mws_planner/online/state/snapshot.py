@@ -20,6 +20,7 @@ from mws_planner.online.state.availability import awaits_person, hold_up, positi
 from mws_planner.online.state.batteries import barred_chargers, charge_now
 from mws_planner.online.state.charger_visits import ChargerVisit, waiting_allowance
 from mws_planner.online.state.progress import step_ends, step_time_left
+from mws_planner.online.state.stocks import with_stocks
 from mws_planner.online.state.view import FleetView
 
 _NAMED_ROBOTS = 3
@@ -255,6 +256,7 @@ def _robot_snapshot(view: FleetView, status: RobotStatus, claimed: list[_Claimed
     if robot.end and (robot.parking or robot.end not in side):
         robot = robot.model_copy(update={"end": None})
     state = RobotState(place, base_free, busy, on_board, side, refused, slots_taken(status.leftovers))
+    state = with_stocks(state, status.stock, age)
     if status.battery:
         halted = [name for name, other in view.robots.items() if view.absence(other)]
         barred = barred_chargers(status.name, view.robots, halted, site_for(robot, view.whole_site), view.traffic)

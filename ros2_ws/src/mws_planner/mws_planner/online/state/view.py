@@ -7,6 +7,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 
 from mws_core import Robot, Site
 from mws_core.model.stations import Station
+from mws_core.model.stock import ByStock
 from mws_core.protocol import (
     OPEN_STATES,
     Event,
@@ -23,7 +24,7 @@ from mws_core.protocol.numbering import boots_of
 from mws_core.rules.reachability import home_of
 from mws_core.rules.traps import with_traps
 from mws_core.runtime.clock import Clock, Pace
-from mws_planner.online.state import batteries
+from mws_planner.online.state import batteries, stocks
 from mws_planner.online.state.alarm import lost_in_an_alarm
 from mws_planner.online.state.duplicate_names import DuplicateNames
 from mws_planner.online.state.expectations import Expectations
@@ -110,6 +111,7 @@ class FleetView:
             "end": status.end or None,
             "parking": status.parking or known.parking,
             "battery": None,
+            "stock": ByStock({stock.name: stock.full for stock in status.stock}),
         }
         if status.battery:
             hurried = self._has_ageing(status)
@@ -356,4 +358,5 @@ def _is_sane(status: RobotStatus) -> bool:
     ]
     if status.mobility and not status.mobility.is_sane:
         return False
-    return all(0 <= span <= 1e10 for span in spans) and (status.battery is None or batteries.is_sane(status.battery))
+    is_battery_sane = status.battery is None or batteries.is_sane(status.battery)
+    return all(0 <= span <= 1e10 for span in spans) and is_battery_sane and stocks.are_sane(status.stock)

@@ -18,7 +18,7 @@ const ZOOMS = [
   [360, "1 h"],
   ["all", "All"],
 ];
-const KINDS = { move: "Drive", fetch: "Collect", process: "Make", deliver: "Hand over", charge: "Charge" };
+const KINDS = { move: "Drive", fetch: "Collect", process: "Make", deliver: "Hand over", charge: "Charge", refill: "Refill" };
 const LEAST_FOR_TEXT = 50; // pixels
 const LEAST_TYPICAL_BAR = 12; // pixels
 
@@ -33,8 +33,8 @@ export function ganttView(robots) {
   const time = now();
   const ahead = outlook(time);
   const step = typeof chosenStep === "number" ? chosenStep : fit(secondsToShow(ahead));
-  const hasBatteries = robots.some((robot) => robot.battery);
-  const kinds = Object.entries(KINDS).filter(([kind]) => kind !== "charge" || hasBatteries);
+  const occurs = { charge: robots.some((robot) => robot.battery), refill: robots.some((robot) => robot.stock?.length) };
+  const kinds = Object.entries(KINDS).filter(([kind]) => occurs[kind] ?? true);
   const period = { time, from: time - 10 * step * NOW_AT, length: 10 * step };
   const colourOf = robotColours();
   const point = changing((event) => (pointedJob = event.target.dataset.job || null));

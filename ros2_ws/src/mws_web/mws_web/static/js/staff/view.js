@@ -3,6 +3,7 @@
 import { h } from "../dom.js";
 import { attentionView } from "../operate/attention.js";
 import { passageItems } from "../operate/passages.js";
+import { stockItems } from "../operate/stock.js";
 import { placeName } from "../site.js";
 import { robots, store } from "../store.js";
 import { leftoverItems } from "./leftovers.js";
@@ -12,7 +13,7 @@ import { waitItems } from "./waits.js";
 /** Staff whose sign-in is tied to a place are shown only the robots that are there. */
 export function workItems() {
   const here = robots().filter((robot) => robot.state !== "lost" && ["", robot.place].includes(store.me.place));
-  return [...here.flatMap(waitItems), ...passageItems(), ...here.flatMap(leftoverItems)];
+  return [...here.flatMap(waitItems), ...passageItems(), ...here.flatMap(leftoverItems), ...here.flatMap(stockItems)];
 }
 
 export function workView() {
