@@ -100,6 +100,8 @@ def print_plan(problem: Problem, plan: Plan) -> None:
         console.print(table)
     proof = "optimal" if plan.optimal else f"lower bound {_seconds(plan.lower_bound)} s"
     console.print(f"Makespan {_seconds(plan.makespan)} s ({proof}), by {plan.solver} in {plan.solve_time:.2f} s")
+    if plan.uncompiled and not plan.optimal:
+        console.print("The search was not compiled yet. In a minute or two, the same command may find a better plan.")
     for line in _remarks(problem, plan):
         console.print(line)
 

@@ -82,7 +82,7 @@ def solve(
         problem = problem.problem()
     refuse_unhandled(problem, module.HANDLES, f'the solver "{solver}"')
     plan: Plan = module.solve(problem, options)
-    plan = dataclasses.replace(plan, solver=solver, solve_time=options.elapsed())
+    plan = dataclasses.replace(plan, solver=solver, solve_time=options.elapsed(), uncompiled=uncompiled)
     if not uncompiled:
         _warn_of_excess(plan.solve_time, options)
     return plan

@@ -58,6 +58,8 @@ class Outcome:
     standstills: Sequence[Standstill] = ()
     last_motion: float = 0
     """When the last base stopped. The plan lacks a drive that never ended."""
+    held: Mapping[str, Sequence[tuple[float, float]]] = field(default_factory=dict)
+    """By robot, the beginning and the end of each span that is counted in `waiting`."""
 
     @property
     def seconds(self) -> float:
@@ -124,7 +126,12 @@ def outcome_of(
         waiting=waiting,
         standstills=list(_standstills(fleet, origin)),
         last_motion=round(last_motion, _DIGITS),
+        held={name: _held(host, origin, end) for name, host in fleet.robots.items()},
     )
+
+
+def _held(host: RobotHost, origin: float, end: float) -> list[tuple[float, float]]:
+    return [(since - origin, until - origin) for since, until in host.time_lost.waits(origin, end)]
 
 
 def _standstills(fleet: SimulatedFleet, origin: float) -> Iterator[Standstill]:

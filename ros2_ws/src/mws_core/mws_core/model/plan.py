@@ -107,6 +107,7 @@ class Plan:
         overruns: The limits that it could not keep.
         late_starts: The steps, each with its job's id, that must not start before their time: so that an item is
             fresh, or the battery has the charge. Any other may start as soon as it can. A plan file has only times.
+        uncompiled: Whether the search began before its kernels were compiled, and so tried far fewer plans.
     """
 
     makespan: float
@@ -117,11 +118,14 @@ class Plan:
     solve_time: float = 0
     overruns: tuple[Overrun, ...] = ()
     late_starts: tuple[tuple[str, StepKey], ...] = field(default=(), compare=False)
+    uncompiled: bool = field(default=False, compare=False)
 
     def to_json(self) -> str:
         """The plan file, an action a line."""
         head: dict[str, object] = {"version": PLAN_FORMAT}
         head |= {name: getattr(self, name) for name in ("makespan", "lower_bound", "optimal", "solver", "solve_time")}
+        if self.uncompiled:
+            head["uncompiled"] = True
         if self.overruns:
             head["overruns"] = [_overrun_fields(overrun) for overrun in self.overruns]
         rows = ",".join(f"\n  {json.dumps(_fields(action))}" for action in self.actions)

@@ -111,10 +111,10 @@ def figures_of(outcome: Outcome, warnings: Sequence[str] = ()) -> Figures:
         orders=len(outcome.problem.jobs),
         delivered=len(delivered),
         undelivered=dict(outcome.undelivered),
-        wait=_spread([delivered_at[job.id] - job.release for job in delivered]),
+        wait=spread_of([delivered_at[job.id] - job.release for job in delivered]),
         with_deadline=len(overdue),
         late=len(late),
-        lateness=_spread(late),
+        lateness=spread_of(late),
         robots={robot.name: _use(robot, by_robot[robot.name], outcome) for robot in outcome.problem.robots},
         lost_to_traffic=None if lost is None else {name: round(lost[name], 2) for name in lost},
         perishable=sum(job.perishable for job in outcome.problem.jobs),
@@ -140,7 +140,8 @@ def _battery_use(robot: str, reserve: float, actions: Sequence[Action], outcome:
     )
 
 
-def _spread(seconds: Sequence[float]) -> Spread | None:
+def spread_of(seconds: Sequence[float]) -> Spread | None:
+    """The summary of these durations; None if there are none."""
     if not seconds:
         return None
     return Spread(

@@ -28,8 +28,13 @@ class TimeLost:
 
     def waited(self, start: float, end: float) -> float:
         """The seconds of its waits between the world's times `start` and `end`."""
+        return sum(until - since for since, until in self.waits(start, end))
+
+    def waits(self, start: float, end: float) -> list[tuple[float, float]]:
+        """The beginning and the end of each of those waits."""
         under_way = [] if self._waiting_since is None else [(self._waiting_since, end)]
-        return sum(max(0, min(until, end) - max(since, start)) for since, until in (*self._waits, *under_way))
+        cut = ((max(since, start), min(until, end)) for since, until in (*self._waits, *under_way))
+        return [(since, until) for since, until in cut if until > since]
 
     def note_request(self, request: WayRequest) -> None:
         """Take the robot's goal from its `request`: the first stop, else its parking. A halted robot has none."""
