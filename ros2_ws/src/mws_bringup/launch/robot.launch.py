@@ -1,4 +1,4 @@
-"""Start one robot's executor on its own computer, beside its Nav2."""
+"""Start the executor of one robot or station on its own computer; a robot's beside its Nav2."""
 
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
 
@@ -12,7 +12,7 @@ def generate_launch_description() -> LaunchDescription:
     """The robot's name and the executor's settings as arguments, and then the executor."""
     return LaunchDescription(
         [
-            DeclareLaunchArgument("robot", description="The robot's name in the scenario, and its namespace."),
+            DeclareLaunchArgument("robot", description="The robot's or station's name, and its namespace."),
             *launching.declare(ExecutorSettings.declared()),
             OpaqueFunction(function=_robot),
         ]

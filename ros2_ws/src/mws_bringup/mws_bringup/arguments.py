@@ -25,7 +25,9 @@ _POSITIONS = (
 class NodeChoice(Settings):
     """Which of a fleet's nodes run on this computer."""
 
-    robots: str = setting("all", "Whose executors run on this computer: all, none, or names with commas between.")
+    robots: str = setting(
+        "all", "The robots and stations that run on this computer: all, none, or names with commas between."
+    )
     server: bool = setting(True, "Whether the queue, the planner, traffic control, the markers and the page run here.")
     web: bool = setting(True, "Whether to serve the web page.")
 

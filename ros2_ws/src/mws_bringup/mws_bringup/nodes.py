@@ -77,13 +77,13 @@ class Fleet:
 
 
 def load_fleet(path: Path, warn: Callable[[str], None] | None = None) -> Scenario:
-    """Load a scenario that is to run, so its robots' names must be ROS namespaces. Raises InputError.
+    """Load a scenario that is to run, so its workstations' names must be ROS namespaces. Raises InputError.
 
     `warn` is called with each warning about the file.
     """
     scenario = load_scenario(path, warn)
-    for robot in scenario.robots:
-        if cause := name_objection(robot.name):
+    for name in _with_executors(scenario):
+        if cause := name_objection(name):
             raise InputError(f"{path}: {cause}")
     return scenario
 
@@ -102,7 +102,7 @@ def describe(given: Arguments, keep_state: bool = True) -> Fleet:
         raise InputError("with no robots and no server, there is nothing to start")
 
     is_office = not given.scenario
-    simulated = all(robot.simulated for robot in scenario.robots) and given.base != "nav2"
+    simulated = all(each.simulated for each in (*scenario.robots, *scenario.stations)) and given.base != "nav2"
     time_scale = given.time_scale
     if time_scale == "" and is_office and simulated:
         time_scale = str(DEMO_TIME_SCALE)
@@ -171,14 +171,24 @@ def _check_web(arguments: Arguments) -> None:
     listen(settings.host, settings.port).close()
 
 
+def _with_executors(scenario: Scenario) -> list[str]:
+    """The names of the robots and the stations. A shelf has no machines, and so needs no executor."""
+    return [
+        *(robot.name for robot in scenario.robots),
+        *(station.name for station in scenario.stations if station.machines),
+    ]
+
+
 def _local_robots(text: str, scenario: Scenario) -> list[str]:
-    known = [robot.name for robot in scenario.robots]
+    known = _with_executors(scenario)
     if text == "all":
         return known
     if text == "none":
         return []
     names = [name.strip() for name in text.split(",")]
     for name in names:
+        if name not in known and name in (station.name for station in scenario.stations):
+            raise InputError(f"the station {name} has no machines, so it needs no executor")
         if name not in known:
             raise InputError(f'the scenario has no robot "{name}"{suggestion(name, known)}')
     return list(dict.fromkeys(names))

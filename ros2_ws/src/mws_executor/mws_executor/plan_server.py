@@ -10,7 +10,7 @@ from rclpy.task import Future
 
 from mws_core import InputError
 from mws_core.protocol import RobotPlan
-from mws_executor.runner import Runner
+from mws_executor.runner import Runner, StationRunner
 from mws_msgs.action import ExecutePlan
 from mws_ros.convert import from_msg, to_msg
 
@@ -25,7 +25,7 @@ class PlanServer:
         wake: Ticks the runner, after each plan that is taken or rejected.
     """
 
-    def __init__(self, node: Node, name: str, runner: Runner, wake: Callable[[], None]) -> None:
+    def __init__(self, node: Node, name: str, runner: Runner | StationRunner, wake: Callable[[], None]) -> None:
         self._node = node
         self._runner = runner
         self._wake = wake

@@ -98,6 +98,7 @@ class PlannerNode(Node):
             scenario.traffic is not None,
             self._learning,
             self._standby,
+            scenario.stations,
         )
         self._senders = {robot.name: _PlanSender(self, robot.name) for robot in scenario.robots}
         self._worker = ThreadPoolExecutor(1, "planning")
@@ -177,7 +178,7 @@ class PlannerNode(Node):
 
         Topics cross from one make to another, so such a robot is heard. Plans are sent by services, which do not.
         """
-        rmws = {name: foreign_rmw(self, topics.status_of(name).name) for name in self._replanner.view.robots}
+        rmws = {name: foreign_rmw(self, topics.status_of(name).name) for name in self._replanner.view.workstations}
         faults = {name: mismatch(name, rmw, "the planner") for name, rmw in rmws.items() if rmw}
         self._replanner.hear_link_faults(faults)
 

@@ -44,14 +44,14 @@ def _robots(store: JobStore, controls: Controls, roster: Roster) -> Iterator[str
 
     Such a robot may also be one that joins by itself, and is yet to be heard.
     """
-    for name in sorted(controls.paused - roster.robots.keys()):
+    for name in sorted(controls.paused - roster.robots.keys() - roster.stations.keys()):
         advice = f"if it has a new name, pause that; `mws resume {name}` forgets the old pause"
         yield f"{name} was paused, but the scenario has no such robot: {advice}"
     for name in sorted(controls.home - roster.robots.keys()):
         advice = f"if it has a new name, send that home; `mws release {name}` forgets the old order"
         yield f"{name} was sent home, but the scenario has no such robot: {advice}"
-    holders = {status.robot for status in store.open.values() if status.state == "active"}
-    for name in sorted(holders - roster.robots.keys()):
+    holders = {status.robot for status in store.open.values() if not status.is_unclaimed}
+    for name in sorted(holders - roster.robots.keys() - roster.stations.keys()):
         yield f"{name} holds jobs, but the scenario has no such robot: if it is gone for good, `mws take-back {name}`"
 
 

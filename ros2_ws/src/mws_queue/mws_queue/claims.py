@@ -3,7 +3,7 @@
 Invariant: for each attempt of a job, at most one robot journal holds its claim. A claim is a compare-and-set from
 queued to active, which is on disk before the robot hears yes. Its token names the database and the attempt, so it works
 as a fencing token: taking a job back raises the attempt, and so voids the earlier claims. Only a delivery still counts
-under such a claim, as the customer then has the item.
+under such a claim, as the customer then has the item. `custody` extends this to jobs that pass through stations.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -25,6 +25,7 @@ from mws_core.protocol import (
     is_namespace,
 )
 from mws_core.rules.handovers import customer_steps, party_of
+from mws_queue.custody import cancelled_where_it_is, passed_on, stale_item
 from mws_queue.roster import Roster
 from mws_queue.storage.store import JobStore
 
@@ -51,7 +52,7 @@ class Claims:
         self._products = products or {}
 
     def claim(self, claim: Claim) -> AcceptedClaim:
-        """Give a job to a robot, unless another has it. This is what keeps a job from being made twice.
+        """Give a job to a robot or a station, unless another has it. This is what keeps a job from being made twice.
 
         The holder may repeat its claim, and gets the same token. Raises InputError, or UnavailableError on a full disk.
         """
@@ -60,17 +61,20 @@ class Claims:
         if not self._is_free_for(status, claim):
             where = f" on {status.robot}" if status.robot else ""
             raise ConflictError(f"job {claim.job_id} is {status.state}{where}")
-        if status.state == "queued":
-            if status.job.robot not in (None, claim.robot):
-                raise ConflictError(f"job {claim.job_id} is only for {status.job.robot}")
+        if status.is_unclaimed:
+            _require_access(status, claim)
             self._store.start_clock()
-            self._store.update([replace(status, state="active", robot=claim.robot, journal=claim.journal)])
+            station = claim.robot if claim.is_station else status.station
+            status = replace(status, state="active", robot=claim.robot, journal=claim.journal, station=station)
+            self._store.update([status])
         document = b"" if claim.without_document else self._store.document(claim.job_id)
         return AcceptedClaim(
             claim=self._token(status.attempt),
             job=status.job,
             document=document,
             cancelling=status.cancelling,
+            station=status.station,
+            earlier=status.earlier,
             party=party_of(status),
             customer_steps=tuple(StepId(*key) for key in customer_steps(status, self._products)),
             basket=status.basket,
@@ -87,7 +91,7 @@ class Claims:
         for job in report.jobs:
             if job.id in held and job.claim == self._token(held[job.id].attempt):
                 status = held.pop(job.id)
-                updated = _with_report(self._with_handovers(status, job), job)
+                updated = _with_report(self._with_handovers(status, job), job, self._store.now())
                 if updated != status:
                     changed[job.id] = updated
                 if job.outcome:
@@ -99,7 +103,7 @@ class Claims:
             if job.outcome == "delivered" and self._was_taken_back(job):
                 # The customer has it after all, so any second making stops.
                 status = replace(self._store.open[job.id], robot=report.robot, steps_done=(), handovers=())
-                changed[job.id] = _with_report(self._with_handovers(status, job), job)
+                changed[job.id] = _with_report(self._with_handovers(status, job), job, self._store.now())
                 held.pop(job.id, None)
         self._update(list(changed.values()))
         # The robot holds the rest but did not report them, so the answers to those claims may have been lost.
@@ -108,7 +112,7 @@ class Claims:
     def cancel(self, job_id: str) -> str:
         """Cancel a job, and return a sentence that says so. Raises InputError if it is unknown, delivered or failed.
 
-        A queued job ends at once. A claimed one is marked as `cancelling` until its robot reports that it has stopped.
+        One that nobody holds ends at once. A claimed one is `cancelling` until its holder reports that it has stopped.
         """
         changed: dict[str, JobStatus] = {}
         message = self._cancel(job_id, changed)
@@ -137,27 +141,48 @@ class Claims:
         """
         held = self._held_by(robot)
         if not held:
-            self._roster.require(robot)
+            self._roster.require_workstation(robot)
         elif (mode := self._roster.mode(robot)) not in ("lost", "stuck", "paused"):
             # It would go on making what it knows of. Claims of a journal that it no longer has are free to take.
             held = [status for status in held if self._roster.journal(robot) not in (None, status.journal)]
             if not held:
                 raise ConflictError(f"{robot} is {mode}; pause it before taking its jobs back", "robot")
-        reason = f"taken back from {robot}; what it had fetched stays on board"
+        reason = f"taken back from {robot}; {self._what_stays(robot, 'had')}"
         self._update([_taken_back(status, fail, reason) for status in held])
         return [status.job.id for status in held]
+
+    def flag_stale_items(self) -> None:
+        """Flag each unclaimed job of which an item has gone stale at a station, and warn of it."""
+        now = self._store.now()
+        lying = [status for status in self._store.open.values() if status.earlier and status.is_unclaimed]
+        for status in lying:
+            if not status.stale and (step := stale_item(status, now)):
+                self._store.update([replace(status, stale=True)])
+                job = status.job
+                item = job.steps[step.key].item or "item"
+                keeps = f"it keeps for {job.fresh_for(step.key):g} s"
+                text = f"the {item} for {job.id} has gone stale at {status.station}: {keeps}"
+                self._emit(Event("queue", text, warning=True, job=job.id, time=now))
 
     def _cancel(self, job_id: str, changed: dict[str, JobStatus]) -> str:
         status = self._store.require(job_id)
         if status.state in ("delivered", "failed"):
             raise ConflictError(f"job {job_id} is already {status.state}")
-        if status.state == "queued":
-            changed[job_id] = replace(status, state="cancelled")
+        if status.is_unclaimed:
+            changed[job_id] = cancelled_where_it_is(status)
+            return "; ".join(filter(None, [f"job {job_id} is cancelled", changed[job_id].reason]))
         if status.state != "active":
             return f"job {job_id} is cancelled"
         if not status.cancelling:
             changed[job_id] = replace(status, cancelling=True)
-        return f"job {job_id} will be cancelled as soon as {status.robot} hears; what it has fetched stays on board"
+        return (
+            f"job {job_id} will be cancelled as soon as {status.robot} hears; {self._what_stays(status.robot, 'has')}"
+        )
+
+    def _what_stays(self, holder: str, has: str) -> str:
+        if holder in self._roster.stations:
+            return f"what it {has} made stays there"
+        return f"what it {has} fetched stays on board"
 
     def _with_handovers(self, status: JobStatus, report: JobReport) -> JobStatus:
         """`status` with a record of each fetch and delivery that `report` newly shows as done.
@@ -176,7 +201,7 @@ class Claims:
 
     def _is_free_for(self, status: JobStatus, claim: Claim) -> bool:
         same_holder = status.state == "active" and (status.robot, status.journal) == (claim.robot, claim.journal)
-        return status.attempt == claim.attempt and (status.state == "queued" or same_holder)
+        return status.attempt == claim.attempt and (status.is_unclaimed or same_holder)
 
     def _was_taken_back(self, job: JobReport) -> bool:
         status = self._store.open.get(job.id)
@@ -186,7 +211,7 @@ class Claims:
         return f"{self._store.database.identity}-{attempt}"
 
     def _held_by(self, robot: str) -> list[JobStatus]:
-        return [status for status in self._store.open.values() if status.state == "active" and status.robot == robot]
+        return [status for status in self._store.open.values() if status.robot == robot and not status.is_unclaimed]
 
     def _update(self, changed: list[JobStatus]) -> None:
         self._store.update(changed)
@@ -202,19 +227,29 @@ def _require_sender(request: Claim | Report) -> None:
         raise InputError("an executor must give its robot's name and its journal's identity", "robot")
 
 
+def _require_access(status: JobStatus, claim: Claim) -> None:
+    """A job's `robot` binds only robots. A station takes only what lies there, or has not begun."""
+    if claim.is_station and status.station not in ("", claim.robot):
+        raise ConflictError(f"job {claim.job_id} lies at {status.station}")
+    if not claim.is_station and status.job.robot not in (None, claim.robot):
+        raise ConflictError(f"job {claim.job_id} is only for {status.job.robot}")
+
+
 def _taken_back(status: JobStatus, fail: bool, reason: str) -> JobStatus:
     if status.cancelling:
         return replace(status, state="cancelled", cancelling=False, reason=reason)
     if fail:
         return replace(status, state="failed", reason=reason)
-    afresh = replace(status, steps_done=(), handovers=(), stale=False)
+    afresh = replace(status, steps_done=(), handovers=(), stale=False, station="", earlier=())
     return replace(afresh, state="queued", robot="", journal="", attempt=status.attempt + 1)
 
 
-def _with_report(status: JobStatus, report: JobReport) -> JobStatus:
+def _with_report(status: JobStatus, report: JobReport, now: float) -> JobStatus:
     """`status` with the progress of `report`. Steps are only ever added, so a late report undoes nothing."""
     done = {*status.steps_done, *(step for step in report.steps_done if step.key in status.job.steps)}
     status = replace(status, steps_done=tuple(sorted(done)), stale=status.stale or report.stale)
     if not report.outcome:
-        return status
-    return replace(status, state=report.outcome, reason=report.reason, cancelling=False)
+        return status if report.station else replace(status, station="")
+    if report.outcome == "passed":
+        return passed_on(status, report, now)
+    return replace(status, state=report.outcome, reason=report.reason, cancelling=False, station=report.station)

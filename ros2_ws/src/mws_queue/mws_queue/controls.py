@@ -61,7 +61,7 @@ class Controls:
     def set_paused(self, robot: str, paused: bool) -> str:
         """Pause `robot`, or with False let it go on. Raises NotFoundError for one that is neither known nor paused."""
         if robot not in self.paused:
-            self._roster.require(robot)
+            self._roster.require_workstation(robot)
         if paused:
             self.paused.add(robot)
             return self._changed(f"{robot} is paused")

@@ -1,10 +1,11 @@
-"""The robots that the queue knows: those of the scenario, and any that report to it."""
+"""The workstations that the queue knows: those of the scenario, and any robots that report to it."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
 from mws_core import Job, Robot, Site
 from mws_core.errors import suggestion
+from mws_core.model.stations import Station
 from mws_core.protocol import JobStatus, NotFoundError, Report, RobotMode
 from mws_core.rules.admission import check_job
 from mws_core.rules.eligibility import Objection, objection
@@ -20,18 +21,22 @@ class Roster:
         robots: Those of the scenario. Others join when they report.
         clock: Tells fleet seconds, by which a robot's silence is measured.
         pace: Says how long a silence makes a robot lost.
+        stations: Those of the scenario.
     """
 
-    def __init__(self, site: Site, robots: Sequence[Robot], clock: Clock, pace: Pace) -> None:
+    def __init__(
+        self, site: Site, robots: Sequence[Robot], clock: Clock, pace: Pace, stations: Sequence[Station] = ()
+    ) -> None:
         self._clock = clock
         self._pace = pace
         self._started = clock()
         self._heard: dict[str, tuple[float, Report]] = {}
-        self.take(site, robots)
+        self.take(site, robots, stations)
 
-    def take(self, site: Site, robots: Sequence[Robot]) -> None:
-        """Take a scenario's `site` and `robots`, as at the start or after a reload. Those that have joined stay."""
+    def take(self, site: Site, robots: Sequence[Robot], stations: Sequence[Station] = ()) -> None:
+        """Take a scenario's site and workstations, at the start or after a reload. Robots that have joined stay."""
         self._site = site
+        self.stations = {station.name: station for station in stations}
         # A running robot has no last job, so its `end` counts only as its home.
         self.robots = {robot.name: robot.model_copy(update={"end": None}) for robot in robots}
         self._homes = {robot.name: at_home(home_of(robot, site), site) for robot in robots}
@@ -45,6 +50,8 @@ class Roster:
         self._enter(report)
 
     def _enter(self, report: Report) -> None:
+        if report.is_station:
+            return
         known = self.robots.get(report.robot)
         if known is not None and known.machines != report.machines:
             self.robots[report.robot] = known.model_copy(update={"machines": report.machines})
@@ -55,12 +62,15 @@ class Roster:
             self._homes[report.robot] = at_home(home, self._site)
 
     def admit(self, job: Job) -> None:
-        """Raise InputError unless some robot could do `job` and get home again, with every lane open."""
-        check_job(job, self._site, list(self.robots.values()), self._homes)
+        """Raise InputError unless the fleet could do `job`, and each robot get home again, with every lane open."""
+        check_job(job, self._site, list(self.robots.values()), self._homes, tuple(self.stations.values()))
 
     def objection_of_holder(self, status: JobStatus) -> Objection | None:
-        """Why the robot that has claimed a job could never finish it; None if it could, or is not known."""
-        if status.robot not in self.robots:
+        """Why the robot that has claimed a job could never finish it; None if it could, or is not known.
+
+        With stations, others may do the rest. The planner says so where none can.
+        """
+        if status.robot not in self.robots or self.stations:
             return None
         done = {step.key: 0.0 for step in status.steps_done}
         state = replace(self._homes[status.robot], on_board={status.job.id: done})
@@ -70,6 +80,11 @@ class Roster:
         """Raise NotFoundError unless a robot of this `name` is known."""
         if name not in self.robots:
             raise NotFoundError(f'there is no robot "{name}"{suggestion(name, self.robots)}', "robot")
+
+    def require_workstation(self, name: str) -> None:
+        """As `require`, but a station will do too."""
+        if name not in self.stations:
+            self.require(name)
 
     def mode(self, name: str) -> RobotMode:
         """What a robot last said it was doing, or "lost" after a long silence.

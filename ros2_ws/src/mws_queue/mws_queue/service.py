@@ -63,7 +63,7 @@ class QueueService:
         self._publish = emit
         self._zone = scenario.site.zone
         self._session = uuid.uuid4().hex[:16]
-        self._roster = roster = Roster(scenario.site, scenario.robots, clock, pace)
+        self._roster = roster = Roster(scenario.site, scenario.robots, clock, pace, scenario.stations)
         self.store = JobStore(database, clock, pace.time_scale, utc)
         self.alerts = Alerts(self.store)
         self.claims = Claims(self.store, roster, self._emit, scenario.products)
@@ -85,7 +85,7 @@ class QueueService:
         It logs the `changes`. It warns of each recurring order that no longer fits, and returns those warnings.
         """
         known_misfits = set(self.recurring.misfits())
-        self._roster.take(scenario.site, scenario.robots)
+        self._roster.take(scenario.site, scenario.robots, scenario.stations)
         self.controls.take(scenario.site)
         self._offer(scenario)
         self._emit(Event("queue", f"the scenario is reloaded: {'; '.join(changes)}", time=self.store.now()))
@@ -157,6 +157,7 @@ class QueueService:
         with contextlib.suppress(UnavailableError):
             self.controls.alarm.save()
             self.changes.follow_wall_clock()
+            self.claims.flag_stale_items()
         self.alerts.save()
 
     def job_queue(self) -> JobQueue:
@@ -208,8 +209,8 @@ class QueueService:
     def _announce(self, added: Sequence[JobStatus]) -> None:
         for status in added:
             places = dict.fromkeys(step.location for step in status.job.deliver)
-            origin = "" if status.ordered_for in places else f"from {status.ordered_for} "
-            text = f"{status.job.id} is ordered {origin}to {', '.join(places)}"
+            origin = "" if status.ordered_for in (*places, "") else f"from {status.ordered_for} "
+            text = f"{status.job.id} is ordered {origin}to {', '.join(places) or 'a station'}"
             self._emit(Event("queue", text, job=status.job.id, time=self.store.now()))
 
     def _emit(self, event: Event) -> None:

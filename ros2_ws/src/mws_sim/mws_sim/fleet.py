@@ -7,11 +7,11 @@ from functools import partial
 from typing import Any
 
 from mws_core import InputError, Order, Scenario
-from mws_core.protocol import Event, JobStatus, RobotPlan, Submission, TemporalPlan
+from mws_core.protocol import Event, JobStatus, RobotPlan, Submission, TemporalPlan, UnavailableError
 from mws_core.runtime.clock import Pace
 from mws_executor.payloads.interface import Task
 from mws_executor.power.simulated import SimulatedChargers
-from mws_executor.runner import Runner
+from mws_executor.runner import Runner, StationRunner
 from mws_planner.online.cost.policy import Policy
 from mws_planner.online.dispatch.chargers import Charging
 from mws_planner.online.replanner import Replanner, Round
@@ -21,8 +21,10 @@ from mws_planner.online.state.learning import LEARNT_TIMES, Learning
 from mws_queue.service import QueueService
 from mws_queue.storage.store import JOB_DATABASE, JobStore
 from mws_sim.hosts.host import Disk, Host
-from mws_sim.hosts.robot import Effort, RobotHost
+from mws_sim.hosts.robot import RobotHost
+from mws_sim.hosts.station import StationHost
 from mws_sim.hosts.traffic import TrafficHost
+from mws_sim.hosts.workstation import Effort, WorkstationHost
 from mws_sim.world import Faults, World
 
 
@@ -57,7 +59,7 @@ class SimulatedFleet:
         self.events: list[tuple[float, Event]] = []
         """What the nodes have told, each with the world's time."""
         self.efforts: list[Effort] = []
-        """Every step that a robot has really begun."""
+        """Every step that a robot or a station has really begun."""
         self.plan = TemporalPlan()
         """The planner's latest."""
         self.on_round: Callable[[Round], None] = lambda _: None
@@ -77,7 +79,10 @@ class SimulatedFleet:
         self.planner = _PlannerHost(self)
         self.traffic = TrafficHost(self) if scenario.traffic else None
         self.robots = {robot.name: RobotHost(self, robot) for robot in scenario.robots}
-        self.hosts: list[Host[Any]] = [self.queue, self.planner, *self.robots.values()]
+        self.stations = {station.name: StationHost(self, station) for station in scenario.stations if station.machines}
+        """A shelf has no computer."""
+        self.workstations: dict[str, WorkstationHost[Any]] = {**self.robots, **self.stations}
+        self.hosts: list[Host[Any]] = [self.queue, self.planner, *self.workstations.values()]
         if self.traffic:
             self.hosts.append(self.traffic)
         for host in self.hosts:
@@ -135,6 +140,9 @@ class _QueueHost(Host[QueueService]):
         is_heartbeat = self.world.now >= self._next_beat - 0.001 * fleet.pace.heartbeat
         if is_heartbeat:
             self._next_beat = self.world.now + fleet.pace.heartbeat
+            if fleet.scenario.stations:
+                with contextlib.suppress(UnavailableError):
+                    logic.claims.flag_stale_items()
         settings = logic.controls.revision, logic.store.clock_running
         if is_heartbeat or settings != self._sent_controls:
             self._sent_controls = settings
@@ -142,8 +150,8 @@ class _QueueHost(Host[QueueService]):
             self.send(fleet.planner, lambda replanner: replanner.hear_controls(controls))
             if fleet.traffic:
                 self.send(fleet.traffic, lambda controller: controller.hear_controls(controls))
-            for robot in fleet.robots.values():
-                self.send(robot, lambda runner: runner.apply_controls(controls))
+            for workstation in fleet.workstations.values():
+                self.send(workstation, lambda runner: runner.apply_controls(controls))
         if is_heartbeat or logic.store.revision != self._sent_jobs:
             self._sent_jobs = logic.store.revision
             queue = logic.job_queue()
@@ -175,6 +183,7 @@ class _PlannerHost(Host[Replanner]):
             scenario.traffic is not None,
             Learning(self.disk, scenario.site, self.clock) if self.disk else None,
             standby,
+            scenario.stations,
         )
         replanner.set_charging(fleet.charging)
         return replanner
@@ -182,7 +191,7 @@ class _PlannerHost(Host[Replanner]):
     def tick(self, logic: Replanner) -> float:
         fleet = self._fleet
         for name in logic.dispatcher.due():
-            self.send(fleet.robots[name], partial(_offer, logic.dispatcher.plan_for(name)))
+            self.send(fleet.workstations[name], partial(_offer, logic.dispatcher.plan_for(name)))
         if due := logic.next_round():
             due.run()
             fleet.on_round(due)
@@ -201,6 +210,6 @@ class _PlannerHost(Host[Replanner]):
             self.send(self._fleet.queue, lambda service: service.store.start_clock())
 
 
-def _offer(plan: RobotPlan, runner: Runner) -> None:
+def _offer(plan: RobotPlan, runner: Runner | StationRunner) -> None:
     with contextlib.suppress(InputError):  # an older or impossible plan
         runner.follow(plan)

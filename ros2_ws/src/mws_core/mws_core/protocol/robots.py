@@ -63,8 +63,8 @@ class StepStatus:
 class HeldJob:
     """A job that a robot has claimed, with the `steps` started so far.
 
-    A `finished` one is over, though the queue may not have heard yet. If it is only passed on, `station`
-    says where it lies.
+    A `finished` one is over, though the queue may not have heard yet. `station` says where it lies if it
+    is only passed on, and otherwise names the station of a transfer that has started and not ended.
     """
 
     id: str

@@ -14,6 +14,7 @@ from mws_core.model.drivers.payload_settings import (
     check_wiring,
 )
 from mws_core.model.drivers.plugins import build_driver
+from mws_core.model.stations import Station
 from mws_core.runtime.clock import Clock
 from mws_executor.payloads.command import CommandPayload
 from mws_executor.payloads.confirm import ConfirmPayload
@@ -40,20 +41,35 @@ def make_payloads(robot: Robot, clock: Clock, node: "Node | None" = None) -> tup
         node: The executor's node, which must be spun on the calling thread. Only drivers that use ROS need it.
     """
     with ExitStack() as on_error:
-        part = "wiring"
         try:
             check_wiring(robot.payloads, robot.handover)
-            machines: dict[str, Payload] = {}
-            for part in dict.fromkeys(robot.machines):
-                context = PayloadContext(robot.name, part, time.monotonic, node)
-                machines[part] = _machine(robot.payloads.get(part), clock, context)
-                on_error.callback(machines[part].close)
-            part = "handover"
+        except ValueError as error:
+            raise InputError(f"robot {robot.name}, wiring: {error}") from error
+        machines = make_machines(robot, clock, node)
+        for machine in machines.values():
+            on_error.callback(machine.close)
+        try:
             handover = _handover(robot.handover, clock)
         except ValueError as error:
-            raise InputError(f"robot {robot.name}, {part}: {error}") from error
+            raise InputError(f"robot {robot.name}, handover: {error}") from error
         on_error.pop_all()
     return handover, machines
+
+
+def make_machines(workstation: Robot | Station, clock: Clock, node: "Node | None" = None) -> dict[str, Payload]:
+    """As `make_payloads`, for only the machines of a robot or a station."""
+    machines: dict[str, Payload] = {}
+    with ExitStack() as on_error:
+        for name in dict.fromkeys(workstation.machines):
+            context = PayloadContext(workstation.name, name, time.monotonic, node)
+            try:
+                machines[name] = _machine(workstation.payloads.get(name), clock, context)
+            except ValueError as error:
+                kind = "robot" if isinstance(workstation, Robot) else "station"
+                raise InputError(f"{kind} {workstation.name}, {name}: {error}") from error
+            on_error.callback(machines[name].close)
+        on_error.pop_all()
+    return machines
 
 
 def _machine(settings: PayloadSettings | None, simulated_clock: Clock, context: PayloadContext) -> Payload:

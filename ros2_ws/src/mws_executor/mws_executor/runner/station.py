@@ -43,6 +43,7 @@ class StationRunner:
         link: Its connection to the queue and the planner.
         clock: Its own clock, in seconds, which runs at `pace.time_scale`.
         pace: The periods and time-outs of its messages.
+        simulated: Whether every machine is simulated, whatever its settings name. Those need no polling.
 
     Attributes:
         steps: The steps of its claimed jobs.
@@ -58,7 +59,9 @@ class StationRunner:
         link: Link,
         clock: Clock,
         pace: Pace,
+        simulated: bool = False,
     ) -> None:
+        self._simulated = simulated or station.simulated
         self._station = station
         self._site = site
         self._journal = journal
@@ -162,7 +165,7 @@ class StationRunner:
     def _next_tick(self, due_in: float) -> float:
         running = () if self._machines_are_off else self.steps.running.values()
         ends = [run.report.remaining for run in running if run.report.remaining > 0]
-        must_poll = self._uplink.unsettled or (running and not self._station.simulated)
+        must_poll = self._uplink.unsettled or (running and not self._simulated)
         period = self._pace.real(_BUSY_POLL if must_poll else _QUIET_POLL)
         return max(min(due_in, period, *ends), _SHORTEST_TICK)
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from mws_core import Job, Process, Site
 from mws_core.protocol.ways import WayStop
+from mws_core.rules.stays import whole_of
 from mws_core.runtime.clock import Clock
 from mws_executor.driving.driver import Driver
 from mws_executor.driving.resting import Goal
@@ -119,5 +120,7 @@ def next_stops(
 def _is_urgent(job: Job, steps: StepExecutor) -> bool:
     """Whether `job` is booked for a time, or has begun an item that keeps only so long."""
     held = steps.jobs.get(job.id)
-    is_ageing = held is not None and any(job.fresh_for(key) < math.inf for key in held.started)
-    return is_ageing or job.deliver[-1].not_before is not None
+    begun = [*held.started, *dict(held.earlier)] if held else []
+    whole = whole_of(job)
+    is_ageing = any(key in whole.steps and whole.fresh_for(key) < math.inf for key in begun)
+    return is_ageing or any(delivery.not_before is not None for delivery in job.deliver[-1:])

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 from mws_core import Plan, Robot, Site
+from mws_core.model.stations import Station
 from mws_core.protocol import ConflictError, Event, FleetControls, FleetStatus, JobQueue, RobotStatus, TemporalPlan
 from mws_core.runtime.clock import Clock, Pace
 from mws_planner.online.cost.idleness import jobs_beside_idle_robots
@@ -44,6 +45,7 @@ class Replanner:
         under_traffic_control: Whether only one robot fits into a place.
         learning: The learnt times. Without it, plans keep to the stated ones.
         standby: Places the idle robots. Without it, they wait at their parkings.
+        stations: Those of the scenario.
 
     Attributes:
         view: What it has heard.
@@ -63,11 +65,12 @@ class Replanner:
         under_traffic_control: bool = False,
         learning: Learning | None = None,
         standby: Standby | None = None,
+        stations: Sequence[Station] = (),
     ) -> None:
         self.policy = policy
         self.learning = learning
         self.standby = standby
-        self.view = FleetView(site, robots, clock, pace, emit, learning, under_traffic_control)
+        self.view = FleetView(site, robots, clock, pace, emit, learning, under_traffic_control, stations)
         self.dispatcher = Dispatcher(self.view, clock, pace)
         self.published = TemporalPlan()
         self.error = ""
@@ -97,7 +100,7 @@ class Replanner:
         self._note(self.view.hear_controls(controls))
 
     def hear_robot(self, status: RobotStatus) -> None:
-        """Take in one robot's status."""
+        """Take in one robot's or station's status."""
         before = self.view.robots.get(status.name)
         self._note(self.view.hear_robot(status))
         after = self.view.robots.get(status.name)
@@ -222,7 +225,7 @@ class Replanner:
         if self.standby:
             snapshot = replace(snapshot, standby=self.standby.places(self.view, snapshot, queued.plan))
         chargers = self._charging.turns(snapshot, queued.plan, notice=2 * self._pace.heartbeat)
-        by_robot = itineraries(snapshot, queued.plan, queued.first_waits, chargers)
+        by_robot = itineraries(snapshot, queued.plan, queued.first_waits, chargers, done.result)
         self.dispatcher.assign(snapshot, by_robot)
         expected = tuple(action for itinerary in by_robot.values() for action in itinerary.actions)
         return temporal_plan(self.published.id + 1, snapshot, replace(queued.plan, actions=expected))

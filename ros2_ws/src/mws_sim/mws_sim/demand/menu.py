@@ -20,7 +20,7 @@ class Menu:
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
-        self._roster = Roster(scenario.site, scenario.robots, lambda: 0, Pace())
+        self._roster = Roster(scenario.site, scenario.robots, lambda: 0, Pace(), scenario.stations)
         self._spelling = Spelling(scenario)
         self._refusals: dict[tuple[str, str], str] = {}
         self.products = list(scenario.products)
