@@ -12,6 +12,7 @@ from mws_core.protocol.robots import WaitKind
 from mws_core.protocol.ways import RobotWay
 from mws_web.mirror import Mirror, Part
 from mws_web.views.battery_view import BatteryView, LeftoverView
+from mws_web.views.stock_view import StockView
 
 
 class LaneView(BaseModel):
@@ -108,6 +109,7 @@ class RobotView(Position):
     battery: BatteryView | None = None
     leftovers: list[LeftoverView] = Field([], description="What cancelled or failed jobs have left on board.")
     cut_off_by: list[LaneView] = Field([], description="The closed lanes between it and a charger, if it reaches none.")
+    stock: list[StockView] = []
     alarm_detail: str | None = Field(None, description="In an alarm, where it is. It reads on from its name.")
     not_clear: bool = Field(False, description="In an alarm, whether it stands in people's way and gets no further.")
 
@@ -162,6 +164,7 @@ class RobotViews:
             fault=robot.fault or None,
             battery=BatteryView.of(robot.battery) if robot.battery else None,
             leftovers=[LeftoverView.of(leftover) for leftover in robot.leftovers],
+            stock=[StockView.of(stock, stock.name in self._site.refills) for stock in robot.stock],
             cut_off_by=self._cut_off_by(robot.place, closed) if robot.battery and closed else [],
             alarm_detail=robot.alarm_detail or None,
             not_clear=robot.not_clear,
@@ -206,6 +209,7 @@ class ActionView(BaseModel):
     index: int | None = Field(None, description="Which of the job's steps of this type it is, from 0.")
     location: str | None = None
     machine: str | None = None
+    stock: str | None = Field(None, description="What a refill fills.")
 
     @staticmethod
     def of(action: Action) -> "ActionView":
@@ -219,6 +223,7 @@ class ActionView(BaseModel):
             index=action.index if action.job else None,
             location=action.location or None,
             machine=action.machine or None,
+            stock=action.stock or None,
         )
 
 

@@ -73,6 +73,7 @@ class Metrics(Collector):
         if "planner" not in silent:
             yield from self._of_robots()
             yield from self._of_batteries()
+            yield from self._of_stocks()
 
     def _of_queue(self) -> Iterator[Metric]:
         queue = self._mirror.queue
@@ -114,3 +115,12 @@ class Metrics(Collector):
             for fault in battery.faults:
                 faults.add_metric([robot, fault.place], 1)
         yield faults
+
+    def _of_stocks(self) -> Iterator[Metric]:
+        left = GaugeMetricFamily("mws_stock_left", "What a robot has of a stock.", labels=["robot", "stock"])
+        full = GaugeMetricFamily("mws_stock_full", "What it holds when it is full.", labels=["robot", "stock"])
+        for robot in self._mirror.fleet.robots:
+            for stock in robot.stock if robot.state != "lost" else ():
+                left.add_metric([robot.name, stock.name], stock.left)
+                full.add_metric([robot.name, stock.name], stock.full)
+        yield from (left, full)

@@ -16,6 +16,7 @@ import { failureItems } from "./failures.js";
 import { passageItems } from "./passages.js";
 import { powerItems } from "./power.js";
 import { askToRescue, askToTakeBack, removeButton } from "./recovery.js";
+import { stockItems } from "./stock.js";
 
 export function attentionItems() {
   const all = robots();
@@ -29,6 +30,7 @@ export function attentionItems() {
     ...heard.filter((robot) => robot.fault).map(faulty),
     ...steps.filter(([, step]) => step.state === "unknown").map(([robot, step]) => undecided(robot, step)),
     ...heard.flatMap(powerItems),
+    ...heard.flatMap(stockItems),
     ...failureItems(),
     ...heard.flatMap(leftoverItems),
     ...entries("job")

@@ -9,6 +9,7 @@ import { avatar, iconButton, robotColours } from "../widgets.js";
 import { plainSentence, plainWords } from "../wording.js";
 import { askAboutCharge } from "./power.js";
 import { askToRescue, askToTakeBack, removeButton } from "./recovery.js";
+import { stockRows } from "./stock.js";
 
 const LONG_WAIT = 10; // seconds
 
@@ -58,6 +59,7 @@ function row(robot, colour) {
       ),
     ),
     robot.battery && batteryRow(robot.battery),
+    stockRows(robot),
     h(
       "div.machine",
       null,
@@ -94,7 +96,7 @@ function refusalRemarks({ refusals = [] }) {
 
 function waitRemark({ waits_for: kind, wait_detail: detail, waited, detail: shownAlready }) {
   if (!kind || detail === shownAlready || standsStill()) return null;
-  const awaited = { person: "a person", machine: detail, time: detail, charge: detail }[kind];
+  const awaited = { person: "a person", machine: detail, time: detail, charge: detail, stock: detail }[kind];
   const text = awaited ? `Waits for ${awaited}` : `Held up: ${detail}`;
   // Beside a wait for a set time, a span would read as the time that is left.
   return remark("clock", waited >= LONG_WAIT && kind !== "time" ? `${text} (${span(waited)})` : text);
