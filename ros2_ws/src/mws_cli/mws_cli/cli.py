@@ -17,7 +17,7 @@ _HEADINGS = {
     "Run a fleet": ("up", "orders", "status"),
     "Plan offline": ("plan", "simulate"),
     "Write a scenario": ("init", "check", "schema"),
-    "Operate a fleet": ("operate", "reload", "history", "learnt", "backup"),
+    "Operate a fleet": ("operate", "stock", "reload", "history", "learnt", "backup"),
 }
 
 app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False)

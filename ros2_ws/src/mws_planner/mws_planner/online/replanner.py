@@ -17,12 +17,14 @@ from mws_planner.online.dispatch.forecast import differ, shift, shows_other_step
 from mws_planner.online.dispatch.itinerary import itineraries
 from mws_planner.online.dispatch.overrun_notices import OverrunNotices
 from mws_planner.online.dispatch.queueing import Queued, with_queues
+from mws_planner.online.dispatch.spare_refills import SpareRefills
 from mws_planner.online.round import Round as Round
 from mws_planner.online.standby.placement import Standby
 from mws_planner.online.state.availability import awaits_person
 from mws_planner.online.state.batteries import is_news
 from mws_planner.online.state.learning import Learning
 from mws_planner.online.state.snapshot import FleetSnapshot, snapshot_of
+from mws_planner.online.state.stocks import counts
 from mws_planner.online.state.view import FleetView
 from mws_planner.online.triggers import Triggers
 
@@ -79,6 +81,7 @@ class Replanner:
         self._emit = emit
         self._triggers = Triggers(clock, pace)
         self._charging = Charging()
+        self._spare_refills = SpareRefills()
         self._overruns = OverrunNotices()
         self._round: Round | None = None
         self._present: Plan | None = None
@@ -108,7 +111,8 @@ class Replanner:
             return
         # It may have come to rest where it should not wait.
         has_come_to_rest = after.state == "idle" and (before.state, before.place) != (after.state, after.place)
-        if has_come_to_rest or awaits_person(before) != awaits_person(after):
+        has_other_stock = counts(before.stock) != counts(after.stock)
+        if has_come_to_rest or has_other_stock or awaits_person(before) != awaits_person(after):
             self._triggers.ask_for_repair()
         if is_news(before.battery, after.battery):
             self._triggers.note_battery_news()
@@ -167,6 +171,7 @@ class Replanner:
             triggers.ask_for_repair()
         has_proposal = self._proposal is not None
         has_times = bool(self.published.forecasts) or self._charging.queues.is_anyone_waiting
+        has_times = has_times or self._spare_refills.are_awaited
         is_repair_due = has_proposal or triggers.is_repair_due(len(self.view.jobs), has_times)
         # With no plan yet, search first: the jobs given at start are planned together before any is claimed.
         is_first = not (self._present or has_proposal)
@@ -225,7 +230,8 @@ class Replanner:
         if self.standby:
             snapshot = replace(snapshot, standby=self.standby.places(self.view, snapshot, queued.plan))
         chargers = self._charging.turns(snapshot, queued.plan, notice=2 * self._pace.heartbeat)
-        by_robot = itineraries(snapshot, queued.plan, queued.first_waits, chargers, done.result)
+        refills = self._spare_refills.choose(snapshot, queued.plan)
+        by_robot = itineraries(snapshot, queued.plan, queued.first_waits, chargers, done.result, spare_refills=refills)
         self.dispatcher.assign(snapshot, by_robot)
         expected = tuple(action for itinerary in by_robot.values() for action in itinerary.actions)
         return temporal_plan(self.published.id + 1, snapshot, replace(queued.plan, actions=expected))
