@@ -1,11 +1,11 @@
-"""The bundled office with no traffic control, batteries, slots or times on its steps, for what those would blur."""
+"""The bundled office with no traffic control, standby, batteries, slots or times on its steps."""
 
 import yaml
 
 from mws_bringup.nodes import OFFICE
 from mws_core import Scenario
 
-_RULES = {"traffic", "battery", "charger", "slots", "fresh_for", "not_before", "jobs", "version"}
+_RULES = {"traffic", "dispatch", "battery", "charger", "slots", "fresh_for", "not_before", "jobs", "version"}
 
 
 def plain_office() -> Scenario:

@@ -47,7 +47,7 @@ def test_a_restored_fleet_knows_its_jobs_and_makes_none_twice(ros_env, tmp_path)
             file.unlink()
 
     said = mws("restore", *files).stdout
-    assert "Restored jobs.sqlite, learnt.sqlite, mws.passages.sqlite, traffic.sqlite into" in said
+    assert "Restored demand.sqlite, jobs.sqlite, learnt.sqlite, mws.passages.sqlite, traffic.sqlite into" in said
     assert f"These jobs were open then: {since}, {owed}." in said
     with LiveFleet(tmp_path, *arguments) as fleet:
         fleet.client.set_paused("cart", False)

@@ -13,6 +13,7 @@ from mws_core.protocol import Claim, ConflictError, JobFilter, Leftover, Report,
 from mws_core.runtime.clock import Pace
 from mws_core.runtime.storage import Database
 from mws_executor.journal import JOURNAL, Journal
+from mws_planner.online.standby.demand import LEARNT_DEMAND, Demand
 from mws_planner.online.state.learning import LEARNT_TIMES, Learning
 from mws_queue.service import QueueService
 from mws_queue.storage.store import JOB_DATABASE
@@ -107,6 +108,12 @@ def test_format_2_of_the_journal_and_format_1_of_the_learnt_times(tmp_path):
 
     learning = Learning(restore(tmp_path, "learnt.1", LEARNT_TIMES), load_scenario(OFFICE).site, lambda: 0)
     assert [(time.place, time.samples, time.learnt) for time in learning.table()] == [("lab", 3, 20), ("west", 3, 6)]
+
+
+def test_format_1_of_the_learnt_demand(tmp_path):
+    demand = Demand(restore(tmp_path, "demand.1", LEARNT_DEMAND), load_scenario(OFFICE), lambda: 0, lambda: 0)
+    rates = [(rate.hour, rate.product, rate.place, rate.per_hour) for rate in demand.table()]
+    assert rates == [(12, "", "studio", 0.5), (12, "hot_lunch", "lab", 3)]
 
 
 def test_format_3_of_the_journal(tmp_path):

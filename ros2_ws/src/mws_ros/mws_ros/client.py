@@ -22,6 +22,7 @@ from mws_core.protocol import (
     JobFilter,
     JobPage,
     JobStatus,
+    LearntDemand,
     LearntTime,
     NotFoundError,
     Receipt,
@@ -292,9 +293,14 @@ class FleetClient:
         response = self.call(srv.ListLearnt, "/mws/list_learnt", srv.ListLearnt.Request())
         return tuple(from_msg(time, LearntTime) for time in response.times)
 
-    def reset_learnt(self, place: str = "") -> str:
-        """Forget the learnt times: all, or those of one place and its lanes."""
-        return self._ask(srv.ResetLearnt, "/mws/reset_learnt", place=place)
+    def learnt_demand(self) -> tuple[LearntDemand, ...]:
+        """The orders that standby expects, by hour of the day. Empty unless the scenario has `standby`."""
+        response = self.call(srv.ListLearnt, "/mws/list_learnt", srv.ListLearnt.Request())
+        return tuple(from_msg(demand, LearntDemand) for demand in response.demand)
+
+    def reset_learnt(self, place: str = "", only_demand: bool = False) -> str:
+        """Forget the learnt times and demand, or `only_demand`: all, or that of one `place` and its lanes."""
+        return self._ask(srv.ResetLearnt, "/mws/reset_learnt", place=place, only_demand=only_demand)
 
     def reset_drain(self, robot: str) -> str:
         """Make `robot` forget what it has learnt of how fast its battery drains."""

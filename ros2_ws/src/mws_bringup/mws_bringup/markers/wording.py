@@ -52,6 +52,8 @@ def _doing(robot: RobotStatus) -> Iterator[str]:
     yield robot.name if robot.state in ("idle", "working") else f"{robot.name} ({robot.state})"
     yield robot.alarm_detail
     yield robot.detail or (robot.wait_detail if robot.waits_for == "way" else "")
+    if robot.standby:
+        yield f"on standby: {robot.standby}"
     if battery := robot.battery:
         yield _charge(battery)
         yield from battery.alerts

@@ -75,6 +75,7 @@ site:
     - {from: [18, 16], to: [18, 12]}
 
 traffic: {clearance: 0.6}
+dispatch: {standby: true}
 
 robots:
   - name: waiter

@@ -1,6 +1,7 @@
 """`mws learnt`."""
 
 import dataclasses
+import itertools
 import json
 from typing import Annotated
 
@@ -9,23 +10,26 @@ import typer
 from mws_cli.connection import connect, latest, require_robot
 from mws_cli.terminal import print_table, say
 from mws_core import InputError
-from mws_core.protocol import BatteryStatus, LearntTime
+from mws_core.protocol import BatteryStatus, LearntDemand, LearntTime
 
 app = typer.Typer()
+_NAMED = 3
+"""How many of an hour's likeliest orders are shown."""
 
 
 @app.command()
 def learnt(
-    reset: Annotated[bool, typer.Option("--reset", help="Forget the learnt times.")] = False,
+    reset: Annotated[bool, typer.Option("--reset", help="Forget the learnt times and demand.")] = False,
     place: Annotated[str, typer.Option(help="Only this place and its lanes.", show_default=False)] = "",
     robot: Annotated[
         str, typer.Option(help="With --reset: forget this robot's drain instead.", show_default=False)
     ] = "",
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    demand: Annotated[bool, typer.Option("--demand", help="Only the demand that standby goes by.")] = False,
 ) -> None:
-    """Show the drive and hand-over times and the battery drains that the fleet has learnt, or reset them."""
-    if robot and (place or not reset):
-        raise InputError("--robot goes with --reset, and not with --place")
+    """Show the times, the battery drains and the demand that the fleet has learnt, or reset them."""
+    if robot and (place or demand or not reset):
+        raise InputError("--robot goes with --reset, and not with --place or --demand")
     with connect() as client:
         from mws_ros.topics import FLEET
 
@@ -34,7 +38,10 @@ def learnt(
             say(client.reset_drain(robot))
             return
         if reset:
-            say(client.reset_learnt(place))
+            say(client.reset_learnt(place, only_demand=demand))
+            return
+        if demand:
+            _print_demand([rate for rate in client.learnt_demand() if place in ("", rate.place)], as_json)
             return
         times = [time for time in client.learnt_times() if place in ("", time.place, time.target)]
         fleet = latest(client, FLEET)
@@ -47,6 +54,20 @@ def learnt(
     print_table(("what", "where", "samples", "stated", "learnt"), list(map(_row, times)), nothing)
     for name, battery in batteries.items():
         say(f"The battery of {name} {_drain(battery)}.")
+
+
+def _print_demand(rates: list[LearntDemand], as_json: bool) -> None:
+    if as_json:
+        print(json.dumps({"demand": list(map(dataclasses.asdict, rates))}, indent=1))
+        return
+    rows = []
+    for hour, group in itertools.groupby(rates, key=lambda rate: rate.hour):
+        ranked = sorted(group, key=lambda rate: -rate.per_hour)
+        total = sum(rate.per_hour for rate in ranked)
+        likeliest = (f"{r.product or 'jobs'} for {r.place} {r.per_hour / total:.0%}" for r in ranked[:_NAMED])
+        rows.append((f"{hour:02}:00", f"{total:.1f}", ", ".join(likeliest)))
+    nothing = "No demand is learnt yet. A fleet learns it from its orders, with `dispatch: {standby: true}`."
+    print_table(("hour", "orders", "above all"), rows, nothing)
 
 
 def _row(time: LearntTime) -> tuple[str, ...]:

@@ -93,6 +93,8 @@ def _doing(robot: RobotStatus) -> str:
     parts = [robot.alarm_detail, robot.detail]
     if robot.goal:
         parts.append(f"driving to {robot.goal}")
+    if robot.standby:
+        parts.append(f"on standby: {robot.standby}")
     if robot.waits_for == "time":
         parts.append("waiting for a booked job")
     elif robot.waits_for in ("charge", "stock"):

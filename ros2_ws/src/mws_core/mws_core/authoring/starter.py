@@ -37,10 +37,12 @@ _SCENARIO = """\
 version: 1
 
 {site}
+dispatch: {{standby: true}}     # idle robots wait where the next order is likely to need them
+
 {traffic}robots:
   - name: waiter
     start: {start}
-    parking: {start:<16} # where it waits when idle: its own place, out of the others' way
+    parking: {start:<16} # where it rests: its own place, out of the others' way
     machines: [microwave]     # each does one step at a time, also while the robot drives
     capacity: 3               # optional: jobs on board at once
     # base: {{type: nav2}}      # simulated unless you say so

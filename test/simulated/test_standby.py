@@ -1,0 +1,136 @@
+"""Idle robots wait where orders are likely, drive little for it, and are in nobody's way."""
+
+import itertools
+
+import pytest
+from traffic_bench import CLEARANCE, site_of
+
+import check_tracks
+from mws_core import Job, Order, Scenario
+from mws_core.runtime.clock import Pace
+from mws_planner.online.cost.policy import Policy
+from mws_sim import SimulatedFleet
+
+ROOMS = {"dock_a": 0, "dock_b": 3, "office": 12, "store": 30, "lab": 45, "kitchen": 60}
+"""By name, how far along the corridor each side room lies."""
+MEAL = {"fetch": [{"location": "kitchen", "duration": 5}], "deliver": [{"duration": 5}]}
+PARCEL = {"fetch": [{"location": "office", "duration": 5}], "deliver": [{"duration": 5}]}
+BATTERY = {"capacity": 100, "reserve": 0.1, "idle": 10, "driving": 30}
+both_ways = pytest.mark.parametrize("traffic", [False, True], ids=["free", "under traffic control"])
+
+
+class Fleet(SimulatedFleet):
+    """The robot `a` parks at dock_a, and `b` at dock_b. Each is given with its other keys."""
+
+    def __init__(self, traffic=False, products=None, dispatch=None, charger=None, **robots):
+        places = {name: {"x": x, "y": 3} for name, x in ROOMS.items()}
+        places["dock_a"]["charger"] = charger
+        places |= {f"at_{name}": {"x": x, "y": 0, "waypoint": True} for name, x in ROOMS.items()}
+        lanes = [f"{name} at_{name}" for name in ROOMS] + [f"at_{a} at_{b}" for a, b in itertools.pairwise(ROOMS)]
+        scenario = Scenario(
+            site=site_of(places, lanes),
+            robots=[{"name": n, "start": f"dock_{n}", "parking": f"dock_{n}", **keys} for n, keys in robots.items()],
+            products={"meal": MEAL} if products is None else products,
+            traffic={"clearance": CLEARANCE} if traffic else None,
+            dispatch={"standby": True} if dispatch is None else dispatch,
+        )
+        super().__init__(scenario, Policy(search_iterations=20), Pace(20), latency=0.01)
+        self.world.run(150)
+
+    def places(self):
+        reports = {name: host.base.poll() for name, host in self.robots.items()}
+        return {name: None if report.between else report.place for name, report in reports.items()}
+
+    def serve(self, order):
+        """Return the seconds until it is delivered."""
+        began = self.world.now
+        job = self.submit(order)
+        assert self.world.run(600, lambda: self.job(job).state == "delivered")
+        return self.world.now - began
+
+    def reasons(self):
+        return {robot.name: robot.standby for robot in self.planner.logic.fleet_status().robots}
+
+    def drives(self):
+        return sum("drives to" in event.text for _, event in self.events)
+
+
+def test_without_the_key_a_robot_stays_at_its_parking():
+    assert Fleet(dispatch={}, a={}).places() == {"a": "dock_a"}
+
+
+@both_ways
+def test_before_any_order_a_robot_goes_by_the_products_and_says_why(traffic):
+    fleet = Fleet(traffic, a={})
+    assert fleet.places() == {"a": "kitchen"}
+    assert fleet.reasons() == {"a": "it is nearest for 100% of the orders expected now, above all meal at kitchen"}
+    assert fleet.serve(Order(product="meal", deliver_to="lab")) == pytest.approx(31, abs=1)
+
+
+@both_ways
+def test_robots_spread_out_and_then_stand_still(traffic):
+    fleet = Fleet(traffic, {"meal": MEAL, "parcel": PARCEL}, a={}, b={})
+    assert set(fleet.places().values()) == {"kitchen", "office"}
+    fleet.world.run(1200)
+    assert fleet.drives() == 2
+
+
+def test_only_a_robot_with_the_machine_waits_for_its_orders():
+    hot = MEAL | {"process": [{"machine": "oven", "duration": 5}]}
+    fleet = Fleet(products={"meal": hot, "parcel": PARCEL}, a={"machines": ["oven"]}, b={})
+    assert fleet.places() == {"a": "kitchen", "b": "office"}
+
+
+def test_it_follows_the_orders_through_a_restart_until_it_is_reset():
+    fleet = Fleet(a={})
+    for number in range(8):
+        fleet.serve(Order(job=Job(id=f"call{number}", deliver=[{"location": "office", "duration": 5}])))
+        fleet.world.run(90)
+    fleet.planner.crash()
+    fleet.world.run(200)
+    assert fleet.places() == {"a": "office"}
+    assert sum(rate.per_hour for rate in fleet.planner.logic.standby.demand.table()) == 8
+    assert "forgot the demand" in fleet.planner.call(lambda replanner: replanner.reset_learnt(only_demand=True))
+    fleet.world.run(100)
+    assert fleet.places() == {"a": "kitchen"}
+
+
+def test_it_keeps_to_the_places_that_the_scenario_names():
+    assert Fleet(dispatch={"standby": True, "standby_at": ["office", "store"]}, a={}).places() == {"a": "store"}
+
+
+@pytest.mark.parametrize("planner_is_told", [True, False], ids=["by the planner", "by traffic control alone"])
+def test_a_robot_on_standby_makes_way_for_one_that_needs_its_place(planner_is_told):
+    fleet = Fleet(True, dispatch={"standby": True, "standby_at": ["kitchen"]}, a={}, b={})
+    [worker] = [name for name, place in fleet.places().items() if place != "kitchen"]
+    alone = fleet.scenario.site.travel(f"dock_{worker}", "kitchen") + 5
+    began = fleet.world.now
+    job = fleet.submit(Order(job=Job(id="call", robot=worker, deliver=[{"location": "kitchen", "duration": 5}])))
+    if not planner_is_told:
+        fleet.planner.logic.standby.places = lambda *_: {name: "kitchen" for name in "ab" if name != worker}
+    assert fleet.world.run(600, lambda: fleet.job(job).state == "delivered")
+    assert fleet.world.now - began < alone + 15
+    assert fleet.world.run(200, lambda: "kitchen" in fleet.places().values() and any(fleet.reasons().values()))
+    assert check_tracks.closest_approach(*(host.track for host in fleet.robots.values()))[0] >= CLEARANCE - 1e-6
+
+
+def test_a_robot_charges_first_and_comes_back_to_its_charger_when_it_is_low():
+    fleet = Fleet(charger=200, a={"battery": BATTERY | {"charge": 0.8}})
+    assert fleet.places() == {"a": "dock_a"}
+    assert fleet.world.run(600, lambda: fleet.places() == {"a": "kitchen"})
+    left_at = fleet.world.now
+    assert fleet.world.run(7200, lambda: fleet.places() == {"a": "dock_a"})
+    assert fleet.world.now - left_at > 1800
+
+
+def test_a_robot_with_little_charge_and_no_charger_saves_it_for_jobs():
+    assert Fleet(a={"battery": BATTERY | {"charge": 0.4}}).places() == {"a": "dock_a"}
+
+
+def test_a_robot_that_is_sent_home_leaves_its_post_to_another():
+    fleet = Fleet(a={}, b={})
+    [first] = [name for name, place in fleet.places().items() if place == "kitchen"]
+    fleet.queue.call(lambda queue: queue.controls.set_home(first, True))
+    fleet.world.run(150)
+    assert sorted(fleet.places().values()) == [f"dock_{first}", "kitchen"]
+    assert fleet.reasons()[first] == ""
