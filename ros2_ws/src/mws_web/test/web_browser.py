@@ -35,6 +35,25 @@ def followed_id(page):
     return page.url.rpartition("/")[2]
 
 
+def notifications(page):
+    """The title and the text of each notification that the browser is showing for this site."""
+    return page.evaluate(
+        """async () => {
+          const shown = await (await navigator.serviceWorker.getRegistration("static/"))?.getNotifications();
+          return (shown ?? []).map(({ title, body }) => [title, body]);
+        }"""
+    )
+
+
+def click_twice(page, target):
+    """As a slow hand does it: on the same spot, whatever has come there meanwhile."""
+    target.hover()
+    for _ in range(2):
+        page.mouse.down()
+        page.mouse.up()
+        page.wait_for_timeout(250)
+
+
 def assert_accessible(page):
     """axe-core finds nothing, in the light theme or the dark, and nothing sticks out sideways."""
     from axe_playwright_python.sync_playwright import Axe

@@ -8,9 +8,11 @@ it closes at the jump.
 """
 
 import bisect
+import itertools
 import math
 import re
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta, tzinfo
 from functools import lru_cache
@@ -50,6 +52,15 @@ class OpeningHours:
     def __or__(self, other: "OpeningHours") -> "OpeningHours":
         return OpeningHours(self.minutes | other.minutes)
 
+    def spans(self) -> tuple[str, ...] | None:
+        """These hours as the value of an `Hours` field, with the days that are alike put together."""
+        if self.minutes == _WHOLE_WEEK:
+            return None
+        days_by_times = defaultdict(set)
+        for first, end in _daily_runs(self.minutes):
+            days_by_times[first % _DAY, end % _DAY or _DAY].add(first // _DAY % 7)
+        return tuple(str(_Span(frozenset(days), *times)) for times, days in days_by_times.items()) or (CLOSED,)
+
     def is_open(self, instant: float, zone: tzinfo) -> bool:
         """Whether it is open at the Unix time `instant`, by the clocks of `zone`."""
         return bool(self.minutes >> _minute_of_week(instant, zone) & 1)
@@ -61,6 +72,17 @@ class OpeningHours:
     def closes(self, since: float, zone: tzinfo) -> float | None:
         """The first Unix time from `since` on at which it is closed in `zone`; None if it never is."""
         return _first_instant(self.minutes ^ _WHOLE_WEEK, since, zone)
+
+
+def _daily_runs(minutes: int) -> Iterator[tuple[int, int]]:
+    """The first minute and the end of each time that it stays open. One of a day or more is cut at each midnight."""
+    bits = f"{minutes:0{_WEEK}b}"[::-1]
+    for run in re.finditer("(?<=0)1+", bits[-1] + bits + bits):
+        first, end = run.start() - 1, run.end() - 1
+        if first >= _WEEK:
+            return
+        midnights = range(first // _DAY * _DAY + _DAY, end, _DAY) if end - first >= _DAY else ()
+        yield from itertools.pairwise([first, *midnights, end])
 
 
 def _minute_of_week(instant: float, zone: tzinfo) -> int:

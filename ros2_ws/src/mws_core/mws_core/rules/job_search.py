@@ -1,7 +1,8 @@
 """Which jobs a search in words finds. The queue's database and the page's list of open jobs both use this.
 
 A job is found if each of the search's `terms_of` is a part of the job's `words_of`. Letter case and accents do not
-count, and a dash or an underscore is a space. A number is matched whole, and together with the word before it.
+count, and dashes, underscores, commas and quotation marks are spaces. A number is matched whole, and together with the
+word before it.
 
 Example. "Office 1" finds a job for office_1, but neither one for office_12 nor the job coffee-1 for office_2.
 """
@@ -11,8 +12,9 @@ import unicodedata
 
 from mws_core.protocol import JobStatus
 
-_PLAIN_LETTERS = str.maketrans("øłđħ\u0131", "oldhi")
-"""Unicode does not split these into a letter and an accent."""
+_PLAIN_LETTERS = str.maketrans("øłđħ\u0131\u2018\u2019", "oldhi''")
+"""Unicode does not split these into a letter and an accent. The last two are the apostrophes that a phone types."""
+_WORD = re.compile(r'\d+|[^\d\s_,;"\u201c-\u201e\u2013\u2014-]+')
 
 
 def words_of(status: JobStatus) -> str:
@@ -41,4 +43,4 @@ def is_found(status: JobStatus, terms: list[str]) -> bool:
 def _folded(text: str) -> str:
     letters = unicodedata.normalize("NFKD", text).casefold().translate(_PLAIN_LETTERS)
     unaccented = "".join(letter for letter in letters if not unicodedata.combining(letter))
-    return " ".join(re.findall(r"\d+|[^\d\s_-]+", unaccented))
+    return " ".join(_WORD.findall(unaccented))

@@ -92,3 +92,17 @@ def test_the_next_opening_is_the_first_open_minute(zone):
         minutes = range(since, since + 3 * 86_400, 600)
         assert spans.opens(since, zone) == next(minute for minute in minutes if spans.is_open(minute, zone))
         assert spans.closes(since, zone) == next(minute for minute in minutes if not spans.is_open(minute, zone))
+
+
+@pytest.mark.parametrize(
+    ("written", "spans"),
+    [
+        (["mon-wed 11:00-14:00", "thu, fri 11:00-13:00, 12:00-14:00"], ["weekdays 11:00-14:00"]),
+        ("22:00-02:00", ["22:00-02:00"]),
+        (["sun 18:00-24:00", "mon 00:00-24:00"], ["sun 18:00-24:00", "mon 00:00-24:00"]),
+        ("closed", ["closed"]),
+    ],
+)
+def test_combined_hours_are_written_out_as_people_would(written, spans):
+    assert hours(written).spans() == tuple(spans)
+    assert hours(spans) == hours(written)

@@ -6,6 +6,7 @@ from pydantic import Field
 from mws_core import Lane, Location, Product
 from mws_core.model.site import Wall
 from mws_core.rules.destinations import destinations
+from mws_core.rules.opening import Opening
 from mws_web.auth.access import Caller
 from mws_web.routes.dependencies import Calling, Shared
 from mws_web.views.menu import MenuView
@@ -17,6 +18,9 @@ class Catalogue(MenuView):
     """What can be ordered and where, and the site to draw. Coordinates are in metres."""
 
     products: dict[str, Product]
+    hours: dict[str, tuple[str, ...] | None] = Field(
+        description="By product, when both it and the stations that it needs are open; null for always."
+    )
     locations: dict[str, Location]
     lanes: tuple[Lane, ...]
     walls: tuple[Wall, ...]
@@ -36,8 +40,8 @@ def get_catalogue(services: Shared, caller: Calling) -> Catalogue:
     scenario = services.scenario
     public_url = services.access.public_url
     return Catalogue(
-        edition=menu.edition,
-        closed=menu.closed,
+        **menu.model_dump(),
+        hours={name: Opening.of(scenario, product).hours.spans() for name, product in scenario.products.items()},
         products=scenario.products,
         locations=scenario.site.locations,
         lanes=scenario.site.lanes,

@@ -2,6 +2,13 @@
 
 addEventListener("notificationclick", (event) => {
   event.notification.close();
-  const show = ([page]) => (page ? page.focus() : clients.openWindow(event.notification.data));
-  event.waitUntil(clients.matchAll({ type: "window", includeUncontrolled: true }).then(show));
+  event.waitUntil(show(event.notification.data));
 });
+
+/** The page is outside this worker's scope, so it is asked to turn to the `link` itself. */
+async function show(link) {
+  const [page] = await clients.matchAll({ type: "window", includeUncontrolled: true });
+  if (!page) return clients.openWindow(link);
+  page.postMessage(link);
+  return page.focus();
+}

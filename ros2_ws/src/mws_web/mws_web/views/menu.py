@@ -1,4 +1,4 @@
-"""What a page must know to keep its catalogue right: which scenario runs, and which products are closed."""
+"""What a page must know to keep its catalogue right: which scenario runs, and what is closed."""
 
 import functools
 import time
@@ -6,6 +6,7 @@ import time
 from pydantic import BaseModel, Field
 
 from mws_core import Scenario
+from mws_core.calendar.hours import OpeningHours
 from mws_core.reloading.editions import edition_of
 from mws_core.rules.opening import Opening
 from mws_core.runtime.clock import Clock
@@ -18,6 +19,7 @@ class MenuView(BaseModel):
     closed: dict[str, float | None] = Field(
         description="The products that are closed now, each with the Unix time at which it opens; null if it will not."
     )
+    closed_stations: dict[str, float | None] = Field(description="The same for stations.")
 
 
 class Menu:
@@ -37,5 +39,11 @@ class Menu:
 
 
 def _view(scenario: Scenario, edition: str, now: float) -> MenuView:
-    opens = {name: Opening.of(scenario, product).first_time(now) for name, product in scenario.products.items()}
-    return MenuView(edition=edition, closed={name: first for name, first in opens.items() if first != now})
+    zone = scenario.site.zone
+    products = {name: Opening.of(scenario, product).hours for name, product in scenario.products.items()}
+    stations = {station.name: OpeningHours.of(station.hours) for station in scenario.stations}
+
+    def closed(hours_by_name: dict[str, OpeningHours]) -> dict[str, float | None]:
+        return {name: hours.opens(now, zone) for name, hours in hours_by_name.items() if not hours.is_open(now, zone)}
+
+    return MenuView(edition=edition, closed=closed(products), closed_stations=closed(stations))

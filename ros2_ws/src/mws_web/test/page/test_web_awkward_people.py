@@ -7,7 +7,19 @@ from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import pytest
-from web_browser import DESKTOP, PDF, PHONE, assert_accessible, button, choose, expect, followed_id, headline, region
+from web_browser import (
+    DESKTOP,
+    PDF,
+    PHONE,
+    assert_accessible,
+    button,
+    choose,
+    click_twice,
+    expect,
+    followed_id,
+    headline,
+    region,
+)
 
 from mws_core import Job, Order
 from mws_core.protocol import JobFilter
@@ -31,15 +43,6 @@ def web_fleet(module_ros_env, tmp_path_factory):
 
 def attach(page, content=PDF):
     page.get_by_label("Attach a PDF").set_input_files({"name": "payslip.pdf", "mimeType": "", "buffer": content})
-
-
-def click_twice(page, target):
-    """As a slow hand does it: on the same spot, whatever has come there meanwhile."""
-    target.hover()
-    for _ in range(2):
-        page.mouse.down()
-        page.mouse.up()
-        page.wait_for_timeout(250)
 
 
 def noted(fleet, note):
@@ -234,14 +237,34 @@ def test_one_click_acts_on_one_thing(visit, idle_fleet):
     page.route("**/api/fleet/stopped", lambda route: route.fulfill(**silence))
     button(page, "Stop fleet").click()
     expect(page.locator(".note.failed")).to_have_text("The fleet did not answer in 10 s")
-    button(page, "Resume clerk").click()
-    expect(button(page, "Pause clerk")).to_be_visible()
+    expect(page.locator(".shield")).to_have_count(0)
+    button(page, "Resume clerk").focus()
+    for _ in range(3):  # Playwright repeats a key that is already down
+        page.keyboard.down("Enter")
+        expect(button(page, "Pause clerk")).to_have_attribute("aria-disabled", "false")
+    page.keyboard.up("Enter")
+    assert page.request.get(f"{idle_fleet.page}/api/fleet").json()["paused"] == []
+
+
+def test_one_click_clears_one_robot(visit, idle_fleet):
+    client = idle_fleet.client
+    for robot, machine in ("clerk", "coffee"), ("waiter", "oven"):
+        steps = {"process": [{"machine": machine, "duration": 1e5}], "deliver": [{"location": "bay", "duration": 1}]}
+        client.submit([Order(job=Job(id=f"left-on-{robot}", **steps))])
+        idle_fleet.wait_for_event(f"starts making left-on-{robot}")
+        client.cancel(f"left-on-{robot}")
+    page = visit(DESKTOP)
+    expect(button(page, "They are out")).to_have_count(2)
+    click_twice(page, button(page, "They are out").first)
+    expect(page.locator(".shield")).to_have_count(0)
+    expect(region(page, "Needs attention")).not_to_contain_text("left on clerk")
+    assert idle_fleet.robot("waiter").leftovers
 
 
 def test_the_queue_the_history_and_the_export_show_the_same_jobs(visit, idle_fleet):
     keys = Job(id="errand-1", release=LATER, deliver=[{"item": "keys", "location": "office_2", "duration": 1}])
     orders = [
-        Order(id="a", product="tea", deliver_to="office_1", recipient="Zoé", note="batch", release=LATER),
+        Order(id="a", product="tea", deliver_to="office_1", recipient="Zoé O'Neil", note="batch", release=LATER),
         Order(job=keys, note="batch"),
         Order(id="c", product="tray", deliver_to="suite", note="batch", release=LATER),
     ]
@@ -255,7 +278,7 @@ def test_the_queue_the_history_and_the_export_show_the_same_jobs(visit, idle_fle
         expect(jobs.locator("a.job")).to_have_attribute("href", f"#/job/{job_id}")
 
     def searches():
-        for words, job_id in ("Office 1", "a"), ("Keys", "errand-1"), ("zoe", "a"), ("suite", "c"):
+        for words, job_id in ("Office 1", "a"), ("Keys", "errand-1"), ("zoe, o\u2019neil", "a"), ("suite", "c"):
             shows(words, job_id)
         expect(jobs).to_contain_text("Suite to Kitchen")
         [row] = exported(page)
@@ -273,7 +296,9 @@ def test_the_queue_the_history_and_the_export_show_the_same_jobs(visit, idle_fle
 
 def test_the_reports_agree_with_the_history(visit, idle_fleet):
     hopeless = Job(id="hopeless", robot="clerk", deadline=1, deliver=[{"location": "office_2", "duration": 5}])
-    idle_fleet.wait_for_state(idle_fleet.client.submit([Order(job=hopeless)]), "delivered")
+    booking = Order(product="tea", deliver_to="office_2", deliver_in=120)
+    for order in Order(job=hopeless), booking:
+        idle_fleet.wait_for_state(idle_fleet.client.submit([order]), "delivered")
     idle_fleet.client.simulate_obstacle("clerk")
     idle_fleet.order("tea", "kitchen")
     idle_fleet.wait(lambda: idle_fleet.robot("clerk").state == "stuck", "the obstacle")

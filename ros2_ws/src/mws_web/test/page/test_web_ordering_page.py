@@ -4,21 +4,29 @@ import io
 import re
 
 import pytest
-from web_browser import DESKTOP, PHONE, assert_accessible, button, choose, expect, followed_id, headline, region
+from web_browser import (
+    DESKTOP,
+    PHONE,
+    assert_accessible,
+    button,
+    choose,
+    expect,
+    followed_id,
+    headline,
+    notifications,
+    region,
+)
 
 from mws_core import Order
 from mws_core.protocol import JobFilter
 
 pytest.importorskip("rclpy", reason="needs ROS 2")
 
-# The real sound and notification are made, and noted on the way.
+# The real sound is made, and counted on the way.
 LISTEN = """() => {
-window.heard = { tones: 0, notifications: [] };
+window.tones = 0;
 const start = OscillatorNode.prototype.start;
-OscillatorNode.prototype.start = function (when) { heard.tones++; start.call(this, when); };
-window.Notification = class extends Notification {
-  constructor(title, options) { super(title, options); heard.notifications.push([title, options.body]); }
-};
+OscillatorNode.prototype.start = function (when) { tones++; start.call(this, when); };
 }"""
 HIDE = """() => {
   Object.defineProperty(document, "hidden", { value: true });
@@ -93,15 +101,12 @@ def test_a_hidden_tab_tells_of_a_delay_and_of_the_arrival(visit, idle_fleet):
     idle_fleet.client.confirm("waiter", job_id)
     expect(page).to_have_title(re.compile("^Delayed"))
     # A notice that it is running late may come first.
-    page.wait_for_function("() => heard.notifications.some(([, text]) => text.includes('held up'))", polling=100)
+    delayed = ["Delayed", "Hot lunch is delayed. The robot is held up and needs help from staff."]
+    idle_fleet.wait(lambda: delayed in notifications(page), "the notification of the delay")
     idle_fleet.client.rescue("waiter", "kitchen")
     expect(page).to_have_title(re.compile(r"^It is here · \d"))
-    heard = page.evaluate("heard")
-    assert ["Delayed", "Hot lunch is delayed. The robot is held up and needs help from staff."] in heard[
-        "notifications"
-    ]
-    assert heard["notifications"][-1] == ["It is here", "Hot lunch has arrived at Lounge."]
-    assert heard["tones"] >= 5
+    idle_fleet.wait(lambda: ["It is here", "Hot lunch has arrived at Lounge."] in notifications(page), "the arrival")
+    assert page.evaluate("tones") >= 5
 
 
 def test_each_code_on_the_sheet_scans_as_its_places_link(visit, idle_fleet):

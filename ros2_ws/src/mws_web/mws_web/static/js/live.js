@@ -2,7 +2,7 @@
 
 import { call } from "./api.js";
 import { startOver, token } from "./session.js";
-import { setCatalogue } from "./site.js";
+import { setCatalogue, site } from "./site.js";
 import { entries, entry, redraw, store } from "./store.js";
 
 const QUIET_MS = 6000; // the server speaks every second
@@ -11,6 +11,7 @@ const listeners = [];
 let attempt = 0;
 let failures = 0;
 let socketFailures = 0;
+let isAskingForCatalogue = false;
 let timer, socket;
 
 /** Call `listener(fresh)` after each push; `fresh` is true for a connection's first. */
@@ -51,6 +52,7 @@ function listen() {
     for (const key of push.drop) store.entries.delete(key);
     for (const [key, value] of Object.entries(push.set)) store.entries.set(key, value);
     dateJobs();
+    followReload();
     Object.assign(store, { link: "live", trouble: null, clock: { now: push.now, at: performance.now() } });
     for (const listener of listeners) listener(fresh);
     fresh = false;
@@ -65,6 +67,15 @@ function dateJobs() {
   if (!entry("due")) return;
   const due = new Map(entry("due"));
   for (const job of entries("job")) [job.planned_robot, job.arrival] = due.get(job.id) ?? [null, null];
+}
+
+/** The scenario has been reloaded. If the catalogue does not come, the next push asks for it again. */
+async function followReload() {
+  if (isAskingForCatalogue || entry("menu")?.edition === site.edition) return;
+  isAskingForCatalogue = true;
+  await call("GET", "catalogue").then(setCatalogue, () => {});
+  isAskingForCatalogue = false;
+  redraw();
 }
 
 function retry(trouble = null) {

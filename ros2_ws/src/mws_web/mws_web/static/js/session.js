@@ -1,5 +1,6 @@
 // Whose page this is. A page serves one person: for the next it is loaded afresh, so nothing of theirs can be left over.
 
+import { closeNotifications } from "./notifications.js";
 import { load, save } from "./saved.js";
 import { store } from "./store.js";
 
@@ -17,5 +18,5 @@ export function startOver() {
   save("unanswered", null, "sessionStorage");
   if (!location.hash.startsWith("#/to/")) history.replaceState(null, "", location.pathname);
   document.body.hidden = true;
-  location.reload();
+  closeNotifications().finally(() => location.reload());
 }

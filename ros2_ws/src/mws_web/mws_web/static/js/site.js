@@ -4,7 +4,11 @@ import { label } from "./format.js";
 import { store } from "./store.js";
 
 export const site = {
+  /** Changes with each reload of the scenario. */
+  edition: null,
   products: new Map(),
+  /** By product, its opening hours in words, or null. */
+  hours: new Map(),
   locations: new Map(),
   /** Every location with a name for people. */
   places: [],
@@ -15,12 +19,15 @@ export const site = {
   walls: [],
 };
 
-export function setCatalogue({ products, locations, lanes, walls, destinations, timezone, max_ahead, public_url }) {
+export function setCatalogue(catalogue) {
+  const { products, locations, lanes, walls, destinations, timezone, max_ahead, public_url } = catalogue;
   const offered = new Set(destinations);
   const all = Object.entries(locations).map(([name, location]) => ({ name, ...location }));
   const byName = (a, b) => a.name.localeCompare(b.name, undefined, { numeric: true });
   Object.assign(site, {
+    edition: catalogue.edition,
     products: new Map(Object.entries(products)),
+    hours: new Map(Object.entries(catalogue.hours)),
     locations: new Map(all.map((location) => [location.name, location])),
     places: all.filter((location) => !location.waypoint).sort(byName),
     destinations: all.filter((location) => offered.has(location.name)).sort(byName),

@@ -14,7 +14,7 @@ let offset = 0;
 
 export function codesView() {
   const page = site.publicUrl ?? new URL(".", location).href;
-  const found = places.get(`places?${new URLSearchParams({ page, offset, limit: PAGE })}`);
+  const found = places.get(`places?${new URLSearchParams({ page, offset, limit: PAGE })}`, site.edition);
   const isLocal = /^(localhost|127\..*|\[::1\])$/.test(new URL(page).hostname);
   return h(
     "div.sheet",

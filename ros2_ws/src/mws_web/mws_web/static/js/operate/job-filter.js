@@ -52,7 +52,8 @@ export function filterView(states, onChange) {
       "select",
       { "aria-label": `Filter by ${name}`, value: filter[name], onchange: set(name) },
       h("option", { value: "" }, any),
-      values.map((value) => h("option", { value }, text(value))),
+      // What is chosen stays in the list though a reload removes it, or the table would be narrowed by nothing seen.
+      [...new Set([...values, filter[name]])].filter(Boolean).map((value) => h("option", { value }, text(value))),
     );
   const names = (things) => things.map((thing) => thing.name);
   const box = { type: "search", "aria-label": "Search jobs", placeholder: "Search", maxlength: 200 };

@@ -28,6 +28,9 @@ export function prefill(jobs) {
 export const chosenItems = () =>
   [...draft.items].filter(([name]) => site.products.has(name)).sort(([a], [b]) => a.localeCompare(b));
 
+/** Those in the basket that a reload has taken off the menu. */
+export const withdrawnItems = () => [...draft.items.keys()].filter((name) => !site.products.has(name));
+
 export const needsDocument = () => chosenItems().some(([name]) => site.products.get(name).needs_document);
 
 export const cannotRepeat = () => needsDocument() && draft.when === "repeat";

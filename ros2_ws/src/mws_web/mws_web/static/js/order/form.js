@@ -2,6 +2,7 @@
 
 import { h } from "../dom.js";
 import { label, sentence } from "../format.js";
+import { isClosed } from "../hours.js";
 import { icon } from "../icons.js";
 import { itemsTitle } from "../jobs.js";
 import { raiseShield } from "../shield.js";
@@ -9,7 +10,7 @@ import { destinationCalled, site } from "../site.js";
 import { changing, isStaff, store } from "../store.js";
 import { errorNote, field, placeSelect } from "../widgets.js";
 import { plainSentence } from "../wording.js";
-import { cannotRepeat, chosenItems, draft, edit, needsDocument, NO_REPEAT } from "./draft.js";
+import { cannotRepeat, chosenItems, draft, edit, needsDocument, NO_REPEAT, withdrawnItems } from "./draft.js";
 import { earlierOrders, openOrders, repeatingOrders } from "./lists.js";
 import { isPlacing, placeOrder } from "./placing.js";
 import { documentField, productCards } from "./products.js";
@@ -54,7 +55,8 @@ function form() {
     field("Deliver to", placeSelect(isOffered(draft.place) ? draft.place : "", choosePlace, {}, site.destinations)),
     timingFields(draft, edit),
     h("div.pair", null, textField("For (optional)", "recipient", 200), textField("Note (optional)", "note", 1000)),
-    errorNote(cannotRepeat() ? sentence(NO_REPEAT) : draft.refusal && plainSentence(draft.refusal.withoutField)),
+    withdrawnItems().map((name) => errorNote(`${label(name)}: no longer offered, so it is left out of your order.`)),
+    errorNote(objection()),
     h(
       "div.checkout",
       null,
@@ -62,6 +64,13 @@ function form() {
       h("button.primary.large", { "aria-disabled": isPlacing }, isPlacing ? "Ordering…" : ["Place order", icon("drive")]),
     ),
   );
+}
+
+function objection() {
+  if (cannotRepeat()) return sentence(NO_REPEAT);
+  if (draft.refusal) return plainSentence(draft.refusal.withoutField);
+  const closed = chosenItems().filter(([name]) => draft.when === "now" && isClosed(name));
+  return closed.length > 0 && `Closed now: ${closed.map(([name]) => label(name)).join(", ")}. Choose a later time.`;
 }
 
 function textField(text, name, maxlength) {

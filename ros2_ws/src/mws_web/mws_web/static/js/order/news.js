@@ -3,9 +3,10 @@
 import { countdown, span } from "../format.js";
 import { basketKey, isOpen, jobTitle, orderLink } from "../jobs.js";
 import { onPush } from "../live.js";
+import { showNotification } from "../notifications.js";
 import { isCurrent, now } from "../store.js";
 import { allMyJobs } from "./mine.js";
-import { chime, showNotification } from "./signals.js";
+import { chime } from "./signals.js";
 
 const NEWS = {
   loading: { headline: "Ready to be loaded", tune: "good" },

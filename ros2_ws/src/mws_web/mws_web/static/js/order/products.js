@@ -2,6 +2,7 @@
 
 import { h } from "../dom.js";
 import { label } from "../format.js";
+import { closedPill, hoursText } from "../hours.js";
 import { icon } from "../icons.js";
 import { jobBadge } from "../jobs.js";
 import { site } from "../site.js";
@@ -32,7 +33,14 @@ function productCard(name, product, quantity, set) {
       null,
       h("input.unseen", { type: "checkbox", checked: quantity > 0, onchange }),
       jobBadge(product),
-      h("span.grow", null, h("strong", null, label(name)), h("span.muted", null, product.description)),
+      h(
+        "span.grow",
+        null,
+        h("strong", null, label(name)),
+        h("span.muted", null, product.description),
+        hoursText(name) && h("span.muted", null, hoursText(name)),
+        closedPill(name),
+      ),
       quantity === 0 && h("span.add", null, icon("plus")),
     ),
     quantity > 0 && stepper(label(name), quantity, set),

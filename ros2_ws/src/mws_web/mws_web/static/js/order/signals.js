@@ -2,6 +2,7 @@
 
 import { h } from "../dom.js";
 import { icon } from "../icons.js";
+import { requestNotifications } from "../notifications.js";
 import { load, save } from "../saved.js";
 import { changing, redraw } from "../store.js";
 
@@ -32,30 +33,10 @@ export function chime(tune) {
   });
 }
 
-/** Notifications with the same `tag` replace each other, so several tabs show one. */
-export async function showNotification(title, body, tag, link) {
-  if (window.Notification?.permission !== "granted") return;
-  const options = { body, tag, icon: "static/icon.svg", data: new URL(link, location).href };
-  try {
-    new Notification(title, options).onclick = () => {
-      location.hash = link;
-      focus();
-    };
-  } catch {
-    const registration = await navigator.serviceWorker.getRegistration("static/");
-    await registration?.showNotification(title, options);
-  }
-}
-
 async function allowNotifications() {
-  if ((await Notification.requestPermission()) === "granted") registerWorker();
+  await requestNotifications();
   redraw();
 }
-
-// It fails where the certificate is not trusted. A desktop browser notifies without it.
-const registerWorker = () => navigator.serviceWorker?.register("static/notification-worker.js").catch(() => {});
-
-if (window.Notification?.permission === "granted") registerWorker();
 
 export function signalsView() {
   const permission = isSecureContext ? window.Notification?.permission : null;
