@@ -32,7 +32,7 @@ class Disturbance:
         if not all(host.logic and host.linked for host in fleet.hosts) or fleet.chargers.dead:
             return False
         controls = fleet.queue.logic.controls
-        return not (controls.stopped or controls.paused or controls.closed) and all(
+        return not (controls.stopped or controls.paused or controls.closed or controls.alarm.is_on) and all(
             map(_is_sound, fleet.robots.values())
         )
 

@@ -5,8 +5,9 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from histories.worlds import any_scenario, has_batteries, has_no_traffic, has_traffic
+from histories.worlds import any_scenario, has_batteries, has_no_traffic, has_refuges, has_traffic
 from mws_core import Site
+from mws_queue.controls import Controls
 from mws_sim import Faults
 
 LONG_ABSENCE = 100
@@ -228,3 +229,30 @@ def spoil_docking(history):
         base.dock = lambda: None
 
     base.dock = fail_once
+
+
+@fault(has_refuges, weight=8)
+def alarm(history):
+    """One source says that there is an alarm, or that there is none."""
+    source = history.rng.choice(["operator", "rmf", "pin"])
+    is_on = history.rng.random() < 0.8
+    history.people.set_controls(lambda controls: controls.alarm.hear(source, is_on))
+
+
+@fault(has_refuges, weight=2)
+def close_passage(history):
+    """A door or a lift, if the site has one."""
+    site = history.scenario.site
+    passages = [("door", name) for name in site.door_names] + [("lift", name) for name in site.lift_names]
+    for kind, name in history.rng.sample(passages, min(1, len(passages))):
+        history.people.set_controls(partial(Controls.set_passage, kind=kind, name=name, closed=True))
+
+
+@fault(has_refuges, weight=2)
+def recall_lifts(history):
+    """For a while, each lift is in fire mode and stands open on the ground floor."""
+    wirings = history.fleet.traffic.wirings if history.fleet.traffic else ()
+    for lift in (wiring for wiring in wirings if wiring.kind == "lift"):
+        lift.driver.faults[lift.name] = "is in fire mode"
+        lift.driver.recalled_to[lift.name] = "ground"
+        history.world.after(history.rng.uniform(10, 60), lift.driver.faults.clear)

@@ -9,6 +9,7 @@ from histories.disturbance import Disturbance
 from histories.invariants import INVARIANTS
 from histories.people import People
 from histories.reachability import Reachability
+from histories.worlds import has_refuges
 from mws_core import Job, Order
 from mws_sim import Faults, SimulatedFleet
 from mws_sim.demand import Arrival
@@ -17,6 +18,8 @@ STEP = 5
 """Seconds between two looks at the invariants."""
 STANDSTILL = 250
 """Seconds of calm in which no robot moves or works, after which the fleet counts as deadlocked."""
+AT_REST = 45
+"""Seconds in which no robot drives, after which each has got as far out of the way as it will."""
 LONGEST_CALM = 40
 """In lengths of the storm. It ends a history in which the robots move for ever."""
 
@@ -61,7 +64,9 @@ class History:
     def run(self):
         """Raises AssertionError as soon as an invariant is broken."""
         self._storm()
-        if not self.scenario.traffic:
+        if has_refuges(self.scenario):
+            self._outlast_the_alarm()
+        elif not self.scenario.traffic:
             self._lull()
         self._calm()
         for invariant in self.invariants:
@@ -99,6 +104,26 @@ class History:
             self._step()
         self.world.faults = Faults()
 
+    def _outlast_the_alarm(self):
+        """The faults have ended, but any alarm goes on: until the robots rest, and again once every way is open."""
+        for chores in ((), (self.people.open_lanes,)):
+            since = self.world.now
+            for _ in self._steps_without_faults("never came to rest in the alarm", *chores):
+                if not self._all_are_up() or self._is_disturbed():
+                    since = self.world.now
+                elif not self.fleet.queue.logic.controls.alarm.is_on:
+                    return
+                elif self.world.now - max(since, *(host.base.drove_until for host in self.robots)) > AT_REST:
+                    break
+            for invariant in self.invariants:
+                invariant.at_rest_in_an_alarm(is_all_open=bool(chores))
+
+    def _is_disturbed(self):
+        """Whether a robot still waits for a person's help, or a lift is in fire mode."""
+        wirings = self.fleet.traffic.wirings if self.fleet.traffic else ()
+        is_halted = any(host.logic.mode in ("stuck", "paused", "stopped") for host in self.robots)
+        return is_halted or any(wiring.driver.faults for wiring in wirings)
+
     def _lull(self):
         """The faults have ended, but closed lanes stay closed. Whatever can be done must be, and the robots then park.
 
@@ -114,7 +139,8 @@ class History:
     def _calm(self):
         """People remove every obstacle that is left."""
         self.people.restore_sites()
-        for _ in self._steps_without_faults("never finished", self.people.open_lanes, self.people.cancel_bookings):
+        chores = self.people.open_lanes, self.people.cancel_bookings, self.people.end_alarm
+        for _ in self._steps_without_faults("never finished", *chores):
             holds_jobs = any(host.logic and host.logic.steps.jobs for host in self.robots)
             if self._is_at_rest() and not holds_jobs and not self.fleet.queue.logic.store.open:
                 return

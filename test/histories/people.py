@@ -42,7 +42,7 @@ class People:
 
     def order(self, arrival):
         """A customer repeats an order until it is answered, and sometimes even then."""
-        with contextlib.suppress(UnavailableError):
+        with contextlib.suppress(UnavailableError, ConflictError):
             if job_ids := self._fleet.queue.call(
                 lambda queue: queue.submit([Submission(arrival.order, arrival.owner)])
             ):
@@ -102,8 +102,13 @@ class People:
         def open_all(controls):
             for lane in sorted(controls.closed):
                 controls.set_lane(*lane, False)
+            for passage in sorted(controls.closed_passages):
+                controls.set_passage(*passage, False)
 
         self.set_controls(open_all)
+
+    def end_alarm(self):
+        self.set_controls(lambda controls: controls.alarm.set(False, force=True))
 
     def restore_sites(self):
         """Restart, with the true site, each robot that had another."""

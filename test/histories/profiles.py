@@ -121,4 +121,14 @@ EVERY_RULE = replace(
     shows=("delivered", "had to be fresh", "basket"),
     says=("charges at",),
 )
-PROFILES = (OPEN_FLOOR, TRAFFIC, BUILDINGS, BATTERIES, EVERY_RULE)
+ALARM = replace(
+    TRAFFIC,
+    name="alarm",
+    world=worlds.with_an_alarm,
+    histories=20,
+    most_faults=12,
+    meets_every_fault=False,
+    shows=("alarm", "delivered", "clear", "put off", "oven off"),
+    says=("cannot get clear",),
+)
+PROFILES = (OPEN_FLOOR, TRAFFIC, BUILDINGS, BATTERIES, EVERY_RULE, ALARM)

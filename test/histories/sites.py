@@ -142,3 +142,8 @@ def dead_ends(site):
 def with_chargers(site, places, watts):
     chargers = {name: site.locations[name].model_copy(update={"charger": watts}) for name in places}
     return site.model_copy(update={"locations": site.locations | chargers})
+
+
+def with_refuges(site, places):
+    refuges = {name: site.locations[name].model_copy(update={"refuge": True}) for name in places}
+    return site.model_copy(update={"locations": site.locations | refuges})

@@ -4,9 +4,11 @@ import pytest
 
 from histories.faults import LONG_ABSENCE
 from histories.history import History
-from histories.profiles import BATTERIES, OPEN_FLOOR, TRAFFIC
+from histories.profiles import ALARM, BATTERIES, OPEN_FLOOR, TRAFFIC
+from mws_executor.jobs.steps import StepExecutor
 from mws_executor.power.manager import PowerManager
 from mws_queue.claims import Claims
+from mws_traffic.routing.sheltering import Sheltering
 from mws_traffic.search.timetable import Timetable
 
 SEEDS = 200
@@ -69,3 +71,16 @@ def test_a_process_that_ignores_the_reserve_is_caught(monkeypatch):
 
     monkeypatch.setattr(PowerManager, "allows", lambda *_: True)
     assert_caught(BATTERIES, "which leaves it", prepare=drain_faster_than_planned)
+
+
+def test_robots_that_stay_where_the_alarm_finds_them_are_caught(monkeypatch):
+    monkeypatch.setattr(Sheltering, "assign", lambda _: None)
+    assert_caught(ALARM, "stays in people's way")
+
+
+def test_an_oven_that_stays_on_in_an_alarm_is_caught(monkeypatch):
+    def cook_slowly(history):
+        history.fleet.real_duration = lambda task: 500 if task.kind == "process" else task.duration
+
+    monkeypatch.setattr(StepExecutor, "set_stopped", lambda *_: None)
+    assert_caught(ALARM, "is on in an alarm", prepare=cook_slowly)

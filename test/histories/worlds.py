@@ -36,6 +36,10 @@ def has_products(scenario):
     return bool(scenario.products)
 
 
+def has_refuges(scenario):
+    return any(at.refuge for at in scenario.site.locations.values())
+
+
 def open_floor(rng, _data):
     """Unlike robots that may pass through each other, on a site with one-way lanes and perhaps an annex."""
     has_annex = rng.random() < 0.2
@@ -76,6 +80,15 @@ def narrow_site_with_chargers(rng, _data):
         robot["battery"] = BATTERY | {"charge": rng.choice([0.2, 0.4, 1])}
     scenario = Scenario(site=sites.with_chargers(site, chargers, CHARGER_WATTS), robots=robots, traffic=TRAFFIC)
     return scenario, _orders(rng, scenario, meal)
+
+
+def with_an_alarm(rng, _data):
+    """As `narrow_site`, or on two floors, with fewer refuges than robots. Some fleets have no traffic control."""
+    count = _fleet_size(rng)
+    site = rng.choice([*sites.NARROW, sites.two_floors, sites.two_floors, sites.two_floors])(rng, count)
+    refuges = rng.sample(sites.dead_ends(site), rng.randint(1, count - 1))
+    scenario, orders = _parcel_service(rng, sites.with_refuges(site, refuges), count)
+    return (scenario.model_copy(update={"traffic": None}) if rng.random() < 0.2 else scenario), orders
 
 
 def every_rule(rng, _data):

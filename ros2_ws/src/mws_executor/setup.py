@@ -13,6 +13,7 @@ setup(
     entry_points={
         "console_scripts": [
             "executor = mws_executor.node:main",
+            "alarm_pin = mws_executor.alarm_pin.node:main",
         ],
     },
 )

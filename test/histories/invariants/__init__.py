@@ -4,7 +4,7 @@ They go by what the simulated world did, and not by what a node believes. All bu
 the fleet.
 """
 
-from histories.invariants import jobs, on_board, progress, promises, tracks
+from histories.invariants import alarm, jobs, on_board, progress, promises, tracks
 
 INVARIANTS = (
     jobs.PlansAreValid,
@@ -23,4 +23,6 @@ INVARIANTS = (
     promises.NothingStaleIsHandedOver,
     promises.NoOrderStarves,
     promises.BasketsComeTogether,
+    alarm.NothingWorksInAnAlarm,
+    alarm.RobotsGetClear,
 )

@@ -26,5 +26,8 @@ class Invariant:
         """What must still happen before the fleet counts as at rest, in words. Asked only while every node is up."""
         return ()
 
+    def at_rest_in_an_alarm(self, is_all_open):
+        """The faults have ended, the alarm is on, and no robot has driven for a while. Ways may still be closed."""
+
     def at_the_end(self):
         """Every job has ended, and the fleet is at rest."""

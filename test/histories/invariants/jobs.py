@@ -15,7 +15,8 @@ class PlansAreValid(Invariant):
 
     def _check(self, done):
         assert not done.error, done.error
-        if done.snapshot.problem.jobs:
+        has_found_nothing = done.search_seed is not None and done.result is done.present
+        if done.snapshot.problem.jobs and not has_found_nothing:
             found = violations(done.snapshot.problem, done.result)
             assert not found, f"invalid plan: {found}"
 
@@ -55,13 +56,28 @@ class EachJobEndsOnce(Invariant):
 class StepsAreDoneOnceAndInOrder(Invariant):
     """A step is done at its place, after what it needs, and again only if a person says so or its item is stale.
 
-    None is left out.
+    None is left out. A hand-over that an alarm has broken off begins again.
     """
 
     def __init__(self, history):
         super().__init__(history)
         self._tries = defaultdict(list)
         self._remakes = Counter()
+        self._put_off = Counter()
+        for host in history.robots:
+            self._count_what_is_put_off(host)
+
+    def _count_what_is_put_off(self, host):
+        abort = host._handover.abort
+
+        def counted():
+            effort = host._handover._effort
+            if effort and not effort.completed and host.logic and host.logic._memory.alarm:
+                self._put_off[effort.task.job, step_of(effort)] += 1
+                self.history.seen["put off"] += 1
+            abort()
+
+        host._handover.abort = counted
 
     def on_step(self, host, effort):
         job = self.history.jobs[effort.task.job]
@@ -69,7 +85,7 @@ class StepsAreDoneOnceAndInOrder(Invariant):
         self._remakes[job.id, key] += self._replaces_a_stale_item(job, effort)
         self._tries[job.id, key].append(effort)
         by_claim = Counter(map(claim_of, self._tries[job.id, key]))
-        repeats = self.people.retries[job.id, key] + self._remakes[job.id, key]
+        repeats = self.people.retries[job.id, key] + self._remakes[job.id, key] + self._put_off[job.id, key]
         assert max(by_claim.values()) <= 1 + repeats, f"{job.id} {key} is done twice"
         assert len(by_claim) == 1 or job.id in self.people.taken_back, f"{job.id} {key} is done twice, by two claims"
         assert key[0] == "process" or effort.place == job.steps[key].location, f"{effort} is in the wrong place"

@@ -7,7 +7,10 @@ AMPLE_CHARGE = 0.9
 
 
 class NoRobotStrandsItself(Invariant):
-    """A robot drives only to where it can get home from, as far as it has heard of closed lanes."""
+    """A robot drives only to where it can get home from, as far as it has heard of closed lanes.
+
+    In an alarm it may go to where only a closure keeps it from coming back.
+    """
 
     def __init__(self, history):
         super().__init__(history)
@@ -19,8 +22,9 @@ class NoRobotStrandsItself(Invariant):
 
         def checked(runner):
             wait = tick(runner)
+            closed = [] if runner._memory.alarm else runner._memory.closed_lanes
             if host.base.driving and host.base._legs:
-                self._check(host.robot, host.base._place, host.base._legs[-1], runner._memory.closed_lanes)
+                self._check(host.robot, host.base._place, host.base._legs[-1], closed)
             return wait
 
         host.tick = checked
@@ -71,7 +75,7 @@ class NoJobIsNeglected(Invariant):
         return can_make and all(self._can_visit(host, place) for place in job.locations)
 
     def _can_visit(self, host, place):
-        closed = self.fleet.queue.logic.controls.closed
+        closed = self.fleet.queue.logic.fleet_controls().closed_pairs
         reachability = self.history.reachability
         home = reachability.home(host.robot, host.base._place, closed)
         if reachability.is_pocket(closed, home, host.base._place):

@@ -54,11 +54,15 @@ def shelter_ranks(site: Site) -> dict[str, ShelterRank]:
     return {name: rank(name) for name, may_wait in zip(site.locations, waiting_points(site), strict=True) if may_wait}
 
 
-def ranks_for(home: str, ranks: Mapping[str, ShelterRank]) -> dict[str, ShelterRank]:
-    """The `ranks` for a robot with this `home`, which it prefers to a dead end that may be somebody's room."""
-    if ranks.get(home) is ShelterRank.DEAD_END:
-        return {**ranks, home: ShelterRank.PARKING}
-    return dict(ranks)
+def ranks_for(home: str, ranks: Mapping[str, ShelterRank], site: Site) -> dict[str, ShelterRank]:
+    """The `ranks` of `site` for a robot with this `home`, without the places that it could never get back from.
+
+    It prefers its home to another dead end, which may be somebody's room.
+    """
+    own = {place: rank for place, rank in ranks.items() if site.reaches(place, home)}
+    if own.get(home) is ShelterRank.DEAD_END:
+        own[home] = ShelterRank.PARKING
+    return own
 
 
 def nearest_shelter(place: str, ranks: Mapping[str, ShelterRank], floor: Site) -> str | None:

@@ -110,7 +110,7 @@ class Evacuation:
 
     @functools.cached_property
     def _ranks(self) -> dict[str, ShelterRank]:
-        return ranks_for(self._home, shelter_ranks(self._site))
+        return ranks_for(self._home, shelter_ranks(self._site), self._site)
 
     @functools.cached_property
     def _doorways(self) -> dict[str, str]:

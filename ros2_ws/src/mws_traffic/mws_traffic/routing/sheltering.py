@@ -115,7 +115,7 @@ class Sheltering:
         home = self._robots[name].record.parking
         parkings = {self._robots[other].record.parking for other in self._courses} - {home}
         ranks = np.full(len(self._roadmap.names), np.inf)
-        for place, rank in ranks_for(home, self._site_ranks).items():
+        for place, rank in ranks_for(home, self._site_ranks, self._roadmap.cells.whole).items():
             is_anothers = place in parkings and rank is not ShelterRank.REFUGE
             ranks[self._roadmap.index[place]] = max(rank, _ANOTHERS_PARKING) if is_anothers else rank
         return ranks
