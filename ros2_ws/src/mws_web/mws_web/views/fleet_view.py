@@ -112,6 +112,7 @@ class RobotView(Position):
     stock: list[StockView] = []
     alarm_detail: str | None = Field(None, description="In an alarm, where it is. It reads on from its name.")
     not_clear: bool = Field(False, description="In an alarm, whether it stands in people's way and gets no further.")
+    standby: str | None = Field(None, description="Why it waits for orders at its `goal` or `place`, if it does.")
 
 
 class RobotViews:
@@ -162,6 +163,7 @@ class RobotViews:
             waited=round(robot.waited),
             refusals=[RefusedJob(job=refusal.job, cause=refusal.cause) for refusal in robot.refusals],
             fault=robot.fault or None,
+            standby=robot.standby or None,
             battery=BatteryView.of(robot.battery) if robot.battery else None,
             leftovers=[LeftoverView.of(leftover) for leftover in robot.leftovers],
             stock=[StockView.of(stock, stock.name in self._site.refills) for stock in robot.stock],

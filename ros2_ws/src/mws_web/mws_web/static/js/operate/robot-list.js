@@ -67,6 +67,7 @@ function row(robot, colour) {
       h("span.what.load", { title: load(robot) }, load(robot) || "Nothing on board"),
     ),
     waitRemark(robot),
+    standbyRemark(robot),
     isHome && remark("home", "Sent home: it takes no new job"),
     isCharging && remark("bolt", "Sent to charge: no new job until it is full"),
     refusalRemarks(robot),
@@ -92,6 +93,10 @@ function refusalRemarks({ refusals = [] }) {
     const jobs = others.length ? `${job} and ${others.length} more: each` : `${job}: it`;
     return remark("warning", `Refused ${jobs} ${cause}`);
   });
+}
+
+function standbyRemark({ standby }) {
+  return standby && remark("pin", `On standby: ${plainWords(standby).replaceAll("_", " ")}`);
 }
 
 function waitRemark({ waits_for: kind, wait_detail: detail, waited, detail: shownAlready }) {
