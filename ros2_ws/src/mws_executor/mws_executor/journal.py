@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pydantic import TypeAdapter
 
 from mws_core import InputError, Job, StepKey
-from mws_core.protocol import JobReport, Leftover, Outcome, Stay, StepEnd, StepId, UnavailableError
+from mws_core.protocol import Handover, JobReport, Leftover, Outcome, Stay, StepEnd, StepId, UnavailableError
 from mws_core.rules.leftovers import items_left
 from mws_core.rules.stays import part_of, whole_of
 from mws_core.runtime.storage import Database, Format
@@ -20,7 +20,7 @@ JOURNAL = Format(
         "CREATE TABLE documents (id TEXT PRIMARY KEY, content BLOB NOT NULL)",
         # The tables stay. `memory` gains leftovers, the battery and the steps' times, which an older mws would lose.
         "SELECT 1",
-        # Likewise for the counts of stock, and for stays, which an older mws would take for whole jobs.
+        # Likewise for stock, for compartments, and for stays, which an older mws would take for whole jobs.
         "SELECT 1",
     ),
 )
@@ -44,6 +44,11 @@ class Held:
         stay: What this workstation does of the job; None for all of it. Change it with `set_stay`.
         station: The station at which the job lies; empty while it is on board.
         earlier: The steps that were done before this stay, each with its end on the fleet clock.
+        party: As in `AcceptedClaim`, and so are `basket` and `leftover`.
+        customer_steps: The hand-overs that its customer may confirm; None, as in an older journal, for its deliveries.
+        compartment: The locked one that it has been given, if any.
+        opened_by: Who has had that unlocked in its present hand-over; None if nobody has.
+        handovers: Those that waited for a person, and who ended each.
     """
 
     job: Job
@@ -59,6 +64,13 @@ class Held:
     stay: Stay | None = None
     station: str = ""
     earlier: list[tuple[StepKey, float]] = field(default_factory=list)
+    party: str = ""
+    basket: str = ""
+    leftover: int = 0
+    customer_steps: list[StepKey] | None = None
+    compartment: str = ""
+    opened_by: str | None = None
+    handovers: list[Handover] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self.set_stay(self.stay)
@@ -80,7 +92,22 @@ class Held:
         if self.outcome == "passed":
             times = dict(self.made)
             ended = tuple(StepEnd(*key, times.get(key, 0)) for key in self.done if key in self.whole.steps)
-        return JobReport(self.job.id, self.claim, done, self.outcome, self.reason, self.stale, self.station, ended)
+        return JobReport(
+            id=self.job.id,
+            claim=self.claim,
+            steps_done=done,
+            outcome=self.outcome,
+            reason=self.reason,
+            stale=self.stale,
+            station=self.station,
+            ended=ended,
+            handovers=tuple(self.handovers),
+        )
+
+    def is_for_staff(self, key: StepKey) -> bool:
+        """Whether only staff may confirm the step `key`."""
+        kind, _ = key
+        return kind != "deliver" if self.customer_steps is None else key not in self.customer_steps
 
     @property
     def is_on_board(self) -> bool:
@@ -128,6 +155,7 @@ class Memory:
         point: Under traffic control, the last location or cut that it passed.
         leftovers: What cancelled and failed jobs have left on board.
         battery: Its charge and its learnt drain.
+        last_leftover: The highest `number` that a leftover has had.
         alarm: Whether the alarm is on.
         stock: By stock, what is left. One that is not here has never been used.
         passed: The jobs that it has passed on, by id, until the queue has heard so.
@@ -147,6 +175,7 @@ class Memory:
     alarm: bool = False
     stock: dict[str, float] = field(default_factory=dict)
     passed: dict[str, Held] = field(default_factory=dict)
+    last_leftover: int = 0
 
 
 _MEMORY = TypeAdapter(Memory)

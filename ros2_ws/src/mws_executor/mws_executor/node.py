@@ -14,6 +14,7 @@ from mws_core.model.cells import Cells
 from mws_core.model.stations import Station
 from mws_core.protocol import ConflictError, FleetControls
 from mws_core.protocol.ways import WayGrant
+from mws_core.rules.handovers import Person
 from mws_core.rules.passage_checks import passage_warnings
 from mws_core.rules.reachability import homes_of
 from mws_core.runtime.clock import StillClock, scaled_clock
@@ -25,6 +26,7 @@ from mws_executor.bases.simulated import SimulatedBase
 from mws_executor.journal import JOURNAL, Journal
 from mws_executor.link.ros_link import RosLink
 from mws_executor.payloads.factory import make_machines, make_payloads
+from mws_executor.payloads.gpio.pin_locks import make_locks
 from mws_executor.payloads.simulated import SimulatedPayload
 from mws_executor.plan_server import PlanServer
 from mws_executor.power.base_sensor import BaseBattery
@@ -110,12 +112,16 @@ class ExecutorNode(Node):
             battery = make_battery(powered, scenario.site, journal, clock, self._pace.lost_after, self)
         if battery:
             _run_on(battery, [base, handover, *machines.values()])
-        hardware = Hardware(base, handover, machines, battery=battery)
+        locks = make_locks(robot)
+        if locks:
+            opened.callback(locks.close)
+        hardware = Hardware(base, handover, machines, battery=battery, locks=locks)
         runner = Runner(robot, scenario.site, hardware, journal, link, clock, self._pace, traffic)
         if traffic:
             topics.way_of(robot.name).subscribe(self, functools.partial(self._on_grant, runner))
         self._offer(srv.Rescue, "rescue", lambda r: runner.rescue(r.place))
-        self._offer(srv.ConfirmStep, "confirm_step", lambda r: runner.steps.confirm(r.job_id))
+        self._offer(srv.ConfirmStep, "confirm_step", lambda r: runner.steps.confirm(r.job_id, _person(r)))
+        self._offer(srv.OpenCompartment, "open_compartment", lambda r: runner.open_compartment(r.job_id, _person(r)))
         self._offer(srv.SetStock, "set_stock", lambda r: runner.set_stock(r.stock, r.left))
         self._offer(srv.ResetLearnt, "reset_drain", lambda _: runner.forget_drain())
         self._offer(srv.SimulateObstacle, "simulate_obstacle", lambda _: self._obstruct(robot))
@@ -131,7 +137,7 @@ class ExecutorNode(Node):
         for payload in machines.values():
             opened.callback(payload.close)
         runner = StationRunner(station, scenario.site, machines, journal, link, self._clock_of_work, self._pace)
-        self._offer(srv.ConfirmStep, "confirm_step", lambda r: runner.steps.confirm(r.job_id))
+        self._offer(srv.ConfirmStep, "confirm_step", lambda r: runner.steps.confirm(r.job_id, _person(r)))
         return runner
 
     def destroy_node(self) -> None:
@@ -187,6 +193,10 @@ class ExecutorNode(Node):
             due = self._clock_of_work() + self._runner.tick()
         restart_timer(self._timer, (due - self._clock_of_work()) / self._pace.time_scale)
         self._plans.update()
+
+
+def _person(request: Any) -> Person:
+    return Person(request.by, request.as_customer, request.place)
 
 
 def _run_on(battery: BatterySensor, devices: Iterable[object]) -> None:

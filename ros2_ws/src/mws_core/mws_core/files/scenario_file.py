@@ -153,11 +153,17 @@ def _read_robots(source: Source, known: Known) -> Known:
 
 
 def _unknown_places(robot: Any, known: Known) -> Iterator[Fault]:
-    for key, verb in (("start", "starts"), ("end", "ends"), ("parking", "parks")):
-        place = name_in(robot, key)
+    handover = robot.get("handover") if isinstance(robot, dict) else None
+    named = {
+        ("start",): ("starts at", name_in(robot, "start")),
+        ("end",): ("ends at", name_in(robot, "end")),
+        ("parking",): ("parks at", name_in(robot, "parking")),
+        ("handover", "return_to"): ("takes things back to", name_in(handover, "return_to")),
+    }
+    for path, (verb, place) in named.items():
         if place and known.locations is not None and place not in known.locations:
             hint = suggestion(place, known.site.places if known.site else known.locations)
-            yield Fault((key,), f'{verb} at the unknown place "{place}"{hint}')
+            yield Fault(path, f'{verb} the unknown place "{place}"{hint}')
 
 
 def _missing_ways(robot: Robot, site: Site) -> Iterator[Fault]:
@@ -166,6 +172,10 @@ def _missing_ways(robot: Robot, site: Site) -> Iterator[Fault]:
             yield Fault((key,), f"cannot reach its `{key}`: {no_way(site, robot.start, place)}")
     if robot.parking and site.reaches(robot.start, robot.parking) and not site.reaches(robot.parking, robot.start):
         yield Fault(("parking",), f"could not leave its `parking`: {no_way(site, robot.parking, robot.start)}")
+    home = robot.parking or robot.start
+    if (place := robot.handover.return_to) and place not in site.side(home):
+        ends = (place, home) if site.reaches(home, place) else (home, place)
+        yield Fault(("handover", "return_to"), f"could not take things back: {no_way(site, *ends)}")
 
 
 def _read_products(source: Source, known: Known) -> dict[str, Product | None]:

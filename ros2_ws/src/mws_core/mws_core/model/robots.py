@@ -11,7 +11,7 @@ from mws_core.model.battery import Battery
 from mws_core.model.drivers.base_plugins import AnyBaseSettings
 from mws_core.model.drivers.base_settings import BaseSettings
 from mws_core.model.drivers.payload_limits import payload_limits
-from mws_core.model.drivers.payload_settings import HandoverSettings, PayloadSettings, check_wiring
+from mws_core.model.drivers.payload_settings import CompartmentSettings, HandoverSettings, PayloadSettings, check_wiring
 from mws_core.model.jobs import Job
 from mws_core.model.machines import machine_faults
 from mws_core.model.mobility import UNLIMITED, Mobility
@@ -41,12 +41,14 @@ class Robot(Model):
     speed: Positive | None = Field(None, description="Its top speed in m/s, where that is below a lane's.")
     avoids: tuple[Name, ...] = Field((), max_length=100, description="The `tags` of the lanes that it never takes.")
     stock: Stock = NO_STOCK
+    compartments: CompartmentSettings | None = Field(None, description="Locked ones. Their number is its `capacity`.")
 
     @property
     def simulated(self) -> bool:
         """Whether nothing of this robot is hardware."""
         parts = (self.base, *self.payloads.values())
-        return all(part.type == "simulated" for part in parts) and self.handover.type != "button"
+        has_pins = self.handover.type == "button" or (self.compartments and self.compartments.pins != "mock")
+        return all(part.type == "simulated" for part in parts) and not has_pins
 
     @property
     def mobility(self) -> Mobility:
@@ -69,8 +71,21 @@ class Robot(Model):
 
     @model_validator(mode="after")
     def _is_consistent(self) -> "Robot":
-        raise_any(self._machine_faults())
+        raise_any([*self._machine_faults(), *self._compartment_faults()])
+        if self.compartments and self.capacity is None:
+            object.__setattr__(self, "capacity", len(self.compartments.locks))
         return self
+
+    def _compartment_faults(self) -> Iterator[Fault]:
+        if self.compartments is None:
+            return
+        count = len(self.compartments.locks)
+        if self.capacity and self.capacity > count:
+            yield Fault(("capacity",), f"is over its {count} `compartments`, which each hold one job; leave it out")
+        handover = self.handover
+        if handover.type != "confirm" or set(handover.steps) != {"fetch", "deliver"} or handover.on_timeout != "fail":
+            advice = "write `handover: {type: confirm}`, with no `steps` or `on_timeout`"
+            yield Fault(("compartments",), f"need a person who opens them and confirms each hand-over; {advice}")
 
     def _machine_faults(self) -> Iterator[Fault]:
         by_machine: dict[tuple[str, ...], Collection[str]] = {
@@ -80,6 +95,6 @@ class Robot(Model):
         }
         yield from machine_faults(self.machines, by_machine)
         try:
-            check_wiring(self.payloads, self.handover)
+            check_wiring(self.payloads, self.handover, self.compartments)
         except ValueError as error:
             yield Fault(("payloads",), str(error))

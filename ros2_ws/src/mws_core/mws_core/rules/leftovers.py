@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable
 from mws_core.model.jobs import Job, StepKey
 from mws_core.model.robots import Compartment
 from mws_core.protocol import Leftover
+from mws_core.rules.load import WHOLE_ROBOT
 
 
 def items_left(
@@ -27,11 +28,18 @@ def items_left(
 
 
 def slots_taken(leftovers: Iterable[Leftover]) -> Counter[Compartment]:
-    """By machine, the slots that these `leftovers` take. They take nothing of a robot's `capacity`."""
-    return Counter(machine for leftover in leftovers for machine in leftover.machines)
+    """By machine, the slots that these `leftovers` take. Only one behind a lock takes of a robot's `capacity`."""
+    taken: Counter[Compartment] = Counter()
+    for leftover in leftovers:
+        taken.update(leftover.machines)
+        if leftover.compartment:
+            taken[WHOLE_ROBOT] += 1
+    return taken
 
 
 def describe_leftover(leftover: Leftover) -> str:
     """A `leftover` in words, such as "lunch-1 left soup in a slot of its microwave"."""
     where = f"in a slot of its {' and '.join(leftover.machines)}" if leftover.machines else "on board"
+    if leftover.compartment:
+        where = f"in compartment {leftover.compartment}"
     return f"{leftover.job} left {', '.join(leftover.items)} {where}"

@@ -60,7 +60,8 @@ class Claiming:
         if accepted and claim.job_id not in self._steps.jobs:
             held = self._held(accepted, claim.attempt, offer)
             self._journal.hold(held, accepted.document)
-            if accepted.cancelling:
+            is_cleared = accepted.leftover and not self._steps.leftovers.has(accepted.leftover)
+            if accepted.cancelling or is_cleared:
                 self._steps.end(held, "cancelled")
             self._steps.stays.let_go()
         self._workload.reorder()
@@ -68,7 +69,17 @@ class Claiming:
     def _held(self, accepted: AcceptedClaim, attempt: int, offer: Offer | None) -> Held:
         """The job with the stay that was offered. If the plan has moved on, one that needs a plan is given back."""
         earlier = [(step.key, step.time) for step in accepted.earlier]
-        held = Held(accepted.job, accepted.claim, attempt, station=accepted.station, earlier=earlier)
+        held = Held(
+            job=accepted.job,
+            claim=accepted.claim,
+            attempt=attempt,
+            station=accepted.station,
+            earlier=earlier,
+            party=accepted.party,
+            basket=accepted.basket,
+            leftover=accepted.leftover,
+            customer_steps=[step.key for step in accepted.customer_steps],
+        )
         if offer and offer.attempt == attempt and not offer.awaited:
             self._steps.stays.fit(held, offer.stay or Stay())
         elif held.station or not self._workload.can_do_alone(held.job):

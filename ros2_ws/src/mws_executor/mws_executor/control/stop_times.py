@@ -7,6 +7,7 @@ from mws_core import Process, Site
 from mws_core.protocol.ways import WayStop
 from mws_executor.driving.driver import Arrival, Driver
 from mws_executor.jobs.agenda import Entry
+from mws_executor.jobs.running import task_kind
 from mws_executor.jobs.steps import HANDOVER, StepExecutor
 from mws_executor.jobs.workload import Workload
 
@@ -38,6 +39,7 @@ class StopTimes:
         is_there = self._driver.stands_at(place) and not self._driver.goal
         seconds = report.time_to_place + self._hold_up(now)
         starts = {}
+        visit_starts: dict[str, float] = {}
         for entry in agenda:
             step = self._workload.step(entry)
             if isinstance(step, Process):
@@ -55,6 +57,12 @@ class StopTimes:
             asked_for.discard(step.location)
             starts[entry] = max(seconds, self._workload.due(entry) - now)
             seconds = starts[entry] + step.duration
+            _, key = entry
+            if step.location != place:
+                visit_starts.clear()
+            if self._steps.waits_for_person(key):  # it may well be one visit with those before it
+                together = visit_starts.setdefault(task_kind(key), starts[entry])
+                starts[entry] = max(together, self._workload.earliest(entry) - now)
             place = step.location
             is_there = True
         return starts

@@ -30,6 +30,10 @@ class ItemAges:
         """Note that the fleet clock reads `now`, in seconds."""
         self._fleet_ahead = now - self._clock()
 
+    def fleet_time(self) -> float:
+        """The fleet clock now, in seconds; 0 until it has been heard."""
+        return 0 if self._fleet_ahead is None else self._clock() + self._fleet_ahead
+
     def note_made(self, held: Held, key: StepKey, ago: float = 0) -> None:
         """Note that the step `key` of `held` ended `ago` seconds ago. Call this before the journal is saved."""
         if held.job.perishable:

@@ -18,23 +18,42 @@ _MOST = 100
 class Leftovers:
     """The list of leftovers in a robot's `journal`. `slots` names the machines that have a limit.
 
-    The journal has every machine of a job, as the scenario may give one `slots` later.
+    What ended jobs leave is taken back to the place `return_to`, unless that is empty. The journal has every
+    machine of a job, as the scenario may give one `slots` later.
 
     Attributes:
         status: The leftovers, each with only the machines in which it takes a slot.
         occupied: How many slots they take in each compartment.
     """
 
-    def __init__(self, journal: Journal, slots: Collection[str] = ()) -> None:
+    def __init__(self, journal: Journal, slots: Collection[str] = (), return_to: str = "") -> None:
         self._journal = journal
         self._slots = slots
+        self._return_to = return_to
         self.status: tuple[Leftover, ...] = ()
         self.occupied: Counter[Compartment] = Counter()
         self._keep(journal.memory.leftovers)
 
-    def add(self, job: Job, items: Sequence[str]) -> None:
-        """Note the `items` that `job` has left on board. Call this before the journal is saved."""
-        self._add(Leftover(job.id, tuple(items), tuple(sorted(job.machines))))
+    @property
+    def to_return(self) -> tuple[Leftover, ...]:
+        """Those that are to be taken back."""
+        return tuple(leftover for leftover in self.status if leftover.number)
+
+    def has(self, number: int) -> bool:
+        """Whether the leftover with this `number` is still on board."""
+        return any(leftover.number == number for leftover in self.status)
+
+    def add(self, job: Job, items: Sequence[str], compartment: str = "") -> None:
+        """Note the `items` that `job` has left, in any `compartment`. Call this before the journal is saved."""
+        leftover = Leftover(job.id, tuple(items), tuple(sorted(job.machines)), compartment)
+        if self._return_to:
+            self._journal.memory.last_leftover += 1
+            leftover = replace(leftover, return_to=self._return_to, number=self._journal.memory.last_leftover)
+        self._add(leftover)
+
+    def remove(self, number: int) -> None:
+        """Forget the leftover with this `number`, which has been taken back. Call this before the journal is saved."""
+        self._keep([leftover for leftover in self._journal.memory.leftovers if leftover.number != number])
 
     def add_replaced(self, job: Job, items: Sequence[str]) -> None:
         """As `add`, for `items` that `job` makes again. They take no slot, as the job keeps its own."""
@@ -42,7 +61,7 @@ class Leftovers:
 
     def _add(self, new: Leftover) -> None:
         kept = [*self._journal.memory.leftovers, new]
-        harmless = [leftover for leftover in kept if not self._blocked_by(leftover)]
+        harmless = [leftover for leftover in kept if not (self._blocked_by(leftover) or leftover.compartment)]
         if len(harmless) > _MOST:
             kept.remove(harmless[0])
         self._keep(kept)

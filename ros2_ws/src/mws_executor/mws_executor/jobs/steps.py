@@ -1,28 +1,35 @@
 """The steps of the jobs that a robot holds: starting them, following them, and writing down how they end."""
 
-from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 
 from mws_core import Action, InputError, Process, StepKey
 from mws_core.model.jobs import Kind, Step
 from mws_core.model.stock import NO_STOCK
-from mws_core.protocol import ConflictError, Event, HeldJob, NotFoundError, Outcome, StepState, StepStatus
+from mws_core.protocol import ConflictError, Event, Handover, HeldJob, NotFoundError, Outcome, StepState, StepStatus
 from mws_core.protocol.controls import ALARM_IS_ON
+from mws_core.rules.handovers import ANY_STAFF, Person
 from mws_core.rules.stays import COLLECT, DROP
 from mws_core.runtime.clock import Clock
+from mws_executor.jobs.compartments import Compartments
 from mws_executor.jobs.item_ages import ItemAges
 from mws_executor.jobs.leftovers import Leftovers
 from mws_executor.jobs.remaking import Remaking
+from mws_executor.jobs.running import HeldStep, task_kind
+from mws_executor.jobs.running import Running as Running
 from mws_executor.jobs.stays import Stays
 from mws_executor.jobs.stock import Stock
+from mws_executor.jobs.whereabouts import describe, station_of, station_to_tell, whereabouts, whereabouts_of_items
 from mws_executor.journal import Held, Journal
 from mws_executor.payloads.confirm import ConfirmPayload
-from mws_executor.payloads.interface import Payload, Task, TaskReport
+from mws_executor.payloads.interface import Attended, Payload, TaskReport
+from mws_executor.payloads.locks import Locks
 
 HANDOVER = ""
 """The resource of fetches and deliveries; a process has its machine's name."""
-_HANDED_OVER_AS: dict[Kind, Kind] = {"collect": "fetch", "drop": "deliver"}
+_BUTTON = "the button"
+"""Stands in the history for whoever has pressed it."""
 
 
 def resource_of(step: Step) -> str:
@@ -30,33 +37,11 @@ def resource_of(step: Step) -> str:
     return step.machine if isinstance(step, Process) else HANDOVER
 
 
-@dataclass
-class Running:
-    """A step under way.
-
-    Attributes:
-        held: Its job.
-        key: Which step of that job it is.
-        since: When it started, on the robot's clock.
-        report: Its payload's latest report.
-    """
-
-    held: Held
-    key: StepKey
-    since: float
-    report: TaskReport
-
-    def time_left(self, now: float) -> float:
-        """The seconds that it will still take. One that has overrun is taken to need as long again as its overrun."""
-        overdue = now - self.since - self.held.job.steps[self.key].duration
-        return max(self.report.remaining, overdue)
-
-
 class StepExecutor:
     """Runs steps on their payloads, and never runs one twice unless a person says so, or its item has gone stale.
 
     A step is in the journal before its payload starts. One that was started, but neither runs nor is done, has an
-    unknown outcome and waits for `decide`.
+    unknown outcome and waits for `decide`. The steps of a visit start in one write, and end in one.
 
     Args:
         journal: Has the claimed jobs.
@@ -65,6 +50,8 @@ class StepExecutor:
         emit: Hears of each step's start and end, and of what needs a person.
         slots: The names of the machines that have a limit.
         stock: By stock, what the robot holds when it is full.
+        locks: Those of its compartments, if it has any.
+        return_to: The place that leftovers are taken back to, if any.
 
     Attributes:
         jobs: The claimed jobs by id. This is the journal's own dictionary.
@@ -73,6 +60,7 @@ class StepExecutor:
         leftovers: What ended jobs have left on board.
         stock: What is left for steps to use.
         stays: Which part of each job is done here.
+        compartments: Which job lies behind which lock.
     """
 
     def __init__(
@@ -83,6 +71,8 @@ class StepExecutor:
         emit: Callable[[Event], None],
         slots: Collection[str] = (),
         stock: Mapping[str, float] = NO_STOCK,
+        locks: Locks | None = None,
+        return_to: str = "",
     ) -> None:
         self._journal = journal
         self._payloads = payloads
@@ -92,15 +82,21 @@ class StepExecutor:
         self.jobs = journal.memory.jobs
         self.running: dict[str, Running] = {}
         self.item_ages = ItemAges(journal, clock, emit)
-        self.leftovers = Leftovers(journal, slots)
+        self.leftovers = Leftovers(journal, slots, return_to)
+        self.compartments = Compartments(journal, locks)
         self.stock = Stock(journal, stock)
         self._remaking = Remaking(journal, self.leftovers, self.stock)
         self.stays = Stays(journal, clock)
+        handover = payloads.get(HANDOVER)
+        kinds: tuple[Kind, ...] = ("fetch", "deliver")
+        self._attended = [kind for kind in kinds if isinstance(handover, Attended) and handover.waits_for_person(kind)]
         self._stopped = False
         for held in self.jobs.values():
             for key in self.unknown(held):
                 if isinstance(payloads.get(resource_of(held.job.steps[key])), ConfirmPayload):
-                    self._run(held, key, "goes on")
+                    self._run([HeldStep(held, key)], "goes on")
+                elif self._is_still_locked(HeldStep(held, key)):
+                    self._put_off([HeldStep(held, key)])
                 else:
                     self._ask_person(held, key, "it was cut short by a restart")
 
@@ -108,38 +104,46 @@ class StepExecutor:
         """The steps of `held` whose outcome a person must decide."""
         if held.outcome:
             return []
-        known = {*held.done, *(run.key for run in self.running.values() if run.held is held)}
+        if len(held.started) == len(held.done):
+            return []
+        known = {*held.done, *(key for run in self.running.values() for key in run.keys_of(held))}
         return [key for key in held.started if key not in known]
 
-    def start(self, held: Held, key: StepKey) -> None:
-        """Start the step `key` of `held`. If the journal cannot be written, nothing happens.
+    def waits_for_person(self, key: StepKey) -> bool:
+        """Whether the step `key` of any job is a hand-over that a person ends."""
+        return task_kind(key) in self._attended
+
+    def start(self, held: Held, key: StepKey, others: Sequence[HeldStep] = ()) -> None:
+        """Start the step `key` of `held`, with any `others` of its visit. If the journal fails, nothing happens.
 
         The step has started if `key` is then in `held.started`. A payload that raises fails the job.
         """
-        job = held.job
-        step = job.steps[key]
-        held.started.append(key)
-        self.stock.take(step.uses)
-        if not self._journal.save():
-            held.started.remove(key)
-            self.stock.put_back(step.uses)
-            return
-        self._run(held, key, "starts")
+        steps = [HeldStep(held, key), *others]
+        for part in steps:
+            self.compartments.assign(part.held)
+            part.held.started.append(part.key)
+            self.stock.take(part.step.uses)
+            if resource_of(part.step) == HANDOVER:
+                part.held.opened_by = None
+        if self._journal.save():
+            self._run(steps, "starts")
+        else:
+            self._unstart(steps)
 
-    def _run(self, held: Held, key: StepKey, verb: str) -> None:
-        job = held.job
-        step = job.steps[key]
-        kind, index = key
-        resource = resource_of(step)
-        document = self._journal.document(job.id) if job.document and kind == "process" else b""
-        name = f"{held.claim}/{job.id}/{kind}{index}/{held.retries}"
-        self.running[resource] = Running(held, key, self._clock(), TaskReport("running", step.duration))
-        self._say(held, f"{verb} {_describe(held, key)}")
-        kind = _HANDED_OVER_AS.get(kind, kind)
+    def _run(self, steps: Sequence[HeldStep], verb: str) -> None:
+        first, *others = steps
+        job = first.held.job
+        resource = resource_of(first.step)
+        document = self._journal.document(job.id) if job.document and resource != HANDOVER else b""
+        run = Running(first.held, first.key, self._clock(), TaskReport("running"), others)
+        run.report = TaskReport("running", run.duration)
+        self.running[resource] = run
+        for part in steps:
+            self._say(part.held, f"{verb} {describe(*part)}")
         try:
-            self._payloads[resource].start(Task(name, job.id, kind, step.item or "", step.duration, document))
+            self._payloads[resource].start(run.task(document))
         except Exception as error:  # whatever a driver raises, the machine goes off and the robot lives on
-            self.end(held, "failed", f"{_describe(held, key)}: {error}")
+            self._fail(run, str(error))
 
     def poll(self) -> bool:
         """Follow the running steps, and return whether any ended."""
@@ -163,7 +167,7 @@ class StepExecutor:
                 else:
                     self._payloads[resource].resume()
             except Exception as error:
-                self.end(run.held, "failed", f"{_describe(run.held, run.key)}: {error}")
+                self._fail(run, str(error))
 
     def put_off_handover(self) -> None:
         """Break off any fetch or delivery, as the base must leave. It starts again when the robot is back."""
@@ -171,27 +175,29 @@ class StepExecutor:
         if run is None:
             return
         self._switch_off(HANDOVER)
-        run.held.started.remove(run.key)
-        run.held.retries += 1
-        self.stock.put_back(run.held.job.steps[run.key].uses)
-        self._journal.save()
-        self._say(run.held, f"puts off {_describe(run.held, run.key)}")
+        self._put_off(run.steps)
 
     def end(self, held: Held, outcome: Outcome, cause: str = "") -> None:
         """Give `held` its `outcome`, unless it has one, and switch off what works on it. `cause` is for people."""
         if held.outcome:
             return
+        self._give_up(held, outcome, cause)
+        self._journal.save()
+
+    def _give_up(self, held: Held, outcome: Outcome, cause: str) -> None:
+        if visit := self.running.get(HANDOVER):
+            loadings = [HeldStep(held, key) for key in visit.keys_of(held) if task_kind(key) == "fetch"]
+            self._unstart([part for part in loadings if self._is_still_locked(part)])
         self._abort(held)
         items = held.items_on_board() if outcome != "delivered" else []
         reasons = [cause] if cause else []
         if items:
-            holders = _whereabouts_of_items(held, self._robot)
+            holders = whereabouts_of_items(held, self._robot)
             if holders != [held.station]:
-                self.leftovers.add(held.job, items)
+                self.leftovers.add(held.job, items, self.compartments.of(held))
             reasons.append(f"remove from {' or '.join(holders)}: {', '.join(items)}")
         held.outcome = outcome
         held.reason = "; ".join(reasons)
-        self._journal.save()
 
     def forget(self, held: Held) -> None:
         """Take `held` out of the journal, as the queue says. One that has not ended is cancelled first."""
@@ -214,11 +220,12 @@ class StepExecutor:
         keys = self.unknown(held)
         if not keys:
             raise ConflictError(f"no step of {job_id} waits for a decision")
-        what = " and ".join(_describe(held, key) for key in keys)
+        what = " and ".join(describe(held, key) for key in keys)
         if decision == "fail":
             self.end(held, "failed", f"{what} was cut short, and an operator gave it up")
         elif decision == "done":
             self._complete(held, keys)
+            self._journal.save()
         else:
             held.started[:] = [key for key in held.started if key not in keys]
             held.retries += 1
@@ -227,14 +234,33 @@ class StepExecutor:
         self._say(held, f"{text} {what}")
         return f"{self._robot} {text} {what}"
 
-    def confirm(self, job_id: str) -> str:
-        """Confirm a step that waits for a person: one of the job `job_id` or, with an empty id, of any job."""
-        for resource, run in self.running.items():
-            if run.report.confirmable and job_id in ("", run.held.job.id):
-                self._payloads[resource].confirm()
-                return f"confirmed {_describe(run.held, run.key)}"
-        of_what = f" of {job_id}" if job_id else ""
-        raise ConflictError(f"{self._robot} waits for no confirmation{of_what}")
+    def confirm(self, job_id: str, person: Person = ANY_STAFF) -> str:
+        """Have a `person` confirm a step that waits for one: of the job `job_id` or, with an empty id, of any job.
+
+        That confirms its whole visit. Raises ConflictError if it is not theirs, or its compartment was never opened.
+        """
+        run = self.waiting_with(job_id, person)
+        if run is None:
+            of_what = f" of {job_id}" if job_id else ""
+            raise ConflictError(f"{self._robot} waits for no confirmation{of_what}")
+        if locked := [part.held.compartment for part in run.steps if self._is_still_locked(part)]:
+            raise ConflictError(f"first open compartment {' and '.join(locked)} of {self._robot}")
+        run.confirmed_by = person.name
+        self._payloads[resource_of(run.steps[0].step)].confirm()
+        return f"confirmed {' and '.join(describe(*part) for part in run.steps)}"
+
+    def waiting_with(self, job_id: str, person: Person) -> Running | None:
+        """What waits for a confirmation of the job `job_id` or, with an empty id, of any; None if nothing does.
+
+        Raises ConflictError if that is not for this `person` to give.
+        """
+        for run in self.running.values():
+            named = [part for part in run.steps if job_id in ("", part.held.job.id)]
+            if run.report.confirmable and named:
+                if refusal := person.refusal(self._step_status(*named[0])):
+                    raise ConflictError(refusal)
+                return run
+        return None
 
     def finish_ticket(self, job_id: str, index: int) -> str:
         """As `confirm`, for the process at this `index` alone: a second click never ends the job's next one."""
@@ -255,29 +281,76 @@ class StepExecutor:
             report = self._payloads[resource].poll()
         except Exception as error:
             report = TaskReport("failed", detail=str(error) or repr(error))
+        if report.unattended and self._was_opened_to_take(run):
+            report = TaskReport("done")  # they have taken it, and gone off without saying so
+            run.confirmed_by = run.held.opened_by
         run.report = report
         if report.state == "done":
             del self.running[resource]
             self._finish(run)
         elif report.state == "failed":
-            self.end(run.held, "failed", f"{_describe(run.held, run.key)}: {report.detail}")
+            self._fail(run, report.detail)
         elif report.state == "unknown":
             self._switch_off(resource)
-            self._ask_person(run.held, run.key, report.detail)
+            for part in run.steps:
+                self._ask_person(*part, report.detail)
         elif report.state == "waiting" and before.state != "waiting" and not self._stopped:
-            self._say(run.held, f"waits with {run.held.job.id}: {report.detail}")
+            ids = ", ".join(dict.fromkeys(part.held.job.id for part in run.steps))
+            # Nobody expects a return, so staff get an alert.
+            self._say(run.held, f"waits with {ids}: {report.detail}", warning=bool(run.held.leftover))
 
     def _finish(self, run: Running) -> None:
         ago = -min(run.report.remaining, 0)  # a payload that is polled late says by how much
-        self._complete(run.held, [run.key], ago)
-        took = max(0, self._clock() - ago - run.since)
-        kind, index = run.key
-        job = run.held.job
-        location, machine = _whereabouts(job.steps[run.key])
-        action = Action(self._robot, kind, run.since, took, job.id, index, location, machine)
-        action = replace(action, station=_station_of(run.held, run.key))
-        text = f"{self._robot} has finished {_describe(run.held, run.key)}"
-        self._emit(Event(self._robot, text, job=job.id, time=self._clock(), done=(action,)))
+        steps = run.steps
+        for held, key in steps:
+            if self.waits_for_person(key) and not run.report.unattended:
+                by = _BUTTON if run.confirmed_by is None else run.confirmed_by
+                held.handovers.append(Handover(*key, by, self.item_ages.fleet_time()))
+            if held.leftover and run.report.unattended:
+                self._give_up(held, "failed", f"{describe(held, key)}: {run.report.detail}")
+            else:
+                self._complete(held, [key], ago)
+        if self.waits_for_person(run.key):
+            self.compartments.lock()
+        self._journal.save()
+        each_took = max(0, self._clock() - ago - run.since) / len(steps)
+        for position, part in enumerate(steps):
+            self._tell_of_end(part, run.since + position * each_took, each_took)
+
+    def _tell_of_end(self, part: HeldStep, start: float, took: float) -> None:
+        kind, index = part.key
+        job_id = part.held.job.id
+        location, machine = whereabouts(part.step)
+        action = Action(self._robot, kind, start, took, job_id, index, location, machine)
+        action = replace(action, station=station_of(*part))
+        text = f"{self._robot} has finished {describe(*part)}"
+        self._emit(Event(self._robot, text, job=job_id, time=self._clock(), done=(action,)))
+
+    def _fail(self, run: Running, cause: str) -> None:
+        for held, key in run.steps:
+            if not held.outcome:
+                self._give_up(held, "failed", f"{describe(held, key)}: {cause}")
+        self._journal.save()
+
+    def _is_still_locked(self, part: HeldStep) -> bool:
+        """Whether a hand-over cannot have happened, as nobody has opened its compartment."""
+        return self.waits_for_person(part.key) and bool(self.compartments.of(part.held)) and part.held.opened_by is None
+
+    def _was_opened_to_take(self, run: Running) -> bool:
+        return task_kind(run.key) == "deliver" and run.held.opened_by is not None
+
+    def _unstart(self, steps: Sequence[HeldStep]) -> None:
+        for part in steps:
+            part.held.started.remove(part.key)
+            self.stock.put_back(part.step.uses)
+
+    def _put_off(self, steps: Sequence[HeldStep]) -> None:
+        self._unstart(steps)
+        for part in steps:
+            part.held.retries += 1
+        self._journal.save()
+        for part in steps:
+            self._say(part.held, f"puts off {describe(*part)}")
 
     def _complete(self, held: Held, keys: list[StepKey], ago: float = 0) -> None:
         held.done.extend(keys)
@@ -286,17 +359,21 @@ class StepExecutor:
         if COLLECT in keys:
             held.station = ""
         if DROP in keys:
-            held.station = _station_of(held, DROP)
+            held.station = station_of(held, DROP)
         if len(held.done) == len(held.job.steps):
             held.outcome = "passed" if held.station else "delivered"
-        self._journal.save()
+            if held.leftover:
+                self.leftovers.remove(held.leftover)
 
     def _abort(self, held: Held) -> None:
-        for resource in [resource for resource, run in self.running.items() if run.held is held]:
-            self._switch_off(resource)
+        for resource, run in list(self.running.items()):
+            if run.keys_of(held) and not run.go_on_without(held):
+                self._switch_off(resource)
 
     def _switch_off(self, resource: str) -> None:
         run = self.running.pop(resource)
+        if resource == HANDOVER:
+            self.compartments.lock()
         try:
             self._payloads[resource].abort()
         except Exception as error:
@@ -304,21 +381,25 @@ class StepExecutor:
 
     def _job_status(self, held: Held) -> HeldJob:
         steps = tuple(self._step_status(held, key) for key in held.started)
-        return HeldJob(held.job.id, held.attempt, bool(held.outcome), steps, _station_to_tell(held))
+        return HeldJob(held.job.id, held.attempt, bool(held.outcome), steps, station_to_tell(held))
 
     def _step_status(self, held: Held, key: StepKey) -> StepStatus:
         step = held.job.steps[key]
         kind, index = key
-        location, machine = _whereabouts(step)
+        location, machine = whereabouts(step)
         status = partial(StepStatus, kind, index, item=step.item or "", location=location, machine=machine)
         run = self.running.get(resource_of(step))
-        if run is None or run.held is not held or run.key != key:
+        if run is None or key not in run.keys_of(held):
             if key in held.done:
                 return status("done", ended_ago=self.item_ages.age(held, key))
             return status("done" if held.outcome else "unknown")
         report = run.report
         elapsed = self._clock() - run.since
-        remaining = max(report.remaining, 0)
+        remaining = max(step.duration - elapsed if run.others else report.remaining, 0)
+        if self.waits_for_person(key):
+            compartment = self.compartments.of(held)
+            is_opened = held.opened_by is not None
+            status = partial(status, for_staff=held.is_for_staff(key), compartment=compartment, opened=is_opened)
         if self._stopped:
             cause = ALARM_IS_ON if self._journal.memory.alarm else "the fleet is stopped"
             return status("waiting", elapsed=elapsed, remaining=remaining, detail=cause)
@@ -326,55 +407,11 @@ class StepExecutor:
         return status(state, elapsed=elapsed, remaining=remaining, detail=report.detail, confirmable=report.confirmable)
 
     def _ask_person(self, held: Held, key: StepKey, cause: str) -> None:
-        text = f"cannot tell how {_describe(held, key)} ended ({cause}): mws decide {held.job.id} retry|done|fail"
+        text = f"cannot tell how {describe(held, key)} ended ({cause}): mws decide {held.job.id} retry|done|fail"
         self._say(held, text, warning=True)
 
     def _say(self, held: Held, text: str, warning: bool = False) -> None:
         self._emit(Event(self._robot, f"{self._robot} {text}", warning, held.job.id, self._clock()))
-
-
-def _whereabouts(step: Step) -> tuple[str, str]:
-    """A step's location and machine, of which it has one."""
-    return ("", step.machine) if isinstance(step, Process) else (step.location, "")
-
-
-def _station_of(held: Held, key: StepKey) -> str:
-    """The station of a collect or a drop; empty for any other step."""
-    transfer = {COLLECT: held.stay.collect, DROP: held.stay.drop}.get(key) if held.stay else None
-    return transfer.station if transfer else ""
-
-
-def _station_of_transfer(held: Held) -> str:
-    """The station of a transfer that has started and not ended; else empty."""
-    unfinished = (key for key in (COLLECT, DROP) if key in held.started and key not in held.done)
-    return next((_station_of(held, key) for key in unfinished), "")
-
-
-def _station_to_tell(held: Held) -> str:
-    if held.outcome:
-        return held.station if held.outcome == "passed" else ""
-    return _station_of_transfer(held)
-
-
-def _whereabouts_of_items(held: Held, workstation: str) -> list[str]:
-    """The name of whoever has the items of `held`. In mid-transfer that is either of two."""
-    station = _station_of_transfer(held)
-    return [workstation, station] if station else [held.station or workstation]
-
-
-def _describe(held: Held, key: StepKey) -> str:
-    step = held.job.steps[key]
-    job_id = held.job.id
-    what = f"{step.item} for {job_id}" if step.item else job_id
-    if isinstance(step, Process):
-        return f"making {what} on machine {step.machine}"
-    if key == COLLECT:
-        return f"collecting {job_id} from {_station_of(held, key)}"
-    if key == DROP:
-        return f"dropping {job_id} at {_station_of(held, key)}"
-    if key[0] == "fetch":
-        return f"fetching {what} at {step.location}"
-    return f"delivering {what} to {step.location}"
 
 
 Workshop = StepExecutor

@@ -136,17 +136,19 @@ class Workload:
 
     def due(self, entry: Entry) -> float:
         """The moment on the robot's clock before which the step `entry` must not start."""
+        return max(self.schedule.not_before.get(entry, -math.inf), self.earliest(entry))
+
+    def earliest(self, entry: Entry) -> float:
+        """As `due`, but by the job's own times alone, and not by the plan's."""
         job_id, _ = entry
-        planned = self.schedule.not_before.get(entry, -math.inf)
+        earliest = -math.inf if job_id in self._held else self.offers[job_id].release
         if not_before := self.step(entry).not_before:
             # After a restart with no plan, all that is known is that a claimed job is older than this start.
-            planned = max(planned, self._submitted.get(job_id, self._started) + not_before)
-        if job_id in self._held:
-            return planned
-        return max(planned, self.offers[job_id].release)
+            earliest = max(earliest, self._submitted.get(job_id, self._started) + not_before)
+        return earliest
 
-    def follow(self, plan: RobotPlan) -> bool:
-        """Take a new plan, and return whether it omits a claimed job. Raises InputError, and then keeps the old one."""
+    def follow(self, plan: RobotPlan) -> set[str]:
+        """Take a new plan, and return the claimed jobs that it omits. Raises InputError, and then keeps the old one."""
         self._check(plan)
         now = self._clock()
         self.plan_id = plan.id
@@ -161,7 +163,7 @@ class Workload:
         omitted_steps = [(job_id, key) for job_id, key in self._order if job_id in omitted]
         self._order = omitted_steps + self.schedule.order
         self.reorder()
-        return bool(omitted)
+        return omitted
 
     def _follow_stays(self, plan: RobotPlan) -> None:
         stays = {}
@@ -221,7 +223,7 @@ class Workload:
             taken.add(resource)
             # Where the load is limited, jobs open in the agenda's order, which keeps the robot from deadlock.
             needs_space = self._limited and job_id not in opened
-            if not needs_space or (job_id == next_to_open and self._fits(job_id, opened)):
+            if not needs_space or (job_id == next_to_open and self.load().fits(self.job(job_id))):
                 yield job_id, key
 
     def in_line(self) -> set[str]:
@@ -248,8 +250,9 @@ class Workload:
             if isinstance(step, Process) or (stands_at(step.location) and not self.schedule.replenishes_before(entry)):
                 yield entry
 
-    def _fits(self, job_id: str, opened: set[str]) -> bool:
-        return Load(self._robot, map(self.job, opened), self._steps.leftovers.occupied).fits(self.job(job_id))
+    def load(self) -> Load:
+        """What is on board now."""
+        return Load(self._robot, map(self.job, self._opened()), self._steps.leftovers.occupied)
 
     def _jobs(self) -> dict[str, Job]:
         return {job_id: self.job(job_id) for job_id in [*self._held, *self.offers]}

@@ -1,7 +1,7 @@
 """A robot's end of its exchange with the queue, over a link that loses, delays and repeats messages."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Protocol
 
@@ -89,6 +89,7 @@ class Uplink:
         self._status_gist: object = None
         self._report_gist: object = None
         self._revalidation: _Revalidation | None = _Revalidation(clock())
+        self._doubts: dict[str, _Revalidation] = {}
 
     @property
     def online(self) -> bool:
@@ -119,6 +120,22 @@ class Uplink:
         """Begin to check that the robot's claims hold. An operator may have taken the jobs back during a halt."""
         self._revalidation = _Revalidation(self._clock())
         self.report_soon()
+
+    def ask_after(self, job_ids: Iterable[str]) -> None:
+        """Begin to check that these claimed jobs are still wanted, as a plan has left them out."""
+        for job_id in job_ids:
+            self._doubts.setdefault(job_id, _Revalidation(self._clock()))
+            self.report_soon()
+
+    def is_in_doubt(self, job_id: str) -> bool:
+        """Whether it is still worth waiting to hear that the job of this id has not been cancelled."""
+        doubt = self._doubts.get(job_id)
+        return doubt is not None and self._clock() - doubt.since < self._patience
+
+    def awaits_claim(self, job_id: str) -> bool:
+        """Whether the answer to a claim on the job of this id is expected at any moment."""
+        asking = self._asking.get(job_id)
+        return asking is not None and self._clock() - asking.since <= self._pace.heartbeat
 
     def report_soon(self) -> None:
         """Have the next `report` sent, even if it has no news."""
@@ -177,11 +194,13 @@ class Uplink:
 
     def _send_report(self, report: Report) -> None:
         revalidation = self._revalidation
+        doubts = dict(self._doubts)
 
         def answer(verdicts: Sequence[Verdict]) -> None:
             self._answered = self._clock()
             if self._revalidation is revalidation:
                 self._revalidation = None
+            self._doubts = {job_id: doubt for job_id, doubt in self._doubts.items() if doubts.get(job_id) is not doubt}
             self._on_verdicts(verdicts)
 
         self._link.report(report, answer)
@@ -200,7 +219,7 @@ def _gist_of(status: RobotStatus) -> list[object]:
         status.leftovers,
     ]
     for job in status.jobs:
-        steps = [(step.key, step.state, step.confirmable) for step in job.steps]
+        steps = [(step.key, step.state, step.confirmable, step.opened) for step in job.steps]
         gist.append((job.id, job.finished, steps))
     if battery := status.battery:
         gist += [battery.charger, battery.at_charger, battery.measured, battery.trouble, battery.faults]

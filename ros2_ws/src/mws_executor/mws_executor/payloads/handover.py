@@ -1,6 +1,7 @@
 """Fetches and deliveries that end when a person says so."""
 
 from mws_core.model.drivers.payload_settings import HandoverSettings
+from mws_core.model.jobs import Kind
 from mws_core.runtime.clock import Clock
 from mws_executor.payloads.gpio.pin_payload import PinPayload
 from mws_executor.payloads.gpio.pins import Pins
@@ -56,10 +57,14 @@ class ConfirmedHandover:
         self._paused_at: float | None = None
         self._outcome: TaskReport | None = None
 
+    def waits_for_person(self, kind: Kind) -> bool:
+        """Whether a task of this `kind` is among the `steps` of its settings."""
+        return kind in self._settings.steps
+
     def start(self, task: Task) -> None:
         """Begin to wait for a person, or pass `task` to the timer if its kind needs none."""
         self.abort()
-        if task.kind not in self._settings.steps:
+        if not self.waits_for_person(task.kind):
             self._timer.start(task)
             return
         self._task = task
@@ -85,7 +90,8 @@ class ConfirmedHandover:
         item = self._task.item or "the order"
         if waited >= self._settings.timeout:
             detail = f"nobody came to {verb} {item} within {self._settings.timeout:g} s"
-            return self._end(TaskReport("failed" if self._settings.on_timeout == "fail" else "done", detail=detail))
+            fails = self._settings.on_timeout == "fail"
+            return self._end(TaskReport("failed" if fails else "done", detail=detail, unattended=True))
         how = "press the button" if self._button else "confirm"
         remaining = max(self._task.duration - waited, 0)
         return TaskReport("waiting", remaining, f"{verb} {item}, then {how}", confirmable=True)

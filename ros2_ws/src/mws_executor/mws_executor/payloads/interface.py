@@ -11,7 +11,7 @@ All calls come from one thread. `mws_executor.conformance.PayloadConformance` te
 """
 
 from dataclasses import dataclass
-from typing import Literal, Protocol
+from typing import Literal, Protocol, runtime_checkable
 
 from mws_core.model.jobs import Kind
 
@@ -51,12 +51,14 @@ class TaskReport:
             ended, or 0 where that is not known.
         detail: For people: what it waits for, or why it ended. Only `running` and `done` may do without.
         confirmable: Whether a person may end the task now, through `Payload.confirm`.
+        unattended: It has ended because the person whom it waited for did not come.
     """
 
     state: Literal["running", "waiting", "done", "failed", "unknown"]
     remaining: float = 0
     detail: str = ""
     confirmable: bool = False
+    unattended: bool = False
 
 
 class Payload(Protocol):
@@ -90,3 +92,11 @@ class Payload(Protocol):
 
     def close(self) -> None:
         """Switch off and release the hardware, so that another driver can open it. Nothing is started afterwards."""
+
+
+@runtime_checkable
+class Attended(Protocol):
+    """A hand-over that people end. It gets all the items of a visit as one task."""
+
+    def waits_for_person(self, kind: Kind) -> bool:
+        """Whether a task of this `kind` lasts until a person ends it."""

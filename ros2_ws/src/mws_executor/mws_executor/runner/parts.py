@@ -16,6 +16,7 @@ from mws_executor.control.evacuation import Evacuation
 from mws_executor.control.refilling import Refilling
 from mws_executor.control.starting import StepStarter
 from mws_executor.control.steering import Steering
+from mws_executor.control.visits import Visits
 from mws_executor.control.waiting import Waiting
 from mws_executor.driving.driver import Driver
 from mws_executor.driving.resting import Resting
@@ -27,6 +28,7 @@ from mws_executor.journal import Journal
 from mws_executor.link.announcer import Announcer
 from mws_executor.link.uplink import Link, Uplink
 from mws_executor.payloads.interface import Payload
+from mws_executor.payloads.locks import Locks, SimulatedLocks
 from mws_executor.power.alerts import BatteryAlerts
 from mws_executor.power.fullness import Fullness
 from mws_executor.power.gauge import Gauge
@@ -50,6 +52,7 @@ class Hardware:
         machines: By the name of each machine, its driver.
         simulated: Whether every part is simulated, whatever the robot's settings name.
         battery: By default a simulated one, for a robot whose settings have a `battery`.
+        locks: Likewise, for one whose settings have `compartments`.
     """
 
     base: Base
@@ -57,6 +60,7 @@ class Hardware:
     machines: Mapping[str, Payload]
     simulated: bool = False
     battery: BatterySensor | None = None
+    locks: Locks | None = None
 
 
 @dataclass(frozen=True)
@@ -150,7 +154,8 @@ class PartsBuilder:
             driver=driver,
             power=power,
             refilling=refilling,
-            claim=claiming.claim,
+            claiming=claiming,
+            visits=Visits(workload=workload, steps=steps, claiming=claiming, clock=clock),
             clock=clock,
         )
         steering = Steering(
@@ -218,7 +223,22 @@ class PartsBuilder:
             self._link.event(event)
 
         payloads = {HANDOVER: self._hardware.handover, **self._hardware.machines}
-        return StepExecutor(self._journal, payloads, self._clock, time_and_emit, self._robot.slots, self._robot.stock)
+        return StepExecutor(
+            journal=self._journal,
+            payloads=payloads,
+            clock=self._clock,
+            emit=time_and_emit,
+            slots=self._robot.slots,
+            stock=self._robot.stock,
+            locks=self._hardware.locks or self._simulated_locks(),
+            return_to=self._robot.handover.return_to or "",
+        )
+
+    def _simulated_locks(self) -> Locks | None:
+        settings = self._robot.compartments
+        if settings is None:
+            return None
+        return SimulatedLocks(tuple(settings.locks), self._pace.real(settings.open_for), self._clock)
 
     def _power(self, driver: Driver, steps: StepExecutor) -> PowerManager | None:
         battery = self._robot.battery

@@ -3,6 +3,7 @@
 from mws_core import Robot, Site
 from mws_core.protocol import FleetControls, RobotMode, RobotPlan
 from mws_core.protocol.ways import WayGrant
+from mws_core.rules.handovers import ANY_STAFF, Person
 from mws_core.runtime.clock import Clock, Pace
 from mws_executor.jobs.steps import StepExecutor
 from mws_executor.jobs.workload import RefusedPlanError
@@ -83,15 +84,14 @@ class Runner:
         """Take a new plan; running steps go on. Raises InputError for an old or impossible one."""
         parts = self._parts
         try:
-            omits_a_claim = self.workload.follow(plan)
+            omitted = self.workload.follow(plan)
         except RefusedPlanError as error:
             refusal = f"refused a plan, as {error}; give every computer the same scenario"
             if refusal != self._reporter.last_refusal:
                 self._reporter.last_refusal = refusal
                 parts.announcer.warn(f"{parts.robot.name} {refusal}")
             raise
-        if omits_a_claim:
-            parts.uplink.report_soon()  # the job may have been cancelled
+        parts.uplink.ask_after(omitted)
 
     def apply_controls(self, controls: FleetControls) -> None:
         """Take the fleet's stop, alarm, pauses and closed lanes, unless newer `controls` have come first."""
@@ -115,6 +115,10 @@ class Runner:
     def clear_leftovers(self, job_id: str = "") -> str:
         """A person has taken out what one cancelled or failed job has left on board or, with no id, all of them."""
         return commands.clear_leftovers(self._parts, job_id)
+
+    def open_compartment(self, job_id: str, person: Person = ANY_STAFF) -> str:
+        """Unlock for a `person` the compartment of the job `job_id`. Raises ConflictError if it is not for them now."""
+        return commands.open_compartment(self._parts, job_id, person)
 
     def set_stock(self, stock: str, left: float) -> str:
         """A person has counted so much as `left` of a `stock`. Raises InputError if the robot cannot hold that."""

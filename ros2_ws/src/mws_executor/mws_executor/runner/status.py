@@ -51,6 +51,8 @@ class StatusReporter:
             machines=parts.robot.machines,
             jobs=tuple(held.report() for held in (*memory.passed.values(), *memory.jobs.values())),
             home=parts.acceptance.home,
+            leftovers=parts.steps.leftovers.to_return,
+            last_leftover=memory.last_leftover,
             charged=parts.power is not None and parts.power.fullness.is_full,
         )
 

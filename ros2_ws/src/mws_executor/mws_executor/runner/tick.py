@@ -113,7 +113,7 @@ class Ticker:
             steer_again = math.inf
             if parts.workload.lingers_until > now:
                 steer_again = parts.workload.lingers_until
-            elif HANDOVER not in parts.steps.running:
+            elif HANDOVER not in parts.steps.running and not parts.steps.compartments.any_unlocked:
                 steer_again = parts.steering.steer(agenda, site)
             if steer_again <= self._clock():
                 continue
@@ -136,6 +136,8 @@ class Ticker:
             due=work.due,
         )
         parts.driver.settle(intent)
+        if parts.driver.report.state == "driving":
+            parts.steps.compartments.lock()
         if parts.power:
             parts.power.settle(halted=halted, stopped=self._machines_are_off)
         parts.stopwatch.watch(parts.driver.report)

@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from mws_core.fields import Model, PositiveSeconds
+from mws_core.fields import Model, Name, PositiveSeconds
 from mws_core.model.drivers.general_payload_settings import CommandSettings, RosActionSettings, RosServiceSettings
 from mws_core.model.drivers.plugins import PluginGroup
 from mws_core.model.jobs import Job, Process
@@ -240,6 +240,7 @@ class HandoverSettings(Wired):
     )
     timeout: PositiveSeconds = Field(300, description="Seconds to wait for a person.")
     on_timeout: Literal["fail", "done"] = "fail"
+    return_to: Name | None = Field(None, description="The place to which it takes back what nobody takes.")
 
     @model_validator(mode="after")
     def _fits_its_type(self) -> "HandoverSettings":
@@ -248,15 +249,36 @@ class HandoverSettings(Wired):
         if self.type != "button" and self.button is not None:
             raise ValueError("a `button` pin needs `type: button`")
         if self.type == "timer":
-            for name in ("steps", "timeout", "on_timeout"):
+            for name in ("steps", "timeout", "on_timeout", "return_to"):
                 if getattr(self, name) != HandoverSettings.model_fields[name].default:
                     raise ValueError(f"`{name}` needs `type: confirm` or `type: button`")
+        if self.return_to and "deliver" not in self.steps:
+            raise ValueError("`return_to` needs `deliver` among the `steps`, so that the robot waits to be emptied")
         return self
 
 
-def check_wiring(payloads: Mapping[str, PayloadSettings], handover: HandoverSettings) -> None:
+class CompartmentSettings(Wired):
+    """Compartments that each hold one job behind a lock."""
+
+    locks: dict[Name, Output] = Field(
+        min_length=1, description="By the name on each compartment's door, the pin that unlocks it while it is active."
+    )
+    open_for: Annotated[float, Field(ge=0.1, le=120, allow_inf_nan=False), _DURATION] = Field(
+        10, description="Seconds for which a lock stays released."
+    )
+
+    @property
+    def wiring(self) -> dict[str, Pin]:
+        """The pins in use, by the name of their compartment."""
+        return dict(self.locks)
+
+
+def check_wiring(
+    payloads: Mapping[str, PayloadSettings], handover: HandoverSettings, compartments: CompartmentSettings | None = None
+) -> None:
     """Raise ValueError where two parts of one robot share a pin, or drive real pins through two libraries or chips."""
-    parts = [(name, part) for name, part in (*payloads.items(), ("handover", handover)) if isinstance(part, Wired)]
+    named = (*payloads.items(), ("handover", handover), ("compartments", compartments))
+    parts = [(name, part) for name, part in named if isinstance(part, Wired)]
     _check_distinct({f"{name}.{use}": pin for name, part in parts for use, pin in part.wiring.items()})
     if {"lgpio", "rpigpio"} <= {part.pins for _, part in parts if part.wiring}:
         raise ValueError("some `pins` are lgpio and some rpigpio; use one library on a robot")
