@@ -11,6 +11,7 @@ from rclpy.node import Node
 
 from mws_core import Deliver, Job, Problem, Scenario
 from mws_core.protocol import RobotPlan, RobotStatus
+from mws_core.reloading.following import concerns_only_orders
 from mws_core.runtime.clock import scaled_clock
 from mws_core.runtime.storage import Database
 from mws_core.settings.nodes import PlannerSettings
@@ -114,7 +115,7 @@ class PlannerNode(Node):
         topics.ROBOT_STATUS.subscribe(self, self._then_advance(replanner.hear_robot))
         serve(self, srv.ListLearnt, "/mws/list_learnt", self._list_learnt)
         serve(self, srv.ResetLearnt, "/mws/reset_learnt", self._reset_learnt)
-        link.follow_by_rebuilding(emit)
+        link.follow_by_rebuilding(emit, _plans_alike)
         steady_timer(self, 0.2, self._on_timer)
         steady_timer(self, 1, self._send_diagnostics)
         steady_timer(self, 1, self._check_middleware)
@@ -187,6 +188,14 @@ class PlannerNode(Node):
         message = DiagnosticArray(status=diagnose(replanner.view.fleet_status(), replanner.published, replanner.error))
         message.header.stamp = self.get_clock().now().to_msg()
         self._diagnostics.publish(message)
+
+
+def _plans_alike(running: Scenario, edited: Scenario) -> bool:
+    """Whether a reload changes nothing for the planner. Jobs are whole, so only standby looks at the products."""
+    if running.dispatch.standby and running.products != edited.products:
+        return False
+    is_alike = (running.dispatch, running.stations) == (edited.dispatch, edited.stations)
+    return is_alike and concerns_only_orders(running, edited)
 
 
 def _warm_up(policy: Policy, scenario: Scenario) -> None:

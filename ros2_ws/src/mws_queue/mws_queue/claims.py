@@ -49,7 +49,7 @@ class Claims:
         self._store = store
         self._roster = roster
         self._emit = emit
-        self._products = products or {}
+        self.products = products or {}
 
     def claim(self, claim: Claim) -> AcceptedClaim:
         """Give a job to a robot or a station, unless another has it. This is what keeps a job from being made twice.
@@ -76,7 +76,7 @@ class Claims:
             station=status.station,
             earlier=status.earlier,
             party=party_of(status),
-            customer_steps=tuple(StepId(*key) for key in customer_steps(status, self._products)),
+            customer_steps=tuple(StepId(*key) for key in customer_steps(status, self.products)),
             basket=status.basket,
             leftover=status.leftover,
         )

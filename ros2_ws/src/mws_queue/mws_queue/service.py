@@ -196,7 +196,7 @@ class QueueService:
 
     def _offer(self, scenario: Scenario) -> None:
         """Make the parts that check orders against the `scenario`. All that they remember is in the database."""
-        self._products = scenario.products
+        self._products = self.claims.products = scenario.products
         self.changes = Changes(self.store, scenario, self._roster, self._emit)
         self._intake = Intake(self.store, scenario, self._roster, self.controls.alarm)
         self.recurring = Recurring(self.store, scenario, self._intake, self._place_standing, self._emit)

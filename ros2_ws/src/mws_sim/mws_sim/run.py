@@ -15,6 +15,7 @@ from mws_sim.demand import Arrival, itemised, last_release
 from mws_sim.fleet import SimulatedFleet
 from mws_sim.hosts.robot import RobotHost
 from mws_sim.outcome import Outcome, outcome_of
+from mws_sim.time_zero import always_open
 
 PACE = Pace(time_scale=20)
 """A heartbeat every 20 simulated seconds makes a day cheap. Every change is still told at once."""
@@ -61,7 +62,7 @@ def simulate(
     """
     if not 0 <= delay <= 100:
         raise InputError(f"the delay must be a share from 0 to 100, such as 0.2 for a fifth, not {delay:g}", "delay")
-    without_jobs = scenario.model_copy(update={"jobs": ()})
+    without_jobs = always_open(scenario).model_copy(update={"jobs": ()})
     policy = replace(POLICY, search_iterations=_FIRST_SEARCH)
     fleet = SimulatedFleet(without_jobs, policy, PACE, seed, _LATENCY, learns=True)
     if delay:

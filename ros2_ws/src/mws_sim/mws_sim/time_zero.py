@@ -51,5 +51,12 @@ def with_orders(scenario: Scenario, orders: Sequence[Order]) -> tuple[Scenario, 
     return scenario.model_copy(update={"jobs": ()}).with_orders(timed), start
 
 
+def always_open(scenario: Scenario) -> Scenario:
+    """`scenario` without its opening hours. A run has no day of the week, and its orders say what is wanted when."""
+    products = {name: product.model_copy(update={"hours": None}) for name, product in scenario.products.items()}
+    stations = tuple(station.model_copy(update={"hours": None}) for station in scenario.stations)
+    return scenario.model_copy(update={"products": products, "stations": stations})
+
+
 def _in_another_basket(order: Order) -> Order:
     return order.model_copy(update={"basket": f"added {order.basket}"}) if order.basket else order

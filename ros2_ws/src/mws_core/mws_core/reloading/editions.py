@@ -25,6 +25,7 @@ def scenario_in(text: str) -> Scenario:
 
 
 def names_in(edition: Edition) -> list[str]:
-    """The names of an edition's robots and stations. Unlike `scenario_in`, this needs none of their plug-ins."""
+    """The names of an edition's robots, and stations with machines. Unlike `scenario_in`, this needs no plug-in."""
     content = json.loads(edition.text)
-    return [workstation["name"] for workstation in (*content["robots"], *content["stations"])]
+    stations = [station for station in content["stations"] if station["machines"]]
+    return [workstation["name"] for workstation in (*content["robots"], *stations)]

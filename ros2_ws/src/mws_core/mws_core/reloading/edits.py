@@ -14,8 +14,8 @@ from mws_core.model.traffic_settings import TrafficSettings
 from mws_core.scenario import Scenario
 from mws_core.text.wording import some
 
-TAKEN_WHOLE = ("products", "ordering")
-"""The keys of a scenario that concern only new orders, so that any edit of them is taken."""
+TAKEN_WHOLE = ("products", "ordering", "dispatch")
+"""The keys of a scenario of which no robot knows, so that any edit of them is taken."""
 _COMPARED_BY_PART = ("site", "robots", "stations", "traffic")
 _SITE_BY_PART = ("locations", "lanes", "travel_times", "doors", "lifts", "level_turns")
 _ONLY_SHOWN = ("walls", "note", "offered")
@@ -74,8 +74,7 @@ def changes(running: Scenario, edited: Scenario) -> list[str]:
             "removed": [name for name in old if name not in new],
         }
         lines += [f"{verb} {kind}: {some(names)}" for verb, names in names_by_verb.items() if names]
-    if running.ordering != edited.ordering:
-        lines.append("changed `ordering`")
+    lines += [f"changed `{key}`" for key in _changed_keys(running, edited) if key in TAKEN_WHOLE and key not in kinds]
     if running.site.walls != edited.site.walls:
         lines.append("changed the walls")
     return lines

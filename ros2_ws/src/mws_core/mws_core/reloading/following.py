@@ -44,7 +44,7 @@ def _stations(own: Scenario, served: Scenario, node: str) -> tuple[Station, ...]
 
 
 def concerns_only_orders(running: Scenario, edited: Scenario) -> bool:
-    """Whether two scenarios differ at most in what may be ordered and when, which is nothing to robots or traffic."""
+    """Whether two scenarios differ at most in how orders are taken and dispatched, which robots do not know."""
     return _without_the_offer(running) == _without_the_offer(edited)
 
 

@@ -48,13 +48,22 @@ def customer_steps(status: JobStatus, products: Mapping[str, Product]) -> list[S
         return []
     job = status.job
     product = products.get(status.product)
-    fetches = product.fetch[: len(job.fetch)] if product else ()
-    collected: list[StepKey] = [("fetch", i) for i, step in enumerate(fetches) if step.location is None]
+    collected: list[StepKey] = [("fetch", i) for i in range(len(job.fetch)) if _is_collected(status, i, product)]
     if not collected:
         return [("deliver", i) for i in range(len(job.deliver))]
     _, first = collected[0]
     place = job.fetch[first].location
     return collected + [("deliver", i) for i, step in enumerate(job.deliver) if step.location == place]
+
+
+def _is_collected(status: JobStatus, index: int, product: Product | None) -> bool:
+    """Whether a job's fetch is from its customer. A reload may have changed or removed the `product` since."""
+    location = status.job.fetch[index].location
+    if status.place not in ("", location):
+        return False
+    if product and index < len(product.fetch):
+        return product.fetch[index].location is None
+    return bool(status.place) and status.destination != location
 
 
 def party_of(status: JobStatus) -> str:

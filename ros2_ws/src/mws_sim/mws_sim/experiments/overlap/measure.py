@@ -12,6 +12,7 @@ from mws_planner.online.replanner import Round
 from mws_sim.demand import Arrival
 from mws_sim.fleet import SimulatedFleet
 from mws_sim.run import PACE, POLICY, run_fleet
+from mws_sim.time_zero import always_open
 
 MAKESPAN_ONLY = dataclasses.replace(POLICY, batch_window=math.inf)
 """The paper's replanning: the shortest makespan for the open jobs, however long each has waited."""
@@ -50,7 +51,7 @@ def measure_day(scenario: Scenario, arrivals: Sequence[Arrival], policy: Policy,
         policy: How the planner replans. It keeps this all day and learns no times, so that policies can be compared.
         seed: For the simulated world.
     """
-    fleet = SimulatedFleet(scenario, policy, PACE, seed)
+    fleet = SimulatedFleet(always_open(scenario), policy, PACE, seed)
     reassignments: list[Reassignment] = []
     fleet.on_round = lambda done: reassignments.extend(_reassignments(done))
     fleet.world.run(PACE.silence)
