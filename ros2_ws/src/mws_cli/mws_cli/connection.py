@@ -66,7 +66,7 @@ def require_robot(client: "FleetClient", name: str) -> None:
     from mws_ros.topics import FLEET
 
     if fleet := latest(client, FLEET):
-        robots = {robot.name: robot for robot in fleet.robots}
+        robots = {robot.name: robot for robot in (*fleet.robots, *fleet.stations)}
         if name not in robots:
             raise NotFoundError(f'there is no robot "{name}"{suggestion(name, robots)}')
         if robots[name].state == "lost":

@@ -27,7 +27,7 @@ _NAV2_STATE = "/bt_navigator/get_state"
 
 
 def examine_links(client: FleetClient) -> Iterator[Finding]:
-    """One finding for the queue, the planner, any traffic control, each robot and each Nav2.
+    """One finding for the queue, the planner, any traffic control, each robot and station, and each Nav2.
 
     Every wait is the client's `timeout`.
     """
@@ -41,6 +41,7 @@ def examine_links(client: FleetClient) -> Iterator[Finding]:
     fleet = latest(client, topics.FLEET, client.timeout)
     yield Finding("the planner", "is heard") if fleet else Finding("the planner", "is not heard", _UNHEARD)
     planners_view = {robot.name: robot for robot in fleet.robots} if fleet else {}
+    planners_view |= {station.name: station for station in (fleet.stations if fleet else ()) if station.machines}
     names = sorted({*planners_view, *heard})
     services = client.node.get_service_names_and_types()
     navigators = sorted(name for name, _ in services if name.endswith(_NAV2_STATE))

@@ -65,6 +65,11 @@ def print_figures(figures: Figures) -> None:
     if figures.perishable:
         console.print(f"Stale: {figures.stale} of {figures.perishable} with a `fresh_for`.")
     console.print(_use_table(figures), soft_wrap=False)
+    for name, machines in figures.stations.items():
+        if machines:
+            console.print(
+                f"{name} was busy: {', '.join(f'{machine} {share:.0%}' for machine, share in machines.items())}."
+            )
     if figures.batteries:
         console.print(_battery_table(figures), soft_wrap=False)
 

@@ -275,6 +275,11 @@ class FleetClient:
         name = _service_of(robot, "confirm_step")
         return self._ask_once(srv.ConfirmStep, name, {"job_id": Submission.UNNAMED}, job_id=job_id, **_as(person))
 
+    def finish_ticket(self, station: str, job_id: str, index: int = 0) -> str:
+        """Say that a person at `station` has done the process at this `index` of the job `job_id`."""
+        name = _service_of(station, "finish_ticket")
+        return self._ask_once(srv.FinishTicket, name, {"job_id": Submission.UNNAMED}, job_id=job_id, index=index)
+
     def open_compartment(self, robot: str, job_id: str, person: Person = ANY_STAFF) -> str:
         """Unlock for a `person` the compartment of `robot` that holds the job `job_id`, or what that has left."""
         return self._ask(srv.OpenCompartment, _service_of(robot, "open_compartment"), job_id=job_id, **_as(person))

@@ -67,10 +67,11 @@ class Outcome:
         return max(self.plan.makespan, self.last_motion)
 
     def delivered_at(self) -> dict[str, float]:
-        """By delivered job, the second at which its last delivery ended."""
+        """By delivered job, the second at which its last delivery ended; with none, its last action."""
+        ending_at_stations = {job.id for job in self.problem.jobs if not job.deliver}
         ends: dict[str, float] = {}
         for action in self.plan.actions:
-            if action.type == "deliver" and action.job not in self.undelivered:
+            if (action.type == "deliver" or action.job in ending_at_stations) and action.job not in self.undelivered:
                 ends[action.job] = max(ends.get(action.job, 0), action.end)
         return ends
 
@@ -113,7 +114,7 @@ def outcome_of(
     lost = {name: waiting[name] + min(host.time_lost.detours, driving[name]) for name, host in fleet.robots.items()}
     powered = {name: host for name, host in fleet.robots.items() if host.battery}
     return Outcome(
-        Problem(scenario.site, scenario.robots, jobs),
+        Problem(scenario.site, scenario.robots, jobs, stations=scenario.stations),
         plan,
         tracks,
         _undelivered(fleet, statuses, refused),

@@ -22,6 +22,7 @@ from mws_web.routes import (
     monitoring,
     places,
     recurring,
+    stations,
     stock,
     submit,
     traffic,
@@ -45,7 +46,20 @@ def make_app(services: Services, rate: RateLimit) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.services = services
-    for module in (submit, jobs, handovers, recurring, fleet, controls, stock, history, catalogue, places, traffic):
+    for module in (
+        submit,
+        jobs,
+        handovers,
+        recurring,
+        fleet,
+        controls,
+        stations,
+        stock,
+        history,
+        catalogue,
+        places,
+        traffic,
+    ):
         app.include_router(module.router, prefix="/api", responses=documented(401, 403, 429, 503))
     app.include_router(monitoring.router)
     app.add_api_route("/", _page, methods=["GET", "HEAD"], include_in_schema=False)

@@ -38,7 +38,7 @@ def _row(status: JobStatus, zone: tzinfo) -> tuple[str, ...]:
         status.state,
         status.product,
         items,
-        job.deliver[-1].location,
+        status.destination,
         status.owner,
         status.robot or job.robot or "",
         _time(status.submitted_utc, zone),

@@ -36,12 +36,10 @@ def stops_ahead(robot: RobotStatus, actions: Sequence[Action], now: float) -> li
     def is_ahead(action: Action) -> bool:
         # The robot knows best about the jobs that it holds: it may be early or late.
         if action.job in done:
-            return action.job not in finished and action.step not in done[action.job]
+            return action.job not in finished and (action.type, action.index) not in done[action.job]
         return action.end >= now
 
-    ahead = [
-        action for action in actions if action.type in ("fetch", "deliver", "charge", "refill") and is_ahead(action)
-    ]
+    ahead = [action for action in actions if action.type not in ("move", "process") and is_ahead(action)]
     stays = [list(stay) for _, stay in itertools.groupby(ahead, lambda action: action.location)]
     stops = [Stop(i, stay[0].location, stay[0].start - now, _work(stay)) for i, stay in enumerate(stays, 1)]
     last = next((action for action in reversed(actions) if action.type != "process"), None)

@@ -5,7 +5,7 @@ import functools
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 
 from mws_bringup.markers.grants import grant_shapes, wait_arrow
 from mws_bringup.markers.itinerary import Stop, stops_ahead
@@ -14,7 +14,7 @@ from mws_bringup.markers.shapes import DARK, Box, Colour, Point, Shape, chevron,
 from mws_bringup.markers.site_shapes import CLOSED, LANE, PLACE, ROBOT_SIZE, passage_spots, site_names, site_shapes
 from mws_bringup.markers.timeline import Row, Timeline
 from mws_bringup.markers.view import layout_of
-from mws_bringup.markers.wording import MAX_LINE, caption, outage_text, shortened, when
+from mws_bringup.markers.wording import MAX_LINE, caption, outage_text, shortened, station_caption, when
 from mws_core import Action, Scenario
 from mws_core.protocol import FleetControls, FleetStatus, RobotStatus, TemporalPlan
 from mws_core.protocol.ways import TrafficStatus
@@ -25,6 +25,7 @@ MAX_STOPS = 60
 """Shared among the robots: a large fleet's whole plan would hide the site, and slow RViz down."""
 MAX_LABELS_AT_A_PLACE = 4
 ALARM = (1.0, 0.5, 0.45, 1.0)
+STATION = (0.95, 0.72, 0.4, 1.0)
 
 
 class Scene:
@@ -39,6 +40,7 @@ class Scene:
         self._timeline = Timeline(self.layout)
         self._machines = {robot.name: robot.machines for robot in scenario.robots}
         self._ranks = {robot.name: rank for rank, robot in enumerate(scenario.robots)}
+        self._stations = scenario.stations
         self._set_closed_lanes([])
 
     def draw(
@@ -73,9 +75,15 @@ class Scene:
             due += [(stop, _colour(rank)) for stop in stops]
         if traffic:
             shapes += self._traffic(traffic, robots)
+        stations = [station for station in fleet.stations if station.place in self._site.locations]
+        for station in stations:
+            shapes += self._station(station, page)
         # The labels come once every body is on the page, and the most needed first.
         for robot in sorted(robots, key=_needs_help, reverse=True):
             shapes += self._caption(robot, page)
+        lying = _lying_jobs(plan, fleet.robots, now)
+        for station in stations:
+            shapes += self._station_caption(station, lying[station.name], page)
         if traffic:
             shapes += self._outages(traffic, page)
         shapes += self._stops(due, page)
@@ -110,6 +118,25 @@ class Scene:
         for robot, machines in self._machines.items():
             for machine in (None, *machines):
                 yield Row(robot, machine, _colour(self._ranks[robot]))
+        for station in self._stations:
+            for machine in (None, *station.machines) if station.machines else ():
+                yield Row(station.name, machine, STATION)
+
+    def _station(self, station: RobotStatus, page: Page) -> Iterator[Shape]:
+        """A square that is larger than a robot, which may stand on it."""
+        size = self.layout.letter * ROBOT_SIZE * 1.25
+        box = Box.around(self.layout.place(station.place), size, size)
+        page.take(box)
+        is_in_trouble = station.state == "lost" or _needs_help(station)
+        yield Shape("stations", "boxes", box.corners, 0, CLOSED if is_in_trouble else STATION)
+
+    def _station_caption(self, station: RobotStatus, lying: Sequence[str], page: Page) -> list[Shape]:
+        letter = self.layout.letter
+        text = station_caption(station, lying)
+        label = Label(
+            "stations", self.layout.place(station.place), letter * ROBOT_SIZE * 0.75, [(text, STATION)], letter
+        )
+        return page.write(label, f"station {station.name}")
 
     def _position(self, robot: RobotStatus) -> Point:
         return self.layout.beside(robot.place, (robot.x, robot.y))
@@ -173,6 +200,20 @@ class Scene:
                 rows.append((f"+{hidden[place]} more", PLACE))
             label = Label("stops", self.layout.place(place), letter * ROBOT_SIZE / 2, rows, letter * 0.9)
             yield from page.write(label, f"stops {place}")
+
+
+def _lying_jobs(plan: TemporalPlan, robots: Sequence[RobotStatus], now: float) -> Mapping[str, list[str]]:
+    """By station, the jobs whose next action is a collect from it. `now` is on the plan's clock."""
+    on_board = {job.id for robot in robots for job in robot.jobs if not job.finished}
+    first: dict[str, Action] = {}
+    for action in plan.actions:
+        if action.job and action.job not in on_board and action.end >= now:
+            first.setdefault(action.job, action)
+    lying: dict[str, list[str]] = defaultdict(list)
+    for job_id, action in first.items():
+        if action.type == "collect":
+            lying[action.station].append(job_id)
+    return lying
 
 
 def _colour(rank: int, brightness: float = 1) -> Colour:

@@ -22,6 +22,7 @@ LAYERS = (
     "stops",
     "waits",
     "alerts",
+    "stations",
     "robots",
     "levels",
     "timeline",

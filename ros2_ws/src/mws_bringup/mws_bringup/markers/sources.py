@@ -62,8 +62,9 @@ class Robots:
         heard_at = self._fleet.heard_at
         self._listen_to_robots(heard_at is None or time.monotonic() - heard_at > PLANNER_SILENCE)
         fleet = self._fleet.get()
-        robots = {robot.name: robot for robot in fleet.robots} | self._own_statuses
-        return replace(fleet, robots=tuple(robots.values()))
+        heard = ({status.name: status for status in (*fleet.robots, *fleet.stations)} | self._own_statuses).values()
+        robots = tuple(status for status in heard if not status.is_station)
+        return replace(fleet, robots=robots, stations=tuple(status for status in heard if status.is_station))
 
     def _listen_to_robots(self, wanted: bool) -> None:
         """Only when needed: a large fleet sends hundreds of statuses a second."""

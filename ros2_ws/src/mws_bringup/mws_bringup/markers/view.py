@@ -19,7 +19,8 @@ VIEW_SCALE = 50
 
 def layout_of(scenario: Scenario) -> Layout:
     """The layout for a `scenario`, whose timeline has a row for each base and each machine."""
-    return Layout(scenario.site, rows=sum(1 + len(robot.machines) for robot in scenario.robots))
+    workstations = [*scenario.robots, *(station for station in scenario.stations if station.machines)]
+    return Layout(scenario.site, rows=sum(1 + len(workstation.machines) for workstation in workstations))
 
 
 def into_view(shape: Shape, layout: Layout) -> Shape:

@@ -2,7 +2,7 @@
 
 import math
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from mws_core.protocol import BatteryStatus, RobotStatus
 from mws_core.protocol.ways import PassageStatus
@@ -13,6 +13,13 @@ MAX_LINE = 48
 def caption(robot: RobotStatus) -> str:
     """A robot's name, trouble, charge and work. Long lines are broken, never cut: what to do is often last."""
     return "\n".join(part for line in _doing(robot) for part in textwrap.wrap(line, MAX_LINE, subsequent_indent="  "))
+
+
+def station_caption(station: RobotStatus, lying: Sequence[str]) -> str:
+    """A station's name, trouble and work, and the ids of the other jobs that are `lying` there."""
+    in_work = {job.id for job in station.jobs if any(step.state != "done" for step in job.steps)}
+    waiting = [job_id for job_id in lying if job_id not in in_work]
+    return "\n".join(filter(None, [caption(station), waiting and shortened(f"waiting: {', '.join(waiting)}")]))
 
 
 def outage_text(passage: PassageStatus) -> str:

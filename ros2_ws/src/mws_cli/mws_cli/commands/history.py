@@ -106,7 +106,7 @@ def _job(status: JobStatus, zone: ZoneInfo) -> dict[str, Any]:
         "id": status.job.id,
         "state": status.state,
         "product": status.product or None,
-        "deliver_to": status.job.deliver[-1].location,
+        "deliver_to": status.destination,
         "owner": status.owner or None,
         "recipient": status.recipient or None,
         "note": status.note or None,

@@ -35,7 +35,7 @@ def status(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, with every job there has been.")] = False,
     everything: Annotated[bool, typer.Option("--all", help=f"List every finished job, not the last {RECENT}.")] = False,
 ) -> None:
-    """Show the robots and the jobs of a running fleet."""
+    """Show the robots, the stations and the jobs of a running fleet."""
     with connect() as client:
         from mws_ros import topics
 
@@ -43,6 +43,7 @@ def status(
         controls = latest(client, topics.CONTROLS) or FleetControls()
         fleet = latest(client, topics.FLEET)
         robots = fleet.robots if fleet else ()
+        stations = fleet.stations if fleet else ()
         plan = latest(client, topics.PLAN, timeout=2) if fleet else None
         is_controlled = has_traffic_control(client, robots)
         traffic = latest(client, topics.TRAFFIC) if is_controlled else None
@@ -64,6 +65,7 @@ def status(
         "sent_to_charge": controls.charging,
         "sent_home": controls.home,
         "robots": [dataclasses.asdict(robot) for robot in robots],
+        "stations": [dataclasses.asdict(station) for station in stations],
         "traffic_silent": is_controlled and traffic is None,
         "traffic": dataclasses.asdict(traffic) if traffic else None,
         "jobs": [_job(job, forecasts.get(job.job.id) if job.state in OPEN_STATES else None, now) for job in jobs],
@@ -71,7 +73,7 @@ def status(
     if as_json:
         print(json.dumps(summary, indent=1))
     else:
-        _print_tables(summary, robots, traffic)
+        _print_tables(summary, robots, stations, traffic)
 
 
 def _job(status: JobStatus, forecast: JobForecast | None, now: float) -> dict[str, Any]:
@@ -86,6 +88,7 @@ def _job(status: JobStatus, forecast: JobForecast | None, now: float) -> dict[st
         "arrives_in": round(max(0, forecast.arrival - now), 1) if forecast and not forecast.waiting else None,
         "reason": status.reason or (forecast.waiting if forecast else ""),
         "stale": status.stale,
+        "station": status.station or None,
     }
 
 
@@ -97,7 +100,7 @@ def _doing(robot: RobotStatus) -> str:
         parts.append(f"on standby: {robot.standby}")
     if robot.waits_for == "time":
         parts.append("waiting for a booked job")
-    elif robot.waits_for in ("charge", "stock"):
+    elif robot.waits_for in ("charge", "stock") or _awaits_a_station(robot):
         parts.append(f"waiting for {robot.wait_detail}")
     elif robot.waits_for in ("way", "queue", "disk") and robot.wait_detail != robot.detail:
         parts.append(f"held up for {robot.waited:.0f} s: {robot.wait_detail}")
@@ -117,6 +120,10 @@ def _doing(robot: RobotStatus) -> str:
     return "\n".join(escape_controls(part) for part in parts if part)
 
 
+def _awaits_a_station(robot: RobotStatus) -> bool:
+    return robot.waits_for == "machine" and not any(step.under_way for job in robot.jobs for step in job.steps)
+
+
 def _battery(robot: RobotStatus) -> str:
     if robot.battery is None:
         return ""
@@ -130,13 +137,20 @@ def _stock(robot: RobotStatus) -> str:
     return "\n".join(escape_controls(f"{stock.name} {stock.left:g}/{stock.full:g}") for stock in robot.stock)
 
 
-def _print_tables(summary: dict[str, Any], robots: tuple[RobotStatus, ...], traffic: TrafficStatus | None) -> None:
+def _print_tables(
+    summary: dict[str, Any],
+    robots: tuple[RobotStatus, ...],
+    stations: tuple[RobotStatus, ...],
+    traffic: TrafficStatus | None,
+) -> None:
     from rich.console import Console
 
     console = Console(highlight=False, markup=False)
     for note in _notes(summary):
         console.print(note, style="bold yellow")
     console.print(_robot_table(robots))
+    if stations:
+        console.print(_station_table(stations, summary["jobs"]))
     if traffic:
         print_traffic(console, traffic)
     console.print(_job_table(summary["jobs"]) if summary["jobs"] else "No jobs yet.")
@@ -174,6 +188,18 @@ def _robot_table(robots: tuple[RobotStatus, ...]) -> "Table":
     return table
 
 
+def _station_table(stations: tuple[RobotStatus, ...], jobs: list[dict[str, Any]]) -> "Table":
+    from rich import box
+    from rich.table import Table
+
+    table = Table("station", "state", "at", "jobs there", "doing", box=box.SIMPLE_HEAD)
+    for station in stations:
+        lying = ", ".join(job["id"] for job in jobs if job["station"] == station.name and job["state"] in OPEN_STATES)
+        style = "red" if station.state == "lost" or station.fault else ""
+        table.add_row(station.name, station.state, station.place, lying, _doing(station), style=style)
+    return table
+
+
 def _job_table(jobs: list[dict[str, Any]]) -> "Table":
     from rich import box
     from rich.table import Column, Table
@@ -193,7 +219,7 @@ def _job_table(jobs: list[dict[str, Any]]) -> "Table":
         table.add_row(
             job["id"],
             job["state"],
-            job["robot"],
+            f"at {job['station']}" if job["station"] else job["robot"],
             ", ".join(job["deliver_to"]),
             f"{job['steps_done']}/{job['steps']}",
             "" if job["arrives_in"] is None else f"{job['arrives_in']:.0f} s",

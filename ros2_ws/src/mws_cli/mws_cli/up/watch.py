@@ -74,7 +74,7 @@ class Watch:
         """Whether every job is finished, and every robot in touch has heard so and stands at its `end`."""
         if self.queue is None or self._fleet is None or any(job.state in OPEN_STATES for job in self.queue.jobs):
             return False
-        robots = [robot for robot in self._fleet.robots if robot.state in ("idle", "working")]
+        robots = [robot for robot in (*self._fleet.robots, *self._fleet.stations) if robot.state in ("idle", "working")]
         any_busy = any(robot.jobs or (robot.end and robot.goal) for robot in robots)
         return self._fleet.now >= self.queue.now and not any_busy
 

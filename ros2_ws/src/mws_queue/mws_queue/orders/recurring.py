@@ -317,5 +317,5 @@ class Recurring:
 
 
 def _item(order: Order) -> RecurringItem:
-    place = order.job.deliver[-1].location if order.job else order.deliver_to or ""
+    place = order.job.deliver[-1].location if order.job and order.job.deliver else order.deliver_to or ""
     return RecurringItem(order.product or "", place, order.quantity, order.note or "", order.recipient or "")

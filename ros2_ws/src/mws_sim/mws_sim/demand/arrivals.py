@@ -48,7 +48,9 @@ def listed_orders(scenario: Scenario, online: bool = False) -> list[Arrival]:
     orders = []
     for job, order in zip(scenario.jobs, scenario.orders(), strict=True):
         if order.deliver_at:
-            order = order.model_copy(update={"deliver_at": None, "deliver_in": job.deliver[-1].not_before or 0})
+            order = order.model_copy(
+                update={"deliver_at": None, "deliver_in": (job.deliver[-1].not_before or 0) if job.deliver else 0}
+            )
         orders.append(order)
     return arrivals_of(scenario, orders, online)
 

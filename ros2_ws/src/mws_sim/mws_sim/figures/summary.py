@@ -89,6 +89,8 @@ class Figures:
     """Each promise that the run broke."""
     warnings: list[str] = field(default_factory=list)
     """Those about the scenario, which may explain the rest."""
+    stations: dict[str, dict[str, float]] = field(default_factory=dict)
+    """By station and machine, the share of the run for which it was busy."""
 
 
 def figures_of(outcome: Outcome, warnings: Sequence[str] = ()) -> Figures:
@@ -127,7 +129,15 @@ def figures_of(outcome: Outcome, warnings: Sequence[str] = ()) -> Figures:
         bookings=len(outcome.booked_for),
         broken=broken_promises(outcome),
         warnings=list(warnings),
+        stations={
+            station.name: {machine: _busy(machine, by_robot[station.name], outcome) for machine in station.machines}
+            for station in outcome.problem.stations
+        },
     )
+
+
+def _busy(machine: str, actions: Sequence[Action], outcome: Outcome) -> float:
+    return round(sum(action.duration for action in actions if action.machine == machine) / (outcome.seconds or 1), 4)
 
 
 def _battery_use(robot: str, reserve: float, actions: Sequence[Action], outcome: Outcome) -> BatteryUse:
@@ -161,7 +171,7 @@ def _use(robot: Robot, actions: Sequence[Action], outcome: Outcome) -> RobotUse:
         return round(seconds / (outcome.seconds or 1), 4)
 
     driving = share(outcome.driving.get(robot.name, busy("move")))
-    handing_over = share(busy("fetch", "deliver"))
+    handing_over = share(busy("fetch", "deliver", "drop", "collect"))
     waiting = share(outcome.waiting.get(robot.name, 0))
     return RobotUse(
         jobs=len({action.job for action in actions if action.type == "deliver"} - outcome.undelivered.keys()),

@@ -39,7 +39,7 @@ def webhook_message(
             "job": job.id,
             "basket": status.basket or None,
             "product": status.product or None,
-            "deliver_to": job.deliver[-1].location,
+            "deliver_to": status.destination,
             "owner": status.owner or None,
             "recipient": status.recipient or None,
             "note": status.note or None,

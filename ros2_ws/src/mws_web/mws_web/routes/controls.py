@@ -31,6 +31,15 @@ Robot = Annotated[str, Depends(_known_robot)]
 """An argument of this type gets the `name` in the path. An unknown robot is refused with 404."""
 
 
+async def _known_workstation(services: Shared, name: Name) -> str:
+    is_station = any(station.name == name for station in services.scenario.stations)
+    return name if is_station else await _known_robot(services, name)
+
+
+Workstation = Annotated[str, Depends(_known_workstation)]
+"""As `Robot`, but a station's name will do too."""
+
+
 @router.put("/fleet/stopped")  # tried even where the queue seems silent
 async def set_stopped(services: Shared, body: Stopped) -> Done:
     """Halt every base and machine, or let them go on. Not an emergency stop: it needs the network."""
@@ -59,8 +68,8 @@ def set_lane(services: Shared, body: LaneState) -> Done:
 
 
 @router.put("/robots/{name}/paused", dependencies=[QUEUE])
-def set_paused(services: Shared, robot: Robot, body: Paused) -> Done:
-    """A paused robot stands still, lets its running steps end and starts no other."""
+def set_paused(services: Shared, robot: Workstation, body: Paused) -> Done:
+    """A paused robot stands still. It lets its running steps end and starts no other, as does a paused station."""
     return Done(message=services.client.set_paused(robot, body.paused))
 
 
@@ -84,6 +93,6 @@ def rescue(services: Shared, robot: Robot, body: Rescue) -> Done:
 
 
 @router.post("/robots/{name}/take-back", dependencies=[QUEUE])
-def take_back(services: Shared, robot: Robot, body: TakeBack) -> Done:
-    """Void the claims of a lost, stuck or paused robot. Its jobs start again from their first steps."""
+def take_back(services: Shared, robot: Workstation, body: TakeBack) -> Done:
+    """Void the claims of a lost, stuck or paused robot or station. Its jobs start again from their first steps."""
     return Done(message=services.client.take_back(robot, body.fail))

@@ -212,4 +212,6 @@ def robot_of(status: JobStatus) -> str:
     """The robot that works on a job. Raises ConflictError if none does."""
     if status.state != "active":
         raise ConflictError(f"job {status.job.id} is {status.state}, so no robot is working on it", "id")
+    if status.is_unclaimed:
+        raise ConflictError(f"job {status.job.id} lies at {status.station}, and nobody is working on it", "id")
     return status.robot

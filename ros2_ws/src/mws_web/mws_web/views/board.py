@@ -21,6 +21,7 @@ from mws_web.views.fleet_view import FleetView, RobotViews
 from mws_web.views.job_view import JobViews
 from mws_web.views.menu import Menu
 from mws_web.views.past import Past
+from mws_web.views.station_view import StationView
 from mws_web.views.traffic_view import PassageView, WayView
 
 Texts = Mapping[str, str]
@@ -44,10 +45,9 @@ class _Update(NamedTuple):
 class Board:
     """The entries that pages watch. Use it only on the server's event loop.
 
-    Staff get `fleet`, `totals`, `plan`, `due`, `job/ID`, `robot/NAME`, `plan/NAME` and `past/NAME`, and with
-    traffic control `way/NAME` and any `passages` and `in_use`.
-    A replan moves the arrival of nearly every job, so the arrivals are
-    all in `due`, and the jobs' own entries stay as they are.
+    Staff get `fleet`, `totals`, `plan`, `due`, `job/ID`, `robot/NAME`, `station/NAME`, `plan/NAME` and `past/NAME`,
+    and with traffic control `way/NAME` and any `passages` and `in_use`. A replan moves the arrival of nearly every job,
+    so the arrivals are all in `due`, and the jobs' own entries stay as they are.
 
     A customer gets `fleet`, their own jobs with the arrivals in them, and `position/NAME` for each robot that has one.
 
@@ -90,6 +90,7 @@ class Board:
             self._put("menu", self._menu.view())
         self._put("totals", {"delivered": queue.delivered, "cancelled": queue.cancelled, "failed": queue.failed})
         self._put_robots()
+        self._put_stations()
         self._put_plan(most_charts)
         self._put_jobs()
         texts = {key: entry.text for (_, key), entry in self._entries.items()}
@@ -157,6 +158,21 @@ class Board:
             self._put("in_use", in_use)
         for way in ways.values():
             self._put(f"way/{way.robot}", way, functools.partial(WayView.of, way), gist=(way.detail, way.removed))
+
+    def _put_stations(self) -> None:
+        mirror = self._mirror
+        for station in mirror.fleet.stations:
+            name = station.name
+            facts = (
+                station,
+                mirror.plan.id,
+                mirror.plan.origin,
+                mirror.queue.session,
+                mirror.queue.revision,
+                mirror.fleet.now,
+            )
+            self._put(f"station/{name}", facts, functools.partial(StationView.of, station, mirror, self._robots.site))
+            self._put(f"past/{name}", self._past.version(name), functools.partial(self._past_of, name), gist=name)
 
     def _put_plan(self, most_charts: int | None) -> None:
         plan = self._mirror.plan

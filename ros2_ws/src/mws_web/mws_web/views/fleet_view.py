@@ -130,6 +130,11 @@ class RobotViews:
         places = list(site.locations)
         site.route(places[0], places[-1])  # the first search imports a library, which would stall every push
 
+    @property
+    def site(self) -> Site:
+        """The site, with every lane open."""
+        return self._site
+
     def position_of(self, robot: RobotStatus) -> Position:
         """What a customer may see of a `robot`."""
         place = self._site.locations.get(robot.place)
@@ -201,10 +206,10 @@ def _still_ahead(route: tuple[str, ...], place: str) -> list[str]:
 
 
 class ActionView(BaseModel):
-    """A step, a move or a charge of a plan."""
+    """A step, a transfer, a move, a charge or a refill of a plan."""
 
     robot: str
-    type: Literal["fetch", "process", "deliver", "move", "charge", "refill"]
+    type: Literal["fetch", "process", "deliver", "move", "charge", "refill", "drop", "collect"]
     start: float = Field(description="Fleet seconds from the plan's `origin`.")
     duration: float = Field(description="In fleet seconds.")
     job: str | None = None
@@ -212,6 +217,7 @@ class ActionView(BaseModel):
     location: str | None = None
     machine: str | None = None
     stock: str | None = Field(None, description="What a refill fills.")
+    station: str | None = Field(None, description="Where a drop leaves its job, or a collect takes it from.")
 
     @staticmethod
     def of(action: Action) -> "ActionView":
@@ -222,10 +228,11 @@ class ActionView(BaseModel):
             start=action.start,
             duration=action.duration,
             job=action.job or None,
-            index=action.index if action.job else None,
+            index=action.index if action.is_step else None,
             location=action.location or None,
             machine=action.machine or None,
             stock=action.stock or None,
+            station=action.station or None,
         )
 
 

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 from pydantic import BaseModel, Field
 
-from mws_core.model.jobs import Kind
+from mws_core.model.jobs import Kind, Process
 from mws_core.protocol import OPEN_STATES, JobForecast, JobState, JobStatus
 from mws_core.rules.lateness import came_late, is_late
 from mws_web.mirror import CustomerStatus, Mirror, Notice
@@ -29,6 +29,7 @@ class StepView(BaseModel):
     state: Literal["pending", "running", "waiting", "done", "unknown"]
     detail: str
     confirmable: bool = Field(description="A person can end it by confirming.")
+    on_board: bool = Field(True, description="False for a process whose machine a station has.")
 
 
 class JobView(BaseModel):
@@ -72,13 +73,14 @@ class JobView(BaseModel):
     place: str = Field("", description="The place that it was ordered for. A tray is collected there, not delivered.")
     late: bool = Field(False, description="It came late or, while it is open, the plan says that it will.")
     retry_of: str | None = Field(None, description="The failed job that it replaces.")
+    station: str | None = Field(None, description="The station at which it lies, or at which it ended.")
 
     def for_customer(self) -> "JobView":
         """A copy in which the messages meant for staff are replaced by the `explanation`, or left out."""
         plain = self.explanation or ""
         changes = {
             "fetch": _without_details(self.fetch),
-            "process": _without_details(self.process),
+            "process": [step.model_copy(update={"detail": "", "confirmable": False}) for step in self.process],
             "deliver": _without_details(self.deliver),
             "waiting": plain if self.waiting else "",
             "reason": plain if self.state == "failed" else "",
@@ -117,7 +119,9 @@ class JobViews:
         self._fleet_id = mirror.controls.fleet_id
         heard = "planner" not in mirror.silent()  # an old arrival time is worse than none
         self._forecasts = {forecast.job: _Outlook.of(forecast) for forecast in mirror.plan.forecasts if heard}
-        self._held = {(robot.name, job.id, job.attempt): job for robot in mirror.fleet.robots for job in robot.jobs}
+        workstations = *mirror.fleet.robots, *mirror.fleet.stations
+        self._held = {(holder.name, job.id, job.attempt): job for holder in workstations for job in holder.jobs}
+        self._fixed_machines = {machine for station in mirror.fleet.stations for machine in station.machines}
 
     def live_facts(self, status: JobStatus) -> tuple[_Outlook, Progress]:
         """What the plan says of a job, and its robot of its steps. Both are empty once it has finished."""
@@ -137,7 +141,8 @@ class JobViews:
         if status.state not in OPEN_STATES:
             return came_late(status)
         arrival = self._forecasts.get(status.job.id, _Outlook()).arrival
-        return arrival is not None and is_late(status, arrival + status.job.deliver[-1].duration)
+        handing_over = status.job.deliver[-1].duration if status.job.deliver else 0
+        return arrival is not None and is_late(status, arrival + handing_over)
 
     def as_listed(self, status: JobStatus) -> JobStatus:
         """The `status` with the robot that the page's queue lists: until one claims the job, the one in the plan."""
@@ -153,20 +158,21 @@ class JobViews:
         for key, step in job.steps.items():
             state, detail, confirmable = progress.get(key, ("pending", "", False))
             fields = {"state": state, "detail": detail, "confirmable": confirmable}
+            fields["on_board"] = not (isinstance(step, Process) and step.machine in self._fixed_machines)
             kind, _ = key
             steps[kind].append(StepView.model_validate(step.model_dump() | fields))
         customer_status = self.customer_status_of(status)
         view = JobView(
             id=job.id,
             state=status.state,
-            robot=status.robot or None,
+            robot=None if status.robot == status.station else status.robot or None,
             planned_robot=forecast.robot,
             arrival=forecast.arrival,
             waiting=forecast.waiting,
             reason=status.reason,
             cancelling=status.cancelling,
             product=status.product or None,
-            deliver_to=job.deliver[-1].location,
+            deliver_to=status.destination,
             owner=status.owner or None,
             document=job.document,
             release=job.release,
@@ -192,5 +198,6 @@ class JobViews:
             place=status.ordered_for,
             late=self.is_late(status),
             retry_of=status.retry_of or None,
+            station=status.station or None,
         )
         return view.for_customer() if self._for_customer else view

@@ -94,7 +94,7 @@ class Metrics(Collector):
         states = GaugeMetricFamily("mws_robot_state", "1 for each robot's state.", labels=["robot", "state"])
         busy = GaugeMetricFamily("mws_machine_busy", "Whether a machine is producing.", labels=["robot", "machine"])
         leftovers = GaugeMetricFamily("mws_leftovers", "Jobs whose items wait to be cleared.", labels=["robot"])
-        for robot in self._mirror.fleet.robots:
+        for robot in (*self._mirror.fleet.robots, *self._mirror.fleet.stations):
             leftovers.add_metric([robot.name], len(robot.leftovers))
             states.add_metric([robot.name, robot.state], 1)
             running = {step.machine for job in robot.jobs for step in job.steps if step.state == "running"}

@@ -15,7 +15,7 @@ export function askToCancel(jobs, id) {
   const places = [...new Set(jobs.map((job) => job.place))];
   const where = places.length > 1 ? count(places.length, "place") : placeName(places[0]);
   const what = `${basketTitle(jobs)} for ${where}${id ? ` (${id})` : ""}.`;
-  const loss = jobs.some((job) => job.state === "active") ? " A robot has already begun." : "";
+  const loss = jobs.some((job) => job.state === "active") ? " Work on it has already begun." : "";
   showDialog({
     title: jobs.length > 1 ? `Cancel these ${jobs.length} items?` : "Cancel this order?",
     body: () => h("p", null, what + loss),
@@ -36,5 +36,5 @@ export const confirmButton = (jobId, step, size) =>
     "button.primary",
     { class: size, ...command("POST", jobPath(jobId, "confirm"), undefined, "thank you") },
     icon("check"),
-    step.type === "deliver" ? "It is taken" : "It is loaded",
+    { deliver: "It is taken", drop: "It is taken", process: "It is ready" }[step.type] ?? "It is loaded",
   );

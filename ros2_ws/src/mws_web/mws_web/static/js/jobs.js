@@ -43,7 +43,7 @@ export function basketTitle(jobs) {
 export function leadingJob(jobs) {
   const open = jobs.filter(isOpen).sort((a, b) => (a.arrival ?? Infinity) - (b.arrival ?? Infinity) || 0);
   const inState = (state) => jobs.find((job) => job.state === state);
-  const waitedFor = open.find((job) => stepsOf(job).some((step) => step.confirmable));
+  const waitedFor = open.find((job) => stepsOf(job).some((step) => step.confirmable && step.type !== "process"));
   return waitedFor ?? open[0] ?? inState("failed") ?? inState("delivered") ?? jobs[0];
 }
 
@@ -56,7 +56,7 @@ export function outcomes(jobs) {
 
 /** "Lounge" or, for what is collected there, "Lounge to Kitchen". */
 export const placeText = ({ place, deliver_to: end }) =>
-  place === end ? placeName(place) : `${placeName(place)} to ${placeName(end)}`;
+  !place ? "A station" : place === end ? placeName(place) : `${placeName(place)} to ${placeName(end)}`;
 
 /** For a job or a product. */
 export function jobBadge(job) {
@@ -64,9 +64,11 @@ export function jobBadge(job) {
   return h("span.badge", { class: name }, icon(name));
 }
 
-export function stepText({ type, item, location }) {
+export function stepText({ type, item, location, on_board: onBoard = true }) {
+  if (type === "collect") return `Take the order on board at ${placeName(location)}`;
+  if (type === "drop") return `Leave the order at ${placeName(location)}`;
   if (type === "fetch") return `Collect ${item || "the item"} at ${placeName(location)}`;
-  if (type === "process") return `Make ${item || "the item"} on board`;
+  if (type === "process") return `Make ${item || "the item"}${onBoard ? " on board" : ""}`;
   return `Hand over ${item ? `${item} ` : ""}at ${placeName(location)}`;
 }
 

@@ -16,6 +16,7 @@ import { save } from "./saved.js";
 import { applyTheme, banner, topBar } from "./shell.js";
 import { shieldView } from "./shield.js";
 import { signInFromAddress, signInView } from "./sign-in.js";
+import { stationView } from "./staff/station.js";
 import { workItems, workView } from "./staff/view.js";
 import { drawWith, isCurrent, isOperator, isStaff, redraw, store } from "./store.js";
 
@@ -26,6 +27,7 @@ function route() {
   if (view === "to") return { view: "order", place: decoded(id ?? "") };
   if (view === "order" || !isStaff()) return { view: "order", id: id && decoded(id) };
   if (view === "job" && id) return { view: isOperator() ? "fleet" : "work", id: decoded(id) };
+  if (view === "station" && id) return { view: "work", station: decoded(id) };
   if (view === "work" || !isOperator()) return { view: "work" };
   if (["fleet", "reports", "codes"].includes(view)) return { view };
   return { view: startsWide ? "fleet" : "order" };
@@ -39,10 +41,11 @@ function decoded(text) {
   }
 }
 
-function content({ view, id, place }, attention) {
+function content({ view, id, place, station }, attention) {
   if (store.link === "signed-out") return signInView();
   if (!store.me) return h("p.empty", null, "Connecting…");
   if (view === "fleet") return id ? jobView(id) : operateView(attention);
+  if (station) return stationView(station);
   if (view === "work") return id ? jobView(id) : workView();
   if (view === "reports") return reportsView();
   if (view === "codes") return codesView();
@@ -65,7 +68,7 @@ drawWith(() => {
   const where = route();
   const attention = needsPerson();
   const isStale = store.me && store.link !== "connecting" && !isCurrent();
-  const props = { key: `${where.view}/${where.id}/${!store.me}`, class: isStale && "stale", tabindex: -1 };
+  const props = { key: `${where.view}/${where.id ?? where.station}/${!store.me}`, class: isStale && "stale", tabindex: -1 };
   setTitle(attention);
   render(document.getElementById("app"), [
     h("div.masthead", null, topBar(where.view, attention.length), banner()),

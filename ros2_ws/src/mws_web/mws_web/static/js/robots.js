@@ -4,6 +4,8 @@ import { entry } from "./store.js";
 
 export const isInTrouble = (robot) => ["stuck", "lost"].includes(robot.state) || Boolean(robot.fault || robot.not_clear);
 
+export const isStation = (workstation) => "tickets" in workstation;
+
 /** Those that need a person come first; the rest keep their order. */
 export const troubleFirst = (robots) => [...robots].sort((a, b) => isInTrouble(b) - isInTrouble(a));
 

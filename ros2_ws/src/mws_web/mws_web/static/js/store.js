@@ -49,6 +49,8 @@ export const standsStill = () => Boolean(fleet().stopped || fleet().alarm);
 
 export const robots = () => entries("robot").sort((a, b) => a.name.localeCompare(b.name, "en", { numeric: true }));
 
+export const stations = () => entries("station");
+
 export const isOperator = () => store.me?.role === "operator";
 
 /** Operators are staff too. */

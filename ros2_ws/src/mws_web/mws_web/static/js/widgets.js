@@ -60,3 +60,5 @@ export function robotColours() {
 export const initials = (name) => name[0].toUpperCase() + (name.match(/\d{1,2}$/)?.[0] ?? "");
 
 export const avatar = (name, style) => h("span.avatar", { style, "aria-hidden": true }, initials(name));
+
+export const stationAvatar = (name) => h("span.avatar.fixed", { "aria-hidden": true }, initials(name));

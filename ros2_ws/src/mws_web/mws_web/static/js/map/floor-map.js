@@ -6,6 +6,7 @@ import { fleet } from "../store.js";
 import { iconButton, segments } from "../widgets.js";
 import { extentOf, floorLayer } from "./floor.js";
 import { robotLayer } from "./robots.js";
+import { stationLayer } from "./stations.js";
 import { Viewport } from "./viewport.js";
 
 /** A live map of one level of the site. */
@@ -25,7 +26,7 @@ export class FloorMap {
    * Given a `level`, the map shows that and has no controls. `target` is a place to mark, and `marked` the key of a
    * lane. The map turns to the level `follow` when that changes, and to a robot that gets into trouble.
    */
-  view({ robots, target, level, onLane, onPassage, onRobot, marked, follow }) {
+  view({ robots, stations = [], target, level, onLane, onPassage, onRobot, marked, follow }) {
     const isFixed = level !== undefined;
     const viewport = this.#viewport;
     if (!isFixed) this.#turnToNews(robots, follow);
@@ -34,7 +35,8 @@ export class FloorMap {
     const standing = robots.filter((robot) => robot.level === level && robot.moving === false);
     const coarse = (metres) => Math.round(metres * 4) / 4; // a standing robot's pose jitters
     const spots = standing.map((robot) => ({ x: coarse(robot.x), y: coarse(robot.y), tags: making(robot).length }));
-    const { project, layer } = this.#floorOf({ level, target, marked, spots }, { onLane, onPassage });
+    const fixtures = stations.map(({ x, y, level, place }) => ({ x, y, level, place }));
+    const { project, layer } = this.#floorOf({ level, target, marked, spots, fixtures }, { onLane, onPassage });
     const classes = [viewport.moved && "moved", viewport.zoom > 1 && "zoomed"].filter(Boolean).join(" ");
     viewport.moved = false;
     return h(
@@ -49,7 +51,11 @@ export class FloorMap {
           tabindex: viewport.zoom > 1 ? 0 : null,
           ...viewport.handlers(),
         },
-        viewport.width > 0 && [layer, robotLayer({ robots, level, project, width: viewport.width, onRobot })],
+        viewport.width > 0 && [
+          layer,
+          stationLayer(stations, level, project),
+          robotLayer({ robots, level, project, width: viewport.width, onRobot }),
+        ],
       ),
       isFixed ? site.levels.length > 1 && h("span.pill.levels", null, level) : this.#controls(level, robots),
     );

@@ -6,6 +6,7 @@ import { laneKey, shortName, site } from "../site.js";
 import { boxAround, labeller } from "./labels.js";
 import { doorMarks, liftMarks } from "./passages.js";
 import { roomForTags } from "./robots.js";
+import { stationSpots } from "./stations.js";
 
 const point = ([x, y]) => ({ x, y });
 
@@ -14,8 +15,8 @@ export function extentOf(level) {
   return [...[...site.locations.values()].filter((location) => location.level === level), ...ends];
 }
 
-/** `spots` are where robots stand. */
-export function floorLayer({ level, project, width, height, closedLanes, target, marked, spots, onLane, onPassage }) {
+/** `spots` are where robots stand, and `fixtures` are the stations. */
+export function floorLayer({ level, project, width, height, closedLanes, target, marked, spots, fixtures, onLane, onPassage }) {
   const closed = new Set(closedLanes.map((lane) => laneKey(lane.from, lane.to)));
   const line = (a, b) => `M${project(a)}L${project(b)}`;
   const lanes = site.lanes
@@ -33,6 +34,7 @@ export function floorLayer({ level, project, width, height, closedLanes, target,
   const label = labeller(width, height, [
     ...places.map((place) => boxAround(project(place), 6)),
     ...[...lifts].map((lift) => boxAround(project(lift), 9)),
+    ...stationSpots(fixtures, level, project).map(({ spot }) => boxAround(spot, 14)),
     ...spots.map((spot) => boxAround(project(spot), 16)),
     ...spots.filter((spot) => spot.tags).map((spot) => roomForTags(project(spot), spot.tags, width)),
     [width - 112, height - 46, width, height], // the zoom buttons

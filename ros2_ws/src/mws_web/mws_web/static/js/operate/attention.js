@@ -6,11 +6,11 @@ import { h } from "../dom.js";
 import { count } from "../format.js";
 import { icon } from "../icons.js";
 import { isOpen, stepText } from "../jobs.js";
-import { openSteps } from "../robots.js";
+import { isStation, openSteps } from "../robots.js";
 import { whereIs } from "../site.js";
 import { leftoverItems } from "../staff/leftovers.js";
 import { waitItems } from "../staff/waits.js";
-import { entries, robots } from "../store.js";
+import { entries, robots, stations } from "../store.js";
 import { said } from "../wording.js";
 import { failureItems } from "./failures.js";
 import { passageItems } from "./passages.js";
@@ -21,13 +21,15 @@ import { stockItems } from "./stock.js";
 export function attentionItems() {
   const all = robots();
   const heard = all.filter((robot) => robot.state !== "lost");
-  const steps = heard.flatMap((robot) => openSteps(robot).map((step) => [robot, step]));
+  const heardStations = stations().filter((station) => station.state !== "lost");
+  const steps = [...heard, ...heardStations].flatMap((robot) => openSteps(robot).map((step) => [robot, step]));
   return [
     ...all.filter((robot) => robot.not_clear).map(notClear),
     ...all.filter((robot) => robot.state === "stuck").map(stuck),
     ...all.filter((robot) => robot.state === "lost").map(lost),
+    ...stations().filter((station) => station.state === "lost").map(lostStation),
     ...passageItems(),
-    ...heard.filter((robot) => robot.fault).map(faulty),
+    ...[...heard, ...heardStations].filter((robot) => robot.fault).map(faulty),
     ...steps.filter(([, step]) => step.state === "unknown").map(([robot, step]) => undecided(robot, step)),
     ...heard.flatMap(powerItems),
     ...heard.flatMap(stockItems),
@@ -87,6 +89,15 @@ const lost = (robot) => ({
   buttons: [takeBackButton(robot), removeButton(robot)],
 });
 
+const lostStation = (station) => ({
+  key: `lost/${station.name}`,
+  robot: station,
+  kind: "urgent",
+  title: `${station.name} is not heard from`,
+  text: `Robots still collect what is ready there. ${load(station)}`,
+  buttons: [takeBackButton(station)],
+});
+
 const faulty = (robot) => ({
   key: `fault/${robot.name}`,
   robot,
@@ -100,7 +111,7 @@ const stale = (job) => ({
   key: `stale/${job.id}`,
   kind: "patient",
   title: `An item of ${job.id} has gone stale`,
-  text: `${job.robot} delivers it all the same, unless you cancel the job.`,
+  text: `It is delivered all the same, unless you cancel the job.`,
   buttons: [],
 });
 
@@ -111,7 +122,7 @@ function undecided(robot, step) {
     key: `step/${step.job}/${step.type}/${step.index}`,
     kind: "urgent",
     title: `Did ${robot.name} finish this step of ${step.job}?`,
-    text: `${stepText(step)}. ${said(step.detail) || "It was cut short."}`,
+    text: `${stepText({ ...step, on_board: !isStation(robot) })}. ${said(step.detail) || "It was cut short."}`,
     buttons: [
       button("button", "Fail job", "fail"),
       button("button", "It is done", "done"),

@@ -2,10 +2,10 @@
 
 import { h } from "../dom.js";
 import { countdown, label, span } from "../format.js";
-import { isInTrouble, making } from "../robots.js";
+import { isInTrouble, isStation, making } from "../robots.js";
 import { placeName } from "../site.js";
 import { changing, entry, now } from "../store.js";
-import { avatar, robotColours, segments } from "../widgets.js";
+import { avatar, robotColours, segments, stationAvatar } from "../widgets.js";
 import { outlook, summary } from "./outlook.js";
 
 const NOW_AT = 0.2;
@@ -19,6 +19,7 @@ const ZOOMS = [
   ["all", "All"],
 ];
 const KINDS = { move: "Drive", fetch: "Collect", process: "Make", deliver: "Hand over", charge: "Charge", refill: "Refill" };
+const TRANSFERS = { collect: "Collect from a station", drop: "Leave at a station" };
 const LEAST_FOR_TEXT = 50; // pixels
 const LEAST_TYPICAL_BAR = 12; // pixels
 
@@ -127,16 +128,17 @@ function robotRows(robot, period, colour) {
     h(
       "div.robot-name",
       { class: isInTrouble(robot) && "trouble", title: `${robot.name}: ${robot.state}` },
-      avatar(robot.name, colour),
+      isStation(robot) ? stationAvatar(robot.name) : avatar(robot.name, colour),
       h("strong", null, robot.name),
     ),
     h(
       "div",
       null,
-      row(
-        "Base",
-        bars.filter((bar) => bar.type !== "process"),
-      ),
+      !isStation(robot) &&
+        row(
+          "Base",
+          bars.filter((bar) => bar.type !== "process"),
+        ),
       [...new Set(robot.machines)].map((machine) =>
         row(
           label(machine),
@@ -189,7 +191,7 @@ function barView({ type, start, duration, job, index, where }, { time, from, len
       class: classes.filter(Boolean).join(" "),
       style: { left: `${left}%`, width: `${(right - left).toFixed(2)}%` },
       "data-job": job,
-      title: [KINDS[type], text, job, span(duration)].filter(Boolean).join(" · "),
+      title: [KINDS[type] ?? TRANSFERS[type], text, job, span(duration)].filter(Boolean).join(" · "),
     },
     ((right - left) / 100) * trackWidth > LEAST_FOR_TEXT && text,
   );

@@ -43,7 +43,7 @@ function facts(job) {
     ["Ordered by", job.owner],
     ["Ordered", timeOfDay(job.submitted_utc)],
     ["Booked for", job.deliver_at_utc && timeOfDay(job.deliver_at_utc)],
-    [isOpen(job) && !job.robot ? "Planned for" : "Robot", robotText(job)],
+    [job.station && !job.robot ? "It is" : isOpen(job) && !job.robot ? "Planned for" : "Robot", robotText(job)],
     ["PDF", job.document],
     ["Retry of", job.retry_of && h("a", { href: jobLink(job.retry_of) }, job.retry_of)],
   ];

@@ -27,7 +27,7 @@ export function jobRow(job, checkbox) {
     { key: job.id },
     h("td", null, h("div.job", null, checkbox, h("a.job", { href: jobLink(job.id) }, jobBadge(job), summary))),
     h("td", null, placeText(job), job.deliver_at_utc && booking(job)),
-    h("td", { class: !job.robot && !job.named_robot && "muted" }, robotText(job)),
+    h("td", { class: !job.robot && !job.named_robot && !job.station && "muted" }, robotText(job)),
     h("td", null, jobPills(job), why && h("span.muted.why", null, plainWords(why))),
     h("td.muted", null, timeOfDay(job.submitted_utc)),
     h("td.figure", null, timing(job)),
@@ -44,7 +44,10 @@ export const jobPills = (job) => [
 
 const booking = (job) => h("span.muted.why", null, `for ${timeOfDay(job.deliver_at_utc)}`);
 
-export const robotText = (job) => (job.named_robot && !job.robot ? `only ${job.named_robot}` : (robotOf(job) ?? "–"));
+export function robotText(job) {
+  if (job.station && !job.robot) return `at ${job.station}`;
+  return job.named_robot && !job.robot ? `only ${job.named_robot}` : (robotOf(job) ?? "–");
+}
 
 function timing(job) {
   if (!isOpen(job)) return span(job.finished_at - job.submitted_at);

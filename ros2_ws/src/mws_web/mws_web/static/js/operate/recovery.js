@@ -51,7 +51,7 @@ export function askToTakeBack(robot) {
       h(
         "p",
         null,
-        `It holds ${robot.jobs.join(", ")}. A job that starts again is made from its first step, so take out what is on board.`,
+        `It holds ${robot.jobs.join(", ")}. A job that starts again is made from its first step, so take out what it has of them.`,
       ),
       segments("What becomes of the jobs", choices, fail, (value) => (fail = value)),
     ],

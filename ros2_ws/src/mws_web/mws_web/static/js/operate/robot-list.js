@@ -4,8 +4,9 @@ import { countdown, label, sentence, span } from "../format.js";
 import { icon, machineIcon } from "../icons.js";
 import { isInTrouble, making, openSteps, progress } from "../robots.js";
 import { placeName, whereIs } from "../site.js";
+import { stationLink } from "../staff/station.js";
 import { fleet, standsStill } from "../store.js";
-import { avatar, iconButton, robotColours } from "../widgets.js";
+import { avatar, iconButton, robotColours, stationAvatar } from "../widgets.js";
 import { plainSentence, plainWords } from "../wording.js";
 import { askAboutCharge } from "./power.js";
 import { askToRescue, askToTakeBack, removeButton } from "./recovery.js";
@@ -13,18 +14,19 @@ import { stockRows } from "./stock.js";
 
 const LONG_WAIT = 10; // seconds
 
-export function robotList(robots) {
+export function robotList(robots, stations) {
   const colourOf = robotColours();
   return h(
     "section.card.robots",
     { "aria-label": "Robots" },
-    h("header.card-head", null, h("h2", null, "Robots"), h("span.count.plain", null, robots.length)),
+    h("header.card-head", null, h("h2", null, stations.length ? "Robots and stations" : "Robots"), h("span.count.plain", null, robots.length + stations.length)),
     robots.length
       ? h(
           "ul",
           // A new list is scrolled to its top, where a robot in trouble is.
           { key: robots.filter(isInTrouble).length },
           robots.map((robot) => row(robot, colourOf(robot.name))),
+          stations.map(stationRow),
         )
       : h("p.empty", null, "No robot has been heard yet."),
   );
@@ -82,6 +84,31 @@ function row(robot, colour) {
   );
 }
 
+function stationRow(station) {
+  const { name, state, machines, lying } = station;
+  const paused = fleet().paused.includes(name);
+  const toggle = command("PUT", `robots/${name}/paused`, { paused: !paused });
+  const stepOn = (machine) => making(station).find((step) => step.machine === machine);
+  const title = h("a", { href: stationLink(name), title: "Its tickets" }, h("strong", null, name));
+  return h(
+    "li",
+    { key: name },
+    h(
+      "div.robot-head",
+      null,
+      stationAvatar(name),
+      h("span.grow", null, title, h("span.muted", null, `${machines.length ? "Station" : "Shelf"} ${whereIs(station.place)}`)),
+      h("span.pill", { class: state }, label(state)),
+      iconButton(paused ? "play" : "pause", `${paused ? "Resume" : "Pause"} ${name}`, toggle.onclick, toggle),
+    ),
+    machines.map((machine) => machineRow(machine, stepOn(machine))),
+    h("div.machine", null, icon("box"), h("span.what.load", { title: lying.join(", ") }, lying.join(", ") || "Nothing lies there")),
+    paused &&
+      station.jobs.length > 0 &&
+      h("div.actions", null, h("button.small", { onclick: () => askToTakeBack(station) }, "Take back jobs")),
+  );
+}
+
 const load = ({ jobs, leftovers = [] }) =>
   [...jobs, ...leftovers.map(({ items }) => `${items.join(", ")} (left over)`)].join(", ");
 
@@ -111,7 +138,7 @@ function activity(robot) {
   const stop = openSteps(robot).find((step) => step.type !== "process");
   if (robot.alarm_detail && !robot.not_clear) return plainSentence(robot.alarm_detail.replace(/^is /, ""));
   if (robot.detail && !isInTrouble(robot)) return plainSentence(robot.detail);
-  if (stop) return `${stop.type === "fetch" ? "Collecting" : "Handing over"} at ${placeName(stop.location)}`;
+  if (stop) return `${["fetch", "collect"].includes(stop.type) ? "Collecting" : "Handing over"} at ${placeName(stop.location)}`;
   if (robot.moving && robot.goal) return `Driving to ${placeName(robot.goal)}`;
   return robot.place && sentence(whereIs(robot.place));
 }

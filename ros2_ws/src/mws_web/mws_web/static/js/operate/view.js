@@ -8,7 +8,7 @@ import { FloorMap } from "../map/floor-map.js";
 import { making, troubleFirst } from "../robots.js";
 import { sitePassages } from "../site-passages.js";
 import { site } from "../site.js";
-import { entries, entry, fleet, robots, standsStill } from "../store.js";
+import { entries, entry, fleet, robots, standsStill, stations } from "../store.js";
 import { attentionView } from "./attention.js";
 import { askAboutPassage, choosePassage, closedPassagesView } from "./closing.js";
 import { showCustomJob } from "./custom-job.js";
@@ -26,17 +26,17 @@ export function operateView(attention) {
     "div.operate",
     null,
     h("h1.unseen", null, "Fleet"),
-    h("div.overview", null, figures(all), actions()),
+    h("div.overview", null, figures([...all, ...stations()]), actions()),
     attentionView(attention, showOnMap),
     h(
       "section.card.floor",
       { "aria-label": "Floor" },
-      map.view({ robots: all, onLane: askAboutLane, onPassage: askAboutPassage, onRobot: askAboutCharge }),
+      map.view({ robots: all, stations: stations(), onLane: askAboutLane, onPassage: askAboutPassage, onRobot: askAboutCharge }),
       closedLanesView(),
       closedPassagesView(),
     ),
-    robotList(troubleFirst(all)),
-    ganttView(troubleFirst(all)),
+    robotList(troubleFirst(all), stations()),
+    ganttView([...troubleFirst(all), ...stations().filter(({ machines }) => machines.length > 0)]),
     jobsView(),
   );
 }

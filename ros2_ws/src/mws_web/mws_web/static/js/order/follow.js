@@ -59,7 +59,7 @@ function details(jobs) {
 
 function progressCard(job, jobs) {
   const steps = stepsOf(job);
-  const toConfirm = canBeCancelled(job) && steps.find((step) => step.confirmable);
+  const toConfirm = canBeCancelled(job) && steps.find((step) => step.confirmable && step.type !== "process");
   const isPartly = !isOpen(job) && outcomes(jobs);
   const [headline, detail] = isPartly ? partlyText(jobs) : progressText(job);
   const booked = job.deliver_at_utc && timeOfDay(job.deliver_at_utc);
@@ -117,7 +117,7 @@ function timer(job, isHere) {
 }
 
 function dial(job, steps) {
-  const isHere = steps.at(-1).state !== "pending";
+  const isHere = job.deliver.length > 0 && steps.at(-1).state !== "pending";
   const [until, caption] = timer(job, isHere) ?? [];
   const isTimed = until !== undefined;
   const elapsed = (now() - job.submitted_at) / Math.max(job.arrival - job.submitted_at, 1);

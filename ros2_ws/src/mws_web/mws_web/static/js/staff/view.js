@@ -8,6 +8,7 @@ import { placeName } from "../site.js";
 import { robots, store } from "../store.js";
 import { leftoverItems } from "./leftovers.js";
 import { loadingsView } from "./loadings.js";
+import { stationLinks } from "./station.js";
 import { waitItems } from "./waits.js";
 
 /** Staff whose sign-in is tied to a place are shown only the robots that are there. */
@@ -24,6 +25,7 @@ export function workView() {
     h("h1", null, store.me.place ? `Work at ${placeName(store.me.place)}` : "Work"),
     attentionView(items),
     items.length === 0 && h("p.card.empty", null, "No robot is waiting for you."),
+    stationLinks(),
     loadingsView(),
   );
 }

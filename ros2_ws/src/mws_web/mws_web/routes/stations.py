@@ -1,0 +1,46 @@
+"""Stations: what each is to make, and saying that a ticket is ready."""
+
+from fastapi import APIRouter, HTTPException
+from pydantic import BaseModel, Field
+
+from mws_core.fields import Model, Name
+from mws_core.limits import MAX_STEPS
+from mws_core.protocol import NotFoundError
+from mws_web.refusals import documented, require_known
+from mws_web.routes.controls import Done
+from mws_web.routes.dependencies import PLANNER, STAFF, Calling, Shared
+from mws_web.views.station_view import StationView
+
+router = APIRouter(tags=["stations"], dependencies=[STAFF])
+
+
+class StationList(BaseModel):
+    """Every station, in the scenario's order."""
+
+    stations: list[StationView]
+    now: float = Field(description="The fleet clock.")
+
+
+class ReadyTicket(Model):
+    """One ticket, as the station's `tickets` name it."""
+
+    job: Name
+    index: int = Field(0, ge=0, lt=MAX_STEPS, description="Which of the job's processes it is.")
+
+
+@router.get("/stations", dependencies=[PLANNER])
+async def list_stations(services: Shared) -> StationList:
+    """Each station with its tickets in the planned order, and the robots that are to come."""
+    mirror = services.mirror
+    views = [StationView.of(station, mirror, services.scenario.site) for station in mirror.fleet.stations]
+    return StationList(stations=views, now=mirror.now())
+
+
+@router.post("/stations/{name}/ready", responses=documented(400, 404, 409, 413, 422))
+def finish_ticket(services: Shared, caller: Calling, name: Name, body: ReadyTicket) -> Done:
+    """A person has done a ticket that is in hand. Sending it again never ends another."""
+    stations = {station.name: station for station in services.scenario.stations if station.machines}
+    require_known(name, stations, "station with machines", "name", NotFoundError)
+    if caller.place not in ("", stations[name].location):
+        raise HTTPException(403, f"you may confirm only at {caller.place}")
+    return Done(message=services.client.finish_ticket(name, body.job, body.index))
