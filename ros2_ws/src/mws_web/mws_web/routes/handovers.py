@@ -6,6 +6,7 @@ from mws_core import Process, StepKey
 from mws_core.fields import Name
 from mws_core.protocol import JobStatus
 from mws_core.rules.handovers import customer_steps
+from mws_core.rules.stays import COLLECT, DROP
 from mws_web.auth.access import Caller
 from mws_web.refusals import documented
 from mws_web.routes.bodies import Cleared
@@ -47,4 +48,5 @@ def _steps_of(services: Services, caller: Caller, status: JobStatus) -> list[Ste
     if not caller.is_staff:
         return customer_steps(status, services.scenario.products)
     steps = status.job.steps.items()
-    return [key for key, step in steps if isinstance(step, Process) or caller.place in ("", step.location)]
+    own = [key for key, step in steps if isinstance(step, Process) or caller.place in ("", step.location)]
+    return [*own, COLLECT, DROP]  # the robot checks where those are
