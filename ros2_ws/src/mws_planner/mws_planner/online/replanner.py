@@ -209,8 +209,8 @@ class Replanner:
             self._triggers.ask_for_search()
         if not (done.adopted or self._is_news(plan)):
             return None
-        # While the fleet is stopped every job waits, and the queue has said why.
-        if not self.view.controls.stopped:
+        # In a stop or an alarm every job waits, and the queue has said why.
+        if not self.view.controls.standstill:
             for event in announcements(self.published, plan):
                 self._emit(event)
         self.published = plan

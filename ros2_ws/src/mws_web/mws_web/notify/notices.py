@@ -34,6 +34,7 @@ class _NoticeHistory:
         stale_attempt: The attempt of which it has been told that an item is stale.
         stop: The attempt and the step at which the robot last waited for a person.
         waits_until: When that wait ends; None if it has no limit.
+        put_off: How often an alarm has sent the robot away from such a wait.
     """
 
     notice: Notice | None = None
@@ -44,6 +45,14 @@ class _NoticeHistory:
     stale_attempt: int | None = None
     stop: tuple[int, StepKey] | None = None
     waits_until: float | None = None
+    put_off: int = 0
+
+    def notice_put_off(self, steps: Sequence[StepStatus]) -> None:
+        """In an alarm: if the robot's started `steps` have lost the `stop`, its return will be news again."""
+        if self.stop and all(step.key != self.stop[1] for step in steps):
+            self.stop = None
+            self.notice = None
+            self.put_off += 1
 
 
 class Notices:
@@ -81,7 +90,10 @@ class Notices:
         self._histories = {job_id: self._histories.get(job_id) or _NoticeHistory() for job_id in open_jobs}
         customer_statuses = {}
         for job_id, status in open_jobs.items():
-            stop = _stop_among(steps.get((status.robot, job_id, status.attempt), ()))
+            started = steps.get((status.robot, job_id, status.attempt), ())
+            if mirror.controls.alarm:
+                self._histories[job_id].notice_put_off(started)
+            stop = _stop_among(started)
             customer_statuses[job_id] = self._follow(status, stop, forecasts.get(job_id), passed)
         mirror.hear_customer_statuses(customer_statuses)
 
@@ -99,7 +111,7 @@ class Notices:
             history.notice = self._notice(status, "stale", text)
         elif forecast and not status.cancelling and not _is_handed_over(history, status):
             self._watch_for_delay(history, status, forecast)
-        is_fleet_stopped = self._mirror.controls.stopped
+        is_fleet_stopped = bool(self._mirror.controls.standstill)
         if is_fleet_stopped and history.waits_until is not None:
             history.waits_until += passed  # the robot's time-out does not run while the fleet is stopped
         waits_until = history.waits_until if stop and not is_fleet_stopped else None
@@ -109,9 +121,10 @@ class Notices:
         return customer_status
 
     def _wait(self, history: _NoticeHistory, status: JobStatus, step: StepStatus) -> None:
-        if history.stop == (status.attempt, step.key) or status.cancelling or self._mirror.controls.stopped:
+        if history.stop == (status.attempt, step.key) or status.cancelling or self._mirror.controls.standstill:
             return
         history.stop = status.attempt, step.key
+        occasion = (step.key, history.put_off) if history.put_off else step.key
         timeout = self._timeouts.get(status.robot)
         if not step.confirmable:
             history.waits_until = self._now + step.remaining
@@ -126,9 +139,9 @@ class Notices:
                 history.stale_attempt = status.attempt
                 remark = ", but is no longer fresh"
             text = f"has arrived at {label(step.location)}{remark}."
-            history.notice = self._notice(status, "arrived", text, step.key)
+            history.notice = self._notice(status, "arrived", text, occasion)
         else:
-            history.notice = self._notice(status, "loading", f"waits to be loaded at {label(step.location)}.", step.key)
+            history.notice = self._notice(status, "loading", f"waits to be loaded at {label(step.location)}.", occasion)
 
     def _watch_for_delay(self, history: _NoticeHistory, status: JobStatus, forecast: JobForecast) -> None:
         if forecast.waiting:
