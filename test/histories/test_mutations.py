@@ -83,4 +83,4 @@ def test_an_oven_that_stays_on_in_an_alarm_is_caught(monkeypatch):
         history.fleet.real_duration = lambda task: 500 if task.kind == "process" else task.duration
 
     monkeypatch.setattr(StepExecutor, "set_stopped", lambda *_: None)
-    assert_caught(ALARM, "is on in an alarm", prepare=cook_slowly)
+    assert_caught(ALARM, "is on in an alarm", first=39, prepare=cook_slowly)

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from mws_core.model.robots import Robot
 from mws_core.model.site import Lane, Site
+from mws_core.model.waiting_points import waiting_points
 from mws_core.text.wording import some
 
 # The plausible range of an indoor robot's speed, in m/s, and of a site's width, in metres.
@@ -24,6 +25,13 @@ def site_warnings(site: Site, robots: Sequence[Robot]) -> Iterator[str]:
         yield f"{some(names)}: {note}"
     yield from _missing_ways(site, robots)
     yield from _implausible_values(site)
+    yield from _unusable_refuges(site)
+
+
+def _unusable_refuges(site: Site) -> Iterator[str]:
+    locations = zip(site.locations.items(), waiting_points(site), strict=True)
+    if unusable := [name for (name, at), may_wait in locations if at.refuge and not may_wait]:
+        yield f"{some(unusable)} is no use as a `refuge`: no robot waits in a lift, a doorway or a pass-through point"
 
 
 def _missing_ways(site: Site, robots: Sequence[Robot]) -> Iterator[str]:

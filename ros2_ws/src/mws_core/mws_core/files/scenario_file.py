@@ -15,6 +15,7 @@ from mws_core.files.parsing.source import Source
 from mws_core.files.site_file import map_format, read_site
 from mws_core.files.station_list import read_stations
 from mws_core.model.dispatch_settings import DispatchSettings
+from mws_core.model.drivers.alarm_settings import AlarmSettings
 from mws_core.model.jobs import Job, Product
 from mws_core.model.lift_use import faults_without_lifts
 from mws_core.model.robots import Robot
@@ -49,13 +50,16 @@ def read_scenario(source: Source, with_documents: bool = False) -> Scenario:
     entries = read_jobs(source, replace(known, products=products))
     ordering = source.validate(Ordering, source.data.get("ordering") or {}, ("ordering",), "ordering")
     traffic = _read_traffic(source, site)
+    alarm = (
+        source.validate(AlarmSettings, source.data["alarm"], ("alarm",), "alarm") if "alarm" in source.data else None
+    )
     dispatch = _read_dispatch(source, site)
     if with_documents:
         read_documents(source, entries)
     source.finish()
     jobs = tuple(_identified(entries))
     scenario = Scenario.model_validate({"site": site, "robots": known.robots, "jobs": jobs, "products": products})
-    scenario = scenario.model_copy(update={"traffic": traffic, "stations": tuple(known.stations)})
+    scenario = scenario.model_copy(update={"traffic": traffic, "alarm": alarm, "stations": tuple(known.stations)})
     scenario = scenario.model_copy(update={"dispatch": dispatch})
     now = time.time()
     ordered = [(timed(job, entry.order, scenario, now), entry) for job, entry in zip(jobs, entries, strict=True)]

@@ -98,7 +98,8 @@ class Sheltering:
 
     def _nearest(self, name: str, ranks: _Ranks) -> tuple[float, float, int]:
         """The best rank that a robot reaches on empty lanes, the seconds to its nearest point, and that point."""
-        times = self._roadmap.times_from(self._end_of_grant(name), self._router.usable)
+        usable = self._router.usable & self._roadmap.own_hops(self._courses[name].mobility).usable
+        times = self._roadmap.times_from(self._end_of_grant(name), usable)
         reached = np.where(times < np.inf, ranks, np.inf)
         point = int(np.lexsort((times, reached))[0])
         return reached[point], times[point], point

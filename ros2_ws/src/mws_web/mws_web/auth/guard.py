@@ -95,8 +95,8 @@ class Guard:
         address = self._access.proxies.client_address(peer, connection.headers)
         # The page's own files have a bucket apart, so that a busy script on this address does not blank the page.
         key = f"name {caller.name}" if caller and caller.name else f"address {address} {private}"
-        if caller and caller.is_operator and connection.scope["path"] == "/api/fleet/stopped":
-            key = f"stop {key}"  # nor may it use up the operator's way to stop the fleet
+        if caller and caller.is_operator and connection.scope["path"] in ("/api/fleet/stopped", "/api/fleet/alarm"):
+            key = f"stop {key}"  # nor may it use up the operator's way to stop the fleet, or raise the alarm
         cost = _cost(caller, private)
         if wait := self._rate.wait(key, cost):
             cause = f"too many requests; the limit is {self._rate.rate / cost:g} a second"

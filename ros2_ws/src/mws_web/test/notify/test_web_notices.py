@@ -34,11 +34,13 @@ class Day:
         self.told = []
         self._notices = Notices(self.mirror, SCENARIO, lambda *news: self.told.append(news))
 
-    def at(self, now, status=LUNCH, steps=(), stopped=False, time_scale=1, **forecast):
+    def at(self, now, status=LUNCH, steps=(), stopped=False, time_scale=1, alarm=False, **forecast):
         """The events that are told on hearing this."""
         before = len(self.told)
         robot = RobotStatus("waiter", "working", jobs=(HeldJob("job-1", 1, steps=steps),))
-        self.mirror.hear_controls(FleetControls("session", now=now, stopped=stopped, time_scale=time_scale))
+        self.mirror.hear_controls(
+            FleetControls("session", now=now, stopped=stopped, time_scale=time_scale, alarm=alarm)
+        )
         self.mirror.hear_queue(JobQueue("session", 1, now, (status,)))
         self.mirror.hear_fleet(FleetStatus(now, 1, (robot,)))
         self.mirror.hear_plan(TemporalPlan(forecasts=(JobForecast("job-1", "waiter", **forecast),)))
@@ -128,3 +130,10 @@ def test_a_recipient_cannot_call_a_whole_chat_channel(day):
     message = webhook_message(*day.told[0], day.mirror, None)
     assert message["text"] == "\u2039!channel\u203a: Hot lunch has arrived at Lounge."
     assert (message["data"]["recipient"], message["data"]["waits_for"]) == ("<!channel>", TIMEOUT - 2)
+
+
+def test_a_robot_that_comes_back_after_an_alarm_has_arrived_anew(day):
+    assert day.at(0, steps=(HANDING_OVER,)) == ["arrived"]
+    assert day.at(5, alarm=True, waiting="the alarm is on") == []
+    assert day.at(20, steps=(HANDING_OVER,)) == ["arrived"]
+    assert len({notice.id for notice, *_ in day.told}) == 2
