@@ -13,6 +13,7 @@ class JobForecast:
     """What the plan holds for one open `job`.
 
     Attributes:
+        robot: Empty for a job that is so far down a long queue that it is not planned yet. Its times are then rough.
         arrival: When its last delivery starts, on the fleet clock.
         finish: When its last step ends, on the fleet clock.
         waiting: Why it cannot go on just now, or empty. A job that waits has no times, and may have no `robot`.

@@ -8,6 +8,7 @@ from mws_core import Plan, Robot, Site
 from mws_core.model.stations import Station
 from mws_core.protocol import ConflictError, Event, FleetControls, FleetStatus, JobQueue, RobotStatus, TemporalPlan
 from mws_core.runtime.clock import Clock, Pace
+from mws_planner.online.cost.horizon import Horizon
 from mws_planner.online.cost.idleness import jobs_beside_idle_robots
 from mws_planner.online.cost.policy import Policy
 from mws_planner.online.dispatch.announcements import announcements
@@ -80,6 +81,7 @@ class Replanner:
         self._pace = pace
         self._emit = emit
         self._triggers = Triggers(clock, pace)
+        self._horizon = Horizon(self.view)
         self._charging = Charging()
         self._spare_refills = SpareRefills()
         self._overruns = OverrunNotices()
@@ -152,7 +154,7 @@ class Replanner:
 
     def snapshot(self) -> FleetSnapshot:
         """What a round would plan from now."""
-        return self._charging.adjust(snapshot_of(self.view, self._unplannable))
+        return self._charging.adjust(snapshot_of(self.view, self._unplannable, self._horizon.in_line))
 
     def next_round(self) -> Round | None:
         """The planning that is due, if any. However many changes came since the last round, they make one."""
@@ -167,6 +169,7 @@ class Replanner:
             self._unplannable = {}
             self._retry_unplannable_at = math.inf
             triggers.ask_for_repair()
+        self._note(self._horizon.update(self.policy, self._latest))
         if self.standby and self.standby.is_due:
             triggers.ask_for_repair()
         has_proposal = self._proposal is not None

@@ -2,16 +2,17 @@
 
 import dataclasses
 import statistics
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 import networkx as nx
 
 from mws_core import Plan, Problem
+from mws_core.protocol import JobStatus
 from mws_core.rules.overruns import NOTABLE_EXCESS, overruns
 from mws_core.settings.nodes import PlannerSettings
 from mws_planner import objective, solve
-from mws_planner.online.cost.fairness import shares
+from mws_planner.online.cost.fairness import Share, shares
 from mws_planner.online.cost.idleness import jobs_beside_idle_robots
 from mws_planner.online.cost.order_cost import order_cost
 from mws_planner.online.state.baskets import wanted_together
@@ -51,6 +52,10 @@ class Policy:
     """With `search_iterations`: a search of a stream has so many for each open job, if that is more."""
     pause_a_job: float = 0
     """Seconds between two searches, for each job that queues behind a robot's first. A long queue changes slowly."""
+    horizon: int = 12
+    """Of a stream's jobs that have not begun, so many are planned for each robot that can do them."""
+    least_horizon: int = 24
+    """But at least so many."""
 
     def problem_for(self, situation: FleetSnapshot) -> Problem:
         """The problem to solve for a snapshot: a batch by the paper's objective, and a stream by each order's cost.
@@ -60,8 +65,7 @@ class Policy:
         statuses = list(situation.jobs.values())
         problem = dataclasses.replace(situation.problem, baskets=wanted_together(statuses))
         share = shares(statuses, situation.delivered, situation.now, self.backlog)
-        is_shared_out = any(own.factor < 1 for own in share.values())
-        if not statuses or (self._is_batch(situation) and not is_shared_out):
+        if not situation.in_line and self.is_batch(statuses, situation.delivered, share):
             return problem
         costs = {
             job.id: order_cost(situation.jobs[job.id], job.deadline, situation.now, share[job.id], self.patience)
@@ -71,25 +75,33 @@ class Policy:
 
     def drift_in_traffic(self, situation: FleetSnapshot) -> float:
         """The `drift` under traffic control, which delays robots unevenly. A batch ends with its slowest robot."""
-        return min(self.drift, self.min_gain) if len(situation.jobs) > 1 and self._is_batch(situation) else self.drift
+        statuses = situation.jobs.values()
+        is_batch = len(statuses) > 1 and not situation.in_line and self.is_batch(statuses, situation.delivered, {})
+        return min(self.drift, self.min_gain) if is_batch else self.drift
 
     def pause(self, problem: Problem) -> float:
         """The seconds after the start of a search of `problem` before the next may start."""
         return self.pause_a_job * max(0, len(problem.jobs) / max(1, len(problem.robots)) - 1)
 
-    def _is_batch(self, situation: FleetSnapshot) -> bool:
-        """Never with a booking, which would count there as a real deadline.
+    def is_batch(
+        self, statuses: Collection[JobStatus], delivered: Sequence[JobStatus], share: Mapping[str, Share]
+    ) -> bool:
+        """Whether the open jobs with these `statuses` are planned for their makespan.
 
-        Nor are the latest orders of a stream a batch, only because those before them have just been delivered.
+        Never with a booking, which would count there as a real deadline, or while any job's `share` is cut. Nor are the
+        latest orders of a stream a batch, only because those before them have just been `delivered`.
         """
-        statuses = situation.jobs.values()
+        if not statuses:
+            return True
+        if any(own.factor < 1 for own in share.values()):
+            return False
         if any(status.deadline_from == "booking" for status in statuses):
             return False
         times = [status.submitted_at for status in statuses]
         first = min(times)
         last = max(times)
         if last - first > _AT_ONCE:
-            overlapping = (status.submitted_at for status in situation.delivered if status.finished_at > first)
+            overlapping = (status.submitted_at for status in delivered if status.finished_at > first)
             first = min([first, *overlapping])
         return last - first <= self.batch_window
 

@@ -21,8 +21,9 @@ def announcements(before: TemporalPlan, plan: TemporalPlan) -> Iterator[Event]:
         if new.waiting:
             if old is None or _gist(old.waiting) != _gist(new.waiting):
                 yield Event("planner", f"{new.job} waits: {new.waiting}", False, new.job, plan.origin)
-        elif old is None or old.waiting or new.job in moved:
-            text = f"{new.job} goes to {new.robot}, and arrives in {max(0, new.arrival - plan.origin):.0f} s"
+        elif old is None or old.waiting or new.job in moved or (new.robot and not old.robot):
+            verb = f"goes to {new.robot}" if new.robot else "is in line"
+            text = f"{new.job} {verb}, and arrives in {max(0, new.arrival - plan.origin):.0f} s"
             yield Event("planner", text, False, new.job, plan.origin)
 
 
@@ -32,4 +33,4 @@ def _gist(reason: str) -> str:
 
 
 def _changes_robot(old: JobForecast, new: JobForecast) -> bool:
-    return old.robot != new.robot and not (old.waiting or new.waiting)
+    return old.robot != new.robot and bool(old.robot and new.robot) and not (old.waiting or new.waiting)

@@ -39,7 +39,7 @@ def temporal_plan(number: int, snapshot: FleetSnapshot, plan: Plan) -> TemporalP
         solver=plan.solver,
         solve_time=plan.solve_time,
         actions=actions,
-        forecasts=(*forecasts, *snapshot.waiting),
+        forecasts=(*forecasts, *snapshot.waiting, *snapshot.in_line.values()),
     )
 
 
@@ -50,6 +50,8 @@ def differ(a: TemporalPlan, b: TemporalPlan, tolerance: float) -> bool:
         return True
     for new in b.forecasts:
         old = before.get(new.job)
+        if old is new:
+            continue
         if old is None or (old.robot, old.waiting) != (new.robot, new.waiting):
             return True
         if max(abs(old.arrival - new.arrival), abs(old.finish - new.finish)) > tolerance:
@@ -63,9 +65,11 @@ def shows_other_steps(a: TemporalPlan, b: TemporalPlan) -> bool:
 
 
 def shift(a: TemporalPlan, b: TemporalPlan) -> float:
-    """The most seconds by which any job's end has moved between two plans."""
-    before = {forecast.job: forecast.finish for forecast in a.forecasts if not forecast.waiting}
-    return max((abs(f.finish - before[f.job]) for f in b.forecasts if f.job in before and not f.waiting), default=0)
+    """The most seconds by which any planned job's end has moved between two plans."""
+    before = {forecast.job: forecast.finish for forecast in a.forecasts if forecast.robot and not forecast.waiting}
+    return max(
+        (abs(f.finish - before[f.job]) for f in b.forecasts if f.job in before and f.robot and not f.waiting), default=0
+    )
 
 
 def _arrival_with_no_delivery(snapshot: FleetSnapshot, job_id: str, finish: float) -> float:

@@ -4,6 +4,7 @@ import dataclasses
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from mws_core import Action, Job, Problem, Robot, RobotState
 from mws_core.model.lift_use import site_for
@@ -77,6 +78,7 @@ class FleetSnapshot:
         standby: By robot, the place at which it is to wait for the next order, in place of its parking.
         reserved: By id, each job at a station that is not free to claim: who holds it, or nobody while it is being
             passed on.
+        in_line: By id, the jobs beyond the planning horizon, which are left out too.
     """
 
     now: float
@@ -90,6 +92,7 @@ class FleetSnapshot:
     visits: Mapping[str, ChargerVisit] = field(default_factory=dict)
     standby: Mapping[str, str] = field(default_factory=dict)
     reserved: Mapping[str, str] = field(default_factory=dict)
+    in_line: Mapping[str, JobForecast] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -100,23 +103,40 @@ class _Claimed:
     progress: HeldJob
 
 
-def snapshot_of(view: FleetView, unplannable: Mapping[str, str] | None = None) -> FleetSnapshot:
-    """The fleet as `view` has it now. The jobs in `unplannable` wait, for the reasons that it gives by id."""
-    snapshot = _feasible_snapshot(view, unplannable or {}, cautious=True)
+class _OpenJobs(NamedTuple):
+    """The unfinished jobs: on each robot, at the stations, not begun, and beyond the planning horizon."""
+
+    claimed: dict[str, list[_Claimed]]
+    at_stations: list[Lying]
+    unclaimed: list[JobStatus]
+    in_line: dict[str, JobForecast]
+
+
+def snapshot_of(
+    view: FleetView, unplannable: Mapping[str, str] | None = None, in_line: Mapping[str, JobForecast] | None = None
+) -> FleetSnapshot:
+    """The fleet as `view` has it now.
+
+    The jobs in `unplannable` wait, for the reasons that it gives by id. Those `in_line` are left out unless begun.
+    """
+    jobs = _sort_jobs(view, in_line or {})
+    snapshot = _feasible_snapshot(view, jobs, unplannable or {}, cautious=True)
     # The margins on the batteries are no reason to leave a job undone.
     if snapshot.waiting and any(robot.battery for robot in snapshot.problem.robots):
-        daring = _feasible_snapshot(view, unplannable or {}, cautious=False)
+        daring = _feasible_snapshot(view, jobs, unplannable or {}, cautious=False)
         if len(daring.waiting) < len(snapshot.waiting):
             return daring
     return snapshot
 
 
-def _feasible_snapshot(view: FleetView, unplannable: Mapping[str, str], cautious: bool) -> FleetSnapshot:
+def _feasible_snapshot(
+    view: FleetView, jobs: _OpenJobs, unplannable: Mapping[str, str], cautious: bool
+) -> FleetSnapshot:
     """With stations, a job waits unless a chain can finish it. One that waits on board may break another's chain."""
-    snapshot = _snapshot(view, unplannable, cautious)
+    snapshot = _snapshot(view, jobs, unplannable, cautious)
     while broken := _broken_chains(view, snapshot):
         unplannable = {**unplannable, **broken}
-        snapshot = _snapshot(view, unplannable, cautious)
+        snapshot = _snapshot(view, jobs, unplannable, cautious)
     return snapshot
 
 
@@ -145,10 +165,10 @@ def _absentees(view: FleetView, snapshot: FleetSnapshot, job: Job) -> str:
     return "; ".join(absences[:_NAMED_ROBOTS])
 
 
-def _snapshot(view: FleetView, unplannable: Mapping[str, str], cautious: bool) -> FleetSnapshot:
+def _snapshot(view: FleetView, open_jobs: _OpenJobs, unplannable: Mapping[str, str], cautious: bool) -> FleetSnapshot:
     now = view.now()
     site = view.expected.site
-    claimed, at_stations, unclaimed = _sort_jobs(view)
+    claimed, at_stations, unclaimed, in_line = open_jobs
     not_on_board = [*(job.status for job in at_stations), *unclaimed]
     fleet = {
         name: _robot_snapshot(view, status, claimed.get(name, []), cautious) for name, status in view.robots.items()
@@ -201,10 +221,18 @@ def _snapshot(view: FleetView, unplannable: Mapping[str, str], cautious: bool) -
     if view.listed_stations:
         problem = _with_stations(view, problem, going, under_way)
     statuses = {status.job.id: status for status in planned}
-    delivered = tuple(status for status in (view.queue.jobs if view.queue else ()) if status.state == "delivered")
     reserved = {job.status.job.id: "" if job.is_being_passed else job.holder for job in going if job.holder}
     return FleetSnapshot(
-        now, problem, statuses, tuple(waiting), tuple(under_way), fleet, delivered, view.traffic, reserved=reserved
+        now,
+        problem,
+        statuses,
+        tuple(waiting),
+        tuple(under_way),
+        fleet,
+        view.delivered,
+        view.traffic,
+        reserved=reserved,
+        in_line=in_line,
     )
 
 
@@ -218,13 +246,16 @@ def _with_stations(view: FleetView, problem: Problem, jobs: list[Lying], under_w
     return dataclasses.replace(problem, stations=stations, station_states=states, passing=passing)
 
 
-def _sort_jobs(view: FleetView) -> tuple[dict[str, list[_Claimed]], list[Lying], list[JobStatus]]:
-    """The unfinished jobs: on each robot, at the stations, and those that have not begun."""
+def _sort_jobs(view: FleetView, in_line: Mapping[str, JobForecast]) -> _OpenJobs:
     claimed: dict[str, list[_Claimed]] = {}
     at_stations = []
     unclaimed = []
+    left_out = {}
     holders = view.holders()
     for job_id, status in view.jobs.items():
+        if job_id in in_line and status.state == "queued" and (job_id, status.attempt) not in holders:
+            left_out[job_id] = in_line[job_id]
+            continue
         # The robot's status may be newer than the queue's, or the other way round.
         name, progress = holders.get((job_id, status.attempt)) or ("" if status.is_unclaimed else status.robot, None)
         if found := lying(view, status, name, progress):
@@ -233,7 +264,7 @@ def _sort_jobs(view: FleetView) -> tuple[dict[str, list[_Claimed]], list[Lying],
             unclaimed.append(status)
         elif progress is None or not progress.finished:
             claimed.setdefault(name, []).append(_Claimed(status, progress or HeldJob(job_id, status.attempt)))
-    return claimed, at_stations, unclaimed
+    return _OpenJobs(claimed, at_stations, unclaimed, left_out)
 
 
 def _robot_snapshot(view: FleetView, status: RobotStatus, claimed: list[_Claimed], cautious: bool) -> RobotSnapshot:

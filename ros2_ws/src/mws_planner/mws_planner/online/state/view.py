@@ -73,6 +73,10 @@ class FleetView:
         self.controls = FleetControls()
         self.queue: JobQueue | None = None
         self.jobs: dict[str, JobStatus] = {}
+        self.delivered: tuple[JobStatus, ...] = ()
+        """The last few jobs that were delivered."""
+        self.demand = _demand(self.jobs)
+        """Differs whenever the open jobs ask for something else."""
         self.robots: dict[str, RobotStatus] = {}
         self.stations: dict[str, RobotStatus] = {}
         self.workstations: Mapping[str, RobotStatus] = ChainMap(self.robots, self.stations)
@@ -212,12 +216,17 @@ class FleetView:
         """Take in the queue's jobs, unless a newer list is known. A delivery calls for no new plan."""
         if self.queue and queue.session == self.queue.session and queue.revision <= self.queue.revision:
             return False
-        before = self.jobs
+        before = self.demand
         self.queue = queue
         self.jobs = {status.job.id: status for status in queue.jobs if status.state in OPEN_STATES}
         self._finished = {key: found for key, found in self._finished.items() if key[0] in self.jobs}
-        delivered = {status.job.id for status in queue.jobs if status.state == "delivered"}
-        return _demand(self.jobs) != {job for job in _demand(before) if job[0] not in delivered}
+        self.delivered = tuple(status for status in queue.jobs if status.state == "delivered")
+        demand = _demand(self.jobs)
+        if demand == before:
+            return False
+        self.demand = demand
+        delivered = {status.job.id for status in self.delivered}
+        return demand != {job for job in before if job[0] not in delivered}
 
     def hear_robot(self, status: RobotStatus) -> bool:
         """Take in a robot's status, unless it is malformed, old, or from a second executor of that name."""
