@@ -8,6 +8,7 @@
 | `exact/` | The solver `exact`: CP-SAT |
 | `paper/` | The paper's solvers: `local`, `complete` and `forward` |
 | `bounds`, `kernels` | A makespan that no plan can beat; compiling the search in the background |
+| `stations/` | The solver `auto` for a problem with stations, which is compiled apart |
 | `search/` | The solver `auto`, which is compiled |
 | `task_graph` | A solution, and its earliest starts |
 | `supertree` | What is left to do of each job |

@@ -19,11 +19,24 @@ def holders(problem: Problem) -> dict[str, Robot]:
     return found
 
 
-def able_robots(problem: Problem) -> dict[str, tuple[Robot, ...]]:
-    """By job, the robots that may do it. Raises InputError, with the cause, for a problem that has no plan."""
+def check_fleet(problem: Problem) -> None:
+    """Raise InputError if names in `problem` repeat, a workstation is off its site, or two have one job."""
     _check_names(problem)
     for robot in problem.robots:
         _check_places(problem, robot)
+    held = {job_id: robot.name for job_id, robot in holders(problem).items()}
+    for station in problem.stations:
+        if station.location not in problem.site.locations:
+            hint = suggestion(station.location, problem.site.locations)
+            raise InputError(f'station {station.name}: there is no place "{station.location}"{hint}')
+        for job_id in problem.station_state(station).holding:
+            if held.setdefault(job_id, station.name) != station.name:
+                raise InputError(f"job {job_id} is both with {held[job_id]} and at {station.name}")
+
+
+def able_robots(problem: Problem) -> dict[str, tuple[Robot, ...]]:
+    """By job, the robots that may do it. Raises InputError, with the cause, for a problem that has no plan."""
+    check_fleet(problem)
     holder_of = holders(problem)
     candidates = Candidates(problem.site, problem.robots, problem.states)
     able: dict[str, tuple[Robot, ...]] = {}
@@ -48,7 +61,9 @@ def _refuse(problem: Problem, job: Job, holder: Robot | None) -> NoReturn:
 def _check_names(problem: Problem) -> None:
     if problem.jobs and not problem.robots:
         raise InputError("there are jobs, but no robot")
-    for kind, names in (("jobs", [j.id for j in problem.jobs]), ("robots", [r.name for r in problem.robots])):
+    robots = [robot.name for robot in problem.robots]
+    workstations = robots + [station.name for station in problem.stations]
+    for kind, names in (("jobs", [job.id for job in problem.jobs]), ("robots", robots), ("workstations", workstations)):
         if len(set(names)) < len(names):
             raise InputError(f'two {kind} are called "{Counter(names).most_common(1)[0][0]}"')
 

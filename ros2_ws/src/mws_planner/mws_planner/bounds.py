@@ -9,4 +9,11 @@ def lower_bound(problem: Problem | Scenario) -> float:
     from mws_planner.search.bounds.relaxation import bounds
     from mws_planner.search.tables.encoding import Encoding
 
-    return bounds(Encoding(problem.problem() if isinstance(problem, Scenario) else problem)).makespan
+    if isinstance(problem, Scenario):
+        problem = problem.problem()
+    if problem.stations:
+        from mws_planner.stations.bound import makespan_bound
+        from mws_planner.stations.encoding import StationEncoding
+
+        return makespan_bound(StationEncoding(problem))
+    return bounds(Encoding(problem)).makespan

@@ -5,6 +5,7 @@ that started it ends. Meanwhile the kernels run as plain Python. A thread waits 
 them over, also in the middle of a search.
 
 A lock in the cache folder lets one process compile at a time, and a file there says that every kernel is kept.
+The search with stations has kernels of its own, which are compiled only when a problem first has stations.
 """
 
 import contextlib
@@ -16,14 +17,14 @@ import os
 import subprocess
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 import numba
 
 from mws_planner.search.jit.compiling import announce_compiling, cache_folder
 from mws_planner.search.jit.interpreting import INTERPRETING
-from mws_planner.search.warm_up import warm_up
 
 WAIT_VARIABLE = "MWS_WAIT_FOR_COMPILER"
 """The environment variable that, set to 1, has every plan wait for the compiled kernels."""
@@ -32,38 +33,69 @@ _LOCK = "compiling.lock"
 
 _log = logging.getLogger("mws_planner")
 _changing = threading.Lock()
-_loaded = threading.Event()
+_loaded: set[bool] = set()
+"""The values of `for_stations` whose kernels are loaded."""
+FOR_STATIONS = "--stations"
+"""The argument with which `mws_planner.warm_up` compiles the kernels of the search with stations."""
 
 
-def load_kernels(wait: bool = True) -> bool:
+class _Kernels(NamedTuple):
+    """The `folder` that keeps one search's kernels, what calls each once, and the `arguments` of their compiler."""
+
+    folder: Path | None
+    warm_up: Callable[[], None]
+    arguments: tuple[str, ...]
+
+
+def kernels_folder(for_stations: bool = False) -> Path | None:
+    """Where the kernels are kept, of the search with stations or of the one without; None if they cannot be."""
+    return _kernels(for_stations).folder
+
+
+def _kernels(for_stations: bool) -> _Kernels:
+    # A process imports only the search that it uses.
+    if for_stations:
+        from mws_planner.stations import warm_up as with_stations
+        from mws_planner.stations.kernels.cache import station_cache_folder
+
+        return _Kernels(station_cache_folder(), with_stations.warm_up, (FOR_STATIONS,))
+    from mws_planner.search.warm_up import warm_up
+
+    return _Kernels(cache_folder(), warm_up, ())
+
+
+def load_kernels(wait: bool = True, for_stations: bool = False) -> bool:
     """Load the compiled kernels, and return whether they are in use.
 
-    If they are not compiled yet, `wait` says whether to do that now, or in the background.
+    If they are not compiled yet, `wait` says whether to do that now, or in the background. `for_stations` asks for
+    those of the search with stations.
     """
-    if _loaded.is_set():
+    if for_stations in _loaded:
         return True
     with _changing:
-        if not (wait or os.environ.get(WAIT_VARIABLE) == "1") and _are_compiled_elsewhere():
+        kernels = _kernels(for_stations)
+        if not (wait or os.environ.get(WAIT_VARIABLE) == "1") and _are_compiled_elsewhere(kernels):
             return False
-        if not _loaded.is_set():
-            _load_or_compile()
+        if for_stations not in _loaded:
+            _load_or_compile(kernels)
+            _loaded.add(for_stations)
     return True
 
 
-def _are_compiled_elsewhere() -> bool:
+def _are_compiled_elsewhere(kernels: _Kernels) -> bool:
     """Whether another process is compiling them. The first call starts one, if that is needed and can be done."""
-    folder = cache_folder()
+    folder = kernels.folder
     if folder is None or numba.config.DISABLE_JIT or (folder / _WHOLE).exists() or not os.access(folder, os.W_OK):
         return False
-    _compile_in_the_background(folder)
+    _compile_in_the_background(folder, kernels.arguments)
     return INTERPRETING.is_set()
 
 
 @functools.cache
-def _compile_in_the_background(folder: Path) -> None:
+def _compile_in_the_background(folder: Path, arguments: tuple[str, ...]) -> None:
     """Only once: if the compiler fails, the next plan compiles here, where its error can be seen."""
     try:
-        compiler = None if _is_locked(folder) else _start_compiler()
+        compiler = None if _is_locked(folder) else _start_compiler(arguments)
     except OSError:
         return
     INTERPRETING.set()
@@ -71,12 +103,14 @@ def _compile_in_the_background(folder: Path) -> None:
         "The planner's search is being compiled in the background, once, for a minute or two. "
         "Until then it runs as plain Python: plans are valid, but may be longer."
     )
-    threading.Thread(target=_switch_when_compiled, args=(folder, compiler), name="mws-kernels", daemon=True).start()
+    threading.Thread(
+        target=_switch_when_compiled, args=(folder, arguments, compiler), name="mws-kernels", daemon=True
+    ).start()
 
 
-def _start_compiler() -> "subprocess.Popen[bytes]":
+def _start_compiler(arguments: tuple[str, ...]) -> "subprocess.Popen[bytes]":
     return subprocess.Popen(
-        [sys.executable, "-m", "mws_planner.warm_up"],
+        [sys.executable, "-m", "mws_planner.warm_up", *arguments],
         stdin=subprocess.DEVNULL,
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,
@@ -85,7 +119,7 @@ def _start_compiler() -> "subprocess.Popen[bytes]":
     )
 
 
-def _switch_when_compiled(folder: Path, compiler: "subprocess.Popen[bytes] | None") -> None:
+def _switch_when_compiled(folder: Path, arguments: tuple[str, ...], compiler: "subprocess.Popen[bytes] | None") -> None:
     if compiler:
         compiler.wait()
     else:
@@ -94,26 +128,25 @@ def _switch_when_compiled(folder: Path, compiler: "subprocess.Popen[bytes] | Non
         if not is_whole:
             # The other process was ended. What it had finished is kept.
             with contextlib.suppress(OSError):
-                _start_compiler().wait()
+                _start_compiler(arguments).wait()
     INTERPRETING.clear()
 
 
-def _load_or_compile() -> None:
-    folder = cache_folder()
+def _load_or_compile(kernels: _Kernels) -> None:
+    folder = kernels.folder
     if numba.config.DISABLE_JIT or (folder and (folder / _WHOLE).exists()):
         INTERPRETING.clear()
-        warm_up()
+        kernels.warm_up()
     else:
         announce_compiling()
         with _locked(folder):
             INTERPRETING.clear()
-            warm_up()
+            kernels.warm_up()
             if folder:
                 with contextlib.suppress(OSError):
                     (folder / _WHOLE).touch()
     # Numba brings so many lasting objects that each full garbage collection would stall a replan for 70 ms or more.
     gc.freeze()
-    _loaded.set()
 
 
 @contextlib.contextmanager

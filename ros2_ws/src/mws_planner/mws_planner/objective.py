@@ -18,12 +18,11 @@ class Objective(NamedTuple):
 
 
 def completions(problem: Problem, plan: Plan) -> dict[str, float]:
-    """By job, the second of `plan` at which its last step ends, even if that step had started before."""
+    """By job, the second of `plan` at which its last step or transfer ends, even if that step had started before."""
     ends = {job.id: 0.0 for job in problem.jobs}
-    for robot in problem.robots:
-        for job_id, started in problem.state(robot).on_board.items():
-            if job_id in ends:
-                ends[job_id] = max([0.0, *started.values()])
+    for job_id, (_, started) in problem.whereabouts.items():
+        if job_id in ends:
+            ends[job_id] = max([0.0, *started.values()])
     for action in plan.actions:
         if action.job in ends:
             ends[action.job] = max(ends[action.job], action.end)

@@ -3,7 +3,13 @@
 import enum
 from collections.abc import Collection, Iterator
 
-from mws_core import InputError, Problem
+from mws_core import InputError, Overrun, Problem
+
+_ADVICE = {
+    "reserve": "add a charger or a robot, or plan fewer jobs",
+    "fresh_for": "allow it more time",
+    "stock": "give a place `refills` of it, or plan fewer jobs",
+}
 
 
 class Rule(enum.Enum):
@@ -49,3 +55,8 @@ def refuse_unhandled(problem: Problem, handled: Collection[Rule], who: str) -> N
         if rule not in handled:
             mend = 'remove the key, or plan with the solver "auto" or "exact"'
             raise InputError(f"{owner} has `{rule.value}`, which {who} does not handle; {mend}", "solver")
+
+
+def no_plan_keeps(overrun: Overrun) -> InputError:
+    """The error of a search whose best plan has this `overrun`, which is not admissible."""
+    return InputError(f"found no plan that keeps every rule: in the best one, {overrun}; {_ADVICE[overrun.rule]}")

@@ -21,6 +21,8 @@ _MODULES = {
 
 It has a `solve(problem, options) -> Plan`, and lists in `HANDLES` the rules of `mws_planner.rules` that it keeps.
 """
+_WITH_STATIONS = _MODULES | {"auto": "mws_planner.stations.solver"}
+"""The same for a problem with stations."""
 SOLVERS = tuple(_MODULES)
 _WITH_KERNELS = ("auto", "exact")
 GRACE_SHARE = 0.1
@@ -64,9 +66,11 @@ def solve(
     """
     if solver not in SOLVERS:
         raise InputError(f'there is no solver "{solver}"{suggestion(solver, SOLVERS)}', "solver")
-    module = importlib.import_module(_MODULES[solver])
+    has_stations = bool(problem.stations)
+    module = importlib.import_module((_WITH_STATIONS if has_stations else _MODULES)[solver])
+    waits = bool(iterations) and time_limit is None
     # Before the clock starts, so that no search spends its time limit on loading.
-    uncompiled = solver in _WITH_KERNELS and not _load_kernels(wait=bool(iterations) and time_limit is None)
+    uncompiled = solver in _WITH_KERNELS and not _load_kernels(waits, has_stations)
     options = Options(
         time_limit=time_limit,
         iterations=iterations,
@@ -88,11 +92,11 @@ def solve(
     return plan
 
 
-def _load_kernels(wait: bool) -> bool:
+def _load_kernels(wait: bool, has_stations: bool) -> bool:
     # Imported here so that importing the package does not load Numba.
     from mws_planner.kernels import load_kernels
 
-    return load_kernels(wait)
+    return load_kernels(wait, has_stations)
 
 
 def _warn_of_excess(seconds: float, options: Options) -> None:

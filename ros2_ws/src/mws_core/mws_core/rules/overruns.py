@@ -27,8 +27,11 @@ def overruns(problem: Problem, actions: Sequence[Action]) -> tuple[Overrun, ...]
 def is_admissible(problem: Problem, overrun: Overrun) -> bool:
     """Whether a plan for `problem` may have this `overrun`, as its cause lies before time 0.
 
-    Its robot must be at work already, or start under its reserve and not run flat.
+    Its robot must be at work already, or start under its reserve and not run flat. A job that passes through
+    stations may be held up by any workstation that is at work.
     """
+    if overrun.rule == "fresh_for" and problem.stations:
+        return bool(problem.states or problem.station_states)
     if overrun.robot in problem.states:
         return True
     battery = next(robot.battery for robot in problem.robots if robot.name == overrun.robot)
@@ -42,24 +45,22 @@ def _stale_jobs(problem: Problem, actions: Sequence[Action]) -> Iterator[Overrun
     if not by_job:
         return
     for action in actions:
-        if action.job in by_job:
+        if action.job in by_job and action.is_step:
             by_job[action.job].append(action)
-    robots = {robot.name: robot for robot in problem.robots}
     for job_id, steps in by_job.items():
         if not steps:
             continue
         job = problem.jobs_by_id[job_id]
-        robot = robots[steps[0].robot]
-        ends = dict(problem.state(robot).on_board.get(job_id, {}))
+        ends = dict(problem.whereabouts[job_id].started) if job_id in problem.whereabouts else {}
         ends |= {action.step: action.end for action in steps}
         excesses = (
-            action.start - ends[maker] - job.fresh_for(maker)
+            (action.start - ends[maker] - job.fresh_for(maker), action.robot)
             for action in steps
             for maker in job.prerequisites[action.step]
         )
-        excess = max(excesses, default=0)
+        excess, workstation = max(excesses, default=(0, ""))
         if excess > STALE_TOLERANCE:
-            yield Overrun("fresh_for", robot.name, excess, job_id)
+            yield Overrun("fresh_for", workstation, excess, job_id)
 
 
 def _low_batteries(problem: Problem, actions: Sequence[Action]) -> Iterator[Overrun]:

@@ -6,7 +6,7 @@ import math
 from mws_core import InputError, Plan, Problem
 from mws_core.rules.overruns import NOTABLE_EXCESS, is_admissible, overruns
 from mws_planner.options import Options
-from mws_planner.rules import Rule
+from mws_planner.rules import Rule, no_plan_keeps
 from mws_planner.search.baskets import MergedBaskets, without_overrunning_baskets
 from mws_planner.search.charging.relay_stops import with_relay_stops, without_relay_stops
 from mws_planner.search.rounds import Search
@@ -16,11 +16,6 @@ from mws_planner.search.tables.plans import actions_of, late_starts_of
 from mws_planner.search.worker import Worker
 
 HANDLES = tuple(Rule)
-_ADVICE = {
-    "reserve": "add a charger or a robot, or plan fewer jobs",
-    "fresh_for": "allow it more time",
-    "stock": "give a place `refills` of it, or plan fewer jobs",
-}
 
 
 def solve(problem: Problem, options: Options) -> Plan:
@@ -77,9 +72,7 @@ def _solve_merged(problem: Problem, options: Options) -> Plan:
     exceeded = overruns(problem, actions) if costs.violation else ()
     for overrun in exceeded:
         if not is_admissible(problem, overrun):
-            raise InputError(
-                f"found no plan that keeps every rule: in the best one, {overrun}; {_ADVICE[overrun.rule]}"
-            )
+            raise no_plan_keeps(overrun)
     shortest = costs.makespan <= search.bounds.makespan + EPSILON
     optimal = shortest and costs.lateness <= search.bounds.lateness + EPSILON and not exceeded
     bound = costs.makespan if shortest else search.bounds.makespan

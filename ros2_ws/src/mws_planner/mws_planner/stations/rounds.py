@@ -1,0 +1,179 @@
+"""The course of a search with stations: a first plan, then rounds of annealing on every worker.
+
+Each round starts from the best solution so far, and cools once for each part of the objective. The rounds grow, so that
+a search stopped early has a good plan too, and the last is fitted to what is left of the budget.
+"""
+
+import math
+import os
+from concurrent.futures import ThreadPoolExecutor, wait
+
+from mws_core import InputError
+from mws_planner.options import Options, Progress
+from mws_planner.stations.bound import makespan_bound
+from mws_planner.stations.encoding import StationEncoding
+from mws_planner.stations.kernels.tables import EPSILON, NONE
+from mws_planner.stations.plans import operations_of
+from mws_planner.stations.worker import TUNE, Aim, Worker
+
+TUNE.update(longest=1.0, full=300)
+_DEFAULT_SECONDS = 1.0
+_WRITING_SECONDS = 2e-5
+"""Kept back for each step, to write the plan in."""
+_MOST_CORES = 16
+_GROWTH = 8
+"""A round has so many times the iterations of the one before it."""
+_SHARES = {Aim.LATENESS: 0.7, Aim.MAKESPAN: 0.93, Aim.COMPLETIONS: 1.0}
+"""The share of what is left of a round that goes to each part of the objective."""
+_STREAM_SHARE = 0.97
+"""That of the lateness where every job has a cost, so that there is seldom a tie for the makespan to break."""
+_PATIENCE = 100
+_DEFAULT_PATIENCE = 15
+"""How many of the longest rounds may gain nothing before the search ends: with a limit given, and with none."""
+
+
+class StationSearch:
+    """One search of the problem in `encoding`, with the limits, the seed and the callbacks in `options`.
+
+    `bound` is a makespan that no plan can beat.
+    """
+
+    def __init__(self, encoding: StationEncoding, options: Options) -> None:
+        self._encoding = encoding
+        self._options = options
+        self.bound = makespan_bound(encoding)
+        self._best = Worker(encoding.model, encoding.longest_chains, options.seed, 0)
+        self._workers = [self._best]
+        unlimited = options.time_limit is None and options.iterations is None
+        self._end = _DEFAULT_SECONDS if unlimited else math.inf
+        if options.time_limit is not None:
+            self._end = options.time_limit
+        self._end -= _WRITING_SECONDS * len(encoding.keys)
+        self._iterations_left: float = math.inf if options.iterations is None else options.iterations
+        # Beyond so many iterations, starting again is worth more than cooling more slowly.
+        self._longest_round = int(TUNE["longest"] * len(encoding.keys) ** 2 * max(1, len(encoding.jobs) / 5)) + 50
+        self._patience = self._longest_round * (_DEFAULT_PATIENCE if unlimited else _PATIENCE)
+        self._rate = math.inf
+        """Iterations a second, once known."""
+        self._stopped = False
+        self.iterations = 0
+
+    def run(self) -> Worker:
+        """Return the worker that holds the best solution found. Ctrl-C ends the search, not the program."""
+        self._build()
+        self._report()
+        if self._encoding.jobs and self._iterations_left and not self._is_over():
+            encoding = self._encoding
+            count = self._options.workers or min(len(os.sched_getaffinity(0)), _MOST_CORES)
+            self._workers += [
+                Worker(encoding.model, encoding.longest_chains, self._options.seed, n) for n in range(1, count)
+            ]
+            with ThreadPoolExecutor(max(1, count - 1), "mws-search") as self._pool:
+                try:
+                    self._rounds()
+                except KeyboardInterrupt:
+                    pass
+                finally:
+                    self._stopped = True
+            self._collect_best()
+        return self._best
+
+    def _build(self) -> None:
+        """Keep what holds of the initial plan, and insert the other jobs: those under way first, then the urgent."""
+        encoding = self._encoding
+        operations, missing = operations_of(encoding, self._options.initial)
+        jobs = encoding.model.jobs
+        baskets = jobs["basket"].tolist()
+
+        def urgency(number: int) -> tuple[float, ...]:
+            first = number if baskets[number] == NONE else baskets[number]
+            row = jobs[first]
+            due = min(row["due"], row["since"] if row["weight"] else math.inf)
+            return row["holder"] == NONE, due, encoding.jobs[first].release, first, jobs["holder"][number] == NONE
+
+        aim = Aim.LATENESS if encoding.problem.costs else Aim.MAKESPAN
+        homeless = self._best.build(operations, sorted(missing, key=urgency), aim)
+        if homeless is not None:
+            job = encoding.jobs[homeless]
+            fault = encoding.chains.fault(job)
+            raise InputError(f"job {job.id} {fault.cause if fault else 'finds no room on any chain of workstations'}")
+
+    def _rounds(self) -> None:
+        size = 3 * len(self._encoding.jobs) + 30
+        fruitless = 0
+        while self._iterations_left > 0 and fruitless < self._patience and not self._is_over():
+            began = self._options.elapsed()
+            before = self._best.costs
+            # A round that would leave too little for the next one takes it all.
+            following = min(size * _GROWTH, self._longest_round)
+            is_last = size + following > min(self._iterations_left, self._rate * (self._end - began))
+            done = self._round(self._iterations_left if is_last else size)
+            if not done or not self._aims()[:-1]:
+                return
+            self._rate = done / max(self._options.elapsed() - began, 1e-6)
+            size = following
+            fruitless = 0 if self._best.costs.beats(before) else fruitless + done
+
+    def _aims(self) -> list[Aim]:
+        """The parts of the objective that may still fall."""
+        costs = self._best.costs
+        aims = [Aim.LATENESS] if costs.lateness > EPSILON else []
+        if costs.violation or costs.splits or costs.makespan > self.bound + EPSILON:
+            aims.append(Aim.MAKESPAN)
+        return [*aims, Aim.COMPLETIONS]
+
+    def _round(self, iterations: float) -> int:
+        done = 0
+        for aim, share in _SHARES.items():
+            if aim in self._aims():
+                is_stream = aim is Aim.LATENESS and self._encoding.problem.costs
+                done += self._cool(aim, iterations - done, _STREAM_SHARE if is_stream else share)
+        return done
+
+    def _cool(self, aim: Aim, iterations: float, share: float) -> int:
+        """Give every worker `share` of the iterations, or of the time left if that runs out first."""
+        began = self._options.elapsed()
+        seconds = share * (self._end - began)
+        iterations *= share
+        if iterations <= 0 or seconds <= 0 or self._is_over():
+            return 0
+        jobs = len(self._encoding.jobs)
+        heat = math.sqrt(min(1, min(iterations, self._rate * seconds) / jobs / min(TUNE["full"], 5 * jobs)))
+        first = self._workers[0]
+        for worker in self._workers:
+            worker.adopt(self._best)
+
+        def work(worker: Worker) -> int:
+            def clock() -> float:
+                is_over = self._is_over() if worker is first else self._stopped
+                return 1 if is_over else (self._options.elapsed() - began) / seconds
+
+            return worker.cool(aim, heat, iterations, clock)
+
+        others = [self._pool.submit(work, worker) for worker in self._workers[1:]]
+        done = work(first)
+        while others and wait(others, 0.002).not_done:
+            self._is_over()
+        done = max([done, *(other.result() for other in others)])
+        self._iterations_left -= done
+        self.iterations += done
+        self._collect_best()
+        self._report()
+        return done
+
+    def _collect_best(self) -> None:
+        for worker in self._workers:
+            if worker.costs.beats(self._best.costs):
+                self._best = worker
+
+    def _is_over(self) -> bool:
+        """Only the calling thread may ask, as `stop` is the caller's."""
+        options = self._options
+        if options.elapsed() >= self._end or (options.stop is not None and options.stop()):
+            self._stopped = True
+        return self._stopped
+
+    def _report(self) -> None:
+        costs = self._best.costs
+        if self._options.progress and not costs.violation:
+            self._options.progress(Progress(self._options.elapsed(), costs.makespan, self.bound, costs.lateness))

@@ -1,0 +1,166 @@
+"""One thread's solution, and the prices and temperatures that it is annealed with."""
+
+import enum
+import time
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from mws_planner.search.cooling import geometric_cooling
+from mws_planner.search.tables.model import EPSILON, Table
+from mws_planner.stations.kernels.annealing import ANNEAL, BUILD, TIME, run
+from mws_planner.stations.kernels.state import BEST, CURRENT, WORKING, new_state
+from mws_planner.stations.kernels.tables import NONE, Model
+
+TUNE = dict(  # noqa: C408
+    finish=1.0, driving=0.5, hot=0.5, cold=0.02, blink=0.02, relay=0.05, shuffle=0.5, removed=4, comp=0.01, mk=1.0
+)
+
+_SLICE_SECONDS = 0.002
+"""A worker looks at the clock about this often."""
+_SLICES = 100
+"""A cooling of a given number of iterations lowers its temperature so many times."""
+_SMALL = 200
+"""Up to so many operations, putting the list into another order costs less than it gains."""
+_RANK = 30.0
+"""A part of the objective is priced so many times as high as the one that it outranks."""
+
+
+class Aim(enum.Enum):
+    """The part of the objective that a cooling lowers. Those that outrank it are priced so high that they hold."""
+
+    LATENESS = enum.auto()
+    MAKESPAN = enum.auto()
+    COMPLETIONS = enum.auto()
+
+
+class Costs(NamedTuple):
+    """What solutions rank by, weightiest first: see `kernels.evaluation`."""
+
+    violation: float
+    splits: float
+    lateness: float
+    makespan: float
+    completions: float
+
+    def beats(self, other: "Costs") -> bool:
+        """Whether it is less than `other` in the first part in which they differ by more than rounding."""
+        return next((a < b for a, b in zip(self, other, strict=True) if abs(a - b) > EPSILON), False)
+
+
+class Worker:
+    """Anneals one solution of `model`.
+
+    Args:
+        model: The problem.
+        longest_chains: By job, the most operations that it can have.
+        seed: For the random choices.
+        number: Tells the workers of one search apart.
+    """
+
+    def __init__(self, model: Model, longest_chains: Table, seed: int, number: int) -> None:
+        self._model = model
+        self._state = new_state(model, longest_chains)
+        self._control = self._state.controls[0]
+        self._control["random"] = np.random.SeedSequence([seed, number]).generate_state(1, np.uint64)[0]
+        weights = (model.jobs["weight"] + model.jobs["late_weight"]).tolist()
+        self._mean_weight = float(np.mean([weight for weight in weights if weight] or [1]))
+
+    @property
+    def costs(self) -> Costs:
+        """Those of its best solution."""
+        totals = self._state.totals[BEST]
+        return Costs(*(float(totals[name]) for name in Costs._fields))
+
+    def build(self, operations: Table, missing: Sequence[int], aim: Aim) -> int | None:
+        """Start from these `operations`, with the `missing` jobs inserted in turn. Returns one that has no place."""
+        state = self._state
+        self._set_prices(aim)
+        self._control["blink"] = self._control["relay_share"] = 0
+        state.operations[: len(operations)] = operations
+        state.totals["size"][WORKING] = len(operations)
+        state.removed[: len(missing)] = missing
+        state.tracks["is_removed"] = False
+        homeless = run(self._model, state, BUILD, len(missing))
+        return None if homeless == NONE else int(homeless)
+
+    def adopt(self, other: "Worker") -> None:
+        """Take the best solution of the `other` worker, which may be this one, as its best and its current one."""
+        size = other._state.totals["size"][BEST]
+        best = other._state.saved[BEST, :size].copy()
+        totals = other._state.totals[BEST].copy()
+        self._state.saved[BEST, :size] = best
+        self._state.saved[CURRENT, :size] = best[np.argsort(best["start"], kind="stable")]
+        self._state.totals[BEST] = self._state.totals[CURRENT] = totals
+
+    def cool(self, aim: Aim, heat: float, iterations: float, clock: Callable[[], float]) -> int:
+        """Anneal from the current solution, and return the number of iterations done.
+
+        Args:
+            aim: What to lower.
+            heat: From 0 to 1: the share of the full first temperature to start from.
+            iterations: The most to do; may be infinite.
+            clock: Gives the share of the cooling's time that has passed. At 1 it ends.
+        """
+        self._set_prices(aim)
+        totals = self._state.totals[CURRENT]
+        self._control["blink"] = TUNE["blink"]
+        self._control["relay_share"] = TUNE["relay"]
+        self._control["shuffle_share"] = TUNE["shuffle"] if totals["size"] <= _SMALL else 0
+        self._control["most_removed"] = min(TUNE["removed"], len(self._model.jobs))
+        scale = self._typical_move(aim)
+        schedule = max(TUNE["hot"] * heat, TUNE["cold"]) * scale, TUNE["cold"] * scale
+        done = 0
+        count = 1
+        while (share := max(clock(), done / iterations)) < 1:
+            self._control["temperature"] = geometric_cooling(schedule, share)
+            if iterations < np.inf:
+                # The slices of a run that must repeat cannot depend on the clock.
+                count = int(max(1, min(iterations / _SLICES, 2 + 20_000 / (totals["size"] + 1), iterations - done)))
+            began = time.perf_counter()
+            run(self._model, self._state, ANNEAL, count)
+            done += count
+            if time.perf_counter() - began < _SLICE_SECONDS / 2:
+                count += 1 + count // 2
+        return done
+
+    def timed_best(self) -> tuple[Table, Table]:
+        """The operations of its best solution, and their nodes with those of the robots' finishes."""
+        run(self._model, self._state, TIME, 0)
+        size = self._state.totals["size"][WORKING]
+        return self._state.operations[:size], self._state.nodes[: size + self._model.robots]
+
+    def _typical_move(self, aim: Aim) -> float:
+        """About what it changes the price to move one job: the time that a robot spends on one of its stops."""
+        totals = self._state.totals[BEST]
+        operations = self._state.saved[BEST, : totals["size"]]
+        stops = max(1, int((operations["place"] != NONE).sum()))
+        seconds = max(float(totals["driving"]) / stops, 0.1 * float(operations["duration"].mean()), 1e-3)
+        if aim is Aim.MAKESPAN:
+            return seconds / self._model.robots**0.5
+        return seconds * max(1.0, len(self._model.jobs) / self._model.robots) ** 0.5
+
+    def _set_prices(self, aim: Aim) -> None:
+        """A second of the part that is aimed at costs about 1."""
+        control = self._control
+        robots = self._model.robots
+        if aim is Aim.LATENESS:
+            lateness, makespan, completions, guide = 1.0, 1 / _RANK, 1 / _RANK**2, 0.1 * robots
+        elif aim is Aim.MAKESPAN:
+            lateness, makespan, completions, guide = (
+                _RANK,
+                TUNE["mk"],
+                TUNE["comp"] / max(1, len(self._model.jobs)),
+                1.0,
+            )
+        else:
+            makespan = _RANK * max(1.0, len(self._model.jobs) / robots)
+            lateness, completions, guide = _RANK * makespan, 1.0, 0.01 * robots
+        control["lateness_price"] = lateness / self._mean_weight
+        control["makespan_price"] = makespan
+        control["completion_price"] = completions
+        control["finish_price"] = guide * TUNE["finish"] / robots
+        control["driving_price"] = guide * TUNE["driving"] / robots
+        control["penalty"] = _RANK * max(lateness * max(1.0, len(self._model.jobs) / robots), makespan)
+        control["split_price"] = _RANK * control["penalty"]
