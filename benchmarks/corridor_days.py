@@ -15,7 +15,7 @@ PRODUCTS = {"meal": 2, "coffee": 1, "parcel": 1}
 """With their weights."""
 
 
-def corridor_floor(seed: int, traffic: bool = False, standby: bool = True) -> Scenario:
+def corridor_floor(seed: int, traffic: bool = False, standby: bool = True, speed: float = 0.8) -> Scenario:
     """A corridor of 7 to 10 junctions with a room on each side. Any two may be the kitchen and the mail room."""
     rng = random.Random(f"corridor {seed}")
     pitch = rng.uniform(4, 6)
@@ -36,7 +36,7 @@ def corridor_floor(seed: int, traffic: bool = False, standby: bool = True) -> Sc
     machines = ["microwave", "coffee_maker"]
     return Scenario.model_validate(
         {
-            "site": {"speed": 0.8, "locations": locations, "lanes": lanes},
+            "site": {"speed": speed, "locations": locations, "lanes": lanes},
             "robots": [
                 {"name": f"r{n}", "start": dock, "parking": dock, "machines": machines, "capacity": 4}
                 for n, dock in enumerate(docks)

@@ -22,7 +22,7 @@ TA_HYBRID = {10: 1037, 30: 362, 50: 231}
 OFFICE_PARKINGS = ["tinyRobot1_charger", "tinyRobot2_charger", "supplies"]
 
 
-def warehouse(folder: Path, robots: int) -> dict[str, Any]:
+def warehouse(folder: Path, robots: int, task_file: str = "kiva-500.task") -> dict[str, Any]:
     """The instance of Ma et al. 2017 as a scenario: each free cell is a place, a second from its neighbours."""
     rows = needed(folder / f"kiva-{robots}.map").read_text().split()[5:]
     cells = {(x, y): mark for y, row in enumerate(rows) for x, mark in enumerate(row) if mark != "@"}
@@ -35,7 +35,7 @@ def warehouse(folder: Path, robots: int) -> dict[str, Any]:
         for other in ((x + 1, y), (x, y + 1))
         if other in cells
     ]
-    lines = (folder / "kiva-500.task").read_text().splitlines()
+    lines = needed(folder / task_file).read_text().splitlines()
     tasks = [[int(number) for number in line.split()] for line in lines if len(line.split()) == 5]
     return {
         "traffic": {"clearance": 0.7},
