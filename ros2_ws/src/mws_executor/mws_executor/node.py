@@ -11,7 +11,7 @@ from rclpy.node import Node
 from mws_core import InputError, Robot, Scenario
 from mws_core.errors import suggestion
 from mws_core.model.cells import Cells
-from mws_core.model.stations import Station
+from mws_core.model.stations import Station, has_hardware
 from mws_core.protocol import ConflictError, FleetControls
 from mws_core.protocol.ways import WayGrant
 from mws_core.rules.handovers import Person
@@ -58,10 +58,11 @@ class ExecutorNode(Node):
         scenario = self._scenario_link.scenario
         self._pace = settings.pace
         self._name = name
+        self._is_rebuilding = False
         self._base: Base | None = None
         station = next((station for station in scenario.stations if station.name == name), None)
         workstation = station or _robot(scenario, name, settings.base)
-        if self._pace.time_scale != 1 and _has_hardware(workstation):
+        if self._pace.time_scale != 1 and has_hardware(workstation):
             raise InputError(f"{name} has hardware, so time_scale must be 1")
         self._clock_of_work = StillClock(scaled_clock(self._pace.time_scale))
         path = settings.state_folder / f"{name}.journal.sqlite"
@@ -143,6 +144,7 @@ class ExecutorNode(Node):
     def destroy_node(self) -> None:
         """Tell the fleet that it leaves, and then close the payloads, the base and the journal."""
         with self._opened:
+            self._runner.restart_is_due = self._is_rebuilding
             self._runner.leave()
         super().destroy_node()
 
@@ -177,21 +179,21 @@ class ExecutorNode(Node):
 
     def _on_timer(self) -> None:
         self._tick()
-        if self._scenario_link.is_rebuild_due and self._is_at_rest():
+        if self._can_rebuild():
+            self._is_rebuilding = True
             self._scenario_link.rebuild()
 
-    def _is_at_rest(self) -> bool:
-        """Whether a restart would cut nothing short. A person's work at a station goes on through one."""
-        running = self._runner.steps.running.values()
-        if self._base is None:
-            return all(run.report.confirmable for run in running)
-        return not running and self._base.poll().state == "standing"
+    def _can_rebuild(self) -> bool:
+        return self._scenario_link.is_rebuild_due and self._runner.is_at_rest
 
     def _tick(self) -> None:
         """Let the runner act, and set the timer for when it next has to."""
+        self._runner.restart_is_due = self._scenario_link.is_rebuild_due
         with self._clock_of_work.held():
             due = self._clock_of_work() + self._runner.tick()
-        restart_timer(self._timer, (due - self._clock_of_work()) / self._pace.time_scale)
+        # Only the timer rebuilds the node, as a service must first send its answer.
+        wait = 0 if self._can_rebuild() else (due - self._clock_of_work()) / self._pace.time_scale
+        restart_timer(self._timer, wait)
         self._plans.update()
 
 
@@ -204,12 +206,6 @@ def _run_on(battery: BatterySensor, devices: Iterable[object]) -> None:
     for device in devices:
         if isinstance(device, SimulatedBase | SimulatedPayload):
             device.has_power = lambda: not (battery.simulated and battery.read() == 0)
-
-
-def _has_hardware(workstation: Robot | Station) -> bool:
-    """A person who confirms is none: they can keep up with a faster clock, as in a demonstration."""
-    payloads = {name: payload for name, payload in workstation.payloads.items() if payload.type != "confirm"}
-    return not workstation.model_copy(update={"payloads": payloads}).simulated
 
 
 def _robot(scenario: Scenario, name: str, base_type: str) -> Robot:

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, wait
 
 from mws_core import InputError, Scenario
+from mws_core.model.stations import has_hardware
 from mws_core.protocol import ConflictError, JobStatus
 from mws_core.protocol.editions import Edition, Reloaded
 from mws_core.reloading.editions import edition_of, scenario_in
@@ -105,7 +106,7 @@ class Reloads:
                 raise InputError(cause)
         edits = needing_restart(running, edited)
         if self._time_scale != 1:
-            real = [newcomer.name for newcomer in newcomers if not newcomer.simulated]
+            real = [newcomer.name for newcomer in newcomers if has_hardware(newcomer)]
             edits += [f"{name} has hardware, so the time scale must be 1" for name in real]
         if edits:
             more = [f"and {len(edits) - _NAMED_EDITS} more"] if len(edits) > _NAMED_EDITS else []

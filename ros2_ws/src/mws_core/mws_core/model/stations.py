@@ -11,6 +11,7 @@ from mws_core.fields import Model, Name, Seconds
 from mws_core.model.drivers.payload_settings import HandoverSettings, PayloadSettings, check_wiring
 from mws_core.model.jobs import StepKey
 from mws_core.model.machines import machine_faults
+from mws_core.model.robots import Robot
 
 
 class Station(Model):
@@ -42,6 +43,12 @@ class Station(Model):
             check_wiring(self.payloads, HandoverSettings())
         except ValueError as error:
             yield Fault(("payloads",), str(error))
+
+
+def has_hardware(workstation: Robot | Station) -> bool:
+    """Whether it must run in real time. A person who confirms is no hardware: they can keep up with a faster clock."""
+    payloads = {name: payload for name, payload in workstation.payloads.items() if payload.type != "confirm"}
+    return not workstation.model_copy(update={"payloads": payloads}).simulated
 
 
 @dataclass(frozen=True)

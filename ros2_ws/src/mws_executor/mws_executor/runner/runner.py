@@ -33,6 +33,8 @@ class Runner:
         steps: The steps of its claimed jobs.
         workload: Its plan, and its claimed and offered jobs.
         power: Its battery; None if it has none.
+        restart_is_due: Set it when the runner is to be replaced, as after a reload. Once nothing is on board, the
+            robot then begins nothing more, so that it comes to be `is_at_rest`.
     """
 
     def __init__(
@@ -60,12 +62,14 @@ class Runner:
         self._parts = parts
         self._memory = journal.memory
         self._link = link
+        self._base = hardware.base
         self._reporter = StatusReporter(parts)
         simulated = hardware.simulated or robot.simulated
         self._ticker = Ticker(parts=parts, reporter=self._reporter, clock=clock, pace=pace, simulated=simulated)
         self.steps = parts.steps
         self.workload = parts.workload
         self.power = parts.power
+        self.restart_is_due = False
         if self._memory.place not in site.locations:
             cause = f'its journal has it at "{self._memory.place}", which is no longer a place'
             advice = f"if it is not, run mws rescue {robot.name} --at PLACE"
@@ -76,9 +80,21 @@ class Runner:
         """The `state` that its status has."""
         return self._reporter.mode
 
+    @property
+    def is_at_rest(self) -> bool:
+        """Whether a restart would cut nothing short, and lose nothing."""
+        parts = self._parts
+        is_busy = self.steps.running or parts.refilling.under_way or parts.journal.error
+        return not is_busy and self._base.poll().state == "standing"
+
     def tick(self) -> float:
         """Do what is due, and return the seconds until the next tick, on the robot's clock."""
-        return self._ticker.tick()
+        return self._ticker.tick(self._is_holding_back)
+
+    def _is_holding_back(self) -> bool:
+        if not self.restart_is_due:
+            return False
+        return self.is_at_rest and not any(held.is_on_board for held in self.steps.jobs.values())
 
     def follow(self, plan: RobotPlan) -> None:
         """Take a new plan; running steps go on. Raises InputError for an old or impossible one."""
@@ -87,7 +103,7 @@ class Runner:
             omitted = self.workload.follow(plan)
         except RefusedPlanError as error:
             refusal = f"refused a plan, as {error}; give every computer the same scenario"
-            if refusal != self._reporter.last_refusal:
+            if refusal != self._reporter.last_refusal and not self.restart_is_due:
                 self._reporter.last_refusal = refusal
                 parts.announcer.warn(f"{parts.robot.name} {refusal}")
             raise
@@ -129,12 +145,13 @@ class Runner:
         return commands.forget_drain(self._parts)
 
     def leave(self) -> None:
-        """Say that this executor is shutting down, so that its unclaimed jobs move at once."""
+        """Say that this executor is shutting down, so that its unclaimed jobs move at once; but not for a restart."""
         if self.power:
             self._memory.battery.charge = self.power.gauge.charge
         self._memory.place = self._parts.driver.report.place
         self._parts.journal.save()
-        self._link.status(self._reporter.last_status())
+        if not self.restart_is_due:
+            self._link.status(self._reporter.last_status())
 
     # The names in the first release.
     obey = apply_controls

@@ -48,6 +48,8 @@ class StationRunner:
     Attributes:
         steps: The steps of its claimed jobs.
         workload: Its plan, and its claimed and offered jobs.
+        restart_is_due: Set it when the runner is to be replaced, as after a reload. It then begins nothing more at
+            the first moment at which it `is_at_rest`.
     """
 
     def __init__(
@@ -91,6 +93,7 @@ class StationRunner:
         self._sequence = first_number(journal.memory.boots)
         self._instance = uuid.uuid4().hex[:16]
         self._was_off_work = False
+        self.restart_is_due = False
 
     @property
     def mode(self) -> RobotMode:
@@ -102,6 +105,11 @@ class StationRunner:
         if self._memory.alarm:
             return "alarm"
         return "working" if self.workload.has_work else "idle"
+
+    @property
+    def is_at_rest(self) -> bool:
+        """Whether a restart would cut nothing short, and lose nothing. A person's work goes on through one."""
+        return not self._journal.error and all(run.report.confirmable for run in self.steps.running.values())
 
     def follow(self, plan: RobotPlan) -> None:
         """Take a new plan; running steps go on. Raises InputError for an old or impossible one."""
@@ -117,8 +125,9 @@ class StationRunner:
         return self.steps.leftovers.clear(job_id)
 
     def leave(self) -> None:
-        """Say that this executor is shutting down, so that its unclaimed jobs move at once."""
-        self._link.status(self._status("lost", "its executor was shut down"))
+        """Say that this executor is shutting down, so that its unclaimed jobs move at once; but not for a restart."""
+        if not self.restart_is_due:
+            self._link.status(self._status("lost", "its executor was shut down"))
 
     def tick(self) -> float:
         """Do what is due, and return the seconds until the next tick, on the station's clock."""
@@ -133,7 +142,8 @@ class StationRunner:
         if self._was_off_work and not is_off_work:
             self._uplink.revalidate()  # an operator may have taken its jobs back meanwhile
         self._was_off_work = is_off_work
-        due = math.inf if is_off_work or self._uplink.revalidating else self._work()
+        is_holding_back = self._uplink.revalidating or (self.restart_is_due and self.is_at_rest)
+        due = math.inf if is_off_work or is_holding_back else self._work()
         self._uplink.report(self._report())
         self._uplink.publish(self._status(self.mode, self._journal.error))
         return self._next_tick(due - self._clock())

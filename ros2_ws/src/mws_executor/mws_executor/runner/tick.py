@@ -8,7 +8,7 @@ person who has stopped it may be standing right there.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from mws_core.runtime.clock import Clock, Pace
@@ -55,8 +55,11 @@ class Ticker:
         self._simulated = simulated
         self._was_off_work = False
 
-    def tick(self) -> float:
-        """Do what is due, and return the seconds until the next tick, on the robot's clock."""
+    def tick(self, is_holding_back: Callable[[], bool]) -> float:
+        """Do what is due, and return the seconds until the next tick, on the robot's clock.
+
+        `is_holding_back` is asked once the hardware has been looked at. If it says so, nothing new is begun.
+        """
         parts = self._parts
         self._look()
         halted = bool(self._memory.stopped or self._memory.paused or parts.driver.stuck)
@@ -72,7 +75,7 @@ class Ticker:
         elif self._memory.alarm:
             parts.steering.goal = Goal(None, is_stop=False)
             parts.evacuation.steer(parts.controls.open_site)
-        elif not parts.uplink.revalidating:
+        elif not (parts.uplink.revalidating or is_holding_back()):
             work = self._work()
         self._settle(halted, work)
         self._report(halted, work.due)
