@@ -22,7 +22,7 @@ _NEWS = 0.02
 """A change of the charge by this share is worth looking at the chargers again."""
 
 
-def planning_battery(machines: Sequence[str], battery: BatteryStatus, cautious: bool, hurried: bool) -> Battery:
+def planning_battery(machines: Sequence[str], battery: BatteryStatus, cautious: bool, hurried: bool, slowness: float = 0) -> Battery:
     """The battery that a plan counts on: with the learnt drain, and perhaps a margin on top of the reserve.
 
     Args:
@@ -30,10 +30,13 @@ def planning_battery(machines: Sequence[str], battery: BatteryStatus, cautious: 
         battery: As the robot reports it.
         cautious: Whether to leave a margin, and to expect more than the stated drain until the real one is learnt.
         hurried: Whether an item is ageing on board, which makes the margin small.
+        slowness: The share by which a slow drive takes longer than planned. If `cautious`, every drive pays for that.
     """
     drain = battery.drain
+    driving = battery.driving
     margin = 0.0
     if cautious:
+        driving += slowness * (battery.idle + battery.driving)
         drain = drain if battery.drain_known else UNKNOWN_DRAIN
         margin = PLUGGED_MARGIN if battery.plugged_in else MARGIN
         margin = HURRIED_MARGIN if hurried else margin
@@ -43,7 +46,7 @@ def planning_battery(machines: Sequence[str], battery: BatteryStatus, cautious: 
         charge=battery.charge,
         reserve=min(1, battery.reserve + margin),
         idle=battery.idle * drain,
-        driving=battery.driving * drain,
+        driving=driving * drain,
         machines={name: watts * drain for name, watts in zip(machines, battery.machines, strict=False)},
     )
 

@@ -46,6 +46,9 @@ _WORTH_SECONDS = 0.2
 _PERIOD = 60.0
 """Seconds between two changes of the times in use, and two writes."""
 _LONGEST = 1e6
+_SLOW_DRIVE = 0.8
+"""A drive counts as a slow one if this share of all drives are quicker, for their lanes."""
+_LEAST_DRIVES = 5
 
 
 class Subject(NamedTuple):
@@ -79,6 +82,8 @@ class Learning:
         self._next_update = -math.inf
         self.extras: dict[Subject, float] = {}
         """The seconds that plans add to each stated time; negative where it is quicker."""
+        self.slowness = 0.0
+        """The share, from 0 to 1, by which a slow drive takes longer than plans expect."""
         with database.reading():
             for kind, place, target, stated, samples, extras in database.sql.execute("SELECT * FROM times"):
                 subject = Subject(kind, place, target)
@@ -86,6 +91,7 @@ class Learning:
                 if self._stated(subject, stated) == stated:
                     self._records[subject] = _Record(stated, samples, [float(extra) for extra in json.loads(extras)])
         self._adopt(self._records)
+        self._measure_slowness()
 
     def hear(self, timings: Iterable[Timing]) -> None:
         """Add the `timings` that a robot has measured. They take effect at the next `update`."""
@@ -107,6 +113,7 @@ class Learning:
             return False
         self._next_update = self._clock() + _PERIOD
         changed = self._adopt(self._unsaved)
+        self._measure_slowness()
         self.save()
         return changed
 
@@ -130,6 +137,7 @@ class Learning:
             del self._records[subject]
             self._unsaved.discard(subject)
             self.extras.pop(subject, None)
+        self._measure_slowness()
         where = f" at {place}" if place else ""
         return f"forgot {len(gone)} learnt times{where}; plans use the stated ones until new ones are learnt"
 
@@ -156,6 +164,16 @@ class Learning:
                 self.extras[subject] = extra
                 changed = True
         return changed
+
+    def _measure_slowness(self) -> None:
+        """All lanes count together, so it is known long before any one lane's time is."""
+        shares = []
+        for subject, record in self._records.items():
+            learnt = self.extras.get(subject, 0)
+            if subject.kind == "lane" and record.stated + learnt > 0:
+                shares += [(extra - learnt) / (record.stated + learnt) for extra in record.extras]
+        slow = sorted(shares)[int(_SLOW_DRIVE * len(shares))] if len(shares) >= _LEAST_DRIVES else 0
+        self.slowness = min(slow, 1.0) if slow > _WORTH_SHARE else 0.0
 
     def _stated(self, subject: Subject, of_hand_over: float) -> float | None:
         """None for what is not on this site."""
