@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from histories.worlds import any_scenario, has_batteries, has_no_traffic, has_refuges, has_traffic
+from histories.worlds import any_scenario, has_batteries, has_no_traffic, has_refuges, has_stock, has_traffic
 from mws_core import Site
 from mws_queue.controls import Controls
 from mws_sim import Faults
@@ -256,3 +256,11 @@ def recall_lifts(history):
         lift.driver.faults[lift.name] = "is in fire mode"
         lift.driver.recalled_to[lift.name] = "ground"
         history.world.after(history.rng.uniform(10, 60), lift.driver.faults.clear)
+
+
+@fault(has_stock, weight=3)
+def count_stock(history):
+    """A person takes from a robot's stock, or adds to it, and corrects the count."""
+    host = history.any_robot()
+    for stock, full in host.robot.stock.items():
+        history.people.count_stock(host, stock, history.rng.randint(0, int(full)))

@@ -29,6 +29,8 @@ class People:
         """By robot, and by the index of a point in its track, when it was picked up to be carried to that point."""
         self.unloaded = defaultdict(set)
         """By robot, the claims whose leftovers a person has taken out."""
+        self.counted = defaultdict(list)
+        """By robot and stock, each time at which a person counted it, with what it then had at most."""
         for host in history.robots:
             self._note_carries(host)
 
@@ -82,6 +84,12 @@ class People:
         side = self._history.scenario.site.side(host.robot.start)
         place = self._rng.choice([name for name, at in host.site.locations.items() if name in side and not at.lift])
         host.call(lambda runner: runner.rescue(place))
+
+    def count_stock(self, host, stock, left):
+        """Leave so much on a robot, and tell it. With no answer, the person fills it, as it may have heard or not."""
+        answer = self.ask(host, lambda runner: runner.set_stock(stock, left))
+        most = left if answer else host.robot.stock[stock]
+        self.counted[host.robot.name, stock].append((self._fleet.world.now, most))
 
     def remove(self, host):
         """Take a dead robot off the floor, and tell traffic control."""

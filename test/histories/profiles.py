@@ -131,4 +131,22 @@ ALARM = replace(
     shows=("alarm", "delivered", "clear", "put off", "oven off"),
     says=("cannot get clear",),
 )
-PROFILES = (OPEN_FLOOR, TRAFFIC, BUILDINGS, BATTERIES, EVERY_RULE, ALARM)
+STOCK = replace(
+    BATTERIES,
+    name="stock",
+    world=worlds.with_stock(worlds.narrow_site_with_chargers),
+    histories=8,
+    meets_every_fault=False,
+    shows=("delivered", "used stock", "count_stock"),
+    says=("has refilled",),
+)
+EVERY_RULE_AND_STOCK = replace(
+    EVERY_RULE,
+    name="every_rule_and_stock",
+    world=worlds.with_stock(worlds.every_rule),
+    histories=1,
+    known_failures=(),
+    shows=("delivered", "used stock"),
+    says=("has refilled",),
+)
+PROFILES = (OPEN_FLOOR, TRAFFIC, BUILDINGS, BATTERIES, EVERY_RULE, STOCK, EVERY_RULE_AND_STOCK, ALARM)

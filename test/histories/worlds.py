@@ -5,7 +5,7 @@ That is jobs, which come at any time of the storm, or arrivals, which have their
 
 from histories import sites
 from histories.jobs import intricate_job, meal, parcel
-from mws_core import Order, Scenario
+from mws_core import Job, Order, Scenario
 from mws_sim.demand import Arrival
 
 TRAFFIC = {"clearance": 0.6}
@@ -30,6 +30,10 @@ def has_no_traffic(scenario):
 
 def has_batteries(scenario):
     return any(robot.battery for robot in scenario.robots)
+
+
+def has_stock(scenario):
+    return any(robot.stock for robot in scenario.robots)
 
 
 def has_products(scenario):
@@ -113,6 +117,29 @@ def every_rule(rng, _data):
     site = sites.with_chargers(site, chargers, CHARGER_WATTS)
     scenario = Scenario(site=site, robots=robots, products=_menu(rng, kitchen), traffic=TRAFFIC)
     return scenario, list(_stream(rng, rooms, mean_gap=rng.choice([45, 70]) / count))
+
+
+def with_stock(world):
+    """A `world` under traffic control, in which each process takes a cup, and one or two places refill those."""
+
+    def stocked(rng, data):
+        scenario, orders = world(rng, data)
+        written = scenario.model_dump(by_alias=True, exclude_none=True)
+        parkings = {robot.parking for robot in scenario.robots}
+        free = [place for place in sites.dead_ends(scenario.site) if place not in parkings]
+        for place in rng.sample(free, rng.randint(1, 2)):
+            written["site"]["locations"][place]["refills"] = {"cups": rng.choice([10, 15])}
+        for robot in written["robots"]:
+            robot["stock"] = {"cups": rng.choice([1, 2, 3])}
+        written["products"] = {name: _with_cups(product) for name, product in written["products"].items()}
+        orders = [Job(**_with_cups(order.model_dump())) if isinstance(order, Job) else order for order in orders]
+        return Scenario.model_validate(written), orders
+
+    return stocked
+
+
+def _with_cups(job):
+    return job | {"process": [step | {"uses": {"cups": 1}} for step in job["process"]]}
 
 
 def _menu(rng, kitchen):

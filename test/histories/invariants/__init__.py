@@ -4,7 +4,7 @@ They go by what the simulated world did, and not by what a node believes. All bu
 the fleet.
 """
 
-from histories.invariants import alarm, jobs, on_board, progress, promises, tracks
+from histories.invariants import alarm, jobs, on_board, progress, promises, stock, tracks
 
 INVARIANTS = (
     jobs.PlansAreValid,
@@ -19,6 +19,7 @@ INVARIANTS = (
     on_board.ProcessesKeepTheReserve,
     on_board.SlotsAreNotOverfilled,
     on_board.StaleJobsAreFlagged,
+    stock.StockIsNeverOverdrawn,
     promises.BatteriesKeepTheReserve,
     promises.NothingStaleIsHandedOver,
     promises.NoOrderStarves,

@@ -27,16 +27,7 @@ def fleet_with(traffic, **charges):
 
 
 @pytest.mark.parametrize("traffic", [True, False], ids=["traffic", "no traffic"])
-@pytest.mark.parametrize(
-    ("charge", "other"),
-    [
-        (0.6, 1),
-        *(
-            pytest.param(*case, marks=pytest.mark.xfail(reason="only a top-up serves it"))
-            for case in ((0.95, 1), (0.8, 0.4))
-        ),
-    ],
-)
+@pytest.mark.parametrize(("charge", "other"), [(0.6, 1), (0.95, 1), (0.8, 0.4)])
 def test_it_charges_full_between_the_job_that_it_holds_and_the_next(traffic, charge, other):
     fleet = fleet_with(traffic, a=charge, b=other)
     held = fleet.submit(Order(product="parcel", deliver_to="lab", robot="a"))

@@ -35,7 +35,7 @@ class StatusReporter:
             return "stopped"
         if parts.journal.memory.alarm:
             return "alarm"
-        if parts.workload.has_work or parts.driver.goal:
+        if parts.workload.has_work or parts.driver.goal or parts.refilling.under_way:
             return "working"
         return "idle"
 

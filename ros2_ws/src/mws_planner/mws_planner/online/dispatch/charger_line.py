@@ -44,6 +44,7 @@ class Ticket:
         seconds: How long it wants to charge in all.
         since: When it was first seen to charge, on the fleet clock.
         is_new: Whether it has not been given its place in the order yet.
+        on_request: Whether only an operator's wish has put it in the queue.
     """
 
     robot: str
@@ -51,6 +52,7 @@ class Ticket:
     seconds: float
     since: float | None = None
     is_new: bool = True
+    on_request: bool = False
 
 
 class Approach(NamedTuple):
@@ -72,7 +74,7 @@ class Caller:
     def __init__(self, snapshot: FleetSnapshot, robot: str, charger: str) -> None:
         seen = snapshot.robots[robot]
         assert seen.robot.battery and seen.battery
-        site = snapshot.problem.site
+        site = snapshot.problem.site_for(seen.robot)
         state = seen.state
         self.seen = seen
         self.battery = seen.robot.battery
@@ -225,7 +227,7 @@ class Line:
         start = max(free, caller.arrival(approach))
         departure = state.base_free
         if approach.waiting_place:
-            way = self._snapshot.problem.site.travel(approach.waiting_place, self._charger)
+            way = self._snapshot.problem.site_for(caller.seen.robot).travel(approach.waiting_place, self._charger)
             departure = max(state.base_free + approach.driving - way, start - self.changeover - _EARLY - way)
         charged = self.charged(ticket)
         allowed = max(caller.shortest_visit, self._fair_visit(start - charged, behind)) - charged

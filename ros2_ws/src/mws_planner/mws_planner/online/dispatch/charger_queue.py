@@ -9,11 +9,12 @@ A robot joins a queue when:
 
 - under traffic control, its plan has it charge next, at a charger that others may use too;
 - it has come down to its reserve, whatever its plan says;
-- it has no work, and cannot get to where it rests on one charge.
+- it has no work, and cannot get to where it rests on one charge;
+- it has no work, and an operator has sent it to charge.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from mws_core import Action, Plan, RobotState
@@ -81,6 +82,8 @@ class ChargerQueues:
             if name in self._tickets or not _chargers(snapshot, seen) or not seen.can_move:
                 continue
             self._admit_at_reserve(snapshot, seen, is_working=name in working)
+            if name not in working and name not in self._tickets and seen.sent_to_charge:
+                self._admit_on_request(snapshot, seen)
             if name not in working and name not in self._tickets:
                 self._admit_on_its_way_to_rest(snapshot, seen)
         for charger, charges in _due_charges(snapshot, plan).items():
@@ -94,7 +97,7 @@ class ChargerQueues:
         """Note which visits have begun, and drop those that have ended or have become impossible."""
         for name, ticket in list(self._tickets.items()):
             seen = snapshot.robots.get(name)
-            if seen is None or not seen.can_move or ticket.charger not in _chargers(snapshot, seen):
+            if seen is None or not _may_keep(ticket, snapshot, seen):
                 del self._tickets[name]
                 continue
             is_charging = seen.battery is not None and seen.battery.charging and seen.plugged_at == ticket.charger
@@ -124,21 +127,33 @@ class ChargerQueues:
         limit = -_AT_RESERVE if is_working else seen.allowance + _AT_RESERVE
         if any(caller.spare() >= limit for caller in callers.values()):
             return
+        place = self._best_charger(callers)
+        caller = callers[place]
+        seconds = caller.seconds_for(seen.allowance + _OUT_OF_DANGER - caller.spare())
+        self._tickets[name] = Ticket(name, place, max(seconds, caller.worthwhile_visit))
+
+    def _admit_on_request(self, snapshot: FleetSnapshot, seen: RobotSnapshot) -> None:
+        name = seen.robot.name
+        callers = {place: Caller(snapshot, name, place) for place in _chargers(snapshot, seen)}
+        place = self._best_charger(callers)
+        if seen.plugged_at != place or seen.state.charge != 1:
+            # Its visit ends once it is full.
+            self._tickets[name] = Ticket(name, place, callers[place].seconds_for(1), on_request=True)
+
+    def _best_charger(self, callers: Mapping[str, Caller]) -> str:
+        """The charger at which a robot has most left when its turn comes. `callers` has the robot, by charger."""
 
         def left_at_its_visit(place: str) -> tuple[float, float]:
             caller = callers[place]
             start = max(caller.arrival(caller.direct), sum(ticket.seconds for ticket in self._queue(place)))
             return caller.stored_at(start, caller.direct), -start
 
-        place = max(callers, key=left_at_its_visit)
-        caller = callers[place]
-        seconds = caller.seconds_for(seen.allowance + _OUT_OF_DANGER - caller.spare())
-        self._tickets[name] = Ticket(name, place, max(seconds, caller.worthwhile_visit))
+        return max(callers, key=left_at_its_visit)
 
     def _admit_on_its_way_to_rest(self, snapshot: FleetSnapshot, seen: RobotSnapshot) -> None:
         battery = seen.robot.battery
         assert battery
-        site = snapshot.problem.site
+        site = snapshot.problem.site_for(seen.robot)
         state = seen.state
         rest = resting_place(seen.robot, state.location, state.side or (), site)
         if state.driving + site.travel(state.location, rest) <= full_range(battery):
@@ -183,6 +198,12 @@ def _chargers(snapshot: FleetSnapshot, seen: RobotSnapshot) -> list[str]:
     ]
 
 
+def _may_keep(ticket: Ticket, snapshot: FleetSnapshot, seen: RobotSnapshot) -> bool:
+    """Whether a visit is still possible, and still wanted."""
+    is_wanted = seen.sent_to_charge or not ticket.on_request
+    return is_wanted and seen.can_move and ticket.charger in _chargers(snapshot, seen)
+
+
 def _visit_of_its_own(snapshot: FleetSnapshot, robot: str, charger: str) -> float:
     """The seconds that a robot stays under traffic control, however short a charge the solver plans."""
     if not snapshot.under_traffic_control or charger not in _chargers(snapshot, snapshot.robots[robot]):
@@ -195,8 +216,9 @@ def _due_charges(snapshot: FleetSnapshot, plan: Plan) -> dict[str, list[Action]]
     due: dict[str, list[Action]] = defaultdict(list)
     for charge in sorted(_next_charges(plan), key=lambda charge: charge.start):
         place = charge.location
-        state = snapshot.robots[charge.robot].state
-        arrival = state.base_free + snapshot.problem.site.travel(state.location, place)
+        seen = snapshot.robots[charge.robot]
+        state = seen.state
+        arrival = state.base_free + snapshot.problem.site_for(seen.robot).travel(state.location, place)
         earliest = max(arrival, state.charger_free.get(place, 0), *(before.end for before in due[place]))
         if charge.start <= earliest + SHORTEST_VISIT:
             due[place].append(charge)

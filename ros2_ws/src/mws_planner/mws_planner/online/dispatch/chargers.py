@@ -5,7 +5,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from mws_core import Action, Plan
+from mws_core import Action, Plan, Site
 from mws_core.model.battery import JOULES_PER_WH, Battery
 from mws_core.rules.energy import usable_chargers, way_to_charger
 from mws_core.rules.relays import range_left
@@ -147,6 +147,9 @@ class _Allocator:
             to_full = _time_to_full(seen, self._site.chargers[charge.location]) - charge.duration
             self.allocation.prolonged[charge] = TopUp(charge.location, min(seconds, to_full), is_free=True)
 
+    def _site_for(self, seen: RobotSnapshot) -> Site:
+        return self._snapshot.problem.site_for(seen.robot)
+
     def _is_free(self, charger: str, robot: str) -> bool:
         robot_snapshots = self._snapshot.robots
         return all(name == robot for name, seen in robot_snapshots.items() if seen.plugged_at == charger)
@@ -154,12 +157,13 @@ class _Allocator:
     def _must_leave(self, robot: str, charger: str, stops: list[Action]) -> float:
         """For the first of its `stops`, or for another robot."""
         times = [c.start - self._notice for c in self._charges if c.location == charger and c.robot != robot]
-        times += [stop.start - self._site.travel(charger, stop.location) for stop in stops[:1]]
+        site = self._site_for(self._snapshot.robots[robot])
+        times += [stop.start - site.travel(charger, stop.location) for stop in stops[:1]]
         return min(times, default=math.inf)
 
     def _stays(self, seen: RobotSnapshot) -> dict[str, float]:
         """For each charger that is worth it, the seconds that a robot could spend there and delay nothing."""
-        site = self._site
+        site = self._site_for(seen)
         state = seen.state
         stops = self._stops[seen.robot.name]
         chargers = usable_chargers(site, state)
@@ -183,7 +187,7 @@ class _Allocator:
 
     def _choice(self, seen: RobotSnapshot, stays: dict[str, float]) -> str | None:
         """The charger that it has, else the one that fills it soonest; a free one before another robot's."""
-        site = self._site
+        site = self._site_for(seen)
         name = seen.robot.name
         state = seen.state
         charge = state.charge or 0

@@ -22,7 +22,9 @@ _NEWS = 0.02
 """A change of the charge by this share is worth looking at the chargers again."""
 
 
-def planning_battery(machines: Sequence[str], battery: BatteryStatus, cautious: bool, hurried: bool, slowness: float = 0) -> Battery:
+def planning_battery(
+    machines: Sequence[str], battery: BatteryStatus, cautious: bool, hurried: bool, slowness: float = 0
+) -> Battery:
     """The battery that a plan counts on: with the learnt drain, and perhaps a margin on top of the reserve.
 
     Args:

@@ -119,7 +119,8 @@ class FleetView:
         }
         if status.battery:
             hurried = self._has_ageing(status)
-            said["battery"] = batteries.planning_battery(status.machines, status.battery, cautious, hurried)
+            slowness = self.expected.learning.slowness if self.expected.learning else 0
+            said["battery"] = batteries.planning_battery(status.machines, status.battery, cautious, hurried, slowness)
         if own := status.mobility:
             said |= {"speed": own.speed, "avoids": own.avoids, "uses_lifts": own.uses_lifts}
         if status.slots:
