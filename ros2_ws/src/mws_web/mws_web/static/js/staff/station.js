@@ -3,6 +3,7 @@
 import { command } from "../commands.js";
 import { h } from "../dom.js";
 import { countdown, label, sentence, timeOfDayAt } from "../format.js";
+import { closedStationPill } from "../hours.js";
 import { icon, machineIcon } from "../icons.js";
 import { jobTitle, placeText } from "../jobs.js";
 import { attentionView } from "../operate/attention.js";
@@ -24,6 +25,7 @@ export function stationLinks() {
       { key: name, href: stationLink(name) },
       h("span.badge", { class: machineIcon(machines[0]) }, icon(machineIcon(machines[0]))),
       h("span.grow", null, h("strong", null, label(name)), h("span.muted", null, `${tickets.length} to make · ${lying.length} there`)),
+      closedStationPill(name),
       icon("next"),
     );
   return own.length > 0 && h("section", { "aria-label": "Stations" }, h("h2.eyebrow", null, "Stations"), h("div.card", null, own.map(row)));
@@ -38,7 +40,7 @@ export function stationView(name) {
   return h(
     "div.station",
     null,
-    h("h1", null, label(name)),
+    h("h1", null, label(name), " ", closedStationPill(name)),
     attentionView([...trouble(station), ...here.flatMap(waitItems), ...station.abandoned.map(abandoned)]),
     h(
       "div.column",
