@@ -12,6 +12,11 @@ class Reachability:
         self._site = site
         self._reached_from = functools.cache(self._search)
 
+    def closed_to(self, robot, closed):
+        """The `closed` lanes, and those that `robot` avoids."""
+        avoided = (lane for lane in self._site.lanes if set(lane.tags) & set(robot.avoids))
+        return [*closed, *((lane.source, lane.target) for lane in avoided)]
+
     def reaches(self, closed, source, target):
         return target in self._reached_from(frozenset(map(frozenset, closed)), source)
 

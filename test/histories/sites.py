@@ -101,6 +101,12 @@ def loop(rng, robots, one_way=False):
     return sketch.site()
 
 
+def is_short_cut(site, lane):
+    """Whether a lane of a `loop` runs across it."""
+    a, b = site.locations[lane.source], site.locations[lane.target]
+    return a.x != b.x and a.y != b.y
+
+
 def two_floors(rng, robots):
     """A corridor on each of two levels, with a lift at one end and perhaps another at the other."""
     sketch = Sketch(rng)

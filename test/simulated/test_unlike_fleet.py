@@ -112,6 +112,17 @@ def test_a_slow_robot_does_not_teach_the_planner_that_the_lanes_are_slow():
     assert fleet.planner.logic.learning.lane_times()["hall", "gap"] == pytest.approx(15, abs=0.1)
 
 
+def test_a_robot_that_the_server_does_not_know_tells_it_which_lanes_it_takes():
+    fleet = fleet_of({"clearance": CLEARANCE}, {})
+    host = fleet.robots["odd"]
+    host.robot = host.robot.model_copy(update={"avoids": ("narrow",)})
+    host.crash()
+    fleet.world.run(20)
+    order(fleet, "odd", "store")
+    assert fleet.finish(600)
+    assert [has_passed(fleet, "odd", place) for place in ("gap", "hatch", "gate")] == [False, False, True]
+
+
 @with_and_without_traffic
 def test_a_robot_that_uses_no_lift_takes_the_ramp(traffic):
     fleet = fleet_of(traffic, {"uses_lifts": False}, RAMP_OR_LIFT)

@@ -34,6 +34,7 @@ class NoRobotStrandsItself(Invariant):
         if place not in locations or goal not in locations:
             return  # one of the points at which traffic control cuts a lane
         reachability = self.history.reachability
+        closed = reachability.closed_to(robot, closed)
         if self.fleet.traffic and not reachability.reaches(closed, place, robot.parking):
             return  # cut off already, it may drive on to a dead end where it blocks nobody
         home = reachability.home(robot, place, closed)
@@ -75,8 +76,8 @@ class NoJobIsNeglected(Invariant):
         return can_make and all(self._can_visit(host, place) for place in job.locations)
 
     def _can_visit(self, host, place):
-        closed = self.fleet.queue.logic.fleet_controls().closed_pairs
         reachability = self.history.reachability
+        closed = reachability.closed_to(host.robot, self.fleet.queue.logic.fleet_controls().closed_pairs)
         home = reachability.home(host.robot, host.base._place, closed)
         if reachability.is_pocket(closed, home, host.base._place):
             return False
@@ -103,7 +104,7 @@ class RobotsPark(Invariant):
             return False
         if parking is None or (base.place == parking and not base.between):
             return True
-        closed = self.fleet.queue.logic.controls.closed
         reachability = self.history.reachability
+        closed = reachability.closed_to(host.robot, self.fleet.queue.logic.controls.closed)
         is_cut_off = bool(closed) and not reachability.reaches(closed, base.place, parking)
         return is_cut_off or reachability.is_pocket(closed, parking, base.place)

@@ -25,9 +25,10 @@ class RobotsKeepToTheLanes(Invariant):
             return None if in_lift or level.startswith(CARRIED) else level
 
         for name, track in _tracks(self.history).items():
+            robot = self.fleet.robots[name].robot.model_dump(include={"speed", "avoids"})
             for level, piece in itertools.groupby(track, level_driven_on):
                 if level is not None:
-                    found = list(check_tracks.off_lanes(written, name, list(piece)))
+                    found = list(check_tracks.off_lanes(written, name, list(piece), robot))
                     assert not found, found[0]
 
 

@@ -107,12 +107,12 @@ class Job(Model):
             items = " -> ".join(self.steps[kind, i].item or f"{kind} {i}" for kind, i in cycle)
             raise FaultsError([Fault((*cycle[0], "needs"), f"`needs` form a cycle: {items}")]) from None
 
-    @property
+    @cached_property
     def machines(self) -> frozenset[str]:
         """The names of the machines that its processes run on."""
         return frozenset(step.machine for step in self.process)
 
-    @property
+    @cached_property
     def locations(self) -> frozenset[str]:
         """The places of its fetches and deliveries."""
         return frozenset([step.location for step in self.fetch] + [step.location for step in self.deliver])
@@ -153,7 +153,7 @@ class Job(Model):
         """As pydantic's, but a copy with other steps forgets what was cached about the old ones."""
         copy = super().model_copy(update=update, deep=deep)
         if update and update.keys() & {"fetch", "process", "deliver"}:
-            for cached in ("steps", "prerequisites", "perishable", "uses_stock", "_makers"):
+            for cached in ("steps", "prerequisites", "machines", "locations", "perishable", "uses_stock", "_makers"):
                 vars(copy).pop(cached, None)
         return copy
 

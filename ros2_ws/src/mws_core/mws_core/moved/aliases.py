@@ -38,7 +38,7 @@ def _alias(new: str) -> property:
 def _taking_old_keywords(function: Callable[..., Any], renames: Mapping[str, str]) -> Callable[..., Any]:
     @functools.wraps(function)
     def call(*arguments: Any, **keywords: Any) -> Any:
-        if keywords:
+        if keywords and not renames.keys().isdisjoint(keywords):
             keywords = {renames.get(name, name): value for name, value in keywords.items()}
         return function(*arguments, **keywords)
 

@@ -213,6 +213,7 @@ class PartsBuilder:
             journal=self._journal,
             clock=self._clock,
             pace=self._pace,
+            mobility=self._robot.mobility,
         )
         return Driver(base, self._robot, self._clock, self._link.event, routes)
 

@@ -104,6 +104,7 @@ class StatusReporter:
             slots=self._slots,
             battery=parts.power.status() if parts.power else None,
             leftovers=parts.steps.leftovers.status,
+            mobility=robot.mobility,
             timings=tuple(parts.stopwatch.timings),
             alarm_detail=parts.evacuation.detail,
             not_clear=parts.evacuation.not_clear,

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from mws_core import Site
 from mws_core.model.cells import Cells
 from mws_core.model.lift_use import boardings
+from mws_core.model.mobility import Mobility
 from mws_core.protocol.numbering import boots_of, first_number
 from mws_core.protocol.ways import WayGrant, WayRequest
 from mws_core.rules.traps import Ends, lanes_away_from, with_traps
@@ -47,6 +48,7 @@ class GrantedRoutes:
         journal: For the robot's name, its count of starts, the alarm and the closed lanes.
         clock: The robot's clock.
         pace: A request is repeated at its heartbeat.
+        mobility: Which lanes the robot takes, and how fast. With None, traffic control goes by its own scenario.
 
     Attributes:
         grant: The last one that applied.
@@ -55,7 +57,15 @@ class GrantedRoutes:
     has_timetable = True
 
     def __init__(
-        self, *, base: GrantedBase, link: TrafficLink, parking: str, journal: Journal, clock: Clock, pace: Pace
+        self,
+        *,
+        base: GrantedBase,
+        link: TrafficLink,
+        parking: str,
+        journal: Journal,
+        clock: Clock,
+        pace: Pace,
+        mobility: Mobility | None = None,
     ) -> None:
         self._base = base
         self._link = link
@@ -63,6 +73,7 @@ class GrantedRoutes:
         self._journal = journal
         self._clock = clock
         self._pace = pace
+        self._mobility = mobility
         self.grant = WayGrant(journal.memory.robot, journal.identity, 0)
         self.withheld = True
         self._sequence = first_number(journal.memory.boots)
@@ -164,6 +175,7 @@ class GrantedRoutes:
             halted=intent.halted,
             put_at=base.put_at or "",
             heard=self.grant.revision,
+            mobility=self._mobility,
             alarm=self._journal.memory.alarm,
         )
         self._link.send(request)

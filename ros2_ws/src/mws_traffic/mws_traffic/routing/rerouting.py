@@ -209,7 +209,7 @@ class Rerouting:
             course.free = min(now - robot.at_gate_since, _LONGEST_INTERVAL)
         elif course.granted:
             # A hop that is overdue is taken to need as long again.
-            duration = self._roadmap.durations[course.hops[0]]
+            duration = self._table.own_hops(course).durations[course.hops[0]]
             remaining = min(abs(robot.moved_at + duration - now), _LONGEST_INTERVAL)
             course.free = remaining - duration
         else:
