@@ -11,6 +11,7 @@ from mws_core import Job, Order, Scenario
 from mws_core.runtime.clock import Pace
 from mws_planner.online.cost.policy import Policy
 from mws_sim import SimulatedFleet
+from mws_traffic.conditions import traffic_warnings
 
 NARROW = {"tags": ["narrow"]}
 # The short way from the hall to the ward is narrow, and so is the quicker of two doors into the store.
@@ -110,6 +111,16 @@ def test_a_slow_robot_does_not_teach_the_planner_that_the_lanes_are_slow():
         assert fleet.finish(600)
         fleet.world.run(200)
     assert fleet.planner.logic.learning.lane_times()["hall", "gap"] == pytest.approx(15, abs=0.1)
+
+
+def test_the_check_finds_a_parking_that_blocks_only_the_wide_robots_way():
+    def warnings(**first):
+        robots = [{"name": "odd", "start": "bay_1", **first}, {"name": "plain", "start": "yard"}]
+        return traffic_warnings(Scenario(site=site_of(PLACES, LANES), robots=robots, traffic={"clearance": CLEARANCE}))
+
+    assert warnings() == []
+    [warning] = warnings(avoids=["narrow"])
+    assert warning.startswith('the parking of plain at "yard" keeps odd from ward')
 
 
 def test_a_robot_that_the_server_does_not_know_tells_it_which_lanes_it_takes():

@@ -11,6 +11,7 @@ import numpy as np
 
 from mws_core import Scenario
 from mws_core.model.cells import Cells
+from mws_core.model.lift_use import running_mobility
 from mws_core.rules.reachability import home_of
 from mws_core.text.wording import some
 from mws_traffic.graph.roadmap import Mask, Roadmap
@@ -31,7 +32,10 @@ class _Conditions:
     def __init__(self, scenario: Scenario, roadmap: Roadmap) -> None:
         self._scenario = scenario
         self._roadmap = roadmap
-        self._everything = roadmap.open_hops(())
+        self._mobilities = {robot.name: running_mobility(robot, has_traffic=True) for robot in scenario.robots}
+        for mobility in self._mobilities.values():
+            roadmap.allow_for(mobility)
+        roadmap.open_hops(())
         self._parkings = {robot.name: home_of(robot, scenario.site) for robot in scenario.robots}
         self._blocks = {name: roadmap.conflict_mask([roadmap.index[place]]) for name, place in self._parkings.items()}
         """By robot and hop, whether the robot is in the way of that hop when it is parked."""
@@ -61,6 +65,9 @@ class _Conditions:
         yield from self._blocked_ways(set(itertools.chain(*crowded)))
         yield from self._orders_to_parkings()
 
+    def _own_hops(self, name: str) -> Mask:
+        return self._roadmap.own_hops(self._mobilities[name]).usable
+
     def _too_near(self, places: Mapping[str, str]) -> Iterator[tuple[str, str]]:
         points = {name: self._roadmap.index[place] for name, place in places.items()}
         for a, b in itertools.combinations(points, 2):
@@ -81,13 +88,14 @@ class _Conditions:
         roadmap = self._roadmap
         parkings = set(self._parkings.values())
         places = [place for place in self._scenario.site.places if place not in parkings]
-        open_sides = roadmap.sides(self._everything)
         blocked: dict[tuple[str, ...], dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
         for robot in self._scenario.robots:
             if robot.name in crowded:
                 continue
             home = roadmap.index[self._parkings[robot.name]]
-            usable = self._parked_near == self._blocks[robot.name]  # no parking but its own is in the way
+            own = self._own_hops(robot.name)
+            open_sides = roadmap.sides(own)
+            usable = own & (self._parked_near == self._blocks[robot.name])  # no parking but its own is in the way
             sides = roadmap.sides(usable)
             lost = [
                 place
@@ -114,7 +122,8 @@ class _Conditions:
         near = [other for other, blocked in self._blocks.items() if other != name and (blocked & leaves_reach).any()]
         culprits = dict.fromkeys(places, tuple(near))
         for other in near:
-            sides = roadmap.sides(self._parked_near == self._blocks[name].astype(int) + self._blocks[other])
+            is_clear = self._parked_near == self._blocks[name].astype(int) + self._blocks[other]
+            sides = roadmap.sides(is_clear & self._own_hops(name))
             culprits |= {place: (other,) for place in places if sides[roadmap.index[place]] == sides[home]}
         return culprits
 
