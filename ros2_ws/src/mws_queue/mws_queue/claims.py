@@ -189,14 +189,17 @@ class Claims:
 
         A robot says when a person confirmed, as its report may come much later. Any other step counts as done now.
         """
-        store = self._store
         confirmed = {handover.key: handover for handover in report.handovers}
+        stops = (step.key for step in report.steps_done if step.type != "process" and step not in status.steps_done)
+        new = [confirmed.get(key) or Handover(*key) for key in stops if key in status.job.steps]
+        # A collect is no step of the job. Each stay has at most one, and an attempt of its own.
+        collects = (replace(done, index=status.attempt) for done in report.handovers if done.type == "collect")
+        new += [done for done in collects if all(done.key != known.key for known in status.handovers)]
+        store = self._store
         added = []
-        for step in report.steps_done:
-            if step.type in ("fetch", "deliver") and step not in status.steps_done and step.key in status.job.steps:
-                handover = confirmed.get(step.key) or Handover(*step.key)
-                time = handover.time if status.submitted_at < handover.time < store.now() else store.now()
-                added.append(replace(handover, time=time, utc=store.utc() - (store.now() - time) / store.time_scale))
+        for handover in new:
+            time = handover.time if status.submitted_at < handover.time < store.now() else store.now()
+            added.append(replace(handover, time=time, utc=store.utc() - (store.now() - time) / store.time_scale))
         return replace(status, handovers=(*status.handovers, *added)) if added else status
 
     def _is_free_for(self, status: JobStatus, claim: Claim) -> bool:

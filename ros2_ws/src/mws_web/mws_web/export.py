@@ -7,12 +7,14 @@ from collections.abc import Iterable
 from datetime import datetime, timezone, tzinfo
 
 from mws_core.protocol import OPEN_STATES, JobStatus
+from mws_core.rules.handovers import loading_of, taking_of
 from mws_core.rules.lateness import came_late
 from mws_core.text.control_characters import escape_controls
 
 _COLUMNS = (
     *("id", "state", "product", "items", "deliver_to", "owner", "robot", "submitted", "seconds_taken", "reason"),
     *("recipient", "note", "basket", "place", "booked_for", "late", "retry_of"),
+    *("loaded_by", "loaded_at", "taken_by", "taken_at", "return_of"),
 )
 
 
@@ -33,6 +35,8 @@ def _row(status: JobStatus, zone: tzinfo) -> tuple[str, ...]:
     job = status.job
     items = ", ".join(dict.fromkeys(step.item for step in job.steps.values() if step.item))
     taken = "" if status.state in OPEN_STATES else f"{max(status.finished_at - status.submitted_at, 0):.1f}"
+    loaded_by, loaded_utc = loading_of(status)
+    taken_by, taken_utc = taking_of(status)
     return (
         job.id,
         status.state,
@@ -48,14 +52,19 @@ def _row(status: JobStatus, zone: tzinfo) -> tuple[str, ...]:
         status.note,
         status.basket,
         status.ordered_for,
-        _time(status.deliver_at_utc, zone) if status.deliver_at_utc else "",
+        _time(status.deliver_at_utc, zone),
         "yes" if came_late(status) else "",
         status.retry_of,
+        loaded_by,
+        _time(loaded_utc, zone),
+        taken_by,
+        _time(taken_utc, zone),
+        status.return_of,
     )
 
 
 def _time(utc: float, zone: tzinfo) -> str:
-    return datetime.fromtimestamp(utc, zone).isoformat(timespec="seconds")
+    return datetime.fromtimestamp(utc, zone).isoformat(timespec="seconds") if utc else ""
 
 
 def as_text(cell: str) -> str:

@@ -16,7 +16,7 @@ PARTS: tuple[Part, ...] = ("queue", "planner")
 SILENT_AFTER = 5.0
 """Real seconds. Each part speaks at least once a second."""
 
-NoticeEvent = Literal["loading", "arrived", "delayed", "delivered", "failed", "cancelled", "stale"]
+NoticeEvent = Literal["loading", "arrived", "delayed", "delivered", "failed", "cancelled", "stale", "placed"]
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,9 @@ from mws_core import Scenario
 from mws_core.protocol import Event, FleetControls, FleetStatus, JobQueue, JobStatus, TemporalPlan, UnavailableError
 from mws_web.auth.access import Access, Caller
 from mws_web.mirror import CustomerStatus, Mirror, Notice, Part
-from mws_web.notify.endings import Endings
 from mws_web.notify.notices import Notices
+from mws_web.notify.posting import Posting
 from mws_web.notify.webhook import Webhook
-from mws_web.notify.webhook_message import webhook_message
 from mws_web.views.board import Board
 from mws_web.views.fleet_view import RobotViews
 from mws_web.views.job_view import JobViews
@@ -57,11 +56,8 @@ class Services:
         self.robot_views = RobotViews(scenario.site)
         self.menu = Menu(scenario)
         self.past = Past()
-        self._webhook = webhook
         self._notices = Notices(self.mirror, scenario, self._post)
-        self._endings: Endings | None = None
-        if webhook:
-            self._endings = Endings(self.mirror, self._post, client.all_jobs, webhook.bookmark, webhook.keep)
+        self._posting = Posting(webhook, self.mirror, client, access.public_url) if webhook else None
         self._early_events: deque[Event] = deque(maxlen=EARLY_EVENTS)
         self.live = Live(self.mirror, Board(self.mirror, self.past, self.robot_views, self.menu))
         self.upload = asyncio.Lock()
@@ -79,14 +75,14 @@ class Services:
         self.mirror.hear_controls(controls)
         while self._early_events:
             self._note_in_past(self._early_events.popleft())
-        self._follow_endings()
+        self._post_news()
 
     def hear_queue(self, queue: JobQueue) -> None:
         """Take in the queue's jobs, and tell of any news in them."""
         self.mirror.hear_queue(queue)
         self.metrics.hear_queue(queue)
         self._notices.update()
-        self._follow_endings()
+        self._post_news()
 
     def hear_plan(self, plan: TemporalPlan) -> None:
         """Take in a plan, and tell of any delays in it."""
@@ -101,17 +97,19 @@ class Services:
         self._notices.update()
 
     def hear_event(self, event: Event) -> None:
-        """Take in an event, for the finished actions that it reports."""
+        """Take in an event, for the finished actions that it reports, or as an alert."""
         self.metrics.hear_event(event)
+        if self._posting:
+            self._posting.hear_event(event)
         if self.mirror.controls.session:
             self._note_in_past(event)
         else:
             self._early_events.append(event)
 
     def close(self) -> None:
-        """End the thread that asks the queue for endings. Call it before the client closes."""
-        if self._endings:
-            self._endings.close()
+        """End the threads that ask the queue for the webhook. Call it before the client closes."""
+        if self._posting:
+            self._posting.close()
 
     def job_views(self, caller: Caller) -> JobViews:
         """Makes views of jobs as they are now, with only what this `caller` may be told."""
@@ -121,15 +119,13 @@ class Services:
         if self.mirror.controls.clock_running:
             self.past.hear(event, self.mirror.now())
 
-    def _follow_endings(self) -> None:
-        if self._endings:
-            self._endings.update()
+    def _post_news(self) -> None:
+        if self._posting:
+            self._posting.update()
 
     def _post(self, notice: Notice, status: JobStatus, customer_status: CustomerStatus) -> None:
-        if self._webhook:
-            self._webhook.post(
-                notice.id, webhook_message(notice, status, customer_status, self.mirror, self.access.public_url)
-            )
+        if self._posting:
+            self._posting.post_notice(notice, status, customer_status)
 
     async def require(self, part: Part) -> None:
         """Raise UnavailableError if the node `part` is silent, which is quicker than a call that times out.

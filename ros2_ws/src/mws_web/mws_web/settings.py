@@ -5,11 +5,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from mws_core import InputError
+from mws_core.errors import suggestion
 from mws_core.settings.nodes import WebNodeSettings
 from mws_web.auth.access import Access
 from mws_web.auth.proxy import PublicUrl, TrustedProxies
 from mws_web.auth.tokens import TokenFile
 from mws_web.notify.webhook import Webhook, read_secret
+from mws_web.notify.webhook_message import TYPES
 
 
 @dataclass(frozen=True)
@@ -44,8 +46,12 @@ class WebSettings(WebNodeSettings):
             raise InputError("give both `webhook_url` and `webhook_secret_file`, or neither")
         if not self.webhook_url:
             return None
+        types = _words(self.webhook_types)
+        for unknown in sorted(set(types) - set(TYPES)):
+            hint = suggestion(unknown, TYPES) or f"; there are {', '.join(TYPES)}"
+            raise InputError(f'`webhook_types` names "{unknown}", which is no type of post{hint}')
         secret = read_secret(Path(self.webhook_secret_file).expanduser())
-        return Webhook(self.webhook_url, secret, warn, state_dir=state_dir)
+        return Webhook(self.webhook_url, secret, warn, state_dir=state_dir, types=types or TYPES)
 
 
 def _words(text: str) -> list[str]:

@@ -13,6 +13,7 @@ from mws_cli.connection import connect, zone_of
 from mws_cli.terminal import print_table, say
 from mws_core.calendar.times_of_day import instant_on, local_text
 from mws_core.protocol import JobFilter, JobStatus, Tally
+from mws_core.rules.handovers import loading_of, taking_of
 from mws_core.rules.lateness import came_late
 from mws_core.text.quantities import spelt
 
@@ -56,7 +57,8 @@ def jobs(
             say(job["id"])
     else:
         columns = "id", "state", "place", "owner", "recipient", "robot", "ordered", "deliver_at", "note"
-        print_table(columns, [[job[key] or "" for key in columns] for job in found], "No job matches.")
+        rows = [[*(job[key] or "" for key in columns), _deed(job, "loaded"), _deed(job, "taken")] for job in found]
+        print_table((*columns, "loaded", "taken"), rows, "No job matches.")
     if total > len(found):
         typer.echo(f"These are the newest {len(found):,} of {total:,}; --limit shows more.", err=True)
 
@@ -101,7 +103,17 @@ def _listed(tallies: Sequence[Tally]) -> str:
     return ", ".join(f"{tally.name or 'custom jobs'} {tally.count}" for tally in tallies)
 
 
+def _deed(job: dict[str, Any], deed: str) -> str:
+    """When a job was "loaded" or "taken", and by whom. The day is left out if it is that of the order."""
+    day, _, _ = job["ordered"].partition(" ")
+    when = (job[f"{deed}_at"] or "").removeprefix(f"{day} ")
+    name = job[f"{deed}_by"]
+    return f"{when} by {name}" if name else when
+
+
 def _job(status: JobStatus, zone: ZoneInfo) -> dict[str, Any]:
+    loaded_by, loaded_utc = loading_of(status)
+    taken_by, taken_utc = taking_of(status)
     return {
         "id": status.job.id,
         "state": status.state,
@@ -121,4 +133,9 @@ def _job(status: JobStatus, zone: ZoneInfo) -> dict[str, Any]:
         "place": status.ordered_for,
         "late": came_late(status),
         "retry_of": status.retry_of or None,
+        "loaded_by": loaded_by or None,
+        "loaded_at": local_text(loaded_utc, zone) if loaded_utc else None,
+        "taken_by": taken_by or None,
+        "taken_at": local_text(taken_utc, zone) if taken_utc else None,
+        "return_of": status.return_of or None,
     }

@@ -1,6 +1,8 @@
 """The operator's commands."""
 
+import contextlib
 import enum
+import getpass
 from typing import Annotated
 
 import typer
@@ -8,11 +10,14 @@ import typer
 from mws_cli.connection import connect, holder_of, latest, require_robot, stored_id
 from mws_cli.terminal import say
 from mws_core import InputError
+from mws_core.protocol import JobFilter
+from mws_core.rules.handovers import Person
 
 app = typer.Typer()
 
 RobotName = Annotated[str, typer.Argument(metavar="ROBOT")]
 JobId = Annotated[str, typer.Argument(metavar="ID", help="The job.")]
+By = Annotated[str, typer.Option(help="Your name, for the history. By default your login.", show_default=False)]
 Place = Annotated[str, typer.Argument(metavar="PLACE", help="One end of the lane.")]
 
 
@@ -192,8 +197,30 @@ def decide(job_id: JobId, decision: Decision) -> None:
 
 
 @app.command()
-def confirm(job_id: JobId) -> None:
-    """Say that a job's item has been loaded or taken."""
+def confirm(job_id: JobId, by: By = "") -> None:
+    """Say that a job's item has been loaded or taken, and with it the others of the same visit."""
     with connect() as client:
         job_id = stored_id(client, job_id)
-        say(client.confirm(holder_of(client, job_id), job_id))
+        say(client.confirm(holder_of(client, job_id), job_id, _person(by)))
+
+
+@app.command("open")
+def open_compartment(
+    job_id: JobId,
+    robot: Annotated[str, typer.Option(help="The robot, for what the job has left on it.", show_default=False)] = "",
+    by: By = "",
+) -> None:
+    """Unlock the compartment that a job is in, for a few seconds."""
+    with connect() as client:
+        job_id = stored_id(client, job_id)
+        if not robot:
+            jobs = client.list_jobs(JobFilter(ids=(job_id,))).jobs
+            robot = (jobs and jobs[0].robot) or holder_of(client, job_id)
+        require_robot(client, robot)
+        say(client.open_compartment(robot, job_id, _person(by)))
+
+
+def _person(name: str) -> Person:
+    with contextlib.suppress(KeyError, OSError):  # a container's user may have no name
+        name = name or getpass.getuser()
+    return Person(name)

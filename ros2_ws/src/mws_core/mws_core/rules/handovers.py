@@ -1,7 +1,7 @@
-"""Who meets a robot at each fetch and delivery of an order: its customer, or staff."""
+"""Who may meet a robot at each fetch and delivery of an order, its customer or staff, and who did."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from mws_core.model.jobs import Product, StepKey
 from mws_core.protocol import JobStatus, StepStatus
@@ -69,3 +69,25 @@ def _is_collected(status: JobStatus, index: int, product: Product | None) -> boo
 def party_of(status: JobStatus) -> str:
     """What the jobs share that one confirmation may hand over together: their customer and their recipient."""
     return f"{status.customer}\n{status.recipient}"
+
+
+def loading_of(status: JobStatus) -> tuple[str, float]:
+    """Who loaded a job, and the Unix time at which they last did: empty and 0 for what is not known."""
+    return _who_and_when(status, ("fetch", "collect"))
+
+
+def taking_of(status: JobStatus) -> tuple[str, float]:
+    """As `loading_of`, for who took it at its deliveries."""
+    return _who_and_when(status, ("deliver",))
+
+
+def _who_and_when(status: JobStatus, kinds: tuple[str, ...]) -> tuple[str, float]:
+    done = [handover for handover in status.handovers if handover.type in kinds]
+    names = dict.fromkeys(handover.by for handover in done if handover.by)
+    return ", ".join(names), max((handover.utc for handover in done), default=0)
+
+
+def as_told_to_customer(status: JobStatus) -> JobStatus:
+    """The `status` with nobody's name in its hand-overs but its owner's."""
+    own = (handover if handover.by == status.owner else replace(handover, by="") for handover in status.handovers)
+    return replace(status, handovers=tuple(own))

@@ -140,7 +140,7 @@ class WebNodeSettings(StoringSettings):
     trusted_proxies: str = setting("", "The addresses of proxies whose headers are believed, with commas between.")
     user_header: str = setting("", "The header in which a trusted proxy names who is signed in.")
     operators: str = setting("", "The names in that header that are operators, with commas between.")
-    webhook_url: str = setting("", "Where arrivals and delays are posted.")
+    webhook_url: str = setting("", "Where news of orders, and alerts, are posted.")
     webhook_secret_file: str = setting("", "The file with the secret that signs those posts.", is_path=True)
     port: int = setting(
         WEB_PORT,
@@ -154,6 +154,7 @@ class WebNodeSettings(StoringSettings):
     user_places: str = setting(
         "", "The names in that header that are tied to a place: NAME=PLACE, with commas between."
     )
+    webhook_types: str = setting("", "The types of post that the webhook sends, with commas between. Empty: all.")
 
 
 NODE_SETTINGS: dict[str, type[NodeSettings]] = {

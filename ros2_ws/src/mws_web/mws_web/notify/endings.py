@@ -134,8 +134,9 @@ class Endings:
 
 
 def _shown(queue: JobQueue) -> dict[tuple[str, float], JobStatus]:
-    """The finished jobs of a message, by id and time of finishing, as a deleted job's id may be used again."""
-    return {(status.job.id, status.finished_at): status for status in queue.jobs if status.state in FINISHED_STATES}
+    """The finished orders of a message, by id and time of finishing, as a deleted job's id may be used again."""
+    finished = (status for status in queue.jobs if status.state in FINISHED_STATES and not status.return_of)
+    return {(status.job.id, status.finished_at): status for status in finished}
 
 
 def _total(queue: JobQueue) -> int:

@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from mws_core import Scenario
 from mws_core.model.jobs import StepKey
@@ -180,6 +180,14 @@ def ending_of(status: JobStatus, fleet_id: str) -> Notice | None:
     if status.state == "failed":
         return _notice(fleet_id, status, "failed", f"could not be delivered. {explanation(status, '')}")
     return None
+
+
+def placing_of(status: JobStatus, fleet_id: str) -> Notice:
+    """The notice that an order was placed, which only the webhook tells. The `fleet_id` goes into its id."""
+    place = label(status.ordered_for)
+    return _notice(
+        fleet_id, replace(status, attempt=1), "placed", f"was ordered for {place}." if place else "was ordered."
+    )
 
 
 def _notice(fleet_id: str, status: JobStatus, event: NoticeEvent, predicate: str, occasion: object = None) -> Notice:

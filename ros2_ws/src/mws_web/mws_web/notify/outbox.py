@@ -48,6 +48,7 @@ class Outbox:
     Attributes:
         bookmark: Set it to have the next `save` store it.
         left_unsent: By id, the bodies that an earlier process did not get to send, and that are still news.
+        first_start: The Unix time from which new orders and alerts have been posted.
     """
 
     def __init__(self, state_dir: Path | None = None, utc: Clock = time.time) -> None:
@@ -58,6 +59,7 @@ class Outbox:
         with self._database.reading():
             rows = self._database.sql.execute("SELECT id, utc, body FROM posts ORDER BY rowid").fetchall()
             self.bookmark = TypeAdapter(Bookmark).validate_python(self._database.setting("bookmark", Bookmark()))
+            self.first_start = min(float(self._database.setting("first_start", utc())), utc())
         self._saved_bookmark = self.bookmark
         self._known = {post_id: made for post_id, made, _ in rows}
         self.left_unsent = {post_id: body for post_id, made, body in rows if body and utc() - made < NEWS_FOR}
@@ -88,6 +90,7 @@ class Outbox:
             sql.executemany("INSERT OR REPLACE INTO posts VALUES (?, ?, ?)", rows)
             sql.execute("DELETE FROM posts WHERE utc < ?", (now - _KEPT,))
             self._database.set("bookmark", self.bookmark)
+            self._database.set("first_start", self.first_start)
         self._saved_bookmark = self.bookmark
 
     def close(self) -> None:

@@ -14,7 +14,7 @@ import re
 import threading
 import time
 import urllib.request
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import timezone
 from http import HTTPStatus
@@ -28,6 +28,7 @@ from mws_core.protocol import UnavailableError
 from mws_web.auth.access import is_loopback
 from mws_web.log_throttle import Repeats
 from mws_web.notify.outbox import NEWS_FOR, Bookmark, Outbox
+from mws_web.notify.webhook_message import NOTICE_TYPES
 
 RETRY_AFTER = (1, 4, 15, 60, 120, 300, 600, 900)
 """Real seconds before each further try."""
@@ -117,6 +118,7 @@ class Webhook:
         warn: Gets a line, on any thread, when posts begin to fail or to be dropped.
         retry_after: Real seconds before each further try. After the last, the post is dropped.
         state_dir: The folder for the outbox, which keeps unsent posts over a restart. With None, they are lost.
+        types: Only posts with one of these as their `type` are sent. By default, the notices of customers.
     """
 
     def __init__(
@@ -126,9 +128,11 @@ class Webhook:
         warn: Callable[[str], object],
         retry_after: Sequence[float] = RETRY_AFTER,
         state_dir: Path | None = None,
+        types: Collection[str] = NOTICE_TYPES,
     ) -> None:
         self._host = _host_of(url)
         self._url = url
+        self.types = types
         self._secret = secret
         self._warn = warn
         self._retry_after = retry_after
@@ -150,6 +154,10 @@ class Webhook:
         """The last one given to `keep`, by this process or an earlier one."""
         return self._outbox.bookmark
 
+    def news_since(self) -> float:
+        """The Unix time before which nothing is worth posting: an hour ago, or this webhook's first start."""
+        return max(self._outbox.first_start, time.time() - NEWS_FOR)
+
     def keep(self, bookmark: Bookmark) -> None:
         """Store the `bookmark` at once, with the posts that it covers. Call it on the thread that made this."""
         self._outbox.bookmark = bookmark
@@ -157,6 +165,8 @@ class Webhook:
 
     def post(self, message_id: str, content: Mapping[str, object]) -> None:
         """Have `content` posted, unless its `message_id` was posted lately. Any thread may call it, and none waits."""
+        if "type" in content and content["type"] not in self.types:
+            return
         body = json.dumps(content).encode()
         if self._outbox.add(message_id, body):
             self._schedule(_Post(time.monotonic(), message_id, body))

@@ -1,10 +1,24 @@
-"""What the webhook says of a notice."""
+"""What the webhook says of a notice, or of an alert.
 
+Every post has the same keys, so a receiver that was written for some types can read the others.
+"""
+
+from typing import get_args
 from urllib.parse import quote
 
-from mws_core.protocol import JobStatus
+from mws_core.protocol import Alert, JobStatus
 from mws_web.auth.proxy import PublicUrl
-from mws_web.mirror import CustomerStatus, Mirror, Notice
+from mws_web.mirror import CustomerStatus, Mirror, Notice, NoticeEvent
+
+ALERT = "alert.raised"
+TYPES = (*(f"order.{event}" for event in get_args(NoticeEvent)), ALERT)
+"""Each `type` that a post may have."""
+NOTICE_TYPES = tuple(name for name in TYPES if name not in ("order.placed", ALERT))
+
+_DATA_KEYS = (
+    *("job", "basket", "product", "deliver_to", "owner", "recipient", "note", "robot"),
+    *("arrives_in", "waits_for", "link"),
+)
 
 # Chat services read <...> as a link or as a call to a whole channel, and anybody may type a recipient.
 _HARMLESS = str.maketrans({"<": "\u2039", ">": "\u203a"})
@@ -48,4 +62,24 @@ def webhook_message(
             "waits_for": seconds_until(customer_status.waits_until),
             "link": f"{public_url}#/order/{quote(job.id, safe='')}" if public_url else None,
         },
+    }
+
+
+def alert_message(alert: Alert, mirror: Mirror, public_url: PublicUrl | None) -> dict[str, object]:
+    """The JSON of a post about an `alert`, with a link to the page at `public_url`. The `mirror` knows the robots.
+
+    It names no owner or recipient, so that a gateway which writes to those never sends it to a customer.
+    """
+    is_of_a_robot = any(robot.name == alert.source for robot in mirror.fleet.robots)
+    known = {
+        "job": alert.job or None,
+        "robot": alert.source if is_of_a_robot else None,
+        "link": f"{public_url}#/{'job/' + quote(alert.job, safe='') if alert.job else 'fleet'}" if public_url else None,
+        "source": alert.source,
+    }
+    return {
+        "version": 1,
+        "type": ALERT,
+        "text": alert.text.translate(_HARMLESS),
+        "data": dict.fromkeys(_DATA_KEYS) | known,
     }

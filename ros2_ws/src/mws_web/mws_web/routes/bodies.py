@@ -108,6 +108,12 @@ class Cleared(Model):
     job: Name | None = Field(None, description="Only what this job has left. By default all.")
 
 
+class Opened(Model):
+    """Which compartment of a robot staff want to open."""
+
+    job: Name = Field(description="The job that is in it, or has left something in it.")
+
+
 class TakeBack(Model):
     """What becomes of the jobs that are taken back from a robot."""
 

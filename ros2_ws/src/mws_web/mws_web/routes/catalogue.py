@@ -5,6 +5,7 @@ from pydantic import Field
 
 from mws_core import Lane, Location, Product
 from mws_core.model.site import Wall
+from mws_core.rules.caps import most_open
 from mws_core.rules.destinations import destinations
 from mws_core.rules.opening import Opening
 from mws_web.auth.access import Caller
@@ -48,7 +49,7 @@ def get_catalogue(services: Shared, caller: Calling) -> Catalogue:
         walls=scenario.site.walls,
         destinations=[caller.only_orders_to] if caller.only_orders_to else destinations(scenario),
         timezone=scenario.site.zone.key,
-        max_open=scenario.ordering.max_open,
+        max_open=most_open(scenario.ordering.max_open, on_the_web=True),
         max_ahead=scenario.ordering.max_ahead,
         public_url=str(public_url) if public_url else None,
     )

@@ -1,8 +1,8 @@
 """FastAPI dependencies: what a route may ask for as an argument, and what it may require before it runs."""
 
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
-from fastapi import Depends, HTTPException
+from fastapi import Depends, Header, HTTPException
 from starlette.requests import HTTPConnection
 
 from mws_web.auth.access import Caller
@@ -24,6 +24,26 @@ Shared = Annotated[Services, Depends(_services)]
 """An argument of this type gets the node's one `Services`."""
 Calling = Annotated[Caller, Depends(_caller)]
 """An argument of this type gets the caller whom the guard has admitted."""
+
+
+class Orderer(NamedTuple):
+    """Who orders, as the queue counts customers: the fields `client` and `capped` of a `Submission`."""
+
+    client: str
+    capped: bool
+
+
+_BROWSER = Header(max_length=100, description="With no login, the page names its browser, which is then one customer.")
+
+
+async def _orderer(caller: Calling, x_browser: Annotated[str, _BROWSER] = "") -> Orderer:
+    if caller.name:
+        return Orderer(caller.name, capped=not caller.is_staff)
+    return Orderer(f"browser {x_browser}", capped=True) if x_browser else Orderer("", capped=False)
+
+
+Ordering = Annotated[Orderer, Depends(_orderer)]
+"""An argument of this type gets the caller as a customer."""
 
 
 async def _operator(caller: Calling) -> None:

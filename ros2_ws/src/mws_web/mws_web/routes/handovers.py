@@ -2,14 +2,12 @@
 
 from fastapi import APIRouter, HTTPException
 
-from mws_core import Process, StepKey
 from mws_core.fields import Name
 from mws_core.protocol import JobStatus
-from mws_core.rules.handovers import customer_steps
-from mws_core.rules.stays import COLLECT, DROP
+from mws_core.rules.handovers import Person
 from mws_web.auth.access import Caller
 from mws_web.refusals import documented
-from mws_web.routes.bodies import Cleared
+from mws_web.routes.bodies import Cleared, Opened
 from mws_web.routes.controls import Done, Robot
 from mws_web.routes.dependencies import QUEUE, STAFF, Calling, Shared
 from mws_web.routes.jobs import robot_of, status_for
@@ -21,11 +19,23 @@ router = APIRouter(tags=["hand-overs"], responses=documented(404, 409, 422))
 @router.post("/job/confirm", name="confirm_step_by_query", dependencies=[QUEUE])
 @router.post("/jobs/{id:path}/confirm", dependencies=[QUEUE])
 def confirm_step(services: Shared, caller: Calling, id: Name) -> Done:
-    """A person has loaded or taken the item that the robot waits for. Only staff say that it is loaded."""
+    """A person has loaded or taken all that the robot waits with in this job's visit. Only staff say it is loaded."""
     status = status_for(services, caller, id)
-    robot = robot_of(status)
-    _require_own_step(services, caller, status)
-    return Done(message=services.client.confirm(robot, id))
+    return Done(message=services.client.confirm(robot_of(status), id, _person_at(services, caller, status)))
+
+
+@router.post("/job/open", name="open_compartment_by_query", dependencies=[QUEUE])
+@router.post("/jobs/{id:path}/open", dependencies=[QUEUE])
+def open_compartment(services: Shared, caller: Calling, id: Name) -> Done:
+    """Unlock the job's compartment for a few seconds. A customer can only while the robot waits for them."""
+    status = status_for(services, caller, id)
+    return Done(message=services.client.open_compartment(robot_of(status), id, _person_at(services, caller, status)))
+
+
+@router.post("/robots/{name}/open", dependencies=[STAFF], responses=documented(400, 413))
+def open_on_robot(services: Shared, caller: Calling, robot: Robot, body: Opened) -> Done:
+    """Unlock a compartment of a robot that stands, also one with what a cancelled or failed job has left."""
+    return Done(message=services.client.open_compartment(robot, body.job, _person(caller)))
 
 
 @router.post("/robots/{name}/clear", dependencies=[STAFF], responses=documented(400, 413))
@@ -34,19 +44,21 @@ def clear(services: Shared, robot: Robot, body: Cleared) -> Done:
     return Done(message=services.client.clear_leftovers(robot, body.job or ""))
 
 
-def _require_own_step(services: Services, caller: Caller, status: JobStatus) -> None:
-    """Raise HTTPException if the robot waits at a step of the job that is not the `caller`'s to confirm."""
-    _, progress = services.job_views(caller).live_facts(status)
-    waiting = {key for key, (_, _, confirmable) in progress.items() if confirmable}
-    if waiting and waiting.isdisjoint(_steps_of(services, caller, status)):
-        where = f"at {caller.place}" if caller.is_staff else "what is handed to you; staff say when it is loaded"
-        raise HTTPException(403, f"you may confirm only {where}")
+def _person(caller: Caller) -> Person:
+    """A customer is held to their own jobs, and not to a place: one may have been ordered for them elsewhere."""
+    return Person(caller.name, place=caller.place) if caller.is_staff else Person(caller.name, is_customer=True)
 
 
-def _steps_of(services: Services, caller: Caller, status: JobStatus) -> list[StepKey]:
-    """The steps of a job that the `caller` may confirm."""
-    if not caller.is_staff:
-        return customer_steps(status, services.scenario.products)
-    steps = status.job.steps.items()
-    own = [key for key, step in steps if isinstance(step, Process) or caller.place in ("", step.location)]
-    return [*own, COLLECT, DROP]  # the robot checks where those are
+def _person_at(services: Services, caller: Caller, status: JobStatus) -> Person:
+    """The `caller` as a robot knows people. Raises HTTPException if it is seen to wait with this job for another.
+
+    The robot decides by the same rule, as it may have gone on since it was last heard.
+    """
+    person = _person(caller)
+    fleet = services.mirror.fleet
+    holders = (holder for holder in (*fleet.robots, *fleet.stations) if holder.name == status.robot)
+    steps = (step for holder in holders for job in holder.jobs if job.id == status.job.id for step in job.steps)
+    refusals = [person.refusal(step) for step in steps if step.confirmable]
+    if refusals and all(refusals):
+        raise HTTPException(403, refusals[0])
+    return person

@@ -13,6 +13,7 @@ from pydantic import BaseModel
 from mws_core.errors import suggestion
 from mws_core.fields import Name
 from mws_core.protocol import OPEN_STATES, Cancellation, ConflictError, JobFilter, JobState, JobStatus, NotFoundError
+from mws_core.rules.handovers import as_told_to_customer
 from mws_core.rules.job_search import is_found, terms_of
 from mws_web.auth.access import Caller
 from mws_web.export import jobs_csv
@@ -194,6 +195,7 @@ def decide_step(services: Shared, caller: Calling, id: Name, body: Decision) -> 
 def _csv(services: Services, caller: Caller, statuses: Iterable[JobStatus]) -> Response:
     statuses = map(services.job_views(caller).as_listed, statuses)
     if not caller.is_staff:
+        statuses = map(as_told_to_customer, statuses)
         statuses = (dataclasses.replace(status, reason=explanation(status, "") or "") for status in statuses)
     headers = {"Content-Disposition": 'attachment; filename="jobs.csv"'}
     return Response(jobs_csv(statuses, services.scenario.site.zone), media_type="text/csv", headers=headers)

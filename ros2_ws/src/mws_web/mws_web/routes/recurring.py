@@ -8,7 +8,7 @@ from mws_core.protocol import RecurringOrder
 from mws_web.refusals import documented
 from mws_web.routes.bodies import RecurringBasket
 from mws_web.routes.controls import Done
-from mws_web.routes.dependencies import QUEUE, Calling, Shared
+from mws_web.routes.dependencies import QUEUE, Calling, Ordering, Shared
 from mws_web.routes.idempotency import Key, keyed_request
 from mws_web.routes.ordering import basket_orders
 
@@ -29,13 +29,13 @@ def list_recurring(services: Shared, caller: Calling) -> RecurringList:
 
 @router.post("/recurring", status_code=201, responses=documented(400, 409, 413, 422))
 def add_recurring(
-    services: Shared, caller: Calling, body: RecurringBasket, idempotency_key: Key = None
+    services: Shared, caller: Calling, orderer: Ordering, body: RecurringBasket, idempotency_key: Key = None
 ) -> RecurringOrder:
     """Have a basket delivered at each of the times that `repeat` names, in the site's time zone."""
     orders = basket_orders(body, caller, services.scenario)
     with keyed_request(caller, idempotency_key) as request_id:
         return services.client.add_recurring(
-            orders, body.repeat, caller.name, request_id=request_id, capped=not caller.is_staff
+            orders, body.repeat, caller.name, request_id=request_id, capped=orderer.capped, client=orderer.client
         )
 
 

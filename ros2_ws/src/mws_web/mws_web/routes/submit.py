@@ -17,7 +17,7 @@ from mws_core.protocol import JobFilter, UnavailableError
 from mws_web.auth.access import Caller
 from mws_web.refusals import documented
 from mws_web.routes.bodies import ProductOrder
-from mws_web.routes.dependencies import OPERATOR, QUEUE, Calling, Shared
+from mws_web.routes.dependencies import OPERATOR, QUEUE, Calling, Orderer, Ordering, Shared
 from mws_web.routes.idempotency import Key, keyed_request, request_id_of
 from mws_web.routes.ordering import basket_orders, make_order, read_basket, read_form, read_json, require_no_fields
 from mws_web.services import Services
@@ -70,7 +70,12 @@ _REORDER: dict[str, Any] = {
 
 @router.post("/jobs", status_code=201, openapi_extra=_body(["ProductOrder", "WholeJob", "WrappedJob"], _JOB_FORM))
 async def submit_job(
-    request: Request, response: Response, services: Shared, caller: Calling, idempotency_key: Key = None
+    request: Request,
+    response: Response,
+    services: Shared,
+    caller: Calling,
+    orderer: Ordering,
+    idempotency_key: Key = None,
 ) -> PlacedJob:
     """Order a product for a place, or submit a whole job. The job is on disk when the answer comes."""
     async with _form_of(request, services) as form:
@@ -78,7 +83,7 @@ async def submit_job(
             order = make_order(read_json(await request.body()), caller, services.scenario)
         else:
             order = make_order(read_form(form.texts), caller, services.scenario, form.document, form.name)
-        jobs, repeated = await run_in_threadpool(_place, services, caller, [order], idempotency_key)
+        jobs, repeated = await run_in_threadpool(_place, services, caller, orderer, [order], idempotency_key)
     prefix = services.access.public_url.prefix if services.access.public_url else ""
     response.headers["Location"] = prefix + _path_of(jobs[0].id)
     return PlacedJob(**vars(jobs[0]), job_ids=[job.id for job in jobs], repeated=repeated)
@@ -86,7 +91,7 @@ async def submit_job(
 
 @router.post("/baskets", status_code=201, openapi_extra=_body(["Basket"], _BASKET_FORM))
 async def submit_basket(
-    request: Request, services: Shared, caller: Calling, idempotency_key: Key = None
+    request: Request, services: Shared, caller: Calling, orderer: Ordering, idempotency_key: Key = None
 ) -> PlacedBasket:
     """Order several products for one place, all or none."""
     async with _form_of(request, services) as form:
@@ -97,7 +102,7 @@ async def submit_basket(
             orders = basket_orders(basket, caller, services.scenario, form.document, form.name)
         else:
             raise InputError("the form takes `basket`, which holds JSON, and `document`", "basket")
-        jobs, _ = await run_in_threadpool(_place, services, caller, orders, idempotency_key)
+        jobs, _ = await run_in_threadpool(_place, services, caller, orderer, orders, idempotency_key)
     return PlacedBasket(jobs=jobs)
 
 
@@ -164,10 +169,12 @@ def _path_of(job_id: str) -> str:
     return ("/api/job?id=" if has_dots else "/api/jobs/") + quote(job_id, safe="")
 
 
-def _place(services: Services, caller: Caller, orders: list[Order], key: str | None) -> tuple[list[JobView], bool]:
+def _place(
+    services: Services, caller: Caller, orderer: Orderer, orders: list[Order], key: str | None
+) -> tuple[list[JobView], bool]:
     """The jobs, and whether all of them had been ordered before."""
     with keyed_request(caller, key) as request_id:
-        receipt = services.client.place(orders, caller.name, request_id, capped=not caller.is_staff)
+        receipt = services.client.place(orders, caller.name, request_id, orderer.capped, orderer.client)
     try:
         statuses = list(services.client.all_jobs(JobFilter(ids=tuple(receipt.job_ids))))
     except UnavailableError as error:

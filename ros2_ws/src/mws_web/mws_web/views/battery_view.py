@@ -36,8 +36,16 @@ class LeftoverView(BaseModel):
     job: str
     items: list[str]
     machines: list[str] = Field(description="Those in which it takes one of the `slots`.")
+    compartment: str | None = Field(None, description="The locked one that it lies in.")
+    return_to: str | None = Field(None, description="The place that it is to be taken back to.")
 
     @staticmethod
     def of(leftover: Leftover) -> "LeftoverView":
         """The view of a `leftover` that its robot reports."""
-        return LeftoverView(job=leftover.job, items=list(leftover.items), machines=list(leftover.machines))
+        return LeftoverView(
+            job=leftover.job,
+            items=list(leftover.items),
+            machines=list(leftover.machines),
+            compartment=leftover.compartment or None,
+            return_to=leftover.return_to or None,
+        )

@@ -221,7 +221,7 @@ def _undated(views: JobViews, status: JobStatus) -> object:
 
 
 def _gist_of(robot: RobotStatus) -> object:
-    steps = [(job.id, job.finished, [(step.key, step.state) for step in job.steps]) for job in robot.jobs]
+    steps = [(job.id, job.finished, [(step.key, step.state, step.opened) for step in job.steps]) for job in robot.jobs]
     stocks = [(stock.left, stock.refilling) for stock in robot.stock]
     alerts = robot.alarm_detail, robot.leftovers, stocks, robot.battery and robot.battery.alerts
     return robot.state, robot.detail, robot.goal, robot.waits_for, robot.refusals, robot.fault, steps, alerts

@@ -6,14 +6,32 @@ from typing import Literal, NamedTuple
 from pydantic import BaseModel, Field
 
 from mws_core.model.jobs import Kind, Process
-from mws_core.protocol import OPEN_STATES, JobForecast, JobState, JobStatus
+from mws_core.protocol import OPEN_STATES, JobForecast, JobState, JobStatus, StepStatus
+from mws_core.rules.handovers import as_told_to_customer, loading_of, taking_of
 from mws_core.rules.lateness import came_late, is_late
 from mws_web.mirror import CustomerStatus, Mirror, Notice
 from mws_web.notify.notices import ending_of
 from mws_web.wording import explanation
 
-Progress = dict[tuple[Kind, int], tuple[str, str, bool]]
-"""The state, detail and `confirmable` of each started step."""
+
+class _StepProgress(NamedTuple):
+    """What changes in a `StepView` as its robot works. The fields are those of that class."""
+
+    state: str = "pending"
+    detail: str = ""
+    confirmable: bool = False
+    for_staff: bool = False
+    compartment: str | None = None
+    opened: bool = False
+
+    @staticmethod
+    def of(step: StepStatus) -> "_StepProgress":
+        compartment = step.compartment or None
+        return _StepProgress(step.state, step.detail, step.confirmable, step.for_staff, compartment, step.opened)
+
+
+Progress = dict[tuple[Kind, int], _StepProgress]
+"""How far each started step has got."""
 
 
 class StepView(BaseModel):
@@ -30,6 +48,9 @@ class StepView(BaseModel):
     detail: str
     confirmable: bool = Field(description="A person can end it by confirming.")
     on_board: bool = Field(True, description="False for a process whose machine a station has.")
+    for_staff: bool = Field(False, description="It waits for staff, and its customer cannot confirm it.")
+    compartment: str | None = Field(None, description="The locked one to open, before it can be confirmed.")
+    opened: bool = Field(False, description="That has been unlocked for it.")
 
 
 class JobView(BaseModel):
@@ -74,6 +95,11 @@ class JobView(BaseModel):
     late: bool = Field(False, description="It came late or, while it is open, the plan says that it will.")
     retry_of: str | None = Field(None, description="The failed job that it replaces.")
     station: str | None = Field(None, description="The station at which it lies, or at which it ended.")
+    loaded_by: str | None = Field(None, description="Who said that it was loaded. A customer is told no other name.")
+    loaded_utc: float | None = Field(None, description="When it was, as a Unix time.")
+    taken_by: str | None = Field(None, description="Who took it from the robot.")
+    taken_utc: float | None = Field(None, description="When, as a Unix time.")
+    return_of: str | None = Field(None, description="It is no order, but takes back what this job left on a robot.")
 
     def for_customer(self) -> "JobView":
         """A copy in which the messages meant for staff are replaced by the `explanation`, or left out."""
@@ -89,8 +115,9 @@ class JobView(BaseModel):
 
 
 def _without_details(steps: list[StepView]) -> list[StepView]:
-    """The `steps` with no `detail`, except where it asks a person to confirm."""
-    return [step if step.confirmable else step.model_copy(update={"detail": ""}) for step in steps]
+    """The `steps` with no `detail`, except where it asks the customer to confirm."""
+    not_theirs = {"detail": "", "confirmable": False, "compartment": None}
+    return [step if step.confirmable and not step.for_staff else step.model_copy(update=not_theirs) for step in steps]
 
 
 class _Outlook(NamedTuple):
@@ -129,7 +156,7 @@ class JobViews:
             return _Outlook(), {}
         held = self._held.get((status.robot, status.job.id, status.attempt))
         started = held.steps if held else ()
-        progress: Progress = {step.key: (step.state, step.detail, step.confirmable) for step in started}
+        progress: Progress = {step.key: _StepProgress.of(step) for step in started}
         return self._forecasts.get(status.job.id, _Outlook()), progress
 
     def customer_status_of(self, status: JobStatus) -> CustomerStatus:
@@ -153,15 +180,17 @@ class JobViews:
         """The view of the job whose `status` the queue has given."""
         job = status.job
         forecast, progress = self.live_facts(status)
-        progress |= {step.key: ("done", "", False) for step in status.steps_done}
+        progress |= {step.key: _StepProgress("done") for step in status.steps_done}
         steps: dict[str, list[StepView]] = {"fetch": [], "process": [], "deliver": []}
         for key, step in job.steps.items():
-            state, detail, confirmable = progress.get(key, ("pending", "", False))
-            fields = {"state": state, "detail": detail, "confirmable": confirmable}
+            fields = progress.get(key, _StepProgress())._asdict()
             fields["on_board"] = not (isinstance(step, Process) and step.machine in self._fixed_machines)
             kind, _ = key
             steps[kind].append(StepView.model_validate(step.model_dump() | fields))
         customer_status = self.customer_status_of(status)
+        told = as_told_to_customer(status) if self._for_customer else status
+        loaded_by, loaded_utc = loading_of(told)
+        taken_by, taken_utc = taking_of(told)
         view = JobView(
             id=job.id,
             state=status.state,
@@ -198,6 +227,11 @@ class JobViews:
             place=status.ordered_for,
             late=self.is_late(status),
             retry_of=status.retry_of or None,
+            loaded_by=loaded_by or None,
+            loaded_utc=loaded_utc or None,
+            taken_by=taken_by or None,
+            taken_utc=taken_utc or None,
+            return_of=status.return_of or None,
             station=status.station or None,
         )
         return view.for_customer() if self._for_customer else view

@@ -31,10 +31,17 @@ export function askToCancel(jobs, id) {
   });
 }
 
-export const confirmButton = (jobId, step, size) =>
-  h(
-    "button.primary",
-    { class: size, ...command("POST", jobPath(jobId, "confirm"), undefined, "thank you") },
-    icon("check"),
-    { deliver: "It is taken", drop: "It is taken", process: "It is ready" }[step.type] ?? "It is loaded",
-  );
+const DONE = { deliver: "It is taken", drop: "It is taken", process: "It is ready" };
+
+/** For the `steps` that one confirmation of the job ends. Any compartments must be opened first. */
+export function confirmButtons(jobId, steps, size) {
+  const button = (selector, action, thanks, sign, text) =>
+    h(selector, { key: action, class: size, ...command("POST", jobPath(jobId, action), undefined, thanks) }, icon(sign), text);
+  const confirm = button("button.primary", "confirm", "thank you", "check", DONE[steps[0].type] ?? "It is loaded");
+  const locked = steps.filter((step) => step.compartment);
+  if (locked.length === 0) return [confirm];
+  if (locked.every((step) => step.opened)) return [confirm, button("button", "open", undefined, "unlock", "Open again")];
+  const names = new Set(locked.map((step) => step.compartment));
+  const text = names.size > 1 ? `Open ${names.size} compartments` : `Open compartment ${locked[0].compartment}`;
+  return [button("button.primary", "open", undefined, "unlock", text)];
+}

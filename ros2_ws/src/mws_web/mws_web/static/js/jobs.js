@@ -15,6 +15,7 @@ export const robotOf = (job) => job.robot ?? job.planned_robot;
 
 export function jobTitle(job) {
   if (job.product) return label(job.product);
+  if (job.return_of) return `Return of ${job.deliver[0].item}`;
   return sentence(stepsOf(job).findLast((step) => step.item)?.item ?? "custom job");
 }
 

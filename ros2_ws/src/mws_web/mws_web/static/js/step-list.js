@@ -11,6 +11,9 @@ export function stepList(job) {
   return h("ol.steps", null, rows);
 }
 
+const instruction = ({ detail, compartment }) =>
+  compartment ? `Compartment ${compartment}: ${detail}` : sentence(detail);
+
 function stepRow(step, job) {
   const state = isOpen(job) || step.state === "done" ? step.state : "pending";
   const waiting = standsStill() ? "paused" : "waiting";
@@ -19,7 +22,7 @@ function stepRow(step, job) {
     "li",
     { class: state },
     h("span.dot", null, state === "done" && icon("check")),
-    h("span.grow", null, stepText(step), step.confirmable && h("span.muted", null, sentence(step.detail))),
+    h("span.grow", null, stepText(step), step.confirmable && h("span.muted", null, instruction(step))),
     h("span.muted", null, word ?? span(step.duration)),
   );
 }

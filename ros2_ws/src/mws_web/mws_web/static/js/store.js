@@ -56,6 +56,9 @@ export const isOperator = () => store.me?.role === "operator";
 /** Operators are staff too. */
 export const isStaff = () => isOperator() || store.me?.role === "staff";
 
+/** Whether the caps on a customer hold here. With no login, they hold for each browser. */
+export const isCapped = () => !isStaff() || !store.me.name;
+
 export const isCurrent = () => store.link === "live" && !fleet().silent.length;
 
 /** The fleet clock. It is not run on while nothing confirms it. */

@@ -17,7 +17,7 @@ export function failureItems() {
   const retried = new Set(jobs.map((job) => job.retry_of));
   const dismissed = new Set(load("dismissed", []));
   const isRecent = (job) => (now() - job.finished_at) / fleet().time_scale < SHOWN_FOR;
-  const failed = jobs.filter((job) => job.state === "failed" && isRecent(job));
+  const failed = jobs.filter((job) => job.state === "failed" && !job.return_of && isRecent(job));
   return failed.filter((job) => !retried.has(job.id) && !dismissed.has(keyOf(job))).map(failure);
 }
 

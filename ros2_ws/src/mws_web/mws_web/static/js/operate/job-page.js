@@ -35,6 +35,8 @@ function card(job) {
   );
 }
 
+const deed = (utc, name) => utc && timeOfDay(utc) + (name ? ` by ${name}` : "");
+
 function facts(job) {
   const rows = [
     ["Id", job.id],
@@ -44,7 +46,10 @@ function facts(job) {
     ["Ordered", timeOfDay(job.submitted_utc)],
     ["Booked for", job.deliver_at_utc && timeOfDay(job.deliver_at_utc)],
     [job.station && !job.robot ? "It is" : isOpen(job) && !job.robot ? "Planned for" : "Robot", robotText(job)],
+    ["Loaded", deed(job.loaded_utc, job.loaded_by)],
+    ["Taken", deed(job.taken_utc, job.taken_by)],
     ["PDF", job.document],
+    ["Left by", job.return_of && h("a", { href: jobLink(job.return_of) }, job.return_of)],
     ["Retry of", job.retry_of && h("a", { href: jobLink(job.retry_of) }, job.retry_of)],
   ];
   return rows.filter(([, value]) => value).map(([name, value]) => [h("dt.muted", null, name), h("dd", null, value)]);

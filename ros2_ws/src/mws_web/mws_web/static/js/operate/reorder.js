@@ -9,6 +9,7 @@ import { newKey, submitOnce } from "../submit.js";
 import { field } from "../widgets.js";
 
 export function reorderButton(job, selector) {
+  if (job.return_of) return null;
   const verb = job.state === "failed" ? "Retry" : "Repeat";
   return h(selector, { "aria-label": `${verb} ${job.id}`, onclick: () => askToReorder(job, verb) }, verb);
 }

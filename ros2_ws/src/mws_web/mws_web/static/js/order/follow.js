@@ -3,7 +3,7 @@
 import { h } from "../dom.js";
 import { countdown, timeOfDay, timeOfDayAt } from "../format.js";
 import { icon } from "../icons.js";
-import { askToCancel, confirmButton } from "../job-actions.js";
+import { askToCancel, confirmButtons } from "../job-actions.js";
 import {
   basketPill,
   basketTitle,
@@ -59,7 +59,8 @@ function details(jobs) {
 
 function progressCard(job, jobs) {
   const steps = stepsOf(job);
-  const toConfirm = canBeCancelled(job) && steps.find((step) => step.confirmable && step.type !== "process");
+  const toConfirm = (item) => stepsOf(item).filter((step) => step.confirmable && step.type !== "process");
+  const visit = jobs.filter((item) => canBeCancelled(item) && item.robot === job.robot && toConfirm(item).length > 0);
   const isPartly = !isOpen(job) && outcomes(jobs);
   const [headline, detail] = isPartly ? partlyText(jobs) : progressText(job);
   const booked = job.deliver_at_utc && timeOfDay(job.deliver_at_utc);
@@ -92,7 +93,7 @@ function progressCard(job, jobs) {
       isOpen(job) && jobs.some((item) => item.stale) && h("p", null, "It has waited too long, and is no longer fresh."),
       isLate && h("p.late", null, "It is later than we first said. Sorry for the wait."),
     ),
-    toConfirm && confirmButton(job.id, toConfirm, "large"),
+    visit.length > 0 && confirmButtons(visit[0].id, visit.flatMap(toConfirm), "large"),
     job.note && h("p.order-note", null, job.note),
     file && h("p.document.muted", null, icon("file"), file),
     stepList(job),

@@ -4,7 +4,7 @@ import { Refusal } from "../api.js";
 import { h } from "../dom.js";
 import { clockAtSite, dayAtSite, isAwayFromSite } from "../format.js";
 import { site } from "../site.js";
-import { changing, isStaff } from "../store.js";
+import { changing, isCapped } from "../store.js";
 import { field, segments } from "../widgets.js";
 
 const DAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"];
@@ -20,7 +20,7 @@ export const freshTiming = () => ({ when: "now", day: "", time: "", days: WEEKDA
 
 export function timingFields(draft, edit) {
   const set = (name) => changing((event) => edit({ [name]: event.target.value }));
-  const ahead = isStaff() ? null : site.maxAhead;
+  const ahead = isCapped() ? site.maxAhead : null;
   const limits = draft.when === "later" ? timeLimits(draft.day || dayAtSite(), ahead) : {};
   const clock = { type: "time", required: true, value: draft.time, oninput: set("time"), ...limits };
   const time = field("Time", h("input", clock));

@@ -2,22 +2,36 @@
 
 import { command } from "../commands.js";
 import { h } from "../dom.js";
+import { isOpen } from "../jobs.js";
+import { placeName } from "../site.js";
+import { entries } from "../store.js";
 
 const LISTED = 5;
 
-export const leftoverItems = (robot) => (robot.leftovers?.length ? [leftovers(robot)] : []);
+/** What the robot waits to hand back is left to the card of that visit. */
+export function leftoverItems(robot) {
+  if (!robot.leftovers?.length) return [];
+  const returns = entries("job").filter((job) => job.return_of && isOpen(job) && job.named_robot === robot.name);
+  const handedBack = new Set(returns.filter((job) => job.deliver[0].confirmable).map((job) => job.return_of));
+  const left = robot.leftovers.filter(({ job }) => !handedBack.has(job));
+  const onItsWay = returns.find((job) => !handedBack.has(job.return_of));
+  return left.length > 0 ? [card(robot, left, onItsWay)] : [];
+}
 
-function leftovers(robot) {
-  const taken = [...new Set(robot.leftovers.flatMap(({ machines }) => machines))];
-  const items = robot.leftovers.map(({ job, items }) => `${items.join(", ")} of ${job}`);
-  const more = items.length > LISTED ? `, and ${items.length - LISTED} more` : "";
+function card(robot, left, onItsWay) {
+  const taken = [...new Set(left.flatMap(({ machines, compartment }) => (compartment ? ["compartments"] : machines)))];
+  const inWords = ({ job, items, compartment }) => `${items.join(", ")} of ${job}${compartment ? ` in ${compartment}` : ""}`;
+  const more = left.length > LISTED ? `, and ${left.length - LISTED} more` : "";
   const blocks = taken.length ? ` Until then, that takes room in its ${taken.join(" and ")}.` : "";
+  const back = onItsWay ? ` It is being brought back to ${placeName(onItsWay.deliver_to)}.` : "";
+  const open = ({ job, compartment }) =>
+    compartment && h("button", command("POST", `robots/${robot.name}/open`, { job }), `Open ${compartment}`);
   return {
     key: `leftovers/${robot.name}`,
     robot,
-    kind: taken.length ? "urgent" : "patient",
+    kind: taken.length && !onItsWay ? "urgent" : "patient",
     title: `Items are left on ${robot.name}`,
-    text: `Take out: ${items.slice(0, LISTED).join("; ")}${more}.${blocks}`,
-    buttons: [h("button.primary", command("POST", `robots/${robot.name}/clear`, {}), "They are out")],
+    text: `Take out: ${left.slice(0, LISTED).map(inWords).join("; ")}${more}.${back || blocks}`,
+    buttons: [left.map(open), h("button.primary", command("POST", `robots/${robot.name}/clear`, {}), "They are out")],
   };
 }
