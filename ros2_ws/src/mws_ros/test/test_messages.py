@@ -16,7 +16,7 @@ JOB = Job(
     priority=2,
     fetch=[{"item": "tray", "location": "007", "duration": 1, "fresh_for": 0}],
     process=[{"machine": "oven", "duration": 2, "needs": []}, {"item": "meal", "machine": "oven", "duration": 3}],
-    deliver=[{"location": "no", "duration": 4, "needs": ["tray", "meal"], "not_before": 9}],
+    deliver=[{"location": "no", "duration": 4, "needs": ["tray", "meal"], "not_before": 9, "uses": {"cups": 1.5}}],
 )
 SERVICE_PARTS = {
     "Claim": srv.ClaimJob.Request,

@@ -60,10 +60,11 @@ def test_chargers_that_are_too_far_apart_do_not_count():
 
 @pytest.mark.parametrize("start", ["c0", "store"])
 def test_a_robot_under_its_reserve_charges_and_then_works(start):
-    scenario = Scenario.model_validate(road(start=start, battery=BATTERY | {"charge": 0.05}))
+    written = road(start=start, battery=BATTERY | {"charge": 0.05})
+    scenario = Scenario.model_validate(written)
     check_job(scenario.jobs[0], scenario.site, scenario.robots)
     plan = solve(scenario, iterations=50, workers=1)
     [overrun] = plan.overruns
     way = scenario.site.travel(start, "c0")
     assert overrun.amount == pytest.approx(0.05 * 8 + way * 200 / 3600, abs=0.05)
-    assert violations(scenario, plan) == []
+    assert violations(scenario, plan) == check_plan.violations(written, json.loads(plan.to_json())) == []

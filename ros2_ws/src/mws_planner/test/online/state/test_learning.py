@@ -7,8 +7,9 @@ import pytest
 
 from mws_core import Job, Site
 from mws_core.model.retimed_site import retimed
-from mws_core.protocol import LearntTime, NotFoundError, Timing
+from mws_core.protocol import BatteryStatus, LearntTime, NotFoundError, Timing
 from mws_core.runtime.storage import Database
+from mws_planner.online.state.batteries import planning_battery
 from mws_planner.online.state.expectations import Expectations
 from mws_planner.online.state.learning import LEARNT_TIMES, Learning
 
@@ -41,6 +42,17 @@ def learnt(seconds, database=None):
 )
 def test_a_lane_takes_the_median_of_its_latest_drives(seconds, expected):
     assert learnt(seconds).lane_times() == expected
+
+
+@pytest.mark.parametrize(
+    ("seconds", "slowness"),
+    [([10] * 9, 0), ([14] * 9, 0), ([10, 20], 0), ([10] * 9 + [900], 0), ([10] * 6 + [13, 15, 16], 0.5)],
+    ids=["as stated", "as learnt", "too few", "one is stuck", "uneven"],
+)
+def test_uneven_drives_are_paid_for_out_of_the_battery(seconds, slowness):
+    assert learnt(seconds).slowness == pytest.approx(slowness)
+    reported = BatteryStatus(1, drain_known=True, capacity=10, idle=20, driving=80)
+    assert planning_battery((), reported, True, False, slowness).moving == pytest.approx(100 * (1 + slowness))
 
 
 def test_times_are_kept_until_the_scenario_times_the_lane_otherwise(tmp_path):
