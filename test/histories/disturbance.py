@@ -31,6 +31,8 @@ class Disturbance:
         fleet = self._fleet
         if not all(host.logic and host.linked for host in fleet.hosts) or fleet.chargers.dead:
             return False
+        if any(map(_has_unknown_step, fleet.stations.values())):
+            return False
         controls = fleet.queue.logic.controls
         return not (controls.stopped or controls.paused or controls.closed or controls.alarm.is_on) and all(
             map(_is_sound, fleet.robots.values())
@@ -43,4 +45,9 @@ def _is_sound(host):
         return False
     if host.battery and (host.battery.silent or status.battery.faults):
         return False
-    return not any(step.state == "unknown" for job in status.jobs for step in job.steps)
+    return not _has_unknown_step(host)
+
+
+def _has_unknown_step(host):
+    jobs = host.last_status.jobs if host.last_status else ()
+    return any(step.state == "unknown" for job in jobs for step in job.steps)

@@ -5,7 +5,16 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from histories.worlds import any_scenario, has_batteries, has_no_traffic, has_refuges, has_stock, has_traffic
+from histories.efforts import is_transfer
+from histories.worlds import (
+    any_scenario,
+    has_batteries,
+    has_no_traffic,
+    has_refuges,
+    has_stations,
+    has_stock,
+    has_traffic,
+)
 from mws_core import Site
 from mws_queue.controls import Controls
 from mws_sim import Faults
@@ -264,3 +273,79 @@ def count_stock(history):
     host = history.any_robot()
     for stock, full in host.robot.stock.items():
         history.people.count_stock(host, stock, history.rng.randint(0, int(full)))
+
+
+def _as_soon_as(history, find, act):
+    """Look twice a second for the rest of the storm, and `act` on the first thing that `find` gives."""
+    if history.world.now >= history.profile.storm:
+        return
+    if found := find():
+        act(history.rng.choice(found))
+    else:
+        history.world.after(0.5, partial(_as_soon_as, history, find, act))
+
+
+def _lying_jobs(history):
+    queue = history.fleet.queue.logic
+    return [job_id for job_id, status in queue.store.open.items() if status.station] if queue else []
+
+
+@fault(has_stations, weight=3)
+def kill_in_a_transfer(history):
+    """The robot, the station, the queue, or all three."""
+    fleet = history.fleet
+
+    def kill(effort):
+        history.seen["killed in a transfer"] += 1
+        stations = [host for host in history.stations if host.place() == effort.place]
+        robot = fleet.robots[effort.robot]
+        for host in history.rng.choice([[robot], stations, [fleet.queue], [robot, *stations, fleet.queue]]):
+            host.crash(history.rng.uniform(1, 20))
+
+    _as_soon_as(history, lambda: [each for each in fleet.efforts if each.end is None and is_transfer(each)], kill)
+
+
+@fault(has_stations, weight=2, excuses=False)
+def cancel_at_a_station(history):
+    _as_soon_as(history, partial(_lying_jobs, history), history.people.cancel)
+
+
+@fault(has_stations, weight=2)
+def kill_station(history):
+    """For so long that it counts as lost. An operator may take its jobs back."""
+    rng = history.rng
+    host = rng.choice(history.stations)
+    silence = history.profile.pace.silence
+    host.crash(silence + rng.uniform(5, 60))
+    if rng.random() < 0.3:
+        history.world.after(silence + 2, lambda: history.people.take_back(host.name, fail=rng.random() < 0.2))
+
+
+@fault(has_stations)
+def cut_off_or_pause_station(history):
+    host = history.rng.choice(history.stations)
+    if history.rng.random() < 0.5:
+        history.people.set_controls(lambda controls: controls.set_paused(host.name, True))
+        return
+    host.linked = False
+    history.world.after(history.rng.uniform(1, 50), lambda: setattr(host, "linked", True))
+
+
+@fault(has_stations, weight=2)
+def lose_the_collector(history):
+    """The robot that is planned to collect a job which lies at a station."""
+
+    def collectors():
+        lying = _lying_jobs(history)
+        return [
+            action.robot for action in history.fleet.plan.actions if action.type == "collect" and action.job in lying
+        ]
+
+    down_for = history.profile.pace.silence + history.rng.uniform(20, 100)
+    _as_soon_as(history, collectors, lambda name: history.fleet.robots[name].crash(down_for))
+
+
+@fault(has_stations)
+def lose_the_planner(history):
+    """For longer than a workstation waits for a job, so that each is left with whatever plan it had."""
+    history.fleet.planner.crash(history.rng.uniform(70, 120))

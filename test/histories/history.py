@@ -6,6 +6,7 @@ from collections import Counter
 
 from histories import faults
 from histories.disturbance import Disturbance
+from histories.efforts import is_transfer
 from histories.invariants import INVARIANTS
 from histories.people import People
 from histories.reachability import Reachability
@@ -46,6 +47,8 @@ class History:
         self.fleet = SimulatedFleet(self.scenario, profile.policy, profile.pace, seed, profile.latency, profile.learns)
         self.world = self.fleet.world
         self.robots = list(self.fleet.robots.values())
+        self.stations = list(self.fleet.stations.values())
+        self.workstations = [*self.robots, *self.stations]
         self.jobs = {job.id: job for job in (*self.scenario.jobs, *_jobs_of(orders, self.scenario))}
         self.disturbance = Disturbance(self)
         self.reachability = Reachability(self.scenario.site)
@@ -59,6 +62,9 @@ class History:
         profile.vary(self)
         for host in self.robots:
             for payload in (host._handover, *host.machines.values()):
+                self._watch_steps(host, payload)
+        for host in self.stations:
+            for payload in host.machines.values():
                 self._watch_steps(host, payload)
 
     def run(self):
@@ -83,9 +89,11 @@ class History:
 
         def watched(task):
             start(task)
+            effort = self.fleet.efforts[-1]
             try:
                 for invariant in self.invariants:
-                    invariant.on_step(host, self.fleet.efforts[-1])
+                    hook = invariant.on_transfer if is_transfer(effort) else invariant.on_step
+                    hook(host, effort)
             except Exception as error:
                 raise _BrokenInDriver from error
 
@@ -141,7 +149,7 @@ class History:
         self.people.restore_sites()
         chores = self.people.open_lanes, self.people.cancel_bookings, self.people.end_alarm
         for _ in self._steps_without_faults("never finished", *chores):
-            holds_jobs = any(host.logic and host.logic.steps.jobs for host in self.robots)
+            holds_jobs = any(host.logic and host.logic.steps.jobs for host in self.workstations)
             if self._is_at_rest() and not holds_jobs and not self.fleet.queue.logic.store.open:
                 return
 
@@ -158,6 +166,8 @@ class History:
                     invariant.without_faults()
             yield
             last_active = max(last_active, *map(self._last_active, self.robots))
+            if self._is_any_station_busy():
+                last_active = self.world.now
         raise AssertionError(f"{failure}: {self._describe()}")
 
     def _step(self):
@@ -172,6 +182,9 @@ class History:
     def _last_active(self, host):
         return self.world.now if host.logic and host.logic.steps.running else host.track[-1].time
 
+    def _is_any_station_busy(self):
+        return any(host.logic and host.logic.steps.running for host in self.stations)
+
     def _all_are_up(self):
         return all(host.logic and host.linked for host in self.fleet.hosts)
 
@@ -180,7 +193,7 @@ class History:
             return False
         if any(host.base.driving or host.logic.steps.running for host in self.robots):
             return False
-        return not self._awaited()
+        return not (self._is_any_station_busy() or self._awaited())
 
     def _awaited(self):
         return [what for invariant in self.invariants for what in invariant.awaits()]

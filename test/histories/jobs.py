@@ -47,6 +47,16 @@ def meal(rng, job_id, places):
     return _simple_job(rng, job_id, places, process, not_before=rng.choice([None, None, 50]))
 
 
+def dish(rng, job_id, places):
+    """It needs machines that stations have, perhaps one after another. A few end at a station."""
+    process = [
+        {"machine": machine, "duration": rng.randint(0, 12), "fresh_for": rng.choice([None, None, 200])}
+        for machine in rng.choices(["grill", "oven", "press"], [3, 2, 1], k=rng.choice([0, 1, 1, 1, 2, 3]))
+    ]
+    job = _simple_job(rng, job_id, places, process)
+    return job.model_copy(update={"deliver": ()}) if process and rng.random() < 0.1 else job
+
+
 def _simple_job(rng, job_id, places, process, not_before=None):
     def stop(**more):
         return {"location": rng.choice(places), "duration": rng.choice([0, 1, 3, 8]), **more}

@@ -67,7 +67,7 @@ class People:
     def take_back(self, robot, fail):
         def take(queue):
             # Noted first, as the queue may die between storing and answering.
-            held = {job_id for job_id, status in queue.store.open.items() if status.robot == robot}
+            held = {job_id for job_id, status in queue.store.open.items() if status.robot == robot and status.journal}
             before = set(self.taken_back), set(self.given_up)
             self.taken_back |= held
             if fail:
@@ -140,6 +140,9 @@ class People:
                 host.call(lambda runner: runner.power.plug.forget_failures())
             if host.logic and host.logic.steps.leftovers.status and self._rng.random() < 0.2:
                 self._unload(host)
+        for host in self._history.stations:
+            if host.logic and host.logic.steps.jobs:
+                host.call(self._settle_unknown_steps)
 
     def _swap_battery(self, host):
         self._history.seen["ran flat"] += 1

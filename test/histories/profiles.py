@@ -149,4 +149,39 @@ EVERY_RULE_AND_STOCK = replace(
     shows=("delivered", "used stock"),
     says=("has refilled",),
 )
-PROFILES = (OPEN_FLOOR, TRAFFIC, BUILDINGS, BATTERIES, EVERY_RULE, STOCK, EVERY_RULE_AND_STOCK, ALARM)
+STATIONS = replace(
+    OPEN_FLOOR,
+    name="stations",
+    world=worlds.with_stations,
+    histories=25,
+    longest_neglect=150,
+    pace=TRAFFIC.pace,
+    latency=TRAFFIC.latency,
+    unreliability=TRAFFIC.unreliability,
+    meets_every_fault=False,
+    shows=(
+        *("delivered", "retried", "taken back", "drop", "collect"),
+        *("killed in a transfer", "cancelled at a station", "kill_station", "lose_the_collector", "lose_the_planner"),
+    ),
+    says=(),
+)
+EVERY_RULE_WITH_STATIONS = replace(
+    EVERY_RULE,
+    name="every_rule_with_stations",
+    world=worlds.every_rule_with_stations,
+    histories=2,
+    known_failures=(),
+    shows=("delivered", "had to be fresh", "collect"),
+)
+PROFILES = (
+    OPEN_FLOOR,
+    TRAFFIC,
+    BUILDINGS,
+    BATTERIES,
+    EVERY_RULE,
+    STOCK,
+    EVERY_RULE_AND_STOCK,
+    ALARM,
+    STATIONS,
+    EVERY_RULE_WITH_STATIONS,
+)

@@ -1,12 +1,15 @@
 """The histories catch bugs: each test breaks one rule of the product, and sees an invariant fail."""
 
+from dataclasses import replace
+
 import pytest
 
 from histories.faults import LONG_ABSENCE
 from histories.history import History
-from histories.profiles import ALARM, BATTERIES, OPEN_FLOOR, TRAFFIC
+from histories.profiles import ALARM, BATTERIES, OPEN_FLOOR, STATIONS, TRAFFIC
 from mws_executor.jobs.steps import StepExecutor
 from mws_executor.power.manager import PowerManager
+from mws_queue import claims
 from mws_queue.claims import Claims
 from mws_traffic.routing.sheltering import Sheltering
 from mws_traffic.search.timetable import Timetable
@@ -84,3 +87,32 @@ def test_an_oven_that_stays_on_in_an_alarm_is_caught(monkeypatch):
 
     monkeypatch.setattr(StepExecutor, "set_stopped", lambda *_: None)
     assert_caught(ALARM, "is on in an alarm", first=39, prepare=cook_slowly)
+
+
+def _with_changed_passes(monkeypatch, **changes):
+    passed_on = claims.passed_on
+
+    def mistaken(status, report, now):
+        return passed_on(status, replace(report, **changes), now)
+
+    monkeypatch.setattr(claims, "passed_on", mistaken)
+
+
+def test_a_queue_that_forgets_the_steps_of_a_stay_is_caught(monkeypatch):
+    _with_changed_passes(monkeypatch, ended=())
+    assert_caught(STATIONS, "is done twice")
+
+
+def test_a_queue_that_loses_track_of_the_station_is_caught(monkeypatch):
+    _with_changed_passes(monkeypatch, station="s0")
+    assert_caught(STATIONS, "and not at")
+
+
+def test_a_job_that_no_plan_collects_is_caught(monkeypatch):
+    monkeypatch.setattr("mws_planner.online.state.snapshot._hindrance_at_station", lambda *_: "it is overlooked")
+    assert_caught(STATIONS, "lies forgotten")
+
+
+def test_a_silent_cancel_at_a_station_is_caught(monkeypatch):
+    monkeypatch.setattr("mws_queue.custody.items_left", lambda *_: [])
+    assert_caught(STATIONS, "nobody is told")

@@ -4,7 +4,7 @@ That is jobs, which come at any time of the storm, or arrivals, which have their
 """
 
 from histories import sites
-from histories.jobs import intricate_job, meal, parcel
+from histories.jobs import dish, intricate_job, meal, parcel
 from mws_core import Job, Order, Scenario
 from mws_sim.demand import Arrival
 
@@ -34,6 +34,10 @@ def has_batteries(scenario):
 
 def has_stock(scenario):
     return any(robot.stock for robot in scenario.robots)
+
+
+def has_stations(scenario):
+    return bool(scenario.stations)
 
 
 def has_products(scenario):
@@ -140,6 +144,44 @@ def with_stock(world):
 
 def _with_cups(job):
     return job | {"process": [step | {"uses": {"cups": 1}} for step in job["process"]]}
+
+
+def with_stations(rng, _data):
+    """Unlike robots, two stations and perhaps a shelf: on the ring, or on a narrow site under traffic control."""
+    count = rng.choice([1, 2, 2, 3])
+    if rng.random() < 0.5:
+        site = sites.ring(rng, has_annex=False)
+        robots = [_unlike_robot(rng, f"r{n}", sites.MAIN, can_do_all=False) for n in range(count)]
+        places = list(sites.MAIN)
+        traffic = None
+    else:
+        site = rng.choice(sites.NARROW)(rng, count + 2)
+        ends = rng.sample(sites.dead_ends(site), count + 4)
+        robots = _parked_robots(ends[:count])
+        for robot in robots:
+            robot |= {"capacity": rng.choice([1, 2, 3]), "machines": rng.choice([[], ["oven"]])}
+        places = ends[count:]
+        traffic = TRAFFIC
+    machines = [["grill", "oven"], rng.choice([["press"], ["press", "grill"]]), []][: rng.choice([2, 2, 3])]
+    stations = [
+        {"name": f"s{n}", "location": place, "machines": own, "transfer": rng.choice([0, 2, 5])}
+        for n, (place, own) in enumerate(zip(rng.sample(places, len(machines)), machines, strict=True))
+    ]
+    scenario = Scenario(site=site, robots=robots, stations=stations, traffic=traffic)
+    return scenario, [dish(rng, f"job{n}", places) for n in range(rng.randint(3, 6))]
+
+
+def every_rule_with_stations(rng, data):
+    """As `every_rule`, but the kitchen is a station: it grills each meal, and has an oven beside those on board."""
+    scenario, orders = every_rule(rng, data)
+    meal = scenario.products["meal"]
+    galley = {"name": "galley", "location": meal.fetch[0].location, "machines": ["grill", "oven"], "transfer": 3}
+    grill = {"machine": "grill", "duration": rng.randint(8, 20), "fresh_for": 180}
+    grilled = {"deadline": meal.deadline, "process": [grill], "deliver": [{"duration": 3}]}
+    products = {**scenario.products, "meal": grilled}
+    return Scenario(
+        site=scenario.site, robots=scenario.robots, stations=[galley], products=products, traffic=TRAFFIC
+    ), orders
 
 
 def _menu(rng, kitchen):

@@ -4,13 +4,15 @@ They go by what the simulated world did, and not by what a node believes. All bu
 the fleet.
 """
 
-from histories.invariants import alarm, jobs, on_board, progress, promises, stock, tracks
+from histories.invariants import alarm, custody, jobs, on_board, progress, promises, stock, tracks
 
 INVARIANTS = (
     jobs.PlansAreValid,
     jobs.EachJobEndsOnce,
     jobs.StepsAreDoneOnceAndInOrder,
     jobs.NoStepStartsEarly,
+    custody.EachJobIsInOnePlace,
+    custody.NothingLiesForgotten,
     progress.NoRobotStrandsItself,
     progress.NoJobIsNeglected,
     progress.RobotsPark,

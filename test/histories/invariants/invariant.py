@@ -14,7 +14,10 @@ class Invariant:
         return True
 
     def on_step(self, host, effort):
-        """A robot has just begun a step."""
+        """A robot or a station has just begun a step."""
+
+    def on_transfer(self, host, effort):
+        """A robot has just begun to drop a job, or to collect one."""
 
     def always(self):
         """Every few seconds, in the storm too."""

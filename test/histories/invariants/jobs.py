@@ -87,10 +87,14 @@ class StepsAreDoneOnceAndInOrder(Invariant):
         by_claim = Counter(map(claim_of, self._tries[job.id, key]))
         repeats = self.people.retries[job.id, key] + self._remakes[job.id, key] + self._put_off[job.id, key]
         assert max(by_claim.values()) <= 1 + repeats, f"{job.id} {key} is done twice"
-        assert len(by_claim) == 1 or job.id in self.people.taken_back, f"{job.id} {key} is done twice, by two claims"
+        # A station may give a step up that is to be repeated, and another take it.
+        may_move = self.history.scenario.stations and by_claim.total() <= 1 + repeats
+        is_excused = may_move or job.id in self.people.taken_back
+        assert len(by_claim) == 1 or is_excused, f"{job.id} {key} is done twice, by two claims"
         assert key[0] == "process" or effort.place == job.steps[key].location, f"{effort} is in the wrong place"
         for needed in job.prerequisites[key]:
-            assert self._is_done(job.id, needed, effort.robot), f"{effort} began before {needed}"
+            doer = None if self.history.scenario.stations else effort.robot
+            assert self._is_done(job.id, needed, doer), f"{effort} began before {needed}"
 
     def at_the_end(self):
         for job in self.history.jobs.values():

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 from histories.efforts import claim_of, staleness, step_of
 from histories.invariants.invariant import Invariant
-from histories.worlds import has_batteries
+from histories.worlds import has_batteries, has_stations
 
 SURELY_STALE = 3
 """Seconds past a `fresh_for`. A robot may notice an end or a start that much later."""
@@ -16,7 +16,7 @@ class ProcessesKeepTheReserve(Invariant):
     applies_to = staticmethod(has_batteries)
 
     def on_step(self, host, effort):
-        if effort.task.kind != "process" or not host.battery or host.battery.silent:
+        if effort.task.kind != "process" or host in self.history.stations or not host.battery or host.battery.silent:
             return
         if host.base.poll().place in self.history.scenario.site.chargers:
             return
@@ -28,7 +28,14 @@ class ProcessesKeepTheReserve(Invariant):
 
 
 class SlotsAreNotOverfilled(Invariant):
-    """A job holds its slot from its first step until it is delivered or, failing that, a person takes it out."""
+    """A job holds its slot from its first step until it is delivered or, failing that, a person takes it out.
+
+    With stations, `custody` follows what each robot has on board.
+    """
+
+    @staticmethod
+    def applies_to(scenario):
+        return not has_stations(scenario)
 
     def __init__(self, history):
         super().__init__(history)

@@ -202,7 +202,7 @@ def _warm_up(policy: Policy, scenario: Scenario) -> None:
     """Load the compiled search now, rather than while the first customer waits."""
     robot = scenario.robots[0].model_copy(update={"end": None})
     job = Job(id="warm-up", deliver=(Deliver(location=robot.start, duration=1),))
-    policy.search(Problem(scenario.site, (robot,), (job,)), None, 0, lambda: False)
+    policy.search(Problem(scenario.site, (robot,), (job,), stations=scenario.stations), None, 0, lambda: False)
 
 
 def main() -> None:

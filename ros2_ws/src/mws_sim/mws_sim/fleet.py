@@ -184,6 +184,7 @@ class _PlannerHost(Host[Replanner]):
             Learning(self.disk, scenario.site, self.clock) if self.disk else None,
             standby,
             scenario.stations,
+            lambda: self.world.now / fleet.pace.time_scale,
         )
         replanner.set_charging(fleet.charging)
         return replanner

@@ -1,6 +1,7 @@
 """The planner of a running fleet. The planning itself is a `Round` that the caller runs wherever it likes."""
 
 import math
+import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
@@ -49,6 +50,7 @@ class Replanner:
         learning: The learnt times. Without it, plans keep to the stated ones.
         standby: Places the idle robots. Without it, they wait at their parkings.
         stations: Those of the scenario.
+        utc: Tells the Unix time, for their opening hours.
 
     Attributes:
         view: What it has heard.
@@ -69,11 +71,12 @@ class Replanner:
         learning: Learning | None = None,
         standby: Standby | None = None,
         stations: Sequence[Station] = (),
+        utc: Clock = time.time,
     ) -> None:
         self.policy = policy
         self.learning = learning
         self.standby = standby
-        self.view = FleetView(site, robots, clock, pace, emit, learning, under_traffic_control, stations)
+        self.view = FleetView(site, robots, clock, pace, emit, learning, under_traffic_control, stations, utc)
         self.dispatcher = Dispatcher(self.view, clock, pace)
         self.published = TemporalPlan()
         self.error = ""

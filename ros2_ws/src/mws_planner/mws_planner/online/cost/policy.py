@@ -134,6 +134,8 @@ class Policy:
             return found
         if not (present.overruns or self.prefers(problem, found, present)):
             return plan
+        if problem.stations:
+            return found  # a job spans several workstations, so no group's part of a plan can be undone alone
         kept = self.without_idle_trades(problem, found, present)
         # Charges from two plans may clash at a charger, and the overruns are those of neither.
         needs_timing = kept is not found and (problem.site.chargers or overruns(problem, kept.actions))

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
-from mws_core import StepKey
+from mws_core import Problem, StepKey
 from mws_core.model.stations import Station, StationState
 from mws_core.protocol import HeldJob, JobStatus
 from mws_core.rules.stays import COLLECT, DROP
@@ -69,10 +69,8 @@ def station_absence(view: FleetView, station: Station) -> str:
     return f"{station.name} is paused" if station.name in view.controls.paused else ""
 
 
-def station_state(
-    view: FleetView, station: Station, jobs: Collection[Lying], closed_to: Mapping[str, str]
-) -> StationState:
-    """What `station` is doing now, with those of the `jobs` that lie there. It refuses those in `closed_to`."""
+def station_state(view: FleetView, station: Station, jobs: Collection[Lying], problem: Problem) -> StationState:
+    """What `station` is doing now, with those of the `jobs` that lie there. `problem` has the jobs and robots."""
     holding = {job.status.job.id: job.ends for job in jobs if job.station == station.name}
     status = view.stations.get(station.name)
     if status is None or station_absence(view, station):
@@ -85,4 +83,19 @@ def station_state(
             if step.under_way:
                 busy[step.machine] = max(delay, step_time_left(view, job.id, step, age))
     refused = {refusal.job: refusal.cause for refusal in status.refusals}
-    return StationState(busy, holding, refused={**closed_to, **refused})
+    return StationState(busy, holding, refused=_left_to_others(view, station, problem, holding) | refused)
+
+
+def _left_to_others(view: FleetView, station: Station, problem: Problem, holding: Collection[str]) -> dict[str, str]:
+    """Outside its hours, a station finishes what it is `holding`, and takes only what no other has a machine for."""
+    if view.is_open(station):
+        return {}
+    others = [
+        other for other in view.listed_stations.values() if view.is_open(other) and not station_absence(view, other)
+    ]
+    elsewhere = {machine for workstation in (*others, *problem.robots) for machine in workstation.machines}
+    only_here = set(station.machines) - elsewhere
+    users = (job for job in problem.jobs if job.id not in holding and not job.machines.isdisjoint(station.machines))
+    return {
+        job.id: f"is not for {station.name}, which is closed" for job in users if job.machines.isdisjoint(only_here)
+    }

@@ -239,7 +239,7 @@ def _snapshot(view: FleetView, open_jobs: _OpenJobs, unplannable: Mapping[str, s
 def _with_stations(view: FleetView, problem: Problem, jobs: list[Lying], under_way: list[Action]) -> Problem:
     """`problem` with the stations, the `jobs` that lie at them, and the transfers among the actions `under_way`."""
     stations = tuple(view.station(name) for name in view.listed_stations)
-    states = {station.name: station_state(view, station, jobs, {}) for station in stations}
+    states = {station.name: station_state(view, station, jobs, problem) for station in stations}
     passing = {
         action.job: action.end for action in under_way if action.is_transfer and action.job in problem.jobs_by_id
     }

@@ -2,10 +2,12 @@
 
 import dataclasses
 import math
+import time
 from collections import ChainMap, deque
 from collections.abc import Callable, Collection, Mapping, Sequence
 
 from mws_core import Robot, Site
+from mws_core.calendar.hours import OpeningHours
 from mws_core.model.stations import Station
 from mws_core.model.stock import ByStock
 from mws_core.protocol import (
@@ -52,9 +54,11 @@ class FleetView:
         learning: Learning | None = None,
         traffic: bool = False,
         stations: Sequence[Station] = (),
+        utc: Clock = time.time,
     ) -> None:
         self._whole_site = site
         self._clock = clock
+        self._utc = utc
         self._pace = pace
         self._emit = emit
         self._listed = {robot.name: robot for robot in robots}
@@ -132,6 +136,10 @@ class FleetView:
         listed = self.listed_stations[name]
         status = self.stations.get(name)
         return listed.model_copy(update={"machines": status.machines}) if status else listed
+
+    def is_open(self, station: Station) -> bool:
+        """Whether the time of day is within the `hours` of `station`."""
+        return station.hours is None or OpeningHours.of(station.hours).is_open(self._utc(), self._whole_site.zone)
 
     def _has_ageing(self, status: RobotStatus) -> bool:
         """Whether a robot has begun a step with a `fresh_for`, of a job that is still open."""

@@ -1,0 +1,320 @@
+"""Jobs that pass between robots and stations, with the real queue, planner and runners on a simulated clock."""
+
+import math
+
+import pytest
+from histories.efforts import step_of
+
+from mws_core import InputError, Job, Order, Scenario
+from mws_core.protocol import Activity, Assignment, ConflictError, RobotPlan, Stay, StepId, Submission, Transfer
+from mws_core.runtime.clock import Pace
+from mws_core.verify.validate import violations
+from mws_executor.jobs.workload import PATIENCE
+from mws_executor.payloads.confirm import ConfirmPayload
+from mws_sim import SimulatedFleet
+from mws_sim.demand import Arrival
+from mws_sim.run import simulate
+
+GRILL = 200
+TRANSFER = 10
+PACE = Pace(time_scale=5, lost_after=3)
+GALLEY = {"name": "galley", "location": "kitchen", "machines": ["grill"], "transfer": TRANSFER}
+BURGER = {"item": "burger", "machine": "grill", "duration": GRILL}
+PRODUCTS = {
+    "burger": {"process": [BURGER], "deliver": [{"duration": 5}]},
+    "perishable": {"process": [BURGER | {"fresh_for": 100}], "deliver": [{"duration": 5}]},
+    "steak": {
+        "fetch": [{"item": "meat", "location": "store", "duration": 5}],
+        "process": [BURGER],
+        "deliver": [{"duration": 20}],
+    },
+    "stock": {"fetch": [{"item": "bones", "location": "store", "duration": 5}], "process": [BURGER]},
+}
+
+
+def scenario_of(robots=1, stations=(GALLEY,), traffic=None):
+    """Each place is 10 s from the hall."""
+    names = ["kitchen", "annex", "store", "room", "dock0", "dock1"]
+    angles = {name: 2 * math.pi * n / len(names) for n, name in enumerate(names)}
+    locations = {name: {"x": 5 * math.cos(angle), "y": 5 * math.sin(angle)} for name, angle in angles.items()}
+    site = {
+        "locations": locations | {"hall": {"x": 0, "y": 0}},
+        "lanes": [{"from": "hall", "to": name} for name in names],
+    }
+    fleet = [{"name": f"r{n}", "start": f"dock{n}", "parking": f"dock{n}"} for n in range(robots)]
+    return Scenario(site=site, robots=fleet, stations=stations, products=PRODUCTS, traffic=traffic)
+
+
+def fleet_with(product, **options):
+    fleet = SimulatedFleet(scenario_of(**options), pace=PACE)
+    return fleet, fleet.submit(Order(product=product, deliver_to="room"))
+
+
+def efforts(fleet, kind):
+    return [effort for effort in fleet.efforts if step_of(effort)[0] == kind]
+
+
+def story(fleet):
+    return [f"{effort.robot} {step_of(effort)[0]}" for effort in fleet.efforts]
+
+
+def run_until(fleet, condition):
+    assert fleet.world.run(2000, condition), story(fleet)
+
+
+def run_into(fleet, kind):
+    """Until a second after the first step or transfer of this `kind` has begun."""
+    run_until(fleet, lambda: efforts(fleet, kind))
+    fleet.world.run(1)
+    return efforts(fleet, kind)[0]
+
+
+def why_waiting(fleet):
+    return [forecast.waiting for forecast in fleet.plan.forecasts]
+
+
+def cancel(fleet, job_id):
+    return fleet.queue.call(lambda queue: queue.claims.cancel(job_id))
+
+
+@pytest.mark.parametrize("traffic", [None, {}], ids=["open floor", "traffic"])
+def test_the_robot_arrives_as_the_dish_is_ready(traffic):
+    fleet, job_id = fleet_with("burger", traffic=traffic)
+    grill = run_into(fleet, "process")
+    run_until(fleet, lambda: fleet.robots["r0"].place() == "kitchen")
+    assert fleet.world.now == pytest.approx(grill.start + GRILL, abs=3)
+    assert fleet.finish()
+    assert story(fleet) == ["galley process", "r0 collect", "r0 deliver"]
+    assert efforts(fleet, "collect")[0].start == pytest.approx(grill.end, abs=3)
+    assert fleet.job(job_id).state == "delivered"
+
+
+def test_one_robot_brings_the_meat_and_comes_back_for_the_steak():
+    fleet, _ = fleet_with("steak")
+    assert fleet.finish()
+    assert story(fleet) == ["r0 fetch", "r0 drop", "galley process", "r0 collect", "r0 deliver"]
+
+
+def test_a_job_with_no_delivery_ends_at_its_station():
+    fleet, job_id = fleet_with("stock")
+    assert fleet.finish()
+    assert (fleet.job(job_id).state, fleet.job(job_id).station) == ("delivered", "galley")
+
+
+def test_a_simulated_run_is_a_valid_plan():
+    orders = [Arrival(30 * n, Order(product=name, deliver_to="room")) for n, name in enumerate([*PRODUCTS, "steak"])]
+    outcome = simulate(scenario_of(robots=2), orders)
+    assert not outcome.undelivered
+    assert len(outcome.delivered_at()) == len(orders)
+    assert not violations(outcome.problem, outcome.plan)
+
+
+def test_an_early_cook_has_the_robot_leave_at_once():
+    fleet, job_id = fleet_with("burger")
+    galley = fleet.stations["galley"]
+    galley.machines["grill"] = ConfirmPayload(lambda: fleet.world.now)
+    galley.crash(down_for=0)
+    fleet.world.run(50)
+    assert fleet.robots["r0"].place() == "dock0"
+    galley.call(lambda runner: runner.steps.finish_ticket(job_id, 0))
+    assert fleet.finish()
+    assert efforts(fleet, "collect")[0].start == pytest.approx(50 + 20, abs=2)
+
+
+def test_a_late_cook_frees_the_robot_for_other_work():
+    fleet, _ = fleet_with("burger")
+    fleet.absence = lambda task: 600 if task.kind == "process" else 0
+    fleet.world.run(GRILL + 100)
+    errand = fleet.submit(Order(job=Job(id="errand", deliver=[{"location": "room", "duration": 5}])))
+    run_until(fleet, lambda: fleet.job(errand).state == "delivered")
+    assert not efforts(fleet, "collect")
+    assert fleet.finish()
+
+
+@pytest.mark.parametrize("transfer", ["drop", "collect"])
+@pytest.mark.parametrize("decision", ["done", "retry"])
+def test_a_robot_that_is_killed_in_a_transfer_asks_where_the_job_is(transfer, decision):
+    fleet, job_id = fleet_with("steak")
+    run_into(fleet, transfer)
+    fleet.robots["r0"].crash()
+    fleet.world.run(300)
+    assert "a person must decide" in why_waiting(fleet)[0]
+    assert story(fleet)[-1] == f"r0 {transfer}"
+    fleet.robots["r0"].call(lambda runner: runner.steps.decide(job_id, decision))
+    assert fleet.finish()
+    assert fleet.job(job_id).state == "delivered"
+    assert len(efforts(fleet, transfer)) == (2 if decision == "retry" else 1)
+    assert len(efforts(fleet, "process")) == 1
+
+
+@pytest.mark.parametrize("transfer", ["drop", "collect"])
+def test_a_transfer_needs_neither_the_station_nor_the_queue(transfer):
+    fleet, job_id = fleet_with("steak")
+    effort = run_into(fleet, transfer)
+    fleet.stations["galley"].crash(100)
+    fleet.queue.crash(50)
+    assert fleet.finish()
+    assert effort.completed
+    assert story(fleet) == ["r0 fetch", "r0 drop", "galley process", "r0 collect", "r0 deliver"]
+    assert fleet.job(job_id).state == "delivered"
+
+
+def test_a_finished_dish_is_collected_from_a_dead_station():
+    fleet, job_id = fleet_with("burger")
+    fleet.real_duration = lambda task: 50 if task.kind == "process" else task.duration
+    run_until(fleet, lambda: fleet.job(job_id).earlier)
+    fleet.stations["galley"].crash(1e6)
+    fleet.robots["r0"].crash(60)
+    assert fleet.finish(1000)
+    assert fleet.job(job_id).state == "delivered"
+
+
+def test_the_jobs_of_a_dead_station_wait_until_they_are_taken_back_and_then_go_to_another():
+    fleet, job_id = fleet_with("burger", stations=[GALLEY, GALLEY | {"name": "bar", "location": "annex"}])
+    dead = run_into(fleet, "process").robot
+    fleet.stations[dead].crash(1e6)
+    fleet.world.run(500)
+    assert why_waiting(fleet) == [f"{dead} is lost"]
+    assert len(fleet.efforts) == 1
+    assert fleet.queue.call(lambda queue: queue.claims.take_back(dead)) == [job_id]
+    assert fleet.finish(1000)
+    assert {effort.robot for effort in efforts(fleet, "process")} == {"galley", "bar"}
+
+
+def test_a_job_on_its_way_to_a_station_that_dies_is_taken_to_another():
+    fleet, _ = fleet_with("steak", stations=[GALLEY, GALLEY | {"name": "bar", "location": "annex"}])
+    run_into(fleet, "fetch")
+    [dead] = (action.station for action in fleet.plan.actions if action.type == "drop")
+    fleet.stations[dead].crash(1e6)
+    assert fleet.finish(1000)
+    assert [effort.robot != dead for effort in efforts(fleet, "process")] == [True]
+
+
+def test_an_order_for_a_dead_station_says_why_it_waits():
+    fleet = SimulatedFleet(scenario_of(), pace=PACE)
+    fleet.stations["galley"].crash(200)
+    fleet.world.run(50)
+    fleet.submit(Order(product="burger", deliver_to="room"))
+    fleet.world.run(50)
+    assert why_waiting(fleet)[0] in ("galley is lost", "galley is not in touch")
+    assert fleet.finish()
+
+
+def test_another_robot_comes_when_the_collector_does_not():
+    fleet, _ = fleet_with("burger", robots=2)
+    run_into(fleet, "process")
+    [collector] = (action.robot for action in fleet.plan.actions if action.type == "collect")
+    fleet.robots[collector].crash(1e6)
+    assert fleet.finish(1000)
+    assert [effort.robot != collector for effort in efforts(fleet, "collect")] == [True]
+
+
+def test_a_dish_that_nobody_collects_is_flagged_as_stale_and_can_be_cancelled():
+    fleet, job_id = fleet_with("perishable")
+    run_into(fleet, "process")
+    fleet.robots["r0"].crash(1e6)
+    fleet.world.run(GRILL + 90)
+    assert (fleet.job(job_id).stale, why_waiting(fleet)) == (False, ["r0 is lost"])
+    fleet.world.run(30)
+    assert fleet.job(job_id).stale
+    assert any(event.warning and "has gone stale at galley" in event.text for _, event in fleet.events)
+    assert cancel(fleet, job_id) == f"job {job_id} is cancelled; remove from galley: burger"
+    assert fleet.job(job_id).state == "cancelled"
+
+
+def test_an_item_ages_across_stays():
+    fleet, job_id = fleet_with("perishable")
+    run_into(fleet, "collect")
+    fleet.real_lane_time = lambda _source, _target, stated: 48
+    assert fleet.finish()
+    assert fleet.job(job_id).stale
+    assert len(efforts(fleet, "process")) == 1
+
+
+@pytest.mark.parametrize(
+    ("during", "reason"),
+    [
+        ("drop", "remove from r0 or galley: meat"),
+        ("process", "remove from galley: burger"),
+        ("collect", "remove from r0 or galley: burger"),
+        ("deliver", "remove from r0: burger"),
+    ],
+)
+def test_a_cancel_says_where_the_items_are(during, reason):
+    fleet, job_id = fleet_with("steak")
+    effort = run_into(fleet, during)
+    cancel(fleet, job_id)
+    assert fleet.finish()
+    fleet.world.run(300)
+    assert (fleet.job(job_id).state, fleet.job(job_id).reason) == ("cancelled", reason)
+    assert fleet.efforts[-1] is effort
+    assert not effort.completed
+    assert fleet.robots["r0"].place() == "dock0"
+
+
+def test_a_station_is_off_in_an_alarm():
+    fleet, _ = fleet_with("burger")
+    grill = run_into(fleet, "process")
+    fleet.queue.call(lambda queue: queue.controls.alarm.set(True))
+    fleet.world.run(500)
+    assert fleet.stations["galley"].last_status.state == "alarm"
+    fleet.queue.call(lambda queue: queue.controls.alarm.set(False))
+    assert fleet.finish()
+    assert grill.end - grill.start == pytest.approx(GRILL + 500, abs=1)
+
+
+def test_a_working_station_keeps_its_jobs():
+    fleet, _ = fleet_with("burger")
+    run_into(fleet, "process")
+    with pytest.raises(ConflictError, match="galley is working; pause it"):
+        fleet.queue.call(lambda queue: queue.claims.take_back("galley"))
+
+
+def test_a_closed_station_gets_no_work_that_an_open_one_can_do():
+    """The simulated day begins at midnight. The closed station is the better one: nothing takes time there."""
+    closed = GALLEY | {"hours": "06:00-23:00", "location": "room", "transfer": 0}
+    stations = [closed, GALLEY | {"name": "bar"}]
+    scenario = scenario_of(stations=stations)
+    scenario = scenario.model_copy(update={"site": scenario.site.model_copy(update={"timezone": "UTC"})})
+    fleet = SimulatedFleet(scenario, pace=PACE)
+    fleet.submit(Order(product="burger", deliver_to="room"))
+    assert fleet.finish()
+    assert story(fleet)[0] == "bar process"
+
+
+def test_a_job_that_no_chain_can_do_is_refused():
+    fleet = SimulatedFleet(scenario_of(), pace=PACE)
+    job = Job(
+        id="toast", process=[{"machine": "toaster", "duration": 5}], deliver=[{"location": "room", "duration": 5}]
+    )
+    with pytest.raises(InputError, match="which no robot or station has"):
+        fleet.submit(Order(job=job))
+
+
+def test_two_robots_that_wait_for_each_other_go_on_with_no_planner():
+    """As if each followed another plan: it is first to collect what the other has yet to drop."""
+    shelves = [{"name": "left", "location": "kitchen"}, {"name": "right", "location": "annex"}]
+    scenario = scenario_of(robots=2, stations=[*shelves, GALLEY | {"location": "store"}])
+    fleet = SimulatedFleet(scenario, pace=PACE)
+    fleet.planner.crash(PATIENCE + 100)
+    stops = {"fetch": [{"location": "store", "duration": 1}], "deliver": [{"location": "room", "duration": 1}]}
+    jobs = [Job(id=f"job{n}", **stops) for n in range(2)]
+    fleet.queue.call(lambda queue: queue.submit([Submission(Order(job=job)) for job in jobs]))
+    at = [Transfer(shelf["name"], shelf["location"]) for shelf in shelves]
+    for own, other in ((0, 1), (1, 0)):
+        brought = Assignment(jobs[own], stay=Stay(None, (StepId("fetch", 0),), at[own]))
+        awaited = Assignment(jobs[other], stay=Stay(at[other], (StepId("deliver", 0),)), awaited=True)
+        order = [("fetch", own), ("collect", other), ("drop", own), ("deliver", other)]
+        activities = tuple(Activity(kind, jobs[number].id) for kind, number in order)
+        plan = RobotPlan(1, "old", (brought, awaited), activities=activities)
+        fleet.robots[f"r{own}"].call(lambda runner, plan=plan: runner.follow(plan))
+    fleet.world.run(PATIENCE - 5)
+    assert [host.last_status.wait_detail for host in fleet.robots.values()] == [
+        "job1 to be ready at right",
+        "job0 to be ready at left",
+    ]
+    fleet.world.run(50)
+    assert fleet.planner.logic is None
+    assert [fleet.job(job.id).station for job in jobs] == ["left", "right"]
+    assert fleet.finish()
+    assert len(efforts(fleet, "fetch")) == len(efforts(fleet, "deliver")) == 2
