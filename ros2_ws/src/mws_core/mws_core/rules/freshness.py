@@ -75,7 +75,7 @@ def _can_wait_for_its_one_delivery(job: Job) -> bool:
     """The usual case: a plain chain of processes, each of which can end just as the next step starts."""
     if len(job.deliver) > 1 or any(step.fresh_for is not None for step in job.fetch):
         return False
-    return job.deliver[0].needs is None and all(step.needs is None for step in job.process)
+    return all(step.needs is None for step in (*job.process, *job.deliver))
 
 
 class _OrderSearch:

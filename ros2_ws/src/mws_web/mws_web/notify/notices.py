@@ -202,7 +202,9 @@ def _notice(fleet_id: str, status: JobStatus, event: NoticeEvent, predicate: str
 def _stop_among(steps: tuple[StepStatus, ...]) -> StepStatus | None:
     """The step at which the robot waits for a person: any delivery, or a fetch that must be confirmed."""
     under_way = (step for step in steps if step.under_way)
-    return next((step for step in under_way if step.type == "deliver" or step.confirmable), None)
+    return next(
+        (step for step in under_way if step.type == "deliver" or (step.type == "fetch" and step.confirmable)), None
+    )
 
 
 def _is_handed_over(history: _NoticeHistory, status: JobStatus) -> bool:
@@ -211,4 +213,4 @@ def _is_handed_over(history: _NoticeHistory, status: JobStatus) -> bool:
 
 
 def _destination(status: JobStatus) -> str:
-    return label(status.job.deliver[-1].location)
+    return label(status.destination if status.job.deliver else status.station or "a station")
