@@ -3,6 +3,7 @@
 import os
 import shutil
 import sys
+from collections.abc import Mapping
 from pathlib import Path
 from typing import NoReturn
 
@@ -12,7 +13,7 @@ from bootstrap.virtualenv import VirtualEnv
 from bootstrap.workspace import Workspace
 from mws_cli.ros_environment.interfaces import build_interfaces, interfaces_prefix, require_build_tools
 from mws_cli.ros_environment.prefixes import PYTHON_FOLDER, prefixes_with, prepend, use_prefix
-from mws_cli.ros_environment.steps import SetupError
+from mws_cli.ros_environment.steps import SetupError, side_by_side
 from mws_cli.ros_environment.wheels import patch_wheels, require_wheels, use_wheels
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -36,23 +37,51 @@ def set_up(arguments: list[str]) -> tuple[Path, dict[str, str]]:
         require_wheels()
         require_build_tools()
 
-    venv.install("installing the Python libraries", REQUIREMENTS / "base.txt")
-    if Needs.TOOLS in needs:
-        venv.install("installing the test tools", REQUIREMENTS / "test.txt")
     environment = dict(os.environ, VIRTUAL_ENV=str(venv.path))
     prepend(environment, "PATH", [venv.path / "bin"])
     workspace = Workspace(SOURCES, home, venv.python)
     if Needs.ROS in needs:
-        _set_up_ros(venv, sourced, environment)
+        if venv.was_cut_short():
+            # Mending an install replaces libraries that the build of the interfaces uses.
+            _install_libraries(venv, needs)
+        _install_ros(venv, sourced, environment)
+        interfaces = interfaces_prefix(SOURCES / "mws_msgs", sourced or venv.path, venv.records / "interfaces")
+
+        def build() -> None:
+            if not interfaces.exists():
+                build_interfaces(SOURCES / "mws_msgs", interfaces, venv.python, environment, wheels=not sourced)
+
+        side_by_side(build, lambda: _set_up_python(venv, workspace, needs, environment))
+        use_prefix(environment, interfaces)
+    else:
+        _set_up_python(venv, workspace, needs, environment)
+    # A sourced ROS may have `ros2 launch`, which the fleet is then started with.
+    if Needs.PACKAGES in needs or (sourced and Needs.ROS in needs):
         workspace.build(environment)
         workspace.use_build(environment)
     workspace.use_sources(environment)
-    if Needs.KERNELS in needs:
-        workspace.compile_kernels(environment)
     return venv.python, environment
 
 
-def _set_up_ros(venv: VirtualEnv, sourced: Path | None, environment: dict[str, str]) -> None:
+def _install_libraries(venv: VirtualEnv, needs: Needs) -> None:
+    venv.install("installing the Python libraries", REQUIREMENTS / "base.txt")
+    if Needs.TOOLS in needs:
+        venv.install("installing the test tools", REQUIREMENTS / "test.txt")
+
+
+def _set_up_python(venv: VirtualEnv, workspace: Workspace, needs: Needs, environment: Mapping[str, str]) -> None:
+    """All that needs no ROS."""
+    _install_libraries(venv, needs)
+    with_sources = dict(environment)
+    workspace.use_sources(with_sources)
+    if Needs.KERNELS in needs:
+        workspace.compile_kernels(with_sources)
+    if needs & (Needs.KERNELS | Needs.ROUTE_SEARCH):
+        workspace.compile_route_search(with_sources)
+
+
+def _install_ros(venv: VirtualEnv, sourced: Path | None, environment: dict[str, str]) -> None:
+    """Install all that the build of the interfaces uses, and put it into the `environment`."""
     if sourced:
         folder = ros_python_folder(sourced)
         if folder and folder.parent.name != Path(PYTHON_FOLDER).parent.name:
@@ -60,6 +89,8 @@ def _set_up_ros(venv: VirtualEnv, sourced: Path | None, environment: dict[str, s
         if folder and not venv.has_wheels():
             # A ROS in an environment of its own (conda, or wheels) is not on PYTHONPATH.
             venv.see_also(folder)
+        # The interfaces are built against the NumPy of these pins.
+        _install_libraries(venv, Needs.NOTHING)
         venv.install("installing colcon", REQUIREMENTS / "build.in")
         # `ros2 launch` runs on the ROS's own Python, and our launch files import the libraries.
         prepend(environment, "PYTHONPATH", [venv.path / PYTHON_FOLDER])
@@ -67,10 +98,6 @@ def _set_up_ros(venv: VirtualEnv, sourced: Path | None, environment: dict[str, s
         venv.install("installing ROS 2 Jazzy", REQUIREMENTS / "ros.txt")
         patch_wheels(venv.path)
         use_wheels(environment, venv.path)
-    interfaces = interfaces_prefix(SOURCES / "mws_msgs", sourced or venv.path, venv.records / "interfaces")
-    if not interfaces.exists():
-        build_interfaces(SOURCES / "mws_msgs", interfaces, venv.python, environment, wheels=not sourced)
-    use_prefix(environment, interfaces)
 
 
 def command_line(arguments: list[str], python: Path) -> list[str]:

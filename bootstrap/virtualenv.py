@@ -71,6 +71,10 @@ class VirtualEnv:
         """Whether every line of the file `requirements` is on record as installed."""
         return set(_lines(requirements)) <= set(_lines(self._record(requirements)))
 
+    def was_cut_short(self) -> bool:
+        """Whether an install was begun and not finished."""
+        return any(self.records.glob("installing-*"))
+
     def install(self, title: str, requirements: Path) -> None:
         """Install the file `requirements` unless that is done, showing `title` meanwhile.
 

@@ -1,4 +1,4 @@
-"""The checkout's Python packages: their colcon build, and the planner's compiled kernels."""
+"""The checkout's Python packages: their colcon build, and their compiled kernels."""
 
 import shutil
 import sys
@@ -56,25 +56,24 @@ class Workspace:
         self._refresh({package.name: _layout(package) for package in self.packages()}, colcon)
 
     def compile_kernels(self, environment: Mapping[str, str]) -> None:
-        """Fills Numba's cache, which goes by the time and size of each source file."""
-        planner = self.sources / "mws_planner/mws_planner"
-        if not (planner / "warm_up.py").exists():
-            return
-        files = [
-            *sorted(planner.glob("search/**/*.py")),
-            *self.sources.glob("mws_traffic/mws_traffic/search/kernels.py"),
-        ]
+        """Compile the planner's search, unless it is as it was."""
+        self._warm_up("mws_planner", "compiling the planner", "search/**/*.py", environment)
+
+    def compile_route_search(self, environment: Mapping[str, str]) -> None:
+        """Compile traffic control's search, unless it is as it was."""
+        self._warm_up("mws_traffic", "compiling the route search", "search/kernels.py", environment)
+
+    def _warm_up(self, package: str, title: str, pattern: str, environment: Mapping[str, str]) -> None:
+        """Run the warm-up of a `package` if the time or size of one of its files that match `pattern` has changed."""
+        files = sorted((self.sources / package / package).glob(pattern))
         state = "\n".join(f"{path} {path.stat().st_mtime_ns} {path.stat().st_size}" for path in files)
 
         def warm_up(_: list[str]) -> None:
-            command = [str(self.python), "-m", "mws_planner.warm_up"]
-            run_step("compiling the planner", command, self.output / "kernels.log", environment)
-            if (self.sources / "mws_traffic").exists():
-                command = [str(self.python), "-m", "mws_traffic.warm_up"]
-                run_step("compiling the route search", command, self.output / "kernels.log", environment)
+            command = [str(self.python), "-m", f"{package}.warm_up"]
+            run_step(title, command, self.output / f"{package}-kernels.log", environment)
 
         try:
-            self._refresh({"kernels": state}, warm_up)
+            self._refresh({f"{package}-kernels": state}, warm_up)
         except SetupError as error:
             # A broken kernel must not lock out the tests that would find the fault.
             print(f"mws: {error}", file=sys.stderr)

@@ -13,7 +13,7 @@ from bootstrap.needs import Needs, needs_of
 from bootstrap.virtualenv import VirtualEnv
 from bootstrap.workspace import Workspace
 from mws_cli.ros_environment.prefixes import PYTHON_FOLDER
-from mws_cli.ros_environment.steps import SetupError
+from mws_cli.ros_environment.steps import SetupError, run_step, side_by_side
 
 ROOT = Path(__file__).resolve().parents[2]
 
@@ -132,3 +132,26 @@ def test_offline_commands_do_not_wait_for_ros(line):
 @pytest.mark.parametrize("line", ["up", "status", "test", "exec ros2 launch --help"])
 def test_the_others_get_ros(line):
     assert Needs.ROS in needs_of(line.split())
+
+
+@pytest.mark.parametrize("line", ["up", "plan f.yaml", "status"])
+def test_a_first_run_waits_neither_for_the_planners_compiler_nor_for_colcon(line):
+    assert not needs_of(line.split()) & (Needs.KERNELS | Needs.PACKAGES)
+
+
+def shell_step(folder, title, script):
+    return lambda: run_step(title, ["sh", "-c", script], folder / f"{title}.log", os.environ)
+
+
+def test_steps_side_by_side_run_at_the_same_time(tmp_path):
+    os.mkfifo(tmp_path / "pipe")
+    side_by_side(shell_step(tmp_path, "writing", "echo met >pipe"), shell_step(tmp_path, "reading", "cat pipe"))
+    assert (tmp_path / "reading.log").read_text() == "met\n"
+
+
+def test_a_step_that_fails_ends_the_one_beside_it_and_no_later_one(tmp_path):
+    with pytest.raises(SetupError, match=r"(?s)failing failed.*no disk"):
+        side_by_side(
+            shell_step(tmp_path, "waiting", "exec sleep 900"), shell_step(tmp_path, "failing", "echo no disk; false")
+        )
+    shell_step(tmp_path, "later", "true")()
