@@ -1,8 +1,8 @@
 """The orders of a simulated run, and when each is placed.
 
 `arrivals.py` has the orders that a scenario or a file lists, and `poisson.py` draws random ones. `demand_file.py` reads
-what customers order in a day: the rates of `periods.py`, or the jobs that a fleet has `exported.py`. `menu.py` says
-what they can order.
+what customers order in a day: the rates of `periods.py`, or the jobs that a fleet has `exported.py`. `tables.py`
+reads either from a sheet, and `menu.py` says what they can order.
 """
 
 from mws_sim.demand.arrivals import LONGEST_RUN, Arrival, arrivals_of, itemised, last_release, listed_orders

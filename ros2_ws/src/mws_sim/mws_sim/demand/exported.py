@@ -1,9 +1,6 @@
 """Demand as it really was: a fleet's exported jobs, ordered again by the same customers at the same times."""
 
-import csv
-import io
-import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time, tzinfo
 from typing import NamedTuple
@@ -14,23 +11,14 @@ from mws_core import InputError, Order, Scenario
 from mws_core.calendar.times_of_day import parse_moment
 from mws_core.errors import from_validation, shown
 from mws_core.files.parsing.source import Source
-from mws_core.rules.spelling import loosely
 from mws_core.text.wording import counted
 from mws_sim.demand.arrivals import LONGEST_RUN, Arrival
 from mws_sim.demand.menu import MOST_ORDERS, Menu, free_id
 from mws_sim.demand.periods import DAY
+from mws_sim.demand.tables import Header, rows_of
 
-_NEEDED = {"product", "deliver_to", "submitted"}
-_DELIMITERS = ",;\t|"
-_TITLE_LINES = 50
-
-
-class Header(NamedTuple):
-    """The `line` of a table that names its `columns`, from 1, and the `delimiter` between its cells."""
-
-    line: int
-    delimiter: str
-    columns: list[str]
+EXPORT_COLUMNS = ("product", "deliver_to", "submitted")
+"""Those that a table must have to be an export."""
 
 
 class _Row(NamedTuple):
@@ -61,17 +49,6 @@ class RecordedDemand:
         return arrivals
 
 
-def find_header(text: str) -> Header | None:
-    """The first line of `text` that has the columns of an export; None if there is none near its start."""
-    for number, line in enumerate(text.split("\n", _TITLE_LINES)[:_TITLE_LINES], 1):
-        for delimiter in _DELIMITERS:
-            cells = next(csv.reader([line[:20_000]], delimiter=delimiter, skipinitialspace=True))
-            columns = [loosely(_plain(cell)).replace(" ", "_") for cell in cells]
-            if set(columns) >= _NEEDED:
-                return Header(number, delimiter, columns)
-    return None
-
-
 def read_export(source: Source, header: Header, scenario: Scenario) -> RecordedDemand:
     """The orders in the table that is the text of `source`, under its `header`. Raises InputError.
 
@@ -81,7 +58,7 @@ def read_export(source: Source, header: Header, scenario: Scenario) -> RecordedD
     seen = {job.id for job in scenario.jobs}
     rows = []
     custom = []
-    for line, cells in _rows(source, header):
+    for line, cells in rows_of(source, header, scenario.products):
         if cells.get("id") in seen or cells.get("retry_of"):
             continue
         if cells.get("id"):
@@ -135,28 +112,3 @@ def _instant(cells: Mapping[str, str], column: str, zone: tzinfo) -> float:
     if not isinstance(moment.day, date):
         raise ValueError(f"{column}: must have a date, as in 2031-05-24 12:30, not {shown(cells[column])}")
     return moment.instant(zone, 0)
-
-
-def _rows(source: Source, header: Header) -> Iterator[tuple[int, dict[str, str]]]:
-    """Each row that is neither empty nor the header again, with its line and its cells by column."""
-    body = "".join(source.data.split("\n", header.line)[header.line :])
-    # Strict parsing finds a quote left open, which would swallow the rows after it; but it allows no padding.
-    body = re.sub(rf'" +(?={re.escape(header.delimiter)}|$)', '"', body, flags=re.MULTILINE)
-    reader = csv.reader(io.StringIO(body), delimiter=header.delimiter, skipinitialspace=True, strict=True)
-    line = header.line + 1
-    try:
-        for written in reader:
-            cells = dict.fromkeys(header.columns, "") | dict(zip(header.columns, map(_plain, written), strict=False))
-            if any(cell.strip() for cell in written[len(header.columns) :]):
-                source.add_at(line, "the row has more cells than the header")
-            elif any(cells.values()) and loosely(cells["submitted"]) != "submitted":
-                yield line, cells
-            line = header.line + reader.line_num + 1
-    except csv.Error as error:
-        source.add_at(line, f"a quoted cell is not closed properly ({error})")
-
-
-def _plain(cell: str) -> str:
-    """A cell without its padding, nor what keeps a spreadsheet from reading it as a formula or a number."""
-    cell = re.sub(r'^="(.*)"$', r"\1", cell.strip())
-    return re.sub(r"^'(?=[=+\-@])", "", cell)

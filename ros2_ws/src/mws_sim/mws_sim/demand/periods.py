@@ -1,29 +1,34 @@
 """Demand as rates: so many orders an hour in each period of the day, with weights for the products and places."""
 
 import random
+import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import time
 from typing import Annotated, NamedTuple
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, model_validator
 
 from mws_core import InputError
 from mws_core.calendar.times_of_day import parse_time
 from mws_core.errors import KeyPath, shown
 from mws_core.fields import MAX_NUMBER, Model, Name
 from mws_core.files.parsing.source import Source
+from mws_core.rules.spelling import loosely
 from mws_core.text.quantities import parse_number
 from mws_sim.demand.arrivals import Arrival
 from mws_sim.demand.menu import MOST_ORDERS, Menu, free_id
 from mws_sim.demand.poisson import poisson_times
 
 DAY = 86_400
+_HOUR = 3600
 
 
 def _seconds_after_midnight(written: object) -> int:
     text = str(written).strip().lower()
-    if text in ("24:00", "24:00:00", "midnight"):
+    if re.fullmatch(r"\d\d?", text):
+        text += ":00"
+    if text in ("24:00", "24:00:00", "2400", "midnight"):
         return 0
     clock = parse_time(text)
     if clock is None or clock.tzinfo:
@@ -31,14 +36,32 @@ def _seconds_after_midnight(written: object) -> int:
     return clock.hour * 3600 + clock.minute * 60 + clock.second
 
 
-def _alike_if_listed(written: object) -> object:
-    names = [written] if isinstance(written, str | int) else written
-    return dict.fromkeys(map(str, names), 1) if isinstance(names, list) else written
+def _by_name(written: object) -> object:
+    """Weights may also be a list, or a text such as `tea: 3, soup`. A name with no weight has 1."""
+    entries = re.split(r"[;\n]|,(?!\d+ ?%?(?:$|[,;]))", written) if isinstance(written, str) else written
+    if isinstance(entries, int):
+        entries = [entries]
+    if not isinstance(entries, list):
+        return written
+    weights: dict[object, object] = {}
+    for entry in entries:
+        if isinstance(entry, dict):
+            weights |= entry
+        elif weighed := re.fullmatch(r"(.+?) *[:=] *([\d.,]+ ?%?)", str(entry).strip()):
+            weights[weighed[1]] = weighed[2]
+        else:
+            weights[str(entry).strip()] = 1
+    return weights
+
+
+def _without_unit(written: object) -> object:
+    """`40/h` is 40, and as weights only count against each other, `75%` is 75."""
+    return parse_number(re.sub(r" ?(%|/ ?h(our)?|an hour)$", "", written) if isinstance(written, str) else written)
 
 
 _TimeOfDay = Annotated[int, BeforeValidator(_seconds_after_midnight)]
-_Amount = Annotated[float, Field(ge=0, le=MAX_NUMBER, allow_inf_nan=False), BeforeValidator(parse_number)]
-_Weights = Annotated[dict[Name, _Amount] | None, BeforeValidator(_alike_if_listed)]
+_Amount = Annotated[float, Field(ge=0, le=MAX_NUMBER, allow_inf_nan=False), BeforeValidator(_without_unit)]
+_Weights = Annotated[dict[Name, _Amount] | None, BeforeValidator(_by_name)]
 
 
 class _WrittenPeriod(Model):
@@ -47,6 +70,15 @@ class _WrittenPeriod(Model):
     per_hour: _Amount
     products: _Weights = None
     places: _Weights = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _keys_as_typed(cls, written: object) -> object:
+        """`Per hour` is `per_hour`, unless that would make two keys one."""
+        if not isinstance(written, dict):
+            return written
+        spelt = {loosely(str(key)).replace(" ", "_"): value for key, value in written.items()}
+        return spelt if len(spelt) == len(written) else written
 
 
 class Period(NamedTuple):
@@ -111,6 +143,8 @@ def read_periods(source: Source, menu: Menu) -> DailyDemand:
     if not isinstance(source.data, dict):
         source.fail((), f"a demand file has a `demand` list, or is a fleet's exported jobs; not {shown(source.data)}")
     source.check_keys(["demand"])
+    if isinstance(source.data.get("demand"), dict):
+        source.data["demand"] = [source.data["demand"]]
     periods = []
     for i, entry in enumerate(source.entries("demand", list)):
         path = ("demand", i)
@@ -127,6 +161,10 @@ def _period(source: Source, path: KeyPath, written: _WrittenPeriod, menu: Menu) 
     """Problems are noted in `source`. What it names must be deliverable; of what it leaves open, anything may be."""
     if written.start == written.end != 0:
         source.add((*path, "to"), 'the period ends when it starts; for a whole day, write "00:00" to "24:00"')
+    if _HOUR <= written.end < written.start < DAY / 2:
+        hours = (DAY + written.end - written.start) / _HOUR
+        cause = f"the period ends the next morning, after {hours:g} hours; for the afternoon, write 17:00 or 5pm"
+        source.warn_at(source.line((*path, "to")), cause)
     products = _weights(source, (*path, "products"), written.products, menu.products, menu.product)
     places = _weights(source, (*path, "places"), written.places, menu.places, menu.place)
     served = {

@@ -40,11 +40,11 @@ class CriticalPaths:
     def seconds_by_cause(self, job: str, since: float) -> dict[Cause, float]:
         """What the delivered `job` waited for, from the second `since`. Time in which nothing was done is left out."""
         own = self._actions[job]
-        delivery = max((action for action in own if action.type == "deliver"), key=lambda action: action.end)
+        carriers = [action.robot for action in own if action.robot in self._timelines] or list(self._timelines)
         seconds: dict[Cause, float] = defaultdict(float)
-        time = delivery.end
+        time = max(action.end for action in own)
         while time > max(since, 0):
-            robot = self._carrier(own, time) or delivery.robot
+            robot = self._carrier(own, time) or carriers[-1]
             stretch = self._stretch_before(time, robot, own)
             start = max(since, stretch.start)
             if stretch.cause:

@@ -64,7 +64,7 @@ def run_trial(fleet: Scenario, day: Day, target: Target, delay: float, progress:
 def trial_of(outcome: Outcome, opens: float, target: Target) -> Trial:
     """Judge the `outcome` of a run, whose time 0 is `opens` seconds after midnight, by the `target`."""
     delivered_at = outcome.delivered_at()
-    wanted_at = {job.id: outcome.booked_for.get(job.id, job.release) for job in outcome.problem.jobs if job.deliver}
+    wanted_at = {job.id: outcome.booked_for.get(job.id, job.release) for job in outcome.problem.jobs}
     waited = {job: max(0, delivered_at.get(job, math.inf) - time) for job, time in wanted_at.items()}
     slowest = sorted(delivered_at, key=waited.__getitem__, reverse=True)
     late = sum(waited[job] > target.seconds for job in slowest)

@@ -126,3 +126,27 @@ def test_an_export_that_a_spreadsheet_has_saved_keeps_its_bookings(load):
 def test_a_bad_export_is_refused_with_the_cause(load, text, cause):
     with pytest.raises(InputError, match=cause):
         load(text, "jobs.csv")
+
+
+@pytest.mark.parametrize(
+    ("name", "typed"),
+    [
+        ("d.yaml", "demand: {From: 7, To: 2pm, Per hour: 40/h, Products: {Tea: 75%, Post: 25%}}"),
+        ("d.yaml", "- {from: 07:00, to: 14.00, per_hour: 40, products: [tea: 3, post]}"),
+        ("d.yaml", "- from: 0700\n  to: 1400\n  per_hour: 40\n  products: tea=1,5, post=0,5"),
+        (
+            "d.csv",
+            "Weekdays\r\nFrom;To;Per hour;Products;Places\r\n07:00:00;14:00:00;40,0;tea: 3, post: 1;\r\nTotal;;40",
+        ),
+    ],
+)
+def test_a_demand_as_people_type_it_gives_the_same_orders(load, name, typed):
+    clean = load('demand: [{from: "07:00", to: "14:00", per_hour: 40, products: {tea: 3, post: 1}}]')
+    assert load(typed, name).arrivals() == clean.arrivals()
+
+
+def test_nine_to_five_is_read_as_written_with_a_warning(load):
+    warnings = []
+    load("- {from: 9:00, to: 5:00, per_hour: 4}\n- {from: 22:00, to: 2:00, per_hour: 4}", warn=warnings.append)
+    [warning] = warnings
+    assert ":1: warning: the period ends the next morning, after 20 hours" in warning
