@@ -68,8 +68,8 @@ PRODUCTS = {
 }
 
 
-def hotel(data: Path) -> Scenario:
-    """The fleet in the hotel, whose map is in the folder `data`."""
+def hotel_file(data: Path) -> dict[str, object]:
+    """The scenario file of the fleet in the hotel, whose map is in the folder `data`."""
     site = {
         "map": str(needed(data / "maps" / "hotel.building.yaml")),
         "graph": 2,
@@ -77,9 +77,14 @@ def hotel(data: Path) -> Scenario:
         "lanes": [{"from": corner, "to": name} for name, (corner, _) in BAYS.items()],
     }
     robots = [{"name": f"r{n}", "start": place, "parking": place, **ROBOT} for n, place in enumerate(PARKINGS)]
+    return {"site": site, "robots": robots, "products": PRODUCTS, "traffic": TRAFFIC}
+
+
+def hotel(data: Path) -> Scenario:
+    """That scenario, loaded."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "hotel.json")
-        path.write_text(json.dumps({"site": site, "robots": robots, "products": PRODUCTS, "traffic": TRAFFIC}))
+        path.write_text(json.dumps(hotel_file(data)))
         scenario = load_scenario(path)
     if warnings := traffic_warnings(scenario):
         sys.exit("\n".join(warnings))
