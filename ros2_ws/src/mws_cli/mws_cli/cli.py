@@ -15,7 +15,7 @@ from mws_core.protocol import UnavailableError
 VERSION = "0.1.0"
 _HEADINGS = {
     "Run a fleet": ("up", "orders", "status"),
-    "Plan offline": ("plan", "simulate"),
+    "Plan offline": ("plan", "simulate", "size"),
     "Write a scenario": ("init", "check", "schema"),
     "Operate a fleet": ("operate", "stock", "reload", "history", "learnt", "backup"),
 }
