@@ -81,12 +81,16 @@ class SimulatedFleet:
         self.robots = {robot.name: RobotHost(self, robot) for robot in scenario.robots}
         self.stations = {station.name: StationHost(self, station) for station in scenario.stations if station.machines}
         """A shelf has no computer."""
-        self.workstations: dict[str, WorkstationHost[Any]] = {**self.robots, **self.stations}
         self.hosts: list[Host[Any]] = [self.queue, self.planner, *self.workstations.values()]
         if self.traffic:
             self.hosts.append(self.traffic)
         for host in self.hosts:
             host.start()
+
+    @property
+    def workstations(self) -> dict[str, WorkstationHost[Any]]:
+        """The robots and the stations, by name."""
+        return {**self.robots, **self.stations}
 
     def tell(self, event: Event) -> None:
         """Record a node's `event` in `events`."""
