@@ -18,7 +18,7 @@ from mws_core.text.wording import counted
 from mws_planner import Progress
 from mws_planner.objective import completions
 
-STYLES = {"move": "dim", "process": "cyan", "charge": "green", "refill": "green"}
+STYLES = {"move": "dim", "process": "cyan", "charge": "green", "refill": "green", "drop": "yellow", "collect": "yellow"}
 QUIET_FOR = 1.5
 """Real seconds of planning before any progress is shown."""
 LOG_EVERY = 5
@@ -83,27 +83,49 @@ class Watch:
 
 
 def print_plan(problem: Problem, plan: Plan) -> None:
-    """Print a table of each robot's actions, and what the plan achieves."""
+    """Print a table of each workstation's actions, where each job goes, and what the plan achieves."""
     console = Console(highlight=False, markup=False, emoji=False)
     jobs = {job.id: job for job in problem.jobs}
     if not jobs:
         console.print("There are no jobs: list some under `jobs` in the scenario, or give --orders FILE.")
+    doer = "Workstation" if problem.stations else "Robot"
     times = (Column(name, justify="right", no_wrap=True) for name in ("Start", "End"))
-    names = (Column(name, overflow="fold") for name in ("Robot", "Action", "Job", "Item", "Where"))
+    names = (Column(name, overflow="fold") for name in (doer, "Action", "Job", "Item", "Where"))
     table = Table(*times, *names, box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
-    for robot in problem.robots:
+    for workstation in (*problem.robots, *problem.stations):
         for action in plan.actions:
-            if action.robot == robot.name:
+            if action.robot == workstation.name:
                 table.add_row(*map(Text, _cells(action, jobs)), style=STYLES.get(action.type))
         table.add_section()
     if plan.actions:
         console.print(table)
+    if problem.stations and plan.actions:
+        console.print(_chains(problem, plan))
     proof = "optimal" if plan.optimal else f"lower bound {_seconds(plan.lower_bound)} s"
     console.print(f"Makespan {_seconds(plan.makespan)} s ({proof}), by {plan.solver} in {plan.solve_time:.2f} s")
     if plan.uncompiled and not plan.optimal:
         console.print("The search was not compiled yet. In a minute or two, the same command may find a better plan.")
     for line in _remarks(problem, plan):
         console.print(line)
+
+
+def _chains(problem: Problem, plan: Plan) -> Table:
+    """A table of the workstations that have each job, each with the second from which it does."""
+    chains: dict[str, list[tuple[str, float]]] = {job.id: [] for job in problem.jobs}
+    for action in plan.actions:
+        if action.job:
+            chain = chains[action.job]
+            holders = [(action.robot, action.start)]
+            if action.type == "drop":
+                holders.append((action.station, action.end))
+            chain += holders[1:] if chain and chain[-1][0] == action.robot else holders
+    ends = completions(problem, plan)
+    columns = Column("Job", overflow="fold"), Column("Is with, from second"), Column("Done", justify="right")
+    table = Table(*columns, box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    for job_id, chain in chains.items():
+        stays = ", ".join(f"{name} {_seconds(since)}" for name, since in chain)
+        table.add_row(Text(job_id), Text(stays), _seconds(ends[job_id]))
+    return table
 
 
 def _remarks(problem: Problem, plan: Plan) -> Iterator[str]:
@@ -125,7 +147,7 @@ def _remarks(problem: Problem, plan: Plan) -> Iterator[str]:
 
 def _cells(action: Action, jobs: dict[str, Job]) -> tuple[str, ...]:
     item = (jobs[action.job].steps[action.step].item or "") if action.is_step else action.stock
-    where = action.machine or action.location
+    where = action.machine or action.station or action.location
     return _seconds(action.start), _seconds(action.end), action.robot, action.type, action.job, item, where
 
 

@@ -1,5 +1,7 @@
-"""A temporal plan as a Gantt chart, with a row for each base, machine and battery."""
+"""A temporal plan as a Gantt chart, with a row for each base, machine and battery, and for what waits at a station."""
 
+import itertools
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -26,6 +28,7 @@ REFILL_COLOUR = "#7fdbd4"
 BATTERY_COLOUR = "#3c8d5a"
 RESERVE_COLOUR = "#c0392b"
 _COLOURS_BY_TYPE = {"charge": CHARGE_COLOUR, "refill": REFILL_COLOUR}
+_INITIALS = {"fetch": "F", "deliver": "D", "charge": "C", "refill": "R", "drop": "↓", "collect": "↑"}
 BAR = 0.7
 """The height of a bar, as a share of its row."""
 
@@ -46,7 +49,7 @@ def draw_gantt(
     """Write the chart of a plan. Raises InputError if it cannot be written.
 
     The critical path is underlined, except where waits have causes that no task graph shows: in what was executed, and
-    with batteries or freshness.
+    with batteries, freshness or stations.
 
     Args:
         problem: What was planned.
@@ -60,6 +63,10 @@ def draw_gantt(
 
     check_chart_path(path)
     rows = sum(1 + len(robot.machines) + bool(robot.battery) for robot in problem.robots)
+    lying = _lying(problem, plan)
+    rows += sum(
+        len(station.machines) + bool(lying[station.name] or not station.machines) for station in problem.stations
+    )
     with mpl.rc_context({"text.parse_math": False, "svg.fonttype": "none", "svg.hashsalt": "mws"}):
         figure = Figure(figsize=(WIDTH, min(MAX_HEIGHT, 1.7 + ROW_HEIGHT * rows)), layout="constrained")
         axes = figure.subplots()
@@ -71,7 +78,13 @@ def draw_gantt(
             if robot.battery:
                 curve = (batteries or {}).get(robot.name) or charge_curve(problem, robot, actions)
                 chart.add_battery(robot.name, curve, robot.battery.reserve)
-        if not (executed or has_free_times(problem)):
+        for station in problem.stations:
+            actions = [action for action in plan.actions if action.robot == station.name]
+            for machine in station.machines:
+                chart.add_resource(station.name, machine, [action for action in actions if action.machine == machine])
+            if lying[station.name] or not station.machines:
+                chart.add_waiting(station.name, lying[station.name])
+        if not (executed or has_free_times(problem) or problem.stations):
             chart.underline(TaskGraph.of_plan(problem, plan).critical_path())
         axes.set_yticks(range(rows), chart.names)
         axes.set(xlim=(0, chart.span), ylim=(rows - 0.4, -0.6), xlabel="Time (s)")
@@ -84,6 +97,22 @@ def draw_gantt(
             figure.savefig(path, dpi=110, metadata={"Date": None} if path.suffix.lower() == ".svg" else None)
         except OSError as error:
             raise InputError(f"{path}: {error.strerror}") from None
+
+
+def _lying(problem: Problem, plan: Plan) -> dict[str, list[tuple[float, float, str]]]:
+    """By station, from when and until when each job waits there, with the job's id."""
+    stations = {station.name for station in problem.stations}
+    by_job = defaultdict(list)
+    for action in sorted(plan.actions, key=lambda action: (action.start, action.end)):
+        if action.job:
+            by_job[action.job].append(action)
+    found = defaultdict(list)
+    for job, actions in by_job.items():
+        for earlier, later in itertools.pairwise(actions):
+            holder = earlier.station if earlier.type == "drop" else earlier.robot
+            if holder in stations and later.start > earlier.end + 1e-3:
+                found[holder].append((earlier.end, later.start, job))
+    return found
 
 
 class _Chart:
@@ -104,6 +133,8 @@ class _Chart:
         named = self._colours if len(self._colours) <= len(palette) else {}
         self.legend: list[tuple[str, Any]] = [(job, Patch(color=colour)) for job, colour in named.items()]
         self.legend.append(("move", Patch(color=MOVE_COLOUR)))
+        if problem.stations:
+            self.legend.append(("↓ drop   ↑ collect", Patch(color="none")))
         for kind, colour in _COLOURS_BY_TYPE.items():
             if any(action.type == kind for action in plan.actions):
                 self.legend.append((kind, Patch(color=colour)))
@@ -119,6 +150,23 @@ class _Chart:
             if label := _label(action, int(inches / CHARACTER_WIDTH)):
                 middle = action.start + action.duration / 2
                 self._axes.text(middle, y, label, ha="center", va="center", size=7, in_layout=False)
+
+    def add_waiting(self, station: str, spans: Sequence[tuple[float, float, str]]) -> None:
+        """Draw the jobs that wait at a station, each from and until a time. Those that overlap share the row."""
+        top = len(self.names) - BAR / 2
+        self.names.append(f"{station}: waiting")
+        lanes: list[list[tuple[float, float, str]]] = []
+        for span in sorted(spans):
+            lane = next((lane for lane in lanes if lane[-1][1] <= span[0]), None)
+            if lane is None:
+                lanes.append([span])
+            else:
+                lane.append(span)
+        height = BAR / max(2, len(lanes))
+        for number, lane in enumerate(lanes):
+            bars = [(start, end - start) for start, end, _ in lane]
+            faces = [self._colours.get(job, MOVE_COLOUR) for _, _, job in lane]
+            self._axes.broken_barh(bars, (top + number * height, 0.8 * height), facecolors=faces, linewidth=0)
 
     def add_battery(self, robot: str, curve: Curve, reserve: float) -> None:
         """Draw a level over time. The row's height is a full battery."""
@@ -150,5 +198,9 @@ def _label(action: Action, characters: int) -> str:
     elif action.type == "process":
         choices = [action.job]
     else:
-        choices = [f"{action.type}\n{action.stock or action.location}", action.type, action.type[0].upper()]
+        choices = [
+            f"{action.type}\n{action.stock or action.station or action.location}",
+            action.type,
+            _INITIALS[action.type],
+        ]
     return next((label for label in choices if max(map(len, label.split("\n"))) <= characters), "")

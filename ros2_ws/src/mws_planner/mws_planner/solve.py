@@ -21,7 +21,7 @@ _MODULES = {
 
 It has a `solve(problem, options) -> Plan`, and lists in `HANDLES` the rules of `mws_planner.rules` that it keeps.
 """
-_WITH_STATIONS = _MODULES | {"auto": "mws_planner.stations.solver"}
+_WITH_STATIONS = _MODULES | {"auto": "mws_planner.stations.solver", "exact": "mws_planner.exact.stations.solver"}
 """The same for a problem with stations."""
 SOLVERS = tuple(_MODULES)
 _WITH_KERNELS = ("auto", "exact")

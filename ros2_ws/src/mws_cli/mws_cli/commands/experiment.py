@@ -89,6 +89,31 @@ def overlap(
         print(f"A far order among two hours of near ones waits {wait:.0f} s with {name}")
 
 
+@experiments.command()
+def on_board(
+    distances: Annotated[str, typer.Option(metavar="M,M,...", help="Metres from the kitchen.")] = "10,30,60,120,240",
+    loads: Annotated[str, typer.Option(metavar="N,N,...", help="Orders at once.")] = "1,4,12",
+    problems: Problems = 5,
+    out: Out = Path(),
+) -> None:
+    """A machine on board against a fixed one with a courier, over distance and load."""
+    from mws_sim.experiments.on_board import FLEETS, Trial, mean_waits, plot_trials, trials
+    from mws_sim.experiments.sweep import write_csv
+
+    metres = _numbers("--distances", distances, least=1)
+    orders = _numbers("--loads", loads, least=1)
+    stem = out / "on-board"
+    _make_folder(out)
+    found = _until_interrupted(trials(metres, orders, problems, _tell))
+    done = [trial for group in found for trial in group]
+    write_csv(stem.with_suffix(".csv"), Trial._fields, done)
+    plot_trials(done, stem.with_suffix(".png"))
+    waits = mean_waits(done)
+    rows = ((*map(str, point), *(f"{wait.value:.0f}" for wait in own.values())) for point, own in waits.items())
+    print("The mean wait, in seconds:")
+    _report(("Orders", "Metres", *FLEETS), rows, stem)
+
+
 def _sweep(
     entrants: Sequence["Entrant"], generate: Callable[[int, int], "Problem"], sizes: str, problems: int, stem: Path
 ) -> None:

@@ -2,6 +2,7 @@
 
 | Module | Holds |
 |---|---|
+| `stations/` | All of this for a problem with stations |
 | `solver` | The stages of a run |
 | `solutions` | A solution as a task graph or a plan |
 | `implied_constraints` | What makes small problems with batteries quicker to prove |
@@ -11,6 +12,6 @@
 | `variables` | The units of time, and the variables that those parts share |
 | `calls` | The stops that a robot may make for no job: to refill, or to charge once more on a long leg |
 
-Each imports only those below it. The folder may import `paper`, `bounds`, `search` and the planner's modules from
-`task_graph` down, and no ROS.
+Each imports only those below it. The folder may import `paper`, `bounds`, `stations`, `search` and the planner's
+modules from `task_graph` down, and no ROS.
 """

@@ -10,7 +10,7 @@ from mws_core import Scenario
 _Doc = dict[str, Any]
 _SPACING = 8
 """Metres between the rooms of a floor."""
-_STATION_MACHINES = (("grill", "oven"), ("coffee", "microwave"), ("printer",), ("grill", "microwave"), ())
+_STATION_MACHINES = (("grill", "oven"), ("coffee", "microwave"), ("printer",), ("grill", "oven", "microwave"), ())
 
 
 def _grid(columns: int, rows: int, generator: random.Random) -> _Doc:
