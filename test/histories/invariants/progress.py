@@ -91,18 +91,25 @@ def _can_make(robot, step):
 
 
 class RobotsPark(Invariant):
-    """A robot with nothing on board ends up idle, and at its `parking` unless closed lanes cut that off."""
+    """A robot with nothing on board ends up idle, at its post or else at its `parking`, if lanes lead there."""
 
     def awaits(self):
         free = (host for host in self.history.robots if not host.logic.steps.jobs)
         return [f"{host.robot.name} is not parked" for host in free if not self._is_parked(host)]
+
+    def _is_on_standby(self, host):
+        planner = self.fleet.planner.logic
+        robots = planner.fleet_status().robots if planner else ()
+        is_on_standby = any(robot.name == host.robot.name and robot.standby for robot in robots)
+        self.history.seen["on standby"] += is_on_standby
+        return is_on_standby
 
     def _is_parked(self, host):
         parking = host.robot.parking
         base = host.base.poll()
         if host.logic.mode != "idle":
             return False
-        if parking is None or (base.place == parking and not base.between):
+        if parking is None or (base.place == parking and not base.between) or self._is_on_standby(host):
             return True
         reachability = self.history.reachability
         closed = reachability.closed_to(host.robot, self.fleet.queue.logic.controls.closed)
