@@ -12,6 +12,7 @@ from mws_core.runtime.clock import Clock, Pace
 from mws_planner.online.cost.horizon import Horizon
 from mws_planner.online.cost.idleness import jobs_beside_idle_robots
 from mws_planner.online.cost.policy import Policy
+from mws_planner.online.cost.promises import Promises
 from mws_planner.online.dispatch.announcements import announcements
 from mws_planner.online.dispatch.chargers import Charging
 from mws_planner.online.dispatch.dispatcher import Dispatcher
@@ -88,6 +89,7 @@ class Replanner:
         self._charging = Charging()
         self._spare_refills = SpareRefills()
         self._overruns = OverrunNotices()
+        self._promises = Promises()
         self._round: Round | None = None
         self._present: Plan | None = None
         self._proposal: Plan | None = None
@@ -157,7 +159,8 @@ class Replanner:
 
     def snapshot(self) -> FleetSnapshot:
         """What a round would plan from now."""
-        return self._charging.adjust(snapshot_of(self.view, self._unplannable, self._horizon.in_line))
+        snapshot = snapshot_of(self.view, self._unplannable, self._horizon.in_line)
+        return self._charging.adjust(replace(snapshot, promised=self._promises.kept_until()))
 
     def next_round(self) -> Round | None:
         """The planning that is due, if any. However many changes came since the last round, they make one."""
@@ -213,6 +216,7 @@ class Replanner:
             self._after_last_search = plan
         if not self._triggers.wants_search and self._is_worth_a_search(done, plan):
             self._triggers.ask_for_search()
+        plan = self._promises.tell(done.snapshot, plan)
         if not (done.adopted or self._is_news(plan)):
             return None
         # In a stop or an alarm every job waits, and the queue has said why.
