@@ -191,7 +191,7 @@ def test_a_compartment_opens_only_for_its_owner_at_their_door_or_for_staff():
     one, other = fleet.next_visit()
     with pytest.raises(ConflictError, match="only staff"):
         fleet.open(one, owners[one])
-    with pytest.raises(ConflictError, match="first open compartment top and low"):
+    with pytest.raises(ConflictError, match="first open compartments top and low"):
         fleet.confirm(one, COOK)
     assert fleet.unlocked() == []
     fleet.open(one, COOK)

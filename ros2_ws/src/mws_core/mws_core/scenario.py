@@ -22,13 +22,16 @@ from mws_core.model.traffic_settings import TrafficSettings
 from mws_core.rules.admission import check_job
 from mws_core.rules.baskets import visits
 from mws_core.rules.booking import released_for_basket, timed
+from mws_core.rules.caps import OPEN_OF_PERSON, OPEN_OF_PROGRAM
 from mws_core.rules.load import comes_at_once
 
 
 class Ordering(Model):
-    """Caps on what one customer may order. Operators are not held to them."""
+    """Caps on what one customer may order. Staff and operators are not held to them."""
 
-    max_open: Annotated[int, Field(ge=1)] | None = Field(None, description="Items on order at once.")
+    max_open: Annotated[int, Field(ge=1)] | None = Field(
+        None, description=f"Items on order at once. By default {OPEN_OF_PERSON}, or {OPEN_OF_PROGRAM} over ROS."
+    )
     max_ahead: PositiveSeconds | None = Field(None, description="How far ahead an order may be wanted, in seconds.")
 
 

@@ -569,6 +569,12 @@ NAMES = {
     "mws_web.mirror": {
         "Word": "mws_web.mirror:CustomerStatus",
     },
+    "mws_web.routes.controls": {
+        "clear": "mws_web.routes.handovers:clear",
+    },
+    "mws_web.routes.jobs": {
+        "confirm_step": "mws_web.routes.handovers:confirm_step",
+    },
     "mws_web.services": {
         "Shared": "mws_web.routes.dependencies:Shared",
         "Calling": "mws_web.routes.dependencies:Calling",

@@ -79,3 +79,9 @@ class Compartments:
         """Lock them all."""
         if self._locks:
             self._locks.lock()
+
+
+def in_words(names: Sequence[str]) -> str:
+    """The compartments of these `names`, as in "compartments A, B and C"."""
+    *others, last = dict.fromkeys(names)
+    return f"compartments {', '.join(others)} and {last}" if others else f"compartment {last}"

@@ -12,7 +12,7 @@ from mws_core.protocol.controls import ALARM_IS_ON
 from mws_core.rules.handovers import ANY_STAFF, Person
 from mws_core.rules.stays import COLLECT, DROP
 from mws_core.runtime.clock import Clock
-from mws_executor.jobs.compartments import Compartments
+from mws_executor.jobs.compartments import Compartments, in_words
 from mws_executor.jobs.item_ages import ItemAges
 from mws_executor.jobs.leftovers import Leftovers
 from mws_executor.jobs.remaking import Remaking
@@ -244,7 +244,7 @@ class StepExecutor:
             of_what = f" of {job_id}" if job_id else ""
             raise ConflictError(f"{self._robot} waits for no confirmation{of_what}")
         if locked := [part.held.compartment for part in run.steps if self._is_still_locked(part)]:
-            raise ConflictError(f"first open compartment {' and '.join(locked)} of {self._robot}")
+            raise ConflictError(f"first open {in_words(locked)} of {self._robot}")
         run.confirmed_by = person.name
         self._payloads[resource_of(run.steps[0].step)].confirm()
         return f"confirmed {' and '.join(describe(*part) for part in run.steps)}"

@@ -7,6 +7,7 @@ from mws_core import InputError
 from mws_core.errors import suggestion
 from mws_core.protocol import ConflictError, NotFoundError
 from mws_core.rules.handovers import Person
+from mws_executor.jobs.compartments import in_words
 from mws_executor.jobs.steps import HANDOVER
 from mws_executor.runner.parts import Parts
 
@@ -51,7 +52,7 @@ def open_compartment(parts: Parts, job_id: str, person: Person) -> str:
     else:
         _require_access(parts, person)
         compartments.unlock(names)
-    text = f"compartment {' and '.join(names)} of {robot} is unlocked"
+    text = f"{robot} has unlocked {in_words(names)}"
     parts.announcer.say(f"{text} for {person.name}" if person.name else text, job=job_id)
     return text
 

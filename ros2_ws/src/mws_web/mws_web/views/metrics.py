@@ -41,7 +41,8 @@ class Metrics(Collector):
 
     def hear_queue(self, queue: JobQueue) -> None:
         """Record the wait, in fleet seconds, of each job that the `queue` newly shows as delivered."""
-        delivered = {status.job.id: status for status in queue.jobs if status.state == "delivered"}
+        orders = (status for status in queue.jobs if not status.return_of)
+        delivered = {status.job.id: status for status in orders if status.state == "delivered"}
         if self._delivered is not None:  # those in the first message were delivered before this node started
             for job_id in delivered.keys() - self._delivered:
                 status = delivered[job_id]

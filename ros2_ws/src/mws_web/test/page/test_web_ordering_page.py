@@ -63,6 +63,22 @@ def test_a_basket_with_a_note_is_ordered_from_a_places_link(visit, idle_fleet):
     assert {job.state for job in idle_fleet.client.list_jobs(basket).jobs} == {"cancelled"}
 
 
+def test_with_no_login_a_browser_is_held_to_the_cap_and_the_next_is_not(visit, idle_fleet):
+    idle_fleet.client.set_stopped(True)
+    greedy, other = visit(PHONE), visit(PHONE)
+    choose(greedy, "Coffee", "Lab")
+    for _ in range(4):
+        button(greedy, "One Coffee more").click()
+    button(greedy, "Place order").click()
+    followed_id(greedy)
+    greedy.get_by_role("link", name="All orders").press("Enter")
+    for page in (greedy, other):
+        choose(page, "Coffee", "Lab")
+        button(page, "Place order").press("Enter")
+    expect(greedy.locator(".error")).to_contain_text("At most 5 items may be on order at once, and you already have 5")
+    assert followed_id(other)
+
+
 def test_a_basket_for_a_past_time_is_refused_in_plain_words(visit):
     page = visit(PHONE)
     choose(page, "Coffee", "Lab")

@@ -119,7 +119,7 @@ class Demand:
             self._fleet_id = fleet_id
             self._counted_until = -math.inf
         since = max(self._counted_until, now - _STALE)
-        latest = [status for status in statuses if status.submitted_at >= since]
+        latest = [status for status in statuses if status.submitted_at >= since and not status.return_of]
         for status in sorted(latest, key=lambda status: status.submitted_at):
             if status.submitted_at > self._counted_until:
                 self._counted_until = status.submitted_at
