@@ -8,6 +8,7 @@ from typing import Protocol
 from mws_core import InputError, Scenario
 from mws_core.files.parsing.source import Source
 from mws_core.files.parsing.text import read_text
+from mws_core.files.sheets.headings import column_of
 from mws_core.files.sheets.table import is_table
 from mws_core.files.sheets.workbook import is_workbook, read_sheets
 from mws_sim.demand.arrivals import Arrival
@@ -78,11 +79,16 @@ def load_demand(path: str | Path, scenario: Scenario, warn: Callable[[str], None
     return demand
 
 
+def _is_a_note(heading: str) -> bool:
+    column = column_of(heading)
+    return column is not None and column.name == "note"
+
+
 def _periods_in(table: Source, header: Header, scenario: Scenario) -> Source:
     """A `table` with a period in each row, as if it had been written as a `demand` list."""
     rows = list(rows_of(table, header, scenario.products))
     table.finish()
-    periods = [{column: cell for column, cell in cells.items() if cell} for _, cells in rows]
+    periods = [{key: cell for key, cell in cells.items() if cell and not _is_a_note(key)} for _, cells in rows]
     source = Source(table.path, {"demand": periods}, lambda keys: rows[int(keys[1])][0] if len(keys) > 1 else 0)
     source.take_notes(table)
     return source

@@ -29,8 +29,9 @@ _HEADLINE = 0.13
 _LINE = 0.037
 _FOOTER = 0.05
 """Shares of the height: for the headline, for each line under it, and for the method."""
-_TALLEST = 4
+_TALLEST = 3
 """The axes end at so many times the target's time, or higher if the best rows need it. What is beyond is cut off."""
+_MOST_COLUMNS = 10
 _SPANS = (1 / 6, 0.25, 0.5, 1, 2)
 """In hours. The day is drawn in the first of these that holds `_ORDERS_A_SPAN` on average."""
 _ORDERS_A_SPAN = 25
@@ -51,8 +52,12 @@ def draw_sizing(sizing: Sizing, path: Path) -> None:
         layout = ConstrainedLayoutEngine(w_pad=0.2, rect=(0.01, _FOOTER, 0.98, 1 - _FOOTER - header))
         figure = Figure(figsize=(40 / 3, 7.5), layout=layout)
         _write_answer(figure, sizing, best)
-        grid = figure.add_gridspec(2, 2, height_ratios=(4.3, 1), width_ratios=(1, 1.15))
-        _draw_by_robots(figure.add_subplot(grid[:, 0]), sizing, best)
+        grid = figure.add_gridspec(
+            2, 2, height_ratios=(4.3, max(1, 0.3 * len(_series(sizing)))), width_ratios=(1, 1.15)
+        )
+        by_robots = figure.add_subplot(grid[0, 0])
+        _draw_by_robots(by_robots, sizing, best)
+        _write_shares(figure.add_subplot(grid[1, 0], sharex=by_robots), sizing, best)
         waits = figure.add_subplot(grid[0, 1])
         _draw_through_the_day(waits, figure.add_subplot(grid[1, 1], sharex=waits), sizing, best)
         figure.text(0.03, 0.015, _method(sizing), fontsize=10, color=_GREY)
@@ -67,7 +72,7 @@ def _write_answer(figure: Figure, sizing: Sizing, best: Sequence[Row]) -> None:
     for row in best:
         name = f"{short_name(sizing, row.choice.scenario)}: " if len(sizing.scenarios) > 1 else ""
         limit = f", limited by {cause_in_words(row.limit)}" if row.limit else ""
-        lines.append(textwrap.shorten(f"{name}{'' if row.is_enough else 'at best '}{achievement(row)}{limit}", 135))
+        lines.append(textwrap.shorten(f"{name}{'' if row.is_enough else 'At best '}{achievement(row)}{limit}", 135))
     title = headline(sizing)
     size = min(24, 1400 / len(title))
     figure.text(0.03, 0.96, title, fontsize=size, fontweight="bold", va="top")
@@ -79,61 +84,66 @@ def _method(sizing: Sizing) -> str:
     days = f"the same {counted(len(row.trials), 'day')} of about {len(row.waits) / len(row.trials):.0f} orders"
     return (
         f"Simulated on {days}. Bars span the best and the worst day. "
-        f"Percentages are orders in time; brackets hold {CONFIDENCE:.0%} confidence intervals."
+        f"Brackets hold {CONFIDENCE:.0%} confidence intervals."
     )
 
 
-def _draw_by_robots(axes: Axes, sizing: Sizing, best: Sequence[Row]) -> None:
-    share = sizing.target.share
+def _series(sizing: Sizing) -> list[list[Row]]:
+    """The rows, grouped by their scenario and their number of chargers."""
     series: dict[tuple[str, int], list[Row]] = {}
     for name in sizing.scenarios:
         for row in sorted(sizing.rows_of(name), key=lambda row: row.choice.chargers):
             series.setdefault((name, row.choice.chargers), []).append(row)
+    return list(series.values())
+
+
+def _draw_by_robots(axes: Axes, sizing: Sizing, best: Sequence[Row]) -> None:
+    share = sizing.target.share
+    series = _series(sizing)
     worst_days = [max(_by_day(row)) for row in sizing.rows]
     top = _frame(axes, sizing, worst_days, [time_for_share(row.waits, share) for row in best])
-    charger_counts = sorted({chargers for _, chargers in series})
-    for number, ((name, chargers), rows) in enumerate(series.items()):
+    charger_counts = sorted({row.choice.chargers for row in sizing.rows})
+    for number, rows in enumerate(series):
+        name, _, chargers = rows[0].choice
         colour = _colour(sizing, rows[0])
         shift = min(0.16, 0.6 / len(series)) * (number - (len(series) - 1) / 2)
         xs = [row.choice.robots + shift for row in rows]
-        ys = [min(time_for_share(row.waits, share) / 60, top) for row in rows]
-        parts = [short_name(sizing, name)] * (len(sizing.scenarios) > 1)
-        parts += [counted(chargers, "charger")] * (len(charger_counts) > 1)
+        ys = [_minutes(time_for_share(row.waits, share), top) for row in rows]
+        parts = [short_name(sizing, name)] if len(sizing.scenarios) > 1 else []
+        if len(charger_counts) > 1:
+            parts.append(counted(chargers, "charger"))
         marker = _MARKERS[charger_counts.index(chargers) % len(_MARKERS)]
-        axes.plot(xs, ys, color=colour, marker=marker, markersize=8, linewidth=2, label=", ".join(parts), clip_on=False)
+        axes.plot(xs, ys, color=colour, marker=marker, markersize=8, linewidth=2, label=", ".join(parts))
         for row, x, y in zip(rows, xs, ys, strict=True):
-            days = [min(seconds / 60, top) for seconds in _by_day(row)]
+            days = [_minutes(seconds, top) for seconds in _by_day(row)]
             axes.vlines(x, min(days), max(days), color=colour, linewidth=7, alpha=0.25)
-            if row in best and row.is_enough:
+            if y > top:
+                axes.text(x, top, "↑", color=colour, fontsize=18, ha="center", va="top")
+            elif row in best and row.is_enough:
                 axes.plot(x, y, "o", markersize=19, markerfacecolor="none", markeredgecolor=colour, markeredgewidth=2)
-            if len(series) < 3 or row in best:
-                is_left = len(series) > 1 and shift < 0
-                _label_point(axes, row, (x, y), colour, is_left, is_cut_off=y == top)
     counts = sorted({row.choice.robots for row in sizing.rows})
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    axes.set(xlim=(counts[0] - 0.6, counts[-1] + 0.6), xlabel="Robots")
+    axes.set(xlim=(counts[0] - 0.6, counts[-1] + 0.6), xticks=counts[:: math.ceil(len(counts) / _MOST_COLUMNS)])
     axes.set_title("By the number of robots", loc="left", fontweight="bold", pad=12)
+    axes.tick_params(labelbottom=False)
     axes.legend(frameon=False, fontsize=11)
 
 
-def _label_point(
-    axes: Axes, row: Row, point: tuple[float, float], colour: str, is_left: bool, is_cut_off: bool
-) -> None:
-    text = percent(row.within_target)
-    if is_cut_off:
-        seconds = time_for_share(row.waits, row.target.share)
-        text += f"\n↑ {seconds / 60:.0f} min" if math.isfinite(seconds) else "\n↑ never"
-    axes.annotate(
-        text,
-        point,
-        xytext=(-12 if is_left else 12, -4 if is_cut_off else 5),
-        textcoords="offset points",
-        ha="right" if is_left else "left",
-        va="top" if is_cut_off else "bottom",
-        color=colour,
-        fontsize=12,
-        bbox={"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.5},
-    )
+def _write_shares(axes: Axes, sizing: Sizing, best: Sequence[Row]) -> None:
+    """A line of percentages for each series, in its colour, under its points."""
+    series = _series(sizing)
+    for number, rows in enumerate(series):
+        for row in (row for row in rows if row.choice.robots in axes.get_xticks()):
+            weight = "bold" if row in best else "normal"
+            text = percent(row.within_target)
+            axes.text(
+                row.choice.robots, number, text, color=_colour(sizing, row), weight=weight, ha="center", va="center"
+            )
+    axes.set(ylim=(len(series) - 0.4, -0.6), yticks=[], ylabel="Orders\nin time", xlabel="Robots")
+
+
+def _minutes(seconds: float, top: float) -> float:
+    """What is infinite is drawn far above the `top` of the axes."""
+    return min(seconds / 60, 10 * top)
 
 
 def _draw_through_the_day(axes: Axes, below: Axes, sizing: Sizing, best: Sequence[Row]) -> None:
@@ -161,7 +171,7 @@ def _draw_through_the_day(axes: Axes, below: Axes, sizing: Sizing, best: Sequenc
         style = {"color": _colour(sizing, row), "linewidth": 2.5, "marker": "o", "markersize": 5}
         axes.plot(
             [(number + 0.5) * hours for number in numbers],
-            [min(curve[number] / 60, 10 * top) if number in curve else math.nan for number in numbers],
+            [_minutes(curve[number], top) if number in curve else math.nan for number in numbers],
             label=f"{name}{fleet_in_words(row.choice)}",
             **(style if row in best else {"color": _GREY, "linestyle": next(dashes)}),  # type: ignore[arg-type]
         )
@@ -187,7 +197,7 @@ def _frame(axes: Axes, sizing: Sizing, drawn: Sequence[float], needed: Sequence[
     """
     target = sizing.target
     limit = max([_TALLEST * target.seconds, *filter(math.isfinite, needed)])
-    top = 1.2 * max(target.seconds, min(max(drawn), limit)) / 60
+    top = 1.35 * max(target.seconds, min(max(drawn), limit)) / 60
     axes.set(ylim=(0, top), ylabel=f"Wait of {target.share * 100:g}% of the orders (min)", axisbelow=True)
     axes.grid(axis="y", color="#e5e7eb")
     axes.axhspan(0, target.seconds / 60, color="#009e73", alpha=0.07, linewidth=0)

@@ -21,11 +21,13 @@ def is_total(cells: Sequence[str], is_complete: bool, names: Collection[str] = (
     Args:
         cells: The row.
         is_complete: Whether it fills both the product's column and the place's. If not, the label may hold more than
-            the word, as "Lounge total" does.
+            the word, as "Lounge total" does, or a remark may follow it.
         names: The scenario's products and places, spelt `loosely`. None of them is a label.
     """
     words = [cell for cell in cells if cell and not _AMOUNT.fullmatch(cell)]
-    if len(words) != 1 or loosely(words[0]) in names:
+    if not words or loosely(words[0]) in names:
         return False
     label = loosely(re.sub(r"[\d:：=*().]", " ", words[0])).strip()
+    if len(words) > 1:
+        return not is_complete and words[0] == next(filter(None, cells)) and bool(_LABEL.fullmatch(label))
     return bool(_LABEL.fullmatch(label) if is_complete else _IN_A_LABEL.search(label))

@@ -33,7 +33,9 @@ def test_a_row_that_is_merged_throughout_orders_once(tmp_path):
     assert workbook(tmp_path, rows, merged) == [("tea", "lab", None), ("soup", "lab", None)]
 
 
-@pytest.mark.parametrize("row", ["Total,,,4", ",,Sum:,4", "Grand total,2,,4", "lab total,,,4", ",Summe,,4", "Total: 4"])
+@pytest.mark.parametrize(
+    "row", ["Total,,,4", ",,Sum:,4", "Grand total,2,,4", "lab total,,,4", ",Summe,,4", "Total: 4", "Total,,ok,4"]
+)
 def test_a_total_is_skipped_with_a_warning(tmp_path, row):
     path = save(tmp_path, f"product,room,note,quantity\ntea,lab,,3\ndim sum,101,total,1\n{row}\n", "o.csv")
     warnings = []
