@@ -89,6 +89,15 @@ BUILDINGS = replace(
     needs_data=True,
     shows=("delivered",),
 )
+UNLIKE_ROBOTS = replace(
+    TRAFFIC,
+    name="unlike_robots",
+    world=worlds.unlike_robots,
+    histories=12,
+    longest_neglect=400,
+    meets_every_fault=False,
+    shows=("delivered",),
+)
 BATTERIES = replace(
     TRAFFIC,
     name="batteries",
@@ -176,6 +185,7 @@ EVERY_RULE_WITH_STATIONS = replace(
 PROFILES = (
     OPEN_FLOOR,
     TRAFFIC,
+    UNLIKE_ROBOTS,
     BUILDINGS,
     BATTERIES,
     EVERY_RULE,

@@ -6,7 +6,7 @@ import pytest
 
 from histories.faults import LONG_ABSENCE
 from histories.history import History
-from histories.profiles import ALARM, BATTERIES, OPEN_FLOOR, STATIONS, TRAFFIC
+from histories.profiles import ALARM, BATTERIES, OPEN_FLOOR, STATIONS, TRAFFIC, UNLIKE_ROBOTS
 from mws_executor.jobs.steps import StepExecutor
 from mws_executor.power.manager import PowerManager
 from mws_queue import claims
@@ -51,6 +51,11 @@ def test_a_wait_that_counts_for_nothing_is_caught(monkeypatch):
 
     monkeypatch.setattr("mws_planner.online.state.availability.expected_delay", lambda _: 0)
     assert_caught(OPEN_FLOOR, "beside the idle", first=27, prepare=keep_every_robot_waiting)
+
+
+def test_a_route_through_an_avoided_lane_is_caught(monkeypatch):
+    monkeypatch.setattr("mws_core.model.lift_use._takes", lambda *_: True)
+    assert_caught(UNLIKE_ROBOTS, "leaves the lanes")
 
 
 def test_grants_that_ignore_the_passing_order_are_caught(monkeypatch):

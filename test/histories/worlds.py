@@ -69,6 +69,20 @@ def narrow_site(rng, _data):
     return _parcel_service(rng, rng.choice(sites.NARROW)(rng, count), count)
 
 
+def unlike_robots(rng, _data):
+    """Slow and wide robots among others, on a ring of which one lane is narrow, as are any short cuts."""
+    count = rng.choice([2, 3, 4])
+    site = sites.loop(rng, count)
+    narrow = [{"s0", "s1"}, *({lane.source, lane.target} for lane in site.lanes if sites.is_short_cut(site, lane))]
+    tag = {"tags": ("narrow",)}
+    lanes = [lane.model_copy(update=tag) if {lane.source, lane.target} in narrow else lane for lane in site.lanes]
+    scenario, jobs = _parcel_service(rng, site.model_copy(update={"lanes": tuple(lanes)}), count)
+    kinds = [{}, {"speed": 0.5}, {"avoids": ("narrow",)}, {"speed": 0.7, "avoids": ("narrow",)}]
+    robots = tuple(robot.model_copy(update=rng.choice(kinds)) for robot in scenario.robots)
+    traffic = rng.choice([scenario.traffic, scenario.traffic, None])
+    return scenario.model_copy(update={"robots": robots, "traffic": traffic}), jobs
+
+
 def building(rng, data):
     """As `narrow_site`, in one of Open-RMF's buildings."""
     site = sites.building(data, rng.choice(list(sites.BUILDINGS)))

@@ -53,7 +53,8 @@ class NothingStaleIsHandedOver(Invariant):
 class NoOrderStarves(Invariant):
     """A waiting order is not passed by one that came much later, so no wait grows with the length of the stream.
 
-    A customer's first order counts, as fair shares may hold the rest back. Here every robot can do every job.
+    A customer's first order counts, from when it became the first, as fair shares may hold the rest back. Here every
+    robot can do every job.
     """
 
     applies_to = staticmethod(has_products)
@@ -72,11 +73,17 @@ class NoOrderStarves(Invariant):
         mended = self.history.disturbance.until
         for status in _first_of_each_customer(queue.store.open.values()):
             if status.state == "queued":
-                lead = came - max(_released(status), mended)
+                lead = came - max(_released(status), self._moved_up(status), mended)
                 limit = LONGEST_LEAD * self.history.profile.policy.patience
                 assert lead <= limit, (
                     f"{status.job.id} starves: {effort.task.job} came {lead:.0f} s later and goes first"
                 )
+
+    def _moved_up(self, status):
+        """When the last of its customer's earlier orders ended."""
+        begun = (self.fleet.job(job_id) for job_id in self._begun)
+        earlier = (other for other in begun if other.owner == status.owner and _released(other) <= _released(status))
+        return max((other.finished_at for other in earlier), default=0)
 
 
 class BasketsComeTogether(Invariant):
