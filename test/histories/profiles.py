@@ -35,8 +35,6 @@ class Profile:
     """Makes the world differ from what the scenario states."""
     meets_every_fault: bool = True
     """Whether the usual seeds are enough to draw every fault that applies."""
-    known_failures: tuple[int, ...] = ()
-    """Seeds that show a fault of the product. They run apart, as expected failures."""
 
 
 OPEN_FLOOR = Profile(
@@ -113,7 +111,6 @@ EVERY_RULE = replace(
     name="every_rule",
     world=worlds.every_rule,
     histories=4,
-    known_failures=(0, 23),
     storm=100,
     most_faults=4,
     unreliability={
@@ -154,7 +151,6 @@ EVERY_RULE_AND_STOCK = replace(
     name="every_rule_and_stock",
     world=worlds.with_stock(worlds.every_rule),
     histories=1,
-    known_failures=(),
     shows=("delivered", "used stock"),
     says=("has refilled",),
 )
@@ -179,7 +175,6 @@ EVERY_RULE_WITH_STATIONS = replace(
     name="every_rule_with_stations",
     world=worlds.every_rule_with_stations,
     histories=2,
-    known_failures=(),
     shows=("delivered", "had to be fresh", "collect"),
 )
 PROFILES = (

@@ -30,8 +30,6 @@ def test_every_history_keeps_the_invariants(request, profile):
     seen = Counter()
     closest = math.inf
     for seed in range(first, first + count):
-        if seed in profile.known_failures:
-            continue
         try:
             history = History(profile, seed, data).run()
         except Exception as error:
@@ -45,12 +43,6 @@ def test_every_history_keeps_the_invariants(request, profile):
         faults = [fault.strike.__name__ for fault in FAULTS if fault.applies_to(history.scenario)]
         faults = faults if profile.meets_every_fault else []
         assert [what for what in (*faults, *profile.shows, *profile.says) if not seen[what]] == []
-
-
-@pytest.mark.xfail(raises=AssertionError, reason="an order is passed by one that was placed over 240 s later")
-@pytest.mark.parametrize("seed", EVERY_RULE.known_failures)
-def test_no_order_is_passed_by_a_much_later_one(seed):
-    History(EVERY_RULE, seed).run()
 
 
 @pytest.mark.parametrize("profile", [OPEN_FLOOR, BATTERIES], ids=lambda profile: profile.name)
