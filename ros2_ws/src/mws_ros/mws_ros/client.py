@@ -31,6 +31,7 @@ from mws_core.protocol import (
     UnavailableError,
     is_namespace,
 )
+from mws_core.protocol.editions import Reloaded
 from mws_core.rules.handovers import ANY_STAFF, Person
 from mws_msgs import srv
 from mws_ros.answers import SERVICE_QOS, checked
@@ -40,6 +41,8 @@ from mws_ros.topics import JOBS, JobQueueReader, Topic
 
 T = TypeVar("T")
 
+_LONGEST_READING = 300
+"""Real seconds that the queue may take over its scenario file."""
 _RESEND_AFTER = 2.0
 """Real seconds without an answer after which a repeatable request is sent again."""
 
@@ -237,6 +240,20 @@ class FleetClient:
     def set_alarm(self, alarm: bool, force: bool = False) -> str:
         """Raise the alarm, or end it. Only with `force` does it end while another source has not said so."""
         return self._ask(srv.SetAlarm, "/mws/set_alarm", alarm=alarm, force=force)
+
+    def reload(self) -> Reloaded:
+        """Have the queue read its scenario file again, and the fleet take all of the edits or none.
+
+        Raises InputError for a bad file, and its kind ConflictError for edits that cannot be taken while it runs.
+        """
+        request = srv.ReloadScenario.Request(request_id=uuid.uuid4().hex)
+        deadline = time.monotonic() + _LONGEST_READING
+        while time.monotonic() < deadline:
+            reloaded = from_msg(self.call(srv.ReloadScenario, "/mws/reload_scenario", request), Reloaded)
+            if reloaded.done:
+                return reloaded
+            time.sleep(0.2)  # so that the queue has time for others
+        raise UnavailableError(f"the queue has not read its file in {_LONGEST_READING} s, so nothing is reloaded")
 
     def take_back(self, robot: str, fail: bool = False) -> str:
         """Put the jobs of a lost, stuck or paused `robot` back in the queue or, with `fail`, fail them."""

@@ -1,11 +1,15 @@
 """`mws reload`."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from mws_cli.connection import connect, latest
 from mws_cli.terminal import say, warn
+from mws_core.protocol.editions import WHEN_AT_REST
+
+if TYPE_CHECKING:
+    from mws_ros.client import FleetClient
 
 app = typer.Typer()
 
@@ -16,22 +20,29 @@ def reload(
 ) -> None:
     """Have the running fleet take the edits in the server's scenario file: all of them, or none."""
     with connect() as client:
-        from mws_core.protocol.editions import WHEN_AT_REST
-        from mws_core.reloading.editions import names_in
-        from mws_ros import topics
-        from mws_ros.reloading import Followers, reload_scenario
+        from mws_ros.followers import Followers
 
         followers = Followers(client)
-        reloaded = reload_scenario(client)
+        before = _executors(client)
+        reloaded = client.reload()
         for warning in reloaded.warnings:
             warn(f"warning: {warning}")
         for line in reloaded.changes or ["the file has no edit to take"]:
             say(line)
-        edition = latest(client, topics.SCENARIO)
-        behind = followers.behind(reloaded.digest, ["planner", *(names_in(edition) if edition else ())], wait)
+        after = _executors(client)
+        behind = followers.behind(reloaded.digest, ["planner", *after], set(before) - set(after), wait)
     for name, detail in behind.items():
         say(f"{name} {detail or 'is not heard; it takes the scenario once it runs and is in reach'}")
     if not behind:
         say("every node runs on this scenario")
     if any(detail not in (None, WHEN_AT_REST) for detail in behind.values()):
         raise typer.Exit(1)
+
+
+def _executors(client: "FleetClient") -> list[str]:
+    """The names of the robots and stations that have an executor, by the scenario that the queue runs on."""
+    from mws_core.reloading.editions import names_in
+    from mws_ros.topics import SCENARIO
+
+    edition = latest(client, SCENARIO, timeout=2)
+    return names_in(edition) if edition else []

@@ -119,8 +119,10 @@ class MarkersSettings(StoringSettings):
 
 
 @dataclass(frozen=True, kw_only=True)
-class AlarmPinSettings(NodeSettings):
+class AlarmPinSettings(StoringSettings):
     """The settings of the node that reads the alarm's input pin. The pin is in the scenario."""
+
+    required: ClassVar[dict[str, str]] = NodeSettings.required
 
 
 # These fields may be given by position, so a new one goes last.

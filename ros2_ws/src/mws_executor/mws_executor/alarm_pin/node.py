@@ -5,12 +5,13 @@ import time
 from rclpy.node import Node
 from std_msgs.msg import Bool
 
-from mws_core import InputError, load_scenario
+from mws_core import InputError
 from mws_core.protocol import Event
 from mws_core.settings.nodes import AlarmPinSettings
 from mws_executor.alarm_pin.contact import AlarmContact
 from mws_executor.payloads.gpio.pins import open_pins
 from mws_ros import topics
+from mws_ros.following import local_scenario
 from mws_ros.parameters import declare_settings
 from mws_ros.running import event_publisher, run_node
 from mws_ros.timers import steady_timer
@@ -25,7 +26,7 @@ class AlarmPinNode(Node):
 
     def __init__(self) -> None:
         super().__init__("alarm_pin", start_parameter_services=False)
-        settings = load_scenario(declare_settings(self, AlarmPinSettings).scenario).alarm
+        settings = local_scenario(declare_settings(self, AlarmPinSettings), "alarm_pin").scenario.alarm
         if settings is None:
             raise InputError("the scenario has no `alarm`, so there is no pin to read")
         try:

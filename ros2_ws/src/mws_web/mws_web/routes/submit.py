@@ -1,6 +1,7 @@
 """Placing orders. These routes read their own bodies, because those come in several shapes."""
 
 import contextlib
+import functools
 from collections.abc import AsyncIterator
 from typing import Any, NamedTuple
 from urllib.parse import quote
@@ -19,6 +20,7 @@ from mws_web.refusals import documented
 from mws_web.routes.bodies import ProductOrder
 from mws_web.routes.dependencies import OPERATOR, QUEUE, Calling, Orderer, Ordering, Shared
 from mws_web.routes.idempotency import Key, keyed_request, request_id_of
+from mws_web.routes.joining import once_joined
 from mws_web.routes.ordering import basket_orders, make_order, read_basket, read_form, read_json, require_no_fields
 from mws_web.services import Services
 from mws_web.views.job_view import JobView
@@ -174,7 +176,10 @@ def _place(
 ) -> tuple[list[JobView], bool]:
     """The jobs, and whether all of them had been ordered before."""
     with keyed_request(caller, key) as request_id:
-        receipt = services.client.place(orders, caller.name, request_id, orderer.capped, orderer.client)
+        place = functools.partial(
+            services.client.place, orders, caller.name, request_id, orderer.capped, orderer.client
+        )
+        receipt = once_joined(services, orders, place)
     try:
         statuses = list(services.client.all_jobs(JobFilter(ids=tuple(receipt.job_ids))))
     except UnavailableError as error:

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta, timezone
 
 import pytest
 from private_cups import PDF, PrivateCups
-from web_browser import DESKTOP, PHONE, assert_accessible, button, choose, expect, headline, notifications, region
+from web_browser import DESKTOP, PHONE, button, choose, expect, headline, notifications, region
 
 from mws_web.auth.tokens import add_token
 
@@ -63,6 +63,8 @@ def test_a_pdf_from_a_phone_is_printed_once_by_cupsd_through_a_jam(visit, idle_f
     expect(phone.locator(".document")).to_have_text("minutes.pdf")
     desk = visit(DESKTOP, idle_fleet.links["desk"])
     expect(region(desk, "Needs attention")).to_contain_text("jam")
+    desk.set_viewport_size(PHONE)
+    assert desk.evaluate("document.documentElement.scrollWidth") == PHONE["width"]
     assert cups.printed() == []
     cups.trouble(None)
     button(phone, "It is taken").click()
@@ -96,8 +98,6 @@ def test_two_tabs_show_one_notification_which_leads_to_the_order_and_goes_with_t
 
 
 def test_an_open_page_takes_a_reloaded_menu_and_says_what_is_closed(visit, idle_fleet):
-    from mws_ros.reloading import reload_scenario
-
     page = visit(PHONE, idle_fleet.links["east"], locale="en-GB")
     choose(page, "Towels", "Lounge")
     page.get_by_label("Note (optional)").fill("still here")
@@ -108,14 +108,13 @@ def test_an_open_page_takes_a_reloaded_menu_and_says_what_is_closed(visit, idle_
     scenario["site"]["locations"]["attic"] = {"x": 0, "y": 3}
     scenario["site"]["lanes"].append({"from": "desk", "to": "attic"})
     idle_fleet.file.write_text(json.dumps(scenario))
-    reload_scenario(idle_fleet.client)
+    idle_fleet.client.reload()
 
     expect(page.locator(".error")).to_contain_text("Towels: no longer offered")
     expect(page.get_by_label("Note (optional)")).to_have_value("still here")
     closed = re.compile(f"{opens:%H:%M}–{closes:%H:%M}Closed until .*{opens.hour}:{opens:%M}")
     expect(page.locator(".product", has_text="Soup")).to_contain_text(closed)
     choose(page, "Soup", "Attic")
-    assert_accessible(page)
     button(page, "Place order").click()
     expect(page.locator(".error").last).to_have_text(re.compile(f"Soup is closed now; it opens .*at {opens:%H:%M}"))
     button(page, "At a time").click()

@@ -133,6 +133,11 @@ def test_what_would_be_refused_is_caught_in_the_form(visit):
     attach(page, b"%PDF-1.4\n1 0 obj\n<<")
     button(page, "Place order").click()
     expect(page.locator(".error")).to_contain_text("The PDF is cut short")
+    never_fresh = {"status": 422, "json": {"detail": "no robot can bring it to office_2 within its `fresh_for`"}}
+    page.route("**/api/baskets", lambda route: route.fulfill(**never_fresh))
+    expect(page.locator(".shield")).to_have_count(0)
+    button(page, "Place order").click()
+    expect(page.locator(".error")).to_have_text("No robot can bring it to Office 2 within its time to stay fresh")
     page.clock.set_fixed_time(datetime(2031, 5, 24, 15, 0, tzinfo=ZONE))
     button(page, "At a time").click()
     expect(page.get_by_label("Time", exact=True)).to_have_attribute("min", "14:58")

@@ -4,16 +4,21 @@ import json
 
 import httpx
 import pytest
-from web_browser import DESKTOP, assert_accessible, button, expect
+from web_browser import DESKTOP, assert_accessible, button, click_twice, expect
 
 pytest.importorskip("rclpy", reason="needs ROS 2")
 
 SCENARIO = {
     "site": {
-        "locations": {"dock": {"x": 0, "y": 0}, "lab": {"x": 4, "y": 0}},
-        "lanes": [{"from": "dock", "to": "lab", "door": "front"}],
+        "locations": {
+            "dock": {"x": 0, "y": 0},
+            "lab": {"x": 4, "y": 0},
+            "bay": {"x": 0, "y": 9},
+            "ward": {"x": 4, "y": 9},
+        },
+        "lanes": [{"from": "dock", "to": "lab", "door": "front"}, {"from": "bay", "to": "ward", "door": "side"}],
     },
-    "robots": [{"name": "porter", "start": "dock"}],
+    "robots": [{"name": "porter", "start": "dock"}, {"name": "runner", "start": "bay"}],
     "products": {"parcel": {"deliver": [{"duration": 1}]}},
     "traffic": {"door_driver": {"type": "person", "timeout": 1e5}},
 }
@@ -43,5 +48,9 @@ def test_the_robot_waits_until_a_person_says_that_the_door_is_open(visit, web_fl
     for change, status in [({"robot": "other"}, 409), ({"name": "back"}, 404), ({"kind": "gate"}, 422)]:
         body = {"kind": "door", "name": "front", "robot": "porter"} | change
         assert httpx.post(f"{web_fleet.page}/api/traffic/passages", json=body, timeout=60).status_code == status
-    button(attention, "It is open").click()
+    web_fleet.order("parcel", "ward")
+    expect(button(attention, "It is open")).to_have_count(2)
+    click_twice(page, button(attention, "It is open").first)
     web_fleet.wait_for_state(job, "delivered")
+    expect(attention).to_contain_text("Open the door side for runner")
+    assert web_fleet.robot("runner").x == 0

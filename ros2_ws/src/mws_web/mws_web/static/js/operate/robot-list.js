@@ -1,6 +1,7 @@
 import { command } from "../commands.js";
 import { h } from "../dom.js";
 import { countdown, label, sentence, span } from "../format.js";
+import { closedStationPill } from "../hours.js";
 import { icon, machineIcon } from "../icons.js";
 import { isInTrouble, making, openSteps, progress } from "../robots.js";
 import { placeName, whereIs } from "../site.js";
@@ -101,6 +102,7 @@ function stationRow(station) {
       h("span.pill", { class: state }, label(state)),
       iconButton(paused ? "play" : "pause", `${paused ? "Resume" : "Pause"} ${name}`, toggle.onclick, toggle),
     ),
+    closedStationPill(name) && h("div.machine", null, icon("clock"), h("span", null, closedStationPill(name))),
     machines.map((machine) => machineRow(machine, stepOn(machine))),
     h("div.machine", null, icon("box"), h("span.what.load", { title: lying.join(", ") }, lying.join(", ") || "Nothing lies there")),
     paused &&

@@ -2,7 +2,7 @@
 
 import { h } from "../dom.js";
 import { label } from "../format.js";
-import { closedPill, hoursText } from "../hours.js";
+import { closedPill, hoursLines } from "../hours.js";
 import { icon } from "../icons.js";
 import { jobBadge } from "../jobs.js";
 import { site } from "../site.js";
@@ -38,7 +38,7 @@ function productCard(name, product, quantity, set) {
         null,
         h("strong", null, label(name)),
         h("span.muted", null, product.description),
-        hoursText(name) && h("span.muted", null, hoursText(name)),
+        hoursLines(name).map((line) => h("span.muted", null, line)),
         closedPill(name),
       ),
       quantity === 0 && h("span.add", null, icon("plus")),
