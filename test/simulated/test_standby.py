@@ -68,10 +68,12 @@ def test_before_any_order_a_robot_goes_by_the_products_and_says_why(traffic):
 
 
 @both_ways
-def test_robots_spread_out_and_then_stand_still(traffic):
+def test_robots_spread_out_and_then_stand_still_even_through_a_restart(traffic):
     fleet = Fleet(traffic, {"meal": MEAL, "parcel": PARCEL}, a={}, b={})
     assert set(fleet.places().values()) == {"kitchen", "office"}
-    fleet.world.run(1200)
+    fleet.world.run(600)
+    fleet.planner.crash()
+    fleet.world.run(600)
     assert fleet.drives() == 2
 
 

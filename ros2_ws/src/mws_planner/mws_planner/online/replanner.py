@@ -176,7 +176,7 @@ class Replanner:
             self._retry_unplannable_at = math.inf
             triggers.ask_for_repair()
         self._note(self._horizon.update(self.policy, self._latest))
-        if self.standby and self.standby.is_due:
+        if self.standby and self.standby.asks_for_a_round():
             triggers.ask_for_repair()
         has_proposal = self._proposal is not None
         has_times = bool(self.published.forecasts) or self._charging.queues.is_anyone_waiting

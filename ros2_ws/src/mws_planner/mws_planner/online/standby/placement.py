@@ -73,15 +73,18 @@ class Standby:
         self._given: dict[str, str] = {}
         self._last_stops: dict[str, str] = {}
         """By robot that could be moved in the last round, where its work ended; empty if it had none."""
-        self._placed_at = -math.inf
+        self._quiet_until = -math.inf
         self._to_review: list[str] = []
         self._shunned: dict[tuple[str, str], float] = {}
 
-    @property
-    def is_due(self) -> bool:
-        """Whether to call `places` again though nothing has happened."""
-        has_more_to_review = bool(self._to_review) and self._clock() >= self._placed_at + _REVIEW_PERIOD
-        return has_more_to_review or self._clock() >= self._forecast_at + PERIOD
+    def asks_for_a_round(self) -> bool:
+        """Whether to call `places` again though nothing has happened. It asks once, and again only after a while."""
+        now = self._clock()
+        is_due = bool(self._to_review) or now >= self._forecast_at + PERIOD
+        if not is_due or now < self._quiet_until:
+            return False
+        self._quiet_until = now + _REVIEW_PERIOD
+        return True
 
     def reset(self, place: str = "") -> str:
         """Forget the demand: all, or that for one `place`. Return what to tell the operator."""
@@ -102,8 +105,8 @@ class Standby:
 
     def places(self, view: FleetView, snapshot: FleetSnapshot, plan: Plan) -> Mapping[str, str]:
         """By robot that is to stand by after its part of `plan`, its post. `snapshot` is the plan's, of this `view`."""
-        self._placed_at = self._clock()
-        if self._placed_at >= self._forecast_at + PERIOD or self._posts.site is not view.site:
+        self._quiet_until = self._clock() + _REVIEW_PERIOD
+        if self._clock() >= self._forecast_at + PERIOD or self._posts.site is not view.site:
             self._forecast(view, snapshot)
         working = [seen for seen in snapshot.robots.values() if not (seen.absence or _is_called_off(view, seen))]
         if self._coverage is None or not working:
@@ -121,6 +124,10 @@ class Standby:
             for number, seen in enumerate(working)
             if _may_stand_by(snapshot, seen, ends[seen.robot.name])
         }
+        if not self._last_stops:
+            # After a restart or a stop, the robots keep the posts that they are at or on their way to.
+            self._given = {name: working[number].goal or ends[name].place for name, number in free.items()}
+            self._given = {name: place for name, place in self._given.items() if place in coverage.posts}
         self._note_changes({name: ends[name].place if ends[name].is_any else "" for name in free})
         for number in free.values():
             self._keep_post(view, working[number], responders[number], wanted)
