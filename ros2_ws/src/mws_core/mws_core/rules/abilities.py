@@ -17,6 +17,7 @@ from mws_core.model.stations import Station
 from mws_core.rules.eligibility import no_way
 from mws_core.rules.endurance import Endurance
 from mws_core.rules.load import WHOLE_ROBOT, limits
+from mws_core.rules.stock import lack_of_stock, steps_beyond_a_full_stock
 
 Workstations = int
 """A set of workstations, with one bit for each."""
@@ -139,16 +140,14 @@ class Abilities:
         return None
 
     def _lack_of_stock(self, number: int, step: Step) -> str | None:
+        if not step.uses:
+            return None
         robot = self._problem.robots[number]
-        for stock, amount in step.uses.items():
-            full = robot.stock.get(stock, 0)
-            if amount > full:
-                return f"uses {amount:g} {stock} in one step, but {robot.name} holds {full:g} when full"
-            left = self._states[number].stock.get(stock, full)
-            places = self._problem.site.refills.get(stock, ())
-            if amount > left and all(self._no_way_to(number, place) for place in places):
-                return f"uses {amount:g} {stock}, but {robot.name} has {left:g} left and nowhere to refill"
-        return None
+        state = self._states[number]
+        alone = Job.model_construct(id="step", deliver=(Deliver.model_construct(uses=step.uses),))
+        fault = next(steps_beyond_a_full_stock(alone, (), robot), None)
+        fault = fault or lack_of_stock(alone, (), robot, state, self.sites[number])
+        return fault.cause if fault else None
 
     def _beyond_means(self, number: int, step: Step) -> str | None:
         """What a robot's slots and its battery rule out for a job that is not on board yet."""
@@ -164,8 +163,8 @@ class Abilities:
 
     def _payload_limit(self, number: int, job: Job, index: int) -> Fault | None:
         workstation = self.workstations[number]
-        others = [("process", other) for other in range(len(job.process)) if other != index]
-        return next(payload_limits(job, workstation.name, workstation.payloads, others), None)  # type: ignore[arg-type]
+        others = job.steps.keys() - {("process", index)}
+        return next(payload_limits(job, workstation.name, workstation.payloads, others), None)
 
     def _endurance(self, number: int) -> Endurance | None:
         robot = self._problem.robots[number]

@@ -14,9 +14,8 @@ from mws_planner.stations.bound import makespan_bound
 from mws_planner.stations.encoding import StationEncoding
 from mws_planner.stations.kernels.tables import EPSILON, NONE
 from mws_planner.stations.plans import operations_of
-from mws_planner.stations.worker import TUNE, Aim, Worker
+from mws_planner.stations.worker import Aim, Costs, Worker
 
-TUNE.update(longest=1.0, full=300)
 _DEFAULT_SECONDS = 1.0
 _WRITING_SECONDS = 2e-5
 """Kept back for each step, to write the plan in."""
@@ -27,6 +26,10 @@ _SHARES = {Aim.LATENESS: 0.7, Aim.MAKESPAN: 0.93, Aim.COMPLETIONS: 1.0}
 """The share of what is left of a round that goes to each part of the objective."""
 _STREAM_SHARE = 0.97
 """That of the lateness where every job has a cost, so that there is seldom a tie for the makespan to break."""
+_FULL_HEAT = 300
+"""The iterations per job that a large problem needs to recover from full heat. A shorter cooling starts cooler."""
+_REPAIRS = 300
+"""The iterations, and a few for each job, that may go to a first plan which breaks a rule."""
 _PATIENCE = 100
 _DEFAULT_PATIENCE = 15
 """How many of the longest rounds may gain nothing before the search ends: with a limit given, and with none."""
@@ -51,17 +54,18 @@ class StationSearch:
         self._end -= _WRITING_SECONDS * len(encoding.keys)
         self._iterations_left: float = math.inf if options.iterations is None else options.iterations
         # Beyond so many iterations, starting again is worth more than cooling more slowly.
-        self._longest_round = int(TUNE["longest"] * len(encoding.keys) ** 2 * max(1, len(encoding.jobs) / 5)) + 50
+        self._longest_round = int(len(encoding.keys) ** 2 * max(1, len(encoding.jobs) / 5)) + 50
         self._patience = self._longest_round * (_DEFAULT_PATIENCE if unlimited else _PATIENCE)
         self._rate = math.inf
         """Iterations a second, once known."""
         self._stopped = False
-        self.iterations = 0
+        self._reported = Costs(*[math.inf] * len(Costs._fields))
 
     def run(self) -> Worker:
         """Return the worker that holds the best solution found. Ctrl-C ends the search, not the program."""
         self._build()
-        self._report()
+        self._repair()
+        self._report(self._best.costs)
         if self._encoding.jobs and self._iterations_left and not self._is_over():
             encoding = self._encoding
             count = self._options.workers or min(len(os.sched_getaffinity(0)), _MOST_CORES)
@@ -97,6 +101,13 @@ class StationSearch:
             job = encoding.jobs[homeless]
             fault = encoding.chains.fault(job)
             raise InputError(f"job {job.id} {fault.cause if fault else 'finds no room on any chain of workstations'}")
+
+    def _repair(self) -> None:
+        """A first plan must keep every rule, whatever the budget. Only a fleet at work may have to break one."""
+        problem = self._encoding.problem
+        if self._best.costs.violation and self._encoding.jobs and not (problem.states or problem.station_states):
+            iterations = _REPAIRS + 5 * len(self._encoding.jobs)
+            self._best.cool(Aim.MAKESPAN, 0, iterations, lambda: 0 if self._best.costs.violation else 1)
 
     def _rounds(self) -> None:
         size = 3 * len(self._encoding.jobs) + 30
@@ -138,15 +149,17 @@ class StationSearch:
         if iterations <= 0 or seconds <= 0 or self._is_over():
             return 0
         jobs = len(self._encoding.jobs)
-        heat = math.sqrt(min(1, min(iterations, self._rate * seconds) / jobs / min(TUNE["full"], 5 * jobs)))
+        heat = math.sqrt(min(1, min(iterations, self._rate * seconds) / jobs / min(_FULL_HEAT, 5 * jobs)))
         first = self._workers[0]
         for worker in self._workers:
             worker.adopt(self._best)
 
         def work(worker: Worker) -> int:
             def clock() -> float:
-                is_over = self._is_over() if worker is first else self._stopped
-                return 1 if is_over else (self._options.elapsed() - began) / seconds
+                if worker is first:
+                    self._is_over()
+                    self._report(worker.costs)
+                return 1 if self._stopped else (self._options.elapsed() - began) / seconds
 
             return worker.cool(aim, heat, iterations, clock)
 
@@ -156,9 +169,8 @@ class StationSearch:
             self._is_over()
         done = max([done, *(other.result() for other in others)])
         self._iterations_left -= done
-        self.iterations += done
         self._collect_best()
-        self._report()
+        self._report(self._best.costs)
         return done
 
     def _collect_best(self) -> None:
@@ -173,7 +185,7 @@ class StationSearch:
             self._stopped = True
         return self._stopped
 
-    def _report(self) -> None:
-        costs = self._best.costs
-        if self._options.progress and not costs.violation:
+    def _report(self, costs: Costs) -> None:
+        if self._options.progress and not costs.violation and costs.beats(self._reported):
+            self._reported = costs
             self._options.progress(Progress(self._options.elapsed(), costs.makespan, self.bound, costs.lateness))

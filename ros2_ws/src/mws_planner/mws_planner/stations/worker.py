@@ -13,16 +13,24 @@ from mws_planner.stations.kernels.annealing import ANNEAL, BUILD, TIME, run
 from mws_planner.stations.kernels.state import BEST, CURRENT, WORKING, new_state
 from mws_planner.stations.kernels.tables import NONE, Model
 
-TUNE = dict(  # noqa: C408
-    finish=1.0, driving=0.5, hot=0.5, cold=0.02, blink=0.02, relay=0.05, shuffle=0.5, removed=4, comp=0.01, mk=1.0
-)
-
 _SLICE_SECONDS = 0.002
 """A worker looks at the clock about this often."""
 _SLICES = 100
 """A cooling of a given number of iterations lowers its temperature so many times."""
 _SMALL = 200
 """Up to so many operations, putting the list into another order costs less than it gains."""
+_SHUFFLE_SHARE = 0.5
+_BLINK = 0.06
+_RELAY_SHARE = 0.02
+_MOST_REMOVED = 4
+"""These four are the fields of `CONTROL` with the same names."""
+_HOT = 1.4
+_COLD = 0.28
+"""The first and the last temperature of a small problem, in typical moves."""
+_FINISH_PRICE = 0.2
+_DRIVING_PRICE = 0.1
+_COMPLETION_PRICE = 0.01
+"""Of a second of the mean over the robots or the jobs, where a second of the makespan costs 1."""
 _RANK = 30.0
 """A part of the objective is priced so many times as high as the one that it outranks."""
 
@@ -105,12 +113,14 @@ class Worker:
         """
         self._set_prices(aim)
         totals = self._state.totals[CURRENT]
-        self._control["blink"] = TUNE["blink"]
-        self._control["relay_share"] = TUNE["relay"]
-        self._control["shuffle_share"] = TUNE["shuffle"] if totals["size"] <= _SMALL else 0
-        self._control["most_removed"] = min(TUNE["removed"], len(self._model.jobs))
+        self._control["blink"] = _BLINK
+        self._control["relay_share"] = _RELAY_SHARE
+        self._control["shuffle_share"] = _SHUFFLE_SHARE if totals["size"] <= _SMALL else 0
+        self._control["most_removed"] = min(_MOST_REMOVED, len(self._model.jobs))
         scale = self._typical_move(aim)
-        schedule = max(TUNE["hot"] * heat, TUNE["cold"]) * scale, TUNE["cold"] * scale
+        # A large solution has many moves that are nearly free, and must end colder to come to rest.
+        cold = _COLD * min(1, 8 / len(self._model.jobs)) ** 0.7
+        schedule = max(_HOT * heat, cold) * scale, cold * scale
         done = 0
         count = 1
         while (share := max(clock(), done / iterations)) < 1:
@@ -138,7 +148,7 @@ class Worker:
         stops = max(1, int((operations["place"] != NONE).sum()))
         seconds = max(float(totals["driving"]) / stops, 0.1 * float(operations["duration"].mean()), 1e-3)
         if aim is Aim.MAKESPAN:
-            return seconds / self._model.robots**0.5
+            return seconds / max(2, self._model.robots)
         return seconds * max(1.0, len(self._model.jobs) / self._model.robots) ** 0.5
 
     def _set_prices(self, aim: Aim) -> None:
@@ -146,21 +156,21 @@ class Worker:
         control = self._control
         robots = self._model.robots
         if aim is Aim.LATENESS:
-            lateness, makespan, completions, guide = 1.0, 1 / _RANK, 1 / _RANK**2, 0.1 * robots
+            lateness, makespan, completions, guide = 1.0, 1 / _RANK, 1 / _RANK**2, 0.5 * robots
         elif aim is Aim.MAKESPAN:
             lateness, makespan, completions, guide = (
                 _RANK,
-                TUNE["mk"],
-                TUNE["comp"] / max(1, len(self._model.jobs)),
+                1.0,
+                _COMPLETION_PRICE / max(1, len(self._model.jobs)),
                 1.0,
             )
         else:
             makespan = _RANK * max(1.0, len(self._model.jobs) / robots)
-            lateness, completions, guide = _RANK * makespan, 1.0, 0.01 * robots
+            lateness, completions, guide = _RANK * makespan, 1.0, 0.05 * robots
         control["lateness_price"] = lateness / self._mean_weight
         control["makespan_price"] = makespan
         control["completion_price"] = completions
-        control["finish_price"] = guide * TUNE["finish"] / robots
-        control["driving_price"] = guide * TUNE["driving"] / robots
+        control["finish_price"] = guide * _FINISH_PRICE / robots
+        control["driving_price"] = guide * _DRIVING_PRICE / robots
         control["penalty"] = _RANK * max(lateness * max(1.0, len(self._model.jobs) / robots), makespan)
         control["split_price"] = _RANK * control["penalty"]

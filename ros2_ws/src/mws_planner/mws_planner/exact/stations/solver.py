@@ -2,10 +2,10 @@
 
 The parts of the objective are minimised one after the other. A job could be passed on without end, so a proof holds
 among the plans in which each job is on board at most `SPARE_LEGS` more times than it has processes, or as often as its
-chain needs.
+chain needs. Likewise, each robot charges at most once more than in the search's plan.
 
-With batteries there are two models. One leaves them out, and gives the bound. The other plans the charges, but runs no
-machine during one, so it can only find plans.
+The model runs no machine on board during a charge. So where a machine draws on a battery, that model only finds plans,
+and the bound comes from one that leaves the batteries out.
 """
 
 import dataclasses
@@ -64,10 +64,12 @@ class _Run:
             self._offer(found)
         except InputError as error:
             found = error  # the search has found no plan, but CP-SAT may
-        has_batteries = bool(self._encoding.model.workstations["has_battery"].any())
-        least = self._minimise(limit / 2 if has_batteries else limit, with_batteries=False)
-        if has_batteries and not self._meets(least):
-            self._minimise(limit, with_batteries=True)
+        if self._encoding.model.machines["watts"].any():
+            least = self._minimise(limit / 2, with_batteries=False, proves=True)
+            if not self._meets(least):
+                self._minimise(limit, with_batteries=True, proves=False)
+        else:
+            least = self._minimise(limit, with_batteries=True, proves=True)
         if self._best is None:
             if isinstance(found, InputError):
                 raise found
@@ -137,12 +139,14 @@ class _Run:
             bound = min(self._bound, self._costs.makespan)
             self._options.progress(Progress(self._options.elapsed(), self._costs.makespan, bound, self._costs.lateness))
 
-    def _minimise(self, limit: float, with_batteries: bool) -> float:
-        """Lower each part of the objective until the second `limit`, and return the lateness that none can beat."""
+    def _minimise(self, limit: float, with_batteries: bool, proves: bool) -> float:
+        """Lower each part of the objective until the second `limit`, and return the lateness that none can beat.
+
+        The model is one `with_batteries` or without. Only one that `proves` raises the bound.
+        """
         if self._options.expired():
             return 0
         model = FleetModel(self._encoding, self._legs(), self._services(with_batteries), self._horizon())
-        is_whole = with_batteries or not self._encoding.model.workstations["has_battery"].any()
         weight = float((self._encoding.model.jobs["weight"] + self._encoding.model.jobs["late_weight"]).sum())
         least_lateness = 0.0
         for part, (cost, scale) in enumerate(model.costs):
@@ -157,22 +161,24 @@ class _Run:
             if not is_proven:
                 # A plan that has less of an earlier part may have more of this one.
                 ceiling = known if part == _LATENESS or self._costs.lateness <= least_lateness + TOLERANCE else math.inf
-                least, is_proven = self._stage(model, part, ceiling, limit, is_whole)
+                least, is_proven = self._stage(model, part, ceiling, limit, with_batteries)
             if part == _LATENESS:
                 least_lateness = least
-            elif part == _MAKESPAN and not with_batteries and self._costs.lateness <= least_lateness + TOLERANCE:
+            elif part == _MAKESPAN and proves and self._costs.lateness <= least_lateness + TOLERANCE:
                 self._bound = max(self._bound, least)
                 self._report()
             if (
                 not is_proven
                 or least == math.inf
-                or (part == _MAKESPAN and not is_whole and not self._meets(least_lateness))
+                or (part == _MAKESPAN and not with_batteries and not self._meets(least_lateness))
             ):
                 break
             model.model.add(cost <= math.floor((least + rounding) * scale + 1e-3))
         return least_lateness
 
-    def _stage(self, fleet: FleetModel, part: int, ceiling: float, limit: float, is_whole: bool) -> tuple[float, bool]:
+    def _stage(
+        self, fleet: FleetModel, part: int, ceiling: float, limit: float, with_batteries: bool
+    ) -> tuple[float, bool]:
         """Look for the least of one `part` under `ceiling`. Returns a bound on it, and whether that is the least."""
         cost, scale = fleet.costs[part]
         model = fleet.model.clone()
@@ -184,6 +190,9 @@ class _Run:
         solver.parameters.num_workers = self._options.workers or os.cpu_count() or 1
         solver.parameters.random_seed = self._options.seed % 2**31
         solver.parameters.catch_sigint_signal = False
+        if with_batteries and self._encoding.model.supplied:
+            # Without the full linear relaxation, a charge's duration is narrowed a unit at a time.
+            solver.parameters.linearization_level = 2
         status = self._solve(solver, model)
         if status == cp_model.MODEL_INVALID:
             raise InputError(f"CP-SAT cannot hold this problem's numbers: {model.validate()}", "solver")
@@ -193,7 +202,7 @@ class _Run:
             return 0, False
         plan = fleet.plan(solver.value)
         self._offer_retimed(plan)
-        if is_whole:
+        if with_batteries:
             self._offer(plan)
         return min(ceiling, solver.best_objective_bound / scale), status == cp_model.OPTIMAL
 

@@ -100,4 +100,5 @@ def _staleness(model: Model, state: State) -> float:
             expiry = min(expiry, maker.end + model.steps[model.needs[index]].fresh_for)
         if state.nodes[position].start > expiry + 10 * _ROUNDING:
             total += state.nodes[position].start - expiry
+            state.totals[WORKING].culprit = state.operations[position].job
     return total

@@ -13,7 +13,7 @@ import math
 
 from mws_planner.search.jit.compiling import inlined, kernel
 from mws_planner.search.rng import below, uniform
-from mws_planner.stations.kernels.labels import ROOT, begin, distance, process, stop, transfer
+from mws_planner.stations.kernels.labels import ROOT, begin, distance, least_detour, process, stop, transfer
 from mws_planner.stations.kernels.operations import describe, merge_draft
 from mws_planner.stations.kernels.state import BUCKETS, DROP, WORKING, State
 from mws_planner.stations.kernels.tables import NONE, Model, plain
@@ -39,8 +39,7 @@ def insert(model: Model, state: State, number: int, first_position: int, bound: 
     quest.bucket_rate = BUCKETS / (state.totals[WORKING].makespan + model.stages[quest.first_stage].rest + 1)
     for stage in range(job.count + 1):
         for station in range(state.lying.shape[1]):
-            for bucket in range(BUCKETS):
-                state.lying[stage, station, bucket] = NONE
+            state.filled[stage, station] = 0
     begin(model, state)
     if job.holder >= model.robots:
         _offer(model, state, plain(ROOT))
@@ -77,9 +76,11 @@ def _offer(model: Model, state: State, number: int) -> None:
         return
     bucket = int(min(BUCKETS - 1.0, label.ready * quest.bucket_rate))
     stage = label.stage - quest.first_stage
-    rival = state.lying[stage, label.station - model.robots, bucket]
-    if rival == NONE or label.score < state.labels[rival].score:
-        state.lying[stage, label.station - model.robots, bucket] = number
+    station = label.station - model.robots
+    is_filled = state.filled[stage, station] >> bucket & 1
+    if not is_filled or label.score < state.labels[state.lying[stage, station, bucket]].score:
+        state.lying[stage, station, bucket] = number
+        state.filled[stage, station] |= 1 << bucket
 
 
 @kernel
@@ -91,12 +92,13 @@ def _gather(model: Model, state: State, stage: int, oldest: int, transfers: int)
     quest = state.quests[0]
     count = 0
     for station in range(model.robots, len(model.workstations)):
-        if transfers == 0 and distance(model, stage, station) > 0:
+        filled = state.filled[stage - quest.first_stage, station - model.robots]
+        if not filled or (transfers == 0 and distance(model, stage, station) > 0):
             continue
         previous = NONE
         for bucket in range(BUCKETS):
             number = state.lying[stage - quest.first_stage, station - model.robots, bucket]
-            if number < oldest:
+            if not filled >> bucket & 1 or number < oldest:
                 continue
             label = state.labels[number]
             if label.score >= quest.bound or label.transfers < transfers:
@@ -246,12 +248,18 @@ def _collect(model: Model, state: State, stage: int, offers: int) -> int:
     needed = 1 + distance(model, stage, gap.robot)
     best = NONE
     limit = state.quests[0].bound
-    for index in range(offers):
+    station = NONE
+    detour = 0.0
+    # A station's later labels tend to be cheaper, and then rule the earlier ones out.
+    for index in range(offers - 1, -1, -1):
         number = state.offers[index]
         label = state.labels[number]
         if label.position > gap.last or label.transfers < needed or label.score >= limit:
             continue
-        if model.meets[gap.robot, label.station]:
+        if label.station != station:
+            station = label.station
+            detour = least_detour(model, state, station)
+        if detour < math.inf and (label.score + detour < limit or state.anchors[index] != NONE):
             found = transfer(model, state, number, state.anchors[index], int(label.station), limit)
             if found != NONE:
                 best = found

@@ -144,6 +144,19 @@ def _visit(
 
 
 @inlined
+def least_detour(model: Model, state: State, station: int) -> float:
+    """What a transfer at `station` in the present gap costs at least, as the job's first stop on this robot."""
+    gap = state.gaps[0]
+    if not model.meets[gap.robot, station]:
+        return math.inf
+    following = state.nodes[gap.following]
+    place = model.workstations[station].place
+    drives = model.travel[gap.site, gap.place, place] + model.travel[gap.site, place, following.place]
+    delay = max(0.0, gap.free + drives + model.workstations[station].transfer - following.start)
+    return float(following.flow * delay + state.cursors[gap.robot].driving_price * (drives - following.drive))
+
+
+@inlined
 def _board(model: Model, state: State, label: Record) -> None:
     label.used = model.workstations[label.holder].whole
     label.blocked = state.gaps[0].full

@@ -16,6 +16,8 @@ _STRINGS_SHARE = 0.6
 _TIME_SHARE = 0.2
 _LAST_SHARE = 0.2
 """How often the first string lies on the workstation that ends last."""
+_CULPRIT_SHARE = 0.5
+"""How often it lies at a job that breaks a rule, if any does."""
 _SERVICE_SHARE = 0.5
 """How often a charge or a refill beside a removed operation goes too."""
 _SAMPLE = 30
@@ -31,6 +33,8 @@ def ruin(model: Model, state: State) -> int:
     seed = below(control, size)
     if uniform(control) < _LAST_SHARE:
         seed = _on_last_workstation(state)
+    if state.totals[WORKING].culprit != NONE and uniform(control) < _CULPRIT_SHARE:
+        seed = _of_culprit(state)
     count = plain(0)
     choice = uniform(control)
     for _ in range(2 * wanted):
@@ -94,6 +98,14 @@ def _on_last_workstation(state: State) -> int:
     while state.operations[position].holder != holder:
         position += 1
     return position
+
+
+@inlined
+def _of_culprit(state: State) -> int:
+    position = state.totals[WORKING].size - 1
+    while state.operations[position].job != state.totals[WORKING].culprit:
+        position -= 1
+    return int(position)
 
 
 @kernel

@@ -70,6 +70,7 @@ TOTALS = record(
     price="f8",
     size="i8",  # of the list
     overfilling="i8",  # a job that finds no room on board, or NONE
+    culprit="i8",  # a job that is stale, or the last of a robot that is short of a supply; or NONE
 )
 CONTROL = record(
     random="u8",
@@ -189,6 +190,8 @@ class State(NamedTuple):
     """By machine: its last operation so far."""
     lying: Table
     """By stage, station and bucket: the cheapest label that has the job lie there by then."""
+    filled: Table
+    """By stage and station: a bit for each bucket of `lying` that holds a label."""
     carried: Table
     """By stage: the cheapest label that has the job on board in the present gap."""
     offers: Table
@@ -231,6 +234,7 @@ def new_state(model: Model, longest_chains: Table) -> State:
         first_on=np.zeros(len(model.machines), np.int32),
         last_on=np.zeros(len(model.machines), np.int32),
         lying=np.zeros((stages, stations, BUCKETS), np.int32),
+        filled=np.zeros((stages, stations), np.int64),
         carried=np.zeros(stages, np.int64),
         offers=np.zeros(stations * BUCKETS, np.int64),
         anchors=np.zeros(stations * BUCKETS, np.int64),

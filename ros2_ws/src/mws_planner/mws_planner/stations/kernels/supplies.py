@@ -67,7 +67,17 @@ def shortage(model: Model, state: State) -> float:
     total = 0.0
     for robot in range(model.robots):
         total += state.cursors[robot].shortage
+    if total > 0:
+        _name_culprit(model, state)
     return total
+
+
+@kernel
+def _name_culprit(model: Model, state: State) -> None:
+    for position in range(state.totals[WORKING].size):
+        operation = state.operations[position]
+        if operation.job != NONE and operation.holder < model.robots and state.cursors[operation.holder].shortage > 0:
+            state.totals[WORKING].culprit = operation.job
 
 
 @inlined

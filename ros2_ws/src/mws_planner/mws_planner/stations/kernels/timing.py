@@ -78,7 +78,7 @@ def _reset(model: Model, state: State) -> None:
     totals.violation = 0.0
     totals.splits = 0.0
     totals.driving = 0.0
-    totals.overfilling = NONE
+    totals.overfilling = totals.culprit = NONE
     for job in range(len(model.jobs)):
         state.tracks[job].last = NONE
     for machine in range(len(model.machines)):
