@@ -82,7 +82,7 @@ class Sheltering:
 
         before = links(usable)
         in_the_way = np.zeros_like(refuges)
-        for refuge in free:
+        for refuge in free.tolist():
             blocked = roadmap.conflict_mask([refuge])
             lost = before & ~links(usable & ~blocked)
             in_the_way[refuge] = lost[:, ~blocked[free]].any()
