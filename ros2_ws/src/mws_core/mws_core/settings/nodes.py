@@ -124,8 +124,6 @@ class AlarmPinSettings(StoringSettings):
 
     required: ClassVar[dict[str, str]] = NodeSettings.required
 
-    required: ClassVar[dict[str, str]] = NodeSettings.required
-
 
 # These fields may be given by position, so a new one goes last.
 @dataclass(frozen=True)
