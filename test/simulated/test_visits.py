@@ -6,6 +6,7 @@ from attended_fleet import COOK, AttendedFleet, customer
 from mws_core import Scenario
 from mws_core.protocol import ConflictError, NotFoundError
 from mws_core.rules.handovers import Person
+from mws_sim import Faults
 
 ANN = customer("ann")
 BOB = customer("bob")
@@ -56,6 +57,21 @@ def test_three_coffees_take_one_confirmation_for_any_of_them(options, order):
     fleet.confirm(cups[1], ANN)
     assert fleet.finish(1)
     assert states(fleet, cups) == ["delivered"] * 3
+
+
+def test_a_visit_waits_for_the_claims_of_a_slow_queue():
+    fleet = fleet_of()
+    fleet.world.faults = Faults(delay=1, longest_delay=1.2)
+    cups = fleet.order("coffee", quantity=6)
+    assert fleet.next_visit() == cups
+
+
+def test_returns_that_were_ordered_apart_are_one_visit():
+    fleet = fleet_of({"return_to": "kitchen"}, **LOCKED)
+    for owner in ("ann", "bob"):
+        fleet.order("coffee", owner=owner)
+    fleet.world.run(2000, lambda: len(fleet.returns()) == 2)
+    assert fleet.next_visit() == [status.job.id for status in fleet.returns()]
 
 
 def test_what_one_customer_has_ordered_apart_is_one_visit_too():

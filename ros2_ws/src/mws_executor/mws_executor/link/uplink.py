@@ -133,9 +133,9 @@ class Uplink:
         return doubt is not None and self._clock() - doubt.since < self._patience
 
     def awaits_claim(self, job_id: str) -> bool:
-        """Whether the answer to a claim on the job of this id is expected at any moment."""
+        """Whether the answer to a claim on the job of this id is still worth waiting for."""
         asking = self._asking.get(job_id)
-        return asking is not None and self._clock() - asking.since <= self._pace.heartbeat
+        return asking is not None and self._clock() - asking.since < self._patience
 
     def report_soon(self) -> None:
         """Have the next `report` sent, even if it has no news."""
