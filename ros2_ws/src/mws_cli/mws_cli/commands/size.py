@@ -45,10 +45,10 @@ def size(
     from mws_cli.sizing_display import ProgressDisplay, print_json, print_sizing
     from mws_cli.terminal import warn
     from mws_core.authoring.checking import scenario_warnings
-    from mws_planner.kernels import load_kernels
     from mws_sim.demand import load_demand
     from mws_sim.sizing import Candidate, Target, days_of, size_fleet
     from mws_sim.sizing.picture import check_picture_path, draw_sizing
+    from mws_sim.sizing.study import load_searches
     from mws_traffic.conditions import traffic_warnings
 
     goal = Target.parse(target)
@@ -69,7 +69,7 @@ def size(
         except InputError as error:
             raise InputError(f"for {path}:\n{error}" if len(scenarios) > 1 else str(error), error.field) from None
         candidates.append(Candidate(str(path), scenario, days_of(wanted, days, seed)))
-    load_kernels()  # Ctrl-C must still end a wait for the compiler at once
+    load_searches(candidates)  # Ctrl-C must still end a wait for the compiler at once
     interrupted = threading.Event()
     usual_handler = signal.signal(signal.SIGINT, lambda *_: interrupted.set())
     try:

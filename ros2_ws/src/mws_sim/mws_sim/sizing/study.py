@@ -128,10 +128,7 @@ def size_fleet(
             sizing.out_of_reach[candidate.name] = slow
     if not fleets:
         raise InputError(f"no choice can be simulated: {list(sizing.skipped.values())[-1]}")
-    # Here, so that the workers need not each load or compile them.
-    load_kernels()
-    if any(fleet.traffic for fleet in fleets.values()):
-        warm_up()
+    load_searches(candidates)
     days = {candidate.name: candidate.days for candidate in candidates}
     open_choices = sorted(fleets, key=lambda choice: (choice.robots, choice.chargers))
     tasks = []
@@ -159,6 +156,14 @@ def size_fleet(
         if done := [trials[number] for number in numbers[choice] if number in trials and trials[number].waits]:
             sizing.unfinished.append(Row(choice, target, done))
     return sizing
+
+
+def load_searches(candidates: Sequence[Candidate]) -> None:
+    """Load or compile the kernels that the `candidates` need, so that the workers need not each do that."""
+    for candidate in candidates:
+        load_kernels(for_stations=bool(candidate.scenario.stations))
+        if candidate.scenario.traffic:
+            warm_up()
 
 
 def _fleets(

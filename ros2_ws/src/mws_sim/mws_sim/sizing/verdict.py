@@ -38,6 +38,8 @@ def headline(sizing: Sizing) -> str:
         verb = "meets" if enough.choice.robots == 1 and not enough.choice.chargers else "meet"
         of = f" ({short_name(sizing, enough.choice.scenario)})" if len(sizing.scenarios) > 1 else ""
         return f"{fleet_in_words(enough.choice)}{of} {verb} the target of {sizing.target}"
+    if not sizing.rows:
+        return "No choice has had all its days"
     return f"No choice{' so far' if sizing.interrupted else ''} meets the target of {sizing.target}"
 
 

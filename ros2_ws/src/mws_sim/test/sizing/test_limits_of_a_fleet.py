@@ -62,3 +62,8 @@ def test_a_weak_charger():
 @pytest.mark.parametrize("traffic", [None, {}])
 def test_a_kitchen_where_loading_is_slow(traffic):
     assert limit(star(), robots=2, fetch=60, traffic=traffic) == Cause("place", "kitchen")
+
+
+def test_an_oven_that_stays_in_the_kitchen():
+    stations = [{"name": "galley", "location": "kitchen", "machines": ["oven"], "transfer": 2}]
+    assert limit(star(room=(20, 0, "")), robots=2, cook=80, stations=stations) == Cause("station", "galley")

@@ -11,7 +11,7 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image
+from PIL import Image, UnidentifiedImageError
 from pydantic import BeforeValidator, Field
 
 from mws_core.files.maps.draft import Coordinate, Foreign
@@ -190,7 +190,7 @@ def _pixels(file: Source, path: Path) -> tuple[NDArray[np.uint8], NDArray[np.boo
                     return _grey_and_opaque(image)
     except Image.DecompressionBombError:
         pass
-    except Image.UnidentifiedImageError:
+    except UnidentifiedImageError:
         file.fail(("image",), f"{path} is {_what_else(path)}")
     except (OSError, ValueError, SyntaxError) as error:
         file.fail(("image",), f"{path} is not a whole PGM, PNG or BMP image: {error}")
