@@ -73,7 +73,7 @@ class FleetBuilder:
         if not scenario.traffic:
             # Robots that take no account of each other can share a place.
             spots = spots + [home_of(last, scenario.site)] * (count - len(spots))
-        taken = {workstation.name for workstation in (*scenario.robots, *scenario.stations)}
+        taken = {robot.name for robot in scenario.robots} | {station.name for station in scenario.stations}
         names = (name for n in itertools.count(len(scenario.robots) + 1) if (name := f"robot_{n}") not in taken)
         for number, place in enumerate(spots, len(scenario.robots) + 1):
             text = f"Robot {number} is a copy of {last.name}, and parks at {self._in_words(place)}."

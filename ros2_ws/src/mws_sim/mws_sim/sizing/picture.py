@@ -5,6 +5,7 @@ import math
 import textwrap
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from matplotlib import rc_context
 from matplotlib.axes import Axes
@@ -24,7 +25,7 @@ _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
 """Okabe and Ito's, which the colour-blind can tell apart."""
 _MARKERS = "osD^v"
 _GREY = "#6b7280"
-_STYLE = {"font.size": 13, "axes.spines.top": False, "axes.spines.right": False, "text.parse_math": False}
+_STYLE: Any = {"font.size": 13, "axes.spines.top": False, "axes.spines.right": False, "text.parse_math": False}
 _HEADLINE = 0.13
 _LINE = 0.037
 _FOOTER = 0.05
@@ -173,7 +174,7 @@ def _draw_through_the_day(axes: Axes, below: Axes, sizing: Sizing, best: Sequenc
             [(number + 0.5) * hours for number in numbers],
             [_minutes(curve[number], top) if number in curve else math.nan for number in numbers],
             label=f"{name}{fleet_in_words(row.choice)}",
-            **(style if row in best else {"color": _GREY, "linestyle": next(dashes)}),  # type: ignore[arg-type]
+            **(style if row in best else {"color": _GREY, "linestyle": next(dashes)}),
         )
     axes.set_title("Through the day", loc="left", fontweight="bold", pad=12)
     axes.tick_params(labelbottom=False)

@@ -23,7 +23,7 @@ from mws_sim.sizing.reach import OutOfReach, out_of_reach
 from mws_sim.sizing.rows import Row
 from mws_sim.sizing.target import Target
 from mws_sim.sizing.trial import Trial, run_trial
-from mws_sim.sizing.workers import Workers, cores
+from mws_sim.sizing.workers import Task, Workers, cores
 from mws_traffic.warm_up import warm_up
 
 _POLL = 0.2
@@ -131,7 +131,7 @@ def size_fleet(
     load_searches(candidates)
     days = {candidate.name: candidate.days for candidate in candidates}
     open_choices = sorted(fleets, key=lambda choice: (choice.robots, choice.chargers))
-    tasks = []
+    tasks: list[Task[Trial]] = []
     numbers = {}
     for choice in open_choices:
         numbers[choice] = range(len(tasks), len(tasks) + len(days[choice.scenario]))
