@@ -8,11 +8,11 @@ version: 1
 site:
   speed: 0.8
   locations:
-    kitchen: {x: 0, y: 5, level: ground, refills: {cups: 30}}
+    kitchen: {x: 0, y: -5, level: ground, refills: {cups: 30}}
     laundry: {x: 5, y: -5, level: ground, refills: {towels: 45}}
     desk: {x: 10, y: 5, level: ground}
     lobby: {x: 15, y: -5, level: ground, refuge: true}
-    bay_1: {x: 0, y: -5, level: ground, charger: 400}
+    bay_1: {x: -5, y: 0, level: ground, charger: 400}
     bay_2: {x: 5, y: 5, level: ground}
     hall_1: {x: 0, y: 0, level: ground, waypoint: true}
     hall_2: {x: 5, y: 0, level: ground, waypoint: true}

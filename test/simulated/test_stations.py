@@ -190,6 +190,17 @@ def test_a_job_on_its_way_to_a_station_that_dies_is_taken_to_another():
     assert [effort.robot != dead for effort in efforts(fleet, "process")] == [True]
 
 
+def test_a_robot_that_has_a_job_with_no_drop_is_told_of_one():
+    """A claim that is answered after its offer was withdrawn leaves the robot with the whole job."""
+    fleet, _ = fleet_with("steak")
+    run_into(fleet, "fetch")
+    fleet.planner.crash(30)
+    [held] = fleet.robots["r0"].logic.steps.jobs.values()
+    held.set_stay(None)
+    fleet.robots["r0"].call(lambda runner: runner.workload.reorder())
+    assert fleet.finish(1000)
+
+
 def test_an_order_for_a_dead_station_says_why_it_waits():
     fleet = SimulatedFleet(scenario_of(), pace=PACE)
     fleet.stations["galley"].crash(200)

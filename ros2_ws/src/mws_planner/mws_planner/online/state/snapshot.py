@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from mws_core import Action, Job, Problem, Robot, RobotState
+from mws_core import Action, Job, Problem, Robot, RobotState, Site
 from mws_core.model.lift_use import site_for
 from mws_core.protocol import BatteryStatus, HeldJob, JobForecast, JobStatus, RobotStatus
 from mws_core.rules.chains import Chains
@@ -175,6 +175,8 @@ def _snapshot(view: FleetView, open_jobs: _OpenJobs, unplannable: Mapping[str, s
     fleet = {
         name: _robot_snapshot(view, status, claimed.get(name, []), cautious) for name, status in view.robots.items()
     }
+    if view.listed_stations:
+        fleet = {name: _without_plain_refusals(seen, claimed.get(name, []), view.site) for name, seen in fleet.items()}
     for name in fleet.keys() & view.controls.home:
         fleet[name] = _sent_home(fleet[name], view.home(view.robots[name]), not_on_board)
     for name in fleet.keys() & view.controls.charging:
@@ -326,6 +328,16 @@ def _waiting_places(view: FleetView, home: str) -> list[str]:
     homes = {status.parking for status in view.robots.values()}
     others = {view.home(status) for status in view.robots.values() if status.battery} - site.chargers.keys()
     return [other for other in others if home in chargers_for(other, homes, site)]
+
+
+def _without_plain_refusals(seen: RobotSnapshot, jobs: list[_Claimed], site: Site) -> RobotSnapshot:
+    """A robot that refuses one of its `jobs` for a step that it plainly cannot do has yet to be told of a drop."""
+    refused = dict(seen.state.refused)
+    for job in (claimed.status.job for claimed in jobs if claimed.status.job.id in seen.state.refused):
+        found = objection(job, seen.robot, seen.state, site)
+        if found and found.reason is not RejectionReason.REFUSED and found.cause == refused[job.id]:
+            del refused[job.id]
+    return dataclasses.replace(seen, state=dataclasses.replace(seen.state, refused=refused))
 
 
 def _holding_back(seen: RobotSnapshot) -> RobotSnapshot:
