@@ -77,7 +77,8 @@ class ChargerQueues:
     def admit(self, snapshot: FleetSnapshot, plan: Plan) -> bool:
         """Take in whoever must charge by `plan`, which is for the settled `snapshot`. Return whether anyone joined."""
         before = len(self._tickets)
-        working = {action.robot for action in (*plan.actions, *snapshot.under_way) if action.is_step}
+        actions = (*plan.actions, *snapshot.under_way)
+        working = {action.robot for action in actions if action.is_step or action.is_transfer}
         for name, seen in snapshot.robots.items():
             if name in self._tickets or not _chargers(snapshot, seen) or not seen.can_move:
                 continue
