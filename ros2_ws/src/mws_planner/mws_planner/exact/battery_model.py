@@ -91,8 +91,10 @@ class BatteryModel:
             self.legs[stop] = self._leg(stop)
         for call in self._variables.calls[self._robot.name]:
             if not call.stock and call.task in self.legs:
-                is_made = self._variables.does[self._robot.name, call.task.job]
-                self._model.add_implication(is_made, self.legs[call.task].charges)  # or the relay stop is of no use
+                # A relay stop is of use only on the way to another charger.
+                leg = self.legs[call.task]
+                self._model.add_implication(self._variables.does[self._robot.name, call.task.job], leg.charges)
+                self._model.add(leg.visits[call.task.location] == 0)
         under_way = self._variables.units(self._state.driving)
         self._model.add(self.legs[None].balance_before == -self._driving * under_way)
         end = self._instant()

@@ -1,4 +1,4 @@
-"""Batteries, leftovers and learnt times of a real fleet, as people see them. The test measures the battery for it."""
+"""Batteries, stock, leftovers and learnt times of a real fleet, as people see them. The test measures its battery."""
 
 import json
 import subprocess
@@ -11,7 +11,11 @@ pytest.importorskip("rclpy", reason="needs ROS 2")
 
 SCENARIO = {
     "site": {
-        "locations": {"dock": {"x": 0, "y": 0, "charger": 600}, "pantry": {"x": 4, "y": 0}, "ward": {"x": 8, "y": 0}},
+        "locations": {
+            "dock": {"x": 0, "y": 0, "charger": 600},
+            "pantry": {"x": 4, "y": 0, "refills": {"cups": 20}},
+            "ward": {"x": 8, "y": 0},
+        },
         "lanes": [{"from": "dock", "to": "pantry"}, {"from": "pantry", "to": "ward"}],
     },
     "robots": [
@@ -21,10 +25,12 @@ SCENARIO = {
             "parking": "dock",
             "machines": ["oven"],
             "slots": {"oven": 1},
+            "stock": {"cups": 6, "towels": 10},
             "battery": {"capacity": 50_000, "idle": 10, "driving": 40, "machines": {"oven": 1000}},
         }
     ],
     "products": {
+        "towels": {"deliver": [{"duration": 1, "uses": {"towels": 2}}]},
         "roast": {"process": [{"item": "roast", "machine": "oven", "duration": 50_000}], "deliver": [{"duration": 1}]},
         "toast": {
             "process": [{"item": "toast", "machine": "oven", "duration": 20, "fresh_for": 5000}],
@@ -102,10 +108,38 @@ def test_the_page_shows_the_battery_and_clears_leftovers(visit, web_fleet, tmp_p
     robots = region(page, "Robots")
     expect(robots).to_contain_text("roast (left over)")
     expect(robots).to_contain_text("taken")
-    expect(robots.locator(".battery")).to_contain_text("%")
+    expect(robots.locator(".battery").first).to_contain_text("%")
     page.screenshot(path=tmp_path / "batteries.png")
     button(page, "They are out").click()
     expect(robots).to_contain_text("Nothing on board")
+
+
+def test_a_count_of_stock_is_shown_and_corrected_everywhere(visit, web_fleet, tmp_path):
+    from web_browser import DESKTOP, PHONE, button, expect, region
+
+    fleet = web_fleet
+    fleet.wait_for_state(fleet.order("towels", "ward"), "delivered")
+    page = visit(DESKTOP, "#/fleet")
+    button(page, "8 of 10").click()
+    page.get_by_label("It really has").fill("1")
+    page.screenshot(path=tmp_path / "count.png")
+    button(page, "Correct the count").click()
+    expect(region(page, "Needs attention")).to_contain_text("cart is low on towels")
+    assert "towels 1/10" in mws("status")
+    assert 'mws_stock_left{robot="cart",stock="towels"} 1.0' in httpx.get(f"{fleet.page}/metrics", timeout=60).text
+
+    def put(**body):
+        return httpx.put(f"{fleet.page}/api/robots/cart/stock", json=body, timeout=60)
+
+    assert "from 0 to 6 of cups" in put(stock="cups", left=7).text
+    assert put(stock="cup", left=1).status_code == 404
+    assert put(stock="cups", left=0).status_code == 200
+    fleet.wait_for_event("cart has refilled its cups")
+    page.screenshot(path=tmp_path / "stock.png")
+    page.set_viewport_size(PHONE)
+    page.screenshot(path=tmp_path / "stock-phone.png", full_page=True)
+    assert "cart has 10 of 10 towels" in mws("stock", "cart", "towels", "full")
+    expect(region(page, "Robots")).to_contain_text("10 of 10")
 
 
 def test_a_charge_after_the_last_step_is_no_work_in_hand(visit):

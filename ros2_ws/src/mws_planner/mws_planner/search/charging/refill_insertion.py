@@ -21,7 +21,7 @@ from mws_planner.search.tables.state import State
 FORBIDDING = 1e4
 LATENESS_COST = 10.0
 COMPLETION_COST = 1e-3
-"""Beside 1 for the span, the cost of a second: of a violation, of a typical job's lateness, and of any job's end."""
+"""Beside 1 for the span, the cost of a second: of a violation, of the lightest job's lateness, and of any job's end."""
 WASTE_COST = 0.1
 """The share of a refill that it costs to leave one more full stock's worth for later ones."""
 
@@ -69,8 +69,8 @@ def _choose_refill(model: Model, state: State, robot: int) -> None:
         if position <= lack:
             least_loss = loss - wait
         _try(model, state, robot, s, source, cut)
-        wider = _cut_with_late_processes(model, state, robot, position, cut)
-        if first_cut <= wider < cut and _one_fill_lasts(model, state, robot, wider):
+        wider = _cut_with_late_processes(model, state, robot, position, first_cut)
+        if wider < cut:
             _try(model, state, robot, s, source, wider)
 
 
@@ -126,18 +126,20 @@ def _nearest_source(model: Model, state: State, robot: int, s: int) -> tuple[int
 
 
 @inlined
-def _cut_with_late_processes(model: Model, state: State, robot: int, gap_position: int, cut: int) -> int:
-    """A cut before `cut`, which takes in the processes that a refill in the gap would otherwise have to wait for.
+def _cut_with_late_processes(model: Model, state: State, robot: int, gap_position: int, first_cut: int) -> int:
+    """The earliest cut from `first_cut` on, which takes in processes that a refill in the gap would have to wait for.
 
     They start after the base has left for the refill, or may be put off until then so as to be fresh.
     """
     stock = state.stock_meter[0].stock
     departure = state.visits[state.order[robot, gap_position]].left
-    for position in range(cut - 1, -1, -1):
+    cut = min(signed(state.stock_meter[0].position), gap_position)
+    for position in range(cut - 1, first_cut - 1, -1):
         s = state.order[robot, position]
         if model.uses[s, stock] > 0:
             is_late = state.visits[s].start >= departure or model.steps[s].fresh_for < math.inf
-            if not is_late or state.links[s].awaited_at < gap_position:
+            can_wait = state.links[s].awaited_at >= gap_position
+            if not (is_late and can_wait and _one_fill_lasts(model, state, robot, position)):
                 break
             cut = position
     return cut
@@ -157,7 +159,7 @@ def _try(model: Model, state: State, robot: int, s: int, source: int, cut: int) 
     if model.perishable:
         violation += staleness(model, state, robot)
     cost = FORBIDDING * violation + route.span + COMPLETION_COST * route.completions
-    cost += LATENESS_COST * route.lateness / model.typical_weight + _cost_of_the_rest(model, state, robot, cut)
+    cost += LATENESS_COST * route.lateness / model.least_weight + _cost_of_the_rest(model, state, robot, cut)
     if cost < meter.cost:
         meter.cost = cost
         meter.stop = s

@@ -189,7 +189,7 @@ class Encoding:
         power = power_tables(problem, chargers, _typical_detour(travel, stop_places, chargers.values(), no_way))
         refills = {stock: [numbers[place] for place in problem.site.refills.get(stock, ())] for stock in stocks}
         detours = {stock: _typical_detour(travel, stop_places, refills[stock], no_way) for stock in stocks}
-        weights = jobs["weight"][np.isfinite(jobs["deadline"])]
+        weights = jobs["weight"][np.isfinite(jobs["deadline"]) & (jobs["weight"] > 0)]
         masks = np.append(jobs["compartments"], starts.leaving["compartments"])
         return Model(
             steps=steps,
@@ -207,7 +207,7 @@ class Encoding:
             powered=powered,
             stocked=bool(stocks),
             replenished=powered or bool(stocks),
-            typical_weight=float(weights.mean()) if weights.any() else 1.0,
+            least_weight=float(weights.min()) if len(weights) else 1.0,
             **starts._asdict(),
             **power._asdict(),
             **stock_tables(problem, uses, stocks, numbers, detours)._asdict(),

@@ -152,8 +152,8 @@ class Model(NamedTuple):
     """Whether any step uses a stock."""
     replenished: bool
     """Whether it is `powered` or `stocked`: a route's true costs are then known only after `charging.planning`."""
-    typical_weight: float
-    """What a second of a typical job's lateness costs."""
+    least_weight: float
+    """What a second of lateness costs for the job that weighs least."""
 
 
 @inlined
