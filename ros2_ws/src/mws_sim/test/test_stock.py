@@ -116,6 +116,7 @@ def test_the_count_outlives_a_restart_and_a_refill_that_is_cut_short_counts_for_
     host = fleet.robots["a"]
     assert fleet.world.run(300, lambda: host.last_status and host.last_status.stock[0].refilling)
     fleet.world.run(20)
+    assert [action.stock for action in fleet.plan.actions if action.start <= 0] == ["cups"]
     host.crash(1)
     fleet.world.run(20)
     assert cups(fleet) == 1

@@ -21,7 +21,7 @@ from mws_planner.online.state.availability import awaits_person, hold_up, positi
 from mws_planner.online.state.batteries import barred_chargers, charge_now
 from mws_planner.online.state.charger_visits import ChargerVisit, waiting_allowance
 from mws_planner.online.state.progress import step_ends, step_time_left
-from mws_planner.online.state.stocks import with_stocks
+from mws_planner.online.state.stocks import refills_under_way, with_stocks
 from mws_planner.online.state.view import FleetView
 
 _NAMED_ROBOTS = 3
@@ -70,7 +70,7 @@ class FleetSnapshot:
         problem: The jobs that can be planned, and the robots that can work.
         jobs: By id, what the queue says of each job in the problem.
         waiting: The open jobs that are left out, each with the reason.
-        under_way: The steps that have begun and not ended. They start before time 0.
+        under_way: The steps and refills that have begun and not ended. They start before time 0.
         robots: Every robot that has been heard, by name.
         delivered: The last few jobs that were delivered.
         under_traffic_control: Whether only one robot fits into a place.
@@ -471,6 +471,7 @@ def _from_now(job: Job, status: JobStatus, now: float) -> Job:
 
 def _under_way(view: FleetView, name: str) -> Iterator[Action]:
     age = view.age(name)
+    yield from refills_under_way(view.workstations[name], age, view.site)
     for job in view.workstations[name].jobs:
         for step in job.steps:
             if step.under_way:

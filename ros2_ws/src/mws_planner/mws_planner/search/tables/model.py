@@ -159,4 +159,4 @@ class Model(NamedTuple):
 @inlined
 def drive_time(model: Model, robot: Record, origin: Record, target: Record) -> float:
     """The seconds that `robot` takes from the place `origin` to the place `target`."""
-    return float(model.own_travel[model.robots[robot].mobility, origin, target])
+    return float(model.own_travel[model.robots[robot].mobility, origin, target])  # type: ignore[attr-defined]

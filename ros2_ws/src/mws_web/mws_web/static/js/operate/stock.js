@@ -18,7 +18,7 @@ export function stockRows(robot) {
     h(
       "div.machine.battery",
       { key: `stock/${stock.name}`, class: stock.left <= LOW * stock.full && "low" },
-      icon(stock.refilling ? "repeat" : "cup"),
+      icon(stock.refilling ? "repeat" : "box"),
       h("span.what", null, stock.refilling ? `Refilling ${stock.name}` : label(stock.name)),
       h("span.meter", null, h("span", { style: { width: `${(100 * stock.left) / stock.full}%` } })),
       h(
