@@ -458,6 +458,9 @@ NAMES = {
     "mws_planner.search.insertion": {
         "HEEDLESS": "mws_planner.search.moves.insertion:FRESHNESS_IGNORED",
     },
+    "mws_planner.search.linking": {
+        "NUMBA_VERSIONS": "mws_planner.search.jit.compiling:NUMBA_VERSIONS",
+    },
     "mws_planner.search.remedies": {
         "apply_remedy": "mws_planner.search.charging.charge_insertion:apply_charge_insertion",
     },
