@@ -92,9 +92,9 @@ def print_plan(problem: Problem, plan: Plan) -> None:
     times = (Column(name, justify="right", no_wrap=True) for name in ("Start", "End"))
     names = (Column(name, overflow="fold") for name in (doer, "Action", "Job", "Item", "Where"))
     table = Table(*times, *names, box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
-    for workstation in (*problem.robots, *problem.stations):
+    for name in [robot.name for robot in problem.robots] + [station.name for station in problem.stations]:
         for action in plan.actions:
-            if action.robot == workstation.name:
+            if action.robot == name:
                 table.add_row(*map(Text, _cells(action, jobs)), style=STYLES.get(action.type))
         table.add_section()
     if plan.actions:

@@ -144,7 +144,9 @@ class Abilities:
             return None
         robot = self._problem.robots[number]
         state = self._states[number]
-        alone = Job.model_construct(id="step", deliver=(Deliver.model_construct(uses=step.uses),))
+        alone = Job.model_construct(
+            id="step", deliver=(Deliver.model_construct(location="", duration=0, uses=step.uses),)
+        )
         fault = next(steps_beyond_a_full_stock(alone, (), robot), None)
         fault = fault or lack_of_stock(alone, (), robot, state, self.sites[number])
         return fault.cause if fault else None

@@ -58,7 +58,7 @@ class FleetTables:
             yield from problem.site.refills.get(stock, ())
         for job in problem.jobs:
             # A finished stop may be at a place that the site has lost since.
-            yield from (step.location for step in (*job.fetch, *job.deliver) if step.location in problem.site.locations)
+            yield from sorted(place for place in job.locations if place in problem.site.locations)
 
     def _fill_travel(self) -> None:
         problem = self._problem
@@ -118,7 +118,8 @@ class FleetTables:
         free: dict[str | None, float]
         if isinstance(workstation, Robot):
             state = self._problem.state(workstation)
-            free = {None: state.base_free, **state.machine_free}
+            free = {None: state.base_free}
+            free.update(state.machine_free.items())
             held = state.on_board
         else:
             free = dict(self._problem.station_state(workstation).machine_free.items())

@@ -1,6 +1,7 @@
 """One thread's solution, and the prices and temperatures that it is annealed with."""
 
 import enum
+import math
 import time
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -19,8 +20,8 @@ _SLICES = 100
 """A cooling of a given number of iterations lowers its temperature so many times."""
 _SMALL = 200
 """Up to so many operations, putting the list into another order costs less than it gains."""
-_SHUFFLE_SHARE = 0.5
-_BLINK = 0.06
+_SHUFFLE_SHARE = 1.0
+_BLINK = 0.03
 _RELAY_SHARE = 0.02
 _MOST_REMOVED = 4
 """These four are the fields of `CONTROL` with the same names."""
@@ -125,7 +126,7 @@ class Worker:
         count = 1
         while (share := max(clock(), done / iterations)) < 1:
             self._control["temperature"] = geometric_cooling(schedule, share)
-            if iterations < np.inf:
+            if iterations < math.inf:
                 # The slices of a run that must repeat cannot depend on the clock.
                 count = int(max(1, min(iterations / _SLICES, 2 + 20_000 / (totals["size"] + 1), iterations - done)))
             began = time.perf_counter()
@@ -149,7 +150,7 @@ class Worker:
         seconds = max(float(totals["driving"]) / stops, 0.1 * float(operations["duration"].mean()), 1e-3)
         if aim is Aim.MAKESPAN:
             return seconds / max(2, self._model.robots)
-        return seconds * max(1.0, len(self._model.jobs) / self._model.robots) ** 0.5
+        return seconds * math.sqrt(max(1.0, len(self._model.jobs) / self._model.robots))
 
     def _set_prices(self, aim: Aim) -> None:
         """A second of the part that is aimed at costs about 1."""

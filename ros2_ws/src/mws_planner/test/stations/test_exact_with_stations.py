@@ -1,9 +1,11 @@
 """`exact` with stations."""
 
+import dataclasses
+
 import pytest
 from station_bench import corridor, judged, kitchen, meal, possible_mixture
 
-from mws_core import Battery, InputError, Robot, RobotState
+from mws_core import Battery, InputError, Plan, Robot, RobotState
 from mws_planner import objective, solve
 from mws_planner.exact.stations import solver as exact
 from mws_sim.generators.stations import hotel_floor
@@ -53,3 +55,12 @@ def test_the_model_plans_charges_and_refills(without_the_search):
 def test_a_large_problem_is_refused():
     with pytest.raises(InputError, match="pairs of stops"):
         solve(hotel_floor(0), "exact")
+
+
+def test_a_robot_that_is_busy_for_long_does_not_hide_a_better_plan(monkeypatch):
+    robots = (Robot(name="waiter", start="b"), Robot(name="busy", start="b"))
+    problem = kitchen(meal("x", "b"), robots=robots, states={"busy": RobotState("b", base_free=1000)})
+    good = solve(problem, iterations=0)
+    late = tuple(dataclasses.replace(action, start=action.start + 50) for action in good.actions)
+    monkeypatch.setattr(exact, "solve_by_search", lambda *_: Plan(good.makespan + 50, late))
+    assert judged(problem, solve(problem, "exact", workers=1)).makespan == 60 + 2 + 10 + 5

@@ -43,7 +43,7 @@ def hotel_floor(seed: int, jobs: int = 200, robots: int = 10, stations: int = 5,
         {"name": f"robot{n}", "start": generator.choice(places), "machines": next(carried), "capacity": 4}
         for n in range(robots)
     ]
-    machines = {machine for workstation in (*fixed, *fleet) for machine in workstation["machines"]}  # type: ignore[attr-defined]
+    machines = {machine for workstation in (*fixed, *fleet) for machine in workstation["machines"]}
     orders: list[_Doc] = []
     while len(orders) < jobs:
         order = _hotel_order(generator, places, every_rule)

@@ -72,7 +72,7 @@ class ChainModel:
             model.add_min_equality(does, [robots[robot], passes])
             for station, holds in stations.items():
                 if not tables.meets[robot, station]:
-                    model.add_bool_or([~does, ~holds])  # type: ignore[operator]
+                    model.add_bool_or([~does, ~holds])
         places = self._clock.choices({int(tables.workstations["place"][station]) for station in stations})
         model.add(sum(places.values()) == passes)
         seconds = {station: self._clock.up(tables.workstations["transfer"][station]) for station in stations}

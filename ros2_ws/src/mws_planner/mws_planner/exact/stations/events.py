@@ -11,8 +11,8 @@ from dataclasses import dataclass, field
 
 from ortools.sat.python import cp_model
 
-Literal = cp_model.LiteralT
-Number = cp_model.LinearExprT
+Literal = cp_model.IntVar
+Number = cp_model.LinearExpr | int
 
 
 @dataclass(eq=False)

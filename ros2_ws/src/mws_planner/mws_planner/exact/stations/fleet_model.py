@@ -108,7 +108,7 @@ class FleetModel:
         arcs: list[tuple[int, int, Any]] = [(0, 0, is_idle)]
         self._follow(robot, start, finish, is_idle)
         for number, stop in enumerate(stops, 1):
-            arcs.append((number, number, ~stop.doers[robot]))  # type: ignore[operator]
+            arcs.append((number, number, ~stop.doers[robot]))
             model.add_implication(stop.doers[robot], ~is_idle)
         for (a, earlier), (b, later) in itertools.permutations(enumerate([start, *stops]), 2):
             arcs.append((a, b, model.new_bool_var("")))

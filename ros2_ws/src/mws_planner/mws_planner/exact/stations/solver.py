@@ -117,13 +117,15 @@ class _Run:
 
     def _horizon(self) -> float:
         """The seconds by which a plan that is no worse than the best has ended."""
-        if self._best and not self._costs.lateness:
-            return self._costs.makespan + 1
         model = self._encoding.model
         drive = model.travel[model.travel < NO_WAY].max() + model.workstations["transfer"].max()
         first = [model.steps["ready"], model.jobs["floor"], model.workstations["free"], model.machines["free"]]
+        begun = max(times.max(initial=0) for times in first)
+        if self._best and not self._costs.lateness:
+            # A robot that gets no work may be busy for longer than the plan lasts.
+            return float(max(self._costs.makespan, begun + drive) + 1)
         work = model.steps["duration"].sum() + drive * (len(model.steps) + 2 * sum(self._legs()) + 1)
-        serial = max(times.max(initial=0) for times in first) + work * (4 if model.supplied else 1)
+        serial = begun + work * (4 if model.supplied else 1)
         return float(max(serial, self._costs.makespan + 1 if self._best else 0))
 
     def _offer(self, plan: Plan) -> None:

@@ -72,7 +72,7 @@ class SupplyModel:
                 used += round(amounts[step] * scale) * self._is_before(user, made, takes_first, event)
             model.add(level >= used).only_enforce_if(made)
             gain = model.new_int_var(0, round(full * scale), "")
-            model.add(gain == 0).only_enforce_if(~made)  # type: ignore[operator]
+            model.add(gain == 0).only_enforce_if(~made)
             level += gain
             model.add(level - used <= round(full * scale)).only_enforce_if(made)
         model.add(level >= sum(round(amounts[step] * scale) * user.doers[self.robot] for step, user in users.items()))
@@ -103,7 +103,7 @@ class SupplyModel:
             model.add(level >= used).only_enforce_if(made)
             model.add(event.begin >= running_until).only_enforce_if(made)
             gain = model.new_int_var(0, full + idle * clock.horizon, "")
-            model.add(gain == 0).only_enforce_if(~made)  # type: ignore[operator]
+            model.add(gain == 0).only_enforce_if(~made)
             for number, chosen in sources.items():
                 watts = math.floor(self._tables.sources["watts"][number] * _PARTS_OF_A_WATT + 1e-6)
                 model.add(gain <= watts * event.duration).only_enforce_if(chosen)
