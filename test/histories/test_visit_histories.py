@@ -107,7 +107,7 @@ class VisitHistory:
         hosts = self.fleet.robots.values()
         if not (self.fleet.queue.logic and all(host.logic for host in hosts)):
             return False
-        return not self.fleet.queue.logic.store.open and not any(host.logic.steps.leftovers.status for host in hosts)
+        return not self.fleet.queue.logic.store.open and not any(host.logic.steps.leftovers.to_return for host in hosts)
 
     def _check_the_books(self):
         statuses = self.fleet.queue.logic.store.page(JobFilter()).jobs
