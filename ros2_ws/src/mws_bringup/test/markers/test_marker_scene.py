@@ -293,3 +293,14 @@ def test_doors_are_drawn_and_what_is_out_of_service_is_crossed_out_with_the_reas
     assert left[1] == right[1] == pytest.approx(5)
     assert texts(shapes, "outages") == ["lift main is in fire mode"]
     assert len(lines(shapes, "outages")) == 4
+
+
+def test_a_station_lists_the_jobs_that_wait_there():
+    scenario = Scenario(site=SITE, robots=SCENARIO.robots, stations=[{"name": "shelf", "location": "lounge"}])
+    fleet = FleetStatus(100, 1, (WAITER,), stations=(RobotStatus("shelf", "idle", place="lounge"),))
+    plan = TemporalPlan(
+        origin=100, actions=(Action("waiter", "collect", 40, 5, "lunch", 0, "lounge", station="shelf"),)
+    )
+    [label] = texts(Scene(scenario).draw(fleet, plan, FleetControls()), "stations")
+    assert label.startswith("shelf")
+    assert label.endswith("waiting: lunch")
