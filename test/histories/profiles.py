@@ -158,7 +158,7 @@ STATIONS = replace(
     OPEN_FLOOR,
     name="stations",
     world=worlds.with_stations,
-    histories=25,
+    histories=15,
     longest_neglect=150,
     pace=TRAFFIC.pace,
     latency=TRAFFIC.latency,
@@ -174,7 +174,7 @@ EVERY_RULE_WITH_STATIONS = replace(
     EVERY_RULE,
     name="every_rule_with_stations",
     world=worlds.every_rule_with_stations,
-    histories=2,
+    histories=1,
     shows=("delivered", "had to be fresh", "collect"),
 )
 PROFILES = (

@@ -556,6 +556,7 @@ NAMES = {
         "Reassignment": "mws_sim.experiments.overlap.measure:Reassignment",
         "Day": "mws_sim.experiments.overlap.measure:Day",
     },
+    "mws_sim.robot": {"T": "mws_sim.hosts.workstation:T"},
     "mws_traffic.member": {
         "Claim": "mws_traffic.grants.tracked_robot:Footprint",
         "Member": "mws_traffic.grants.tracked_robot:TrackedRobot",
