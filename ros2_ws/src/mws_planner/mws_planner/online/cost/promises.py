@@ -63,9 +63,9 @@ class Promises:
 
     def tell(self, snapshot: FleetSnapshot, plan: TemporalPlan) -> TemporalPlan:
         """The `plan` of a `snapshot` with its margins. A job that is new in it, or has had to wait, gets a promise."""
-        for status in snapshot.delivered:
-            if promise := self._promises.get(status.job.id):
-                self._slips.append(_Slip(status.finished_at, status.finished_at - promise.finish))
+        for done in snapshot.delivered:
+            if promise := self._promises.get(done.job.id):
+                self._slips.append(_Slip(done.finished_at, done.finished_at - promise.finish))
         finishes = {forecast.job: forecast.finish for forecast in plan.forecasts if not forecast.waiting}
         self._promises = {job: promise for job, promise in self._promises.items() if job in finishes}
         if len(finishes) <= MOST_QUEUED * len(snapshot.problem.robots):

@@ -108,6 +108,11 @@ class Demand:
         self._faded_at = self._started
         self._unsaved: set[int] = set()
         self._next_save = -math.inf
+        self._fleet_id = ""
+        self._counted_until = -math.inf
+        """On the clock of that job database, when the last order that is counted was placed."""
+        self._hour_began = ""
+        """The date and hour whose counts were last made a day older."""
         self._simultaneous: set[tuple[str, Kind]] | None = None
         """Who has ordered what at the moment `_counted_until`. None after a restart: all of that is counted."""
         with database.reading():
