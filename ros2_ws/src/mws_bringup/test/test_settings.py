@@ -82,7 +82,7 @@ def test_a_number_serves_as_text_and_an_empty_number_is_the_default():
 def test_each_node_gets_its_own_settings_with_their_types():
     nodes = {node.label: node.parameters for node in describe(Arguments(rate_limit="7", port="0")).nodes}
     assert json.dumps([nodes["web"]["rate_limit"], nodes["web"]["port"]]) == "[7.0, 0]"
-    assert list(nodes["markers"]) == ["scenario"]
+    assert list(nodes["markers"]) == ["scenario", "state_dir"]
     assert nodes["waiter"].keys() == {"scenario", "state_dir", "time_scale", "lost_after", "base"}
 
 
