@@ -321,6 +321,7 @@ def test_the_reports_agree_with_the_history(visit, idle_fleet):
 
 def test_a_robot_that_is_cut_off_from_its_charger_is_told_of_with_the_remedy(visit, idle_fleet):
     page = visit(DESKTOP)
+    idle_fleet.client.rescue("waiter", "kitchen")  # it may have gone to rest at the charger
     idle_fleet.client.set_lane("kitchen", "bay", True)
     alert = page.locator(".alert", has_text="waiter cannot reach a charger")
     expect(alert).to_have_class("alert patient")
