@@ -136,3 +136,16 @@ def test_a_robot_that_is_sent_home_leaves_its_post_to_another():
     fleet.world.run(150)
     assert sorted(fleet.places().values()) == [f"dock_{first}", "kitchen"]
     assert fleet.reasons()[first] == ""
+
+
+def test_it_makes_way_on_a_detour_that_another_must_take_round_a_parking():
+    places = {"dock": (0, 0), "bay": (5, 0), "goal": (10, 0), "post": (5, 6), "shed": (5, 12)}
+    site = site_of(places, ["dock bay", "bay goal", "dock post", "post goal", "post shed"])
+    robots = [{"name": f"{home}_cart", "start": home, "parking": home} for home in ("dock", "bay", "shed")]
+    scenario = Scenario(site=site, robots=robots, traffic={"clearance": CLEARANCE}, dispatch={"standby": True})
+    fleet = SimulatedFleet(scenario, Policy(search_iterations=20), Pace(20), latency=0.01)
+    fleet.planner.logic.standby.places = lambda *_: {"shed_cart": "post"}
+    fleet.world.run(60)
+    assert fleet.robots["shed_cart"].base.poll().place == "post"
+    job = fleet.submit(Order(job=Job(id="call", robot="dock_cart", deliver=[{"location": "goal", "duration": 5}])))
+    assert fleet.world.run(60, lambda: fleet.job(job).state == "delivered")

@@ -64,9 +64,13 @@ def make_way(
         if name in posted:
             drop_stops([name])
             tried.discard(name)
-        elif blocking := _on_the_way_of(table, router, name, posted):
-            drop_stops(blocking)
-            router.reroute(name, seniors=table.courses)
+            continue
+        # Its quickest way may lead over another's parking, so it is its real route that shows who holds it up.
+        on_its_route = table.roadmap.conflict_mask(table.courses[name].hops)
+        drop_stops([other for other in sorted(posted) if on_its_route[table.courses[other].stops[0].point]])
+        router.reroute(name, seniors=table.courses)
+        if _is_held_up(table, name, posted):
+            drop_stops(sorted(posted))
     return moved
 
 
