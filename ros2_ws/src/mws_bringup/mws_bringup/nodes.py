@@ -102,7 +102,7 @@ def describe(given: Arguments, keep_state: bool = True) -> Fleet:
         raise InputError("with no robots and no server, there is nothing to start")
 
     is_office = not given.scenario
-    simulated = all(each.simulated for each in (*scenario.robots, *scenario.stations)) and given.base != "nav2"
+    simulated = all(each.simulated for each in scenario.workstations) and given.base != "nav2"
     time_scale = given.time_scale
     if time_scale == "" and is_office and simulated:
         time_scale = str(DEMO_TIME_SCALE)

@@ -55,6 +55,11 @@ class Scenario(Model):
     # Those of `with_orders` count for their baskets. `orders` gives them as whole jobs, whose times are settled.
     _added_orders: Mapping[Job, Order] = PrivateAttr({})
 
+    @property
+    def workstations(self) -> tuple[Robot | Station, ...]:
+        """Its robots, and then its stations."""
+        return (*self.robots, *self.stations)
+
     def problem(self) -> Problem:
         """The planning problem of the scenario's own jobs, with each robot idle at its `start`."""
         orders = {**self._added_orders, **self._orders}

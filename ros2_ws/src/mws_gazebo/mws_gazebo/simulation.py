@@ -55,8 +55,9 @@ def simulate(scenario: Scenario, options: Options) -> list[Action]:
         actions.append(LogInfo(msg=f"Too near a wall for a simulated robot to stand on: {', '.join(cramped)}"))
     if options.gazebo:
         actions += _gazebo(scenario, floor, options)
+    speeds = {robot.name: site_for(robot, scenario.site).speed for robot in scenario.robots}
     for robot, spawn in floor.spawns.items():
-        parameters = nav2_parameters(robot, spawn, site_for(robot, scenario.site).speed, map_file, options.gazebo)
+        parameters = nav2_parameters(robot, spawn, speeds[robot], map_file, options.gazebo)
         actions.append(_nav2(robot, write_yaml(options.folder / f"nav2_{robot}.yaml", parameters), options.gazebo))
         if not options.gazebo:
             actions += _loopback(robot, spawn)

@@ -98,9 +98,7 @@ class Reloads:
         return Reloaded(True, edition.digest, tuple(lines), tuple(warnings))
 
     def _check(self, running: Scenario, edited: Scenario) -> None:
-        newcomers = [
-            one for one in (*edited.robots, *edited.stations) if one not in (*running.robots, *running.stations)
-        ]
+        newcomers = [one for one in edited.workstations if one not in running.workstations]
         for newcomer in newcomers:
             if cause := name_objection(newcomer.name):
                 raise InputError(cause)
@@ -120,7 +118,7 @@ def _stations_in_use(running: Scenario, edited: Scenario, open_jobs: Iterable[Jo
     """A phrase for each station that is removed, moved or loses a machine, while open jobs count on it."""
     statuses = list(open_jobs)
     kept = {station.name: station for station in edited.stations}
-    machines = {machine for one in (*edited.robots, *edited.stations) for machine in one.machines}
+    machines = {machine for one in edited.workstations for machine in one.machines}
     for station in running.stations:
         new = kept.get(station.name)
         stays = new is not None and new.location == station.location

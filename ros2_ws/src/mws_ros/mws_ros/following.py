@@ -45,7 +45,7 @@ class ScenarioLink:
     def __init__(self, node: Node, name: str, settings: StoringSettings) -> None:
         self._node = node
         self._name = name
-        self._local = self._handed_on.pop(name, None) or local_scenario(settings, name)
+        self._local = self._handed_on.pop(name) if name in self._handed_on else local_scenario(settings, name)
         self.scenario = self._local.scenario
         self.is_rebuild_due = False
         self._publish_status = topics.SCENARIO_STATUS.publisher(node)

@@ -19,8 +19,9 @@ VIEW_SCALE = 50
 
 def layout_of(scenario: Scenario) -> Layout:
     """The layout for a `scenario`, whose timeline has a row for each base and each machine."""
-    workstations = [*scenario.robots, *(station for station in scenario.stations if station.machines)]
-    return Layout(scenario.site, rows=sum(1 + len(workstation.machines) for workstation in workstations))
+    shelves = sum(not station.machines for station in scenario.stations)
+    rows = sum(1 + len(workstation.machines) for workstation in scenario.workstations) - shelves
+    return Layout(scenario.site, rows=rows)
 
 
 def into_view(shape: Shape, layout: Layout) -> Shape:

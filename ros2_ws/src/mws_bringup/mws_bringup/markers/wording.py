@@ -19,7 +19,9 @@ def station_caption(station: RobotStatus, lying: Sequence[str]) -> str:
     """A station's name, trouble and work, and the ids of the other jobs that are `lying` there."""
     in_work = {job.id for job in station.jobs if any(step.state != "done" for step in job.steps)}
     waiting = [job_id for job_id in lying if job_id not in in_work]
-    return "\n".join(filter(None, [caption(station), waiting and shortened(f"waiting: {', '.join(waiting)}")]))
+    if not waiting:
+        return caption(station)
+    return "\n".join([caption(station), shortened(f"waiting: {', '.join(waiting)}")])
 
 
 def outage_text(passage: PassageStatus) -> str:

@@ -98,7 +98,7 @@ def _banner(fleet: Fleet, serves: bool) -> str:
     labels = {spec.label for spec in fleet.nodes if spec.namespace != "mws"}
     robots = ", ".join(
         f"{one.name} (simulated)" if one.simulated and arguments.base != "nav2" else one.name
-        for one in (*scenario.robots, *scenario.stations)
+        for one in scenario.workstations
         if one.name in labels
     )
     kept = "is temporary; --state-dir keeps orders" if fleet.temporary else f"is in {arguments.state_dir}"

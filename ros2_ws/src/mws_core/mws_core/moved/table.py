@@ -561,6 +561,9 @@ NAMES = {
         "Claim": "mws_traffic.grants.tracked_robot:Footprint",
         "Member": "mws_traffic.grants.tracked_robot:TrackedRobot",
     },
+    "mws_traffic.resources": {
+        "waiting_points": "mws_core.model.waiting_points:waiting_points",
+    },
     "mws_traffic.reviews": {
         "Reviews": "mws_traffic.routing.rerouting:Rerouting",
     },

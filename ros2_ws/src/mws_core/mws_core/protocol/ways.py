@@ -14,7 +14,8 @@ class WayStop:
     """A `place` at which a robot means to stand.
 
     Its work there can begin in `ready_in` seconds, and takes `duration` seconds. Both are estimates, which only shape
-    the timetable. It is `urgent` if an item ages until then, or its job is booked for a time. On `standby`,
+    the timetable. It is `urgent` if an item ages until then, its job is booked for a time, or a low battery is to
+    be charged there. On `standby`,
     the robot only waits there for orders, for any length of time, and makes way for any other.
     """
 

@@ -13,7 +13,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from mws_core.errors import Fault
-from mws_core.model.jobs import Job, Process, StepKey
+from mws_core.model.jobs import Deliver, Job, Process, StepKey
 from mws_core.model.site import Site
 
 MOST_TRIES = 2000
@@ -75,7 +75,8 @@ def _can_wait_for_its_one_delivery(job: Job) -> bool:
     """The usual case: a plain chain of processes, each of which can end just as the next step starts."""
     if len(job.deliver) > 1 or any(step.fresh_for is not None for step in job.fetch):
         return False
-    return all(step.needs is None for step in (*job.process, *job.deliver))
+    steps: tuple[Process | Deliver, ...] = (*job.process, *job.deliver)
+    return all(step.needs is None for step in steps)
 
 
 class _OrderSearch:

@@ -5,6 +5,7 @@ agenda, its load and its steering need to know nothing of stations.
 """
 
 from functools import cached_property
+from typing import Any
 
 from mws_core.model.jobs import Deliver, Fetch, Job, Process, Step, StepKey
 from mws_core.protocol import Stay
@@ -67,8 +68,9 @@ def part_of(job: Job, stay: Stay | None) -> Job:
     """
     if stay is None:
         return whole_of(job)
-    fields = {name: getattr(job, name) for name in Job.model_fields}
-    return JobPart.model_construct(**fields | {"robot": None, "stay": stay})
+    fields: dict[str, Any] = {name: getattr(job, name) for name in Job.model_fields}
+    fields.update(robot=None, stay=stay)
+    return JobPart.model_construct(**fields)
 
 
 def whole_of(job: Job) -> Job:

@@ -19,6 +19,9 @@ from mws_executor.power.sensor import PowerUse
 _FIRST_CURRENT = 1.0
 """Seconds between two looks at whether a charger has begun to give."""
 
+_LOW = 0.3
+"""The share above its reserve from which a robot has the right of way to its charger."""
+
 
 class PowerManager:
     """Decides what the battery allows. Call `update` at the start of a tick, and `settle` at its end.
@@ -120,6 +123,10 @@ class PowerManager:
     def is_short(self) -> bool:
         """Whether a process has been refused for lack of charge in this tick."""
         return self._lacking > 0
+
+    def is_low_on_its_way_to(self, place: str) -> bool:
+        """Whether `place` is the charger that it wants, and a detour to let others pass could cost it its reserve."""
+        return self.plug.wanted == place and self.gauge.charge < self._battery.reserve + _LOW
 
     def next_look(self) -> float:
         """The seconds until a process that waits for the charger to give is worth another try."""

@@ -192,7 +192,7 @@ class PartsBuilder:
             driver=driver,
             resting=resting,
             steering=steering,
-            intentions=Intentions(workload=workload, steps=steps, driver=driver, clock=clock),
+            intentions=Intentions(workload=workload, steps=steps, driver=driver, clock=clock, power=power),
             stopwatch=stopwatch,
             waiting=waiting,
             power=power,

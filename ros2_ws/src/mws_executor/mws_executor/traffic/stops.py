@@ -13,6 +13,7 @@ from mws_executor.driving.routes import Intent
 from mws_executor.jobs.agenda import Entry
 from mws_executor.jobs.steps import HANDOVER, StepExecutor
 from mws_executor.jobs.workload import Workload
+from mws_executor.power.manager import PowerManager
 
 MOST_STOPS = 3
 """How many stops a robot announces.
@@ -26,9 +27,21 @@ _NO_WAY = 1e9
 
 
 class Intentions:
-    """Says what a robot means to do, from its `workload`, its running `steps` and the position of its `driver`."""
+    """Says what a robot means to do, from its `workload`, its running `steps` and the position of its `driver`.
 
-    def __init__(self, *, workload: Workload, steps: StepExecutor, driver: Driver, clock: Clock) -> None:
+    Its `power` is None if it has no battery.
+    """
+
+    def __init__(
+        self,
+        *,
+        workload: Workload,
+        steps: StepExecutor,
+        driver: Driver,
+        clock: Clock,
+        power: PowerManager | None = None,
+    ) -> None:
+        self._power = power
         self._workload = workload
         self._steps = steps
         self._driver = driver
@@ -62,9 +75,10 @@ class Intentions:
             return []
         if goal.standby:
             return [WayStop(place, 0, _UNKNOWN_STAY, standby=True)]
+        urgent = self._power is not None and self._power.is_low_on_its_way_to(place)
         if due < math.inf:
-            return [WayStop(place, max(0, due - now))]
-        return [WayStop(place, 0, _UNKNOWN_STAY)]
+            return [WayStop(place, max(0, due - now), urgent=urgent)]
+        return [WayStop(place, 0, _UNKNOWN_STAY, urgent)]
 
 
 def next_stops(

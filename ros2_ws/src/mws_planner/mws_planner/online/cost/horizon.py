@@ -166,6 +166,7 @@ def _able_robots(
 
 def _length(job: Job, site: Site) -> float:
     """About the seconds from the first step of `job` to its end, and at least 1."""
-    stops = [step.location for step in (*job.fetch, *job.deliver) if step.location in site.locations]
+    places = [step.location for step in job.fetch] + [step.location for step in job.deliver]
+    stops = [place for place in places if place in site.locations]
     drives = (site.travel(a, b) for a, b in itertools.pairwise(stops))
     return max(1, sum(filter(math.isfinite, drives)) + sum(step.duration for step in job.steps.values()))

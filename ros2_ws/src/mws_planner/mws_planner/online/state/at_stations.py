@@ -93,7 +93,8 @@ def _left_to_others(view: FleetView, station: Station, problem: Problem, holding
     others = [
         other for other in view.listed_stations.values() if view.is_open(other) and not station_absence(view, other)
     ]
-    elsewhere = {machine for workstation in (*others, *problem.robots) for machine in workstation.machines}
+    elsewhere = {machine for other in others for machine in other.machines}
+    elsewhere.update(machine for robot in problem.robots for machine in robot.machines)
     only_here = set(station.machines) - elsewhere
     users = (job for job in problem.jobs if job.id not in holding and not job.machines.isdisjoint(station.machines))
     return {
