@@ -1,7 +1,7 @@
 """The next places at which a robot will stand, and about how long. These estimates only shape the timetable."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from mws_core import Job, Process, Site
 from mws_core.protocol.ways import WayStop
@@ -13,7 +13,6 @@ from mws_executor.driving.routes import Intent
 from mws_executor.jobs.agenda import Entry
 from mws_executor.jobs.steps import HANDOVER, StepExecutor
 from mws_executor.jobs.workload import Workload
-from mws_executor.power.manager import PowerManager
 
 MOST_STOPS = 3
 """How many stops a robot announces.
@@ -29,7 +28,7 @@ _NO_WAY = 1e9
 class Intentions:
     """Says what a robot means to do, from its `workload`, its running `steps` and the position of its `driver`.
 
-    Its `power` is None if it has no battery.
+    `must_charge_at` tells whether its battery is low, and is to be charged at a place.
     """
 
     def __init__(
@@ -39,9 +38,9 @@ class Intentions:
         steps: StepExecutor,
         driver: Driver,
         clock: Clock,
-        power: PowerManager | None = None,
+        must_charge_at: Callable[[str], bool] = lambda _: False,
     ) -> None:
-        self._power = power
+        self._must_charge_at = must_charge_at
         self._workload = workload
         self._steps = steps
         self._driver = driver
@@ -75,7 +74,7 @@ class Intentions:
             return []
         if goal.standby:
             return [WayStop(place, 0, _UNKNOWN_STAY, standby=True)]
-        urgent = self._power is not None and self._power.is_low_on_its_way_to(place)
+        urgent = self._must_charge_at(place)
         if due < math.inf:
             return [WayStop(place, max(0, due - now), urgent=urgent)]
         return [WayStop(place, 0, _UNKNOWN_STAY, urgent)]
