@@ -25,7 +25,7 @@ from mws_core.runtime.clock import scaled_clock
 from mws_core.runtime.storage import Database
 from mws_core.settings.nodes import QueueSettings
 from mws_msgs import msg, srv
-from mws_queue.alarm_inputs import AlarmInputs
+from mws_queue.alarm_inputs import listen_for_alarms
 from mws_queue.reloads import Reloads
 from mws_queue.service import QueueService
 from mws_queue.storage.store import JOB_DATABASE
@@ -114,9 +114,9 @@ class JobQueueNode(Node):
         self._started = time.monotonic()
         topics.CONTROLS.subscribe(self, self._on_controls)
         self._news = steady_timer(self, 0.001, self._publish_news)
-        alarm_inputs = AlarmInputs(self, self._on_alarm, service.warn)
+        listen_for_alarms(self, self._on_alarm, service.warn)
         if scenario.alarm:
-            steady_timer(self, 1, alarm_inputs.expect_pin)
+            steady_timer(self, 1, service.controls.alarm.expect_pin)
         steady_timer(self, 1, self._each_second)
 
     def destroy_node(self) -> None:

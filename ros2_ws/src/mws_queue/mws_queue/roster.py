@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from mws_core import Job, Robot, Site
 from mws_core.errors import suggestion
+from mws_core.model.lift_use import site_for
 from mws_core.model.stations import Station
 from mws_core.protocol import JobStatus, NotFoundError, Report, RobotMode
 from mws_core.rules.admission import check_job
@@ -100,7 +101,10 @@ class Roster:
         """Why the robot of this `name` can never charge, or nothing. One that has joined is taken to have a battery."""
         if name in self._without_battery:
             return "it has no `battery` in the scenario"
-        return "" if self._site.chargers else "no place of the site has a `charger`"
+        if not self._site.chargers:
+            return "no place of the site has a `charger`"
+        side = site_for(self.robots[name], self._site).side(self._homes[name].location)
+        return "no way leads it to a charger and back" if side.isdisjoint(self._site.chargers) else ""
 
     def is_charged(self, name: str) -> bool:
         """Whether a robot that is in touch last said that its battery is full."""

@@ -11,6 +11,7 @@ from mws_queue.storage.store import JOB_DATABASE
 
 MIDNIGHT = 22_000 * 86_400.0
 TEA = Order(product="tea", deliver_to="lab")
+BATTERY = {"capacity": 100, "idle": 1, "driving": 10}
 
 
 def scenario_with(door):
@@ -18,10 +19,11 @@ def scenario_with(door):
         site={
             "timezone": "UTC",
             "locations": {"dock": {"x": 0, "y": 0, "charger": 100}, "lab": {"x": 4, "y": 0}},
-            "lanes": [{"from": "dock", "to": "lab", "door": door}],
+            "lanes": [{"from": "dock", "to": "lab", "door": door, "tags": ["narrow"]}],
         },
         robots=[
-            {"name": "cart", "start": "dock", "battery": {"capacity": 100, "idle": 1, "driving": 10}},
+            {"name": "cart", "start": "dock", "battery": BATTERY},
+            {"name": "wide", "start": "lab", "battery": BATTERY, "avoids": ["narrow"]},
             {"name": "tram", "start": "dock"},
         ],
         products={"tea": {"deliver": [{"duration": 1}]}},
@@ -71,6 +73,31 @@ def test_a_source_that_has_been_overruled_raises_it_again_by_repeating_itself(qu
     assert queue.published().alarm
 
 
+def test_the_pin_is_overruled_only_once_its_node_is_silent(queue):
+    queue.alarm.hear("pin", True)
+    queue.alarm.expect_pin()
+    with pytest.raises(ConflictError, match="while its input pin still says that it is on"):
+        queue.alarm.set(False, force=True)
+    for _ in range(5):
+        queue.alarm.expect_pin()
+    assert queue.alarm.set(False, force=True) == "the alarm is off"
+
+
+def test_the_alarm_of_a_pin_that_the_scenario_no_longer_has_is_overruled(queue):
+    queue.alarm.hear("pin", True)
+    queue.restart()
+    assert queue.alarm.set(False, force=True) == "the alarm is off"
+
+
+def test_each_silence_of_the_pin_is_one_alert(queue):
+    for seconds in (20, 20, 100, 40):
+        for _ in range(seconds):
+            queue.alarm.expect_pin()
+        queue.alarm.hear("pin", False)
+    told = [(event.warning, event.text.split(",")[0]) for event in queue.events]
+    assert told == [(True, "nothing reads the alarm's input pin"), (False, "the alarm's input pin is read again")] * 2
+
+
 def test_it_takes_effect_on_a_full_disk_and_is_stored_once_there_is_room(queue):
     queue.database.sql.execute("PRAGMA query_only = ON")
     assert "not stored yet" in queue.alarm.set(True)
@@ -113,6 +140,8 @@ def test_a_closed_door_that_was_renamed_is_warned_of_and_can_be_forgotten(queue)
 def test_a_request_to_charge_lasts_until_the_robot_is_full(queue):
     with pytest.raises(ConflictError, match="tram cannot charge: it has no `battery`"):
         queue.controls.set_charge("tram", True)
+    with pytest.raises(ConflictError, match="wide cannot charge: no way leads it to a charger"):
+        queue.controls.set_charge("wide", True)
     queue.controls.set_charge("cart", True)
     queue.restart()
     queue.service.report(Report("cart", "journal", "idle", "dock"))
