@@ -22,7 +22,7 @@ def at(x, y, level="G", **more):
 class Clinic(SimulatedFleet):
     """Two levels and a lift. The lab lies behind a fire door, and the ground floor has two refuges in a row."""
 
-    def __init__(self, traffic=True, robots="ab", refuges=True, delay=0, door="simulated"):
+    def __init__(self, traffic=True, robots="ab", refuges=True, delay=0, door="simulated", stations=()):
         places = {"dock_a": at(-2, 2), "dock_b": at(-2, -2), "dock_c": at(0, -3), "hall": at(0, 0), "lobby": at(6, 0)}
         places |= {"bay": at(6, -3, refuge=refuges), "far_bay": at(6, -5, refuge=refuges)}
         places |= {"sill": at(0, 3, waypoint=True), "lab": at(0, 6)}
@@ -36,6 +36,7 @@ class Clinic(SimulatedFleet):
         scenario = Scenario(
             site=site_of(places, lanes),
             robots=fleet,
+            stations=stations,
             traffic={"clearance": CLEARANCE, **drivers} if traffic else None,
             products={"tea": {"deliver": [{"duration": 5}]}},
         )
@@ -263,6 +264,76 @@ def test_a_robot_that_is_out_of_reach_is_named_and_follows_once_it_hears(traffic
     fleet.goes_on()
 
 
+def test_a_station_that_is_out_of_reach_is_named_and_a_shelf_is_not():
+    stations = [{"name": "galley", "location": "lab", "machines": ["grill"]}, {"name": "shelf", "location": "lobby"}]
+    fleet = Clinic(traffic=False, robots="a", stations=stations)
+    fleet.stations["galley"].linked = False
+    fleet.alarm()
+    fleet.world.run(30)
+    assert [text for text in fleet.warnings() if "machines may be on" in text] == [
+        "galley is out of reach, so it may not know of the alarm, and its machines may be on; look near lab on G"
+    ]
+    fleet.stations["galley"].linked = True
+    fleet.world.run(30)
+    shown = fleet.planner.logic.view.fleet_status().stations
+    assert [status.alarm_detail for status in shown] == ["has paused its machines", ""]
+
+
+def test_a_robot_that_is_heard_but_does_not_hear_is_named():
+    fleet = Clinic(traffic=False)
+    fleet.robots["a"].logic.apply_controls = lambda _: None
+    fleet.alarm()
+    fleet.world.run(30)
+    assert (fleet.says("a").not_clear, fleet.says("b").not_clear) == (True, False)
+    assert fleet.warnings()[1:] == ["a has not heard of the alarm, and its machines may be on; look near dock_a on G"]
+
+
+def test_a_planner_that_has_never_heard_a_robot_names_it_and_guesses_no_place():
+    fleet = Clinic(traffic=False)
+    fleet.robots["a"].linked = False
+    fleet.planner.crash()
+    fleet.alarm()
+    fleet.world.run(40)
+    assert fleet.says("a").not_clear
+    assert fleet.warnings()[1:] == [
+        "a has not been heard from, so it may not know of the alarm, and its machines may be on"
+    ]
+
+
+def lone_robot(places, lanes, traffic, **robot):
+    """A fleet in an alarm, a minute after its start. The robot's home is on a through way."""
+    places = {"dock": at(0, 0), "hall": at(4, 0), "yard": at(0, 4), **places}
+    site = site_of(places, ["dock hall", "hall yard", "yard dock", *lanes])
+    robots = [{"name": "a", "start": "dock", "parking": "dock", **robot}]
+    scenario = Scenario(site=site, robots=robots, traffic={"clearance": CLEARANCE} if traffic else None)
+    fleet = SimulatedFleet(scenario, Policy(search_iterations=5), Pace(5, lost_after=3), latency=0.01)
+    fleet.queue.call(lambda queue: queue.controls.alarm.set(True))
+    fleet.world.run(60)
+    return fleet.robots["a"].last_status
+
+
+@either_way
+@pytest.mark.parametrize(
+    ("beyond", "lane", "limit"),
+    [
+        (at(9, 0), {"tags": ["narrow"]}, {"avoids": ["narrow"]}),
+        (at(6, 0, "U"), {"lift": "main", "time": 10}, {"uses_lifts": False}),
+    ],
+    ids=["narrow corridor", "lift"],
+)
+def test_a_way_that_a_robot_does_not_take_is_no_dead_end_for_people(traffic, beyond, lane, limit):
+    places = {"mouth": at(6, 0), "beyond": beyond, "nook": at(0, 12)}
+    status = lone_robot(places, ["hall mouth", ("mouth beyond", lane), "yard nook"], traffic, **limit)
+    assert status.alarm_detail == "is clear, at nook on G"
+
+
+@either_way
+def test_a_robot_takes_no_refuge_whose_only_exit_it_avoids(traffic):
+    places = {"bay": at(4, 4, refuge=True), "nook": at(0, 12)}
+    lanes = [("hall bay", {"one_way": True}), ("bay yard", {"tags": ["narrow"]}), "yard nook"]
+    assert lone_robot(places, lanes, traffic, avoids=["narrow"]).alarm_detail == "is clear, at nook on G"
+
+
 @either_way
 def test_it_outlives_a_restart_of_every_node_even_while_the_queue_stays_down(traffic):
     fleet = Clinic(traffic, robots="a")
@@ -306,17 +377,18 @@ def test_an_order_waits_behind_a_closed_door_or_lift_also_after_a_restart(traffi
     fleet.goes_on()
 
 
+@either_way
 @pytest.mark.parametrize(
     ("kind", "name", "place", "inside"),
     [("lift", "main", "ward", "cabin_G"), ("lift", "main", "ward", "cabin_U"), ("door", "fire", "lab", "sill")],
 )
-def test_a_robot_inside_what_is_being_closed_gets_out(kind, name, place, inside):
-    fleet = Clinic(robots="a", delay=10)
+def test_a_robot_inside_what_is_being_closed_gets_out(traffic, kind, name, place, inside):
+    fleet = Clinic(traffic, robots="a", delay=10)
     fleet.order("a", place)
     fleet.until(lambda: fleet.heads_for("a", inside))
     fleet.operate(lambda controls: controls.set_passage(kind, name, True))
     fleet.world.run(100)
     assert fleet.stands("a") in ("dock_a", "ward", "nook", "lab")
-    assert not fleet.traffic.building.in_use()
+    assert not (traffic and fleet.traffic.building.in_use())
     fleet.operate(lambda controls: controls.set_passage(kind, name, False))
     fleet.goes_on()

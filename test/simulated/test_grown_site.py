@@ -61,3 +61,19 @@ def test_robots_keep_apart_and_finish_each_step_once(seed):
     steps = itertools.chain.from_iterable(fleet.job(job).job.steps for job in jobs)
     assert len(fleet.efforts) == len(list(steps))
     assert [event.text for _, event in fleet.events if event.warning] == []
+
+
+@pytest.mark.parametrize("is_refuge_new", [True, False])
+def test_in_an_alarm_a_paused_step_is_given_up_only_for_a_new_way_to_a_refuge(is_refuge_new):
+    places = {"p0": (0, 0), "hall": (4, 0), "lab": (8, 0)}
+    lanes = ["p0 hall", "hall lab"]
+    fleet = Bench(site_of(places, lanes), r0="p0")
+    job = fleet.order("r0", "lab", heat=100)
+    fleet.world.run(20)
+    fleet.queue.call(lambda queue: queue.controls.alarm.set(True))
+    reload(fleet, site_of(places | {"bay": {"x": 4, "y": 4, "refuge": is_refuge_new}}, [*lanes, "hall bay"]))
+    fleet.world.run(100)
+    status = fleet.robots["r0"].last_status
+    [step] = next(held.steps for held in status.jobs if held.id == job)
+    expected = ("is clear, at bay", "unknown") if is_refuge_new else ("is clear, at p0", "waiting")
+    assert (status.alarm_detail, step.state) == expected

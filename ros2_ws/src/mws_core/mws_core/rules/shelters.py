@@ -27,7 +27,10 @@ class ShelterRank(IntEnum):
 
 
 def shelter_ranks(site: Site) -> dict[str, ShelterRank]:
-    """The rank of each location of `site` at which a robot may wait. `site` has every lane open."""
+    """The rank of each location of `site` at which a robot may wait.
+
+    `site` has every lane, also those that are closed or that a robot does not take: people use them all.
+    """
     neighbours: dict[str, set[str]] = defaultdict(set)
     at_a_door = set()
     for lane in site.lanes:
@@ -55,9 +58,10 @@ def shelter_ranks(site: Site) -> dict[str, ShelterRank]:
 
 
 def ranks_for(home: str, ranks: Mapping[str, ShelterRank], site: Site) -> dict[str, ShelterRank]:
-    """The `ranks` of `site` for a robot with this `home`, without the places that it could never get back from.
+    """The `ranks` for a robot with this `home`, without the places that it could never get back from.
 
-    It prefers its home to another dead end, which may be somebody's room.
+    `site` has the lanes that this robot takes, open or closed. It prefers its home to another dead end, which may be
+    somebody's room.
     """
     own = {place: rank for place, rank in ranks.items() if site.reaches(place, home)}
     if own.get(home) is ShelterRank.DEAD_END:

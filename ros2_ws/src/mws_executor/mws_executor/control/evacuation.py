@@ -23,7 +23,8 @@ class Evacuation:
     Under traffic control the traffic node chooses the shelter, as each holds one robot. Otherwise the robot does.
 
     Args:
-        site: With every lane open.
+        site: With every lane, as people find it.
+        own_site: With the lanes that the robot takes, open or closed.
         home: The robot's.
         driver: What it steers.
         steps: A hand-over among them is put off.
@@ -41,6 +42,7 @@ class Evacuation:
         self,
         *,
         site: Site,
+        own_site: Site,
         home: str,
         driver: Driver,
         steps: StepExecutor,
@@ -49,6 +51,7 @@ class Evacuation:
         clock: Clock,
     ) -> None:
         self._site = site
+        self._own_site = own_site
         self._home = home
         self._driver = driver
         self._steps = steps
@@ -57,7 +60,7 @@ class Evacuation:
         self._clock = clock
         self._chooses = driver.timetable is None
         self._open_site: Site | None = None
-        self._floor = site
+        self._floor = own_site
         self._began: float | None = None
         self.shelter: str | None = None
         self.detail = ""
@@ -110,7 +113,7 @@ class Evacuation:
 
     @functools.cached_property
     def _ranks(self) -> dict[str, ShelterRank]:
-        return ranks_for(self._home, shelter_ranks(self._site), self._site)
+        return ranks_for(self._home, shelter_ranks(self._site), self._own_site)
 
     @functools.cached_property
     def _doorways(self) -> dict[str, str]:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from mws_core import Site
+from mws_core.model.waiting_points import doorways
 from mws_core.protocol.ways import WayGrant, WayStop
 from mws_executor.bases.interface import BaseReport
 
@@ -39,12 +40,14 @@ class RouteNews:
         cut_off: The places that the robot cannot get to while other robots stand still.
         cut_off_by: Who is in the way, for people.
         removed: Whether an operator has just declared the robot removed from the lanes.
+        takes_new_lane: Whether it leads along a lane that a reload has added, and that the robot does not know yet.
     """
 
     arrives_in: float
     cut_off: frozenset[str]
     cut_off_by: str
     removed: bool
+    takes_new_lane: bool = False
 
 
 class RouteSource(Protocol):
@@ -81,15 +84,25 @@ class RouteSource(Protocol):
 
 
 class ShortestRoutes:
-    """The quickest way along the open lanes, driven at once and whole. There is nobody to ask or to tell."""
+    """The quickest way along the open lanes, driven at once and whole. There is nobody to ask or to tell.
+
+    Args:
+        whole_site: With the closed lanes too. Given that, a robot leaves a door that is closed while it is inside.
+        home: It leaves on the side from which it gets here soonest.
+    """
 
     has_timetable = False
     withheld = False
 
+    def __init__(self, whole_site: Site | None = None, home: str = "") -> None:
+        self._whole_site = whole_site
+        self._home = home
+        self._doorways = doorways(whole_site) if whole_site else {}
+
     def route(self, place: str, goal: str | None, site: Site) -> list[str]:
         """The quickest way to `goal`. With none, the base only drives to the end of its lane, which is `place`."""
         way = site.route(place, goal) if goal else []
-        return way or [place]
+        return way or [place, *self._way_out(place, site)]
 
     def halt(self) -> None:
         """Do nothing: only the driver gives the base commands."""
@@ -99,7 +112,7 @@ class ShortestRoutes:
         if report.state != "driving" or site is None or report.place not in route:
             return math.inf
         rest = route[route.index(report.place) :]
-        seconds = report.time_to_place + sum(site.leg_times(rest))
+        seconds = report.time_to_place + sum((self._whole_site or site).leg_times(rest))
         return seconds or math.inf
 
     def hear(self, grant: WayGrant) -> RouteNews | None:
@@ -112,3 +125,10 @@ class ShortestRoutes:
 
     def announce(self, intent: Intent) -> None:
         """Tell nobody."""
+
+    def _way_out(self, place: str, site: Site) -> list[str]:
+        """The place to drive on to, if `place` lies in a doorway that no open lane of `site` leaves."""
+        if self._whole_site is None or place not in self._doorways or len(site.times_from(place)) > 1:
+            return []
+        exits = self._whole_site.graph.successors(place)
+        return sorted(exits, key=lambda beyond: site.travel(beyond, self._home))[:1]

@@ -20,6 +20,7 @@ from mws_executor.control.visits import Visits
 from mws_executor.control.waiting import Waiting
 from mws_executor.driving.driver import Driver
 from mws_executor.driving.resting import Resting
+from mws_executor.driving.routes import ShortestRoutes
 from mws_executor.driving.stopwatch import Stopwatch
 from mws_executor.jobs.acceptance import JobAcceptance
 from mws_executor.jobs.steps import HANDOVER, StepExecutor
@@ -171,7 +172,8 @@ class PartsBuilder:
             journal=journal, steps=steps, workload=workload, driver=driver, uplink=claiming.uplink, clock=clock
         )
         evacuation = Evacuation(
-            site=self._site,
+            site=self._fleet_site,
+            own_site=self._site,
             home=self._home,
             driver=driver,
             steps=steps,
@@ -210,7 +212,8 @@ class PartsBuilder:
         """The one place that chooses a source of routes."""
         if self._traffic is None:
             self._journal.memory.point = None  # nothing keeps it up to date now
-            return Driver(self._hardware.base, self._robot, self._clock, self._link.event)
+            shortest = ShortestRoutes(self._site, self._home)
+            return Driver(self._hardware.base, self._robot, self._clock, self._link.event, shortest)
         base = GrantedBase(self._hardware.base, self._traffic.cells, self._journal, self._robot.speed)
         routes = GrantedRoutes(
             base=base,

@@ -70,6 +70,7 @@ class Runner:
         self.workload = parts.workload
         self.power = parts.power
         self.restart_is_due = False
+        self._is_sent_along_new_lane = False
         if self._memory.place not in site.locations:
             cause = f'its journal has it at "{self._memory.place}", which is no longer a place'
             advice = f"if it is not, run mws rescue {robot.name} --at PLACE"
@@ -82,9 +83,15 @@ class Runner:
 
     @property
     def is_at_rest(self) -> bool:
-        """Whether a restart would cut nothing short, and lose nothing."""
+        """Whether a restart would cut nothing short, and lose nothing.
+
+        Getting clear in an alarm comes first. Where that needs a reloaded site, paused steps are given up for it, and a
+        person then decides how they ended.
+        """
         parts = self._parts
-        is_busy = self.steps.running or parts.refilling.under_way or parts.journal.error
+        must_have_new_site = self._memory.alarm and self._is_sent_along_new_lane
+        has_steps_to_keep = self.steps.running and not must_have_new_site
+        is_busy = has_steps_to_keep or parts.refilling.under_way or parts.journal.error
         return not is_busy and self._base.poll().state == "standing"
 
     def tick(self) -> float:
@@ -119,6 +126,7 @@ class Runner:
         news = parts.driver.hear(grant)
         if news is None:
             return
+        self._is_sent_along_new_lane = news.takes_new_lane
         parts.evacuation.hear(grant.shelter)
         parts.acceptance.set_blocked(news.cut_off, news.cut_off_by)
         if parts.power:

@@ -216,6 +216,7 @@ class StationRunner:
             instance=self._instance,
             leftovers=self.steps.leftovers.status,
             is_station=True,
+            alarm_detail="has paused its machines" if self._memory.alarm else "",
         )
 
     def _wait(self) -> Wait:

@@ -110,7 +110,8 @@ class GrantedRoutes:
         if grant.epoch != base.holding.epoch:
             return None
         self.grant = grant
-        base.holding.extend(replace(grant, points=self._known_part(grant.points)))
+        known = self._known_part(grant.points)
+        base.holding.extend(replace(grant, points=known))
         removed = False
         if grant.may_be_put:
             base.put_down()
@@ -118,7 +119,8 @@ class GrantedRoutes:
             removed = True
             base.removed = True
             base.give_up_grant()
-        return RouteNews(grant.arrives_in, frozenset(grant.cut_off), grant.cut_off_by, removed)
+        takes_new_lane = known != grant.points
+        return RouteNews(grant.arrives_in, frozenset(grant.cut_off), grant.cut_off_by, removed, takes_new_lane)
 
     def advance(self, intent: Intent, *, has_goal: bool, pausing: bool) -> bool:
         """Drive what is granted, or give back what the robot will not use soon."""

@@ -11,6 +11,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from mws_core.model.lift_use import site_with
 from mws_core.rules.shelters import ShelterRank, ranks_for, shelter_ranks
 from mws_traffic.grants.tracked_robot import TrackedRobot
 from mws_traffic.graph.roadmap import Mask
@@ -116,7 +117,8 @@ class Sheltering:
         home = self._robots[name].record.parking
         parkings = {self._robots[other].record.parking for other in self._courses} - {home}
         ranks = np.full(len(self._roadmap.names), np.inf)
-        for place, rank in ranks_for(home, self._site_ranks, self._roadmap.cells.whole).items():
+        own_site = site_with(self._courses[name].mobility, self._roadmap.cells.whole)
+        for place, rank in ranks_for(home, self._site_ranks, own_site).items():
             is_anothers = place in parkings and rank is not ShelterRank.REFUGE
             ranks[self._roadmap.index[place]] = max(rank, _ANOTHERS_PARKING) if is_anothers else rank
         return ranks

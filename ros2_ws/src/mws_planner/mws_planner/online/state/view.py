@@ -27,7 +27,7 @@ from mws_core.rules.reachability import home_of
 from mws_core.rules.traps import with_traps
 from mws_core.runtime.clock import Clock, Pace
 from mws_planner.online.state import batteries, stocks
-from mws_planner.online.state.alarm import lost_in_an_alarm
+from mws_planner.online.state.alarm import AlarmWatch
 from mws_planner.online.state.duplicate_names import DuplicateNames
 from mws_planner.online.state.expectations import Expectations
 from mws_planner.online.state.learning import Learning
@@ -67,7 +67,7 @@ class FleetView:
         self._homes = {robot.name: home_of(robot, site) for robot in robots}
         self._duplicates = DuplicateNames(clock, pace)
         self._deaf: set[str] = set()
-        self._lost_in_the_alarm: set[str] = set()
+        self._alarm = AlarmWatch(site, clock, pace, lambda text: self._say(text, warning=True))
         self._link_faults: Mapping[str, str] = {}
         self.site = site
         """Without the closed lanes."""
@@ -212,6 +212,7 @@ class FleetView:
         if controls.older_than(before):
             return False
         self.controls = controls
+        self._alarm.hear(controls.alarm)
         if controls.session != before.session:
             self._offsets.clear()
         if controls.clock_running:
@@ -296,16 +297,22 @@ class FleetView:
             if self.age(name) > self._pace.real(_FORGET_AFTER) and all(j.robot != name for j in self.jobs.values()):
                 del self.robots[name], self._heard[name]
                 self._duplicates.forget(name)
-        self._warn_of_unheard_alarm()
+        if self.controls.alarm:
+            self._alarm.check([*self._every_robot(), *self._every_station()])
         return bool(silent)
 
     def fleet_status(self) -> FleetStatus:
         """Every robot and station for people to see, with those of the scenario that have not been heard yet."""
-        robots = {name: self.robots.get(name) or self._unheard(robot) for name, robot in self._listed.items()}
-        robots |= self.robots
-        stations = (self.stations.get(name) or self._unheard_station(at) for name, at in self.listed_stations.items())
-        shown = tuple(self._in_an_alarm(self._with_fault(status)) for status in robots.values())
-        return FleetStatus(self.now(), self._pace.time_scale, shown, tuple(map(self._with_fault, stations)))
+        robots = tuple(self._alarm.shown(self._with_fault(status)) for status in self._every_robot())
+        stations = tuple(self._alarm.shown(self._with_fault(status)) for status in self._every_station())
+        return FleetStatus(self.now(), self._pace.time_scale, robots, stations)
+
+    def _every_robot(self) -> list[RobotStatus]:
+        listed = {name: self.robots.get(name) or self._unheard(robot) for name, robot in self._listed.items()}
+        return list((listed | self.robots).values())
+
+    def _every_station(self) -> list[RobotStatus]:
+        return [self.stations.get(name) or self._unheard_station(at) for name, at in self.listed_stations.items()]
 
     def _with_fault(self, status: RobotStatus) -> RobotStatus:
         fault = "" if status.state == "lost" else self.fault(status.name)
@@ -320,20 +327,6 @@ class FleetView:
         return dataclasses.replace(
             unheard, state="paused" if station.name in self.controls.paused else "idle", detail=""
         )
-
-    def _in_an_alarm(self, status: RobotStatus) -> RobotStatus:
-        """A robot says for itself whether it is clear. One that is lost cannot, and may not have heard of the alarm."""
-        if status.state != "lost":
-            return status
-        detail = lost_in_an_alarm(status, self._whole_site) if self.controls.alarm else ""
-        return dataclasses.replace(status, alarm_detail=detail, not_clear=bool(detail))
-
-    def _warn_of_unheard_alarm(self) -> None:
-        lost = [status for status in self.robots.values() if self.controls.alarm and status.state == "lost"]
-        for status in lost:
-            if status.name not in self._lost_in_the_alarm:
-                self._say(f"{status.name} {lost_in_an_alarm(status, self._whole_site)}", warning=True)
-        self._lost_in_the_alarm = {status.name for status in lost}
 
     def _unheard(self, robot: Robot) -> RobotStatus:
         at = self.site.locations[robot.start]
