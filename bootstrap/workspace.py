@@ -56,16 +56,18 @@ class Workspace:
         self._refresh({package.name: _layout(package) for package in self.packages()}, colcon)
 
     def compile_kernels(self, environment: Mapping[str, str]) -> None:
-        """Compile the planner's search, unless it is as it was."""
-        self._warm_up("mws_planner", "compiling the planner", "search/**/*.py", environment)
+        """Compile the planner's searches, with stations and without, unless they are as they were."""
+        patterns = ["search/**/*.py", "stations/kernels/*.py"]
+        self._warm_up("mws_planner", "compiling the planner", patterns, environment)
 
     def compile_route_search(self, environment: Mapping[str, str]) -> None:
         """Compile traffic control's search, unless it is as it was."""
-        self._warm_up("mws_traffic", "compiling the route search", "search/kernels.py", environment)
+        self._warm_up("mws_traffic", "compiling the route search", ["search/kernels.py"], environment)
 
-    def _warm_up(self, package: str, title: str, pattern: str, environment: Mapping[str, str]) -> None:
-        """Run the warm-up of a `package` if the time or size of one of its files that match `pattern` has changed."""
-        files = sorted((self.sources / package / package).glob(pattern))
+    def _warm_up(self, package: str, title: str, patterns: list[str], environment: Mapping[str, str]) -> None:
+        """Run the warm-up of a `package` if the time or size of one of its files that match `patterns` has changed."""
+        folder = self.sources / package / package
+        files = sorted(path for pattern in patterns for path in folder.glob(pattern))
         state = "\n".join(f"{path} {path.stat().st_mtime_ns} {path.stat().st_size}" for path in files)
 
         def warm_up(_: list[str]) -> None:

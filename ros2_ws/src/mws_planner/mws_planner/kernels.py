@@ -5,7 +5,7 @@ that started it ends. Meanwhile the kernels run as plain Python. A thread waits 
 them over, also in the middle of a search.
 
 A lock in the cache folder lets one process compile at a time, and a file there says that every kernel is kept.
-The search with stations has kernels of its own, which are compiled only when a problem first has stations.
+The search with stations has kernels of its own. A plan waits for, or starts the compiler of, only those that it uses.
 """
 
 import contextlib
@@ -35,21 +35,23 @@ _log = logging.getLogger("mws_planner")
 _changing = threading.Lock()
 _loaded: set[bool] = set()
 """The values of `for_stations` whose kernels are loaded."""
-FOR_STATIONS = "--stations"
-"""The argument with which `mws_planner.warm_up` compiles the kernels of the search with stations."""
 
 
 class _Kernels(NamedTuple):
-    """The `folder` that keeps one search's kernels, what calls each once, and the `arguments` of their compiler."""
+    """The `folder` that keeps one search's kernels, and what calls each of them once."""
 
     folder: Path | None
     warm_up: Callable[[], None]
-    arguments: tuple[str, ...]
 
 
 def kernels_folder(for_stations: bool = False) -> Path | None:
     """Where the kernels are kept, of the search with stations or of the one without; None if they cannot be."""
     return _kernels(for_stations).folder
+
+
+def compiler_command(for_stations: bool) -> list[str]:
+    """The command line that compiles the kernels of the search with stations, or of the one without."""
+    return [sys.executable, "-m", "mws_planner.warm_up", "--stations" if for_stations else "--no-stations"]
 
 
 def _kernels(for_stations: bool) -> _Kernels:
@@ -58,10 +60,10 @@ def _kernels(for_stations: bool) -> _Kernels:
         from mws_planner.stations import warm_up as with_stations
         from mws_planner.stations.kernels.cache import station_cache_folder
 
-        return _Kernels(station_cache_folder(), with_stations.warm_up, (FOR_STATIONS,))
+        return _Kernels(station_cache_folder(), with_stations.warm_up)
     from mws_planner.search.warm_up import warm_up
 
-    return _Kernels(cache_folder(), warm_up, ())
+    return _Kernels(cache_folder(), warm_up)
 
 
 def load_kernels(wait: bool = True, for_stations: bool = False) -> bool:
@@ -74,7 +76,7 @@ def load_kernels(wait: bool = True, for_stations: bool = False) -> bool:
         return True
     with _changing:
         kernels = _kernels(for_stations)
-        if not (wait or os.environ.get(WAIT_VARIABLE) == "1") and _are_compiled_elsewhere(kernels):
+        if not (wait or os.environ.get(WAIT_VARIABLE) == "1") and _are_compiled_elsewhere(kernels.folder, for_stations):
             return False
         if for_stations not in _loaded:
             _load_or_compile(kernels)
@@ -82,20 +84,19 @@ def load_kernels(wait: bool = True, for_stations: bool = False) -> bool:
     return True
 
 
-def _are_compiled_elsewhere(kernels: _Kernels) -> bool:
+def _are_compiled_elsewhere(folder: Path | None, for_stations: bool) -> bool:
     """Whether another process is compiling them. The first call starts one, if that is needed and can be done."""
-    folder = kernels.folder
     if folder is None or numba.config.DISABLE_JIT or (folder / _WHOLE).exists() or not os.access(folder, os.W_OK):
         return False
-    _compile_in_the_background(folder, kernels.arguments)
+    _compile_in_the_background(folder, for_stations)
     return INTERPRETING.is_set()
 
 
 @functools.cache
-def _compile_in_the_background(folder: Path, arguments: tuple[str, ...]) -> None:
+def _compile_in_the_background(folder: Path, for_stations: bool) -> None:
     """Only once: if the compiler fails, the next plan compiles here, where its error can be seen."""
     try:
-        compiler = None if _is_locked(folder) else _start_compiler(arguments)
+        compiler = None if _is_locked(folder) else _start_compiler(for_stations)
     except OSError:
         return
     INTERPRETING.set()
@@ -104,13 +105,13 @@ def _compile_in_the_background(folder: Path, arguments: tuple[str, ...]) -> None
         "Until then it runs as plain Python: plans are valid, but may be longer."
     )
     threading.Thread(
-        target=_switch_when_compiled, args=(folder, arguments, compiler), name="mws-kernels", daemon=True
+        target=_switch_when_compiled, args=(folder, for_stations, compiler), name="mws-kernels", daemon=True
     ).start()
 
 
-def _start_compiler(arguments: tuple[str, ...]) -> "subprocess.Popen[bytes]":
+def _start_compiler(for_stations: bool) -> "subprocess.Popen[bytes]":
     return subprocess.Popen(
-        [sys.executable, "-m", "mws_planner.warm_up", *arguments],
+        compiler_command(for_stations),
         stdin=subprocess.DEVNULL,
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,
@@ -119,7 +120,7 @@ def _start_compiler(arguments: tuple[str, ...]) -> "subprocess.Popen[bytes]":
     )
 
 
-def _switch_when_compiled(folder: Path, arguments: tuple[str, ...], compiler: "subprocess.Popen[bytes] | None") -> None:
+def _switch_when_compiled(folder: Path, for_stations: bool, compiler: "subprocess.Popen[bytes] | None") -> None:
     if compiler:
         compiler.wait()
     else:
@@ -128,7 +129,7 @@ def _switch_when_compiled(folder: Path, arguments: tuple[str, ...], compiler: "s
         if not is_whole:
             # The other process was ended. What it had finished is kept.
             with contextlib.suppress(OSError):
-                _start_compiler(arguments).wait()
+                _start_compiler(for_stations).wait()
     INTERPRETING.clear()
 
 

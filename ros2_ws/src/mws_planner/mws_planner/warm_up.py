@@ -1,18 +1,38 @@
-"""`python -m mws_planner.warm_up` compiles the search's kernels and keeps them on disk, unless they are there.
+"""`python -m mws_planner.warm_up` compiles the searches' kernels and keeps them on disk, unless they are there.
 
-With `--stations` it compiles those of the search with stations instead.
+The search with stations has kernels of its own, which a second process compiles meanwhile. With `--stations` only
+those are compiled, and with `--no-stations` only the others.
 """
 
+import argparse
+import subprocess
 import sys
 import time
 
-from mws_planner.kernels import FOR_STATIONS, kernels_folder, load_kernels
+from mws_planner.kernels import compiler_command, kernels_folder, load_kernels
 
-if __name__ == "__main__":
+
+def _compile(for_stations: bool) -> None:
     began = time.perf_counter()
-    for_stations = FOR_STATIONS in sys.argv[1:]
     load_kernels(for_stations=for_stations)
     folder = kernels_folder(for_stations)
     if folder is None:
         sys.exit("no folder for the planner's compiled kernels can be written; name one in NUMBA_CACHE_DIR")
-    print(f"The planner's kernels are ready in {folder} ({time.perf_counter() - began:.1f} s).")
+    which = "kernels for stations" if for_stations else "kernels"
+    print(f"The planner's {which} are ready in {folder} ({time.perf_counter() - began:.1f} s).")
+
+
+def _compile_both() -> None:
+    with subprocess.Popen(compiler_command(for_stations=True)) as other:
+        _compile(for_stations=False)
+    sys.exit(other.returncode)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(prog="python -m mws_planner.warm_up", description=__doc__)
+    parser.add_argument("--stations", action=argparse.BooleanOptionalAction, help="compile only one of the searches")
+    stations = parser.parse_args().stations
+    if stations is None:
+        _compile_both()
+    else:
+        _compile(stations)

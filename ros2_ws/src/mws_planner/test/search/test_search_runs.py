@@ -17,6 +17,7 @@ from benchmarks.data_folders import SCENARIOS
 from mws_core import InputError, load_scenario
 from mws_core.verify.validate import violations
 from mws_planner import objective, solve
+from mws_planner.kernels import load_kernels
 from mws_sim.generators.floors import fleet_problem
 
 FOR_EVER = 1e6
@@ -117,10 +118,12 @@ def test_a_tiny_problem_ends_by_itself_though_its_bound_is_not_met():
     assert objective(problem, plan) == objective(problem, solve(problem, "complete"))
 
 
-def test_a_new_process_loads_the_kernels_without_compiling():
-    solve(FLEET, iterations=0)
+def test_a_new_process_loads_the_kernels_of_both_searches_without_compiling():
+    load_kernels()
+    load_kernels(for_stations=True)
     run = subprocess.run([sys.executable, "-m", "mws_planner.warm_up"], capture_output=True, text=True, check=True)
-    assert "ready" in run.stdout
+    assert "kernels are ready" in run.stdout
+    assert "kernels for stations are ready" in run.stdout
     assert "Compiling" not in run.stderr
 
 
