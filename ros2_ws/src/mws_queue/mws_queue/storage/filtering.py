@@ -34,8 +34,8 @@ def where(wanted: JobFilter) -> tuple[str, list[object]]:
         raise InputError(f'"{min(unknown)}" is not a job state; they are {", ".join(_STATES)}', "states")
     if len(wanted.ids) > PAGE:
         raise InputError(f"ask for at most {PAGE} ids at once", "ids")
-    words = terms_of(wanted.text)
-    if len(words) > _MAX_WORDS:
+    terms = terms_of(wanted.text)
+    if len(terms) > _MAX_WORDS:
         raise InputError(f"search for at most {_MAX_WORDS} words at once", "text")
     tests = ["TRUE"]
     values: list[object] = []
@@ -53,11 +53,14 @@ def where(wanted: JobFilter) -> tuple[str, list[object]]:
         ("submitted_utc >= ?", wanted.since_utc),
         ("submitted_utc < ?", wanted.until_utc),
         ("finished_at >= ?", wanted.finished_since),
-        *(("instr(words, ?)", word) for word in words),
     ):
         if value:
             tests.append(test)
             values.append(value)
+    for term in terms:
+        readings = (" AND ".join(["instr(words, ?)"] * len(reading)) for reading in term)
+        tests.append(f"({' OR '.join(readings)})")
+        values += [text for reading in term for text in reading]
     if request := wanted.request_id:
         # The orders of one request have the ids x/0, x/1 and so on, and "0" is the character after the slash.
         tests.append("(request_id = ? OR request_id > ? AND request_id < ?)")

@@ -1,9 +1,12 @@
 """Placing a finished job's order again, and finding jobs."""
 
+import itertools
+
 import pytest
 
 from mws_core import InputError, Job, Order, Scenario
 from mws_core.protocol import ConflictError, JobFilter, JobStatus, Submission
+from mws_core.rules.job_search import is_found, terms_of
 from mws_core.rules.lateness import is_late
 from mws_core.runtime.clock import Pace
 from mws_core.runtime.storage import Database
@@ -12,11 +15,12 @@ from mws_queue.storage.store import JOB_DATABASE
 
 NOON = 1_937_390_400  # 2031-05-24, in UTC
 STEP = {"duration": 10}
+PLACES = "kitchen", "room_1", "room_12", "101"
 SCENARIO = Scenario(
     site={
         "timezone": "UTC",
-        "locations": {"kitchen": {"x": 0, "y": 0}, "room_1": {"x": 5, "y": 0}, "room_12": {"x": 9, "y": 0}},
-        "lanes": [{"from": "kitchen", "to": "room_1"}, {"from": "room_1", "to": "room_12"}],
+        "locations": {name: {"x": 4 * i, "y": 0} for i, name in enumerate(PLACES)},
+        "lanes": [{"from": source, "to": target} for source, target in itertools.pairwise(PLACES)],
     },
     robots=[{"name": "porter", "start": "kitchen"}],
     products={"tray": {"fetch": [STEP], "deliver": [STEP | {"location": "kitchen"}]}, "post": {"deliver": [STEP]}},
@@ -80,6 +84,20 @@ def test_a_number_is_searched_for_whole(text, found):
     queue.cancelled(id="post-1", product="post", deliver_to="room_12", recipient="Søren")
     queue.cancelled(id="post-9", product="post", deliver_to="room_1", note="120 letters")
     assert queue.ids(text=text) == [found]
+
+
+@pytest.mark.parametrize(
+    ("text", "found"),
+    [("post 101", ["a", "post-101"]), ("tray 101", ["b"]), ("101 tray", ["b"]), ("tray 10", []), ("soup 101", [])],
+)
+def test_a_room_that_is_named_by_its_number_alone_is_found_after_any_word(text, found):
+    queue = Queue()
+    queue.cancelled(id="a", product="post", deliver_to="101")
+    queue.cancelled(id="b", product="tray", deliver_to="101")
+    queue.cancelled(id="post-101", product="post", deliver_to="room_1")
+    assert queue.ids(text=text) == found
+    statuses = queue.store.page(JobFilter()).jobs
+    assert [status.job.id for status in statuses if is_found(status, terms_of(text))] == found
 
 
 @pytest.mark.parametrize(
