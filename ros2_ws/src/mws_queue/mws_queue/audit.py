@@ -3,8 +3,10 @@
 import itertools
 from collections.abc import Iterator
 
-from mws_core import InputError
-from mws_core.protocol import Event
+from mws_core import InputError, Scenario
+from mws_core.protocol import Event, JobStatus
+from mws_core.rules.opening import Opening
+from mws_core.text.wording import some
 from mws_queue.controls import Controls
 from mws_queue.orders.recurring import Recurring
 from mws_queue.roster import Roster
@@ -13,12 +15,15 @@ from mws_queue.storage.store import JobStore
 _NAMED_JOBS = 20
 
 
-def audit(store: JobStore, controls: Controls, roster: Roster, recurring: Recurring) -> Iterator[Event]:
-    """A warning for each stored job, operator's setting or recurring order that no longer fits the scenario.
+def audit(
+    store: JobStore, scenario: Scenario, controls: Controls, roster: Roster, recurring: Recurring
+) -> Iterator[Event]:
+    """A warning for each stored job, operator's setting or recurring order that no longer fits the `scenario`.
 
-    Nothing is dropped, as the edit may be a mistake. `roster` stands for the scenario's robots and site.
+    Nothing is dropped, as the edit may be a mistake. `roster` has the scenario's robots, and those that have joined.
     """
-    for text in (*_closures(controls), *_robots(store, controls, roster), *recurring.misfits()):
+    settings = *_closures(controls), *_robots(store, controls, roster)
+    for text in (*settings, *recurring.misfits(), *_bookings(store, scenario)):
         yield Event("queue", text, warning=True, time=store.now())
     misfits = _jobs(store, roster)
     for job_id, cause in itertools.islice(misfits, _NAMED_JOBS):
@@ -53,6 +58,20 @@ def _robots(store: JobStore, controls: Controls, roster: Roster) -> Iterator[str
     holders = {status.robot for status in store.open.values() if not status.is_unclaimed}
     for name in sorted(holders - roster.robots.keys() - roster.stations.keys()):
         yield f"{name} holds jobs, but the scenario has no such robot: if it is gone for good, `mws take-back {name}`"
+
+
+def _bookings(store: JobStore, scenario: Scenario) -> Iterator[str]:
+    """A sentence on the bookings that would be refused now, as what they ask for is closed then, or off the menu."""
+    coming = (status for status in store.open.values() if status.deliver_at_utc > store.utc())
+    if ids := [status.job.id for status in coming if status.state == "queued" and not _is_offered(status, scenario)]:
+        yield f"these bookings are not on offer at their time, and are made unless you cancel them: {some(ids)}"
+
+
+def _is_offered(booking: JobStatus, scenario: Scenario) -> bool:
+    product = scenario.products.get(booking.product)
+    if booking.product and product is None:
+        return False
+    return Opening.of(scenario, product, booking.job).hours.is_open(booking.deliver_at_utc, scenario.site.zone)
 
 
 def _jobs(store: JobStore, roster: Roster) -> Iterator[tuple[str, str]]:

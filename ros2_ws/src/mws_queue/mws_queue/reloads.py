@@ -4,10 +4,10 @@ The edition is recorded before anything takes it. So a crash leaves the whole fl
 """
 
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, wait
 
-from mws_core import InputError, Scenario
+from mws_core import InputError, Order, Scenario
 from mws_core.model.stations import has_hardware
 from mws_core.protocol import ConflictError, JobStatus
 from mws_core.protocol.editions import Edition, Reloaded
@@ -84,6 +84,8 @@ class Reloads:
     def _take(self, edited: Scenario, warnings: list[str]) -> Reloaded:
         running = self._local.scenario
         self._check(running, edited)
+        orders = edited.orders()  # a missing document would keep the fleet from its next start
+        warnings += self._joined_robots(running, edited)
         edition = edition_of(edited)
         lines = changes(running, edited)
         if edition != self._local.edition:
@@ -93,16 +95,33 @@ class Reloads:
             self._publish(edition)
             lines = lines or ["changed only the order of things"]
             warnings += self._service.take(self._local.scenario, lines)
-        if new_jobs := [job.id for job in edited.jobs if not self._service.store.earlier(job.id)]:
-            warnings.append(f"a reload orders nothing, so {some(new_jobs)} of the file's `jobs` wait for a restart")
+        warnings += self._jobs_not_taken(orders)
         return Reloaded(True, edition.digest, tuple(lines), tuple(warnings))
+
+    def _joined_robots(self, running: Scenario, edited: Scenario) -> Iterator[str]:
+        """A warning for each added robot that has joined by itself, and so does not go by the added settings."""
+        for robot in edited.robots:
+            if robot not in running.robots and self._service.is_in_touch(robot.name):
+                advice = "restart it with this file, and leave it out of the server's `--robots`"
+                yield f"{robot.name} runs already, and keeps the settings of its own file; if they differ, {advice}"
+
+    def _jobs_not_taken(self, orders: Sequence[Order]) -> Iterator[str]:
+        """Warnings of the edits to the file's `jobs`, which are these `orders`."""
+        intake = self._service.intake
+        if added := [str(order.given_id) for order in orders if not intake.is_stored(order)]:
+            yield f"a reload orders nothing, so {some(added)} of the file's `jobs` wait for a restart"
+        if changed := [str(order.given_id) for order in orders if intake.contradicts_open_job(order)]:
+            advice = "cancel it, and order it under a new id"
+            yield f"the edit of {some(changed)} in the file's `jobs` is not taken, as a job stays as ordered; {advice}"
 
     def _check(self, running: Scenario, edited: Scenario) -> None:
         newcomers = [one for one in edited.workstations if one not in running.workstations]
         for newcomer in newcomers:
             if cause := name_objection(newcomer.name):
                 raise InputError(cause)
-        edits = needing_restart(running, edited)
+        # An executor keeps the drivers that it had at the launch, even of a machine that has been away since.
+        since_launch = needing_restart(self._local.at_launch, edited)
+        edits = list(dict.fromkeys([*needing_restart(running, edited), *since_launch]))
         if self._time_scale != 1:
             real = [newcomer.name for newcomer in newcomers if has_hardware(newcomer)]
             edits += [f"{name} has hardware, so the time scale must be 1" for name in real]

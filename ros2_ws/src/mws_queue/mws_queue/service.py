@@ -70,10 +70,10 @@ class QueueService:
         self._returns = Returns(self.store, self.claims.cancel, self._emit)
         self.controls = Controls(self.store, scenario.site, roster, self._emit)
         self._offer(scenario)
-        for warning in audit(self.store, self.controls, roster, self.recurring):
-            self._emit(warning)
+        self._misfits: set[str] = set()
+        self._warn_of_new_misfits(scenario)
         orders = scenario.orders()
-        new = [order for order in orders if not self._intake.is_stored(order)]
+        new = [order for order in orders if not self.intake.is_stored(order)]
         if known := len(orders) - len(new):
             text = f"the database already has {known} of the scenario's jobs, which are not ordered again"
             emit(Event("queue", text, time=self.store.now()))
@@ -82,17 +82,17 @@ class QueueService:
     def take(self, scenario: Scenario, changes: Sequence[str] = ()) -> list[str]:
         """Go on with a reloaded `scenario`, in which nothing needs a restart. Open jobs stay as they were ordered.
 
-        It logs the `changes`. It warns of each recurring order that no longer fits, and returns those warnings.
+        It logs the `changes`. It warns of whatever is stored and no longer fits, and returns those warnings.
         """
-        known_misfits = set(self.recurring.misfits())
         self._roster.take(scenario.site, scenario.robots, scenario.stations)
         self.controls.take(scenario.site)
         self._offer(scenario)
         self._emit(Event("queue", f"the scenario is reloaded: {'; '.join(changes)}", time=self.store.now()))
-        misfits = [text for text in self.recurring.misfits() if text not in known_misfits]
-        for text in misfits:
-            self.warn(text)
-        return misfits
+        return self._warn_of_new_misfits(scenario)
+
+    def is_in_touch(self, name: str) -> bool:
+        """Whether the robot of this `name` has reported lately, be it in the scenario or not."""
+        return self._roster.journal(name) is not None and self._roster.mode(name) != "lost"
 
     def submit(self, submissions: Sequence[Submission]) -> list[str]:
         """Store all of the orders or none, and return their job ids, one for each item."""
@@ -100,7 +100,7 @@ class QueueService:
 
     def place(self, submissions: Sequence[Submission]) -> Receipt:
         """As `submit`, but it also tells which jobs had been ordered before."""
-        receipt, added = self._intake.accept(submissions)
+        receipt, added = self.intake.accept(submissions)
         self._announce(added)
         return receipt
 
@@ -120,7 +120,7 @@ class QueueService:
             return earlier.id
         order = same_order(status, self._products, document, self.store.utc())
         submission = Submission(order, status.owner, request_id, capped=False, client=status.client)
-        receipt, added = self._intake.accept([submission], retry_of=retry_of)
+        receipt, added = self.intake.accept([submission], retry_of=retry_of)
         self._announce(added)
         return receipt.job_ids[0]
 
@@ -198,11 +198,20 @@ class QueueService:
         """Make the parts that check orders against the `scenario`. All that they remember is in the database."""
         self._products = self.claims.products = scenario.products
         self.changes = Changes(self.store, scenario, self._roster, self._emit)
-        self._intake = Intake(self.store, scenario, self._roster, self.controls.alarm)
-        self.recurring = Recurring(self.store, scenario, self._intake, self._place_standing, self._emit)
+        self.intake = Intake(self.store, scenario, self._roster, self.controls.alarm)
+        self.recurring = Recurring(self.store, scenario, self.intake, self._place_standing, self._emit)
+
+    def _warn_of_new_misfits(self, scenario: Scenario) -> list[str]:
+        """Emit the warnings of the audit that the last one did not have, and return their texts."""
+        warnings = list(audit(self.store, scenario, self.controls, self._roster, self.recurring))
+        new = [warning for warning in warnings if warning.text not in self._misfits]
+        self._misfits = {warning.text for warning in warnings}
+        for warning in new:
+            self._emit(warning)
+        return [warning.text for warning in new]
 
     def _place_standing(self, submissions: Sequence[Submission], recurring: str = "") -> Receipt:
-        receipt, added = self._intake.accept(submissions, standing=True, recurring=recurring)
+        receipt, added = self.intake.accept(submissions, standing=True, recurring=recurring)
         self._announce(added)
         return receipt
 

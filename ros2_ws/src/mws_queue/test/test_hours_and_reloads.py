@@ -7,10 +7,11 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from mws_core import InputError, Order, Scenario
-from mws_core.protocol import Submission, UnavailableError
+from mws_core.protocol import Report, Submission, UnavailableError
 from mws_core.reloading.local_scenario import LocalScenario
 from mws_core.runtime.clock import Pace
 from mws_core.runtime.storage import Database
+from mws_core.scenario import Ordering
 from mws_queue.reloads import Reloads
 from mws_queue.service import QueueService
 from mws_queue.storage.store import JOB_DATABASE
@@ -18,6 +19,8 @@ from mws_queue.storage.store import JOB_DATABASE
 GALLEY = {"name": "galley", "location": "hall", "machines": ["grill"], "hours": "06:00-23:00"}
 BURGER = {"process": [{"machine": "grill", "duration": 600}], "deliver": [{"duration": 1}]}
 SOUP = {"hours": ["mon-fri 11:00-14:00", "sat 22:00-02:00"], "deliver": [{"duration": 1}]}
+
+BOOKINGS = ("soup", "13:00"), ("soup", "11:30"), ("burger", "15:00")
 
 
 def hotel(**changes):
@@ -143,6 +146,55 @@ def test_a_station_stays_while_open_orders_need_it():
         queue.reload(without)
     queue.service.claims.cancel(burger)
     assert "removed stations: galley" in queue.reload(without).changes
+
+
+def test_bookings_that_a_reload_takes_off_the_offer_are_named_once_and_kept():
+    queue = Queue("26 09:00")
+    late, _, burger = (queue.order(product, deliver_at=at) for product, at in BOOKINGS)
+    edited = hotel(products={"soup": SOUP | {"hours": "11:00-12:00"}})
+    [warning] = queue.reload(edited).warnings
+    assert warning.endswith(f"are made unless you cancel them: {late}, {burger}")
+    assert queue.reload(edited.model_copy(update={"ordering": Ordering(max_open=3)})).warnings == ()
+    assert len(queue.service.store.open) == 3
+
+
+def test_an_open_job_that_needed_a_removed_shelf_is_named():
+    site = {
+        "locations": {"west": {"x": 0, "y": 0}, "hall": {"x": 4, "y": 0}, "room": {"x": 8, "y": 0}},
+        "lanes": [{"from": "west", "to": "hall", "tags": ["west"]}, {"from": "hall", "to": "room", "tags": ["east"]}],
+    }
+    robots = [{"name": "a", "start": "west", "avoids": ["east"]}, {"name": "b", "start": "room", "avoids": ["west"]}]
+    products = {"post": {"fetch": [{"location": "west", "duration": 1}], "deliver": [{"duration": 1}]}}
+    wings = {"site": site, "robots": robots, "products": products}
+    queue = Queue("26 12:00", hotel(**wings, stations=[{"name": "shelf", "location": "hall"}]))
+    post = queue.order("post")
+    [warning] = queue.reload(hotel(**wings, stations=[])).warnings
+    assert warning.startswith(f"{post} waits until the old scenario is restored")
+
+
+def test_a_machine_that_comes_back_with_another_driver_needs_a_restart():
+    queue = Queue("26 12:00", hotel(stations=[GALLEY | {"payloads": {"grill": {"type": "confirm"}}}]))
+    queue.reload(hotel(stations=[GALLEY | {"machines": ["pan"]}], products={}))
+    with pytest.raises(InputError, match="station galley: the payload of grill is changed"):
+        queue.reload(hotel())
+
+
+def test_an_added_robot_that_has_joined_before_is_said_to_keep_its_settings():
+    queue = Queue("26 12:00")
+    queue.service.report(Report("guest", "journal", "idle", "room"))
+    robots = [{"name": name, "start": "hall"} for name in ("waiter", "guest", "clerk")]
+    [warning] = queue.reload(hotel(robots=robots)).warnings
+    assert warning.startswith("guest runs already, and keeps the settings of its own file")
+
+
+def test_edits_of_the_files_own_jobs_are_said_not_to_be_taken():
+    def jobs(**durations):
+        return [{"id": name, "deliver": [{"location": "room", "duration": n}]} for name, n in durations.items()]
+
+    queue = Queue("26 12:00", hotel(jobs=jobs(kept=1, edited=1)))
+    added, changed = queue.reload(hotel(jobs=jobs(kept=1, edited=2, new=1))).warnings
+    assert "so new of the file's `jobs` wait for a restart" in added
+    assert changed.startswith("the edit of edited in the file's `jobs` is not taken")
 
 
 def test_nothing_is_taken_that_cannot_be_recorded(tmp_path):

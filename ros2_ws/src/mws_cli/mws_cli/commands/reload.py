@@ -32,11 +32,19 @@ def reload(
         after = _executors(client)
         behind = followers.behind(reloaded.digest, ["planner", *after], set(before) - set(after), wait)
     for name, detail in behind.items():
-        say(f"{name} {detail or 'is not heard; it takes the scenario once it runs and is in reach'}")
+        say(f"{name} {detail or _silence(name, is_added=name in after and name not in before)}")
     if not behind:
         say("every node runs on this scenario")
     if any(detail not in (None, WHEN_AT_REST) for detail in behind.values()):
         raise typer.Exit(1)
+
+
+def _silence(name: str, is_added: bool) -> str:
+    """What to say of a node that has not answered."""
+    if not is_added:
+        return "is not heard; it takes the scenario once it runs and is in reach"
+    ways = f"`mws up FILE --robots {name} --no-server`, or `robot.launch.py robot:={name}`"
+    return f"does not run yet. Only `mws up --robots all` starts what is added; else start it with {ways}"
 
 
 def _executors(client: "FleetClient") -> list[str]:

@@ -16,6 +16,7 @@ class Newcomers:
     """Follows the queue's scenario through `client`, for the part of a `fleet` that runs on this computer."""
 
     def __init__(self, fleet: Fleet, client: FleetClient) -> None:
+        self._client = client
         self._arguments = fleet.arguments
         file = Path(fleet.arguments.scenario)
         self._local = LocalScenario(file, lambda: fleet.scenario, Path(fleet.arguments.state_dir), fleet.launch, "up")
@@ -36,6 +37,11 @@ class Newcomers:
             self._local.follow(edition)
             self._local.keep(edition)  # which is where a new executor finds itself
             self._nodes = workstation_nodes(self._arguments, self._local.scenario)
-        return [node for node in self._nodes if node not in before], [
-            node for node in before if node not in self._nodes
-        ]
+        added = [node for node in self._nodes if node not in before and not self._has_joined(node.label)]
+        removed = [node for node in before if node not in self._nodes]
+        return added, removed
+
+    def _has_joined(self, name: str) -> bool:
+        """Whether this is a robot that ran before the server listed it. A second executor would stop its work."""
+        is_robot = any(robot.name == name for robot in self._local.scenario.robots)
+        return is_robot and self._client.node.count_publishers(topics.status_of(name).name) > 0

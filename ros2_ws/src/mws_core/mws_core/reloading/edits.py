@@ -1,7 +1,8 @@
 """Which edits of a scenario a running fleet can take.
 
 The rule: whatever a robot may be standing on, driving along or working with stays as it is. So the site only grows,
-and no robot or driver changes. An edit of a key that is not named here needs a restart.
+and no robot or driver changes. Nor does a running node get a driver that may fail to start, as that would end the
+fleet. An edit of a key that is not named here needs a restart.
 """
 
 from collections import defaultdict
@@ -9,7 +10,9 @@ from collections.abc import Collection, Iterator, Mapping
 
 from pydantic import BaseModel
 
+from mws_core.model.drivers.passage_drivers import DoorPlugin, LiftPlugin
 from mws_core.model.site import Lane, Site
+from mws_core.model.stations import has_hardware
 from mws_core.model.traffic_settings import TrafficSettings
 from mws_core.scenario import Scenario
 from mws_core.text.wording import some
@@ -122,7 +125,7 @@ def _has_other_travel_times(old: Site, new: Site) -> bool:
 
 
 def _traffic_faults(old: TrafficSettings, new: TrafficSettings, old_site: Site, new_site: Site) -> Iterator[str]:
-    """An added door or lift may have only a driver whose software is known to work, as one of its type runs."""
+    """An added door or lift may have only a driver that is known to start, as one like it runs."""
     for key in _changed_keys(old, new, but=("doors", "lifts")):
         yield f"traffic: `{key}` is changed"
     kinds = (
@@ -130,21 +133,28 @@ def _traffic_faults(old: TrafficSettings, new: TrafficSettings, old_site: Site, 
         ("lift", old_site.lift_names, new_site.lift_names, old.driver_of_lift, new.driver_of_lift),
     )
     for kind, old_names, new_names, old_driver, new_driver in kinds:
-        working_types = {"simulated", "person", *(old_driver(name).type for name in old_names)}
+        working = [old_driver(name) for name in old_names]
+        working_types = {"simulated", "person", *(driver.type for driver in working)}
         for name in new_names:
-            if name in old_names and old_driver(name) != new_driver(name):
+            driver = new_driver(name)
+            if name in old_names and old_driver(name) != driver:
                 yield f"{kind} {name}: its driver is changed"
-            elif new_driver(name).type not in working_types:
-                yield f"{kind} {name} is the first with a driver of type {new_driver(name).type}"
+            elif driver.type not in working_types:
+                yield f"{kind} {name} is the first with a driver of type {driver.type}"
+            elif isinstance(driver, DoorPlugin | LiftPlugin) and driver not in working:
+                yield f"{kind} {name} is the first with these settings of the plug-in {driver.type}"
 
 
 def _station_faults(running: Scenario, edited: Scenario) -> Iterator[str]:
-    """A station may come, go or change, but a machine that it keeps keeps its driver."""
+    """A station may come, go or change. But one whose executor runs keeps its drivers, and gets no more hardware."""
     old_stations = {station.name: station for station in running.stations}
     for station in edited.stations:
         old = old_stations.get(station.name)
-        if old is None:
+        if old is None or not old.machines:
             continue
         for machine in station.machines:
             if machine in old.machines and old.payloads.get(machine) != station.payloads.get(machine):
                 yield f"station {station.name}: the payload of {machine} is changed"
+        added = {machine: payload for machine, payload in station.payloads.items() if machine not in old.machines}
+        if has_hardware(station.model_copy(update={"payloads": added})):
+            yield f"station {station.name} gets more hardware"

@@ -38,6 +38,8 @@ def hotel(*edits):
     return Scenario.model_validate(written)
 
 
+COOK = {"type": "confirm"}
+OVEN = {"type": "command", "run": ["oven"]}
 ATTIC = ("site.locations.attic", {"x": 0, "y": 5}), ("site.lanes.1", {"from": "hall", "to": "attic"})
 
 
@@ -46,6 +48,7 @@ ATTIC = ("site.locations.attic", {"x": 0, "y": 5}), ("site.lanes.1", {"from": "h
     [
         ([("products.tea.hours", "08:00-09:00")], ["changed products: tea"]),
         ([("stations.0.hours", "closed")], ["changed stations: galley"]),
+        ([("stations.0.machines.1", "pan"), ("stations.0.payloads", {"pan": COOK})], ["changed stations: galley"]),
         ([("stations", [])], ["removed stations: galley"]),
         ([("site.locations.room.offered", False)], ["changed places: room"]),
         ([("ordering", {"max_open": 2})], ["changed `ordering`"]),
@@ -70,6 +73,18 @@ def test_an_edit_that_is_taken_is_told(edits, lines):
         ([("robots.0.name", "butler")], "robot waiter is removed"),
         ([("robots.0.capacity", 1)], "robot waiter: `capacity` is changed"),
         ([("stations.0.payloads", {"grill": {"type": "confirm"}})], "station galley: the payload of grill is changed"),
+        (
+            [("stations.0.machines.1", "oven"), ("stations.0.payloads", {"oven": OVEN})],
+            "station galley gets more hardware",
+        ),
+        ([("alarm", {"contact": {"pin": 4}, "pins": "mock"})], "`alarm` is changed"),
+        ([("site.locations.room.refuge", True)], "place room: `refuge` is changed"),
+        ([("site.locations.room.refills", {"cups": 5})], "place room: `refills` is changed"),
+        ([("site.lanes.0.tags", ["narrow"])], "lane hall - room is changed"),
+        ([("robots.0.stock", {"cups": 5})], "robot waiter: `stock` is changed"),
+        ([("robots.0.speed", 0.2)], "robot waiter: `speed` is changed"),
+        ([("robots.0.avoids", ["narrow"])], "robot waiter: `avoids` is changed"),
+        ([("robots.0.handover", {"type": "confirm"})], "robot waiter: `handover` is changed"),
         ([("traffic", None)], "`traffic` is turned off"),
         ([("traffic.clearance", 1)], "traffic: `clearance` is changed"),
         ([("traffic.doors", {"front": {"type": "person"}})], "door front: its driver is changed"),
@@ -118,6 +133,20 @@ def test_within_a_launch_a_node_comes_back_as_it_was_whatever_the_file_holds(sta
     start(hotel(), "first", node).keep(edition_of(hotel(*ATTIC)))
     for in_the_file in None, hotel(), hotel(("site.speed", 9)):
         assert start(in_the_file, "first", node).scenario == hotel(*ATTIC)
+
+
+def test_a_robot_that_is_launched_by_itself_on_the_same_file_and_folder_leaves_the_queues_record(start):
+    grown = hotel(*ATTIC)
+    start(hotel(), "server", node=None).keep(edition_of(grown))
+    start(grown, "robot").keep(edition_of(grown))
+    assert start(None, "server", node=None).scenario == grown
+    assert start(None, "robot").scenario == grown
+
+
+def test_a_node_that_is_added_to_a_launch_finds_its_scenario(start):
+    start(hotel(), "earlier", "clerk").keep(edition_of(hotel()))
+    start(hotel(), "first", "up").keep(edition_of(hotel(*ATTIC)))
+    assert start(None, "first", "clerk").scenario == hotel(*ATTIC)
 
 
 def test_at_a_new_launch_an_edited_file_counts_and_an_old_copy_is_brought_up_to_date(start):

@@ -24,7 +24,7 @@ from mws_core.text.control_characters import id_fault
 from mws_queue.alarm import Alarm
 from mws_queue.orders.caps import check_ahead, check_open
 from mws_queue.roster import Roster
-from mws_queue.storage.store import JobStore, NewJob
+from mws_queue.storage.store import Identity, JobStore, NewJob
 
 MAX_OPEN_JOBS = 5000
 KEPT_FOR_CUSTOMERS = 500
@@ -107,6 +107,12 @@ class Intake:
         """Whether the database has a job with the id that `order` gives, whatever its content."""
         return self._store.earlier(_given_id(order)) is not None
 
+    def contradicts_open_job(self, order: Order) -> bool:
+        """Whether an open job has the id that `order` gives, but was ordered otherwise. `order` has no owner."""
+        given = _given_id(order)
+        earlier = self._store.earlier(given) if given in self._store.open else None
+        return earlier is not None and not _repeats(earlier, self.spelt(order), owner="")
+
     def spelt(self, order: Order) -> Order:
         """The order with its product and places as the scenario writes them."""
         return self._spelling.of(order)
@@ -139,9 +145,7 @@ class Intake:
         earlier = twin.identity if twin else self._store.earlier(given, submission.request_id)
         if earlier is None:
             return None
-        # The first release dropped a sheet's notes, so its jobs are repeated by orders that have one.
-        forms = content, content.model_copy(update={"note": None})
-        if not any(_fingerprint(form, submission.owner) == earlier.fingerprint for form in forms):
+        if not _repeats(earlier, content, submission.owner):
             if earlier.id == given:
                 raise ConflictError(f'the id "{given}" already belongs to a different job', "id")
             raise ConflictError("the request id already belongs to a different job", "request_id")
@@ -260,6 +264,12 @@ def _make_basket(job_ids: list[str], jobs: dict[str, NewJob], robots: Sequence[R
 def _given_id(order: Order) -> str:
     given = order.given_id or ""
     return "" if given == Submission.UNNAMED else given
+
+
+def _repeats(earlier: Identity, order: Order, owner: str) -> bool:
+    # The first release dropped a sheet's notes, so its jobs are repeated by orders that have one.
+    forms = order, order.model_copy(update={"note": None})
+    return any(_fingerprint(form, owner) == earlier.fingerprint for form in forms)
 
 
 def _fingerprint(order: Order, owner: str) -> str:
