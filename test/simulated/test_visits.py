@@ -35,6 +35,11 @@ def states(fleet, ids):
     return [fleet.job(job_id).state for job_id in ids]
 
 
+def set_alarm(fleet, is_on):
+    fleet.queue.call(lambda queue: queue.controls.alarm.set(is_on))
+    fleet.world.run(2)
+
+
 def load(fleet, job_id):
     fleet.open(job_id, COOK)
     fleet.confirm(job_id, COOK)
@@ -108,7 +113,7 @@ def test_staff_load_everything_at_once_and_each_customer_takes_only_their_own():
     assert fleet.next_visit() == orders["ann"] + orders["bob"]
     with pytest.raises(ConflictError, match="only staff can say that it is loaded"):
         fleet.confirm(orders["ann"][0], ANN)
-    with pytest.raises(ConflictError, match="waits at kitchen, and this sign-in is for room"):
+    with pytest.raises(ConflictError, match="is at kitchen, and this sign-in is for room"):
         fleet.confirm(orders["ann"][0], Person("maid", place="room"))
     fleet.world.run(7)
     fleet.confirm(orders["bob"][0], COOK)
@@ -194,10 +199,9 @@ def test_an_alarm_puts_off_the_whole_visit_and_locks_up():
     cups = fleet.order("coffee", quantity=2)
     fleet.next_visit()
     fleet.open(cups[0], ANN)
-    fleet.queue.call(lambda queue: queue.controls.alarm.set(True))
-    fleet.world.run(2)
+    set_alarm(fleet, True)
     assert (fleet.visit_of("r1"), fleet.unlocked()) == ([], [])
-    fleet.queue.call(lambda queue: queue.controls.alarm.set(False))
+    set_alarm(fleet, False)
     assert fleet.next_visit() == cups
 
 
@@ -309,3 +313,55 @@ def test_clearing_the_robot_ends_its_return(wait):
     fleet.robots["r1"].call(lambda runner: runner.clear_leftovers())
     assert fleet.finish(3)
     assert [status.state for status in fleet.returns()] == ["cancelled"]
+
+
+@pytest.mark.parametrize("cause", ["alarm", "crash"])
+def test_a_loading_that_was_put_off_and_never_opened_leaves_nothing_on_board(cause):
+    fleet = fleet_of({"return_to": "kitchen"}, **LOCKED)
+    [burger] = fleet.order("burger")
+    fleet.next_visit()
+    if cause == "alarm":
+        set_alarm(fleet, True)
+        set_alarm(fleet, False)
+    else:
+        fleet.robots["r1"].crash(down_for=1)
+    assert fleet.finish(500)
+    assert (fleet.job(burger).state, fleet.robots["r1"].last_status.leftovers, fleet.returns()) == ("failed", (), [])
+
+
+@pytest.mark.parametrize("ending", ["staff confirm", "an operator decides"])
+def test_the_history_names_whoever_opened_the_compartment(ending):
+    fleet = fleet_of(**LOCKED)
+    [cup] = fleet.order("coffee")
+    fleet.next_visit()
+    fleet.open(cup, ANN)
+    if ending == "staff confirm":
+        fleet.confirm(cup, COOK)
+    else:
+        fleet.robots["r1"].crash(down_for=1)
+        fleet.world.run(5)
+        fleet.robots["r1"].call(lambda runner: runner.steps.decide(cup, "done"))
+    assert fleet.finish(5)
+    assert [handover.by for handover in fleet.job(cup).handovers] == ["ann"]
+
+
+def test_an_order_that_is_cancelled_once_it_was_opened_says_so():
+    fleet = fleet_of(**LOCKED)
+    [cup] = fleet.order("coffee")
+    fleet.next_visit()
+    fleet.open(cup, ANN)
+    fleet.cancel(cup)
+    assert fleet.finish(5)
+    assert fleet.job(cup).reason == "ann had opened compartment top; remove from r1: coffee"
+
+
+def test_customers_whose_jobs_a_released_journal_holds_do_not_share_a_visit():
+    fleet = fleet_of()
+    burgers = [*fleet.order("burger"), *fleet.order("burger", owner="bob")]
+    assert fleet.next_visit() == burgers
+    fleet.confirm(burgers[0], COOK)
+    for held in fleet.robots["r1"].logic.steps.jobs.values():
+        held.party = ""
+        held.customer_steps = None
+    fleet.world.run(1)
+    assert len(fleet.next_visit()) == 1

@@ -26,9 +26,13 @@ class Person:
         if self.is_customer and (step.for_staff or step.type == "process"):
             deed = {"fetch": "loaded", "deliver": "taken off here"}.get(step.type, "done")
             return f"only staff can say that it is {deed}"
-        if self.place and step.location not in ("", self.place):
-            return f"the robot waits at {step.location}, and this sign-in is for {self.place}"
-        return ""
+        return self.refusal_at("the robot", step.location) if step.location else ""
+
+    def refusal_at(self, workstation: str, place: str) -> str:
+        """Why they may do nothing at a `workstation`, given by name, that is at this `place`; empty if they may."""
+        if self.place in ("", place):
+            return ""
+        return f"{workstation} is at {place}, and this sign-in is for {self.place}"
 
 
 ANY_STAFF = Person()

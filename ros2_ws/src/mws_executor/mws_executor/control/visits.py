@@ -127,4 +127,6 @@ class Visits:
 
 def _party(part: HeldStep) -> str | None:
     """Who meets the robot for a hand-over: its customer's `party`, or None for staff."""
-    return None if part.held.is_for_staff(part.key) else part.held.party
+    if part.held.is_for_staff(part.key):
+        return None
+    return part.held.party or part.held.job.id  # an older journal does not say whose a job is

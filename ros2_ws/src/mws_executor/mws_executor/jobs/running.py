@@ -8,6 +8,8 @@ from mws_core.model.jobs import Kind, Step
 from mws_executor.journal import Held
 from mws_executor.payloads.interface import Task, TaskReport
 
+_BUTTON = "the button"
+"""Stands in the history for whoever has pressed it."""
 _HANDED_OVER_AS: dict[Kind, Kind] = {"collect": "fetch", "drop": "deliver"}
 
 
@@ -62,6 +64,12 @@ class Running:
     def keys_of(self, held: Held) -> list[StepKey]:
         """Those of its steps that belong to the job `held`."""
         return [part.key for part in self.steps if part.held is held]
+
+    def person_for(self, held: Held) -> str:
+        """Who has loaded or taken the job `held`: whoever opened its compartment, or else whoever confirmed."""
+        if held.opened_by:
+            return held.opened_by
+        return _BUTTON if self.confirmed_by is None else self.confirmed_by
 
     def go_on_without(self, held: Held) -> bool:
         """Take the job `held` out of the visit, unless no other is left. Return whether one is."""

@@ -28,8 +28,6 @@ from mws_executor.payloads.locks import Locks
 
 HANDOVER = ""
 """The resource of fetches and deliveries; a process has its machine's name."""
-_BUTTON = "the button"
-"""Stands in the history for whoever has pressed it."""
 
 
 def resource_of(step: Step) -> str:
@@ -185,12 +183,14 @@ class StepExecutor:
         self._journal.save()
 
     def _give_up(self, held: Held, outcome: Outcome, cause: str) -> None:
+        reasons = [cause] if cause else []
+        if self._is_being_taken(held):
+            reasons.append(f"{held.opened_by or 'somebody'} had opened compartment {held.compartment}")
         if visit := self.running.get(HANDOVER):
             loadings = [HeldStep(held, key) for key in visit.keys_of(held) if task_kind(key) == "fetch"]
             self._unstart([part for part in loadings if self._is_still_locked(part)])
         self._abort(held)
         items = held.items_on_board() if outcome != "delivered" else []
-        reasons = [cause] if cause else []
         if items:
             holders = whereabouts_of_items(held, self._robot)
             if holders != [held.station]:
@@ -224,6 +224,8 @@ class StepExecutor:
         if decision == "fail":
             self.end(held, "failed", f"{what} was cut short, and an operator gave it up")
         elif decision == "done":
+            if held.opened_by:
+                held.handovers += [Handover(*key, held.opened_by) for key in keys if self.waits_for_person(key)]
             self._complete(held, keys)
             self._journal.save()
         else:
@@ -281,9 +283,9 @@ class StepExecutor:
             report = self._payloads[resource].poll()
         except Exception as error:
             report = TaskReport("failed", detail=str(error) or repr(error))
-        if report.unattended and self._was_opened_to_take(run):
+        if report.unattended and resource == HANDOVER and self._is_being_taken(run.held):
             report = TaskReport("done")  # they have taken it, and gone off without saying so
-            run.confirmed_by = run.held.opened_by
+            run.confirmed_by = ""
         run.report = report
         if report.state == "done":
             del self.running[resource]
@@ -304,8 +306,7 @@ class StepExecutor:
         steps = run.steps
         for held, key in steps:
             if self.waits_for_person(key) and not run.report.unattended:
-                by = _BUTTON if run.confirmed_by is None else run.confirmed_by
-                held.handovers.append(Handover(*key, by, self.item_ages.fleet_time()))
+                held.handovers.append(Handover(*key, run.person_for(held), self.item_ages.fleet_time()))
             if held.leftover and run.report.unattended:
                 self._give_up(held, "failed", f"{describe(held, key)}: {run.report.detail}")
             else:
@@ -336,8 +337,10 @@ class StepExecutor:
         """Whether a hand-over cannot have happened, as nobody has opened its compartment."""
         return self.waits_for_person(part.key) and bool(self.compartments.of(part.held)) and part.held.opened_by is None
 
-    def _was_opened_to_take(self, run: Running) -> bool:
-        return task_kind(run.key) == "deliver" and run.held.opened_by is not None
+    def _is_being_taken(self, held: Held) -> bool:
+        """Whether a delivery of `held` has begun and not ended, and its compartment was opened for it."""
+        unfinished = (key for key in held.started if key not in held.done)
+        return held.opened_by is not None and any(task_kind(key) == "deliver" for key in unfinished)
 
     def _unstart(self, steps: Sequence[HeldStep]) -> None:
         for part in steps:
@@ -347,7 +350,8 @@ class StepExecutor:
     def _put_off(self, steps: Sequence[HeldStep]) -> None:
         self._unstart(steps)
         for part in steps:
-            part.held.retries += 1
+            if not self._is_still_locked(part):  # else nothing was loaded, and there is nothing to repeat
+                part.held.retries += 1
         self._journal.save()
         for part in steps:
             self._say(part.held, f"puts off {describe(*part)}")

@@ -67,8 +67,8 @@ def _require_access(parts: Parts, person: Person) -> None:
     is_halted = memory.paused or memory.stopped or driver.stuck
     if driver.report.state == "driving" or (driver.goal and not is_halted):
         raise ConflictError(f"{robot} is on its way; it opens only while it stands")
-    if person.place not in ("", driver.report.place):
-        raise ConflictError(f"{robot} is at {driver.report.place}, and this sign-in is for {person.place}")
+    if refusal := person.refusal_at(robot, driver.report.place):
+        raise ConflictError(refusal)
 
 
 def set_stock(parts: Parts, stock: str, left: float) -> str:
