@@ -11,6 +11,7 @@ from mws_web.routes.bodies import Cleared, Opened
 from mws_web.routes.controls import Done, Robot
 from mws_web.routes.dependencies import QUEUE, STAFF, Calling, Shared
 from mws_web.routes.jobs import robot_of, status_for
+from mws_web.routes.presence import person_of, require_presence
 from mws_web.services import Services
 
 router = APIRouter(tags=["hand-overs"], responses=documented(404, 409, 422))
@@ -21,7 +22,7 @@ router = APIRouter(tags=["hand-overs"], responses=documented(404, 409, 422))
 def confirm_step(services: Shared, caller: Calling, id: Name) -> Done:
     """A person has loaded or taken all that the robot waits with in this job's visit. Only staff say it is loaded."""
     status = status_for(services, caller, id)
-    return Done(message=services.client.confirm(robot_of(status), id, _person_at(services, caller, status)))
+    return Done(message=services.client.confirm(robot_of(status), id, _person_for(services, caller, status)))
 
 
 @router.post("/job/open", name="open_compartment_by_query", dependencies=[QUEUE])
@@ -29,32 +30,30 @@ def confirm_step(services: Shared, caller: Calling, id: Name) -> Done:
 def open_compartment(services: Shared, caller: Calling, id: Name) -> Done:
     """Unlock the job's compartment for a few seconds. A customer can only while the robot waits for them."""
     status = status_for(services, caller, id)
-    return Done(message=services.client.open_compartment(robot_of(status), id, _person_at(services, caller, status)))
+    return Done(message=services.client.open_compartment(robot_of(status), id, _person_for(services, caller, status)))
 
 
 @router.post("/robots/{name}/open", dependencies=[STAFF], responses=documented(400, 413))
 def open_on_robot(services: Shared, caller: Calling, robot: Robot, body: Opened) -> Done:
     """Unlock a compartment of a robot that stands, also one with what a cancelled or failed job has left."""
-    return Done(message=services.client.open_compartment(robot, body.job, _person(caller)))
+    require_presence(services, caller, robot)
+    return Done(message=services.client.open_compartment(robot, body.job, person_of(caller)))
 
 
 @router.post("/robots/{name}/clear", dependencies=[STAFF], responses=documented(400, 413))
-def clear(services: Shared, robot: Robot, body: Cleared) -> Done:
+def clear(services: Shared, caller: Calling, robot: Robot, body: Cleared) -> Done:
     """A person has taken out what cancelled or failed jobs left on board. That frees their slots."""
+    require_presence(services, caller, robot)
     return Done(message=services.client.clear_leftovers(robot, body.job or ""))
 
 
-def _person(caller: Caller) -> Person:
-    """A customer is held to their own jobs, and not to a place: one may have been ordered for them elsewhere."""
-    return Person(caller.name, place=caller.place) if caller.is_staff else Person(caller.name, is_customer=True)
-
-
-def _person_at(services: Services, caller: Caller, status: JobStatus) -> Person:
+def _person_for(services: Services, caller: Caller, status: JobStatus) -> Person:
     """The `caller` as a robot knows people. Raises HTTPException if it is seen to wait with this job for another.
 
     The robot decides by the same rule, as it may have gone on since it was last heard.
     """
-    person = _person(caller)
+    require_presence(services, caller, robot_of(status))
+    person = person_of(caller)
     fleet = services.mirror.fleet
     holders = (holder for holder in (*fleet.robots, *fleet.stations) if holder.name == status.robot)
     steps = (step for holder in holders for job in holder.jobs if job.id == status.job.id for step in job.steps)

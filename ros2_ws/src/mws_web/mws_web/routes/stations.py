@@ -1,6 +1,6 @@
 """Stations: what each is to make, and saying that a ticket is ready."""
 
-from fastapi import APIRouter, HTTPException
+from fastapi import APIRouter
 from pydantic import BaseModel, Field
 
 from mws_core.fields import Model, Name
@@ -9,6 +9,7 @@ from mws_core.protocol import NotFoundError
 from mws_web.refusals import documented, require_known
 from mws_web.routes.controls import Done
 from mws_web.routes.dependencies import PLANNER, STAFF, Calling, Shared
+from mws_web.routes.presence import require_presence
 from mws_web.views.station_view import StationView
 
 router = APIRouter(tags=["stations"], dependencies=[STAFF])
@@ -39,8 +40,7 @@ async def list_stations(services: Shared) -> StationList:
 @router.post("/stations/{name}/ready", responses=documented(400, 404, 409, 413, 422))
 def finish_ticket(services: Shared, caller: Calling, name: Name, body: ReadyTicket) -> Done:
     """A person has done a ticket that is in hand. Sending it again never ends another."""
-    stations = {station.name: station for station in services.scenario.stations if station.machines}
+    stations = [station.name for station in services.scenario.stations if station.machines]
     require_known(name, stations, "station with machines", "name", NotFoundError)
-    if caller.place not in ("", stations[name].location):
-        raise HTTPException(403, f"you may confirm only at {caller.place}")
+    require_presence(services, caller, name)
     return Done(message=services.client.finish_ticket(name, body.job, body.index))

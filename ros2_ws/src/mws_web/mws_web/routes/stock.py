@@ -8,7 +8,8 @@ from pydantic import Field, Strict
 from mws_core.fields import MAX_NUMBER, Model, Name
 from mws_web.refusals import documented
 from mws_web.routes.controls import Done, Robot
-from mws_web.routes.dependencies import STAFF, Shared
+from mws_web.routes.dependencies import STAFF, Calling, Shared
+from mws_web.routes.presence import require_presence
 
 router = APIRouter(tags=["controls"], dependencies=[STAFF], responses=documented(400, 404, 413, 422))
 
@@ -21,6 +22,7 @@ class Counted(Model):
 
 
 @router.put("/robots/{name}/stock")
-def set_stock(services: Shared, robot: Robot, body: Counted) -> Done:
+def set_stock(services: Shared, caller: Calling, robot: Robot, body: Counted) -> Done:
     """A person has counted one of the robot's stocks, or has filled it. The plan follows the new count."""
+    require_presence(services, caller, robot)
     return Done(message=services.client.set_stock(robot, body.stock, body.left))
