@@ -20,7 +20,7 @@ import {
 import { FloorMap } from "../map/floor-map.js";
 import { site } from "../site.js";
 import { stepList } from "../step-list.js";
-import { entry, isCurrent, isStaff, now, standsStill } from "../store.js";
+import { entry, isCurrent, isOperator, isStaff, now, standsStill, store } from "../store.js";
 import { iconButton } from "../widgets.js";
 import { prefill } from "./draft.js";
 import { basketOf, findJob } from "./mine.js";
@@ -41,7 +41,10 @@ export function followView(id) {
   );
 }
 
-const canBeCancelled = (job) => isOpen(job) && !job.cancelling;
+const goesOn = (job) => isOpen(job) && !job.cancelling;
+
+/** Staff see every order, and cancel only their own. */
+const canBeCancelled = (job) => goesOn(job) && (isOperator() || job.owner === store.me.name);
 
 function details(jobs) {
   const job = leadingJob(jobs);
@@ -60,7 +63,7 @@ function details(jobs) {
 function progressCard(job, jobs) {
   const steps = stepsOf(job);
   const toConfirm = (item) => stepsOf(item).filter((step) => step.confirmable && step.type !== "process");
-  const visit = jobs.filter((item) => canBeCancelled(item) && item.robot === job.robot && toConfirm(item).length > 0);
+  const visit = jobs.filter((item) => goesOn(item) && item.robot === job.robot && toConfirm(item).length > 0);
   const isPartly = !isOpen(job) && outcomes(jobs);
   const [headline, detail] = isPartly ? partlyText(jobs) : progressText(job);
   const booked = job.deliver_at_utc && timeOfDay(job.deliver_at_utc);
@@ -111,7 +114,7 @@ const itemRow = (job, index) =>
 
 /** The time in the dial and the words below it, or null where no time is known. */
 function timer(job, isHere) {
-  if (!canBeCancelled(job) || !isCurrent() || standsStill()) return null;
+  if (!goesOn(job) || !isCurrent() || standsStill()) return null;
   const loadsHere = job.fetch.some((step) => step.confirmable && step.location === job.place);
   if (isWaitedFor(job) && (isHere || loadsHere)) return [job.waits_until, "the robot waits"];
   return isHere || job.arrival === null ? null : [job.arrival, `arrives ${timeOfDayAt(job.arrival)}`];

@@ -1,10 +1,10 @@
 // Tells this person of each new notice on their orders. It runs on pushes, as a hidden tab is never drawn.
 
 import { countdown, span } from "../format.js";
-import { basketKey, isOpen, jobTitle, orderLink } from "../jobs.js";
+import { basketKey, isOpen, jobTitle, orderLink, stepsOf } from "../jobs.js";
 import { onPush } from "../live.js";
 import { showNotification } from "../notifications.js";
-import { isCurrent, now } from "../store.js";
+import { isCurrent, isStaff, now } from "../store.js";
 import { allMyJobs } from "./mine.js";
 import { chime } from "./signals.js";
 
@@ -37,8 +37,12 @@ onPush(() => {
   seen = new Map(jobs.map((job) => [job.id, job.notice ?? seen.get(job.id) ?? null]));
 });
 
+/** A guest is not called to the door for a robot that stands in the kitchen. */
+const waitsForOthers = (job) => !isStaff() && stepsOf(job).some((step) => step.for_staff);
+
 function tell(job, before) {
   const { event, text, id } = job.notice;
+  if (["loading", "arrived"].includes(event) && waitsForOthers(job)) return;
   if (event === "cancelled" && cancelledHere.has(job.id)) return;
   if (document.hidden) missedHeadline = NEWS[event].headline;
   if (event === "delivered" && before?.event === "arrived") return;
@@ -51,15 +55,15 @@ function tell(job, before) {
 
 addEventListener("visibilitychange", () => (missedHeadline = null));
 
-export const isWaitedFor = (job) => isOpen(job) && job.waits_until != null;
+export const isWaitedFor = (job) => isOpen(job) && job.waits_until != null && !waitsForOthers(job);
 
 /** What the tab's title says of this person's orders, or null. */
 export function newsTitle() {
   const open = allMyJobs().filter(isOpen);
   const waited = open.find((job) => isWaitedFor(job) && job.notice);
   if (waited && isCurrent()) return `${NEWS[waited.notice.event].headline} · ${countdown(waited.waits_until - now())}`;
-  const here = open.find((job) => job.deliver.some((step) => ["running", "waiting"].includes(step.state)));
-  if (here) return NEWS.arrived.headline;
+  const isHandedOver = (job) => job.deliver.some((step) => ["running", "waiting"].includes(step.state));
+  if (open.some((job) => isHandedOver(job) && !waitsForOthers(job))) return NEWS.arrived.headline;
   if (missedHeadline) return missedHeadline;
   const [next] = open.sort((a, b) => (a.arrival ?? Infinity) - (b.arrival ?? Infinity) || 0);
   if (!next) return null;

@@ -20,6 +20,7 @@ export function progressText(job) {
   if (job.state === "cancelled") return ["Cancelled", "It will not be delivered."];
   if (job.cancelling) return ["Cancelling", "Waiting for the work on it to stop."];
   if (fleet().alarm) return ["Held up", "Deliveries go on when the alarm is over."];
+  if (underWay("deliver")?.for_staff) return ["Being unloaded", isAt(underWay("deliver"))];
   if (underWay("deliver")) return ["It is here", isAt(underWay("deliver"))];
   if (fleet().stopped) return ["Held up", "Deliveries are paused for now."];
   if (job.waiting) return ["Held up", job.explanation];

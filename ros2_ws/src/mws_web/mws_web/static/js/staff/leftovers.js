@@ -26,12 +26,15 @@ function card(robot, left, onItsWay) {
   const back = onItsWay ? ` It is being brought back to ${placeName(onItsWay.deliver_to)}.` : "";
   const open = ({ job, compartment }) =>
     compartment && h("button", command("POST", `robots/${robot.name}/open`, { job }), `Open ${compartment}`);
+  const clear = (body, text) => h("button.primary", command("POST", `robots/${robot.name}/clear`, body), text);
+  const clearOne = ({ job }) => clear({ job }, `${job} is out`);
+  const isAll = left.length === robot.leftovers.length;
   return {
     key: `leftovers/${robot.name}`,
     robot,
     kind: taken.length && !onItsWay ? "urgent" : "patient",
     title: `Items are left on ${robot.name}`,
     text: `Take out: ${left.slice(0, LISTED).map(inWords).join("; ")}${more}.${back || blocks}`,
-    buttons: [left.map(open), h("button.primary", command("POST", `robots/${robot.name}/clear`, {}), "They are out")],
+    buttons: [left.map(open), isAll ? clear({}, "They are out") : left.slice(0, LISTED).map(clearOne)],
   };
 }
