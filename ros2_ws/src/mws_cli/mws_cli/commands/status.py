@@ -2,6 +2,7 @@
 
 import dataclasses
 import json
+import math
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -89,6 +90,7 @@ def _job(status: JobStatus, forecast: JobForecast | None, now: float) -> dict[st
         "reason": status.reason or (forecast.waiting if forecast else ""),
         "stale": status.stale,
         "station": status.station or None,
+        "in_line": bool(forecast and not forecast.robot and not forecast.waiting),
     }
 
 
@@ -215,15 +217,23 @@ def _job_table(jobs: list[dict[str, Any]]) -> "Table":
         box=box.SIMPLE_HEAD,
     )
     for job in jobs:
-        remarks = ["stale" if job["stale"] else "", job["reason"]]
+        remarks = ["stale" if job["stale"] else "", "in line" if job["in_line"] else "", job["reason"]]
         table.add_row(
             job["id"],
             job["state"],
             f"at {job['station']}" if job["station"] else job["robot"],
             ", ".join(job["deliver_to"]),
             f"{job['steps_done']}/{job['steps']}",
-            "" if job["arrives_in"] is None else f"{job['arrives_in']:.0f} s",
+            _arrival(job),
             escape_controls("; ".join(filter(None, remarks))),
             style="" if job["state"] in OPEN_STATES else "dim",
         )
     return table
+
+
+def _arrival(job: dict[str, Any]) -> str:
+    if job["arrives_in"] is None:
+        return ""
+    if job["in_line"]:
+        return f"about {math.ceil(job['arrives_in'] / 60)} min"
+    return f"{job['arrives_in']:.0f} s"

@@ -16,6 +16,7 @@ SITE = {
 }
 PRODUCTS = {
     "box": {"fetch": [{"location": "store", "duration": 5}], "deliver": [{"duration": 5}]},
+    "towel": {"deliver": [{"duration": 5, "uses": {"towels": 1}}]},
     "tea": {"process": [{"machine": "kettle", "duration": 20}], "deliver": [{"duration": 5}]},
 }
 
@@ -23,6 +24,7 @@ PRODUCTS = {
 class Fleet(SimulatedFleet):
     def __init__(self, *machines, batch_window=0):
         robots = [{"name": f"r{n}", "start": "store", "capacity": 1, "machines": own} for n, own in enumerate(machines)]
+        robots[0]["stock"] = {"towels": 100}
         policy = Policy(search_iterations=20, horizon=1, least_horizon=HEAD, batch_window=batch_window, patience=100)
         super().__init__(Scenario(site=SITE, robots=robots, products=PRODUCTS), policy, Pace(10), latency=0.01)
         assert self.world.run(60, lambda: self.plan.id > 0)
@@ -55,9 +57,10 @@ def test_a_job_beyond_the_horizon_has_a_rough_arrival_and_is_delivered_in_the_en
     assert any("box19 goes to r0" in event.text for _, event in fleet.events)
 
 
-def test_a_long_queue_for_one_robot_keeps_no_other_idle():
+@pytest.mark.parametrize("product", ["tea", "towel"])
+def test_a_long_queue_for_one_robot_keeps_no_other_idle(product):
     fleet = Fleet(["kettle"], [])
-    fleet.order("tea", 20, "tea")
+    fleet.order(product, 20, product)
     fleet.order("box", 1, place="far")
     assert fleet.forecasts["box0"].robot == "r1"
 

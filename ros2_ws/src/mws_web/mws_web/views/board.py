@@ -140,7 +140,7 @@ class Board:
             facts = status, outlook.waiting, views.is_late(status), progress, views.customer_status_of(status)
             self._put(f"job/{status.job.id}", facts, functools.partial(_undated, views, status))
             self._jobs_by_owner[status.owner].append(status)
-            if outlook.robot:
+            if outlook.robot or outlook.arrival is not None:
                 due[status.job.id] = outlook.robot, outlook.arrival
         self._put("due", list(due.items()))
 

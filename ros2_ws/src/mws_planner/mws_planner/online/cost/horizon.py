@@ -16,7 +16,8 @@ from typing import NamedTuple
 
 from mws_core import Job, Site
 from mws_core.model.lift_use import site_for
-from mws_core.protocol import JobForecast, JobStatus, TemporalPlan
+from mws_core.protocol import JobForecast, JobStatus, RobotStatus, TemporalPlan
+from mws_core.rules.stock import stock_needed
 from mws_planner.online.cost.fairness import ready_at, shares
 from mws_planner.online.cost.order_cost import order_cost
 from mws_planner.online.cost.policy import Policy
@@ -36,7 +37,21 @@ class _Able(NamedTuple):
 
     name: str
     machines: frozenset[str]
+    stocks: frozenset[str]
     side: frozenset[str]
+
+    @staticmethod
+    def of(status: RobotStatus, view: FleetView) -> "_Able":
+        stocks = frozenset(stock.name for stock in status.stock)
+        side = site_for(view.robot(status), view.site).side(status.place)
+        return _Able(status.name, frozenset(status.machines), stocks, side)
+
+
+class _Line(NamedTuple):
+    """What the jobs of one line share: the `robots` that can do them or, if they need a station, their `machines`."""
+
+    robots: tuple[str, ...]
+    machines: frozenset[str]
 
 
 class Horizon:
@@ -71,10 +86,7 @@ class Horizon:
             return False
         self._basis = basis
         self._chosen_at = view.now()
-        robots = [
-            _Able(status.name, frozenset(status.machines), site_for(view.robot(status), view.site).side(status.place))
-            for status in at_work
-        ]
+        robots = [_Able.of(status, view) for status in at_work]
         before = self.in_line
         self.in_line = self._choose(policy, robots)
         self._planned = view.jobs.keys() - self.in_line.keys()
@@ -100,13 +112,8 @@ class Horizon:
         expected = (self._expect(line, behind, finishes, len(able or robots)) for (able, _), line in lines.items())
         return {forecast.job: forecast for forecast in itertools.chain.from_iterable(expected)}
 
-    def _lines(
-        self, policy: Policy, robots: Sequence[_Able]
-    ) -> dict[tuple[tuple[str, ...], frozenset[str]], list[JobStatus]]:
-        """The jobs that have not begun, the most pressing first, by the robots that can do them.
-
-        Where no robot can do a job alone, as it needs a station, its machines tell its line.
-        """
+    def _lines(self, policy: Policy, robots: Sequence[_Able]) -> dict[_Line, list[JobStatus]]:
+        """By line, the jobs that have not begun, the most pressing first."""
         view = self._view
         now = view.now()
         statuses = list(view.jobs.values())
@@ -123,13 +130,12 @@ class Horizon:
             weight = cost.weight + (cost.late_weight if cost.due < _SOON else 0)
             return max(0, ready_at(status) - now - _PERIOD), -weight / self._lengths[job.id]
 
-        lines: dict[tuple[tuple[str, ...], frozenset[str]], list[JobStatus]] = {}
+        lines: dict[_Line, list[JobStatus]] = {}
         for status in sorted(statuses, key=rank):
             job = status.job
             if status.state == "queued" and job.id not in self._waiting:
-                machines = job.machines
-                able = _able_robots(job.robot, machines, job.locations, robots)
-                lines.setdefault((able, frozenset() if able else machines), []).append(status)
+                able = _able_robots(job, robots)
+                lines.setdefault(_Line(able, frozenset() if able else job.machines), []).append(status)
         return lines
 
     def _expect(
@@ -156,12 +162,13 @@ class Horizon:
         return forecasts
 
 
-def _able_robots(
-    reserved_for: str | None, machines: frozenset[str], places: frozenset[str], robots: Sequence[_Able]
-) -> tuple[str, ...]:
+def _able_robots(job: Job, robots: Sequence[_Able]) -> tuple[str, ...]:
     """A quick guess, which only sorts jobs into lines. The snapshot asks `mws_core.rules.eligibility`."""
-    fitting = (robot for robot in robots if machines <= robot.machines and places <= robot.side)
-    return tuple(robot.name for robot in fitting if reserved_for in (None, robot.name))
+    machines = job.machines
+    places = job.locations
+    stocks = stock_needed(job).keys()
+    equipped = (robot for robot in robots if machines <= robot.machines and stocks <= robot.stocks)
+    return tuple(robot.name for robot in equipped if places <= robot.side and job.robot in (None, robot.name))
 
 
 def _length(job: Job, site: Site) -> float:

@@ -13,6 +13,9 @@ export const stepsOf = (job) => KINDS.flatMap((type) => job[type].map((step) => 
 
 export const robotOf = (job) => job.robot ?? job.planned_robot;
 
+/** So far down a long queue that it is not planned yet: it has a rough arrival, and no robot. */
+export const isInLine = (job) => job.state === "queued" && job.arrival !== null && !job.planned_robot;
+
 export function jobTitle(job) {
   if (job.product) return label(job.product);
   if (job.return_of) return `Return of ${job.deliver[0].item}`;

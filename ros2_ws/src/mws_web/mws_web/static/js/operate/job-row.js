@@ -3,7 +3,7 @@
 import { h } from "../dom.js";
 import { countdown, span, timeOfDay } from "../format.js";
 import { askToCancel } from "../job-actions.js";
-import { isOpen, jobBadge, jobLink, jobTitle, placeText, robotOf, statePill } from "../jobs.js";
+import { isInLine, isOpen, jobBadge, jobLink, jobTitle, placeText, robotOf, statePill } from "../jobs.js";
 import { isCurrent, now } from "../store.js";
 import { iconButton } from "../widgets.js";
 import { plainWords } from "../wording.js";
@@ -46,12 +46,14 @@ const booking = (job) => h("span.muted.why", null, `for ${timeOfDay(job.deliver_
 
 export function robotText(job) {
   if (job.station && !job.robot) return `at ${job.station}`;
-  return job.named_robot && !job.robot ? `only ${job.named_robot}` : (robotOf(job) ?? "–");
+  if (job.named_robot && !job.robot) return `only ${job.named_robot}`;
+  return robotOf(job) ?? (isInLine(job) ? "in line" : "–");
 }
 
 function timing(job) {
   if (!isOpen(job)) return span(job.finished_at - job.submitted_at);
-  return job.arrival === null || !isCurrent() ? "–" : countdown(job.arrival - now());
+  if (job.arrival === null || !isCurrent()) return "–";
+  return isInLine(job) ? `about ${span(job.arrival - now())}` : countdown(job.arrival - now());
 }
 
 export function jobActions(job) {

@@ -1,7 +1,7 @@
-// What the plan amounts to: the work in hand, what is booked for later, and what has no time at all.
+// What the plan amounts to: the work in hand, what is booked for later, what is in line, and what has no time at all.
 
 import { count, span } from "../format.js";
-import { isOpen } from "../jobs.js";
+import { isInLine, isOpen } from "../jobs.js";
 import { entries, entry } from "../store.js";
 
 const SHORTEST_BREAK = 120; // seconds
@@ -35,18 +35,20 @@ export function outlook(time) {
     typicalBar: durations.sort((a, b) => a - b)[Math.floor(durations.length / 2)] ?? 0,
     laterJobs: new Set(later.map((bar) => bar.job)).size,
     laterIn: later[0]?.start - time,
+    jobsInLine: entries("job").filter(isInLine).length,
     untimedJobs: entries("job").filter((job) => isOpen(job) && !job.cancelling && job.arrival === null).length,
   };
 }
 
-export function summary({ inHand, laterJobs, laterIn, untimedJobs }) {
-  if (!laterJobs && !untimedJobs) {
+export function summary({ inHand, laterJobs, laterIn, jobsInLine, untimedJobs }) {
+  if (!laterJobs && !jobsInLine && !untimedJobs) {
     if (!inHand) return "Nothing planned";
     return `All done in ${span(inHand)}${entry("plan").optimal ? ", proven the soonest" : ""}`;
   }
   const parts = [
     untimedJobs > 0 && `${count(untimedJobs, "job")} with no arrival time`,
     inHand > 0 && `${span(inHand)} of work in hand`,
+    jobsInLine > 0 && `${count(jobsInLine, "more job")} in line`,
     laterJobs > 0 && `${count(laterJobs, "job")} for later, starting in ${span(laterIn)}`,
   ];
   return parts.filter(Boolean).join(" · ");
