@@ -6,8 +6,9 @@ import pytest
 
 from histories.faults import LONG_ABSENCE
 from histories.history import History
-from histories.profiles import ALARM, BATTERIES, OPEN_FLOOR, STATIONS, TRAFFIC, UNLIKE_ROBOTS
+from histories.profiles import ALARM, BATTERIES, OPEN_FLOOR, STATIONS, STOCK, TRAFFIC, UNLIKE_ROBOTS
 from mws_executor.jobs.steps import StepExecutor
+from mws_executor.jobs.stock import Stock
 from mws_executor.power.manager import PowerManager
 from mws_queue import claims
 from mws_queue.claims import Claims
@@ -79,6 +80,17 @@ def test_a_process_that_ignores_the_reserve_is_caught(monkeypatch):
 
     monkeypatch.setattr(PowerManager, "allows", lambda *_: True)
     assert_caught(BATTERIES, "which leaves it", prepare=drain_faster_than_planned)
+
+
+def test_a_step_that_is_not_counted_is_caught(monkeypatch):
+    monkeypatch.setattr(Stock, "take", lambda *_: None)
+    assert_caught(STOCK, "that it has used")
+
+
+def test_a_step_with_an_empty_stock_is_caught(monkeypatch):
+    monkeypatch.setattr(Stock, "lacking", lambda *_: None)
+    monkeypatch.setattr("mws_planner.online.state.snapshot.with_stocks", lambda state, *_: state)
+    assert_caught(STOCK, "with no cups", first=2)
 
 
 def test_robots_that_stay_where_the_alarm_finds_them_are_caught(monkeypatch):

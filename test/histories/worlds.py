@@ -138,13 +138,14 @@ def every_rule(rng, _data):
 
 
 def with_stock(world):
-    """A `world` under traffic control, in which each process takes a cup, and one or two places refill those."""
+    """A `world` in which each process on board takes a cup, and one or two places refill those."""
 
     def stocked(rng, data):
         scenario, orders = world(rng, data)
         written = scenario.model_dump(by_alias=True, exclude_none=True)
         parkings = {robot.parking for robot in scenario.robots}
-        free = [place for place in sites.dead_ends(scenario.site) if place not in parkings]
+        ends = [place for place in sites.dead_ends(scenario.site) if place not in parkings]
+        free = ends if scenario.traffic else sites.MAIN
         for place in rng.sample(free, rng.randint(1, 2)):
             written["site"]["locations"][place]["refills"] = {"cups": rng.choice([10, 15])}
         for robot in written["robots"]:

@@ -3,7 +3,7 @@
 import itertools
 import math
 
-from histories.efforts import step_of
+from histories.efforts import is_transfer, step_of
 from histories.invariants.invariant import Invariant
 from histories.worlds import has_stock
 
@@ -17,6 +17,8 @@ class StockIsNeverOverdrawn(Invariant):
     applies_to = staticmethod(has_stock)
 
     def on_step(self, host, effort):
+        if host in self.history.stations:
+            return  # a station's stock is endless
         for stock in self._uses(effort):
             self.history.seen["used stock"] += 1
             assert self._most_left(host, stock) >= 0, f"{effort.robot} starts {effort.task.job} with no {stock}"
@@ -27,7 +29,7 @@ class StockIsNeverOverdrawn(Invariant):
                 assert counted <= self._most_left(host, stock), f"{host.robot.name} counts {stock} that it has used"
 
     def _uses(self, effort):
-        return self.history.jobs[effort.task.job].steps[step_of(effort)].uses
+        return {} if is_transfer(effort) else self.history.jobs[effort.task.job].steps[step_of(effort)].uses
 
     def _most_left(self, host, stock):
         name = host.robot.name
