@@ -101,6 +101,16 @@ def test_a_job_with_no_delivery_ends_at_its_station():
     assert (fleet.job(job_id).state, fleet.job(job_id).station) == ("delivered", "galley")
 
 
+def test_a_job_for_a_station_alone_waits_with_the_cause_while_no_robot_works():
+    fleet = SimulatedFleet(scenario_of(), pace=PACE)
+    fleet.queue.call(lambda queue: queue.controls.set_paused("r0", True))
+    fleet.submit(Order(job=Job(id="broth", process=[BURGER])))
+    run_until(fleet, lambda: why_waiting(fleet))
+    assert why_waiting(fleet) == ["r0 is paused"]
+    fleet.queue.call(lambda queue: queue.controls.set_paused("r0", False))
+    assert fleet.finish()
+
+
 def test_a_simulated_run_is_a_valid_plan():
     orders = [Arrival(30 * n, Order(product=name, deliver_to="room")) for n, name in enumerate([*PRODUCTS, "steak"])]
     outcome = simulate(scenario_of(robots=2), orders)

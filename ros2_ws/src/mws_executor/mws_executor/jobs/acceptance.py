@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 
 from mws_core import Job, Robot, RobotState, Site, StepKey
-from mws_core.model.stock import NO_STOCK
+from mws_core.model.stock import NO_STOCK, ByStock
 from mws_core.protocol import Refusal
 from mws_core.rules.eligibility import Objection, RejectionReason, objection, stops_left
 from mws_core.rules.reachability import at_home, home_of, side_for
@@ -31,6 +31,7 @@ class JobAcceptance:
         robot: Its settings.
         site: The site with every lane that the robot may take, open or closed.
         home: The place that it must be able to get back to; by default `home_of(robot, site)`.
+        has_endless_stock: Whether it has whatever a step `uses`, as a station does.
 
     Attributes:
         side: The places that it may be sent to now.
@@ -39,13 +40,14 @@ class JobAcceptance:
         cut_off_by: Who is in the way, for people.
     """
 
-    def __init__(self, robot: Robot, site: Site, home: str | None = None) -> None:
+    def __init__(self, robot: Robot, site: Site, home: str | None = None, has_endless_stock: bool = False) -> None:
         self.home = home or home_of(robot, site)
         self.side = site.side(self.home)
         self.objections: dict[str, Objection] = {}
         self.cut_off: Collection[str] = ()
         self.cut_off_by = ""
         self._robot = robot.model_copy(update={"end": None})  # a running robot has no last job to end after
+        self._has_endless_stock = has_endless_stock
         self._whole_site = site
         self._refused: dict[str, Job] = {}
 
@@ -56,7 +58,7 @@ class JobAcceptance:
 
     def lasting_objection(self, job: Job) -> Objection | None:
         """Why this robot can never do `job`, if so. Such a job stays among its refusals."""
-        found = objection(job, self._robot, at_home(self.home, self._whole_site), self._whole_site)
+        found = self._objection(job, at_home(self.home, self._whole_site), self._whole_site)
         if found is None or found.reason not in _LASTING:
             return None
         self._refused[job.id] = job
@@ -99,11 +101,17 @@ class JobAcceptance:
         jobs.update((claimed.job.id, claimed.job) for claimed in unfinished)
         self.objections = {}
         for job_id, job in jobs.items():
-            found = objection(job, self._robot, state if job_id in on_board else for_offers, site)
+            found = self._objection(job, state if job_id in on_board else for_offers, site)
             found = found or self._blocked(job, on_board.get(job_id, ()))
             if found:
                 self.objections[job_id] = found
         self._refused = {job_id: jobs[job_id] for job_id in self.objections if job_id not in held}
+
+    def _objection(self, job: Job, state: RobotState, site: Site) -> Objection | None:
+        robot = self._robot
+        if self._has_endless_stock and job.uses_stock:
+            robot = robot.model_copy(update={"stock": ByStock(stock_needed(job))})
+        return objection(job, robot, state, site)
 
     def _blocked(self, job: Job, started: Collection[StepKey]) -> Objection | None:
         if not self.cut_off:
