@@ -142,3 +142,11 @@ def test_a_robot_that_uses_no_lift_takes_the_ramp(traffic):
     assert fleet.finish(600)
     assert [has_passed(fleet, "odd", place) for place in ("ramp", "down")] == [True, False]
     assert [has_passed(fleet, "plain", place) for place in ("ramp", "down")] == [False, True]
+
+
+def test_the_margin_on_freshness_keeps_no_slow_robot_from_a_job_that_it_can_do():
+    fleet = fleet_of(None, {"speed": 0.25})
+    fetch = [{"location": "hall", "duration": 2, "fresh_for": 90}]
+    fleet.submit(Order(job=Job(id="soup", robot="odd", fetch=fetch, deliver=[{"location": "ward", "duration": 2}])))
+    assert fleet.finish(600)
+    assert not fleet.job("soup").stale

@@ -74,5 +74,5 @@ def _check_places(problem: Problem, robot: Robot) -> None:
     for place in (here, robot.end or here):
         if place not in known:
             raise InputError(f'robot {robot.name}: there is no place "{place}"{suggestion(place, known)}')
-    if robot.end and not problem.site.reaches(here, robot.end):
+    if robot.end and not problem.site_for(robot).reaches(here, robot.end):
         raise InputError(f'robot {robot.name}: no way leads from "{here}" to its end, "{robot.end}"')

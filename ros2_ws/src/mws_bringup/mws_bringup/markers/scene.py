@@ -16,6 +16,8 @@ from mws_bringup.markers.timeline import Row, Timeline
 from mws_bringup.markers.view import layout_of
 from mws_bringup.markers.wording import MAX_LINE, caption, outage_text, shortened, station_caption, when
 from mws_core import Action, Scenario
+from mws_core.model.lift_use import site_with
+from mws_core.model.mobility import UNLIMITED, Mobility
 from mws_core.protocol import FleetControls, FleetStatus, RobotStatus, TemporalPlan
 from mws_core.protocol.ways import TrafficStatus
 
@@ -93,7 +95,11 @@ class Scene:
     def _set_closed_lanes(self, pairs: list[tuple[str, str]]) -> None:
         self._closed = pairs
         self._backdrop = site_shapes(self._site, self.layout, pairs)
-        self._way = functools.lru_cache(maxsize=4096)(self._site.without_lanes(pairs).route)
+        self._open_site = self._site.without_lanes(pairs)
+        self._way = functools.lru_cache(maxsize=4096)(self._find_way)
+
+    def _find_way(self, source: str, target: str, mobility: Mobility) -> list[str]:
+        return site_with(mobility, self._open_site).route(source, target)
 
     def _traffic(self, traffic: TrafficStatus, robots: list[RobotStatus]) -> Iterator[Shape]:
         positions = {robot.name: self._position(robot) for robot in robots}
@@ -165,7 +171,7 @@ class Scene:
         if robot.goal in known:
             goals.append(robot.goal)
         goals += [stop.place for stop in stops]
-        ways = [self._way(a, b) for a, b in itertools.pairwise(goals) if a != b]
+        ways = [self._way(a, b, robot.mobility or UNLIMITED) for a, b in itertools.pairwise(goals) if a != b]
         if robot.goal == robot.place:
             ways.insert(0, [])
         bold = (at, self.layout.place(robot.place)) if robot.between and len(goals) > 1 else ()

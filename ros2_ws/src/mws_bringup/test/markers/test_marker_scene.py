@@ -13,6 +13,7 @@ from mws_bringup.markers.scene import MAX_LABELS_AT_A_PLACE, MAX_LINE, MAX_STOPS
 from mws_bringup.markers.shapes import LAYERS
 from mws_bringup.markers.view import fitted_config, into_view
 from mws_core import Action, Scenario
+from mws_core.model.mobility import Mobility
 from mws_core.protocol import (
     BatteryStatus,
     ClosedLane,
@@ -124,6 +125,13 @@ def test_a_stuck_robot_stands_out_with_its_cause():
 def test_the_route_starts_at_the_robot_and_follows_the_lanes():
     driving = holding(StepStatus("fetch", 0, "done"), x=4, place="corner", between=True, goal="lounge")
     assert lines(draw(driving), "routes") == [((4, 0), (10, 0)), ((10, 0), (10, 10))]
+
+
+def test_a_route_goes_around_a_lane_that_its_robot_avoids():
+    lanes = [lane | {"tags": ["narrow"]} if lane == SITE["lanes"][3] else lane for lane in SITE["lanes"]]
+    scene = Scene(Scenario(site=SITE | {"lanes": lanes}, robots=SCENARIO.robots))
+    wide = replace(WAITER, place="lounge", goal="kitchen", mobility=Mobility(avoids=("narrow",)))
+    assert lines(draw(wide, plan=TemporalPlan(), scene=scene), "routes") == [((10, 10), (10, 0)), ((10, 0), (0, 0))]
 
 
 def test_levels_lie_apart_with_their_robots_and_no_line_joins_them():

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 from mws_core.errors import suggestion
 from mws_core.model.drivers.vda5050_settings import Vda5050Settings
-from mws_core.model.lift_use import site_for
+from mws_core.model.lift_use import limits_in_words, site_for
 from mws_core.model.problem import RobotState
 from mws_core.rules.admission import beyond_the_fleet
 from mws_core.rules.charger_access import chargers_for
-from mws_core.rules.reachability import at_home, home_of, side_for
+from mws_core.rules.reachability import home_of, robot_at_home, side_for
 from mws_core.rules.stock import refill_places
 from mws_core.scenario import Scenario
 from mws_core.text.wording import some
@@ -21,6 +21,7 @@ def fleet_warnings(scenario: Scenario) -> Iterator[str]:
     yield from _no_traffic_control(scenario)
     yield from _end_and_parking(scenario)
     yield from _nowhere_to_charge(scenario)
+    yield from _charging_at_parkings(scenario)
     yield from _too_low(scenario)
     yield from _nowhere_to_refill(scenario)
     yield from _maps_of_no_level(scenario)
@@ -51,11 +52,22 @@ def _nowhere_to_charge(scenario: Scenario) -> Iterator[str]:
     powered = [robot for robot in scenario.robots if robot.battery]
     if powered and not site.chargers:
         yield f"the site has no `charger`, so {some([robot.name for robot in powered])} will run down for good"
-    if not (powered and site.chargers and scenario.traffic):
         return
-    parked = {home_of(robot, site): robot.name for robot in scenario.robots}
     for robot in powered:
-        chargers = chargers_for(home_of(robot, site), parked, site)
+        if site_for(robot, site).side(home_of(robot, site)).isdisjoint(site.chargers):
+            limits = limits_in_words(robot, site)
+            cause = f"; it {limits}" if limits else ""
+            yield f"robot {robot.name} can get to no `charger` and back, so it will run down for good{cause}"
+
+
+def _charging_at_parkings(scenario: Scenario) -> Iterator[str]:
+    if scenario.traffic is None:
+        return
+    parked = {home_of(robot, scenario.site): robot.name for robot in scenario.robots}
+    for robot in (robot for robot in scenario.robots if robot.battery):
+        site = site_for(robot, scenario.site)
+        home = home_of(robot, scenario.site)
+        chargers = chargers_for(home, parked, site) & site.side(home)
         if owners := sorted({parked.get(place, robot.name) for place in chargers} - {robot.name}):
             yield (
                 f"robot {robot.name} can charge only at the parking of {some(owners)}, which must make room each time; "
@@ -77,8 +89,7 @@ def _nowhere_to_refill(scenario: Scenario) -> Iterator[str]:
             yield f'{some(list(places))} would refill "{stock}", which no robot has as `stock`{suggestion(stock, held)}'
     for robot in scenario.robots:
         for stock in robot.stock:
-            own = site_for(robot, site)
-            if not refill_places(own, at_home(home_of(robot, own), own), stock):
+            if not refill_places(site_for(robot, site), robot_at_home(robot, site), stock):
                 yield (
                     f"robot {robot.name} can get to no place with `refills` of {stock}, so a person must fill it, "
                     f"and run `mws stock {robot.name} {stock} full`"
@@ -97,7 +108,7 @@ def _maps_of_no_level(scenario: Scenario) -> Iterator[str]:
 def _jobs_with_no_way_back(scenario: Scenario) -> Iterator[str]:
     site = scenario.site
     states = {
-        robot.name: RobotState(robot.start, side=side_for(robot.start, home_of(robot, site), site))
+        robot.name: RobotState(robot.start, side=side_for(robot.start, home_of(robot, site), site_for(robot, site)))
         for robot in scenario.robots
     }
     # Reading the file has shown that each job can be done by robots that need not come back. In a running fleet each

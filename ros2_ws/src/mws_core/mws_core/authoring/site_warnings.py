@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 
+from mws_core.model.lift_use import site_for
 from mws_core.model.robots import Robot
 from mws_core.model.site import Lane, Site
 from mws_core.model.waiting_points import waiting_points
@@ -24,7 +25,9 @@ def site_warnings(site: Site, robots: Sequence[Robot]) -> Iterator[str]:
     for note, names in notes.items():
         yield f"{some(names)}: {note}"
     yield from _missing_ways(site, robots)
+    yield from _served_by_nobody(site, robots)
     yield from _implausible_values(site)
+    yield from _implausible_speeds(robots)
     yield from _unusable_refuges(site)
 
 
@@ -47,6 +50,20 @@ def _missing_ways(site: Site, robots: Sequence[Robot]) -> Iterator[str]:
     ]
     if traps:
         yield f"one-way lanes lead to {some(traps)}, but no way leads back to {origin}"
+
+
+def _served_by_nobody(site: Site, robots: Sequence[Robot]) -> Iterator[str]:
+    """The places that the lanes lead to and back from, but no robot's own."""
+    joined = {place for robot in robots for place in site.side(robot.start)}
+    served = {place for robot in robots for place in site_for(robot, site).side(robot.start)}
+    if left_out := [place for place in site.places if place in joined and place not in served]:
+        yield f"no robot takes the lanes to {some(left_out)} and back; see each one's `avoids`, `uses_lifts` and base"
+
+
+def _implausible_speeds(robots: Sequence[Robot]) -> Iterator[str]:
+    for robot in robots:
+        if robot.speed and not _SLOWEST <= robot.speed <= _FASTEST:
+            yield f"the `speed` of robot {robot.name} is {robot.speed:g} m/s; check that it is in metres a second"
 
 
 def _implausible_values(site: Site) -> Iterator[str]:
@@ -78,7 +95,7 @@ def _implausible_size(site: Site) -> Iterator[str]:
 def _is_implausibly_timed(site: Site, lane: Lane) -> bool:
     source = site.locations[lane.source]
     target = site.locations[lane.target]
-    length = math.hypot(source.x - target.x, source.y - target.y)
+    length = site.length_of(lane)
     if lane.time is None or lane.lift or source.level != target.level or length < 1:
         return False
     return not lane.time * _SLOWEST <= length <= lane.time * _FASTEST

@@ -17,7 +17,7 @@ from mws_core.files.station_list import read_stations
 from mws_core.model.dispatch_settings import DispatchSettings
 from mws_core.model.drivers.alarm_settings import AlarmSettings
 from mws_core.model.jobs import Job, Product
-from mws_core.model.lift_use import faults_without_lifts
+from mws_core.model.lift_use import faults_without_lifts, limits_in_words, site_for
 from mws_core.model.robots import Robot
 from mws_core.model.site import Site
 from mws_core.model.stations import Station
@@ -174,12 +174,18 @@ def _missing_ways(robot: Robot, site: Site) -> Iterator[Fault]:
     for key, place in (("end", robot.end), ("parking", robot.parking)):
         if place and not site.reaches(robot.start, place):
             yield Fault((key,), f"cannot reach its `{key}`: {no_way(site, robot.start, place)}")
-    if robot.parking and site.reaches(robot.start, robot.parking) and not site.reaches(robot.parking, robot.start):
-        yield Fault(("parking",), f"could not leave its `parking`: {no_way(site, robot.parking, robot.start)}")
+    own = site_for(robot, site)
+
+    def no_own_way(source: str, target: str) -> str:
+        limits = f"; it {limits_in_words(robot, site)}" if site.reaches(source, target) else ""
+        return no_way(site, source, target) + limits
+
+    if robot.parking and own.reaches(robot.start, robot.parking) and not own.reaches(robot.parking, robot.start):
+        yield Fault(("parking",), f"could not leave its `parking`: {no_own_way(robot.parking, robot.start)}")
     home = robot.parking or robot.start
-    if (place := robot.handover.return_to) and place not in site.side(home):
-        ends = (place, home) if site.reaches(home, place) else (home, place)
-        yield Fault(("handover", "return_to"), f"could not take things back: {no_way(site, *ends)}")
+    if (place := robot.handover.return_to) and place not in own.side(home):
+        ends = (place, home) if own.reaches(home, place) else (home, place)
+        yield Fault(("handover", "return_to"), f"could not take things back: {no_own_way(*ends)}")
 
 
 def _read_products(source: Source, known: Known) -> dict[str, Product | None]:

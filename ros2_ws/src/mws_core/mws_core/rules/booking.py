@@ -21,7 +21,9 @@ from mws_core.model.fleet_description import FleetDescription
 from mws_core.model.jobs import Job
 from mws_core.model.lift_use import site_for
 from mws_core.model.orders import Order
+from mws_core.model.robots import Robot
 from mws_core.model.site import Site
+from mws_core.rules.reachability import serves
 
 JUST_MISSED = 300
 """Real seconds for which a time that has passed still means "at once"."""
@@ -136,7 +138,7 @@ def _time_when_idle(job: Job, scenario: FleetDescription) -> float:
     It assumes the able robot that needs longest from its `start`, and the steps in the order that they are listed.
     """
     able = [robot for robot in scenario.robots if robot.can_make(job)]
-    if scenario.stations and not able:
+    if scenario.stations and not any(serves(robot, job.locations, scenario.site) for robot in able):
         return _time_through_stations(job, scenario)
     times = (_time_on_board(job, robot.start, site_for(robot, scenario.site)) for robot in able)
     return max(times, default=_time_on_board(job, None, scenario.site))
@@ -157,7 +159,6 @@ def _time_on_board(job: Job, start: str | None, site: Site) -> float:
 
 def _time_through_stations(job: Job, scenario: FleetDescription) -> float:
     """As `_time_when_idle`, for a job that needs a station: each process runs at the first that has its machine."""
-    site = scenario.site
     stops = [step.location for step in job.fetch]
     seconds = sum(step.duration for step in job.steps.values()) - job.deliver[-1].duration
     # A job with no fetch is begun while its carrier is on the way.
@@ -168,7 +169,27 @@ def _time_through_stations(job: Job, scenario: FleetDescription) -> float:
             seconds += station.transfer * (2 if stops else 1)
             stops.append(station.location)
     stops += [step.location for step in job.deliver]
-    approaches = (site.travel(robot.start, stops[0]) for robot in scenario.robots)
+    approaches = (_carrying_time(robot.start, stops[0], [robot], scenario) for robot in scenario.robots)
+    legs = (_carrying_time(a, b, scenario.robots, scenario) for a, b in itertools.pairwise(stops))
     approach = max(filter(math.isfinite, approaches), default=0)
-    driving = sum(filter(math.isfinite, (site.travel(a, b) for a, b in itertools.pairwise(stops))))
-    return seconds + driving + max(0.0, approach - lead_in)
+    return seconds + sum(filter(math.isfinite, legs)) + max(0.0, approach - lead_in)
+
+
+def _carrying_time(source: str, target: str, robots: Sequence[Robot], scenario: FleetDescription) -> float:
+    """The seconds between two places for the slowest of `robots`. If none gets through, it hands over at a station."""
+    site = scenario.site
+    direct = _slowest_drive(source, target, robots, site)
+    if math.isfinite(direct):
+        return direct
+    return min(
+        _slowest_drive(source, station.location, robots, site)
+        + 2 * station.transfer
+        + _slowest_drive(station.location, target, scenario.robots, site)
+        for station in scenario.stations
+    )
+
+
+def _slowest_drive(source: str, target: str, robots: Sequence[Robot], site: Site) -> float:
+    """In seconds, of those `robots` that get through; infinite if none does."""
+    drives = (site_for(robot, site).travel(source, target) for robot in robots if serves(robot, [source], site))
+    return max(filter(math.isfinite, drives), default=math.inf)

@@ -90,7 +90,8 @@ def lowest_charge(problem: Problem, robot: Robot, actions: Sequence[Action]) -> 
     shares = [share for _, share in charge_curve(problem, robot, actions)]
     last_place = next((action.location for action in reversed(actions) if action.location), state.location)
     if battery.moving:
-        way = way_to_charger(problem.site, last_place, usable_chargers(problem.site, state))
+        site = problem.site_for(robot)
+        way = way_to_charger(site, last_place, usable_chargers(site, state))
         shares.append(shares[-1] - way * battery.moving / (battery.capacity * JOULES_PER_WH))
     return min(shares)
 

@@ -6,6 +6,7 @@ strongly connected component of the open lanes, whose places all reach each othe
 
 from collections.abc import Collection, Iterable
 
+from mws_core.model.lift_use import site_for
 from mws_core.model.problem import RobotState
 from mws_core.model.robots import Robot
 from mws_core.model.site import Site
@@ -19,6 +20,7 @@ def home_of(robot: Robot, site: Site) -> str:
     if stated := robot.parking or robot.end:
         return stated
     home = robot.start
+    site = site_for(robot, site)
     # A robot may start in a shed that it can only leave, by a one-way lane. It cannot work from there, so its home is
     # the nearest place on a side with more than one place.
     places = frozenset(site.places)
@@ -32,6 +34,12 @@ def home_of(robot: Robot, site: Site) -> str:
 def homes_of(robots: Iterable[Robot], site: Site) -> frozenset[str]:
     """The homes of a whole fleet. `site` has every lane open."""
     return frozenset(home_of(robot, site) for robot in robots)
+
+
+def serves(robot: Robot, places: Iterable[str], site: Site) -> bool:
+    """Whether the lanes of `site` that `robot` takes lead from its `start` to each of the `places`."""
+    own = site_for(robot, site)
+    return all(own.reaches(robot.start, place) for place in places)
 
 
 def stated_parking(robot: Robot, side: Collection[str]) -> str | None:
@@ -56,3 +64,8 @@ def side_for(place: str, home: str, site: Site, held_stops: Iterable[Collection[
 def at_home(home: str, site: Site) -> RobotState:
     """The state in which to ask whether a robot with this home could ever do a job."""
     return RobotState(home, side=site.side(home))
+
+
+def robot_at_home(robot: Robot, site: Site) -> RobotState:
+    """As `at_home`, for a `robot` of the scenario on its own lanes of `site`, which has every lane open."""
+    return at_home(home_of(robot, site), site_for(robot, site))

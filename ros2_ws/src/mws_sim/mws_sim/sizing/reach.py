@@ -1,9 +1,11 @@
 """The orders that no number of robots can bring within the target, as their own steps and drives take longer."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from mws_core import Job, Scenario
+from mws_core.model.lift_use import at_speed, site_for
 from mws_sim.sizing.days import Day, kinds_of_order
 from mws_sim.sizing.target import Target
 
@@ -37,8 +39,16 @@ def _least_seconds(job: Job, scenario: Scenario) -> float:
     for key, prerequisites in job.prerequisites.items():
         ends[key] = max((ends[other] for other in prerequisites), default=0) + job.steps[key].duration
     trips = (
-        fetch.duration + scenario.site.travel(fetch.location, delivery.location) + delivery.duration
+        fetch.duration + _quickest_drive(fetch.location, delivery.location, scenario) + delivery.duration
         for fetch in job.fetch
         for delivery in job.deliver
     )
     return max([*ends.values(), *trips])
+
+
+def _quickest_drive(source: str, target: str, scenario: Scenario) -> float:
+    """In seconds. Robots that hand over at stations may share a way, each at no more than the fleet's top speed."""
+    if scenario.stations:
+        top_speed = max(robot.speed or math.inf for robot in scenario.robots)
+        return at_speed(scenario.site, top_speed).travel(source, target)
+    return min(site_for(robot, scenario.site).travel(source, target) for robot in scenario.robots)

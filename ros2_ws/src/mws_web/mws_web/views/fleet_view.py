@@ -7,6 +7,8 @@ from typing import Literal
 from pydantic import BaseModel, Field
 
 from mws_core import Action, Site
+from mws_core.model.lift_use import site_with
+from mws_core.model.mobility import UNLIMITED, Mobility
 from mws_core.protocol import ClosedLane, ClosedPassage, JobForecast, RobotMode, RobotStatus, StepStatus, TemporalPlan
 from mws_core.protocol.robots import WaitKind
 from mws_core.protocol.ways import RobotWay
@@ -150,9 +152,11 @@ class RobotViews:
     def of(self, robot: RobotStatus, closed: tuple[ClosedLane, ...], way: RobotWay | None = None) -> RobotView:
         """What an operator sees of a `robot`.
 
-        Under traffic control its route is that of its `way`. Otherwise it is the quickest without the `closed` lanes.
+        Under traffic control its route is that of its `way`. Otherwise it is its quickest without the `closed` lanes.
         """
         jobs = [job for job in robot.jobs if not job.finished]
+        mobility = robot.mobility or UNLIMITED
+        route = _still_ahead(way.route, robot.place) if way else self._route(robot.place, robot.goal, closed, mobility)
         return RobotView(
             **vars(self.position_of(robot)),
             detail=robot.detail,
@@ -160,7 +164,7 @@ class RobotViews:
             place=robot.place,
             moving=robot.moving,
             goal=robot.goal or None,
-            route=_still_ahead(way.route, robot.place) if way else self._route(robot.place, robot.goal, closed),
+            route=route,
             jobs=[job.id for job in jobs],
             steps={job.id: [step for step in job.steps if step.state != "done"] for job in jobs},
             waits_for=robot.waits_for or None,
@@ -172,20 +176,21 @@ class RobotViews:
             battery=BatteryView.of(robot.battery) if robot.battery else None,
             leftovers=[LeftoverView.of(leftover) for leftover in robot.leftovers],
             stock=[StockView.of(stock, stock.name in self._site.refills) for stock in robot.stock],
-            cut_off_by=self._cut_off_by(robot.place, closed) if robot.battery and closed else [],
+            cut_off_by=self._cut_off_by(robot.place, closed, mobility) if robot.battery and closed else [],
             alarm_detail=robot.alarm_detail or None,
             not_clear=robot.not_clear,
         )
 
-    def _find_route(self, place: str, goal: str, closed: tuple[ClosedLane, ...]) -> list[str]:
+    def _find_route(self, place: str, goal: str, closed: tuple[ClosedLane, ...], mobility: Mobility) -> list[str]:
         if place not in self._site.locations or goal not in self._site.locations:
             return []
-        return self._open_site(closed).route(place, goal)
+        return site_with(mobility, self._open_site(closed)).route(place, goal)
 
-    def _find_lanes_to_charger(self, place: str, closed: tuple[ClosedLane, ...]) -> list[LaneView]:
+    def _find_lanes_to_charger(self, place: str, closed: tuple[ClosedLane, ...], mobility: Mobility) -> list[LaneView]:
         """The `closed` lanes on the way to the nearest charger and back; none if an open way leads to any and back."""
-        site = self._site
-        if place not in site.locations or site.chargers.keys() & self._open_site(closed).side(place):
+        site = site_with(mobility, self._site)
+        open_site = site_with(mobility, self._open_site(closed))
+        if place not in site.locations or site.chargers.keys() & open_site.side(place):
             return []
         chargers = sorted(site.chargers.keys() & site.side(place))
         if not chargers:

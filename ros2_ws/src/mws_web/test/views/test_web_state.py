@@ -8,7 +8,9 @@ import json
 import pytest
 
 from mws_core import Action, Job, Scenario, Site
+from mws_core.model.mobility import Mobility
 from mws_core.protocol import (
+    BatteryStatus,
     ClosedLane,
     Event,
     FleetControls,
@@ -146,6 +148,22 @@ def test_a_route_goes_around_a_closed_lane():
     views = RobotViews(SITE)
     assert views.of(ROBOT, ()).route == ["a", "b"]
     assert views.of(ROBOT, (ClosedLane("b", "a"),)).route == ["a", "c", "b"]
+
+
+def test_a_route_goes_around_a_lane_that_its_robot_avoids():
+    narrow = SITE.lanes[0].model_copy(update={"tags": ("narrow",)})
+    charger = SITE.locations["b"].model_copy(update={"charger": 100})
+    changes = {"lanes": (narrow, *SITE.lanes[1:]), "locations": SITE.locations | {"b": charger}}
+    views = RobotViews(SITE.model_copy(update=changes))
+    wide = dataclasses.replace(ROBOT, mobility=Mobility(avoids=("narrow",)), battery=BatteryStatus(0.5))
+    assert (views.of(ROBOT, ()).route, views.of(wide, ()).route) == (["a", "b"], ["a", "c", "b"])
+    assert [lane.target for lane in views.of(wide, (ClosedLane("a", "c"),)).cut_off_by] == ["c"]
+
+
+def test_an_operator_is_told_the_rough_arrival_of_a_job_in_line(mirror):
+    mirror.hear_queue(JobQueue("s", 1, 0, (status("j"), status("held"))))
+    mirror.hear_plan(TemporalPlan(forecasts=(JobForecast("j", "", 900, 905), JobForecast("held", waiting="no way"))))
+    assert next(pushes(mirror, Caller("", "operator")))["set"]["due"] == [["j", [None, 900]]]
 
 
 def test_replayed_events_and_a_restarted_robot_keep_their_places_in_time():

@@ -45,7 +45,6 @@ class _Timeline:
 
 def with_queues(snapshot: FleetSnapshot, plan: Plan) -> Queued:
     """Put off each stop until its place is free, and with it only what depends on it: a machine works on meanwhile."""
-    site = snapshot.problem.site
     jobs = {job.id: job for job in snapshot.problem.jobs}
     timelines: dict[str, _Timeline] = defaultdict(_Timeline)
     for action in sorted(plan.actions, key=lambda action: action.start):
@@ -77,6 +76,7 @@ def with_queues(snapshot: FleetSnapshot, plan: Plan) -> Queued:
             if last and last.robot != robot:
                 if not timeline.has_stopped and last.end > start:
                     first_waits[robot] = first_waits.get(robot, 0) + last.end - start
+                site = snapshot.problem.site_for(snapshot.robots[robot].robot)
                 is_free_at = last.end + changeover(site, action.location)
                 if is_free_at > start + _ROUNDING and action.type == "fetch" and jobs[action.job].perishable:
                     late_starts.add((action.job, action.step))  # fetched any sooner, its item would only age

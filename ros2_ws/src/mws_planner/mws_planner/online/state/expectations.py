@@ -5,12 +5,14 @@ from typing import TypeVar
 
 from mws_core import Deliver, Fetch, Job, Problem, Process, Robot, Site
 from mws_core.errors import Fault
+from mws_core.model.lift_use import distinct_sites
 from mws_core.model.retimed_site import retimed
 from mws_core.model.stations import Station
 from mws_core.protocol.timings import TimingKind
 from mws_core.rules.booking import with_time_in_hand
 from mws_core.rules.chains import Chains
 from mws_core.rules.freshness import fresh_order
+from mws_core.rules.reachability import serves
 from mws_planner.online.state.learning import Learning, Subject
 
 Stop = TypeVar("Stop", Fetch, Deliver)
@@ -27,8 +29,8 @@ _CACHED_JOBS = 10_000
 class Expectations:
     """Turns what the scenario states into what plans count on. With no `learning`, only the margins differ.
 
-    Under `traffic` control, that margin is wider, and bookings have one too. With `stations`, a margin is kept
-    only where a chain of those and the `robots` can keep it.
+    Under `traffic` control, that margin is wider, and bookings have one too. A margin on a `fresh_for` is kept
+    only where one of the `robots` can keep it on its own lanes, or a chain of those and the `stations`.
 
     Attributes:
         stated_site: The open lanes, with the times of the scenario.
@@ -92,7 +94,10 @@ class Expectations:
     def _can_be_fresh(self, job: Job, site: Site) -> bool:
         if self._stations:
             return Chains(Problem(site, self._robots, (), stations=self._stations)).fault(job) is None
-        return not isinstance(fresh_order(job, site), Fault)
+        makers = [robot for robot in self._robots if job.robot in (None, robot.name) and robot.can_make(job)]
+        able = [robot for robot in makers if serves(robot, job.locations, site)]
+        own_sites, _ = distinct_sites(able, site)
+        return any(not isinstance(fresh_order(job, own), Fault) for own in own_sites)
 
 
 def _scaled(job: Job, factor: float) -> Job:

@@ -154,6 +154,8 @@ def _broken_chains(view: FleetView, snapshot: FleetSnapshot) -> dict[str, str]:
             broken[job.id] = _place_is_gone(min(unknown))
         elif fault := chains.fault(job):
             broken[job.id] = view.controls.standstill or _absentees(view, snapshot, job) or f"it {fault.cause}"
+        elif not problem.robots:  # no solver plans for stations alone
+            broken[job.id] = view.controls.standstill or _absentees(view, snapshot, job)
     return broken
 
 
@@ -306,7 +308,7 @@ def _with_allowance(view: FleetView, seen: RobotSnapshot) -> RobotSnapshot:
     battery = seen.robot.battery
     if battery is None:
         return seen
-    site = view.expected.site
+    site = site_for(seen.robot, view.expected.site)
     powered = sum(status.battery is not None for status in view.robots.values())
     chargers = usable_chargers(site, seen.state)
     places = _waiting_places(view, view.home(view.robots[seen.robot.name]))
