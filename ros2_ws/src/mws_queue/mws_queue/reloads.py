@@ -130,7 +130,8 @@ class Reloads:
             listed = "".join(f"\n  {edit}" for edit in (*edits[:_NAMED_EDITS], *more))
             raise ConflictError(f"nothing is reloaded, as these edits need a restart:{listed}")
         for cause in _stations_in_use(running, edited, self._service.store.open.values()):
-            raise ConflictError(f"nothing is reloaded, as {cause}; give it `hours: closed` until they are finished")
+            advice = "to take no more such orders meanwhile, give it or their products `hours: closed`"
+            raise ConflictError(f"nothing is reloaded, as {cause}; {advice}")
 
 
 def _stations_in_use(running: Scenario, edited: Scenario, open_jobs: Iterable[JobStatus]) -> Iterator[str]:

@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from mws_core import InputError, Order, Scenario
+from mws_core import InputError, Job, Order, Scenario, load_scenario
 from mws_core.protocol import Report, Submission, UnavailableError
 from mws_core.reloading.local_scenario import LocalScenario
 from mws_core.runtime.clock import Pace
@@ -107,6 +107,26 @@ def test_a_request_that_is_repeated_after_closing_time_still_finds_its_job():
     job_id = queue.order("soup", "key")
     queue.set_time("26 14:00")
     assert queue.order("soup", "key") == job_id
+
+
+def test_a_job_that_ends_at_a_station_can_be_ordered_again_while_that_is_open():
+    queue = Queue("26 22:00")
+    queue.service.submit([Submission(Order(job=Job(id="stock", process=BURGER["process"])))])
+    queue.service.claims.cancel("stock")
+    assert queue.service.store.require(queue.service.reorder("stock")).job.deliver == ()
+    queue.set_time("26 23:00")
+    with pytest.raises(InputError, match="closed now"):
+        queue.service.reorder("stock")
+
+
+def test_hours_on_a_shelf_are_warned_of(tmp_path):
+    shelf = {"name": "shelf", "location": "hall", "hours": "closed"}
+    written = hotel(stations=[GALLEY, shelf]).model_dump_json(by_alias=True, exclude_defaults=True)
+    (tmp_path / "hotel.json").write_text(written)
+    warnings = []
+    load_scenario(tmp_path / "hotel.json", warnings.append)
+    [warning] = warnings
+    assert "station shelf has no machines, so its `hours` close nothing" in warning
 
 
 def test_a_recurring_order_is_checked_on_each_of_its_days_and_again_after_a_reload():

@@ -31,6 +31,9 @@ def read_stations(source: Source, known: Known) -> Known:
             source.add((*path, "location"), f'{subject} stands at the unknown place "{place}"{hint}')
         elif station:
             stations.append(station)
+        if station and station.hours and not station.machines:
+            cause = f"{subject} has no machines, so its `hours` close nothing; give them to the products"
+            source.warn_at(source.line((*path, "hours")), cause)
     machines = machines_in(written, Station)
     return replace(
         known,

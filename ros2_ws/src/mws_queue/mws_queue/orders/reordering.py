@@ -48,7 +48,7 @@ def _place_of(status: JobStatus, products: Mapping[str, Product]) -> str:
 
 def _unbooked(status: JobStatus) -> Job:
     """The job, released at once and without the wait that a booking has put before its last delivery."""
-    *earlier, last = status.job.deliver
+    deliver = list(status.job.deliver)
     if status.deliver_at_utc or status.deadline_from == "booking":
-        last = last.model_copy(update={"not_before": None})
-    return status.job.model_copy(update={"release": 0, "deliver": (*earlier, last)})
+        deliver[-1] = deliver[-1].model_copy(update={"not_before": None})
+    return status.job.model_copy(update={"release": 0, "deliver": tuple(deliver)})
