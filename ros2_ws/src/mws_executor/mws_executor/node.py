@@ -14,6 +14,7 @@ from mws_core.model.cells import Cells
 from mws_core.model.stations import Station, has_hardware
 from mws_core.protocol import ConflictError, FleetControls
 from mws_core.protocol.ways import WayGrant
+from mws_core.reloading.following import concerns_only_orders
 from mws_core.rules.handovers import Person
 from mws_core.rules.passage_checks import passage_warnings
 from mws_core.rules.reachability import homes_of
@@ -84,7 +85,7 @@ class ExecutorNode(Node):
         self._offer(srv.DecideStep, "decide_step", lambda r: runner.steps.decide(r.job_id, r.decision))
         self._offer(srv.ClearLeftovers, "clear_leftovers", lambda r: runner.clear_leftovers(r.job_id))
         self._offer(srv.FinishTicket, "finish_ticket", lambda r: runner.steps.finish_ticket(r.job_id, r.index))
-        self._scenario_link.follow_by_rebuilding(link.event, waits_for_rest=True)
+        self._scenario_link.follow_by_rebuilding(link.event, self._is_unaffected, waits_for_rest=True)
         self._timer = steady_timer(self, 0.01, self._on_timer)
 
     def _run_robot(
@@ -182,6 +183,11 @@ class ExecutorNode(Node):
         if self._can_rebuild():
             self._is_rebuilding = True
             self._scenario_link.rebuild()
+
+    def _is_unaffected(self, running: Scenario, edited: Scenario) -> bool:
+        """A station that is removed could not be made afresh. It stays as it is, until it is stopped."""
+        is_removed = all(workstation.name != self._name for workstation in edited.workstations)
+        return is_removed or concerns_only_orders(running, edited)
 
     def _can_rebuild(self) -> bool:
         return self._scenario_link.is_rebuild_due and self._runner.is_at_rest

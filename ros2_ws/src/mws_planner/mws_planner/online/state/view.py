@@ -258,7 +258,9 @@ class FleetView:
 
     def _take(self, status: RobotStatus, before: RobotStatus | None) -> bool:
         if cause := self._misfit(status):
-            if status.name not in self._astray:
+            # A reload makes this view afresh, while the executor of a station that it has removed is still ending.
+            may_be_ending = status.is_station and self._clock() - self._started <= self._pace.silence
+            if status.name not in self._astray and not may_be_ending:
                 self._astray.add(status.name)
                 self._say(f"{status.name} is left out: {cause}", warning=True)
             return False
@@ -278,8 +280,11 @@ class FleetView:
     def _misfit(self, status: RobotStatus) -> str:
         if status.place not in self.site.locations:
             return f'its place "{status.place}" is not on this site; give every computer the same site'
-        if status.is_station != (status.name in self.listed_stations):
-            return "only one of its scenario and the planner's has it as a station; give every computer the same one"
+        listed = self.listed_stations.get(status.name)
+        if status.is_station and not (listed and listed.machines):
+            return "the planner's scenario has no such station with machines; stop its executor, or add it there"
+        if listed and not status.is_station:
+            return "the planner's scenario has it as a station; give every computer the same one"
         return ""
 
     def _note(self, status: RobotStatus) -> None:
