@@ -116,6 +116,7 @@ class People:
         self.set_controls(open_all)
 
     def end_alarm(self):
+        self.set_controls(lambda controls: controls.alarm.hear("pin", False))
         self.set_controls(lambda controls: controls.alarm.set(False, force=True))
 
     def restore_sites(self):
