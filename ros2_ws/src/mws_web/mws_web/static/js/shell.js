@@ -25,10 +25,10 @@ function switchTheme() {
 export function topBar(view, needsAttention) {
   const tab = (name, text, extra) =>
     h("a", { href: `#/${name}`, "aria-current": view === name ? "page" : null }, text, extra);
-  const alarm = needsAttention > 0 && h("span.count", { title: "Needs attention" }, needsAttention);
+  const count = needsAttention > 0 && h("span.count", { title: "Needs attention" }, needsAttention);
   const tabs = isOperator()
-    ? [tab("order", "Order"), tab("work", "Work"), tab("fleet", "Fleet", alarm), tab("reports", "Reports")]
-    : [tab("order", "Order"), tab("work", "Work", alarm)];
+    ? [tab("order", "Order"), tab("work", "Work"), tab("fleet", "Fleet", count), tab("reports", "Reports")]
+    : [tab("order", "Order"), tab("work", "Work", count)];
   return h(
     "header.top",
     null,

@@ -10,7 +10,7 @@ import { isStation, openSteps } from "../robots.js";
 import { whereIs } from "../site.js";
 import { leftoverItems } from "../staff/leftovers.js";
 import { waitItems } from "../staff/waits.js";
-import { entries, robots, stations } from "../store.js";
+import { entries, fleet, robots, stations } from "../store.js";
 import { said } from "../wording.js";
 import { failureItems } from "./failures.js";
 import { passageItems } from "./passages.js";
@@ -89,12 +89,14 @@ const lost = (robot) => ({
   buttons: [takeBackButton(robot), removeButton(robot)],
 });
 
+const MAY_BE_ON = "It may not know of the alarm, so its machines may be on.";
+
 const lostStation = (station) => ({
   key: `lost/${station.name}`,
   robot: station,
   kind: "urgent",
   title: `${station.name} is not heard from`,
-  text: `Robots still collect what is ready there. ${load(station)}`,
+  text: `${fleet().alarm ? MAY_BE_ON : "Robots still collect what is ready there."} ${load(station)}`,
   buttons: [takeBackButton(station)],
 });
 

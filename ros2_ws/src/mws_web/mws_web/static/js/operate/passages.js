@@ -2,7 +2,7 @@
 
 import { command } from "../commands.js";
 import { h } from "../dom.js";
-import { entry } from "../store.js";
+import { entry, fleet } from "../store.js";
 import { plainWords } from "../wording.js";
 
 const LISTED = 5;
@@ -23,14 +23,23 @@ const answer = ({ kind, name, robot, level }) => command("POST", "traffic/passag
 function question(passage) {
   const { kind, name, robot, level, aboard } = passage;
   const lift = aboard ? `Take ${robot} to ${level} in the lift ${name}` : `Bring the lift ${name} to ${level} for ${robot}`;
+  const asking = {
+    title: kind === "door" ? `Open the door ${name} for ${robot}` : lift,
+    text: "Keep it open until the robot has passed.",
+  };
   return {
     key: `ask/${kind}/${name}/${robot}/${level}`,
     kind: "urgent",
-    title: kind === "door" ? `Open the door ${name} for ${robot}` : lift,
-    text: "Keep it open until the robot has passed.",
+    ...(kind === "lift" && fleet().alarm ? liftInAnAlarm(passage) : asking),
     buttons: [h("button.primary", answer(passage), "It is open")],
   };
 }
+
+/** Nobody is asked to ride a lift while the building is being cleared. */
+const liftInAnAlarm = ({ name, robot, level }) => ({
+  title: `${robot} waits for the lift ${name}`,
+  text: `Take no lift during the alarm. Answer only if it stands open at ${level} anyway.`,
+});
 
 const outOfService = (passage) => ({
   key: `outage/${passage.kind}/${passage.name}`,

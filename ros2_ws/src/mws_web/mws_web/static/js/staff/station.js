@@ -7,7 +7,7 @@ import { closedStationPill } from "../hours.js";
 import { icon, machineIcon } from "../icons.js";
 import { jobTitle, placeText } from "../jobs.js";
 import { attentionView } from "../operate/attention.js";
-import { entry, isCurrent, now, robots, standsStill, stations, store } from "../store.js";
+import { entry, fleet, isCurrent, now, robots, standsStill, stations, store } from "../store.js";
 import { avatar, robotColours } from "../widgets.js";
 import { plainSentence } from "../wording.js";
 import { waitItems } from "./waits.js";
@@ -41,7 +41,7 @@ export function stationView(name) {
     "div.station",
     null,
     h("h1", null, label(name), " ", closedStationPill(name)),
-    attentionView([...trouble(station), ...here.flatMap(waitItems), ...station.abandoned.map(abandoned)]),
+    attentionView([...switchOff(station), ...trouble(station), ...here.flatMap(waitItems), ...station.abandoned.map(abandoned)]),
     h(
       "div.column",
       null,
@@ -65,6 +65,13 @@ const section = (title, rows, empty) =>
 function listed(items, row) {
   const more = items.length > LISTED ? [h("p.empty", null, `And ${items.length - LISTED} more.`)] : [];
   return [...items.slice(0, LISTED).map(row), ...more];
+}
+
+/** The fleet cannot switch off a machine that a person works, though the banner says that machines are off. */
+function switchOff({ machines }) {
+  if (!fleet().alarm || machines.length === 0) return [];
+  const text = "The alarm does not reach a machine that you work by hand. The tickets are kept.";
+  return [{ key: "switch-off", kind: "urgent", title: "Switch off what you are using", text }];
 }
 
 function trouble({ name, state, fault }) {
