@@ -177,6 +177,14 @@ EVERY_RULE_WITH_STATIONS = replace(
     histories=1,
     shows=("delivered", "had to be fresh", "collect"),
 )
+STATIONS_AND_STOCK = replace(
+    STATIONS,
+    name="stations_and_stock",
+    world=worlds.with_stock(worlds.with_stations),
+    histories=3,
+    shows=("delivered", "used stock", "collect"),
+    says=("has refilled",),
+)
 PROFILES = (
     OPEN_FLOOR,
     TRAFFIC,
@@ -189,4 +197,5 @@ PROFILES = (
     ALARM,
     STATIONS,
     EVERY_RULE_WITH_STATIONS,
+    STATIONS_AND_STOCK,
 )

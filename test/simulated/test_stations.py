@@ -101,6 +101,14 @@ def test_a_job_with_no_delivery_ends_at_its_station():
     assert (fleet.job(job_id).state, fleet.job(job_id).station) == ("delivered", "galley")
 
 
+def test_a_station_never_runs_out_of_stock():
+    fleet = SimulatedFleet(scenario_of(), pace=PACE)
+    boxed = BURGER | {"uses": {"boxes": 1}}
+    fleet.submit(Order(job=Job(id="boxed", process=[boxed], deliver=[{"location": "room", "duration": 5}])))
+    assert fleet.finish()
+    assert story(fleet) == ["galley process", "r0 collect", "r0 deliver"]
+
+
 def test_a_job_for_a_station_alone_waits_with_the_cause_while_no_robot_works():
     fleet = SimulatedFleet(scenario_of(), pace=PACE)
     fleet.queue.call(lambda queue: queue.controls.set_paused("r0", True))

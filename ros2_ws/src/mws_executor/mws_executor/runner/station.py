@@ -74,7 +74,7 @@ class StationRunner:
         self._announcer = Announcer(station.name, clock, link.event)
         # To the rules for jobs, it is a robot with no limits that never has a stop.
         limits = Robot(name=station.name, start=station.location, machines=station.machines, payloads=station.payloads)
-        self._acceptance = JobAcceptance(limits, site, station.location)
+        self._acceptance = JobAcceptance(limits, site, station.location, has_endless_stock=True)
         self.steps = StepExecutor(journal, machines, clock, link.event)
         self.workload = Workload(robot=limits, acceptance=self._acceptance, steps=self.steps, clock=clock)
         self._claiming = Claiming(
