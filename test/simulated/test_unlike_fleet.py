@@ -7,7 +7,7 @@ import pytest
 from traffic_bench import CLEARANCE, site_of
 
 import check_tracks
-from mws_core import Job, Order, Scenario
+from mws_core import InputError, Job, Order, Scenario
 from mws_core.runtime.clock import Pace
 from mws_planner.online.cost.policy import Policy
 from mws_sim import SimulatedFleet
@@ -150,3 +150,11 @@ def test_the_margin_on_freshness_keeps_no_slow_robot_from_a_job_that_it_can_do()
     fleet.submit(Order(job=Job(id="soup", robot="odd", fetch=fetch, deliver=[{"location": "ward", "duration": 2}])))
     assert fleet.finish(600)
     assert not fleet.job("soup").stale
+
+
+def test_an_order_is_refused_where_only_an_avoided_lane_leads_back():
+    lanes = ["bay_1 hall", "bay_2 hall", ("hall ward", {"one_way": True}), ("ward gap", NARROW), "gap hall"]
+    site = site_of({name: PLACES[name] for name in ("bay_1", "bay_2", "hall", "gap", "ward")}, lanes)
+    fleet = fleet_of(None, {"avoids": ["narrow"]}, site)
+    with pytest.raises(InputError, match='would strand odd: no way leads back from "ward"'):
+        order(fleet, "odd", "ward")

@@ -10,7 +10,7 @@ from mws_core.model.stations import Station
 from mws_core.protocol import JobStatus, NotFoundError, Report, RobotMode
 from mws_core.rules.admission import check_job
 from mws_core.rules.eligibility import Objection, objection
-from mws_core.rules.reachability import at_home, home_of
+from mws_core.rules.reachability import at_home, robot_at_home
 from mws_core.runtime.clock import Clock, Pace
 
 
@@ -40,7 +40,7 @@ class Roster:
         self.stations = {station.name: station for station in stations}
         # A running robot has no last job, so its `end` counts only as its home.
         self.robots = {robot.name: robot.model_copy(update={"end": None}) for robot in robots}
-        self._homes = {robot.name: at_home(home_of(robot, site), site) for robot in robots}
+        self._homes = {robot.name: robot_at_home(robot, site) for robot in robots}
         self._without_battery = {robot.name for robot in robots if robot.battery is None}
         for _, report in self._heard.values():
             self._enter(report)

@@ -12,6 +12,8 @@ from mws_core.model.mobility import UNLIMITED, Mobility
 from mws_core.protocol import ClosedLane, ClosedPassage, JobForecast, RobotMode, RobotStatus, StepStatus, TemporalPlan
 from mws_core.protocol.robots import WaitKind
 from mws_core.protocol.ways import RobotWay
+from mws_core.rules.reachability import at_home
+from mws_core.rules.stock import refill_places
 from mws_web.mirror import Mirror, Part
 from mws_web.views.battery_view import BatteryView, LeftoverView
 from mws_web.views.stock_view import StockView
@@ -175,11 +177,15 @@ class RobotViews:
             standby=robot.standby or None,
             battery=BatteryView.of(robot.battery) if robot.battery else None,
             leftovers=[LeftoverView.of(leftover) for leftover in robot.leftovers],
-            stock=[StockView.of(stock, stock.name in self._site.refills) for stock in robot.stock],
+            stock=[StockView.of(stock, self._can_refill(robot, stock.name)) for stock in robot.stock],
             cut_off_by=self._cut_off_by(robot.place, closed, mobility) if robot.battery and closed else [],
             alarm_detail=robot.alarm_detail or None,
             not_clear=robot.not_clear,
         )
+
+    def _can_refill(self, robot: RobotStatus, stock: str) -> bool:
+        site = site_with(robot.mobility or UNLIMITED, self._site)
+        return robot.place in site.locations and bool(refill_places(site, at_home(robot.place, site), stock))
 
     def _find_route(self, place: str, goal: str, closed: tuple[ClosedLane, ...], mobility: Mobility) -> list[str]:
         if place not in self._site.locations or goal not in self._site.locations:

@@ -12,7 +12,7 @@ class StockView(BaseModel):
     left: float
     full: float = Field(description="What the robot holds when it is full.")
     refilling: bool
-    refillable: bool = Field(description="Whether the site has a place that refills it. If not, a person must.")
+    refillable: bool = Field(description="Whether it can get to a place that refills it. If not, a person must.")
 
     @staticmethod
     def of(stock: StockStatus, refillable: bool) -> "StockView":

@@ -19,6 +19,7 @@ from mws_core.protocol import (
     JobQueue,
     JobStatus,
     RobotStatus,
+    StockStatus,
     TemporalPlan,
 )
 from mws_web.auth.access import Caller
@@ -158,6 +159,14 @@ def test_a_route_goes_around_a_lane_that_its_robot_avoids():
     wide = dataclasses.replace(ROBOT, mobility=Mobility(avoids=("narrow",)), battery=BatteryStatus(0.5))
     assert (views.of(ROBOT, ()).route, views.of(wide, ()).route) == (["a", "b"], ["a", "c", "b"])
     assert [lane.target for lane in views.of(wide, (ClosedLane("a", "c"),)).cut_off_by] == ["c"]
+
+
+def test_a_person_must_fill_a_robot_whose_own_lanes_lead_to_no_refill():
+    locations = {"a": {"x": 0, "y": 0}, "b": {"x": 4, "y": 0, "refills": {"cups": 5}}}
+    views = RobotViews(Site(locations=locations, lanes=[{"from": "a", "to": "b", "tags": ["narrow"]}]))
+    slim = dataclasses.replace(ROBOT, stock=(StockStatus("cups", 0, 3),))
+    wide = dataclasses.replace(slim, mobility=Mobility(avoids=("narrow",)))
+    assert [views.of(robot, ()).stock[0].refillable for robot in (slim, wide)] == [True, False]
 
 
 def test_an_operator_is_told_the_rough_arrival_of_a_job_in_line(mirror):

@@ -30,14 +30,14 @@ export function stockRows(robot) {
   return (robot.stock ?? []).map(row);
 }
 
-/** A stock that is low, and that no place refills. */
+/** A stock that is low, and that its robot can refill nowhere. */
 export function stockItems(robot) {
   const item = (stock) => ({
     key: `stock/${robot.name}/${stock.name}`,
     robot,
     kind: stock.left ? "patient" : "urgent",
     title: `${robot.name} is ${stock.left ? "low on" : "out of"} ${stock.name}`,
-    text: `It has ${figure(stock.left)} of ${figure(stock.full)}, and no place refills that. Fill it by hand.`,
+    text: `It has ${figure(stock.left)} of ${figure(stock.full)}, and can get to no place that refills that. Fill it by hand.`,
     buttons: [
       h("button", { onclick: () => askForCount(robot, stock) }, "Count"),
       h("button.primary", command("PUT", path(robot), { stock: stock.name, left: stock.full }), "It is full"),

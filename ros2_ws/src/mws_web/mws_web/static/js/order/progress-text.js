@@ -1,7 +1,7 @@
 // What a customer reads about an order. The fleet's own words are for staff, and are not used here.
 
 import { label, span } from "../format.js";
-import { isOpen, outcomes, robotOf, stepsOf } from "../jobs.js";
+import { isInLine, isOpen, outcomes, robotOf, stepsOf } from "../jobs.js";
 import { placeName } from "../site.js";
 import { fleet, now } from "../store.js";
 
@@ -29,8 +29,9 @@ export function progressText(job) {
   if (underWay("process")?.state === "waiting") return ["Held up", "The robot's machine needs a moment."];
   if (underWay("process")) return ["Being made", `${robot} makes it on the way to you.`];
   if (job.state === "active") return ["On its way", `${robot} is bringing it.`];
-  const title = job.submitted_at + job.release > now() ? "Scheduled" : "In the queue";
-  return [title, robot ? `${robot} is due to bring it.` : "Finding a robot for it."];
+  const isForLater = job.submitted_at + job.release > now();
+  if (!isForLater && isInLine(job)) return ["In the queue", "Many orders are ahead of it, so the time is a rough guess."];
+  return [isForLater ? "Scheduled" : "In the queue", robot ? `${robot} is due to bring it.` : "Finding a robot for it."];
 }
 
 function stationText(job, making, robot) {
