@@ -34,7 +34,7 @@ def shared(pytestconfig: pytest.Config) -> Path:
     """The folder of other people's maps and instances."""
     folder: Path = pytestconfig.getoption("data").resolve()
     if not folder.is_dir():
-        pytest.skip(f"needs other people's data in {folder}, or --data DIR: see docs/data.md")
+        pytest.skip(f"needs other people's data in {folder}, or --data DIR: see benchmarks/README.md")
     return folder
 
 

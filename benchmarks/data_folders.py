@@ -1,4 +1,4 @@
-"""Where the inputs of benchmarks and tests lie: see docs/data.md."""
+"""Where the inputs of benchmarks and tests lie: see benchmarks/README.md."""
 
 from pathlib import Path
 
@@ -11,5 +11,5 @@ DEFAULT_DATA = Path(__file__).resolve().parents[2] / "shared"
 def needed(path: Path) -> Path:
     """A file of other people's data. Ends the benchmark if it is absent."""
     if not path.is_file():
-        raise SystemExit(f"this benchmark needs {path}: see docs/data.md")
+        raise SystemExit(f"this benchmark needs {path}: see benchmarks/README.md")
     return path

@@ -1,6 +1,6 @@
 """Other solvers, on every core for the same time as `auto`. Each gives a makespan, or infinity if it has no answer.
 
-PyVRP is no dependency of the project: see docs/planner.md.
+PyVRP is no dependency of the project: see benchmarks/README.md.
 """
 
 import math
@@ -27,7 +27,7 @@ def _pyvrp_run(problem: Problem, seconds: float, seed: int) -> float:
         import pyvrp
         from pyvrp.stop import MaxRuntime
     except ImportError:
-        raise SystemExit("this benchmark needs PyVRP 0.14: see docs/planner.md") from None
+        raise SystemExit("this benchmark needs PyVRP 0.14: see benchmarks/README.md") from None
     places = problem.site.locations
     numbers = {name: i for i, name in enumerate(places)}
     times = problem.site.matrix(list(places)).astype(int)

@@ -8,7 +8,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from typing import NamedTuple
 
-MANUAL = Path(__file__).resolve().parents[4] / "docs" / "web.md"
+DOCS = Path(__file__).resolve().parents[4] / "docs"
 SECRET = b"a secret for the tests only"
 
 
@@ -23,7 +23,7 @@ class Post(NamedTuple):
 
     def is_signed_with(self, secret):
         names = {}
-        exec(re.search(r"```python\n(.*?)```", MANUAL.read_text(), re.DOTALL)[1], names)
+        exec(re.search(r"```python\n(.*?)```", (DOCS / "api.md").read_text(), re.DOTALL)[1], names)
         return names["is_genuine"](secret, self.headers, self.body)
 
 

@@ -11,7 +11,7 @@ from payload_bench import task
 from pydantic import TypeAdapter
 
 from mws_core import InputError, Robot
-from mws_core.model.drivers.payload_settings import HandoverSettings, MicrowaveSettings, PayloadSettings
+from mws_core.model.drivers.payload_settings import MicrowaveSettings, PayloadSettings
 from mws_executor.payloads.factory import make_payloads
 
 OVEN = {"type": "microwave", "pins": "mock", "relay": 17, "door_closed": 27}
@@ -85,9 +85,14 @@ def test_hardware_takes_real_time_however_fast_the_fleets_clock_runs():
     assert (oven.state, kettle.state, kettle.remaining) == ("running", "done", -2)
 
 
+def examples_in(page):
+    text = (Path(__file__).resolve().parents[5] / "docs" / page).read_text(encoding="utf-8")
+    return [yaml.safe_load(example) for example in re.findall(r"```yaml\n(.*?)```", text, re.DOTALL)]
+
+
 def test_the_examples_in_the_manual_are_valid():
-    page = Path(__file__).resolve().parents[5] / "docs" / "payloads.md"
-    examples = re.findall(r"```yaml\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
-    settings = TypeAdapter(PayloadSettings | HandoverSettings)
-    types = [settings.validate_python(yaml.safe_load(example)).type for example in examples]
-    assert types == ["microwave", "pin_printer", "ipp_printer", "command", "ros_action", "button"]
+    settings = TypeAdapter(PayloadSettings)
+    types = [settings.validate_python(example).type for example in examples_in("payloads.md")]
+    assert types == ["microwave", "pin_printer", "ipp_printer", "command", "ros_action"]
+    button, locked = (Robot(name="waiter", start="kitchen", **keys) for keys in examples_in("handover.md"))
+    assert (button.handover.type, locked.capacity) == ("button", 2)

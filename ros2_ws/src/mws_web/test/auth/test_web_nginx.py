@@ -11,7 +11,7 @@ import subprocess
 import httpx
 import pytest
 from web_browser import PHONE, button, choose, expect, followed_id, headline
-from web_receiver import MANUAL
+from web_receiver import DOCS
 
 from mws_web.auth.tokens import add_token
 
@@ -19,8 +19,9 @@ pytest.importorskip("rclpy", reason="needs ROS 2")
 NGINX = shutil.which("nginx", path=f"{os.environ['PATH']}:/usr/sbin")
 pytestmark = pytest.mark.skipif(not (NGINX and shutil.which("openssl")), reason="needs nginx and openssl")
 
-SERVER, PASSWORD_CHECK = re.findall(r"```nginx\n(.*?)```", MANUAL.read_text(), re.DOTALL)
-WITH_TOKENS, WITH_SIGN_ON = re.findall(r"^mws up --port 8080 ((?:.*\\\n)*.*)", MANUAL.read_text(), re.MULTILINE)
+PAGE = (DOCS / "access.md").read_text()
+SERVER, PASSWORD_CHECK = re.findall(r"```nginx\n(.*?)```", PAGE, re.DOTALL)
+WITH_TOKENS, WITH_SIGN_ON = re.findall(r"^mws up --port 8080 ((?:.*\\\n)*.*)", PAGE, re.MULTILINE)
 
 
 class Site:

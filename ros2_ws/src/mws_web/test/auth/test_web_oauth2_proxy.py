@@ -14,7 +14,7 @@ from urllib.parse import parse_qsl, urlencode, urlsplit
 
 import httpx
 import pytest
-from web_receiver import MANUAL
+from web_receiver import DOCS
 from websockets.sync.client import connect
 
 pytest.importorskip("rclpy", reason="needs ROS 2")
@@ -70,7 +70,8 @@ def gateway(provider, idle_fleet, extra_node, tmp_path):
     """The page's address. Only addresses differ from the sample's, and there is no TLS."""
     with socket.create_server(("127.0.0.1", 0)) as probe:
         address = f"127.0.0.1:{probe.getsockname()[1]}"
-    sample = re.search(r"```sh\n(oauth2-proxy .*?)```", MANUAL.read_text(), re.DOTALL)[1].replace("\\\n", "")
+    page = (DOCS / "access.md").read_text()
+    sample = re.search(r"```sh\n(oauth2-proxy .*?)```", page, re.DOTALL)[1].replace("\\\n", "")
     sample = sample.replace("https://example.org:8443", f"http://{address}")
     sample = sample.replace("https://login.example.org", provider.url)
     command, (_, _, *flags) = map(shlex.split, sample.splitlines())

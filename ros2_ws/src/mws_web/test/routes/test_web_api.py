@@ -350,7 +350,7 @@ def test_the_jobs_of_a_paused_robot_are_taken_back(api, idle_fleet):
 
 @pytest.mark.skipif(not shutil.which("curl"), reason="needs curl")
 def test_the_examples_in_the_manual_work(idle_fleet, tmp_path):
-    manual = (Path(__file__).resolve().parents[5] / "docs" / "web.md").read_text()
+    manual = (Path(__file__).resolve().parents[5] / "docs" / "api.md").read_text()
     examples = re.findall(r"^curl (?:.*\\\n)*.*", manual, re.MULTILINE)
     (tmp_path / "notes.pdf").write_bytes(PDF)
     assert len(examples) >= 4
