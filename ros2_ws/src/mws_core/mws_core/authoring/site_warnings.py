@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 
+from mws_core.errors import near_match
 from mws_core.model.lift_use import site_for
 from mws_core.model.robots import Robot
 from mws_core.model.site import Lane, Site
@@ -26,6 +27,7 @@ def site_warnings(site: Site, robots: Sequence[Robot]) -> Iterator[str]:
         yield f"{some(names)}: {note}"
     yield from _missing_ways(site, robots)
     yield from _served_by_nobody(site, robots)
+    yield from _misspelt_tags(site, robots)
     yield from _implausible_values(site)
     yield from _implausible_speeds(robots)
     yield from _unusable_refuges(site)
@@ -58,6 +60,15 @@ def _served_by_nobody(site: Site, robots: Sequence[Robot]) -> Iterator[str]:
     served = {place for robot in robots for place in site_for(robot, site).side(robot.start)}
     if left_out := [place for place in site.places if place in joined and place not in served]:
         yield f"no robot takes the lanes to {some(left_out)} and back; see each one's `avoids`, `uses_lifts` and base"
+
+
+def _misspelt_tags(site: Site, robots: Sequence[Robot]) -> Iterator[str]:
+    """One slip among many lanes would send a wide robot into a narrow corridor."""
+    avoided = sorted({tag for robot in robots for tag in robot.avoids})
+    for tag in site.tags:
+        if tag not in avoided and (near := near_match(tag, avoided)):
+            lanes = [f"{lane.source} to {lane.target}" for lane in site.lanes if tag in lane.tags]
+            yield f'{some(lanes)}: no robot avoids the tag "{tag}"; did you mean "{near}"?'
 
 
 def _implausible_speeds(robots: Sequence[Robot]) -> Iterator[str]:

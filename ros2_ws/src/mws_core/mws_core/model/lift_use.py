@@ -131,12 +131,12 @@ def faults_without_lifts(robot: Robot, site: Site) -> Iterator[Fault]:
     The paths lead from the robot's entry in the scenario.
     """
     if robot.speed and site.travel_times is not None:
-        yield Fault(("speed",), "needs a site with `lanes`: `travel_times` hold for every robot")
+        yield Fault(("speed",), "has a `speed`, which needs a site with `lanes`: `travel_times` hold for every robot")
     for i, tag in enumerate(robot.avoids):
         # A tag that is merely unused is no fault. But a misspelt one would send a wide robot into the narrow corridor.
         if tag not in site.tags and (near := near_match(tag, site.tags)):
-            yield Fault(("avoids", i), f'no lane has the tag "{tag}"; did you mean "{near}"?')
+            yield Fault(("avoids", i), f'avoids "{tag}", but no lane has that tag; did you mean "{near}"?')
     own = site_for(robot, site)
     for key, place in (("end", robot.end), ("parking", robot.parking)):
         if place and site.reaches(robot.start, place) and not own.reaches(robot.start, place):
-            yield Fault((key,), f'it cannot get from its start to "{place}", as it {limits_in_words(robot, site)}')
+            yield Fault((key,), f'cannot get from its start to "{place}", as it {limits_in_words(robot, site)}')

@@ -84,6 +84,16 @@ def test_the_check_finds_a_place_that_no_robot_serves_and_a_speed_in_the_wrong_u
     assert "the `speed` of robot high is 400 m/s" in warnings(HIGH | {"speed": 400})
 
 
+def test_a_misspelt_tag_is_found_on_the_robot_and_on_a_lane(tmp_path):
+    lanes = [LANES[0] | {"tags": ["narrow"]}, LANES[1] | {"tags": ["Narrow", "steep"]}]
+    with pytest.raises(InputError, match='robot low avoids "stepe", but no lane has that tag; did you mean "steep"'):
+        load(tmp_path, [LOW | {"avoids": ["stepe"]}, HIGH], lanes)
+    scenario = load(tmp_path, [LOW | {"avoids": ["narrow"]}, HIGH], lanes)
+    assert list(site_warnings(scenario.site, scenario.robots)) == [
+        'hall to ward: no robot avoids the tag "Narrow"; did you mean "narrow"?'
+    ]
+
+
 @pytest.mark.parametrize(("machine", "seconds"), [("grill", 1000 + 3 + 1000 + 5), ("kettle", 1000 + 6 + 5)])
 def test_a_booking_through_a_station_allows_for_the_slowest_carrier(machine, seconds):
     """Each needs 1000 s between `far` and the hall. What `low` makes goes upstairs by way of the shelf."""
