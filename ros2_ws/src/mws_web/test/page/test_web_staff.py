@@ -5,7 +5,9 @@ import csv
 import io
 import json
 import os
+import re
 import signal
+import subprocess
 
 import httpx
 import pytest
@@ -18,7 +20,13 @@ pytest.importorskip("rclpy", reason="needs ROS 2")
 pytest.importorskip("gpiozero")
 
 PINS = {"A": 17, "B": 27}
-PEOPLE = {"cook": ("staff", None), "ann": ("customer", "room"), "bob": ("customer", None), "maid": ("staff", "room")}
+PEOPLE = {
+    "cook": ("staff", None),
+    "ann": ("customer", "room"),
+    "bob": ("customer", None),
+    "maid": ("staff", "room"),
+    "porter": ("staff", "kichen"),
+}
 
 
 def scenario(pin_folder):
@@ -64,6 +72,8 @@ def unlocked(fleet):
 
 
 def test_staff_load_two_guests_orders_at_once_and_each_guest_opens_only_their_own(visit, web_fleet):
+    from mws_cli.testing import MWS
+
     fleet = web_fleet
     cook = visit(PHONE, f"#token={fleet.tokens['cook']}")
     expect(cook.get_by_text("No robot is waiting for you.")).to_be_visible()
@@ -85,6 +95,13 @@ def test_staff_load_two_guests_orders_at_once_and_each_guest_opens_only_their_ow
     expect(card).to_contain_text("nut allergy")
     headline(ann, "Being loaded")
     expect(ann.locator(".follow button")).to_have_count(0)
+    expect(ann).to_have_title(re.compile("^Burger"))  # and not "Ready to be loaded", which is for staff
+    assert call(fleet, "maid", "POST", "robots/waiter/clear", {}).status_code == 403
+    assert call(fleet, "maid", "PUT", "robots/waiter/stock", {"stock": "cups", "left": 0}).status_code == 403
+    cook.goto(f"{fleet.page}/#/order/{anns}")
+    headline(cook, "Being loaded")
+    expect(button(cook, "Cancel order")).to_have_count(0)
+    cook.goto(f"{fleet.page}/#/work")
     for name in ("ann", "maid"):
         for action in ("confirm", "open"):
             assert call(fleet, name, "POST", f"jobs/{anns}/{action}").status_code == 403
@@ -126,6 +143,8 @@ def test_staff_load_two_guests_orders_at_once_and_each_guest_opens_only_their_ow
         row, *_ = csv.DictReader(io.StringIO(call(fleet, name, "GET", "jobs.csv").text))
         assert (row["loaded_by"], row["taken_by"]) == (loader, "ann")
         assert "" < row["loaded_at"] <= row["taken_at"]
+    table = subprocess.run([*MWS, "jobs", "--owner", "ann"], capture_output=True, text=True, check=True).stdout
+    assert re.search(r"loaded +taken\b.*\d:\d\d by cook +[\d: -]+ by ann", table, re.DOTALL)
 
     posts = []
     while not any(post["type"] == "alert.raised" and "waits with return" in post["text"] for post in posts):
@@ -155,6 +174,11 @@ def test_staff_cannot_control_the_fleet_and_a_guest_keeps_to_their_room_and_thei
     assert (refusal.status_code, refusal.json()["detail"]) == (403, 'this sign-in may order only to "room"')
     refusal = call(fleet, "ann", "POST", "jobs", order | {"quantity": 30})
     assert (refusal.status_code, refusal.json()["field"]) == (409, "quantity")
+
+
+def test_staff_are_told_of_a_sign_in_for_a_place_that_is_not_there(visit, web_fleet):
+    page = visit(PHONE, f"#token={web_fleet.tokens['porter']}")
+    expect(page.get_by_text("Your sign-in is for “kichen”, which is no place here.")).to_be_visible()
 
 
 def test_a_lock_that_was_open_at_a_crash_is_locked_by_the_restart(web_fleet):
