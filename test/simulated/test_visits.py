@@ -14,7 +14,7 @@ TIMEOUT = 100
 LOCKED = {"compartments": {"pins": "mock", "locks": {"top": 17, "low": 27}, "open_for": 10}}
 
 
-def fleet_of(handover=(), traffic=None, coffee=(), **robot):
+def fleet_of(handover=(), traffic=None, coffee=(), stations=(), **robot):
     places = {"kitchen": (0, 0), "hall": (3, 0), "room": (20, 0), "dock": (3, -3)}
     site = {
         "locations": {name: {"x": x, "y": y} for name, (x, y) in places.items()},
@@ -28,7 +28,7 @@ def fleet_of(handover=(), traffic=None, coffee=(), **robot):
         "coffee": {"process": [brew], "deliver": [{"duration": 30}]},
         "tray": {"fetch": [{"item": "tray", "duration": 5}], "deliver": [{"location": "kitchen", "duration": 5}]},
     }
-    return AttendedFleet(Scenario(site=site, robots=robots, products=products, traffic=traffic))
+    return AttendedFleet(Scenario(site=site, robots=robots, products=products, traffic=traffic, stations=stations))
 
 
 def states(fleet, ids):
@@ -268,9 +268,13 @@ def test_after_a_crash_each_order_is_still_in_its_compartment_and_only_an_opened
     assert sorted(fleet.visit_of("r1")) == ([] if was_opened else burgers)
 
 
-@pytest.mark.parametrize("traffic", [None, {}], ids=["free", "traffic control"])
-def test_what_nobody_takes_goes_back_though_it_fills_the_robot(traffic):
-    fleet = fleet_of({"return_to": "kitchen"}, traffic, **LOCKED)
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"traffic": {}}, {"stations": [{"name": "galley", "location": "kitchen", "machines": ["grill"]}]}],
+    ids=["free", "traffic control", "stations"],
+)
+def test_what_nobody_takes_goes_back_though_it_fills_the_robot(options):
+    fleet = fleet_of({"return_to": "kitchen"}, **options, **LOCKED)
     cups = fleet.order("coffee", quantity=2)
     fleet.next_visit()
     [later] = fleet.order("coffee", owner="bob")

@@ -16,7 +16,7 @@ from mws_core.model.robots import Robot
 from mws_core.model.stations import Station
 from mws_core.rules.eligibility import no_way
 from mws_core.rules.endurance import Endurance
-from mws_core.rules.load import WHOLE_ROBOT, limits
+from mws_core.rules.load import WHOLE_ROBOT, compartments, limits
 from mws_core.rules.stock import lack_of_stock, steps_beyond_a_full_stock
 
 Workstations = int
@@ -60,9 +60,9 @@ class Abilities:
 
     def takers(self, job: Job) -> Workstations:
         """The workstations that may be given `job`, by a transfer or for its first step."""
-        if job.robot is None and not any(self._refusals):
+        if job.robot is None and not any(self._refusals) and compartments(job):
             return self._usable
-        return sum(1 << number for number in members(self._usable) if not self.refusal(number, job))
+        return sum(1 << number for number in range(len(self.workstations)) if not self.refusal(number, job))
 
     def doers(self, job: Job, holder: int | None = None) -> dict[StepKey, Workstations]:
         """For each step of `job`, the workstations that can do it once they have the job.
@@ -85,6 +85,8 @@ class Abilities:
         workstation = self.workstations[number]
         if isinstance(workstation, Robot) and job.robot not in (None, workstation.name):
             return f'is only for the robot "{job.robot}"'
+        if isinstance(workstation, Robot) and not compartments(job):  # such as a return, which empties a full robot
+            return self._refusals[number].get(job.id)
         return self._lack(number) or self._refusals[number].get(job.id)
 
     def fault(self, number: int, job: Job, key: StepKey) -> Fault | None:
@@ -106,7 +108,7 @@ class Abilities:
         return self._doers[key]
 
     def _lack(self, number: int) -> str | None:
-        """Why a workstation can be given no job at all."""
+        """Why a workstation can be given no job that takes a space."""
         workstation = self.workstations[number]
         if isinstance(workstation, Station):
             in_service = self._problem.station_state(workstation).in_service

@@ -76,12 +76,19 @@ class FleetTables:
         stations["transfer"] = [station.transfer for station in problem.stations]
 
     def _fill_compartments(self) -> None:
-        """A limit so high that all the jobs fit at once counts as none."""
+        """A limit so high that all the jobs fit at once counts as none.
+
+        So does the capacity of a robot that leftovers fill: `Abilities` gives it only jobs that take no space.
+        """
         problem = self._problem
         spaces = []
         for robot, state in zip(problem.robots, self._states, strict=True):
-            stated = limits(robot, state.occupied).items()
-            needed = ((part, most) for part, most in stated if part is WHOLE_ROBOT or part in self.machine_names)
+            stated = limits(robot, state.occupied)
+            if stated.get(WHOLE_ROBOT, 1) < 1:
+                del stated[WHOLE_ROBOT]
+            needed = (
+                (part, most) for part, most in stated.items() if part is WHOLE_ROBOT or part in self.machine_names
+            )
             spaces.append({part: most for part, most in needed if most < len(problem.jobs)})
         limited = list(dict.fromkeys(part for own in spaces for part in own))
         if len(limited) > _MOST_COMPARTMENTS:
