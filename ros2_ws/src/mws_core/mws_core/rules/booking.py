@@ -114,12 +114,12 @@ def _with_not_before(job: Job, seconds: float | None) -> Job:
     return job.model_copy(update={"deliver": (*job.deliver[:-1], last)})
 
 
-def with_time_in_hand(job: Job) -> Job:
-    """`job` as it is planned under traffic control: if it is booked, for `TIME_IN_HAND` earlier."""
+def with_time_in_hand(job: Job, at_most: float = math.inf) -> Job:
+    """`job` as planned under traffic control: if booked, for `TIME_IN_HAND` earlier, but `at_most` so many seconds."""
     wanted = job.deliver[-1].not_before if job.deliver else None
     if not wanted:
         return job
-    early = min(TIME_IN_HAND, wanted)
+    early = min(TIME_IN_HAND, wanted, at_most)
     job = _with_not_before(job, wanted - early)
     if job.deadline is None or not math.isclose(seconds_booked(job), wanted):
         return job

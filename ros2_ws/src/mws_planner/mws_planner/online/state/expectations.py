@@ -1,5 +1,6 @@
 """The site and the jobs as the planner expects them to be: with learnt times, and margins on what is promised."""
 
+import math
 from collections.abc import Sequence
 from typing import TypeVar
 
@@ -66,10 +67,19 @@ class Expectations:
         if known is None or known[0] is not stated:
             if len(self._jobs) >= _CACHED_JOBS:
                 self._jobs.clear()
-            timed = with_time_in_hand(stated) if self._traffic else stated
+            timed = with_time_in_hand(stated, self._spare_freshness(stated)) if self._traffic else stated
             known = stated, self._with_margin(self._with_learnt_stops(timed), stated)
             self._jobs[stated.id] = known
         return known[1]
+
+    def _spare_freshness(self, job: Job) -> float:
+        """The seconds for which a booked `job` may wait at the door, beyond what its plan shows.
+
+        A robot holds its own machines back until the real time. Whoever passes a job on goes by the plan alone.
+        """
+        if not self._stations:
+            return math.inf
+        return (1 - PLANNED_SHARE) * min(map(job.fresh_for, job.steps))
 
     def _with_learnt_stops(self, job: Job) -> Job:
         def learnt(kind: TimingKind, stop: Stop) -> Stop:
