@@ -6,17 +6,20 @@ bring at once, for want of machines, space, charge or freshness, stays as separa
 
 import dataclasses
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
-from mws_core import Action, Job, Plan, Problem, RobotState, StepKey
+from mws_core import Action, InputError, Job, Plan, Problem, RobotState, StepKey
 from mws_core.limits import MAX_TOGETHER
 from mws_core.model.baskets import HAND_OVER, Basket
 from mws_core.model.costs import Cost
 from mws_core.rules.eligibility import Candidates
 from mws_core.rules.freshness import is_fresh_in_order
 from mws_core.rules.load import Load, limits
-from mws_core.rules.overruns import overruns
+from mws_core.rules.overruns import NOTABLE_EXCESS, overruns
 from mws_core.rules.urgency import costs_of
+from mws_planner.options import Options
+
+Solver = Callable[[Problem, Options], Plan]
 
 
 class MergedBaskets:
@@ -96,7 +99,34 @@ class MergedBaskets:
         return held
 
 
-def without_overrunning_baskets(problem: Problem, plan: Plan | None) -> Problem:
+def solve_with_baskets_that_fit(solve: Solver, problem: Problem, options: Options) -> Plan:
+    """Have `solve` plan `problem`, less the baskets that would break a rule if each came in one visit.
+
+    Only a plan shows whether a battery lasts for a whole basket, or one grill makes all of it before the first item is
+    stale. A first plan is enough to tell.
+    """
+    quick = dataclasses.replace(options, iterations=0, progress=None)
+    first = _first_plan(solve, problem, quick)
+    if first is None or first.overruns:
+        apart = _without_overrunning_baskets(problem, first)
+        other = _first_plan(solve, apart, quick)
+        if _excess(other) < _excess(first) - NOTABLE_EXCESS:
+            problem, first = apart, other
+    return first if first and options.iterations == 0 else solve(problem, options)
+
+
+def _first_plan(solve: Solver, problem: Problem, options: Options) -> Plan | None:
+    try:
+        return solve(problem, options)
+    except InputError:
+        return None
+
+
+def _excess(plan: Plan | None) -> float:
+    return math.inf if plan is None else sum(overrun.amount for overrun in plan.overruns)
+
+
+def _without_overrunning_baskets(problem: Problem, plan: Plan | None) -> Problem:
     """`problem` without the baskets of each robot that has an overrun in `plan`. With no plan, it has none."""
     if plan is None:
         return dataclasses.replace(problem, baskets=())

@@ -1,13 +1,12 @@
 """The default solver: the compiled anytime search of `mws_planner.search`."""
 
 import dataclasses
-import math
 
-from mws_core import InputError, Plan, Problem
-from mws_core.rules.overruns import NOTABLE_EXCESS, is_admissible, overruns
+from mws_core import Plan, Problem
+from mws_core.rules.overruns import is_admissible, overruns
 from mws_planner.options import Options
 from mws_planner.rules import Rule, no_plan_keeps
-from mws_planner.search.baskets import MergedBaskets, without_overrunning_baskets
+from mws_planner.search.baskets import MergedBaskets, solve_with_baskets_that_fit
 from mws_planner.search.charging.relay_stops import with_relay_stops, without_relay_stops
 from mws_planner.search.rounds import Search
 from mws_planner.search.tables.encoding import Encoding
@@ -28,26 +27,11 @@ def solve(problem: Problem, options: Options) -> Plan:
     baskets = MergedBaskets(problem)
     if baskets.problem is problem:
         return _solve_merged(problem, options)
-    # Only a plan shows whether a battery lasts for a whole basket. A first one is enough to tell.
-    quick = dataclasses.replace(options, iterations=0, progress=None)
-    first = _first_plan(baskets, quick)
-    if first is None or first.overruns:
-        apart = MergedBaskets(without_overrunning_baskets(problem, first))
-        other = _first_plan(apart, quick)
-        if _excess(other) < _excess(first) - NOTABLE_EXCESS:
-            baskets, first = apart, other
-    return first if first and options.iterations == 0 else _solve_with(baskets, options)
 
+    def solve_merging(given: Problem, limits: Options) -> Plan:
+        return _solve_with(baskets if given is problem else MergedBaskets(given), limits)
 
-def _first_plan(baskets: MergedBaskets, options: Options) -> Plan | None:
-    try:
-        return _solve_with(baskets, options)
-    except InputError:
-        return None
-
-
-def _excess(plan: Plan | None) -> float:
-    return math.inf if plan is None else sum(overrun.amount for overrun in plan.overruns)
+    return solve_with_baskets_that_fit(solve_merging, problem, options)
 
 
 def _solve_with(baskets: MergedBaskets, options: Options) -> Plan:

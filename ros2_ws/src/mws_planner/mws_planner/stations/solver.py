@@ -6,6 +6,7 @@ from mws_core import InputError, Plan, Problem
 from mws_core.rules.overruns import is_admissible, overruns
 from mws_planner.options import Options
 from mws_planner.rules import Rule, no_plan_keeps
+from mws_planner.search.baskets import solve_with_baskets_that_fit
 from mws_planner.stations.encoding import StationEncoding
 from mws_planner.stations.kernels.tables import EPSILON, NO_WAY
 from mws_planner.stations.plans import TimedActions
@@ -19,6 +20,10 @@ def solve(problem: Problem, options: Options) -> Plan:
 
     Raises InputError if the best plan breaks a rule, unless the cause lies before time 0: see `is_admissible`.
     """
+    return solve_with_baskets_that_fit(_search, problem, options) if problem.baskets else _search(problem, options)
+
+
+def _search(problem: Problem, options: Options) -> Plan:
     encoding = StationEncoding(problem)
     search = StationSearch(encoding, options)
     best = search.run()

@@ -12,6 +12,7 @@ from mws_core import Battery, InputError, Job, Robot, RobotState, Station, Stati
 from mws_core.model.costs import Cost
 from mws_planner import lower_bound, objective, solve
 from mws_planner.gantt import draw_gantt
+from mws_planner.pddl.encoding import Encoding
 from mws_planner.stations.kernels.cache import compiled_sources
 from mws_sim.generators.stations import hotel_floor
 
@@ -75,6 +76,13 @@ def test_a_basket_from_the_galley_and_from_on_board_comes_in_one_visit():
         plan = planned(kitchen(*jobs, robots=robots, baskets=(("coffee", "burger"),)), iterations)
         first, second = (action for action in of_type(plan, "deliver") if action.job != "other")
         assert (first.robot, first.end) == (second.robot, second.start)
+
+
+def test_a_basket_that_one_grill_cannot_make_fresh_comes_in_several_visits():
+    jobs = [meal(f"burger{n}", fresh_for=50) for n in range(3)]
+    problem = kitchen(*jobs, states={"waiter": RobotState("b")}, baskets=(tuple(job.id for job in jobs),))
+    for iterations in (0, 50):
+        assert not planned(problem, iterations).overruns
 
 
 def test_the_costs_of_a_stream_decide_who_is_first():
@@ -163,6 +171,11 @@ def test_any_mixture_of_rules_is_planned_and_replanned_in_mid_work(first_seed):
 def test_the_papers_solvers_refuse_stations(solver):
     with pytest.raises(InputError, match="has `stations`, which the solver"):
         solve(kitchen(meal("x")), solver)
+
+
+def test_the_pddl_export_refuses_stations():
+    with pytest.raises(InputError, match="has `stations`"):
+        Encoding(kitchen(meal("x")))
 
 
 def test_the_chart_has_a_row_for_each_machine_of_a_station_and_for_what_waits_there(tmp_path):
