@@ -175,12 +175,16 @@ class Chains:
     def _nobody_does(self, job: Job, key: StepKey) -> Fault:
         """The objection to step `key` of the first workstation that is of the right kind for it."""
         abilities = self.abilities
-        numbers = list(members(abilities.robots))
+        step = job.steps[key]
+        robots = dict(enumerate(self._problem.robots))
+        stocked = [number for number, robot in robots.items() if all(stock in robot.stock for stock in step.uses)]
+        numbers = stocked or list(robots)
         if key[0] == "process":
             machine = job.process[key[1]].machine
             numbers = [number for number, each in enumerate(abilities.workstations) if machine in each.machines]
             if not numbers:
                 return Fault((*key, "machine"), f'needs the machine "{machine}", which no robot or station has')
+        numbers += [number for number, robot in robots.items() if robot.name == job.robot]
         faults = (abilities.fault(number, job, key) for number in numbers if not abilities.refusal(number, job))
         refusals = (abilities.refusal(number, job) for number in numbers)
         return next(filter(None, faults), None) or Fault((), next(filter(None, refusals), "needs a robot"))

@@ -70,3 +70,17 @@ def test_any_other_is_refused_with_the_cause(load, keys, cause):
 def test_a_booking_leaves_time_for_the_station_and_the_transfer(load):
     (job,) = load(jobs=[BURGER | {"deliver_in": 1000}]).jobs
     assert job.release == 1000 - 60 - 5 - 40
+
+
+def test_the_cause_is_that_of_the_robot_with_the_stock(load):
+    robots = [{"name": "waiter", "start": "a", "avoids": ["east"]}, WEST | {"stock": {"towels": 4}}]
+    job = {"id": "towel", "deliver": [{"location": "c", "duration": 5, "uses": {"towels": 1}}]}
+    with pytest.raises(InputError, match="is unreachable for west"):
+        load(robots=robots, jobs=[job])
+
+
+def test_a_job_for_one_robot_names_the_machine_that_it_lacks(load):
+    robots = [{"name": "waiter", "start": "a"}, {"name": "barista", "start": "b", "machines": ["coffee"]}]
+    job = BURGER | {"robot": "waiter", "process": [{"machine": "coffee", "duration": 5}]}
+    with pytest.raises(InputError, match='needs the machine "coffee", which waiter lacks'):
+        load(robots=robots, jobs=[job])
