@@ -6,7 +6,7 @@ import pytest
 from histories.efforts import step_of
 
 from mws_core import InputError, Job, Order, Scenario
-from mws_core.protocol import Activity, Assignment, ConflictError, RobotPlan, Stay, StepId, Submission, Transfer
+from mws_core.protocol import Activity, Assignment, Claim, ConflictError, RobotPlan, Stay, StepId, Submission, Transfer
 from mws_core.runtime.clock import Pace
 from mws_core.verify.validate import violations
 from mws_executor.jobs.workload import PATIENCE
@@ -217,6 +217,40 @@ def test_a_robot_that_has_a_job_with_no_drop_is_told_of_one():
     held.set_stay(None)
     fleet.robots["r0"].call(lambda runner: runner.workload.reorder())
     assert fleet.finish(1000)
+
+
+def test_a_late_claim_is_given_back_by_a_robot_that_cannot_get_to_every_stop():
+    """With no offer left to say where to drop it, the robot would carry it about."""
+    scenario = scenario_of().model_dump(by_alias=True, exclude_none=True)
+    scenario["site"]["lanes"] = [lane | {"tags": [lane["to"]]} for lane in scenario["site"]["lanes"]]
+    scenario["robots"] = [{"name": "r0", "start": "dock0", "avoids": ["room"]}, {"name": "r1", "start": "dock1"}]
+    fleet = SimulatedFleet(Scenario(**scenario), pace=PACE)
+    fleet.planner.crash(1e6)
+    stops = {"fetch": [{"location": "store", "duration": 1}], "deliver": [{"location": "room", "duration": 1}]}
+    job_id = fleet.submit(Order(job=Job(id="parcel", **stops)))
+    claim = Claim("r0", fleet.robots["r0"].disk.identity, job_id, attempt=1)
+    fleet.queue.call(lambda queue: queue.claims.claim(claim))
+    fleet.world.run(30)
+    assert (fleet.job(job_id).state, fleet.job(job_id).attempt, story(fleet)) == ("queued", 2, [])
+
+
+@pytest.mark.parametrize("seconds", [3, 22], ids=["offered", "on board"])
+def test_a_job_for_a_station_that_is_closed_off_is_taken_to_another(seconds):
+    fleet, _ = fleet_with("steak", stations=[GALLEY, GALLEY | {"name": "bar", "location": "annex"}])
+    fleet.world.run(seconds)
+    [drop] = (action for action in fleet.plan.actions if action.type == "drop")
+    fleet.planner.crash(10)  # so the robot hears first
+    fleet.queue.call(lambda queue: queue.controls.set_lane("hall", drop.location, True))
+    assert fleet.finish(1000)
+    assert [effort.robot != drop.station for effort in efforts(fleet, "process")] == [True]
+
+
+def test_a_booked_dish_is_fresh_at_its_time_under_traffic_control():
+    fleet = SimulatedFleet(scenario_of(traffic={}), pace=PACE)
+    job_id = fleet.submit(Order(product="perishable", deliver_to="room", deliver_in=600))
+    assert fleet.finish()
+    assert efforts(fleet, "deliver")[0].start == pytest.approx(600, abs=5)
+    assert not fleet.job(job_id).stale
 
 
 def test_an_order_for_a_dead_station_says_why_it_waits():

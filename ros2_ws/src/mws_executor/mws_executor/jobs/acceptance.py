@@ -11,6 +11,7 @@ from mws_core.model.stock import NO_STOCK, ByStock
 from mws_core.protocol import Refusal
 from mws_core.rules.eligibility import Objection, RejectionReason, objection, stops_left
 from mws_core.rules.reachability import at_home, home_of, side_for
+from mws_core.rules.stays import JobPart
 from mws_core.rules.stock import stock_needed
 from mws_executor.journal import Held
 
@@ -49,12 +50,23 @@ class JobAcceptance:
         self._robot = robot.model_copy(update={"end": None})  # a running robot has no last job to end after
         self._has_endless_stock = has_endless_stock
         self._whole_site = site
+        self._whole_side = self.side
         self._refused: dict[str, Job] = {}
+        self._behind_a_closure: set[str] = set()
 
     @property
     def refusals(self) -> tuple[Refusal, ...]:
-        """The `objections`, as the robot's status has them."""
-        return tuple(Refusal(job_id, found.cause) for job_id, found in self.objections.items())
+        """The `objections`, as the robot's status has them.
+
+        A refusal bars the robot from the whole job. So a stay that a closed lane rules out is none: the planner hears
+        of the closure too, and may have the robot take the job to another station.
+        """
+        told = (job_id for job_id in self.objections if job_id not in self._behind_a_closure)
+        return tuple(Refusal(job_id, self.objections[job_id].cause) for job_id in told)
+
+    def could_do(self, job: Job) -> bool:
+        """Whether this robot could do `job` from its home, with every lane open."""
+        return self._objection(job, at_home(self.home, self._whole_site), self._whole_site) is None
 
     def lasting_objection(self, job: Job) -> Objection | None:
         """Why this robot can never do `job`, if so. Such a job stays among its refusals."""
@@ -100,12 +112,18 @@ class JobAcceptance:
         jobs.update((job.id, job) for job in offered)
         jobs.update((claimed.job.id, claimed.job) for claimed in unfinished)
         self.objections = {}
+        self._behind_a_closure = set()
         for job_id, job in jobs.items():
             found = self._objection(job, state if job_id in on_board else for_offers, site)
+            if found and isinstance(job, JobPart) and self._is_closed_off(found.place):
+                self._behind_a_closure.add(job_id)
             found = found or self._blocked(job, on_board.get(job_id, ()))
             if found:
                 self.objections[job_id] = found
-        self._refused = {job_id: jobs[job_id] for job_id in self.objections if job_id not in held}
+        self._refused = {refusal.job: jobs[refusal.job] for refusal in self.refusals if refusal.job not in held}
+
+    def _is_closed_off(self, place: str) -> bool:
+        return place in self._whole_side and place not in self.side
 
     def _objection(self, job: Job, state: RobotState, site: Site) -> Objection | None:
         robot = self._robot

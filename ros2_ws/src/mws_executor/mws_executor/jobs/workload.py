@@ -115,7 +115,7 @@ class Workload:
 
     def can_do_alone(self, job: Job) -> bool:
         """Whether this robot could do all of `job`, with no station."""
-        return bool(job.deliver) and self._robot.can_make(job)
+        return bool(job.deliver) and self._acceptance.could_do(job)
 
     def job(self, job_id: str) -> Job:
         """The held job with this id, else the offered one. Raises KeyError for any other."""
