@@ -12,6 +12,7 @@ site:
   lanes: [{from: dock, to: ward}]
 traffic: {clearance: 0.6}
 robots: [{name: cart, start: dock, machines: [printer]}]
+dispatch: {standby: true}
 products:
   page:
     process: [{item: page, machine: printer, duration: 1}]

@@ -20,6 +20,8 @@ TIME_OF_DAY = {
     "mws_core/scenario.py",
     "mws_executor/bases/vda5050/wire.py",
     "mws_planner/node.py",
+    "mws_planner/online/replanner.py",
+    "mws_planner/online/state/view.py",
     "mws_queue/service.py",
     "mws_queue/storage/store.py",
     "mws_ros/clock_steps.py",
@@ -27,6 +29,7 @@ TIME_OF_DAY = {
     "mws_web/notify/outbox.py",
     "mws_web/auth/tokens.py",
     "mws_web/notify/webhook.py",
+    "mws_web/views/menu.py",
 }
 
 

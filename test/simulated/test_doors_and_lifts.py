@@ -238,11 +238,13 @@ def test_a_robot_that_uses_no_lift_is_not_sent_round_by_two():
             "robots": [robot.model_copy(update={"uses_lifts": robot.name == "b"}) for robot in fleet.scenario.robots]
         }
     )
-    fleet.traffic.crash()
+    fleet.robots["a"].robot = fleet.scenario.robots[0]
+    fleet.robots["a"].crash()
+    fleet.world.run(10)
     fleet.operate(lambda controls: controls.set_lane("start", "hall", True))
-    fleet.order("a", "lab")
+    stranded = fleet.order("a", "lab")
     fleet.delivers(fleet.order("b", "hall"))
-    assert fleet.way("a").detail == "has no open way to lab"
+    assert [forecast.job for forecast in fleet.plan.forecasts if forecast.waiting] == [stranded]
     assert ("b", "far_2") in fleet.visited
     assert ("a", "far_1") not in fleet.visited
 

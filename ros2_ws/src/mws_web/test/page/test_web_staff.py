@@ -129,7 +129,8 @@ def test_staff_load_two_guests_orders_at_once_and_each_guest_opens_only_their_ow
     button(ann, "It is taken").press("Enter")
     headline(ann, "Delivered")
 
-    expect(card).to_contain_text("Return of burger")
+    card = card.filter(has_text="waits for", has=cook.get_by_text("Return of burger"))
+    expect(card).to_be_visible()
     card.get_by_role("button", name="Open compartment").click()
     expect(button(card, "It is taken")).to_be_visible()
     assert unlocked(fleet) == [name for name in PINS if name != own]

@@ -271,7 +271,7 @@ def test_every_route_needs_a_token_and_all_but_the_customers_need_an_operator(gu
     for_customers = {"submit_job", "list_jobs", "export_jobs", "get_job", "cancel_job", "confirm_step"}
     for_customers |= {"get_job_by_query", "cancel_job_by_query", "confirm_step_by_query", "cancel_jobs"}
     for_customers |= {"submit_basket", "list_recurring", "add_recurring", "cancel_recurring"}
-    for_customers |= {"get_fleet", "get_catalogue", "get_caller"}
+    for_customers |= {"get_fleet", "get_catalogue", "get_caller", "open_compartment"}
     paths = callers["desk"].get("/openapi.json").json()["paths"]
     del paths["/healthz"]
     for path, operations in paths.items():
@@ -309,7 +309,7 @@ def test_a_customer_has_only_their_own_orders(guarded, callers):
     assert east.delete(f"/api/jobs/{own}").json()["state"] == "cancelled"
     assert desk.delete(f"/api/jobs/{other}").json()["owner"] == "west"
     with watch(guarded.url, additional_headers=bearer(guarded.tokens["east"])) as socket:
-        assert json.loads(socket.recv(60))["set"].keys() == {"fleet", f"job/{own}"}
+        assert json.loads(socket.recv(60))["set"].keys() == {"fleet", "menu", f"job/{own}"}
 
 
 def test_a_customer_is_capped_and_handles_only_their_own_baskets_and_recurring_orders(callers):
