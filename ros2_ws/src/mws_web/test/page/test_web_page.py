@@ -5,11 +5,13 @@ import json
 import os
 import re
 import signal
+import subprocess
 from datetime import datetime, timedelta
 
 import pytest
 from web_browser import DESKTOP, PDF, PHONE, assert_accessible, button, choose, expect, followed_id, headline, region
 
+from mws_cli.testing import MWS
 from mws_core import Job, Order
 from mws_core.protocol import JobFilter
 
@@ -112,6 +114,21 @@ def test_a_robots_refusals_and_its_fault_are_shown(visit):
     first = region(page, "Robots").get_by_role("listitem").first
     expect(first).to_contain_text("Refused tea-0 and 39 more: each needs lab, and the way is blocked")
     expect(region(page, "Needs attention")).to_contain_text(re.compile("waiter is given no work.*takes no plan"))
+
+
+def test_a_job_beyond_the_planning_horizon_is_shown_as_in_line(visit, idle_fleet):
+    steps = {"process": [{"machine": "printer", "duration": 1e4}], "deliver": [{"location": "lab", "duration": 1}]}
+    orders = [Order(job=Job(id=f"tome-{n}", **steps)) for n in range(28)]
+    # A batch would be planned whole, and a booking makes a stream of it.
+    idle_fleet.client.submit([*orders, Order(product="coffee", deliver_to="lab", deliver_in=1e6)])
+    page = visit(DESKTOP)
+    expect(region(page, "Plan")).to_contain_text(re.compile(r"\d more jobs in line"))
+    expect(region(page, "Plan")).not_to_contain_text("no arrival time")
+    button(page, "Next page").click()
+    expect(page.get_by_role("row").filter(has_text="tome-27")).to_contain_text(re.compile("in line.*about"))
+    expect(visit(PHONE, "#/order/tome-27").get_by_text("the time is a rough guess")).to_be_visible()
+    status = subprocess.run([*MWS, "status"], capture_output=True, text=True, check=True)
+    assert re.search(r"tome-27 .* about \d+ min +in line", status.stdout)
 
 
 def test_an_operator_pauses_stops_and_closes_a_lane(visit, idle_fleet):
