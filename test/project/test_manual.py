@@ -9,6 +9,8 @@ from pathlib import Path
 
 import pytest
 
+from mws_core import load_scenario
+
 ROOT = Path(__file__).resolve().parents[2]
 README = ROOT / "README.md"
 MANUAL = sorted(ROOT.glob("docs/*.md"))
@@ -37,6 +39,12 @@ def test_examples_are_quoted_as_they_are(page):
     assert quotes
     for name, quoted in quotes:
         assert quoted in (ROOT / name).read_text(), name
+
+
+def test_the_hotel_walks_service_loads_without_a_warning():
+    warnings = []
+    service = load_scenario(ROOT / "examples/inn/service.yaml", warnings.append)
+    assert ([robot.parking for robot in service.robots], warnings) == (["dock_1", "dock_2"], [])
 
 
 def test_the_readmes_offline_examples_run(tmp_path):
