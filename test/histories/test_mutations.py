@@ -55,7 +55,7 @@ def test_a_wait_that_counts_for_nothing_is_caught(monkeypatch):
 
 
 def test_a_route_through_an_avoided_lane_is_caught(monkeypatch):
-    monkeypatch.setattr("mws_core.model.lift_use._takes", lambda *_: True)
+    monkeypatch.setattr("mws_core.model.own_site._takes", lambda *_: True)
     assert_caught(UNLIKE_ROBOTS, "leaves the lanes")
 
 

@@ -12,7 +12,7 @@ from launch_ros.descriptions import ComposableNode
 
 from launch import Action, LaunchContext
 from mws_core import InputError, Scenario
-from mws_core.model.lift_use import site_for
+from mws_core.model.own_site import site_for
 from mws_core.rules.robot_names import name_objection
 from mws_gazebo.floor import Floor, Spawn, cramped_places, empty_floor, floor_of
 from mws_gazebo.needs import missing

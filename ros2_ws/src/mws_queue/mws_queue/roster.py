@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from mws_core import Job, Robot, Site
 from mws_core.errors import suggestion
-from mws_core.model.lift_use import site_for
+from mws_core.model.own_site import site_for
 from mws_core.model.stations import Station
 from mws_core.protocol import JobStatus, NotFoundError, Report, RobotMode
 from mws_core.rules.admission import check_job

@@ -11,7 +11,7 @@ import numpy as np
 
 from mws_core import Scenario
 from mws_core.model.cells import Cells
-from mws_core.model.lift_use import running_mobility
+from mws_core.model.own_site import running_mobility
 from mws_core.rules.reachability import home_of
 from mws_core.text.wording import some
 from mws_traffic.graph.roadmap import Mask, Roadmap

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from mws_core import InputError, Scenario
 from mws_core.errors import suggestion
 from mws_core.model.cells import Cells
-from mws_core.model.lift_use import running_mobility
+from mws_core.model.own_site import running_mobility
 from mws_core.protocol import ConflictError, Event, FleetControls, NotFoundError, UnavailableError
 from mws_core.protocol.ways import TrafficStatus, WayGrant, WayRequest
 from mws_core.rules.passage_lanes import passage_lanes

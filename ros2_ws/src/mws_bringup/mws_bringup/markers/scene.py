@@ -16,8 +16,8 @@ from mws_bringup.markers.timeline import Row, Timeline
 from mws_bringup.markers.view import layout_of
 from mws_bringup.markers.wording import MAX_LINE, caption, outage_text, shortened, station_caption, when
 from mws_core import Action, Scenario
-from mws_core.model.lift_use import site_with
 from mws_core.model.mobility import UNLIMITED, Mobility
+from mws_core.model.own_site import site_with
 from mws_core.protocol import FleetControls, FleetStatus, RobotStatus, TemporalPlan
 from mws_core.protocol.ways import TrafficStatus
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from mws_core.errors import suggestion
 from mws_core.model.drivers.vda5050_settings import Vda5050Settings
-from mws_core.model.lift_use import limits_in_words, site_for
+from mws_core.model.own_site import limits_in_words, site_for
 from mws_core.model.problem import RobotState
 from mws_core.rules.admission import beyond_the_fleet
 from mws_core.rules.charger_access import chargers_for

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from mws_core.errors import near_match
-from mws_core.model.lift_use import site_for
+from mws_core.model.own_site import site_for
 from mws_core.model.robots import Robot
 from mws_core.model.site import Lane, Site
 from mws_core.model.waiting_points import waiting_points

@@ -17,7 +17,7 @@ from mws_core.files.station_list import read_stations
 from mws_core.model.dispatch_settings import DispatchSettings
 from mws_core.model.drivers.alarm_settings import AlarmSettings
 from mws_core.model.jobs import Job, Product
-from mws_core.model.lift_use import faults_without_lifts, limits_in_words, site_for
+from mws_core.model.own_site import limits_in_words, mobility_faults, site_for
 from mws_core.model.robots import Robot
 from mws_core.model.site import Site
 from mws_core.model.stations import Station
@@ -151,7 +151,7 @@ def _read_robots(source: Source, known: Known) -> Known:
         robots.append(robot)
         if known.site:
             source.add_faults(path, subject, _missing_ways(robot, known.site))
-            source.add_faults(path, subject, faults_without_lifts(robot, known.site))
+            source.add_faults(path, subject, mobility_faults(robot, known.site))
     is_whole_fleet = robots and len(robots) == len(written)
     return replace(known, robots=robots if is_whole_fleet else None, machines=machines_in(written, Robot))
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from mws_core.model.costs import Cost
 from mws_core.model.jobs import Job, StepKey
-from mws_core.model.lift_use import site_for
+from mws_core.model.own_site import site_for
 from mws_core.model.robots import Compartment, Robot
 from mws_core.model.site import Site
 from mws_core.model.stations import Station, StationState

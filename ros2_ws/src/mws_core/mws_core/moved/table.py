@@ -45,7 +45,7 @@ MODULES = {
     "mws_core.general_payload_settings": "mws_core.model.drivers.general_payload_settings",
     "mws_core.jobs": "mws_core.model.jobs",
     "mws_core.leftovers": "mws_core.rules.leftovers",
-    "mws_core.lift_use": "mws_core.model.lift_use",
+    "mws_core.lift_use": "mws_core.model.own_site",
     "mws_core.loading": "mws_core.files.loading",
     "mws_core.maps.crossings": "mws_core.files.maps.crossings",
     "mws_core.maps.draft": "mws_core.files.maps.draft",
@@ -342,6 +342,10 @@ NAMES = {
     },
     "mws_core.eligibility": {
         "Ground": "mws_core.rules.eligibility:RejectionReason",
+    },
+    "mws_core.lift_use": {
+        "ride_ends": "mws_core.model.rides:ride_ends",
+        "faults_without_lifts": "mws_core.model.own_site:mobility_faults",
     },
     "mws_core.maps.transform": {
         "Placement": "mws_core.model.drivers.placement:Placement",

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from mws_core.errors import Fault
 from mws_core.model.drivers.payload_limits import payload_limits
 from mws_core.model.jobs import Deliver, Job, Process, Step, StepKey
-from mws_core.model.lift_use import site_for
+from mws_core.model.own_site import site_for
 from mws_core.model.problem import Problem
 from mws_core.model.robots import Robot
 from mws_core.model.stations import Station

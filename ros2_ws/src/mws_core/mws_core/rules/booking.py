@@ -19,8 +19,8 @@ from mws_core.errors import InputError
 from mws_core.fields import MAX_NUMBER
 from mws_core.model.fleet_description import FleetDescription
 from mws_core.model.jobs import Job
-from mws_core.model.lift_use import site_for
 from mws_core.model.orders import Order
+from mws_core.model.own_site import site_for
 from mws_core.model.robots import Robot
 from mws_core.model.site import Site
 from mws_core.rules.reachability import serves

@@ -14,7 +14,7 @@ from mws_core.errors import Fault, KeyPath
 from mws_core.model.baskets import Basket, items_of
 from mws_core.model.drivers.payload_limits import payload_limits
 from mws_core.model.jobs import Job, Process, StepKey
-from mws_core.model.lift_use import limits_in_words, site_for
+from mws_core.model.own_site import limits_in_words, site_for
 from mws_core.model.problem import RobotState
 from mws_core.model.robots import Robot
 from mws_core.model.site import Site

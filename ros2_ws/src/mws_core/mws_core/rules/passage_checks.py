@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from mws_core.errors import Fault, KeyPath, suggestion
 from mws_core.model.drivers.passage_drivers import DriverSettings, RmfLift
 from mws_core.model.drivers.vda5050_settings import Vda5050Settings
-from mws_core.model.lift_use import can_ride, is_ramp, is_ride, ride_ends
+from mws_core.model.rides import can_ride, is_ramp, is_ride, ride_ends
 from mws_core.model.robots import Robot
 from mws_core.model.site import Site
 from mws_core.model.traffic_settings import TrafficSettings

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from mws_core.model.lift_use import is_ride
+from mws_core.model.rides import is_ride
 from mws_core.model.site import Site
 from mws_core.rules.traps import Ends
 

@@ -6,7 +6,7 @@ strongly connected component of the open lanes, whose places all reach each othe
 
 from collections.abc import Collection, Iterable
 
-from mws_core.model.lift_use import site_for
+from mws_core.model.own_site import site_for
 from mws_core.model.problem import RobotState
 from mws_core.model.robots import Robot
 from mws_core.model.site import Site

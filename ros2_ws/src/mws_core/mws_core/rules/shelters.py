@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from enum import IntEnum
 
-from mws_core.model.lift_use import ride_ends
+from mws_core.model.rides import ride_ends
 from mws_core.model.site import Site
 from mws_core.model.waiting_points import waiting_points
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from mws_core.model.drivers.payload_limits import payload_limits
 from mws_core.model.jobs import Job, Process, StepKey
-from mws_core.model.lift_use import site_for
+from mws_core.model.own_site import site_for
 from mws_core.model.plan import Action, Plan
 from mws_core.model.problem import Problem
 from mws_core.model.robots import Robot

@@ -7,7 +7,7 @@ from mws_core import InputError, Robot, Site
 from mws_core.model.drivers.base_plugins import BasePlugin
 from mws_core.model.drivers.plugins import build_driver
 from mws_core.model.drivers.vda5050_settings import NEEDS_TRAFFIC, Vda5050Settings
-from mws_core.model.lift_use import at_speed
+from mws_core.model.own_site import at_speed
 from mws_core.runtime.clock import Clock
 from mws_executor.bases.giving_way import GivingWayBase
 from mws_executor.bases.interface import Base

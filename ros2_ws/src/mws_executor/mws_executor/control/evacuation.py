@@ -3,7 +3,7 @@
 import functools
 
 from mws_core import Site
-from mws_core.model.lift_use import ride_ends
+from mws_core.model.rides import ride_ends
 from mws_core.model.waiting_points import doorways
 from mws_core.rules.shelters import ShelterRank, nearest_shelter, ranks_for, shelter_ranks
 from mws_core.runtime.clock import Clock

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from mws_core import Robot, Site
-from mws_core.model.lift_use import can_ride, ride_ends, site_for
+from mws_core.model.own_site import site_for
+from mws_core.model.rides import can_ride, ride_ends
 from mws_core.protocol import Event
 from mws_core.rules.charger_access import chargers_for
 from mws_core.rules.reachability import home_of

@@ -10,7 +10,8 @@ from dataclasses import replace
 
 from mws_core import Site
 from mws_core.model.cells import Cells
-from mws_core.model.lift_use import at_speed, ride_ends
+from mws_core.model.own_site import at_speed
+from mws_core.model.rides import ride_ends
 from mws_core.protocol.numbering import first_number
 from mws_executor.bases.interface import Base, BaseReport, ChangesLevel
 from mws_executor.journal import Journal

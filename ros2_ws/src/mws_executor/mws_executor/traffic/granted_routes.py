@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 
 from mws_core import Site
 from mws_core.model.cells import Cells
-from mws_core.model.lift_use import boardings
 from mws_core.model.mobility import Mobility
+from mws_core.model.rides import boardings
 from mws_core.protocol.numbering import boots_of, first_number
 from mws_core.protocol.ways import WayGrant, WayRequest
 from mws_core.rules.traps import Ends, lanes_away_from, with_traps

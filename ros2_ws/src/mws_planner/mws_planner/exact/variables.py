@@ -10,7 +10,7 @@ import math
 from ortools.sat.python import cp_model
 
 from mws_core import Battery, Robot
-from mws_core.model.lift_use import distinct_sites
+from mws_core.model.own_site import distinct_sites
 from mws_core.rules.energy import usable_chargers
 from mws_planner.exact.calls import calls_of
 from mws_planner.supertree import Supertree, Task

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from mws_core import InputError, Problem, Process, Robot, Station
-from mws_core.model.lift_use import distinct_sites
+from mws_core.model.own_site import distinct_sites
 from mws_core.model.robots import Compartment
 from mws_core.rules.energy import first_charge, processes_under_way, usable_chargers
 from mws_core.rules.load import WHOLE_ROBOT, limits

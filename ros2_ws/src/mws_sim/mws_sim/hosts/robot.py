@@ -1,7 +1,7 @@
 """A simulated robot's computer, with the real runner on it."""
 
 from mws_core import Robot
-from mws_core.model.lift_use import at_speed, site_for
+from mws_core.model.own_site import at_speed, site_for
 from mws_core.protocol.ways import WayRequest
 from mws_core.rules.reachability import homes_of
 from mws_executor.bases.simulated import SimulatedBase, TrackPoint

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from mws_core import Job, Scenario
-from mws_core.model.lift_use import at_speed, site_for
+from mws_core.model.own_site import at_speed, site_for
 from mws_sim.sizing.days import Day, kinds_of_order
 from mws_sim.sizing.target import Target
 

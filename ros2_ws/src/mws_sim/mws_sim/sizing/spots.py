@@ -14,7 +14,7 @@ import numpy as np
 
 from mws_core import Lane, Location, Robot, Scenario, Site
 from mws_core.authoring.parking import choose_parkings
-from mws_core.model.lift_use import site_for
+from mws_core.model.own_site import site_for
 from mws_core.rules.reachability import home_of
 from mws_traffic.conditions import traffic_warnings
 from mws_traffic.graph.geometry import near_pairs

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from mws_core import Scenario
-from mws_core.model.lift_use import running_mobility
 from mws_core.model.mobility import UNLIMITED, Mobility
+from mws_core.model.own_site import running_mobility
 from mws_core.rules.reachability import home_of
 from mws_traffic.grants.ledger import Ledger
 from mws_traffic.grants.store import GrantStore

@@ -19,8 +19,9 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from mws_core.model.cells import Cells
-from mws_core.model.lift_use import ride_ends, site_with
 from mws_core.model.mobility import UNLIMITED, Mobility
+from mws_core.model.own_site import site_with
+from mws_core.model.rides import ride_ends
 from mws_core.model.waiting_points import waiting_points
 from mws_traffic.graph.own_hops import Cell as Cell
 from mws_traffic.graph.own_hops import Mask as Mask

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from mws_core import Site
-from mws_core.model.lift_use import is_ride
+from mws_core.model.rides import is_ride
 from mws_core.model.waiting_points import waiting_points
 from mws_core.rules.passage_lanes import passage_lanes
 from mws_traffic.passages.interface import Kind

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from mws_core import Site
-from mws_core.model.lift_use import boardings, ride_ends
+from mws_core.model.rides import boardings, ride_ends
 from mws_core.rules.traps import Ends
 
 

@@ -11,7 +11,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from mws_core.model.lift_use import site_with
+from mws_core.model.own_site import site_with
 from mws_core.rules.shelters import ShelterRank, ranks_for, shelter_ranks
 from mws_traffic.grants.tracked_robot import TrackedRobot
 from mws_traffic.graph.roadmap import Mask

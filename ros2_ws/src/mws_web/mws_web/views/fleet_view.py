@@ -7,8 +7,8 @@ from typing import Literal
 from pydantic import BaseModel, Field
 
 from mws_core import Action, Site
-from mws_core.model.lift_use import site_with
 from mws_core.model.mobility import UNLIMITED, Mobility
+from mws_core.model.own_site import site_with
 from mws_core.protocol import ClosedLane, ClosedPassage, JobForecast, RobotMode, RobotStatus, StepStatus, TemporalPlan
 from mws_core.protocol.robots import WaitKind
 from mws_core.protocol.ways import RobotWay

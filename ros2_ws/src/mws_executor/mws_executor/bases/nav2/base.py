@@ -8,7 +8,7 @@ from typing import Literal
 
 from mws_core import Site
 from mws_core.model.drivers.base_settings import BaseSettings
-from mws_core.model.lift_use import ride_ends
+from mws_core.model.rides import ride_ends
 from mws_executor.bases.interface import BaseReport
 from mws_executor.bases.nav2.goals import Goals, Pose
 from mws_executor.bases.nav2.locating import locate

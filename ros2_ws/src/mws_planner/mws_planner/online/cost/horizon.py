@@ -15,7 +15,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from mws_core import Job, Site
-from mws_core.model.lift_use import site_for
+from mws_core.model.own_site import site_for
 from mws_core.protocol import JobForecast, JobStatus, RobotStatus, TemporalPlan
 from mws_core.rules.stock import stock_needed
 from mws_planner.online.cost.fairness import ready_at, shares

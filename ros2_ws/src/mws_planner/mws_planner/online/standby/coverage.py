@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mws_core import Robot, Site
-from mws_core.model.lift_use import site_for
+from mws_core.model.own_site import site_for
 from mws_planner.online.standby.calls import Call
 
 Seconds = NDArray[np.float64]

@@ -10,7 +10,7 @@ import numpy as np
 
 from mws_core import Plan, Scenario
 from mws_core.errors import suggestion
-from mws_core.model.lift_use import site_for
+from mws_core.model.own_site import site_for
 from mws_core.protocol import NotFoundError, RobotStatus
 from mws_core.runtime.clock import Clock
 from mws_planner.online.dispatch.resting import resting_place

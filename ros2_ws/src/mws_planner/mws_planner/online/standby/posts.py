@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mws_core import Scenario, Site
-from mws_core.model.lift_use import ride_ends
+from mws_core.model.rides import ride_ends
 from mws_core.rules.destinations import docks
 
 MOST_POSTS = 120

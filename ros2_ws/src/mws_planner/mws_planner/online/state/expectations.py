@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from mws_core import Deliver, Fetch, Job, Problem, Process, Robot, Site
 from mws_core.errors import Fault
-from mws_core.model.lift_use import distinct_sites
+from mws_core.model.own_site import distinct_sites
 from mws_core.model.retimed_site import retimed
 from mws_core.model.stations import Station
 from mws_core.protocol.timings import TimingKind

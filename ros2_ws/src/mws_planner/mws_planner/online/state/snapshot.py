@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from mws_core import Action, Job, Problem, Robot, RobotState, Site
-from mws_core.model.lift_use import site_for
+from mws_core.model.own_site import site_for
 from mws_core.protocol import BatteryStatus, HeldJob, JobForecast, JobStatus, RobotStatus
 from mws_core.rules.chains import Chains
 from mws_core.rules.charger_access import chargers_for

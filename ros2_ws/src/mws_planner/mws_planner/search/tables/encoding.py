@@ -9,7 +9,7 @@ from mws_core import InputError, Job, Problem, Process, Robot, Site, StepKey
 from mws_core.errors import Fault
 from mws_core.model.baskets import Basket
 from mws_core.model.costs import Cost
-from mws_core.model.lift_use import distinct_sites
+from mws_core.model.own_site import distinct_sites
 from mws_core.rules.freshness import fresh_order
 from mws_core.rules.urgency import costs_of
 from mws_planner.assignment import able_robots
