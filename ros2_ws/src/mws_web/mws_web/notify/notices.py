@@ -149,9 +149,10 @@ class Notices:
             return
         history.held_since = None
         history.hold_is_told = False
-        if history.promised is None or forecast.arrival < history.promised:
+        # A job that is in line has no robot, and its rough time promises nothing.
+        if forecast.robot and (history.promised is None or forecast.arrival < history.promised):
             history.promised = forecast.arrival
-        if forecast.arrival - history.promised >= FIRST_DELAY * 2**history.delays:
+        if history.promised is not None and forecast.arrival - history.promised >= FIRST_DELAY * 2**history.delays:
             history.promised = forecast.arrival
             history.delays += 1
             minutes = max(round((forecast.arrival - self._now) / 60), 1)

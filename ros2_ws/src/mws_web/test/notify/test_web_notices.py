@@ -43,7 +43,7 @@ class Day:
         )
         self.mirror.hear_queue(JobQueue("session", 1, now, (status,)))
         self.mirror.hear_fleet(FleetStatus(now, 1, (robot,)))
-        self.mirror.hear_plan(TemporalPlan(forecasts=(JobForecast("job-1", "waiter", **forecast),)))
+        self.mirror.hear_plan(TemporalPlan(forecasts=(JobForecast("job-1", **{"robot": "waiter"} | forecast),)))
         self._notices.update()
         return [notice.event for notice, *_ in self.told[before:]]
 
@@ -90,6 +90,12 @@ def test_each_delay_must_be_twice_the_last_to_be_told(day):
     arrivals = [200, 100, 219, 220, 400, 460]
     assert [day.at(0, arrival=arrival) for arrival in arrivals] == [[], [], [], ["delayed"], [], ["delayed"]]
     assert day.view().notice.text == "Hot lunch is running late. It should arrive in about 8 min."
+
+
+def test_the_rough_time_of_a_job_in_line_is_no_promise(day):
+    assert [day.at(0, robot="", arrival=arrival) for arrival in (1000, 2000)] == [[], []]
+    assert day.at(0, arrival=3000) == []
+    assert day.at(0, robot="", arrival=4000) == ["delayed"]
 
 
 def test_a_lasting_hold_is_a_delay_but_not_before_the_order_is_due(day):
