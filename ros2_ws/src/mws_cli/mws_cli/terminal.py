@@ -49,4 +49,7 @@ def print_table(headings: Sequence[str], rows: Sequence[Sequence[str]], if_empty
     for row in rows:
         table.add_row(*(escape_controls(row[i]) for i in filled))
     console = Console(highlight=False, markup=False, emoji=False, width=None if sys.stdout.isatty() else 1000)
+    if console.measure(table, options=console.options.update_width(1000)).maximum > console.width:
+        table.padding = 0  # rather than break words
+        table.show_edge = False
     console.print(table if rows else if_empty)

@@ -1,13 +1,16 @@
 """Staff, and sign-ins that are tied to a place: by token, from a sheet, and by a proxy's word."""
 
 import pytest
+from fastapi import HTTPException
 from starlette.datastructures import Headers
 from typer.testing import CliRunner
 
 from mws_cli.commands import token as token_command
-from mws_core import InputError
+from mws_core import InputError, Scenario
 from mws_web.auth.access import Caller
 from mws_web.auth.token_sheet import read_applicants
+from mws_web.routes.presence import require_presence
+from mws_web.services import Services
 from mws_web.settings import WebSettings
 
 PROXY = "192.0.2.1"
@@ -53,3 +56,17 @@ def test_a_proxy_signs_in_staff_and_rooms(name, role, place):
 def test_settings_that_contradict_each_other_are_refused(settings, cause):
     with pytest.raises(InputError, match=cause):
         WebSettings(**settings).check()
+
+
+def test_only_staff_who_are_tied_to_another_place_are_kept_from_a_station():
+    places = {"kitchen": {"x": 0, "y": 0}, "room": {"x": 5, "y": 0}}
+    scenario = Scenario(
+        site={"locations": places, "lanes": [{"from": "kitchen", "to": "room"}]},
+        robots=[{"name": "carrier", "start": "room"}],
+        stations=[{"name": "galley", "location": "kitchen", "machines": ["grill"]}],
+    )
+    services = Services(scenario, WebSettings().access(), client=None)
+    for caller in (Caller("cook", "staff", place="kitchen"), Caller("porter", "staff")):
+        require_presence(services, caller, "galley")
+    with pytest.raises(HTTPException, match="galley is at kitchen, and this sign-in is for room"):
+        require_presence(services, Caller("maid", "staff", place="room"), "galley")
