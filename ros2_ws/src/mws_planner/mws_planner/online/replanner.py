@@ -159,8 +159,7 @@ class Replanner:
 
     def snapshot(self) -> FleetSnapshot:
         """What a round would plan from now."""
-        snapshot = snapshot_of(self.view, self._unplannable, self._horizon.in_line)
-        return self._charging.adjust(replace(snapshot, promised=self._promises.kept_until()))
+        return self._charging.adjust(snapshot_of(self.view, self._unplannable, self._horizon.in_line))
 
     def next_round(self) -> Round | None:
         """The planning that is due, if any. However many changes came since the last round, they make one."""

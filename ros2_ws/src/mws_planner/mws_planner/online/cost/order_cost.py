@@ -20,17 +20,13 @@ PAST_A_DEADLINE = 100.0
 """What a second past an order's own deadline weighs, in seconds of waiting. On the page, only operators give one."""
 PAST_A_PROMISE = 10.0
 """The same for a product's deadline, and for the time of a booking."""
-PAST_A_FORECAST = 3.0
-"""The same for the time that an order with neither was first told: see `promises`."""
 BOOKING_WEIGHT = 0.8
 """A booking waits from its release. It weighs a little less than an order that is placed then, so it goes behind it."""
 FULL_NOTICE = 900.0
 """A booking that is made fewer seconds ahead counts less for its time, or booking would be a way to jump the queue."""
 
 
-def order_cost(
-    status: JobStatus, deadline: float | None, now: float, share: Share, patience: float, promised: float = math.inf
-) -> Cost:
+def order_cost(status: JobStatus, deadline: float | None, now: float, share: Share, patience: float) -> Cost:
     """The cost of one order, in a plan whose time 0 is `now`.
 
     Args:
@@ -39,17 +35,14 @@ def order_cost(
         now: On the fleet clock.
         share: Its part of the fleet, and when its wait began.
         patience: The seconds of waiting after which it weighs twice as much.
-        promised: When it must end to keep the time that it was first told, on the fleet clock. It counts only for an
-            order with no time of its own.
     """
     job = status.job
     growth = 1 + (max(0, now - share.since) / patience) ** 2
     weight = job.priority * share.factor * growth
     since = max(0, status.submitted_at + job.release - now)
     wait_weight = weight * (BOOKING_WEIGHT if status.deadline_from == "booking" else 1)
-    if deadline is None:
-        return Cost(since, wait_weight, promised - now, weight * PAST_A_FORECAST if promised < math.inf else 0)
-    return Cost(since, wait_weight, deadline, weight * _lateness_factor(status))
+    due = math.inf if deadline is None else deadline
+    return Cost(since, wait_weight, due, weight * _lateness_factor(status))
 
 
 def _lateness_factor(status: JobStatus) -> float:

@@ -1,7 +1,6 @@
 """What the planner aims at while the fleet works, how hard it searches, and when a new plan is worth changing to."""
 
 import dataclasses
-import math
 import statistics
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
@@ -69,14 +68,7 @@ class Policy:
         if not situation.in_line and self.is_batch(statuses, situation.delivered, share):
             return problem
         costs = {
-            job.id: order_cost(
-                situation.jobs[job.id],
-                job.deadline,
-                situation.now,
-                share[job.id],
-                self.patience,
-                situation.promised.get(job.id, math.inf),
-            )
+            job.id: order_cost(situation.jobs[job.id], job.deadline, situation.now, share[job.id], self.patience)
             for job in problem.jobs
         }
         return dataclasses.replace(problem, costs=costs)

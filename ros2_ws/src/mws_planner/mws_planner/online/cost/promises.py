@@ -2,7 +2,6 @@
 
 In a busy fleet an order seldom comes early, and often late: later orders are fitted in before it, and robots meet. So
 the time that is told has a **margin**, from how far the latest orders slipped, which shrinks as the order comes nearer.
-And once an order has slipped by its **leeway**, each further second costs more: see `order_cost`.
 
 Example. Nine in ten of the latest orders came within 70 s of their first plans. An order that is planned for 200 s from
 now is told 240 s, so it is within a minute of that whether it slips by nothing or by 100 s.
@@ -16,9 +15,6 @@ from typing import NamedTuple
 from mws_core.protocol import JobForecast, TemporalPlan
 from mws_planner.online.state.snapshot import FleetSnapshot
 
-LEEWAY = 60.0
-LEEWAY_SHARE = 0.1
-"""An order may slip for nothing by so many seconds, or by this share of its planned wait if that is more."""
 MOST_QUEUED = 4
 """A fleet with more open orders than this for each robot is overloaded. Its times are estimates and no promises, as
 it catches up soonest if quick orders may pass slow ones."""
@@ -56,10 +52,6 @@ class Promises:
         self._promises: dict[str, _Promise] = {}
         self._told: set[str] = set()
         self._slips: deque[_Slip] = deque(maxlen=_SAMPLES)
-
-    def kept_until(self) -> dict[str, float]:
-        """By open job that has a promise, when it must end to keep within its leeway."""
-        return {job: own.finish + max(LEEWAY, LEEWAY_SHARE * own.wait) for job, own in self._promises.items()}
 
     def tell(self, snapshot: FleetSnapshot, plan: TemporalPlan) -> TemporalPlan:
         """The `plan` of a `snapshot` with its margins. A job that is new in it, or has had to wait, gets a promise."""

@@ -1,11 +1,9 @@
-"""The margin on the arrival that an order is told, and how far later orders may push it."""
+"""The margin on the arrival that an order is told."""
 
 import pytest
 
 from mws_core import Job, Problem, Robot, Site
 from mws_core.protocol import JobForecast, JobStatus, TemporalPlan
-from mws_planner.online.cost.fairness import Share
-from mws_planner.online.cost.order_cost import order_cost
 from mws_planner.online.cost.promises import MOST_QUEUED, Promises
 from mws_planner.online.state.snapshot import FleetSnapshot
 
@@ -47,15 +45,6 @@ def test_a_booking_has_no_margin_and_nor_has_an_order_long_after_the_rush():
     assert tell(after_slips_of(70), 9000, {"tea": 9200}) == {"tea": 9200}
 
 
-def test_a_second_past_the_leeway_of_the_first_plan_costs_four_times_as_much():
-    promises = Promises()
-    tell(promises, 0, {"tea": 100})
-    tell(promises, 0, {"tea": 150})
-    cost = order_cost(status("tea"), None, 0, Share(1, 0), 400, promises.kept_until()["tea"])
-    assert [cost.at(end + 1) - cost.at(end) for end in (169, 170)] == [1, 4]
-
-
-def test_an_overloaded_fleet_promises_nothing():
-    promises = Promises()
-    tell(promises, 0, {f"job{number}": 100 for number in range(MOST_QUEUED + 1)})
-    assert promises.kept_until() == {}
+def test_an_overloaded_fleet_adds_no_margin():
+    planned = {f"tea{number}": 500 for number in range(MOST_QUEUED + 1)}
+    assert tell(after_slips_of(70), 300, planned) == planned
