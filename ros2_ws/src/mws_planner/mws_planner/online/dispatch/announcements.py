@@ -1,10 +1,13 @@
 """The lines that the fleet logs when a new plan changes who does a job, or why it waits."""
 
+import math
 import re
 from collections.abc import Iterator
 
 from mws_core.protocol import Event, JobForecast, TemporalPlan
+from mws_core.text.quantities import spelt
 
+_HOUR = 3600
 _NAMED_MOVES = 3
 """Where more jobs than this change robots at once, they are only counted."""
 
@@ -23,8 +26,12 @@ def announcements(before: TemporalPlan, plan: TemporalPlan) -> Iterator[Event]:
                 yield Event("planner", f"{new.job} waits: {new.waiting}", False, new.job, plan.origin)
         elif old is None or old.waiting or new.job in moved or (new.robot and not old.robot):
             verb = f"goes to {new.robot}" if new.robot else "is in line"
-            text = f"{new.job} {verb}, and arrives in {max(0, new.arrival - plan.origin):.0f} s"
+            text = f"{new.job} {verb}, and arrives in {_in_words(new.arrival - plan.origin)}"
             yield Event("planner", text, False, new.job, plan.origin)
+
+
+def _in_words(seconds: float) -> str:
+    return spelt(round(seconds / 60) * 60) if _HOUR <= seconds < math.inf else f"{max(0, seconds):.0f} s"
 
 
 def _gist(reason: str) -> str:

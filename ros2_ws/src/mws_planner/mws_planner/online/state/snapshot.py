@@ -76,7 +76,6 @@ class FleetSnapshot:
         under_traffic_control: Whether only one robot fits into a place.
         visits: By robot, its visit at a charger. Its state is then the one after that visit.
         standby: By robot, the place at which it is to wait for the next order, in place of its parking.
-        promised: By job, when it must end to keep the time that it was first told, on the fleet clock.
         reserved: By id, each job at a station that is not free to claim: who holds it, or nobody while it is being
             passed on.
         in_line: By id, the jobs beyond the planning horizon, which are left out too.
@@ -94,7 +93,6 @@ class FleetSnapshot:
     standby: Mapping[str, str] = field(default_factory=dict)
     reserved: Mapping[str, str] = field(default_factory=dict)
     in_line: Mapping[str, JobForecast] = field(default_factory=dict)
-    promised: Mapping[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
