@@ -9,6 +9,8 @@ import { robotLayer } from "./robots.js";
 import { stationLayer } from "./stations.js";
 import { Viewport } from "./viewport.js";
 
+const LEVEL_SWITCH_HEIGHT = 36;
+
 /** A live map of one level of the site. */
 export class FloorMap {
   #viewport = new Viewport();
@@ -75,7 +77,8 @@ export class FloorMap {
     const closedLanes = fleet().closed_lanes;
     const key = JSON.stringify([look, width, height, zoom, pan, closedLanes, passageNews()]);
     if (key !== this.#floor.key || site.lanes !== this.#floor.lanes) {
-      const project = this.#viewport.projection(extentOf(look.level));
+      const inset = site.levels.length > 1 ? LEVEL_SWITCH_HEIGHT : 0;
+      const project = this.#viewport.projection(extentOf(look.level), inset);
       this.#floor = {
         key,
         lanes: site.lanes,

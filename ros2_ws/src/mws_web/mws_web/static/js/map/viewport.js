@@ -21,13 +21,14 @@ export class Viewport {
     this.#observer.observe(element);
   }
 
-  /** Return the function that puts metres on the screen, where zoom 1 shows all of `points`. */
-  projection(points) {
+  /** Return the function that puts metres on the screen. Zoom 1 shows all `points`, under `inset` pixels at the top. */
+  projection(points, inset = 0) {
     const [xs, ys] = [points.map((point) => point.x), points.map((point) => point.y)];
     const [left, right, bottom, top] = [Math.min(...xs), Math.max(...xs), Math.min(...ys), Math.max(...ys)];
     const room = (pixels) => Math.max(pixels - 2 * MARGIN, 1);
-    const scale = this.zoom * Math.min(room(this.width) / (right - left || 1), room(this.height) / (top - bottom || 1));
-    const [cx, cy] = [this.width / 2 + this.pan[0], this.height / 2 + this.pan[1]];
+    const height = this.height - inset;
+    const scale = this.zoom * Math.min(room(this.width) / (right - left || 1), room(height) / (top - bottom || 1));
+    const [cx, cy] = [this.width / 2 + this.pan[0], inset + height / 2 + this.pan[1]];
     const round = (pixels) => Math.round(pixels * 10) / 10;
     return ({ x, y }) => [round(cx + (x - (left + right) / 2) * scale), round(cy - (y - (bottom + top) / 2) * scale)];
   }
