@@ -68,7 +68,7 @@ def sources(fleet):
     return httpx.get(f"{fleet.page}/api/fleet", timeout=60).json()["alarm_sources"]
 
 
-def test_an_operator_raises_and_ends_the_alarm_and_a_customer_is_told(visit, web_fleet, guarded, tmp_path):
+def test_an_operator_raises_and_ends_the_alarm_and_a_customer_is_told(visit, web_fleet, guarded):
     desk = visit(DESKTOP)
     guest = visit(PHONE, f"#token={guarded.tokens['east']}", url=guarded.url)
     button(desk, "Alarm").dblclick()
@@ -85,18 +85,17 @@ def test_an_operator_raises_and_ends_the_alarm_and_a_customer_is_told(visit, web
     expect(guest.locator("form .error")).to_contain_text("The alarm is on, so no orders are taken")
     as_guest = {"Authorization": f"Bearer {guarded.tokens['east']}"}
     assert httpx.put(f"{guarded.url}/api/fleet/alarm", json={"alarm": False}, headers=as_guest).status_code == 403
-    desk.screenshot(path=tmp_path / "desk.png")
-    guest.screenshot(path=tmp_path / "guest.png")
     assert_accessible(desk)
 
     button(desk.locator(".banner"), "End alarm").click()
     button(desk.get_by_role("dialog"), "End alarm").click()
     expect(guest.locator(".banner")).to_have_count(0)
+    desk.close()  # or it would draw the whole drive
     button(guest, "Place order").click()
     expect(guest.get_by_role("heading", level=1)).to_have_text("Delivered")
 
 
-def test_the_alarm_stays_on_until_the_pin_and_open_rmf_have_both_said_that_it_is_over(visit, web_fleet, tmp_path):
+def test_the_alarm_stays_on_until_the_pin_and_open_rmf_have_both_said_that_it_is_over(visit, web_fleet):
     fleet = web_fleet
     fleet.wait(lambda: fleet.robot("cart").place == "dock" and not fleet.robot("cart").goal, "the robot to park")
     trigger = fleet.client.node.create_publisher(Bool, "/fire_alarm_trigger", 10)
@@ -112,7 +111,6 @@ def test_the_alarm_stays_on_until_the_pin_and_open_rmf_have_both_said_that_it_is
     page = visit(PHONE, "#/fleet")
     attention = region(page, "Needs attention")
     expect(attention).to_contain_text("It cannot get clear, and stands at lobby on L1: it is paused.")
-    page.screenshot(path=tmp_path / "phone.png", full_page=True)
     assert_accessible(page)
     button(attention, "Resume cart").click()
     expect(region(page, "Robots")).to_contain_text("Clear, at bay")
@@ -121,12 +119,11 @@ def test_the_alarm_stays_on_until_the_pin_and_open_rmf_have_both_said_that_it_is
     expect(page.locator(".banner")).to_contain_text("Raised by Open-RMF.")
     button(page, "End alarm").click()
     page.get_by_label("I have checked that it is over").check()
-    page.screenshot(path=tmp_path / "end.png")
     button(page.get_by_role("dialog"), "End alarm").click()
     expect(page.locator(".banner")).to_have_count(0)
 
 
-def test_a_door_and_a_lift_are_closed_from_the_map_and_the_command_line(visit, web_fleet, tmp_path):
+def test_a_door_and_a_lift_are_closed_from_the_map_and_the_command_line(visit, web_fleet):
     page = visit(DESKTOP)
     page.locator(".door .passage-target").click()
     button(page, "Close door").click()
@@ -137,7 +134,6 @@ def test_a_door_and_a_lift_are_closed_from_the_map_and_the_command_line(visit, w
     assert (refusal.status_code, refusal.json()["detail"]) == (404, 'there is no lift "mian"; did you mean "main"?')
     job = web_fleet.order("parcel", "ward")
     expect(region(page, "Jobs")).to_contain_text("o open way leads cart to ward")
-    page.screenshot(path=tmp_path / "closed.png")
     for name in ("Fire door", "Lift main"):
         chip = page.get_by_role("list", name="Closed doors and lifts").get_by_role("listitem").filter(has_text=name)
         button(chip, "Reopen").click()
@@ -145,7 +141,7 @@ def test_a_door_and_a_lift_are_closed_from_the_map_and_the_command_line(visit, w
     web_fleet.wait_for_state(job, "delivered")
 
 
-def test_a_robot_that_is_sent_to_a_dead_charger_says_so(visit, web_fleet, tmp_path):
+def test_a_robot_that_is_sent_to_a_dead_charger_says_so(visit, web_fleet):
     fleet = web_fleet
     reading = BatteryState(percentage=0.95)
     sensor = fleet.client.node.create_publisher(BatteryState, "/cart/battery_state", qos_profile_sensor_data)
@@ -160,6 +156,5 @@ def test_a_robot_that_is_sent_to_a_dead_charger_says_so(visit, web_fleet, tmp_pa
     attention = region(page, "Needs attention")
     expect(attention).to_contain_text("Check how cart is powered")
     expect(attention).to_contain_text("The charger at socket gave cart next to nothing")
-    page.screenshot(path=tmp_path / "charger.png")
     reading.percentage = 1.0
     expect(region(page, "Robots")).not_to_contain_text("Sent to charge")
