@@ -15,6 +15,7 @@ from mws_core import InputError, Order
 from mws_core.protocol import NotFoundError
 
 PACE = "--time-scale", "20", "--lost-after", "60"
+THERE = {"name": "there", "start": "bay_2", "parking": "bay_2"}
 
 
 def hotel():
@@ -31,12 +32,20 @@ def hotel():
     }
 
 
+def grown_hotel():
+    scenario = hotel()
+    scenario["site"]["locations"] |= {"room_2": {"x": 0, "y": 6}, "bay_3": {"x": 0, "y": -4}}
+    scenario["site"]["lanes"] += [{"from": "hall", "to": "room_2"}, {"from": "hall", "to": "bay_3"}]
+    scenario["robots"].append({"name": "new", "start": "bay_3", "parking": "bay_3"})
+    return scenario
+
+
 class Computer:
     """A robot that the server does not list, under an `mws up` of its own."""
 
     def __init__(self, folder):
         scenario = hotel()
-        scenario["robots"].append({"name": "there", "start": "bay_2", "parking": "bay_2"})
+        scenario["robots"].append(THERE)
         (folder / "copy.json").write_text(json.dumps(scenario))
         self.log = folder / "there.log"
         command = [*MWS, "up", folder / "copy.json", *PACE, "--state-dir", folder / "there"]
@@ -101,10 +110,7 @@ def test_every_computer_takes_a_new_room_and_keeps_it_through_a_bad_file_and_a_c
     roast = fleet.order("roast", "room_1")
     fleet.wait_for_event(f"here starts making {roast}")
 
-    del scenario["products"]["roast"]
-    scenario["site"]["locations"] |= {"room_2": {"x": 0, "y": 6}, "bay_3": {"x": 0, "y": -4}}
-    scenario["site"]["lanes"] += [{"from": "hall", "to": "room_2"}, {"from": "hall", "to": "bay_3"}]
-    scenario["robots"].append({"name": "new", "start": "bay_3", "parking": "bay_3"})
+    scenario = grown_hotel()
     assert reload(fleet, scenario)[:4] == [
         "removed products: roast",
         "added places: room_2, bay_3",
@@ -123,3 +129,20 @@ def test_every_computer_takes_a_new_room_and_keeps_it_through_a_bad_file_and_a_c
     for node in "job_queue", "new":
         os.kill(processes[node], signal.SIGKILL)
     deliver(fleet, "new", "room_2")
+
+
+def test_a_robot_that_has_joined_gets_no_second_executor_and_a_station_comes_and_goes_quietly(fleet):
+    scenario = grown_hotel()
+    scenario["robots"].append(THERE)
+    galley = {"name": "galley", "location": "room_1", "machines": ["grill"]}
+    burger = {"process": [{"machine": "grill", "duration": 1}], "deliver": [{"duration": 1}]}
+    lines = reload(fleet, scenario | {"stations": [galley], "products": {"burger": burger}})
+    assert {"added robots: there", "added stations: galley"} <= set(lines)
+    fleet.wait_for_state(fleet.order("burger", "room_2"), "delivered")
+    assert "there" not in fleet.processes()
+
+    assert "removed stations: galley" in reload(fleet, scenario)
+    fleet.wait(lambda: "galley" not in fleet.processes(), "the end of its executor")
+    deliver(fleet, "there", "room_2")
+    assert [event.text for event in fleet.events if event.warning and "galley" in event.text] == []
+    assert "[galley]" not in fleet.output

@@ -8,6 +8,7 @@ import pytest
 from private_cups import PDF, PrivateCups
 from web_browser import DESKTOP, PHONE, button, choose, expect, headline, notifications, region
 
+from mws_core import Order
 from mws_web.auth.tokens import add_token
 
 pytest.importorskip("rclpy", reason="needs ROS 2")
@@ -122,3 +123,27 @@ def test_an_open_page_takes_a_reloaded_menu_and_says_what_is_closed(visit, idle_
     page.get_by_label("Time", exact=True).fill(f"{opens:%H:%M}")
     button(page, "Place order").click()
     expect(page.locator(".follow header")).to_contain_text("Attic")
+
+
+def test_an_added_robot_is_shown_and_what_nobody_takes_from_it_raises_an_alert(visit, idle_fleet):
+    desk = visit(DESKTOP, idle_fleet.links["desk"])
+    scenario = json.loads(idle_fleet.file.read_text())
+    hasty = {"type": "confirm", "timeout": 1}
+    scenario["robots"].append({"name": "porter", "start": "lounge", "machines": ["urn"], "handover": hasty})
+    scenario["products"]["tea"] = {"process": [{"machine": "urn", "duration": 0.1}], "deliver": [{"duration": 0.1}]}
+    idle_fleet.file.write_text(json.dumps(scenario))
+    client = idle_fleet.client
+    client.set_stopped(True)
+    client.reload()
+    kept, dropped = client.submit([Order(product="tea", deliver_to="lounge", quantity=2, recipient="Ada")], "east")
+    client.cancel(dropped)
+    client.set_stopped(False)
+
+    expect(button(desk, "Pause porter")).to_be_visible()
+    alert = desk.locator(".alert", has_text=f"Tea for Ada ({kept}) was not delivered")
+    expect(alert).to_contain_text("nobody came to take")
+    phone = visit(PHONE, idle_fleet.links["east"])
+    phone.goto(f"{idle_fleet.page}/#/order/{kept}")
+    headline(phone, "Not delivered")
+    expect(phone.locator(".story")).to_contain_text(re.compile("1 failed.*Nobody took it from the robot in time"))
+    expect(phone.locator(".story")).to_contain_text("1 cancelled")
