@@ -205,6 +205,8 @@ class Standby:
         name = seen.robot.name
         if post not in (seen.state.side or ()) or (name, post) in self._shunned:
             return False
+        if self._posts.needs_a_person(responder.origin, post):
+            return False
         if any(other != name and when < responder.free_in + _WANTED_SOON for other, when in wanted.get(post, ())):
             return False
         if seen.robot.battery is None:

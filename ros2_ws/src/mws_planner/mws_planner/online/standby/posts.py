@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mws_core import Scenario, Site
-from mws_core.model.rides import ride_ends
+from mws_core.model.rides import is_ride, ride_ends
+from mws_core.model.traffic_settings import TrafficSettings
 from mws_core.rules.destinations import docks
 
 MOST_POSTS = 120
@@ -33,6 +34,7 @@ class Posts:
         self._wanted = usual if named is None else set(named) - site.chargers.keys()
         self._is_named = named is not None
         self._verdicts: dict[str, bool] = {}
+        self._unaided = site.without_lanes(_worked_by_people(site, scenario.traffic))
 
     def allows(self, place: str, called: Collection[str]) -> bool:
         """Whether a robot may stand at `place`, where orders are expected to call to the places `called`.
@@ -46,6 +48,10 @@ class Posts:
         if place not in self._verdicts:
             self._verdicts[place] = self._is_out_of_the_way(place)
         return self._verdicts[place]
+
+    def needs_a_person(self, origin: str, post: str) -> bool:
+        """Whether a person must work a door or a lift between `origin` and `post`. Nobody is asked to, for standby."""
+        return self._unaided is not self.site and not self._unaided.reaches(origin, post)
 
     def around(self, called: Collection[str]) -> list[str]:
         """The posts to choose from, where orders are expected to call to the places `called`."""
@@ -107,3 +113,17 @@ class Posts:
             if source.level == target.level:
                 ends[source.level].append((complex(source.x, source.y), complex(target.x, target.y)))
         return {level: np.array(pairs, np.complex128).reshape(-1, 2).T for level, pairs in ends.items()}
+
+
+def _worked_by_people(site: Site, traffic: TrafficSettings | None) -> list[tuple[str, str]]:
+    """The ends of each lane with a door or a lift that a person works."""
+    if traffic is None:
+        return []
+    found = []
+    for lane in site.lanes:
+        drivers = [traffic.driver_of_door(door) for door in lane.doors]
+        if is_ride(site, lane):
+            drivers.append(traffic.driver_of_lift(site.lift_of(lane)))
+        if any(driver.type == "person" for driver in drivers):
+            found.append((lane.source, lane.target))
+    return found

@@ -48,3 +48,18 @@ def test_a_misspelt_post_is_refused_with_its_line(tmp_path):
     )
     with pytest.raises(InputError, match=r':3.*unknown place "dok"; did you mean "dock"'):
         load_scenario(path)
+
+
+def test_nobody_is_asked_to_work_a_door_for_a_robot_to_stand_by():
+    site = {
+        "locations": {"bay": {"x": 0, "y": 0}, "desk": {"x": 5, "y": 0}, "ward": {"x": 10, "y": 0}},
+        "lanes": [{"from": "bay", "to": "desk"}, {"from": "desk", "to": "ward", "door": "ward_door"}],
+    }
+
+    def needs_a_person(driver):
+        traffic = {"door_driver": {"type": driver}}
+        scenario = Scenario(site=site, robots=[{"name": "cart", "start": "bay"}], traffic=traffic)
+        return [Posts(scenario, scenario.site).needs_a_person("bay", post) for post in ("desk", "ward")]
+
+    assert needs_a_person("person") == [False, True]
+    assert needs_a_person("simulated") == [False, False]
