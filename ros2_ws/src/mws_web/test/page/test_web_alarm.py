@@ -57,7 +57,7 @@ def web_fleet(module_ros_env, tmp_path_factory):
 
 def mws(*arguments):
     done = subprocess.run([*MWS, *arguments], capture_output=True, text=True, check=False)
-    return done.returncode, " ".join((done.stdout + done.stderr).split())
+    return done.returncode, " ".join((done.stderr if done.returncode else done.stdout).split())
 
 
 def put(fleet, path, **body):

@@ -127,7 +127,8 @@ def test_a_job_beyond_the_planning_horizon_is_shown_as_in_line(visit, idle_fleet
     button(page, "Next page").click()
     expect(page.get_by_role("row").filter(has_text="tome-27")).to_contain_text(re.compile("in line.*about"))
     expect(visit(PHONE, "#/order/tome-27").get_by_text("the time is a rough guess")).to_be_visible()
-    status = subprocess.run([*MWS, "status"], capture_output=True, text=True, check=True)
+    wide = os.environ | {"COLUMNS": "200"}
+    status = subprocess.run([*MWS, "status"], capture_output=True, text=True, check=True, env=wide)
     assert re.search(r"tome-27 .* about \d+ min +in line", status.stdout)
 
 

@@ -271,7 +271,7 @@ def test_every_route_needs_a_token_and_all_but_the_customers_need_an_operator(gu
     for_customers = {"submit_job", "list_jobs", "export_jobs", "get_job", "cancel_job", "confirm_step"}
     for_customers |= {"get_job_by_query", "cancel_job_by_query", "confirm_step_by_query", "cancel_jobs"}
     for_customers |= {"submit_basket", "list_recurring", "add_recurring", "cancel_recurring"}
-    for_customers |= {"get_fleet", "get_catalogue", "get_caller", "open_compartment"}
+    for_customers |= {"get_fleet", "get_catalogue", "get_caller", "open_compartment", "open_compartment_by_query"}
     paths = callers["desk"].get("/openapi.json").json()["paths"]
     del paths["/healthz"]
     for path, operations in paths.items():
