@@ -13,7 +13,8 @@ from dataclasses import dataclass, field
 from mws_bringup.nodes import OFFICE
 from mws_core import Order, Plan, Scenario, load_scenario
 from mws_core.rules.eligibility import Candidates
-from mws_planner.online.dispatch.chargers import FULL, LOW, ChargerAllocation, Charging, TopUp
+from mws_planner.online.dispatch.chargers import Charging
+from mws_planner.online.dispatch.top_ups import FULL, LOW, ChargerAllocation, TopUp
 from mws_planner.online.state.snapshot import FleetSnapshot
 from mws_sim.demand import Arrival
 from mws_sim.figures import Figures, figures_of

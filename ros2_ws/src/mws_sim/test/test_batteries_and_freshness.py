@@ -377,6 +377,18 @@ def test_a_process_starts_late_and_later_still_if_its_robot_is_held_up(linked):
     assert effort(fleet, "tea", "deliver").start < 195
 
 
+def test_a_robot_spends_its_margin_rather_than_let_a_meal_go_stale_while_it_charges():
+    fleet = start(cart(charge=1))
+    steps = {"fetch": MEAL["fetch"], "process": TEA["process"], "deliver": [{"location": "ward", "duration": 5}]}
+    fleet.submit(Order(job=Job(id="brew", **steps)))
+    fleet.world.run(200, lambda: effort(fleet, "brew", "process"))
+    fleet.robots["a"].battery._share = 0.186
+    fleet.planner.call(lambda replanner: replanner.set_charging(fleet.charging))
+    assert fleet.finish(1000)
+    assert not fleet.job("brew").stale
+    assert lowest(fleet) >= 0.1
+
+
 @pytest.mark.parametrize("hold_up", ["pause", "restart"])
 def test_an_item_that_goes_stale_is_flagged_once_and_counted(hold_up):
     fleet = start(cart())

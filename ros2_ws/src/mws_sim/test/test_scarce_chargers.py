@@ -1,4 +1,6 @@
-"""Under traffic control only one robot fits at a charger. Robots take turns, and none falls under its reserve."""
+"""Robots that share a charger take turns, with traffic control or without, and none falls under its reserve."""
+
+import pytest
 
 from mws_core import Order, Scenario
 from mws_core.runtime.clock import Pace
@@ -9,7 +11,10 @@ BATTERY = {"capacity": 60, "reserve": 0.15, "idle": 20, "driving": 80}
 PARCEL = {"fetch": [{"location": "store", "duration": 10}], "deliver": [{"duration": 10}]}
 
 
-def corridor(charges, charger="plug"):
+with_and_without_traffic = pytest.mark.parametrize("traffic", [{"clearance": 0.6}, None], ids=["traffic", "no traffic"])
+
+
+def corridor(charges, charger="plug", **more):
     """A fleet with a robot for each of the `charges`, parked along a single lane from the store to the hall."""
     end = 3 * len(charges) + 6
     locations = {
@@ -36,6 +41,7 @@ def corridor(charges, charger="plug"):
         "traffic": {"clearance": 0.6},
         "robots": robots,
         "products": {"parcel": PARCEL},
+        **more,
     }
     return SimulatedFleet(Scenario.model_validate(written), Policy(search_iterations=30), Pace(20), latency=0.005)
 
@@ -55,8 +61,9 @@ def charges(fleet):
     return sorted(found, key=lambda charge: charge.start)
 
 
-def test_low_robots_take_turns_at_one_charger_and_none_is_turned_back():
-    fleet = corridor([0.23] * 5)
+@with_and_without_traffic
+def test_low_robots_take_turns_at_one_charger_and_none_is_turned_back(traffic):
+    fleet = corridor([0.23] * 5, traffic=traffic)
     order(fleet, 6)
     assert fleet.finish(1200)
     assert lowest(fleet) >= BATTERY["reserve"]

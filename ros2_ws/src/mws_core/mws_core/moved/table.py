@@ -408,7 +408,10 @@ NAMES = {
         "GrantedDriver": "mws_executor.traffic.released:GrantedDriver",
     },
     "mws_planner.fleet.chargers": {
-        "Turns": "mws_planner.online.dispatch.chargers:ChargerAllocation",
+        "LOW": "mws_planner.online.dispatch.top_ups:LOW",
+        "FULL": "mws_planner.online.dispatch.top_ups:FULL",
+        "TopUp": "mws_planner.online.dispatch.top_ups:TopUp",
+        "Turns": "mws_planner.online.dispatch.top_ups:ChargerAllocation",
     },
     "mws_planner.fleet.fairness": {
         "BOOKING_WEIGHT": "mws_planner.online.cost.order_cost:BOOKING_WEIGHT",
@@ -426,7 +429,7 @@ NAMES = {
         "Round": "mws_planner.online.round:Round",
     },
     "mws_planner.fleet.situation": {
-        "Member": "mws_planner.online.state.snapshot:RobotSnapshot",
+        "Member": "mws_planner.online.state.robot_snapshot:RobotSnapshot",
         "Situation": "mws_planner.online.state.snapshot:FleetSnapshot",
         "situation_of": "mws_planner.online.state.snapshot:snapshot_of",
     },

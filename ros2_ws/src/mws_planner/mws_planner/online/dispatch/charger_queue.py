@@ -7,7 +7,7 @@ one.
 
 A robot joins a queue when:
 
-- under traffic control, its plan has it charge next, at a charger that others may use too;
+- its plan has it charge next, at a charger that others may use too;
 - it has come down to its reserve, whatever its plan says;
 - it has no work, and cannot get to where it rests on one charge;
 - it has no work, and an operator has sent it to charge.
@@ -23,11 +23,14 @@ from mws_core.rules.relays import Relays, full_range, range_left
 from mws_planner.online.dispatch.charger_line import MOMENT, Caller, Line, Ticket
 from mws_planner.online.dispatch.resting import resting_place
 from mws_planner.online.state.charger_visits import SHORTEST_VISIT, ChargerVisit
-from mws_planner.online.state.snapshot import FleetSnapshot, RobotSnapshot
+from mws_planner.online.state.robot_snapshot import RobotSnapshot
+from mws_planner.online.state.snapshot import FleetSnapshot
 
 _AT_RESERVE = 0.005
 _OUT_OF_DANGER = 0.04
 """Shares above its reserve and its allowance. An idle robot joins a queue at the first, and charges to the second."""
+_LEAST_VISIT = 10.0
+"""Seconds. A shorter charge is not worth docking for, and could pass unseen between two plans."""
 
 
 class ChargerQueues:
@@ -71,8 +74,7 @@ class ChargerQueues:
                 robots[name] = _kept_from(charger, last.end + wait, seen)
         if not visits:
             return snapshot
-        states = {name: robots[name].state for name in snapshot.problem.states}
-        return replace(snapshot, problem=replace(snapshot.problem, states=states), robots=robots, visits=visits)
+        return replace(snapshot.with_robots(robots), visits=visits)
 
     def admit(self, snapshot: FleetSnapshot, plan: Plan) -> bool:
         """Take in whoever must charge by `plan`, which is for the settled `snapshot`. Return whether anyone joined."""
@@ -90,6 +92,11 @@ class ChargerQueues:
         for charger, charges in _due_charges(snapshot, plan).items():
             self._admit_planned(snapshot, charger, charges)
         return len(self._tickets) > before
+
+    def withdraw(self, robot: str) -> None:
+        """Take a `robot` out of its queue, unless it is charging already. It may be admitted again."""
+        if (ticket := self._tickets.get(robot)) and ticket.since is None:
+            del self._tickets[robot]
 
     def _queue(self, charger: str) -> list[Ticket]:
         return [ticket for ticket in self._tickets.values() if ticket.charger == charger]
@@ -181,10 +188,10 @@ class ChargerQueues:
                     ticket.seconds += charge.duration
                 continue
             is_plugged_in = seen.plugged_at == charger
-            if not snapshot.under_traffic_control or users < 2 or (is_plugged_in and not is_contested):
+            if users < 2 or (is_plugged_in and not is_contested):
                 continue
-            seconds = charge.duration
-            if not (is_plugged_in or _carries_perishables(snapshot, seen.state)):
+            seconds = charge.duration if is_plugged_in else max(charge.duration, _LEAST_VISIT)
+            if snapshot.under_traffic_control and not (is_plugged_in or _carries_perishables(snapshot, seen.state)):
                 seconds = Caller(snapshot, name, charger).worthwhile_visit
             self._tickets[name] = Ticket(name, charger, seconds)
 

@@ -11,12 +11,13 @@ from dataclasses import dataclass, field, replace
 
 from mws_core import Action, Plan, Problem
 from mws_core.protocol import Activity
-from mws_planner.online.dispatch.chargers import ChargerAllocation, TopUp
 from mws_planner.online.dispatch.queueing import LONG_WAIT, time_in_hand
 from mws_planner.online.dispatch.resting import place_to_wait
 from mws_planner.online.dispatch.stays import NextStay, collects_behind_a_drop, next_stays
+from mws_planner.online.dispatch.top_ups import ChargerAllocation, TopUp
 from mws_planner.online.state.charger_visits import ChargerVisit
-from mws_planner.online.state.snapshot import FleetSnapshot, RobotSnapshot
+from mws_planner.online.state.robot_snapshot import RobotSnapshot
+from mws_planner.online.state.snapshot import FleetSnapshot
 
 _UNTIL_TOLD = 600.0
 """Seconds past its planned time that a robot waits for a charger to be free, should the planner fall silent."""

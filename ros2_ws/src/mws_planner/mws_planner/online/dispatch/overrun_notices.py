@@ -3,14 +3,14 @@
 import dataclasses
 from collections.abc import Iterator
 
-from mws_core import Plan, Problem, Robot
+from mws_core import Plan, Problem
 from mws_core.model.plan import Overrun
 from mws_core.protocol import Event
 from mws_core.rules.energy import usable_chargers
 from mws_core.rules.overruns import overruns
-from mws_planner.online.state.batteries import planning_battery
 from mws_planner.online.state.long_waits import counting_on_top_ups
-from mws_planner.online.state.snapshot import FleetSnapshot, RobotSnapshot
+from mws_planner.online.state.robot_snapshot import RobotSnapshot
+from mws_planner.online.state.snapshot import FleetSnapshot
 
 _NOTABLE = 1.0
 """Seconds, or Wh."""
@@ -74,15 +74,7 @@ def _why_not(snapshot: FleetSnapshot, seen: RobotSnapshot, charger: str) -> str:
 
 
 def _without_margins(snapshot: FleetSnapshot) -> Problem:
-    robots = tuple(_as_measured(snapshot.robots[robot.name]) for robot in snapshot.problem.robots)
+    robots = tuple(snapshot.robots[robot.name].without_margins().robot for robot in snapshot.problem.robots)
     problem = counting_on_top_ups(dataclasses.replace(snapshot.problem, robots=robots))
     jobs = tuple(status.job for status in snapshot.jobs.values())
     return dataclasses.replace(problem, jobs=jobs)
-
-
-def _as_measured(seen: RobotSnapshot) -> Robot:
-    robot = seen.robot
-    if seen.battery is None:
-        return robot
-    battery = planning_battery(robot.machines, seen.battery, cautious=False, hurried=False)
-    return robot.model_copy(update={"battery": battery})

@@ -8,7 +8,8 @@ from collections.abc import Collection
 
 from mws_core import Robot, Site
 from mws_core.rules.reachability import stated_parking
-from mws_planner.online.state.snapshot import FleetSnapshot, RobotSnapshot
+from mws_planner.online.state.robot_snapshot import RobotSnapshot
+from mws_planner.online.state.snapshot import FleetSnapshot
 
 
 def place_to_wait(snapshot: FleetSnapshot, seen: RobotSnapshot, place: str, wanted: Collection[str] = ()) -> str:

@@ -14,7 +14,8 @@ from mws_core.model.battery import JOULES_PER_WH
 from mws_core.rules.energy import lowest_charge, usable_chargers, way_to_charger
 from mws_core.rules.stock import first_stock, refill_places
 from mws_planner.online.dispatch.resting import place_to_wait
-from mws_planner.online.state.snapshot import FleetSnapshot, RobotSnapshot
+from mws_planner.online.state.robot_snapshot import RobotSnapshot
+from mws_planner.online.state.snapshot import FleetSnapshot
 
 LOW = 0.5
 """From this share of a full stock down, a refill is worth any drive."""

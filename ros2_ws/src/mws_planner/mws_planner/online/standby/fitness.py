@@ -1,8 +1,8 @@
 """Whether a robot's battery lets it stand by away from its parking. Charging comes first."""
 
 from mws_core import Site
-from mws_planner.online.dispatch.chargers import FULL, LOW
-from mws_planner.online.state.snapshot import RobotSnapshot
+from mws_planner.online.dispatch.top_ups import FULL, LOW
+from mws_planner.online.state.robot_snapshot import RobotSnapshot
 
 LEAST_CHARGE = 0.5
 ABOVE_RESERVE = 0.2

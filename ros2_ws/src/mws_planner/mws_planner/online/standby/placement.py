@@ -20,7 +20,8 @@ from mws_planner.online.standby.demand import Demand
 from mws_planner.online.standby.fitness import is_charging, longest_round_trip
 from mws_planner.online.standby.posts import MOST_POSTS, Posts
 from mws_planner.online.standby.relocation import Relocation, Responder
-from mws_planner.online.state.snapshot import FleetSnapshot, RobotSnapshot
+from mws_planner.online.state.robot_snapshot import RobotSnapshot
+from mws_planner.online.state.snapshot import FleetSnapshot
 from mws_planner.online.state.view import FleetView
 
 PERIOD = 60.0

@@ -60,9 +60,9 @@ def slow_changeover(site: Site, charger: str, waiting_place: str) -> float:
 
 
 def waiting_allowance(battery: Battery, home: str, chargers: Collection[str], robots: int, site: Site) -> float:
-    """The share of its capacity that a robot needs to wait for a visit under traffic control.
+    """The share of its capacity that a robot needs to wait for a visit, if not at the charger itself.
 
-    It cannot wait at the charger, so it drives home and back, and stands through a short visit of each robot before it.
+    It drives home and back, and stands through a short visit of each robot before it.
 
     Args:
         battery: With the drain that plans count on.
