@@ -12,6 +12,7 @@ from mws_cli.ros_environment.prefixes import PYTHON_FOLDER
 from mws_cli.ros_environment.steps import SetupError, locked, run_step
 
 SOURCE_FILES = ("CMakeLists.txt", "package.xml", "msg/*.msg", "srv/*.srv", "action/*.action")
+GENERATOR_LAUNCHER = Path(__file__).with_name("generator_launcher.py")
 
 
 def require_build_tools() -> None:
@@ -52,6 +53,8 @@ def build_interfaces(source: Path, prefix: Path, python: Path, environment: Mapp
         work.mkdir()
         options = [f"-DPython3_EXECUTABLE={python}", f"-DPYTHON_INSTALL_DIR={PYTHON_FOLDER}", "-DBUILD_TESTING=OFF"]
         options += ["-DCMAKE_INSTALL_RPATH=$ORIGIN", f"-DMWS_PYTHON_ONLY={wheels}"]
+        if wheels:
+            options.append(f"-DMWS_GENERATOR_LAUNCHER={GENERATOR_LAUNCHER}")
         if shutil.which("ninja", path=environment.get("PATH")):
             options.append("-GNinja")
         # By default colcon also limits the load average, which makes the build serial on a busy computer.
