@@ -20,7 +20,7 @@ from mws_sim.time_zero import always_open
 PACE = Pace(time_scale=20)
 """A heartbeat every 20 simulated seconds makes a day cheap. Every change is still told at once."""
 POLICY = Policy(
-    search_time=0.05 / PACE.time_scale, search_iterations=300, settle=0, iterations_a_job=100, pause_a_job=0.25
+    search_time=0.05 / PACE.time_scale, search_iterations=300, settle=0, iterations_a_job=25, pause_a_job=0.25
 )
 """A real fleet's policy, but a search ends after so many iterations and not seconds, so that a run repeats.
 

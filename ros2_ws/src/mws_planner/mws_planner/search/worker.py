@@ -67,8 +67,11 @@ _RECIPES: dict[Aim, Recipe] = {
     },
     Aim.COMPLETIONS: {"temperature": (1.5, 0.1), "lateness": FIRM, "completions": 1, **_FIRM_MAKESPAN},
 }
-# An exchange is screened by its drive, which says little about the waits behind it. Many small ruins do better.
-_RECIPES[Aim.WAITS] = {**_RECIPES[Aim.LATENESS], "exchanges": 4, "ruin_size": 5}
+# An exchange is screened by its drive, which says little about the waits behind it. Small ruins and trips do better.
+_WAITS_MOVES: Recipe = {"exchanges": 4, "trip_exchanges": 20, "ruin_size": 5}
+_RECIPES[Aim.WAITS] = {**_RECIPES[Aim.LATENESS], **_WAITS_MOVES, "travel": 0.15, "slope": 0.05}
+# With no machine to wait for, an exchange of trips is priced exactly.
+_ROUTING_WAITS: Recipe = {"trip_exchanges": 150}
 _SOFTNESS = 3.3, 0.5
 _MOVES: Recipe = {"exchanges": 15, "ruin_size": 6}
 _ROUTING_MOVES: Recipe = {"exchanges": 60, "ruin_size": 12}
@@ -170,10 +173,12 @@ class Worker:
         if aim is Aim.MAKESPAN and self._specialist:
             return self._delegate(self._specialist, scale, iterations, clock)
         moves = _ROUTING_MOVES if self._routing else _MOVES
-        recipe = {"violation": NEARLY_HARD, **moves, **_RECIPES[aim]}
+        recipe = {"violation": NEARLY_HARD, "trip_exchanges": 0, **moves, **_RECIPES[aim]}
         recipe["recharges"] = int(self.model.powered)
         if aim in (Aim.LATENESS, Aim.WAITS) and self._weight_spread > WIDE_SPREAD:
             recipe["lateness"] = 1, min(self._weight_spread, FIRM)
+        if aim is Aim.WAITS and self._routing:
+            recipe.update(_ROUTING_WAITS)
         if aim is Aim.MAKESPAN:
             if self._routing:
                 recipe.update(_ROUTING_MAKESPAN)

@@ -26,6 +26,9 @@ _MOST_JOBS_SEARCHED = 30
 """More open jobs than this add no `iterations_a_job`."""
 _AT_ONCE = 1.0
 """Orders within so many seconds were placed together."""
+_LEAST_SUBMISSIONS = 5
+_WINDOW_A_SUBMISSION = 6.0
+"""A batch comes in at most so many goes, or in one for each so many seconds of `batch_window` if that is more."""
 
 
 @dataclass(frozen=True)
@@ -89,7 +92,8 @@ class Policy:
         """Whether the open jobs with these `statuses` are planned for their makespan.
 
         Never with a booking, which would count there as a real deadline, or while any job's `share` is cut. Nor are the
-        latest orders of a stream a batch, only because those before them have just been `delivered`.
+        latest orders of a stream a batch, only because those before them have just been `delivered`, nor are the
+        first orders of a rush.
         """
         if not statuses:
             return True
@@ -101,6 +105,9 @@ class Policy:
         first = min(times)
         last = max(times)
         if last - first > _AT_ONCE:
+            submissions = len({round((time - first) / _AT_ONCE) for time in times})
+            if submissions > max(_LEAST_SUBMISSIONS, self.batch_window / _WINDOW_A_SUBMISSION):
+                return False
             overlapping = (status.submitted_at for status in delivered if status.finished_at > first)
             first = min([first, *overlapping])
         return last - first <= self.batch_window

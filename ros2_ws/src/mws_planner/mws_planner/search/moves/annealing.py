@@ -12,6 +12,7 @@ from mws_planner.search.jit.references import by_reference
 from mws_planner.search.moves.exchange import exchange
 from mws_planner.search.moves.recharge import recharge
 from mws_planner.search.moves.ruin import ruin_and_recreate
+from mws_planner.search.moves.trips import exchange_trips
 from mws_planner.search.rng import uniform
 from mws_planner.search.route.caches import price_delays
 from mws_planner.search.route.pricing import keep_if_best, set_level
@@ -24,7 +25,7 @@ def anneal(model: Model, state: State, iterations: int, effort: int) -> int:
     """Search at the control's temperature and weights, and return the iterations done.
 
     It ends after so many `iterations`, or once it has spent the `effort`, which counts steps looked at. An iteration is
-    one ruin, a batch of exchanges, and any recharges.
+    one ruin, a batch of exchanges, and any exchanges of trips and recharges.
     """
     return _anneal(by_reference(model), by_reference(state), iterations, effort)
 
@@ -47,8 +48,11 @@ def _anneal(model: Model, state: State, iterations: int, effort: int) -> int:
         for _ in range(control.exchanges):
             if exchange(model, state):
                 keep_if_best(model, state)
+        for _ in range(control.trip_exchanges):
+            if exchange_trips(model, state):
+                keep_if_best(model, state)
         for _ in range(control.recharges):
             if recharge(model, state):
                 keep_if_best(model, state)
-        control.effort += 8 * control.exchanges + len(model.robots)
+        control.effort += 8 * (control.exchanges + control.trip_exchanges) + len(model.robots)
     return iterations

@@ -31,9 +31,9 @@ def exchange(model: Model, state: State) -> bool:
     bold = dice.bold
     if model.steps[s].resource != BASE and not bold:
         return False
-    one, other = _in_route_order(propose(model, state, s, dice))
+    one, other = in_route_order(propose(model, state, s, dice))
     if one.robot == other.robot:
-        if one.high > other.low or _changes_nothing(one, other):
+        if one.high > other.low or changes_nothing(one, other):
             return False
         change = _least_change(control, state.routes[one.robot], _busy_within(model, state, one, other), bold)
     else:
@@ -48,7 +48,8 @@ def exchange(model: Model, state: State) -> bool:
 
 
 @inlined
-def _in_route_order(pieces: tuple[Piece, Piece]) -> tuple[Piece, Piece]:
+def in_route_order(pieces: tuple[Piece, Piece]) -> tuple[Piece, Piece]:
+    """The two `pieces`, the earlier first if they are of one route."""
     one, other = pieces
     if one.robot == other.robot and (other.low < one.low or other.high < one.high):
         return other, one
@@ -56,7 +57,8 @@ def _in_route_order(pieces: tuple[Piece, Piece]) -> tuple[Piece, Piece]:
 
 
 @inlined
-def _changes_nothing(one: Piece, other: Piece) -> bool:
+def changes_nothing(one: Piece, other: Piece) -> bool:
+    """Whether a route stays as it is if its piece `one` and its later piece `other` trade places."""
     size = one.high - one.low
     other_size = other.high - other.low
     reverses = (one.turned and size > 1) or (other.turned and other_size > 1)
@@ -64,13 +66,16 @@ def _changes_nothing(one: Piece, other: Piece) -> bool:
 
 
 @inlined
-def _at(state: State, robot: int, position: int) -> Record:
+def visit_at(state: State, robot: int, position: int) -> Record:
+    """The visit at a `position` of the route of `robot`."""
     return state.visits[state.order[robot, position]]
 
 
 @inlined
 def _holds_whole_jobs(state: State, piece: Piece) -> bool:
-    return bool(_at(state, piece.robot, piece.low).load == 0 and _at(state, piece.robot, piece.high).load == 0)
+    return bool(
+        visit_at(state, piece.robot, piece.low).load == 0 and visit_at(state, piece.robot, piece.high).load == 0
+    )
 
 
 @inlined
@@ -79,8 +84,8 @@ def _drive(model: Model, state: State, robot: int, so_far: tuple[int, float], pi
 
     It takes the drives inside the piece to be as long either way, and for any robot.
     """
-    first = _at(state, piece.robot, piece.low)
-    last = _at(state, piece.robot, piece.high)
+    first = visit_at(state, piece.robot, piece.low)
+    last = visit_at(state, piece.robot, piece.high)
     if first.stop == last.stop:
         return so_far
     inside = last.busy - first.busy - drive_time(model, piece.robot, first.origin, first.target)
@@ -92,7 +97,7 @@ def _drive(model: Model, state: State, robot: int, so_far: tuple[int, float], pi
 @inlined
 def _drive_on(model: Model, state: State, so_far: tuple[int, float], piece: Piece) -> float:
     """How busy the base has been after also doing all that follows `piece`."""
-    gap = _at(state, piece.robot, piece.high)
+    gap = visit_at(state, piece.robot, piece.high)
     rest = state.routes[piece.robot].busy - gap.busy - drive_time(model, piece.robot, gap.origin, gap.target)
     return float(so_far[1] + drive_time(model, piece.robot, so_far[0], gap.target) + rest)
 
@@ -100,7 +105,7 @@ def _drive_on(model: Model, state: State, so_far: tuple[int, float], piece: Piec
 @inlined
 def _busy_within(model: Model, state: State, one: Piece, other: Piece) -> float:
     """The new `busy` of a route in which the piece `one` and the later piece `other` trade places."""
-    gap = _at(state, one.robot, one.low)
+    gap = visit_at(state, one.robot, one.low)
     so_far = _drive(model, state, one.robot, (gap.origin, gap.busy), other)
     so_far = _drive(model, state, one.robot, so_far, Piece(one.robot, one.high, other.low, False))
     return _drive_on(model, state, _drive(model, state, one.robot, so_far, one), other)
@@ -109,7 +114,7 @@ def _busy_within(model: Model, state: State, one: Piece, other: Piece) -> float:
 @inlined
 def _busy_between(model: Model, state: State, lost: Piece, gained: Piece) -> float:
     """The new `busy` of the route that has `gained`, from another route, in the place of `lost`."""
-    gap = _at(state, lost.robot, lost.low)
+    gap = visit_at(state, lost.robot, lost.low)
     return _drive_on(model, state, _drive(model, state, lost.robot, (gap.origin, gap.busy), gained), lost)
 
 

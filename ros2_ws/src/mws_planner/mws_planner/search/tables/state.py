@@ -205,6 +205,7 @@ CONTROL = record(
     adjusts_charges="?",  # whether the charges that come with given routes may be added to and trimmed
     # The mix of moves.
     exchanges="i8",  # tried for each ruin, as are the next
+    trip_exchanges="i8",
     recharges="i8",
     ruin_size="i8",  # the most jobs that a ruin removes
     # The running totals.

@@ -95,3 +95,12 @@ def test_a_solver_lowers_the_sum_of_the_costs(solver, due, first, least):
     plan = solve(problem, solver)
     assert next(action.job for action in plan.actions if action.job) == first
     assert objective(problem, plan).lateness == pytest.approx(least)
+
+
+def test_a_few_submissions_are_a_batch_but_the_first_orders_of_a_rush_are_not():
+    def is_batch(ages, **settings):
+        return Policy(**settings).is_batch([order(f"j{n}", age=age) for n, age in enumerate(ages)], (), {})
+
+    assert is_batch([0, 3, 9, 20, 29] * 10)
+    assert not is_batch(range(6))
+    assert is_batch(range(600), batch_window=1e9)
