@@ -1,10 +1,12 @@
 """`mws init` writes a starter that runs, and `mws check` draws it."""
 
+import json
+
 import pytest
 from typer.testing import CliRunner
 
 from mws_cli.cli import app
-from mws_core import InputError
+from mws_core import InputError, load_scenario
 
 CORRIDOR = """
 locations:
@@ -49,3 +51,15 @@ def test_the_picture_names_waypoints_and_doors_when_asked(tmp_path, flag):
     picture = (tmp_path / "site.svg").read_text()
     named = [name for name in ("west", "bend", "fire_door") if f"<!-- {name} -->" in picture]
     assert named == (["west", "bend", "fire_door"] if flag else ["west"])
+
+
+def test_lunch_goes_from_the_kitchen_to_a_room_and_the_picture_marks_the_chargers(tmp_path):
+    names = ["plug", "lobby", "kitchen", "room", "socket"]
+    locations = {name: {"x": 3 * i, "y": i % 2} for i, name in enumerate(names)}
+    locations["plug"]["charger"] = locations["socket"]["charger"] = 300
+    lanes = [{"from": "lobby", "to": name} for name in names if name != "lobby"]
+    (tmp_path / "inn.json").write_text(json.dumps({"locations": locations, "lanes": lanes}))
+    mws("init f.yaml --map inn.json")
+    assert set(load_scenario(tmp_path / "f.yaml").jobs[0].locations) == {"kitchen", "room"}
+    mws("check f.yaml --picture site.svg")
+    assert "<!-- charger -->" in (tmp_path / "site.svg").read_text()

@@ -15,7 +15,7 @@ from mws_core import InputError
 FLEET = """
 site:
   speed: 1
-  locations: {kitchen: {x: 0, y: 0, offered: false}, room: {x: 20, y: 0}}
+  locations: {kitchen: {x: 0, y: 0, offered: false, charger: 500}, room: {x: 20, y: 0}}
   lanes: [{from: kitchen, to: room}]
 robots: [{name: waiter, start: kitchen, parking: kitchen, machines: [oven], capacity: 1}]
 products:
@@ -48,7 +48,8 @@ def test_the_smallest_fleet_that_is_enough_on_the_same_days_with_any_number_of_w
     assert rows[0]["within_target"] < 0.65
     assert answer["enough"] == next(row for row in rows if row["within_target"] >= 0.65)
     assert all(row["interval"][0] <= row["within_target"] <= row["interval"][1] for row in rows)
-    assert [row["sure"] for row in rows].index(True) == len(rows) - 2
+    first_sure = next(row["robots"] for row in rows if row["sure"])
+    assert rows[-1]["robots"] == max(first_sure, answer["enough"]["robots"] + 1)
     assert [choice["robots"] for choice in answer["skipped"]] == list(range(len(rows) + 1, 9)) != []
     assert json.loads(size(f"{line} --workers 1")) == answer
 
@@ -65,6 +66,15 @@ def test_scenarios_stand_side_by_side_and_one_that_can_never_do_says_why(tmp_pat
 
 def test_with_no_choice_enough_there_is_none():
     assert json.loads(size("slow.yaml --robots 1 --target 90%:1min --days 1 --json"))["enough"] is None
+
+
+def test_robots_that_run_down_with_no_charger_are_tried_with_one(tmp_path):
+    battery = "capacity: 1, battery: {capacity: 10, idle: 0, driving: 200, reserve: 0.1}"
+    (tmp_path / "weak.yaml").write_text((tmp_path / "quick.yaml").read_text().replace("capacity: 1", battery))
+    answer = json.loads(size("weak.yaml --robots 1 --chargers 0-1 --target 90%:30min --days 1 --json"))
+    assert answer["rows"][0]["undelivered"]
+    assert answer["rows"][0]["limit"]["kind"] == "charger"
+    assert answer["enough"]["chargers"] == 1
 
 
 @pytest.mark.parametrize(

@@ -25,6 +25,7 @@ _ONE_WAY = "#d97706"
 _PLACE = "#1d4ed8"
 _LIFT = "#7c3aed"
 _UNUSED = "#9ca3af"
+_CHARGER = "#ca8a04"
 _DOOR = "#059669"
 _WALL_OVER_A_MAP = "#dc2626"
 _WAYPOINT = "#6b7280"
@@ -141,6 +142,8 @@ def _draw_places(axes: Axes, site: Site, robots: Sequence[Robot], level: str, wi
     named = {name: at for name, at in here.items() if at.note or name in in_use}
     colours = [_PLACE if name in in_use else _UNUSED for name in named]
     axes.scatter([at.x for at in named.values()], [at.y for at in named.values()], 24, colours, zorder=3)
+    chargers = [at for at in here.values() if at.charger]
+    axes.plot([at.x for at in chargers], [at.y for at in chargers], "P", color=_CHARGER, markersize=10, zorder=4)
     if with_waypoints:
         waypoints = [at for name, at in here.items() if name not in named]
         axes.scatter([at.x for at in waypoints], [at.y for at in waypoints], 8, _WAYPOINT, zorder=3)
@@ -185,6 +188,7 @@ def _legend(site: Site, wall_colour: str) -> list[Line2D]:
     entries = [
         (True, "place (robots that start there)", _PLACE, "o"),
         (off_lanes, "place off these lanes", _UNUSED, "o"),
+        (site.chargers, "charger", _CHARGER, "P"),
         (site.lanes, "lane", _LANE, ""),
         (any(lane.one_way for lane in site.lanes), "one-way lane", _ONE_WAY, ""),
         (any(lane.lift for lane in site.lanes), "lift", _LIFT, "s"),

@@ -13,9 +13,11 @@ from mws_core.errors import InputError, printable
 from mws_core.files.parsing.map_formats import FORMAT_NAMES, map_format
 from mws_core.files.parsing.source import Source
 from mws_core.model.site import Site
+from mws_core.rules.destinations import is_only_for_robots
 from mws_core.text.wording import plain_number
 
 _MOST_LISTED = 12
+_KITCHEN = re.compile("kitchen|pantry", re.IGNORECASE)
 
 _OWN_SITE = """\
 site:                         # or the path of a site or map file: see `mws init --map`
@@ -120,9 +122,9 @@ def starter(
     more = ", ..." if len(places) > _MOST_LISTED else ""
     lines.append(f"# Places: {listed}{more}")
     lines.append("# `mws check FILE --picture site.png` shows where they are.")
-    stops = [place for place in places if place not in start.parkings] or places
+    source, target = _ends_of_a_trip(start, places)
     site = "\n".join(lines) + "\n"
-    text = _scenario(site, start.parkings, stops[0], stops[-1], has_lanes=start.site.travel_times is None)
+    text = _scenario(site, start.parkings, source, target, has_lanes=start.site.travel_times is None)
     return Starter(text, start.graphs, start.warnings)
 
 
@@ -135,6 +137,15 @@ def starter_site(file: Source) -> tuple[Site, list[str]]:
     """The site of a map, with places picked if it has none, and the lines of the options worth showing."""
     start = starting_site(file)
     return start.site, list(_option_lines(start))
+
+
+def _ends_of_a_trip(start: StartingSite, places: Sequence[str]) -> tuple[str, str]:
+    """Where among the `places` lunch is fetched, and where it goes. Docks are used only for want of others."""
+    free = [place for place in places if place not in start.parkings] or list(places)
+    for_people = [place for place in free if not is_only_for_robots(place, start.site.locations[place])]
+    stops = for_people if len(for_people) > 1 else free
+    stops.sort(key=lambda place: not _KITCHEN.search(place))
+    return stops[0], stops[-1]
 
 
 def _scenario(site: str, parkings: Sequence[str], source: str, target: str, has_lanes: bool = True) -> str:

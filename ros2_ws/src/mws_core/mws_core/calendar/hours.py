@@ -65,6 +65,11 @@ class OpeningHours:
         """Whether it is open at the Unix time `instant`, by the clocks of `zone`."""
         return bool(self.minutes >> _minute_of_week(instant, zone) & 1)
 
+    def is_open_on_some_day(self, after_midnight: float) -> bool:
+        """Whether there is a day of the week on which it is open so many seconds `after_midnight`."""
+        minute = int(after_midnight // 60) % _DAY
+        return any(self.minutes >> day * _DAY + minute & 1 for day in range(7))
+
     def opens(self, since: float, zone: tzinfo) -> float | None:
         """The first Unix time from `since` on at which it is open in `zone`; None if it never is."""
         return _first_instant(self.minutes, since, zone)

@@ -83,3 +83,10 @@ def test_docks_are_not_offered_but_a_mere_start_is():
         {"name": "b", "start": "robot_dock", "parking": "lounge"},
     ]
     assert destinations(Scenario(site={"locations": locations}, robots=robots)) == ["kitchen", "loading_dock", "lounge"]
+
+
+def test_a_spare_parking_is_not_offered_but_a_lounge_where_robots_may_park_is():
+    names = ["home", "parking_2", "L1 bay", "lounge", "parkside"]
+    locations = {name: {"x": i, "y": 0, "parking_spot": True} for i, name in enumerate(names)}
+    robots = [{"name": "a", "start": "home", "parking": "home"}]
+    assert destinations(Scenario(site={"locations": locations}, robots=robots)) == ["lounge", "parkside"]

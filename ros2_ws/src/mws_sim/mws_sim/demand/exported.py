@@ -52,14 +52,14 @@ class RecordedDemand:
 def read_export(source: Source, header: Header, scenario: Scenario) -> RecordedDemand:
     """The orders in the table that is the text of `source`, under its `header`. Raises InputError.
 
-    Left out are the jobs of the `scenario` itself, which a run orders anyway, retries, and jobs of no product.
+    Left out are the jobs of the `scenario` itself, which a run orders anyway, retries, returns, and jobs of no product.
     """
     menu = Menu(scenario)
     seen = {job.id for job in scenario.jobs}
     rows = []
     custom = []
     for line, cells in rows_of(source, header, scenario.products):
-        if cells.get("id") in seen or cells.get("retry_of"):
+        if cells.get("id") in seen or cells.get("retry_of") or cells.get("return_of"):
             continue
         if cells.get("id"):
             seen.add(cells["id"])

@@ -6,6 +6,7 @@ from mws_core import InputError, Order, Scenario
 from mws_core.errors import suggestion
 from mws_core.limits import MAX_JOBS
 from mws_core.rules.destinations import destinations
+from mws_core.rules.opening import Opening
 from mws_core.rules.spelling import Spelling
 from mws_core.runtime.clock import Pace
 from mws_queue.roster import Roster
@@ -26,6 +27,8 @@ class Menu:
         self.products = list(scenario.products)
         self.places = destinations(scenario) or list(scenario.site.places)
         """Those that are offered to customers."""
+        self.hours = {name: Opening.of(scenario, product).hours for name, product in scenario.products.items()}
+        """By product, when it can be ordered."""
 
     def product(self, name: str) -> str:
         """The scenario's spelling of the product `name`. Raises InputError if it has none."""

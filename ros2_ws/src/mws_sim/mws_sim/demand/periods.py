@@ -39,6 +39,8 @@ def _seconds_after_midnight(written: object) -> int:
 def _by_name(written: object) -> object:
     """Weights may also be a list, or a text such as `tea: 3, soup`. A name with no weight has 1."""
     entries = re.split(r"[;\n]|,(?!\d+ ?%?(?:$|[,;]))", written) if isinstance(written, str) else written
+    if isinstance(entries, dict) and all(weight is None for weight in entries.values()):
+        entries = list(entries)  # YAML reads `{tea, soup}` so
     if isinstance(entries, int):
         entries = [entries]
     if not isinstance(entries, list):
@@ -90,6 +92,7 @@ class Period(NamedTuple):
         per_hour: The mean number of orders an hour.
         products: The weight of each that can be ordered.
         places: By product, the weight of each place that the fleet can bring it to.
+        keeps_hours: Whether a product is ordered only within its `hours`. One that the file names is ordered anyway.
     """
 
     start: int
@@ -97,6 +100,7 @@ class Period(NamedTuple):
     per_hour: float
     products: Mapping[str, float]
     places: Mapping[str, Mapping[str, float]]
+    keeps_hours: bool = False
 
 
 @dataclass(frozen=True)
@@ -123,13 +127,21 @@ class DailyDemand:
         for day in range(days):
             for period in self.periods:
                 for offset in poisson_times(rng, period.per_hour, period.hours):
-                    product = _draw(rng, period.products)
-                    place = _draw(rng, period.places[product])
-                    drawn.append((day * DAY + period.start - self._first + offset, product, place))
+                    if products := self._on_offer(period, period.start + offset):
+                        product = _draw(rng, products)
+                        place = _draw(rng, period.places[product])
+                        drawn.append((day * DAY + period.start - self._first + offset, product, place))
         return [
             Arrival(seconds, self.menu.order(free_id(product, number, taken), product, place))
             for number, (seconds, product, place) in enumerate(sorted(drawn), 1)
         ]
+
+    def _on_offer(self, period: Period, after_midnight: float) -> dict[str, float]:
+        return {
+            product: weight
+            for product, weight in period.products.items()
+            if not period.keeps_hours or self.menu.hours[product].is_open_on_some_day(after_midnight)
+        }
 
     @property
     def _first(self) -> int:
@@ -161,7 +173,7 @@ def _period(source: Source, path: KeyPath, written: _WrittenPeriod, menu: Menu) 
     """Problems are noted in `source`. What it names must be deliverable; of what it leaves open, anything may be."""
     if written.start == written.end != 0:
         source.add((*path, "to"), 'the period ends when it starts; for a whole day, write "00:00" to "24:00"')
-    if _HOUR <= written.end < written.start < DAY / 2:
+    if _HOUR <= written.end < written.start < 13 * _HOUR:
         hours = (DAY + written.end - written.start) / _HOUR
         cause = f"the period ends the next morning, after {hours:g} hours; for the afternoon, write 17:00 or 5pm"
         source.warn_at(source.line((*path, "to")), cause)
@@ -187,7 +199,7 @@ def _period(source: Source, path: KeyPath, written: _WrittenPeriod, menu: Menu) 
         source.add(path, "the fleet can bring none of its products anywhere and get back")
     seconds = (written.end - written.start) % DAY or DAY
     on_offer = {product: weight for product, weight in products.items() if served[product]}
-    return Period(written.start, seconds / 3600, written.per_hour, on_offer, served)
+    return Period(written.start, seconds / 3600, written.per_hour, on_offer, served, written.products is None)
 
 
 def _weights(

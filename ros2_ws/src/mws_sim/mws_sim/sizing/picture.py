@@ -11,7 +11,7 @@ from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import FuncFormatter, MultipleLocator
 
 from mws_core import InputError
 from mws_core.text.quantities import spelt
@@ -36,6 +36,8 @@ _MOST_COLUMNS = 10
 _SPANS = (1 / 6, 0.25, 0.5, 1, 2)
 """In hours. The day is drawn in the first of these that holds `_ORDERS_A_SPAN` on average."""
 _ORDERS_A_SPAN = 25
+_MOST_TIMES = 7
+"""The most times of day that are written under the axis."""
 
 
 def check_picture_path(path: Path) -> None:
@@ -82,7 +84,9 @@ def _write_answer(figure: Figure, sizing: Sizing, best: Sequence[Row]) -> None:
 
 def _method(sizing: Sizing) -> str:
     row = sizing.rows[0]
-    days = f"the same {counted(len(row.trials), 'day')} of about {len(row.waits) / len(row.trials):.0f} orders"
+    days = f"the same {len(row.trials)} days of about {len(row.waits) / len(row.trials):.0f} orders"
+    if len(row.trials) == 1:
+        days = f"one day of {counted(len(row.waits), 'order')}"
     return (
         f"Simulated on {days}. Bars span the best and the worst day. "
         f"Brackets hold {CONFIDENCE:.0%} confidence intervals."
@@ -148,12 +152,12 @@ def _minutes(seconds: float, top: float) -> float:
 
 
 def _draw_through_the_day(axes: Axes, below: Axes, sizing: Sizing, best: Sequence[Row]) -> None:
-    """The best row of each scenario. A single scenario also shows a robot less and a robot more."""
+    """The best row of each scenario. A single scenario also shows the next smaller and larger fleet."""
     rows = list(best)
     if len(best) == 1:
-        choice = best[0].choice
-        beside = [choice._replace(robots=choice.robots + step) for step in (-1, 1)]
-        rows = [row for row in sizing.rows if row is best[0] or row.choice in beside]
+        alike = [row for row in sizing.rows if row.choice.chargers == best[0].choice.chargers]
+        index = alike.index(best[0])
+        rows = alike[max(0, index - 1) : index + 2]
     waits = best[0].waits
     hours = next((span for span in _SPANS if len(waits) / len(by_hour(waits, span)) >= _ORDERS_A_SPAN), _SPANS[-1])
     hours = min(hours, max(span for span in _SPANS if span == _SPANS[0] or len(by_hour(waits, span)) >= 4))
@@ -187,7 +191,9 @@ def _draw_demand(axes: Axes, row: Row, hours: float) -> None:
     per_hour = [len(part) / hours / len(row.trials) for part in spans.values()]
     axes.bar([(number + 0.5) * hours for number in spans], per_hour, 0.9 * hours, color="#d1d5db")
     axes.set(ylabel="Orders\nan hour", xlabel="Time of the order")
-    axes.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10], integer=hours >= 1))
+    length = (max(spans) - min(spans) + 1) * hours
+    step = next((step for step in (*_SPANS, 3, 4) if length / step <= _MOST_TIMES), 6)
+    axes.xaxis.set_major_locator(MultipleLocator(step))
     axes.xaxis.set_major_formatter(FuncFormatter(_time_of_day))
 
 

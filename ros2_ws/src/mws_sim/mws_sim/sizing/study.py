@@ -1,7 +1,7 @@
 """Simulates the choices from the smallest up, and skips those that cannot matter.
 
 A choice cannot matter if it has more chargers than robots with a battery, or than a fleet that never waited for one.
-Nor can it if a smaller one is surely enough, except for the one with a single robot more, which shows what that buys.
+Nor can it if a smaller one is surely enough, except for the next larger after the answer, which shows what that buys.
 
 Invariant: a choice is judged only by those before it, once all of them are settled. What workers have simulated ahead
 is thrown away if it turns out not to matter, so the result does not depend on their number or their speed.
@@ -181,7 +181,7 @@ def _fleets(
     sizing.assumptions[candidate.name] = builder.assumptions
     for robot_count in robots:
         for charger_count in chargers:
-            choice = Choice(candidate.name, robot_count, charger_count)
+            choice = Choice(candidate.name, robot_count, charger_count if has_batteries else 0)
             try:
                 fleet = builder.fleet(robot_count, charger_count)
             except InputError as error:
@@ -199,13 +199,14 @@ def _why_needless(choice: Choice, fleet: Scenario, rows: Sequence[Row], every: d
     has_fewer_chargers = choice._replace(chargers=choice.chargers - 1) in every
     if has_fewer_chargers and choice.chargers > sum(robot.battery is not None for robot in fleet.robots):
         return "it has more chargers than robots with a battery"
+    answer = next((row.choice for row in rows if row.is_enough), choice)
+    larger = (other for other in every if other._replace(robots=answer.robots) == answer and other > answer)
+    follows_the_answer = choice == min(larger, default=None)
     for row in rows:
         smaller = row.choice
         if smaller.chargers > choice.chargers:
             continue
-        is_the_next = choice == smaller._replace(robots=smaller.robots + 1)
-        is_the_first_sure = row is next((row for row in rows if row.is_surely_enough), None)
-        if row.is_surely_enough and not (is_the_next and is_the_first_sure):
+        if row.is_surely_enough and not follows_the_answer:
             return f"a smaller fleet, of {counted(smaller.robots, 'robot')}, is surely enough"
         if smaller.robots == choice.robots and not any(trial.waited_for_charging for trial in row.trials):
             return f"no order waited for charging with {counted(smaller.chargers, 'charger')}"

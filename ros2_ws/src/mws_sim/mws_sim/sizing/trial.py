@@ -13,7 +13,7 @@ from mws_sim.run import simulate
 from mws_sim.sizing.causes import CriticalPaths
 from mws_sim.sizing.days import Day
 from mws_sim.sizing.target import Target
-from mws_sim.sizing.timeline import Cause
+from mws_sim.sizing.timeline import CHARGER, Cause
 
 _SLOWEST = 0.1
 """This share of a day's orders is explained at least, even if they were all in time."""
@@ -35,7 +35,7 @@ class Trial:
         causes: The seconds that the late orders, or else the slowest, waited for each.
         broken: How many promises of each kind were broken.
         undelivered: For each order that never came, why not.
-        waited_for_charging: Whether any job waited while its robot charged, or queued to.
+        waited_for_charging: Whether any job waited while its robot charged or queued to, or the robots ran down.
     """
 
     waits: Sequence[Wait]
@@ -73,10 +73,17 @@ def trial_of(outcome: Outcome, opens: float, target: Target) -> Trial:
     for job in slowest[: max(late, math.ceil(_SLOWEST * len(slowest)))]:
         for cause, seconds in paths.seconds_by_cause(job, wanted_at[job]).items():
             causes[cause] += seconds
+    broken = Counter(promise.promise for promise in broken_promises(outcome))
+    # With no charger, robots that stop short of their reserve have run down too.
+    has_no_charger = bool(outcome.batteries) and not outcome.problem.site.chargers
+    ran_down = "reserve" in broken or (has_no_charger and bool(outcome.undelivered))
+    if ran_down:
+        for job in outcome.undelivered:
+            causes[CHARGER] += max(target.seconds, outcome.seconds - wanted_at[job])
     return Trial(
         waits=[Wait(opens + wanted_at[job], seconds) for job, seconds in waited.items()],
         causes=dict(causes),
-        broken=Counter(promise.promise for promise in broken_promises(outcome)),
+        broken=broken,
         undelivered=list(outcome.undelivered.values()),
-        waited_for_charging=any(outcome.lost_to_charging.values()),
+        waited_for_charging=ran_down or any(outcome.lost_to_charging.values()),
     )

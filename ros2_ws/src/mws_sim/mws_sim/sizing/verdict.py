@@ -1,6 +1,7 @@
 """The answer of a study, in sentences."""
 
 import math
+import textwrap
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import PurePath
@@ -30,6 +31,8 @@ _BROKEN = {
     "standstill": "a robot was stuck for good",
 }
 _NAMED_CAUSES = 3
+_LONGEST_REASON = 120
+"""In characters."""
 
 
 def headline(sizing: Sizing) -> str:
@@ -51,14 +54,15 @@ def findings(sizing: Sizing, scenario: str) -> Iterator[str]:
     yield f"{'' if best.is_enough else 'At best, '}{achievement(best)}."
     if best.is_enough and not best.is_surely_enough:
         sure = next((row for row in sizing.rows_of(scenario) if row.is_surely_enough), None)
-        remedy = f"with {fleet_in_words(sure.choice)} it is sure" if sure else "more --days would tell"
-        yield f"That is too near the target to be sure; {remedy}."
+        remedy = f"with {fleet_in_words(sure.choice)} it is sure" if sure else "more days of orders would tell"
+        yield f"That is not sure, as the interval reaches under the target; {remedy}."
     if best.causes:
         shares = [f"{cause_in_words(cause)} {share:.0%}" for cause, share in best.causes.items() if share >= 0.005]
         yield f"The longest waits go to {', '.join(shares[:_NAMED_CAUSES])}."
     if best.undelivered:
         [(reason, _)] = Counter(best.undelivered).most_common(1)
-        yield f"{counted(len(best.undelivered), 'order')} never came; the usual state is {reason}."
+        state = textwrap.shorten(reason, _LONGEST_REASON)
+        yield f"{counted(len(best.undelivered), 'order')} never came; the usual state is {state}."
     for promise, count in best.broken.items():
         yield f"On these days {_BROKEN.get(promise, f'the promise of {promise} was broken')} {counted(count, 'time')}."
     if not best.is_enough and not sizing.interrupted:
@@ -117,4 +121,5 @@ def _remedies(sizing: Sizing, best: Row) -> Iterator[str]:
         before, last = alike[-2:]
         gain = f"from {percent(before.within_target)} to {percent(last.within_target)}"
         waits = " to ".join(spelt(round(row.wait.mean)) if row.wait else "never" for row in (before, last))
-        yield f"The last robot took the share {gain}, and the mean wait from {waits}."
+        step = f"Going from {before.choice.robots} to {last.choice.robots} robots"
+        yield f"{step} took the share {gain}, and the mean wait from {waits}."

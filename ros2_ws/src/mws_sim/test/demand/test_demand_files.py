@@ -90,6 +90,7 @@ def test_a_fleets_export_is_ordered_again(load):
     jobs = [
         status("d", "post", 90_000),
         status("c", "", 500),
+        status("back", "", 400, return_of="a"),
         status("b", "tea", 75, owner="-ann", basket="a"),
         status("a", "post", 75, owner="-ann", basket="a"),
     ]
@@ -145,8 +146,19 @@ def test_a_demand_as_people_type_it_gives_the_same_orders(load, name, typed):
     assert load(typed, name).arrivals() == clean.arrivals()
 
 
-def test_nine_to_five_is_read_as_written_with_a_warning(load):
+@pytest.mark.parametrize(("period", "hours"), [("from: 9:00, to: 5:00", 20), ("from: 12:30, to: 2:00", 13.5)])
+def test_an_afternoon_with_no_pm_is_read_as_written_with_a_warning(load, period, hours):
     warnings = []
-    load("- {from: 9:00, to: 5:00, per_hour: 4}\n- {from: 22:00, to: 2:00, per_hour: 4}", warn=warnings.append)
+    load(f"- {{{period}, per_hour: 4}}\n- {{from: 22:00, to: 2:00, per_hour: 4}}", warn=warnings.append)
     [warning] = warnings
-    assert ":1: warning: the period ends the next morning, after 20 hours" in warning
+    assert f":1: warning: the period ends the next morning, after {hours} hours" in warning
+
+
+@pytest.mark.parametrize(("named", "early"), [("", {"tea"}), (", products: {tea, post}", {"tea", "post"})])
+def test_a_product_is_ordered_only_within_its_hours_unless_it_is_named(tmp_path, named, early):
+    post = FLEET.products["post"].model_copy(update={"hours": ("sat 11:00-22:00",)})
+    fleet = FLEET.model_copy(update={"products": {**FLEET.products, "post": post}})
+    (tmp_path / "day.yaml").write_text(f"- {{from: 10:00, to: 12:00, per_hour: 50{named}}}")
+    arrivals = load_demand(tmp_path / "day.yaml", fleet).arrivals()
+    assert {order.product for seconds, order in arrivals if seconds < HOUR} == early
+    assert {order.product for seconds, order in arrivals if seconds > HOUR} == {"tea", "post"}
