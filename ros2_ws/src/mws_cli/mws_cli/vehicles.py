@@ -7,7 +7,8 @@ from mws_cli.diagnosis import Finding
 from mws_core import InputError, Scenario
 from mws_core.errors import printable
 from mws_core.model.drivers.vda5050_settings import Vda5050Settings
-from mws_executor.bases.vda5050.roadmap import Roadmap
+from mws_executor.bases.vda5050 import wire
+from mws_executor.bases.vda5050.roadmap import Roadmap, Spot
 from mws_executor.bases.vda5050.survey import Sighting, survey
 
 
@@ -35,13 +36,13 @@ def _examine_broker(scenario: Scenario, bases: Mapping[str, Vda5050Settings], se
         return
     yield Finding("the broker", f"at {first.broker}")
     for name, base in bases.items():
-        yield _vehicle(name, base, found.vehicles.get(base.topic), Roadmap(scenario.site, base))
+        yield _vehicle(scenario, name, base, found.vehicles.get(base.topic))
     named = {robot.base.topic for robot in scenario.robots if isinstance(robot.base, Vda5050Settings)}
     for topic in sorted(found.vehicles.keys() - named):
         yield Finding("another vehicle", printable(f"{topic} {_described(found.vehicles[topic])}"))
 
 
-def _vehicle(name: str, base: Vda5050Settings, sighting: Sighting | None, roadmap: Roadmap) -> Finding:
+def _vehicle(scenario: Scenario, name: str, base: Vda5050Settings, sighting: Sighting | None) -> Finding:
     if sighting is None:
         mend = "Switch it on, or compare `prefix`, `manufacturer` and `serial` with any other vehicle below."
         return Finding(name, f"{base.topic} is not heard", mend)
@@ -50,10 +51,18 @@ def _vehicle(name: str, base: Vda5050Settings, sighting: Sighting | None, roadma
     if sighting.malformed:
         mend = "It must speak VDA 5050 version 2.0 or 2.1."
     elif state:
-        mend = roadmap.doubt(state.agv_position) or state.hindrance
+        [start] = (robot.start for robot in scenario.robots if robot.name == name)
+        mend = _misplacement(Roadmap(scenario.site, base), state.agv_position, start) or state.hindrance
     elif sighting.connection and not sighting.connection.is_online:
         mend = "Switch it on, and see that it can reach the broker."
     return Finding(name, printable(f"{base.topic} {_described(sighting)}"), printable(mend))
+
+
+def _misplacement(roadmap: Roadmap, position: wire.Position | None, start: str) -> str | None:
+    """Why `position` is not on the lanes of a robot with this `start`; None if it is."""
+    if position is None or roadmap.doubt(position):
+        return roadmap.doubt(position)
+    return roadmap.astray(position, roadmap.find(position, Spot(start, start), (), radius=0))
 
 
 def _described(sighting: Sighting) -> str:

@@ -132,7 +132,7 @@ class RobotStatus:
         waits_for: What it has been waiting for, for `waited` seconds. `wait_detail` says it for people.
         home: The place that it must always be able to get back to.
         instance: Differs with each start of its executor.
-        fault: Only in `FleetStatus`: why the planner gives it no work, though it is in touch.
+        fault: Why it gets no work, though it is in touch. The robot tells of its base, and the planner of all else.
         held_back: Seconds that traffic control expects it to lose on the way to its next stop.
         slots: In the order of `machines`, with 0 for no limit. Empty if none has a limit.
         timings: What it has measured since its last status.

@@ -42,7 +42,7 @@ def make_base(
     if isinstance(settings, Vda5050Settings) and kind == "vda5050":
         if not under_traffic_control:
             raise InputError(f"robot {robot.name}: {NEEDS_TRAFFIC}")
-        return connect_vehicle(settings, site, place, clock, node.get_logger().warning)
+        return connect_vehicle(settings, site, place, clock, node.get_logger().warning, robot.speed)
     if isinstance(settings, BasePlugin) and kind != "nav2":
         context = BaseContext(robot.name, site, place, clock, node)
         plugin: Base = build_driver(settings.type, lambda: settings.build(context), Base)
@@ -63,7 +63,12 @@ def make_base(
 
 
 def connect_vehicle(
-    settings: Vda5050Settings, site: Site, place: str, clock: Clock, warn: Callable[[str], object]
+    settings: Vda5050Settings,
+    site: Site,
+    place: str,
+    clock: Clock,
+    warn: Callable[[str], object],
+    speed: float | None = None,
 ) -> Base:
     """Build a `Vda5050Base` from these arguments, on a link to its broker. Raises InputError for a wrong file."""
     from mws_executor.bases.vda5050 import wire
@@ -71,7 +76,7 @@ def connect_vehicle(
     from mws_executor.bases.vda5050.broker import BrokerLink
 
     link = BrokerLink(settings, [f"{settings.topic}/{name}" for name in wire.FROM_VEHICLE])
-    return Vda5050Base(settings=settings, site=site, place=place, link=link, clock=clock, warn=warn)
+    return Vda5050Base(settings=settings, site=site, place=place, link=link, clock=clock, warn=warn, speed=speed)
 
 
 def join_right_of_way(robot: str, clock: Clock, node: "Node") -> RightOfWay:

@@ -35,6 +35,8 @@ class BaseReport:
         doubt: The localisation fault, if there is one: a text that says why the base is not sure where it is. The
             position is then only a guess, and the base is `between` places: nothing may be handed over, and no place
             counts as left.
+        outage: Why the base can take no route until a person acts or its link is back, as in manual mode. The robot
+            then begins no step. If that lasts it is out of service, and needs no rescue afterwards.
     """
 
     state: Literal["standing", "driving", "waiting", "failed"]
@@ -46,6 +48,7 @@ class BaseReport:
     time_to_place: float = 0
     detail: str = ""
     doubt: str | None = None
+    outage: str = ""
 
 
 class Base(Protocol):

@@ -17,6 +17,8 @@ RETRY_PAUSE = 2.0
 """The seconds between a failed drive and the next try."""
 _MOVED = 1.0
 """The seconds of travel that count as moving on; less may be noise in the localisation."""
+_OUTAGE_PATIENCE = 10.0
+"""The seconds for which a base may have an `outage`, before its robot is out of service."""
 _REMOVED = "an operator has declared it removed"
 
 
@@ -42,6 +44,7 @@ class Driver:
     Attributes:
         report: The base's latest report.
         stuck: Why it will not drive until it is rescued, or empty.
+        out_of_service: The base's `outage`, once that has lasted; else empty.
         problem: Why the last try failed, until a drive ends; else empty.
         timetable: Its arrivals at its next stops, as traffic control last told them. None without traffic control.
     """
@@ -62,6 +65,7 @@ class Driver:
         self._routes: RouteSource = routes or ShortestRoutes()
         self.report = base.poll()
         self.stuck = ""
+        self.out_of_service = ""
         self.problem = ""
         self.timetable: list[Arrival] | None = [] if self._routes.has_timetable else None
         self._route: list[str] = []
@@ -76,6 +80,7 @@ class Driver:
         self._moved_from = self.report
         self._progressed = clock()
         """When the base last moved on, whichever the try or the goal."""
+        self._in_service_at = clock()
 
     @property
     def goal(self) -> str:
@@ -116,6 +121,7 @@ class Driver:
         """Read the base's report, and end the drive if it has arrived, failed or stalled."""
         report = self._base.poll()
         self.report = report
+        self._follow_outage(report.outage)
         before = self._moved_from
         if report.place != before.place or abs(report.time_to_place - before.time_to_place) > _MOVED:
             self._moved_from = report
@@ -186,6 +192,17 @@ class Driver:
     @property
     def _pausing(self) -> bool:
         return self._clock() < self._retry_at
+
+    def _follow_outage(self, outage: str) -> None:
+        if not outage:
+            if self.out_of_service:
+                self._say("is back in service")
+            self.out_of_service = ""
+            self._in_service_at = self._clock()
+        elif self._clock() - self._in_service_at > _OUTAGE_PATIENCE:
+            if not self.out_of_service:
+                self._say(f"is out of service, so its unclaimed jobs go to others: {outage}", warning=True)
+            self.out_of_service = outage
 
     def _with_stuck(self, intent: Intent) -> Intent:
         """A drive can fail for good after the tick has decided that the robot is not halted."""

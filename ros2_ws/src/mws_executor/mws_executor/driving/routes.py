@@ -19,7 +19,7 @@ class Intent:
     """What a robot means to do, at the end of a tick.
 
     Attributes:
-        halted: Why it must not drive ("stuck", "paused" or "stopped"), or empty.
+        halted: Why it must not drive ("stuck", "paused", "stopped" or "out of service"), or empty.
         handing_over: Whether a fetch or a delivery is running.
         running_steps: How many steps are running, the processes too.
         stops: Estimates its next stops. It is a function, as only traffic control needs them.

@@ -86,7 +86,8 @@ class PowerManager:
         self.gauge.update(may_be_fed=report.place in site.chargers and not report.between)
         self.plug.poll()
         self.fullness.update(self.gauge.charge, plugged_in=self.plug.charger is not None)
-        self._alerts.check()
+        if not report.outage:  # which silences a base's own sensor, and has its own warning
+            self._alerts.check()
 
     def settle(self, *, halted: bool, stopped: bool) -> None:
         """Unplug if the robot has other things to do, and tell the gauge what it draws from now on.

@@ -39,6 +39,13 @@ class StatusReporter:
             return "working"
         return "idle"
 
+    @property
+    def halted(self) -> str:
+        """Why the robot must not drive: the first that holds of stuck, paused, stopped and out of service; or empty."""
+        if (mode := self.mode) in ("stuck", "paused", "stopped"):
+            return mode
+        return "out of service" if self._parts.driver.out_of_service else ""
+
     def report(self, mode: RobotMode) -> Report:
         """For the queue: what the journal has of each claimed job, of a robot in this `mode`."""
         parts = self._parts
@@ -72,6 +79,7 @@ class StatusReporter:
         parts = self._parts
         robot = parts.robot
         base = parts.driver.report
+        outage = parts.driver.out_of_service
         self._sequence += 1
         return RobotStatus(
             name=robot.name,
@@ -100,6 +108,7 @@ class StatusReporter:
             parking=parts.resting.parking,
             home=parts.acceptance.home,
             instance=self._instance,
+            fault=f"{robot.name} is out of service: {outage}" if outage else "",
             held_back=parts.driver.held_back,
             slots=self._slots,
             battery=parts.power.status() if parts.power else None,

@@ -1,7 +1,8 @@
 """One tick of a robot: look at the hardware, act, report, and say when to tick again.
 
 A robot starts no step and sets no goal while it is halted. After a restart or a halt it first waits a moment for the
-queue to say whether its claims still hold, as an operator may have taken the jobs back meanwhile.
+queue to say whether its claims still hold, as an operator may have taken the jobs back meanwhile. Nor does it
+begin anything while its base has an outage, so that it claims no job which it could not carry anywhere.
 
 In an alarm its machines are off and it starts no step. Its base gets out of the way, unless the robot is halted: a
 person who has stopped it may be standing right there.
@@ -62,8 +63,8 @@ class Ticker:
         """
         parts = self._parts
         self._look()
-        halted = bool(self._memory.stopped or self._memory.paused or parts.driver.stuck)
-        is_off_work = halted or self._memory.alarm
+        halted = self._reporter.halted
+        is_off_work = bool(halted) or self._memory.alarm
         if self._was_off_work and not is_off_work:
             parts.uplink.revalidate()
         self._was_off_work = is_off_work
@@ -75,7 +76,7 @@ class Ticker:
         elif self._memory.alarm:
             parts.steering.goal = Goal(None, is_stop=False)
             parts.evacuation.steer(parts.controls.open_site)
-        elif not (parts.uplink.revalidating or is_holding_back()):
+        elif not (parts.uplink.revalidating or parts.driver.report.outage or is_holding_back()):
             work = self._work()
         self._settle(halted, work)
         self._report(halted, work.due)
@@ -128,11 +129,11 @@ class Ticker:
                 return _Work(agenda, min(steer_again, parts.starter.next_due(agenda, now)))
             parts.steps.poll()
 
-    def _settle(self, halted: bool, work: _Work) -> None:
+    def _settle(self, halted: str, work: _Work) -> None:
         """Pass on what has been decided to the source of routes, the battery and the journal."""
         parts = self._parts
         intent = parts.intentions.intent(
-            halted=self._reporter.mode if halted else "",
+            halted=halted,
             goal=parts.steering.goal,
             agenda=work.agenda,
             site=parts.controls.open_site,
@@ -142,7 +143,7 @@ class Ticker:
         if parts.driver.report.state == "driving":
             parts.steps.compartments.lock()
         if parts.power:
-            parts.power.settle(halted=halted, stopped=self._machines_are_off)
+            parts.power.settle(halted=bool(halted), stopped=self._machines_are_off)
         parts.stopwatch.watch(parts.driver.report)
         self._remember_base()
 
@@ -155,16 +156,16 @@ class Ticker:
             memory.stuck = driver.stuck
             self._parts.journal.save()
 
-    def _report(self, halted: bool, due: float) -> None:
+    def _report(self, halted: str, due: float) -> None:
         parts = self._parts
         mode = self._reporter.mode
         if self._memory.alarm:
-            parts.evacuation.watch(halted=mode if halted else "")
+            parts.evacuation.watch(halted)
         else:
             parts.evacuation.end()
         parts.uplink.report(self._reporter.report(mode))
         for_charge = parts.power.wait if parts.power else None
-        wait = parts.waiting.update(halted or self._memory.alarm, due, for_charge, parts.refilling.wait)
+        wait = parts.waiting.update(bool(halted) or self._memory.alarm, due, for_charge, parts.refilling.wait)
         published = parts.uplink.publish(self._reporter.status(mode, wait))
         if published:
             parts.stopwatch.timings.clear()

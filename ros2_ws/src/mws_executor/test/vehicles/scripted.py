@@ -15,7 +15,8 @@ class ScriptedVehicle:
     """It is also the base's `Link`, which keeps messages in order, and loses and repeats them with the chance `loss`.
 
     While `stalled` the link holds all messages up, and while it `holds_commands` those to the vehicle.
-    A vehicle that `ends_at_nodes` drives on to one after a cancel.
+    A vehicle that `ends_at_nodes` drives on to one after a cancel. It drives at 1 m/s, or at an edge's `maxSpeed`.
+    Its `charge` in per cent falls by `drain` each second, and rises by `gain` while it is charging, until it is full.
     """
 
     def __init__(self, world, x=0, y=0, map_id="map", *, ends_at_nodes=False):
@@ -28,6 +29,10 @@ class ScriptedVehicle:
         self.trouble = ""
         self.mode = "AUTOMATIC"
         self.charging = False
+        self.charge = 50
+        self.drain = 0
+        self.gain = 0
+        self.ignores = set()
         self.rejects = lambda order: False
         self.extra = {}
         self.received = []
@@ -43,6 +48,8 @@ class ScriptedVehicle:
         self._order = ("", 0)
         self._last = {"nodeId": "", "sequenceId": 0}
         self.nodes = []
+        self.charging = False
+        self._speeds = {}
         self._actions = {}
         self._errors = []
         self._cancel = None
@@ -93,6 +100,8 @@ class ScriptedVehicle:
                 self._take_action(*message["actions"])
             self._report()
         self._drive()
+        self.charge = min(100, self.charge + STEP * (self.gain * self.charging - self.drain))
+        self.charging &= self.charge < 100
         if self.world.now - self._reported_at >= 30:
             self._report()
 
@@ -100,7 +109,8 @@ class ScriptedVehicle:
         self._mark()
         if self.nodes:
             goal = self.nodes[0]["nodePosition"]
-            share = STEP / max(STEP, math.dist((self.x, self.y), (goal["x"], goal["y"])))
+            metres = STEP * self._speeds.get(self.nodes[0]["sequenceId"], 1)
+            share = metres / max(metres, math.dist((self.x, self.y), (goal["x"], goal["y"])))
             self.x += (goal["x"] - self.x) * share
             self.y += (goal["y"] - self.y) * share
             if share == 1:
@@ -142,11 +152,13 @@ class ScriptedVehicle:
             assert not self.nodes, "a new order over a running one"
             self.nodes = list(nodes)
             self._actions = {}
+            self._speeds = {}
         else:
             assert key[1] == self._order[1] + 1
             assert first == self._end, "an update must begin with the last released node, unchanged"
             if self.nodes or self._last == first:
                 self.nodes += rest
+        self._speeds |= {edge["sequenceId"] + 1: min(1, edge.get("maxSpeed", 1)) for edge in order["edges"]}
         self._end = nodes[-1]
         self._order = key
         self._errors = []
@@ -156,7 +168,9 @@ class ScriptedVehicle:
         if action["actionId"] in self._actions:
             return
         status = "FINISHED"
-        if kind == "cancelOrder" and self.nodes and not self._cancel:
+        if kind in self.ignores:
+            status = "FAILED"
+        elif kind == "cancelOrder" and self.nodes and not self._cancel:
             self.nodes = self.nodes[: self.ends_at_nodes]
             self._cancel = action["actionId"]
             status = "RUNNING"
@@ -185,7 +199,7 @@ class ScriptedVehicle:
             "operatingMode": self.mode,
             "agvPosition": {"x": self.x, "y": self.y, "theta": 0, "mapId": self.map_id, "positionInitialized": True},
             "actionStates": [{"actionId": key, "actionType": kind, "actionStatus": to} for key, (kind, to) in actions],
-            "batteryState": {"batteryCharge": 50, "charging": self.charging},
+            "batteryState": {"batteryCharge": self.charge, "charging": self.charging},
             "errors": self._errors,
         }
         self.say("state", json.dumps(state | self.extra).encode())

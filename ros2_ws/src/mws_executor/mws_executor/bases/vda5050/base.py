@@ -25,7 +25,13 @@ from mws_executor.bases.vda5050.session import REPEAT_AFTER, Link, Session
 _EXACTLY = 0.005
 """Metres. A vehicle that was stopped further from a place than this is still on the lane, and must go on holding it."""
 _ACTION_TIMEOUT = 60.0
-"""Seconds for which a vehicle in reach may take to be placed."""
+"""Seconds for which a vehicle in reach may take to be placed, or to stop charging."""
+_TOP_UP_UNDER = 0.9
+"""The share of its battery under which a vehicle that has stopped charging by itself is told to start again."""
+_CHARGING_PAUSE = 20.0
+"""Seconds for which a vehicle is left to act on a `startCharging`."""
+_MOST_TOP_UPS = 3
+"""In a row with no effect. The executor then finds that the charger gives nothing."""
 _LONGEST_DETAIL = 300
 
 
@@ -49,7 +55,8 @@ class Vda5050Base:
         place: Where the robot was last known to be. The vehicle's own position overrules it.
         link: Carries the messages.
         clock: The time, in seconds.
-        warn: Tells people of a malformed message or a lasting gap in the link.
+        warn: Tells people of a malformed message.
+        speed: The robot's top speed in m/s, if it has one.
     """
 
     def __init__(
@@ -61,11 +68,12 @@ class Vda5050Base:
         link: Link,
         clock: Clock,
         warn: Callable[[str], object],
+        speed: float | None = None,
     ) -> None:
         self._settings = settings
         self._site = site
         self._clock = clock
-        self._roadmap = Roadmap(site, settings)
+        self._roadmap = Roadmap(site, settings, speed)
         self._session = Session(settings, link, clock, warn)
         self._spot = Spot(place, place)
         self._found_at: wire.Position | None = None
@@ -74,6 +82,11 @@ class Vda5050Base:
         self._order: Order | None = None
         self._task: _Task | None = None
         self._failure = ""
+        self._charger: str | None = None
+        """The place at which it has been told to charge, until it is to leave or that fails."""
+        self._vain_top_ups = 0
+        self._obstructed_since = math.inf
+        """Since when something has kept it from driving its route."""
         self._commanded_at: dict[str, float] = {}
         """When an order, and each type of action, was last sent."""
 
@@ -81,7 +94,8 @@ class Vda5050Base:
         """Have the vehicle drive `route`, by an update if its order is the beginning of that."""
         self._route = list(route)
         self._failure = ""
-        self._give_up_docking()
+        self._charger = None
+        self._give_up(wire.START_CHARGING)
         if self._order and self._order.beyond(route) is None:
             self._withdraw()
         self._advance()
@@ -90,7 +104,8 @@ class Vda5050Base:
         """Cancel the order, or clear a failure. The vehicle may drive on to its next node before it stands."""
         self._route = []
         self._failure = ""
-        self._give_up_docking()
+        self._charger = None
+        self._give_up(wire.START_CHARGING, wire.STOP_CHARGING)
         self._withdraw()
 
     def relocalise(self, place: str) -> None:
@@ -111,6 +126,8 @@ class Vda5050Base:
         """Have the vehicle start charging where it stands. It is told to stop before its next order."""
         if not (self._task or self._order or self._route):
             self._failure = ""
+            self._charger = self._spot.place
+            self._vain_top_ups = 0
             self._task = _Task(wire.START_CHARGING, self._spot.place)
 
     def battery_charge(self) -> float | None:
@@ -136,7 +153,8 @@ class Vda5050Base:
         # Traffic control takes a base that is between places, and no time from the next, not to know where it is.
         metres = max(math.dist((x, y), (location.x, location.y)), _EXACTLY)
         time_to_place = metres / self._site.speed if between and not doubt else 0.0
-        return BaseReport(phase, place, x, y, yaw, between, time_to_place, printable(detail[:_LONGEST_DETAIL]), doubt)
+        detail, outage = (printable(text[:_LONGEST_DETAIL]) for text in (detail, self._outage(doubt)))
+        return BaseReport(phase, place, x, y, yaw, between, time_to_place, detail, doubt, outage)
 
     # What the vehicle is told
 
@@ -152,6 +170,10 @@ class Vda5050Base:
             self._cancel(state)  # an order from before the executor's start
         if state and self._is_at_rest():
             self._begin_next(state)
+        if not (state and state.safety_state.field_violation):
+            self._obstructed_since = math.inf
+        elif self._route:
+            self._obstructed_since = min(self._obstructed_since, self._clock())
         is_automatic = state is None or state.takes_commands
         self._session.ask(is_automatic and bool(self._route or self._task or not self._is_at_rest()))
 
@@ -164,8 +186,9 @@ class Vda5050Base:
             self._spot = Spot(order.places[order.passed], order.ahead[0])
 
     def _leave_to_the_person(self) -> None:
-        """The vehicle may be anywhere when it comes back, so the route from here is void."""
+        """The vehicle may be anywhere when it comes back, so the route from here is void, and so is any docking."""
         self._route = []
+        self._give_up(wire.START_CHARGING, wire.STOP_CHARGING)
         self._found_at = None
         if self._order:
             self._order.is_withdrawn = True
@@ -233,16 +256,34 @@ class Vda5050Base:
             return
         self._find(position)
         behind, place = self._spot
-        if place not in self._route or self._doubt():
+        if self._doubt():
             self._route = []
             return
-        ahead = self._route[self._route.index(place) + (behind == place) :]
+        ahead = self._route[self._route.index(place) + (behind == place) :] if place in self._route else []
         if not ahead:
             self._route = []
-        elif state.battery_state.charging:
-            self._command(wire.STOP_CHARGING, state)
+            self._top_up(state)
+        elif self._is_on_charge(state):
+            self._task = _Task(wire.STOP_CHARGING, place)
+            self._work_on(self._task, state)
         elif not (state.running or state.hindrance) and self._may_send_order():
             self._begin_order(position, ahead)
+
+    def _top_up(self, state: wire.State) -> None:
+        """A vehicle ends a charge by itself when it is full, restarted or stopped by a person, and then runs down."""
+        is_docked = self._spot == (self._charger, self._charger)
+        is_low = state.charge is not None and state.charge < _TOP_UP_UNDER
+        is_due = self._since(wire.START_CHARGING) > _CHARGING_PAUSE and self._vain_top_ups < _MOST_TOP_UPS
+        if state.battery_state.charging:
+            self._vain_top_ups = 0
+        elif is_docked and is_low and is_due and not state.outage:
+            self._vain_top_ups += 1
+            self._command(wire.START_CHARGING, state)
+
+    def _is_on_charge(self, state: wire.State) -> bool:
+        """At a dead charger, `startCharging` may run for ever."""
+        is_trying = wire.START_CHARGING in state.running.values() and self._since(wire.START_CHARGING) > _CHARGING_PAUSE
+        return state.battery_state.charging or is_trying
 
     def _find(self, position: wire.Position) -> None:
         """Take up the lanes where the vehicle is: at first, and after it has been moved."""
@@ -311,30 +352,39 @@ class Vda5050Base:
 
     def _work_on(self, task: _Task, state: wire.State) -> None:
         outcome = state.outcome(task.action_id)
-        if task.action_type == wire.START_CHARGING:
-            at = None
-            is_done = state.battery_state.charging or outcome == wire.Outcome()
-        else:
-            at = self._roadmap.node(task.place, self._session.limits, yaw=task.yaw)
-            is_done = self._roadmap.is_at(state.agv_position, task.place)
+        if task.action_type != wire.START_CHARGING:  # docking has the executor's `dock_timeout`
             task.deadline = min(task.deadline, self._clock() + _ACTION_TIMEOUT)
-        if is_done:
-            self._task = None
-            self._spot = Spot(task.place, task.place)
-            self._found_at = state.agv_position
+        if self._is_done(task, state):
+            self._complete(task, state)
         elif outcome and outcome.failure:
             self._fail(f"the vehicle's {task.action_type} has failed: {outcome.failure}")
         elif self._clock() > task.deadline:
-            self._fail(f"the vehicle has not taken the position of {task.place} in {_ACTION_TIMEOUT:g} s")
+            self._fail(f"the vehicle's {task.action_type} at {task.place} has had no effect in {_ACTION_TIMEOUT:g} s")
         elif task.action_id not in state.action_ids:
+            is_placing = task.action_type == wire.INIT_POSITION
+            at = self._roadmap.node(task.place, self._session.limits, yaw=task.yaw) if is_placing else None
             task.action_id = self._command(task.action_type, state, at) or task.action_id
 
-    def _give_up_docking(self) -> None:
-        if self._task and self._task.action_type == wire.START_CHARGING:
+    def _is_done(self, task: _Task, state: wire.State) -> bool:
+        if task.action_type == wire.START_CHARGING:
+            return state.battery_state.charging or state.outcome(task.action_id) == wire.Outcome()
+        if task.action_type == wire.STOP_CHARGING:
+            return not self._is_on_charge(state)
+        return self._roadmap.is_at(state.agv_position, task.place)
+
+    def _complete(self, task: _Task, state: wire.State) -> None:
+        self._task = None
+        if task.action_type == wire.INIT_POSITION:
+            self._spot = Spot(task.place, task.place)
+            self._found_at = state.agv_position
+
+    def _give_up(self, *action_types: str) -> None:
+        if self._task and self._task.action_type in action_types:
             self._task = None
 
     def _fail(self, cause: str) -> None:
         self._failure = cause
+        self._charger = None
         self._route = []
         if self._task:
             self._task = None
@@ -356,7 +406,7 @@ class Vda5050Base:
         if state is None:
             return self._session.trouble
         if not state.takes_commands:
-            return f"the vehicle is in {state.operating_mode} mode"
+            return state.outage
         position = state.agv_position
         if self._task and self._task.action_type == wire.INIT_POSITION:
             return f"the vehicle is being told that it is at {self._task.place}"
@@ -366,10 +416,19 @@ class Vda5050Base:
             return None
         if self._found_at is None:
             return self._session.trouble or "the vehicle has not come to rest"
-        offset = self._roadmap.offset(position, self._spot)
-        if offset > self._settings.max_offset:
-            return f"the vehicle is {offset:.1f} m off the lanes; drive it back, or check `transform`"
-        return None
+        return self._roadmap.astray(position, self._spot)
+
+    def _outage(self, doubt: str | None) -> str:
+        state = self._session.state
+        if state is None or (state.takes_commands and not self._session.in_reach):
+            return self._session.trouble
+        if state.outage:
+            return state.outage
+        # People step into the protective field all the time, as at each hand-over.
+        if self._clock() - self._obstructed_since > self._settings.stall_timeout:
+            return state.hindrance
+        is_being_placed = self._task is not None and self._task.action_type == wire.INIT_POSITION
+        return doubt if doubt and not is_being_placed else ""
 
     def _phase(self, doubt: str | None) -> tuple[Literal["standing", "driving", "waiting", "failed"], str]:
         state = self._session.state
@@ -381,7 +440,7 @@ class Vda5050Base:
         if doubt:
             return "waiting", doubt
         if self._task:
-            return "waiting", "the vehicle is to start charging"
+            return "waiting", f"the vehicle is yet to act on {self._task.action_type}"
         if self._is_at_rest() and not self._route:
             return "standing", state.hindrance or state.warnings
         if state.hindrance:

@@ -105,10 +105,12 @@ class _Client(Client):
 
 def _login(path: Path) -> tuple[str, str]:
     try:
-        text = path.read_text(encoding="utf-8", errors="replace")
+        text = path.read_text(encoding="utf-8-sig")
     except OSError as error:
         raise InputError(f"the `credentials` file {path} cannot be read: {error.strerror}") from None
-    user, colon, password = text.strip("\r\n").partition(":")
+    except UnicodeDecodeError:
+        raise InputError(f"the `credentials` file {path} is not UTF-8 text") from None
+    user, colon, password = text.strip().partition(":")
     if not (user and colon) or "\n" in user + password:
         raise InputError(f"the `credentials` file {path} must hold one line, USER:PASSWORD")
     return user, password

@@ -21,15 +21,16 @@ class Spot(NamedTuple):
 
 
 class Roadmap:
-    """Translates between a `site` and the vehicle that `settings` describe."""
+    """Translates between a `site` and the vehicle that `settings` describe, whose top `speed` may be given in m/s."""
 
-    def __init__(self, site: Site, settings: Vda5050Settings) -> None:
+    def __init__(self, site: Site, settings: Vda5050Settings, speed: float | None = None) -> None:
         self._site = site
         self._settings = settings
         transform = settings.transform
         self._outward = Similarity.rigid(transform.x, transform.y, transform.yaw)
         turn_back = cmath.rect(1, -transform.yaw)
         self._inward = Similarity(turn_back, -self._outward.shift * turn_back)
+        self._speed = speed
         self._speed_limits = _speed_limits(site)
 
     def on_site(self, position: wire.Position) -> tuple[float, float, float]:
@@ -43,7 +44,8 @@ class Roadmap:
         location = self._site.locations[place]
         x, y = self._outward.point(location.x, location.y)
         pose = wire.Pose(x, y, self._outward.heading(yaw), self._settings.map_id(location.level))
-        return wire.Node(limits.id_for(place), pose, self._speed_limits.get((behind or place, place)))
+        speeds = self._speed, self._speed_limits.get((behind or place, place))
+        return wire.Node(limits.id_for(place), pose, min(filter(None, speeds), default=None))
 
     def distance(self, position: wire.Position, place: str) -> float:
         """The metres from `position` to `place`, whatever their maps."""
@@ -84,12 +86,15 @@ class Roadmap:
             return Spot(place, behind)
         return Spot(behind, place)
 
-    def offset(self, position: wire.Position, spot: Spot) -> float:
-        """The metres from `position` to the lane or the place of `spot`."""
+    def astray(self, position: wire.Position, spot: Spot) -> str | None:
+        """Says so, for people, if `position` is over `max_offset` from the lane or the place of `spot`."""
         x, y, _ = self.on_site(position)
         a, b = (complex(self._site.locations[end].x - x, self._site.locations[end].y - y) for end in spot)
         along = min(max((-a / (b - a)).real, 0), 1) if a != b else 0
-        return abs(a + along * (b - a))
+        offset = abs(a + along * (b - a))
+        if offset <= self._settings.max_offset:
+            return None
+        return f"the vehicle is {offset:.1f} m off the lanes; drive it back, or check `transform`"
 
     def _is_on_map_of(self, position: wire.Position, place: str) -> bool:
         return position.map_id == self._settings.map_id(self._site.locations[place].level)

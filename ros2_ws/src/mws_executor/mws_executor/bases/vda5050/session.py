@@ -53,7 +53,7 @@ class Session:
         settings: Name the vehicle.
         link: Carries the messages.
         clock: The time, in seconds.
-        warn: Tells people of a malformed message or a lasting gap, once for each cause.
+        warn: Tells people of a malformed message, once for each cause.
 
     Attributes:
         state: The latest; None until one has come.
@@ -81,8 +81,6 @@ class Session:
         self._asking_since: float | None = None
         self._unanswered = 0
         """How many states have come since it was last in reach, with no echo."""
-        self._last_trouble = ""
-        self._trouble_since = clock()
         self._malformed = ""
         self._warned: deque[str] = deque(maxlen=_MOST_REMEMBERED)
 
@@ -112,15 +110,9 @@ class Session:
             except wire.MalformedError as error:
                 self._malformed = f"a message on {topic} is ignored, as {error}"
                 self._warn_once(self._malformed)
-        now = self._clock()
-        is_silent = self._asking_since is not None and now - self._asking_since > _PATIENCE
+        is_silent = self._asking_since is not None and self._clock() - self._asking_since > _PATIENCE
         if self._link.trouble or is_silent:
             self._lose()
-        if self.trouble != self._last_trouble:
-            self._last_trouble = self.trouble
-            self._trouble_since = now
-        if self.trouble and now - self._trouble_since > _PATIENCE:
-            self._warn_once(self.trouble)
 
     def ask(self, is_busy: bool) -> None:
         """Ask for a state if one is due. That is soon while the vehicle `is_busy`, or the last one is not current."""

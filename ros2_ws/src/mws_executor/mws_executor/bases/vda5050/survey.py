@@ -38,6 +38,8 @@ def survey(settings: Vda5050Settings, seconds: float) -> Survey:
         found = Survey(trouble=link.trouble)
         messages = link.receive()
     for topic, payload in messages:
+        if not payload:
+            continue  # somebody has cleared a retained message
         vehicle, _, name = topic.rpartition("/")
         sighting = found.vehicles.setdefault(vehicle, Sighting())
         try:

@@ -171,15 +171,21 @@ class State(_Part):
         return None if percent is None or percent < 0 else min(percent / 100, 1)
 
     @property
-    def hindrance(self) -> str:
-        """Why it cannot drive now, for people; empty if it can."""
+    def outage(self) -> str:
+        """Why it cannot drive until a person acts, for people; empty if none is needed."""
+        if not self.takes_commands:
+            return f"the vehicle is in {self.operating_mode} mode"
         if fatal := [error.text for error in self.errors if error.error_level == "FATAL"]:
             return f"the vehicle has the fatal error {', '.join(fatal)}"
         if self.safety_state.e_stop != "NONE":
             return "the vehicle's emergency stop is on"
-        if self.safety_state.field_violation:
-            return "something is in the vehicle's protective field"
         return "the vehicle is paused" if self.paused else ""
+
+    @property
+    def hindrance(self) -> str:
+        """Why it cannot drive now, for people; empty if it can."""
+        obstacle = "something is in the vehicle's protective field" if self.safety_state.field_violation else ""
+        return self.outage or obstacle
 
     @property
     def warnings(self) -> str:

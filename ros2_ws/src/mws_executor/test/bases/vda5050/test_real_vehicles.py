@@ -35,8 +35,8 @@ def broker(tmp_path_factory):
         yield mosquitto
 
 
-def connect(serial, warn=print, **keys):
-    return closing(connect_vehicle(Vda5050Settings(**base_of(serial, **keys)), SITE, "a", time.monotonic, warn))
+def connect(serial, **keys):
+    return closing(connect_vehicle(Vda5050Settings(**base_of(serial, **keys)), SITE, "a", time.monotonic, print))
 
 
 def stands(base):
@@ -83,14 +83,12 @@ def test_it_charges_drives_a_growing_route_rides_a_lift_and_is_stopped(broker, t
         assert commands == ["startCharging", "stopCharging", "initPosition", "cancelOrder"]
 
 
-def test_a_vehicle_of_another_version_gives_one_warning(broker, tmp_path):
-    warnings = []
+def test_a_vehicle_of_another_version_says_so(broker, tmp_path):
     with (
         closing(Vehicle("lib", broker, tmp_path, "older", map="ground")),
-        connect("older", warnings.append, broker=broker.plain, version="2.1.0") as base,
+        connect("older", broker=broker.plain, version="2.1.0") as base,
     ):
-        until(lambda: base.poll() and any("Invalid VDA 5050 Version" in text for text in warnings), "the warning")
-    assert len(warnings) == 1
+        until(lambda: "Invalid VDA 5050 Version" in base.poll().outage, "the cause")
 
 
 class TestConformance(BaseConformance):
@@ -124,11 +122,17 @@ def test_a_wrong_link_is_named(broker, tmp_path, mistake, said):
         assert base.poll().state == "waiting"
 
 
+def test_a_login_as_notepad_saves_it_is_accepted(broker, tmp_path):
+    (tmp_path / "login").write_bytes("mws:open:sesame \r\n \r\n".encode("utf-8-sig"))
+    with connect("absent", **broker.secured | {"credentials": tmp_path / "login"}) as base:
+        until(lambda: "no vehicle has been heard" in base.poll().detail, "the broker to admit it")
+
+
 @pytest.mark.parametrize("key", ["credentials", "ca_file"])
-@pytest.mark.parametrize("text", [None, "nonsense"])
+@pytest.mark.parametrize("text", [None, b"nonsense", "mws:sésame".encode("cp1252")])
 def test_a_wrong_file_is_named(broker, tmp_path, key, text):
     path = tmp_path / "file"
     if text:
-        path.write_text(text)
+        path.write_bytes(text)
     with pytest.raises(InputError, match=f"`{key}`.* {path}"):
         connect("absent", **broker.secured | {key: path})

@@ -34,7 +34,7 @@ class Bench:
         self.warnings = []
         self.boot()
 
-    def boot(self):
+    def boot(self, speed=None):
         self.base = Vda5050Base(
             settings=SETTINGS,
             site=SITE,
@@ -42,6 +42,7 @@ class Bench:
             link=self.vehicle,
             clock=lambda: self.world.now,
             warn=self.warnings.append,
+            speed=speed,
         )
 
     def run(self, seconds, until=lambda _: False):
@@ -100,7 +101,7 @@ def test_a_halt_in_a_gap_is_no_rest_until_the_vehicle_says_so(bench):
     bench.base.halt()
     assert not bench.run(600, lambda report: report.state != "waiting")
     assert (bench.report.detail, bench.base.battery_charge()) == ("the broker is gone", None)
-    assert bench.warnings == ["the broker is gone"]
+    assert bench.report.outage == "the broker is gone"
     bench.vehicle.trouble = ""
     assert bench.stands().place == "e"
 
@@ -212,6 +213,7 @@ def test_a_vehicle_that_cannot_drive_says_why_and_gets_no_order(bench, extra, sa
     bench.run(3)
     assert bench.report.state == "waiting"
     assert said in bench.report.detail
+    assert said in bench.report.outage
     assert bench.vehicle.orders == []
 
 
@@ -231,9 +233,47 @@ def test_a_malformed_message_gives_one_warning_and_changes_nothing(bench, payloa
     assert bench.warnings == [f"a message on uagv/v2/acme/a1/state is ignored, as {cause}"]
 
 
-def test_a_vehicle_that_is_never_heard_gives_one_warning_that_names_its_topic(bench):
+def test_a_vehicle_that_is_never_heard_is_named_by_its_topic(bench):
     bench.vehicle.stalled = True
     bench.vehicle.receive()
     bench.run(60)
-    [warning] = bench.warnings
-    assert "uagv/v2/acme/a1; check" in warning
+    assert "uagv/v2/acme/a1; check" in bench.report.outage
+
+
+def test_a_robots_speed_caps_each_edge_even_where_the_site_is_no_faster(bench):
+    bench.boot(speed=1)
+    bench.drives(LINE[:3], past=1)
+    assert [edge["maxSpeed"] for edge in bench.vehicle.orders[0]["edges"]] == [1, 0.5]
+
+
+def test_the_protective_field_is_an_outage_only_once_it_has_held_a_drive_up_for_long(bench):
+    bench.vehicle.extra = {"safetyState": {"fieldViolation": True}}
+    assert not bench.run(100, lambda report: report.state == "standing" and report.outage)
+    bench.base.go(LINE)
+    assert not bench.run(55, lambda report: report.outage)
+    assert "protective field" in bench.until(lambda report: report.outage).outage
+    bench.base.halt()
+    assert bench.stands().outage
+    bench.vehicle.extra = {}
+    bench.until(lambda report: not report.outage)
+
+
+def test_a_vehicle_that_does_not_stop_charging_fails_with_that_cause(bench):
+    bench.vehicle.charging = True
+    bench.vehicle.ignores = {"stopCharging"}
+    bench.stands()
+    bench.base.go(LINE)
+    assert "stopCharging has failed" in bench.until(lambda report: report.state == "failed").detail
+    assert (bench.vehicle.commands, bench.vehicle.orders) == (["stopCharging"], [])
+
+
+@pytest.mark.parametrize(("x", "place", "commands"), [(0, "a", ["startCharging"]), (4, "b", [])])
+def test_a_vehicle_that_a_person_takes_as_it_docks_charges_only_if_it_is_still_there(bench, x, place, commands):
+    bench.stands()
+    bench.base.dock()
+    bench.vehicle.switch_to("MANUAL")
+    bench.run(0.1)
+    bench.vehicle.x = x
+    bench.vehicle.switch_to("AUTOMATIC")
+    bench.run(30)
+    assert (bench.report.state, bench.report.place, bench.vehicle.commands) == ("standing", place, commands)

@@ -1,43 +1,18 @@
 """VDA 5050 vehicles beside a simulated robot, at doors and lifts, on a simulated clock and on a bad link."""
 
+import pytest
 from traffic_bench import CLEARANCE, Bench, site_of
-from vehicles.scripted import ScriptedVehicle
+from vehicles.host import VehicleHost
 
-from mws_core.model.drivers.vda5050_settings import Vda5050Settings
-from mws_executor.bases.vda5050.base import Vda5050Base
-from mws_sim import fleet
+from mws_core import Scenario
+from mws_core.runtime.clock import Pace
+from mws_sim import SimulatedFleet, fleet
 from mws_sim.hosts.robot import RobotHost
 
-SETTINGS = Vda5050Settings(type="vda5050", broker="mqtt://127.0.0.1", manufacturer="acme", serial="a1")
 GROUND = {"dock_a": (0, 2), "dock_b": (0, -2), "dock_c": (-2, 0), "start": (0, 0), "hall": (10, 0), "lab": (10, -3)}
 UPSTAIRS = {"landing": (10, 0), "ward": (6, 0), "office": (10, -3)}
 LANES = ["dock_a start", "dock_b start", "dock_c start", "start hall", ("hall lab", {"door": "front"}), "hall cabin_1"]
 LANES += [("cabin_1 cabin_2", {"lift": "lift", "time": 10}), "cabin_2 landing", "landing ward", "landing office"]
-
-
-class VehicleHost(RobotHost):
-    """The computer of a robot whose base is a vehicle, which drives on when that computer dies."""
-
-    def __init__(self, fleet, robot):
-        super().__init__(fleet, robot)
-        start = self.site.locations[robot.start]
-        self.vehicle = ScriptedVehicle(self.world, start.x, start.y, start.level, ends_at_nodes=robot.name == "b")
-        self.track = self.vehicle.track
-
-    def boot(self):
-        self.base = Vda5050Base(
-            settings=SETTINGS,
-            site=self._traffic.cells.site,
-            place=self.robot.start,
-            link=self.vehicle,
-            clock=self.clock,
-            warn=lambda _: None,
-        )
-        self.base.close = lambda: None
-        return super().boot()
-
-    def tick(self, logic):
-        return min(logic.tick(), 0.5)
 
 
 def house(monkeypatch):
@@ -47,7 +22,13 @@ def house(monkeypatch):
         places |= {name: {"x": x, "y": y, "level": f"L{number}"} for name, (x, y) in floor.items()}
         places[f"cabin_{number}"] = {"x": 12, "y": 0, "level": f"L{number}", "lift": "lift", "waypoint": True}
     drivers = {"door_driver": {"type": "simulated", "delay": 2}, "lift_driver": {"type": "simulated", "delay": 5}}
-    return Bench(site_of(places, LANES), {"clearance": CLEARANCE, **drivers}, 1, a="dock_a", b="dock_b", c="dock_c")
+    bench = Bench(site_of(places, LANES), {"clearance": CLEARANCE, **drivers}, 1, a="dock_a", b="dock_b", c="dock_c")
+    bench.robots["b"].vehicle.ends_at_nodes = True
+    return bench
+
+
+def warnings_of(bench):
+    return [event.text for _, event in bench.events if event.warning]
 
 
 def test_a_vehicle_does_not_stop_while_the_way_ahead_is_granted(monkeypatch):
@@ -70,6 +51,76 @@ def test_a_robot_that_is_paused_in_a_gap_keeps_the_door_that_its_vehicle_drives_
     vehicle.trouble = ""
     bench.operate(lambda controls: controls.set_paused("a", False))
     bench.ends_well()
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "cause"),
+    [
+        ("trouble", "the broker is gone", "the broker is gone"),
+        ("mode", "MANUAL", "the vehicle is in MANUAL mode"),
+        ("extra", {"safetyState": {"eStop": "MANUAL"}}, "the vehicle's emergency stop is on"),
+    ],
+)
+def test_a_vehicle_that_cannot_drive_takes_no_job_and_raises_one_alert(monkeypatch, key, value, cause):
+    bench = house(monkeypatch)
+    bench.operate(lambda controls: controls.set_paused("c", True))
+    bench.robots["b"].crash(8)
+    bench.world.run(5)
+    vehicle = bench.robots["a"].vehicle
+    sound = getattr(vehicle, key)
+    setattr(vehicle, key, value)
+    vehicle.switch_to(vehicle.mode)
+    bench.world.run(1)
+    job = bench.order(None, "hall", heat=1)
+    bench.delivers(job)
+    assert bench.job(job).robot == "b"
+    assert bench.planner.logic.fleet_status().robots[0].fault == f"a is out of service: {cause}"
+    assert [text for text in warnings_of(bench) if text.startswith("a ")] == [
+        f"a is out of service, so its unclaimed jobs go to others: {cause}"
+    ]
+    setattr(vehicle, key, sound)
+    vehicle.switch_to(vehicle.mode)
+    bench.delivers(bench.order("a", "hall"))
+
+
+def test_the_others_are_told_who_blocks_them_and_it_can_be_removed_and_brought_back(monkeypatch):
+    bench = house(monkeypatch)
+    vehicle = bench.robots["a"].vehicle
+    first = bench.order("a", "hall")
+    bench.until(lambda: vehicle.x > 4)
+    vehicle.switch_to("MANUAL")
+    second = bench.order("b", "lab")
+    bench.until(lambda: any("a is out of service" in job.waiting for job in bench.plan.forecasts if job.job == second))
+    vehicle.x, vehicle.y = 50, 50
+    bench.traffic.call(lambda traffic: traffic.remove("a"))
+    bench.delivers(second)
+    vehicle.x, vehicle.y = GROUND["dock_a"]
+    vehicle.switch_to("AUTOMATIC")
+    bench.robots["a"].call(lambda runner: runner.rescue("dock_a"))
+    bench.delivers(first)
+
+
+def test_a_ride_is_finished_though_the_link_is_gone_until_the_lift_has_arrived(monkeypatch):
+    bench = house(monkeypatch)
+    vehicle = bench.robots["a"].vehicle
+    job = bench.order("a", "ward")
+    bench.until(lambda: [use.level for use in bench.traffic.building.in_use()] == ["L2"])
+    vehicle.trouble = "the broker is gone"
+    bench.world.run(40)
+    assert [(use.level, use.is_open) for use in bench.traffic.building.in_use()] == [("L2", True)]
+    vehicle.trouble = ""
+    bench.delivers(job)
+
+
+def test_a_vehicle_that_has_stopped_charging_when_full_is_charged_again(monkeypatch):
+    monkeypatch.setattr(fleet, "RobotHost", VehicleHost)
+    site = site_of({"dock": {"x": 0, "y": 0, "charger": 360}, "hall": (4, 0)}, ["dock hall"])
+    robot = {"name": "a", "start": "dock", "battery": {"capacity": 20, "charge": 0.95, "idle": 72}}
+    alone = SimulatedFleet(Scenario(site=site, robots=[robot], traffic={}), pace=Pace(3), latency=0.01)
+    vehicle = alone.robots["a"].vehicle
+    assert alone.world.run(60, lambda: vehicle.charge == 100)
+    assert not alone.world.run(300, lambda: vehicle.charge < 85)
+    assert (vehicle.commands, warnings_of(alone)) == (["startCharging"] * len(vehicle.commands), [])
 
 
 def pytest_generate_tests(metafunc):

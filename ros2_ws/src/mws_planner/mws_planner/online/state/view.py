@@ -165,7 +165,7 @@ class FleetView:
             return self._link_faults[name]
         if name in self._deaf:
             return f"{name} is heard, but takes no plan; `mws doctor` tests its link"
-        return ""
+        return self.robots[name].fault if name in self.robots else ""
 
     def absence(self, status: RobotStatus) -> str:
         """Why a workstation can do nothing just now, or nothing. Operators' settings count before it has heard them."""
@@ -321,7 +321,7 @@ class FleetView:
 
     def _with_fault(self, status: RobotStatus) -> RobotStatus:
         fault = "" if status.state == "lost" else self.fault(status.name)
-        return dataclasses.replace(status, fault=fault, detail=fault) if fault else status
+        return dataclasses.replace(status, fault=fault, detail=fault or status.detail)
 
     def _unheard_station(self, station: Station) -> RobotStatus:
         """A shelf has no executor, so it is never heard."""
@@ -360,7 +360,8 @@ def _ability(status: RobotStatus) -> object:
     boots = boots_of(status.sequence)
     power = status.battery and (status.battery.measured, status.battery.faults)
     load = status.capacity, status.slots, status.leftovers
-    return mode, status.journal, boots, status.machines, load, status.end, unknown, status.refusals, power
+    barred = status.refusals, bool(status.fault)
+    return mode, status.journal, boots, status.machines, load, status.end, unknown, barred, power
 
 
 def _is_outdated(status: RobotStatus, latest: RobotStatus) -> bool:
