@@ -95,9 +95,11 @@ def _holding(mutex: str | None) -> str | None:
 
 
 def _for_space(detail: str, holder: TrackedRobot) -> Wait:
-    if not holder.halted:
-        return Wait(holder.name, detail)
-    return Wait(holder.name, f"{detail} and is {holder.halted}{_advice(holder)}", for_good=True)
+    if holder.halted:
+        return Wait(holder.name, f"{detail} and is {holder.halted}{_advice(holder)}", for_good=True)
+    if holder.in_the_way is None and holder.record.passed == holder.record.sent:
+        return Wait(holder.name, f"{detail} and has no open way; move one of them by hand", for_good=True)
+    return Wait(holder.name, detail)
 
 
 def _advice(other: TrackedRobot) -> str:

@@ -100,6 +100,22 @@ def test_the_others_are_told_who_blocks_them_and_it_can_be_removed_and_brought_b
     bench.delivers(first)
 
 
+def test_a_vehicle_that_is_put_just_before_another_on_a_one_way_lane_raises_an_alert(monkeypatch):
+    monkeypatch.setattr(fleet, "RobotHost", VehicleHost)
+    places = {"p": (0, -2), "q": (0, 6), "sw": (0, 0), "se": (14, 0), "nw": (0, 4)}
+    ring = [(ends, {"one_way": True}) for ends in ("sw se", "se nw", "nw sw")]
+    bench = Bench(site_of(places, ["p sw", "q nw", *ring]), a="p", b="q")
+    first, second = (host.vehicle for host in bench.robots.values())
+    job = bench.order("a", "se")
+    bench.until(lambda: first.x > 1)
+    second.x, second.y = bench.way("a").granted[-1].x + 1, 0
+    second.switch_to("AUTOMATIC")
+    bench.until(lambda: any("move one of them by hand" in text for text in warnings_of(bench)), 60)
+    second.x, second.y = places["q"]
+    second.switch_to("AUTOMATIC")
+    bench.delivers(job)
+
+
 def test_a_ride_is_finished_though_the_link_is_gone_until_the_lift_has_arrived(monkeypatch):
     bench = house(monkeypatch)
     vehicle = bench.robots["a"].vehicle
