@@ -1,6 +1,7 @@
 """Idle robots wait where orders are likely, drive little for it, and are in nobody's way."""
 
 import itertools
+import math
 
 import pytest
 from traffic_bench import CLEARANCE, site_of
@@ -149,3 +150,21 @@ def test_it_makes_way_on_a_detour_that_another_must_take_round_a_parking():
     assert fleet.robots["shed_cart"].base.poll().place == "post"
     job = fleet.submit(Order(job=Job(id="call", robot="dock_cart", deliver=[{"location": "goal", "duration": 5}])))
     assert fleet.world.run(60, lambda: fleet.job(job).state == "delivered")
+
+
+def test_on_an_open_floor_a_job_for_one_robot_sends_no_other_off_its_post():
+    """The quickest way home for `b` leads over the parking of `a`, which needs that as soon as it has a job."""
+    places = {f"c{x}{y}": (x, y) for x in range(7) for y in range(4)}
+    lanes = [f"{a} {b}" for a, b in itertools.combinations(places, 2) if math.dist(places[a], places[b]) == 1]
+    posts = {"a": "c62", "b": "c30", "c": "c33"}
+    homes = {"a": "c10", "b": "c00", "c": "c03"}
+    robots = [{"name": name, "start": home, "parking": home} for name, home in homes.items()]
+    traffic = {"clearance": CLEARANCE}
+    scenario = Scenario(site=site_of(places, lanes), robots=robots, traffic=traffic, dispatch={"standby": True})
+    fleet = SimulatedFleet(scenario, Policy(search_iterations=20), Pace(20), latency=0.01)
+    fleet.planner.logic.standby.places = lambda *_: posts
+    fleet.world.run(60)
+    driven = [fleet.robots[name].base.seconds_driven for name in "bc"]
+    job = fleet.submit(Order(job=Job(id="call", robot="a", deliver=[{"location": "c60", "duration": 5}])))
+    assert fleet.world.run(60, lambda: fleet.job(job).state == "delivered")
+    assert [fleet.robots[name].base.seconds_driven for name in "bc"] == driven

@@ -176,7 +176,7 @@ def _stops_have_moved(robot: TrackedRobot) -> bool:
     return any(place != told or abs(time - then) > _ARRIVAL_TOLERANCE for (place, time), (told, then) in pairs)
 
 
-def _without_progress(grant: WayGrant) -> WayGrant:
+def _without_progress(grant: WayGrant) -> dict[str, object]:
     """Keeps only where a grant ends, for comparing: that a robot has passed a point is no news to it."""
     end = grant.first + len(grant.points) if grant.points else 0
-    return replace(grant, first=end, points=())
+    return vars(grant) | {"first": end, "points": ()}

@@ -1,6 +1,7 @@
 """The grants and the order of the routes, kept across crashes."""
 
 import hashlib
+import struct
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
@@ -78,14 +79,15 @@ class GrantStore:
                 for name, record, held in robots
             ]
             sql.executemany("INSERT OR REPLACE INTO robots VALUES (?, ?, ?)", rows)
-            for name, course in routes.items():
-                if course is None:
-                    sql.execute("DELETE FROM routes WHERE name = ?", (name,))
-                    continue
-                hops = np.array(course.hops, "<i4").tobytes()
-                starts = np.array(course.starts, "<f8").tobytes()
-                row = name, self._fingerprint, course.point, course.granted, hops, starts
-                sql.execute("INSERT OR REPLACE INTO routes VALUES (?, ?, ?, ?, ?, ?)", row)
+            courses = [self._row(name, course) for name, course in routes.items() if course]
+            sql.executemany("INSERT OR REPLACE INTO routes VALUES (?, ?, ?, ?, ?, ?)", courses)
+            for name in (name for name, course in routes.items() if course is None):
+                sql.execute("DELETE FROM routes WHERE name = ?", (name,))
+
+    def _row(self, name: str, course: Course) -> tuple[object, ...]:
+        hops = struct.pack(f"<{len(course.hops)}i", *course.hops)
+        starts = struct.pack(f"<{len(course.starts)}d", *course.starts)
+        return name, self._fingerprint, course.point, course.granted, hops, starts
 
     def _course(self, fingerprint: str, point: int, granted: int, hop_bytes: bytes, starts: bytes) -> Course | None:
         hops = np.frombuffer(hop_bytes, "<i4").tolist()

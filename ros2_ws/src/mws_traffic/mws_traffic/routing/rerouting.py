@@ -9,9 +9,9 @@ from mws_core.runtime.clock import Clock
 from mws_traffic.grants.tracked_robot import TrackedRobot
 from mws_traffic.routing.router import Router
 from mws_traffic.routing.sheltering import Sheltering
-from mws_traffic.routing.standby import STAY, make_way
+from mws_traffic.routing.standby import make_way
 from mws_traffic.routing.yielding import NOTICEABLE, ask_to_yield
-from mws_traffic.search.timetable import HALTED, SOON, Course, Stop, Timetable
+from mws_traffic.search.timetable import HALTED, SOON, STAY, Course, Stop, Timetable
 
 _SHORTEST_INTERVAL = 2.0
 _LONGEST_INTERVAL = 60.0
@@ -214,7 +214,7 @@ class Rerouting:
             course.free = remaining - duration
         else:
             course.free = 0
-            if course.stops and course.stops[0].point == course.point:
+            if course.stops and course.stops[0].point == course.point and not robot.on_standby:
                 point, ready, dwell = course.stops[0]
                 # Likewise for the stay at a stop, which began no earlier than the robot's request.
                 remaining = abs(max(ready, -age) + dwell)

@@ -14,10 +14,8 @@ import numpy as np
 
 from mws_traffic.grants.tracked_robot import TrackedRobot
 from mws_traffic.routing.router import Router
-from mws_traffic.search.timetable import SOON, Timetable
+from mws_traffic.search.timetable import SOON, STAY, Timetable
 
-STAY = SOON / 5
-"""Seconds, far more than any route takes. A hop that starts after half of that waits for a robot on standby."""
 _LONG_DETOUR = 5.0
 """Seconds of delay for which a robot on standby leaves the quickest way of another."""
 
@@ -75,10 +73,13 @@ def make_way(
 
 
 def _is_held_up(table: Timetable, name: str, posted: Collection[str]) -> bool:
-    """Whether a robot waits for the stay of one of the `posted` robots. One of those only waits before its own."""
+    """Whether a robot waits for the stay of one of the `posted` robots. One of those only waits before its own.
+
+    Nothing else makes a hop start after half of a stay. One that has found no route with its stay is held up too.
+    """
     course = table.courses[name]
     if name in posted:
-        return STAY / 2 <= table.arrivals(name)[0] < SOON
+        return table.drives_through_post(name) or STAY / 2 <= table.arrivals(name)[0] < SOON
     if not course.hops or table.arrivals(name)[-1] < STAY / 2:
         return False
     has_long_stay = any(stop.ready >= STAY / 2 for stop in course.stops)

@@ -4,7 +4,7 @@ This is a local search that swaps the priorities of two robots. Both get whole n
 timetable stays sound.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -21,7 +21,7 @@ _TRIED = 8
 
 
 def ask_to_yield(table: Timetable, name: str, usable: Mask, weights: Mapping[str, float]) -> None:
-    """Let a delayed robot go before each robot that its quickest route would meet, where that saves time in all.
+    """Let a delayed robot go before each robot that it would meet on its way, where that saves time in all.
 
     Args:
         table: The timetable, which is changed.
@@ -30,10 +30,11 @@ def ask_to_yield(table: Timetable, name: str, usable: Mask, weights: Mapping[str
         weights: By robot, what a second of its time counts. Only these robots take part. A weight should grow while its
             robot is on its way, so that none yields for ever.
     """
-    if name not in weights or table.delay(name) <= NOTICEABLE:
+    if name not in weights or not _has_much_to_gain(table, name, weights[name]):
         return
     course = table.courses[name]
-    ideal = table.search_alone(name, course.stops, _home(table, name), usable)
+    last_stop = _only(table, course.stops[-1].point)
+    ideal = table.search_alone(name, course.stops, last_stop, usable)
     rivals = [other for other in table.crossing(name, ideal) if other in weights] if ideal else []
     rivals = [other for other in rivals if _may_wait(table, other)]
     for other in rivals[:_TRIED]:
@@ -47,6 +48,17 @@ def ask_to_yield(table: Timetable, name: str, usable: Mask, weights: Mapping[str
         if theirs is not None and gain + weights[other] * _gain(table, other, theirs) > NOTICEABLE:
             table.adopt(name, mine)
             table.adopt(other, theirs)
+            if not _has_much_to_gain(table, name, weights[name]):
+                return
+
+
+def _has_much_to_gain(table: Timetable, name: str, weight: float) -> bool:
+    return weight * _over_the_stops(table.delays(name)) > NOTICEABLE
+
+
+def _over_the_stops(seconds: Sequence[float]) -> float:
+    """What so many `seconds` at each stop count. A loss on a later leg counts less, as a new route may yet avoid it."""
+    return sum(seconds) / max(1, len(seconds))
 
 
 def _may_wait(table: Timetable, name: str) -> bool:
@@ -56,21 +68,23 @@ def _may_wait(table: Timetable, name: str) -> bool:
 
 
 def _search(table: Timetable, name: str, usable: Mask, instead: Mapping[str, Route | None]) -> Route | None:
-    return table.search(name, table.courses[name].stops, _home(table, name), usable, SOON, instead)
+    course = table.courses[name]
+    return table.search(name, course.stops, _only(table, course.parking), usable, SOON, instead)
 
 
-def _home(table: Timetable, name: str) -> Mask:
-    home: Mask = np.arange(len(table.roadmap.names)) == table.courses[name].parking
-    return home
+def _only(table: Timetable, point: int) -> Mask:
+    goals: Mask = np.arange(len(table.roadmap.names)) == point
+    return goals
 
 
 def _gain(table: Timetable, name: str, route: Route) -> float:
-    """The seconds that a `route` saves a robot at its last stop, plus a little for those that it saves home."""
+    """The seconds that a `route` saves a robot at its stops, plus a little for those that it saves home."""
     course = table.courses[name]
     hops = course.hops[: course.granted] + route.hops
     *old_stops, old_home = table.arrivals(name)
     starts = course.starts[: course.granted] + route.starts
     *new_stops, new_home = table.arrivals_on(replace(course, hops=hops, starts=starts))
-    last = len(old_stops) - 1
-    at_last_stop = old_stops[last] - new_stops[last] if old_stops else 0
-    return at_last_stop + _WAY_HOME * (old_home - new_home)
+    at_stops = _over_the_stops([old - new for old, new in zip(old_stops, new_stops, strict=False)])
+    if course.stops and course.stops[0].is_post:
+        return at_stops
+    return at_stops + _WAY_HOME * (old_home - new_home)

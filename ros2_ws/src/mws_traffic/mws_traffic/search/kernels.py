@@ -40,6 +40,11 @@ def _compiled(function: F) -> F:
         return cast(F, numba.njit(function))
 
 
+def _inlined(function: F) -> F:
+    """For an inner loop. It allocates nothing, so it does without reference counts, which cost more than its work."""
+    return cast(F, numba.njit(forceinline=True, _nrt=False, error_model="numpy")(function))
+
+
 class Moves(NamedTuple):
     """Every robot's hops in a row, each robot's ending with the stay that it holds for ever."""
 
@@ -128,26 +133,30 @@ def _busy_spans(graph: Graph, taken: Taken) -> _Busy:
     """For each hop, merge the spans of all that is taken and conflicts with it."""
     first = np.zeros(len(graph.source) + 1, np.int64)
     for hop in taken.hop:
-        for i in range(graph.first_conflict[hop], graph.first_conflict[hop + 1]):
-            first[graph.conflicts[i] + 1] += 1
-    for hop in range(len(graph.source)):
-        first[hop + 1] += first[hop]
+        for other in graph.conflicts[graph.first_conflict[hop] : graph.first_conflict[hop + 1]]:
+            first[other + 1] += 1
+    first = first.cumsum()
     busy = _Busy(first, np.zeros(len(graph.source), np.int64), np.empty(first[-1]), np.empty(first[-1]))
     for use in range(len(taken.hop)):
-        hop = taken.hop[use]
-        for i in range(graph.first_conflict[hop], graph.first_conflict[hop + 1]):
-            other = graph.conflicts[i]
-            at = first[other] + busy.spans[other]
-            if at > first[other] and taken.begin[use] <= busy.end[at - 1] + _EPSILON:
-                busy.end[at - 1] = max(busy.end[at - 1], taken.end[use])
-            else:
-                busy.begin[at] = taken.begin[use]
-                busy.end[at] = taken.end[use]
-                busy.spans[other] += 1
+        _add_span(graph, busy, taken.hop[use], taken.begin[use], taken.end[use])
     return busy
 
 
-@_compiled
+@_inlined
+def _add_span(graph: Graph, busy: _Busy, hop: int, begin: float, end: float) -> None:
+    """Make all that conflicts with a hop busy for a span, which begins no sooner than any before it."""
+    for i in range(graph.first_conflict[hop], graph.first_conflict[hop + 1]):
+        other = graph.conflicts[i]
+        at = busy.first[other] + busy.spans[other]
+        if busy.spans[other] and begin <= busy.end[at - 1] + _EPSILON:
+            busy.end[at - 1] = max(busy.end[at - 1], end)
+        else:
+            busy.begin[at] = begin
+            busy.end[at] = end
+            busy.spans[other] += 1
+
+
+@_inlined
 def _gap(busy: _Busy, hop: int | np.int64, gap: int) -> tuple[float, float]:
     """When one of a hop's gaps opens and closes."""
     at = busy.first[hop] + gap
@@ -156,7 +165,7 @@ def _gap(busy: _Busy, hop: int | np.int64, gap: int) -> tuple[float, float]:
     return opens, closes
 
 
-@_compiled
+@_inlined
 def _gap_at(busy: _Busy, point: int | np.int64, time: float) -> int:
     """The first gap of a point that has not closed by `time`."""
     gap = 0
@@ -165,7 +174,7 @@ def _gap_at(busy: _Busy, point: int | np.int64, time: float) -> int:
     return gap
 
 
-@_compiled
+@_inlined
 def _free_from(graph: Graph, busy: _Busy, leg: int, time: float) -> float:
     """The earliest moment from `time` at which a leg can be begun, and driven to its end."""
     for span in range(busy.first[leg], busy.first[leg] + busy.spans[leg]):
@@ -175,7 +184,7 @@ def _free_from(graph: Graph, busy: _Busy, leg: int, time: float) -> float:
     return time
 
 
-@_compiled
+@_inlined
 def _earliest_start(graph: Graph, busy: _Busy, hop: int, time: float) -> float:
     """The earliest moment from `time` at which a hop can be begun, with no wait between its legs. It may be never."""
     i = graph.first_leg[hop]

@@ -25,6 +25,11 @@ HALTED = 1e6
 """The seconds for which a robot that has halted is taken to stand. It keeps its place in the order."""
 SOON = HALTED / 2
 """What comes before this waits for no halted robot."""
+STAY = SOON / 5
+"""The seconds for which a robot on standby is taken to stand at its post: far more than any route takes."""
+_SEARCHED_STAY = 0.75 * STAY
+"""The same in a search. So the last to come is the first to leave, and no earlier way home keeps it from its post."""
+_ROUNDING = 1e-8
 
 
 class Stop(NamedTuple):
@@ -33,6 +38,11 @@ class Stop(NamedTuple):
     point: int
     ready: float
     dwell: float
+
+    @property
+    def is_post(self) -> bool:
+        """Whether the robot stands by there."""
+        return self.dwell == STAY
 
 
 @dataclass
@@ -211,19 +221,28 @@ class Timetable:
         visits = [*(hops for hops, _ in self._visits(course)), len(course.hops)]
         return [self._arrival(course, hops) for hops in visits]
 
+    def drives_through_post(self, name: str) -> bool:
+        """Whether a robot's route passes its post with no stay, as one from before it had that post may."""
+        course = self.courses[name]
+        return any(stop.is_post and _drives_on(course, before) for before, stop in self._visits(course))
+
     def delay(self, name: str) -> float:
         """The seconds that others cost a robot on the way through its stops."""
+        return [0.0, *self.delays(name)][-1]
+
+    def delays(self, name: str) -> list[float]:
+        """By stop that a robot's route serves, the seconds that others cost it on the way there."""
         course = self.courses[name]
         arrivals = self.arrivals(name)
         point = self.point_after(course, course.granted)
         time = self._arrival(course, course.granted)
-        delay = 0.0
+        delays = []
         for stop, arrival in zip(course.stops, arrivals[:-1], strict=False):
             time = max(time + self.own_hops(course).times_to(stop.point).item(point), stop.ready)
-            delay = arrival - time
+            delays.append(arrival - time)
             time += stop.dwell
             point = stop.point
-        return delay
+        return delays
 
     def crossing(self, name: str, route: Route) -> list[str]:
         """The robots that the robot `name` would meet on a `route`, in order of time.
@@ -275,7 +294,10 @@ class Timetable:
         course = self.courses[name]
         row = timing.first_row[name] + course.granted
         query = self._query(course, timing.arrival.item(row), stops, goals, usable)._replace(horizon=horizon)
-        return self._run(course, self._taken(timing, name, instead or {}), query)
+        # Whoever gets a job must have its way home at once, so no way home from a post leads over a parking.
+        has_post = any(stop.is_post for stop in stops)
+        parkings = {other.parking for other in self.courses.values()} - {course.parking} if has_post else ()
+        return self._run(course, self._taken(timing, name, instead or {}, parkings), query)
 
     def search_alone(self, name: str, stops: Sequence[Stop], goals: Mask, usable: Mask) -> Route | None:
         """As `search`, but as if there were no other robot, and with times that count from the end of the grant."""
@@ -287,7 +309,8 @@ class Timetable:
         """Replace what follows a robot's grant. A route that was searched must be adopted before any other change."""
         course = self.courses[name]
         has_same_hops = route.hops == course.hops[course.granted :]
-        if has_same_hops and np.allclose(route.starts, course.starts[course.granted :], rtol=0):
+        shifts = (abs(new - old) for new, old in zip(route.starts, course.starts[course.granted :], strict=True))
+        if has_same_hops and max(shifts, default=0) <= _ROUNDING:
             return
         course.hops = course.hops[: course.granted] + route.hops
         course.starts = course.starts[: course.granted] + route.starts
@@ -339,6 +362,8 @@ class Timetable:
         for course in courses:
             granted[len(hops) : len(hops) + course.granted] = True
             for before, stop in self._visits(course):
+                if stop.is_post and _drives_on(course, before):
+                    continue  # a stay would hold up all who follow it there, so it needs a new route first
                 ready[len(hops) + before] = max(ready[len(hops) + before], stop.ready)
                 dwell[len(hops) + before] += stop.dwell
             hops += [*course.hops, self.end(course)]
@@ -359,8 +384,13 @@ class Timetable:
             course.starts = starts[first_row[name] : first_row[name] + len(course.hops)]
         return _Timing(moves, arrival, start, granted, first_row)
 
-    def _taken(self, timing: _Timing, name: str, instead: Mapping[str, Route | None]) -> Taken:
-        """The others' hops, and their stays before them. Nobody can come before what a robot already holds."""
+    def _taken(
+        self, timing: _Timing, name: str, instead: Mapping[str, Route | None], parkings: Collection[int]
+    ) -> Taken:
+        """The others' hops, and their stays before them. Nobody can come before what a robot already holds.
+
+        The `parkings` are taken too, from before any stay at a post ends.
+        """
         graph = self.roadmap.graph
         kept = np.ones(len(timing.start), np.bool_)
         since = timing.arrival.copy()
@@ -373,6 +403,9 @@ class Timetable:
             kept[rows] = False
             if route is not None:
                 parts.append(self._uses_of(course, route, since[rows.start]))
+        if parkings:
+            never = np.full(len(parkings), np.inf)
+            parts.append(_Uses(np.fromiter(parkings, np.int32), np.full(len(never), STAY / 2), never, never, never))
         begins = np.where(timing.granted, -np.inf, timing.start)
         ends = timing.start + timing.moves.duration
         parts.append(_Uses(timing.moves.hop[kept], since[kept], timing.start[kept], begins[kept], ends[kept]))
@@ -409,7 +442,7 @@ class Timetable:
             horizon=math.inf,
             stops=points,
             ready=np.array([stop.ready for stop in stops], np.float64),
-            dwell=np.array([stop.dwell for stop in stops], np.float64),
+            dwell=np.array([_SEARCHED_STAY if stop.is_post else stop.dwell for stop in stops], np.float64),
             goals=goals,
             usable=usable & own.usable,
             to_go=np.array([*(own.times_to(stop.point) for stop in stops), to_goal]),
@@ -429,3 +462,8 @@ class Timetable:
                 route.starts.append(time)
                 time += durations[leg]
         return route
+
+
+def _drives_on(course: Course, hops: int) -> bool:
+    """Whether a `course` goes on after so many `hops` with no stay at a post."""
+    return hops < len(course.hops) and course.starts[hops] < STAY / 2

@@ -102,7 +102,7 @@ def _next_cut(state: State, robot: int, position: int) -> int:
     length = state.routes[robot].length
     while position < length and visit_at(state, robot, position).load != 0:
         position += 1
-    return min(position, length)  # type: ignore[no-any-return]
+    return min(position, length)
 
 
 @inlined
