@@ -80,6 +80,7 @@ class StatusReporter:
         robot = parts.robot
         base = parts.driver.report
         outage = parts.driver.out_of_service
+        may_turn_off = parts.steering.goal.standby and not wait.kind  # what delays its post would not delay a job
         self._sequence += 1
         return RobotStatus(
             name=robot.name,
@@ -109,7 +110,7 @@ class StatusReporter:
             home=parts.acceptance.home,
             instance=self._instance,
             fault=f"{robot.name} is out of service: {outage}" if outage else "",
-            held_back=parts.driver.held_back,
+            held_back=0 if may_turn_off else parts.driver.held_back,
             slots=self._slots,
             battery=parts.power.status() if parts.power else None,
             leftovers=parts.steps.leftovers.status,

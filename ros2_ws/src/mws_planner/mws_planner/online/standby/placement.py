@@ -130,7 +130,9 @@ class Standby:
             self._given = {name: working[number].goal or ends[name].place for name, number in free.items()}
             self._given = {name: place for name, place in self._given.items() if place in coverage.posts}
         self._note_changes({name: ends[name].place if ends[name].is_any else "" for name in free})
-        for number in free.values():
+        for name, number in free.items():
+            if ends[name].is_any and name not in self._given:
+                self._offer_last_stop(view, working[number], responders[number], wanted)
             self._keep_post(view, working[number], responders[number], wanted)
         waiting = [name for name in dict.fromkeys(self._to_review) if name in free]
         review = waiting[:_AT_ONCE]
@@ -186,6 +188,13 @@ class Standby:
         if work.seconds > _NOTICE:
             rest = work.place
         return Responder(seen.robot, work.place, work.seconds, rest, site.travel(work.place, rest), is_settled=False)
+
+    def _offer_last_stop(self, view: FleetView, seen: RobotSnapshot, responder: Responder, wanted: _Wanted) -> None:
+        """A robot whose work ends at a free post stays there, unless another place is clearly better."""
+        place = responder.origin
+        is_free = self._is_a_post(place) and place not in self._given.values()
+        if is_free and self._may_use(view, seen, responder, place, wanted):
+            self._given[seen.robot.name] = place
 
     def _keep_post(self, view: FleetView, seen: RobotSnapshot, responder: Responder, wanted: _Wanted) -> None:
         """Leave a robot the post that it has, if it may still use that."""
