@@ -17,20 +17,18 @@ from pathlib import Path
 from typing import Any
 
 KNOWN_EMPY = "4.2."
-PARSED = Path("parsed_idl")
-"""In the folder that the generator runs in, which is the build's own."""
 
 
-def parse_each_interface_once() -> None:
-    """Have rosidl's parser keep its results in `PARSED`, for the generators that run later."""
+def parse_each_interface_once(folder: Path) -> None:
+    """Have rosidl's parser keep its results in `folder`, for the generators that run later."""
     from rosidl_parser import parser
 
     parse = parser.parse_idl_string
 
     def parse_once(idl: str, png_file: None = None) -> Any:
-        kept = PARSED / hashlib.sha256(idl.encode()).hexdigest()
+        kept = folder / hashlib.sha256(idl.encode()).hexdigest()
         if not kept.exists():
-            PARSED.mkdir(exist_ok=True)
+            folder.mkdir(exist_ok=True)
             draft = kept.with_suffix(f".{os.getpid()}")
             draft.write_bytes(pickle.dumps(parse(idl)))
             draft.replace(kept)
@@ -62,7 +60,9 @@ def scan_each_template_once() -> None:
 
 def main() -> None:
     """Become the generator that the arguments name."""
-    parse_each_interface_once()
+    # The generators run in different folders, but their files of arguments all lie at the top of the build.
+    arguments = Path(sys.argv[sys.argv.index("--generator-arguments-file") + 1])
+    parse_each_interface_once(arguments.with_name("parsed_idl"))
     scan_each_template_once()
     del sys.argv[0]
     runpy.run_path(sys.argv[0], run_name="__main__")
