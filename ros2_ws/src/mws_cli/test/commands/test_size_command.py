@@ -57,6 +57,7 @@ def test_the_smallest_fleet_that_is_enough_on_the_same_days_with_any_number_of_w
 def test_scenarios_stand_side_by_side_and_one_that_can_never_do_says_why(tmp_path):
     said = size("slow.yaml quick.yaml --robots 2,3 --target 80%:2min --days 2 --picture size.svg")
     assert "2 robots (quick) meet the target of 80% within 2min." in said
+    assert "Fewer robots were not tried" in said
     assert "meal to room takes at least 3min 30s" in said
     assert "no number of robots is enough" in said
     assert "The longest waits go to the oven on board" in said

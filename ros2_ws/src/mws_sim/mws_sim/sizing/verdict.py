@@ -56,6 +56,9 @@ def findings(sizing: Sizing, scenario: str) -> Iterator[str]:
         sure = next((row for row in sizing.rows_of(scenario) if row.is_surely_enough), None)
         remedy = f"with {fleet_in_words(sure.choice)} it is sure" if sure else "more days of orders would tell"
         yield f"That is not sure, as the interval reaches under the target; {remedy}."
+    tried = [*(row.choice for row in sizing.rows), *sizing.skipped]
+    if best.is_enough and 1 < best.choice.robots == min(choice.robots for choice in tried):
+        yield "Fewer robots were not tried, and may do too."
     if best.causes:
         shares = [f"{cause_in_words(cause)} {share:.0%}" for cause, share in best.causes.items() if share >= 0.005]
         yield f"The longest waits go to {', '.join(shares[:_NAMED_CAUSES])}."
