@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from mws_core import Plan, Problem
 from mws_planner.online.cost.isolation import unplannable_jobs
 from mws_planner.online.cost.policy import Policy
+from mws_planner.online.cost.traffic_delays import without_traffic_delays
 from mws_planner.online.state.snapshot import FleetSnapshot
 
 _NOTHING = Plan(0, (), optimal=True)
@@ -56,11 +57,14 @@ class Round:
         if not problem.jobs:
             self.result = _NOTHING
         elif self.search_seed is not None:
-            self.result = policy.search(problem, self.present, self.search_seed, self.interrupt.is_set)
+            level = without_traffic_delays(problem, self.snapshot)
+            self.result = policy.search(level, self.present, self.search_seed, self.interrupt.is_set)
+        elif self.present and self.proposal:
+            level = without_traffic_delays(problem, self.snapshot)
+            present = policy.repair(level, self.present)
+            proposal = policy.repair(level, self.proposal)
+            self.adopted = policy.prefers(level, proposal, present)
+            better = proposal if self.adopted else present
+            self.result = better if level is problem else policy.repair(problem, better)
         else:
             self.result = policy.repair(problem, self.present or self.proposal)
-            if self.present and self.proposal:
-                proposal = policy.repair(problem, self.proposal)
-                self.adopted = policy.prefers(problem, proposal, self.result)
-                if self.adopted:
-                    self.result = proposal

@@ -261,7 +261,7 @@ def _after(visit: ChargerVisit, share: float, seen: RobotSnapshot) -> RobotSnaps
         charge=share,
         driving=0,
     )
-    return replace(seen, state=state, goal="")
+    return replace(seen, state=state, goal="", traffic_delay=0)
 
 
 def _kept_from(charger: str, until: float, seen: RobotSnapshot) -> RobotSnapshot:

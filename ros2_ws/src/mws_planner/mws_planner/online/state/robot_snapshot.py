@@ -38,6 +38,7 @@ class RobotSnapshot:
         holds_back: Whether it must begin no new job for now.
         allowance: The share of its battery that it needs to wait for a visit at a charger.
         sent_to_charge: Whether an operator wants it charged full. It is open to no new job meanwhile.
+        traffic_delay: The seconds of its `base_free` that the timetable has it lose on the way to its next stop.
     """
 
     robot: Robot
@@ -49,6 +50,7 @@ class RobotSnapshot:
     holds_back: bool = False
     allowance: float = 0
     sent_to_charge: bool = False
+    traffic_delay: float = 0
 
     @property
     def plugged_at(self) -> str | None:
@@ -98,7 +100,8 @@ def robot_snapshot(view: FleetView, status: RobotStatus, claimed: list[Claimed],
         barred = barred_chargers(status.name, view.robots, halted, site_for(robot, view.whole_site), view.traffic)
         state = dataclasses.replace(state, charge=charge_now(status.battery, age), driving=driving, charger_free=barred)
     absence = view.absence(status)
-    seen = RobotSnapshot(robot, state, status.goal, absence, status.battery, can_move=not absence)
+    in_traffic = min(status.held_back, base_delay)
+    seen = RobotSnapshot(robot, state, status.goal, absence, status.battery, not absence, traffic_delay=in_traffic)
     return _with_allowance(view, seen) if cautious else seen
 
 
