@@ -27,8 +27,8 @@ LOCATIONS = {
 LANES = [("pantry", "hall"), ("hall", "down"), ("up", "ward"), ("hall", "bay0"), ("hall", "bay1"), ("pantry", "bay2")]
 
 
-def start(robots):
-    lanes = [{"from": a, "to": b} for a, b in LANES] + [{"from": "down", "to": "up", "lift": "lift", "time": 30}]
+def start(robots, ride=30):
+    lanes = [{"from": a, "to": b} for a, b in LANES] + [{"from": "down", "to": "up", "lift": "lift", "time": ride}]
     carts = [
         {"name": f"r{i}", "start": f"bay{i}", "parking": f"bay{i}", "machines": ["oven"], "slots": {"oven": 1}}
         for i in range(robots)
@@ -98,6 +98,26 @@ def test_a_booking_has_time_in_hand_for_slow_ways_and_is_not_handed_over_early()
     job = fleet.submit(Order(product="parcel", deliver_to="ward", deliver_in=600))
     assert fleet.finish(2000)
     assert wanted - 1 <= efforts(fleet, job, "deliver")[0].start <= wanted + 60
+
+
+def test_a_booking_is_on_time_though_a_long_way_takes_nearly_twice_as_long():
+    fleet = start(robots=1, ride=200)
+    fleet.real_lane_time = lambda _source, _target, stated: 1.8 * stated
+    fleet.world.run(30)
+    wanted = fleet.world.now + 900
+    job = fleet.submit(Order(product="parcel", deliver_to="ward", deliver_in=900))
+    assert fleet.finish(2000)
+    assert wanted - 1 <= efforts(fleet, job, "deliver")[0].start <= wanted + 60
+
+
+def test_an_order_stays_with_its_robot_while_any_robot_would_have_to_wait_for_the_pantry():
+    fleet = start(robots=3)
+    slow = [{"location": "pantry", "duration": 150}]
+    fleet.submit(Order(job=Job(id="crate", robot="r2", fetch=slow, deliver=[{"location": "ward", "duration": 200}])))
+    fleet.world.run(100, lambda: efforts(fleet, "crate", "fetch"))
+    fleet.submit(Order(job=Job(id="box", fetch=PARCEL["fetch"], deliver=[{"location": "pantry", "duration": 5}])))
+    assert fleet.world.run(400, lambda: efforts(fleet, "box", "deliver"))
+    assert sum(event.text.startswith("box goes to") for _, event in fleet.events) == 1
 
 
 def test_a_stale_drink_is_made_again_and_the_old_one_takes_no_slot():

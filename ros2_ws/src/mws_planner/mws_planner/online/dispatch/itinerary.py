@@ -90,7 +90,7 @@ def itineraries(
             not_before = max(not_before, until_told)
         if action.robot in snapshot.visits and seen.robot.battery and seen.robot.battery.machines.get(action.machine):
             not_before = max(not_before, snapshot.visits[action.robot].start)  # it needs its charge for the wait
-        builders[action.robot].add(action, not_before, time_in_hand(snapshot, action))
+        builders[action.robot].add(action, not_before)
     found = {name: builder.finish() for name, builder in builders.items()} | stations
     for name, stays in next_stays(snapshot, solved).items():
         found[name].stays = stays
@@ -160,8 +160,8 @@ class _Builder:
         self._legs.append(Activity("refill", location=refill.location, stock=refill.stock))
         self._leave(refill)
 
-    def add(self, action: Action, release: float, early: float = 0) -> None:
-        """`action` starts no sooner than `release`. For a stop, the robot is to be there `early` by so many seconds."""
+    def add(self, action: Action, release: float) -> None:
+        """Go on with `action`, which starts no sooner than `release`."""
         if action.type == "move":
             if action.start < self._free - _MOMENT:  # after a spare refill
                 action = replace(action, start=self._free, duration=self._travel(self._place, action.location))
@@ -172,8 +172,7 @@ class _Builder:
         elif action.type == "refill":
             self._refill(action)
         elif action.type != "process":
-            spare = max(0, action.start - self._free - self._travel(self._place, action.location))
-            arrival = replace(action, start=action.start - min(early, spare))
+            arrival = replace(action, start=self._arrival_for(action))
             self._approach(arrival, max(release, self._leave_parking_at(action)))
             self._itinerary.activities += self._legs
             self._legs = []
@@ -239,6 +238,17 @@ class _Builder:
     def _on_standby(self, activity: Activity) -> Activity:
         is_at_post = activity.type == "park" and activity.location == self._post
         return replace(activity, standby=True) if is_at_post else activity
+
+    def _arrival_for(self, stop: Action) -> float:
+        """When to be at a `stop`. For a booking that is early, and at once unless there is ample time to rest first."""
+        if not time_in_hand(self._snapshot, stop, way=0):
+            return stop.start
+        rest = self._top_up.charger if self._top_up else self._resting_place()
+        way = self._travel(rest, stop.location)
+        early = time_in_hand(self._snapshot, stop, way)
+        if self._top_up or self._free + 2 * self._travel(self._place, rest) + way + early <= stop.start:
+            return stop.start - early
+        return min(stop.start, self._free + self._travel(self._place, stop.location))
 
     def _leave_parking_at(self, stop: Action) -> float:
         """When to leave its parking for a stop, if it is to wait there; else 0. Only a long wait is worth a detour."""

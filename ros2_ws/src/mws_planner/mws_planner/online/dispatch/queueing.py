@@ -95,13 +95,16 @@ def with_queues(snapshot: FleetSnapshot, plan: Plan) -> Queued:
     return Queued(replace(queued, optimal=is_optimal), first_waits)
 
 
-def time_in_hand(snapshot: FleetSnapshot, action: Action) -> float:
-    """The seconds by which a robot is to be early for `action`: the solver has a booking before its real time."""
+def time_in_hand(snapshot: FleetSnapshot, action: Action, way: float) -> float:
+    """The seconds by which a robot is to be early for `action`, when it sets off on a `way` of so many seconds.
+
+    That is 0 unless the solver has a booking before its real time. Then the way may also take twice as long.
+    """
     if action.type != "deliver":
         return 0
     planned = snapshot.problem.jobs_by_id[action.job].steps[action.step].not_before or 0
     seconds = _booked_in(snapshot, action) - planned
-    return seconds if seconds > _ROUNDING else 0
+    return seconds + way if seconds > _ROUNDING else 0
 
 
 def _booked_in(snapshot: FleetSnapshot, delivery: Action) -> float:

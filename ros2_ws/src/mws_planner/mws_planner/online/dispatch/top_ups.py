@@ -10,6 +10,7 @@ from mws_core.model.battery import JOULES_PER_WH, Battery
 from mws_core.rules.energy import usable_chargers, way_to_charger
 from mws_core.rules.relays import range_left
 from mws_planner.online.dispatch.charger_line import MOMENT
+from mws_planner.online.dispatch.queueing import time_in_hand
 from mws_planner.online.dispatch.resting import place_to_wait
 from mws_planner.online.state.charger_visits import SHORTEST_VISIT
 from mws_planner.online.state.robot_snapshot import RobotSnapshot
@@ -140,8 +141,9 @@ class _Allocator:
     def _must_leave(self, robot: str, charger: str, stops: list[Action]) -> float:
         """For the first of its `stops`, or for another robot."""
         times = [c.start - self._notice for c in self._charges if c.location == charger and c.robot != robot]
-        site = self._site_for(self._snapshot.robots[robot])
-        times += [stop.start - site.travel(charger, stop.location) for stop in stops[:1]]
+        if stops:
+            way = self._site_for(self._snapshot.robots[robot]).travel(charger, stops[0].location)
+            times.append(stops[0].start - way - time_in_hand(self._snapshot, stops[0], way))
         return min(times, default=math.inf)
 
     def _stays(self, seen: RobotSnapshot) -> dict[str, float]:
