@@ -491,6 +491,10 @@ NAMES = {
         "CALL_FEE": "mws_planner.search.specialists.charger_queue.queueing:VISIT_FEE",
         "take_turns": "mws_planner.search.specialists.charger_queue.queueing:simulate_queues",
     },
+    "mws_planner.search.schedule": {
+        "DEFAULT_SECONDS": "mws_planner.search.budget:DEFAULT_SECONDS",
+        "MOST_CORES": "mws_planner.search.budget:MOST_CORES",
+    },
     "mws_planner.search.shop.specialist": {
         "suits": "mws_planner.search.specialists.job_shop.specialist:suits_tabu_search",
         "Foreman": "mws_planner.search.specialists.job_shop.specialist:JobShopTabuSearch",

@@ -11,7 +11,7 @@ Each row imports only the rows below it. Beyond itself, the search may import `m
 |---|---|
 | `solver` | The way in: from a problem to a plan |
 | `rounds`, `warm_up` | The course of a search on several threads; loading the kernels beforehand |
-| `bounds/`, `first_plan` | Lower bounds; the solution that a search starts from |
+| `bounds/`, `budget`, `first_plan` | Lower bounds; the limits and threads; the solution to start from |
 | `worker` | One thread's solution, and the temperatures and weights that it is annealed with |
 | `specialists/` | Quicker searches for pure routing, for a job shop, and for robots that queue at chargers |
 | `moves/` | The ways to change a solution, and the loop that tries them |

@@ -1,17 +1,15 @@
 """The course of a search: a first plan, then rounds of annealing on every worker.
 
-Each round starts from the best solution so far and cools once for each part of the objective. The rounds grow, so
-that a search stopped early has a good plan too; the last one is fitted to what is left of the budget.
-Once, between two rounds, some of the time may go to a tighter lower bound.
+Each round starts from the best solution so far and cools once for each part of the objective. Once, between two
+rounds, some of the time may go to a tighter lower bound.
 """
 
 import math
-import os
-from concurrent.futures import ThreadPoolExecutor, wait
 
 from mws_planner.options import Options, Progress
 from mws_planner.search.bounds.relaxation import bounds, rounded_up
 from mws_planner.search.bounds.tightening import tightening_for
+from mws_planner.search.budget import Budget, Rounds
 from mws_planner.search.first_plan import build_first_plan
 from mws_planner.search.specialists.choice import specialist_for
 from mws_planner.search.tables.encoding import Encoding
@@ -19,14 +17,10 @@ from mws_planner.search.tables.model import EPSILON
 from mws_planner.search.tables.plans import Costs, Solution
 from mws_planner.search.worker import Aim, Worker
 
-DEFAULT_SECONDS = 1.0
-"""The time limit of a search that is given no limit of either kind."""
 GRACE_SECONDS = 0.02
 """A first plan may run this far over the time limit."""
 WRITING_SECONDS = 4e-6
 """Kept back for each step, to write the plan in."""
-MOST_CORES = 16
-"""More workers would queue for the GIL between their slices."""
 GROWTH = 6
 """A round has so many times the iterations of the one before it."""
 LATENESS_SHARE = 0.6
@@ -57,19 +51,7 @@ class Search:
         self._jobs = len(encoding.jobs)
         self.bounds = bounds(encoding)
         self._workers = [Worker(encoding.model, options.seed, 0)]
-        unlimited = options.time_limit is None and options.iterations is None
-        self._end = DEFAULT_SECONDS if unlimited else math.inf
-        if options.time_limit is not None:
-            self._end = options.time_limit
-        self._end -= WRITING_SECONDS * len(encoding.keys)
-        self._iterations_left: float = math.inf if options.iterations is None else options.iterations
-        steps = len(encoding.keys)
-        # Beyond so many iterations, starting again is worth more than cooling more slowly.
-        self._longest_round = steps**2 * min(15, steps // 6 + 1) + 100
-        self._patience = self._longest_round * (DEFAULT_PATIENCE if unlimited else PATIENCE)
-        self._rate = math.inf
-        """Iterations a second, once known."""
-        self._stopped = False
+        self._budget = Budget(options, WRITING_SECONDS * len(encoding.keys))
         self._bound_met = False
         self._reported = Costs()
         self._makespan_share = MAKESPAN_SHARE
@@ -78,55 +60,50 @@ class Search:
         """Return the best solution found. Ctrl-C ends the search, not the program."""
         first = self._workers[0]
         options = self._options
-        self._best = build_first_plan(self._encoding, first, options.initial, lambda: self._is_over(GRACE_SECONDS))
+        budget = self._budget
+        self._best = build_first_plan(self._encoding, first, options.initial, lambda: budget.is_over(GRACE_SECONDS))
         self._report(self._best.costs)
-        if self._jobs and self._iterations_left and not self._is_over():
-            count = options.workers or min(_cores(), MOST_CORES)
-            self._workers += [Worker(first.model, options.seed, number) for number in range(1, count)]
+        if self._jobs and budget.iterations and not budget.is_over():
+            self._workers += [Worker(first.model, options.seed, number) for number in range(1, budget.workers)]
             self._employ_specialists()
-            with ThreadPoolExecutor(max(1, count - 1), "mws-search") as self._pool:
-                try:
-                    self._rounds()
-                except KeyboardInterrupt:
-                    pass
-                finally:
-                    self._stopped = True
+            with budget.threads():
+                self._rounds()
             self._collect_best()
         # Timed once more, with its steps in the order of their starts, a job may find an earlier place on board.
         first.resume(self._best)
         return self._best if self._best.costs.beats(first.costs) else first.best()
 
     def _employ_specialists(self) -> None:
-        if make := specialist_for(self._encoding, self._end - self._options.elapsed(), self.bounds.makespan):
+        if make := specialist_for(self._encoding, self._budget.seconds, self.bounds.makespan):
             self._makespan_share = SPECIALIST_SHARE
             for worker in self._workers:
                 worker.employ(make)
 
     def _rounds(self) -> None:
         """Run ever longer rounds until the budget is spent, the bounds are met, or they have long gained nothing."""
-        size = 10 * self._jobs + 50
-        fruitless = 0
-        opened = self._options.elapsed()
-        tighten_at = opened + min(LEAD_SHARE * (self._end - opened), LEAD_SECONDS)
+        steps = len(self._encoding.keys)
+        rounds = Rounds(
+            self._budget,
+            first=10 * self._jobs + 50,
+            growth=GROWTH,
+            longest=steps**2 * min(15, steps // 6 + 1) + 100,
+            patience=DEFAULT_PATIENCE if self._budget.is_default else PATIENCE,
+        )
+        seconds = self._budget.seconds
+        tighten_at = self._options.elapsed() + min(LEAD_SHARE * seconds, LEAD_SECONDS)
         # A replan has no use for a bound, and a run that must repeat cannot depend on the clock.
         may_tighten = self._options.initial is None and self._options.iterations is None
-        while self._iterations_left > 0 and fruitless < self._patience and not self._is_over():
+        while rounds.go_on:
             began = self._options.elapsed()
             before = self._best.costs
-            # A round that would leave too little for the next one takes it all.
-            following = min(size * GROWTH, self._longest_round)
-            last = size + following > min(self._iterations_left, self._rate * (self._end - began))
-            settled = fruitless >= SETTLED * self._longest_round
-            if may_tighten and (last or settled or began >= tighten_at):
-                self._tighten(self._end - opened)
+            if may_tighten and (rounds.is_last or rounds.fruitless >= SETTLED or began >= tighten_at):
+                self._tighten(seconds)
                 may_tighten = False
                 continue
-            done = self._round(self._iterations_left if last else size)
+            done = self._round(rounds.iterations)
             if self._meets_bounds(self._best.costs) or not done:
                 return
-            self._rate = done / max(self._options.elapsed() - began, 1e-6)
-            size = following
-            fruitless = 0 if self._best.costs.beats(before) else fruitless + done
+            rounds.note(done, self._options.elapsed() - began, self._best.costs.beats(before))
 
     def _tighten(self, seconds: float) -> None:
         """Try to raise the bound on the makespan, in a part of the `seconds` that the whole search has."""
@@ -137,7 +114,7 @@ class Search:
         if not tightening:
             return
         until = self._options.elapsed() + tightening.seconds
-        least = tightening.bound(lambda: self._is_over() or self._options.elapsed() >= until)
+        least = tightening.bound(lambda: self._budget.is_over() or self._options.elapsed() >= until)
         if least > self.bounds.makespan:
             self.bounds = self.bounds._replace(makespan=rounded_up(self._encoding.model, least))
 
@@ -152,19 +129,19 @@ class Search:
                 done += self._cool(aim, iterations - done, share)
         if self._meets_bounds(self._best.costs):
             # Only the tie is left to break, and this round is the last.
-            iterations = done + min(self._iterations_left, 200 * self._jobs + 200, 10_000)
+            iterations = done + min(self._budget.iterations, 200 * self._jobs + 200, 10_000)
         return done + self._cool(Aim.COMPLETIONS, iterations - done, 1)
 
     def _cool(self, aim: Aim, iterations: float, share: float) -> int:
         """Give every worker `share` of the iterations, or of the time left if that runs out first."""
         began = self._options.elapsed()
         first = self._workers[0]
-        seconds = share * (self._end - began)
+        seconds = share * self._budget.seconds
         iterations *= share
-        if iterations <= 0 or seconds <= 0 or self._is_over():
+        if iterations <= 0 or seconds <= 0 or self._budget.is_over():
             return 0
         first.resume(self._best)
-        iterations_per_job = min(iterations, self._rate * seconds) / self._jobs
+        iterations_per_job = min(iterations, self._budget.rate * seconds) / self._jobs
         heat = math.sqrt(min(1, iterations_per_job / min(FULL_HEAT, 10 * self._jobs)))
         scale = heat * first.typical_move()
         self._bound_met = False
@@ -172,13 +149,13 @@ class Search:
         def work(worker: Worker) -> int:
             def clock() -> float:
                 if worker is first:
-                    self._is_over()
+                    self._budget.is_over()
                     self._report(worker.costs)
                 met = aim is not Aim.COMPLETIONS and self._meets_bounds(worker.costs, aim)
                 if met and self._options.iterations is None:
                     # Ending the others' search too is a race, so a run that must repeat does not.
                     self._bound_met = True
-                if met or self._bound_met or self._stopped:
+                if met or self._bound_met or self._budget.is_stopped:
                     return 1
                 return (self._options.elapsed() - began) / seconds
 
@@ -186,12 +163,7 @@ class Search:
                 worker.resume(self._best)
             return worker.cool(aim, scale, iterations, clock)
 
-        others = [self._pool.submit(work, worker) for worker in self._workers[1:]]
-        done = work(first)
-        while others and wait(others, 0.002).not_done:
-            self._is_over()
-        done = max([done, *(other.result() for other in others)])
-        self._iterations_left -= done
+        done = self._budget.spend(work, self._workers)
         self._collect_best()
         return done
 
@@ -205,19 +177,9 @@ class Search:
         punctual = not found.violation and found.lateness <= self.bounds.lateness + EPSILON
         return punctual and (aim in (Aim.LATENESS, Aim.WAITS) or found.makespan <= self.bounds.makespan + EPSILON)
 
-    def _is_over(self, grace: float = 0) -> bool:
-        """Whether the time is up or the caller says stop. Only the calling thread may ask."""
-        if not self._stopped and self._options.stop is not None and self._options.stop():
-            self._stopped = True
-        return self._stopped or self._options.elapsed() >= self._end + grace
-
     def _report(self, found: Costs) -> None:
         if self._options.progress and found.beats(self._reported) and found.violation < self._encoding.model.no_way:
             self._reported = found
             bound = min(self.bounds.makespan, found.makespan)
             lateness = found.lateness + self._encoding.settled_lateness
             self._options.progress(Progress(self._options.elapsed(), found.makespan, bound, lateness))
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

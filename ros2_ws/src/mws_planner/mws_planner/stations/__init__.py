@@ -8,8 +8,8 @@ nothing, which is why hand-overs in this order cannot deadlock.
 A job is taken out whole and put back whole. One search then chooses its workstations, its carriers and its places in
 the list together: see `kernels.insertion`.
 
-Each row imports only the rows below it. Of `mws_planner.search` it uses the compiler, the random numbers and the
-cooling schedule. Its kernels are compiled and kept apart from those, and only for a problem with stations.
+Each row imports only the rows below it. Of `mws_planner.search` it uses the compiler, the random numbers, the
+budget and the cooling schedule. Its kernels are compiled and kept apart, and only for a problem with stations.
 
 | Module or folder | Holds |
 |---|---|

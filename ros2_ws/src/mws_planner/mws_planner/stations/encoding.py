@@ -166,7 +166,10 @@ class StationEncoding:
         is_serial = all(serial_orders) and not (started and numbers and self._steps[-1][1] < floor)  # type: ignore[operator]
         slots = self._slots(job, self.holders[number])
         counts = len(numbers), stages_from, len(itineraries)
-        return *self._costs.get(job.id, _NO_COST), floor, slots, self.holders[number], *counts, NONE, 0, is_serial
+        first = job.steps[next(iter(numbers))] if numbers else None
+        machine = self.fleet.machine_names[first.machine] if isinstance(first, Process) else NONE
+        cost = self._costs.get(job.id, _NO_COST)
+        return *cost, floor, slots, self.holders[number], *counts, NONE, 0, machine, is_serial
 
     def _add_stages(self, job: Job, numbers: dict[StepKey, int], itineraries: Itineraries) -> bool:
         """Add the stages of one order of the steps, and return whether each step needs just the one before it."""

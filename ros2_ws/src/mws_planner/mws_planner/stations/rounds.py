@@ -1,32 +1,28 @@
 """The course of a search with stations: a first plan, then rounds of annealing on every worker.
 
-Each round starts from the best solution so far, and cools once for each part of the objective. The rounds grow, so that
-a search stopped early has a good plan too, and the last is fitted to what is left of the budget.
+Each round starts from the best solution so far, and cools once for each part of the objective.
 """
 
 import math
-import os
-from concurrent.futures import ThreadPoolExecutor, wait
 
 from mws_core import InputError
 from mws_planner.options import Options, Progress
+from mws_planner.search.budget import Budget, Rounds
 from mws_planner.stations.bound import makespan_bound
 from mws_planner.stations.encoding import StationEncoding
 from mws_planner.stations.kernels.tables import EPSILON, NONE
 from mws_planner.stations.plans import operations_of
 from mws_planner.stations.worker import Aim, Costs, Worker
 
-_DEFAULT_SECONDS = 1.0
 _WRITING_SECONDS = 2e-5
 """Kept back for each step, to write the plan in."""
-_MOST_CORES = 16
 _GROWTH = 8
 """A round has so many times the iterations of the one before it."""
 _SHARES = {Aim.LATENESS: 0.7, Aim.MAKESPAN: 0.93, Aim.COMPLETIONS: 1.0}
 """The share of what is left of a round that goes to each part of the objective."""
 _STREAM_SHARE = 0.97
 """That of the lateness where every job has a cost, so that there is seldom a tie for the makespan to break."""
-_FULL_HEAT = 300
+_FULL_HEAT = 60
 """The iterations per job that a large problem needs to recover from full heat. A shorter cooling starts cooler."""
 _REPAIRS = 300
 """The iterations, and a few for each job, that may go to a first plan which breaks a rule."""
@@ -47,18 +43,7 @@ class StationSearch:
         self.bound = makespan_bound(encoding)
         self._best = Worker(encoding.model, encoding.longest_chains, options.seed, 0)
         self._workers = [self._best]
-        unlimited = options.time_limit is None and options.iterations is None
-        self._end = _DEFAULT_SECONDS if unlimited else math.inf
-        if options.time_limit is not None:
-            self._end = options.time_limit
-        self._end -= _WRITING_SECONDS * len(encoding.keys)
-        self._iterations_left: float = math.inf if options.iterations is None else options.iterations
-        # Beyond so many iterations, starting again is worth more than cooling more slowly.
-        self._longest_round = int(len(encoding.keys) ** 2 * max(1, len(encoding.jobs) / 5)) + 50
-        self._patience = self._longest_round * (_DEFAULT_PATIENCE if unlimited else _PATIENCE)
-        self._rate = math.inf
-        """Iterations a second, once known."""
-        self._stopped = False
+        self._budget = Budget(options, _WRITING_SECONDS * len(encoding.keys))
         self._reported = Costs(*[math.inf] * len(Costs._fields))
 
     def run(self) -> Worker:
@@ -66,19 +51,13 @@ class StationSearch:
         self._build()
         self._repair()
         self._report(self._best.costs)
-        if self._encoding.jobs and self._iterations_left and not self._is_over():
-            encoding = self._encoding
-            count = self._options.workers or min(len(os.sched_getaffinity(0)), _MOST_CORES)
-            self._workers += [
-                Worker(encoding.model, encoding.longest_chains, self._options.seed, n) for n in range(1, count)
-            ]
-            with ThreadPoolExecutor(max(1, count - 1), "mws-search") as self._pool:
-                try:
-                    self._rounds()
-                except KeyboardInterrupt:
-                    pass
-                finally:
-                    self._stopped = True
+        encoding = self._encoding
+        budget = self._budget
+        if encoding.jobs and budget.iterations and not budget.is_over():
+            for number in range(1, budget.workers):
+                self._workers.append(Worker(encoding.model, encoding.longest_chains, self._options.seed, number))
+            with budget.threads():
+                self._rounds()
             self._collect_best()
         return self._best
 
@@ -110,20 +89,21 @@ class StationSearch:
             self._best.cool(Aim.MAKESPAN, 0, iterations, lambda: 0 if self._best.costs.violation else 1)
 
     def _rounds(self) -> None:
-        size = 3 * len(self._encoding.jobs) + 30
-        fruitless = 0
-        while self._iterations_left > 0 and fruitless < self._patience and not self._is_over():
+        jobs = len(self._encoding.jobs)
+        rounds = Rounds(
+            self._budget,
+            first=3 * jobs + 30,
+            growth=_GROWTH,
+            longest=int(len(self._encoding.keys) ** 2 * max(1, jobs / 5)) + 50,
+            patience=_DEFAULT_PATIENCE if self._budget.is_default else _PATIENCE,
+        )
+        while rounds.go_on:
             began = self._options.elapsed()
             before = self._best.costs
-            # A round that would leave too little for the next one takes it all.
-            following = min(size * _GROWTH, self._longest_round)
-            is_last = size + following > min(self._iterations_left, self._rate * (self._end - began))
-            done = self._round(self._iterations_left if is_last else size)
+            done = self._round(rounds.iterations)
             if not done or not self._aims()[:-1]:
                 return
-            self._rate = done / max(self._options.elapsed() - began, 1e-6)
-            size = following
-            fruitless = 0 if self._best.costs.beats(before) else fruitless + done
+            rounds.note(done, self._options.elapsed() - began, self._best.costs.beats(before))
 
     def _aims(self) -> list[Aim]:
         """The parts of the objective that may still fall."""
@@ -144,12 +124,12 @@ class StationSearch:
     def _cool(self, aim: Aim, iterations: float, share: float) -> int:
         """Give every worker `share` of the iterations, or of the time left if that runs out first."""
         began = self._options.elapsed()
-        seconds = share * (self._end - began)
+        seconds = share * self._budget.seconds
         iterations *= share
-        if iterations <= 0 or seconds <= 0 or self._is_over():
+        if iterations <= 0 or seconds <= 0 or self._budget.is_over():
             return 0
         jobs = len(self._encoding.jobs)
-        heat = math.sqrt(min(1, min(iterations, self._rate * seconds) / jobs / min(_FULL_HEAT, 5 * jobs)))
+        heat = math.sqrt(min(1, min(iterations, self._budget.rate * seconds) / jobs / min(_FULL_HEAT, 5 * jobs)))
         first = self._workers[0]
         for worker in self._workers:
             worker.adopt(self._best)
@@ -157,18 +137,13 @@ class StationSearch:
         def work(worker: Worker) -> int:
             def clock() -> float:
                 if worker is first:
-                    self._is_over()
+                    self._budget.is_over()
                     self._report(worker.costs)
-                return 1 if self._stopped else (self._options.elapsed() - began) / seconds
+                return 1 if self._budget.is_stopped else (self._options.elapsed() - began) / seconds
 
             return worker.cool(aim, heat, iterations, clock)
 
-        others = [self._pool.submit(work, worker) for worker in self._workers[1:]]
-        done = work(first)
-        while others and wait(others, 0.002).not_done:
-            self._is_over()
-        done = max([done, *(other.result() for other in others)])
-        self._iterations_left -= done
+        done = self._budget.spend(work, self._workers)
         self._collect_best()
         self._report(self._best.costs)
         return done
@@ -177,13 +152,6 @@ class StationSearch:
         for worker in self._workers:
             if worker.costs.beats(self._best.costs):
                 self._best = worker
-
-    def _is_over(self) -> bool:
-        """Only the calling thread may ask, as `stop` is the caller's."""
-        options = self._options
-        if options.elapsed() >= self._end or (options.stop is not None and options.stop()):
-            self._stopped = True
-        return self._stopped
 
     def _report(self, costs: Costs) -> None:
         if self._options.progress and not costs.violation and costs.beats(self._reported):

@@ -19,17 +19,18 @@ _SLICE_SECONDS = 0.002
 _SLICES = 100
 """A cooling of a given number of iterations lowers its temperature so many times."""
 _SMALL = 200
-"""Up to so many operations, putting the list into another order costs less than it gains."""
-_SHUFFLE_SHARE = 1.0
-_BLINK = 0.03
-_RELAY_SHARE = 0.02
-_MOST_REMOVED = 4
-"""These four are the fields of `CONTROL` with the same names."""
+"""Up to so many operations, putting the list into another order costs less than it gains, and small ruins do better."""
+_SMALL_MOVES = {"shuffle_share": 1, "most_removed": 4}
+_LARGE_MOVES = {"shuffle_share": 0, "most_removed": 6}
+_MOVES = {"blink": 0.03, "relay_share": 0.02, "rivals": 10}
+"""These three give fields of `CONTROL`."""
 _HOT = 1.4
 _COLD = 0.28
 """The first and the last temperature of a small problem, in typical moves."""
-_FINISH_PRICE = 0.2
-_DRIVING_PRICE = 0.1
+_SOFTNESS = 4.5, 0.75
+"""Finishes that differ by less count as about equal: at the start and the end of a cooling, in typical stops."""
+_FINISH_PRICE = 0.3
+_DRIVING_PRICE = 0.2
 _COMPLETION_PRICE = 0.01
 """Of a second of the mean over the robots or the jobs, where a second of the makespan costs 1."""
 _RANK = 30.0
@@ -114,18 +115,20 @@ class Worker:
         """
         self._set_prices(aim)
         totals = self._state.totals[CURRENT]
-        self._control["blink"] = _BLINK
-        self._control["relay_share"] = _RELAY_SHARE
-        self._control["shuffle_share"] = _SHUFFLE_SHARE if totals["size"] <= _SMALL else 0
-        self._control["most_removed"] = min(_MOST_REMOVED, len(self._model.jobs))
-        scale = self._typical_move(aim)
+        for name, value in (_MOVES | (_SMALL_MOVES if totals["size"] <= _SMALL else _LARGE_MOVES)).items():
+            self._control[name] = value
+        self._control["most_removed"] = min(self._control["most_removed"], len(self._model.jobs))
+        seconds = self._typical_stop()
+        scale = seconds * self._typical_price(aim)
         # A large solution has many moves that are nearly free, and must end colder to come to rest.
-        cold = _COLD * min(1, 8 / len(self._model.jobs)) ** 0.7
+        cold = _COLD * min(1, 8 / len(self._model.jobs)) ** 0.35
         schedule = max(_HOT * heat, cold) * scale, cold * scale
         done = 0
         count = 1
         while (share := max(clock(), done / iterations)) < 1:
             self._control["temperature"] = geometric_cooling(schedule, share)
+            if aim is Aim.MAKESPAN:
+                self._control["evenness"] = 1 / (geometric_cooling(_SOFTNESS, share) * seconds)
             if iterations < math.inf:
                 # The slices of a run that must repeat cannot depend on the clock.
                 count = int(max(1, min(iterations / _SLICES, 2 + 20_000 / (totals["size"] + 1), iterations - done)))
@@ -142,15 +145,18 @@ class Worker:
         size = self._state.totals["size"][WORKING]
         return self._state.operations[:size], self._state.nodes[: size + self._model.robots]
 
-    def _typical_move(self, aim: Aim) -> float:
-        """About what it changes the price to move one job: the time that a robot spends on one of its stops."""
+    def _typical_stop(self) -> float:
+        """About what it gains or loses a robot to move one job: the seconds that it spends on one of its stops."""
         totals = self._state.totals[BEST]
         operations = self._state.saved[BEST, : totals["size"]]
         stops = max(1, int((operations["place"] != NONE).sum()))
-        seconds = max(float(totals["driving"]) / stops, 0.1 * float(operations["duration"].mean()), 1e-3)
+        return max(float(totals["driving"]) / stops, 0.1 * float(operations["duration"].mean()), 1e-3)
+
+    def _typical_price(self, aim: Aim) -> float:
+        """That of one second of one robot."""
         if aim is Aim.MAKESPAN:
-            return seconds / max(2, self._model.robots)
-        return seconds * math.sqrt(max(1.0, len(self._model.jobs) / self._model.robots))
+            return 1 / max(2, self._model.robots)
+        return math.sqrt(max(1.0, len(self._model.jobs) / self._model.robots))
 
     def _set_prices(self, aim: Aim) -> None:
         """A second of the part that is aimed at costs about 1."""
@@ -168,6 +174,7 @@ class Worker:
         else:
             makespan = _RANK * max(1.0, len(self._model.jobs) / robots)
             lateness, completions, guide = _RANK * makespan, 1.0, 0.05 * robots
+        control["evenness"] = 0
         control["lateness_price"] = lateness / self._mean_weight
         control["makespan_price"] = makespan
         control["completion_price"] = completions

@@ -6,11 +6,11 @@ from mws_planner.search.jit.compiling import inlined, kernel
 from mws_planner.search.jit.references import by_reference
 from mws_planner.search.rng import below, uniform
 from mws_planner.stations.kernels.cache import entry
-from mws_planner.stations.kernels.evaluation import beats, evaluate, set_price, settle
+from mws_planner.stations.kernels.evaluation import beats, evaluate, settle
 from mws_planner.stations.kernels.margins import survey
 from mws_planner.stations.kernels.operations import describe, restore, save, sort_by_start, sweep_out
 from mws_planner.stations.kernels.placement import end_of_basket, place, place_with_care
-from mws_planner.stations.kernels.ruin import remove_job, ruin
+from mws_planner.stations.kernels.ruin import note_waste, remove_job, ruin
 from mws_planner.stations.kernels.state import BEST, CURRENT, WORKING, State
 from mws_planner.stations.kernels.tables import NONE, Model, plain
 
@@ -18,6 +18,8 @@ BUILD, ANNEAL, TIME = range(3)
 """The tasks of `run`."""
 _CARE_SHARE = 0.2
 """How often jobs are placed with care while the solution breaks a rule."""
+_DRAWS = 4
+"""The job that goes back next is the longest of so many random ones."""
 
 
 @entry
@@ -32,7 +34,10 @@ def run(model: Model, state: State, task: int, count: int) -> int:
     if task == BUILD:
         return _build(tables, scratch, count)
     if task == ANNEAL:
-        set_price(scratch.controls[0], scratch.totals[CURRENT])
+        # The prices may have changed.
+        restore(scratch, plain(CURRENT))
+        evaluate(tables, scratch)
+        _accept(tables, scratch)
         for _ in range(count):
             _iterate(tables, scratch)
     else:
@@ -86,11 +91,17 @@ def _iterate(model: Model, state: State) -> None:
     for index in range(count):
         state.tracks[state.removed[index]].is_removed = False
     if is_accepted:
-        is_best = beats(state.totals[WORKING], state.totals[BEST])
-        if is_best:
+        if beats(state.totals[WORKING], state.totals[BEST]):
             save(state, plain(BEST))
-        sort_by_start(state)
-        save(state, plain(CURRENT))
+        _accept(model, state)
+
+
+@kernel
+def _accept(model: Model, state: State) -> None:
+    """Make the evaluated list the current solution."""
+    note_waste(model, state)
+    sort_by_start(state)
+    save(state, plain(CURRENT))
 
 
 @inlined
@@ -106,10 +117,17 @@ def _place_all_with_care(model: Model, state: State, count: int) -> bool:
 
 @kernel
 def _shuffle_removed(model: Model, state: State, count: int) -> None:
-    """Put the removed jobs into a random order, in which the items of a basket are together."""
+    """Put the removed jobs into a random order, in which the items of a basket are together.
+
+    Those with more steps tend to come first, as fewer places suit them.
+    """
     removed = state.removed
     for index in range(count):
         other = index + below(state.controls[0], count - index)
+        for _ in range(_DRAWS - 1):
+            rival = index + below(state.controls[0], count - index)
+            if model.jobs[removed[rival]].count > model.jobs[removed[other]].count:
+                other = rival
         basket = NONE if index == 0 else model.jobs[removed[index - 1]].basket
         if basket != NONE and model.jobs[removed[other]].basket != basket:
             for item in range(index, count):

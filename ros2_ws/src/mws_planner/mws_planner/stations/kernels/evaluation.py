@@ -1,9 +1,12 @@
 """A solution's totals and its price.
 
 Solutions rank by violation, splits, lateness, makespan and completions, in that order. The **price** that annealing
-lowers is a weighted sum of those, and of two guides that change more smoothly than the makespan: the robots' finishes
-and their driving.
+lowers is a weighted sum of those, and of two guides that change more smoothly than the makespan: the robots' driving,
+and a soft maximum of their finishes. The makespan cannot tell when one of ten robots that end together ends sooner; the
+soft maximum can, and still prefers an even load, which the mean would not.
 """
+
+import math
 
 from mws_planner.search.jit.compiling import inlined, kernel
 from mws_planner.search.tables.model import Record
@@ -31,7 +34,7 @@ def evaluate(model: Model, state: State) -> None:
         totals.violation += keep_fresh(model, state)
     if model.supplied:
         totals.violation += shortage(model, state)
-    totals.lateness = totals.completions = totals.finishes = 0.0
+    totals.lateness = totals.completions = 0.0
     totals.makespan = model.floor
     for position in range(totals.size):
         operation = state.operations[position]
@@ -43,15 +46,31 @@ def evaluate(model: Model, state: State) -> None:
             totals.lateness += job_cost(model.jobs[operation.job], node.end)
     for position in range(totals.size, totals.size + model.robots):
         finish = state.nodes[position]
-        totals.finishes += finish.start
         if finish.base_previous != NONE or finish.drive > 0:
             totals.makespan = max(totals.makespan, finish.start)
-    set_price(state.controls[0], totals)
+    totals.finishes = model.robots * _soft_finish(model, state)
+    _set_price(state.controls[0], totals)
 
 
 @inlined
-def set_price(control: Record, totals: Record) -> None:
-    """Work out the price of these `totals` with the present weights."""
+def _soft_finish(model: Model, state: State) -> float:
+    """The logarithm of the mean of the finishes' exponentials, which lies between their mean and the last."""
+    evenness = state.controls[0].evenness
+    size = state.totals[WORKING].size
+    total = last = 0.0
+    for position in range(size, size + model.robots):
+        total += state.nodes[position].start
+        last = max(last, state.nodes[position].start)
+    if evenness == 0:
+        return total / model.robots
+    total = 0.0
+    for position in range(size, size + model.robots):
+        total += math.exp(evenness * (state.nodes[position].start - last))
+    return float(last + math.log(total / model.robots) / evenness)
+
+
+@inlined
+def _set_price(control: Record, totals: Record) -> None:
     price = control.penalty * totals.violation + control.split_price * totals.splits
     price += control.lateness_price * totals.lateness + control.makespan_price * totals.makespan
     price += control.completion_price * totals.completions + control.finish_price * totals.finishes

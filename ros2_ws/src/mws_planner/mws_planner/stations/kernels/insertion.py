@@ -15,7 +15,7 @@ from mws_planner.search.jit.compiling import inlined, kernel
 from mws_planner.search.rng import below, uniform
 from mws_planner.stations.kernels.labels import ROOT, begin, distance, least_detour, process, stop, transfer
 from mws_planner.stations.kernels.operations import describe, merge_draft
-from mws_planner.stations.kernels.state import BUCKETS, DROP, WORKING, State
+from mws_planner.stations.kernels.state import BUCKETS, DROP, PROCESS, WORKING, State
 from mws_planner.stations.kernels.tables import NONE, Model, plain
 
 
@@ -377,6 +377,7 @@ def _write_draft(model: Model, state: State) -> int:
         count += 1
         number = state.labels[number].parent
     number = quest.best
+    due = math.inf
     for index in range(count - 1, -1, -1):
         label = state.labels[number]
         before = state.labels[label.parent]
@@ -389,5 +390,27 @@ def _write_draft(model: Model, state: State) -> int:
         operation.follows = stage.follows or label.kind >= DROP or before.kind >= DROP
         operation.is_last = index == count - 1
         state.draft_positions[index] = label.position
+        if label.kind == PROCESS and label.holder >= model.robots and not operation.is_last:
+            _put_off(model, state, index, due)
+        due = label.start
         number = label.parent
     return count
+
+
+@inlined
+def _put_off(model: Model, state: State, index: int, due: float) -> None:
+    """Move the draft's process at this `index` behind those on its machine that are wanted sooner than it is `due`.
+
+    Its label takes the first gap that seems free, which would use up the slack of all that follow.
+    """
+    operation = state.draft[index]
+    step = model.steps[operation.subject]
+    position = int(state.first_on[model.machine_of[operation.holder, step.machine_name]])
+    while position != NONE and position < state.draft_positions[index + 1]:
+        other = state.nodes[position]
+        if position >= state.draft_positions[index]:
+            is_wanted_sooner = other.job_next != NONE and state.nodes[other.job_next].start <= due
+            if not is_wanted_sooner or other.end + step.duration > due:
+                return
+            state.draft_positions[index] = position + 1
+        position = int(other.machine_next)

@@ -58,7 +58,8 @@ def _begin(model: Model, state: State, position: int) -> None:
             previous = state.nodes[node.base_previous]
             node.waited = previous.waited + node.start - previous.end - node.drive
     if position >= state.totals[WORKING].size:
-        node.flow = control.finish_price
+        lead = node.start - state.totals[WORKING].finishes / model.robots
+        node.flow = control.finish_price * math.exp(control.evenness * lead)
     elif state.operations[position].is_last:
         job = model.jobs[state.operations[position].job]
         weight = job.weight if node.end >= job.since else 0.0

@@ -2,6 +2,7 @@
 
 Most often they are strings of consecutive stops on robots that come near one place, as in Christiaens and Vanden
 Berghe's "Slack induction by string removals" (2020). Else they are neighbours in time, or any. A basket goes whole.
+Most jobs go back to where they were, so the choice leans to stops that waste time, and to jobs that could swap places.
 """
 
 import math
@@ -12,8 +13,8 @@ from mws_planner.stations.kernels.operations import sweep_out
 from mws_planner.stations.kernels.state import SERVICE, WORKING, State
 from mws_planner.stations.kernels.tables import NONE, Model, plain
 
-_STRINGS_SHARE = 0.6
-_TIME_SHARE = 0.2
+_STRINGS_SHARE = 0.75
+_TIME_SHARE = 0.15
 _LAST_SHARE = 0.2
 """How often the first string lies on the workstation that ends last."""
 _CULPRIT_SHARE = 0.5
@@ -22,6 +23,12 @@ _SERVICE_SHARE = 0.5
 """How often a charge or a refill beside a removed operation goes too."""
 _SAMPLE = 30
 """A neighbour is the nearest of so many random operations."""
+_TIME_WEIGHT = 0.2
+_WASTE_WEIGHT = 0.5
+"""Beside a second of driving: the most that a second between two starts adds to a distance, and what one of waste
+takes off."""
+_UNLIKE = 2.0
+"""A job that begins on another kind of machine is further off, by the driving of so many operations."""
 
 
 @kernel
@@ -30,7 +37,7 @@ def ruin(model: Model, state: State) -> int:
     control = state.controls[0]
     size = state.totals[WORKING].size
     wanted = 1 + below(control, control.most_removed)
-    seed = below(control, size)
+    seed = _wasteful(state)
     if uniform(control) < _LAST_SHARE:
         seed = _on_last_workstation(state)
     if state.totals[WORKING].culprit != NONE and uniform(control) < _CULPRIT_SHARE:
@@ -52,6 +59,22 @@ def ruin(model: Model, state: State) -> int:
         _remove_services(model, state)
     sweep_out(state)
     return count
+
+
+@kernel
+def note_waste(model: Model, state: State) -> None:
+    """Set the `waste` of each operation of an evaluated list."""
+    for position in range(state.totals[WORKING].size):
+        operation = state.operations[position]
+        operation.waste = 0.0
+        if operation.place == NONE:
+            continue
+        node = state.nodes[position]
+        robot = model.workstations[operation.holder]
+        origin = robot.place if node.base_previous == NONE else state.nodes[node.base_previous].place
+        free = robot.free if node.base_previous == NONE else state.nodes[node.base_previous].end
+        following = state.nodes[node.base_next]
+        operation.waste = node.start - free + following.drive - model.travel[robot.site, origin, following.place]
 
 
 @kernel
@@ -90,6 +113,19 @@ def _remove_string(model: Model, state: State, start: int, count: int, wanted: i
 
 
 @inlined
+def _wasteful(state: State) -> int:
+    """The position of the most wasteful of a few random operations."""
+    control = state.controls[0]
+    size = state.totals[WORKING].size
+    worst = below(control, size)
+    for _ in range(below(control, control.rivals)):
+        position = below(control, size)
+        if state.operations[position].waste > state.operations[worst].waste:
+            worst = position
+    return worst
+
+
+@inlined
 def _on_last_workstation(state: State) -> int:
     """A random operation of the workstation that does the last one."""
     size = state.totals[WORKING].size
@@ -113,17 +149,20 @@ def _neighbour(model: Model, state: State, seed: int) -> int:
     """An operation of a job that is still in the list, near that at `seed`: in place, and perhaps in time."""
     control = state.controls[0]
     origin = state.operations[seed]
-    time_weight = uniform(control) ** 3 if origin.place != NONE else 1.0
+    totals = state.totals[WORKING]
+    time_weight = _TIME_WEIGHT * uniform(control) ** 3 if origin.place != NONE else 1.0
     best = seed
     least = math.inf
     for _ in range(_SAMPLE):
-        position = below(control, state.totals[WORKING].size)
+        position = below(control, totals.size)
         operation = state.operations[position]
         if operation.job == NONE or state.tracks[operation.job].is_removed:
             continue
         if (operation.place == NONE) != (origin.place == NONE):
             continue
-        distance = time_weight * abs(operation.start - origin.start)
+        distance = time_weight * abs(operation.start - origin.start) - _WASTE_WEIGHT * operation.waste
+        if origin.job != NONE and model.jobs[origin.job].first_machine != model.jobs[operation.job].first_machine:
+            distance += _UNLIKE * totals.driving / totals.size
         if origin.place != NONE:
             distance += model.travel[0, origin.place, operation.place]
         if distance < least:

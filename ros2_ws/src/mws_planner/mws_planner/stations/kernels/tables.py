@@ -49,6 +49,7 @@ JOB = record(
     orders="i4",
     basket="i4",  # the first job of its basket, or NONE; the others follow that one
     basket_size="i4",
+    first_machine="i4",  # the `machine_name` of its first step, or NONE
     is_serial="?",  # whether each step needs the one before it
 )
 WORKSTATION = record(

@@ -130,6 +130,7 @@ def _link_job(model: Model, state: State, position: int) -> None:
     previous = state.tracks[operation.job].last
     state.tracks[operation.job].last = position
     node.job_previous = previous
+    node.job_next = NONE
     if is_transfer(operation):
         node.floor = job.floor
         state.totals[WORKING].driving += operation.duration
@@ -137,6 +138,7 @@ def _link_job(model: Model, state: State, position: int) -> None:
         node.floor = model.steps[operation.subject].ready
         state.step_positions[operation.subject] = position
     if previous != NONE:
+        state.nodes[previous].job_next = position
         _wait_for(state, node, previous, state.operations[previous].duration if operation.follows else 0.0)
     if not job.is_serial:
         _link_branches(model, state, position)
