@@ -127,16 +127,56 @@ def test_a_simulated_run_is_a_valid_plan():
     assert not violations(outcome.problem, outcome.plan)
 
 
-def test_an_early_cook_has_the_robot_leave_at_once():
-    fleet, job_id = fleet_with("burger")
+def fleet_with_a_cook(*products):
+    fleet = SimulatedFleet(scenario_of(), pace=PACE)
     galley = fleet.stations["galley"]
     galley.machines["grill"] = ConfirmPayload(lambda: fleet.world.now)
     galley.crash(down_for=0)
+    return fleet, [fleet.submit(Order(product=product, deliver_to="room")) for product in products]
+
+
+def press_ready(fleet, job_id):
+    return fleet.stations["galley"].call(lambda runner: runner.finish_ticket(job_id, 0))
+
+
+def test_an_early_cook_has_the_robot_leave_at_once():
+    fleet, [job_id] = fleet_with_a_cook("burger")
     fleet.world.run(50)
     assert fleet.robots["r0"].place() == "dock0"
-    galley.call(lambda runner: runner.steps.finish_ticket(job_id, 0))
+    press_ready(fleet, job_id)
     assert fleet.finish()
     assert efforts(fleet, "collect")[0].start == pytest.approx(50 + 20, abs=2)
+
+
+def test_a_ticket_that_is_made_before_its_turn_is_collected_first_and_not_made_again():
+    fleet, jobs = fleet_with_a_cook("burger", "burger")
+    fleet.world.run(50)
+    in_hand, planned = sorted(jobs, key=lambda job_id: fleet.job(job_id).state)
+    assert press_ready(fleet, planned) == f"burger for {planned} is ready"
+    fleet.world.run(GRILL - 100)
+    assert (fleet.job(in_hand).state, fleet.job(planned).state) == ("active", "delivered")
+    with pytest.raises(ConflictError, match="neither in hand nor planned"):
+        press_ready(fleet, planned)
+    press_ready(fleet, in_hand)
+    assert fleet.finish()
+
+
+def test_a_ticket_cannot_be_ready_before_its_ingredient_has_come():
+    fleet, [job_id] = fleet_with_a_cook("steak")
+    run_into(fleet, "fetch")
+    with pytest.raises(ConflictError, match="has not come yet"):
+        press_ready(fleet, job_id)
+
+
+def test_a_cook_is_told_of_an_early_ticket_that_was_cancelled_meanwhile():
+    fleet, jobs = fleet_with_a_cook("burger", "burger")
+    fleet.world.run(50)
+    _, planned = sorted(jobs, key=lambda job_id: fleet.job(job_id).state)
+    cancel(fleet, planned)
+    press_ready(fleet, planned)
+    fleet.world.run(10)
+    assert fleet.job(planned).state == "cancelled"
+    assert any(event.warning and "no longer wanted here" in event.text for _, event in fleet.events)
 
 
 def test_a_late_cook_frees_the_robot_for_other_work():
@@ -272,15 +312,28 @@ def test_another_robot_comes_when_the_collector_does_not():
     assert [effort.robot != collector for effort in efforts(fleet, "collect")] == [True]
 
 
-def test_a_dish_that_nobody_collects_is_flagged_as_stale_and_can_be_cancelled():
+def test_a_dish_that_goes_stale_at_a_station_is_made_again_once_a_robot_can_come():
+    fleet, job_id = fleet_with("perishable")
+    run_into(fleet, "process")
+    fleet.robots["r0"].crash(GRILL + 400)
+    fleet.world.run(GRILL + 90)
+    assert (fleet.job(job_id).station, why_waiting(fleet)) == ("galley", ["r0 is lost"])
+    fleet.world.run(300)
+    assert (fleet.job(job_id).state, fleet.job(job_id).reason) == ("queued", "remove from galley: stale burger")
+    assert any(event.warning and "has gone stale at galley" in event.text for _, event in fleet.events)
+    assert fleet.finish()
+    assert story(fleet) == ["galley process", "galley process", "r0 collect", "r0 deliver"]
+    assert (fleet.job(job_id).state, fleet.job(job_id).stale) == ("delivered", False)
+
+
+def test_a_stale_dish_that_nobody_could_make_again_is_flagged_and_can_be_cancelled():
     fleet, job_id = fleet_with("perishable")
     run_into(fleet, "process")
     fleet.robots["r0"].crash(1e6)
-    fleet.world.run(GRILL + 90)
-    assert (fleet.job(job_id).stale, why_waiting(fleet)) == (False, ["r0 is lost"])
-    fleet.world.run(30)
+    fleet.world.run(GRILL + 10)
+    fleet.stations["galley"].crash(1e6)
+    fleet.world.run(110)
     assert fleet.job(job_id).stale
-    assert any(event.warning and "has gone stale at galley" in event.text for _, event in fleet.events)
     assert cancel(fleet, job_id) == f"job {job_id} is cancelled; remove from galley: burger"
     assert fleet.job(job_id).state == "cancelled"
 

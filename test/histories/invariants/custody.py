@@ -30,6 +30,8 @@ class EachJobIsInOnePlace(Invariant):
         job_id = effort.task.job
         if job_id in self.people.taken_back:
             return
+        if self._begins_afresh(effort):
+            self._efforts[job_id].clear()
         source, _ = self._sides(effort)
         may_be_at = self._whereabouts(job_id)
         assert may_be_at is None or source in may_be_at, f"{job_id} is at {may_be_at}, and not at {source}: {effort}"
@@ -40,6 +42,12 @@ class EachJobIsInOnePlace(Invariant):
         if host in self.history.robots and host.robot.capacity:
             load = [other for other in self._efforts if other == job_id or self._is_surely_on(host, other)]
             assert len(load) <= host.robot.capacity, f"{host.name} has {load} on board"
+
+    def _begins_afresh(self, effort):
+        """Whether its first step is done again for a stale item. `jobs.StepsAreDoneOnceAndInOrder` judges that."""
+        job = self.history.jobs[effort.task.job]
+        is_first = not job.fetch and step_of(effort) == ("process", 0)
+        return is_first and job.perishable and all(other.end is not None for other in self._efforts[job.id])
 
     def _sides(self, effort):
         """Who has the job before this effort, and who after it."""

@@ -105,9 +105,14 @@ class StepsAreDoneOnceAndInOrder(Invariant):
     def _replaces_a_stale_item(self, job, effort):
         key = step_of(effort)
         earlier = self._tries[job.id, key]
-        if not earlier or key[0] != "process" or job.fetch or claim_of(earlier[-1]) != claim_of(effort):
+        if not earlier or key[0] != "process" or job.fetch:
             return False
-        return earlier[-1].end is not None and effort.start - earlier[-1].end > job.fresh_for(key)
+        if claim_of(earlier[-1]) != claim_of(effort) and not self.history.scenario.stations:
+            return False
+        # Each process of these jobs goes into the next.
+        made = {later: self._tries[job.id, later] for later in job.steps if later[0] == "process" and later >= key}
+        ends = {later: tries[-1].end for later, tries in made.items() if tries and tries[-1].end is not None}
+        return any(effort.start - end > job.fresh_for(later) for later, end in ends.items())
 
     def _is_done(self, job_id, key, robot=None):
         completed = any(effort.completed and robot in (None, effort.robot) for effort in self._tries[job_id, key])

@@ -84,7 +84,8 @@ class ExecutorNode(Node):
         topics.CONTROLS.subscribe(self, self._on_controls)
         self._offer(srv.DecideStep, "decide_step", lambda r: runner.steps.decide(r.job_id, r.decision))
         self._offer(srv.ClearLeftovers, "clear_leftovers", lambda r: runner.clear_leftovers(r.job_id))
-        self._offer(srv.FinishTicket, "finish_ticket", lambda r: runner.steps.finish_ticket(r.job_id, r.index))
+        tickets = runner if isinstance(runner, StationRunner) else runner.steps
+        self._offer(srv.FinishTicket, "finish_ticket", lambda r: tickets.finish_ticket(r.job_id, r.index))
         self._scenario_link.follow_by_rebuilding(link.event, self._is_unaffected, waits_for_rest=True)
         self._timer = steady_timer(self, 0.01, self._on_timer)
 

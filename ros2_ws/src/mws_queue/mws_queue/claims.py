@@ -20,12 +20,13 @@ from mws_core.protocol import (
     JobReport,
     JobStatus,
     Report,
+    StepEnd,
     StepId,
     Verdict,
     is_namespace,
 )
 from mws_core.rules.handovers import customer_steps, party_of
-from mws_queue.custody import cancelled_where_it_is, passed_on, stale_item
+from mws_queue.custody import cancelled_where_it_is, passed_on, stale_item, to_be_remade
 from mws_queue.roster import Roster
 from mws_queue.storage.store import JobStore
 
@@ -151,18 +152,23 @@ class Claims:
         self._update([_taken_back(status, fail, reason) for status in held])
         return [status.job.id for status in held]
 
-    def flag_stale_items(self) -> None:
-        """Flag each unclaimed job of which an item has gone stale at a station, and warn of it."""
+    def check_freshness(self) -> None:
+        """Warn of each unclaimed job of which an item has gone stale at a station. Have that made again, or flag it."""
         now = self._store.now()
         lying = [status for status in self._store.open.values() if status.earlier and status.is_unclaimed]
         for status in lying:
             if not status.stale and (step := stale_item(status, now)):
-                self._store.update([replace(status, stale=True)])
-                job = status.job
-                item = job.steps[step.key].item or "item"
-                keeps = f"it keeps for {job.fresh_for(step.key):g} s"
-                text = f"the {item} for {job.id} has gone stale at {status.station}: {keeps}"
-                self._emit(Event("queue", text, warning=True, job=job.id, time=now))
+                self._replace_or_flag(status, step)
+
+    def _replace_or_flag(self, status: JobStatus, stale: StepEnd) -> None:
+        job = status.job
+        again = to_be_remade(status, stale) if self._roster.has_machines_at_work(job) else None
+        self._store.update([again or replace(status, stale=True)])
+        item = job.steps[stale.key].item or "item"
+        remedy = ", so it is made again; clear the old one away" if again else ""
+        keeps = f"it keeps for {job.fresh_for(stale.key):g} s{remedy}"
+        text = f"the {item} for {job.id} has gone stale at {status.station}: {keeps}"
+        self._emit(Event("queue", text, warning=True, job=job.id, time=self._store.now()))
 
     def _cancel(self, job_id: str, changed: dict[str, JobStatus]) -> str:
         status = self._store.require(job_id)

@@ -11,6 +11,7 @@ So a transfer needs only one side, the robot, and is a step in its journal like 
 
 - Nothing is made twice. A step is either in `earlier`, which each later claimant is told and never repeats, or in the
   journal of the one holder. A late or repeated message names an old attempt, and counts for nothing.
+  Only an item that goes stale while nobody holds it is made again, and that raises the attempt too.
 - Nothing is lost. A kill before the write leaves the job with its giver, which reports again. One after it leaves the
   job at the station. A transfer that is cut short waits for a person, who can see where the item is.
 - A dead station holds up only the jobs that it has claimed. Robots drop and collect the others without it.
@@ -32,6 +33,7 @@ from dataclasses import replace
 
 from mws_core.protocol import JobReport, JobStatus, StepEnd, StepId
 from mws_core.rules.leftovers import items_left
+from mws_core.rules.remakes import MOST_REPEATS, steps_to_remake
 
 
 def passed_on(status: JobStatus, report: JobReport, now: float) -> JobStatus:
@@ -45,10 +47,10 @@ def passed_on(status: JobStatus, report: JobReport, now: float) -> JobStatus:
             ends.setdefault(step.key, replace(step, time=min(step.time or now, now)))
     done = tuple(sorted(StepId(*key) for key in ends))
     status = replace(status, steps_done=done, earlier=tuple(ends.values()), journal="", attempt=status.attempt + 1)
-    if not (ends and report.station):
-        status = replace(status, state="queued", robot="", station="", steps_done=(), earlier=())
+    if ends and report.station:
+        status = replace(status, robot=report.station, station=report.station, reason="")
     else:
-        status = replace(status, robot=report.station, station=report.station)
+        status = _queued(status)
     if len(status.earlier) == len(status.job.steps):
         return replace(status, state="delivered", cancelling=False)
     return cancelled_where_it_is(status) if status.cancelling else status
@@ -69,3 +71,19 @@ def stale_item(status: JobStatus, now: float) -> StepEnd | None:
     wanted = {maker for user, makers in job.prerequisites.items() if user not in done for maker in makers}
     stale = (step for step in status.earlier if step.key in wanted and now - step.time > job.fresh_for(step.key))
     return next(stale, None)
+
+
+def to_be_remade(status: JobStatus, stale: StepEnd) -> JobStatus | None:
+    """`status` back in the queue, to replace the item of the `stale` step; None if more than that would be lost.
+
+    Its `reason` names what is to be thrown away. Each making takes two attempts at least, which bounds the repeats.
+    """
+    done = {step.key for step in status.earlier}
+    if status.attempt > 2 * MOST_REPEATS or steps_to_remake(status.job, [stale.key], done) != done:
+        return None
+    reason = f"remove from {status.station}: stale {status.job.steps[stale.key].item or 'item'}"
+    return replace(_queued(status), attempt=status.attempt + 1, handovers=(), reason=reason)
+
+
+def _queued(status: JobStatus) -> JobStatus:
+    return replace(status, state="queued", robot="", station="", steps_done=(), earlier=())

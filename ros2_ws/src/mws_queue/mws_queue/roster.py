@@ -97,6 +97,12 @@ class Roster:
             return "lost"
         return report.state if report else "working"
 
+    def has_machines_at_work(self, job: Job) -> bool:
+        """Whether each machine that `job` needs is on a workstation that is in touch and not paused."""
+        workstations: list[Robot | Station] = [*self.robots.values(), *self.stations.values()]
+        at_work = (each for each in workstations if self.mode(each.name) not in ("lost", "stuck", "paused"))
+        return job.machines <= {machine for each in at_work for machine in each.machines}
+
     def why_no_charge(self, name: str) -> str:
         """Why the robot of this `name` can never charge, or nothing. One that has joined is taken to have a battery."""
         if name in self._without_battery:

@@ -157,7 +157,7 @@ class QueueService:
         with contextlib.suppress(UnavailableError):
             self.controls.alarm.save()
             self.changes.follow_wall_clock()
-            self.claims.flag_stale_items()
+            self.claims.check_freshness()
         self.alerts.save()
 
     def job_queue(self) -> JobQueue:

@@ -18,19 +18,21 @@ SCENARIO = Scenario(
             "fetch": [{"item": "meat", "location": "b", "duration": 1}],
             "process": [{"item": "steak", "machine": "grill", "duration": 1}],
             "deliver": [{"duration": 1}],
-        }
+        },
+        "toast": {"process": [{"machine": "grill", "duration": 1, "fresh_for": 20}], "deliver": [{"duration": 1}]},
     },
 )
 
 
 class Kitchen:
-    def __init__(self):
+    def __init__(self, product="steak"):
+        self.now = 0
         self._database = Database(None, JOB_DATABASE)
         self.restart()
-        self.queue.submit([Submission(Order(id="j", product="steak", deliver_to="b"))])
+        self.queue.submit([Submission(Order(id="j", product=product, deliver_to="b"))])
 
     def restart(self):
-        self.queue = QueueService(self._database, SCENARIO, lambda: 0, Pace(), lambda _: None)
+        self.queue = QueueService(self._database, SCENARIO, lambda: self.now, Pace(), lambda _: None)
 
     @property
     def status(self):
@@ -98,3 +100,17 @@ def test_taking_back_leaves_what_only_lies_at_a_station(kitchen):
     kitchen.pass_on("r1", kitchen.claim("r1", 1), "fetch")
     assert kitchen.queue.claims.take_back("galley") == []
     assert kitchen.status.station == "galley"
+
+
+def test_a_stale_dish_is_made_again_twice_at_most_and_a_late_collector_gets_no_claim():
+    kitchen = Kitchen("toast")
+    for attempt, state in ((1, "queued"), (3, "queued"), (5, "active")):
+        kitchen.pass_on("galley", kitchen.claim("galley", attempt), "process")
+        assert not kitchen.status.reason
+        kitchen.now += 21
+        kitchen.queue.claims.report(Report("galley", "galley", "idle", "a", is_station=True))
+        kitchen.queue.claims.check_freshness()
+        assert (kitchen.status.state, kitchen.status.stale) == (state, state == "active")
+        if state == "queued":
+            with pytest.raises(ConflictError):
+                kitchen.claim("r1", attempt + 1)

@@ -146,7 +146,7 @@ class _QueueHost(Host[QueueService]):
             self._next_beat = self.world.now + fleet.pace.heartbeat
             if fleet.scenario.stations:
                 with contextlib.suppress(UnavailableError):
-                    logic.claims.flag_stale_items()
+                    logic.claims.check_freshness()
         settings = logic.controls.revision, logic.store.clock_running
         if is_heartbeat or settings != self._sent_controls:
             self._sent_controls = settings

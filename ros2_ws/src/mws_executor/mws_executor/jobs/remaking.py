@@ -1,34 +1,25 @@
 """Making a stale item again, where the robot has all that this needs.
 
-A fetched ingredient is used up by its process, so only an item that was made from nothing fetched can be remade,
-and only in the stay that made it.
+It does so only in the stay that made the item. The queue sees to one that lies at a station between two stays.
 Only steps that are known to have ended are repeated, and never one that was cut short.
 """
 
 from collections.abc import Collection
 
 from mws_core import StepKey
+from mws_core.rules.remakes import MOST_REPEATS, steps_to_remake
 from mws_core.rules.stays import DROP
 from mws_core.rules.stock import stock_needed
 from mws_executor.jobs.leftovers import Leftovers
 from mws_executor.jobs.stock import Stock
 from mws_executor.journal import Held, Journal
 
-MOST_REPEATS = 2
-"""After so many repeats within one job, a stale item is handed over: a `fresh_for` may be too short ever to be kept."""
-
 
 def steps_to_repeat(held: Held, stale: Collection[StepKey]) -> set[StepKey]:
     """The `stale` steps of `held` and all that they need; none if those cannot be done again on board."""
-    needs = held.whole.prerequisites
-    repeated = set(stale)
-    for key in reversed(needs):
-        if key in repeated:
-            repeated.update(needs[key])
-    needs_a_fetch = any(kind == "fetch" for kind, _ in repeated)
-    is_partly_used = any(repeated.intersection(needs.get(key, ())) for key in held.started if key not in repeated)
+    repeated = steps_to_remake(held.whole, stale, held.started)
     is_of_another_stay = DROP in held.started or not repeated.isdisjoint(dict(held.earlier))
-    if needs_a_fetch or is_partly_used or is_of_another_stay or held.retries >= MOST_REPEATS:
+    if is_of_another_stay or held.retries >= MOST_REPEATS:
         return set()
     return repeated
 

@@ -272,6 +272,13 @@ class StepExecutor:
                 return f"{run.held.job.steps[run.key].item or 'the item'} for {job_id} is ready"
         raise ConflictError(f"that ticket of {job_id} is not in hand at {self._robot}", "job_id")
 
+    def count_as_done(self, held: Held, key: StepKey) -> None:
+        """A person has done the step `key` of `held` before it was started."""
+        held.started.append(key)
+        self._complete(held, [key])
+        self._journal.save()
+        self._say(held, f"has finished {describe(held, key)}, ahead of its turn")
+
     def status(self) -> tuple[HeldJob, ...]:
         """Each claimed job with its started steps, as the robot's status has them."""
         passed = self._journal.memory.passed

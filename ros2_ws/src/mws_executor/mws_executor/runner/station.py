@@ -1,13 +1,11 @@
 """Runs one station's plan: its machines side by side, each step in order and not before its time."""
 
 import math
-import uuid
 from collections.abc import Mapping
 
-from mws_core import Robot, Site
+from mws_core import Robot, Site, StepKey
 from mws_core.model.stations import Station
-from mws_core.protocol import FleetControls, Report, RobotMode, RobotPlan, RobotStatus
-from mws_core.protocol.numbering import first_number
+from mws_core.protocol import ConflictError, FleetControls, RobotMode, RobotPlan, RobotStatus
 from mws_core.runtime.clock import Clock, Pace
 from mws_executor.control.claiming import Claiming
 from mws_executor.control.controls import Controls
@@ -19,7 +17,10 @@ from mws_executor.jobs.workload import Workload
 from mws_executor.journal import Journal
 from mws_executor.link.announcer import Announcer
 from mws_executor.link.uplink import Link
+from mws_executor.payloads.confirm import ConfirmPayload
 from mws_executor.payloads.interface import Payload
+from mws_executor.runner.early_tickets import EarlyTickets
+from mws_executor.runner.reporter import SHUT_DOWN, Reporter
 
 _SHORTEST_TICK = 0.002
 """In seconds of the station's clock."""
@@ -90,21 +91,24 @@ class StationRunner:
         self._controls = Controls(
             site=site, journal=journal, item_ages=self.steps.item_ages, announcer=self._announcer, pace=pace
         )
-        self._sequence = first_number(journal.memory.boots)
-        self._instance = uuid.uuid4().hex[:16]
+        self._early_tickets = EarlyTickets(
+            by_hand=[name for name, machine in machines.items() if isinstance(machine, ConfirmPayload)],
+            workload=self.workload,
+            steps=self.steps,
+            claiming=self._claiming,
+            announcer=self._announcer,
+            clock=clock,
+        )
+        self._reporter = Reporter(
+            robot=limits, journal=journal, steps=self.steps, workload=self.workload, acceptance=self._acceptance
+        )
         self._was_off_work = False
         self.restart_is_due = False
 
     @property
     def mode(self) -> RobotMode:
         """The first that holds of paused, stopped, alarm, working and idle."""
-        if self._memory.paused:
-            return "paused"
-        if self._memory.stopped:
-            return "stopped"
-        if self._memory.alarm:
-            return "alarm"
-        return "working" if self.workload.has_work else "idle"
+        return self._reporter.mode()
 
     @property
     def is_at_rest(self) -> bool:
@@ -120,6 +124,16 @@ class StationRunner:
         """Take the fleet's stop and alarm, and this station's pause, unless newer `controls` have come first."""
         self._controls.apply(controls)
 
+    def finish_ticket(self, job_id: str, index: int) -> str:
+        """A person has done the process at this `index` of a job, which is in hand or planned. Raises ConflictError."""
+        key: StepKey = ("process", index)
+        held = self.steps.jobs.get(job_id)
+        if held and key in held.started:
+            return self.steps.finish_ticket(job_id, index)
+        if self._is_off_work:
+            raise ConflictError(f"{self._station.name} takes no new ticket while its state is {self.mode}", "job_id")
+        return self._early_tickets.note((job_id, key))
+
     def clear_leftovers(self, job_id: str = "") -> str:
         """A person has thrown away the stale item of one job or, with no id, of all."""
         return self.steps.leftovers.clear(job_id)
@@ -127,7 +141,7 @@ class StationRunner:
     def leave(self) -> None:
         """Say that this executor is shutting down, so that its unclaimed jobs move at once; but not for a restart."""
         if not self.restart_is_due:
-            self._link.status(self._status("lost", "its executor was shut down"))
+            self._link.status(self._status("lost", SHUT_DOWN))
 
     def tick(self) -> float:
         """Do what is due, and return the seconds until the next tick, on the station's clock."""
@@ -138,13 +152,13 @@ class StationRunner:
         self.steps.poll()
         offered = (offer.job for offer in self.workload.offers.values())
         self._acceptance.update(self._station.location, self._site, memory.jobs, offered)
-        is_off_work = self._machines_are_off or memory.paused
+        is_off_work = self._is_off_work
         if self._was_off_work and not is_off_work:
             self._uplink.revalidate()  # an operator may have taken its jobs back meanwhile
         self._was_off_work = is_off_work
         is_holding_back = self._uplink.revalidating or (self.restart_is_due and self.is_at_rest)
         due = math.inf if is_off_work or is_holding_back else self._work()
-        self._uplink.report(self._report())
+        self._uplink.report(self._reporter.report(self.mode)(place=self._station.location, is_station=True))
         self._uplink.publish(self._status(self.mode, self._journal.error))
         return self._next_tick(due - self._clock())
 
@@ -152,8 +166,14 @@ class StationRunner:
     def _machines_are_off(self) -> bool:
         return self._memory.stopped or self._memory.alarm
 
+    @property
+    def _is_off_work(self) -> bool:
+        return self._machines_are_off or self._memory.paused
+
     def _work(self) -> float:
         """Start every step that can start, and return the moment at which time alone lets another."""
+        self._early_tickets.settle()
+        self.steps.stays.let_go()
         while True:
             agenda = self.workload.agenda(can_claim=self._uplink.online)
             if not self._start_one(agenda):
@@ -179,45 +199,12 @@ class StationRunner:
         period = self._pace.real(_BUSY_POLL if must_poll else _QUIET_POLL)
         return max(min(due_in, period, *ends), _SHORTEST_TICK)
 
-    def _report(self) -> Report:
-        memory = self._memory
-        return Report(
-            robot=self._station.name,
-            journal=self._journal.identity,
-            state=self.mode,
-            place=self._station.location,
-            machines=self._station.machines,
-            jobs=tuple(held.report() for held in (*memory.passed.values(), *memory.jobs.values())),
-            is_station=True,
-        )
-
     def _status(self, mode: RobotMode, detail: str) -> RobotStatus:
-        station = self._station
-        at = self._site.locations[station.location]
-        wait = self._wait()
-        self._sequence += 1
-        return RobotStatus(
-            name=station.name,
-            state=mode,
-            detail=detail,
-            journal=self._journal.identity,
-            sequence=self._sequence,
-            machines=station.machines,
-            x=at.x,
-            y=at.y,
-            place=station.location,
-            jobs=self.steps.status(),
-            plan_id=self.workload.plan_id,
-            plan_source=self.workload.plan_source,
-            waits_for=wait.kind,
-            wait_detail=wait.detail,
-            waited=wait.seconds,
-            refusals=self._acceptance.refusals,
-            instance=self._instance,
-            leftovers=self.steps.leftovers.status,
-            is_station=True,
-            alarm_detail="has paused its machines" if self._memory.alarm else "",
-        )
+        place = self._station.location
+        at = self._site.locations[place]
+        alarm_detail = "has paused its machines" if self._memory.alarm else ""
+        status = self._reporter.status(mode, detail, self._wait())
+        return status(x=at.x, y=at.y, place=place, is_station=True, alarm_detail=alarm_detail)
 
     def _wait(self) -> Wait:
         """What keeps all its machines from starting a step. Each step tells of its own wait."""

@@ -33,13 +33,14 @@ class ReadyTicket(Model):
 async def list_stations(services: Shared) -> StationList:
     """Each station with its tickets in the planned order, and the robots that are to come."""
     mirror = services.mirror
-    views = [StationView.of(station, mirror, services.scenario.site) for station in mirror.fleet.stations]
+    scenario = services.scenario
+    views = [StationView.of(station, mirror, scenario.site, scenario.stations) for station in mirror.fleet.stations]
     return StationList(stations=views, now=mirror.now())
 
 
 @router.post("/stations/{name}/ready", responses=documented(400, 404, 409, 413, 422))
 def finish_ticket(services: Shared, caller: Calling, name: Name, body: ReadyTicket) -> Done:
-    """A person has done a ticket that is in hand. Sending it again never ends another."""
+    """A person has done a ticket that is in hand, or ahead of its turn. Sending it again never ends another."""
     stations = [station.name for station in services.scenario.stations if station.machines]
     require_known(name, stations, "station with machines", "name", NotFoundError)
     require_presence(services, caller, name)

@@ -161,6 +161,7 @@ class Board:
 
     def _put_stations(self) -> None:
         mirror = self._mirror
+        listed = self._menu.stations if self._menu else ()
         for station in mirror.fleet.stations:
             name = station.name
             facts = (
@@ -171,7 +172,8 @@ class Board:
                 mirror.queue.revision,
                 mirror.fleet.now,
             )
-            self._put(f"station/{name}", facts, functools.partial(StationView.of, station, mirror, self._robots.site))
+            view = functools.partial(StationView.of, station, mirror, self._robots.site, listed)
+            self._put(f"station/{name}", facts, view)
             self._put(f"past/{name}", self._past.version(name), functools.partial(self._past_of, name), gist=name)
 
     def _put_plan(self, most_charts: int | None) -> None:

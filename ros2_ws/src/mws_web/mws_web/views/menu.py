@@ -23,7 +23,11 @@ class MenuView(BaseModel):
 
 
 class Menu:
-    """Makes the `MenuView` of a `scenario`, at the Unix time that `utc` tells. Any thread may use it."""
+    """Makes the `MenuView` of a `scenario`, at the Unix time that `utc` tells. Any thread may use it.
+
+    Attributes:
+        stations: Those of that scenario.
+    """
 
     def __init__(self, scenario: Scenario, utc: Clock = time.time) -> None:
         self._utc = utc
@@ -31,6 +35,7 @@ class Menu:
 
     def take(self, scenario: Scenario) -> None:
         """Go on with a reloaded `scenario`."""
+        self.stations = scenario.stations
         self._view_at = functools.lru_cache(1)(functools.partial(_view, scenario, edition_of(scenario).digest))
 
     def view(self) -> MenuView:

@@ -1,11 +1,11 @@
 """A station as staff see it: its tickets in the planned order, what lies there, and which robot comes when."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Literal
 
 from pydantic import BaseModel, Field
 
-from mws_core import Action, Site
+from mws_core import Action, Site, Station
 from mws_core.protocol import OPEN_STATES, JobStatus, RobotMode, RobotStatus, StepStatus
 from mws_web.mirror import Mirror
 
@@ -23,7 +23,7 @@ class Ticket(BaseModel):
     state: Literal["planned", "running", "waiting", "unknown"]
     start: float
     end: float = Field(description="An estimate.")
-    confirmable: bool = Field(description="A person says when it is ready.")
+    confirmable: bool = Field(description="A person may say now that it is ready, even if it is only planned.")
 
 
 class Visit(BaseModel):
@@ -54,15 +54,16 @@ class StationView(BaseModel):
     tickets: list[Ticket] = Field(description="Those in hand, and then the others in their planned order.")
     visits: list[Visit] = Field(description="Soonest first.")
     abandoned: list[str] = Field(description="The jobs that were lately cancelled or have failed, and left items here.")
+    replaced: list[str] = Field(description="The jobs that are made again, and whose stale items lie here.")
 
     @staticmethod
-    def of(station: RobotStatus, mirror: Mirror, site: Site) -> "StationView":
-        """The view of a `station` on `site`, by what the `mirror` holds now."""
+    def of(station: RobotStatus, mirror: Mirror, site: Site, listed: Sequence[Station]) -> "StationView":
+        """The view of a `station` on `site`, by what the `mirror` holds now. The scenario has those `listed`."""
         statuses = {status.job.id: status for status in mirror.queue.jobs}
         here = [status for status in statuses.values() if status.station == station.name]
         lying = [status for status in here if status.state in OPEN_STATES]
         claimed = [job for job in station.jobs if not job.finished]
-        tickets = _tickets(station, mirror, statuses)
+        tickets = _tickets(station, mirror, statuses, _worked_by_hand(station, listed))
         in_work = {ticket.job for ticket in tickets}
         place = site.locations.get(station.place)
         return StationView(
@@ -84,10 +85,16 @@ class StationView(BaseModel):
             tickets=tickets,
             visits=sorted(_visits(station, mirror), key=lambda visit: visit.start),
             abandoned=[status.job.id for status in here if _is_abandoned(status, mirror.now())],
+            replaced=[status.job.id for status in statuses.values() if _is_replaced(status, station)],
         )
 
 
-def _tickets(station: RobotStatus, mirror: Mirror, statuses: dict[str, JobStatus]) -> list[Ticket]:
+def _worked_by_hand(station: RobotStatus, listed: Sequence[Station]) -> set[str]:
+    own = (each for each in listed if each.name == station.name)
+    return {machine for each in own for machine, payload in each.payloads.items() if payload.type == "confirm"}
+
+
+def _tickets(station: RobotStatus, mirror: Mirror, statuses: dict[str, JobStatus], by_hand: set[str]) -> list[Ticket]:
     """The station knows best what it has begun, and the queue what is over. The plan may be older than both."""
     begun = {(job.id, step.key) for job in station.jobs for step in job.steps}
 
@@ -98,10 +105,9 @@ def _tickets(station: RobotStatus, mirror: Mirror, statuses: dict[str, JobStatus
         return (action.job, action.step) not in begun and all(step.key != action.step for step in status.steps_done)
 
     planned = sorted(filter(is_to_come, mirror.plan.actions), key=lambda action: action.start)
-    origin = mirror.plan.origin
     return [
         *_in_hand(station, mirror.fleet.now),
-        *(_planned(action, statuses[action.job], origin) for action in planned),
+        *(_planned(action, statuses[action.job], mirror, by_hand) for action in planned),
     ]
 
 
@@ -121,7 +127,8 @@ def _in_hand(station: RobotStatus, now: float) -> Iterator[Ticket]:
                 )
 
 
-def _planned(action: Action, status: JobStatus, origin: float) -> Ticket:
+def _planned(action: Action, status: JobStatus, mirror: Mirror, by_hand: set[str]) -> Ticket:
+    origin = mirror.plan.origin
     return Ticket(
         job=action.job,
         index=action.index,
@@ -130,8 +137,17 @@ def _planned(action: Action, status: JobStatus, origin: float) -> Ticket:
         state="planned",
         start=round(origin + action.start),
         end=round(origin + action.end),
-        confirmable=False,
+        confirmable=action.machine in by_hand and _may_be_made_early(action, status, mirror.now()),
     )
+
+
+def _may_be_made_early(action: Action, status: JobStatus, now: float) -> bool:
+    """Whether a planned step waits only for its turn: all that it needs is there, and it is not booked for later."""
+    job = status.job
+    is_there = status.state == "queued" or status.station == action.robot
+    has_all = {step.key for step in status.steps_done}.issuperset(job.prerequisites[action.step])
+    earliest = status.submitted_at + max(job.release, job.steps[action.step].not_before or 0)
+    return is_there and has_all and earliest <= now
 
 
 def _visits(station: RobotStatus, mirror: Mirror) -> Iterator[Visit]:
@@ -152,3 +168,7 @@ def _is_done_here(status: JobStatus, station: RobotStatus) -> bool:
 def _is_abandoned(status: JobStatus, now: float) -> bool:
     has_left_items = status.state in ("cancelled", "failed") and "remove from" in status.reason
     return has_left_items and now - status.finished_at < SHOWN_AFTER_ENDING
+
+
+def _is_replaced(status: JobStatus, station: RobotStatus) -> bool:
+    return status.state in OPEN_STATES and status.reason.startswith(f"remove from {station.name}:")

@@ -98,6 +98,17 @@ def test_one_press_finishes_one_ticket(visit, idle_fleet):
     expect(region(page, "Needs attention")).to_contain_text("No robot comes for it")
 
 
+def test_a_cook_who_works_ahead_has_that_dish_brought_first(visit, idle_fleet):
+    idle_fleet.client.submit([Order(product="burger", deliver_to="room")] * 2)
+    page = visit(TABLET, "#/station/galley")
+    idle_fleet.wait(lambda: [state for _, state in tickets(idle_fleet)] == ["running", "planned"], "the tickets")
+    [(first, _), (second, _)] = tickets(idle_fleet)
+    button(page, f"{second} is ready").click()
+    idle_fleet.wait_for_state(second, "delivered")
+    assert tickets(idle_fleet) == [(first, "running")]
+    idle_fleet.client.cancel(first)
+
+
 def test_a_ticket_outlives_a_kill_of_its_station(idle_fleet):
     from mws_cli.testing import MWS
 

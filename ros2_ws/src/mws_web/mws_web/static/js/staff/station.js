@@ -37,11 +37,12 @@ export function stationView(name) {
   const inHand = station.tickets.filter(({ state }) => state !== "planned");
   const planned = station.tickets.filter(({ state }) => state === "planned");
   const here = robots().filter((robot) => robot.place === station.place && robot.state !== "lost");
+  const toClearAway = [...station.abandoned.map(abandoned), ...station.replaced.map(replaced)];
   return h(
     "div.station",
     null,
     h("h1", null, label(name), " ", closedStationPill(name)),
-    attentionView([...switchOff(station), ...trouble(station), ...here.flatMap(waitItems), ...station.abandoned.map(abandoned)]),
+    attentionView([...switchOff(station), ...trouble(station), ...here.flatMap(waitItems), ...toClearAway]),
     h(
       "div.column",
       null,
@@ -92,6 +93,16 @@ function abandoned(id) {
   };
 }
 
+function replaced(id) {
+  const job = entry(`job/${id}`);
+  return {
+    key: `replaced/${id}`,
+    kind: "patient",
+    title: `${job ? jobTitle(job) : "An order"} (${id}) has gone stale`,
+    text: "Clear it away. It gets a new ticket.",
+  };
+}
+
 /** What to make, and for whom. */
 function order(id, item, machine) {
   const job = entry(`job/${id}`);
@@ -110,14 +121,18 @@ const time = (figure, caption, tone) => h("span.when", { class: tone }, h("stron
 
 function ticketInHand(station, { job, index, machine, item, state, start, end, confirmable }) {
   const due = start + (entry(`job/${job}`)?.process[index]?.duration ?? end - start);
-  const ready = command("POST", `stations/${encodeURIComponent(station.name)}/ready`, { job, index });
   return h(
     "div.ticket",
     { key: `${job}/${index}` },
     order(job, item, machine),
     timeInHand(station, state, state === "running" ? end : due),
-    confirmable && h("button.primary.large", { ...ready, "aria-label": `${job} is ready` }, icon("check"), "Ready"),
+    confirmable && readyButton(station, job, index, "primary"),
   );
+}
+
+function readyButton(station, job, index, tone) {
+  const ready = command("POST", `stations/${encodeURIComponent(station.name)}/ready`, { job, index });
+  return h("button.large", { ...ready, class: tone, "aria-label": `${job} is ready` }, icon("check"), "Ready");
 }
 
 function timeInHand(station, state, due) {
@@ -126,10 +141,16 @@ function timeInHand(station, state, due) {
   return due >= now() ? time(countdown(due - now()), "left") : time(countdown(now() - due), "over", "late");
 }
 
-function plannedTicket(station, { job, index, machine, item, start }) {
+function plannedTicket(station, { job, index, machine, item, start, confirmable }) {
   const brought = station.visits.find((visit) => visit.job === job && visit.type === "drop" && visit.start <= start);
   const caption = brought ? `after ${brought.robot} brings it` : `start at ${timeOfDayAt(start)}`;
-  return h("div.ticket", { key: `${job}/${index}` }, order(job, item, machine), isCurrent() && time(countdown(start - now()), caption));
+  return h(
+    "div.ticket",
+    { key: `${job}/${index}` },
+    order(job, item, machine),
+    isCurrent() && time(countdown(start - now()), caption),
+    confirmable && readyButton(station, job, index),
+  );
 }
 
 function readyRow(id) {
