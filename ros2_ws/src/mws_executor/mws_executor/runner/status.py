@@ -1,11 +1,9 @@
 """What a robot says about itself: its report to the queue, and its status for the planner and for people."""
 
-import uuid
-
 from mws_core.protocol import Report, RobotMode, RobotStatus
-from mws_core.protocol.numbering import first_number
 from mws_executor.control.waiting import Wait
 from mws_executor.runner.parts import Parts
+from mws_executor.runner.reporter import SHUT_DOWN, Reporter
 
 
 class StatusReporter:
@@ -19,8 +17,9 @@ class StatusReporter:
         self._parts = parts
         robot = parts.robot
         self._slots = tuple(robot.slots.get(machine, 0) for machine in robot.machines) if robot.slots else ()
-        self._sequence = first_number(parts.journal.memory.boots)
-        self._instance = uuid.uuid4().hex[:16]
+        self._shared = Reporter(
+            robot=robot, journal=parts.journal, steps=parts.steps, workload=parts.workload, acceptance=parts.acceptance
+        )
         self.last_refusal = ""
 
     @property
@@ -29,15 +28,7 @@ class StatusReporter:
         parts = self._parts
         if parts.driver.stuck:
             return "stuck"
-        if parts.journal.memory.paused:
-            return "paused"
-        if parts.journal.memory.stopped:
-            return "stopped"
-        if parts.journal.memory.alarm:
-            return "alarm"
-        if parts.workload.has_work or parts.driver.goal or parts.refilling.under_way:
-            return "working"
-        return "idle"
+        return self._shared.mode(is_busy=bool(parts.driver.goal or parts.refilling.under_way))
 
     @property
     def halted(self) -> str:
@@ -50,13 +41,8 @@ class StatusReporter:
         """For the queue: what the journal has of each claimed job, of a robot in this `mode`."""
         parts = self._parts
         memory = parts.journal.memory
-        return Report(
-            robot=parts.robot.name,
-            journal=parts.journal.identity,
-            state=mode,
+        return self._shared.report(mode)(
             place=memory.place,
-            machines=parts.robot.machines,
-            jobs=tuple(held.report() for held in (*memory.passed.values(), *memory.jobs.values())),
             home=parts.acceptance.home,
             leftovers=parts.steps.leftovers.to_return,
             last_leftover=memory.last_leftover,
@@ -69,7 +55,7 @@ class StatusReporter:
 
     def last_status(self) -> RobotStatus:
         """The status of an executor that is shutting down."""
-        return self._status("lost", "its executor was shut down", Wait())
+        return self._status("lost", SHUT_DOWN, Wait())
 
     def _trouble(self) -> str:
         driver = self._parts.driver
@@ -81,14 +67,7 @@ class StatusReporter:
         base = parts.driver.report
         outage = parts.driver.out_of_service
         may_turn_off = parts.steering.goal.standby and not wait.kind  # what delays its post would not delay a job
-        self._sequence += 1
-        return RobotStatus(
-            name=robot.name,
-            state=mode,
-            detail=detail,
-            journal=parts.journal.identity,
-            sequence=self._sequence,
-            machines=robot.machines,
+        return self._shared.status(mode, detail, wait)(
             capacity=robot.capacity or 0,
             end=robot.end or "",
             x=base.x,
@@ -99,21 +78,12 @@ class StatusReporter:
             time_to_place=base.time_to_place,
             moving=base.state == "driving",
             goal=parts.driver.goal,
-            jobs=parts.steps.status(),
-            plan_id=parts.workload.plan_id,
-            plan_source=parts.workload.plan_source,
-            waits_for=wait.kind,
-            wait_detail=wait.detail,
-            waited=wait.seconds,
-            refusals=parts.acceptance.refusals,
             parking=parts.resting.parking,
             home=parts.acceptance.home,
-            instance=self._instance,
             fault=f"{robot.name} is out of service: {outage}" if outage else "",
             held_back=0 if may_turn_off else parts.driver.held_back,
             slots=self._slots,
             battery=parts.power.status() if parts.power else None,
-            leftovers=parts.steps.leftovers.status,
             mobility=robot.mobility,
             timings=tuple(parts.stopwatch.timings),
             alarm_detail=parts.evacuation.detail,
