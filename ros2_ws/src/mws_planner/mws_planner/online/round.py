@@ -56,15 +56,21 @@ class Round:
         policy = self.policy
         if not problem.jobs:
             self.result = _NOTHING
-        elif self.search_seed is not None:
-            level = without_traffic_delays(problem, self.snapshot)
-            self.result = policy.search(level, self.present, self.search_seed, self.interrupt.is_set)
-        elif self.present and self.proposal:
-            level = without_traffic_delays(problem, self.snapshot)
-            present = policy.repair(level, self.present)
-            proposal = policy.repair(level, self.proposal)
-            self.adopted = policy.prefers(level, proposal, present)
-            better = proposal if self.adopted else present
-            self.result = better if level is problem else policy.repair(problem, better)
-        else:
+            return
+        if self.search_seed is None and not (self.present and self.proposal):
             self.result = policy.repair(problem, self.present or self.proposal)
+            return
+        level = without_traffic_delays(problem, self.snapshot)
+        chosen = self._choose(level)
+        is_timed = level is problem or chosen is self.present
+        self.result = chosen if is_timed else policy.repair(problem, chosen)
+
+    def _choose(self, problem: Problem) -> Plan:
+        """What a search finds, or else the better of the present plan and the proposal."""
+        policy = self.policy
+        if self.search_seed is not None:
+            return policy.search(problem, self.present, self.search_seed, self.interrupt.is_set)
+        present = policy.repair(problem, self.present)
+        proposal = policy.repair(problem, self.proposal)
+        self.adopted = policy.prefers(problem, proposal, present)
+        return proposal if self.adopted else present
