@@ -1,6 +1,7 @@
 """What can be done is done: no robot strands itself, no job is overlooked, and robots with no work park."""
 
 from histories.invariants.invariant import Invariant
+from mws_planner.online.state.availability import awaits_person
 
 AMPLE_CHARGE = 0.9
 """A share of the battery that will do for any job."""
@@ -72,8 +73,14 @@ class NoJobIsNeglected(Invariant):
         """Whether a robot with nothing on board could do `job` now."""
         if host.battery and host.battery.charge < AMPLE_CHARGE:
             return False
+        if self.fleet.traffic and not job.locations.isdisjoint(self._held_for_people()):
+            return False
         can_make = all(_can_make(host.robot, step) for step in job.process)
         return can_make and all(self._can_visit(host, place) for place in job.locations)
+
+    def _held_for_people(self):
+        """The places at which a robot waits for an absent person. Under traffic control no other fits in there."""
+        return {status.place for status in self.fleet.planner.logic.view.robots.values() if awaits_person(status)}
 
     def _can_visit(self, host, place):
         reachability = self.history.reachability
