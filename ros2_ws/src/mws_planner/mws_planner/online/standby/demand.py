@@ -23,6 +23,7 @@ from typing import NamedTuple
 from mws_core import Scenario
 from mws_core.protocol import JobStatus, LearntDemand, UnavailableError
 from mws_core.rules.destinations import destinations
+from mws_core.rules.opening import Opening
 from mws_core.runtime.clock import Clock
 from mws_core.runtime.storage import Database, Format
 from mws_planner.online.standby.calls import Call, call_of
@@ -99,6 +100,7 @@ class Demand:
         self._clock = clock
         self._unix_time = unix_time
         self._guesses = _guesses(scenario)
+        self._hours = {name: Opening.of(scenario, product).hours for name, product in scenario.products.items()}
         self._calls: dict[Kind, Call | None] = {}
         self._by_hour: list[dict[Kind, float]] = [{} for _ in range(24)]
         self._days = [0.0] * 24
@@ -154,7 +156,8 @@ class Demand:
         expected.update(_capped(self._by_hour[hour], _OF_THIS_HOUR))
         expected.update(_capped(all_hours, _OF_ALL_HOURS))
         expected.update({kind: _OF_THE_PRODUCTS / len(self._guesses) for kind in self._guesses})
-        possible = {kind: count for kind, count in expected.items() if self.call(kind)}
+        closed = self._closed_products()
+        possible = {kind: count for kind, count in expected.items() if self.call(kind) and kind.product not in closed}
         total = sum(possible.values())
         per_hour = max(self._recent_rate(), self._usual_rate(hour), self._usual_rate(self._local_time().hour))
         return Forecast(per_hour, {kind: count / total for kind, count in possible.items()})
@@ -218,6 +221,11 @@ class Demand:
         self._fleet_id = str(fleet_id)
         self._counted_until = float(counted_until)
         self._hour_began = str(database.setting("hour", ""))
+
+    def _closed_products(self) -> set[str]:
+        """Those that can be ordered neither now nor in the next minutes."""
+        moments = self._unix_time(), self._unix_time() + _AHEAD
+        return {name for name, hours in self._hours.items() if not any(hours.is_open(at, self._zone) for at in moments)}
 
     def _count(self, kind: Kind) -> None:
         self._fade()

@@ -2,7 +2,7 @@
 
 import pytest
 
-from mws_core import Job, Scenario
+from mws_core import Job, Product, Scenario
 from mws_core.protocol import JobStatus
 from mws_core.runtime.storage import Database
 from mws_planner.online.standby.calls import Call, call_of
@@ -111,3 +111,11 @@ def test_a_job_calls_to_the_stop_that_can_begin_first():
     assert call_of(tea) == Call("east", 40, ("kettle",))
     fetched = Job(id="tray", fetch=[{"location": "west", "duration": 5}], process=tea.process, deliver=tea.deliver)
     assert call_of(fetched) == Call("west", 0, ("kettle",))
+
+
+@pytest.mark.parametrize(("hour", "is_expected"), [(5, False), (6.9, True), (10.9, True), (11.1, False)])
+def test_a_product_is_expected_only_from_just_before_its_hours_to_their_end(hour, is_expected):
+    breakfast = Product(deliver=[{"duration": 5}], hours="07:00-11:00")
+    scenario = SCENARIO.model_copy(update={"products": {**SCENARIO.products, "breakfast": breakfast}})
+    demand = Demand(Database(None, LEARNT_DEMAND), scenario, lambda: 0, lambda: MIDNIGHT + hour * HOUR)
+    assert {kind.product for kind in demand.forecast().shares} == ({"tea", "breakfast"} if is_expected else {"tea"})
