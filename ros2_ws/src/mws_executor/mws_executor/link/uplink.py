@@ -207,7 +207,7 @@ class Uplink:
 
 
 def _gist_of(status: RobotStatus) -> list[object]:
-    """The parts of a status in which a change is news. Positions, times and the charge change all the time."""
+    """The parts of a status in which a change is news. Exact positions, times and the charge change all the time."""
     gist: list[object] = [
         status.state,
         status.detail,
@@ -218,6 +218,8 @@ def _gist_of(status: RobotStatus) -> list[object]:
         status.refusals,
         status.leftovers,
     ]
+    if all(job.finished for job in status.jobs):
+        gist.append(status.place)  # the next order goes to the nearest, and the planner cannot know a granted route
     for job in status.jobs:
         steps = [(step.key, step.state, step.confirmable, step.opened) for step in job.steps]
         gist.append((job.id, job.finished, steps))

@@ -124,6 +124,16 @@ def test_a_silent_robot_is_guessed_onward_but_never_past_a_point_of_no_return(on
     assert position(status, 15, site) == guess
 
 
+@pytest.mark.parametrize(("traffic", "guess"), [(False, ("b", 0.5)), (True, ("d", 2.5))])
+def test_under_traffic_control_a_robot_is_free_only_where_its_grant_ends(traffic, guess):
+    locations = {name: {"x": x, "y": 0} for x, name in enumerate("abcdef")}
+    site = Site(
+        speed=1, locations=locations, lanes=[{"from": a, "to": b} for a, b in zip("abcde", "bcdef", strict=True)]
+    )
+    status = RobotStatus("near", "working", place="b", time_to_place=0.5, moving=True, goal="f")
+    assert position(status, 0, site, traffic) == guess
+
+
 def test_the_search_is_repeated_while_a_job_waits_beside_an_idle_robot(monkeypatch):
     bench = Bench(*(Job(id=name, deliver=[{"location": "desk", "duration": 500}]) for name in "ab"))
     bench.say("far", state="paused")

@@ -8,6 +8,8 @@ from mws_core.protocol import RobotStatus, StepStatus
 LEAST_DELAY = 15.0
 _GRACE = 2.0
 """Seconds that a step may run over, or a wait last, before it counts as a delay."""
+_GRANTED = 2.9
+"""Under traffic control, a robot drives about so many metres more of its grant before a new route takes effect."""
 
 
 class Position(NamedTuple):
@@ -52,18 +54,21 @@ def hold_up(status: RobotStatus, age: float) -> tuple[float, float]:
     return delay, 0 if status.waits_for == "way" else delay
 
 
-def position(status: RobotStatus, age: float, site: Site) -> Position:
+def position(status: RobotStatus, age: float, site: Site, traffic: bool = False) -> Position:
     """Where a robot is by dead reckoning, when its `status` is `age` seconds old.
 
     The guess never passes a point of no return, as the robot's jobs are chosen for the side that it was heard on.
+    Under `traffic` control it is the last place that the robot has been granted.
     """
     place = status.place
-    ahead = status.time_to_place - (age if status.moving and status.waits_for != "way" else 0)
-    if ahead < 0 and status.goal in site.locations:
+    is_driving = status.moving and status.waits_for != "way"
+    ahead = status.time_to_place - (age if is_driving else 0)
+    granted = _GRANTED / site.speed if traffic and is_driving else 0
+    if ahead < granted and status.goal in site.locations:
         side = site.side(place)
         route = site.route(place, status.goal)
         for following, time in zip(route[1:], site.leg_times(route), strict=True):
-            if ahead >= 0 or following not in side:
+            if (ahead >= 0 and ahead + time >= granted) or following not in side:
                 break
             place = following
             ahead += time

@@ -80,7 +80,7 @@ def robot_snapshot(view: FleetView, status: RobotStatus, claimed: list[Claimed],
     stops = (stops_left(job.status.job, on_board[job.status.job.id]) for job in claimed)
     robot = view.robot(status, cautious)
     side = side_for(status.place, view.home(status), site_for(robot, view.site), stops)
-    place, driving = position(status, age, site_for(robot, view.expected.site))
+    place, driving = position(status, age, site_for(robot, view.expected.site), view.traffic)
     base_delay, machine_delay = hold_up(status, age)
     busy = dict.fromkeys(status.machines, machine_delay) if machine_delay else {}
     base_free = driving + base_delay
