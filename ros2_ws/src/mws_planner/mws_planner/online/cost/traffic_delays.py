@@ -10,13 +10,10 @@ from dataclasses import replace
 from mws_core import Problem
 from mws_planner.online.state.snapshot import FleetSnapshot
 
-_SHARED_DELAY = 180.0
-"""Up to so many seconds, a delay is taken to await any other robot too. Beyond them, another is worth a try."""
-
 
 def without_traffic_delays(problem: Problem, snapshot: FleetSnapshot) -> Problem:
     """The `problem` of a `snapshot`, as plans are to be compared. With no robot delayed, it is `problem` itself."""
-    delays = {name: min(snapshot.robots[name].traffic_delay, _SHARED_DELAY) for name in problem.states}
+    delays = {name: snapshot.robots[name].traffic_delay for name in problem.states}
     if not any(delays.values()):
         return problem
     states = {name: replace(state, base_free=state.base_free - delays[name]) for name, state in problem.states.items()}

@@ -8,6 +8,8 @@ from mws_core.protocol import RobotStatus, StepStatus
 LEAST_DELAY = 15.0
 _GRACE = 2.0
 """Seconds that a step may run over, or a wait last, before it counts as a delay."""
+_LONGEST_SHARED_DELAY = 180.0
+"""Once a wait in traffic comes to more seconds, past and to come, another robot is worth a try."""
 _GRANTED = 2.9
 """Under traffic control, a robot drives about so many metres more of its grant before a new route takes effect."""
 
@@ -52,6 +54,12 @@ def hold_up(status: RobotStatus, age: float) -> tuple[float, float]:
         return 0, 0
     delay = expected_delay(status.waited + age)
     return delay, 0 if status.waits_for == "way" else delay
+
+
+def shared_delay(status: RobotStatus, age: float) -> float:
+    """Of the seconds that the timetable has a robot lose, those that would likely await any other on that way too."""
+    waited = status.waited + age if status.waits_for == "way" else 0
+    return min(status.held_back, max(0, _LONGEST_SHARED_DELAY - waited))
 
 
 def position(status: RobotStatus, age: float, site: Site, traffic: bool = False) -> Position:

@@ -13,7 +13,7 @@ from mws_core.rules.energy import usable_chargers
 from mws_core.rules.leftovers import slots_taken
 from mws_core.rules.load import occupied_by
 from mws_core.rules.reachability import side_for
-from mws_planner.online.state.availability import hold_up, position
+from mws_planner.online.state.availability import hold_up, position, shared_delay
 from mws_planner.online.state.batteries import barred_chargers, charge_now, planning_battery
 from mws_planner.online.state.charger_visits import waiting_allowance
 from mws_planner.online.state.progress import step_ends, step_time_left
@@ -38,7 +38,7 @@ class RobotSnapshot:
         holds_back: Whether it must begin no new job for now.
         allowance: The share of its battery that it needs to wait for a visit at a charger.
         sent_to_charge: Whether an operator wants it charged full. It is open to no new job meanwhile.
-        traffic_delay: The seconds of its `base_free` that the timetable has it lose on the way to its next stop.
+        traffic_delay: The seconds of its `base_free` that any robot would likely lose on the way to its next stop.
     """
 
     robot: Robot
@@ -100,7 +100,7 @@ def robot_snapshot(view: FleetView, status: RobotStatus, claimed: list[Claimed],
         barred = barred_chargers(status.name, view.robots, halted, site_for(robot, view.whole_site), view.traffic)
         state = dataclasses.replace(state, charge=charge_now(status.battery, age), driving=driving, charger_free=barred)
     absence = view.absence(status)
-    in_traffic = min(status.held_back, base_delay)
+    in_traffic = min(shared_delay(status, age), base_delay)
     seen = RobotSnapshot(robot, state, status.goal, absence, status.battery, not absence, traffic_delay=in_traffic)
     return _with_allowance(view, seen) if cautious else seen
 
