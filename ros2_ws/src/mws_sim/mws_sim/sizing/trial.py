@@ -73,7 +73,7 @@ def trial_of(outcome: Outcome, opens: float, target: Target) -> Trial:
     for job in slowest[: max(late, math.ceil(_SLOWEST * len(slowest)))]:
         for cause, seconds in paths.seconds_by_cause(job, wanted_at[job]).items():
             causes[cause] += seconds
-    broken = Counter(promise.promise for promise in broken_promises(outcome))
+    broken = Counter[str](promise.promise for promise in broken_promises(outcome))
     # With no charger, robots that stop short of their reserve have run down too.
     has_no_charger = bool(outcome.batteries) and not outcome.problem.site.chargers
     ran_down = "reserve" in broken or (has_no_charger and bool(outcome.undelivered))
