@@ -12,12 +12,11 @@ TWO_PLACES = {
     "locations": {"hall": {"x": 0, "y": 0}, "charger": {"x": 1.5, "y": 0, "yaw": 0, "dock": "dock_a", "charger": 400}},
     "lanes": [{"from": "hall", "to": "charger"}],
 }
+_PLUGIN = {"plugin": "opennav_docking::SimpleChargingDock", "use_battery_status": False, "docking_threshold": 0.15}
 _SETTINGS = {
     "controller_frequency": 20.0,
     "dock_approach_timeout": 120.0,
     "controller": {"use_collision_detection": False, "transform_tolerance": 10.0},
-    "dock_plugins": ["plain"],
-    "plain": {"plugin": "opennav_docking::SimpleChargingDock", "use_battery_status": False, "docking_threshold": 0.15},
     "docks": ["dock_a"],
     "dock_a": {"type": "plain", "frame": "map", "pose": [2.2, 0.0, 0.0]},
     # Those of its lifecycle manager:
@@ -28,11 +27,12 @@ _SETTINGS = {
 
 
 @contextlib.contextmanager
-def docking_server(folder):
+def docking_server(folder, dock_types=("plain",)):
     """Yields the path of its log."""
     if "opennav_docking" not in get_packages_with_prefixes():
         pytest.skip("needs opennav_docking")
-    settings = write_yaml(folder / "docking.yaml", {"/**": {"ros__parameters": _SETTINGS}})
+    plugins = {"dock_plugins": list(dock_types), **dict.fromkeys(dock_types, _PLUGIN)}
+    settings = write_yaml(folder / "docking.yaml", {"/**": {"ros__parameters": _SETTINGS | plugins}})
     shared = {"namespace": "rover", "param": [{"from": str(settings)}]}
     shared["remap"] = [{"from": "/tf", "to": "tf"}, {"from": "/tf_static", "to": "tf_static"}]
     nodes = [

@@ -9,7 +9,7 @@ import pytest
 import rclpy
 from docking_server import TWO_PLACES, docking_server
 from geometry_msgs.msg import PolygonStamped, PoseWithCovarianceStamped
-from nav_msgs.msg import OccupancyGrid
+from nav_msgs.msg import OccupancyGrid, Odometry
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from simulated_fleet import PATIENCE, launch_command, needs_stack, running, save
@@ -58,11 +58,14 @@ class Rig:
         return messages
 
 
+def rover(start, **settings):
+    return {"name": "rover", "start": start, "base": {"type": "nav2", "startup_timeout": 600, **settings}}
+
+
 @contextlib.contextmanager
 def on_nav2(folder, site, **settings):
     start = next(iter(site["locations"]))
-    robot = {"name": "rover", "start": start, "base": {"type": "nav2", "startup_timeout": 600, **settings}}
-    path = save({"site": site, "robots": [robot]}, folder)
+    path = save({"site": site, "robots": [rover(start, **settings)]}, folder)
     nav2 = launch_command("mws_gazebo", "simulation.launch.py", scenario=path, sim="loopback", work_dir=folder / "sim")
     with running(nav2, folder / "nav2.log"), contextlib.ExitStack() as stack:
         rclpy.init()
@@ -117,6 +120,50 @@ def test_it_docks_and_a_new_executor_undocks(tmp_path, ros_env):
         rig.base.go(["charger", "hall"])
         assert rig.expect_at("hall").x == pytest.approx(0, abs=0.4)
     assert "Robot has undocked" in log.read_text()
+
+
+def test_a_fresh_docking_server_with_two_types_undocks_only_when_told_the_type(tmp_path, ros_env):
+    charger = TWO_PLACES["locations"]["charger"]
+    site = TWO_PLACES | {"locations": {"charger": charger, "hall": {"x": 0, "y": 0}}}
+    with docking_server(tmp_path, ("other", "plain")) as log, on_nav2(tmp_path, site) as rig:
+        odometry = rig.listen(Odometry, "odom")
+        rig.base.go(["charger", "hall"])
+        failure = rig.end().detail
+        assert "(error 902)" in failure
+        assert "`dock_type`" in failure
+        rig.until(lambda _: odometry)
+        assert odometry[-1].pose.pose.position.x == 0
+
+        site["locations"]["charger"] = charger | {"dock_type": "plain"}
+        rig.scenario = load_scenario(save({"site": site, "robots": [rover("charger")]}, tmp_path))
+        rig.start_base("charger")
+        rig.base.go(["charger", "hall"])
+        rig.expect_at("hall")
+    assert "undock robot of dock type plain" in log.read_text()
+
+
+def test_the_controller_keeps_to_a_lanes_speed_limit_and_only_there(tmp_path, ros_env):
+    places = {"hall": 0, "door": 2, "ward": 3, "yard": 5.5}
+    site = {
+        "locations": {name: {"x": x, "y": 0} for name, x in places.items()},
+        "lanes": [
+            {"from": "hall", "to": "door"},
+            {"from": "door", "to": "ward", "speed_limit": 0.15},
+            {"from": "ward", "to": "yard"},
+        ],
+    }
+    with on_nav2(tmp_path, site, pass_radius=0.5) as rig:
+        odometry = rig.listen(Odometry, "odom")
+        rig.base.go(list(places))
+        rig.expect_at("yard")
+
+    def top_speed(start, end):
+        on_lane = [sample for sample in odometry if places[start] <= sample.pose.pose.position.x <= places[end]]
+        return max(sample.twist.twist.linear.x for sample in on_lane)
+
+    assert top_speed("hall", "door") == pytest.approx(0.5)
+    assert top_speed("door", "ward") == pytest.approx(0.15)
+    assert top_speed("ward", "yard") == pytest.approx(0.5)
 
 
 def test_a_wrong_frame_and_a_wide_covariance_are_named_and_a_rescue_has_a_covariance(tmp_path, ros_env):

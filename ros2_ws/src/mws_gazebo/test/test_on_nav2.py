@@ -3,6 +3,7 @@
 import contextlib
 import math
 import os
+import re
 import signal
 import time
 
@@ -60,6 +61,44 @@ def test_one_way_lanes_a_stop_a_crash_and_an_unreachable_place(tmp_path, ros_env
         fleet.order("note", "vault")
         stuck = fleet.wait_for_robot("runner", lambda r: r.state == "stuck", "to be stuck")
         assert "Nav2 gave up: there is no path (error 208)" in stuck.detail
+
+
+def corner_scenario(**more):
+    """A desk at the end of a corridor, with a refuge off its middle."""
+    places = {"dock": {"x": 0, "y": 0}, "hall": {"x": 2, "y": 0}, "desk": {"x": 6, "y": 0}}
+    places["bay"] = {"x": 2, "y": 2, "refuge": True}
+    site = {"locations": places, "lanes": [{"from": "hall", "to": end} for end in ("dock", "desk", "bay")]}
+    robot = {"name": "runner", "start": "dock", "base": {"startup_timeout": 600}}
+    return {"site": site, "robots": [robot], "products": NOTE, **more}
+
+
+@pytest.mark.parametrize("more", [{}, {"traffic": {"clearance": 0.6}}], ids=["taking turns", "under traffic control"])
+def test_an_alarm_sends_a_driving_robot_to_the_refuge_and_then_it_delivers(tmp_path, ros_env, more):
+    scenario = corner_scenario(**more)
+    with LaunchedFleet(tmp_path, scenario, sim="loopback") as fleet:
+        samples = odometry(fleet, "runner")
+        job = fleet.order("note", "desk")
+        fleet.wait(lambda: samples and samples[-1].pose.pose.position.x > 2.5, "the robot to pass the hall")
+
+        fleet.client.set_alarm(True)
+        fleet.wait_for_robot("runner", lambda r: (r.state, r.place, r.between) == ("alarm", "bay", False), "to shelter")
+        fleet.wait(lambda: is_still(samples), "the wheels to stop")
+        assert distance(samples[-1].pose.pose.position, scenario["site"]["locations"]["bay"]) < 0.4
+        assert fleet.job(job).state != "delivered"
+
+        fleet.client.set_alarm(False)
+        fleet.deliver(job)
+
+
+def test_ctrl_c_of_nav2_and_a_driving_executor_together_ends_the_executor_cleanly(tmp_path, ros_env):
+    with LaunchedFleet(tmp_path, corner_scenario(), sim="loopback") as fleet:
+        samples = odometry(fleet, "runner")
+        fleet.order("note", "desk")
+        fleet.wait(lambda: samples and samples[-1].pose.pose.position.x > 0.5, "the robot to set off")
+        os.killpg(fleet.process.pid, signal.SIGINT)
+        fleet.process.wait(PATIENCE)
+    assert f"process has finished cleanly [pid {fleet.last_executor()}]" in fleet.output
+    assert not re.search(r"\[executor-\d+\].*(Traceback|failed to terminate)", fleet.output)
 
 
 def test_two_robots_take_turns_at_one_place_and_then_park(tmp_path, ros_env):
