@@ -26,6 +26,7 @@ from mws_ros.topics import EVENTS
 T = TypeVar("T", str, float, int, bool)
 
 _STARTING_NICENESS = os.nice(0)
+_ENDING_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
 class RefusalError(Exception):
@@ -77,7 +78,7 @@ def run_node(make: Callable[[], Node]) -> None:
         signals.append(number)
 
     # A flag, not an exception: that could land between storing a change and acting on it.
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+    for number in _ENDING_SIGNALS:
         signal.signal(number, finish)
     avoid_shared_memory()
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
@@ -88,6 +89,9 @@ def run_node(make: Callable[[], Node]) -> None:
             _run_one(make, lambda: bool(signals))
     finally:
         rclpy.try_shutdown()
+    # Python drops its handlers as it exits. Launch repeats a Ctrl-C, and would then report that the node has died.
+    for number in _ENDING_SIGNALS:
+        signal.signal(number, signal.SIG_IGN)
 
 
 def _run_one(make: Callable[[], Node], is_signalled: Callable[[], bool]) -> None:
