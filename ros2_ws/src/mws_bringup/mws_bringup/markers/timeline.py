@@ -138,6 +138,8 @@ class _Axis:
 
 def _span_to_show(actions: Sequence[Action], now: float) -> float:
     left = [action for action in actions if action.end > now]
+    # An idle robot's long charge would squash the others' work.
+    left = [action for action in left if action.type != "charge"] or left
     durations = [action.duration for action in left if action.duration > 0]
     if not durations:
         return _SPANS[0]

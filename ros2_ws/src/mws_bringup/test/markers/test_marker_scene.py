@@ -259,6 +259,11 @@ def test_an_order_for_tonight_does_not_squash_the_timeline():
     assert "+16:00" in texts(draw(WAITER, plan=replace(LUNCH, actions=(*LUNCH.actions, tonight))), "timeline")
 
 
+def test_a_long_charge_after_the_work_does_not_squash_the_timeline():
+    charge = Action("waiter", "charge", 215, 3600, location="lounge")
+    assert "+4:00" in texts(draw(WAITER, plan=replace(LUNCH, actions=(*LUNCH.actions, charge))), "timeline")
+
+
 CONFIG = Path(__file__).parents[2] / "rviz" / "fleet.rviz"
 
 
