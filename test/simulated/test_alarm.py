@@ -279,6 +279,22 @@ def test_a_station_that_is_out_of_reach_is_named_and_a_shelf_is_not():
     assert [status.alarm_detail for status in shown] == ["has paused its machines", ""]
 
 
+@pytest.mark.parametrize(
+    ("grill", "said"),
+    [
+        ({"type": "confirm"}, "cannot switch off its grill"),
+        ({"type": "command", "run": ["true"], "on_stop": "finish"}, "cannot switch off its grill"),
+        ({"type": "command", "run": ["true"]}, "has paused its machines"),
+    ],
+)
+def test_a_station_names_the_machine_that_an_alarm_leaves_on(grill, said):
+    galley = {"name": "galley", "location": "lab", "machines": ["oven", "grill"], "payloads": {"grill": grill}}
+    fleet = Clinic(traffic=False, robots="a", stations=[galley])
+    fleet.alarm()
+    fleet.world.run(5)
+    assert [status.alarm_detail for status in fleet.planner.logic.view.fleet_status().stations] == [said]
+
+
 def test_a_robot_that_is_heard_but_does_not_hear_is_named():
     fleet = Clinic(traffic=False)
     fleet.robots["a"].logic.apply_controls = lambda _: None

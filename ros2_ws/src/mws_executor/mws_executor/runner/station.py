@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 
 from mws_core import Robot, Site, StepKey
+from mws_core.model.drivers.payload_settings import outlasts_a_stop
 from mws_core.model.stations import Station
 from mws_core.protocol import ConflictError, FleetControls, RobotMode, RobotPlan, RobotStatus
 from mws_core.runtime.clock import Clock, Pace
@@ -202,9 +203,13 @@ class StationRunner:
     def _status(self, mode: RobotMode, detail: str) -> RobotStatus:
         place = self._station.location
         at = self._site.locations[place]
-        alarm_detail = "has paused its machines" if self._memory.alarm else ""
+        alarm_detail = self._alarm_detail() if self._memory.alarm else ""
         status = self._reporter.status(mode, detail, self._wait())
         return status(x=at.x, y=at.y, place=place, is_station=True, alarm_detail=alarm_detail)
+
+    def _alarm_detail(self) -> str:
+        left_on = [machine for machine, payload in self._station.payloads.items() if outlasts_a_stop(payload)]
+        return f"cannot switch off its {' or '.join(left_on)}" if left_on else "has paused its machines"
 
     def _wait(self) -> Wait:
         """What keeps all its machines from starting a step. Each step tells of its own wait."""

@@ -273,6 +273,13 @@ class CompartmentSettings(Wired):
         return dict(self.locks)
 
 
+def outlasts_a_stop(payload: PayloadSettings) -> bool:
+    """Whether a machine with these settings may still be on after a stop or an alarm."""
+    if isinstance(payload, CommandSettings | RosActionSettings):
+        return payload.on_stop == "finish"
+    return isinstance(payload, ConfirmSettings | RosServiceSettings | PinPrinterSettings | IppPrinterSettings)
+
+
 def check_wiring(
     payloads: Mapping[str, PayloadSettings], handover: HandoverSettings, compartments: CompartmentSettings | None = None
 ) -> None:
