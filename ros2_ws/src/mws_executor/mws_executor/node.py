@@ -100,6 +100,7 @@ class ExecutorNode(Node):
         site = traffic.cells.site if traffic else scenario.site
         remembered = [journal.memory.point, journal.memory.place] if traffic else [journal.memory.place]
         place = next((place for place in remembered if place and place in site.locations), robot.start)
+        site.times_from(place)  # Loads the search's library now, and not while the first order waits.
         base = make_base(robot, site, clock, place, self, under_traffic_control=traffic is not None)
         self._base = base = opened.enter_context(contextlib.closing(base))
         handover, machines = make_payloads(robot, clock, self)

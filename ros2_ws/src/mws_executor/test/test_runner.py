@@ -147,6 +147,20 @@ def test_it_rejects_a_time_that_never_comes(time):
         Bench().follow(Activity("process", "tea", not_before=time))
 
 
+def test_a_stall_of_its_own_is_not_taken_for_a_silent_queue():
+    bench = Bench()
+    bench.run(2)
+    bench.follow(Activity("deliver", "note", location="desk"), jobs=[Job(id="note", deliver=TEA.deliver)])
+    bench.run(2)
+    bench.now += 4
+    bench.runner.tick()
+    assert bench.said.goal == "desk"
+
+    bench.online = False
+    bench.run(2)
+    assert bench.said.goal != "desk"
+
+
 def test_it_says_that_it_waits_for_the_queue():
     bench = Bench()
     bench.online = False

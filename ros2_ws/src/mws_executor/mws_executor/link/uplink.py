@@ -10,6 +10,8 @@ from mws_core.runtime.clock import Clock, Pace
 
 _PATIENCE = 3.0
 """The real seconds with no answer after which the queue counts as out of reach."""
+_ANSWER_TIME = 0.5
+"""The real seconds that the queue is given to answer a report."""
 _CLAIM_PERIOD = 0.5
 """The real seconds after which an unanswered claim is sent again."""
 
@@ -84,6 +86,8 @@ class Uplink:
         self._patience = pace.real(_PATIENCE)
         self._asking: dict[str, _Asking] = {}
         self._answered = -math.inf
+        self._unanswered = [-math.inf, -math.inf]
+        """When the first two reports since the last answer were sent."""
         self._reported = -math.inf
         self._published = -math.inf
         self._status_gist: object = None
@@ -93,8 +97,11 @@ class Uplink:
 
     @property
     def online(self) -> bool:
-        """Whether the queue has answered lately."""
-        return self._clock() - self._answered < self._patience
+        """Whether the queue has answered lately, or has not been asked twice since, as when this process stalled."""
+        now = self._clock()
+        if now - self._answered < self._patience or len(self._unanswered) < 2:
+            return True
+        return now - self._unanswered[1] < self._pace.real(_ANSWER_TIME)
 
     @property
     def revalidating(self) -> bool:
@@ -169,7 +176,12 @@ class Uplink:
         if gist != self._report_gist or now - self._reported >= self._pace.heartbeat * heartbeats:
             self._report_gist = gist
             self._reported = now
+            self._unanswered = [*self._unanswered, now][:2]
             self._send_report(report)
+
+    def _note_answer(self) -> None:
+        self._answered = self._clock()
+        self._unanswered = []
 
     def _send_claim(self, asking: _Asking) -> None:
         claim = replace(asking.claim, without_document=not asking.wants_document)
@@ -182,7 +194,7 @@ class Uplink:
             # An acceptance that arrives again after the job is done and forgotten must not start it again.
             if self._asking.get(claim.job_id) is not asking:
                 return
-            self._answered = self._clock()
+            self._note_answer()
             if accepted and accepted.job.document and claim.without_document and not accepted.cancelling:
                 # The answer to a later request has come first, so the one with the PDF is probably lost.
                 asking.wants_document |= sent - asking.asked_for_document >= self._pace.heartbeat
@@ -197,7 +209,7 @@ class Uplink:
         doubts = dict(self._doubts)
 
         def answer(verdicts: Sequence[Verdict]) -> None:
-            self._answered = self._clock()
+            self._note_answer()
             if self._revalidation is revalidation:
                 self._revalidation = None
             self._doubts = {job_id: doubt for job_id, doubt in self._doubts.items() if doubts.get(job_id) is not doubt}
