@@ -19,18 +19,18 @@ _SLICE_SECONDS = 0.002
 _SLICES = 100
 """A cooling of a given number of iterations lowers its temperature so many times."""
 _SMALL = 200
-"""Up to so many operations, putting the list into another order costs less than it gains, and small ruins do better."""
-_SMALL_MOVES = {"shuffle_share": 1, "most_removed": 4}
-_LARGE_MOVES = {"shuffle_share": 0, "most_removed": 6}
-_MOVES = {"blink": 0.03, "relay_share": 0.02, "rivals": 10}
+"""A solution of up to so many operations gets thousands of iterations for each job, and needs variety more than aim."""
+_SMALL_MOVES = {"shuffle_share": 1, "most_removed": 4, "rivals": 1, "draws": 1, "leaning": 0, "puts_off": False}
+_LARGE_MOVES = {"shuffle_share": 0, "most_removed": 6, "rivals": 10, "draws": 4, "leaning": 1, "puts_off": True}
+_MOVES = {"blink": 0.03, "relay_share": 0.02}
 """These three give fields of `CONTROL`."""
 _HOT = 1.4
 _COLD = 0.28
 """The first and the last temperature of a small problem, in typical moves."""
 _SOFTNESS = 4.5, 0.75
 """Finishes that differ by less count as about equal: at the start and the end of a cooling, in typical stops."""
-_FINISH_PRICE = 0.3
-_DRIVING_PRICE = 0.2
+_FINISH_PRICE = 0.2
+_DRIVING_PRICE = 0.1
 _COMPLETION_PRICE = 0.01
 """Of a second of the mean over the robots or the jobs, where a second of the makespan costs 1."""
 _RANK = 30.0
@@ -115,7 +115,8 @@ class Worker:
         """
         self._set_prices(aim)
         totals = self._state.totals[CURRENT]
-        for name, value in (_MOVES | (_SMALL_MOVES if totals["size"] <= _SMALL else _LARGE_MOVES)).items():
+        is_small = totals["size"] <= _SMALL
+        for name, value in (_MOVES | (_SMALL_MOVES if is_small else _LARGE_MOVES)).items():
             self._control[name] = value
         self._control["most_removed"] = min(self._control["most_removed"], len(self._model.jobs))
         seconds = self._typical_stop()
@@ -127,7 +128,7 @@ class Worker:
         count = 1
         while (share := max(clock(), done / iterations)) < 1:
             self._control["temperature"] = geometric_cooling(schedule, share)
-            if aim is Aim.MAKESPAN:
+            if aim is Aim.MAKESPAN and not is_small:
                 self._control["evenness"] = 1 / (geometric_cooling(_SOFTNESS, share) * seconds)
             if iterations < math.inf:
                 # The slices of a run that must repeat cannot depend on the clock.

@@ -18,8 +18,6 @@ BUILD, ANNEAL, TIME = range(3)
 """The tasks of `run`."""
 _CARE_SHARE = 0.2
 """How often jobs are placed with care while the solution breaks a rule."""
-_DRAWS = 4
-"""The job that goes back next is the longest of so many random ones."""
 
 
 @entry
@@ -119,12 +117,12 @@ def _place_all_with_care(model: Model, state: State, count: int) -> bool:
 def _shuffle_removed(model: Model, state: State, count: int) -> None:
     """Put the removed jobs into a random order, in which the items of a basket are together.
 
-    Those with more steps tend to come first, as fewer places suit them.
+    Those with more steps may come first, as fewer places suit them.
     """
     removed = state.removed
     for index in range(count):
         other = index + below(state.controls[0], count - index)
-        for _ in range(_DRAWS - 1):
+        for _ in range(state.controls[0].draws - 1):
             rival = index + below(state.controls[0], count - index)
             if model.jobs[removed[rival]].count > model.jobs[removed[other]].count:
                 other = rival

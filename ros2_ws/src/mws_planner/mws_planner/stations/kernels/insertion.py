@@ -390,7 +390,8 @@ def _write_draft(model: Model, state: State) -> int:
         operation.follows = stage.follows or label.kind >= DROP or before.kind >= DROP
         operation.is_last = index == count - 1
         state.draft_positions[index] = label.position
-        if label.kind == PROCESS and label.holder >= model.robots and not operation.is_last:
+        is_at_station = label.kind == PROCESS and label.holder >= model.robots
+        if state.controls[0].puts_off and is_at_station and not operation.is_last:
             _put_off(model, state, index, due)
         due = label.start
         number = label.parent

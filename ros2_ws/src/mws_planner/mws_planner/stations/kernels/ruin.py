@@ -160,9 +160,9 @@ def _neighbour(model: Model, state: State, seed: int) -> int:
             continue
         if (operation.place == NONE) != (origin.place == NONE):
             continue
-        distance = time_weight * abs(operation.start - origin.start) - _WASTE_WEIGHT * operation.waste
+        distance = time_weight * abs(operation.start - origin.start) - control.leaning * _WASTE_WEIGHT * operation.waste
         if origin.job != NONE and model.jobs[origin.job].first_machine != model.jobs[operation.job].first_machine:
-            distance += _UNLIKE * totals.driving / totals.size
+            distance += control.leaning * _UNLIKE * totals.driving / totals.size
         if origin.place != NONE:
             distance += model.travel[0, origin.place, operation.place]
         if distance < least:

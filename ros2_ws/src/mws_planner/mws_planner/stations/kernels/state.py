@@ -90,6 +90,9 @@ CONTROL = record(
     shuffle_share="f8",  # how often the list is put into another order that gives the same times
     most_removed="i8",
     rivals="i8",  # a ruin begins at the most wasteful of up to so many operations
+    draws="i8",  # the job that goes back next is the longest of so many
+    leaning="f8",  # from 0 to 1: how much a ruin prefers neighbours that waste time, and that are alike
+    puts_off="?",  # whether a process at a station goes behind those that are wanted sooner
 )
 """The settings of a search, which Python changes between two calls, and its random generator."""
 CURSOR = record(
