@@ -126,7 +126,7 @@ def test_a_queue_that_loses_track_of_the_station_is_caught(monkeypatch):
 
 
 def test_a_job_that_no_plan_collects_is_caught(monkeypatch):
-    monkeypatch.setattr("mws_planner.online.state.snapshot._hindrance_at_station", lambda *_: "it is overlooked")
+    monkeypatch.setattr("mws_planner.online.state.snapshot.hindrance_at_station", lambda *_: "it is overlooked")
     assert_caught(STATIONS, "lies forgotten")
 
 
