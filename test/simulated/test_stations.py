@@ -161,6 +161,38 @@ def test_a_ticket_that_is_made_before_its_turn_is_collected_first_and_not_made_a
     assert fleet.finish()
 
 
+@pytest.mark.parametrize(
+    "switch",
+    [
+        lambda controls, on: controls.alarm.set(on),
+        lambda controls, on: controls.set_stopped(on),
+        lambda controls, on: controls.set_paused("galley", on),
+    ],
+    ids=["alarm", "stop", "pause"],
+)
+def test_an_early_ticket_counts_though_the_station_goes_off_work_at_that_moment(switch):
+    fleet, jobs = fleet_with_a_cook("burger", "burger")
+    fleet.world.run(50)
+    _, planned = sorted(jobs, key=lambda job_id: fleet.job(job_id).state)
+    fleet.queue.call(lambda queue: switch(queue.controls, True))
+    press_ready(fleet, planned)
+    fleet.world.run(30)
+    fleet.queue.call(lambda queue: switch(queue.controls, False))
+    run_until(fleet, lambda: fleet.job(planned).state == "delivered")
+
+
+def test_a_reload_waits_until_an_early_ticket_is_stored():
+    fleet, jobs = fleet_with_a_cook("burger", "burger")
+    fleet.world.run(50)
+    _, planned = sorted(jobs, key=lambda job_id: fleet.job(job_id).state)
+    galley = fleet.stations["galley"]
+    galley.logic.restart_is_due = True
+    press_ready(fleet, planned)
+    run_until(fleet, lambda: galley.logic.is_at_rest)
+    galley.crash(down_for=0)
+    run_until(fleet, lambda: fleet.job(planned).state == "delivered")
+
+
 def test_a_ticket_cannot_be_ready_before_its_ingredient_has_come():
     fleet, [job_id] = fleet_with_a_cook("steak")
     run_into(fleet, "fetch")
@@ -324,6 +356,14 @@ def test_a_dish_that_goes_stale_at_a_station_is_made_again_once_a_robot_can_come
     assert fleet.finish()
     assert story(fleet) == ["galley process", "galley process", "r0 collect", "r0 deliver"]
     assert (fleet.job(job_id).state, fleet.job(job_id).stale) == ("delivered", False)
+
+
+def test_a_cancel_before_a_dish_is_made_again_names_the_stale_one():
+    fleet, job_id = fleet_with("perishable")
+    run_into(fleet, "process")
+    fleet.robots["r0"].crash(1e6)
+    run_until(fleet, lambda: fleet.job(job_id).reason)
+    assert cancel(fleet, job_id) == f"job {job_id} is cancelled; remove from galley: stale burger"
 
 
 def test_a_stale_dish_that_nobody_could_make_again_is_flagged_and_can_be_cancelled():

@@ -57,10 +57,13 @@ def passed_on(status: JobStatus, report: JobReport, now: float) -> JobStatus:
 
 
 def cancelled_where_it_is(status: JobStatus) -> JobStatus:
-    """The `status` of a job that nobody holds, once it is cancelled. Its `reason` names what lies at a station."""
+    """The `status` of a job that nobody holds, once it is cancelled.
+
+    Its `reason` names what lies at a station, which may be the stale item of an earlier making.
+    """
     done = [step.key for step in status.earlier]
     items = items_left(status.job, done, done, done)
-    reason = f"remove from {status.station}: {', '.join(items)}" if items else ""
+    reason = f"remove from {status.station}: {', '.join(items)}" if items else status.reason
     return replace(status, state="cancelled", cancelling=False, reason=reason)
 
 

@@ -43,6 +43,11 @@ class EarlyTickets:
         self._clock = clock
         self._made: set[Entry] = set()
 
+    @property
+    def are_unsettled(self) -> bool:
+        """Whether a noted step is not in the journal yet."""
+        return bool(self._made)
+
     def note(self, entry: Entry) -> str:
         """A person has done the step `entry`. Raises ConflictError unless only its turn kept it from starting."""
         job_id, key = entry

@@ -114,7 +114,8 @@ class StationRunner:
     @property
     def is_at_rest(self) -> bool:
         """Whether a restart would cut nothing short, and lose nothing. A person's work goes on through one."""
-        return not self._journal.error and all(run.report.confirmable for run in self.steps.running.values())
+        is_all_stored = not (self._journal.error or self._early_tickets.are_unsettled)
+        return is_all_stored and all(run.report.confirmable for run in self.steps.running.values())
 
     def follow(self, plan: RobotPlan) -> None:
         """Take a new plan; running steps go on. Raises InputError for an old or impossible one."""
@@ -149,6 +150,7 @@ class StationRunner:
         memory = self._memory
         if self._journal.error:
             self._journal.save()
+        self._early_tickets.settle()  # also while off work: the dish is made, and the next plan would void its claim
         self.steps.set_stopped(self._machines_are_off)
         self.steps.poll()
         offered = (offer.job for offer in self.workload.offers.values())
@@ -173,8 +175,6 @@ class StationRunner:
 
     def _work(self) -> float:
         """Start every step that can start, and return the moment at which time alone lets another."""
-        self._early_tickets.settle()
-        self.steps.stays.let_go()
         while True:
             agenda = self.workload.agenda(can_claim=self._uplink.online)
             if not self._start_one(agenda):
