@@ -41,7 +41,7 @@ def test_a_robot_that_may_go_anywhere_is_caught(monkeypatch):
     def accept_any_plan(history):
         history.fleet.on_round = lambda _: None  # some of them cannot be driven at all
 
-    for module in ("mws_executor.jobs.acceptance", "mws_planner.online.state.snapshot"):
+    for module in ("mws_executor.jobs.acceptance", "mws_planner.online.state.robot_snapshot"):
         monkeypatch.setattr(f"{module}.side_for", lambda _place, _home, site, _stops: frozenset(site.locations))
     assert_caught(OPEN_FLOOR, "would be stranded", first=4, prepare=accept_any_plan)
 
@@ -89,7 +89,7 @@ def test_a_step_that_is_not_counted_is_caught(monkeypatch):
 
 def test_a_step_with_an_empty_stock_is_caught(monkeypatch):
     monkeypatch.setattr(Stock, "lacking", lambda *_: None)
-    monkeypatch.setattr("mws_planner.online.state.snapshot.with_stocks", lambda state, *_: state)
+    monkeypatch.setattr("mws_planner.online.state.robot_snapshot.with_stocks", lambda state, *_: state)
     assert_caught(STOCK, "with no cups", first=2)
 
 
