@@ -14,7 +14,7 @@ PARCEL = {"fetch": [{"location": "store", "duration": 10}], "deliver": [{"durati
 with_and_without_traffic = pytest.mark.parametrize("traffic", [{"clearance": 0.6}, None], ids=["traffic", "no traffic"])
 
 
-def corridor(charges, charger="plug", **more):
+def corridor(charges, chargers=("plug",), **more):
     """A fleet with a robot for each of the `charges`, parked along a single lane from the store to the hall."""
     end = 3 * len(charges) + 6
     locations = {
@@ -34,7 +34,8 @@ def corridor(charges, charger="plug", **more):
         last = f"fork{i}"
         battery = BATTERY | {"charge": charge}
         robots.append({"name": f"r{i}", "start": f"bay{i}", "parking": f"bay{i}", "capacity": 1, "battery": battery})
-    locations[charger]["charger"] = 400
+    for charger in chargers:
+        locations[charger]["charger"] = 400
     lanes = [{"from": source, "to": target} for source, target in [*lanes, (last, "hall")]]
     written = {
         "site": {"speed": 0.6, "locations": locations, "lanes": lanes},
@@ -89,12 +90,21 @@ def test_a_loaded_robot_that_is_nearly_flat_passes_those_that_wait():
 
 
 def test_a_robot_makes_room_on_the_only_charger_and_keeps_out_of_the_way_meanwhile():
-    fleet = corridor([0.95, 0.2, 0.95], charger="bay0")
+    fleet = corridor([0.95, 0.2, 0.95], chargers=["bay0"])
     assert fleet.world.run(100, lambda: any(charge.robot == "r1" for charge in charges(fleet)))
     order(fleet, 1, robot="r2")
     assert fleet.finish(200)
     assert fleet.world.run(900, lambda: fleet.robots["r1"].battery.charge > 0.9)
     assert fleet.world.run(900, lambda: fleet.robots["r0"].base.poll().place == "bay0")
+    assert lowest(fleet) >= BATTERY["reserve"]
+
+
+def test_a_robot_whose_charger_is_dead_borrows_the_one_at_which_another_parks():
+    fleet = corridor([0.25, 0.9], chargers=("plug", "bay1"))
+    fleet.chargers.dead.add("plug")
+    order(fleet, 2, robot="r0")
+    assert fleet.finish(1200)
+    fleet.world.run(1200)
     assert lowest(fleet) >= BATTERY["reserve"]
 
 

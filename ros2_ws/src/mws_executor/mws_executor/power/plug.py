@@ -62,7 +62,8 @@ class Plug:
         robot: For its name, and its base's `dock_timeout`.
         base: Is told to dock, if it `Docks`.
         gauge: Shows whether a charger gives.
-        chargers: The watts of each charger that this robot may use, by place.
+        chargers: The watts of each charger of the site, by place.
+        private: Those at which others park. The robot uses one only if its plan says so, as when its own are dead.
         clock: The robot's clock.
         warn: Tells people of a failure.
 
@@ -79,6 +80,7 @@ class Plug:
         base: Base,
         gauge: Gauge,
         chargers: Mapping[str, float],
+        private: Collection[str] = (),
         clock: Clock,
         warn: Callable[[str], None],
     ) -> None:
@@ -87,6 +89,7 @@ class Plug:
         self._idle = gauge.battery.idle
         self._joules = gauge.battery.capacity * JOULES_PER_WH
         self._chargers = chargers
+        self._own = [place for place in chargers if place not in private]
         self._base = base
         self._gauge = gauge
         self._clock = clock
@@ -126,18 +129,18 @@ class Plug:
         return Supply(self._chargers[self.charger], max(0, self._leg_ends - self._clock()))
 
     def reachable_from(self, place: str, site: Site) -> list[str]:
-        """The robot's chargers, working or not, to which the lanes of `site` lead from `place`."""
-        return [charger for charger in self._chargers if site.reaches(place, charger)]
+        """The robot's own chargers, working or not, to which the lanes of `site` lead from `place`."""
+        return [charger for charger in self._own if site.reaches(place, charger)]
 
     def can_use(self, place: str) -> bool:
-        """Whether `place` has one of this robot's chargers, with no fault."""
+        """Whether `place` has a charger with no fault."""
         return place in self._chargers and all(fault.place != place for fault in self.faults)
 
     def set_blocked(self, places: Collection[str], cause: str) -> None:
         """Say which `places` traffic control cannot get the robot to just now, and the `cause` for people."""
         self._blocked = tuple(
             ChargerFault(place, f"{self._name} cannot get to the charger at {place}, as {cause}")
-            for place in self._chargers
+            for place in self._own
             if place in places
         )
 

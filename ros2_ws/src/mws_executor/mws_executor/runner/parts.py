@@ -263,7 +263,8 @@ class PartsBuilder:
             robot=self._robot,
             base=self._hardware.base,
             gauge=gauge,
-            chargers=self._own_chargers(),
+            chargers=self._site.chargers,
+            private=self._private_chargers(),
             clock=clock,
             warn=announcer.warn,
         )
@@ -282,8 +283,8 @@ class PartsBuilder:
             steps=steps,
         )
 
-    def _own_chargers(self) -> dict[str, float]:
-        """The watts of each charger that this robot may use, by place."""
+    def _private_chargers(self) -> set[str]:
+        """The chargers that this robot leaves to those that park there."""
         site = self._site
         own = chargers_for(self._home, self._traffic.parkings, site) if self._traffic else site.chargers
-        return {place: watts for place, watts in site.chargers.items() if place in own}
+        return site.chargers.keys() - own

@@ -71,18 +71,20 @@ def barred_chargers(
         parking_is_private: Whether a robot keeps off the others' parkings where it can, as under traffic control.
     """
     barred: set[str] = set()
-    if parking_is_private:
-        parkings = {status.parking for status in robots.values()}
-        home = robots[name].parking if robots[name].parking in site.locations else robots[name].place
-        barred = site.chargers.keys() - chargers_for(home, parkings, site)
+    dead: set[str] = set()
     blocked_by_lost: set[str] = set()
     for other, status in robots.items():
         faults = status.battery.faults if status.battery and status.state != "lost" else ()
         barred.update(fault.place for fault in faults if fault.dead or other == name)
+        dead.update(fault.place for fault in faults if fault.dead)
         if other == name:
             continue
         if other in halted and status.battery and status.battery.plugged_in:
             (blocked_by_lost if status.state == "lost" else barred).add(status.battery.charger)
+    if parking_is_private:
+        parkings = {status.parking for status in robots.values()}
+        home = robots[name].parking if robots[name].parking in site.locations else robots[name].place
+        barred |= site.chargers.keys() - chargers_for(home, parkings, site, dead)
     # A lost robot may have been carried away, so its charger is worth a try where there is no other.
     if site.chargers.keys() - barred - blocked_by_lost:
         barred |= blocked_by_lost
