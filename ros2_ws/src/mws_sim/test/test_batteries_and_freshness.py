@@ -9,7 +9,7 @@ import pytest
 import check_plan
 from mws_core import Action, Job, Order, Plan, Scenario
 from mws_core.authoring.fleet_warnings import fleet_warnings
-from mws_core.protocol import ConflictError, NotFoundError
+from mws_core.protocol import ConflictError, NotFoundError, RobotPlan
 from mws_core.runtime.clock import Pace
 from mws_planner.online.cost.policy import Policy
 from mws_planner.online.dispatch.chargers import Charging
@@ -223,6 +223,18 @@ def test_no_process_counts_on_a_charger_that_has_not_been_seen_to_give():
     bake(fleet, 90)
     assert fleet.finish(600)
     assert lowest(fleet) >= 0.1
+
+
+def test_a_new_plan_does_not_end_the_charge_that_a_robot_began_for_a_running_process():
+    fleet = start(cart(charge=1))
+    job_id = order(fleet, "meal", place="home")
+    assert fleet.world.run(100, lambda: effort(fleet, job_id, "fetch"))
+    fleet.planner.crash(1e6)
+    fleet.robots["a"].battery._share = 0.25
+    assert fleet.world.run(300, lambda: effort(fleet, job_id, "process"))
+    fleet.robots["a"].call(lambda runner: runner.follow(RobotPlan(runner.workload.plan_id + 1, "other")))
+    assert fleet.finish(600)
+    assert lowest(fleet) >= BATTERY["reserve"]
 
 
 def test_a_machine_that_draws_more_than_stated_does_not_make_a_sound_charger_dead():

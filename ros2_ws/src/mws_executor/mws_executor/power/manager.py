@@ -148,7 +148,8 @@ class PowerManager:
         `plan_charges` says whether the present plan, `plan_id`, has a charge before the next stop.
         """
         own = self._own_charge
-        own.give_way_to_plan(plan_id, plan_charges=plan_charges, is_short=self.is_short)
+        if not (own.legs and self._runs_on_the_charger(site)):
+            own.give_way_to_plan(plan_id, plan_charges=plan_charges, is_short=self.is_short)
         if not plan_charges and not own.legs:
             own.consider(self._lack(site), plan_id, site)
         self.must_charge = plan_charges or bool(own.legs)
@@ -176,6 +177,12 @@ class PowerManager:
             driving=battery.driving,
             machines=self._machine_watts,
         )
+
+    def _runs_on_the_charger(self, site: Site) -> bool:
+        """Whether a process is under way that the battery could not finish without the rest of the present charge."""
+        outlook = self._outlook(site)
+        is_fed = bool(outlook.running and outlook.supply_for)
+        return is_fed and shortfall(self._battery, outlook._replace(supply=0)) > 0
 
     def _lack(self, site: Site) -> float:
         """The joules that the robot is short of: for a process, or else for going on standing where it is."""
