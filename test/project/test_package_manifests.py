@@ -16,7 +16,7 @@ from mws_cli.cli import VERSION
 ROOT = Path(__file__).resolve().parents[2]
 PACKAGES = sorted(path.parent for path in ROOT.glob("ros2_ws/src/*/setup.py"))
 # Each of these is a fixed part of a library that is listed.
-PARTS = {"pydantic_core": "pydantic", "starlette": "fastapi", "llvmlite": "numba"}
+PARTS = {"pydantic_core": "pydantic", "starlette": "fastapi", "llvmlite": "numba", "em": "python3-empy"}
 
 
 def requirements(name):

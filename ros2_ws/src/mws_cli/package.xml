@@ -19,6 +19,8 @@
   <exec_depend>mws_sim</exec_depend>
   <exec_depend>mws_traffic</exec_depend>
   <exec_depend>mws_web</exec_depend>
+  <exec_depend>python3-empy</exec_depend>
+  <exec_depend>rosidl_parser</exec_depend>
 
   <test_depend>python3-pytest</test_depend>
 

@@ -57,7 +57,7 @@ Refusal[] refusals
 string parking         # where it waits when idle; may be empty
 string home            # the place that it must always be able to get back to
 string instance        # differs with each start of its executor
-string fault           # only in FleetStatus: why the planner gives it no work, though it is in touch
+string fault           # why it gets no work, though it is in touch
 float64 held_back      # seconds that traffic control expects it to lose on the way to its next stop
 
 uint32[] slots              # in the order of `machines`; 0: no limit. Empty if none has a limit.
