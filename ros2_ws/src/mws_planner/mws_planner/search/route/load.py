@@ -5,7 +5,7 @@ job has left by that position of the route, the route is **overloaded**, and no 
 each compartment.
 """
 
-from mws_planner.search.jit.compiling import inlined, kernel
+from mws_planner.search.jit.compiling import inlined
 from mws_planner.search.tables.model import NONE, Model, signed
 from mws_planner.search.tables.state import State
 
@@ -34,7 +34,8 @@ def count_vacancies(model: Model, state: State, row: int) -> None:
 def change_vacancies(model: Model, state: State, j: int, sign: int) -> None:
     """Take the places of job `j` with a `sign` of -1, or give them back with 1."""
     for c in range(len(state.compartments)):
-        state.compartments[c].vacant += sign * model.spaces[j, c]
+        if model.spaces[j, c]:
+            state.compartments[c].vacant += sign * model.spaces[j, c]
 
 
 @inlined
@@ -62,16 +63,17 @@ def board(model: Model, state: State, j: int, mask: int) -> bool:
     for c in range(len(state.compartments)):
         compartment = state.compartments[c]
         if _has_bit(mask, c):
+            needed = model.spaces[j, c]
             # A basket, or an overfull robot, needs more than one place to be left.
-            while compartment.vacant < model.spaces[j, c] and compartment.head < compartment.tail:
+            while compartment.vacant < needed and compartment.head < compartment.tail:
                 leaver = state.vacated[c, compartment.head]
                 compartment.head += 1
                 compartment.vacant += 1
                 state.successions[control.successions] = leaver
                 control.successions += 1
                 tally.boarded = max(tally.boarded, state.tallies[leaver].done)
-            fits = fits and compartment.vacant >= model.spaces[j, c]
-            compartment.vacant -= model.spaces[j, c]
+            fits = fits and compartment.vacant >= needed
+            compartment.vacant -= needed
     tally.successions_to = control.successions
     return fits
 
@@ -79,18 +81,19 @@ def board(model: Model, state: State, j: int, mask: int) -> bool:
 @inlined
 def leave(model: Model, state: State, j: int, mask: int) -> None:
     """Let job `j` give up its places in `mask`, for later jobs to take from the time at which it is done."""
+    done = state.tallies[j].done
     for c in range(len(state.compartments)):
         compartment = state.compartments[c]
         for _ in range(model.spaces[j, c] if _has_bit(mask, c) else 0):
             at = compartment.tail
-            while at > compartment.head and state.tallies[state.vacated[c, at - 1]].done > state.tallies[j].done:
+            while at > compartment.head and state.tallies[state.vacated[c, at - 1]].done > done:
                 state.vacated[c, at] = state.vacated[c, at - 1]
                 at -= 1
             state.vacated[c, at] = j
             compartment.tail += 1
 
 
-@kernel
+@inlined
 def mark_full(model: Model, state: State, robot: int, j: int) -> None:
     """Note at each visit of a route which compartments lack the places for job `j`, or with NONE lack even one."""
     count_vacancies(model, state, robot)

@@ -159,4 +159,6 @@ class Model(NamedTuple):
 @inlined
 def drive_time(model: Model, robot: Record, origin: Record, target: Record) -> float:
     """The seconds that `robot` takes from the place `origin` to the place `target`."""
+    if len(model.own_travel) == 1:  # most fleets' robots are alike, and this is the search's commonest look-up
+        return float(model.travel[origin, target])
     return float(model.own_travel[model.robots[robot].mobility, origin, target])  # type: ignore[attr-defined]
