@@ -34,7 +34,7 @@ def count_vacancies(model: Model, state: State, row: int) -> None:
 def change_vacancies(model: Model, state: State, j: int, sign: int) -> None:
     """Take the places of job `j` with a `sign` of -1, or give them back with 1."""
     for c in range(len(state.compartments)):
-        if model.spaces[j, c]:
+        if model.spaces[j, c]:  # only for speed: `benchmarks/plan_rules.py steps` measures it
             state.compartments[c].vacant += sign * model.spaces[j, c]
 
 
