@@ -205,6 +205,10 @@ def test_a_person_takes_a_robot_up_and_a_late_answer_is_refused():
         with pytest.raises(ConflictError, match="nobody is asked"):
             traffic.building.confirm("lift", "near", "a", "L1")
     assert fleet.world.run(100, lambda: fleet.job(job).state == "delivered")
+    assert [event.text for _, event in fleet.events if event.warning][:2] == [
+        "a waits at L1 for a person to call the lift near",
+        "a waits in the lift near for a person to send it to L2",
+    ]
     with pytest.raises(NotFoundError, match='did you mean "near"'):
         traffic.building.confirm("lift", "naer", "a", "L1")
 

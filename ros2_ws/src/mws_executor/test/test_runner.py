@@ -10,6 +10,7 @@ from mws_core.runtime.clock import Pace
 from mws_core.runtime.storage import Database
 from mws_executor.bases.simulated import SimulatedBase
 from mws_executor.journal import JOURNAL, Journal
+from mws_executor.payloads.interface import TaskReport
 from mws_executor.payloads.simulated import SimulatedPayload
 from mws_executor.runner import Hardware, Runner
 
@@ -31,13 +32,13 @@ class Bench:
     def __init__(self):
         self.now = 0.0
         self.done = []
+        self.alerts = []
         self.answers = []
         self.online = True
         robot = Robot(name="cart", start="dock", parking="dock", machines=["kettle"])
         clock = lambda: self.now  # noqa: E731
-        hardware = Hardware(
-            SimulatedBase(SITE, clock, "dock"), SimulatedPayload(clock), {"kettle": SimulatedPayload(clock)}
-        )
+        self.kettle = SimulatedPayload(clock)
+        hardware = Hardware(SimulatedBase(SITE, clock, "dock"), SimulatedPayload(clock), {"kettle": self.kettle})
         journal = Journal(Database(None, JOURNAL), "cart", "dock")
         self.runner = Runner(robot, SITE, hardware, journal, self, clock, Pace())
 
@@ -66,6 +67,8 @@ class Bench:
 
     def event(self, event):
         self.done += event.done
+        if event.warning:
+            self.alerts.append(event.text)
 
 
 def test_each_activity_waits_for_its_time():
@@ -167,3 +170,17 @@ def test_it_says_that_it_waits_for_the_queue():
     bench.follow(Activity("process", "tea"), Activity("deliver", "tea", location="desk"))
     bench.run(20)
     assert (bench.said.waits_for, round(bench.said.waited, -1)) == ("queue", 20)
+
+
+@pytest.mark.parametrize(
+    ("seconds", "confirmable", "alerts"),
+    [(20, False, []), (200, False, ["cart needs a person at its kettle for tea: no water"]), (200, True, [])],
+)
+def test_staff_get_one_alert_for_a_machine_that_stays_held_up(monkeypatch, seconds, confirmable, alerts):
+    bench = Bench()
+    bench.follow(Activity("process", "tea", 0))
+    with monkeypatch.context() as patch:
+        patch.setattr(bench.kettle, "poll", lambda: TaskReport("waiting", 10, "no water", confirmable))
+        bench.run(seconds)
+    assert "process" in [kind for kind, _, _ in bench.run(100)]
+    assert bench.alerts == alerts

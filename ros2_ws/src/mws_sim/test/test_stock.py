@@ -160,6 +160,17 @@ def test_with_no_refill_an_order_waits_with_the_cause_until_a_person_fills_the_r
     assert fleet.finish(100)
 
 
+@pytest.mark.parametrize(("refills", "counts"), [(None, [1, 0]), ("pantry", [])])
+def test_staff_get_an_alert_for_a_stock_that_only_they_can_fill(refills, counts):
+    fleet = start(cart(cups=5), refills=refills)
+    for _ in range(5):
+        order(fleet)
+        assert fleet.finish(300)
+    assert [event.text for _, event in fleet.events if event.warning] == [
+        f"a has {count} of 5 cups, and can get to no place that refills that; fill it by hand" for count in counts
+    ]
+
+
 def test_an_order_goes_to_the_robot_that_still_has_the_stock():
     fleet = start(cart(cups=1), cart("b", "spare", cups=3), refills=None)
     jobs = order(fleet, 4)

@@ -114,6 +114,11 @@ class StockStatus:
     refilling: bool = False
     refill_left: float = 0
 
+    @property
+    def is_low(self) -> bool:
+        """Whether so little is left that people should know: a fifth, or less."""
+        return self.left <= self.full / 5
+
 
 @dataclass(frozen=True)
 class RobotStatus:

@@ -1,5 +1,6 @@
 """The steps of the jobs that a robot holds: starting them, following them, and writing down how they end."""
 
+import math
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -28,6 +29,8 @@ from mws_executor.payloads.locks import Locks
 
 HANDOVER = ""
 """The resource of fetches and deliveries; a process has its machine's name."""
+_MACHINE_PATIENCE = 30.0
+"""The seconds that a machine may wait with no alert, as while somebody has its door open."""
 
 
 def resource_of(step: Step) -> str:
@@ -303,10 +306,18 @@ class StepExecutor:
             self._switch_off(resource)
             for part in run.steps:
                 self._ask_person(*part, report.detail)
-        elif report.state == "waiting" and before.state != "waiting" and not self._stopped:
-            ids = ", ".join(dict.fromkeys(part.held.job.id for part in run.steps))
-            # Nobody expects a return, so staff get an alert.
-            self._say(run.held, f"waits with {ids}: {report.detail}", warning=bool(run.held.leftover))
+        elif report.state == "waiting" and not self._stopped:
+            self._tell_of_wait(resource, run, is_new=before.state != "waiting")
+
+    def _tell_of_wait(self, resource: str, run: Running, is_new: bool) -> None:
+        """Staff get an alert for what nobody expects: a return, and a machine that is held up."""
+        ids = ", ".join(dict.fromkeys(part.held.job.id for part in run.steps))
+        if is_new:
+            self._say(run.held, f"waits with {ids}: {run.report.detail}", warning=bool(run.held.leftover))
+            run.alert_at = self._clock() + _MACHINE_PATIENCE
+        elif resource != HANDOVER and not run.report.confirmable and self._clock() >= run.alert_at:
+            self._say(run.held, f"needs a person at its {resource} for {ids}: {run.report.detail}", warning=True)
+            run.alert_at = math.inf
 
     def _finish(self, run: Running) -> None:
         ago = -min(run.report.remaining, 0)  # a payload that is polled late says by how much

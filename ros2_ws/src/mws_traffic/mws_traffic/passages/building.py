@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
 from mws_core import Site
 from mws_core.errors import suggestion
@@ -17,7 +17,7 @@ from mws_traffic.passages.factory import Wiring
 from mws_traffic.passages.holds import Holds
 from mws_traffic.passages.layout import Ends, Layout, Need
 from mws_traffic.passages.passage import Passage
-from mws_traffic.passages.person import AskAPerson
+from mws_traffic.passages.person import AskAPerson, in_words
 
 _POLL_PERIOD = 0.2
 """Real seconds, while a robot waits."""
@@ -37,7 +37,7 @@ class Building:
         database: Of the format `HOLDS_DATABASE`.
         clock: The fleet's time.
         pace: How fast that runs. Requests are repeated at its heartbeat.
-        emit: Tells operators that a door or a lift has gone out of service, or is tried again.
+        emit: Tells staff that a door or a lift waits for them, has gone out of service, or is tried again.
     """
 
     def __init__(
@@ -62,6 +62,8 @@ class Building:
         self._in_use: dict[str, set[Passage]] = {}
         """By robot, those that it is inside, or has been told that it may enter."""
         self._aboard: dict[str, set[Passage]] = {}
+        self._asked: list[PassageStatus] = []
+        """The questions that staff have been told of, and that are still open."""
         self._outages: dict[Passage, str] = {}
         self._closed: dict[Ends, str] = {}
         self._open_cabins: dict[str, str] = {}
@@ -118,6 +120,7 @@ class Building:
             self._holds.save()
         self._note_outages(heard)
         self._note_open_cabins()
+        self._note_questions()
         if self._has_news:
             self._has_news = False
             return 0
@@ -126,12 +129,7 @@ class Building:
 
     def status(self) -> tuple[PassageStatus, ...]:
         """The questions to a person, and then what is out of service."""
-        statuses = []
-        for robot, wanted in self._held.items():
-            for passage, level in wanted.items():
-                if _question_of(passage) == (robot, level):
-                    aboard = passage in self._aboard[robot]
-                    statuses.append(PassageStatus(passage.kind, passage.name, robot, level or "", aboard))
+        statuses = list(self._questions())
         for passage, outage in self._outages.items():
             statuses.append(PassageStatus(passage.kind, passage.name, outage=outage, may_retry=passage.is_avoided))
         return tuple(statuses)
@@ -229,6 +227,20 @@ class Building:
         """
         is_in_it = passage.kind == "lift" and passage in self._aboard[robot]
         return is_in_it and passage.name in self._open_cabins and (is_ride or self._open_cabins[passage.name] == level)
+
+    def _questions(self) -> Iterator[PassageStatus]:
+        for robot, wanted in self._held.items():
+            for passage, level in wanted.items():
+                if _question_of(passage) == (robot, level):
+                    aboard = passage in self._aboard[robot]
+                    yield PassageStatus(passage.kind, passage.name, robot, level or "", aboard)
+
+    def _note_questions(self) -> None:
+        questions = list(self._questions())
+        for question in questions:
+            if question not in self._asked:
+                self._emit(Event("traffic", in_words(question), warning=True, time=self._clock()))
+        self._asked = questions
 
     def _note_open_cabins(self) -> None:
         open_cabins = {passage.name: passage.stands_open_at for passage in self._outages if passage.stands_open_at}

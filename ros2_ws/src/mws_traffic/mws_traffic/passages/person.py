@@ -1,6 +1,16 @@
 """Doors and lifts that a person works."""
 
+from mws_core.protocol.ways import PassageStatus
 from mws_traffic.passages.interface import PassageReport
+
+
+def in_words(question: PassageStatus) -> str:
+    """The alert for a `question`. It asks nobody to ride a lift, as it may be read during an alarm."""
+    if question.kind == "door":
+        return f"{question.robot} waits for a person to open the door {question.name}"
+    if question.aboard:
+        return f"{question.robot} waits in the lift {question.name} for a person to send it to {question.level}"
+    return f"{question.robot} waits at {question.level} for a person to call the lift {question.name}"
 
 
 class AskAPerson:

@@ -11,6 +11,7 @@ class StockView(BaseModel):
     name: str
     left: float
     full: float = Field(description="What the robot holds when it is full.")
+    low: bool = Field(False, description="Whether at most a fifth is left.")
     refilling: bool
     refillable: bool = Field(description="Whether it can get to a place that refills it. If not, a person must.")
 
@@ -18,5 +19,10 @@ class StockView(BaseModel):
     def of(stock: StockStatus, refillable: bool) -> "StockView":
         """The view of a `stock` that its robot reports."""
         return StockView(
-            name=stock.name, left=stock.left, full=stock.full, refilling=stock.refilling, refillable=refillable
+            name=stock.name,
+            left=stock.left,
+            full=stock.full,
+            low=stock.is_low,
+            refilling=stock.refilling,
+            refillable=refillable,
         )

@@ -1,10 +1,12 @@
 """A person opens a door for a robot, through the page."""
 
+import contextlib
 import json
 
 import httpx
 import pytest
 from web_browser import DESKTOP, assert_accessible, button, click_twice, expect
+from web_receiver import SECRET, Receiver
 
 pytest.importorskip("rclpy", reason="needs ROS 2")
 
@@ -30,9 +32,14 @@ def web_fleet(module_ros_env, tmp_path_factory):
 
     folder = tmp_path_factory.mktemp("passages")
     (path := folder / "scenario.json").write_text(json.dumps(SCENARIO))
-    with LiveFleet(folder, path, "--time-scale", 10, "--lost-after", 60, web=True, patience=240) as fleet:
-        fleet.page = fleet.url
-        yield fleet
+    (folder / "secret").write_bytes(SECRET)
+    with contextlib.closing(Receiver()) as receiver:
+        flags = ["--time-scale", 10, "--lost-after", 60, "--webhook-types", "alert.raised"]
+        flags += ["--webhook-url", receiver.url, "--webhook-secret-file", folder / "secret"]
+        with LiveFleet(folder, path, *flags, web=True, patience=240) as fleet:
+            fleet.page = fleet.url
+            fleet.receiver = receiver
+            yield fleet
 
 
 def test_the_robot_waits_until_a_person_says_that_the_door_is_open(visit, web_fleet, tmp_path):
@@ -40,6 +47,7 @@ def test_the_robot_waits_until_a_person_says_that_the_door_is_open(visit, web_fl
     job = web_fleet.order("parcel", "lab")
     attention = page.get_by_role("region", name="Needs attention")
     expect(attention).to_contain_text("Open the door front for porter")
+    assert "porter waits for a person to open the door front" in web_fleet.receiver.next().content["text"]
     page.screenshot(path=tmp_path / "door.png")
     assert_accessible(page)
     assert web_fleet.robot("porter").x == 0

@@ -8,6 +8,7 @@ from mws_core.model.plan import Overrun
 from mws_core.protocol import Event
 from mws_core.rules.energy import usable_chargers
 from mws_core.rules.overruns import overruns
+from mws_core.rules.stock import refill_places
 from mws_planner.online.state.long_waits import counting_on_top_ups
 from mws_planner.online.state.robot_snapshot import RobotSnapshot
 from mws_planner.online.state.snapshot import FleetSnapshot
@@ -27,12 +28,15 @@ class OverrunNotices:
     def __init__(self) -> None:
         self._told: set[tuple[str, str | None]] = set()
         self._stranded: set[str] = set()
+        self._short: set[tuple[str, str, bool]] = set()
+        """Each robot and stock that only a person can fill, with whether none is left."""
         self.wants_search = False
         """Whether the last plan has an overrun that is untold, as a search may yet find a way around it."""
 
     def news(self, snapshot: FleetSnapshot, plan: Plan, searched: bool) -> Iterator[Event]:
         """The warnings that `plan` calls for. `searched` says whether a search has just tried to better it."""
         yield from self._without_a_charger(snapshot)
+        yield from self._without_a_refill(snapshot)
         untold = self._untold(snapshot, plan)
         self.wants_search = bool(untold) and not searched
         for overrun in untold if searched else ():
@@ -59,6 +63,20 @@ class OverrunNotices:
                 causes = "".join(f"; {_why_not(snapshot, seen, place)}" for place in site.chargers)
                 text = f"{name} is down to {battery.charge:.0%}, and has no charger that it can use{causes}"
                 yield Event("planner", text, True, time=snapshot.now)
+
+    def _without_a_refill(self, snapshot: FleetSnapshot) -> Iterator[Event]:
+        told = self._short
+        self._short = set()
+        for name, seen in snapshot.robots.items():
+            for stock in seen.stocks:
+                if not stock.is_low or refill_places(snapshot.problem.site_for(seen.robot), seen.state, stock.name):
+                    continue
+                shortage = name, stock.name, not stock.left
+                self._short.add(shortage)
+                if shortage not in told:
+                    count = f"{name} has {stock.left:g} of {stock.full:g} {stock.name}"
+                    text = f"{count}, and can get to no place that refills that; fill it by hand"
+                    yield Event("planner", text, True, time=snapshot.now)
 
 
 def _why_not(snapshot: FleetSnapshot, seen: RobotSnapshot, charger: str) -> str:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from mws_core import Robot, RobotState, Site
 from mws_core.model.own_site import site_for
-from mws_core.protocol import BatteryStatus, HeldJob, JobStatus, RobotStatus
+from mws_core.protocol import BatteryStatus, HeldJob, JobStatus, RobotStatus, StockStatus
 from mws_core.rules.charger_access import chargers_for
 from mws_core.rules.eligibility import RejectionReason, objection, stops_left
 from mws_core.rules.energy import usable_chargers
@@ -39,6 +39,7 @@ class RobotSnapshot:
         allowance: The share of its battery that it needs to wait for a visit at a charger.
         sent_to_charge: Whether an operator wants it charged full. It is open to no new job meanwhile.
         traffic_delay: The seconds of its `base_free` that any robot would likely lose on the way to its next stop.
+        stocks: As it has counted them.
     """
 
     robot: Robot
@@ -51,6 +52,7 @@ class RobotSnapshot:
     allowance: float = 0
     sent_to_charge: bool = False
     traffic_delay: float = 0
+    stocks: tuple[StockStatus, ...] = ()
 
     @property
     def plugged_at(self) -> str | None:
@@ -101,7 +103,9 @@ def robot_snapshot(view: FleetView, status: RobotStatus, claimed: list[Claimed],
         state = dataclasses.replace(state, charge=charge_now(status.battery, age), driving=driving, charger_free=barred)
     absence = view.absence(status)
     in_traffic = min(shared_delay(status, age), base_delay)
-    seen = RobotSnapshot(robot, state, status.goal, absence, status.battery, not absence, traffic_delay=in_traffic)
+    seen = RobotSnapshot(
+        robot, state, status.goal, absence, status.battery, not absence, traffic_delay=in_traffic, stocks=status.stock
+    )
     return _with_allowance(view, seen) if cautious else seen
 
 

@@ -8,8 +8,6 @@ import { label } from "../format.js";
 import { icon } from "../icons.js";
 import { field } from "../widgets.js";
 
-const LOW = 0.2; // of a full stock
-
 const figure = (amount) => String(Number(amount.toPrecision(6)));
 const path = (robot) => `robots/${robot.name}/stock`;
 
@@ -17,7 +15,7 @@ export function stockRows(robot) {
   const row = (stock) =>
     h(
       "div.machine.battery",
-      { key: `stock/${stock.name}`, class: stock.left <= LOW * stock.full && "low" },
+      { key: `stock/${stock.name}`, class: stock.low && "low" },
       icon(stock.refilling ? "repeat" : "box"),
       h("span.what", null, stock.refilling ? `Refilling ${stock.name}` : label(stock.name)),
       h("span.meter", null, h("span", { style: { width: `${(100 * stock.left) / stock.full}%` } })),
@@ -43,7 +41,7 @@ export function stockItems(robot) {
       h("button.primary", command("PUT", path(robot), { stock: stock.name, left: stock.full }), "It is full"),
     ],
   });
-  return (robot.stock ?? []).filter((stock) => !stock.refillable && stock.left <= LOW * stock.full).map(item);
+  return (robot.stock ?? []).filter((stock) => !stock.refillable && stock.low).map(item);
 }
 
 function askForCount(robot, stock) {
