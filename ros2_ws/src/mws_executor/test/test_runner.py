@@ -29,13 +29,13 @@ TEA = Job(id="tea", process=[{"machine": "kettle", "duration": 10}], deliver=[{"
 class Bench:
     """Also the runner's link."""
 
-    def __init__(self):
+    def __init__(self, **more):
         self.now = 0.0
         self.done = []
         self.alerts = []
         self.answers = []
         self.online = True
-        robot = Robot(name="cart", start="dock", parking="dock", machines=["kettle"])
+        robot = Robot(name="cart", start="dock", parking="dock", machines=["kettle"], **more)
         clock = lambda: self.now  # noqa: E731
         self.kettle = SimulatedPayload(clock)
         hardware = Hardware(SimulatedBase(SITE, clock, "dock"), SimulatedPayload(clock), {"kettle": self.kettle})
@@ -57,7 +57,7 @@ class Bench:
         return [(action.type, action.location, round(action.start)) for action in self.done]
 
     def claim(self, claim, answer):
-        self.answers.append(lambda: answer(AcceptedClaim("claim", TEA)))
+        self.answers.append(lambda: answer(AcceptedClaim("claim", self.runner.workload.job(claim.job_id))))
 
     def report(self, report, answer):
         self.answers.append(lambda: answer([]))
@@ -184,3 +184,14 @@ def test_staff_get_one_alert_for_a_machine_that_stays_held_up(monkeypatch, secon
         bench.run(seconds)
     assert "process" in [kind for kind, _, _ in bench.run(100)]
     assert bench.alerts == alerts
+
+
+@pytest.mark.parametrize(("capacity", "fresh_for", "passes"), [(2, 20, True), (2, None, False), (1, 20, False)])
+def test_a_job_comes_on_board_before_one_that_starts_late_to_stay_fresh_if_both_fit(capacity, fresh_for, passes):
+    bench = Bench(capacity=capacity)
+    tea = Job(id="tea", process=[{"machine": "kettle", "duration": 10, "fresh_for": fresh_for}], deliver=TEA.deliver)
+    box = Job(id="box", fetch=[{"location": "dock", "duration": 5}], deliver=TEA.deliver)
+    steps = [Activity("fetch", "box", 0), Activity("deliver", "tea", 0), Activity("deliver", "box", 0)]
+    bench.follow(Activity("process", "tea", 0, not_before=50), *steps, jobs=(tea, box))
+    assert (("fetch", "dock", 0) in bench.run(40)) == passes
+    assert [kind for kind, _, _ in bench.run(200)].count("deliver") == 2

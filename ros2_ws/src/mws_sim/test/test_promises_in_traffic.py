@@ -90,6 +90,39 @@ def test_a_process_keeps_waiting_while_its_robot_claims_the_next_job_at_the_same
     assert age_at_the_door(fleet, "soup") <= 30
 
 
+def tea_for(place, takes):
+    tea = {"machine": "oven", "duration": takes, "fresh_for": 20}
+    return Order(job=Job(id="tea", robot="r0", process=[tea], deliver=[{"location": place, "duration": 5}]))
+
+
+def test_a_long_process_allows_for_a_slow_drive():
+    fleet = start(robots=1, ride=150)
+    fleet.real_lane_time = lambda _source, _target, stated: 1.3 * stated
+    fleet.submit(tea_for("ward", takes=180))
+    assert fleet.finish(1000)
+    assert not warnings(fleet)
+
+
+def test_a_process_waits_while_another_robot_stays_at_its_stop_for_longer_than_it_said():
+    fleet = start(robots=2)
+    fleet.real_duration = lambda task: task.duration + (45 if task.job == "crate" else 0)
+    fleet.submit(Order(job=Job(id="crate", deliver=[{"location": "pantry", "duration": 25}], robot="r1")))
+    fleet.world.run(200, lambda: efforts(fleet, "crate", "deliver"))
+    fleet.submit(tea_for("pantry", takes=15))
+    assert fleet.finish(1000)
+    assert not warnings(fleet)
+
+
+def test_a_robot_knows_the_timetable_of_its_next_stop_before_it_leaves_its_bay():
+    fleet = start(robots=1)
+    driver = fleet.robots["r0"].logic._parts.driver
+    fleet.submit(Order(job=Job(id="later", release=200, deliver=[{"location": "pantry", "duration": 5}])))
+    assert fleet.world.run(300, lambda: "pantry" in [arrival.place for arrival in driver.timetable])
+    assert driver.stands_at("bay0")
+    assert not driver.goal
+    assert fleet.finish(300)
+
+
 def test_a_booking_has_time_in_hand_for_slow_ways_and_is_not_handed_over_early():
     fleet = start(robots=1)
     fleet.real_lane_time = lambda _source, _target, stated: 2.5 * stated

@@ -10,6 +10,7 @@ Example. A coffee takes 40 s to make and keeps for 100 s, and its customer is 20
 Under traffic control, those seconds are the timetable's, and the process waits until it has them. They can still grow
 once the machine runs. So the process also uses its float, as in the critical path method: it waits for as long as
 that delays no stop, until minutes of the `fresh_for` are to spare. The coffee then waits for 150 s.
+Where it has no float, the rule above counts on a slow drive, and on a longer wait for any other robot.
 """
 
 import math
@@ -21,7 +22,7 @@ from mws_executor.control.stop_times import StopTimes
 from mws_executor.driving.driver import Driver
 from mws_executor.jobs.agenda import Entry
 from mws_executor.jobs.steps import HANDOVER, StepExecutor
-from mws_executor.jobs.workload import Workload
+from mws_executor.jobs.workload import Workload, perishes
 
 _USED_SHARE = 0.9
 """Of a `fresh_for`. The planner uses less, so a robot that is on time delays nothing."""
@@ -48,7 +49,7 @@ class LateStart:
 
     def needs_timetable(self, entry: Entry) -> bool:
         """Whether the step `entry` is a process that starts by traffic control's timetable."""
-        return self._driver.timetable is not None and self._perishes(entry)
+        return self._driver.timetable is not None and perishes(self._workload.step(entry))
 
     def delay(
         self, entry: Entry, agenda: Sequence[Entry], site: Site, now: float, announced: Sequence[WayStop] = ()
@@ -62,7 +63,7 @@ class LateStart:
             now: The time on the robot's clock.
             announced: The stops that the robot tells traffic control of.
         """
-        if not self._perishes(entry):
+        if not perishes(self._workload.step(entry)):
             return 0
         job_id, key = entry
         job = self._workload.job(job_id)
@@ -71,17 +72,14 @@ class LateStart:
         starts = self._stop_times.starts(agenda, site, now, announced)
         delay = 0.0
         if self._driver.goal or self._driver.problem or HANDOVER in self._steps.running:
-            delay = self._first_use(entry, starts) - duration - fresh_for * _USED_SHARE
+            slow = self._stop_times.starts(agenda, site, now, announced, cautious=self.needs_timetable(entry))
+            delay = self._first_use(entry, slow) - duration - fresh_for * _USED_SHARE
         if self.needs_timetable(entry):
             latest = self._with_latest_starts(agenda, starts)
             age = max(fresh_for * _LEAST_SHARE, fresh_for - _SPARE)
             delay = max(delay, min(latest[entry], self._first_use(entry, latest) - duration - age))
         delay = min(delay, self._ingredients_keep_for(entry))
         return max(delay, _SHORTEST_DELAY) if delay > _ROUNDING else 0
-
-    def _perishes(self, entry: Entry) -> bool:
-        step = self._workload.step(entry)
-        return isinstance(step, Process) and step.fresh_for is not None
 
     def _first_use(self, entry: Entry, starts: Mapping[Entry, float]) -> float:
         """The first of the `starts` of a step that needs `entry`; 0 if there is none."""
@@ -95,6 +93,7 @@ class LateStart:
         starts = dict(stops)
         needed_in: dict[str, float] = {}
         in_line = self._workload.in_line()
+        without_space = in_line - {job_id for job_id, _ in self._workload.with_space(agenda)}
         next_opens_in = math.inf
         for entry in reversed(agenda):
             job_id, _ = entry
@@ -105,7 +104,7 @@ class LateStart:
                 if job_id in in_line:
                     starts[entry] = min(starts[entry], next_opens_in)
                 needed_in[step.machine] = starts[entry]
-            if job_id in in_line and entry in starts:
+            if job_id in without_space and entry in starts:
                 next_opens_in = min(next_opens_in, starts[entry])
         return starts
 

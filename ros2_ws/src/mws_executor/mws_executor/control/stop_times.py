@@ -11,6 +11,13 @@ from mws_executor.jobs.running import task_kind
 from mws_executor.jobs.steps import HANDOVER, StepExecutor
 from mws_executor.jobs.workload import Workload
 
+_SLOWER = 1.3
+"""How many times as long as stated a drive may take."""
+_UNFORESEEN = 60.0
+"""The seconds by which a wait for another robot may outlast the timetable, as when that one is given more to do."""
+_LEAST_WAIT = 3.0
+"""Seconds. Less than this between the timetable and the robot's own reckoning is no wait."""
+
 
 class StopTimes:
     """Estimates the stops of the `workload` from the running `steps`, and the `driver`'s progress and timetable.
@@ -25,19 +32,24 @@ class StopTimes:
         self._driver = driver
 
     def starts(
-        self, agenda: Sequence[Entry], site: Site, now: float, announced: Sequence[WayStop]
+        self, agenda: Sequence[Entry], site: Site, now: float, announced: Sequence[WayStop], cautious: bool = False
     ) -> dict[Entry, float]:
         """By stop of `agenda`, the least seconds from `now` until it begins, on the open lanes of `site`.
 
         That is infinite from the first of the `announced` stops that the timetable does not yet have. The stops from
-        the first to which no way leads are left out.
+        the first to which no way leads are left out. If `cautious`, drives and waits for others are as long as they
+        may well become.
         """
         report = self._driver.report
         timetable = list(self._driver.timetable or ())
         asked_for = {stop.place for stop in announced}
         place = report.place
         is_there = self._driver.stands_at(place) and not self._driver.goal
+        slowness = _SLOWER if cautious else 1
+        unforeseen = _UNFORESEEN if cautious else 0
         seconds = report.time_to_place + self._hold_up(now)
+        allowance = unforeseen if self._driver.held_back > _LEAST_WAIT else 0
+        allowance += (slowness - 1) * report.time_to_place
         starts = {}
         visit_starts: dict[str, float] = {}
         for entry in agenda:
@@ -48,14 +60,17 @@ class StopTimes:
             if travel == math.inf:
                 break
             seconds = self._departure(entry, seconds, now) + travel
+            allowance += (slowness - 1) * travel
             if step.location != place or not is_there:
                 arrival = _take(timetable, step.location)
                 if arrival is not None:
+                    allowance += unforeseen if arrival.time - now > seconds + _LEAST_WAIT else 0
                     seconds = max(seconds, arrival.time - now)
                 elif step.location in asked_for:
                     seconds = math.inf
             asked_for.discard(step.location)
-            starts[entry] = max(seconds, self._workload.due(entry) - now)
+            starts[entry] = max(seconds + allowance, self._workload.due(entry) - now)
+            allowance = 0
             seconds = starts[entry] + step.duration
             _, key = entry
             if step.location != place:

@@ -1,7 +1,7 @@
 """What a robot has to do: the jobs it holds, the jobs its plan offers, and which step comes next."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -213,7 +213,6 @@ class Workload:
         """The next step in `agenda` of each free resource, unless its job must first wait for space on board."""
         taken = set(self._steps.running)
         opened = self._opened()
-        next_to_open = next((job_id for job_id, _ in agenda if job_id not in opened), None)
         for job_id, key in agenda:
             if len(taken) > len(self._robot.machines):
                 return
@@ -221,9 +220,31 @@ class Workload:
             if resource in taken:
                 continue
             taken.add(resource)
-            # Where the load is limited, jobs open in the agenda's order, which keeps the robot from deadlock.
             needs_space = self._limited and job_id not in opened
-            if not needs_space or (job_id == next_to_open and self.load().fits(self.job(job_id))):
+            if not needs_space or self._may_open(job_id, agenda):
+                yield job_id, key
+
+    def _may_open(self, job_id: str, agenda: Sequence[Entry]) -> bool:
+        """Where the load is limited, jobs open in the agenda's order, which keeps the robot from deadlock.
+
+        A job may pass only one that starts late to stay fresh, and only if that one's space is kept.
+        """
+        for entry in self.with_space(agenda):
+            if entry[0] == job_id:
+                return True
+            if not perishes(self.step(entry)):
+                break
+        return False
+
+    def with_space(self, agenda: Sequence[Entry]) -> Iterator[Entry]:
+        """The first steps of the next jobs in `agenda` to come on board, for as long as they all fit together."""
+        load = self.load()
+        for job_id, key in agenda:
+            job = self.job(job_id)
+            if not load.fits(job):
+                return
+            if job_id not in load:
+                load.board(job)
                 yield job_id, key
 
     def in_line(self) -> set[str]:
@@ -279,6 +300,11 @@ class Workload:
                 refusals.append(f"job {job.id} {objection.cause}")
         if refusals:
             raise RefusedPlanError(refusals[0])
+
+
+def perishes(step: Step) -> bool:
+    """Whether `step` is a process whose item keeps only so long, and so starts late."""
+    return isinstance(step, Process) and step.fresh_for is not None
 
 
 def _offer(given: Assignment, now: float) -> Offer:

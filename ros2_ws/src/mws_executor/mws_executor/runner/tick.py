@@ -34,6 +34,8 @@ class _Work(NamedTuple):
 
     agenda: Sequence[Entry] = ()
     due: float = math.inf
+    steer_again: float = math.inf
+    """The moment at which time alone sends the base elsewhere."""
 
 
 class Ticker:
@@ -126,7 +128,7 @@ class Ticker:
             )
             started = parts.starter.start_by_timetable(agenda, site, intent)
             if not started:
-                return _Work(agenda, min(steer_again, parts.starter.next_due(agenda, now)))
+                return _Work(agenda, min(steer_again, parts.starter.next_due(agenda, now)), steer_again)
             parts.steps.poll()
 
     def _settle(self, halted: str, work: _Work) -> None:
@@ -137,7 +139,7 @@ class Ticker:
             goal=parts.steering.goal,
             agenda=work.agenda,
             site=parts.controls.open_site,
-            due=work.due,
+            due=work.steer_again,
         )
         parts.driver.settle(intent)
         if parts.driver.report.state == "driving":

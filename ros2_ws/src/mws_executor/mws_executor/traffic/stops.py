@@ -12,7 +12,7 @@ from mws_executor.driving.resting import Goal
 from mws_executor.driving.routes import Intent
 from mws_executor.jobs.agenda import Entry
 from mws_executor.jobs.steps import HANDOVER, StepExecutor
-from mws_executor.jobs.workload import Workload
+from mws_executor.jobs.workload import Stop, Workload
 
 MOST_STOPS = 3
 """How many stops a robot announces.
@@ -21,6 +21,10 @@ With fewer, other robots avoid a way home that it never drives. With more, they 
 """
 _UNKNOWN_STAY = 60.0
 """The seconds that a robot is taken to stand at a place where nothing says for how long."""
+_NOTICE = 60.0
+"""So many seconds before it leaves a charger or a resting place, a robot announces the stops that follow."""
+_EARLY = 2.0
+"""The seconds by which a robot that leaves just in time may come early."""
 _NO_WAY = 1e9
 """The seconds that stand in for the travel time to a place with no way to it, so that estimates stay finite."""
 
@@ -68,8 +72,11 @@ class Intentions:
         place = goal.place if goal.is_stop else None
         first = self._workload.first_stop(agenda)
         heads_for_first = first is not None and first.place == place and not goal.standby
+        here = self._driver.report.place
         if HANDOVER in self._steps.running or heads_for_first:
-            return next_stops(agenda, self._workload, self._steps, site, self._driver.report.place, now)
+            return next_stops(agenda, self._workload, self._steps, site, here, now)
+        if first and due - now <= _NOTICE and self._leaves_for(first, goal):
+            return next_stops(agenda, self._workload, self._steps, site, here, now, leaves_in=max(0, due - now))
         if place is None:
             return []
         if goal.standby:
@@ -79,13 +86,26 @@ class Intentions:
             return [WayStop(place, max(0, due - now), urgent=urgent)]
         return [WayStop(place, 0, _UNKNOWN_STAY, urgent)]
 
+    def _leaves_for(self, stop: Stop, goal: Goal) -> bool:
+        """Whether the base waits or charges at its `goal`, and drives straight to this `stop` after that."""
+        if goal.place is None or goal.standby or not self._driver.stands_at(goal.place):
+            return False
+        legs = self._workload.schedule.approaches.get(stop.entry, [])
+        return all(leg.activity.type == "move" or leg.activity.location == goal.place for leg in legs)
+
 
 def next_stops(
-    agenda: Sequence[Entry], workload: Workload, steps: StepExecutor, site: Site, place: str, now: float
+    agenda: Sequence[Entry],
+    workload: Workload,
+    steps: StepExecutor,
+    site: Site,
+    place: str,
+    now: float,
+    leaves_in: float | None = None,
 ) -> list[WayStop]:
-    """Any hand-over under way, and then the stops of `agenda`. Steps in a row at one place make one stop.
+    """Any hand-over, charge or wait under way, and then the stops of `agenda`. Steps in a row at one place make one stop.
 
-    The list ends at `MOST_STOPS`, or before a stop that is not yet due, unless that is its first.
+    The list ends at `MOST_STOPS`, or before a stop that the robot could reach before it is due, unless that is its first.
 
     Args:
         agenda: The steps still to start.
@@ -94,13 +114,17 @@ def next_stops(
         site: The site with only its open lanes.
         place: Where the base is, or the place that it comes to next.
         now: The time on the robot's clock.
+        leaves_in: The seconds that are left of a charge or a wait at that place.
     """
     # Both in seconds from now: by resource, and by step.
     free_in = {resource: run.report.remaining for resource, run in steps.running.items()}
     ends_in = {(run.held.job.id, run.key): run.report.remaining for run in steps.running.values()}
     stops = []
     if handover := steps.running.get(HANDOVER):
-        stops.append(WayStop(place, 0, handover.time_left(now)))
+        leaves_in = handover.time_left(now)
+    if leaves_in is not None:
+        stops.append(WayStop(place, 0, leaves_in))
+        free_in[HANDOVER] = leaves_in
     for entry in agenda:
         job_id, key = entry
         job = workload.job(job_id)
@@ -114,7 +138,8 @@ def next_stops(
             continue
         stays = bool(stops) and stops[-1].place == step.location
         is_one_too_many = len(stops) == MOST_STOPS and not stays
-        if stops and (due_in > 0 or is_one_too_many):
+        arrives_in = free_in.get(HANDOVER, 0) + min(site.travel(place, step.location), _NO_WAY)
+        if stops and (due_in > arrives_in + _EARLY or is_one_too_many):
             break
         urgent = _is_urgent(job, steps)
         if stays:
@@ -123,7 +148,6 @@ def next_stops(
             stops.append(WayStop(last.place, both_ready_in, last.duration + step.duration, last.urgent or urgent))
         else:
             stops.append(WayStop(step.location, ready_in, step.duration, urgent))
-        arrives_in = free_in.get(HANDOVER, 0) + min(site.travel(place, step.location), _NO_WAY)
         ends_in[entry] = max(arrives_in, ready_in) + step.duration
         free_in[HANDOVER] = ends_in[entry]
         place = step.location

@@ -13,6 +13,7 @@ A robot joins a queue when:
 - it has no work, and an operator has sent it to charge.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -93,10 +94,18 @@ class ChargerQueues:
             self._admit_planned(snapshot, charger, charges)
         return len(self._tickets) > before
 
-    def withdraw(self, robot: str) -> None:
-        """Take a `robot` out of its queue, unless it is charging already. It may be admitted again."""
-        if (ticket := self._tickets.get(robot)) and ticket.since is None:
+    def withdraw(self, robot: str, leave_at: float = math.inf) -> None:
+        """Take a `robot` out of its queue. It may be admitted again.
+
+        One that is charging already stays, but only until `leave_at` on the fleet clock.
+        """
+        ticket = self._tickets.get(robot)
+        if ticket is None:
+            return
+        if ticket.since is None:
             del self._tickets[robot]
+        else:
+            ticket.seconds = min(ticket.seconds, leave_at - ticket.since)
 
     def _queue(self, charger: str) -> list[Ticket]:
         return [ticket for ticket in self._tickets.values() if ticket.charger == charger]

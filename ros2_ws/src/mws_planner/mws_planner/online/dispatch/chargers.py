@@ -8,6 +8,7 @@ later, so that spare time is best spent plugged in (`top_ups`). Both work alike 
 from dataclasses import dataclass, field, replace
 
 from mws_core import Plan
+from mws_core.model.plan import Overrun
 from mws_planner.online.dispatch.charger_queue import ChargerQueues
 from mws_planner.online.dispatch.top_ups import ChargerAllocation, allocate
 from mws_planner.online.state.long_waits import counting_on_top_ups
@@ -43,12 +44,13 @@ class Charging:
 
     def admit(self, snapshot: FleetSnapshot, plan: Plan) -> bool:
         """Settle the charges of `plan` that are due. Return True if that outdates it, as a robot's new visit does."""
-        spoilt = {name: job for name, job in _spoilt_by_charges(snapshot, plan).items() if name not in self.pressed}
+        spoilt = [overrun for overrun in _spoilt_by_charges(snapshot, plan) if overrun.robot not in self.pressed]
         if not spoilt:
             return self.queues.admit(snapshot, plan)
-        self.pressed |= spoilt
-        for name in spoilt:
-            self.queues.withdraw(name)
+        for overrun in spoilt:
+            self.pressed[overrun.robot] = overrun.job or ""
+            if visit := snapshot.visits.get(overrun.robot):
+                self.queues.withdraw(overrun.robot, leave_at=snapshot.now + visit.end - overrun.amount)
         return True
 
     def turns(self, snapshot: FleetSnapshot, plan: Plan, notice: float) -> ChargerAllocation:
@@ -62,11 +64,11 @@ class Charging:
         return ChargerAllocation()
 
 
-def _spoilt_by_charges(snapshot: FleetSnapshot, plan: Plan) -> dict[str, str]:
-    """By robot that is to charge, a job on board that goes stale in `plan`."""
+def _spoilt_by_charges(snapshot: FleetSnapshot, plan: Plan) -> list[Overrun]:
+    """Each overrun of `plan` by which a job goes stale on board of a robot that is to charge."""
     charging = {action.robot for action in plan.actions if action.type == "charge"} | snapshot.visits.keys()
-    stale = {overrun.robot: overrun.job for overrun in plan.overruns if overrun.job and overrun.robot in charging}
-    return {name: job for name, job in stale.items() if _is_on_board(snapshot, name, job)}
+    stale = (overrun for overrun in plan.overruns if overrun.robot in charging)
+    return [overrun for overrun in stale if overrun.job and _is_on_board(snapshot, overrun.robot, overrun.job)]
 
 
 def _is_on_board(snapshot: FleetSnapshot, robot: str, job: str) -> bool:
