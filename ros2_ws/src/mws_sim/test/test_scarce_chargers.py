@@ -89,6 +89,21 @@ def test_a_loaded_robot_that_is_nearly_flat_passes_those_that_wait():
     assert lowest(fleet) >= BATTERY["reserve"]
 
 
+def test_a_visit_that_has_begun_ends_in_time_for_what_ages_on_board():
+    battery = {"capacity": 10, "reserve": 0.1, "idle": 1, "driving": 30, "machines": {"oven": 600}, "charge": 0.7}
+    robots = [
+        {"name": f"r{i}", "start": f"bay{i}", "parking": f"bay{i}", "machines": ["oven"], "battery": battery}
+        for i in range(2)
+    ]
+    tea = {"process": [{"machine": "oven", "duration": 25, "fresh_for": 30}], "deliver": [{"duration": 5}]}
+    fleet = corridor([1, 1], robots=robots, products={"tea": tea})
+    fleet.submit(Order(product="tea", deliver_to="lab"))
+    assert fleet.finish(600)
+    making, delivery = fleet.efforts
+    assert making.start < charges(fleet)[0].end
+    assert delivery.start - making.end <= 30
+
+
 def test_a_robot_makes_room_on_the_only_charger_and_keeps_out_of_the_way_meanwhile():
     fleet = corridor([0.95, 0.2, 0.95], chargers=["bay0"])
     assert fleet.world.run(100, lambda: any(charge.robot == "r1" for charge in charges(fleet)))
