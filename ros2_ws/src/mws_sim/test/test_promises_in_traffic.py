@@ -3,8 +3,11 @@
 import pytest
 
 from mws_core import Job, Order, Scenario
+from mws_core.protocol import Submission
+from mws_core.rules.booking import booked
 from mws_core.runtime.clock import Pace
 from mws_planner.online.cost.policy import Policy
+from mws_planner.online.state.expectations import Expectations
 from mws_sim import SimulatedFleet
 
 MEAL = {
@@ -141,6 +144,28 @@ def test_a_booking_is_on_time_though_a_long_way_takes_nearly_twice_as_long():
     job = fleet.submit(Order(product="parcel", deliver_to="ward", deliver_in=900))
     assert fleet.finish(2000)
     assert wanted - 1 <= efforts(fleet, job, "deliver")[0].start <= wanted + 60
+
+
+def test_a_booking_is_planned_early_only_by_what_its_item_keeps_for():
+    scenario = start(robots=1).scenario
+    expected = Expectations(scenario.site, traffic=True, robots=scenario.robots)
+    jobs = (booked(scenario.products[name].order(name, "ward"), 600, scenario) for name in ("parcel", "tea"))
+    assert [600 - expected.job(job).deliver[0].not_before for job in jobs] == [90, 8]
+
+
+@pytest.mark.parametrize("loading", [5, 200], ids=["batch", "stream"])
+def test_a_robot_that_has_begun_to_hand_a_basket_over_does_not_leave_for_a_pressing_order(loading):
+    fleet = start(robots=1)
+    crate = {
+        "fetch": [{"location": "pantry", "duration": loading}],
+        "deliver": [{"location": "pantry", "duration": 30}],
+    }
+    basket = [Submission(Order(job=Job(id=f"crate{n}", **crate), basket="crates")) for n in (1, 2)]
+    fleet.queue.call(lambda queue: queue.submit(basket))
+    assert fleet.world.run(500, lambda: any(effort.task.kind == "deliver" for effort in fleet.efforts))
+    fleet.submit(Order(job=Job(id="pressing", priority=20, deliver=[{"location": "ward", "duration": 5}])))
+    assert fleet.finish(1000)
+    assert fleet.efforts[-1].task.job == "pressing"
 
 
 def test_an_order_stays_with_its_robot_while_any_robot_would_have_to_wait_for_the_pantry():

@@ -16,6 +16,8 @@ NOTICEABLE = 0.5
 """Seconds. A smaller delay or gain is not worth a new route."""
 _WAY_HOME = 0.02
 """What a second on the way home weighs against one on the way to a stop."""
+_IN_HAND = 45.0
+"""A robot gains nothing by being at a stop more than so many seconds before its work there can begin."""
 _TRIED = 8
 """The most robots that one call asks to yield."""
 
@@ -84,7 +86,9 @@ def _gain(table: Timetable, name: str, route: Route) -> float:
     *old_stops, old_home = table.arrivals(name)
     starts = course.starts[: course.granted] + route.starts
     *new_stops, new_home = table.arrivals_on(replace(course, hops=hops, starts=starts))
-    at_stops = _over_the_stops([old - new for old, new in zip(old_stops, new_stops, strict=False)])
+    in_time = (stop.ready - _IN_HAND for stop in course.stops)
+    gains = [max(old, soon) - max(new, soon) for old, new, soon in zip(old_stops, new_stops, in_time, strict=False)]
+    at_stops = _over_the_stops(gains)
     if course.stops and course.stops[0].is_post:
         return at_stops
     return at_stops + _WAY_HOME * (old_home - new_home)

@@ -131,6 +131,21 @@ def test_a_parked_robot_steps_into_a_bay_and_comes_back(corridor):
     assert_sound(corridor)
 
 
+@pytest.mark.parametrize(("ready", "first"), [(0, "urgent"), (200, "plain")])
+def test_a_robot_that_would_be_early_anyway_lets_another_go_to_its_stop_first(ready, first):
+    places = {"north": (0, 4), "south": (0, -4), "hall": (0, 0), "door": (4, 0)}
+    table = Timetable(drawn_roadmap("north hall", "south hall", "hall door", **places))
+    at = table.roadmap.index
+    table.courses["urgent"] = Course(at["north"], parking=at["north"], stops=[Stop(at["door"], ready, dwell=5)])
+    table.courses["plain"] = Course(at["south"], parking=at["south"], stops=[Stop(at["door"], ready=0, dwell=5)])
+    router = Router(table)
+    for name in table.courses:
+        router.reroute(name, seniors=())
+    ask_to_yield(table, "plain", router.usable, {"urgent": 100, "plain": 1})
+    assert min(table.courses, key=lambda name: table.arrivals(name)[0]) == first
+    assert_sound(table)
+
+
 def test_a_halted_robot_is_not_moved_but_named(corridor):
     corridor.courses["parked"].free = HALTED
     router = Router(corridor)
