@@ -103,9 +103,10 @@ def next_stops(
     now: float,
     leaves_in: float | None = None,
 ) -> list[WayStop]:
-    """Any hand-over, charge or wait under way, and then the stops of `agenda`. Steps in a row at one place make one stop.
+    """Any hand-over, charge or wait under way, and then the stops of `agenda`.
 
-    The list ends at `MOST_STOPS`, or before a stop that the robot could reach before it is due, unless that is its first.
+    Steps in a row at one place make one stop. The list ends at `MOST_STOPS`, or before a stop that the robot could
+    reach before it is due, unless that is its first.
 
     Args:
         agenda: The steps still to start.
