@@ -93,8 +93,12 @@ def test_a_process_keeps_waiting_while_its_robot_claims_the_next_job_at_the_same
     assert age_at_the_door(fleet, "soup") <= 30
 
 
-def tea_for(place, takes):
-    tea = {"machine": "oven", "duration": takes, "fresh_for": 20}
+def parcel_to(place):
+    return {"fetch": PARCEL["fetch"], "deliver": [{"location": place, "duration": 5}]}
+
+
+def tea_for(place, takes, fresh_for=20):
+    tea = {"machine": "oven", "duration": takes, "fresh_for": fresh_for}
     return Order(job=Job(id="tea", robot="r0", process=[tea], deliver=[{"location": place, "duration": 5}]))
 
 
@@ -114,6 +118,15 @@ def test_a_process_waits_while_another_robot_stays_at_its_stop_for_longer_than_i
     fleet.submit(tea_for("pantry", takes=15))
     assert fleet.finish(1000)
     assert not warnings(fleet)
+
+
+@pytest.mark.parametrize(("fresh_for", "weight"), [(20, 100), (250, 10)])
+def test_a_robot_counts_most_in_traffic_while_its_item_is_about_to_go_stale(fresh_for, weight):
+    fleet = start(robots=1)
+    fleet.submit(tea_for("ward", takes=20, fresh_for=fresh_for))
+    assert fleet.world.run(200, lambda: efforts(fleet, "tea", "process"))
+    fleet.world.run(1)
+    assert fleet.traffic.logic._rerouting._weights()["r0"] == pytest.approx(weight, abs=1)
 
 
 def test_a_robot_knows_the_timetable_of_its_next_stop_before_it_leaves_its_bay():
@@ -144,6 +157,18 @@ def test_a_booking_is_on_time_though_a_long_way_takes_nearly_twice_as_long():
     job = fleet.submit(Order(product="parcel", deliver_to="ward", deliver_in=900))
     assert fleet.finish(2000)
     assert wanted - 1 <= efforts(fleet, job, "deliver")[0].start <= wanted + 60
+
+
+def test_a_robot_that_waits_at_a_door_for_its_booking_makes_room_for_another():
+    fleet = start(robots=2)
+    fleet.world.run(30)
+    wanted = fleet.world.now + 400
+    fleet.submit(Order(job=Job(id="booked", robot="r0", **parcel_to("pantry")), deliver_in=400))
+    assert fleet.world.run(400, lambda: efforts(fleet, "booked", "fetch"))
+    fleet.submit(Order(job=Job(id="now", robot="r1", **parcel_to("ward"))))
+    assert fleet.finish(1000)
+    assert efforts(fleet, "now", "fetch")[0].end < wanted
+    assert efforts(fleet, "booked", "deliver")[0].start <= wanted + 1
 
 
 def test_a_booking_is_planned_early_only_by_what_its_item_keeps_for():

@@ -15,8 +15,8 @@ class WayStop:
 
     Its work there can begin in `ready_in` seconds, and takes `duration` seconds. Both are estimates, which only shape
     the timetable. It is `urgent` if an item ages until then, its job is booked for a time, or a low battery is to
-    be charged there. On `standby`,
-    the robot only waits there for orders, for any length of time, and makes way for any other.
+    be charged there. An item for it goes stale in `stale_in` seconds, unless that is 0. On `standby`, the robot only
+    waits there for orders, for any length of time, and makes way for any other.
     """
 
     place: str
@@ -24,6 +24,7 @@ class WayStop:
     duration: float = 0
     urgent: bool = False
     standby: bool = False
+    stale_in: float = 0
 
 
 @dataclass(frozen=True)

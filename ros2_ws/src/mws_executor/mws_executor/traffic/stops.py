@@ -1,7 +1,7 @@
 """The next places at which a robot will stand, and about how long. These estimates only shape the timetable."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from mws_core import Job, Process, Site
 from mws_core.protocol.ways import WayStop
@@ -142,17 +142,39 @@ def next_stops(
         arrives_in = free_in.get(HANDOVER, 0) + min(site.travel(place, step.location), _NO_WAY)
         if stops and (due_in > arrives_in + _EARLY or is_one_too_many):
             break
-        urgent = _is_urgent(job, steps)
-        if stays:
-            last = stops.pop()
-            both_ready_in = max(last.ready_in, ready_in - last.duration)
-            stops.append(WayStop(last.place, both_ready_in, last.duration + step.duration, last.urgent or urgent))
-        else:
-            stops.append(WayStop(step.location, ready_in, step.duration, urgent))
+        stale_in = _stale_in(entry, steps, ends_in)
+        stop = WayStop(step.location, ready_in, step.duration, _is_urgent(job, steps), stale_in=stale_in)
+        stops.append(_as_one(stops.pop(), stop) if stays else stop)
         ends_in[entry] = max(arrives_in, ready_in) + step.duration
         free_in[HANDOVER] = ends_in[entry]
         place = step.location
     return stops
+
+
+def _as_one(first: WayStop, second: WayStop) -> WayStop:
+    return WayStop(
+        first.place,
+        ready_in=max(first.ready_in, second.ready_in - first.duration),
+        duration=first.duration + second.duration,
+        urgent=first.urgent or second.urgent,
+        stale_in=min(filter(None, (first.stale_in, second.stale_in)), default=0),
+    )
+
+
+def _stale_in(stop: Entry, steps: StepExecutor, ends_in: Mapping[Entry, float]) -> float:
+    """The seconds until the first of the begun items that a `stop` needs goes stale; 0 if none will."""
+    job_id, key = stop
+    held = steps.jobs.get(job_id)
+    if held is None or not held.job.perishable:
+        return 0
+    job = held.job
+    seconds = math.inf
+    for maker in job.prerequisites[key]:
+        if maker in held.done:
+            seconds = min(seconds, job.fresh_for(maker) - steps.item_ages.age(held, maker))
+        elif maker in held.started:
+            seconds = min(seconds, job.fresh_for(maker) + ends_in.get((job_id, maker), 0))
+    return seconds if 0 < seconds < math.inf else 0
 
 
 def _is_urgent(job: Job, steps: StepExecutor) -> bool:

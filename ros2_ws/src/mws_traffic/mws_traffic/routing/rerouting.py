@@ -20,6 +20,9 @@ _PATIENCE = 120.0
 """Seconds on the way to one stop after which a robot's time counts double."""
 _URGENCY = 10.0
 """How many times as much a robot's time counts while it has an urgent stop."""
+_AT_RISK = 100.0
+"""The same while an item would go stale if it lost `_FRESH_MARGIN` seconds more."""
+_FRESH_MARGIN = 60.0
 _ON_STANDBY = 0.05
 """The same while it only drives to its post."""
 
@@ -141,10 +144,20 @@ class Rerouting:
         now = self._clock()
         ages = {name: now - trip.since for name, trip in self._trips.items()}
         return {
-            name: _urgency(self._robots[name]) + (ages.get(name, 0) / _PATIENCE) ** 2
+            name: self._urgency(self._robots[name]) + (ages.get(name, 0) / _PATIENCE) ** 2
             for name, course in self._table.courses.items()
             if not course.halted and self._router.is_homed(course)
         }
+
+    def _urgency(self, robot: TrackedRobot) -> float:
+        if robot.on_standby:
+            return _ON_STANDBY
+        stops = robot.request.stops if robot.request else ()
+        age = self._clock() - robot.heard_at
+        arrivals = zip(stops, self._table.arrivals(robot.name)[:-1], strict=False)
+        if any(stop.stale_in and stop.stale_in - age < arrival + _FRESH_MARGIN for stop, arrival in arrivals):
+            return _AT_RISK
+        return _URGENCY if any(stop.urgent for stop in stops) else 1
 
     def _note_arrivals(self, robot: TrackedRobot) -> None:
         """Note when a robot is expected at its stops. That moves with the others' delays, though its route stays."""
@@ -219,10 +232,3 @@ class Rerouting:
                 # Likewise for the stay at a stop, which began no earlier than the robot's request.
                 remaining = abs(max(ready, -age) + dwell)
                 course.stops = [Stop(point, ready=remaining, dwell=0), *course.stops[1:]]
-
-
-def _urgency(robot: TrackedRobot) -> float:
-    if robot.on_standby:
-        return _ON_STANDBY
-    stops = robot.request.stops if robot.request else ()
-    return _URGENCY if any(stop.urgent for stop in stops) else 1

@@ -28,6 +28,9 @@ _MOMENT = 1.0
 _EARLY = 10.0
 """A parked robot does not queue for a place in the corridor, but leaves to get there so many seconds before it is free.
 Any later, and it would meet the other on its way out."""
+_LEAST_IN_HAND = 30.0
+_SLOW = 1.3
+"""A robot that makes room before a booking comes back so many seconds early, if its ways take so many times as long."""
 
 
 @dataclass
@@ -240,7 +243,10 @@ class _Builder:
         return replace(activity, standby=True) if is_at_post else activity
 
     def _arrival_for(self, stop: Action) -> float:
-        """When to be at a `stop`. For a booking that is early, and at once unless there is ample time to rest first."""
+        """When to be at a `stop`. For a booking that is early, and at once unless there is ample time to rest first.
+
+        Where it would keep another robot from that place meanwhile, less time is ample.
+        """
         if not time_in_hand(self._snapshot, stop, way=0):
             return stop.start
         rest = self._top_up.charger if self._top_up else self._resting_place()
@@ -248,7 +254,14 @@ class _Builder:
         early = time_in_hand(self._snapshot, stop, way)
         if self._top_up or self._free + 2 * self._travel(self._place, rest) + way + early <= stop.start:
             return stop.start - early
+        least_early = _LEAST_IN_HAND + (_SLOW - 1) * way
+        back_from_rest = self._free + _SLOW * self._travel(self._place, rest) + way
+        if self._is_wanted_by_another(stop.location) and back_from_rest + least_early <= stop.start:
+            return stop.start - least_early
         return min(stop.start, self._free + self._travel(self._place, stop.location))
+
+    def _is_wanted_by_another(self, place: str) -> bool:
+        return any(seen.goal == place for seen in self._snapshot.robots.values() if seen is not self._seen)
 
     def _leave_parking_at(self, stop: Action) -> float:
         """When to leave its parking for a stop, if it is to wait there; else 0. Only a long wait is worth a detour."""
