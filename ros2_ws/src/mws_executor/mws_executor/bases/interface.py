@@ -104,6 +104,14 @@ class Docks(Protocol):
 
 
 @runtime_checkable
+class LimitsCharge(Protocol):
+    """An optional addition to `Base`, for one that may end a charge by itself before its battery is full."""
+
+    def charge_limit(self) -> float:
+        """The share of the capacity beyond which it takes no charge; 1 if it is not known to stop sooner."""
+
+
+@runtime_checkable
 class MeasuresBattery(Protocol):
     """An optional addition to `Base`, for one that knows its battery. A `battery` with no `topic` is read from it."""
 

@@ -3,8 +3,6 @@
 from mws_core.runtime.clock import Clock
 
 _FULL = 0.98
-_NEARLY_FULL = 0.88
-"""Some chargers stop from here on."""
 _LEAST_GAIN = 0.005
 _PLATEAU = 600.0
 """The seconds on a charger, without `_LEAST_GAIN`, after which a nearly full battery counts as full."""
@@ -19,10 +17,10 @@ class Fullness:
         self._since = clock()
         self.is_full = False
 
-    def update(self, charge: float, plugged_in: bool) -> None:
-        """Take in the `charge`, a share of the capacity, and whether the robot is `plugged_in`."""
+    def update(self, charge: float, plugged_in: bool, nearly_full: float) -> None:
+        """Take in the `charge`, and whether the robot is `plugged_in`. A charge may stop from `nearly_full` on."""
         now = self._clock()
         if not plugged_in or charge >= self._level + _LEAST_GAIN:
             self._level = charge
             self._since = now
-        self.is_full = charge >= _FULL or (charge >= _NEARLY_FULL and now - self._since >= _PLATEAU)
+        self.is_full = charge >= _FULL or (charge >= nearly_full and now - self._since >= _PLATEAU)

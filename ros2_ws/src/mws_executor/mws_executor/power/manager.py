@@ -85,7 +85,7 @@ class PowerManager:
         report = self._driver.report
         self.gauge.update(may_be_fed=report.place in site.chargers and not report.between)
         self.plug.poll()
-        self.fullness.update(self.gauge.charge, plugged_in=self.plug.charger is not None)
+        self.fullness.update(self.gauge.charge, self.plug.charger is not None, self.plug.nearly_full)
         if not report.outage:  # which silences a base's own sensor, and has its own warning
             self._alerts.check()
 

@@ -13,7 +13,7 @@ from mws_core import Robot, Site
 from mws_core.model.battery import JOULES_PER_WH
 from mws_core.protocol import ChargerFault
 from mws_core.runtime.clock import Clock
-from mws_executor.bases.interface import Base, Docks
+from mws_executor.bases.interface import Base, Docks, LimitsCharge
 from mws_executor.jobs.schedule import Leg
 from mws_executor.power.gauge import Gauge
 
@@ -29,7 +29,8 @@ _FEEBLE = 0.2
 _DRAW_ERROR = 0.5
 """The share by which a machine's real draw may be off. That can be more than all that a small charger gives."""
 _NEARLY_FULL = 0.88
-"""From here on a sound charger may give next to nothing."""
+_UNDER_LIMIT = 0.1
+"""The share by which a base that has stopped at its limit may run down before it takes charge again."""
 _DOCK_MARGIN = 1.2
 """Times a base's `dock_timeout`. Nav2's own limit must run out first, as it knows the cause."""
 
@@ -60,7 +61,7 @@ class Plug:
 
     Args:
         robot: For its name, and its base's `dock_timeout`.
-        base: Is told to dock, if it `Docks`.
+        base: Is told to dock if it `Docks`, and asked for its limit if it `LimitsCharge`.
         gauge: Shows whether a charger gives.
         chargers: The watts of each charger of the site, by place.
         private: Those at which others park. The robot uses one only if its plan says so, as when its own are dead.
@@ -91,6 +92,7 @@ class Plug:
         self._chargers = chargers
         self._own = [place for place in chargers if place not in private]
         self._base = base
+        self._limiter = base if isinstance(base, LimitsCharge) else None
         self._gauge = gauge
         self._clock = clock
         self._warn = warn
@@ -120,6 +122,11 @@ class Plug:
         """The chargers that it will not use just now: those that have failed lately, and those it cannot get to."""
         failed = (failure.fault for failure in self._failures.values() if self._clock() < failure.until)
         return (*failed, *self._blocked)
+
+    @property
+    def nearly_full(self) -> float:
+        """The share of the capacity from which a sound charger may give next to nothing."""
+        return min(_NEARLY_FULL, self._limiter.charge_limit() - _UNDER_LIMIT) if self._limiter else _NEARLY_FULL
 
     @property
     def supply(self) -> Supply:
@@ -200,7 +207,7 @@ class Plug:
             self._follow_docking(self._docking_since)
         if place := self.charger:
             charge = self._gauge.charge
-            cannot_tell = charge >= _NEARLY_FULL or not self._gauge.measured
+            cannot_tell = charge >= self.nearly_full or not self._gauge.measured
             if charge > self._lowest or cannot_tell:
                 self.gives = True
             self._lowest = min(self._lowest, charge)
@@ -224,7 +231,7 @@ class Plug:
     def _judge(self, place: str) -> None:
         gauge = self._gauge
         now = _Trial(self._clock(), gauge.charge + gauge.drawn, gauge.drawn)
-        if self._trial is None or not gauge.measured or gauge.charge >= _NEARLY_FULL:
+        if self._trial is None or not gauge.measured or gauge.charge >= self.nearly_full:
             self._trial = now if gauge.measured else None
             return
         seconds = now.since - self._trial.since

@@ -16,7 +16,8 @@ class ScriptedVehicle:
 
     While `stalled` the link holds all messages up, and while it `holds_commands` those to the vehicle.
     A vehicle that `ends_at_nodes` drives on to one after a cancel. It drives at 1 m/s, or at an edge's `maxSpeed`.
-    Its `charge` in per cent falls by `drain` each second, and rises by `gain` while it is charging, until it is full.
+    Its `charge` in per cent falls by `drain` each second, and rises by `gain` while it is charging, up to its `limit`.
+    It begins to charge only under `resumes_under`.
     """
 
     def __init__(self, world, x=0, y=0, map_id="map", *, ends_at_nodes=False):
@@ -32,6 +33,8 @@ class ScriptedVehicle:
         self.charge = 50
         self.drain = 0
         self.gain = 0
+        self.limit = 100
+        self.resumes_under = math.inf
         self.ignores = set()
         self.rejects = lambda order: False
         self.extra = {}
@@ -101,7 +104,9 @@ class ScriptedVehicle:
             self._report()
         self._drive()
         self.charge = min(100, self.charge + STEP * (self.gain * self.charging - self.drain))
-        self.charging &= self.charge < 100
+        if self.charging and self.charge >= self.limit:
+            self.charging = False
+            self._report()
         if self.world.now - self._reported_at >= 30:
             self._report()
 
@@ -177,7 +182,7 @@ class ScriptedVehicle:
         elif kind == "cancelOrder":
             status = "FAILED"
         elif kind in ("startCharging", "stopCharging"):
-            self.charging = kind == "startCharging"
+            self.charging = kind == "startCharging" and self.charge < self.resumes_under
         elif kind == "initPosition":
             given = {entry["key"]: entry["value"] for entry in action["actionParameters"]}
             self.x, self.y, self.map_id = given["x"], given["y"], given["mapId"]

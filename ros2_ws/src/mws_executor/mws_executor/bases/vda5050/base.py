@@ -4,7 +4,8 @@ The route is the order's released base. A longer route is an update; any other m
 
 The invariant: the base is `standing` or `failed` only while a current state shows the vehicle at rest, in automatic
 mode and with no order, and no order is on its way to it. At any other time the vehicle may be anywhere in what was
-released, so the base is `driving` or `waiting`, and traffic control keeps its grant.
+released, so the base is `driving` or `waiting`, and traffic control keeps its grant. A `startCharging` that is
+repeated at a charger releases nothing, so the base goes on `standing` until that is answered.
 """
 
 import math
@@ -18,6 +19,7 @@ from mws_core.model.drivers.vda5050_settings import Vda5050Settings
 from mws_core.runtime.clock import Clock
 from mws_executor.bases.interface import BaseReport
 from mws_executor.bases.vda5050 import wire
+from mws_executor.bases.vda5050.charging import Charging
 from mws_executor.bases.vda5050.order import Order
 from mws_executor.bases.vda5050.roadmap import Roadmap, Spot
 from mws_executor.bases.vda5050.session import REPEAT_AFTER, Link, Session
@@ -26,12 +28,8 @@ _EXACTLY = 0.005
 """Metres. A vehicle that was stopped further from a place than this is still on the lane, and must go on holding it."""
 _ACTION_TIMEOUT = 60.0
 """Seconds for which a vehicle in reach may take to be placed, or to stop charging."""
-_TOP_UP_UNDER = 0.9
-"""The share of its battery under which a vehicle that has stopped charging by itself is told to start again."""
 _CHARGING_PAUSE = 20.0
 """Seconds for which a vehicle is left to act on a `startCharging`."""
-_MOST_TOP_UPS = 3
-"""In a row with no effect. The executor then finds that the charger gives nothing."""
 _LONGEST_DETAIL = 300
 
 
@@ -47,7 +45,7 @@ class _Task:
 
 
 class Vda5050Base:
-    """A `Base` that also `ChangesLevel`, `Docks` and `MeasuresBattery`.
+    """A `Base` that also `ChangesLevel`, `Docks`, `LimitsCharge` and `MeasuresBattery`.
 
     Args:
         settings: Name the vehicle, and say how its maps lie.
@@ -84,7 +82,7 @@ class Vda5050Base:
         self._failure = ""
         self._charger: str | None = None
         """The place at which it has been told to charge, until it is to leave or that fails."""
-        self._vain_top_ups = 0
+        self._charging = Charging()
         self._obstructed_since = math.inf
         """Since when something has kept it from driving its route."""
         self._commanded_at: dict[str, float] = {}
@@ -127,13 +125,17 @@ class Vda5050Base:
         if not (self._task or self._order or self._route):
             self._failure = ""
             self._charger = self._spot.place
-            self._vain_top_ups = 0
+            self._charging.dock()
             self._task = _Task(wire.START_CHARGING, self._spot.place)
 
     def battery_charge(self) -> float | None:
         """The share of the capacity that the vehicle last reported; None while it is out of reach."""
         state = self._session.state
         return state.charge if state and self._session.in_reach else None
+
+    def charge_limit(self) -> float:
+        """The share of the capacity at which the vehicle last ended a charge by itself; 1 if it has not."""
+        return self._charging.limit
 
     def close(self) -> None:
         """Cancel any order, without waiting for the answer, and close the link."""
@@ -271,13 +273,14 @@ class Vda5050Base:
 
     def _top_up(self, state: wire.State) -> None:
         """A vehicle ends a charge by itself when it is full, restarted or stopped by a person, and then runs down."""
-        is_docked = self._spot == (self._charger, self._charger)
-        is_low = state.charge is not None and state.charge < _TOP_UP_UNDER
-        is_due = self._since(wire.START_CHARGING) > _CHARGING_PAUSE and self._vain_top_ups < _MOST_TOP_UPS
-        if state.battery_state.charging:
-            self._vain_top_ups = 0
-        elif is_docked and is_low and is_due and not state.outage:
-            self._vain_top_ups += 1
+        charge = state.charge
+        if self._spot != (self._charger, self._charger) or charge is None or state.outage:
+            return
+        is_charging = state.battery_state.charging
+        self._charging.hear(charge, is_charging)
+        is_due = self._since(wire.START_CHARGING) > _CHARGING_PAUSE
+        if is_due and not is_charging and self._charging.wants_top_up(charge):
+            self._charging.note_top_up(charge)
             self._command(wire.START_CHARGING, state)
 
     def _is_on_charge(self, state: wire.State) -> bool:
@@ -441,7 +444,9 @@ class Vda5050Base:
             return "waiting", doubt
         if self._task:
             return "waiting", f"the vehicle is yet to act on {self._task.action_type}"
-        if self._is_at_rest() and not self._route:
+        # No order has gone out since it docked, so all that it may not have answered yet is a top-up.
+        is_docked = self._charger is not None and not (state.node_states or state.driving)
+        if (is_docked or self._is_at_rest()) and not self._route:
             return "standing", state.hindrance or state.warnings
         if state.hindrance:
             return "waiting", state.hindrance

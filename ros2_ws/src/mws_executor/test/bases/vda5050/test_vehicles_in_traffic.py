@@ -137,6 +137,36 @@ def test_a_vehicle_that_has_stopped_charging_when_full_is_charged_again(monkeypa
     assert alone.world.run(60, lambda: vehicle.charge == 100)
     assert not alone.world.run(300, lambda: vehicle.charge < 85)
     assert (vehicle.commands, warnings_of(alone)) == (["startCharging"] * len(vehicle.commands), [])
+    assert not [event.text for _, event in alone.events if "drives to" in event.text]
+
+
+def charging_up_to_80(monkeypatch, resumes_under):
+    monkeypatch.setattr(fleet, "RobotHost", VehicleHost)
+    site = site_of({"dock": {"x": 0, "y": 0, "charger": 360}, "hall": (4, 0)}, ["dock hall"])
+    robot = {"name": "a", "start": "dock", "battery": {"capacity": 20, "charge": 0.6, "idle": 10}}
+    alone = SimulatedFleet(Scenario(site=site, robots=[robot], traffic={}), pace=Pace(3), latency=0.01)
+    vehicle = alone.robots["a"].vehicle
+    vehicle.limit = 80
+    vehicle.resumes_under = resumes_under
+    assert alone.world.run(60, lambda: vehicle.charge >= 80)
+    return alone, vehicle
+
+
+@pytest.mark.parametrize("resumes_under", [80, 75])
+def test_a_vehicle_that_stops_charging_at_its_own_limit_is_full_and_its_charger_is_sound(monkeypatch, resumes_under):
+    alone, vehicle = charging_up_to_80(monkeypatch, resumes_under)
+    assert not alone.world.run(900, lambda: vehicle.charge < 72)
+    assert warnings_of(alone) == []
+    assert "a is full already" in alone.queue.call(lambda queue: queue.controls.set_charge("a", True))
+
+
+@pytest.mark.parametrize("says_it_charges", [False, True])
+def test_a_charger_that_dies_under_a_vehicle_with_a_limit_is_still_found(monkeypatch, says_it_charges):
+    alone, vehicle = charging_up_to_80(monkeypatch, resumes_under=80)
+    vehicle.gain = 0
+    vehicle.resumes_under = 80 if says_it_charges else 0
+    assert alone.world.run(1200, lambda: any("next to nothing" in text for text in warnings_of(alone)))
+    assert vehicle.charge > 65
 
 
 def pytest_generate_tests(metafunc):
