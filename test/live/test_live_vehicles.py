@@ -1,9 +1,7 @@
 """Three VDA 5050 vehicles and a simulated robot deliver through a real broker, while all that can fail does."""
 
-import bisect
 import itertools
 import json
-import math
 import os
 import signal
 import time
@@ -11,7 +9,7 @@ from collections import Counter
 from contextlib import ExitStack, closing, suppress
 
 from traffic_bench import site_of
-from vehicles.peers import Listener, Mosquitto, Vehicle, base_of
+from vehicles.peers import Listener, Mosquitto, Vehicle, base_of, closest_approach
 
 from mws_cli.testing import LiveFleet
 from mws_core.protocol import ConflictError, JobFilter
@@ -36,18 +34,6 @@ def scenario(broker):
         "products": {"tea": {"process": [{"machine": "urn", "duration": 0.5}], "deliver": [{"duration": 0.2}]}},
         "traffic": {"clearance": CLEARANCE},
     }
-
-
-def closest_approach(one, other):
-    times = [time for time, *_ in other]
-    gaps = []
-    for moment, *here in one:
-        after = bisect.bisect(times, moment)
-        if 0 < after < len(other):
-            (t0, *before), (t1, *then) = other[after - 1 : after + 1]
-            there = [a + (b - a) * (moment - t0) / (t1 - t0) for a, b in zip(before, then, strict=True)]
-            gaps.append(math.dist(here, there))
-    return min(gaps)
 
 
 class Faults:

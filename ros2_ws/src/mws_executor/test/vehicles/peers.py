@@ -1,8 +1,10 @@
 """A private Mosquitto on loopback, and the vehicles as processes."""
 
+import bisect
 import contextlib
 import getpass
 import json
+import math
 import os
 import shutil
 import socket
@@ -130,6 +132,19 @@ class Vehicle:
 
 def _points(lines):
     return [tuple(map(float, line.split())) for line in lines]
+
+
+def closest_approach(one, other):
+    """The least metres between two tracks of (time, x, y)."""
+    times = [time for time, *_ in other]
+    gaps = []
+    for moment, *here in one:
+        after = bisect.bisect(times, moment)
+        if 0 < after < len(other):
+            (t0, *before), (t1, *then) = other[after - 1 : after + 1]
+            there = [a + (b - a) * (moment - t0) / (t1 - t0) for a, b in zip(before, then, strict=True)]
+            gaps.append(math.dist(here, there))
+    return min(gaps)
 
 
 class Listener:
