@@ -93,7 +93,7 @@ def test_they_share_a_corridor_a_door_a_lift_and_a_charger(tmp_path, ros_env):
         for name in NAMES:
             fleet.client.set_charge(name)
         for name in NAMES:
-            fleet.wait_for_event(f"{name} has charged")
+            fleet.wait_for_robot(name, lambda robot: robot.battery.charge >= 0.98, "to be full")
         fleet.wait_until_parked(ROVER, "dock_1")
         fleet.wait_until_parked(VEHICLE, "dock_2")
         one_corridor.deliver_from_both_ends(fleet, 2)

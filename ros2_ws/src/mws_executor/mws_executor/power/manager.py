@@ -57,7 +57,7 @@ class PowerManager:
     ) -> None:
         self.gauge = gauge
         self.plug = plug
-        self.fullness = fullness
+        self._fullness = fullness
         self._battery = gauge.battery
         self._machine_watts = tuple(gauge.battery.machines.get(machine, 0) for machine in machines)
         self._alerts = alerts
@@ -85,7 +85,7 @@ class PowerManager:
         report = self._driver.report
         self.gauge.update(may_be_fed=report.place in site.chargers and not report.between)
         self.plug.poll()
-        self.fullness.update(self.gauge.charge, self.plug.charger is not None, self.plug.nearly_full)
+        self._fullness.update(self.gauge.charge, self.plug.charger is not None, self.plug.nearly_full)
         if not report.outage:  # which silences a base's own sensor, and has its own warning
             self._alerts.check()
 
@@ -124,6 +124,11 @@ class PowerManager:
     def is_short(self) -> bool:
         """Whether a process has been refused for lack of charge in this tick."""
         return self._lacking > 0
+
+    @property
+    def is_full(self) -> bool:
+        """Whether a charger could add no more. The charge that is assumed until a first reading does not count."""
+        return self._fullness.is_full and not self._alerts.awaits_first_reading
 
     def is_low_on_its_way_to(self, place: str) -> bool:
         """Whether `place` is the charger that it wants, and a detour to let others pass could cost it its reserve."""

@@ -46,7 +46,7 @@ class StatusReporter:
             home=parts.acceptance.home,
             leftovers=parts.steps.leftovers.to_return,
             last_leftover=memory.last_leftover,
-            charged=parts.power is not None and parts.power.fullness.is_full,
+            charged=parts.power is not None and parts.power.is_full,
         )
 
     def status(self, mode: RobotMode, wait: Wait) -> RobotStatus:

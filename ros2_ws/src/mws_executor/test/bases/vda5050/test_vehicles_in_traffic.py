@@ -140,6 +140,23 @@ def test_a_vehicle_that_has_stopped_charging_when_full_is_charged_again(monkeypa
     assert not [event.text for _, event in alone.events if "drives to" in event.text]
 
 
+def test_a_vehicle_that_has_not_been_heard_yet_is_not_taken_for_full(monkeypatch):
+    monkeypatch.setattr(fleet, "RobotHost", VehicleHost)
+    site = site_of({"dock": {"x": 0, "y": 0, "charger": 360}, "hall": (4, 0)}, ["dock hall"])
+    robot = {"name": "a", "start": "hall", "battery": {"capacity": 20}}
+    alone = SimulatedFleet(Scenario(site=site, robots=[robot], traffic={}), pace=Pace(3), latency=0.01)
+    vehicle = alone.robots["a"].vehicle
+    vehicle.charge = 50
+    vehicle.stalled = True
+    for _ in range(2):
+        alone.world.run(2)
+        assert "a is sent to charge" in alone.queue.call(lambda queue: queue.controls.set_charge("a", True))
+        alone.world.run(60)
+    vehicle.stalled = False
+    assert alone.world.run(300, lambda: any(event.text == "a has charged" for _, event in alone.events))
+    assert vehicle.charge >= 98
+
+
 def charging_up_to_80(monkeypatch, resumes_under):
     monkeypatch.setattr(fleet, "RobotHost", VehicleHost)
     site = site_of({"dock": {"x": 0, "y": 0, "charger": 360}, "hall": (4, 0)}, ["dock hall"])
