@@ -195,3 +195,14 @@ def test_a_job_comes_on_board_before_one_that_starts_late_to_stay_fresh_if_both_
     bench.follow(Activity("process", "tea", 0, not_before=50), *steps, jobs=(tea, box))
     assert (("fetch", "dock", 0) in bench.run(40)) == passes
     assert [kind for kind, _, _ in bench.run(200)].count("deliver") == 2
+
+
+@pytest.mark.parametrize(("booked_for", "made_first"), [(None, "fresh"), (100, "tea")])
+def test_a_booked_item_that_would_age_lets_one_that_is_needed_sooner_have_the_machine(booked_for, made_first):
+    bench = Bench()
+    making = [{"machine": "kettle", "duration": 10, "fresh_for": 60}]
+    fresh = Job(id="fresh", process=making, deliver=[{"location": "desk", "duration": 5, "not_before": booked_for}])
+    steps = [("process", "fresh"), ("process", "tea"), ("deliver", "tea"), ("deliver", "fresh")]
+    bench.follow(*(Activity(kind, job, 0) for kind, job in steps), jobs=(fresh, TEA))
+    assert len([kind for kind, _, _ in bench.run(200) if kind == "deliver"]) == 2
+    assert next(action.job for action in bench.done if action.type == "process") == made_first

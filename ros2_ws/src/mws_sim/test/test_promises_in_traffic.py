@@ -4,10 +4,8 @@ import pytest
 
 from mws_core import Job, Order, Scenario
 from mws_core.protocol import Submission
-from mws_core.rules.booking import booked
 from mws_core.runtime.clock import Pace
 from mws_planner.online.cost.policy import Policy
-from mws_planner.online.state.expectations import Expectations
 from mws_sim import SimulatedFleet
 
 MEAL = {
@@ -169,13 +167,6 @@ def test_a_robot_that_waits_at_a_door_for_its_booking_makes_room_for_another():
     assert fleet.finish(1000)
     assert efforts(fleet, "now", "fetch")[0].end < wanted
     assert efforts(fleet, "booked", "deliver")[0].start <= wanted + 1
-
-
-def test_a_booking_is_planned_early_only_by_what_its_item_keeps_for():
-    scenario = start(robots=1).scenario
-    expected = Expectations(scenario.site, traffic=True, robots=scenario.robots)
-    jobs = (booked(scenario.products[name].order(name, "ward"), 600, scenario) for name in ("parcel", "tea"))
-    assert [600 - expected.job(job).deliver[0].not_before for job in jobs] == [90, 8]
 
 
 @pytest.mark.parametrize("loading", [5, 200], ids=["batch", "stream"])

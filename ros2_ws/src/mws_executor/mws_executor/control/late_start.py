@@ -20,9 +20,9 @@ from mws_core import Process, Site
 from mws_core.protocol.ways import WayStop
 from mws_executor.control.stop_times import StopTimes
 from mws_executor.driving.driver import Driver
-from mws_executor.jobs.agenda import Entry
+from mws_executor.jobs.agenda import Entry, perishes
 from mws_executor.jobs.steps import HANDOVER, StepExecutor
-from mws_executor.jobs.workload import Workload, perishes
+from mws_executor.jobs.workload import Workload
 
 _USED_SHARE = 0.9
 """Of a `fresh_for`. The planner uses less, so a robot that is on time delays nothing."""

@@ -7,9 +7,11 @@ jobs open in it, so the first step on it can always start: the robot cannot dead
 
 from collections.abc import Collection, Iterable, Mapping
 
-from mws_core import Job, Robot, StepKey
+from mws_core import Job, Process, Robot, StepKey
+from mws_core.model.jobs import Step
 from mws_core.model.robots import Compartment
 from mws_core.rules.load import Load, occupied_by
+from mws_executor.jobs.whereabouts import whereabouts
 
 Entry = tuple[str, StepKey]
 """A job's id and one of its steps."""
@@ -30,6 +32,38 @@ def completed_order(planned: Iterable[Entry], jobs: Mapping[str, Job]) -> list[E
         if job_id in jobs and key in jobs[job_id].steps:
             add(job_id, key)
     return list(order)
+
+
+def perishes(step: Step) -> bool:
+    """Whether `step` is a process whose item keeps only so long, and so starts late."""
+    return isinstance(step, Process) and step.fresh_for is not None
+
+
+def with_bookings_made_last(order: list[Entry], jobs: Mapping[str, Job]) -> list[Entry]:
+    """Return `order`, with each perishable process of a booking behind those of its machine that are needed sooner.
+
+    A plan has a booking early, to have time in hand. Made in the plan's turn, its item would age until the real time.
+    """
+
+    def first_use(entry: Entry) -> int:
+        job_id, maker = entry
+        needs = jobs[job_id].prerequisites
+        users = (rank for rank, (user, key) in enumerate(order) if user == job_id and maker in needs[key])
+        return next(users, len(order))
+
+    order = list(order)
+    machines = {(job_id, key): whereabouts(jobs[job_id].steps[key])[1] for job_id, key in order}
+    for entry in reversed(machines):
+        job_id, key = entry
+        if not (perishes(jobs[job_id].steps[key]) and any(step.not_before for step in jobs[job_id].deliver)):
+            continue
+        needed_at = first_use(entry)
+        behind = range(order.index(entry) + 1, needed_at)
+        sooner = [i for i in behind if machines[order[i]] == machines[entry] and first_use(order[i]) < needed_at]
+        if sooner:
+            order.remove(entry)
+            order.insert(sooner[-1], entry)
+    return order
 
 
 def within_load_limits(

@@ -12,7 +12,7 @@ from mws_core.rules.load import Load, limits
 from mws_core.rules.stays import part_of
 from mws_core.runtime.clock import Clock
 from mws_executor.jobs.acceptance import JobAcceptance
-from mws_executor.jobs.agenda import Entry, completed_order, within_load_limits
+from mws_executor.jobs.agenda import Entry, completed_order, perishes, with_bookings_made_last, within_load_limits
 from mws_executor.jobs.schedule import Schedule, schedule_of
 from mws_executor.jobs.steps import StepExecutor, resource_of
 
@@ -190,7 +190,8 @@ class Workload:
 
     def reorder(self) -> None:
         """Bring the order of steps up to date. Call this when the held or offered jobs change."""
-        self._order = completed_order(self._order, self._jobs())
+        jobs = self._jobs()
+        self._order = with_bookings_made_last(completed_order(self._order, jobs), jobs)
 
     def agenda(self, can_claim: bool) -> list[Entry]:
         """The steps still to start, in order, without those of jobs that cannot go on just now.
@@ -300,11 +301,6 @@ class Workload:
                 refusals.append(f"job {job.id} {objection.cause}")
         if refusals:
             raise RefusedPlanError(refusals[0])
-
-
-def perishes(step: Step) -> bool:
-    """Whether `step` is a process whose item keeps only so long, and so starts late."""
-    return isinstance(step, Process) and step.fresh_for is not None
 
 
 def _offer(given: Assignment, now: float) -> Offer:

@@ -1,5 +1,6 @@
 """The site and the jobs as the planner expects them to be: with learnt times, and margins on what is promised."""
 
+import math
 from collections.abc import Sequence
 from typing import TypeVar
 
@@ -22,8 +23,6 @@ PLANNED_SHARE = 0.8
 """Of each `fresh_for`. A plan that used all of it would go stale with the least delay."""
 _SHARE_IN_TRAFFIC = 0.5
 """The same under traffic control, where a detour can meet a queue that the solver does not see."""
-_SHARE_AT_THE_DOOR = 0.4
-"""The share, on top of that, for which a booking may wait until its time."""
 _STRETCHES = (1.25, 1.6, 2.5, 5)
 _CACHED_JOBS = 10_000
 
@@ -76,11 +75,11 @@ class Expectations:
     def _spare_freshness(self, job: Job) -> float:
         """The seconds for which a booked `job` may wait at the door, beyond what its plan shows.
 
-        A robot holds its own machines back until the real time, but only while no other job needs them. Whoever
-        passes a job on goes by the plan alone.
+        A robot holds its own machines back until the real time. Whoever passes a job on goes by the plan alone.
         """
-        share = 1 - PLANNED_SHARE if self._stations else _SHARE_AT_THE_DOOR
-        return share * min(map(job.fresh_for, job.steps))
+        if not self._stations:
+            return math.inf
+        return (1 - PLANNED_SHARE) * min(map(job.fresh_for, job.steps))
 
     def _with_learnt_stops(self, job: Job) -> Job:
         def learnt(kind: TimingKind, stop: Stop) -> Stop:
