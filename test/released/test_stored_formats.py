@@ -12,7 +12,7 @@ from mws_core import Order, Scenario, load_scenario
 from mws_core.protocol import Claim, ConflictError, JobFilter, Leftover, Report, Submission
 from mws_core.runtime.clock import Pace
 from mws_core.runtime.storage import Database
-from mws_executor.journal import JOURNAL, Journal
+from mws_executor.journal import JOURNAL, EarlyTicket, Journal
 from mws_planner.online.standby.demand import LEARNT_DEMAND, Demand
 from mws_planner.online.state.learning import LEARNT_TIMES, Learning
 from mws_queue.service import QueueService
@@ -117,7 +117,15 @@ def test_format_1_of_the_learnt_demand(tmp_path):
 
 
 def test_format_3_of_the_journal(tmp_path):
-    assert Journal(restore(tmp_path, "waiter.journal.3", JOURNAL), "waiter", "dock_1").memory.stock == {"cups": 4}
+    database = restore(tmp_path, "waiter.journal.3", JOURNAL)
+    memory = Journal(database, "waiter", "dock_1").memory
+    assert (memory.stock, memory.jobs["cup"].done, memory.early_tickets) == ({"cups": 4}, [("process", 0)], [])
+    assert database.sql.execute("PRAGMA user_version").fetchone() == (len(JOURNAL.steps),)
+
+
+def test_format_4_of_the_journal(tmp_path):
+    memory = Journal(restore(tmp_path, "galley.journal.4", JOURNAL), "galley", "kitchen").memory
+    assert memory.early_tickets == [EarlyTicket("burger-2", 1, ("process", 0), 50)]
 
 
 def test_format_1_of_the_webhooks_outbox(tmp_path):

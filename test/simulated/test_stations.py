@@ -6,7 +6,18 @@ import pytest
 from histories.efforts import step_of
 
 from mws_core import InputError, Job, Order, Scenario
-from mws_core.protocol import Activity, Assignment, Claim, ConflictError, RobotPlan, Stay, StepId, Submission, Transfer
+from mws_core.protocol import (
+    Activity,
+    Assignment,
+    Claim,
+    ConflictError,
+    RobotPlan,
+    Stay,
+    StepId,
+    Submission,
+    Transfer,
+    UnavailableError,
+)
 from mws_core.runtime.clock import Pace
 from mws_core.verify.validate import violations
 from mws_executor.jobs.workload import PATIENCE
@@ -181,16 +192,69 @@ def test_an_early_ticket_counts_though_the_station_goes_off_work_at_that_moment(
     run_until(fleet, lambda: fleet.job(planned).state == "delivered")
 
 
-def test_a_reload_waits_until_an_early_ticket_is_stored():
-    fleet, jobs = fleet_with_a_cook("burger", "burger")
-    fleet.world.run(50)
-    _, planned = sorted(jobs, key=lambda job_id: fleet.job(job_id).state)
+def fleet_with_a_planned_ticket(product="burger"):
+    """The cook has one ticket in hand, and the id is that of the next."""
+    fleet, jobs = fleet_with_a_cook("burger")
+    fleet.world.run(20)
+    planned = fleet.submit(Order(product=product, deliver_to="room"))
+    fleet.world.run(30)
+    assert [fleet.job(job_id).state for job_id in (*jobs, planned)] == ["active", "queued"]
+    return fleet, planned
+
+
+def warnings_of(fleet):
+    return " ".join(event.text for _, event in fleet.events if event.warning)
+
+
+@pytest.mark.parametrize("down_for", [0, 100])
+@pytest.mark.parametrize("moment", ["unclaimed", "claimed unheard", "claimed"])
+def test_an_early_ticket_outlives_a_kill(moment, down_for):
+    fleet, planned = fleet_with_a_planned_ticket()
     galley = fleet.stations["galley"]
-    galley.logic.restart_is_due = True
-    press_ready(fleet, planned)
-    run_until(fleet, lambda: galley.logic.is_at_rest)
-    galley.crash(down_for=0)
+    if moment == "unclaimed":
+        galley.logic.finish_ticket(planned, 0)
+    else:
+        press_ready(fleet, planned)
+    if moment == "claimed unheard":
+        run_until(fleet, lambda: fleet.job(planned).state == "active")
+        assert planned not in galley.logic.steps.jobs
+    if moment == "claimed":
+        run_until(fleet, lambda: planned in galley.logic.steps.jobs or fleet.job(planned).earlier)
+    galley.crash(down_for)
     run_until(fleet, lambda: fleet.job(planned).state == "delivered")
+    assert "no longer wanted" not in warnings_of(fleet)
+
+
+def test_an_early_ticket_that_cannot_be_stored_is_refused():
+    fleet, planned = fleet_with_a_planned_ticket()
+    fleet.stations["galley"].disk.sql.execute("PRAGMA query_only = ON")
+    with pytest.raises(UnavailableError, match="cannot be written"):
+        fleet.stations["galley"].logic.finish_ticket(planned, 0)
+    fleet.stations["galley"].disk.sql.execute("PRAGMA query_only = OFF")
+    fleet.world.run(30)
+    assert fleet.job(planned).state == "queued"
+
+
+def test_an_early_dish_ages_while_its_station_is_down():
+    fleet, planned = fleet_with_a_planned_ticket("perishable")
+    galley = fleet.stations["galley"]
+    galley.logic.finish_ticket(planned, 0)
+    pressed = fleet.queue.logic.store.now()
+    galley.crash(down_for=40)
+    run_until(fleet, lambda: fleet.job(planned).earlier)
+    assert fleet.job(planned).earlier[0].time == pytest.approx(pressed, abs=1)
+
+
+def test_a_cook_is_told_of_an_early_ticket_that_was_cancelled_while_the_station_was_down():
+    fleet, planned = fleet_with_a_planned_ticket()
+    galley = fleet.stations["galley"]
+    galley.logic.finish_ticket(planned, 0)
+    galley.crash(down_for=10)
+    cancel(fleet, planned)
+    fleet.world.run(30)
+    galley.crash(down_for=0)
+    fleet.world.run(30)
+    assert warnings_of(fleet).count("no longer wanted here") == 1
 
 
 def test_a_ticket_cannot_be_ready_before_its_ingredient_has_come():

@@ -22,6 +22,8 @@ JOURNAL = Format(
         "SELECT 1",
         # Likewise for stock, for compartments, and for stays, which an older mws would take for whole jobs.
         "SELECT 1",
+        # Likewise for a station's early tickets, which an older mws would have made again.
+        "SELECT 1",
     ),
 )
 
@@ -124,6 +126,23 @@ class Held:
         return items_left(self.whole, [*earlier, *begun], [*earlier, *self.started], [*earlier, *self.done])
 
 
+@dataclass(frozen=True)
+class EarlyTicket:
+    """A step that a person has done at a station before its turn, and perhaps before its job was claimed.
+
+    Attributes:
+        job: The job's id.
+        attempt: The attempt of the job for which it was done.
+        key: The step.
+        made: When they said so, in seconds on the fleet clock; 0 if that had not been heard.
+    """
+
+    job: str
+    attempt: int
+    key: StepKey
+    made: float
+
+
 @dataclass
 class BatteryMemory:
     """What a robot remembers of its battery, all in shares of the capacity.
@@ -159,6 +178,7 @@ class Memory:
         alarm: Whether the alarm is on.
         stock: By stock, what is left. One that is not here has never been used.
         passed: The jobs that it has passed on, by id, until the queue has heard so.
+        early_tickets: Those that do not yet count as done steps of `jobs`.
     """
 
     robot: str
@@ -176,6 +196,7 @@ class Memory:
     stock: dict[str, float] = field(default_factory=dict)
     passed: dict[str, Held] = field(default_factory=dict)
     last_leftover: int = 0
+    early_tickets: list[EarlyTicket] = field(default_factory=list)
 
 
 _MEMORY = TypeAdapter(Memory)

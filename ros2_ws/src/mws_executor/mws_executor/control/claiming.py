@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from mws_core.protocol import AcceptedClaim, Claim, Stay, Verdict
+from mws_core.protocol import AcceptedClaim, Claim, Stay, StepId, Verdict
 from mws_core.runtime.clock import Clock, Pace
 from mws_executor.jobs.steps import StepExecutor
 from mws_executor.jobs.workload import Offer, Workload
@@ -46,9 +46,10 @@ class Claiming:
     def claim(self, job_id: str) -> None:
         """Ask for an offered job, unless the journal could not store the claim."""
         if not self._journal.error:
-            self._ask_for(job_id, self._workload.offers[job_id].attempt)
+            self.ask_for(job_id, self._workload.offers[job_id].attempt)
 
-    def _ask_for(self, job_id: str, attempt: int) -> None:
+    def ask_for(self, job_id: str, attempt: int) -> None:
+        """Ask for this `attempt` of a job, whether or not it is offered."""
         if not self._steps.stays.has_passed(job_id, attempt):
             name = self._journal.memory.robot
             self.uplink.ask_for(Claim(name, self._journal.identity, job_id, attempt, is_station=self._is_station))
@@ -67,7 +68,10 @@ class Claiming:
         self._workload.reorder()
 
     def _held(self, accepted: AcceptedClaim, attempt: int, offer: Offer | None) -> Held:
-        """The job with the stay that was offered. If the plan has moved on, one that needs a plan is given back."""
+        """The job with the stay that was offered. If the plan has moved on, one that needs a plan is given back.
+
+        A step that a person has already done is in the stay, whatever the plan says.
+        """
         earlier = [(step.key, step.time) for step in accepted.earlier]
         held = Held(
             job=accepted.job,
@@ -80,11 +84,22 @@ class Claiming:
             leftover=accepted.leftover,
             customer_steps=[step.key for step in accepted.customer_steps],
         )
+        planned = None
         if offer and offer.attempt == attempt and not offer.awaited:
-            self._steps.stays.fit(held, offer.stay or Stay())
+            planned = offer.stay or Stay()
+        if made := self._made_early(held):
+            planned = Stay(steps=(*made, *(planned.steps if planned else ())))
+        if planned is not None:
+            self._steps.stays.fit(held, planned)
         elif held.station or not self._workload.can_do_alone(held.job):
             held.outcome = "passed"
         return held
+
+    def _made_early(self, held: Held) -> list[StepId]:
+        tickets = self._journal.memory.early_tickets
+        return [
+            StepId(*ticket.key) for ticket in tickets if (ticket.job, ticket.attempt) == (held.job.id, held.attempt)
+        ]
 
     def _on_verdicts(self, verdicts: Sequence[Verdict]) -> None:
         for verdict in verdicts:
@@ -93,7 +108,7 @@ class Claiming:
             held = self._steps.jobs.get(verdict.job)
             if held is None:
                 if verdict.verdict == "claim":
-                    self._ask_for(verdict.job, verdict.attempt)
+                    self.ask_for(verdict.job, verdict.attempt)
             elif held.claim != verdict.claim:
                 continue  # it is about another claim to the same job
             elif verdict.verdict == "cancel":

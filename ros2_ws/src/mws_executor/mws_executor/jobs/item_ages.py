@@ -41,6 +41,16 @@ class ItemAges:
             if self._fleet_ahead is not None:
                 held.made.append((key, self._clock() - ago + self._fleet_ahead))
 
+    def backdate(self, held: Held, key: StepKey, ended: float) -> None:
+        """The step `key` of `held`, just noted as made, really `ended` at this time on the fleet clock, unless 0."""
+        if not (held.job.perishable and ended):
+            return
+        held.made = [*(made for made in held.made if made[0] != key), (key, ended)]
+        if self._fleet_ahead is None:
+            del self._made[held.job.id, key]
+        else:
+            self._made[held.job.id, key] = ended - self._fleet_ahead
+
     def age(self, held: Held, key: StepKey) -> float:
         """The seconds since the finished step `key` of `held` ended; 0 if nothing in that job perishes.
 

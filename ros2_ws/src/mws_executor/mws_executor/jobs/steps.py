@@ -275,10 +275,11 @@ class StepExecutor:
                 return f"{run.held.job.steps[run.key].item or 'the item'} for {job_id} is ready"
         raise ConflictError(f"that ticket of {job_id} is not in hand at {self._robot}", "job_id")
 
-    def count_as_done(self, held: Held, key: StepKey) -> None:
-        """A person has done the step `key` of `held` before it was started."""
+    def count_as_done(self, held: Held, key: StepKey, ended: float = 0) -> None:
+        """A person has done the step `key` of `held` unstarted. It `ended` then on the fleet clock or, with 0, now."""
         held.started.append(key)
         self._complete(held, [key])
+        self.item_ages.backdate(held, key, ended)
         self._journal.save()
         self._say(held, f"has finished {describe(held, key)}, ahead of its turn")
 

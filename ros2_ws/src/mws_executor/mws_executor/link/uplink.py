@@ -139,6 +139,10 @@ class Uplink:
         doubt = self._doubts.get(job_id)
         return doubt is not None and self._clock() - doubt.since < self._patience
 
+    def is_asking_for(self, job_id: str) -> bool:
+        """Whether a claim on the job of this id has had no answer yet, however long ago it was made."""
+        return job_id in self._asking
+
     def awaits_claim(self, job_id: str) -> bool:
         """Whether the answer to a claim on the job of this id is still worth waiting for."""
         asking = self._asking.get(job_id)

@@ -94,6 +94,7 @@ class StationRunner:
         )
         self._early_tickets = EarlyTickets(
             by_hand=[name for name, machine in machines.items() if isinstance(machine, ConfirmPayload)],
+            journal=journal,
             workload=self.workload,
             steps=self.steps,
             claiming=self._claiming,
@@ -114,11 +115,11 @@ class StationRunner:
     @property
     def is_at_rest(self) -> bool:
         """Whether a restart would cut nothing short, and lose nothing. A person's work goes on through one."""
-        is_all_stored = not (self._journal.error or self._early_tickets.are_unsettled)
-        return is_all_stored and all(run.report.confirmable for run in self.steps.running.values())
+        return not self._journal.error and all(run.report.confirmable for run in self.steps.running.values())
 
     def follow(self, plan: RobotPlan) -> None:
         """Take a new plan; running steps go on. Raises InputError for an old or impossible one."""
+        self._early_tickets.settle()
         if self.workload.follow(plan):
             self._uplink.report_soon()  # it omits a claimed job, which may have been cancelled
 
