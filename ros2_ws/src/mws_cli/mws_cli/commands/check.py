@@ -53,5 +53,5 @@ def check(
 
         if checked.site is None:
             raise InputError(f"{file} has no site to draw; name a scenario with --scenario")
-        draw_site(checked.site, checked.robots, picture, underlays, names)
+        draw_site(checked.site, checked.robots, picture, underlays, names, checked.stations)
         typer.echo(f"Drew the site in {picture}")

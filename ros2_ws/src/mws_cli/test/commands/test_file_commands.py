@@ -108,6 +108,14 @@ def test_check_draws_a_panel_for_each_level(mws):
     assert {"ground", "upper", "kitchen (waiter)", "studio", "store", "lift", "one-way lane"} <= texts
     assert mws("check", "examples/maps/workshop.yaml", "--picture", "site.png")[0] == 0
     assert Image.open("site.png").width > 1000
+    assert "station: its machines" not in texts
+
+
+def test_check_draws_each_station_once_with_its_machines(mws):
+    assert mws("check", "examples/hotel.yaml", "--picture", "site.svg")[0] == 0
+    texts = re.findall(r"<!-- (.*) -->", Path("site.svg").read_text(encoding="utf-8"))
+    for text in ("galley: grill, oven", "office: printer", "shelf", "kitchen", "station: its machines"):
+        assert texts.count(text) == 1
 
 
 @pytest.mark.parametrize(

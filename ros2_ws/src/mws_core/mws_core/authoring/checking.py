@@ -16,6 +16,7 @@ from mws_core.files.sheets.workbook import is_workbook
 from mws_core.files.site_file import map_format, read_site_file
 from mws_core.model.robots import Robot
 from mws_core.model.site import Site
+from mws_core.model.stations import Station
 from mws_core.rules.passage_checks import passage_warnings
 from mws_core.rules.robot_names import name_objection
 from mws_core.scenario import Scenario
@@ -34,6 +35,7 @@ class Checked:
         doubts: The warnings from reading it, each of which already names its file, and its line if it has one.
         remarks: What was worked out from it, such as the fit of a `transform`.
         scenario: The scenario, if the file is one.
+        stations: Those on the `site`.
     """
 
     summary: str
@@ -43,6 +45,7 @@ class Checked:
     doubts: Sequence[str] = ()
     remarks: Sequence[str] = ()
     scenario: Scenario | None = None
+    stations: Sequence[Station] = ()
 
 
 def check_file(path: Path, scenario_path: Path | None = None) -> Checked:
@@ -84,7 +87,9 @@ def _check_orders_for(path: Path, scenario_path: Path) -> Checked:
     line_warnings: list[str] = []
     orders = load_orders(path, scenario, line_warnings.append)
     summary = f"{counted(len(orders), 'order')} that the fleet of {scenario_path} can do"
-    return Checked(summary, site=scenario.site, robots=scenario.robots, doubts=line_warnings)
+    return Checked(
+        summary, site=scenario.site, robots=scenario.robots, doubts=line_warnings, stations=scenario.stations
+    )
 
 
 def _check_orders(path: Path) -> Checked:
@@ -125,6 +130,7 @@ def _check_scenario(source: Source) -> Checked:
         doubts=source.warnings,
         remarks=source.remarks,
         scenario=scenario,
+        stations=scenario.stations,
     )
 
 

@@ -14,6 +14,7 @@ from mws_core.authoring.labels import Label, write_labels
 from mws_core.errors import InputError
 from mws_core.model.robots import Robot
 from mws_core.model.site import Site
+from mws_core.model.stations import Station
 
 if TYPE_CHECKING:
     from mws_core.files.maps.occupancy.image import OccupancyMap
@@ -26,6 +27,7 @@ _PLACE = "#1d4ed8"
 _LIFT = "#7c3aed"
 _UNUSED = "#9ca3af"
 _CHARGER = "#ca8a04"
+_STATION = "#be185d"
 _DOOR = "#059669"
 _WALL_OVER_A_MAP = "#dc2626"
 _WAYPOINT = "#6b7280"
@@ -40,6 +42,7 @@ def draw_site(
     path: Path,
     underlays: Mapping[str, "OccupancyMap"] | None = None,
     all_names: bool = False,
+    stations: Sequence[Station] = (),
 ) -> None:
     """Write a picture of a site to a file. Raises InputError.
 
@@ -49,6 +52,7 @@ def draw_site(
         path: The file, whose suffix gives the format: .png, .svg or .pdf.
         underlays: By level, a Nav2 map to draw beneath it.
         all_names: Whether the waypoints, doors and lifts are named too.
+        stations: Each is marked at its location, and named with its machines.
     """
     underlays = underlays or {}
     wall_colour = _WALL_OVER_A_MAP if underlays else _WALL
@@ -70,15 +74,17 @@ def draw_site(
             _draw_underlay(axes, underlays[level])
         _draw_lines(axes, site, level, wall_colour)
         _draw_places(axes, site, robots, level, all_names)
-    figure.legend(handles=_legend(site, wall_colour), loc="outside lower center", ncols=4, frameon=False)
+        _draw_stations(axes, site, stations, level)
+    figure.legend(handles=_legend(site, stations, wall_colour), loc="outside lower center", ncols=4, frameon=False)
     figure.draw_without_rendering()
     figure.set_layout_engine("none")
     for axes, level in zip(figure.axes, site.levels, strict=True):
         labels = list(_place_labels(site, robots, level))
         if all_names:
-            write_labels(axes, [*labels, *_passage_labels(site, level), *_waypoint_labels(site, robots, level)])
-        elif len(labels) <= _MOST_NAMES:
-            write_labels(axes, labels)
+            labels += [*_passage_labels(site, level), *_waypoint_labels(site, robots, level)]
+        elif len(labels) > _MOST_NAMES:
+            labels = []
+        write_labels(axes, [*_station_labels(site, stations, level), *labels])
     try:
         figure.savefig(path, dpi=110)
     except OSError as error:
@@ -149,6 +155,21 @@ def _draw_places(axes: Axes, site: Site, robots: Sequence[Robot], level: str, wi
         axes.scatter([at.x for at in waypoints], [at.y for at in waypoints], 8, _WAYPOINT, zorder=3)
 
 
+def _draw_stations(axes: Axes, site: Site, stations: Sequence[Station], level: str) -> None:
+    """Each lies beneath the dot of its place, and a charger there."""
+    locations = (site.locations[station.location] for station in stations)
+    here = [at for at in locations if at.level == level]
+    axes.plot([at.x for at in here], [at.y for at in here], "H", color=_STATION, markersize=11, zorder=2.5)
+
+
+def _station_labels(site: Site, stations: Sequence[Station], level: str) -> Iterator[Label]:
+    for station in stations:
+        at = site.locations[station.location]
+        if at.level == level:
+            machines = ", ".join(station.machines)
+            yield Label(f"{station.name}: {machines}" if machines else station.name, at.x, at.y, _STATION, 8)
+
+
 def _place_labels(site: Site, robots: Sequence[Robot], level: str) -> Iterator[Label]:
     in_use = _in_use(site, robots)
     for name, at in site.locations.items():
@@ -183,11 +204,12 @@ def _passage_labels(site: Site, level: str) -> list[Label]:
     return list(labels.values())
 
 
-def _legend(site: Site, wall_colour: str) -> list[Line2D]:
+def _legend(site: Site, stations: Sequence[Station], wall_colour: str) -> list[Line2D]:
     off_lanes = any(at.waypoint and at.note for at in site.locations.values())
     entries = [
         (True, "place (robots that start there)", _PLACE, "o"),
         (off_lanes, "place off these lanes", _UNUSED, "o"),
+        (stations, "station: its machines", _STATION, "H"),
         (site.chargers, "charger", _CHARGER, "P"),
         (site.lanes, "lane", _LANE, ""),
         (any(lane.one_way for lane in site.lanes), "one-way lane", _ONE_WAY, ""),
