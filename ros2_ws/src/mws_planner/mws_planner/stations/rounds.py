@@ -26,8 +26,8 @@ _FULL_HEAT = 60
 """The iterations per job that a large problem needs to recover from full heat. A shorter cooling starts cooler."""
 _REPAIRS = 300
 """The iterations, and a few for each job, that may go to a first plan which breaks a rule."""
-_PATIENCE = 100
-_DEFAULT_PATIENCE = 15
+_PATIENCE = 25
+_DEFAULT_PATIENCE = 4
 """How many of the longest rounds may gain nothing before the search ends: with a limit given, and with none."""
 
 
@@ -94,7 +94,7 @@ class StationSearch:
             self._budget,
             first=3 * jobs + 30,
             growth=_GROWTH,
-            longest=int(len(self._encoding.keys) ** 2 * max(1, jobs / 5)) + 50,
+            longest=4 * int(len(self._encoding.keys) ** 2 * max(1, jobs / 5)) + 200,
             patience=_DEFAULT_PATIENCE if self._budget.is_default else _PATIENCE,
         )
         while rounds.go_on:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mws_planner.search.cooling import geometric_cooling
+from mws_planner.search.cooling import CoolingSchedule, geometric_cooling
 from mws_planner.search.tables.model import EPSILON, Table
 from mws_planner.stations.kernels.annealing import ANNEAL, BUILD, TIME, run
 from mws_planner.stations.kernels.state import BEST, CURRENT, WORKING, new_state
@@ -24,8 +24,7 @@ _SMALL_MOVES = {"shuffle_share": 1, "most_removed": 4, "rivals": 1, "draws": 1, 
 _LARGE_MOVES = {"shuffle_share": 0, "most_removed": 6, "rivals": 10, "draws": 4, "leaning": 1, "puts_off": True}
 _MOVES = {"blink": 0.03, "relay_share": 0.02}
 """These three give fields of `CONTROL`."""
-_HOT = 1.4
-_COLD = 0.28
+_TEMPERATURES = 1.4, 0.28
 """The first and the last temperature of a small problem, in typical moves."""
 _SOFTNESS = 4.5, 0.75
 """Finishes that differ by less count as about equal: at the start and the end of a cooling, in typical stops."""
@@ -35,6 +34,31 @@ _COMPLETION_PRICE = 0.01
 """Of a second of the mean over the robots or the jobs, where a second of the makespan costs 1."""
 _RANK = 30.0
 """A part of the objective is priced so many times as high as the one that it outranks."""
+
+
+class _Guidance(NamedTuple):
+    """How a cooling for the makespan is steered.
+
+    Attributes:
+        temperatures: As `_TEMPERATURES`.
+        makespan_price: Of a second. Under 1, a move may lengthen the plan for a while, to save driving.
+        finish_price: As `_FINISH_PRICE`.
+        margin: That of `CONTROL`, in typical stops.
+        margin_price: That of `CONTROL`.
+    """
+
+    temperatures: CoolingSchedule
+    makespan_price: float
+    finish_price: float
+    margin: float
+    margin_price: float
+
+
+_BY_PATHS = _Guidance((0.9, 0.4), makespan_price=1, finish_price=0.05, margin=13, margin_price=0.5)
+_BY_LOAD = _Guidance(_TEMPERATURES, makespan_price=0.3, finish_price=_FINISH_PRICE, margin=4.5, margin_price=0.02)
+_LONG_CHAIN = 5
+"""Where jobs have so many operations on average, as in a shop, the paths through them set the makespan. With fewer, as
+in a hotel, the load of the robots and the machines does."""
 
 
 class Aim(enum.Enum):
@@ -121,9 +145,14 @@ class Worker:
         self._control["most_removed"] = min(self._control["most_removed"], len(self._model.jobs))
         seconds = self._typical_stop()
         scale = seconds * self._typical_price(aim)
+        hot, cold = _TEMPERATURES
+        if aim is Aim.MAKESPAN:
+            guidance = _BY_PATHS if totals["size"] >= _LONG_CHAIN * len(self._model.jobs) else _BY_LOAD
+            self._steer(guidance, seconds)
+            hot, cold = guidance.temperatures
         # A large solution has many moves that are nearly free, and must end colder to come to rest.
-        cold = _COLD * min(1, 8 / len(self._model.jobs)) ** 0.35
-        schedule = max(_HOT * heat, cold) * scale, cold * scale
+        cold *= min(1, 8 / len(self._model.jobs)) ** 0.35
+        schedule = max(hot * heat, cold) * scale, cold * scale
         done = 0
         count = 1
         while (share := max(clock(), done / iterations)) < 1:
@@ -159,6 +188,13 @@ class Worker:
             return 1 / max(2, self._model.robots)
         return math.sqrt(max(1.0, len(self._model.jobs) / self._model.robots))
 
+    def _steer(self, guidance: _Guidance, typical_stop: float) -> None:
+        control = self._control
+        control["makespan_price"] = guidance.makespan_price
+        control["finish_price"] = guidance.finish_price / self._model.robots
+        control["margin"] = guidance.margin * typical_stop
+        control["margin_price"] = guidance.margin_price
+
     def _set_prices(self, aim: Aim) -> None:
         """A second of the part that is aimed at costs about 1."""
         control = self._control
@@ -175,7 +211,7 @@ class Worker:
         else:
             makespan = _RANK * max(1.0, len(self._model.jobs) / robots)
             lateness, completions, guide = _RANK * makespan, 1.0, 0.05 * robots
-        control["evenness"] = 0
+        control["evenness"] = control["margin"] = control["margin_price"] = 0
         control["lateness_price"] = lateness / self._mean_weight
         control["makespan_price"] = makespan
         control["completion_price"] = completions

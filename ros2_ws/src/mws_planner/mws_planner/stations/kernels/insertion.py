@@ -13,7 +13,16 @@ import math
 
 from mws_planner.search.jit.compiling import inlined, kernel
 from mws_planner.search.rng import below, uniform
-from mws_planner.stations.kernels.labels import ROOT, begin, distance, least_detour, process, stop, transfer
+from mws_planner.stations.kernels.labels import (
+    ROOT,
+    begin,
+    distance,
+    least_detour,
+    least_score,
+    process,
+    stop,
+    transfer,
+)
 from mws_planner.stations.kernels.operations import describe, merge_draft
 from mws_planner.stations.kernels.state import BUCKETS, DROP, PROCESS, WORKING, State
 from mws_planner.stations.kernels.tables import NONE, Model, plain
@@ -29,7 +38,9 @@ def insert(model: Model, state: State, number: int, first_position: int, bound: 
     job = model.jobs[number]
     quest = state.quests[0]
     quest.job = number
-    quest.bound = bound
+    margin = control.margin * uniform(control)
+    quest.horizon = state.totals[WORKING].makespan - margin
+    quest.bound = bound + control.margin_price * margin
     quest.best = NONE
     quest.first_position = first_position
     order = below(control, job.orders) if control.blink > 0 else 0
@@ -97,6 +108,8 @@ def _gather(model: Model, state: State, stage: int, oldest: int, transfers: int)
             continue
         previous = NONE
         for bucket in range(BUCKETS):
+            if not filled >> bucket:
+                break
             number = state.lying[stage - quest.first_stage, station - model.robots, bucket]
             if not filled >> bucket & 1 or number < oldest:
                 continue
@@ -163,7 +176,7 @@ def _sweep(model: Model, state: State, robot: int, stage: int, offers: int, begi
             and (control.blink == 0 or uniform(control) >= control.blink)
         ):
             collected = _collect(model, state, stage, offers) if has_room and offers > 0 else NONE
-            may_begin = begins and not is_held and has_room
+            may_begin = begins and not is_held and has_room and _is_worth_beginning(model, state, stage)
             if is_loaded or may_begin or collected != NONE:
                 _fill_gap(model, state, stage, collected, may_begin)
                 is_loaded = True
@@ -172,6 +185,16 @@ def _sweep(model: Model, state: State, robot: int, stage: int, offers: int, begi
         if is_loaded:
             is_loaded = _carry_past(state)
         _open_next_gap(state)
+
+
+@inlined
+def _is_worth_beginning(model: Model, state: State, stage: int) -> bool:
+    """False if the job's first step is a stop that alone costs too much in the present gap."""
+    step = model.steps[model.stages[stage].step]
+    if step.place == NONE:
+        return True
+    detour, path = least_detour(model, state, step.place, step.duration)
+    return bool(least_score(state, state.labels[ROOT], detour, path) < state.quests[0].bound)
 
 
 @inlined
@@ -249,7 +272,7 @@ def _collect(model: Model, state: State, stage: int, offers: int) -> int:
     best = NONE
     limit = state.quests[0].bound
     station = NONE
-    detour = 0.0
+    detour = path = 0.0
     # A station's later labels tend to be cheaper, and then rule the earlier ones out.
     for index in range(offers - 1, -1, -1):
         number = state.offers[index]
@@ -258,8 +281,10 @@ def _collect(model: Model, state: State, stage: int, offers: int) -> int:
             continue
         if label.station != station:
             station = label.station
-            detour = least_detour(model, state, station)
-        if detour < math.inf and (label.score + detour < limit or state.anchors[index] != NONE):
+            workstation = model.workstations[station]
+            detour, path = least_detour(model, state, workstation.place, workstation.transfer)
+        may_be_cheaper = least_score(state, label, detour, path) < limit or state.anchors[index] != NONE
+        if may_be_cheaper and model.meets[gap.robot, station]:
             found = transfer(model, state, number, state.anchors[index], int(label.station), limit)
             if found != NONE:
                 best = found

@@ -7,6 +7,10 @@ there. A second stop in the same gap takes the place of that drive, and pays the
 The delay that a stop causes fades along the robot's route, by the time that the robot would have waited anyway. Delays
 that reach the job again by way of other workstations are not seen, so the list is timed exactly afterwards.
 
+A path through the job costs something even if it ends a little before the makespan. Else every gap with enough slack
+would seem free, and the first job would use up the slack that the next one needs. This **margin** only guides the
+choice: it is in no exact price.
+
 Each function returns the number of the new label, or NONE if that could not score under `limit`.
 """
 
@@ -64,11 +68,25 @@ def _score(model: Model, state: State, label: Record) -> None:
     end = max(label.ready, label.start + model.stages[label.stage].rest)
     if model.stages[label.stage].follows or label.kind >= DROP:
         end = label.ready + model.stages[label.stage].rest
-    excess = max(0.0, max(label.path, end) - state.totals[WORKING].makespan)
     own = control.completion_price * end + control.lateness_price * job_cost(model.jobs[state.quests[0].job], end)
-    label.score = label.cost + control.makespan_price * excess + own
+    label.score = label.cost + _path_price(state, max(label.path, end)) + own
     if label.keeps < math.inf:
         label.score += control.penalty * max(0.0, -label.keeps, label.ready - label.expiry)
+
+
+@inlined
+def _path_price(state: State, path: float) -> float:
+    """That of a `path` of so many seconds: each one within the margin costs a little, and each beyond it in full."""
+    control = state.controls[0]
+    past_horizon = max(0.0, path - state.quests[0].horizon)
+    past_makespan = max(0.0, path - state.totals[WORKING].makespan)
+    return float(control.margin_price * (past_horizon - past_makespan) + control.makespan_price * past_makespan)
+
+
+@inlined
+def least_score(state: State, parent: Record, cost: float, path: float) -> float:
+    """That of a child of the label `parent`, whose operation adds this `cost` and lies on a `path` so long."""
+    return float(cost + max(parent.score, parent.cost + _path_price(state, path)))
 
 
 @inlined
@@ -127,7 +145,7 @@ def _visit(
         cost += control.penalty * (delay - max(paid, following.give))
     if following.joins_visit and not is_next:
         cost += control.split_price
-    if state.labels[parent].score + cost >= limit:
+    if least_score(state, state.labels[parent], cost, arrival + following.tail) >= limit:
         return NONE
     number = _child(state, parent, start, duration, gap.first)
     label = state.labels[number]
@@ -144,16 +162,15 @@ def _visit(
 
 
 @inlined
-def least_detour(model: Model, state: State, station: int) -> float:
-    """What a transfer at `station` in the present gap costs at least, as the job's first stop on this robot."""
+def least_detour(model: Model, state: State, place: int, duration: float) -> tuple[float, float]:
+    """The least cost and path of a stop at `place` in the present gap, as the job's first on this robot."""
     gap = state.gaps[0]
-    if not model.meets[gap.robot, station]:
-        return math.inf
     following = state.nodes[gap.following]
-    place = model.workstations[station].place
     drives = model.travel[gap.site, gap.place, place] + model.travel[gap.site, place, following.place]
-    delay = max(0.0, gap.free + drives + model.workstations[station].transfer - following.start)
-    return float(following.flow * delay + state.cursors[gap.robot].driving_price * (drives - following.drive))
+    arrival = gap.free + drives + duration
+    cost = following.flow * max(0.0, arrival - following.start)
+    cost += state.cursors[gap.robot].driving_price * (drives - following.drive)
+    return float(cost), float(arrival + following.tail)
 
 
 @inlined
@@ -275,7 +292,7 @@ def process(model: Model, state: State, parent: int, holder: int, previous: int,
         cost += following.flow * max(0.0, start + step.duration - following.start)
         path = start + step.duration + following.tail
         latest_end = following.latest if model.perishable else math.inf
-    if before.score + cost >= limit:
+    if least_score(state, before, cost, path) >= limit:
         return NONE
     child = _child(state, parent, start, step.duration, gap.first if is_on_board else previous + 1)
     label = state.labels[child]

@@ -85,6 +85,8 @@ CONTROL = record(
     finish_price="f8",
     driving_price="f8",
     evenness="f8",  # how sharp the soft maximum of the finishes is, per second: 0 makes it the mean
+    margin="f8",  # an insertion shuns paths that end up to so many seconds before the makespan: see `labels`
+    margin_price="f8",  # of a second of that margin; at most the `makespan_price`
     blink="f8",  # the share of places in the list that an insertion overlooks
     relay_share="f8",  # how often it may use more transfers than a job needs
     shuffle_share="f8",  # how often the list is put into another order that gives the same times
@@ -143,6 +145,7 @@ LABEL = record(
 """The first operations of the job that is being inserted: see `insertion`."""
 QUEST = record(
     bound="f8",  # the score to beat
+    horizon="f8",  # the makespan less this insertion's margin
     bucket_rate="f8",  # buckets per second
     job="i8",
     first_stage="i8",
