@@ -18,6 +18,7 @@ A gap has one charge at most, so a charge in a gap that has one makes it longer.
 import math
 from typing import NamedTuple
 
+from mws_planner.search.charging.detours import FORBIDDING, detour_by
 from mws_planner.search.jit.compiling import inlined, kernel
 from mws_planner.search.rng import below, uniform
 from mws_planner.search.route.battery import TOLERANCE
@@ -31,8 +32,6 @@ SHORTEST_FREE_CHARGE = 1.0
 """The seconds of a wait that are worth filling with a charge."""
 SHORTEST_WINDOW = 30.0
 """The seconds between two reservations that are worth a part of a charge."""
-FORBIDDING = 1e4
-"""The cost of a second of staleness, or of a joule under the reserve."""
 DETOUR_COST = 0.02
 """The cost of a second of detour, beside any delay that it makes."""
 LOOK_BACK = 12
@@ -79,13 +78,12 @@ def offer_charges(model: Model, state: State, robot: int, s: int) -> None:
             _offer_longer_charge(model, state, robot, s, slack)
         return
     running = _running(model, state, robot, s, gap.departure)
-    target = gap.target
     for c in range(len(model.chargers)):
         charger = model.chargers[c]
-        way_in = drive_time(model, robot, gap.origin, charger.place)
-        detour = way_in + drive_time(model, robot, charger.place, target) - drive_time(model, robot, gap.origin, target)
-        if detour >= model.no_way / 2 or not _may_use(model, robot, signed(c)):
+        detour = detour_by(model, robot, gap.origin, charger.place, gap.target)
+        if detour == math.inf or not _may_use(model, robot, signed(c)):
             continue
+        way_in = drive_time(model, robot, gap.origin, charger.place)
         arrival = gap.departure + way_in
         duration = min(gap.useful, battery.full - gap.at_departure + running.pending) / charger.watts
         plug_in = arrival
@@ -335,7 +333,7 @@ def offer_random_charge(model: Model, state: State, robot: int) -> None:
     way_in = drive_time(model, robot, gap.origin, charger.place)
     level = gap.at_departure - way_in * (battery.idle + battery.driving)
     joules = min(gap.useful + min(0.0, level), battery.full - max(0.0, level))
-    if joules > TOLERANCE and max(way_in, drive_time(model, robot, charger.place, gap.target)) < model.no_way:
+    if joules > TOLERANCE and detour_by(model, robot, gap.origin, charger.place, gap.target) < math.inf:
         insertion = state.charge_insertion[0]
         insertion.cost = -math.inf
         insertion.step = s

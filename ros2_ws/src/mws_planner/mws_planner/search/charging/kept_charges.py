@@ -8,6 +8,7 @@ The charges keep their order, and none overlaps another robot's.
 import math
 
 from mws_planner.search.charging.charge_insertion import shelf_life_in_gap
+from mws_planner.search.charging.detours import detour_by
 from mws_planner.search.jit.compiling import inlined, kernel
 from mws_planner.search.rng import below, uniform
 from mws_planner.search.route.battery import follow_battery
@@ -122,11 +123,10 @@ def _nearest_gap(model: Model, state: State, robot: int, first: int, charge: Rec
         if model.steps[s].resource != BASE:
             continue
         gap = state.gaps[s]
-        target = gap.target
         way_in = drive_time(model, robot, gap.origin, charger.place)
-        detour = way_in + drive_time(model, robot, charger.place, target) - drive_time(model, robot, gap.origin, target)
+        detour = detour_by(model, robot, gap.origin, charger.place, gap.target)
         early = charge.plug_in - gap.departure - way_in
-        if detour >= model.no_way / 2:
+        if detour == math.inf:
             continue
         if early < -charge.duration:
             break

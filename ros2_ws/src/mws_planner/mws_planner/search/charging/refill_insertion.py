@@ -10,6 +10,7 @@ refills, and no move need keep them.
 
 import math
 
+from mws_planner.search.charging.detours import FORBIDDING, detour_by
 from mws_planner.search.jit.compiling import inlined, kernel
 from mws_planner.search.route.evaluation import measure_costs
 from mws_planner.search.route.freshness import staleness
@@ -18,10 +19,9 @@ from mws_planner.search.route.stock import TOLERANCE, follow_stock, mistiming
 from mws_planner.search.tables.model import BASE, EPSILON, NONE, Model, drive_time, signed
 from mws_planner.search.tables.state import State
 
-FORBIDDING = 1e4
 LATENESS_COST = 10.0
 COMPLETION_COST = 1e-3
-"""Beside 1 for the span, the cost of a second: of a violation, of the lightest job's lateness, and of any job's end."""
+"""Beside 1 for the span, the cost of a second: of the lightest job's lateness, and of any job's end."""
 WASTE_COST = 0.1
 """The share of a refill that it costs to leave one more full stock's worth for later ones."""
 
@@ -116,10 +116,9 @@ def _nearest_source(model: Model, state: State, robot: int, s: int) -> tuple[int
     least = math.inf
     for number in range(len(model.sources)):
         source = model.sources[number]
-        way = drive_time(model, robot, origin, source.place) + drive_time(model, robot, source.place, target)
-        loss = way + source.duration - drive_time(model, robot, origin, target)
+        loss = detour_by(model, robot, origin, source.place, target) + source.duration
         suits = source.stock == state.stock_meter[0].stock and model.may_refill[robot, number]
-        if suits and way < model.no_way and loss < least:
+        if suits and loss < least:
             nearest = signed(number)
             least = loss
     return nearest, least
