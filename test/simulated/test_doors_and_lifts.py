@@ -213,6 +213,22 @@ def test_a_person_takes_a_robot_up_and_a_late_answer_is_refused():
         traffic.building.confirm("lift", "naer", "a", "L1")
 
 
+def test_a_person_can_answer_for_a_lift_on_a_level_with_no_name():
+    places = {"dock": at(0, 0, ""), "down": at(4, 0, "", lift="near"), "up": at(4, 0, "L2", lift="near")}
+    site = site_of(
+        places | {"ward": at(8, 0, "L2")}, ["dock down", ("down up", {"lift": "near", "time": 9}), "up ward"]
+    )
+    fleet = Bench(site, {"clearance": CLEARANCE}, a="dock")
+    traffic = fleet.traffic
+    traffic.wirings = [wiring._replace(driver=AskAPerson()) for wiring in traffic.wirings]
+    traffic.crash(down_for=0)
+    fleet.order("a", "ward")
+    assert fleet.world.run(100, lambda: traffic.building.status())
+    traffic.call(lambda _: traffic.building.confirm("lift", "near", "a", None))
+    assert fleet.world.run(100, lambda: fleet.at("a").place == "down")
+    assert "a waits at the main level for a person to call the lift near" in [event.text for _, event in fleet.events]
+
+
 def test_a_driver_that_raises_costs_only_its_own_door(monkeypatch):
     fleet = House()
     monkeypatch.setattr(fleet.doors, "request", lambda *_: 1 / 0)

@@ -174,7 +174,7 @@ def test_it_says_that_it_waits_for_the_queue():
 
 @pytest.mark.parametrize(
     ("seconds", "confirmable", "alerts"),
-    [(20, False, []), (200, False, ["cart needs a person at its kettle for tea: no water"]), (200, True, [])],
+    [(20, False, 0), (200, False, 1), (200, True, 0), (400, True, 1)],
 )
 def test_staff_get_one_alert_for_a_machine_that_stays_held_up(monkeypatch, seconds, confirmable, alerts):
     bench = Bench()
@@ -183,7 +183,20 @@ def test_staff_get_one_alert_for_a_machine_that_stays_held_up(monkeypatch, secon
         patch.setattr(bench.kettle, "poll", lambda: TaskReport("waiting", 10, "no water", confirmable))
         bench.run(seconds)
     assert "process" in [kind for kind, _, _ in bench.run(100)]
-    assert bench.alerts == alerts
+    assert bench.alerts == ["cart needs a person at its kettle for tea: no water"] * alerts
+
+
+def test_a_machine_that_was_held_up_during_a_stop_raises_its_alert_after_it(monkeypatch):
+    bench = Bench()
+    bench.follow(Activity("process", "tea", 0))
+    bench.run(2)
+    bench.runner.apply_controls(FleetControls("s", 1, stopped=True))
+    monkeypatch.setattr(bench.kettle, "poll", lambda: TaskReport("waiting", 10, "no water"))
+    bench.run(100)
+    assert not bench.alerts
+    bench.runner.apply_controls(FleetControls("s", 2))
+    bench.run(100)
+    assert len(bench.alerts) == 1
 
 
 @pytest.mark.parametrize(("capacity", "fresh_for", "passes"), [(2, 20, True), (2, None, False), (1, 20, False)])

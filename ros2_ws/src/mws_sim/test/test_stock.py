@@ -171,6 +171,13 @@ def test_staff_get_an_alert_for_a_stock_that_only_they_can_fill(refills, counts)
     ]
 
 
+def test_staff_get_an_alert_when_an_order_needs_more_than_is_left():
+    fleet = start(cart(towels=3), refills=None)
+    order(fleet, 2, "towels")
+    fleet.world.run(300)
+    assert sum(event.warning and event.text.startswith("a has 1 of 3 towels") for _, event in fleet.events) == 1
+
+
 def test_an_order_goes_to_the_robot_that_still_has_the_stock():
     fleet = start(cart(cups=1), cart("b", "spare", cups=3), refills=None)
     jobs = order(fleet, 4)

@@ -27,7 +27,7 @@ from mws_core.rules.reachability import serves
 
 JUST_MISSED = 300
 """Real seconds for which a time that has passed still means "at once"."""
-TIME_IN_HAND = 120.0
+TIME_IN_HAND = 90.0
 """Fleet seconds by which a booking is planned to arrive early under traffic control."""
 _TRAFFIC_FACTOR = 1.5
 """How many times as long as in an empty building a booking's work is given under traffic control."""

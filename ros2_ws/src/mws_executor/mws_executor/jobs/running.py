@@ -1,6 +1,5 @@
 """What one machine, or the hand-over, is doing."""
 
-import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -43,7 +42,7 @@ class Running:
         report: Its payload's latest report.
         others: The other steps of the same visit.
         confirmed_by: The name of who has confirmed it, which may be empty; None until somebody has.
-        alert_at: When staff are told that its machine waits, if it still does then.
+        alert_at: When staff are told that its machine waits, if it still does then; None while it does not wait.
     """
 
     held: Held
@@ -52,7 +51,7 @@ class Running:
     report: TaskReport
     others: list[HeldStep] = field(default_factory=list)
     confirmed_by: str | None = None
-    alert_at: float = math.inf
+    alert_at: float | None = None
 
     @property
     def steps(self) -> list[HeldStep]:

@@ -31,6 +31,8 @@ HANDOVER = ""
 """The resource of fetches and deliveries; a process has its machine's name."""
 _MACHINE_PATIENCE = 30.0
 """The seconds that a machine may wait with no alert, as while somebody has its door open."""
+_COOK_PATIENCE = 300.0
+"""The same, past its stated time, for a step that a person does and confirms."""
 
 
 def resource_of(step: Step) -> str:
@@ -289,7 +291,6 @@ class StepExecutor:
         return tuple(self._job_status(held) for held in (*passed.values(), *self.jobs.values()))
 
     def _follow(self, resource: str, run: Running) -> None:
-        before = run.report
         try:
             report = self._payloads[resource].poll()
         except Exception as error:
@@ -308,15 +309,17 @@ class StepExecutor:
             for part in run.steps:
                 self._ask_person(*part, report.detail)
         elif report.state == "waiting" and not self._stopped:
-            self._tell_of_wait(resource, run, is_new=before.state != "waiting")
+            self._tell_of_wait(resource, run)
+        else:
+            run.alert_at = None
 
-    def _tell_of_wait(self, resource: str, run: Running, is_new: bool) -> None:
+    def _tell_of_wait(self, resource: str, run: Running) -> None:
         """Staff get an alert for what nobody expects: a return, and a machine that is held up."""
         ids = ", ".join(dict.fromkeys(part.held.job.id for part in run.steps))
-        if is_new:
+        if run.alert_at is None:
             self._say(run.held, f"waits with {ids}: {run.report.detail}", warning=bool(run.held.leftover))
-            run.alert_at = self._clock() + _MACHINE_PATIENCE
-        elif resource != HANDOVER and not run.report.confirmable and self._clock() >= run.alert_at:
+            run.alert_at = self._clock() + (_COOK_PATIENCE if run.report.confirmable else _MACHINE_PATIENCE)
+        elif resource != HANDOVER and self._clock() >= run.alert_at:
             self._say(run.held, f"needs a person at its {resource} for {ids}: {run.report.detail}", warning=True)
             run.alert_at = math.inf
 

@@ -249,7 +249,7 @@ class Workload:
                 yield job_id, key
 
     def in_line(self) -> set[str]:
-        """The jobs that must come on board in the agenda's order: where the load is limited, all that are not yet."""
+        """The jobs that need a space to come on board: where the load is limited, all that are not on board yet."""
         return self._jobs().keys() - self._opened() if self._limited else set()
 
     def ready(self, agenda: list[Entry], stands_at: Callable[[str], bool]) -> Iterator[Entry]:

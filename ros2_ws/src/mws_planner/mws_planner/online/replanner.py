@@ -209,7 +209,8 @@ class Replanner:
             self._triggers.note_change()
             return None
         plan = self._latest = self._dispatch(done)
-        for notice in self._overruns.news(done.snapshot, done.result, searched=done.proposal is not None):
+        waiting = [self.view.jobs[left.job].job for left in done.snapshot.waiting if left.job in self.view.jobs]
+        for notice in self._overruns.news(done.snapshot, done.result, done.proposal is not None, waiting):
             self._emit(notice)
         if done.proposal:
             self._after_last_search = plan

@@ -163,7 +163,7 @@ class Building:
                 other_outage = f": it {passage.outage}" if passage.outage else ""
                 raise ConflictError(f"{passage} has not timed out{other_outage}")
             text = f"{passage} will be tried again"
-        elif isinstance(passage.driver, AskAPerson) and _question_of(passage) == (robot, level):
+        elif isinstance(passage.driver, AskAPerson) and (kind, name, robot, level or "") in self._open_questions():
             passage.driver.confirm(name)
             text = f"{passage} is open for {robot}; keep it so until the robot has passed"
         else:
@@ -235,6 +235,9 @@ class Building:
                     aboard = passage in self._aboard[robot]
                     yield PassageStatus(passage.kind, passage.name, robot, level or "", aboard)
 
+    def _open_questions(self) -> set[tuple[str, str, str, str]]:
+        return {(asked.kind, asked.name, asked.robot, asked.level) for asked in self._questions()}
+
     def _note_questions(self) -> None:
         questions = list(self._questions())
         for question in questions:
@@ -243,7 +246,8 @@ class Building:
         self._asked = questions
 
     def _note_open_cabins(self) -> None:
-        open_cabins = {passage.name: passage.stands_open_at for passage in self._outages if passage.stands_open_at}
+        levels = {passage.name: passage.stands_open_at for passage in self._outages}
+        open_cabins = {name: level for name, level in levels.items() if level is not None}
         self._has_news |= open_cabins != self._open_cabins
         self._open_cabins = open_cabins
 

@@ -8,9 +8,10 @@ def in_words(question: PassageStatus) -> str:
     """The alert for a `question`. It asks nobody to ride a lift, as it may be read during an alarm."""
     if question.kind == "door":
         return f"{question.robot} waits for a person to open the door {question.name}"
+    level = question.level or "the main level"
     if question.aboard:
-        return f"{question.robot} waits in the lift {question.name} for a person to send it to {question.level}"
-    return f"{question.robot} waits at {question.level} for a person to call the lift {question.name}"
+        return f"{question.robot} waits in the lift {question.name} for a person to send it to {level}"
+    return f"{question.robot} waits at {level} for a person to call the lift {question.name}"
 
 
 class AskAPerson:

@@ -1,14 +1,14 @@
 """Tells the operator, once, of each reserve, stock or `fresh_for` that the fleet cannot keep."""
 
 import dataclasses
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
-from mws_core import Plan, Problem
+from mws_core import Job, Plan, Problem
 from mws_core.model.plan import Overrun
 from mws_core.protocol import Event
 from mws_core.rules.energy import usable_chargers
 from mws_core.rules.overruns import overruns
-from mws_core.rules.stock import refill_places
+from mws_core.rules.stock import refill_places, stock_needed
 from mws_planner.online.state.long_waits import counting_on_top_ups
 from mws_planner.online.state.robot_snapshot import RobotSnapshot
 from mws_planner.online.state.snapshot import FleetSnapshot
@@ -29,14 +29,17 @@ class OverrunNotices:
         self._told: set[tuple[str, str | None]] = set()
         self._stranded: set[str] = set()
         self._short: set[tuple[str, str, bool]] = set()
-        """Each robot and stock that only a person can fill, with whether none is left."""
+        """Each robot and stock that only a person can fill, with whether too little is left to work."""
         self.wants_search = False
         """Whether the last plan has an overrun that is untold, as a search may yet find a way around it."""
 
-    def news(self, snapshot: FleetSnapshot, plan: Plan, searched: bool) -> Iterator[Event]:
-        """The warnings that `plan` calls for. `searched` says whether a search has just tried to better it."""
+    def news(self, snapshot: FleetSnapshot, plan: Plan, searched: bool, waiting: Sequence[Job] = ()) -> Iterator[Event]:
+        """The warnings that `plan` calls for, and the `waiting` jobs that it leaves out.
+
+        `searched` says whether a search has just tried to better it.
+        """
         yield from self._without_a_charger(snapshot)
-        yield from self._without_a_refill(snapshot)
+        yield from self._without_a_refill(snapshot, waiting)
         untold = self._untold(snapshot, plan)
         self.wants_search = bool(untold) and not searched
         for overrun in untold if searched else ():
@@ -64,14 +67,17 @@ class OverrunNotices:
                 text = f"{name} is down to {battery.charge:.0%}, and has no charger that it can use{causes}"
                 yield Event("planner", text, True, time=snapshot.now)
 
-    def _without_a_refill(self, snapshot: FleetSnapshot) -> Iterator[Event]:
+    def _without_a_refill(self, snapshot: FleetSnapshot, waiting: Sequence[Job]) -> Iterator[Event]:
         told = self._short
         self._short = set()
         for name, seen in snapshot.robots.items():
             for stock in seen.stocks:
-                if not stock.is_low or refill_places(snapshot.problem.site_for(seen.robot), seen.state, stock.name):
+                needs = (stock_needed(job).get(stock.name, 0) for job in waiting)
+                is_out = not stock.left or any(stock.left < need <= stock.full for need in needs)
+                site = snapshot.problem.site_for(seen.robot)
+                if not (is_out or stock.is_low) or refill_places(site, seen.state, stock.name):
                     continue
-                shortage = name, stock.name, not stock.left
+                shortage = name, stock.name, is_out
                 self._short.add(shortage)
                 if shortage not in told:
                     count = f"{name} has {stock.left:g} of {stock.full:g} {stock.name}"

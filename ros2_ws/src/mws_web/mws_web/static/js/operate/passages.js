@@ -21,7 +21,8 @@ export function passageItems() {
 const answer = ({ kind, name, robot, level }) => command("POST", "traffic/passages", { kind, name, robot, level });
 
 function question(passage) {
-  const { kind, name, robot, level, aboard } = passage;
+  const { kind, name, robot, aboard } = passage;
+  const level = passage.level || "the main level";
   const lift = aboard ? `Take ${robot} to ${level} in the lift ${name}` : `Bring the lift ${name} to ${level} for ${robot}`;
   const asking = {
     title: kind === "door" ? `Open the door ${name} for ${robot}` : lift,
@@ -30,7 +31,7 @@ function question(passage) {
   return {
     key: `ask/${kind}/${name}/${robot}/${level}`,
     kind: "urgent",
-    ...(kind === "lift" && fleet().alarm ? liftInAnAlarm(passage) : asking),
+    ...(kind === "lift" && fleet().alarm ? liftInAnAlarm({ name, robot, level }) : asking),
     buttons: [h("button.primary", answer(passage), "It is open")],
   };
 }
