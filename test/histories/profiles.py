@@ -100,7 +100,7 @@ BATTERIES = replace(
     TRAFFIC,
     name="batteries",
     world=worlds.narrow_site_with_chargers,
-    histories=20,
+    histories=33,
     most_faults=15,
     learns=True,
     shows=("delivered",),
