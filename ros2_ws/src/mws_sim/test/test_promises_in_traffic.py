@@ -127,13 +127,14 @@ def test_a_robot_counts_most_in_traffic_while_its_item_is_about_to_go_stale(fres
     assert fleet.traffic.logic._rerouting._weights()["r0"] == pytest.approx(weight, abs=1)
 
 
-def test_a_robot_knows_the_timetable_of_its_next_stop_before_it_leaves_its_bay():
+@pytest.mark.parametrize("fresh_for", [20, None])
+def test_only_a_robot_with_a_process_to_time_announces_its_next_stop_before_it_leaves_its_bay(fresh_for):
     fleet = start(robots=1)
     driver = fleet.robots["r0"].logic._parts.driver
-    fleet.submit(Order(job=Job(id="later", release=200, deliver=[{"location": "pantry", "duration": 5}])))
+    tea = {"machine": "oven", "duration": 5, "fresh_for": fresh_for}
+    fleet.submit(Order(job=Job(id="later", release=200, process=[tea], **parcel_to("pantry"))))
     assert fleet.world.run(300, lambda: "pantry" in [arrival.place for arrival in driver.timetable])
-    assert driver.stands_at("bay0")
-    assert not driver.goal
+    assert driver.goal == ("" if fresh_for else "pantry")
     assert fleet.finish(300)
 
 

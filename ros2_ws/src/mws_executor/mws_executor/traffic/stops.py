@@ -10,7 +10,7 @@ from mws_core.runtime.clock import Clock
 from mws_executor.driving.driver import Driver
 from mws_executor.driving.resting import Goal
 from mws_executor.driving.routes import Intent
-from mws_executor.jobs.agenda import Entry
+from mws_executor.jobs.agenda import Entry, perishes
 from mws_executor.jobs.steps import HANDOVER, StepExecutor
 from mws_executor.jobs.workload import Stop, Workload
 
@@ -22,7 +22,10 @@ With fewer, other robots avoid a way home that it never drives. With more, they 
 _UNKNOWN_STAY = 60.0
 """The seconds that a robot is taken to stand at a place where nothing says for how long."""
 _NOTICE = 60.0
-"""So many seconds before it leaves a charger or a resting place, a robot announces the stops that follow."""
+"""So many seconds before it leaves a charger or a resting place, a robot announces the stops that follow.
+
+It does so only to time a perishable process: others must keep clear of those ways, which costs them detours.
+"""
 _EARLY = 2.0
 """The seconds by which a robot that leaves just in time may come early."""
 _NO_WAY = 1e9
@@ -75,7 +78,8 @@ class Intentions:
         here = self._driver.report.place
         if HANDOVER in self._steps.running or heads_for_first:
             return next_stops(agenda, self._workload, self._steps, site, here, now)
-        if first and due - now <= _NOTICE and self._leaves_for(first, goal):
+        awaits_timetable = any(perishes(self._workload.step(entry)) for entry in agenda)
+        if first and awaits_timetable and due - now <= _NOTICE and self._leaves_for(first, goal):
             return next_stops(agenda, self._workload, self._steps, site, here, now, leaves_in=max(0, due - now))
         if place is None:
             return []

@@ -4,6 +4,7 @@ This is a local search that swaps the priorities of two robots. Both get whole n
 timetable stays sound.
 """
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -17,7 +18,10 @@ NOTICEABLE = 0.5
 _WAY_HOME = 0.02
 """What a second on the way home weighs against one on the way to a stop."""
 _IN_HAND = 45.0
-"""A robot gains nothing by being at a stop more than so many seconds before its work there can begin."""
+"""A robot gains nothing by being at a stop more than so many seconds before its work there can begin.
+
+That does not hold for a stop with no work, as in the queue at a charger: a detour would cost it charge.
+"""
 _TRIED = 8
 """The most robots that one call asks to yield."""
 
@@ -86,7 +90,7 @@ def _gain(table: Timetable, name: str, route: Route) -> float:
     *old_stops, old_home = table.arrivals(name)
     starts = course.starts[: course.granted] + route.starts
     *new_stops, new_home = table.arrivals_on(replace(course, hops=hops, starts=starts))
-    in_time = (stop.ready - _IN_HAND for stop in course.stops)
+    in_time = (stop.ready - _IN_HAND if stop.dwell else -math.inf for stop in course.stops)
     gains = [max(old, soon) - max(new, soon) for old, new, soon in zip(old_stops, new_stops, in_time, strict=False)]
     at_stops = _over_the_stops(gains)
     if course.stops and course.stops[0].is_post:

@@ -131,12 +131,12 @@ def test_a_parked_robot_steps_into_a_bay_and_comes_back(corridor):
     assert_sound(corridor)
 
 
-@pytest.mark.parametrize(("ready", "first"), [(0, "urgent"), (200, "plain")])
-def test_a_robot_that_would_be_early_anyway_lets_another_go_to_its_stop_first(ready, first):
+@pytest.mark.parametrize(("ready", "dwell", "first"), [(0, 5, "urgent"), (200, 5, "plain"), (200, 0, "urgent")])
+def test_a_robot_that_would_be_early_anyway_lets_another_go_to_its_stop_first(ready, dwell, first):
     places = {"north": (0, 4), "south": (0, -4), "hall": (0, 0), "door": (4, 0)}
     table = Timetable(drawn_roadmap("north hall", "south hall", "hall door", **places))
     at = table.roadmap.index
-    table.courses["urgent"] = Course(at["north"], parking=at["north"], stops=[Stop(at["door"], ready, dwell=5)])
+    table.courses["urgent"] = Course(at["north"], parking=at["north"], stops=[Stop(at["door"], ready, dwell)])
     table.courses["plain"] = Course(at["south"], parking=at["south"], stops=[Stop(at["door"], ready=0, dwell=5)])
     router = Router(table)
     for name in table.courses:
