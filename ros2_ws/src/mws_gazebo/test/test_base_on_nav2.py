@@ -131,8 +131,8 @@ def test_a_fresh_docking_server_with_two_types_undocks_only_when_told_the_type(t
         failure = rig.end().detail
         assert "(error 902)" in failure
         assert "`dock_type`" in failure
-        rig.until(lambda _: odometry)
-        assert odometry[-1].pose.pose.position.x == 0
+        # The loopback simulator sends odometry only once it has been given a velocity.
+        assert not any(sample.pose.pose.position.x for sample in odometry)
 
         site["locations"]["charger"] = charger | {"dock_type": "plain"}
         rig.scenario = load_scenario(save({"site": site, "robots": [rover("charger")]}, tmp_path))

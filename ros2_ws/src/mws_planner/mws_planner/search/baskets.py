@@ -6,7 +6,7 @@ bring at once, for want of machines, space, charge or freshness, stays as separa
 
 import dataclasses
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 
 from mws_core import Action, InputError, Job, Plan, Problem, RobotState, StepKey
 from mws_core.limits import MAX_TOGETHER
@@ -14,7 +14,7 @@ from mws_core.model.baskets import HAND_OVER, Basket
 from mws_core.model.costs import Cost
 from mws_core.rules.eligibility import Candidates
 from mws_core.rules.freshness import is_fresh_in_order
-from mws_core.rules.load import Load, limits
+from mws_core.rules.load import Load, holds_at_once, limits
 from mws_core.rules.overruns import NOTABLE_EXCESS, overruns
 from mws_core.rules.urgency import costs_of
 from mws_planner.options import Options
@@ -29,7 +29,8 @@ class MergedBaskets:
         self._given = given
         self._baskets = {basket.id: basket for basket in _possible_baskets(given)}
         self._basket_of = {item.id: basket for basket in self._baskets.values() for item in basket.items}
-        self.problem = self._merged_problem() if self._baskets else given
+        self._bound = _bound_to_a_carrier(given, self._basket_of.keys())
+        self.problem = self._merged_problem() if self._baskets or self._bound else given
 
     def merge(self, plan: Plan | None) -> Plan | None:
         """An earlier `plan` of the given problem, with its steps named as in the merged one."""
@@ -70,7 +71,7 @@ class MergedBaskets:
 
     def _merged_problem(self) -> Problem:
         given = self._given
-        others = (job for job in given.jobs if job.id not in self._basket_of)
+        others = (self._bound.get(job.id, job) for job in given.jobs if job.id not in self._basket_of)
         states = {name: _merged_state(state, list(self._baskets.values())) for name, state in given.states.items()}
         costs = costs_of(given)
         for basket in self._baskets.values():
@@ -166,6 +167,25 @@ def _finds_a_carrier(problem: Problem, basket: Basket, candidates: Candidates, o
             held += [item.id for item in to_board]
             return True
     return bool(robots and Candidates(problem.site, robots, problem.states).for_job(basket).robots)
+
+
+def _bound_to_a_carrier(problem: Problem, merged: Collection[str]) -> dict[str, Job]:
+    """By id, the rest of each basket that a robot has claimed a part of, and has no space for until it has unloaded.
+
+    Such a basket is not `merged`, as it would count as on board. Its rest is for that robot alone, which can hold all.
+    """
+    bound = {}
+    for ids in problem.baskets:
+        items = [problem.jobs_by_id[job_id] for job_id in ids if job_id in problem.jobs_by_id and job_id not in merged]
+        for robot in problem.robots:
+            held = problem.state(robot).on_board
+            rest = [item for item in items if item.id not in held]
+            is_unbegun = not any(held.get(item.id) for item in items)
+            if 0 < len(rest) < len(items) and is_unbegun and holds_at_once(robot, items):
+                candidates = Candidates(problem.site, problem.robots, problem.states)
+                if all(robot in candidates.for_job(item).robots for item in rest):
+                    bound |= {item.id: item.model_copy(update={"robot": robot.name}) for item in rest}
+    return bound
 
 
 def _merged_state(state: RobotState, baskets: Sequence[Basket]) -> RobotState:

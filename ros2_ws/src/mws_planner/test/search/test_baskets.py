@@ -181,3 +181,10 @@ def test_any_problem_stays_valid_with_its_jobs_in_baskets(seed):
     ids = [job.id for job in jobs if len(job.deliver) == 1 and job.deliver[0].location == place]
     with_baskets = dataclasses.replace(problem, jobs=tuple(jobs), baskets=(tuple(ids[:2]), tuple(ids[2:])))
     planned(with_baskets, iterations=50)
+
+
+def test_the_rest_of_a_basket_waits_for_the_full_robot_that_has_claimed_a_part():
+    states = {"r0": RobotState("dock", on_board={"first": {}, "other": {}}), "r1": RobotState("room")}
+    jobs = towels("first"), towels("second"), towels("other", "kitchen")
+    plan = planned(Problem(SITE, robots(capacity=2), jobs, states, baskets=(("first", "second"),)))
+    assert {action.robot for action in plan.actions if action.job == "second"} == {"r0"}
