@@ -174,7 +174,7 @@ def _bound_to_a_carrier(problem: Problem, merged: Collection[str]) -> dict[str, 
 
     Such a basket is not `merged`, as it would count as on board. Its rest is for that robot alone, which can hold all.
     """
-    bound = {}
+    bound: dict[str, Job] = {}
     for ids in problem.baskets:
         items = [problem.jobs_by_id[job_id] for job_id in ids if job_id in problem.jobs_by_id and job_id not in merged]
         for robot in problem.robots:
