@@ -69,13 +69,13 @@ class LateStart:
         job = self._workload.job(job_id)
         duration = job.steps[key].duration
         fresh_for = job.fresh_for(key)
-        starts = self._stop_times.starts(agenda, site, now, announced)
+        by_timetable = self.needs_timetable(entry)
         delay = 0.0
         if self._driver.goal or self._driver.problem or HANDOVER in self._steps.running:
-            slow = self._stop_times.starts(agenda, site, now, announced, cautious=self.needs_timetable(entry))
+            slow = self._stop_times.starts(agenda, site, now, announced, cautious=by_timetable)
             delay = self._first_use(entry, slow) - duration - fresh_for * _USED_SHARE
-        if self.needs_timetable(entry):
-            latest = self._with_latest_starts(agenda, starts)
+        if by_timetable:
+            latest = self._with_latest_starts(agenda, self._stop_times.starts(agenda, site, now, announced))
             age = max(fresh_for * _LEAST_SHARE, fresh_for - _SPARE)
             delay = max(delay, min(latest[entry], self._first_use(entry, latest) - duration - age))
         delay = min(delay, self._ingredients_keep_for(entry))

@@ -2,7 +2,7 @@
 
 A plan was made from an earlier state, so it may lack a job that the robot has claimed since, or overfill it.
 Every order made here lists each step after its prerequisites. Each machine and the base keep to that one order, and
-jobs open in it, so the first step on it can always start: the robot cannot deadlock.
+no job takes the space of one before it, so the first step on it can always start: the robot cannot deadlock.
 """
 
 from collections.abc import Collection, Iterable, Mapping
@@ -11,7 +11,7 @@ from mws_core import Job, Process, Robot, StepKey
 from mws_core.model.jobs import Step
 from mws_core.model.robots import Compartment
 from mws_core.rules.load import Load, occupied_by
-from mws_executor.jobs.whereabouts import whereabouts
+from mws_executor.jobs.steps import resource_of
 
 Entry = tuple[str, StepKey]
 """A job's id and one of its steps."""
@@ -52,7 +52,7 @@ def with_bookings_made_last(order: list[Entry], jobs: Mapping[str, Job]) -> list
         return next(users, len(order))
 
     order = list(order)
-    machines = {(job_id, key): whereabouts(jobs[job_id].steps[key])[1] for job_id, key in order}
+    machines = {(job_id, key): resource_of(jobs[job_id].steps[key]) for job_id, key in order}
     for entry in reversed(machines):
         job_id, key = entry
         if not (perishes(jobs[job_id].steps[key]) and any(step.not_before for step in jobs[job_id].deliver)):

@@ -78,8 +78,8 @@ class Intentions:
         here = self._driver.report.place
         if HANDOVER in self._steps.running or heads_for_first:
             return next_stops(agenda, self._workload, self._steps, site, here, now)
-        awaits_timetable = any(perishes(self._workload.step(entry)) for entry in agenda)
-        if first and awaits_timetable and due - now <= _NOTICE and self._leaves_for(first, goal):
+        leaves_soon = first is not None and due - now <= _NOTICE and self._leaves_for(first, goal)
+        if leaves_soon and any(perishes(self._workload.step(entry)) for entry in agenda):
             return next_stops(agenda, self._workload, self._steps, site, here, now, leaves_in=max(0, due - now))
         if place is None:
             return []
