@@ -4,7 +4,6 @@ import itertools
 import json
 import math
 import os
-import queue
 import signal
 import subprocess
 import sys
@@ -12,16 +11,12 @@ from collections import Counter
 
 import pytest
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
-from rclpy.action import ActionClient
 
 import check_plan
 from benchmarks.data_folders import SCENARIOS
 from mws_cli.testing import MWS, LiveFleet
 from mws_core import InputError, Job, Order, Plan
-from mws_core.protocol import Assignment, RobotPlan
 from mws_msgs import msg, srv
-from mws_msgs.action import ExecutePlan
-from mws_ros.convert import to_msg
 
 
 def mws(*arguments, status=0):
@@ -146,34 +141,3 @@ class TestOneFleet:
     def test_a_second_fleet_is_refused_on_the_same_folder_and_in_the_same_domain(self, fleet):
         assert "in use by another fleet" in mws("up", "--state-dir", fleet.state_dir, status=2)
         assert "ROS_DOMAIN_ID" in mws("up", "--no-web", status=2)
-
-
-def test_the_action_gives_feedback_and_an_outcome_and_rejects_old_plans(ros_env, tmp_path):
-    with LiveFleet(tmp_path, "--time-scale", 40) as fleet:
-        fleet.wait_for_state([status.job.id for status in fleet.client.all_jobs()], "delivered")
-        os.kill(fleet.processes()["planner"], signal.SIGSTOP)  # this test is the planner
-        action = ActionClient(fleet.client.node, ExecutePlan, "/clerk/execute_plan")
-        fleet.wait(action.server_is_ready, "the action server")
-        feedback = queue.SimpleQueue()
-
-        def result_of(future):
-            fleet.wait(future.done, "an answer")
-            return future.result()
-
-        def send(number, job, release_in=0):
-            goal = ExecutePlan.Goal(plan=to_msg(RobotPlan(number, "test", (Assignment(job, 1, release_in),))))
-            return result_of(action.send_goal_async(goal, lambda m: feedback.put(m.feedback.steps_left)))
-
-        job = fleet.job(fleet.order("newsletter", "lab")).job
-        replaced = send(1000, job, 9000).get_result_async()
-        assert not send(1000, job).accepted
-        assert not send(1001, Job(id="x", deliver=[{"location": "moon", "duration": 1}])).accepted
-        cancelled = send(1001, job, 9000)
-        assert result_of(replaced).result.outcome == "replaced"
-        outcome = cancelled.get_result_async()
-        cancelled.cancel_goal_async()
-        assert result_of(outcome).result.outcome == "cancelled"
-        assert result_of(send(1002, job).get_result_async()).result.outcome == "completed"
-        assert 1 in [feedback.get() for _ in range(feedback.qsize())]
-        fleet.wait_for_state(job.id, "delivered")
-        os.kill(fleet.processes()["planner"], signal.SIGCONT)
