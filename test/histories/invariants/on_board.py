@@ -53,6 +53,11 @@ class SlotsAreNotOverfilled(Invariant):
             assert len(inside) <= host.robot.slots[machine], f"{effort.robot} has {inside} in its {machine}"
 
     def _is_delivered(self, host, job_id):
+        """By what really happened: the queue may have taken the job back from a robot that went on with it."""
+        last = "deliver", len(self.history.jobs[job_id].deliver) - 1
+        own = (effort for effort in self.fleet.efforts if (effort.robot, effort.task.job) == (host.robot.name, job_id))
+        if any(effort.completed and step_of(effort) == last for effort in own):
+            return True
         held = host.logic.steps.jobs.get(job_id)
         return self.fleet.job(job_id).state == "delivered" or (held and held.outcome == "delivered")
 

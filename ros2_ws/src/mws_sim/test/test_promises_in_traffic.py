@@ -180,7 +180,7 @@ def test_a_robot_that_has_begun_to_hand_a_basket_over_does_not_leave_for_a_press
     basket = [Submission(Order(job=Job(id=f"crate{n}", **crate), basket="crates")) for n in (1, 2)]
     fleet.queue.call(lambda queue: queue.submit(basket))
     assert fleet.world.run(500, lambda: any(effort.task.kind == "deliver" for effort in fleet.efforts))
-    fleet.submit(Order(job=Job(id="pressing", priority=20, deliver=[{"location": "ward", "duration": 5}])))
+    fleet.submit(Order(job=Job(id="pressing", priority=100, deadline=1, deliver=[{"location": "ward", "duration": 5}])))
     assert fleet.finish(1000)
     assert fleet.efforts[-1].task.job == "pressing"
 

@@ -28,6 +28,8 @@ It does so only to time a perishable process: others must keep clear of those wa
 """
 _EARLY = 2.0
 """The seconds by which a robot that leaves just in time may come early."""
+_SHORT_WAIT = 15.0
+"""A stop with a perishable item is announced even if it is due so many seconds after the robot could be there."""
 _NO_WAY = 1e9
 """The seconds that stand in for the travel time to a place with no way to it, so that estimates stay finite."""
 
@@ -144,7 +146,8 @@ def next_stops(
         stays = bool(stops) and stops[-1].place == step.location
         is_one_too_many = len(stops) == MOST_STOPS and not stays
         arrives_in = free_in.get(HANDOVER, 0) + min(site.travel(place, step.location), _NO_WAY)
-        if stops and (due_in > arrives_in + _EARLY or is_one_too_many):
+        is_for_later = due_in > arrives_in + (_SHORT_WAIT if job.perishable else _EARLY)
+        if stops and (is_for_later or is_one_too_many):
             break
         stale_in = _stale_in(entry, steps, ends_in)
         stop = WayStop(step.location, ready_in, step.duration, _is_urgent(job, steps), stale_in=stale_in)

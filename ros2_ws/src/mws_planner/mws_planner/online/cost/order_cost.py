@@ -26,9 +26,7 @@ FULL_NOTICE = 900.0
 """A booking that is made fewer seconds ahead counts less for its time, or booking would be a way to jump the queue."""
 
 
-def order_cost(
-    status: JobStatus, deadline: float | None, now: float, share: Share, patience: float, is_at_the_door: bool = False
-) -> Cost:
+def order_cost(status: JobStatus, deadline: float | None, now: float, share: Share, patience: float) -> Cost:
     """The cost of one order, in a plan whose time 0 is `now`.
 
     Args:
@@ -37,15 +35,12 @@ def order_cost(
         now: On the fleet clock.
         share: Its part of the fleet, and when its wait began.
         patience: The seconds of waiting after which it weighs twice as much.
-        is_at_the_door: Whether its robot has begun to hand its basket over. It is then due at once.
     """
     job = status.job
     growth = 1 + (max(0, now - share.since) / patience) ** 2
     weight = job.priority * share.factor * growth
     since = max(0, status.submitted_at + job.release - now)
     wait_weight = weight * (BOOKING_WEIGHT if status.deadline_from == "booking" else 1)
-    if is_at_the_door:
-        return Cost(since, wait_weight, 0, job.priority * growth * PAST_A_DEADLINE)
     due = math.inf if deadline is None else deadline
     return Cost(since, wait_weight, due, weight * _lateness_factor(status))
 

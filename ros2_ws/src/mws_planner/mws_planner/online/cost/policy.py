@@ -7,17 +7,15 @@ from dataclasses import dataclass
 
 import networkx as nx
 
-from mws_core import Job, Plan, Problem
-from mws_core.model.costs import Cost
+from mws_core import Plan, Problem
 from mws_core.protocol import JobStatus
 from mws_core.rules.overruns import NOTABLE_EXCESS, overruns
-from mws_core.rules.urgency import costs_of
 from mws_core.settings.nodes import PlannerSettings
 from mws_planner import objective, solve
 from mws_planner.online.cost.fairness import Share, shares
 from mws_planner.online.cost.idleness import jobs_beside_idle_robots
 from mws_planner.online.cost.order_cost import order_cost
-from mws_planner.online.state.baskets import rest_of_visits, wanted_together
+from mws_planner.online.state.baskets import wanted_together
 from mws_planner.online.state.snapshot import FleetSnapshot
 
 _LONG_DRIVE = 60.0
@@ -70,16 +68,13 @@ class Policy:
         statuses = list(situation.jobs.values())
         problem = dataclasses.replace(situation.problem, baskets=wanted_together(statuses))
         share = shares(statuses, situation.delivered, situation.now, self.backlog)
-        at_the_door = rest_of_visits(situation.jobs, situation.delivered, problem.states)
-
-        def cost_of(job: Job) -> Cost:
-            status = situation.jobs[job.id]
-            return order_cost(status, job.deadline, situation.now, share[job.id], self.patience, job.id in at_the_door)
-
-        if situation.in_line or not self.is_batch(statuses, situation.delivered, share):
-            return dataclasses.replace(problem, costs={job.id: cost_of(job) for job in problem.jobs})
-        pressing = {job.id: cost_of(job) for job in problem.jobs if job.id in at_the_door}
-        return dataclasses.replace(problem, costs=costs_of(problem) | pressing) if pressing else problem
+        if not situation.in_line and self.is_batch(statuses, situation.delivered, share):
+            return problem
+        costs = {
+            job.id: order_cost(situation.jobs[job.id], job.deadline, situation.now, share[job.id], self.patience)
+            for job in problem.jobs
+        }
+        return dataclasses.replace(problem, costs=costs)
 
     def drift_in_traffic(self, situation: FleetSnapshot) -> float:
         """The `drift` under traffic control, which delays robots unevenly. A batch ends with its slowest robot."""

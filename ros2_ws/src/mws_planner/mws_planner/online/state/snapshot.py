@@ -11,6 +11,7 @@ from mws_core.rules.chains import Chains
 from mws_core.rules.eligibility import Candidates
 from mws_planner.online.state.at_stations import Lying, lying, station_state
 from mws_planner.online.state.availability import awaits_person
+from mws_planner.online.state.baskets import finishing_its_visit
 from mws_planner.online.state.charger_visits import ChargerVisit
 from mws_planner.online.state.hindrances import absentees, hindrance, hindrance_at_station, place_is_gone, why_nobody
 from mws_planner.online.state.progress import step_time_left
@@ -37,7 +38,8 @@ class FleetSnapshot:
         problem: The jobs that can be planned, and the robots that can work.
         jobs: By id, what the queue says of each job in the problem.
         waiting: The open jobs that are left out, each with the reason.
-        under_way: The steps and refills that have begun and not ended. They start before time 0.
+        under_way: The steps and refills that have begun and not ended. They start before time 0, but for the rest
+            of a basket that is being handed over.
         robots: Every robot that has been heard, by name.
         delivered: The last few jobs that were delivered.
         under_traffic_control: Whether only one robot fits into a place.
@@ -167,7 +169,11 @@ def _snapshot(view: FleetView, open_jobs: _OpenJobs, unplannable: Mapping[str, s
             planned.append(each.status)
     fleet = {name: without_jobs(set_aside[name], seen) for name, seen in fleet.items()}
     present = [name for name, seen in fleet.items() if not seen.absence]
+    rest_of_visits: list[Action] = []
     for name in present:
+        on_board = {job_id: view.jobs[job_id] for job_id in fleet[name].state.on_board}
+        fleet[name], hand_overs = finishing_its_visit(fleet[name], on_board, view.delivered)
+        rest_of_visits += hand_overs
         if len(present) > 1 and awaits_person(view.robots[name]):
             fleet[name] = holding_back(fleet[name])
     working = [fleet[name] for name in present]
@@ -185,7 +191,7 @@ def _snapshot(view: FleetView, open_jobs: _OpenJobs, unplannable: Mapping[str, s
             waiting.append(JobForecast(job_id, waiting=reason))
     problem = Problem(site, robots, tuple(_from_now(view.expected.job(s.job), s, now) for s in planned), states)
     at_work = [*present, *(name for name, status in view.stations.items() if not view.absence(status))]
-    under_way = [action for name in at_work for action in _under_way(view, name)]
+    under_way = [action for name in at_work for action in _under_way(view, name)] + rest_of_visits
     if view.listed_stations:
         problem = _with_stations(view, problem, going, under_way)
     statuses = {status.job.id: status for status in planned}
