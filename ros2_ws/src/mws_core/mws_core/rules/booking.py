@@ -29,6 +29,8 @@ JUST_MISSED = 300
 """Real seconds for which a time that has passed still means "at once"."""
 TIME_IN_HAND = 90.0
 """Fleet seconds by which a booking is planned to arrive early under traffic control."""
+SLOW_DRIVE = 1.3
+"""How many times as long as stated a drive may take. Whoever must be on time counts on that."""
 _TRAFFIC_FACTOR = 1.5
 """How many times as long as in an empty building a booking's work is given under traffic control."""
 

@@ -5,14 +5,13 @@ from collections.abc import Sequence
 
 from mws_core import Process, Site
 from mws_core.protocol.ways import WayStop
+from mws_core.rules.booking import SLOW_DRIVE
 from mws_executor.driving.driver import Arrival, Driver
 from mws_executor.jobs.agenda import Entry
 from mws_executor.jobs.running import task_kind
 from mws_executor.jobs.steps import HANDOVER, StepExecutor
 from mws_executor.jobs.workload import Workload
 
-_SLOWER = 1.3
-"""How many times as long as stated a drive may take."""
 _UNFORESEEN = 60.0
 """The seconds by which a wait for another robot may outlast the timetable, as when that one is given more to do."""
 _LEAST_WAIT = 3.0
@@ -45,10 +44,10 @@ class StopTimes:
         asked_for = {stop.place for stop in announced}
         place = report.place
         is_there = self._driver.stands_at(place) and not self._driver.goal
-        slowness = _SLOWER if cautious else 1
+        slowness = SLOW_DRIVE if cautious else 1
         unforeseen = _UNFORESEEN if cautious else 0
         seconds = report.time_to_place + self._hold_up(now)
-        allowance = unforeseen if self._driver.held_back > _LEAST_WAIT else 0
+        allowance = unforeseen if max(self._driver.held_back, self._driver.held_up) > _LEAST_WAIT else 0
         allowance += (slowness - 1) * report.time_to_place
         starts = {}
         visit_starts: dict[str, float] = {}
@@ -88,9 +87,14 @@ class StopTimes:
         return max([free_in, *(leg.due - now for leg in legs if leg.activity.type == "move")])
 
     def _hold_up(self, now: float) -> float:
-        """The seconds that the base will still lose. A wait of unknown length is taken to last as long again."""
+        """The seconds that the base will still lose.
+
+        A wait of unknown length is taken to last as long again. One for another robot is known from the timetable.
+        """
         if handover := self._steps.running.get(HANDOVER):
             return handover.time_left(now)
+        if self._driver.waits_its_turn:
+            return self._driver.held_back
         return max(self._driver.held_back, self._driver.held_up)
 
 

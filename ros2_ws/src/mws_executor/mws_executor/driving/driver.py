@@ -106,6 +106,11 @@ class Driver:
         alone = self.report.time_to_place + self._site.travel(self.report.place, self.goal)
         return max(0, self._arrival - self._clock() - alone)
 
+    @property
+    def waits_its_turn(self) -> bool:
+        """Whether the base stands for want of a grant, and the timetable says when it will be at its goal."""
+        return self._routes.withheld and self._arrival is not None
+
     def stands_at(self, place: str) -> bool:
         """Whether the base is at rest at `place`, and sure of that."""
         report = self.report

@@ -10,6 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from mws_core.rules.booking import SLOW_DRIVE
 from mws_traffic.graph.roadmap import Mask
 from mws_traffic.search.timetable import SOON, Route, Timetable
 
@@ -18,7 +19,7 @@ NOTICEABLE = 0.5
 _WAY_HOME = 0.02
 """What a second on the way home weighs against one on the way to a stop."""
 _IN_HAND = 45.0
-"""A robot gains nothing by being at a stop more than so many seconds before its work there can begin.
+"""A robot gains nothing by being at a stop more than so many seconds before its work can begin, if drives are slow.
 
 That does not hold for a stop with no work, as in the queue at a charger: a detour would cost it charge.
 """
@@ -90,7 +91,7 @@ def _gain(table: Timetable, name: str, route: Route) -> float:
     *old_stops, old_home = table.arrivals(name)
     starts = course.starts[: course.granted] + route.starts
     *new_stops, new_home = table.arrivals_on(replace(course, hops=hops, starts=starts))
-    in_time = (stop.ready - _IN_HAND if stop.dwell else -math.inf for stop in course.stops)
+    in_time = (stop.ready / SLOW_DRIVE - _IN_HAND if stop.dwell else -math.inf for stop in course.stops)
     gains = [max(old, soon) - max(new, soon) for old, new, soon in zip(old_stops, new_stops, in_time, strict=False)]
     at_stops = _over_the_stops(gains)
     if course.stops and course.stops[0].is_post:

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field, replace
 
 from mws_core import Action, Plan, Problem
 from mws_core.protocol import Activity
+from mws_core.rules.booking import SLOW_DRIVE
 from mws_planner.online.dispatch.queueing import LONG_WAIT, time_in_hand
 from mws_planner.online.dispatch.resting import place_to_wait
 from mws_planner.online.dispatch.stays import NextStay, collects_behind_a_drop, next_stays
@@ -29,8 +30,7 @@ _EARLY = 10.0
 """A parked robot does not queue for a place in the corridor, but leaves to get there so many seconds before it is free.
 Any later, and it would meet the other on its way out."""
 _LEAST_IN_HAND = 30.0
-_SLOW = 1.3
-"""A robot that makes room before a booking comes back so many seconds early, if its ways take so many times as long."""
+"""A robot that makes room before a booking comes back so many seconds early, even if its drives are slow."""
 
 
 @dataclass
@@ -254,8 +254,8 @@ class _Builder:
         early = time_in_hand(self._snapshot, stop, way)
         if self._top_up or self._free + 2 * self._travel(self._place, rest) + way + early <= stop.start:
             return stop.start - early
-        least_early = _LEAST_IN_HAND + (_SLOW - 1) * way
-        back_from_rest = self._free + _SLOW * self._travel(self._place, rest) + way
+        least_early = _LEAST_IN_HAND + (SLOW_DRIVE - 1) * way
+        back_from_rest = self._free + SLOW_DRIVE * self._travel(self._place, rest) + way
         if self._is_wanted_by_another(stop.location) and back_from_rest + least_early <= stop.start:
             return stop.start - least_early
         return min(stop.start, self._free + self._travel(self._place, stop.location))
