@@ -10,24 +10,25 @@ from typing import Any
 from mws_core import Order, Scenario
 from mws_sim.demand import Arrival, poisson_times
 
-ROBOTS = 4
 PRODUCTS = {"meal": 2, "coffee": 1, "parcel": 1}
 """With their weights."""
 
 
-def corridor_floor(seed: int, traffic: bool = False, standby: bool = True, speed: float = 0.8) -> Scenario:
+def corridor_floor(
+    seed: int, traffic: bool = False, standby: bool = True, speed: float = 0.8, robots: int = 4
+) -> Scenario:
     """A corridor of 7 to 10 junctions with a room on each side. Any two may be the kitchen and the mail room."""
     rng = random.Random(f"corridor {seed}")
     pitch = rng.uniform(4, 6)
     junctions = rng.randint(7, 10)
-    docks = [f"dock_{n}" for n in range(ROBOTS)]
+    docks = [f"dock_{n}" for n in range(robots)]
     rooms = ["kitchen", "mail_room", *(f"room_{n}" for n in range(2 * junctions - 2))]
     rng.shuffle(rooms)
     locations: dict[str, dict[str, Any]] = {}
     lanes = []
     for number, name in enumerate([*docks, *rooms]):
         junction, side = divmod(number, 2)
-        x = 2 * junction if name in docks else ROBOTS - 2 + pitch * (junction + 1 - ROBOTS // 2)
+        x = 2 * junction if name in docks else robots - 2 + pitch * (junction + 1 - robots // 2)
         locations[name] = {"x": x, "y": 3 if side else -3}
         lanes.append({"from": f"hall_{junction}", "to": name})
         locations[f"hall_{junction}"] = {"x": x, "y": 0, "waypoint": True}

@@ -3,15 +3,18 @@
 ./mws exec python benchmarks/waits.py warehouse [--rows 30:1 50:2] [--no-standby] [--judge]
 ./mws exec python benchmarks/waits.py days [--seeds N] [--hours H]
 ./mws exec python benchmarks/waits.py promises [--seeds N] [--hours H]
+./mws exec python benchmarks/waits.py new-order
 """
 
 import argparse
 import csv
 import dataclasses
+import gc
 import statistics
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -20,7 +23,7 @@ import traffic
 from corridor_days import corridor_floor, day_of_orders
 from data_folders import DEFAULT_DATA, needed
 
-from mws_core import Problem, Scenario
+from mws_core import Order, Problem, Scenario
 from mws_core.protocol import TemporalPlan
 from mws_planner import objective, solve
 from mws_sim import SimulatedFleet
@@ -109,6 +112,39 @@ def promises(options: argparse.Namespace) -> bool:
     return min(shares) >= 0.9
 
 
+def new_order(_: argparse.Namespace) -> bool:
+    """The processor time of the whole fleet from an order to the first plan that has it, for 20 robots with standby."""
+    slowest = 0.0
+    for name, deliver_in in ("wanted now", None), ("booked for tomorrow", 86_400):
+        scenario = corridor_floor(0, traffic=True, robots=20)
+        orders = [order for _, order in day_of_orders(scenario, per_hour=300, hours=1, seed=0)]
+        fleet = SimulatedFleet(scenario, POLICY, PACE, latency=0.001)
+        for order in orders[:200]:
+            fleet.submit(order.model_copy(update={"deliver_in": deliver_in}))
+        fleet.world.run(30)
+        gc.freeze()  # as a live node does
+        seconds = [_seconds_to_plan(fleet, order) for order in orders[200:220]]
+        slowest = max(slowest, *seconds)
+        print(f"Beside 200 jobs {name}: median {statistics.median(seconds):.3f} s, slowest {max(seconds):.3f} s")
+    print("The target is 0.050 s.")
+    return slowest <= 0.05
+
+
+def _seconds_to_plan(fleet: SimulatedFleet, order: Order) -> float:
+    """The search that follows the plan does not count, as a live planner has it on another thread."""
+    planned_at = []
+
+    def note(plan: TemporalPlan) -> None:
+        if any(forecast.job == order.given_id for forecast in plan.forecasts):
+            planned_at.append(time.process_time())
+
+    fleet.on_plan = note
+    began = time.process_time()
+    fleet.submit(order)
+    fleet.world.run(2)
+    return planned_at[0] - began
+
+
 def _day(rate: int, hours: float, seed: int) -> tuple[list[float], list[float]]:
     """The mean waits of one day, and their 95th percentiles, in the order of the table's columns."""
     arrivals = day_of_orders(corridor_floor(seed), rate, hours, seed)
@@ -132,8 +168,8 @@ def _waits(outcome: Outcome, arrivals: Sequence[Arrival]) -> list[float]:
 def _with_foresight(scenario: Scenario, arrivals: Sequence[Arrival]) -> float:
     """The mean wait in one plan for the whole day, in which each job is due at its release."""
     jobs = tuple(
-        order.draft(scenario.products, order.given_id or "").model_copy(update={"release": time, "deadline": time})
-        for time, order in arrivals
+        order.draft(scenario.products, order.given_id or "").model_copy(update={"release": at, "deadline": at})
+        for at, order in arrivals
     )
     problem = Problem(scenario.site, scenario.robots, jobs)
     return objective(problem, solve(problem, iterations=FORESIGHT_ITERATIONS, workers=1)).lateness / len(jobs)
@@ -155,7 +191,7 @@ def _run_with_promises(scenario: Scenario, arrivals: Sequence[Arrival]) -> tuple
 
 def main() -> int:
     """Run the benchmark that the command line asks for, and print its figures. Return the exit status."""
-    benchmarks = {"warehouse": warehouse, "days": days, "promises": promises}
+    benchmarks = {"warehouse": warehouse, "days": days, "promises": promises, "new-order": new_order}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("benchmark", choices=list(benchmarks))
     parser.add_argument("--rows", nargs="+", metavar="ROBOTS:RATE", help="of the warehouse; by default all")

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 
 from mws_core import Job, Process, Site
 from mws_core.protocol.ways import WayStop
@@ -11,6 +12,7 @@ from mws_executor.driving.driver import Driver
 from mws_executor.driving.resting import Goal
 from mws_executor.driving.routes import Intent
 from mws_executor.jobs.agenda import Entry, perishes
+from mws_executor.jobs.schedule import Leg
 from mws_executor.jobs.steps import HANDOVER, StepExecutor
 from mws_executor.jobs.workload import Stop, Workload
 
@@ -28,8 +30,6 @@ It does so only to time a perishable process: others must keep clear of those wa
 """
 _EARLY = 2.0
 """The seconds by which a robot that leaves just in time may come early."""
-_SHORT_WAIT = 15.0
-"""A stop with a perishable item is announced even if it is due so many seconds after the robot could be there."""
 _NO_WAY = 1e9
 """The seconds that stand in for the travel time to a place with no way to it, so that estimates stay finite."""
 
@@ -96,8 +96,7 @@ class Intentions:
         """Whether the base waits or charges at its `goal`, and drives straight to this `stop` after that."""
         if goal.place is None or goal.standby or not self._driver.stands_at(goal.place):
             return False
-        legs = self._workload.schedule.approaches.get(stop.entry, [])
-        return all(leg.activity.type == "move" or leg.activity.location == goal.place for leg in legs)
+        return _lead_straight_on(self._workload.schedule.approaches.get(stop.entry, []), goal.place)
 
 
 def next_stops(
@@ -111,8 +110,8 @@ def next_stops(
 ) -> list[WayStop]:
     """Any hand-over, charge or wait under way, and then the stops of `agenda`.
 
-    Steps in a row at one place make one stop. The list ends at `MOST_STOPS`, or before a stop that the robot could
-    reach before it is due, unless that is its first.
+    Steps in a row at one place make one stop, which lasts until the plan has the base leave. The list ends at
+    `MOST_STOPS`, or before a stop for which the robot first waits somewhere else, unless that is its first.
 
     Args:
         agenda: The steps still to start.
@@ -145,9 +144,17 @@ def next_stops(
             continue
         stays = bool(stops) and stops[-1].place == step.location
         is_one_too_many = len(stops) == MOST_STOPS and not stays
-        arrives_in = free_in.get(HANDOVER, 0) + min(site.travel(place, step.location), _NO_WAY)
-        is_for_later = due_in > arrives_in + (_SHORT_WAIT if job.perishable else _EARLY)
-        if stops and (is_for_later or is_one_too_many):
+        travel = min(site.travel(place, step.location), _NO_WAY)
+        arrives_in = free_in.get(HANDOVER, 0) + travel
+        if stops and due_in > arrives_in + _EARLY:
+            legs = workload.schedule.approaches.get(entry)
+            if legs is None or not _lead_straight_on(legs, place):
+                break
+            sets_off = max((leg.due for leg in legs), default=now + due_in - travel)
+            stays_on = 0 if stays else max(0, sets_off - now - free_in.get(HANDOVER, 0))
+            stops[-1] = replace(stops[-1], duration=stops[-1].duration + stays_on)
+            arrives_in += stays_on
+        if is_one_too_many:
             break
         stale_in = _stale_in(entry, steps, ends_in)
         stop = WayStop(step.location, ready_in, step.duration, _is_urgent(job, steps), stale_in=stale_in)
@@ -156,6 +163,11 @@ def next_stops(
         free_in[HANDOVER] = ends_in[entry]
         place = step.location
     return stops
+
+
+def _lead_straight_on(legs: Sequence[Leg], place: str) -> bool:
+    """Whether a base at `place` that follows these `legs` waits nowhere else before their stop."""
+    return all(leg.activity.type == "move" or leg.activity.location in ("", place) for leg in legs)
 
 
 def _as_one(first: WayStop, second: WayStop) -> WayStop:
