@@ -169,10 +169,13 @@ class _PlannerHost(Host[Replanner]):
         self._fleet = fleet
         self.disk = Disk(LEARNT_TIMES, self.world, self.may_crash) if fleet.learns else None
         self.demand_disk = Disk(LEARNT_DEMAND, self.world, self.may_crash)
+        self._round: Round | None = None
+        """The one that seems to be under way. It was computed as it began."""
 
     def boot(self) -> Replanner:
         fleet = self._fleet
         scenario = fleet.scenario
+        self._round = None
         standby = None
         if scenario.dispatch.standby:
             demand = Demand(self.demand_disk, scenario, self.clock, lambda: self.world.now)
@@ -197,15 +200,19 @@ class _PlannerHost(Host[Replanner]):
         fleet = self._fleet
         for name in logic.dispatcher.due():
             self.send(fleet.workstations[name], partial(_offer, logic.dispatcher.plan_for(name)))
+        if self._round and self._round.search_seed is not None and self._round.interrupt.is_set():
+            self.world.after(fleet.latency, partial(self._end, self._round))
         if due := logic.next_round():
+            self._round = due
             due.run()
             fleet.on_round(due)
             took = 2 * fleet.latency if due.search_seed is None else fleet.pace.real(fleet.policy.search_time)
-            self.world.after(took, partial(self._finish_unless_crashed, logic, due))
+            self.world.after(took, partial(self._end, due))
         return fleet.pace.heartbeat / 2
 
-    def _finish_unless_crashed(self, began_it: Replanner, done: Round) -> None:
-        if self.logic is began_it:
+    def _end(self, done: Round) -> None:
+        if done is self._round:  # or else it was interrupted, or the planner has crashed
+            self._round = None
             self.call(partial(self._finish, done))
 
     def _finish(self, done: Round, replanner: Replanner) -> None:

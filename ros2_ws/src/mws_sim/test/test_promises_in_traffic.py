@@ -236,3 +236,25 @@ def test_what_cannot_be_made_again_is_flagged_before_its_hand_over(cause):
     assert (len(efforts(fleet, job, "process")), fleet.job(job).stale) == (1, True)
     [(told_at, _)] = warnings(fleet)
     assert told_at < efforts(fleet, job, "deliver")[0].start
+
+
+def test_an_oven_starts_in_time_though_its_robot_has_long_waited_for_another_to_leave():
+    fleet = start(robots=2, ride=5)
+    fleet.submit(Order(job=Job(id="long", robot="r0", deliver=[{"location": "ward", "duration": 300}])))
+    fleet.world.run(20)
+    stew = {"machine": "oven", "duration": 120, "fresh_for": 180}
+    fleet.submit(Order(job=Job(id="soup", robot="r1", process=[stew], deliver=[{"location": "ward", "duration": 5}])))
+    assert fleet.finish(1000)
+    arrived = max(time for time, event in fleet.events if event.text == "r1 is at ward")
+    assert efforts(fleet, "soup", "deliver")[0].start - arrived < 5
+    assert age_at_the_door(fleet, "soup") <= 180
+
+
+def test_an_oven_waits_for_a_robot_that_will_stay_on_at_the_door_for_a_booking():
+    fleet = start(robots=2)
+    fleet.submit(Order(job=Job(id="now", robot="r0", deliver=[{"location": "ward", "duration": 60}])))
+    fleet.submit(Order(job=Job(id="later", robot="r0", deliver=[{"location": "ward", "duration": 5}]), deliver_in=190))
+    fleet.submit(Order(id="soup", product="meal", deliver_to="ward", robot="r1"))
+    assert fleet.finish(1000)
+    assert len(efforts(fleet, "soup", "process")) == 1
+    assert age_at_the_door(fleet, "soup") <= 40

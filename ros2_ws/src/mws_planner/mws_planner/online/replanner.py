@@ -116,6 +116,9 @@ class Replanner:
         after = self.view.robots.get(status.name)
         if before is None or after is None:
             return
+        # Its plan may be about to fill the space that the rest of a basket needs.
+        claimed = {job.id for job in after.jobs} - {job.id for job in before.jobs}
+        self._note(any(self.view.jobs[job].basket for job in claimed & self.view.jobs.keys()))
         # It may have come to rest where it should not wait.
         has_come_to_rest = after.state == "idle" and (before.state, before.place) != (after.state, after.place)
         has_other_stock = counts(before.stock) != counts(after.stock)

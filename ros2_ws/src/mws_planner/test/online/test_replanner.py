@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from mws_core import Job, Problem, Robot, Site
-from mws_core.protocol import FleetControls, JobQueue, JobStatus, Refusal, RobotStatus, StepStatus
+from mws_core.protocol import FleetControls, HeldJob, JobQueue, JobStatus, Refusal, RobotStatus, StepStatus
 from mws_core.runtime.clock import Pace
 from mws_planner.online.cost.policy import Policy
 from mws_planner.online.replanner import Replanner
@@ -169,3 +169,29 @@ def test_a_robot_whose_journal_was_restored_is_heard_again():
         bench.step()
     status = bench.replanner.view.robots["near"]
     assert (status.state, status.place) == ("idle", "desk")
+
+
+def parcel(job_id):
+    return Job(id=job_id, fetch=[{"location": "dock", "duration": 5}], deliver=[{"location": "shed", "duration": 5}])
+
+
+def test_a_claimed_job_with_no_room_on_board_is_fetched_only_after_the_robot_has_unloaded():
+    bench = Bench(parcel("loaded"), parcel("claimed"))
+    fetched = StepStatus("fetch", 0, "done", location="dock")
+    bench.say("near", capacity=1, jobs=(HeldJob("claimed", 1), HeldJob("loaded", 1, steps=(fetched,))))
+    steps = [(activity.type, activity.job) for activity in bench.step()["near"].activities if activity.step]
+    assert steps == [("deliver", "loaded"), ("fetch", "claimed"), ("deliver", "claimed")]
+
+
+@pytest.mark.parametrize("basket", ["", "both"])
+def test_a_claim_to_part_of_a_basket_cuts_a_search_short(basket):
+    bench = Bench()
+    bench.step()
+    statuses = tuple(JobStatus(parcel(job_id), basket=basket) for job_id in "ab")
+    bench.replanner.hear_queue(JobQueue("queue", 2, 0, statuses))
+    bench.step(0)
+    bench.now += 0.2
+    search = bench.replanner.next_round()
+    assert search.search_seed
+    bench.replanner.hear_robot(replace(bench.statuses["near"], sequence=9, jobs=(HeldJob("a", 1),)))
+    assert search.interrupt.is_set() == bool(basket)

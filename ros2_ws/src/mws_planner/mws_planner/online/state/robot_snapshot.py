@@ -11,7 +11,7 @@ from mws_core.rules.charger_access import chargers_for
 from mws_core.rules.eligibility import RejectionReason, objection, stops_left
 from mws_core.rules.energy import usable_chargers
 from mws_core.rules.leftovers import slots_taken
-from mws_core.rules.load import occupied_by
+from mws_core.rules.load import Load, occupied_by
 from mws_core.rules.reachability import side_for
 from mws_planner.online.state.availability import hold_up, position, shared_delay
 from mws_planner.online.state.batteries import barred_chargers, charge_now, planning_battery
@@ -173,6 +173,21 @@ def taking_no_job(seen: RobotSnapshot, why: str, unclaimed: list[JobStatus]) -> 
         return dataclasses.replace(seen, absence=seen.absence or f"{seen.robot.name} {why}")
     refused = dict.fromkeys((status.job.id for status in unclaimed), f"is not for a robot that {why}")
     return dataclasses.replace(seen, state=dataclasses.replace(seen.state, refused=refused | {**seen.state.refused}))
+
+
+def without_room(seen: RobotSnapshot, jobs: list[Claimed]) -> list[Claimed]:
+    """Of a robot's `jobs`, those that it has yet to begin, and has no space for until it has unloaded others.
+
+    It may have claimed them for a plan that has since changed.
+    """
+    load = Load(seen.robot, (job.status.job for job in jobs if job.progress.steps), seen.state.occupied)
+    left = []
+    for job in jobs:
+        if load.fits(job.status.job):
+            load.board(job.status.job)
+        else:
+            left.append(job)
+    return left
 
 
 def without_jobs(set_aside: list[Claimed], seen: RobotSnapshot) -> RobotSnapshot:

@@ -24,6 +24,7 @@ from mws_planner.online.state.robot_snapshot import (
     taking_no_job,
     without_jobs,
     without_plain_refusals,
+    without_room,
 )
 from mws_planner.online.state.stocks import refills_under_way
 from mws_planner.online.state.view import FleetView
@@ -152,11 +153,16 @@ def _snapshot(view: FleetView, open_jobs: _OpenJobs, unplannable: Mapping[str, s
     planned: list[JobStatus] = []
     waiting: list[JobForecast] = []
     set_aside: dict[str, list[Claimed]] = {name: [] for name in (*fleet, *claimed)}
+    to_board = list(unclaimed)
     for name, jobs in claimed.items():
+        lack_room = without_room(fleet[name], jobs) if name in fleet else []
         for job in jobs:
             job_id = job.status.job.id
             if reason := hindrance(view, job, name, fleet.get(name)) or unplannable.get(job_id):
                 waiting.append(JobForecast(job_id, name, waiting=reason))
+                set_aside[name].append(job)
+            elif job in lack_room:  # so the solver is to say when it boards, as for a new job
+                to_board.append(dataclasses.replace(job.status, job=job.status.job.model_copy(update={"robot": name})))
                 set_aside[name].append(job)
             else:
                 planned.append(job.status)
@@ -180,7 +186,7 @@ def _snapshot(view: FleetView, open_jobs: _OpenJobs, unplannable: Mapping[str, s
     robots = tuple(seen.robot for seen in working)
     states = {seen.robot.name: seen.state for seen in working}
     candidates = Candidates(site, robots, states)
-    for status in unclaimed:
+    for status in to_board:
         job_id = status.job.id
         expected = view.expected.job(status.job)
         may_be_done = view.listed_stations or candidates.for_job(_for_eligibility(expected, status, now, robots)).robots
