@@ -16,6 +16,7 @@ ROOMS = {"dock_a": 0, "dock_b": 3, "office": 12, "store": 30, "lab": 45, "kitche
 """By name, how far along the corridor each side room lies."""
 MEAL = {"fetch": [{"location": "kitchen", "duration": 5}], "deliver": [{"duration": 5}]}
 PARCEL = {"fetch": [{"location": "office", "duration": 5}], "deliver": [{"duration": 5}]}
+TOWEL = {"deliver": [{"duration": 5, "uses": {"towels": 1}}]}
 BATTERY = {"capacity": 100, "reserve": 0.1, "idle": 10, "driving": 30}
 both_ways = pytest.mark.parametrize("traffic", [False, True], ids=["free", "under traffic control"])
 
@@ -23,14 +24,16 @@ both_ways = pytest.mark.parametrize("traffic", [False, True], ids=["free", "unde
 class Fleet(SimulatedFleet):
     """The robot `a` parks at dock_a, and `b` at dock_b. Each is given with its other keys."""
 
-    def __init__(self, traffic=False, products=None, dispatch=None, charger=None, **robots):
+    def __init__(self, traffic=False, products=None, dispatch=None, charger=None, stations=(), **robots):
         places = {name: {"x": x, "y": 3} for name, x in ROOMS.items()}
         places["dock_a"]["charger"] = charger
+        places["kitchen"]["refills"] = {"towels": 10}
         places |= {f"at_{name}": {"x": x, "y": 0, "waypoint": True} for name, x in ROOMS.items()}
         lanes = [f"{name} at_{name}" for name in ROOMS] + [f"at_{a} at_{b}" for a, b in itertools.pairwise(ROOMS)]
         scenario = Scenario(
             site=site_of(places, lanes),
             robots=[{"name": n, "start": f"dock_{n}", "parking": f"dock_{n}", **keys} for n, keys in robots.items()],
+            stations=stations,
             products={"meal": MEAL} if products is None else products,
             traffic={"clearance": CLEARANCE} if traffic else None,
             dispatch={"standby": True} if dispatch is None else dispatch,
@@ -82,6 +85,54 @@ def test_only_a_robot_with_the_machine_waits_for_its_orders():
     hot = MEAL | {"process": [{"machine": "oven", "duration": 5}]}
     fleet = Fleet(products={"meal": hot, "parcel": PARCEL}, a={"machines": ["oven"]}, b={})
     assert fleet.places() == {"a": "kitchen", "b": "office"}
+
+
+def test_a_robot_waits_for_what_a_station_makes_at_that_station():
+    page = {"process": [{"machine": "printer", "duration": 2}], "deliver": [{"duration": 5}]}
+    fleet = Fleet(
+        products={"page": page}, stations=[{"name": "desk", "location": "lab", "machines": ["printer"]}], a={}
+    )
+    for _ in range(4):
+        fleet.serve(Order(product="page", deliver_to="kitchen"))
+    fleet.world.run(200)
+    assert fleet.places() == {"a": "lab"}
+
+
+def test_only_a_robot_with_the_stock_waits_for_its_orders():
+    fleet = Fleet(products={"towel": TOWEL}, a={"stock": {"towels": 9}}, b={})
+    assert [name for name, reason in fleet.reasons().items() if reason] == ["a"]
+
+
+def test_a_robot_on_standby_keeps_no_other_from_its_refill():
+    at = {"standby": True, "standby_at": ["kitchen"]}
+    meal = MEAL | {"process": [{"machine": "oven", "duration": 5}]}
+    fleet = Fleet(True, {"meal": meal}, at, a={"stock": {"towels": 1}}, b={"machines": ["oven"]})
+    assert fleet.places()["b"] == "kitchen"
+    fleet.serve(Order(job=Job(id="towel", deliver=[{"location": "office", "duration": 5, "uses": {"towels": 1}}])))
+    assert fleet.world.run(300, lambda: any("a has refilled" in event.text for _, event in fleet.events))
+
+
+@pytest.mark.parametrize(
+    ("command", "warning"),
+    [
+        (lambda controls: controls.set_paused("a", True), "a is paused while on standby at kitchen, so no other robot"),
+        (lambda controls: controls.set_lane("at_store", "at_lab", True), "at kitchen, and no open way leads it home"),
+    ],
+)
+def test_staff_are_told_once_of_a_robot_that_cannot_leave_its_post(command, warning):
+    fleet = Fleet(traffic=True, a={})
+    fleet.queue.call(lambda queue: command(queue.controls))
+    fleet.world.run(600)
+    assert sum(event.warning and warning in event.text for _, event in fleet.events) == 1
+
+
+def test_with_no_planner_a_robot_that_has_had_to_charge_does_not_go_back_to_its_post():
+    fleet = Fleet(charger=300, a={"battery": BATTERY | {"capacity": 30}})
+    assert fleet.places() == {"a": "kitchen"}
+    fleet.planner.crash(down_for=1e5)
+    assert fleet.world.run(12_000, lambda: any("stops charging" in e.text for at, e in fleet.events[-3:] if at > 1000))
+    fleet.world.run(200)
+    assert fleet.places() == {"a": "dock_a"}
 
 
 def test_it_follows_the_orders_through_a_restart_until_it_is_reset():

@@ -170,11 +170,11 @@ def test_a_robot_that_waits_at_a_door_for_its_booking_makes_room_for_another():
     assert efforts(fleet, "booked", "deliver")[0].start <= wanted + 1
 
 
-@pytest.mark.parametrize("loading", [5, 200], ids=["batch", "stream"])
+@pytest.mark.parametrize("loading", [5, 200, None], ids=["batch", "stream", "nothing to load"])
 def test_a_robot_that_has_begun_to_hand_a_basket_over_does_not_leave_for_a_pressing_order(loading):
     fleet = start(robots=1)
     crate = {
-        "fetch": [{"location": "pantry", "duration": loading}],
+        "fetch": [{"location": "pantry", "duration": loading}] if loading else [],
         "deliver": [{"location": "pantry", "duration": 30}],
     }
     basket = [Submission(Order(job=Job(id=f"crate{n}", **crate), basket="crates")) for n in (1, 2)]

@@ -41,7 +41,7 @@ def learnt(
             say(client.reset_learnt(place, only_demand=demand))
             return
         if demand:
-            _print_demand([rate for rate in client.learnt_demand() if place in ("", rate.place)], as_json)
+            _print_demand([rate for rate in client.learnt_demand() if place in ("", rate.place)], place, as_json)
             return
         times = [time for time in client.learnt_times() if place in ("", time.place, time.target)]
         fleet = latest(client, FLEET)
@@ -56,7 +56,7 @@ def learnt(
         say(f"The battery of {name} {_drain(battery)}.")
 
 
-def _print_demand(rates: list[LearntDemand], as_json: bool) -> None:
+def _print_demand(rates: list[LearntDemand], place: str, as_json: bool) -> None:
     if as_json:
         print(json.dumps({"demand": list(map(dataclasses.asdict, rates))}, indent=1))
         return
@@ -67,6 +67,8 @@ def _print_demand(rates: list[LearntDemand], as_json: bool) -> None:
         likeliest = (f"{r.product or 'jobs'} for {r.place} {r.per_hour / total:.0%}" for r in ranked[:_NAMED])
         rows.append((f"{hour:02}:00", f"{total:.1f}", ", ".join(likeliest)))
     nothing = "No demand is learnt yet. A fleet learns it from its orders, with `dispatch: {standby: true}`."
+    if place:
+        nothing = f'No demand is learnt for a place "{place}".'
     print_table(("hour", "orders", "above all"), rows, nothing)
 
 

@@ -14,7 +14,9 @@ class DispatchSettings(Model):
 
     standby: bool = Field(False, description="Idle robots wait where the next order is likely to need them.")
     standby_at: tuple[Name, ...] | None = Field(
-        None, description="The only places that standby may use. By default any at which a robot is in nobody's way."
+        None,
+        min_length=1,
+        description="The only places that standby may use. By default any at which a robot is in nobody's way.",
     )
 
     def faults(self, site: Site) -> Iterator[Fault]:
@@ -22,3 +24,5 @@ class DispatchSettings(Model):
         for i, place in enumerate(self.standby_at or ()):
             if place not in site.locations:
                 yield Fault(("standby_at", i), f'names the unknown place "{place}"{suggestion(place, site.locations)}')
+            elif place in site.chargers or site.locations[place].lift:
+                yield Fault(("standby_at", i), f'names "{place}", but no robot stands by at a charger or in a lift')

@@ -79,6 +79,7 @@ class StepStarter:
             elif not self._is_delayed(entry, agenda, site, stops=()) and self._has_charge_for(entry, site):
                 started = self._start(entry)
                 if started:
+                    self._visits.claim_the_rest(entry, agenda)
                     return True
         return not self._by_timetable and self._start_visit(agenda)
 

@@ -75,6 +75,7 @@ class Steering:
             entry = stop.entry if stop else None
             own_legs = self._power.own_legs(self._workload.plan_id, schedule.charges_before(entry), site)
             if own_legs:
+                schedule.give_up_standby()
                 return self._follow(own_legs, math.inf, context)
             is_set_aside = entry not in schedule.approaches and schedule.afterwards is not None
             if self._power.is_short and is_set_aside:

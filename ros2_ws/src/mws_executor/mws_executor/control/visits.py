@@ -46,11 +46,8 @@ class Visits:
     def start(self, first: Entry, agenda: Sequence[Entry]) -> bool:
         """Start or prepare the visit of the ready step `first` of the `agenda`. Return whether it has begun."""
         stop = list(self._due_at_stop(first, agenda))
-        ready = list(self._within_limits([entry for entry in stop if self._is_ready(entry)]))
+        ready = self._claim_ready(stop)
         jobs = self._steps.jobs
-        for job_id, _ in ready:
-            if job_id not in jobs:
-                self._claiming.claim(job_id)
         first_id, first_key = first
         if first_id not in jobs or any(self._claiming.uplink.awaits_claim(job_id) for job_id, _ in stop):
             return False
@@ -61,6 +58,24 @@ class Visits:
             return False
         self._steps.start(leader.held, first_key, others)
         return first_key in leader.held.started
+
+    def claim_the_rest(self, first: Entry, agenda: Sequence[Entry]) -> None:
+        """Ask for the jobs that follow `first` at its stop if that is of a basket, so that no plan takes them away.
+
+        That is for hand-overs that need no person, which are done one by one.
+        """
+        first_id, (kind, _) = first
+        if kind == "deliver" and self._steps.jobs[first_id].basket:
+            _, *rest = self._due_at_stop(first, agenda)
+            self._claim_ready(rest)
+
+    def _claim_ready(self, stop: Sequence[Entry]) -> list[Entry]:
+        """Ask for the jobs of those hand-overs of a `stop` that could begin now, and return those hand-overs."""
+        ready = list(self._within_limits([entry for entry in stop if self._is_ready(entry)]))
+        for job_id, _ in ready:
+            if job_id not in self._steps.jobs:
+                self._claiming.claim(job_id)
+        return ready
 
     def _due_at_stop(self, first: Entry, agenda: Sequence[Entry]) -> Iterator[Entry]:
         """`first`, and the hand-overs of its kind that the plan has follow it at this place with no pause."""

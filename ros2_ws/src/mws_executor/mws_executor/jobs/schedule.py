@@ -46,6 +46,11 @@ class Schedule:
         legs = self.approaches.get(stop) if stop else self.afterwards
         return any(leg.is_timed_charge for leg in legs or ())
 
+    def give_up_standby(self) -> None:
+        """Have the robot rest where it would with no planner, if the plan ends on standby."""
+        if any(leg.activity.standby for leg in self.afterwards or ()):
+            self.afterwards = None
+
     def replenishes_before(self, stop: Entry) -> bool:
         """Whether a charge or a refill must end before a stop."""
         return any(leg.replenishes for leg in self.approaches.get(stop, ()))

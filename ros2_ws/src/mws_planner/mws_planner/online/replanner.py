@@ -241,6 +241,8 @@ class Replanner:
         snapshot = done.snapshot
         queued = with_queues(snapshot, done.result) if self.view.traffic else Queued(done.result, {})
         if self.standby:
+            for warning in self.standby.warnings(self.view, snapshot):
+                self._emit(Event("planner", warning, warning=True, time=self.view.now()))
             snapshot = replace(snapshot, standby=self.standby.places(self.view, snapshot, queued.plan))
         chargers = self._charging.turns(snapshot, queued.plan, notice=2 * self._pace.heartbeat)
         refills = self._spare_refills.choose(snapshot, queued.plan)

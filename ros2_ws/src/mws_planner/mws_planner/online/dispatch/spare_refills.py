@@ -2,7 +2,7 @@
 
 A robot with time to spare refills a stock:
 
-- that is not full, if it passes a place that refills it, or has not used it for a while;
+- that is not full, if it passes a place that refills it, or has not used it for a while and is not on standby;
 - that is down to half, wherever that is.
 """
 
@@ -90,7 +90,8 @@ class SpareRefills:
             count = self._counts[name, stock]
             if count.left >= full or stock in planned:
                 continue
-            is_worth_a_drive = count.left <= LOW * full or snapshot.now - count.since >= UNUSED
+            is_unused = snapshot.now - count.since >= UNUSED and name not in snapshot.standby
+            is_worth_a_drive = count.left <= LOW * full or is_unused
             for place, seconds in refill_places(site, state, stock).items():
                 self.are_awaited = True
                 way_in = site.travel(state.location, place)
@@ -119,11 +120,12 @@ def _has_charge_for(refill: Action, snapshot: FleetSnapshot, seen: RobotSnapshot
 
 
 def _is_in_the_way(refill: Action, snapshot: FleetSnapshot, actions: Sequence[Action]) -> bool:
-    """Whether another robot needs the place meanwhile, where only one fits into a place."""
+    """Whether another robot needs the place meanwhile, where only one fits into a place. One on standby makes way."""
     if not snapshot.under_traffic_control:
         return False
     others = {name: seen for name, seen in snapshot.robots.items() if name != refill.robot}
-    if any(refill.location == (seen.goal or seen.state.location) for seen in others.values()):
+    staying = (seen for name, seen in others.items() if snapshot.standby.get(name) != refill.location)
+    if any(refill.location == (seen.goal or seen.state.location) for seen in staying):
         return True
     stops = (action for action in actions if action.robot in others and action.location == refill.location)
     return any(stop.start < refill.end + _SPARE_TIME for stop in stops)

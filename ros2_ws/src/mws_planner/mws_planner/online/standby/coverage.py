@@ -1,6 +1,6 @@
 """What a placing of robots is worth: the seconds that the next order is expected to wait for a robot to come.
 
-An order gets the nearest robot that has its machines, unless an order just before it has taken that one, which has the
+An order gets the nearest robot that is equipped for it, unless an order just before it has taken that one, which has the
 chance `TAKEN`. It then gets the second nearest, and so on. This is the expected-response form of the maximum expected
 covering problem (Daskin 1983), so the robots spread out, and gather only where most is ordered.
 
@@ -33,22 +33,20 @@ class Coverage:
         site: The open lanes, with the times that plans count on.
         shares: By call, its share of the orders.
         posts: The places for which times are worked out at once.
-        robots: The fleet. A machine that none of them has is a station's, and rules none out.
     """
 
-    def __init__(self, site: Site, shares: Mapping[Call, float], posts: Sequence[str], robots: Sequence[Robot]) -> None:
+    def __init__(self, site: Site, shares: Mapping[Call, float], posts: Sequence[str]) -> None:
         self.calls = list(shares)
         self.shares = np.array(list(shares.values()))
         self.posts = posts
         self._site = site
-        self._carried = {machine for robot in robots for machine in robot.machines}
         self._leads = np.array([call.lead for call in self.calls])
         self._places = list(dict.fromkeys([*posts, *(call.place for call in self.calls)]))
         self._numbers = {place: number for number, place in enumerate(self._places)}
         self._called = [self._numbers[call.place] for call in self.calls]
         self._matrices: dict[int, Seconds] = {}
         self._rows: dict[tuple[int, str], Seconds] = {}
-        self._unable: dict[tuple[str, ...], NDArray[np.bool_]] = {}
+        self._unable: dict[str, NDArray[np.bool_]] = {}
         times = self._matrix(site)
         self.never = 2 * float(times.max(where=times < np.inf, initial=30))
         """The seconds that count for a call which a robot cannot answer."""
@@ -77,10 +75,9 @@ class Coverage:
         return expected
 
     def _waits(self, robot: Robot, arrivals: Seconds) -> Seconds:
-        if robot.machines not in self._unable:
-            lacking = self._carried.difference(robot.machines)
-            self._unable[robot.machines] = np.array([not lacking.isdisjoint(call.machines) for call in self.calls])
-        return np.where(self._unable[robot.machines], self.never, (arrivals - self._leads).clip(0, self.never))
+        if robot.name not in self._unable:
+            self._unable[robot.name] = np.array([not _is_equipped(robot, call) for call in self.calls])
+        return np.where(self._unable[robot.name], self.never, (arrivals - self._leads).clip(0, self.never))
 
     def _matrix(self, site: Site) -> Seconds:
         if id(site) not in self._matrices:
@@ -94,3 +91,7 @@ class Coverage:
         if (id(site), place) not in self._rows:
             self._rows[id(site), place] = np.array([site.travel(place, other) for other in self._places])
         return self._rows[id(site), place]
+
+
+def _is_equipped(robot: Robot, call: Call) -> bool:
+    return set(call.machines) <= set(robot.machines) and set(call.stocks) <= robot.stock.keys()

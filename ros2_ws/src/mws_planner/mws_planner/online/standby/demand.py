@@ -26,7 +26,7 @@ from mws_core.rules.destinations import destinations
 from mws_core.rules.opening import Opening
 from mws_core.runtime.clock import Clock
 from mws_core.runtime.storage import Database, Format
-from mws_planner.online.standby.calls import Call, call_of
+from mws_planner.online.standby.calls import Call, call_of, fixed_machines
 
 LEARNT_DEMAND = Format(
     "file of learnt demand",
@@ -101,6 +101,7 @@ class Demand:
         self._unix_time = unix_time
         self._guesses = _guesses(scenario)
         self._hours = {name: Opening.of(scenario, product).hours for name, product in scenario.products.items()}
+        self._fixed = fixed_machines(scenario)
         self._calls: dict[Kind, Call | None] = {}
         self._by_hour: list[dict[Kind, float]] = [{} for _ in range(24)]
         self._days = [0.0] * 24
@@ -131,7 +132,7 @@ class Demand:
             if status.submitted_at > self._counted_until:
                 self._counted_until = status.submitted_at
                 self._simultaneous = set()
-            kind = _kind_of(status)
+            kind = _kind_of(status, self._fixed)
             # Twenty coffees at once call one robot, not twenty.
             if kind and self._simultaneous is not None and (status.owner, kind) not in self._simultaneous:
                 self._simultaneous.add((status.owner, kind))
@@ -168,7 +169,7 @@ class Demand:
             call: Call | None = Call(kind.place, kind.lead, kind.machines)
             if kind.product:
                 product = self._scenario.products.get(kind.product)
-                call = call_of(product.order("any", kind.place)) if product else None
+                call = call_of(product.order("any", kind.place), self._fixed) if product else None
             self._calls[kind] = call if call and call.place in self._scenario.site.locations else None
         return self._calls[kind]
 
@@ -264,14 +265,14 @@ class Demand:
         return datetime.fromtimestamp(self._unix_time() + ahead, self._zone)
 
 
-def _kind_of(status: JobStatus) -> Kind | None:
+def _kind_of(status: JobStatus, fixed: Mapping[str, str]) -> Kind | None:
     """None for an order that does not call any robot at once."""
     job = status.job
     if status.deadline_from == "booking" or job.release or job.robot or status.retry_of:
         return None
     if status.product and status.place:
         return Kind(status.product, status.place)
-    call = call_of(job)
+    call = call_of(job, fixed)
     if call is None:
         return None
     return Kind("", call.place, _LEAD_STEP * round(call.lead / _LEAD_STEP), call.machines)

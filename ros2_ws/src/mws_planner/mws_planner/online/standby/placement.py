@@ -77,6 +77,7 @@ class Standby:
         self._quiet_until = -math.inf
         self._to_review: list[str] = []
         self._shunned: dict[tuple[str, str], float] = {}
+        self._stranded: set[str] = set()
 
     def asks_for_a_round(self) -> bool:
         """Whether to call `places` again though nothing has happened. It asks once, and again only after a while."""
@@ -89,9 +90,9 @@ class Standby:
 
     def reset(self, place: str = "") -> str:
         """Forget the demand: all, or that for one `place`. Return what to tell the operator."""
-        locations = self._scenario.site.locations
-        if place and place not in locations:
-            raise NotFoundError(f'there is no place "{place}"{suggestion(place, locations)}', "place")
+        known = {*self._scenario.site.locations, *(rate.place for rate in self.demand.table())}
+        if place and place not in known:
+            raise NotFoundError(f'there is no place "{place}"{suggestion(place, sorted(known))}', "place")
         self.demand.reset(place)
         self._forecast_at = -math.inf
         return f"forgot the demand at {place}" if place else "forgot the demand; standby starts again from the products"
@@ -103,6 +104,13 @@ class Standby:
         if post != (status.goal or status.place) or has_job or status.state not in ("idle", "working"):
             return status
         return replace(status, standby=self._reasons.get(status.name, _NEXT_IN_LINE))
+
+    def warnings(self, view: FleetView, snapshot: FleetSnapshot) -> list[str]:
+        """Of each robot that has just become unable to leave its post. Ask before `places`, which takes that away."""
+        before = self._stranded
+        at_posts = (seen for name, seen in snapshot.robots.items() if seen.state.location == self._given.get(name))
+        self._stranded = {why for seen in at_posts if (why := _why_stranded(view, seen))}
+        return sorted(self._stranded - before)
 
     def places(self, view: FleetView, snapshot: FleetSnapshot, plan: Plan) -> Mapping[str, str]:
         """By robot that is to stand by after its part of `plan`, its post. `snapshot` is the plan's, of this `view`."""
@@ -167,9 +175,8 @@ class Standby:
         posts = self._posts.around(dict.fromkeys(call.place for call in likeliest))
         self._coverage = None
         if forecast.per_hour >= QUIET and likeliest and posts:
-            robots = [seen.robot for seen in snapshot.robots.values()]
             expected = {call: shares[call] / total for call in likeliest}
-            self._coverage = Coverage(snapshot.problem.site, expected, posts, robots)
+            self._coverage = Coverage(snapshot.problem.site, expected, posts)
             self._gap = min(_LONGEST_GAP, 3600 / forecast.per_hour)
         self._to_review += self._last_stops
 
@@ -213,7 +220,7 @@ class Standby:
 
     def _may_use(self, view: FleetView, seen: RobotSnapshot, responder: Responder, post: str, wanted: _Wanted) -> bool:
         name = seen.robot.name
-        if post not in (seen.state.side or ()) or (name, post) in self._shunned:
+        if post not in (seen.state.side or ()) or (name, post) in self._shunned or not _leads_home(view, seen, post):
             return False
         if self._posts.needs_a_person(responder.origin, post):
             return False
@@ -247,6 +254,20 @@ class Standby:
         call = self._coverage.calls[int(shares.argmax())]
         what = f"{self._products[call] or 'jobs'} at {call.place}"
         return f"it is nearest for {shares.sum():.0%} of the orders expected now, above all {what}"
+
+
+def _why_stranded(view: FleetView, seen: RobotSnapshot) -> str:
+    """A warning for a robot at its post, or nothing."""
+    post = seen.state.location
+    if seen.absence and view.traffic and not view.controls.standstill:
+        return f"{seen.absence} while on standby at {post}, so no other robot can get there"
+    if not _leads_home(view, seen, post):
+        return f"{seen.robot.name} is on standby at {post}, and no open way leads it home"
+    return ""
+
+
+def _leads_home(view: FleetView, seen: RobotSnapshot, post: str) -> bool:
+    return site_for(seen.robot, view.site).reaches(post, view.home(view.robots[seen.robot.name]))
 
 
 def _is_called_off(view: FleetView, seen: RobotSnapshot) -> bool:

@@ -1,15 +1,17 @@
 """Which of the queue's jobs are wanted in one visit, and what is left of a visit that has begun."""
 
 import math
-from collections.abc import Hashable, Iterable, Mapping
+from collections import Counter
+from collections.abc import Hashable, Iterable
 from dataclasses import replace
 
-from mws_core import Action, Deliver, Job, RobotState
+from mws_core import Action, Deliver, RobotState
 from mws_core.model.baskets import HAND_OVER
 from mws_core.protocol import JobStatus
 from mws_core.rules.baskets import visits
 from mws_core.rules.booking import seconds_booked
 from mws_planner.online.state.robot_snapshot import RobotSnapshot
+from mws_planner.online.state.view import FleetView
 
 
 def wanted_together(statuses: Iterable[JobStatus]) -> tuple[tuple[str, ...], ...]:
@@ -17,43 +19,48 @@ def wanted_together(statuses: Iterable[JobStatus]) -> tuple[tuple[str, ...], ...
     return visits((_visit_of(status), status.job) for status in statuses if status.basket)
 
 
-def finishing_its_visit(
-    seen: RobotSnapshot, on_board: Mapping[str, JobStatus], delivered: Iterable[JobStatus]
-) -> tuple[RobotSnapshot, list[Action]]:
-    """A robot that has begun to hand a basket over stays for the rest, so those hand-overs count as begun too.
+def finishing_its_visit(seen: RobotSnapshot, view: FleetView) -> tuple[RobotSnapshot, list[Action]]:
+    """A robot that stands at a basket's door with all that is left of it stays, so those hand-overs count as begun.
 
-    A plan leaves such steps out, and an executor does first what its plan leaves out.
-
-    Args:
-        seen: The robot.
-        on_board: By id, its jobs that can go on.
-        delivered: The last few jobs that any robot has delivered.
-
-    Returns:
-        The robot after those hand-overs, and their actions.
+    A plan leaves such steps out, and an executor does first what its plan leaves out. Return the robot `seen` after
+    those hand-overs, and their actions.
     """
-    name = seen.robot.name
     state = seen.state
-    handed_over = [status for job_id, status in on_board.items() if HAND_OVER in state.on_board[job_id]]
-    handed_over += (status for status in delivered if status.robot == name)
-    begun = {_visit_of(status) for status in handed_over if status.basket}
+    on_board = [view.jobs[job_id] for job_id in state.on_board if not seen.goal]
     actions = []
-    for job_id, status in on_board.items():
-        if not seen.goal and _visit_of(status) in begun and _is_next(status.job, state):
-            step = status.job.deliver[0]
-            start = max(state.base_free, *state.on_board[job_id].values(), 0)
-            actions.append(Action(name, "deliver", start, step.duration, job_id, location=step.location))
+    for visit in dict.fromkeys(_visit_of(status) for status in on_board if status.basket):
+        rest = _still_to_hand_over(visit, view)
+        if not all(_is_next(status, state, view.now()) for status in rest) or not _has_stock_for(rest, state):
+            continue
+        for status in rest:
+            job = status.job
+            step = job.deliver[0]
+            start = max(state.base_free, *state.on_board[job.id].values(), 0)
+            actions.append(Action(seen.robot.name, "deliver", start, step.duration, job.id, location=step.location))
             state = _having_begun(state, actions[-1], step)
     return replace(seen, state=state), actions
 
 
-def _is_next(job: Job, state: RobotState) -> bool:
-    """Whether all that is left of a `job` is a hand-over, which a robot can do where it stands."""
-    if job.steps.keys() - state.on_board[job.id].keys() != {HAND_OVER}:
+def _still_to_hand_over(visit: Hashable, view: FleetView) -> list[JobStatus]:
+    """The items of a `visit` whose hand-over has not begun, by what the robots say. The queue may hear of it later."""
+    items = [status for status in view.jobs.values() if _visit_of(status) == visit and not status.cancelling]
+    held = (job for _, job in view.holders().values())
+    begun = {(job.id, job.attempt) for job in held if job.finished or any(step.key == HAND_OVER for step in job.steps)}
+    return [status for status in items if (status.job.id, status.attempt) not in begun]
+
+
+def _is_next(status: JobStatus, state: RobotState, now: float) -> bool:
+    """Whether all that is left of a job on board is a hand-over, which is due where its robot stands."""
+    job = status.job
+    if job.id not in state.on_board or job.steps.keys() - state.on_board[job.id].keys() != {HAND_OVER}:
         return False
     step = job.deliver[0]
-    has_stock = all(state.stock.get(stock, math.inf) >= used for stock, used in step.uses.items())
-    return has_stock and step.location == state.location
+    return step.location == state.location and status.submitted_at + (step.not_before or 0) <= now
+
+
+def _has_stock_for(items: Iterable[JobStatus], state: RobotState) -> bool:
+    used = sum((Counter(status.job.deliver[0].uses) for status in items), Counter[str]())
+    return all(state.stock.get(stock, math.inf) >= amount for stock, amount in used.items())
 
 
 def _having_begun(state: RobotState, hand_over: Action, step: Deliver) -> RobotState:

@@ -177,8 +177,7 @@ def _snapshot(view: FleetView, open_jobs: _OpenJobs, unplannable: Mapping[str, s
     present = [name for name, seen in fleet.items() if not seen.absence]
     rest_of_visits: list[Action] = []
     for name in present:
-        on_board = {job_id: view.jobs[job_id] for job_id in fleet[name].state.on_board}
-        fleet[name], hand_overs = finishing_its_visit(fleet[name], on_board, view.delivered)
+        fleet[name], hand_overs = finishing_its_visit(fleet[name], view)
         rest_of_visits += hand_overs
         if len(present) > 1 and awaits_person(view.robots[name]):
             fleet[name] = holding_back(fleet[name])

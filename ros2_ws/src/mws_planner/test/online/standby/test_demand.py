@@ -108,9 +108,10 @@ def test_a_reset_is_stored(place, left):
 
 def test_a_job_calls_to_the_stop_that_can_begin_first():
     tea = SCENARIO.products["tea"].order("tea", "east")
-    assert call_of(tea) == Call("east", 40, ("kettle",))
+    assert call_of(tea, {}) == Call("east", 40, ("kettle",))
     fetched = Job(id="tray", fetch=[{"location": "west", "duration": 5}], process=tea.process, deliver=tea.deliver)
-    assert call_of(fetched) == Call("west", 0, ("kettle",))
+    assert call_of(fetched, {}) == Call("west", 0, ("kettle",))
+    assert call_of(tea, {"kettle": "galley"}) == Call("galley", 40, ())
 
 
 @pytest.mark.parametrize(("hour", "is_expected"), [(5, False), (6.9, True), (10.9, True), (11.1, False)])
