@@ -239,22 +239,23 @@ def test_what_cannot_be_made_again_is_flagged_before_its_hand_over(cause):
 
 
 def test_an_oven_starts_in_time_though_its_robot_has_long_waited_for_another_to_leave():
-    fleet = start(robots=2, ride=5)
-    fleet.submit(Order(job=Job(id="long", robot="r0", deliver=[{"location": "ward", "duration": 300}])))
+    fleet = start(robots=3, ride=5)
+    fleet.submit(Order(job=Job(id="long", robot="r0", deliver=[{"location": "pantry", "duration": 300}])))
     fleet.world.run(20)
     stew = {"machine": "oven", "duration": 120, "fresh_for": 180}
-    fleet.submit(Order(job=Job(id="soup", robot="r1", process=[stew], deliver=[{"location": "ward", "duration": 5}])))
+    fleet.submit(Order(job=Job(id="soup", robot="r2", process=[stew], deliver=[{"location": "ward", "duration": 5}])))
     assert fleet.finish(1000)
-    arrived = max(time for time, event in fleet.events if event.text == "r1 is at ward")
+    arrived = max(time for time, event in fleet.events if event.text == "r2 is at ward")
     assert efforts(fleet, "soup", "deliver")[0].start - arrived < 5
     assert age_at_the_door(fleet, "soup") <= 180
 
 
-def test_an_oven_waits_for_a_robot_that_will_stay_on_at_the_door_for_a_booking():
-    fleet = start(robots=2)
-    fleet.submit(Order(job=Job(id="now", robot="r0", deliver=[{"location": "ward", "duration": 60}])))
-    fleet.submit(Order(job=Job(id="later", robot="r0", deliver=[{"location": "ward", "duration": 5}]), deliver_in=190))
-    fleet.submit(Order(id="soup", product="meal", deliver_to="ward", robot="r1"))
-    assert fleet.finish(1000)
-    assert len(efforts(fleet, "soup", "process")) == 1
-    assert age_at_the_door(fleet, "soup") <= 40
+def test_traffic_control_knows_beforehand_that_a_robot_will_stay_on_at_the_door_for_a_booking():
+    fleet = start(robots=1)
+    fleet.submit(Order(job=Job(id="now", deliver=[{"location": "ward", "duration": 30}])))
+    fleet.submit(Order(job=Job(id="later", deliver=[{"location": "ward", "duration": 5}]), deliver_in=150))
+    assert fleet.world.run(500, lambda: efforts(fleet, "now", "deliver"))
+    fleet.world.run(1)
+    robot = fleet.traffic.logic.members["r0"]
+    [stop] = robot.request.stops
+    assert fleet.world.now + stop.ready_in + stop.duration == pytest.approx(155, abs=3)

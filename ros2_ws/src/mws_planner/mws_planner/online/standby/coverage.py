@@ -1,8 +1,8 @@
 """What a placing of robots is worth: the seconds that the next order is expected to wait for a robot to come.
 
-An order gets the nearest robot that is equipped for it, unless an order just before it has taken that one, which has the
-chance `TAKEN`. It then gets the second nearest, and so on. This is the expected-response form of the maximum expected
-covering problem (Daskin 1983), so the robots spread out, and gather only where most is ordered.
+An order gets the nearest robot that is equipped for it, unless an order just before it has taken that one, which has
+the chance `TAKEN`. It then gets the second nearest, and so on. This is the expected-response form of the maximum
+expected covering problem (Daskin 1983), so the robots spread out, and gather only where most is ordered.
 
 Example. All orders call to the kitchen, and two robots are 0 s and 20 s from it. With `TAKEN` at a quarter, the next
 order waits 0 s three times in four, and 20 s three times in sixteen. A third robot could only serve the rest.
