@@ -63,7 +63,9 @@ class EachJobIsInOnePlace(Invariant):
         if all(self.people.retries[job_id, step_of(effort)] for effort in made):
             return None
         source, target = self._sides(efforts[-1])
-        return {target} if efforts[-1].completed else {source, target}
+        # A person may have a transfer repeated that did end while its robot's computer was down.
+        is_sure = efforts[-1].completed and not self.people.retries[job_id, step_of(efforts[-1])]
+        return {target} if is_sure else {source, target}
 
     def _is_surely_on(self, host, job_id):
         held = host.logic.steps.jobs.get(job_id)

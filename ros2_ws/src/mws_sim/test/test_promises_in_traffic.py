@@ -252,10 +252,11 @@ def test_an_oven_starts_in_time_though_its_robot_has_long_waited_for_another_to_
 
 def test_traffic_control_knows_beforehand_that_a_robot_will_stay_on_at_the_door_for_a_booking():
     fleet = start(robots=1)
-    fleet.submit(Order(job=Job(id="now", deliver=[{"location": "ward", "duration": 30}])))
+    fleet.submit(Order(job=Job(id="now", deadline=1, deliver=[{"location": "ward", "duration": 30}])))
     fleet.submit(Order(job=Job(id="later", deliver=[{"location": "ward", "duration": 5}]), deliver_in=150))
     assert fleet.world.run(500, lambda: efforts(fleet, "now", "deliver"))
+    assert fleet.world.now < 100
     fleet.world.run(1)
     robot = fleet.traffic.logic.members["r0"]
     [stop] = robot.request.stops
-    assert fleet.world.now + stop.ready_in + stop.duration == pytest.approx(155, abs=3)
+    assert 155 <= fleet.world.now + stop.ready_in + stop.duration < 165

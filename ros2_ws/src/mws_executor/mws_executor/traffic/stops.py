@@ -24,7 +24,7 @@ With fewer, other robots avoid a way home that it never drives. With more, they 
 _UNKNOWN_STAY = 60.0
 """The seconds that a robot is taken to stand at a place where nothing says for how long."""
 _NOTICE = 60.0
-"""So many seconds before it leaves a charger or a resting place, a robot announces the stops that follow.
+"""A robot at a charger or a resting place announces the stops that follow, at least so many seconds before it leaves.
 
 It does so only to time a perishable process: others must keep clear of those ways, which costs them detours.
 """
@@ -80,8 +80,7 @@ class Intentions:
         here = self._driver.report.place
         if HANDOVER in self._steps.running or heads_for_first:
             return next_stops(agenda, self._workload, self._steps, site, here, now)
-        leaves_soon = first is not None and due - now <= _NOTICE and self._leaves_for(first, goal)
-        if leaves_soon and any(perishes(self._workload.step(entry)) for entry in agenda):
+        if first is not None and due - now <= self._notice(agenda) and self._leaves_for(first, goal):
             return next_stops(agenda, self._workload, self._steps, site, here, now, leaves_in=max(0, due - now))
         if place is None:
             return []
@@ -91,6 +90,11 @@ class Intentions:
         if due < math.inf:
             return [WayStop(place, max(0, due - now), urgent=urgent)]
         return [WayStop(place, 0, _UNKNOWN_STAY, urgent)]
+
+    def _notice(self, agenda: Sequence[Entry]) -> float:
+        """How many seconds before it leaves a robot announces its stops. A long process must start long before."""
+        steps = (step for job_id in dict(agenda) for step in self._workload.job(job_id).process)
+        return _NOTICE + max((step.duration for step in steps if perishes(step)), default=-math.inf)
 
     def _leaves_for(self, stop: Stop, goal: Goal) -> bool:
         """Whether the base waits or charges at its `goal`, and drives straight to this `stop` after that."""
