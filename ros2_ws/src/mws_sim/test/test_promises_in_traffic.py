@@ -260,3 +260,17 @@ def test_traffic_control_knows_beforehand_that_a_robot_will_stay_on_at_the_door_
     robot = fleet.traffic.logic.members["r0"]
     [stop] = robot.request.stops
     assert 155 <= fleet.world.now + stop.ready_in + stop.duration < 165
+
+
+def test_a_robot_serves_others_while_it_makes_a_basket_for_the_place_where_it_has_loaded():
+    fleet = start(robots=1)
+    roast = {
+        **MEAL,
+        "process": [{"machine": "oven", "duration": 400}],
+        "deliver": [{"location": "pantry", "duration": 5}],
+    }
+    fleet.queue.call(lambda queue: queue.submit([Submission(Order(job=Job(id="roast", **roast), basket="feast"))]))
+    assert fleet.world.run(100, lambda: efforts(fleet, "roast", "process"))
+    fleet.submit(Order(job=Job(id="call", deliver=[{"location": "ward", "duration": 5}])))
+    assert fleet.finish(1000)
+    assert fleet.efforts[-1].task.job == "roast"

@@ -35,8 +35,7 @@ def finishing_its_visit(seen: RobotSnapshot, view: FleetView) -> tuple[RobotSnap
         for status in rest:
             job = status.job
             step = job.deliver[0]
-            start = max(state.base_free, *state.on_board[job.id].values(), 0)
-            actions.append(Action(seen.robot.name, "deliver", start, step.duration, job.id, location=step.location))
+            actions.append(Action(seen.robot.name, "deliver", state.base_free, step.duration, job.id, 0, step.location))
             state = _having_begun(state, actions[-1], step)
     return replace(seen, state=state), actions
 
@@ -50,12 +49,14 @@ def _still_to_hand_over(visit: Hashable, view: FleetView) -> list[JobStatus]:
 
 
 def _is_next(status: JobStatus, state: RobotState, now: float) -> bool:
-    """Whether all that is left of a job on board is a hand-over, which is due where its robot stands."""
+    """Whether all that is left of a job on board is a hand-over, which can begin where its robot stands."""
     job = status.job
     if job.id not in state.on_board or job.steps.keys() - state.on_board[job.id].keys() != {HAND_OVER}:
         return False
     step = job.deliver[0]
-    return step.location == state.location and status.submitted_at + (step.not_before or 0) <= now
+    is_made = all(end <= state.base_free for end in state.on_board[job.id].values())
+    is_due = status.submitted_at + (step.not_before or 0) <= now
+    return is_made and is_due and step.location == state.location
 
 
 def _has_stock_for(items: Iterable[JobStatus], state: RobotState) -> bool:

@@ -138,18 +138,7 @@ def _snapshot(view: FleetView, open_jobs: _OpenJobs, unplannable: Mapping[str, s
     now = view.now()
     site = view.expected.site
     claimed, at_stations, unclaimed, in_line = open_jobs
-    not_on_board = [*(job.status for job in at_stations), *unclaimed]
-    fleet = {
-        name: robot_snapshot(view, status, claimed.get(name, []), cautious) for name, status in view.robots.items()
-    }
-    if view.listed_stations:
-        fleet = {name: without_plain_refusals(seen, claimed.get(name, []), view.site) for name, seen in fleet.items()}
-    for name in fleet.keys() & view.controls.home:
-        fleet[name] = sent_home(fleet[name], view.home(view.robots[name]), not_on_board)
-    for name in fleet.keys() & view.controls.charging:
-        fleet[name] = dataclasses.replace(
-            taking_no_job(fleet[name], "is sent to charge", not_on_board), sent_to_charge=True
-        )
+    fleet = _robots(view, open_jobs, cautious)
     planned: list[JobStatus] = []
     waiting: list[JobForecast] = []
     set_aside: dict[str, list[Claimed]] = {name: [] for name in (*fleet, *claimed)}
@@ -213,6 +202,24 @@ def _snapshot(view: FleetView, open_jobs: _OpenJobs, unplannable: Mapping[str, s
         reserved=reserved,
         in_line=in_line,
     )
+
+
+def _robots(view: FleetView, open_jobs: _OpenJobs, cautious: bool) -> dict[str, RobotSnapshot]:
+    """By name, each robot with all that it has claimed, and with what the operators have told it."""
+    claimed, at_stations, unclaimed, _ = open_jobs
+    not_on_board = [*(job.status for job in at_stations), *unclaimed]
+    fleet = {
+        name: robot_snapshot(view, status, claimed.get(name, []), cautious) for name, status in view.robots.items()
+    }
+    if view.listed_stations:
+        fleet = {name: without_plain_refusals(seen, claimed.get(name, []), view.site) for name, seen in fleet.items()}
+    for name in fleet.keys() & view.controls.home:
+        fleet[name] = sent_home(fleet[name], view.home(view.robots[name]), not_on_board)
+    for name in fleet.keys() & view.controls.charging:
+        fleet[name] = dataclasses.replace(
+            taking_no_job(fleet[name], "is sent to charge", not_on_board), sent_to_charge=True
+        )
+    return fleet
 
 
 def _with_stations(view: FleetView, problem: Problem, jobs: list[Lying], under_way: list[Action]) -> Problem:
