@@ -422,6 +422,20 @@ def test_an_item_that_goes_stale_is_flagged_once_and_counted(hold_up):
     assert fleet.queue.logic.job_queue().stale == 1
 
 
+def test_an_item_of_unknown_age_is_flagged_before_it_is_handed_over():
+    fleet = start(cart())
+    soup = {"machine": "oven", "duration": 1, "fresh_for": 100}
+    fleet.submit(Order(job=Job(id="soup", process=[soup], deliver=[{"location": "ward", "duration": 5}])))
+    assert fleet.world.run(200, lambda: (made := effort(fleet, "soup", "process")) and made.completed)
+    fleet.world.run(1)
+    fleet.robots["a"].crash(150)
+    fleet.queue.crash(400)
+    assert fleet.world.run(300, lambda: effort(fleet, "soup", "deliver"))
+    assert "soup may have gone stale" in warnings(fleet)
+    assert fleet.finish(400)
+    assert fleet.job("soup").stale
+
+
 @pytest.mark.parametrize("slots", [{"oven": 1}, {}], ids=["with slots", "without"])
 def test_leftovers_stay_until_a_person_clears_them_and_block_only_slots(slots):
     fleet = start(cart(slots=slots, capacity=1))

@@ -69,7 +69,8 @@ class StepStarter:
         self._visit = None
         for entry in self._workload.ready(agenda, self._is_free_at):
             job_id, key = entry
-            if self._claiming.uplink.is_in_doubt(job_id) or not self._refilling.allows(self._workload.step(entry).uses):
+            is_in_doubt = self._claiming.uplink.is_in_doubt(job_id) or self._steps.item_ages.is_age_unknown(job_id)
+            if is_in_doubt or not self._refilling.allows(self._workload.step(entry).uses):
                 continue
             if self._steps.waits_for_person(key):
                 self._visit = entry

@@ -1,5 +1,6 @@
 """How old the items on board are, and which have gone stale."""
 
+import math
 from collections.abc import Callable, Iterator
 
 from mws_core import StepKey
@@ -9,6 +10,8 @@ from mws_executor.journal import Held, Journal
 
 GRACE = 0.5
 """The seconds by which an item may outlast its `fresh_for` unflagged, to allow for the delay of messages."""
+_PATIENCE = 30.0
+"""The seconds after a restart for which an item waits for the fleet clock to tell its age. It then counts as stale."""
 
 
 class ItemAges:
@@ -69,6 +72,16 @@ class ItemAges:
                 made = min(made, stored - self._fleet_ahead)
         return self._clock() - made
 
+    def is_age_unknown(self, job_id: str) -> bool:
+        """Whether a job has an item that may have gone stale during a restart. It must not be used until flagged."""
+        held = self._journal.memory.jobs.get(job_id)
+        if held is None or held.stale or self._fleet_ahead is not None:
+            return False
+        job = held.job
+        waiting = (makers for user, makers in job.prerequisites.items() if user not in held.started)
+        perishing = (key for makers in waiting for key in makers if key in held.done and job.fresh_for(key) < math.inf)
+        return any((job_id, key) not in self._made for key in perishing)
+
     def check(self, remake: Callable[[Held, list[StepKey]], bool] | None = None) -> None:
         """Warn of each job as soon as it has a stale item, and flag it unless that is made again.
 
@@ -83,6 +96,7 @@ class ItemAges:
                 continue
             stale = list(dict.fromkeys(self._stale_items(held)))
             if not stale:
+                self._give_up_on_age(held)
                 continue
             is_of_this_run = all((held.job.id, key) in self._made for key in held.done)
             is_remade = remake is not None and is_of_this_run and remake(held, stale)
@@ -92,6 +106,14 @@ class ItemAges:
                 held.stale = True
                 self._journal.save()
                 self._warn(held, stale[0], "")
+
+    def _give_up_on_age(self, held: Held) -> None:
+        if self._clock() - self._started > _PATIENCE and self.is_age_unknown(held.job.id):
+            held.stale = True
+            self._journal.save()
+            robot = self._journal.memory.robot
+            text = f"{held.job.id} may have gone stale on {robot}, which has restarted and does not hear the queue"
+            self._emit(Event(robot, text, warning=True, job=held.job.id, time=self._clock()))
 
     def _warn(self, held: Held, key: StepKey, remedy: str) -> None:
         robot = self._journal.memory.robot
